@@ -1,0 +1,47 @@
+"""`clir demo`."""
+
+import logging
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from clir.cli.options import add_settings, settings_of
+
+SUMMARY = "train, index, search and evaluate on a small built-in collection"
+EXAMPLES = ("clir demo", "clir demo --keep demo && clir repl --index demo/index --models demo/models")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the index and the models in this folder")
+    add_settings(parser)
+
+
+def execute(options: Namespace) -> None:
+    from clir.cli.display import show, show_table
+    from clir.cli.hits import show_results
+    from clir.experiments.demo import DOC_LANGS, MEASURES, QUERY_LANG, Demo
+
+    logging.getLogger("clir").setLevel(logging.WARNING)
+    with TemporaryDirectory() as scratch:
+        demo = Demo(options.keep or Path(scratch), settings_of(options))
+        show("1. Train and index", style="bold cyan")
+        show("The first run after installing also compiles the kernels, which takes some seconds.", style="dim")
+        for trained in demo.train():
+            show(f"{trained.name}: {trained.sentence_pairs} sentence pairs, {trained.dictionary_entries} entries")
+        show(", ".join(f"{lang}: {count} documents" for lang, count in demo.index()))
+
+        show()
+        show("2. The reranker picks a sense from the context", style="bold cyan")
+        show_table(["query", "chosen by", *DOC_LANGS[1:]], demo.senses(), "<" * (len(DOC_LANGS) + 1))
+
+        show()
+        query = demo.topics["1"]
+        show(f"3. Search every language for: {query}", style="bold cyan")
+        show_results(demo.engine().search(query, lang=QUERY_LANG, k=5))
+
+        show()
+        show(f"4. Evaluate {len(demo.topics)} topics", style="bold cyan")
+        rows = ([name, *(f"{value:.3f}" for value in values)] for name, values in demo.compare())
+        show_table(["configuration", *MEASURES], rows, "<" + ">" * len(MEASURES))
+        show()
+        show("The text is model-written and the judgments are model-labelled: they illustrate, and prove nothing.")

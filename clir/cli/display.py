@@ -1,0 +1,34 @@
+"""Lays results out for a terminal. Users' text is always passed as `Text`, so that it is never read as markup."""
+
+from collections.abc import Iterable, Sequence
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.padding import Padding
+from rich.text import Text
+
+from clir.cli.messages import printable
+
+
+def show(text: str | Text = "", indent: int = 0, style: str = "") -> None:
+    """One paragraph. It is wrapped on a terminal, and left on one line for a pipe."""
+    console = Console(highlight=False)
+    text = Text(printable(text), style) if isinstance(text, str) else text
+    if console.is_terminal and indent:
+        console.print(Padding(text, (0, 0, 0, indent), expand=False))
+    else:
+        console.print(Text(" " * indent) + text, soft_wrap=not console.is_terminal)
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str, indent: int = 0) -> None:
+    """`align` has `<` or `>` for each column. Nothing is cut or wrapped, however narrow the screen."""
+    lines = [[printable(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for number, cells in enumerate(lines):
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True)]
+        padded = (cell + gap if side == "<" else gap + cell for cell, gap, side in zip(cells, gaps, align, strict=True))
+        line = " " * indent + "  ".join(padded).rstrip()
+        if number:
+            print(line)
+        else:
+            Console().print(Text(line, "bold"), soft_wrap=True)

@@ -1,0 +1,71 @@
+"""`clir eval`."""
+
+import json
+from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from clir.cli.options import add_settings, settings_of
+
+if TYPE_CHECKING:
+    from clir.evaluation.measures import Scores
+
+SUMMARY = "score runs against relevance judgments"
+EXAMPLES = (
+    "clir eval qrels.txt run.txt",
+    "clir eval qrels.txt run.txt bm25.txt -m MAP -m nDCG@20 --per-topic",
+    "clir eval qrels.txt merged.txt --index index",
+)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("qrels", type=Path, metavar="QRELS")
+    parser.add_argument("runs", nargs="+", metavar="RUN")
+    measures = "MAP, nDCG, nDCG@k, P@k, R@k, RR, judged@k or another name from ir-measures (repeatable)"
+    parser.add_argument("-m", "--measure", action="append", help=measures)
+    parser.add_argument("--per-topic", action="store_true", help="also give each topic's values")
+    parser.add_argument("--index", type=Path, metavar="DIR", help="also give the recall of each language of this index")
+    parser.add_argument("--json", action="store_true", help='print {"RUN": {"MEASURE": value}}')
+    add_settings(parser)
+
+
+def execute(options: Namespace) -> None:
+    from clir.evaluation.measures import DEFAULT_MEASURES, evaluate
+    from clir.formats.qrels import read_qrels
+    from clir.formats.runs import read_run
+    from clir.settings import Settings
+
+    Settings.parse(settings_of(options))
+    qrels, measures = read_qrels(options.qrels), options.measure or DEFAULT_MEASURES
+    ids = _ids_by_lang(options.index) if options.index else None
+    scores = {run: evaluate(qrels, read_run(Path(run)), measures, run, ids) for run in options.runs}
+    (_show_json if options.json else _show_table)(scores, list(qrels) if options.per_topic else [])
+
+
+def _ids_by_lang(folder: Path) -> dict[str, list[str]]:
+    from clir.index.language_index import open_index
+    from clir.storage import Store
+
+    return {lang: list(index.ids) for lang, index in open_index(Store(folder, "index")).items()}
+
+
+def _show_json(runs: Mapping[str, Mapping[str, "Scores"]], topics: list[str]) -> None:
+    report = {}
+    for run, scores in runs.items():
+        by_topic = {t: {name: of.by_topic[t] for name, of in scores.items() if t in of.by_topic} for t in topics}
+        report[run] = {name: of.overall for name, of in scores.items()} | ({"per_topic": by_topic} if topics else {})
+    print(json.dumps(report, ensure_ascii=False, indent=1))
+
+
+def _show_table(runs: Mapping[str, Mapping[str, "Scores"]], topics: list[str]) -> None:
+    from clir.cli.display import show_table
+
+    rows = []
+    for run, scores in runs.items():
+        for topic in topics:
+            values = (f"{of.by_topic[topic]:.4f}" if topic in of.by_topic else "-" for of in scores.values())
+            rows.append([run, topic, *values])
+        rows.append([run, *["all"] * bool(topics), *(f"{of.overall:.4f}" for of in scores.values())])
+    labels, names = ["run", *["topic"] * bool(topics)], list(next(iter(runs.values())))
+    show_table([*labels, *names], rows, "<" * len(labels) + ">" * len(names))

@@ -1,0 +1,66 @@
+"""Shows the results of a query, as text or as JSON."""
+
+import json
+import logging
+from dataclasses import asdict
+
+from rich.text import Text
+
+from clir.cli.display import show, show_table
+from clir.cli.messages import printable
+from clir.results import Explanation, Hit, Results
+from clir.translation.result import Translation
+
+log = logging.getLogger(__name__)
+
+_ALTERNATIVES_SHOWN = 3
+
+
+def show_results(results: Results, explain: bool = False) -> None:
+    translated = [translation for translation in results.translations.values() if translation.readings]
+    for translation in translated:
+        show(f"{translation.lang}: {_in_one_line(translation)}", style="dim")
+    if translated:
+        show()
+    for hit in results:
+        show(Text.assemble(f"{hit.rank:>2}. ", (printable(hit.id), "bold"), f"  {hit.lang}  {hit.score:.5g}"))
+        snippet = Text(printable(hit.snippet.text))
+        for start, end in hit.snippet.matches:
+            snippet.stylize("bold yellow", start, end)
+        show(snippet, indent=4)
+        if explain:
+            _show_explanation(hit.explanation, hit.score)
+    _warn_if_empty(results)
+
+
+def show_json(results: Results, explain: bool) -> None:
+    print(json.dumps([_as_record(hit, explain) for hit in results], ensure_ascii=False, indent=1))
+    _warn_if_empty(results)
+
+
+def _warn_if_empty(results: Results) -> None:
+    if not results:
+        log.warning("no hits, since no document matches any word of the query")
+
+
+def _in_one_line(translation: Translation) -> str:
+    return "  ".join("|".join(a.word for a in word.alternatives[:_ALTERNATIVES_SHOWN]) for word in translation.words)
+
+
+def _show_explanation(explanation: Explanation, score: float) -> None:
+    rows = []
+    for word in explanation.words:
+        rows.append([word.word, "(smoothing)", "", "", f"{word.unmatched:+.4f}"])
+        rows += [
+            ["", match.word, str(match.count), f"{match.weight:.3g}", f"{match.score:+.4f}"] for match in word.matches
+        ]
+    if explanation.merge:
+        rows.append(["(merge)", "", "", "", f"{explanation.merge:+.4f}"])
+    rows.append(["score", "", "", "", f"{score:+.4f}"])
+    show_table(["query word", "matched", "count", "weight", "adds"], rows, "<<>>>", indent=6)
+    show()
+
+
+def _as_record(hit: Hit, explain: bool) -> dict[str, object]:
+    record = {"rank": hit.rank, "id": hit.id, "lang": hit.lang, "score": hit.score, "snippet": hit.snippet.text}
+    return record | ({"explanation": asdict(hit.explanation)} if explain else {})

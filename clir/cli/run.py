@@ -1,0 +1,35 @@
+"""`clir run`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from clir.cli.options import add_search, open_engine
+from clir.errors import ClirError
+
+SUMMARY = "search a file of topics and write a TREC run"
+EXAMPLES = (
+    "clir run --topics topics.tsv --lang en --out run.txt",
+    "clir run --topics topics.trec --fields title,desc --lang en --set retrieval.model=bm25 --out bm25.txt",
+)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--topics", required=True, type=Path, metavar="FILE", help="TSV or TREC topics")
+    parser.add_argument("--fields", default="title", metavar="F,F", help="of TREC topics: title (default), desc, narr")
+    parser.add_argument("--out", required=True, type=Path, metavar="FILE", help="where to write the run")
+    parser.add_argument("--tag", default="clir", help="the run's name, for its last column (default: clir)")
+    add_search(parser, k=1000)
+
+
+def execute(options: Namespace) -> None:
+    from clir.formats.runs import check_destination, write_run
+    from clir.formats.topics import read_topics
+    from clir.results import rankings
+
+    if options.tag.split() != [options.tag]:
+        raise ClirError(f"the tag {options.tag!r} would not fit one column of a run. Give one word.")
+    topics = read_topics(options.topics, options.fields.split(","))
+    check_destination(options.out, options.topics)
+    run = open_engine(options).run(topics, lang=options.lang, k=options.k, only=options.only)
+    write_run(options.out, rankings(run), options.tag)
+    print(f"Wrote {sum(map(len, run.values())):,} hits for {len(run):,} topics to {options.out}")

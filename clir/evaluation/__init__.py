@@ -1,0 +1,1 @@
+"""Judges runs against relevance judgments."""

@@ -1,0 +1,53 @@
+"""Matches a run's topic ids with those of the judgments."""
+
+import logging
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+from clir.errors import ClirError, abridged
+from clir.formats.qrels import Qrels
+from clir.formats.runs import Run
+
+log = logging.getLogger(__name__)
+
+# One number, with perhaps a DOI or letters around it: 051, C141, 141-AH, AR26, 10.2452/141-AH.
+_NUMBERED = re.compile(r"(?:10\.\d+/)?([A-Za-z_-]*)0*(\d+)([A-Za-z_-]*)")
+
+
+def align_topics(qrels: Qrels, run: Run, name: str) -> Run:
+    """The run's judged topics, under the ids that the judgments use."""
+    judged, given = _by_number(qrels), _by_number(run)
+    renamed = {
+        ids[0]: judged[number][0]
+        for number, ids in given.items()
+        if len(ids) == len(judged[number]) == 1 and ids != judged[number] and _may_be_one(ids[0], judged[number][0])
+    }
+    if renamed:
+        example = next(iter(renamed))
+        log.info("%s: topic ids matched by number, as %s with %s: %d", name, example, renamed[example], len(renamed))
+    aligned = {renamed.get(topic, topic): hits for topic, hits in run.items() if renamed.get(topic, topic) in qrels}
+    if not aligned:
+        raise ClirError(
+            f"{name} has no topic in common with the judgments: it has {abridged(list(run), 3)}, "
+            f"and they have {abridged(list(qrels), 3)}. Check that the two belong together."
+        )
+    if missing := [topic for topic in qrels if not aligned.get(topic)]:
+        log.warning("%s: judged topics with no hits, which count as zero: %s", name, abridged(missing))
+    if unjudged := [topic for topic in run if renamed.get(topic, topic) not in qrels]:
+        log.info("%s: topics with no judgments, which are left out: %s", name, abridged(unjudged))
+    return aligned
+
+
+def _by_number(topics: Iterable[str]) -> defaultdict[str, list[str]]:
+    found = defaultdict(list)
+    for topic in topics:
+        if match := _NUMBERED.fullmatch(topic):
+            found[match[2]].append(topic)
+    return found
+
+
+def _may_be_one(topic: str, other: str) -> bool:
+    """`train-7` and `test-7` are different topics, though `C7` and `7-AH` are not."""
+    first, second = _NUMBERED.findall(topic)[0], _NUMBERED.findall(other)[0]
+    return all(not a or not b or a.lower() == b.lower() for a, b in zip(first, second, strict=True))

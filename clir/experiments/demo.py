@@ -1,0 +1,76 @@
+"""The steps of the demo, on the collection that ships with the package."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from clir.engine import Engine
+from clir.experiments.scoring import overall_scores
+from clir.formats.bitext import read_aligned_files, read_pairs
+from clir.formats.documents import read_documents
+from clir.formats.qrels import read_qrels
+from clir.formats.topics import read_topics
+from clir.index.building import add_language
+from clir.settings import Settings
+from clir.storage import Store
+from clir.translation.training import Trained, train_pair
+
+QUERY_LANG = "en"
+DOC_LANGS = (QUERY_LANG, "de", "es", "ru")
+MEASURES = ("MAP", "nDCG")
+
+_AMBIGUOUS_TOPICS = ("1", "2")
+_CONFIGURATIONS = (
+    "translation.method=none",
+    "translation.method=best translation.rerank=false",
+    "translation.method=best",
+    "translation.method=nbest",
+    "",
+    "retrieval.model=dirichlet",
+    "retrieval.model=jelinek-mercer",
+    "retrieval.model=bm25",
+    "merge.method=raw",
+    "merge.method=round-robin",
+)
+
+
+def collection_folder() -> Path:
+    """A wheel carries a copy of the collection beside this file; a checkout has only the original."""
+    packaged = Path(__file__).with_name("demo_collection")
+    return packaged if packaged.is_dir() else Path(__file__).parents[2] / "collections" / "demo"
+
+
+class Demo:
+    def __init__(self, folder: Path, settings: Mapping[str, object]) -> None:
+        self._data = collection_folder()
+        self._index, self._models = Store(folder / "index", "index"), Store(folder / "models", "models")
+        self._given, self._settings = settings, Settings.parse(settings)
+        self.topics = read_topics(self._data / "topics.tsv")
+
+    def train(self) -> Iterator[Trained]:
+        for lang in DOC_LANGS[1:]:
+            sentences = read_aligned_files(self._data / f"bitext.{QUERY_LANG}", self._data / f"bitext.{lang}")
+            entries = read_pairs(self._data / f"dictionary.{QUERY_LANG}-{lang}.tsv")
+            yield train_pair(self._models, (QUERY_LANG, lang), sentences, entries, self._settings)
+
+    def index(self) -> Iterator[tuple[str, int]]:
+        for lang in DOC_LANGS:
+            documents = read_documents(self._data / f"docs.{lang}.jsonl")
+            yield lang, len(add_language(self._index, lang, documents, self._settings.analysis).ids)
+
+    def engine(self, changes: str = "") -> Engine:
+        changed = dict(change.split("=") for change in changes.split())
+        return Engine.open(self._index.folder, self._models.folder, {**self._given, **changed})
+
+    def senses(self) -> Iterator[list[str]]:
+        """The best translation of each query that holds "bank", without the reranker and with it."""
+        for query in map(self.topics.__getitem__, _AMBIGUOUS_TOPICS):
+            for judge, rerank in ("table", "false"), ("table + LM", "true"):
+                engine = self.engine(f"translation.method=best translation.rerank={rerank}")
+                translations = (engine.translate(query, lang=QUERY_LANG, to=lang) for lang in DOC_LANGS[1:])
+                yield [query, judge, *(" ".join(translation.readings[0].words) for translation in translations)]
+
+    def compare(self) -> Iterator[tuple[str, list[float]]]:
+        qrels = read_qrels(self._data / "qrels.txt")
+        for changes in _CONFIGURATIONS:
+            run = self.engine(changes).run(self.topics, lang=QUERY_LANG)
+            yield changes or "default", overall_scores(qrels, run, MEASURES)

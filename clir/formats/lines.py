@@ -1,0 +1,93 @@
+"""Opens, decompresses and decodes a file: the layer under every reader."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from itertools import chain
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from clir.errors import ClirError
+
+_SAMPLE_BYTES = 1 << 16
+_DECOMPRESSORS: dict[tuple[bytes, ...], Callable[..., Any]] = {
+    (b"\x1f\x8b",): gzip.open,
+    tuple(b"BZh%d1AY" % level for level in range(1, 10)): bz2.open,
+    (b"\xfd7zXZ\x00",): lzma.open,
+}
+_MARKED_ENCODINGS = {
+    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
+    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
+}
+
+
+class Line(NamedTuple):
+    path: Path
+    number: int
+    text: str
+
+    @property
+    def place(self) -> str:
+        return f"{self.path}, line {self.number}"
+
+    def error(self, message: str) -> ClirError:
+        return ClirError(f"{self.place}: {message}")
+
+
+def check_readable(paths: Iterable[Path]) -> None:
+    """Worth calling before long work, so that a slip in the last name does not cost it."""
+    for path in paths:
+        if not path.exists():
+            raise ClirError(f"{path} does not exist. Check the path.")
+        if path.is_dir():
+            raise ClirError(f"{path} is a folder. Give the files in it, as in {path}/*.")
+        if not os.access(path, os.R_OK):
+            raise ClirError(f"{path} cannot be read. Check its permissions.")
+
+
+def read_lines(path: Path) -> Iterator[Line]:
+    """Every line, without its ending. Only the file's own line ending ends a line, so bitext stays aligned."""
+    check_readable([path])
+    number = 0
+    try:
+        with ExitStack() as stack:
+            for number, text in enumerate(_open_text(path, stack), 1):
+                # A byte-order mark also turns up in the middle, where files were joined.
+                yield Line(path, number, text.rstrip("\r\n").removeprefix("\ufeff"))
+    except UnicodeDecodeError as error:
+        number += error.object.count(b"\n", 0, error.start) + 1
+        raise ClirError(
+            f"{path}, line {number}: byte 0x{error.object[error.start]:02x} is not valid {error.encoding.upper()}. "
+            "Convert the file, as in `iconv -f WINDOWS-1252 -t UTF-8`."
+        ) from None
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise ClirError(f"{path} is unreadable after line {number} ({error}). Get a whole copy of it.") from None
+
+
+def peek(lines: Iterator[Line]) -> tuple[str, Iterator[Line]]:
+    """The first text, from which to tell the format, and the lines from there on."""
+    for line in lines:
+        if line.text.strip():
+            return line.text.strip(), chain([line], lines)
+    return "", lines
+
+
+def _open_text(path: Path, stack: ExitStack) -> io.TextIOWrapper:
+    stream = stack.enter_context(io.BufferedReader(io.FileIO(path), _SAMPLE_BYTES))
+    for magic, decompress in _DECOMPRESSORS.items():
+        if stream.peek().startswith(magic):
+            stream = io.BufferedReader(stack.enter_context(decompress(stream)), _SAMPLE_BYTES)
+            break
+    sample = stream.peek()
+    encoding = next((name for marks, name in _MARKED_ENCODINGS.items() if sample.startswith(marks)), "utf-8")
+    if encoding == "utf-8" and b"\0" in sample[:256]:
+        raise ClirError(f"{path} is not text, or is UTF-16 with no byte-order mark. Unpack it, or save it as UTF-8.")
+    decoded = sample.decode(encoding, "ignore")
+    newline = "\r" if "\r" in decoded and "\n" not in decoded else "\n"
+    return stack.enter_context(io.TextIOWrapper(stream, encoding, newline=newline))

@@ -1,0 +1,69 @@
+"""Reads and writes runs in TREC's format."""
+
+import gzip
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+
+import numpy as np
+
+from clir.errors import ClirError
+from clir.formats.columns import read_columns
+from clir.storage import replacing
+
+Run = dict[str, dict[str, float]]
+
+
+def read_run(path: Path) -> Run:
+    """The score of each retrieved document, by topic. As in trec_eval, the rank column is ignored."""
+    run: Run = {}
+    for line, cells in read_columns(path):
+        if len(cells) < 6:
+            hint = " Is this a file of judgments?" if len(cells) == 4 and not run else ""
+            raise line.error(f"found {len(cells)} columns. A run has topic, Q0, document, rank, score and tag.{hint}")
+        topic, doc_id = cells[0], cells[2]
+        try:
+            score = float(cells[4])
+        except ValueError:
+            score = math.nan
+        if math.isnan(score):
+            raise line.error(f"the score {cells[4]!r} is not a number. Put a number such as 1.5 in the fifth column.")
+        if doc_id in run.setdefault(topic, {}):
+            raise line.error(f"{doc_id} comes twice for topic {topic}. Keep one of its lines.")
+        run[topic][doc_id] = score
+    if not run:
+        raise ClirError(f"{path} holds no hits. Each line needs topic, Q0, document, rank, score and tag.")
+    return run
+
+
+def check_destination(path: Path, topics: Path) -> None:
+    """Makes the folder for a run, before the work of searching is done."""
+    if path.exists() and not path.is_file():
+        raise ClirError(f"{path} is not a plain file. Give --out the name of a file, such as run.txt.")
+    if path.exists() and path.samefile(topics):
+        raise ClirError(f"{path} is the file of topics. Give --out another name.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+
+
+def write_run(path: Path, rankings: Iterable[tuple[str, Sequence[str], Sequence[float]]], tag: str) -> None:
+    """Writes each topic's document ids and scores, which come best first. A name ending in .gz is compressed."""
+    with (
+        replacing(path) as raw,
+        gzip.GzipFile("", "wb", 6, raw, 0) if path.suffix == ".gz" else nullcontext(raw) as file,
+    ):
+        for topic, doc_ids, scores in rankings:
+            hits = enumerate(zip(doc_ids, _distinct_in_32_bits(scores), strict=True), 1)
+            file.write("".join(f"{topic} Q0 {doc} {rank} {score!r} {tag}\n" for rank, (doc, score) in hits).encode())
+
+
+def _distinct_in_32_bits(scores: Sequence[float]) -> list[float]:
+    """Lowers any score that trec_eval, which holds scores in 32 bits, would take as tied with a higher one."""
+    written = list(scores)
+    rounded = np.array(scores, np.float32).tolist()
+    for at in range(1, len(scores)):
+        if scores[at] == scores[at - 1]:
+            written[at], rounded[at] = written[at - 1], rounded[at - 1]
+        elif rounded[at] >= rounded[at - 1]:
+            written[at] = rounded[at] = float(np.nextafter(np.float32(rounded[at - 1]), np.float32(-np.inf)))
+    return written

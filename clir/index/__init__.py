@@ -1,0 +1,1 @@
+"""Builds and opens the index of each language."""

@@ -1,0 +1,58 @@
+"""The index of one language's documents."""
+
+from dataclasses import dataclass
+
+from clir.errors import ClirError
+from clir.index.postings import Postings
+from clir.kernels import Ints
+from clir.storage import Part, Store, arrays_of, nest, unnest
+from clir.text.analyser import Analyser, analyser_for
+from clir.text.strings import Strings
+from clir.text.vocabulary import Vocabulary
+
+
+@dataclass(frozen=True)
+class LanguageIndex:
+    """Documents are numbered in the order they were added. `id_ranks` sorts them by id, which breaks ties."""
+
+    analyser: Analyser
+    vocabulary: Vocabulary
+    postings: Postings
+    ids: Strings
+    id_ranks: Ints
+    texts: Strings
+
+    @classmethod
+    def load(cls, lang: str, part: Part) -> "LanguageIndex":
+        return cls(
+            analyser_for(lang, part.facts["analysis"]["preset"]),
+            Vocabulary.load(part.arrays),
+            Postings(**unnest("postings", part.arrays)),
+            Strings(**unnest("ids", part.arrays)),
+            part.arrays["id_ranks"],
+            Strings(**unnest("texts", part.arrays)),
+        )
+
+    def part(self) -> Part:
+        facts = {"analysis": {"preset": self.analyser.preset}, "documents": len(self.ids)}
+        arrays = {
+            **self.vocabulary.arrays(),
+            **nest("postings", arrays_of(self.postings)),
+            **nest("ids", self.ids.arrays()),
+            "id_ranks": self.id_ranks,
+            **nest("texts", self.texts.arrays()),
+        }
+        return Part(facts, arrays)
+
+
+def open_index(store: Store, preset: str | None = None) -> dict[str, LanguageIndex]:
+    """Maps every language, in alphabetical order."""
+    indexes = {lang: LanguageIndex.load(lang, store.read(lang)) for lang in sorted(store.facts())}
+    if not indexes:
+        raise ClirError(
+            f"there is no index in {store.folder}. Give its folder with --index, "
+            f"or make one with `clir index --lang LANG FILE --index {store.folder}`."
+        )
+    for lang, index in indexes.items():
+        index.analyser.check_preset(preset, f"{lang} in {store.folder}")
+    return indexes

@@ -1,0 +1,48 @@
+"""How hot loops are compiled and spread over cores, and the array types that they take."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Bytes = NDArray[np.uint8]
+Ints = NDArray[np.int32]
+Longs = NDArray[np.int64]
+Singles = NDArray[np.float32]
+Floats = NDArray[np.float64]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_BLOCKS_PER_THREAD = 8
+
+
+def kernel(function: Function) -> Function:
+    """Compiles a function on first use, cached on disk and releasing the GIL. It gets no bounds checks."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def over_rows(work: Callable[[int, int], None], offsets: Longs) -> None:
+    """Calls `work(first, last)` on all cores, for blocks of rows that span about equal parts of `offsets`.
+
+    The result does not depend on the number of cores so long as each row writes only its own output.
+    """
+    threads = core_count()
+    cuts = np.searchsorted(offsets, np.linspace(0, offsets[-1], threads * _BLOCKS_PER_THREAD, endpoint=False))
+    bounds = sorted({*cuts.tolist(), len(offsets) - 1})
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(work, bounds, bounds[1:]))
+
+
+def offsets_of(sizes: NDArray[np.integer] | list[int]) -> Longs:
+    """Where each of some consecutive rows begins, and where the last one ends."""
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=offsets[1:])
+    return offsets

@@ -1,0 +1,1 @@
+"""Learns word translation probabilities, and holds them as tables."""

@@ -1,0 +1,1 @@
+"""Makes one ranked list of the lists of several languages."""

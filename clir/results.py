@@ -1,0 +1,126 @@
+"""What a search returns. Hits, explanations and snippets are made only when they are looked at."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import overload
+
+from clir.errors import ClirError
+from clir.merge.merger import Merged
+from clir.retrieval.explanation import WordScore, explain_word
+from clir.retrieval.query import QueryWord, WordStatistics
+from clir.retrieval.searcher import Retrieved, Searcher
+from clir.retrieval.snippet import Snippet, make_snippet
+from clir.translation.result import Translation
+from clir.translation.translator import WeighedQuery
+
+
+@dataclass(frozen=True)
+class LanguageSearch:
+    """A query's way through one language."""
+
+    searcher: Searcher
+    translated: WeighedQuery
+    query: Sequence[QueryWord]
+    statistics: Sequence[WordStatistics]
+    retrieved: Retrieved
+
+    def id_at(self, position: int) -> str:
+        return self.searcher.index.ids[self.retrieved.docs[position]]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """A hit's score is the sum of the words' scores and `merge`, which is zero when one language is searched."""
+
+    words: tuple[WordScore, ...]
+    merge: float
+
+
+@dataclass(frozen=True)
+class Hit:
+    id: str
+    lang: str
+    score: float
+    rank: int
+    _search: LanguageSearch = field(repr=False, compare=False)
+    _position: int = field(repr=False, compare=False)
+
+    @property
+    def text(self) -> str:
+        return self._search.searcher.index.texts[self._search.retrieved.docs[self._position]]
+
+    @cached_property
+    def explanation(self) -> Explanation:
+        search = self._search
+        doc = int(search.retrieved.docs[self._position])
+        words = zip(search.query, search.statistics, strict=True)
+        scores = tuple(explain_word(search.searcher, word, statistics, doc) for word, statistics in words)
+        return Explanation(scores, self.score - float(search.retrieved.scores[self._position]))
+
+    @cached_property
+    def snippet(self) -> Snippet:
+        term_scores = {
+            match.term: match.score
+            for word in self.explanation.words
+            for match in word.matches
+            if match.score >= 0.1 * word.matches[0].score
+        }
+        return make_snippet(self.text, self._search.searcher.index.analyser, term_scores)
+
+
+class Results(Sequence[Hit]):
+    """The hits of one query, best first."""
+
+    def __init__(self, searches: Sequence[LanguageSearch], merged: Merged) -> None:
+        self._searches = searches
+        self._merged = merged
+
+    @property
+    def translations(self) -> Mapping[str, Translation]:
+        """What was searched for, by document language."""
+        return {search.translated.lang: search.translated.for_reading() for search in self._searches}
+
+    @property
+    def ids(self) -> list[str]:
+        places = zip(self._merged.lists.tolist(), self._merged.positions.tolist(), strict=True)
+        return [self._searches[origin].id_at(position) for origin, position in places]
+
+    @property
+    def scores(self) -> list[float]:
+        return list(self._merged.scores.tolist())
+
+    def __len__(self) -> int:
+        return len(self._merged.scores)
+
+    @overload
+    def __getitem__(self, at: int) -> Hit: ...
+
+    @overload
+    def __getitem__(self, at: slice) -> list[Hit]: ...
+
+    def __getitem__(self, at: int | slice) -> Hit | list[Hit]:
+        places = range(len(self))[at]
+        return self._hit(places) if isinstance(places, int) else [self._hit(place) for place in places]
+
+    def __repr__(self) -> str:
+        return f"<Results: {len(self)} hits, from {self[:3]}>"
+
+    def _hit(self, at: int) -> Hit:
+        search, position = self._searches[self._merged.lists[at]], int(self._merged.positions[at])
+        score = float(self._merged.scores[at])
+        return Hit(search.id_at(position), search.translated.lang, score, at + 1, search, position)
+
+
+def rankings(run: Mapping[str, Results]) -> Iterator[tuple[str, list[str], list[float]]]:
+    """Each topic with its ids and scores, as a run file needs them: with no id twice."""
+    for topic, results in run.items():
+        ids = results.ids
+        if len(set(ids)) < len(ids):
+            langs: dict[str, str] = {}
+            hit = next(hit for hit in results if langs.setdefault(hit.id, hit.lang) != hit.lang)
+            raise ClirError(
+                f"topic {topic} finds the id {hit.id} in both {langs[hit.id]} and {hit.lang}, and a run cannot tell "
+                "them apart. Index again with --replace --prefix-ids, or search one language with --only."
+            )
+        yield topic, ids, results.scores

@@ -1,0 +1,175 @@
+"""Every setting, with its default and its valid values."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from numbers import Real
+from typing import Any, TypeVar
+
+from clir.errors import ClirError, did_you_mean
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class _Choice:
+    names: tuple[str, ...]
+
+    def parse(self, value: object) -> str:
+        if str(value).lower() not in self.names:
+            raise ValueError(f"one of {', '.join(self.names)}")
+        return str(value).lower()
+
+
+class _Switch:
+    def parse(self, value: object) -> bool:
+        spelled = str(value).lower()
+        if spelled not in ("true", "yes", "on", "false", "no", "off"):
+            raise ValueError("true or false")
+        return spelled in ("true", "yes", "on")
+
+
+@dataclass(frozen=True)
+class _Number:
+    low: float
+    high: float = math.inf
+    whole: bool = False
+
+    def parse(self, value: object) -> float:
+        try:
+            number = float(value) if isinstance(value, Real | str) and not isinstance(value, bool) else math.nan
+        except ValueError:
+            number = math.nan
+        if not (math.isfinite(number) and self.low <= number <= self.high) or (self.whole and number % 1):
+            span = f"of at least {self.low:g}" if self.high == math.inf else f"from {self.low:g} to {self.high:g}"
+            raise ValueError(f"a {'whole ' if self.whole else ''}number {span}")
+        return int(number) if self.whole else number
+
+
+def _setting(default: Value, rule: _Choice | _Switch | _Number) -> Value:
+    return field(default=default, metadata={"rule": rule})
+
+
+def _choice(default: str, *others: str) -> str:
+    return _setting(default, _Choice((default, *others)))
+
+
+def _count(default: int, high: float = 10**9) -> int:
+    return _setting(default, _Number(1, high, whole=True))
+
+
+def _share(default: Value) -> Value:
+    return _setting(default, _Number(0, 1))
+
+
+@dataclass(frozen=True)
+class AnalysisSettings:
+    # None means standard when building, and whatever was stored when searching.
+    preset: str | None = _setting(None, _Choice(("standard", "whitespace")))
+
+
+@dataclass(frozen=True)
+class LexiconSettings:
+    model: str = _choice("ibm1")
+    iterations: int = _count(5)
+    agreement: bool = _setting(True, _Switch())
+    min_probability: float = _share(0.005)
+    max_length: int = _count(200)
+
+
+@dataclass(frozen=True)
+class LmSettings:
+    order: int = _count(3, high=6)
+    smoothing: str = _choice("linear", "katz")
+
+
+@dataclass(frozen=True)
+class TranslationSettings:
+    method: str = _choice("psq", "none", "best", "nbest")
+    rerank: bool = _setting(True, _Switch())
+    drop_stop_words: bool = _setting(True, _Switch())
+    candidates: int = _count(8, high=100)
+    nbest: int = _count(10, high=1000)
+    ngram_weight: float = _setting(0.1, _Number(0.001, 1))
+    trigger_weight: float = _share(0.6)
+    rerank_weight: float = _share(0.3)
+
+
+@dataclass(frozen=True)
+class RetrievalSettings:
+    model: str = _choice("interpolated", "dirichlet", "jelinek-mercer", "bm25")
+    # Each model has its own default for these two.
+    mu: float | None = _setting(None, _Number(0))
+    lambda_: float | None = _share(None)
+    k1: float = _setting(0.9, _Number(0))
+    b: float = _share(0.4)
+    general_weight: float = _share(0.5)
+
+    def __post_init__(self) -> None:
+        unsmoothed = {
+            "dirichlet": "retrieval.mu" if self.mu == 0 else "",
+            "jelinek-mercer": "retrieval.lambda" if self.lambda_ == 0 else "",
+            "interpolated": "retrieval.mu or retrieval.lambda" if self.mu == 0 and self.lambda_ == 0 else "",
+        }.get(self.model)
+        if unsmoothed:
+            raise ClirError(
+                f"with no smoothing, {self.model} gives probability zero to a document that lacks one query word. "
+                f"Set {unsmoothed} above 0."
+            )
+
+
+@dataclass(frozen=True)
+class MergeSettings:
+    method: str = _choice(
+        "abstaining-softmax", "softmax", "ratio", "pooled", "raw", "min-max", "z-score", "rrf", "round-robin"
+    )
+    depth: int = _count(1000)
+    rrf_k: float = _setting(60.0, _Number(0))
+
+
+@dataclass(frozen=True)
+class Settings:
+    analysis: AnalysisSettings = AnalysisSettings()
+    lexicon: LexiconSettings = LexiconSettings()
+    lm: LmSettings = LmSettings()
+    translation: TranslationSettings = TranslationSettings()
+    retrieval: RetrievalSettings = RetrievalSettings()
+    merge: MergeSettings = MergeSettings()
+    retrieval_by_lang: Mapping[str, RetrievalSettings] = field(default_factory=dict)
+
+    @classmethod
+    def parse(cls, given: Mapping[str, object] | None = None) -> "Settings":
+        """Validates a mapping whose keys are dotted, nested or both. `retrieval.de.mu` is for one language."""
+        sections: dict[str, dict[str, Any]] = {name: {} for name in _SECTIONS}
+        by_lang: dict[str, dict[str, Any]] = {}
+        for key, value in flatten(given or {}):
+            match key.split("."):
+                case ["retrieval", lang, name] if f"retrieval.{name}" in KEYS:
+                    known, values = f"retrieval.{name}", by_lang.setdefault(lang, {})
+                case [section, _] if key in KEYS:
+                    known, values = key, sections[section]
+                case _:
+                    advice = did_you_mean(key, KEYS) or f" The settings are {', '.join(KEYS)}."
+                    raise ClirError(f"unknown setting {key}.{advice}")
+            try:
+                values[KEYS[known].name] = KEYS[known].metadata["rule"].parse(value)
+            except ValueError as expected:
+                raise ClirError(f"{key} cannot be {value!r}. Give {expected}.") from None
+        parsed = {name: _SECTIONS[name](**values) for name, values in sections.items()}
+        overrides = {lang: replace(parsed["retrieval"], **values) for lang, values in by_lang.items()}
+        return cls(**parsed, retrieval_by_lang=overrides)
+
+
+def flatten(nested: Mapping[Any, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+    """The dotted key and the value of each leaf."""
+    for key, value in nested.items():
+        if isinstance(value, Mapping):
+            yield from flatten(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+_SECTIONS: dict[str, Any] = {
+    section.name: section.type for section in fields(Settings) if section.name != "retrieval_by_lang"
+}
+KEYS = {f"{name}.{key.name.rstrip('_')}": key for name, section in _SECTIONS.items() for key in fields(section)}

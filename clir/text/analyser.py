@@ -1,0 +1,85 @@
+"""The one path from text to terms, shared by training, indexing and queries."""
+
+import logging
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from importlib.resources import files
+
+from clir.errors import ClirError
+from clir.text.languages import WITH_OWN_RULES
+from clir.text.normalise import fold
+from clir.text.stem import stemmer_for
+from clir.text.tokenise import split_words
+
+log = logging.getLogger(__name__)
+
+# The same rule as the kernel in chunks.py: no word spans ASCII white space, but `1 000` spans a space.
+_CHUNK = re.compile(r"(?:[^\t-\r ]+|(?<=[0-9]) (?=[0-9]))+")
+
+
+@dataclass(frozen=True, slots=True)
+class Token:
+    word: str
+    term: str
+
+
+class Analyser:
+    def __init__(self, lang: str, preset: str) -> None:
+        self.lang = lang
+        self.preset = preset
+        self._stem = stemmer_for(lang) if preset == "standard" else str
+        self._term = lru_cache(maxsize=1 << 17)(self._find_term)
+
+    def tokens(self, text: str) -> list[Token]:
+        chunks = _CHUNK.findall(text) if self.preset == "standard" else [text]
+        return [Token(word, term) for chunk in chunks for word, term in self.analyse_chunk(chunk)]
+
+    def query_tokens(self, text: str, drop_stop_words: bool = True) -> list[Token]:
+        """The tokens to search for. Stop words are indexed, so a query of nothing else keeps them."""
+        tokens = self.tokens(text)
+        return (drop_stop_words and [token for token in tokens if not self.is_stop_word(token.word)]) or tokens
+
+    def analyse_chunk(self, chunk: str) -> Iterable[tuple[str, str]]:
+        """The word and the term of each token in a stretch of text between spaces."""
+        if self.preset == "whitespace":
+            return [(word, word) for word in chunk.split()]
+        if chunk.isascii() and chunk.isalpha():
+            return [(chunk, self._term(chunk))]
+        words = split_words(chunk, self.lang)
+        return [(word, term) for word, number in words if (term := number or self._term(word))]
+
+    def has_only_stop_words(self, text: str) -> bool:
+        return {self.is_stop_word(token.word) for token in self.tokens(text)} == {True}
+
+    def is_stop_word(self, word: str) -> bool:
+        return fold(word, self.lang) in self._stop_words
+
+    def check_preset(self, wanted: str | None, built: str) -> None:
+        """Refuses to mix analysers, whose terms would fail to match in silence. `built` names what used this one."""
+        if wanted not in (None, self.preset):
+            raise ClirError(
+                f"{built} was built with analysis.preset={self.preset}, which does not match {wanted}. "
+                "Train, index and search with one preset."
+            )
+
+    def note_if_general(self) -> None:
+        if self.preset == "standard" and self.lang not in WITH_OWN_RULES:
+            log.info("%s has no rules of its own, so it gets the general analyser, which does not stem", self.lang)
+
+    def _find_term(self, word: str) -> str:
+        folded = fold(word, self.lang)
+        return self._stem(folded) if folded else ""
+
+    @cached_property
+    def _stop_words(self) -> frozenset[str]:
+        stop_list = files("clir.text") / "stop_lists" / f"{self.lang}.txt"
+        if self.preset != "standard" or not stop_list.is_file():
+            return frozenset()
+        return frozenset(fold(word, self.lang) for word in stop_list.read_text("utf-8").split())
+
+
+@cache
+def analyser_for(lang: str, preset: str | None = None) -> Analyser:
+    return Analyser(lang, preset or "standard")

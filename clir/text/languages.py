@@ -1,0 +1,34 @@
+"""Resolves the many ways to name a language, and knows which languages Snowball stems."""
+
+from functools import cache
+
+from clir.errors import ClirError
+
+SNOWBALL = {
+    "ar": "arabic", "ca": "catalan", "cs": "czech", "da": "danish", "de": "german", "el": "greek", "en": "english",
+    "eo": "esperanto", "es": "spanish", "et": "estonian", "eu": "basque", "fa": "persian", "fi": "finnish",
+    "fr": "french", "ga": "irish", "hi": "hindi", "hu": "hungarian", "hy": "armenian", "id": "indonesian",
+    "it": "italian", "lt": "lithuanian", "ne": "nepali", "nl": "dutch", "no": "norwegian", "pl": "polish",
+    "pt": "portuguese", "ro": "romanian", "ru": "russian", "sr": "serbian", "st": "sesotho", "sv": "swedish",
+    "ta": "tamil", "tr": "turkish", "yi": "yiddish",
+}  # fmt: skip
+
+WITH_OWN_RULES = frozenset({*SNOWBALL, "zh", "ja", "th", "vi"})
+
+
+@cache
+def resolve_language(name: str) -> str:
+    """The shortest ISO 639 code for a code, a locale or a name: `eng`, `en_GB` and `English` all give `en`."""
+    if name.lower() in WITH_OWN_RULES:
+        return name.lower()
+
+    import langcodes
+
+    try:
+        language = langcodes.Language.get(name) if langcodes.tag_is_valid(name) else langcodes.find(name)
+        code = language.prefer_macrolanguage().language
+    except (LookupError, ValueError):
+        code = None
+    if not code or not code.isalpha():
+        raise ClirError(f"unknown language {name!r}. Give an ISO 639 code or a name, such as de, deu or German.")
+    return "no" if code == "nb" else code

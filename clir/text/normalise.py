@@ -1,0 +1,60 @@
+"""Folds the different spellings of a word or a number into one."""
+
+import unicodedata
+from functools import cache
+from typing import Any
+
+import regex
+
+_INVISIBLE = r"\p{Default_Ignorable_Code_Point}\p{Cf}"
+_ARABIC_AND_HEBREW_POINTS = "\u0610-\u061a\u0640\u064b-\u065f\u0670\u06d6-\u06ed\u0591-\u05c7"
+_OPTIONAL = regex.compile(
+    # The last three are the Devanagari nukta, stress marks in Cyrillic, and the dot that case folding leaves of İ.
+    rf"[{_INVISIBLE}{_ARABIC_AND_HEBREW_POINTS}\s]|\u093c|(?<=\p{{Cyrillic}})[\u0300\u0301]|(?<=i)\u0307"
+)
+_EVERY_LANGUAGE = {"ё": "е", "أ": "ا", "إ": "ا", "آ": "ا", "ٱ": "ا", "\u0901": "\u0902"}
+_ARABIC_LETTERS = str.maketrans(_EVERY_LANGUAGE | {"ی": "ي", "ى": "ي", "ک": "ك", "ة": "ه"})
+_PERSIAN_LETTERS = str.maketrans(_EVERY_LANGUAGE | {"ي": "ی", "ى": "ی", "ك": "ک"})
+_DOTLESS_I = str.maketrans("Iİ", "ıi")
+_LATIN_ACCENT = regex.compile(r"(?<=\p{Latin}\p{M}*)\p{M}")
+_HAN = regex.compile(r"\p{Han}")
+
+
+def fold(word: str, lang: str) -> str:
+    """The word without case, compatibility forms, invisible characters or marks that writers may leave out."""
+    if word.isascii() and lang not in ("tr", "az"):
+        return word.lower()
+    word = unicodedata.normalize("NFKC", word)
+    if lang in ("tr", "az"):
+        word = word.translate(_DOTLESS_I)
+    word = unicodedata.normalize("NFC", _OPTIONAL.sub("", word.casefold()))
+    if lang != "ja" and _HAN.search(word):
+        return simplify_han(word)
+    return word.translate(_ARABIC_LETTERS if lang == "ar" else _PERSIAN_LETTERS)
+
+
+def strip_accents(word: str) -> str:
+    if word.isascii():
+        return word
+    return unicodedata.normalize("NFC", _LATIN_ACCENT.sub("", unicodedata.normalize("NFD", word)))
+
+
+def plain_number(whole: str, fraction: str | None) -> str:
+    """ASCII digits with no grouping, and a full stop before any fraction."""
+    digits = [
+        "".join(str(unicodedata.decimal(character, character)) for character in part if regex.match(r"\d", character))
+        for part in (whole, fraction)
+        if part
+    ]
+    return ".".join(digits)
+
+
+def simplify_han(text: str) -> str:
+    return str(_traditional_to_simplified().convert(text))
+
+
+@cache
+def _traditional_to_simplified() -> Any:
+    import opencc
+
+    return opencc.OpenCC("t2s")

@@ -1,0 +1,1 @@
+"""Trains the models of a language pair, and translates queries with them."""

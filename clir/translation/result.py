@@ -1,0 +1,42 @@
+"""A query's translation into one language."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Alternative:
+    """A word to search for. Its weight is the table's p(query word | this word) times the reranker's factor."""
+
+    word: str
+    table: float
+    factor: float
+
+    @property
+    def weight(self) -> float:
+        return self.table * self.factor
+
+
+@dataclass(frozen=True)
+class TranslatedWord:
+    word: str
+    alternatives: tuple[Alternative, ...]  # likeliest translation first
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One whole translation, with the logarithms of the table's and the language model's probabilities."""
+
+    words: tuple[str, ...]
+    table: float
+    lm: float
+
+    @property
+    def score(self) -> float:
+        return self.table + self.lm
+
+
+@dataclass(frozen=True)
+class Translation:
+    lang: str
+    words: tuple[TranslatedWord, ...]
+    readings: tuple[Reading, ...]  # best first; none if the query was not translated
