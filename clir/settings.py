@@ -92,7 +92,7 @@ class TranslationSettings:
     nbest: int = _count(10, high=1000)
     ngram_weight: float = _setting(0.1, _Number(0.001, 1))
     trigger_weight: float = _share(0.6)
-    rerank_weight: float = _share(0.3)
+    rerank_weight: float = _share(0.5)
 
 
 @dataclass(frozen=True)

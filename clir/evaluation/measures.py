@@ -75,7 +75,7 @@ def _measure(measure: Any, qrels: Qrels, run: Run) -> Scores:
 def _parse(spelled: str) -> Any:
     try:
         measure = ir_measures.parse_measure(re.sub(r"^\w+", lambda m: _NAMES.get(m[0].lower(), m[0]), spelled))
-        if _PROVIDERS.supports(measure) and 0 < measure.params.get("cutoff", 1) < 2**31:
+        if _PROVIDERS.supports(measure) and all(0 < measure.params.get(name, 1) < 2**31 for name in ("cutoff", "rel")):
             return measure
     except (NameError, ValueError, TypeError, AssertionError, SyntaxError):
         pass

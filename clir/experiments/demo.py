@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from clir.engine import Engine
-from clir.experiments.scoring import overall_scores
+from clir.experiments.scoring import evaluate_results
 from clir.formats.bitext import read_aligned_files, read_pairs
 from clir.formats.documents import read_documents
 from clir.formats.qrels import read_qrels
@@ -73,4 +73,4 @@ class Demo:
         qrels = read_qrels(self._data / "qrels.txt")
         for changes in _CONFIGURATIONS:
             run = self.engine(changes).run(self.topics, lang=QUERY_LANG)
-            yield changes or "default", overall_scores(qrels, run, MEASURES)
+            yield changes or "default", [scores.overall for scores in evaluate_results(qrels, run, MEASURES).values()]

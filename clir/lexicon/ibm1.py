@@ -40,8 +40,9 @@ class Ibm1:
 
         With agreement (Liang, Taskar and Klein, 2006), a link counts as the product of its two posteriors.
         """
-        opposite = (agree_with.totals, agree_with._inverse_sums) if agree_with else (np.empty(0), self._inverse_sums)
-        arrays = *self._walk(), self.totals, self.null, self._inverse_sums, *opposite
+        opposite_totals = agree_with.totals if agree_with else np.empty(0)
+        opposite_sums = (agree_with or self)._inverse_sums
+        arrays = *self._walk(), self.totals, self.null, self._inverse_sums, opposite_totals, opposite_sums
         over_rows(lambda first, last: _count(first, last, *arrays), self._occurrences.offsets)
 
     def normalise(self) -> None:

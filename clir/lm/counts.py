@@ -32,8 +32,8 @@ class Counts:
         levels = [0, 1, size + 1]
         nodes = stream + 1
         for _ in range(1, order):
-            nodes, *level = _extend(stream, occurrences.positions, nodes, marks.start, levels[-1])
-            columns.append(tuple(level))  # type: ignore[arg-type]
+            nodes, level = _extend(stream, occurrences.positions, nodes, marks.start, levels[-1])
+            columns.append(level)
             levels.append(levels[-1] + len(level[0]))
         words, counts, histories, shorter = map(np.concatenate, zip(*columns, strict=True))
         children = offsets_of(np.bincount(histories[1:], minlength=levels[-2])) + 1
@@ -57,7 +57,7 @@ class Counts:
 @kernel
 def _extend(
     stream: Ints, by_word: Ints, nodes: Ints, start_mark: int, first_node: int
-) -> tuple[Ints, Ints, Longs, Ints, Ints]:
+) -> tuple[Ints, tuple[Ints, Longs, Ints, Ints]]:
     """From the node that ends at each position (or -1), finds the nodes one word longer, and their four columns.
 
     `by_word` has the positions sorted by word. A counting sort by history then leaves equal n-grams side by side.
@@ -82,4 +82,4 @@ def _extend(
             size += 1
         counts[size - 1] += 1
         longer[at] = first_node + size - 1
-    return longer, words[:size], counts[:size], histories[:size], shorter[:size]
+    return longer, (words[:size], counts[:size], histories[:size], shorter[:size])

@@ -59,8 +59,8 @@ class Trie:
         """A row for each predicted token of the corpus: its history, padded with start marks, and then itself."""
         start = self.marks.start
         stream = np.concatenate([np.full(self.order - 1, start, np.int32), self.marks.around(corpus)])
-        rows = np.lib.stride_tricks.sliding_window_view(stream, self.order)
-        rows = rows[rows[:, -1] != start]
+        every = np.lib.stride_tricks.sliding_window_view(stream, self.order)
+        rows: Ints = every[every[:, -1] != start]
         for column in range(self.order - 2, 0, -1):
             rows[rows[:, column] == start, column - 1] = start
         return rows

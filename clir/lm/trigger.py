@@ -15,7 +15,7 @@ def trigger_probabilities(texts: Postings, terms: Ints) -> Floats:
     shared = _shared_mass(texts.offsets, texts.docs, texts.frequencies, texts.doc_lengths, known)
     totals = np.ones(len(known))
     totals[known >= 0] = np.maximum(texts.term_totals[known[known >= 0]], 1)
-    return (shared / totals[:, None])[places][:, places]  # type: ignore[no-any-return]
+    return (shared / totals[:, None])[places][:, places]
 
 
 @kernel

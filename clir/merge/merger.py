@@ -54,5 +54,5 @@ def merge(lists: Sequence[ScoredList], settings: MergeSettings, k: int, id_of: C
     bounds = np.flatnonzero(np.diff(scores[order], prepend=np.inf, append=-np.inf))
     for tie in np.flatnonzero((np.diff(bounds) > 1) & (bounds[:-1] < k)):
         tied = order[bounds[tie] : bounds[tie + 1]]
-        tied[:] = sorted(tied, key=lambda hit: id_of(origins[hit], positions[hit]), reverse=True)
+        tied[:] = sorted(tied.tolist(), key=lambda hit: id_of(origins.item(hit), positions.item(hit)), reverse=True)
     return Merged(origins[order[:k]], positions[order[:k]], scores[order[:k]])

@@ -25,7 +25,13 @@ def resolve_language(name: str) -> str:
     import langcodes
 
     try:
-        language = langcodes.Language.get(name) if langcodes.tag_is_valid(name) else langcodes.find(name)
+        if langcodes.tag_is_valid(name):
+            language = langcodes.Language.get(name)
+        else:
+            language = langcodes.find(name)
+            # The search is loose: it would take `en,de` for the language Ende.
+            if name.casefold() not in (language.display_name().casefold(), language.autonym().casefold()):
+                raise LookupError(name)
         code = language.prefer_macrolanguage().language
     except (LookupError, ValueError):
         code = None

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,8 +65,10 @@ def train_pair(
         described = f"{of_first:.1f} for {langs[0]} given {langs[1]}, {of_second:.1f} for {langs[1]} given {langs[0]}"
         log.info("iteration %d: log likelihood %s", iteration, described)
 
+    if settings.lexicon.agreement:
+        log.info("training both directions to agree, which may give up some likelihood (lexicon.agreement)")
     tables = prune(*train_both_ways(first, second, settings.lexicon, report), settings.lexicon.min_probability)
-    arrays = {}
+    arrays: dict[str, NDArray[Any]] = {}
     for analyser, vocabulary, corpus, table in zip(analysers, vocabularies, (first, second), tables, strict=True):
         text = corpus.select(is_sentence[usable])
         lm = _train_lm(analyser.lang, text, settings.lm) if with_lm else None
@@ -109,7 +112,7 @@ def _usable(first: Corpus, second: Corpus, max_length: int) -> NDArray[np.bool_]
         log.warning("pairs skipped because a side has over %s: %s", limit, f"{too_long.sum():,}")
     if (blank | too_long).all():
         raise ClirError("there is no pair to train on. Give --bitext, --pairs or --dictionary files that hold some.")
-    return ~(blank | too_long)
+    return np.asarray(~(blank | too_long))
 
 
 def _train_lm(lang: str, text: Corpus, settings: LmSettings) -> NgramModel | None:

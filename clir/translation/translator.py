@@ -1,8 +1,8 @@
 """Translates queries from one language into the terms of another."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from clir.settings import TranslationSettings
 from clir.text.analyser import Analyser, Token
 from clir.translation.candidates import Candidate, read_again, translations, untranslated
 from clir.translation.pair import Direction
-from clir.translation.reranker import rerank
+from clir.translation.reranker import Reranker
 from clir.translation.result import Alternative, Reading, TranslatedWord, Translation
 
 _REMEMBERED_WORDS = 20_000
@@ -31,7 +31,7 @@ class WeighedWord:
 class WeighedQuery:
     lang: str
     words: Sequence[WeighedWord]
-    readings: Sequence[Reading] = ()
+    readings: Callable[[], list[Reading]] = list  # found only for display, since psq searches without them
 
     def for_search(self) -> list[QueryWord]:
         query = []
@@ -51,7 +51,7 @@ class WeighedQuery:
             )
             alternatives = (Alternative(c.word, c.p_query_given_term, factor) for c, factor in weighed if factor > 0)
             words.append(TranslatedWord(word.word, tuple(alternatives)))
-        return Translation(self.lang, tuple(words), tuple(self.readings))
+        return Translation(self.lang, tuple(words), tuple(self.readings()))
 
 
 class PassThrough:
@@ -79,22 +79,19 @@ class Translator:
         self._direction = direction
         self._settings = settings
         self._vocabulary = index.vocabulary if index else direction.doc.vocabulary
-        self._texts = index.postings if index else direction.doc.sentences
+        self._reranker = Reranker(direction.doc.lm, index.postings if index else direction.doc.sentences, settings)
         self._candidates = lru_cache(_REMEMBERED_WORDS)(self._find_candidates)
 
     def translate(self, tokens: Sequence[Token]) -> WeighedQuery:
-        settings = self._settings
         candidates = [self._candidates(token) for token in tokens]
-        lattice = [slot[: settings.candidates] for slot in candidates]
-        reranked = rerank(lattice, self._direction.doc.lm, self._texts, settings)
-        # What a candidate keeps with no support: under psq nearly all, and otherwise nothing.
-        kept = 0.0 if settings.method != "psq" else 1 - settings.rerank_weight * settings.rerank
+        lattice = [slot[: self._settings.candidates] for slot in candidates]
         words = []
-        for token, slot, support in zip(tokens, candidates, reranked.support, strict=True):
-            factors = np.full(len(slot), kept)
-            factors[: len(support)] += (1 - kept) * support
+        for token, slot, reranked in zip(tokens, candidates, self._reranker.factors(lattice), strict=True):
+            # Only psq keeps the candidates that did not make the lattice.
+            factors = np.full(len(slot), float(self._settings.method == "psq"))
+            factors[: len(reranked)] = reranked
             words.append(WeighedWord(token.word, slot, factors, self._general_probability(token)))
-        return WeighedQuery(self.doc_analyser.lang, words, reranked.readings)
+        return WeighedQuery(self.doc_analyser.lang, words, partial(self._reranker.readings, lattice))
 
     def _find_candidates(self, token: Token) -> list[Candidate]:
         candidates = translations(token, self._direction, self._vocabulary)

@@ -10,4 +10,4 @@ from clir.settings import MergeSettings
 
 
 def round_robin(lists: Sequence[ScoredList], settings: MergeSettings) -> list[Floats]:
-    return [-1.0 - turn - len(lists) * np.arange(len(results.scores)) for turn, results in enumerate(lists)]
+    return [-1 - turn - len(lists) * np.arange(len(results.scores), dtype=float) for turn, results in enumerate(lists)]

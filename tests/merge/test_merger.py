@@ -1,0 +1,77 @@
+from math import log
+
+import numpy as np
+import pytest
+
+from clir.merge.lists import ScoredList
+from clir.merge.merger import METHODS, merge
+from clir.settings import MergeSettings
+
+# Likelihood ratios of 90, 6 and 2 in one language, and of 4 and 1 in the other.
+LISTS = [ScoredList(np.log([90, 6, 2]) - 20, -20, 10), ScoredList(np.log([4, 1]) - 10, -10, 5)]
+DEVIATION = float(np.log([90, 6, 2]).std())
+WORKED = {
+    "round-robin": {"a0": -1, "b0": -2, "a1": -3, "b1": -4, "a2": -5},
+    "rrf": {"b0": 1 / 61, "a0": 1 / 61, "b1": 1 / 62, "a1": 1 / 62, "a2": 1 / 63},
+    "raw": {"b0": log(4) - 10, "b1": -10, "a0": log(90) - 20, "a1": log(6) - 20, "a2": log(2) - 20},
+    "min-max": {"b0": 1, "a0": 1, "a1": log(3) / log(45), "b1": 0, "a2": 0},
+    "z-score": {
+        "a0": (log(90) - log(1080) / 3) / DEVIATION,
+        "b0": 1,
+        "a1": (log(6) - log(1080) / 3) / DEVIATION,
+        "b1": -1,
+        "a2": (log(2) - log(1080) / 3) / DEVIATION,
+    },
+    "ratio": {"a0": log(90), "a1": log(6), "b0": log(4), "a2": log(2), "b1": 0},
+    "softmax": {"a0": log(90 / 98), "b0": log(4 / 5), "b1": log(1 / 5), "a1": log(6 / 98), "a2": log(2 / 98)},
+    "abstaining-softmax": {
+        "a0": log(90 / 108),
+        "b0": log(4 / 10),
+        "b1": log(1 / 10),
+        "a1": log(6 / 108),
+        "a2": log(2 / 108),
+    },
+}
+
+
+def merged(lists, method, k=10):
+    def id_of(origin, position):
+        return f"{'ab'[origin]}{position}"
+
+    result = merge(lists, MergeSettings(method), k, id_of)
+    return dict(zip(map(id_of, result.lists, result.positions), result.scores, strict=True))
+
+
+@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"pooled"}))
+def test_each_method_matches_a_worked_example(method):
+    found = merged(LISTS, method)
+    assert list(found) == list(WORKED[method])
+    assert found == pytest.approx(WORKED[method])
+
+
+def test_pooled_matches_a_worked_example(engine_of):
+    # "cat" is 3 of the 8 words of both languages together.
+    documents = {"en": {"a": "cat x"}, "sw": {"b": "cat cat x y y y"}}
+    settings = {"merge.method": "pooled", "translation.method": "none", "retrieval.model": "jelinek-mercer"}
+    hits = engine_of(documents, settings=settings | {"retrieval.lambda": 0.5}).search("cat", lang="en")
+    assert hits.ids == ["a", "b"]
+    assert hits.scores == pytest.approx([log((1 / 4 + 3 / 16) / (3 / 8)), log((1 / 6 + 3 / 16) / (3 / 8))])
+
+
+def test_overwhelming_hits_keep_their_order_under_the_softmax():
+    lists = [ScoredList(np.array([ratio, 0.0]), 0, 10) for ratio in (90.0, 60.0)]
+    found = merged(lists, "abstaining-softmax")
+    assert 0 > found["a0"] > found["b0"]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_lists_of_no_hit_or_one_are_merged(method):
+    nothing, one = ScoredList(np.empty(0), 0, 3), ScoredList(np.array([-1.0]), -2, 3)
+    assert merged([nothing, nothing], method) == {}
+    assert np.isfinite(merged([nothing, one], method)["b0"])
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_top_hits_do_not_depend_on_how_many_are_asked_for(demo_engine, method):
+    engine = demo_engine({"merge.method": method})
+    assert list(engine.search("bank loan", lang="en", k=3)) == engine.search("bank loan", lang="en", k=5000)[:3]

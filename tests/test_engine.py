@@ -1,0 +1,43 @@
+import pytest
+
+from clir import ClirError, Engine
+
+
+def test_one_query_finds_every_language(demo_engine):
+    hits = demo_engine().search("river bank flood", lang="English", k=4)
+    assert {hit.id for hit in hits} == {"en-01", "de-01", "es-01", "ru-01"}
+    assert [(hit.rank, hit.lang) for hit in hits] == [(rank, hit.id[:2]) for rank, hit in enumerate(hits, 1)]
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_run_ranks_as_searches_do(demo_engine, threads):
+    topics = {"1": "river bank flood", "2": "bank loan", "3": "plant"}
+    run = demo_engine().run(topics, lang="en", k=7, threads=threads)
+    assert list(run) == list(topics)
+    assert [list(hits) for hits in run.values()] == [
+        list(demo_engine().search(t, lang="en", k=7)) for t in topics.values()
+    ]
+
+
+def test_one_language_needs_no_models(demo_folder):
+    engine = Engine.open(demo_folder / "index")
+    assert engine.search("Hochwasser Ufer", lang="de", only=["de"])[0].id == "de-01"
+    with pytest.raises(ClirError, match="clir train --langs de en"):
+        engine.search("Hochwasser", lang="de")
+
+
+def test_topics_without_content_are_named_in_warnings(engine_of, caplog):
+    engine = engine_of({"en": {"band": "The Who played", "other": "the rest"}})
+    run = engine.run({"empty": "", "signs": "?!", "unknown": "xyzzy", "stop": "The Who"}, lang="en")
+    assert {topic: hits.ids[:1] for topic, hits in run.items() if hits} == {"stop": ["band"]}
+    assert ": empty, signs, unknown\n" in caplog.text
+    assert "kept: stop\n" in caplog.text
+
+
+def test_ties_go_to_the_greater_id_whatever_the_order_of_the_file(engine_of):
+    assert engine_of({"en": {"b": "cat", "c": "cat", "a": "cat"}}).search("cat", lang="en", k=2).ids == ["c", "b"]
+
+
+def test_a_language_of_empty_documents_finds_nothing(engine_of):
+    engine = engine_of({"en": {"a": "cat"}, "de": {"b": "", "c": "!"}}, {("en", "de"): [("cat", "Katze")]})
+    assert engine.search("cat dog", lang="en").ids == ["a"]

@@ -1,0 +1,40 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from clir.text.analyser import analyser_for
+from clir.text.corpus import CorpusBuilder
+from clir.text.strings import Strings
+
+TEXTS = st.lists(st.text("ab C+1 0 00,.'!(\t\n\x00\x1c\u00a0é猫图น้ำ", max_size=30) | st.text(max_size=10), max_size=6)
+
+
+@pytest.mark.parametrize("preset", ["standard", "whitespace"])
+@given(TEXTS, TEXTS)
+def test_the_kernels_find_the_terms_that_a_query_would(preset, first_batch, second_batch):
+    analyser = analyser_for("en", preset)
+    builder = CorpusBuilder(analyser)
+    builder.add(first_batch)
+    builder.add(second_batch)
+    corpus, vocabulary = builder.finish()
+    found = [[vocabulary.terms[term] for term in corpus.tokens[start:end]] for start, end in pairwise(corpus.offsets)]
+    assert found == [[token.term for token in analyser.tokens(text)] for text in first_batch + second_batch]
+
+
+def test_a_term_is_shown_as_its_commonest_word():
+    builder = CorpusBuilder(analyser_for("en"))
+    builder.add(["Studied studies", "studies study"])
+    vocabulary = builder.finish()[1]
+    assert (list(vocabulary.terms), list(vocabulary.words)) == (["studi"], ["studies"])
+
+
+@given(st.sets(st.text("abé猫😀", max_size=3)), st.lists(st.text("abé猫😀", max_size=3)))
+def test_sorted_strings_are_found_where_a_list_has_them(held, wanted):
+    ordered = sorted(held)
+    strings = Strings.of(ordered)
+    expected = [ordered.index(string) if string in held else -1 for string in wanted]
+    assert [strings.find(string) for string in wanted] == expected
+    assert strings.find_from(Strings.of(wanted), np.arange(len(wanted), dtype=np.int32)).tolist() == expected
