@@ -33,7 +33,8 @@ class _Parser(argparse.ArgumentParser):
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in sys.stdout, sys.stdin:
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            # Pipes and files carry UTF-8 whatever the locale, as the files that clir reads do.
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
     try:
         parser = _parser()
         options = parser.parse_args(arguments)

@@ -32,6 +32,8 @@ def read_aligned_files(first: Path, second: Path) -> Iterator[Pair]:
 def read_pairs(path: Path) -> Iterator[Pair]:
     """Pairs as `a TAB b` or `a ||| b`. Further columns, such as an attribution, are ignored."""
     start, lines = peek(read_lines(path))
+    if not start:
+        raise ClirError(f"{path} is empty. Give a file with a text and its translation on each line.")
     if "|||" in start and "\t" not in start:
         for line in lines:
             sides = line.text.split("|||")

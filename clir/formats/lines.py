@@ -86,7 +86,7 @@ def _open_text(path: Path, stack: ExitStack) -> io.TextIOWrapper:
             break
     sample = stream.peek()
     encoding = next((name for marks, name in _MARKED_ENCODINGS.items() if sample.startswith(marks)), "utf-8")
-    if encoding == "utf-8" and b"\0" in sample[:256]:
+    if encoding == "utf-8" and sample[:256].count(0) > 3:
         raise ClirError(f"{path} is not text, or is UTF-16 with no byte-order mark. Unpack it, or save it as UTF-8.")
     decoded = sample.decode(encoding, "ignore")
     newline = "\r" if "\r" in decoded and "\n" not in decoded else "\n"

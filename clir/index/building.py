@@ -49,6 +49,8 @@ def add_language(
 
     analyser.note_if_general()
     index = build(analyser, documents)
+    if empty := [index.ids[doc] for doc in np.flatnonzero(index.postings.doc_lengths == 0).tolist()]:
+        log.warning("documents with no words, which are kept but match no query: %s", abridged(empty, 5))
     with store.locked():
         if store.version_of(lang) != before and if_present != "replace":
             raise ClirError(f"another command changed {lang} in {store.folder} meanwhile. Run this one again.")

@@ -21,11 +21,13 @@ from clir.settings import LmSettings, Settings
 from clir.storage import Part, Store, nest
 from clir.text.analyser import analyser_for
 from clir.text.corpus import Corpus, CorpusBuilder
+from clir.text.identification import look_swapped
 from clir.translation.pair import Side, pair_name
 
 log = logging.getLogger(__name__)
 
 _BATCH = 20_000
+_SAMPLE = 100
 
 
 @dataclass(frozen=True)
@@ -52,8 +54,8 @@ def train_pair(
     for analyser in analysers:
         analyser.note_if_general()
     builders = [CorpusBuilder(analyser) for analyser in analysers]
-    sentence_count = _read(sentences, builders, "Reading sentence pairs")
-    _read(entries, builders, "Reading dictionaries")
+    sentence_count = _read(sentences, builders, langs, "sentence pairs")
+    _read(entries, builders, langs, "dictionary entries")
     corpora, vocabularies = zip(*(builders.pop(0).finish() for _ in langs), strict=True)
     is_sentence = np.arange(len(corpora[0])) < sentence_count
     usable = _usable(corpora[0], corpora[1], settings.lexicon.max_length)
@@ -90,14 +92,17 @@ def train_pair(
     return trained
 
 
-def _read(pairs: Iterable[Pair], builders: list[CorpusBuilder], label: str) -> int:
-    stream, count = iter(pairs), 0
-    with progress(label) as advance:
+def _read(pairs: Iterable[Pair], builders: list[CorpusBuilder], langs: tuple[str, str], kind: str) -> int:
+    stream, count, swapped = iter(pairs), 0, False
+    with progress(f"Reading {kind}") as advance:
         while batch := list(islice(stream, _BATCH)):
             for builder, texts in zip(builders, zip(*batch, strict=True), strict=True):
                 builder.add(texts)
+            swapped = swapped or look_swapped(batch[:: len(batch) // _SAMPLE + 1], langs)
             count += len(batch)
             advance(len(batch))
+    if swapped:
+        log.warning("some %s look like %s then %s. Give them in the order of --langs.", kind, *langs[::-1])
     return count
 
 

@@ -97,6 +97,13 @@ def test_a_language_without_rules_gets_a_note(clir, write):
     assert "general analyser" in clir("index", "--lang", "sw", write("sw.tsv", "1\tpaka\n")).err
 
 
+@pytest.mark.parametrize("lang", ["de", "ru"])
+def test_swapped_bitext_gets_a_warning(clir, lang):
+    files = [collection_folder() / f"bitext.{side}" for side in ("en", lang)]
+    assert "warning" not in clir("train", "--langs", "en", lang, "--bitext", *files).err
+    assert f"look like {lang} then en" in clir("train", "--langs", "en", lang, "--bitext", *files[::-1]).err
+
+
 def test_set_overrides_the_config(clir, project, write):
     config = write("config.yaml", "translation:\n  method: none\n")
     assert set(found(clir, "cat", "--lang", "en", "--config", config)) == {"e1"}

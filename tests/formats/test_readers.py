@@ -127,6 +127,7 @@ def test_a_config_may_be_nested_or_dotted(write):
         (read_run, "1 Q0 a 1 nan tag", "line 1: the score 'nan'"),
         (read_run, "1 Q0 a 1 2 tag\n1 Q0 a 2 1 tag", "line 2: a comes twice"),
         (read_run, "1 0 a 1", "line 1: .* judgments"),
+        (read_pairs, "\n", "is empty"),
         (read_pairs, "a ||| b\nc", "line 2: found no"),
         (read_config, "a: [", "line 1: invalid YAML"),
         (read_config, "retrieval.muu: 1", "unknown setting retrieval.muu"),
