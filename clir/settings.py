@@ -70,7 +70,7 @@ class AnalysisSettings:
 
 @dataclass(frozen=True)
 class LexiconSettings:
-    model: str = _choice("ibm1")
+    model: str = _choice("ibm1", "ibm2", "hmm")
     iterations: int = _count(5)
     agreement: bool = _setting(True, _Switch())
     min_probability: float = _share(0.005)

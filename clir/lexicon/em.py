@@ -1,30 +1,104 @@
-"""Trains both directions of an alignment model side by side."""
+"""Trains both directions of an alignment model side by side, each model starting from the table of the one before."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
 
+import numpy as np
+
+from clir.kernels import Ints
+from clir.lexicon.grids import Grids, batches
+from clir.lexicon.hmm import Hmm
 from clir.lexicon.ibm1 import Ibm1
+from clir.lexicon.ibm2 import Ibm2
+from clir.lexicon.positions import PositionModel
 from clir.progress import progress
 from clir.settings import LexiconSettings
 from clir.text.corpus import Corpus
 
-MODELS = {"ibm1": Ibm1}
+log = logging.getLogger(__name__)
+
+# The stages that follow Model 1.
+MODELS: dict[str, tuple[Callable[[], PositionModel], ...]] = {"ibm1": (), "ibm2": (Ibm2,), "hmm": (Ibm2, Hmm)}
+
+Report = Callable[[int, float, float], None]
 
 
-def train_both_ways(
-    first: Corpus, second: Corpus, settings: LexiconSettings, report: Callable[[int, float, float], None]
-) -> tuple[Ibm1, Ibm1]:
+@dataclass(frozen=True)
+class Direction:
+    """Model 1 is the table alone. Later models go on training that table, and add positions."""
+
+    table: Ibm1
+    positions: PositionModel | None = None
+
+    def viterbi(self, generated: Corpus, given: Corpus) -> Ints:
+        """The given position that each generated token links to; -1 is NULL. The pairs must be among those trained."""
+        decode = self.positions.viterbi if self.positions else Grids.best_links
+        links = [decode(Grids(self.table, *batch)) for batch in batches(generated, given, len(self.table.counts))]
+        return np.concatenate([np.empty(0, np.int32), *links])
+
+
+def train_both_ways(first: Corpus, second: Corpus, settings: LexiconSettings, report: Report) -> tuple[Ibm1, Ibm1]:
+    """The tables that generate `first` and `second`."""
+    of_first, of_second = train_directions(first, second, settings, report)
+    return of_first.table, of_second.table
+
+
+def train_directions(
+    first: Corpus, second: Corpus, settings: LexiconSettings, report: Report
+) -> tuple[Direction, Direction]:
     """The models that generate `first` and `second`.
 
-    `report` gets each iteration's number, and the log likelihood of each side under the tables that it began with.
+    `report` gets each iteration's number, which runs on through the stages, and the log likelihood of each side under
+    the models that it began with.
     """
-    with progress("Aligning words", settings.iterations) as advance:
-        model = MODELS[settings.model]
-        of_first, of_second = model(generated=first, given=second), model(generated=second, given=first)
-        for iteration in range(1, settings.iterations + 1):
-            report(iteration, of_first.weigh(), of_second.weigh())
-            of_first.count(of_second if settings.agreement else None)
-            of_second.count(of_first if settings.agreement else None)
-            of_first.normalise()
-            of_second.normalise()
-            advance(1)
-    return of_first, of_second
+    stages = MODELS[settings.model]
+    with progress("Aligning words", settings.iterations * (1 + len(stages))) as advance:
+
+        def run(stage: int, iterations: Iterator[tuple[float, float]]) -> None:
+            for number, values in enumerate(islice(iterations, settings.iterations), stage * settings.iterations + 1):
+                report(number, *values)
+                advance(1)
+
+        tables = Ibm1(generated=first, given=second), Ibm1(generated=second, given=first)
+        directions = Direction(tables[0]), Direction(tables[1])
+        run(0, _iterate_model_1(*tables, settings.agreement))
+        for stage, model in enumerate(stages, 1):
+            log.info("going on to %s", model.__name__.lower())
+            positions = model(), model()
+            directions = Direction(tables[0], positions[0]), Direction(tables[1], positions[1])
+            run(stage, _iterate_with_positions(first, second, tables, positions, settings.agreement))
+    return directions
+
+
+def _iterate_model_1(of_first: Ibm1, of_second: Ibm1, agreement: bool) -> Iterator[tuple[float, float]]:
+    while True:
+        log_likelihoods = of_first.weigh(), of_second.weigh()
+        of_first.count(of_second if agreement else None)
+        of_second.count(of_first if agreement else None)
+        of_first.normalise()
+        of_second.normalise()
+        yield log_likelihoods
+
+
+def _iterate_with_positions(
+    first: Corpus, second: Corpus, tables: tuple[Ibm1, Ibm1], positions: tuple[PositionModel, PositionModel],
+    agreement: bool,
+) -> Iterator[tuple[float, float]]:  # fmt: skip
+    while True:
+        counts = [(np.zeros_like(table.counts), np.zeros_like(table.null)) for table in tables]
+        log_likelihoods = [0.0, 0.0]
+        for batch in batches(first, second, len(tables[0].counts)):
+            grids = Grids(tables[0], *batch), Grids(tables[1], *batch[::-1])
+            for side in 0, 1:
+                log_likelihoods[side] += positions[side].expect(grids[side])
+            if agreement:
+                grids[0].agree_with(grids[1])
+            for side in 0, 1:
+                grids[side].add_to(*counts[side])
+            del grids  # or two batches would be in memory at once
+        for side in 0, 1:
+            tables[side].adopt(*counts[side])
+            positions[side].maximise()
+        yield log_likelihoods[0], log_likelihoods[1]

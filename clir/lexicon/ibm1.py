@@ -49,6 +49,12 @@ class Ibm1:
         self.totals = np.maximum(_sum_by_given(self.cells.given, self.counts, len(self.totals)), _LEAST_COUNT)
         self.null /= self.null.sum()
 
+    def adopt(self, counts: Singles, null_counts: Floats) -> None:
+        """Takes over the counts that a later model expects, and normalises them."""
+        self.counts = np.maximum(counts, _LEAST_COUNT, out=counts)
+        self.null = np.maximum(null_counts, _LEAST_COUNT)
+        self.normalise()
+
     def probabilities(self, cells: Cells) -> Singles:
         """t(generated | given) for each of these cells."""
         return _look_up(self.cells.offsets, self.cells.given, self.counts, self.totals, cells.offsets, cells.given)
