@@ -1,0 +1,85 @@
+"""`clir align`."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from itertools import chain
+from pathlib import Path
+
+from clir.cli.options import add_settings, settings_of
+from clir.errors import ClirError
+
+SUMMARY = "link the words of sentence pairs, and score the links"
+EXAMPLES = (
+    "clir align --langs en de --bitext news.en news.de --out news.links",
+    "clir align --langs en fr --pairs test.txt --train-bitext europarl.en europarl.fr --gold test.gold --out links",
+    "clir align --langs en de --pairs news.tsv --symmetrise intersection --set lexicon.model=ibm2",
+)
+SYMMETRISATIONS = "grow-diag-final-and", "intersection", "union", "forward", "reverse"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--langs", nargs=2, required=True, metavar=("A", "B"), help="the languages, in file order")
+    # Flags share a list so that the output keeps the order of the command line.
+    for flag, into, names, purpose in (
+        ("--bitext", "sources", ("FILE_A", "FILE_B"), "two files whose lines translate each other"),
+        ("--pairs", "sources", ("FILE",), "bitext in one file, as `a TAB b` or `a ||| b`"),
+        ("--train-bitext", "further", ("FILE_A", "FILE_B"), "like --bitext, but only to learn from"),
+        ("--train-pairs", "further", ("FILE",), "like --pairs, or a dictionary, but only to learn from"),
+    ):
+        parser.add_argument(
+            flag, dest=into, nargs=len(names), metavar=names, help=f"{purpose} (repeatable)",
+            type=Path, action="append", default=[],
+        )  # fmt: skip
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE",
+        help="gets a line of i-j for each pair, counting white-space tokens from 0 (default: standard output)",
+    )  # fmt: skip
+    parser.add_argument(
+        "--symmetrise", choices=SYMMETRISATIONS, default=SYMMETRISATIONS[0],
+        help="how to join the two directions; forward links each token of B to one of A (default: %(default)s)",
+    )  # fmt: skip
+    parser.add_argument("--gold", type=Path, metavar="FILE", help="links for the first pairs: i-j sure, ipj possible")
+    parser.add_argument("--gold-base", type=int, choices=(0, 1), help="what --gold counts from (default: detect it)")
+    add_settings(parser)
+
+
+def execute(options: Namespace) -> None:
+    from clir.evaluation.alignment_error import score_alignments
+    from clir.formats.bitext import read_aligned_files, read_pairs
+    from clir.formats.lines import check_readable
+    from clir.formats.links import check_destination, format_links, read_gold, write_links
+    from clir.formats.numbered_pairs import read_numbered_pairs
+    from clir.lexicon.aligner import BEST_MODEL, Bitext, align
+    from clir.settings import Settings
+    from clir.text.languages import resolve_language
+
+    settings = Settings.parse({"lexicon.model": BEST_MODEL} | settings_of(options))
+    first, second = map(resolve_language, options.langs)
+    if not options.sources:
+        raise ClirError("there is nothing to align. Give --bitext or --pairs.")
+    if options.gold_base is not None and not options.gold:
+        raise ClirError("--gold-base describes a file of gold links. Give --gold too; the output always counts from 0.")
+    inputs = [*chain(*options.sources, *options.further), *filter(None, (options.gold, options.config))]
+    check_readable(inputs)
+    if options.out:
+        check_destination(options.out, inputs)
+
+    further = chain(
+        *(read_pairs(*paths) if len(paths) == 1 else read_aligned_files(*paths) for paths in options.further)
+    )
+    bitext = Bitext.read((first, second), read_numbered_pairs(options.sources), further, settings.analysis.preset)
+    gold = read_gold(options.gold, bitext.lengths, options.gold_base) if options.gold else None
+    alignments = align(bitext, settings.lexicon)
+    if options.out:
+        write_links(options.out, alignments.symmetrised(options.symmetrise))
+        print(f"Wrote the links of {len(bitext.lengths):,} pairs to {options.out}")
+    else:
+        sys.stdout.writelines(f"{format_links(links)}\n" for links in alignments.symmetrised(options.symmetrise))
+    if gold:
+        scores = score_alignments(gold, alignments.symmetrised(options.symmetrise))
+        print(
+            f"{len(gold):,} pairs with gold links: precision {scores.precision:.4f}, recall {scores.recall:.4f}, "
+            f"AER {scores.error_rate:.4f}",
+            # Among the links, this line would put them out of step with the pairs.
+            file=sys.stdout if options.out else sys.stderr,
+        )

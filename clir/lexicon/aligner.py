@@ -1,0 +1,134 @@
+"""From sentence pairs to the links between their white-space tokens."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clir.errors import ClirError
+from clir.formats.bitext import Pair
+from clir.formats.links import Links
+from clir.kernels import Ints
+from clir.lexicon.em import train_directions
+from clir.lexicon.symmetrisation import METHODS
+from clir.progress import progress
+from clir.settings import LexiconSettings
+from clir.text.analyser import analyser_for
+from clir.text.corpus import CorpusBuilder
+from clir.text.identification import look_swapped
+from clir.text.pieces import Pieces
+
+log = logging.getLogger(__name__)
+
+BEST_MODEL = "hmm"
+
+_BATCH = 20_000
+_SAMPLE = 100
+
+
+@dataclass(frozen=True)
+class Bitext:
+    """The pairs to align, which come first, and then those that only help to train."""
+
+    langs: tuple[str, str]
+    first: Pieces
+    second: Pieces
+    lengths: list[tuple[int, int]]  # in white-space tokens, of the pairs to align
+
+    @classmethod
+    def read(
+        cls, langs: tuple[str, str], pairs: Iterable[Pair], further: Iterable[Pair], preset: str | None = None
+    ) -> "Bitext":
+        builders = [CorpusBuilder(analyser_for(lang, "whitespace")) for lang in langs]
+        count = _add(pairs, builders, langs, "pairs to align")
+        _add(further, builders, langs, "training pairs")
+        sides, lengths = [], []
+        for lang in langs:
+            tokens, vocabulary = builders.pop(0).finish()
+            sides.append(Pieces.of(tokens, vocabulary, analyser_for(lang, preset)))
+            lengths.append(tokens.lengths[:count].tolist())
+        return cls(langs, sides[0], sides[1], list(zip(*lengths, strict=True)))
+
+
+@dataclass(frozen=True)
+class _Side:
+    """For each piece of one side, its own token and the other side's token that it links to; -1 is NULL."""
+
+    pieces: Pieces
+    partners: Ints
+
+    @classmethod
+    def of(cls, generated: Pieces, given: Pieces, positions: Ints) -> "_Side":
+        starts = np.repeat(given.corpus.offsets[:-1], generated.corpus.lengths)
+        return cls(generated, np.where(positions < 0, -1, given.owners[starts + positions]))
+
+    def links(self, pair: int) -> list[tuple[int, int]]:
+        span = slice(*self.pieces.corpus.offsets[pair : pair + 2])
+        links = zip(self.pieces.owners[span].tolist(), self.partners[span].tolist(), strict=True)
+        return [link for link in links if link[1] >= 0]
+
+
+@dataclass(frozen=True)
+class Alignments:
+    """Both directions' Viterbi alignments. The sides hold only the pairs that `aligned` marks."""
+
+    first: _Side
+    second: _Side
+    aligned: NDArray[np.bool_]
+
+    def symmetrised(self, method: str) -> Iterator[Links]:
+        """The links of each pair; a skipped pair has none. `forward` generates the second side from the first."""
+        join = METHODS[method]
+        for aligned, pair in zip(self.aligned.tolist(), (self.aligned.cumsum() - 1).tolist(), strict=True):
+            if aligned:
+                yield join(frozenset((i, j) for j, i in self.second.links(pair)), frozenset(self.first.links(pair)))
+            else:
+                yield frozenset()
+
+
+def align(bitext: Bitext, settings: LexiconSettings) -> Alignments:
+    def report(iteration: int, of_first: float, of_second: float) -> None:
+        a, b = bitext.langs
+        described = f"{of_first:.1f} for {a} given {b}, {of_second:.1f} for {b} given {a}"
+        log.info("iteration %d: log likelihood %s", iteration, described)
+
+    usable = _usable(bitext, settings.max_length)
+    corpora = bitext.first.corpus.select(usable), bitext.second.corpus.select(usable)
+    of_first, of_second = train_directions(*corpora, settings, report)
+    wanted = usable & (np.arange(len(usable)) < len(bitext.lengths))
+    first, second = bitext.first.select(wanted), bitext.second.select(wanted)
+    with progress("Finding the best links"):
+        return Alignments(
+            _Side.of(first, second, of_first.viterbi(first.corpus, second.corpus)),
+            _Side.of(second, first, of_second.viterbi(second.corpus, first.corpus)),
+            wanted[: len(bitext.lengths)],
+        )
+
+
+def _add(pairs: Iterable[Pair], builders: list[CorpusBuilder], langs: tuple[str, str], kind: str) -> int:
+    stream, count, swapped = iter(pairs), 0, False
+    with progress(f"Reading {kind}") as advance:
+        while batch := list(islice(stream, _BATCH)):
+            for builder, texts in zip(builders, zip(*batch, strict=True), strict=True):
+                builder.add(texts)
+            swapped = swapped or look_swapped(batch[:: len(batch) // _SAMPLE + 1], langs)
+            count += len(batch)
+            advance(len(batch))
+    if swapped:
+        log.warning("some %s look like %s then %s. Give them in the order of --langs.", kind, *langs[::-1])
+    return count
+
+
+def _usable(bitext: Bitext, max_length: int) -> NDArray[np.bool_]:
+    lengths = np.array([bitext.first.corpus.lengths, bitext.second.corpus.lengths])
+    blank = lengths.min(axis=0) == 0
+    too_long = ~blank & (lengths.max(axis=0) > max_length)
+    for skipped, fault in (blank, "no words"), (too_long, f"over {max_length} words and marks (lexicon.max_length)"):
+        if skipped.any():
+            log.warning("pairs skipped because a side has %s: %s", fault, f"{skipped.sum():,}")
+    if (blank | too_long)[: len(bitext.lengths)].all():
+        raise ClirError("there is no pair to align. Give --bitext or --pairs files that hold some.")
+    return np.asarray(~(blank | too_long))

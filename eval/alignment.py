@@ -1,0 +1,53 @@
+"""Measures word alignment against the Hansards gold links: `python eval/alignment.py DATA`."""
+
+import argparse
+import logging
+import time
+from itertools import islice, product
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from clir.evaluation.alignment_error import score_alignments
+from clir.formats.bitext import read_aligned_files, read_pairs
+from clir.formats.links import read_gold
+from clir.lexicon.aligner import BEST_MODEL, Bitext, align
+from clir.lexicon.em import MODELS
+from clir.lexicon.symmetrisation import METHODS
+from clir.settings import LexiconSettings
+from markdown_tables import print_table
+from workbench import Workbench
+
+EUROPARL_PAIRS = 100_000
+
+
+def report_alignment(bench: Workbench) -> None:
+    hansards = bench.data / "formats" / "alignments"
+    pairs = list(read_pairs(hansards / "enfr.src-tgt"))
+    europarl = read_aligned_files(*(bench.data / "europarl" / f"europarl.{lang}.xz" for lang in ("en", "fr")))
+    bitext = Bitext.read(("en", "fr"), pairs, islice(europarl, EUROPARL_PAIRS))
+    gold = read_gold(hansards / "enfr.gold", bitext.lengths)
+    # Compiles the kernels, so that no row pays for it.
+    for model in "ibm1", BEST_MODEL:
+        align(Bitext.read(("en", "fr"), pairs, []), LexiconSettings(model, iterations=1))
+    rows = []
+    for model, agreement in product(MODELS, (False, True)):
+        start = time.perf_counter()
+        alignments = align(bitext, LexiconSettings(model, agreement=agreement))
+        seconds = time.perf_counter() - start
+        rates = (score_alignments(gold, alignments.symmetrised(method)).error_rate for method in METHODS)
+        rows.append([f"`{model}`", "on" if agreement else "off", *rates, f"{seconds:.0f} s"])
+    header = ["Model", "Agreement", *(f"`{method}`" for method in METHODS), "Time"]
+    print_table(f"Hansards with {EUROPARL_PAIRS:,} Europarl pairs, alignment error rate", header, rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the data folder that docs/alignment.md describes")
+    data = parser.parse_args().data
+    logging.getLogger("clir").setLevel(logging.ERROR)
+    with TemporaryDirectory() as scratch:
+        report_alignment(Workbench(data, Path(scratch)))
+
+
+if __name__ == "__main__":
+    main()
