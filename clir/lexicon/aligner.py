@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,15 +17,12 @@ from clir.progress import progress
 from clir.settings import LexiconSettings
 from clir.text.analyser import analyser_for
 from clir.text.corpus import CorpusBuilder
-from clir.text.identification import look_swapped
+from clir.text.parallel import add_pairs
 from clir.text.pieces import Pieces
 
 log = logging.getLogger(__name__)
 
 BEST_MODEL = "hmm"
-
-_BATCH = 20_000
-_SAMPLE = 100
 
 
 @dataclass(frozen=True)
@@ -43,8 +39,8 @@ class Bitext:
         cls, langs: tuple[str, str], pairs: Iterable[Pair], further: Iterable[Pair], preset: str | None = None
     ) -> "Bitext":
         builders = [CorpusBuilder(analyser_for(lang, "whitespace")) for lang in langs]
-        count = _add(pairs, builders, langs, "pairs to align")
-        _add(further, builders, langs, "training pairs")
+        count = add_pairs(pairs, builders, langs, "pairs to align")
+        add_pairs(further, builders, langs, "training pairs")
         sides, lengths = [], []
         for lang in langs:
             tokens, vocabulary = builders.pop(0).finish()
@@ -106,20 +102,6 @@ def align(bitext: Bitext, settings: LexiconSettings) -> Alignments:
             _Side.of(second, first, of_second.viterbi(second.corpus, first.corpus)),
             wanted[: len(bitext.lengths)],
         )
-
-
-def _add(pairs: Iterable[Pair], builders: list[CorpusBuilder], langs: tuple[str, str], kind: str) -> int:
-    stream, count, swapped = iter(pairs), 0, False
-    with progress(f"Reading {kind}") as advance:
-        while batch := list(islice(stream, _BATCH)):
-            for builder, texts in zip(builders, zip(*batch, strict=True), strict=True):
-                builder.add(texts)
-            swapped = swapped or look_swapped(batch[:: len(batch) // _SAMPLE + 1], langs)
-            count += len(batch)
-            advance(len(batch))
-    if swapped:
-        log.warning("some %s look like %s then %s. Give them in the order of --langs.", kind, *langs[::-1])
-    return count
 
 
 def _usable(bitext: Bitext, max_length: int) -> NDArray[np.bool_]:
