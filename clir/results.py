@@ -7,8 +7,7 @@ from typing import overload
 
 from clir.errors import ClirError
 from clir.merge.merger import Merged
-from clir.retrieval.explanation import WordScore, explain_word
-from clir.retrieval.query import QueryWord, WordStatistics
+from clir.retrieval.explanation import WordScore, explain
 from clir.retrieval.searcher import Retrieved, Searcher
 from clir.retrieval.snippet import Snippet, make_snippet
 from clir.translation.result import Translation
@@ -21,8 +20,6 @@ class LanguageSearch:
 
     searcher: Searcher
     translated: WeighedQuery
-    query: Sequence[QueryWord]
-    statistics: Sequence[WordStatistics]
     retrieved: Retrieved
 
     def id_at(self, position: int) -> str:
@@ -53,9 +50,7 @@ class Hit:
     @cached_property
     def explanation(self) -> Explanation:
         search = self._search
-        doc = int(search.retrieved.docs[self._position])
-        words = zip(search.query, search.statistics, strict=True)
-        scores = tuple(explain_word(search.searcher, word, statistics, doc) for word, statistics in words)
+        scores = explain(search.searcher, search.retrieved, self._position)
         return Explanation(scores, self.score - float(search.retrieved.scores[self._position]))
 
     @cached_property
@@ -79,7 +74,7 @@ class Results(Sequence[Hit]):
     @property
     def translations(self) -> Mapping[str, Translation]:
         """What was searched for, by document language."""
-        return {search.translated.lang: search.translated.for_reading() for search in self._searches}
+        return {search.translated.route[-1]: search.translated.for_reading() for search in self._searches}
 
     @property
     def ids(self) -> list[str]:
@@ -109,7 +104,7 @@ class Results(Sequence[Hit]):
     def _hit(self, at: int) -> Hit:
         search, position = self._searches[self._merged.lists[at]], int(self._merged.positions[at])
         score = float(self._merged.scores[at])
-        return Hit(search.id_at(position), search.translated.lang, score, at + 1, search, position)
+        return Hit(search.id_at(position), search.translated.route[-1], score, at + 1, search, position)
 
 
 def rankings(run: Mapping[str, Results]) -> Iterator[tuple[str, list[str], list[float]]]:

@@ -93,6 +93,9 @@ class TranslationSettings:
     ngram_weight: float = _setting(0.1, _Number(0.001, 1))
     trigger_weight: float = _share(0.6)
     rerank_weight: float = _share(0.5)
+    paraphrase_weight: float = _share(0.8)
+    variant_weight: float = _share(0.5)
+    transliterate: bool = _setting(True, _Switch())
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,10 @@ class RetrievalSettings:
     k1: float = _setting(0.9, _Number(0))
     b: float = _share(0.4)
     general_weight: float = _share(0.5)
+    passage_weight: float = _setting(0.15, _Number(0, 0.99))
+    passage_length: int = _count(20)
+    nearby_weight: float = _setting(1.5, _Number(0))
+    rescore_depth: int = _count(50)
 
     def __post_init__(self) -> None:
         unsmoothed = {
@@ -116,6 +123,15 @@ class RetrievalSettings:
                 f"with no smoothing, {self.model} gives probability zero to a document that lacks one query word. "
                 f"Set {unsmoothed} above 0."
             )
+
+
+@dataclass(frozen=True)
+class FeedbackSettings:
+    method: str = _choice("none", "rm3")
+    stage: str = _choice("after", "before", "both")
+    documents: int = _count(20)
+    terms: int = _count(30)
+    weight: float = _share(0.5)
 
 
 @dataclass(frozen=True)
@@ -134,6 +150,7 @@ class Settings:
     lm: LmSettings = LmSettings()
     translation: TranslationSettings = TranslationSettings()
     retrieval: RetrievalSettings = RetrievalSettings()
+    feedback: FeedbackSettings = FeedbackSettings()
     merge: MergeSettings = MergeSettings()
     retrieval_by_lang: Mapping[str, RetrievalSettings] = field(default_factory=dict)
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 import clir
-from clir.cli import align, demo, evaluate, index, repl, run, search, train, translate
+from clir.cli import align, demo, evaluate, index, repl, run, search, train, translate, tune
 from clir.cli.messages import logging_to_stderr, say_error
 from clir.errors import ClirError
 from clir.progress import showing_progress
@@ -22,6 +22,7 @@ _COMMANDS = {
     "run": run,
     "eval": evaluate,
     "repl": repl,
+    "tune": tune,
     "align": align,
 }
 

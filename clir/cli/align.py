@@ -47,8 +47,9 @@ def execute(options: Namespace) -> None:
     from clir.evaluation.alignment_error import score_alignments
     from clir.formats.bitext import read_aligned_files, read_pairs
     from clir.formats.lines import check_readable
-    from clir.formats.links import check_destination, format_links, read_gold, write_links
+    from clir.formats.links import format_links, read_gold, write_links
     from clir.formats.numbered_pairs import read_numbered_pairs
+    from clir.formats.output import check_destination
     from clir.lexicon.aligner import BEST_MODEL, Bitext, align
     from clir.settings import Settings
     from clir.text.languages import resolve_language

@@ -19,7 +19,7 @@ _ALTERNATIVES_SHOWN = 3
 def show_results(results: Results, explain: bool = False) -> None:
     translated = [translation for translation in results.translations.values() if translation.readings]
     for translation in translated:
-        show(f"{translation.lang}: {_in_one_line(translation)}", style="dim")
+        show(f"{' → '.join(translation.route[1:])}: {_in_one_line(translation)}", style="dim")
     if translated:
         show()
     for hit in results:
@@ -50,10 +50,12 @@ def _in_one_line(translation: Translation) -> str:
 def _show_explanation(explanation: Explanation, score: float) -> None:
     rows = []
     for word in explanation.words:
-        rows.append([word.word, "(smoothing)", "", "", f"{word.unmatched:+.4f}"])
+        rows.append([word.word + " (feedback)" * word.from_feedback, "(smoothing)", "", "", f"{word.unmatched:+.4f}"])
         rows += [
             ["", match.word, str(match.count), f"{match.weight:.3g}", f"{match.score:+.4f}"] for match in word.matches
         ]
+        if word.proximity:
+            rows.append(["", "(proximity)", "", "", f"{word.proximity:+.4f}"])
     if explanation.merge:
         rows.append(["(merge)", "", "", "", f"{explanation.merge:+.4f}"])
     rows.append(["score", "", "", "", f"{score:+.4f}"])

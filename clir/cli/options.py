@@ -27,6 +27,11 @@ def add_search(parser: ArgumentParser, k: int, lang_required: bool = True) -> No
     add_settings(parser)
 
 
+def add_topics(parser: ArgumentParser) -> None:
+    parser.add_argument("--topics", required=True, type=Path, metavar="FILE", help="TSV or TREC topics")
+    parser.add_argument("--fields", default="title", metavar="F,F", help="of TREC topics: title (default), desc, narr")
+
+
 def settings_of(options: Namespace) -> dict[str, object]:
     settings: dict[str, object] = {}
     if options.config:

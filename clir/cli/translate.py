@@ -30,6 +30,8 @@ def execute(options: Namespace) -> None:
     translation = open_engine(options).translate(options.text, lang=options.lang, to=options.to)
     if not translation.words:
         raise ClirError(f"{options.text!r} has no words. Give some text to translate.")
+    if len(translation.route) > 2:
+        show(f"route: {' → '.join(translation.route)}")
     if translation.readings:
         readings = (
             [" ".join(reading.words), *(f"{score:.2f}" for score in (reading.score, reading.table, reading.lm))]

@@ -3,20 +3,24 @@
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
 
 from clir.errors import ClirError, abridged
 from clir.formats.qrels import Qrels
-from clir.formats.runs import Run
 
 log = logging.getLogger(__name__)
+
+Content = TypeVar("Content")
 
 # One number, with perhaps a DOI or letters around it: 051, C141, 141-AH, AR26, 10.2452/141-AH.
 _NUMBERED = re.compile(r"(?:10\.\d+/)?([A-Za-z_-]*)0*(\d+)([A-Za-z_-]*)")
 
 
-def align_topics(qrels: Qrels, run: Run, name: str) -> Run:
-    """The run's judged topics, under the ids that the judgments use."""
+def align_topics(
+    qrels: Qrels, run: Mapping[str, Content], name: str, warn_of_missing: bool = True
+) -> dict[str, Content]:
+    """The judged topics of a run or of a file of topics, under the ids that the judgments use."""
     judged, given = _by_number(qrels), _by_number(run)
     renamed = {
         ids[0]: judged[number][0]
@@ -32,7 +36,7 @@ def align_topics(qrels: Qrels, run: Run, name: str) -> Run:
             f"{name} has no topic in common with the judgments: it has {abridged(list(run), 3)}, "
             f"and they have {abridged(list(qrels), 3)}. Check that the two belong together."
         )
-    if missing := [topic for topic in qrels if not aligned.get(topic)]:
+    if warn_of_missing and (missing := [topic for topic in qrels if not aligned.get(topic)]):
         log.warning("%s: judged topics with no hits, which count as zero: %s", name, abridged(missing))
     if unjudged := [topic for topic in run if renamed.get(topic, topic) not in qrels]:
         log.info("%s: topics with no judgments, which are left out: %s", name, abridged(unjudged))

@@ -1,11 +1,13 @@
-"""Reads settings from a YAML file."""
+"""Reads and writes settings as YAML."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import yaml
 
 from clir.errors import ClirError
 from clir.formats.lines import read_lines
+from clir.formats.output import write_text
 from clir.settings import Settings, flatten
 
 
@@ -25,3 +27,7 @@ def read_config(path: Path) -> dict[str, object]:
     except ClirError as error:
         raise ClirError(f"{path}: {error}") from None
     return dict(flatten(config))
+
+
+def write_config(path: Path, settings: Mapping[str, object]) -> None:
+    write_text(path, [yaml.safe_dump(dict(settings))])

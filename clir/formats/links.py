@@ -1,16 +1,14 @@
 """Reads and writes word alignments: a line of links such as `0-0 2-1` for each sentence pair."""
 
-import gzip
 import re
 from collections.abc import Iterable, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from clir.errors import ClirError
 from clir.formats.lines import Line, read_lines
-from clir.storage import replacing
+from clir.formats.output import write_text
 
 # Positions in the first and the second sentence, from 0.
 Links = frozenset[tuple[int, int]]
@@ -43,22 +41,8 @@ def format_links(links: Links) -> str:
     return " ".join([f"{i}-{j}" for i, j in sorted(links)])
 
 
-def check_destination(path: Path, inputs: Iterable[Path]) -> None:
-    """Makes the folder for a file of links, before the work of aligning is done."""
-    if path.exists() and not path.is_file():
-        raise ClirError(f"{path} is not a plain file. Give --out the name of a file, or leave it out to print.")
-    if path.exists() and any(map(path.samefile, inputs)):
-        raise ClirError(f"{path} is one of the files to read. Give --out another name.")
-    path.parent.mkdir(parents=True, exist_ok=True)
-
-
 def write_links(path: Path, alignments: Iterable[Links]) -> None:
-    """A name ending in .gz is compressed."""
-    with (
-        replacing(path) as raw,
-        gzip.GzipFile("", "wb", 6, raw, 0) if path.suffix == ".gz" else nullcontext(raw) as file,
-    ):
-        file.writelines(f"{format_links(links)}\n".encode() for links in alignments)
+    write_text(path, (f"{format_links(links)}\n" for links in alignments))
 
 
 def read_gold(path: Path, lengths: Sequence[tuple[int, int]], base: int | None = None) -> list[GoldLinks]:

@@ -1,16 +1,14 @@
 """Reads and writes runs in TREC's format."""
 
-import gzip
 import math
 from collections.abc import Iterable, Sequence
-from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
 
 from clir.errors import ClirError
 from clir.formats.columns import read_columns
-from clir.storage import replacing
+from clir.formats.output import write_text
 
 Run = dict[str, dict[str, float]]
 
@@ -37,24 +35,14 @@ def read_run(path: Path) -> Run:
     return run
 
 
-def check_destination(path: Path, topics: Path) -> None:
-    """Makes the folder for a run, before the work of searching is done."""
-    if path.exists() and not path.is_file():
-        raise ClirError(f"{path} is not a plain file. Give --out the name of a file, such as run.txt.")
-    if path.exists() and path.samefile(topics):
-        raise ClirError(f"{path} is the file of topics. Give --out another name.")
-    path.parent.mkdir(parents=True, exist_ok=True)
-
-
 def write_run(path: Path, rankings: Iterable[tuple[str, Sequence[str], Sequence[float]]], tag: str) -> None:
-    """Writes each topic's document ids and scores, which come best first. A name ending in .gz is compressed."""
-    with (
-        replacing(path) as raw,
-        gzip.GzipFile("", "wb", 6, raw, 0) if path.suffix == ".gz" else nullcontext(raw) as file,
-    ):
-        for topic, doc_ids, scores in rankings:
-            hits = enumerate(zip(doc_ids, _distinct_in_32_bits(scores), strict=True), 1)
-            file.write("".join(f"{topic} Q0 {doc} {rank} {score!r} {tag}\n" for rank, (doc, score) in hits).encode())
+    """Writes each topic's document ids and scores, which come best first."""
+    write_text(path, (_lines(*ranking, tag) for ranking in rankings))
+
+
+def _lines(topic: str, doc_ids: Sequence[str], scores: Sequence[float], tag: str) -> str:
+    hits = enumerate(zip(doc_ids, _distinct_in_32_bits(scores), strict=True), 1)
+    return "".join(f"{topic} Q0 {doc} {rank} {score!r} {tag}\n" for rank, (doc, score) in hits)
 
 
 def _distinct_in_32_bits(scores: Sequence[float]) -> list[float]:

@@ -11,12 +11,14 @@ import numpy as np
 from clir.errors import ClirError, abridged
 from clir.formats.documents import Document
 from clir.index.language_index import LanguageIndex
+from clir.index.pieces import PieceIndex
 from clir.index.postings import Postings
 from clir.progress import progress
 from clir.settings import AnalysisSettings
 from clir.storage import Store
 from clir.text.analyser import Analyser, analyser_for
 from clir.text.corpus import CorpusBuilder
+from clir.text.joining import with_joined_terms
 from clir.text.strings import Strings
 
 log = logging.getLogger(__name__)
@@ -76,10 +78,13 @@ def build(analyser: Analyser, documents: Iterable[Document]) -> LanguageIndex:
                 texts.append(document.text)
             builder.add(texts[-len(batch) :])
             advance(len(batch))
-        corpus, vocabulary = builder.finish()
+        corpus, vocabulary = with_joined_terms(*builder.finish(), analyser)
         ids = list(places)
         id_ranks = np.argsort(sorted(range(len(ids)), key=ids.__getitem__)).astype(np.int32)
-        return LanguageIndex(analyser, vocabulary, Postings.of(corpus), Strings.of(ids), id_ranks, Strings.of(texts))
+        pieces, postings = PieceIndex.of(list(vocabulary.terms)), Postings.of(corpus)
+        return LanguageIndex(
+            analyser, vocabulary, pieces, postings, corpus, Strings.of(ids), id_ranks, Strings.of(texts)
+        )
 
 
 def _documents_of(index: LanguageIndex, place: str) -> Iterator[Document]:

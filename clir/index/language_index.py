@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 from clir.errors import ClirError
+from clir.index.pieces import PieceIndex
 from clir.index.postings import Postings
 from clir.kernels import Ints
 from clir.storage import Part, Store, arrays_of, nest, unnest
 from clir.text.analyser import Analyser, analyser_for
+from clir.text.corpus import Corpus
 from clir.text.strings import Strings
 from clir.text.vocabulary import Vocabulary
 
@@ -17,17 +19,22 @@ class LanguageIndex:
 
     analyser: Analyser
     vocabulary: Vocabulary
+    pieces: PieceIndex
     postings: Postings
+    corpus: Corpus
     ids: Strings
     id_ranks: Ints
     texts: Strings
 
     @classmethod
     def load(cls, lang: str, part: Part) -> "LanguageIndex":
+        vocabulary = Vocabulary.load(part.arrays)
         return cls(
             analyser_for(lang, part.facts["analysis"]["preset"]),
-            Vocabulary.load(part.arrays),
+            vocabulary,
+            PieceIndex.load(unnest("pieces", part.arrays)),
             Postings(**unnest("postings", part.arrays)),
+            Corpus(part.arrays["tokens"], part.arrays["token_offsets"], len(vocabulary)),
             Strings(**unnest("ids", part.arrays)),
             part.arrays["id_ranks"],
             Strings(**unnest("texts", part.arrays)),
@@ -39,13 +46,16 @@ class LanguageIndex:
             **self.vocabulary.arrays(),
             **nest("postings", arrays_of(self.postings)),
             **nest("ids", self.ids.arrays()),
+            **nest("pieces", self.pieces.arrays()),
+            "tokens": self.corpus.tokens,
+            "token_offsets": self.corpus.offsets,
             "id_ranks": self.id_ranks,
             **nest("texts", self.texts.arrays()),
         }
         return Part(facts, arrays)
 
 
-def open_index(store: Store, preset: str | None = None) -> dict[str, LanguageIndex]:
+def open_index(store: Store) -> dict[str, LanguageIndex]:
     """Maps every language, in alphabetical order."""
     indexes = {lang: LanguageIndex.load(lang, store.read(lang)) for lang in sorted(store.facts())}
     if not indexes:
@@ -53,6 +63,4 @@ def open_index(store: Store, preset: str | None = None) -> dict[str, LanguageInd
             f"there is no index in {store.folder}. Give its folder with --index, "
             f"or make one with `clir index --lang LANG FILE --index {store.folder}`."
         )
-    for lang, index in indexes.items():
-        index.analyser.check_preset(preset, f"{lang} in {store.folder}")
     return indexes

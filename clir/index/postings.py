@@ -21,9 +21,10 @@ class Postings:
 
     @classmethod
     def of(cls, corpus: Corpus) -> "Postings":
+        lengths, corpus = corpus.without_joined().lengths, corpus.flattened()
         offsets = offsets_of(_document_frequencies(corpus.tokens, corpus.offsets, corpus.term_count))
         docs, frequencies = _invert(corpus.tokens, corpus.offsets, offsets)
-        return cls(offsets, docs, frequencies, corpus.term_frequencies(), corpus.lengths)
+        return cls(offsets, docs, frequencies, corpus.term_frequencies(), lengths)
 
     @property
     def doc_count(self) -> int:

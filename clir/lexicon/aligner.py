@@ -1,6 +1,5 @@
 """From sentence pairs to the links between their white-space tokens."""
 
-import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -11,16 +10,14 @@ from clir.errors import ClirError
 from clir.formats.bitext import Pair
 from clir.formats.links import Links
 from clir.kernels import Ints
-from clir.lexicon.em import train_directions
+from clir.lexicon.em import LikelihoodLog, train_directions
 from clir.lexicon.symmetrisation import METHODS
+from clir.lexicon.units import Units
 from clir.progress import progress
 from clir.settings import LexiconSettings
 from clir.text.analyser import analyser_for
 from clir.text.corpus import CorpusBuilder
-from clir.text.parallel import add_pairs
-from clir.text.pieces import Pieces
-
-log = logging.getLogger(__name__)
+from clir.text.parallel import add_pairs, usable_pairs
 
 BEST_MODEL = "hmm"
 
@@ -30,8 +27,8 @@ class Bitext:
     """The pairs to align, which come first, and then those that only help to train."""
 
     langs: tuple[str, str]
-    first: Pieces
-    second: Pieces
+    first: Units
+    second: Units
     lengths: list[tuple[int, int]]  # in white-space tokens, of the pairs to align
 
     @classmethod
@@ -44,26 +41,26 @@ class Bitext:
         sides, lengths = [], []
         for lang in langs:
             tokens, vocabulary = builders.pop(0).finish()
-            sides.append(Pieces.of(tokens, vocabulary, analyser_for(lang, preset)))
+            sides.append(Units.of(tokens, vocabulary, analyser_for(lang, preset)))
             lengths.append(tokens.lengths[:count].tolist())
         return cls(langs, sides[0], sides[1], list(zip(*lengths, strict=True)))
 
 
 @dataclass(frozen=True)
 class _Side:
-    """For each piece of one side, its own token and the other side's token that it links to; -1 is NULL."""
+    """For each unit of one side, its own token and the other side's token that it links to; -1 is NULL."""
 
-    pieces: Pieces
+    units: Units
     partners: Ints
 
     @classmethod
-    def of(cls, generated: Pieces, given: Pieces, positions: Ints) -> "_Side":
+    def of(cls, generated: Units, given: Units, positions: Ints) -> "_Side":
         starts = np.repeat(given.corpus.offsets[:-1], generated.corpus.lengths)
         return cls(generated, np.where(positions < 0, -1, given.owners[starts + positions]))
 
     def links(self, pair: int) -> list[tuple[int, int]]:
-        span = slice(*self.pieces.corpus.offsets[pair : pair + 2])
-        links = zip(self.pieces.owners[span].tolist(), self.partners[span].tolist(), strict=True)
+        span = slice(*self.units.corpus.offsets[pair : pair + 2])
+        links = zip(self.units.owners[span].tolist(), self.partners[span].tolist(), strict=True)
         return [link for link in links if link[1] >= 0]
 
 
@@ -86,14 +83,11 @@ class Alignments:
 
 
 def align(bitext: Bitext, settings: LexiconSettings) -> Alignments:
-    def report(iteration: int, of_first: float, of_second: float) -> None:
-        a, b = bitext.langs
-        described = f"{of_first:.1f} for {a} given {b}, {of_second:.1f} for {b} given {a}"
-        log.info("iteration %d: log likelihood %s", iteration, described)
-
-    usable = _usable(bitext, settings.max_length)
+    usable = usable_pairs(bitext.first.corpus, bitext.second.corpus, settings.max_length, "words and marks")
+    if not usable[: len(bitext.lengths)].any():
+        raise ClirError("there is no pair to align. Give --bitext or --pairs files that hold some.")
     corpora = bitext.first.corpus.select(usable), bitext.second.corpus.select(usable)
-    of_first, of_second = train_directions(*corpora, settings, report)
+    of_first, of_second = train_directions(*corpora, settings, LikelihoodLog(bitext.langs).report)
     wanted = usable & (np.arange(len(usable)) < len(bitext.lengths))
     first, second = bitext.first.select(wanted), bitext.second.select(wanted)
     with progress("Finding the best links"):
@@ -102,15 +96,3 @@ def align(bitext: Bitext, settings: LexiconSettings) -> Alignments:
             _Side.of(second, first, of_second.viterbi(second.corpus, first.corpus)),
             wanted[: len(bitext.lengths)],
         )
-
-
-def _usable(bitext: Bitext, max_length: int) -> NDArray[np.bool_]:
-    lengths = np.array([bitext.first.corpus.lengths, bitext.second.corpus.lengths])
-    blank = lengths.min(axis=0) == 0
-    too_long = ~blank & (lengths.max(axis=0) > max_length)
-    for skipped, fault in (blank, "no words"), (too_long, f"over {max_length} words and marks (lexicon.max_length)"):
-        if skipped.any():
-            log.warning("pairs skipped because a side has %s: %s", fault, f"{skipped.sum():,}")
-    if (blank | too_long)[: len(bitext.lengths)].all():
-        raise ClirError("there is no pair to align. Give --bitext or --pairs files that hold some.")
-    return np.asarray(~(blank | too_long))

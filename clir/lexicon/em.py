@@ -25,6 +25,20 @@ MODELS: dict[str, tuple[Callable[[], PositionModel], ...]] = {"ibm1": (), "ibm2"
 Report = Callable[[int, float, float], None]
 
 
+class LikelihoodLog:
+    """Tells the user of each iteration, and keeps the log likelihood of each language."""
+
+    def __init__(self, langs: tuple[str, str]) -> None:
+        self._langs = langs
+        self.iterations: list[dict[str, float]] = []
+
+    def report(self, iteration: int, of_first: float, of_second: float) -> None:
+        a, b = self._langs
+        self.iterations.append({a: of_first, b: of_second})
+        described = f"{of_first:.1f} for {a} given {b}, {of_second:.1f} for {b} given {a}"
+        log.info("iteration %d: log likelihood %s", iteration, described)
+
+
 @dataclass(frozen=True)
 class Direction:
     """Model 1 is the table alone. Later models go on training that table, and add positions."""

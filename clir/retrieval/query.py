@@ -18,7 +18,9 @@ class QueryWord:
     word: str
     terms: Ints
     weights: Floats  # p(query word | term)
-    general_probability: float | None = None  # in the training text, if the word was translated
+    general_probability: float | None = None  # in the training text, if there is any in its language
+    emphasis: float = 1.0  # how many times it counts
+    from_feedback: bool = False
 
 
 @dataclass(frozen=True)

@@ -17,36 +17,45 @@ from clir.settings import RetrievalSettings
 class Retrieved:
     """The best documents that hold any query word, in order. `background` is the collection's own score."""
 
+    query: Sequence[QueryWord]
+    statistics: Sequence[WordStatistics]
     docs: Ints
     scores: Floats
     background: float
+    rescored: int  # how many of the first documents had the costly parts of the model applied
 
 
 class Searcher:
     def __init__(self, index: LanguageIndex, settings: RetrievalSettings) -> None:
         self.index = index
         self.model = MODELS[settings.model](index.postings.doc_lengths, settings)
-        self._general_weight = settings.general_weight
+        self._settings = settings
 
     def statistics(self, word: QueryWord) -> WordStatistics:
-        return WordStatistics.of(word, self.index.postings, self._general_weight)
+        return WordStatistics.of(word, self.index.postings, self._settings.general_weight)
 
     def search(self, query: Sequence[QueryWord], statistics: Sequence[WordStatistics], k: int) -> Retrieved:
-        postings = self.index.postings
-        scores = len(query) * self.model.length_scores
-        matched = np.zeros(postings.doc_count, np.uint8)
+        index, model = self.index, self.model
+        scores = sum(word.emphasis for word in query) * model.length_scores
+        matched = np.zeros(len(scores), np.uint8)
         background = 0.0
         for word, of_word in zip(query, statistics, strict=True):
-            background += self.model.background(of_word)
-            docs, counts = postings.weighted_counts(word.terms, word.weights)
-            _accumulate(docs, self.model.gains(of_word, docs, counts), scores, matched)
+            background += word.emphasis * model.background(of_word)
+            docs, counts = index.postings.weighted_counts(word.terms, word.weights)
+            _accumulate(docs, model.gains(of_word, docs, counts), word.emphasis, scores, matched)
         scores += background
-        best = top_docs(np.flatnonzero(matched).astype(np.int32), scores, self.index.id_ranks, k)
-        return Retrieved(best, scores[best], background)
+
+        depth = self._settings.rescore_depth if model.proximity else 0
+        best = top_docs(np.flatnonzero(matched).astype(np.int32), scores, index.id_ranks, max(k, depth))
+        if model.proximity and len(best):
+            top = best[:depth]
+            scores[top] += model.proximity.gains(index.corpus, top, query, statistics).sum(axis=1)
+            best[:depth] = top_docs(top, scores, index.id_ranks, depth)
+        return Retrieved(query, statistics, best[:k], scores[best[:k]], background, depth)
 
 
 @kernel
-def _accumulate(docs: Ints, gains: Floats, scores: Floats, matched: Bytes) -> None:
+def _accumulate(docs: Ints, gains: Floats, emphasis: float, scores: Floats, matched: Bytes) -> None:
     for at, doc in enumerate(docs):
-        scores[doc] += gains[at]
+        scores[doc] += emphasis * gains[at]
         matched[doc] = 1

@@ -18,7 +18,11 @@ _LONGEST_REMEMBERED_CHUNK = 40
 
 @dataclass(frozen=True)
 class Corpus:
-    """Text `i` is `tokens[offsets[i] : offsets[i + 1]]`, and every token is below `term_count`."""
+    """Text `i` is `tokens[offsets[i] : offsets[i + 1]]`, and every token is below `term_count`.
+
+    A negative token `~t` is a term joined from several words, which takes up no place of its own. Most uses of a
+    corpus need it `flattened` or `without_joined` first.
+    """
 
     tokens: Ints
     offsets: Longs
@@ -33,6 +37,14 @@ class Corpus:
 
     def term_frequencies(self) -> Longs:
         return np.bincount(self.tokens, minlength=self.term_count)
+
+    def flattened(self) -> "Corpus":
+        """With the joined terms as ordinary tokens."""
+        return Corpus(np.maximum(self.tokens, ~self.tokens), self.offsets, self.term_count)
+
+    def without_joined(self) -> "Corpus":
+        joined_before = np.searchsorted(np.flatnonzero(self.tokens < 0), self.offsets)
+        return Corpus(self.tokens[self.tokens >= 0], self.offsets - joined_before, self.term_count)
 
     def select(self, wanted: NDArray[np.bool_]) -> "Corpus":
         lengths = self.lengths

@@ -1,11 +1,14 @@
-"""Feeds a stream of sentence pairs to a corpus builder for each side."""
+"""Makes a corpus of each side of some sentence pairs, and finds the pairs that can be trained on."""
 
 import logging
 from collections.abc import Iterable
 from itertools import islice
 
+import numpy as np
+from numpy.typing import NDArray
+
 from clir.progress import progress
-from clir.text.corpus import CorpusBuilder
+from clir.text.corpus import Corpus, CorpusBuilder
 from clir.text.identification import look_swapped
 
 log = logging.getLogger(__name__)
@@ -29,3 +32,13 @@ def add_pairs(
     if swapped:
         log.warning("some %s look like %s then %s. Give them in the order of --langs.", kind, *langs[::-1])
     return count
+
+
+def usable_pairs(first: Corpus, second: Corpus, max_length: int, tokens: str) -> NDArray[np.bool_]:
+    """A pair costs the product of its lengths, and a very long one teaches little. `tokens` names what is counted."""
+    blank = np.minimum(first.lengths, second.lengths) == 0
+    too_long = ~blank & (np.maximum(first.lengths, second.lengths) > max_length)
+    for skipped, fault in (blank, "no words"), (too_long, f"over {max_length} {tokens} (lexicon.max_length)"):
+        if skipped.any():
+            log.warning("pairs skipped because a side has %s: %s", fault, f"{skipped.sum():,}")
+    return np.asarray(~(blank | too_long))

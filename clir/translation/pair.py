@@ -1,16 +1,21 @@
 """The stored models of a language pair."""
 
-import shlex
 from dataclasses import dataclass
 
-from clir.errors import ClirError
+from clir.index.pieces import PieceIndex
 from clir.index.postings import Postings
 from clir.kernels import Longs
 from clir.lexicon.table import Table
 from clir.lm.model import NgramModel
-from clir.storage import Arrays, Store, arrays_of, nest, unnest
-from clir.text.analyser import Analyser, analyser_for
+from clir.settings import TranslationSettings
+from clir.storage import Arrays, arrays_of, nest, unnest
+from clir.text.analyser import Analyser, Token
 from clir.text.vocabulary import Vocabulary
+from clir.translation.target import Target
+from clir.transliteration.model import Transliterator
+
+# Added to every word's count, so that a faint link to an unseen word does not look like strong evidence.
+_PRIOR_COUNT = 3
 
 
 @dataclass(frozen=True)
@@ -19,21 +24,25 @@ class Side:
 
     analyser: Analyser
     vocabulary: Vocabulary
+    pieces: PieceIndex
     term_totals: Longs  # in sentences and dictionary entries together
     sentences: Postings
     table: Table  # this language generated, the other given
     lm: NgramModel | None
+    transliterator: Transliterator | None  # from this language to the other
 
     @classmethod
     def load(cls, analyser: Analyser, arrays: Arrays) -> "Side":
-        lm = unnest("lm", arrays)
+        lm, transliterator = unnest("lm", arrays), unnest("transliterator", arrays)
         return cls(
             analyser,
             Vocabulary.load(arrays),
+            PieceIndex.load(unnest("pieces", arrays)),
             arrays["term_totals"],
             Postings(**unnest("sentences", arrays)),
             Table(**unnest("table", arrays)),
             NgramModel.load(lm) if lm else None,
+            Transliterator.load(transliterator) if transliterator else None,
         )
 
     def arrays(self) -> Arrays:
@@ -43,7 +52,24 @@ class Side:
             **nest("sentences", arrays_of(self.sentences)),
             **nest("table", arrays_of(self.table)),
             **nest("lm", self.lm.arrays() if self.lm else {}),
+            **nest("pieces", self.pieces.arrays()),
+            **nest("transliterator", self.transliterator.arrays() if self.transliterator else {}),
         }
+
+    def as_target(self, settings: TranslationSettings) -> Target:
+        return Target(self.analyser, self.vocabulary, self.pieces, settings)
+
+    def sightings(self, token: Token) -> int:
+        """How often training saw the word. Numbers count as never seen, since they need no table."""
+        term = -1 if token.term[0].isdigit() else self.vocabulary.terms.find(token.term)
+        return int(self.term_totals[term]) if term >= 0 else 0
+
+    def general_probability(self, token: Token) -> float | None:
+        """The word's probability in the training sentences, if there were any."""
+        if not self.sentences.token_count:
+            return None
+        term = self.vocabulary.terms.find(token.term)
+        return ((int(self.sentences.term_totals[term]) if term >= 0 else 0) + _PRIOR_COUNT) / self.sentences.token_count
 
 
 @dataclass(frozen=True)
@@ -56,21 +82,3 @@ class Direction:
 
 def pair_name(lang: str, other: str) -> str:
     return "-".join(sorted([lang, other]))
-
-
-def open_direction(store: Store | None, query_lang: str, doc_lang: str, preset: str | None) -> Direction:
-    name = pair_name(query_lang, doc_lang)
-    if store is None or name not in store.facts():
-        folder = shlex.quote(str(store.folder)) if store else "DIR"
-        held = f"{folder} has {', '.join(store.facts()) or 'no models'}" if store else "no models were given"
-        raise ClirError(
-            f"no table translates {query_lang} into {doc_lang}: {held}. Train one with `clir train --langs "
-            f"{query_lang} {doc_lang} --bitext FILE.{query_lang} FILE.{doc_lang} --models {folder}`."
-        )
-    part = store.read(name)
-    query, doc = (
-        Side.load(analyser_for(lang, part.facts["analysis"]["preset"]), unnest(lang, part.arrays))
-        for lang in (query_lang, doc_lang)
-    )
-    doc.analyser.check_preset(preset, f"{name} in {store.folder}")
-    return Direction(query, doc)

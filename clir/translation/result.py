@@ -38,5 +38,6 @@ class Reading:
 @dataclass(frozen=True)
 class Translation:
     lang: str
+    route: tuple[str, ...]  # the query's language, any pivot, and `lang`
     words: tuple[TranslatedWord, ...]
     readings: tuple[Reading, ...]  # best first; none if the query was not translated

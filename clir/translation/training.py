@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,23 +10,24 @@ from numpy.typing import NDArray
 
 from clir.errors import ClirError
 from clir.formats.bitext import Pair
+from clir.index.pieces import PieceIndex
 from clir.index.postings import Postings
-from clir.lexicon.em import train_both_ways
+from clir.lexicon.em import LikelihoodLog, train_both_ways
 from clir.lexicon.pruning import prune
 from clir.lm.model import NgramModel
 from clir.lm.training import train_lm
 from clir.progress import progress
 from clir.settings import LmSettings, Settings
 from clir.storage import Part, Store, nest
-from clir.text.analyser import analyser_for
+from clir.text.analyser import Analyser, analyser_for
 from clir.text.corpus import Corpus, CorpusBuilder
-from clir.text.identification import look_swapped
+from clir.text.joining import whole_runs, with_joined_terms
+from clir.text.parallel import add_pairs, usable_pairs
+from clir.text.vocabulary import Vocabulary
 from clir.translation.pair import Side, pair_name
+from clir.transliteration.training import sure_pairs, train_transliterators
 
 log = logging.getLogger(__name__)
-
-_BATCH = 20_000
-_SAMPLE = 100
 
 
 @dataclass(frozen=True)
@@ -53,37 +53,39 @@ def train_pair(
     analysers = [analyser_for(lang, settings.analysis.preset) for lang in langs]
     for analyser in analysers:
         analyser.note_if_general()
-    builders = [CorpusBuilder(analyser) for analyser in analysers]
-    sentence_count = _read(sentences, builders, langs, "sentence pairs")
-    _read(entries, builders, langs, "dictionary entries")
-    corpora, vocabularies = zip(*(builders.pop(0).finish() for _ in langs), strict=True)
-    is_sentence = np.arange(len(corpora[0])) < sentence_count
-    usable = _usable(corpora[0], corpora[1], settings.lexicon.max_length)
-    first, second = (corpus.select(usable) for corpus in corpora)
-    log_likelihoods: list[dict[str, float]] = []
-
-    def report(iteration: int, of_first: float, of_second: float) -> None:
-        log_likelihoods.append({langs[0]: of_first, langs[1]: of_second})
-        described = f"{of_first:.1f} for {langs[0]} given {langs[1]}, {of_second:.1f} for {langs[1]} given {langs[0]}"
-        log.info("iteration %d: log likelihood %s", iteration, described)
+    corpora, vocabularies, is_sentence = _read(analysers, sentences, entries, settings.lexicon.max_length)
 
     if settings.lexicon.agreement:
         log.info("training both directions to agree, which may give up some likelihood (lexicon.agreement)")
-    tables = prune(*train_both_ways(first, second, settings.lexicon, report), settings.lexicon.min_probability)
+    likelihoods = LikelihoodLog(langs)
+    tables = prune(
+        *train_both_ways(corpora[0].flattened(), corpora[1].flattened(), settings.lexicon, likelihoods.report),
+        settings.lexicon.min_probability,
+    )
+    with progress("Learning to transliterate"):
+        spellers = train_transliterators(sure_pairs(tables[0], vocabularies[0].terms, vocabularies[1].terms))
     arrays: dict[str, NDArray[Any]] = {}
-    for analyser, vocabulary, corpus, table in zip(analysers, vocabularies, (first, second), tables, strict=True):
-        text = corpus.select(is_sentence[usable])
-        lm = _train_lm(analyser.lang, text, settings.lm) if with_lm else None
-        side = Side(analyser, vocabulary, corpus.term_frequencies(), Postings.of(text), table, lm)
+    for at, (analyser, corpus, vocabulary) in enumerate(zip(analysers, corpora, vocabularies, strict=True)):
+        text = corpus.select(is_sentence)
+        side = Side(
+            analyser,
+            vocabulary,
+            PieceIndex.of(list(vocabulary.terms)),
+            corpus.flattened().term_frequencies(),
+            Postings.of(text),
+            tables[at],
+            _train_lm(analyser.lang, text.without_joined(), settings.lm) if with_lm else None,
+            spellers[at] if spellers else None,
+        )
         arrays.update(nest(analyser.lang, side.arrays()))
 
-    counts = int((usable & is_sentence).sum()), int((usable & ~is_sentence).sum()), len(tables[0].given)
+    counts = int(is_sentence.sum()), int((~is_sentence).sum()), len(tables[0].given)
     trained = Trained(pair_name(*langs), *counts)
     facts = {
         "analysis": {"preset": analysers[0].preset},
         "lexicon": asdict(settings.lexicon),
         "lm": asdict(settings.lm) if with_lm else None,
-        "log_likelihoods": log_likelihoods,
+        "log_likelihoods": likelihoods.iterations,
     }
     with store.locked():
         if trained.name in store.facts():
@@ -92,32 +94,28 @@ def train_pair(
     return trained
 
 
-def _read(pairs: Iterable[Pair], builders: list[CorpusBuilder], langs: tuple[str, str], kind: str) -> int:
-    stream, count, swapped = iter(pairs), 0, False
-    with progress(f"Reading {kind}") as advance:
-        while batch := list(islice(stream, _BATCH)):
-            for builder, texts in zip(builders, zip(*batch, strict=True), strict=True):
-                builder.add(texts)
-            swapped = swapped or look_swapped(batch[:: len(batch) // _SAMPLE + 1], langs)
-            count += len(batch)
-            advance(len(batch))
-    if swapped:
-        log.warning("some %s look like %s then %s. Give them in the order of --langs.", kind, *langs[::-1])
-    return count
-
-
-def _usable(first: Corpus, second: Corpus, max_length: int) -> NDArray[np.bool_]:
-    """Which pairs to train on. A pair costs the product of its lengths, and a very long one teaches little."""
-    blank = np.minimum(first.lengths, second.lengths) == 0
-    too_long = ~blank & (np.maximum(first.lengths, second.lengths) > max_length)
-    if blank.any():
-        log.warning("pairs skipped because a side has no words: %s", f"{blank.sum():,}")
-    if too_long.any():
-        limit = f"{max_length} words (lexicon.max_length)"
-        log.warning("pairs skipped because a side has over %s: %s", limit, f"{too_long.sum():,}")
-    if (blank | too_long).all():
+def _read(
+    analysers: list[Analyser], sentences: Iterable[Pair], entries: Iterable[Pair], max_length: int
+) -> tuple[list[Corpus], list[Vocabulary], NDArray[np.bool_]]:
+    """Each side of the pairs that can be trained on, and which of those pairs are sentences."""
+    langs, builders = (analysers[0].lang, analysers[1].lang), list(map(CorpusBuilder, analysers))
+    sentence_count = add_pairs(sentences, builders, langs, "sentence pairs")
+    add_pairs(entries, builders, langs, "dictionary entries")
+    finished = [builders.pop(0).finish() for _ in langs]
+    usable = usable_pairs(finished[0][0], finished[1][0], max_length, "words")
+    if not usable.any():
         raise ClirError("there is no pair to train on. Give --bitext, --pairs or --dictionary files that hold some.")
-    return np.asarray(~(blank | too_long))
+    is_sentence = np.flatnonzero(usable) < sentence_count
+
+    corpora, vocabularies = [], []
+    for analyser, (corpus, vocabulary) in zip(analysers, finished, strict=True):
+        corpus = corpus.select(usable)
+        # Tokens are joined wherever they spell a dictionary's headword, so that the table learns it as one term.
+        headwords = whole_runs(corpus.select(~is_sentence), vocabulary, analyser)
+        corpus, vocabulary = with_joined_terms(corpus, vocabulary, analyser, headwords)
+        corpora.append(corpus)
+        vocabularies.append(vocabulary)
+    return corpora, vocabularies, is_sentence
 
 
 def _train_lm(lang: str, text: Corpus, settings: LmSettings) -> NgramModel | None:

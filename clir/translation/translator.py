@@ -11,55 +11,69 @@ from clir.kernels import Floats
 from clir.retrieval.query import QueryWord
 from clir.settings import TranslationSettings
 from clir.text.analyser import Analyser, Token
-from clir.translation.candidates import Candidate, read_again, translations, untranslated
-from clir.translation.pair import Direction
+from clir.text.vocabulary import Vocabulary
+from clir.translation.candidates import Candidate, Candidates
+from clir.translation.links import Linker
+from clir.translation.pair import Side
 from clir.translation.reranker import Reranker
 from clir.translation.result import Alternative, Reading, TranslatedWord, Translation
+from clir.translation.target import REMEMBERED_WORDS, Target, read_again
 
-_REMEMBERED_WORDS = 20_000
+# Fainter links change no ranking, and each would cost a walk through its postings.
+_FAINTEST = 1e-4
+_MOST_LINKS = 100
 
 
 @dataclass(frozen=True)
 class WeighedWord:
     word: str
-    candidates: Sequence[Candidate]
+    candidates: Candidates
     factors: Floats
-    general_probability: float | None = None
 
 
 @dataclass(frozen=True)
 class WeighedQuery:
-    lang: str
+    route: tuple[str, ...]
     words: Sequence[WeighedWord]
     readings: Callable[[], list[Reading]] = list  # found only for display, since psq searches without them
 
     def for_search(self) -> list[QueryWord]:
         query = []
         for word in self.words:
-            terms = np.array([candidate.collection_term for candidate in word.candidates], np.int32)
-            weights = word.factors * [candidate.p_query_given_term for candidate in word.candidates]
+            terms, weights = word.candidates.terms, word.candidates.weights * word.factors
             used = (terms >= 0) & (weights > 0)
-            query.append(QueryWord(word.word, terms[used], weights[used], word.general_probability))
+            query.append(QueryWord(word.word, terms[used], weights[used], word.candidates.general_probability))
         return query
 
     def for_reading(self) -> Translation:
+        readings = tuple(self.readings())
+        chosen = set(readings[0].words if readings else ())
         words = []
         for word in self.words:
             weighed = sorted(
-                zip(word.candidates, word.factors.tolist(), strict=True),
-                key=lambda pair: -pair[0].p_term_given_query * pair[1],
+                zip(word.candidates.lattice, word.factors.tolist(), strict=False),
+                key=lambda pair: (pair[0].word not in chosen, -pair[0].p_term_given_query * pair[1]),
             )
             alternatives = (Alternative(c.word, c.p_query_given_term, factor) for c, factor in weighed if factor > 0)
             words.append(TranslatedWord(word.word, tuple(alternatives)))
-        return Translation(self.lang, tuple(words), tuple(self.readings()))
+        return Translation(self.route[-1], self.route, tuple(words), readings)
+
+
+def _of_lattice(lattice: list[Candidate]) -> Candidates:
+    terms = np.array([candidate.collection_term for candidate in lattice], np.int32)
+    return Candidates(lattice, terms, np.array([candidate.p_query_given_term for candidate in lattice]))
+
+
+def _untranslated(tokens: list[Token], collection: Vocabulary | None) -> list[Candidate]:
+    return [Candidate(t.word, -1, collection.terms.find(t.term) if collection else -1, 1.0, 1.0) for t in tokens]
 
 
 class PassThrough:
     """Leaves the words as they are: for documents in the query's language, and for `translation.method=none`."""
 
     def __init__(self, query_lang: str, doc_analyser: Analyser, index: LanguageIndex | None) -> None:
-        self._query_lang = query_lang
         self.doc_analyser = doc_analyser
+        self._query_lang = query_lang
         self._vocabulary = index.vocabulary if index else None
 
     def translate(self, tokens: Sequence[Token]) -> WeighedQuery:
@@ -67,42 +81,72 @@ class PassThrough:
         for token in tokens:
             # Out of its context, a word of a script without spaces might be cut differently.
             same = [token] if self._query_lang == self.doc_analyser.lang else read_again(token, self.doc_analyser)
-            words.append(WeighedWord(token.word, untranslated(same, self._vocabulary), np.ones(len(same))))
-        return WeighedQuery(self.doc_analyser.lang, words)
+            words.append(
+                WeighedWord(token.word, _of_lattice(_untranslated(same, self._vocabulary)), np.ones(len(same)))
+            )
+        return WeighedQuery((self._query_lang, self.doc_analyser.lang), words)
+
+
+@dataclass(frozen=True)
+class Destination:
+    target: Target  # what the linker's terms are in
+    collection: Vocabulary
+    side: Side | None  # the models of the documents' language, unless it is the query's
 
 
 class Translator:
-    """Word frequencies and triggers come from the index, or without one from the training sentences."""
-
-    def __init__(self, direction: Direction, index: LanguageIndex | None, settings: TranslationSettings) -> None:
-        self.doc_analyser = direction.doc.analyser
-        self._direction = direction
+    def __init__(
+        self,
+        route: tuple[str, ...],
+        linker: Linker,
+        destination: Destination,
+        reranker: Reranker,
+        known: Side | None,
+        settings: TranslationSettings,
+    ) -> None:
+        """`known` is the largest training text in the query's language."""
+        self.doc_analyser = destination.target.analyser
+        self._route = route
+        self._destination = destination
+        self._linker = linker
+        self._reranker = reranker
+        self._known = known
         self._settings = settings
-        self._vocabulary = index.vocabulary if index else direction.doc.vocabulary
-        self._reranker = Reranker(direction.doc.lm, index.postings if index else direction.doc.sentences, settings)
-        self._candidates = lru_cache(_REMEMBERED_WORDS)(self._find_candidates)
+        self._candidates = lru_cache(REMEMBERED_WORDS)(self._find_candidates)
 
     def translate(self, tokens: Sequence[Token]) -> WeighedQuery:
         candidates = [self._candidates(token) for token in tokens]
-        lattice = [slot[: self._settings.candidates] for slot in candidates]
+        lattice = [found.lattice for found in candidates]
         words = []
-        for token, slot, reranked in zip(tokens, candidates, self._reranker.factors(lattice), strict=True):
+        for token, found, reranked in zip(tokens, candidates, self._reranker.factors(lattice), strict=True):
             # Only psq keeps the candidates that did not make the lattice.
-            factors = np.full(len(slot), float(self._settings.method == "psq"))
+            factors = np.full(len(found.terms), float(self._settings.method == "psq"))
             factors[: len(reranked)] = reranked
-            words.append(WeighedWord(token.word, slot, factors, self._general_probability(token)))
-        return WeighedQuery(self.doc_analyser.lang, words, partial(self._reranker.readings, lattice))
+            words.append(WeighedWord(token.word, found, factors))
+        readings = partial(self._reranker.readings, lattice) if self._destination.side else list
+        return WeighedQuery(self._route, words, readings)
 
-    def _find_candidates(self, token: Token) -> list[Candidate]:
-        candidates = translations(token, self._direction, self._vocabulary)
-        if self._settings.rerank or self._settings.method == "psq":
-            # A term that no document holds would only take up a place in the lattice.
-            return [candidate for candidate in candidates if candidate.collection_term >= 0] or candidates[:1]
-        return candidates
+    def _find_candidates(self, token: Token) -> Candidates:
+        destination = self._destination
+        vocabulary, side = destination.target.vocabulary, destination.side
+        links = self._linker.links(token)
+        links = links.take(links.channel >= _FAINTEST).likeliest(_MOST_LINKS)
+        terms, weights = links.terms, np.minimum(links.channel, 1)
+        top = terms[: self._settings.candidates]
+        if vocabulary is not destination.collection:
+            terms = destination.collection.terms.find_from(vocabulary.terms, terms)
+        model_terms = side.vocabulary.terms.find_from(vocabulary.terms, top) if side else np.full(len(top), -1)
+        columns = (column.tolist() for column in (top, model_terms, terms, weights, np.maximum(links.forward, 1e-9)))
+        lattice = [Candidate(vocabulary.words[term], *values) for term, *values in zip(*columns, strict=False)]
 
-    def _general_probability(self, token: Token) -> float | None:
-        side = self._direction.query
-        if not side.sentences.token_count:
-            return None
-        term = side.vocabulary.terms.find(token.term)
-        return (int(side.sentences.term_totals[term]) if term >= 0 else 0) / side.sentences.token_count
+        same = read_again(token, self.doc_analyser)[0]
+        unknown = self._known is not None and not self._known.sightings(token)
+        if not lattice or (unknown and vocabulary.terms.find(same.term) < 0):
+            # The word passes through, though the target has no term for it.
+            (itself,) = _untranslated([same], destination.collection)
+            lattice, terms, weights = (
+                [itself, *lattice],
+                np.insert(terms, 0, itself.collection_term),
+                np.insert(weights, 0, 1),
+            )
+        return Candidates(lattice, terms, weights, self._known.general_probability(token) if self._known else None)

@@ -8,11 +8,14 @@ import math
 import numpy as np
 
 from clir.kernels import Floats, Ints, Longs
+from clir.retrieval.proximity import Proximity
 from clir.retrieval.query import WordStatistics
 from clir.settings import RetrievalSettings
 
 
 class Bm25:
+    proximity: Proximity | None = None
+
     def __init__(self, lengths: Longs, settings: RetrievalSettings) -> None:
         self.length_scores = np.zeros(len(lengths))
         self._saturation = settings.k1 * (1 - settings.b + settings.b * lengths / (lengths.mean() or 1))

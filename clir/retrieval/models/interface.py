@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from clir.kernels import Floats, Ints
+from clir.retrieval.proximity import Proximity
 from clir.retrieval.query import WordStatistics
 
 
@@ -10,6 +11,7 @@ class RetrievalModel(Protocol):
     """A query word scores `background(word) + length_scores[doc]`, plus `gains` in the documents that hold it."""
 
     length_scores: Floats
+    proximity: Proximity | None  # rescores the top documents
 
     def background(self, word: WordStatistics) -> float: ...
 

@@ -1,17 +1,29 @@
-"""Two-stage smoothing (Zhai and Lafferty, 2002): p(q|D) = (1 − λ) · p_Dirichlet(q|D) + λ · p(q|C)."""
+"""A mixture of the collection's model, the document's, and its best passage's.
+
+p(q|D) = λ · p(q|C) + (1 − λ) · ((1 − π) · p_Dirichlet(q|D) + π · p(q | passage)). Without the passage this is the
+two-stage smoothing of Zhai and Lafferty (2002). A match beside a match of a neighbouring query word counts for more.
+"""
 
 import numpy as np
 
 from clir.kernels import Longs
 from clir.retrieval.models.likelihood import QueryLikelihood
+from clir.retrieval.proximity import Proximity
 from clir.settings import RetrievalSettings
 
-DEFAULT_LAMBDA = 0.3
+DEFAULT_LAMBDA = 0.6
+DEFAULT_MU_IN_DOCUMENTS = 2
 
 
 def interpolated(lengths: Longs, settings: RetrievalSettings) -> QueryLikelihood:
-    """By default μ is the mean length of a document, so that sentences and articles are smoothed alike."""
-    mu = float(lengths.mean()) if settings.mu is None else settings.mu
+    """By default μ is twice the mean length of a document, so that sentences and articles are smoothed alike."""
+    mu = DEFAULT_MU_IN_DOCUMENTS * float(lengths.mean()) if settings.mu is None else settings.mu
     weight = DEFAULT_LAMBDA if settings.lambda_ is None else settings.lambda_
-    count_weights = (1 - weight) / (np.maximum(lengths, 1) + mu)
-    return QueryLikelihood(count_weights, weight + mu * count_weights)
+    lengths = np.maximum(lengths, 1)
+    passage = (1 - weight) * settings.passage_weight
+    document = (1 - weight - passage) / (lengths + mu)
+    counts, collection = document + passage / lengths, weight + mu * document
+    if not (passage or settings.nearby_weight):
+        return QueryLikelihood(counts, collection)
+    proximity = Proximity(counts / collection, passage / collection, settings.passage_length, settings.nearby_weight)
+    return QueryLikelihood(counts, collection, proximity)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from clir.kernels import Floats, Ints
+from clir.retrieval.proximity import Proximity
 from clir.retrieval.query import WordStatistics
 
 
@@ -14,7 +15,8 @@ class QueryLikelihood:
     Its logarithm is split so that only the documents that hold a word cost any work.
     """
 
-    def __init__(self, count_weights: Floats, collection_weights: Floats) -> None:
+    def __init__(self, count_weights: Floats, collection_weights: Floats, proximity: Proximity | None = None) -> None:
+        self.proximity = proximity
         self.length_scores = np.log(collection_weights)
         self._odds = count_weights / collection_weights
 

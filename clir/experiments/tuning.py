@@ -1,0 +1,98 @@
+"""Fits the retrieval model's weights to judged topics, one weight at a time."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+
+from clir.engine import Engine
+from clir.errors import ClirError
+from clir.evaluation.topics import align_topics
+from clir.experiments.scoring import evaluate_results
+from clir.formats.qrels import Qrels
+from clir.progress import progress
+
+_MU = (10, 30, 100, 300, 1000, 3000)
+_LAMBDA = (0.1, 0.3, 0.5, 0.7, 0.9)
+GRIDS: dict[str, dict[str, Sequence[float]]] = {
+    "interpolated": {
+        "retrieval.lambda": _LAMBDA,
+        "retrieval.mu": (0, *_MU),
+        "retrieval.passage_weight": (0, 0.05, 0.15, 0.3, 0.6),
+        "retrieval.passage_length": (10, 20, 50, 150),
+        "retrieval.nearby_weight": (0, 0.5, 1.5, 4),
+    },
+    "dirichlet": {"retrieval.mu": _MU},
+    "jelinek-mercer": {"retrieval.lambda": _LAMBDA},
+    "bm25": {"retrieval.k1": (0.3, 0.6, 0.9, 1.2, 2), "retrieval.b": (0.1, 0.4, 0.75, 1)},
+}
+_FEWEST_TOPICS = 6
+_ROUNDS = 2
+
+
+@dataclass(frozen=True)
+class Change:
+    topics: int
+    before: float
+    after: float
+
+
+@dataclass(frozen=True)
+class Tuned:
+    settings: Mapping[str, float]  # only those that changed
+    fitting: Change
+    held_out: Change
+
+
+def tune(
+    engine: Engine,
+    model: str,
+    topics: Mapping[str, str],
+    qrels: Qrels,
+    measure: str,
+    lang: str,
+    only: str | None,
+    k: int,
+) -> Tuned:
+    """Fits on the first two thirds of the judged topics, and checks the result on the rest.
+
+    The split follows the file's order, since neighbouring topics are often about the same documents.
+    """
+    judged = align_topics(qrels, topics, "the file of topics", warn_of_missing=False)
+    if len(judged) < _FEWEST_TOPICS:
+        raise ClirError(f"only {len(judged)} of the topics are judged. Give at least {_FEWEST_TOPICS}.")
+    ids = tuple(judged)
+    fitting, held_out = ids[: len(ids) * 2 // 3], ids[len(ids) * 2 // 3 :]
+
+    @cache
+    def score(chosen: tuple[str, ...], changes: frozenset[tuple[str, float]]) -> float:
+        with _without_repeated_warnings(bool(changes)):
+            run = engine.with_settings(dict(changes)).run({t: judged[t] for t in chosen}, lang=lang, only=only, k=k)
+            return evaluate_results({topic: qrels[topic] for topic in chosen}, run, [measure])[measure].overall
+
+    best = climb(GRIDS[model], lambda changes: score(fitting, frozenset(changes.items())))
+    fitted = frozenset(best.items())
+    return Tuned(best, *(Change(len(t), score(t, frozenset()), score(t, fitted)) for t in (fitting, held_out)))
+
+
+@contextmanager
+def _without_repeated_warnings(repeated: bool) -> Iterator[None]:
+    logger = logging.getLogger("clir")
+    level = logger.level
+    logger.setLevel(logging.ERROR if repeated else level)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def climb(grid: Mapping[str, Sequence[float]], score: Callable[[dict[str, float]], float]) -> dict[str, float]:
+    """Coordinate ascent from the settings as they are. A setting changes only for a strictly better score."""
+    best: dict[str, float] = {}
+    with progress("Tuning", _ROUNDS * sum(map(len, grid.values()))) as advance:
+        for key, values in list(grid.items()) * _ROUNDS:
+            for value in values:
+                best = max(best, best | {key: value}, key=score)
+                advance(1)
+    return best

@@ -1,0 +1,27 @@
+"""Checks and writes the files that commands make."""
+
+import gzip
+from collections.abc import Iterable
+from contextlib import nullcontext
+from pathlib import Path
+
+from clir.errors import ClirError
+from clir.storage import replacing
+
+
+def check_destination(path: Path, inputs: Iterable[Path | None]) -> None:
+    """Makes the file's folder, before the work that fills it is done."""
+    if path.exists() and not path.is_file():
+        raise ClirError(f"{path} is not a plain file. Give --out the name of a file.")
+    if path.exists() and any(map(path.samefile, filter(None, inputs))):
+        raise ClirError(f"{path} is one of the files to read. Give --out another name.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+
+
+def write_text(path: Path, parts: Iterable[str]) -> None:
+    """The file is replaced whole or not at all. A name ending in .gz is compressed."""
+    with (
+        replacing(path) as raw,
+        gzip.GzipFile("", "wb", 6, raw, 0) if path.suffix == ".gz" else nullcontext(raw) as file,
+    ):
+        file.writelines(part.encode() for part in parts)

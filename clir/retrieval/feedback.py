@@ -1,0 +1,52 @@
+"""Pseudo-relevance feedback by RM3 (Lavrenko and Croft, 2001; Abdul-Jaleel et al., 2004)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from clir.index.language_index import LanguageIndex
+from clir.retrieval.query import QueryWord
+from clir.retrieval.searcher import Retrieved
+from clir.settings import FeedbackSettings
+
+# A term in more of the documents than this says little about any of them.
+_COMMON = 0.1
+
+
+def relevance_model(index: LanguageIndex, retrieved: Retrieved, settings: FeedbackSettings) -> dict[int, float]:
+    """The likeliest terms of p(w|R) = Σ_D p(w|D) · p(D|query) over the top documents, scaled to sum to one."""
+    docs, scores = retrieved.docs[: settings.documents], retrieved.scores[: settings.documents]
+    if not len(docs):
+        return {}
+    # The raw likelihood of a long query would give the first document all the weight.
+    beliefs = np.exp((scores - scores[0]) / np.sqrt(len(retrieved.query)))
+    tokens, offsets = index.corpus.tokens, index.corpus.offsets
+    texts = [tokens[offsets[doc] : offsets[doc + 1]] for doc in docs]
+    texts = [text[text >= 0] for text in texts]
+    terms, places = np.unique(np.concatenate(texts), return_inverse=True)
+
+    most = max(_COMMON * index.postings.doc_count, settings.documents)
+    words = (index.vocabulary.words[term] for term in terms.tolist())
+    telling = np.array([not (word[0].isdigit() or index.analyser.is_stop_word(word)) for word in words])
+    telling &= index.postings.document_frequencies(terms) <= most
+    owners = np.repeat(np.arange(len(docs)), [len(text) for text in texts])[telling[places]]
+    mass = np.bincount(places[telling[places]], beliefs[owners] / np.bincount(owners)[owners], len(terms))
+    best = np.argsort(-mass, kind="stable")[: min(settings.terms, np.count_nonzero(mass))]
+    return dict(zip(terms[best].tolist(), (mass[best] / mass[best].sum()).tolist(), strict=True))
+
+
+def expanded(
+    query: Sequence[QueryWord], added: Sequence[QueryWord], shares: Sequence[float], settings: FeedbackSettings
+) -> list[QueryWord]:
+    """Mixes the two. The emphasis in all stays the same, so that scores can still be merged."""
+    if not added:
+        return list(query)
+    total = sum(word.emphasis for word in query)
+    return [
+        *(replace(word, emphasis=(1 - settings.weight) * word.emphasis) for word in query),
+        *(
+            replace(word, emphasis=settings.weight * total * share, from_feedback=True)
+            for word, share in zip(added, shares, strict=True)
+        ),
+    ]

@@ -1,0 +1,95 @@
+"""Puts together the translator for two languages, from the models that there are."""
+
+import logging
+from collections.abc import Mapping
+from functools import cache
+
+from clir.index.language_index import LanguageIndex
+from clir.settings import TranslationSettings
+from clir.text.analyser import analyser_for
+from clir.translation.direct import Direct
+from clir.translation.links import Linker
+from clir.translation.models import Models
+from clir.translation.pair import Side
+from clir.translation.paraphrase import Paraphrased, Paraphraser
+from clir.translation.pivot import Pivot
+from clir.translation.reranker import Reranker
+from clir.translation.target import Target
+from clir.translation.translator import Destination, PassThrough, Translator
+
+log = logging.getLogger(__name__)
+
+_PARAPHRASE_PAIRS = 10
+
+
+class Translators:
+    """Each part is made once, so routes that share a table also share what it has looked up."""
+
+    def __init__(
+        self, models: Models, indexes: Mapping[str, LanguageIndex], settings: TranslationSettings, preset: str | None
+    ) -> None:
+        self._models = models
+        self._indexes = indexes
+        self._settings = settings
+        self._preset = preset
+        self._translator = cache(self._make_translator)
+        self._first_hop = cache(self._make_first_hop)
+        self._last_hop = cache(self._make_last_hop)
+        self._paraphraser = cache(self._make_paraphraser)
+        self._note_pivot = cache(lambda lang, pivot: log.info("%s goes through %s where it has no table", lang, pivot))
+
+    def get(self, query_lang: str, doc_lang: str, merged: bool) -> Translator | PassThrough:
+        """When its hits are `merged` with others, the query's own language gets variants and paraphrases as they do."""
+        index, method = self._indexes.get(doc_lang), self._settings.method
+        preset = index.analyser.preset if index else self._preset
+        if method == "none" or (query_lang == doc_lang and not (merged and method == "psq")):
+            return PassThrough(query_lang, analyser_for(doc_lang, preset), index)
+        return self._translator(query_lang, doc_lang, preset)
+
+    def known(self, lang: str, preset: str) -> Side | None:
+        """The models of a language in the pair that has most training data."""
+        partners = self._models.partners(lang, preset)
+        return self._models.direction(lang, partners[0], preset).query if partners else None
+
+    def _make_translator(self, query_lang: str, doc_lang: str, preset: str | None) -> Translator:
+        route = self._models.route(query_lang, doc_lang)
+        preset = preset or self._models.preset(*route[-2:])
+        linker, destination, reranker = self._last_hop(route[-2], doc_lang, preset)
+        if len(route) == 3:
+            self._note_pivot(query_lang, route[1])
+            linker = Pivot(self._first_hop(query_lang, route[1], preset), linker, destination.target)
+        return Translator(route, linker, destination, reranker, self.known(query_lang, preset), self._settings)
+
+    def _make_first_hop(self, query_lang: str, pivot: str, preset: str) -> Direct:
+        direction = self._models.direction(query_lang, pivot, preset)
+        return Direct(direction, direction.doc.as_target(self._settings), self._settings)
+
+    def _make_last_hop(self, lang: str, doc_lang: str, preset: str) -> tuple[Linker, Destination, Reranker]:
+        settings, index = self._settings, self._indexes.get(doc_lang)
+        if lang == doc_lang:
+            assert index
+            target = Target(index.analyser, index.vocabulary, index.pieces, settings)
+            destination, reranker = (
+                Destination(target, index.vocabulary, None),
+                Reranker(None, index.postings, settings),
+            )
+            return self._paraphrased(target, lang, preset), destination, reranker
+
+        direction = self._models.direction(lang, doc_lang, preset)
+        side = direction.doc
+        # The table alone knows nothing of the collection, so it chooses among its own terms.
+        terms = index if index and (settings.rerank or settings.method == "psq") else side
+        target = Target(terms.analyser, terms.vocabulary, terms.pieces, settings)
+        return (
+            self._paraphrased(Direct(direction, target, settings), lang, preset),
+            Destination(target, (index or side).vocabulary, side),
+            Reranker(side.lm, index.postings if index else side.sentences, settings),
+        )
+
+    def _paraphrased(self, linker: Linker, lang: str, preset: str) -> Linker:
+        weight = self._settings.paraphrase_weight
+        return Paraphrased(linker, self._paraphraser(lang, preset), weight) if weight else linker
+
+    def _make_paraphraser(self, lang: str, preset: str) -> Paraphraser:
+        partners = self._models.partners(lang, preset)[:_PARAPHRASE_PAIRS]
+        return Paraphraser([self._models.direction(lang, partner, preset) for partner in partners])

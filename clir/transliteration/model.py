@@ -1,0 +1,121 @@
+"""A stored transliteration model, and its search of a vocabulary."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clir.kernels import Bytes, Floats, Ints, Longs, Singles, kernel
+from clir.storage import Arrays, nest, unnest
+from clir.text.strings import Strings
+
+END = "\0"
+LONGEST_UNIT = 4
+LONGEST_WORD = 24
+
+_BEAM = 48
+_MARGIN = 7.0
+_FLOOR = -5.0
+
+
+@dataclass(frozen=True)
+class Transliterator:
+    """Rewrites units, which are runs of characters or empty, as units of the other language.
+
+    Unit `u` has the range `offsets[u] : offsets[u + 1]` of `rewrites` and of `scores`, best first. A score is the log
+    of how much likelier the two units are together than by chance. Words end in `END`.
+    """
+
+    units: Strings
+    offsets: Longs
+    rewrites: Strings
+    scores: Singles
+
+    @classmethod
+    def load(cls, arrays: Arrays) -> "Transliterator":
+        units, rewrites = Strings(**unnest("units", arrays)), Strings(**unnest("rewrites", arrays))
+        return cls(units, arrays["offsets"], rewrites, arrays["scores"])
+
+    def arrays(self) -> Arrays:
+        strings = {**nest("units", self.units.arrays()), **nest("rewrites", self.rewrites.arrays())}
+        return {**strings, "offsets": self.offsets, "scores": self.scores}
+
+    def search(self, word: str, terms: Strings) -> tuple[Ints, Floats]:
+        """The sorted `terms` that may spell the word, and the log odds of each against an unrelated word."""
+        word = word + END if len(word) <= LONGEST_WORD else ""
+        units = np.full((len(word), LONGEST_UNIT + 1), -1, np.int32)
+        for start in range(len(word)):
+            for length in range(min(LONGEST_UNIT, len(word) - start) + 1):
+                units[start, length] = self.units.find(word[start : start + length])
+        rewrites = self.offsets, self.rewrites.data, self.rewrites.offsets, self.scores
+        return _walk(units, *rewrites, terms.data, terms.offsets)
+
+
+@kernel
+def _walk(
+    units: Ints, offsets: Longs, rewrites: Bytes, rewrite_offsets: Longs, scores: Singles, data: Bytes, bounds: Longs
+) -> tuple[Ints, Floats]:
+    """Beam search down the trie that sorted terms form. `units[i, n]` is the unit of `n` characters from the `i`th.
+
+    There is a beam for each count of characters read. A state is the range of terms that begin with the bytes
+    written so far, and how many those are. Only prefixes that some term has are ever visited.
+    """
+    size = len(units)
+    states, values = np.zeros((size + 1, _BEAM, 3), np.int64), np.zeros((size + 1, _BEAM))
+    counts, best = np.zeros(size + 1, np.int64), np.full(size + 1, -np.inf)
+    states[0, 0, 1], counts[0] = len(bounds) - 1, 1 if size else 0
+    for read in range(size):
+        # Length 0 comes first, so that a state made by writing without reading is then extended too.
+        for length in range(units.shape[1]):
+            unit, to = units[read, length], read + length
+            for state in range(counts[read] if unit >= 0 else 0):
+                (low, high, depth), value = states[read, state], values[read, state]
+                for rewrite in range(offsets[unit], offsets[unit + 1]):
+                    score = value + scores[rewrite]
+                    if score < max(best[to] - _MARGIN, _FLOOR):
+                        break
+                    written = rewrites[rewrite_offsets[rewrite] : rewrite_offsets[rewrite + 1]]
+                    if (len(written) > 0 and written[-1] == 0) != (to == size):
+                        continue
+                    first, last = _narrow(data, bounds, low, high, depth, written)
+                    if first < last:
+                        best[to] = max(best[to], score)
+                        counts[to] = _keep(states[to], values[to], counts[to], first, last, depth + len(written), score)
+    return states[size, : counts[size], 0].astype(np.int32), values[size, : counts[size]].copy()
+
+
+@kernel
+def _narrow(data: Bytes, bounds: Longs, low: int, high: int, depth: int, written: Bytes) -> tuple[int, int]:
+    """The part of a range of terms that has these bytes at this depth. Past its end, a term has zeros."""
+    for at in range(len(written)):
+        low = _first_from(data, bounds, low, high, depth + at, written[at] + 0)
+        high = _first_from(data, bounds, low, high, depth + at, written[at] + 1)
+        if low == high:
+            break
+    return low, high
+
+
+@kernel
+def _first_from(data: Bytes, bounds: Longs, low: int, high: int, depth: int, byte: int) -> int:
+    while low < high:
+        middle = (low + high) // 2
+        if (data[bounds[middle] + depth] if bounds[middle] + depth < bounds[middle + 1] else 0) < byte:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def _keep(states: Longs, values: Floats, count: int, low: int, high: int, depth: int, score: float) -> int:
+    """Puts a state in a beam, in place of a worse copy of itself or of the worst one. Returns the new count."""
+    place, worst = count, 0
+    for at in range(count):
+        if states[at, 0] == low and states[at, 2] == depth:
+            place = at
+        if values[at] < values[worst]:
+            worst = at
+    if place == len(values):
+        place = worst
+    if place == count or values[place] < score:
+        states[place, 0], states[place, 1], states[place, 2], values[place] = low, high, depth, score
+    return max(count, place + 1)

@@ -1,0 +1,148 @@
+"""Mines a table for transliterations, and learns their spelling, by one EM (Sajjad, Fraser and Schmid, 2012).
+
+Each pair of words is either spelled jointly, unit for unit, or is two unrelated strings. Translations end up in the
+second class, so nobody has to say which pairs are names.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+
+from clir.kernels import Floats, Ints, Longs, kernel, offsets_of
+from clir.lexicon.table import Table
+from clir.text.strings import Strings
+from clir.transliteration.model import END, LONGEST_UNIT, LONGEST_WORD, Transliterator
+
+_FEWEST_PAIRS = 500
+_FEWEST_MINED = 100
+_MOST_PAIRS = 30_000
+_MINED = 0.95
+_SURE = 0.15
+_ITERATIONS = 12
+_LARGEST_ALPHABET = 500
+_MOST_CHARACTERS = 4000
+_LONG_UNITS = 400
+# Taken off every count, so that no rewrite survives on the evidence of a single pair.
+_DISCOUNT = 1.0
+
+
+@dataclass(frozen=True)
+class _Spellings:
+    """Words cut into units every possible way: `at[offsets[w] + i, n]` is word w's unit of n characters from i."""
+
+    units: list[str]
+    chance: Floats  # the probability of each unit's characters, drawn one by one
+    at: Ints
+    offsets: Longs
+
+    @classmethod
+    def of(cls, words: Sequence[str], longest: int) -> "_Spellings":
+        words = [word + END for word in words]
+        characters = Counter("".join(words))
+        runs = Counter(w[i : i + n] for w in words for n in range(2, longest + 1) for i in range(len(w) - n + 1))
+        common = characters.most_common(_MOST_CHARACTERS) + runs.most_common(_LONG_UNITS * (longest - 1))
+        units = sorted(["", *(unit for unit, _ in common)])
+        ids, total = {unit: number for number, unit in enumerate(units)}, characters.total()
+        at = [
+            ids.get(word[start : start + n], -1) if start + n <= len(word) else -1
+            for word in words
+            for start in range(len(word) + 1)
+            for n in range(longest + 1)
+        ]
+        chance = np.array([prod(characters[character] / total for character in unit) for unit in units], float)
+        offsets = offsets_of([len(word) + 1 for word in words])
+        return cls(units, chance, np.array(at, np.int32).reshape(-1, longest + 1), offsets)
+
+
+def sure_pairs(table: Table, generated: Strings, given: Strings) -> list[tuple[str, str]]:
+    """An even sample of the pairs of words that are likely both ways."""
+    cells = np.flatnonzero(table.p_generated_given * table.p_given_generated >= _SURE)
+    cells = cells[:: len(cells) // _MOST_PAIRS + 1]
+    rows = np.searchsorted(table.offsets, cells, side="right") - 1
+    pairs = (
+        (generated[row], given[term]) for row, term in zip(rows.tolist(), table.given[cells].tolist(), strict=True)
+    )
+    return [pair for pair in pairs if all(2 <= len(word) <= LONGEST_WORD and word[0].isalpha() for word in pair)]
+
+
+def train_transliterators(pairs: Sequence[tuple[str, str]]) -> tuple[Transliterator, Transliterator] | None:
+    """From the first language to the second, and back. None if there are too few pairs to learn from.
+
+    Mining uses single letters. With longer units, the joint model would fit any two words better than chance does.
+    """
+    if len(pairs) < _FEWEST_PAIRS:
+        return None
+    # A character of a large alphabet is a whole syllable, and stands for several letters.
+    large = [len(set("".join(words))) > _LARGEST_ALPHABET for words in zip(*pairs, strict=True)]
+    for usual in 1, 2:
+        longest = [1 if own else LONGEST_UNIT if other else usual for own, other in (large, large[::-1])]
+        first, second = map(_Spellings.of, zip(*pairs, strict=True), longest)
+        odds, related = _fit(first, second)
+        pairs = [pair for pair, probability in zip(pairs, related, strict=True) if probability > _MINED]
+        if len(pairs) < _FEWEST_MINED:
+            return None
+    return _stored(first.units, second.units, odds), _stored(second.units, first.units, odds.T)
+
+
+def _fit(first: _Spellings, second: _Spellings) -> tuple[Floats, Floats]:
+    """The odds of each two units, and the probability that each pair of words is related."""
+    chance = np.outer(first.chance, second.chance)
+    odds, prior = _starting_odds(first.units, second.units), 0.5
+    for iteration in range(_ITERATIONS):
+        counts = np.zeros_like(odds)
+        related = _count_rewrites(first.at, first.offsets, second.at, second.offsets, odds, prior, counts)
+        if iteration >= _ITERATIONS // 2:
+            counts = np.maximum(counts - _DISCOUNT, 0)
+        odds, prior = counts / max(counts.sum(), 1) / chance, min(related.mean(), 0.99)
+    return odds, related
+
+
+def _starting_odds(first: list[str], second: list[str]) -> Floats:
+    """One character for another, or for a longer unit or none at a cost. An end goes only with an end."""
+    rows, columns = (np.array([len(unit) for unit in units]) for units in (first, second))
+    odds = np.outer(0.3 ** np.abs(rows - 1), 0.3 ** np.abs(columns - 1))
+    ends = np.equal.outer(*([unit.endswith(END) for unit in units] for units in (first, second)))
+    odds[~ends | np.outer(rows != 1, columns != 1)] = 0
+    return odds
+
+
+def _stored(units: list[str], other_units: list[str], odds: Floats) -> Transliterator:
+    rows, columns = np.nonzero(odds > 1e-3)
+    order = np.lexsort((-odds[rows, columns], rows))
+    rows, columns = rows[order], columns[order]
+    rewrites = Strings.of(other_units[column] for column in columns.tolist())
+    offsets = offsets_of(np.bincount(rows, minlength=len(units)))
+    return Transliterator(Strings.of(units), offsets, rewrites, np.log(odds[rows, columns]).astype(np.float32))
+
+
+@kernel
+def _count_rewrites(
+    first: Ints, first_offsets: Longs, second: Ints, second_offsets: Longs, odds: Floats, prior: float, counts: Floats
+) -> Floats:
+    """Forward-backward over each pair's grid. Adds expected rewrites to `counts`; returns each p(related | pair)."""
+    related = np.empty(len(first_offsets) - 1)
+    for pair in range(len(first_offsets) - 1):
+        rows = first[first_offsets[pair] : first_offsets[pair + 1]]
+        columns = second[second_offsets[pair] : second_offsets[pair + 1]]
+        ahead, behind = np.zeros((len(rows), len(columns))), np.zeros((len(rows), len(columns)))
+        ahead[0, 0] = behind[-1, -1] = 1
+        for i in range(len(rows)):
+            for j in range(len(columns)):
+                for m, unit in enumerate(rows[i]):
+                    for n, other in enumerate(columns[j]):
+                        if unit >= 0 and other >= 0:
+                            ahead[i + m, j + n] += ahead[i, j] * odds[unit, other]
+        share = prior / (prior * ahead[-1, -1] + 1 - prior)
+        related[pair] = share * ahead[-1, -1]
+        for i in range(len(rows) - 1 if related[pair] > 1e-4 else -1, -1, -1):
+            for j in range(len(columns) - 1, -1, -1):
+                for m, unit in enumerate(rows[i]):
+                    for n, other in enumerate(columns[j]):
+                        if unit >= 0 and other >= 0:
+                            onward = odds[unit, other] * behind[i + m, j + n]
+                            behind[i, j] += onward
+                            counts[unit, other] += share * ahead[i, j] * onward
+    return related
