@@ -64,10 +64,13 @@ class Pipeline:
 
     def _statistics(self, queries: Sequence[Sequence[QueryWord]]) -> list[list[WordStatistics]]:
         own = [list(map(leg.searcher.statistics, query)) for leg, query in zip(self.legs, queries, strict=True)]
-        if self.settings.merge.method != "pooled":
+        settings = self.settings.merge
+        share = {"pooled": 1, "abstaining-softmax": settings.pooled_weight}.get(settings.method)
+        if not share or len(own) == 1:
             return own
         collections = [leg.searcher.index.postings for leg in self.legs]
-        return [[WordStatistics.pooled(of_word, collections) for of_word in zip(*own, strict=True)]] * len(own)
+        pooled = [WordStatistics.pooled(of_word, collections) for of_word in zip(*own, strict=True)]
+        return [[word.toward(whole, share) for word, whole in zip(words, pooled, strict=True)] for words in own]
 
     def _retrieve(
         self, searcher: Searcher, query: Sequence[QueryWord], statistics: Sequence[WordStatistics], depth: int

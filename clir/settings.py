@@ -140,6 +140,7 @@ class MergeSettings:
         "abstaining-softmax", "softmax", "ratio", "pooled", "raw", "min-max", "z-score", "rrf", "round-robin"
     )
     depth: int = _count(1000)
+    pooled_weight: float = _share(0.25)
     rrf_k: float = _setting(60.0, _Number(0))
 
 

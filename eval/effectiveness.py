@@ -2,6 +2,8 @@
 
 import argparse
 import logging
+from collections import Counter
+from itertools import product
 from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
@@ -9,11 +11,27 @@ from tempfile import TemporaryDirectory
 from clir.merge.merger import METHODS
 from clir.retrieval.models import MODELS
 from markdown_tables import print_table
+from parts import report_alignment_models, report_feedback, report_parts
 from training_cost import report_training_cost
 from trec_eval_agreement import report_trec_eval_agreement
-from workbench import LANGS, Workbench
+from workbench import ENGLISH_COLLECTIONS, LANGS, Workbench, XquadScores
 
 MAIN_LANGS = LANGS[:6]
+ALL_LANGS = ("en", *LANGS)
+
+
+def report_defaults(bench: Workbench) -> None:
+    rows = _with_means("English", [bench.xquad(lang) for lang in LANGS])
+    rows += _with_means("the documents' language", [bench.xquad(lang, query_lang=lang) for lang in LANGS])
+    print_table("XQuAD, MAP", ["Topics in", *LANGS, "Mean"], rows)
+    rows = _with_means("xquad-mixed", [bench.merged("xquad-mixed", query_lang=lang) for lang in ALL_LANGS])
+    rows += _with_means("xquad-r", [bench.merged("xquad-r", query_lang=lang) for lang in ALL_LANGS])
+    print_table("Merged, MAP by the topics' language", ["Collection", *ALL_LANGS, "Mean"], rows)
+
+
+def _with_means(name: str, each: list[XquadScores]) -> list[list[object]]:
+    each = [*each, XquadScores.mean(each)]
+    return [[name, *(scores.all for scores in each)], ["held out", *(scores.held_out for scores in each)]]
 
 
 def report_translation(bench: Workbench) -> None:
@@ -24,8 +42,6 @@ def report_translation(bench: Workbench) -> None:
         rows.append([f"`{method}`", "on" if rerank == "true" else "off", *scores, means[method, rerank], mean(scores)])
     scores = [bench.xquad(lang, "translation.method=none").all for lang in LANGS]
     rows.append(["`none`", "", *scores, mean(scores[: len(MAIN_LANGS)]), mean(scores)])
-    scores = [bench.xquad(lang, query_lang=lang).all for lang in LANGS]
-    rows.append(["native topics", "", *scores, mean(scores[: len(MAIN_LANGS)]), mean(scores)])
     print_table("XQuAD, English topics, MAP", ["Translation", "Reranker", *LANGS, "First six", "All ten"], rows)
     gains = [[f"`{m}`", f"{means[m, 'true'] - means[m, 'false']:+.4f}"] for m in ("psq", "nbest", "best")]
     print_table("Reranker on minus off, first six languages", ["Translation", "MAP"], gains)
@@ -39,19 +55,32 @@ def report_merging(bench: Workbench) -> None:
     print_table("Merging, English topics", ["Method", "xquad-mixed MAP", "nDCG", "xquad-r MAP", "nDCG"], rows)
 
 
+def report_fairness(bench: Workbench) -> None:
+    rows = []
+    for query_lang, method in product(("en", "zh", "th"), ("abstaining-softmax", "ratio")):
+        _, run = bench.run("xquad-r", None, f"merge.method={method}", query_lang)
+        hits = Counter(hit.lang for results in run.values() for hit in results[: len(ALL_LANGS)])
+        rows.append([query_lang, f"`{method}`", *(f"{hits[lang] / len(run):.2f}" for lang in ALL_LANGS)])
+    print_table("xquad-r, each language's hits in the top eleven", ["Topics in", "Method", *ALL_LANGS], rows)
+
+
 def report_monolingual(bench: Workbench) -> None:
-    names = ("cacm", "vaswani", "cranfield")
     rows = [
-        [f"`{model}`", *(f"{bench.english(name, f'retrieval.model={model}'):.4f}" for name in names)]
+        [f"`{model}`", *(f"{bench.english(name, f'retrieval.model={model}'):.4f}" for name in ENGLISH_COLLECTIONS)]
         for model in MODELS
     ]
-    print_table("English collections, MAP", ["Model", *names], rows)
+    print_table("English collections, MAP", ["Model", *ENGLISH_COLLECTIONS], rows)
 
 
 REPORTS = {
+    "defaults": report_defaults,
+    "parts": report_parts,
     "translation": report_translation,
     "merging": report_merging,
+    "fairness": report_fairness,
     "monolingual": report_monolingual,
+    "feedback": report_feedback,
+    "aligners": report_alignment_models,
     "trec_eval": report_trec_eval_agreement,
     "training": report_training_cost,
 }

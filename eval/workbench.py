@@ -20,6 +20,7 @@ from clir.translation.pair import pair_name
 from clir.translation.training import train_pair
 
 LANGS = ("de", "es", "ru", "zh", "ar", "hi", "tr", "el", "th", "vi")
+ENGLISH_COLLECTIONS = ("cacm", "vaswani", "cranfield")
 LAST_TUNING_TOPIC = 632
 
 _ENGLISH_FILES = {"vaswani": ("doc-text.trec.gz", "query-text.trec", "qrels")}

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from clir.index.postings import Postings
 from clir.kernels import Floats, Ints
 
@@ -40,7 +38,14 @@ class WordStatistics:
     @classmethod
     def pooled(cls, each: Sequence["WordStatistics"], collections: Sequence[Postings]) -> "WordStatistics":
         """Those of one word in several collections, taken as one."""
+        tokens, docs = [max(c.token_count, 1) for c in collections], [c.doc_count for c in collections]
         return cls(
-            float(np.average([s.probability for s in each], weights=[max(c.token_count, 1) for c in collections])),
-            float(np.average([s.document_share for s in each], weights=[c.doc_count for c in collections])),
+            sum(word.probability * size for word, size in zip(each, tokens, strict=True)) / sum(tokens),
+            sum(word.document_share * size for word, size in zip(each, docs, strict=True)) / sum(docs),
+        )
+
+    def toward(self, other: "WordStatistics", share: float) -> "WordStatistics":
+        return WordStatistics(
+            (1 - share) * self.probability + share * other.probability,
+            (1 - share) * self.document_share + share * other.document_share,
         )

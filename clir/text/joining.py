@@ -25,7 +25,7 @@ class _Rule:
     space: str = ""
 
 
-_RULES = {
+RULES = {
     "zh": _Rule(regex.compile(r"\p{Han}"), 4, 4),
     "th": _Rule(regex.compile(r"\p{Thai}"), 4, 14),
     "vi": _Rule(regex.compile(r"\p{Latin}"), 2, 14, " "),
@@ -101,7 +101,7 @@ def known_runs(tokens: list[Token], analyser: Analyser, terms: Strings) -> list[
 
 
 def _rule_of(analyser: Analyser) -> _Rule | None:
-    return _RULES.get(analyser.lang) if analyser.preset == "standard" else None
+    return RULES.get(analyser.lang) if analyser.preset == "standard" else None
 
 
 def _numbered(terms: list[str], ids: dict[str, int]) -> Ints:

@@ -19,7 +19,7 @@ _COMMON = 200
 _FEW = 5
 _WORTH_VARYING = 0.02
 # A transliteration is as likely right as wrong when its log odds are this far above log(vocabulary size).
-_EVEN_ODDS = 4.0
+_EVEN_ODDS = 6.0
 # The model takes letters to be independent, which overstates its odds.
 _TEMPER = 0.7
 _SUREST_TRANSLITERATION = 0.8
