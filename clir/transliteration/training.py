@@ -7,9 +7,11 @@ second class, so nobody has to say which pairs are names.
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from math import prod
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clir.kernels import Floats, Ints, Longs, kernel, offsets_of
 from clir.lexicon.table import Table
@@ -20,6 +22,7 @@ _FEWEST_PAIRS = 500
 _FEWEST_MINED = 100
 _MOST_PAIRS = 30_000
 _MINED = 0.95
+_MISMATCHES_BEATEN = 0.99
 _SURE = 0.15
 _ITERATIONS = 12
 _LARGEST_ALPHABET = 500
@@ -81,23 +84,27 @@ def train_transliterators(pairs: Sequence[tuple[str, str]]) -> tuple[Translitera
         longest = [1 if own else LONGEST_UNIT if other else usual for own, other in (large, large[::-1])]
         first, second = map(_Spellings.of, zip(*pairs, strict=True), longest)
         odds, related = _fit(first, second)
-        pairs = [pair for pair, probability in zip(pairs, related, strict=True) if probability > _MINED]
+        pairs = list(compress(pairs, related))
         if len(pairs) < _FEWEST_MINED:
             return None
     return _stored(first.units, second.units, odds), _stored(second.units, first.units, odds.T)
 
 
-def _fit(first: _Spellings, second: _Spellings) -> tuple[Floats, Floats]:
-    """The odds of each two units, and the probability that each pair of words is related."""
-    chance = np.outer(first.chance, second.chance)
+def _fit(first: _Spellings, second: _Spellings) -> tuple[Floats, NDArray[np.bool_]]:
+    """The odds of each two units, and whether each pair of words is related."""
+    chance, words = np.outer(first.chance, second.chance), (first.at, first.offsets, second.at, second.offsets)
     odds, prior = _starting_odds(first.units, second.units), 0.5
     for iteration in range(_ITERATIONS):
         counts = np.zeros_like(odds)
-        related = _count_rewrites(first.at, first.offsets, second.at, second.offsets, odds, prior, counts)
+        ratios = _count_rewrites(*words, 0, odds, prior, counts)
+        related = prior * ratios / (prior * ratios + 1 - prior)
         if iteration >= _ITERATIONS // 2:
             counts = np.maximum(counts - _DISCOUNT, 0)
         odds, prior = counts / max(counts.sum(), 1) / chance, min(related.mean(), 0.99)
-    return odds, related
+    # Where both languages alternate consonants and vowels, any two words fit better than chance. So a pair must
+    # also stand out from words that were mismatched on purpose.
+    own, mismatched = (_count_rewrites(*words, shift, odds, prior, counts) for shift in (0, len(related) // 2))
+    return odds, (related > _MINED) & (own > np.quantile(mismatched, _MISMATCHES_BEATEN))
 
 
 def _starting_odds(first: list[str], second: list[str]) -> Floats:
@@ -120,13 +127,24 @@ def _stored(units: list[str], other_units: list[str], odds: Floats) -> Translite
 
 @kernel
 def _count_rewrites(
-    first: Ints, first_offsets: Longs, second: Ints, second_offsets: Longs, odds: Floats, prior: float, counts: Floats
+    first: Ints,
+    first_offsets: Longs,
+    second: Ints,
+    second_offsets: Longs,
+    shift: int,
+    odds: Floats,
+    prior: float,
+    counts: Floats,
 ) -> Floats:
-    """Forward-backward over each pair's grid. Adds expected rewrites to `counts`; returns each p(related | pair)."""
-    related = np.empty(len(first_offsets) - 1)
-    for pair in range(len(first_offsets) - 1):
+    """Forward-backward over the grid of each first word and the second word `shift` places on.
+
+    Adds expected rewrites to `counts`. Returns how much likelier each pair is as related than as unrelated.
+    """
+    ratios = np.empty(len(first_offsets) - 1)
+    for pair in range(len(ratios)):
+        partner = (pair + shift) % len(ratios)
         rows = first[first_offsets[pair] : first_offsets[pair + 1]]
-        columns = second[second_offsets[pair] : second_offsets[pair + 1]]
+        columns = second[second_offsets[partner] : second_offsets[partner + 1]]
         ahead, behind = np.zeros((len(rows), len(columns))), np.zeros((len(rows), len(columns)))
         ahead[0, 0] = behind[-1, -1] = 1
         for i in range(len(rows)):
@@ -135,9 +153,9 @@ def _count_rewrites(
                     for n, other in enumerate(columns[j]):
                         if unit >= 0 and other >= 0:
                             ahead[i + m, j + n] += ahead[i, j] * odds[unit, other]
-        share = prior / (prior * ahead[-1, -1] + 1 - prior)
-        related[pair] = share * ahead[-1, -1]
-        for i in range(len(rows) - 1 if related[pair] > 1e-4 else -1, -1, -1):
+        ratios[pair] = ahead[-1, -1]
+        share = prior / (prior * ratios[pair] + 1 - prior)
+        for i in range(len(rows) - 1 if share * ratios[pair] > 1e-4 else -1, -1, -1):
             for j in range(len(columns) - 1, -1, -1):
                 for m, unit in enumerate(rows[i]):
                     for n, other in enumerate(columns[j]):
@@ -145,4 +163,4 @@ def _count_rewrites(
                             onward = odds[unit, other] * behind[i + m, j + n]
                             behind[i, j] += onward
                             counts[unit, other] += share * ahead[i, j] * onward
-    return related
+    return ratios
