@@ -26,6 +26,18 @@ def test_one_language_needs_no_models(demo_folder):
         engine.search("Hochwasser", lang="de")
 
 
+@pytest.mark.parametrize("change", [{"retrieval": {"lambda": 0.1}}, {"translation.method": "best"}])
+def test_changed_settings_rank_as_a_new_engine_does_and_leave_the_old_one_alone(demo_engine, change):
+    def scores(engine):
+        return engine.search("river bank flood", lang="en").scores
+
+    given = {"retrieval.lambda": 0.9, "merge.method": "ratio"}
+    engine = demo_engine(given)
+    before = scores(engine)
+    assert scores(engine.with_settings(change)) == scores(demo_engine(given | change)) != before
+    assert scores(engine) == before
+
+
 def test_topics_without_content_are_named_in_warnings(engine_of, caplog):
     engine = engine_of({"en": {"band": "The Who played", "other": "the rest"}})
     run = engine.run({"empty": "", "signs": "?!", "unknown": "xyzzy", "stop": "The Who"}, lang="en")

@@ -69,7 +69,8 @@ class Side:
         if not self.sentences.token_count:
             return None
         term = self.vocabulary.terms.find(token.term)
-        return ((int(self.sentences.term_totals[term]) if term >= 0 else 0) + _PRIOR_COUNT) / self.sentences.token_count
+        count = int(self.sentences.term_totals[term]) if term >= 0 else 0
+        return (count + _PRIOR_COUNT) / (self.sentences.token_count + _PRIOR_COUNT)
 
 
 @dataclass(frozen=True)

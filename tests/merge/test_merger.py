@@ -58,6 +58,25 @@ def test_pooled_matches_a_worked_example(engine_of):
     assert hits.scores == pytest.approx([log((1 / 4 + 3 / 16) / (3 / 8)), log((1 / 6 + 3 / 16) / (3 / 8))])
 
 
+def test_the_default_mixes_the_pooled_background_into_each_language_s_own(engine_of):
+    documents = {"en": {"a": "cat x"}, "sw": {"b": "cat cat x y y y"}}
+    settings = {"merge.pooled_weight": 0.5, "translation.method": "none", "retrieval.model": "jelinek-mercer"}
+    hits = engine_of(documents, settings=settings | {"retrieval.lambda": 0.5}).search("cat", lang="en")
+    ratios = [0.5 + 0.5 * own / ((own + 3 / 8) / 2) for own in (1 / 2, 1 / 3)]
+    assert hits.ids == ["a", "b"]
+    assert hits.scores == pytest.approx([log(ratio / (1 + ratio)) for ratio in ratios])
+
+
+def test_the_query_s_own_language_has_no_advantage(engine_of):
+    bitext = [("cat", "Katze"), ("dog", "Hund"), ("tree", "Baum")] * 200
+    documents = {"en": {"e1": "cat dog", "e2": "tree"}, "de": {"d1": "Katze Hund", "d2": "Baum"}}
+    engine = engine_of(documents, {("en", "de"): bitext})
+    for query, lang in ("cat", "en"), ("Katze", "de"):
+        first, second = engine.search(query, lang=lang)
+        assert {first.id, second.id} == {"e1", "d1"}
+        assert first.score == pytest.approx(second.score, rel=1e-3)
+
+
 def test_overwhelming_hits_keep_their_order_under_the_softmax():
     lists = [ScoredList(np.array([ratio, 0.0]), 0, 10) for ratio in (90.0, 60.0)]
     found = merged(lists, "abstaining-softmax")

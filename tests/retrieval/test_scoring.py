@@ -31,7 +31,7 @@ def scores(results):
             log(0.8 * 1 / 2 + 0.06) + log(0.04),
         ),
         (
-            {"model": "interpolated", "mu": 10, "lambda": 0.2},
+            {"model": "interpolated", "mu": 10, "lambda": 0.2, "passage_weight": 0, "nearby_weight": 0},
             log(0.8 * 5 / 14 + 0.06) + log(0.8 * 3 / 14 + 0.04),
             log(0.8 * 4 / 12 + 0.06) + log(0.8 * 2 / 12 + 0.04),
         ),
@@ -57,7 +57,8 @@ def test_a_repeated_query_word_counts_twice(engine_of):
 def test_translations_are_summed_inside_the_logarithm_and_given_the_document_word(engine_of):
     # p(house|Haus) = 1 and p(house|Heim) = 1/4; the opposite table would have 1/2 for both.
     bitext = [("house", "Haus"), ("house", "Heim"), *[("home", "Heim")] * 3]
-    settings = {"lexicon": {"iterations": 1, "agreement": False}, "translation.rerank": False}
+    settings = {"lexicon": {"iterations": 1, "agreement": False}}
+    settings["translation"] = {"rerank": False, "paraphrase_weight": 0, "variant_weight": 0}
     settings["retrieval"] = {"model": "jelinek-mercer", "lambda": 0.5, "general_weight": 0}
     engine = engine_of({"de": {"a": "Haus Heim", "b": "Baum Heim"}}, {("en", "de"): bitext}, settings)
     background = (1 + 0.25 * 2) / 4
@@ -87,13 +88,22 @@ def test_lacking_a_word_costs_a_document_the_same_whether_or_not_its_neighbours_
     assert found["far"] == pytest.approx(found["near"])
 
 
-@pytest.mark.parametrize("settings", [{"retrieval.model": m} for m in MODELS] + [{"merge.method": m} for m in METHODS])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        *({"retrieval.model": model} for model in MODELS),
+        *({"merge.method": method} for method in METHODS),
+        {"retrieval.rescore_depth": 1},
+        {"feedback.method": "rm3", "feedback.stage": "both"},
+    ],
+)
 def test_the_parts_of_an_explanation_sum_to_the_score(demo_engine, settings):
     hits = demo_engine(settings).search("river bank flood xyzzy", lang="en", k=20)
     assert len(hits) > 5
     for hit in hits:
-        parts = [word.unmatched + sum(match.score for match in word.matches) for word in hit.explanation.words]
-        assert parts == pytest.approx([word.score for word in hit.explanation.words])
+        words = hit.explanation.words
+        parts = [word.unmatched + sum(match.score for match in word.matches) + word.proximity for word in words]
+        assert parts == pytest.approx([word.score for word in words])
         assert sum(parts) + hit.explanation.merge == pytest.approx(hit.score, abs=1e-9)
 
 
@@ -119,3 +129,8 @@ def test_a_snippet_shows_and_marks_the_matches(engine_of):
         snippet = engine.search(query, lang=lang, only=lang)[0].snippet
         assert [snippet.text[start:end] for start, end in snippet.matches] == [marked]
         assert len(snippet.text) < 250
+
+
+def test_a_tiny_training_text_still_gives_a_probability(engine_of):
+    engine = engine_of({"de": {"a": "Katze"}}, {("en", "de"): [("cat", "Katze")]})
+    assert engine.search("cat", lang="en").scores == [pytest.approx(0)]

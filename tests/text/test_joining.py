@@ -1,0 +1,46 @@
+from itertools import pairwise
+
+from clir import Engine
+from clir.text.analyser import analyser_for
+from clir.text.corpus import CorpusBuilder
+from clir.text.joining import with_joined_terms
+
+
+def terms_of(texts, lang="vi", preset="standard", only=None):
+    """Each text's terms, with a joined one in brackets."""
+    analyser = analyser_for(lang, preset)
+    builder = CorpusBuilder(analyser)
+    builder.add(texts)
+    corpus, vocabulary = with_joined_terms(*builder.finish(), analyser, only)
+    terms = [vocabulary.terms[t] if t >= 0 else f"[{vocabulary.terms[~t]}]" for t in corpus.tokens.tolist()]
+    return [" ".join(terms[start:end]) for start, end in pairwise(corpus.offsets)]
+
+
+def test_neighbours_are_joined_within_a_text_but_not_across_numbers_or_stop_words():
+    found = terms_of(["", "sinh viên nam", "học 12 sinh và viên", ""])
+    assert found == ["", "sinh [sinh viên] viên [viên nam] nam", "học 12 sinh và viên", ""]
+
+
+def test_joining_can_be_limited_to_known_terms():
+    assert terms_of(["sinh viên nam"], only={"viên nam"}) == ["sinh viên [viên nam] nam"]
+
+
+def test_other_languages_and_the_whitespace_preset_join_nothing():
+    assert terms_of(["sinh viên"], lang="sw") == terms_of(["sinh viên"], preset="whitespace") == ["sinh viên"]
+
+
+def test_a_headword_of_two_syllables_is_translated_as_one_word_both_ways(clir, write):
+    entries = "student\tsinh viên\npupil\thọc sinh\npill\tviên\nborn\tsinh\n"
+    clir("train", "--langs", "en", "vi", "--dictionary", write("words.tsv", entries))
+    clir("index", "--lang", "vi", write("vi.jsonl", {"a": "sinh viên nam", "b": "viên nam sinh"}))
+    engine = Engine.open("index", "models")
+    assert engine.search("student", lang="en").ids == ["a"]
+    words = Engine.open(None, "models").translate("sinh viên", lang="vi", to="en").words
+    assert {word.word: word.alternatives[0].word for word in words}["sinh viên"] == "student"
+
+
+def test_joined_terms_do_not_lengthen_a_document(engine_of):
+    texts = {"a": "sinh viên nam", "b": "học sinh"}
+    engine = engine_of({"vi": texts, "sw": texts}, settings={"retrieval.passage_length": 2})
+    joined, plain = (engine.search("sinh nam", lang=lang, only=lang).scores for lang in ("vi", "sw"))
+    assert joined == plain

@@ -1,0 +1,33 @@
+import pytest
+
+NO_VARIANTS = {"translation.variant_weight": 0}
+
+
+def test_a_translation_is_found_inside_a_compound(engine_of):
+    documents = {"de": {"a": "Staatsbibliothek", "b": "Bibliothek", "c": "Staat"}}
+    engine = engine_of(documents, {("en", "de"): [("library", "Bibliothek"), ("state", "Staat")]})
+    assert engine.search("library", lang="en").ids == ["b", "a"]
+    assert engine.with_settings(NO_VARIANTS).search("library", lang="en").ids == ["b"]
+
+
+def test_an_unknown_compound_borrows_the_translation_of_its_part(engine_of):
+    engine = engine_of({"en": {"a": "library", "b": "cat"}}, {("en", "de"): [("library", "Bibliothek")]})
+    assert engine.search("Staatsbibliothek", lang="de").ids == ["a"]
+    assert not engine.with_settings(NO_VARIANTS).search("Staatsbibliothek", lang="de")
+
+
+def test_a_synonym_learnt_from_one_pair_reaches_the_table_of_another(engine_of):
+    bitexts = {("en", "de"): [("car", "Wagen"), ("automobile", "Wagen")], ("en", "ru"): [("car", "машина")]}
+    settings = {"translation.paraphrase_weight": 0.5, "translation.rerank": False}
+    engine = engine_of({"ru": {"a": "машина", "b": "кот"}}, bitexts, settings)
+    (hit,) = engine.search("automobile", lang="en")
+    # The round trip through Wagen has probability 1/2 each way, and p(car | машина) = 1.
+    assert hit.explanation.words[0].matches[0].weight == pytest.approx(0.5 * 0.5)
+    assert not engine.with_settings({"translation.paraphrase_weight": 0}).search("automobile", lang="en")
+
+
+def test_the_query_s_own_language_is_expanded_only_when_it_is_merged_with_others(engine_of):
+    documents = {"en": {"e": "car", "other": "cat"}, "de": {"d": "Wagen", "andere": "Katze"}}
+    engine = engine_of(documents, {("en", "de"): [("car", "Wagen"), ("automobile", "Wagen")]})
+    assert set(engine.search("automobile", lang="en").ids) == {"e", "d"}
+    assert not engine.search("automobile", lang="en", only="en")
