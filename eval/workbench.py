@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from statistics import mean
 
@@ -49,7 +49,8 @@ class Workbench:
         self._work = work
         self._training = Settings.parse(_parsed(training))
         self._models = Store(work / "models", "models")
-        self._engine = cache(self._open)
+        # An engine remembers its translations, which saves much time but would fill the memory if all were kept.
+        self._engine = lru_cache(2)(lambda collection, query_lang: self._open(collection))
         self._on_xquad_topics = cache(self._score_xquad_topics)
 
     def apart(self, name: str, training: str = "") -> "Workbench":
@@ -72,7 +73,8 @@ class Workbench:
         """The judgments and the results of XQuAD's topics, in one of its three forms."""
         topics = read_topics(self._collections / "xquad" / f"topics.{query_lang}.tsv")
         qrels = read_qrels(self._collections / collection / (f"qrels.{only}.txt" if only else "qrels.txt"))
-        return qrels, self._engine(collection).with_settings(_parsed(changes)).run(topics, lang=query_lang, only=only)
+        engine = self._engine(collection, query_lang).with_settings(_parsed(changes))
+        return qrels, engine.run(topics, lang=query_lang, only=only)
 
     def training_files(self, lang: str) -> tuple[Path, Path, Path]:
         """The English sentences, their translations, and the dictionary."""
