@@ -27,13 +27,11 @@ def execute(options: Namespace) -> None:
     from clir.formats.output import check_destination
     from clir.formats.qrels import read_qrels
     from clir.formats.topics import read_topics
-    from clir.settings import Settings
 
     topics, qrels = read_topics(options.topics, options.fields.split(",")), read_qrels(options.qrels)
     check_destination(options.out, [options.topics, options.qrels, options.config])
     given = settings_of(options)
-    model = Settings.parse(given).retrieval.model
-    tuned = tune(open_engine(options), model, topics, qrels, options.measure, options.lang, options.only, options.k)
+    tuned = tune(open_engine(options), given, topics, qrels, options.measure, options.lang, options.only, options.k)
     write_config(options.out, given | dict(tuned.settings))
     rows = (
         [name, str(change.topics), f"{change.before:.4f}", f"{change.after:.4f}"]

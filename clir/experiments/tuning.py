@@ -12,6 +12,7 @@ from clir.evaluation.topics import align_topics
 from clir.experiments.scoring import evaluate_results
 from clir.formats.qrels import Qrels
 from clir.progress import progress
+from clir.settings import Settings, flatten
 
 _MU = (10, 30, 100, 300, 1000, 3000)
 _LAMBDA = (0.1, 0.3, 0.5, 0.7, 0.9)
@@ -47,7 +48,7 @@ class Tuned:
 
 def tune(
     engine: Engine,
-    model: str,
+    settings: Mapping[str, object],
     topics: Mapping[str, str],
     qrels: Qrels,
     measure: str,
@@ -58,7 +59,9 @@ def tune(
     """Fits on the first two thirds of the judged topics, and checks the result on the rest.
 
     The split follows the file's order, since neighbouring topics are often about the same documents.
+    `settings` are those that the engine was opened with.
     """
+    grid = _grid_for(settings)
     judged = align_topics(qrels, topics, "the file of topics", warn_of_missing=False)
     if len(judged) < _FEWEST_TOPICS:
         raise ClirError(f"only {len(judged)} of the topics are judged. Give at least {_FEWEST_TOPICS}.")
@@ -71,9 +74,21 @@ def tune(
             run = engine.with_settings(dict(changes)).run({t: judged[t] for t in chosen}, lang=lang, only=only, k=k)
             return evaluate_results({topic: qrels[topic] for topic in chosen}, run, [measure])[measure].overall
 
-    best = climb(GRIDS[model], lambda changes: score(fitting, frozenset(changes.items())))
+    best = climb(grid, lambda changes: score(fitting, frozenset(changes.items())))
     fitted = frozenset(best.items())
     return Tuned(best, *(Change(len(t), score(t, frozenset()), score(t, fitted)) for t in (fitting, held_out)))
+
+
+def _grid_for(settings: Mapping[str, object]) -> Mapping[str, Sequence[float]]:
+    grid = GRIDS[Settings.parse(settings).retrieval.model]
+    for key, _ in flatten(settings):
+        match key.split("."):
+            case ["retrieval", lang, name] if name == "model" or f"retrieval.{name}" in grid:
+                raise ClirError(
+                    f"{key} would override the weights that are being fitted. Leave it out, or fit that language "
+                    f"alone with `--only {lang}` and retrieval.{name}."
+                )
+    return grid
 
 
 @contextmanager

@@ -23,9 +23,10 @@ def tune(clir, write):
     clir("index", "--lang", "en", write("docs.jsonl", documents))
     write("topics.tsv", "".join(f"{number:03}\t{word}\n" for number, word in enumerate(words)))
 
-    def tune(relevant, out="tuned.yaml"):
+    def tune(relevant, *options, out="tuned.yaml"):
         write("qrels", "".join(f"{number} 0 {kind}-{words[number]} 1\n" for number, kind in enumerate(relevant)))
-        return clir("tune", "--topics", "topics.tsv", "--qrels", "qrels", "--lang", "en", *BM25, "--out", out)
+        files = "--topics", "topics.tsv", "--qrels", "qrels", "--out", out
+        return clir("tune", *files, "--lang", "en", *BM25, *options)
 
     return tune
 
@@ -50,6 +51,12 @@ def test_held_out_topics_have_no_say_and_a_loss_on_them_is_pointed_out(tune):
 def test_too_few_judged_topics_are_refused(tune):
     outcome = tune(["short"] * 5)
     assert (outcome.status, "only 5 of the topics are judged" in outcome.err) == (2, True)
+
+
+@pytest.mark.parametrize("setting", ["retrieval.en.b=0", "retrieval.en.model=dirichlet"])
+def test_a_setting_that_would_hide_the_fitted_ones_is_refused(tune, setting):
+    outcome = tune(["short"] * 6, "--set", setting)
+    assert (outcome.status, "would override" in outcome.err) == (2, True)
 
 
 def test_an_input_is_not_overwritten(tune, tmp_path):
