@@ -6,15 +6,31 @@ from typing import TYPE_CHECKING
 from clir.errors import ClirError
 
 if TYPE_CHECKING:
+    from clir.building import build_index, train
     from clir.engine import Engine
+    from clir.formats.topics import read_topics
+    from clir.results import Hit, Results
+    from clir.runs import Run
+    from clir.scoring import evaluate, evaluate_per_topic
 
 __version__ = "0.1.0"
-__all__ = ["ClirError", "Engine"]
+__all__ = [
+    "ClirError", "Engine", "Hit", "Results", "Run",
+    "build_index", "evaluate", "evaluate_per_topic", "read_topics", "train",
+]  # fmt: skip
 
 if not TYPE_CHECKING:
+    # These import NumPy and Numba, which `clir --help` should not wait for.
+    _MODULES = {
+        "Engine": "engine", "Hit": "results", "Results": "results", "Run": "runs",
+        "build_index": "building", "train": "building", "read_topics": "formats.topics",
+        "evaluate": "scoring", "evaluate_per_topic": "scoring",
+    }  # fmt: skip
 
     def __getattr__(name: str) -> object:
-        # The engine imports NumPy and Numba, which `clir --help` should not wait for.
-        if name == "Engine":
-            return import_module("clir.engine").Engine
-        raise AttributeError(f"module 'clir' has no attribute {name!r}")
+        if name not in _MODULES:
+            raise AttributeError(f"module 'clir' has no attribute {name!r}")
+        return getattr(import_module(f"clir.{_MODULES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,7 +1,9 @@
-"""The error that reports a user's mistake, and phrases that its messages share."""
+"""The error that reports a user's mistake, and the phrases and checks that its messages share."""
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from importlib import import_module
+from typing import Any
 
 
 class ClirError(Exception):
@@ -18,3 +20,18 @@ def abridged(names: Sequence[str], most: int = 10) -> str:
     """The first few names, and how many more there are."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def at_least_one(name: str, value: int) -> int:
+    if value < 1:
+        raise ClirError(f"{name} cannot be {value}. Give a whole number of at least 1.")
+    return min(value, 2**31)
+
+
+def import_extra(module: str, extra: str, wanted_for: str) -> Any:
+    try:
+        return import_module(module)
+    except ModuleNotFoundError:
+        raise ClirError(
+            f"{wanted_for} needs the package {module}. In clir's folder, run `pip install '.[{extra}]'`."
+        ) from None

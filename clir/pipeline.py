@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clir.merge.lists import ScoredList
 from clir.merge.merger import merge
 from clir.results import LanguageSearch, Results
 from clir.retrieval.feedback import expanded, relevance_model
@@ -15,7 +14,10 @@ from clir.settings import Settings
 from clir.text.analyser import Analyser, Token
 from clir.text.joining import known_runs
 from clir.text.strings import Strings
-from clir.translation.translator import PassThrough, Translator
+from clir.translation.choices import Choice
+from clir.translation.translator import PassThrough, Translator, WeighedQuery
+
+Choices = Mapping[tuple[str, str], Choice]  # by document language and query term
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,10 @@ class Leg:
 
     translator: Translator | PassThrough
     searcher: Searcher
+
+    @property
+    def lang(self) -> str:
+        return self.searcher.index.analyser.lang
 
 
 @dataclass(frozen=True)
@@ -34,13 +40,23 @@ class Pipeline:
     home: Leg | None  # documents in the queries' language, for feedback before translation
     settings: Settings
 
-    def search(self, text: str, k: int) -> Results:
+    def search(self, text: str, k: int, choices: Choices | None = None) -> Results:
+        searches = self.retrieve(text, k, choices)
+        lists = [search.scored_list() for search in searches]
+        return Results(searches, merge(lists, self.settings.merge, k, lambda origin, at: searches[origin].id_at(at)))
+
+    def translate(self, text: str, choices: Choices | None = None) -> list[WeighedQuery]:
+        tokens = self._tokens(text)
+        by_lang = [{term: c for (lang, term), c in (choices or {}).items() if lang == leg.lang} for leg in self.legs]
+        return [leg.translator.translate(tokens, chosen) for leg, chosen in zip(self.legs, by_lang, strict=True)]
+
+    def retrieve(self, text: str, k: int, choices: Choices | None = None) -> list[LanguageSearch]:
+        """Each language's hits, deep enough for the best `k` to be merged from them."""
         settings = self.settings
-        tokens = query_tokens(text, self.analyser, self.known_terms, settings)
-        translated = [leg.translator.translate(tokens) for leg in self.legs]
+        translated = self.translate(text, choices)
         queries = [query.for_search() for query in translated]
         if self.home:
-            added = self._feedback_at_home(self.home, tokens)
+            added = self._feedback_at_home(self.home, self._tokens(text))
             # Each is translated alone, since they are no context for each other.
             queries = [
                 expanded(
@@ -53,19 +69,19 @@ class Pipeline:
             ]
 
         depth = k if len(self.legs) == 1 else max(k, settings.merge.depth)
-        searches = [
+        return [
             LanguageSearch(leg.searcher, weighed, self._retrieve(leg.searcher, query, statistics, depth))
             for leg, weighed, query, statistics in zip(
                 self.legs, translated, queries, self._statistics(queries), strict=True
             )
         ]
-        lists = [ScoredList(s.retrieved.scores, s.retrieved.background, len(s.searcher.index.ids)) for s in searches]
-        return Results(searches, merge(lists, settings.merge, k, lambda origin, at: searches[origin].id_at(at)))
+
+    def _tokens(self, text: str) -> list[Token]:
+        return query_tokens(text, self.analyser, self.known_terms, self.settings)
 
     def _statistics(self, queries: Sequence[Sequence[QueryWord]]) -> list[list[WordStatistics]]:
         own = [list(map(leg.searcher.statistics, query)) for leg, query in zip(self.legs, queries, strict=True)]
-        settings = self.settings.merge
-        share = {"pooled": 1, "abstaining-softmax": settings.pooled_weight}.get(settings.method)
+        share = self.settings.merge.pooled_share
         if not share or len(own) == 1:
             return own
         collections = [leg.searcher.index.postings for leg in self.legs]

@@ -1,5 +1,6 @@
-"""Progress bars on standard error, which stay off until the command line turns them on."""
+"""Progress bars on standard error, which stay off until the command line turns them on; and silence."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,13 +10,25 @@ _wanted = ContextVar("progress_wanted", default=False)
 
 
 @contextmanager
-def showing_progress() -> Iterator[None]:
+def showing_progress(wanted: bool) -> Iterator[None]:
     """Shows the bars of work done inside this block, if standard error is a terminal."""
-    token = _wanted.set(sys.stderr.isatty())
+    token = _wanted.set(wanted and sys.stderr.isatty())
     try:
         yield
     finally:
         _wanted.reset(token)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Drops the notes and warnings of work that has already given them once."""
+    logger = logging.getLogger("clir")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
 
 
 @contextmanager

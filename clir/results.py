@@ -1,17 +1,21 @@
 """What a search returns. Hits, explanations and snippets are made only when they are looked at."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import overload
+from typing import TYPE_CHECKING, overload
 
-from clir.errors import ClirError
+from clir.errors import import_extra
+from clir.merge.lists import ScoredList
 from clir.merge.merger import Merged
 from clir.retrieval.explanation import WordScore, explain
 from clir.retrieval.searcher import Retrieved, Searcher
 from clir.retrieval.snippet import Snippet, make_snippet
 from clir.translation.result import Translation
 from clir.translation.translator import WeighedQuery
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,9 @@ class LanguageSearch:
 
     def id_at(self, position: int) -> str:
         return self.searcher.index.ids[self.retrieved.docs[position]]
+
+    def scored_list(self) -> ScoredList:
+        return ScoredList(self.retrieved.scores, self.retrieved.background, len(self.searcher.index.ids))
 
 
 @dataclass(frozen=True)
@@ -85,6 +92,17 @@ class Results(Sequence[Hit]):
     def scores(self) -> list[float]:
         return list(self._merged.scores.tolist())
 
+    @property
+    def langs(self) -> list[str]:
+        langs = [search.translated.route[-1] for search in self._searches]
+        return [langs[origin] for origin in self._merged.lists.tolist()]
+
+    def to_dataframe(self) -> "DataFrame":
+        """A row for each hit: doc_id, lang, rank and score."""
+        columns = {"doc_id": self.ids, "lang": self.langs, "rank": range(1, len(self) + 1), "score": self.scores}
+        frame: DataFrame = import_extra("pandas", "pandas", "a DataFrame").DataFrame(columns)
+        return frame
+
     def __len__(self) -> int:
         return len(self._merged.scores)
 
@@ -105,17 +123,3 @@ class Results(Sequence[Hit]):
         search, position = self._searches[self._merged.lists[at]], int(self._merged.positions[at])
         score = float(self._merged.scores[at])
         return Hit(search.id_at(position), search.translated.route[-1], score, at + 1, search, position)
-
-
-def rankings(run: Mapping[str, Results]) -> Iterator[tuple[str, list[str], list[float]]]:
-    """Each topic with its ids and scores, as a run file needs them: with no id twice."""
-    for topic, results in run.items():
-        ids = results.ids
-        if len(set(ids)) < len(ids):
-            langs: dict[str, str] = {}
-            hit = next(hit for hit in results if langs.setdefault(hit.id, hit.lang) != hit.lang)
-            raise ClirError(
-                f"topic {topic} finds the id {hit.id} in both {langs[hit.id]} and {hit.lang}, and a run cannot tell "
-                "them apart. Index again with --replace --prefix-ids, or search one language with --only."
-            )
-        yield topic, ids, results.scores

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -133,6 +133,10 @@ class FeedbackSettings:
     terms: int = _count(30)
     weight: float = _share(0.5)
 
+    @property
+    def before_translation(self) -> bool:
+        return self.method != "none" and self.stage != "after"
+
 
 @dataclass(frozen=True)
 class MergeSettings:
@@ -142,6 +146,11 @@ class MergeSettings:
     depth: int = _count(1000)
     pooled_weight: float = _share(0.25)
     rrf_k: float = _setting(60.0, _Number(0))
+
+    @property
+    def pooled_share(self) -> float:
+        """Of p(q|C), the part that is pooled over the languages before any is searched."""
+        return {"pooled": 1.0, "abstaining-softmax": self.pooled_weight}.get(self.method, 0.0)
 
 
 @dataclass(frozen=True)
@@ -176,6 +185,19 @@ class Settings:
         parsed = {name: _SECTIONS[name](**values) for name, values in sections.items()}
         overrides = {lang: replace(parsed["retrieval"], **values) for lang, values in by_lang.items()}
         return cls(**parsed, retrieval_by_lang=overrides)
+
+    def in_full(self) -> dict[str, object]:
+        """Every setting that has a value, by its dotted key. `parse` reads it back."""
+        sections = {name: getattr(self, name) for name in _SECTIONS}
+        sections |= {f"retrieval.{lang}": values for lang, values in self.retrieval_by_lang.items()}
+        leaves = flatten({name: asdict(section) for name, section in sections.items()})
+        return {key.rstrip("_"): value for key, value in leaves if value is not None}
+
+
+def choices_of(key: str) -> tuple[str, ...]:
+    """The values that a setting can have; none if it is a number or unknown."""
+    rule = KEYS[key].metadata["rule"] if key in KEYS else None
+    return rule.names if isinstance(rule, _Choice) else ("true", "false") if isinstance(rule, _Switch) else ()
 
 
 def flatten(nested: Mapping[Any, object], prefix: str = "") -> Iterator[tuple[str, object]]:

@@ -24,7 +24,7 @@ FORMAT_VERSION = 1
 
 Arrays = Mapping[str, NDArray[Any]]
 
-_MANIFEST = "manifest.json"
+MANIFEST = "manifest.json"
 _LOCK = ".clir-lock"
 _PART_FOLDER = re.compile(r"[a-z-]+\.[0-9a-f]{12}")
 _ARRAY_NAME = re.compile(r"\w[\w.-]*")
@@ -86,8 +86,19 @@ class Store:
     folder: Path
     kind: Literal["index", "models"]
 
+    @classmethod
+    def at(cls, folder: Path) -> "Store | None":
+        """The store of whichever kind is there."""
+        if not (folder / MANIFEST).is_file():
+            return None
+        return cls(folder, "models" if b'"clir-models"' in (folder / MANIFEST).read_bytes() else "index")
+
+    def format_version(self) -> int:
+        self._entries()
+        return int(json.loads((self.folder / MANIFEST).read_bytes())["version"])
+
     def exists(self) -> bool:
-        return (self.folder / _MANIFEST).is_file()
+        return (self.folder / MANIFEST).is_file()
 
     def facts(self) -> dict[str, Mapping[str, Any]]:
         """What the manifest records about each part, by the part's name. Empty if there is no store yet."""
@@ -136,7 +147,7 @@ class Store:
             _sync_folder(folder)
             entries[name] = {"folder": folder.name, "facts": part.facts, "sizes": sizes}
             manifest = {"format": f"clir-{self.kind}", "version": FORMAT_VERSION, "parts": entries}
-            with replacing(self.folder / _MANIFEST) as file:
+            with replacing(self.folder / MANIFEST) as file:
                 file.write(json.dumps(manifest, indent=1, sort_keys=True).encode())
         finally:
             self._remove_unlisted_parts()
@@ -150,7 +161,7 @@ class Store:
     def _entries(self) -> dict[str, Any]:
         if not self.exists():
             return {}
-        path = self.folder / _MANIFEST
+        path = self.folder / MANIFEST
         try:
             manifest = json.loads(path.read_bytes())
             if manifest["format"] != f"clir-{self.kind}":

@@ -6,18 +6,11 @@ from functools import cache, lru_cache
 from pathlib import Path
 from statistics import mean
 
-from clir import Engine
-from clir.experiments.scoring import evaluate_results
-from clir.formats.bitext import read_aligned_files, read_pairs
-from clir.formats.documents import read_documents
+from clir import Engine, Run, build_index, evaluate, evaluate_per_topic, train
 from clir.formats.qrels import Qrels, read_qrels
 from clir.formats.topics import read_topics
-from clir.index.building import add_language
-from clir.results import Results
-from clir.settings import Settings
 from clir.storage import Store
 from clir.translation.pair import pair_name
-from clir.translation.training import train_pair
 
 LANGS = ("de", "es", "ru", "zh", "ar", "hi", "tr", "el", "th", "vi")
 ENGLISH_COLLECTIONS = ("cacm", "vaswani", "cranfield")
@@ -47,7 +40,7 @@ class Workbench:
         self.data = data
         self._collections = data / "collections"
         self._work = work
-        self._training = Settings.parse(_parsed(training))
+        self._training = _parsed(training)
         self._models = Store(work / "models", "models")
         # An engine remembers its translations, which saves much time but would fill the memory if all were kept.
         self._engine = lru_cache(2)(lambda collection, query_lang: self._open(collection))
@@ -66,10 +59,10 @@ class Workbench:
     def english(self, collection: str, changes: str = "") -> float:
         docs, topics, qrels = (self._collections / collection / f for f in _ENGLISH_FILES.get(collection, _USUAL_FILES))
         self._index(collection, "en", docs)
-        run = Engine.open(self._work / collection, None, _parsed(changes)).run(read_topics(topics), lang="en")
-        return evaluate_results(read_qrels(qrels), run, ["MAP"])["MAP"].overall
+        run = Engine.open(self._work / collection, None, _parsed(changes)).run(topics, lang="en")
+        return evaluate(qrels, run, "MAP")["MAP"]
 
-    def run(self, collection: str, only: str | None, changes: str, query_lang: str) -> tuple[Qrels, dict[str, Results]]:
+    def run(self, collection: str, only: str | None, changes: str, query_lang: str) -> tuple[Qrels, Run]:
         """The judgments and the results of XQuAD's topics, in one of its three forms."""
         topics = read_topics(self._collections / "xquad" / f"topics.{query_lang}.tsv")
         qrels = read_qrels(self._collections / collection / (f"qrels.{only}.txt" if only else "qrels.txt"))
@@ -86,13 +79,18 @@ class Workbench:
         for lang in LANGS:
             if pair_name("en", lang) not in self._models.facts():
                 english, other, dictionary = self.training_files(lang)
-                sentences = read_aligned_files(english, other)
-                train_pair(self._models, ("en", lang), sentences, read_pairs(dictionary), self._training)
+                train(
+                    ("en", lang),
+                    bitext=(english, other),
+                    dictionary=dictionary,
+                    models=self._models.folder,
+                    settings=self._training,
+                )
 
     def _score_xquad_topics(self, collection: str, only: str | None, changes: str, query_lang: str) -> XquadScores:
-        scores = evaluate_results(*self.run(collection, only, changes, query_lang), ["MAP", "nDCG"])
-        held_out = mean(value for topic, value in scores["MAP"].by_topic.items() if int(topic) > LAST_TUNING_TOPIC)
-        return XquadScores(scores["MAP"].overall, held_out, scores["nDCG"].overall)
+        scores = evaluate_per_topic(*self.run(collection, only, changes, query_lang), ["MAP", "nDCG"])
+        held_out = mean(value for topic, value in scores["MAP"].items() if int(topic) > LAST_TUNING_TOPIC)
+        return XquadScores(mean(scores["MAP"].values()), held_out, mean(scores["nDCG"].values()))
 
     def _open(self, collection: str) -> Engine:
         self.train()
@@ -103,7 +101,7 @@ class Workbench:
     def _index(self, collection: str, lang: str, documents: Path) -> None:
         store = Store(self._work / collection, "index")
         if lang not in store.facts():
-            add_language(store, lang, read_documents(documents), self._training.analysis)
+            build_index(documents, lang=lang, index=store.folder, settings=self._training)
 
 
 def _parsed(changes: str) -> dict[str, str]:

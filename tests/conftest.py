@@ -1,9 +1,14 @@
-"""Fixtures: small files, corpora and engines, and the demo collection trained and indexed once."""
+"""Fixtures: small files, corpora and engines, a server on localhost, and the demo collection built once."""
 
+import io
 import json
+import threading
+import zipfile
 from dataclasses import dataclass
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import count
 from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 import pytest
@@ -11,7 +16,7 @@ from hypothesis import settings
 
 from clir import Engine
 from clir.cli import main
-from clir.experiments.demo import Demo
+from clir.experiments.demo import Demo, collection_folder
 from clir.formats.documents import Document
 from clir.index.building import add_language
 from clir.kernels import offsets_of
@@ -23,6 +28,14 @@ from clir.translation.training import train_pair
 # The first call of a kernel compiles it.
 settings.register_profile("clir", deadline=None, derandomize=True, database=None)
 settings.load_profile("clir")
+
+
+@pytest.fixture(autouse=True)
+def private_folders(tmp_path_factory, monkeypatch):
+    """No test touches the user's own downloads, history or datasets."""
+    home = tmp_path_factory.mktemp("home")
+    for variable in "CLIR_CACHE", "XDG_STATE_HOME", "IR_DATASETS_HOME", "PYTERRIER_HOME":
+        monkeypatch.setenv(variable, str(home / variable))
 
 
 @pytest.fixture
@@ -106,3 +119,69 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("needs the public data folder that docs/results.md describes, at ../shared/data")
     return folder
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        url = urlsplit(self.path)
+        self.server.asked.append(url.path)
+        self.query = dict(parse_qsl(url.query))
+        page = self.server.pages.get(url.path)
+        if page is None:
+            self.send_error(404)
+        elif callable(page):
+            page(self)
+        else:
+            self.answer(page)
+
+    def answer(self, body, length=None):
+        self.send_response(200)
+        self.send_header("Content-Length", str(length or len(body)))
+        self.end_headers()
+        self.wfile.write(body)
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def server(monkeypatch):
+    """Serves `pages`, which are bytes or functions of the handler by path, and records the paths `asked` for."""
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.pages, server.asked, server.url = {}, [], f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def opus(server, monkeypatch):
+    """Answers as the database in opustools does. Call it with a corpus's name and its text by language code."""
+    rows = []
+
+    def api(handler):
+        query = handler.query
+        assert (query["version"], query["preprocessing"]) == ("latest", "moses")
+        langs = {query[side] for side in ("source", "target") if side in query}
+        found = [
+            r for r in rows if query.get("corpus", r["corpus"]) == r["corpus"] and langs <= {r["source"], r["target"]}
+        ]
+        handler.answer(json.dumps({"corpora": [r["corpus"] for r in found] if "corpora" in query else found}).encode())
+
+    def add(corpus, texts):
+        source, target = sorted(texts)
+        path, content = f"/OPUS-{corpus}/v1/moses/{source}-{target}.txt.zip", io.BytesIO()
+        with zipfile.ZipFile(content, "w") as archive:
+            for ending, text in {"xml": "<cesAlign/>", **texts}.items():
+                archive.writestr(f"{corpus}.{source}-{target}.{ending}", text)
+        server.pages[path] = content.getvalue()
+        pairs = texts[source].count("\n")
+        rows.append(
+            {"corpus": corpus, "source": source, "target": target, "alignment_pairs": pairs, "url": server.url + path}
+        )
+
+    server.pages["/opusapi"] = api
+    monkeypatch.setenv("CLIR_OPUS_API", f"{server.url}/opusapi")
+    add("Tatoeba", {lang: (collection_folder() / f"bitext.{lang}").read_text("utf-8") for lang in ("en", "de")})
+    return add

@@ -8,7 +8,22 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 import clir
-from clir.cli import align, demo, evaluate, index, repl, run, search, train, translate, tune
+from clir.cli import (
+    align,
+    completion,
+    demo,
+    evaluate,
+    index,
+    info,
+    lexicon,
+    merge,
+    repl,
+    run,
+    search,
+    train,
+    translate,
+    tune,
+)
 from clir.cli.messages import logging_to_stderr, say_error
 from clir.errors import ClirError
 from clir.progress import showing_progress
@@ -22,8 +37,12 @@ _COMMANDS = {
     "run": run,
     "eval": evaluate,
     "repl": repl,
+    "merge": merge,
     "tune": tune,
+    "info": info,
+    "lexicon": lexicon,
     "align": align,
+    "completion": completion,
 }
 
 
@@ -38,30 +57,28 @@ def main(arguments: Sequence[str] | None = None) -> int:
             # Pipes and files carry UTF-8 whatever the locale, as the files that clir reads do.
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
     try:
-        parser = _parser()
+        parser, _ = build_parser()
         options = parser.parse_args(arguments)
         if options.command is None:
             parser.print_help()
             return 0
-        with logging_to_stderr(), showing_progress():
+        with logging_to_stderr(options.quiet), showing_progress(not options.quiet):
             _COMMANDS[options.command].execute(options)
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. Python would complain when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except ClirError as error:
-        say_error(str(error))
-        return 2
-    except OSError as error:
-        say_error(f"{error.filename or 'a file'}: {error.strerror or error}. Check the path, its rights and the disk.")
+    except (ClirError, OSError) as error:
+        say_error(error)
         return 2
     except KeyboardInterrupt:
         return 130
     return 0
 
 
-def _parser() -> argparse.ArgumentParser:
+def build_parser() -> tuple[argparse.ArgumentParser, list[argparse.ArgumentParser]]:
+    """The parser of the whole command line, and that of each command."""
     parser = _Parser(
         prog="clir",
         description="Search documents in many languages with a query in one.",
@@ -70,17 +87,19 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"clir {clir.__version__}")
+    quiet = "show no progress or notes, only warnings and errors"
+    parser.add_argument("-q", "--quiet", action="store_true", help=quiet)
     commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
     for name, command in _COMMANDS.items():
         summary = command.SUMMARY
-        command.add_arguments(
-            commands.add_parser(
-                name,
-                help=summary,
-                description=f"{summary[0].upper()}{summary[1:]}.",
-                epilog="examples:\n" + "".join(f"  {example}\n" for example in command.EXAMPLES),
-                formatter_class=argparse.RawDescriptionHelpFormatter,
-                allow_abbrev=False,
-            )
+        own = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog="examples:\n" + "".join(f"  {example}\n" for example in command.EXAMPLES),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
         )
-    return parser
+        command.add_arguments(own)
+        own.add_argument("-q", "--quiet", action="store_true", default=argparse.SUPPRESS, help=quiet)
+    return parser, list(commands.choices.values())

@@ -28,7 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     ):
         parser.add_argument(
             flag, dest=into, nargs=len(names), metavar=names, help=f"{purpose} (repeatable)",
-            type=Path, action="append", default=[],
+            action="append", default=[],
         )  # fmt: skip
     parser.add_argument(
         "--out", type=Path, metavar="FILE",
@@ -38,7 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--symmetrise", choices=SYMMETRISATIONS, default=SYMMETRISATIONS[0],
         help="how to join the two directions; forward links each token of B to one of A (default: %(default)s)",
     )  # fmt: skip
-    parser.add_argument("--gold", type=Path, metavar="FILE", help="links for the first pairs: i-j sure, ipj possible")
+    parser.add_argument("--gold", metavar="FILE", help="links for the first pairs: i-j sure, ipj possible")
     parser.add_argument("--gold-base", type=int, choices=(0, 1), help="what --gold counts from (default: detect it)")
     add_settings(parser)
 
@@ -46,10 +46,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from clir.evaluation.alignment_error import score_alignments
     from clir.formats.bitext import read_aligned_files, read_pairs
-    from clir.formats.lines import check_readable
     from clir.formats.links import format_links, read_gold, write_links
     from clir.formats.numbered_pairs import read_numbered_pairs
     from clir.formats.output import check_destination
+    from clir.formats.sources import check_readable
     from clir.lexicon.aligner import BEST_MODEL, Bitext, align
     from clir.settings import Settings
     from clir.text.languages import resolve_language

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
@@ -32,3 +32,21 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str,
             print(line)
         else:
             Console().print(Text(line, "bold"), soft_wrap=True)
+
+
+def show_interlinear(pairs: Iterable[tuple[str, str]]) -> None:
+    """Each word above its gloss, in as many rows as the screen needs."""
+    width, above, below = Console().width, "", ""
+    for word, meaning in ((printable(word), printable(meaning)) for word, meaning in pairs):
+        size = max(cell_len(word), cell_len(meaning))
+        if above and cell_len(above) + size > width:
+            _show_rows(above, below)
+            above = below = ""
+        above, below = above + set_cell_size(word, size + 2), below + set_cell_size(meaning, size + 2)
+    _show_rows(above, below)
+
+
+def _show_rows(above: str, below: str) -> None:
+    show(above.rstrip(), style="dim")
+    show(below.rstrip())
+    show()

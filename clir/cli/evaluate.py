@@ -20,7 +20,7 @@ EXAMPLES = (
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("qrels", type=Path, metavar="QRELS")
+    parser.add_argument("qrels", metavar="QRELS")
     parser.add_argument("runs", nargs="+", metavar="RUN")
     measures = "MAP, nDCG, nDCG@k, P@k, R@k, RR, judged@k or another name from ir-measures (repeatable)"
     parser.add_argument("-m", "--measure", action="append", help=measures)
@@ -31,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from clir.evaluation.measures import DEFAULT_MEASURES, evaluate
+    from clir.evaluation.measures import DEFAULT_MEASURES, score_run
     from clir.formats.qrels import read_qrels
     from clir.formats.runs import read_run
     from clir.settings import Settings
@@ -39,7 +39,7 @@ def execute(options: Namespace) -> None:
     Settings.parse(settings_of(options))
     qrels, measures = read_qrels(options.qrels), options.measure or DEFAULT_MEASURES
     ids = _ids_by_lang(options.index) if options.index else None
-    scores = {run: evaluate(qrels, read_run(Path(run)), measures, run, ids) for run in options.runs}
+    scores = {run: score_run(qrels, read_run(run), measures, run, ids) for run in options.runs}
     (_show_json if options.json else _show_table)(scores, list(qrels) if options.per_topic else [])
 
 

@@ -13,24 +13,26 @@ from clir.translation.result import Translation
 
 log = logging.getLogger(__name__)
 
-_ALTERNATIVES_SHOWN = 3
-
 
 def show_results(results: Results, explain: bool = False) -> None:
     translated = [translation for translation in results.translations.values() if translation.readings]
     for translation in translated:
-        show(f"{' → '.join(translation.route[1:])}: {_in_one_line(translation)}", style="dim")
+        show(_in_one_line(translation))
     if translated:
         show()
     for hit in results:
-        show(Text.assemble(f"{hit.rank:>2}. ", (printable(hit.id), "bold"), f"  {hit.lang}  {hit.score:.5g}"))
-        snippet = Text(printable(hit.snippet.text))
-        for start, end in hit.snippet.matches:
-            snippet.stylize("bold yellow", start, end)
-        show(snippet, indent=4)
-        if explain:
-            _show_explanation(hit.explanation, hit.score)
+        show_hit(hit, explain)
     _warn_if_empty(results)
+
+
+def show_hit(hit: Hit, explain: bool) -> None:
+    show(Text.assemble(f"{hit.rank:>2}. ", (printable(hit.id), "bold"), f"  {hit.lang}  {hit.score:.5g}"))
+    snippet = Text(printable(hit.snippet.text))
+    for start, end in hit.snippet.matches:
+        snippet.stylize("bold yellow", start, end)
+    show(snippet, indent=4)
+    if explain:
+        _show_explanation(hit.explanation, hit.score)
 
 
 def show_json(results: Results, explain: bool) -> None:
@@ -43,8 +45,15 @@ def _warn_if_empty(results: Results) -> None:
         log.warning("no hits, since no document matches any word of the query")
 
 
-def _in_one_line(translation: Translation) -> str:
-    return "  ".join("|".join(a.word for a in word.alternatives[:_ALTERNATIVES_SHOWN]) for word in translation.words)
+def _in_one_line(translation: Translation) -> Text:
+    words = (
+        Text(", ").join(
+            Text.assemble(printable(alternative.word), (f" {alternative.weight:.2f}", "dim"))
+            for alternative in word.strongest()
+        )
+        for word in translation.words
+    )
+    return Text.assemble((f"{' → '.join(translation.route[1:])}: ", "cyan"), Text(" | ").join(words))
 
 
 def _show_explanation(explanation: Explanation, score: float) -> None:

@@ -14,7 +14,10 @@ def printable(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
-def say_error(message: str) -> None:
+def say_error(error: Exception) -> None:
+    message = str(error)
+    if isinstance(error, OSError):
+        message = f"{error.filename or 'a file'}: {error.strerror or error}. Check the path, its rights and the disk."
     print(f"error: {printable(message)}", file=sys.stderr)
 
 
@@ -25,11 +28,11 @@ class _Handler(logging.Handler):
 
 
 @contextmanager
-def logging_to_stderr() -> Iterator[None]:
+def logging_to_stderr(quiet: bool) -> Iterator[None]:
     logger, handler = logging.getLogger("clir"), _Handler()
     level = logger.level
     logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
+    logger.setLevel(logging.WARNING if quiet else logging.INFO)
     try:
         yield
     finally:

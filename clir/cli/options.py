@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
 from pathlib import Path
 
 import clir
@@ -8,7 +9,7 @@ from clir.errors import ClirError
 
 
 def add_settings(parser: ArgumentParser) -> None:
-    parser.add_argument("--config", type=Path, metavar="FILE", help="a YAML file of settings")
+    parser.add_argument("--config", metavar="FILE", help="a YAML file of settings")
     parser.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="one setting, over --config (repeatable)"
     )
@@ -28,8 +29,12 @@ def add_search(parser: ArgumentParser, k: int, lang_required: bool = True) -> No
 
 
 def add_topics(parser: ArgumentParser) -> None:
-    parser.add_argument("--topics", required=True, type=Path, metavar="FILE", help="TSV or TREC topics")
+    parser.add_argument("--topics", required=True, metavar="FILE", help="TSV, TREC or SQuAD topics, or irds:NAME")
     parser.add_argument("--fields", default="title", metavar="F,F", help="of TREC topics: title (default), desc, narr")
+
+
+def add_tag(parser: ArgumentParser) -> None:
+    parser.add_argument("--tag", default="clir", help="the run's name, for its last column (default: clir)")
 
 
 def settings_of(options: Namespace) -> dict[str, object]:
@@ -38,10 +43,15 @@ def settings_of(options: Namespace) -> dict[str, object]:
         from clir.formats.config import read_config
 
         settings = read_config(options.config)
-    for assignment in options.set:
+    return settings | assignments(options.set, "--set")
+
+
+def assignments(given: Iterable[str], flag: str) -> dict[str, object]:
+    settings: dict[str, object] = {}
+    for assignment in given:
         key, equals, value = assignment.partition("=")
         if not equals:
-            raise ClirError(f"--set {assignment} gives no value. Write it as in --set retrieval.mu=500.")
+            raise ClirError(f"{flag} {assignment} gives no value. Write it as in {flag} retrieval.mu=500.")
         settings[key.strip()] = value.strip()
     return settings
 

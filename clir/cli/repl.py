@@ -3,9 +3,14 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
-from contextlib import suppress
+from typing import TYPE_CHECKING
 
-from clir.cli.options import add_search, open_engine
+from clir.cli.messages import say_error
+from clir.cli.options import add_search, settings_of
+from clir.errors import ClirError
+
+if TYPE_CHECKING:
+    from clir.session import Session
 
 SUMMARY = "search query after query, typed or piped"
 EXAMPLES = ("clir repl --lang en", "clir repl --lang en --only de,ru < queries.txt")
@@ -19,37 +24,40 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from clir.cli.display import show
-    from clir.cli.hits import show_results
+    from clir.assembly import Assembly
+    from clir.cli.repl_commands import Quit, respond
+    from clir.session import Session
 
-    engine = open_engine(options)
-    lang = options.lang or (engine.languages[0] if len(engine.languages) == 1 else "en")
-    # An empty search finds a wrong option or a missing table before the user has typed anything.
-    searched = engine.search("", lang=lang, k=options.k, only=options.only).translations
-    print(f"Searching {', '.join(searched)} with queries in {lang}. End with :quit or Ctrl-D.", file=sys.stderr)
-    for query in _queries(f"{lang}> "):
-        if query in (":quit", ":q"):
-            break
-        if not sys.stdin.isatty():
-            show(f"{lang}> {query}", style="bold")
-        show_results(engine.search(query, lang=lang, k=options.k, only=options.only))
-        show()
-
-
-def _queries(prompt: str) -> Iterator[str]:
-    if not sys.stdin.isatty():
-        yield from filter(None, map(str.strip, sys.stdin))
-        return
-    with suppress(ImportError):
-        import readline  # noqa: F401  (importing it gives `input` editing and history)
-    while True:
+    assembly = Assembly.open(options.index, options.models, settings_of(options))
+    session = Session(assembly, options.lang, options.only, options.k)
+    if not options.quiet:
+        langs = ", ".join(session.doc_langs)
+        print(f"Searching {langs} with queries in {session.lang}. :help lists the commands.", file=sys.stderr)
+    typed = sys.stdin.isatty()
+    for line in _typed(session) if typed else _piped(session):
         try:
-            query = input(prompt).strip()
-        except KeyboardInterrupt:
-            print()
-        except EOFError:
-            print()
+            respond(session, line)
+        except Quit:
             return
-        else:
-            if query:
-                yield query
+        except BrokenPipeError:
+            raise
+        except (ClirError, OSError) as error:
+            say_error(error)
+        except KeyboardInterrupt:
+            if not typed:
+                raise
+        print(flush=True)
+
+
+def _typed(session: "Session") -> Iterator[str]:
+    from clir.cli.repl_prompt import typed_lines
+
+    return typed_lines(session)
+
+
+def _piped(session: "Session") -> Iterator[str]:
+    from clir.cli.display import show
+
+    for line in filter(None, (line.removeprefix("\ufeff").strip() for line in sys.stdin)):
+        show(f"{session.lang}> {line}", style="bold")
+        yield line

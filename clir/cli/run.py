@@ -3,8 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from clir.cli.options import add_search, add_topics, open_engine
-from clir.errors import ClirError
+from clir.cli.options import add_search, add_tag, add_topics, open_engine
 
 SUMMARY = "search a file of topics and write a TREC run"
 EXAMPLES = (
@@ -16,20 +15,18 @@ EXAMPLES = (
 def add_arguments(parser: ArgumentParser) -> None:
     add_topics(parser)
     parser.add_argument("--out", required=True, type=Path, metavar="FILE", help="where to write the run")
-    parser.add_argument("--tag", default="clir", help="the run's name, for its last column (default: clir)")
+    add_tag(parser)
     add_search(parser, k=1000)
 
 
 def execute(options: Namespace) -> None:
     from clir.formats.output import check_destination
-    from clir.formats.runs import write_run
+    from clir.formats.runs import check_tag
     from clir.formats.topics import read_topics
-    from clir.results import rankings
 
-    if options.tag.split() != [options.tag]:
-        raise ClirError(f"the tag {options.tag!r} would not fit one column of a run. Give one word.")
-    topics = read_topics(options.topics, options.fields.split(","))
+    check_tag(options.tag)
+    topics = read_topics(options.topics, options.fields)
     check_destination(options.out, [options.topics, options.config])
     run = open_engine(options).run(topics, lang=options.lang, k=options.k, only=options.only)
-    write_run(options.out, rankings(run), options.tag)
+    run.save(options.out, tag=options.tag)
     print(f"Wrote {sum(map(len, run.values())):,} hits for {len(run):,} topics to {options.out}")

@@ -14,7 +14,7 @@ EXAMPLES = (
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_topics(parser)
-    parser.add_argument("--qrels", required=True, type=Path, metavar="FILE", help="the topics' judgments")
+    parser.add_argument("--qrels", required=True, metavar="FILE", help="the topics' judgments")
     parser.add_argument("-m", "--measure", default="MAP", help="the measure to raise (default: MAP)")
     parser.add_argument("--out", required=True, type=Path, metavar="FILE", help="where to write settings for --config")
     add_search(parser, k=1000)
@@ -28,7 +28,7 @@ def execute(options: Namespace) -> None:
     from clir.formats.qrels import read_qrels
     from clir.formats.topics import read_topics
 
-    topics, qrels = read_topics(options.topics, options.fields.split(",")), read_qrels(options.qrels)
+    topics, qrels = read_topics(options.topics, options.fields), read_qrels(options.qrels)
     check_destination(options.out, [options.topics, options.qrels, options.config])
     given = settings_of(options)
     tuned = tune(open_engine(options), given, topics, qrels, options.measure, options.lang, options.only, options.k)

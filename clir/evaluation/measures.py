@@ -30,7 +30,7 @@ class Scores:
     by_topic: Mapping[str, float]
 
 
-def evaluate(
+def score_run(
     qrels: Qrels,
     run: Run,
     measures: Sequence[str],
@@ -41,14 +41,14 @@ def evaluate(
 
     With `ids_by_lang`, also each language's recall in the whole run, over the topics that it has an answer to.
     """
-    parsed = {measure: _parse(measure) for measure in measures}
+    parsed = {measure: parse_measure(measure) for measure in measures}
     ranked = _ranked(align_topics(qrels, run, name))
     if not any(doc in qrels[topic] for topic, hits in ranked.items() for doc in hits):
         log.warning("%s: none of its documents is judged. Check that both files spell document ids alike.", name)
-    scores = {spelled: _measure(measure, qrels, ranked) for spelled, measure in parsed.items()}
+    scores = _measured(parsed, qrels, ranked)
     for lang, ids in (ids_by_lang or {}).items():
         if relevant := _relevant_among(qrels, set(ids)):
-            scores[f"recall[{lang}]"] = _measure(ir_measures.SetR, relevant, ranked)
+            scores |= _measured({f"recall[{lang}]": ir_measures.SetR}, relevant, ranked)
     return scores
 
 
@@ -63,16 +63,21 @@ def _ranked(run: Run) -> Run:
     return {topic: {doc: float(rank) for rank, (_, doc) in enumerate(hits)} for topic, hits in ordered.items()}
 
 
-def _measure(measure: Any, qrels: Qrels, run: Run) -> Scores:
-    values = {metric.query_id: float(metric.value) for metric in _PROVIDERS.iter_calc([measure], qrels, run)}
-    by_topic = {topic: values.get(topic, 0.0) for topic in qrels}
-    aggregator = measure.aggregator()
-    for value in by_topic.values():
-        aggregator.add(value)
-    return Scores(float(aggregator.result()), by_topic)
+def _measured(measures: Mapping[str, Any], qrels: Qrels, run: Run) -> dict[str, Scores]:
+    values = {measure: dict.fromkeys(qrels, 0.0) for measure in measures.values()}
+    for metric in _PROVIDERS.iter_calc(list(values), qrels, run):
+        if metric.query_id in qrels:
+            values[metric.measure][metric.query_id] = float(metric.value)
+    scores = {}
+    for spelled, measure in measures.items():
+        aggregator = measure.aggregator()
+        for value in values[measure].values():
+            aggregator.add(value)
+        scores[spelled] = Scores(float(aggregator.result()), values[measure])
+    return scores
 
 
-def _parse(spelled: str) -> Any:
+def parse_measure(spelled: str) -> Any:
     try:
         measure = ir_measures.parse_measure(re.sub(r"^\w+", lambda m: _NAMES.get(m[0].lower(), m[0]), spelled))
         if _PROVIDERS.supports(measure) and all(0 < measure.params.get(name, 1) < 2**31 for name in ("cutoff", "rel")):

@@ -3,16 +3,12 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from clir.building import build_index, train
 from clir.engine import Engine
-from clir.experiments.scoring import evaluate_results
-from clir.formats.bitext import read_aligned_files, read_pairs
-from clir.formats.documents import read_documents
 from clir.formats.qrels import read_qrels
 from clir.formats.topics import read_topics
-from clir.index.building import add_language
-from clir.settings import Settings
-from clir.storage import Store
-from clir.translation.training import Trained, train_pair
+from clir.scoring import evaluate
+from clir.translation.training import Trained
 
 QUERY_LANG = "en"
 DOC_LANGS = (QUERY_LANG, "de", "es", "ru")
@@ -42,24 +38,28 @@ def collection_folder() -> Path:
 class Demo:
     def __init__(self, folder: Path, settings: Mapping[str, object]) -> None:
         self._data = collection_folder()
-        self._index, self._models = Store(folder / "index", "index"), Store(folder / "models", "models")
-        self._given, self._settings = settings, Settings.parse(settings)
+        self._index, self._models = folder / "index", folder / "models"
+        self._given = settings
         self.topics = read_topics(self._data / "topics.tsv")
 
     def train(self) -> Iterator[Trained]:
         for lang in DOC_LANGS[1:]:
-            sentences = read_aligned_files(self._data / f"bitext.{QUERY_LANG}", self._data / f"bitext.{lang}")
-            entries = read_pairs(self._data / f"dictionary.{QUERY_LANG}-{lang}.tsv")
-            yield train_pair(self._models, (QUERY_LANG, lang), sentences, entries, self._settings)
+            yield train(
+                (QUERY_LANG, lang),
+                bitext=(self._data / f"bitext.{QUERY_LANG}", self._data / f"bitext.{lang}"),
+                dictionary=self._data / f"dictionary.{QUERY_LANG}-{lang}.tsv",
+                models=self._models,
+                settings=self._given,
+            )
 
     def index(self) -> Iterator[tuple[str, int]]:
         for lang in DOC_LANGS:
-            documents = read_documents(self._data / f"docs.{lang}.jsonl")
-            yield lang, len(add_language(self._index, lang, documents, self._settings.analysis).ids)
+            documents = self._data / f"docs.{lang}.jsonl"
+            yield lang, build_index(documents, lang=lang, index=self._index, settings=self._given).documents
 
     def engine(self, changes: str = "") -> Engine:
         changed = dict(change.split("=") for change in changes.split())
-        return Engine.open(self._index.folder, self._models.folder, {**self._given, **changed})
+        return Engine.open(self._index, self._models, {**self._given, **changed})
 
     def senses(self) -> Iterator[list[str]]:
         """The best translation of each query that holds "bank", without the reranker and with it."""
@@ -73,4 +73,4 @@ class Demo:
         qrels = read_qrels(self._data / "qrels.txt")
         for changes in _CONFIGURATIONS:
             run = self.engine(changes).run(self.topics, lang=QUERY_LANG)
-            yield changes or "default", [scores.overall for scores in evaluate_results(qrels, run, MEASURES).values()]
+            yield changes or "default", list(evaluate(qrels, run, MEASURES).values())

@@ -1,17 +1,16 @@
 """Fits the retrieval model's weights to judged topics, one weight at a time."""
 
-import logging
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cache
 
 from clir.engine import Engine
 from clir.errors import ClirError
 from clir.evaluation.topics import align_topics
-from clir.experiments.scoring import evaluate_results
 from clir.formats.qrels import Qrels
-from clir.progress import progress
+from clir.progress import progress, quietly
+from clir.scoring import evaluate
 from clir.settings import Settings, flatten
 
 _MU = (10, 30, 100, 300, 1000, 3000)
@@ -70,9 +69,10 @@ def tune(
 
     @cache
     def score(chosen: tuple[str, ...], changes: frozenset[tuple[str, float]]) -> float:
-        with _without_repeated_warnings(bool(changes)):
+        # Each trial would repeat the warnings of the first.
+        with quietly() if changes else nullcontext():
             run = engine.with_settings(dict(changes)).run({t: judged[t] for t in chosen}, lang=lang, only=only, k=k)
-            return evaluate_results({topic: qrels[topic] for topic in chosen}, run, [measure])[measure].overall
+            return evaluate({topic: qrels[topic] for topic in chosen}, run, measure)[measure]
 
     best = climb(grid, lambda changes: score(fitting, frozenset(changes.items())))
     fitted = frozenset(best.items())
@@ -89,17 +89,6 @@ def _grid_for(settings: Mapping[str, object]) -> Mapping[str, Sequence[float]]:
                     f"alone with `--only {lang}` and retrieval.{name}."
                 )
     return grid
-
-
-@contextmanager
-def _without_repeated_warnings(repeated: bool) -> Iterator[None]:
-    logger = logging.getLogger("clir")
-    level = logger.level
-    logger.setLevel(logging.ERROR if repeated else level)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
 
 
 def climb(grid: Mapping[str, Sequence[float]], score: Callable[[dict[str, float]], float]) -> dict[str, float]:

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 from itertools import zip_longest
-from pathlib import Path
 
 from clir.errors import ClirError
 from clir.formats.lines import peek, read_lines
+from clir.formats.sources import Source
 from clir.formats.tsv import read_rows
 
 Pair = tuple[str, str]
 
 
-def read_aligned_files(first: Path, second: Path) -> Iterator[Pair]:
+def read_aligned_files(first: Source, second: Source) -> Iterator[Pair]:
     """Line n of one file with line n of the other. Blank lines at the end of the longer file do not count."""
     counts = [0, 0]
     unmatched = False
@@ -29,7 +29,7 @@ def read_aligned_files(first: Path, second: Path) -> Iterator[Pair]:
         )
 
 
-def read_pairs(path: Path) -> Iterator[Pair]:
+def read_pairs(path: Source) -> Iterator[Pair]:
     """Pairs as `a TAB b` or `a ||| b`. Further columns, such as an attribution, are ignored."""
     start, lines = peek(read_lines(path))
     if not start:

@@ -1,14 +1,13 @@
 """Columns between white space, as in TREC's runs and judgments."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
-from clir.formats.lines import Line, read_lines
+from clir.formats.lines import Line
 
 
-def read_columns(path: Path) -> Iterator[tuple[Line, list[str]]]:
+def read_columns(lines: Iterator[Line]) -> Iterator[tuple[Line, list[str]]]:
     """The cells of each line that is neither blank nor a comment."""
-    for line in read_lines(path):
+    for line in lines:
         cells = line.text.split()
         if '"' in line.text:
             cells = [cell[1:-1] if len(cell) > 2 and cell[0] == cell[-1] == '"' else cell for cell in cells]

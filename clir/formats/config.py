@@ -1,33 +1,52 @@
 """Reads and writes settings as YAML."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import yaml
 
-from clir.errors import ClirError
-from clir.formats.lines import read_lines
 from clir.formats.output import write_text
-from clir.settings import Settings, flatten
+from clir.formats.sources import Source
+from clir.formats.yaml_nodes import Node, read_yaml
+from clir.settings import Settings
 
 
-def read_config(path: Path) -> dict[str, object]:
-    """The settings by dotted key. Values stay strings, so that `no` can be Norwegian and `1e3` a number."""
-    text = "\n".join(line.text for line in read_lines(path))
-    try:
-        config = yaml.load(text, Loader=yaml.BaseLoader) or {}
-    except yaml.YAMLError as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or error
-        place = f"{path}, line {mark.line + 1}" if mark else path
-        raise ClirError(f"{place}: invalid YAML ({problem}). Write lines such as `retrieval.mu: 500`.") from None
-    if not isinstance(config, dict):
-        raise ClirError(f"{path} is not a mapping of settings. Write lines such as `retrieval.mu: 500`.")
-    try:
-        Settings.parse(config)
-    except ClirError as error:
-        raise ClirError(f"{path}: {error}") from None
-    return dict(flatten(config))
+def read_config(path: Source) -> dict[str, object]:
+    root = read_yaml(path)
+    settings = read_settings(root)
+    with root.blamed():
+        Settings.parse(settings)
+    return settings
+
+
+def read_settings(node: Node) -> dict[str, object]:
+    """By dotted key. Each is checked alone."""
+    return {key: checked_value(key, leaf) for key, leaf in setting_nodes(node).items()}
+
+
+def setting_nodes(node: Node) -> dict[str, Node]:
+    """By dotted key, however they were nested."""
+    nodes: dict[str, Node] = {}
+    for key, leaf in _leaves(node, ""):
+        if nodes.setdefault(key, leaf) is not leaf:
+            raise leaf.line.error(f"{key} is already on line {nodes[key].line.number}. Keep one of them.")
+    return nodes
+
+
+def checked_value(key: str, node: Node) -> str:
+    with node.blamed():
+        Settings.parse({key: node.text()})
+    return node.text()
 
 
 def write_config(path: Path, settings: Mapping[str, object]) -> None:
     write_text(path, [yaml.safe_dump(dict(settings))])
+
+
+def _leaves(node: Node, prefix: str) -> Iterator[tuple[str, Node]]:
+    for name, child in node.entries().items():
+        # No key has more than three parts, and an alias could nest without end.
+        if child.is_mapping and prefix.count(".") < 2:
+            yield from _leaves(child, f"{prefix}{name}.")
+        else:
+            yield f"{prefix}{name}", child

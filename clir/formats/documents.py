@@ -1,15 +1,17 @@
-"""Reads documents from JSON Lines, TSV or TREC SGML, telling which from the content."""
+"""Reads documents from JSON Lines, TSV, TREC SGML or SQuAD JSON, telling which from the content."""
 
 import json
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 from clir.errors import ClirError
+from clir.formats.datasets import dataset_documents
 from clir.formats.ids import checked_id
-from clir.formats.lines import Line, peek, read_lines
+from clir.formats.lines import Line, Place, peek, read_lines
 from clir.formats.sgml import plain_text, read_elements
+from clir.formats.sources import Source, is_dataset
+from clir.formats.squad import looks_like_squad, read_squad
 from clir.formats.tsv import column_name, read_rows
 
 # In order of preference, and spelled as `column_name` leaves them.
@@ -26,17 +28,27 @@ class Document:
     place: str
 
 
-def read_documents(path: Path) -> Iterator[Document]:
-    start, lines = peek(read_lines(path))
-    if not start:
-        raise ClirError(f"{path} is empty. Give a file of documents in JSON Lines, TSV or TREC SGML.")
-    read = _from_json_lines if start[0] in "{[" else _from_sgml if start[0] == "<" else _from_tsv
+def read_documents(path: Source) -> Iterator[Document]:
     count = 0
-    for line, doc_id, text in read(lines):
+    for line, doc_id, text in _from_dataset(path) if is_dataset(path) else _from_file(path):
         count += 1
         yield Document(checked_id(doc_id, "document", line), text, line.place)
     if not count:
         raise ClirError(f"{path} holds no documents. Give JSON Lines, TSV, or TREC SGML with <DOC> elements.")
+
+
+def _from_dataset(name: Source) -> Iterator[tuple[Place, str, str]]:
+    for number, (doc_id, text) in enumerate(dataset_documents(name), 1):
+        yield Place(f"{name}, document {number}"), doc_id, text
+
+
+def _from_file(path: Source) -> Iterator[tuple[Line, str, str]]:
+    start, lines = peek(read_lines(path))
+    if not start:
+        raise ClirError(f"{path} is empty. Give a file of documents in JSON Lines, TSV or TREC SGML.")
+    if looks_like_squad(start):
+        return ((paragraph.line, paragraph.id, paragraph.text) for paragraph in read_squad(lines))
+    return (_from_json_lines if start[0] in "{[" else _from_sgml if start[0] == "<" else _from_tsv)(lines)
 
 
 def _from_json_lines(lines: Iterator[Line]) -> Iterator[tuple[Line, str, str]]:
@@ -51,7 +63,7 @@ def _from_json_lines(lines: Iterator[Line]) -> Iterator[tuple[Line, str, str]]:
             raise line.error(f"invalid JSON ({fault}). Each line needs one whole object.") from None
         if not isinstance(record, dict):
             raise line.error('this is not a JSON object. Each line needs one, as in {"id": "d1", "text": "..."}.')
-        yield line, *_id_and_text({column_name(key): value for key, value in record.items()}, line)
+        yield line, *id_and_text({column_name(key): value for key, value in record.items()}, line)
 
 
 def _from_tsv(lines: Iterator[Line]) -> Iterator[tuple[Line, str, str]]:
@@ -64,7 +76,7 @@ def _from_tsv(lines: Iterator[Line]) -> Iterator[tuple[Line, str, str]]:
         elif any(cells[len(header) :]):
             raise line.error(f"found {len(cells)} cells under a header of {len(header)}. Remove tabs from the text.")
         else:
-            yield line, *_id_and_text(dict(zip(header, cells, strict=False)), line)
+            yield line, *id_and_text(dict(zip(header, cells, strict=False)), line)
 
 
 def _from_sgml(lines: Iterator[Line]) -> Iterator[tuple[Line, str, str]]:
@@ -75,7 +87,7 @@ def _from_sgml(lines: Iterator[Line]) -> Iterator[tuple[Line, str, str]]:
         yield line, plain_text(numbers[0]), plain_text(_NOT_TEXT.sub(" ", content))
 
 
-def _id_and_text(record: Mapping[str, object], line: Line) -> tuple[str, str]:
+def id_and_text(record: Mapping[str, object], line: Line | Place) -> tuple[str, str]:
     ids = [record[name] for name in _ID_FIELDS if name in record]
     texts = [record[name] for name in _TEXT_FIELDS if name in record]
     for found, kind, names in (ids, "id", "id, _id, docid, doc_id or docno"), (texts, "text", ", ".join(_TEXT_FIELDS)):

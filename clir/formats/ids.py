@@ -1,9 +1,9 @@
 """What the id of a document or a topic may be."""
 
-from clir.formats.lines import Line
+from clir.formats.lines import Line, Place
 
 
-def checked_id(text: str, kind: str, line: Line) -> str:
+def checked_id(text: str, kind: str, line: Line | Place) -> str:
     words = text.split()
     if not words:
         raise line.error(f"this {kind} has an empty id. Give it one.")

@@ -5,15 +5,15 @@ import codecs
 import gzip
 import io
 import lzma
-import os
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from clir.errors import ClirError
+from clir.formats.sources import Source, local_file
 
 _SAMPLE_BYTES = 1 << 16
 _DECOMPRESSORS: dict[tuple[bytes, ...], Callable[..., Any]] = {
@@ -27,8 +27,17 @@ _MARKED_ENCODINGS = {
 }
 
 
+class Place(NamedTuple):
+    """Where something that is not in a file came from."""
+
+    place: str
+
+    def error(self, message: str) -> ClirError:
+        return ClirError(f"{self.place}: {message}")
+
+
 class Line(NamedTuple):
-    path: Path
+    path: Source
     number: int
     text: str
 
@@ -37,27 +46,16 @@ class Line(NamedTuple):
         return f"{self.path}, line {self.number}"
 
     def error(self, message: str) -> ClirError:
-        return ClirError(f"{self.place}: {message}")
+        return Place(self.place).error(message)
 
 
-def check_readable(paths: Iterable[Path]) -> None:
-    """Worth calling before long work, so that a slip in the last name does not cost it."""
-    for path in paths:
-        if not path.exists():
-            raise ClirError(f"{path} does not exist. Check the path.")
-        if path.is_dir():
-            raise ClirError(f"{path} is a folder. Give the files in it, as in {path}/*.")
-        if not os.access(path, os.R_OK):
-            raise ClirError(f"{path} cannot be read. Check its permissions.")
-
-
-def read_lines(path: Path) -> Iterator[Line]:
+def read_lines(path: Source) -> Iterator[Line]:
     """Every line, without its ending. Only the file's own line ending ends a line, so bitext stays aligned."""
-    check_readable([path])
+    file = local_file(path)
     number = 0
     try:
         with ExitStack() as stack:
-            for number, text in enumerate(_open_text(path, stack), 1):
+            for number, text in enumerate(_open_text(file, stack), 1):
                 # A byte-order mark also turns up in the middle, where files were joined.
                 yield Line(path, number, text.rstrip("\r\n").removeprefix("\ufeff"))
     except UnicodeDecodeError as error:

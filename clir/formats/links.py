@@ -9,6 +9,7 @@ from typing import NamedTuple
 from clir.errors import ClirError
 from clir.formats.lines import Line, read_lines
 from clir.formats.output import write_text
+from clir.formats.sources import Source
 
 # Positions in the first and the second sentence, from 0.
 Links = frozenset[tuple[int, int]]
@@ -45,7 +46,7 @@ def write_links(path: Path, alignments: Iterable[Links]) -> None:
     write_text(path, (f"{format_links(links)}\n" for links in alignments))
 
 
-def read_gold(path: Path, lengths: Sequence[tuple[int, int]], base: int | None = None) -> list[GoldLinks]:
+def read_gold(path: Source, lengths: Sequence[tuple[int, int]], base: int | None = None) -> list[GoldLinks]:
     """Line n has the links of the pair with `lengths[n - 1]` tokens. The file may end before the pairs do.
 
     `base` is the number of a sentence's first token in the file. Without it, the links must fit only one of 0 and 1.
@@ -84,7 +85,7 @@ def _parse(line: Line, lengths: Sequence[tuple[int, int]]) -> list[_Written]:
     return links
 
 
-def _detect_base(path: Path, written: list[_Written]) -> int:
+def _detect_base(path: Source, written: list[_Written]) -> int:
     if misfit := next((link for link in written if not (link.fits(0) or link.fits(1))), None):
         raise _out_of_range(misfit, "", "")
     not_from_0, not_from_1 = (next((link for link in written if not link.fits(base)), None) for base in (0, 1))

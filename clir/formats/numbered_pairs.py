@@ -1,19 +1,19 @@
 """Reads sentence pairs whose lines and tokens are referred to by number, as word alignments do."""
 
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 from clir.formats.bitext import Pair, read_aligned_files
 from clir.formats.lines import read_lines
+from clir.formats.sources import Source
 
 
-def read_numbered_pairs(sources: Sequence[Sequence[Path]]) -> Iterator[Pair]:
+def read_numbered_pairs(sources: Sequence[Sequence[Source]]) -> Iterator[Pair]:
     """A pair for every line of each source, which is one file of pairs or two files in step."""
     for paths in sources:
         yield from read_aligned_files(*paths) if len(paths) == 2 else _read_every_line(*paths)
 
 
-def _read_every_line(path: Path) -> Iterator[Pair]:
+def _read_every_line(path: Source) -> Iterator[Pair]:
     """Unlike `read_pairs`, this keeps blank lines and quotation marks, since dropping them would shift the numbers."""
     separator = ""
     for line in read_lines(path):

@@ -6,14 +6,15 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from clir.errors import ClirError
+from clir.formats.sources import Source
 from clir.storage import replacing
 
 
-def check_destination(path: Path, inputs: Iterable[Path | None]) -> None:
+def check_destination(path: Path, inputs: Iterable[Source | None]) -> None:
     """Makes the file's folder, before the work that fills it is done."""
     if path.exists() and not path.is_file():
         raise ClirError(f"{path} is not a plain file. Give --out the name of a file.")
-    if path.exists() and any(map(path.samefile, filter(None, inputs))):
+    if path.exists() and any(Path(given).exists() and path.samefile(given) for given in inputs if given):
         raise ClirError(f"{path} is one of the files to read. Give --out another name.")
     path.parent.mkdir(parents=True, exist_ok=True)
 

@@ -8,15 +8,18 @@ import numpy as np
 
 from clir.errors import ClirError
 from clir.formats.columns import read_columns
+from clir.formats.lines import read_lines
 from clir.formats.output import write_text
+from clir.formats.sources import Source
 
 Run = dict[str, dict[str, float]]
+Ranking = tuple[str, Sequence[str], Sequence[float]]  # a topic, and its documents' ids and scores, best first
 
 
-def read_run(path: Path) -> Run:
+def read_run(path: Source) -> Run:
     """The score of each retrieved document, by topic. As in trec_eval, the rank column is ignored."""
     run: Run = {}
-    for line, cells in read_columns(path):
+    for line, cells in read_columns(read_lines(path)):
         if len(cells) < 6:
             hint = " Is this a file of judgments?" if len(cells) == 4 and not run else ""
             raise line.error(f"found {len(cells)} columns. A run has topic, Q0, document, rank, score and tag.{hint}")
@@ -35,17 +38,21 @@ def read_run(path: Path) -> Run:
     return run
 
 
-def write_run(path: Path, rankings: Iterable[tuple[str, Sequence[str], Sequence[float]]], tag: str) -> None:
-    """Writes each topic's document ids and scores, which come best first."""
-    write_text(path, (_lines(*ranking, tag) for ranking in rankings))
+def check_tag(tag: str) -> None:
+    if tag.split() != [tag]:
+        raise ClirError(f"the tag {tag!r} would not fit one column of a run. Give one word.")
 
 
-def _lines(topic: str, doc_ids: Sequence[str], scores: Sequence[float], tag: str) -> str:
-    hits = enumerate(zip(doc_ids, _distinct_in_32_bits(scores), strict=True), 1)
+def write_run(path: Path, rankings: Iterable[Ranking], tag: str) -> None:
+    write_text(path, (format_ranking(*ranking, tag) for ranking in rankings))
+
+
+def format_ranking(topic: str, doc_ids: Sequence[str], scores: Sequence[float], tag: str) -> str:
+    hits = enumerate(zip(doc_ids, distinct_in_32_bits(scores), strict=True), 1)
     return "".join(f"{topic} Q0 {doc} {rank} {score!r} {tag}\n" for rank, (doc, score) in hits)
 
 
-def _distinct_in_32_bits(scores: Sequence[float]) -> list[float]:
+def distinct_in_32_bits(scores: Sequence[float]) -> list[float]:
     """Lowers any score that trec_eval, which holds scores in 32 bits, would take as tied with a higher one."""
     written = list(scores)
     rounded = np.array(scores, np.float32).tolist()

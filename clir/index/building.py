@@ -51,6 +51,8 @@ def add_language(
 
     analyser.note_if_general()
     index = build(analyser, documents)
+    if not len(index.ids):
+        raise ClirError(f"there are no {lang} documents to index. Give at least one.")
     if empty := [index.ids[doc] for doc in np.flatnonzero(index.postings.doc_lengths == 0).tolist()]:
         log.warning("documents with no words, which are kept but match no query: %s", abridged(empty, 5))
     with store.locked():

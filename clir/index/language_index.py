@@ -1,5 +1,6 @@
 """The index of one language's documents."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
 from clir.errors import ClirError
@@ -39,6 +40,12 @@ class LanguageIndex:
             part.arrays["id_ranks"],
             Strings(**unnest("texts", part.arrays)),
         )
+
+    def find(self, doc_id: str) -> int:
+        """The number of the document with this id, or -1."""
+        by_id = self.id_ranks.argsort().tolist()
+        at = bisect_left(by_id, doc_id, key=self.ids.__getitem__)
+        return int(by_id[at]) if at < len(by_id) and self.ids[by_id[at]] == doc_id else -1
 
     def part(self) -> Part:
         facts = {"analysis": {"preset": self.analyser.preset}, "documents": len(self.ids)}

@@ -87,17 +87,27 @@ def whole_runs(corpus: Corpus, vocabulary: Vocabulary, analyser: Analyser) -> se
 
 def known_runs(tokens: list[Token], analyser: Analyser, terms: Strings) -> list[Token]:
     """The tokens of a query, each followed by the runs that begin with it and are among the sorted `terms`."""
-    rule = _rule_of(analyser)
-    if not rule:
-        return tokens
-    extended = []
-    for start, token in enumerate(tokens):
-        extended.append(token)
+    return [run for start in range(len(tokens)) for run in _runs_from(start, tokens, analyser, terms).values()]
+
+
+def longest_runs(tokens: list[Token], analyser: Analyser, terms: Strings) -> list[Token]:
+    """The tokens cut from the left into the longest runs among the sorted `terms`, so that each is read once."""
+    found, start = [], 0
+    while start < len(tokens):
+        start, run = _runs_from(start, tokens, analyser, terms).popitem()
+        found.append(run)
+    return found
+
+
+def _runs_from(start: int, tokens: list[Token], analyser: Analyser, terms: Strings) -> dict[int, Token]:
+    """The token itself and then its known runs, by where they end."""
+    runs = {start + 1: tokens[start]}
+    if rule := _rule_of(analyser):
         for end in range(start + 2, min(start + rule.most_tokens, len(tokens)) + 1):
             run = tokens[start:end]
             if terms.find(term := rule.space.join(part.term for part in run)) >= 0:
-                extended.append(Token(rule.space.join(part.word for part in run), term))
-    return extended
+                runs[end] = Token(rule.space.join(part.word for part in run), term)
+    return runs
 
 
 def _rule_of(analyser: Analyser) -> _Rule | None:

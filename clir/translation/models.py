@@ -1,7 +1,7 @@
 """A folder of models: which pairs it has, and the route that they give from one language to another."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from clir.errors import ClirError
@@ -11,11 +11,16 @@ from clir.translation.pair import Direction, Side, pair_name
 
 
 class Models:
-    """Pairs are opened when first needed."""
+    """Pairs are opened when first needed. Users have one store; an experiment keeps each pair in its own."""
 
-    def __init__(self, store: Store | None) -> None:
-        self._store = store
-        self._facts: Mapping[str, Mapping[str, Any]] = store.facts() if store else {}
+    def __init__(self, stores: Sequence[Store]) -> None:
+        self._folder = stores[0].folder if stores else None
+        held = sorted(
+            ((name, store, facts) for store in stores for name, facts in store.facts().items()),
+            key=lambda pair: pair[0],
+        )
+        self._stores = {name: store for name, store, _ in held}
+        self._facts: Mapping[str, Mapping[str, Any]] = {name: facts for name, _, facts in held}
         self._sides: dict[str, dict[str, Side]] = {}
 
     def route(self, query_lang: str, doc_lang: str) -> tuple[str, ...]:
@@ -25,12 +30,7 @@ class Models:
         if pivots := sorted(set(self.partners(query_lang)) & set(self.partners(doc_lang))):
             best = max(pivots, key=lambda pivot: min(self._size(query_lang, pivot), self._size(pivot, doc_lang)))
             return query_lang, best, doc_lang
-        folder = shlex.quote(str(self._store.folder)) if self._store else "DIR"
-        held = f"{folder} has {', '.join(self._facts) or 'no models'}" if self._store else "no models were given"
-        raise ClirError(
-            f"no table translates {query_lang} into {doc_lang}: {held}. Train one with `clir train --langs "
-            f"{query_lang} {doc_lang} --bitext FILE.{query_lang} FILE.{doc_lang} --models {folder}`."
-        )
+        raise self._no_table(query_lang, doc_lang)
 
     def partners(self, lang: str, preset: str | None = None) -> list[str]:
         """The languages that have a table with this one, the one with most training data first."""
@@ -40,21 +40,35 @@ class Models:
         others = [second if first == lang else first for first, second in pairs if lang in (first, second)]
         return sorted(others, key=lambda other: -self._size(lang, other))
 
+    def known(self, lang: str, preset: str) -> Side | None:
+        """The models of a language in the pair that has most training data."""
+        partners = self.partners(lang, preset)
+        return self.direction(lang, partners[0], preset).query if partners else None
+
     def preset(self, lang: str, other: str) -> str:
+        if pair_name(lang, other) not in self._facts:
+            raise self._no_table(lang, other)
         return str(self._facts[pair_name(lang, other)]["analysis"]["preset"])
 
     def direction(self, query_lang: str, doc_lang: str, preset: str) -> Direction:
-        assert self._store
         name = pair_name(query_lang, doc_lang)
         if name not in self._sides:
-            part = self._store.read(name)
+            part = self._stores[name].read(name)
             self._sides[name] = {
                 lang: Side.load(analyser_for(lang, part.facts["analysis"]["preset"]), unnest(lang, part.arrays))
                 for lang in (query_lang, doc_lang)
             }
         direction = Direction(self._sides[name][query_lang], self._sides[name][doc_lang])
-        direction.doc.analyser.check_preset(preset, f"{name} in {self._store.folder}")
+        direction.doc.analyser.check_preset(preset, f"{name} in {self._stores[name].folder}")
         return direction
+
+    def _no_table(self, lang: str, other: str) -> ClirError:
+        folder = shlex.quote(str(self._folder or "DIR"))
+        held = f"{folder} has {', '.join(self._facts) or 'no models'}" if self._folder else "no models were given"
+        return ClirError(
+            f"no table translates {lang} into {other}: {held}. Train one with `clir train --langs {lang} {other} "
+            f"--bitext FILE.{lang} FILE.{other} --models {folder}`, or with `--opus Tatoeba` if you have no bitext."
+        )
 
     def _size(self, lang: str, other: str) -> int:
         facts = self._facts[pair_name(lang, other)]

@@ -21,6 +21,11 @@ class TranslatedWord:
     word: str
     alternatives: tuple[Alternative, ...]  # likeliest translation first
 
+    def strongest(self) -> list[Alternative]:
+        """The few that are worth showing in one line."""
+        first = self.alternatives[:3]
+        return [option for option in first if option.weight >= 0.05 * max(other.weight for other in first)]
+
 
 @dataclass(frozen=True)
 class Reading:

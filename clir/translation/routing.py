@@ -10,7 +10,6 @@ from clir.text.analyser import analyser_for
 from clir.translation.direct import Direct
 from clir.translation.links import Linker
 from clir.translation.models import Models
-from clir.translation.pair import Side
 from clir.translation.paraphrase import Paraphrased, Paraphraser
 from clir.translation.pivot import Pivot
 from clir.translation.reranker import Reranker
@@ -46,11 +45,6 @@ class Translators:
             return PassThrough(query_lang, analyser_for(doc_lang, preset), index)
         return self._translator(query_lang, doc_lang, preset)
 
-    def known(self, lang: str, preset: str) -> Side | None:
-        """The models of a language in the pair that has most training data."""
-        partners = self._models.partners(lang, preset)
-        return self._models.direction(lang, partners[0], preset).query if partners else None
-
     def _make_translator(self, query_lang: str, doc_lang: str, preset: str | None) -> Translator:
         route = self._models.route(query_lang, doc_lang)
         preset = preset or self._models.preset(*route[-2:])
@@ -58,7 +52,7 @@ class Translators:
         if len(route) == 3:
             self._note_pivot(query_lang, route[1])
             linker = Pivot(self._first_hop(query_lang, route[1], preset), linker, destination.target)
-        return Translator(route, linker, destination, reranker, self.known(query_lang, preset), self._settings)
+        return Translator(route, linker, destination, reranker, self._models.known(query_lang, preset), self._settings)
 
     def _make_first_hop(self, query_lang: str, pivot: str, preset: str) -> Direct:
         direction = self._models.direction(query_lang, pivot, preset)

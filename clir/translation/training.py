@@ -1,7 +1,7 @@
 """Trains a pair's tables and language models, and adds them to a folder of models."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -14,20 +14,25 @@ from clir.index.pieces import PieceIndex
 from clir.index.postings import Postings
 from clir.lexicon.em import LikelihoodLog, train_both_ways
 from clir.lexicon.pruning import prune
+from clir.lexicon.table import Table
 from clir.lm.model import NgramModel
 from clir.lm.training import train_lm
 from clir.progress import progress
-from clir.settings import LmSettings, Settings
-from clir.storage import Part, Store, nest
+from clir.settings import LexiconSettings, LmSettings, Settings
+from clir.storage import Part, Store, nest, unnest
 from clir.text.analyser import Analyser, analyser_for
 from clir.text.corpus import Corpus, CorpusBuilder
 from clir.text.joining import whole_runs, with_joined_terms
 from clir.text.parallel import add_pairs, usable_pairs
 from clir.text.vocabulary import Vocabulary
 from clir.translation.pair import Side, pair_name
+from clir.transliteration.model import Transliterator
 from clir.transliteration.training import sure_pairs, train_transliterators
 
 log = logging.getLogger(__name__)
+
+# For each language its table and its transliterator, and the log likelihoods of EM.
+_Tables = tuple[Sequence[Table], Sequence[Transliterator | None], object]
 
 
 @dataclass(frozen=True)
@@ -45,8 +50,12 @@ def train_pair(
     entries: Iterable[Pair],
     settings: Settings,
     with_lm: bool = True,
+    tables_from: Store | None = None,
 ) -> Trained:
-    """Dictionary entries train the tables as further pairs, but are no text for a language model."""
+    """Dictionary entries train the tables as further pairs, but are no text for a language model.
+
+    `tables_from` has this pair trained on the same data with the same analysis and lexicon settings.
+    """
     if langs[0] == langs[1]:
         raise ClirError(f"both languages are {langs[0]}. Give two; a search within one language needs no models.")
     store.check_writable()
@@ -55,15 +64,11 @@ def train_pair(
         analyser.note_if_general()
     corpora, vocabularies, is_sentence = _read(analysers, sentences, entries, settings.lexicon.max_length)
 
-    if settings.lexicon.agreement:
-        log.info("training both directions to agree, which may give up some likelihood (lexicon.agreement)")
-    likelihoods = LikelihoodLog(langs)
-    tables = prune(
-        *train_both_ways(corpora[0].flattened(), corpora[1].flattened(), settings.lexicon, likelihoods.report),
-        settings.lexicon.min_probability,
-    )
-    with progress("Learning to transliterate"):
-        spellers = train_transliterators(sure_pairs(tables[0], vocabularies[0].terms, vocabularies[1].terms))
+    name = pair_name(*langs)
+    if tables_from:
+        tables, spellers, likelihoods = _stored_tables(tables_from.read(name), analysers)
+    else:
+        tables, spellers, likelihoods = _train_tables(langs, corpora, vocabularies, settings.lexicon)
     arrays: dict[str, NDArray[Any]] = {}
     for at, (analyser, corpus, vocabulary) in enumerate(zip(analysers, corpora, vocabularies, strict=True)):
         text = corpus.select(is_sentence)
@@ -75,23 +80,43 @@ def train_pair(
             Postings.of(text),
             tables[at],
             _train_lm(analyser.lang, text.without_joined(), settings.lm) if with_lm else None,
-            spellers[at] if spellers else None,
+            spellers[at],
         )
         arrays.update(nest(analyser.lang, side.arrays()))
 
     counts = int(is_sentence.sum()), int((~is_sentence).sum()), len(tables[0].given)
-    trained = Trained(pair_name(*langs), *counts)
+    trained = Trained(name, *counts)
     facts = {
         "analysis": {"preset": analysers[0].preset},
         "lexicon": asdict(settings.lexicon),
         "lm": asdict(settings.lm) if with_lm else None,
-        "log_likelihoods": likelihoods.iterations,
+        "log_likelihoods": likelihoods,
     }
     with store.locked():
         if trained.name in store.facts():
             log.info("replacing the %s models in %s", trained.name, store.folder)
         store.write(trained.name, Part(facts | asdict(trained), arrays))
     return trained
+
+
+def _train_tables(
+    langs: tuple[str, str], corpora: list[Corpus], vocabularies: list[Vocabulary], settings: LexiconSettings
+) -> _Tables:
+    if settings.agreement:
+        log.info("training both directions to agree, which may give up some likelihood (lexicon.agreement)")
+    likelihoods = LikelihoodLog(langs)
+    tables = prune(
+        *train_both_ways(corpora[0].flattened(), corpora[1].flattened(), settings, likelihoods.report),
+        settings.min_probability,
+    )
+    with progress("Learning to transliterate"):
+        spellers = train_transliterators(sure_pairs(tables[0], vocabularies[0].terms, vocabularies[1].terms))
+    return tables, spellers or (None, None), likelihoods.iterations
+
+
+def _stored_tables(part: Part, analysers: list[Analyser]) -> _Tables:
+    sides = [Side.load(analyser, unnest(analyser.lang, part.arrays)) for analyser in analysers]
+    return [side.table for side in sides], [side.transliterator for side in sides], part.facts["log_likelihoods"]
 
 
 def _read(

@@ -1,7 +1,7 @@
 """Translates queries from one language into the terms of another."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -13,6 +13,7 @@ from clir.settings import TranslationSettings
 from clir.text.analyser import Analyser, Token
 from clir.text.vocabulary import Vocabulary
 from clir.translation.candidates import Candidate, Candidates
+from clir.translation.choices import Choice, without_banned
 from clir.translation.links import Linker
 from clir.translation.pair import Side
 from clir.translation.reranker import Reranker
@@ -22,6 +23,8 @@ from clir.translation.target import REMEMBERED_WORDS, Target, read_again
 # Fainter links change no ranking, and each would cost a walk through its postings.
 _FAINTEST = 1e-4
 _MOST_LINKS = 100
+# Enough for the topics of an experiment, whose variants then share their translations.
+_REMEMBERED_QUERIES = 5000
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,16 @@ def _untranslated(tokens: list[Token], collection: Vocabulary | None) -> list[Ca
     return [Candidate(t.word, -1, collection.terms.find(t.term) if collection else -1, 1.0, 1.0) for t in tokens]
 
 
+def _chosen(token: Token, found: Candidates, choice: Choice, collection: Vocabulary, side: Side | None) -> Candidates:
+    if not choice.pinned:
+        return without_banned(found, choice.banned, token.word)
+    lattice = [
+        Candidate(collection.words[t], side.vocabulary.terms.find(collection.terms[t]) if side else -1, t, 1.0, 1.0)
+        for t in sorted(choice.pinned)
+    ]
+    return replace(_of_lattice(lattice), general_probability=found.general_probability)
+
+
 class PassThrough:
     """Leaves the words as they are: for documents in the query's language, and for `translation.method=none`."""
 
@@ -76,14 +89,15 @@ class PassThrough:
         self._query_lang = query_lang
         self._vocabulary = index.vocabulary if index else None
 
-    def translate(self, tokens: Sequence[Token]) -> WeighedQuery:
+    def translate(self, tokens: Sequence[Token], choices: Mapping[str, Choice] | None = None) -> WeighedQuery:
         words = []
         for token in tokens:
             # Out of its context, a word of a script without spaces might be cut differently.
             same = [token] if self._query_lang == self.doc_analyser.lang else read_again(token, self.doc_analyser)
-            words.append(
-                WeighedWord(token.word, _of_lattice(_untranslated(same, self._vocabulary)), np.ones(len(same)))
-            )
+            found = _of_lattice(_untranslated(same, self._vocabulary))
+            if choices and token.term in choices and self._vocabulary:
+                found = _chosen(token, found, choices[token.term], self._vocabulary, None)
+            words.append(WeighedWord(token.word, found, np.ones(len(found.terms))))
         return WeighedQuery((self._query_lang, self.doc_analyser.lang), words)
 
 
@@ -113,15 +127,24 @@ class Translator:
         self._known = known
         self._settings = settings
         self._candidates = lru_cache(REMEMBERED_WORDS)(self._find_candidates)
+        self._remembered = lru_cache(_REMEMBERED_QUERIES)(lambda tokens: self._translate(tokens, {}))
 
-    def translate(self, tokens: Sequence[Token]) -> WeighedQuery:
+    def translate(self, tokens: Sequence[Token], choices: Mapping[str, Choice] | None = None) -> WeighedQuery:
+        """`choices` are by the query word's term."""
+        return self._translate(tokens, choices) if choices else self._remembered(tuple(tokens))
+
+    def _translate(self, tokens: Sequence[Token], choices: Mapping[str, Choice]) -> WeighedQuery:
         candidates = [self._candidates(token) for token in tokens]
+        for at, token in enumerate(tokens):
+            if choice := choices.get(token.term):
+                destination = self._destination
+                candidates[at] = _chosen(token, candidates[at], choice, destination.collection, destination.side)
         lattice = [found.lattice for found in candidates]
         words = []
         for token, found, reranked in zip(tokens, candidates, self._reranker.factors(lattice), strict=True):
             # Only psq keeps the candidates that did not make the lattice.
             factors = np.full(len(found.terms), float(self._settings.method == "psq"))
-            factors[: len(reranked)] = reranked
+            factors[: len(reranked)] = 1 if token.term in choices and choices[token.term].pinned else reranked
             words.append(WeighedWord(token.word, found, factors))
         readings = partial(self._reranker.readings, lattice) if self._destination.side else list
         return WeighedQuery(self._route, words, readings)

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from clir.cli import _COMMANDS, _parser
+from clir.cli import _COMMANDS, build_parser
 from clir.experiments.demo import collection_folder
 
 
@@ -155,7 +155,7 @@ def test_help_has_examples_that_parse(clir, name):
     examples = clir(name, "--help").out.split("examples:\n")[1].splitlines()
     assert examples
     for example in examples:
-        assert _parser().parse_args(shlex.split(example.split(" &&")[0].split(" <")[0])[1:]).command == name
+        assert build_parser()[0].parse_args(shlex.split(example.split(" &&")[0].split(" <")[0])[1:]).command == name
 
 
 def test_help_imports_nothing_heavy():

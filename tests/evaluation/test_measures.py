@@ -3,7 +3,7 @@ from math import log2
 import pytest
 
 from clir import ClirError
-from clir.evaluation.measures import evaluate
+from clir.evaluation.measures import score_run
 from clir.formats.qrels import read_qrels
 from clir.formats.runs import read_run
 
@@ -13,7 +13,7 @@ IDEAL = 2 + 1 / log2(3) + 1 / 2
 
 
 def overall(qrels, run, measure):
-    return evaluate(qrels, run, [measure])[measure].overall
+    return score_run(qrels, run, [measure])[measure].overall
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,7 @@ def test_a_tie_goes_to_the_greater_id(measure):
 
 @pytest.mark.parametrize("measure", ["MAP", "judged@1"])
 def test_a_missing_topic_counts_as_zero_with_a_warning(measure, caplog):
-    scores = evaluate({"1": {"a": 1}, "2": {"a": 1}}, {"1": {"a": 1.0}, "3": {"a": 1.0}}, [measure])[measure]
+    scores = score_run({"1": {"a": 1}, "2": {"a": 1}}, {"1": {"a": 1.0}, "3": {"a": 1.0}}, [measure])[measure]
     assert (scores.overall, scores.by_topic) == (0.5, {"1": 1, "2": 0})
     assert "count as zero: 2" in caplog.text
 
@@ -59,7 +59,7 @@ def test_no_sure_topic_in_common_is_an_error(given, judged):
 
 
 def test_each_language_has_its_own_recall():
-    scores = evaluate(QRELS, RUN, ["MAP"], ids_by_lang={"de": ["a", "x"], "ru": ["b", "c"], "zh": ["no"]})
+    scores = score_run(QRELS, RUN, ["MAP"], ids_by_lang={"de": ["a", "x"], "ru": ["b", "c"], "zh": ["no"]})
     assert {name: scores[name].overall for name in scores if name != "MAP"} == {"recall[de]": 1, "recall[ru]": 0.5}
 
 
@@ -72,5 +72,5 @@ def test_an_unknown_measure_is_refused(measure):
 @pytest.mark.parametrize(("run", "expected"), [("results.test", (0.1785, 0.4021)), ("results.trunc", (0.1016, 0.2105))])
 def test_trec_evals_own_files_give_its_figures(public_data, run, expected):
     qrels = read_qrels(public_data / "formats/qrels/qrels.test")
-    scores = evaluate(qrels, read_run(public_data / "formats/runs" / run), ["MAP", "nDCG"])
+    scores = score_run(qrels, read_run(public_data / "formats/runs" / run), ["MAP", "nDCG"])
     assert (round(scores["MAP"].overall, 4), round(scores["nDCG"].overall, 4)) == expected

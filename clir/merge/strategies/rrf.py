@@ -1,6 +1,6 @@
 """Reciprocal rank fusion (Cormack, Clarke and Büttcher, 2009): 1 / (k + rank).
 
-No document is in two languages' lists, so this is round-robin with the turns decided by document id.
+No document is in two languages' lists, so for those this is round-robin with the turns decided by document id.
 """
 
 from collections.abc import Sequence

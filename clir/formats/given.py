@@ -1,0 +1,124 @@
+"""Reads what a program hands to the Python API: files, or the same content as lists, mappings and iterators."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
+from numbers import Integral, Real
+from os import PathLike
+from typing import Any, TypeGuard
+
+from clir.errors import ClirError
+from clir.formats.bitext import Pair, read_pairs
+from clir.formats.documents import Document, id_and_text, read_documents
+from clir.formats.ids import checked_id
+from clir.formats.lines import Place
+from clir.formats.qrels import Qrels, read_qrels
+from clir.formats.runs import Run, read_run
+from clir.formats.sources import Source, check_readable
+from clir.formats.topics import read_topics
+from clir.formats.tsv import column_name
+
+Id = str | int
+GivenPairs = Source | Mapping[str, str] | Iterable[Source | tuple[str, str]]
+GivenDocuments = Source | Mapping[Any, str] | Iterable[Source | tuple[Id, str] | Mapping[str, Any]]
+GivenTopics = Source | Mapping[Any, str] | Iterable[tuple[Id, str]]
+GivenValues = Source | Mapping[Any, Mapping[Any, float]]
+
+
+def is_source(given: object) -> TypeGuard[Source]:
+    return isinstance(given, str | PathLike)
+
+
+def pairs_from(given: GivenPairs, name: str) -> Iterator[Pair]:
+    def read(place: Place, item: object) -> Iterable[Pair]:
+        if is_source(item):
+            return read_pairs(item)
+        first, second = _two(item, place, "a text and its translation")
+        return [(_text(first, place), _text(second, place))]
+
+    return chain.from_iterable(read(*item) for item in _items(given, name))
+
+
+def documents_from(given: GivenDocuments) -> Iterator[Document]:
+    def read(place: Place, item: object) -> Iterable[Document]:
+        if is_source(item):
+            return read_documents(item)
+        if isinstance(item, Mapping):
+            record = {column_name(str(key)): _plain(value) for key, value in item.items()}
+            item = id_and_text(record, place)
+        doc_id, text = _two(item, place, "an id and a text")
+        return [Document(_id(doc_id, "document", place), _text(text, place), place.place)]
+
+    table: Any = given
+    rows = table.to_dict("records") if hasattr(given, "columns") else given
+    return chain.from_iterable(read(*item) for item in _items(rows, "documents"))
+
+
+def topics_from(given: GivenTopics) -> dict[str, str]:
+    if is_source(given):
+        return read_topics(given)
+    topics = {}
+    for place, item in _items(given, "topics"):
+        given_id, text = _two(item, place, "an id and a text")
+        if (topic := _id(given_id, "topic", place)) in topics:
+            raise place.error(f"topic {topic} comes twice. Give each topic its own id.")
+        topics[topic] = _text(text, place)
+    return topics
+
+
+def qrels_from(given: GivenValues) -> Qrels:
+    if is_source(given):
+        return read_qrels(given)
+    grades = _values(given, "qrels")
+    if wrong := [grade for docs in grades.values() for grade in docs.values() if grade % 1]:
+        raise ClirError(f"qrels: the grade {wrong[0]} is not a whole number. Give the judgments first, then the run.")
+    return {topic: {doc: int(grade) for doc, grade in docs.items()} for topic, docs in grades.items()}
+
+
+def run_from(given: GivenValues) -> Run:
+    return read_run(given) if is_source(given) else _values(given, "run")
+
+
+def _values(given: object, name: str) -> Run:
+    if not (isinstance(given, Mapping) and all(isinstance(docs, Mapping) for docs in given.values())):
+        raise ClirError(f"{name} is neither a file nor a mapping. Give it as in {{topic: {{document: number}}}}.")
+    for topic, docs in given.items():
+        for doc, value in docs.items():
+            if not isinstance(value, Real) or math.isnan(value):
+                raise ClirError(f"{name} has {value!r} for {doc} in topic {topic}. Give a number.")
+    return {str(topic): {str(doc): float(value) for doc, value in docs.items()} for topic, docs in given.items()}
+
+
+def _items(given: Any, name: str) -> Iterator[tuple[Place, object]]:
+    """Files in a list are checked at once, before any is read."""
+    items = [given] if is_source(given) else given.items() if isinstance(given, Mapping) else given
+    if not isinstance(items, Iterable):
+        raise ClirError(f"{name} cannot be {given!r}. Give a file, or something to iterate over.")
+    if isinstance(items, list | tuple):
+        check_readable(filter(is_source, items))
+    return ((Place(f"{name}, item {number}"), item) for number, item in enumerate(items, 1))
+
+
+def _two(item: object, place: Place, meaning: str) -> tuple[object, object]:
+    if not isinstance(item, tuple | list) or len(item) != 2:
+        raise place.error(f"found {item!r:.60}. Give a pair of {meaning}.")
+    return item[0], item[1]
+
+
+def _text(value: object, place: Place) -> str:
+    if not isinstance(value, str):
+        raise place.error(f"the text {value!r:.60} is not a string. Give one.")
+    return value
+
+
+def _id(value: object, kind: str, place: Place) -> str:
+    if not isinstance(value, str | Integral):
+        raise place.error(f"the {kind} id {value!r:.60} is neither a string nor a whole number. Give one.")
+    return checked_id(str(value), kind, place)
+
+
+def _plain(value: object) -> object:
+    """As JSON Lines would give it. pandas marks an empty cell with NaN."""
+    if isinstance(value, Integral):
+        return str(value)
+    return None if isinstance(value, float) and math.isnan(value) else value

@@ -1,0 +1,105 @@
+"""Where input comes from: a path, or a URL that is downloaded once and then read from the cache."""
+
+import logging
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from clir.errors import ClirError
+from clir.progress import progress
+
+log = logging.getLogger(__name__)
+
+Source = str | os.PathLike[str]
+
+DATASET_PREFIX = "irds:"
+TIMEOUT_SECONDS = 30
+
+_URL = re.compile(r"https?://", re.IGNORECASE)
+_CHECKSUM = re.compile(r"(md5|sha1|sha256|sha512)=([0-9a-f]+)")
+
+
+def is_url(source: Source) -> bool:
+    return bool(_URL.match(str(source)))
+
+
+def is_dataset(source: Source) -> bool:
+    """Whether it names a dataset of ir-datasets."""
+    return str(source).startswith(DATASET_PREFIX)
+
+
+def check_readable(sources: Iterable[Source]) -> None:
+    """Worth calling before long work, so that a slip in the last name does not cost it."""
+    for source in sources:
+        if not is_dataset(source):
+            local_file(source)
+
+
+def local_file(source: Source) -> Path:
+    if is_url(source):
+        return _fetched(str(source))
+    if is_dataset(source):
+        raise ClirError(f"{source} names a dataset, which gives only documents, topics and judgments. Give a file.")
+    path = Path(source)
+    if not path.exists():
+        raise ClirError(f"{path} does not exist. Check the path.")
+    if path.is_dir():
+        raise ClirError(f"{path} is a folder. Give the files in it, as in {path}/*.")
+    if not os.access(path, os.R_OK):
+        raise ClirError(f"{path} cannot be read. Check its permissions.")
+    return path
+
+
+def request(url: str, **parameters: str) -> Any:
+    """A response whose body has not been read yet."""
+    import requests
+
+    try:
+        # Compression on the way would hide the file's size, and undo that of a .gz before its checksum is taken.
+        headers = {"Accept-Encoding": "identity"}
+        response = requests.get(url, parameters, headers=headers, stream=True, timeout=TIMEOUT_SECONDS)
+    except requests.Timeout:
+        raise ClirError(f"{url} did not answer in {TIMEOUT_SECONDS} seconds. Try again later.") from None
+    except requests.RequestException as error:
+        raise ClirError(f"{url} cannot be reached ({type(error).__name__}). Check it, and the network.") from None
+    if not response.ok:
+        response.close()
+        raise ClirError(f"{url} answered {response.status_code} {response.reason}. Check the address.")
+    return response
+
+
+def _fetched(source: str) -> Path:
+    import pooch
+
+    url, _, fragment = source.partition("#")
+    checksum = _CHECKSUM.fullmatch(fragment.lower())
+    if fragment and not checksum:
+        raise ClirError(f"{url} ends in #{fragment}, which is no checksum. Write it as in #sha256=9f86d0...")
+    pooch.get_logger().setLevel(logging.WARNING)
+    cache = os.environ.get("CLIR_CACHE") or pooch.os_cache("clir")
+    try:
+        return Path(pooch.retrieve(url, checksum and ":".join(checksum.groups()), path=cache, downloader=_download))
+    except ValueError as error:
+        found = re.search(r"got ([0-9a-f]+)", str(error))
+        if not found:
+            raise
+        raise ClirError(
+            f"{url} has the checksum {found[1]}, not {fragment}. The file has changed, or the checksum is another's."
+        ) from None
+
+
+def _download(url: str, draft: str, _pooch: object) -> None:
+    """Pooch moves the draft into the cache only if this returns."""
+    import requests
+
+    log.info("downloading %s", url)
+    with request(url) as response, Path(draft).open("wb") as file:
+        size = response.headers.get("Content-Length", "")
+        with progress("Downloading bytes", int(size) if size.isdecimal() else None) as advance:
+            try:
+                for chunk in response.iter_content(1 << 16):
+                    advance(file.write(chunk))
+            except requests.RequestException:
+                raise ClirError(f"{url} stalled or broke off after {file.tell():,} bytes. Try again.") from None

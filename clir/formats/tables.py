@@ -1,0 +1,39 @@
+"""Writes translation tables for other tools."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from clir.formats.output import write_text
+
+
+class Entry(NamedTuple):
+    translation: str
+    forward: float  # p(translation | word)
+    backward: float  # p(word | translation)
+
+
+Rows = Iterable[tuple[str, Sequence[Entry]]]
+
+
+def write_tsv(path: Path, rows: Rows, lang: str, other: str) -> None:
+    def lines() -> Iterator[str]:
+        yield f"{lang}\t{other}\tp({other}|{lang})\tp({lang}|{other})\n"
+        for word, entries in rows:
+            yield "".join(f"{word}\t{e.translation}\t{e.forward:.6g}\t{e.backward:.6g}\n" for e in entries)
+
+    write_text(path, lines())
+
+
+def write_psq(path: Path, rows: Rows) -> None:
+    """`{word: {translation: p(translation | word)}}`, as Patapsco reads it."""
+
+    def parts() -> Iterator[str]:
+        yield "{"
+        for number, (word, entries) in enumerate(rows):
+            row = {entry.translation: float(f"{entry.forward:.6g}") for entry in entries}
+            yield f"{',' * (number > 0)}\n{json.dumps({word: row}, ensure_ascii=False)[1:-1]}"
+        yield "\n}\n"
+
+    write_text(path, parts())

@@ -1,0 +1,53 @@
+"""Merges finished runs, which may come from any system and may share documents."""
+
+import logging
+import math
+import operator
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+
+from clir.errors import ClirError, abridged
+from clir.formats.runs import Ranking, Run
+from clir.merge.lists import ScoredList
+from clir.merge.merger import METHODS
+from clir.settings import MergeSettings
+
+log = logging.getLogger(__name__)
+
+DEFAULT_METHOD = "rrf"
+
+# How a document's scores in several runs become one. A sum of logarithms would punish it for being found twice.
+_COMBINED: dict[str, Callable[[float, float], float]] = {
+    "rrf": operator.add, "min-max": operator.add, "z-score": operator.add,
+    "softmax": max, "raw": max, "round-robin": max,
+}  # fmt: skip
+
+
+def fuse(runs: Mapping[str, Run], settings: MergeSettings, k: int) -> Iterator[Ranking]:
+    """`runs` are by name. Ties go to the greater id, within a run and in the result."""
+    if settings.method not in _COMBINED:
+        raise ClirError(
+            f"{settings.method} needs the collection's own score, which a run does not hold. "
+            f"Set merge.method to one of {', '.join(_COMBINED)}."
+        )
+    topics = list(dict.fromkeys(topic for run in runs.values() for topic in run))
+    for name, run in runs.items():
+        if missing := [topic for topic in topics if topic not in run]:
+            log.warning("%s lacks topics that another run has: %s", name, abridged(missing))
+        if any(math.isinf(score) for hits in run.values() for score in hits.values()):
+            raise ClirError(f"{name} has an infinite score, which cannot be put on a scale. Remove its line.")
+
+    for topic in topics:
+        ranked = [_best_first(run.get(topic, {})) for run in runs.values()]
+        lists = [ScoredList(np.array([score for score, _ in hits]), 0.0, len(hits)) for hits in ranked]
+        fused: dict[str, float] = {}
+        for hits, scores in zip(ranked, METHODS[settings.method](lists, settings), strict=True):
+            for (_, doc), score in zip(hits, scores.tolist(), strict=True):
+                fused[doc] = _COMBINED[settings.method](fused[doc], score) if doc in fused else score
+        best = _best_first(fused)[:k]
+        yield topic, [doc for _, doc in best], [score for score, _ in best]
+
+
+def _best_first(hits: Mapping[str, float]) -> list[tuple[float, str]]:
+    return sorted(zip(hits.values(), hits, strict=True), reverse=True)

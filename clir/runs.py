@@ -1,0 +1,63 @@
+"""The results of many topics, and the forms that other tools take them in."""
+
+from collections.abc import Iterator, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from clir.errors import ClirError, import_extra
+from clir.formats.output import check_destination
+from clir.formats.runs import Ranking, check_tag, distinct_in_32_bits, write_run
+from clir.results import Results
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Run(dict[str, Results]):
+    """Each topic's results, by the topic's id."""
+
+    def to_dict(self) -> dict[str, dict[str, float]]:
+        """`{topic: {document: score}}`, as ir-measures, ranx and pytrec_eval take it."""
+        rankings = self._rankings()
+        return {topic: dict(zip(ids, distinct_in_32_bits(scores), strict=True)) for topic, ids, scores in rankings}
+
+    def to_dataframe(self) -> "DataFrame":
+        """A row for each hit: query_id, doc_id, lang, rank and score. ir-measures takes it as it is."""
+        pandas = import_extra("pandas", "pandas", "a DataFrame")
+        rows = [
+            (topic, doc_id, lang, rank, score)
+            for topic, ids, scores in self._rankings()
+            for rank, (doc_id, lang, score) in enumerate(
+                zip(ids, self[topic].langs, distinct_in_32_bits(scores), strict=True), 1
+            )
+        ]
+        frame: DataFrame = pandas.DataFrame(rows, columns=["query_id", "doc_id", "lang", "rank", "score"])
+        return frame
+
+    def save(self, path: str | PathLike[str], *, tag: str = "clir") -> None:
+        """Writes a TREC run."""
+        check_tag(tag)
+        check_destination(Path(path), [])
+        write_run(Path(path), self._rankings(), tag)
+
+    def _rankings(self) -> Iterator[Ranking]:
+        for topic, results in self.items():
+            ids = results.ids
+            check_distinct(
+                topic,
+                ids,
+                results.langs,
+                "Index again with --replace --prefix-ids, or search one language with --only.",
+            )
+            yield topic, ids, results.scores
+
+
+def check_distinct(topic: str, ids: Sequence[str], langs: Sequence[str], remedy: str) -> None:
+    if len(set(ids)) < len(ids):
+        first: dict[str, str] = {}
+        doc_id, lang = next(hit for hit in zip(ids, langs, strict=True) if first.setdefault(*hit) != hit[1])
+        raise ClirError(
+            f"topic {topic} finds the id {doc_id} in both {first[doc_id]} and {lang}, and a run cannot tell "
+            f"them apart. {remedy}"
+        )

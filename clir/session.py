@@ -1,0 +1,160 @@
+"""What an interactive search remembers between queries: languages, settings, pins and results."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
+from pathlib import Path
+
+from clir.assembly import Assembly
+from clir.errors import ClirError, at_least_one, did_you_mean
+from clir.formats.output import write_text
+from clir.results import Hit, Results
+from clir.runs import Run
+from clir.text.completion import completions
+from clir.text.joining import longest_runs
+from clir.translation.choices import Choice
+from clir.translation.gloss import gloss
+
+_COMPLETIONS = 12
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """That a translation of a query word is pinned or banned. Two about the same terms are equal."""
+
+    query_lang: str
+    word: str = field(compare=False)
+    term: str
+    doc_lang: str
+    translation: str = field(compare=False)
+    doc_term: int
+    pinned: bool = field(compare=False)
+
+
+class Session:
+    """A change that fails leaves everything as it was."""
+
+    def __init__(self, assembly: Assembly, lang: str | None, only: str | None, k: int) -> None:
+        self.k = at_least_one("k", k)
+        self.verdicts: list[Verdict] = []
+        self.query: str | None = None
+        self._results: dict[str, Results] = {}
+        self._shown: Sequence[Hit] = ()
+        self._saved: set[Path] = set()
+        self._use(assembly, lang or (next(iter(assembly.indexes)) if len(assembly.indexes) == 1 else "en"), only)
+
+    @property
+    def lang(self) -> str:
+        return self._pipeline.analyser.lang
+
+    @property
+    def doc_langs(self) -> list[str]:
+        return [leg.lang for leg in self._pipeline.legs]
+
+    def set_lang(self, lang: str) -> None:
+        self._use(self.assembly, lang, self._only)
+        self.query = None
+
+    def set_only(self, only: str | None) -> None:
+        self._use(self.assembly, self.lang, only)
+
+    def set_settings(self, given: Mapping[str, object]) -> None:
+        self._use(self.assembly.under(given), self.lang, self._only)
+
+    def search(self, query: str) -> Results:
+        choices: dict[tuple[str, str], Choice] = {}
+        for verdict in self.verdicts:
+            if verdict.query_lang == self.lang:
+                key, kind = (verdict.doc_lang, verdict.term), "pinned" if verdict.pinned else "banned"
+                choice = choices.get(key, Choice())
+                choices[key] = replace(choice, **{kind: getattr(choice, kind) | {verdict.doc_term}})
+        self._results[query] = self._shown = self._pipeline.search(query, self.k, choices)
+        self.query = query
+        return self._results[query]
+
+    def hit(self, rank: str) -> Hit:
+        if not self._shown:
+            raise ClirError("there are no hits yet. Type a query first.")
+        if not self._is_rank(rank):
+            raise ClirError(f"there is no hit {rank}. Give a number from 1 to {len(self._shown)}.")
+        return self._shown[int(rank) - 1]
+
+    def documents(self, name: str) -> list[tuple[str, str, str]]:
+        """The id, language and text of the hit with this rank or, failing that, of each document with this id."""
+        if not self._is_rank(name):
+            indexes = self.assembly.indexes.items()
+            found = [(name, lang, index.texts[doc]) for lang, index in indexes if (doc := index.find(name)) >= 0]
+            if not found:
+                raise ClirError(f"{name} is neither the number of a hit nor the id of a document. Give one of them.")
+            return found
+        hit = self.hit(name)
+        return [(hit.id, hit.lang, hit.text)]
+
+    def gloss(self, text: str, lang: str) -> Iterator[list[tuple[str, str]]]:
+        if lang == self.lang:
+            raise ClirError(f"that document is in {lang}, as your queries are. Read it with :open.")
+        return gloss(text, self.assembly.indexes[lang].analyser, self.lang, self.assembly.models)
+
+    def decide(self, word: str, translations: Sequence[str], pinned: bool) -> None:
+        """A translation is `de:Ufer`, or `Ufer` for each other language searched whose documents have that word."""
+        analyser, known = self._pipeline.analyser, self._pipeline.known_terms
+        tokens = longest_runs(analyser.tokens(word), analyser, known) if known else analyser.tokens(word)
+        if len(tokens) != 1:
+            raise ClirError(f"{word!r} is {len(tokens)} words to the search. Give one.")
+        new = [
+            Verdict(self.lang, word, tokens[0].term, *found, pinned)
+            for translation in translations
+            for found in self._terms_of(translation)
+        ]
+        self.verdicts = [old for old in self.verdicts if old not in new] + new
+
+    def forget(self, word: str | None) -> None:
+        terms = {token.term for token in self._pipeline.analyser.tokens(word or "")}
+        kept = [verdict for verdict in self.verdicts if word and verdict.word != word and verdict.term not in terms]
+        if word and len(kept) == len(self.verdicts):
+            advice = did_you_mean(word, (verdict.word for verdict in self.verdicts))
+            raise ClirError(f"nothing is pinned or banned for {word}.{advice}")
+        self.verdicts = kept
+
+    def save(self, path: Path) -> tuple[int, Path]:
+        """Writes the latest hits of every query as a run, and the queries beside it. Returns their count and place."""
+        if not self._results:
+            raise ClirError("there is nothing to save. Type a query first.")
+        topics = Path(f"{path}.topics.tsv")
+        for target in path, topics:
+            if target.exists() and path.resolve() not in self._saved:
+                raise ClirError(f"{target} is already there. Give another name.")
+        Run((str(number), results) for number, results in enumerate(self._results.values(), 1)).save(path)
+        self._saved.add(path.resolve())
+        write_text(topics, (f"{number}\t{' '.join(query.split())}\n" for number, query in enumerate(self._results, 1)))
+        return len(self._results), topics
+
+    def complete(self, start: str) -> list[str]:
+        """Words of the documents in the query's language, and then of the training text."""
+        index = self.assembly.indexes.get(self.lang)
+        known = self.assembly.models.known(self.lang, self._pipeline.analyser.preset)
+        sources = [(index.vocabulary, index.postings.term_totals)] if index else []
+        sources += [(known.vocabulary, known.term_totals)] if known else []
+        found = chain(*(islice(completions(start, self.lang, *source), _COMPLETIONS) for source in sources))
+        return list({word.casefold(): word for word in found}.values())[:_COMPLETIONS]
+
+    def _is_rank(self, text: str) -> bool:
+        return text in map(str, range(1, len(self._shown) + 1))
+
+    def _use(self, assembly: Assembly, lang: str, only: str | None) -> None:
+        self._pipeline = assembly.pipeline(lang, only)
+        self.assembly, self._only = assembly, only
+
+    def _terms_of(self, translation: str) -> list[tuple[str, str, int]]:
+        named, _, word = translation.rpartition(":")
+        others = [lang for lang in self.doc_langs if lang != self.lang] or self.doc_langs
+        langs = [self.assembly.indexed(named)] if named else others
+        found = []
+        for lang in langs:
+            index = self.assembly.indexes[lang]
+            tokens = longest_runs(index.analyser.tokens(word), index.analyser, index.vocabulary.terms)
+            if len(tokens) == 1 and (term := index.vocabulary.terms.find(tokens[0].term)) >= 0:
+                found.append((lang, word, term))
+        if not found:
+            raise ClirError(f"no document in {', '.join(langs)} has the word {word!r}. Give one word that some have.")
+        return found

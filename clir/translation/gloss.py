@@ -1,0 +1,24 @@
+"""Translates a document word by word, for a reader who does not know its language."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from clir.settings import TranslationSettings
+from clir.text.analyser import Analyser
+from clir.text.joining import longest_runs
+from clir.translation.models import Models
+from clir.translation.routing import Translators
+
+# Near synonyms and compounds widen a search, but would only blur a gloss.
+_SETTINGS = replace(TranslationSettings(), method="best", rerank=False, paraphrase_weight=0)
+
+
+def gloss(text: str, analyser: Analyser, to: str, models: Models) -> Iterator[list[tuple[str, str]]]:
+    """For each line, its words with their likeliest translations. A word that has none stands for itself."""
+    translator = Translators(models, {}, _SETTINGS, analyser.preset).get(analyser.lang, to, merged=False)
+    known = models.known(analyser.lang, analyser.preset)
+    for line in text.splitlines():
+        tokens = analyser.tokens(line)
+        tokens = longest_runs(tokens, analyser, known.vocabulary.terms) if known else tokens
+        if tokens:
+            yield [(word.word, word.candidates.lattice[0].word) for word in translator.translate(tokens).words]

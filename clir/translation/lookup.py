@@ -1,0 +1,31 @@
+"""Reads a stored table as it is, with none of the guesses that a search adds."""
+
+from collections.abc import Iterator
+
+from clir.formats.tables import Entry
+from clir.text.joining import longest_runs
+from clir.text.strings import Strings
+from clir.translation.links import Links
+from clir.translation.pair import Direction
+
+
+def look_up(text: str, direction: Direction) -> list[tuple[str, list[Entry]]]:
+    """Each word of the text with its entries."""
+    side = direction.query
+    tokens = longest_runs(side.analyser.tokens(text), side.analyser, side.vocabulary.terms)
+    words = direction.doc.vocabulary.words
+    return [(token.word, _row(side.vocabulary.terms.find(token.term), direction, words)) for token in tokens]
+
+
+def whole_table(direction: Direction, as_terms: bool) -> Iterator[tuple[str, list[Entry]]]:
+    own, other = (
+        side.vocabulary.terms if as_terms else side.vocabulary.words for side in (direction.query, direction.doc)
+    )
+    return ((word, entries) for term, word in enumerate(own) if (entries := _row(term, direction, other)))
+
+
+def _row(term: int, direction: Direction, words: Strings) -> list[Entry]:
+    links = Links.from_table(direction.query.table, term)
+    links = links.likeliest(len(links.terms))
+    columns = zip(links.terms.tolist(), links.forward.tolist(), links.channel.tolist(), strict=True)
+    return [Entry(words[other], forward, backward) for other, forward, backward in columns]

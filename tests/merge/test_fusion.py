@@ -1,0 +1,43 @@
+import pytest
+
+
+@pytest.fixture
+def merge(clir, write):
+    write("first", "1 Q0 a 1 10 x\n1 Q0 b 2 6 x\n1 Q0 c 3 2 x\n")
+    write("second", "1 Q0 d 9 -3 y\n1 Q0 b 9 -1 y\n2 Q0 e 1 0 y\n")
+    return lambda *options: clir("merge", "first", "second", *options)
+
+
+@pytest.mark.parametrize(
+    ("method", "expected"),
+    [
+        ("rrf", {"b": 1 / 62 + 1 / 61, "a": 1 / 61, "d": 1 / 62, "c": 1 / 63}),
+        ("min-max", {"b": 1.5, "a": 1, "d": 0, "c": 0}),
+        ("z-score", {"a": 1.5**0.5, "b": 1, "d": -1, "c": -(1.5**0.5)}),
+        ("raw", {"a": 10, "b": 6, "c": 2, "d": -3}),
+        ("round-robin", {"a": -1, "b": -2, "d": -4, "c": -5}),
+    ],
+)
+def test_runs_that_share_a_document_merge_as_by_hand(merge, method, expected):
+    lines = [line.split() for line in merge("--set", f"merge.method={method}").out.splitlines()]
+    assert [line[2] for line in lines] == [*expected, "e"]
+    assert [float(line[4]) for line in lines[:-1]] == pytest.approx(list(expected.values()))
+
+
+def test_a_topic_that_one_run_lacks_is_kept_and_pointed_out(merge):
+    outcome = merge("-k", "1", "--tag", "both")
+    assert outcome.out == f"1 Q0 b 1 {1 / 62 + 1 / 61} both\n2 Q0 e 1 {1 / 61} both\n"
+    assert "first lacks topics that another run has: 2" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--set", "merge.method=abstaining-softmax"], "which a run does not hold"),
+        (["--out", "first"], "one of the files to read"),
+        (["first"], "given twice"),
+    ],
+)
+def test_what_cannot_be_merged_is_refused(merge, options, message):
+    outcome = merge(*options)
+    assert (outcome.status, message in outcome.err) == (2, True)
