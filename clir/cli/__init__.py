@@ -10,6 +10,7 @@ from typing import NoReturn
 import clir
 from clir.cli import (
     align,
+    compare,
     completion,
     demo,
     evaluate,
@@ -37,6 +38,7 @@ _COMMANDS = {
     "run": run,
     "eval": evaluate,
     "repl": repl,
+    "compare": compare,
     "merge": merge,
     "tune": tune,
     "info": info,

@@ -1,0 +1,41 @@
+"""`clir compare`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from clir.cli.options import add_settings, settings_of
+
+SUMMARY = "run an experiment's variants, and compare them with its baseline"
+EXAMPLES = (
+    "clir compare configs/demo.yaml --out demo-results",
+    "clir compare configs/xquad.yaml --data ~/clir-data --out xquad-results",
+)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.description = f"{parser.description}\n--config and --set change the baseline, and so every variant."
+    parser.add_argument("experiment", metavar="EXPERIMENT.yaml")
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="for the report, runs and cache")
+    parser.add_argument("--data", type=Path, metavar="DIR", help="where paths to data start (default: beside the YAML)")
+    add_settings(parser)
+
+
+def execute(options: Namespace) -> None:
+    from clir.evaluation.measures import parse_measure
+    from clir.formats.experiment import read_experiment
+    from clir.settings import Settings
+
+    overrides = settings_of(options)
+    Settings.parse(overrides)
+    experiment = read_experiment(options.experiment, options.data, overrides, parse_measure)
+
+    from clir.cli.display import show, show_table
+    from clir.experiments.output import REPORT, carry_out
+    from clir.experiments.tables import legend_of, tables_of
+
+    comparison, cache = carry_out(experiment, options.out)
+    for table in tables_of(comparison):
+        show_table(table.header, table.rows, "<".ljust(len(table.header), ">"))
+        show()
+    show(legend_of(comparison), style="dim")
+    show("Ran {} stages and reused {}. The report is {}".format(*cache.counts, options.out / REPORT))

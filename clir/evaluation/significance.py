@@ -1,0 +1,66 @@
+"""Paired tests and intervals, over the differences between two systems on each topic. All tests are two-sided."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from clir.kernels import Floats
+
+SAMPLES = 100_000
+RESAMPLES = 10_000
+# Differences below this come of rounding.
+TIE = 1e-9
+
+_CELLS_AT_ONCE = 1 << 22
+
+
+def randomisation_test(differences: Floats) -> float:
+    """The share of ways to swap the two systems, topic by topic, that differ by as much as was seen.
+
+    It is exact if there are at most `SAMPLES` ways. Otherwise that many are drawn, and the one seen is counted too.
+    """
+    differences = differences[abs(differences) > TIE]
+    count, total = len(differences), differences.sum()
+
+    def as_extreme(swaps: Floats) -> int:
+        return int(np.count_nonzero(abs(total - 2 * (swaps @ differences)) >= abs(total) - TIE))
+
+    if (ways := 1 << count) <= SAMPLES:
+        return as_extreme((np.arange(ways)[:, None] >> np.arange(count) & 1).astype(float)) / ways
+    random = np.random.default_rng(0)
+    drawn = (random.integers(2, size=(rows, count), dtype=bool) for rows in _batches(SAMPLES, count))
+    return (1 + sum(as_extreme(swaps.astype(float)) for swaps in drawn)) / (1 + SAMPLES)
+
+
+def t_test(differences: Floats) -> float:
+    from scipy.special import stdtr
+
+    count = len(differences)
+    if count < 2 or (abs(differences) <= TIE).all():
+        return 1.0
+    error = differences.std(ddof=1) / np.sqrt(count)
+    return float(2 * stdtr(count - 1, -abs(differences.mean()) / error)) if error else 0.0
+
+
+TESTS: dict[str, Callable[[Floats], float]] = {"randomisation": randomisation_test, "t": t_test}
+
+
+def bootstrap_interval(differences: Floats) -> tuple[float, float]:
+    """The middle 95% of the means of resampled topics."""
+    random, count = np.random.default_rng(0), len(differences)
+    means = [differences[random.integers(count, size=(rows, count))].mean(1) for rows in _batches(RESAMPLES, count)]
+    low, high = np.quantile(np.concatenate(means), [0.025, 0.975]).tolist()
+    return low, high
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Corrects for making several comparisons (Holm, 1979)."""
+    order = np.argsort(p_values)
+    corrected = np.empty(len(order))
+    corrected[order] = np.maximum.accumulate(np.sort(p_values) * np.arange(len(order), 0, -1))
+    return list(np.minimum(corrected, 1).tolist())
+
+
+def _batches(rows: int, width: int) -> Iterator[int]:
+    step = max(_CELLS_AT_ONCE // width, 1)
+    return (min(step, rows - start) for start in range(0, rows, step))

@@ -1,0 +1,84 @@
+"""Carries out an experiment in its folder, and leaves there the runs, their settings, the tables and the report."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from clir.errors import ClirError
+from clir.experiments.cache import StageCache
+from clir.experiments.comparison import Comparison, compare
+from clir.experiments.report import render_report
+from clir.experiments.resources import Resources
+from clir.experiments.stages import Stages
+from clir.experiments.tables import as_csv, as_latex, as_markdown
+from clir.formats.config import write_config
+from clir.formats.experiment import Experiment
+from clir.formats.output import write_text
+
+REPORT = "report.html"
+
+_TABLES = {"table.csv": as_csv, "table.md": as_markdown, "table.tex": as_latex}
+_FOLDERS = "cache", "runs", "settings"
+# Lists the runs and settings that are clir's, and marks the folder as an experiment's.
+_LEDGER = ".clir-compare"
+
+
+def carry_out(experiment: Experiment, out: Path) -> tuple[Comparison, StageCache]:
+    with _claimed(out):
+        cache = StageCache(out / "cache")
+        resources = Resources(experiment, cache)
+        comparison = compare(experiment, resources, Stages(experiment, cache, resources))
+        _write_runs(comparison, out)
+        for name, render in _TABLES.items():
+            write_text(out / name, render(comparison))
+        write_text(out / REPORT, [render_report(comparison, resources)])
+    return comparison, cache
+
+
+@contextmanager
+def _claimed(out: Path) -> Iterator[None]:
+    if out.exists() and not out.is_dir():
+        raise ClirError(f"{out} is a file. Give --out a folder.")
+    if not (out / _LEDGER).exists():
+        if foreign := [out / name for name in (*_FOLDERS, *_TABLES, REPORT) if (out / name).exists()]:
+            raise ClirError(f"{foreign[0]} was not made by clir compare, which would replace it. Give another --out.")
+        out.mkdir(parents=True, exist_ok=True)
+        write_text(out / _LEDGER, ["[]"])
+    for name in _FOLDERS:
+        (out / name).mkdir(exist_ok=True)
+    lock = FileLock(out / "cache" / ".lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise ClirError(f"another clir compare is working in {out}. Wait for it, or give another --out.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _write_runs(comparison: Comparison, out: Path) -> None:
+    runs = {
+        f"runs/{row.variant.slug}{f'.{task.doc_langs[0]}' * (len(comparison.tasks) > 1)}.txt": (
+            outcome.run,
+            row.variant,
+        )
+        for row in comparison.measured
+        for task, outcome in zip(comparison.tasks, row.outcomes, strict=True)
+    }
+    settings = {f"settings/{variant.slug}.yaml": variant for variant in comparison.experiment.variants}
+    # Those of a variant that has been removed would pass for results of this experiment.
+    earlier = json.loads((out / _LEDGER).read_bytes())
+    for path in [*out.glob("runs/*"), *out.glob("settings/*")]:
+        if (name := path.relative_to(out).as_posix()) in earlier and name not in runs and name not in settings:
+            path.unlink()
+    write_text(out / _LEDGER, [json.dumps([*runs, *settings])])
+
+    for name, (cached, variant) in runs.items():
+        with cached.open(encoding="utf-8") as lines:
+            write_text(out / name, (f"{line.rpartition(' ')[0]} {variant.slug}\n" for line in lines))
+    for name, variant in settings.items():
+        write_config(out / name, variant.settings.in_full())

@@ -1,0 +1,66 @@
+"""Draws charts as SVG images. Users' names stay out of them, since a browser lays out any script better."""
+
+import base64
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import cycle
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from clir.kernels import Floats
+
+# Black, and then colours that stay distinct under the common kinds of colour blindness.
+COLOURS = "#222222", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#999933", "#888888"
+
+
+@dataclass(frozen=True)
+class Chart:
+    image: str  # a data URL
+    legend: Sequence[tuple[str, str]]  # names and colours
+
+
+def line_chart(
+    ticks: Sequence[str], lines: Mapping[str, Sequence[float]], across: str, up: str, baseline: float | None = None
+) -> Chart:
+    axes = _axes(5.6, 3.2, across, up)
+    legend = list(zip(lines, cycle(COLOURS if baseline is None else COLOURS[1:])))
+    for name, colour in legend:
+        axes.plot(lines[name], color=colour, marker="o", markersize=3.5, linewidth=1.5)
+    if baseline is not None:
+        axes.axhline(baseline, color=COLOURS[0], linestyle="--", linewidth=1)
+        legend.append(("baseline (dashed)", COLOURS[0]))
+    slanted = sum(map(len, ticks)) > 45
+    axes.set_xticks(range(len(ticks)), ticks, rotation=20 * slanted, ha="right" if slanted else "center")
+    return Chart(_as_data_url(axes), [entry for entry in legend if entry[0]])
+
+
+def difference_bars(differences: Floats, reach: float, measure: str) -> Chart:
+    """Topics from the largest gain to the largest loss. `reach` keeps the scale of all variants the same."""
+    axes = _axes(5.6, 2, "topics, from largest gain to largest loss", f"Δ {measure}")
+    ordered = np.sort(differences)[::-1]
+    axes.stairs(np.maximum(ordered, 0), fill=True, color=COLOURS[1])
+    axes.stairs(np.minimum(ordered, 0), fill=True, color=COLOURS[2])
+    axes.axhline(0, color=COLOURS[0], linewidth=0.6)
+    axes.set(xlim=(0, len(ordered)), ylim=(-1.05 * (reach or 1), 1.05 * (reach or 1)))
+    return Chart(_as_data_url(axes), [])
+
+
+def _axes(width: float, height: float, across: str, up: str) -> Axes:
+    axes = Figure((width, height), layout="constrained").subplots()
+    axes.set(xlabel=across, ylabel=up, axisbelow=True)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(axis="y", color="#e5e5e5")
+    return axes
+
+
+def _as_data_url(axes: Axes) -> str:
+    image, figure = io.BytesIO(), axes.figure
+    assert isinstance(figure, Figure)
+    # The salt and the missing date make the same figures give the same bytes.
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "clir"}):
+        figure.savefig(image, format="svg", metadata={"Date": None})
+    return f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"

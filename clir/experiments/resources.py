@@ -1,0 +1,71 @@
+"""The indexes and models of an experiment. Each language and each pair is built once for the settings that shape it."""
+
+from collections.abc import Mapping
+
+from clir.assembly import Assembly
+from clir.building import build_index, read_sentences
+from clir.experiments.cache import StageCache, key_of
+from clir.formats.experiment import Experiment, Training
+from clir.formats.given import pairs_from
+from clir.index.language_index import LanguageIndex
+from clir.settings import Settings
+from clir.storage import MANIFEST, Store
+from clir.translation.models import Models
+from clir.translation.training import train_pair
+
+
+class Resources:
+    def __init__(self, experiment: Experiment, cache: StageCache) -> None:
+        self._experiment = experiment
+        self._cache = cache
+        self._open: tuple[list[Store], Assembly] | None = None
+
+    def indexes(self, settings: Settings) -> Mapping[str, Store]:
+        return {lang: self._index(lang, settings) for lang in sorted(self._experiment.collection.documents)}
+
+    def models(self, settings: Settings) -> list[Store]:
+        pairs = self._experiment.training if settings.translation.method != "none" else []
+        return [self._pair(training, settings) for training in pairs]
+
+    def assembly(self, settings: Settings) -> Assembly:
+        """Only the latest is kept, since its translations take much memory."""
+        indexes, models = self.indexes(settings), self.models(settings)
+        stores = [*indexes.values(), *models]
+        if self._open and self._open[0] == stores:
+            assembly = self._open[1].under(settings.in_full())
+        else:
+            loaded = {lang: LanguageIndex.load(lang, store.read(lang)) for lang, store in indexes.items()}
+            assembly = Assembly(loaded, Models(models), settings.in_full())
+        self._open = stores, assembly
+        return assembly
+
+    def _index(self, lang: str, settings: Settings) -> Store:
+        collection, cache = self._experiment.collection, self._cache
+        files, preset = collection.documents[lang], settings.analysis.preset or "standard"
+        key = key_of(lang, list(map(cache.content_of, files)), preset, collection.prefix_ids)
+        folder = cache.path("index", f"{lang}-{key}")
+
+        def build() -> None:
+            sources, given = [file.source for file in files], {"analysis.preset": preset}
+            build_index(sources, lang=lang, index=folder, prefix_ids=collection.prefix_ids, settings=given)
+
+        return Store(cache.ensure(folder, lang, build, MANIFEST), "index")
+
+    def _pair(self, training: Training, settings: Settings) -> Store:
+        cache, name = self._cache, "-".join(training.langs)
+        contents = [
+            [list(map(cache.content_of, files)) for files in (*training.bitext, training.pairs, training.dictionary)],
+            training.opus,
+        ]
+        tables = f"{name}-{key_of(name, contents, settings.analysis.preset or 'standard', settings.lexicon)}"
+        folder = cache.path("train", f"{tables}-{key_of(settings.lm)}")
+        # A pair that differs only in its language models has the same tables.
+        twin = next((Store(path.parent, "models") for path in folder.parent.glob(f"{tables}-*/{MANIFEST}")), None)
+
+        def train() -> None:
+            bitext = [(first.source, second.source) for first, second in training.bitext]
+            sentences = read_sentences(training.langs, bitext, [file.source for file in training.pairs], training.opus)
+            entries = pairs_from([file.source for file in training.dictionary], "dictionary")
+            train_pair(Store(folder, "models"), training.langs, sentences, entries, settings, tables_from=twin)
+
+        return Store(cache.ensure(folder, name + ", language models only" * bool(twin), train, MANIFEST), "models")

@@ -1,0 +1,76 @@
+"""Divides an experiment's collection into the searches that each variant must make."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from clir.errors import ClirError
+from clir.evaluation.topics import align_topics
+from clir.experiments.resources import Resources
+from clir.formats.collection import Input
+from clir.formats.experiment import Experiment, Variant
+from clir.formats.qrels import Qrels, read_qrels
+from clir.formats.topics import read_topics
+
+
+@dataclass(frozen=True)
+class Task:
+    """Topics in one language, to be searched in one or more."""
+
+    lang: str
+    doc_langs: tuple[str, ...]
+    topics: Mapping[str, str]
+    qrels: Qrels
+
+    def __str__(self) -> str:
+        return f"{self.lang} → {', '.join(self.doc_langs)}"
+
+
+def read_tasks(experiment: Experiment) -> tuple[list[Task], dict[str, dict[str, str]]]:
+    """Those that are compared, and the topics in each other language that has documents."""
+    collection, topics, tasks = experiment.collection, {}, []
+    for lang, files in collection.topics.items():
+        if lang == experiment.lang or lang in collection.documents:
+            topics[lang] = _read_topics(files, collection.fields)
+    asked = topics.pop(experiment.lang)
+    for doc_lang, file in collection.qrels.items():
+        with file.node.blamed():
+            qrels = read_qrels(file.source)
+            align_topics(qrels, asked, "the file of topics", warn_of_missing=False)
+        if doc_lang and collection.prefix_ids:
+            qrels = {topic: {f"{doc_lang}:{doc}": grade for doc, grade in qrels[topic].items()} for topic in qrels}
+        tasks.append(
+            Task(experiment.lang, (doc_lang,) if doc_lang else tuple(sorted(collection.documents)), asked, qrels)
+        )
+    return tasks, topics
+
+
+def _read_topics(files: Sequence[Input], fields: Sequence[str]) -> dict[str, str]:
+    topics: dict[str, str] = {}
+    for file in files:
+        with file.node.blamed():
+            for topic, text in read_topics(file.source, fields).items():
+                if topics.setdefault(topic, text) != text:
+                    raise ClirError(f"topic {topic} has another text in an earlier file. Keep one of the files.")
+    return topics
+
+
+def monolingual_tasks(
+    tasks: Sequence[Task], native_topics: Mapping[str, Mapping[str, str]], variant: Variant, resources: Resources
+) -> list[tuple[Task, Task]]:
+    """Each language that has its own topics, searched alone with the experiment's and with those."""
+    twins = []
+    for task in tasks:
+        for lang in (lang for lang in task.doc_langs if lang in native_topics):
+            qrels = task.qrels
+            if len(task.doc_langs) > 1:
+                qrels = _among(qrels, set(resources.assembly(variant.settings).indexes[lang].ids))
+            if qrels:
+                twins.append(
+                    (Task(task.lang, (lang,), task.topics, qrels), Task(lang, (lang,), native_topics[lang], qrels))
+                )
+    return twins
+
+
+def _among(qrels: Qrels, ids: set[str]) -> Qrels:
+    kept = {topic: {doc: grade for doc, grade in docs.items() if doc in ids} for topic, docs in qrels.items()}
+    return {topic: docs for topic, docs in kept.items() if any(grade > 0 for grade in docs.values())}

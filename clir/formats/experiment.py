@@ -1,0 +1,155 @@
+"""Reads an experiment's YAML file, and finds every mistake that can be found before any work starts."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, product
+from pathlib import Path
+
+from clir.formats.collection import Collection, Input, read_collection
+from clir.formats.config import checked_value, read_settings, setting_nodes
+from clir.formats.sources import Source
+from clir.formats.yaml_nodes import Node, read_yaml
+from clir.settings import Settings
+from clir.text.languages import resolve_language
+
+BASELINE = "baseline"
+
+_KEYS = "title", "collection", "lang", "training", BASELINE, "variants", "grid", "measures", "test", "k"
+_TRAINING_KEYS = "bitext", "pairs", "dictionary", "opus"
+_LONGEST_SLUG = 100
+
+
+@dataclass(frozen=True)
+class Training:
+    langs: tuple[str, str]
+    bitext: tuple[tuple[Input, Input], ...]
+    pairs: tuple[Input, ...]
+    dictionary: tuple[Input, ...]
+    opus: tuple[str, ...]
+
+    def inputs(self) -> list[Input]:
+        return [*chain(*self.bitext), *self.pairs, *self.dictionary]
+
+
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    slug: str  # the name as it can be in a file's name
+    changes: Mapping[str, object]  # from the baseline
+    settings: Settings
+    grid: int | None  # the grid that it comes from
+
+
+@dataclass(frozen=True)
+class Experiment:
+    title: str
+    collection: Collection
+    lang: str
+    training: Sequence[Training]
+    variants: Sequence[Variant]  # the baseline first
+    measures: Sequence[str]
+    test: str
+    k: int
+
+
+def read_experiment(
+    path: Source, data: Path | None, overrides: Mapping[str, object], check_measure: Callable[[str], object]
+) -> Experiment:
+    """`overrides` change the baseline. Relative paths to data start from `data`, if that is given."""
+    root = read_yaml(path)
+    entries = root.entries(_KEYS, required=["collection"])
+    collection = read_collection(entries["collection"], data)
+    lang = next(iter(collection.topics))
+    if "lang" in entries:
+        with entries["lang"].blamed():
+            lang = resolve_language(entries["lang"].text())
+        if lang not in collection.topics:
+            raise entries["lang"].line.error(f"there are no {lang} topics. Give one of {', '.join(collection.topics)}.")
+    pairs = _read_training(entries["training"], data) if "training" in entries else []
+
+    baseline = (read_settings(entries[BASELINE]) if BASELINE in entries else {}) | dict(overrides)
+    variants: list[Variant] = []
+    for node, name, changes, grid in [(entries.get(BASELINE, root), BASELINE, {}, None), *_changes(entries)]:
+        with node.blamed():
+            settings = Settings.parse(baseline | changes)
+            _check_languages(node, settings, collection, lang, pairs)
+        if any(name == other.name for other in variants):
+            raise node.line.error(f"there is already a variant named {name}. Rename or remove one of them.")
+        variants.append(Variant(name, _slug(name, variants), changes, settings, grid))
+
+    measures = entries["measures"].items() if "measures" in entries else []
+    for measure in measures:
+        with measure.blamed():
+            check_measure(measure.text())
+    experiment = Experiment(
+        entries["title"].text() if "title" in entries else Path(path).stem,
+        collection,
+        lang,
+        pairs,
+        variants,
+        list(dict.fromkeys(measure.text() for measure in measures)) or ["MAP", "nDCG"],
+        entries["test"].choice(("randomisation", "t")) if "test" in entries else "randomisation",
+        entries["k"].count() if "k" in entries else 1000,
+    )
+    for file in chain(collection.inputs(), *(pair.inputs() for pair in pairs)):
+        file.check()
+    return experiment
+
+
+def _read_training(node: Node, data: Path | None) -> list[Training]:
+    pairs: dict[frozenset[str], Training] = {}
+    for name, pair in node.entries().items():
+        with pair.blamed():
+            langs = [resolve_language(code) for code in name.split("-")]
+        if len(langs) != 2 or langs[0] == langs[1] or frozenset(langs) in pairs:
+            raise pair.line.error(f"{name} is not a new pair of languages. Name each pair once, as in en-de.")
+        entries = pair.entries(_TRAINING_KEYS)
+        if not entries:
+            raise pair.line.error(f"{name} has nothing to train on. Give it one of {', '.join(_TRAINING_KEYS)}.")
+        listed = {key: entries[key].items() if key in entries else [] for key in _TRAINING_KEYS}
+        twos = listed["bitext"] if all(item.is_list for item in listed["bitext"]) else [entries["bitext"]]
+        for two in twos:
+            if len(two.items()) != 2:
+                raise two.line.error("bitext takes two files. Write [FILE_A, FILE_B], or a list of such lists.")
+        pairs[frozenset(langs)] = Training(
+            (langs[0], langs[1]),
+            tuple((Input.at(two.items()[0], data), Input.at(two.items()[1], data)) for two in twos),
+            tuple(Input.at(item, data) for item in listed["pairs"]),
+            tuple(Input.at(item, data) for item in listed["dictionary"]),
+            tuple(item.text() for item in listed["opus"]),
+        )
+    return list(pairs.values())
+
+
+def _changes(entries: Mapping[str, Node]) -> Iterator[tuple[Node, str, dict[str, object], int | None]]:
+    for name, node in entries["variants"].entries().items() if "variants" in entries else ():
+        yield node, name, read_settings(node), None
+    for number, grid in enumerate(entries["grid"].items() if "grid" in entries else ()):
+        axes = {key: [checked_value(key, item) for item in node.items()] for key, node in setting_nodes(grid).items()}
+        for values in product(*axes.values()) if axes else ():
+            changes: dict[str, object] = dict(zip(axes, values, strict=True))
+            yield grid, " ".join(f"{key}={value}" for key, value in changes.items()), changes, number
+
+
+def _check_languages(
+    node: Node, settings: Settings, collection: Collection, lang: str, pairs: Sequence[Training]
+) -> None:
+    def partners(of: str) -> set[str]:
+        return {other for pair in pairs if of in pair.langs for other in pair.langs} | {of}
+
+    needed = [*settings.retrieval_by_lang, *[lang] * settings.feedback.before_translation]
+    if missing := [name for name in map(resolve_language, needed) if name not in collection.documents]:
+        raise node.line.error(f"these settings need documents in {missing[0]}, and the collection has none.")
+    for doc_lang in collection.documents if None in collection.qrels else filter(None, collection.qrels):
+        if settings.translation.method != "none" and not partners(lang) & partners(doc_lang):
+            raise node.line.error(f"nothing translates {lang} into {doc_lang}. Add {lang}-{doc_lang} under training.")
+
+
+def _slug(name: str, others: Sequence[Variant]) -> str:
+    """Distinct even where file names ignore case."""
+    stem = re.sub(r"[^\w.=+-]+", "_", name).encode()[:_LONGEST_SLUG].decode(errors="ignore").strip("_.-") or "variant"
+    taken = {other.slug.casefold() for other in others}
+    return next(
+        slug for n in range(len(others) + 1) if (slug := f"{stem}-{n + 1}" if n else stem).casefold() not in taken
+    )

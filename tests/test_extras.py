@@ -1,0 +1,59 @@
+import json
+from importlib import import_module
+
+import pandas as pd
+import pytest
+
+from clir import ClirError, evaluate, read_topics
+from clir.experiments.demo import collection_folder
+
+
+@pytest.fixture
+def dataset(write, tmp_path):
+    """The name of a local dataset that is registered with the real library."""
+    ir_datasets = import_module("ir_datasets")
+    files = write("d", "d1\tcat\nd2\tcat and dog\n"), write("q", "1\tcat\n2\tdog\n"), write("r", "1 0 d2 1\n2 0 d2 1\n")
+    name = f"local/{tmp_path.name}"
+    ir_datasets.registry.register(name, ir_datasets.create_dataset(*map(str, files)))
+    ir_datasets.registry.register(f"{name}/docs", ir_datasets.create_dataset(str(files[0])))
+    topics = write(
+        "t", "<top>\n<num> Number: 7\n<title> cat\n<desc> Description:\nbig cats\n<narr> Narrative:\nAny.\n</top>\n"
+    )
+    queries = ir_datasets.formats.TrecQueries(ir_datasets.util.LocalDownload(str(topics)))
+    ir_datasets.registry.register(f"{name}/trec", ir_datasets.datasets.base.Dataset(queries))
+    return f"irds:{name}"
+
+
+def test_a_dataset_gives_documents_topics_and_judgments(clir, dataset, write):
+    clir("index", "--lang", "en", dataset)
+    clir("run", "--topics", dataset, "--lang", "en", "--out", "run")
+    assert json.loads(clir("eval", dataset, "run", "-m", "MAP", "--json").out) == {"run": {"MAP": 0.75}}
+    collection = {"documents": {"en": dataset}, "topics": {"en": dataset}, "qrels": dataset}
+    assert "0.7500" in clir("compare", write("e.yaml", json.dumps({"collection": collection})), "--out", "out").out
+
+
+def test_a_dataset_s_fields_are_chosen_as_trec_s_are_or_by_their_own_names(dataset):
+    assert read_topics(f"{dataset}/trec", "title,desc") == {"7": "cat big cats"}
+    assert read_topics(f"{dataset}/trec", "narrative") == {"7": "Any."}
+
+
+@pytest.mark.parametrize(
+    ("ending", "fields", "message"),
+    [("x", "title", "Did you mean local/"), ("/docs", "title", "has no queries"), ("", "desc", "Choose among text")],
+)
+def test_what_a_dataset_lacks_is_named(dataset, ending, fields, message):
+    with pytest.raises(ClirError, match=message):
+        read_topics(dataset + ending, fields)
+
+
+def test_the_transformer_works_in_a_pyterrier_experiment(demo_engine):
+    pt, retriever = import_module("pyterrier"), import_module("clir.pyterrier").Retriever
+    topics, qrels = read_topics(collection_folder() / "topics.tsv"), collection_folder() / "qrels.txt"
+    engines = [demo_engine({"translation.method": method}) for method in ("none", "best")]
+    frame = pd.DataFrame(topics.items(), columns=["qid", "query"])
+    systems = [retriever(engine, lang="en") for engine in engines]
+    table = pt.Experiment(systems, frame, pt.io.read_qrels(str(qrels)), ["map"], validate="error")
+    expected = [evaluate(qrels, engine.run(topics, lang="en"), "MAP")["MAP"] for engine in engines]
+    assert table["map"].tolist() == pytest.approx(expected)
+    top = (systems[1] % 2).search("river bank flood")
+    assert (top["rank"].tolist(), top["docno"].tolist()) == ([0, 1], engines[1].search(topics["1"], lang="en", k=2).ids)
