@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint check-wheel clean
 
 demo: $(VENV)/.base
 	@$(BIN)/clir demo
@@ -15,6 +15,20 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Installs the wheel where the checkout cannot be seen, which shows any file or dependency that it lacks.
+check-wheel:
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(PYTHON) -m venv "$$scratch/venv"; \
+	"$$scratch/venv/bin/pip" wheel --quiet --no-deps --wheel-dir "$$scratch" .; \
+	cd "$$scratch"; \
+	venv/bin/pip install --quiet ./*.whl; \
+	venv/bin/clir --quiet demo > demo.txt; \
+	venv/bin/clir --quiet compare "$(CURDIR)/configs/demo.yaml" --out results > compare.txt; \
+	echo river | venv/bin/clir --quiet repl --index "$$(echo results/cache/index/en-*)" > repl.txt; \
+	venv/bin/clir completion bash > completion.txt; \
+	venv/bin/python -c 'import clir.cli.repl_prompt, pooch'; \
+	ls venv/lib/*/site-packages/clir/py.typed
 
 clean:
 	rm -rf $(VENV)
