@@ -1,0 +1,90 @@
+import io
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import clir as package
+from clir.cli import build_parser
+from clir.cli.repl_commands import COMMANDS
+
+ROOT = Path(__file__).parents[1]
+
+
+def page(name):
+    return (ROOT / name).read_text("utf-8")
+
+
+def blocks(name):
+    return re.findall(r"(?ms)^```(\w+)\n(.*?)^```$", page(name))
+
+
+@pytest.fixture
+def follow(clir, opus, write, monkeypatch):
+    """Does what a page's examples say, in order. Returns what each command printed."""
+    opus("News-Commentary", {"en": "the rain\n", "de": "der Regen\n"})
+
+    def command(line, typed=""):
+        monkeypatch.setattr(sys, "stdin", io.StringIO(typed))
+        outcome = clir(*shlex.split(line, comments=True)[1:])
+        assert (line, outcome.status, re.findall("error: .*", outcome.err)) == (line, 0, [])
+        return outcome.out
+
+    def follow(name):
+        printed, variables = {}, {}
+        for kind, text in blocks(name):
+            if kind == "sh" and text.startswith("clir"):
+                printed |= {line: command(line) for line in text.splitlines()}
+            elif kind == "sh" and text.startswith(("cat", "printf", "echo")):
+                subprocess.run(["bash", "-e", "-c", text], check=True)
+            elif kind == "yaml":
+                write(text.split()[1], text)
+            elif kind == "repl":
+                printed[kind] = command("clir repl", text)
+            elif kind == "python":
+                exec(text, variables)
+        return printed
+
+    return follow
+
+
+def test_the_tutorial_works_and_so_do_the_references_that_build_on_it(follow):
+    printed = follow("docs/tutorial.md")
+    assert " 1. de1" in printed['clir search "river bank flood" --lang en']
+    assert "river" in printed["repl"].split(":gloss")[1].split(":pin")[0]
+    used = {line.split()[1] for line in follow("docs/usage.md")}
+    assert used == {command.prog.split()[1] for command in build_parser()[1]}
+    assert "retrieval.lambda=0.8" in follow("docs/experiments.md")["clir compare smoothing.yaml --out smoothing"]
+
+
+def test_the_readme_leads_to_a_first_search_without_bitext(follow):
+    assert any(" 1. " in out for line, out in follow("README.md").items() if line.startswith("clir search"))
+
+
+def test_the_readme_shows_the_repl_as_it_is(clir, demo_folder, monkeypatch):
+    (shown,) = (text for kind, text in blocks("README.md") if kind == "console")
+    monkeypatch.setenv("COLUMNS", "100")
+    monkeypatch.setattr(sys, "stdin", io.StringIO("\n".join(re.findall(r"(?m)^en> (.*)", shown))))
+    monkeypatch.chdir(demo_folder)
+    assert clir("repl", "-k", "2").out.split()[: len(shown.split())] == shown.split()
+
+
+def test_the_api_s_examples_work_and_its_page_has_every_name(follow, tmp_path):
+    follow("docs/api.md")
+    assert (tmp_path / "my-run.txt").read_text().startswith("1 Q0 a 1 ")
+    assert [name for name in package.__all__ if not re.search(rf"`(clir\.)?{name}\b", page("docs/api.md"))] == []
+
+
+def test_the_reference_has_every_flag_and_every_command_of_the_repl():
+    text = page("docs/usage.md") + page("docs/alignment.md")
+    flags = {
+        action.option_strings[-1]
+        for command in build_parser()[1]
+        for action in command._actions
+        if action.option_strings
+    }
+    names = [*flags, *(f":{name}" for name in COMMANDS)]
+    assert [name for name in names if not re.search(rf"(?<![\w-]){name}(?![\w-])", text)] == []
