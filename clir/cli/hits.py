@@ -48,7 +48,10 @@ def _warn_if_empty(results: Results) -> None:
 def _in_one_line(translation: Translation) -> Text:
     words = (
         Text(", ").join(
-            Text.assemble(printable(alternative.word), (f" {alternative.weight:.2f}", "dim"))
+            Text.assemble(
+                printable(alternative.word),
+                (f" {alternative.weight:{'.2f' if alternative.weight >= 0.005 else '.1g'}}", "dim"),
+            )
             for alternative in word.strongest()
         )
         for word in translation.words
