@@ -5,6 +5,8 @@ of the models. A part is written under a fresh name, and counts only once the ma
 """
 
 import json
+import math
+import mmap
 import os
 import re
 import secrets
@@ -27,7 +29,10 @@ Arrays = Mapping[str, NDArray[Any]]
 MANIFEST = "manifest.json"
 _LOCK = ".clir-lock"
 _PART_FOLDER = re.compile(r"[a-z-]+\.[0-9a-f]{12}")
-_ARRAY_NAME = re.compile(r"\w[\w.-]*")
+# A part's arrays share one file, since each mapping holds a file open and systems allow as few as 256.
+_ARRAYS = "arrays.bin"
+_HEADER = b"clir arrays\n"
+_ALIGNMENT = 64
 _MADE_BY = {"index": "clir index", "models": "clir train"}
 
 
@@ -110,9 +115,11 @@ class Store:
 
     def read(self, name: str) -> Part:
         entry = self._entries()[name]
-        folder = self.folder / entry["folder"]
-        arrays = {array: self._map(folder / f"{array}.npy", size) for array, size in entry["sizes"].items()}
-        return Part(entry["facts"], arrays)
+        data = self._map(self.folder / entry["folder"] / _ARRAYS, entry["size"])
+        try:
+            return Part(entry["facts"], {array: _view(data, **layout) for array, layout in entry["arrays"].items()})
+        except (ValueError, TypeError):
+            raise self._damaged(self.folder / MANIFEST, "does not describe its arrays") from None
 
     def check_writable(self) -> None:
         """Refuses a place that holds anything but this kind of store. Worth calling before long work."""
@@ -139,13 +146,12 @@ class Store:
         folder = self.folder / f"{name}.{secrets.token_hex(6)}"
         try:
             folder.mkdir()
-            sizes = {}
-            for array_name, array in part.arrays.items():
-                with _durable(folder / f"{array_name}.npy") as file:
-                    np.save(file, array, allow_pickle=False)
-                    sizes[array_name] = file.tell()
+            with _durable(folder / _ARRAYS) as file:
+                file.write(_HEADER)
+                layouts = {array_name: _append(file, array) for array_name, array in part.arrays.items()}
+                size = file.tell()
             _sync_folder(folder)
-            entries[name] = {"folder": folder.name, "facts": part.facts, "sizes": sizes}
+            entries[name] = {"folder": folder.name, "facts": part.facts, "size": size, "arrays": layouts}
             manifest = {"format": f"clir-{self.kind}", "version": FORMAT_VERSION, "parts": entries}
             with replacing(self.folder / MANIFEST) as file:
                 file.write(json.dumps(manifest, indent=1, sort_keys=True).encode())
@@ -185,17 +191,29 @@ class Store:
         try:
             if path.stat().st_size != size:
                 raise self._damaged(path, f"has {path.stat().st_size:,} bytes where {size:,} were written")
-            # A plain view: kernels accept it faster than np.memmap.
-            return np.asarray(np.load(path, mmap_mode="r", allow_pickle=False))
+            with path.open("rb") as file:
+                if file.read(len(_HEADER)) != _HEADER:
+                    raise self._damaged(path, "is damaged")
+                return np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), np.uint8)
         except FileNotFoundError:
             raise self._damaged(path, "is missing") from None
-        except ValueError:
-            raise self._damaged(path, "is damaged") from None
 
     def _damaged(self, path: Path, fault: str) -> ClirError:
         return ClirError(f"{path} {fault}. Restore it from a copy, or run `{_MADE_BY[self.kind]}` into a new folder.")
 
 
 def _is_well_formed(entry: Mapping[str, Any]) -> bool:
-    stays_inside = _PART_FOLDER.fullmatch(entry["folder"]) and all(map(_ARRAY_NAME.fullmatch, entry["sizes"]))
-    return bool(stays_inside) and isinstance(entry["facts"], dict)
+    kinds = {"facts": dict, "arrays": dict, "size": int}
+    return bool(_PART_FOLDER.fullmatch(entry["folder"])) and all(isinstance(entry[key], kinds[key]) for key in kinds)
+
+
+def _append(file: IO[bytes], array: NDArray[Any]) -> dict[str, Any]:
+    """Returns what `_view` needs to find it again."""
+    file.write(bytes(-file.tell() % _ALIGNMENT))
+    offset = file.tell()
+    file.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+    return {"offset": offset, "dtype": array.dtype.str, "shape": array.shape}
+
+
+def _view(data: NDArray[np.uint8], offset: int, dtype: str, shape: list[int]) -> NDArray[Any]:
+    return data[offset : offset + math.prod(shape) * np.dtype(dtype).itemsize].view(dtype).reshape(shape)

@@ -138,7 +138,12 @@ class Terminal:
         self.screen = pyte.Screen(120, 60)
         self._stream = pyte.ByteStream(self.screen)
         self.child = pexpect.spawn(
-            sys.executable, ["-m", "clir", "repl", "-k", "2"], cwd=folder, env=environment, dimensions=(60, 120)
+            sys.executable,
+            ["-m", "clir", "repl", "-k", "2"],
+            cwd=folder,
+            env=environment,
+            dimensions=(60, 120),
+            use_poll=True,
         )
         self.screen.write_process_input = self.child.send
         self.type("", "en>")
