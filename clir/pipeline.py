@@ -17,7 +17,7 @@ from clir.text.strings import Strings
 from clir.translation.choices import Choice
 from clir.translation.translator import PassThrough, Translator, WeighedQuery
 
-Choices = Mapping[tuple[str, str], Choice]  # by document language and query term
+Choices = Mapping[str, Mapping[str, Choice]]  # by document language, then by query term
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,7 @@ class Pipeline:
 
     def translate(self, text: str, choices: Choices | None = None) -> list[WeighedQuery]:
         tokens = self._tokens(text)
-        by_lang = [{term: c for (lang, term), c in (choices or {}).items() if lang == leg.lang} for leg in self.legs]
-        return [leg.translator.translate(tokens, chosen) for leg, chosen in zip(self.legs, by_lang, strict=True)]
+        return [leg.translator.translate(tokens, choices.get(leg.lang) if choices else None) for leg in self.legs]
 
     def retrieve(self, text: str, k: int, choices: Choices | None = None) -> list[LanguageSearch]:
         """Each language's hits, deep enough for the best `k` to be merged from them."""

@@ -62,12 +62,12 @@ class Session:
         self._use(self.assembly.under(given), self.lang, self._only)
 
     def search(self, query: str) -> Results:
-        choices: dict[tuple[str, str], Choice] = {}
+        choices: dict[str, dict[str, Choice]] = {}
         for verdict in self.verdicts:
             if verdict.query_lang == self.lang:
-                key, kind = (verdict.doc_lang, verdict.term), "pinned" if verdict.pinned else "banned"
-                choice = choices.get(key, Choice())
-                choices[key] = replace(choice, **{kind: getattr(choice, kind) | {verdict.doc_term}})
+                by_term, kind = choices.setdefault(verdict.doc_lang, {}), "pinned" if verdict.pinned else "banned"
+                choice = by_term.get(verdict.term, Choice())
+                by_term[verdict.term] = replace(choice, **{kind: getattr(choice, kind) | {verdict.doc_term}})
         self._results[query] = self._shown = self._pipeline.search(query, self.k, choices)
         self.query = query
         return self._results[query]

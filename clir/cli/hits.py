@@ -47,13 +47,7 @@ def _warn_if_empty(results: Results) -> None:
 
 def _in_one_line(translation: Translation) -> Text:
     words = (
-        Text(", ").join(
-            Text.assemble(
-                printable(alternative.word),
-                (f" {alternative.weight:{'.2f' if alternative.weight >= 0.005 else '.1g'}}", "dim"),
-            )
-            for alternative in word.strongest()
-        )
+        Text(", ").join(Text.assemble(printable(option), (f" {weight}", "dim")) for option, weight in word.strongest())
         for word in translation.words
     )
     return Text.assemble((f"{' → '.join(translation.route[1:])}: ", "cyan"), Text(" | ").join(words))

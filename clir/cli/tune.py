@@ -3,7 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from clir.cli.options import add_search, add_topics, open_engine, settings_of
+import clir
+from clir.cli.options import add_search, add_topics, settings_of
 
 SUMMARY = "fit the retrieval model's weights to judged topics"
 EXAMPLES = (
@@ -31,7 +32,8 @@ def execute(options: Namespace) -> None:
     topics, qrels = read_topics(options.topics, options.fields), read_qrels(options.qrels)
     check_destination(options.out, [options.topics, options.qrels, options.config])
     given = settings_of(options)
-    tuned = tune(open_engine(options), given, topics, qrels, options.measure, options.lang, options.only, options.k)
+    engine = clir.Engine.open(options.index, options.models, given)
+    tuned = tune(engine, given, topics, qrels, options.measure, options.lang, options.only, options.k)
     write_config(options.out, given | dict(tuned.settings))
     rows = (
         [name, str(change.topics), f"{change.before:.4f}", f"{change.after:.4f}"]

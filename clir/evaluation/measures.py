@@ -11,7 +11,7 @@ import ir_measures
 from clir.errors import ClirError
 from clir.evaluation.topics import align_topics
 from clir.formats.qrels import Qrels
-from clir.formats.runs import Run
+from clir.formats.runs import Run, best_first
 
 log = logging.getLogger(__name__)
 
@@ -47,19 +47,20 @@ def score_run(
         log.warning("%s: none of its documents is judged. Check that both files spell document ids alike.", name)
     scores = _measured(parsed, qrels, ranked)
     for lang, ids in (ids_by_lang or {}).items():
-        if relevant := _relevant_among(qrels, set(ids)):
+        if relevant := judged_among(qrels, set(ids)):
             scores |= _measured({f"recall[{lang}]": ir_measures.SetR}, relevant, ranked)
     return scores
 
 
-def _relevant_among(qrels: Qrels, ids: set[str]) -> Qrels:
-    kept = {topic: {doc: 1 for doc in docs if docs[doc] > 0 and doc in ids} for topic, docs in qrels.items()}
-    return {topic: docs for topic, docs in kept.items() if docs}
+def judged_among(qrels: Qrels, ids: set[str]) -> Qrels:
+    """The judgments of these documents, for the topics that one of them is relevant to."""
+    kept = {topic: {doc: grade for doc, grade in docs.items() if doc in ids} for topic, docs in qrels.items()}
+    return {topic: docs for topic, docs in kept.items() if any(grade > 0 for grade in docs.values())}
 
 
 def _ranked(run: Run) -> Run:
     """Turns scores into ranks in trec_eval's order, since not every provider breaks ties as it does."""
-    ordered = {topic: sorted(zip(hits.values(), hits, strict=True)) for topic, hits in run.items() if hits}
+    ordered = {topic: best_first(hits)[::-1] for topic, hits in run.items() if hits}
     return {topic: {doc: float(rank) for rank, (_, doc) in enumerate(hits)} for topic, hits in ordered.items()}
 
 

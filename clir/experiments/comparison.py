@@ -8,7 +8,6 @@ from statistics import mean, median
 import numpy as np
 
 from clir.evaluation.significance import TESTS, TIE, bootstrap_interval, holm
-from clir.experiments.cache import key_of
 from clir.experiments.resources import Resources
 from clir.experiments.stages import Outcome, Stages
 from clir.experiments.tasks import Task, monolingual_tasks, read_tasks
@@ -85,7 +84,7 @@ def compare(experiment: Experiment, resources: Resources, stages: Stages) -> Com
     tasks, native_topics = read_tasks(experiment)
     measured = {}
     # Variants that translate alike run in a row, since only the latest translations are kept.
-    for variant in sorted(experiment.variants, key=lambda variant: _translation_order(variant, experiment)):
+    for variant in _grouped_by_translation(experiment.variants):
         outcomes = [stages.outcome(variant, task) for task in tasks]
         twins = [
             (stages.outcome(variant, translated), stages.outcome(variant, native))
@@ -97,10 +96,12 @@ def compare(experiment: Experiment, resources: Resources, stages: Stages) -> Com
     return Comparison(experiment, tasks, rows, differences)
 
 
-def _translation_order(variant: Variant, experiment: Experiment) -> int:
-    settings = (other.settings for other in (variant, *experiment.variants))
-    own, *keys = (key_of(s.analysis, s.lexicon, s.lm, s.translation) for s in settings)
-    return keys.index(own)
+def _grouped_by_translation(variants: Sequence[Variant]) -> list[Variant]:
+    groups: dict[object, list[Variant]] = {}
+    for variant in variants:
+        settings = variant.settings
+        groups.setdefault((settings.analysis, settings.lexicon, settings.lm, settings.translation), []).append(variant)
+    return [variant for group in groups.values() for variant in group]
 
 
 def _differences(rows: Sequence[Measured], measure: str, test: str) -> list[Difference]:

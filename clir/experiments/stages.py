@@ -41,9 +41,7 @@ class Stages:
     def outcome(self, variant: Variant, task: Task) -> Outcome:
         cache, settings, what = self._cache, variant.settings, f"{variant.name}, {task}"
         translation_key, search_key = self._keys(settings, task)
-        merge_key = key_of(
-            search_key, list(task.topics), self._experiment.k, len(task.doc_langs) > 1 and settings.merge
-        )
+        merge_key = key_of(search_key, list(task.topics), len(task.doc_langs) > 1 and settings.merge)
         hits, run = cache.path("search", f"{search_key}.npz"), cache.path("merge", f"{merge_key}.txt")
 
         def search() -> None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from clir.errors import ClirError
+from clir.evaluation.measures import judged_among
 from clir.evaluation.topics import align_topics
 from clir.experiments.resources import Resources
 from clir.formats.collection import Input
@@ -63,14 +64,9 @@ def monolingual_tasks(
         for lang in (lang for lang in task.doc_langs if lang in native_topics):
             qrels = task.qrels
             if len(task.doc_langs) > 1:
-                qrels = _among(qrels, set(resources.assembly(variant.settings).indexes[lang].ids))
+                qrels = judged_among(qrels, set(resources.assembly(variant.settings).indexes[lang].ids))
             if qrels:
                 twins.append(
                     (Task(task.lang, (lang,), task.topics, qrels), Task(lang, (lang,), native_topics[lang], qrels))
                 )
     return twins
-
-
-def _among(qrels: Qrels, ids: set[str]) -> Qrels:
-    kept = {topic: {doc: grade for doc, grade in docs.items() if doc in ids} for topic, docs in qrels.items()}
-    return {topic: docs for topic, docs in kept.items() if any(grade > 0 for grade in docs.values())}

@@ -63,9 +63,8 @@ class Collection:
 def read_collection(node: Node, data: Path | None) -> Collection:
     """`node` holds the description, or names a file that does."""
     if not node.is_mapping:
-        with node.blamed():
-            file = Input.at(node, None)
-            file.check()
+        file = Input.at(node, None)
+        file.check()
         node = read_yaml(file.source)
     entries = node.entries((*_REQUIRED, "fields", "prefix_ids"), _REQUIRED)
     documents, topics = (

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import chain, product
 from pathlib import Path
 
+from clir.errors import ClirError
 from clir.formats.collection import Collection, Input, read_collection
 from clir.formats.config import checked_value, read_settings, setting_nodes
 from clir.formats.sources import Source
@@ -73,7 +74,7 @@ def read_experiment(
     for node, name, changes, grid in [(entries.get(BASELINE, root), BASELINE, {}, None), *_changes(entries)]:
         with node.blamed():
             settings = Settings.parse(baseline | changes)
-            _check_languages(node, settings, collection, lang, pairs)
+            _check_languages(settings, collection, lang, pairs)
         if any(name == other.name for other in variants):
             raise node.line.error(f"there is already a variant named {name}. Rename or remove one of them.")
         variants.append(Variant(name, _slug(name, variants), changes, settings, grid))
@@ -132,18 +133,16 @@ def _changes(entries: Mapping[str, Node]) -> Iterator[tuple[Node, str, dict[str,
             yield grid, " ".join(f"{key}={value}" for key, value in changes.items()), changes, number
 
 
-def _check_languages(
-    node: Node, settings: Settings, collection: Collection, lang: str, pairs: Sequence[Training]
-) -> None:
+def _check_languages(settings: Settings, collection: Collection, lang: str, pairs: Sequence[Training]) -> None:
     def partners(of: str) -> set[str]:
         return {other for pair in pairs if of in pair.langs for other in pair.langs} | {of}
 
     needed = [*settings.retrieval_by_lang, *[lang] * settings.feedback.before_translation]
     if missing := [name for name in map(resolve_language, needed) if name not in collection.documents]:
-        raise node.line.error(f"these settings need documents in {missing[0]}, and the collection has none.")
+        raise ClirError(f"these settings need documents in {missing[0]}, and the collection has none.")
     for doc_lang in collection.documents if None in collection.qrels else filter(None, collection.qrels):
         if settings.translation.method != "none" and not partners(lang) & partners(doc_lang):
-            raise node.line.error(f"nothing translates {lang} into {doc_lang}. Add {lang}-{doc_lang} under training.")
+            raise ClirError(f"nothing translates {lang} into {doc_lang}. Add {lang}-{doc_lang} under training.")
 
 
 def _slug(name: str, others: Sequence[Variant]) -> str:

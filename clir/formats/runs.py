@@ -1,7 +1,7 @@
 """Reads and writes runs in TREC's format."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +36,11 @@ def read_run(path: Source) -> Run:
     if not run:
         raise ClirError(f"{path} holds no hits. Each line needs topic, Q0, document, rank, score and tag.")
     return run
+
+
+def best_first(hits: Mapping[str, float]) -> list[tuple[float, str]]:
+    """Scores and ids in trec_eval's order, in which ties go to the greater id."""
+    return sorted(zip(hits.values(), hits, strict=True), reverse=True)
 
 
 def check_tag(tag: str) -> None:

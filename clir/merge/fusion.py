@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 
 from clir.errors import ClirError, abridged
-from clir.formats.runs import Ranking, Run
+from clir.formats.runs import Ranking, Run, best_first
 from clir.merge.lists import ScoredList
 from clir.merge.merger import METHODS
 from clir.settings import MergeSettings
@@ -39,15 +39,11 @@ def fuse(runs: Mapping[str, Run], settings: MergeSettings, k: int) -> Iterator[R
             raise ClirError(f"{name} has an infinite score, which cannot be put on a scale. Remove its line.")
 
     for topic in topics:
-        ranked = [_best_first(run.get(topic, {})) for run in runs.values()]
+        ranked = [best_first(run.get(topic, {})) for run in runs.values()]
         lists = [ScoredList(np.array([score for score, _ in hits]), 0.0, len(hits)) for hits in ranked]
         fused: dict[str, float] = {}
         for hits, scores in zip(ranked, METHODS[settings.method](lists, settings), strict=True):
             for (_, doc), score in zip(hits, scores.tolist(), strict=True):
                 fused[doc] = _COMBINED[settings.method](fused[doc], score) if doc in fused else score
-        best = _best_first(fused)[:k]
+        best = best_first(fused)[:k]
         yield topic, [doc for _, doc in best], [score for score, _ in best]
-
-
-def _best_first(hits: Mapping[str, float]) -> list[tuple[float, str]]:
-    return sorted(zip(hits.values(), hits, strict=True), reverse=True)

@@ -1,7 +1,6 @@
 """Translates a document word by word, for a reader who does not know its language."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from clir.settings import TranslationSettings
 from clir.text.analyser import Analyser
@@ -9,8 +8,8 @@ from clir.text.joining import longest_runs
 from clir.translation.models import Models
 from clir.translation.routing import Translators
 
-# Near synonyms and compounds widen a search, but would only blur a gloss.
-_SETTINGS = replace(TranslationSettings(), method="best", rerank=False, paraphrase_weight=0)
+# Near synonyms widen a search, but would only blur a gloss.
+_SETTINGS = TranslationSettings(method="best", rerank=False, paraphrase_weight=0)
 
 
 def gloss(text: str, analyser: Analyser, to: str, models: Models) -> Iterator[list[tuple[str, str]]]:

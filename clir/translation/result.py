@@ -21,10 +21,11 @@ class TranslatedWord:
     word: str
     alternatives: tuple[Alternative, ...]  # likeliest translation first
 
-    def strongest(self) -> list[Alternative]:
-        """The few that are worth showing in one line."""
+    def strongest(self) -> list[tuple[str, str]]:
+        """The few that are worth showing in one line, with their weights written out."""
         first = self.alternatives[:3]
-        return [option for option in first if option.weight >= 0.05 * max(other.weight for other in first)]
+        shown = (option for option in first if option.weight >= 0.05 * max(other.weight for other in first))
+        return [(option.word, format(option.weight, ".2f" if option.weight >= 0.005 else ".1g")) for option in shown]
 
 
 @dataclass(frozen=True)
