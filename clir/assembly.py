@@ -11,7 +11,7 @@ from clir.dense.choosing import query_encoder
 from clir.dense.similarity import similarity_for
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex, indexed_language, open_index
-from clir.neural.encoder import Encoder
+from clir.neural.encoder import Encoder, Recipe
 from clir.pipeline import Leg, Pipeline, query_tokens
 from clir.retrieval.hybrid import Fusion
 from clir.retrieval.searcher import Searcher
@@ -47,6 +47,7 @@ class Assembly:
             index.analyser.check_preset(settings.analysis.preset, f"the {lang} index")
         self._searcher = cache(self._make_searcher)
         self._encoder = cache(self._make_encoder)
+        self._encoders: dict[Recipe, Encoder] = {}
         self._warn_of_no_table = cache(partial(log.warning, _NO_TABLE))
 
     @classmethod
@@ -106,7 +107,9 @@ class Assembly:
         return Wordless(query_lang, index.analyser, index)
 
     def _make_encoder(self, langs: tuple[str, ...]) -> Encoder | None:
-        return query_encoder(self.settings, [self.indexes[lang] for lang in langs])
+        """Like ones are shared, and so are their searchers, each of which holds a language's vectors in memory."""
+        encoder = query_encoder(self.settings, [self.indexes[lang] for lang in langs])
+        return encoder and self._encoders.setdefault(encoder.recipe, encoder)
 
     def _make_searcher(self, lang: str, encoder: Encoder | None) -> Searcher:
         index, dense = self.indexes[lang], self.settings.dense

@@ -170,7 +170,7 @@ class DenseSettings:
     query_prefix: str | None = _setting(None, Text())
     weight: float = _setting(9.0, Number(0.001, 10**6))
     document_weight: float = _share(0.3)
-    crowding_weight: float = _share(0.5)
+    crowding_weight: float = _share(0.75)
     neutral: float = _setting(0.35, Number(-1, 1))
     depth: int = _count(1000)
     rescore_depth: int = _count(20)

@@ -23,7 +23,7 @@ def add_vectors(store: Store, lang: str, settings: Settings, replace: bool) -> i
             return int(held.facts["passages"])
         writer = VectorWriter.afresh(store, settings)
         facts = _copy_without_vectors(index.part, draft)
-        added = writer.write(draft, lang, index.ids, index.part.arrays["texts.offsets"])
+        added = writer.write(draft, lang, index.ids, index.id_ranks, index.part.arrays["texts.offsets"])
         draft.commit(facts | added)
         return int(added[DENSE]["passages"])
 

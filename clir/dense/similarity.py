@@ -39,20 +39,17 @@ class StoredSimilarity:
         """`docs`, then those of the `count` nearest that are not among them. Also the similarity of each."""
         stored, settings = self._stored, self._settings
         if stored.facts["passages"] <= settings.exact_passages:
-            every = self._similarities(self._all, stored.offsets, slice(None), query)
+            every = _similarities(self._all, stored.offsets, query, stored.lengths, stored.crowding, settings)
             docs = self._followed_by(docs, _highest(np.where(self._has_words, every, -np.inf), count))
             return docs, every[docs]
         passages = self._cells.nearest(query, count * _PASSAGES_FOR_EACH_DOCUMENT, settings.probes)
         docs = self._followed_by(docs, np.unique(np.searchsorted(stored.offsets, passages, "right") - 1))
-        own = stored.take(docs)
-        return docs, self._similarities(own.vectors, own.offsets, docs, query)
+        own, offsets = stored.passages_of(docs)
+        vectors = stored.halves[own].astype(np.float32)
+        return docs, _similarities(vectors, offsets, query, stored.lengths[docs], stored.crowding[own], settings)
 
     def _followed_by(self, docs: Ints, others: Longs) -> Ints:
         return np.concatenate([docs, others[self._has_words[others] & ~np.isin(others, docs)].astype(np.int32)])
-
-    def _similarities(self, vectors: Singles, offsets: Longs, docs: Ints | slice, query: Singles) -> Floats:
-        found = _similarities(vectors, offsets, query, self._stored.lengths[docs], self._settings)
-        return found - self._settings.crowding_weight * self._stored.crowding[docs]
 
     @cached_property
     def _has_words(self) -> NDArray[np.bool_]:
@@ -83,7 +80,7 @@ class FreshSimilarity:
     def of(self, query: Singles, docs: Ints) -> Floats:
         own = self.passages(docs)
         lengths = lengths_of(np.add.reduceat(own.vectors, own.offsets[:-1]))
-        return _similarities(own.vectors, own.offsets, query, lengths, self._settings)
+        return _similarities(own.vectors, own.offsets, query, lengths, 0, self._settings)
 
     def _embed(self, docs: list[int]) -> Sequence[tuple[Singles, Ints]]:
         made = self._encoder.documents(list(map(self._index.text, docs)), self._index.analyser.lang)
@@ -99,13 +96,19 @@ def similarity_for(
 
 
 def _similarities(
-    vectors: Singles, offsets: Longs, query: Singles, lengths: Singles, settings: DenseSettings
+    vectors: Singles,
+    offsets: Longs,
+    query: Singles,
+    lengths: Singles,
+    crowding: Singles | float,
+    settings: DenseSettings,
 ) -> Floats:
-    """A mixture of the cosines of each document's nearest passage and of the sum of its passages."""
+    """A mixture of the cosines of each document's best passage, less its crowding, and of the sum of its passages."""
     # A matrix product would wake the threads of BLAS, which then spin and take the cores from those of torch.
     cosines = np.einsum("ij,j->i", vectors, query)
-    nearest, whole = np.maximum.reduceat(cosines, offsets[:-1]), np.add.reduceat(cosines, offsets[:-1]) / lengths
-    return np.asarray(nearest + settings.document_weight * (whole - nearest), np.float64)
+    best = np.maximum.reduceat(cosines - settings.crowding_weight * crowding, offsets[:-1])
+    whole = np.add.reduceat(cosines, offsets[:-1]) / lengths
+    return np.asarray(best + settings.document_weight * (whole - best), np.float64)
 
 
 def _highest(values: Floats, count: int) -> Longs:

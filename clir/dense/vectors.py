@@ -1,6 +1,6 @@
 """The vectors that are stored with one language's documents."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 from functools import cached_property
 from typing import Any
@@ -50,7 +50,7 @@ class StoredVectors:
 
     @cached_property
     def crowding(self) -> Singles:
-        return self._arrays[f"{DENSE}.crowding"]
+        return self._arrays[f"{DENSE}.passage_crowding"]
 
     @property
     def cells(self) -> tuple[Singles, Ints] | None:
@@ -58,10 +58,14 @@ class StoredVectors:
         names = f"{DENSE}.centroids", f"{DENSE}.cells"
         return (self._arrays[names[0]], self._arrays[names[1]]) if names[0] in self._arrays else None
 
-    def take(self, docs: Ints | Longs) -> Embedded:
+    def passages_of(self, docs: Ints | Longs) -> tuple[Longs, Longs]:
+        """Their numbers, and the offset of each document's among those."""
         sizes = self.offsets[docs + 1] - self.offsets[docs]
-        places = places_in(self.offsets[docs], sizes)
-        return Embedded(self.halves[places].astype(np.float32), self._starts[places], offsets_of(sizes))
+        return places_in(self.offsets[docs], sizes), offsets_of(sizes)
+
+    def take(self, docs: Ints | Longs) -> Embedded:
+        passages, offsets = self.passages_of(docs)
+        return Embedded(self.halves[passages].astype(np.float32), self._starts[passages], offsets)
 
     def release(self) -> None:
         self._arrays.release()
@@ -69,3 +73,8 @@ class StoredVectors:
     @cached_property
     def _starts(self) -> Ints:
         return self._arrays[f"{DENSE}.starts"]
+
+
+def sums_of(vectors: Halves, offsets: Longs, docs: Iterable[int]) -> Iterator[Singles]:
+    """Of each document's passages, one at a time, since the vectors may not fit in memory."""
+    return (vectors[offsets[doc] : offsets[doc + 1]].sum(axis=0, dtype=np.float32) for doc in docs)

@@ -10,11 +10,11 @@ import numpy as np
 
 from clir.dense.cells import cluster
 from clir.dense.choosing import check_settings, encoder_for, new_encoder
-from clir.dense.crowding import lengths_and_crowding
-from clir.dense.vectors import DENSE, Halves, StoredVectors
+from clir.dense.crowding import crowding_of
+from clir.dense.vectors import DENSE, Halves, StoredVectors, sums_of
 from clir.index.language_index import LanguageIndex
 from clir.kernels import Ints, Longs, cuts_of, offsets_of, owners_of
-from clir.neural.encoder import Embedded, Encoder
+from clir.neural.encoder import Embedded, Encoder, lengths_of
 from clir.progress import progress
 from clir.settings import Settings
 from clir.storage.arrays import nest, read_range
@@ -52,7 +52,7 @@ class VectorWriter:
         encoder = new_encoder(settings, store.sound_parts())
         return cls(lambda: encoder, None, settings)
 
-    def write(self, draft: Draft, lang: str, ids: Strings, text_offsets: Longs) -> dict[str, Any]:
+    def write(self, draft: Draft, lang: str, ids: Strings, id_ranks: Ints, text_offsets: Longs) -> dict[str, Any]:
         """The draft has the texts already. Returns the facts to store."""
         earlier, sizes, starts = self._earlier_numbers(ids), list[Longs](), list[Ints]()
         step = _BYTES_FOR_EACH_PLACE_IN_A_BATCH * self._settings.resources.batch_size
@@ -73,7 +73,8 @@ class VectorWriter:
         shape = int(offsets[-1]), len(source.probe)
         written = np.memmap(draft.path, np.float16, "r", draft.arrays.layouts[f"{DENSE}.vectors"]["offset"], shape)
         arrays: dict[str, Any] = {"offsets": offsets, "starts": np.concatenate(starts), "probe": source.probe}
-        arrays["lengths"], arrays["crowding"] = lengths_and_crowding(written, offsets, ids.ranks())
+        arrays["lengths"] = np.fromiter(map(lengths_of, sums_of(written, offsets, range(len(ids)))), np.float32)
+        arrays["passage_crowding"] = crowding_of(written, offsets, id_ranks)
         if shape[0] > self._settings.dense.exact_passages:
             arrays["centroids"], arrays["cells"] = cluster(written)
         draft.arrays.add(nest(DENSE, arrays))

@@ -19,7 +19,7 @@ from clir.index.merging import merge_segments
 from clir.index.remote_segmenter import RemoteSegmenter
 from clir.index.segmenter import LocalSegmenter, Segmenter
 from clir.index.segments import segment_bytes
-from clir.kernels import Bytes, Longs
+from clir.kernels import Bytes, Ints, Longs
 from clir.progress import progress
 from clir.settings import Settings
 from clir.storage.arrays import nest
@@ -45,7 +45,7 @@ class Indexed:
 class Supplement(Protocol):
     """Something else that is stored with the documents, and changes with them."""
 
-    def write(self, draft: Draft, lang: str, ids: Strings, text_offsets: Longs) -> dict[str, Any]:
+    def write(self, draft: Draft, lang: str, ids: Strings, id_ranks: Ints, text_offsets: Longs) -> dict[str, Any]:
         """Returns its facts."""
 
 
@@ -143,11 +143,12 @@ def _finish(
 ) -> Indexed:
     ids = intake.ids
     with progress("Writing the index", 1):
-        draft.arrays.add({"texts.offsets": intake.text_offsets, **nest("ids", ids.arrays()), "id_ranks": ids.ranks()})
+        id_ranks = ids.ranks()
+        draft.arrays.add({"texts.offsets": intake.text_offsets, **nest("ids", ids.arrays()), "id_ranks": id_ranks})
         term_count, lengths = merge_segments(segmenter.finish(), draft.arrays)
     if len(empty := np.flatnonzero(lengths == 0)):
         log.warning("documents with no words, which are kept but match no query: %s", abridged(ids.take(empty), 5))
-    facts = supplement.write(draft, analyser.lang, ids, intake.text_offsets) if supplement else {}
+    facts = supplement.write(draft, analyser.lang, ids, id_ranks, intake.text_offsets) if supplement else {}
     draft.commit(facts | {"analysis": analysis_facts([analyser]), "documents": len(ids), "prefix_ids": prefix_ids})
     return Indexed(analyser.lang, len(ids), int(lengths.sum(dtype=np.int64)), term_count)
 

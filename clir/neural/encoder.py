@@ -105,7 +105,7 @@ def without_shouting(text: str) -> str:
 
 def lengths_of(vectors: Singles) -> Singles:
     """Never zero, so that they can be divided by."""
-    return np.asarray(np.maximum(np.linalg.norm(vectors, axis=1), np.float32(1e-12)))
+    return np.asarray(np.maximum(np.linalg.norm(vectors, axis=-1), np.float32(1e-12)))
 
 
 @lru_cache(2)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from clir import Engine
-from clir.dense.crowding import lengths_and_crowding
+from clir.dense.crowding import crowding_of
 from clir.neural.encoder import without_shouting
 from clir.neural.names import names_network
 from clir.retrieval.hybrid import WordScorer
@@ -87,11 +87,13 @@ def test_documents_score_the_same_from_their_tokens_as_from_the_postings(engine_
     assert len(docs) >= 3 and scorer.scores(1, docs) == pytest.approx(scores)
 
 
-def test_crowding_is_the_mean_cosine_with_ten_neighbours_less_its_own_mean():
-    # Two documents point one way, the second with two passages, and a third stands apart.
-    vectors = np.array([[1, 0], [1, 0], [1, 0], [0, 1]], np.float16)
-    lengths, crowding = lengths_and_crowding(vectors, np.array([0, 1, 3, 4]), np.arange(3))
-    assert (lengths.tolist(), crowding) == ([1, 2, 1], pytest.approx(np.array([0.1, 0.1, 0]) - 0.2 / 3))
+@pytest.mark.parametrize("at_once", [1, 3, 99])
+def test_crowding_is_a_passages_mean_cosine_with_ten_other_documents_less_the_mean(monkeypatch, at_once):
+    monkeypatch.setattr("clir.dense.crowding._PASSAGES_AT_ONCE", at_once)
+    # The second document has a passage like the first document, and one like no other.
+    vectors = np.array([[1, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]], np.float16)
+    raw = np.array([0.5**0.5, 1, 0, 0]) / 10
+    assert crowding_of(vectors, np.array([0, 1, 3, 4]), np.arange(3)) == pytest.approx(raw - raw.mean())
 
 
 def test_text_that_is_all_in_capitals_is_lowered_and_acronyms_are_not():
