@@ -57,7 +57,7 @@ def report_cost(bench: Workbench) -> None:
 
     def row(name: str, folder: Path) -> list[str]:
         settings = METHODS[name]
-        # This loads the model and the kernels.
+        # This loads the model.
         build_index({"1": "Fluss"}, lang="de", index=folder, settings=settings)
         indexing = _seconds(lambda: build_index(documents, lang="de", index=folder, replace=True, settings=settings))
         size, engine = (
@@ -69,6 +69,8 @@ def report_cost(bench: Workbench) -> None:
         return [name, f"{indexing:.2f} s", f"{size / 1e6:.1f} MB", f"{1000 * searching / len(topics):,.1f} ms"]
 
     with TemporaryDirectory() as scratch:
+        # Otherwise the first row would pay for the kernels and dictionaries that all of them use.
+        row("statistical", Path(scratch, "warm-up"))
         rows = [row(name, Path(scratch, name)) for name in METHODS]
     print_table("xquad-r's German sentences, English topics", ["Search", "Indexing", "On disk", "A query"], rows)
 
