@@ -10,7 +10,8 @@ from clir.formats.documents import read_documents
 from clir.formats.reading.files import read_lines
 from clir.kernels import core_count
 from markdown_tables import print_table
-from workbench import LANGS, Workbench, XquadScores
+from tasks import Task
+from workbench import LANGS, Scores, Workbench
 
 _EXACT = {"retrieval.least_gain": 0, "translation.least_sense": 0, "translation.trigger_limit": 10**9}
 # XQuAD's 240 documents never reach the limits. These treat them as the defaults treat 100,000.
@@ -24,14 +25,15 @@ def report_approximations(bench: Workbench) -> None:
         engine = _among_other_documents(bench, Path(scratch))
 
         def figures(exact: dict[str, int]) -> list[float]:
+            topics, changed = Task("xquad", "en", "en").topics(bench.data), engine.with_settings(exact)
             runs = {
-                lang: engine.with_settings(exact).run(bench.topics("en"), lang="en", only=lang, threads=core_count())
+                Task("xquad", "en", lang): changed.run(topics, lang="en", only=lang, threads=core_count())
                 for lang in _LARGE_BITEXTS
             }
             scaled = " ".join(f"{key}={value}" for key, value in (_SCALED | exact).items())
             return [
-                mean(evaluate(bench.qrels("xquad", lang), run, "MAP")["MAP"] for lang, run in runs.items()),
-                XquadScores.mean(bench.xquad(lang, scaled) for lang in LANGS).all,
+                mean(evaluate(task.qrels(bench.data), run, "MAP")["MAP"] for task, run in runs.items()),
+                Scores.mean(bench.xquad(lang, scaled) for lang in LANGS).all,
             ]
 
         none = figures(_EXACT)

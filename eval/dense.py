@@ -9,7 +9,8 @@ from time import perf_counter
 from clir import Engine, build_index, embed_documents
 from clir.formats.config import read_config
 from markdown_tables import print_table
-from workbench import ENGLISH_COLLECTIONS, LANGS, Workbench, XquadScores
+from tasks import ENGLISH_COLLECTIONS, Task
+from workbench import LANGS, Scores, Workbench
 
 _HYBRID = read_config(Path(__file__).parents[1] / "configs" / "hybrid.yaml")
 METHODS: dict[str, dict[str, object]] = {
@@ -53,7 +54,7 @@ def report_english(bench: Workbench) -> None:
 
 def report_cost(bench: Workbench) -> None:
     documents = bench.data / "collections" / "xquad-r" / "docs.de.jsonl"
-    first, *topics = islice(bench.topics("en").values(), 0, (_TIMED_TOPICS + 1) * _TOPIC_STEP, _TOPIC_STEP)
+    first, *topics = islice(Task("xquad-r", step=_TOPIC_STEP).topics(bench.data).values(), _TIMED_TOPICS + 1)
 
     def row(name: str, folder: Path) -> list[str]:
         settings = METHODS[name]
@@ -83,8 +84,8 @@ def _changes(method: str) -> str:
     return " ".join(f"{key}={value}" for key, value in METHODS[method].items())
 
 
-def _row(name: str, each: list[XquadScores]) -> list[object]:
-    mean = XquadScores.mean(each)
+def _row(name: str, each: list[Scores]) -> list[object]:
+    mean = Scores.mean(each)
     return [name, *(scores.all for scores in each), f"{mean.all:.4f}", f"{mean.held_out:.4f}"]
 
 

@@ -11,10 +11,11 @@ from markdown_tables import print_table
 from parts import report_alignment_models, report_feedback, report_parts
 from perplexities import report_mixtures, report_reordering, report_smoothing
 from rerankers import report_rerankers
+from tasks import ENGLISH_COLLECTIONS, Task
 from training_cost import report_training_cost
 from trec_eval_agreement import report_trec_eval_agreement
 from typos import report_typos
-from workbench import ENGLISH_COLLECTIONS, LANGS, MAIN_LANGS, Workbench, XquadScores, print_reports
+from workbench import LANGS, MAIN_LANGS, Scores, Workbench, print_reports
 
 ALL_LANGS = ("en", *LANGS)
 
@@ -28,8 +29,8 @@ def report_defaults(bench: Workbench) -> None:
     print_table("Merged, MAP by the topics' language", ["Collection", *ALL_LANGS, "Mean"], rows)
 
 
-def _with_means(name: str, each: list[XquadScores]) -> list[list[object]]:
-    each = [*each, XquadScores.mean(each)]
+def _with_means(name: str, each: list[Scores]) -> list[list[object]]:
+    each = [*each, Scores.mean(each)]
     return [[name, *(scores.all for scores in each)], ["held out", *(scores.held_out for scores in each)]]
 
 
@@ -47,17 +48,20 @@ def report_translation(bench: Workbench) -> None:
 
 
 def report_merging(bench: Workbench) -> None:
-    rows = []
-    for method in METHODS:
-        mixed, every = (bench.merged(name, f"merge.method={method}") for name in ("xquad-mixed", "xquad-r"))
-        rows.append([f"`{method}`", mixed.all, mixed.ndcg, every.all, every.ndcg])
-    print_table("Merging, English topics", ["Method", "xquad-mixed MAP", "nDCG", "xquad-r MAP", "nDCG"], rows)
+    tasks = {
+        "office-uneven, keywords": Task("office-uneven", prefix="k"),
+        "entries": Task("office-uneven", prefix="e"),
+        "xquad-mixed": Task("xquad-mixed"),
+        "xquad-r": Task("xquad-r"),
+    }
+    rows = ([f"`{m}`", *(bench.score(task, f"merge.method={m}").all for task in tasks.values())] for m in METHODS)
+    print_table("Merging, English topics, MAP", ["Method", *tasks], rows)
 
 
 def report_fairness(bench: Workbench) -> None:
     rows = []
     for query_lang, method in product(("en", "zh", "th"), ("abstaining-softmax", "ratio")):
-        _, run = bench.run("xquad-r", None, f"merge.method={method}", query_lang)
+        run = bench.run(Task("xquad-r", query_lang), f"merge.method={method}")
         hits = Counter(hit.lang for results in run.values() for hit in results[: len(ALL_LANGS)])
         rows.append([query_lang, f"`{method}`", *(f"{hits[lang] / len(run):.2f}" for lang in ALL_LANGS)])
     print_table("xquad-r, each language's hits in the top eleven", ["Topics in", "Method", *ALL_LANGS], rows)

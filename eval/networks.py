@@ -1,6 +1,5 @@
 """Compares neural language models with n-grams: as the reranker, and by perplexity."""
 
-from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
@@ -17,6 +16,7 @@ from clir.lm.training import train_lm
 from clir.settings import Settings
 from markdown_tables import print_table
 from perplexities import TRAINING_LINES, write_lines
+from tasks import Task
 from workbench import Workbench
 
 _CAUSAL = "distilbert/distilgpt2"
@@ -33,8 +33,9 @@ _SEARCHES: dict[str, dict[str, object]] = {
 def report_rerankers(bench: Workbench) -> None:
     rows = []
     for query_lang, doc_lang, networks in ("en", "de", _MASKED), ("de", "en", [_CAUSAL]):
-        topics = dict(islice(bench.topics(query_lang).items(), 0, None, _TOPIC_STEP))
-        qrels = {topic: grades for topic, grades in bench.qrels("xquad", doc_lang).items() if topic in topics}
+        task = Task("xquad", query_lang, doc_lang, step=_TOPIC_STEP)
+        topics = task.topics(bench.data)
+        qrels = {topic: grades for topic, grades in task.qrels(bench.data).items() if topic in topics}
         for network in None, *networks:
             row = [f"{query_lang} → {doc_lang}", f"`{network.split('/')[1]}`" if network else "trigrams"]
             for search in _SEARCHES.values():

@@ -4,7 +4,8 @@ from unittest.mock import patch
 
 from clir.text import joining
 from markdown_tables import print_table
-from workbench import ENGLISH_COLLECTIONS, LANGS, Workbench, XquadScores
+from tasks import ENGLISH_COLLECTIONS
+from workbench import LANGS, Scores, Workbench
 
 _SWITCHED_OFF = {
     "Dropping stop words": "translation.drop_stop_words=false",
@@ -44,7 +45,7 @@ def report_feedback(bench: Workbench) -> None:
             f"`{method}`",
             *(f"{bench.english(name, changes):.4f}" for name in ENGLISH_COLLECTIONS),
             bench.xquad("en", changes).all,
-            XquadScores.mean(bench.xquad(lang, changes) for lang in LANGS).all,
+            Scores.mean(bench.xquad(lang, changes) for lang in LANGS).all,
             bench.merged("xquad-mixed", changes).all,
         ]
         for method, changes in (("none", ""), ("rm3", "feedback.method=rm3"))
@@ -57,7 +58,7 @@ def report_feedback(bench: Workbench) -> None:
 
 
 def _figures(bench: Workbench, changes: str = "") -> list[float]:
-    each = [XquadScores.mean(bench.xquad(lang, changes) for lang in LANGS)]
+    each = [Scores.mean(bench.xquad(lang, changes) for lang in LANGS)]
     each += [bench.merged(name, changes) for name in ("xquad-mixed", "xquad-r")]
     return [figure for scores in each for figure in (scores.all, scores.held_out)]
 

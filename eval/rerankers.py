@@ -1,7 +1,7 @@
 """Measures the MAP that each kind of language model gives as the reranker."""
 
 from markdown_tables import print_table
-from workbench import MAIN_LANGS, Workbench, XquadScores
+from workbench import MAIN_LANGS, Scores, Workbench
 
 _TRAININGS = (
     "",
@@ -24,7 +24,7 @@ _SEARCHES = {
 def report_rerankers(bench: Workbench) -> None:
     def row(training: str) -> list[str]:
         other = bench.with_language_models(training) if training else bench
-        each = (XquadScores.mean(other.xquad(lang, changes) for lang in MAIN_LANGS) for changes in _SEARCHES.values())
+        each = (Scores.mean(other.xquad(lang, changes) for lang in MAIN_LANGS) for changes in _SEARCHES.values())
         return [f"`{training}`" if training else "default", *(f"{x:.4f}" for s in each for x in (s.all, s.held_out))]
 
     header = ["Training", *(name for search in _SEARCHES for name in (search, "held out"))]

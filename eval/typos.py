@@ -11,7 +11,8 @@ from clir.formats.qrels import Qrels
 from clir.session import Session
 from clir.text.analyser import analyser_for
 from markdown_tables import print_table
-from workbench import LANGS, LAST_TUNING_TOPIC, Workbench
+from tasks import LAST_TUNING_TOPIC, Task
+from workbench import LANGS, Workbench
 
 _WORD = regex.compile(r"[\p{L}\p{M}]{4,}")
 
@@ -40,13 +41,14 @@ def report_typos(bench: Workbench) -> None:
 
 
 def _measure(bench: Workbench, query_lang: str, doc_lang: str) -> list[float]:
-    clean, random = bench.topics(query_lang), Random(0)
+    task = Task("xquad", query_lang, doc_lang)
+    clean, random = task.topics(bench.data), Random(0)
     letters = regex.findall(r"\p{Ll}", " ".join(clean.values()))
     alphabet = sorted(letter for letter in set(letters) if letters.count(letter) >= 10)
     typed = {topic: with_typo(text, query_lang, alphabet, random) for topic, text in clean.items()}
     session = Session(bench.assembly("xquad"), query_lang, doc_lang, 1)
     corrected, offered = ({topic: session.suggest(text) or text for topic, text in t.items()} for t in (typed, clean))
-    qrels = bench.qrels("xquad", doc_lang)
+    qrels = task.qrels(bench.data)
     scores = [_map(bench, qrels, topics, query_lang, doc_lang) for topics in (clean, typed, corrected, offered)]
     restored = mean(corrected[topic].lower() == clean[topic].lower() for topic in clean)
     return [*(value for both in scores for value in both), restored, mean(offered[t] != clean[t] for t in clean)]

@@ -2,44 +2,40 @@
 
 import argparse
 import logging
-from collections.abc import Callable, Iterable, Mapping
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import astuple, dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
 
-from clir import Engine, Run, build_index, evaluate, evaluate_per_topic
+from clir import Engine, Run, build_index, evaluate_per_topic
 from clir.assembly import Assembly
-from clir.formats.qrels import Qrels, read_qrels
 from clir.formats.reading.options import PLAINLY
-from clir.formats.topics import read_topics
 from clir.kernels import core_count
 from clir.settings import Settings
 from clir.storage.store import Store
 from clir.training import find_training_data
 from clir.translation.pair import pair_name
 from clir.translation.training import train_pair
+from tasks import Task, document_files
 
 LANGS = ("de", "es", "ru", "zh", "ar", "hi", "tr", "el", "th", "vi")
 MAIN_LANGS = LANGS[:6]
-ENGLISH_COLLECTIONS = ("cacm", "vaswani", "cranfield")
-LAST_TUNING_TOPIC = 632
-
-_ENGLISH_FILES = {"vaswani": ("doc-text.trec.gz", "query-text.trec", "qrels")}
-_USUAL_FILES = ("docs.jsonl.gz", "topics.tsv", "qrels.txt")
 
 
 @dataclass(frozen=True)
-class XquadScores:
-    """MAP over every topic and over those that no default was chosen on, and nDCG over every topic."""
+class Scores:
+    """MAP over every topic, over those that defaults are chosen on, and over the others. NaN stands for no topics."""
 
     all: float
+    tuning: float
     held_out: float
-    ndcg: float
 
     @classmethod
-    def mean(cls, each: Iterable["XquadScores"]) -> "XquadScores":
+    def mean(cls, each: Iterable["Scores"]) -> "Scores":
         return cls(*map(mean, zip(*map(astuple, each), strict=True)))
 
 
@@ -49,13 +45,12 @@ class Workbench:
     def __init__(self, data: Path, work: Path, training: str = "", tables_from: Store | None = None) -> None:
         self._tables_from = tables_from
         self.data = data
-        self._collections = data / "collections"
         self._work = work
         self._training = _parsed(training)
         self._models = Store(work / "models", "models")
         # An engine remembers its translations, which saves much time but would fill the memory if all were kept.
-        self.engine = lru_cache(2)(lambda collection, query_lang: Engine(self.assembly(collection)))
-        self._on_xquad_topics = cache(self._score_xquad_topics)
+        self.engine = lru_cache(2)(lambda collection, query_lang: Engine.open(self.index(collection), self.models()))
+        self.score = cache(self._score)
 
     def apart(self, name: str, training: str = "") -> "Workbench":
         """Another bench, with models and indexes of its own."""
@@ -66,29 +61,19 @@ class Workbench:
         self.train()
         return Workbench(self.data, self._work / training, training, self._models)
 
-    def xquad(self, doc_lang: str, changes: str = "", query_lang: str = "en") -> XquadScores:
-        return self._on_xquad_topics("xquad", doc_lang, changes, query_lang)
+    def xquad(self, doc_lang: str, changes: str = "", query_lang: str = "en") -> Scores:
+        return self.score(Task("xquad", query_lang, doc_lang), changes)
 
-    def merged(self, collection: str, changes: str = "", query_lang: str = "en") -> XquadScores:
-        return self._on_xquad_topics(collection, None, changes, query_lang)
+    def merged(self, collection: str, changes: str = "", query_lang: str = "en") -> Scores:
+        return self.score(Task(collection, query_lang), changes)
 
     def english(self, collection: str, changes: str = "") -> float:
-        _, topics, qrels = self._english_files(collection)
-        run = Engine.open(self.index(collection), None, _parsed(changes)).run(topics, lang="en")
-        return evaluate(qrels, run, "MAP")["MAP"]
+        return self.score(Task(collection, "en", "en"), changes).all
 
-    def run(self, collection: str, only: str | None, changes: str, query_lang: str) -> tuple[Qrels, Run]:
-        """The judgments and the results of XQuAD's topics, in one of its three forms."""
-        engine = self.engine(collection, query_lang).with_settings(_parsed(changes))
-        return self.qrels(collection, only), engine.run(
-            self.topics(query_lang), lang=query_lang, only=only, threads=core_count()
-        )
-
-    def topics(self, lang: str) -> dict[str, str]:
-        return read_topics(self._collections / "xquad" / f"topics.{lang}.tsv")
-
-    def qrels(self, collection: str, only: str | None) -> Qrels:
-        return read_qrels(self._collections / collection / (f"qrels.{only}.txt" if only else "qrels.txt"))
+    def run(self, task: Task, changes: str = "", topics: Mapping[str, str] | None = None) -> Run:
+        engine = self.engine(task.collection, task.query_lang).with_settings(_parsed(changes))
+        topics = topics or task.topics(self.data)
+        return engine.run(topics, lang=task.query_lang, only=task.doc_lang, threads=core_count())
 
     def training_files(self, lang: str) -> tuple[Path, Path, Path]:
         """The English sentences, their translations, and the dictionary."""
@@ -101,47 +86,55 @@ class Workbench:
 
     def train(self) -> None:
         """Every pair, since each lends its paraphrases to the others."""
-        for lang in LANGS:
-            if pair_name("en", lang) not in self._models.names():
+        trained = self._models.names()
+        for lang in sorted(path.name[3:-6] for path in (self.data / "bitext").glob("en-*.en.gz")):
+            if pair_name("en", lang) not in trained:
                 english, other, dictionary = self.training_files(lang)
-                data = find_training_data(PLAINLY.in_langs("en", lang), (english, other), (), dictionary, (), ())
+                entries = [dictionary] if dictionary.exists() else []
+                data = find_training_data(PLAINLY.in_langs("en", lang), (english, other), (), entries, (), ())
                 settings = Settings.parse(self._training)
                 train_pair(self._models, ("en", lang), data, settings, tables_from=self._tables_from)
-
-    def _score_xquad_topics(self, collection: str, only: str | None, changes: str, query_lang: str) -> XquadScores:
-        scores = evaluate_per_topic(*self.run(collection, only, changes, query_lang), ["MAP", "nDCG"])
-        held_out = mean(value for topic, value in scores["MAP"].items() if int(topic) > LAST_TUNING_TOPIC)
-        return XquadScores(mean(scores["MAP"].values()), held_out, mean(scores["nDCG"].values()))
 
     def assembly(self, collection: str) -> Assembly:
         return Assembly.open(self.index(collection), self.models(), {})
 
     def index(self, collection: str) -> Path:
-        if collection in ENGLISH_COLLECTIONS:
-            self._index(collection, "en", self._english_files(collection)[0])
-        for path in (self._collections / collection).glob("docs.*.jsonl"):
-            self._index(collection, path.suffixes[0][1:], path)
-        return self._work / collection
-
-    def _english_files(self, collection: str) -> list[Path]:
-        return [self._collections / collection / name for name in _ENGLISH_FILES.get(collection, _USUAL_FILES)]
-
-    def _index(self, collection: str, lang: str, documents: Path) -> None:
         store = Store(self._work / collection, "index")
-        if lang not in store.names():
-            build_index(documents, lang=lang, index=store.folder, settings=self._training)
+        indexed = store.names()
+        for lang, documents in document_files(self.data, collection).items():
+            if lang not in indexed:
+                build_index(documents, lang=lang, index=store.folder, settings=self._training)
+        return store.folder
+
+    def _score(self, task: Task, changes: str = "", only_tuning: bool = False) -> Scores:
+        is_held_out, qrels = task.held_out(self.data), task.qrels(self.data)
+        topics = {t: text for t, text in task.topics(self.data).items() if not (only_tuning and is_held_out(t))}
+        run = self.run(task, changes, topics)
+        values = evaluate_per_topic({topic: qrels[topic] for topic in topics}, run, "MAP")["MAP"]
+        parts = ([value for topic, value in values.items() if is_held_out(topic) == part] for part in (False, True))
+        return Scores(mean(values.values()), *(mean(part) if part else math.nan for part in parts))
 
 
-def print_reports(reports: Mapping[str, Callable[[Workbench], None]], description: str) -> None:
-    """The command line of a script that prints tables."""
+def command_line(description: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("data", type=Path, help="the data folder that docs/results.md describes")
     parser.add_argument("--work", type=Path, help="keep models and indexes here, and reuse any that are there")
-    parser.add_argument("--only", nargs="+", choices=reports, default=reports, help="the tables to print")
-    options = parser.parse_args()
+    return parser
+
+
+@contextmanager
+def workbench_for(options: argparse.Namespace) -> Iterator[Workbench]:
     logging.getLogger("clir").setLevel(logging.ERROR)
     with TemporaryDirectory() as scratch:
-        bench = Workbench(options.data, options.work or Path(scratch))
+        yield Workbench(options.data, options.work or Path(scratch))
+
+
+def print_reports(reports: Mapping[str, Callable[[Workbench], None]], description: str) -> None:
+    """The whole of a script that prints tables."""
+    parser = command_line(description)
+    parser.add_argument("--only", nargs="+", choices=reports, default=reports, help="the tables to print")
+    options = parser.parse_args()
+    with workbench_for(options) as bench:
         for name in options.only:
             reports[name](bench)
 
