@@ -12,14 +12,15 @@ from clir.dense.similarity import similarity_for
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex, indexed_language, open_index
 from clir.neural.encoder import Encoder, Recipe
-from clir.pipeline import Leg, Pipeline, query_tokens
+from clir.pipeline import Leg, Pipeline
+from clir.query_analysis import QueryAnalyser
 from clir.retrieval.hybrid import Fusion
 from clir.retrieval.searcher import Searcher
 from clir.settings import Settings, flatten
 from clir.storage.store import Store
 from clir.text.analyser import Analyser, analyser_for
+from clir.text.compounds import Compounds
 from clir.text.languages import resolve_language
-from clir.text.strings import Strings
 from clir.translation.models import Models
 from clir.translation.result import Translation
 from clir.translation.routing import Translators
@@ -46,6 +47,7 @@ class Assembly:
         for lang, index in indexes.items():
             index.analyser.check_preset(settings.analysis.preset, f"the {lang} index")
         self._searcher = cache(self._make_searcher)
+        self._compounds = cache(self._make_compounds)
         self._encoder = cache(self._make_encoder)
         self._encoders: dict[Recipe, Encoder] = {}
         self._warn_of_no_table = cache(partial(log.warning, _NO_TABLE))
@@ -65,9 +67,9 @@ class Assembly:
 
     def translate(self, text: str, lang: str, to: str) -> Translation:
         query_lang, doc_lang = resolve_language(lang), self.indexed(to) if self.indexes else resolve_language(to)
-        translator = self._translators.get(query_lang, doc_lang, merged=False)
+        translator = self._translators.get(query_lang, doc_lang)
         analyser = analyser_for(query_lang, translator.doc_analyser.preset)
-        tokens = query_tokens(text, analyser, self._known_terms(analyser, [translator]), self.settings)
+        tokens = self._query_analyser(analyser, [translator]).tokens(text)
         return translator.translate([tokens])[0].for_reading()
 
     def pipeline(self, lang: str, only: Languages) -> Pipeline:
@@ -86,24 +88,24 @@ class Assembly:
             )
         encoder = self._encoder((*doc_langs, *[query_lang] * before))
 
-        def leg(doc_lang: str, merged: bool) -> Leg:
+        def leg(doc_lang: str) -> Leg:
             self.indexes[doc_lang].analyser.check_preset(analyser.preset, f"the {doc_lang} index")
-            return Leg(self._translator(query_lang, doc_lang, merged), self._searcher(doc_lang, encoder))
+            return Leg(self._translator(query_lang, doc_lang), self._searcher(doc_lang, encoder))
 
-        legs = [leg(doc_lang, len(doc_langs) > 1) for doc_lang in doc_langs]
-        known_terms = self._known_terms(analyser, [leg.translator for leg in legs])
-        return Pipeline(analyser, known_terms, legs, leg(query_lang, False) if before else None, encoder, self.settings)
+        legs = list(map(leg, doc_langs))
+        query_analyser = self._query_analyser(analyser, [leg.translator for leg in legs])
+        return Pipeline(query_analyser, legs, leg(query_lang) if before else None, encoder, self.settings)
 
     def indexed(self, name: str) -> str:
         return indexed_language(name, self.indexes)
 
-    def _translator(self, query_lang: str, doc_lang: str, merged: bool) -> Translator | PassThrough:
+    def _translator(self, query_lang: str, doc_lang: str) -> Translator | PassThrough:
         method, index = self.settings.dense.method_in_use, self.indexes[doc_lang]
         may_fall_back = method == "hybrid" and self.settings.translation.method != "none"
         if may_fall_back and not self.models.connects(query_lang, doc_lang):
             self._warn_of_no_table(query_lang, doc_lang)
         elif method != "alone":
-            return self._translators.get(query_lang, doc_lang, merged)
+            return self._translators.get(query_lang, doc_lang)
         return Wordless(query_lang, index.analyser, index)
 
     def _make_encoder(self, langs: tuple[str, ...]) -> Encoder | None:
@@ -116,7 +118,19 @@ class Assembly:
         fusion = Fusion(similarity_for(index, encoder, dense), dense) if encoder else None
         return Searcher(index, self._retrieval.get(lang, self.settings.retrieval), fusion)
 
-    def _known_terms(self, analyser: Analyser, translators: Iterable[Translator | PassThrough]) -> Strings | None:
-        translated = any(isinstance(translator, Translator) for translator in translators)
-        known = self.models.known(analyser.lang, analyser.preset) if translated else None
-        return known.vocabulary.terms if known else None
+    def _query_analyser(self, analyser: Analyser, translators: Iterable[Translator | PassThrough]) -> QueryAnalyser:
+        linked = {each.doc_analyser.lang for each in translators if isinstance(each, Translator)}
+        known = self.models.known(analyser.lang, analyser.preset) if linked - {analyser.lang} else None
+        settings = self.settings.translation
+        splits = linked and settings.method == "psq" and settings.variant_weight and analyser.preset == "standard"
+        compounds = self._compounds(analyser, analyser.lang in linked) if splits else None
+        return QueryAnalyser(analyser, known.vocabulary.terms if known else None, compounds, self.settings)
+
+    def _make_compounds(self, analyser: Analyser, is_searched: bool) -> Compounds:
+        """A part may be known from training, or from the documents in the query's language if they are searched."""
+        known = self.models.known(analyser.lang, analyser.preset)
+        texts = [(known.vocabulary.terms, known.term_totals)] if known else []
+        if is_searched:
+            index = self.indexes[analyser.lang]
+            texts.append((index.vocabulary.terms, index.postings.term_totals))
+        return Compounds(analyser, texts)

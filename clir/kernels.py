@@ -139,6 +139,15 @@ def grown(array: Array, size: int) -> Array:
     return longer  # type: ignore[return-value]
 
 
+@leaf_kernel
+def first_at_least(values: Ints | Longs, low: int, high: int, wanted: int) -> int:
+    """A binary search of a sorted range. It compiles far more quickly than `np.searchsorted`."""
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if values[middle] < wanted else (low, middle)
+    return low
+
+
 def tally(values: Ints, size: int) -> Longs:
     """How often each number below `size` occurs. `np.bincount` would first copy the values to twice their size."""
     return _count_below(frozen(values), size)

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from clir.dense.similarity import QueryVectors
-from clir.errors import over_limit
 from clir.merge.merger import Merged, merge
 from clir.neural.encoder import Encoder
+from clir.query_analysis import QueryAnalyser
 from clir.results import LanguageSearch, Results
 from clir.retrieval.feedback import expanded, relevance_model
+from clir.retrieval.hybrid import similarity_weights
 from clir.retrieval.query import Queries, QueryWord, Statistics
 from clir.retrieval.searcher import Retrieved, Searcher
 from clir.settings import Settings
 from clir.text.analyser import Analyser, Token
-from clir.text.joining import known_runs
-from clir.text.strings import Strings
 from clir.translation.choices import Choice
-from clir.translation.translator import PassThrough, Translator, WeighedQuery, Wordless
+from clir.translation.translator import PassThrough, Translator, Wordless
+from clir.translation.weighed_query import WeighedQuery
 
 Choices = Mapping[str, Mapping[str, Choice]]  # by document language, then by query term
 
@@ -41,12 +41,15 @@ class Leg:
 
 @dataclass(frozen=True)
 class Pipeline:
-    analyser: Analyser  # of the queries
-    known_terms: Strings | None  # of the queries' language, in the tables
+    query_analyser: QueryAnalyser
     legs: Sequence[Leg]
     home: Leg | None  # documents in the queries' language, for feedback before translation
     encoder: Encoder | None
     settings: Settings
+
+    @property
+    def analyser(self) -> Analyser:
+        return self.query_analyser.analyser
 
     def search(self, texts: Sequence[str], k: int, choices: Choices | None = None) -> list[Results]:
         """A query's results do not depend on the others that it is searched with."""
@@ -59,7 +62,7 @@ class Pipeline:
 
     def retrieve(self, texts: Sequence[str], k: int, choices: Choices | None = None) -> list[LanguageSearch]:
         """Each language's hits, deep enough for the best `k` to be merged from them."""
-        tokens, chosen = self._tokens(texts), [choices.get(leg.lang) if choices else None for leg in self.legs]
+        tokens, chosen = self._tokens(texts, choices), [(choices or {}).get(leg.lang) for leg in self.legs]
         queries = [leg.translator.for_search(tokens, own) for leg, own in zip(self.legs, chosen, strict=True)]
         vectors = self._vectors(texts, tokens)
         if self.home:
@@ -78,14 +81,16 @@ class Pipeline:
             for leg, own, statistics, choice in zip(self.legs, queries, self._statistics(queries), chosen, strict=True)
         ]
 
-    def _tokens(self, texts: Sequence[str]) -> list[list[Token]]:
-        return [query_tokens(text, self.analyser, self.known_terms, self.settings) for text in texts]
+    def _tokens(self, texts: Sequence[str], choices: Choices | None = None) -> list[list[Token]]:
+        """The parts of a compound would bring back what the user has ruled out for it."""
+        decided = {term for by_term in (choices or {}).values() for term in by_term}
+        return [self.query_analyser.tokens(text, decided) for text in texts]
 
     def _vectors(self, texts: Sequence[str], tokens: Sequence[Sequence[Token]]) -> QueryVectors | None:
-        """The words' scores spread as the root of their number, so the weight of a similarity follows that."""
         if not self.encoder:
             return None
-        weights = self.settings.dense.weight * np.sqrt(list(map(len, tokens)))
+        sizes = np.array([sum(token.emphasis == 1 for token in own) for own in tokens], float)
+        weights = similarity_weights(sizes, self.settings.dense)
         return QueryVectors(self.encoder.queries(texts, self.analyser.lang), weights)
 
     def _merged(self, searches: Sequence[LanguageSearch], number: int, k: int) -> Merged | None:
@@ -145,10 +150,3 @@ class Pipeline:
             words = [alone[at][0] for at in range(len(alone))]
             longer.append(expanded(queries[number], words, list(shares.values()), self.settings.feedback))
         return Queries.of(longer)
-
-
-def query_tokens(text: str, analyser: Analyser, known_terms: Strings | None, settings: Settings) -> list[Token]:
-    if len(text) > settings.limits.query:
-        raise over_limit("the query has", "query", settings.limits.query, "characters")
-    tokens = analyser.query_tokens(text, settings.translation.drop_stop_words)
-    return known_runs(tokens, analyser, known_terms) if known_terms else tokens

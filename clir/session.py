@@ -99,7 +99,7 @@ class Session:
 
     def decide(self, word: str, translations: Sequence[str], pinned: bool) -> None:
         """A translation is `de:Ufer`, or `Ufer` for each other language searched whose documents have that word."""
-        analyser, known = self._pipeline.analyser, self._pipeline.known_terms
+        analyser, known = self._pipeline.analyser, self._pipeline.query_analyser.known_terms
         tokens = longest_runs(analyser.tokens(word), analyser, known) if known else analyser.tokens(word)
         if len(tokens) != 1:
             raise ClirError(f"{word!r} is {len(tokens)} words to the search. Give one.")

@@ -132,25 +132,29 @@ class TranslationSettings:
 
 @dataclass(frozen=True)
 class RetrievalSettings:
-    model: str = _choice("interpolated", "dirichlet", "jelinek-mercer", "bm25")
-    # Each model has its own default for these two.
+    model: str = _choice("positional", "interpolated", "dirichlet", "jelinek-mercer", "bm25")
+    # Each model has its own default for these two, and for `passage_weight`.
     mu: float | None = _setting(None, Number(0))
     lambda_: float | None = _share(None)
     k1: float = _setting(0.9, Number(0))
     b: float = _share(0.4)
     general_weight: float = _share(0.5)
-    passage_weight: float = _setting(0.15, Number(0, 0.99))
+    passage_weight: float | None = _setting(None, Number(0, 0.99))
     passage_length: int = _count(20)
     nearby_weight: float = _setting(1.5, Number(0))
+    opening_weight: float = _setting(0.3, Number(0, 0.99))
+    length_weight: float = _setting(0.15, Number(0, 10))
     rescore_depth: int = _count(50)
-    least_gain: float = _setting(0.25, Number(0))
+    least_gain: float = _setting(0.35, Number(0))
     exact_documents: int = _setting(10_000, Number(0, whole=True))
 
     def __post_init__(self) -> None:
+        both = "retrieval.mu or retrieval.lambda" if self.mu == 0 and self.lambda_ == 0 else ""
         unsmoothed = {
             "dirichlet": "retrieval.mu" if self.mu == 0 else "",
             "jelinek-mercer": "retrieval.lambda" if self.lambda_ == 0 else "",
-            "interpolated": "retrieval.mu or retrieval.lambda" if self.mu == 0 and self.lambda_ == 0 else "",
+            "interpolated": both,
+            "positional": both,
         }.get(self.model)
         if unsmoothed:
             raise ClirError(
@@ -168,10 +172,11 @@ class DenseSettings:
     passage_tokens: int | None = _setting(None, Number(16, 10**5, whole=True))
     document_prefix: str | None = _setting(None, Text())
     query_prefix: str | None = _setting(None, Text())
-    weight: float = _setting(9.0, Number(0.001, 10**6))
+    # None means that it follows the length of the query.
+    weight: float | None = _setting(None, Number(0.001, 10**6))
     document_weight: float = _share(0.3)
     crowding_weight: float = _share(0.75)
-    neutral: float = _setting(0.35, Number(-1, 1))
+    neutral: float = _setting(0.55, Number(-1, 1))
     depth: int = _count(1000)
     rescore_depth: int = _count(20)
     exact_passages: int = _setting(100_000, Number(0, whole=True))
@@ -202,16 +207,21 @@ class FeedbackSettings:
 @dataclass(frozen=True)
 class MergeSettings:
     method: str = _choice(
-        "abstaining-softmax", "softmax", "ratio", "pooled", "raw", "min-max", "z-score", "rrf", "round-robin"
-    )
+        "shared-prior", "abstaining-softmax", "softmax", "ratio", "pooled", "raw", "min-max", "z-score", "rrf",
+        "round-robin",
+    )  # fmt: skip
     depth: int = _count(1000)
-    pooled_weight: float = _share(0.25)
+    # Each method that reads it has its own default.
+    pooled_weight: float | None = _share(None)
     rrf_k: float = _setting(60.0, Number(0))
 
     @property
     def pooled_share(self) -> float:
         """Of p(q|C), the part that is pooled over the languages before any is searched."""
-        return {"pooled": 1.0, "abstaining-softmax": self.pooled_weight}.get(self.method, 0.0)
+        defaults = {"shared-prior": 0.5, "abstaining-softmax": 0.25}
+        if self.method not in defaults:
+            return float(self.method == "pooled")
+        return defaults[self.method] if self.pooled_weight is None else self.pooled_weight
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,3 @@
 dense:
   method: hybrid
   model: sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2
-retrieval:
-  # The similarity already makes up for missing words, so the likelihood needs less smoothing.
-  lambda: 0.3

@@ -9,7 +9,7 @@ from time import perf_counter
 from clir import Engine, build_index, embed_documents
 from clir.formats.config import read_config
 from markdown_tables import print_table
-from tasks import ENGLISH_COLLECTIONS, Task
+from tasks import Task
 from workbench import LANGS, Scores, Workbench
 
 _HYBRID = read_config(Path(__file__).parents[1] / "configs" / "hybrid.yaml")
@@ -19,37 +19,30 @@ METHODS: dict[str, dict[str, object]] = {
     "rescored": _HYBRID | {"dense.method": "rescore"},
     "hybrid": _HYBRID,
 }
+_MERGED_STEP = 7
 _TIMED_TOPICS = 100
 # Topics in a row are about one paragraph, whose neighbours would be embedded only once.
 _TOPIC_STEP = 11
 
 
-def report_one_language(bench: Workbench) -> None:
-    _embed(bench, "xquad")
-    rows = [_row(name, [bench.xquad(lang, _changes(name)) for lang in LANGS]) for name in METHODS]
-    print_table("XQuAD, English topics, MAP", ["Search", *LANGS, "Mean", "held out"], rows)
-
-
 def report_merged(bench: Workbench) -> None:
-    langs = "en", *LANGS
-    for collection in "xquad-r", "xquad-mixed":
-        _embed(bench, collection)
-        names = (name for name in METHODS if name != "rescored")
-        rows = [_row(name, [bench.merged(collection, _changes(name), lang) for lang in langs]) for name in names]
-        print_table(f"{collection}, MAP by the topics' language", [collection, *langs, "Mean", "held out"], rows)
-
-
-def report_english(bench: Workbench) -> None:
-    for collection in ENGLISH_COLLECTIONS:
-        _embed(bench, collection)
-    searches = {name: _changes(name) for name in METHODS}
-    searches |= {f"{name}, approximate": f"{searches[name]} dense.exact_passages=0" for name in ("dense", "hybrid")}
-    searches["hybrid, with the default λ"] = "dense.method=hybrid"
-    rows = [
-        [name, *(f"{bench.english(collection, changes):.4f}" for collection in ENGLISH_COLLECTIONS)]
+    kinds = {
+        "office-uneven, keywords": [Task("office-uneven", prefix="k")],
+        "entries": [Task("office-uneven", prefix="e")],
+        "the same, German topics": [Task("office-uneven", "de")],
+        "xquad-mixed": [Task("xquad-mixed")],
+        "xquad-r": [Task("xquad-r", lang, step=_MERGED_STEP) for lang in ("en", *LANGS)],
+    }
+    for tasks in kinds.values():
+        _embed(bench, tasks[0].collection)
+    searches = {name: _changes(name) for name in METHODS if name != "rescored"}
+    searches["hybrid, `abstaining-softmax`"] = f"{searches['hybrid']} merge.method=abstaining-softmax"
+    searches["hybrid, approximate"] = f"{searches['hybrid']} dense.exact_passages=0"
+    rows = (
+        [name, *(Scores.mean(bench.score(task, changes) for task in tasks).all for tasks in kinds.values())]
         for name, changes in searches.items()
-    ]
-    print_table("English collections, MAP", ["Search", *ENGLISH_COLLECTIONS], rows)
+    )
+    print_table("All languages at once, MAP", ["Search", *kinds], rows)
 
 
 def report_cost(bench: Workbench) -> None:
@@ -82,11 +75,6 @@ def _embed(bench: Workbench, collection: str) -> None:
 
 def _changes(method: str) -> str:
     return " ".join(f"{key}={value}" for key, value in METHODS[method].items())
-
-
-def _row(name: str, each: list[Scores]) -> list[object]:
-    mean = Scores.mean(each)
-    return [name, *(scores.all for scores in each), f"{mean.all:.4f}", f"{mean.held_out:.4f}"]
 
 
 def _seconds(work: Callable[[], object]) -> float:

@@ -1,21 +1,23 @@
 """Trains, indexes and prints the tables of docs/results.md: `python eval/effectiveness.py DATA`."""
 
 from collections import Counter
-from itertools import product
+from itertools import product, starmap
 from statistics import mean
 
 from approximations import report_approximations
 from clir.merge.merger import METHODS
 from clir.retrieval.models import MODELS
 from markdown_tables import print_table
-from parts import report_alignment_models, report_feedback, report_parts
+from parts import report_feedback, report_parts, report_training
 from perplexities import report_mixtures, report_reordering, report_smoothing
+from quick import NATIVE_LANGS, OFFICE_LANGS
 from rerankers import report_rerankers
 from tasks import ENGLISH_COLLECTIONS, Task
+from terms import report_terms
 from training_cost import report_training_cost
 from trec_eval_agreement import report_trec_eval_agreement
 from typos import report_typos
-from workbench import LANGS, MAIN_LANGS, Scores, Workbench, print_reports
+from workbench import LANGS, Scores, Workbench, print_reports
 
 ALL_LANGS = ("en", *LANGS)
 
@@ -34,17 +36,29 @@ def _with_means(name: str, each: list[Scores]) -> list[list[object]]:
     return [[name, *(scores.all for scores in each)], ["held out", *(scores.held_out for scores in each)]]
 
 
+def report_office(bench: Workbench) -> None:
+    def row(kind: str, is_native: bool) -> list[object]:
+        tasks = (Task("office-help", lang if is_native else "en", lang, kind[0]) for lang in OFFICE_LANGS)
+        return [f"{kind}, {'native' if is_native else 'English'}", *(bench.score(task).all for task in tasks)]
+
+    rows = starmap(row, product(("keywords", "entries"), (False, True)))
+    print_table("office-help, MAP", ["Topics", *OFFICE_LANGS], rows)
+
+
 def report_translation(bench: Workbench) -> None:
-    rows, means = [], {}
-    for method, rerank in [(method, rerank) for method in ("psq", "nbest", "best") for rerank in ("true", "false")]:
-        scores = [bench.xquad(lang, f"translation.method={method} translation.rerank={rerank}").all for lang in LANGS]
-        means[method, rerank] = mean(scores[: len(MAIN_LANGS)])
-        rows.append([f"`{method}`", "on" if rerank == "true" else "off", *scores, means[method, rerank], mean(scores)])
-    scores = [bench.xquad(lang, "translation.method=none").all for lang in LANGS]
-    rows.append(["`none`", "", *scores, mean(scores[: len(MAIN_LANGS)]), mean(scores)])
-    print_table("XQuAD, English topics, MAP", ["Translation", "Reranker", *LANGS, "First six", "All ten"], rows)
-    gains = [[f"`{m}`", f"{means[m, 'true'] - means[m, 'false']:+.4f}"] for m in ("psq", "nbest", "best")]
-    print_table("Reranker on minus off, first six languages", ["Translation", "MAP"], gains)
+    kinds = {
+        "office-help, keywords": [Task("office-help", "en", lang, "k") for lang in OFFICE_LANGS],
+        "entries": [Task("office-help", "en", lang, "e") for lang in OFFICE_LANGS],
+        "XQuAD": [Task("xquad", "en", lang) for lang in LANGS],
+    }
+
+    def row(method: str, rerank: bool) -> list[object]:
+        changes = f"translation.method={method} translation.rerank={rerank}"
+        each = (mean(bench.score(task, changes).all for task in tasks) for tasks in kinds.values())
+        return [f"`{method}`", "" if method == "none" else "on" if rerank else "off", *each]
+
+    rows = starmap(row, [*product(("psq", "nbest", "best"), (True, False)), ("none", False)])
+    print_table("English topics, mean MAP over the languages", ["Translation", "Reranker", *kinds], rows)
 
 
 def report_merging(bench: Workbench) -> None:
@@ -60,31 +74,39 @@ def report_merging(bench: Workbench) -> None:
 
 def report_fairness(bench: Workbench) -> None:
     rows = []
-    for query_lang, method in product(("en", "zh", "th"), ("abstaining-softmax", "ratio")):
-        run = bench.run(Task("xquad-r", query_lang), f"merge.method={method}")
+    for query_lang, method in product(("en", "zh", "th"), ("shared-prior", "ratio")):
+        run = bench.run(Task("xquad-r", query_lang, step=3), f"merge.method={method}")
         hits = Counter(hit.lang for results in run.values() for hit in results[: len(ALL_LANGS)])
         rows.append([query_lang, f"`{method}`", *(f"{hits[lang] / len(run):.2f}" for lang in ALL_LANGS)])
     print_table("xquad-r, each language's hits in the top eleven", ["Topics in", "Method", *ALL_LANGS], rows)
 
 
-def report_monolingual(bench: Workbench) -> None:
-    rows = [
-        [f"`{model}`", *(f"{bench.english(name, f'retrieval.model={model}'):.4f}" for name in ENGLISH_COLLECTIONS)]
-        for model in MODELS
-    ]
-    print_table("English collections, MAP", ["Model", *ENGLISH_COLLECTIONS], rows)
+def report_models(bench: Workbench) -> None:
+    kinds = {name: [Task(name, "en", "en")] for name in ENGLISH_COLLECTIONS}
+    for kind in "keywords", "entries":
+        kinds[kind] = [Task("office-help", lang, lang, kind[0]) for lang in NATIVE_LANGS]
+
+    def row(model: str, method: str) -> list[object]:
+        changes = f"retrieval.model={model} translation.method={method}"
+        each = (mean(bench.score(task, changes).all for task in tasks) for tasks in kinds.values())
+        return [f"`{model}`", f"`{method}`", *each]
+
+    rows = starmap(row, [*product(MODELS, ["none"]), ("positional", "psq")])
+    print_table("Topics in the documents' language, MAP", ["Model", "Translation", *kinds], rows)
 
 
 REPORTS = {
     "defaults": report_defaults,
+    "office": report_office,
+    "terms": report_terms,
     "parts": report_parts,
     "translation": report_translation,
     "merging": report_merging,
     "fairness": report_fairness,
-    "monolingual": report_monolingual,
+    "models": report_models,
     "feedback": report_feedback,
     "approximations": report_approximations,
-    "aligners": report_alignment_models,
+    "retraining": report_training,
     "smoothing": report_smoothing,
     "mixtures": report_mixtures,
     "reordering": report_reordering,

@@ -1,13 +1,11 @@
 """Prints the neural tables of docs/results.md: `python eval/neural.py DATA`, after `pip install '.[neural]'`."""
 
-from dense import report_cost, report_english, report_merged, report_one_language
+from dense import report_cost, report_merged
 from networks import report_perplexity, report_rerankers
 from workbench import print_reports
 
 REPORTS = {
-    "one-language": report_one_language,
     "merged": report_merged,
-    "english": report_english,
     "cost": report_cost,
     "rerankers": report_rerankers,
     "perplexity": report_perplexity,

@@ -4,63 +4,67 @@ from unittest.mock import patch
 
 from clir.text import joining
 from markdown_tables import print_table
-from tasks import ENGLISH_COLLECTIONS
-from workbench import LANGS, Scores, Workbench
+from tasks import ENGLISH_COLLECTIONS, Task
+from workbench import LANGS, SMALL_LANGS, Scores, Workbench
 
 _SWITCHED_OFF = {
     "Dropping stop words": "translation.drop_stop_words=false",
     "Transliteration": "translation.transliterate=false",
-    "Variants": "translation.variant_weight=0",
+    "Variants and compounds": "translation.variant_weight=0",
     "Paraphrases": "translation.paraphrase_weight=0",
+    "The reranker, with phrases": "translation.rerank=false",
     "Training text in the background": "retrieval.general_weight=0",
+    "Opening": "retrieval.opening_weight=0",
+    "Length prior": "retrieval.length_weight=0",
     "Best passage": "retrieval.passage_weight=0",
     "Nearby words": "retrieval.nearby_weight=0",
     "Pooling in the merger": "merge.pooled_weight=0",
 }
-_COLUMNS = ["XQuAD", "held out", "xquad-mixed", "held out", "xquad-r", "held out"]
+_KINDS = {
+    "office-uneven, keywords": [Task("office-uneven", prefix="k")],
+    "entries": [Task("office-uneven", prefix="e")],
+    "job-titles, German": [Task("job-titles", "de", "de")],
+    "English abstracts": [Task(name, "en", "en") for name in ENGLISH_COLLECTIONS],
+    "XQuAD": [Task("xquad", "en", lang, step=3) for lang in LANGS],
+    "xquad-r": [Task("xquad-r", step=3)],
+}
 
 
 def report_parts(bench: Workbench) -> None:
-    full = _figures(bench)
-    without = {name: _figures(bench, changes) for name, changes in _SWITCHED_OFF.items()}
+    def figures(changes: str) -> list[float]:
+        return [Scores.mean(bench.score(task, changes) for task in tasks).all for tasks in _KINDS.values()]
+
+    rows = ([name, *_differences(figures(""), figures(changes))] for name, changes in _SWITCHED_OFF.items())
+    print_table("MAP with a part minus MAP without it", ["Part", *_KINDS], rows)
+
+
+def report_training(bench: Workbench) -> None:
+    def figures(name: str, training: str = "") -> list[float]:
+        other = bench.apart(name, training)
+        return [other.xquad(lang).all for lang in SMALL_LANGS]
+
+    default = figures("default")
+    others = {f"`{t}`": figures(t, t) for t in ("lexicon.agreement=false", "lexicon.model=ibm2", "lexicon.model=hmm")}
     # Joining has no setting, since indexes and models must agree on it.
     with patch.dict(joining.RULES, clear=True):
-        without["Joined terms"] = _figures(bench.apart("unjoined"))
-    rows = [[name, *_differences(full, figures)] for name, figures in without.items()]
-    print_table("English topics, MAP with a part minus MAP without it", ["Part", *_COLUMNS], rows)
-
-
-def report_alignment_models(bench: Workbench) -> None:
-    default = _figures(bench)
-    rows = [
-        [f"`{training}`", *_differences(_figures(bench.apart(training, training)), default)]
-        for training in ("lexicon.agreement=false", "lexicon.model=ibm2", "lexicon.model=hmm")
-    ]
-    print_table("English topics, MAP minus that of Model 1 trained to agree", ["Training", *_COLUMNS], rows)
+        others["No joined terms"] = figures("unjoined")
+    rows = [[name, *_differences(found, default)] for name, found in others.items()]
+    print_table("XQuAD, English topics, MAP minus that of the default training", ["Training", *SMALL_LANGS], rows)
 
 
 def report_feedback(bench: Workbench) -> None:
-    rows = [
-        [
-            f"`{method}`",
-            *(f"{bench.english(name, changes):.4f}" for name in ENGLISH_COLLECTIONS),
-            bench.xquad("en", changes).all,
-            Scores.mean(bench.xquad(lang, changes) for lang in LANGS).all,
-            bench.merged("xquad-mixed", changes).all,
-        ]
-        for method, changes in (("none", ""), ("rm3", "feedback.method=rm3"))
+    tasks = {name: Task(name, "en", "en") for name in ENGLISH_COLLECTIONS} | {
+        "job-titles, German": Task("job-titles", "de", "de"),
+        "office-uneven": Task("office-uneven"),
+        "xquad-mixed": Task("xquad-mixed"),
+    }
+    methods = {"`none`": "", "`rm3`": "feedback.method=rm3"}
+    rows: list[list[object]] = [
+        [name, *(bench.score(task, changes).all for task in tasks.values())] for name, changes in methods.items()
     ]
-    # The other forms of XQuAD hold each answer in English too, which feedback before translation would simply copy.
-    before = bench.merged("xquad-mixed", "feedback.method=rm3 feedback.stage=before").all
-    rows.append(["`rm3`, before translation", *[""] * (len(rows[0]) - 2), before])
-    header = ["Feedback", *ENGLISH_COLLECTIONS, "XQuAD, English", "XQuAD, ten others", "xquad-mixed"]
-    print_table("Feedback, English topics, MAP", header, rows)
-
-
-def _figures(bench: Workbench, changes: str = "") -> list[float]:
-    each = [Scores.mean(bench.xquad(lang, changes) for lang in LANGS)]
-    each += [bench.merged(name, changes) for name in ("xquad-mixed", "xquad-r")]
-    return [figure for scores in each for figure in (scores.all, scores.held_out)]
+    before = [bench.score(task, "feedback.method=rm3 feedback.stage=before").all for task in [*tasks.values()][-2:]]
+    rows.append(["`rm3`, before translation", *[""] * (len(tasks) - 2), *before])
+    print_table("Feedback, MAP", ["Feedback", *tasks], rows)
 
 
 def _differences(figures: list[float], others: list[float]) -> list[str]:

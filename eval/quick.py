@@ -12,7 +12,7 @@ from tasks import ENGLISH_COLLECTIONS, Task
 from workbench import LANGS, Workbench, command_line, workbench_for
 
 OFFICE_LANGS = ("cs", "de", "el", "es", "fi", "fr", "hu", "ja", "ko", "pl", "ru", "tr", "vi", "zh")
-_NATIVE_LANGS = ("en", "de", "fr", "cs", "el")
+NATIVE_LANGS = ("en", "de", "fr", "cs", "el")
 _BELEBELE_LANGS = ("am", "bn", "fa", "he", "id", "it", "ka", "ro", "sv", "sw", "ta", "uk")
 
 
@@ -21,7 +21,7 @@ def _office(prefix: str) -> list[Task]:
 
 
 def _native(prefix: str) -> list[Task]:
-    return [Task("office-help", lang, lang, prefix) for lang in _NATIVE_LANGS]
+    return [Task("office-help", lang, lang, prefix) for lang in NATIVE_LANGS]
 
 
 # Each figure is the mean of some tasks, under some settings.

@@ -1,8 +1,10 @@
 """Measures the MAP that each kind of language model gives as the reranker."""
 
 from markdown_tables import print_table
-from workbench import MAIN_LANGS, Scores, Workbench
+from tasks import Task
+from workbench import SMALL_LANGS, Scores, Workbench
 
+_TOPIC_STEP = 3
 _TRAININGS = (
     "",
     "lm.smoothing=linear",
@@ -23,9 +25,10 @@ _SEARCHES = {
 
 def report_rerankers(bench: Workbench) -> None:
     def row(training: str) -> list[str]:
-        other = bench.with_language_models(training) if training else bench
-        each = (Scores.mean(other.xquad(lang, changes) for lang in MAIN_LANGS) for changes in _SEARCHES.values())
-        return [f"`{training}`" if training else "default", *(f"{x:.4f}" for s in each for x in (s.all, s.held_out))]
+        other = bench.with_language_models(training)
+        tasks = [Task("xquad", "en", lang, step=_TOPIC_STEP) for lang in SMALL_LANGS]
+        each = (Scores.mean(other.score(task, changes) for task in tasks) for changes in _SEARCHES.values())
+        return [f"`{training}`" if training else "default", *(f"{scores.all:.4f}" for scores in each)]
 
-    header = ["Training", *(name for search in _SEARCHES for name in (search, "held out"))]
-    print_table("XQuAD, English topics, first six languages, MAP", header, map(row, _TRAININGS))
+    header = ["Training", *_SEARCHES]
+    print_table("XQuAD, English topics, four small pairs, MAP", header, map(row, _TRAININGS))

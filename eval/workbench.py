@@ -3,7 +3,7 @@
 import argparse
 import logging
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import astuple, dataclass
 from functools import cache, lru_cache
@@ -23,7 +23,7 @@ from clir.translation.training import train_pair
 from tasks import Task, document_files
 
 LANGS = ("de", "es", "ru", "zh", "ar", "hi", "tr", "el", "th", "vi")
-MAIN_LANGS = LANGS[:6]
+SMALL_LANGS = ("tr", "el", "th", "vi")
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,12 @@ class Scores:
 class Workbench:
     """`changes` and `training` are settings, written as in `"merge.method=raw merge.depth=100"`."""
 
-    def __init__(self, data: Path, work: Path, training: str = "", tables_from: Store | None = None) -> None:
+    def __init__(
+        self, data: Path, work: Path, training: str = "", tables_from: Store | None = None, langs: Sequence[str] = ()
+    ) -> None:
+        """It pairs English with `langs`, or else with every language that has a bitext."""
         self._tables_from = tables_from
+        self._langs = langs or sorted(path.name[3:-6] for path in (data / "bitext").glob("en-*.en.gz"))
         self.data = data
         self._work = work
         self._training = _parsed(training)
@@ -53,13 +57,13 @@ class Workbench:
         self.score = cache(self._score)
 
     def apart(self, name: str, training: str = "") -> "Workbench":
-        """Another bench, with models and indexes of its own."""
-        return Workbench(self.data, self._work / name, training)
+        """Another bench, with indexes of its own and a few small pairs, which are quick to train again."""
+        return Workbench(self.data, self._work / name, training, langs=SMALL_LANGS)
 
     def with_language_models(self, training: str) -> "Workbench":
-        """Another bench with these same tables."""
+        """Another bench with a few of these same tables."""
         self.train()
-        return Workbench(self.data, self._work / training, training, self._models)
+        return Workbench(self.data, self._work / f"lm {training}", training, self._models, SMALL_LANGS)
 
     def xquad(self, doc_lang: str, changes: str = "", query_lang: str = "en") -> Scores:
         return self.score(Task("xquad", query_lang, doc_lang), changes)
@@ -87,7 +91,7 @@ class Workbench:
     def train(self) -> None:
         """Every pair, since each lends its paraphrases to the others."""
         trained = self._models.names()
-        for lang in sorted(path.name[3:-6] for path in (self.data / "bitext").glob("en-*.en.gz")):
+        for lang in self._langs:
             if pair_name("en", lang) not in trained:
                 english, other, dictionary = self.training_files(lang)
                 entries = [dictionary] if dictionary.exists() else []

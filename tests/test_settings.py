@@ -21,7 +21,7 @@ def test_keys_may_be_dotted_or_nested_and_values_typed_or_text():
     ("given", "message"),
     [
         ({"retrieval.muu": 1}, "Did you mean retrieval.mu?"),
-        ({"merge.method": "best"}, "one of abstaining-softmax, "),
+        ({"merge.method": "best"}, "one of shared-prior, "),
         ({"retrieval.lambda": 1.5}, "from 0 to 1"),
         ({"retrieval.mu": "nan"}, "at least 0"),
         ({"retrieval.mu": True}, "at least 0"),

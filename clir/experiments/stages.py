@@ -59,7 +59,8 @@ class Stages:
         indexes, feedback, dense = self._resources.indexes(settings), settings.feedback, settings.dense
         langs = [*task.doc_langs, *[task.lang] * feedback.before_translation]
         translation: object = settings.translation.drop_stop_words
-        if task.doc_langs != (task.lang,) and settings.translation.method != "none":
+        method = settings.translation.method
+        if method == "psq" or (method != "none" and task.doc_langs != (task.lang,)):
             models = [store.folder.name for store in self._resources.models(settings)]
             lms = list(map(self._cache.model_at, settings.translation.lm_files.values()))
             translation = settings.translation, models, lms

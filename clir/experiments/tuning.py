@@ -15,14 +15,20 @@ from clir.settings import Settings, flatten
 
 _MU = (10, 30, 100, 300, 1000, 3000)
 _LAMBDA = (0.1, 0.3, 0.5, 0.7, 0.9)
+_INTERPOLATED: dict[str, Sequence[float]] = {
+    "retrieval.lambda": _LAMBDA,
+    "retrieval.mu": (0, *_MU),
+    "retrieval.passage_weight": (0, 0.05, 0.15, 0.3, 0.6),
+    "retrieval.passage_length": (10, 20, 50, 150),
+    "retrieval.nearby_weight": (0, 0.5, 1.5, 4),
+}
 GRIDS: dict[str, dict[str, Sequence[float]]] = {
-    "interpolated": {
-        "retrieval.lambda": _LAMBDA,
-        "retrieval.mu": (0, *_MU),
-        "retrieval.passage_weight": (0, 0.05, 0.15, 0.3, 0.6),
-        "retrieval.passage_length": (10, 20, 50, 150),
-        "retrieval.nearby_weight": (0, 0.5, 1.5, 4),
+    "positional": {
+        **_INTERPOLATED,
+        "retrieval.opening_weight": (0, 0.1, 0.3, 0.6),
+        "retrieval.length_weight": (0, 0.2, 0.5),
     },
+    "interpolated": _INTERPOLATED,
     "dirichlet": {"retrieval.mu": _MU},
     "jelinek-mercer": {"retrieval.lambda": _LAMBDA},
     "bm25": {"retrieval.k1": (0.3, 0.6, 0.9, 1.2, 2), "retrieval.b": (0.1, 0.4, 0.75, 1)},

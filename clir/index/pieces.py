@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clir.index.inverted import Inverted
-from clir.kernels import Floats, Ints, Longs, frozen, grown, kernel, offsets_of
+from clir.kernels import Floats, Ints, Longs, first_at_least, frozen, grown, kernel, offsets_of
 from clir.storage.arrays import Arrays, arrays_of, unnest
 from clir.text.corpus import Corpus
 from clir.text.strings import Strings
@@ -45,17 +45,8 @@ class PieceIndex:
         return arrays_of(self)
 
     def overlaps(self, words: Strings, least_of_word: float = 0.0, least_of_term: float = 0.0) -> Overlaps:
-        hashes, bounds = _pieces_of(words)
-        pieces = np.searchsorted(self.keys, hashes)
-        known = pieces < len(self.keys)
-        pieces[~known] = -1
-        pieces[known] = np.where(self.keys[pieces[known]] == hashes[known], pieces[known], -1)
-        offsets, terms, shared = _count_shared(
-            self.offsets, self.terms, self.sizes, pieces, bounds, least_of_word, least_of_term
-        )
-        return Overlaps(
-            offsets, terms, shared / np.repeat(np.diff(bounds), np.diff(offsets)), shared / self.sizes[terms]
-        )
+        index = self.keys, self.offsets, self.terms, self.sizes
+        return Overlaps(*_count_shared(*index, *_pieces_of(words), least_of_word, least_of_term))
 
 
 def _pieces_of(terms: Strings) -> tuple[Longs, Longs]:
@@ -91,24 +82,27 @@ def _hash_pieces(letters: Ints, offsets: Longs) -> tuple[Longs, Longs]:
 
 @kernel
 def _count_shared(
-    offsets: Longs, terms: Ints, sizes: Ints, pieces: Longs, bounds: Longs, least_of_word: float, least_of_term: float
-) -> tuple[Longs, Ints, Ints]:
+    keys: Longs, offsets: Longs, terms: Ints, sizes: Ints, hashes: Longs, bounds: Longs, least_of_word: float,
+    least_of_term: float,
+) -> tuple[Longs, Ints, Floats, Floats]:  # fmt: skip
     shared, met = np.zeros(len(sizes), np.uint8), np.empty(len(sizes) + 1, np.int32)
-    ends, found, counts = np.zeros(len(bounds), np.int64), np.empty(0, np.int32), np.empty(0, np.int32)
+    ends, found = np.zeros(len(bounds), np.int64), np.empty(0, np.int32)
+    of_word, of_term = np.empty(0), np.empty(0)
     for word in range(len(bounds) - 1):
-        distinct, size = 0, ends[word]
-        for piece in pieces[bounds[word] : bounds[word + 1]]:
-            if piece >= 0:
+        distinct, size, pieces = 0, ends[word], bounds[word + 1] - bounds[word]
+        for code in hashes[bounds[word] : bounds[word + 1]]:
+            piece = first_at_least(keys, 0, len(keys), code)
+            if piece < len(keys) and keys[piece] == code:
                 for term in terms[offsets[piece] : offsets[piece + 1]]:
                     met[distinct] = term
                     distinct += shared[term] == 0
                     shared[term] += 1
-        found, counts = grown(found, size + distinct), grown(counts, size + distinct)
-        least = least_of_word * (bounds[word + 1] - bounds[word])
+        found = grown(found, size + distinct)
+        of_word, of_term = grown(of_word, size + distinct), grown(of_term, size + distinct)
         for term in met[:distinct]:
-            if shared[term] >= least and shared[term] >= least_of_term * sizes[term]:
-                found[size], counts[size] = term, shared[term]
+            if shared[term] >= least_of_word * pieces and shared[term] >= least_of_term * sizes[term]:
+                found[size], of_word[size], of_term[size] = term, shared[term] / pieces, shared[term] / sizes[term]
                 size += 1
             shared[term] = 0
         ends[word + 1] = size
-    return ends, found[: ends[-1]], counts[: ends[-1]]
+    return ends, found[: ends[-1]], of_word[: ends[-1]], of_term[: ends[-1]]

@@ -12,13 +12,15 @@ from clir.merge.lists import ScoredList
 from clir.merge.strategies.by_score import by_score
 from clir.merge.strategies.round_robin import round_robin
 from clir.merge.strategies.rrf import rrf
+from clir.merge.strategies.shared_prior import shared_prior
 from clir.settings import MergeSettings
 
 METHODS: dict[str, Callable[[Sequence[ScoredList], MergeSettings], list[Floats]]] = {
+    "shared-prior": shared_prior,
     "abstaining-softmax": partial(by_score, normalisation.abstaining_softmax),
     "softmax": partial(by_score, normalisation.softmax),
     "ratio": partial(by_score, normalisation.ratio),
-    # The same ratio, but every language was smoothed with one background: see `WordStatistics.pooled`.
+    # The same ratio, but every language was smoothed with one background: see `Statistics.pooled`.
     "pooled": partial(by_score, normalisation.ratio),
     "raw": partial(by_score, normalisation.raw),
     "min-max": partial(by_score, normalisation.min_max),

@@ -26,7 +26,8 @@ class Match:
 class WordScore:
     """`score` is the sum of `unmatched`, the scores of the matches, and `proximity`.
 
-    `unmatched` is what the word would score if nothing matched; `proximity` is for lying close to other matches.
+    `unmatched` is what the word would score if nothing matched; `proximity` is what rescoring adds: for matches
+    near the document's start or near each other, and for its length.
     """
 
     word: str

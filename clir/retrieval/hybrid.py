@@ -12,6 +12,18 @@ from clir.retrieval.query import Queries
 from clir.settings import DenseSettings
 from clir.text.corpus import Corpus
 
+# The default weight is the first for each root of a query's words, up to the second.
+_WEIGHT_OF_A_WORD, _HIGHEST_WEIGHT = 3.0, 9.0
+
+
+def similarity_weights(sizes: Floats, settings: DenseSettings) -> Floats:
+    """For queries of so many words. Their scores by words spread as the root of that number, so this follows it.
+
+    By default a short query gets less still, since a keyword's embedding says little.
+    """
+    roots = np.sqrt(sizes)
+    return np.asarray(roots * (settings.weight or np.minimum(_WEIGHT_OF_A_WORD * roots, _HIGHEST_WEIGHT)))
+
 
 @dataclass(frozen=True)
 class DenseScores:

@@ -1,6 +1,7 @@
-"""The costly parts of the interpolated model, which read a document's words in order: passages and nearby words."""
+"""The costly parts of a model, which read a document's words in order: its opening, passages and nearby words."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,22 +10,32 @@ from clir.retrieval.query import Queries, Statistics
 from clir.text.corpus import Corpus
 
 _REACH = 3
+# The word in place i has the share s / ((i + s − 1)(i + s)) of the opening, so the first s words have half of it.
+_HALF_OF_OPENING = 12
 # Of the query words that share a term. Without a bound, a query and a document that repeat it would cost their product.
 _MOST_SHARING = 16
 
 
+class Odds(NamedTuple):
+    """The weight of each part of a document's model over that of the background, by the document's length."""
+
+    counts: Floats
+    passage: Floats
+    opening: Floats
+
+
 @dataclass(frozen=True)
 class Proximity:
-    """Has p(q|D) / (its background part) = 1 + count_odds[|D|] · c(q,D) / p(q|C) to start from, and improves on it.
+    """Has p(q|D) / (its background part) = 1 + odds.counts[|D|] · c(q,D) / p(q|C) to start from, and improves on it.
 
-    In that start, the passage is the whole document and no match has a neighbour. So rescoring never lowers a
-    score, and documents that are not rescored stay in their places below.
+    In that start, the passage is the whole document, the opening is empty and no match has a neighbour. So rescoring
+    never lowers a score, and documents that are not rescored stay in their places below.
     """
 
-    count_odds: Floats
-    passage_odds: Floats  # the weight of the passage's model over that of the background, by length
+    odds: Odds
     passage_length: int
     nearby_weight: float
+    log_priors: Floats  # by length, and never below 0. The query's words share it, as a factor of their matches.
 
     def gains(
         self, texts: Corpus, docs: Ints, bounds: Longs, queries: Queries, statistics: Statistics
@@ -36,7 +47,7 @@ class Proximity:
         return _gains(
             texts.tokens, texts.offsets, texts.term_count, docs, bounds, queries.bounds, queries.offsets, queries.terms,
             words - queries.bounds[owners_of(queries.bounds)][words], queries.weights / statistics.probabilities[words],
-            sureness, queries.emphasis, self.count_odds, self.passage_odds, self.passage_length, self.nearby_weight,
+            sureness, queries.emphasis, *self.odds, self.log_priors, self.passage_length, self.nearby_weight,
         )  # fmt: skip
 
 
@@ -44,7 +55,7 @@ class Proximity:
 def _gains(
     tokens: Ints, offsets: Longs, term_count: int, docs: Ints, bounds: Longs, word_bounds: Longs, link_offsets: Longs,
     terms: Ints, words: Longs, lifts: Floats, sureness: Floats, emphases: Floats, count_odds: Floats,
-    passage_odds: Floats, width: int, nearby_weight: float,
+    passage_odds: Floats, opening_odds: Floats, log_priors: Floats, width: int, nearby_weight: float,
 ) -> tuple[Floats, Floats]:  # fmt: skip
     """`terms`, `words`, `lifts` and `sureness` describe the links from query words to terms, which are chained here.
 
@@ -61,7 +72,7 @@ def _gains(
             sharing[link] = 1 + (sharing[before - 1] if before else 0)
             if sharing[link] <= _MOST_SHARING:
                 next_link[link], first_link[terms[link]] = before, link + 1
-        whole, near = np.empty(len(emphasis)), np.empty(len(emphasis))
+        whole, near, early = np.empty(len(emphasis)), np.empty(len(emphasis)), np.empty(len(emphasis))
         by_word, odds = np.empty(len(emphasis)), np.empty(len(emphasis))
         for row in range(bounds[query], bounds[query + 1]):
             text = tokens[offsets[docs[row]] : offsets[docs[row] + 1]]
@@ -69,18 +80,23 @@ def _gains(
             if size > len(places):
                 places, links = np.empty(2 * size, np.int64), np.empty(2 * size, np.int64)
                 _matches(text, first_link, next_link, places, links)
-            whole[:], near[:] = 0, 0
+            whole[:], near[:], early[:] = 0, 0, 0
             for at, link in enumerate(links[:size]):
                 whole[words[link]] += lifts[link]
+                shifted = places[at] + _HALF_OF_OPENING
+                early[words[link]] += lifts[link] * _HALF_OF_OPENING / ((shifted - 1) * shifted)
                 if sureness[link]:
                     near[words[link]] += lifts[link] * _best_neighbour(at, places[:size], links, words, sureness)
             for word in range(len(emphasis)):
                 by_word[word] = 1 + count_odds[length] * (whole[word] + nearby_weight * near[word])
+                by_word[word] += opening_odds[length] * early[word]
                 odds[word] = by_word[word] - passage_odds[length] * whole[word] / length
             if length > width:
                 added = passage_odds[length] / width
                 _best_passage(places[:size], links, words, lifts, added, width, emphasis, odds, by_word)
+            prior = np.exp(log_priors[length] / max(emphasis.sum(), 1))
             for word in range(len(emphasis)):
+                by_word[word] += (by_word[word] - 1) * (prior - 1)
                 ratio = by_word[word] / (1 + count_odds[length] * whole[word])
                 by_word[word] = emphasis[word] * np.log(ratio) if ratio != 1 else 0
                 gains[row] += by_word[word]
@@ -127,22 +143,27 @@ def _best_passage(
 ) -> None:  # fmt: skip
     """Sets `best` to each word's odds under the window of `width` places that scores most, if any beats it.
 
-    `odds` begin as those of an empty window, and a match inside raises them by `added` times its lift.
+    `odds` begin as those of an empty window, and a match inside raises them by `added` times its lift. `lead` is the
+    window's likelihood over the best so far, which needs no logarithm.
     """
-    score, best_score, end = 0.0, 0.0, 0
+    lead, end = 1.0, 0
     for word in range(len(odds)):
-        if best[word] != odds[word]:
-            best_score += emphasis[word] * np.log(best[word] / odds[word])
+        lead *= _power(odds[word] / best[word], emphasis[word])
     for start in range(len(places)):
         while end < len(places) and places[end] < places[start] + width:
             word, before = words[links[end]], odds[words[links[end]]]
             odds[word] += added * lifts[links[end]]
-            score += emphasis[word] * np.log(odds[word] / before)
+            lead *= _power(odds[word] / before, emphasis[word])
             end += 1
-        if score > best_score:
-            best_score = score
+        if lead > 1:
+            lead = 1.0
             for word in range(len(odds)):
                 best[word] = odds[word]
         word, before = words[links[start]], odds[words[links[start]]]
         odds[word] -= added * lifts[links[start]]
-        score += emphasis[word] * np.log(odds[word] / before)
+        lead *= _power(odds[word] / before, emphasis[word])
+
+
+@leaf_kernel
+def _power(ratio: float, emphasis: float) -> float:
+    return ratio if emphasis == 1 else np.sqrt(ratio) if emphasis == 0.5 else ratio**emphasis

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from clir.index.postings import Postings
 from clir.kernels import Floats, Ints, Longs, offsets_of, owners_of
+from clir.text.analyser import Token
 
 # The probability of a word that a collection lacks. It is the same in every language and below that of any word
 # seen, so lacking a word never helps a language in the merge.
@@ -58,10 +59,11 @@ class Queries:
 
     @classmethod
     def as_typed(
-        cls, bounds: Longs, offsets: Longs, terms: Ints, weights: Floats, words: Sequence[str], general: Floats
+        cls, bounds: Longs, offsets: Longs, terms: Ints, weights: Floats, tokens: Sequence[Token], general: Floats
     ) -> "Queries":
-        """Each word counts once. Terms that the index lacks, or that have no weight, are left out."""
-        every = cls(bounds, offsets, terms, weights, words, general, np.ones(len(words)), np.zeros(len(words), bool))
+        """Terms that the index lacks, or that have no weight, are left out."""
+        words, emphasis = [token.word for token in tokens], np.array([token.emphasis for token in tokens])
+        every = cls(bounds, offsets, terms, weights, words, general, emphasis, np.zeros(len(words), bool))
         return every.taking((terms >= 0) & (weights > 0))
 
     def __len__(self) -> int:
@@ -106,8 +108,9 @@ class Statistics:
     document_shares: Floats  # of the documents, those that hold the word
 
     @classmethod
-    def of(cls, queries: Queries, postings: Postings, general_weight: float) -> "Statistics":
-        own = queries.sum_by_word(queries.weights * postings.term_probabilities(queries.terms))
+    def of(cls, queries: Queries, postings: Postings, general_weight: float, counts_documents: bool) -> "Statistics":
+        estimate = postings.probabilities_by_documents if counts_documents else postings.term_probabilities
+        own = queries.sum_by_word(queries.weights * estimate(queries.terms))
         general = np.where(np.isnan(queries.general_probabilities), own, queries.general_probabilities)
         # Against the collection alone, a faint translation would weigh as much as a sure one.
         probabilities = own + general_weight * (general - own)

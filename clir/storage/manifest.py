@@ -13,7 +13,7 @@ from xxhash import xxh3_64_hexdigest
 from clir.errors import ClirError
 from clir.storage.atomic import replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 PART_FOLDER = re.compile(r"([a-z-]+)\.[0-9a-f]{12}")
 MADE_BY = {"index": "clir index", "models": "clir train"}

@@ -21,11 +21,13 @@ log = logging.getLogger(__name__)
 _CHUNK = re.compile(r"(?:[^\t-\r ]+|(?<=[0-9]) (?=[0-9]))+")
 _PLAIN_WORD = re.compile("[a-zA-ZÀ-ÖØ-öø-ſЀ-џ]+")
 _GROUPED = re.compile(" [0-9](?<=[0-9] .)")
+_SHORTEST_STEM = 4
 
 
 class Token(NamedTuple):
     word: str
     term: str
+    emphasis: float = 1.0  # how many times it counts in a query
 
 
 class Analyser:
@@ -33,7 +35,7 @@ class Analyser:
         self.lang = lang
         self.preset = preset
         self._stem = stemmer_for(lang) if preset == "standard" else str
-        self._term = lru_cache(maxsize=1 << 17)(self._find_term)
+        self.term = lru_cache(maxsize=1 << 17)(self._find_term)
         self._telling = lru_cache(maxsize=1 << 15)(self._find_telling)
 
     def tokens(self, text: str) -> list[Token]:
@@ -49,19 +51,29 @@ class Analyser:
         if self.preset == "whitespace":
             return [(word, word) for word in chunk.split()]
         if chunk.isascii() and chunk.isalpha():
-            return [(chunk, self._term(chunk))]
+            return [(chunk, self.term(chunk))]
         if chunk.isascii() and all(map(str.isalpha, parts := chunk.split("-"))):
-            return [(part, self._term(part)) for part in parts]
+            return [(part, self.term(part)) for part in parts]
         if _PLAIN_WORD.fullmatch(chunk):
-            return [(chunk, self._term(chunk))]
+            return [(chunk, self.term(chunk))]
         words = split_words(chunk, self.lang)
-        return [(word, term) for word, number in words if (term := number or self._term(word))]
+        return [(word, term) for word, number in words if (term := number or self.term(word))]
+
+    def stem_in_compound(self, token: Token) -> str:
+        """What the stemmer would leave of a word at the end of a longer one."""
+        folded = fold(token.word, self.lang)
+        size = len(self._stem(folded * 2)) - len(folded)
+        return token.term[:size] if size >= _SHORTEST_STEM else token.term
 
     def has_only_stop_words(self, text: str) -> bool:
         return not any(map(self._telling, self._chunks(text))) and bool(self.tokens(text))
 
     def is_stop_word(self, word: str) -> bool:
         return fold(word, self.lang) in self._stop_words
+
+    @property
+    def stop_terms(self) -> set[str]:
+        return set(map(self._stem, self._stop_words))
 
     def check_preset(self, wanted: str | None, built: str) -> None:
         """Refuses to mix analysers, whose terms would fail to match in silence. `built` names what used this one."""

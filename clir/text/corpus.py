@@ -52,6 +52,14 @@ class Corpus:
         joined_before = np.searchsorted(np.flatnonzero(self.tokens < 0), self.offsets)
         return Corpus(self.tokens[self.tokens >= 0], self.offsets - joined_before, self.term_count)
 
+    def without(self, terms: Ints) -> "Corpus":
+        """It must have no joined terms."""
+        is_kept = np.ones(self.term_count, bool)
+        is_kept[terms] = False
+        kept = is_kept[self.tokens]
+        dropped_before = np.searchsorted(np.flatnonzero(~kept), self.offsets)
+        return Corpus(self.tokens[kept], self.offsets - dropped_before, self.term_count)
+
     def between(self, first: int, last: int) -> "Corpus":
         offsets = self.offsets[first : last + 1]
         return Corpus(self.tokens[offsets[0] : offsets[-1]], offsets - offsets[0], self.term_count)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clir.kernels import Bytes, Ints, Longs, frozen, kernel, leaf_kernel, offsets_of
 from clir.storage.arrays import Arrays
@@ -68,7 +69,8 @@ class Strings:
 
     def find(self, string: str) -> int:
         """The position of a string in this sorted list, or -1."""
-        return int(_search(self.data, self.offsets, np.frombuffer(string.encode(errors="replace"), np.uint8)))
+        wanted = np.frombuffer(string.encode(errors="replace"), np.uint8)
+        return int(_search(self.data, self.offsets, wanted, 0, len(wanted)))
 
     def find_all(self, other: "Strings") -> Ints:
         return self.find_spans(other.data, other.offsets[:-1], other.offsets[1:])
@@ -79,6 +81,10 @@ class Strings:
 
     def find_spans(self, data: Bytes, starts: Longs, ends: Longs) -> Ints:
         return _search_each(self.data, self.offsets, data, frozen(starts), frozen(ends))
+
+    def hold(self, positions: Ints, others: "Strings", other_positions: Longs) -> NDArray[np.bool_]:
+        """Whether each of `self[positions]` has the matching one of `others[other_positions]` inside it."""
+        return _hold(self.data, self.offsets, positions, others.data, others.offsets, other_positions)
 
 
 class Renumbering:
@@ -99,7 +105,7 @@ def _renumber(data: Bytes, offsets: Longs, old_data: Bytes, old_offsets: Longs, 
     renumbered = np.empty(len(places), np.int32)
     for at, place in enumerate(places):
         if not found[place]:
-            found[place] = _search(data, offsets, old_data[old_offsets[place] : old_offsets[place + 1]]) + 2
+            found[place] = _search(data, offsets, old_data, old_offsets[place], old_offsets[place + 1]) + 2
         renumbered[at] = found[place] - 2
     return renumbered
 
@@ -126,6 +132,23 @@ def _compare(data: Bytes, start: int, end: int, other: Bytes, other_start: int, 
 
 
 @kernel
+def _hold(
+    data: Bytes, offsets: Longs, positions: Ints, other_data: Bytes, other_offsets: Longs, other_positions: Longs
+) -> NDArray[np.bool_]:
+    held = np.zeros(len(positions), np.bool_)
+    for at, position in enumerate(positions):
+        start, end = other_offsets[other_positions[at]], other_offsets[other_positions[at] + 1]
+        for first in range(offsets[position], offsets[position + 1] - (end - start) + 1):
+            size = 0
+            while size < end - start and data[first + size] == other_data[start + size]:
+                size += 1
+            if size == end - start:
+                held[at] = True
+                break
+    return held
+
+
+@kernel
 def _sorted_order(data: Bytes, offsets: Longs) -> Longs:
     """A merge sort, from runs of one upwards."""
     count = len(offsets) - 1
@@ -146,17 +169,22 @@ def _sorted_order(data: Bytes, offsets: Longs) -> Longs:
 
 
 @leaf_kernel
-def _search(data: Bytes, offsets: Longs, wanted: Bytes) -> int:
-    low, high = 0, len(offsets) - 1
+def _search(data: Bytes, offsets: Longs, wanted: Bytes, start: int, end: int) -> int:
+    """Bytes that the strings at both ends of the range share with the wanted one need not be compared again."""
+    low, high, below, above = 0, len(offsets) - 1, 0, 0
     while low < high:
-        middle = (low + high) // 2
-        order = _compare(data, offsets[middle], offsets[middle + 1], wanted, 0, len(wanted))
-        if order == 0:
+        middle, same = (low + high) >> 1, min(below, above)
+        first = offsets[np.uint64(middle)]
+        size = offsets[np.uint64(middle + 1)] - first
+        most = min(size, end - start)
+        while same < most and data[np.uint64(first + same)] == wanted[np.uint64(start + same)]:
+            same += 1
+        if same == size == end - start:
             return middle
-        if order < 0:
-            low = middle + 1
+        if same == size or (same < most and data[np.uint64(first + same)] < wanted[np.uint64(start + same)]):
+            low, below = middle + 1, same
         else:
-            high = middle
+            high, above = middle, same
     return -1
 
 
@@ -164,5 +192,5 @@ def _search(data: Bytes, offsets: Longs, wanted: Bytes) -> int:
 def _search_each(data: Bytes, offsets: Longs, other_data: Bytes, starts: Longs, ends: Longs) -> Ints:
     found = np.empty(len(starts), np.int32)
     for at, start in enumerate(starts):
-        found[at] = _search(data, offsets, other_data[start : ends[at]])
+        found[at] = _search(data, offsets, other_data, start, ends[at])
     return found

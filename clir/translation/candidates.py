@@ -8,7 +8,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from clir.kernels import Floats, Ints
+from clir.kernels import Floats, Ints, Longs
 from clir.text.analyser import Token
 
 
@@ -21,15 +21,24 @@ class Slot:
     collection_terms: tuple[int, ...]  # -1 if the collection lacks the term
     p_query_given_term: tuple[float, ...]
     p_term_given_query: tuple[float, ...]
+    in_phrase: tuple[bool, ...]  # whether it is a usual translation beside the word's neighbour
 
     @classmethod
     def sure(cls, tokens: Sequence[Token], collection_terms: Iterable[int]) -> "Slot":
-        ones = (1.0,) * len(tokens)
-        return cls(tuple(t.word for t in tokens), tuple(t.term for t in tokens), tuple(collection_terms), ones, ones)
+        words, terms, ones = tuple(t.word for t in tokens), tuple(t.term for t in tokens), (1.0,) * len(tokens)
+        return cls(words, terms, tuple(collection_terms), ones, ones, (False,) * len(tokens))
 
     @classmethod
     def joined(cls, slots: Sequence["Slot"]) -> "Slot":
         return cls(*(tuple(chain.from_iterable(map(attrgetter(column), slots))) for column in cls.__slots__))
+
+    def units(self) -> Longs:
+        """A number for each candidate. Those of several words share one where a phrase becomes a single term."""
+        numbers: dict[str | int, int] = {}
+        keys = (
+            term if shared else at for at, (term, shared) in enumerate(zip(self.terms, self.in_phrase, strict=True))
+        )
+        return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
 
     def __len__(self) -> int:
         return len(self.words)
@@ -37,7 +46,7 @@ class Slot:
     def __getitem__(self, at: slice) -> "Slot":
         return Slot(
             self.words[at], self.terms[at], self.collection_terms[at], self.p_query_given_term[at],
-            self.p_term_given_query[at],
+            self.p_term_given_query[at], self.in_phrase[at],
         )  # fmt: skip
 
 

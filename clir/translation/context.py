@@ -25,6 +25,7 @@ class ContextModel:
     ) -> None:  # fmt: skip
         self._lm = lm.among(candidates.words, candidates.terms) if lm else None
         self._settings = settings
+        self._units = candidates.units() if any(candidates.in_phrase) else None
         terms = np.array(candidates.collection_terms, np.int32)
         # The other methods stake all on the reranker's choice, and would lose by the shortcut.
         most_texts = settings.trigger_limit if settings.method == "psq" else texts.doc_count
@@ -38,4 +39,8 @@ class ContextModel:
         if len(before):
             triggered = sum(self._triggers.between(earlier, words) for earlier in before) / len(before)
             order_free = settings.trigger_weight * triggered + (1 - settings.trigger_weight) * order_free
-        return settings.lm_weight * trained + (1 - settings.lm_weight) * order_free
+        mixed: Floats = settings.lm_weight * trained + (1 - settings.lm_weight) * order_free
+        if len(before) and self._units is not None:
+            # A compound stands for both words of its phrase, so it is said only once.
+            mixed[self._units[words] == self._units[before[-1]]] = 1
+        return mixed

@@ -1,6 +1,8 @@
 """Links words through one table, and by their spelling where the table knows little about them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from clir.remembering import Remembering
 from clir.settings import TranslationSettings
 from clir.text.analyser import Token
 from clir.text.strings import Renumbering, Strings
-from clir.translation.links import Links, Row
+from clir.translation.links import FAINTEST, Links, Row
 from clir.translation.pair import Direction
 from clir.translation.target import Target, read_again, terms_of
 
@@ -36,13 +38,16 @@ class Direct:
         self._known = direction.query.as_target(settings)
         self._transliterator = direction.query.transliterator if settings.transliterate else None
         self._into_target = Renumbering(self._doc.vocabulary.terms, target.vocabulary.terms)
+        self._into_table = cache(lambda terms: Renumbering(terms, direction.query.vocabulary.terms))
         self._rows = Remembering[Token, Row](lambda tokens: self._links(tokens).rows())
 
     def links(self, tokens: Sequence[Token]) -> Links:
         return Links.of_rows(self._rows(tokens))
 
-    def plain_links(self, terms: Strings) -> Links:
-        return self._in_target(Links.from_table(self._query.table, self._query.vocabulary.terms.find_all(terms)))
+    def plain_links(self, guesses: Links, terms: Strings) -> Links:
+        known = replace(guesses, terms=self._into_table(terms)(guesses.terms))
+        # Most ways on are faint, and looking each up in the target is the costly part.
+        return self._in_target(known.through(self._query.table, FAINTEST))
 
     def by_spelling(self, tokens: Sequence[Token], target: Target) -> Links:
         """The same word, its variants and its transliterations, in any vocabulary."""
@@ -75,12 +80,12 @@ class Direct:
                 self._in_target(rows),
                 self.by_spelling(tokens, self.target),
                 likely.scaled(likely.forward**0.25, 1).then(variants),
-                inside.scaled(doubt, doubt).then(self._in_target(Links.from_table(table, inside.terms))),
+                self._in_target(inside.scaled(doubt, doubt).through(table)),
             ]
         )
 
     def _transliterations(self, words: Strings, target: Target) -> Links:
-        if not self._transliterator:
+        if not (self._transliterator and len(words)):
             return Links.one_each(np.full(len(words), -1, np.int32))
         offsets, terms, log_odds = self._transliterator.search(words, target.vocabulary.terms)
         odds = np.exp(_TEMPER * (log_odds - _EVEN_ODDS - np.log(len(target.vocabulary) + 1)))

@@ -14,7 +14,7 @@ _SETTINGS = TranslationSettings(method="best", rerank=False, paraphrase_weight=0
 
 def gloss(text: str, analyser: Analyser, to: str, models: Models) -> Iterator[list[tuple[str, str]]]:
     """For each line, its words with their likeliest translations. A word that has none stands for itself."""
-    translator = Translators(models, {}, _SETTINGS, analyser.preset).get(analyser.lang, to, merged=False)
+    translator = Translators(models, {}, _SETTINGS, analyser.preset).get(analyser.lang, to)
     known = models.known(analyser.lang, analyser.preset)
     for line in text.splitlines():
         tokens = analyser.tokens(line)

@@ -11,12 +11,15 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from clir.kernels import Floats, Ints, Longs, kernel, offsets_of, owners_of, places_in
+from clir.kernels import Floats, Ints, Longs, Singles, kernel, offsets_of, owners_of
 from clir.lexicon.table import Table
 from clir.text.analyser import Token
 from clir.text.strings import Strings
 
 Row = tuple[Ints, Floats, Floats]
+
+# Fainter links change no ranking, and each would cost a walk through its postings.
+FAINTEST = 1e-4
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,11 +34,8 @@ class Links:
     @classmethod
     def from_table(cls, table: Table, generated: Ints) -> "Links":
         """The id -1 has no links."""
-        starts = table.offsets[generated]
-        sizes = (table.offsets[generated + 1] - starts) * (generated >= 0)
-        cells = places_in(starts, sizes)
-        weights = table.p_generated_given[cells].astype(float), table.p_given_generated[cells].astype(float)
-        return cls(offsets_of(sizes), table.given[cells], *weights)
+        ones = np.ones(len(generated))
+        return cls(np.arange(len(generated) + 1), generated, ones, ones).through(table)
 
     @classmethod
     def one_each(cls, terms: Ints) -> "Links":
@@ -58,9 +58,9 @@ class Links:
 
     @classmethod
     def _combined(cls, parts: Sequence["Links"], add: bool) -> "Links":
-        whole = cls.of_rows([(part.terms, part.channel, part.forward) for part in parts])
-        offsets = np.array([part.offsets for part in parts]) + whole.offsets[:-1, None]
-        return cls(*_combine(offsets, whole.terms, whole.channel, whole.forward, add))
+        columns = zip(*((part.terms, part.channel, part.forward) for part in parts), strict=True)
+        terms, channel, forward = map(np.concatenate, columns)
+        return cls(*_combine(np.array([part.offsets for part in parts]), terms, channel, forward, add))
 
     def rows(self) -> list[Row]:
         return [(self.terms[a:b], self.channel[a:b], self.forward[a:b]) for a, b in pairwise(self.offsets.tolist())]
@@ -71,7 +71,8 @@ class Links:
         return owners_of(self.offsets)
 
     def take(self, wanted: NDArray[np.bool_]) -> "Links":
-        return self._picked(offsets_of(wanted)[self.offsets], wanted.nonzero()[0])
+        places = wanted.nonzero()[0]
+        return self._picked(places.searchsorted(self.offsets), places)
 
     def likeliest(self, count: int) -> "Links":
         return self._picked(*_best(self.offsets, self.terms, self.forward, count))
@@ -103,6 +104,11 @@ class Links:
         sizes = onward.offsets[1:] - onward.offsets[:-1]
         return onward.scaled(self.channel.repeat(sizes), self.forward.repeat(sizes)).regrouped(self.offsets)
 
+    def through(self, table: Table, least: float = 0.0) -> "Links":
+        """Like `then`, from these terms to their rows of a table. Ways with a channel below `least` are left out."""
+        rows = table.offsets, table.given, table.p_generated_given, table.p_given_generated
+        return Links(*_through(self.offsets, self.terms, self.channel, self.forward, *rows, least))
+
     def _picked(self, offsets: Longs, places: Longs) -> "Links":
         return Links(offsets, self.terms[places], self.channel[places], self.forward[places])
 
@@ -113,8 +119,28 @@ class Linker(Protocol):
 
 
 class OnwardLinker(Linker, Protocol):
-    def plain_links(self, terms: Strings) -> Links:
-        """Those that need no guess at spelling: enough for a word that is itself a guess."""
+    def plain_links(self, guesses: Links, terms: Strings) -> Links:
+        """Follows links into `terms` one step on, with no guess at spelling: enough for words that are guesses."""
+
+
+@kernel
+def _through(
+    offsets: Longs, terms: Ints, channel: Floats, forward: Floats, rows: Longs, given: Ints, row_channel: Singles,
+    row_forward: Singles, least: float,
+) -> tuple[Longs, Ints, Floats, Floats]:  # fmt: skip
+    most = 0
+    for term in terms:
+        most += rows[term + 1] - rows[term] if term >= 0 else 0
+    ends, size = np.zeros(len(offsets), np.int64), 0
+    held, channels, forwards = np.empty(most, np.int32), np.empty(most), np.empty(most)
+    for word in range(len(offsets) - 1):
+        for link in range(offsets[word], offsets[word + 1]):
+            for cell in range(rows[terms[link]], rows[terms[link] + 1] if terms[link] >= 0 else 0):
+                held[size], channels[size] = given[cell], channel[link] * row_channel[cell]
+                forwards[size] = forward[link] * row_forward[cell]
+                size += channels[size] >= least
+        ends[word + 1] = size
+    return ends, held[:size], channels[:size], forwards[:size]
 
 
 @kernel
@@ -122,6 +148,9 @@ def _combine(
     offsets: Longs, terms: Ints, channel: Floats, forward: Floats, add: bool
 ) -> tuple[Longs, Ints, Floats, Floats]:
     """Each row of `offsets` is a part. A hash table has each term's place, which counts only if it is this word's."""
+    for part in range(1, len(offsets)):
+        for word in range(offsets.shape[1]):
+            offsets[part, word] += offsets[part - 1, -1]
     ends, slots = np.zeros(offsets.shape[1], np.int64), 16
     for word in range(len(ends) - 1):
         while slots < 2 * (offsets[:, word + 1].sum() - offsets[:, word].sum()):

@@ -7,6 +7,7 @@ import numpy as np
 from clir.index.pieces import PieceIndex
 from clir.index.postings import Postings
 from clir.kernels import Floats, Longs
+from clir.lexicon.phrases import Phrases
 from clir.lexicon.table import Table
 from clir.lm.interface import LanguageModel
 from clir.lm.models import load_model, stored_arrays
@@ -33,6 +34,7 @@ class Side:
     term_totals: Longs  # in sentences and dictionary entries together
     sentences: Postings
     table: Table  # this language generated, the other given
+    phrases: Phrases | None  # from this language to the other; format 1 has none
     lm: LanguageModel | None
     transliterator: Transliterator | None  # from this language to the other
 
@@ -40,6 +42,7 @@ class Side:
     def load(cls, analyser: Analyser, arrays: MappedArrays) -> "Side":
         lang = analyser.lang
         lm, transliterator = unnest(f"{lang}.lm", arrays), unnest(f"{lang}.transliterator", arrays)
+        phrases = unnest(f"{lang}.phrases", arrays)
         return cls(
             analyser,
             Vocabulary.load(arrays, f"{lang}."),
@@ -48,6 +51,7 @@ class Side:
             arrays[f"{lang}.term_totals"],
             Postings.load(arrays, f"{lang}.sentences"),
             Table(**unnest(f"{lang}.table", arrays)),
+            Phrases(**phrases) if phrases else None,
             load_model(lm) if lm else None,
             Transliterator.load(transliterator) if transliterator else None,
         )
@@ -59,6 +63,7 @@ class Side:
             "term_totals": self.term_totals,
             **nest("sentences", arrays_of(self.sentences)),
             **nest("table", arrays_of(self.table)),
+            **nest("phrases", arrays_of(self.phrases) if self.phrases else {}),
             **nest("lm", stored_arrays(self.lm) if self.lm else {}),
             **nest("pieces", self.pieces.arrays()),
             **nest("transliterator", self.transliterator.arrays() if self.transliterator else {}),

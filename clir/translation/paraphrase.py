@@ -11,7 +11,7 @@ from clir.translation.links import Links, OnwardLinker, Row
 from clir.translation.pair import Direction
 
 _WAYS_OUT = 8
-_PARAPHRASES = 15
+_PARAPHRASES = 40
 _FAINTEST = 0.001
 
 
@@ -26,8 +26,8 @@ class Paraphraser:
         self._directions = [(each, Renumbering(each.query.vocabulary.terms, self.terms)) for each in directions]
         self._rows = Remembering[str, Row](lambda terms: self._paraphrases(Strings.of(terms)).rows())
 
-    def paraphrases(self, tokens: Sequence[Token]) -> Links:
-        return Links.of_rows(self._rows([token.term for token in tokens]))
+    def paraphrases(self, terms: Sequence[str]) -> Links:
+        return Links.of_rows(self._rows(terms))
 
     def _paraphrases(self, terms: Strings) -> Links:
         trips, made = [], np.zeros(len(terms))
@@ -48,7 +48,7 @@ class Paraphraser:
 def _round_trip(terms: Strings, direction: Direction) -> Links:
     query, doc = direction.query, direction.doc
     out = Links.from_table(query.table, query.vocabulary.terms.find_all(terms)).likeliest(_WAYS_OUT)
-    return Links.summed([out.then(Links.from_table(doc.table, out.terms))]).surest(_PARAPHRASES + 1)
+    return Links.summed([out.through(doc.table)]).surest(_PARAPHRASES + 1)
 
 
 class Paraphrased:
@@ -60,9 +60,8 @@ class Paraphrased:
         self._weight = weight
 
     def links(self, tokens: Sequence[Token]) -> Links:
-        others = self._paraphraser.paraphrases(tokens).scaled(self._weight, self._weight)
-        onward = self.plain_links(self._paraphraser.terms.take(others.terms))
-        return Links.summed([self._linker.links(tokens), others.then(onward)])
+        others = self._paraphraser.paraphrases([token.term for token in tokens]).scaled(self._weight, self._weight)
+        return Links.summed([self._linker.links(tokens), self.plain_links(others, self._paraphraser.terms)])
 
-    def plain_links(self, terms: Strings) -> Links:
-        return self._linker.plain_links(terms)
+    def plain_links(self, guesses: Links, terms: Strings) -> Links:
+        return self._linker.plain_links(guesses, terms)

@@ -31,7 +31,7 @@ class Pivot:
         pivots = [Token(vocabulary.words[term], vocabulary.terms[term]) for term in full.terms.tolist()]
         ways = [
             full.then(self._second.links(pivots)),
-            faint.then(self._second.plain_links(vocabulary.terms.take(faint.terms))),
+            self._second.plain_links(faint, vocabulary.terms),
         ]
         # A name may be in neither table, and yet be spelled in a way that one of them can follow.
         unseen = self._first.sightings(terms_of(tokens)) == 0

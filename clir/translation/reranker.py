@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from clir.settings import TranslationSettings
 from clir.translation.candidates import Slot
 from clir.translation.context import ContextModel
 from clir.translation.lattice import Paths, best_paths
+from clir.translation.links import Links
 from clir.translation.result import Reading
 
 Lattice = Sequence[Slot]
@@ -21,6 +22,10 @@ Lattice = Sequence[Slot]
 _STRETCH = 16
 # Few enough for their arrays to stay in the processor's cache.
 _PAIRS_AT_ONCE = 1 << 16
+# The exponents of the factors that `psq` weights get, at `translation.rerank_weight=1`.
+_TEMPER, _FORWARD, _CONTEXT = 0.8, 0.25, 0.5
+# Scoring already rewards documents in which the words meet, so the context may raise a weight only so far.
+_BEST_FIT = 3
 
 
 class Reranker:
@@ -35,8 +40,22 @@ class Reranker:
         self._texts = texts
         self._settings = settings
 
+    def weights(self, links: Links) -> Floats:
+        """The weights of each word's links, likeliest first, before the other words have a say.
+
+        A table is too sure of the senses of its training text, so faint links are raised: most of all those that are
+        likely from the query's side. Only `psq` does this, since the other methods choose among the links.
+        """
+        table = np.minimum(links.channel, 1)
+        if self._settings.method != "psq" or not self._settings.rerank:
+            return table
+        forward = np.maximum(links.forward, 1e-9)
+        relative = forward / forward[links.offsets[links.owners]]
+        factors = table**-_TEMPER * relative**_FORWARD
+        return np.asarray(np.minimum(table * factors**self._settings.rerank_weight, 1))
+
     def factors(self, lattices: Sequence[Lattice]) -> Floats:
-        """For each candidate of each word of each query, the share of the table's weight that it keeps."""
+        """For each candidate of each word of each query, the factor that its weight gets from the other words."""
         stretches = [stretch for lattice in lattices for stretch in _stretches(lattice)]
         if self._settings.method != "psq":
             return np.concatenate([np.empty(0), *map(self._votes, stretches)])
@@ -49,12 +68,14 @@ class Reranker:
         readings = [Reading((), 0.0, 0.0)]
         for candidates, bounds in map(_flattened, _stretches(lattice)):
             paths = self._paths(candidates, bounds, self._settings.nbest)
+            units = candidates.units().item
+            said = [
+                [candidates.words[next(same)] for _, same in groupby(path, units)] for path in paths.choices.tolist()
+            ]
             longer = [
-                Reading((*so_far.words, *(candidates.words[at] for at in path)), so_far.table + table, so_far.lm + lm)
+                Reading((*so_far.words, *words), so_far.table + table, so_far.lm + lm)
                 for so_far in readings
-                for path, table, lm in zip(
-                    paths.choices, paths.table_scores.tolist(), paths.lm_scores.tolist(), strict=True
-                )
+                for words, table, lm in zip(said, paths.table_scores.tolist(), paths.lm_scores.tolist(), strict=True)
             ]
             readings = sorted(longer, key=lambda reading: -reading.score)[: self._settings.nbest]
         return readings if lattice else []
@@ -81,10 +102,7 @@ class Reranker:
         return posteriors / np.repeat(best, np.diff(bounds))
 
     def _fit_to_context(self, stretches: Sequence[Lattice]) -> Floats:
-        """p(candidate | the other words) / p(candidate), damped, with each other word in all its likely senses.
-
-        It is capped at one: scoring already rewards documents in which the words meet, and would count that twice.
-        """
+        """p(candidate | the other words) / p(candidate), damped, with each other word in all its likely senses."""
         candidates, offsets = _flattened([slot for stretch in stretches for slot in stretch])
         lengths = np.array(list(map(len, stretches)))
         bounds = offsets[offsets_of(lengths)]
@@ -103,7 +121,7 @@ class Reranker:
         if self._network:
             # A lone word is unlike any text that a network knows, so any context at all would seem to suit it.
             fit /= np.exp(np.maximum(np.bincount(slots, np.log(fit)) / np.diff(offsets), 0))[slots]
-        return np.asarray(np.minimum(fit, 1) ** self._settings.rerank_weight)
+        return np.asarray(np.minimum(fit, _BEST_FIT) ** (_CONTEXT * self._settings.rerank_weight))
 
 
 def _stretches(lattice: Lattice) -> Iterator[Lattice]:

@@ -15,9 +15,11 @@ from clir.settings import EVERY_LANGUAGE, ResourceSettings, TranslationSettings
 from clir.text.analyser import analyser_for
 from clir.text.languages import resolve_language
 from clir.translation.direct import Direct
+from clir.translation.in_phrase import PhraseLinker
 from clir.translation.links import Linker, OnwardLinker
 from clir.translation.models import Models
-from clir.translation.pair import Side
+from clir.translation.own_language import OwnLanguage, RoundTrip
+from clir.translation.pair import Direction, Side
 from clir.translation.paraphrase import Paraphrased, Paraphraser
 from clir.translation.pivot import Pivot
 from clir.translation.reranker import Reranker
@@ -58,23 +60,41 @@ class Translators:
         self._paraphraser = cache(self._make_paraphraser)
         self._note_pivot = cache(lambda lang, pivot: log.info("%s goes through %s where it has no table", lang, pivot))
 
-    def get(self, query_lang: str, doc_lang: str, merged: bool) -> Translator | PassThrough:
-        """When its hits are `merged` with others, the query's own language gets variants and paraphrases as they do."""
+    def get(self, query_lang: str, doc_lang: str) -> Translator | PassThrough:
+        """Only `psq` has a use for the variants and paraphrases of a word in the documents' own language."""
         index, method = self._indexes.get(doc_lang), self._settings.method
         preset = index.analyser.preset if index else self._preset
-        if method == "none" or (query_lang == doc_lang and not (merged and method == "psq")):
+        if method == "none" or (query_lang == doc_lang and not (index and method == "psq")):
             return PassThrough(query_lang, analyser_for(doc_lang, preset), index)
         return self._translator(query_lang, doc_lang, preset)
 
     def _make_translator(self, query_lang: str, doc_lang: str, preset: str | None) -> Translator:
-        route = self._models.route(query_lang, doc_lang)
+        if query_lang == doc_lang:
+            return self._within_language(self._indexes[doc_lang])
+        route, phrases = self._models.route(query_lang, doc_lang), None
         preset = preset or self._models.preset(*route[-2:])
         last_hop, destination, reranker = self._last_hop(route[-2], doc_lang, preset)
         linker: Linker = last_hop
         if len(route) == 3:
             self._note_pivot(query_lang, route[1])
             linker = Pivot(self._first_hop(query_lang, route[1], preset), last_hop, destination.target)
-        return Translator(route, linker, destination, reranker, self._models.known(query_lang, preset), self._settings)
+        elif (
+            self._settings.rerank and (direction := self._models.direction(query_lang, doc_lang, preset)).query.phrases
+        ):
+            phrases = PhraseLinker(direction.query.phrases, direction, destination.target)
+        known = self._models.known(query_lang, preset)
+        return Translator(route, linker, destination, phrases, reranker, known, self._settings)
+
+    def _within_language(self, index: LanguageIndex) -> Translator:
+        lang, preset, settings = index.analyser.lang, index.analyser.preset, self._settings
+        target = Target(index.analyser, index.vocabulary, index.pieces, settings)
+        linkers: list[Linker] = [self._paraphrased(target, lang, preset)]
+        if settings.paraphrase_weight and (partners := self._models.partners(lang, preset)):
+            out, paraphraser = self._models.direction(lang, partners[0], preset), self._paraphraser(partners[0], preset)
+            back = Direct(Direction(out.doc, out.query), target, settings)
+            linkers.append(RoundTrip(out, paraphraser, back, settings.paraphrase_weight))
+        destination, known = Destination(target, index.vocabulary), self._models.known(lang, preset)
+        return Translator((lang, lang), OwnLanguage(linkers, target), destination, None, None, known, settings)
 
     def _make_first_hop(self, query_lang: str, pivot: str, preset: str) -> Direct:
         direction = self._models.direction(query_lang, pivot, preset)
@@ -82,15 +102,6 @@ class Translators:
 
     def _make_last_hop(self, lang: str, doc_lang: str, preset: str) -> tuple[OnwardLinker, Destination, Reranker]:
         settings, index = self._settings, self._indexes.get(doc_lang)
-        if lang == doc_lang:
-            assert index
-            target = Target(index.analyser, index.vocabulary, index.pieces, settings)
-            destination, reranker = (
-                Destination(target, index.vocabulary, None),
-                Reranker(None, index.postings, settings),
-            )
-            return self._paraphrased(target, lang, preset), destination, reranker
-
         direction = self._models.direction(lang, doc_lang, preset)
         side = direction.doc
         if index:
@@ -100,7 +111,7 @@ class Translators:
         target = Target(terms.analyser, terms.vocabulary, terms.pieces, settings)
         return (
             self._paraphrased(Direct(direction, target, settings), lang, preset),
-            Destination(target, (index or side).vocabulary, side),
+            Destination(target, (index or side).vocabulary),
             self._reranker(side, index.postings if index else side.sentences),
         )
 

@@ -1,10 +1,12 @@
 """The vocabulary that query words are linked into, and the links that spelling alone gives."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
 from clir.index.pieces import PieceIndex
+from clir.kernels import offsets_of, owners_of
 from clir.settings import TranslationSettings
 from clir.text.analyser import Analyser, Token
 from clir.text.strings import Strings
@@ -27,21 +29,28 @@ class Target:
         self._variant_weight = settings.variant_weight
 
     def links(self, tokens: Sequence[Token]) -> Links:
-        terms = terms_of(tokens)
-        return Links.strongest([self.plain_links(terms), self.variants(terms)])
+        # A stemmer may take more off a word at the end of a compound than alone, so both stems are looked for.
+        stems = [dict.fromkeys([token.term, self.analyser.stem_in_compound(token)]) for token in tokens]
+        variants = self.variants(Strings.of(chain.from_iterable(stems))).regrouped(offsets_of(list(map(len, stems))))
+        return Links.strongest([Links.one_each(self.vocabulary.terms.find_all(terms_of(tokens))), variants])
 
-    def plain_links(self, terms: Strings) -> Links:
-        return Links.one_each(self.vocabulary.terms.find_all(terms))
+    def plain_links(self, guesses: Links, terms: Strings) -> Links:
+        return guesses.renumbered(self.vocabulary.terms.find_from(terms, guesses.terms))
 
     def variants(self, terms: Strings, inside: bool = False) -> Links:
         """The terms that hold most of each of these or, with `inside`, that lie mostly inside it."""
-        if not self._variant_weight:
+        if not (self._variant_weight and len(terms)):
             return Links.one_each(np.full(len(terms), -1, np.int32))
         least = _LEAST_LIKENESS**0.25
         found = self._pieces.overlaps(terms, *((0.0, least) if inside else (least, 0.0)))
         inner, outer = (found.of_term, found.of_word) if inside else (found.of_word, found.of_term)
         # Missing pieces suggest another word, but further ones only a compound or an ending.
         likeness = inner**4 * outer**0.5
+        if not inside:
+            # A short word loses many of its pieces at the joint of a compound, though all of it is there.
+            owners, bounds = owners_of(found.offsets), self.vocabulary.terms.offsets
+            shares = (terms.offsets[1:] - terms.offsets[:-1])[owners] / (bounds[found.terms + 1] - bounds[found.terms])
+            likeness = np.maximum(likeness, self.vocabulary.terms.hold(found.terms, terms, owners) * shares**0.5)
         weights = self._variant_weight * likeness
         links = Links(found.offsets, found.terms, weights, weights / 2)
         return links.take(likeness >= _LEAST_LIKENESS).likeliest(_MOST_VARIANTS)

@@ -13,8 +13,9 @@ from clir.formats.bitext.sides import Pair
 from clir.formats.tables.reading import WordTable
 from clir.index.pieces import PieceIndex
 from clir.index.postings import Postings
-from clir.kernels import Longs, offsets_of
+from clir.kernels import Ints, Longs, offsets_of
 from clir.lexicon.em import LikelihoodLog, train_both_ways
+from clir.lexicon.phrases import Phrases
 from clir.lexicon.pruning import prune
 from clir.lexicon.room import Room
 from clir.lexicon.table import Table
@@ -32,6 +33,7 @@ from clir.text.corpus import Corpus, CorpusBuilder
 from clir.text.joining import whole_runs, with_joined_terms
 from clir.text.parallel import add_pairs, usable_pairs
 from clir.text.provenance import analysis_facts
+from clir.text.strings import Strings
 from clir.text.vocabulary import Forms, Vocabulary
 from clir.translation.pair import Side, pair_name
 from clir.transliteration.model import Transliterator
@@ -74,6 +76,11 @@ class _Text:
     pairs: Corpus  # those that can be trained on
     table_words: list[Corpus]  # of each imported table
 
+    @property
+    def stop_terms(self) -> Ints:
+        found = self.vocabulary.terms.find_all(Strings.of(self.analyser.stop_terms))
+        return found[found >= 0]
+
 
 def train_pair(
     store: Store,
@@ -107,6 +114,7 @@ def train_pair(
                 _sightings(text, at, imported),
                 Postings.of(sentences),
                 tables[at],
+                _learn_phrases(text, texts[1 - at], is_sentence, tables[at]),
                 _train_lm(text.analyser.lang, Text(sentences.without_joined(), text.vocabulary), settings.lm)
                 if with_lm
                 else None,
@@ -162,6 +170,12 @@ def _train_tables(
     with progress("Learning to transliterate"):
         spellers = train_transliterators(sure_pairs(tables[0], first.vocabulary.terms, second.vocabulary.terms))
     return tables, spellers or (None, None), likelihoods.iterations
+
+
+def _learn_phrases(text: _Text, other: _Text, is_sentence: NDArray[np.bool_], table: Table) -> Phrases:
+    with progress(f"Finding {text.analyser.lang} phrases", 1):
+        words = text.pairs.without_joined().without(text.stop_terms)
+        return Phrases.learn(words, other.pairs.flattened().without(other.stop_terms), is_sentence, table)
 
 
 def _sightings(text: _Text, side: int, imported: Sequence[WordTable]) -> Longs:

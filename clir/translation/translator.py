@@ -1,14 +1,14 @@
 """Translates queries from one language into the terms of another."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate, islice, pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from clir.index.language_index import LanguageIndex
-from clir.kernels import Floats, offsets_of, places_in
+from clir.kernels import offsets_of, places_in
 from clir.remembering import Remembering
 from clir.retrieval.query import Queries
 from clir.settings import TranslationSettings
@@ -17,43 +17,19 @@ from clir.text.strings import Renumbering
 from clir.text.vocabulary import Vocabulary
 from clir.translation.candidates import Candidates, Slot
 from clir.translation.choices import Choice, without_banned
-from clir.translation.links import Linker
+from clir.translation.in_phrase import NO_PHRASE, PhraseLinker, Spans, usual_terms, within_phrases
+from clir.translation.links import FAINTEST, Linker
 from clir.translation.pair import Side
-from clir.translation.reranker import Reranker
-from clir.translation.result import Alternative, Reading, TranslatedWord, Translation
+from clir.translation.reranker import Lattice, Reranker
+from clir.translation.result import Reading
 from clir.translation.target import Target, read_again, terms_of
+from clir.translation.weighed_query import WeighedQuery, as_queries
 
 Choices = Mapping[str, Choice]  # by the query word's term
 
-# Fainter links change no ranking, and each would cost a walk through its postings.
-_FAINTEST = 1e-4
 _MOST_LINKS = 100
 # Enough for the topics of an experiment, whose variants then share their translations.
 _REMEMBERED_QUERIES = 5000
-
-
-@dataclass(frozen=True)
-class WeighedQuery:
-    route: tuple[str, ...]
-    tokens: Sequence[Token]
-    candidates: Sequence[Candidates]  # of each token
-    factors: Floats  # of those in the slots, end to end
-    readings: Callable[[], list[Reading]] = list  # found only for display, since psq searches without them
-
-    def for_reading(self) -> Translation:
-        readings, factors = tuple(self.readings()), iter(self.factors.tolist())
-        chosen = set(readings[0].words if readings else ())
-        words = []
-        for token, slot in zip(self.tokens, (each.slot for each in self.candidates), strict=True):
-            own = list(islice(factors, len(slot)))
-            keys = [
-                (word not in chosen, -p * f)
-                for word, p, f in zip(slot.words, slot.p_term_given_query, own, strict=True)
-            ]
-            order = sorted((at for at in range(len(slot)) if own[at] > 0), key=keys.__getitem__)
-            alternatives = (Alternative(slot.words[at], slot.p_query_given_term[at], own[at]) for at in order)
-            words.append(TranslatedWord(token.word, tuple(alternatives)))
-        return Translation(self.route[-1], self.route, tuple(words), readings)
 
 
 def _untranslated(tokens: list[Token], collection: Vocabulary | None) -> Slot:
@@ -66,20 +42,6 @@ def _chosen(token: Token, found: Candidates, choice: Choice, collection: Vocabul
     pinned = sorted(choice.pinned)
     slot = Slot.sure([Token(collection.words[term], collection.terms[term]) for term in pinned], pinned)
     return Candidates.of(slot, found.general_probability)
-
-
-def _for_search(queries: Sequence[WeighedQuery], beyond_lattice: float) -> Queries:
-    """`beyond_lattice` is the factor of the links that were not reranked."""
-    found = [each for query in queries for each in query.candidates]
-    offsets = offsets_of([len(each.terms) for each in found])
-    terms = np.concatenate([np.empty(0, np.int32), *[each.terms for each in found]])
-    weights = np.concatenate([np.empty(0), *[each.weights for each in found]])
-    factors = np.full(len(terms), beyond_lattice)
-    reranked = places_in(offsets[:-1], np.array([len(each.slot.words) for each in found], np.int64))
-    factors[reranked] = np.concatenate([np.empty(0), *(query.factors for query in queries)])
-    general = np.array([each.general_probability for each in found])
-    bounds, words = offsets_of([len(q.tokens) for q in queries]), [t.word for q in queries for t in q.tokens]
-    return Queries.as_typed(bounds, offsets, terms, weights * factors, words, general)
 
 
 class PassThrough:
@@ -107,11 +69,10 @@ class PassThrough:
 
     def for_search(self, queries: Sequence[Sequence[Token]], choices: Choices | None = None) -> Queries:
         if choices or self._query_lang != self.doc_analyser.lang or not self._vocabulary:
-            return _for_search(self.translate(queries, choices), 1.0)
+            return as_queries(self.translate(queries, choices), 1.0)
         tokens = [token for tokens in queries for token in tokens]
         links = np.arange(len(tokens) + 1), self._vocabulary.terms.find_all(terms_of(tokens)), np.ones(len(tokens))
-        words, general = [token.word for token in tokens], np.full(len(tokens), np.nan)
-        return Queries.as_typed(offsets_of(list(map(len, queries))), *links, words, general)
+        return Queries.as_typed(offsets_of(list(map(len, queries))), *links, tokens, np.full(len(tokens), np.nan))
 
 
 class Wordless(PassThrough):
@@ -128,7 +89,6 @@ class Wordless(PassThrough):
 class Destination:
     target: Target  # what the linker's terms are in
     collection: Vocabulary
-    side: Side | None  # the models of the documents' language, unless it is the query's
 
 
 class Translator:
@@ -137,15 +97,17 @@ class Translator:
         route: tuple[str, ...],
         linker: Linker,
         destination: Destination,
-        reranker: Reranker,
+        phrases: PhraseLinker | None,
+        reranker: Reranker | None,
         known: Side | None,
         settings: TranslationSettings,
     ) -> None:
-        """`known` is the largest training text in the query's language."""
+        """`known` is the largest training text in the query's language. A query in the documents' has no `reranker`."""
         self.doc_analyser = destination.target.analyser
         self._route = route
         self._destination = destination
         self._linker = linker
+        self._phrases = phrases
         self._reranker = reranker
         self._known = known
         self._settings = settings
@@ -158,17 +120,20 @@ class Translator:
 
     def for_search(self, queries: Sequence[Sequence[Token]], choices: Choices | None = None) -> Queries:
         # Only psq keeps the candidates that did not make the lattice.
-        return _for_search(self.translate(queries, choices), float(self._settings.method == "psq"))
+        return as_queries(self.translate(queries, choices), float(self._settings.method == "psq"))
 
     def _translate(self, queries: Sequence[Sequence[Token]], choices: Choices | None = None) -> list[WeighedQuery]:
         tokens, choices = [token for tokens in queries for token in tokens], choices or {}
-        found, spans = self._candidates(tokens), list(pairwise(accumulate(map(len, queries), initial=0)))
+        phrases = self._phrases.find(queries) if self._phrases else [NO_PHRASE] * len(tokens)
+        found = self._candidates(list(zip(tokens, phrases, strict=True)))
+        spans = list(pairwise(accumulate(map(len, queries), initial=0)))
         chosen = [(at, choices[token.term]) for at, token in enumerate(tokens) if token.term in choices]
         for at, choice in chosen:
             found[at] = _chosen(tokens[at], found[at], choice, self._destination.collection)
         slots = [each.slot for each in found]
         lattices = [slots[start:stop] for start, stop in spans]
-        factors, offsets = self._reranker.factors(lattices), list(accumulate(map(len, slots), initial=0))
+        offsets = list(accumulate(map(len, slots), initial=0))
+        factors = self._reranker.factors(lattices) if self._reranker else np.ones(offsets[-1])
         for at in (at for at, choice in chosen if choice.pinned):
             factors[offsets[at] : offsets[at + 1]] = 1
         return [
@@ -177,21 +142,32 @@ class Translator:
                 tokens[start:stop],
                 found[start:stop],
                 factors[offsets[start] : offsets[stop]],
-                partial(self._reranker.readings, lattice) if self._destination.side else list,
+                partial(self._readings, tokens[start:stop], lattice),
             )
             for (start, stop), lattice in zip(spans, lattices, strict=True)
         ]
 
-    def _find_candidates(self, tokens: list[Token]) -> list[Candidates]:
+    def _readings(self, tokens: Sequence[Token], lattice: Lattice) -> list[Reading]:
+        """A compound's parts would say it a second time."""
+        typed = [slot for token, slot in zip(tokens, lattice, strict=True) if token.emphasis == 1]
+        return self._reranker.readings(typed) if self._reranker else []
+
+    def _find_candidates(self, words: list[tuple[Token, Spans]]) -> list[Candidates]:
+        tokens = [token for token, _ in words]
         vocabulary, terms = self._destination.target.vocabulary, terms_of(tokens)
-        links = self._linker.links(tokens)
-        links = links.take(links.channel >= _FAINTEST).likeliest(_MOST_LINKS)
-        ids, weights = self._into_collection(links.terms), np.minimum(links.channel, 1)
+        links, usual = self._linker.links(tokens), set[tuple[int, int]]()
+        if self._phrases and (of_phrases := self._phrases.links([spans for _, spans in words])):
+            links, usual = within_phrases(links, of_phrases), usual_terms(of_phrases)
+        links = links.take(links.channel >= FAINTEST).likeliest(_MOST_LINKS)
+        ids, table = self._into_collection(links.terms), np.minimum(links.channel, 1)
+        weights = self._reranker.weights(links) if self._reranker else table
         sizes = np.minimum(np.diff(links.offsets), self._settings.candidates)
         top = places_in(links.offsets[:-1], sizes)
+        held, forward = links.terms[top], np.maximum(links.forward[top], 1e-9)
         every = Slot(
-            tuple(vocabulary.words.at(links.terms[top])), tuple(vocabulary.terms.at(links.terms[top])),
-            *(tuple(column[top].tolist()) for column in (ids, weights, np.maximum(links.forward, 1e-9))),
+            tuple(vocabulary.words.at(held)), tuple(vocabulary.terms.at(held)), tuple(ids[top].tolist()),
+            tuple(table[top].tolist()), tuple(forward.tolist()),
+            tuple(map(usual.__contains__, zip(links.owners[top].tolist(), held.tolist(), strict=True))),
         )  # fmt: skip
         spans = pairwise(offsets_of(sizes).tolist())
         general = self._known.general_probabilities(terms) if self._known else np.full(len(tokens), np.nan)

@@ -14,8 +14,9 @@ from clir.text.analyser import analyser_for
 from commands import CLIR, cost_of
 from markdown_tables import print_table
 
-DIRICHLET = {"retrieval.model": "dirichlet"}
-PLAIN = DIRICHLET | {
+DIRICHLET = {"retrieval.model": "dirichlet", "translation.method": "none"}
+PLAIN = {
+    "retrieval.model": "dirichlet",
     "translation.rerank": "false", "translation.paraphrase_weight": "0", "translation.variant_weight": "0",
     "translation.transliterate": "false", "retrieval.general_weight": "0",
 }  # fmt: skip

@@ -62,7 +62,7 @@ def test_pins_and_bans_choose_the_sense(repl, method):
 
 def test_a_pin_gives_an_unknown_word_a_translation_even_in_its_own_language(repl):
     shown, _ = repl(":only en", "xyzzy", ":pin xyzzy flood")
-    assert (ids(shown[1]), ids(shown[2])[0]) == ([], "en-01")
+    assert (ids(shown[1]), set(ids(shown[2]))) == ([], {"en-01", "en-04"})  # the two that have the word
 
 
 def test_languages_and_settings_change_and_change_back(repl):

@@ -83,7 +83,14 @@ def test_shared_stages_run_once(compare, monkeypatch):
     monkeypatch.setattr(Reranker, "factors", lambda *arguments: calls.append(1) or factors(*arguments))
     done = [stage for stage in stages(compare()) if not stage.startswith(("merge", "score"))]
     assert done == ["index: de", "index: en", "train: en-de", "search: baseline", "search: bm25"]
-    assert len(calls) == 10 * 2
+    assert len(calls) == 10  # once for each topic, in the one language that it is translated into
+
+
+def test_a_search_within_one_language_depends_on_the_settings_of_translation(compare):
+    one_language = EXPERIMENT.replace(", de: docs.de.jsonl", "").split("baseline:")[0]
+    variants = "variants:\n  narrow: {translation.paraphrase_weight: 0}\n  plain: {translation.method: none}\n"
+    searches = [stage for stage in stages(compare(one_language + variants)) if stage.startswith("search")]
+    assert searches == ["search: baseline", "search: narrow", "search: plain"]
 
 
 EVERY_SCORE = ["score: baseline", "score: bm25", "score: raw"]

@@ -42,7 +42,7 @@ def test_an_index_is_the_same_however_it_was_cut_up_or_added_to(folders, lang, t
 
 
 @FEW
-@given(TEXTS, st.randoms(), st.sampled_from(["dirichlet", "interpolated", "bm25"]), st.sampled_from(["none", "rm3"]))
+@given(TEXTS, st.randoms(), st.sampled_from(["dirichlet", "positional", "bm25"]), st.sampled_from(["none", "rm3"]))
 def test_neither_the_order_of_documents_nor_the_number_of_threads_changes_a_score(
     folders, texts, random, model, feedback
 ):

@@ -11,6 +11,14 @@ from clir.settings import MergeSettings
 LISTS = [ScoredList(np.log([90, 6, 2]) - 20, -20, 10), ScoredList(np.log([4, 1]) - 10, -10, 5)]
 DEVIATION = float(np.log([90, 6, 2]).std())
 WORKED = {
+    # The two languages have 15 documents.
+    "shared-prior": {
+        "a0": log(90 / 113**0.85),
+        "b0": log(4 / 20**0.85),
+        "a1": log(6 / 113**0.85),
+        "b1": log(1 / 20**0.85),
+        "a2": log(2 / 113**0.85),
+    },
     "round-robin": {"a0": -1, "b0": -2, "a1": -3, "b1": -4, "a2": -5},
     "rrf": {"b0": 1 / 61, "a0": 1 / 61, "b1": 1 / 62, "a1": 1 / 62, "a2": 1 / 63},
     "raw": {"b0": log(4) - 10, "b1": -10, "a0": log(90) - 20, "a1": log(6) - 20, "a2": log(2) - 20},
@@ -58,13 +66,34 @@ def test_pooled_matches_a_worked_example(engine_of):
     assert hits.scores == pytest.approx([log((1 / 4 + 3 / 16) / (3 / 8)), log((1 / 6 + 3 / 16) / (3 / 8))])
 
 
-def test_the_default_mixes_the_pooled_background_into_each_language_s_own(engine_of):
+@pytest.mark.parametrize(
+    ("settings", "pooled", "score"),
+    [
+        ({}, 0.5, lambda ratio: log(ratio / (2 + ratio) ** 0.85)),
+        ({"merge.pooled_weight": 0.1}, 0.1, lambda ratio: log(ratio / (2 + ratio) ** 0.85)),
+        ({"merge.method": "abstaining-softmax"}, 0.25, lambda ratio: log(ratio / (1 + ratio))),
+    ],
+)
+def test_the_pooled_background_is_mixed_into_each_language_s_own(engine_of, settings, pooled, score):
     documents = {"en": {"a": "cat x"}, "sw": {"b": "cat cat x y y y"}}
-    settings = {"merge.pooled_weight": 0.5, "translation.method": "none", "retrieval.model": "jelinek-mercer"}
-    hits = engine_of(documents, settings=settings | {"retrieval.lambda": 0.5}).search("cat", lang="en")
-    ratios = [0.5 + 0.5 * own / ((own + 3 / 8) / 2) for own in (1 / 2, 1 / 3)]
+    plain = {"translation.method": "none", "retrieval.model": "jelinek-mercer", "retrieval.lambda": 0.5}
+    hits = engine_of(documents, settings=plain | settings).search("cat", lang="en")
+    ratios = [0.5 + 0.5 * own / ((1 - pooled) * own + pooled * 3 / 8) for own in (1 / 2, 1 / 3)]
     assert hits.ids == ["a", "b"]
-    assert hits.scores == pytest.approx([log(ratio / (1 + ratio)) for ratio in ratios])
+    assert hits.scores == pytest.approx(list(map(score, ratios)))
+
+
+def test_a_passing_mention_in_a_small_language_does_not_beat_the_page_on_the_subject(engine_of):
+    large = {f"en{n}": f"page {n} of the manual" for n in range(300)} | {"subject": "macros record macros run macros"}
+    small = {"mention": "one two three four macros", "other": "five six seven eight nine"}
+    engine = engine_of({"en": large, "sw": small}, settings={"translation.method": "none"})
+    assert engine.search("macros", lang="en").ids == ["subject", "mention"]
+
+
+def test_a_document_s_prior_does_not_depend_on_the_size_of_its_language():
+    lists = [ScoredList(np.log([8.0]), 0, 15), ScoredList(np.log([9.0]), 0, 1000)]
+    assert list(merged(lists, "shared-prior")) == ["b0", "a0"]
+    assert list(merged(lists, "abstaining-softmax")) == ["a0", "b0"]
 
 
 def test_the_query_s_own_language_has_no_advantage(engine_of):

@@ -67,7 +67,7 @@ def test_a_languages_vectors_are_held_once_whichever_others_are_searched_with_it
     assert alone is with_others
 
 
-@pytest.mark.parametrize("model", ["interpolated", "dirichlet", "bm25"])
+@pytest.mark.parametrize("model", ["positional", "dirichlet", "bm25"])
 def test_a_hybrid_score_is_the_sum_of_the_other_two(embedded, model):
     hybrid, words, dense = (
         by_id(embedded(method).with_settings({"retrieval.model": model}).search("Bank am Fluss", lang="de"))
@@ -86,7 +86,7 @@ def test_the_shares_of_an_explanation_sum_to_the_score(demo, method, more):
     for hit in results:
         shares = hit.explanation
         assert sum(word.score for word in shares.words) + shares.dense + shares.merge == pytest.approx(hit.score)
-        assert shares.similarity is None or shares.dense == pytest.approx(9 * math.sqrt(3) * shares.similarity)
+        assert shares.similarity is None or shares.dense == pytest.approx(3 * 3 * shares.similarity)
 
 
 def test_the_end_of_a_long_document_is_found_and_shown(tmp_path, texts):

@@ -13,8 +13,9 @@ from clir import Engine
 from clir.dense.crowding import crowding_of
 from clir.neural.encoder import without_shouting
 from clir.neural.names import names_network
-from clir.retrieval.hybrid import WordScorer
+from clir.retrieval.hybrid import WordScorer, similarity_weights
 from clir.retrieval.models import MODELS
+from clir.settings import DenseSettings
 
 WITH_VECTORS = Path(__file__).parents[1] / "storage" / "formats" / "1" / "index-with-vectors"
 
@@ -78,13 +79,20 @@ def test_documents_that_get_no_vectors_beside_some_that_have_them_are_noted(clir
 def test_documents_score_the_same_from_their_tokens_as_from_the_postings(engine_of, model):
     documents = {"a": "河流的洪水和河流", "b": "银行", "c": "洪水银行利息很高", "d": "猫"}
     pairs = [("river", "河流"), ("flood", "洪水"), ("bank", "银行"), ("bank", "河流"), ("bank interest", "银行利息")]
-    plain = {"retrieval": {"model": model, "passage_weight": 0, "nearby_weight": 0}, "feedback.method": "rm3"}
+    unscored = dict.fromkeys(["passage_weight", "nearby_weight", "opening_weight", "length_weight"], 0)
+    plain = {"retrieval": {"model": model, **unscored}, "feedback.method": "rm3"}
     pipeline = engine_of({"zh": documents}, {("en", "zh"): pairs}, plain)._assembly.pipeline("en", None)
     (search,) = pipeline.retrieve(["flood", "river bank zebra"], 9)
     searcher, found = search.searcher, search.retrieved
     scorer = WordScorer(searcher.index, searcher.model, found.queries, searcher.model.weighting(found.statistics))
     docs, scores = search.hits(1)
     assert len(docs) >= 3 and scorer.scores(1, docs) == pytest.approx(scores)
+
+
+def test_a_short_query_s_similarity_counts_for_less_unless_a_weight_is_given():
+    sizes = np.array([0.0, 1, 4, 9, 16])
+    assert similarity_weights(sizes, DenseSettings()).tolist() == [0, 3, 12, 27, 36]
+    assert similarity_weights(sizes, DenseSettings(weight=9)).tolist() == [0, 9, 18, 27, 36]
 
 
 @pytest.mark.parametrize("at_once", [1, 3, 99])

@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 WIDTH, MU, LAMBDA, PASSAGE = 4, 7, 0.4, 0.3
-SETTINGS = {"mu": MU, "lambda": LAMBDA, "passage_weight": PASSAGE, "passage_length": WIDTH}
+SETTINGS = {"model": "interpolated", "mu": MU, "lambda": LAMBDA, "passage_weight": PASSAGE, "passage_length": WIDTH}
 WORDS = ["cat", "dog", "fish", "bird", "x", "y", "z"]
 
 
@@ -41,6 +41,47 @@ def test_scores_are_those_of_trying_every_passage(engine_of, seed, nearby_weight
     hits = engine_for(engine_of, texts, nearby_weight=nearby_weight).search(" ".join(query), lang="en", k=99)
     assert len(hits) > 20
     assert hits.scores == pytest.approx([plain_score(query, texts[hit.id], collection, nearby_weight) for hit in hits])
+
+
+def positional_score(query, text, texts, opening_weight, length_weight):
+    """With no passage and no neighbours."""
+    enough = 4 * sum(map(len, texts)) / len(texts)
+    prior = (len(text) * (1 + enough) / (len(text) + enough)) ** (length_weight / len(query))
+
+    def probability(word):
+        background = sum(word in each for each in texts) / sum(len(set(each)) for each in texts)
+        opening = sum(12 / ((at + 11) * (at + 12)) for at, token in enumerate(text, 1) if token == word)
+        matched = (1 - opening_weight) * text.count(word) / (len(text) + MU) + opening_weight * opening
+        unmatched = (1 - opening_weight) * MU * background / (len(text) + MU)
+        return LAMBDA * background + (1 - LAMBDA) * (unmatched + prior * matched)
+
+    return sum(log(probability(word)) for word in query)
+
+
+@pytest.mark.parametrize(("opening_weight", "length_weight"), [(0.3, 0), (0, 0.5), (0.6, 0.2)])
+def test_the_positional_model_matches_its_formula(engine_of, opening_weight, length_weight):
+    texts, query = texts_of(0), ["cat", "dog"]
+    weights = {"opening_weight": opening_weight, "length_weight": length_weight}
+    engine = engine_for(engine_of, texts, model="positional", passage_weight=0, nearby_weight=0, **weights)
+    hits = engine.search(" ".join(query), lang="en", k=99)
+    assert len(hits) > 20
+    assert hits.scores == pytest.approx(
+        [positional_score(query, texts[i], texts.values(), **weights) for i in hits.ids]
+    )
+
+
+def test_a_word_in_the_title_beats_two_further_down(engine_of):
+    filler = "x y z " * 20
+    documents = {"title": f"Footnotes\n{filler} z", "body": f"{filler} footnotes footnotes", "other": filler}
+    engine = engine_of({"en": documents})
+    assert engine.search("footnotes", lang="en").ids == ["title", "body"]
+    assert engine.with_settings({"retrieval.model": "interpolated"}).search("footnotes", lang="en").ids[0] == "body"
+
+
+def test_a_book_does_not_win_by_its_length(engine_of):
+    documents = {f"d{n}": f"note {n} " + "x y z " * 5 for n in range(200)}
+    documents |= {"page": "x y z " * 3 + "footnotes x y z", "book": "x y z " * 20_000 + "footnotes"}
+    assert engine_of({"en": documents}).search("footnotes", lang="en").ids == ["page", "book"]
 
 
 def test_only_the_top_hits_are_rescored_however_many_are_asked_for(engine_of):

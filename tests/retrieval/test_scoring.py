@@ -70,7 +70,7 @@ def test_smoothing_may_differ_by_language(engine_of):
     assert scores(engine.search("cat", lang="de", only="de"))["a"] == pytest.approx(log(8 / 24))
 
 
-@pytest.mark.parametrize("method", ["abstaining-softmax", "ratio", "pooled", "raw"])
+@pytest.mark.parametrize("method", ["shared-prior", "abstaining-softmax", "ratio", "pooled", "raw"])
 def test_a_word_that_a_language_lacks_does_not_favour_it(engine_of, method):
     documents = {"en": {"has": "cat dog y", "other": "z x y"}, "sw": {"lacks": "cat x y", "another": "z x y"}}
     engine = engine_of(documents, settings={"translation.method": "none", "merge.method": method})
@@ -121,5 +121,5 @@ def test_a_snippet_shows_and_marks_the_matches(engine_of):
 
 
 def test_a_tiny_training_text_still_gives_a_probability(engine_of):
-    engine = engine_of({"de": {"a": "Katze"}}, {("en", "de"): [("cat", "Katze")]})
+    engine = engine_of({"de": {"a": "Katze"}}, {("en", "de"): [("cat", "Katze")]}, {"retrieval.model": "interpolated"})
     assert engine.search("cat", lang="en").scores == [pytest.approx(0)]

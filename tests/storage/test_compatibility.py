@@ -30,6 +30,22 @@ def test_every_format_version_opens_whole_and_can_be_added_to(clir, tmp_path, ve
     assert build_index({"de3": "Fluss"}, lang="de", append=True).documents == 3
 
 
+def test_stored_phrases_are_read():
+    engine = Engine.open(FORMATS / "2" / "index", FORMATS / "2" / "models")
+    in_phrase, apart = (
+        engine.translate(text, lang="en", to="de").words[at].alternatives[0].table
+        for text, at in (("high water", 0), ("water high", 1))
+    )
+    assert in_phrase > apart + 0.1
+
+
+def test_a_pair_of_the_first_format_is_searched_beside_a_new_one(tmp_path):
+    shutil.copytree(FORMATS / "1", tmp_path, dirs_exist_ok=True)
+    train(("en", "zh"), dictionary={"high water": "洪水"}, models=tmp_path / "models")
+    engine = Engine.open(tmp_path / "index", tmp_path / "models")
+    assert set(engine.search("river, high water", lang="en").ids) == {"de1", "zh1"}
+
+
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_every_kind_of_language_model_scores_as_it_did_when_it_was_stored(clir, version):
     scored = clir("lm", "score", FORMATS / str(version) / "every-kind.lm", "the river zebra bank", "--json")

@@ -41,6 +41,7 @@ def test_a_headword_of_two_syllables_is_translated_as_one_word_both_ways(clir, w
 
 def test_joined_terms_do_not_lengthen_a_document(engine_of):
     texts = {"a": "sinh viên nam", "b": "học sinh"}
-    engine = engine_of({"vi": texts, "sw": texts}, settings={"retrieval.passage_length": 2})
+    settings = {"retrieval.model": "interpolated", "retrieval.passage_length": 2, "translation.method": "none"}
+    engine = engine_of({"vi": texts, "sw": texts}, settings=settings)
     joined, plain = (engine.search("sinh nam", lang=lang, only=lang).scores for lang in ("vi", "sw"))
     assert joined == plain

@@ -26,8 +26,7 @@ def test_a_synonym_learnt_from_one_pair_reaches_the_table_of_another(engine_of):
     assert not engine.with_settings({"translation.paraphrase_weight": 0}).search("automobile", lang="en")
 
 
-def test_the_query_s_own_language_is_expanded_only_when_it_is_merged_with_others(engine_of):
-    documents = {"en": {"e": "car", "other": "cat"}, "de": {"d": "Wagen", "andere": "Katze"}}
-    engine = engine_of(documents, {("en", "de"): [("car", "Wagen"), ("automobile", "Wagen")]})
-    assert set(engine.search("automobile", lang="en").ids) == {"e", "d"}
-    assert not engine.search("automobile", lang="en", only="en")
+def test_a_short_word_is_found_at_either_end_of_a_compound(engine_of):
+    documents = {"de": {"first": "Flugbetriebsleiter", "last": "Langstreckenflug", "unrelated": "Fluss"}}
+    engine = engine_of(documents, {("en", "de"): [("flight", "Flug")]})
+    assert set(engine.search("flight", lang="en").ids) == {"first", "last"}

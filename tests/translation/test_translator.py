@@ -39,8 +39,26 @@ def test_psq_keeps_both_senses_and_shifts_their_weights(demo_engine):
         return {alternative.word: alternative.weight for alternative in word.alternatives}
 
     table, river, money = weights("bank river", False), weights("bank river flood"), weights("bank loan interest")
-    assert 0 < river["Bank"] < money["Bank"] <= table["Bank"]
-    assert 0 < money["Ufer"] < river["Ufer"] <= table["Ufer"]
+    assert 0 < river["Bank"] < money["Bank"] <= 1
+    assert 0 < money["Ufer"] < table["Ufer"] < river["Ufer"] <= 1
+
+
+def test_the_reranker_raises_a_faint_link_unless_it_is_off(engine_of):
+    bitext = [("sheet", "Blatt")] * 2 + [("sheet", "Tabelle")] + [("table", "Tabelle")] * 9
+    plain = {"lexicon.agreement": False, "translation.paraphrase_weight": 0, "translation.variant_weight": 0}
+    engine = engine_of({"de": {"a": "Tabelle", "b": "Blatt"}}, {("en", "de"): bitext}, plain)
+
+    def faint_link(settings):
+        (hit,) = (hit for hit in engine.with_settings(settings).search("sheet", lang="en") if hit.id == "a")
+        return hit.explanation.words[0].matches[0].weight
+
+    table = faint_link({"translation.rerank": False})
+    assert table == faint_link({"translation.rerank_weight": 0}) < 0.1
+    sheet = engine._assembly.models.direction("en", "de", "standard").query
+    likeliest, faint = sheet.table.p_given_generated[sheet.table.row(sheet.vocabulary.terms.find("sheet"))]
+    assert faint_link({}) == pytest.approx(table**0.6 * (faint / likeliest) ** 0.125)
+    shown = engine.translate("sheet", lang="en", to="de").words[0].alternatives[1]
+    assert (shown.word, shown.table, shown.weight) == ("Tabelle", pytest.approx(table), pytest.approx(faint_link({})))
 
 
 def test_best_searches_with_one_word_for_each(demo_engine):

@@ -44,6 +44,7 @@ class RetrievalModel(Protocol):
     length_scores: Floats
     length_factors: Floats
     saturates: bool
+    counts_documents: bool  # whether p(q|C) is from document frequencies
     proximity: Proximity | None  # rescores the top documents
 
     def weighting(self, words: Statistics) -> Weighting: ...

@@ -18,7 +18,14 @@ class QueryLikelihood:
 
     saturates = False
 
-    def __init__(self, count_weights: Floats, collection_weights: Floats, proximity: Proximity | None = None) -> None:
+    def __init__(
+        self,
+        count_weights: Floats,
+        collection_weights: Floats,
+        proximity: Proximity | None = None,
+        counts_documents: bool = False,
+    ) -> None:
+        self.counts_documents = counts_documents
         self.proximity = proximity
         self.length_scores = np.log(collection_weights)
         # Dirichlet's differ only by rounding, and ones that are all alike need no looking up.
