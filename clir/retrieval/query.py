@@ -108,10 +108,13 @@ class Statistics:
     document_shares: Floats  # of the documents, those that hold the word
 
     @classmethod
-    def of(cls, queries: Queries, postings: Postings, general_weight: float, counts_documents: bool) -> "Statistics":
-        estimate = postings.probabilities_by_documents if counts_documents else postings.term_probabilities
-        own = queries.sum_by_word(queries.weights * estimate(queries.terms))
-        general = np.where(np.isnan(queries.general_probabilities), own, queries.general_probabilities)
+    def of(cls, queries: Queries, postings: Postings, general_weight: float, is_robust: bool) -> "Statistics":
+        """A robust p(q|C) counts documents. Where no training text gives a word's frequency, its best link's does."""
+        estimate = postings.probabilities_by_documents if is_robust else postings.term_probabilities
+        own = guess = queries.sum_by_word(queries.weights * estimate(queries.terms))
+        if is_robust:
+            guess = own / np.maximum(queries.strongest_weights(), UNSEEN)
+        general = np.where(np.isnan(queries.general_probabilities), guess, queries.general_probabilities)
         # Against the collection alone, a faint translation would weigh as much as a sure one.
         probabilities = own + general_weight * (general - own)
         holding = queries.sum_by_word(queries.weights * postings.document_frequencies[queries.terms])

@@ -54,7 +54,7 @@ class Searcher:
         return length_levels(self.model.length_scores, self.index.postings.doc_lengths)
 
     def statistics(self, queries: Queries) -> Statistics:
-        return Statistics.of(queries, self.index.postings, self._settings.general_weight, self.model.counts_documents)
+        return Statistics.of(queries, self.index.postings, self._settings.general_weight, self.model.robust_background)
 
     def search(
         self, queries: Queries, statistics: Statistics, k: int, vectors: QueryVectors | None = None

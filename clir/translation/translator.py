@@ -45,7 +45,7 @@ def _chosen(token: Token, found: Candidates, choice: Choice, collection: Vocabul
 
 
 class PassThrough:
-    """Leaves the words as they are: for documents in the query's language, and for `translation.method=none`."""
+    """Leaves the words as they are: for `translation.method=none`, and for `best` and `nbest` within one language."""
 
     def __init__(self, query_lang: str, doc_analyser: Analyser, index: LanguageIndex | None) -> None:
         self.doc_analyser = doc_analyser

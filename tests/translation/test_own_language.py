@@ -21,6 +21,11 @@ def test_without_tables_a_compound_finds_its_parts_below_itself(engine_of):
     assert (ids[:2], set(ids[2:])) == (["exact", "parts"], {"a", "b"})
 
 
+def test_without_tables_a_faint_likeness_counts_for_less_than_an_exact_match(engine_of):
+    documents = {"exact": "Hund", "faint": "Logistiktechniker"} | {f"d{n}": f"x{n}" for n in range(50)}
+    assert engine_of({"de": documents}).search("Hund Logistikleiter", lang="de").ids == ["exact", "faint"]
+
+
 def test_a_synonym_is_found_below_the_word_however_sure_the_table_is(engine_of):
     documents = {"en": {"exact": "automobile", "synonym": "car", "other": "cat"}}
     engine = engine_of(documents, {("en", "de"): [("car", "Wagen"), ("automobile", "Wagen")] * 50})

@@ -16,7 +16,7 @@ _LEAST_SATURATION = 1e-100
 
 class Bm25:
     saturates = True
-    counts_documents = False
+    robust_background = False
     proximity: Proximity | None = None
 
     def __init__(self, lengths: Lengths, settings: RetrievalSettings) -> None:

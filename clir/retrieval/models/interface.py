@@ -44,7 +44,7 @@ class RetrievalModel(Protocol):
     length_scores: Floats
     length_factors: Floats
     saturates: bool
-    counts_documents: bool  # whether p(q|C) is from document frequencies
+    robust_background: bool  # see `Statistics.of`
     proximity: Proximity | None  # rescores the top documents
 
     def weighting(self, words: Statistics) -> Weighting: ...

@@ -23,9 +23,9 @@ class QueryLikelihood:
         count_weights: Floats,
         collection_weights: Floats,
         proximity: Proximity | None = None,
-        counts_documents: bool = False,
+        robust_background: bool = False,
     ) -> None:
-        self.counts_documents = counts_documents
+        self.robust_background = robust_background
         self.proximity = proximity
         self.length_scores = np.log(collection_weights)
         # Dirichlet's differ only by rounding, and ones that are all alike need no looking up.

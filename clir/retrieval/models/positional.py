@@ -23,4 +23,4 @@ def positional(lengths: Lengths, settings: RetrievalSettings) -> QueryLikelihood
     sizes, enough = np.maximum(lengths.each, 1), _LONG_ENOUGH * lengths.mean
     log_priors = settings.length_weight * np.log(sizes * (1 + enough) / (sizes + enough))
     proximity = Proximity(odds, settings.passage_length, settings.nearby_weight, log_priors)
-    return QueryLikelihood(counts, collection, proximity, counts_documents=True)
+    return QueryLikelihood(counts, collection, proximity, robust_background=True)
