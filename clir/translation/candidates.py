@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, compress
 from operator import attrgetter
 
 import numpy as np
@@ -34,11 +34,10 @@ class Slot:
 
     def units(self) -> Longs:
         """A number for each candidate. Those of several words share one where a phrase becomes a single term."""
-        numbers: dict[str | int, int] = {}
-        keys = (
-            term if shared else at for at, (term, shared) in enumerate(zip(self.terms, self.in_phrase, strict=True))
-        )
-        return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
+        units, firsts = np.arange(len(self)), dict[str, int]()
+        for at in compress(range(len(self)), self.in_phrase):
+            units[at] = firsts.setdefault(self.terms[at], at)
+        return units
 
     def __len__(self) -> int:
         return len(self.words)
