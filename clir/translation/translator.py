@@ -18,7 +18,7 @@ from clir.text.vocabulary import Vocabulary
 from clir.translation.candidates import Candidates, Slot
 from clir.translation.choices import Choice, without_banned
 from clir.translation.in_phrase import NO_PHRASE, PhraseLinker, Spans, usual_terms, within_phrases
-from clir.translation.links import FAINTEST, Linker
+from clir.translation.links import FAINTEST, Linker, Links, Row
 from clir.translation.pair import Side
 from clir.translation.reranker import Lattice, Reranker
 from clir.translation.result import Reading
@@ -30,6 +30,10 @@ Choices = Mapping[str, Choice]  # by the query word's term
 _MOST_LINKS = 100
 # Enough for the topics of an experiment, whose variants then share their translations.
 _REMEMBERED_QUERIES = 5000
+
+
+def _pruned(links: Links) -> Links:
+    return links.take(links.channel >= FAINTEST).likeliest(_MOST_LINKS)
 
 
 def _untranslated(tokens: list[Token], collection: Vocabulary | None) -> Slot:
@@ -112,6 +116,8 @@ class Translator:
         self._known = known
         self._settings = settings
         self._into_collection = Renumbering(destination.target.vocabulary.terms, destination.collection.terms)
+        # A word may come again in another phrase.
+        self._rows = Remembering[Token, Row](lambda tokens: self._links(tokens).rows())
         self._candidates = Remembering(self._find_candidates)
         self._remembered = Remembering[tuple[Token, ...], WeighedQuery](self._translate, _REMEMBERED_QUERIES)
 
@@ -152,13 +158,16 @@ class Translator:
         typed = [slot for token, slot in zip(tokens, lattice, strict=True) if token.emphasis == 1]
         return self._reranker.readings(typed) if self._reranker else []
 
+    def _links(self, tokens: Sequence[Token]) -> Links:
+        return _pruned(self._linker.links(tokens))
+
     def _find_candidates(self, words: list[tuple[Token, Spans]]) -> list[Candidates]:
         tokens = [token for token, _ in words]
         vocabulary, terms = self._destination.target.vocabulary, terms_of(tokens)
-        links, usual = self._linker.links(tokens), set[tuple[int, int]]()
+        usual = set[tuple[int, int]]()
+        links = Links.of_rows(self._rows(tokens)) if self._phrases else self._links(tokens)
         if self._phrases and (of_phrases := self._phrases.links([spans for _, spans in words])):
-            links, usual = within_phrases(links, of_phrases), usual_terms(of_phrases)
-        links = links.take(links.channel >= FAINTEST).likeliest(_MOST_LINKS)
+            links, usual = _pruned(within_phrases(links, of_phrases)), usual_terms(of_phrases)
         ids, table = self._into_collection(links.terms), np.minimum(links.channel, 1)
         weights = self._reranker.weights(links) if self._reranker else table
         sizes = np.minimum(np.diff(links.offsets), self._settings.candidates)
