@@ -37,12 +37,18 @@ def report_merged(bench: Workbench) -> None:
         _embed(bench, tasks[0].collection)
     searches = {name: _changes(name) for name in METHODS if name != "rescored"}
     searches["hybrid, `abstaining-softmax`"] = f"{searches['hybrid']} merge.method=abstaining-softmax"
-    searches["hybrid, approximate"] = f"{searches['hybrid']} dense.exact_passages=0"
     rows = (
         [name, *(Scores.mean(bench.score(task, changes) for task in tasks).all for tasks in kinds.values())]
         for name, changes in searches.items()
     )
     print_table("All languages at once, MAP", ["Search", *kinds], rows)
+
+
+def report_approximate(bench: Workbench) -> None:
+    task = Task("office-uneven", prefix="e")
+    _embed(bench, task.collection)
+    row = [f"{bench.score(task, f'dense.method=hybrid {more}').all:.4f}" for more in ("", "dense.exact_passages=0")]
+    print_table("office-uneven, entries, hybrid MAP", ["Exact", "Approximate"], [row])
 
 
 def report_cost(bench: Workbench) -> None:

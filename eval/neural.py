@@ -1,11 +1,12 @@
 """Prints the neural tables of docs/results.md: `python eval/neural.py DATA`, after `pip install '.[neural]'`."""
 
-from dense import report_cost, report_merged
+from dense import report_approximate, report_cost, report_merged
 from networks import report_perplexity, report_rerankers
 from workbench import print_reports
 
 REPORTS = {
     "merged": report_merged,
+    "approximate": report_approximate,
     "cost": report_cost,
     "rerankers": report_rerankers,
     "perplexity": report_perplexity,
