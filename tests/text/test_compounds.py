@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from clir.session import Session
 from clir.text.analyser import analyser_for
 from clir.text.compounds import Compounds
 from clir.text.strings import Strings
@@ -45,6 +46,12 @@ def test_the_parts_of_an_unknown_compound_are_translated_as_separate_words(engin
     assert hits.ids == ["both", "one"]
     assert [word.word for word in hits[0].explanation.words] == ["Seitenumbruch", "Seiten", "umbruch"]
     assert len(hits.translations["en"].readings[0].words) == 1
+
+
+def test_a_pinned_compound_is_searched_for_only_as_it_was_pinned(engine):
+    session = Session(engine._assembly, "de", None, 10)
+    session.decide("Seitenumbruch", ["en:food"], pinned=True)
+    assert session.search("Seitenumbruch").ids == ["other"]
 
 
 @pytest.mark.parametrize("settings", [{"translation.variant_weight": 0}, {"translation.method": "best"}])
