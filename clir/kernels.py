@@ -141,7 +141,7 @@ def grown(array: Array, size: int) -> Array:
 
 @leaf_kernel
 def first_at_least(values: Ints | Longs, low: int, high: int, wanted: int) -> int:
-    """A binary search of a sorted range. It compiles far more quickly than `np.searchsorted`."""
+    """The first place in a sorted range whose value is not below `wanted`, or `high`."""
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if values[middle] < wanted else (low, middle)

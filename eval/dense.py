@@ -10,7 +10,7 @@ from clir import Engine, build_index, embed_documents
 from clir.formats.config import read_config
 from markdown_tables import print_table
 from tasks import Task
-from workbench import LANGS, Scores, Workbench
+from workbench import LANGS, Workbench
 
 _HYBRID = read_config(Path(__file__).parents[1] / "configs" / "hybrid.yaml")
 METHODS: dict[str, dict[str, object]] = {
@@ -37,10 +37,7 @@ def report_merged(bench: Workbench) -> None:
         _embed(bench, tasks[0].collection)
     searches = {name: _changes(name) for name in METHODS if name != "rescored"}
     searches["hybrid, `abstaining-softmax`"] = f"{searches['hybrid']} merge.method=abstaining-softmax"
-    rows = (
-        [name, *(Scores.mean(bench.score(task, changes) for task in tasks).all for tasks in kinds.values())]
-        for name, changes in searches.items()
-    )
+    rows = ([name, *(bench.mean_map(tasks, changes) for tasks in kinds.values())] for name, changes in searches.items())
     print_table("All languages at once, MAP", ["Search", *kinds], rows)
 
 

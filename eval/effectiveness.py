@@ -2,7 +2,6 @@
 
 from collections import Counter
 from itertools import product, starmap
-from statistics import mean
 
 from approximations import report_approximations
 from clir.merge.merger import METHODS
@@ -54,7 +53,7 @@ def report_translation(bench: Workbench) -> None:
 
     def row(method: str, rerank: bool) -> list[object]:
         changes = f"translation.method={method} translation.rerank={rerank}"
-        each = (mean(bench.score(task, changes).all for task in tasks) for tasks in kinds.values())
+        each = (bench.mean_map(tasks, changes) for tasks in kinds.values())
         return [f"`{method}`", "" if method == "none" else "on" if rerank else "off", *each]
 
     rows = starmap(row, [*product(("psq", "nbest", "best"), (True, False)), ("none", False)])
@@ -88,7 +87,7 @@ def report_models(bench: Workbench) -> None:
 
     def row(model: str, method: str) -> list[object]:
         changes = f"retrieval.model={model} translation.method={method}"
-        each = (mean(bench.score(task, changes).all for task in tasks) for tasks in kinds.values())
+        each = (bench.mean_map(tasks, changes) for tasks in kinds.values())
         return [f"`{model}`", f"`{method}`", *each]
 
     rows = starmap(row, [*product(MODELS, ["none"]), ("positional", "psq")])

@@ -5,7 +5,7 @@ from unittest.mock import patch
 from clir.text import joining
 from markdown_tables import print_table
 from tasks import ENGLISH_COLLECTIONS, Task
-from workbench import LANGS, SMALL_LANGS, Scores, Workbench
+from workbench import LANGS, SMALL_LANGS, Workbench
 
 _SWITCHED_OFF = {
     "Dropping stop words": "translation.drop_stop_words=false",
@@ -32,7 +32,7 @@ _KINDS = {
 
 def report_parts(bench: Workbench) -> None:
     def figures(changes: str) -> list[float]:
-        return [Scores.mean(bench.score(task, changes) for task in tasks).all for tasks in _KINDS.values()]
+        return [bench.mean_map(tasks, changes) for tasks in _KINDS.values()]
 
     rows = ([name, *_differences(figures(""), figures(changes))] for name, changes in _SWITCHED_OFF.items())
     print_table("MAP with a part minus MAP without it", ["Part", *_KINDS], rows)

@@ -2,7 +2,7 @@
 
 from markdown_tables import print_table
 from tasks import Task
-from workbench import SMALL_LANGS, Scores, Workbench
+from workbench import SMALL_LANGS, Workbench
 
 _TOPIC_STEP = 3
 _TRAININGS = (
@@ -27,8 +27,8 @@ def report_rerankers(bench: Workbench) -> None:
     def row(training: str) -> list[str]:
         other = bench.with_language_models(training)
         tasks = [Task("xquad", "en", lang, step=_TOPIC_STEP) for lang in SMALL_LANGS]
-        each = (Scores.mean(other.score(task, changes) for task in tasks) for changes in _SEARCHES.values())
-        return [f"`{training}`" if training else "default", *(f"{scores.all:.4f}" for scores in each)]
+        each = (other.mean_map(tasks, changes) for changes in _SEARCHES.values())
+        return [f"`{training}`" if training else "default", *(f"{value:.4f}" for value in each)]
 
     header = ["Training", *_SEARCHES]
     print_table("XQuAD, English topics, four small pairs, MAP", header, map(row, _TRAININGS))

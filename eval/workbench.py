@@ -71,8 +71,8 @@ class Workbench:
     def merged(self, collection: str, changes: str = "", query_lang: str = "en") -> Scores:
         return self.score(Task(collection, query_lang), changes)
 
-    def english(self, collection: str, changes: str = "") -> float:
-        return self.score(Task(collection, "en", "en"), changes).all
+    def mean_map(self, tasks: Iterable[Task], changes: str = "") -> float:
+        return mean(self.score(task, changes).all for task in tasks)
 
     def run(self, task: Task, changes: str = "", topics: Mapping[str, str] | None = None) -> Run:
         engine = self.engine(task.collection, task.query_lang).with_settings(_parsed(changes))

@@ -22,10 +22,10 @@ from clir.kernels import (
     kernel,
     leaf_kernel,
     offsets_of,
-    tally,
 )
 from clir.lexicon.table import Table
 from clir.text.corpus import Corpus
+from clir.text.occurrences import Occurrences
 
 # One sentence may be misaligned, so a phrase must be translated alike in two. A dictionary entry counts as two.
 _LEAST_COUNT = 2
@@ -51,15 +51,15 @@ class Phrases:
     @classmethod
     def learn(cls, words: Corpus, others: Corpus, is_sentence: NDArray[np.bool_], table: Table) -> "Phrases":
         """The corpora are the two sides of the training pairs, without stop words. `table` has a row for each word."""
-        starts = offsets_of(tally(words.tokens, words.term_count))
-        places, pairs = _occurrences(frozen(words.tokens), frozen(words.offsets), starts)
+        found = Occurrences.of(words)
+        starts, positions, pairs = found.offsets, found.positions, found.texts
         is_entry = ~is_sentence & (np.maximum(words.lengths, others.lengths) <= _LONGEST_ENTRY)
         texts = frozen(words.tokens), frozen(words.offsets), frozen(others.tokens), frozen(others.offsets)
         strengths = (table.p_generated_given * table.p_given_generated).astype(np.float32, copy=False)
         cells = frozen(table.offsets), frozen(table.given), strengths
 
         def of_words(span: tuple[int, int]) -> tuple[Longs, Longs, Singles]:
-            bounds, links = _links(*span, starts, places, pairs, is_entry, others.term_count, texts, cells)
+            bounds, links = _links(*span, starts, positions, pairs, is_entry, others.term_count, texts, cells)
             for word in np.flatnonzero(np.diff(bounds) > 1).tolist():
                 links[bounds[word] : bounds[word + 1]].sort()
             return _shares(bounds, links)
@@ -78,19 +78,8 @@ class Phrases:
 
 
 @kernel
-def _occurrences(tokens: Ints, offsets: Longs, starts: Longs) -> tuple[Ints, Ints]:
-    """Grouped by term: each token's place within its text, and that text."""
-    places, texts, free = np.empty(len(tokens), np.int32), np.empty(len(tokens), np.int32), starts.copy()
-    for text in range(len(offsets) - 1):
-        for at in range(offsets[text], offsets[text + 1]):
-            places[free[tokens[at]]], texts[free[tokens[at]]] = at - offsets[text], text
-            free[tokens[at]] += 1
-    return places, texts
-
-
-@kernel
 def _links(
-    first: int, last: int, starts: Longs, places: Ints, pairs: Ints, is_entry: NDArray[np.bool_], other_count: int,
+    first: int, last: int, starts: Longs, positions: Ints, pairs: Ints, is_entry: NDArray[np.bool_], other_count: int,
     texts: tuple[Ints, Longs, Ints, Longs], cells: tuple[Longs, Ints, Singles],
 ) -> tuple[Longs, Longs]:  # fmt: skip
     """For each of a range of words, `context << 32 | term` each time that it is aligned so. Also their offsets.
@@ -104,7 +93,7 @@ def _links(
         for cell in range(rows[word], rows[word + 1]):
             row[columns[cell]] = strengths[cell]
         for at in range(starts[word], starts[word + 1]):
-            pair, place, best, strongest = pairs[at], places[at], -1, 0.0
+            pair, place, best, strongest = pairs[at], positions[at] - offsets[pairs[at]], -1, 0.0
             own = tokens[offsets[pair] : offsets[pair + 1]]
             other = other_tokens[other_offsets[pair] : other_offsets[pair + 1] if len(own) > 1 else 0]
             for term in other:

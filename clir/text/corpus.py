@@ -47,18 +47,13 @@ class Corpus:
         )
 
     def without_joined(self) -> "Corpus":
-        if not self._has_joined():
-            return self
-        joined_before = np.searchsorted(np.flatnonzero(self.tokens < 0), self.offsets)
-        return Corpus(self.tokens[self.tokens >= 0], self.offsets - joined_before, self.term_count)
+        return self._dropping(self.tokens < 0) if self._has_joined() else self
 
     def without(self, terms: Ints) -> "Corpus":
         """It must have no joined terms."""
-        is_kept = np.ones(self.term_count, bool)
-        is_kept[terms] = False
-        kept = is_kept[self.tokens]
-        dropped_before = np.searchsorted(np.flatnonzero(~kept), self.offsets)
-        return Corpus(self.tokens[kept], self.offsets - dropped_before, self.term_count)
+        is_unwanted = np.zeros(self.term_count, bool)
+        is_unwanted[terms] = True
+        return self._dropping(is_unwanted[self.tokens])
 
     def between(self, first: int, last: int) -> "Corpus":
         offsets = self.offsets[first : last + 1]
@@ -69,6 +64,10 @@ class Corpus:
             return self
         lengths = self.lengths
         return Corpus(self.tokens[np.repeat(wanted, lengths)], offsets_of(lengths[wanted]), self.term_count)
+
+    def _dropping(self, unwanted: NDArray[np.bool_]) -> "Corpus":
+        dropped_before = np.searchsorted(np.flatnonzero(unwanted), self.offsets)
+        return Corpus(self.tokens[~unwanted], self.offsets - dropped_before, self.term_count)
 
     def _has_joined(self) -> bool:
         return bool(self.tokens.min(initial=0) < 0)
