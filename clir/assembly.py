@@ -1,6 +1,5 @@
 """Puts indexes, models and settings together into pipelines. `Engine` is its public face."""
 
-import logging
 from collections.abc import Iterable, Mapping
 from functools import cache, partial
 from operator import attrgetter
@@ -11,6 +10,7 @@ from clir.dense.choosing import query_encoder
 from clir.dense.similarity import similarity_for
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex, indexed_language, open_index
+from clir.logs import logger_of
 from clir.neural.encoder import Encoder, Recipe
 from clir.pipeline import Leg, Pipeline
 from clir.query_analysis import QueryAnalyser
@@ -26,7 +26,7 @@ from clir.translation.result import Translation
 from clir.translation.routing import Translators
 from clir.translation.translator import PassThrough, Translator, Wordless
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 Folder = str | PathLike[str]
 Languages = str | Iterable[str] | None

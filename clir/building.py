@@ -1,6 +1,5 @@
 """Builds and changes indexes, for the command line and the Python API alike."""
 
-import logging
 from collections.abc import Iterable, Mapping
 from functools import partial
 from os import PathLike
@@ -14,11 +13,12 @@ from clir.formats.given import GivenDocuments, documents_from
 from clir.formats.reading.options import ReadOptions
 from clir.index.building import IfPresent, Indexed, add_language, delete_from_language
 from clir.index.language_index import LanguageIndex, indexed_language, open_index
+from clir.logs import logger_of
 from clir.settings import Settings
 from clir.storage.store import Store
 from clir.text.languages import resolve_language
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 
 def build_index(

@@ -1,6 +1,5 @@
 """The public way to search: one query, or a run of topics."""
 
-import logging
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -10,6 +9,7 @@ from clir.assembly import Assembly
 from clir.errors import abridged, at_least_one
 from clir.formats.given import GivenTopics, topics_from
 from clir.formats.reading.options import ReadOptions
+from clir.logs import logger_of
 from clir.neural.names import names_network
 from clir.progress import progress
 from clir.results import Results
@@ -18,7 +18,7 @@ from clir.settings import Settings, flatten
 from clir.text.analyser import Analyser
 from clir.translation.result import Translation
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 _BATCH_CHARACTERS = 8000
 _SLOW_BATCH_CHARACTERS = 300

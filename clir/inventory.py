@@ -1,14 +1,16 @@
 """Describes what an index or a folder of models holds, and verifies it."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from clir.dense.vectors import DENSE
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
-from clir.storage.manifest import MADE_BY
+from clir.storage.manifest import MADE_BY, Manifest
 from clir.storage.model_file import is_model_file, open_model_file
+from clir.storage.part_folders import OWN_MANIFEST
 from clir.storage.store import Part, Store
 from clir.text.provenance import warn_if_outdated
 
@@ -28,10 +30,13 @@ def verify(folder: Path) -> Iterator[tuple[str, int | ClirError]]:
         yield part.origin, part.arrays.size
         return
     store = Store.at(folder)
-    for name in store.names():
+    store.warn_of_strays()
+    for name, entry in sorted(store.manifest().parts.items()):
         try:
             part = store.read(name)
             part.arrays.check_all()
+            with suppress(FileNotFoundError):  # format 1 has none
+                Manifest.read(folder / entry["folder"] / OWN_MANIFEST)
         except ClirError as error:
             yield name, error
         else:

@@ -1,6 +1,5 @@
 """How hot loops are compiled and spread over cores, and the array types that they take."""
 
-import logging
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -9,8 +8,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
 from numpy.typing import NDArray
+
+from clir.kernel_cache import KernelCache
 
 Bytes = NDArray[np.uint8]
 Ints = NDArray[np.int32]
@@ -22,6 +22,9 @@ Array = TypeVar("Array", bound=NDArray[Any])
 Given = TypeVar("Given")
 Made = TypeVar("Made")
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Those of the modules that have been imported.
+KERNELS: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
@@ -35,34 +38,10 @@ def leaf_kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: bool) -> Function:
-    try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
-    except RuntimeError:
-        # Neither the installation nor the user's cache folder can be written, so each command compiles afresh.
-        compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    compiled._cache = KernelCache(function)
+    KERNELS.append(compiled)
     return cast(Function, compiled)
-
-
-def _say_when_compiling() -> None:
-    """Once, since the wait would otherwise look like a fault."""
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        has_said = False
-
-        def on_start(self, started: Any) -> None:
-            if not self.has_said and started.data["dispatcher"].py_func.__module__.startswith("clir."):
-                self.has_said = True
-                logging.getLogger(__name__).info(
-                    "compiling for this machine, which is done once and can take half a minute"
-                )
-
-        def on_end(self, ended: Any) -> None:
-            pass
-
-    event.register("numba:compile", Listener())
-
-
-_say_when_compiling()
 
 
 def frozen(array: Array) -> Array:

@@ -1,6 +1,5 @@
-"""Progress bars on standard error, which stay off until the command line turns them on; and silence."""
+"""Progress bars on standard error, which stay off until the command line turns them on."""
 
-import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -21,18 +20,6 @@ def showing_progress(wanted: bool) -> Iterator[None]:
 
 def is_shown() -> bool:
     return _wanted.get()
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Drops the notes and warnings of work that has already given them once."""
-    logger = logging.getLogger("clir")
-    level = logger.level
-    logger.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
 
 
 @contextmanager

@@ -1,16 +1,16 @@
 """Shows the results of a query, as text or as JSON."""
 
-import logging
 from dataclasses import asdict
 
 from rich.text import Text
 
 from clir.cli.display import show, show_table
 from clir.cli.messages import printable, say_json
+from clir.logs import logger_of
 from clir.results import Explanation, Hit, Results
 from clir.translation.result import Translation
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 
 def show_results(results: Results, explain: bool = False) -> None:

@@ -1,6 +1,5 @@
 """The REPL's prompt: editing, history and completion."""
 
-import logging
 import re
 import sys
 from collections.abc import Iterable, Iterator
@@ -14,10 +13,11 @@ from prompt_toolkit.output import create_output
 
 from clir.cli.messages import printable
 from clir.cli.repl_commands import COMMANDS
+from clir.logs import logger_of
 from clir.session import Session
 from clir.settings import KEYS, choices_of
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 
 def typed_lines(session: Session) -> Iterator[str]:

@@ -1,16 +1,15 @@
 """Gives a stored language vectors, or takes them away. Its other arrays are copied as they are."""
 
-import logging
-
 from clir.dense.choosing import encoder_for
 from clir.dense.vectors import DENSE, StoredVectors
 from clir.dense.writing import VectorWriter
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
+from clir.logs import logger_of
 from clir.settings import Settings
 from clir.storage.store import Draft, Part, Store
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 
 def add_vectors(store: Store, lang: str, settings: Settings, replace: bool) -> int:

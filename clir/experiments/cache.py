@@ -3,7 +3,6 @@
 import glob
 import hashlib
 import json
-import logging
 from collections import Counter
 from collections.abc import Callable
 from functools import cache
@@ -15,10 +14,11 @@ from clir.formats.collection import Input
 from clir.formats.output import write_text
 from clir.formats.reading.sources import Source, is_dataset, is_url
 from clir.formats.reading.unpacking import files_in
+from clir.logs import logger_of
 from clir.neural.names import HUB_NAME, located
 from clir.text.provenance import library_versions
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 
 class StageCache:

@@ -9,7 +9,8 @@ from clir.engine import Engine
 from clir.errors import ClirError
 from clir.evaluation.topics import align_topics
 from clir.formats.qrels import Qrels
-from clir.progress import progress, quietly
+from clir.logs import quietly
+from clir.progress import progress
 from clir.scoring import evaluate
 from clir.settings import Settings, flatten
 

@@ -1,6 +1,5 @@
 """Reads documents from JSON, tables, TREC's SGML or files of plain text, telling which from the content."""
 
-import logging
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import PurePath
@@ -18,8 +17,9 @@ from clir.formats.reading.rows import Layout, Row, column_name, read_table
 from clir.formats.reading.sgml import Element, fields_of, plain_text, read_elements
 from clir.formats.reading.sources import Source, is_dataset
 from clir.formats.squad import looks_like_squad, read_squad
+from clir.logs import logger_of
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 FORMATS = "jsonl", "json", "tsv", "csv", "trec", "squad", "text"
 

@@ -1,14 +1,14 @@
 """Finds the id and the text among the named fields of a record: a JSON object, or a row under a header."""
 
-import logging
 from collections.abc import Mapping, Sequence
 
 from clir.errors import ClirError, abridged
 from clir.formats.reading.places import Place
 from clir.formats.reading.rows import column_name
+from clir.logs import logger_of
 from clir.settings import InputSettings
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 _MOST_LAYOUTS = 1000
 _WORDS_OF_PROSE = 12

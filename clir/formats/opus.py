@@ -1,6 +1,5 @@
 """Finds and reads the parallel corpora of OPUS (Tiedemann, 2012), through the API that opustools uses."""
 
-import logging
 import os
 import zipfile
 from collections.abc import Iterator
@@ -12,9 +11,10 @@ from clir.formats.bitext import read_pairs
 from clir.formats.bitext.sides import Pair
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import is_url, local_file, request
+from clir.logs import logger_of
 from clir.text.languages import language_or_none
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 _API = "https://opus.nlpl.eu/opusapi"
 

@@ -1,6 +1,5 @@
 """Reads text with a sentence on each line, for a language model."""
 
-import logging
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -12,6 +11,7 @@ from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source, check_readable
 from clir.kernels import offsets_of
+from clir.logs import logger_of
 from clir.progress import progress
 from clir.text.analyser import Token, analyser_for
 from clir.text.chunks import cut_at_spaces
@@ -20,7 +20,7 @@ from clir.text.interning import Interner
 from clir.text.strings import Strings
 from clir.text.vocabulary import Vocabulary
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 _OUTER_MARKS = re.compile(r"^\s*<s>(?!\S)|(?<!\S)</s>\s*$", re.ASCII)
 _WORD = re.compile(r"\S+", re.ASCII)

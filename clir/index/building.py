@@ -1,6 +1,5 @@
 """Adds, changes and deletes one language's documents. Any change indexes the language again, from its stored text."""
 
-import logging
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -20,6 +19,7 @@ from clir.index.remote_segmenter import RemoteSegmenter
 from clir.index.segmenter import LocalSegmenter, Segmenter
 from clir.index.segments import segment_bytes
 from clir.kernels import Bytes, Ints, Longs
+from clir.logs import logger_of
 from clir.progress import progress
 from clir.settings import Settings
 from clir.storage.arrays import nest
@@ -29,7 +29,7 @@ from clir.text.interning import Interner
 from clir.text.provenance import analysis_facts
 from clir.text.strings import Strings
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 IfPresent = Literal["refuse", "replace", "append", "update"]
 

@@ -1,6 +1,5 @@
 """Takes documents in as they are read: checks their ids and language, and hands their text on to be stored."""
 
-import logging
 from array import array
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -11,12 +10,13 @@ from clir.formats.documents import Document
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.places import Place
 from clir.kernels import Longs, offsets_of
+from clir.logs import logger_of
 from clir.progress import progress
 from clir.text.identification import other_language
 from clir.text.interning import Interner
 from clir.text.strings import Strings
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 # The unit of a place in the index itself.
 STORED = "stored document"

@@ -1,6 +1,5 @@
 """Trains both directions of an alignment model side by side, each model starting from the table of the one before."""
 
-import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -15,11 +14,12 @@ from clir.lexicon.ibm2 import Ibm2
 from clir.lexicon.one_way import OneWay, apart, together
 from clir.lexicon.positions import PositionModel
 from clir.lexicon.room import Room
+from clir.logs import logger_of
 from clir.progress import progress
 from clir.settings import LexiconSettings
 from clir.text.corpus import Corpus
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 # The stages that follow Model 1.
 MODELS: dict[str, tuple[Callable[[], PositionModel], ...]] = {"ibm1": (), "ibm2": (Ibm2,), "hmm": (Ibm2, Hmm)}

@@ -1,6 +1,5 @@
 """Where a table is kept while it is trained: in memory if it fits the budget, and otherwise in files."""
 
-import logging
 import math
 import mmap
 from pathlib import Path
@@ -10,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from clir.logs import logger_of
 from clir.storage.atomic import naming
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 _BLOCK = 1 << 20
 

@@ -1,6 +1,5 @@
 """Turns ARPA files into n-gram models, and back."""
 
-import logging
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,10 +13,11 @@ from clir.lm.contexts import END, MARK_NAMES, UNKNOWN, Contexts, Marks
 from clir.lm.models.ngram import NgramModel
 from clir.lm.ngrams import Ngrams
 from clir.lm.trie import Trie
+from clir.logs import logger_of
 from clir.text.strings import Strings
 from clir.text.vocabulary import Vocabulary
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 # What KenLM gives the unknown word in a model without one.
 WITHOUT_UNKNOWN = -100.0

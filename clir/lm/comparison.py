@@ -7,7 +7,8 @@ from clir.lm.perplexity import Predictions
 from clir.lm.recipe import Recipe
 from clir.lm.text import Text
 from clir.lm.training import train_lm
-from clir.progress import progress, quietly
+from clir.logs import quietly
+from clir.progress import progress
 
 
 def compare_methods(

@@ -1,6 +1,5 @@
 """Language models as single files: ARPA, or clir's own form, which is mapped rather than read."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,11 +14,12 @@ from clir.lm.arpa import from_arpa, save_arpa
 from clir.lm.interface import LanguageModel
 from clir.lm.models import load_model, stored_arrays
 from clir.lm.models.ngram import NgramModel
+from clir.logs import logger_of
 from clir.storage.model_file import is_model_file, open_model_file, write_model_file
 from clir.text.analyser import analyser_for
 from clir.text.provenance import analysis_facts, warn_if_outdated
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 
 @dataclass(frozen=True)

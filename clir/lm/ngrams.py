@@ -1,6 +1,5 @@
 """Smoothed n-grams over ids, in the back-off form that every smoothing method is reduced to."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -15,11 +14,12 @@ from clir.lm.interface import Scores
 from clir.lm.smoothing import METHODS
 from clir.lm.smoothing.estimates import Smoothing
 from clir.lm.trie import NO_FILLERS, Trie
+from clir.logs import logger_of
 from clir.settings import LmSettings
 from clir.storage.arrays import Arrays, arrays_of
 from clir.text.corpus import Corpus
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 # Below this, what the lower order leaves for unseen words is only rounding.
 _NOTHING_LEFT = 1e-12

@@ -1,6 +1,5 @@
 """How well a model predicts a text: token by token, and as perplexity."""
 
-import logging
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,12 +13,13 @@ from clir.kernels import Floats, Ints, offsets_of
 from clir.lm.contexts import END, Marks
 from clir.lm.interface import Predictor
 from clir.lm.text import Text
+from clir.logs import logger_of
 from clir.text.analyser import Token
 from clir.text.corpus import Corpus
 from clir.text.strings import Strings
 from clir.text.vocabulary import Vocabulary
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 # ARPA files write zero as this, or lower.
 _NEXT_TO_NOTHING = -99

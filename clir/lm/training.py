@@ -1,7 +1,5 @@
 """Trains the language model that the settings describe."""
 
-import logging
-
 import numpy as np
 
 from clir.lm.interface import LanguageModel
@@ -10,9 +8,9 @@ from clir.lm.models.mixture import Mixture
 from clir.lm.recipe import Recipe
 from clir.lm.smoothing.estimates import unfitted
 from clir.lm.text import Text
-from clir.progress import quietly
+from clir.logs import logger_of, quietly
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 
 def train_lm(text: Text, recipe: Recipe) -> LanguageModel:

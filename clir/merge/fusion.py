@@ -1,6 +1,5 @@
 """Merges finished runs, which may come from any system and may share documents."""
 
-import logging
 import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
@@ -9,11 +8,12 @@ import numpy as np
 
 from clir.errors import ClirError, abridged
 from clir.formats.runs import Ranking, Run, best_first
+from clir.logs import logger_of
 from clir.merge.lists import ScoredList
 from clir.merge.merger import METHODS
 from clir.settings import MergeSettings
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 DEFAULT_METHOD = "rrf"
 

@@ -21,6 +21,10 @@ MADE_BY = {"index": "clir index", "models": "clir train"}
 _NUMERIC = re.compile(r"[<|][biuf]([1248])")
 
 
+class DamagedManifest(ClirError):
+    pass
+
+
 @dataclass(frozen=True)
 class Manifest:
     kind: str
@@ -28,8 +32,7 @@ class Manifest:
     parts: dict[str, Any]
 
     @classmethod
-    def read(cls, folder: Path) -> "Manifest":
-        path = folder / MANIFEST
+    def read(cls, path: Path) -> "Manifest":
         try:
             content = json.loads(path.read_bytes())
             kind, version = content["format"].removeprefix("clir-"), content["version"]
@@ -40,15 +43,18 @@ class Manifest:
                 return cls(kind, version, parts)
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             pass
-        raise ClirError(
-            f"{path} is damaged, or was not written by clir. Restore it from a copy, or build again in a new folder."
-        )
+        store = path.parent if path.name == MANIFEST else path.parent.parent
+        raise DamagedManifest(f"{path} is damaged, or was not written by clir. {how_to_recover(store)}")
 
-    def write(self, folder: Path) -> None:
+    def write(self, path: Path) -> None:
         # As it will be read, since JSON has no tuples.
         content = json.loads(json.dumps({"format": f"clir-{self.kind}", "version": self.version, "parts": self.parts}))
-        with replacing(folder / MANIFEST) as file:
+        with replacing(path) as file:
             file.write(json.dumps(content | {"checksum": checksum_of(content)}, indent=1, sort_keys=True).encode())
+
+
+def how_to_recover(folder: Path) -> str:
+    return f"Restore it from a copy, or run `clir recover {folder}`."
 
 
 def check_version(path: Path, version: int) -> None:

@@ -4,27 +4,34 @@ A store has a manifest and a subfolder for each part: a language of an index, or
 A part is written under a fresh name, and counts only once the manifest names it.
 """
 
-import logging
 import secrets
-import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, Literal, cast
 
-from clir.errors import ClirError
+from clir.errors import ClirError, abridged
+from clir.logs import logger_of
 from clir.storage.arrays import ArrayWriter, MappedArrays
 from clir.storage.atomic import naming, remove_drafts, sync_file, sync_folder
-from clir.storage.manifest import FORMAT_VERSION, MADE_BY, MANIFEST, PART_FOLDER, Manifest
+from clir.storage.locks import LOCK, locked, occupying
+from clir.storage.manifest import FORMAT_VERSION, MADE_BY, MANIFEST, DamagedManifest, Manifest, how_to_recover
+from clir.storage.part_folders import (
+    ARRAYS,
+    OWN_MANIFEST,
+    SCRATCH,
+    is_settled,
+    mark,
+    name_of,
+    part_folders,
+    remove_if_marked,
+    unmark,
+)
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 Kind = Literal["index", "models"]
-
-_LOCK = ".clir-lock"
-_ARRAYS = "arrays.bin"
-_SCRATCH = ".scratch"
 
 
 @dataclass(frozen=True)
@@ -44,17 +51,17 @@ class Store:
     @classmethod
     def at(cls, folder: Path) -> "Store":
         """The store of whichever kind is there."""
-        if not (folder / MANIFEST).is_file():
+        if not _has_manifest(folder):
             raise ClirError(
                 f"{folder} has no {MANIFEST}, so it is neither an index nor models. Give one that clir made."
             )
-        return cls(folder, cast(Kind, Manifest.read(folder).kind))
+        return cls(folder, cast(Kind, Manifest.read(folder / MANIFEST).kind))
 
     def manifest(self) -> Manifest:
         """One with no parts if there is no store yet."""
-        if not (self.folder / MANIFEST).is_file():
+        if not _has_manifest(self.folder):
             return Manifest(self.kind, FORMAT_VERSION, {})
-        manifest = Manifest.read(self.folder)
+        manifest = Manifest.read(self.folder / MANIFEST)
         if manifest.kind != self.kind:
             raise ClirError(
                 f"{self.folder / MANIFEST} describes clir-{manifest.kind}, not clir-{self.kind}. "
@@ -71,12 +78,12 @@ class Store:
         while True:
             try:
                 entries = sorted(manifest.parts.items())
-                return {name: self._map(name, entry) for name, entry in entries if only in (None, name)}
-            except _Missing as missing:
+                return {name: self.map_part(name, entry) for name, entry in entries if only in (None, name)}
+            except _Missing:
                 # A writer removes a part's file just after it has put a new one in the manifest.
                 earlier, manifest = manifest, self.manifest()
                 if manifest == earlier:
-                    raise ClirError(str(missing)) from None
+                    raise
 
     def read(self, name: str) -> Part:
         return self.open(name)[name]
@@ -90,86 +97,75 @@ class Store:
     @contextmanager
     def writing(self, name: str) -> Iterator["Draft"]:
         """Other writers of this part wait. Nothing changes unless the draft is committed."""
-        self._check_writable()
-        is_new = not self.folder.exists()
-        self.folder.mkdir(parents=True, exist_ok=True)
-        folder = self.folder / f"{name}.{secrets.token_hex(6)}"
-        try:
-            with self._locked(name):
-                self._remove_leftovers(name)
+        if self.folder.exists() and not self.folder.is_dir():
+            raise ClirError(f"{self.folder} is a file. Give --{self.kind} a folder.")
+        with occupying(self.folder):
+            self._check_writable()
+            with locked(self.folder, name):
+                self._tidy(name)
+                self.warn_of_strays()
+                folder = self.folder / f"{name}.{secrets.token_hex(6)}"
                 try:
-                    folder.mkdir(parents=True)
-                    with naming(self.folder), (folder / _ARRAYS).open("wb") as file:
+                    folder.mkdir()
+                    mark(folder)
+                    with naming(self.folder), (folder / ARRAYS).open("wb") as file:
                         yield Draft(self, name, folder, file)
                 finally:
-                    self._remove_leftovers(name)
-        finally:
-            if is_new:
-                self._remove_if_unused(name)
+                    # If the manifest has been damaged meanwhile, everything stays.
+                    with suppress(ClirError):
+                        self._tidy(name)
 
     def set_entry(self, name: str, entry: Mapping[str, Any] | None) -> None:
-        with self._locked():
-            parts = {other: value for other, value in self.manifest().parts.items() if other != name}
+        with locked(self.folder):
+            parts = dict(self.manifest().parts)
+            old = parts.pop(name, None)
             if entry:
-                (self.folder / entry["folder"] / _ARRAYS).stat()
+                (self.folder / entry["folder"] / ARRAYS).stat()
                 parts[name] = entry
-            Manifest(self.kind, FORMAT_VERSION, parts).write(self.folder)
+            self.describe_parts(parts)
+            if old and (self.folder / old["folder"]).is_dir():
+                mark(self.folder / old["folder"])
+            Manifest(self.kind, FORMAT_VERSION, parts).write(self.folder / MANIFEST)
+
+    def describe_parts(self, parts: Mapping[str, Any]) -> None:
+        """Gives each its own manifest, where that is damaged or, as in format 1, missing."""
+        for name, entry in parts.items():
+            if (own := self.folder / entry["folder"] / OWN_MANIFEST).parent.is_dir():
+                try:
+                    Manifest.read(own)
+                except (DamagedManifest, FileNotFoundError):
+                    Manifest(self.kind, FORMAT_VERSION, {name: entry}).write(own)
+
+    def warn_of_strays(self) -> None:
+        """Parts that an older manifest does not know, as when it was restored from a copy."""
+        settled = [folder for folder in part_folders(self.folder) if is_settled(folder)]
+        listed = self._listed()
+        if strays := [folder.name for folder in settled if folder.name not in listed and is_settled(folder)]:
+            log.warning(
+                "%s has data that its manifest does not name: %s. Run `clir recover %s`, or delete it.",
+                self.folder, abridged(strays), self.folder,
+            )  # fmt: skip
 
     def _check_writable(self) -> None:
-        if (self.folder / MANIFEST).is_file():
+        if _has_manifest(self.folder):
             self.manifest()
-        elif self.folder.exists() and not self.folder.is_dir():
-            raise ClirError(f"{self.folder} is a file. Give --{self.kind} a folder.")
-        elif self.folder.exists() and any(self.folder.iterdir()) and not any(self.folder.glob(f"{_LOCK}*")):
+        elif any(self.folder.iterdir()) and not any(self.folder.glob(f"{LOCK}*")):
             raise ClirError(f"{self.folder} holds files that clir did not make. Give --{self.kind} a new folder.")
 
-    @contextmanager
-    def _locked(self, part: str = "", wait: bool = True) -> Iterator[bool]:
-        """The lock of a part, or that of the manifest. Yields whether it was got."""
-        from filelock import FileLock, Timeout
+    def _listed(self) -> set[str]:
+        return {entry["folder"] for entry in self.manifest().parts.values()}
 
-        lock = FileLock(self.folder / f"{_LOCK}-{part}".rstrip("-"))
-        try:
-            lock.acquire(timeout=0 if part else -1)
-        except Timeout:
-            if wait:
-                log.info("waiting for another command, which is writing %s in %s", part, self.folder)
-                lock.acquire()
-        try:
-            yield lock.is_locked
-        finally:
-            lock.release()
-
-    def _remove_leftovers(self, held: str) -> None:
-        """Replaced parts, and the drafts of commands that failed or were killed. `held` is this writer's part."""
+    def _tidy(self, held: str) -> None:
+        """Removes replaced parts, and the drafts of commands that failed. `held` is this writer's part."""
         remove_drafts(self.folder, MANIFEST)
-        for path in self._unlisted():
-            name = path.name.partition(".")[0]
-            with nullcontext(True) if name == held else self._locked(name, wait=False) as is_free, self._locked():
-                if is_free and path in self._unlisted():
-                    shutil.rmtree(path, ignore_errors=True)
+        for folder in (folder for folder in part_folders(self.folder) if not is_settled(folder)):
+            name = name_of(folder)
+            with nullcontext(True) if name == held else locked(self.folder, name, wait=False) as is_free:
+                if is_free:
+                    (unmark if folder.name in self._listed() else remove_if_marked)(folder)
 
-    def _unlisted(self) -> list[Path]:
-        """A folder that has a part's name but other files in it is the user's."""
-        listed = {entry["folder"] for entry in self.manifest().parts.values()}
-        found = []
-        for path in self.folder.iterdir():
-            with suppress(OSError):
-                if PART_FOLDER.fullmatch(path.name) and path.name not in listed and not path.is_symlink():
-                    found += [path] * all(file.name == _ARRAYS or file.suffix == _SCRATCH for file in path.iterdir())
-        return found
-
-    def _remove_if_unused(self, name: str) -> None:
-        """A first command that fails leaves no folder."""
-        with suppress(OSError):
-            locks = {self.folder / _LOCK, self.folder / f"{_LOCK}-{name}"}
-            if set(self.folder.iterdir()) <= locks:
-                for lock in locks:
-                    lock.unlink(missing_ok=True)
-                self.folder.rmdir()
-
-    def _map(self, name: str, entry: Mapping[str, Any]) -> Part:
-        path = self.folder / entry["folder"] / _ARRAYS
+    def map_part(self, name: str, entry: Mapping[str, Any]) -> Part:
+        path = self.folder / entry["folder"] / ARRAYS
         again = f"clir index --lang {name} --replace" if self.kind == "index" else "clir train"
 
         def damaged(fault: str) -> ClirError:
@@ -181,8 +177,19 @@ class Store:
             raise _Missing(damaged("is missing")) from None
 
 
-class _Missing(Exception):
+class _Missing(ClirError):
     pass
+
+
+def _has_manifest(folder: Path) -> bool:
+    """False where there is no store yet. One that has lost its manifest is refused."""
+    if (folder / MANIFEST).is_file():
+        return True
+    held = sorted({name_of(part) for part in part_folders(folder) if is_settled(part)})
+    # A first writer may have committed meanwhile.
+    if held and not (folder / MANIFEST).is_file():
+        raise ClirError(f"{folder} holds {abridged(held)}, but its {MANIFEST} is missing. {how_to_recover(folder)}")
+    return bool(held)
 
 
 class Draft:
@@ -192,12 +199,12 @@ class Draft:
         self._store = store
         self._name = name
         self._file = file
-        self.path = folder / _ARRAYS
+        self.path = folder / ARRAYS
         self.arrays = ArrayWriter(file)
 
     def scratch(self, name: str) -> Path:
         """A file on the store's own disk, which goes when the draft ends."""
-        return self.path.with_name(name + _SCRATCH)
+        return self.path.with_name(name + SCRATCH)
 
     def sync(self) -> None:
         """Puts what there is so far on the disk, which shortens the wait in `commit`."""
@@ -205,7 +212,7 @@ class Draft:
 
     def commit(self, facts: Mapping[str, Any]) -> None:
         folder = self.path.parent
-        for path in folder.glob(f"*{_SCRATCH}"):
+        for path in folder.glob(f"*{SCRATCH}"):
             path.unlink()
         entry = self.arrays.finish() | {"folder": folder.name, "facts": facts}
         sync_file(self._file)

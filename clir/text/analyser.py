@@ -1,6 +1,5 @@
 """The one path from text to terms, shared by training, indexing and queries."""
 
-import logging
 import re
 from collections.abc import Iterable
 from functools import cache, cached_property, lru_cache
@@ -9,13 +8,14 @@ from itertools import chain
 from typing import NamedTuple
 
 from clir.errors import ClirError
+from clir.logs import logger_of
 from clir.text.chunks import PUNCTUATION
 from clir.text.languages import WITH_OWN_RULES
 from clir.text.normalise import fold
 from clir.text.stem import stemmer_for
 from clir.text.tokenise import split_words
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 # The same rule as the kernel in chunks.py: no word spans ASCII white space, but `1 000` spans a space.
 _CHUNK = re.compile(r"(?:[^\t-\r ]+|(?<=[0-9]) (?=[0-9]))+")

@@ -1,6 +1,5 @@
 """Makes a corpus of each side of some sentence pairs, and finds the pairs that can be trained on."""
 
-import logging
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
@@ -8,11 +7,12 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from clir.logs import logger_of
 from clir.progress import progress
 from clir.text.corpus import Corpus, CorpusBuilder
 from clir.text.identification import look_swapped
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 _BATCH = 20_000
 _SAMPLE = 100

@@ -1,16 +1,16 @@
 """Records what analysed stored text, since another stemmer or segmenter would give terms that no longer match."""
 
-import logging
 from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
 from clir.errors import ClirError
+from clir.logs import logger_of
 from clir.storage.store import Part
 from clir.text.analyser import Analyser
 from clir.text.languages import SNOWBALL
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 # Raise this with any change to clir that gives some text other terms.
 RULES_VERSION = 1

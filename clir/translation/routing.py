@@ -1,6 +1,5 @@
 """Puts together the translator for two languages, from the models that there are."""
 
-import logging
 from collections.abc import Mapping
 from functools import cache
 
@@ -10,6 +9,7 @@ from clir.index.postings import Postings
 from clir.lm.files import SavedModel
 from clir.lm.neural import load_network
 from clir.lm.query_scorer import QueryScorer
+from clir.logs import logger_of
 from clir.neural.names import names_network
 from clir.settings import EVERY_LANGUAGE, ResourceSettings, TranslationSettings
 from clir.text.analyser import analyser_for
@@ -26,7 +26,7 @@ from clir.translation.reranker import Reranker
 from clir.translation.target import Target
 from clir.translation.translator import Destination, PassThrough, Translator
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 _PARAPHRASE_PAIRS = 10
 

@@ -1,6 +1,5 @@
 """Trains a pair's tables and language models, and adds them to a folder of models."""
 
-import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from itertools import pairwise
@@ -24,7 +23,8 @@ from clir.lm.perplexity import Predictions
 from clir.lm.recipe import Recipe
 from clir.lm.text import Text
 from clir.lm.training import train_lm
-from clir.progress import progress, quietly
+from clir.logs import logger_of, quietly
+from clir.progress import progress
 from clir.settings import LexiconSettings, LmSettings, Settings
 from clir.storage.arrays import nest
 from clir.storage.store import Part, Store
@@ -39,7 +39,7 @@ from clir.translation.pair import Side, pair_name
 from clir.transliteration.model import Transliterator
 from clir.transliteration.training import sure_pairs, train_transliterators
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 # What training takes beside its table: for the libraries and one segment, each token, and each distinct word.
 _FIXED_BYTES, _TOKEN_BYTES, _FORM_BYTES = 330 * 10**6, 15, 150

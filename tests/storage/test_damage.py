@@ -27,7 +27,9 @@ DAMAGE = {
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
-@pytest.mark.parametrize("pattern", ["index/manifest.json", "index/de.*/*", "models/manifest.json", "models/de-en.*/*"])
+@pytest.mark.parametrize(
+    "pattern", ["index/manifest.json", "index/de.*/arrays.bin", "models/manifest.json", "models/de-en.*/arrays.bin"]
+)
 def test_a_damaged_file_is_refused_by_name_with_a_remedy(clir, folder, pattern, damage):
     assert clir("check").status == 0
     (path,) = folder.glob(pattern)
@@ -39,7 +41,7 @@ def test_a_damaged_file_is_refused_by_name_with_a_remedy(clir, folder, pattern, 
 
 
 def test_check_names_every_damaged_part_and_each_can_be_built_again(clir, folder, write):
-    for path in [*folder.glob("index/de.*/*"), *folder.glob("index/ru.*/*")]:
+    for path in [*folder.glob("index/de.*/arrays.bin"), *folder.glob("index/ru.*/*")]:
         path.unlink()
     outcome = clir("check", "index")
     assert (outcome.err.count("is missing"), outcome.out.count("sound")) == (2, 2)

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -163,7 +164,9 @@ def test_a_signal_from_outside_leaves_the_index_as_it_was(work, sent, status):
     main(["index", "--lang", "en", "old.tsv"])
     before, tidy = visible(), listing()
     command = [sys.executable, "-m", "clir", "index", "--lang", "en", "-", "--replace"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    # A shell starts a job in the background with SIGINT ignored, and the command would inherit that.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=heed) as process:
         # A pipe holds far less than this, so the command is at work when the last of it has been written.
         process.stdin.write("".join(f"{number}\tcat and dog\n" for number in range(100_000)).encode())
         process.stdin.flush()

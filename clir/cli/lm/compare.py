@@ -1,14 +1,14 @@
 """`clir lm compare`."""
 
-import logging
 from argparse import ArgumentParser, Namespace
 
 from clir.cli.lm.options import add_training, lang_of, recipe_of, text_in
 from clir.cli.lm.perplexity import figures_of, shown
 from clir.cli.messages import say_json
 from clir.errors import ClirError
+from clir.logs import logger_of
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 SUMMARY = "print a table of perplexity by smoothing method and order"
 EXAMPLES = (

@@ -1,6 +1,5 @@
 """The options that the commands of `clir lm` share, and the texts and models that they name."""
 
-import logging
 import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from clir.cli.options import add_input, add_settings, reading, settings_of
 from clir.errors import ClirError
+from clir.logs import logger_of
 
 if TYPE_CHECKING:
     from clir.lm.files import SavedModel
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from clir.lm.text import Text
     from clir.text.analyser import Token
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 _SETTING_FLAGS = "model", "cutoffs", "unk_count"
 

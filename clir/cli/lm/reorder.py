@@ -1,12 +1,12 @@
 """`clir lm reorder`."""
 
-import logging
 from argparse import ArgumentParser, Namespace
 
 from clir.cli.lm.options import add_model, add_sentences, add_text_options, model_in, sentences_of
 from clir.cli.messages import say
+from clir.logs import logger_of
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 SUMMARY = "put a bag of words in its likeliest order"
 EXAMPLES = ('clir lm reorder news.arpa "rose river the"',)

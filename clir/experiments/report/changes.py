@@ -8,7 +8,7 @@ from clir.evaluation.topics import align_topics
 from clir.experiments.comparison import Comparison, Measured
 from clir.experiments.resources import Resources
 from clir.experiments.tasks import Task
-from clir.progress import quietly
+from clir.logs import quietly
 from clir.translation.result import Translation
 
 _EACH_WAY = 3

@@ -1,6 +1,5 @@
 """Reads sentence pairs and dictionary entries, telling their format from the content."""
 
-import logging
 import re
 from collections.abc import Callable, Iterator
 
@@ -16,8 +15,9 @@ from clir.formats.bitext.xliff import read_xliff
 from clir.formats.reading.files import TextFile, read_files
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source
+from clir.logs import logger_of
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 FORMATS: dict[str, Callable[[TextFile], Iterator[Pair]]] = {
     "tsv": read_rows,

@@ -1,6 +1,5 @@
 """Message catalogues in gettext's PO format."""
 
-import logging
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -8,9 +7,10 @@ from typing import Any
 from clir.formats.bitext.sides import Pair, is_reversed, one_line
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.places import Place
+from clir.logs import logger_of
 from clir.text.languages import resolve_language
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 _WHOLE_LINE = re.compile(r'\s*(?:#.*|(?:msg\w+(?:\[\d{1,3}\])?\s+)?"(?:[^"\\]++|\\.)*+"\s*)?', re.DOTALL)
 _LANGUAGE = re.compile(r"^Language: *([\w-]+)", re.MULTILINE)

@@ -1,6 +1,5 @@
 """Translation memories in TMX."""
 
-import logging
 from collections import Counter
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
@@ -9,9 +8,10 @@ from clir.errors import ClirError
 from clir.formats.bitext.sides import Pair, one_line
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.xml_elements import read_xml, text_without
+from clir.logs import logger_of
 from clir.text.languages import language_or_none, resolve_language
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 _CODES = frozenset({"bpt", "ept", "it", "ph", "ut"})
 

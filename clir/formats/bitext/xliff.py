@@ -1,14 +1,14 @@
 """Translation files in XLIFF 1.2 and 2."""
 
-import logging
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from clir.formats.bitext.sides import Pair, is_reversed, one_line
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.xml_elements import read_xml, text_without
+from clir.logs import logger_of
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 _CODES = frozenset({"bpt", "ept", "it", "ph"})
 _UNSURE_STATES = frozenset({"new", "needs-translation", "needs-review-translation", "initial"})

@@ -14,8 +14,9 @@ from clir.formats.reading.faults import Faults
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
 from clir.formats.reading.unpacking import BLOCK, BrokenOff, Member
+from clir.logs import logger_of
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 _MARKS = {(codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32", (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16"}
 # No encoding that keeps ASCII has a byte below "0" inside another character.

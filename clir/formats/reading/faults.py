@@ -1,12 +1,12 @@
 """Refuses broken records or, if the user wishes, skips and counts them."""
 
-import logging
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from clir.errors import ClirError
+from clir.logs import logger_of
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 Raw = TypeVar("Raw")
 Parsed = TypeVar("Parsed")

@@ -1,6 +1,5 @@
 """Tables, as scripts and spreadsheets write them: with tabs, semicolons, commas or spaces between the cells."""
 
-import logging
 import re
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
@@ -11,8 +10,9 @@ from typing import NamedTuple
 from clir.errors import ClirError
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.places import Line
+from clir.logs import logger_of
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 SPACES = " "
 

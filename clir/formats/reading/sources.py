@@ -1,6 +1,5 @@
 """Where input comes from: a path, standard input, or a URL that is downloaded once and then read from the cache."""
 
-import logging
 import os
 import re
 from collections.abc import Iterable
@@ -8,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from clir.errors import ClirError
+from clir.logs import logger_of, muting
 from clir.progress import progress
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 Source = str | os.PathLike[str]
 
@@ -81,10 +81,10 @@ def _fetched(source: str) -> Path:
     checksum = _CHECKSUM.fullmatch(fragment.lower())
     if fragment and not checksum:
         raise ClirError(f"{url} ends in #{fragment}, which is no checksum. Write it as in #sha256=9f86d0...")
-    pooch.get_logger().setLevel(logging.WARNING)
     cache = os.environ.get("CLIR_CACHE") or pooch.os_cache("clir")
     try:
-        return Path(pooch.retrieve(url, checksum and ":".join(checksum.groups()), path=cache, downloader=_download))
+        with muting([pooch.get_logger()]):
+            return Path(pooch.retrieve(url, checksum and ":".join(checksum.groups()), path=cache, downloader=_download))
     except ValueError as error:
         found = re.search(r"got ([0-9a-f]+)", str(error))
         if not found:

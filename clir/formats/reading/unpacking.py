@@ -2,7 +2,6 @@
 
 import bz2
 import gzip
-import logging
 import lzma
 import os
 import re
@@ -21,6 +20,7 @@ from typing import IO, Any
 from clir.errors import ClirError, abridged, over_limit
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.sources import STDIN, Source, local_file
+from clir.logs import logger_of
 from clir.settings import LimitSettings
 
 if sys.version_info >= (3, 14):
@@ -28,7 +28,7 @@ if sys.version_info >= (3, 14):
 else:
     from backports import zstd
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 BLOCK = 1 << 16
 # Small files may be as repetitive as they like.

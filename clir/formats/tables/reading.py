@@ -1,6 +1,5 @@
 """Reads the translation tables of Moses, GIZA++, fast_align and Patapsco, and those that clir exports."""
 
-import logging
 import math
 import re
 from array import array
@@ -19,10 +18,11 @@ from clir.formats.reading.places import Line
 from clir.formats.reading.rows import Layout, Row, Table, read_table
 from clir.formats.reading.sources import Source
 from clir.kernels import Floats, Ints
+from clir.logs import logger_of
 from clir.text.identification import look_swapped
 from clir.text.languages import language_or_none, resolve_language
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 FORMATS = "moses", "giza", "fast_align", "psq"
 EMPTY_WORDS = frozenset({"NULL", "<eps>"})

@@ -1,6 +1,5 @@
 """Reads topics, telling their format from the content, and chooses the parts and the language that are wanted."""
 
-import logging
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -15,9 +14,10 @@ from clir.formats.squad import looks_like_squad, read_squad
 from clir.formats.topics.parts import PART_OF, PARTS, Text, Topic
 from clir.formats.topics.records import read_json, read_rows
 from clir.formats.topics.tagged import read_tagged
+from clir.logs import logger_of
 from clir.text.languages import resolve_language
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 FORMATS = "jsonl", "json", "tsv", "csv", "trec", "squad"
 

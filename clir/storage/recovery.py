@@ -1,0 +1,70 @@
+"""Writes a store's manifest again, from the copies that its parts hold."""
+
+from contextlib import suppress
+from pathlib import Path
+from secrets import token_hex
+from typing import Any, cast
+
+from clir.errors import ClirError
+from clir.logs import logger_of
+from clir.storage.locks import locked
+from clir.storage.manifest import FORMAT_VERSION, MANIFEST, DamagedManifest, Manifest
+from clir.storage.part_folders import ARRAYS, OWN_MANIFEST, is_marked, is_settled, part_folders, unmark
+from clir.storage.store import Kind, Store
+
+log = logger_of(__name__)
+
+
+def recover(folder: Path) -> list[str]:
+    """Returns the names of the parts that it put back. It deletes nothing."""
+    if not any(part_folders(folder)):
+        raise ClirError(f"{folder} holds no part of an index or of models. Give a folder that clir made.")
+    path = folder / MANIFEST
+    with locked(folder):
+        known = None
+        with suppress(DamagedManifest, FileNotFoundError):
+            known = Manifest.read(path)
+        kind, parts, found = known and known.kind, dict(known.parts if known else {}), dict[str, Any]()
+        listed = {entry["folder"] for entry in parts.values()}
+        # Of two copies of a part, one that a writer had finished with comes first, and then the later one.
+        for part in sorted(part_folders(folder), key=lambda part: (is_marked(part), -_written_at(part))):
+            if part.name in listed or (is_marked(part) and (known or not (part / OWN_MANIFEST).exists())):
+                continue
+            try:
+                kind, name, entry = _described(part, kind)
+            except ClirError as error:
+                if is_settled(part):
+                    log.warning("%s is left out: %s", part.name, error)
+                continue
+            if name in found or (name in parts and (folder / parts[name]["folder"] / ARRAYS).exists()):
+                log.warning("%s is left out, as a second copy of %s. Delete it if you do not need it.", part, name)
+            else:
+                found[name] = entry
+        if not kind or not (found or known):
+            raise ClirError(f"nothing in {folder} can be recovered. Restore {MANIFEST}, or build in a new folder.")
+        Store(folder, cast(Kind, kind)).describe_parts(parts)
+        if found:
+            if not known and path.exists():
+                path.rename(path.with_name(f"{MANIFEST}.{token_hex(4)}.damaged"))
+            Manifest(kind, FORMAT_VERSION, parts | found).write(path)
+            for entry in found.values():
+                unmark(folder / entry["folder"])
+    return sorted(found)
+
+
+def _described(part: Path, kind: str | None) -> tuple[str, str, Any]:
+    """Its kind, its name and its entry, once every checksum has matched."""
+    try:
+        own = Manifest.read(part / OWN_MANIFEST)
+    except (DamagedManifest, FileNotFoundError):
+        raise ClirError(f"its {OWN_MANIFEST} is damaged or missing. Release 0.1.0 wrote none.") from None
+    if len(own.parts) != 1 or kind not in (None, own.kind):
+        raise ClirError("it belongs to another kind of store.")
+    ((name, entry),) = own.parts.items()
+    entry |= {"folder": part.name}
+    Store(part.parent, cast(Kind, own.kind)).map_part(name, entry).arrays.check_all()
+    return own.kind, name, entry
+
+
+def _written_at(part: Path) -> float:
+    return (part / ARRAYS).stat().st_mtime if (part / ARRAYS).exists() else 0
