@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from clir.evaluation.measures import parse_measure
+    from clir.evaluation.names import parse_measure
     from clir.formats.experiment import read_experiment
     from clir.settings import Settings
 

@@ -22,7 +22,7 @@ EXAMPLES = (
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("qrels", metavar="QRELS")
     parser.add_argument("runs", nargs="+", metavar="RUN")
-    measures = "MAP, nDCG, nDCG@k, P@k, R@k, RR, judged@k or another name from ir-measures (repeatable)"
+    measures = "MAP, nDCG, nDCG@k, P@k, R@k, RR and more, as ir-measures or trec_eval spells them (repeatable)"
     parser.add_argument("-m", "--measure", action="append", help=measures)
     parser.add_argument("--per-topic", action="store_true", help="also give each topic's values")
     parser.add_argument("--index", type=Path, metavar="DIR", help="also give the recall of each language of this index")

@@ -1,6 +1,5 @@
 """Matches a run's topic ids with those of the judgments."""
 
-import logging
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -8,8 +7,9 @@ from typing import TypeVar
 
 from clir.errors import ClirError, abridged
 from clir.formats.qrels import Qrels
+from clir.logs import logger_of
 
-log = logging.getLogger(__name__)
+log = logger_of(__name__)
 
 Content = TypeVar("Content")
 

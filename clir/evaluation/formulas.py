@@ -1,0 +1,153 @@
+"""The value of each measure for one topic. Those that trec_eval has are computed as it computes them.
+
+A parameter has its name in ir-measures: `rel` is the least grade that is relevant, and `cutoff` follows the `@`.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+# The highest grade of TREC's web track, on which ERR's scale is fixed.
+_TOP_GRADE = 4
+_SMOOTHING = 1e-5
+
+
+@dataclass(frozen=True)
+class Judged:
+    """A topic's hits beside its judgments. A negative grade marks a document that was pooled but not judged."""
+
+    length: int  # of the ranking
+    hits: Sequence[tuple[int, int]]  # the rank and grade of each hit that has a grade, best first
+    grades: Sequence[int]  # of all the topic's judgments
+
+    def ranks(self, rel: int, cutoff: int | None = None) -> list[int]:
+        """Those of the relevant hits."""
+        return [rank for rank, grade in self.graded(cutoff) if grade >= rel]
+
+    def graded(self, cutoff: int | None) -> list[tuple[int, int]]:
+        return [hit for hit in self.hits if cutoff is None or hit[0] <= cutoff]
+
+    def relevant(self, rel: int) -> int:
+        return sum(grade >= rel for grade in self.grades)
+
+    def condensed(self) -> "Judged":
+        """Without the hits that were not judged."""
+        kept = [grade for _, grade in self.hits if grade >= 0]
+        return Judged(len(kept), list(enumerate(kept, 1)), self.grades)
+
+
+def precision(topic: Judged, cutoff: int, rel: int = 1) -> float:
+    return len(topic.ranks(rel, cutoff)) / cutoff
+
+
+def recall(topic: Judged, cutoff: int, rel: int = 1) -> float:
+    return _ratio(len(topic.ranks(rel, cutoff)), topic.relevant(rel))
+
+
+def success(topic: Judged, cutoff: int, rel: int = 1) -> float:
+    return float(bool(topic.ranks(rel, cutoff)))
+
+
+def r_precision(topic: Judged, rel: int = 1) -> float:
+    return recall(topic, topic.relevant(rel), rel)
+
+
+def reciprocal_rank(topic: Judged, cutoff: int | None = None, rel: int = 1) -> float:
+    return 1 / min(topic.ranks(rel, cutoff), default=math.inf)
+
+
+def average_precision(topic: Judged, cutoff: int | None = None, rel: int = 1) -> float:
+    return _ratio(sum(found / rank for found, rank in enumerate(topic.ranks(rel, cutoff), 1)), topic.relevant(rel))
+
+
+def interpolated_precision(topic: Judged, recall: float, rel: int = 1) -> float:
+    needed = int(round(recall, 2) * topic.relevant(rel) + 0.9)
+    return max((found / rank for found, rank in enumerate(topic.ranks(rel), 1) if found >= needed), default=0.0)
+
+
+def ndcg(
+    topic: Judged,
+    cutoff: int | None = None,
+    dcg: Literal["log2", "exp-log2"] = "log2",
+    gains: Mapping[int, float] | None = None,
+) -> float:
+    """Järvelin and Kekäläinen (2002). A grade g gains g, or 2^g - 1 under `exp-log2`."""
+
+    def gain(grade: int) -> float:
+        value = max((gains or {}).get(grade, grade), 0)
+        return value if dcg == "log2" else 2.0 ** min(value, 1000) - 1
+
+    ideal = enumerate(sorted(map(gain, topic.grades), reverse=True)[:cutoff], 1)
+    found = sum(gain(grade) / math.log2(rank + 1) for rank, grade in topic.graded(cutoff))
+    return _ratio(found, sum(value / math.log2(rank + 1) for rank, value in ideal))
+
+
+def expected_reciprocal_rank(topic: Judged, cutoff: int | None = None) -> float:
+    """Chapelle et al. (2009). A hit of grade g satisfies with probability (2^g - 1) / 2^top."""
+    top, total, unsatisfied = max([_TOP_GRADE, *topic.grades]), 0.0, 1.0
+    for rank, grade in topic.graded(cutoff):
+        satisfies = 2.0 ** (max(grade, 0) - top) - 2.0**-top
+        total, unsatisfied = total + unsatisfied * satisfies / rank, unsatisfied * (1 - satisfies)
+    return total
+
+
+def rank_biased_precision(topic: Judged, cutoff: int | None = None, p: float = 0.8, rel: int = 1) -> float:
+    """Moffat and Zobel (2008). The reader goes on to the next hit with probability `p`."""
+    return (1 - p) * sum(p ** (rank - 1) for rank in topic.ranks(rel, cutoff))
+
+
+def bpref(topic: Judged, rel: int = 1) -> float:
+    """Buckley and Voorhees (2004)."""
+    relevant = topic.relevant(rel)
+    most = min(relevant, topic.relevant(0) - relevant)
+    above = (rank - found for found, rank in enumerate(topic.condensed().ranks(rel), 1))
+    return _ratio(sum(1 - _ratio(min(others, relevant), most) for others in above), relevant)
+
+
+def inferred_average_precision(topic: Judged, rel: int = 1) -> float:
+    """Yilmaz and Aslam (2006). The pooled hits above a relevant one are as often relevant as the judged among them."""
+    total, relevant, judged = 0.0, 0, 0
+    for pooled, (rank, grade) in enumerate(topic.hits):
+        if grade >= rel:
+            total += (1 + pooled * (relevant + _SMOOTHING) / (judged + 2 * _SMOOTHING)) / rank
+        relevant, judged = relevant + (grade >= rel), judged + (grade >= 0)
+    return _ratio(total, topic.relevant(rel))
+
+
+def judged_share(topic: Judged, cutoff: int | None = None) -> float:
+    return _ratio(len(topic.graded(cutoff)), min(cutoff or topic.length, topic.length))
+
+
+def set_precision(topic: Judged, rel: int = 1, relative: bool = False) -> float:
+    return _ratio(len(topic.ranks(rel)), min(topic.length, topic.relevant(rel)) if relative else topic.length)
+
+
+def set_recall(topic: Judged, rel: int = 1) -> float:
+    return recall(topic, topic.length, rel)
+
+
+def set_f(topic: Judged, beta: float = 1.0, rel: int = 1) -> float:
+    """As in trec_eval, `beta` is not squared."""
+    p, r = set_precision(topic, rel), set_recall(topic, rel)
+    return _ratio((1 + beta) * p * r, beta * p + r)
+
+
+def set_average_precision(topic: Judged, rel: int = 1) -> float:
+    return set_precision(topic, rel) * set_recall(topic, rel)
+
+
+def topic_count(topic: Judged) -> float:
+    return 1.0
+
+
+def relevant_count(topic: Judged, rel: int = 1) -> float:
+    return topic.relevant(rel)
+
+
+def retrieved_count(topic: Judged, rel: int | None = None) -> float:
+    return topic.length if rel is None else len(topic.ranks(rel))
+
+
+def _ratio(part: float, whole: float) -> float:
+    return part / whole if whole else 0.0

@@ -1,0 +1,128 @@
+"""Reads a measure as ir-measures spells it, such as `P(rel=2)@5`, or as trec_eval does, such as `ndcg_cut.10`."""
+
+import ast
+import inspect
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from clir.errors import ClirError, did_you_mean
+from clir.evaluation import formulas
+from clir.evaluation.formulas import Judged
+
+_COUNTS: dict[str, Callable[..., float]] = {
+    "NumQ num_q": formulas.topic_count,
+    "NumRel num_rel": formulas.relevant_count,
+    "NumRet num_ret": formulas.retrieved_count,
+    "NumRelRet num_rel_ret": partial(formulas.retrieved_count, rel=1),
+}
+_MEANS: dict[str, Callable[..., float]] = {
+    "MAP AP map_cut": formulas.average_precision,
+    "nDCG ndcg_cut": formulas.ndcg,
+    "P Precision": formulas.precision,
+    "R Recall": formulas.recall,
+    "RR MRR recip_rank": formulas.reciprocal_rank,
+    "Rprec": formulas.r_precision,
+    "Success": formulas.success,
+    "IPrec iprec_at_recall": formulas.interpolated_precision,
+    "ERR": formulas.expected_reciprocal_rank,
+    "RBP": formulas.rank_biased_precision,
+    "Bpref": formulas.bpref,
+    "infAP": formulas.inferred_average_precision,
+    "Judged": formulas.judged_share,
+    "SetP set_P": formulas.set_precision,
+    "SetRelP set_relative_P": partial(formulas.set_precision, relative=True),
+    "SetR set_recall": formulas.set_recall,
+    "SetF set_F": formulas.set_f,
+    "SetAP set_map": formulas.set_average_precision,
+}
+_FORMULAS = {name.lower(): formula for names, formula in (_MEANS | _COUNTS).items() for name in names.split()}
+_NOT_COMPUTED = {
+    "alpha_nDCG α_nDCG alpha_DCG α_DCG ERR_IA nERR_IA AP_IA MAP_IA P_IA NRBP nNRBP StRecall": (
+        "needs judgments by subtopic, which clir does not read. Give the run to ir-measures."
+    ),
+    "Accuracy BPM Compat INST INSQ NERR8 NERR9 NERR10 NERR11 SDCG": (
+        "is a measure of ir-measures that clir does not compute. Give the run to ir-measures."
+    ),
+    "11pt_avg G binG gm_map gm_bpref ndcg_rel Rndcg Rprec_mult relative_P utility num_nonrel_judged_ret": (
+        "is a measure of trec_eval that clir does not compute. Give the run to trec_eval."
+    ),
+}
+_SPELLING = re.compile(r"\s*(\w+?)\s*(\(.*\))?\s*(?:(?:@\s*|[._](?=\d))(.*))?", re.DOTALL)
+
+
+def _is_number(value: object, low: float, high: float) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and low <= value <= high
+
+
+def _are_gains(value: object) -> bool:
+    return isinstance(value, dict) and all(_is_number(each, -1e9, 1e9) for each in (*value, *value.values()))
+
+
+_Rule = tuple[str, Callable[[Any], bool]]
+_WHOLE: _Rule = "a whole number of at least 1", lambda value: type(value) is int and 0 < value < 2**31
+_SHARE: _Rule = "a number from 0 to 1", lambda value: _is_number(value, 0, 1)
+_SWITCH: _Rule = "True or False", lambda value: isinstance(value, bool)
+_RULES: dict[str, _Rule] = {
+    "cutoff": _WHOLE,
+    "rel": _WHOLE,
+    "recall": _SHARE,
+    "p": _SHARE,
+    "judged_only": _SWITCH,
+    "relative": _SWITCH,
+    "beta": ("a number of at least 0", lambda value: _is_number(value, 0, 1e9)),
+    "dcg": ("'log2' or 'exp-log2'", lambda value: value in ("log2", "exp-log2")),
+    "gains": ("a gain for each grade, as in {1: 1, 2: 3}", _are_gains),
+}
+
+
+@dataclass(frozen=True)
+class Measure:
+    formula: Callable[[Judged], float]
+    judged_only: bool = False
+    is_count: bool = False  # and so summed over topics, not averaged
+
+    def of(self, topic: Judged) -> float:
+        return float(self.formula(topic.condensed() if self.judged_only else topic))
+
+
+def parse_measure(spelled: str) -> Measure:
+    name, listed, last = found.groups() if (found := _SPELLING.fullmatch(str(spelled))) else (str(spelled), None, None)
+    if not (formula := _FORMULAS.get(name.lower())):
+        raise _not_known(name, spelled)
+    parameters = list(inspect.signature(formula).parameters.values())[1:]
+    names = [parameter.name for parameter in parameters]
+    given = _arguments(listed, last, names, spelled)
+    for key, value in given.items():
+        if key not in (*names, "judged_only"):
+            raise ClirError(f"in {spelled}, {name} has no {key}. It takes {', '.join([*names, 'judged_only'])}.")
+        if not _RULES[key][1](value):
+            raise ClirError(f"in {spelled}, {key} cannot be {value!r}. Give {_RULES[key][0]}.")
+    for key in (each.name for each in parameters if each.default is each.empty and each.name not in given):
+        raise ClirError(f"{spelled} needs a {key}. Write it as in {name}@{10 if key == 'cutoff' else 0.5}.")
+    judged_only = given.pop("judged_only", False)
+    return Measure(partial(formula, **given), judged_only, formula in _COUNTS.values())
+
+
+def _arguments(listed: str | None, last: str | None, names: list[str], spelled: str) -> dict[str, Any]:
+    """`listed` is what stands in brackets, and `last` what follows the `@`."""
+    try:
+        call = ast.parse(f"measure{listed or '()'}", mode="eval").body
+        if not (isinstance(call, ast.Call) and isinstance(call.func, ast.Name)) or call.args:
+            raise ValueError
+        given = {str(keyword.arg): ast.literal_eval(keyword.value) for keyword in call.keywords}
+        if last is not None:
+            given[next((name for name in names if name in ("recall", "beta")), "cutoff")] = ast.literal_eval(last)
+    except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+        raise ClirError(f"the measure {spelled} cannot be read. Write it as in nDCG@10 or 'P(rel=2)@5'.") from None
+    return given
+
+
+def _not_known(name: str, spelled: str) -> ClirError:
+    for names, reason in _NOT_COMPUTED.items():
+        if name.lower() in names.lower().split():
+            return ClirError(f"{name} {reason}")
+    known = [names.split()[0] for names in _MEANS | _COUNTS]
+    return ClirError(f"unknown measure {spelled}.{did_you_mean(name, known)} The measures are {', '.join(known)}.")
