@@ -1,17 +1,34 @@
 """Runs the command line as a process of its own: `clir`, or `python -m clir`."""
 
 import gc
+import os
 import sys
 
 from clir.cli import main
+
+_M_ARENA_MAX = -8
 
 
 def run() -> None:
     # Python's defaults spend a fifth of a short command looking for cycles among modules, on the way in and out.
     gc.set_threshold(200_000)
+    _spare_address_space()
     status = main()
     gc.freeze()
     sys.exit(status)
+
+
+def _spare_address_space() -> None:
+    """Clusters limit it with `ulimit -v`. BLAS and malloc each reserve much of it for every thread, used or not."""
+    if sys.platform == "linux":
+        import resource
+
+        if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+            import ctypes
+
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+            if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+                mallopt(_M_ARENA_MAX, 1)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from operator import attrgetter
 from os import PathLike
 from pathlib import Path
 
+from clir.arguments import as_texts
 from clir.dense.choosing import query_encoder
 from clir.dense.similarity import similarity_for
 from clir.errors import ClirError
@@ -76,7 +77,7 @@ class Assembly:
         """Fails before any work is done if a language cannot be reached."""
         query_lang = resolve_language(lang)
         names = only.replace(",", " ").split() if isinstance(only, str) else only
-        doc_langs = sorted(self.indexes if names is None else set(map(self.indexed, names)))
+        doc_langs = sorted(self.indexes if names is None else set(map(self.indexed, as_texts("only", names))))
         if not doc_langs:
             raise ClirError("there is no language to search. Give an index, and at least one of its languages.")
         analyser = analyser_for(query_lang, self.indexes[doc_langs[0]].analyser.preset)

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from functools import partial
 from os import PathLike
-from pathlib import Path
 
+from clir.arguments import as_path
 from clir.dense.adding import add_vectors, remove_vectors
 from clir.dense.vectors import StoredVectors
 from clir.dense.writing import VectorWriter
@@ -33,12 +33,12 @@ def build_index(
     settings: Mapping[str, object] | None = None,
 ) -> Indexed:
     """Adds one language's documents to an index, as `clir index` does."""
-    if replace + append + update > 1:
+    if sum(map(bool, (replace, append, update))) > 1:
         raise ClirError("replace, append and update exclude each other. Give one of them.")
     if_present: IfPresent = "replace" if replace else "append" if append else "update" if update else "refuse"
     code, parsed = resolve_language(lang), Settings.parse(settings)
     given = documents_from(documents, ReadOptions.of(parsed, lang))
-    store = Store(Path(index), "index")
+    store = Store(as_path("index", index), "index")
 
     def vectors_for(old: LanguageIndex | None) -> VectorWriter | None:
         if writer := VectorWriter.following(old, parsed):
@@ -60,8 +60,8 @@ def delete_documents(
     settings: Mapping[str, object] | None = None,
 ) -> Indexed:
     """Deletes documents by id, as `clir delete` does. Returns what is left of the language."""
-    named = [ids] if isinstance(ids, str) else map(str, ids)
-    store, parsed = Store(Path(index), "index"), Settings.parse(settings)
+    named = map(str, ids if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids])
+    store, parsed = Store(as_path("index", index), "index"), Settings.parse(settings)
     return delete_from_language(
         store, resolve_language(lang), named, parsed, partial(VectorWriter.following, settings=parsed)
     )
@@ -78,7 +78,7 @@ def embed_documents(
     """Gives one language or all of them vectors, as `clir embed` does. Returns each one's number of passages."""
     if replace and remove:
         raise ClirError("replace and remove exclude each other. Give one of them.")
-    store, parsed = Store(Path(index), "index"), Settings.parse(settings)
+    store, parsed = Store(as_path("index", index), "index"), Settings.parse(settings)
     indexes = open_index(store)
     langs = [indexed_language(lang, indexes)] if lang else list(indexes)
     if not remove:

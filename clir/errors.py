@@ -23,12 +23,6 @@ def abridged(names: Collection[str], most: int = 10) -> str:
     return ", ".join(islice(names, most)) + more
 
 
-def at_least_one(name: str, value: int) -> int:
-    if value < 1:
-        raise ClirError(f"{name} cannot be {value}. Give a whole number of at least 1.")
-    return min(value, 2**31)
-
-
 def over_limit(subject: str, key: str, limit: int, unit: str) -> ClirError:
     """`subject` ends in a verb, as in "the line has"."""
     return ClirError(f"{subject} more than {limit:,} {unit}. If that is meant, raise it with --set limits.{key}=N.")

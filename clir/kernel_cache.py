@@ -4,6 +4,7 @@ Numba's own cache knows only each kernel's own file, though a kernel holds the c
 whatever it finds there, damaged or not. This one uses private parts of Numba, whose version is bounded for that reason.
 """
 
+import mmap
 import os
 import pickle
 import secrets
@@ -30,6 +31,7 @@ log = logger_of(__name__)
 
 _PACKAGE = Path(__file__).resolve().parent
 _CHECKSUM_BYTES = 16
+_ROOM_FOR_BLAS = 120 << 20
 # Those of Numba's settings that change the code it makes.
 _OPTIONS = "OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT", "DEBUG_NRT"
 
@@ -61,6 +63,9 @@ class KernelCache(NullCache):  # type: ignore[misc]
             # Numba would load all that it needs to compile, SciPy's BLAS among it. Compiled code needs only this.
             rtsys.initialize(context)
             return CompileResult._rebuild(context, *pickle.loads(content))
+        if "scipy.linalg" not in sys.modules:
+            # Compiling loads SciPy's BLAS, which waits for ever if it cannot get memory. This fails in its place.
+            mmap.mmap(-1, _ROOM_FOR_BLAS).close()
         _say_once("compiling for this machine, which can take half a minute")
         return None
 

@@ -30,17 +30,17 @@ def quietly() -> Iterator[None]:
 
 
 @contextmanager
-def muting(outlets: Iterable[logging.Filterer]) -> Iterator[None]:
-    """Drops what this thread sends to some loggers or handlers of other libraries."""
-    outlets, thread = list(outlets), threading.get_ident()
+def muting(loggers: Iterable[logging.Logger]) -> Iterator[None]:
+    """Drops what this thread sends to some loggers of other libraries."""
+    loggers, thread = list(loggers), threading.get_ident()
 
     def is_from_elsewhere(record: logging.LogRecord) -> bool:
         return threading.get_ident() != thread
 
-    for outlet in outlets:
-        outlet.addFilter(is_from_elsewhere)
+    for logger in loggers:
+        logger.addFilter(is_from_elsewhere)
     try:
         yield
     finally:
-        for outlet in outlets:
-            outlet.removeFilter(is_from_elsewhere)
+        for logger in loggers:
+            logger.removeFilter(is_from_elsewhere)

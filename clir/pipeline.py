@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from clir.dense.similarity import QueryVectors
+from clir.hits import LanguageSearch
 from clir.merge.merger import Merged, merge
 from clir.neural.encoder import Encoder
 from clir.query_analysis import QueryAnalyser
-from clir.results import LanguageSearch, Results
+from clir.results import Results
 from clir.retrieval.feedback import expanded, relevance_model
 from clir.retrieval.hybrid import similarity_weights
 from clir.retrieval.query import Queries, QueryWord, Statistics
@@ -55,6 +56,11 @@ class Pipeline:
         """A query's results do not depend on the others that it is searched with."""
         searches = self.retrieve(texts, k, choices)
         return [Results(searches, number, self._merged(searches, number, k)) for number in range(len(texts))]
+
+    def search_topics(self, topics: Mapping[str, str], k: int) -> dict[str, Results]:
+        ignores = self.settings.merge.ignore_identical_ids
+        found = zip(topics, self.search(list(topics.values()), k + ignores), strict=True)
+        return {topic: results._without(topic, k) if ignores else results for topic, results in found}
 
     def translate(self, text: str) -> list[WeighedQuery]:
         tokens = self._tokens([text])

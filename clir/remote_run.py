@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
+from clir.arguments import at_least_one
 from clir.assembly import Assembly
 from clir.cluster import Cluster
-from clir.engine import warn_of_topics
-from clir.errors import ClirError, at_least_one
+from clir.engine import warn_of_own_documents, warn_of_topics
+from clir.errors import ClirError
 from clir.formats.output import write_text
 from clir.formats.reading.sources import local_file
 from clir.formats.runs import format_ranking
@@ -45,7 +46,7 @@ def run_on_cluster(
 ) -> int:  # fmt: skip
     """Writes the run, and returns its number of hits."""
     state, assembly = _Source.state_of(index, models), Assembly.open(index, models, settings)
-    analyser, full = assembly.pipeline(lang, only).analyser, assembly.settings.in_full()
+    pipeline, full = assembly.pipeline(lang, only), assembly.settings.in_full()
     if files := assembly.settings.translation.lm_files:
         full["translation.lm"] = ",".join(f"{name}:{_from_anywhere(source)}" for name, source in files.items())
     if model := assembly.settings.dense.model:
@@ -73,7 +74,8 @@ def run_on_cluster(
         progress("Searching", len(topics)) as advance,
     ):
         write_text(out, lines())
-    warn_of_topics(topics, [topic for topic, hits in sizes.items() if not hits], analyser)
+    warn_of_topics(topics, [topic for topic, hits in sizes.items() if not hits], pipeline.analyser)
+    warn_of_own_documents(topics, pipeline)
     return sum(sizes.values())
 
 
@@ -84,7 +86,7 @@ def _from_anywhere(source: str) -> str:
 def _search(
     source: _Source, topics: Mapping[str, str], lang: str, only: str | None, k: int, tag: str
 ) -> tuple[str, dict[str, int]]:
-    run = Run(zip(topics, _opened(source).pipeline(lang, only).search(list(topics.values()), k), strict=True))
+    run = Run(_opened(source).pipeline(lang, only).search_topics(topics, k))
     return "".join(format_ranking(*ranking, tag) for ranking in rankings_of(run)), {
         t: len(hits) for t, hits in run.items()
     }

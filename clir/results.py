@@ -1,116 +1,29 @@
-"""What a search returns. Hits, explanations and snippets are made only when they are looked at."""
+"""What a search returns. Hits are made only when they are looked at."""
 
-import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, overload
 
-from clir.errors import import_extra
-from clir.kernels import Floats, Ints
-from clir.merge.lists import ScoredList
+from clir.errors import ClirError, import_extra
+from clir.hits import Explanation, Hit, InIndex, LanguageSearch
 from clir.merge.merger import Merged
-from clir.retrieval.explanation import WordScore, explain
-from clir.retrieval.searcher import Retrieved, Searcher
-from clir.retrieval.snippet import Snippet, make_snippet
-from clir.text.analyser import Token
+from clir.retrieval.snippet import Snippet
 from clir.translation.result import Translation
-from clir.translation.translator import Choices, PassThrough, Translator
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+__all__ = ["Explanation", "Hit", "Results"]
 
-@dataclass(frozen=True)
-class LanguageSearch:
-    """Some queries' way through one language. Each is named by its number among them."""
-
-    searcher: Searcher
-    retrieved: Retrieved
-    depth: int
-    translator: Translator | PassThrough
-    tokens: Sequence[Sequence[Token]]
-    choices: Choices | None
-
-    @property
-    def lang(self) -> str:
-        return self.searcher.index.analyser.lang
-
-    def hits(self, number: int) -> tuple[Ints, Floats]:
-        return self.retrieved.hits(number, self.depth)
-
-    def id_at(self, number: int, position: int) -> str:
-        return self.searcher.index.ids[self.hits(number)[0].item(position)]
-
-    def dense_at(self, number: int, position: int) -> tuple[float, float | None]:
-        """What the similarity added to a hit's score, and the similarity."""
-        if not (dense := self.retrieved.dense):
-            return 0.0, None
-        hit = self.retrieved.offsets.item(number) + position
-        return dense.gains.item(hit), None if math.isnan(dense.similarities[hit]) else dense.similarities.item(hit)
-
-    def nearest_passage(self, number: int, position: int) -> int:
-        """Where it starts in the hit's text."""
-        if not (self.searcher.fusion and self.retrieved.vectors):
-            return 0
-        passages = self.searcher.fusion.similarity.passages(self.hits(number)[0][position : position + 1])
-        return passages.starts.item((passages.vectors @ self.retrieved.vectors.vectors[number]).argmax())
-
-    def scored_list(self, number: int) -> ScoredList:
-        return ScoredList(self.hits(number)[1], self.retrieved.backgrounds.item(number), len(self.searcher.index.ids))
-
-    def translation(self, number: int) -> Translation:
-        return self.translator.translate([self.tokens[number]], self.choices)[0].for_reading()
-
-
-@dataclass(frozen=True)
-class Explanation:
-    """A hit's score is the sum of the words' scores, `dense` and `merge`, which is zero when one language is searched.
-
-    `dense` is the weighted `similarity`. That is None if the document's vectors were not looked at.
-    """
-
-    words: tuple[WordScore, ...]
-    dense: float
-    similarity: float | None
-    merge: float
-
-
-@dataclass(frozen=True)
-class Hit:
-    id: str
-    lang: str
-    score: float
-    rank: int
-    _search: LanguageSearch = field(repr=False, compare=False)
-    _query: int = field(repr=False, compare=False)
-    _position: int = field(repr=False, compare=False)
-
-    @property
-    def text(self) -> str:
-        return self._search.searcher.index.text(self._search.hits(self._query)[0].item(self._position))
-
-    @cached_property
-    def explanation(self) -> Explanation:
-        search = self._search
-        scores = explain(search.searcher, search.retrieved, self._query, self._position)
-        gain, similarity = search.dense_at(self._query, self._position)
-        return Explanation(scores, gain, similarity, self.score - search.hits(self._query)[1].item(self._position))
-
-    @cached_property
-    def snippet(self) -> Snippet:
-        term_scores = {
-            match.term: match.score
-            for word in self.explanation.words
-            for match in word.matches
-            if match.score >= 0.1 * word.matches[0].score
-        }
-        near = 0 if term_scores else self._search.nearest_passage(self._query, self._position)
-        return make_snippet(self.text, self._search.searcher.index.analyser, term_scores, near)
+_COPIED_HITS = 10
 
 
 class Results(Sequence[Hit]):
     """The hits of one query, best first."""
+
+    # Makes the same search in another process.
+    _again: Callable[[], "Results"] | None = None
 
     def __init__(self, searches: Sequence[LanguageSearch], number: int, merged: Merged | None) -> None:
         """A lone language's hits are not `merged`."""
@@ -173,4 +86,74 @@ class Results(Sequence[Hit]):
     def _hit(self, at: int) -> Hit:
         search, position = self._searches[self._merged.lists[at]], int(self._merged.positions[at])
         score = float(self._merged.scores[at])
-        return Hit(search.id_at(self._number, position), search.lang, score, at + 1, search, self._number, position)
+        details = InIndex(search, self._number, position, score)
+        return Hit(search.id_at(self._number, position), search.lang, score, at + 1, details)
+
+    def _without(self, doc_id: str, k: int) -> "Results":
+        return Results(self._searches, self._number, self._merged.without(doc_id, self.ids, k))
+
+    def __deepcopy__(self, memo: object) -> "Results":
+        return self  # which never changes
+
+    def __reduce__(self) -> tuple[object, ...]:
+        first = self[:_COPIED_HITS] if self._again else self[:]
+        return _CopiedResults, (self.ids, self.langs, self.scores, self.translations, first, self._again)
+
+
+class _CopiedResults(Results):
+    """Results that have been pickled. Details of every hit would take far longer than the search, so most are left."""
+
+    def __init__(
+        self, ids: list[str], langs: list[str], scores: list[float], translations: Mapping[str, Translation],
+        first: list[Hit], again: Callable[[], Results] | None,
+    ) -> None:  # fmt: skip
+        self._ids, self._langs, self._scores = ids, langs, scores
+        self._translations, self._first, self._again = translations, first, again
+
+    @property
+    def translations(self) -> Mapping[str, Translation]:
+        return self._translations
+
+    @property
+    def ids(self) -> list[str]:
+        return list(self._ids)
+
+    @property
+    def scores(self) -> list[float]:
+        return list(self._scores)
+
+    @property
+    def langs(self) -> list[str]:
+        return list(self._langs)
+
+    @cached_property
+    def repeated(self) -> Results:
+        if not self._again or (found := self._again()).ids != self._ids or found.langs != self._langs:
+            raise ClirError("the index or the models have changed since these results were found. Search again.")
+        return found
+
+    def __len__(self) -> int:
+        return len(self._ids)
+
+    def _hit(self, at: int) -> Hit:
+        if at < len(self._first):
+            return self._first[at]
+        return Hit(self._ids[at], self._langs[at], self._scores[at], at + 1, _SearchedAgain(self, at))
+
+
+@dataclass(frozen=True)
+class _SearchedAgain:
+    results: _CopiedResults
+    at: int
+
+    @property
+    def text(self) -> str:
+        return self.results.repeated[self.at].text
+
+    @property
+    def explanation(self) -> Explanation:
+        return self.results.repeated[self.at].explanation
+
+    @property
+    def snippet(self) -> Snippet:
+        return self.results.repeated[self.at].snippet

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING
 
+from clir.arguments import as_path, as_text
 from clir.errors import ClirError, import_extra
+from clir.formats.given import values_by_topic
+from clir.formats.ids import checked_id
 from clir.formats.output import check_destination
-from clir.formats.runs import Ranking, check_tag, distinct_in_32_bits, write_run
+from clir.formats.reading.places import Place
+from clir.formats.runs import Ranking, best_first, check_tag, distinct_in_32_bits, write_run
+from clir.formats.topics import checked_topic_id
 from clir.results import Results
 
 if TYPE_CHECKING:
@@ -27,9 +31,9 @@ class Run(dict[str, Results]):
         pandas = import_extra("pandas", "pandas", "a DataFrame")
         rows = [
             (topic, doc_id, lang, rank, score)
-            for topic, ids, scores in rankings_of(self)
+            for (topic, ids, scores), results in zip(rankings_of(self), self.values(), strict=True)
             for rank, (doc_id, lang, score) in enumerate(
-                zip(ids, self[topic].langs, distinct_in_32_bits(scores), strict=True), 1
+                zip(ids, getattr(results, "langs", [None] * len(ids)), distinct_in_32_bits(scores), strict=True), 1
             )
         ]
         frame: DataFrame = pandas.DataFrame(rows, columns=["query_id", "doc_id", "lang", "rank", "score"])
@@ -37,20 +41,22 @@ class Run(dict[str, Results]):
 
     def save(self, path: str | PathLike[str], *, tag: str = "clir") -> None:
         """Writes a TREC run."""
-        check_tag(tag)
-        check_destination(Path(path), [])
-        write_run(Path(path), rankings_of(self), tag)
+        check_tag(as_text("tag", tag))
+        check_destination(path := as_path("path", path), [])
+        write_run(path, rankings_of(self), tag)
 
 
 def rankings_of(run: Run) -> Iterator[Ranking]:
     for topic, results in run.items():
-        ids = results.ids
-        check_distinct(
-            topic,
-            ids,
-            results.langs,
-            "Index again with --replace --prefix-ids, or search one language with --only.",
-        )
+        if not isinstance(results, Results):
+            # A run may be made of another system's scores.
+            ((name, hits),) = values_by_topic({topic: results}, "the run").items()
+            place, ranked = Place("the run"), best_first(hits)
+            ids = [checked_id(doc, "document", place) for _, doc in ranked]
+            yield checked_topic_id(name, place), ids, [score for score, _ in ranked]
+            continue
+        ids, remedy = results.ids, "Index again with --replace --prefix-ids, or search one language with --only."
+        check_distinct(topic, ids, results.langs, remedy)
         yield topic, ids, results.scores
 
 

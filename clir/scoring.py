@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from clir.arguments import as_path, as_texts
 from clir.evaluation.measures import DEFAULT_MEASURES, Scores, score_run
 from clir.formats import topics
 from clir.formats.given import GivenValues, qrels_from, run_from
@@ -18,7 +19,10 @@ def read_topics(
     path: Source, fields: str | Sequence[str] = "title", *, lang: str | None = None, settings: Given = None
 ) -> dict[str, str]:
     """The text of each topic by its id. `lang` chooses where a file has its topics in several languages."""
-    return topics.read_topics(path, fields, ReadOptions.of(Settings.parse(settings), *filter(None, [lang])))
+    as_path("path", path)
+    return topics.read_topics(
+        path, as_texts("fields", fields), ReadOptions.of(Settings.parse(settings), *filter(None, [lang]))
+    )
 
 
 def evaluate(
@@ -38,4 +42,4 @@ def evaluate_per_topic(
 def _scores(qrels: GivenValues, run: Run | GivenValues, measures: Measures, settings: Given) -> dict[str, Scores]:
     how = ReadOptions.of(Settings.parse(settings))
     hits = run.to_dict() if isinstance(run, Run) else run_from(run, how)
-    return score_run(qrels_from(qrels, how), hits, [measures] if isinstance(measures, str) else list(measures))
+    return score_run(qrels_from(qrels, how), hits, as_texts("measures", measures))

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import Path
 
+from clir.arguments import at_least_one
 from clir.assembly import Assembly
-from clir.errors import ClirError, at_least_one, did_you_mean
+from clir.errors import ClirError, did_you_mean
 from clir.formats.output import write_text
 from clir.results import Hit, Results
 from clir.runs import Run
+from clir.storage.destinations import is_stream
 from clir.suggestion.completion import completions, next_words
 from clir.suggestion.spelling import Corrector
 from clir.text.joining import longest_runs
@@ -124,7 +126,7 @@ class Session:
             raise ClirError("there is nothing to save. Type a query first.")
         topics = Path(f"{path}.topics.tsv")
         for target in path, topics:
-            if target.exists() and path.resolve() not in self._saved:
+            if (target.exists() or is_stream(target)) and path.resolve() not in self._saved:
                 raise ClirError(f"{target} is already there. Give another name.")
         Run((str(number), results) for number, results in enumerate(self._results.values(), 1)).save(path)
         self._saved.add(path.resolve())
@@ -162,15 +164,18 @@ class Session:
         self._corrector = Corrector(self._pipeline, self._known)
 
     def _terms_of(self, translation: str) -> list[tuple[str, str, int]]:
+        """A translation of several words, such as `pare-feu`, gives each of them."""
         named, _, word = translation.rpartition(":")
         others = [lang for lang in self.doc_langs if lang != self.lang] or self.doc_langs
         langs = [self.assembly.indexed(named)] if named else others
-        found = []
+        found, lacking = list[tuple[str, str, int]](), list[str]()
         for lang in langs:
             index = self.assembly.indexes[lang]
-            tokens = longest_runs(index.analyser.tokens(word), index.analyser, index.vocabulary.terms)
-            if len(tokens) == 1 and (term := index.vocabulary.terms.find(tokens[0].term)) >= 0:
-                found.append((lang, word, term))
+            tokens = longest_runs(index.analyser.query_tokens(word), index.analyser, index.vocabulary.terms)
+            terms = [(lang, token.word, index.vocabulary.terms.find(token.term)) for token in tokens]
+            absent = [part for _, part, term in terms if term < 0]
+            found, lacking = found + ([] if absent else terms), lacking or absent
         if not found:
-            raise ClirError(f"no document in {', '.join(langs)} has the word {word!r}. Give one word that some have.")
+            missing = repr(word) if lacking in ([], [word]) else f"{lacking[0]!r}, which is part of {word!r}"
+            raise ClirError(f"no document in {', '.join(langs)} has the word {missing}. Give one that some have.")
         return found

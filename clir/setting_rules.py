@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Protocol
 
+# Scores multiply and divide by several settings at once, and must stay within the range of a double.
+_LARGEST = 1e50
+
 
 class Rule(Protocol):
     def parse(self, value: object) -> object:
@@ -45,6 +48,10 @@ class Number:
         if not (math.isfinite(number) and self.low <= number <= self.high) or (self.whole and number % 1):
             span = f"of at least {self.low:g}" if self.high == math.inf else f"from {self.low:g} to {self.high:g}"
             raise ValueError(f"a {'whole ' if self.whole else ''}number {span}")
+        if abs(number) > _LARGEST:
+            raise ValueError(f"a number of at most {_LARGEST:g}")
+        if 0 < abs(number) < 1 / _LARGEST:
+            raise ValueError(f"0, or a number that is not nearer to it than {1 / _LARGEST:g}")
         return int(number) if self.whole else number
 
 

@@ -53,7 +53,7 @@ class LimitSettings:
 
 @dataclass(frozen=True)
 class ResourceSettings:
-    memory_mb: int = _setting(1000, Number(400, whole=True))
+    memory_mb: int = _setting(1000, Number(400, 10**12, whole=True))
     scheduler: str | None = _setting(None, Text())
     device: str | None = _setting(None, Text())
     batch_size: int = _count(32, high=10**4)
@@ -214,6 +214,7 @@ class MergeSettings:
     # Each method that reads it has its own default.
     pooled_weight: float | None = _share(None)
     rrf_k: float = _setting(60.0, Number(0))
+    ignore_identical_ids: bool = _setting(False, Switch())
 
     @property
     def pooled_share(self) -> float:
@@ -247,7 +248,7 @@ class Settings:
 
     @classmethod
     def parse(cls, given: Mapping[str, object] | None = None) -> "Settings":
-        """Validates a mapping whose keys are dotted, nested or both. `retrieval.de.mu` is for one language."""
+        """Validates a mapping whose keys are dotted, nested or both. None stands for a default."""
         sections: dict[str, dict[str, Any]] = {name: {} for name in _SECTIONS}
         by_lang: dict[str, dict[str, Any]] = {}
         for key, value in flatten(given or {}):
@@ -257,8 +258,10 @@ class Settings:
                 case [section, _] if key in KEYS:
                     known, values = key, sections[section]
                 case _:
-                    advice = did_you_mean(key, KEYS) or f" The settings are {', '.join(KEYS)}."
-                    raise ClirError(f"unknown setting {key}.{advice}")
+                    raise ClirError(f"unknown setting {key}.{_advice_on(key)}")
+            if value is None:
+                values.pop(KEYS[known].name, None)
+                continue
             try:
                 values[KEYS[known].name] = KEYS[known].metadata["rule"].parse(value)
             except ValueError as expected:
@@ -275,6 +278,15 @@ class Settings:
         return {key.rstrip("_"): value for key, value in leaves if value is not None}
 
 
+def _advice_on(key: str) -> str:
+    """A likeness between a key's first part and another's last would only mislead."""
+    section, _, name = key.partition(".")
+    if section in _SECTIONS or not name:
+        return did_you_mean(key, KEYS) or f" The settings are {', '.join(KEYS)}."
+    near = [known for known in KEYS if known.endswith(f".{name}") or did_you_mean(section, known.split(".")[:1])]
+    return did_you_mean(key, near) or f" A setting begins with one of {', '.join(_SECTIONS)}."
+
+
 def choices_of(key: str) -> tuple[str, ...]:
     """The values that a setting can have; none if it is a number or unknown."""
     rule = KEYS[key].metadata["rule"] if key in KEYS else None
@@ -283,6 +295,8 @@ def choices_of(key: str) -> tuple[str, ...]:
 
 def flatten(nested: Mapping[Any, object], prefix: str = "") -> Iterator[tuple[str, object]]:
     """The dotted key and the value of each leaf."""
+    if not isinstance(nested, Mapping):
+        raise ClirError(f'settings cannot be {nested!r:.60}. Give a mapping, as in {{"retrieval.mu": 500}}.')
     for key, value in nested.items():
         if isinstance(value, Mapping):
             yield from flatten(value, f"{prefix}{key}.")

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
+from clir.arguments import as_path, as_texts
 from clir.errors import ClirError
 from clir.formats import bitext as pair_files
 from clir.formats.bitext.aligned import read_aligned_files
@@ -37,11 +37,11 @@ def train(
 ) -> Trained:
     """Adds a pair of languages to a folder of models, as `clir train` does. Each text is in the order of `langs`."""
     parsed = Settings.parse(settings)
-    if isinstance(langs, str) or len(langs) != 2:
+    if isinstance(langs, str) or len(named := as_texts("langs", langs)) != 2:
         raise ClirError(f'langs cannot be {langs!r}. Give two languages, as in ("en", "de").')
-    both = resolve_language(langs[0]), resolve_language(langs[1])
-    data = find_training_data(ReadOptions.of(parsed, *langs), bitext, pairs, dictionary, opus, table, vocabularies)
-    return train_pair(Store(Path(models), "models"), both, data, parsed, lm)
+    both = resolve_language(named[0]), resolve_language(named[1])
+    data = find_training_data(ReadOptions.of(parsed, *named), bitext, pairs, dictionary, opus, table, vocabularies)
+    return train_pair(Store(as_path("models", models), "models"), both, data, parsed, lm)
 
 
 def find_training_data(
@@ -54,11 +54,14 @@ def find_training_data(
     vocabularies: Sequence[Source] = (),
 ) -> TrainingData:
     """Finds every file before it reads any."""
-    files: Sequence[Any] = [bitext] if is_source(bitext) or any(map(is_source, bitext)) else bitext
-    if any(is_source(two) or len(two) != 2 or not all(map(is_source, two)) for two in files):
-        raise ClirError("bitext takes two files, or a list of such twos. Give sentences as pairs=zip(first, second).")
-    tables: Sequence[Any] = [table] if is_source(table) else table  # type: ignore[assignment]
-    if is_source(vocabularies) or len(vocabularies) not in ((0, 2) if tables else (0,)):
+    files = _listed(bitext)
+    files = [files] if any(map(is_source, files)) else list(map(_listed, files))
+    if any(len(two) != 2 or not all(map(is_source, two)) for two in files):
+        raise ClirError("bitext takes two files, or a list of pairs of files. Give sentences as pairs=zip(a, b).")
+    tables, vocabularies = _listed(table), _listed(vocabularies)
+    if not all(map(is_source, tables)):
+        raise ClirError("table takes a file, or a list of files. Give words and their translations as dictionary=.")
+    if len(vocabularies) not in ((0, 2) if tables else (0,)) or not all(map(is_source, vocabularies)):
         raise ClirError("vocabularies are the two files that go with a table of GIZA++. Give both, and the table.")
     formats = [*pair_files.FORMATS, *table_files.FORMATS]
     if how.input.format not in (None, *formats):
@@ -68,10 +71,13 @@ def find_training_data(
 
     of_pairs = how.for_other_files() if how.input.format in table_files.FORMATS else how
     listed, entries = pairs_from(pairs, "pairs", of_pairs), pairs_from(dictionary, "dictionary", of_pairs)
-    langs = resolve_language(how.langs[0]), resolve_language(how.langs[1])
-    corpora = [find_opus(corpus, langs) for corpus in ([opus] if isinstance(opus, str) else opus)]
+    corpora = [find_opus(corpus, how.langs) for corpus in as_texts("opus", opus)]
     return TrainingData(
         chain(*(read_aligned_files(a, b, how) for a, b in files), listed, *(read_opus(file, how) for file in corpora)),
         entries,
         (found for source in tables for found in table_files.read_tables(source, vocabularies, how)),
     )
+
+
+def _listed(given: object) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]

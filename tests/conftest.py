@@ -200,14 +200,15 @@ def opus(server, monkeypatch):
 
     def api(handler):
         query = handler.query
-        assert (query["version"], query["preprocessing"]) == ("latest", "moses")
+        assert query["preprocessing"] == "moses"
         langs = {query[side] for side in ("source", "target") if side in query}
         found = [
             r for r in rows if query.get("corpus", r["corpus"]) == r["corpus"] and langs <= {r["source"], r["target"]}
         ]
+        found = [row for row in found if query.get("version") != "latest" or row["latest"] == "True"]
         handler.answer(json.dumps({"corpora": [r["corpus"] for r in found] if "corpora" in query else found}).encode())
 
-    def add(corpus, texts):
+    def add(corpus, texts, **stated):
         source, target = sorted(texts)
         path, content = f"/OPUS-{corpus}/v1/moses/{source}-{target}.txt.zip", io.BytesIO()
         with zipfile.ZipFile(content, "w") as archive:
@@ -215,9 +216,8 @@ def opus(server, monkeypatch):
                 archive.writestr(f"{corpus}.{source}-{target}.{ending}", text)
         server.pages[path] = content.getvalue()
         pairs = texts[source].count("\n")
-        rows.append(
-            {"corpus": corpus, "source": source, "target": target, "alignment_pairs": pairs, "url": server.url + path}
-        )
+        row = {"corpus": corpus, "source": source, "target": target, "alignment_pairs": pairs, "url": server.url + path}
+        rows.append(row | {"size": pairs, "version": "v1", "latest": "True"} | stated)
 
     server.pages["/opusapi"] = api
     monkeypatch.setenv("CLIR_OPUS_API", f"{server.url}/opusapi")

@@ -49,7 +49,7 @@ def test_an_index_made_by_workers_is_the_one_made_alone(clir, address, tmp_path,
     assert clir(*command, "spread", "--scheduler", address).status == 0
     alone, spread = (Store(tmp_path / name, "index").read("de").arrays for name in ("alone", "spread"))
     assert {name: array.tobytes() for name, array in spread.items()} == {n: a.tobytes() for n, a in alone.items()}
-    assert [path.name for path in tmp_path.glob("spread/*/*")] == ["arrays.bin"]
+    assert {path.name for path in tmp_path.glob("spread/*/*")} == {"arrays.bin", "part.json"}
 
 
 def test_a_run_made_by_workers_is_the_one_made_alone(clir, address, demo_folder, tmp_path):

@@ -1,8 +1,10 @@
 import json
+from collections import namedtuple
 from importlib import import_module
 
 import pandas as pd
 import pytest
+import requests
 
 from clir import ClirError, evaluate, read_topics
 from clir.experiments.demo import collection_folder
@@ -44,6 +46,54 @@ def test_a_dataset_s_fields_are_chosen_as_trec_s_are_or_by_their_own_names(datas
 def test_what_a_dataset_lacks_is_named(dataset, ending, fields, message):
     with pytest.raises(ClirError, match=message):
         read_topics(dataset + ending, fields)
+
+
+def register(name, records):
+    """A dataset of topics alone."""
+    ir_datasets = import_module("ir_datasets")
+    handler = type("Topics", (ir_datasets.formats.BaseQueries,), {"queries_iter": lambda self: records()})
+    ir_datasets.registry.register(name, ir_datasets.datasets.base.Dataset(handler()))
+    return f"irds:{name}"
+
+
+HC4 = {
+    "title": "cat",
+    "description": "cats",
+    "ht_title": "猫",
+    "mt_title": "貓",
+    "mt_description": "猫们",
+    "translation_lang": "zh",
+}
+
+
+@pytest.mark.parametrize(
+    ("record", "fields", "lang", "text"),
+    [
+        (HC4, "title,desc", "zh", "猫 猫们"),
+        (HC4, "title,desc", "en", "cat cats"),
+        (HC4, "title", None, "cat"),
+        (HC4, "mt_title", "zh", "貓"),
+        (HC4, "ht_title", None, "猫"),
+        ({"title_en": "cat", "title_zh": "猫"}, "title", "zh", "猫"),
+        ({"description_es1": "gato", "description_en1": "cat", "description_es2": "gatos"}, "desc", "es", "gato"),
+        ({"title": "cat", "desc": "cats"}, "desc", "en", "cats"),
+    ],
+)
+def test_a_dataset_s_topics_are_in_the_language_asked_for(tmp_path, record, fields, lang, text):
+    topic = namedtuple("Topic", ["query_id", *record])("1", **record)
+    assert read_topics(register(f"local/{tmp_path.name}", lambda: [topic]), fields, lang=lang) == {"1": text}
+
+
+@pytest.mark.parametrize(
+    ("error", "message"),
+    [(ImportError("No bs4"), "want of a package: No bs4"), (requests.ConnectionError(), "download failed")],
+)
+def test_a_dataset_that_cannot_be_read_gives_the_cause(tmp_path, error, message):
+    def records():
+        raise error
+
+    with pytest.raises(ClirError, match=message):
+        read_topics(register(f"local/{tmp_path.name}", records))
 
 
 def test_the_transformer_works_in_a_pyterrier_experiment(demo_engine):

@@ -21,6 +21,10 @@ def test_keys_may_be_dotted_or_nested_and_values_typed_or_text():
     ("given", "message"),
     [
         ({"retrieval.muu": 1}, "Did you mean retrieval.mu?"),
+        ({"documents.en": "a"}, "A setting begins with one of input, "),
+        ({"retreival.mu": 1}, "Did you mean retrieval.mu?"),
+        ({"retrieval.mu": 1e-307}, "not nearer to it than 1e-50"),
+        ({"retrieval.nearby_weight": 1e308}, "at most 1e+50"),
         ({"merge.method": "best"}, "one of shared-prior, "),
         ({"retrieval.lambda": 1.5}, "from 0 to 1"),
         ({"retrieval.mu": "nan"}, "at least 0"),

@@ -5,14 +5,16 @@ import io
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext, redirect_stdout
 from types import ModuleType
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import clir
 from clir.cli import (
     align,
     check,
     compare,
+    compile,
     completion,
     delete,
     demo,
@@ -34,6 +36,7 @@ from clir.cli import (
 from clir.cli.messages import logging_to_stderr, say_error
 from clir.errors import ClirError
 from clir.progress import showing_progress
+from clir.storage.destinations import is_standard_output
 
 _COMMANDS = {
     "demo": demo,
@@ -55,12 +58,30 @@ _COMMANDS = {
     "lexicon": lexicon,
     "align": align,
     "lm": lm,
+    "compile": compile,
     "completion": completion,
 }
 _QUIET = "show no progress or notes, only warnings and errors"
 
 
+class _Once(argparse.Action):
+    """argparse would keep the last of a flag's values, and drop the others in silence."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, options: argparse.Namespace, value: Any, flag: Any = None
+    ) -> None:
+        given = vars(options).setdefault("given_once", {})
+        if self.dest in given and given[self.dest] != value:
+            parser.error(f"{flag} is given twice, with different values. Give it once")
+        given[self.dest] = value
+        setattr(options, self.dest, value)
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.register("action", None, _Once)
+
     def error(self, message: str) -> NoReturn:
         raise ClirError(f"{message}. See `{self.prog} --help`.")
 
@@ -73,7 +94,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         parser, _ = build_parser()
         options = parser.parse_args(arguments)
-        with logging_to_stderr(options.quiet), showing_progress(not options.quiet):
+        with logging_to_stderr(options.quiet), showing_progress(not options.quiet), _apart_from_output(options):
             options.execute(options)
         sys.stdout.flush()
     except BrokenPipeError:
@@ -86,6 +107,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return 0
+
+
+def _apart_from_output(options: argparse.Namespace) -> AbstractContextManager[object]:
+    """When the file that a command writes is standard output, what it would print goes to standard error."""
+    out = getattr(options, "out", None)
+    return redirect_stdout(sys.stderr) if out and is_standard_output(out) else nullcontext()
 
 
 def build_parser() -> tuple[argparse.ArgumentParser, list[argparse.ArgumentParser]]:

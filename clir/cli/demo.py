@@ -1,5 +1,6 @@
 """`clir demo`."""
 
+import gc
 import logging
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -22,7 +23,7 @@ def execute(options: Namespace) -> None:
     from clir.experiments.demo import DOC_LANGS, MEASURES, QUERY_LANG, Demo
 
     logging.getLogger("clir").setLevel(logging.WARNING)
-    with TemporaryDirectory() as scratch:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         demo = Demo(options.keep or Path(scratch), settings_of(options))
         show("1. Train and index", style="bold cyan")
         show("The first run after installing also compiles the kernels, which takes a while.", style="dim")
@@ -45,3 +46,5 @@ def execute(options: Namespace) -> None:
         show_table(["configuration", *MEASURES], rows, "<" + ">" * len(MEASURES))
         show()
         show("The text is model-written and the judgments are model-labelled: they illustrate, and prove nothing.")
+        # Windows removes no file that is mapped, and engines let go of theirs only when they are collected.
+        gc.collect()

@@ -1,5 +1,6 @@
 """Shows the results of a query, as text or as JSON."""
 
+from collections import defaultdict
 from dataclasses import asdict
 
 from rich.text import Text
@@ -14,12 +15,13 @@ log = logger_of(__name__)
 
 
 def show_results(results: Results, explain: bool = False) -> None:
+    hits = list(results)
     translated = [translation for translation in results.translations.values() if translation.readings]
     for translation in translated:
-        show(_in_one_line(translation))
+        show(_in_one_line(translation, hits))
     if translated:
         show()
-    for hit in results:
+    for hit in hits:
         show_hit(hit, explain)
     _warn_if_empty(results)
 
@@ -44,10 +46,14 @@ def _warn_if_empty(results: Results) -> None:
         log.warning("no hits, since no document matches any word of the query")
 
 
-def _in_one_line(translation: Translation) -> Text:
+def _in_one_line(translation: Translation, hits: list[Hit]) -> Text:
+    """It has whichever translation of a word adds most to one of the hits."""
+    matched: defaultdict[str, dict[str, float]] = defaultdict(dict)
+    for word in (word for hit in hits if hit.lang == translation.lang for word in hit.explanation.words):
+        matched[word.word] |= {match.word: match.weight for match in word.matches[:1]}
     words = (
-        Text(", ").join(Text.assemble(printable(option), (f" {weight}", "dim")) for option, weight in word.strongest())
-        for word in translation.words
+        Text(", ").join(Text.assemble(printable(option), (f" {weight}", "dim")) for option, weight in options)
+        for options in (word.strongest(matched[word.word]) for word in translation.words)
     )
     return Text.assemble((f"{' → '.join(translation.route[1:])}: ", "cyan"), Text(" | ").join(words))
 

@@ -4,9 +4,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from clir.arguments import at_least_one
 from clir.cli.messages import say
 from clir.cli.options import add_folder, add_settings, settings_of
-from clir.errors import ClirError, at_least_one
+from clir.errors import ClirError
 
 if TYPE_CHECKING:
     from clir.translation.pair import Direction

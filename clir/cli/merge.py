@@ -4,9 +4,10 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from clir.arguments import at_least_one
 from clir.cli.messages import printable, say
 from clir.cli.options import add_input, add_settings, add_tag, reading, settings_of
-from clir.errors import ClirError, at_least_one
+from clir.errors import ClirError
 
 SUMMARY = "merge run files from any system into one"
 EXAMPLES = (

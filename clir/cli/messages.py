@@ -1,5 +1,6 @@
 """Plain lines of results; and notes, warnings and errors, on standard error."""
 
+import errno
 import json
 import logging
 import re
@@ -28,10 +29,10 @@ def say_json(value: object) -> None:
 
 def say_error(error: Exception) -> None:
     message = str(error)
-    if isinstance(error, OSError):
+    if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+        message = "there is not enough memory. Lower resources.memory_mb, give less at once, or raise any `ulimit -v`."
+    elif isinstance(error, OSError):
         message = f"{error.filename or 'a file'}: {error.strerror or error}. Check the path, its rights and the disk."
-    elif isinstance(error, MemoryError):
-        message = "there is not enough memory. Lower resources.memory_mb, or give less at once."
     print(f"error: {printable(message)}", file=sys.stderr)
 
 

@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING
 
 import clir
 from clir.errors import ClirError
+from clir.logs import logger_of
 
 if TYPE_CHECKING:
     from clir.formats.reading.options import ReadOptions
+
+log = logger_of(__name__)
 
 _STORES = "index", "models"
 _INPUT_FLAGS = "encoding", "skip_bad", "input_format", "id_field", "text_fields"
@@ -99,6 +102,8 @@ def assignments(given: Iterable[str], flag: str) -> dict[str, object]:
         key, equals, value = assignment.partition("=")
         if not equals:
             raise ClirError(f"{flag} {assignment} gives no value. Write it as in {flag} retrieval.mu=500.")
+        if settings.setdefault(key.strip(), value.strip()) != value.strip():
+            log.warning("%s gives %s twice, and the last value is used: %s", flag, key.strip(), value.strip())
         settings[key.strip()] = value.strip()
     return settings
 

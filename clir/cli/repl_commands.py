@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from inspect import signature
 from pathlib import Path
 
+from clir.arguments import at_least_one
 from clir.cli.display import show, show_interlinear, show_table
 from clir.cli.hits import show_hit, show_results
 from clir.cli.messages import printable
 from clir.cli.options import assignments
-from clir.errors import ClirError, at_least_one, did_you_mean
+from clir.errors import ClirError, did_you_mean
 from clir.session import Session
 
 # Not a shell's rules: an apostrophe or a backslash is part of a word.

@@ -16,7 +16,9 @@ EXAMPLES = (
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_topics(parser)
-    parser.add_argument("--out", required=True, type=Path, metavar="FILE", help="where to write the run")
+    parser.add_argument(
+        "--out", required=True, type=Path, metavar="FILE", help="where to write the run, or - for standard output"
+    )
     add_tag(parser)
     parser.add_argument("--threads", type=int, metavar="N", help="default: one for each core")
     add_scheduler(parser)

@@ -1,59 +1,83 @@
-"""Approximate search, by an inverted file of Faiss: a query looks only in the cells whose centroids are nearest.
+"""Approximate search, by an inverted file: a query looks only in the cells whose centroids are nearest.
 
-Only the centroids and each passage's cell are stored, as plain arrays, so that an index depends on no format of Faiss.
+Faiss is not used, since on macOS it and torch each bring a copy of OpenMP, and a process with both crashes.
 """
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clir.dense.vectors import Halves
-from clir.errors import import_extra
-from clir.kernels import Ints, Longs, Singles, offsets_of, tally
+from clir.kernels import Ints, Longs, Singles, kernel, offsets_of, places_in, tally
+from clir.neural.encoder import lengths_of
 from clir.progress import progress
 
 _SAMPLE_FOR_EACH_CELL = 64
 _ITERATIONS = 10
-_PASSAGES_AT_ONCE = 1 << 14
+_PASSAGES_AT_ONCE = 1 << 12
+# Whole numbers are multiplied faster. With unit vectors on this scale, a dot product fits in 32 bits.
+_SCALE = 1 << 14
 
 
 def cluster(vectors: Halves) -> tuple[Singles, Ints]:
-    """The centroids, and each passage's cell. The same vectors always give the same."""
-    count, cells = min(2 * math.isqrt(len(vectors)), len(vectors)), np.empty(len(vectors), np.int32)
+    """The centroids of spherical k-means, and each passage's cell. The same vectors always give the same."""
+    from scipy.sparse import csr_array
+
+    count, random = min(2 * math.isqrt(len(vectors)), len(vectors)), np.random.default_rng(0)
     size = min(count * _SAMPLE_FOR_EACH_CELL, len(vectors))
-    means = _faiss().Kmeans(vectors.shape[1], count, niter=_ITERATIONS, spherical=True, min_points_per_centroid=1)
-    with progress("Clustering vectors", len(vectors)) as advance:
-        means.train(vectors[np.sort(np.random.default_rng(0).choice(len(vectors), size, False))].astype(np.float32))
-        for start in range(0, len(vectors), _PASSAGES_AT_ONCE):
-            block = vectors[start : start + _PASSAGES_AT_ONCE]
-            cells[start : start + len(block)] = means.assign(block.astype(np.float32))[1]
-            advance(len(block))
-    return means.centroids, cells
+    sample = vectors[np.sort(random.choice(len(vectors), size, False))].astype(np.float32)
+    centroids = sample[random.choice(size, count, False)]
+    with progress("Clustering vectors", _ITERATIONS + 1) as advance:
+        for _ in range(_ITERATIONS):
+            cells = _nearest_centroids(sample, centroids)
+            sums = csr_array((np.ones(size, np.float32), (cells, np.arange(size))), (count, size)) @ sample
+            is_empty = tally(cells, count) == 0
+            sums[is_empty] = sample[random.choice(size, is_empty.sum(), False)]
+            centroids = sums / lengths_of(sums)[:, None]
+            advance(1)
+        return centroids, _nearest_centroids(vectors, centroids)
+
+
+def _nearest_centroids(vectors: Halves | Singles, centroids: Singles) -> Ints:
+    blocks = (vectors[start : start + _PASSAGES_AT_ONCE] for start in range(0, len(vectors), _PASSAGES_AT_ONCE))
+    return np.concatenate([(block @ centroids.T).argmax(1) for block in blocks]).astype(np.int32)
 
 
 class Cells:
-    """It holds a copy of the vectors in memory."""
+    """It holds a copy of the vectors in memory, cell by cell."""
 
     def __init__(self, vectors: Halves, centroids: Singles, cells: Ints) -> None:
-        faiss, dimensions = _faiss(), vectors.shape[1]
-        nearest_centroid = faiss.IndexFlatIP(dimensions)
-        nearest_centroid.add(centroids)
-        kind = faiss.ScalarQuantizer.QT_fp16, faiss.METRIC_INNER_PRODUCT
-        self._index = faiss.IndexIVFScalarQuantizer(nearest_centroid, dimensions, len(centroids), *kind, False)
-        self._index.is_trained, self._index.ntotal = True, len(vectors)
-        by_cell = np.split(np.argsort(cells, kind="stable"), offsets_of(tally(cells, len(centroids)))[1:-1])
-        for cell, passages in enumerate(by_cell):
-            # Its codes are the very numbers that are stored.
-            codes = vectors[passages].view(np.uint8)
-            self._index.invlists.add_entries(cell, len(passages), faiss.swig_ptr(passages), faiss.swig_ptr(codes))
+        self._centroids = centroids
+        self._passages = np.argsort(cells, kind="stable")
+        self._offsets = offsets_of(tally(cells, len(centroids)))
+        self._codes = np.empty(vectors.shape, np.int16)
+        for start in range(0, len(vectors), _PASSAGES_AT_ONCE):
+            block = slice(start, start + _PASSAGES_AT_ONCE)
+            self._codes[block] = _scaled(vectors[self._passages[block]])
 
     def nearest(self, query: Singles, count: int, probes: int) -> Longs:
         """At most `count` passages, the nearest first."""
-        parameters = _faiss().SearchParametersIVF(nprobe=probes)
-        passages: Longs = self._index.search(query[None], min(count, self._index.ntotal), params=parameters)[1][0]
-        return passages[passages >= 0]
+        cells = np.sort(_highest(self._centroids @ query, probes))
+        rows = places_in(self._offsets[cells], np.diff(self._offsets)[cells])
+        return self._passages[rows[_highest(_products(self._codes, rows, _scaled(query)), count)]]
 
 
-def _faiss() -> Any:
-    return import_extra("faiss", "neural", "approximate search among vectors")
+def _scaled(vectors: Halves | Singles) -> NDArray[np.int16]:
+    return np.asarray(np.rint(vectors.astype(np.float32) * _SCALE), np.int16)
+
+
+def _highest(values: Singles | Ints, count: int) -> Longs:
+    top = np.argpartition(-values, count)[:count] if count < len(values) else np.arange(len(values))
+    return top[np.argsort(-values[top], kind="stable")]
+
+
+@kernel
+def _products(codes: NDArray[np.int16], rows: Longs, query: NDArray[np.int16]) -> Ints:
+    products = np.empty(len(rows), np.int32)
+    for at, row in enumerate(rows):
+        code, total = codes[row], np.int32(0)
+        for dimension in range(len(query)):
+            total = np.int32(total + np.int32(code[np.uint64(dimension)]) * np.int32(query[np.uint64(dimension)]))
+        products[at] = total
+    return products

@@ -7,11 +7,14 @@ from typing import Any
 from clir.dense.vectors import StoredVectors
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
+from clir.logs import logger_of
 from clir.neural.encoder import Encoder, Recipe
 from clir.neural.loading import library
 from clir.neural.names import is_folder, located
 from clir.settings import DenseSettings, Settings
 from clir.storage.store import Part
+
+log = logger_of(__name__)
 
 DEFAULT_RECIPE = Recipe("sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2", 48, None, None)
 
@@ -55,6 +58,8 @@ def encoder_for(settings: Settings, stored: Sequence[StoredVectors]) -> Encoder:
             raise _mismatch(
                 each, f"from {held}", "from what it has since become" if held == wanted else wanted, "model"
             )
+        if encoder.differs_from_library and not each.is_prompted:
+            log.warning("%s has vectors made without the model's prompt. Run `clir embed --replace`.", each.origin)
     return encoder
 
 

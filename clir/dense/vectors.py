@@ -25,6 +25,8 @@ class StoredVectors:
         self.origin = part.origin
         self.facts: Mapping[str, Any] = part.facts[DENSE]
         self.recipe = Recipe(**{field.name: self.facts[field.name] for field in fields(Recipe)})
+        # Release 0.1.0 left out the prompt of a model that calls it `passage` or `corpus`.
+        self.is_prompted: bool = self.facts.get("prompted", False)
         self._arrays = part.arrays
 
     @classmethod

@@ -78,7 +78,8 @@ class VectorWriter:
         if shape[0] > self._settings.dense.exact_passages:
             arrays["centroids"], arrays["cells"] = cluster(written)
         draft.arrays.add(nest(DENSE, arrays))
-        return {DENSE: asdict(source.recipe) | {"passages": shape[0], "dimensions": shape[1]}}
+        prompted = self._kept.vectors.is_prompted if self._kept else True
+        return {DENSE: asdict(source.recipe) | {"passages": shape[0], "dimensions": shape[1], "prompted": prompted}}
 
     def _earlier_numbers(self, ids: Strings) -> Ints:
         """Of each document among those kept, or -1."""

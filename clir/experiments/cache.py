@@ -3,17 +3,21 @@
 import glob
 import hashlib
 import json
+import shutil
 from collections import Counter
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
+
+from xxhash import xxh3_64
 
 import clir
 from clir.formats.collection import Input
 from clir.formats.output import write_text
 from clir.formats.reading.sources import Source, is_dataset, is_url
 from clir.formats.reading.unpacking import files_in
+from clir.kernel_cache import SOURCE_DIGEST
 from clir.logs import logger_of
 from clir.neural.names import HUB_NAME, located
 from clir.text.provenance import library_versions
@@ -46,19 +50,46 @@ class StageCache:
         (self._folder / stage).mkdir(exist_ok=True)
         return self._folder / stage / name
 
-    def ensure(self, path: Path, what: str, make: Callable[[], object], last_file: str = "") -> Path:
-        """Calls `make` unless `path`, or its `last_file` if it is a folder, is there."""
-        missing = not (path / last_file).exists()
+    def ensure(self, path: Path, what: str, make: Callable[[], object], *beside: Path) -> Path:
+        """Calls `make` unless `path`, a file or a store, and the files `beside` it are as it last left them."""
+        if path in self._was_run:
+            return path
+        self._was_run[path] = missing = not self.is_sound(path, *beside)
         if missing:
-            log.info("%s: %s", path.parent.name, what)
+            again = ", again, since its result is damaged" * _seal_of(path).exists()
+            log.info("%s: %s%s", path.parent.name, what, again)
+            if path.is_dir():
+                shutil.rmtree(path)
             make()
-        self._was_run.setdefault(path, missing)
+            _seal_of(path).parent.mkdir(exist_ok=True)
+            write_text(_seal_of(path), [_checksum_of(path, *beside)])
         return path
 
-    def record(self, stage: str, key: str, what: str, make: Callable[[], object]) -> Any:
+    def record(self, stage: str, key: str, what: str, make: Callable[[], object], *beside: Path) -> Any:
         """The result of a stage that gives plain data."""
         path = self.path(stage, f"{key}.json")
-        return json.loads(self.ensure(path, what, lambda: write_text(path, [json.dumps(make())])).read_bytes())
+        return json.loads(self.ensure(path, what, lambda: write_text(path, [json.dumps(make())]), *beside).read_bytes())
+
+    def is_sound(self, path: Path, *beside: Path) -> bool:
+        try:
+            return _seal_of(path).read_bytes() == _checksum_of(path, *beside).encode()
+        except FileNotFoundError:
+            return False
+
+
+def _seal_of(path: Path) -> Path:
+    """It holds the result's checksum, and is written last."""
+    return path.parent.parent / "checksums" / f"{path.parent.name}-{path.name}"
+
+
+def _checksum_of(*paths: Path) -> str:
+    whole = xxh3_64()
+    for path in paths:
+        for file in files_in(path) if path.is_dir() else [path]:
+            if not file.name.startswith("."):
+                with file.open("rb") as stream:
+                    whole.update(hashlib.file_digest(stream, cast(Any, xxh3_64)).digest())
+    return whole.hexdigest()
 
 
 def key_of(*causes: object) -> str:
@@ -70,8 +101,8 @@ def key_of(*causes: object) -> str:
 @cache
 def _code() -> str:
     package = Path(clir.__file__).parent
-    files = sorted([*package.rglob("*.py"), *package.glob("text/stop_lists/*")])
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+    stop_lists = sorted(package.glob("text/stop_lists/*"))
+    return SOURCE_DIGEST + hashlib.sha256(b"".join(file.read_bytes() for file in stop_lists)).hexdigest()
 
 
 def _content_at(source: Source) -> str:

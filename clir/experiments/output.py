@@ -18,6 +18,7 @@ from clir.formats.config import write_config
 from clir.formats.experiment import Experiment
 from clir.formats.output import write_text
 from clir.storage.atomic import remove_drafts
+from clir.storage.destinations import is_stream
 from clir.storage.together import replacing_together, settle
 
 REPORT = "report.html"
@@ -44,7 +45,7 @@ def carry_out(experiment: Experiment, out: Path) -> tuple[Comparison, StageCache
 
 @contextmanager
 def _claimed(out: Path) -> Iterator[None]:
-    if out.exists() and not out.is_dir():
+    if is_stream(out) or out.is_file():
         raise ClirError(f"{out} is a file. Give --out a folder.")
     if not (out / _LEDGER).exists():
         if foreign := [out / name for name in (*_FOLDERS, *_TABLES, REPORT) if (out / name).exists()]:

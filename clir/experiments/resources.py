@@ -9,7 +9,6 @@ from clir.experiments.cache import StageCache, key_of
 from clir.formats.experiment import Experiment, Training
 from clir.index.language_index import LanguageIndex
 from clir.settings import Settings
-from clir.storage.manifest import MANIFEST
 from clir.storage.store import Store
 from clir.training import find_training_data
 from clir.translation.models import Models
@@ -58,7 +57,7 @@ class Resources:
             sources, given = [file.source for file in files], settings.in_full()
             build_index(sources, lang=lang, index=folder, prefix_ids=collection.prefix_ids, settings=given)
 
-        return Store(cache.ensure(folder, lang, build, MANIFEST), "index")
+        return Store(cache.ensure(folder, lang, build), "index")
 
     def _pair(self, training: Training, settings: Settings) -> Store:
         cache, name = self._cache, "-".join(training.langs)
@@ -72,7 +71,8 @@ class Resources:
         tables = f"{name}-{key_of(name, contents, settings.analysis.preset or 'standard', settings.lexicon)}"
         folder = cache.path("train", f"{tables}-{key_of(settings.lm)}")
         # A pair that differs only in its language models has the same tables.
-        twin = next((Store(path.parent, "models") for path in folder.parent.glob(f"{tables}-*/{MANIFEST}")), None)
+        others = [] if folder.exists() else folder.parent.glob(f"{tables}-*")
+        twin = next((Store(other, "models") for other in others if cache.is_sound(other)), None)
 
         def train() -> None:
             bitext = [(first.source, second.source) for first, second in training.bitext]
@@ -82,4 +82,4 @@ class Resources:
             data = find_training_data(how, bitext, pairs, dictionary, training.opus, table)
             train_pair(Store(folder, "models"), training.langs, data, settings, tables_from=twin)
 
-        return Store(cache.ensure(folder, name + ", language models only" * bool(twin), train, MANIFEST), "models")
+        return Store(cache.ensure(folder, name + ", language models only" * bool(twin), train), "models")

@@ -62,7 +62,10 @@ class Searches:
         with replacing(path) as file:
             np.savez(file, allow_pickle=False, **arrays_of(self))
 
-    def merged(self, topic: int, indexes: Mapping[str, LanguageIndex], settings: MergeSettings, k: int) -> MergedTopic:
+    def merged(
+        self, topic: int, name: str, indexes: Mapping[str, LanguageIndex], settings: MergeSettings, k: int
+    ) -> MergedTopic:
+        """`topic` is its number, and `name` its id."""
         start, first = perf_counter(), topic * len(indexes)
         langs, ids = list(indexes), [index.ids for index in indexes.values()]
         spans = [slice(*self.offsets[at : at + 2]) for at in range(first, first + len(indexes))]
@@ -75,7 +78,9 @@ class Searches:
         def id_of(origin: int, position: int) -> str:
             return ids[origin][docs[origin][position]]
 
-        merged = merge(lists, settings, k, id_of)
+        merged = merge(lists, settings, k + settings.ignore_identical_ids, id_of)
+        if settings.ignore_identical_ids:
+            merged = merged.without(name, list(map(id_of, merged.lists.tolist(), merged.positions.tolist())), k)
         seconds = float(self.seconds[topic]) + perf_counter() - start
         origins = merged.lists.tolist()
         found = list(map(id_of, origins, merged.positions.tolist()))

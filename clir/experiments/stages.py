@@ -7,6 +7,7 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
+from clir.engine import warn_of_own_documents
 from clir.evaluation.measures import score_run
 from clir.experiments.cache import StageCache, key_of
 from clir.experiments.resources import Resources
@@ -41,16 +42,21 @@ class Stages:
     def outcome(self, variant: Variant, task: Task) -> Outcome:
         cache, settings, what = self._cache, variant.settings, f"{variant.name}, {task}"
         translation_key, search_key = self._keys(settings, task)
-        merge_key = key_of(search_key, list(task.topics), len(task.doc_langs) > 1 and settings.merge)
+        merge_key = key_of(
+            search_key, list(task.topics), len(task.doc_langs) > 1 and settings.merge, self._experiment.k
+        )
         hits, run = cache.path("search", f"{search_key}.npz"), cache.path("merge", f"{merge_key}.txt")
 
         def search() -> None:
             pipeline = self._resources.assembly(settings).pipeline(task.lang, task.doc_langs)
             texts = list(task.topics.values())
-            Searches.run(pipeline, texts, self._experiment.k, self._translating[translation_key]).save(hits)
+            Searches.run(pipeline, texts, self._depth(settings), self._translating[translation_key]).save(hits)
+            warn_of_own_documents(task.topics, pipeline)
 
         cache.ensure(hits, what, search)
-        notes = cache.record("merge", merge_key, what, lambda: self._merge(Searches.load(hits), settings, task, run))
+        notes = cache.record(
+            "merge", merge_key, what, lambda: self._merge(Searches.load(hits), settings, task, run), run
+        )
         score_key = key_of(merge_key, task.qrels, self._experiment.measures)
         return Outcome(run, **notes, **cache.record("score", score_key, what, lambda: self._score(run, task, what)))
 
@@ -76,8 +82,11 @@ class Stages:
             feedback.method != "none" and feedback,
             dense.method_in_use != "none" and (dense, dense.model and self._cache.model_at(dense.model)),
             len(task.doc_langs) > 1 and (settings.merge.pooled_share, settings.merge.depth),
-            self._experiment.k,
+            self._depth(settings),
         )
+
+    def _depth(self, settings: Settings) -> int:
+        return self._experiment.k + settings.merge.ignore_identical_ids
 
     def _merge(self, searches: Searches, settings: Settings, task: Task, run: Path) -> dict[str, Any]:
         indexes = self._resources.assembly(settings).indexes
@@ -86,7 +95,7 @@ class Stages:
 
         def rankings() -> Iterator[Ranking]:
             for number, topic in enumerate(task.topics):
-                hits = searches.merged(number, searched, settings.merge, self._experiment.k)
+                hits = searches.merged(number, topic, searched, settings.merge, self._experiment.k)
                 check_distinct(topic, hits.ids, hits.langs, "Give the collection `prefix_ids: true`.")
                 top_hits.update(hits.langs[:TOP_HITS])
                 seconds.append(hits.seconds)

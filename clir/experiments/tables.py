@@ -37,8 +37,18 @@ def tables_of(comparison: Comparison) -> list[Table]:
 
 def legend_of(comparison: Comparison) -> str:
     topics = len({topic for task in comparison.tasks for topic in task.qrels})
+    absent = len({topic for task in comparison.tasks for topic in task.absent})
+    counted = f"{topics:,} topics."
+    if absent and comparison.experiment.scores_only_given:
+        counted += f" The judgments have {absent:,} more, which are not in the files of topics and are left out."
+    elif absent:
+        counted = (
+            f"Only {topics - absent:,} of the {topics:,} judged topics were searched. The other {absent:,} are not in "
+            "the files of topics, and count as zero in every figure. To score only the topics given, add "
+            "`score: given` to the experiment."
+        )
     return (
-        f"{topics:,} topics. Δ is from the baseline, with a bootstrap interval. p is of a paired "
+        f"{counted} Δ is from the baseline, with a bootstrap interval. p is of a paired "
         f"{comparison.experiment.test} test after Holm's correction; * marks p < {SIGNIFICANT}. "
         "W/T/L counts topics won, tied and lost. Time is the median."
     )

@@ -22,6 +22,7 @@ class Task:
     doc_langs: tuple[str, ...]
     topics: Mapping[str, str]
     qrels: Qrels
+    absent: frozenset[str] = frozenset()  # the topics that are judged but not given
 
     def __str__(self) -> str:
         return f"{self.lang} → {', '.join(self.doc_langs)}"
@@ -38,12 +39,14 @@ def read_tasks(experiment: Experiment) -> tuple[list[Task], dict[str, dict[str, 
     for doc_lang, file in collection.qrels.items():
         with file.node.blamed():
             qrels = read_qrels(file.source, how)
-            align_topics(qrels, asked, "the file of topics", warn_of_missing=False)
+            given = align_topics(qrels, asked, "the file of topics", warn_of_missing=False)
+        absent = frozenset(qrels.keys() - given.keys())
+        if experiment.scores_only_given:
+            qrels = {topic: grades for topic, grades in qrels.items() if topic not in absent}
         if doc_lang and collection.prefix_ids:
             qrels = {topic: {f"{doc_lang}:{doc}": grade for doc, grade in qrels[topic].items()} for topic in qrels}
-        tasks.append(
-            Task(experiment.lang, (doc_lang,) if doc_lang else tuple(sorted(collection.documents)), asked, qrels)
-        )
+        doc_langs = (doc_lang,) if doc_lang else tuple(sorted(collection.documents))
+        tasks.append(Task(experiment.lang, doc_langs, asked, qrels, absent))
     return tasks, topics
 
 

@@ -13,6 +13,7 @@ from clir.formats.yaml_nodes import Node, read_yaml
 from clir.text.languages import resolve_language
 
 _REQUIRED = "documents", "topics", "qrels"
+COLLECTION_KEYS = *_REQUIRED, "fields", "prefix_ids"
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def read_collection(node: Node, data: Path | None, how: ReadOptions = PLAINLY) -
         file = Input.at(node, None)
         file.check()
         node = read_yaml(file.source, how)
-    entries = node.entries((*_REQUIRED, "fields", "prefix_ids"), _REQUIRED)
+    entries = node.entries(COLLECTION_KEYS, _REQUIRED)
     documents, topics = (
         {lang: Input.all_at(files, data) for lang, files in _by_language(entries[key]).items()}
         for key in ("documents", "topics")

@@ -8,9 +8,8 @@ from clir.formats.reading.rows import SPACES, Layout, Row, column_name, read_tab
 
 GRADE_NAMES = "rel", "relevance", "grade", "label", "judgment", "judgement", "relevancy"
 SCORE_NAMES = "score", "sim", "similarity"
-
-_TOPIC_NAMES = "qid", "queryid", "topicid", "topic", "query", "queryno", "num"
-_DOCUMENT_NAMES = "docno", "docid", "documentid", "corpusid", "pid", "document", "doc"
+TOPIC_NAMES = "qid", "queryid", "topicid", "topic", "query", "queryno", "num"
+DOCUMENT_NAMES = "docno", "docid", "documentid", "corpusid", "pid", "document", "doc"
 
 
 class Columns:
@@ -25,7 +24,7 @@ class Columns:
         self._names = list(map(column_name, table.header))
         found = [
             next((self._names.index(name) for name in names if name in self._names), -1)
-            for names in (_TOPIC_NAMES, _DOCUMENT_NAMES, values)
+            for names in (TOPIC_NAMES, DOCUMENT_NAMES, values)
         ]
         self.named = found if min(found) >= 0 else None
         self.delimiter = table.delimiter

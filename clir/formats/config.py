@@ -36,6 +36,8 @@ def setting_nodes(node: Node) -> dict[str, Node]:
 
 def checked_value(key: str, node: Node) -> str:
     with node.blamed():
+        # The key comes first, since a wrong one may well have a list under it.
+        Settings.parse({key: None})
         Settings.parse({key: node.text()})
     return node.text()
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from clir.formats.datasets import dataset_documents
 from clir.formats.fields import Fields
 from clir.formats.ids import checked_id, id_of_file
 from clir.formats.reading.files import TextFile, read_files
-from clir.formats.reading.json_values import read_records
+from clir.formats.reading.json_tables import read_json_table
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.places import Place
 from clir.formats.reading.rows import Layout, Row, column_name, read_table
@@ -29,6 +30,9 @@ _NOT_TEXT = re.compile("docno|docid|dochdr|docoldno")
 _SGML = re.compile(r"<doc[\s>]", re.IGNORECASE)
 _JSON = re.compile(r'(?:\[\s*)?\{\s*"')
 _NAMED_FORMAT = re.compile(r"\.(jsonl?|ndjson|[tc]sv|sgml?|trec)\b", re.IGNORECASE)
+_NAMED_TEXT = re.compile(r"\.(te?xt|md|rst|x?html?)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
+# Prose has a space after its first comma.
+_ROW = re.compile(r"\s*+[^\t]++\t|[^\s,;]++[,;]\S|[^\s,;\d]*+\d[^\s,;]*+[,;]")
 _TABBED_ROW = re.compile(r"[^\s]+\t")
 
 
@@ -85,16 +89,19 @@ def _from_files(source: Source, how: ReadOptions) -> Iterator[Document]:
 
 
 def _format_of(file: TextFile, fields: Fields) -> str:
-    """In a folder, what is not plainly a collection is one document."""
-    start = file.start
-    surely_many = not file.inside or bool(_NAMED_FORMAT.search(PurePath(file.inside).name))
+    """In a folder, or under a name such as `notes.txt`, what is not plainly a collection is one document."""
+    start, name = file.start, PurePath(file.name).name
+    lines = [line for line in start.split("\n", 20)[:20] if line.strip()]
+    surely_many = bool(_NAMED_FORMAT.search(name))
+    if not file.inside:
+        has_rows = 2 * sum(map(bool, map(_ROW.match, lines))) >= len(lines) or start.startswith("{")
+        surely_many = has_rows or not _NAMED_TEXT.search(name) or bool(file.how.input.id_field)
     if looks_like_squad(start):
         return "squad"
     if _JSON.match(start) or (surely_many and start.startswith(("{", "["))):
         return "json or jsonl"
     if start.startswith("<") and (surely_many or _SGML.search(start)):
         return "trec"
-    lines = [line for line in start.split("\n", 20)[:20] if line.strip()]
     if surely_many and len(lines) > 1 and "\t" not in lines[0] and _JSON.match(lines[1]):
         return "jsonl"  # under a stray line, which is then refused or skipped as JSON
     has_header = any(len(cells := re.split("[\t;,]", line)) > 1 and _names_fields(cells, fields) for line in lines[:3])
@@ -115,12 +122,14 @@ def _from_collection(file: TextFile, kind: str, fields: Fields) -> Iterator[Docu
     if kind == "squad":
         return sound(read_squad(file), lambda found: checked_document(found.id, found.text, found.place, how))
     if "json" in kind:
-        return sound(read_records(file, {"jsonl": True, "json": False}.get(kind)), lambda found: named(*found))
+        records = read_json_table(file, {"jsonl": True, "json": False}.get(kind), fields.is_field)
+        return sound(records, lambda found: named(*found))
     if kind == "trec":
         elements = read_elements(file, "DOC", must_close=True)
         return sound(elements, lambda element: checked_document(*_sgml_id_and_text(element), element.place, how))
 
-    table = read_table(file, Layout("an id and a text", lambda names: fields.is_header(names) or _is_odd_header(names)))
+    layout = Layout("an id and a text", lambda names: fields.is_header(names) or _is_odd_header(names))
+    table = read_table(file, replace(layout, otherwise=" If the file is one document, give --format text."))
     if not table.header and (how.input.id_field or how.input.text_fields):
         raise ClirError(f"{file.name} has no header with an id field. Add one, or name its field with --id-field.")
 

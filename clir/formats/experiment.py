@@ -8,7 +8,7 @@ from math import prod
 from pathlib import Path
 
 from clir.errors import ClirError, over_limit
-from clir.formats.collection import Collection, Input, read_collection
+from clir.formats.collection import COLLECTION_KEYS, Collection, Input, read_collection
 from clir.formats.config import checked_value, read_settings, setting_nodes
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source, check_readable
@@ -19,7 +19,7 @@ from clir.text.languages import resolve_language
 
 BASELINE = "baseline"
 
-_KEYS = "title", "collection", "lang", "training", BASELINE, "variants", "grid", "measures", "test", "k"
+_KEYS = "title", "collection", "lang", "training", BASELINE, "variants", "grid", "measures", "test", "k", "score"
 _TRAINING_KEYS = "bitext", "pairs", "dictionary", "opus", "table"
 _BASELINE_ONLY = "input.", "limits.", "resources."
 _LONGEST_SLUG = 100
@@ -57,6 +57,7 @@ class Experiment:
     measures: Sequence[str]
     test: str
     k: int
+    scores_only_given: bool  # and not all the topics that are judged
 
     @property
     def how(self) -> ReadOptions:
@@ -108,6 +109,7 @@ def read_experiment(
         list(dict.fromkeys(measure.text() for measure in measures)) or ["MAP", "nDCG"],
         entries["test"].choice(("randomisation", "t")) if "test" in entries else "randomisation",
         entries["k"].count() if "k" in entries else 1000,
+        "score" in entries and entries["score"].choice(("judged", "given")) == "given",
     )
     for file in chain(collection.inputs(), *(pair.inputs() for pair in pairs)):
         file.check()
@@ -142,6 +144,10 @@ def _read_training(node: Node, data: Path | None) -> list[Training]:
 
 def _changes(entries: Mapping[str, Node], most: int) -> Iterator[tuple[Node, str, dict[str, object], int | None]]:
     for name, node in entries["variants"].entries().items() if "variants" in entries else ():
+        for key, entry in node.entries().items():
+            if (first := key.partition(".")[0]) in (*_KEYS, *COLLECTION_KEYS):
+                where = "under collection" if first in COLLECTION_KEYS else "at the top of the file"
+                raise entry.line.error(f"{first} is no setting, and holds for every variant. Put it {where}.")
         yield node, name, read_settings(node), None
     count = 0
     for number, grid in enumerate(entries["grid"].items() if "grid" in entries else ()):

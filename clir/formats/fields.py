@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from clir.errors import ClirError, abridged
+from clir.formats.reading.json_tables import ROW_KEY
 from clir.formats.reading.places import Place
 from clir.formats.reading.rows import column_name
 from clir.logs import logger_of
@@ -18,13 +19,16 @@ class Fields:
     """`ids` and `texts` are the usual names, as `column_name` leaves them. Names that the user gives replace them."""
 
     def __init__(self, ids: Sequence[str], texts: Sequence[str], given: InputSettings) -> None:
-        self._ids = [given.id_field] if given.id_field else ids
+        self._ids = [given.id_field] if given.id_field else [*ids, ROW_KEY]
         self._texts = [name.strip() for name in given.text_fields.split(",")] if given.text_fields else texts
         self._texts_are_given = self._has_warned = bool(given.text_fields)
         self._layouts: dict[tuple[str, ...], tuple[list[str], list[str], list[str]]] = {}
 
     def is_header(self, names: list[str]) -> bool:
         return any(column_name(name) in names for name in self._ids)
+
+    def is_field(self, name: str) -> bool:
+        return name in map(column_name, [*self._ids, *self._texts])
 
     def id_of(self, record: Mapping[str, object], place: Place) -> str:
         ids = self._layout(tuple(record), place)[0]

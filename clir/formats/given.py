@@ -70,17 +70,17 @@ def topics_from(given: GivenTopics, how: ReadOptions) -> dict[str, str]:
 def qrels_from(given: GivenValues, how: ReadOptions) -> Qrels:
     if is_source(given):
         return read_qrels(given, how)
-    grades = _values(given, "qrels")
+    grades = values_by_topic(given, "qrels")
     if wrong := [grade for docs in grades.values() for grade in docs.values() if grade % 1]:
         raise ClirError(f"qrels: the grade {wrong[0]} is not a whole number. Give the judgments first, then the run.")
     return {topic: {doc: int(grade) for doc, grade in docs.items()} for topic, docs in grades.items()}
 
 
 def run_from(given: GivenValues, how: ReadOptions) -> Run:
-    return read_run(given, how) if is_source(given) else _values(given, "run")
+    return read_run(given, how) if is_source(given) else values_by_topic(given, "run")
 
 
-def _values(given: object, name: str) -> Run:
+def values_by_topic(given: object, name: str) -> Run:
     if not (isinstance(given, Mapping) and all(isinstance(docs, Mapping) for docs in given.values())):
         raise ClirError(f"{name} is neither a file nor a mapping. Give it as in {{topic: {{document: number}}}}.")
     for topic, docs in given.items():

@@ -1,22 +1,27 @@
 """Finds and reads the parallel corpora of OPUS (Tiedemann, 2012), through the API that opustools uses."""
 
 import os
+import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from clir.errors import ClirError, abridged, did_you_mean
 from clir.formats.bitext import read_pairs
+from clir.formats.bitext.aligned import standard_code
 from clir.formats.bitext.sides import Pair
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import is_url, local_file, request
 from clir.logs import logger_of
-from clir.text.languages import language_or_none
+from clir.text.languages import language_or_none, resolve_language
 
 log = logger_of(__name__)
 
 _API = "https://opus.nlpl.eu/opusapi"
+# Further than a bare code is, on both sides.
+_OTHER_VARIANT = 3
 
 
 @dataclass(frozen=True)
@@ -25,29 +30,62 @@ class OpusFile:
 
     url: str
     codes: tuple[str, str]
-    pairs: int
+    pairs: int  # or 0, where OPUS has not counted them
+    kilobytes: int
+    version: str
 
 
-def find_opus(corpus: str, langs: tuple[str, str]) -> OpusFile:
-    """The latest release. Of variants such as `zh`, `zh_cn` and `cmn`, the largest is taken."""
-    # Asking for each language alone also finds the pairs in which OPUS has another code for the other one.
-    entries = [entry for lang in langs for entry in _ask(corpus=corpus, source=lang)]
-    try:
-        files = [
-            OpusFile(entry["url"], codes, int(entry["alignment_pairs"] or 0))
-            for entry in entries
-            for codes in ((entry["source"], entry["target"]), (entry["target"], entry["source"]))
-            if tuple(map(language_or_none, codes)) == langs and is_url(entry["url"])
-        ]
-    except (KeyError, TypeError, ValueError):
-        raise _unexpected() from None
+def find_opus(corpus: str, langs: Sequence[str]) -> OpusFile:
+    """`langs` are as the user named them. A script or a region that was named is kept to; otherwise size decides."""
+    # OPUS has many codes for one language, and can be asked only for exact ones. So all the corpus's pairs are listed.
+    files = _files(corpus, langs, version="latest") or _files(corpus, langs)
+    codes = list(map(resolve_language, langs))
     if not files:
-        others = sorted(map(str, _ask(source=langs[0], target=langs[1], corpora="True")))
+        others = sorted(map(str, _ask(source=codes[0], target=codes[1], corpora="True")))
         advice = did_you_mean(corpus, others) or f" For that pair it has {abridged(others, 60) or 'nothing'}."
-        raise ClirError(f"OPUS has no corpus {corpus} for {'-'.join(langs)}.{advice}")
-    found = max(files, key=lambda file: file.pairs)
-    log.info("OPUS has %s for %s, with %s pairs", corpus, "-".join(found.codes), f"{found.pairs:,}")
+        raise ClirError(f"OPUS has no corpus {corpus} for {'-'.join(codes)}.{advice}")
+
+    def misfit(file: OpusFile) -> int:
+        return sum(map(_distance, langs, file.codes))
+
+    found = max(files, key=lambda file: (-misfit(file), _numbers_in(file.version), file.kilobytes, file.pairs))
+    size = f"{found.pairs:,} pairs" if found.pairs else f"{found.kilobytes:,} KB"
+    log.info("OPUS has %s %s for %s, with %s", corpus, found.version, "-".join(found.codes), size)
+    if misfit(found) >= _OTHER_VARIANT:
+        log.warning("%s has no %s, so %s is taken", corpus, " with ".join(langs), " with ".join(found.codes))
     return found
+
+
+def _files(corpus: str, langs: Sequence[str], **release: str) -> list[OpusFile]:
+    wanted, language_of = tuple(map(resolve_language, langs)), cache(lambda code: language_or_none(standard_code(code)))
+    try:
+        return [
+            OpusFile(entry["url"], codes, int(entry["alignment_pairs"] or 0), int(entry["size"] or 0), entry["version"])
+            for entry in _ask(corpus=corpus, **release)
+            for codes in ((entry["source"], entry["target"]), (entry["target"], entry["source"]))
+            if all(codes) and tuple(map(language_of, codes)) == wanted and is_url(entry["url"])
+        ]
+    except (KeyError, TypeError, ValueError, AttributeError):
+        raise _unexpected() from None
+
+
+def _distance(asked: str, code: str) -> int:
+    """From the variant that was asked for, if any, to that of a code of the same language."""
+    from langcodes import Language, tag_is_valid
+
+    wanted, held = (Language.get(tag if tag_is_valid(tag) else "und") for tag in map(standard_code, (asked, code)))
+    if not (wanted.script or wanted.territory):
+        return 0
+    if (held.script or held.territory) and held.maximize().script != wanted.maximize().script:
+        return 2 * _OTHER_VARIANT
+    if held.territory and wanted.territory:
+        return 0 if held.territory == wanted.territory else _OTHER_VARIANT
+    return 0 if held.script or held.territory else 1
+
+
+def _numbers_in(version: str) -> list[int]:
+    """`v20190709` comes before `v2020-05-31`."""
+    return [int(number) for number in re.findall(r"\d{1,4}", str(version))]
 
 
 def read_opus(file: OpusFile, how: ReadOptions) -> Iterator[Pair]:
@@ -63,7 +101,7 @@ def _api() -> str:
 
 
 def _ask(**parameters: str) -> list[Any]:
-    with request(_api(), version="latest", preprocessing="moses", **parameters) as response:
+    with request(_api(), preprocessing="moses", **parameters) as response:
         try:
             return list(response.json()["corpora"])
         except (OSError, ValueError, KeyError, TypeError):

@@ -1,28 +1,36 @@
-"""Reads and writes runs in TREC's format."""
+"""Reads runs in TREC's format, MS MARCO's or JSON, and writes them in TREC's."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 
 from clir.errors import ClirError
+from clir.formats.by_topic import Entry, looks_like_json, read_entries
 from clir.formats.columns import SCORE_NAMES, Columns
 from clir.formats.output import write_text
 from clir.formats.reading.files import TextFile, read_files
 from clir.formats.reading.numbers import Numbers
 from clir.formats.reading.options import PLAINLY, ReadOptions
+from clir.formats.reading.rows import Row
 from clir.formats.reading.sources import Source
+from clir.logs import logger_of
+
+log = logger_of(__name__)
 
 Run = dict[str, dict[str, float]]
 Ranking = tuple[str, Sequence[str], Sequence[float]]  # a topic, and its documents' ids and scores, best first
 
 _SPACED_THOUSANDS = re.compile(r"[-+−]?[0-9]{1,3} [0-9]{3}(?:[.,][0-9]*)?")
+_SAMPLE = 5000
 _LARGEST_IN_32_BITS = float(np.finfo(np.float32).max)
 
 
 def read_run(source: Source, how: ReadOptions = PLAINLY) -> Run:
-    """The score of each retrieved document, by topic. As in trec_eval, the rank column is ignored."""
+    """The score of each retrieved document, by topic. As in trec_eval, ranks are ignored where there are scores."""
     run: Run = {}
     for file in read_files(source, how.for_other_files()):
         _add_hits(file, run)
@@ -32,29 +40,64 @@ def read_run(source: Source, how: ReadOptions = PLAINLY) -> Run:
 
 
 def _add_hits(file: TextFile, run: Run) -> None:
-    columns = Columns(file, SCORE_NAMES)
-    numbers = Numbers("score", columns.delimiter)
-    for row in columns.rows:
-        line, cells = row
+    if looks_like_json(file.start):
+        entries, numbers, has_ranks = read_entries(file, SCORE_NAMES), Numbers("score", ""), False
+    else:
+        columns = Columns(file, (*SCORE_NAMES, "rank"))
+        is_short = bool(columns.first and len(columns.first.cells) == 3 and not columns.named)
+        entries, numbers = (
+            file.faults.sound(columns.rows, partial(_entry, columns, is_short)),
+            Numbers("score", columns.delimiter),
+        )
+        has_ranks = bool(columns.named) and not any(map(columns.has, SCORE_NAMES))
+        if is_short:
+            sample = list(islice(entries, _SAMPLE))
+            entries, has_ranks = chain(sample, entries), _are_ranks(sample, file)
+    for line, topic, doc_id, written in entries:
         try:
-            if len(cells) < 6 and not columns.named:
-                hint = " Is this a file of judgments?" if len(cells) == 4 and not run else ""
-                raise line.error(
-                    f"found {len(cells)} columns. A run has topic, Q0, document, rank, score and tag.{hint}"
-                )
-            topic, doc_id, written = columns.pick(row, (0, 2, 4))
-            # Words after the tag are allowed, so an id with a space in it would shift the rank into the score's place.
-            if len(cells) > 6 and not columns.named and not cells[3].isdecimal():
-                raise line.error(f"the rank {cells[3][:40]!r} is not a number. Does an id hold a space?")
-            if len(cells) > 6 and not columns.named and _SPACED_THOUSANDS.fullmatch(spaced := " ".join(cells[4:6])):
-                raise line.error(f"the score {spaced} has a space in it. Write numbers as in 1234.5.")
             score, hits = numbers.parse(written, line), run.setdefault(topic, {})
             if doc_id in hits:
                 raise line.error(f"{doc_id} comes twice for topic {topic}. Keep one of its lines.")
-            hits[doc_id] = score
+            hits[doc_id] = -score if has_ranks else score
         except ClirError as error:
             file.faults.reject(error)
     numbers.finish()
+
+
+def _entry(columns: Columns, is_short: bool, row: Row) -> Entry:
+    line, cells = row
+    if not columns.named:
+        if len(cells) != 3 if is_short else len(cells) < 6:
+            hint = " Is this a file of judgments?" * (len(cells) == 4 and row == columns.first)
+            form = "document and rank" if is_short else "Q0, document, rank, score and tag"
+            raise line.error(f"found {len(cells)} columns. A run has topic, {form}.{hint}")
+        # Words after the tag are allowed, so an id with a space in it would shift the rank into the score's place.
+        if len(cells) > 6 and not cells[3].isdecimal():
+            raise line.error(f"the rank {cells[3][:40]!r} is not a number. Does an id hold a space?")
+        if len(cells) > 6 and _SPACED_THOUSANDS.fullmatch(spaced := " ".join(cells[4:6])):
+            raise line.error(f"the score {spaced} has a space in it. Write numbers as in 1234.5.")
+    topic, doc_id, written = columns.pick(row, (0, 1, 2) if is_short else (0, 2, 4))
+    return line, topic, doc_id, written
+
+
+def _are_ranks(entries: list[Entry], file: TextFile) -> bool:
+    """MS MARCO's runs have ranks in their third column, and some others have scores there."""
+    by_topic: dict[str, list[int]] = {}
+    for _, topic, _, written in entries:
+        if not re.fullmatch(r"[0-9]{1,9}", written):
+            log.info("%s has three columns, and the last is read as the score", file.name)
+            return False
+        by_topic.setdefault(topic, []).append(int(written))
+    several = [values for values in by_topic.values() if len(values) > 1]
+    if any(len(set(values)) < len(values) for values in several) or (
+        several and all(values == sorted(values, reverse=True) for values in several)
+    ):
+        raise ClirError(
+            f"{file.name} has three columns, and the last does not count up as ranks do. Is it a file of judgments? "
+            "If it is a run, give it the header `qid docid rank` or `qid docid score`."
+        )
+    log.info("%s has three columns, and the last is read as the rank", file.name)
+    return True
 
 
 def best_first(hits: Mapping[str, float]) -> list[tuple[float, str]]:

@@ -18,6 +18,8 @@ from clir.settings import LimitSettings
 
 _PLAIN_TAGS = "str", "int", "float", "bool", "seq", "map"
 _MOST_REPEATED = 100_000
+# An escape in quotes can make these, and names go on into reports, tables and paths.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,9 @@ class Node:
     def text(self) -> str:
         if not isinstance(self._value, yaml.ScalarNode) or not self._value.value:
             raise self.line.error(f"{self.name} needs a single value. Write it as in `{self.name}: value`.")
-        return str(self._value.value)
+        if control := _CONTROL.search(text := str(self._value.value)):
+            raise self.line.error(f"{text!r:.60} holds the control character U+{ord(control[0]):04X}. Remove it.")
+        return text
 
     def choice(self, names: Collection[str]) -> str:
         if self.text().lower() not in names:

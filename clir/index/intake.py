@@ -12,6 +12,7 @@ from clir.formats.reading.places import Place
 from clir.kernels import Longs, offsets_of
 from clir.logs import logger_of
 from clir.progress import progress
+from clir.text.debris import markup_in, warn_if_encoded_twice
 from clir.text.identification import other_language
 from clir.text.interning import Interner
 from clir.text.strings import Strings
@@ -38,7 +39,7 @@ class Intake:
         self._sizes: list[Longs] = [np.empty(0, np.int64)]
         self._origins: dict[tuple[str, str], int] = {}
         self._places = array("q")  # an origin and a number for each document
-        self._has_warned = False
+        self._has_warned = self._has_markup = self._is_garbled = False
         self._last_checked = "", 0
         self.superseded = 0
 
@@ -56,6 +57,8 @@ class Intake:
             for batch in _batches(documents):
                 if not (stored or self._has_warned) and self._is_due(batch):
                     self._check_language(batch)
+                if not stored:
+                    self._check_debris(batch)
                 texts = Strings.of(document.text for document in self._new_among(batch, stored))
                 self._sizes.append(np.diff(texts.offsets))
                 advance(len(batch))
@@ -84,6 +87,18 @@ class Intake:
         is_due = name != batch[0].place.name or unchecked == _BATCHES_BETWEEN_CHECKS
         self._last_checked = batch[0].place.name, 0 if is_due else unchecked + 1
         return is_due
+
+    def _check_debris(self, batch: list[Document]) -> None:
+        for document in () if self._has_markup else batch:
+            if markup := markup_in(document.text):
+                self._has_markup = True
+                log.warning(
+                    "%s has HTML or other markup, such as %r, which is indexed as if it were words. Remove it first.",
+                    document.place, markup[:40],
+                )  # fmt: skip
+                break
+        for document in batch[:: len(batch) // _SAMPLE_DOCUMENTS + 1]:
+            self._is_garbled = self._is_garbled or warn_if_encoded_twice(document.text[:5000], document.place)
 
     def _check_language(self, batch: list[Document]) -> None:
         sample = batch[:: len(batch) // _SAMPLE_DOCUMENTS + 1]

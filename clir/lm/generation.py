@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clir.errors import ClirError, at_least_one
+from clir.arguments import at_least_one
+from clir.errors import ClirError
 from clir.kernels import Floats
 from clir.lm.contexts import Contexts, Words
 from clir.lm.interface import LanguageModel

@@ -6,7 +6,7 @@ from pathlib import Path
 from clir.errors import ClirError
 from clir.kernels import Longs
 from clir.lm.statistics import ranked_counts
-from clir.storage.atomic import replacing
+from clir.storage.destinations import writing_to
 
 _FORMATS = "png", "svg", "pdf"
 
@@ -30,5 +30,5 @@ def save_zipf_plot(path: Path, spectra: Sequence[Longs]) -> None:
     axes.set(xlabel="rank", ylabel="count")
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False)
-    with replacing(path) as file:
+    with writing_to(path) as file:
         figure.savefig(file, format=image_format(path))

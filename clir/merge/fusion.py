@@ -45,5 +45,7 @@ def fuse(runs: Mapping[str, Run], settings: MergeSettings, k: int) -> Iterator[R
         for hits, scores in zip(ranked, METHODS[settings.method](lists, settings), strict=True):
             for (_, doc), score in zip(hits, scores.tolist(), strict=True):
                 fused[doc] = _COMBINED[settings.method](fused[doc], score) if doc in fused else score
+        if settings.ignore_identical_ids:
+            fused.pop(topic, None)
         best = best_first(fused)[:k]
         yield topic, [doc for _, doc in best], [score for score, _ in best]

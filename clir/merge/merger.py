@@ -42,6 +42,11 @@ class Merged:
     def alone(cls, scores: Floats) -> "Merged":
         return cls(np.zeros(len(scores), np.int64), np.arange(len(scores)), scores)
 
+    def without(self, unwanted: str, ids: Sequence[str], k: int) -> "Merged":
+        """The best `k` of the hits that have other `ids`."""
+        kept = np.array([at for at, doc_id in enumerate(ids) if doc_id != unwanted][:k], np.int64)
+        return Merged(self.lists[kept], self.positions[kept], self.scores[kept])
+
 
 def merge(lists: Sequence[ScoredList], settings: MergeSettings, k: int, id_of: Callable[[int, int], str]) -> Merged:
     """The best `k` hits. `id_of(list, position)` is asked only about ties, which go to the greater id.

@@ -1,8 +1,10 @@
 """Turns texts into vectors of length one, with a model of sentence-transformers."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from pathlib import Path
 from threading import Lock
 from typing import Any
 
@@ -19,6 +21,7 @@ _PROBE = "In 1847 the river rose; der Fluss stieg, 河水上涨。"
 _LONGEST_WINDOW = 8192
 _SPARE_TOKENS = 4
 _MOST_ACRONYMS = 2
+_DOCUMENT_PROMPTS = "document", "passage", "corpus"
 # Tokenizers cannot be shared between threads, and torch uses every core by itself.
 _ONE_AT_A_TIME = Lock()
 
@@ -55,6 +58,11 @@ class Encoder:
                 f"{recipe.model} reads passages of at most {room} tokens, and dense.passage_tokens is "
                 f"{recipe.passage_tokens}. Lower it."
             )
+        # The library takes the first that the model has, and gives every model an empty `document`.
+        own = [self._model.prompts[name] for name in _DOCUMENT_PROMPTS if name in self._model.prompts]
+        prefix = recipe.document_prefix
+        self._document_prompt = f"{prefix} " if prefix else next(filter(None, own), None)
+        self.differs_from_library = not prefix and any(own) and not own[0]
         self._for_documents = Splitter(self._count_tokens, recipe.passage_tokens, room)
         self._for_queries = Splitter(self._count_tokens, room, room)
 
@@ -65,18 +73,19 @@ class Encoder:
 
     def documents(self, texts: Sequence[str], lang: str) -> Embedded:
         passages = self._for_documents.split(list(map(without_shouting, texts)), lang)
-        return self._embedded(passages, self._model.encode_document, self.recipe.document_prefix)
+        return self._embedded(passages, self._model.encode_document, self._document_prompt)
 
     def queries(self, texts: Sequence[str], lang: str) -> Singles:
         """One that the model cannot read at once has the mean of its passages."""
         passages = self._for_queries.split(list(map(without_shouting, texts)), lang)
-        parts = self._embedded(passages, self._model.encode_query, self.recipe.query_prefix)
+        prefix = self.recipe.query_prefix
+        parts = self._embedded(passages, self._model.encode_query, prefix and f"{prefix} ")
         sums: Singles = np.add.reduceat(parts.vectors, parts.offsets[:-1])
         return sums / lengths_of(sums)[:, None]
 
-    def _embedded(self, passages: list[list[Passage]], encode: Any, prefix: str | None) -> Embedded:
+    def _embedded(self, passages: list[list[Passage]], encode: Any, prompt: str | None) -> Embedded:
         every = [passage for each in passages for passage in each]
-        vectors = self._encoded(encode, [passage.text for passage in every], prefix and f"{prefix} ")
+        vectors = self._encoded(encode, [passage.text for passage in every], prompt)
         starts = np.array([passage.start for passage in every], np.int32)
         return Embedded(vectors, starts, offsets_of(list(map(len, passages))))
 
@@ -112,4 +121,16 @@ def lengths_of(vectors: Singles) -> Singles:
 def _loaded(name: str, device: str | None) -> Any:
     models, where = library("sentence_transformers", name), str(device_for(device, name))
     with loading(name):
-        return models.SentenceTransformer(name, device=where)
+        _refuse_own_code(name)
+        return models.SentenceTransformer(name, device=where, trust_remote_code=False)
+
+
+def _refuse_own_code(name: str) -> None:
+    """Before version 6, the library ran the code of any model that was in a folder."""
+    if (listing := Path(name, "modules.json")).is_file():
+        for module in json.loads(listing.read_bytes()):
+            if not module["type"].startswith("sentence_transformers."):
+                raise ClirError(
+                    f"{listing} names the class {module['type']}, and clir runs no code that comes with a model. "
+                    "Give a model that is made of the modules of sentence-transformers."
+                )

@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from threading import RLock
 from typing import Any
 
 from clir.errors import ClirError, import_extra
@@ -12,6 +13,8 @@ from clir.progress import is_shown
 
 _LIBRARIES = "huggingface_hub", "sentence_transformers", "transformers"
 _MOST_CHARACTERS_OF_A_CAUSE = 300
+# Two threads at once would each put back what the other had set.
+_ONE_AT_A_TIME = RLock()
 
 
 def library(module: str, name: str) -> Any:
@@ -40,7 +43,7 @@ def loading(name: str) -> Iterator[None]:
     """Inside, the libraries print nothing but the progress of a download."""
     if not (os.path.isdir(name) or HUB_NAME.fullmatch(name)):  # noqa: PTH112, since Path refuses a long name
         raise ClirError(f"{name} is neither a folder here nor the name of a model on Hugging Face. Check the path.")
-    with _hushed(name):
+    with _ONE_AT_A_TIME, _hushed(name):
         try:
             yield
         except (ClirError, MemoryError):

@@ -90,7 +90,8 @@ def _gains(
             for word in range(len(emphasis)):
                 by_word[word] = 1 + count_odds[length] * (whole[word] + nearby_weight * near[word])
                 by_word[word] += opening_odds[length] * early[word]
-                odds[word] = by_word[word] - passage_odds[length] * whole[word] / length
+                # With little smoothing, rounding could take these below 1.
+                odds[word] = max(by_word[word] - passage_odds[length] * whole[word] / length, 1.0)
             if length > width:
                 added = passage_odds[length] / width
                 _best_passage(places[:size], links, words, lifts, added, width, emphasis, odds, by_word)
@@ -160,7 +161,7 @@ def _best_passage(
             for word in range(len(odds)):
                 best[word] = odds[word]
         word, before = words[links[start]], odds[words[links[start]]]
-        odds[word] -= added * lifts[links[start]]
+        odds[word] = max(before - added * lifts[links[start]], 1.0)
         lead *= _power(odds[word] / before, emphasis[word])
 
 

@@ -106,7 +106,7 @@ def _weight(emphasis: float, is_product: bool) -> np.float32:
 @kernel
 def _bin(level: np.float32, is_product: bool) -> int:
     nats = np.float32((level - _HIGH_HALF_OF_ONE) * (1 / _STEPS_IN_A_NAT) + 1 if is_product else level)
-    return min(int((nats.view(np.int32) - _BITS_OF_ONE) >> _BIN_SHIFT), BINS - 1)
+    return max(min(int((nats.view(np.int32) - _BITS_OF_ONE) >> _BIN_SHIFT), BINS - 1), 0)
 
 
 @kernel

@@ -17,7 +17,9 @@ def sort_best(scores: Floats, keys: Longs, size: int, k: int) -> None:
     per_point = min((size - 1) / (high - low), 1e300) if high > low else 0.0
     buckets, ends = np.empty(size, np.uint32), np.zeros(size + 2, np.uint32)
     for at in range(size):
-        buckets[at] = (high - scores[at]) * per_point
+        # A score that is not finite must not lead outside the array.
+        place = (high - scores[at]) * per_point
+        buckets[at] = place if place < size else size - 1
         ends[buckets[at] + 1] += 1
     used = 0
     while ends[used] < min(k, size):

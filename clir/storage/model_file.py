@@ -7,7 +7,7 @@ from typing import Any
 
 from clir.errors import ClirError
 from clir.storage.arrays import HEADER, Arrays, ArrayWriter, MappedArrays
-from clir.storage.atomic import replacing
+from clir.storage.destinations import writing_to
 from clir.storage.manifest import FORMAT_VERSION, check_version, checksum_of, describes_arrays
 from clir.storage.store import Part
 
@@ -23,7 +23,7 @@ def is_model_file(path: Path) -> bool:
 
 
 def write_model_file(path: Path, arrays: Arrays, facts: Mapping[str, Any]) -> None:
-    with replacing(path) as file:
+    with writing_to(path) as file:
         writer = ArrayWriter(file)
         writer.add(arrays)
         content = {"format": _FORMAT, "version": FORMAT_VERSION, "model": writer.finish() | {"facts": facts}}

@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from clir.arguments import as_text
 from clir.errors import ClirError
 
 SNOWBALL = {
@@ -32,9 +33,13 @@ def language_or_none(name: str) -> str | None:
         return None
 
 
-@cache
 def resolve_language(name: str) -> str:
     """The shortest ISO 639 code for a code, a locale or a name: `eng`, `en_GB` and `English` all give `en`."""
+    return _resolved(as_text("a language", name))
+
+
+@cache
+def _resolved(name: str) -> str:
     if name.lower() in WITH_OWN_RULES:
         return name.lower()
 

@@ -1,10 +1,13 @@
 """Folds the different spellings of a word or a number into one."""
 
+import re
 import unicodedata
 from functools import cache
 from typing import Any
 
 import regex
+
+APOSTROPHE = re.compile("['’ʼ＇]")
 
 # The rest of a longer word is ignored. Normalising and stemming can take quadratic time.
 _LONGEST_WORD = 255
@@ -24,8 +27,8 @@ _HAN = regex.compile(r"\p{Han}")
 
 
 def fold(word: str, lang: str) -> str:
-    """The word without case, compatibility forms, invisible characters or marks that writers may leave out."""
-    word = word[:_LONGEST_WORD]
+    """The word without case, compatibility forms, apostrophes, invisible characters or optional marks."""
+    word = (word if word.isascii() and "'" not in word else APOSTROPHE.sub("", word))[:_LONGEST_WORD]
     if word.isascii() and lang not in ("tr", "az"):
         return word.lower()
     word = unicodedata.normalize("NFKC", word)

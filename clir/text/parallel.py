@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,25 +10,32 @@ from numpy.typing import NDArray
 from clir.logs import logger_of
 from clir.progress import progress
 from clir.text.corpus import Corpus, CorpusBuilder
+from clir.text.debris import warn_if_encoded_twice
 from clir.text.identification import look_swapped
 
 log = logger_of(__name__)
 
 _BATCH = 20_000
 _SAMPLE = 100
+_MOST_COPIED = 0.5
 
 
 def add_pairs(
     pairs: Iterable[tuple[str, str]], builders: list[CorpusBuilder], langs: tuple[str, str], kind: str
 ) -> int:
     """Returns how many there were, and warns if their sides look swapped. `kind` names them to the user."""
-    stream, count, swapped = iter(pairs), 0, False
+    stream, count, copied, swapped, garbled = iter(pairs), 0, 0, False, False
     with progress(f"Reading {kind}") as advance, ThreadPoolExecutor(len(builders)) as pool:
         while batch := list(islice(stream, _BATCH)):
             list(pool.map(CorpusBuilder.add, builders, zip(*batch, strict=True)))
-            swapped = swapped or look_swapped(batch[:: len(batch) // _SAMPLE + 1], langs)
+            sample = batch[:: len(batch) // _SAMPLE + 1]
+            swapped = swapped or look_swapped(sample, langs)
+            garbled = garbled or warn_if_encoded_twice(" ".join(chain.from_iterable(sample)), f"some {kind}")
+            copied += sum(first == second for first, second in batch)
             count += len(batch)
             advance(len(batch))
+    if copied > _MOST_COPIED * count + 1:
+        log.warning("%s of %s %s are the same on both sides. Check the files.", f"{copied:,}", f"{count:,}", kind)
     if swapped:
         log.warning("some %s look like %s then %s. Give them in the order of --langs.", kind, *langs[::-1])
     return count

@@ -1,11 +1,10 @@
 """Splits text into words and numbers, as they are written."""
 
-import re
 from collections.abc import Iterator
 
 import regex
 
-from clir.text.normalise import plain_number
+from clir.text.normalise import APOSTROPHE, plain_number
 from clir.text.segment import segment_by_dictionary, segment_han
 
 _JOINING = r"\p{M}\p{Cf}"
@@ -27,7 +26,6 @@ _TOKEN = regex.compile(
     """,
     regex.VERBOSE | regex.V1,
 )
-_APOSTROPHE = re.compile("['’ʼ＇]")
 _ELIDED = frozenset(
     {"c", "d", "j", "l", "m", "n", "s", "t", "v", "qu", "jusqu", "lorsqu", "puisqu", "quoiqu", "un"}
     | {"all", "coll", "dall", "dell", "nell", "sull", "quell", "quest"}
@@ -52,17 +50,18 @@ def split_words(text: str, lang: str) -> Iterator[tuple[str, str | None]]:
         elif match["whole_word"]:
             words = [match[0]]
         else:
-            words = _without_clitics(_APOSTROPHE.split(match[0]), lang)
+            words = _without_clitics(match[0], lang)
         for word in words:
             yield word, None
 
 
-def _without_clitics(parts: list[str], lang: str) -> list[str]:
-    """The words in a run of letters that apostrophes cut into `parts`."""
+def _without_clitics(run: str, lang: str) -> list[str]:
+    """The words in a run of letters and apostrophes."""
+    parts = APOSTROPHE.split(run)
     if len(parts) == 1:
         return parts
     if lang in ("uk", "be", "he", "uz") or (lang == "en" and parts[-1].lower() == "t"):
-        return ["".join(parts)]
+        return [run]
     if lang in ("tr", "az"):
         # A case ending follows a name; but O'Brien is one name.
         return parts[:2] if len(parts[0]) == 1 and parts[1][0].isupper() else parts[:1]

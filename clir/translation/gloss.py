@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from clir.settings import TranslationSettings
 from clir.text.analyser import Analyser
 from clir.text.joining import longest_runs
+from clir.translation.candidates import Slot
 from clir.translation.models import Models
 from clir.translation.routing import Translators
 
 # Near synonyms widen a search, but would only blur a gloss.
 _SETTINGS = TranslationSettings(method="best", rerank=False, paraphrase_weight=0)
+_SURE = 0.5
 
 
 def gloss(text: str, analyser: Analyser, to: str, models: Models) -> Iterator[list[tuple[str, str]]]:
@@ -21,4 +23,9 @@ def gloss(text: str, analyser: Analyser, to: str, models: Models) -> Iterator[li
         tokens = longest_runs(tokens, analyser, known.vocabulary.terms) if known else tokens
         if tokens:
             found = translator.translate([tokens])[0].candidates
-            yield [(token.word, each.slot.words[0]) for token, each in zip(tokens, found, strict=True)]
+            yield [(token.word, _likeliest(each.slot)) for token, each in zip(tokens, found, strict=True)]
+
+
+def _likeliest(slot: Slot) -> str:
+    """A table cannot tell `can` from `cannot` where an ending does, so a doubtful word must not pass for a sure one."""
+    return slot.words[0] if slot.p_term_given_query[0] >= _SURE else f"{'/'.join(slot.words[:2])}?"

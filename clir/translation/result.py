@@ -1,5 +1,6 @@
 """A query's translation into one language."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 
@@ -21,11 +22,13 @@ class TranslatedWord:
     word: str
     alternatives: tuple[Alternative, ...]  # likeliest translation first
 
-    def strongest(self) -> list[tuple[str, str]]:
-        """The few that are worth showing in one line, with their weights written out."""
-        first = self.alternatives[:3]
-        shown = (option for option in first if option.weight >= 0.05 * max(other.weight for other in first))
-        return [(option.word, format(option.weight, ".2f" if option.weight >= 0.005 else ".1g")) for option in shown]
+    def strongest(self, matched: Mapping[str, float] | None = None) -> list[tuple[str, str]]:
+        """The few that are worth showing in one line, with their weights written out. Any that `matched` are too."""
+        heaviest = max((option.weight for option in self.alternatives), default=0)
+        shown = [(option.word, option.weight) for option in self.alternatives if option.weight >= 0.05 * heaviest][:3]
+        known = {word.casefold() for word, _ in shown}
+        shown += [(word, weight) for word, weight in (matched or {}).items() if word.casefold() not in known][:3]
+        return [(word, format(weight, ".2f" if weight >= 0.005 else ".1g")) for word, weight in shown]
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from clir.index.postings import Postings
 from clir.kernels import Ints, Longs, offsets_of
 from clir.lexicon.em import LikelihoodLog, train_both_ways
 from clir.lexicon.phrases import Phrases
+from clir.lexicon.plausibility import warn_if_out_of_step
 from clir.lexicon.pruning import prune
 from clir.lexicon.room import Room
 from clir.lexicon.table import Table
@@ -24,7 +25,7 @@ from clir.lm.recipe import Recipe
 from clir.lm.text import Text
 from clir.lm.training import train_lm
 from clir.logs import logger_of, quietly
-from clir.progress import progress
+from clir.progress import confirm, progress
 from clir.settings import LexiconSettings, LmSettings, Settings
 from clir.storage.arrays import nest
 from clir.storage.store import Part, Store
@@ -99,6 +100,9 @@ def train_pair(
     with store.writing(name) as draft:
         imported = list(data.tables)
         texts, is_sentence = _read(analysers, data, imported, settings.lexicon.max_length)
+        counts = int(is_sentence.sum()), int((~is_sentence).sum()), sum(len(table.probabilities) for table in imported)
+        warn_if_out_of_step(*(text.pairs.between(0, counts[0]) for text in texts))
+        _announce_replacement(store, name, counts)
         room = Room(_spare_bytes(texts, settings.resources.memory_mb), draft.path.parent)
         if tables_from:
             tables, spellers, likelihoods = _stored_tables(tables_from.read(name), analysers)
@@ -122,7 +126,6 @@ def train_pair(
             )
             draft.arrays.add(nest(text.analyser.lang, side.arrays()))
 
-        counts = int(is_sentence.sum()), int((~is_sentence).sum()), sum(len(table.probabilities) for table in imported)
         trained = Trained(name, *counts, len(tables[0].given))
         facts = {
             "analysis": analysis_facts(analysers),
@@ -130,10 +133,27 @@ def train_pair(
             "lm": asdict(settings.lm) if with_lm else None,
             "log_likelihoods": likelihoods,
         }
-        if name in store.names():
-            log.info("replacing the %s models in %s", name, store.folder)
         draft.commit(facts | asdict(trained))
     return trained
+
+
+def _announce_replacement(store: Store, name: str, counts: Sequence[int]) -> None:
+    """A user who trains a pair again on a little more data may well think that it is added to the rest."""
+    if not (old := store.manifest().parts.get(name)):
+        return
+    old_counts = [old["facts"][key] for key in ("sentence_pairs", "dictionary_entries", "imported_entries")]
+    change = f"the {name} models in {store.folder}, of {_in_words(old_counts)}, with ones of {_in_words(counts)}"
+    if 2 * sum(counts) >= sum(old_counts):
+        log.info("replacing %s", change)
+        return
+    log.warning("this replaces %s. Nothing of the old ones is kept. To add to them, give their data too.", change)
+    if not confirm("Replace them?"):
+        raise ClirError(f"the {name} models were left as they were. Give all their data, or another --models.")
+
+
+def _in_words(counts: Sequence[int]) -> str:
+    kinds = "sentence pairs", "dictionary entries", "imported entries"
+    return " and ".join(f"{count:,} {kind}" for count, kind in zip(counts, kinds, strict=True) if count)
 
 
 def _spare_bytes(texts: Sequence[_Text], memory_mb: int) -> int:

@@ -77,7 +77,7 @@ def test_train_takes_the_later_models(clir, model):
         ("--pairs pairs --gold pairs --out links", "pairs, line 1: 'The' is not a link"),
         ("--pairs pairs --gold-base 1", "Give --gold too"),
         ("--pairs pairs --gold gold --out gold", "one of the files to read"),
-        ("--pairs pairs --out .", "not a plain file"),
+        ("--pairs pairs --out .", "is a folder"),
         ("--pairs pairs --symmetrise both", "invalid choice"),
         ("--pairs pairs --set lexicon.model=ibm4", "one of ibm1, ibm2, hmm"),
     ],

@@ -145,7 +145,7 @@ def test_models_of_another_analyser_are_refused(clir, project):
         ("search cat --lang en --set analysis.preset=whitespace", "analysis.preset=standard"),
         ("search cat", "--lang"),
         ("run --topics topics.tsv --lang en --out topics.tsv", "one of the files to read"),
-        ("run --topics topics.tsv --lang en --out index", "not a plain file"),
+        ("run --topics topics.tsv --lang en --out index", "is a folder"),
         ("run --topics topics.tsv --lang fr --out words.tsv", "clir train"),
         ("eval missing run", "missing does not exist"),
     ],

@@ -74,7 +74,7 @@ def test_the_version_is_the_package_s(clir):
 @pytest.mark.parametrize(
     ("line", "expected"),
     [
-        ("clir comp", {"compare", "completion"}),
+        ("clir comp", {"compare", "compile", "completion"}),
         ("clir search --ex", {"--explain"}),
         ("clir run --topics top", {"topics.tsv"}),
     ],

@@ -7,6 +7,7 @@ import pexpect
 import pyte
 import pytest
 
+from clir import build_index, train
 from clir.experiments.demo import collection_folder
 from clir.formats.topics import read_topics
 
@@ -134,6 +135,36 @@ def test_control_characters_never_reach_the_terminal(repl, clir, write, tmp_path
     )
     assert all("Katze" in part for part in shown[:4])
     assert not re.search("[\x1b\x07\x9b\u202e]", "".join(shown) + err)
+
+
+@pytest.fixture
+def french(tmp_path):
+    build_index({"a": "Le pare-feu bloque", "b": "Un mur"}, lang="fr", index=tmp_path / "index")
+    entries = [("firewall", "mur"), ("can", "bloque"), ("cannot", "bloque"), ("will", "bloque"), ("don't", "le")]
+    train(("en", "fr"), dictionary=entries, models=tmp_path / "models")
+    return {"folder": tmp_path, "options": ["--lang", "en"]}
+
+
+def test_a_translation_of_several_words_can_be_pinned(repl, french):
+    shown, err = repl("firewall", ":pin firewall fr:pare-feu", ":pin firewall fr:pare-brise", **french)
+    assert (ids(shown[0]), ids(shown[1])) == (["b"], ["a"])
+    assert "the word 'brise', which is part of 'pare-brise'" in err
+
+
+def test_a_gloss_keeps_apostrophes_and_marks_what_is_doubtful(repl, french):
+    glosses = repl(":gloss a", **french)[0][0].splitlines()[2].split()
+    assert (glosses[0], bool(re.fullmatch(r"\w+/\w+\?", glosses[-1]))) == ("don't", True)
+
+
+def test_the_line_of_translations_has_the_word_that_matched(repl, tmp_path):
+    words = [f"mot{letter * 3}" for letter in "bcdfghjk"]
+    entries = [("raid", word) for count, word in enumerate(words, 1) for _ in range(count)]
+    train(("en", "fr"), dictionary=entries, models=tmp_path / "models")
+    build_index(
+        {"short": f"{words[0]} " * 9, "long": " ".join([*words[1:], *"x" * 900])}, lang="fr", index=tmp_path / "index"
+    )
+    shown = repl(":k 1", "raid", folder=tmp_path, options=["--lang", "en"])[0][1]
+    assert (ids(shown), words[0] in shown.splitlines()[0]) == (["short"], True)
 
 
 class Terminal:

@@ -128,7 +128,7 @@ def test_reused_tables_give_the_models_of_training_afresh(compare, tmp_path):
             p.name: p.read_bytes()
             for m in out.glob("cache/train/*/manifest.json")
             if '"order": 2' in m.read_text()
-            for p in m.parent.glob("*/*")
+            for p in m.parent.glob("*/arrays.bin")
         }
 
     compare(EXPERIMENT + "  x: {lm.order: 2}\n")
@@ -268,3 +268,41 @@ def test_xquad_s_description_finds_its_files_by_their_checksums(compare, server,
     outcome = compare(json.dumps({"collection": local, "lang": "de", "measures": "RR"}))
     assert "1,190 topics" in outcome.out
     assert float(rows(tmp_path / "out", "RR")["baseline"]["value"]) > 0.9
+
+
+@pytest.mark.parametrize(
+    "pattern", ["merge/*.txt", "merge/*.json", "search/*", "index/de*/*/arrays.bin", "train/*/manifest.json"]
+)
+def test_a_stage_whose_result_is_damaged_is_done_again(compare, tmp_path, pattern):
+    compare()
+    before = {name: row["value"] for name, row in rows(tmp_path / "out").items()}
+    for path in (tmp_path / "out" / "cache").glob(pattern):
+        content = path.read_bytes()
+        path.write_bytes(content[: content.rfind(b"\n", 0, len(content) // 2) + 1])
+    assert "again, since its result is damaged" in compare(EXPERIMENT + "measures: [MAP, RR]\n").err
+    assert {name: row["value"] for name, row in rows(tmp_path / "out").items()} == before
+
+
+def test_judged_topics_that_are_not_given_are_named_on_the_page_or_left_out(clir, write, tmp_path):
+    write("docs", "a\tcat\n")
+    write("topics", "1\tcat\n")
+    write("qrels", "1 0 a 1\n2 0 a 1\n3 0 a 1\n4 0 a 1\n")
+    experiment = "collection: {documents: {en: docs}, topics: {en: topics}, qrels: qrels}\n"
+    for ending, value, said in ("", 0.25, "Only 1 of the 4 judged topics"), ("score: given", 1, "have 3 more"):
+        assert said in clir("compare", write("e.yaml", experiment + ending), "--out", "out").out
+        assert said in (tmp_path / "out" / "report.html").read_text()
+        assert float(rows(tmp_path / "out")["baseline"]["value"]) == value
+
+
+@pytest.mark.parametrize(
+    ("variant", "message"),
+    [
+        ("x: {fields: [title, desc]}", "fields is no setting, and holds for every variant. Put it under collection."),
+        ("x: {documents.en: other.jsonl}", "documents is no setting"),
+        ("x: {retrieval.muu: [1, 2]}", "Did you mean retrieval.mu?"),
+        ('"a\\e[2J": {}', "control character U+001B"),
+        ('"a\\0": {}', "control character U+0000"),
+    ],
+)
+def test_a_variant_that_cannot_be_is_refused_with_the_true_cause(compare, variant, message):
+    assert message in compare(f"{EXPERIMENT}  {variant}\n").err

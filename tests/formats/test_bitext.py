@@ -5,6 +5,7 @@ import pytest
 from clir import ClirError
 from clir.formats.bitext import read_pairs
 from clir.formats.bitext.aligned import read_aligned_files
+from clir.formats.bitext.freedict import _translations
 
 PAIRS = [("a black cat", "eine schwarze Katze"), ("R&D", "Forschung")]
 TMX = """<?xml version="1.0"?><!DOCTYPE tmx SYSTEM "tmx14.dtd" [<!ENTITY cat "cat">]><tmx><body>
@@ -147,3 +148,49 @@ def test_freedict_gives_translations_without_notes_or_examples(write, how, tmp_p
 def test_a_malformed_file_is_refused_with_its_place(write, how, content, message):
     with pytest.raises(ClirError, match=f"bad-file, {message}"):
         list(read_pairs(write("bad-file", content), how("en zh" if "猫" in content else "en de")))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '<tmx><tu><tuv lang="en"><seg>river<ph>&lt;br></ph>bank</seg></tuv>'
+        '<tuv lang="de"><seg><bpt>b</bpt>U<ept>/b</ept>fer</seg></tuv></tu></tmx>',
+        "<xliff><trans-unit><source>river<x/>bank</source><target><bx/>U<ex/>fer</target></trans-unit></xliff>",
+    ],
+)
+def test_a_placeholder_parts_words_and_formatting_does_not(write, how, content):
+    assert list(read_pairs(write("pairs", content), how("en de"))) == [("river bank", "Ufer")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        'msgid "old " "bridge" msgstr "alte " "Brücke"',
+        'msgid"old bridge"\nmsgstr"alte Brücke" # a remark',
+        'domain "x"\n\nmsgid "old\\tbridge"\nmsgstr "alte Br\\303\\274cke"\n',
+        'msgid ""\nmsgstr "Content-Type: text/plain; charset=CP850"\nmsgid "old bridge"\nmsgstr "alte Br\\x81" "cke"',
+        '#, fuzzy\n#~ msgid "a"\n#~ msgstr "b"\n\nmsgid\n"old \\\nbridge"\nmsgid_plural "x"\nmsgstr [0] "alte Brücke"',
+    ],
+)
+def test_po_is_read_as_gettext_reads_it(write, how, content):
+    assert list(read_pairs(write("pairs", content), how("en de"))) == [("old bridge", "alte Brücke")]
+
+
+@pytest.mark.parametrize(
+    ("entry", "expected"),
+    [
+        ("cat //kæt// //kat// <n>\n1. Katze\na small animal\n", "cat=Katze"),
+        (
+            "cat\nI.  <N> 1.  [Tier]  Katze\n 2. cats  Raubkatzen\n"
+            " 3.  let the cat out (let V: :cat)\n - verraten\n"
+            "II.  <N Comp>cat flap /kæt flæp/  [BR]   Klappe\n"
+            "III.  <V Phras>cat on  1.  eins\n 2.  zwei\nIV.  <V>  katten\n",
+            "cat=Katze, cats=Raubkatzen, let the cat out=verraten, "
+            "cat flap=Klappe, cat on=eins, cat on=zwei, cat=katten",
+        ),
+        ("cat /kat/\n1. etw. katten\n2. Katze. cat flap Klappe\n3. Luke.\n", "cat=etw. katten, cat=Katze"),
+    ],
+    ids=["two pronunciations", "phrases and compounds", "phrases run on"],
+)
+def test_freedict_s_phrases_are_no_translations_of_their_headword(entry, expected):
+    assert ", ".join(map("=".join, _translations(entry))) == expected

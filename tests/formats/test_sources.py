@@ -120,3 +120,32 @@ def test_other_json_is_not_taken_for_squad(write, content, fault):
 def test_xquad_s_own_files_hold_its_paragraphs_and_questions(public_data):
     path = public_data / "formats" / "squad" / "xquad.de.json"
     assert (len(list(read_documents(path))), len(read_topics(path)), len(read_qrels(path))) == (240, 1190, 1190)
+
+
+@pytest.mark.parametrize(
+    ("langs", "taken"),
+    [
+        ("en zh", "en_GB-zht"),
+        ("en zh_CN", "en-zhs"),
+        ("en pt", "en-pt_br"),
+        ("en pt_PT", "en-pt"),
+        ("no en", "nb_no-en_gb"),
+    ],
+)
+def test_opus_s_own_codes_are_found_by_variant_and_then_by_size(opus, how, langs, taken):
+    for size, pair in enumerate(("en-zh", "en-zhs", "en_GB-zht", "en-pt", "en-pt_br", "en_gb-nb_no")):
+        opus("Mixed", {code: f"{code}\n" for code in pair.split("-")}, size=size, alignment_pairs="")
+    assert list(read_opus(find_opus("Mixed", langs.split()), how(langs))) == [tuple(taken.split("-"))]
+
+
+def test_a_pair_that_opus_s_latest_release_lacks_comes_from_the_last_that_has_it(opus):
+    opus("Old", {"en": "a\n", "fr": "a\n"}, version="v2021-03-10")
+    for version in "v2", "v2020-05-31", "v20190709":
+        opus("Old", {"en": "a\n", "de": "a\n"}, version=version, latest="False")
+    assert find_opus("Old", ("en", "de")).version == "v2020-05-31"
+
+
+def test_another_variant_than_was_asked_for_gets_a_warning(opus, caplog):
+    opus("Brazilian", {"en": "a\n", "pt_br": "a\n"})
+    assert find_opus("Brazilian", ("en", "pt_PT")).codes == ("en", "pt_br")
+    assert "has no en with pt_PT" in caplog.text

@@ -6,6 +6,7 @@ import math
 import pytest
 
 from clir import Engine
+from clir.formats.tables.reading import read_tables
 
 # p(German | English). "banks" and "bank" are one term.
 ENTRIES = [("bank", "Ufer", 0.2), ("bank", "Bank", 0.8), ("banks", "Banken", 1), ("shore", "Ufer", 1)]
@@ -92,3 +93,10 @@ def test_an_exported_table_imports_as_it_was(clir, demo_folder, name):
 )
 def test_a_malformed_table_is_refused(clir, write, content, message):
     assert message in clir("train", "--langs", "en", "de", "--table", write("table", content)).err
+
+
+@pytest.mark.parametrize("row", ["{} {} 1", "{}\t{}\t-0.0"], ids=["moses", "fast_align"])
+def test_words_are_as_the_aligner_had_them(write, how, row):
+    words = [('"', '"'), ("10\u00a0000", "10\u00a0000"), ("water", "l&apos;eau"), ('"', "«"), ("cat", "chat")]
+    (table,) = read_tables(write("table", "\n".join(row.format(*pair) for pair in words)), [], how("en fr"))
+    assert table.words == (['"', "10\u00a0000", "water", "cat"], ['"', "10\u00a0000", "l'eau", "«", "chat"])

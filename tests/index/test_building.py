@@ -38,7 +38,7 @@ def test_an_index_is_the_same_however_it_was_cut_up_or_added_to(folders, lang, t
         build_index(documents[:1], lang=lang, index=cut)
         build_index(documents[1:], lang=lang, index=cut, append=True)
     assert arrays(cut) == arrays(whole)
-    assert [path.name for path in cut.glob("*/*")] == ["arrays.bin"]
+    assert {path.name for path in cut.glob("*/*")} == {"arrays.bin", "part.json"}
 
 
 @FEW

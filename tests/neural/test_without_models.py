@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from clir import Engine
+from clir.dense.cells import Cells, cluster
 from clir.dense.crowding import crowding_of
 from clir.neural.encoder import without_shouting
 from clir.neural.names import names_network
@@ -22,8 +23,7 @@ WITH_VECTORS = Path(__file__).parents[1] / "storage" / "formats" / "1" / "index-
 
 @pytest.fixture
 def no_extra(monkeypatch, tmp_path):
-    for module in "torch", "faiss":
-        monkeypatch.setitem(sys.modules, module, None)
+    monkeypatch.setitem(sys.modules, "torch", None)
     shutil.copytree(WITH_VECTORS, tmp_path / "index")
 
 
@@ -37,7 +37,7 @@ class Finder:
 sys.meta_path.insert(0, Finder)
 from clir.cli import main
 assert main(["search", "Fluss", "--lang", "de", "--index", {str(WITH_VECTORS)!r}]) == 0
-assert "numba" in tried and not {{"torch", "transformers", "sentence_transformers", "faiss"}} & set(tried)
+assert "numba" in tried and not {{"torch", "transformers", "sentence_transformers"}} & set(tried)
 """
     subprocess.run([sys.executable, "-c", program], check=True)
 
@@ -114,3 +114,13 @@ def test_a_mistyped_path_is_not_taken_for_a_model_on_the_hub(write, tmp_path, mo
     write("saved/config.json", "{}")
     names = "owner/name", "owner/name-1.5B", "saved", "saved/typo", "typo", "typo/news.arpa.gz", "a/b/c", "x" * 999
     assert [name for name in names if names_network(name)] == ["owner/name", "owner/name-1.5B", "saved"]
+
+
+def test_looking_in_every_cell_finds_the_nearest_vectors_and_a_few_cells_find_most():
+    random = np.random.default_rng(0)
+    vectors = random.normal(size=(30, 40))[random.integers(30, size=3000)] + 0.5 * random.normal(size=(3000, 40))
+    vectors = (vectors / np.linalg.norm(vectors, axis=1)[:, None]).astype(np.float16)
+    cells, query = Cells(vectors, *cluster(vectors)), vectors[0].astype(np.float32)
+    exact = np.argsort(-(vectors.astype(np.float64) @ query))[:10]
+    assert set(cells.nearest(query, 10, 1000)) == set(exact)
+    assert len(set(cells.nearest(query, 10, 8)) & set(exact)) >= 9

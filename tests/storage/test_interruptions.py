@@ -8,13 +8,13 @@ import signal
 import subprocess
 import sys
 import time
-from functools import partial
+from functools import cache, partial
 from itertools import count
 from pathlib import Path
 
 import pytest
 
-from clir.cli import main
+from clir.cli import build_parser, main
 from clir.storage.store import Store
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and signals")
@@ -41,6 +41,7 @@ def work(tmp_path, write, clir, monkeypatch):
     monkeypatch.setattr(
         "clir.experiments.output.render_report", lambda comparison, _: comparison.measured[1].variant.name
     )
+    monkeypatch.setattr("clir.cli.build_parser", cache(build_parser))
     clir("index", "--lang", "en", "new.tsv", "--index", "fixed")
     return tmp_path / "work"
 

@@ -3,9 +3,10 @@
 from argparse import ArgumentParser, Namespace
 from itertools import islice
 
+from clir.arguments import at_least_one
 from clir.cli.lm.options import add_model, add_text_options, model_in
 from clir.cli.messages import say
-from clir.errors import ClirError, at_least_one
+from clir.errors import ClirError
 
 SUMMARY = "make up sentences, or finish one"
 EXAMPLES = ("clir lm generate news.arpa -n 3 --top-p 0.9 --seed 7", 'clir lm generate news.arpa "the river" --greedy')

@@ -36,6 +36,7 @@ def render_report(comparison: Comparison, resources: Resources) -> str:
         merged=len(comparison.tasks[0].doc_langs) > 1,
         measured=comparison.measured,
         tables=tables_of(comparison),
+        has_zeros=any(task.absent & task.qrels.keys() for task in comparison.tasks),
         legend=legend_of(comparison),
         curves=_curves(comparison, measure),
         sweeps=list(_sweeps(comparison, measure)),

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 from clir.errors import ClirError
 from clir.formats.bitext.aligned import moses_side, read_moses
 from clir.formats.bitext.cedict import looks_like_cedict, read_cedict
-from clir.formats.bitext.delimited import read_bars, read_rows
+from clir.formats.bitext.delimited import looks_spaced, read_bars, read_rows, read_spaced
 from clir.formats.bitext.freedict import is_freedict, read_freedict
 from clir.formats.bitext.po import read_po
+from clir.formats.bitext.records import read_json_pairs
 from clir.formats.bitext.sides import Pair
 from clir.formats.bitext.tmx import read_tmx
 from clir.formats.bitext.xliff import read_xliff
@@ -23,6 +24,8 @@ FORMATS: dict[str, Callable[[TextFile], Iterator[Pair]]] = {
     "tsv": read_rows,
     "csv": read_rows,
     "bars": read_bars,
+    "json": read_json_pairs,
+    "jsonl": read_json_pairs,
     "tmx": read_tmx,
     "xliff": read_xliff,
     "po": read_po,
@@ -31,7 +34,8 @@ FORMATS: dict[str, Callable[[TextFile], Iterator[Pair]]] = {
 }
 
 _XML_ROOT = re.compile(r"<(?:\w+:)?(tmx|xliff)[\s>]")
-_PO = re.compile(r'(?:#[^\n]*+\n|\s)*+(?:msgid|msgctxt)\s+"')
+_PO = re.compile(r'(?:#[^\n]*+\n|\s)*+(?:msgid|msgctxt|domain)\s*"')
+_JSON = re.compile(r'(?:\[\s*)?\{\s*"[^"]*"\s*:')
 
 
 def read_pairs(source: Source, how: ReadOptions) -> Iterator[Pair]:
@@ -62,4 +66,10 @@ def _pairs_in(file: TextFile, source: Source) -> Iterator[Pair]:
         return read_po(file)
     if looks_like_cedict(start):
         return read_cedict(file)
+    if _JSON.match(start):
+        return read_json_pairs(file)
+    if re.match(r'\[\s*\[?\s*"[^"]*"\s*,', start):
+        raise ClirError(f'{file.name} is JSON of lists. Give records, as in {{"en": "river", "de": "Fluss"}}.')
+    if looks_spaced(start):
+        return read_spaced(file)
     return read_bars(file) if "|||" in first_line and "\t" not in first_line else read_rows(file)

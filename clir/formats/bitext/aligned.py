@@ -6,6 +6,7 @@ from itertools import chain, zip_longest
 
 from clir.errors import ClirError
 from clir.formats.bitext.sides import Pair
+from clir.formats.moses import unescaped
 from clir.formats.reading.files import TextFile, read_files
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import STDIN, Source
@@ -14,6 +15,8 @@ from clir.text.languages import language_or_none, resolve_language
 _ENDING = re.compile(r"(.*)\.([A-Za-z]{2,3}(?:[_-]\w+)?)(?:\.(?:gz|bz2|xz|zst))?")
 _NAMES_A_PAIR = re.compile(r".*\.[a-z]{2,3}(?:_\w+)?-[a-z]{2,3}(?:_\w+)?\.(?:xml|ids|scores)")
 _NO_SIDE = -1
+# Those of OPUS's own codes that are no language tags, or that are another language's.
+_OPUS_CODES = {"zhs": "zh-Hans", "zht": "zh-Hant", "jp": "ja", "jap": "ja", "no_nb": "nb", "gr": "el"}
 
 
 def read_aligned_files(first: Source, second: Source, how: ReadOptions) -> Iterator[Pair]:
@@ -25,12 +28,16 @@ def read_aligned_files(first: Source, second: Source, how: ReadOptions) -> Itera
         yield from _in_step(file, other)
 
 
+def standard_code(code: str) -> str:
+    return _OPUS_CODES.get(code.lower(), code)
+
+
 def moses_side(path: str, langs: Sequence[str]) -> int | None:
     """Which language a file's name ends in. The other files of a Moses zip have the side -1."""
     if _NAMES_A_PAIR.fullmatch(path):
         return _NO_SIDE
     codes, ending = list(map(resolve_language, langs)), _ENDING.fullmatch(path)
-    lang = language_or_none(ending[2]) if ending else None
+    lang = language_or_none(standard_code(ending[2])) if ending else None
     return codes.index(lang) if lang in codes else None
 
 
@@ -60,7 +67,7 @@ def _in_step(file: TextFile, other: TextFile) -> Iterator[Pair]:
             unmatched = unmatched or bool(pair[longer].strip())
         else:
             count += 1
-            yield pair
+            yield unescaped(pair[0]), unescaped(pair[1])
     if unmatched:
         raise ClirError(
             f"{file.name} has {count + further[0]:,} lines and {other.name} has {count + further[1]:,}. "

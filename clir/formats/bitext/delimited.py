@@ -1,40 +1,52 @@
-"""Pairs in one file of lines: a table, or `a ||| b`."""
+"""Pairs in one file of lines: a table, `a ||| b`, or `a b`."""
 
 import re
 from collections.abc import Iterator
-from functools import cache
 
 from clir.formats.bitext.sides import Pair
+from clir.formats.bitext.text_columns import named_columns, pairs_among
+from clir.formats.moses import unescaped
 from clir.formats.reading.files import TextFile, read_lines
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Line
-from clir.formats.reading.rows import Layout, column_name, read_table
+from clir.formats.reading.rows import Layout, read_table
 from clir.formats.reading.sources import Source
-from clir.text.languages import resolve_language
+from clir.logs import logger_of
 
-_GENERAL_HEADERS = re.compile(r"(source|src|word|term|original|text)(text)? (target|tgt|trg|translation)(text)?")
+log = logger_of(__name__)
+
+_SPACED = re.compile(r"[^\s;,|]+ +[^\s;,|]+(?: +[-+.\deE]+)?\s*")
+_SAMPLE_LINES = 40
 
 
 def read_rows(file: TextFile) -> Iterator[Pair]:
-    """The columns that a header names by language, or else the first two. Others, such as a credit, are ignored."""
+    def is_header(names: list[str]) -> bool:
+        return all(len(name) < 30 for name in names) and named_columns(names, file.how.langs) is not None
 
-    def columns_of(names: list[str]) -> tuple[int, int] | None:
-        if all(len(name) < 20 for name in names):
-            first, second = (
-                [at for at, name in enumerate(names) if name in _names_of(lang)] for lang in file.how.langs
-            )
-            if first and second:
-                return first[0], second[0]
-        return (0, 1) if _GENERAL_HEADERS.fullmatch(" ".join(names[:2])) else None
-
-    table = read_table(file, Layout("a text and its translation", lambda names: columns_of(names) is not None))
-    first, second = columns_of(list(map(column_name, table.header))) or (0, 1)
-    for _, cells in table.rows:
-        yield (cells[first], cells[second]) if len(cells) > max(first, second) else ("", "")
+    table = read_table(file, Layout("a text and its translation", is_header))
+    return _unescaped(pairs_among((row.cells for row in table.rows), table.header, file))
 
 
 def read_bars(file: TextFile) -> Iterator[Pair]:
-    return file.faults.sound(file.lines(), lambda line: _halves(line, "|||"))
+    rows = file.faults.sound(file.lines(), lambda line: _cells(line, "|||"))
+    return _unescaped(pairs_among(([cell.strip() for cell in cells] for cells in rows), [], file))
+
+
+def looks_spaced(start: str) -> bool:
+    """Like the dictionaries of MUSE: a word, a space and a word, and perhaps a score."""
+    lines = [line for line in start.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.strip()]
+    return bool(lines) and sum(map(bool, map(_SPACED.fullmatch, lines))) >= 0.75 * len(lines)
+
+
+def read_spaced(file: TextFile) -> Iterator[Pair]:
+    def pair(line: Line) -> Pair:
+        words = line.text.split("\t") if "\t" in line.text else line.text.split()
+        if len(words) != 2 and not _SPACED.fullmatch(line.text):
+            raise line.error(f"found {len(words)} words where other lines have two. Put a tab between the sides.")
+        return words[0], words[1]
+
+    log.info("%s has no tabs, so each line is read as a word, a space and its translation", file.name)
+    return _unescaped(file.faults.sound(file.lines(), pair))
 
 
 def read_every_line(source: Source, how: ReadOptions) -> Iterator[Pair]:
@@ -43,30 +55,19 @@ def read_every_line(source: Source, how: ReadOptions) -> Iterator[Pair]:
     for line in read_lines(source, how):
         if line.text.strip():
             separator = separator or ("|||" if "|||" in line.text else "\t")
-            yield _halves(line, separator)
+            first, second, *_ = _cells(line, separator)
+            yield first, second
         else:
             yield "", ""
 
 
-def _halves(line: Line, separator: str) -> Pair:
+def _cells(line: Line, separator: str) -> list[str]:
     sides = line.text.split(separator)
     if len(sides) < 2:
         fault = f"found no {separator.strip() or 'tab'} in {line.text[:40]!r}"
         raise line.error(f"{fault}. Write every line as `a TAB b`, or every line as `a ||| b`.")
-    return sides[0], sides[1]
+    return sides
 
 
-@cache
-def _names_of(lang: str) -> frozenset[str]:
-    """What a header may call the language."""
-    from babel import Locale, UnknownLocaleError
-    from langcodes import Language
-
-    code = resolve_language(lang)
-    names = [lang, code]
-    try:
-        locale = Locale.parse(code)
-        names += [Language.get(code).to_alpha3(), locale.english_name or code, locale.language_name or code]
-    except (UnknownLocaleError, LookupError):
-        pass
-    return frozenset(map(column_name, names))
+def _unescaped(pairs: Iterator[Pair]) -> Iterator[Pair]:
+    return ((unescaped(first), unescaped(second)) for first, second in pairs)

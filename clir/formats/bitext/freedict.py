@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 from clir.errors import ClirError
@@ -14,10 +15,14 @@ _NAME = re.compile(r"(.*)\.(index|dict|dict\.dz)")
 _LANGUAGES = re.compile(r"(?:^|[/\\-])([a-z]{3})-([a-z]{3})$")
 _DIGITS = {digit: at for at, digit in enumerate("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/")}
 _INDEX_LINE = re.compile(r"([^\t]*)\t([A-Za-z0-9+/]{1,8})\t([A-Za-z0-9+/]{1,8})(?:\t.*)?")
-_NUMBERED = re.compile(r"\s*(?:[IVX]+\.\s+(?:<[^<>]*>\s*)?(?:\d+\.)?|\d+\.(?=\s|$))")
+_NUMBERED = re.compile(r"\s*(?:([IVX]+\.\s+(?:<[^<>]*>)?)(?:\s*\d+\.)?|\d+\.(?=\s|$))|\s[a-z]\.(?=\s|$)")
+# A compound or another form, with the headword in it, stands close to its number and two spaces before its senses.
+_OWN_HEADWORD = re.compile(r" ?([^\s\[].*?)(?:  +(?:\d+\.)?|$)")
+_LETTERED = re.compile(r"^\s*[a-z]\. ")
 _NEXT_NUMBER = re.compile(r"\s\d+\.$")
 # Examples, notes and cross-references.
 _NOT_A_SENSE = re.compile(r'\s+(?:"|- |see:|See also:|Synonyms?:|Antonyms?:|Note:)|.*\(:')
+_FULL_STOP = re.compile(r"(\w{2,4})\. +(?![^(\[]{0,80}[)\]])")
 _SEPARATORS = ",;،؛、"
 
 
@@ -68,10 +73,40 @@ def _number(digits: str) -> int:
 def _translations(entry: str) -> Iterator[Pair]:
     """Senses are numbered, or there is just one. A line after a sense defines it in the headword's language."""
     head, *lines = entry.strip("\n").split("\n")
-    words, found = glosses_in(head, ","), False
-    for line in (line for line in lines if not _NOT_A_SENSE.match(line)):
+    words = headwords = glosses_in(head, ",")
+    found = False
+    for line, following in zip(lines, [*lines[1:], ""], strict=False):
         number = _NUMBERED.match(line)
-        if number or not found:
-            glosses = glosses_in(_NEXT_NUMBER.sub("", line[number.end() if number else 0 :]), _SEPARATORS)
+        sense = _LETTERED.sub("", line[number.end() :]) if number else line
+        words = headwords if number and number[1] else words
+        if following.startswith(" - "):
+            # A phrase, with its translation on the next line.
+            yield from product(glosses_in(sense, "/")[:1], glosses_in(following[3:], _SEPARATORS))
+            found = True
+        elif not _NOT_A_SENSE.match(line) and (number or not found):
+            own = words
+            if number and (other := _OWN_HEADWORD.match(sense)) and _is_set_apart(number[0], sense):
+                own, sense = glosses_in(other[1], ","), sense[other.end() :]
+                words = own if number[1] and number.end() == number.end(1) else words
+            sense, is_last = _before_phrases(_NEXT_NUMBER.sub("", sense), headwords)
+            glosses = glosses_in(sense.replace("~", " "), _SEPARATORS)
             found = found or bool(glosses)
-            yield from ((word, gloss.replace("~", " ")) for word in words for gloss in glosses)
+            yield from product(own, glosses)
+            if is_last:
+                return
+
+
+def _is_set_apart(number: str, sense: str) -> bool:
+    """Only the dictionaries that indent their numbers, or have Roman ones, set other headwords apart."""
+    return number.endswith(">") or (number[0] in " IVX" and "  " in sense.strip())
+
+
+def _before_phrases(sense: str, headwords: list[str]) -> tuple[str, bool]:
+    """Some dictionaries run phrases on after the last sense, with nothing to part them from their translations."""
+    for stop in _FULL_STOP.finditer(sense):
+        rest = sense[stop.end() :].lower()
+        for word in map(str.lower, headwords):
+            # After a short word, the full stop may only mark an abbreviation.
+            if rest.startswith(f"{word} ") or (len(stop[1]) > 3 and len(word) > 2 and word[:-1] in rest):
+                return sense[: stop.end()], True
+    return sense, False

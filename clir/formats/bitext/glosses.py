@@ -4,7 +4,7 @@ import re
 
 from clir.formats.bitext.sides import one_line
 
-_ASIDE = re.compile(r"\([^()]*+\)|\[[^\[\]]*+\]|<[^<>]*+>|\{[^{}]*+\}|(?<!\S)/[^/]++/+(?![^\s,])")
+_ASIDE = re.compile(r"\([^()]*+\)|\[[^\[\]]*+\]|<[^<>]*+>|\{[^{}]*+\}|(?<!\S)//?[^/]++/+(?![^\s,])")
 _MOST_NESTING = 3
 
 

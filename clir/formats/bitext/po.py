@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass, field
 
+from clir.errors import ClirError
 from clir.formats.bitext.sides import Pair, is_reversed, one_line
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.places import Place
@@ -12,61 +13,94 @@ from clir.text.languages import resolve_language
 
 log = logger_of(__name__)
 
-_WHOLE_LINE = re.compile(r'\s*(?:#.*|(?:msg\w+(?:\[\d{1,3}\])?\s+)?"(?:[^"\\]++|\\.)*+"\s*)?', re.DOTALL)
+# Babel's parser reads by line, and so refuses or misreads much that gettext allows.
+_TOKEN = re.compile(
+    r"""\s*+(?: (?P<comment>\#[^\n]*+)
+      | (?P<keyword>domain|msgctxt|msgid_plural|msgid|msgstr)(?:\s*\[\s*(?P<form>\d{1,3})\s*\])?(?!\w)
+      | "(?P<string>(?:[^"\\\n]++|\\.)*+)" | (?P<other>.) )""",
+    re.VERBOSE | re.DOTALL,
+)
+_ESCAPE = re.compile(r"((?:\\[0-7]{1,3}|\\x[0-9a-fA-F]{1,2})+)|\\(.)", re.DOTALL)
+_ESCAPED = dict.fromkeys("abfrtv", " ") | {"n": "\n", "\n": ""}
 _LANGUAGE = re.compile(r"^Language: *([\w-]+)", re.MULTILINE)
+_CHARSET = re.compile(r"charset=([\w-]+)")
 _PLACEHOLDER = re.compile(r"%(?:\(\w+\)|\d+\$)?[-+#0']*[\d*]*(?:\.[\d*]+)?[hlLqjzt]*[a-zA-Z]|\{\w*\}")
 _SHORTCUT = re.compile(r"\([&_]\w\)|[&_](?=[^\W_])")
 
 
-class _Catalogue:
-    """Stands in for Babel's, which would refuse a file for a slip in its dates or its plural forms."""
+@dataclass
+class _Entry:
+    flags: set[str] = field(default_factory=set)
+    strings: dict[str, list[str]] = field(default_factory=dict)  # the pieces after each keyword, such as msgstr1
 
-    num_plurals = 10
-
-    def __init__(self) -> None:
-        self.messages: list[Any] = []
-
-    def __setitem__(self, _key: object, message: object) -> None:
-        self.messages.append(message)
+    def text(self, keyword: str, charset: str) -> str:
+        return "".join(_ESCAPE.sub(lambda found: _unescaped(found, charset), p) for p in self.strings.get(keyword, ()))
 
 
 def read_po(file: TextFile) -> Iterator[Pair]:
-    messages = _messages(file)
-    header = next((message.string for message in messages if message.id == ""), "")
-    said = _LANGUAGE.search(header or "")
+    entries = list(_entries(file))
+    header = next((entry.text("msgstr0", "") for entry in entries if not any(entry.strings["msgid"])), "")
+    said, charset = _LANGUAGE.search(header), found[1] if (found := _CHARSET.search(header)) else ""
     # The originals are in English, by custom.
     reverse = is_reversed(file, None, said[1]) if said else resolve_language(file.how.langs[1]) == "en"
     left_out = 0
-    for message in (message for message in messages if message.id):
+    for entry in (entry for entry in entries if any(entry.strings["msgid"])):
         forms = (
-            zip(message.id, message.string, strict=False) if message.pluralizable else [(message.id, message.string)]
+            [entry.text(key, charset) for key in keys] for keys in (("msgid", "msgstr0"), ("msgid_plural", "msgstr1"))
         )
-        pairs = [_plain(*pair, message.flags) for pair in forms if pair[1] and not message.fuzzy]
+        pairs = [_plain(form[0], form[1], entry.flags) for form in forms if all(form) and "fuzzy" not in entry.flags]
         left_out += not pairs
         yield from ((second, first) if reverse else (first, second) for first, second in pairs)
     if left_out:
         log.info("%s: entries left out, as untranslated or fuzzy: %s", file.name, f"{left_out:,}")
 
 
-def _messages(file: TextFile) -> list[Any]:
-    from babel.messages.pofile import PoFileError, PoFileParser
+def _entries(file: TextFile) -> Iterator[_Entry]:
+    text, entry, flags = file.whole().rstrip("\x1a \t\n"), _Entry(), set[str]()
+    pieces: list[str] | None = None
 
-    catalogue: Any = _Catalogue()
-    number = 0
+    def invalid(at: int, fault: str) -> ClirError:
+        return Place(file.name, text.count("\n", 0, at) + 1).error(f"invalid PO ({fault}). Check it with msgfmt.")
 
-    def lines() -> Iterator[str]:
-        nonlocal number
-        for number, text in enumerate(file.whole().split("\n"), 1):  # noqa: B007
-            # Babel would cut the last character off a string that is not closed.
-            if not _WHOLE_LINE.fullmatch(text):
-                raise ValueError("expected a keyword, a string in quotes or a comment")
-            yield "" if text.startswith(("#~|", "#:", "#-")) else re.sub(r"^\s*(msg\S+)\s+", r"\1 ", text)
+    for token in _TOKEN.finditer(text):
+        if comment := token["comment"]:
+            # The flags above an obsolete entry are its own.
+            flags = set() if comment.startswith("#~") else flags
+            flags |= set(comment[2:].replace(",", " ").split()) if comment.startswith("#,") else set()
+        elif keyword := token["keyword"]:
+            if keyword in ("domain", "msgctxt", "msgid") and "msgstr0" in entry.strings:
+                yield entry
+                entry = _Entry()
+            keyword += str(int(token["form"] or 0)) if keyword == "msgstr" else ""
+            if (
+                pieces == []
+                or keyword in entry.strings
+                or (keyword.startswith("msgstr") and "msgid" not in entry.strings)
+            ):
+                file.faults.reject(invalid(token.end(), f"{token['keyword']} is out of place"))
+                return
+            entry.flags, flags, pieces = entry.flags | flags, set(), []
+            entry.strings |= {keyword: pieces} if keyword != "domain" else {}
+        elif token["other"] or pieces is None:
+            file.faults.reject(invalid(token.end(), "expected a keyword, a string in quotes or a comment"))
+            return
+        else:
+            pieces.append(token["string"])
+    if pieces and "msgstr0" in entry.strings:
+        yield entry
+    elif entry.strings:
+        file.faults.reject(invalid(len(text), "the last entry has no translation"))
 
+
+def _unescaped(escape: re.Match[str], charset: str) -> str:
+    """Numbers stand for bytes in the file's own encoding."""
+    if not escape[1]:
+        return _ESCAPED.get(escape[2], escape[2])
+    data = bytes(int(code.lstrip("x"), 16 if code[0] == "x" else 8) & 0xFF for code in escape[1].split("\\")[1:])
     try:
-        PoFileParser(catalogue, ignore_obsolete=True, abort_invalid=True).parse(lines())
-    except (PoFileError, ValueError, IndexError) as error:
-        file.faults.reject(Place(file.name, number).error(f"invalid PO ({error}). Check it with msgfmt."))
-    return list(catalogue.messages)
+        return data.decode(charset or "utf-8")
+    except (LookupError, ValueError):
+        return data.decode() if data.decode(errors="ignore").encode() == data else data.decode("latin-1")
 
 
 def _plain(original: str, translation: str, flags: set[str]) -> Pair:

@@ -6,6 +6,10 @@ from clir.text.languages import language_or_none, resolve_language
 
 Pair = tuple[str, str]
 
+# Of TMX and XLIFF. A code that opens or closes some formatting may be inside a word, but one that stands alone is a
+# line break, an image or a variable.
+INLINE_CODES = dict.fromkeys(("bpt", "ept"), "") | dict.fromkeys(("ph", "it", "ut", "x", "cp"), " ")
+
 
 def is_reversed(file: TextFile, first: str | None, second: str | None) -> bool:
     """Whether sides that the file gives these codes are the other way round. A code may be missing or made up."""

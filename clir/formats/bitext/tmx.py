@@ -5,15 +5,13 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from clir.errors import ClirError
-from clir.formats.bitext.sides import Pair, one_line
+from clir.formats.bitext.sides import INLINE_CODES, Pair, one_line
 from clir.formats.reading.files import TextFile
-from clir.formats.reading.xml_elements import read_xml, text_without
+from clir.formats.reading.xml_elements import read_xml, text_of
 from clir.logs import logger_of
 from clir.text.languages import language_or_none, resolve_language
 
 log = logger_of(__name__)
-
-_CODES = frozenset({"bpt", "ept", "it", "ph", "ut"})
 
 
 def read_tmx(file: TextFile) -> Iterator[Pair]:
@@ -42,6 +40,6 @@ def read_tmx(file: TextFile) -> Iterator[Pair]:
 def _variants(unit: Element) -> dict[str, str]:
     found: dict[str, str] = {}
     for variant in unit.iter("tuv"):
-        text = one_line(" ".join(text_without(segment, _CODES) for segment in variant.iter("seg")))
+        text = one_line(" ".join(text_of(segment, INLINE_CODES) for segment in variant.iter("seg")))
         found.setdefault(variant.get("lang", "").lower().replace("_", "-"), text)
     return found

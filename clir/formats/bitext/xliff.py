@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from clir.formats.bitext.sides import Pair, is_reversed, one_line
+from clir.formats.bitext.sides import INLINE_CODES, Pair, is_reversed, one_line
 from clir.formats.reading.files import TextFile
-from clir.formats.reading.xml_elements import read_xml, text_without
+from clir.formats.reading.xml_elements import read_xml, text_of
 from clir.logs import logger_of
 
 log = logger_of(__name__)
 
-_CODES = frozenset({"bpt", "ept", "it", "ph"})
+
 _UNSURE_STATES = frozenset({"new", "needs-translation", "needs-review-translation", "initial"})
 
 
@@ -30,7 +30,7 @@ def read_xliff(file: TextFile) -> Iterator[Pair]:
 
 
 def _text(element: Element) -> str:
-    return one_line(text_without(element, _CODES))
+    return one_line(text_of(element, INLINE_CODES))
 
 
 def _is_unsure(attributes: dict[str, str]) -> bool:

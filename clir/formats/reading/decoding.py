@@ -86,7 +86,8 @@ class Decoder:
             blocks = _as_utf8(blocks, wide)
         first = next(blocks, b"")
         if first[:256].count(0) > 3:
-            self._faults.reject(ClirError(f"{self._member.name} is not text. Convert it, or give its --encoding."))
+            error = ClirError(f"{self._member.name} is not text. Convert it, or give its --encoding.")
+            self._faults.reject_file(error, self._member.inside)
             return
         self._settled |= first.startswith(codecs.BOM_UTF8)
         if not self._settled and (declared := declared_in(first)):

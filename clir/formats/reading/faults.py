@@ -26,6 +26,12 @@ class Faults:
         if self.count <= _SHOWN:
             log.warning("skipping %s", error)
 
+    def reject_file(self, error: ClirError, inside: str) -> None:
+        """To skip a file that was given by itself would leave nothing. `inside` is its path in a folder, if any."""
+        if not (inside or self._skip):
+            raise error from None
+        self.reject(error)
+
     def sound(self, records: Iterable[Raw], parse: Callable[[Raw], Parsed]) -> Iterator[Parsed]:
         """What `parse` makes of each record that it does not refuse."""
         for record in records:

@@ -98,6 +98,20 @@ class JsonReader:
             self._take(":")
             yield name
 
+    def leaves(self) -> Iterator[tuple[Place, tuple[str, ...], object]]:
+        """Each value in the rest of the file that is no object, with the names of the objects around it."""
+        while self._peek():
+            yield from self._leaves(())
+
+    def _leaves(self, path: tuple[str, ...]) -> Iterator[tuple[Place, tuple[str, ...], object]]:
+        if len(path) > (nesting := self._file.how.limits.nesting):
+            raise _too_deep(self.place, nesting)
+        if self._peek() != "{":
+            yield self.place, path, self.value()
+            return
+        for name in self.names():
+            yield from self._leaves((*path, name))
+
     def value(self) -> object:
         place, nesting = self.place, self._file.how.limits.nesting
         while True:

@@ -23,6 +23,9 @@ _NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "|", SPACES: "space"
 _ANNOUNCED = re.compile(r'"?sep=([\t;,|])"?', re.IGNORECASE)
 _INSIDE_QUOTES = re.compile(r'(?:[^"]++|"")*+')
 _SPACE = re.compile(" *")
+_WORD = re.compile("[^ \t]+")
+# A line of a quotation counts as at least so many characters, so that one that never closes is soon found out.
+_SHORTEST_LINE = 160
 
 
 class Row(NamedTuple):
@@ -39,6 +42,8 @@ class Layout:
     width: int = 2  # at least
     single_words: bool = False  # no cell holds a space, so spaces may part the cells too
     comments: bool = False
+    verbatim: bool = False  # between tabs or spaces, a quotation mark or a no-break space may be part of a word
+    otherwise: str = ""  # advice for a file that is no table at all
 
 
 @dataclass(frozen=True)
@@ -74,9 +79,18 @@ def read_table(file: TextFile, layout: Layout) -> Table:
     width = len(header)
     if not header:
         delimiter, width = _find_delimiter(sample, delimiters, layout, bool(file.how.input.format))
+        if sample and delimiter != SPACES and not any(delimiter in line.text for line in sample):
+            fault = f"found no {_NAMES[delimiter]} in {sample[0].text[:40]!r}, nor in the lines after it"
+            advice = f"Each line needs {layout.needs}, with a {_NAMES[delimiter]} between.{layout.otherwise}"
+            file.faults.reject_file(sample[0].error(f"{fault}. {advice}"), file.inside)
+            return Table([], iter(()), delimiter)
     if layout.single_words and delimiter == "\t":
         delimiter = SPACES
-    rows = _Splitter(chain(sample[at + 1 :], lines), delimiter, file).rows()
+    lines = chain(sample[at + 1 :], lines)
+    if layout.verbatim and delimiter in (SPACES, "\t"):
+        rows: Iterator[Row] = (Row(line, _verbatim_cells(line.text, delimiter)) for line in lines)
+    else:
+        rows = _Splitter(lines, delimiter, file).rows()
     return Table(header, _checked(rows, header, width, delimiter, file, layout), delimiter)
 
 
@@ -154,6 +168,11 @@ def _plain_cells(text: str, delimiter: str) -> list[str]:
     return list(map(_unquoted, cells)) if '"' in text else cells
 
 
+def _verbatim_cells(text: str, delimiter: str) -> list[str]:
+    cells = _WORD.findall(text) if delimiter == SPACES else [cell.strip(" ") for cell in text.split(delimiter)]
+    return list(map(_unquoted, cells)) if '"' in text else cells
+
+
 def _unquoted(cell: str) -> str:
     quoted = len(cell) > 1 and cell[0] == cell[-1] == '"' and _INSIDE_QUOTES.fullmatch(cell, 1, len(cell) - 1)
     return cell[1:-1].replace('""', '"').strip() if quoted else cell
@@ -177,6 +196,7 @@ class _Splitter:
                 yield Row(line, _plain_cells(line.text, delimiter))
             else:
                 further: list[Line] = []
+                self._is_too_long = False
                 cells = self._quoted_cells(line, further)
                 if cells and len(cells) > 1:
                     yield Row(line, cells)
@@ -185,7 +205,7 @@ class _Splitter:
                 if cells or delimiter == "\t":
                     yield Row(line, _plain_cells(line.text, delimiter))
                 elif self._file:
-                    self._file.faults.reject(_unclosed(line))
+                    self._file.faults.reject(_unclosed(line, len(further) if self._is_too_long else 0))
 
     def _next(self) -> Line | None:
         return self._returned.popleft() if self._returned else next(self._lines, None)
@@ -206,9 +226,10 @@ class _Splitter:
                     further.append(following)
                     text, closing = following.text, _end(_INSIDE_QUOTES, following.text, 0)
                     pieces.append(text[:closing])
-                    size += len(text)
-                    if self._file:
-                        self._file.check_size(size, line.number, "the quotation that begins here", "document")
+                    size += max(len(text), _SHORTEST_LINE)
+                    if self._file and size > max(self._file.how.limits.document, _SAMPLE_CHARACTERS):
+                        self._is_too_long = True
+                        return None
                 end = _end(_SPACE, text, closing + 1)
                 if text[end : end + 1] not in ("", delimiter) or (len(pieces) > 1 and delimiter == "\t" in pieces[-1]):
                     if len(pieces) > 1:
@@ -228,5 +249,8 @@ def _end(pattern: re.Pattern[str], text: str, start: int) -> int:
     return match.end() if (match := pattern.match(text, start)) else start
 
 
-def _unclosed(line: Line) -> ClirError:
-    return line.error('a quotation begins here and is not closed. Close it, and write a quote inside it as "".')
+def _unclosed(line: Line, lines: int) -> ClirError:
+    """`lines` were read before it was given up, if the file did not end first."""
+    fault = f"a quotation begins here and is not closed{f' within {lines:,} lines' * bool(lines)}"
+    advice = " If it is meant to be so long, raise limits.document." * bool(lines)
+    return line.error(f'{fault}. Close it, and write a quote inside it as "".{advice}')

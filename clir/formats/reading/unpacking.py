@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import io
 import lzma
 import os
 import re
@@ -11,13 +12,14 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryFile
 from typing import IO, Any
 
 from clir.errors import ClirError, abridged, over_limit
+from clir.formats.reading.binary import converter_for, kind_of, kind_of_zip
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.sources import STDIN, Source, local_file
 from clir.logs import logger_of
@@ -40,7 +42,6 @@ _DECOMPRESSORS: dict[tuple[bytes, ...], Callable[..., Any]] = {
     (b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18"): zstd.open,
 }
 _ZIP = b"PK\x03\x04", b"PK\x05\x06"
-_UNSUPPORTED = {b"\x1f\x9d": "Unix compress", b"7z\xbc\xaf": "7-Zip", b"Rar!\x1a": "RAR", b"%PDF-": "PDF"}
 _FAILURES = OSError, EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError, zipfile.BadZipFile, tarfile.TarError
 _NOT_DATA = re.compile(r"(readme|licen[cs]e|copying)(\.(txt|md))?|.*\.dtd|thumbs\.db|desktop\.ini", re.IGNORECASE)
 
@@ -117,6 +118,31 @@ def files_in(folder: Path, seen: set[Path] | None = None) -> Iterator[Path]:
             yield path
 
 
+@contextmanager
+def _seekable(stream: Stream, on_disk: IO[bytes] | None) -> Iterator[IO[bytes]]:
+    """For formats whose table of contents is at the end."""
+    with nullcontext(on_disk) if on_disk else TemporaryFile() as file:
+        if not on_disk:
+            file.writelines(stream.blocks())
+        file.seek(0)
+        yield file
+
+
+class _Pieces:
+    """Text that is made a piece at a time, as a file of bytes."""
+
+    def __init__(self, pieces: Iterator[str]) -> None:
+        self._pieces = (io.BytesIO(piece.encode(errors="replace")) for piece in pieces)
+        self._piece: IO[bytes] | None = io.BytesIO()
+
+    def read(self, size: int) -> bytes:
+        while self._piece:
+            if data := self._piece.read(size):
+                return data
+            self._piece = next(self._pieces, None)
+        return b""
+
+
 class _StrictHeader(tarfile.TarInfo):
     """tarfile takes a missing or damaged header for the end of the archive."""
 
@@ -133,7 +159,7 @@ class _StrictHeader(tarfile.TarInfo):
 class _Unpacker:
     def __init__(self, limits: LimitSettings, faults: Faults) -> None:
         self._limits = limits
-        self._reject = faults.reject
+        self._faults = faults
         self.passed_over: list[str] = []
 
     def wants(self, path: str) -> bool:
@@ -170,38 +196,58 @@ class _Unpacker:
         if depth > self._limits.nesting:
             raise over_limit(f"{self._name} is packed in", "nesting", self._limits.nesting, "layers")
         head = stream.head
-        if kind := next((kind for magic, kind in _UNSUPPORTED.items() if head.startswith(magic)), None):
-            self._reject(ClirError(f"{name} is a {kind} file, which clir cannot read. Unpack or convert it."))
+        if kind := kind_of(head):
+            yield from self._converted(name, inside, kind, _seekable(stream, seekable))
         elif decompress := next((opener for magic, opener in _DECOMPRESSORS.items() if head.startswith(magic)), None):
             with decompress(stream) as plain:
                 yield from self._unpack(name, inside, Stream(plain, self._count_unpacked), depth + 1)
         elif head.startswith(_ZIP) or head[257:263] in (b"ustar\x00", b"ustar "):
             last = ""
             try:
-                for path, inner in self._zip(name, stream, seekable) if head.startswith(_ZIP) else self._tar(stream):
-                    last = f" after {path}"
-                    if self.wants(path):
-                        yield from self._unpack(f"{name}/{path}", f"{inside}/{path}".lstrip("/"), inner, depth + 1)
+                with ExitStack() as stack:
+                    entries = self._tar(stream)
+                    if head.startswith(_ZIP):
+                        file = stack.enter_context(_seekable(stream, seekable))
+                        archive = stack.enter_context(zipfile.ZipFile(file))
+                        if kind := kind_of_zip(archive):
+                            self._count_unpacked(sum(entry.file_size for entry in archive.infolist()))
+                            yield from self._converted(name, inside, kind, nullcontext(file))
+                            return
+                        entries = self._zip(name, archive)
+                    for path, inner in entries:
+                        last = f" after {path}"
+                        if self.wants(path):
+                            yield from self._unpack(f"{name}/{path}", f"{inside}/{path}".lstrip("/"), inner, depth + 1)
             except (BrokenOff, ValueError, NotImplementedError, *_FAILURES) as error:
-                self._reject(ClirError(f"{name} is an archive that breaks off{last} ({error}). Get a whole copy."))
+                self._faults.reject(
+                    ClirError(f"{name} is an archive that breaks off{last} ({error}). Get a whole copy.")
+                )
         else:
             yield Member(name, inside, stream)
 
-    def _zip(self, name: str, stream: Stream, file: IO[bytes] | None) -> Iterator[tuple[str, Stream]]:
+    def _converted(
+        self, name: str, inside: str, kind: str, opening: AbstractContextManager[IO[bytes]]
+    ) -> Iterator[Member]:
         with ExitStack() as stack:
-            if file is None:
-                # A zip's list of files is at its end.
-                file = stack.enter_context(TemporaryFile())
-                file.writelines(stream.blocks())
-            archive = stack.enter_context(zipfile.ZipFile(file))
-            if {"[Content_Types].xml", "META-INF/manifest.xml"} & set(archive.namelist()):
-                raise ClirError(f"{name} is a spreadsheet or another office document. Save it as CSV or as text.")
-            for entry in sorted(archive.infolist(), key=lambda entry: entry.filename.split("/")):
-                if entry.flag_bits & 1:
-                    raise ClirError(f"{name} needs a password. Unpack it first.")
-                if entry.filename and not entry.is_dir():
-                    with archive.open(entry) as inner:
-                        yield entry.filename, Stream(inner, self._count_unpacked)
+            try:
+                texts = list(converter_for(kind, name)(stack.enter_context(opening), name))
+            except (BrokenOff, OSError) as error:
+                self._faults.reject_file(ClirError(f"{name} is unreadable ({error}). Get a whole copy."), inside)
+            except ClirError as error:
+                self._faults.reject_file(error, inside)
+            else:
+                for title, text in texts:
+                    stream = Stream(_Pieces(text), self._count_unpacked)
+                    yield Member(f"{name}/{title}" if title else name, inside, stream)
+
+    def _zip(self, name: str, archive: zipfile.ZipFile) -> Iterator[tuple[str, Stream]]:
+        for entry in sorted(archive.infolist(), key=lambda entry: entry.filename.split("/")):
+            if entry.flag_bits & 1:
+                self._faults.reject(ClirError(f"{name} needs a password. Unpack it first."))
+                return
+            if entry.filename and not entry.is_dir():
+                with archive.open(entry) as inner:
+                    yield entry.filename, Stream(inner, self._count_unpacked)
 
     def _tar(self, stream: Stream) -> Iterator[tuple[str, Stream]]:
         file: Any = stream

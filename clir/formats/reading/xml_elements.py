@@ -117,7 +117,10 @@ def _local(name: str) -> str:
     return name.rpartition(":")[2]
 
 
-def text_without(element: Element, dropped: Container[str]) -> str:
-    """All the text inside, but for that of elements with these names."""
-    inner = (("" if child.tag in dropped else text_without(child, dropped)) + (child.tail or "") for child in element)
+def text_of(element: Element, stand_ins: Mapping[str, str]) -> str:
+    """All the text inside. Elements with some names give their stand-ins in place of their own."""
+    inner = (
+        (stand_ins[child.tag] if child.tag in stand_ins else text_of(child, stand_ins)) + (child.tail or "")
+        for child in element
+    )
     return (element.text or "") + "".join(inner)

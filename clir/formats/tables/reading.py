@@ -10,6 +10,7 @@ from itertools import chain, islice
 import numpy as np
 
 from clir.errors import ClirError
+from clir.formats.moses import unescaped
 from clir.formats.reading.files import TextFile, read_files
 from clir.formats.reading.json_values import JsonReader
 from clir.formats.reading.numbers import Numbers
@@ -75,7 +76,7 @@ def _read_table(file: TextFile, vocabularies: Sequence[Source]) -> tuple[WordTab
         return len(names) >= 3 and bool(_VALUE_NAMES.fullmatch(names[2]))
 
     spaced = "\t" not in file.start.partition("\n")[0]
-    table = read_table(file, Layout("two words and a probability", is_header, 3, single_words=spaced))
+    table = read_table(file, Layout("two words and a probability", is_header, 3, single_words=spaced, verbatim=True))
     sample = list(islice(table.rows, _SAMPLE))
     rows = chain(sample, table.rows)
     if table.header and (said := _CONDITIONAL.fullmatch(table.header[2])):
@@ -137,7 +138,9 @@ def _collect(entries: Iterator[_Entry], given: int) -> WordTable:
         right.append(seconds.setdefault(second, len(seconds)))
         probabilities.append(probability)
     columns = np.array(left, np.int32), np.array(right, np.int32)
-    return WordTable((list(firsts), list(seconds)), columns, np.array(probabilities), given)
+    return WordTable(
+        (list(map(unescaped, firsts)), list(map(unescaped, seconds))), columns, np.array(probabilities), given
+    )
 
 
 def _with_vocabularies(table: WordTable, vocabularies: Sequence[Source], file: TextFile) -> WordTable:
@@ -161,7 +164,7 @@ def read_vocabulary(source: Source, how: ReadOptions) -> dict[str, tuple[str, in
     def entry(line: Line) -> tuple[str, tuple[str, int]]:
         if not (found := re.fullmatch(r"\s*(\d+)[ \t]+([^ \t]+)[ \t]+(\d{1,15})(?:\.\d*)?\s*", line.text)):
             raise line.error("this is no entry of a GIZA++ vocabulary. It needs a number, a word and a count.")
-        return found[1], (found[2], int(found[3]))
+        return found[1], (unescaped(found[2]), int(found[3]))
 
     return dict(found for file in read_files(source, how) for found in file.faults.sound(file.lines(), entry))
 

@@ -4,17 +4,18 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from clir.errors import ClirError, abridged, over_limit
-from clir.formats.datasets import dataset_topics
 from clir.formats.ids import checked_id
 from clir.formats.reading.files import TextFile, read_files
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source, is_dataset
 from clir.formats.squad import looks_like_squad, read_squad
+from clir.formats.topics.datasets import read_dataset
 from clir.formats.topics.parts import PART_OF, PARTS, Text, Topic
-from clir.formats.topics.records import read_json, read_rows
+from clir.formats.topics.records import has_colons, read_colons, read_json, read_rows
 from clir.formats.topics.tagged import read_tagged
 from clir.logs import logger_of
+from clir.text.debris import warn_if_encoded_twice
 from clir.text.languages import resolve_language
 
 log = logger_of(__name__)
@@ -24,12 +25,12 @@ FORMATS = "jsonl", "json", "tsv", "csv", "trec", "squad"
 
 def read_topics(source: Source, fields: str | Sequence[str] = "title", how: ReadOptions = PLAINLY) -> dict[str, str]:
     """The text of each topic by its id. `fields` chooses among the parts of a topic, as in `"title,desc"`."""
-    fields = fields.replace(",", " ").split() if isinstance(fields, str) else fields
+    fields = (fields if isinstance(fields, str) else " ".join(fields)).replace(",", " ").split()
     if not fields:
         raise ClirError(f"no field of the topics is chosen. Choose among {', '.join(PARTS)}.")
     topics: dict[str, str] = {}
     places: dict[str, Place] = {}
-    for place, topic, text in _from_dataset(source, fields) if is_dataset(source) else _from_files(source, fields, how):
+    for place, topic, text in _chosen(source, fields, how):
         if topic in topics:
             first = str(places[topic]).removeprefix(f"{place.name}, ")
             raise place.error(f"topic {topic} is already on {first}. Give each topic its own id.")
@@ -38,6 +39,7 @@ def read_topics(source: Source, fields: str | Sequence[str] = "title", how: Read
         topics[topic], places[topic] = " ".join(text.split()), place
     if not topics:
         raise ClirError(f"{source} holds no topics. Give TSV (id, tab, text), JSON Lines or TREC's <top> elements.")
+    warn_if_encoded_twice(" ".join(topics.values()), source)
     return topics
 
 
@@ -47,20 +49,17 @@ def checked_topic_id(text: str, place: Place) -> str:
     return checked_id(text, "topic", place)
 
 
-def _from_dataset(name: Source, fields: Sequence[str]) -> Iterator[tuple[Place, str, str]]:
-    for number, (topic, text) in enumerate(dataset_topics(name, fields), 1):
-        place = Place(str(name), number, "entry")
-        yield place, checked_topic_id(topic, place), text
-
-
-def _from_files(source: Source, fields: Sequence[str], how: ReadOptions) -> Iterator[tuple[Place, str, str]]:
-    if unknown := [field for field in fields if field.lower() not in PART_OF]:
+def _chosen(source: Source, fields: Sequence[str], how: ReadOptions) -> Iterator[tuple[Place, str, str]]:
+    if not is_dataset(source) and (unknown := [field for field in fields if field.lower() not in PART_OF]):
         raise ClirError(f"a topic has no field {unknown[0]!r}. Choose among {', '.join(PARTS)}.")
-    parts = list(dict.fromkeys(PART_OF[field.lower()] for field in fields))
+    parts = list(dict.fromkeys(PART_OF.get(field.lower(), field) for field in fields))
     chooser = _Chooser(parts, resolve_language(how.langs[0]) if how.langs else None)
-    for file in read_files(source, how):
-        if file.start:
-            yield from file.faults.sound(_topics_in(file), chooser.choose)
+    if is_dataset(source):
+        yield from map(chooser.choose, read_dataset(source, fields))
+    else:
+        for file in read_files(source, how):
+            if file.start:
+                yield from file.faults.sound(_topics_in(file), chooser.choose)
     chooser.report(source)
 
 
@@ -70,7 +69,9 @@ def _topics_in(file: TextFile) -> Iterator[Topic]:
         return (Topic(p.place, topic, [Text("", text)]) for p in read_squad(file) for topic, text in p.questions)
     if kind in ("jsonl", "json") or (not kind and file.start[0] in "{["):
         return read_json(file, kind == "jsonl" if kind else None)
-    return read_tagged(file) if kind == "trec" or (not kind and file.start[0] == "<") else read_rows(file)
+    if kind == "trec" or (not kind and file.start[0] == "<"):
+        return read_tagged(file)
+    return read_colons(file) if not kind and has_colons(file.start) else read_rows(file)
 
 
 class _Chooser:

@@ -1,21 +1,50 @@
 """Topics in tables and in JSON, such as those of BEIR, HC4 and NeuCLIR."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
+from itertools import chain, islice
 
 from clir.formats.fields import Fields, lacking
 from clir.formats.reading.files import TextFile
-from clir.formats.reading.json_values import read_records
-from clir.formats.reading.places import Place
+from clir.formats.reading.json_tables import ROW_KEY, read_json_table
+from clir.formats.reading.places import Line, Place
 from clir.formats.reading.rows import Layout, Row, column_name, read_table
 from clir.formats.topics.parts import ID_NAMES, PART_OF, Text, Topic
+from clir.logs import logger_of
 from clir.text.languages import language_or_none
 
+log = logger_of(__name__)
+
 _BY_PEOPLE = "original", "human"
+_SAMPLE = 40
+_WITH_COLON = re.compile(r"\s*[A-Za-z]{0,5}-?\d+ ?:(?!\d+[,;])")
+_ID = re.compile(r"[A-Za-z_-]{0,10}\d\S{0,20}")
 
 
 def read_json(file: TextFile, by_line: bool | None) -> Iterator[Topic]:
     topic_of = _reader_of_records(file)
-    return file.faults.sound(read_records(file, by_line), lambda found: topic_of(*found))
+    is_field = Fields(ID_NAMES, list(PART_OF), file.how.input).is_field
+    return file.faults.sound(read_json_table(file, by_line, is_field), lambda found: topic_of(*found))
+
+
+def has_colons(start: str) -> bool:
+    """As in the Million Query track: `101:text`, or with a priority `101:2:text`."""
+    lines = [line for line in start.split("\n", _SAMPLE)[:_SAMPLE] if line.strip()]
+    return 4 * sum(bool(_WITH_COLON.match(line)) and "\t" not in line.strip() for line in lines) >= 3 * len(lines)
+
+
+def read_colons(file: TextFile) -> Iterator[Topic]:
+    has_priority = all(
+        re.match(r"\s*\w+:\d:", line) for line in file.start.split("\n", _SAMPLE)[:_SAMPLE] if line.strip()
+    )
+
+    def topic_of(line: Line) -> Topic:
+        if not _WITH_COLON.match(line.text):
+            raise line.error("this line does not begin with an id and a colon, as the others do. Add them.")
+        topic, *_, text = line.text.split(":", 2 if has_priority else 1)
+        return Topic(line.place, topic, [Text("", text)])
+
+    return file.faults.sound(file.lines(), topic_of)
 
 
 def read_rows(file: TextFile) -> Iterator[Topic]:
@@ -23,19 +52,37 @@ def read_rows(file: TextFile) -> Iterator[Topic]:
 
     def is_header(names: list[str]) -> bool:
         return ids.is_header(names[:1]) or (
-            names[0].isalpha() and (ids.is_header(names) or any(name in PART_OF for name in names))
+            (names[0].isalpha() or names[0] in ("", "unnamed0"))
+            and (ids.is_header(names) or any(name in PART_OF for name in names))
         )
 
     table = read_table(file, Layout("an id and a text", is_header))
     names = list(map(column_name, table.header))
     by_position = len(names) < 2 or (len(names) == 2 and not (ids.is_header(names[1:]) and names[0] in PART_OF))
 
+    rows = table.rows if names else _without_row_numbers(table.rows, file)
+
     def of_row(row: Row) -> Topic:
         if by_position and not (names and file.how.input.text_fields):
             return Topic(row.line.place, row.cells[0], [Text("", " ".join(row.cells[1:]))])
-        return topic_of(row.line.place, table.record(row))
+        # pandas gives no name to a column of ids that is the table's index.
+        return topic_of(row.line.place, table.record(row) | ({} if names[0] else {ROW_KEY: row.cells[0]}))
 
-    return file.faults.sound(table.rows, of_row)
+    return file.faults.sound(rows, of_row)
+
+
+def _without_row_numbers(rows: Iterator[Row], file: TextFile) -> Iterator[Row]:
+    """pandas writes them before the ids, and numbers the columns if they have no names."""
+    sample = list(islice(rows, _SAMPLE))
+    if sample and sample[0].cells in (["", "0"], ["0", "1"], ["", "0", "1"]):
+        del sample[0]
+    are_numbered = all(len(cells) > 2 and cells[0] == str(at) for at, (_, cells) in enumerate(sample))
+    if not (
+        sample and are_numbered and len({cells[1] for _, cells in sample if _ID.fullmatch(cells[1])}) == len(sample)
+    ):
+        return chain(sample, rows)
+    log.info("%s: the first column only numbers the rows, so the ids are taken from the second", file.name)
+    return (Row(line, cells[1:]) for line, cells in chain(sample, rows))
 
 
 def _reader_of_records(file: TextFile) -> Callable[[Place, Mapping[str, object]], Topic]:

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 
 from clir.errors import ClirError
 from clir.formats.reading.files import TextFile
-from clir.formats.reading.sgml import Element, fields_of, read_elements
+from clir.formats.reading.sgml import Element, fields_of, plain_text, read_elements
 from clir.formats.topics.parts import ID_NAMES, PART_OF, Text, Topic
 from clir.text.languages import language_or_none
 
-_RECORD = re.compile(r"<(top|topic|query)[\s>]", re.IGNORECASE)
+_RECORD = re.compile(r"<(top|topic|query|doc|row)[\s>]", re.IGNORECASE)
+_ID_NAMES = *ID_NAMES, "docno"
 # CLEF and TREC put a language before the name.
-_FIELD = re.compile(rf"(?:([a-z]{{1,2}})-)?({'|'.join([*ID_NAMES, *PART_OF])})")
+_FIELD = re.compile(rf"(?:([a-z]{{1,2}})-)?({'|'.join([*_ID_NAMES, *PART_OF])})")
 _LABEL = re.compile(r"^(?:Number|Topic|Title|Description|Narrative)\s*:\s*", re.IGNORECASE)
 _TREC_LANGUAGES = {"c": "zh", "e": "en", "f": "fr", "g": "de", "i": "it", "s": "es", "sp": "es"}
 _NTCIR_LANGUAGES = {"ch": "zh", "cs": "zh", "ct": "zh", "kr": "ko"}
@@ -20,17 +21,17 @@ _NTCIR_LANGUAGES = {"ch": "zh", "cs": "zh", "ct": "zh", "kr": "ko"}
 def read_tagged(file: TextFile) -> Iterator[Topic]:
     record = _RECORD.search(file.start)
     if not record:
-        raise ClirError(f"{file.name} has no <top>, <topic> or <query> elements. Give a file of topics.")
+        raise ClirError(f"{file.name} has no <top>, <topic>, <query> or <DOC> elements. Give a file of topics.")
     name = record[1].lower()
     return file.faults.sound(read_elements(file, name, must_close=False), lambda element: _topic(element, name))
 
 
 def _topic(element: Element, tag: str) -> Topic:
-    ids, texts = [], list[Text]()
-    for field in fields_of(element.content, _FIELD):
+    ids, texts, fields = [], list[Text](), fields_of(element.content, _FIELD)
+    for field in fields:
         prefix, _, name = field.name.rpartition("-")
         text = _LABEL.sub("", field.text)
-        if name in ID_NAMES:
+        if name in _ID_NAMES:
             ids.append((name, text))
             continue
         code = (field.attributes.get("lang") or prefix or element.attributes.get("lang", "")).lower()
@@ -39,7 +40,10 @@ def _topic(element: Element, tag: str) -> Topic:
     if len(dict(ids)) < len(ids):
         raise element.place.error(f"this topic has two <{ids[-1][0]}> fields. Is a <{tag}> tag missing?")
     named = element.attributes | dict(ids)
-    found = next((named[name] for name in (*ID_NAMES, "q") if name in named), None)
+    found = next((named[name] for name in (*_ID_NAMES, "q") if name in named), None)
     if found is None:
         raise element.place.error("this topic has no <num>. Give it one.")
+    if tag == "doc" and not texts:
+        rest = element.content[: fields[0].start] + element.content[fields[-1].end :] if fields else element.content
+        texts = [Text("", plain_text(rest))]
     return Topic(element.place, found, texts)

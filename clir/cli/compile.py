@@ -1,0 +1,94 @@
+"""`clir compile`. A kernel compiles for the types that it is given, so real commands are run on the demo collection."""
+
+import gc
+import io
+from argparse import ArgumentParser, Namespace
+from contextlib import redirect_stdout
+from itertools import product
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from clir.cli.messages import say
+from clir.errors import ClirError
+from clir.logs import quietly
+from clir.progress import progress, showing_progress
+
+SUMMARY = "compile everything now, as for a container image, so that no later command waits"
+EXAMPLES = ("clir compile",)
+
+_TRAIN = "train --replace --models {work}/models --langs en"
+_INDEX = "index --index {work}/index --lang"
+_SEARCH = "--index {work}/index --models {work}/models --lang"
+_GERMAN = "de --bitext {data}/bitext.en {data}/bitext.de"
+_COMMANDS = (
+    f"{_TRAIN} {_GERMAN} --set lexicon.model=hmm --set lm.model=class+cache+trigger",
+    f"{_TRAIN} ru --bitext {{data}}/bitext.en {{data}}/bitext.ru --dictionary {{work}}/names.tsv",
+    f"{_TRAIN} zh --pairs {{work}}/zh.tsv --dictionary {{work}}/zh.tsv --set lexicon.model=ibm2",
+    *(f"{_INDEX} {lang} {{data}}/docs.{lang}.jsonl" for lang in ("en", "de", "ru")),
+    f"{_INDEX} zh {{work}}/zh.tsv",
+    f"run {_SEARCH} en --topics {{data}}/topics.tsv --out {{work}}/run --set feedback.method=rm3",
+    f"search {_SEARCH} en Mabulidor",
+    f"search {_SEARCH} de Flussufer --set translation.method=nbest",
+    f"search {_SEARCH} zh 河流",
+    "translate --models {work}/models --lang en --to de riverbank",
+    "lexicon --models {work}/models --to de --out {work}/table.tsv",
+    f"{_TRAIN} {_GERMAN} --table {{work}}/table.tsv --set lexicon.agreement=false --set lm.model=morpheme+character",
+    f"run {_SEARCH} en --topics {{data}}/topics.tsv --out {{work}}/run",
+    *(f"align --langs en {_GERMAN} --set lexicon.model={model}" for model in ("ibm1", "ibm2", "hmm")),
+    "lm train {data}/bitext.en --out {work}/text.arpa",
+    "lm train {data}/bitext.en --model class+cache+trigger+morpheme+character --out {work}/text.lm",
+    "lm mix {work}/text.arpa {work}/text.lm --held-out {data}/bitext.en --out {work}/mixed.lm",
+    "lm generate {work}/mixed.lm the",
+    "lm reorder {work}/text.arpa river the",
+    "lm compare {data}/bitext.en --test {data}/bitext.en --order 2",
+    "lm stats {data}/bitext.en",
+)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    pass
+
+
+def execute(options: Namespace) -> None:
+    from clir.cli import build_parser
+    from clir.experiments.demo import collection_folder
+    from clir.kernel_cache import is_stored
+    from clir.kernels import KERNELS
+
+    parser, _ = build_parser()
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch, progress("Compiling", len(_COMMANDS)) as advance:
+        _write_samples(Path(scratch))
+        with quietly(), showing_progress(False), redirect_stdout(io.StringIO()):
+            for command in _COMMANDS:
+                words = [word.format(work=scratch, data=collection_folder()) for word in command.split()]
+                (given := parser.parse_args(words)).execute(given)
+                advance(1)
+            _reach_the_rest(Path(scratch))
+        gc.collect()
+    if not all(map(is_stored, KERNELS)):
+        raise ClirError("the compiled code could not be stored. Set NUMBA_CACHE_DIR to a folder that has room.")
+    say("Every kernel is compiled and stored")
+
+
+def _write_samples(work: Path) -> None:
+    """Enough made-up names to learn their spelling from, and a language whose words are joined."""
+    cyrillic = str.maketrans("bdklmrtaiou", "бдклмртаиоу")
+    syllables = list(map("".join, product("bdklmrt", "aiou")))
+    names = [f"{''.join(parts)}d" for parts in product(syllables, repeat=3)][::29]
+    (work / "names.tsv").write_text("".join(f"{name}\t{name.translate(cyrillic)}\n" for name in names), "utf-8")
+    (work / "zh.tsv").write_text("river\t河流\nbank\t河流的银行\n", "utf-8")
+
+
+def _reach_the_rest(work: Path) -> None:
+    """What only a terminal or a large collection would."""
+    import numpy as np
+
+    from clir.assembly import Assembly
+    from clir.dense.cells import Cells, cluster
+    from clir.session import Session
+
+    session = Session(Assembly.open(work / "index", work / "models", {}), "en", None, 1)
+    session.suggest("the rivr bank")
+    session.complete("the", "ri")
+    vectors = np.eye(4, dtype=np.float16)
+    Cells(vectors, *cluster(vectors)).nearest(np.ones(4, np.float32), 1, 1)

@@ -1,0 +1,130 @@
+"""Files that are not text. Tables and catalogues are turned into text that the readers know, and the rest are named."""
+
+import json
+import struct
+import zipfile
+from collections.abc import Callable, Iterator
+from typing import IO, Any
+
+from clir.errors import ClirError, import_extra
+
+_NAMES = {
+    b"PAR1\x15": "a Parquet file",
+    b"\xde\x12\x04\x95": "a gettext MO file",
+    b"\x95\x04\x12\xde": "a gettext MO file",
+    b"\x1f\x9d": "a Unix compress file",
+    b"7z\xbc\xaf": "a 7-Zip file",
+    b"Rar!\x1a": "a RAR file",
+    b"\x04\x22\x4d\x18": "an LZ4 file",
+    b"%PDF-": "a PDF file",
+    b"{\\rtf1": "an RTF file",
+    b"\xd0\xcf\x11\xe0": "a Word or Excel file of the older kind",
+    b"ARROW1\x00": "an Arrow (Feather) file",
+    b"\xff\xff\xff\xff": "an Arrow stream",
+    b"SQLite format 3\x00": "an SQLite database",
+    b"\x93NUMPY": "a NumPy file",
+    b"\x89HDF": "an HDF5 file",
+    b"\x80\x04\x95": "a Python pickle",
+    b"\x80\x05\x95": "a Python pickle",
+    b"\x89PNG": "a PNG image",
+    b"\xff\xd8\xff": "a JPEG image",
+}
+# By a file that each holds.
+_ZIPPED = {
+    "xl/workbook.xml": "an Excel workbook (xlsx)",
+    "word/document.xml": "a Word document (docx)",
+    "ppt/presentation.xml": "a PowerPoint presentation (pptx)",
+    "[Content_Types].xml": "an Office document",
+    "META-INF/manifest.xml": "an OpenDocument file",
+    "META-INF/container.xml": "an EPUB book",
+}
+_ROWS_AT_ONCE = 1024
+
+# The name of each table or catalogue inside, if there are several, with its text.
+Texts = Iterator[tuple[str, Iterator[str]]]
+
+
+def kind_of(head: bytes) -> str | None:
+    return next((kind for magic, kind in _NAMES.items() if head.startswith(magic)), None)
+
+
+def kind_of_zip(archive: zipfile.ZipFile) -> str | None:
+    names = set(archive.namelist())
+    return next((kind for inside, kind in _ZIPPED.items() if inside in names), None)
+
+
+def converter_for(kind: str, name: str) -> Callable[[IO[bytes], str], Texts]:
+    converters = {"Parquet": _parquet, "xlsx": _workbook, "gettext": _catalogue}
+    if converter := next((converter for word, converter in converters.items() if word in kind), None):
+        return converter
+    raise ClirError(f"{name} is {kind}, which clir cannot read. Unpack it, or convert it to text.")
+
+
+def _parquet(file: IO[bytes], name: str) -> Texts:
+    """As JSON Lines."""
+    arrow = import_extra("pyarrow", "documents", f"{name} is a Parquet file, which")
+    parquet = import_extra("pyarrow.parquet", "documents", name)
+
+    def lines() -> Iterator[str]:
+        try:
+            for batch in parquet.ParquetFile(file).iter_batches(_ROWS_AT_ONCE):
+                rows = (json.dumps(row, ensure_ascii=False, default=_written) for row in batch.to_pylist())
+                yield "".join(f"{row}\n" for row in rows)
+        except (arrow.ArrowException, ValueError, OverflowError) as error:
+            raise OSError(f"invalid Parquet: {error}") from None
+
+    yield "", lines()
+
+
+def _written(value: object) -> str:
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
+def _workbook(file: IO[bytes], name: str) -> Texts:
+    """Each sheet as TSV, with the values of any formulas."""
+    openpyxl = import_extra("openpyxl", "documents", f"{name} is an Excel workbook (xlsx), which")
+
+    def lines(sheet: Any) -> Iterator[str]:
+        # The size that a sheet states can be wrong.
+        sheet.reset_dimensions()
+        width = 0
+        try:
+            for row in sheet.iter_rows(values_only=True):
+                width = max(width, len(row))
+                yield "\t".join([*map(_cell, row), *[""] * (width - len(row))]) + "\n"
+        except Exception as error:  # openpyxl's have no base in common
+            raise OSError(f"invalid xlsx: {error}") from None
+
+    try:
+        sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
+    except Exception as error:
+        raise OSError(f"invalid xlsx: {error}") from None
+    for sheet in sheets:
+        yield sheet.title if len(sheets) > 1 else "", lines(sheet)
+
+
+def _cell(value: object) -> str:
+    text = "" if value is None else " ".join(str(value).split())
+    return '"{}"'.format(text.replace('"', '""')) if '"' in text else text
+
+
+def _catalogue(file: IO[bytes], name: str) -> Texts:
+    """As PO."""
+    from babel.messages.mofile import read_mo
+
+    def lines() -> Iterator[str]:
+        try:
+            catalogue = read_mo(file)
+        except (struct.error, ValueError, LookupError) as error:
+            raise OSError(f"invalid MO: {error}") from None
+        for message in catalogue:
+            sides: Any = message.id, message.string
+            for original, translation in zip(*sides, strict=False) if message.pluralizable else [sides]:
+                # An MO file does not say which entries are format strings.
+                yield f"#, c-format\nmsgid {_quoted(original)}\nmsgstr {_quoted(translation)}\n\n"
+
+    yield "", lines()
+
+
+def _quoted(text: object) -> str:
+    return '"{}"'.format(str(text).replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n"))

@@ -1,0 +1,47 @@
+"""Where a command's output goes: a file, which is replaced whole, or a stream, which is written as it is."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+from clir.storage.atomic import naming, replacing
+
+_STANDARD_OUTPUT, _STANDARD_ERROR = 1, 2
+
+
+def is_stream(path: Path) -> bool:
+    """`-`, a pipe, a device, or a file that the shell has opened."""
+    return _descriptor_of(path) is not None or (path.exists() and not path.is_file() and not path.is_dir())
+
+
+def is_standard_output(path: Path) -> bool:
+    return _descriptor_of(path) == _STANDARD_OUTPUT
+
+
+@contextmanager
+def writing_to(path: Path) -> Iterator[IO[bytes]]:
+    if not is_stream(path):
+        with replacing(path) as file:
+            yield file
+        return
+    sys.stdout.flush()
+    # To open the file again by its name would lose the shell's place in it.
+    descriptor = _descriptor_of(path)
+    with naming(path), path.open("wb") if descriptor is None else os.fdopen(os.dup(descriptor), "wb") as file:
+        yield file
+
+
+def _descriptor_of(path: Path) -> int | None:
+    if str(path) == "-":
+        return _STANDARD_OUTPUT
+    if path.name.isdecimal() and path.parent.resolve() == Path("/dev/fd").resolve():
+        return int(path.name)
+    for descriptor in _STANDARD_OUTPUT, _STANDARD_ERROR:
+        with suppress(OSError):
+            # Windows gives devices no number.
+            if (found := path.stat()).st_ino and os.path.samestat(found, os.fstat(descriptor)):
+                return descriptor
+    return None
