@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # Apart, so that `make test` shows that nothing else needs the extra.
 NEURAL_VENV := .venv-neural
 
-.PHONY: demo test test-neural lint check-wheel clean
+.PHONY: demo test test-neural lint check-wheel check-lowest clean
 
 demo: $(VENV)/.base
 	@$(BIN)/clir demo
@@ -22,19 +22,25 @@ lint: $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Installs the wheel where the checkout cannot be seen, which shows any file or dependency that it lacks.
+# Installs the wheel where the checkout cannot be seen, which shows any file or dependency that it lacks, and any
+# that would need a compiler. `make check-wheel PYTHON=python3.14` tries another Python.
 check-wheel:
 	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
 	$(PYTHON) -m venv "$$scratch/venv"; \
 	"$$scratch/venv/bin/pip" wheel --quiet --no-deps --wheel-dir "$$scratch" .; \
 	cd "$$scratch"; \
-	venv/bin/pip install --quiet ./*.whl; \
+	venv/bin/pip install --quiet --only-binary :all: ./*.whl $(PINS); \
 	venv/bin/clir --quiet demo > demo.txt; \
 	venv/bin/clir --quiet compare "$(CURDIR)/configs/demo.yaml" --out results > compare.txt; \
+	venv/bin/clir --quiet eval "$(CURDIR)/collections/demo/qrels.txt" results/runs/baseline.txt > eval.txt; \
 	echo river | venv/bin/clir --quiet repl --index "$$(echo results/cache/index/en-*)" > repl.txt; \
 	venv/bin/clir completion bash > completion.txt; \
 	venv/bin/python -c 'import clir.cli.repl_prompt, pooch'; \
 	ls venv/lib/*/site-packages/clir/py.typed
+
+# The same, with the lowest version of each dependency that pyproject.toml allows.
+check-lowest:
+	$(MAKE) check-wheel PINS="$$(sed -En '/^dependencies/,/^]/s/^ *"([^>]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml | xargs)"
 
 clean:
 	rm -rf $(VENV) $(NEURAL_VENV)

@@ -25,6 +25,7 @@ Run = dict[str, dict[str, float]]
 Ranking = tuple[str, Sequence[str], Sequence[float]]  # a topic, and its documents' ids and scores, best first
 
 _SPACED_THOUSANDS = re.compile(r"[-+−]?[0-9]{1,3} [0-9]{3}(?:[.,][0-9]*)?")
+_RANK = re.compile(r"([0-9]{1,9})(?:[.,]0*(?:[eE][+]?0+)?)?")
 _SAMPLE = 5000
 _LARGEST_IN_32_BITS = float(np.finfo(np.float32).max)
 
@@ -84,10 +85,10 @@ def _are_ranks(entries: list[Entry], file: TextFile) -> bool:
     """MS MARCO's runs have ranks in their third column, and some others have scores there."""
     by_topic: dict[str, list[int]] = {}
     for _, topic, _, written in entries:
-        if not re.fullmatch(r"[0-9]{1,9}", written):
+        if not (whole := _RANK.fullmatch(written)):
             log.info("%s has three columns, and the last is read as the score", file.name)
             return False
-        by_topic.setdefault(topic, []).append(int(written))
+        by_topic.setdefault(topic, []).append(int(whole[1]))
     several = [values for values in by_topic.values() if len(values) > 1]
     if any(len(set(values)) < len(values) for values in several) or (
         several and all(values == sorted(values, reverse=True) for values in several)

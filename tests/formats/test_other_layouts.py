@@ -71,7 +71,13 @@ def test_judgments_and_runs_as_nested_json(write, read, content):
 
 
 @pytest.mark.parametrize(
-    "content", ["1\tb\t1\n1\ta\t2\n1\tc\t3\n", "1 a 0.5\n1 b 0.7\n1 c -1\n", "qid,pid,rank\n1,c,3\n1,a,2\n1,b,1\n"]
+    "content",
+    [
+        "1\tb\t1\n1\ta\t2\n1\tc\t3\n",
+        "1 b 1.0\n1 a 2.0\n1 c 3.0\n",
+        "1 a 0.5\n1 b 0.7\n1 c -1\n",
+        "qid,pid,rank\n1,c,3\n1,a,2\n1,b,1\n",
+    ],
 )
 def test_a_run_of_three_columns_has_ranks_or_scores(write, content):
     assert [doc for _, doc in best_first(read_run(write("run", content))["1"])] == ["b", "a", "c"]

@@ -30,8 +30,9 @@ def table_of(clir, word, lang):
         ("de en", "en\tde\tp(de|en)\n" + lines("{en}\t{de}\t{p}")),
         ("de en", "German;English;Probability\n" + lines("{de};{en};{p}").replace(".", ",")),
         ("de en", lines("{de}\t{en}\t{p}\t")),
+        ("en de", lines("{en}\t{de}\t{log}\t")),
     ],
-    ids=["moses", "fast_align", "psq", "clir", "spreadsheet", "trailing separator"],
+    ids=["moses", "fast_align", "psq", "clir", "spreadsheet", "trailing separator", "the same with logs"],
 )
 def test_a_table_is_imported_in_its_own_direction_and_analysed_again(clir, write, langs, content):
     outcome = clir("train", "--langs", *langs.split(), "--table", write("table", content))

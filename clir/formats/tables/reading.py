@@ -88,7 +88,7 @@ def _read_table(file: TextFile, vocabularies: Sequence[Source]) -> tuple[WordTab
 
     numbered = bool(sample) and all("".join(row.cells[:2]).isdecimal() for row in sample)
     if not kind:
-        has_logs = any(row.cells[0] == "<eps>" or row.cells[-1].startswith("-") for row in sample)
+        has_logs = any(row.cells[0] == "<eps>" or "".join(row.cells[2:3]).startswith(("-", "−")) for row in sample)
         kind = "fast_align" if has_logs else "giza" if numbered else "moses"
     entries = _entries(rows, table, file, logs=kind == "fast_align")
     if kind == "giza" and numbered:

@@ -58,7 +58,7 @@ def read_rows(file: TextFile) -> Iterator[Topic]:
 
     table = read_table(file, Layout("an id and a text", is_header))
     names = list(map(column_name, table.header))
-    by_position = len(names) < 2 or (len(names) == 2 and not (ids.is_header(names[1:]) and names[0] in PART_OF))
+    by_position = len(names) < 2 or (len(names) == 2 and not (ids.is_header(names[1:]) and names[0] in ("", *PART_OF)))
 
     rows = table.rows if names else _without_row_numbers(table.rows, file)
 
