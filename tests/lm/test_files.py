@@ -1,6 +1,5 @@
 import re
 
-import kenlm
 import numpy as np
 import pytest
 from pytest import approx
@@ -32,7 +31,7 @@ ngram 4=1
 
 
 def by_kenlm(path, sentences):
-    model = kenlm.Model(str(path))
+    model = pytest.importorskip("kenlm", reason="KenLM does not build on this Python").Model(str(path))
     return np.array([token for sentence in sentences for token in model.full_scores(sentence)]).T
 
 

@@ -42,6 +42,8 @@ def work(tmp_path, write, clir, monkeypatch):
         "clir.experiments.output.render_report", lambda comparison, _: comparison.measured[1].variant.name
     )
     monkeypatch.setattr("clir.cli.build_parser", cache(build_parser))
+    # It is still a step to stop at, but only a loss of power would show what it does.
+    monkeypatch.setattr(os, "fsync", lambda descriptor: None)
     clir("index", "--lang", "en", "new.tsv", "--index", "fixed")
     return tmp_path / "work"
 
