@@ -166,6 +166,7 @@ def test_a_placeholder_parts_words_and_formatting_does_not(write, how, content):
     "content",
     [
         'msgid "old " "bridge" msgstr "alte " "Brücke"',
+        'msgid "old %s bridge" msgstr "alte Brücke %s"',
         'msgid"old bridge"\nmsgstr"alte Brücke" # a remark',
         'domain "x"\n\nmsgid "old\\tbridge"\nmsgstr "alte Br\\303\\274cke"\n',
         'msgid ""\nmsgstr "Content-Type: text/plain; charset=CP850"\nmsgid "old bridge"\nmsgstr "alte Br\\x81" "cke"',

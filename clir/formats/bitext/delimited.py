@@ -15,7 +15,7 @@ from clir.logs import logger_of
 
 log = logger_of(__name__)
 
-_SPACED = re.compile(r"[^\s;,|]+ +[^\s;,|]+(?: +[-+.\deE]+)?\s*")
+_SPACED = re.compile(r"(?!\d+ +\d+\b)[^\s;,|]+ +[^\s;,|]+(?: +[-+.\deE]+)?\s*")
 _SAMPLE_LINES = 40
 
 

@@ -106,7 +106,9 @@ def _unescaped(escape: re.Match[str], charset: str) -> str:
 def _plain(original: str, translation: str, flags: set[str]) -> Pair:
     """Without placeholders, and without the mark of a menu's shortcut, which would cut a word in two."""
     sides = [original, translation]
-    if any(flag.endswith("-format") and not flag.startswith("no-") for flag in flags):
+    # Flags are often missing, so only one that denies it shows that a text has no placeholders.
+    said = [not flag.startswith("no-") for flag in flags if flag.endswith("-format")]
+    if any(said) or (not said and _PLACEHOLDER.search(original)):
         sides = [_PLACEHOLDER.sub(" ", side) for side in sides]
     if all(len(_SHORTCUT.findall(side)) == 1 for side in sides):
         sides = [_SHORTCUT.sub("", side) for side in sides]

@@ -1,6 +1,7 @@
 """Files that are not text. Tables and catalogues are turned into text that the readers know, and the rest are named."""
 
 import json
+import re
 import struct
 import zipfile
 from collections.abc import Callable, Iterator
@@ -109,22 +110,33 @@ def _cell(value: object) -> str:
 
 
 def _catalogue(file: IO[bytes], name: str) -> Texts:
-    """As PO."""
-    from babel.messages.mofile import read_mo
+    """As PO. Babel's reader would refuse a file for a slip in its dates."""
+    data = file.read()
+    order = "<" if data[0] == 0xDE else ">"
+
+    def strings(table: int, count: int) -> Iterator[bytes]:
+        for size, start in struct.iter_unpack(f"{order}II", data[table : table + 8 * count]):
+            if start + size > len(data):
+                raise ValueError("a text lies past the end")
+            yield data[start : start + size]
 
     def lines() -> Iterator[str]:
         try:
-            catalogue = read_mo(file)
+            count, *tables = struct.unpack_from(f"{order}III", data, 8)
+            originals, translations = (strings(table, count) for table in tables)
+            charset = "utf-8"
+            for _, original, translation in zip(range(count), originals, translations, strict=True):
+                if not original and (said := re.search(rb"charset=(?!CHARSET)([\w-]+)", translation)):
+                    charset = said[1].decode()
+                # A context ends in the byte 4, and plural forms are parted by 0.
+                sides = (side.decode(charset).split("\0") for side in (original.rpartition(b"\4")[2], translation))
+                for first, second in zip(*sides, strict=False):
+                    yield f"msgid {_quoted(first)}\nmsgstr {_quoted(second)}\n"
         except (struct.error, ValueError, LookupError) as error:
             raise OSError(f"invalid MO: {error}") from None
-        for message in catalogue:
-            sides: Any = message.id, message.string
-            for original, translation in zip(*sides, strict=False) if message.pluralizable else [sides]:
-                # An MO file does not say which entries are format strings.
-                yield f"#, c-format\nmsgid {_quoted(original)}\nmsgstr {_quoted(translation)}\n\n"
 
     yield "", lines()
 
 
-def _quoted(text: object) -> str:
-    return '"{}"'.format(str(text).replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n"))
+def _quoted(text: str) -> str:
+    return '"{}"'.format(text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n"))

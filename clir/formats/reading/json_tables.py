@@ -32,8 +32,12 @@ def _unfolded(whole: dict[str, Any], is_column: Callable[[str], bool]) -> list[R
     data, values = whole.get("data"), whole.values()
     if whole.keys() == {"schema", "data"} and _is_list_of(data, dict):
         return list(whole["data"])
-    if whole.keys() - {"index"} == {"columns", "data"} and _is_list_of(data, list):
-        rows = [dict(zip(map(str, whole["columns"] or ()), row, strict=False)) for row in whole["data"]]
+    if (
+        whole.keys() - {"index"} == {"columns", "data"}
+        and _is_list_of(data, list)
+        and _is_list_of(whole["columns"], str)
+    ):
+        rows = [dict(zip(whole["columns"], row, strict=False)) for row in whole["data"]]
         keys = whole["index"] if _is_list_of(whole.get("index"), str) else range(len(rows))
         return [row | {ROW_KEY: str(key)} for key, row in zip(keys, rows, strict=False)]
     has_columns = any(map(is_column, map(column_name, whole)))
