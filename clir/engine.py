@@ -1,7 +1,7 @@
 """The public way to search: one query, or a run of topics."""
 
 import gc
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -44,6 +44,12 @@ class _Origin:
     @cached_property
     def _engine(self) -> "Engine":
         return Engine.open(self.index, self.models, self.settings)
+
+    def repeater(
+        self, topics: Mapping[str, str], lang: str, k: int, only: list[str], number: int
+    ) -> Callable[[], Results]:
+        """What searches for one of a batch of topics again. It can be pickled."""
+        return partial(self.search, *next(islice(topics.items(), number, None)), lang, k, only)
 
     def search(self, topic: str, text: str, lang: str, k: int, only: list[str]) -> Results:
         return self._engine._assembly.pipeline(lang, only).search_topics({topic: text}, k)[topic]
@@ -143,10 +149,10 @@ class Engine:
         return run
 
     def _search(self, pipeline: Pipeline, topics: Mapping[str, str], k: int) -> dict[str, Results]:
-        found, search = pipeline.search_topics(topics, k), self._origin.search
-        langs = [leg.lang for leg in pipeline.legs]
-        for topic, results in found.items():
-            results._again = partial(search, topic, topics[topic], pipeline.analyser.lang, k, langs)
+        found, langs = pipeline.search_topics(topics, k), [leg.lang for leg in pipeline.legs]
+        repeater = partial(self._origin.repeater, topics, pipeline.analyser.lang, k, langs)
+        for results in found.values():
+            results._repeater = repeater
         return found
 
 

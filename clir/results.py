@@ -22,14 +22,13 @@ _COPIED_HITS = 10
 class Results(Sequence[Hit]):
     """The hits of one query, best first."""
 
-    # Makes the same search in another process.
-    _again: Callable[[], "Results"] | None = None
-
     def __init__(self, searches: Sequence[LanguageSearch], number: int, merged: Merged | None) -> None:
         """A lone language's hits are not `merged`."""
         self._searches = searches
         self._number = number
         self._given = merged
+        # From their number, it gives what makes the same search in another process.
+        self._repeater: Callable[[int], Callable[[], Results]] | None = None
 
     @cached_property
     def _merged(self) -> Merged:
@@ -96,8 +95,12 @@ class Results(Sequence[Hit]):
         return self  # which never changes
 
     def __reduce__(self) -> tuple[object, ...]:
-        first = self[:_COPIED_HITS] if self._again else self[:]
-        return _CopiedResults, (self.ids, self.langs, self.scores, self.translations, first, self._again)
+        again = self._repetition()
+        first = self[:_COPIED_HITS] if again else self[:]
+        return _CopiedResults, (self.ids, self.langs, self.scores, self.translations, first, again)
+
+    def _repetition(self) -> Callable[[], "Results"] | None:
+        return self._repeater(self._number) if self._repeater else None
 
 
 class _CopiedResults(Results):
@@ -134,6 +137,9 @@ class _CopiedResults(Results):
 
     def __len__(self) -> int:
         return len(self._ids)
+
+    def _repetition(self) -> Callable[[], Results] | None:
+        return self._again
 
     def _hit(self, at: int) -> Hit:
         if at < len(self._first):

@@ -3,7 +3,7 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from commands import CLIR, cost_of
+from commands import CLIR, cost_of, fresh_installation
 from markdown_tables import print_table
 from workbench import Workbench
 
@@ -14,7 +14,8 @@ def report_training_cost(bench: Workbench) -> None:
     with TemporaryDirectory() as scratch:
         command = [*CLIR, "train", "--langs", "en", "de", "--bitext", english, german]
         command += ["--dictionary", dictionary, "--models", str(Path(scratch) / "models")]
+        variables = fresh_installation(scratch)
         for kernels in "compiled on the way", "cached":
-            cost = cost_of(command, {"NUMBA_CACHE_DIR": str(Path(scratch) / "kernels")})
+            cost = cost_of(command, variables)
             rows.append([kernels, f"{cost.seconds:.1f} s", f"{cost.peak_bytes / 2**30:.2f} GiB"])
     print_table("Training en-de", ["Kernels", "Time", "Peak memory"], rows)

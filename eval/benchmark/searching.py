@@ -11,7 +11,7 @@ from benchmark.inputs import Inputs
 from benchmark.measuring import Opener, Queries, command_costs, query_rates
 from clir import Engine
 from clir.text.analyser import analyser_for
-from commands import CLIR, cost_of
+from commands import CLIR, cost_of, fresh_installation
 from markdown_tables import print_table
 
 DIRICHLET = {"retrieval.model": "dirichlet", "translation.method": "none"}
@@ -98,13 +98,9 @@ def report_start_up(inputs: Inputs) -> None:
     usage, cached = command_costs([([*CLIR, "--help"], None), (search, None)], rounds=7)
     rows = [["`clir --help`", f"{usage.seconds:.2f} s"], ["`clir search`, across languages", f"{cached.seconds:.2f} s"]]
     for name, command in first.items():
-        with TemporaryDirectory() as kernels:
-            rows.append(
-                [
-                    f"The first `clir {name}`, which compiles",
-                    f"{cost_of(command, {'NUMBA_CACHE_DIR': kernels}).seconds:.1f} s",
-                ]
-            )
+        with TemporaryDirectory() as folder:
+            cost = cost_of(command, fresh_installation(folder))
+        rows.append([f"The first `clir {name}`, which compiles", f"{cost.seconds:.1f} s"])
     print_table("Whole commands", ["Command", "Time"], rows)
 
 
