@@ -107,7 +107,7 @@ def best_first(hits: Mapping[str, float]) -> list[tuple[float, str]]:
 
 
 def check_tag(tag: str) -> None:
-    if tag.split() != [tag]:
+    if tag.split() != [tag] or re.search(r"[\x00-\x1f\x7f-\x9f]", tag):
         raise ClirError(f"the tag {tag!r} would not fit one column of a run. Give one word.")
 
 

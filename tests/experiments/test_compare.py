@@ -306,3 +306,14 @@ def test_judged_topics_that_are_not_given_are_named_on_the_page_or_left_out(clir
 )
 def test_a_variant_that_cannot_be_is_refused_with_the_true_cause(compare, variant, message):
     assert message in compare(f"{EXPERIMENT}  {variant}\n").err
+
+
+def test_control_characters_in_a_topic_reach_neither_the_report_nor_a_run(clir, write, tmp_path):
+    write("docs", "a\tcat\nb\tcats\n")
+    write("topics", "1\tcats \x1b[2J\n")
+    write("qrels", "1 0 a 1\n")
+    experiment = "collection: {documents: {en: docs}, topics: {en: topics}, qrels: qrels}\n"
+    clir("compare", write("e.yaml", experiment + "variants: {x: {analysis.preset: whitespace}}"), "--out", "out")
+    page = (tmp_path / "out" / "report.html").read_text()
+    assert ("[2J" in page, "\x1b" in page) == (True, False)
+    assert "would not fit one column" in clir("merge", "out/runs/baseline.txt", "--tag", "a\x1b").err

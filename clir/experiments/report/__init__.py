@@ -1,5 +1,6 @@
 """A comparison as one HTML file, which needs no network and runs no script."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib.resources import files
@@ -13,6 +14,9 @@ from clir.experiments.report.charts import COLOURS, Chart, difference_bars, line
 from clir.experiments.resources import Resources
 from clir.experiments.stages import RECALL_LEVELS, TOP_HITS
 from clir.experiments.tables import legend_of, tables_of
+
+# Topics may hold these, and HTML may not.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ def render_report(comparison: Comparison, resources: Resources) -> str:
     template = environment.from_string((files(__name__) / "report.html.jinja").read_text("utf-8"))
     differences = [difference.by_topic for difference in comparison.differences[measure] if difference]
     reach = max((float(abs(by_topic).max()) for by_topic in differences), default=0)
-    return template.render(
+    page = template.render(
         version=clir.__version__,
         experiment=experiment,
         measure=measure,
@@ -44,6 +48,7 @@ def render_report(comparison: Comparison, resources: Resources) -> str:
         top_hits=TOP_HITS,
         changes=[most_changed(comparison, row, resources) for row in comparison.measured[1:]],
     )
+    return _CONTROL.sub(" ", page)
 
 
 def _curves(comparison: Comparison, measure: str) -> Chart:
