@@ -48,7 +48,7 @@ def read_freedict(file: TextFile) -> Iterator[Pair]:
     seen = set[tuple[int, int]]()
 
     def entry_at(line: Line) -> str:
-        if not (listed := _INDEX_LINE.fullmatch(line.text)):
+        if not (listed := _INDEX_LINE.fullmatch(line.text.rstrip())):
             raise line.error("this is no line of a dictd index. It needs a word, an offset and a length.")
         start, size = span = _number(listed[2]), _number(listed[3])
         if start + size > len(content):
