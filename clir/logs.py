@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -30,17 +30,15 @@ def quietly() -> Iterator[None]:
 
 
 @contextmanager
-def muting(loggers: Iterable[logging.Logger]) -> Iterator[None]:
-    """Drops what this thread sends to some loggers of other libraries."""
-    loggers, thread = list(loggers), threading.get_ident()
+def muting(logger: logging.Logger) -> Iterator[None]:
+    """Drops what this thread sends to another library's logger."""
+    thread = threading.get_ident()
 
     def is_from_elsewhere(record: logging.LogRecord) -> bool:
         return threading.get_ident() != thread
 
-    for logger in loggers:
-        logger.addFilter(is_from_elsewhere)
+    logger.addFilter(is_from_elsewhere)
     try:
         yield
     finally:
-        for logger in loggers:
-            logger.removeFilter(is_from_elsewhere)
+        logger.removeFilter(is_from_elsewhere)

@@ -248,7 +248,10 @@ class Settings:
 
     @classmethod
     def parse(cls, given: Mapping[str, object] | None = None) -> "Settings":
-        """Validates a mapping whose keys are dotted, nested or both. None stands for a default."""
+        """Validates a mapping whose keys are dotted, nested or both. `retrieval.de.mu` is for one language.
+
+        None stands for a default.
+        """
         sections: dict[str, dict[str, Any]] = {name: {} for name in _SECTIONS}
         by_lang: dict[str, dict[str, Any]] = {}
         for key, value in flatten(given or {}):

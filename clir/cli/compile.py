@@ -1,12 +1,10 @@
 """`clir compile`. A kernel compiles for the types that it is given, so real commands are run on the demo collection."""
 
-import gc
 import io
 from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 from itertools import product
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from clir.cli.messages import say
 from clir.errors import ClirError
@@ -51,20 +49,19 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from clir.cli import build_parser
-    from clir.experiments.demo import collection_folder
+    from clir.experiments.demo import collection_folder, scratch_folder
     from clir.kernel_cache import is_stored
     from clir.kernels import KERNELS
 
     parser, _ = build_parser()
-    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch, progress("Compiling", len(_COMMANDS)) as advance:
-        _write_samples(Path(scratch))
+    with scratch_folder() as scratch, progress("Compiling", len(_COMMANDS)) as advance:
+        _write_samples(scratch)
         with quietly(), showing_progress(False), redirect_stdout(io.StringIO()):
             for command in _COMMANDS:
                 words = [word.format(work=scratch, data=collection_folder()) for word in command.split()]
                 (given := parser.parse_args(words)).execute(given)
                 advance(1)
-            _reach_the_rest(Path(scratch))
-        gc.collect()
+            _reach_the_rest(scratch)
     if not all(map(is_stored, KERNELS)):
         raise ClirError("the compiled code could not be stored. Set NUMBA_CACHE_DIR to a folder that has room.")
     say("Every kernel is compiled and stored")

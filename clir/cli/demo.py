@@ -1,10 +1,8 @@
 """`clir demo`."""
 
-import gc
 import logging
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from clir.cli.options import add_settings, settings_of
 
@@ -20,11 +18,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from clir.cli.display import show, show_table
     from clir.cli.hits import show_results
-    from clir.experiments.demo import DOC_LANGS, MEASURES, QUERY_LANG, Demo
+    from clir.experiments.demo import DOC_LANGS, MEASURES, QUERY_LANG, Demo, scratch_folder
 
     logging.getLogger("clir").setLevel(logging.WARNING)
-    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        demo = Demo(options.keep or Path(scratch), settings_of(options))
+    with scratch_folder() as scratch:
+        demo = Demo(options.keep or scratch, settings_of(options))
         show("1. Train and index", style="bold cyan")
         show("The first run after installing also compiles the kernels, which takes a while.", style="dim")
         for trained in demo.train():
@@ -46,5 +44,3 @@ def execute(options: Namespace) -> None:
         show_table(["configuration", *MEASURES], rows, "<" + ">" * len(MEASURES))
         show()
         show("The text is model-written and the judgments are model-labelled: they illustrate, and prove nothing.")
-        # Windows removes no file that is mapped, and engines let go of theirs only when they are collected.
-        gc.collect()

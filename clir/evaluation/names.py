@@ -89,7 +89,7 @@ class Measure:
 
 
 def parse_measure(spelled: str) -> Measure:
-    name, listed, last = found.groups() if (found := _SPELLING.fullmatch(str(spelled))) else (str(spelled), None, None)
+    name, listed, last = found.groups() if (found := _SPELLING.fullmatch(spelled)) else (spelled, None, None)
     if not (formula := _FORMULAS.get(name.lower())):
         raise _not_known(name, spelled)
     parameters = list(inspect.signature(formula).parameters.values())[1:]

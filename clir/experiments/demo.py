@@ -1,7 +1,10 @@
 """The steps of the demo, on the collection that ships with the package."""
 
+import gc
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from clir.building import build_index
 from clir.engine import Engine
@@ -34,6 +37,14 @@ def collection_folder() -> Path:
     """A wheel carries a copy of the collection beside this file; a checkout has only the original."""
     packaged = Path(__file__).with_name("demo_collection")
     return packaged if packaged.is_dir() else Path(__file__).parents[2] / "collections" / "demo"
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
+        # Windows removes no file that is mapped, and engines let go of theirs only when they are collected.
+        gc.collect()
 
 
 class Demo:

@@ -14,7 +14,7 @@ from clir.formats.reading.rows import column_name
 # A place, a topic, a document, and a number as it was written.
 Entry = tuple[Line, str, str, str]
 
-_JSON = re.compile(r'(?:\[\s*)?\{\s*(?:"([^"]*)"|\})')
+_JSON = re.compile(r'(?:\[\s*)?\{\s*(?:"[^"]*"|\})')
 _METADATA = "mteb_model_meta"
 _LAYOUT = 'Write it as in {"topic": {"document": 1}}.'
 

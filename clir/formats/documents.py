@@ -10,7 +10,7 @@ from clir.errors import ClirError, abridged, over_limit
 from clir.formats.datasets import dataset_documents
 from clir.formats.fields import Fields
 from clir.formats.ids import checked_id, id_of_file
-from clir.formats.reading.files import TextFile, read_files
+from clir.formats.reading.files import TextFile, first_lines, read_files
 from clir.formats.reading.json_tables import read_json_table
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.places import Place
@@ -91,7 +91,7 @@ def _from_files(source: Source, how: ReadOptions) -> Iterator[Document]:
 def _format_of(file: TextFile, fields: Fields) -> str:
     """In a folder, or under a name such as `notes.txt`, what is not plainly a collection is one document."""
     start, name = file.start, PurePath(file.name).name
-    lines = [line for line in start.split("\n", 20)[:20] if line.strip()]
+    lines = first_lines(start, 20)
     surely_many = bool(_NAMED_FORMAT.search(name))
     if not file.inside:
         has_rows = 2 * sum(map(bool, map(_ROW.match, lines))) >= len(lines) or start.startswith("{")

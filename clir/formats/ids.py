@@ -11,7 +11,7 @@ from clir.formats.reading.places import Line, Place
 from clir.formats.reading.sources import Source
 
 _UNPRINTABLE = r"\x00-\x1f\x7f-\x9f\ud800-\udfff"
-_UNFIT = re.compile(rf"[\s{_UNPRINTABLE}]")
+UNFIT = re.compile(rf"[\s{_UNPRINTABLE}]")
 _ESCAPED = re.compile(rf"[%\s{_UNPRINTABLE}]")
 
 
@@ -19,7 +19,7 @@ def checked_id(text: str, kind: str, where: Line | Place) -> str:
     text = text.strip()
     if not text:
         raise where.error(f"this {kind} has an empty id. Give it one.")
-    if unfit := _UNFIT.search(text):
+    if unfit := UNFIT.search(text):
         held = "white space" if unfit[0].isspace() else "a control character"
         raise where.error(f"the {kind} id {text[:60]!r} holds {held}, which a run file cannot. Use _ in its place.")
     return text

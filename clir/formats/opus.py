@@ -5,7 +5,6 @@ import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 from clir.errors import ClirError, abridged, did_you_mean
@@ -57,13 +56,13 @@ def find_opus(corpus: str, langs: Sequence[str]) -> OpusFile:
 
 
 def _files(corpus: str, langs: Sequence[str], **release: str) -> list[OpusFile]:
-    wanted, language_of = tuple(map(resolve_language, langs)), cache(lambda code: language_or_none(standard_code(code)))
+    wanted = tuple(map(resolve_language, langs))
     try:
         return [
             OpusFile(entry["url"], codes, int(entry["alignment_pairs"] or 0), int(entry["size"] or 0), entry["version"])
             for entry in _ask(corpus=corpus, **release)
             for codes in ((entry["source"], entry["target"]), (entry["target"], entry["source"]))
-            if all(codes) and tuple(map(language_of, codes)) == wanted and is_url(entry["url"])
+            if all(codes) and tuple(map(language_or_none, map(standard_code, codes))) == wanted and is_url(entry["url"])
         ]
     except (KeyError, TypeError, ValueError, AttributeError):
         raise _unexpected() from None

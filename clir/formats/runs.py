@@ -11,6 +11,7 @@ import numpy as np
 from clir.errors import ClirError
 from clir.formats.by_topic import Entry, looks_like_json, read_entries
 from clir.formats.columns import SCORE_NAMES, Columns
+from clir.formats.ids import UNFIT
 from clir.formats.output import write_text
 from clir.formats.reading.files import TextFile, read_files
 from clir.formats.reading.numbers import Numbers
@@ -107,7 +108,7 @@ def best_first(hits: Mapping[str, float]) -> list[tuple[float, str]]:
 
 
 def check_tag(tag: str) -> None:
-    if tag.split() != [tag] or re.search(r"[\x00-\x1f\x7f-\x9f]", tag):
+    if not tag or UNFIT.search(tag):
         raise ClirError(f"the tag {tag!r} would not fit one column of a run. Give one word.")
 
 

@@ -1,6 +1,6 @@
 """Resolves the many ways to name a language, and knows which languages Snowball stems."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 from clir.arguments import as_text
 from clir.errors import ClirError
@@ -25,8 +25,9 @@ def script_of(lang: str) -> str:
     return langcodes.Language.get(lang).maximize().script or "Latn"
 
 
+@lru_cache(1 << 12)
 def language_or_none(name: str) -> str | None:
-    """For codes in files, which need not name a language."""
+    """For codes in files, which need not name a language. A miss is slow, and may come in every row."""
     try:
         return resolve_language(name)
     except ClirError:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from clir.formats.bitext.sides import Pair
 from clir.formats.bitext.text_columns import named_columns, pairs_among
 from clir.formats.moses import unescaped
-from clir.formats.reading.files import TextFile, read_lines
+from clir.formats.reading.files import TextFile, first_lines, read_lines
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Line
 from clir.formats.reading.rows import Layout, read_table
@@ -16,7 +16,6 @@ from clir.logs import logger_of
 log = logger_of(__name__)
 
 _SPACED = re.compile(r"(?!\d+ +\d+\b)[^\s;,|]+ +[^\s;,|]+(?: +[-+.\deE]+)?\s*")
-_SAMPLE_LINES = 40
 
 
 def read_rows(file: TextFile) -> Iterator[Pair]:
@@ -34,7 +33,7 @@ def read_bars(file: TextFile) -> Iterator[Pair]:
 
 def looks_spaced(start: str) -> bool:
     """Like the dictionaries of MUSE: a word, a space and a word, and perhaps a score."""
-    lines = [line for line in start.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.strip()]
+    lines = first_lines(start)
     return bool(lines) and sum(map(bool, map(_SPACED.fullmatch, lines))) >= 0.75 * len(lines)
 
 

@@ -1,7 +1,7 @@
 """Pairs in JSON: records such as Hugging Face's `{"translation": {"de": ..., "en": ...}}`, or one whole dictionary."""
 
 from collections.abc import Iterator, Mapping
-from functools import lru_cache, partial
+from functools import partial
 from itertools import chain, islice
 
 from clir.errors import ClirError, abridged
@@ -14,7 +14,6 @@ from clir.text.languages import language_or_none, resolve_language
 
 _MOST_FIELDS = 200
 _SAMPLE = 100
-_language_of = lru_cache(1000)(language_or_none)
 
 
 def read_json_pairs(file: TextFile) -> Iterator[Pair]:
@@ -41,7 +40,7 @@ def _flattened(record: Mapping[str, object], langs: tuple[str, ...]) -> dict[str
     texts = {name: value for name, value in chain(record.items(), inner) if isinstance(value, str)}
     for lang in (lang for lang in langs if lang not in texts):
         wanted = resolve_language(lang)
-        if like := next((name for name in texts if name != "id" and _language_of(name) == wanted), None):
+        if like := next((name for name in texts if name != "id" and language_or_none(name) == wanted), None):
             texts[lang] = texts.pop(like)
     return texts
 

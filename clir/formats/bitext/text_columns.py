@@ -59,10 +59,10 @@ def pairs_among(rows: Iterator[list[str]], header: Sequence[str], file: TextFile
     if sum(map(any, columns)) > 2 and not named:
         log.info("%s: the texts are taken from columns %d and %d", file.name, first + 1, second + 1)
 
-    left_out, language_of = 0, cache(language_or_none)
+    left_out = 0
     for row in chain(sample, rows):
         cells = row if len(row) >= width else row + [""] * (width - len(row))
-        said = [language_of(cells[at]) for at in codes] if codes else langs
+        said = [language_or_none(cells[at]) for at in codes] if codes else langs
         if said == langs:
             yield cells[first], cells[second]
         elif said == langs[::-1]:
@@ -105,7 +105,7 @@ def _text_columns(columns: list[list[str]], codes: list[int], file: TextFile) ->
         )
     first, second = map(resolve_language, file.how.langs)
     candidates = list(combinations(texts[:10], 2))
-    if codes or len(columns) <= 2:
+    if codes:
         return next((pair for pair in candidates if _are_alike_in_length(*(columns[at] for at in pair))), candidates[0])
     for at, pair in enumerate(candidates):
         if look_swapped(list(zip(*(columns[each] for each in pair), strict=True)), (first, second)):

@@ -9,10 +9,11 @@ from typing import IO, Any
 
 from clir.errors import ClirError, import_extra
 
+_PARQUET, _WORKBOOK, _CATALOGUE = "a Parquet file", "an Excel workbook (xlsx)", "a gettext MO file"
 _NAMES = {
-    b"PAR1\x15": "a Parquet file",
-    b"\xde\x12\x04\x95": "a gettext MO file",
-    b"\x95\x04\x12\xde": "a gettext MO file",
+    b"PAR1\x15": _PARQUET,
+    b"\xde\x12\x04\x95": _CATALOGUE,
+    b"\x95\x04\x12\xde": _CATALOGUE,
     b"\x1f\x9d": "a Unix compress file",
     b"7z\xbc\xaf": "a 7-Zip file",
     b"Rar!\x1a": "a RAR file",
@@ -32,7 +33,7 @@ _NAMES = {
 }
 # By a file that each holds.
 _ZIPPED = {
-    "xl/workbook.xml": "an Excel workbook (xlsx)",
+    "xl/workbook.xml": _WORKBOOK,
     "word/document.xml": "a Word document (docx)",
     "ppt/presentation.xml": "a PowerPoint presentation (pptx)",
     "[Content_Types].xml": "an Office document",
@@ -55,15 +56,14 @@ def kind_of_zip(archive: zipfile.ZipFile) -> str | None:
 
 
 def converter_for(kind: str, name: str) -> Callable[[IO[bytes], str], Texts]:
-    converters = {"Parquet": _parquet, "xlsx": _workbook, "gettext": _catalogue}
-    if converter := next((converter for word, converter in converters.items() if word in kind), None):
+    if converter := {_PARQUET: _parquet, _WORKBOOK: _workbook, _CATALOGUE: _catalogue}.get(kind):
         return converter
     raise ClirError(f"{name} is {kind}, which clir cannot read. Unpack it, or convert it to text.")
 
 
 def _parquet(file: IO[bytes], name: str) -> Texts:
     """As JSON Lines."""
-    arrow = import_extra("pyarrow", "documents", f"{name} is a Parquet file, which")
+    arrow = import_extra("pyarrow", "documents", f"{name} is {_PARQUET}, which")
     parquet = import_extra("pyarrow.parquet", "documents", name)
 
     def lines() -> Iterator[str]:
@@ -83,7 +83,7 @@ def _written(value: object) -> str:
 
 def _workbook(file: IO[bytes], name: str) -> Texts:
     """Each sheet as TSV, with the values of any formulas."""
-    openpyxl = import_extra("openpyxl", "documents", f"{name} is an Excel workbook (xlsx), which")
+    openpyxl = import_extra("openpyxl", "documents", f"{name} is {_WORKBOOK}, which")
 
     def lines(sheet: Any) -> Iterator[str]:
         # The size that a sheet states can be wrong.

@@ -88,6 +88,11 @@ class TextFile:
             raise over_limit(f"{Place(self.name, line)}: {what} has", limit, most, "characters")
 
 
+def first_lines(start: str, count: int = 40) -> list[str]:
+    """Those among the first `count` that are not blank, from which to tell a format."""
+    return [line for line in start.split("\n", count)[:count] if line.strip()]
+
+
 def read_files(source: Source, how: ReadOptions = PLAINLY) -> Iterator[TextFile]:
     """One, or each in a folder or an archive. Read each before asking for the next."""
     faults = Faults(how.input.skip_bad)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from clir.errors import ClirError, over_limit
-from clir.formats.reading.files import TextFile
+from clir.formats.reading.files import TextFile, first_lines
 from clir.formats.reading.places import Line, Place
 
 # Numbers stay as written, so that an id of 1.10 is not read as 1.1. pandas writes NaN for an empty cell.
@@ -31,7 +31,7 @@ def _record(place: Place, value: object) -> tuple[Place, dict[str, object]]:
 
 
 def _is_json_lines(start: str) -> bool:
-    lines = [line.strip() for line in start.split("\n", 40)[:40] if line.strip()]
+    lines = [line.strip() for line in first_lines(start)]
     return lines[0] != "{" and lines[0][0] != "[" and 2 * sum(line[0] == "{" for line in lines) >= len(lines)
 
 

@@ -196,7 +196,6 @@ class _Splitter:
                 yield Row(line, _plain_cells(line.text, delimiter))
             else:
                 further: list[Line] = []
-                self._is_too_long = False
                 cells = self._quoted_cells(line, further)
                 if cells and len(cells) > 1:
                     yield Row(line, cells)
@@ -205,7 +204,11 @@ class _Splitter:
                 if cells or delimiter == "\t":
                     yield Row(line, _plain_cells(line.text, delimiter))
                 elif self._file:
-                    self._file.faults.reject(_unclosed(line, len(further) if self._is_too_long else 0))
+                    was_given_up = self._is_too_long(sum(map(_counted_size, further)))
+                    self._file.faults.reject(_unclosed(line, len(further) if was_given_up else 0))
+
+    def _is_too_long(self, size: int) -> bool:
+        return self._file is not None and size > max(self._file.how.limits.document, _SAMPLE_CHARACTERS)
 
     def _next(self) -> Line | None:
         return self._returned.popleft() if self._returned else next(self._lines, None)
@@ -226,9 +229,8 @@ class _Splitter:
                     further.append(following)
                     text, closing = following.text, _end(_INSIDE_QUOTES, following.text, 0)
                     pieces.append(text[:closing])
-                    size += max(len(text), _SHORTEST_LINE)
-                    if self._file and size > max(self._file.how.limits.document, _SAMPLE_CHARACTERS):
-                        self._is_too_long = True
+                    size += _counted_size(following)
+                    if self._is_too_long(size):
                         return None
                 end = _end(_SPACE, text, closing + 1)
                 if text[end : end + 1] not in ("", delimiter) or (len(pieces) > 1 and delimiter == "\t" in pieces[-1]):
@@ -243,6 +245,10 @@ class _Splitter:
             if end == len(text):
                 return cells
             at = end + 1
+
+
+def _counted_size(line: Line) -> int:
+    return max(len(line.text), _SHORTEST_LINE)
 
 
 def _end(pattern: re.Pattern[str], text: str, start: int) -> int:

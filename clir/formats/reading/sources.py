@@ -83,7 +83,7 @@ def _fetched(source: str) -> Path:
         raise ClirError(f"{url} ends in #{fragment}, which is no checksum. Write it as in #sha256=9f86d0...")
     cache = os.environ.get("CLIR_CACHE") or pooch.os_cache("clir")
     try:
-        with muting([pooch.get_logger()]):
+        with muting(pooch.get_logger()):
             return Path(pooch.retrieve(url, checksum and ":".join(checksum.groups()), path=cache, downloader=_download))
     except ValueError as error:
         found = re.search(r"got ([0-9a-f]+)", str(error))

@@ -202,28 +202,31 @@ class _Unpacker:
             with decompress(stream) as plain:
                 yield from self._unpack(name, inside, Stream(plain, self._count_unpacked), depth + 1)
         elif head.startswith(_ZIP) or head[257:263] in (b"ustar\x00", b"ustar "):
-            last = ""
-            try:
-                with ExitStack() as stack:
-                    entries = self._tar(stream)
-                    if head.startswith(_ZIP):
-                        file = stack.enter_context(_seekable(stream, seekable))
-                        archive = stack.enter_context(zipfile.ZipFile(file))
-                        if kind := kind_of_zip(archive):
-                            self._count_unpacked(sum(entry.file_size for entry in archive.infolist()))
-                            yield from self._converted(name, inside, kind, nullcontext(file))
-                            return
-                        entries = self._zip(name, archive)
-                    for path, inner in entries:
-                        last = f" after {path}"
-                        if self.wants(path):
-                            yield from self._unpack(f"{name}/{path}", f"{inside}/{path}".lstrip("/"), inner, depth + 1)
-            except (BrokenOff, ValueError, NotImplementedError, *_FAILURES) as error:
-                self._faults.reject(
-                    ClirError(f"{name} is an archive that breaks off{last} ({error}). Get a whole copy.")
-                )
+            yield from self._archive(name, inside, stream, depth, seekable)
         else:
             yield Member(name, inside, stream)
+
+    def _archive(
+        self, name: str, inside: str, stream: Stream, depth: int, seekable: IO[bytes] | None
+    ) -> Iterator[Member]:
+        last = ""
+        try:
+            with ExitStack() as stack:
+                entries = self._tar(stream)
+                if stream.head.startswith(_ZIP):
+                    file = stack.enter_context(_seekable(stream, seekable))
+                    archive = stack.enter_context(zipfile.ZipFile(file))
+                    if kind := kind_of_zip(archive):
+                        self._count_unpacked(sum(entry.file_size for entry in archive.infolist()))
+                        yield from self._converted(name, inside, kind, nullcontext(file))
+                        return
+                    entries = self._zip(name, archive)
+                for path, inner in entries:
+                    last = f" after {path}"
+                    if self.wants(path):
+                        yield from self._unpack(f"{name}/{path}", f"{inside}/{path}".lstrip("/"), inner, depth + 1)
+        except (BrokenOff, ValueError, NotImplementedError, *_FAILURES) as error:
+            self._faults.reject(ClirError(f"{name} is an archive that breaks off{last} ({error}). Get a whole copy."))
 
     def _converted(
         self, name: str, inside: str, kind: str, opening: AbstractContextManager[IO[bytes]]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import chain, islice
 
 from clir.formats.fields import Fields, lacking
-from clir.formats.reading.files import TextFile
+from clir.formats.reading.files import TextFile, first_lines
 from clir.formats.reading.json_tables import ROW_KEY, read_json_table
 from clir.formats.reading.places import Line, Place
 from clir.formats.reading.rows import Layout, Row, column_name, read_table
@@ -29,14 +29,12 @@ def read_json(file: TextFile, by_line: bool | None) -> Iterator[Topic]:
 
 def has_colons(start: str) -> bool:
     """As in the Million Query track: `101:text`, or with a priority `101:2:text`."""
-    lines = [line for line in start.split("\n", _SAMPLE)[:_SAMPLE] if line.strip()]
+    lines = first_lines(start)
     return 4 * sum(bool(_WITH_COLON.match(line)) and "\t" not in line.strip() for line in lines) >= 3 * len(lines)
 
 
 def read_colons(file: TextFile) -> Iterator[Topic]:
-    has_priority = all(
-        re.match(r"\s*\w+:\d:", line) for line in file.start.split("\n", _SAMPLE)[:_SAMPLE] if line.strip()
-    )
+    has_priority = all(re.match(r"\s*\w+:\d:", line) for line in first_lines(file.start))
 
     def topic_of(line: Line) -> Topic:
         if not _WITH_COLON.match(line.text):
