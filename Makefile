@@ -35,7 +35,7 @@ check-wheel:
 	venv/bin/clir --quiet eval "$(CURDIR)/collections/demo/qrels.txt" results/runs/baseline.txt > eval.txt; \
 	echo river | venv/bin/clir --quiet repl --index "$$(echo results/cache/index/en-*)" > repl.txt; \
 	venv/bin/clir completion bash > completion.txt; \
-	venv/bin/python -c 'import clir.cli.repl_prompt, pooch'; \
+	venv/bin/python -c 'import clir.cli.repl.prompt, pooch'; \
 	ls venv/lib/*/site-packages/clir/py.typed
 
 # The same, with the lowest version of each dependency that pyproject.toml allows.

@@ -1,4 +1,8 @@
-"""Cross-lingual and multilingual search. The names in `__all__` are the public API; all else is private."""
+"""Cross-lingual and multilingual search. The names in `__all__` are the public API; all else is private.
+
+In the examples of its docstrings, `engine` is `clir.Engine.open("demo/index", "demo/models")`, on the folders that
+`clir demo --keep demo` leaves, and `np` is NumPy.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -6,27 +10,48 @@ from typing import TYPE_CHECKING
 from clir.errors import ClirError
 
 if TYPE_CHECKING:
+    from clir.aligning import align
     from clir.building import build_index, delete_documents, embed_documents
+    from clir.contents import Document, IndexReader, TableReader
     from clir.engine import Engine
+    from clir.experiments.comparing import compare
+    from clir.language_models import LanguageModel
+    from clir.merge.lists import ScoredList
     from clir.results import Hit, Results
-    from clir.runs import Run
+    from clir.retrieval.models.interface import Frequencies
+    from clir.runs import Run, merge_runs
     from clir.scoring import evaluate, evaluate_per_topic, read_topics
+    from clir.search.query import Query
     from clir.training import train
+    from clir.tuning import tune
 
 __version__ = "0.1.0"
 __all__ = [
-    "ClirError", "Engine", "Hit", "Results", "Run",
-    "build_index", "delete_documents", "embed_documents", "evaluate", "evaluate_per_topic", "read_topics", "train",
+    "ClirError", "Document", "Engine", "Frequencies", "Hit", "IndexReader", "LanguageModel", "Query", "Results", "Run",
+    "ScoredList", "TableReader",
+    "align", "build_index", "compare", "delete_documents", "embed_documents", "evaluate", "evaluate_per_topic",
+    "merge_runs", "read_topics", "train", "tune",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:
     # These import NumPy and Numba, which `clir --help` should not wait for.
-    _MODULES = {
-        "Engine": "engine", "Hit": "results", "Results": "results", "Run": "runs",
-        "build_index": "building", "delete_documents": "building", "embed_documents": "building",
-        "train": "training",
-        "evaluate": "scoring", "evaluate_per_topic": "scoring", "read_topics": "scoring",
-    }  # fmt: skip
+    _NAMES = {
+        "aligning": "align",
+        "building": "build_index delete_documents embed_documents",
+        "contents": "Document IndexReader TableReader",
+        "engine": "Engine",
+        "experiments.comparing": "compare",
+        "language_models": "LanguageModel",
+        "merge.lists": "ScoredList",
+        "results": "Hit Results",
+        "retrieval.models.interface": "Frequencies",
+        "runs": "Run merge_runs",
+        "scoring": "evaluate evaluate_per_topic read_topics",
+        "search.query": "Query",
+        "training": "train",
+        "tuning": "tune",
+    }
+    _MODULES = {name: module for module, names in _NAMES.items() for name in names.split()}
 
     def __getattr__(name: str) -> object:
         if name not in _MODULES:

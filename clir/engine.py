@@ -1,90 +1,83 @@
-"""The public way to search: one query, or a run of topics."""
+"""The one way to search, and to look into an index and its models."""
 
 import gc
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from itertools import islice
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from os import PathLike
-from pathlib import Path
 from typing import Self
 
-from clir.arguments import as_path, as_text, at_least_one
-from clir.assembly import Assembly
-from clir.errors import ClirError, abridged
+from clir.analysis.languages import resolve_language
+from clir.contents import Document, IndexReader, TableReader
+from clir.errors import ClirError
 from clir.formats.given import GivenTopics, topics_from
+from clir.formats.output import check_destination, write_text
 from clir.formats.reading.options import ReadOptions
-from clir.logs import logger_of
-from clir.neural.names import names_network
-from clir.pipeline import Pipeline
-from clir.progress import progress
+from clir.formats.runs import check_tag
+from clir.language_models import LanguageModel
+from clir.lm.files import SavedModel
 from clir.results import Results
 from clir.runs import Run
-from clir.settings import Settings, flatten
-from clir.text.analyser import Analyser
+from clir.runtime.arguments import as_path, as_paths, as_text, as_texts, at_least_one
+from clir.runtime.progress import progress
+from clir.search.assembly import Assembly, Folders, Languages
+from clir.search.batches import Request, on_threads
+from clir.search.cluster_run import WORKERS, on_cluster
+from clir.search.found import FoundHits
+from clir.search.query import Query, as_query
+from clir.search.suggestion.completion import complete
+from clir.settings import flatten
+from clir.translation.gloss import gloss
 from clir.translation.result import Translation
 
-log = logger_of(__name__)
-
-_BATCH_CHARACTERS = 8000
-_SLOW_BATCH_CHARACTERS = 300
-_BATCHES_PER_THREAD = 4
-_TOPICS_LOOKED_AT = 10
-
-
-@dataclass(frozen=True)
-class _Origin:
-    """All that it takes to open an engine again, as another process must."""
-
-    index: Path | None
-    models: Path | None
-    settings: Mapping[str, object]
-
-    @cached_property
-    def _engine(self) -> "Engine":
-        return Engine.open(self.index, self.models, self.settings)
-
-    def repeater(
-        self, topics: Mapping[str, str], lang: str, k: int, only: list[str], number: int
-    ) -> Callable[[], Results]:
-        """What searches for one of a batch of topics again. It can be pickled."""
-        return partial(self.search, *next(islice(topics.items(), number, None)), lang, k, only)
-
-    def search(self, topic: str, text: str, lang: str, k: int, only: list[str]) -> Results:
-        return self._engine._assembly.pipeline(lang, only).search_topics({topic: text}, k)[topic]
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return _Origin, (self.index, self.models, self.settings)
+Folder = str | PathLike[str]
+Queries = GivenTopics | Mapping[str, str | Query] | Iterable[tuple[str, str | Query]]
 
 
 class Engine:
-    """Searches an index, translating with a folder of models. Make one with `Engine.open`. Threads may share it."""
+    """Searches an index, translating with a folder of models. Make one with `Engine.open`. Threads may share it.
 
-    def __init__(self, assembly: Assembly, origin: _Origin) -> None:
+    Example:
+        >>> with clir.Engine.open("demo/index", "demo/models") as demo:
+        ...     demo.search("river bank flood", lang="en", only="de", k=1).ids
+        ['de-01']
+    """
+
+    def __init__(self, assembly: Assembly) -> None:
         self._opened: Assembly | None = assembly
-        self._origin = origin
 
     @classmethod
     def open(
         cls,
-        index: str | PathLike[str] | None,
-        models: str | PathLike[str] | None = None,
+        index: Folder | Sequence[Folder] | None,
+        models: Folder | Sequence[Folder] | None = None,
         settings: Mapping[str, object] | None = None,
     ) -> "Engine":
-        """Without models it searches within one language, and without an index it only translates.
+        """Opens the folders. Their files are read as they are needed.
 
-        `settings` has the keys of `--set`, as in `{"retrieval.mu": 500}`.
+        Args:
+            index: What `build_index` made, or several such folders with different languages. Without one, the engine
+                only translates.
+            models: What `train` made, or several such folders with different pairs. Without any, it searches within
+                one language.
+            settings: With the keys of `--set`. A stage's value may also be your own function or class.
+
+        Example:
+            >>> clir.Engine.open("demo/index", "demo/models", {"retrieval.model": "bm25"}).languages
+            ('de', 'en', 'es', 'ru')
         """
-        index = None if index is None else as_path("index", index)
-        models = None if models is None else as_path("models", models)
-        assembly = Assembly.open(index, models, settings or {})
-        return cls(assembly, _Origin(index and index.absolute(), models and models.absolute(), assembly.given))
+        return cls(Assembly.open(Folders(as_paths("index", index), as_paths("models", models)), settings or {}))
 
     def with_settings(self, settings: Mapping[str, object]) -> "Engine":
-        """Another engine with these settings changed. It reuses this one's translations where they still hold."""
-        assembly = self._assembly.under(self._assembly.given | dict(flatten(settings)))
-        return Engine(assembly, replace(self._origin, settings=assembly.given))
+        """Another engine, which reuses this one's translations where they still hold.
+
+        Args:
+            settings: Those to change. None goes back to a setting's default.
+
+        Example:
+            >>> engine.with_settings({"retrieval.mu": 500}).settings
+            {'retrieval.mu': 500}
+        """
+        return Engine(self._assembly.under(self.settings | dict(flatten(settings))))
 
     def close(self) -> None:
         """Lets go of the files, as soon as no results and no engine from `with_settings` need them."""
@@ -99,7 +92,200 @@ class Engine:
         self.close()
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Engine.open, (self._origin.index, self._origin.models, self._origin.settings)
+        return Engine.open, (*self._assembly.folders, self.settings)
+
+    @property
+    def languages(self) -> tuple[str, ...]:
+        """Those of the indexed documents."""
+        return tuple(self._assembly.indexes)
+
+    @property
+    def pairs(self) -> tuple[tuple[str, ...], ...]:
+        """The pairs of languages that have tables. Each works in both directions."""
+        return tuple(tuple(name.split("-")) for name in self._assembly.models.parts)
+
+    @property
+    def settings(self) -> dict[str, object]:
+        """Those that were given, by their dotted keys."""
+        return dict(self._assembly.given)
+
+    def search(self, text: str | Query, *, lang: str, k: int = 10, only: Languages = None) -> Results:
+        """The best documents for one query.
+
+        Args:
+            text: Plain words, in which nothing is syntax, or a `Query`.
+            lang: The query's language.
+            k: The most hits to return.
+            only: The documents' language, or several. By default, all.
+
+        Example:
+            >>> engine.search("river bank flood", lang="en", only=["de", "ru"], k=2).langs
+            ['de', 'ru']
+        """
+        return Results(_request(lang, only, k).search(self._assembly, {"": self._query(text)})[""])
+
+    def run(
+        self, topics: Queries, *, lang: str, k: int = 1000, only: Languages = None, threads: int = 1,
+        batch_size: int | None = None,
+    ) -> Run:  # fmt: skip
+        """The results of many queries. `lang`, `k` and `only` are as for `search`.
+
+        Args:
+            topics: A file, a mapping from id to query, or (id, query) pairs. Ids become strings.
+            threads: How many to search on. The results are the same with any number.
+            batch_size: How many topics are searched together, which is quicker. Give 1 to time each alone.
+
+        Example:
+            >>> engine.run({"1": "river bank", "2": "bank loan"}, lang="en", only="de")["2"][0].id
+            'de-02'
+        """
+        assembly, request, queries = self._assembly, _request(lang, only, k), self._queries(topics, lang)
+        threads, size = at_least_one("threads", threads), batch_size
+        batches = request.batches(
+            assembly, queries, threads, size if size is None else at_least_one("batch_size", size)
+        )
+        found: dict[str, FoundHits] = {}
+        with progress("Searching", len(queries)) as advance:
+            for batch in on_threads(partial(request.search, assembly), batches, threads):
+                found |= batch
+                advance(len(batch))
+        request.warn(assembly, queries, [topic for topic, hits in found.items() if not hits], found)
+        return Run({topic: Results(hits) for topic, hits in found.items()})
+
+    def save_run(
+        self, topics: Queries, path: Folder, *, lang: str, k: int = 1000, only: Languages = None, threads: int = 1,
+        tag: str = "clir",
+    ) -> int:  # fmt: skip
+        """Writes what `run(...).save(path)` would, without holding the hits in memory. Returns their number.
+
+        It works on the cluster that the setting `resources.scheduler` names, if there is one.
+
+        Example:
+            >>> engine.save_run({"1": "river bank"}, "run.txt", lang="en", k=3)
+            3
+        """
+        assembly, request, queries = self._assembly, _request(lang, only, k), self._queries(topics, lang)
+        check_tag(as_text("tag", tag))
+        check_destination(path := as_path("path", path), [])
+        work, threads, counts = partial(request.lines, tag), at_least_one("threads", threads), dict[str, int]()
+        if address := assembly.settings.resources.scheduler:
+            parts = on_cluster(address, assembly, work, request.batches(assembly, queries, WORKERS))
+        else:
+            parts = on_threads(partial(work, assembly), request.batches(assembly, queries, threads), threads)
+
+        def texts() -> Iterator[str]:
+            with progress("Searching", len(queries)) as advance:
+                for part in parts:
+                    counts.update(part.hits)
+                    advance(len(part.hits))
+                    yield part.text
+
+        write_text(path, texts())
+        request.warn(assembly, queries, [topic for topic, count in counts.items() if not count], {})
+        return sum(counts.values())
+
+    def translate(self, text: str | Query, *, lang: str, to: str) -> Translation:
+        """What a search would look for in one language's documents.
+
+        Args:
+            text: Plain words, or a `Query`.
+            lang: Their language.
+            to: The documents' language.
+
+        Example:
+            >>> engine.translate("river bank", lang="en", to="de").readings[0].words
+            ('Fluss', 'Ufer')
+        """
+        return self._assembly.translate(self._query(text), lang, to).for_reading()
+
+    def analyse(self, text: str, *, lang: str) -> list[tuple[str, str]]:
+        """Each word of a text in `lang`, with the term that it is indexed as. Stop words are kept.
+
+        Example:
+            >>> engine.analyse("The rivers", lang="en")
+            [('The', 'the'), ('rivers', 'river')]
+        """
+        tokens = self._assembly.analyser(resolve_language(lang)).tokens(as_text("text", text))
+        return [(token.word, token.term) for token in tokens]
+
+    def document(self, id: str | int, *, lang: str | None = None) -> Document:
+        """The document with this id. `lang` is needed only if several languages have the id.
+
+        Example:
+            >>> engine.document("de-01").text[:21]
+            'Nach drei Tagen Regen'
+        """
+        langs = [lang] if lang else [each for each in self.languages if id in self.index(each)]
+        if len(langs) != 1:
+            raise ClirError(
+                f"the id {id} is in {', '.join(langs)}. Choose one with lang."
+                if langs
+                else f"no document has the id {id}. Give one that Engine.index(lang).ids has."
+            )
+        return self.index(langs[0]).document(id)
+
+    def index(self, lang: str) -> IndexReader:
+        """The documents, terms and postings of one language.
+
+        Example:
+            >>> engine.index("de").ids[:2]
+            ['de-01', 'de-02']
+        """
+        return IndexReader(self._assembly.indexes[self._assembly.indexed(lang)])
+
+    def table(self, lang: str, to: str) -> TableReader:
+        """The lexical table from the words of `lang` to those of `to`.
+
+        Example:
+            >>> engine.table("en", "de").lookup("river")["river"][0].translation
+            'Fluss'
+        """
+        return TableReader(self._assembly.models.direction(resolve_language(lang), resolve_language(to)))
+
+    def language_model(self, lang: str) -> LanguageModel:
+        """The model of `lang` that `train` made. Of several, it is that of the pair with most training data.
+
+        Example:
+            >>> german = engine.language_model("de")
+            >>> german.score("am Ufer des Flusses") > german.score("Flusses des Ufer am")
+            True
+        """
+        analyser = self._assembly.analyser(resolve_language(lang))
+        if not ((known := self._assembly.models.known(analyser)) and known.lm):
+            raise ClirError(f"the models have no language model of {analyser.lang}. Train a pair on its sentences.")
+        return LanguageModel(SavedModel(known.lm, analyser.lang), analyser)
+
+    def suggest(self, text: str, *, lang: str, only: Languages = None) -> str | None:
+        """A query with its spelling corrected, or None if it looks right. The arguments are as for `search`.
+
+        Example:
+            >>> engine.suggest("rievr flood", lang="en")
+            'river flood'
+        """
+        return self._assembly.corrector(lang, only).suggest(as_text("text", text))
+
+    def complete(self, text: str, *, lang: str) -> list[str]:
+        """Words of `lang` that may finish the last word of `text`, or follow its last space. The likeliest is first.
+
+        Example:
+            >>> engine.complete("the riv", lang="en")[0]
+            'river'
+        """
+        assembly, analyser = self._assembly, self._assembly.analyser(resolve_language(lang))
+        index, known = assembly.indexes.get(analyser.lang), assembly.models.known(analyser)
+        return complete(as_text("text", text), analyser, index, known)
+
+    def gloss(self, text: str, *, lang: str, to: str) -> list[list[tuple[str, str]]]:
+        """For each line of a text in `lang`, its words with their likeliest translations. `?` marks a doubtful one.
+
+        Example:
+            >>> engine.gloss("Fluss", lang="de", to="en")
+            [[('Fluss', 'river')]]
+        """
+        analyser, to = self._assembly.analyser(resolve_language(lang)), resolve_language(to)
+        if to == analyser.lang:
+            raise ClirError(f"the text is in {to} already. Give another language to gloss it in.")
+        return list(gloss(as_text("text", text), analyser, to, self._assembly.models))
 
     @property
     def _assembly(self) -> Assembly:
@@ -107,82 +293,14 @@ class Engine:
             raise ClirError("this engine has been closed. Open another with Engine.open.")
         return self._opened
 
-    @property
-    def languages(self) -> tuple[str, ...]:
-        """Those of the indexed documents."""
-        return tuple(self._assembly.indexes)
+    def _query(self, given: object) -> Query:
+        return self._assembly.resolved(as_query(given))
 
-    def translate(self, text: str, *, lang: str, to: str) -> Translation:
-        return self._assembly.translate(as_text("text", text), lang, to)
-
-    def search(self, text: str, *, lang: str, k: int = 10, only: str | Iterable[str] | None = None) -> Results:
-        """The best `k` documents for a query in `lang`, from every indexed language or `only` some."""
-        pipeline = self._assembly.pipeline(lang, only)
-        return self._search(pipeline, {"": as_text("the query", text)}, at_least_one("k", k))[""]
-
-    def run(
-        self,
-        topics: GivenTopics,
-        *,
-        lang: str,
-        k: int = 1000,
-        only: str | Iterable[str] | None = None,
-        threads: int = 1,
-    ) -> Run:
-        """The results of each topic, by its id. They do not depend on the number of threads."""
-        pipeline, k = self._assembly.pipeline(lang, only), at_least_one("k", k)
-        texts = topics_from(topics, ReadOptions.of(self._assembly.settings, lang))
-        threads = at_least_one("threads", threads)
-        run, batches = Run(), _batches(texts, threads, pipeline.settings)
-        pool = ThreadPoolExecutor(threads)
-        try:
-            with progress("Searching", len(texts)) as advance:
-                each = pool.map if threads > 1 else map
-                for found in each(partial(self._search, pipeline, k=k), batches):
-                    run.update(found)
-                    advance(len(found))
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-        warn_of_topics(texts, [topic for topic, results in run.items() if not results], pipeline.analyser)
-        warn_of_own_documents(texts, pipeline, run)
-        return run
-
-    def _search(self, pipeline: Pipeline, topics: Mapping[str, str], k: int) -> dict[str, Results]:
-        found, langs = pipeline.search_topics(topics, k), [leg.lang for leg in pipeline.legs]
-        repeater = partial(self._origin.repeater, topics, pipeline.analyser.lang, k, langs)
-        for results in found.values():
-            results._repeater = repeater
-        return found
+    def _queries(self, topics: Queries, lang: str) -> dict[str, Query]:
+        given = topics_from(topics, ReadOptions.of(self._assembly.settings, lang), Query)
+        return {topic: self._query(query) for topic, query in given.items()}
 
 
-def warn_of_topics(texts: Mapping[str, str], empty: list[str], analyser: Analyser) -> None:
-    if empty:
-        log.warning("topics with no hits, since no document matches any of their words: %s", abridged(empty, 50))
-    if vague := [topic for topic, text in texts.items() if analyser.has_only_stop_words(text)]:
-        log.warning("topics with nothing but stop words, which were kept: %s", abridged(vague, 50))
-
-
-def warn_of_own_documents(topics: Mapping[str, str], pipeline: Pipeline, run: Run | None = None) -> None:
-    """As in BEIR's ArguAna, where each topic is an argument from the collection. A few topics are enough to tell."""
-    # Short topics and their numbers can match a document by chance.
-    sample = {topic: text for topic, text in islice(topics.items(), _TOPICS_LOOKED_AT) if len(text.split()) > 2}
-    if not sample or all(leg.lang != pipeline.analyser.lang for leg in pipeline.legs):
-        return
-    found = run or pipeline.search_topics(sample, 2)
-    hits = (hit for topic in sample for hit in found[topic][:2] if hit.id == topic)
-    if own := [hit.id for hit in hits if " ".join(sample[hit.id].split()) in " ".join(hit.text.split())]:
-        log.warning(
-            "some topics are documents of the index too, and find themselves: %s. "
-            "To leave those hits out, set merge.ignore_identical_ids=true.",
-            abridged(own, 3),
-        )
-
-
-def _batches(topics: Mapping[str, str], threads: int, settings: Settings) -> Iterator[dict[str, str]]:
-    """Large enough to spread the cost of each call, and small enough to keep the threads busy and the bar moving."""
-    is_slow = settings.dense.method == "rescore" or any(map(names_network, settings.translation.lm_files.values()))
-    total, most = sum(map(len, topics.values())), _SLOW_BATCH_CHARACTERS if is_slow else _BATCH_CHARACTERS
-    count = max(-(-total // most), _BATCHES_PER_THREAD * threads if threads > 1 else 1)
-    size, items = max(-(-len(topics) // count), 1), list(topics.items())
-    return (dict(items[start : start + size]) for start in range(0, len(items), size))
+def _request(lang: str, only: Languages, k: int) -> Request:
+    langs = only if only is None or isinstance(only, str) else tuple(as_texts("only", only))
+    return Request(lang, langs, at_least_one("k", k))

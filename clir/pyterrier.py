@@ -14,7 +14,16 @@ __all__ = ["Retriever"]
 
 
 class Retriever(pt.Transformer):
-    """Adds docno, lang, rank (from 0, as in PyTerrier) and score to a frame of queries."""
+    """Adds docno, lang, rank (from 0, as in PyTerrier) and score to a frame of queries.
+
+    Args:
+        engine: What searches. `lang`, `k` and `only` are as for its `run`.
+
+    Example:
+        >>> from clir.pyterrier import Retriever
+        >>> Retriever(engine, lang="en", only="de", k=1).search("river bank flood")["docno"].tolist()
+        ['de-01']
+    """
 
     def __init__(self, engine: Engine, *, lang: str, k: int = 1000, only: str | Iterable[str] | None = None) -> None:
         self._engine = engine

@@ -1,25 +1,62 @@
-"""The results of many topics, and the forms that other tools take them in."""
+"""The results of many topics: saving, loading and merging them, and the forms that other tools take them in."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from clir.arguments import as_path, as_text
 from clir.errors import ClirError, import_extra
-from clir.formats.given import values_by_topic
+from clir.formats.given import GivenValues, is_source, run_from
 from clir.formats.ids import checked_id
 from clir.formats.output import check_destination
+from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
-from clir.formats.runs import Ranking, best_first, check_tag, distinct_in_32_bits, write_run
+from clir.formats.reading.sources import Source
+from clir.formats.runs import Ranking, RunScores, check_distinct, check_tag, distinct_in_32_bits, read_run, write_run
 from clir.formats.topics import checked_topic_id
-from clir.results import Results
+from clir.merge.fusion import fuse
+from clir.results import GivenHits, Results
+from clir.runtime.arguments import as_path, as_text, at_least_one
+from clir.search.found import ListedHits
+from clir.settings import Settings, flatten
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+DEFAULT_METHOD = "rrf"
+
 
 class Run(dict[str, Results]):
-    """Each topic's results, by the topic's id."""
+    """Each topic's results, by the topic's id.
+
+    Args:
+        topics: For each topic, anything that makes `Results`, such as another system's `{id: score}`.
+
+    Example:
+        >>> clir.Run({"1": {"a": 2.0, "b": 1.0}}).save("mine.txt")
+        >>> clir.Run.load("mine.txt")["1"].ids
+        ['a', 'b']
+    """
+
+    def __init__(
+        self, topics: Mapping[Any, GivenHits] | Iterable[tuple[Any, GivenHits]] = (), /, **more: GivenHits
+    ) -> None:
+        try:
+            given = dict(topics, **more).items()
+        except (TypeError, ValueError):
+            raise ClirError(f"a run cannot be made of {topics!r:.60}. Give a mapping, or call Run.load.") from None
+        super().__init__((topic, hits if isinstance(hits, Results) else Results(hits)) for topic, hits in given)
+
+    @classmethod
+    def load(cls, path: Source, *, settings: Mapping[str, object] | None = None) -> "Run":
+        """Reads a run of any system. Its hits have no language or text. `settings` are those of `input`."""
+        as_path("path", path)
+        return cls(read_run(path, ReadOptions.of(Settings.parse(settings))))
+
+    def save(self, path: str | PathLike[str], *, tag: str = "clir") -> None:
+        """Writes a TREC run, with `tag` in its last column."""
+        check_tag(as_text("tag", tag))
+        check_destination(path := as_path("path", path), [])
+        write_run(path, rankings_of(self), tag)
 
     def to_dict(self) -> dict[str, dict[str, float]]:
         """`{topic: {document: score}}`, as ir-measures, ranx and pytrec_eval take it."""
@@ -31,40 +68,50 @@ class Run(dict[str, Results]):
         pandas = import_extra("pandas", "pandas", "a DataFrame")
         rows = [
             (topic, doc_id, lang, rank, score)
-            for (topic, ids, scores), results in zip(rankings_of(self), self.values(), strict=True)
+            for (topic, ids, scores), hits in zip(rankings_of(self), Run(self).values(), strict=True)
             for rank, (doc_id, lang, score) in enumerate(
-                zip(ids, getattr(results, "langs", [None] * len(ids)), distinct_in_32_bits(scores), strict=True), 1
+                zip(ids, hits.langs, distinct_in_32_bits(scores), strict=True), 1
             )
         ]
         frame: DataFrame = pandas.DataFrame(rows, columns=["query_id", "doc_id", "lang", "rank", "score"])
         return frame
 
-    def save(self, path: str | PathLike[str], *, tag: str = "clir") -> None:
-        """Writes a TREC run."""
-        check_tag(as_text("tag", tag))
-        check_destination(path := as_path("path", path), [])
-        write_run(path, rankings_of(self), tag)
+
+def merge_runs(
+    runs: Iterable[Run | GivenValues], *, k: int = 1000, settings: Mapping[str, object] | None = None
+) -> Run:
+    """Merges finished runs of any systems into one, as `clir merge` does. They may share documents.
+
+    Args:
+        runs: Each is a `Run`, a file or `{topic: {document: score}}`.
+        k: The most hits to keep for each topic.
+        settings: Those of `merge` and `input`. Here `merge.method` is rrf by default, which needs only ranks.
+
+    Example:
+        >>> clir.merge_runs([{"1": {"a": 9, "b": 8}}, {"1": {"b": 0.2, "c": 0.1}}])["1"].ids
+        ['b', 'a', 'c']
+    """
+    parsed = Settings.parse({"merge.method": DEFAULT_METHOD} | dict(flatten(settings or {})))
+    if isinstance(runs, str | Mapping) or not isinstance(runs, Iterable) or not (listed := list(runs)):
+        raise ClirError(f"runs cannot be {runs!r:.60}. Give a list of runs.")
+    names = [str(run) if is_source(run) else f"run {number}" for number, run in enumerate(listed, 1)]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise ClirError(f"{twice[0]} is given twice. Give each run once.")
+    scores = {name: scores_of(run, ReadOptions.of(parsed)) for name, run in zip(names, listed, strict=True)}
+    fused = fuse(scores, parsed.merge, at_least_one("k", k))
+    return Run((topic, Results(ListedHits(list(ids), [""] * len(ids), list(values)))) for topic, ids, values in fused)
+
+
+def scores_of(run: Run | GivenValues, how: ReadOptions) -> RunScores:
+    return run.to_dict() if isinstance(run, Run) else run_from(run, how)
 
 
 def rankings_of(run: Run) -> Iterator[Ranking]:
-    for topic, results in run.items():
-        if not isinstance(results, Results):
-            # A run may be made of another system's scores.
-            ((name, hits),) = values_by_topic({topic: results}, "the run").items()
-            place, ranked = Place("the run"), best_first(hits)
-            ids = [checked_id(doc, "document", place) for _, doc in ranked]
-            yield checked_topic_id(name, place), ids, [score for score, _ in ranked]
-            continue
-        ids, remedy = results.ids, "Index again with --replace --prefix-ids, or search one language with --only."
-        check_distinct(topic, ids, results.langs, remedy)
-        yield topic, ids, results.scores
-
-
-def check_distinct(topic: str, ids: Sequence[str], langs: Sequence[str], remedy: str) -> None:
-    if len(set(ids)) < len(ids):
-        first: dict[str, str] = {}
-        doc_id, lang = next(hit for hit in zip(ids, langs, strict=True) if first.setdefault(*hit) != hit[1])
-        raise ClirError(
-            f"topic {topic} finds the id {doc_id} in both {first[doc_id]} and {lang}, and a run cannot tell "
-            f"them apart. {remedy}"
-        )
+    place = Place("the run")
+    # Results may have been put in since the run was made.
+    for topic, results in Run(run).items():
+        ids, langs = results.ids, results.langs
+        if isinstance(results._hits, ListedHits):
+            ids = [checked_id(doc, "document", place) for doc in ids]
+        check_distinct(topic, ids, langs)
+        yield checked_topic_id(str(topic), place), ids, results.scores

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from clir.arguments import as_path, as_texts
 from clir.evaluation.measures import DEFAULT_MEASURES, Scores, score_run
 from clir.formats import topics
-from clir.formats.given import GivenValues, qrels_from, run_from
+from clir.formats.given import GivenValues, qrels_from
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source
-from clir.runs import Run
+from clir.runs import Run, scores_of
+from clir.runtime.arguments import as_path, as_texts
 from clir.settings import Settings
 
 Measures = str | Iterable[str]
@@ -18,7 +18,19 @@ Given = Mapping[str, object] | None
 def read_topics(
     path: Source, fields: str | Sequence[str] = "title", *, lang: str | None = None, settings: Given = None
 ) -> dict[str, str]:
-    """The text of each topic by its id. `lang` chooses where a file has its topics in several languages."""
+    """The text of each topic, by its id.
+
+    Args:
+        path: A file of topics in any usual format.
+        fields: The parts of a TREC topic to join, such as "title,desc".
+        lang: Chooses, where a file has its topics in several languages.
+        settings: Those of `input`.
+
+    Example:
+        >>> _ = open("topics.tsv", "w").write("1\\triver bank\\n")
+        >>> clir.read_topics("topics.tsv")
+        {'1': 'river bank'}
+    """
     as_path("path", path)
     return topics.read_topics(
         path, as_texts("fields", fields), ReadOptions.of(Settings.parse(settings), *filter(None, [lang]))
@@ -28,18 +40,33 @@ def read_topics(
 def evaluate(
     qrels: GivenValues, run: Run | GivenValues, measures: Measures = DEFAULT_MEASURES, *, settings: Given = None
 ) -> dict[str, float]:
-    """Each measure over all judged topics, as `clir eval` gives it."""
+    """Each measure over all judged topics, as `clir eval` gives it.
+
+    Args:
+        qrels: The judgments: a file, or `{topic: {document: grade}}`.
+        run: A `Run`, a file, or `{topic: {document: score}}`.
+        measures: One or several, as ir-measures or trec_eval spells them.
+        settings: Those of `input`.
+
+    Example:
+        >>> clir.evaluate({"1": {"b": 1}}, {"1": {"a": 2.0, "b": 1.0}}, ["MAP", "P@1"])
+        {'MAP': 0.5, 'P@1': 0.0}
+    """
     return {measure: scores.overall for measure, scores in _scores(qrels, run, measures, settings).items()}
 
 
 def evaluate_per_topic(
     qrels: GivenValues, run: Run | GivenValues, measures: Measures = DEFAULT_MEASURES, *, settings: Given = None
 ) -> dict[str, dict[str, float]]:
-    """`{measure: {topic: value}}`."""
+    """Each measure's value for each judged topic. The arguments are as for `evaluate`.
+
+    Example:
+        >>> clir.evaluate_per_topic({"1": {"b": 1}}, {"1": {"a": 2.0, "b": 1.0}}, "RR")
+        {'RR': {'1': 0.5}}
+    """
     return {measure: dict(scores.by_topic) for measure, scores in _scores(qrels, run, measures, settings).items()}
 
 
 def _scores(qrels: GivenValues, run: Run | GivenValues, measures: Measures, settings: Given) -> dict[str, Scores]:
     how = ReadOptions.of(Settings.parse(settings))
-    hits = run.to_dict() if isinstance(run, Run) else run_from(run, how)
-    return score_run(qrels_from(qrels, how), hits, as_texts("measures", measures))
+    return score_run(qrels_from(qrels, how), scores_of(run, how), as_texts("measures", measures))

@@ -5,7 +5,7 @@ from itertools import chain
 from os import PathLike
 from typing import Any
 
-from clir.arguments import as_path, as_texts
+from clir.analysis.languages import resolve_pair
 from clir.errors import ClirError
 from clir.formats import bitext as pair_files
 from clir.formats.bitext.aligned import read_aligned_files
@@ -14,9 +14,9 @@ from clir.formats.opus import find_opus, read_opus
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source, check_readable
 from clir.formats.tables import reading as table_files
+from clir.runtime.arguments import as_path, as_texts
 from clir.settings import Settings
 from clir.storage.store import Store
-from clir.text.languages import resolve_language
 from clir.translation.training import Trained, TrainingData, train_pair
 
 Bitexts = tuple[Source, Source] | Sequence[tuple[Source, Source]]
@@ -35,11 +35,30 @@ def train(
     models: str | PathLike[str] = "models",
     settings: Mapping[str, object] | None = None,
 ) -> Trained:
-    """Adds a pair of languages to a folder of models, as `clir train` does. Each text is in the order of `langs`."""
+    """Adds a pair of languages to a folder of models, as `clir train` does.
+
+    Args:
+        langs: The two languages. Each text below is in their order.
+        bitext: Two files whose lines translate each other, or a list of such pairs of files.
+        pairs: Sentence pairs: a file, a mapping, or any iterable of files and (sentence, translation) pairs.
+        dictionary: Words and their translations, in the same forms.
+        opus: The name of an OPUS corpus to download, or several.
+        table: The file of a table that another tool made, or a list.
+        vocabularies: The two files that go with a table of GIZA++.
+        lm: Whether to train the two language models too.
+        models: The folder.
+        settings: Those of `analysis`, `lexicon`, `lm` and `input`.
+
+    Returns:
+        The counts `sentence_pairs`, `dictionary_entries`, `imported_entries` and `table_entries`.
+
+    Example:
+        >>> clir.train(("en", "de"), pairs=[("the river", "der Fluss")], models="my-models").sentence_pairs
+        1
+    """
     parsed = Settings.parse(settings)
-    if isinstance(langs, str) or len(named := as_texts("langs", langs)) != 2:
-        raise ClirError(f'langs cannot be {langs!r}. Give two languages, as in ("en", "de").')
-    both = resolve_language(named[0]), resolve_language(named[1])
+    named = langs if isinstance(langs, str) else as_texts("langs", langs)
+    both = resolve_pair(named)
     data = find_training_data(ReadOptions.of(parsed, *named), bitext, pairs, dictionary, opus, table, vocabularies)
     return train_pair(Store(as_path("models", models), "models"), both, data, parsed, lm)
 

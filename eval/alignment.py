@@ -7,15 +7,15 @@ from itertools import islice, product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from clir.alignment.aligner import BEST_MODEL, Bitext, align
+from clir.alignment.symmetrisation import METHODS
 from clir.evaluation.alignment_error import score_alignments
 from clir.formats.bitext import read_pairs
 from clir.formats.bitext.aligned import read_aligned_files
 from clir.formats.links import read_gold
 from clir.formats.reading.options import ReadOptions
-from clir.lexicon.aligner import BEST_MODEL, Bitext, align
-from clir.lexicon.em import MODELS
-from clir.lexicon.symmetrisation import METHODS
 from clir.settings import LexiconSettings
+from clir.settings.methods import ALIGNMENT_MODELS
 from markdown_tables import print_table
 from workbench import Workbench
 
@@ -33,7 +33,7 @@ def report_alignment(bench: Workbench) -> None:
     for model in "ibm1", BEST_MODEL:
         align(Bitext.read(("en", "fr"), pairs, []), LexiconSettings(model, iterations=1))
     rows = []
-    for model, agreement in product(MODELS, (False, True)):
+    for model, agreement in product(ALIGNMENT_MODELS.names, (False, True)):
         start = time.perf_counter()
         alignments = align(bitext, LexiconSettings(model, agreement=agreement))
         seconds = time.perf_counter() - start

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from clir import Engine, build_index, evaluate
 from clir.formats.documents import read_documents
 from clir.formats.reading.files import read_lines
-from clir.kernels import core_count
+from clir.runtime.threads import core_count
 from markdown_tables import print_table
 from tasks import Task
 from workbench import LANGS, Scores, Workbench

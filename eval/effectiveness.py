@@ -4,8 +4,7 @@ from collections import Counter
 from itertools import product, starmap
 
 from approximations import report_approximations
-from clir.merge.merger import METHODS
-from clir.retrieval.models import MODELS
+from clir.settings.methods import MERGERS, RETRIEVAL_MODELS
 from markdown_tables import print_table
 from parts import report_feedback, report_parts, report_training
 from perplexities import report_mixtures, report_reordering, report_smoothing
@@ -57,7 +56,7 @@ def report_translation(bench: Workbench) -> None:
         return [f"`{method}`", "" if method == "none" else "on" if rerank else "off", *each]
 
     rows = starmap(row, [*product(("psq", "nbest", "best"), (True, False)), ("none", False)])
-    print_table("English topics, mean MAP over the languages", ["Translation", "Reranker", *kinds], rows)
+    print_table("English topics, mean MAP over the languages", ["Translation", "Disambiguator", *kinds], rows)
 
 
 def report_merging(bench: Workbench) -> None:
@@ -67,7 +66,7 @@ def report_merging(bench: Workbench) -> None:
         "xquad-mixed": Task("xquad-mixed"),
         "xquad-r": Task("xquad-r"),
     }
-    rows = ([f"`{m}`", *(bench.score(task, f"merge.method={m}").all for task in tasks.values())] for m in METHODS)
+    rows = ([f"`{m}`", *(bench.score(task, f"merge.method={m}").all for task in tasks.values())] for m in MERGERS.names)
     print_table("Merging, English topics, MAP", ["Method", *tasks], rows)
 
 
@@ -90,7 +89,7 @@ def report_models(bench: Workbench) -> None:
         each = (bench.mean_map(tasks, changes) for tasks in kinds.values())
         return [f"`{model}`", f"`{method}`", *each]
 
-    rows = starmap(row, [*product(MODELS, ["none"]), ("positional", "psq")])
+    rows = starmap(row, [*product(RETRIEVAL_MODELS.names, ["none"]), ("positional", "psq")])
     print_table("Topics in the documents' language, MAP", ["Model", "Translation", *kinds], rows)
 
 

@@ -10,8 +10,8 @@ from clir.formats.sentences import read_sentences
 from clir.lm.interface import Predictor
 from clir.lm.neural import load_network
 from clir.lm.perplexity import Predictions, perplexity_of
-from clir.lm.recipe import Recipe
-from clir.lm.text import Text
+from clir.lm.recipe import LmRecipe
+from clir.lm.text import Sentences
 from clir.lm.training import train_lm
 from clir.settings import Settings
 from markdown_tables import print_table
@@ -49,19 +49,19 @@ def report_rerankers(bench: Workbench) -> None:
                 seconds = (perf_counter() - start) / len(topics)
                 row += [f"{evaluate(qrels, run, 'MAP')['MAP']:.3f}", f"{1000 * seconds:,.0f}"]
             rows.append(row)
-    header = ["Search", "Reranker", *(name for search in _SEARCHES for name in (search, "ms"))]
+    header = ["Search", "Disambiguator", *(name for search in _SEARCHES for name in (search, "ms"))]
     print_table(f"XQuAD, every {_TOPIC_STEP}th topic, MAP and the time of a query", header, rows)
 
 
 def report_perplexity(bench: Workbench) -> None:
     with TemporaryDirectory() as scratch:
         training, test = (
-            Text(*read_sentences([write_lines(bench.data, *span, Path(scratch, "text"))], None, PLAINLY))
+            Sentences(*read_sentences([write_lines(bench.data, *span, Path(scratch, "text"))], None, PLAINLY))
             for span in ((0, TRAINING_LINES), (TRAINING_LINES, TRAINING_LINES + _TEST_LINES))
         )
     settings = Settings.parse({"lm.order": 5})
     models: dict[str, Predictor] = {
-        "`modified-kneser-ney`, order 5": train_lm(training, Recipe(settings.lm)),
+        "`modified-kneser-ney`, order 5": train_lm(training, LmRecipe(settings.lm)),
         f"`{_CAUSAL.split('/')[1]}`": load_network(_CAUSAL, settings.resources),
     }
     found = {name: Predictions.of(model, test) for name, model in models.items()}

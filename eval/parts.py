@@ -2,7 +2,7 @@
 
 from unittest.mock import patch
 
-from clir.text import joining
+from clir.analysis import multiword
 from markdown_tables import print_table
 from tasks import ENGLISH_COLLECTIONS, Task
 from workbench import LANGS, SMALL_LANGS, Workbench
@@ -46,7 +46,7 @@ def report_training(bench: Workbench) -> None:
     default = figures("default")
     others = {f"`{t}`": figures(t, t) for t in ("lexicon.agreement=false", "lexicon.model=ibm2", "lexicon.model=hmm")}
     # Joining has no setting, since indexes and models must agree on it.
-    with patch.dict(joining.RULES, clear=True):
+    with patch.dict(multiword.RULES, clear=True):
         others["No joined terms"] = figures("unjoined")
     rows = [[name, *_differences(found, default)] for name, found in others.items()]
     print_table("XQuAD, English topics, MAP minus that of the default training", ["Training", *SMALL_LANGS], rows)

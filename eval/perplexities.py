@@ -10,14 +10,14 @@ from tempfile import TemporaryDirectory
 from clir.formats.reading.options import PLAINLY
 from clir.formats.sentences import read_sentences
 from clir.lm.comparison import compare_methods
-from clir.lm.interface import LanguageModel
+from clir.lm.interface import TrainedModel
 from clir.lm.perplexity import Predictions
-from clir.lm.recipe import Recipe
+from clir.lm.recipe import LmRecipe
 from clir.lm.reordering import likeliest_order
-from clir.lm.smoothing import METHODS
-from clir.lm.text import Text
+from clir.lm.text import Sentences
 from clir.lm.training import train_lm
 from clir.settings import Settings
+from clir.settings.methods import NGRAM_SMOOTHING
 from markdown_tables import print_table
 from workbench import Workbench
 
@@ -36,8 +36,8 @@ def write_lines(data: Path, start: int, stop: int | None, path: Path) -> Path:
 
 
 def report_smoothing(bench: Workbench) -> None:
-    cells: dict[str, list[str]] = {method: [] for method in METHODS}
-    for method, _, found in compare_methods(*_texts(bench.data), Recipe(Settings().lm), list(METHODS), _ORDERS):
+    cells: dict[str, list[str]] = {method: [] for method in NGRAM_SMOOTHING.names}
+    for method, _, found in compare_methods(*_texts(bench.data), LmRecipe(Settings().lm), list(cells), _ORDERS):
         cells[method].append(f"{found.perplexity_without_oov:,.1f}".replace("inf", "∞"))
     rows = [[f"`{method}`", *row] for method, row in cells.items()]
     print_table("Europarl, perplexity without unknown words, by order", ["Smoothing", *map(str, _ORDERS)], rows)
@@ -70,14 +70,14 @@ def report_reordering(bench: Workbench) -> None:
 
 
 @cache
-def _texts(data: Path) -> tuple[Text, Text]:
+def _texts(data: Path) -> tuple[Sentences, Sentences]:
     with TemporaryDirectory() as scratch:
         training, test = (
-            Text(*read_sentences([write_lines(data, start, stop, Path(scratch) / "text")], None, PLAINLY))
+            Sentences(*read_sentences([write_lines(data, start, stop, Path(scratch) / "text")], None, PLAINLY))
             for start, stop in ((0, TRAINING_LINES), (TRAINING_LINES, None))
         )
     return training, test
 
 
-def _trained(data: Path, kind: str, order: int) -> LanguageModel:
-    return train_lm(_texts(data)[0], Recipe(Settings.parse({"lm.model": kind, "lm.order": order}).lm))
+def _trained(data: Path, kind: str, order: int) -> TrainedModel:
+    return train_lm(_texts(data)[0], LmRecipe(Settings.parse({"lm.model": kind, "lm.order": order}).lm))

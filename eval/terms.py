@@ -6,10 +6,10 @@ from statistics import mean
 from unittest.mock import patch
 
 from clir import Engine, evaluate
+from clir.analysis.analyser import analyser_for
 from clir.formats.documents import read_documents
 from clir.formats.reading.files import read_lines
-from clir.text.analyser import analyser_for
-from clir.translation.in_phrase import PhraseLinker
+from clir.translation.sources.phrases import PhraseSource
 from markdown_tables import print_table
 from tasks import document_files
 from workbench import Workbench
@@ -24,7 +24,7 @@ def report_terms(bench: Workbench) -> None:
     headwords, rows = _headwords(bench), []
     for collection in "belebele", "office-help":
         holding = _holding(bench, collection, headwords)
-        with patch.object(PhraseLinker, "links", return_value=None):
+        with patch.object(PhraseSource, "translations", return_value=None):
             without = [_map(bench, collection, lang, holding) for lang in _LANGS]
         found = [_map(bench, collection, lang, holding) for lang in _LANGS]
         rows.append([collection, len(holding), mean(without), mean(found)])

@@ -1,15 +1,15 @@
 """Measures what one typo in each topic costs, and how much of that the corrector wins back."""
 
 from collections.abc import Mapping
+from functools import partial
 from random import Random
 from statistics import mean
 
 import regex
 
 from clir import evaluate_per_topic
+from clir.analysis.analyser import analyser_for
 from clir.formats.qrels import Qrels
-from clir.session import Session
-from clir.text.analyser import analyser_for
 from markdown_tables import print_table
 from tasks import LAST_TUNING_TOPIC, Task
 from workbench import LANGS, Workbench
@@ -46,8 +46,8 @@ def _measure(bench: Workbench, query_lang: str, doc_lang: str) -> list[float]:
     letters = regex.findall(r"\p{Ll}", " ".join(clean.values()))
     alphabet = sorted(letter for letter in set(letters) if letters.count(letter) >= 10)
     typed = {topic: with_typo(text, query_lang, alphabet, random) for topic, text in clean.items()}
-    session = Session(bench.assembly("xquad"), query_lang, doc_lang, 1)
-    corrected, offered = ({topic: session.suggest(text) or text for topic, text in t.items()} for t in (typed, clean))
+    suggest = partial(bench.engine("xquad", query_lang).suggest, lang=query_lang, only=doc_lang)
+    corrected, offered = ({topic: suggest(text) or text for topic, text in t.items()} for t in (typed, clean))
     qrels = task.qrels(bench.data)
     scores = [_map(bench, qrels, topics, query_lang, doc_lang) for topics in (clean, typed, corrected, offered)]
     restored = mean(corrected[topic].lower() == clean[topic].lower() for topic in clean)

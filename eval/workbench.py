@@ -12,9 +12,8 @@ from statistics import mean
 from tempfile import TemporaryDirectory
 
 from clir import Engine, Run, build_index, evaluate_per_topic
-from clir.assembly import Assembly
 from clir.formats.reading.options import PLAINLY
-from clir.kernels import core_count
+from clir.runtime.threads import core_count
 from clir.settings import Settings
 from clir.storage.store import Store
 from clir.training import find_training_data
@@ -98,9 +97,6 @@ class Workbench:
                 data = find_training_data(PLAINLY.in_langs("en", lang), (english, other), (), entries, (), ())
                 settings = Settings.parse(self._training)
                 train_pair(self._models, ("en", lang), data, settings, tables_from=self._tables_from)
-
-    def assembly(self, collection: str) -> Assembly:
-        return Assembly.open(self.index(collection), self.models(), {})
 
     def index(self, collection: str) -> Path:
         store = Store(self._work / collection, "index")

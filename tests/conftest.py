@@ -17,16 +17,16 @@ import pytest
 from hypothesis import settings
 
 from clir import Engine
+from clir.analysis.corpus import Corpus
 from clir.cli import main
 from clir.experiments.demo import Demo, collection_folder
-from clir.formats.documents import Document
+from clir.formats.documents import InputDocument
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
 from clir.index.building import add_language
-from clir.kernels import offsets_of
+from clir.runtime.arrays import offsets_of
 from clir.settings import Settings
 from clir.storage.store import Store
-from clir.text.corpus import Corpus
 from clir.translation.training import TrainingData, train_pair
 
 # The first call of a kernel compiles it.
@@ -105,7 +105,7 @@ def engine_of(tmp_path):
     def engine_of(documents, bitexts=None, settings=None):
         folder, parsed = tmp_path / f"engine{next(numbers)}", Settings.parse(settings)
         for lang, texts in documents.items():
-            stream = (Document(doc_id, text, Place("a test")) for doc_id, text in texts.items())
+            stream = (InputDocument(doc_id, text, Place("a test")) for doc_id, text in texts.items())
             add_language(Store(folder / "index", "index"), lang, stream, parsed)
         for langs, pairs in (bitexts or {}).items():
             train_pair(Store(folder / "models", "models"), langs, TrainingData(pairs), parsed)

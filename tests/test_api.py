@@ -80,7 +80,7 @@ def test_a_missing_extra_gives_the_install_command(engine, monkeypatch):
         (lambda: clir.train(("en", "de"), pairs=[("a", "b", "c")]), "pairs, item 1"),
         (lambda: clir.train(("en", "de"), bitext="one-file"), "two files"),
         (lambda: clir.evaluate(QRELS, {"a": ["1"]}), "neither a file nor a mapping"),
-        (lambda: clir.evaluate(QRELS, {"a": {"1": float("nan")}}), "nan for 1 in topic a"),
+        (lambda: clir.evaluate(QRELS, {"a": {"1": float("nan")}}), "topic a of run has nan for 1"),
         (lambda: clir.evaluate({"a": {"1": 0.3}}, QRELS), "not a whole number"),
     ],
 )

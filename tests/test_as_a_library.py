@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -16,7 +17,7 @@ import pytest
 import clir as package
 from clir import ClirError, Engine, Run, build_index, delete_documents, evaluate, read_topics, train
 from clir.experiments.demo import collection_folder
-from clir.logs import logger_of, quietly
+from clir.runtime.logs import logger_of, quietly
 
 
 def repickled(value):
@@ -138,7 +139,26 @@ def test_any_argument_of_the_wrong_kind_gives_a_result_or_a_clir_error(demo_engi
         (engine.search, {"text": "river", "lang": "en", "k": 1, "only": "de"}),
         (engine.run, {"topics": {"1": "river"}, "lang": "en", "k": 1, "only": "de", "threads": 1}),
         (engine.translate, {"text": "river", "lang": "en", "to": "de"}),
-        (Run({"1": odd}).save, {"path": "run"}),
+        (engine.save_run, {"topics": {"1": "river"}, "path": "run", "lang": "en", "tag": "x"}),
+        (engine.analyse, {"text": "river", "lang": "en"}),
+        (engine.suggest, {"text": "river", "lang": "en", "only": "de"}),
+        (engine.complete, {"text": "river", "lang": "en"}),
+        (engine.gloss, {"text": "river", "lang": "en", "to": "de"}),
+        (engine.document, {"id": "de-01", "lang": "de"}),
+        (engine.table, {"lang": "en", "to": "de"}),
+        (engine.table("en", "de").save, {"path": "table", "format": "tsv"}),
+        (engine.index("de").postings, {"word": "Ufer"}),
+        (engine.language_model("de").generate, {"start": "", "count": 1, "max_words": 1, "temperature": 1, "seed": 0}),
+        (package.LanguageModel.train, {"text": ["a"], "lang": None, "settings": None}),
+        (package.LanguageModel.load, {"path": "none"}),
+        (package.Query, {"words": "a", "translations": {}, "pins": {}, "bans": {}}),
+        (package.Results, {"hits": ()}),
+        (package.align, {"langs": ("en", "de"), "pairs": [("a", "b")], "training": (), "symmetrise": "union"}),
+        (package.merge_runs, {"runs": [scores], "k": 1, "settings": None}),
+        (package.compare, {"experiment": "none", "out": "out", "data": None, "settings": None, "variants": None}),
+        (partial(package.tune, lang="en"), {"engine": engine, "topics": {}, "qrels": scores, "only": None, "grid": {}}),
+        (lambda path: Run({"1": odd}).save(path), {"path": "run"}),
+        (lambda topics: Run(topics), {"topics": {}}),
         (Run().save, {"path": "run", "tag": "x"}),
         (evaluate, {"qrels": scores, "run": scores, "measures": "RR", "settings": None}),
         (package.evaluate_per_topic, {"qrels": {"1": odd}, "run": scores}),

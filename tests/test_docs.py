@@ -9,7 +9,7 @@ import pytest
 
 import clir as package
 from clir.cli import build_parser
-from clir.cli.repl_commands import COMMANDS
+from clir.cli.repl.commands import COMMANDS
 
 ROOT = Path(__file__).parents[1]
 

@@ -35,7 +35,7 @@ from clir.cli import (
 )
 from clir.cli.messages import logging_to_stderr, say_error
 from clir.errors import ClirError
-from clir.progress import showing_progress
+from clir.runtime.progress import showing_progress
 from clir.storage.destinations import is_standard_output
 
 _COMMANDS = {

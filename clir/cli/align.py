@@ -46,6 +46,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from clir.alignment.aligner import BEST_MODEL, Bitext, align
+    from clir.analysis.languages import resolve_language
     from clir.evaluation.alignment_error import score_alignments
     from clir.formats.bitext import read_pairs
     from clir.formats.bitext.aligned import read_aligned_files
@@ -54,9 +56,7 @@ def execute(options: Namespace) -> None:
     from clir.formats.output import check_destination
     from clir.formats.reading.options import ReadOptions
     from clir.formats.reading.sources import check_readable
-    from clir.lexicon.aligner import BEST_MODEL, Bitext, align
     from clir.settings import Settings
-    from clir.text.languages import resolve_language
 
     settings = Settings.parse({"lexicon.model": BEST_MODEL} | settings_of(options))
     first, second = map(resolve_language, options.langs)
@@ -79,7 +79,7 @@ def execute(options: Namespace) -> None:
         )
         for read, sources in ((read_every_line, options.sources), (read_pairs, options.further))
     )
-    bitext = Bitext.read((first, second), pairs, further, settings.analysis.preset)
+    bitext = Bitext.read((first, second), pairs, further, settings.analysis)
     gold = read_gold(options.gold, bitext.lengths, options.gold_base, how) if options.gold else None
     alignments = align(bitext, settings.lexicon)
     if options.out:

@@ -16,8 +16,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from clir.cli.display import show
+    from clir.cli.inventory import verify
     from clir.cli.messages import say_error
-    from clir.inventory import verify
     from clir.settings import Settings
 
     Settings.parse(settings_of(options))

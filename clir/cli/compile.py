@@ -8,8 +8,8 @@ from pathlib import Path
 
 from clir.cli.messages import say
 from clir.errors import ClirError
-from clir.logs import quietly
-from clir.progress import progress, showing_progress
+from clir.runtime.logs import quietly
+from clir.runtime.progress import progress, showing_progress
 
 SUMMARY = "compile everything now, as for a container image, so that no later command waits"
 EXAMPLES = ("clir compile",)
@@ -50,8 +50,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from clir.cli import build_parser
     from clir.experiments.demo import collection_folder, scratch_folder
-    from clir.kernel_cache import is_stored
-    from clir.kernels import KERNELS
+    from clir.runtime.kernel_cache import is_stored
+    from clir.runtime.kernels import KERNELS
 
     parser, _ = build_parser()
     with scratch_folder() as scratch, progress("Compiling", len(_COMMANDS)) as advance:
@@ -68,7 +68,7 @@ def execute(options: Namespace) -> None:
 
 
 def _write_samples(work: Path) -> None:
-    """Enough made-up names to learn their spelling from, and a language whose words are joined."""
+    """Enough made-up names to learn their spelling from, and a language with multi-word terms."""
     cyrillic = str.maketrans("bdklmrtaiou", "бдклмртаиоу")
     syllables = list(map("".join, product("bdklmrt", "aiou")))
     names = [f"{''.join(parts)}d" for parts in product(syllables, repeat=3)][::29]
@@ -80,12 +80,12 @@ def _reach_the_rest(work: Path) -> None:
     """What only a terminal or a large collection would."""
     import numpy as np
 
-    from clir.assembly import Assembly
-    from clir.dense.cells import Cells, cluster
-    from clir.session import Session
+    from clir.dense.ivf import InvertedFile, cluster
+    from clir.engine import Engine
 
-    session = Session(Assembly.open(work / "index", work / "models", {}), "en", None, 1)
-    session.suggest("the rivr bank")
-    session.complete("the", "ri")
+    engine = Engine.open(work / "index", work / "models")
+    engine.suggest("the rivr bank", lang="en")
+    engine.complete("the ri", lang="en")
+    engine.index("en").postings("river")
     vectors = np.eye(4, dtype=np.float16)
-    Cells(vectors, *cluster(vectors)).nearest(np.ones(4, np.float32), 1, 1)
+    InvertedFile(vectors, *cluster(vectors)).nearest(np.ones(4, np.float32), 1, 1)

@@ -30,7 +30,7 @@ def execute(options: Namespace) -> None:
         show(", ".join(f"{lang}: {count} documents" for lang, count in demo.index()))
 
         show()
-        show("2. The reranker picks a sense from the context", style="bold cyan")
+        show("2. The language model picks a sense from the context", style="bold cyan")
         show_table(["query", "chosen by", *DOC_LANGS[1:]], demo.senses(), "<" * (len(DOC_LANGS) + 1))
 
         show()

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import clir
 from clir.cli.messages import say_json
 from clir.cli.options import add_input, add_settings, reading, settings_of
 
@@ -40,16 +41,10 @@ def execute(options: Namespace) -> None:
     how = reading(settings_of(options))
     check_readable([options.qrels, *options.runs])
     qrels, measures = read_qrels(options.qrels, how), options.measure or DEFAULT_MEASURES
-    ids = _ids_by_lang(options.index) if options.index else None
+    engine = clir.Engine.open(options.index) if options.index else None
+    ids = {lang: engine.index(lang).ids for lang in engine.languages} if engine else None
     scores = {run: score_run(qrels, read_run(run, how), measures, run, ids) for run in options.runs}
     (_show_json if options.json else _show_table)(scores, list(qrels) if options.per_topic else [])
-
-
-def _ids_by_lang(folder: Path) -> dict[str, list[str]]:
-    from clir.index.language_index import open_index
-    from clir.storage.store import Store
-
-    return {lang: list(index.ids) for lang, index in open_index(Store(folder, "index")).items()}
 
 
 def _show_json(runs: Mapping[str, Mapping[str, "Scores"]], topics: list[str]) -> None:

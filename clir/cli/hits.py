@@ -7,8 +7,8 @@ from rich.text import Text
 
 from clir.cli.display import show, show_table
 from clir.cli.messages import printable, say_json
-from clir.logs import logger_of
 from clir.results import Explanation, Hit, Results
+from clir.runtime.logs import logger_of
 from clir.translation.result import Translation
 
 log = logger_of(__name__)
@@ -72,8 +72,8 @@ def _show_explanation(explanation: Explanation, score: float) -> None:
         if explanation.words:
             rows.append(["(all words)", "", "", "", f"= {sum(word.score for word in explanation.words):+.4f}"])
         rows.append(["(embedding)", similarity, "", "", f"{explanation.dense:+.4f}"])
-    if explanation.merge:
-        rows.append(["(merge)", "", "", "", f"{explanation.merge:+.4f}"])
+    shifts = ("(merge)", explanation.merge), ("(rerank)", explanation.rerank)
+    rows += [[stage, "", "", "", f"{shift:+.4f}"] for stage, shift in shifts if shift]
     rows.append(["score", "", "", "", f"{score:+.4f}"])
     show_table(["query word", "matched", "count", "weight", "adds"], rows, "<<>>>", indent=6)
     show()

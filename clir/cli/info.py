@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from clir.cli.display import show, show_table
-    from clir.inventory import describe
+    from clir.cli.inventory import describe
     from clir.settings import Settings
 
     Settings.parse(settings_of(options))
@@ -35,30 +35,30 @@ def execute(options: Namespace) -> None:
         if rows:
             align = "<>>>>".ljust(len(rows[0]), "<")
             show_table(list(rows[0]), [list(row.values()) for row in rows], align)
-        for lang, facts in about["parts"].items():
-            if held := facts.get("vectors"):
+        for lang, metadata in about["parts"].items():
+            if held := metadata.get("vectors"):
                 show(f"{lang} has vectors of {held['passages']:,} passages, from {printable(held['model'])}")
 
 
-def _language(lang: str, facts: Mapping[str, Any]) -> dict[str, str]:
-    counts = {name: f"{facts[name]:,}" for name in ("documents", "words", "terms")}
-    return {"language": lang, **counts, "MB": _megabytes(facts), "analysis": facts["analysis"]["preset"]}
+def _language(lang: str, metadata: Mapping[str, Any]) -> dict[str, str]:
+    counts = {name: f"{metadata[name]:,}" for name in ("documents", "words", "terms")}
+    return {"language": lang, **counts, "MB": _megabytes(metadata), "analysis": metadata["analysis"]["preset"]}
 
 
-def _pair(name: str, facts: Mapping[str, Any]) -> dict[str, str]:
-    lexicon, lm = facts["lexicon"], facts["lm"]
+def _pair(name: str, metadata: Mapping[str, Any]) -> dict[str, str]:
+    lexicon, lm = metadata["lexicon"], metadata["lm"]
     return {
         "pair": name,
-        "sentences": f"{facts['sentence_pairs']:,}",
-        "entries": f"{facts['dictionary_entries'] + facts['imported_entries']:,}",
-        "table": f"{facts['table_entries']:,}",
-        "MB": _megabytes(facts),
-        "analysis": facts["analysis"]["preset"],
+        "sentences": f"{metadata['sentence_pairs']:,}",
+        "entries": f"{metadata['dictionary_entries'] + metadata['imported_entries']:,}",
+        "table": f"{metadata['table_entries']:,}",
+        "MB": _megabytes(metadata),
+        "analysis": metadata["analysis"]["preset"],
         "model": f"{lexicon['model']} ×{lexicon['iterations']}" + ", agreeing" * lexicon["agreement"],
         "LM": f"{lm['model']}, order {lm['order']}, {lm['smoothing']}" if lm else "none",
-        "spelling": "learnt" if facts["transliteration"] else "none",
+        "spelling": "learnt" if metadata["transliteration"] else "none",
     }
 
 
-def _megabytes(facts: Mapping[str, Any]) -> str:
-    return f"{facts['bytes'] / 1e6:,.2f}"
+def _megabytes(metadata: Mapping[str, Any]) -> str:
+    return f"{metadata['bytes'] / 1e6:,.2f}"

@@ -2,15 +2,12 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from clir.arguments import at_least_one
+import clir
 from clir.cli.messages import say
 from clir.cli.options import add_folder, add_settings, settings_of
 from clir.errors import ClirError
-
-if TYPE_CHECKING:
-    from clir.translation.pair import Direction
+from clir.runtime.arguments import at_least_one
 
 SUMMARY = "look a word up in the tables, or export a table"
 EXAMPLES = (
@@ -33,50 +30,34 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from clir.settings import Settings
-    from clir.storage.store import Store
-    from clir.text.languages import resolve_language
-    from clir.translation.models import Models
+    from clir.analysis.languages import resolve_language
+    from clir.formats.output import check_destination
 
-    Settings.parse(settings_of(options))
+    engine, lang = clir.Engine.open(None, options.models, settings_of(options)), resolve_language(options.lang)
     if (options.word is None) == (options.out is None):
         raise ClirError("give either a WORD to look up, or --out FILE to export the whole table.")
-    models, lang = Models([Store(options.models, "models")]), resolve_language(options.lang)
-    others = [resolve_language(options.to)] if options.to else sorted(models.partners(lang))
-    if not others:
+    partners = sorted(other for pair in engine.pairs if lang in pair for other in pair if other != lang)
+    if not (others := [resolve_language(options.to)] if options.to else partners):
         raise ClirError(f"{options.models} has no table for {lang}. See `clir info`, and give --lang or --models.")
-    directions = [models.direction(lang, other, models.preset(lang, other)) for other in others]
+    tables = {other: engine.table(lang, other) for other in others}
     if options.word is not None:
-        _show(options.word, directions, at_least_one("k", options.k))
-    elif len(directions) > 1:
+        _show(options.word, tables, at_least_one("k", options.k))
+    elif len(tables) > 1:
         raise ClirError(f"{lang} has tables with {', '.join(others)}. Choose one with --to.")
     else:
-        _export(options, directions[0])
+        check_destination(options.out, [options.config])
+        (table := tables[others[0]]).save(options.out, format=options.format, terms=options.terms)
+        say(f"Wrote {len(table):,} translations from {lang} to {others[0]} to {options.out}")
 
 
-def _show(text: str, directions: list["Direction"], k: int) -> None:
+def _show(text: str, tables: "dict[str, clir.TableReader]", k: int) -> None:
     from clir.cli.display import show_table
-    from clir.translation.lookup import look_up
 
     rows = []
-    for direction in directions:
-        for word, entries in look_up(text, direction):
+    for lang, table in tables.items():
+        for word, entries in table.lookup(text).items():
             cells = [[e.translation, f"{e.forward:.4f}", f"{e.backward:.4f}"] for e in entries[:k]]
-            rows += [[word, direction.doc.analyser.lang, *row] for row in cells or [["(not in the table)", "", ""]]]
+            rows += [[word, lang, *row] for row in cells or [["(not in the table)", "", ""]]]
     if not rows:
         raise ClirError(f"{text!r} has no words. Give a word to look up.")
     show_table(["word", "in", "translation", "p(translation|word)", "p(word|translation)"], rows, "<<<>>")
-
-
-def _export(options: Namespace, direction: "Direction") -> None:
-    from clir.formats.output import check_destination
-    from clir.formats.tables.writing import write_psq, write_tsv
-    from clir.translation.lookup import whole_table
-
-    check_destination(options.out, [options.config])
-    rows, langs = whole_table(direction, options.terms), (direction.query.analyser.lang, direction.doc.analyser.lang)
-    if options.format == "psq" or (not options.format and ".json" in options.out.suffixes):
-        write_psq(options.out, rows)
-    else:
-        write_tsv(options.out, rows, *langs)
-    say(f"Wrote {len(direction.query.table.given):,} translations from {' to '.join(langs)} to {options.out}")

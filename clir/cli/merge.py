@@ -4,10 +4,8 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from clir.arguments import at_least_one
 from clir.cli.messages import printable, say
-from clir.cli.options import add_input, add_settings, add_tag, reading, settings_of
-from clir.errors import ClirError
+from clir.cli.options import add_input, add_settings, add_tag, settings_of
 
 SUMMARY = "merge run files from any system into one"
 EXAMPLES = (
@@ -28,22 +26,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from clir.formats.output import check_destination
-    from clir.formats.runs import check_tag, format_ranking, read_run, write_run
-    from clir.merge.fusion import DEFAULT_METHOD, fuse
-    from clir.settings import Settings
+    from clir.formats.runs import check_tag, format_ranking
+    from clir.runs import DEFAULT_METHOD, merge_runs, rankings_of
 
     given = {"merge.method": DEFAULT_METHOD} | settings_of(options)
-    settings = Settings.parse(given).merge
     check_tag(options.tag)
-    if twice := [run for run in options.runs if options.runs.count(run) > 1]:
-        raise ClirError(f"{twice[0]} is given twice. Give each run once.")
-    runs = {name: read_run(name, reading(given)) for name in options.runs}
-    rankings = list(fuse(runs, settings, at_least_one("k", options.k)))
+    run = merge_runs(options.runs, k=options.k, settings=given)
     if options.out:
         check_destination(options.out, [*options.runs, options.config])
-        write_run(options.out, rankings, options.tag)
-        say(f"Merged {len(runs)} runs by {settings.method}: {len(rankings):,} topics, in {options.out}")
+        run.save(options.out, tag=options.tag)
+        say(f"Merged {len(options.runs)} runs by {given['merge.method']}: {len(run):,} topics, in {options.out}")
     else:
-        for ranking in rankings:
+        for ranking in rankings_of(run):
             lines = format_ranking(*ranking, options.tag).split("\n")
             print("\n".join(map(printable, lines) if sys.stdout.isatty() else lines), end="")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import clir
 from clir.errors import ClirError
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 
 if TYPE_CHECKING:
     from clir.formats.reading.options import ReadOptions

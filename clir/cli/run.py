@@ -27,24 +27,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from clir.formats.output import check_destination
-    from clir.formats.runs import check_tag
     from clir.formats.topics import read_topics
-    from clir.kernels import core_count
-    from clir.settings import Settings
+    from clir.runtime.threads import core_count
 
-    check_tag(options.tag)
     settings = settings_of(options)
     topics = read_topics(options.topics, options.fields, reading(settings, options.lang))
     check_destination(options.out, [options.topics, options.config])
-    if address := Settings.parse(settings).resources.scheduler:
-        from clir.remote_run import run_on_cluster
-
-        searched = options.index, options.models, settings, topics, options.lang, options.only, options.k
-        hits = run_on_cluster(address, *searched, options.out, options.tag)
-    else:
-        engine = clir.Engine.open(options.index, options.models, settings)
-        threads = core_count() if options.threads is None else options.threads
-        run = engine.run(topics, lang=options.lang, k=options.k, only=options.only, threads=threads)
-        run.save(options.out, tag=options.tag)
-        hits = sum(map(len, run.values()))
+    threads = core_count() if options.threads is None else options.threads
+    hits = clir.Engine.open(options.index, options.models, settings).save_run(
+        topics, options.out, lang=options.lang, k=options.k, only=options.only, threads=threads, tag=options.tag
+    )
     say(f"Wrote {hits:,} hits for {len(topics):,} topics to {options.out}")

@@ -6,7 +6,7 @@ import clir
 from clir.cli.messages import say
 from clir.cli.options import add_folder, add_input, add_settings, settings_of
 from clir.errors import ClirError
-from clir.progress import asking
+from clir.runtime.progress import asking
 
 SUMMARY = "learn the tables and language models of a language pair"
 EXAMPLES = (

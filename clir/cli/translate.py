@@ -48,4 +48,4 @@ def execute(options: Namespace) -> None:
         for word in translation.words
         for at, option in enumerate(word.alternatives[:_SHOWN])
     )
-    show_table(["word", "searched as", "weight", "= table", "× reranker"], alternatives, "<<>>>")
+    show_table(["word", "searched as", "weight", "= table", "× context"], alternatives, "<<>>>")

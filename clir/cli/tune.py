@@ -23,7 +23,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from clir.cli.display import show, show_table
-    from clir.experiments.tuning import tune
     from clir.formats.config import write_config
     from clir.formats.output import check_destination
     from clir.formats.qrels import read_qrels
@@ -36,7 +35,7 @@ def execute(options: Namespace) -> None:
     # How these two files were read is no business of the commands that the result is given to.
     given = {key: value for key, value in given.items() if not key.startswith("input.")}
     engine = clir.Engine.open(options.index, options.models, given)
-    tuned = tune(engine, given, topics, qrels, options.measure, options.lang, options.only, options.k)
+    tuned = clir.tune(engine, topics, qrels, lang=options.lang, measure=options.measure, k=options.k, only=options.only)
     write_config(options.out, given | dict(tuned.settings))
     rows = (
         [name, str(change.topics), f"{change.before:.4f}", f"{change.after:.4f}"]

@@ -5,7 +5,7 @@ from clir.dense.vectors import DENSE, StoredVectors
 from clir.dense.writing import VectorWriter
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 from clir.settings import Settings
 from clir.storage.store import Draft, Part, Store
 
@@ -19,11 +19,11 @@ def add_vectors(store: Store, lang: str, settings: Settings, replace: bool) -> i
         if (held := StoredVectors.of(index.part)) and not replace:
             encoder_for(settings, [held])
             log.info("%s has these vectors already", held.origin)
-            return int(held.facts["passages"])
+            return int(held.metadata["passages"])
         writer = VectorWriter.afresh(store, settings)
-        facts = _copy_without_vectors(index.part, draft)
+        metadata = _copy_without_vectors(index.part, draft)
         added = writer.write(draft, lang, index.ids, index.id_ranks, index.part.arrays["texts.offsets"])
-        draft.commit(facts | added)
+        draft.commit(metadata | added)
         return int(added[DENSE]["passages"])
 
 
@@ -43,4 +43,4 @@ def _as_it_is_now(store: Store, lang: str) -> LanguageIndex:
 def _copy_without_vectors(part: Part, draft: Draft) -> dict[str, object]:
     for name in (name for name in part.arrays if not name.startswith(f"{DENSE}.")):
         draft.arrays.copy(name, part.arrays)
-    return {key: value for key, value in part.facts.items() if key != DENSE}
+    return {key: value for key, value in part.metadata.items() if key != DENSE}

@@ -4,25 +4,25 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
+from clir.dense.encoder import EmbeddingRecipe, Encoder
 from clir.dense.vectors import StoredVectors
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
-from clir.logs import logger_of
-from clir.neural.encoder import Encoder, Recipe
-from clir.neural.loading import library
-from clir.neural.names import is_folder, located
+from clir.runtime.logs import logger_of
+from clir.runtime.model_names import is_folder, located
+from clir.runtime.pretrained import library
 from clir.settings import DenseSettings, Settings
 from clir.storage.store import Part
 
 log = logger_of(__name__)
 
-DEFAULT_RECIPE = Recipe("sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2", 48, None, None)
+DEFAULT_RECIPE = EmbeddingRecipe("sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2", 48, None, None)
 
 # Another device or version of torch moves a vector far less than this, and any further training moves it more.
 _LEAST_LIKENESS = 0.9995
 
 
-def recipe_for(settings: DenseSettings, like: Recipe = DEFAULT_RECIPE) -> Recipe:
+def recipe_for(settings: DenseSettings, like: EmbeddingRecipe = DEFAULT_RECIPE) -> EmbeddingRecipe:
     """What the settings leave open is as in `like`."""
     given: dict[str, Any] = {key: value for key in asdict(like) if (value := getattr(settings, key)) is not None}
     if settings.model:

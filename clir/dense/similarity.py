@@ -7,17 +7,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from clir.dense.cells import Cells, cluster
+from clir.dense.encoder import Encoder, lengths_of
+from clir.dense.ivf import InvertedFile, cluster
 from clir.dense.vectors import StoredVectors
 from clir.index.language_index import LanguageIndex
-from clir.kernels import Floats, Ints, Longs, Singles, offsets_of
-from clir.neural.encoder import Embedded, Encoder, lengths_of
-from clir.remembering import Remembering
+from clir.runtime.arrays import Floats, Ints, Longs, Singles, offsets_of
+from clir.runtime.cache import BatchCache
 from clir.settings import DenseSettings
 
 # The nearest passages include several of one document.
 _PASSAGES_FOR_EACH_DOCUMENT = 2
-_REMEMBERED_DOCUMENTS = 5000
+_CACHED_DOCUMENTS = 5000
 
 
 @dataclass(frozen=True)
@@ -32,21 +32,18 @@ class StoredSimilarity:
         self._stored = stored
         self._settings = settings
 
-    def passages(self, docs: Ints) -> Embedded:
-        return self._stored.take(docs)
-
     def with_nearest(self, query: Singles, docs: Ints, count: int) -> tuple[Ints, Floats]:
         """`docs`, then those of the `count` nearest that are not among them. Also the similarity of each."""
         stored, settings = self._stored, self._settings
-        if stored.facts["passages"] <= settings.exact_passages:
-            every = _similarities(self._all, stored.offsets, query, stored.lengths, stored.crowding, settings)
+        if stored.metadata["passages"] <= settings.exact_passages:
+            every = _similarities(self._all, stored.offsets, query, stored.lengths, stored.hubness, settings)
             docs = self._followed_by(docs, _highest(np.where(self._has_words, every, -np.inf), count))
             return docs, every[docs]
-        passages = self._cells.nearest(query, count * _PASSAGES_FOR_EACH_DOCUMENT, settings.probes)
+        passages = self._inverted_file.nearest(query, count * _PASSAGES_FOR_EACH_DOCUMENT, settings.probes)
         docs = self._followed_by(docs, np.unique(np.searchsorted(stored.offsets, passages, "right") - 1))
         own, offsets = stored.passages_of(docs)
         vectors = stored.halves[own].astype(np.float32)
-        return docs, _similarities(vectors, offsets, query, stored.lengths[docs], stored.crowding[own], settings)
+        return docs, _similarities(vectors, offsets, query, stored.lengths[docs], stored.hubness[own], settings)
 
     def _followed_by(self, docs: Ints, others: Longs) -> Ints:
         return np.concatenate([docs, others[self._has_words[others] & ~np.isin(others, docs)].astype(np.int32)])
@@ -60,31 +57,28 @@ class StoredSimilarity:
         return self._stored.halves.astype(np.float32)
 
     @cached_property
-    def _cells(self) -> Cells:
-        return Cells(self._stored.halves, *(self._stored.cells or cluster(self._stored.halves)))
+    def _inverted_file(self) -> InvertedFile:
+        return InvertedFile(self._stored.halves, *(self._stored.lists or cluster(self._stored.halves)))
 
 
 class FreshSimilarity:
-    """It remembers the documents that it has lately embedded."""
+    """It caches the documents that it has lately embedded."""
 
     def __init__(self, index: LanguageIndex, encoder: Encoder, settings: DenseSettings) -> None:
         self._index = index
         self._encoder = encoder
         self._settings = settings
-        self._each = Remembering(self._embed, _REMEMBERED_DOCUMENTS)
-
-    def passages(self, docs: Ints) -> Embedded:
-        vectors, starts = zip(*self._each(docs.tolist()), strict=True)
-        return Embedded(np.concatenate(vectors), np.concatenate(starts), offsets_of(list(map(len, starts))))
+        self._each = BatchCache(self._embed, _CACHED_DOCUMENTS)
 
     def of(self, query: Singles, docs: Ints) -> Floats:
-        own = self.passages(docs)
-        lengths = lengths_of(np.add.reduceat(own.vectors, own.offsets[:-1]))
-        return _similarities(own.vectors, own.offsets, query, lengths, 0, self._settings)
+        each = self._each(docs.tolist())
+        vectors, offsets = np.concatenate(each), offsets_of(list(map(len, each)))
+        lengths = lengths_of(np.add.reduceat(vectors, offsets[:-1]))
+        return _similarities(vectors, offsets, query, lengths, 0, self._settings)
 
-    def _embed(self, docs: list[int]) -> Sequence[tuple[Singles, Ints]]:
-        made = self._encoder.documents(list(map(self._index.text, docs)), self._index.analyser.lang)
-        return list(zip(*(np.split(each, made.offsets[1:-1]) for each in (made.vectors, made.starts)), strict=True))
+    def _embed(self, docs: list[int]) -> Sequence[Singles]:
+        made = self._encoder.documents(list(map(self._index.text, docs)), self._index.lang)
+        return np.split(made.vectors, made.offsets[1:-1])
 
 
 def similarity_for(
@@ -100,13 +94,13 @@ def _similarities(
     offsets: Longs,
     query: Singles,
     lengths: Singles,
-    crowding: Singles | float,
+    hubness: Singles | float,
     settings: DenseSettings,
 ) -> Floats:
-    """A mixture of the cosines of each document's best passage, less its crowding, and of the sum of its passages."""
+    """A mixture of the cosines of each document's best passage, less its hubness, and of the sum of its passages."""
     # A matrix product would wake the threads of BLAS, which then spin and take the cores from those of torch.
     cosines = np.einsum("ij,j->i", vectors, query)
-    best = np.maximum.reduceat(cosines - settings.crowding_weight * crowding, offsets[:-1])
+    best = np.maximum.reduceat(cosines - settings.crowding_weight * hubness, offsets[:-1])
     whole = np.add.reduceat(cosines, offsets[:-1]) / lengths
     return np.asarray(best + settings.document_weight * (whole - best), np.float64)
 

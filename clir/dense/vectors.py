@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from clir.kernels import Ints, Longs, Singles, offsets_of, places_in
-from clir.neural.encoder import Embedded, Recipe
+from clir.dense.encoder import Embedded, EmbeddingRecipe
+from clir.runtime.arrays import Ints, Longs, Singles, offsets_of, places_in
 from clir.storage.store import Part
 
 Halves = NDArray[np.float16]
 
-# Of the part's facts, and the prefix of its arrays.
+# Of the part's metadata, and the prefix of its arrays.
 DENSE = "dense"
 
 
@@ -23,15 +23,15 @@ class StoredVectors:
 
     def __init__(self, part: Part) -> None:
         self.origin = part.origin
-        self.facts: Mapping[str, Any] = part.facts[DENSE]
-        self.recipe = Recipe(**{field.name: self.facts[field.name] for field in fields(Recipe)})
+        self.metadata: Mapping[str, Any] = part.metadata[DENSE]
+        self.recipe = EmbeddingRecipe(**{field.name: self.metadata[field.name] for field in fields(EmbeddingRecipe)})
         # Release 0.1.0 left out the prompt of a model that calls it `passage` or `corpus`.
-        self.is_prompted: bool = self.facts.get("prompted", False)
+        self.is_prompted: bool = self.metadata.get("prompted", False)
         self._arrays = part.arrays
 
     @classmethod
     def of(cls, part: Part) -> "StoredVectors | None":
-        return cls(part) if DENSE in part.facts else None
+        return cls(part) if DENSE in part.metadata else None
 
     @property
     def probe(self) -> Singles:
@@ -51,12 +51,12 @@ class StoredVectors:
         return self._arrays[f"{DENSE}.lengths"]
 
     @cached_property
-    def crowding(self) -> Singles:
+    def hubness(self) -> Singles:
         return self._arrays[f"{DENSE}.passage_crowding"]
 
     @property
-    def cells(self) -> tuple[Singles, Ints] | None:
-        """The centroids and each passage's cell, which only a large language has."""
+    def lists(self) -> tuple[Singles, Ints] | None:
+        """The centroids and each passage's list in the inverted file, which only a large language has."""
         names = f"{DENSE}.centroids", f"{DENSE}.cells"
         return (self._arrays[names[0]], self._arrays[names[1]]) if names[0] in self._arrays else None
 

@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from clir.dense.cells import cluster
+from clir.analysis.interning import Interner
+from clir.analysis.strings import Strings
 from clir.dense.choosing import check_settings, encoder_for, new_encoder
-from clir.dense.crowding import crowding_of
+from clir.dense.encoder import Embedded, Encoder, lengths_of
+from clir.dense.hubness import hubness_of
+from clir.dense.ivf import cluster
 from clir.dense.vectors import DENSE, Halves, StoredVectors, sums_of
 from clir.index.language_index import LanguageIndex
-from clir.kernels import Ints, Longs, cuts_of, offsets_of, owners_of
-from clir.neural.encoder import Embedded, Encoder, lengths_of
-from clir.progress import progress
+from clir.runtime.arrays import Ints, Longs, cuts_of, offsets_of, owners_of
+from clir.runtime.progress import progress
 from clir.settings import Settings
 from clir.storage.arrays import nest, read_range
 from clir.storage.store import Draft, Store
-from clir.text.interning import Interner
-from clir.text.strings import Strings
 
 # Enough for batches of passages of like length, and little enough for the progress bar to move.
 _BYTES_FOR_EACH_PLACE_IN_A_BATCH = 2000
@@ -53,7 +53,7 @@ class VectorWriter:
         return cls(lambda: encoder, None, settings)
 
     def write(self, draft: Draft, lang: str, ids: Strings, id_ranks: Ints, text_offsets: Longs) -> dict[str, Any]:
-        """The draft has the texts already. Returns the facts to store."""
+        """The draft has the texts already. Returns the metadata to store."""
         earlier, sizes, starts = self._earlier_numbers(ids), list[Longs](), list[Ints]()
         step = _BYTES_FOR_EACH_PLACE_IN_A_BATCH * self._settings.resources.batch_size
 
@@ -74,7 +74,7 @@ class VectorWriter:
         written = np.memmap(draft.path, np.float16, "r", draft.arrays.layouts[f"{DENSE}.vectors"]["offset"], shape)
         arrays: dict[str, Any] = {"offsets": offsets, "starts": np.concatenate(starts), "probe": source.probe}
         arrays["lengths"] = np.fromiter(map(lengths_of, sums_of(written, offsets, range(len(ids)))), np.float32)
-        arrays["passage_crowding"] = crowding_of(written, offsets, id_ranks)
+        arrays["passage_crowding"] = hubness_of(written, offsets, id_ranks)
         if shape[0] > self._settings.dense.exact_passages:
             arrays["centroids"], arrays["cells"] = cluster(written)
         draft.arrays.add(nest(DENSE, arrays))

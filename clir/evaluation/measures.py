@@ -7,8 +7,8 @@ from clir.evaluation.formulas import Judged, set_recall
 from clir.evaluation.names import Measure, parse_measure
 from clir.evaluation.topics import align_topics
 from clir.formats.qrels import Qrels
-from clir.formats.runs import Run, best_first
-from clir.logs import logger_of
+from clir.formats.runs import RunScores, best_first
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 
@@ -25,7 +25,7 @@ class Scores:
 
 def score_run(
     qrels: Qrels,
-    run: Run,
+    run: RunScores,
     measures: Sequence[str],
     name: str = "the run",
     ids_by_lang: Mapping[str, Iterable[str]] | None = None,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from clir.kernels import Floats
+from clir.runtime.arrays import Floats
 
 SAMPLES = 100_000
 RESAMPLES = 10_000

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from clir.errors import ClirError, abridged
 from clir.formats.qrels import Qrels
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

@@ -13,16 +13,20 @@ from typing import Any, cast
 from xxhash import xxh3_64
 
 import clir
+from clir.analysis.provenance import library_versions
 from clir.formats.collection import Input
 from clir.formats.output import write_text
 from clir.formats.reading.sources import Source, is_dataset, is_url
 from clir.formats.reading.unpacking import files_in
-from clir.kernel_cache import SOURCE_DIGEST
-from clir.logs import logger_of
-from clir.neural.names import HUB_NAME, located
-from clir.text.provenance import library_versions
+from clir.runtime.kernel_cache import SOURCE_DIGEST
+from clir.runtime.logs import logger_of
+from clir.runtime.model_names import HUB_NAME, located
+from clir.settings.plugins import Plugin
 
 log = logger_of(__name__)
+
+# Ends the key of whatever a user's own code had a part in. That code, or what it reads, may change between calls.
+_OWN_CODE = "_by_own_code"
 
 
 class StageCache:
@@ -56,7 +60,7 @@ class StageCache:
             return path
         self._was_run[path] = missing = not self.is_sound(path, *beside)
         if missing:
-            again = ", again, since its result is damaged" * _seal_of(path).exists()
+            again = ", again, since its result is damaged" * (_seal_of(path).exists() and _OWN_CODE not in path.name)
             log.info("%s: %s%s", path.parent.name, what, again)
             if path.is_dir():
                 shutil.rmtree(path)
@@ -71,6 +75,8 @@ class StageCache:
         return json.loads(self.ensure(path, what, lambda: write_text(path, [json.dumps(make())]), *beside).read_bytes())
 
     def is_sound(self, path: Path, *beside: Path) -> bool:
+        if _OWN_CODE in path.name and path not in self._was_run:
+            return False
         try:
             return _seal_of(path).read_bytes() == _checksum_of(path, *beside).encode()
         except FileNotFoundError:
@@ -93,15 +99,21 @@ def _checksum_of(*paths: Path) -> str:
 
 
 def key_of(*causes: object) -> str:
-    """Dataclasses count by their fields. clir's code and its stemmers and segmenters are causes of everything."""
-    described = json.dumps([_code(), library_versions(), *causes], sort_keys=True, default=vars)
-    return hashlib.sha256(described.encode()).hexdigest()[:20]
+    """Dataclasses count by their fields. clir's code and its libraries for analysis are causes of everything."""
+    described = json.dumps([_code(), library_versions(), *causes], sort_keys=True, default=_described)
+    return hashlib.sha256(described.encode()).hexdigest()[:20] + _OWN_CODE * (_OWN_CODE in described)
+
+
+def _described(value: object) -> object:
+    if isinstance(value, Plugin):
+        return [value.given if isinstance(value.given, str) else id(value.given), _OWN_CODE]
+    return sorted(value) if isinstance(value, frozenset) else vars(value)
 
 
 @cache
 def _code() -> str:
     package = Path(clir.__file__).parent
-    stop_lists = sorted(package.glob("text/stop_lists/*"))
+    stop_lists = sorted(package.glob("analysis/languages/stop_lists/*"))
     return SOURCE_DIGEST + hashlib.sha256(b"".join(file.read_bytes() for file in stop_lists)).hexdigest()
 
 

@@ -12,7 +12,7 @@ from clir.experiments.resources import Resources
 from clir.experiments.stages import Outcome, Stages
 from clir.experiments.tasks import Task, monolingual_tasks, read_tasks
 from clir.formats.experiment import Experiment, Variant
-from clir.kernels import Floats
+from clir.runtime.arrays import Floats
 
 
 @dataclass(frozen=True)

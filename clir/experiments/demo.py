@@ -74,7 +74,7 @@ class Demo:
         return Engine.open(self._index, self._models, {**self._given, **changed})
 
     def senses(self) -> Iterator[list[str]]:
-        """The best translation of each query that holds "bank", without the reranker and with it."""
+        """The best translation of each query that holds "bank", without disambiguation and with it."""
         for query in map(self.topics.__getitem__, _AMBIGUOUS_TOPICS):
             for judge, rerank in ("table", "false"), ("table + LM", "true"):
                 engine = self.engine(f"translation.method=best translation.rerank={rerank}")

@@ -19,7 +19,6 @@ from clir.formats.experiment import Experiment
 from clir.formats.output import write_text
 from clir.storage.atomic import remove_drafts
 from clir.storage.destinations import is_stream
-from clir.storage.together import replacing_together, settle
 
 REPORT = "report.html"
 
@@ -34,12 +33,11 @@ def carry_out(experiment: Experiment, out: Path) -> tuple[Comparison, StageCache
         cache = StageCache(out / "cache")
         resources = Resources(experiment, cache)
         comparison = compare(experiment, resources, Stages(experiment, cache, resources))
-        # The files of a variant that has been removed would pass for results of this experiment.
-        with replacing_together(out, dropped=_listed(out)) as new:
-            write_text(new / _LEDGER, [json.dumps(_write_runs(comparison, new))])
-            for name, render in _TABLES.items():
-                write_text(new / name, render(comparison))
-            write_text(new / REPORT, [render_report(comparison, resources)])
+        report = render_report(comparison, resources)
+        _write_runs(comparison, out)
+        for name, render in _TABLES.items():
+            write_text(out / name, render(comparison))
+        write_text(out / REPORT, [report])
     return comparison, cache
 
 
@@ -60,9 +58,8 @@ def _claimed(out: Path) -> Iterator[None]:
     except Timeout:
         raise ClirError(f"another clir compare is working in {out}. Wait for it, or give another --out.") from None
     try:
-        settle(out)
-        for folder in out, *(out / "cache").iterdir():
-            remove_drafts(folder, _LEDGER if folder == out else None)
+        for folder in out / "runs", out / "settings", *(out / "cache").iterdir():
+            remove_drafts(folder)
         yield
     finally:
         lock.release()
@@ -77,8 +74,8 @@ def _listed(out: Path) -> list[str]:
     return [name for name in held if isinstance(listed, list) and name in listed]
 
 
-def _write_runs(comparison: Comparison, out: Path) -> list[str]:
-    """Returns the names of the runs and of their settings."""
+def _write_runs(comparison: Comparison, out: Path) -> None:
+    """And their settings."""
     runs = {
         f"runs/{row.variant.slug}{f'.{task.doc_langs[0]}' * (len(comparison.tasks) > 1)}.txt": (
             outcome.run,
@@ -88,11 +85,12 @@ def _write_runs(comparison: Comparison, out: Path) -> list[str]:
         for task, outcome in zip(comparison.tasks, row.outcomes, strict=True)
     }
     settings = {f"settings/{variant.slug}.yaml": variant for variant in comparison.experiment.variants}
-    for folder in "runs", "settings":
-        (out / folder).mkdir()
+    # The files of a variant that has been removed would pass for results of this experiment.
+    for name in set(_listed(out)) - {*runs, *settings}:
+        (out / name).unlink()
+    write_text(out / _LEDGER, [json.dumps([*runs, *settings])])
     for name, (cached, variant) in runs.items():
         with cached.open(encoding="utf-8") as lines:
             write_text(out / name, (f"{line.rpartition(' ')[0]} {variant.slug}\n" for line in lines))
     for name, variant in settings.items():
         write_config(out / name, variant.settings.in_full())
-    return [*runs, *settings]

@@ -1,17 +1,16 @@
 """The indexes and models of an experiment. Each language and each pair is built once for the settings that shape it."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
-from clir.assembly import Assembly
 from clir.building import build_index
 from clir.dense.choosing import recipe_for
+from clir.engine import Engine
 from clir.experiments.cache import StageCache, key_of
 from clir.formats.experiment import Experiment, Training
-from clir.index.language_index import LanguageIndex
 from clir.settings import Settings
 from clir.storage.store import Store
 from clir.training import find_training_data
-from clir.translation.models import Models
 from clir.translation.training import train_pair
 
 
@@ -19,12 +18,12 @@ class Resources:
     def __init__(self, experiment: Experiment, cache: StageCache) -> None:
         self._experiment = experiment
         self._cache = cache
-        self._open: tuple[list[Store], Assembly] | None = None
+        self._open: tuple[object, Engine] | None = None
 
-    def indexes(self, settings: Settings) -> Mapping[str, Store]:
+    def indexes(self, settings: Settings) -> Mapping[str, Path]:
         return {lang: self._index(lang, settings) for lang in sorted(self._experiment.collection.documents)}
 
-    def models(self, settings: Settings) -> list[Store]:
+    def models(self, settings: Settings) -> list[Path]:
         pairs = (
             self._experiment.training
             if settings.translation.method != "none" and settings.dense.method != "alone"
@@ -32,22 +31,22 @@ class Resources:
         )
         return [self._pair(training, settings) for training in pairs]
 
-    def assembly(self, settings: Settings) -> Assembly:
+    def engine(self, settings: Settings) -> Engine:
         """Only the latest is kept, since its translations take much memory."""
-        indexes, models = self.indexes(settings), self.models(settings)
-        stores = [*indexes.values(), *models]
-        if self._open and self._open[0] == stores:
-            assembly = self._open[1].under(settings.in_full())
+        folders = list(self.indexes(settings).values()), self.models(settings)
+        if self._open and self._open[0] == folders:
+            engine = self._open[1].with_settings(dict.fromkeys(self._open[1].settings) | settings.in_full())
         else:
-            loaded = {lang: LanguageIndex(lang, store.read(lang)) for lang, store in indexes.items()}
-            assembly = Assembly(loaded, Models(models), settings.in_full())
-        self._open = stores, assembly
-        return assembly
+            engine = Engine.open(*folders, settings.in_full())
+        self._open = folders, engine
+        return engine
 
-    def _index(self, lang: str, settings: Settings) -> Store:
+    def _index(self, lang: str, settings: Settings) -> Path:
         collection, cache = self._experiment.collection, self._cache
-        files, preset = collection.documents[lang], settings.analysis.preset or "standard"
-        key = key_of(lang, list(map(cache.content_of, files)), preset, collection.prefix_ids, settings.input)
+        files = collection.documents[lang]
+        key = key_of(
+            lang, list(map(cache.content_of, files)), _analysis(settings), collection.prefix_ids, settings.input
+        )
         if settings.dense.needs_vectors:
             recipe = recipe_for(settings.dense)
             key = key_of(key, recipe, cache.model_at(recipe.model))
@@ -57,9 +56,9 @@ class Resources:
             sources, given = [file.source for file in files], settings.in_full()
             build_index(sources, lang=lang, index=folder, prefix_ids=collection.prefix_ids, settings=given)
 
-        return Store(cache.ensure(folder, lang, build), "index")
+        return cache.ensure(folder, lang, build)
 
-    def _pair(self, training: Training, settings: Settings) -> Store:
+    def _pair(self, training: Training, settings: Settings) -> Path:
         cache, name = self._cache, "-".join(training.langs)
         how = self._experiment.how.for_other_files().in_langs(*training.langs)
         contents = [
@@ -68,7 +67,7 @@ class Resources:
             training.opus,
             how.input,
         ]
-        tables = f"{name}-{key_of(name, contents, settings.analysis.preset or 'standard', settings.lexicon)}"
+        tables = f"{name}-{key_of(name, contents, _analysis(settings), settings.lexicon)}"
         folder = cache.path("train", f"{tables}-{key_of(settings.lm)}")
         # A pair that differs only in its language models has the same tables.
         others = [] if folder.exists() else folder.parent.glob(f"{tables}-*")
@@ -82,4 +81,8 @@ class Resources:
             data = find_training_data(how, bitext, pairs, dictionary, training.opus, table)
             train_pair(Store(folder, "models"), training.langs, data, settings, tables_from=twin)
 
-        return Store(cache.ensure(folder, name + ", language models only" * bool(twin), train), "models")
+        return cache.ensure(folder, name + ", language models only" * bool(twin), train)
+
+
+def _analysis(settings: Settings) -> tuple[object, object]:
+    return settings.analysis.preset or "standard", settings.analysis.stemmer or "standard"

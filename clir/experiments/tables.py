@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from clir.experiments.comparison import Comparison, Difference
 
@@ -18,20 +19,20 @@ _LATEX = {
 
 
 @dataclass(frozen=True)
-class Table:
+class PrintedTable:
     """The first column names the variants, and the others hold figures."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
 
 
-def tables_of(comparison: Comparison) -> list[Table]:
+def tables_of(comparison: Comparison) -> list[PrintedTable]:
     """One for each measure, and then one by language if the languages were searched apart."""
     tables = [_measure_table(comparison, measure) for measure in comparison.experiment.measures]
     if len(comparison.tasks) > 1:
         measure = comparison.experiment.measures[0]
         rows = [[row.variant.name, *(f"{value:.4f}" for value in row.by_task(measure))] for row in comparison.measured]
-        tables.append(Table([f"{measure} by language", *(task.doc_langs[0] for task in comparison.tasks)], rows))
+        tables.append(PrintedTable([f"{measure} by language", *(task.doc_langs[0] for task in comparison.tasks)], rows))
     return tables
 
 
@@ -54,7 +55,7 @@ def legend_of(comparison: Comparison) -> str:
     )
 
 
-def _measure_table(comparison: Comparison, measure: str) -> Table:
+def _measure_table(comparison: Comparison, measure: str) -> PrintedTable:
     shares = [row.monolingual_share(measure) for row in comparison.measured]
     native = any(share is not None for share in shares)
     rows = [
@@ -67,7 +68,9 @@ def _measure_table(comparison: Comparison, measure: str) -> Table:
         ]
         for row, difference, share in zip(comparison.measured, comparison.differences[measure], shares, strict=True)
     ]
-    return Table(["variant", measure, "Δ", "95% interval", "p", "W/T/L", *["% monolingual"] * native, "ms/query"], rows)
+    return PrintedTable(
+        ["variant", measure, "Δ", "95% interval", "p", "W/T/L", *["% monolingual"] * native, "ms/query"], rows
+    )
 
 
 def _difference_cells(difference: Difference) -> list[str]:
@@ -103,20 +106,29 @@ def as_latex(comparison: Comparison) -> Iterator[str]:
         yield "\\bottomrule\n\\end{tabular}\n"
 
 
-def as_csv(comparison: Comparison) -> Iterator[str]:
-    """A row for each variant and measure, with numbers in full."""
-    apart = len(comparison.tasks) > 1
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    compared = ["difference", "low", "high", "p", "p_holm", "wins", "ties", "losses"]
-    langs = [task.doc_langs[0] for task in comparison.tasks] * apart
-    writer.writerow(["variant", "measure", "value", *compared, "percent_monolingual", "ms_per_query", *langs])
+def rows_of(comparison: Comparison) -> Iterator[dict[str, Any]]:
+    """One for each measure and variant, with numbers in full."""
+    compared = "difference", "low", "high", "p", "p_holm", "wins", "ties", "losses"
+    langs = [task.doc_langs[0] for task in comparison.tasks] * (len(comparison.tasks) > 1)
     for measure, differences in comparison.differences.items():
         for row, of in zip(comparison.measured, differences, strict=True):
-            # A spreadsheet would run a name that begins like a formula.
-            name = re.sub(r"^(?=\s*[=+@-])", "'", row.variant.name)
             against = [of.mean, *of.interval, of.p, of.p_holm, *of.wins_ties_losses] if of else [None] * len(compared)
             share = row.monolingual_share(measure)
-            figures = [row.value(measure), *against, share and 100 * share, row.milliseconds]
-            writer.writerow([name, measure, *figures, *row.by_task(measure) * apart])
+            yield {
+                "variant": row.variant.name,
+                "measure": measure,
+                "value": row.value(measure),
+                **dict(zip(compared, against, strict=True)),
+                "percent_monolingual": share and 100 * share,
+                "ms_per_query": row.milliseconds,
+                **dict(zip(langs, row.by_task(measure), strict=False)),
+            }
+
+
+def as_csv(comparison: Comparison) -> Iterator[str]:
+    rows, text = list(rows_of(comparison)), io.StringIO()
+    writer = csv.DictWriter(text, rows[0], lineterminator="\n")
+    writer.writeheader()
+    # A spreadsheet would run a name that begins like a formula.
+    writer.writerows(row | {"variant": re.sub(r"^(?=\s*[=+@-])", "'", row["variant"])} for row in rows)
     yield text.getvalue()

@@ -69,7 +69,7 @@ def monolingual_tasks(
         for lang in (lang for lang in task.doc_langs if lang in native_topics):
             qrels = task.qrels
             if len(task.doc_langs) > 1:
-                qrels = judged_among(qrels, set(resources.assembly(variant.settings).indexes[lang].ids))
+                qrels = judged_among(qrels, set(resources.engine(variant.settings).index(lang).ids))
             if qrels:
                 twins.append(
                     (Task(task.lang, (lang,), task.topics, qrels), Task(lang, (lang,), native_topics[lang], qrels))

@@ -7,10 +7,10 @@ from itertools import chain
 from pathlib import Path
 from urllib.parse import urljoin
 
+from clir.analysis.languages import resolve_language
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.sources import Source, is_dataset, is_url, local_file
 from clir.formats.yaml_nodes import Node, read_yaml
-from clir.text.languages import resolve_language
 
 _REQUIRED = "documents", "topics", "qrels"
 COLLECTION_KEYS = *_REQUIRED, "fields", "prefix_ids"

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import yaml
 
+from clir.errors import ClirError
 from clir.formats.output import write_text
 from clir.formats.reading.options import PLAINLY, ReadOptions
-from clir.formats.reading.sources import Source
+from clir.formats.reading.sources import Source, is_url
 from clir.formats.yaml_nodes import Node, read_yaml
-from clir.settings import Settings
+from clir.settings import Settings, names_other_code
+from clir.settings.plugins import Plugin, importing_from
 
 
 def read_config(path: Source, how: ReadOptions = PLAINLY) -> dict[str, object]:
@@ -38,12 +40,25 @@ def checked_value(key: str, node: Node) -> str:
     with node.blamed():
         # The key comes first, since a wrong one may well have a list under it.
         Settings.parse({key: None})
-        Settings.parse({key: node.text()})
+        if is_url(node.line.name) and names_other_code(key, node.text()):
+            raise ClirError(
+                f"{key} cannot be {node.text()!r} here, since a downloaded file may name only clir's own methods. "
+                "To run other code, name it with --set or in a file of your own."
+            )
+        with importing_from(Path(node.line.name).parent):
+            Settings.parse({key: node.text()})
     return node.text()
 
 
 def write_config(path: Path, settings: Mapping[str, object]) -> None:
-    write_text(path, [yaml.safe_dump(dict(settings))])
+    write_text(path, [yaml.safe_dump({key: _written(value) for key, value in settings.items()})])
+
+
+def _written(value: object) -> object:
+    """A function or a class that was given itself is written by its name."""
+    if isinstance(value, list) and any(map(callable, value)):
+        return "+".join(str(_written(each)) for each in value)
+    return str(Plugin(value, value)) if callable(value) else value
 
 
 def _leaves(node: Node, prefix: str) -> Iterator[tuple[str, Node]]:

@@ -18,7 +18,7 @@ from clir.formats.reading.rows import Layout, Row, column_name, read_table
 from clir.formats.reading.sgml import Element, fields_of, plain_text, read_elements
 from clir.formats.reading.sources import Source, is_dataset
 from clir.formats.squad import looks_like_squad, read_squad
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 
@@ -36,7 +36,7 @@ _ROW = re.compile(r"\s*+[^\t]++\t|[^\s,;]++[,;]\S|[^\s,;\d]*+\d[^\s,;]*+[,;]")
 _TABBED_ROW = re.compile(r"[^\s]+\t")
 
 
-class Document(NamedTuple):
+class InputDocument(NamedTuple):
     id: str
     text: str
     place: Place
@@ -46,13 +46,13 @@ def document_fields(how: ReadOptions) -> Fields:
     return Fields(_ID_FIELDS, _TEXT_FIELDS, how.input)
 
 
-def checked_document(doc_id: str, text: str, place: Place, how: ReadOptions) -> Document:
+def checked_document(doc_id: str, text: str, place: Place, how: ReadOptions) -> InputDocument:
     if len(text) > how.limits.document:
         raise over_limit(f"{place}: the document has", "document", how.limits.document, "characters")
-    return Document(checked_id(doc_id, "document", place), text, place)
+    return InputDocument(checked_id(doc_id, "document", place), text, place)
 
 
-def read_documents(source: Source, how: ReadOptions = PLAINLY) -> Iterator[Document]:
+def read_documents(source: Source, how: ReadOptions = PLAINLY) -> Iterator[InputDocument]:
     found = False
     for document in _from_dataset(source, how) if is_dataset(source) else _from_files(source, how):
         found = True
@@ -61,12 +61,12 @@ def read_documents(source: Source, how: ReadOptions = PLAINLY) -> Iterator[Docum
         raise ClirError(f"{source} is empty, or holds no documents. Give JSON Lines, TSV, CSV, SGML or a folder.")
 
 
-def _from_dataset(name: Source, how: ReadOptions) -> Iterator[Document]:
+def _from_dataset(name: Source, how: ReadOptions) -> Iterator[InputDocument]:
     for number, (doc_id, text) in enumerate(dataset_documents(name), 1):
         yield checked_document(doc_id, text, Place(str(name), number, "document"), how)
 
 
-def _from_files(source: Source, how: ReadOptions) -> Iterator[Document]:
+def _from_files(source: Source, how: ReadOptions) -> Iterator[InputDocument]:
     fields, plain_count, plain_names, has_collections = document_fields(how), 0, list[str](), False
     for file in read_files(source, how):
         if PurePath(file.inside).name == "queries.jsonl":
@@ -77,7 +77,7 @@ def _from_files(source: Source, how: ReadOptions) -> Iterator[Document]:
             text = file.whole("document")
             if text or file.faults.count == skipped:
                 plain_count, plain_names = plain_count + 1, [*plain_names, file.inside][:3]
-                yield Document(id_of_file(file.inside or PurePath(file.name).name), text, Place(file.name))
+                yield InputDocument(id_of_file(file.inside or PurePath(file.name).name), text, Place(file.name))
         elif file.start:
             has_collections = True
             yield from _from_collection(file, kind, fields)
@@ -113,10 +113,10 @@ def _names_fields(cells: list[str], fields: Fields) -> bool:
     return fields.is_header(names) and any(name in _TEXT_FIELDS for name in names)
 
 
-def _from_collection(file: TextFile, kind: str, fields: Fields) -> Iterator[Document]:
+def _from_collection(file: TextFile, kind: str, fields: Fields) -> Iterator[InputDocument]:
     how, sound = file.how, file.faults.sound
 
-    def named(place: Place, record: Mapping[str, object]) -> Document:
+    def named(place: Place, record: Mapping[str, object]) -> InputDocument:
         return checked_document(*fields.id_and_text(record, place), place, how)
 
     if kind == "squad":
@@ -133,7 +133,7 @@ def _from_collection(file: TextFile, kind: str, fields: Fields) -> Iterator[Docu
     if not table.header and (how.input.id_field or how.input.text_fields):
         raise ClirError(f"{file.name} has no header with an id field. Add one, or name its field with --id-field.")
 
-    def of_row(row: Row) -> Document:
+    def of_row(row: Row) -> InputDocument:
         if table.header:
             return named(row.line.place, table.record(row))
         return checked_document(row.cells[0], "\n".join(filter(None, row.cells[1:])), row.line.place, how)

@@ -7,15 +7,15 @@ from itertools import chain, product
 from math import prod
 from pathlib import Path
 
+from clir.analysis.languages import resolve_language
 from clir.errors import ClirError, over_limit
 from clir.formats.collection import COLLECTION_KEYS, Collection, Input, read_collection
 from clir.formats.config import checked_value, read_settings, setting_nodes
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source, check_readable
 from clir.formats.yaml_nodes import Node, read_yaml
-from clir.neural.names import names_network
+from clir.runtime.model_names import names_network
 from clir.settings import EVERY_LANGUAGE, Settings
-from clir.text.languages import resolve_language
 
 BASELINE = "baseline"
 
@@ -66,9 +66,10 @@ class Experiment:
 
 
 def read_experiment(
-    path: Source, data: Path | None, overrides: Mapping[str, object], check_measure: Callable[[str], object]
-) -> Experiment:
-    """`overrides` change the baseline. Relative paths to data start from `data`, if that is given."""
+    path: Source, data: Path | None, overrides: Mapping[str, object], check_measure: Callable[[str], object],
+    more: Mapping[str, dict[str, object]] | None = None,
+) -> Experiment:  # fmt: skip
+    """`overrides` change the baseline, and `more` are further variants. Paths to data start from any `data`."""
     how = ReadOptions.of(Settings.parse(overrides))
     root = read_yaml(path, how)
     entries = root.entries(_KEYS, required=["collection"])
@@ -85,13 +86,21 @@ def read_experiment(
     variants: list[Variant] = []
     with entries.get(BASELINE, root).blamed():
         most = Settings.parse(baseline).limits.variants
-    for node, name, changes, grid in [(entries.get(BASELINE, root), BASELINE, {}, None), *_changes(entries, most)]:
+    for changes in (more or {}).values():
+        Settings.parse(baseline | changes)  # no line of the file is to blame
+    further = [(root, name, changes, None) for name, changes in (more or {}).items()]
+    for node, name, changes, grid in [
+        (entries.get(BASELINE, root), BASELINE, {}, None),
+        *_changes(entries, most),
+        *further,
+    ]:
         with node.blamed():
             if shared := [key for key in changes if key.startswith(_BASELINE_ONLY)]:
                 raise ClirError(f"{shared[0]} holds for every variant. Put it under baseline.")
             settings = Settings.parse(baseline | changes)
             _check_languages(settings, collection, lang, pairs)
             check_readable(file for file in settings.translation.lm_files.values() if not names_network(file))
+            check_readable(file for file in [settings.analysis.stop_words] if isinstance(file, str))
         if any(name == other.name for other in variants):
             raise node.line.error(f"there is already a variant named {name}. Rename or remove one of them.")
         variants.append(Variant(name, _slug(name, variants), changes, settings, grid))
@@ -171,7 +180,7 @@ def _check_languages(settings: Settings, collection: Collection, lang: str, pair
     if missing := [name for name in map(resolve_language, needed) if name not in collection.documents]:
         raise ClirError(f"these settings need documents in {missing[0]}, and the collection has none.")
     for doc_lang in collection.documents if None in collection.qrels else filter(None, collection.qrels):
-        needs_table = settings.translation.method != "none" and not settings.dense.needs_vectors
+        needs_table = settings.translation.needs_tables and not settings.dense.needs_vectors
         if needs_table and not partners(lang) & partners(doc_lang):
             raise ClirError(f"nothing translates {lang} into {doc_lang}. Add {lang}-{doc_lang} under training.")
 

@@ -6,7 +6,7 @@ from clir.errors import ClirError, abridged
 from clir.formats.reading.json_tables import ROW_KEY
 from clir.formats.reading.places import Place
 from clir.formats.reading.rows import column_name
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 from clir.settings import InputSettings
 
 log = logger_of(__name__)

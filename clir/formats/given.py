@@ -5,20 +5,21 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from numbers import Integral, Real
 from os import PathLike
-from typing import Any, TypeGuard
+from typing import Any, TypeGuard, TypeVar
 
 from clir.errors import ClirError
 from clir.formats.bitext import read_pairs
 from clir.formats.bitext.sides import Pair
-from clir.formats.documents import Document, checked_document, document_fields, read_documents
+from clir.formats.documents import InputDocument, checked_document, document_fields, read_documents
 from clir.formats.qrels import Qrels, read_qrels
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source, check_readable
-from clir.formats.runs import Run, read_run
+from clir.formats.runs import RunScores, read_run
 from clir.formats.topics import checked_topic_id, read_topics
 
 Id = str | int
+Other = TypeVar("Other")
 GivenPairs = Source | Mapping[str, str] | Iterable[Source | tuple[str, str]]
 GivenDocuments = Source | Mapping[Any, str] | Iterable[Source | tuple[Id, str] | Mapping[str, Any]]
 GivenTopics = Source | Mapping[Any, str] | Iterable[tuple[Id, str]]
@@ -39,10 +40,10 @@ def pairs_from(given: GivenPairs, name: str, how: ReadOptions) -> Iterator[Pair]
     return chain.from_iterable(read(*item) for item in _items(given, name))
 
 
-def documents_from(given: GivenDocuments, how: ReadOptions) -> Iterator[Document]:
+def documents_from(given: GivenDocuments, how: ReadOptions) -> Iterator[InputDocument]:
     fields = document_fields(how)
 
-    def read(place: Place, item: object) -> Iterable[Document]:
+    def read(place: Place, item: object) -> Iterable[InputDocument]:
         if is_source(item):
             return read_documents(item, how)
         if isinstance(item, Mapping):
@@ -55,15 +56,15 @@ def documents_from(given: GivenDocuments, how: ReadOptions) -> Iterator[Document
     return chain.from_iterable(read(*item) for item in _items(rows, "documents"))
 
 
-def topics_from(given: GivenTopics, how: ReadOptions) -> dict[str, str]:
+def topics_from(given: object, how: ReadOptions, other_form: type[Other]) -> Mapping[str, str | Other]:
     if is_source(given):
         return read_topics(given, how=how)
-    topics = {}
+    topics: dict[str, str | Other] = {}
     for place, item in _items(given, "topics"):
         given_id, text = _two(item, place, "an id and a text")
         if (topic := checked_topic_id(_id(given_id, "topic", place), place)) in topics:
             raise place.error(f"topic {topic} comes twice. Give each topic its own id.")
-        topics[topic] = _text(text, place)
+        topics[topic] = text if isinstance(text, other_form) else _text(text, place)
     return topics
 
 
@@ -76,18 +77,21 @@ def qrels_from(given: GivenValues, how: ReadOptions) -> Qrels:
     return {topic: {doc: int(grade) for doc, grade in docs.items()} for topic, docs in grades.items()}
 
 
-def run_from(given: GivenValues, how: ReadOptions) -> Run:
+def run_from(given: GivenValues, how: ReadOptions) -> RunScores:
     return read_run(given, how) if is_source(given) else values_by_topic(given, "run")
 
 
-def values_by_topic(given: object, name: str) -> Run:
+def values_by_topic(given: object, name: str) -> RunScores:
     if not (isinstance(given, Mapping) and all(isinstance(docs, Mapping) for docs in given.values())):
         raise ClirError(f"{name} is neither a file nor a mapping. Give it as in {{topic: {{document: number}}}}.")
-    for topic, docs in given.items():
-        for doc, value in docs.items():
-            if not isinstance(value, Real) or math.isnan(value):
-                raise ClirError(f"{name} has {value!r} for {doc} in topic {topic}. Give a number.")
-    return {str(topic): {str(doc): float(value) for doc, value in docs.items()} for topic, docs in given.items()}
+    return {str(topic): scores_from(docs, f"topic {topic} of {name}") for topic, docs in given.items()}
+
+
+def scores_from(given: Mapping[Any, Any], name: str) -> dict[str, float]:
+    for doc, value in given.items():
+        if not isinstance(value, Real) or math.isnan(value):
+            raise ClirError(f"{name} has {value!r} for {doc}. Give a number.")
+    return {str(doc): float(value) for doc, value in given.items()}
 
 
 def _items(given: Any, name: str) -> Iterator[tuple[Place, object]]:

@@ -7,14 +7,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from clir.analysis.languages import language_or_none, resolve_language
 from clir.errors import ClirError, abridged, did_you_mean
 from clir.formats.bitext import read_pairs
 from clir.formats.bitext.aligned import standard_code
 from clir.formats.bitext.sides import Pair
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import is_url, local_file, request
-from clir.logs import logger_of
-from clir.text.languages import language_or_none, resolve_language
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

@@ -18,11 +18,11 @@ from clir.formats.reading.numbers import Numbers
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.rows import Row
 from clir.formats.reading.sources import Source
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 
-Run = dict[str, dict[str, float]]
+RunScores = dict[str, dict[str, float]]
 Ranking = tuple[str, Sequence[str], Sequence[float]]  # a topic, and its documents' ids and scores, best first
 
 _SPACED_THOUSANDS = re.compile(r"[-+−]?[0-9]{1,3} [0-9]{3}(?:[.,][0-9]*)?")
@@ -31,9 +31,9 @@ _SAMPLE = 5000
 _LARGEST_IN_32_BITS = float(np.finfo(np.float32).max)
 
 
-def read_run(source: Source, how: ReadOptions = PLAINLY) -> Run:
+def read_run(source: Source, how: ReadOptions = PLAINLY) -> RunScores:
     """The score of each retrieved document, by topic. As in trec_eval, ranks are ignored where there are scores."""
-    run: Run = {}
+    run: RunScores = {}
     for file in read_files(source, how.for_other_files()):
         _add_hits(file, run)
     if not run:
@@ -41,7 +41,7 @@ def read_run(source: Source, how: ReadOptions = PLAINLY) -> Run:
     return run
 
 
-def _add_hits(file: TextFile, run: Run) -> None:
+def _add_hits(file: TextFile, run: RunScores) -> None:
     if looks_like_json(file.start):
         entries, numbers, has_ranks = read_entries(file, SCORE_NAMES), Numbers("score", ""), False
     else:
@@ -110,6 +110,17 @@ def best_first(hits: Mapping[str, float]) -> list[tuple[float, str]]:
 def check_tag(tag: str) -> None:
     if not tag or UNFIT.search(tag):
         raise ClirError(f"the tag {tag!r} would not fit one column of a run. Give one word.")
+
+
+def check_distinct(topic: str, ids: Sequence[str], langs: Sequence[str]) -> None:
+    if len(set(ids)) < len(ids):
+        first: dict[str, str] = {}
+        doc_id, lang = next(hit for hit in zip(ids, langs, strict=True) if first.setdefault(*hit) != hit[1])
+        raise ClirError(
+            f"topic {topic} finds the id {doc_id} in both {first[doc_id]} and {lang}, and a run cannot tell them "
+            "apart. Index again with --replace --prefix-ids (in an experiment, `prefix_ids: true`), or search one "
+            "language with --only."
+        )
 
 
 def write_run(path: Path, rankings: Iterable[Ranking], tag: str) -> None:

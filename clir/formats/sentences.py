@@ -5,20 +5,20 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from clir.analysis.analyser import Analyser, Token
+from clir.analysis.chunks import cut_at_spaces
+from clir.analysis.corpus import Corpus, CorpusBuilder
+from clir.analysis.interning import Interner
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Vocabulary
 from clir.errors import ClirError
 from clir.formats.reading.files import TextFile, read_files
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source, check_readable
-from clir.kernels import offsets_of
-from clir.logs import logger_of
-from clir.progress import progress
-from clir.text.analyser import Token, analyser_for
-from clir.text.chunks import cut_at_spaces
-from clir.text.corpus import Corpus, CorpusBuilder
-from clir.text.interning import Interner
-from clir.text.strings import Strings
-from clir.text.vocabulary import Vocabulary
+from clir.runtime.arrays import offsets_of
+from clir.runtime.logs import logger_of
+from clir.runtime.progress import progress
 
 log = logger_of(__name__)
 
@@ -28,44 +28,62 @@ _ALL_MARKS = "<s>", "</s>", "<unk>"
 _MARK = re.compile(r"(?<!\S)</?s>(?!\S)", re.ASCII)
 
 
-def read_sentences(sources: Sequence[Source], lang: str | None, how: ReadOptions) -> tuple[Corpus, Vocabulary]:
+def read_sentences(sources: Sequence[Source], analyser: Analyser | None, how: ReadOptions) -> tuple[Corpus, Vocabulary]:
     """Lines with no words are left out."""
-    corpus, vocabulary = _analysed(_batches(sources, lang, how), lang)
+    return _with_words(sources, *_analysed(_batches(sources, analyser, how), analyser))
+
+
+def given_sentences(sentences: Sequence[str], analyser: Analyser | None) -> tuple[Corpus, Vocabulary]:
+    lines = [_OUTER_MARKS.sub("", sentence).replace("\n", " ") for sentence in sentences]
+    return _with_words(["the text"], *_analysed([lines] if lines else [], analyser))
+
+
+def _with_words(sources: Sequence[Source], corpus: Corpus, vocabulary: Vocabulary) -> tuple[Corpus, Vocabulary]:
     _check_words(sources, len(corpus), int(np.count_nonzero(corpus.lengths)))
     return Corpus(corpus.tokens, offsets_of(corpus.lengths[corpus.lengths > 0]), corpus.term_count), vocabulary
 
 
-def read_words(source: Source, lang: str | None, how: ReadOptions) -> list[list[Token]]:
+def read_words(source: Source, analyser: Analyser | None, how: ReadOptions) -> list[list[Token]]:
     """The same sentences, with each word as it was written."""
-    lines = [words_of(line, lang) for batch in _batches([source], lang, how) for line in batch]
+    lines = [words_of(line, analyser) for batch in _batches([source], analyser, how) for line in batch]
     _check_words([source], len(lines), sum(map(bool, lines)))
     return list(filter(None, lines))
 
 
-def read_word_list(source: Source, lang: str | None, how: ReadOptions) -> Vocabulary:
+def read_word_list(source: Source, analyser: Analyser | None, how: ReadOptions) -> Vocabulary:
     """Words with any white space between them. The marks may be among them, and are left out."""
-    lines = (line.text for file in read_files(source, how.in_langs(*filter(None, [lang]))) for line in file.lines())
+    lines = (line.text for file in read_files(source, _for(analyser, how)) for line in file.lines())
     rows = list(map(_WORD.findall, lines))
     if all(len(row) < 2 or (len(row) == 2 and row[1].isdecimal()) for row in rows):
         rows = [row[:1] for row in rows]  # each with its count or its number
-    vocabulary = _analysed([[" ".join(word for word in row if word not in _ALL_MARKS) for row in rows]], lang)[1]
+    vocabulary = _analysed([[" ".join(word for word in row if word not in _ALL_MARKS) for row in rows]], analyser)[1]
     if not len(vocabulary):
         raise ClirError(f"{source} has no words. Give a word on each line.")
     return vocabulary
 
 
-def words_of(sentence: str, lang: str | None) -> list[Token]:
+def read_stop_words(source: Source, how: ReadOptions) -> list[str]:
+    """Words between white space, commas or semicolons. `#` begins a comment, as does Snowball's `|`."""
+    lines = (line.text for file in read_files(source, how.for_other_files()) for line in file.lines())
+    return [word.strip("\"'[]") for line in lines for word in re.findall(r"[^\s,;]+", re.split("[#|]", line)[0])]
+
+
+def words_of(sentence: str, analyser: Analyser | None) -> list[Token]:
     sentence = _OUTER_MARKS.sub("", sentence)
-    return analyser_for(lang).tokens(sentence) if lang else [Token(word, word) for word in _WORD.findall(sentence)]
+    return analyser.tokens(sentence) if analyser else [Token(word, word) for word in _WORD.findall(sentence)]
 
 
-def _batches(sources: Sequence[Source], lang: str | None, how: ReadOptions) -> Iterator[list[str]]:
+def _batches(sources: Sequence[Source], analyser: Analyser | None, how: ReadOptions) -> Iterator[list[str]]:
     check_readable(sources)
     with progress("Reading lines") as advance:
-        for file in (file for source in sources for file in read_files(source, how.in_langs(*filter(None, [lang])))):
+        for file in (file for source in sources for file in read_files(source, _for(analyser, how))):
             for batch in _without_marks(file):
                 advance(len(batch))
                 yield batch
+
+
+def _for(analyser: Analyser | None, how: ReadOptions) -> ReadOptions:
+    return how.in_langs(analyser.lang) if analyser else how.in_langs()
 
 
 def _check_words(sources: Sequence[Source], lines: int, sentences: int) -> None:
@@ -75,10 +93,10 @@ def _check_words(sources: Sequence[Source], lines: int, sentences: int) -> None:
         log.info("lines skipped because they have no words: %s", f"{lines - sentences:,}")
 
 
-def _analysed(batches: Iterable[list[str]], lang: str | None) -> tuple[Corpus, Vocabulary]:
+def _analysed(batches: Iterable[list[str]], analyser: Analyser | None) -> tuple[Corpus, Vocabulary]:
     """As that language's terms or, without one, split at ASCII white space as other toolkits split text."""
-    if lang:
-        builder = CorpusBuilder(analyser_for(lang))
+    if analyser:
+        builder = CorpusBuilder(analyser)
         for batch in batches:
             builder.add(batch)
         return builder.finish()

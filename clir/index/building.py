@@ -8,26 +8,26 @@ from typing import Any, Literal, Protocol
 
 import numpy as np
 
+from clir.analysis.analyser import Analyser, analyser_for
+from clir.analysis.interning import Interner
+from clir.analysis.provenance import analysis_metadata
+from clir.analysis.strings import Strings
 from clir.errors import ClirError, abridged
-from clir.formats.documents import Document
+from clir.formats.documents import InputDocument
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.places import Place
+from clir.index.cluster_segment_writer import ClusterSegmentWriter
 from clir.index.intake import STORED, Intake
 from clir.index.language_index import LanguageIndex
 from clir.index.merging import merge_segments
-from clir.index.remote_segmenter import RemoteSegmenter
-from clir.index.segmenter import LocalSegmenter, Segmenter
+from clir.index.segment_writer import LocalSegmentWriter, SegmentWriter
 from clir.index.segments import segment_bytes
-from clir.kernels import Bytes, Ints, Longs
-from clir.logs import logger_of
-from clir.progress import progress
+from clir.runtime.arrays import Bytes, Ints, Longs
+from clir.runtime.logs import logger_of
+from clir.runtime.progress import progress
 from clir.settings import Settings
 from clir.storage.arrays import nest
 from clir.storage.store import Draft, Store
-from clir.text.analyser import Analyser, analyser_for
-from clir.text.interning import Interner
-from clir.text.provenance import analysis_facts
-from clir.text.strings import Strings
 
 log = logger_of(__name__)
 
@@ -46,7 +46,7 @@ class Supplement(Protocol):
     """Something else that is stored with the documents, and changes with them."""
 
     def write(self, draft: Draft, lang: str, ids: Strings, id_ranks: Ints, text_offsets: Longs) -> dict[str, Any]:
-        """Returns its facts."""
+        """Returns its metadata."""
 
 
 # From the language as it was, if its documents are kept.
@@ -56,7 +56,7 @@ SupplementFor = Callable[[LanguageIndex | None], Supplement | None]
 def add_language(
     store: Store,
     lang: str,
-    documents: Iterable[Document],
+    documents: Iterable[InputDocument],
     settings: Settings,
     if_present: IfPresent = "refuse",
     prefix_ids: bool = False,
@@ -69,11 +69,12 @@ def add_language(
                 f"{store.folder} already has {lang}. Give --replace to start again, --append to add to it, "
                 "or --update to add to it and replace documents by id."
             )
-        analyser = analyser_for(lang, settings.analysis.preset)
-        old = LanguageIndex(lang, store.read(lang)) if is_present and if_present != "replace" else None
+        analyser = analyser_for(lang, settings.analysis.preset, settings.analysis.stemmer)
+        old = (
+            LanguageIndex(lang, store.read(lang), settings.analysis) if is_present and if_present != "replace" else None
+        )
         if old:
-            old.analyser.check_preset(settings.analysis.preset, old.part.origin)
-            analyser, prefix_ids = old.analyser, prefix_ids or old.part.facts["prefix_ids"]
+            analyser, prefix_ids = old.analyser, prefix_ids or old.part.metadata["prefix_ids"]
         if prefix_ids:
             documents = (document._replace(id=f"{lang}:{document.id}") for document in documents)
         analyser.note_if_general()
@@ -82,15 +83,15 @@ def add_language(
         faults = Faults(settings.input.skip_bad)
         intake = Intake(lang, faults)
         texts = [intake.take(documents), intake.take(_documents_of(store, old), stored=True)]
-        with closing(_segmenter(draft, analyser, settings)) as segmenter:
-            _store_texts(draft, chain(*(texts if if_present == "update" else texts[::-1])), segmenter)
+        with closing(_segment_writer(draft, analyser, settings)) as writer:
+            _store_texts(draft, chain(*(texts if if_present == "update" else texts[::-1])), writer)
             faults.report(f"{lang}, for repeating an id")
             if not len(intake.ids):
                 raise ClirError(f"there are no {lang} documents to index. Give at least one.")
             if if_present == "update":
                 log.info("documents replaced: %s", f"{intake.superseded:,}")
             _warn_of_shared_ids(store, lang, intake.ids)
-            return _finish(draft, intake, segmenter, analyser, prefix_ids, supplement)
+            return _finish(draft, intake, writer, analyser, prefix_ids, supplement)
 
 
 def delete_from_language(
@@ -103,29 +104,33 @@ def delete_from_language(
     with store.writing(lang) as draft:
         if lang not in store.names():
             raise ClirError(f"{store.folder} has no {lang} documents. See `clir info`, and check --lang and --index.")
-        old = LanguageIndex(lang, store.read(lang))
+        old = LanguageIndex(lang, store.read(lang), settings.analysis)
         if missing := sorted(unwanted.keys() - (doc_id for doc_id in old.ids if doc_id in unwanted)):
-            form = f", with {lang}: before each" * old.part.facts["prefix_ids"]
+            form = f", with {lang}: before each" * old.part.metadata["prefix_ids"]
             raise ClirError(f"{old.part.origin} has no {abridged(missing)}. Give ids as a search shows them{form}.")
         if len(unwanted) == len(old.ids):
             draft.remove_part()
             return Indexed(lang, 0, 0, 0)
         intake, supplement = Intake(lang, Faults(skip=False)), supplement_for(old)
         left = (document for document in _documents_of(store, old) if document.id not in unwanted)
-        with closing(_segmenter(draft, old.analyser, settings)) as segmenter:
-            _store_texts(draft, intake.take(left, stored=True), segmenter)
-            return _finish(draft, intake, segmenter, old.analyser, old.part.facts["prefix_ids"], supplement)
+        with closing(_segment_writer(draft, old.analyser, settings)) as writer:
+            _store_texts(draft, intake.take(left, stored=True), writer)
+            return _finish(draft, intake, writer, old.analyser, old.part.metadata["prefix_ids"], supplement)
 
 
-def _segmenter(draft: Draft, analyser: Analyser, settings: Settings) -> Segmenter:
+def _segment_writer(draft: Draft, analyser: Analyser, settings: Settings) -> SegmentWriter:
     size, address = segment_bytes(analyser, settings.resources.memory_mb), settings.resources.scheduler
-    return RemoteSegmenter(address, analyser, size, draft) if address else LocalSegmenter(analyser, size, draft.scratch)
+    return (
+        ClusterSegmentWriter(address, analyser, size, draft)
+        if address
+        else LocalSegmentWriter(analyser, size, draft.scratch)
+    )
 
 
-def _store_texts(draft: Draft, batches: Iterable[Strings], segmenter: Segmenter) -> None:
+def _store_texts(draft: Draft, batches: Iterable[Strings], writer: SegmentWriter) -> None:
     def pieces() -> Iterator[Bytes]:
         for texts in batches:
-            segmenter.add(texts)
+            writer.add(texts)
             yield texts.data
 
     draft.arrays.add_in_pieces("texts.data", np.uint8, pieces())
@@ -136,7 +141,7 @@ def _store_texts(draft: Draft, batches: Iterable[Strings], segmenter: Segmenter)
 def _finish(
     draft: Draft,
     intake: Intake,
-    segmenter: Segmenter,
+    writer: SegmentWriter,
     analyser: Analyser,
     prefix_ids: bool,
     supplement: Supplement | None,
@@ -145,17 +150,19 @@ def _finish(
     with progress("Writing the index", 1):
         id_ranks = ids.ranks()
         draft.arrays.add({"texts.offsets": intake.text_offsets, **nest("ids", ids.arrays()), "id_ranks": id_ranks})
-        term_count, lengths = merge_segments(segmenter.finish(), draft.arrays)
+        term_count, lengths = merge_segments(writer.finish(), draft.arrays)
     if len(empty := np.flatnonzero(lengths == 0)):
         log.warning("documents with no words, which are kept but match no query: %s", abridged(ids.take(empty), 5))
-    facts = supplement.write(draft, analyser.lang, ids, id_ranks, intake.text_offsets) if supplement else {}
-    draft.commit(facts | {"analysis": analysis_facts([analyser]), "documents": len(ids), "prefix_ids": prefix_ids})
+    metadata = supplement.write(draft, analyser.lang, ids, id_ranks, intake.text_offsets) if supplement else {}
+    draft.commit(
+        metadata | {"analysis": analysis_metadata([analyser]), "documents": len(ids), "prefix_ids": prefix_ids}
+    )
     return Indexed(analyser.lang, len(ids), int(lengths.sum(dtype=np.int64)), term_count)
 
 
-def _documents_of(store: Store, index: LanguageIndex | None) -> Iterator[Document]:
+def _documents_of(store: Store, index: LanguageIndex | None) -> Iterator[InputDocument]:
     for number, (doc_id, text) in enumerate(index.documents() if index else (), 1):
-        yield Document(doc_id, text, Place(str(store.folder), number, STORED))
+        yield InputDocument(doc_id, text, Place(str(store.folder), number, STORED))
 
 
 def _warn_of_shared_ids(store: Store, lang: str, ids: Strings) -> None:

@@ -6,16 +6,16 @@ from itertools import islice
 
 import numpy as np
 
-from clir.formats.documents import Document
+from clir.analysis.debris import markup_in, warn_if_encoded_twice
+from clir.analysis.identification import other_language
+from clir.analysis.interning import Interner
+from clir.analysis.strings import Strings
+from clir.formats.documents import InputDocument
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.places import Place
-from clir.kernels import Longs, offsets_of
-from clir.logs import logger_of
-from clir.progress import progress
-from clir.text.debris import markup_in, warn_if_encoded_twice
-from clir.text.identification import other_language
-from clir.text.interning import Interner
-from clir.text.strings import Strings
+from clir.runtime.arrays import Longs, offsets_of
+from clir.runtime.logs import logger_of
+from clir.runtime.progress import progress
 
 log = logger_of(__name__)
 
@@ -51,7 +51,7 @@ class Intake:
     def text_offsets(self) -> Longs:
         return offsets_of(np.concatenate(self._sizes))
 
-    def take(self, documents: Iterable[Document], stored: bool = False) -> Iterator[Strings]:
+    def take(self, documents: Iterable[InputDocument], stored: bool = False) -> Iterator[Strings]:
         """The text of each batch. `stored` documents come from the index, and give way to any taken before them."""
         with progress("Reading stored documents" if stored else "Reading documents") as advance:
             for batch in _batches(documents):
@@ -64,7 +64,7 @@ class Intake:
                 advance(len(batch))
                 yield texts
 
-    def _new_among(self, batch: list[Document], stored: bool) -> Iterator[Document]:
+    def _new_among(self, batch: list[InputDocument], stored: bool) -> Iterator[InputDocument]:
         numbers = self._ids.add(Strings.of(document.id for document in batch))
         places, origins = self._places, self._origins
         for document, number in zip(batch, numbers.tolist(), strict=True):
@@ -81,14 +81,14 @@ class Intake:
                 remedy = "Give --update to replace it." if unit == STORED else "Give each document its own id."
                 self._faults.reject(place.error(f"the id {document.id} is already in {first}. {remedy}"))
 
-    def _is_due(self, batch: list[Document]) -> bool:
+    def _is_due(self, batch: list[InputDocument]) -> bool:
         """The language is judged at the start of each file, and then now and again."""
         name, unchecked = self._last_checked
         is_due = name != batch[0].place.name or unchecked == _BATCHES_BETWEEN_CHECKS
         self._last_checked = batch[0].place.name, 0 if is_due else unchecked + 1
         return is_due
 
-    def _check_debris(self, batch: list[Document]) -> None:
+    def _check_debris(self, batch: list[InputDocument]) -> None:
         for document in () if self._has_markup else batch:
             if markup := markup_in(document.text):
                 self._has_markup = True
@@ -100,7 +100,7 @@ class Intake:
         for document in batch[:: len(batch) // _SAMPLE_DOCUMENTS + 1]:
             self._is_garbled = self._is_garbled or warn_if_encoded_twice(document.text[:5000], document.place)
 
-    def _check_language(self, batch: list[Document]) -> None:
+    def _check_language(self, batch: list[InputDocument]) -> None:
         sample = batch[:: len(batch) // _SAMPLE_DOCUMENTS + 1]
         text = " ".join(document.text[: _SAMPLE_CHARACTERS * _SAMPLE_DOCUMENTS // len(sample)] for document in sample)
         if other := other_language(text, self._lang):
@@ -110,9 +110,9 @@ class Intake:
             )
 
 
-def _batches(documents: Iterable[Document]) -> Iterator[list[Document]]:
+def _batches(documents: Iterable[InputDocument]) -> Iterator[list[InputDocument]]:
     """A large file begins a batch, so that its language is judged apart."""
-    batch: list[Document] = []
+    batch: list[InputDocument] = []
     size = 0
     for document in documents:
         is_full = size > _BATCH_CHARACTERS or len(batch) == _BATCH_DOCUMENTS

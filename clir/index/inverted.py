@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clir.kernels import Ints, Longs, frozen, kernel, offsets_of
-from clir.text.corpus import Corpus
+from clir.analysis.corpus import Corpus
+from clir.runtime.arrays import Ints, Longs, frozen, offsets_of
+from clir.runtime.kernels import kernel
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Inverted:
 
 @kernel
 def _count(tokens: Ints, text_offsets: Longs, term_count: int) -> tuple[Longs, Longs, Ints]:
-    """Each term's documents and occurrences, and each document's length. A joined term adds nothing to that."""
+    """Each term's documents and occurrences, and each document's length. Multi-word terms add no length."""
     holding, totals = np.zeros(term_count, np.int64), np.zeros(term_count, np.int64)
     last_doc, lengths = np.full(term_count, -1, np.int32), np.zeros(len(text_offsets) - 1, np.int32)
     for doc in range(len(lengths)):

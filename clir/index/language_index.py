@@ -1,31 +1,52 @@
 """The index of one language's documents."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterator
 from functools import cached_property
+from pathlib import Path
 
+import numpy as np
+
+from clir.analysis.analyser import Analyser
+from clir.analysis.corpus import Corpus
+from clir.analysis.languages import resolve_language
+from clir.analysis.multiword import longest_terms
+from clir.analysis.provenance import stored_analyser, warn_if_outdated
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.errors import ClirError
-from clir.index.pieces import PieceIndex
+from clir.index.character_ngrams import CharacterNgrams
 from clir.index.postings import Postings
-from clir.kernels import Ints
+from clir.runtime.arrays import Ints, Longs
+from clir.runtime.logs import logger_of
+from clir.settings import AnalysisSettings
 from clir.storage.arrays import Guard, unnest
 from clir.storage.store import Part, Store
-from clir.text.analyser import analyser_for
-from clir.text.corpus import Corpus
-from clir.text.languages import resolve_language
-from clir.text.provenance import warn_if_outdated
-from clir.text.strings import Strings
-from clir.text.vocabulary import Forms, Vocabulary
+
+log = logger_of(__name__)
 
 _DOCUMENTS_BETWEEN_RELEASES = 5000
+_DOCUMENTS_CHECKED = 5
 
 
 class LanguageIndex:
     """Documents are numbered as they are stored. Each array is read, and checked, when it is first needed."""
 
-    def __init__(self, lang: str, part: Part) -> None:
+    def __init__(self, lang: str, part: Part, analysis: AnalysisSettings = AnalysisSettings()) -> None:
+        self.lang = lang
         self.part = part
-        self.analyser = analyser_for(lang, part.facts["analysis"]["preset"])
+        self._analysis = analysis
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _opened_again, (self.part.arrays.path.parents[1], self.lang, self.part.arrays.checksum, self._analysis)
+
+    @cached_property
+    def analyser(self) -> Analyser:
+        analyser = stored_analyser(self.lang, self.part, self._analysis)
+        if ":" in analyser.label:
+            self._warn_if_changed(analyser)
+        return analyser
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
@@ -36,8 +57,8 @@ class LanguageIndex:
         return Forms.load(self.part.arrays)
 
     @cached_property
-    def pieces(self) -> PieceIndex:
-        return PieceIndex.load(self.part.arrays, "pieces")
+    def ngrams(self) -> CharacterNgrams:
+        return CharacterNgrams.load(self.part.arrays, "pieces")
 
     @cached_property
     def postings(self) -> Postings:
@@ -72,9 +93,33 @@ class LanguageIndex:
 
     def find(self, doc_id: str) -> int:
         """The number of the document with this id, or -1."""
-        by_id = self.id_ranks.argsort().tolist()
+        by_id = self._by_id
         at = bisect_left(by_id, doc_id, key=self.ids.__getitem__)
         return int(by_id[at]) if at < len(by_id) and self.ids[by_id[at]] == doc_id else -1
+
+    def terms_for(self, translation: str) -> list[tuple[str, int]]:
+        """The words of a translation, less any stop words among others, each with its term's id or -1."""
+        analyser, known = self.analyser, self.vocabulary.terms
+        tokens = analyser.without_stop_words(translation) or analyser.tokens(translation)
+        return [(token.word, known.find(token.term)) for token in longest_terms(tokens, analyser, known)]
+
+    def term_counts(self, doc: int) -> Counter[int]:
+        corpus = self.corpus_for(np.array([doc], np.int32))
+        return Counter(corpus.between(doc, doc + 1).flattened().tokens.tolist())
+
+    def _warn_if_changed(self, analyser: Analyser) -> None:
+        """A user's code is known only by its name, so a few documents are analysed again."""
+        for doc in range(0, len(self.ids), len(self.ids) // _DOCUMENTS_CHECKED + 1):
+            terms = [self.vocabulary.terms.find(token.term) for token in analyser.tokens(self.text(doc))]
+            if len(terms) != self.postings.doc_lengths[doc] or not set(terms) <= self.term_counts(doc).keys():
+                log.warning(
+                    "%s no longer gives the terms that %s has. Index it again.", analyser.label, self.part.origin
+                )
+                return
+
+    @cached_property
+    def _by_id(self) -> Longs:
+        return self.id_ranks.argsort()
 
     @cached_property
     def _corpus(self) -> tuple[Guard, Corpus]:
@@ -89,7 +134,14 @@ class LanguageIndex:
         return guard, Strings(data, offsets)
 
 
-def indexed_language(name: str, indexes: Mapping[str, LanguageIndex]) -> str:
+def _opened_again(folder: Path, lang: str, checksum: str, analysis: AnalysisSettings) -> LanguageIndex:
+    part = Store(folder, "index").open(lang).get(lang)
+    if not part or part.arrays.checksum != checksum:
+        raise ClirError(f"the {lang} documents in {folder} have changed since they were searched. Search again.")
+    return LanguageIndex(lang, part, analysis)
+
+
+def indexed_language(name: str, indexes: Collection[str]) -> str:
     """The code of a language that the index has."""
     lang = resolve_language(name)
     if lang not in indexes:
@@ -98,7 +150,7 @@ def indexed_language(name: str, indexes: Mapping[str, LanguageIndex]) -> str:
     return lang
 
 
-def open_index(store: Store) -> dict[str, LanguageIndex]:
+def open_index(store: Store) -> dict[str, Part]:
     """Maps every language, in alphabetical order."""
     parts = store.open()
     if not parts:
@@ -108,4 +160,4 @@ def open_index(store: Store) -> dict[str, LanguageIndex]:
         )
     for lang, part in parts.items():
         warn_if_outdated(part, f"clir index --lang {lang} --replace")
-    return {lang: LanguageIndex(lang, part) for lang, part in parts.items()}
+    return parts

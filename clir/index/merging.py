@@ -5,14 +5,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from clir.index.pieces import PieceIndex
+from clir.analysis.interning import Interner
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Forms, Vocabulary
+from clir.index.character_ngrams import CharacterNgrams
 from clir.index.postings import Codes, encode
 from clir.index.segments import Segment
-from clir.kernels import Ints, Longs, cuts_of, in_order, kernel, offsets_of
+from clir.runtime.arrays import Ints, Longs, cuts_of, offsets_of
+from clir.runtime.kernels import kernel
+from clir.runtime.threads import in_order
 from clir.storage.arrays import Arrays, ArrayWriter, nest
-from clir.text.interning import Interner
-from clir.text.strings import Strings
-from clir.text.vocabulary import Forms, Vocabulary
 
 _PIECE = 1 << 21
 
@@ -23,7 +25,7 @@ def merge_segments(segments: Sequence[Segment], out: ArrayWriter) -> tuple[int, 
     forms = _all_forms(segments, renumbering).in_order()
     out.add({**Vocabulary(terms, forms.commonest(terms)).arrays(), **forms.arrays()})
     del forms
-    out.add(nest("pieces", PieceIndex.of(terms).arrays()))
+    out.add(nest("pieces", CharacterNgrams.of(terms).arrays()))
 
     frequencies, totals = np.zeros(len(terms), np.int64), np.zeros(len(terms), np.int64)
     for segment, numbers in zip(segments, renumbering, strict=True):
@@ -88,7 +90,7 @@ def _codes(
 
 def _tokens(segments: Sequence[Segment], renumbering: Sequence[Ints]) -> Iterator[Ints]:
     for segment, numbers in zip(segments, renumbering, strict=True):
-        # A joined term `~t` counts from the end of this table.
+        # A multi-word term `~t` counts from the end of this table.
         table, size = np.concatenate([numbers, ~numbers[::-1]]), int(segment.read("token_counts").sum())
         for start in range(0, size, _PIECE):
             yield table[segment.read("tokens", start, min(start + _PIECE, size))]

@@ -10,11 +10,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from clir.hints import usually
+from clir.analysis.corpus import Corpus
 from clir.index.inverted import Inverted
-from clir.kernels import Floats, Ints, Longs, frozen, kernel, leaf_kernel, offsets_of
+from clir.runtime.arrays import Floats, Ints, Longs, frozen, offsets_of
+from clir.runtime.intrinsics import usually
+from clir.runtime.kernels import kernel, leaf_kernel
 from clir.storage.arrays import Guard, MappedArrays
-from clir.text.corpus import Corpus
 
 Codes = NDArray[np.uint16]
 
@@ -59,6 +60,16 @@ class Postings:
     def token_count(self) -> int:
         return int(self.doc_lengths.sum(dtype=np.int64))
 
+    @property
+    def mean_length(self) -> float:
+        return self.token_count / self.doc_count
+
+    def decode(self, terms: Ints) -> tuple[Longs, Ints, Ints]:
+        """The offsets of the terms' postings, and the document and the count of each."""
+        self.check(terms)
+        bounds = offsets_of(self.document_frequencies[terms])
+        return bounds, *_decode(self.offsets, self.codes, terms, bounds)
+
     def term_probabilities(self, terms: Ints) -> Floats:
         """p(term | collection), which is zero for the id -1."""
         probabilities = np.zeros(len(terms))
@@ -71,7 +82,7 @@ class Postings:
 
     @cached_property
     def _probability_of_a_posting(self) -> float:
-        # Joined terms take no place, so the probabilities of all terms may sum to more than one.
+        # Multi-word terms take no place, so the probabilities of all terms may sum to more than one.
         total = self.term_totals.sum() / max(self.token_count, 1)
         return float(total / max(self.document_frequencies.sum(dtype=np.int64), 1))
 
@@ -110,6 +121,17 @@ def _encode(offsets: Longs, docs: Ints, frequencies: Ints, codes: Codes, sizes: 
                 size += 1
         sizes[term] = size - first
     return size
+
+
+@kernel
+def _decode(offsets: Longs, codes: Codes, terms: Ints, bounds: Longs) -> tuple[Ints, Ints]:
+    docs, counts = np.empty(bounds[-1], np.int32), np.empty(bounds[-1], np.int32)
+    for number, term in enumerate(terms):
+        at, doc = offsets[term], bounds[0]
+        for posting in range(bounds[number], bounds[number + 1]):
+            at, doc, counts[posting] = next_posting(codes, at, offsets[term + 1], doc)
+            docs[posting] = doc
+    return docs, counts
 
 
 @leaf_kernel

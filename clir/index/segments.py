@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from clir.analysis.analyser import Analyser
+from clir.analysis.corpus import CorpusBuilder
+from clir.analysis.multiword import has_multiword_terms, with_multiword_terms
+from clir.analysis.strings import Strings
 from clir.index.inverted import Inverted
-from clir.kernels import cuts_of, frozen
+from clir.runtime.arrays import cuts_of, frozen
 from clir.storage.arrays import Arrays, ArrayWriter, arrays_of, nest, read_range
-from clir.text.analyser import Analyser
-from clir.text.corpus import CorpusBuilder
-from clir.text.joining import joins_terms, with_joined_terms
-from clir.text.strings import Strings
 
 # Python, Numba and the libraries.
 _FIXED_MEGABYTES = 300
-# The memory that indexing takes for each byte of text. Each distinct joined term is a Python string for a while.
+# The memory that indexing takes for each byte of text. Each multi-word term is a Python string for a while.
 _COST = 10
-_COST_WITH_JOINING = 120
+_COST_WITH_MULTIWORD = 120
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Segment:
 
 def segment_bytes(analyser: Analyser, memory_mb: int) -> int:
     """How much text can be indexed at once."""
-    return (memory_mb - _FIXED_MEGABYTES) * 10**6 // (_COST_WITH_JOINING if joins_terms(analyser) else _COST)
+    return (memory_mb - _FIXED_MEGABYTES) * 10**6 // (_COST_WITH_MULTIWORD if has_multiword_terms(analyser) else _COST)
 
 
 def batches_of(texts: Strings, size: int) -> Iterator[Strings]:
@@ -60,7 +60,7 @@ def batches_of(texts: Strings, size: int) -> Iterator[Strings]:
 
 def segment_of(builder: CorpusBuilder, analyser: Analyser) -> Segment:
     corpus, vocabulary, forms = builder.finish_with_forms()
-    corpus, joined = with_joined_terms(corpus, vocabulary, analyser)
+    corpus, joined = with_multiword_terms(corpus, vocabulary, analyser)
     return Segment(
         {
             **nest("terms", joined.terms.arrays()),

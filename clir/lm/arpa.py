@@ -5,17 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Vocabulary
 from clir.errors import ClirError
 from clir.formats.arpa.reading import Arpa, Entries
 from clir.formats.arpa.writing import write_arpa
-from clir.kernels import Ints
 from clir.lm.contexts import END, MARK_NAMES, UNKNOWN, Contexts, Marks
 from clir.lm.models.ngram import NgramModel
 from clir.lm.ngrams import Ngrams
 from clir.lm.trie import Trie
-from clir.logs import logger_of
-from clir.text.strings import Strings
-from clir.text.vocabulary import Vocabulary
+from clir.runtime.arrays import Ints
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

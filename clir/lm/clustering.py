@@ -5,10 +5,11 @@ It maximises the likelihood of the text under class bigrams: Σ f(N(a,b)) − 2 
 
 import numpy as np
 
-from clir.kernels import Floats, Ints, Longs, kernel, offsets_of
+from clir.analysis.corpus import Corpus
 from clir.lm.contexts import Marks
 from clir.lm.counts import Counts
-from clir.text.corpus import Corpus
+from clir.runtime.arrays import Floats, Ints, Longs, offsets_of
+from clir.runtime.kernels import kernel
 
 _MOST_PASSES = 8
 _SETTLED = 0.01  # the share of the text that may still move in the last pass

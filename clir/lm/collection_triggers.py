@@ -3,7 +3,8 @@
 import numpy as np
 
 from clir.index.postings import Codes, Postings, next_posting
-from clir.kernels import Floats, Ints, Longs, grown, kernel, offsets_of
+from clir.runtime.arrays import Floats, Ints, Longs, grown, offsets_of
+from clir.runtime.kernels import kernel
 
 
 class Triggers:

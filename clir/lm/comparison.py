@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from clir.lm.perplexity import Predictions
-from clir.lm.recipe import Recipe
-from clir.lm.text import Text
+from clir.lm.recipe import LmRecipe
+from clir.lm.text import Sentences
 from clir.lm.training import train_lm
-from clir.logs import quietly
-from clir.progress import progress
+from clir.runtime.logs import quietly
+from clir.runtime.progress import progress
 
 
 def compare_methods(
-    text: Text, test: Text, recipe: Recipe, methods: Sequence[str], orders: Sequence[int]
+    text: Sentences, test: Sentences, recipe: LmRecipe, methods: Sequence[str], orders: Sequence[int]
 ) -> Iterator[tuple[str, int, Predictions]]:
     with progress("Training models", len(methods) * len(orders)) as advance:
         for method in methods:

@@ -7,9 +7,9 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clir.kernels import Ints, Longs
-from clir.text.corpus import Corpus
-from clir.text.strings import Strings
+from clir.analysis.corpus import Corpus
+from clir.analysis.strings import Strings
+from clir.runtime.arrays import Ints, Longs
 
 Derived = TypeVar("Derived")
 

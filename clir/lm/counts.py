@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from clir.kernels import Floats, Ints, Longs, kernel, tally
+from clir.analysis.corpus import Corpus
 from clir.lm.contexts import Marks
 from clir.lm.tokens import Tokens
 from clir.lm.trie import NO_FILLERS, Trie, check_size
-from clir.text.corpus import Corpus
+from clir.runtime.arrays import Floats, Ints, Longs, tally
+from clir.runtime.kernels import kernel
 
 
 @dataclass(frozen=True)

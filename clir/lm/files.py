@@ -6,25 +6,25 @@ from pathlib import Path
 
 import numpy as np
 
+from clir.analysis.analyser import analyser_for
+from clir.analysis.provenance import analysis_metadata, warn_if_outdated
 from clir.errors import ClirError
 from clir.formats.arpa.reading import read_arpa
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.sources import STDIN, Source, local_file
 from clir.lm.arpa import from_arpa, save_arpa
-from clir.lm.interface import LanguageModel
+from clir.lm.interface import TrainedModel
 from clir.lm.models import load_model, stored_arrays
 from clir.lm.models.ngram import NgramModel
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 from clir.storage.model_file import is_model_file, open_model_file, write_model_file
-from clir.text.analyser import analyser_for
-from clir.text.provenance import analysis_facts, warn_if_outdated
 
 log = logger_of(__name__)
 
 
 @dataclass(frozen=True)
 class SavedModel:
-    model: LanguageModel
+    model: TrainedModel
     lang: str | None  # whose terms it is over; None if it is over words as they were written
 
     @classmethod
@@ -32,9 +32,9 @@ class SavedModel:
         """The content tells the form."""
         if str(source) != STDIN and is_model_file(path := local_file(source)):
             part = open_model_file(path)
-            if part.facts["lang"]:
+            if part.metadata["lang"]:
                 warn_if_outdated(part, "clir lm train")
-            return cls(load_model(part.arrays), part.facts["lang"])
+            return cls(load_model(part.arrays), part.metadata["lang"])
         arpa = read_arpa(source, how)
         return cls(from_arpa(arpa), arpa.lang)
 
@@ -42,7 +42,7 @@ class SavedModel:
         """The name tells the form."""
         model = self.model
         if not names_arpa(path):
-            analysis = {"analysis": analysis_facts([analyser_for(self.lang)])} if self.lang else {}
+            analysis = {"analysis": analysis_metadata([analyser_for(self.lang)])} if self.lang else {}
             write_model_file(path, stored_arrays(model), {"lang": self.lang, **analysis})
             return
         check_form(path, [model.kind], isinstance(model, NgramModel) and bool(len(model.ngrams.trie.fillers)))

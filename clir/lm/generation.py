@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from numbers import Integral, Real
 
 import numpy as np
 
-from clir.arguments import at_least_one
+from clir.analysis.strings import Strings
 from clir.errors import ClirError
-from clir.kernels import Floats
 from clir.lm.contexts import Contexts, Words
-from clir.lm.interface import LanguageModel
-from clir.text.strings import Strings
+from clir.lm.interface import TrainedModel
+from clir.runtime.arguments import at_least_one
+from clir.runtime.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,8 @@ class Sampling:
     top_p: float = 1.0
 
     def __post_init__(self) -> None:
-        if not 0 <= self.temperature < np.inf:
-            raise ClirError(f"the temperature cannot be {self.temperature:g}. Give a number of at least 0.")
+        if not (isinstance(self.temperature, Real) and 0 <= float(self.temperature) < np.inf):
+            raise ClirError(f"the temperature cannot be {self.temperature}. Give a number of at least 0.")
         if not 0 < self.top_p <= 1:
             raise ClirError(f"top-p cannot be {self.top_p:g}. Give a number above 0, up to 1.")
         if self.top_k is not None:
@@ -45,7 +46,7 @@ class Sampling:
 class Continuations:
     """What may follow the start of a sentence, or of a query, which has no start mark and no end."""
 
-    def __init__(self, model: LanguageModel, terms: Sequence[str]) -> None:
+    def __init__(self, model: TrainedModel, terms: Sequence[str]) -> None:
         known = model.vocabulary.terms
         novel = list(dict.fromkeys(term for term in terms if known.find(term) < 0))
         self._model = model
@@ -58,6 +59,8 @@ class Continuations:
 
     def sentences(self, sampling: Sampling, seed: int, longest: int) -> Iterator[list[str]]:
         """The further words of sentence after sentence. The unknown word is never one of them."""
+        if not isinstance(seed, Integral) or seed < 0:
+            raise ClirError(f"the seed cannot be {seed}. Give a whole number of at least 0.")
         marks, vocabulary, random = self._words.marks, self._model.vocabulary, np.random.default_rng(seed)
         choices = np.append(np.arange(len(vocabulary)), marks.end)
         while True:

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from clir.kernels import Floats, Ints
+from clir.analysis.corpus import Corpus
 from clir.lm.contexts import Contexts
 from clir.lm.counts import Counts, Level
-from clir.text.corpus import Corpus
+from clir.runtime.arrays import Floats, Ints
 
 _MOST_SENTENCES = 5000
 _LARGEST_SHARE = 10

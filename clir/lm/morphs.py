@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clir.kernels import Bytes, Floats, Ints, Longs, frozen, kernel
-from clir.text.corpus import Corpus
-from clir.text.interning import Interner
-from clir.text.strings import Strings
+from clir.analysis.corpus import Corpus
+from clir.analysis.interning import Interner
+from clir.analysis.strings import Strings
+from clir.runtime.arrays import Bytes, Floats, Ints, Longs, frozen
+from clir.runtime.kernels import kernel
 
 _LONGEST = 12  # characters
 _MOST_BYTES_TO_LEARN_FROM = 600_000

@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from clir.kernels import Floats, Ints, Singles, kernel
+from clir.analysis.corpus import Corpus
 from clir.lm.contexts import Contexts
 from clir.lm.counts import Counts
 from clir.lm.heldout import HeldOut
-from clir.lm.interface import Scores
-from clir.lm.smoothing import METHODS
+from clir.lm.interface import WordLogs
 from clir.lm.smoothing.estimates import Smoothing
 from clir.lm.trie import NO_FILLERS, Trie
-from clir.logs import logger_of
+from clir.runtime.arrays import Floats, Ints, Singles
+from clir.runtime.kernels import kernel
+from clir.runtime.logs import logger_of
 from clir.settings import LmSettings
+from clir.settings.methods import NGRAM_SMOOTHING
 from clir.storage.arrays import Arrays, arrays_of
-from clir.text.corpus import Corpus
 
 log = logger_of(__name__)
 
@@ -46,7 +47,7 @@ class Ngrams:
 
     @classmethod
     def smoothed(cls, counts: Counts, settings: LmSettings, held_out: Corpus | None = None) -> "Ngrams":
-        smoothing = METHODS[settings.smoothing](counts, HeldOut(counts, held_out), settings)
+        smoothing = NGRAM_SMOOTHING.code(settings.smoothing)(counts, HeldOut(counts, held_out), settings)
         for note in smoothing.notes:
             log.info("%s", note)
         return cls.of(counts, smoothing, settings.cutoffs_by_order)
@@ -83,8 +84,8 @@ class Ngrams:
     def arrays(self) -> Arrays:
         return {**arrays_of(self.trie), **arrays_of(self), "flat": np.array([self.flat])}
 
-    def score(self, contexts: Contexts) -> Scores:
-        return Scores(*self.trie.score(contexts, self.logs, self.backoffs, self.flat))
+    def score(self, contexts: Contexts) -> WordLogs:
+        return WordLogs(*self.trie.score(contexts, self.logs, self.backoffs, self.flat))
 
     def backing_off(self) -> "Ngrams":
         """One that is not flat, and scores whole sentences the same: its lower orders are uniform.

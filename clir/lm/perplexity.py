@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from clir.kernels import Floats, Ints, offsets_of
+from clir.analysis.analyser import Token
+from clir.analysis.corpus import Corpus
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Vocabulary
 from clir.lm.contexts import END, Marks
 from clir.lm.interface import Predictor
-from clir.lm.text import Text
-from clir.logs import logger_of
-from clir.text.analyser import Token
-from clir.text.corpus import Corpus
-from clir.text.strings import Strings
-from clir.text.vocabulary import Vocabulary
+from clir.lm.text import Sentences
+from clir.runtime.arrays import Floats, Ints, offsets_of
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 
@@ -34,7 +34,7 @@ class Predictions:
     unknown: NDArray[np.bool_]
 
     @classmethod
-    def of(cls, model: Predictor, text: Text) -> "Predictions":
+    def of(cls, model: Predictor, text: Sentences) -> "Predictions":
         words, contexts = text.contexts()
         scores = model.score(words, contexts)
         if model.vocabulary is None:
@@ -79,7 +79,7 @@ class Scored(NamedTuple):
 def by_sentence(model: Predictor, sentences: Sequence[Sequence[Token]]) -> Iterator[list[Scored]]:
     ids = {term: at for at, term in enumerate(sorted({token.term for tokens in sentences for token in tokens}))}
     stream, terms = np.array([ids[token.term] for tokens in sentences for token in tokens], np.int32), Strings.of(ids)
-    text = Text(Corpus(stream, offsets_of(list(map(len, sentences))), len(terms)), Vocabulary(terms, terms))
+    text = Sentences(Corpus(stream, offsets_of(list(map(len, sentences))), len(terms)), Vocabulary(terms, terms))
     found = Predictions.of(model, text)
     columns = zip(found.logs.tolist(), found.orders.tolist(), found.unknown.tolist(), strict=True)
     for words in ([*(token.word for token in tokens), END] for tokens in sentences):

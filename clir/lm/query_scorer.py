@@ -6,11 +6,11 @@ from typing import Protocol
 
 import numpy as np
 
-from clir.kernels import Floats, Longs
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Vocabulary
 from clir.lm.contexts import Contexts, Words
 from clir.lm.interface import Predictor
-from clir.text.strings import Strings
-from clir.text.vocabulary import Vocabulary
+from clir.runtime.arrays import Floats, Longs
 
 # No word is ruled out, whatever the model says.
 _LOWEST_LOG = -15.0

@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass
 
-from clir.lm.text import Text
+from clir.analysis.vocabulary import Vocabulary
+from clir.lm.text import Sentences
 from clir.settings import LmSettings
-from clir.text.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True)
-class Recipe:
+class LmRecipe:
     settings: LmSettings
     vocabulary: Vocabulary | None = None  # fixed, in place of the text's
     fillers: tuple[str, ...] = ()  # terms
-    held_out: Text | None = None  # in place of a part of the text
+    held_out: Sentences | None = None  # in place of a part of the text
 
-    def closed(self, text: Text) -> Text:
+    def closed(self, text: Sentences) -> Sentences:
         """The text in the model's vocabulary."""
         return text.within(self.vocabulary or text.words_seen_over(self.settings.unk_count))

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from clir.analysis.strings import Strings
 from clir.errors import ClirError
-from clir.kernels import Floats, Ints, Longs
 from clir.lm.contexts import Contexts, Words
-from clir.lm.interface import LanguageModel
-from clir.text.strings import Strings
+from clir.lm.interface import TrainedModel
+from clir.runtime.arrays import Floats, Ints, Longs
 
 MOST_WORDS = 50
 # Ten words have at most 6,300 states under trigrams, so that search is exact.
@@ -25,7 +25,7 @@ class Ordering:
     exact: bool  # whether no better one can have been dropped
 
 
-def likeliest_order(model: LanguageModel, terms: Sequence[str]) -> Ordering:
+def likeliest_order(model: TrainedModel, terms: Sequence[str]) -> Ordering:
     """Of beginnings that hold the same words and end alike, as far back as the model looks, only the best goes on."""
     if len(terms) > MOST_WORDS:
         raise ClirError(f"the bag has {len(terms)} words. Give at most {MOST_WORDS}.")

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clir.kernels import Longs
 from clir.lm.counts import Counts
 from clir.lm.heldout import Matches
-from clir.lm.text import Text
+from clir.lm.text import Sentences
+from clir.runtime.arrays import Longs
 
 RAREST = 5
 
@@ -22,7 +22,7 @@ class OrderStatistics:
     zipf_slope: float | None
 
 
-def describe(text: Text, test: Text | None, order: int) -> tuple[list[OrderStatistics], list[Longs]]:
+def describe(text: Sentences, test: Sentences | None, order: int) -> tuple[list[OrderStatistics], list[Longs]]:
     """Also each order's N_r. Without a `test`, unseen n-grams are those of a part of the text against the rest."""
     counts = Counts.of(text.corpus, order)
     spectra = [level.counts_of_counts() for level in counts.levels]
@@ -60,7 +60,7 @@ def _zipf_slope(spectrum: Longs) -> float | None:
     return float(np.polyfit(np.log(ranks[counts > 1]), np.log(counts[counts > 1]), 1)[0])
 
 
-def _unseen(counts: Counts, test: Text) -> list[float | None]:
+def _unseen(counts: Counts, test: Sentences) -> list[float | None]:
     sizes = test.corpus.lengths + 1
     places = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     # Near its start, a sentence has no n-grams of the higher orders.

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from clir.analysis.corpus import Corpus
+from clir.analysis.vocabulary import Vocabulary
 from clir.errors import ClirError
-from clir.kernels import Floats, Ints, tally
 from clir.lm.contexts import MARK_NAMES, Contexts, Words
 from clir.lm.heldout import split_off
-from clir.text.corpus import Corpus
-from clir.text.vocabulary import Vocabulary
+from clir.runtime.arrays import Floats, Ints, tally
 
 
 @dataclass(frozen=True)
-class Text:
+class Sentences:
     """A token may also be the unknown word, whose id follows the terms'."""
 
     corpus: Corpus
@@ -22,15 +22,15 @@ class Text:
     def contexts(self) -> tuple[Words, Contexts]:
         return Words(self.vocabulary.terms), Contexts.of_sentences(self.corpus)
 
-    def split(self) -> "tuple[Text, Text] | None":
+    def split(self) -> "tuple[Sentences, Sentences] | None":
         """The part to train on and the part held out, if any can be spared."""
         parts = split_off(self.corpus)
-        return parts and (Text(parts[0], self.vocabulary), Text(parts[1], self.vocabulary))
+        return parts and (Sentences(parts[0], self.vocabulary), Sentences(parts[1], self.vocabulary))
 
-    def within(self, vocabulary: Vocabulary) -> "Text":
+    def within(self, vocabulary: Vocabulary) -> "Sentences":
         """Other words become the unknown word."""
         ids = Words(self.vocabulary.terms).ids_in(vocabulary.terms)
-        return Text(Corpus(ids[self.corpus.tokens], self.corpus.offsets, len(vocabulary)), vocabulary)
+        return Sentences(Corpus(ids[self.corpus.tokens], self.corpus.offsets, len(vocabulary)), vocabulary)
 
     def words_seen_over(self, count: int) -> Vocabulary:
         kept = self.corpus.term_frequencies() > count

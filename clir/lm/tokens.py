@@ -8,7 +8,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from clir.kernels import Ints, Longs, kernel, offsets_of, over_rows
+from clir.runtime.arrays import Ints, Longs, offsets_of
+from clir.runtime.kernels import kernel
+from clir.runtime.threads import over_rows
 
 
 class Tokens:

@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from clir.lm.interface import LanguageModel
+from clir.lm.interface import TrainedModel
 from clir.lm.models import KINDS
 from clir.lm.models.mixture import Mixture
-from clir.lm.recipe import Recipe
+from clir.lm.recipe import LmRecipe
 from clir.lm.smoothing.estimates import unfitted
-from clir.lm.text import Text
-from clir.logs import logger_of, quietly
+from clir.lm.text import Sentences
+from clir.runtime.logs import logger_of, quietly
 
 log = logger_of(__name__)
 
 
-def train_lm(text: Text, recipe: Recipe) -> LanguageModel:
+def train_lm(text: Sentences, recipe: LmRecipe) -> TrainedModel:
     kinds = recipe.settings.kinds
 
-    def members(of: Text) -> list[LanguageModel]:
+    def members(of: Sentences) -> list[TrainedModel]:
         return [KINDS[kind].train(of, recipe) for kind in kinds]
 
     if len(kinds) == 1:

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clir.errors import ClirError
-from clir.kernels import Floats, Ints, Longs, Singles, frozen, kernel, leaf_kernel, offsets_of
 from clir.lm.contexts import Contexts, Marks
+from clir.runtime.arrays import Floats, Ints, Longs, Singles, frozen, offsets_of
+from clir.runtime.kernels import kernel, leaf_kernel
 
 NO_FILLERS = np.empty(0, np.int32)
 

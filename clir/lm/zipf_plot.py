@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from clir.errors import ClirError
-from clir.kernels import Longs
 from clir.lm.statistics import ranked_counts
+from clir.runtime.arrays import Longs
 from clir.storage.destinations import writing_to
 
 _FORMATS = "png", "svg", "pdf"

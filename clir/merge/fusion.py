@@ -2,35 +2,30 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from clir.errors import ClirError, abridged
-from clir.formats.runs import Ranking, Run, best_first
-from clir.logs import logger_of
+from clir.formats.runs import Ranking, RunScores, best_first
 from clir.merge.lists import ScoredList
-from clir.merge.merger import METHODS
+from clir.merge.merger import Merger
+from clir.runtime.logs import logger_of
 from clir.settings import MergeSettings
+from clir.settings.methods import MERGERS
 
 log = logger_of(__name__)
 
-DEFAULT_METHOD = "rrf"
 
-# How a document's scores in several runs become one. A sum of logarithms would punish it for being found twice.
-_COMBINED: dict[str, Callable[[float, float], float]] = {
-    "rrf": operator.add, "min-max": operator.add, "z-score": operator.add,
-    "softmax": max, "raw": max, "round-robin": max,
-}  # fmt: skip
-
-
-def fuse(runs: Mapping[str, Run], settings: MergeSettings, k: int) -> Iterator[Ranking]:
+def fuse(runs: Mapping[str, RunScores], settings: MergeSettings, k: int) -> Iterator[Ranking]:
     """`runs` are by name. Ties go to the greater id, within a run and in the result."""
-    if settings.method not in _COMBINED:
+    if not (across_runs := MERGERS.about(settings.method).across_runs):
+        fit = (name for name in MERGERS.names if MERGERS.about(name).across_runs)
         raise ClirError(
             f"{settings.method} needs the collection's own score, which a run does not hold. "
-            f"Set merge.method to one of {', '.join(_COMBINED)}."
+            f"Set merge.method to one of {', '.join(fit)}."
         )
+    merger, combine = Merger(settings), operator.add if across_runs == "sum" else max
     topics = list(dict.fromkeys(topic for run in runs.values() for topic in run))
     for name, run in runs.items():
         if missing := [topic for topic in topics if topic not in run]:
@@ -40,11 +35,14 @@ def fuse(runs: Mapping[str, Run], settings: MergeSettings, k: int) -> Iterator[R
 
     for topic in topics:
         ranked = [best_first(run.get(topic, {})) for run in runs.values()]
-        lists = [ScoredList(np.array([score for score, _ in hits]), 0.0, len(hits)) for hits in ranked]
+        lists = [
+            ScoredList(np.array([score for score, _ in hits]), 0.0, len(hits), name)
+            for name, hits in zip(runs, ranked, strict=True)
+        ]
         fused: dict[str, float] = {}
-        for hits, scores in zip(ranked, METHODS[settings.method](lists, settings), strict=True):
+        for hits, scores in zip(ranked, merger.rescored(lists), strict=True):
             for (_, doc), score in zip(hits, scores.tolist(), strict=True):
-                fused[doc] = _COMBINED[settings.method](fused[doc], score) if doc in fused else score
+                fused[doc] = combine(fused[doc], score) if doc in fused else score
         if settings.ignore_identical_ids:
             fused.pop(topic, None)
         best = best_first(fused)[:k]

@@ -1,33 +1,15 @@
 """Merges lists with the method that the settings name."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from clir.kernels import Floats, Longs
-from clir.merge import normalisation
+from clir.errors import ClirError
 from clir.merge.lists import ScoredList
-from clir.merge.strategies.by_score import by_score
-from clir.merge.strategies.round_robin import round_robin
-from clir.merge.strategies.rrf import rrf
-from clir.merge.strategies.shared_prior import shared_prior
+from clir.runtime.arrays import Floats, Longs, as_scores
 from clir.settings import MergeSettings
-
-METHODS: dict[str, Callable[[Sequence[ScoredList], MergeSettings], list[Floats]]] = {
-    "shared-prior": shared_prior,
-    "abstaining-softmax": partial(by_score, normalisation.abstaining_softmax),
-    "softmax": partial(by_score, normalisation.softmax),
-    "ratio": partial(by_score, normalisation.ratio),
-    # The same ratio, but every language was smoothed with one background: see `Statistics.pooled`.
-    "pooled": partial(by_score, normalisation.ratio),
-    "raw": partial(by_score, normalisation.raw),
-    "min-max": partial(by_score, normalisation.min_max),
-    "z-score": partial(by_score, normalisation.z_score),
-    "rrf": rrf,
-    "round-robin": round_robin,
-}
+from clir.settings.methods import MERGERS
 
 
 @dataclass(frozen=True)
@@ -42,27 +24,33 @@ class Merged:
     def alone(cls, scores: Floats) -> "Merged":
         return cls(np.zeros(len(scores), np.int64), np.arange(len(scores)), scores)
 
-    def without(self, unwanted: str, ids: Sequence[str], k: int) -> "Merged":
-        """The best `k` of the hits that have other `ids`."""
-        kept = np.array([at for at, doc_id in enumerate(ids) if doc_id != unwanted][:k], np.int64)
-        return Merged(self.lists[kept], self.positions[kept], self.scores[kept])
+    def take(self, hits: Longs | slice) -> "Merged":
+        return Merged(self.lists[hits], self.positions[hits], self.scores[hits])
 
 
-def merge(lists: Sequence[ScoredList], settings: MergeSettings, k: int, id_of: Callable[[int, int], str]) -> Merged:
-    """The best `k` hits. `id_of(list, position)` is asked only about ties, which go to the greater id.
+class Merger:
+    def __init__(self, settings: MergeSettings) -> None:
+        self._name, self._rescore = settings.method, MERGERS.make(settings.method, settings)
 
-    A lone list needs no merging, and keeps its scores.
-    """
-    if len(lists) == 1:
-        return Merged.alone(lists[0].scores[:k])
-    rescored = [scores[:k] for scores in METHODS[settings.method](lists, settings)]
-    origins = np.repeat(np.arange(len(lists)), [len(scores) for scores in rescored])
-    positions = np.concatenate([np.arange(len(scores)) for scores in rescored])
-    scores = np.concatenate(rescored)
+    def rescored(self, lists: Sequence[ScoredList]) -> list[Floats]:
+        """The new score of each hit of each list."""
+        given, name = self._rescore(lists), f"the merger {self._name}"
+        each = list(given) if isinstance(given, Iterable) else []
+        if len(each) != len(lists):
+            raise ClirError(f"{name} gave {given!r:.60} for {len(lists)} lists. Return an array of scores for each.")
+        return [as_scores(name, scores, len(old.scores)) for scores, old in zip(each, lists, strict=True)]
 
-    order = np.argsort(-scores, kind="stable")
-    bounds = np.flatnonzero(np.diff(scores[order], prepend=np.inf, append=-np.inf))
-    for tie in np.flatnonzero((np.diff(bounds) > 1) & (bounds[:-1] < k)):
-        tied = order[bounds[tie] : bounds[tie + 1]]
-        tied[:] = sorted(tied.tolist(), key=lambda hit: id_of(origins.item(hit), positions.item(hit)), reverse=True)
-    return Merged(origins[order[:k]], positions[order[:k]], scores[order[:k]])
+    def merge(self, lists: Sequence[ScoredList], k: int, id_of: Callable[[int, int], str]) -> Merged:
+        """The best `k` hits. `id_of(list, position)` is asked only about ties, which go to the greater id."""
+        # A list that is still in order has nothing of use past its first k.
+        rescored = [new[:k] if (new[1:] <= new[:-1]).all() else new for new in self.rescored(lists)]
+        origins = np.repeat(np.arange(len(lists)), [len(scores) for scores in rescored])
+        positions = np.concatenate([np.arange(len(scores)) for scores in rescored])
+        scores = np.concatenate(rescored)
+
+        order = np.argsort(-scores, kind="stable")
+        bounds = np.flatnonzero(np.diff(scores[order], prepend=np.inf, append=-np.inf))
+        for tie in np.flatnonzero((np.diff(bounds) > 1) & (bounds[:-1] < k)):
+            tied = order[bounds[tie] : bounds[tie + 1]]
+            tied[:] = sorted(tied.tolist(), key=lambda hit: id_of(origins.item(hit), positions.item(hit)), reverse=True)
+        return Merged(origins, positions, scores).take(order[:k])

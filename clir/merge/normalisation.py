@@ -1,44 +1,59 @@
-"""Puts one language's scores on a scale that can be compared with another's.
+"""Mergers that put each language's scores on one scale, without looking at the other languages.
 
 Statistics come from the first `depth` scores, so that the top of a ranking does not change with how much is asked for.
 """
 
 import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from clir.kernels import Floats
 from clir.merge.lists import ScoredList
+from clir.runtime.arrays import Floats
+from clir.settings import MergeSettings
 
 
-def raw(results: ScoredList, depth: int) -> Floats:
-    return results.scores
+def _merger(normalise: Callable[[ScoredList, int], Floats]) -> Callable[..., list[Floats]]:
+    """One that normalises each list by itself."""
+
+    def merger(lists: Sequence[ScoredList], settings: MergeSettings) -> list[Floats]:
+        return [normalise(results, settings.depth) if len(results.scores) else results.scores for results in lists]
+
+    return merger
 
 
-def ratio(results: ScoredList, depth: int) -> Floats:
+def raw(lists: Sequence[ScoredList]) -> list[Floats]:
+    return [results.scores for results in lists]
+
+
+def ratio(lists: Sequence[ScoredList]) -> list[Floats]:
     """log p(query | document) − log p(query | collection)."""
-    return results.scores - results.background
+    return [results.scores - results.background for results in lists]
 
 
+@_merger
 def min_max(results: ScoredList, depth: int) -> Floats:
     best, worst = results.scores[:depth][[0, -1]]
     return 1 - (best - results.scores) / (best - worst or 1)  # type: ignore[no-any-return]
 
 
+@_merger
 def z_score(results: ScoredList, depth: int) -> Floats:
     # Measured from the best score, so that equal scores have a deviation of exactly zero.
     scores = results.scores - results.scores[0]
     return (scores - scores[:depth].mean()) / (scores[:depth].std() or 1)  # type: ignore[no-any-return]
 
 
+@_merger
 def softmax(results: ScoredList, depth: int) -> Floats:
     """s − log Σ exp s: the log probability that this is the answer, given that the language holds one."""
-    return _log_shares(ratio(results, depth), depth, -math.inf)
+    return _log_shares(results.scores - results.background, depth, -math.inf)
 
 
+@_merger
 def abstaining_softmax(results: ScoredList, depth: int) -> Floats:
     """s − log(N + Σ exp s), where N, the number of documents, stands for "this language holds no answer"."""
-    return _log_shares(ratio(results, depth), depth, math.log(results.doc_count))
+    return _log_shares(results.scores - results.background, depth, math.log(results.doc_count))
 
 
 def _log_shares(ratios: Floats, depth: int, abstention: float) -> Floats:

@@ -3,54 +3,74 @@
 A total is a product, or one more than a sum. It is 1 until the document has a match.
 """
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from clir.hints import prefetch
 from clir.index.postings import Codes, next_posting
-from clir.kernels import Floats, Ints, Longs, kernel, leaf_kernel
-from clir.retrieval.models.interface import saturation
+from clir.retrieval.models.interface import gain
+from clir.runtime.arrays import Floats, Ints, Longs
+from clir.runtime.intrinsics import prefetch
+from clir.runtime.kernels import kernel, leaf_kernel
 
 Places = NDArray[np.uint32]
 
 MULTIPLYING, ADDING_LOGS, SATURATING = range(3)
 _LEAST_STEP = 2.0**-52
-_LINKS_AHEAD = 6
+_TERMS_AHEAD = 6
+
+
+class QueryWords(NamedTuple):
+    """Of some queries. Word `w` has the entries `term_offsets[w] : term_offsets[w + 1]`, one for each term."""
+
+    cursors: Longs  # of each entry: its next code's place, its end, and the document before
+    longest: Longs  # each word's entry with the most postings, or -1
+    term_offsets: Longs
+    weights: Floats  # of each entry
+    scales: Floats
+    heights: Floats
+
+
+class Tile(NamedTuple):
+    """Working space, with a place for each document."""
+
+    sums: Floats
+    totals: Floats
+    visited: Places
 
 
 @kernel
-def cursors_of(offsets: Longs, frequencies: Ints, link_offsets: Longs, terms: Ints) -> tuple[Longs, Longs]:
-    """For each link its next code's place, its end and the document before. For each word its longest link, or -1."""
-    cursors, longest = np.zeros((len(terms), 3), np.int64), np.empty(len(link_offsets) - 1, np.int64)
+def cursors_of(offsets: Longs, frequencies: Ints, term_offsets: Longs, terms: Ints) -> tuple[Longs, Longs]:
+    """The first two fields of `QueryWords`."""
+    cursors, longest = np.zeros((len(terms), 3), np.int64), np.empty(len(term_offsets) - 1, np.int64)
     for word in range(len(longest)):
         longest[word] = -1
-        for link in range(link_offsets[word], link_offsets[word + 1]):
-            cursors[link, 0], cursors[link, 1] = offsets[terms[link]], offsets[terms[link] + 1]
-            if longest[word] < 0 or frequencies[terms[link]] > frequencies[terms[longest[word]]]:
-                longest[word] = link
+        for entry in range(term_offsets[word], term_offsets[word + 1]):
+            cursors[entry, 0], cursors[entry, 1] = offsets[terms[entry]], offsets[terms[entry] + 1]
+            if longest[word] < 0 or frequencies[terms[entry]] > frequencies[terms[longest[word]]]:
+                longest[word] = entry
     return cursors, longest
 
 
 @leaf_kernel
 def accumulate(
-    codes: Codes, cursors: Longs, longest: Longs, link_offsets: Longs, weights: Floats, scales: Floats, heights: Floats,
-    first_word: int, last_word: int, mode: int, first: int, lengths: Ints, factors: Floats, sums: Floats,
-    totals: Floats, visited: Places,
+    codes: Codes, words: QueryWords, first_word: int, last_word: int, mode: int, first: int, lengths: Ints,
+    factors: Floats, space: Tile,
 ) -> int:  # fmt: skip
     """Returns how many postings `visited` lists, or the size of the tile if that is less. `lengths` are the tile's.
 
-    A word's counts meet in `sums`, except that its longest link takes them straight on to a product. A document is
+    A word's counts meet in `sums`, except that its longest entry takes them straight on to a product. A document is
     listed for each of its postings, because a test for repeats would make each write wait for a read.
     """
+    (cursors, longest, term_offsets, weights, scales, heights), (sums, totals, visited) = words, space
     listed, tile = 0, len(totals)
     for word in range(first_word, last_word):
         before, scale, direct = listed, scales[word], longest[word] if mode == MULTIPLYING else -1
-        for link in range(link_offsets[word], link_offsets[word + 1]):
-            prefetch(codes, cursors[min(link + _LINKS_AHEAD, len(cursors) - 1), 0])
-            if link != direct:
-                at, end, doc, weight = cursors[link, 0], cursors[link, 1], cursors[link, 2] - first, weights[link]
+        for entry in range(term_offsets[word], term_offsets[word + 1]):
+            prefetch(codes, cursors[min(entry + _TERMS_AHEAD, len(cursors) - 1), 0])
+            if entry != direct:
+                at, end, doc, weight = cursors[entry, 0], cursors[entry, 1], cursors[entry, 2] - first, weights[entry]
                 while True:
                     after, following, count = next_posting(codes, at, end, doc)
                     if following >= tile:
@@ -58,8 +78,8 @@ def accumulate(
                     at, doc = after, following
                     sums[np.uint64(doc)] += weight * count
                     visited[np.uint64(listed)], listed = doc, listed + 1
-                cursors[link, 0], cursors[link, 2] = at, doc + first
-        summed, is_alone = listed, link_offsets[word + 1] - link_offsets[word] == 1
+                cursors[entry, 0], cursors[entry, 2] = at, doc + first
+        summed, is_alone = listed, term_offsets[word + 1] - term_offsets[word] == 1
         if direct >= 0:
             at, end, doc, weight = cursors[direct, 0], cursors[direct, 1], cursors[direct, 2] - first, weights[direct]
             if is_alone and len(factors) == 1:
@@ -99,8 +119,7 @@ def _move_sums(
         if mode == MULTIPLYING:
             totals[place] *= 1 + (_LEAST_STEP if weighted > 0 else 0) + lift
         elif weighted:
-            gain = math.log(1 + lift) if mode == ADDING_LOGS else saturation(lift)
-            totals[place] += max(height * gain, _LEAST_STEP)
+            totals[place] += max(height * gain(lift, mode == SATURATING), _LEAST_STEP)
 
 
 @leaf_kernel

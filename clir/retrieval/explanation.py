@@ -1,14 +1,12 @@
 """Takes a document's score apart, by query word and by the document words that matched."""
 
-import math
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
-from clir.retrieval.models.interface import saturation
-from clir.retrieval.query import Queries, QueryWord
-from clir.retrieval.searcher import Retrieved, Searcher
+from clir.retrieval.models.interface import SeparableModel
+from clir.retrieval.query import QueryWord
+from clir.retrieval.searcher import Retrieved
 
 
 @dataclass(frozen=True)
@@ -38,37 +36,37 @@ class WordScore:
     from_feedback: bool
 
 
-def explain(searcher: Searcher, retrieved: Retrieved, number: int, position: int) -> tuple[WordScore, ...]:
-    """For one hit of one of the queries."""
-    index, model, query = searcher.index, searcher.model, retrieved.queries[number]
+def explain(retrieved: Retrieved, position: int) -> tuple[WordScore, ...]:
+    """For one hit of a lone query. Under a model that scores a query as a whole, its words count as one."""
+    scorer, docs = retrieved.scorer, retrieved.docs[position : position + 1]
+    index, query = scorer.index, scorer.queries[0]
     if not query:
         return ()
-    statistics = retrieved.statistics[slice(*retrieved.queries.bounds[number : number + 2])]
-    docs = retrieved.hits(number, position + 1)[0][position:]
-    texts, proximity = index.corpus_for(docs), np.zeros(len(query))
-    if model.proximity and position < retrieved.rescored:
-        _, proximity = model.proximity.gains(texts, docs, np.arange(2), Queries.of([query]), statistics)
-    held = Counter(texts.between(int(docs[0]), int(docs[0]) + 1).flattened().tokens.tolist())
-    weighting, length = model.weighting(statistics), index.postings.doc_lengths[docs[0]]
+    length, held, proximity = index.postings.doc_lengths[docs], index.term_counts(docs.item()), np.zeros(len(query))
+    if position < retrieved.rescored:
+        assert isinstance(scorer.model, SeparableModel)
+        rescorer = scorer.model.proximity(np.arange(length.item() + 1.0), index.postings.mean_length)
+        assert rescorer
+        _, proximity = rescorer.gains(index.corpus_for(docs), docs, np.arange(2), scorer.queries, scorer.statistics)
+    tf = np.array([[0, word.weights @ [held[term] for term in word.terms.tolist()]] for word in query], float)
+    scores = scorer.by_word(0, tf, length.repeat(2)).tolist()
+    if len(scores) < len(query):
+        query = [QueryWord(" ".join(scorer.queries.words), scorer.queries.terms, scorer.queries.weights)]
 
-    def of_word(at: int, word: QueryWord) -> WordScore:
-        unmatched = word.emphasis * float(weighting.backgrounds[at] + model.length_scores[length])
-        counts = np.array([held[term] for term in word.terms.tolist()])
+    def of_word(word: QueryWord, scores: list[float], near: float) -> WordScore:
+        (unmatched, score), counts = scores, np.array([held[term] for term in word.terms.tolist()])
         shares = counts * word.weights
-        lift = float(shares.sum() * weighting.scales[at] * model.length_factors[length])
-        gain = word.emphasis * float(weighting.heights[at]) * (saturation if model.saturates else math.log1p)(lift)
-        # Matches are summed inside the logarithm, so each is credited in proportion to its part of that sum.
+        # Matches are summed before they are scored, so each is credited in proportion to its part of that sum.
         matches = tuple(
             Match(
-                index.vocabulary.words[word.terms[link]],
-                index.vocabulary.terms[word.terms[link]],
-                int(counts[link]),
-                float(word.weights[link]),
-                float(gain * shares[link] / shares.sum()),
+                index.vocabulary.words[word.terms[entry]],
+                index.vocabulary.terms[word.terms[entry]],
+                int(counts[entry]),
+                float(word.weights[entry]),
+                float((score - unmatched) * shares[entry] / shares.sum()),
             )
-            for link in np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
+            for entry in np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
         )
-        near = float(proximity[at])
-        return WordScore(word.word, unmatched + gain + near, unmatched, matches, near, word.from_feedback)
+        return WordScore(word.word, score + near, unmatched if matches else score, matches, near, word.from_feedback)
 
-    return tuple(of_word(at, word) for at, word in enumerate(query))
+    return tuple(map(of_word, query, scores, proximity.tolist()))

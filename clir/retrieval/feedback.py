@@ -1,11 +1,11 @@
 """Pseudo-relevance feedback by RM3 (Lavrenko and Croft, 2001; Abdul-Jaleel et al., 2004)."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from clir.index.language_index import LanguageIndex
+from clir.analysis.normalise import fold
 from clir.retrieval.query import QueryWord
 from clir.retrieval.searcher import Retrieved
 from clir.settings import FeedbackSettings
@@ -15,14 +15,17 @@ _COMMON = 0.1
 
 
 def relevance_model(
-    index: LanguageIndex, retrieved: Retrieved, number: int, settings: FeedbackSettings
+    retrieved: Retrieved, number: int, settings: FeedbackSettings, stop_words: Container[str]
 ) -> dict[int, float]:
-    """The likeliest terms of p(w|R) = Σ_D p(w|D) · p(D|query) over the top documents, scaled to sum to one."""
-    docs, scores = retrieved.hits(number, settings.documents)
+    """The likeliest terms of p(w|R) = Σ_D p(w|D) · p(D|query) over the top documents, scaled to sum to one.
+
+    `stop_words` are the user's, which are left out beside the language's own.
+    """
+    index, (docs, scores) = retrieved.scorer.index, retrieved.hits(number, settings.documents)
     if not len(docs):
         return {}
     # The raw likelihood of a long query would give the first document all the weight.
-    beliefs = np.exp((scores - scores[0]) / np.sqrt(np.diff(retrieved.queries.bounds)[number]))
+    beliefs = np.exp((scores - scores[0]) / np.sqrt(np.diff(retrieved.scorer.queries.bounds)[number]))
     corpus = index.corpus_for(docs)
     texts = [corpus.tokens[corpus.offsets[doc] : corpus.offsets[doc + 1]] for doc in docs]
     texts = [text[text >= 0] for text in texts]
@@ -30,7 +33,8 @@ def relevance_model(
 
     most = max(_COMMON * index.postings.doc_count, settings.documents)
     words = (index.vocabulary.words[term] for term in terms.tolist())
-    telling = np.array([not (word[0].isdigit() or index.analyser.is_stop_word(word)) for word in words])
+    is_stop_word, lang = index.analyser.is_stop_word, index.lang
+    telling = np.array([not (w[0].isdigit() or is_stop_word(w) or fold(w, lang) in stop_words) for w in words])
     telling &= index.postings.document_frequencies[terms] <= most
     owners = np.repeat(np.arange(len(docs)), [len(text) for text in texts])[telling[places]]
     mass = np.bincount(places[telling[places]], beliefs[owners] / np.bincount(owners)[owners], len(terms))
@@ -41,14 +45,14 @@ def relevance_model(
 def expanded(
     query: Sequence[QueryWord], added: Sequence[QueryWord], shares: Sequence[float], settings: FeedbackSettings
 ) -> list[QueryWord]:
-    """Mixes the two. The emphasis in all stays the same, so that scores can still be merged."""
+    """Mixes the two. The sum of the query weights stays the same, so that scores can still be merged."""
     if not added:
         return list(query)
-    total = sum(word.emphasis for word in query)
+    total = sum(word.query_weight for word in query)
     return [
-        *(replace(word, emphasis=(1 - settings.weight) * word.emphasis) for word in query),
+        *(replace(word, query_weight=(1 - settings.weight) * word.query_weight) for word in query),
         *(
-            replace(word, emphasis=settings.weight * total * share, from_feedback=True)
+            replace(word, query_weight=settings.weight * total * share, from_feedback=True)
             for word, share in zip(added, shares, strict=True)
         ),
     ]

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from clir.analysis.analyser import Token
 from clir.index.postings import Postings
-from clir.kernels import Floats, Ints, Longs, offsets_of, owners_of
-from clir.text.analyser import Token
+from clir.runtime.arrays import Floats, Ints, Longs, offsets_of, owners_of
 
 # The probability of a word that a collection lacks. It is the same in every language and below that of any word
 # seen, so lacking a word never helps a language in the merge.
@@ -23,7 +23,7 @@ class QueryWord:
     terms: Ints
     weights: Floats  # p(query word | term)
     general_probability: float = math.nan  # in the training text, if there is any in its language
-    emphasis: float = 1.0  # how many times it counts
+    query_weight: float = 1.0  # how many times it counts
     from_feedback: bool = False
 
 
@@ -40,7 +40,7 @@ class Queries:
     weights: Floats
     words: Sequence[str]
     general_probabilities: Floats
-    emphasis: Floats
+    query_weights: Floats
     from_feedback: NDArray[np.bool_]
 
     @classmethod
@@ -53,17 +53,24 @@ class Queries:
             np.concatenate([np.empty(0), *(word.weights for word in words)]),
             [word.word for word in words],
             np.array([word.general_probability for word in words], float),
-            np.array([word.emphasis for word in words], float),
+            np.array([word.query_weight for word in words], float),
             np.array([word.from_feedback for word in words], bool),
         )
 
     @classmethod
-    def as_typed(
-        cls, bounds: Longs, offsets: Longs, terms: Ints, weights: Floats, tokens: Sequence[Token], general: Floats
+    def of_tokens(
+        cls,
+        queries: Sequence[Sequence[Token]],
+        offsets: Longs,
+        terms: Ints,
+        weights: Floats,
+        general: Floats | None = None,
     ) -> "Queries":
         """Terms that the index lacks, or that have no weight, are left out."""
-        words, emphasis = [token.word for token in tokens], np.array([token.emphasis for token in tokens])
-        every = cls(bounds, offsets, terms, weights, words, general, emphasis, np.zeros(len(words), bool))
+        bounds, tokens = offsets_of(list(map(len, queries))), [token for tokens in queries for token in tokens]
+        general = np.full(len(tokens), np.nan) if general is None else general
+        words, query_weights = [token.word for token in tokens], np.array([token.weight for token in tokens])
+        every = cls(bounds, offsets, terms, weights, words, general, query_weights, np.zeros(len(words), bool))
         return every.taking((terms >= 0) & (weights > 0))
 
     def __len__(self) -> int:
@@ -73,28 +80,28 @@ class Queries:
         spans = ((word, slice(*self.offsets[word : word + 2])) for word in range(*self.bounds[number : number + 2]))
         return [
             QueryWord(
-                self.words[word], self.terms[links], self.weights[links], float(self.general_probabilities[word]),
-                float(self.emphasis[word]), bool(self.from_feedback[word]),
+                self.words[word], self.terms[entries], self.weights[entries], float(self.general_probabilities[word]),
+                float(self.query_weights[word]), bool(self.from_feedback[word]),
             )
-            for word, links in spans
+            for word, entries in spans
         ]  # fmt: skip
 
     @cached_property
-    def word_of_link(self) -> Longs:
+    def word_of_entry(self) -> Longs:
         return owners_of(self.offsets)
 
-    def taking(self, links: NDArray[np.bool_]) -> "Queries":
+    def taking(self, entries: NDArray[np.bool_]) -> "Queries":
         return replace(
-            self, offsets=offsets_of(links)[self.offsets], terms=self.terms[links], weights=self.weights[links]
+            self, offsets=offsets_of(entries)[self.offsets], terms=self.terms[entries], weights=self.weights[entries]
         )
 
     def strongest_weights(self) -> Floats:
         strongest = np.zeros(len(self.words))
-        np.maximum.at(strongest, self.word_of_link, self.weights)
+        np.maximum.at(strongest, self.word_of_entry, self.weights)
         return strongest
 
     def sum_by_word(self, values: Floats) -> Floats:
-        return np.bincount(self.word_of_link, values, len(self.words)).astype(np.float64, copy=False)
+        return np.bincount(self.word_of_entry, values, len(self.words)).astype(np.float64, copy=False)
 
     def sum_by_query(self, values: Floats) -> Floats:
         return np.bincount(owners_of(self.bounds), values, len(self)).astype(np.float64, copy=False)
@@ -108,11 +115,11 @@ class Statistics:
     document_shares: Floats  # of the documents, those that hold the word
 
     @classmethod
-    def of(cls, queries: Queries, postings: Postings, general_weight: float, is_robust: bool) -> "Statistics":
-        """A robust p(q|C) counts documents. Where no training text gives a word's frequency, its best link's does."""
-        estimate = postings.probabilities_by_documents if is_robust else postings.term_probabilities
+    def of(cls, queries: Queries, postings: Postings, general_weight: float, counts_documents: bool) -> "Statistics":
+        """Where p(q|C) `counts_documents` and no training text gives a word's frequency, its best term's does."""
+        estimate = postings.probabilities_by_documents if counts_documents else postings.term_probabilities
         own = guess = queries.sum_by_word(queries.weights * estimate(queries.terms))
-        if is_robust:
+        if counts_documents:
             guess = own / np.maximum(queries.strongest_weights(), UNSEEN)
         general = np.where(np.isnan(queries.general_probabilities), guess, queries.general_probabilities)
         # Against the collection alone, a faint translation would weigh as much as a sure one.

@@ -1,83 +1,114 @@
-"""Scores many queries, and selects each one's best documents.
+"""Ranks by a separable model: scores many queries from their postings, and selects each one's best documents.
 
 Documents are taken a tile at a time, so that the running scores stay in the processor's cache at any size of index.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from clir.index.postings import Codes, Postings
-from clir.kernels import Floats, Ints, Longs, Singles, grown, kernel, offsets_of
-from clir.retrieval.accumulating import ADDING_LOGS, MULTIPLYING, SATURATING, accumulate, cursors_of
-from clir.retrieval.models.interface import RetrievalModel, Weighting
+from clir.retrieval.accumulating import ADDING_LOGS, MULTIPLYING, SATURATING, QueryWords, Tile, accumulate, cursors_of
+from clir.retrieval.models.interface import SeparableModel, Weighting
+from clir.retrieval.pruning import BINS, GROUP, Pruning, drop_overtaken, prune, rough_length_scores
 from clir.retrieval.query import Queries
-from clir.retrieval.sifting import BINS, GROUP, drop_overtaken, sift
 from clir.retrieval.top import sort_best
+from clir.runtime.arrays import Floats, Ints, Longs, Singles, grown, offsets_of
+from clir.runtime.kernels import kernel
 
 _TILE = 1 << 14
 # With a posting for every so many documents, looking at all the totals is quicker than following the postings.
 _SPARSE = 6
 _LOG_OF_LARGEST = 700.0
+_ROUNDING = 1e-14
 
 
-def rank(
-    postings: Postings, id_ranks: Ints, model: RetrievalModel, by_length: Singles, queries: Queries,
-    weighting: Weighting, starts: Floats, k: int,
-) -> tuple[Longs, Ints, Floats]:  # fmt: skip
-    """The offsets of each query's best documents, those in order, and their scores, which include the query's start."""
-    postings.check(queries.terms)
-    heights = queries.emphasis * weighting.heights
-    factors = model.length_factors[:1] if np.ptp(model.length_factors) == 0 else model.length_factors
-    tile = math.ceil(min(_TILE, postings.doc_count) / GROUP) * GROUP
-    most_in_a_word = int(queries.sum_by_word(postings.document_frequencies[queries.terms].clip(0, tile)).max(initial=0))
-    sizes, docs, scores = _rank(
-        postings.codes, *cursors_of(postings.offsets, postings.document_frequencies, queries.offsets, queries.terms),
-        postings.doc_lengths, id_ranks, factors, model.length_scores, by_length, queries.bounds, queries.offsets,
-        queries.weights, weighting.scales, heights, queries.sum_by_query(queries.emphasis), starts,
-        _modes(model, queries, weighting.scales, heights), most_in_a_word, min(k, postings.doc_count), tile,
-    )  # fmt: skip
-    return offsets_of(sizes), docs, scores
+class _Documents(NamedTuple):
+    lengths: Ints
+    id_ranks: Ints
+    length_factors: Floats  # by length, or one for all
+    length_scores: Floats  # by length
+    rough_length_scores: Singles  # by document
 
 
-def _modes(model: RetrievalModel, queries: Queries, scales: Floats, heights: Floats) -> Longs:
-    """A sum of logarithms is the logarithm of a product, which is far cheaper, so long as it cannot overflow."""
-    if model.saturates:
-        return np.full(len(queries), SATURATING)
-    # With the joined ones, a document has at most four terms for each word.
-    most = 4 * float((model.length_factors * np.arange(len(model.length_factors))).max())
-    highest = np.where(heights == 1, np.log1p(most * scales * queries.sum_by_word(queries.weights)), np.inf)
-    return np.where(queries.sum_by_query(highest) < _LOG_OF_LARGEST, MULTIPLYING, ADDING_LOGS)
+class _Batch(NamedTuple):
+    """Of each query."""
+
+    word_bounds: Longs
+    query_weights: Floats  # of all its words
+    backgrounds: Floats
+    modes: Longs
+
+
+class Ranker:
+    """It tabulates what the model says of each length."""
+
+    def __init__(self, postings: Postings, id_ranks: Ints, model: SeparableModel) -> None:
+        lengths = np.arange(postings.doc_lengths.max() + 1, dtype=float)
+        scores, factors = model.by_length(lengths, postings.mean_length)
+        # Dirichlet's differ only by rounding, and ones that are all alike need no looking up.
+        factors = factors[:1] if np.ptp(factors) <= _ROUNDING * factors[0] else factors
+        self._postings, self._saturates = postings, model.saturates
+        rough = rough_length_scores(scores, postings.doc_lengths)
+        self._documents = _Documents(postings.doc_lengths, id_ranks, factors, scores, rough)
+        # With multi-word ones, a document has at most four terms for each word.
+        self._highest_lift = 4 * float((factors * lengths).max())
+        self.usual_factor: float = factors[min(int(postings.mean_length), len(factors) - 1)]
+        self.proximity = model.proximity(lengths, postings.mean_length)
+
+    def rank(self, queries: Queries, weighting: Weighting, backgrounds: Floats, k: int) -> tuple[Longs, Ints, Floats]:
+        """The offsets of each query's best documents, those in order, and their scores."""
+        postings, heights = self._postings, queries.query_weights * weighting.heights
+        postings.check(queries.terms)
+        tile, frequencies = math.ceil(min(_TILE, postings.doc_count) / GROUP) * GROUP, postings.document_frequencies
+        most_in_a_word = int(queries.sum_by_word(frequencies[queries.terms].clip(0, tile)).max(initial=0))
+        cursors = cursors_of(postings.offsets, frequencies, queries.offsets, queries.terms)
+        words = QueryWords(*cursors, queries.offsets, queries.weights, weighting.scales, heights)
+        batch = _Batch(
+            queries.bounds, queries.sum_by_query(queries.query_weights), backgrounds, self._modes(queries, words)
+        )
+        sizes, docs, scores = _rank(
+            postings.codes, self._documents, words, batch, most_in_a_word, min(k, postings.doc_count), tile
+        )
+        return offsets_of(sizes), docs, scores
+
+    def _modes(self, queries: Queries, words: QueryWords) -> Longs:
+        """A sum of logarithms is the logarithm of a product, which is far cheaper, so long as it cannot overflow."""
+        if self._saturates:
+            return np.full(len(queries), SATURATING)
+        highest = np.log1p(self._highest_lift * words.scales * queries.sum_by_word(queries.weights))
+        highest = queries.sum_by_query(np.where(words.heights == 1, highest, np.inf))
+        return np.where(highest < _LOG_OF_LARGEST, MULTIPLYING, ADDING_LOGS)
 
 
 @kernel
 def _rank(
-    codes: Codes, cursors: Longs, longest: Longs, lengths: Ints, id_ranks: Ints, factors: Floats, length_scores: Floats,
-    by_length: Singles, bounds: Longs, link_offsets: Longs, weights: Floats, scales: Floats, heights: Floats,
-    emphases: Floats, starts: Floats, modes: Longs, most_in_a_word: int, k: int, tile: int,
-) -> tuple[Longs, Ints, Floats]:  # fmt: skip
+    codes: Codes, documents: _Documents, words: QueryWords, batch: _Batch, most_in_a_word: int, k: int, tile: int
+) -> tuple[Longs, Ints, Floats]:
     """A hit's key has the rank of its id above its number, so a tie goes to the greater id, as in trec_eval."""
-    sums, totals, visited = np.zeros(tile), np.ones(tile), np.empty(tile + most_in_a_word, np.uint32)
+    (lengths, id_ranks, factors, length_scores, by_length), bounds = documents, batch.word_bounds
+    totals, visited = np.ones(tile), np.empty(tile + most_in_a_word, np.uint32)
+    space = Tile(np.zeros(tile), totals, visited)
     histogram, scores, docs, keys = np.empty(BINS, np.int32), np.empty(0), np.empty(0, np.int32), np.empty(0, np.int64)
-    sizes, best, best_scores, done = np.zeros(len(starts), np.int64), np.empty(0, np.int32), np.empty(0), 0
-    for query, mode in enumerate(modes):
-        emphasis, is_product = emphases[query], mode == MULTIPLYING
+    sizes, best, best_scores, done = np.zeros(len(batch.modes), np.int64), np.empty(0, np.int32), np.empty(0), 0
+    for query, mode in enumerate(batch.modes):
+        background, weight, is_product = batch.backgrounds[query], batch.query_weights[query], mode == MULTIPLYING
+        pruning = Pruning(by_length, weight, is_product, histogram, k)
         # A literal 0 would have the kernels that take these compiled twice.
-        histogram[:] = size = bar = above = int(sizes[query])
+        histogram[:] = size = threshold = above = int(sizes[query])
         for first in range(0, len(lengths), tile):
             listed = accumulate(
-                codes, cursors, longest, link_offsets, weights, scales, heights, bounds[query], bounds[query + 1], mode,
-                first, lengths[first:], factors, sums, totals, visited,
-            )  # fmt: skip
+                codes, words, bounds[query], bounds[query + 1], mode, first, lengths[first:], factors, space
+            )
             scores, docs, own = grown(scores, size + tile), grown(docs, size + tile), totals[: len(by_length) - first]
-            bar, above, size = sift(
-                own, visited[:listed], listed * _SPARSE < len(own), first, by_length, emphasis, is_product, histogram,
-                bar, above, k, scores, docs, size,
-            )  # fmt: skip
-        size, keys = drop_overtaken(scores, docs, size, by_length, emphasis, is_product, bar), grown(keys, size)
+            threshold, above, size = prune(
+                pruning, own, visited[:listed], listed * _SPARSE < len(own), first, threshold, above, scores, docs, size
+            )
+        size, keys = drop_overtaken(pruning, scores, docs, size, threshold), grown(keys, size)
         for at in range(size):
             doc, gain = np.uint32(docs[at]), math.log(scores[at]) if is_product else scores[at] - 1
-            scores[at] = starts[query] + emphasis * length_scores[np.uint32(lengths[doc])] + gain
+            scores[at] = background + weight * length_scores[np.uint32(lengths[doc])] + gain
             keys[at] = docs[at] + id_ranks[doc] * (1 << 32)
         sort_best(scores, keys, size, k)
         sizes[query] = min(size, k)

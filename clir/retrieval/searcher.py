@@ -7,34 +7,41 @@ import numpy as np
 
 from clir.dense.similarity import QueryVectors
 from clir.index.language_index import LanguageIndex
-from clir.kernels import Floats, Ints, Longs, Singles, offsets_of, owners_of, places_in
-from clir.retrieval.hybrid import DenseScores, Fusion, WordScorer
-from clir.retrieval.models import MODELS
-from clir.retrieval.models.interface import Lengths, RetrievalModel, Weighting
+from clir.retrieval.hybrid import DenseScores, Fusion
+from clir.retrieval.models.interface import SeparableModel, Weighting
 from clir.retrieval.query import Queries, Statistics
-from clir.retrieval.ranking import rank
-from clir.retrieval.sifting import length_levels
+from clir.retrieval.ranking import Ranker
+from clir.retrieval.scorer import Scorer
+from clir.runtime.arrays import Floats, Ints, Longs, offsets_of, owners_of, places_in
 from clir.settings import RetrievalSettings
+from clir.settings.methods import RETRIEVAL_MODELS
 
 
 @dataclass(frozen=True)
 class Retrieved:
-    """For each query a range of `offsets`: its best documents, in order."""
+    """For each query a range of `offsets`: its best documents, in order. It holds all that explaining them takes."""
 
-    queries: Queries
-    statistics: Statistics
+    scorer: Scorer
     offsets: Longs
     docs: Ints
     scores: Floats
     backgrounds: Floats  # what the collection's own model scores
-    rescored: int  # how many of each query's first documents had the costly parts of the model applied
-    vectors: QueryVectors | None = None
-    dense: DenseScores | None = None
+    rescored: int  # how many of each query's first documents were rescored for proximity
+    dense: DenseScores | None
 
     def hits(self, number: int, k: int) -> tuple[Ints, Floats]:
         start = self.offsets.item(number)
         stop = min(self.offsets.item(number + 1), start + k)
         return self.docs[start:stop], self.scores[start:stop]
+
+    def only(self, number: int) -> "Retrieved":
+        """Of one query, which gets the number 0."""
+        own, hits = slice(number, number + 1), slice(*self.offsets[number : number + 2].tolist())
+        dense = self.dense and DenseScores(
+            self.dense.gains[hits], self.dense.similarities[hits], self.dense.vectors[own]
+        )
+        found = offsets_of([hits.stop - hits.start]), self.docs[hits], self.scores[hits], self.backgrounds[own]
+        return Retrieved(self.scorer.only(number), *found, self.rescored, dense)
 
 
 class Searcher:
@@ -42,54 +49,61 @@ class Searcher:
 
     def __init__(self, index: LanguageIndex, settings: RetrievalSettings, fusion: Fusion | None = None) -> None:
         self.index = index
-        self.fusion = fusion
+        self._fusion = fusion
         self._settings = settings
-
-    @cached_property
-    def model(self) -> RetrievalModel:
-        return MODELS[self._settings.model](Lengths.of(self.index.postings), self._settings)
-
-    @cached_property
-    def _by_length(self) -> Singles:
-        return length_levels(self.model.length_scores, self.index.postings.doc_lengths)
+        self._model = RETRIEVAL_MODELS.make(settings.model, settings)
+        self._is_separable = isinstance(self._model, SeparableModel)
 
     def statistics(self, queries: Queries) -> Statistics:
-        return Statistics.of(queries, self.index.postings, self._settings.general_weight, self.model.robust_background)
+        counts_documents = self._is_separable and self._model.counts_documents
+        return Statistics.of(queries, self.index.postings, self._settings.general_weight, counts_documents)
 
     def search(
         self, queries: Queries, statistics: Statistics, k: int, vectors: QueryVectors | None = None
     ) -> Retrieved:
         """At least the best `k` for each query."""
-        index, weighting = self.index, self.model.weighting(statistics)
-        queries = self._without_faint_links(queries, weighting)
-        backgrounds = queries.sum_by_query(queries.emphasis * weighting.backgrounds)
-        depth = self._settings.rescore_depth if self.model.proximity else 0
-        k, fusion, dense = max(k, depth), self.fusion, None
-        wanted = max(k, fusion.depth) if fusion else k
-        offsets, docs, scores = rank(
-            index.postings, index.id_ranks, self.model, self._by_length, queries, weighting, backgrounds, wanted
-        )
+        proximity, fusion, dense = self._ranker.proximity if self._is_separable else None, self._fusion, None
+        depth = self._settings.rescore_depth if proximity else 0
+        wanted = max(k, depth, fusion.depth if fusion else 0)
+        scorer, backgrounds, (offsets, docs, scores) = self._rank(queries, statistics, wanted)
         if fusion and vectors:
-            words = WordScorer(index, self.model, queries, weighting)
-            offsets, docs, scores, dense = fusion.fuse(offsets, docs, scores, words, vectors, k)
+            offsets, docs, scores, dense = fusion.fuse(offsets, docs, scores, scorer, vectors, max(k, depth))
             backgrounds = backgrounds + vectors.weights * fusion.settings.neutral
-        if self.model.proximity and queries.words:
+        if proximity and queries.words:
             sizes = np.minimum(np.diff(offsets), depth)
             top, bounds = places_in(offsets[:-1], sizes), offsets_of(sizes)
             texts = self.index.corpus_for(docs[top])
-            scores[top] += self.model.proximity.gains(texts, docs[top], bounds, queries, statistics)[0]
+            scores[top] += proximity.gains(texts, docs[top], bounds, scorer.queries, statistics)[0]
             order = top[np.lexsort((-self.index.id_ranks[docs[top]], -scores[top], owners_of(bounds)))]
             docs[top], scores[top] = docs[order], scores[order]
             if dense:
                 dense.gains[top], dense.similarities[top] = dense.gains[order], dense.similarities[order]
-        return Retrieved(queries, statistics, offsets, docs, scores, backgrounds, depth, vectors, dense)
+        return Retrieved(scorer, offsets, docs, scores, backgrounds, depth, dense)
 
-    def _without_faint_links(self, queries: Queries, weighting: Weighting) -> Queries:
-        """Most postings are those of faint translations. A word's strongest link always stays."""
-        postings, words, settings = self.index.postings, queries.word_of_link, self._settings
-        is_small = postings.doc_count <= settings.exact_documents
-        if is_small or self.model.saturates or np.diff(queries.offsets).max(initial=0) < 2:
+    @cached_property
+    def _ranker(self) -> Ranker:
+        return Ranker(self.index.postings, self.index.id_ranks, self._model)
+
+    def _rank(
+        self, queries: Queries, statistics: Statistics, k: int
+    ) -> tuple[Scorer, Floats, tuple[Longs, Ints, Floats]]:
+        """By the words alone. Also each query's background."""
+        if not self._is_separable:
+            scorer = Scorer(self.index, self._model, queries, statistics)
+            return scorer, np.array(list(map(scorer.background, range(len(queries))))), scorer.rank(k)
+        documents = self.index.postings.doc_count
+        weighting = self._model.by_word(statistics.probabilities, statistics.document_shares * documents, documents)
+        queries = self._without_faint_terms(queries, weighting)
+        backgrounds = queries.sum_by_query(queries.query_weights * weighting.backgrounds)
+        ranked = self._ranker.rank(queries, weighting, backgrounds, k)
+        return Scorer(self.index, self._model, queries, statistics), backgrounds, ranked
+
+    def _without_faint_terms(self, queries: Queries, weighting: Weighting) -> Queries:
+        """Most postings are those of translations with little weight. A word's heaviest term always stays."""
+        words, is_small = queries.word_of_entry, self.index.postings.doc_count <= self._settings.exact_documents
+        if is_small or self._model.saturates or np.diff(queries.offsets).max(initial=0) < 2:
             return queries
-        usual = self.model.length_factors[postings.token_count // postings.doc_count]
-        tells = np.log1p(queries.weights * weighting.scales[words] * usual) >= settings.least_gain
-        return queries.taking(tells | (queries.weights == queries.strongest_weights()[words]))
+        gains = np.log1p(queries.weights * weighting.scales[words] * self._ranker.usual_factor)
+        return queries.taking(
+            (gains >= self._settings.least_gain) | (queries.weights == queries.strongest_weights()[words])
+        )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from clir.text.analyser import Analyser
+from clir.analysis.analyser import Analyser
 
 _WORDS = 28
 _WORDS_BEFORE = 4

@@ -5,7 +5,8 @@ Each score has a key, and of equal scores the one with the greater key is better
 
 import numpy as np
 
-from clir.kernels import Floats, Longs, kernel, leaf_kernel
+from clir.runtime.arrays import Floats, Longs
+from clir.runtime.kernels import kernel, leaf_kernel
 
 
 @kernel

@@ -15,7 +15,7 @@ from numpy.typing import DTypeLike, NDArray
 from xxhash import xxh3_64, xxh3_64_hexdigest, xxh3_64_intdigest
 
 from clir.errors import ClirError
-from clir.kernels import Longs
+from clir.runtime.arrays import Longs
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -103,6 +103,7 @@ class MappedArrays(Mapping[str, NDArray[Any]]):
         self, path: Path, entry: Mapping[str, Any], damaged: Callable[[str], ClirError], further: int = 0
     ) -> None:
         """The file has `further` bytes after its checksums."""
+        self.path, self.checksum = path.absolute(), entry["checksum"]
         self._damaged = damaged
         self._layouts: Mapping[str, Mapping[str, Any]] = entry["arrays"]
         size = entry["size"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

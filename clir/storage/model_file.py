@@ -22,11 +22,11 @@ def is_model_file(path: Path) -> bool:
         return file.read(len(HEADER)) == HEADER
 
 
-def write_model_file(path: Path, arrays: Arrays, facts: Mapping[str, Any]) -> None:
+def write_model_file(path: Path, arrays: Arrays, metadata: Mapping[str, Any]) -> None:
     with writing_to(path) as file:
         writer = ArrayWriter(file)
         writer.add(arrays)
-        content = {"format": _FORMAT, "version": FORMAT_VERSION, "model": writer.finish() | {"facts": facts}}
+        content = {"format": _FORMAT, "version": FORMAT_VERSION, "model": writer.finish() | {"facts": metadata}}
         manifest = json.dumps(content | {"checksum": checksum_of(content)}).encode()
         file.write(manifest + len(manifest).to_bytes(_LENGTH_BYTES, "little"))
 

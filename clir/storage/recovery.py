@@ -6,7 +6,7 @@ from secrets import token_hex
 from typing import Any, cast
 
 from clir.errors import ClirError
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 from clir.storage.locks import locked
 from clir.storage.manifest import FORMAT_VERSION, MANIFEST, DamagedManifest, Manifest
 from clir.storage.part_folders import ARRAYS, OWN_MANIFEST, is_marked, is_settled, part_folders, unmark

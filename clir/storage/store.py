@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, Any, Literal, cast
 
 from clir.errors import ClirError, abridged
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 from clir.storage.arrays import ArrayWriter, MappedArrays
 from clir.storage.atomic import naming, remove_drafts, sync_file, sync_folder
 from clir.storage.locks import LOCK, locked, occupying
@@ -39,7 +39,7 @@ class Part:
     """It stays readable when its store is changed, moved or removed."""
 
     origin: str  # as messages name it
-    facts: Mapping[str, Any]
+    metadata: Mapping[str, Any]
     arrays: MappedArrays
 
 
@@ -210,11 +210,11 @@ class Draft:
         """Puts what there is so far on the disk, which shortens the wait in `commit`."""
         sync_file(self._file)
 
-    def commit(self, facts: Mapping[str, Any]) -> None:
+    def commit(self, metadata: Mapping[str, Any]) -> None:
         folder = self.path.parent
         for path in folder.glob(f"*{SCRATCH}"):
             path.unlink()
-        entry = self.arrays.finish() | {"folder": folder.name, "facts": facts}
+        entry = self.arrays.finish() | {"folder": folder.name, "facts": metadata}
         sync_file(self._file)
         sync_folder(folder)
         sync_folder(folder.parent)

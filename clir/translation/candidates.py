@@ -8,8 +8,8 @@ from operator import attrgetter
 
 import numpy as np
 
-from clir.kernels import Floats, Ints, Longs
-from clir.text.analyser import Token
+from clir.analysis.analyser import Token
+from clir.runtime.arrays import Floats, Ints, Longs
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +51,7 @@ class Slot:
 
 @dataclass(frozen=True, slots=True)
 class Candidates:
-    """`terms` and `weights` are of every link, likeliest first. The first few are also in `slot`, to be reranked."""
+    """`terms` and `weights` are of every translation, likeliest first. The first few are also in `slot`."""
 
     slot: Slot
     terms: Ints  # in the collection

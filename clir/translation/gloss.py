@@ -2,27 +2,27 @@
 
 from collections.abc import Iterator
 
-from clir.settings import TranslationSettings
-from clir.text.analyser import Analyser
-from clir.text.joining import longest_runs
+from clir.analysis.analyser import Analyser
+from clir.analysis.multiword import longest_terms
+from clir.settings import Settings, TranslationSettings
 from clir.translation.candidates import Slot
 from clir.translation.models import Models
 from clir.translation.routing import Translators
 
 # Near synonyms widen a search, but would only blur a gloss.
-_SETTINGS = TranslationSettings(method="best", rerank=False, paraphrase_weight=0)
+_SETTINGS = Settings(translation=TranslationSettings(method="best", rerank=False, paraphrase_weight=0))
 _SURE = 0.5
 
 
 def gloss(text: str, analyser: Analyser, to: str, models: Models) -> Iterator[list[tuple[str, str]]]:
     """For each line, its words with their likeliest translations. A word that has none stands for itself."""
-    translator = Translators(models, {}, _SETTINGS, analyser.preset).get(analyser.lang, to)
-    known = models.known(analyser.lang, analyser.preset)
+    translator, known = Translators(models, {}, _SETTINGS).get(analyser.lang, to), models.known(analyser)
+    models.direction(analyser.lang, translator.route[1], analyser)  # refuses a table of other terms
     for line in text.splitlines():
         tokens = analyser.tokens(line)
-        tokens = longest_runs(tokens, analyser, known.vocabulary.terms) if known else tokens
+        tokens = longest_terms(tokens, analyser, known.vocabulary.terms) if known else tokens
         if tokens:
-            found = translator.translate([tokens])[0].candidates
+            found = translator.translate([tokens])[1][0].candidates
             yield [(token.word, _likeliest(each.slot)) for token, each in zip(tokens, found, strict=True)]
 
 

@@ -2,28 +2,28 @@
 
 from collections.abc import Iterator
 
-from clir.formats.tables.writing import Entry
-from clir.text.joining import longest_runs
-from clir.text.strings import Strings
+from clir.analysis.multiword import longest_terms
+from clir.analysis.strings import Strings
+from clir.formats.tables.writing import TableEntry
 from clir.translation.pair import Direction
 
 
-def look_up(text: str, direction: Direction) -> list[tuple[str, list[Entry]]]:
+def look_up(text: str, direction: Direction) -> list[tuple[str, list[TableEntry]]]:
     """Each word of the text with its entries."""
     side = direction.query
-    tokens = longest_runs(side.analyser.tokens(text), side.analyser, side.vocabulary.terms)
+    tokens = longest_terms(side.analyser.tokens(text), side.analyser, side.vocabulary.terms)
     words = direction.doc.vocabulary.words
     return [(token.word, _row(side.vocabulary.terms.find(token.term), direction, words)) for token in tokens]
 
 
-def whole_table(direction: Direction, as_terms: bool) -> Iterator[tuple[str, list[Entry]]]:
+def whole_table(direction: Direction, as_terms: bool) -> Iterator[tuple[str, list[TableEntry]]]:
     own, other = (
         side.vocabulary.terms if as_terms else side.vocabulary.words for side in (direction.query, direction.doc)
     )
     return ((word, entries) for term, word in enumerate(own) if (entries := _row(term, direction, other)))
 
 
-def _row(term: int, direction: Direction, words: Strings) -> list[Entry]:
+def _row(term: int, direction: Direction, words: Strings) -> list[TableEntry]:
     table = direction.query.table
     row = table.row(term) if term >= 0 else slice(0)
     cells = zip(
@@ -31,5 +31,6 @@ def _row(term: int, direction: Direction, words: Strings) -> list[Entry]:
         strict=True,
     )
     return [
-        Entry(words[other], forward, backward) for other, forward, backward in sorted(cells, key=lambda cell: -cell[1])
+        TableEntry(words[other], forward, backward)
+        for other, forward, backward in sorted(cells, key=lambda cell: -cell[1])
     ]

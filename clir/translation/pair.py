@@ -4,22 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clir.index.pieces import PieceIndex
+from clir.alignment.phrases import Phrases
+from clir.alignment.table import LexicalTable
+from clir.analysis.analyser import Analyser
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Forms, Vocabulary
+from clir.index.character_ngrams import CharacterNgrams
 from clir.index.postings import Postings
-from clir.kernels import Floats, Longs
-from clir.lexicon.phrases import Phrases
-from clir.lexicon.table import Table
-from clir.lm.interface import LanguageModel
+from clir.lm.interface import TrainedModel
 from clir.lm.models import load_model, stored_arrays
+from clir.runtime.arrays import Floats, Longs
 from clir.settings import TranslationSettings
 from clir.storage.arrays import Arrays, MappedArrays, arrays_of, nest, unnest
-from clir.text.analyser import Analyser
-from clir.text.strings import Strings
-from clir.text.vocabulary import Forms, Vocabulary
-from clir.translation.target import Target
-from clir.transliteration.model import Transliterator
+from clir.translation.sources.spelling import SpellingSource
+from clir.translation.transliteration.model import Transliterator
 
-# Added to every word's count, so that a faint link to an unseen word does not look like strong evidence.
+# Added to every word's count, so that a weak translation of an unseen word does not look like strong evidence.
 _PRIOR_COUNT = 3
 
 
@@ -30,12 +30,12 @@ class Side:
     analyser: Analyser
     vocabulary: Vocabulary
     forms: Forms
-    pieces: PieceIndex
+    ngrams: CharacterNgrams
     term_totals: Longs  # in sentences and dictionary entries together
     sentences: Postings
-    table: Table  # this language generated, the other given
+    table: LexicalTable  # this language generated, the other given
     phrases: Phrases | None  # from this language to the other; format 1 has none
-    lm: LanguageModel | None
+    lm: TrainedModel | None
     transliterator: Transliterator | None  # from this language to the other
 
     @classmethod
@@ -47,10 +47,10 @@ class Side:
             analyser,
             Vocabulary.load(arrays, f"{lang}."),
             Forms.load(arrays, f"{lang}."),
-            PieceIndex.load(arrays, f"{lang}.pieces"),
+            CharacterNgrams.load(arrays, f"{lang}.pieces"),
             arrays[f"{lang}.term_totals"],
             Postings.load(arrays, f"{lang}.sentences"),
-            Table(**unnest(f"{lang}.table", arrays)),
+            LexicalTable(**unnest(f"{lang}.table", arrays)),
             Phrases(**phrases) if phrases else None,
             load_model(lm) if lm else None,
             Transliterator.load(transliterator) if transliterator else None,
@@ -65,14 +65,14 @@ class Side:
             **nest("table", arrays_of(self.table)),
             **nest("phrases", arrays_of(self.phrases) if self.phrases else {}),
             **nest("lm", stored_arrays(self.lm) if self.lm else {}),
-            **nest("pieces", self.pieces.arrays()),
+            **nest("pieces", self.ngrams.arrays()),
             **nest("transliterator", self.transliterator.arrays() if self.transliterator else {}),
         }
 
-    def as_target(self, settings: TranslationSettings) -> Target:
-        return Target(self.analyser, self.vocabulary, self.pieces, settings)
+    def as_source(self, settings: TranslationSettings) -> SpellingSource:
+        return SpellingSource(self.analyser, self.vocabulary, self.ngrams, settings)
 
-    def sightings(self, terms: Strings) -> Longs:
+    def training_counts(self, terms: Strings) -> Longs:
         """How often training saw each word. Numbers count as never seen, since they need no table."""
         ids, first_bytes = self.vocabulary.terms.find_all(terms), terms.data[terms.offsets[:-1]]
         return np.where((ids < 0) | ((first_bytes >= ord("0")) & (first_bytes <= ord("9"))), 0, self.term_totals[ids])

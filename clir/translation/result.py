@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Alternative:
-    """A word to search for. Its weight is the table's p(query word | this word) times the reranker's factor."""
+    """A word to search for. Its weight is the table's p(query word | this word) times the context's factor."""
 
     word: str
     table: float

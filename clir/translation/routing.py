@@ -1,30 +1,35 @@
 """Puts together the translator for two languages, from the models that there are."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
+from typing import cast
 
+from clir.analysis.analyser import Analyser, analyser_for
+from clir.analysis.languages import resolve_language
+from clir.analysis.provenance import check_label
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
-from clir.index.postings import Postings
 from clir.lm.files import SavedModel
 from clir.lm.neural import load_network
 from clir.lm.query_scorer import QueryScorer
-from clir.logs import logger_of
-from clir.neural.names import names_network
-from clir.settings import EVERY_LANGUAGE, ResourceSettings, TranslationSettings
-from clir.text.analyser import analyser_for
-from clir.text.languages import resolve_language
-from clir.translation.direct import Direct
-from clir.translation.in_phrase import PhraseLinker
-from clir.translation.links import Linker, OnwardLinker
+from clir.runtime.logs import logger_of
+from clir.runtime.model_names import names_network
+from clir.settings import EVERY_LANGUAGE, Settings
+from clir.settings.methods import TABLES, TRANSLATION_SOURCES
+from clir.translation.disambiguation.disambiguator import Disambiguator
 from clir.translation.models import Models
-from clir.translation.own_language import OwnLanguage, RoundTrip
 from clir.translation.pair import Direction, Side
-from clir.translation.paraphrase import Paraphrased, Paraphraser
-from clir.translation.pivot import Pivot
-from clir.translation.reranker import Reranker
-from clir.translation.target import Target
-from clir.translation.translator import Destination, PassThrough, Translator
+from clir.translation.proposing import Proposer
+from clir.translation.sources.own_language import OwnLanguage, RoundTrip
+from clir.translation.sources.paraphrase import Paraphraser, WithParaphrases
+from clir.translation.sources.phrases import PhraseSource
+from clir.translation.sources.pivot import PivotSource
+from clir.translation.sources.plugin import PluginSource
+from clir.translation.sources.spelling import SpellingSource
+from clir.translation.sources.table import TableSource
+from clir.translation.translator import Translator
+from clir.translation.weighted_terms import OnwardSource, Strongest, TermSource
 
 log = logger_of(__name__)
 
@@ -34,16 +39,11 @@ _PARAPHRASE_PAIRS = 10
 class Translators:
     """Each part is made once, so routes that share a table also share what it has looked up."""
 
-    def __init__(
-        self, models: Models, indexes: Mapping[str, LanguageIndex], settings: TranslationSettings, preset: str | None,
-        resources: ResourceSettings = ResourceSettings(),
-    ) -> None:  # fmt: skip
+    def __init__(self, models: Models, indexes: Mapping[str, LanguageIndex], settings: Settings) -> None:
         self._models = models
         self._indexes = indexes
-        self._settings = settings
-        self._preset = preset
-        self._resources = resources
-        named = settings.lm_files
+        self._settings, self._analysis, self._resources = settings.translation, settings.analysis, settings.resources
+        named = settings.translation.lm_files
         self._for_every_language = named.pop(EVERY_LANGUAGE, None)
         if self._for_every_language and not names_network(self._for_every_language):
             raise ClirError(
@@ -54,90 +54,113 @@ class Translators:
         if unused := [lang for lang in self._lm_files if indexes and lang not in indexes]:
             raise ClirError(f"translation.lm has a model for {unused[0]}, and the index has no such documents.")
         self._read_lm = cache(SavedModel.read)
-        self._translator = cache(self._make_translator)
+        self.get = cache(self._make_translator)
         self._first_hop = cache(self._make_first_hop)
         self._last_hop = cache(self._make_last_hop)
         self._paraphraser = cache(self._make_paraphraser)
         self._note_pivot = cache(lambda lang, pivot: log.info("%s goes through %s where it has no table", lang, pivot))
 
-    def get(self, query_lang: str, doc_lang: str) -> Translator | PassThrough:
+    def reaches(self, query_lang: str, doc_lang: str) -> bool:
+        return not self._settings.needs_tables or self._models.connects(query_lang, doc_lang)
+
+    def untranslated(self, query_lang: str, doc_lang: str) -> Translator:
+        if index := self._indexes.get(doc_lang):
+            return Translator((query_lang, doc_lang), index.analyser, index.vocabulary)
+        analyser = analyser_for(doc_lang, self._analysis.preset, self._analysis.stemmer)
+        return Translator((query_lang, doc_lang), analyser, None)
+
+    def _make_translator(self, query_lang: str, doc_lang: str) -> Translator:
         """Only `psq` has a use for the variants and paraphrases of a word in the documents' own language."""
         index, method = self._indexes.get(doc_lang), self._settings.method
-        preset = index.analyser.preset if index else self._preset
-        if method == "none" or (query_lang == doc_lang and not (index and method == "psq")):
-            return PassThrough(query_lang, analyser_for(doc_lang, preset), index)
-        return self._translator(query_lang, doc_lang, preset)
+        if method == "none":
+            return self.untranslated(query_lang, doc_lang)
+        if query_lang != doc_lang:
+            return self._across_languages(query_lang, doc_lang, index)
+        return self._within_language(index) if index and method == "psq" else self.untranslated(query_lang, doc_lang)
 
-    def _make_translator(self, query_lang: str, doc_lang: str, preset: str | None) -> Translator:
-        if query_lang == doc_lang:
-            return self._within_language(self._indexes[doc_lang])
-        route, phrases = self._models.route(query_lang, doc_lang), None
-        preset = preset or self._models.preset(*route[-2:])
-        last_hop, destination, reranker = self._last_hop(route[-2], doc_lang, preset)
-        linker: Linker = last_hop
-        if len(route) == 3:
-            self._note_pivot(query_lang, route[1])
-            linker = Pivot(self._first_hop(query_lang, route[1], preset), last_hop, destination.target)
-        elif (
-            self._settings.rerank and (direction := self._models.direction(query_lang, doc_lang, preset)).query.phrases
-        ):
-            phrases = PhraseLinker(direction.query.phrases, direction, destination.target)
-        known = self._models.known(query_lang, preset)
-        return Translator(route, linker, destination, phrases, reranker, known, self._settings)
+    def _across_languages(self, query_lang: str, doc_lang: str, index: LanguageIndex | None) -> Translator:
+        settings, route, phrases, side = self._settings, tuple[str, ...]((query_lang, doc_lang)), None, None
+        plugins = [chosen for chosen in settings.source if chosen != TABLES]
+        if plugins and not index:
+            raise ClirError(
+                f"what {plugins[0]} gives is looked up in the documents. Give an index that has {doc_lang}."
+            )
+        sources: list[TermSource] = []
+        if index and plugins and not (TABLES in settings.source and self._models.connects(query_lang, doc_lang)):
+            target = SpellingSource(index.analyser, index.vocabulary, index.ngrams, settings)
+        else:
+            route = self._models.route(query_lang, doc_lang)
+            last_hop, target, side = self._last_hop(route[-2], doc_lang)
+            sources.append(last_hop)
+            if len(route) == 3:
+                self._note_pivot(query_lang, route[1])
+                sources = [
+                    PivotSource(self._first_hop(query_lang, target.analyser.in_lang(route[1])), last_hop, target)
+                ]
+            elif settings.rerank and (direction := self._models.direction(query_lang, doc_lang)).query.phrases:
+                phrases = PhraseSource(direction.query.phrases, direction, target)
+        if index:
+            sources += (
+                PluginSource(str(own), TRANSLATION_SOURCES.make(own, settings), query_lang, index) for own in plugins
+            )
+        source, collection = Strongest(sources) if sources[1:] else sources[0], (index or target).vocabulary
+        known = self._models.known(target.analyser.in_lang(query_lang)) if side else None
+        proposer = Proposer(source, phrases, target, collection, known, settings)
+        return Translator(route, target.analyser, collection, proposer, self._disambiguator(target.analyser, side))
 
     def _within_language(self, index: LanguageIndex) -> Translator:
-        lang, preset, settings = index.analyser.lang, index.analyser.preset, self._settings
-        target = Target(index.analyser, index.vocabulary, index.pieces, settings)
-        linkers: list[Linker] = [self._paraphrased(target, lang, preset)]
-        if settings.paraphrase_weight and (partners := self._models.partners(lang, preset)):
-            out, paraphraser = self._models.direction(lang, partners[0], preset), self._paraphraser(partners[0], preset)
-            back = Direct(Direction(out.doc, out.query), target, settings)
-            linkers.append(RoundTrip(out, paraphraser, back, settings.paraphrase_weight))
-        destination, known = Destination(target, index.vocabulary), self._models.known(lang, preset)
-        return Translator((lang, lang), OwnLanguage(linkers, target), destination, None, None, known, settings)
+        lang, analyser, settings = index.lang, index.analyser, self._settings
+        target = SpellingSource(analyser, index.vocabulary, index.ngrams, settings)
+        sources: list[TermSource] = [self._paraphrased(target, analyser)]
+        if settings.paraphrase_weight and (partners := self._models.partners(lang, analyser)):
+            out = self._models.direction(lang, partners[0])
+            back = TableSource(Direction(out.doc, out.query), target, settings)
+            sources.append(RoundTrip(out, self._paraphraser(out.doc.analyser), back, settings.paraphrase_weight))
+        source, known = OwnLanguage(Strongest(sources), target), self._models.known(analyser)
+        proposer = Proposer(source, None, target, index.vocabulary, known, replace(settings, rerank=False))
+        return Translator((lang, lang), analyser, index.vocabulary, proposer)
 
-    def _make_first_hop(self, query_lang: str, pivot: str, preset: str) -> Direct:
-        direction = self._models.direction(query_lang, pivot, preset)
-        return Direct(direction, direction.doc.as_target(self._settings), self._settings)
+    def _make_first_hop(self, query_lang: str, pivot: Analyser) -> TableSource:
+        direction = self._models.direction(query_lang, pivot.lang, pivot)
+        return TableSource(direction, direction.doc.as_source(self._settings), self._settings)
 
-    def _make_last_hop(self, lang: str, doc_lang: str, preset: str) -> tuple[OnwardLinker, Destination, Reranker]:
+    def _make_last_hop(self, lang: str, doc_lang: str) -> tuple[OnwardSource, SpellingSource, Side]:
         settings, index = self._settings, self._indexes.get(doc_lang)
-        direction = self._models.direction(lang, doc_lang, preset)
-        side = direction.doc
+        direction = self._models.direction(lang, doc_lang, index.analyser if index else None)
         if index:
             self._models.check_against(index, lang)
         # The table alone knows nothing of the collection, so it chooses among its own terms.
-        terms = index if index and (settings.rerank or settings.method == "psq") else side
-        target = Target(terms.analyser, terms.vocabulary, terms.pieces, settings)
+        alone = not (settings.rerank or settings.method == "psq") and settings.source == (TABLES,)
+        terms = index if index and not alone else direction.doc
+        target = SpellingSource(terms.analyser, terms.vocabulary, terms.ngrams, settings)
         return (
-            self._paraphrased(Direct(direction, target, settings), lang, preset),
-            Destination(target, (index or side).vocabulary),
-            self._reranker(side, index.postings if index else side.sentences),
+            self._paraphrased(TableSource(direction, target, settings), direction.query.analyser),
+            target,
+            direction.doc,
         )
 
-    def _reranker(self, side: Side, texts: Postings) -> Reranker:
-        source, settings = self._lm_files.get(side.analyser.lang, self._for_every_language), self._settings
+    def _disambiguator(self, analyser: Analyser, side: Side | None) -> Disambiguator:
+        source, settings = self._lm_files.get(analyser.lang, self._for_every_language), self._settings
+        index = self._indexes.get(analyser.lang)
+        texts = index.postings if index else cast(Side, side).sentences
         if source and not names_network(source):
-            return Reranker(self._saved_lm(source, side), texts, settings)
+            return Disambiguator(self._saved_lm(source, analyser), texts, settings)
         network = QueryScorer(load_network(source, self._resources), over_terms=False) if source else None
-        return Reranker(QueryScorer(side.lm) if side.lm else None, texts, settings, network)
+        return Disambiguator(QueryScorer(side.lm) if side and side.lm else None, texts, settings, network)
 
-    def _saved_lm(self, source: str, side: Side) -> QueryScorer:
-        lang, saved = side.analyser.lang, self._read_lm(source)
-        if saved.lang not in (None, lang):
-            raise ClirError(f"{source} is over the terms of {saved.lang}, not {lang}. Mend translation.lm.")
+    def _saved_lm(self, source: str, analyser: Analyser) -> QueryScorer:
+        saved = self._read_lm(source)
+        if saved.lang not in (None, analyser.lang):
+            raise ClirError(f"{source} is over the terms of {saved.lang}, not {analyser.lang}. Mend translation.lm.")
         if saved.lang:
-            analyser_for(lang).check_preset(side.analyser.preset, source)
+            check_label(analyser_for(saved.lang).label, analyser.label, source)
         return QueryScorer(saved.model, over_terms=bool(saved.lang))
 
-    def _paraphrased(self, linker: OnwardLinker, lang: str, preset: str) -> OnwardLinker:
-        weight = self._settings.paraphrase_weight
-        return (
-            Paraphrased(linker, self._paraphraser(lang, preset), weight)
-            if weight and self._models.partners(lang, preset)
-            else linker
-        )
+    def _paraphrased(self, source: OnwardSource, analyser: Analyser) -> OnwardSource:
+        if (weight := self._settings.paraphrase_weight) and self._models.partners(analyser.lang, analyser):
+            return WithParaphrases(source, self._paraphraser(analyser), weight)
+        return source
 
-    def _make_paraphraser(self, lang: str, preset: str) -> Paraphraser:
-        partners = self._models.partners(lang, preset)[:_PARAPHRASE_PAIRS]
-        return Paraphraser([self._models.direction(lang, partner, preset) for partner in partners])
+    def _make_paraphraser(self, analyser: Analyser) -> Paraphraser:
+        partners = self._models.partners(analyser.lang, analyser)[:_PARAPHRASE_PAIRS]
+        return Paraphraser([self._models.direction(analyser.lang, partner) for partner in partners])

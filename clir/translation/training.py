@@ -7,46 +7,46 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from clir.alignment.em import LikelihoodLog, train_both_ways
+from clir.alignment.phrases import Phrases
+from clir.alignment.plausibility import warn_if_out_of_step
+from clir.alignment.pruning import prune
+from clir.alignment.spill import Spill
+from clir.alignment.table import LexicalTable
+from clir.analysis.analyser import Analyser, analyser_for
+from clir.analysis.corpus import Corpus, CorpusBuilder
+from clir.analysis.multiword import whole_terms, with_multiword_terms
+from clir.analysis.parallel import add_pairs, usable_pairs
+from clir.analysis.provenance import analysis_metadata
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.errors import ClirError
 from clir.formats.bitext.sides import Pair
 from clir.formats.tables.reading import WordTable
-from clir.index.pieces import PieceIndex
+from clir.index.character_ngrams import CharacterNgrams
 from clir.index.postings import Postings
-from clir.kernels import Ints, Longs, offsets_of
-from clir.lexicon.em import LikelihoodLog, train_both_ways
-from clir.lexicon.phrases import Phrases
-from clir.lexicon.plausibility import warn_if_out_of_step
-from clir.lexicon.pruning import prune
-from clir.lexicon.room import Room
-from clir.lexicon.table import Table
-from clir.lm.interface import LanguageModel
+from clir.lm.interface import TrainedModel
 from clir.lm.perplexity import Predictions
-from clir.lm.recipe import Recipe
-from clir.lm.text import Text
+from clir.lm.recipe import LmRecipe
+from clir.lm.text import Sentences
 from clir.lm.training import train_lm
-from clir.logs import logger_of, quietly
-from clir.progress import confirm, progress
+from clir.runtime.arrays import Ints, Longs, offsets_of
+from clir.runtime.logs import logger_of, quietly
+from clir.runtime.progress import confirm, progress
 from clir.settings import LexiconSettings, LmSettings, Settings
 from clir.storage.arrays import nest
 from clir.storage.store import Part, Store
-from clir.text.analyser import Analyser, analyser_for
-from clir.text.corpus import Corpus, CorpusBuilder
-from clir.text.joining import whole_runs, with_joined_terms
-from clir.text.parallel import add_pairs, usable_pairs
-from clir.text.provenance import analysis_facts
-from clir.text.strings import Strings
-from clir.text.vocabulary import Forms, Vocabulary
 from clir.translation.pair import Side, pair_name
-from clir.transliteration.model import Transliterator
-from clir.transliteration.training import sure_pairs, train_transliterators
+from clir.translation.transliteration.model import Transliterator
+from clir.translation.transliteration.training import sure_pairs, train_transliterators
 
 log = logger_of(__name__)
 
-# What training takes beside its table: for the libraries and one segment, each token, and each distinct word.
+# What training takes beside its table: for the libraries and one block, each token, and each distinct word.
 _FIXED_BYTES, _TOKEN_BYTES, _FORM_BYTES = 330 * 10**6, 15, 150
 
 # For each language its table and its transliterator, and the log likelihoods of EM.
-_Tables = tuple[Sequence[Table], Sequence[Transliterator | None], object]
+_Tables = tuple[Sequence[LexicalTable], Sequence[Transliterator | None], object]
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class TrainingData:
 
 
 @dataclass(frozen=True)
-class _Text:
+class _TrainingText:
     """One language's side of the training data."""
 
     analyser: Analyser
@@ -94,7 +94,8 @@ def train_pair(
     """`tables_from` has this pair trained on the same data with the same analysis and lexicon settings."""
     if langs[0] == langs[1]:
         raise ClirError(f"both languages are {langs[0]}. Give two; a search within one language needs no models.")
-    name, analysers = pair_name(*langs), [analyser_for(lang, settings.analysis.preset) for lang in langs]
+    name = pair_name(*langs)
+    analysers = [analyser_for(lang, settings.analysis.preset, settings.analysis.stemmer) for lang in langs]
     for analyser in analysers:
         analyser.note_if_general()
     with store.writing(name) as draft:
@@ -103,23 +104,23 @@ def train_pair(
         counts = int(is_sentence.sum()), int((~is_sentence).sum()), sum(len(table.probabilities) for table in imported)
         warn_if_out_of_step(*(text.pairs.between(0, counts[0]) for text in texts))
         _announce_replacement(store, name, counts)
-        room = Room(_spare_bytes(texts, settings.resources.memory_mb), draft.path.parent)
+        spill = Spill(_spare_bytes(texts, settings.resources.memory_mb), draft.path.parent)
         if tables_from:
             tables, spellers, likelihoods = _stored_tables(tables_from.read(name), analysers)
         else:
-            tables, spellers, likelihoods = _train_tables(texts, imported, settings.lexicon, room)
+            tables, spellers, likelihoods = _train_tables(texts, imported, settings.lexicon, spill)
         for at, text in enumerate(texts):
             sentences = text.pairs.select(is_sentence)
             side = Side(
                 text.analyser,
                 text.vocabulary,
                 text.forms,
-                PieceIndex.of(text.vocabulary.terms),
-                _sightings(text, at, imported),
+                CharacterNgrams.of(text.vocabulary.terms),
+                _training_counts(text, at, imported),
                 Postings.of(sentences),
                 tables[at],
                 _learn_phrases(text, texts[1 - at], is_sentence, tables[at]),
-                _train_lm(text.analyser.lang, Text(sentences.without_joined(), text.vocabulary), settings.lm)
+                _train_lm(text.analyser.lang, Sentences(sentences.without_multiword(), text.vocabulary), settings.lm)
                 if with_lm
                 else None,
                 spellers[at],
@@ -127,13 +128,13 @@ def train_pair(
             draft.arrays.add(nest(text.analyser.lang, side.arrays()))
 
         trained = Trained(name, *counts, len(tables[0].given))
-        facts = {
-            "analysis": analysis_facts(analysers),
+        metadata = {
+            "analysis": analysis_metadata(analysers),
             "lexicon": asdict(settings.lexicon),
             "lm": asdict(settings.lm) if with_lm else None,
             "log_likelihoods": likelihoods,
         }
-        draft.commit(facts | asdict(trained))
+        draft.commit(metadata | asdict(trained))
     return trained
 
 
@@ -156,7 +157,7 @@ def _in_words(counts: Sequence[int]) -> str:
     return " and ".join(f"{count:,} {kind}" for count, kind in zip(counts, kinds, strict=True) if count)
 
 
-def _spare_bytes(texts: Sequence[_Text], memory_mb: int) -> int:
+def _spare_bytes(texts: Sequence[_TrainingText], memory_mb: int) -> int:
     """What the budget leaves for the table."""
     needed = _FIXED_BYTES + sum(_TOKEN_BYTES * len(t.pairs.tokens) + _FORM_BYTES * len(t.forms.words) for t in texts)
     if needed > memory_mb * 10**6:
@@ -168,7 +169,7 @@ def _spare_bytes(texts: Sequence[_Text], memory_mb: int) -> int:
 
 
 def _train_tables(
-    texts: Sequence[_Text], imported: Sequence[WordTable], settings: LexiconSettings, room: Room
+    texts: Sequence[_TrainingText], imported: Sequence[WordTable], settings: LexiconSettings, spill: Spill
 ) -> _Tables:
     first, second = texts
     likelihoods, tables = LikelihoodLog((first.analyser.lang, second.analyser.lang)), None
@@ -176,11 +177,11 @@ def _train_tables(
         if settings.agreement:
             log.info("training both directions to agree, which may give up some likelihood (lexicon.agreement)")
         tables = prune(
-            train_both_ways(first.pairs.flattened(), second.pairs.flattened(), settings, likelihoods.report, room),
+            train_both_ways(first.pairs.flattened(), second.pairs.flattened(), settings, likelihoods.report, spill),
             settings.min_probability,
         )
     if imported or not tables:
-        from clir.lexicon.importing import Estimate, averaged  # which imports SciPy
+        from clir.alignment.importing import Estimate, averaged  # which imports SciPy
 
         estimates = list(map(Estimate.imported, imported, zip(first.table_words, second.table_words, strict=True)))
         estimates += [Estimate.trained(tables[0], len(second.vocabulary))] if tables else []
@@ -192,29 +193,31 @@ def _train_tables(
     return tables, spellers or (None, None), likelihoods.iterations
 
 
-def _learn_phrases(text: _Text, other: _Text, is_sentence: NDArray[np.bool_], table: Table) -> Phrases:
+def _learn_phrases(
+    text: _TrainingText, other: _TrainingText, is_sentence: NDArray[np.bool_], table: LexicalTable
+) -> Phrases:
     with progress(f"Finding {text.analyser.lang} phrases", 1):
-        words = text.pairs.without_joined().without(text.stop_terms)
+        words = text.pairs.without_multiword().without(text.stop_terms)
         return Phrases.learn(words, other.pairs.flattened().without(other.stop_terms), is_sentence, table)
 
 
-def _sightings(text: _Text, side: int, imported: Sequence[WordTable]) -> Longs:
+def _training_counts(text: _TrainingText, side: int, imported: Sequence[WordTable]) -> Longs:
     totals = text.pairs.flattened().term_frequencies()
     for table, words in zip(imported, text.table_words, strict=True):
-        from clir.lexicon.importing import sightings_of_terms
+        from clir.alignment.importing import training_counts_of
 
-        totals += sightings_of_terms(table, side, words)
+        totals += training_counts_of(table, side, words)
     return totals
 
 
 def _stored_tables(part: Part, analysers: list[Analyser]) -> _Tables:
     sides = [Side.load(analyser, part.arrays) for analyser in analysers]
-    return [side.table for side in sides], [side.transliterator for side in sides], part.facts["log_likelihoods"]
+    return [side.table for side in sides], [side.transliterator for side in sides], part.metadata["log_likelihoods"]
 
 
 def _read(
     analysers: list[Analyser], data: TrainingData, imported: Sequence[WordTable], max_length: int
-) -> tuple[list[_Text], NDArray[np.bool_]]:
+) -> tuple[list[_TrainingText], NDArray[np.bool_]]:
     """Also which of the pairs that can be trained on are sentences."""
     langs, builders = (analysers[0].lang, analysers[1].lang), list(map(CorpusBuilder, analysers))
     sentence_count = add_pairs(data.sentences, builders, langs, "sentence pairs")
@@ -233,20 +236,20 @@ def _read(
     texts = []
     for side, (analyser, (corpus, plain, forms)) in enumerate(zip(analysers, finished, strict=True)):
         corpus = corpus.select(np.pad(usable, (0, len(corpus) - pair_count), constant_values=True))
-        # Tokens are joined wherever they spell a dictionary's headword, so that the table learns it as one term.
-        headwords = whole_runs(corpus.between(int(is_sentence.sum()), len(corpus)), plain, analyser)
-        corpus, vocabulary = with_joined_terms(corpus, plain, analyser, headwords)
+        # Tokens that spell a dictionary's headword become a multi-word term, so that the table learns it whole.
+        headwords = whole_terms(corpus.between(int(is_sentence.sum()), len(corpus)), plain, analyser)
+        corpus, vocabulary = with_multiword_terms(corpus, plain, analyser, headwords)
         bounds = offsets_of([len(is_sentence), *(len(table.words[side]) for table in imported)]).tolist()
         pairs, *table_words = (corpus.between(first, last) for first, last in pairwise(bounds))
-        texts.append(_Text(analyser, vocabulary, forms.renumbered(plain, vocabulary), pairs, table_words))
+        texts.append(_TrainingText(analyser, vocabulary, forms.renumbered(plain, vocabulary), pairs, table_words))
     return texts, is_sentence
 
 
-def _train_lm(lang: str, text: Text, settings: LmSettings) -> LanguageModel | None:
+def _train_lm(lang: str, text: Sentences, settings: LmSettings) -> TrainedModel | None:
     if not len(text.corpus):
         log.info("no %s language model is trained, since there are no sentences", lang)
         return None
-    recipe, measured = Recipe(settings), "too few sentences to hold any out"
+    recipe, measured = LmRecipe(settings), "too few sentences to hold any out"
     with progress(f"Training the {lang} language model", 1):
         if parts := text.split():
             with quietly():

@@ -6,9 +6,9 @@ from pathlib import Path
 from benchmark.fast_psq_peer import FastPsq
 from benchmark.inputs import Inputs
 from benchmark.measuring import command_costs, shown, size_of
+from clir.analysis.analyser import analyser_for
 from clir.formats.output import write_text
 from clir.storage.store import Store
-from clir.text.analyser import analyser_for
 from commands import CLIR, Cost
 from markdown_tables import print_table
 

@@ -12,8 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmark.inputs import TABLE_CUT, Inputs
+from clir.analysis.normalise import strip_accents
+from clir.settings import AnalysisSettings
 from clir.storage.store import Store
-from clir.text.normalise import strip_accents
 from clir.translation.models import Models
 
 
@@ -22,12 +23,12 @@ class FastPsq:
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs
-        self._pair = Models([Store(inputs.models(), "models")]).direction("en", "fr", "standard")
+        self._pair = Models(None, Store(inputs.models(), "models").open(), AnalysisSettings()).direction("en", "fr")
         self.folder = inputs.work / "fast-psq"
         stop_lists = inputs.work / "nltk" / "corpora" / "stopwords"
         stop_lists.mkdir(parents=True, exist_ok=True)
         for lang, name in ("en", "english"), ("fr", "french"):
-            words = (files("clir.text") / "stop_lists" / f"{lang}.txt").read_text("utf-8").split()
+            words = (files("clir.analysis.languages") / "stop_lists" / f"{lang}.txt").read_text("utf-8").split()
             (stop_lists / name).write_text("\n".join(words), "utf-8")
         os.environ |= {"NLTK_DATA": str(stop_lists.parents[1])}
 

@@ -10,7 +10,7 @@ from benchmark.fast_psq_peer import FastPsq
 from benchmark.inputs import Inputs
 from benchmark.measuring import Opener, Queries, command_costs, query_rates
 from clir import Engine
-from clir.text.analyser import analyser_for
+from clir.analysis.analyser import shared_analyser
 from commands import CLIR, cost_of, fresh_installation
 from markdown_tables import print_table
 
@@ -25,7 +25,7 @@ _HEADER = ["Queries", "k", "clir", "The peer", "Ratio", "clir, repeated"]
 
 def opener(index: Path, models: Path | None, settings: Mapping[str, str], threads: int = 1) -> Opener:
     def open_afresh() -> Callable[[Queries, int], object]:
-        analyser_for.cache_clear()
+        shared_analyser.cache_clear()
         engine = Engine.open(index, models, settings)
         return lambda queries, k: engine.run(queries, lang="en", k=k, threads=threads)
 

@@ -70,7 +70,7 @@ def test_a_terminal_is_asked_first(retrain, tmp_path, flags, answer, status, kep
         child.sendline(answer)
     child.expect(pexpect.EOF)
     child.close()
-    assert (child.exitstatus, Store(tmp_path / "models", "models").read("de-en").facts["sentence_pairs"]) == (
+    assert (child.exitstatus, Store(tmp_path / "models", "models").read("de-en").metadata["sentence_pairs"]) == (
         status,
         kept,
     )

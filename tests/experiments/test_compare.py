@@ -8,13 +8,12 @@ import pytest
 import yaml
 from scipy import stats
 
-from clir import evaluate, evaluate_per_topic
+from clir import Run, evaluate, evaluate_per_topic
 from clir.evaluation.significance import holm
-from clir.experiments import searches
 from clir.experiments.demo import collection_folder
 from clir.formats.collection import read_collection
 from clir.formats.yaml_nodes import read_yaml
-from clir.translation.reranker import Reranker
+from clir.translation.disambiguation.disambiguator import Disambiguator
 
 ROOT = Path(__file__).parents[2]
 EXPERIMENT = """\
@@ -43,7 +42,7 @@ def compare(clir, write, tmp_path, monkeypatch):
 
 def stages(outcome):
     lines = (line.split(", en →")[0] for line in outcome.err.splitlines())
-    return [line for line in lines if line.startswith(("index: ", "train: ", "search: ", "merge: ", "score: "))]
+    return [line for line in lines if line.startswith(("index: ", "train: ", "search: ", "score: "))]
 
 
 def rows(folder, measure="MAP"):
@@ -79,10 +78,10 @@ def test_the_t_test_and_the_counts_are_those_of_the_topics(compare, tmp_path):
 
 
 def test_shared_stages_run_once(compare, monkeypatch):
-    calls, factors = [], Reranker.factors
-    monkeypatch.setattr(Reranker, "factors", lambda *arguments: calls.append(1) or factors(*arguments))
-    done = [stage for stage in stages(compare()) if not stage.startswith(("merge", "score"))]
-    assert done == ["index: de", "index: en", "train: en-de", "search: baseline", "search: bm25"]
+    calls, factors = [], Disambiguator.factors
+    monkeypatch.setattr(Disambiguator, "factors", lambda *arguments: calls.append(1) or factors(*arguments))
+    done = [stage for stage in stages(compare()) if not stage.startswith("score")]
+    assert done == ["index: de", "index: en", "train: en-de", "search: baseline", "search: bm25", "search: raw"]
     assert len(calls) == 10  # once for each topic, in the one language that it is translated into
 
 
@@ -101,12 +100,12 @@ EVERY_SCORE = ["score: baseline", "score: bm25", "score: raw"]
     [
         ("docs.de.jsonl", "", []),
         ("qrels.txt", "1 0 de-09 1\n", EVERY_SCORE),
-        ("e.yaml", "  z: {merge.method: z-score}\n", ["merge: z", "score: z"]),
+        ("e.yaml", "  z: {merge.method: z-score}\n", ["search: z", "score: z"]),
         ("e.yaml", "  x: {feedback.terms: 3}\n", []),
-        ("e.yaml", "  x: {lm.order: 2}\n", ["train: en-de, language models only", "search: x", "merge: x", "score: x"]),
+        ("e.yaml", "  x: {lm.order: 2}\n", ["train: en-de, language models only", "search: x", "score: x"]),
         ("docs.de.jsonl", '{"id": "x", "text": "Fluss"}\n', [
-            "index: de", "search: baseline", "merge: baseline", "score: baseline",
-            "search: bm25", "merge: bm25", "score: bm25", "merge: raw", "score: raw",
+            "index: de", "search: baseline", "score: baseline",
+            "search: bm25", "score: bm25", "search: raw", "score: raw",
         ]),
     ],
 )  # fmt: skip
@@ -139,7 +138,7 @@ def test_reused_tables_give_the_models_of_training_afresh(compare, tmp_path):
 
 
 def test_an_interrupted_call_resumes(compare, monkeypatch):
-    saves, save = [], searches.Searches.save
+    saves, save = [], Run.save
 
     def interrupted(*arguments):
         saves.append(1)
@@ -147,9 +146,9 @@ def test_an_interrupted_call_resumes(compare, monkeypatch):
             raise KeyboardInterrupt
         save(*arguments)
 
-    monkeypatch.setattr(searches.Searches, "save", interrupted)
+    monkeypatch.setattr(Run, "save", interrupted)
     assert compare().status == 130
-    assert stages(compare()) == ["search: bm25", "merge: bm25", "score: bm25", "merge: raw", "score: raw"]
+    assert stages(compare()) == ["search: bm25", "score: bm25", "search: raw", "score: raw"]
 
 
 def test_a_removed_variant_s_run_goes_and_the_user_s_files_stay(compare, write, tmp_path):
@@ -271,7 +270,7 @@ def test_xquad_s_description_finds_its_files_by_their_checksums(compare, server,
 
 
 @pytest.mark.parametrize(
-    "pattern", ["merge/*.txt", "merge/*.json", "search/*", "index/de*/*/arrays.bin", "train/*/manifest.json"]
+    "pattern", ["search/*.txt", "search/*.json", "index/de*/*/arrays.bin", "train/*/manifest.json"]
 )
 def test_a_stage_whose_result_is_damaged_is_done_again(compare, tmp_path, pattern):
     compare()

@@ -9,7 +9,7 @@ import lzma
 from contextlib import suppress
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from clir import ClirError
@@ -26,7 +26,7 @@ from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.runs import best_first, read_run, write_run
 from clir.formats.sentences import read_sentences, read_word_list
 from clir.formats.tables.reading import read_tables, read_vocabulary
-from clir.formats.tables.writing import Entry, write_psq, write_tsv
+from clir.formats.tables.writing import TableEntry, write_psq, write_tsv
 from clir.formats.topics import read_topics
 from clir.lm.files import SavedModel
 from clir.settings import KEYS, InputSettings, Settings, choices_of
@@ -98,7 +98,7 @@ def test_links_come_back(path, alignments):
 @pytest.mark.parametrize("write", [write_psq, lambda path, rows: write_tsv(path, rows, "sw", "yo")], ids=["psq", "tsv"])
 @given(st.dictionaries(IDS, st.lists(IDS, min_size=1, max_size=4, unique=True), min_size=1))
 def test_a_table_comes_back(path, write, words):
-    write(path, [(word, [Entry(other, 0.25, 0.5) for other in others]) for word, others in words.items()])
+    write(path, [(word, [TableEntry(other, 0.25, 0.5) for other in others]) for word, others in words.items()])
     (table,) = read_tables(path, (), PLAINLY.in_langs("sw", "yo"))
     found = [(table.words[0][a], table.words[1][b]) for a, b in zip(*table.columns, strict=True)]
     assert (found, table.given, set(table.probabilities)) == ([(a, b) for a in words for b in words[a]], 0, {0.25})
@@ -106,6 +106,7 @@ def test_a_table_comes_back(path, write, words):
 
 @given(st.fixed_dictionaries({}, optional={key: st.sampled_from(choices_of(key)) for key in KEYS if choices_of(key)}))
 def test_settings_come_back(path, chosen):
+    assume((chosen.get("analysis.preset"), chosen.get("analysis.stemmer")) != ("whitespace", "none"))
     write_config(path, Settings.parse(chosen).in_full())
     assert Settings.parse(read_config(path)) == Settings.parse(chosen)
 

@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from clir import ClirError, Engine, build_index, delete_documents
+from clir.analysis.identification import other_language
 from clir.experiments.demo import collection_folder
 from clir.index import building, merging
 from clir.storage.store import Store
-from clir.text.identification import other_language
 
 WORDS = ["Bank", "bank", "banks", "the", "river", "sinh", "viên", "1", "000", "猫", "图书馆", "圖書", "馆"]
 TEXTS = st.lists(st.lists(st.sampled_from(WORDS), max_size=30).map(" ".join), min_size=2, max_size=8)

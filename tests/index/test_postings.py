@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from clir.index.postings import Postings, encode, next_posting
-from clir.kernels import frozen, offsets_of
 from clir.retrieval.query import Queries, QueryWord
 from clir.retrieval.searcher import Searcher
+from clir.runtime.arrays import frozen, offsets_of
 from clir.settings import RetrievalSettings
 
 DOCS = st.lists(st.lists(st.integers(-3, 5), max_size=40), min_size=1, max_size=8)

@@ -5,17 +5,17 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from clir.analysis.corpus import Corpus
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Vocabulary
 from clir.formats.reading.options import PLAINLY
 from clir.formats.sentences import read_sentences
-from clir.kernels import offsets_of
 from clir.lm.contexts import MARK_NAMES, Contexts, Words
-from clir.lm.recipe import Recipe
-from clir.lm.text import Text
+from clir.lm.recipe import LmRecipe
+from clir.lm.text import Sentences
 from clir.lm.training import train_lm
+from clir.runtime.arrays import offsets_of
 from clir.settings import Settings
-from clir.text.corpus import Corpus
-from clir.text.strings import Strings
-from clir.text.vocabulary import Vocabulary
 
 
 @pytest.fixture(scope="session")
@@ -37,7 +37,7 @@ def text_of():
         rows = [sentence.split() for sentence in sentences]
         ids = {word: at for at, word in enumerate(sorted({word for row in rows for word in row}))}
         tokens, terms = np.array([ids[word] for row in rows for word in row], np.int32), Strings.of(ids)
-        return Text(Corpus(tokens, offsets_of(list(map(len, rows))), len(ids)), Vocabulary(terms, terms))
+        return Sentences(Corpus(tokens, offsets_of(list(map(len, rows))), len(ids)), Vocabulary(terms, terms))
 
     return text_of
 
@@ -47,8 +47,8 @@ def trained(text_of):
     """A model of some sentences, under settings of `lm`."""
 
     def trained(sentences, fillers=(), held_out=None, **settings):
-        recipe = Recipe(Settings.parse({"lm": settings}).lm, None, fillers, held_out and text_of(held_out))
-        return train_lm(sentences if isinstance(sentences, Text) else text_of(sentences), recipe)
+        recipe = LmRecipe(Settings.parse({"lm": settings}).lm, None, fillers, held_out and text_of(held_out))
+        return train_lm(sentences if isinstance(sentences, Sentences) else text_of(sentences), recipe)
 
     return trained
 
@@ -90,6 +90,6 @@ def europarl(public_data, tmp_path_factory):
         path = tmp_path_factory.mktemp("europarl") / "text"
         with lzma.open(public_data / "europarl" / "europarl.en.xz") as lines:
             path.write_bytes(b"".join(islice(lines, start, stop)))
-        return Text(*read_sentences([path], None, PLAINLY))
+        return Sentences(*read_sentences([path], None, PLAINLY))
 
     return europarl

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from clir.index.postings import Postings
-from clir.kernels import offsets_of
 from clir.lm.collection_triggers import Triggers
+from clir.runtime.arrays import offsets_of
 
 DOCS = st.lists(st.lists(st.integers(0, 4), min_size=1), min_size=1)
 

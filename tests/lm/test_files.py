@@ -8,7 +8,7 @@ from clir import ClirError
 from clir.formats.arpa.reading import read_arpa
 from clir.lm.files import SavedModel
 from clir.lm.perplexity import Predictions
-from clir.lm.smoothing import METHODS
+from clir.settings.methods import NGRAM_SMOOTHING
 from clir.storage import model_file
 
 PRUNED = """\\data\\
@@ -35,7 +35,7 @@ def by_kenlm(path, sentences):
     return np.array([token for sentence in sentences for token in model.full_scores(sentence)]).T
 
 
-@pytest.mark.parametrize("method", [method for method in METHODS if method != "maximum-likelihood"])
+@pytest.mark.parametrize("method", [method for method in NGRAM_SMOOTHING.names if method != "maximum-likelihood"])
 @pytest.mark.parametrize(("order", "cutoffs"), [(2, "0"), (3, "0,1"), (4, "0"), (6, "1")])
 def test_kenlm_scores_our_arpa_files_as_we_do(trained, text_of, made_up, tmp_path, method, order, cutoffs):
     model, test = trained(made_up(400), order=order, smoothing=method, cutoffs=cutoffs), [*made_up(40, 1), "x w1 x"]

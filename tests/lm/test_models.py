@@ -8,13 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from clir.analysis.strings import Strings
 from clir.lm import clustering
 from clir.lm.models import KINDS, load_model, stored_arrays
 from clir.lm.models.mixture import Mixture
 from clir.lm.morphs import Morphs
 from clir.lm.perplexity import Predictions
 from clir.settings import choices_of
-from clir.text.strings import Strings
 
 SENTENCES = st.lists(st.text("abcd", min_size=1, max_size=7).map(" ".join), min_size=1, max_size=25)
 

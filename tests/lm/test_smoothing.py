@@ -11,7 +11,8 @@ from clir.lm.counts import Counts
 from clir.lm.models.ngram import NgramModel
 from clir.lm.ngrams import Ngrams
 from clir.lm.perplexity import Predictions
-from clir.lm.smoothing import METHODS, deleted_estimation, good_turing, linear
+from clir.lm.smoothing import deleted_estimation, good_turing, linear
+from clir.settings.methods import NGRAM_SMOOTHING
 
 SENTENCES = st.lists(st.text("abcd", min_size=1, max_size=7).map(" ".join), min_size=1, max_size=25)
 OUTCOMES = "a", "b", "c", "d", "<unk>", "</s>"
@@ -129,7 +130,7 @@ def test_perplexity_counts_the_end_mark_and_forgets_the_sentence_before(trained,
     assert found.perplexity_without_oov == approx((steps[0] * steps[2]) ** (-1 / 2))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", NGRAM_SMOOTHING.names)
 @settings(max_examples=settings().max_examples // 2)
 @given(SENTENCES, st.integers(1, 6), st.sampled_from(["0", "0,1", "1,2"]), st.booleans(), st.sets(st.just("d")))
 @example(["a a a d d"], 4, "0,1", False, {"d"})
@@ -144,7 +145,7 @@ def test_every_history_has_a_distribution_that_sums_to_one(trained, p, method, s
         assert probabilities.all() or method == "maximum-likelihood"
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", NGRAM_SMOOTHING.names)
 def test_distributions_sum_to_one_where_the_text_is_large_enough_to_need_no_fallback(trained, p, made_up, method):
     model = trained(made_up(3000), smoothing=method)
     for history in "<s> w1", "w1 w2", "w299 w0", "zebra w2", "w2 zebra":

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from clir.analysis.analyser import Token
 from clir.lm.generation import Continuations, Sampling
 from clir.lm.perplexity import by_sentence
 from clir.lm.query_scorer import QueryScorer
 from clir.lm.reordering import likeliest_order
-from clir.text.analyser import Token
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from clir.merge.lists import ScoredList
-from clir.merge.merger import METHODS, merge
+from clir.merge.merger import Merger
 from clir.settings import MergeSettings
+from clir.settings.methods import MERGERS
 
 # Likelihood ratios of 90, 6 and 2 in one language, and of 4 and 1 in the other.
 LISTS = [ScoredList(np.log([90, 6, 2]) - 20, -20, 10), ScoredList(np.log([4, 1]) - 10, -10, 5)]
@@ -46,11 +47,11 @@ def merged(lists, method, k=10):
     def id_of(origin, position):
         return f"{'ab'[origin]}{position}"
 
-    result = merge(lists, MergeSettings(method), k, id_of)
+    result = Merger(MergeSettings(method)).merge(lists, k, id_of)
     return dict(zip(map(id_of, result.lists, result.positions), result.scores, strict=True))
 
 
-@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"pooled"}))
+@pytest.mark.parametrize("method", sorted(set(MERGERS.names) - {"pooled"}))
 def test_each_method_matches_a_worked_example(method):
     found = merged(LISTS, method)
     assert list(found) == list(WORKED[method])
@@ -112,14 +113,14 @@ def test_overwhelming_hits_keep_their_order_under_the_softmax():
     assert 0 > found["a0"] > found["b0"]
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", MERGERS.names)
 def test_lists_of_no_hit_or_one_are_merged(method):
     nothing, one = ScoredList(np.empty(0), 0, 3), ScoredList(np.array([-1.0]), -2, 3)
     assert merged([nothing, nothing], method) == {}
     assert np.isfinite(merged([nothing, one], method)["b0"])
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", MERGERS.names)
 def test_the_top_hits_do_not_depend_on_how_many_are_asked_for(demo_engine, method):
     engine = demo_engine({"merge.method": method})
     assert list(engine.search("bank loan", lang="en", k=3)) == engine.search("bank loan", lang="en", k=5000)[:3]

@@ -53,17 +53,17 @@ def test_boilerplate_does_not_count_against_the_rest_of_a_document(tmp_path, ref
     query, filler, *own = reference.encode(["flood", FILLER.strip(), *texts.values()], normalize_embeddings=True)
     wholes = np.array(own) + 2 * filler
     wholes /= np.linalg.norm(wholes, axis=1, keepdims=True)
-    crowding = np.array(
+    hubness = np.array(
         [[np.delete(wholes @ each, at).sum() / 10 for each in (text, filler, filler)] for at, text in enumerate(own)]
     )
-    expected = 0.7 * (own[0] @ query - 0.75 * (crowding[0, 0] - crowding.mean())) + 0.3 * wholes[0] @ query
+    expected = 0.7 * (own[0] @ query - 0.75 * (hubness[0, 0] - hubness.mean())) + 0.3 * wholes[0] @ query
     found = Engine.open(tmp_path / "index", None, {"dense": dense}).search("flood", lang="en")
     assert by_id(found)["flood"] == pytest.approx(expected, abs=1e-3)
 
 
 def test_a_languages_vectors_are_held_once_whichever_others_are_searched_with_it(demo):
     assembly = demo({"dense.method": "hybrid"})._assembly
-    alone, with_others = (assembly.pipeline("en", only).legs[0].searcher for only in ("de", None))
+    alone, with_others = (assembly.pipeline("en", only).routes[0].searcher for only in ("de", None))
     assert alone is with_others
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from clir import ClirError
+from clir.analysis.strings import Strings
 from clir.lm.contexts import Contexts, Words
 from clir.lm.neural import load_network
 from clir.settings import ResourceSettings
-from clir.text.strings import Strings
 
 pytestmark = pytest.mark.neural
 

@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from clir.neural.passages import Splitter
+from clir.dense.passages import Splitter
 
 
 def count_words(texts):

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from clir import ClirError, Engine, build_index, delete_documents, embed_documents
-from clir.neural.encoder import Encoder, Recipe
+from clir.dense.encoder import EmbeddingRecipe, Encoder
 from clir.settings import ResourceSettings
 
 pytestmark = pytest.mark.neural
@@ -147,7 +147,7 @@ def saved_model(reference, tmp_path):
 def test_documents_get_the_first_prompt_that_is_not_empty(saved_model, reference):
     config = saved_model / "config_sentence_transformers.json"
     config.write_text(json.dumps(json.loads(config.read_text()) | {"prompts": {"query": "q: ", "passage": "p: "}}))
-    encoder = Encoder(Recipe(str(saved_model), 48, None, None), ResourceSettings())
+    encoder = Encoder(EmbeddingRecipe(str(saved_model), 48, None, None), ResourceSettings())
     expected = reference.encode(["p: river"], normalize_embeddings=True)
     np.testing.assert_allclose(encoder.documents(["river"], "en").vectors, expected, atol=1e-5)
 
@@ -156,5 +156,5 @@ def test_a_model_s_own_code_is_refused_and_not_run(saved_model, tmp_path):
     (saved_model / "own.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')\nclass Module: pass\n")
     (saved_model / "modules.json").write_text(json.dumps([{"idx": 0, "name": "0", "path": "", "type": "own.Module"}]))
     with pytest.raises(ClirError, match="runs no code that comes with a model"):
-        Encoder(Recipe(str(saved_model), 48, None, None), ResourceSettings())
+        Encoder(EmbeddingRecipe(str(saved_model), 48, None, None), ResourceSettings())
     assert not (tmp_path / "ran").exists()

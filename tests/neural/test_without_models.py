@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from clir import Engine
-from clir.dense.cells import Cells, cluster
-from clir.dense.crowding import crowding_of
-from clir.neural.encoder import without_shouting
-from clir.neural.names import names_network
-from clir.retrieval.hybrid import WordScorer, similarity_weights
-from clir.retrieval.models import MODELS
+from clir import Engine, Query
+from clir.dense.encoder import without_shouting
+from clir.dense.hubness import hubness_of
+from clir.dense.ivf import InvertedFile, cluster
+from clir.retrieval.hybrid import similarity_weights
+from clir.runtime.model_names import names_network
 from clir.settings import DenseSettings
+from clir.settings.methods import RETRIEVAL_MODELS
 
 WITH_VECTORS = Path(__file__).parents[1] / "storage" / "formats" / "1" / "index-with-vectors"
 
@@ -75,18 +75,15 @@ def test_documents_that_get_no_vectors_beside_some_that_have_them_are_noted(clir
     assert "clir embed" in clir("index", "--lang", "en", write("en.tsv", "9\train\n")).err
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", RETRIEVAL_MODELS.names)
 def test_documents_score_the_same_from_their_tokens_as_from_the_postings(engine_of, model):
     documents = {"a": "河流的洪水和河流", "b": "银行", "c": "洪水银行利息很高", "d": "猫"}
     pairs = [("river", "河流"), ("flood", "洪水"), ("bank", "银行"), ("bank", "河流"), ("bank interest", "银行利息")]
     unscored = dict.fromkeys(["passage_weight", "nearby_weight", "opening_weight", "length_weight"], 0)
     plain = {"retrieval": {"model": model, **unscored}, "feedback.method": "rm3"}
     pipeline = engine_of({"zh": documents}, {("en", "zh"): pairs}, plain)._assembly.pipeline("en", None)
-    (search,) = pipeline.retrieve(["flood", "river bank zebra"], 9)
-    searcher, found = search.searcher, search.retrieved
-    scorer = WordScorer(searcher.index, searcher.model, found.queries, searcher.model.weighting(found.statistics))
-    docs, scores = search.hits(1)
-    assert len(docs) >= 3 and scorer.scores(1, docs) == pytest.approx(scores)
+    found = pipeline.search({"1": Query("flood"), "2": Query("river bank zebra")}, 9)["2"].evidence(0).retrieved
+    assert len(found.docs) >= 3 and found.scorer.scores(0, found.docs) == pytest.approx(found.scores)
 
 
 def test_a_short_query_s_similarity_counts_for_less_unless_a_weight_is_given():
@@ -96,12 +93,12 @@ def test_a_short_query_s_similarity_counts_for_less_unless_a_weight_is_given():
 
 
 @pytest.mark.parametrize("at_once", [1, 3, 99])
-def test_crowding_is_a_passages_mean_cosine_with_ten_other_documents_less_the_mean(monkeypatch, at_once):
-    monkeypatch.setattr("clir.dense.crowding._PASSAGES_AT_ONCE", at_once)
+def test_hubness_is_a_passages_mean_cosine_with_ten_other_documents_less_the_mean(monkeypatch, at_once):
+    monkeypatch.setattr("clir.dense.hubness._PASSAGES_AT_ONCE", at_once)
     # The second document has a passage like the first document, and one like no other.
     vectors = np.array([[1, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]], np.float16)
     raw = np.array([0.5**0.5, 1, 0, 0]) / 10
-    assert crowding_of(vectors, np.array([0, 1, 3, 4]), np.arange(3)) == pytest.approx(raw - raw.mean())
+    assert hubness_of(vectors, np.array([0, 1, 3, 4]), np.arange(3)) == pytest.approx(raw - raw.mean())
 
 
 def test_text_that_is_all_in_capitals_is_lowered_and_acronyms_are_not():
@@ -120,7 +117,7 @@ def test_looking_in_every_cell_finds_the_nearest_vectors_and_a_few_cells_find_mo
     random = np.random.default_rng(0)
     vectors = random.normal(size=(30, 40))[random.integers(30, size=3000)] + 0.5 * random.normal(size=(3000, 40))
     vectors = (vectors / np.linalg.norm(vectors, axis=1)[:, None]).astype(np.float16)
-    cells, query = Cells(vectors, *cluster(vectors)), vectors[0].astype(np.float32)
+    cells, query = InvertedFile(vectors, *cluster(vectors)), vectors[0].astype(np.float32)
     exact = np.argsort(-(vectors.astype(np.float64) @ query))[:10]
     assert set(cells.nearest(query, 10, 1000)) == set(exact)
     assert len(set(cells.nearest(query, 10, 8)) & set(exact)) >= 9

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from clir import read_topics
 from clir.experiments.demo import collection_folder
 from clir.index.postings import Postings
-from clir.kernels import frozen
 from clir.retrieval import ranking
 from clir.retrieval.query import Queries, QueryWord
 from clir.retrieval.searcher import Searcher
+from clir.runtime.arrays import frozen
 from clir.settings import RetrievalSettings
 
 DOCS = st.lists(st.lists(st.integers(0, 5), max_size=25), min_size=1, max_size=40)
@@ -26,7 +26,10 @@ def searched(corpus, id_ranks, queries, k, model="dirichlet", exact_documents=10
     searcher = Searcher(index, RetrievalSettings(model, mu=3, exact_documents=exact_documents))
     batch = Queries.of(
         [
-            [QueryWord("", np.array([*links], np.int32), np.array([*links.values()]), emphasis=e) for links, e in query]
+            [
+                QueryWord("", np.array([*entries], np.int32), np.array([*entries.values()]), query_weight=e)
+                for entries, e in query
+            ]
             for query in queries
         ]
     )
@@ -36,20 +39,20 @@ def searched(corpus, id_ranks, queries, k, model="dirichlet", exact_documents=10
 
 
 def dirichlet(query, doc, docs):
-    def count(links, text):
-        return sum(links.get(term, 0) for term in text)
+    def count(entries, text):
+        return sum(entries.get(term, 0) for term in text)
 
     whole = [term for text in docs for term in text]
     return sum(
-        emphasis * log((count(links, doc) + 3 * max(count(links, whole) / len(whole), 1e-12)) / (len(doc) + 3))
-        for links, emphasis in query
+        query_weight * log((count(entries, doc) + 3 * max(count(entries, whole) / len(whole), 1e-12)) / (len(doc) + 3))
+        for entries, query_weight in query
     )
 
 
 @given(DOCS, QUERIES)
 def test_every_document_with_a_match_is_scored_by_the_formula(corpus_of, docs, queries):
     for query, hits in zip(queries, searched(corpus_of(docs, 6), range(len(docs)), queries, 99), strict=True):
-        matching = [at for at, doc in enumerate(docs) if any(set(links) & set(doc) for links, _ in query)]
+        matching = [at for at, doc in enumerate(docs) if any(set(entries) & set(doc) for entries, _ in query)]
         assert dict(hits) == pytest.approx({at: dirichlet(query, docs[at], docs) for at in matching})
 
 
@@ -76,14 +79,14 @@ def test_pruning_is_exact_among_many_documents_and_many_ties(corpus_of, k, longe
 
 
 @pytest.mark.parametrize("model", ["dirichlet", "jelinek-mercer", "bm25"])
-@pytest.mark.parametrize("emphasis", [1, 0.01, 3000])
+@pytest.mark.parametrize("query_weight", [1, 0.01, 3000])
 @given(st.integers(0, 10**6), st.sampled_from([1, 10, 100]), st.sampled_from([32, 96, 4096]))
-def test_no_size_of_tile_or_of_k_changes_the_best(corpus_of, model, emphasis, seed, k, tile):
-    # Terms run from common to rare, so that tiles are sifted in both ways. Lengths, and so counts, vary widely.
+def test_no_size_of_tile_or_of_k_changes_the_best(corpus_of, model, query_weight, seed, k, tile):
+    # Terms run from common to rare, so that tiles are pruned in both ways. Lengths, and so counts, vary widely.
     random = np.random.default_rng(seed)
     docs = [random.geometric(0.4, size).clip(1, 16).tolist() for size in random.geometric(0.03, 300)]
     queries = [
-        [(dict.fromkeys(random.integers(1, 17, 2).tolist(), random.random()), emphasis) for _ in range(words)]
+        [(dict.fromkeys(random.integers(1, 17, 2).tolist(), random.random()), query_weight) for _ in range(words)]
         for words in (1, 3, 12)
     ]
     corpus, id_ranks = corpus_of(docs, 17), random.permutation(300).tolist()
@@ -91,7 +94,7 @@ def test_no_size_of_tile_or_of_k_changes_the_best(corpus_of, model, emphasis, se
     assert searched(corpus, id_ranks, queries, k, model, tile=tile) == [hits[:k] for hits in exhaustive]
 
 
-def test_a_faint_link_is_dropped_only_in_a_large_collection_and_beside_a_stronger_one(corpus_of):
+def test_a_faint_translation_is_dropped_only_in_a_large_collection_and_beside_a_stronger_one(corpus_of):
     corpus, query = corpus_of([[0, 1], [1, 3], [2, 3], [3, 3]], 4), [({0: 1.0, 1: 0.001, 2: 0.001}, 1), ({1: 1e-9}, 1)]
     found = [
         searched(corpus, range(4), [query[:size]], 9, exact_documents=most)[0]

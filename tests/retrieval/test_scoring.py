@@ -3,8 +3,7 @@ from math import log
 import numpy as np
 import pytest
 
-from clir.merge.merger import METHODS
-from clir.retrieval.models import MODELS
+from clir.settings.methods import MERGERS, RETRIEVAL_MODELS
 
 # Ten words: p(cat|C) = 0.3 and p(dog|C) = 0.2.
 DOCS = {"en": {"a": "cat cat dog fish", "b": "cat bird", "c": "dog fish fish bird", "empty": ""}}
@@ -88,8 +87,8 @@ def test_lacking_a_word_costs_a_document_the_same_whether_or_not_its_neighbours_
 @pytest.mark.parametrize(
     "settings",
     [
-        *({"retrieval.model": model} for model in MODELS),
-        *({"merge.method": method} for method in METHODS),
+        *({"retrieval.model": model} for model in RETRIEVAL_MODELS.names),
+        *({"merge.method": method} for method in MERGERS.names),
         {"retrieval.rescore_depth": 1},
         {"feedback.method": "rm3", "feedback.stage": "both"},
     ],

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from clir import ClirError, Engine, build_index, train
+from clir.analysis import provenance
 from clir.storage.manifest import FORMAT_VERSION
-from clir.text import provenance
 
 FORMATS = Path(__file__).with_name("formats")
 

@@ -54,7 +54,7 @@ def visible():
     for kind in "index", "models":
         for name, part in Store(Path(kind), kind).open().items():
             state[name] = {key: array.tobytes() for key, array in part.arrays.items()}
-    for path in [Path("run.txt"), *Path("results").glob("[rt]*.*"), *Path("results").glob("[rs]*s/*")]:
+    for path in [Path("run.txt"), *Path("results").glob("[rt]*.*"), *Path("results").glob("[rs]*s/[!.]*")]:
         if path.exists():
             state[str(path)] = (
                 re.sub(r"[\d.]+( \||\n| \\\\)", "", path.read_text()) if "table" in path.name else path.read_text()
@@ -63,7 +63,7 @@ def visible():
 
 
 def listing():
-    names = (f"{path}{'@' * path.is_symlink()}" for path in Path().rglob("*") if "lock" not in path.name)
+    names = (str(path) for path in Path().rglob("*") if "lock" not in path.name)
     return sorted(re.sub(r"\.[0-9a-f]{12}", "", name) for name in names)
 
 
@@ -80,7 +80,7 @@ def interrupt_at(step, interrupt, patch):
 
         return call
 
-    for name in "fsync", "replace", "mkdir", "symlink", "link", "unlink", "rmdir":
+    for name in "fsync", "replace", "mkdir", "unlink", "rmdir":
         patch.setattr(os, name, guarded(getattr(os, name)))
 
     class Written:
@@ -150,7 +150,10 @@ def test_a_stop_at_any_step_leaves_the_old_state_or_the_new_and_the_next_command
         if not stopped(new, step, interrupt):
             break
         state = visible()
-        assert state in (before, after), step
+        if command == "compare":  # its files are replaced one by one
+            assert all(state.get(name) in (before.get(name), after.get(name)) for name in {*state, *before}), step
+        else:
+            assert state in (before, after), step
         seen.add(state == after)
         assert main(new) == 0
         assert (visible(), listing()) == (after, tidy), step

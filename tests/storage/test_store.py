@@ -80,7 +80,7 @@ def test_writers_and_readers_at_once_lose_nothing(tmp_path):
         finally:
             done.set()
     assert sizes.result() == sorted(sizes.result())
-    assert [part.facts["documents"] for part in Store(tmp_path, "index").open().values()] == [8, 9]
+    assert [part.metadata["documents"] for part in Store(tmp_path, "index").open().values()] == [8, 9]
     assert len([path for path in tmp_path.iterdir() if path.is_dir()]) == 2
 
 

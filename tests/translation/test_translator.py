@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from clir import Engine
-from clir.translation.lattice import best_paths
+from clir.translation.disambiguation.lattice import best_paths
 
 
 def first_choices(engine, text, to="de"):
@@ -43,7 +43,7 @@ def test_psq_keeps_both_senses_and_shifts_their_weights(demo_engine):
     assert 0 < money["Ufer"] < table["Ufer"] < river["Ufer"] <= 1
 
 
-def test_the_reranker_raises_a_faint_link_unless_it_is_off(engine_of):
+def test_disambiguation_raises_a_faint_translation_unless_it_is_off(engine_of):
     bitext = [("sheet", "Blatt")] * 2 + [("sheet", "Tabelle")] + [("table", "Tabelle")] * 9
     plain = {"lexicon.agreement": False, "translation.paraphrase_weight": 0, "translation.variant_weight": 0}
     engine = engine_of({"de": {"a": "Tabelle", "b": "Blatt"}}, {("en", "de"): bitext}, plain)
@@ -54,7 +54,7 @@ def test_the_reranker_raises_a_faint_link_unless_it_is_off(engine_of):
 
     table = faint_link({"translation.rerank": False})
     assert table == faint_link({"translation.rerank_weight": 0}) < 0.1
-    sheet = engine._assembly.models.direction("en", "de", "standard").query
+    sheet = engine._assembly.models.direction("en", "de").query
     likeliest, faint = sheet.table.p_given_generated[sheet.table.row(sheet.vocabulary.terms.find("sheet"))]
     assert faint_link({}) == pytest.approx(table**0.6 * (faint / likeliest) ** 0.125)
     shown = engine.translate("sheet", lang="en", to="de").words[0].alternatives[1]

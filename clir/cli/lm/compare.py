@@ -6,7 +6,7 @@ from clir.cli.lm.options import add_training, lang_of, recipe_of, text_in
 from clir.cli.lm.perplexity import figures_of, shown
 from clir.cli.messages import say_json
 from clir.errors import ClirError
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 
@@ -28,11 +28,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from clir.cli.display import show_table
     from clir.lm.comparison import compare_methods
-    from clir.lm.smoothing import METHODS
     from clir.settings import Settings
+    from clir.settings.methods import NGRAM_SMOOTHING
 
     orders = sorted({Settings.parse({"lm.order": order}).lm.order for order in options.order.split(",")})
-    names = options.smoothing.split(",") if options.smoothing else METHODS
+    names = options.smoothing.split(",") if options.smoothing else NGRAM_SMOOTHING.names
     methods = list(dict.fromkeys(Settings.parse({"lm.smoothing": name.strip()}).lm.smoothing for name in names))
     recipe, lang = recipe_of(options), lang_of(options)
     text = text_in(options.texts, lang, options)

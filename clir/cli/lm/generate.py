@@ -3,10 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from itertools import islice
 
-from clir.arguments import at_least_one
-from clir.cli.lm.options import add_model, add_text_options, model_in
+from clir.cli.lm.options import add_model, add_text_options, analyser_of, model_in
 from clir.cli.messages import say
-from clir.errors import ClirError
+from clir.runtime.arguments import at_least_one
 
 SUMMARY = "make up sentences, or finish one"
 EXAMPLES = ("clir lm generate news.arpa -n 3 --top-p 0.9 --seed 7", 'clir lm generate news.arpa "the river" --greedy')
@@ -34,10 +33,8 @@ def execute(options: Namespace) -> None:
 
     sampling = Sampling(0 if options.greedy else options.temperature, options.top_k, options.top_p)
     count, longest = at_least_one("-n", options.n), at_least_one("--max-words", options.max_words)
-    if options.seed < 0:
-        raise ClirError(f"the seed cannot be {options.seed}. Give a whole number of at least 0.")
     saved = model_in(options.model, options)
-    start = words_of(options.start, saved.lang)
+    start = words_of(options.start, analyser_of(saved.lang))
     continuations = Continuations(saved.model, [token.term for token in start])
     for words in islice(continuations.sentences(sampling, options.seed, longest), count):
         say(" ".join([*(token.word for token in start), *words]))

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 from clir.cli.options import add_input, add_settings, reading, settings_of
 from clir.errors import ClirError
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 
 if TYPE_CHECKING:
+    from clir.analysis.analyser import Analyser, Token
     from clir.lm.files import SavedModel
     from clir.lm.interface import Predictor
-    from clir.lm.recipe import Recipe
-    from clir.lm.text import Text
-    from clir.text.analyser import Token
+    from clir.lm.recipe import LmRecipe
+    from clir.lm.text import Sentences
 
 log = logger_of(__name__)
 
@@ -56,16 +56,22 @@ def add_training(parser: ArgumentParser) -> None:
 
 
 def lang_of(options: Namespace) -> str | None:
-    from clir.text.languages import resolve_language
+    from clir.analysis.languages import resolve_language
 
     return resolve_language(options.lang) if options.lang else None
 
 
-def text_in(sources: Sequence[str], lang: str | None, options: Namespace) -> "Text":
-    from clir.formats.sentences import read_sentences
-    from clir.lm.text import Text
+def analyser_of(lang: str | None) -> "Analyser | None":
+    from clir.analysis.analyser import analyser_for
 
-    return Text(*read_sentences(sources, lang, reading(settings_of(options))))
+    return analyser_for(lang) if lang else None
+
+
+def text_in(sources: Sequence[str], lang: str | None, options: Namespace) -> "Sentences":
+    from clir.formats.sentences import read_sentences
+    from clir.lm.text import Sentences
+
+    return Sentences(*read_sentences(sources, analyser_of(lang), reading(settings_of(options))))
 
 
 def sentences_of(options: Namespace, lang: str | None) -> list[list["Token"]]:
@@ -74,33 +80,33 @@ def sentences_of(options: Namespace, lang: str | None) -> list[list["Token"]]:
     if bool(options.words) == bool(options.file):
         raise ClirError("give either some words, or --file FILE.")
     if options.file:
-        return read_words(options.file, lang, reading(settings_of(options)))
+        return read_words(options.file, analyser_of(lang), reading(settings_of(options)))
     typed = " ".join(options.words)
     if len(options.words) == 1 and os.path.isfile(typed):  # noqa: PTH113, since Path refuses a long name
         log.warning("%s is taken as a word. To read that file, give --file.", typed)
-    if not (tokens := words_of(typed, lang)):
+    if not (tokens := words_of(typed, analyser_of(lang))):
         raise ClirError(f"{typed!r} has no words. Give some.")
     return [tokens]
 
 
-def recipe_of(options: Namespace, **given: object) -> "Recipe":
+def recipe_of(options: Namespace, **given: object) -> "LmRecipe":
     from clir.formats.sentences import read_word_list, words_of
-    from clir.lm.recipe import Recipe
+    from clir.lm.recipe import LmRecipe
     from clir.settings import Settings
 
     given |= {flag: getattr(options, flag) for flag in _SETTING_FLAGS}
     flags = {f"lm.{key}": value for key, value in given.items() if value is not None}
     settings, lang = Settings.parse(settings_of(options) | flags), lang_of(options)
-    if settings.analysis.preset:
-        raise ClirError("analysis.preset plays no part here. Give --lang, or leave it out to split on white space.")
+    settings.analysis.refuse_for_language_models()
+    analyser = analyser_of(lang)
     if options.fillers and "ngram" not in settings.lm.kinds:
         raise ClirError("only n-grams of words skip fillers. Add ngram to --model, or leave out --fillers.")
     if options.vocabulary and settings.lm.unk_count:
         raise ClirError("--vocabulary and --unk-count both choose the words to know. Give one of them.")
-    return Recipe(
+    return LmRecipe(
         settings.lm,
-        read_word_list(options.vocabulary, lang, reading(settings_of(options))) if options.vocabulary else None,
-        tuple(token.term for token in words_of((options.fillers or "").replace(",", " "), lang)),
+        read_word_list(options.vocabulary, analyser, reading(settings_of(options))) if options.vocabulary else None,
+        tuple(token.term for token in words_of((options.fillers or "").replace(",", " "), analyser)),
         text_in([options.held_out], lang, options) if options.held_out else None,
     )
 
@@ -108,7 +114,7 @@ def recipe_of(options: Namespace, **given: object) -> "Recipe":
 def model_in(source: str, options: Namespace) -> "SavedModel":
     """Text is to be analysed as the result's language says."""
     from clir.lm.files import SavedModel
-    from clir.neural.names import names_network
+    from clir.runtime.model_names import names_network
 
     if names_network(source):
         raise ClirError(f"{source} is no file. If it is a neural model, only `perplexity` and `score` can take it.")
@@ -124,7 +130,7 @@ def predictor_in(source: str, options: Namespace) -> "tuple[Predictor, str | Non
     """As `model_in`, or else a causal neural model. Also the language to analyse text as."""
     from clir.lm.neural import load_network
     from clir.lm.neural.causal import CausalModel
-    from clir.neural.names import names_network
+    from clir.runtime.model_names import names_network
     from clir.settings import Settings
 
     if not names_network(source):

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from clir.cli.lm.options import add_model, add_sentences, add_text_options, model_in, sentences_of
 from clir.cli.messages import say
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

@@ -27,7 +27,7 @@ def execute(options: Namespace) -> None:
     from clir.lm.files import SavedModel, check_form
     from clir.lm.models import summary_of
     from clir.lm.training import train_lm
-    from clir.progress import progress
+    from clir.runtime.progress import progress
 
     recipe, lang = recipe_of(options, order=options.order, smoothing=options.smoothing), lang_of(options)
     check_form(options.out, recipe.settings.kinds, bool(recipe.fillers))

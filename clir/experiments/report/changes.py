@@ -8,7 +8,7 @@ from clir.evaluation.topics import align_topics
 from clir.experiments.comparison import Comparison, Measured
 from clir.experiments.resources import Resources
 from clir.experiments.tasks import Task
-from clir.logs import quietly
+from clir.runtime.logs import quietly
 from clir.translation.result import Translation
 
 _EACH_WAY = 3
@@ -41,9 +41,9 @@ def most_changed(comparison: Comparison, row: Measured, resources: Resources) ->
     chosen = [c for c in changes[:_EACH_WAY] if c.gain > TIE] + [c for c in changes[-_EACH_WAY:] if c.gain < -TIE]
 
     def translated(by: Measured) -> list[list[Translation]]:
-        assembly = resources.assembly(by.variant.settings)
-        queries = (assembly.pipeline(c.task.lang, c.task.doc_langs).translate(c.text) for c in chosen)
-        return [[query.for_reading() for query in each] for each in queries]
+        engine = resources.engine(by.variant.settings)
+        found = (engine.search(c.text, lang=c.task.lang, only=c.task.doc_langs, k=1) for c in chosen)
+        return [list(results.translations.values()) for results in found]
 
     return [
         replace(change, translations={old.lang: (old, new) for old, new in zip(olds, news, strict=True)})

@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from clir.kernels import Floats
+from clir.runtime.arrays import Floats
 
 # Black, and then colours that stay distinct under the common kinds of colour blindness.
 COLOURS = "#222222", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#999933", "#888888"

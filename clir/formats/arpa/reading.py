@@ -9,16 +9,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from clir.analysis.chunks import cut_at_spaces
+from clir.analysis.interning import Interner
+from clir.analysis.languages import language_or_none
+from clir.analysis.strings import Strings
 from clir.errors import ClirError
 from clir.formats.reading.files import TextFile, read_files
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.places import Line, Place
 from clir.formats.reading.sources import Source
-from clir.kernels import Bytes, Floats, Ints, Longs, Singles, kernel
-from clir.text.chunks import cut_at_spaces
-from clir.text.interning import Interner
-from clir.text.languages import language_or_none
-from clir.text.strings import Strings
+from clir.runtime.arrays import Bytes, Floats, Ints, Longs, Singles
+from clir.runtime.kernels import kernel
 
 # Other toolkits pass over a comment at the top.
 LANGUAGE_NOTE = "# clir terms of "

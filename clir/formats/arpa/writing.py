@@ -6,10 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from clir.analysis.strings import Strings
 from clir.formats.arpa.reading import LANGUAGE_NOTE, LOWEST, Entries
 from clir.formats.output import write_bytes
-from clir.kernels import Bytes, Ints, Longs, Singles, frozen, in_order, kernel
-from clir.text.strings import Strings
+from clir.runtime.arrays import Bytes, Ints, Longs, Singles, frozen
+from clir.runtime.kernels import kernel
+from clir.runtime.threads import in_order
 
 # As many as 32 bits hold.
 _DECIMALS = 7

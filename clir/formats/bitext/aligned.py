@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import chain, zip_longest
 
+from clir.analysis.languages import language_or_none, resolve_language
 from clir.errors import ClirError
 from clir.formats.bitext.sides import Pair
 from clir.formats.moses import unescaped
 from clir.formats.reading.files import TextFile, read_files
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import STDIN, Source
-from clir.text.languages import language_or_none, resolve_language
 
 _ENDING = re.compile(r"(.*)\.([A-Za-z]{2,3}(?:[_-]\w+)?)(?:\.(?:gz|bz2|xz|zst))?")
 _NAMES_A_PAIR = re.compile(r".*\.[a-z]{2,3}(?:_\w+)?-[a-z]{2,3}(?:_\w+)?\.(?:xml|ids|scores)")

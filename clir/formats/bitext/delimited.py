@@ -11,7 +11,7 @@ from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Line
 from clir.formats.reading.rows import Layout, read_table
 from clir.formats.reading.sources import Source
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from clir.analysis.languages import resolve_language
 from clir.errors import ClirError
 from clir.formats.bitext.sides import Pair, is_reversed, one_line
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.places import Place
-from clir.logs import logger_of
-from clir.text.languages import resolve_language
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import chain, islice
 
+from clir.analysis.languages import language_or_none, resolve_language
 from clir.errors import ClirError, abridged
 from clir.formats.bitext.sides import Pair
 from clir.formats.bitext.text_columns import named_columns, names_a_column, pairs_among
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.json_tables import read_json_table
 from clir.formats.reading.rows import column_name
-from clir.text.languages import language_or_none, resolve_language
 
 _MOST_FIELDS = 200
 _SAMPLE = 100

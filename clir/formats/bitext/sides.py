@@ -1,8 +1,8 @@
 """Puts the two sides of a pair in the order of the languages that were asked for."""
 
+from clir.analysis.languages import language_or_none, resolve_language
 from clir.errors import ClirError
 from clir.formats.reading.files import TextFile
-from clir.text.languages import language_or_none, resolve_language
 
 Pair = tuple[str, str]
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import chain, combinations, islice
 
+from clir.analysis.identification import look_swapped, other_language
+from clir.analysis.languages import language_or_none, resolve_language, script_of
 from clir.errors import ClirError
 from clir.formats.bitext.sides import Pair
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.rows import column_name
-from clir.logs import logger_of
-from clir.text.identification import look_swapped, other_language
-from clir.text.languages import language_or_none, resolve_language, script_of
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

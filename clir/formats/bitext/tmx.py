@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from clir.analysis.languages import language_or_none, resolve_language
 from clir.errors import ClirError
 from clir.formats.bitext.sides import INLINE_CODES, Pair, one_line
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.xml_elements import read_xml, text_of
-from clir.logs import logger_of
-from clir.text.languages import language_or_none, resolve_language
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from clir.formats.bitext.sides import INLINE_CODES, Pair, is_reversed, one_line
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.xml_elements import read_xml, text_of
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

@@ -14,7 +14,7 @@ from clir.formats.reading.faults import Faults
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
 from clir.formats.reading.unpacking import BLOCK, BrokenOff, Member
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import regex
 
-from clir.text.languages import resolve_language, script_of
+from clir.analysis.languages import resolve_language, script_of
 
 # Files that name one of these often hold the extra characters of its Windows form.
 _SUPERSETS = {

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from clir.errors import ClirError
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from clir.errors import ClirError
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.places import Line
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from clir.errors import ClirError
-from clir.logs import logger_of, muting
-from clir.progress import progress
+from clir.runtime.logs import logger_of, muting
+from clir.runtime.progress import progress
 
 log = logger_of(__name__)
 

@@ -22,7 +22,7 @@ from clir.errors import ClirError, abridged, over_limit
 from clir.formats.reading.binary import converter_for, kind_of, kind_of_zip
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.sources import STDIN, Source, local_file
-from clir.logs import logger_of
+from clir.runtime.logs import logger_of
 from clir.settings import LimitSettings
 
 if sys.version_info >= (3, 14):

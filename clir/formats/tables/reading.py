@@ -9,6 +9,8 @@ from itertools import chain, islice
 
 import numpy as np
 
+from clir.analysis.identification import look_swapped
+from clir.analysis.languages import language_or_none, resolve_language
 from clir.errors import ClirError
 from clir.formats.moses import unescaped
 from clir.formats.reading.files import TextFile, read_files
@@ -18,10 +20,8 @@ from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Line
 from clir.formats.reading.rows import Layout, Row, Table, read_table
 from clir.formats.reading.sources import Source
-from clir.kernels import Floats, Ints
-from clir.logs import logger_of
-from clir.text.identification import look_swapped
-from clir.text.languages import language_or_none, resolve_language
+from clir.runtime.arrays import Floats, Ints
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 from clir.formats.output import write_text
 
 
-class Entry(NamedTuple):
+class TableEntry(NamedTuple):
     translation: str
     forward: float  # p(translation | word)
     backward: float  # p(word | translation)
 
 
-Rows = Iterable[tuple[str, Sequence[Entry]]]
+Rows = Iterable[tuple[str, Sequence[TableEntry]]]
 
 
 def write_tsv(path: Path, rows: Rows, lang: str, other: str) -> None:

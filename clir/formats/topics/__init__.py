@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from clir.analysis.debris import warn_if_encoded_twice
+from clir.analysis.languages import resolve_language
 from clir.errors import ClirError, abridged, over_limit
 from clir.formats.ids import checked_id
 from clir.formats.reading.files import TextFile, read_files
@@ -14,9 +16,7 @@ from clir.formats.topics.datasets import read_dataset
 from clir.formats.topics.parts import PART_OF, PARTS, Text, Topic
 from clir.formats.topics.records import has_colons, read_colons, read_json, read_rows
 from clir.formats.topics.tagged import read_tagged
-from clir.logs import logger_of
-from clir.text.debris import warn_if_encoded_twice
-from clir.text.languages import resolve_language
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
+from clir.analysis.languages import language_or_none
 from clir.errors import ClirError
 from clir.formats.datasets import dataset_records
 from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source
 from clir.formats.topics.parts import PART_OF, Text, Topic
-from clir.text.languages import language_or_none
 
 # HC4 and NeuCLIR mark a person's translation and a machine's before the name. TREC puts the language after it.
 _FIELD = re.compile(r"(?:(ht|mt)_)?([a-z]+)(?:_([a-z]{2})\d?)?")

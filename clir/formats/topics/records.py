@@ -4,14 +4,14 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from itertools import chain, islice
 
+from clir.analysis.languages import language_or_none
 from clir.formats.fields import Fields, lacking
 from clir.formats.reading.files import TextFile, first_lines
 from clir.formats.reading.json_tables import ROW_KEY, read_json_table
 from clir.formats.reading.places import Line, Place
 from clir.formats.reading.rows import Layout, Row, column_name, read_table
 from clir.formats.topics.parts import ID_NAMES, PART_OF, Text, Topic
-from clir.logs import logger_of
-from clir.text.languages import language_or_none
+from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 

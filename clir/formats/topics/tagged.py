@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
+from clir.analysis.languages import language_or_none
 from clir.errors import ClirError
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.sgml import Element, fields_of, plain_text, read_elements
 from clir.formats.topics.parts import ID_NAMES, PART_OF, Text, Topic
-from clir.text.languages import language_or_none
 
 _RECORD = re.compile(r"<(top|topic|query|doc|row)[\s>]", re.IGNORECASE)
 _ID_NAMES = *ID_NAMES, "docno"

@@ -1,6 +1,7 @@
 """A file for each kind of language model."""
 
-from clir.lm.interface import LanguageModel
+from clir.analysis.vocabulary import Vocabulary
+from clir.lm.interface import TrainedModel
 from clir.lm.models.cache import CacheModel
 from clir.lm.models.classes import ClassModel
 from clir.lm.models.mixture import Mixture
@@ -8,14 +9,13 @@ from clir.lm.models.ngram import NgramModel
 from clir.lm.models.parts import CharacterModel, MorphemeModel
 from clir.lm.models.trigger import TriggerModel
 from clir.storage.arrays import Arrays, nest, unnest
-from clir.text.vocabulary import Vocabulary
 
 KINDS: dict[str, type[NgramModel | CacheModel | TriggerModel | ClassModel | MorphemeModel]] = {
     model.kind: model for model in (NgramModel, CacheModel, TriggerModel, ClassModel, MorphemeModel, CharacterModel)
 }
 
 
-def summary_of(model: LanguageModel) -> str:
+def summary_of(model: TrainedModel) -> str:
     if isinstance(model, Mixture):
         return " + ".join(f"{w:.3f} × ({summary_of(m)})" for m, w in zip(model.members, model.weights, strict=True))
     if isinstance(model, NgramModel | ClassModel | MorphemeModel):
@@ -24,7 +24,7 @@ def summary_of(model: LanguageModel) -> str:
     return model.kind
 
 
-def stored_arrays(model: LanguageModel) -> Arrays:
+def stored_arrays(model: TrainedModel) -> Arrays:
     """Each name begins with the model's kind. In a mixture, the member's number and its own kind follow."""
     arrays = dict(model.arrays())
     if isinstance(model, Mixture):
@@ -35,7 +35,7 @@ def stored_arrays(model: LanguageModel) -> Arrays:
     return nest(model.kind, arrays)
 
 
-def load_model(stored: Arrays) -> LanguageModel:
+def load_model(stored: Arrays) -> TrainedModel:
     kind = next(iter(stored)).partition(".")[0]
     arrays = unnest(kind, stored)
     if kind == Mixture.kind:

@@ -8,13 +8,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from clir.kernels import Floats, Ints, Longs, frozen, kernel
+from clir.analysis.vocabulary import Vocabulary
 from clir.lm.contexts import Contexts, Words
-from clir.lm.interface import Scores
-from clir.lm.recipe import Recipe
-from clir.lm.text import Text
+from clir.lm.interface import WordLogs
+from clir.lm.recipe import LmRecipe
+from clir.lm.text import Sentences
+from clir.runtime.arrays import Floats, Ints, Longs, frozen
+from clir.runtime.kernels import kernel
 from clir.storage.arrays import Arrays, arrays_of
-from clir.text.vocabulary import Vocabulary
 
 # A token this far back counts half.
 _HALF_WEIGHT = 30
@@ -32,7 +33,7 @@ class CacheModel:
     weights: Floats  # of a token, by how far back it is
 
     @classmethod
-    def train(cls, text: Text, recipe: Recipe) -> "CacheModel":
+    def train(cls, text: Sentences, recipe: LmRecipe) -> "CacheModel":
         text = recipe.closed(text)
         weights = _HALF_WEIGHT / (_HALF_WEIGHT + np.arange(recipe.settings.cache_size))
         return cls(text.vocabulary, frozen(text.unigrams()), frozen(weights))
@@ -44,10 +45,10 @@ class CacheModel:
     def arrays(self) -> Arrays:
         return arrays_of(self)
 
-    def score(self, words: Words, contexts: Contexts) -> Scores:
+    def score(self, words: Words, contexts: Contexts) -> WordLogs:
         own = contexts.renumbered(words.ids_in(self.vocabulary.terms))
         logs = _score(self.unigrams, self.weights, *own.columns())
-        return Scores(logs, np.zeros(len(logs), np.int32))
+        return WordLogs(logs, np.zeros(len(logs), np.int32))
 
 
 @kernel

@@ -5,16 +5,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from clir.kernels import Ints, Singles
+from clir.analysis.corpus import Corpus
+from clir.analysis.vocabulary import Vocabulary
 from clir.lm.clustering import cluster
 from clir.lm.contexts import Contexts, Marks, Words
-from clir.lm.interface import Scores
+from clir.lm.interface import WordLogs
 from clir.lm.ngrams import Ngrams
-from clir.lm.recipe import Recipe
-from clir.lm.text import Text
+from clir.lm.recipe import LmRecipe
+from clir.lm.text import Sentences
+from clir.runtime.arrays import Ints, Singles
 from clir.storage.arrays import Arrays, arrays_of
-from clir.text.corpus import Corpus
-from clir.text.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class ClassModel:
     ngrams: Ngrams
 
     @classmethod
-    def train(cls, text: Text, recipe: Recipe) -> "ClassModel":
+    def train(cls, text: Sentences, recipe: LmRecipe) -> "ClassModel":
         text, size = recipe.closed(text), recipe.settings.classes
         # A class that stayed empty would take probability that no word gets.
         used, numbers = np.unique(cluster(text.corpus, size), return_inverse=True)
@@ -47,7 +47,7 @@ class ClassModel:
     def memory(self) -> int:
         return self.ngrams.trie.order - 1
 
-    def score(self, words: Words, contexts: Contexts) -> Scores:
+    def score(self, words: Words, contexts: Contexts) -> WordLogs:
         own = contexts.renumbered(words.ids_in(self.vocabulary.terms))
         scores = self.ngrams.score(own.renumbered(self.classes))
-        return Scores(scores.logs + self.shares[own.predicted], scores.orders)
+        return WordLogs(scores.logs + self.shares[own.predicted], scores.orders)

@@ -7,12 +7,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from clir.kernels import Floats, Ints
+from clir.analysis.vocabulary import Vocabulary
 from clir.lm.contexts import Contexts, Words
-from clir.lm.interface import LanguageModel, Scores
-from clir.lm.text import Text
+from clir.lm.interface import TrainedModel, WordLogs
+from clir.lm.text import Sentences
+from clir.runtime.arrays import Floats, Ints
 from clir.storage.arrays import Arrays
-from clir.text.vocabulary import Vocabulary
 
 _ITERATIONS = 100
 
@@ -22,11 +22,11 @@ class Mixture:
     """It knows every member's words. A member shares what it gives the unknown word among all those that it lacks."""
 
     kind: ClassVar[str] = "mixture"
-    members: Sequence[LanguageModel]
+    members: Sequence[TrainedModel]
     weights: Floats
 
     @classmethod
-    def fitted(cls, members: Sequence[LanguageModel], held_out: Text) -> "Mixture":
+    def fitted(cls, members: Sequence[TrainedModel], held_out: Sentences) -> "Mixture":
         even, (words, contexts) = cls(members, np.full(len(members), 1 / len(members))), held_out.contexts()
         # Unknown words would reward whichever member happens to expect most of them.
         known = words.ids_in(even.vocabulary.terms)[contexts.predicted] != len(even.vocabulary)
@@ -50,11 +50,11 @@ class Mixture:
         each = [member.memory for member in self.members]
         return None if None in each else max(memory or 0 for memory in each)
 
-    def score(self, words: Words, contexts: Contexts) -> Scores:
+    def score(self, words: Words, contexts: Contexts) -> WordLogs:
         logs, orders = self._score_each(words, contexts)
         relative, highest = _relative(logs)
         with np.errstate(divide="ignore"):
-            return Scores(highest + np.log10((relative * self.weights).sum(axis=1)), orders)
+            return WordLogs(highest + np.log10((relative * self.weights).sum(axis=1)), orders)
 
     def _score_each(self, words: Words, contexts: Contexts) -> tuple[Floats, Ints]:
         """A column for each member; and the orders of the first member that has any."""

@@ -5,13 +5,13 @@ from typing import ClassVar
 
 import numpy as np
 
+from clir.analysis.vocabulary import Vocabulary
 from clir.lm.contexts import Contexts, Words
-from clir.lm.interface import Scores
+from clir.lm.interface import WordLogs
 from clir.lm.ngrams import Ngrams
-from clir.lm.recipe import Recipe
-from clir.lm.text import Text
+from clir.lm.recipe import LmRecipe
+from clir.lm.text import Sentences
 from clir.storage.arrays import Arrays
-from clir.text.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class NgramModel:
     ngrams: Ngrams
 
     @classmethod
-    def train(cls, text: Text, recipe: Recipe) -> "NgramModel":
+    def train(cls, text: Sentences, recipe: LmRecipe) -> "NgramModel":
         text = recipe.closed(text)
         ids = np.array([term for term in map(text.vocabulary.terms.find, recipe.fillers) if term >= 0], np.int32)
         held_out = recipe.held_out.within(text.vocabulary).corpus if recipe.held_out else None
@@ -38,5 +38,5 @@ class NgramModel:
     def memory(self) -> int | None:
         return None if len(self.ngrams.trie.fillers) else self.ngrams.trie.order - 1
 
-    def score(self, words: Words, contexts: Contexts) -> Scores:
+    def score(self, words: Words, contexts: Contexts) -> WordLogs:
         return self.ngrams.score(contexts.renumbered(words.ids_in(self.vocabulary.terms)))

@@ -9,18 +9,19 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from clir.kernels import Ints, Longs, kernel, offsets_of
+from clir.analysis.corpus import Corpus, expand
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Vocabulary
 from clir.lm.contexts import Contexts, Marks, Words
-from clir.lm.interface import Scores
+from clir.lm.interface import WordLogs
 from clir.lm.morphs import Morphs
 from clir.lm.ngrams import Ngrams
-from clir.lm.recipe import Recipe
-from clir.lm.text import Text
+from clir.lm.recipe import LmRecipe
+from clir.lm.text import Sentences
+from clir.runtime.arrays import Ints, Longs, offsets_of
+from clir.runtime.kernels import kernel
 from clir.settings import LmSettings
 from clir.storage.arrays import Arrays, nest, unnest
-from clir.text.corpus import Corpus, expand
-from clir.text.strings import Strings
-from clir.text.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ class MorphemeModel:
     ngrams: Ngrams
 
     @classmethod
-    def train(cls, text: Text, recipe: Recipe) -> Self:
+    def train(cls, text: Sentences, recipe: LmRecipe) -> Self:
         vocabulary = recipe.closed(text).vocabulary
         # Rare words are what teaches it to spell, so they stay as they are.
         text = text.within(text.words_seen_over(0))
@@ -52,15 +53,15 @@ class MorphemeModel:
     def memory(self) -> int:
         return self.ngrams.trie.order - 1
 
-    def score(self, words: Words, contexts: Contexts) -> Scores:
+    def score(self, words: Words, contexts: Contexts) -> WordLogs:
         spelt = words.derived(self, lambda: _spellings(self.morphs, words.terms))
         bounds = offsets_of(spelt.lengths[contexts.predicted])
         parts = Contexts(*_in_parts(spelt.tokens, spelt.offsets, self.memory, bounds, *contexts.columns()))
         scores = self.ngrams.score(parts)
-        return Scores(np.add.reduceat(scores.logs, bounds[:-1]), np.minimum.reduceat(scores.orders, bounds[:-1]))
+        return WordLogs(np.add.reduceat(scores.logs, bounds[:-1]), np.minimum.reduceat(scores.orders, bounds[:-1]))
 
     @staticmethod
-    def _learn(text: Text, settings: LmSettings) -> Morphs:
+    def _learn(text: Sentences, settings: LmSettings) -> Morphs:
         return Morphs.learn(text.vocabulary.terms, text.frequencies()[: len(text.vocabulary)], settings.morphs)
 
 
@@ -68,7 +69,7 @@ class CharacterModel(MorphemeModel):
     kind: ClassVar[str] = "character"
 
     @staticmethod
-    def _learn(text: Text, settings: LmSettings) -> Morphs:
+    def _learn(text: Sentences, settings: LmSettings) -> Morphs:
         return Morphs.characters(text.vocabulary.terms)
 
 

@@ -9,15 +9,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from clir.kernels import Floats, Ints, Longs, Singles, frozen, kernel, offsets_of, over_rows
+from clir.analysis.corpus import Corpus
+from clir.analysis.occurrences import Occurrences
+from clir.analysis.vocabulary import Vocabulary
 from clir.lm.contexts import Contexts, Words
-from clir.lm.interface import Scores
-from clir.lm.recipe import Recipe
-from clir.lm.text import Text
+from clir.lm.interface import WordLogs
+from clir.lm.recipe import LmRecipe
+from clir.lm.text import Sentences
+from clir.runtime.arrays import Floats, Ints, Longs, Singles, frozen, offsets_of
+from clir.runtime.kernels import kernel
+from clir.runtime.threads import over_rows
 from clir.storage.arrays import Arrays, arrays_of
-from clir.text.corpus import Corpus
-from clir.text.occurrences import Occurrences
-from clir.text.vocabulary import Vocabulary
 
 _MOST_TRIGGERED = 100
 _MOST_OCCURRENCES = 3000
@@ -46,7 +48,7 @@ class TriggerModel:
     totals: Floats  # of each word's lifts
 
     @classmethod
-    def train(cls, text: Text, recipe: Recipe) -> "TriggerModel":
+    def train(cls, text: Sentences, recipe: LmRecipe) -> "TriggerModel":
         text, window = recipe.closed(text), recipe.settings.trigger_window
         tokens, unigrams, size = text.corpus.tokens, text.unigrams(), len(text.vocabulary)
         found = Occurrences.of(Corpus(tokens, np.array([0, len(tokens)]), size + 1))
@@ -68,12 +70,12 @@ class TriggerModel:
     def arrays(self) -> Arrays:
         return arrays_of(self)
 
-    def score(self, words: Words, contexts: Contexts) -> Scores:
+    def score(self, words: Words, contexts: Contexts) -> WordLogs:
         own = contexts.renumbered(words.ids_in(self.vocabulary.terms))
         logs = _score(
             self.unigrams, self.weights, self.offsets, self.triggered, self.lifts, self.totals, *own.columns()
         )
-        return Scores(logs, np.zeros(len(logs), np.int32))
+        return WordLogs(logs, np.zeros(len(logs), np.int32))
 
 
 @kernel

@@ -6,8 +6,8 @@ from clir.errors import ClirError
 from clir.lm.neural.causal import CausalModel
 from clir.lm.neural.masked import MaskedModel
 from clir.lm.neural.network import Network
-from clir.neural.loading import device_for, library, loading
-from clir.neural.names import located
+from clir.runtime.model_names import located
+from clir.runtime.pretrained import device_for, library, loading
 from clir.settings import ResourceSettings
 
 

@@ -6,10 +6,10 @@ from itertools import chain
 import numpy as np
 
 from clir.errors import ClirError
-from clir.kernels import Longs, offsets_of
 from clir.lm.contexts import Contexts, Words
-from clir.lm.interface import Scores
+from clir.lm.interface import WordLogs
 from clir.lm.neural.network import Network, Pieces, Question
+from clir.runtime.arrays import Longs, offsets_of
 
 
 class CausalModel:
@@ -26,7 +26,7 @@ class CausalModel:
         self._start: int = self._end if tokenizer.bos_token_id is None else tokenizer.bos_token_id
         self._unknown: Pieces = () if tokenizer.unk_token_id is None else (tokenizer.unk_token_id,)
 
-    def score(self, words: Words, contexts: Contexts) -> Scores:
+    def score(self, words: Words, contexts: Contexts) -> WordLogs:
         texts, spots = _texts_of(contexts, words.marks.start)
         later, first = ([*self._network.spell(words, spaced), None, (self._end,), ()] for spaced in (True, False))
         spelt = [
@@ -39,7 +39,7 @@ class CausalModel:
         sums = np.bincount(np.repeat(np.arange(len(sizes)), sizes), logs, len(sizes))
         asked = offsets_of(list(map(len, texts)))[spots[:, 0]] + spots[:, 1]
         is_spelt = np.array([pieces is not None for text in spelt for pieces in text])
-        return Scores(sums[asked], ((spots[:, 1] + 1) * is_spelt[asked]).astype(np.int32))
+        return WordLogs(sums[asked], ((spots[:, 1] + 1) * is_spelt[asked]).astype(np.int32))
 
     def _questions(self, pieces: Pieces) -> Iterator[Question]:
         """Beyond the first window, each piece has at least half a window before it."""

@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 
 from clir.lm.contexts import Contexts, Words
-from clir.lm.interface import Scores
+from clir.lm.interface import WordLogs
 from clir.lm.neural.network import Network, Pieces, Question
 
 
@@ -25,7 +25,7 @@ class MaskedModel:
         frame = tuple(network.tokenizer(f"{network.tokenizer.mask_token}.")["input_ids"])
         self._opening, self._closing = frame[: frame.index(self._mask)], frame[frame.index(self._mask) + 1 :]
 
-    def score(self, words: Words, contexts: Contexts) -> Scores:
+    def score(self, words: Words, contexts: Contexts) -> WordLogs:
         spelt = [pieces or () for pieces in self._network.spell(words)] + [()] * len(words.marks.all)
         stream = [spelt[word] for word in contexts.stream.tolist()]
         predicted = [spelt[word] for word in contexts.predicted.tolist()]
@@ -35,7 +35,7 @@ class MaskedModel:
             questions += self._questions(tuple(chain(*stream[start:end])), word, tuple(chain(*stream[end + 1 : stop])))
         sizes = np.array(list(map(len, predicted)), np.int64)
         logs = np.bincount(np.repeat(np.arange(len(sizes)), sizes), self._network.log10(questions), len(sizes))
-        return Scores(logs.astype(np.float64), ((stops - contexts.starts) * (sizes > 0)).astype(np.int32))
+        return WordLogs(logs.astype(np.float64), ((stops - contexts.starts) * (sizes > 0)).astype(np.int32))
 
     def _questions(self, before: Pieces, word: Pieces, after: Pieces) -> Iterator[Question]:
         room = self._network.window - len(self._opening) - len(self._closing)

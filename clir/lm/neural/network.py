@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from clir.kernels import Floats
 from clir.lm.contexts import Words
-from clir.neural.loading import library
-from clir.progress import progress
+from clir.runtime.arrays import Floats
+from clir.runtime.pretrained import library
+from clir.runtime.progress import progress
 
 Pieces = tuple[int, ...]
 

@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from clir.kernels import Floats
 from clir.lm.counts import Counts
 from clir.lm.heldout import HeldOut, Matches
 from clir.lm.smoothing.estimates import Form, Smoothing, discounted, fallback, listed
+from clir.runtime.arrays import Floats
 from clir.settings import LmSettings
 
 _FALLBACK = 0.5

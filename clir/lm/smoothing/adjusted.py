@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from clir.kernels import Floats
 from clir.lm.counts import Level
 from clir.lm.smoothing.estimates import Estimate
+from clir.runtime.arrays import Floats
 
 
 def unseen_ngrams(level: Level, outcomes: int) -> float:

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from clir.kernels import Floats, Ints
 from clir.lm.contexts import Contexts
 from clir.lm.counts import Counts, Level
 from clir.lm.heldout import HeldOut
 from clir.lm.smoothing.adjusted import from_adjusted, unseen_ngrams
 from clir.lm.smoothing.estimates import Smoothing, fallback
+from clir.runtime.arrays import Floats, Ints
 from clir.settings import LmSettings
 
 # With fewer n-grams than this, r* is noise. Such a count loses as much as the last one that had enough.

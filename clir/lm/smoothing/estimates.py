@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from clir.kernels import Floats
 from clir.lm.counts import Counts, Level
+from clir.runtime.arrays import Floats
 
 # The rest of a history's mass goes to all words as in the lower order, to the unseen ones alone, or to all alike.
 Form = Literal["interpolated", "back-off", "flat"]

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clir.kernels import Floats, Longs
 from clir.lm.counts import Counts, Level
 from clir.lm.heldout import HeldOut
 from clir.lm.smoothing.adjusted import from_adjusted, unseen_ngrams
 from clir.lm.smoothing.estimates import Estimate, Smoothing, fallback
+from clir.runtime.arrays import Floats, Longs
 from clir.settings import LmSettings
 
 _FALLBACK_DISCOUNT = 0.5

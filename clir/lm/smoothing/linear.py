@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clir.kernels import Floats
 from clir.lm.counts import Counts
 from clir.lm.heldout import HeldOut, Matches
 from clir.lm.smoothing.estimates import Smoothing, listed, undiscounted, unfitted
+from clir.runtime.arrays import Floats
 from clir.settings import LmSettings
 
 _ITERATIONS = 50

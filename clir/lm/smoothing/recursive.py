@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clir.kernels import Floats, Longs
 from clir.lm.counts import Counts, Level
 from clir.lm.heldout import HeldOut, Matches
 from clir.lm.smoothing.estimates import Estimate, Smoothing, undiscounted, unfitted
+from clir.runtime.arrays import Floats, Longs
 from clir.settings import LmSettings
 
 _ITERATIONS = 30

@@ -5,27 +5,19 @@ A translated word's count and document frequency are weighted sums over its tran
 
 import numpy as np
 
-from clir.retrieval.models.interface import Lengths, Weighting
-from clir.retrieval.proximity import Proximity
-from clir.retrieval.query import Statistics
-from clir.settings import RetrievalSettings
+from clir.retrieval.models.interface import SeparableModel, Weighting
+from clir.runtime.arrays import Floats
 
 # In place of a k1 of zero, at which any count saturates at once.
 _LEAST_SATURATION = 1e-100
 
 
-class Bm25:
+class Bm25(SeparableModel):
     saturates = True
-    robust_background = False
-    proximity: Proximity | None = None
 
-    def __init__(self, lengths: Lengths, settings: RetrievalSettings) -> None:
-        half_way = settings.k1 * (1 - settings.b + settings.b * lengths.each / (lengths.mean or 1))
-        self.length_scores = np.zeros(len(half_way))
-        self.length_factors = 1 / np.maximum(half_way, _LEAST_SATURATION)
-        self._doc_count = lengths.doc_count
+    def by_length(self, lengths: Floats, mean: float) -> tuple[Floats, Floats]:
+        half_way = self.settings.k1 * (1 - self.settings.b + self.settings.b * lengths / (mean or 1))
+        return np.zeros(len(lengths)), 1 / np.maximum(half_way, _LEAST_SATURATION)
 
-    def weighting(self, words: Statistics) -> Weighting:
-        holding = words.document_shares * self._doc_count
-        idf = np.log1p((self._doc_count - holding + 0.5) / (holding + 0.5))
-        return Weighting(np.zeros(len(idf)), idf, np.ones(len(idf)))
+    def by_word(self, p_collection: Floats, df: Floats, documents: int) -> Weighting:
+        return Weighting(np.zeros_like(df), np.log1p((documents - df + 0.5) / (df + 0.5)), np.ones_like(df))

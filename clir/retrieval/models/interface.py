@@ -1,33 +1,51 @@
-"""What a retrieval model must say. It knows nothing of how postings are walked."""
+"""What a retrieval model is given, and the form that lets ours run fast. No model knows how postings are walked."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from clir.index.postings import Postings
-from clir.kernels import Floats, Longs, kernel
 from clir.retrieval.proximity import Proximity
-from clir.retrieval.query import Statistics
+from clir.runtime.arrays import Floats
+from clir.runtime.kernels import kernel
+from clir.settings import RetrievalSettings
 
 
 @dataclass(frozen=True)
-class Lengths:
-    """A model tells documents apart only by length, so its tables are as small as the longest one."""
+class Frequencies:
+    """What a retrieval model scores: the counts of one query's words in some documents.
 
-    each: Longs  # from 0 to the longest
-    mean: float
-    doc_count: int
+    Arrays have a row for each query word and a column for each document, or broadcast to that. A translated word's
+    counts are sums over its translations, each weighted by p(query word | translation), so they need not be whole.
 
-    @classmethod
-    def of(cls, postings: Postings) -> "Lengths":
-        return cls(
-            np.arange(postings.doc_lengths.max() + 1), postings.token_count / postings.doc_count, postings.doc_count
-        )
+    Attributes:
+        tf: Each word's count in each document. Many are 0.
+        lengths: Each document's length in words.
+        query_weights: How many times each word counts in the query.
+        p_collection: p(word | collection), which is never 0.
+        df: The number of documents that hold each word.
+        cf: Each word's count in the whole collection.
+        documents: The number of documents in the collection.
+        mean_length: Their mean length.
+
+    Example:
+        >>> def tf_idf(f: clir.Frequencies):
+        ...     return f.tf * np.log(f.documents / f.df)
+        >>> hits = engine.with_settings({"retrieval.model": tf_idf}).search("river", lang="en")
+    """
+
+    tf: Floats
+    lengths: Floats
+    query_weights: Floats
+    p_collection: Floats
+    df: Floats
+    cf: Floats
+    documents: int
+    mean_length: float
 
 
-@dataclass(frozen=True)
-class Weighting:
+class Weighting(NamedTuple):
     """Of each query word."""
 
     backgrounds: Floats
@@ -35,21 +53,36 @@ class Weighting:
     scales: Floats
 
 
-class RetrievalModel(Protocol):
-    """A query word scores background + length_scores[|D|] + height · f(scale · length_factors[|D|] · c(q,D)).
+class SeparableModel(ABC):
+    """A query word scores background + length_score + height · gain(scale · length_factor · tf).
 
-    f(x) is x / (1 + x) if the model `saturates`, and otherwise log(1 + x).
+    Only the last part depends on the count, so ranking needs to look at nothing but the word's postings.
     """
 
-    length_scores: Floats
-    length_factors: Floats
-    saturates: bool
-    robust_background: bool  # see `Statistics.of`
-    proximity: Proximity | None  # rescores the top documents
+    saturates = False
+    counts_documents = False  # in p(q|C): see `Statistics.of`
 
-    def weighting(self, words: Statistics) -> Weighting: ...
+    def __init__(self, settings: RetrievalSettings) -> None:
+        self.settings = settings
+
+    @abstractmethod
+    def by_length(self, lengths: Floats, mean: float) -> tuple[Floats, Floats]:
+        """The length score and the length factor of each."""
+
+    @abstractmethod
+    def by_word(self, p_collection: Floats, df: Floats, documents: int) -> Weighting: ...
+
+    def proximity(self, lengths: Floats, mean: float) -> Proximity | None:
+        """What rescores the top documents. `lengths` run from 0 to the longest."""
+        return None
+
+    def __call__(self, given: Frequencies) -> Floats:
+        length_scores, length_factors = self.by_length(given.lengths, given.mean_length)
+        backgrounds, heights, scales = self.by_word(given.p_collection, given.df, given.documents)
+        gains: Floats = gain.py_func(scales * length_factors * given.tf, self.saturates)  # type: ignore[attr-defined]
+        return backgrounds + length_scores + heights * gains
 
 
 @kernel
-def saturation(lift: float) -> float:
-    return lift / (1 + lift)
+def gain(lift: float, saturates: bool) -> float:
+    return lift / (1 + lift) if saturates else np.log(1 + lift)

@@ -6,38 +6,36 @@ two-stage smoothing of Zhai and Lafferty (2002). A match beside a match of a nei
 
 import numpy as np
 
-from clir.kernels import Floats
-from clir.retrieval.models.interface import Lengths
 from clir.retrieval.models.likelihood import QueryLikelihood
-from clir.retrieval.proximity import Odds, Proximity
+from clir.retrieval.proximity import Proximity
+from clir.runtime.arrays import Floats
 from clir.settings import RetrievalSettings
 
 DEFAULT_LAMBDA = 0.6
-DEFAULT_PASSAGE_WEIGHT = 0.15
 DEFAULT_MU_IN_DOCUMENTS = 2
 
 
-def interpolated(lengths: Lengths, settings: RetrievalSettings) -> QueryLikelihood:
-    passage_weight = DEFAULT_PASSAGE_WEIGHT if settings.passage_weight is None else settings.passage_weight
-    counts, collection, odds = mixture(lengths, settings, passage_weight, opening_weight=0)
-    if not (passage_weight or settings.nearby_weight):
-        return QueryLikelihood(counts, collection)
-    proximity = Proximity(odds, settings.passage_length, settings.nearby_weight, np.zeros(len(counts)))
-    return QueryLikelihood(counts, collection, proximity)
+class Interpolated(QueryLikelihood):
+    """By default μ is twice the mean length of a document, so that sentences and articles are smoothed alike."""
 
+    def __init__(self, settings: RetrievalSettings, passage_weight: float = 0.15, opening_weight: float = 0) -> None:
+        super().__init__(settings)
+        self._lambda = DEFAULT_LAMBDA if settings.lambda_ is None else settings.lambda_
+        self._passage_weight = passage_weight if settings.passage_weight is None else settings.passage_weight
+        self._passage = (1 - self._lambda) * self._passage_weight
+        self._opening = (1 - self._lambda - self._passage) * opening_weight
 
-def mixture(
-    lengths: Lengths, settings: RetrievalSettings, passage_weight: float, opening_weight: float
-) -> tuple[Floats, Floats, Odds]:
-    """By length: the weight of a count, that of p(q|C), and the odds that rescoring needs.
+    def smoothing(self, lengths: Floats, mean: float) -> tuple[Floats, Floats]:
+        mu = DEFAULT_MU_IN_DOCUMENTS * mean if self.settings.mu is None else self.settings.mu
+        sizes = np.maximum(lengths, 1)
+        document = (1 - self._lambda - self._passage - self._opening) / (sizes + mu)
+        return document + self._passage / sizes, self._lambda + mu * document
 
-    By default μ is twice the mean length of a document, so that sentences and articles are smoothed alike.
-    """
-    mu = DEFAULT_MU_IN_DOCUMENTS * lengths.mean if settings.mu is None else settings.mu
-    weight = DEFAULT_LAMBDA if settings.lambda_ is None else settings.lambda_
-    sizes = np.maximum(lengths.each, 1)
-    passage = (1 - weight) * passage_weight
-    opening = (1 - weight - passage) * opening_weight
-    document = (1 - weight - passage - opening) / (sizes + mu)
-    counts, collection = document + passage / sizes, weight + mu * document
-    return counts, collection, Odds(counts / collection, passage / collection, opening / collection)
+    def proximity(self, lengths: Floats, mean: float) -> Proximity | None:
+        is_needed = self._passage_weight or self.settings.nearby_weight
+        return self._proximity(lengths, mean, np.zeros(len(lengths))) if is_needed else None
+
+    def _proximity(self, lengths: Floats, mean: float, log_priors: Floats) -> Proximity:
+        counts, collection = self.smoothing(lengths, mean)
+        odds = counts / collection, self._passage / collection, self._opening / collection
+        return Proximity(*odds, log_priors, self.settings.passage_length, self.settings.nearby_weight)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from clir.retrieval.models.interface import Lengths
 from clir.retrieval.models.likelihood import QueryLikelihood
-from clir.settings import RetrievalSettings
+from clir.runtime.arrays import Floats
 
 DEFAULT_LAMBDA = 0.5
 
 
-def jelinek_mercer(lengths: Lengths, settings: RetrievalSettings) -> QueryLikelihood:
-    weight = DEFAULT_LAMBDA if settings.lambda_ is None else settings.lambda_
-    return QueryLikelihood((1 - weight) / np.maximum(lengths.each, 1), np.full(len(lengths.each), weight))
+class JelinekMercer(QueryLikelihood):
+    def smoothing(self, lengths: Floats, mean: float) -> tuple[Floats, Floats]:
+        weight = DEFAULT_LAMBDA if self.settings.lambda_ is None else self.settings.lambda_
+        return (1 - weight) / np.maximum(lengths, 1), np.full(len(lengths), weight)

@@ -1,36 +1,21 @@
-"""Query likelihood, in the form that all its smoothing methods share."""
+"""Query likelihood, in the form that all our smoothing methods share."""
+
+from abc import abstractmethod
 
 import numpy as np
 
-from clir.kernels import Floats
-from clir.retrieval.models.interface import Weighting
-from clir.retrieval.proximity import Proximity
-from clir.retrieval.query import Statistics
-
-_ROUNDING = 1e-14
+from clir.retrieval.models.interface import SeparableModel, Weighting
+from clir.runtime.arrays import Floats
 
 
-class QueryLikelihood:
-    """p(q|D) = count_weights[|D|] · c(q,D) + collection_weights[|D|] · p(q|C).
+class QueryLikelihood(SeparableModel):
+    @abstractmethod
+    def smoothing(self, lengths: Floats, mean: float) -> tuple[Floats, Floats]:
+        """For each length the weights a and b of p(q|D) = a · c(q,D) + b · p(q|C)."""
 
-    Its logarithm is split so that only the documents that hold a word cost any work.
-    """
+    def by_length(self, lengths: Floats, mean: float) -> tuple[Floats, Floats]:
+        of_count, of_collection = self.smoothing(lengths, mean)
+        return np.log(of_collection), of_count / of_collection
 
-    saturates = False
-
-    def __init__(
-        self,
-        count_weights: Floats,
-        collection_weights: Floats,
-        proximity: Proximity | None = None,
-        robust_background: bool = False,
-    ) -> None:
-        self.robust_background = robust_background
-        self.proximity = proximity
-        self.length_scores = np.log(collection_weights)
-        # Dirichlet's differ only by rounding, and ones that are all alike need no looking up.
-        odds = count_weights / collection_weights
-        self.length_factors = np.full_like(odds, odds[0]) if np.ptp(odds) <= _ROUNDING * odds[0] else odds
-
-    def weighting(self, words: Statistics) -> Weighting:
-        return Weighting(np.log(words.probabilities), np.ones(len(words.probabilities)), 1 / words.probabilities)
+    def by_word(self, p_collection: Floats, df: Floats, documents: int) -> Weighting:
+        return Weighting(np.log(p_collection), np.ones_like(p_collection), 1 / p_collection)

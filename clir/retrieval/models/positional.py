@@ -6,21 +6,22 @@ little likelier to be wanted than a short one. And p(q|C) counts the documents t
 
 import numpy as np
 
-from clir.retrieval.models.interface import Lengths
-from clir.retrieval.models.interpolated import mixture
-from clir.retrieval.models.likelihood import QueryLikelihood
+from clir.retrieval.models.interpolated import Interpolated
 from clir.retrieval.proximity import Proximity
+from clir.runtime.arrays import Floats
 from clir.settings import RetrievalSettings
 
-DEFAULT_PASSAGE_WEIGHT = 0.1
 # The prior levels off beyond this many mean lengths, or a book would win with a passing mention.
 _LONG_ENOUGH = 4
 
 
-def positional(lengths: Lengths, settings: RetrievalSettings) -> QueryLikelihood:
-    passage_weight = DEFAULT_PASSAGE_WEIGHT if settings.passage_weight is None else settings.passage_weight
-    counts, collection, odds = mixture(lengths, settings, passage_weight, settings.opening_weight)
-    sizes, enough = np.maximum(lengths.each, 1), _LONG_ENOUGH * lengths.mean
-    log_priors = settings.length_weight * np.log(sizes * (1 + enough) / (sizes + enough))
-    proximity = Proximity(odds, settings.passage_length, settings.nearby_weight, log_priors)
-    return QueryLikelihood(counts, collection, proximity, robust_background=True)
+class Positional(Interpolated):
+    counts_documents = True
+
+    def __init__(self, settings: RetrievalSettings) -> None:
+        super().__init__(settings, passage_weight=0.1, opening_weight=settings.opening_weight)
+
+    def proximity(self, lengths: Floats, mean: float) -> Proximity:
+        sizes, enough = np.maximum(lengths, 1), _LONG_ENOUGH * mean
+        log_priors = self.settings.length_weight * np.log(sizes * (1 + enough) / (sizes + enough))
+        return self._proximity(lengths, mean, log_priors)

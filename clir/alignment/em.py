@@ -1,0 +1,113 @@
+"""Trains both directions of an alignment model side by side, each model starting from the table of the one before."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from clir.alignment.ibm1 import BothWays, Ibm1
+from clir.alignment.one_way import OneWay, apart, together
+from clir.alignment.positions import PositionModel
+from clir.alignment.posteriors import Posteriors, batches
+from clir.alignment.spill import Spill
+from clir.analysis.corpus import Corpus
+from clir.runtime.arrays import Ints
+from clir.runtime.logs import logger_of
+from clir.runtime.progress import progress
+from clir.settings import LexiconSettings
+from clir.settings.methods import ALIGNMENT_MODELS
+
+log = logger_of(__name__)
+
+Report = Callable[[int, float, float], None]
+
+
+class LikelihoodLog:
+    """Tells the user of each iteration, and keeps the log likelihood of each language."""
+
+    def __init__(self, langs: tuple[str, str]) -> None:
+        self._langs = langs
+        self.iterations: list[dict[str, float]] = []
+
+    def report(self, iteration: int, of_first: float, of_second: float) -> None:
+        a, b = self._langs
+        self.iterations.append({a: of_first, b: of_second})
+        described = f"{of_first:.1f} for {a} given {b}, {of_second:.1f} for {b} given {a}"
+        log.info("iteration %d: log likelihood %s", iteration, described)
+
+
+@dataclass(frozen=True)
+class OneWayModel:
+    """Model 1 is the table alone. Later models go on training that table, and add positions."""
+
+    table: OneWay
+    positions: PositionModel | None = None
+
+    def viterbi(self, generated: Corpus, given: Corpus) -> Ints:
+        """The given position that each generated token links to; -1 is NULL. The pairs must be among those trained."""
+        decode = self.positions.viterbi if self.positions else Posteriors.best_links
+        links = [decode(Posteriors(self.table, *batch)) for batch in batches(generated, given, len(self.table.counts))]
+        return np.concatenate([np.empty(0, np.int32), *links])
+
+
+def train_both_ways(first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, spill: Spill) -> BothWays:
+    """Only Model 1 can keep its table out of memory."""
+    if settings.model == "ibm1":
+        return _train_model_1(first, second, settings, report, spill)
+    return together(*(direction.table for direction in train_directions(first, second, settings, report)))
+
+
+def train_directions(
+    first: Corpus, second: Corpus, settings: LexiconSettings, report: Report
+) -> tuple[OneWayModel, OneWayModel]:
+    """The models that generate `first` and `second`.
+
+    `report` gets each iteration's number, which runs on through the stages, and the log likelihood of each side under
+    the models that it began with.
+    """
+    tables = apart(_train_model_1(first, second, settings, report, Spill()))
+    directions = OneWayModel(tables[0]), OneWayModel(tables[1])
+    for stage, name in enumerate(ALIGNMENT_MODELS.names[1 : ALIGNMENT_MODELS.names.index(settings.model) + 1], 1):
+        log.info("going on to %s", name)
+        model = ALIGNMENT_MODELS.code(name)
+        positions = model(), model()
+        directions = OneWayModel(tables[0], positions[0]), OneWayModel(tables[1], positions[1])
+        _run(stage, _iterate_with_positions(first, second, tables, positions, settings.agreement), settings, report)
+    return directions
+
+
+def _train_model_1(first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, spill: Spill) -> BothWays:
+    with progress("Finding the words that meet", 1):
+        model = Ibm1(first, second, settings.agreement, spill)
+    _run(0, iter(model.iterate, None), settings, report)
+    return model.tables
+
+
+def _run(stage: int, iterations: Iterator[tuple[float, float]], settings: LexiconSettings, report: Report) -> None:
+    with progress("Aligning words", settings.iterations) as advance:
+        for number, values in enumerate(islice(iterations, settings.iterations), stage * settings.iterations + 1):
+            report(number, *values)
+            advance(1)
+
+
+def _iterate_with_positions(
+    first: Corpus, second: Corpus, tables: tuple[OneWay, OneWay], positions: tuple[PositionModel, PositionModel],
+    agreement: bool,
+) -> Iterator[tuple[float, float]]:  # fmt: skip
+    while True:
+        counts = [(np.zeros_like(table.counts), np.zeros_like(table.null)) for table in tables]
+        log_likelihoods = [0.0, 0.0]
+        for batch in batches(first, second, len(tables[0].counts)):
+            posteriors = Posteriors(tables[0], *batch), Posteriors(tables[1], *batch[::-1])
+            for side in 0, 1:
+                log_likelihoods[side] += positions[side].expect(posteriors[side])
+            if agreement:
+                posteriors[0].agree_with(posteriors[1])
+            for side in 0, 1:
+                posteriors[side].add_to(*counts[side])
+            del posteriors  # or two batches would be in memory at once
+        for side in 0, 1:
+            tables[side].adopt(*counts[side])
+            positions[side].maximise()
+        yield log_likelihoods[0], log_likelihoods[1]

@@ -1,0 +1,167 @@
+"""The HMM alignment model (Vogel, Ney and Tillmann, 1996), in which a link's prior depends on the jump from the last.
+
+A state is the column of the last link, or 0 before the first. NULL leaves it unchanged, as in Och and Ney (2003).
+"""
+
+import numpy as np
+
+from clir.alignment.positions import PositionModel
+from clir.alignment.posteriors import Posteriors, matrix_of
+from clir.runtime.arrays import Floats, Ints, Longs, Singles
+from clir.runtime.kernels import kernel
+from clir.runtime.threads import over_rows
+
+_REACH = 15
+_NULL_PROBABILITY = 0.2
+
+
+class Hmm(PositionModel):
+    """Each jump from −`_REACH` to `_REACH` is a class, and longer ones join the outermost."""
+
+    def __init__(self) -> None:
+        super().__init__(1 / (1.0 + abs(np.arange(-_REACH, _REACH + 1) - 1)), _NULL_PROBABILITY)
+
+    def viterbi(self, posteriors: Posteriors) -> Ints:
+        links = np.empty(len(posteriors.generated.tokens), np.int32)
+        arrays = *posteriors.arrays(), self.weights, self.null_probability, links
+        over_rows(lambda first, last: _viterbi(first, last, *arrays), posteriors.offsets)
+        return links
+
+    def _expect_pairs(
+        self, first: int, last: int, posteriors: Posteriors, tallies: Floats, log_likelihoods: Floats
+    ) -> None:
+        _expect(first, last, *posteriors.arrays(), self.weights, self.null_probability, tallies, log_likelihoods)
+
+
+@kernel
+def _class_of(jump: int) -> int:
+    return min(max(jump, -_REACH), _REACH) + _REACH
+
+
+@kernel
+def _transitions(size: int, weights: Floats, null_probability: float) -> Floats:
+    """p(column | state). Column 0 stays empty, since NULL is no jump."""
+    transitions = np.zeros((size, size))
+    for state in range(size):
+        total = 0.0
+        for column in range(1, size):
+            transitions[state, column] = weights[_class_of(column - state)]
+            total += transitions[state, column]
+        for column in range(size):
+            transitions[state, column] *= (1 - null_probability) / total
+    return transitions
+
+
+@kernel
+def _add_product(result: Floats, vector: Floats, matrix: Floats) -> None:
+    """result += vector @ matrix. Four rows at a time, which saves most of the loads and stores of `result`."""
+    whole = len(matrix) // 4 * 4
+    for k in range(0, whole, 4):
+        a, b, c, d = vector[k], vector[k + 1], vector[k + 2], vector[k + 3]
+        for i in range(len(result)):
+            result[i] += a * matrix[k, i] + b * matrix[k + 1, i] + c * matrix[k + 2, i] + d * matrix[k + 3, i]
+    for k in range(whole, len(matrix)):
+        for i in range(len(result)):
+            result[i] += vector[k] * matrix[k, i]
+
+
+@kernel
+def _forward(matrix: Singles, transitions: Floats, null_probability: float) -> tuple[Floats, Floats, Floats]:
+    """Given the tokens before j: before[j] = p(state), jumped[j] = p(j links to column), totals[j] = p(token j)."""
+    height, size = matrix.shape
+    before, jumped, totals = np.zeros((height + 1, size)), np.zeros((height, size)), np.zeros(height)
+    before[0, 0] = 1
+    for j in range(height):
+        _add_product(jumped[j], before[j], transitions)
+        total, stay = 0.0, null_probability * matrix[j, 0]
+        for state in range(size):
+            before[j + 1, state] = jumped[j, state] * matrix[j, state] + stay * before[j, state]
+            total += before[j + 1, state]
+        for state in range(size):
+            before[j + 1, state] /= total
+        totals[j] = total
+    return before, jumped, totals
+
+
+@kernel
+def _backward(
+    matrix: Singles, transitions: Floats, null_probability: float, before: Floats, jumped: Floats, totals: Floats
+) -> Floats:
+    """Writes the posteriors into `matrix`. Returns p(tokens from j on | j links to column), scaled by their totals."""
+    height, size = matrix.shape
+    onward, after, transposed = np.empty((height, size)), np.ones(size), transitions.T.copy()
+    for j in range(height - 1, -1, -1):
+        unlinked, stay, scale = 0.0, null_probability * matrix[j, 0] / totals[j], 1 / totals[j]
+        for state in range(size):
+            onward[j, state] = matrix[j, state] * after[state] * scale
+            matrix[j, state] = jumped[j, state] * onward[j, state]
+            after[state] *= stay
+            unlinked += before[j, state] * after[state]
+        matrix[j, 0] = unlinked
+        _add_product(after, onward[j], transposed)
+    return onward
+
+
+@kernel
+def _expect(
+    first: int, last: int, values: Singles, offsets: Longs, token_offsets: Longs,
+    weights: Floats, null_probability: float, tallies: Floats, log_likelihoods: Floats,
+) -> None:  # fmt: skip
+    """Forward-backward. jumps(state, column) = p(column | state) · Σ_j before[j, state] · onward[j, column]."""
+    for pair in range(first, last):
+        matrix = matrix_of(values, offsets, token_offsets, pair)
+        size = matrix.shape[1]
+        transitions = _transitions(size, weights, null_probability)
+        before, jumped, totals = _forward(matrix, transitions, null_probability)
+        onward = _backward(matrix, transitions, null_probability, before, jumped, totals)
+        log_likelihoods[pair] = np.log(totals).sum()
+        jumps = np.zeros((size, size))
+        for state in range(size):
+            _add_product(jumps[state], before[:, state], onward)
+            departures = 0.0
+            for column in range(1, size):
+                jumps[state, column] *= transitions[state, column]
+                departures += jumps[state, column]
+            departures /= 1 - null_probability
+            for column in range(1, size):
+                tallies[pair, 0, _class_of(column - state)] += jumps[state, column]
+                tallies[pair, 1, _class_of(column - state)] += departures * transitions[state, column]
+
+
+@kernel
+def _viterbi(
+    first: int, last: int, values: Singles, offsets: Longs, token_offsets: Longs,
+    weights: Floats, null_probability: float, links: Ints,
+) -> None:  # fmt: skip
+    for pair in range(first, last):
+        matrix = matrix_of(values, offsets, token_offsets, pair)
+        state, came_from = _best_paths(
+            matrix, _transitions(matrix.shape[1], weights, null_probability), null_probability
+        )
+        for j in range(len(matrix) - 1, -1, -1):
+            if came_from[j, state] < 0:
+                links[token_offsets[pair] + j] = -1
+            else:
+                links[token_offsets[pair] + j], state = state - 1, came_from[j, state]
+
+
+@kernel
+def _best_paths(matrix: Singles, transitions: Floats, null_probability: float) -> tuple[int, Ints]:
+    """The best last state, and the state that the best path to each (j, state) jumped from; -1 if j is NULL's."""
+    height, size = matrix.shape
+    best, previous, came_from = np.zeros(size), np.zeros(size), np.full((height, size), -1, np.int32)
+    best[0], highest = 1, 0
+    for j in range(height):
+        for state in range(size):
+            previous[state] = best[state] / best[highest]
+        highest = 0
+        for column in range(size):
+            score = previous[column] * null_probability * matrix[j, 0]
+            for state in range(size):
+                jump = previous[state] * transitions[state, column] * matrix[j, column]
+                if jump > score:
+                    score, came_from[j, column] = jump, state
+            best[column] = score
+            if score > best[highest]:
+                highest = column
+    return highest, came_from

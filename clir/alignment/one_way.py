@@ -1,0 +1,38 @@
+"""The table of one direction with its own rows, as the models of position walk it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clir.alignment.cooccurrences import Cooccurrences
+from clir.alignment.ibm1 import LEAST_COUNT, BothWays, add_by
+from clir.runtime.arrays import Floats, Singles
+
+
+@dataclass
+class OneWay:
+    """t(generated | given) = counts[cell] / totals[given], and `null` is t(generated | NULL)."""
+
+    cells: Cooccurrences
+    counts: Singles
+    totals: Floats
+    null: Floats
+
+    def adopt(self, counts: Singles, null_counts: Floats) -> None:
+        """Takes over the counts that a later model expects, and normalises them."""
+        self.counts, null = np.maximum(counts, LEAST_COUNT, out=counts), np.maximum(null_counts, LEAST_COUNT)
+        add_by(self.cells.given, self.counts, totals := np.zeros(len(self.totals)))
+        self.totals, self.null = np.maximum(totals, LEAST_COUNT), null / null.sum()
+
+
+def apart(both: BothWays) -> tuple[OneWay, OneWay]:
+    cells, places = both.cells.transposed(len(both.totals[0]))
+    of_first = OneWay(both.cells, both.counts[0], both.totals[0], both.null[0])
+    return of_first, OneWay(cells, both.counts[1][places], both.totals[1], both.null[1])
+
+
+def together(of_first: OneWay, of_second: OneWay) -> BothWays:
+    opposite_counts = np.empty_like(of_second.counts)
+    opposite_counts[np.argsort(of_first.cells.given, kind="stable")] = of_second.counts
+    totals, null = (of_first.totals, of_second.totals), (of_first.null, of_second.null)
+    return BothWays(of_first.cells, (of_first.counts, opposite_counts), totals, null)

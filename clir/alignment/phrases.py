@@ -1,0 +1,153 @@
+"""What each word is translated as within a phrase, learnt from word alignments and from dictionary entries.
+
+A phrase is two neighbouring words, stop words aside, and a longer one is a chain of those. In "page break", both words
+link to Seitenumbruch. In "mailing list", one links to diffusion and the other to liste.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clir.alignment.table import LexicalTable
+from clir.analysis.corpus import Corpus
+from clir.analysis.occurrences import Occurrences
+from clir.runtime.arrays import Ints, Longs, Singles, cuts_of, first_at_least, frozen, grown, offsets_of
+from clir.runtime.kernels import kernel, leaf_kernel
+from clir.runtime.threads import in_order
+
+# One sentence may be misaligned, so a phrase must be translated alike in two. A dictionary entry counts as two.
+_LEAST_COUNT = 2
+_LEAST_SHARE = 0.15
+# A longer entry is read as a sentence.
+_LONGEST_ENTRY = 6
+_TOKENS_AT_ONCE = 1 << 18
+
+
+@dataclass(frozen=True)
+class Phrases:
+    """Word `w` has the range `offsets[w] : offsets[w + 1]` of the other arrays, sorted by context.
+
+    A context is twice the neighbour's id, plus one if the neighbour follows. A term's share is its count over one more
+    than the highest count in that context, so it nears 1 as the evidence grows.
+    """
+
+    offsets: Longs
+    contexts: Ints
+    terms: Ints  # of the other language
+    shares: Singles
+
+    @classmethod
+    def learn(cls, words: Corpus, others: Corpus, is_sentence: NDArray[np.bool_], table: LexicalTable) -> "Phrases":
+        """The corpora are the two sides of the training pairs, without stop words. `table` has a row for each word."""
+        found = Occurrences.of(words)
+        starts, positions, pairs = found.offsets, found.positions, found.texts
+        is_entry = ~is_sentence & (np.maximum(words.lengths, others.lengths) <= _LONGEST_ENTRY)
+        texts = frozen(words.tokens), frozen(words.offsets), frozen(others.tokens), frozen(others.offsets)
+        strengths = (table.p_generated_given * table.p_given_generated).astype(np.float32, copy=False)
+        cells = frozen(table.offsets), frozen(table.given), strengths
+
+        def of_words(span: tuple[int, int]) -> tuple[Longs, Longs, Singles]:
+            bounds, links = _links(*span, starts, positions, pairs, is_entry, others.term_count, texts, cells)
+            for word in np.flatnonzero(np.diff(bounds) > 1).tolist():
+                links[bounds[word] : bounds[word + 1]].sort()
+            return _shares(bounds, links)
+
+        blocks = in_order(of_words, pairwise(cuts_of(starts, _TOKENS_AT_ONCE)))
+        empty = np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, np.float32)
+        sizes, links, shares = map(np.concatenate, zip(empty, *blocks, strict=True))
+        return cls(offsets_of(sizes), (links >> 32).astype(np.int32), links.astype(np.int32), shares)
+
+    def spans(self, words: Ints, bounds: Longs) -> Longs:
+        """For each word of some queries, where its entries with the word before start and stop, and with the next.
+
+        `bounds` has the range of each query's words. The id -1 is an unknown word. No entries are (0, 0).
+        """
+        return _spans(frozen(self.offsets), frozen(self.contexts), words, bounds)
+
+
+@kernel
+def _links(
+    first: int, last: int, starts: Longs, positions: Ints, pairs: Ints, is_entry: NDArray[np.bool_], other_count: int,
+    texts: tuple[Ints, Longs, Ints, Longs], cells: tuple[Longs, Ints, Singles],
+) -> tuple[Longs, Longs]:  # fmt: skip
+    """For each of a range of words, `context << 32 | term` each time that it is aligned so. Also their offsets.
+
+    A word is aligned with its strongest translation. In an entry it also takes each term that no other word is
+    stronger for, since an entry's sides say the same and no more.
+    """
+    row, bounds, links = np.zeros(other_count, np.float32), np.zeros(last - first + 1, np.int64), np.empty(0, np.int64)
+    (tokens, offsets, other_tokens, other_offsets), (rows, columns, strengths), size = texts, cells, 0
+    for word in range(first, last):
+        for cell in range(rows[word], rows[word + 1]):
+            row[columns[cell]] = strengths[cell]
+        for at in range(starts[word], starts[word + 1]):
+            pair, place, best, strongest = pairs[at], positions[at] - offsets[pairs[at]], -1, 0.0
+            own = tokens[offsets[pair] : offsets[pair + 1]]
+            other = other_tokens[other_offsets[pair] : other_offsets[pair + 1] if len(own) > 1 else 0]
+            for term in other:
+                if row[term] > strongest:
+                    best, strongest = term, row[term]
+            if size + 2 * _LEAST_COUNT * _LONGEST_ENTRY > len(links):
+                links = grown(links, size + 2 * _LEAST_COUNT * _LONGEST_ENTRY)
+            for column in range(len(other) if is_entry[pair] else int(best >= 0)):
+                term = other[column] if is_entry[pair] else best
+                if term == best or best < 0 or row[term] >= _strongest(own, term, rows, columns, strengths):
+                    for neighbour in place - 1, place + 1:
+                        if 0 <= neighbour < len(own):
+                            for _ in range(_LEAST_COUNT if is_entry[pair] else 1):
+                                links[size] = (2 * own[neighbour] + (neighbour > place)) << 32 | term
+                                size += 1
+        for cell in range(rows[word], rows[word + 1]):
+            row[columns[cell]] = 0
+        bounds[word - first + 1] = size
+    return bounds, links[:size]
+
+
+@leaf_kernel
+def _strongest(words: Ints, term: int, rows: Longs, columns: Ints, strengths: Singles) -> float:
+    strongest = 0.0
+    for word in words:
+        cell = first_at_least(columns, rows[word], rows[word + 1], term)
+        if cell < rows[word + 1] and columns[cell] == term:
+            strongest = max(strongest, strengths[cell])
+    return strongest
+
+
+@kernel
+def _shares(bounds: Longs, links: Longs) -> tuple[Longs, Longs, Singles]:
+    """From each word's sorted links: how many distinct ones it keeps, those, and their shares."""
+    sizes, kept, shares = np.zeros(len(bounds) - 1, np.int64), np.empty_like(links), np.empty(len(links), np.float32)
+    size = 0
+    for word in range(len(sizes)):
+        at = bounds[word]
+        while at < bounds[word + 1]:
+            context, start, end, highest = links[at] >> 32, size, size, 0.0
+            while at < bounds[word + 1] and links[at] >> 32 == context:
+                if end == start or links[at] != kept[end - 1]:
+                    kept[end], shares[end], end = links[at], 0, end + 1
+                shares[end - 1] += 1
+                highest, at = max(highest, shares[end - 1]), at + 1
+            for entry in range(start, end if highest >= _LEAST_COUNT else start):
+                if shares[entry] >= _LEAST_SHARE * (highest + 1):
+                    kept[size], shares[size] = kept[entry], shares[entry] / (highest + 1)
+                    size += 1
+            sizes[word] += size - start
+    return sizes, kept[:size].copy(), shares[:size].copy()
+
+
+@kernel
+def _spans(offsets: Longs, contexts: Ints, words: Ints, bounds: Longs) -> Longs:
+    spans = np.zeros((len(words), 4), np.int64)
+    for query in range(len(bounds) - 1):
+        for at in range(bounds[query], bounds[query + 1]):
+            for follows in range(2):
+                word, neighbour = words[at], at - 1 + 2 * follows
+                if word >= 0 and bounds[query] <= neighbour < bounds[query + 1] and words[neighbour] >= 0:
+                    context = 2 * words[neighbour] + follows
+                    start = first_at_least(contexts, offsets[word], offsets[word + 1], context)
+                    stop = first_at_least(contexts, start, offsets[word + 1], context + 1)
+                    if start < stop:
+                        spans[at, 2 * follows], spans[at, 2 * follows + 1] = start, stop
+    return spans

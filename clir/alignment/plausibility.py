@@ -1,0 +1,62 @@
+"""Notices training text from which no useful table can come: sides that do not translate each other."""
+
+import math
+from statistics import median
+
+import numpy as np
+
+from clir.analysis.corpus import Corpus
+from clir.runtime.arrays import Longs, owners_of
+from clir.runtime.logs import logger_of
+
+log = logger_of(__name__)
+
+_WINDOW, _FEWEST_PAIRS = 2000, 400
+# A term tells something if it is in at least so many pairs, and at most this share of them.
+_LEAST_COUNT, _GREATEST_SHARE = 8, 0.1
+_FEWEST_TERMS, _MOST_TERMS = 15, 50
+_LEAST_LIFT = 1.3
+
+
+def warn_if_out_of_step(first: Corpus, second: Corpus) -> None:
+    """Looks at the start, the middle and the end, since one lost line puts all the rest out of step."""
+    spare = max(len(first) - _WINDOW, 0)
+    for start in sorted({0, spare // 2, spare}):
+        stop = min(start + _WINDOW, len(first))
+        if association(*(side.between(start, stop).flattened() for side in (first, second))) < _LEAST_LIFT:
+            log.warning(
+                "pairs %s to %s do not look like translations: their words go together hardly more often than by "
+                "chance, so the table will be poor. Check that the lines are in step, and which columns were taken.",
+                f"{start + 1:,}", f"{stop:,}",
+            )  # fmt: skip
+            return
+
+
+def association(first: Corpus, second: Corpus) -> float:
+    """How many times closer common terms are to their best partners than if the pairs were shuffled.
+
+    Closeness is the median Dice coefficient. The result is infinite if there is too little text to tell.
+    """
+    if len(first) < _FEWEST_PAIRS:
+        return math.inf
+    (pairs, terms), (other_pairs, others) = (np.divmod(_keys(side), side.term_count) for side in (first, second))
+    counts, (_, others, other_counts) = np.bincount(terms), np.unique(others, return_inverse=True, return_counts=True)
+    telling = np.flatnonzero((counts >= _LEAST_COUNT) & (counts <= _GREATEST_SHARE * len(first)))
+    if len(telling) < _FEWEST_TERMS:
+        return math.inf
+    commonest = telling[np.argsort(-counts[telling], kind="stable")[:_MOST_TERMS]]
+
+    def best_dice(term: int, partners: Longs) -> float:
+        holds = np.zeros(len(first), bool)
+        holds[pairs[terms == term]] = True
+        together = np.bincount(others[holds[partners]], minlength=len(other_counts))
+        return float((2 * together / (counts[term] + other_counts)).max())
+
+    shuffled = np.random.default_rng(0).permutation(len(first))[other_pairs]
+    found, chance = (median(best_dice(term, each) for term in commonest) for each in (other_pairs, shuffled))
+    return found / chance
+
+
+def _keys(corpus: Corpus) -> Longs:
+    """One for each pair and each term in it."""
+    return np.unique(owners_of(corpus.offsets) * corpus.term_count + corpus.tokens)

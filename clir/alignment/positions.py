@@ -1,0 +1,53 @@
+"""What the models after Model 1 share: a weight for each class of distance, and how EM learns it."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from clir.alignment.posteriors import Posteriors
+from clir.runtime.arrays import Floats, Ints
+from clir.runtime.threads import over_rows
+
+# Keeps every link possible, so that no sentence is left without probability.
+_LEAST_WEIGHT = 1e-9
+
+
+class PositionModel(ABC):
+    """A token comes from NULL with `null_probability`, or else from a position, in proportion to its class's weight."""
+
+    def __init__(self, weights: Floats, null_probability: float) -> None:
+        self.weights = weights
+        self.null_probability = null_probability
+        self._tallies = np.zeros((2, len(weights)))
+
+    def expect(self, posteriors: Posteriors) -> float:
+        """Turns the matrices from t(generated | given) into posteriors of links, and returns the log likelihood."""
+        # Each pair has its own sums, so that the order of adding does not depend on the threads.
+        tallies, by_pair = (
+            np.zeros((len(posteriors.generated), *self._tallies.shape)),
+            np.zeros(len(posteriors.generated)),
+        )
+        over_rows(lambda first, last: self._expect_pairs(first, last, posteriors, tallies, by_pair), posteriors.offsets)
+        self._tallies += tallies.sum(axis=0)
+        return float(by_pair.sum())
+
+    def maximise(self) -> None:
+        """Scales each weight by how often its class was taken, over how often the weights alone would have taken it.
+
+        Relative frequency would ignore which classes each sentence offers. This is a minorise-maximise step, so the
+        likelihood cannot fall.
+        """
+        taken, predicted = self._tallies
+        weights = self.weights * np.divide(taken, predicted, out=np.ones_like(taken), where=predicted > 0)
+        self.weights = np.maximum(weights / weights.max(), _LEAST_WEIGHT)
+        self._tallies.fill(0)
+
+    @abstractmethod
+    def viterbi(self, posteriors: Posteriors) -> Ints:
+        """The given position of each generated token in the likeliest alignment; -1 is NULL. It overwrites them."""
+
+    @abstractmethod
+    def _expect_pairs(
+        self, first: int, last: int, posteriors: Posteriors, tallies: Floats, log_likelihoods: Floats
+    ) -> None:
+        """`tallies[pair]` gets two rows, with a column for each class: taken and predicted."""

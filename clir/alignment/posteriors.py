@@ -1,0 +1,142 @@
+"""The posterior of every possible link in a batch of sentence pairs, which passes from position model to table.
+
+Position models walk by sentence and tables by generated term. With these between them, neither needs a hash table.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from clir.alignment.one_way import OneWay
+from clir.analysis.corpus import Corpus
+from clir.analysis.occurrences import Occurrences
+from clir.runtime.arrays import Floats, Ints, Longs, Singles, offsets_of
+from clir.runtime.kernels import kernel
+from clir.runtime.threads import over_rows
+
+_LEAST_BATCH_LINKS = 1 << 22
+# A pair's tallies of positions take as much memory as this many links.
+_PAIR_OVERHEAD = 128
+
+
+def batches(first: Corpus, second: Corpus, cell_count: int) -> Iterator[tuple[Corpus, Corpus]]:
+    """Consecutive runs of pairs. A batch walks the whole table, so it gets twice as many links as that has cells."""
+    ends = offsets_of(first.lengths * second.lengths + _PAIR_OVERHEAD)
+    cuts = np.searchsorted(ends, np.arange(0, ends[-1], max(_LEAST_BATCH_LINKS, 2 * cell_count)))
+    for start, stop in pairwise(sorted({*cuts.tolist(), len(first)})):
+        yield _between(first, start, stop), _between(second, start, stop)
+
+
+def _between(corpus: Corpus, start: int, stop: int) -> Corpus:
+    offsets = corpus.offsets[start : stop + 1]
+    return Corpus(corpus.tokens[offsets[0] : offsets[-1]], offsets - offsets[0], corpus.term_count)
+
+
+class Posteriors:
+    """Pair `s` has the matrix `values[offsets[s] : offsets[s + 1]]`, which begins as t(generated | given).
+
+    It has a row for each generated token. Column 0 is NULL, and column i + 1 is given token i.
+    """
+
+    def __init__(self, table: OneWay, generated: Corpus, given: Corpus) -> None:
+        self.generated = generated
+        self.offsets = offsets_of(generated.lengths * (given.lengths + 1))
+        self.values = np.empty(self.offsets[-1], np.float32)
+        self._given = given
+        self._cells = table.cells
+        self._occurrences = found = Occurrences.of(generated)
+        rows = found.positions - generated.offsets[found.texts]
+        self._row_starts = self.offsets[found.texts] + rows * (given.lengths + 1)[found.texts]
+        arrays = *self._walk(), table.counts, table.null, 1 / table.totals
+        over_rows(lambda first, last: _fill(first, last, *arrays), self._occurrences.offsets)
+
+    def arrays(self) -> tuple[Singles, Longs, Longs]:
+        """The first arguments, after its range of pairs, of a kernel that calls `matrix_of`."""
+        return self.values, self.offsets, self.generated.offsets
+
+    def agree_with(self, opposite: "Posteriors") -> None:
+        """Gives each link, in both directions, the product of its two posteriors. NULL keeps its own."""
+        over_rows(lambda first, last: _multiply(first, last, *self.arrays(), *opposite.arrays()), self.offsets)
+
+    def add_to(self, counts: Singles, null_counts: Floats) -> None:
+        """Adds each value to the count of its cell in the table."""
+        arrays = *self._walk(), counts, null_counts, self._given.term_count
+        over_rows(lambda first, last: _add(first, last, *arrays), self._occurrences.offsets)
+
+    def best_links(self) -> Ints:
+        """For each generated token, the given position with the highest value; -1 is NULL."""
+        links = np.empty(len(self.generated.tokens), np.int32)
+        over_rows(lambda first, last: _best(first, last, *self.arrays(), links), self.offsets)
+        return links
+
+    def _walk(self) -> tuple[Longs, Longs, Ints, Longs, Ints, Longs, Ints, Singles]:
+        found, given = self._occurrences, self._given
+        sentences = found.offsets, self._row_starts, found.texts, given.offsets, given.tokens
+        return *sentences, self._cells.offsets, self._cells.given, self.values
+
+
+@kernel
+def matrix_of(values: Singles, offsets: Longs, token_offsets: Longs, pair: int) -> Singles:
+    return values[offsets[pair] : offsets[pair + 1]].reshape(token_offsets[pair + 1] - token_offsets[pair], -1)
+
+
+@kernel
+def _fill(
+    first: int, last: int, occurrence_offsets: Longs, row_starts: Longs, sentences: Ints, sentence_offsets: Longs,
+    tokens: Ints, cell_offsets: Longs, cell_given: Ints, values: Singles,
+    counts: Singles, null: Floats, inverse_totals: Floats,
+) -> None:  # fmt: skip
+    row = np.empty(len(inverse_totals), np.float32)
+    for term in range(first, last):
+        if occurrence_offsets[term] == occurrence_offsets[term + 1]:
+            continue
+        for cell in range(cell_offsets[term], cell_offsets[term + 1]):
+            row[cell_given[cell]] = counts[cell] * inverse_totals[cell_given[cell]]
+        for at in range(occurrence_offsets[term], occurrence_offsets[term + 1]):
+            link = row_starts[at]
+            values[link] = null[term]
+            for token in range(sentence_offsets[sentences[at]], sentence_offsets[sentences[at] + 1]):
+                link += 1
+                values[link] = row[tokens[token]]
+
+
+@kernel
+def _add(
+    first: int, last: int, occurrence_offsets: Longs, row_starts: Longs, sentences: Ints, sentence_offsets: Longs,
+    tokens: Ints, cell_offsets: Longs, cell_given: Ints, values: Singles,
+    counts: Singles, null_counts: Floats, given_term_count: int,
+) -> None:  # fmt: skip
+    row = np.zeros(given_term_count)
+    for term in range(first, last):
+        if occurrence_offsets[term] == occurrence_offsets[term + 1]:
+            continue
+        for at in range(occurrence_offsets[term], occurrence_offsets[term + 1]):
+            link = row_starts[at]
+            null_counts[term] += values[link]
+            for token in range(sentence_offsets[sentences[at]], sentence_offsets[sentences[at] + 1]):
+                link += 1
+                row[tokens[token]] += values[link]
+        for cell in range(cell_offsets[term], cell_offsets[term + 1]):
+            counts[cell] += row[cell_given[cell]]
+            row[cell_given[cell]] = 0
+
+
+@kernel
+def _multiply(
+    first: int, last: int, values: Singles, offsets: Longs, token_offsets: Longs,
+    opposite_values: Singles, opposite_offsets: Longs, opposite_token_offsets: Longs,
+) -> None:  # fmt: skip
+    for pair in range(first, last):
+        matrix = matrix_of(values, offsets, token_offsets, pair)
+        opposite = matrix_of(opposite_values, opposite_offsets, opposite_token_offsets, pair)
+        for j in range(len(matrix)):
+            for i in range(len(opposite)):
+                matrix[j, i + 1] = opposite[i, j + 1] = matrix[j, i + 1] * opposite[i, j + 1]
+
+
+@kernel
+def _best(first: int, last: int, values: Singles, offsets: Longs, token_offsets: Longs, links: Ints) -> None:
+    for pair in range(first, last):
+        for j, row in enumerate(matrix_of(values, offsets, token_offsets, pair)):
+            links[token_offsets[pair] + j] = row.argmax() - 1

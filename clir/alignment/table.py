@@ -1,0 +1,21 @@
+"""A stored table of word translation probabilities."""
+
+from dataclasses import dataclass
+
+from clir.runtime.arrays import Ints, Longs, Singles
+
+
+@dataclass(frozen=True)
+class LexicalTable:
+    """A row for each generated term `g`: the range `offsets[g] : offsets[g + 1]` of the other arrays.
+
+    To search, the query's terms are the generated ones and the documents' are the given ones.
+    """
+
+    offsets: Longs
+    given: Ints
+    p_generated_given: Singles  # p(generated | given), which sums to one for each given term
+    p_given_generated: Singles  # p(given | generated), which sums to one along a row
+
+    def row(self, generated: int) -> slice:
+        return slice(self.offsets[generated], self.offsets[generated + 1])

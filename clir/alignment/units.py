@@ -1,0 +1,51 @@
+"""Cuts white-space tokens into the units that an alignment model sees, and records each unit's token.
+
+So `l'an,` teaches the same as `l' an ,`, and tokenised text can learn from raw text.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import regex
+from numpy.typing import NDArray
+
+from clir.analysis.analyser import Analyser
+from clir.analysis.corpus import Corpus
+from clir.analysis.vocabulary import Vocabulary
+from clir.runtime.arrays import Ints, offsets_of
+
+# An apostrophe that touches a word only divides it; search would drop the clitic, but here it needs a link.
+_UNIT = regex.compile(r"['’]?(?P<word>(?:\w|\p{Cf}|(?<=\d)[.,](?=\d))+)['’]?|(?P<mark>.)\2*")
+
+
+@dataclass(frozen=True)
+class Units:
+    """`owners` has, for each token of `corpus`, the position in its text of the white-space token that it is from."""
+
+    corpus: Corpus
+    owners: Ints
+
+    @classmethod
+    def of(cls, tokens: Corpus, vocabulary: Vocabulary, analyser: Analyser) -> "Units":
+        """`tokens` and `vocabulary` are those of the `whitespace` preset. Every token gives at least one unit."""
+        ids: dict[str, int] = {}
+        cut = [[ids.setdefault(term, len(ids)) for term in _terms(token, analyser)] for token in vocabulary.terms]
+        terms = np.array([term for of_token in cut for term in of_token], np.int32)
+        bounds = offsets_of([len(of_token) for of_token in cut])
+        sizes = np.diff(bounds)[tokens.tokens]
+        starts = offsets_of(sizes)
+        units = terms[np.repeat(bounds[tokens.tokens] - starts[:-1], sizes) + np.arange(starts[-1])]
+        positions = np.arange(len(sizes)) - np.repeat(tokens.offsets[:-1], tokens.lengths)
+        return cls(Corpus(units, starts[tokens.offsets], len(ids)), np.repeat(positions.astype(np.int32), sizes))
+
+    def select(self, wanted: NDArray[np.bool_]) -> "Units":
+        return Units(self.corpus.select(wanted), self.owners[np.repeat(wanted, self.corpus.lengths)])
+
+
+def _terms(token: str, analyser: Analyser) -> list[str]:
+    if not analyser.is_standard:
+        return [token]
+    terms: list[str] = []
+    for word, mark in _UNIT.findall(token):
+        terms += [mark] if mark else [term for _, term in analyser.analyse_chunk(word)]
+    return terms or [token]

@@ -1,0 +1,49 @@
+"""Cuts UTF-8 text at spaces, so that Python analyses each distinct chunk only once."""
+
+import numpy as np
+
+from clir.analysis.strings import Strings
+from clir.runtime.arrays import Bytes, Longs
+from clir.runtime.kernels import kernel
+
+# Dropping these from the ends of a chunk changes no token, and leaves far fewer distinct chunks.
+PUNCTUATION = "!\"(),.:;?[]'"
+_PUNCTUATION = np.isin(np.arange(256), list(PUNCTUATION.encode())).astype(np.uint8)
+_NOTHING = np.zeros(256, np.uint8)
+
+
+def cut_into_chunks(texts: Strings, trim_punctuation: bool) -> tuple[Longs, Longs, Longs]:
+    """The start and the end of every chunk in `texts.data`, and the offset of each text's chunks among them."""
+    return _find_chunks(texts.data, texts.offsets, _PUNCTUATION if trim_punctuation else _NOTHING, True)
+
+
+def cut_at_spaces(texts: Strings) -> tuple[Longs, Longs, Longs]:
+    """The same, for the words between all ASCII white space."""
+    return _find_chunks(texts.data, texts.offsets, _NOTHING, False)
+
+
+@kernel
+def _find_chunks(data: Bytes, text_offsets: Longs, trimmed: Bytes, numbers: bool) -> tuple[Longs, Longs, Longs]:
+    most = len(data) // 2 + len(text_offsets)
+    starts, ends = np.empty(most, np.int64), np.empty(most, np.int64)
+    offsets = np.zeros(len(text_offsets), np.int64)
+    count = 0
+    for text in range(len(text_offsets) - 1):
+        at, stop = text_offsets[text], text_offsets[text + 1]
+        while at < stop:
+            if data[at] == 32 or 9 <= data[at] <= 13 or trimmed[data[at]]:
+                at += 1
+                continue
+            starts[count] = at
+            while at < stop and not 9 <= data[at] <= 13:
+                # A space between digits may group thousands, which is for the tokeniser to decide.
+                if data[at] == 32 and not (
+                    numbers and at + 1 < stop and 48 <= data[at - 1] <= 57 and 48 <= data[at + 1] <= 57
+                ):
+                    break
+                if not trimmed[data[at]]:
+                    ends[count] = at + 1
+                at += 1
+            count += 1
+        offsets[text + 1] = count
+    return starts[:count], ends[:count], offsets

@@ -1,0 +1,48 @@
+"""Splits a compound where its parts are commoner than it is, after Koehn and Knight (2003)."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from clir.analysis.analyser import Analyser, Token
+from clir.analysis.strings import Strings
+from clir.runtime.arrays import Longs
+from clir.runtime.cache import CACHED_WORDS
+
+_SHORTEST_PART = 4
+_LONGEST_WORD = 60
+# Of the last part's letters, those that must lie in the word's stem. Otherwise an ending could pass for a word.
+_IN_THE_STEM = 3
+# A word that was seen this often is well enough known as a whole.
+_COMMON = 100
+
+
+class Compounds:
+    """It needs no rules for a language: the stemmer takes off most letters that link two parts."""
+
+    def __init__(self, analyser: Analyser, texts: Sequence[tuple[Strings, Longs]]) -> None:
+        """Each of `texts` is a sorted list of terms, with how often each was seen."""
+        self._analyser = analyser
+        self._texts = texts
+        self._count = lru_cache(CACHED_WORDS)(self._find_count)
+        self.parts = lru_cache(CACHED_WORDS)(self._parts)
+
+    def _parts(self, token: Token) -> tuple[Token, ...]:
+        """None, if it is no compound."""
+        word, analyser = token.word, self._analyser
+        cuts = range(_SHORTEST_PART, min(len(word) - _SHORTEST_PART, len(token.term) - _IN_THE_STEM) + 1)
+        if not cuts or len(word) > _LONGEST_WORD or not word[0].isalpha() or " " in word:
+            return ()
+        if (whole := self._count(token.term)) > _COMMON:
+            return ()
+        best: tuple[Token, ...] = ()
+        highest = 0
+        for cut in cuts:
+            if (of_last := self._count(analyser.term(word[cut:]))) <= whole:
+                continue
+            of_first, halves = self._count(analyser.term(word[:cut])), (word[:cut], word[cut:])
+            if of_first > whole and of_first * of_last > highest and not any(map(analyser.is_stop_word, halves)):
+                best, highest = tuple(Token(half, analyser.term(half)) for half in halves), of_first * of_last
+        return tuple(part for half in best for part in self.parts(half) or [half])
+
+    def _find_count(self, term: str) -> int:
+        return sum(totals.item(at) for terms, totals in self._texts if (at := terms.find(term)) >= 0)

@@ -1,0 +1,76 @@
+"""Notices, from script and stop words, text that is plainly not in the language that it was given as."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+import regex
+
+from clir.analysis.analyser import analyser_for
+from clir.analysis.languages import script_of
+
+_SCRIPTS = {"Hans": ["Han"], "Hant": ["Han"], "Jpan": ["Han", "Hiragana", "Katakana"], "Kore": ["Hangul", "Han"]}
+_ALSO_IN_LATIN = frozenset({"sr", "kk", "ky", "ug"})
+_LEAST_EVIDENCE = 5
+_FEWEST_LETTERS = 20
+_FEWEST_WORDS = 25
+_LETTER = regex.compile(r"\p{L}")
+_KANA = regex.compile(r"[\p{Hiragana}\p{Katakana}]")
+_WORD = regex.compile(r"[\p{L}\p{M}]+")
+
+
+def look_swapped(pairs: Sequence[tuple[str, str]], langs: tuple[str, str]) -> bool:
+    as_given = swapped = 0
+    for side, (own, other) in zip(zip(*pairs, strict=True), (langs, langs[::-1]), strict=False):
+        for word, count in Counter(" ".join(side).split()).items():
+            lead = _evidence(word, own) - _evidence(word, other)
+            as_given, swapped = as_given + count * max(lead, 0), swapped + count * max(-lead, 0)
+    return swapped >= _LEAST_EVIDENCE + 2 * as_given
+
+
+def other_language(text: str, lang: str) -> str | None:
+    """What the text looks like, to follow "is in", if that is plainly not `lang`."""
+    letters = len(_LETTER.findall(text))
+    if letters < _FEWEST_LETTERS:
+        return None
+    if lang == "zh" and len(_KANA.findall(text)) > 0.25 * letters:
+        return "ja"
+    if len(_letters_of(lang).findall(text)) < 0.1 * letters and lang not in _ALSO_IN_LATIN:
+        return "another script"
+
+    import stopwordsiso
+
+    words = Counter(_WORD.findall(text.lower()))
+    if words.total() < _FEWEST_WORDS or not stopwordsiso.has_lang(lang) or script_of(lang) in (*_SCRIPTS, "Thai"):
+        return None
+
+    def count(among: Iterable[str]) -> int:
+        return sum(words[word] for word in among)
+
+    held = {name: _stop_words(name) & words.keys() for name in sorted(stopwordsiso.langs())}
+    other = max(held, key=lambda name: count(held[name]))
+    # Words on both lists tell nothing, and the lists differ much in length.
+    theirs, ours = held[other] - held[lang], held[lang] - held[other]
+    is_plain = len(theirs) >= _LEAST_EVIDENCE and count(theirs) >= max(0.15 * words.total(), 3 * count(ours))
+    return other if is_plain else None
+
+
+def _evidence(word: str, lang: str) -> int:
+    """One for being in the language's script, and one for being its stop word."""
+    return bool(_letters_of(lang).match(word)) + analyser_for(lang).is_stop_word(word)
+
+
+@cache
+def _stop_words(lang: str) -> frozenset[str]:
+    import stopwordsiso
+
+    return frozenset(stopwordsiso.stopwords(lang))
+
+
+@cache
+def _letters_of(lang: str) -> regex.Pattern[str]:
+    scripts = _SCRIPTS.get(script_of(lang), [script_of(lang)])
+    try:
+        return regex.compile("|".join(rf"\p{{Script={script}}}" for script in scripts))
+    except regex.error:
+        return _LETTER

@@ -1,0 +1,68 @@
+"""Resolves the many ways to name a language, and knows which languages Snowball stems."""
+
+from functools import cache, lru_cache
+
+from clir.errors import ClirError
+from clir.runtime.arguments import as_text, as_texts
+
+SNOWBALL = {
+    "ar": "arabic", "ca": "catalan", "cs": "czech", "da": "danish", "de": "german", "el": "greek", "en": "english",
+    "eo": "esperanto", "es": "spanish", "et": "estonian", "eu": "basque", "fa": "persian", "fi": "finnish",
+    "fr": "french", "ga": "irish", "hi": "hindi", "hu": "hungarian", "hy": "armenian", "id": "indonesian",
+    "it": "italian", "lt": "lithuanian", "ne": "nepali", "nl": "dutch", "no": "norwegian", "pl": "polish",
+    "pt": "portuguese", "ro": "romanian", "ru": "russian", "sr": "serbian", "st": "sesotho", "sv": "swedish",
+    "ta": "tamil", "tr": "turkish", "yi": "yiddish",
+}  # fmt: skip
+
+WITH_OWN_RULES = frozenset({*SNOWBALL, "zh", "ja", "th", "vi"})
+
+
+@cache
+def script_of(lang: str) -> str:
+    """The ISO 15924 code of the script that a language is usually written in."""
+    import langcodes
+
+    return langcodes.Language.get(lang).maximize().script or "Latn"
+
+
+@lru_cache(1 << 12)
+def language_or_none(name: str) -> str | None:
+    """For codes in files, which need not name a language. A miss is slow, and may come in every row."""
+    try:
+        return resolve_language(name)
+    except ClirError:
+        return None
+
+
+def resolve_language(name: str) -> str:
+    """The shortest ISO 639 code for a code, a locale or a name: `eng`, `en_GB` and `English` all give `en`."""
+    return _resolved(as_text("a language", name))
+
+
+@cache
+def _resolved(name: str) -> str:
+    if name.lower() in WITH_OWN_RULES:
+        return name.lower()
+
+    import langcodes
+
+    try:
+        if langcodes.tag_is_valid(name):
+            language = langcodes.Language.get(name)
+        else:
+            language = langcodes.find(name)
+            # The search is loose: it would take `en,de` for the language Ende.
+            if name.casefold() not in (language.display_name().casefold(), language.autonym().casefold()):
+                raise LookupError(name)
+        code = language.prefer_macrolanguage().language
+    except (LookupError, ValueError):
+        code = None
+    if not code or not code.isalpha():
+        raise ClirError(f"unknown language {name!r}. Give an ISO 639 code or a name, such as de, deu or German.")
+    return "no" if code == "nb" else code
+
+
+def resolve_pair(langs: object) -> tuple[str, str]:
+    if isinstance(langs, str) or len(named := as_texts("langs", langs)) != 2:
+        raise ClirError(f'langs cannot be {langs!r}. Give two languages, as in ("en", "de").')
+    return resolve_language(named[0]), resolve_language(named[1])

@@ -1,0 +1,35 @@
+"""Where each term of a corpus occurs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clir.analysis.corpus import Corpus
+from clir.runtime.arrays import Ints, Longs, offsets_of
+from clir.runtime.kernels import kernel
+
+
+@dataclass(frozen=True)
+class Occurrences:
+    """Term `t` has the range `offsets[t] : offsets[t + 1]` of `positions` (in the corpus) and of `texts`, in order."""
+
+    offsets: Longs
+    positions: Ints
+    texts: Ints
+
+    @classmethod
+    def of(cls, corpus: Corpus) -> "Occurrences":
+        offsets = offsets_of(corpus.term_frequencies())
+        return cls(offsets, *_group_by_term(corpus.tokens, corpus.offsets, offsets))
+
+
+@kernel
+def _group_by_term(tokens: Ints, text_offsets: Longs, term_offsets: Longs) -> tuple[Ints, Ints]:
+    positions, texts = np.empty(len(tokens), np.int32), np.empty(len(tokens), np.int32)
+    free = term_offsets.copy()
+    for text in range(len(text_offsets) - 1):
+        for position in range(text_offsets[text], text_offsets[text + 1]):
+            term = tokens[position]
+            positions[free[term]], texts[free[term]] = position, text
+            free[term] += 1
+    return positions, texts

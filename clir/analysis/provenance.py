@@ -1,0 +1,104 @@
+"""Records what analysed stored text, since another stemmer or segmenter would give terms that no longer match."""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any
+
+from clir.analysis.analyser import Analyser, analyser_for, label_of
+from clir.analysis.languages import SNOWBALL
+from clir.errors import ClirError
+from clir.runtime.logs import logger_of
+from clir.settings import AnalysisSettings
+from clir.settings.methods import ANALYSERS, STEMMERS
+from clir.storage.store import Part
+
+log = logger_of(__name__)
+
+# Raise this with any change to clir that gives some text other terms.
+RULES_VERSION = 1
+
+_SEGMENTERS = {"zh": ("rjieba", "opencc"), **dict.fromkeys(("ja", "km", "lo", "my", "th"), ("icu4py",))}
+
+
+def analysis_metadata(analysers: Iterable[Analyser]) -> dict[str, Any]:
+    """For a part's manifest. The analysers differ only in their languages."""
+    versions = {analyser.lang: _installed(analyser.lang, label := analyser.label) for analyser in analysers}
+    return {"preset": label, "versions": versions}
+
+
+def stored_label(part: Part) -> str:
+    return str(part.metadata["analysis"]["preset"])
+
+
+def stored_analyser(lang: str, part: Part, given: AnalysisSettings) -> Analyser:
+    """The one that a part was built with. If that was a user's own, only the settings can give it."""
+    preset, _, stemmer = stored_label(part).partition("+")
+    chosen = given.preset or preset, given.stemmer or stemmer or "standard"
+    check_label(stored_label(part), label_of(*chosen), part.origin)
+    if any(
+        isinstance(name, str) and name not in kind.names
+        for name, kind in zip(chosen, (ANALYSERS, STEMMERS), strict=True)
+    ):
+        raise ClirError(
+            f"{part.origin} was built with {_as_settings(stored_label(part))}, and clir never imports code that an "
+            "index or a model names. If you trust that code, give the same setting here."
+        )
+    return analyser_for(lang, *chosen)
+
+
+def check_label(built_with: str, wanted: str, what: str) -> None:
+    """Refuses to mix analysers, whose terms would fail to match in silence."""
+    if built_with != wanted:
+        raise ClirError(
+            f"{what} was built with {_as_settings(built_with)}, which does not match {_as_settings(wanted)}. "
+            "Train, index and search with the same analysis."
+        )
+
+
+def _as_settings(label: str) -> str:
+    return f"analysis.preset={label.replace('+', ' and analysis.stemmer=')}"
+
+
+def warn_if_outdated(part: Part, command: str) -> None:
+    analysis = part.metadata["analysis"]
+    for lang, stored in analysis["versions"].items():
+        if change := _difference(stored, _installed(lang, analysis["preset"])):
+            log.warning(
+                "%s was built with %s, and queries are analysed with %s, so some words may not match. "
+                "Build it again with `%s`.",
+                part.origin, *change, command,
+            )  # fmt: skip
+
+
+def check_alike(lang: str, part: Part, other: Part) -> None:
+    if change := _difference(*(each.metadata["analysis"]["versions"][lang] for each in (part, other))):
+        raise ClirError(
+            f"{part.origin} was built with {change[0]}, and {other.origin} with {change[1]}, "
+            f"so their {lang} words may not match. Build the older one again."
+        )
+
+
+def _difference(versions: Mapping[str, str], others: Mapping[str, str]) -> tuple[str, str] | None:
+    changed = [key for key in sorted({*versions, *others}) if versions.get(key) != others.get(key)]
+    first, second = (
+        " and ".join(f"the {key} {side.get(key, 'none')}" for key in changed) for side in (versions, others)
+    )
+    return (first, second) if changed else None
+
+
+@cache
+def library_versions() -> dict[str, str]:
+    from importlib.metadata import version
+
+    return {package: version(package) for package in ("pystemmer", "rjieba", "opencc", "icu4py")}
+
+
+def _installed(lang: str, label: str) -> dict[str, str]:
+    if label.partition("+")[0] != "standard":
+        return {}
+    found, versions = {"rules": f"version {RULES_VERSION}"}, library_versions()
+    if lang in SNOWBALL and lang != "ar":
+        found["stemmer"] = f"PyStemmer {versions['pystemmer']}"
+    if lang in _SEGMENTERS:
+        found["segmenter"] = ", ".join(f"{package} {versions[package]}" for package in _SEGMENTERS[lang])
+    return found

@@ -1,0 +1,200 @@
+"""A list of strings in two flat arrays, which can be memory-mapped and, if sorted, searched."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clir.runtime.arrays import Bytes, Ints, Longs, frozen, offsets_of
+from clir.runtime.kernels import kernel, leaf_kernel
+from clir.storage.arrays import Arrays
+
+_BATCH = 4096
+
+
+class Strings:
+    def __init__(self, data: Bytes, offsets: Longs) -> None:
+        self.data = data
+        self.offsets = offsets
+        # Indexing a memoryview is several times as fast as indexing an array.
+        self._bytes = data.data
+        self._bounds = offsets.data
+
+    @classmethod
+    def of(cls, strings: Iterable[str]) -> "Strings":
+        encoded = [string.encode(errors="replace") for string in strings]
+        return cls(np.frombuffer(b"".join(encoded), np.uint8), frozen(offsets_of(list(map(len, encoded)))))
+
+    @classmethod
+    def of_lines(cls, lines: list[str]) -> "Strings":
+        """Quicker than `of`. Each line gains a line feed, and must hold no other."""
+        data = np.frombuffer("\n".join([*lines, ""]).encode(errors="replace"), np.uint8)
+        return cls(data, frozen(np.append(0, np.flatnonzero(data == ord("\n")) + 1)))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Strings, (self.data, self.offsets)
+
+    def arrays(self) -> Arrays:
+        return {"data": self.data, "offsets": self.offsets}
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, position: int) -> str:
+        return str(self._bytes[self._bounds[position] : self._bounds[position + 1]], "utf-8")
+
+    def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable(
+            self.at(np.arange(at, min(at + _BATCH, len(self)))) for at in range(0, len(self), _BATCH)
+        )
+
+    def __contains__(self, string: object) -> bool:
+        return any(held == string for held in self)
+
+    def __add__(self, other: "Strings") -> "Strings":
+        offsets = np.concatenate([self.offsets, other.offsets[1:] + self.offsets[-1]])
+        return Strings(frozen(np.concatenate([self.data, other.data])), frozen(offsets))
+
+    def take(self, positions: Longs | Ints) -> "Strings":
+        data, offsets = _gather(self.data, self.offsets, positions.astype(np.int64), 0)
+        return Strings(frozen(data), frozen(offsets))
+
+    def at(self, positions: Longs | Ints) -> list[str]:
+        """Several times as fast as asking for each. They are decoded as one, with a zero byte after each."""
+        strings = str(_gather(self.data, self.offsets, positions.astype(np.int64), 1)[0].data, "utf-8").split("\0")[:-1]
+        return strings if len(strings) == len(positions) else list(map(self.__getitem__, positions.tolist()))
+
+    def ranks(self) -> Ints:
+        """The place that each string would have if they were sorted."""
+        ranks = np.empty(len(self), np.int32)
+        ranks[_sorted_order(self.data, self.offsets)] = np.arange(len(self))
+        return ranks
+
+    def find(self, string: str) -> int:
+        """The position of a string in this sorted list, or -1."""
+        wanted = np.frombuffer(string.encode(errors="replace"), np.uint8)
+        return int(_search(self.data, self.offsets, wanted, 0, len(wanted)))
+
+    def find_all(self, other: "Strings") -> Ints:
+        return self.find_spans(other.data, other.offsets[:-1], other.offsets[1:])
+
+    def find_from(self, other: "Strings", positions: Ints) -> Ints:
+        """The position in this sorted list of each of `other[positions]`, or -1."""
+        return self.find_spans(other.data, other.offsets[positions], other.offsets[positions + 1])
+
+    def find_spans(self, data: Bytes, starts: Longs, ends: Longs) -> Ints:
+        return _search_each(self.data, self.offsets, data, frozen(starts), frozen(ends))
+
+    def hold(self, positions: Ints, others: "Strings", other_positions: Longs) -> NDArray[np.bool_]:
+        """Whether each of `self[positions]` has the matching one of `others[other_positions]` inside it."""
+        return _hold(self.data, self.offsets, positions, others.data, others.offsets, other_positions)
+
+
+class Renumbering:
+    """From places in one list of strings to those in another, which is sorted, or -1. Each is looked up only once."""
+
+    def __init__(self, old: Strings, new: Strings) -> None:
+        self._old, self._new = old, new
+        self._found = np.zeros(0 if old is new else len(old), np.int32)  # plus two, so that zero is not yet known
+
+    def __call__(self, places: Ints) -> Ints:
+        if self._old is self._new:
+            return places
+        return _renumber(self._new.data, self._new.offsets, self._old.data, self._old.offsets, places, self._found)
+
+
+@kernel
+def _renumber(data: Bytes, offsets: Longs, old_data: Bytes, old_offsets: Longs, places: Ints, found: Ints) -> Ints:
+    renumbered = np.empty(len(places), np.int32)
+    for at, place in enumerate(places):
+        if not found[place]:
+            found[place] = _search(data, offsets, old_data, old_offsets[place], old_offsets[place + 1]) + 2
+        renumbered[at] = found[place] - 2
+    return renumbered
+
+
+@kernel
+def _gather(data: Bytes, offsets: Longs, positions: Longs, gap: int) -> tuple[Bytes, Longs]:
+    ends = np.zeros(len(positions) + 1, np.int64)
+    for string, position in enumerate(positions):
+        ends[string + 1] = ends[string] + offsets[position + 1] - offsets[position] + gap
+    gathered = np.zeros(ends[-1], np.uint8)
+    for string, position in enumerate(positions):
+        for at in range(offsets[position + 1] - offsets[position]):
+            gathered[ends[string] + at] = data[offsets[position] + at]
+    return gathered, ends
+
+
+@leaf_kernel
+def _compare(data: Bytes, start: int, end: int, other: Bytes, other_start: int, other_end: int) -> int:
+    """Below zero if the first string comes first. UTF-8 bytes sort as Python sorts strings."""
+    for at in range(min(end - start, other_end - other_start)):
+        if data[start + at] != other[other_start + at]:
+            return -1 if data[start + at] < other[other_start + at] else 1
+    return (end - start) - (other_end - other_start)
+
+
+@kernel
+def _hold(
+    data: Bytes, offsets: Longs, positions: Ints, other_data: Bytes, other_offsets: Longs, other_positions: Longs
+) -> NDArray[np.bool_]:
+    held = np.zeros(len(positions), np.bool_)
+    for at, position in enumerate(positions):
+        start, end = other_offsets[other_positions[at]], other_offsets[other_positions[at] + 1]
+        for first in range(offsets[position], offsets[position + 1] - (end - start) + 1):
+            size = 0
+            while size < end - start and data[first + size] == other_data[start + size]:
+                size += 1
+            if size == end - start:
+                held[at] = True
+                break
+    return held
+
+
+@kernel
+def _sorted_order(data: Bytes, offsets: Longs) -> Longs:
+    """A merge sort, from runs of one upwards."""
+    count = len(offsets) - 1
+    order, merged, width = np.arange(count), np.empty(count, np.int64), 1
+    while width < count:
+        for low in range(0, count, 2 * width):
+            middle, high = min(low + width, count), min(low + 2 * width, count)
+            left, right = low, middle
+            for at in range(low, high):
+                from_left = right == high
+                if left < middle and right < high:
+                    a, b = order[left], order[right]
+                    from_left = _compare(data, offsets[a], offsets[a + 1], data, offsets[b], offsets[b + 1]) <= 0
+                merged[at] = order[left] if from_left else order[right]
+                left, right = left + from_left, right + 1 - from_left
+        order, merged, width = merged, order, 2 * width
+    return order
+
+
+@leaf_kernel
+def _search(data: Bytes, offsets: Longs, wanted: Bytes, start: int, end: int) -> int:
+    """Bytes that the strings at both ends of the range share with the wanted one need not be compared again."""
+    low, high, below, above = 0, len(offsets) - 1, 0, 0
+    while low < high:
+        middle, same = (low + high) >> 1, min(below, above)
+        first = offsets[np.uint64(middle)]
+        size = offsets[np.uint64(middle + 1)] - first
+        most = min(size, end - start)
+        while same < most and data[np.uint64(first + same)] == wanted[np.uint64(start + same)]:
+            same += 1
+        if same == size == end - start:
+            return middle
+        if same == size or (same < most and data[np.uint64(first + same)] < wanted[np.uint64(start + same)]):
+            low, below = middle + 1, same
+        else:
+            high, above = middle, same
+    return -1
+
+
+@kernel
+def _search_each(data: Bytes, offsets: Longs, other_data: Bytes, starts: Longs, ends: Longs) -> Ints:
+    found = np.empty(len(starts), np.int32)
+    for at, start in enumerate(starts):
+        found[at] = _search(data, offsets, other_data, start, ends[at])
+    return found

@@ -1,0 +1,70 @@
+"""The terms of some text, each with a word to show for it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clir.analysis.strings import Strings
+from clir.runtime.arrays import Ints, Longs
+from clir.storage.arrays import Arrays, nest, unnest
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """A term's id is its place in `terms`, which is sorted. `words` has each term's commonest written form."""
+
+    terms: Strings
+    words: Strings
+
+    @classmethod
+    def load(cls, arrays: Arrays, prefix: str = "") -> "Vocabulary":
+        return cls(Strings(**unnest(f"{prefix}terms", arrays)), Strings(**unnest(f"{prefix}words", arrays)))
+
+    def arrays(self) -> Arrays:
+        return {**nest("terms", self.terms.arrays()), **nest("words", self.words.arrays())}
+
+    def __len__(self) -> int:
+        return len(self.terms)
+
+    def take(self, terms: Longs) -> "Vocabulary":
+        return Vocabulary(self.terms.take(terms), self.words.take(terms))
+
+    def union(self, other: "Vocabulary") -> "Vocabulary":
+        if all(map(np.array_equal, self.terms.arrays().values(), other.terms.arrays().values())):
+            return self
+        lacking = self.terms.find_all(other.terms) < 0
+        added = other.take(np.flatnonzero(lacking))
+        both = Vocabulary(self.terms + added.terms, self.words + added.words)
+        return both.take(np.argsort(both.terms.ranks()))
+
+
+@dataclass(frozen=True)
+class Forms:
+    """Distinct words as they were written, each with its term's id and its count."""
+
+    words: Strings
+    terms: Ints
+    counts: Longs
+
+    @classmethod
+    def load(cls, arrays: Arrays, prefix: str = "") -> "Forms":
+        name = f"{prefix}forms"
+        return cls(Strings(**unnest(f"{name}.words", arrays)), arrays[f"{name}.terms"], arrays[f"{name}.counts"])
+
+    def arrays(self) -> Arrays:
+        return nest("forms", {**nest("words", self.words.arrays()), "terms": self.terms, "counts": self.counts})
+
+    def in_order(self) -> "Forms":
+        order = np.argsort(self.words.ranks())
+        return Forms(self.words.take(order), self.terms[order], self.counts[order])
+
+    def renumbered(self, old: Vocabulary, new: Vocabulary) -> "Forms":
+        return self if old is new else Forms(self.words, new.terms.find_from(old.terms, self.terms), self.counts)
+
+    def commonest(self, terms: Strings) -> Strings:
+        """A word for each term, or the term itself if it has none. Ties go to the shortest, then to lower case."""
+        chosen = np.arange(len(self.words), len(self.words) + len(terms))
+        order = np.lexsort((self.words.ranks(), -np.diff(self.words.offsets), self.counts, self.terms))
+        best = order[np.diff(self.terms[order], append=-1) != 0]
+        chosen[self.terms[best]] = best
+        return (self.words + terms).take(chosen)

@@ -1,0 +1,59 @@
+"""Describes what an index or a folder of models holds, and verifies it."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from clir.analysis.provenance import warn_if_outdated
+from clir.dense.vectors import DENSE
+from clir.errors import ClirError
+from clir.index.language_index import LanguageIndex
+from clir.storage.manifest import MADE_BY, Manifest
+from clir.storage.model_file import is_model_file, open_model_file
+from clir.storage.part_folders import OWN_MANIFEST
+from clir.storage.store import Part, Store
+
+
+def describe(folder: Path) -> dict[str, Any]:
+    """Its kind, its format's version, and the metadata of each language or pair."""
+    store = Store.at(folder)
+    metadata_of = _language if store.kind == "index" else _pair
+    described = {name: metadata_of(name, part) | {"bytes": part.arrays.size} for name, part in store.open().items()}
+    return {"kind": store.kind, "format_version": store.manifest().version, "parts": described}
+
+
+def verify(folder: Path) -> Iterator[tuple[str, int | ClirError]]:
+    """Each part, with its size if all its checksums match, and otherwise with what is wrong."""
+    if is_model_file(folder):
+        (part := open_model_file(folder)).arrays.check_all()
+        yield part.origin, part.arrays.size
+        return
+    store = Store.at(folder)
+    store.warn_of_strays()
+    for name, entry in sorted(store.manifest().parts.items()):
+        try:
+            part = store.read(name)
+            part.arrays.check_all()
+            with suppress(FileNotFoundError):  # format 1 has none
+                Manifest.read(folder / entry["folder"] / OWN_MANIFEST)
+        except ClirError as error:
+            yield name, error
+        else:
+            warn_if_outdated(part, MADE_BY[store.kind])
+            yield part.origin, part.arrays.size
+
+
+def _language(lang: str, part: Part) -> dict[str, Any]:
+    index = LanguageIndex(lang, part)
+    counts = {"documents": len(index.ids), "words": index.postings.token_count, "terms": len(index.vocabulary)}
+    return counts | {"analysis": part.metadata["analysis"], "vectors": part.metadata.get(DENSE)}
+
+
+def _pair(name: str, part: Part) -> dict[str, Any]:
+    copied = "sentence_pairs", "dictionary_entries", "imported_entries", "table_entries", "analysis", "lexicon"
+    held = {array.split(".")[1] for array in part.arrays}
+    return {key: part.metadata[key] for key in copied} | {
+        "lm": part.metadata["lm"] if "lm" in held else None,
+        "transliteration": "transliterator" in held,
+    }

@@ -1,0 +1,61 @@
+"""`clir repl`."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from clir.cli.messages import say_error
+from clir.cli.options import add_search, open_engine
+from clir.errors import ClirError
+
+if TYPE_CHECKING:
+    from clir.cli.repl.session import Session
+
+SUMMARY = "search query after query, typed or piped"
+EXAMPLES = ("clir repl --lang en", "clir repl --lang en --only de,ru < queries.txt")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_search(parser, k=10, lang_required=False)
+    parser.description = (
+        f"{parser.description}\nWithout --lang, queries are in the index's one language, or in English."
+    )
+
+
+def execute(options: Namespace) -> None:
+    from clir.cli.repl.commands import Quit, respond
+    from clir.cli.repl.session import Session
+
+    session = Session(open_engine(options), options.lang, options.only, options.k)
+    if not options.quiet:
+        langs = ", ".join(session.doc_langs)
+        print(f"Searching {langs} with queries in {session.lang}. :help lists the commands.", file=sys.stderr)
+    typed = sys.stdin.isatty()
+    for line in _typed(session) if typed else _piped(session):
+        try:
+            respond(session, line)
+        except Quit:
+            return
+        except BrokenPipeError:
+            raise
+        except (ClirError, OSError) as error:
+            say_error(error)
+        except KeyboardInterrupt:
+            if not typed:
+                raise
+        print(flush=True)
+
+
+def _typed(session: "Session") -> Iterator[str]:
+    from clir.cli.repl.prompt import typed_lines
+
+    return typed_lines(session)
+
+
+def _piped(session: "Session") -> Iterator[str]:
+    from clir.cli.display import show
+
+    for line in filter(None, (line.removeprefix("\ufeff").strip() for line in sys.stdin)):
+        show(f"{session.lang}> {line}", style="bold")
+        yield line

@@ -1,0 +1,182 @@
+"""What the REPL does with a line: a query, or a command after a colon."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from inspect import signature
+from pathlib import Path
+
+from clir.cli.display import show, show_interlinear, show_table
+from clir.cli.hits import show_hit, show_results
+from clir.cli.messages import printable
+from clir.cli.options import assignments
+from clir.cli.repl.session import Session
+from clir.errors import ClirError, did_you_mean
+from clir.runtime.arguments import at_least_one
+
+# Not a shell's rules: an apostrophe or a backslash is part of a word.
+_ARGUMENT = re.compile(r'(?:"[^"]*"|\S)+')
+_TRAINING_KEYS = "lexicon.", "lm.", "input.", "resources."
+
+
+class Quit(Exception):
+    pass
+
+
+def respond(session: Session, line: str) -> None:
+    if not line.startswith(":"):
+        show_results(session.search(line))
+        if suggestion := session.suggest(line):
+            show(f"Did you mean: {suggestion}", style="bold")
+            show(":yes searches for that.", style="dim")
+        return
+    name, *arguments = (argument.replace('"', "") for argument in _ARGUMENT.findall(printable(line)))
+    name = name[1:]
+    meant = [name] if name in COMMANDS else [known for known in COMMANDS if known.startswith(name)]
+    if len(meant) != 1:
+        raise ClirError(f"unknown command :{name}.{did_you_mean(f':{name}', (f':{c}' for c in COMMANDS))} See :help.")
+    command = COMMANDS[meant[0]]
+    try:
+        signature(command.act).bind(session, *arguments)
+    except TypeError:
+        raise ClirError(f"write it as `{f':{meant[0]} {command.arguments}'.strip()}`, to {command.purpose}.") from None
+    command.act(session, *arguments)
+
+
+def _search_again(session: Session) -> None:
+    if session.query is not None:
+        show_results(session.search(session.query))
+
+
+def _yes(session: Session) -> None:
+    if not session.suggestion:
+        raise ClirError("no correction has been offered for the last query.")
+    show_results(session.search(session.suggestion))
+
+
+def _lang(session: Session, lang: str) -> None:
+    session.set_lang(lang)
+
+
+def _only(session: Session, lang: str, *more: str) -> None:
+    session.set_only(None if (lang, more) == ("all", ()) else ",".join([lang, *more]))
+    show(f"Searching {', '.join(session.doc_langs)}.")
+    _search_again(session)
+
+
+def _k(session: Session, count: str) -> None:
+    if not (count.isdecimal() and len(count) < 10):
+        raise ClirError(f"k cannot be {count}. Give a whole number of at least 1.")
+    session.k = at_least_one("k", int(count))
+    _search_again(session)
+
+
+def _set(session: Session, *words: str) -> None:
+    if not words:
+        given, full = session.engine.settings, session.settings.in_full()
+        shown = ((key, value) for key, value in full.items() if not key.startswith(_TRAINING_KEYS))
+        show_table(["setting", "value", ""], ([k, str(v).lower(), "set" * (k in given)] for k, v in shown), "<<<")
+        return
+    changes = assignments(re.sub(r"\s*=\s*", "=", " ".join(words)).split(), ":set")
+    if fixed := [key for key in changes if key.startswith(_TRAINING_KEYS)]:
+        raise ClirError(f"{fixed[0]} plays no part in a search. Give it to `clir train` or `clir index`.")
+    session.set_settings(changes)
+    _search_again(session)
+
+
+def _unset(session: Session, key: str) -> None:
+    given = session.engine.settings
+    if key not in given:
+        raise ClirError(f"{key} has not been set.{did_you_mean(key, given)}")
+    session.set_settings({key: None})
+    _search_again(session)
+
+
+def _explain(session: Session, rank: str) -> None:
+    show_hit(session.hit(rank), explain=True)
+
+
+def _open(session: Session, name: str) -> None:
+    for document in session.documents(name):
+        show(f"{document.id}  {document.lang}", style="bold")
+        for line in document.text.splitlines():
+            show(line)
+
+
+def _gloss(session: Session, name: str) -> None:
+    for document in session.documents(name):
+        if document.lang == session.lang:
+            raise ClirError(f"that document is in {document.lang}, as your queries are. Read it with :open.")
+        lines = session.engine.gloss(document.text, lang=document.lang, to=session.lang)
+        show(f"{document.id}  {document.lang} → {session.lang}", style="bold")
+        for pairs in lines:
+            show_interlinear(pairs)
+
+
+def _pin(session: Session, word: str, translation: str, *more: str) -> None:
+    session.decide(word, [translation, *more], pinned=True)
+    _search_again(session)
+
+
+def _ban(session: Session, word: str, translation: str, *more: str) -> None:
+    session.decide(word, [translation, *more], pinned=False)
+    _search_again(session)
+
+
+def _pins(session: Session) -> None:
+    rows = [
+        [f"{v.query_lang}:{v.word}", f"{v.doc_lang}:{v.translation}", "pinned" if v.pinned else "banned"]
+        for v in session.verdicts
+    ]
+    if rows:
+        show_table(["word", "translation", ""], rows, "<<<")
+    else:
+        show("Nothing is pinned or banned.")
+
+
+def _unpin(session: Session, word: str | None = None) -> None:
+    session.forget(word)
+    _search_again(session)
+
+
+def _save(session: Session, path: str) -> None:
+    target = Path(path).expanduser() if path.startswith("~/") else Path(path)
+    count, topics = session.save(target)
+    show(f"Wrote the hits of {count} {'query' if count == 1 else 'queries'} to {target}, and the text to {topics}")
+
+
+def _help(session: Session) -> None:
+    rows = ([f":{name} {command.arguments}", command.purpose] for name, command in COMMANDS.items())
+    show_table(["command", "what it does"], rows, "<<")
+    show("Any other line is a query. Tab completes, Ctrl-R searches the history, and Ctrl-C cancels.")
+
+
+def _quit(session: Session) -> None:
+    raise Quit
+
+
+@dataclass(frozen=True)
+class Command:
+    act: Callable[..., None]
+    arguments: str
+    purpose: str
+
+
+COMMANDS = {
+    "yes": Command(_yes, "", "search for the correction that was offered"),
+    "lang": Command(_lang, "L", "change the language of queries"),
+    "only": Command(_only, "L,L|all", "choose the documents' languages"),
+    "k": Command(_k, "N", "show N hits"),
+    "set": Command(_set, "[KEY=VALUE]...", "change settings, or list them"),
+    "unset": Command(_unset, "KEY", "go back to a setting's default"),
+    "explain": Command(_explain, "N", "show what each word adds to hit N"),
+    "open": Command(_open, "N|ID", "show a whole document"),
+    "gloss": Command(_gloss, "N|ID", "translate a document word by word"),
+    "pin": Command(_pin, "WORD [L:]TRANSLATION...", "search with only these translations"),
+    "ban": Command(_ban, "WORD [L:]TRANSLATION...", "search without these translations"),
+    "pins": Command(_pins, "", "list the pins and bans"),
+    "unpin": Command(_unpin, "[WORD]", "lift a word's pins and bans, or all"),
+    "save": Command(_save, "FILE", "write every query's hits as a TREC run"),
+    "help": Command(_help, "", "list the commands"),
+    "quit": Command(_quit, "", "leave, as Ctrl-D does"),
+}

@@ -1,0 +1,127 @@
+"""What an interactive search remembers between queries: languages, settings, pins and results."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from clir import Document, Engine, Hit, Query, Results, Run
+from clir.analysis.languages import resolve_language
+from clir.errors import ClirError, did_you_mean
+from clir.formats.output import write_text
+from clir.runtime.arguments import at_least_one
+from clir.settings import Settings
+from clir.storage.destinations import is_stream
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """That a translation of a query word is pinned or banned. Two about the same terms are equal."""
+
+    query_lang: str
+    word: str = field(compare=False)
+    terms: tuple[str, ...]
+    doc_lang: str
+    translation: str = field(compare=False)
+    doc_terms: tuple[str, ...]
+    pinned: bool = field(compare=False)
+
+
+class Session:
+    """A change that fails leaves everything as it was."""
+
+    def __init__(self, engine: Engine, lang: str | None, only: str | None, k: int) -> None:
+        self.k = at_least_one("k", k)
+        self.verdicts: list[Verdict] = []
+        self.query: str | None = None
+        self.suggestion: str | None = None
+        self._results: dict[str, Results] = {}
+        self._shown: Sequence[Hit] = ()
+        self._saved: set[Path] = set()
+        self._use(engine, lang or (engine.languages[0] if len(engine.languages) == 1 else "en"), only)
+
+    def set_lang(self, lang: str) -> None:
+        self._use(self.engine, lang, self.doc_langs)
+        self.query = self.suggestion = None
+
+    def set_only(self, only: str | None) -> None:
+        self._use(self.engine, self.lang, only)
+
+    def set_settings(self, changes: Mapping[str, object]) -> None:
+        self._use(self.engine.with_settings(changes), self.lang, self.doc_langs)
+
+    def search(self, text: str) -> Results:
+        pins, bans = dict[str, list[str]](), dict[str, list[str]]()
+        for each in self.verdicts:
+            if each.query_lang == self.lang and each.doc_lang in self.doc_langs:
+                (pins if each.pinned else bans).setdefault(each.word, []).append(f"{each.doc_lang}:{each.translation}")
+        results = self.engine.search(Query(text, pins=pins, bans=bans), lang=self.lang, k=self.k, only=self.doc_langs)
+        self.query, self._results[text], self._shown = text, results, results
+        return results
+
+    def hit(self, rank: str) -> Hit:
+        if not self._shown:
+            raise ClirError("there are no hits yet. Type a query first.")
+        if not self._is_rank(rank):
+            raise ClirError(f"there is no hit {rank}. Give a number from 1 to {len(self._shown)}.")
+        return self._shown[int(rank) - 1]
+
+    def documents(self, name: str) -> list[Document]:
+        """The hit with this rank or, failing that, each document with this id."""
+        if self._is_rank(name):
+            return [self.engine.document(self.hit(name).id, lang=self.hit(name).lang)]
+        if found := [index.document(name) for index in map(self.engine.index, self.engine.languages) if name in index]:
+            return found
+        raise ClirError(f"{name} is neither the number of a hit nor the id of a document. Give one of them.")
+
+    def decide(self, word: str, translations: Sequence[str], pinned: bool) -> None:
+        """A translation is `de:Ufer`, or `Ufer` for each other language searched whose documents have that word."""
+        self._check(word, translations)
+        others, new = [lang for lang in self.doc_langs if lang != self.lang] or self.doc_langs, []
+        for named, _, text in (translation.rpartition(":") for translation in translations):
+            for lang in [resolve_language(named)] if named else others:
+                with suppress(ClirError):
+                    self._check(word, [f"{lang}:{text}"])
+                    new.append(Verdict(self.lang, word, self._terms(word), lang, text, self._terms(text, lang), pinned))
+        self.verdicts = [old for old in self.verdicts if old not in new] + new
+
+    def forget(self, word: str | None) -> None:
+        terms = set(self._terms(word or ""))
+        kept = [verdict for verdict in self.verdicts if word and not terms.issuperset(verdict.terms)]
+        if word and len(kept) == len(self.verdicts):
+            advice = did_you_mean(word, (verdict.word for verdict in self.verdicts))
+            raise ClirError(f"nothing is pinned or banned for {word}.{advice}")
+        self.verdicts = kept
+
+    def save(self, path: Path) -> tuple[int, Path]:
+        """Writes the latest hits of every query as a run, and the queries beside it. Returns their count and place."""
+        if not self._results:
+            raise ClirError("there is nothing to save. Type a query first.")
+        topics = Path(f"{path}.topics.tsv")
+        for target in path, topics:
+            if (target.exists() or is_stream(target)) and path.resolve() not in self._saved:
+                raise ClirError(f"{target} is already there. Give another name.")
+        Run((str(number), results) for number, results in enumerate(self._results.values(), 1)).save(path)
+        self._saved.add(path.resolve())
+        write_text(topics, (f"{number}\t{' '.join(query.split())}\n" for number, query in enumerate(self._results, 1)))
+        return len(self._results), topics
+
+    def suggest(self, query: str) -> str | None:
+        """A corrected spelling, which is kept as the `suggestion` and is not searched for."""
+        wanted = self.settings.repl.did_you_mean
+        self.suggestion = self.engine.suggest(query, lang=self.lang, only=self.doc_langs) if wanted else None
+        return self.suggestion
+
+    def _is_rank(self, text: str) -> bool:
+        return text in map(str, range(1, len(self._shown) + 1))
+
+    def _use(self, engine: Engine, lang: str, only: str | list[str] | None) -> None:
+        # An empty search fails wherever any other would.
+        self.doc_langs = list(engine.search("", lang=lang, only=only).translations)
+        self.engine, self.lang, self.settings = engine, resolve_language(lang), Settings.parse(engine.settings)
+
+    def _check(self, word: str, translations: Sequence[str]) -> None:
+        self.engine.search(Query("", pins={word: translations}), lang=self.lang, only=self.doc_langs)
+
+    def _terms(self, text: str, lang: str | None = None) -> tuple[str, ...]:
+        return tuple(term for _, term in self.engine.analyse(text, lang=lang or self.lang))

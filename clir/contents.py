@@ -1,0 +1,161 @@
+"""What an index and its models hold, for a researcher to read."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from os import PathLike
+
+import numpy as np
+
+from clir.errors import ClirError
+from clir.formats.output import check_destination
+from clir.formats.tables.writing import TableEntry, write_psq, write_tsv
+from clir.index.language_index import LanguageIndex
+from clir.runtime.arguments import as_path, as_text
+from clir.runtime.arrays import Ints
+from clir.translation.lookup import look_up, whole_table
+from clir.translation.pair import Direction
+
+
+@dataclass(frozen=True)
+class Document:
+    """A document as it was indexed.
+
+    Attributes:
+        id: Its id.
+        lang: Its language.
+        text: All of its text.
+
+    Example:
+        >>> engine.document("de-01").lang
+        'de'
+    """
+
+    id: str
+    lang: str
+    text: str
+
+
+class IndexReader:
+    """One language of an index, from `Engine.index`. `len` counts its documents, and `in` looks for an id.
+
+    A `word` is analysed first, as a query's is. Give `analysed=True` with a term, such as one from `terms`.
+
+    Example:
+        >>> german = engine.index("de")
+        >>> german.postings("Ufer")
+        {'de-01': 1, 'de-05': 1}
+        >>> german.document_frequency("Ufers"), german.collection_frequency("ufer", analysed=True)
+        (2, 2)
+    """
+
+    def __init__(self, index: LanguageIndex) -> None:
+        self._index = index
+
+    def __len__(self) -> int:
+        return len(self._index.ids)
+
+    def __contains__(self, id: object) -> bool:
+        return self._index.find(str(id)) >= 0
+
+    def __iter__(self) -> Iterator[Document]:
+        return (Document(id, self.lang, text) for id, text in self._index.documents())
+
+    @property
+    def lang(self) -> str:
+        """The documents' language."""
+        return self._index.lang
+
+    @property
+    def ids(self) -> list[str]:
+        """Of every document."""
+        return list(self._index.ids)
+
+    @property
+    def words(self) -> int:
+        """The sum of the documents' lengths."""
+        return self._index.postings.token_count
+
+    def terms(self) -> list[str]:
+        """Every term, in order."""
+        return list(self._index.vocabulary.terms)
+
+    def document(self, id: str | int) -> Document:
+        """The one with this id."""
+        return Document(str(id), self.lang, self._index.text(self._number(id)))
+
+    def length(self, id: str | int) -> int:
+        """The number of words in the document with this id."""
+        return int(self._index.postings.doc_lengths[self._number(id)])
+
+    def term_counts(self, id: str | int) -> dict[str, int]:
+        """How often each term is in the document with this id, commonest first."""
+        counts, terms = self._index.term_counts(self._number(id)), self._index.vocabulary.terms
+        return {terms[term]: count for term, count in counts.most_common()}
+
+    def postings(self, word: str, *, analysed: bool = False) -> dict[str, int]:
+        """The word's count in each document that has it, by the document's id."""
+        _, docs, counts = self._index.postings.decode(self._term(word, analysed))
+        return dict(zip(self._index.ids.at(docs), counts.tolist(), strict=True))
+
+    def document_frequency(self, word: str, *, analysed: bool = False) -> int:
+        """The number of documents that have the word."""
+        return int(self._index.postings.document_frequencies[self._term(word, analysed)].sum())
+
+    def collection_frequency(self, word: str, *, analysed: bool = False) -> int:
+        """The word's count in all the documents."""
+        return int(self._index.postings.term_totals[self._term(word, analysed)].sum())
+
+    def _number(self, id: str | int) -> int:
+        if (number := self._index.find(str(id))) < 0:
+            raise ClirError(f"no {self.lang} document has the id {id}. Give one that Engine.index(lang).ids has.")
+        return number
+
+    def _term(self, word: str, analysed: bool) -> Ints:
+        """Its id, or nothing if no document has it."""
+        word = as_text("word", word)
+        terms = [(word, self._index.vocabulary.terms.find(word))] if analysed else self._index.terms_for(word)
+        if len(terms) != 1:
+            raise ClirError(f"{word!r} is {len(terms)} words to the index. Give one: see Engine.analyse.")
+        return np.array([term for _, term in terms if term >= 0], np.int32)
+
+
+class TableReader:
+    """One direction of a lexical table, from `Engine.table`, without the guesses that a search adds.
+
+    An entry has `translation`, `forward` for p(translation | word), and `backward` for p(word | translation).
+    Iterating gives each word with its entries, and `len` counts all the entries.
+
+    Example:
+        >>> [entry.translation for entry in engine.table("en", "de").lookup("banks")["banks"][:2]]
+        ['Bank', 'Ufer']
+    """
+
+    def __init__(self, direction: Direction) -> None:
+        self._direction = direction
+
+    def __len__(self) -> int:
+        return len(self._direction.query.table.given)
+
+    def __iter__(self) -> Iterator[tuple[str, list[TableEntry]]]:
+        return whole_table(self._direction, as_terms=False)
+
+    def lookup(self, text: str) -> dict[str, list[TableEntry]]:
+        """The entries of each word of the text, likeliest first. A word that the table lacks has none."""
+        return dict(look_up(as_text("text", text), self._direction))
+
+    def save(self, path: str | PathLike[str], *, format: str | None = None, terms: bool = False) -> None:
+        """Writes the whole table, as `clir lexicon --out` does.
+
+        Args:
+            path: The file. A name that ends in .gz is compressed.
+            format: "tsv", or "psq" for Patapsco's JSON. By default, the name tells.
+            terms: Write stems, and not their commonest written forms.
+        """
+        if format not in (None, "tsv", "psq"):
+            raise ClirError(f"a table cannot have the format {format}. Give tsv or psq.")
+        check_destination(path := as_path("path", path), [])
+        rows = whole_table(self._direction, terms)
+        if format == "psq" or (not format and ".json" in path.suffixes):
+            write_psq(path, rows)
+        else:
+            write_tsv(path, rows, self._direction.query.analyser.lang, self._direction.doc.analyser.lang)

@@ -1,0 +1,84 @@
+"""Approximate search, by an inverted file (IVF): a query looks only in the lists whose centroids are nearest.
+
+Faiss is not used, since on macOS it and torch each bring a copy of OpenMP, and a process with both crashes.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clir.dense.encoder import lengths_of
+from clir.dense.vectors import Halves
+from clir.runtime.arrays import Ints, Longs, Singles, offsets_of, places_in, tally
+from clir.runtime.kernels import kernel
+from clir.runtime.progress import progress
+
+_SAMPLE_FOR_EACH_LIST = 64
+_ITERATIONS = 10
+_PASSAGES_AT_ONCE = 1 << 12
+# Whole numbers are multiplied faster. With unit vectors on this scale, a dot product fits in 32 bits.
+_SCALE = 1 << 14
+
+
+def cluster(vectors: Halves) -> tuple[Singles, Ints]:
+    """The centroids of spherical k-means, and each passage's list. The same vectors always give the same."""
+    from scipy.sparse import csr_array
+
+    count, random = min(2 * math.isqrt(len(vectors)), len(vectors)), np.random.default_rng(0)
+    size = min(count * _SAMPLE_FOR_EACH_LIST, len(vectors))
+    sample = vectors[np.sort(random.choice(len(vectors), size, False))].astype(np.float32)
+    centroids = sample[random.choice(size, count, False)]
+    with progress("Clustering vectors", _ITERATIONS + 1) as advance:
+        for _ in range(_ITERATIONS):
+            lists = _nearest_centroids(sample, centroids)
+            sums = csr_array((np.ones(size, np.float32), (lists, np.arange(size))), (count, size)) @ sample
+            is_empty = tally(lists, count) == 0
+            sums[is_empty] = sample[random.choice(size, is_empty.sum(), False)]
+            centroids = sums / lengths_of(sums)[:, None]
+            advance(1)
+        return centroids, _nearest_centroids(vectors, centroids)
+
+
+def _nearest_centroids(vectors: Halves | Singles, centroids: Singles) -> Ints:
+    blocks = (vectors[start : start + _PASSAGES_AT_ONCE] for start in range(0, len(vectors), _PASSAGES_AT_ONCE))
+    return np.concatenate([(block @ centroids.T).argmax(1) for block in blocks]).astype(np.int32)
+
+
+class InvertedFile:
+    """It holds a copy of the vectors in memory, list by list."""
+
+    def __init__(self, vectors: Halves, centroids: Singles, lists: Ints) -> None:
+        self._centroids = centroids
+        self._passages = np.argsort(lists, kind="stable")
+        self._offsets = offsets_of(tally(lists, len(centroids)))
+        self._codes = np.empty(vectors.shape, np.int16)
+        for start in range(0, len(vectors), _PASSAGES_AT_ONCE):
+            block = slice(start, start + _PASSAGES_AT_ONCE)
+            self._codes[block] = _scaled(vectors[self._passages[block]])
+
+    def nearest(self, query: Singles, count: int, probes: int) -> Longs:
+        """At most `count` passages, the nearest first."""
+        lists = np.sort(_highest(self._centroids @ query, probes))
+        rows = places_in(self._offsets[lists], np.diff(self._offsets)[lists])
+        return self._passages[rows[_highest(_products(self._codes, rows, _scaled(query)), count)]]
+
+
+def _scaled(vectors: Halves | Singles) -> NDArray[np.int16]:
+    return np.asarray(np.rint(vectors.astype(np.float32) * _SCALE), np.int16)
+
+
+def _highest(values: Singles | Ints, count: int) -> Longs:
+    top = np.argpartition(-values, count)[:count] if count < len(values) else np.arange(len(values))
+    return top[np.argsort(-values[top], kind="stable")]
+
+
+@kernel
+def _products(codes: NDArray[np.int16], rows: Longs, query: NDArray[np.int16]) -> Ints:
+    products = np.empty(len(rows), np.int32)
+    for at, row in enumerate(rows):
+        code, total = codes[row], np.int32(0)
+        for dimension in range(len(query)):
+            total = np.int32(total + np.int32(code[np.uint64(dimension)]) * np.int32(query[np.uint64(dimension)]))
+        products[at] = total
+    return products

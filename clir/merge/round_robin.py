@@ -1,0 +1,12 @@
+"""Takes each language's first hit, then each one's second, and so on."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from clir.merge.lists import ScoredList
+from clir.runtime.arrays import Floats
+
+
+def round_robin(lists: Sequence[ScoredList]) -> list[Floats]:
+    return [-1 - turn - len(lists) * np.arange(len(results.scores), dtype=float) for turn, results in enumerate(lists)]

@@ -1,0 +1,43 @@
+"""Checks what a program passes to the public API, so that a slip is named and does not fail somewhere deep."""
+
+from collections.abc import Iterable
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+
+from clir.errors import ClirError
+
+
+def at_least_one(name: str, value: object) -> int:
+    if not isinstance(value, Real) or value < 1 or value % 1:
+        raise _unfit(name, value, "a whole number of at least 1")
+    return int(float(value)) if value < 2**31 else 2**31
+
+
+def as_text(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise _unfit(name, value, "a string")
+    return value
+
+
+def as_texts(name: str, value: object) -> list[str]:
+    """One string, or several."""
+    if isinstance(value, bytes) or not isinstance(value, Iterable):
+        raise _unfit(name, value, "a string, or a list of strings")
+    return [value] if isinstance(value, str) else [as_text(f"an item of {name}", item) for item in value]
+
+
+def as_path(name: str, value: object) -> Path:
+    if not isinstance(value, str | PathLike) or "\0" in str(value):
+        raise _unfit(name, value, "a path")
+    return Path(value)
+
+
+def as_paths(name: str, value: object) -> tuple[Path, ...]:
+    """None, one path, or several."""
+    several = value if isinstance(value, list | tuple) else [] if value is None else [value]
+    return tuple(as_path(name, each) for each in several)
+
+
+def _unfit(name: str, value: object, wanted: str) -> ClirError:
+    return ClirError(f"{name} cannot be {value!r:.60}. Give {wanted}.")

@@ -1,0 +1,26 @@
+"""Caches the results of work that is done for many things at once."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Generic, TypeVar
+
+Key = TypeVar("Key", bound=Hashable)
+Value = TypeVar("Value")
+
+CACHED_WORDS = 20_000
+
+
+class BatchCache(Generic[Key, Value]):
+    """When it is full it starts again. Threads may share it, and may then both work out the same thing."""
+
+    def __init__(self, work: Callable[[list[Key]], Sequence[Value]], most: int = CACHED_WORDS) -> None:
+        self._work = work
+        self._most = most
+        self._known: dict[Key, Value] = {}
+
+    def __call__(self, keys: Sequence[Key]) -> list[Value]:
+        if len(self._known) > self._most:
+            self._known = {}
+        known = self._known
+        if new := list(dict.fromkeys(key for key in keys if key not in known)):
+            known.update(zip(new, self._work(new), strict=True))
+        return [known[key] for key in keys]

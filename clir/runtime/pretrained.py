@@ -1,0 +1,78 @@
+"""Loads the libraries and the models, and turns the ways in which that fails into clear errors."""
+
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import RLock
+from typing import Any
+
+from clir.errors import ClirError, import_extra
+from clir.runtime.model_names import HUB_NAME, is_folder
+from clir.runtime.progress import is_shown
+
+_LIBRARIES = "huggingface_hub", "sentence_transformers", "transformers"
+_MOST_CHARACTERS_OF_A_CAUSE = 300
+# Two threads at once would each put back what the other had set.
+_ONE_AT_A_TIME = RLock()
+
+
+def library(module: str, name: str) -> Any:
+    wanted_for = f"the neural model {name}"
+    # Without torch, transformers imports but cannot load a model.
+    import_extra("torch", "neural", wanted_for)
+    return import_extra(module, "neural", wanted_for)
+
+
+def device_for(wanted: str | None, name: str) -> Any:
+    """A GPU if there is one, unless another device is wanted."""
+    torch = library("torch", name)
+    if not wanted:
+        return torch.accelerator.current_accelerator(check_available=True) or torch.device("cpu")
+    try:
+        torch.ones(1, device=wanted).item()
+    except (RuntimeError, AssertionError, ImportError):
+        raise ClirError(
+            f"this machine's torch has no device {wanted}. Set resources.device to one that it has, such as cpu."
+        ) from None
+    return torch.device(wanted)
+
+
+@contextmanager
+def loading(name: str) -> Iterator[None]:
+    """Inside, the libraries print nothing but the progress of a download."""
+    if not (os.path.isdir(name) or HUB_NAME.fullmatch(name)):  # noqa: PTH112, since Path refuses a long name
+        raise ClirError(f"{name} is neither a folder here nor the name of a model on Hugging Face. Check the path.")
+    with _ONE_AT_A_TIME, _hushed(name):
+        try:
+            yield
+        except (ClirError, MemoryError):
+            raise
+        # They raise many kinds for a failed download or a damaged file, with no base in common.
+        except Exception as error:
+            cause = str(error).strip().partition("\n")[0][:_MOST_CHARACTERS_OF_A_CAUSE].rstrip(".")
+            remedy = (
+                "Give a folder that a model was saved in, whole."
+                if is_folder(name)
+                else "Check its name and the network, or give a folder that has the model."
+            )
+            verb = "loaded" if is_folder(name) else "fetched"
+            raise ClirError(f"the model {name} could not be {verb} ({cause or repr(error)}). {remedy}") from error
+
+
+@contextmanager
+def _hushed(name: str) -> Iterator[None]:
+    own, hub = library("transformers.utils.logging", name), library("huggingface_hub.utils", name)
+    levels = {logger: logger.level for logger in map(logging.getLogger, _LIBRARIES)}
+    had_bars = own.is_progress_bar_enabled()
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
+    own.disable_progress_bar()
+    if is_shown():
+        hub.enable_progress_bars()
+    try:
+        yield
+    finally:
+        (own.enable_progress_bar if had_bars else own.disable_progress_bar)()
+        for logger, level in levels.items():
+            logger.setLevel(level)

@@ -1,0 +1,45 @@
+"""Spreads work over the cores."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from clir.runtime.arrays import Longs
+
+Given = TypeVar("Given")
+Made = TypeVar("Made")
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def over_rows(
+    work: Callable[[int, int], None], offsets: Longs, rows: tuple[int, int] | None = None, blocks_per_thread: int = 8
+) -> None:
+    """Calls `work(first, last)` on all cores, for blocks of `rows` (or all) that span about equal parts of `offsets`.
+
+    The result does not depend on the number of cores so long as each row writes only its own output.
+    """
+    threads, (first, last) = core_count(), rows or (0, len(offsets) - 1)
+    cuts = np.searchsorted(
+        offsets, np.linspace(offsets[first], offsets[last], threads * blocks_per_thread, endpoint=False)
+    )
+    bounds = sorted({first, *cuts.clip(first, last).tolist(), last})
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(work, bounds, bounds[1:]))
+
+
+def in_order(work: Callable[[Given], Made], items: Iterable[Given]) -> Iterator[Made]:
+    """Like `map`, on all cores. It works only a little ahead, so that results do not pile up."""
+    threads, ahead = core_count(), deque[Future[Made]]()
+    with ThreadPoolExecutor(threads) as pool:
+        for item in items:
+            ahead.append(pool.submit(work, item))
+            if len(ahead) > threads:
+                yield ahead.popleft().result()
+        yield from (future.result() for future in ahead)

@@ -1,0 +1,1 @@
+"""Leads a query through the stages: analyse, translate, retrieve, merge and rerank."""

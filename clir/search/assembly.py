@@ -1,0 +1,210 @@
+"""Puts indexes, models and settings together into pipelines. `Engine` is its public face."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache, lru_cache, partial
+from operator import attrgetter
+from pathlib import Path
+from typing import NamedTuple
+
+from clir.analysis.analyser import Analyser, analyser_for
+from clir.analysis.compounds import Compounds
+from clir.analysis.languages import resolve_language
+from clir.analysis.normalise import fold
+from clir.analysis.provenance import check_label
+from clir.dense.choosing import query_encoder
+from clir.dense.encoder import EmbeddingRecipe, Encoder
+from clir.dense.similarity import similarity_for
+from clir.errors import ClirError
+from clir.formats.reading.options import ReadOptions
+from clir.formats.sentences import read_stop_words
+from clir.index.language_index import LanguageIndex, indexed_language, open_index
+from clir.merge.merger import Merger
+from clir.retrieval.hybrid import Fusion
+from clir.retrieval.searcher import Searcher
+from clir.runtime.arguments import as_texts
+from clir.runtime.logs import logger_of
+from clir.search.pipeline import Pipeline
+from clir.search.query import Query
+from clir.search.query_analysis import QueryAnalyser
+from clir.search.reranking import Reranker
+from clir.search.route import Route
+from clir.search.suggestion.spelling import Corrector
+from clir.settings import Settings, flatten
+from clir.storage.store import Part, Store
+from clir.translation.models import Models
+from clir.translation.routing import Translators
+from clir.translation.translated_query import TranslatedQuery
+from clir.translation.translator import Translator
+
+log = logger_of(__name__)
+
+Languages = str | Iterable[str] | None
+
+_NO_TABLE = "no table translates %s into %s, so it is searched by embeddings alone. To train one, see `clir train`."
+
+
+class Folders(NamedTuple):
+    indexes: tuple[Path, ...]
+    models: tuple[Path, ...]
+
+
+class Assembly:
+    def __init__(
+        self, folders: Folders, indexes: Mapping[str, Part], pairs: Mapping[str, Part], given: Mapping[str, object],
+        models_name: Path | None, like: "Assembly | None" = None,
+    ) -> None:  # fmt: skip
+        """It shares what another, `like` it but for its settings, has read and translated, where that still holds."""
+        self.folders, self.given = folders, {key: value for key, value in flatten(given) if value is not None}
+        self.settings = settings = Settings.parse(given)
+
+        def shares(*names: str) -> bool:
+            return like is not None and attrgetter(*names)(like.settings) == attrgetter(*names)(settings)
+
+        self.indexes: Mapping[str, LanguageIndex]
+        self.models: Models
+        if like and shares("analysis.preset", "analysis.stemmer"):
+            self.indexes, self.models = like.indexes, like.models
+        else:
+            self.indexes = {
+                lang: LanguageIndex(lang, part, settings.analysis) for lang, part in sorted(indexes.items())
+            }
+            self.models = Models(models_name, pairs, settings.analysis)
+        if settings.analysis.preset or settings.analysis.stemmer:
+            list(map(self.analyser, self.indexes))  # refuses one that does not match
+        translates_alike = shares("analysis.preset", "analysis.stemmer", "translation", "resources")
+        self._translators: Translators = (
+            like._translators if like and translates_alike else Translators(self.models, self.indexes, settings)
+        )
+        self._retrieval = {self.indexed(lang): values for lang, values in settings.retrieval_by_lang.items()}
+        self._encoders: dict[EmbeddingRecipe, Encoder] = {}
+        self._pipeline, self._searcher = cache(self._make_pipeline), cache(self._make_searcher)
+        self._compounds, self._encoder = cache(self._make_compounds), cache(self._make_encoder)
+        self._stop_words, self._corrector = cache(self._read_stop_words), lru_cache(1)(self._make_corrector)
+        self._warn_of_no_table = cache(partial(log.warning, _NO_TABLE))
+
+    @classmethod
+    def open(cls, folders: Folders, given: Mapping[str, object]) -> "Assembly":
+        indexes = _joined(open_index(Store(folder, "index")) for folder in folders.indexes)
+        pairs = _joined(Store(folder, "models").open() for folder in folders.models)
+        absolute = Folders(*(tuple(map(Path.absolute, each)) for each in folders))
+        return cls(absolute, indexes, pairs, given, next(iter(folders.models), None))
+
+    def under(self, given: Mapping[str, object]) -> "Assembly":
+        """One with these settings in place of its own."""
+        parts = {lang: index.part for lang, index in self.indexes.items()}
+        return Assembly(self.folders, parts, self.models.parts, given, self.models.folder, self)
+
+    def indexed(self, name: str) -> str:
+        return indexed_language(name, self.indexes)
+
+    def analyser(self, lang: str) -> Analyser:
+        """As the index has it, or else the models, or else the settings."""
+        if self.indexes:
+            return (self.indexes.get(lang) or next(iter(self.indexes.values()))).analyser.in_lang(lang)
+        if partners := self.models.partners(lang):
+            return self.models.direction(lang, partners[0]).query.analyser
+        return analyser_for(lang, self.settings.analysis.preset, self.settings.analysis.stemmer)
+
+    def translate(self, query: Query, lang: str, to: str) -> TranslatedQuery:
+        if query.pins or query.bans or query.translations:
+            return self.pipeline(lang, [to], query.translations).translate(query)[0]
+        query_lang, doc_lang = resolve_language(lang), self.indexed(to) if self.indexes else resolve_language(to)
+        translator = self._translators.get(query_lang, doc_lang)
+        analyser = self._query_analyser(translator.doc_analyser.in_lang(query_lang), [translator])
+        return translator.translate([analyser.tokens(query.words)])[1][0]
+
+    def resolved(self, query: Query) -> Query:
+        """With the languages of its translations as the index names them."""
+        if not query.translations:
+            return query
+        return replace(query, translations={self.indexed(name): each for name, each in query.translations.items()})
+
+    def pipeline(self, lang: str, only: Languages, given: Iterable[str] = ()) -> Pipeline:
+        """Fails before any work is done if a language cannot be reached. Translations are `given` for some."""
+        names = only.replace(",", " ").split() if isinstance(only, str) else only
+        doc_langs = sorted(self.indexes if names is None else set(map(self.indexed, as_texts("only", names))))
+        if not doc_langs:
+            raise ClirError("there is no language to search. Give an index, and at least one of its languages.")
+        return self._pipeline(resolve_language(lang), tuple(doc_langs), frozenset(given))
+
+    def corrector(self, lang: str, only: Languages) -> Corrector:
+        return self._corrector(self.pipeline(lang, only))
+
+    def _make_corrector(self, pipeline: Pipeline) -> Corrector:
+        return Corrector(pipeline, self.models.known(pipeline.analyser.analyser))
+
+    def _make_pipeline(self, query_lang: str, doc_langs: Sequence[str], given: frozenset[str]) -> Pipeline:
+        settings, analyser = self.settings, self.indexes[doc_langs[0]].analyser.in_lang(query_lang)
+        before = settings.feedback.before_translation and settings.dense.method_in_use != "alone"
+        if before and query_lang not in self.indexes:
+            raise ClirError(
+                f"feedback before translation needs documents in {query_lang}, and the index has none. "
+                "Index some, or set feedback.stage=after."
+            )
+        encoder = self._encoder((*doc_langs, *[query_lang] * before))
+
+        def route(lang: str, is_given: bool) -> Route:
+            index, method = self.indexes[lang], settings.dense.method_in_use
+            check_label(index.analyser.label, analyser.label, f"the {lang} index")
+            searcher, from_lang = self._searcher(lang, encoder), lang if is_given else query_lang
+            if lacks_table := method == "hybrid" and not self._translators.reaches(from_lang, lang):
+                self._warn_of_no_table(query_lang, lang)
+            if lacks_table or method == "alone":
+                return Route(self._translators.untranslated(query_lang, lang), searcher, has_words=False)
+            translator = self._translators.get(from_lang, lang)
+            own = replace(self._query_analyser(index.analyser, [translator]), stop_words=None) if is_given else None
+            return Route(translator, searcher, given=own)
+
+        routes = [route(lang, lang in given) for lang in doc_langs]
+        return Pipeline(
+            self._query_analyser(analyser, [each.translator for each in routes if not each.given]),
+            routes,
+            route(query_lang, False) if before else None,
+            encoder,
+            Merger(settings.merge),
+            None if settings.rerank.method == "none" else Reranker(settings.rerank),
+            self.indexes,
+            settings,
+        )
+
+    def _make_encoder(self, langs: tuple[str, ...]) -> Encoder | None:
+        """Like ones are shared, and so are their searchers, each of which holds a language's vectors in memory."""
+        encoder = query_encoder(self.settings, [self.indexes[lang] for lang in langs])
+        return encoder and self._encoders.setdefault(encoder.recipe, encoder)
+
+    def _make_searcher(self, lang: str, encoder: Encoder | None) -> Searcher:
+        index, dense = self.indexes[lang], self.settings.dense
+        fusion = Fusion(similarity_for(index, encoder, dense), dense) if encoder else None
+        return Searcher(index, self._retrieval.get(lang, self.settings.retrieval), fusion)
+
+    def _query_analyser(self, analyser: Analyser, translators: Iterable[Translator]) -> QueryAnalyser:
+        expanded, settings = {each.route[-1] for each in translators if each.proposer}, self.settings.translation
+        known = self.models.known(analyser) if expanded - {analyser.lang} else None
+        splits = expanded and settings.method == "psq" and settings.variant_weight and analyser.is_standard
+        compounds = self._compounds(analyser, analyser.lang in expanded) if splits else None
+        terms = known.vocabulary.terms if known else None
+        return QueryAnalyser(analyser, terms, compounds, self._stop_words(analyser.lang), self.settings)
+
+    def _make_compounds(self, analyser: Analyser, is_searched: bool) -> Compounds:
+        """A part may be known from training, or from the documents in the query's language if they are searched."""
+        known = self.models.known(analyser)
+        texts = [(known.vocabulary.terms, known.term_totals)] if known else []
+        if is_searched:
+            index = self.indexes[analyser.lang]
+            texts.append((index.vocabulary.terms, index.postings.term_totals))
+        return Compounds(analyser, texts)
+
+    def _read_stop_words(self, lang: str) -> frozenset[str] | None:
+        if (given := self.settings.analysis.stop_words) is None:
+            return None
+        words = read_stop_words(given, ReadOptions.of(self.settings, lang)) if isinstance(given, str) else given
+        return frozenset(fold(word, lang) for word in words)
+
+
+def _joined(stores: Iterable[Mapping[str, Part]]) -> dict[str, Part]:
+    parts: dict[str, Part] = {}
+    for name, part in (named for store in stores for named in store.items()):
+        if parts.setdefault(name, part) is not part:
+            raise ClirError(f"there is {parts[name].origin}, and {part.origin} too. Give only one of those folders.")
+    return parts

@@ -1,0 +1,64 @@
+"""Spreads a run's topics over the workers of a cluster. Each searches the whole index, so statistics stay global."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from clir.errors import ClirError
+from clir.formats.reading.sources import local_file
+from clir.runtime.cluster import Cluster
+from clir.runtime.model_names import located, names_network
+from clir.search.assembly import Assembly, Folders
+from clir.search.batches import Lines, Topics
+
+Work = Callable[[Assembly, Topics], Lines]
+
+# Tasks are cut as if for this many threads, since workers may come and go.
+WORKERS = 4
+
+
+@dataclass(frozen=True)
+class _Opening:
+    """What a worker opens."""
+
+    folders: Folders
+    settings: Mapping[str, object] = field(compare=False)
+    described: str  # the settings, which may not be hashable
+    checksums: tuple[str, ...]
+
+
+def on_cluster(address: str, assembly: Assembly, work: Work, batches: list[Topics]) -> Iterator[Lines]:
+    settings, given = assembly.settings, dict(assembly.given)
+    if files := settings.translation.lm_files:
+        given["translation.lm"] = ",".join(f"{name}:{_from_anywhere(source)}" for name, source in files.items())
+    if settings.dense.model:
+        given["dense.model"] = located(settings.dense.model)
+    if isinstance(settings.analysis.stop_words, str):
+        given["analysis.stop_words"] = local_file(settings.analysis.stop_words).resolve()
+    opening = _Opening(assembly.folders, given, repr(given), _checksums(assembly))
+    with closing(Cluster[Lines](address)) as cluster:
+        for batch in batches:
+            yield from cluster.submit(_on_worker, opening, work, batch)
+        yield from cluster.rest()
+
+
+def _from_anywhere(source: str) -> str:
+    return located(source) if names_network(source) else str(local_file(source).resolve())
+
+
+def _checksums(assembly: Assembly) -> tuple[str, ...]:
+    parts = [*(index.part for index in assembly.indexes.values()), *assembly.models.parts.values()]
+    return tuple(part.arrays.checksum for part in parts)
+
+
+def _on_worker(opening: _Opening, work: Work, batch: Topics) -> Lines:
+    return work(_opened(opening), batch)
+
+
+@lru_cache(1)
+def _opened(opening: _Opening) -> Assembly:
+    assembly = Assembly.open(opening.folders, opening.settings)
+    if _checksums(assembly) != opening.checksums:
+        raise ClirError("a worker sees another state of the index or the models. Share their folders, and run again.")
+    return assembly

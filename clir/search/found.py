@@ -1,0 +1,174 @@
+"""One query's hits in columns, since a run has too many for each to be an object."""
+
+import pickle
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+import numpy as np
+
+from clir.errors import ClirError
+from clir.merge.lists import ScoredList
+from clir.merge.merger import Merged
+from clir.retrieval.searcher import Retrieved
+from clir.runtime.arrays import Floats, Ints, frozen
+from clir.search.hits import Details, Evidence, Hit
+from clir.translation.result import Translation
+from clir.translation.translated_query import TranslatedQuery
+
+# Working out the details of every hit would take far longer than the search.
+_PICKLED_IN_FULL = 10
+
+
+@dataclass(frozen=True)
+class Batch:
+    """What some queries became, and found, in each language. Each query is named by its number."""
+
+    retrieved: Sequence[Retrieved]
+    translated: Sequence[Sequence[TranslatedQuery]]
+    depth: int
+    seconds: Mapping[str, float]
+
+    def docs(self, number: int) -> list[Ints]:
+        return [each.hits(number, self.depth)[0] for each in self.retrieved]
+
+    def lists(self, number: int) -> list[ScoredList]:
+        return [
+            ScoredList(
+                frozen(each.hits(number, self.depth)[1]), each.backgrounds.item(number), len(index.ids), index.lang
+            )
+            for each, index in ((each, each.scorer.index) for each in self.retrieved)
+        ]
+
+    def id_finder(self, number: int) -> Callable[[int, int], str]:
+        """From a list's number and a position in it."""
+        each = self.retrieved
+        return lambda at, position: each[at].scorer.index.ids[
+            each[at].docs.item(each[at].offsets.item(number) + position)
+        ]
+
+
+class FoundHits:
+    """A lone language's hits are not `merged`. `reranked` are their final scores, if a reranker gave any."""
+
+    def __init__(self, batch: Batch, number: int, merged: Merged | None = None, reranked: Floats | None = None) -> None:
+        self._batch, self._number, self._given, self._reranked = batch, number, merged, reranked
+
+    @cached_property
+    def _merged(self) -> Merged:
+        return self._given or Merged.alone(self._batch.retrieved[0].hits(self._number, self._batch.depth)[1])
+
+    @cached_property
+    def _retrieved(self) -> list[Retrieved]:
+        return [each.only(self._number) for each in self._batch.retrieved]
+
+    @property
+    def _scores(self) -> Floats:
+        return self._merged.scores if self._reranked is None else self._reranked
+
+    @property
+    def ids(self) -> list[str]:
+        merged, docs = self._merged, self._batch.docs(self._number)
+        each = [
+            retrieved.scorer.index.ids.at(docs[origin][merged.positions[merged.lists == origin]])
+            for origin, retrieved in enumerate(self._batch.retrieved)
+        ]
+        if len(each) == 1:
+            return each[0]
+        left = list(map(iter, each))
+        return [next(left[origin]) for origin in merged.lists.tolist()]
+
+    @property
+    def langs(self) -> list[str]:
+        langs = [each.scorer.index.lang for each in self._batch.retrieved]
+        return [langs[origin] for origin in self._merged.lists.tolist()]
+
+    @property
+    def scores(self) -> list[float]:
+        return list(self._scores.tolist())
+
+    @property
+    def translations(self) -> Mapping[str, Translation]:
+        return {each[self._number].route[-1]: each[self._number].for_reading() for each in self._batch.translated}
+
+    @property
+    def seconds(self) -> Mapping[str, float]:
+        return self._batch.seconds
+
+    def __len__(self) -> int:
+        return len(
+            self._given.scores if self._given else self._batch.retrieved[0].hits(self._number, self._batch.depth)[1]
+        )
+
+    def hit(self, at: int) -> Hit:
+        origin, position = self._merged.lists.item(at), self._merged.positions.item(at)
+        doc_id, lang = (
+            self._batch.id_finder(self._number)(origin, position),
+            self._batch.retrieved[origin].scorer.index.lang,
+        )
+        return Hit(doc_id, lang, self._scores.item(at), at + 1, Details(partial(self.evidence, at)))
+
+    def evidence(self, at: int) -> Evidence:
+        merged = self._merged
+        retrieved = self._retrieved[merged.lists.item(at)]
+        return Evidence(retrieved, merged.positions.item(at), merged.scores.item(at), self._scores.item(at))
+
+    def without(self, doc_id: str, k: int) -> "FoundHits":
+        kept = np.flatnonzero([other != doc_id for other in self.ids])[:k]
+        return FoundHits(self._batch, self._number, self._merged.take(kept))
+
+    def rescored(self, scores: Floats, k: int) -> "FoundHits":
+        """The best `k` by these. Ties go to the greater id."""
+        keys = list(zip(scores.tolist(), self.ids, strict=True))
+        best = np.array(sorted(range(len(keys)), key=keys.__getitem__, reverse=True)[:k])
+        return FoundHits(self._batch, self._number, self._merged.take(best), scores[best])
+
+    def __reduce__(self) -> tuple[object, ...]:
+        first, evidence = [self.hit(at) for at in range(min(len(self), _PICKLED_IN_FULL))], b""
+        if len(self) > len(first):
+            # Apart, so that the hits load even where the index or a user's own model cannot.
+            with suppress(pickle.PicklingError, AttributeError, TypeError):
+                evidence = pickle.dumps(
+                    (Batch(self._retrieved, (), self._batch.depth, {}), 0, self._given, self._reranked)
+                )
+        return ListedHits, (self.ids, self.langs, self.scores, first, self.translations, self.seconds, evidence)
+
+
+@dataclass(frozen=True)
+class ListedHits:
+    """Those that a user built, or that have been pickled."""
+
+    ids: list[str]
+    langs: list[str]
+    scores: list[float]
+    first: Sequence[Hit] = ()
+    translations: Mapping[str, Translation] = field(default_factory=dict)
+    seconds: Mapping[str, float] = field(default_factory=dict)
+    evidence: bytes | None = None  # of the others, pickled; empty if it could not be
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return ListedHits, (
+            self.ids,
+            self.langs,
+            self.scores,
+            self.first,
+            self.translations,
+            self.seconds,
+            self.evidence,
+        )
+
+    def hit(self, at: int) -> Hit:
+        if at < len(self.first):
+            return self.first[at]
+        details = None if self.evidence is None else Details(lambda: self._found.evidence(at))
+        return Hit(self.ids[at], self.langs[at], self.scores[at], at + 1, details)
+
+    @cached_property
+    def _found(self) -> FoundHits:
+        if not self.evidence:
+            raise ClirError("a stage of your own could not be pickled with these results. Define it in a module.")
+        return FoundHits(*pickle.loads(self.evidence))

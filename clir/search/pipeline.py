@@ -1,0 +1,141 @@
+"""The stages of a search, in order: analyse, translate, retrieve, merge and rerank."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from clir.analysis.analyser import Token
+from clir.dense.encoder import Encoder
+from clir.dense.similarity import QueryVectors
+from clir.index.language_index import LanguageIndex
+from clir.merge.merger import Merger
+from clir.retrieval.hybrid import similarity_weights
+from clir.retrieval.query import Queries, Statistics
+from clir.retrieval.searcher import Retrieved
+from clir.search.feedback import added_words, expand_after, expand_before
+from clir.search.found import Batch, FoundHits
+from clir.search.pinning import pins_of
+from clir.search.query import Query
+from clir.search.query_analysis import QueryAnalyser
+from clir.search.reranking import Reranker
+from clir.search.route import Route
+from clir.settings import Settings
+from clir.translation.pins import PinsByTerm
+from clir.translation.translated_query import TranslatedQuery
+
+
+@dataclass(frozen=True, eq=False)
+class Pipeline:
+    """For queries in one language, and the documents of some."""
+
+    analyser: QueryAnalyser
+    routes: Sequence[Route]
+    home: Route | None  # to documents in the queries' language, for feedback before translation
+    encoder: Encoder | None
+    merger: Merger
+    reranker: Reranker | None
+    indexes: Mapping[str, LanguageIndex]
+    settings: Settings
+
+    @property
+    def lang(self) -> str:
+        return self.analyser.analyser.lang
+
+    def search(self, topics: Mapping[str, Query], k: int) -> dict[str, FoundHits]:
+        """A query's hits do not depend on the others that it is searched with."""
+        queries, ignores = list(topics.values()), self.settings.merge.ignore_identical_ids
+        kept, seconds, start = max(k, self.reranker.depth if self.reranker else 0), dict[str, float](), perf_counter()
+
+        def done(stage: str) -> None:
+            nonlocal start
+            seconds[stage], start = ((now := perf_counter()) - start) / max(len(queries), 1), now
+
+        tokens, pins = self._analyse(queries)
+        done("analyse")
+        searched, translated = zip(
+            *(self._translate(route, queries, tokens, pins) for route in self.routes), strict=True
+        )
+        done("translate")
+        depth = kept + ignores if len(self.routes) == 1 else max(kept + ignores, self.settings.merge.depth)
+        batch = Batch(self._retrieve(queries, tokens, searched, depth), translated, depth, seconds)
+        done("retrieve")
+        found = [self._merge(batch, number, kept + ignores) for number in range(len(queries))]
+        if ignores:
+            found = [hits.without(topic, kept) for topic, hits in zip(topics, found, strict=True)]
+        done("merge")
+        if self.reranker:
+            found = [self.reranker.rerank(q.text, self.lang, hits, k) for q, hits in zip(queries, found, strict=True)]
+        done("rerank")
+        return dict(zip(topics, found, strict=True))
+
+    def translate(self, query: Query) -> list[TranslatedQuery]:
+        """Into each language."""
+        tokens, pins = self._analyse([query])
+        return [self._translate(route, [query], tokens, pins)[1][0] for route in self.routes]
+
+    def _analyse(self, queries: Sequence[Query]) -> tuple[list[list[Token]], list[Mapping[str, PinsByTerm]]]:
+        if not any(query.pins or query.bans for query in queries):
+            return [self.analyser.tokens(query.words) for query in queries], []
+        pins = [pins_of(query, self.analyser, self.indexes, [route.lang for route in self.routes]) for query in queries]
+        # The parts of a compound would bring back what the user has ruled out for it.
+        decided = ({term for by_term in own.values() for term in by_term} for own in pins)
+        return list(map(self.analyser.tokens, (query.words for query in queries), decided)), pins
+
+    def _translate(
+        self, route: Route, queries: Sequence[Query], tokens: Sequence[Sequence[Token]],
+        pins: Sequence[Mapping[str, PinsByTerm]],
+    ) -> tuple[Queries, list[TranslatedQuery]]:  # fmt: skip
+        if route.given:
+            return route.translate([route.given.tokens(query.translations[route.lang]) for query in queries])
+        return route.translate(tokens, [own.get(route.lang, {}) for own in pins])
+
+    def _retrieve(
+        self, queries: Sequence[Query], tokens: Sequence[Sequence[Token]], searched: Sequence[Queries], depth: int
+    ) -> list[Retrieved]:
+        feedback, vectors, stop_words = (
+            self.settings.feedback,
+            self._embed(queries, tokens),
+            self.analyser.stop_words or (),
+        )
+        if self.home:
+            own, searcher = self.home.translate(tokens)[0], self.home.searcher
+            first = searcher.search(own, searcher.statistics(own), feedback.documents, vectors)
+            added = added_words(first, feedback, stop_words)
+            searched = [
+                expand_before(own, added, route, feedback) if route.translates else own
+                for route, own in zip(self.routes, searched, strict=True)
+            ]
+        retrieved = []
+        for route, own, statistics in zip(self.routes, searched, self._statistics(searched), strict=True):
+            if feedback.after_translation and route.has_words:
+                first = route.searcher.search(own, statistics, feedback.documents, vectors)
+                added = added_words(first, feedback, stop_words if route.lang == self.lang else ())
+                own, statistics = expand_after(own, statistics, added, route, feedback)
+            retrieved.append(route.searcher.search(own, statistics, depth, vectors))
+        return retrieved
+
+    def _embed(self, queries: Sequence[Query], tokens: Sequence[Sequence[Token]]) -> QueryVectors | None:
+        if not self.encoder:
+            return None
+        sizes = np.array([sum(not token.is_part for token in own) for own in tokens], np.float64)
+        vectors = self.encoder.queries([query.text for query in queries], self.lang)
+        return QueryVectors(vectors, similarity_weights(sizes, self.settings.dense))
+
+    def _statistics(self, queries: Sequence[Queries]) -> list[Statistics]:
+        """Only languages that are searched for the same words can pool them."""
+        own = [route.searcher.statistics(each) for route, each in zip(self.routes, queries, strict=True)]
+        share, alike = (
+            self.settings.merge.pooled_share,
+            [at for at, route in enumerate(self.routes) if route.translates],
+        )
+        if not share or len(alike) < 2:
+            return own
+        pooled = Statistics.pooled([own[at] for at in alike], [self.routes[at].searcher.index.postings for at in alike])
+        return [each.toward(pooled, share) if at in alike else each for at, each in enumerate(own)]
+
+    def _merge(self, batch: Batch, number: int, k: int) -> FoundHits:
+        if len(self.routes) == 1:
+            return FoundHits(batch, number)
+        return FoundHits(batch, number, self.merger.merge(batch.lists(number), k, batch.id_finder(number)))

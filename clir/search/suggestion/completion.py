@@ -1,0 +1,51 @@
+"""Finds the likeliest words that begin with what has been typed."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+import numpy as np
+
+from clir.analysis.analyser import Analyser, Token
+from clir.analysis.normalise import fold
+from clir.analysis.vocabulary import Vocabulary
+from clir.index.language_index import LanguageIndex
+from clir.lm.generation import Continuations
+from clir.lm.interface import TrainedModel
+from clir.runtime.arrays import Floats, Longs
+from clir.translation.pair import Side
+
+# Terms are sorted, but words are not. A stem is taken to lack at most this much of its word.
+_LONGEST_ENDING = 4
+_MOST_TRIED = 5000
+_MOST_OFFERED = 12
+
+
+def complete(text: str, analyser: Analyser, index: LanguageIndex | None, known: Side | None) -> list[str]:
+    """After other words, the language model's likeliest. Then the commonest in the documents and in training."""
+    start = re.split(r"[\s,]", text)[-1]
+    lang, before = analyser.lang, analyser.tokens(text.removesuffix(start))
+    sources = [_next_words(before, start, lang, known.lm)] if before and known and known.lm else []
+    if start:
+        sources += [_beginning_with(start, lang, index.vocabulary, index.postings.term_totals)] if index else []
+        sources += [_beginning_with(start, lang, known.vocabulary, known.term_totals)] if known else []
+    # The model knows nothing of the documents, so it leaves room for their words.
+    most = _MOST_OFFERED // 2 if start and index and len(sources) > 2 else _MOST_OFFERED
+    found = chain(*(islice(source, _MOST_OFFERED if at else most) for at, source in enumerate(sources)))
+    return list({word.casefold(): word for word in found}.values())[:_MOST_OFFERED]
+
+
+def _beginning_with(start: str, lang: str, vocabulary: Vocabulary, likelihoods: Longs | Floats) -> Iterator[str]:
+    typed = fold(start, lang)
+    stem = typed[: max(len(typed) - _LONGEST_ENDING, 2)]
+    first, last = (bisect_left(vocabulary.terms, bound) for bound in (stem, f"{stem}\U0010ffff"))
+    terms = first + np.argsort(-likelihoods[first:last], kind="stable")[:_MOST_TRIED]
+    words = (vocabulary.words[term] for term in terms.tolist())
+    return (word for word in words if fold(word, lang).startswith(typed))
+
+
+def _next_words(before: Sequence[Token], start: str, lang: str, model: TrainedModel) -> Iterator[str]:
+    """The words that begin with `start`, those first that are likeliest after the words `before`."""
+    logs = Continuations(model, [token.term for token in before]).next_logs()
+    return _beginning_with(start, lang, model.vocabulary, logs)

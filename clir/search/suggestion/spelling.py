@@ -1,0 +1,158 @@
+"""Corrects a query by the noisy channel (Mays, Damerau and Mercer, 1991): the best p(meant) · p(typed | meant)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import regex
+
+from clir.analysis.analyser import Analyser, Token
+from clir.analysis.vocabulary import Forms, Vocabulary
+from clir.index.language_index import LanguageIndex
+from clir.index.postings import Postings
+from clir.lm.query_scorer import QueryScorer
+from clir.search.pipeline import Pipeline
+from clir.search.suggestion.typos import NearWords
+from clir.settings import TranslationSettings
+from clir.translation.candidates import Slot
+from clir.translation.disambiguation.context import ContextModel
+from clir.translation.disambiguation.lattice import best_paths
+from clir.translation.pair import Side
+from clir.translation.sources.spelling import read_again, terms_of
+
+# Letters of a script that has spaces. In the others a slip changes where words are cut.
+_SPELT = regex.compile(r"(?:(?![\p{Han}\p{Hiragana}\p{Katakana}\p{Line_Break=SA}])[\p{L}\p{M}'’]){3,}")
+_MOST_WORDS = 40
+_MOST_OPTIONS = 12
+_LONG_ENOUGH_FOR_TWO_SLIPS = 7
+# The training count from which a word is common, so that it may be a slip even if the collection has it.
+_COMMON = 50
+_CONTEXT = replace(TranslationSettings(), lm_weight=0.4)
+# The probability of an unknown word over that of the rarest known one.
+_UNKNOWN_OF_FIVE_LETTERS = 1e-3
+_FOR_EACH_MORE = 0.4
+# People search for what the collection has, so a word gains this much if a sure translation of it is there.
+_GAIN_IF_FOUND = 20
+_SURE = 0.3
+_MOST_TRANSLATED = 5
+
+
+@dataclass(frozen=True)
+class _Option:
+    token: Token
+    weight: float  # p(typed | word) · p(word | its term)
+    likelihood: float  # that, times how often its term was seen
+
+
+class _WordList:
+    """The written words of a training text or of some documents."""
+
+    def __init__(self, analyser: Analyser, forms: Forms, vocabulary: Vocabulary) -> None:
+        self.lang = analyser.lang
+        self.forms = forms
+        self.totals = np.bincount(forms.terms, forms.counts, len(vocabulary))
+        self.near = NearWords(forms.words)
+
+
+class Corrector:
+    def __init__(self, pipeline: Pipeline, known: Side | None) -> None:
+        """`known` is the training text in the queries' language."""
+        self._analyser = pipeline.analyser.analyser
+        self._known = known
+        self._indexes = [route.searcher.index for route in pipeline.routes]
+        self._routes = [route for route in pipeline.routes if route.lang != pipeline.lang]
+        self._lm = QueryScorer(known.lm) if known and known.lm else None
+
+    def suggest(self, query: str) -> str | None:
+        """The query as it was likely meant, unless that is how it was typed."""
+        tokens = self._analyser.tokens(query)
+        if not self._texts or not 0 < len(tokens) <= _MOST_WORDS:
+            return None
+        slots = list(map(self._options, tokens))
+        options = [option for slot in slots for option in slot]
+        if len(options) == len(slots):
+            return None
+        postings, vocabulary = self._texts
+        candidates = Slot.sure([o.token for o in options], (vocabulary.terms.find(o.token.term) for o in options))
+        context = ContextModel(candidates, self._lm, postings, _CONTEXT)
+        weights = [np.array([option.weight for option in slot]) for slot in slots]
+        path = best_paths(weights, context.score, 1, swaps=False).choices[0]
+        corrected = _rewritten(query, tokens, [options[place].token for place in path])
+        return corrected if corrected != query else None
+
+    @cached_property
+    def _texts(self) -> tuple[Postings, Vocabulary] | None:
+        """Where to see which words go together: in documents of the queries' language, or else in training."""
+        own = [(index.postings, index.vocabulary) for index in self._indexes if index.analyser is self._analyser]
+        return own[0] if own else (self._known.sentences, self._known.vocabulary) if self._known else None
+
+    @cached_property
+    def _sources(self) -> list[_WordList]:
+        holders: list[LanguageIndex | Side] = [*self._indexes, *filter(None, [self._known])]
+        return [_WordList(holder.analyser, holder.forms, holder.vocabulary) for holder in holders]
+
+    def _options(self, token: Token) -> list[_Option]:
+        """The word as it was typed, and then what else may have been meant."""
+        training_counts = self._training_counts(token)
+        is_acronym = token.word.isupper() and len(token.word) < _LONG_ENOUGH_FOR_TWO_SLIPS
+        if is_acronym or not _SPELT.fullmatch(token.word) or (training_counts < _COMMON and self._is_held(token)):
+            return [_Option(token, 1, 1)]
+        options = self._near(token, 1 + (not training_counts and len(token.word) >= _LONG_ENOUGH_FOR_TWO_SLIPS))
+        unknown = _UNKNOWN_OF_FIVE_LETTERS * _FOR_EACH_MORE ** (min(len(token.word), 12) - 5)
+        typed = options.pop(token.word.lower(), _Option(token, min(unknown / (1 + training_counts), 1), 0))
+        others = sorted(options.values(), key=lambda option: (-option.likelihood, option.token.word))
+        for at, option in enumerate(others[: 0 if training_counts else _MOST_TRANSLATED]):
+            others[at] = replace(option, weight=option.weight * (_GAIN_IF_FOUND if self._is_found(option.token) else 1))
+        return [replace(typed, token=token), *others[:_MOST_OPTIONS]]
+
+    def _is_found(self, token: Token) -> bool:
+        """Whether documents in another language have a sure translation or transliteration of the word."""
+        return any(route.translate([[token]])[0].weights.max(initial=0) >= _SURE for route in self._routes)
+
+    def _training_counts(self, token: Token) -> int:
+        return int(self._known.training_counts(terms_of([token]))[0]) if self._known else 0
+
+    def _is_held(self, token: Token) -> bool:
+        """Whether the collection has the word or, if it may be a name, that name in another spelling."""
+        return any(
+            all(index.vocabulary.terms.find(same.term) >= 0 for same in read_again(token, index.analyser))
+            for index in self._indexes
+        ) or (token.word[0].isupper() and self._is_found(token))
+
+    def _near(self, typed: Token, slips: int) -> dict[str, _Option]:
+        """By lower case, in which one word's forms are pooled."""
+        options: dict[str, _Option] = {}
+        for source in self._sources:
+            places, costs = source.near.find(typed.word, slips)
+            found: dict[str, _Option] = {}
+            counts = source.forms.counts[places]
+            for at in np.lexsort((-counts, costs - np.log(counts)))[: 4 * _MOST_OPTIONS].tolist():
+                word, term = source.forms.words[places[at]], int(source.forms.terms[places[at]])
+                tokens, likelihood = self._analyser.tokens(word), math.exp(-costs[at]) * int(counts[at])
+                if len(tokens) != 1:
+                    continue
+                # Other languages only lend the names that training lacks.
+                if source.lang != self._analyser.lang and self._training_counts(tokens[0]):
+                    continue
+                weight = likelihood / source.totals[term]
+                before = found.get(word.lower(), _Option(tokens[0], 0, 0))
+                found[word.lower()] = _Option(before.token, before.weight + weight, before.likelihood + likelihood)
+            for key, option in found.items():
+                options[key] = max(options.get(key, option), option, key=lambda rival: rival.likelihood)
+        return options
+
+
+def _rewritten(query: str, typed: Sequence[Token], meant: Sequence[Token]) -> str:
+    """All else stays as it was, and so do capitals."""
+    parts, done = [], 0
+    for old, new in zip(typed, meant, strict=True):
+        if (start := query.find(old.word, done)) < 0:
+            continue
+        word = new.word
+        if old != new and old.word[0].isupper():
+            word = word.upper() if old.word.isupper() else word[0].upper() + word[1:]
+        parts += [query[done:start], word]
+        done = start + len(old.word)
+    return "".join(parts) + query[done:]

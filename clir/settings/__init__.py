@@ -1,0 +1,344 @@
+"""Every setting, with its default and its valid values."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, TypeVar
+
+from clir.errors import ClirError, did_you_mean
+from clir.settings import methods
+from clir.settings.plugins import MethodTable, Named, Plugin, Several
+from clir.settings.rules import Cutoffs, Encoding, LanguageFiles, Name, Number, OneOf, Rule, Sum, Switch, WordList
+
+Value = TypeVar("Value")
+
+EVERY_LANGUAGE = "all"
+
+
+def _setting(default: Value, rule: Rule) -> Value:
+    return field(default=default, metadata={"rule": rule})
+
+
+def _choice(default: str, *others: str) -> str:
+    return _setting(default, OneOf((default, *others)))
+
+
+def _count(default: int, high: float = 10**9) -> int:
+    return _setting(default, Number(1, high, whole=True))
+
+
+def _share(default: Value) -> Value:
+    return _setting(default, Number(0, 1))
+
+
+@dataclass(frozen=True)
+class InputSettings:
+    # None means that the content tells.
+    encoding: str | None = _setting(None, Encoding())
+    format: str | None = _setting(None, Name())
+    id_field: str | None = _setting(None, Name())
+    text_fields: str | None = _setting(None, Name())
+    skip_bad: bool = _setting(False, Switch())
+
+
+@dataclass(frozen=True)
+class LimitSettings:
+    line: int = _count(64_000_000, high=math.inf)
+    document: int = _count(16_000_000)
+    query: int = _count(250_000)
+    # Python's own stack ends not far beyond the highest value.
+    nesting: int = _count(50, high=150)
+    decompressed: int = _count(10**12, high=math.inf)
+    compression_ratio: int = _count(500)
+    variants: int = _count(1000)
+
+
+@dataclass(frozen=True)
+class ResourceSettings:
+    memory_mb: int = _setting(1000, Number(400, 10**12, whole=True))
+    scheduler: str | None = _setting(None, Name())
+    device: str | None = _setting(None, Name())
+    batch_size: int = _count(32, high=10**4)
+
+
+@dataclass(frozen=True)
+class AnalysisSettings:
+    # For these two, None means standard when building, and whatever was stored when searching.
+    preset: Named | None = _setting(None, methods.ANALYSERS)
+    stemmer: Named | None = _setting(None, methods.STEMMERS)
+    stop_words: str | frozenset[str] | None = _setting(None, WordList())
+
+    def __post_init__(self) -> None:
+        if self.stemmer not in (None, "standard") and self.preset not in (None, "standard"):
+            raise ClirError(f"analysis.preset={self.preset} uses no stemmer. Leave out analysis.stemmer.")
+
+    def refuse_for_language_models(self) -> None:
+        if self.preset or self.stemmer:
+            key = "analysis.preset" if self.preset else "analysis.stemmer"
+            raise ClirError(f"{key} plays no part here. Give --lang, or leave it out to split on white space.")
+
+
+@dataclass(frozen=True)
+class LexiconSettings:
+    model: str = _setting("ibm1", methods.ALIGNMENT_MODELS)
+    iterations: int = _count(5)
+    agreement: bool = _setting(True, Switch())
+    min_probability: float = _share(0.005)
+    max_length: int = _count(200)
+
+
+@dataclass(frozen=True)
+class LmSettings:
+    model: str = _setting("ngram", Sum(("ngram", "class", "morpheme", "character", "cache", "trigger")))
+    order: int = _count(3, high=6)
+    smoothing: str = _setting("modified-kneser-ney", methods.NGRAM_SMOOTHING)
+    # None means that it is fitted.
+    alpha: float | None = _setting(None, Number(1e-12, 1e6))
+    discount: float | None = _setting(None, Number(0.001, 0.999))
+    cutoffs: str = _setting("0", Cutoffs())
+    unk_count: int = _setting(0, Number(0, 10**9, whole=True))
+    cache_size: int = _count(2000, high=10**6)
+    trigger_window: int = _count(100, high=10**4)
+    classes: int = _count(200, high=2000)
+    morphs: int = _count(8000, high=10**6)
+
+    @property
+    def kinds(self) -> list[str]:
+        """The members of the mixture. A cache and triggers only add to a static model, by default n-grams."""
+        kinds = self.model.split("+")
+        return ["ngram", *kinds] if set(kinds) <= {"cache", "trigger"} else kinds
+
+    @property
+    def cutoffs_by_order(self) -> list[int]:
+        given = [0, *map(int, self.cutoffs.split(","))]
+        return (given + given[-1:] * self.order)[: self.order]
+
+
+@dataclass(frozen=True)
+class TranslationSettings:
+    method: str = _choice("psq", "none", "best", "nbest")
+    source: tuple[Named, ...] = _setting((methods.TABLES,), Several(methods.TRANSLATION_SOURCES))
+    rerank: bool = _setting(True, Switch())
+    drop_stop_words: bool = _setting(True, Switch())
+    candidates: int = _count(8, high=100)
+    nbest: int = _count(10, high=1000)
+    lm_weight: float = _setting(0.1, Number(0.001, 1))
+    trigger_weight: float = _share(0.6)
+    trigger_limit: int = _count(300)
+    least_sense: float = _share(0.5)
+    lm: str | None = _setting(None, LanguageFiles())
+    rerank_weight: float = _share(0.5)
+    paraphrase_weight: float = _share(0.8)
+    variant_weight: float = _share(0.5)
+    transliterate: bool = _setting(True, Switch())
+
+    @property
+    def needs_tables(self) -> bool:
+        return self.method != "none" and self.source == (methods.TABLES,)
+
+    @property
+    def lm_files(self) -> dict[str, str]:
+        """Files and neural models, by the documents' language as the user named it, or by `EVERY_LANGUAGE`."""
+        given = self.lm.split(",") if self.lm else ()
+        parts = (part.partition(":") if ":" in part else (EVERY_LANGUAGE, "", part) for part in given)
+        return {lang.strip(): file.strip() for lang, _, file in parts}
+
+
+@dataclass(frozen=True)
+class RetrievalSettings:
+    model: Named = _setting("positional", methods.RETRIEVAL_MODELS)
+    # Each model has its own default for these two, and for `passage_weight`.
+    mu: float | None = _setting(None, Number(0))
+    lambda_: float | None = _share(None)
+    k1: float = _setting(0.9, Number(0))
+    b: float = _share(0.4)
+    general_weight: float = _share(0.5)
+    passage_weight: float | None = _setting(None, Number(0, 0.99))
+    passage_length: int = _count(20)
+    nearby_weight: float = _setting(1.5, Number(0))
+    opening_weight: float = _setting(0.3, Number(0, 0.99))
+    length_weight: float = _setting(0.15, Number(0, 10))
+    rescore_depth: int = _count(50)
+    least_gain: float = _setting(0.35, Number(0))
+    exact_documents: int = _setting(10_000, Number(0, whole=True))
+
+    def __post_init__(self) -> None:
+        smoothing = methods.RETRIEVAL_MODELS.about(self.model).smoothed_by
+        if smoothing and all(getattr(self, name) == 0 for name in smoothing):
+            unsmoothed = " or ".join(f"retrieval.{name.rstrip('_')}" for name in smoothing)
+            raise ClirError(
+                f"with no smoothing, {self.model} gives probability zero to a document that lacks one query word. "
+                f"Set {unsmoothed} above 0."
+            )
+
+
+@dataclass(frozen=True)
+class DenseSettings:
+    # None means hybrid if a model is named, and otherwise none.
+    method: str | None = _setting(None, OneOf(("none", "hybrid", "rescore", "alone")))
+    # None means as in the stored vectors, for these four.
+    model: str | None = _setting(None, Name())
+    passage_tokens: int | None = _setting(None, Number(16, 10**5, whole=True))
+    document_prefix: str | None = _setting(None, Name())
+    query_prefix: str | None = _setting(None, Name())
+    # None means that it follows the length of the query.
+    weight: float | None = _setting(None, Number(0.001, 10**6))
+    document_weight: float = _share(0.3)
+    crowding_weight: float = _share(0.75)
+    neutral: float = _setting(0.55, Number(-1, 1))
+    depth: int = _count(1000)
+    rescore_depth: int = _count(20)
+    exact_passages: int = _setting(100_000, Number(0, whole=True))
+    probes: int = _count(64)
+
+    @property
+    def method_in_use(self) -> str:
+        return self.method or ("hybrid" if self.model else "none")
+
+    @property
+    def needs_vectors(self) -> bool:
+        return self.method_in_use in ("hybrid", "alone")
+
+
+@dataclass(frozen=True)
+class FeedbackSettings:
+    method: str = _choice("none", "rm3")
+    stage: str = _choice("after", "before", "both")
+    documents: int = _count(20)
+    terms: int = _count(30)
+    weight: float = _share(0.5)
+
+    @property
+    def before_translation(self) -> bool:
+        return self.method != "none" and self.stage != "after"
+
+    @property
+    def after_translation(self) -> bool:
+        return self.method != "none" and self.stage != "before"
+
+
+@dataclass(frozen=True)
+class MergeSettings:
+    method: Named = _setting("shared-prior", methods.MERGERS)
+    depth: int = _count(1000)
+    # Each method that reads it has its own default.
+    pooled_weight: float | None = _share(None)
+    rrf_k: float = _setting(60.0, Number(0))
+    ignore_identical_ids: bool = _setting(False, Switch())
+
+    @property
+    def pooled_share(self) -> float:
+        """Of p(q|C), the part that is pooled over the languages before any is searched."""
+        default = methods.MERGERS.about(self.method).pooled_share
+        if isinstance(self.method, str) and not default:
+            return float(self.method == "pooled")
+        return default if self.pooled_weight is None else self.pooled_weight
+
+
+@dataclass(frozen=True)
+class RerankSettings:
+    method: Named = _setting("none", methods.RERANKERS)
+    depth: int = _count(100)
+
+
+@dataclass(frozen=True)
+class ReplSettings:
+    did_you_mean: bool = _setting(True, Switch())
+
+
+@dataclass(frozen=True)
+class Settings:
+    input: InputSettings = InputSettings()
+    limits: LimitSettings = LimitSettings()
+    resources: ResourceSettings = ResourceSettings()
+    analysis: AnalysisSettings = AnalysisSettings()
+    lexicon: LexiconSettings = LexiconSettings()
+    lm: LmSettings = LmSettings()
+    translation: TranslationSettings = TranslationSettings()
+    retrieval: RetrievalSettings = RetrievalSettings()
+    dense: DenseSettings = DenseSettings()
+    feedback: FeedbackSettings = FeedbackSettings()
+    merge: MergeSettings = MergeSettings()
+    rerank: RerankSettings = RerankSettings()
+    repl: ReplSettings = ReplSettings()
+    retrieval_by_lang: Mapping[str, RetrievalSettings] = field(default_factory=dict)
+
+    @classmethod
+    def parse(cls, given: Mapping[str, object] | None = None) -> "Settings":
+        """Validates a mapping whose keys are dotted, nested or both. `retrieval.de.mu` is for one language.
+
+        None stands for a default.
+        """
+        sections: dict[str, dict[str, Any]] = {name: {} for name in _SECTIONS}
+        by_lang: dict[str, dict[str, Any]] = {}
+        for key, value in flatten(given or {}):
+            match key.split("."):
+                case ["retrieval", lang, name] if f"retrieval.{name}" in KEYS:
+                    known, values = f"retrieval.{name}", by_lang.setdefault(lang, {})
+                case [section, _] if key in KEYS:
+                    known, values = key, sections[section]
+                case _:
+                    raise ClirError(f"unknown setting {key}.{_advice_on(key)}")
+            if value is None:
+                values.pop(KEYS[known].name, None)
+                continue
+            try:
+                values[KEYS[known].name] = KEYS[known].metadata["rule"].parse(value)
+            except ValueError as expected:
+                raise ClirError(f"{key} cannot be {value!r}. Give {expected}.") from None
+        parsed = {name: _SECTIONS[name](**values) for name, values in sections.items()}
+        overrides = {lang: replace(parsed["retrieval"], **values) for lang, values in by_lang.items()}
+        return cls(**parsed, retrieval_by_lang=overrides)
+
+    def in_full(self) -> dict[str, object]:
+        """Every setting that has a value, by its dotted key. `parse` reads it back."""
+        sections = {name: getattr(self, name) for name in _SECTIONS}
+        sections |= {f"retrieval.{lang}": values for lang, values in self.retrieval_by_lang.items()}
+        leaves = flatten({name: vars(section) for name, section in sections.items()})
+        return {key.rstrip("_"): _as_given(value) for key, value in leaves if value is not None}
+
+
+def _as_given(value: object) -> object:
+    if isinstance(value, tuple):
+        each: list[Any] = list(map(_as_given, value))
+        return "+".join(each) if all(isinstance(one, str) for one in each) else each
+    return value.given if isinstance(value, Plugin) else sorted(value) if isinstance(value, frozenset) else value
+
+
+def names_other_code(key: str, text: str) -> bool:
+    """Whether parsing this value of a known setting could import code that is not clir's."""
+    section, *_, name = key.split(".")
+    rule = KEYS[f"{section}.{name}"].metadata["rule"]
+    return isinstance(rule, MethodTable | Several) and rule.names_other_code(text)
+
+
+def _advice_on(key: str) -> str:
+    """A likeness between a key's first part and another's last would only mislead."""
+    section, _, name = key.partition(".")
+    if section in _SECTIONS or not name:
+        return did_you_mean(key, KEYS) or f" The settings are {', '.join(KEYS)}."
+    near = [known for known in KEYS if known.endswith(f".{name}") or did_you_mean(section, known.split(".")[:1])]
+    return did_you_mean(key, near) or f" A setting begins with one of {', '.join(_SECTIONS)}."
+
+
+def choices_of(key: str) -> tuple[str, ...]:
+    """The values that a setting can have; none if it is a number or unknown."""
+    rule = KEYS[key].metadata["rule"] if key in KEYS else None
+    return getattr(rule, "names", ())
+
+
+def flatten(nested: Mapping[Any, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+    """The dotted key and the value of each leaf."""
+    if not isinstance(nested, Mapping):
+        raise ClirError(f'settings cannot be {nested!r:.60}. Give a mapping, as in {{"retrieval.mu": 500}}.')
+    for key, value in nested.items():
+        if isinstance(value, Mapping):
+            yield from flatten(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+_SECTIONS: dict[str, Any] = {
+    section.name: section.type for section in fields(Settings) if section.name != "retrieval_by_lang"
+}
+KEYS = {f"{name}.{key.name.rstrip('_')}": key for name, section in _SECTIONS.items() for key in fields(section)}

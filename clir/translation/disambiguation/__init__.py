@@ -1,0 +1,1 @@
+"""Weighs a word's translations by how well they go with those of the other query words."""

@@ -1,0 +1,1 @@
+"""Where a query word's translations come from. Each source gives weighted terms of the documents' language."""

@@ -1,0 +1,69 @@
+from functools import partial
+
+import pytest
+
+from clir import Engine, build_index, train
+from clir.cli.repl.session import Session
+
+PAIRS = [
+    ("a cup of tea", "eine Tasse Tee"),
+    ("the open sea", "das offene Meer"),
+    ("a letter from home", "ein Brief von daheim"),
+    ("fill in this form", "dieses Formular ausfüllen"),
+    ("the river rose", "der Fluss stieg"),
+    ("rich people", "reiche Leute"),
+]
+OTHER_TEXT = [("and so on and so on and so on", "und so weiter")] * 5000
+
+
+@pytest.fixture(scope="module")
+def session_of(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("suggestions")
+    train(("en", "de"), pairs=PAIRS * 300 + OTHER_TEXT, models=folder / "models")
+    build_index({"1": "Tee und Meer und Fluss", "2": "Herr Rivel traf Frau Kuechly"}, lang="de", index=folder / "index")
+    build_index({"3": "Mr Lettor measured the rainfall"}, lang="en", index=folder / "index")
+
+    def session_of(only="de", models=folder / "models", **settings):
+        return Session(Engine.open(folder / "index", models, settings), "en", only, 10)
+
+    return session_of
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("cup of xea", "cup of tea"),
+        ("open xea", "open sea"),
+        ("a letter form home", "a letter from home"),
+        ("  The Rievr, rsoe?", "  The River, rose?"),
+        ("Kuehcly", "Kuechly"),
+    ],
+)
+def test_context_chooses_the_correction_and_all_else_stays(session_of, typed, meant):
+    assert session_of().suggest(typed) == meant
+
+
+@pytest.mark.parametrize(
+    "typed", ["fill in this form", "the Rivel rose", "the rivel rose", "TEE", "xylophone", "?", "河流"]
+)
+def test_a_sound_query_and_a_name_that_the_collection_holds_are_left_alone(session_of, typed):
+    assert session_of().suggest(typed) is None
+
+
+def test_only_the_documents_that_are_searched_protect_a_name(session_of):
+    assert [session_of(only).suggest("a lettor from home") for only in ("de,en", "de")] == [None, "a letter from home"]
+
+
+def test_without_models_the_documents_are_the_dictionary(session_of):
+    assert session_of("en", None).suggest("Lettor rianfall") == "Lettor rainfall"
+
+
+def test_offers_can_be_turned_off(session_of):
+    assert session_of(repl={"did_you_mean": False}).suggest("open xea") is None
+
+
+def test_the_next_word_is_the_language_model_s_likeliest(session_of):
+    complete = partial(session_of().engine.complete, lang="en")
+    assert [complete(text)[0] for text in ("cup of ", "zebra open ")] == ["tea", "sea"]
+    assert [complete(text)[0] for text in ("the r", "river r")] == ["river", "rose"]
+    assert ("rainfall" in complete("the r"), complete("")) == (True, [])
