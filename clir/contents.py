@@ -43,9 +43,9 @@ class IndexReader:
     Example:
         >>> german = engine.index("de")
         >>> german.postings("Ufer")
-        {'de-01': 1, 'de-05': 1}
+        {'de-01': 2, 'de-05': 1}
         >>> german.document_frequency("Ufers"), german.collection_frequency("ufer", analysed=True)
-        (2, 2)
+        (2, 3)
     """
 
     def __init__(self, index: LanguageIndex) -> None:

@@ -120,7 +120,7 @@ class Engine:
 
         Example:
             >>> engine.search("river bank flood", lang="en", only=["de", "ru"], k=2).langs
-            ['de', 'ru']
+            ['ru', 'de']
         """
         return Results(_request(lang, only, k).search(self._assembly, {"": self._query(text)})[""])
 

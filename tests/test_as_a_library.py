@@ -190,3 +190,18 @@ def test_any_argument_of_the_wrong_kind_gives_a_result_or_a_clir_error(demo_engi
 def test_a_slip_is_named(demo_engine, call, message):
     with pytest.raises(ClirError, match=message):
         call(demo_engine())
+
+
+def test_a_search_loads_no_heavy_library_that_it_has_no_use_for(demo_folder):
+    program = """
+import sys
+from clir.cli import main
+assert "numpy" not in sys.modules
+assert main(["search", "river", "--lang", "en", "--json"]) == 0
+print(*sys.modules, file=sys.stderr)
+"""
+    outcome = subprocess.run(
+        [sys.executable, "-c", program], cwd=demo_folder, check=True, capture_output=True, text=True
+    )
+    heavy = "babel chardet distributed jinja2 matplotlib opencc pandas pooch prompt_toolkit requests rjieba torch"
+    assert set(outcome.stderr.split()) & {*heavy.split(), "scipy.stats", "scipy.sparse", "scipy.optimize"} == set()

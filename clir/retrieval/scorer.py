@@ -37,7 +37,10 @@ class Scorer:
         given = Frequencies(frozen(tf), lengths.astype(float), weights, p, df, cf, documents, postings.mean_length)
         # Many formulas are undefined for a word that a document lacks, which then adds nothing.
         with np.errstate(all="ignore"):
-            scores, is_matched = np.asarray(self.model(given), float), tf > 0
+            scores, is_matched = np.asarray(answer := self.model(given)), tf > 0
+            if scores.dtype.kind not in "biuf":
+                raise ClirError(f"the retrieval model gave {answer!r:.60}. Return an array of numbers.")
+            scores = scores.astype(float)
             if scores.shape == tf.shape[1:]:
                 scores, is_matched = scores[None], tf.sum(axis=0)[None] > 0
             elif scores.shape == tf.shape:
