@@ -4,7 +4,9 @@ BIN := $(VENV)/bin
 # Apart, so that `make test` shows that nothing else needs the extra.
 NEURAL_VENV := .venv-neural
 
-.PHONY: demo test test-neural lint check-wheel check-lowest clean
+LOCK := requirements.lock
+
+.PHONY: demo test test-neural lint check-wheel check-lowest lock clean
 
 demo: $(VENV)/.base
 	@$(BIN)/clir demo
@@ -35,6 +37,7 @@ check-wheel:
 	venv/bin/clir --quiet eval "$(CURDIR)/collections/demo/qrels.txt" results/runs/baseline.txt > eval.txt; \
 	echo river | venv/bin/clir --quiet repl --index "$$(echo results/cache/index/en-*)" > repl.txt; \
 	venv/bin/clir completion bash > completion.txt; \
+	for example in "$(CURDIR)"/examples/*.py; do venv/bin/python "$$example" > example.txt; done; \
 	venv/bin/python -c 'import clir.cli.repl.prompt, pooch'; \
 	ls venv/lib/*/site-packages/clir/py.typed
 
@@ -42,16 +45,24 @@ check-wheel:
 check-lowest:
 	$(MAKE) check-wheel PINS="$$(sed -En '/^dependencies/,/^]/s/^ *"([^>]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml | xargs)"
 
+# Pins what demo, test and lint install. It keeps the pins that still fit; `make lock UPGRADE=--upgrade` raises all.
+lock:
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(PYTHON) -m venv "$$scratch"; \
+	"$$scratch/bin/pip" install --quiet uv; \
+	"$$scratch/bin/uv" pip compile --quiet --universal --python-version 3.11 --no-annotate $(UPGRADE) \
+		--custom-compile-command 'make lock' --extra test --extra lint --output-file $(LOCK) pyproject.toml
+
 clean:
 	rm -rf $(VENV) $(NEURAL_VENV)
 
-$(VENV)/.base: pyproject.toml
+$(VENV)/.base: pyproject.toml $(LOCK)
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet --constraint $(LOCK) --editable .
 	@touch $@
 
 $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: $(VENV)/.base
-	$(BIN)/pip install --quiet --editable '.[$*]'
+	$(BIN)/pip install --quiet --constraint $(LOCK) --editable '.[$*]'
 	@touch $@
 
 $(NEURAL_VENV)/.ready: pyproject.toml

@@ -30,7 +30,7 @@ from clir.translation.gloss import gloss
 from clir.translation.result import Translation
 
 Folder = str | PathLike[str]
-Queries = GivenTopics | Mapping[str, str | Query] | Iterable[tuple[str, str | Query]]
+GivenQueries = GivenTopics | Mapping[str, str | Query] | Iterable[tuple[str, str | Query]]
 
 
 class Engine:
@@ -125,7 +125,7 @@ class Engine:
         return Results(_request(lang, only, k).search(self._assembly, {"": self._query(text)})[""])
 
     def run(
-        self, topics: Queries, *, lang: str, k: int = 1000, only: Languages = None, threads: int = 1,
+        self, topics: GivenQueries, *, lang: str, k: int = 1000, only: Languages = None, threads: int = 1,
         batch_size: int | None = None,
     ) -> Run:  # fmt: skip
         """The results of many queries. `lang`, `k` and `only` are as for `search`.
@@ -153,7 +153,7 @@ class Engine:
         return Run({topic: Results(hits) for topic, hits in found.items()})
 
     def save_run(
-        self, topics: Queries, path: Folder, *, lang: str, k: int = 1000, only: Languages = None, threads: int = 1,
+        self, topics: GivenQueries, path: Folder, *, lang: str, k: int = 1000, only: Languages = None, threads: int = 1,
         tag: str = "clir",
     ) -> int:  # fmt: skip
         """Writes what `run(...).save(path)` would, without holding the hits in memory. Returns their number.
@@ -296,7 +296,7 @@ class Engine:
     def _query(self, given: object) -> Query:
         return self._assembly.resolved(as_query(given))
 
-    def _queries(self, topics: Queries, lang: str) -> dict[str, Query]:
+    def _queries(self, topics: GivenQueries, lang: str) -> dict[str, Query]:
         given = topics_from(topics, ReadOptions.of(self._assembly.settings, lang), Query)
         return {topic: self._query(query) for topic, query in given.items()}
 

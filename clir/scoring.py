@@ -12,11 +12,11 @@ from clir.runtime.arguments import as_path, as_texts
 from clir.settings import Settings
 
 Measures = str | Iterable[str]
-Given = Mapping[str, object] | None
+GivenSettings = Mapping[str, object] | None
 
 
 def read_topics(
-    path: Source, fields: str | Sequence[str] = "title", *, lang: str | None = None, settings: Given = None
+    path: Source, fields: str | Sequence[str] = "title", *, lang: str | None = None, settings: GivenSettings = None
 ) -> dict[str, str]:
     """The text of each topic, by its id.
 
@@ -38,7 +38,7 @@ def read_topics(
 
 
 def evaluate(
-    qrels: GivenValues, run: Run | GivenValues, measures: Measures = DEFAULT_MEASURES, *, settings: Given = None
+    qrels: GivenValues, run: Run | GivenValues, measures: Measures = DEFAULT_MEASURES, *, settings: GivenSettings = None
 ) -> dict[str, float]:
     """Each measure over all judged topics, as `clir eval` gives it.
 
@@ -56,7 +56,7 @@ def evaluate(
 
 
 def evaluate_per_topic(
-    qrels: GivenValues, run: Run | GivenValues, measures: Measures = DEFAULT_MEASURES, *, settings: Given = None
+    qrels: GivenValues, run: Run | GivenValues, measures: Measures = DEFAULT_MEASURES, *, settings: GivenSettings = None
 ) -> dict[str, dict[str, float]]:
     """Each measure's value for each judged topic. The arguments are as for `evaluate`.
 
@@ -67,6 +67,8 @@ def evaluate_per_topic(
     return {measure: dict(scores.by_topic) for measure, scores in _scores(qrels, run, measures, settings).items()}
 
 
-def _scores(qrels: GivenValues, run: Run | GivenValues, measures: Measures, settings: Given) -> dict[str, Scores]:
+def _scores(
+    qrels: GivenValues, run: Run | GivenValues, measures: Measures, settings: GivenSettings
+) -> dict[str, Scores]:
     how = ReadOptions.of(Settings.parse(settings))
     return score_run(qrels_from(qrels, how), scores_of(run, how), as_texts("measures", measures))

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cache
 
-from clir.engine import Engine, Queries
+from clir.engine import Engine, GivenQueries
 from clir.errors import ClirError
 from clir.evaluation.topics import align_topics
 from clir.formats.given import GivenValues, qrels_from, topics_from
@@ -43,7 +43,7 @@ class Tuned:
 
 def tune(
     engine: Engine,
-    topics: Queries,
+    topics: GivenQueries,
     qrels: GivenValues,
     *,
     lang: str,

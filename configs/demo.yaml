@@ -17,7 +17,7 @@ baseline:
   translation: {method: best, rerank: false}
 variants:
   untranslated: {translation.method: none}
-  reranked: {translation.rerank: true}
+  disambiguated: {translation.rerank: true}
   psq: {translation.method: psq, translation.rerank: true}
   bm25: {retrieval.model: bm25}
   round-robin: {merge.method: round-robin}

@@ -52,7 +52,7 @@ def report_cost(bench: Workbench) -> None:
     documents = bench.data / "collections" / "xquad-r" / "docs.de.jsonl"
     first, *topics = islice(Task("xquad-r", step=_TOPIC_STEP).topics(bench.data).values(), _TIMED_TOPICS + 1)
 
-    def row(name: str, folder: Path) -> list[str]:
+    def costs(name: str, folder: Path) -> tuple[float, float, float]:
         settings = METHODS[name]
         # This loads the model.
         build_index({"1": "Fluss"}, lang="de", index=folder, settings=settings)
@@ -63,13 +63,15 @@ def report_cost(bench: Workbench) -> None:
         )
         engine.search(first, lang="en")
         searching = _seconds(lambda: [engine.search(text, lang="en").ids for text in topics])
-        return [name, f"{indexing:.2f} s", f"{size / 1e6:.1f} MB", f"{1000 * searching / len(topics):,.1f} ms"]
+        return indexing, size, searching
 
     with TemporaryDirectory() as scratch:
         # Otherwise the first row would pay for the kernels and dictionaries that all of them use.
-        row("statistical", Path(scratch, "warm-up"))
-        rows = [row(name, Path(scratch, name)) for name in METHODS]
-    print_table("xquad-r's German sentences, English topics", ["Search", "Indexing", "On disk", "A query"], rows)
+        costs("statistical", Path(scratch, "warm-up"))
+        each = {name: costs(name, Path(scratch, name)) for name in METHODS}
+    plain, header = each.pop("statistical"), ["Search", "Time to index", "Size on disk", "Time of a query"]
+    rows = [[name, *(f"{a / b:,.1f}×" for a, b in zip(own, plain, strict=True))] for name, own in each.items()]
+    print_table("xquad-r's German sentences, English topics, relative to statistical search", header, rows)
 
 
 def _embed(bench: Workbench, collection: str) -> None:

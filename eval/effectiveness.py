@@ -5,11 +5,11 @@ from itertools import product, starmap
 
 from approximations import report_approximations
 from clir.settings.methods import MERGERS, RETRIEVAL_MODELS
+from disambiguation import report_disambiguation
 from markdown_tables import print_table
 from parts import report_feedback, report_parts, report_training
 from perplexities import report_mixtures, report_reordering, report_smoothing
 from quick import NATIVE_LANGS, OFFICE_LANGS
-from rerankers import report_rerankers
 from tasks import ENGLISH_COLLECTIONS, Task
 from terms import report_terms
 from training_cost import report_training_cost
@@ -108,7 +108,7 @@ REPORTS = {
     "smoothing": report_smoothing,
     "mixtures": report_mixtures,
     "reordering": report_reordering,
-    "rerankers": report_rerankers,
+    "disambiguation": report_disambiguation,
     "typos": report_typos,
     "trec_eval": report_trec_eval_agreement,
     "training": report_training_cost,

@@ -1,4 +1,4 @@
-"""Compares neural language models with n-grams: as the reranker, and by perplexity."""
+"""Compares neural language models with n-grams: in disambiguation, and by perplexity."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -30,7 +30,7 @@ _SEARCHES: dict[str, dict[str, object]] = {
 }
 
 
-def report_rerankers(bench: Workbench) -> None:
+def report_disambiguation(bench: Workbench) -> None:
     rows = []
     for query_lang, doc_lang, networks in ("en", "de", _MASKED), ("de", "en", [_CAUSAL]):
         task = Task("xquad", query_lang, doc_lang, step=_TOPIC_STEP)
@@ -49,7 +49,7 @@ def report_rerankers(bench: Workbench) -> None:
                 seconds = (perf_counter() - start) / len(topics)
                 row += [f"{evaluate(qrels, run, 'MAP')['MAP']:.3f}", f"{1000 * seconds:,.0f}"]
             rows.append(row)
-    header = ["Search", "Disambiguator", *(name for search in _SEARCHES for name in (search, "ms"))]
+    header = ["Search", "Model", *(name for search in _SEARCHES for name in (search, "ms"))]
     print_table(f"XQuAD, every {_TOPIC_STEP}th topic, MAP and the time of a query", header, rows)
 
 

@@ -1,14 +1,14 @@
 """Prints the neural tables of docs/results.md: `python eval/neural.py DATA`, after `pip install '.[neural]'`."""
 
 from dense import report_approximate, report_cost, report_merged
-from networks import report_perplexity, report_rerankers
+from networks import report_disambiguation, report_perplexity
 from workbench import print_reports
 
 REPORTS = {
     "merged": report_merged,
     "approximate": report_approximate,
     "cost": report_cost,
-    "rerankers": report_rerankers,
+    "disambiguation": report_disambiguation,
     "perplexity": report_perplexity,
 }
 

@@ -12,7 +12,7 @@ _SWITCHED_OFF = {
     "Transliteration": "translation.transliterate=false",
     "Variants and compounds": "translation.variant_weight=0",
     "Paraphrases": "translation.paraphrase_weight=0",
-    "The reranker, with phrases": "translation.rerank=false",
+    "Disambiguation, with phrases": "translation.rerank=false",
     "Training text in the background": "retrieval.general_weight=0",
     "Opening": "retrieval.opening_weight=0",
     "Length prior": "retrieval.length_weight=0",
@@ -45,9 +45,9 @@ def report_training(bench: Workbench) -> None:
 
     default = figures("default")
     others = {f"`{t}`": figures(t, t) for t in ("lexicon.agreement=false", "lexicon.model=ibm2", "lexicon.model=hmm")}
-    # Joining has no setting, since indexes and models must agree on it.
+    # Multi-word terms have no setting, since indexes and models must agree on them.
     with patch.dict(multiword.RULES, clear=True):
-        others["No joined terms"] = figures("unjoined")
+        others["No multi-word terms"] = figures("single words")
     rows = [[name, *_differences(found, default)] for name, found in others.items()]
     print_table("XQuAD, English topics, MAP minus that of the default training", ["Training", *SMALL_LANGS], rows)
 

@@ -32,7 +32,7 @@ FIGURES: dict[str, tuple[Sequence[Task], str]] = {
     "office-uneven, de, ru and zh entries": ([Task("office-uneven", q, None, "e") for q in ("de", "ru", "zh")], ""),
     "office-help, English keywords": (_office("k"), ""),
     "office-help, English entries": (_office("e"), ""),
-    "office-help, English entries, reranker off": (_office("e"), "translation.rerank=false"),
+    "office-help, English entries, no disambiguation": (_office("e"), "translation.rerank=false"),
     "office-help, native keywords": (_native("k"), ""),
     "office-help, native keywords, BM25": (_native("k"), "retrieval.model=bm25"),
     "office-help, native keywords, plain BM25": (_native("k"), "retrieval.model=bm25 translation.method=none"),

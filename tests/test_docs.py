@@ -94,3 +94,20 @@ def test_the_reference_has_every_flag_and_every_command_of_the_repl():
     }
     names = [*flags, *(f":{name}" for name in COMMANDS)]
     assert [name for name in names if not re.search(rf"(?<![\w-]){name}(?![\w-])", text)] == []
+
+
+def test_the_example_of_a_stage_of_one_s_own_works(follow, tmp_path):
+    follow("docs/extending.md")
+    assert (tmp_path / "own-index").is_dir()
+
+
+@pytest.mark.parametrize("path", [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")], ids=lambda path: path.name)
+def test_links_and_the_names_of_source_files_lead_somewhere(path):
+    text = path.read_text("utf-8")
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = path.parent / name if name else path
+        assert target.exists()
+        headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor else []
+        assert anchor in ["", *(re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings)]
+    for name in re.findall(r"`((?:\w+/)+\w+\.py)`", text):
+        assert (ROOT / name).exists() or (ROOT / "clir" / name).exists()

@@ -12,11 +12,11 @@ from clir.formats.tables.reading import EMPTY_WORDS, WordTable
 from clir.runtime.arrays import Floats, Longs
 
 # A table seldom says how often it saw a word. This training count trusts it, and still tries the word's spelling.
-_ASSUMED_SIGHTINGS = 5
+_ASSUMED_COUNT = 5
 
 
 @dataclass(frozen=True)
-class Estimate:
+class TableEstimate:
     """Matrices with a row for each term of the first language and a column for each of the second."""
 
     given_first: csr_array | None  # p(second | first)
@@ -24,7 +24,7 @@ class Estimate:
     joint: csr_array  # from which a missing direction follows
 
     @classmethod
-    def trained(cls, of_first: LexicalTable, second_count: int) -> "Estimate":
+    def trained(cls, of_first: LexicalTable, second_count: int) -> "TableEstimate":
         shape = len(of_first.offsets) - 1, second_count
         given_first, given_second = (
             csr_array((values.astype(np.float64), of_first.given, of_first.offsets), shape)
@@ -33,7 +33,7 @@ class Estimate:
         return cls(given_first, given_second, csr_array(shape))
 
     @classmethod
-    def imported(cls, table: WordTable, analysed: Sequence[Corpus]) -> "Estimate":
+    def imported(cls, table: WordTable, analysed: Sequence[Corpus]) -> "TableEstimate":
         """`analysed` has each side's words as texts. Words that share a term share its probability by their counts."""
         shape = len(table.words[0]), len(table.words[1])
         weights = table.probabilities * _training_counts(table, table.given)[table.columns[table.given]]
@@ -47,7 +47,7 @@ def training_counts_of(table: WordTable, side: int, analysed: Corpus) -> Longs:
     return np.asarray(by_term).astype(np.int64)
 
 
-def averaged(estimates: Sequence[Estimate], min_probability: float) -> tuple[LexicalTable, LexicalTable]:
+def averaged(estimates: Sequence[TableEstimate], min_probability: float) -> tuple[LexicalTable, LexicalTable]:
     """A term's translations are the mean of the estimates that give them. Bayes's rule fills in for the others."""
     nothing = csr_array(estimates[0].joint.shape)
     joint = sum((estimate.joint for estimate in estimates), nothing)
@@ -64,7 +64,7 @@ def averaged(estimates: Sequence[Estimate], min_probability: float) -> tuple[Lex
 
 def _training_counts(table: WordTable, side: int) -> Floats:
     counts = table.counts if side == table.given and table.counts else {}
-    return np.array([max(counts.get(word, _ASSUMED_SIGHTINGS), 1) for word in table.words[side]], np.float64)
+    return np.array([max(counts.get(word, _ASSUMED_COUNT), 1) for word in table.words[side]], np.float64)
 
 
 def _terms_of_words(words: Sequence[str], analysed: Corpus) -> csr_array:

@@ -5,6 +5,7 @@ Position models walk by sentence and tables by generated term. With these betwee
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,6 +34,19 @@ def _between(corpus: Corpus, start: int, stop: int) -> Corpus:
     return Corpus(corpus.tokens[offsets[0] : offsets[-1]], offsets - offsets[0], corpus.term_count)
 
 
+class _Walk(NamedTuple):
+    """Leads from each generated term to its rows of the matrices, and to its cells in the table."""
+
+    occurrence_offsets: Longs
+    row_starts: Longs
+    sentences: Ints
+    sentence_offsets: Longs
+    tokens: Ints
+    cell_offsets: Longs
+    cell_given: Ints
+    values: Singles
+
+
 class Posteriors:
     """Pair `s` has the matrix `values[offsets[s] : offsets[s + 1]]`, which begins as t(generated | given).
 
@@ -48,7 +62,7 @@ class Posteriors:
         self._occurrences = found = Occurrences.of(generated)
         rows = found.positions - generated.offsets[found.texts]
         self._row_starts = self.offsets[found.texts] + rows * (given.lengths + 1)[found.texts]
-        arrays = *self._walk(), table.counts, table.null, 1 / table.totals
+        arrays = self._walk(), table.counts, table.null, 1 / table.totals
         over_rows(lambda first, last: _fill(first, last, *arrays), self._occurrences.offsets)
 
     def arrays(self) -> tuple[Singles, Longs, Longs]:
@@ -61,7 +75,7 @@ class Posteriors:
 
     def add_to(self, counts: Singles, null_counts: Floats) -> None:
         """Adds each value to the count of its cell in the table."""
-        arrays = *self._walk(), counts, null_counts, self._given.term_count
+        arrays = self._walk(), counts, null_counts, self._given.term_count
         over_rows(lambda first, last: _add(first, last, *arrays), self._occurrences.offsets)
 
     def best_links(self) -> Ints:
@@ -70,10 +84,10 @@ class Posteriors:
         over_rows(lambda first, last: _best(first, last, *self.arrays(), links), self.offsets)
         return links
 
-    def _walk(self) -> tuple[Longs, Longs, Ints, Longs, Ints, Longs, Ints, Singles]:
+    def _walk(self) -> _Walk:
         found, given = self._occurrences, self._given
         sentences = found.offsets, self._row_starts, found.texts, given.offsets, given.tokens
-        return *sentences, self._cells.offsets, self._cells.given, self.values
+        return _Walk(*sentences, self._cells.offsets, self._cells.given, self.values)
 
 
 @kernel
@@ -82,11 +96,8 @@ def matrix_of(values: Singles, offsets: Longs, token_offsets: Longs, pair: int) 
 
 
 @kernel
-def _fill(
-    first: int, last: int, occurrence_offsets: Longs, row_starts: Longs, sentences: Ints, sentence_offsets: Longs,
-    tokens: Ints, cell_offsets: Longs, cell_given: Ints, values: Singles,
-    counts: Singles, null: Floats, inverse_totals: Floats,
-) -> None:  # fmt: skip
+def _fill(first: int, last: int, walk: _Walk, counts: Singles, null: Floats, inverse_totals: Floats) -> None:
+    occurrence_offsets, row_starts, sentences, sentence_offsets, tokens, cell_offsets, cell_given, values = walk
     row = np.empty(len(inverse_totals), np.float32)
     for term in range(first, last):
         if occurrence_offsets[term] == occurrence_offsets[term + 1]:
@@ -102,11 +113,8 @@ def _fill(
 
 
 @kernel
-def _add(
-    first: int, last: int, occurrence_offsets: Longs, row_starts: Longs, sentences: Ints, sentence_offsets: Longs,
-    tokens: Ints, cell_offsets: Longs, cell_given: Ints, values: Singles,
-    counts: Singles, null_counts: Floats, given_term_count: int,
-) -> None:  # fmt: skip
+def _add(first: int, last: int, walk: _Walk, counts: Singles, null_counts: Floats, given_term_count: int) -> None:
+    occurrence_offsets, row_starts, sentences, sentence_offsets, tokens, cell_offsets, cell_given, values = walk
     row = np.zeros(given_term_count)
     for term in range(first, last):
         if occurrence_offsets[term] == occurrence_offsets[term + 1]:

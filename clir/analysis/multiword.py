@@ -18,7 +18,7 @@ from clir.runtime.arrays import Ints, offsets_of
 
 
 @dataclass(frozen=True)
-class _Rule:
+class _RunLimits:
     script: regex.Pattern[str]
     most_tokens: int
     most_characters: int
@@ -26,9 +26,9 @@ class _Rule:
 
 
 RULES = {
-    "zh": _Rule(regex.compile(r"\p{Han}"), 4, 4),
-    "th": _Rule(regex.compile(r"\p{Thai}"), 4, 14),
-    "vi": _Rule(regex.compile(r"\p{Latin}"), 2, 14, " "),
+    "zh": _RunLimits(regex.compile(r"\p{Han}"), 4, 4),
+    "th": _RunLimits(regex.compile(r"\p{Thai}"), 4, 14),
+    "vi": _RunLimits(regex.compile(r"\p{Latin}"), 2, 14, " "),
 }
 
 
@@ -114,7 +114,7 @@ def _runs_from(start: int, tokens: list[Token], analyser: Analyser, terms: Strin
     return runs
 
 
-def _rule_of(analyser: Analyser) -> _Rule | None:
+def _rule_of(analyser: Analyser) -> _RunLimits | None:
     return RULES.get(analyser.lang) if analyser.is_standard else None
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from clir.dense.passages import Passage, Splitter
+from clir.dense.passages import Passage, PassageSplitter
 from clir.errors import ClirError
 from clir.runtime.arrays import Ints, Longs, Singles, offsets_of
 from clir.runtime.pretrained import device_for, library, loading
@@ -63,8 +63,8 @@ class Encoder:
         prefix = recipe.document_prefix
         self._document_prompt = f"{prefix} " if prefix else next(filter(None, own), None)
         self.differs_from_library = not prefix and any(own) and not own[0]
-        self._for_documents = Splitter(self._count_tokens, recipe.passage_tokens, room)
-        self._for_queries = Splitter(self._count_tokens, room, room)
+        self._for_documents = PassageSplitter(self._count_tokens, recipe.passage_tokens, room)
+        self._for_queries = PassageSplitter(self._count_tokens, room, room)
 
     @cached_property
     def probe(self) -> Singles:

@@ -16,7 +16,7 @@ class Passage(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Splitter:
+class PassageSplitter:
     """A passage is as many sentences as fit in `size` tokens. A longer sentence gives windows that overlap by half."""
 
     count_tokens: Callable[[list[str]], list[int]]

@@ -134,7 +134,7 @@ def _store_texts(draft: Draft, batches: Iterable[Strings], writer: SegmentWriter
             yield texts.data
 
     draft.arrays.add_in_pieces("texts.data", np.uint8, pieces())
-    # The segmenter is still at work.
+    # The last segment is still being written.
     draft.sync()
 
 

@@ -64,7 +64,7 @@ class ClusterSegmentWriter:
 def _build(path: Path, offsets: Longs, analyser: Analyser, analysis: Mapping[str, Any]) -> Segment:
     if analysis_metadata([analyser]) != analysis:
         raise ClirError(
-            f"a worker has another stemmer or segmenter for {analyser.lang}. Install the same versions on all."
+            f"a worker has another stemmer or word segmenter for {analyser.lang}. Install the same versions on all."
         )
     builder = CorpusBuilder(analyser)
     for batch in batches_of(Strings(frozen(np.fromfile(path, np.uint8)), offsets), _BATCH_BYTES):

@@ -16,7 +16,7 @@ _HALF_OF_OPENING = 12
 _MOST_SHARING = 16
 
 
-class _Entries(NamedTuple):
+class _QueryTerms(NamedTuple):
     """Each term of each query word. Query `q` has the range `bounds[q] : bounds[q + 1]` of the other arrays."""
 
     bounds: Longs
@@ -52,7 +52,7 @@ class Proximity(NamedTuple):
             words - queries.bounds[owners_of(queries.bounds)][words],
             queries.weights / statistics.probabilities[words],
         )
-        entries = _Entries(queries.offsets[queries.bounds], queries.terms, places, lifts, sureness)
+        entries = _QueryTerms(queries.offsets[queries.bounds], queries.terms, places, lifts, sureness)
         return _gains(
             self,
             texts.tokens,
@@ -68,7 +68,7 @@ class Proximity(NamedTuple):
 
 @kernel
 def _gains(
-    model: Proximity, tokens: Ints, offsets: Longs, term_count: int, docs: Ints, bounds: Longs, of_queries: _Entries,
+    model: Proximity, tokens: Ints, offsets: Longs, term_count: int, docs: Ints, bounds: Longs, of_queries: _QueryTerms,
     word_bounds: Longs, all_weights: Floats,
 ) -> tuple[Floats, Floats]:  # fmt: skip
     """The entries of one term are chained. `first_entry` counts from 1, so that it can start as zeros."""

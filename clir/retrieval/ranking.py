@@ -32,7 +32,7 @@ class _Documents(NamedTuple):
     rough_length_scores: Singles  # by document
 
 
-class _Batch(NamedTuple):
+class _ByQuery(NamedTuple):
     """Of each query."""
 
     word_bounds: Longs
@@ -65,7 +65,7 @@ class Ranker:
         most_in_a_word = int(queries.sum_by_word(frequencies[queries.terms].clip(0, tile)).max(initial=0))
         cursors = cursors_of(postings.offsets, frequencies, queries.offsets, queries.terms)
         words = QueryWords(*cursors, queries.offsets, queries.weights, weighting.scales, heights)
-        batch = _Batch(
+        batch = _ByQuery(
             queries.bounds, queries.sum_by_query(queries.query_weights), backgrounds, self._modes(queries, words)
         )
         sizes, docs, scores = _rank(
@@ -84,7 +84,7 @@ class Ranker:
 
 @kernel
 def _rank(
-    codes: Codes, documents: _Documents, words: QueryWords, batch: _Batch, most_in_a_word: int, k: int, tile: int
+    codes: Codes, documents: _Documents, words: QueryWords, batch: _ByQuery, most_in_a_word: int, k: int, tile: int
 ) -> tuple[Longs, Ints, Floats]:
     """A hit's key has the rank of its id above its number, so a tie goes to the greater id, as in trec_eval."""
     (lengths, id_ranks, factors, length_scores, by_length), bounds = documents, batch.word_bounds

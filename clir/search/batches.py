@@ -18,7 +18,7 @@ from clir.search.query import Query
 log = logger_of(__name__)
 
 Topics = Mapping[str, Query]
-Outcome = TypeVar("Outcome")
+Done = TypeVar("Done")
 
 _BATCH_CHARACTERS = 8000
 _SLOW_BATCH_CHARACTERS = 300
@@ -92,7 +92,7 @@ class Request:
             )
 
 
-def on_threads(work: Callable[[Topics], Outcome], batches: list[Topics], threads: int) -> Iterator[Outcome]:
+def on_threads(work: Callable[[Topics], Done], batches: list[Topics], threads: int) -> Iterator[Done]:
     pool = ThreadPoolExecutor(threads)
     try:
         yield from (pool.map if threads > 1 else map)(work, batches)

@@ -181,10 +181,10 @@ def _train_tables(
             settings.min_probability,
         )
     if imported or not tables:
-        from clir.alignment.importing import Estimate, averaged  # which imports SciPy
+        from clir.alignment.importing import TableEstimate, averaged  # which imports SciPy
 
-        estimates = list(map(Estimate.imported, imported, zip(first.table_words, second.table_words, strict=True)))
-        estimates += [Estimate.trained(tables[0], len(second.vocabulary))] if tables else []
+        estimates = list(map(TableEstimate.imported, imported, zip(first.table_words, second.table_words, strict=True)))
+        estimates += [TableEstimate.trained(tables[0], len(second.vocabulary))] if tables else []
         tables = averaged(estimates, settings.min_probability)
         if not len(tables[0].given):
             raise ClirError("no entry of the table has a word on both sides and a probability. Check the file.")

@@ -7,7 +7,7 @@ from clir.analysis.multiword import with_multiword_terms
 
 
 def terms_of(texts, lang="vi", preset="standard", only=None):
-    """Each text's terms, with a joined one in brackets."""
+    """Each text's terms, with a multi-word one in brackets."""
     analyser = analyser_for(lang, preset)
     builder = CorpusBuilder(analyser)
     builder.add(texts)

@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from clir.dense.passages import Splitter
+from clir.dense.passages import PassageSplitter
 
 
 def count_words(texts):
@@ -13,7 +13,7 @@ def count_bytes(texts):
 
 
 def split(text, size):
-    return [passage.text for passage in Splitter(count_words, size, size).split([text], "en")[0]]
+    return [passage.text for passage in PassageSplitter(count_words, size, size).split([text], "en")[0]]
 
 
 def test_a_passage_is_as_many_sentences_as_fit():
@@ -33,7 +33,7 @@ def test_a_long_sentence_gives_overlapping_windows_of_whole_words():
 
 @given(st.lists(st.text() | st.text("ab .!A😀河。\n", min_size=50), min_size=1, max_size=3), st.integers(4, 40))
 def test_no_character_is_lost_and_no_passage_is_too_long(texts, size):
-    for text, passages in zip(texts, Splitter(count_bytes, size, size + 2).split(texts, "en"), strict=True):
+    for text, passages in zip(texts, PassageSplitter(count_bytes, size, size + 2).split(texts, "en"), strict=True):
         text = " ".join(text.split())
         unread = {at for at, character in enumerate(text) if character != " "}
         for start, passage in passages:

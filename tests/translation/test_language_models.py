@@ -1,4 +1,4 @@
-"""Any language model can be the reranker's."""
+"""Any language model can disambiguate."""
 
 import pytest
 

@@ -13,7 +13,7 @@ def first_choices(engine, text, to="de"):
 
 @pytest.mark.parametrize("with_index", [True, False])
 @pytest.mark.parametrize("method", ["best", "nbest"])
-def test_the_reranker_changes_the_sense_with_the_context(demo_folder, method, with_index):
+def test_disambiguation_changes_the_sense_with_the_context(demo_folder, method, with_index):
     index = demo_folder / "index" if with_index else None
     engine = Engine.open(index, demo_folder / "models", {"translation.method": method})
     assert first_choices(engine, "river bank flood")[1] == "Ufer"

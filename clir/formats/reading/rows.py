@@ -90,7 +90,7 @@ def read_table(file: TextFile, layout: Layout) -> Table:
     if layout.verbatim and delimiter in (SPACES, "\t"):
         rows: Iterator[Row] = (Row(line, _verbatim_cells(line.text, delimiter)) for line in lines)
     else:
-        rows = _Splitter(lines, delimiter, file).rows()
+        rows = _CellSplitter(lines, delimiter, file).rows()
     return Table(header, _checked(rows, header, width, delimiter, file, layout), delimiter)
 
 
@@ -134,7 +134,7 @@ def _find_delimiter(sample: list[Line], delimiters: list[str], layout: Layout, n
     if "\t" in delimiters and not layout.single_words and 2 * sum("\t" in line.text for line in sample) >= len(sample):
         return "\t", 0
     for delimiter in delimiters:
-        rows = [row.cells for row in _Splitter(sample, delimiter, None).rows()]
+        rows = [row.cells for row in _CellSplitter(sample, delimiter, None).rows()]
         width, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
         spaced = layout.single_words and any(" " in cell for cells in rows for cell in cells[:3])
         if width >= layout.width and not spaced and (named or delimiter == "\t" or count >= 0.75 * len(rows)):
@@ -178,7 +178,7 @@ def _unquoted(cell: str) -> str:
     return cell[1:-1].replace('""', '"').strip() if quoted else cell
 
 
-class _Splitter:
+class _CellSplitter:
     """The csv module would let a lone opening quote, common in plain text, swallow the rows after it."""
 
     def __init__(self, lines: Iterable[Line], delimiter: str, file: TextFile | None) -> None:

@@ -46,7 +46,7 @@ class _Option:
     likelihood: float  # that, times how often its term was seen
 
 
-class _WordList:
+class _WrittenWords:
     """The written words of a training text or of some documents."""
 
     def __init__(self, analyser: Analyser, forms: Forms, vocabulary: Vocabulary) -> None:
@@ -89,9 +89,9 @@ class Corrector:
         return own[0] if own else (self._known.sentences, self._known.vocabulary) if self._known else None
 
     @cached_property
-    def _sources(self) -> list[_WordList]:
+    def _sources(self) -> list[_WrittenWords]:
         holders: list[LanguageIndex | Side] = [*self._indexes, *filter(None, [self._known])]
-        return [_WordList(holder.analyser, holder.forms, holder.vocabulary) for holder in holders]
+        return [_WrittenWords(holder.analyser, holder.forms, holder.vocabulary) for holder in holders]
 
     def _options(self, token: Token) -> list[_Option]:
         """The word as it was typed, and then what else may have been meant."""

@@ -1,4 +1,4 @@
-"""Measures the MAP that each kind of language model gives as the reranker."""
+"""Measures the MAP that each kind of language model gives in disambiguation."""
 
 from markdown_tables import print_table
 from tasks import Task
@@ -23,7 +23,7 @@ _SEARCHES = {
 }
 
 
-def report_rerankers(bench: Workbench) -> None:
+def report_disambiguation(bench: Workbench) -> None:
     def row(training: str) -> list[str]:
         other = bench.with_language_models(training)
         tasks = [Task("xquad", "en", lang, step=_TOPIC_STEP) for lang in SMALL_LANGS]
