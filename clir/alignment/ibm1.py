@@ -116,10 +116,8 @@ def _weigh(
         inverse_total = 1 / opposite_totals[term]
         for cell in range(cell_offsets[term], cell_offsets[term + 1]):
             column = np.uint32(columns[cell])
-            row[column, 0], row[column, 1] = (
-                counts[cell] * inverse_totals[column],
-                opposite_counts[cell] * inverse_total,
-            )
+            row[column, 0] = counts[cell] * inverse_totals[column]
+            row[column, 1] = opposite_counts[cell] * inverse_total
         while at < stop and sentences[at] < last_pair:
             coming = coming_start(sentences, sentence_offsets, at)
             prefetch(tokens, coming)

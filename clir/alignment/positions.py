@@ -23,10 +23,8 @@ class PositionModel(ABC):
     def expect(self, posteriors: Posteriors) -> float:
         """Turns the matrices from t(generated | given) into posteriors of links, and returns the log likelihood."""
         # Each pair has its own sums, so that the order of adding does not depend on the threads.
-        tallies, by_pair = (
-            np.zeros((len(posteriors.generated), *self._tallies.shape)),
-            np.zeros(len(posteriors.generated)),
-        )
+        tallies = np.zeros((len(posteriors.generated), *self._tallies.shape))
+        by_pair = np.zeros(len(posteriors.generated))
         over_rows(lambda first, last: self._expect_pairs(first, last, posteriors, tallies, by_pair), posteriors.offsets)
         self._tallies += tallies.sum(axis=0)
         return float(by_pair.sum())

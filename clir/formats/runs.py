@@ -47,10 +47,8 @@ def _add_hits(file: TextFile, run: RunScores) -> None:
     else:
         columns = Columns(file, (*SCORE_NAMES, "rank"))
         is_short = bool(columns.first and len(columns.first.cells) == 3 and not columns.named)
-        entries, numbers = (
-            file.faults.sound(columns.rows, partial(_entry, columns, is_short)),
-            Numbers("score", columns.delimiter),
-        )
+        entries = file.faults.sound(columns.rows, partial(_entry, columns, is_short))
+        numbers = Numbers("score", columns.delimiter)
         has_ranks = bool(columns.named) and not any(map(columns.has, SCORE_NAMES))
         if is_short:
             sample = list(islice(entries, _SAMPLE))

@@ -65,7 +65,10 @@ def read_word_list(source: Source, analyser: Analyser | None, how: ReadOptions) 
 def read_stop_words(source: Source, how: ReadOptions) -> list[str]:
     """Words between white space, commas or semicolons. `#` begins a comment, as does Snowball's `|`."""
     lines = (line.text for file in read_files(source, how.for_other_files()) for line in file.lines())
-    return [word.strip("\"'[]") for line in lines for word in re.findall(r"[^\s,;]+", re.split("[#|]", line)[0])]
+    words = [word.strip("\"'[]") for line in lines for word in re.findall(r"[^\s,;]+", re.split("[#|]", line)[0])]
+    if not any(words):
+        raise ClirError(f"{source} has no words. To keep every word of a query, set translation.drop_stop_words=false.")
+    return words
 
 
 def words_of(sentence: str, analyser: Analyser | None) -> list[Token]:

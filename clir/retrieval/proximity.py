@@ -48,10 +48,8 @@ class Proximity(NamedTuple):
         words, strongest = queries.word_of_entry, queries.strongest_weights()
         # A word that feedback added has no place in the query, and so no neighbours.
         sureness = queries.weights / strongest[words] * ~queries.from_feedback[words]
-        places, lifts = (
-            words - queries.bounds[owners_of(queries.bounds)][words],
-            queries.weights / statistics.probabilities[words],
-        )
+        places = words - queries.bounds[owners_of(queries.bounds)][words]
+        lifts = queries.weights / statistics.probabilities[words]
         entries = _QueryTerms(queries.offsets[queries.bounds], queries.terms, places, lifts, sureness)
         return _gains(
             self,

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from clir.analysis.strings import Strings
 from clir.dense.similarity import QueryVectors
 from clir.index.language_index import LanguageIndex
 from clir.retrieval.hybrid import DenseScores, Fusion
@@ -28,6 +29,14 @@ class Retrieved:
     backgrounds: Floats  # what the collection's own model scores
     rescored: int  # how many of each query's first documents were rescored for proximity
     dense: DenseScores | None
+
+    @property
+    def lang(self) -> str:
+        return self.scorer.index.lang
+
+    @property
+    def ids(self) -> Strings:
+        return self.scorer.index.ids
 
     def hits(self, number: int, k: int) -> tuple[Ints, Floats]:
         start = self.offsets.item(number)

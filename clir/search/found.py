@@ -1,7 +1,7 @@
 """One query's hits in columns, since a run has too many for each to be an object."""
 
 import pickle
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -12,7 +12,7 @@ from clir.errors import ClirError
 from clir.merge.lists import ScoredList
 from clir.merge.merger import Merged
 from clir.retrieval.searcher import Retrieved
-from clir.runtime.arrays import Floats, Ints, frozen
+from clir.runtime.arrays import Floats, frozen
 from clir.search.hits import Details, Evidence, Hit
 from clir.translation.result import Translation
 from clir.translation.translated_query import TranslatedQuery
@@ -30,23 +30,17 @@ class Batch:
     depth: int
     seconds: Mapping[str, float]
 
-    def docs(self, number: int) -> list[Ints]:
-        return [each.hits(number, self.depth)[0] for each in self.retrieved]
-
     def lists(self, number: int) -> list[ScoredList]:
         return [
             ScoredList(
-                frozen(each.hits(number, self.depth)[1]), each.backgrounds.item(number), len(index.ids), index.lang
+                frozen(each.hits(number, self.depth)[1]), each.backgrounds.item(number), len(each.ids), each.lang
             )
-            for each, index in ((each, each.scorer.index) for each in self.retrieved)
+            for each in self.retrieved
         ]
 
-    def id_finder(self, number: int) -> Callable[[int, int], str]:
-        """From a list's number and a position in it."""
-        each = self.retrieved
-        return lambda at, position: each[at].scorer.index.ids[
-            each[at].docs.item(each[at].offsets.item(number) + position)
-        ]
+    def id_at(self, number: int, origin: int, position: int) -> str:
+        retrieved = self.retrieved[origin]
+        return retrieved.ids[retrieved.docs.item(retrieved.offsets.item(number) + position)]
 
 
 class FoundHits:
@@ -69,9 +63,9 @@ class FoundHits:
 
     @property
     def ids(self) -> list[str]:
-        merged, docs = self._merged, self._batch.docs(self._number)
+        merged, number, depth = self._merged, self._number, self._batch.depth
         each = [
-            retrieved.scorer.index.ids.at(docs[origin][merged.positions[merged.lists == origin]])
+            retrieved.ids.at(retrieved.hits(number, depth)[0][merged.positions[merged.lists == origin]])
             for origin, retrieved in enumerate(self._batch.retrieved)
         ]
         if len(each) == 1:
@@ -81,7 +75,7 @@ class FoundHits:
 
     @property
     def langs(self) -> list[str]:
-        langs = [each.scorer.index.lang for each in self._batch.retrieved]
+        langs = [each.lang for each in self._batch.retrieved]
         return [langs[origin] for origin in self._merged.lists.tolist()]
 
     @property
@@ -103,10 +97,8 @@ class FoundHits:
 
     def hit(self, at: int) -> Hit:
         origin, position = self._merged.lists.item(at), self._merged.positions.item(at)
-        doc_id, lang = (
-            self._batch.id_finder(self._number)(origin, position),
-            self._batch.retrieved[origin].scorer.index.lang,
-        )
+        doc_id = self._batch.id_at(self._number, origin, position)
+        lang = self._batch.retrieved[origin].lang
         return Hit(doc_id, lang, self._scores.item(at), at + 1, Details(partial(self.evidence, at)))
 
     def evidence(self, at: int) -> Evidence:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -94,11 +95,9 @@ class Pipeline:
     def _retrieve(
         self, queries: Sequence[Query], tokens: Sequence[Sequence[Token]], searched: Sequence[Queries], depth: int
     ) -> list[Retrieved]:
-        feedback, vectors, stop_words = (
-            self.settings.feedback,
-            self._embed(queries, tokens),
-            self.analyser.stop_words or (),
-        )
+        feedback = self.settings.feedback
+        vectors = self._embed(queries, tokens)
+        stop_words = self.analyser.stop_words or ()
         if self.home:
             own, searcher = self.home.translate(tokens)[0], self.home.searcher
             first = searcher.search(own, searcher.statistics(own), feedback.documents, vectors)
@@ -126,10 +125,8 @@ class Pipeline:
     def _statistics(self, queries: Sequence[Queries]) -> list[Statistics]:
         """Only languages that are searched for the same words can pool them."""
         own = [route.searcher.statistics(each) for route, each in zip(self.routes, queries, strict=True)]
-        share, alike = (
-            self.settings.merge.pooled_share,
-            [at for at, route in enumerate(self.routes) if route.translates],
-        )
+        share = self.settings.merge.pooled_share
+        alike = [at for at, route in enumerate(self.routes) if route.translates]
         if not share or len(alike) < 2:
             return own
         pooled = Statistics.pooled([own[at] for at in alike], [self.routes[at].searcher.index.postings for at in alike])
@@ -138,4 +135,4 @@ class Pipeline:
     def _merge(self, batch: Batch, number: int, k: int) -> FoundHits:
         if len(self.routes) == 1:
             return FoundHits(batch, number)
-        return FoundHits(batch, number, self.merger.merge(batch.lists(number), k, batch.id_finder(number)))
+        return FoundHits(batch, number, self.merger.merge(batch.lists(number), k, partial(batch.id_at, number)))

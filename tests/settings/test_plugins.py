@@ -140,6 +140,8 @@ def test_a_stop_list_takes_the_place_of_the_language_s(engine_of, write):
     for given in ["CAT"], write("stop.txt", "# mine\ncat | an animal\n"):
         assert engine.with_settings({"analysis.stop_words": given}).search("the cat", lang="en").ids == ["a"]
     assert sorted(engine.with_settings({"analysis.stop_words": []}).search("the cat", lang="en").ids) == ["a", "b"]
+    with pytest.raises(ClirError, match="has no words"):
+        engine.with_settings({"analysis.stop_words": write("empty", "")}).search("cat", lang="en")
 
 
 def test_a_stemmer_serves_tables_documents_and_queries(tmp_path):
@@ -178,6 +180,8 @@ def test_a_downloaded_file_cannot_name_code_but_a_local_one_can(clir, module, wr
         "a downloaded file may name only"
         in clir("search", "cat", "--lang", "en", "--config", f"{server.url}/config").err
     )
+    server.pages["/sources"] = b"translation.source: tables+mine:letters\n"
+    assert "a downloaded file" in clir("search", "cat", "--lang", "en", "--config", f"{server.url}/sources").err
     assert "mine" not in sys.modules
     assert " 1. 2 " in clir("search", "cat", "--lang", "en", "--config", write("config", config)).out
 

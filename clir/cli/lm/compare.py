@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from clir.cli.lm.options import add_training, lang_of, recipe_of, text_in
+from clir.cli.lm.options import add_training
 from clir.cli.lm.perplexity import figures_of, shown
 from clir.cli.messages import say_json
 from clir.errors import ClirError
@@ -27,6 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from clir.cli.display import show_table
+    from clir.cli.lm.inputs import lang_of, recipe_of, text_in
     from clir.lm.comparison import compare_methods
     from clir.settings import Settings
     from clir.settings.methods import NGRAM_SMOOTHING

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from clir.cli.lm.options import add_model, add_out, add_text_options, model_in
+from clir.cli.lm.options import add_model, add_out, add_text_options
 from clir.cli.messages import say
 
 SUMMARY = "turn ARPA into the binary form, which opens at once, or back"
@@ -16,6 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from clir.cli.lm.inputs import model_in
     from clir.formats.output import check_destination
     from clir.lm.models import summary_of
 

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from itertools import islice
 
-from clir.cli.lm.options import add_model, add_text_options, analyser_of, model_in
+from clir.cli.lm.options import add_model, add_text_options
 from clir.cli.messages import say
 from clir.runtime.arguments import at_least_one
 
@@ -28,6 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from clir.cli.lm.inputs import analyser_of, model_in
     from clir.formats.sentences import words_of
     from clir.lm.generation import Continuations, Sampling
 

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from clir.cli.lm.options import add_out, add_text_options, model_in, text_in
+from clir.cli.lm.options import add_out, add_text_options
 from clir.errors import ClirError
 
 SUMMARY = "mix models, with the weights that suit a text best"
@@ -18,6 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from clir.cli.display import show_table
+    from clir.cli.lm.inputs import model_in, text_in
     from clir.formats.output import check_destination
     from clir.lm.files import SavedModel, check_form
     from clir.lm.models.mixture import Mixture

@@ -1,25 +1,9 @@
-"""The options that the commands of `clir lm` share, and the texts and models that they name."""
+"""The options that the commands of `clir lm` share."""
 
-import os
-from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from argparse import ArgumentParser
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from clir.cli.options import add_input, add_settings, reading, settings_of
-from clir.errors import ClirError
-from clir.runtime.logs import logger_of
-
-if TYPE_CHECKING:
-    from clir.analysis.analyser import Analyser, Token
-    from clir.lm.files import SavedModel
-    from clir.lm.interface import Predictor
-    from clir.lm.recipe import LmRecipe
-    from clir.lm.text import Sentences
-
-log = logger_of(__name__)
-
-_SETTING_FLAGS = "model", "cutoffs", "unk_count"
+from clir.cli.options import add_input, add_settings
 
 
 def add_text_options(parser: ArgumentParser) -> None:
@@ -53,95 +37,3 @@ def add_training(parser: ArgumentParser) -> None:
     parser.add_argument("--fillers", metavar="WORD,WORD", help="words to skip in histories")
     parser.add_argument("--held-out", metavar="FILE", help="text to fit parameters on (default: a part of TEXT)")
     add_text_options(parser)
-
-
-def lang_of(options: Namespace) -> str | None:
-    from clir.analysis.languages import resolve_language
-
-    return resolve_language(options.lang) if options.lang else None
-
-
-def analyser_of(lang: str | None) -> "Analyser | None":
-    from clir.analysis.analyser import analyser_for
-
-    return analyser_for(lang) if lang else None
-
-
-def text_in(sources: Sequence[str], lang: str | None, options: Namespace) -> "Sentences":
-    from clir.formats.sentences import read_sentences
-    from clir.lm.text import Sentences
-
-    return Sentences(*read_sentences(sources, analyser_of(lang), reading(settings_of(options))))
-
-
-def sentences_of(options: Namespace, lang: str | None) -> list[list["Token"]]:
-    from clir.formats.sentences import read_words, words_of
-
-    if bool(options.words) == bool(options.file):
-        raise ClirError("give either some words, or --file FILE.")
-    if options.file:
-        return read_words(options.file, analyser_of(lang), reading(settings_of(options)))
-    typed = " ".join(options.words)
-    if len(options.words) == 1 and os.path.isfile(typed):  # noqa: PTH113, since Path refuses a long name
-        log.warning("%s is taken as a word. To read that file, give --file.", typed)
-    if not (tokens := words_of(typed, analyser_of(lang))):
-        raise ClirError(f"{typed!r} has no words. Give some.")
-    return [tokens]
-
-
-def recipe_of(options: Namespace, **given: object) -> "LmRecipe":
-    from clir.formats.sentences import read_word_list, words_of
-    from clir.lm.recipe import LmRecipe
-    from clir.settings import Settings
-
-    given |= {flag: getattr(options, flag) for flag in _SETTING_FLAGS}
-    flags = {f"lm.{key}": value for key, value in given.items() if value is not None}
-    settings, lang = Settings.parse(settings_of(options) | flags), lang_of(options)
-    settings.analysis.refuse_for_language_models()
-    analyser = analyser_of(lang)
-    if options.fillers and "ngram" not in settings.lm.kinds:
-        raise ClirError("only n-grams of words skip fillers. Add ngram to --model, or leave out --fillers.")
-    if options.vocabulary and settings.lm.unk_count:
-        raise ClirError("--vocabulary and --unk-count both choose the words to know. Give one of them.")
-    return LmRecipe(
-        settings.lm,
-        read_word_list(options.vocabulary, analyser, reading(settings_of(options))) if options.vocabulary else None,
-        tuple(token.term for token in words_of((options.fillers or "").replace(",", " "), analyser)),
-        text_in([options.held_out], lang, options) if options.held_out else None,
-    )
-
-
-def model_in(source: str, options: Namespace) -> "SavedModel":
-    """Text is to be analysed as the result's language says."""
-    from clir.lm.files import SavedModel
-    from clir.runtime.model_names import names_network
-
-    if names_network(source):
-        raise ClirError(f"{source} is no file. If it is a neural model, only `perplexity` and `score` can take it.")
-    saved, lang = SavedModel.read(source, reading(settings_of(options))), lang_of(options)
-    if lang and saved.lang not in (None, lang):
-        raise ClirError(f"{source} is over the terms of {saved.lang}, not {lang}. Leave out --lang.")
-    if lang and not saved.lang:
-        log.warning("%s was not trained with --lang, so its words may not match the terms of %s", source, lang)
-    return SavedModel(saved.model, saved.lang or lang)
-
-
-def predictor_in(source: str, options: Namespace) -> "tuple[Predictor, str | None]":
-    """As `model_in`, or else a causal neural model. Also the language to analyse text as."""
-    from clir.lm.neural import load_network
-    from clir.lm.neural.causal import CausalModel
-    from clir.runtime.model_names import names_network
-    from clir.settings import Settings
-
-    if not names_network(source):
-        saved = model_in(source, options)
-        return saved.model, saved.lang
-    if options.lang:
-        raise ClirError(f"{source} scores words as they were written, not the terms of a language. Leave out --lang.")
-    model = load_network(source, Settings.parse(settings_of(options)).resources, shows_progress=True)
-    if not isinstance(model, CausalModel):
-        raise ClirError(
-            f"{source} is a masked model, which gives a sentence no probability. Give a causal one, such as "
-            "distilbert/distilgpt2."
-        )
-    return model, None

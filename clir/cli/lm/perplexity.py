@@ -4,7 +4,7 @@ import math
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from clir.cli.lm.options import add_model, add_text_options, predictor_in, text_in
+from clir.cli.lm.options import add_model, add_text_options
 from clir.cli.messages import say, say_json
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from clir.cli.lm.inputs import predictor_in, text_in
     from clir.lm.perplexity import Predictions, perplexity_of
 
     model, lang = predictor_in(options.model, options)

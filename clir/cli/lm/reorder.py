@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from clir.cli.lm.options import add_model, add_sentences, add_text_options, model_in, sentences_of
+from clir.cli.lm.options import add_model, add_sentences, add_text_options
 from clir.cli.messages import say
 from clir.runtime.logs import logger_of
 
@@ -19,6 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from clir.cli.lm.inputs import model_in, sentences_of
     from clir.lm.reordering import likeliest_order
 
     saved, inexact, impossible = model_in(options.model, options), 0, 0

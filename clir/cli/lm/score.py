@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from clir.cli.lm.options import add_model, add_sentences, add_text_options, predictor_in, sentences_of
+from clir.cli.lm.options import add_model, add_sentences, add_text_options
 from clir.cli.lm.perplexity import finite
 from clir.cli.messages import say, say_json
 
@@ -19,6 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from clir.cli.display import show_table
+    from clir.cli.lm.inputs import predictor_in, sentences_of
     from clir.lm.perplexity import by_sentence
 
     model, lang = predictor_in(options.model, options)

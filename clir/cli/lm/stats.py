@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
 
-from clir.cli.lm.options import add_text_options, lang_of, text_in
+from clir.cli.lm.options import add_text_options
 from clir.cli.messages import say, say_json
 
 SUMMARY = "count a text's n-grams, and plot them against Zipf's law"
@@ -22,6 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from clir.cli.display import show_table
+    from clir.cli.lm.inputs import lang_of, text_in
     from clir.cli.options import settings_of
     from clir.formats.output import check_destination
     from clir.lm.statistics import RAREST, describe

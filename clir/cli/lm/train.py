@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from clir.cli.lm.options import add_out, add_training, lang_of, recipe_of, text_in
+from clir.cli.lm.options import add_out, add_training
 from clir.cli.messages import say
 
 SUMMARY = "train a language model on a text"
@@ -23,6 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from clir.cli.lm.inputs import lang_of, recipe_of, text_in
     from clir.formats.output import check_destination
     from clir.lm.files import SavedModel, check_form
     from clir.lm.models import summary_of
