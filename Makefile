@@ -16,7 +16,7 @@ test: $(VENV)/.test
 
 # Downloads about 3 GB of models.
 test-neural: $(NEURAL_VENV)/.ready
-	$(NEURAL_VENV)/bin/pytest --timeout=1800 -m neural tests/neural tests/test_docs.py
+	$(NEURAL_VENV)/bin/pytest --timeout=1800 -m neural tests/neural tests/analysis/test_lemmas.py tests/test_docs.py
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

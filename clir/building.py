@@ -11,7 +11,7 @@ from clir.dense.writing import VectorWriter
 from clir.errors import ClirError
 from clir.formats.given import GivenDocuments, documents_from
 from clir.formats.reading.options import ReadOptions
-from clir.index.building import IfPresent, Indexed, add_language, delete_from_language
+from clir.index.building import IfPresent, Indexed, add_language, analyse_again, delete_from_language
 from clir.index.language_index import LanguageIndex, indexed_language, open_index
 from clir.runtime.arguments import as_path
 from clir.runtime.logs import logger_of
@@ -128,3 +128,7 @@ def embed_documents(
     for code in langs:
         remove_vectors(store, code)
     return dict.fromkeys(langs, 0)
+
+
+def upgrade_language(store: Store, lang: str, settings: Settings) -> Indexed:
+    return analyse_again(store, lang, settings, partial(VectorWriter.following, settings=settings))

@@ -253,7 +253,7 @@ class Engine:
         analyser = self._assembly.analyser(resolve_language(lang))
         if not ((known := self._assembly.models.known(analyser)) and known.lm):
             raise ClirError(f"the models have no language model of {analyser.lang}. Train a pair on its sentences.")
-        return LanguageModel(SavedModel(known.lm, analyser.lang), analyser)
+        return LanguageModel(SavedModel(known.lm, known.analyser))
 
     def suggest(self, text: str, *, lang: str, only: Languages = None) -> str | None:
         """A query with its spelling corrected, or None if it looks right. The arguments are as for `search`.

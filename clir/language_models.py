@@ -33,9 +33,9 @@ class LanguageModel:
         0.5
     """
 
-    def __init__(self, saved: SavedModel, analyser: Analyser | None = None) -> None:
+    def __init__(self, saved: SavedModel) -> None:
         self._saved = saved
-        self._analyser = analyser or (analyser_for(saved.lang) if saved.lang else None)
+        self._analyser = saved.analyser
 
     @classmethod
     def train(
@@ -48,10 +48,13 @@ class LanguageModel:
             lang: Model this language's terms. By default, words are whatever lies between white space.
             settings: Those of `lm`, such as `lm.order` and `lm.smoothing`, and those of `input`.
         """
-        parsed, code = Settings.parse(settings), resolve_language(lang) if lang else None
+        parsed, analyser = (
+            Settings.parse(settings),
+            analyser_for(resolve_language(lang), lemmas=False) if lang else None,
+        )
         parsed.analysis.refuse_for_language_models()
-        sentences = _sentences(text, analyser_for(code) if code else None, parsed)
-        return cls(SavedModel(train_lm(sentences, LmRecipe(parsed.lm)), code))
+        sentences = _sentences(text, analyser, parsed)
+        return cls(SavedModel(train_lm(sentences, LmRecipe(parsed.lm)), analyser))
 
     @classmethod
     def load(cls, path: Source) -> "LanguageModel":
@@ -61,8 +64,10 @@ class LanguageModel:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes ARPA if the name ends in .arpa or .arpa.gz, and otherwise clir's binary form."""
-        if self._analyser and self._analyser is not analyser_for(self._analyser.lang):
-            raise ClirError(f"this model is over the terms of {self._analyser.label}, which a file cannot say.")
+        if self._analyser and (
+            self._analyser.label != "standard" or self._analyser.affixes or self._analyser.rules.lemmas
+        ):
+            raise ClirError("this model's terms are those of its pair alone, so no file could say what they are.")
         check_destination(path := as_path("path", path), [])
         self._saved.write(path)
 

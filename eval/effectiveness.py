@@ -6,6 +6,7 @@ from itertools import product, starmap
 from approximations import report_approximations
 from clir.settings.methods import MERGERS, RETRIEVAL_MODELS
 from disambiguation import report_disambiguation
+from languages import report_ascii, report_fallback, report_into_english, report_languages
 from markdown_tables import print_table
 from parts import report_feedback, report_parts, report_training
 from perplexities import report_mixtures, report_reordering, report_smoothing
@@ -96,6 +97,10 @@ def report_models(bench: Workbench) -> None:
 REPORTS = {
     "defaults": report_defaults,
     "office": report_office,
+    "languages": report_languages,
+    "into-english": report_into_english,
+    "ascii": report_ascii,
+    "fallback": report_fallback,
     "terms": report_terms,
     "parts": report_parts,
     "translation": report_translation,

@@ -1,8 +1,10 @@
 """Measures what each part of the default settings adds, and what the optional parts would."""
 
+from contextlib import ExitStack
+from dataclasses import replace
 from unittest.mock import patch
 
-from clir.analysis import multiword
+from clir.analysis.analyser import analyser_for
 from markdown_tables import print_table
 from tasks import ENGLISH_COLLECTIONS, Task
 from workbench import LANGS, SMALL_LANGS, Workbench
@@ -46,7 +48,9 @@ def report_training(bench: Workbench) -> None:
     default = figures("default")
     others = {f"`{t}`": figures(t, t) for t in ("lexicon.agreement=false", "lexicon.model=ibm2", "lexicon.model=hmm")}
     # Multi-word terms have no setting, since indexes and models must agree on them.
-    with patch.dict(multiword.RULES, clear=True):
+    with ExitStack() as patches:
+        for analyser in map(analyser_for, SMALL_LANGS):
+            patches.enter_context(patch.object(analyser, "rules", replace(analyser.rules, multiword=None)))
         others["No multi-word terms"] = figures("single words")
     rows = [[name, *_differences(found, default)] for name, found in others.items()]
     print_table("XQuAD, English topics, MAP minus that of the default training", ["Training", *SMALL_LANGS], rows)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmark import building, scale, searching
+from benchmark import building, languages, scale, searching
 from benchmark.inputs import Inputs
 
 
@@ -15,6 +15,7 @@ def main() -> None:
     reports: dict[str, Callable[[Inputs], None]] = {
         "training": building.report_training,
         "indexing": building.report_indexing,
+        "languages": lambda inputs: languages.report_languages(options.data, inputs),
         "lm": lambda inputs: building.report_language_models(inputs, options.lmplz),
         "one-language": searching.report_one_language,
         "across-languages": searching.report_across_languages,

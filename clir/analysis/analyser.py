@@ -1,17 +1,18 @@
 """The one path from text to terms, shared by training, indexing and queries."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property, lru_cache
 from importlib.resources import files
 from itertools import chain
 from typing import Any, NamedTuple
 
+from clir.analysis.affixes import Affixes
 from clir.analysis.chunks import PUNCTUATION
-from clir.analysis.languages import WITH_OWN_RULES
-from clir.analysis.normalise import fold
-from clir.analysis.stem import stemmer_from
-from clir.analysis.tokenise import split_words
+from clir.analysis.languages.rules import RULES, VERSION, Rules, rules_for
+from clir.analysis.normalise import fold, in_ascii_letters
+from clir.analysis.stem import has_lemmatiser, stemmer_from
+from clir.analysis.tokenise import Tokeniser
 from clir.errors import ClirError
 from clir.runtime.logs import logger_of
 from clir.settings import AnalysisSettings
@@ -22,55 +23,97 @@ log = logger_of(__name__)
 
 # The same rule as the kernel in chunks.py: no word spans ASCII white space, but `1 000` spans a space.
 _CHUNK = re.compile(r"(?:[^\t-\r ]+|(?<=[0-9]) (?=[0-9]))+")
-_PLAIN_WORD = re.compile("[a-zA-ZÀ-ÖØ-öø-ſЀ-џ]+")
 _GROUPED = re.compile(" [0-9](?<=[0-9] .)")
 _SHORTEST_STEM = 4
+# In a query. Its parts count as well, and at full weight it would make one way of writing them decide.
+_JOINED_WEIGHT = 0.25
 
 
 class Token(NamedTuple):
     word: str
     term: str
     weight: float = 1.0  # how many times it counts in a query
-    is_part: bool = False  # of a compound that the query has too
+    is_part: bool = False  # a compound's part, or parts joined up: the query has these letters in other tokens too
+    has_diacritics: bool = False  # whether the query has any, and so was typed on a keyboard that has them
 
 
 class Analyser:
-    def __init__(self, lang: str, preset: Named, stemmer: Named) -> None:
-        self.lang, self.preset, self.stemmer = lang, preset, stemmer
+    """`version` is that of the languages' rules. `affixes` were learnt in training, and come off after all else."""
+
+    def __init__(
+        self, lang: str, preset: Named, stemmer: Named, version: int, affixes: Affixes | None, lemmas: bool
+    ) -> None:
+        self.lang, self.preset, self.stemmer, self.version, self.affixes = lang, preset, stemmer, version, affixes
         self.label = label_of(preset, stemmer)
         self.is_standard = preset == "standard"
+        self.rules = rules_for(lang, version, lemmas) if self.is_standard else Rules(str)
         # Ours cut at spaces first, and analyse each distinct chunk only once. A user's may need the whole text.
         self.takes_chunks = isinstance(preset, str)
         settings = AnalysisSettings(preset, stemmer)
         self._analyse = ANALYSERS.make(preset, settings)
-        self._stem = stemmer_from(stemmer, lang, settings) if self.is_standard else str
+        stem = stemmer_from(stemmer, lang, self.rules, settings) if self.is_standard else str
+        self._stem: Callable[[str], str] = (lambda word: affixes(stem(word))) if affixes else stem
         self.term = lru_cache(maxsize=1 << 17)(self._find_term)
         self._telling = lru_cache(maxsize=1 << 15)(self._find_telling)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return analyser_for, (self.lang, self.preset, self.stemmer)
+        return analyser_for, (self.lang, self.preset, self.stemmer, self.version, self.affixes, self.rules.lemmas)
 
     def in_lang(self, lang: str) -> "Analyser":
-        return analyser_for(lang, self.preset, self.stemmer)
+        return self if lang == self.lang else analyser_for(lang, self.preset, self.stemmer, self.version)
+
+    def with_affixes(self, affixes: Affixes | None) -> "Analyser":
+        return analyser_for(self.lang, self.preset, self.stemmer, self.version, affixes, self.rules.lemmas)
+
+    def agrees_with(self, other: "Analyser") -> bool:
+        """Whether the two give a word the same term."""
+        return (self.lang, self.label, self.rules, self.affixes) == (
+            other.lang,
+            other.label,
+            other.rules,
+            other.affixes,
+        )
+
+    @property
+    def learns_affixes(self) -> bool:
+        return self.label == "standard" and self.rules.stemmer is None
 
     def tokens(self, text: str) -> list[Token]:
         return [Token(word, term) for chunk in self._chunks(text) for word, term in self.analyse_chunk(chunk)]
 
+    def joined_tokens(self, text: str) -> list[Token]:
+        """A word such as Wi-Fi gives its parts as tokens. Here it is whole, as an index also holds it."""
+        chunks = (chunk for chunk in self._chunks(text) if not chunk.isalpha())
+        return [
+            Token(word, term, _JOINED_WEIGHT, is_part=True)
+            for chunk in chunks
+            for word, term in self.joined(chunk.strip(PUNCTUATION))
+        ]
+
     def without_stop_words(self, text: str) -> list[Token]:
         return list(chain.from_iterable(map(self._telling, self._chunks(text))))
 
-    def analyse_chunk(self, chunk: str) -> Iterable[tuple[str, str]]:
+    def analyse_chunk(self, chunk: str) -> Sequence[tuple[str, str]]:
         """The word and the term of each token in a chunk of text."""
         if not self.is_standard:
             return _checked(self._analyse(chunk, self.lang), self.preset)
-        if chunk.isascii() and chunk.isalpha():
-            return [(chunk, self.term(chunk))]
-        if chunk.isascii() and all(map(str.isalpha, parts := chunk.split("-"))):
-            return [(part, self.term(part)) for part in parts]
-        if _PLAIN_WORD.fullmatch(chunk):
-            return [(chunk, self.term(chunk))]
-        words = split_words(chunk, self.lang)
-        return [(word, term) for word, number in words if (term := number or self.term(word))]
+        return [(word, term) for word in self.words_in(chunk) if (term := self.term(word))]
+
+    def words_in(self, chunk: str) -> list[str]:
+        """For the standard analyser, whose terms depend on nothing but the word."""
+        if chunk.isascii() and not self.rules.prefixes_names and all(map(str.isalpha, parts := chunk.split("-"))):
+            return parts
+        return self._tokeniser.words(chunk)
+
+    def joined(self, chunk: str) -> list[tuple[str, str]]:
+        if not self.is_standard or chunk.isalpha() or chunk.isdigit():
+            return []
+        found = self._tokeniser.joined(chunk)
+        return [(word, term) for word, whole, is_number in found if (term := whole if is_number else self.term(whole))]
+
+    def plain_spelling(self, text: str) -> str:
+        """What the spellings of a word in lower case have in common."""
+        return (self.rules.spelling_key or str)(in_ascii_letters(text))
 
     def stem_in_compound(self, token: Token) -> str:
         """What the stemmer would leave of a word at the end of a longer one."""
@@ -79,27 +122,37 @@ class Analyser:
         return token.term[:size] if size >= _SHORTEST_STEM else token.term
 
     def is_stop_word(self, word: str) -> bool:
-        return fold(word, self.lang) in self._stop_words
+        pattern = self.rules.stop_pattern
+        return fold(word, self.lang) in self._stop_words or bool(pattern and re.fullmatch(pattern, word))
 
     @property
     def stop_terms(self) -> set[str]:
         return set(map(self._stem, self._stop_words))
 
     def note_if_general(self) -> None:
-        if self.is_standard and self.lang not in WITH_OWN_RULES:
-            log.info("%s has no rules of its own, so it gets the general analyser, which does not stem", self.lang)
+        if self.is_standard and self.lang not in RULES:
+            log.info(
+                "%s has no rules of its own, so it gets the general analyser, and training learns its affixes",
+                self.lang,
+            )
+        elif self.label == "standard" and rules_for(self.lang, lemmas=True).lemmas and not has_lemmatiser():
+            log.info("%s is searched a little better with the lemmas of the extra all-languages", self.lang)
+
+    @cached_property
+    def _tokeniser(self) -> Tokeniser:
+        return Tokeniser(self.lang, self.version)
 
     def _chunks(self, text: str) -> list[str]:
         if not self.takes_chunks:
             return [text]
         if not self.is_standard or (text.isascii() and text.isprintable() and not _GROUPED.search(text)):
             return text.split()
-        return _CHUNK.findall(text)
+        return _CHUNK.findall(self.rules.repair(text) if self.rules.repair else text)
 
     def _find_telling(self, chunk: str) -> list[Token]:
         """Its tokens other than stop words."""
         if self.is_standard:
-            if chunk.isascii() and chunk.isalpha():
+            if chunk.isascii() and chunk.isalpha() and not self.rules.prefixes_names:
                 folded = fold(chunk, self.lang)
                 return [] if folded in self._stop_words else [Token(chunk, self._stem(folded))]
             if (bare := chunk.strip(PUNCTUATION)) != chunk:
@@ -107,6 +160,8 @@ class Analyser:
         return [Token(word, term) for word, term in self.analyse_chunk(chunk) if not self.is_stop_word(word)]
 
     def _find_term(self, word: str) -> str:
+        if word[:1].isdecimal() and (number := self._tokeniser.number(word)):
+            return number
         folded = fold(word, self.lang)
         return self._stem(folded) if folded else ""
 
@@ -121,8 +176,15 @@ class Analyser:
 shared_analyser = cache(Analyser)
 
 
-def analyser_for(lang: str, preset: Named | None = None, stemmer: Named | None = None) -> Analyser:
-    return shared_analyser(lang, preset or "standard", stemmer or "standard")
+def analyser_for(
+    lang: str, preset: Named | None = None, stemmer: Named | None = None, version: int = VERSION,
+    affixes: Affixes | None = None, lemmas: bool | None = None,
+) -> Analyser:  # fmt: skip
+    """By default it has lemmas wherever it can."""
+    if lemmas is None:
+        is_default = label_of(preset, stemmer) == "standard" and version == VERSION
+        lemmas = is_default and rules_for(lang, lemmas=True).lemmas and has_lemmatiser()
+    return shared_analyser(lang, preset or "standard", stemmer or "standard", version, affixes or None, lemmas)
 
 
 def label_of(preset: Named | None, stemmer: Named | None) -> str:

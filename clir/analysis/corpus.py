@@ -1,8 +1,10 @@
 """Many texts as one flat array of term ids."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import starmap
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -79,8 +81,9 @@ class Corpus:
 class CorpusBuilder:
     """Analyses texts a batch at a time. Tokens are held as ids of written words until `finish` knows the terms."""
 
-    def __init__(self, analyser: Analyser) -> None:
-        self._analyser = analyser
+    def __init__(self, analyser: Analyser, joins: bool = False) -> None:
+        """With `joins`, a word such as Wi-Fi is also a multi-word term."""
+        self._analyser, self._joins = analyser, joins
         self._word_ids: dict[str, int] = {}
         self._term_of_word: list[str] = []
         self._batches: list[Ints] = []
@@ -88,6 +91,7 @@ class CorpusBuilder:
         self._forget_chunks()
 
     def add(self, texts: Strings | Iterable[str]) -> None:
+        texts = map(repair, texts) if (repair := self._analyser.rules.repair) else texts
         texts = texts if isinstance(texts, Strings) else Strings.of(texts)
         if len(self._chunks.strings().data) > _MOST_CACHED_BYTES:
             self._forget_chunks()
@@ -123,16 +127,39 @@ class CorpusBuilder:
         self._chunk_words, self._chunk_offsets = array("i"), array("q", [0])
 
     def _analyse(self, chunks: list[str]) -> None:
-        ids, terms, words = self._word_ids, self._term_of_word, self._chunk_words
-        for tokens in map(self._analyser.analyse_chunk, chunks):
-            for word, term in tokens:
-                if (number := ids.setdefault(word, len(ids))) < len(terms) and terms[number] != term:
-                    # A user's analyser may give one word several terms.
-                    number = ids.setdefault(f"{word} ({term})", len(ids))
-                words.append(number)
-                if number == len(terms):
-                    terms.append(term)
+        analyser, words, ids = self._analyser, self._chunk_words, self._word_ids
+        for chunk in chunks:
+            if not analyser.is_standard:
+                words.extend(starmap(self._number, analyser.analyse_chunk(chunk)))
+            else:
+                # In a script without spaces, this is done for every word of the text.
+                numbers = list(map(ids.get, written := analyser.words_in(chunk)))
+                if None in numbers:
+                    numbers = [ids.get(w) or self._number(w, t) for w in written if (t := analyser.term(w))]
+                words.extend(cast(list[int], numbers))
+                if self._joins and len(written) > 1:
+                    words.extend(~self._number(*whole) for whole in analyser.joined(chunk))
             self._chunk_offsets.append(len(words))
+
+    def _number(self, word: str, term: str) -> int:
+        ids, terms = self._word_ids, self._term_of_word
+        if (number := ids.setdefault(word, len(ids))) < len(terms) and terms[number] != term:
+            # A user's analyser may give one word several terms.
+            number = ids.setdefault(f"{word} ({term})", len(ids))
+        if number == len(terms):
+            terms.append(term)
+        return number
+
+
+def conflated(
+    corpus: Corpus, vocabulary: Vocabulary, forms: Forms, stem: Callable[[str], str]
+) -> tuple[Corpus, Vocabulary, Forms]:
+    """The same text, with the stem of each term in its place."""
+    stems = list(map(stem, vocabulary.terms))
+    terms = Strings.of(sorted(set(stems)))
+    ids = terms.find_all(Strings.of(stems))
+    forms = Forms(forms.words, ids[forms.terms], forms.counts)
+    return Corpus(ids[corpus.tokens], corpus.offsets, len(terms)), Vocabulary(terms, forms.commonest(terms)), forms
 
 
 @kernel
@@ -152,6 +179,8 @@ def expand(chunks: Ints, words: Ints, word_offsets: Longs) -> tuple[Ints, Longs]
 
 @kernel
 def _count_and_renumber(words: Ints, term_of_word: Ints, counts: Longs, terms: Ints) -> None:
-    for at, word in enumerate(words):
+    for at, token in enumerate(words):
+        joined = token >> 31  # all ones for a multi-word term
+        word = token ^ joined
         counts[np.uint32(word)] += 1
-        terms[at] = term_of_word[np.uint32(word)]
+        terms[at] = term_of_word[np.uint32(word)] ^ joined

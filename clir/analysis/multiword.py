@@ -4,7 +4,6 @@ A Vietnamese word has spaces between its syllables, and segmenters cut unknown C
 """
 
 from collections.abc import Container
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -17,34 +16,22 @@ from clir.analysis.vocabulary import Vocabulary
 from clir.runtime.arrays import Ints, offsets_of
 
 
-@dataclass(frozen=True)
-class _RunLimits:
-    script: regex.Pattern[str]
-    most_tokens: int
-    most_characters: int
-    space: str = ""
-
-
-RULES = {
-    "zh": _RunLimits(regex.compile(r"\p{Han}"), 4, 4),
-    "th": _RunLimits(regex.compile(r"\p{Thai}"), 4, 14),
-    "vi": _RunLimits(regex.compile(r"\p{Latin}"), 2, 14, " "),
-}
-
-
 def has_multiword_terms(analyser: Analyser) -> bool:
-    return _rule_of(analyser) is not None
+    return analyser.rules.multiword is not None
 
 
 def with_multiword_terms(
     corpus: Corpus, vocabulary: Vocabulary, analyser: Analyser, only: Container[str] | None = None
 ) -> tuple[Corpus, Vocabulary]:
     """Adds each one, or `only` some, after its first token. The multi-word term `t` is held as `~t`: see `Corpus`."""
-    rule = _rule_of(analyser)
+    rule = analyser.rules.multiword
     if not rule:
         return corpus, vocabulary
     terms, words = list(vocabulary.terms), list(vocabulary.words)
-    joinable = np.array([bool(rule.script.match(term)) and not analyser.is_stop_word(term) for term in terms], bool)
+    script = regex.compile(rule.script)
+    joinable = np.array([bool(script.match(term)) and not analyser.is_stop_word(term) for term in terms], bool)
+    # A negative token counts from the end of these two tables.
+    joinable = np.pad(joinable, (0, len(terms)))
     sizes = np.array([len(term) for term in terms], np.int64)
     may_follow = np.append(joinable[corpus.tokens], False)
     may_follow[corpus.offsets] = False
@@ -68,7 +55,8 @@ def with_multiword_terms(
         found.append((starts, runs, run_terms))
 
     ids = {term: number for number, term in enumerate(sorted(word_of))}
-    places, tokens = [np.arange(len(corpus.tokens))], [_numbered(terms, ids)[corpus.tokens]]
+    numbers = _numbered(terms, ids)
+    places, tokens = [np.arange(len(corpus.tokens))], [np.append(numbers, ~numbers[::-1])[corpus.tokens]]
     for starts, runs, run_terms in found:
         joined = _numbered(run_terms, ids)[runs]
         places.append(starts[joined >= 0])
@@ -81,7 +69,7 @@ def with_multiword_terms(
 
 def whole_terms(corpus: Corpus, vocabulary: Vocabulary, analyser: Analyser) -> set[str]:
     """The term of each text, such as a dictionary's headword, that is short enough to be one multi-word term."""
-    rule = _rule_of(analyser)
+    rule = analyser.rules.multiword
     if not rule:
         return set()
     short = corpus.select((corpus.lengths > 1) & (corpus.lengths <= rule.most_tokens))
@@ -106,16 +94,12 @@ def longest_terms(tokens: list[Token], analyser: Analyser, terms: Strings) -> li
 def _runs_from(start: int, tokens: list[Token], analyser: Analyser, terms: Strings) -> dict[int, Token]:
     """The token itself and then the known multi-word terms that it begins, by where they end."""
     runs = {start + 1: tokens[start]}
-    if rule := _rule_of(analyser):
+    if rule := analyser.rules.multiword:
         for end in range(start + 2, min(start + rule.most_tokens, len(tokens)) + 1):
             run = tokens[start:end]
             if terms.find(term := rule.space.join(part.term for part in run)) >= 0:
-                runs[end] = Token(rule.space.join(part.word for part in run), term)
+                runs[end] = run[0]._replace(word=rule.space.join(part.word for part in run), term=term)
     return runs
-
-
-def _rule_of(analyser: Analyser) -> _RunLimits | None:
-    return RULES.get(analyser.lang) if analyser.is_standard else None
 
 
 def _numbered(terms: list[str], ids: dict[str, int]) -> Ints:

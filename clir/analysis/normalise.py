@@ -22,6 +22,14 @@ _ARABIC_LETTERS = str.maketrans(_EVERY_LANGUAGE | {"ی": "ي", "ى": "ي", "ک":
 _PERSIAN_LETTERS = str.maketrans(_EVERY_LANGUAGE | {"ي": "ی", "ى": "ی", "ك": "ک"})
 _DOTLESS_I = str.maketrans("Iİ", "ıi")
 _LATIN_ACCENT = regex.compile(r"(?<=\p{Latin}\p{M}*)\p{M}")
+_UNACCENTED = {
+    "đ": "d", "ð": "d", "ł": "l", "ø": "o", "ı": "i", "ħ": "h", "ŋ": "n", "ə": "e", "ɓ": "b", "ɗ": "d",
+    "ƙ": "k", "ƴ": "y", "ɛ": "e", "ɔ": "o", "ß": "ss", "æ": "ae", "œ": "oe", "þ": "th",
+}  # fmt: skip
+# Cyrillic, Hebrew, Bengali to Khmer, kana and Hangul, less the letters and marks that folding changes.
+_NOTHING_TO_DROP = re.compile(
+    "[А-яЄІЇєіїא-ת\u0980-\u0dff\u0e01-\u10ff\u1200-\u137f\u1780-\u17b3\u17b6-\u17dd\u3041-\u30ff가-힣]+"
+)
 _NOT_A_DIGIT = regex.compile(r"\D")
 _HAN = regex.compile(r"\p{Han}")
 
@@ -31,6 +39,8 @@ def fold(word: str, lang: str) -> str:
     word = (word if word.isascii() and "'" not in word else APOSTROPHE.sub("", word))[:_LONGEST_WORD]
     if word.isascii() and lang not in ("tr", "az"):
         return word.lower()
+    if _NOTHING_TO_DROP.fullmatch(word) and unicodedata.is_normalized("NFKC", word):
+        return word.casefold()
     word = unicodedata.normalize("NFKC", word)
     if lang in ("tr", "az"):
         word = word.translate(_DOTLESS_I)
@@ -44,6 +54,24 @@ def strip_accents(word: str) -> str:
     if word.isascii():
         return word
     return unicodedata.normalize("NFC", _LATIN_ACCENT.sub("", unicodedata.normalize("NFD", word), concurrent=False))
+
+
+def in_ascii_letters(text: str) -> str:
+    """As Latin letters are typed on a keyboard that lacks them. Other scripts stay as they are."""
+    return text if text.isascii() else text.translate(_ascii_letters())
+
+
+@cache
+def _ascii_letters() -> dict[int, str]:
+    accented = {code: strip_accents(chr(code)) for code in (*range(0xC0, 0x250), *range(0x1E00, 0x1F00))}
+    others = str.maketrans(
+        _UNACCENTED | {letter.upper(): plain for letter, plain in _UNACCENTED.items() if letter not in "ıß"}
+    )
+    return (
+        {code: plain.translate(others) for code, plain in accented.items()}
+        | dict.fromkeys(range(0x300, 0x370), "")
+        | others
+    )
 
 
 def plain_number(whole: str, fraction: str | None) -> str:

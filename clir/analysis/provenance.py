@@ -1,11 +1,14 @@
 """Records what analysed stored text, since another stemmer or segmenter would give terms that no longer match."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from functools import cache
 from typing import Any
 
+from clir.analysis.affixes import Affixes
 from clir.analysis.analyser import Analyser, analyser_for, label_of
-from clir.analysis.languages import SNOWBALL
+from clir.analysis.languages.rules import VERSION, rules_for
+from clir.analysis.stem import has_lemmatiser
 from clir.errors import ClirError
 from clir.runtime.logs import logger_of
 from clir.settings import AnalysisSettings
@@ -14,20 +17,40 @@ from clir.storage.store import Part
 
 log = logger_of(__name__)
 
-# Raise this with any change to clir that gives some text other terms.
-RULES_VERSION = 1
-
 _SEGMENTERS = {"zh": ("rjieba", "opencc"), **dict.fromkeys(("ja", "km", "lo", "my", "th"), ("icu4py",))}
 
 
-def analysis_metadata(analysers: Iterable[Analyser]) -> dict[str, Any]:
+def analysis_metadata(analysers: Sequence[Analyser]) -> dict[str, Any]:
     """For a part's manifest. The analysers differ only in their languages."""
-    versions = {analyser.lang: _installed(analyser.lang, label := analyser.label) for analyser in analysers}
-    return {"preset": label, "versions": versions}
+    versions = {each.lang: _installed(each.lang, each.label, each.version, each.rules.lemmas) for each in analysers}
+    learnt = {each.lang: asdict(each.affixes) for each in analysers if each.affixes}
+    return {"preset": analysers[0].label, "versions": versions} | ({"affixes": learnt} if learnt else {})
 
 
 def stored_label(part: Part) -> str:
     return str(part.metadata["analysis"]["preset"])
+
+
+def rules_version(part: Part) -> int:
+    """That of the languages' rules which it was built with."""
+    named = (
+        versions.get("rules", "").removeprefix("version ")
+        for versions in part.metadata["analysis"]["versions"].values()
+    )
+    if (version := int(next(named) or VERSION)) > VERSION:
+        raise ClirError(f"{part.origin} was built by a newer clir, with version {version} of its rules. Upgrade clir.")
+    return version
+
+
+def has_lemmas(part: Part, lang: str) -> bool:
+    return "lemmatiser" in part.metadata["analysis"]["versions"][lang]
+
+
+def gains_from_new_rules(part: Part, lang: str) -> bool:
+    """Whether its words would get other terms if it were built now. Lemmas that cannot be had here are no reason."""
+    lemmas = has_lemmas(part, lang)
+    stored, latest = rules_for(lang, rules_version(part), lemmas), rules_for(lang, VERSION, lemmas or has_lemmatiser())
+    return stored_label(part) == "standard" and stored != latest
 
 
 def stored_analyser(lang: str, part: Part, given: AnalysisSettings) -> Analyser:
@@ -43,7 +66,10 @@ def stored_analyser(lang: str, part: Part, given: AnalysisSettings) -> Analyser:
             f"{part.origin} was built with {_as_settings(stored_label(part))}, and clir never imports code that an "
             "index or a model names. If you trust that code, give the same setting here."
         )
-    return analyser_for(lang, *chosen)
+    learnt = part.metadata["analysis"].get("affixes", {}).get(lang)
+    return analyser_for(
+        lang, *chosen, rules_version(part), Affixes(**learnt) if learnt else None, has_lemmas(part, lang)
+    )
 
 
 def check_label(built_with: str, wanted: str, what: str) -> None:
@@ -62,7 +88,9 @@ def _as_settings(label: str) -> str:
 def warn_if_outdated(part: Part, command: str) -> None:
     analysis = part.metadata["analysis"]
     for lang, stored in analysis["versions"].items():
-        if change := _difference(stored, _installed(lang, analysis["preset"])):
+        if change := _difference(
+            stored, _installed(lang, analysis["preset"], rules_version(part), has_lemmas(part, lang))
+        ):
             log.warning(
                 "%s was built with %s, and queries are analysed with %s, so some words may not match. "
                 "Build it again with `%s`.",
@@ -79,10 +107,11 @@ def check_alike(lang: str, part: Part, other: Part) -> None:
 
 
 def _difference(versions: Mapping[str, str], others: Mapping[str, str]) -> tuple[str, str] | None:
-    changed = [key for key in sorted({*versions, *others}) if versions.get(key) != others.get(key)]
-    first, second = (
-        " and ".join(f"the {key} {side.get(key, 'none')}" for key in changed) for side in (versions, others)
-    )
+    """In the libraries. Stores with different rules work together."""
+    changed = [
+        key for key in sorted(versions.keys() & others.keys() - {"rules"}) if versions.get(key) != others.get(key)
+    ]
+    first, second = (" and ".join(f"the {key} {side[key]}" for key in changed) for side in (versions, others))
     return (first, second) if changed else None
 
 
@@ -90,15 +119,20 @@ def _difference(versions: Mapping[str, str], others: Mapping[str, str]) -> tuple
 def library_versions() -> dict[str, str]:
     from importlib.metadata import version
 
-    return {package: version(package) for package in ("pystemmer", "rjieba", "opencc", "icu4py")}
+    return {
+        package: version(package)
+        for package in ("pystemmer", "rjieba", "opencc", "icu4py", *["simplemma"] * has_lemmatiser())
+    }
 
 
-def _installed(lang: str, label: str) -> dict[str, str]:
+def _installed(lang: str, label: str, version: int, lemmas: bool) -> dict[str, str]:
     if label.partition("+")[0] != "standard":
         return {}
-    found, versions = {"rules": f"version {RULES_VERSION}"}, library_versions()
-    if lang in SNOWBALL and lang != "ar":
+    found, versions = {"rules": f"version {version}"}, library_versions()
+    if isinstance(rules_for(lang).stemmer, str):
         found["stemmer"] = f"PyStemmer {versions['pystemmer']}"
+    if lemmas and "simplemma" in versions:
+        found["lemmatiser"] = f"simplemma {versions['simplemma']}"
     if lang in _SEGMENTERS:
         found["segmenter"] = ", ".join(f"{package} {versions[package]}" for package in _SEGMENTERS[lang])
     return found

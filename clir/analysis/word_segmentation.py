@@ -1,6 +1,7 @@
 """Finds the words in scripts that are written without spaces."""
 
 import unicodedata
+from itertools import accumulate, pairwise
 
 import regex
 
@@ -8,24 +9,20 @@ from clir.analysis.normalise import simplify_han
 
 _INVISIBLE = regex.compile(r"[\p{Default_Ignorable_Code_Point}\p{Cf}]")
 # Normalising takes quadratic time in a run of marks, and no script needs as many.
-_EXCESS_MARKS = regex.compile(r"(\p{M}{30})\p{M}+")
+_MOST_MARKS = 30
+_EXCESS_MARKS = regex.compile(rf"(\p{{M}}{{{_MOST_MARKS}}})\p{{M}}+")
 
 
-def segment_han(run: str, lang: str) -> list[str]:
-    if lang == "ja":
-        return segment_by_dictionary(run)
-
+def segment_han(run: str) -> list[str]:
     import rjieba
 
     run = unicodedata.normalize("NFKC", _cleaned(run))
     # jieba's dictionary is of simplified characters, but the words are handed back as they were written.
     simplified = simplify_han(run)
-    written = run if len(run) == len(simplified) else simplified
-    words, start = [], 0
-    for word in rjieba.cut(simplified, False):
-        words.append(written[start : start + len(word)])
-        start += len(word)
-    return words
+    words: list[str] = rjieba.cut(simplified, False)
+    if run == simplified or len(run) != len(simplified):
+        return words
+    return [run[start:end] for start, end in pairwise(accumulate(map(len, words), initial=0))]
 
 
 def segment_by_dictionary(run: str) -> list[str]:
@@ -39,4 +36,5 @@ def segment_by_dictionary(run: str) -> list[str]:
 
 
 def _cleaned(run: str) -> str:
-    return _EXCESS_MARKS.sub(r"\1", _INVISIBLE.sub("", run))
+    run = run if run.isalpha() else _INVISIBLE.sub("", run, concurrent=False)
+    return _EXCESS_MARKS.sub(r"\1", run, concurrent=False) if len(run) > _MOST_MARKS and not run.isalpha() else run

@@ -32,6 +32,7 @@ from clir.cli import (
     train,
     translate,
     tune,
+    upgrade,
 )
 from clir.cli.messages import logging_to_stderr, say_error
 from clir.errors import ClirError
@@ -55,6 +56,7 @@ _COMMANDS = {
     "info": info,
     "check": check,
     "recover": recover,
+    "upgrade": upgrade,
     "lexicon": lexicon,
     "align": align,
     "lm": lm,

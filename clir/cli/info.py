@@ -42,7 +42,7 @@ def execute(options: Namespace) -> None:
 
 def _language(lang: str, metadata: Mapping[str, Any]) -> dict[str, str]:
     counts = {name: f"{metadata[name]:,}" for name in ("documents", "words", "terms")}
-    return {"language": lang, **counts, "MB": _megabytes(metadata), "analysis": metadata["analysis"]["preset"]}
+    return {"language": lang, **counts, "MB": _megabytes(metadata), "analysis": metadata["rules"]}
 
 
 def _pair(name: str, metadata: Mapping[str, Any]) -> dict[str, str]:
@@ -53,7 +53,7 @@ def _pair(name: str, metadata: Mapping[str, Any]) -> dict[str, str]:
         "entries": f"{metadata['dictionary_entries'] + metadata['imported_entries']:,}",
         "table": f"{metadata['table_entries']:,}",
         "MB": _megabytes(metadata),
-        "analysis": metadata["analysis"]["preset"],
+        "analysis": " / ".join(dict.fromkeys(metadata["rules"].values())),
         "model": f"{lexicon['model']} ×{lexicon['iterations']}" + ", agreeing" * lexicon["agreement"],
         "LM": f"{lm['model']}, order {lm['order']}, {lm['smoothing']}" if lm else "none",
         "spelling": "learnt" if metadata["transliteration"] else "none",

@@ -5,7 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from clir.analysis.provenance import warn_if_outdated
+from clir.analysis.languages.rules import VERSION, rules_for
+from clir.analysis.provenance import has_lemmas, rules_version, stored_label, warn_if_outdated
 from clir.dense.vectors import DENSE
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
@@ -47,7 +48,18 @@ def verify(folder: Path) -> Iterator[tuple[str, int | ClirError]]:
 def _language(lang: str, part: Part) -> dict[str, Any]:
     index = LanguageIndex(lang, part)
     counts = {"documents": len(index.ids), "words": index.postings.token_count, "terms": len(index.vocabulary)}
-    return counts | {"analysis": part.metadata["analysis"], "vectors": part.metadata.get(DENSE)}
+    return counts | {
+        "rules": _rules(lang, part),
+        "analysis": part.metadata["analysis"],
+        "vectors": part.metadata.get(DENSE),
+    }
+
+
+def _rules(lang: str, part: Part) -> str:
+    version = rules_version(part)
+    if stored_label(part) != "standard":
+        return stored_label(part)
+    return str(rules_for(lang, version, has_lemmas(part, lang))) + " (old)" * (version < VERSION)
 
 
 def _pair(name: str, part: Part) -> dict[str, Any]:
@@ -55,5 +67,6 @@ def _pair(name: str, part: Part) -> dict[str, Any]:
     held = {array.split(".")[1] for array in part.arrays}
     return {key: part.metadata[key] for key in copied} | {
         "lm": part.metadata["lm"] if "lm" in held else None,
+        "rules": {lang: _rules(lang, part) for lang in name.split("-")},
         "transliteration": "transliterator" in held,
     }

@@ -111,11 +111,26 @@ def delete_from_language(
         if len(unwanted) == len(old.ids):
             draft.remove_part()
             return Indexed(lang, 0, 0, 0)
-        intake, supplement = Intake(lang, Faults(skip=False)), supplement_for(old)
         left = (document for document in _documents_of(store, old) if document.id not in unwanted)
-        with closing(_segment_writer(draft, old.analyser, settings)) as writer:
-            _store_texts(draft, intake.take(left, stored=True), writer)
-            return _finish(draft, intake, writer, old.analyser, old.part.metadata["prefix_ids"], supplement)
+        return _rebuild(draft, old, left, old.analyser, settings, supplement_for(old))
+
+
+def analyse_again(store: Store, lang: str, settings: Settings, supplement_for: SupplementFor) -> Indexed:
+    """With the latest rules."""
+    with store.writing(lang) as draft:
+        old = LanguageIndex(lang, store.read(lang), settings.analysis)
+        analyser = analyser_for(lang, old.analyser.preset, old.analyser.stemmer)
+        return _rebuild(draft, old, _documents_of(store, old), analyser, settings, supplement_for(old))
+
+
+def _rebuild(
+    draft: Draft, old: LanguageIndex, documents: Iterable[InputDocument], analyser: Analyser, settings: Settings,
+    supplement: Supplement | None,
+) -> Indexed:  # fmt: skip
+    intake = Intake(old.lang, Faults(skip=False))
+    with closing(_segment_writer(draft, analyser, settings)) as writer:
+        _store_texts(draft, intake.take(documents, stored=True), writer)
+        return _finish(draft, intake, writer, analyser, old.part.metadata["prefix_ids"], supplement)
 
 
 def _segment_writer(draft: Draft, analyser: Analyser, settings: Settings) -> SegmentWriter:
@@ -150,7 +165,7 @@ def _finish(
     with progress("Writing the index", 1):
         id_ranks = ids.ranks()
         draft.arrays.add({"texts.offsets": intake.text_offsets, **nest("ids", ids.arrays()), "id_ranks": id_ranks})
-        term_count, lengths = merge_segments(writer.finish(), draft.arrays)
+        term_count, lengths = merge_segments(writer.finish(), analyser, draft.arrays)
     if len(empty := np.flatnonzero(lengths == 0)):
         log.warning("documents with no words, which are kept but match no query: %s", abridged(ids.take(empty), 5))
     metadata = supplement.write(draft, analyser.lang, ids, id_ranks, intake.text_offsets) if supplement else {}

@@ -66,7 +66,7 @@ def _build(path: Path, offsets: Longs, analyser: Analyser, analysis: Mapping[str
         raise ClirError(
             f"a worker has another stemmer or word segmenter for {analyser.lang}. Install the same versions on all."
         )
-    builder = CorpusBuilder(analyser)
+    builder = CorpusBuilder(analyser, joins=True)
     for batch in batches_of(Strings(frozen(np.fromfile(path, np.uint8)), offsets), _BATCH_BYTES):
         builder.add(batch)
     # A worker that was taken for dead may still be writing, so each try has a file of its own.

@@ -18,6 +18,7 @@ from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.errors import ClirError
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.postings import Postings
+from clir.index.spellings import Spellings
 from clir.runtime.arrays import Ints, Longs
 from clir.runtime.logs import logger_of
 from clir.settings import AnalysisSettings
@@ -59,6 +60,10 @@ class LanguageIndex:
     @cached_property
     def ngrams(self) -> CharacterNgrams:
         return CharacterNgrams.load(self.part.arrays, "pieces")
+
+    @cached_property
+    def spellings(self) -> Spellings:
+        return Spellings.load(self.part.arrays, "spellings")
 
     @cached_property
     def postings(self) -> Postings:

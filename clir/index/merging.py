@@ -5,12 +5,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from clir.analysis.analyser import Analyser
 from clir.analysis.interning import Interner
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.postings import Codes, encode
 from clir.index.segments import Segment
+from clir.index.spellings import Spellings
 from clir.runtime.arrays import Ints, Longs, cuts_of, offsets_of
 from clir.runtime.kernels import kernel
 from clir.runtime.threads import in_order
@@ -19,13 +21,15 @@ from clir.storage.arrays import Arrays, ArrayWriter, nest
 _PIECE = 1 << 21
 
 
-def merge_segments(segments: Sequence[Segment], out: ArrayWriter) -> tuple[int, Ints]:
+def merge_segments(segments: Sequence[Segment], analyser: Analyser, out: ArrayWriter) -> tuple[int, Ints]:
     """Returns the number of terms, and each document's length."""
     terms, renumbering = _all_terms(segments)
     forms = _all_forms(segments, renumbering).in_order()
-    out.add({**Vocabulary(terms, forms.commonest(terms)).arrays(), **forms.arrays()})
+    vocabulary = Vocabulary(terms, forms.commonest(terms))
+    out.add({**vocabulary.arrays(), **forms.arrays()})
+    out.add(nest("spellings", Spellings.of(analyser, terms, forms).arrays()))
     del forms
-    out.add(nest("pieces", CharacterNgrams.of(terms).arrays()))
+    out.add(nest("pieces", CharacterNgrams.of(_without_joined(vocabulary) if analyser.is_standard else terms).arrays()))
 
     frequencies, totals = np.zeros(len(terms), np.int64), np.zeros(len(terms), np.int64)
     for segment, numbers in zip(segments, renumbering, strict=True):
@@ -45,6 +49,13 @@ def merge_segments(segments: Sequence[Segment], out: ArrayWriter) -> tuple[int, 
     out.add({"token_offsets": offsets_of(np.concatenate([segment.read("token_counts") for segment in segments]))})
     out.add_in_pieces("tokens", np.int32, _tokens(segments, renumbering))
     return len(terms), doc_lengths
+
+
+def _without_joined(vocabulary: Vocabulary) -> Strings:
+    """The terms, with those such as Wi-Fi's left empty. As a variant of its own part, one would match twice."""
+    terms, words = vocabulary.terms, vocabulary.words
+    is_joined = np.diff(offsets_of(np.isin(words.data, list(b"-./_&")))[words.offsets]) > 0
+    return (terms + Strings.of([""])).take(np.where(is_joined, len(terms), np.arange(len(terms))))
 
 
 def _all_terms(segments: Sequence[Segment]) -> tuple[Strings, list[Ints]]:

@@ -28,7 +28,7 @@ class LocalSegmentWriter:
 
     def __init__(self, analyser: Analyser, size: int, scratch: Callable[[str], Path]) -> None:
         self._analyser, self._size, self._scratch = analyser, size, scratch
-        self._builder, self._held = CorpusBuilder(analyser), 0
+        self._builder, self._held = CorpusBuilder(analyser, joins=True), 0
         self._segments: list[Segment] = []
         self._thread, self._waiting = ThreadPoolExecutor(1), deque[Future[None]]()
 
@@ -58,4 +58,4 @@ class LocalSegmentWriter:
     def _put_aside(self) -> None:
         path = self._scratch(f"segment-{len(self._segments)}")
         self._segments.append(segment_of(self._builder, self._analyser).moved_to(path))
-        self._builder, self._held = CorpusBuilder(self._analyser), 0
+        self._builder, self._held = CorpusBuilder(self._analyser, joins=True), 0

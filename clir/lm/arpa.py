@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from clir.analysis.analyser import Analyser
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
 from clir.errors import ClirError
@@ -64,10 +65,10 @@ def from_arpa(arpa: Arpa) -> NgramModel:
     return NgramModel(Vocabulary(terms, terms), _assembled(orders, fanouts))
 
 
-def save_arpa(path: Path, model: NgramModel, lang: str | None) -> None:
+def save_arpa(path: Path, model: NgramModel, analyser: Analyser | None) -> None:
     ngrams = model.ngrams.backing_off()
     orders = [_blocks(ngrams, order) for order in range(1, ngrams.trie.order + 1)]
-    write_arpa(path, model.vocabulary.terms + Strings.of(MARK_NAMES), ngrams.trie.sizes, orders, lang)
+    write_arpa(path, model.vocabulary.terms + Strings.of(MARK_NAMES), ngrams.trie.sizes, orders, analyser)
 
 
 def _numbered(arpa: Arpa) -> tuple[Strings, Ints]:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from clir.analysis.analyser import analyser_for
-from clir.analysis.provenance import analysis_metadata, warn_if_outdated
+from clir.analysis.analyser import Analyser, analyser_for
+from clir.analysis.provenance import analysis_metadata, stored_analyser, warn_if_outdated
 from clir.errors import ClirError
 from clir.formats.arpa.reading import read_arpa
 from clir.formats.reading.options import PLAINLY, ReadOptions
@@ -17,6 +17,7 @@ from clir.lm.interface import TrainedModel
 from clir.lm.models import load_model, stored_arrays
 from clir.lm.models.ngram import NgramModel
 from clir.runtime.logs import logger_of
+from clir.settings import AnalysisSettings
 from clir.storage.model_file import is_model_file, open_model_file, write_model_file
 
 log = logger_of(__name__)
@@ -25,31 +26,35 @@ log = logger_of(__name__)
 @dataclass(frozen=True)
 class SavedModel:
     model: TrainedModel
-    lang: str | None  # whose terms it is over; None if it is over words as they were written
+    analyser: Analyser | None  # whose terms it is over; None if it is over words as they were written
+
+    @property
+    def lang(self) -> str | None:
+        return self.analyser.lang if self.analyser else None
 
     @classmethod
     def read(cls, source: Source, how: ReadOptions = PLAINLY) -> "SavedModel":
         """The content tells the form."""
         if str(source) != STDIN and is_model_file(path := local_file(source)):
             part = open_model_file(path)
-            if part.metadata["lang"]:
+            if lang := part.metadata["lang"]:
                 warn_if_outdated(part, "clir lm train")
-            return cls(load_model(part.arrays), part.metadata["lang"])
+            return cls(load_model(part.arrays), stored_analyser(lang, part, AnalysisSettings()) if lang else None)
         arpa = read_arpa(source, how)
-        return cls(from_arpa(arpa), arpa.lang)
+        return cls(from_arpa(arpa), analyser_for(arpa.lang, version=arpa.rules, lemmas=False) if arpa.lang else None)
 
     def write(self, path: Path) -> None:
         """The name tells the form."""
         model = self.model
         if not names_arpa(path):
-            analysis = {"analysis": analysis_metadata([analyser_for(self.lang)])} if self.lang else {}
+            analysis = {"analysis": analysis_metadata([self.analyser])} if self.analyser else {}
             write_model_file(path, stored_arrays(model), {"lang": self.lang, **analysis})
             return
         check_form(path, [model.kind], isinstance(model, NgramModel) and bool(len(model.ngrams.trie.fillers)))
         assert isinstance(model, NgramModel)
         if np.isneginf(model.ngrams.backoffs).any() or np.count_nonzero(np.isneginf(model.ngrams.logs)) > 1:
             log.warning("ARPA cannot express a probability of zero exactly, so %s has 10^-99 for it", path)
-        save_arpa(path, model, self.lang)
+        save_arpa(path, model, self.analyser)
 
 
 def names_arpa(path: Path) -> bool:

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from clir.analysis.analyser import Analyser
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
 from clir.lm.contexts import Contexts, Words
@@ -23,13 +24,14 @@ class RowScorer(Protocol):
 
 
 class QueryScorer:
-    def __init__(self, model: Predictor, over_terms: bool = True) -> None:
-        """Otherwise the model is over words as they were written, in any case."""
+    def __init__(self, model: Predictor, over_terms: bool = True, reader: Analyser | None = None) -> None:
+        """Otherwise the model is over words as they were written, in any case. A `reader` gives it its own terms."""
+        self._reader = reader
         self.model = model
         self._over_terms = over_terms
 
     def among(self, written: Sequence[str], terms: Sequence[str]) -> RowScorer:
-        vocabulary = self.model.vocabulary
+        vocabulary, terms = self.model.vocabulary, list(map(self._reader.term, written)) if self._reader else terms
         names = terms if self._over_terms else [_as_known(word, vocabulary) for word in written]
         numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
         words, ids = Words(Strings.of(numbers)), np.fromiter(map(numbers.__getitem__, names), np.int32, len(names))

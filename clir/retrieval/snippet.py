@@ -1,5 +1,6 @@
 """Picks the stretch of a document that shows best why it was found."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -27,6 +28,11 @@ def make_snippet(document: str, analyser: Analyser, term_scores: Mapping[str, fl
         if start >= 0:
             position = start + len(token.word)
             spans.append((start, position, token.term))
+    if joined := {token.word: token.term for token in analyser.joined_tokens(text) if token.term in term_scores}:
+        # A word such as Wi-Fi is marked whole, in place of its parts.
+        whole = [(*found.span(), joined[found[0]]) for found in re.finditer("|".join(map(re.escape, joined)), text)]
+        inside = {at for start, end, _ in whole for at in range(start, end)}
+        spans = sorted([*(span for span in spans if span[0] not in inside), *whole])
 
     def worth(first: int) -> float:
         return sum(term_scores.get(term, 0) for term in sorted({span[2] for span in spans[first : first + _WORDS]}))

@@ -111,7 +111,7 @@ class Assembly:
             return self.pipeline(lang, [to], query.translations).translate(query)[0]
         query_lang, doc_lang = resolve_language(lang), self.indexed(to) if self.indexes else resolve_language(to)
         translator = self._translators.get(query_lang, doc_lang)
-        analyser = self._query_analyser(translator.doc_analyser.in_lang(query_lang), [translator])
+        analyser = self._query_analyser(translator.query_analyser, [translator])
         return translator.translate([analyser.tokens(query.words)])[1][0]
 
     def resolved(self, query: Query) -> Query:
@@ -153,14 +153,26 @@ class Assembly:
             if lacks_table or method == "alone":
                 return Route(self._translators.untranslated(query_lang, lang), searcher, has_words=False)
             translator = self._translators.get(from_lang, lang)
-            own = replace(self._query_analyser(index.analyser, [translator]), stop_words=None) if is_given else None
-            return Route(translator, searcher, given=own)
+            return Route(translator, searcher, is_given=is_given)
+
+        def reading(route: Route, shared: QueryAnalyser) -> Route:
+            own = route.translator.query_analyser
+            if not route.is_given and (not route.has_words or own.agrees_with(shared.analyser)):
+                return route
+            made = self._query_analyser(own, [route.translator])
+            return replace(route, analyser=replace(made, stop_words=None) if route.is_given else made)
 
         routes = [route(lang, lang in given) for lang in doc_langs]
+        translators = [each.translator for each in routes if not each.is_given]
+        # The commonest, and of those that agree, the one with the latest rules.
+        used = [each.query_analyser for each in translators] or [analyser]
+        shared = self._query_analyser(
+            max(used, key=lambda one: (sum(map(one.agrees_with, used)), one.version)), translators
+        )
         return Pipeline(
-            self._query_analyser(analyser, [each.translator for each in routes if not each.given]),
-            routes,
-            route(query_lang, False) if before else None,
+            shared,
+            [reading(each, shared) for each in routes],
+            reading(route(query_lang, False), shared) if before else None,
             encoder,
             Merger(settings.merge),
             None if settings.rerank.method == "none" else Reranker(settings.rerank),
@@ -184,7 +196,11 @@ class Assembly:
         splits = expanded and settings.method == "psq" and settings.variant_weight and analyser.is_standard
         compounds = self._compounds(analyser, analyser.lang in expanded) if splits else None
         terms = known.vocabulary.terms if known else None
-        return QueryAnalyser(analyser, terms, compounds, self._stop_words(analyser.lang), self.settings)
+        holder = known or (self.indexes[analyser.lang] if analyser.lang in expanded else None)
+        plain = (
+            holder.spellings.keys if holder and analyser.rules.multiword and analyser.rules.multiword.space else None
+        )
+        return QueryAnalyser(analyser, terms, plain, compounds, self._stop_words(analyser.lang), self.settings)
 
     def _make_compounds(self, analyser: Analyser, is_searched: bool) -> Compounds:
         """A part may be known from training, or from the documents in the query's language if they are searched."""

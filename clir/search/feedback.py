@@ -25,7 +25,7 @@ def expand_before(
     """The `added` words are in the queries' language. Each is translated alone, as the others are no context."""
     longer = []
     for number, shares in enumerate(added):
-        alone, _ = route.translate([[token] for token in shares])
+        alone, _ = route.translate([[_in_terms_of(route, token)] for token in shares])
         longer.append(
             expanded(queries[number], [alone[at][0] for at in range(len(alone))], [*shares.values()], settings)
         )
@@ -45,3 +45,9 @@ def expand_after(
     queries = Queries.of(longer)
     # The query's own words keep their statistics, which may have been pooled.
     return queries, route.searcher.statistics(queries).replacing(np.array(is_old, bool), statistics)
+
+
+def _in_terms_of(route: Route, token: Token) -> Token:
+    """A table may have analysed the language otherwise than the index did."""
+    tokens = route.translator.query_analyser.tokens(token.word)
+    return tokens[0] if len(tokens) == 1 else token

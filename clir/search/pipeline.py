@@ -53,7 +53,7 @@ class Pipeline:
             nonlocal start
             seconds[stage], start = ((now := perf_counter()) - start) / max(len(queries), 1), now
 
-        tokens, pins = self._analyse(queries)
+        tokens, pins = self._analyse(queries, self.analyser)
         done("analyse")
         searched, translated = zip(
             *(self._translate(route, queries, tokens, pins) for route in self.routes), strict=True
@@ -73,23 +73,27 @@ class Pipeline:
 
     def translate(self, query: Query) -> list[TranslatedQuery]:
         """Into each language."""
-        tokens, pins = self._analyse([query])
+        tokens, pins = self._analyse([query], self.analyser)
         return [self._translate(route, [query], tokens, pins)[1][0] for route in self.routes]
 
-    def _analyse(self, queries: Sequence[Query]) -> tuple[list[list[Token]], list[Mapping[str, PinsByTerm]]]:
+    def _analyse(
+        self, queries: Sequence[Query], analyser: QueryAnalyser
+    ) -> tuple[list[list[Token]], list[Mapping[str, PinsByTerm]]]:
         if not any(query.pins or query.bans for query in queries):
-            return [self.analyser.tokens(query.words) for query in queries], []
-        pins = [pins_of(query, self.analyser, self.indexes, [route.lang for route in self.routes]) for query in queries]
+            return [analyser.tokens(query.words) for query in queries], []
+        pins = [pins_of(query, analyser, self.indexes, [route.lang for route in self.routes]) for query in queries]
         # The parts of a compound would bring back what the user has ruled out for it.
         decided = ({term for by_term in own.values() for term in by_term} for own in pins)
-        return list(map(self.analyser.tokens, (query.words for query in queries), decided)), pins
+        return list(map(analyser.tokens, (query.words for query in queries), decided)), pins
 
     def _translate(
         self, route: Route, queries: Sequence[Query], tokens: Sequence[Sequence[Token]],
         pins: Sequence[Mapping[str, PinsByTerm]],
     ) -> tuple[Queries, list[TranslatedQuery]]:  # fmt: skip
-        if route.given:
-            return route.translate([route.given.tokens(query.translations[route.lang]) for query in queries])
+        if route.analyser and route.is_given:
+            return route.translate([route.analyser.tokens(query.translations[route.lang]) for query in queries])
+        if route.analyser:
+            tokens, pins = self._analyse(queries, route.analyser)
         return route.translate(tokens, [own.get(route.lang, {}) for own in pins])
 
     def _retrieve(
@@ -99,7 +103,7 @@ class Pipeline:
         vectors = self._embed(queries, tokens)
         stop_words = self.analyser.stop_words or ()
         if self.home:
-            own, searcher = self.home.translate(tokens)[0], self.home.searcher
+            own, searcher = self._translate(self.home, queries, tokens, [])[0], self.home.searcher
             first = searcher.search(own, searcher.statistics(own), feedback.documents, vectors)
             added = added_words(first, feedback, stop_words)
             searched = [
@@ -126,7 +130,7 @@ class Pipeline:
         """Only languages that are searched for the same words can pool them."""
         own = [route.searcher.statistics(each) for route, each in zip(self.routes, queries, strict=True)]
         share = self.settings.merge.pooled_share
-        alike = [at for at, route in enumerate(self.routes) if route.translates]
+        alike = [at for at, route in enumerate(self.routes) if route.has_words and not route.analyser]
         if not share or len(alike) < 2:
             return own
         pooled = Statistics.pooled([own[at] for at in alike], [self.routes[at].searcher.index.postings for at in alike])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from clir.analysis.analyser import Analyser, Token
 from clir.analysis.compounds import Compounds
 from clir.analysis.multiword import longest_terms, with_known_multiwords
-from clir.analysis.normalise import fold
+from clir.analysis.normalise import fold, in_ascii_letters
 from clir.analysis.strings import Strings
 from clir.errors import ClirError, over_limit
 from clir.search.query import Wording
@@ -17,6 +17,7 @@ from clir.settings import Settings
 class QueryAnalyser:
     analyser: Analyser
     known_terms: Strings | None  # of the queries' language, in the tables
+    plain_terms: Strings | None  # the same without their diacritics, if multi-word terms are in Latin letters
     compounds: Compounds | None
     stop_words: frozenset[str] | None  # the user's own, folded, in place of the language's
     settings: Settings
@@ -32,7 +33,9 @@ class QueryAnalyser:
             words, tokens = self._cut(wording)
         else:
             each = [(self._cut(text), float(weight)) for text, weight in wording.items() if weight]
-            words, tokens = ([t._replace(weight=weight) for cut, weight in each for t in cut[at]] for at in (0, 1))
+            words, tokens = (
+                [t._replace(weight=weight * t.weight) for cut, weight in each for t in cut[at]] for at in (0, 1)
+            )
         if not self.compounds:
             return tokens
         split = ((word, self.compounds.parts(word)) for word in words if word.term not in kept_whole)
@@ -51,7 +54,11 @@ class QueryAnalyser:
     def _cut(self, text: str) -> tuple[list[Token], list[Token]]:
         """The words, and the same with multi-word terms. A query of nothing but stop words keeps them."""
         words = (self.settings.translation.drop_stop_words and self._telling(text)) or self.analyser.tokens(text)
-        return words, with_known_multiwords(words, self.analyser, self.known_terms) if self.known_terms else words
+        if has_diacritics := in_ascii_letters(text) != text:
+            words = [word._replace(has_diacritics=True) for word in words]
+        known = self.known_terms if has_diacritics or not self.plain_terms else self.plain_terms
+        tokens = with_known_multiwords(words, self.analyser, known) if known else words
+        return words, tokens + self.analyser.joined_tokens(text)
 
     def _telling(self, text: str) -> list[Token]:
         if self.stop_words is None:

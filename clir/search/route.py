@@ -17,7 +17,8 @@ class Route:
     translator: Translator
     searcher: Searcher
     has_words: bool = True  # False if the documents are searched by their vectors alone
-    given: QueryAnalyser | None = None  # of this language, if the queries come with translations into it
+    is_given: bool = False  # whether the queries come with translations into this language
+    analyser: QueryAnalyser | None = None  # if it cannot use the pipeline's tokens
 
     @property
     def lang(self) -> str:
@@ -25,8 +26,8 @@ class Route:
 
     @property
     def translates(self) -> bool:
-        """Whether it searches with one word for each word of the query."""
-        return self.has_words and not self.given
+        """Whether it searches for the query's own words."""
+        return self.has_words and not self.is_given
 
     def translate(
         self, queries: Sequence[Sequence[Token]], pins: Sequence[PinsByTerm] = ()

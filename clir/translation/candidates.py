@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, compress
 from operator import attrgetter
 
@@ -31,6 +31,9 @@ class Slot:
     @classmethod
     def joined(cls, slots: Sequence["Slot"]) -> "Slot":
         return cls(*(tuple(chain.from_iterable(map(attrgetter(column), slots))) for column in cls.__slots__))
+
+    def renumbered(self, ids: Ints) -> "Slot":
+        return replace(self, collection_terms=tuple(map(ids.item, self.collection_terms)))
 
     def units(self) -> Longs:
         """A number for each candidate. Those of several words share one where a phrase becomes a single term."""

@@ -16,8 +16,10 @@ _SURE = 0.5
 
 def gloss(text: str, analyser: Analyser, to: str, models: Models) -> Iterator[list[tuple[str, str]]]:
     """For each line, its words with their likeliest translations. A word that has none stands for itself."""
-    translator, known = Translators(models, {}, _SETTINGS).get(analyser.lang, to), models.known(analyser)
+    translator = Translators(models, {}, _SETTINGS).get(analyser.lang, to)
     models.direction(analyser.lang, translator.route[1], analyser)  # refuses a table of other terms
+    analyser = translator.query_analyser
+    known = models.known(analyser)
     for line in text.splitlines():
         tokens = analyser.tokens(line)
         tokens = longest_terms(tokens, analyser, known.vocabulary.terms) if known else tokens

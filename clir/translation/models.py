@@ -44,8 +44,9 @@ class Models:
         return sorted(others, key=lambda other: -self._size(lang, other))
 
     def known(self, analyser: Analyser) -> Side | None:
-        """The models of the analyser's language, in the pair that has most training data."""
-        partners = self.partners(analyser.lang, analyser)
+        """The models of its language, from the pair with most training data among any that have its terms."""
+        lang, partners = analyser.lang, self.partners(analyser.lang, analyser)
+        partners.sort(key=lambda other: not analyser.agrees_with(self._analyser(lang, other)))
         return self.direction(analyser.lang, partners[0]).query if partners else None
 
     def direction(self, query_lang: str, doc_lang: str, like: Analyser | None = None) -> Direction:
@@ -56,9 +57,12 @@ class Models:
             check_label(stored_label(part), like.label, part.origin)
         if name not in self._sides:
             warn_if_outdated(part, "clir train")
-            analysers = (stored_analyser(lang, part, self._analysis) for lang in (query_lang, doc_lang))
+            analysers = self._analyser(query_lang, doc_lang), self._analyser(doc_lang, query_lang)
             self._sides[name] = {analyser.lang: Side.load(analyser, part.arrays) for analyser in analysers}
         return Direction(self._sides[name][query_lang], self._sides[name][doc_lang])
+
+    def _analyser(self, lang: str, partner: str) -> Analyser:
+        return stored_analyser(lang, self.parts[pair_name(lang, partner)], self._analysis)
 
     def _no_table(self, lang: str, other: str) -> ClirError:
         folder = shlex.quote(str(self.folder or "DIR"))

@@ -11,6 +11,7 @@ from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.postings import Postings
+from clir.index.spellings import Spellings
 from clir.lm.interface import TrainedModel
 from clir.lm.models import load_model, stored_arrays
 from clir.runtime.arrays import Floats, Longs
@@ -37,6 +38,7 @@ class Side:
     phrases: Phrases | None  # from this language to the other; format 1 has none
     lm: TrainedModel | None
     transliterator: Transliterator | None  # from this language to the other
+    spellings: Spellings
 
     @classmethod
     def load(cls, analyser: Analyser, arrays: MappedArrays) -> "Side":
@@ -54,6 +56,7 @@ class Side:
             Phrases(**phrases) if phrases else None,
             load_model(lm) if lm else None,
             Transliterator.load(transliterator) if transliterator else None,
+            Spellings.load(arrays, f"{lang}.spellings"),
         )
 
     def arrays(self) -> Arrays:
@@ -65,6 +68,7 @@ class Side:
             **nest("table", arrays_of(self.table)),
             **nest("phrases", arrays_of(self.phrases) if self.phrases else {}),
             **nest("lm", stored_arrays(self.lm) if self.lm else {}),
+            **nest("spellings", self.spellings.arrays()),
             **nest("pieces", self.ngrams.arrays()),
             **nest("transliterator", self.transliterator.arrays() if self.transliterator else {}),
         }

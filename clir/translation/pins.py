@@ -7,6 +7,7 @@ import numpy as np
 
 from clir.analysis.analyser import Token
 from clir.analysis.vocabulary import Vocabulary
+from clir.runtime.arrays import Ints
 from clir.translation.candidates import Candidates, Slot
 
 
@@ -16,6 +17,9 @@ class Pins:
 
     pinned: dict[int, float] = field(default_factory=dict)  # with their weights
     banned: set[int] = field(default_factory=set)
+
+    def renumbered(self, ids: Ints) -> "Pins":
+        return Pins({ids.item(term): weight for term, weight in self.pinned.items()}, set(map(ids.item, self.banned)))
 
     def applied_to(self, candidates: Candidates, word: str, collection: Vocabulary) -> Candidates:
         if self.pinned:

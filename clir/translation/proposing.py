@@ -18,17 +18,16 @@ from clir.translation.sources.phrases import NO_PHRASE, PhraseSource, Spans, usu
 from clir.translation.sources.spelling import SpellingSource, read_again, terms_of
 from clir.translation.weighted_terms import FAINTEST, TermRow, TermSource, WeightedTerms
 
-_MOST_TERMS = 100
-
 
 class Proposer:
     def __init__(
         self, source: TermSource, phrases: PhraseSource | None, target: SpellingSource, collection: Vocabulary,
-        known: Side | None, settings: TranslationSettings,
+        known: Side | None, settings: TranslationSettings, most_terms: int,
     ) -> None:  # fmt: skip
         """The source's terms are those of `target`. `known` is the largest training text in the query's language."""
         self._source, self._phrases, self._target = source, phrases, target
         self._collection, self._known, self._settings = collection, known, settings
+        self._most_terms = most_terms
         self._into_collection = Renumbering(target.vocabulary.terms, collection.terms)
         # A word may come again in another phrase.
         self._rows = BatchCache[Token, TermRow](lambda tokens: self._translations(tokens).rows())
@@ -41,7 +40,7 @@ class Proposer:
         return self._cached(list(zip(tokens, phrases, strict=True)))
 
     def _translations(self, tokens: Sequence[Token]) -> WeightedTerms:
-        return _pruned(self._source.translations(tokens))
+        return self._pruned(self._source.translations(tokens))
 
     def _find(self, words: list[tuple[Token, Spans]]) -> list[Candidates]:
         tokens = [token for token, _ in words]
@@ -49,7 +48,7 @@ class Proposer:
         usual = set[tuple[int, int]]()
         weighted = WeightedTerms.of_rows(self._rows(tokens)) if self._phrases else self._translations(tokens)
         if self._phrases and (of_phrases := self._phrases.translations([spans for _, spans in words])):
-            weighted, usual = _pruned(within_phrases(weighted, of_phrases)), usual_terms(of_phrases)
+            weighted, usual = self._pruned(within_phrases(weighted, of_phrases)), usual_terms(of_phrases)
         ids, table = self._into_collection(weighted.terms), np.minimum(weighted.channel, 1)
         weights = weights_out_of_context(weighted, self._settings)
         sizes = np.minimum(np.diff(weighted.offsets), self._settings.candidates)
@@ -76,6 +75,5 @@ class Proposer:
                 found[at] = found[at].led_by(Slot.sure([same], [self._collection.terms.find(same.term)]))
         return found
 
-
-def _pruned(weighted: WeightedTerms) -> WeightedTerms:
-    return weighted.take(weighted.channel >= FAINTEST).likeliest(_MOST_TERMS)
+    def _pruned(self, weighted: WeightedTerms) -> WeightedTerms:
+        return weighted.take(weighted.channel >= FAINTEST).likeliest(self._most_terms)

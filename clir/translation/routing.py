@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from typing import cast
+from typing import NamedTuple, cast
 
 from clir.analysis.analyser import Analyser, analyser_for
 from clir.analysis.languages import resolve_language
@@ -18,6 +18,7 @@ from clir.runtime.model_names import names_network
 from clir.settings import EVERY_LANGUAGE, Settings
 from clir.settings.methods import TABLES, TRANSLATION_SOURCES
 from clir.translation.disambiguation.disambiguator import Disambiguator
+from clir.translation.index_view import IndexView
 from clir.translation.models import Models
 from clir.translation.pair import Direction, Side
 from clir.translation.proposing import Proposer
@@ -26,6 +27,7 @@ from clir.translation.sources.paraphrase import Paraphraser, WithParaphrases
 from clir.translation.sources.phrases import PhraseSource
 from clir.translation.sources.pivot import PivotSource
 from clir.translation.sources.plugin import PluginSource
+from clir.translation.sources.respelling import Respelled
 from clir.translation.sources.spelling import SpellingSource
 from clir.translation.sources.table import TableSource
 from clir.translation.translator import Translator
@@ -34,6 +36,18 @@ from clir.translation.weighted_terms import OnwardSource, Strongest, TermSource
 log = logger_of(__name__)
 
 _PARAPHRASE_PAIRS = 10
+
+
+class _Breadth(NamedTuple):
+    """The most that a query word gets."""
+
+    paraphrases: int
+    terms: int
+
+
+_USUAL, _WIDE = _Breadth(40, 100), _Breadth(200, 250)
+# A table that was trained on fewer words lacks many a query word, so remoter synonyms are worth their time.
+_SMALL_TABLE_WORDS = 800_000
 
 
 class Translators:
@@ -64,10 +78,11 @@ class Translators:
         return not self._settings.needs_tables or self._models.connects(query_lang, doc_lang)
 
     def untranslated(self, query_lang: str, doc_lang: str) -> Translator:
-        if index := self._indexes.get(doc_lang):
-            return Translator((query_lang, doc_lang), index.analyser, index.vocabulary)
-        analyser = analyser_for(doc_lang, self._analysis.preset, self._analysis.stemmer)
-        return Translator((query_lang, doc_lang), analyser, None)
+        index = self._indexes.get(doc_lang)
+        analyser = index.analyser if index else analyser_for(doc_lang, self._analysis.preset, self._analysis.stemmer)
+        return Translator(
+            (query_lang, doc_lang), analyser.in_lang(query_lang), analyser, index.vocabulary if index else None
+        )
 
     def _make_translator(self, query_lang: str, doc_lang: str) -> Translator:
         """Only `psq` has a use for the variants and paraphrases of a word in the documents' own language."""
@@ -79,65 +94,77 @@ class Translators:
         return self._within_language(index) if index and method == "psq" else self.untranslated(query_lang, doc_lang)
 
     def _across_languages(self, query_lang: str, doc_lang: str, index: LanguageIndex | None) -> Translator:
-        settings, route, phrases, side = self._settings, tuple[str, ...]((query_lang, doc_lang)), None, None
+        settings, route, phrases = self._settings, tuple[str, ...]((query_lang, doc_lang)), None
         plugins = [chosen for chosen in settings.source if chosen != TABLES]
         if plugins and not index:
-            raise ClirError(
-                f"what {plugins[0]} gives is looked up in the documents. Give an index that has {doc_lang}."
-            )
+            raise ClirError(f"what {plugins[0]} gives is looked up in the documents. Give an index with {doc_lang}.")
         sources: list[TermSource] = []
         if index and plugins and not (TABLES in settings.source and self._models.connects(query_lang, doc_lang)):
-            target = SpellingSource(index.analyser, index.vocabulary, index.ngrams, settings)
+            target, side, view = self._by_spelling(index), None, None
+            analyser, breadth = index.analyser.in_lang(query_lang), _USUAL
         else:
             route = self._models.route(query_lang, doc_lang)
-            last_hop, target, side = self._last_hop(route[-2], doc_lang)
-            sources.append(last_hop)
+            last_hop, target, side, view = self._last_hop(route[-2], doc_lang)
+            first = self._models.direction(query_lang, route[1], target.analyser)
+            breadth = _breadth_for(self._models.direction(route[-2], doc_lang).query)
+            through: TermSource = last_hop
             if len(route) == 3:
                 self._note_pivot(query_lang, route[1])
-                sources = [
-                    PivotSource(self._first_hop(query_lang, target.analyser.in_lang(route[1])), last_hop, target)
-                ]
-            elif settings.rerank and (direction := self._models.direction(query_lang, doc_lang)).query.phrases:
-                phrases = PhraseSource(direction.query.phrases, direction, target)
-        if index:
-            sources += (
-                PluginSource(str(own), TRANSLATION_SOURCES.make(own, settings), query_lang, index) for own in plugins
-            )
-        source, collection = Strongest(sources) if sources[1:] else sources[0], (index or target).vocabulary
-        known = self._models.known(target.analyser.in_lang(query_lang)) if side else None
-        proposer = Proposer(source, phrases, target, collection, known, settings)
-        return Translator(route, target.analyser, collection, proposer, self._disambiguator(target.analyser, side))
+                through = PivotSource(self._first_hop(query_lang, route[1]), last_hop, target)
+            elif settings.rerank and first.query.phrases:
+                phrases = PhraseSource(first.query.phrases, first, target)
+            own, analyser = first.query, first.query.analyser
+            sources.append(Respelled(through, analyser, own.vocabulary, own.spellings, own.term_totals))
+        for chosen in plugins:
+            translate = TRANSLATION_SOURCES.make(chosen, settings)
+            sources.append(PluginSource(str(chosen), translate, query_lang, cast(LanguageIndex, index), view))
+        source, collection = Strongest(sources) if sources[1:] else sources[0], (view or index or target).vocabulary
+        known = self._models.known(analyser) if side else None
+        proposer = Proposer(source, phrases, target, collection, known, settings, breadth.terms)
+        disambiguator = self._disambiguator(target.analyser, side)
+        return Translator(route, analyser, target.analyser, collection, proposer, disambiguator, view)
 
     def _within_language(self, index: LanguageIndex) -> Translator:
-        lang, analyser, settings = index.lang, index.analyser, self._settings
-        target = SpellingSource(analyser, index.vocabulary, index.ngrams, settings)
-        sources: list[TermSource] = [self._paraphrased(target, analyser)]
+        lang, analyser, settings, target = index.lang, index.analyser, self._settings, self._by_spelling(index)
+        sources: list[TermSource] = [self._paraphrased(target, analyser, _USUAL.paraphrases)]
         if settings.paraphrase_weight and (partners := self._models.partners(lang, analyser)):
             out = self._models.direction(lang, partners[0])
             back = TableSource(Direction(out.doc, out.query), target, settings)
-            sources.append(RoundTrip(out, self._paraphraser(out.doc.analyser), back, settings.paraphrase_weight))
-        source, known = OwnLanguage(Strongest(sources), target), self._models.known(analyser)
-        proposer = Proposer(source, None, target, index.vocabulary, known, replace(settings, rerank=False))
-        return Translator((lang, lang), analyser, index.vocabulary, proposer)
+            sources.append(
+                RoundTrip(
+                    out, self._paraphraser(out.doc.analyser, _USUAL.paraphrases), back, settings.paraphrase_weight
+                )
+            )
+        expanded, known = OwnLanguage(Strongest(sources), target), self._models.known(analyser)
+        source = Respelled(expanded, analyser, index.vocabulary, index.spellings, index.postings.term_totals)
+        proposer = Proposer(
+            source, None, target, index.vocabulary, known, replace(settings, rerank=False), _USUAL.terms
+        )
+        return Translator((lang, lang), analyser, analyser, index.vocabulary, proposer)
 
-    def _make_first_hop(self, query_lang: str, pivot: Analyser) -> TableSource:
-        direction = self._models.direction(query_lang, pivot.lang, pivot)
-        return TableSource(direction, direction.doc.as_source(self._settings), self._settings)
+    def _make_first_hop(self, query_lang: str, pivot: str) -> TableSource:
+        direction = self._models.direction(query_lang, pivot)
+        return TableSource(direction, self._by_spelling(direction.doc), self._settings)
 
-    def _make_last_hop(self, lang: str, doc_lang: str) -> tuple[OnwardSource, SpellingSource, Side]:
+    def _make_last_hop(self, lang: str, doc_lang: str) -> tuple[OnwardSource, SpellingSource, Side, IndexView | None]:
         settings, index = self._settings, self._indexes.get(doc_lang)
         direction = self._models.direction(lang, doc_lang, index.analyser if index else None)
         if index:
             self._models.check_against(index, lang)
+        view = (
+            IndexView(index, direction.doc)
+            if index and not index.analyser.agrees_with(direction.doc.analyser)
+            else None
+        )
         # The table alone knows nothing of the collection, so it chooses among its own terms.
         alone = not (settings.rerank or settings.method == "psq") and settings.source == (TABLES,)
-        terms = index if index and not alone else direction.doc
-        target = SpellingSource(terms.analyser, terms.vocabulary, terms.ngrams, settings)
-        return (
-            self._paraphrased(TableSource(direction, target, settings), direction.query.analyser),
-            target,
-            direction.doc,
-        )
+        target = self._by_spelling(view or index if index and not alone else direction.doc)
+        count = _breadth_for(direction.query).paraphrases
+        source = self._paraphrased(TableSource(direction, target, settings), direction.query.analyser, count)
+        return source, target, direction.doc, view
+
+    def _by_spelling(self, terms: LanguageIndex | IndexView | Side) -> SpellingSource:
+        return SpellingSource(terms.analyser, terms.vocabulary, terms.ngrams, self._settings)
 
     def _disambiguator(self, analyser: Analyser, side: Side | None) -> Disambiguator:
         source, settings = self._lm_files.get(analyser.lang, self._for_every_language), self._settings
@@ -152,15 +179,20 @@ class Translators:
         saved = self._read_lm(source)
         if saved.lang not in (None, analyser.lang):
             raise ClirError(f"{source} is over the terms of {saved.lang}, not {analyser.lang}. Mend translation.lm.")
-        if saved.lang:
-            check_label(analyser_for(saved.lang).label, analyser.label, source)
-        return QueryScorer(saved.model, over_terms=bool(saved.lang))
+        if not saved.analyser:
+            return QueryScorer(saved.model, over_terms=False)
+        check_label(saved.analyser.label, analyser.label, source)
+        return QueryScorer(saved.model, reader=None if saved.analyser.agrees_with(analyser) else saved.analyser)
 
-    def _paraphrased(self, source: OnwardSource, analyser: Analyser) -> OnwardSource:
+    def _paraphrased(self, source: OnwardSource, analyser: Analyser, count: int) -> OnwardSource:
         if (weight := self._settings.paraphrase_weight) and self._models.partners(analyser.lang, analyser):
-            return WithParaphrases(source, self._paraphraser(analyser), weight)
+            return WithParaphrases(source, self._paraphraser(analyser, count), weight)
         return source
 
-    def _make_paraphraser(self, analyser: Analyser) -> Paraphraser:
+    def _make_paraphraser(self, analyser: Analyser, count: int) -> Paraphraser:
         partners = self._models.partners(analyser.lang, analyser)[:_PARAPHRASE_PAIRS]
-        return Paraphraser([self._models.direction(analyser.lang, partner) for partner in partners])
+        return Paraphraser([self._models.direction(analyser.lang, partner) for partner in partners], count)
+
+
+def _breadth_for(side: Side) -> _Breadth:
+    return _WIDE if side.term_totals.sum() < _SMALL_TABLE_WORDS else _USUAL

@@ -13,8 +13,9 @@ from clir.alignment.plausibility import warn_if_out_of_step
 from clir.alignment.pruning import prune
 from clir.alignment.spill import Spill
 from clir.alignment.table import LexicalTable
+from clir.analysis.affixes import Affixes
 from clir.analysis.analyser import Analyser, analyser_for
-from clir.analysis.corpus import Corpus, CorpusBuilder
+from clir.analysis.corpus import Corpus, CorpusBuilder, conflated
 from clir.analysis.multiword import whole_terms, with_multiword_terms
 from clir.analysis.parallel import add_pairs, usable_pairs
 from clir.analysis.provenance import analysis_metadata
@@ -25,6 +26,7 @@ from clir.formats.bitext.sides import Pair
 from clir.formats.tables.reading import WordTable
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.postings import Postings
+from clir.index.spellings import Spellings
 from clir.lm.interface import TrainedModel
 from clir.lm.perplexity import Predictions
 from clir.lm.recipe import LmRecipe
@@ -124,12 +126,13 @@ def train_pair(
                 if with_lm
                 else None,
                 spellers[at],
+                Spellings.of(text.analyser, text.vocabulary.terms, text.forms),
             )
             draft.arrays.add(nest(text.analyser.lang, side.arrays()))
 
         trained = Trained(name, *counts, len(tables[0].given))
         metadata = {
-            "analysis": analysis_metadata(analysers),
+            "analysis": analysis_metadata([text.analyser for text in texts]),
             "lexicon": asdict(settings.lexicon),
             "lm": asdict(settings.lm) if with_lm else None,
             "log_likelihoods": likelihoods,
@@ -235,6 +238,9 @@ def _read(
 
     texts = []
     for side, (analyser, (corpus, plain, forms)) in enumerate(zip(analysers, finished, strict=True)):
+        if analyser.learns_affixes and (affixes := Affixes.learn(list(plain.terms))):
+            corpus, plain, forms = conflated(corpus, plain, forms, affixes)
+            analyser = analyser.with_affixes(affixes)
         corpus = corpus.select(np.pad(usable, (0, len(corpus) - pair_count), constant_values=True))
         # Tokens that spell a dictionary's headword become a multi-word term, so that the table learns it whole.
         headwords = whole_terms(corpus.between(int(is_sentence.sum()), len(corpus)), plain, analyser)

@@ -12,6 +12,7 @@ from clir.retrieval.query import Queries
 from clir.runtime.cache import BatchCache
 from clir.translation.candidates import Candidates, Slot
 from clir.translation.disambiguation.disambiguator import Disambiguator, Lattice
+from clir.translation.index_view import IndexView
 from clir.translation.pins import PinsByTerm
 from clir.translation.proposing import Proposer
 from clir.translation.result import Reading
@@ -26,11 +27,17 @@ class Translator:
     """Without a `proposer`, each word stands for itself. Within one language there is no `disambiguator`."""
 
     def __init__(
-        self, route: tuple[str, ...], doc_analyser: Analyser, collection: Vocabulary | None,
-        proposer: Proposer | None = None, disambiguator: Disambiguator | None = None,
+        self, route: tuple[str, ...], query_analyser: Analyser, doc_analyser: Analyser, collection: Vocabulary | None,
+        proposer: Proposer | None = None, disambiguator: Disambiguator | None = None, view: IndexView | None = None,
     ) -> None:  # fmt: skip
-        self.route, self.doc_analyser, self.proposer = route, doc_analyser, proposer
-        self._collection, self._disambiguator = collection, disambiguator
+        """With a `view`, the `collection` is its vocabulary."""
+        self.route, self.query_analyser, self.proposer = route, query_analyser, proposer
+        self._doc_analyser, self._collection, self._disambiguator, self._view = (
+            doc_analyser,
+            collection,
+            disambiguator,
+            view,
+        )
         self._cached = BatchCache[tuple[Token, ...], TranslatedQuery](self._translate, _CACHED_QUERIES)
 
     def translate(
@@ -46,7 +53,8 @@ class Translator:
             terms = self._collection.terms.find_all(terms_of([token for tokens in queries for token in tokens]))
             as_typed = Queries.of_tokens(queries, np.arange(len(terms) + 1), terms, np.ones(len(terms)))
             return as_typed, [TranslatedQuery(self.route, tokens) for tokens in queries]
-        return as_queries(each, float(not self._disambiguator or self._disambiguator.keeps_every_term)), each
+        searched = as_queries(each, float(not self._disambiguator or self._disambiguator.keeps_every_term))
+        return self._view.in_index(searched) if self._view else searched, each
 
     def _translate(self, queries: Sequence[Sequence[Token]], pins: Sequence[PinsByTerm] = ()) -> list[TranslatedQuery]:
         tokens = [token for tokens in queries for token in tokens]
@@ -55,9 +63,10 @@ class Translator:
         for span, by_term in zip(spans, pins, strict=False):
             for at in range(*span):
                 if (own := by_term.get(tokens[at].term)) and self._collection:
+                    own = own.renumbered(self._view.from_index) if self._view else own
                     found[at] = own.applied_to(found[at], tokens[at].word, self._collection)
                     pinned += [at] * bool(own.pinned)
-        slots = [each.slot for each in found]
+        slots = [each.slot.renumbered(self._view.into_index) if self._view else each.slot for each in found]
         lattices = [slots[start:stop] for start, stop in spans]
         offsets = list(accumulate(map(len, slots), initial=0))
         factors = self._disambiguator.factors(lattices) if self._disambiguator else np.ones(offsets[-1])
@@ -73,7 +82,7 @@ class Translator:
 
     def _itself(self, token: Token) -> Candidates:
         # Out of its context, a word of a script without spaces might be cut differently.
-        same = [token] if self.route[0] == self.route[-1] else read_again(token, self.doc_analyser)
+        same = [token] if self.route[0] == self.route[-1] else read_again(token, self._doc_analyser)
         terms = (self._collection.terms.find(each.term) if self._collection else -1 for each in same)
         return Candidates.of(Slot.sure(same, terms))
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from clir import Engine
 from clir.analysis.analyser import analyser_for
-from clir.analysis.languages import SNOWBALL, WITH_OWN_RULES
+from clir.analysis.languages.rules import RULES
 
 
 def terms(text, lang, preset=None):
@@ -91,7 +91,7 @@ def test_numbers_are_the_same_in_every_language(lang, text, expected):
     assert terms(text, lang) == expected
 
 
-@pytest.mark.parametrize("lang", SNOWBALL)
+@pytest.mark.parametrize("lang", [lang for lang, rules in RULES.items() if isinstance(rules.stemmer, str)])
 def test_every_snowball_language_has_an_analyser(lang):
     assert terms("X 12", lang) == ["x", "12"]
 
@@ -105,6 +105,6 @@ def test_stop_words_leave_a_query_unless_it_has_nothing_else(query, kept):
     assert [word.word for word in Engine.open(None).translate(query, lang="en", to="en").words] == kept
 
 
-@given(st.text(st.characters(exclude_categories=())), st.sampled_from([*sorted(WITH_OWN_RULES), "sw"]))
+@given(st.text(st.characters(exclude_categories=())), st.sampled_from([*sorted(RULES), "so"]))
 def test_any_unicode_is_analysed_into_terms_that_can_be_stored(text, lang):
     assert all(term and term == term.encode().decode().strip() for term in terms(text, lang))

@@ -102,7 +102,7 @@ def test_one_id_in_two_languages_is_never_confused(clir, project, write):
 
 
 def test_a_language_without_rules_gets_a_note(clir, write):
-    assert "general analyser" in clir("index", "--lang", "sw", write("sw.tsv", "1\tpaka\n")).err
+    assert "general analyser" in clir("index", "--lang", "so", write("so.tsv", "1\tbisad\n")).err
 
 
 @pytest.mark.parametrize("lang", ["de", "ru"])

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from clir import ClirError
+from clir.analysis.analyser import analyser_for
 from clir.formats.arpa.reading import read_arpa
 from clir.lm.files import SavedModel
 from clir.lm.perplexity import Predictions
@@ -39,7 +40,7 @@ def by_kenlm(path, sentences):
 @pytest.mark.parametrize(("order", "cutoffs"), [(2, "0"), (3, "0,1"), (4, "0"), (6, "1")])
 def test_kenlm_scores_our_arpa_files_as_we_do(trained, text_of, made_up, tmp_path, method, order, cutoffs):
     model, test = trained(made_up(400), order=order, smoothing=method, cutoffs=cutoffs), [*made_up(40, 1), "x w1 x"]
-    SavedModel(model, "en").write(path := tmp_path / "model.arpa")
+    SavedModel(model, analyser_for("en")).write(path := tmp_path / "model.arpa")
     ours, again = Predictions.of(model, text_of(test)), SavedModel.read(path)
     logs, orders, unknown = by_kenlm(path, test)
     assert (ours.logs, ours.unknown.tolist()) == (approx(logs, abs=1e-5), unknown.tolist())

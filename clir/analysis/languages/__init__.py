@@ -1,20 +1,10 @@
-"""Resolves the many ways to name a language, and knows which languages Snowball stems."""
+"""Resolves the many ways to name a language."""
 
 from functools import cache, lru_cache
 
+from clir.analysis.languages.rules import RULES
 from clir.errors import ClirError
 from clir.runtime.arguments import as_text, as_texts
-
-SNOWBALL = {
-    "ar": "arabic", "ca": "catalan", "cs": "czech", "da": "danish", "de": "german", "el": "greek", "en": "english",
-    "eo": "esperanto", "es": "spanish", "et": "estonian", "eu": "basque", "fa": "persian", "fi": "finnish",
-    "fr": "french", "ga": "irish", "hi": "hindi", "hu": "hungarian", "hy": "armenian", "id": "indonesian",
-    "it": "italian", "lt": "lithuanian", "ne": "nepali", "nl": "dutch", "no": "norwegian", "pl": "polish",
-    "pt": "portuguese", "ro": "romanian", "ru": "russian", "sr": "serbian", "st": "sesotho", "sv": "swedish",
-    "ta": "tamil", "tr": "turkish", "yi": "yiddish",
-}  # fmt: skip
-
-WITH_OWN_RULES = frozenset({*SNOWBALL, "zh", "ja", "th", "vi"})
 
 
 @cache
@@ -41,7 +31,7 @@ def resolve_language(name: str) -> str:
 
 @cache
 def _resolved(name: str) -> str:
-    if name.lower() in WITH_OWN_RULES:
+    if name.lower() in RULES:
         return name.lower()
 
     import langcodes

@@ -27,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from clir.cli.display import show_table
-    from clir.cli.lm.inputs import lang_of, recipe_of, text_in
+    from clir.cli.lm.inputs import analyser_of, recipe_of, text_in
     from clir.lm.comparison import compare_methods
     from clir.settings import Settings
     from clir.settings.methods import NGRAM_SMOOTHING
@@ -35,9 +35,9 @@ def execute(options: Namespace) -> None:
     orders = sorted({Settings.parse({"lm.order": order}).lm.order for order in options.order.split(",")})
     names = options.smoothing.split(",") if options.smoothing else NGRAM_SMOOTHING.names
     methods = list(dict.fromkeys(Settings.parse({"lm.smoothing": name.strip()}).lm.smoothing for name in names))
-    recipe, lang = recipe_of(options), lang_of(options)
-    text = text_in(options.texts, lang, options)
-    if not (parts := (text, text_in([options.test], lang, options)) if options.test else text.split()):
+    recipe, analyser = recipe_of(options), analyser_of(options)
+    text = text_in(options.texts, analyser, options)
+    if not (parts := (text, text_in([options.test], analyser, options)) if options.test else text.split()):
         raise ClirError("the text has too few sentences to hold any out. Give --test a text to measure on.")
     table: dict[str, dict[int, dict[str, float | None]]] = {method: {} for method in methods}
     for method, order, predictions in compare_methods(*parts, recipe, methods, orders):

@@ -28,14 +28,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from clir.cli.lm.inputs import analyser_of, model_in
+    from clir.cli.lm.inputs import model_in
     from clir.formats.sentences import words_of
     from clir.lm.generation import Continuations, Sampling
 
     sampling = Sampling(0 if options.greedy else options.temperature, options.top_k, options.top_p)
     count, longest = at_least_one("-n", options.n), at_least_one("--max-words", options.max_words)
     saved = model_in(options.model, options)
-    start = words_of(options.start, analyser_of(saved.lang))
+    start = words_of(options.start, saved.analyser)
     continuations = Continuations(saved.model, [token.term for token in start])
     for words in islice(continuations.sentences(sampling, options.seed, longest), count):
         say(" ".join([*(token.word for token in start), *words]))

@@ -24,31 +24,26 @@ log = logger_of(__name__)
 _SETTING_FLAGS = "model", "cutoffs", "unk_count"
 
 
-def lang_of(options: Namespace) -> str | None:
-
-    return resolve_language(options.lang) if options.lang else None
-
-
-def analyser_of(lang: str | None) -> Analyser | None:
-
-    return analyser_for(lang) if lang else None
+def analyser_of(options: Namespace) -> Analyser | None:
+    """Without lemmas, so that the model can be used wherever it is copied."""
+    return analyser_for(resolve_language(options.lang), lemmas=False) if options.lang else None
 
 
-def text_in(sources: Sequence[str], lang: str | None, options: Namespace) -> Sentences:
+def text_in(sources: Sequence[str], analyser: Analyser | None, options: Namespace) -> Sentences:
 
-    return Sentences(*read_sentences(sources, analyser_of(lang), reading(settings_of(options))))
+    return Sentences(*read_sentences(sources, analyser, reading(settings_of(options))))
 
 
-def sentences_of(options: Namespace, lang: str | None) -> list[list[Token]]:
+def sentences_of(options: Namespace, analyser: Analyser | None) -> list[list[Token]]:
 
     if bool(options.words) == bool(options.file):
         raise ClirError("give either some words, or --file FILE.")
     if options.file:
-        return read_words(options.file, analyser_of(lang), reading(settings_of(options)))
+        return read_words(options.file, analyser, reading(settings_of(options)))
     typed = " ".join(options.words)
     if len(options.words) == 1 and os.path.isfile(typed):  # noqa: PTH113, since Path refuses a long name
         log.warning("%s is taken as a word. To read that file, give --file.", typed)
-    if not (tokens := words_of(typed, analyser_of(lang))):
+    if not (tokens := words_of(typed, analyser)):
         raise ClirError(f"{typed!r} has no words. Give some.")
     return [tokens]
 
@@ -57,9 +52,8 @@ def recipe_of(options: Namespace, **given: object) -> LmRecipe:
 
     given |= {flag: getattr(options, flag) for flag in _SETTING_FLAGS}
     flags = {f"lm.{key}": value for key, value in given.items() if value is not None}
-    settings, lang = Settings.parse(settings_of(options) | flags), lang_of(options)
+    settings, analyser = Settings.parse(settings_of(options) | flags), analyser_of(options)
     settings.analysis.refuse_for_language_models()
-    analyser = analyser_of(lang)
     if options.fillers and "ngram" not in settings.lm.kinds:
         raise ClirError("only n-grams of words skip fillers. Add ngram to --model, or leave out --fillers.")
     if options.vocabulary and settings.lm.unk_count:
@@ -68,29 +62,30 @@ def recipe_of(options: Namespace, **given: object) -> LmRecipe:
         settings.lm,
         read_word_list(options.vocabulary, analyser, reading(settings_of(options))) if options.vocabulary else None,
         tuple(token.term for token in words_of((options.fillers or "").replace(",", " "), analyser)),
-        text_in([options.held_out], lang, options) if options.held_out else None,
+        text_in([options.held_out], analyser, options) if options.held_out else None,
     )
 
 
 def model_in(source: str, options: Namespace) -> SavedModel:
-    """Text is to be analysed as the result's language says."""
+    """Text is to be analysed by the result's analyser."""
 
     if names_network(source):
         raise ClirError(f"{source} is no file. If it is a neural model, only `perplexity` and `score` can take it.")
-    saved, lang = SavedModel.read(source, reading(settings_of(options))), lang_of(options)
+    saved, given = SavedModel.read(source, reading(settings_of(options))), analyser_of(options)
+    lang = given.lang if given else None
     if lang and saved.lang not in (None, lang):
         raise ClirError(f"{source} is over the terms of {saved.lang}, not {lang}. Leave out --lang.")
     if lang and not saved.lang:
         log.warning("%s was not trained with --lang, so its words may not match the terms of %s", source, lang)
-    return SavedModel(saved.model, saved.lang or lang)
+    return SavedModel(saved.model, saved.analyser or given)
 
 
-def predictor_in(source: str, options: Namespace) -> tuple[Predictor, str | None]:
-    """As `model_in`, or else a causal neural model. Also the language to analyse text as."""
+def predictor_in(source: str, options: Namespace) -> tuple[Predictor, Analyser | None]:
+    """As `model_in`, or else a causal neural model. Also the analyser for its text."""
 
     if not names_network(source):
         saved = model_in(source, options)
-        return saved.model, saved.lang
+        return saved.model, saved.analyser
     if options.lang:
         raise ClirError(f"{source} scores words as they were written, not the terms of a language. Leave out --lang.")
     model = load_network(source, Settings.parse(settings_of(options)).resources, shows_progress=True)

@@ -26,9 +26,12 @@ def execute(options: Namespace) -> None:
     check_form(options.out, [Mixture.kind], has_fillers=False)
     check_destination(options.out, [*options.models, options.held_out])
     members = [model_in(source, options) for source in options.models]
-    if len({member.lang for member in members}) > 1:
+    analyser = members[0].analyser
+    if any(
+        bool(m.analyser) != bool(analyser) or (analyser and m.analyser and not analyser.agrees_with(m.analyser))
+        for m in members
+    ):
         raise ClirError("the models' words were analysed differently. Train them with the same --lang, or with none.")
-    lang = members[0].lang
-    mixture = Mixture.fitted([member.model for member in members], text_in([options.held_out], lang, options))
-    SavedModel(mixture, lang).write(options.out)
+    mixture = Mixture.fitted([member.model for member in members], text_in([options.held_out], analyser, options))
+    SavedModel(mixture, analyser).write(options.out)
     show_table(["model", "weight"], zip(options.models, map("{:.4f}".format, mixture.weights), strict=True), "<>")

@@ -27,8 +27,8 @@ def execute(options: Namespace) -> None:
     from clir.cli.lm.inputs import predictor_in, text_in
     from clir.lm.perplexity import Predictions, perplexity_of
 
-    model, lang = predictor_in(options.model, options)
-    text = text_in(options.texts, lang, options)
+    model, analyser = predictor_in(options.model, options)
+    text = text_in(options.texts, analyser, options)
     predictions = Predictions.of(model, text)
     predictions.explain_extremes()
     figures = figures_of(predictions)

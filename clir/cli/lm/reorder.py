@@ -23,7 +23,7 @@ def execute(options: Namespace) -> None:
     from clir.lm.reordering import likeliest_order
 
     saved, inexact, impossible = model_in(options.model, options), 0, 0
-    for bag in sentences_of(options, saved.lang):
+    for bag in sentences_of(options, saved.analyser):
         best = likeliest_order(saved.model, [token.term for token in bag])
         inexact, impossible = inexact + (not best.exact), impossible + (best.log == -float("inf"))
         say(" ".join(bag[place].word for place in best.places))

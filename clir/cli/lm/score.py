@@ -22,8 +22,8 @@ def execute(options: Namespace) -> None:
     from clir.cli.lm.inputs import predictor_in, sentences_of
     from clir.lm.perplexity import by_sentence
 
-    model, lang = predictor_in(options.model, options)
-    sentences = by_sentence(model, sentences_of(options, lang))
+    model, analyser = predictor_in(options.model, options)
+    sentences = by_sentence(model, sentences_of(options, analyser))
     if options.json:
         say_json(
             [

@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from clir.cli.display import show_table
-    from clir.cli.lm.inputs import lang_of, text_in
+    from clir.cli.lm.inputs import analyser_of, text_in
     from clir.cli.options import settings_of
     from clir.formats.output import check_destination
     from clir.lm.statistics import RAREST, describe
@@ -33,9 +33,9 @@ def execute(options: Namespace) -> None:
     if options.plot:
         image_format(options.plot)
         check_destination(options.plot, [*options.texts, options.test])
-    text = text_in(options.texts, lang_of(options), options)
+    text = text_in(options.texts, analyser_of(options), options)
     orders, spectra = describe(
-        text, text_in([options.test], lang_of(options), options) if options.test else None, order
+        text, text_in([options.test], analyser_of(options), options) if options.test else None, order
     )
     if options.plot:
         save_zipf_plot(options.plot, spectra)

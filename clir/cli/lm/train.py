@@ -23,20 +23,20 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from clir.cli.lm.inputs import lang_of, recipe_of, text_in
+    from clir.cli.lm.inputs import analyser_of, recipe_of, text_in
     from clir.formats.output import check_destination
     from clir.lm.files import SavedModel, check_form
     from clir.lm.models import summary_of
     from clir.lm.training import train_lm
     from clir.runtime.progress import progress
 
-    recipe, lang = recipe_of(options, order=options.order, smoothing=options.smoothing), lang_of(options)
+    recipe, analyser = recipe_of(options, order=options.order, smoothing=options.smoothing), analyser_of(options)
     check_form(options.out, recipe.settings.kinds, bool(recipe.fillers))
     check_destination(options.out, [*options.texts, options.vocabulary, options.held_out, options.config])
-    text = text_in(options.texts, lang, options)
+    text = text_in(options.texts, analyser, options)
     with progress("Training", 1):
         model = train_lm(text, recipe)
     with progress("Writing", 1):
-        SavedModel(model, lang).write(options.out)
+        SavedModel(model, analyser).write(options.out)
     size = f"{len(text.corpus):,} sentences of {len(text.corpus.tokens):,} words"
     say(f"Trained on {size}, in {options.out}: {summary_of(model)}")

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from clir.analysis.chunks import cut_at_spaces
 from clir.analysis.interning import Interner
 from clir.analysis.languages import language_or_none
+from clir.analysis.languages.rules import VERSION
 from clir.analysis.strings import Strings
 from clir.errors import ClirError
 from clir.formats.reading.files import TextFile, read_files
@@ -23,6 +24,7 @@ from clir.runtime.kernels import kernel
 
 # Other toolkits pass over a comment at the top.
 LANGUAGE_NOTE = "# clir terms of "
+RULES_NOTE = "# clir rules version "
 LOWEST = -999.0
 
 _COUNT = re.compile(r"ngram\s+(\d{1,2})\s*=\s*(\d{1,15})")
@@ -46,6 +48,7 @@ class Arpa:
     vocabulary: Strings  # in the order of the unigrams
     orders: list[Entries]
     lang: str | None
+    rules: int  # their version
 
 
 def read_arpa(source: Source, how: ReadOptions = PLAINLY) -> Arpa:
@@ -95,10 +98,14 @@ class _Cursor:
 
 
 def _read_model(cursor: _Cursor) -> Arpa:
-    lang = None
+    lang, rules = None, 1
     for line in cursor.lines():
         if line.text.startswith(LANGUAGE_NOTE):
             lang = language_or_none(line.text.removeprefix(LANGUAGE_NOTE))
+        if line.text.startswith(RULES_NOTE):
+            if (named := line.text.removeprefix(RULES_NOTE)) not in map(str, range(1, VERSION + 1)):
+                raise line.error(f"this clir has no version {named[:20]} of the languages' rules. Upgrade clir.")
+            rules = int(named)
         if line.text == "\\data\\":
             break
     else:
@@ -125,7 +132,7 @@ def _read_model(cursor: _Cursor) -> Arpa:
         raise line.error(f"expected \\end\\ but found {line.text[:40]!r}. Count every order in the header.")
     if extra := next((line for line in cursor.lines() if line.text == "\\data\\"), None):
         raise extra.error("a second model begins. Give each a file of its own.")
-    return Arpa(cursor.name, words.strings(), orders, lang)
+    return Arpa(cursor.name, words.strings(), orders, lang, rules)
 
 
 def _parse(lines: list[str], place: Place, order: int, words: Interner) -> Entries:

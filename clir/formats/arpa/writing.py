@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from clir.analysis.analyser import Analyser
 from clir.analysis.strings import Strings
-from clir.formats.arpa.reading import LANGUAGE_NOTE, LOWEST, Entries
+from clir.formats.arpa.reading import LANGUAGE_NOTE, LOWEST, RULES_NOTE, Entries
 from clir.formats.output import write_bytes
 from clir.runtime.arrays import Bytes, Ints, Longs, Singles, frozen
 from clir.runtime.kernels import kernel
@@ -20,12 +21,17 @@ _ZERO = -99.0
 
 
 def write_arpa(
-    path: Path, vocabulary: Strings, counts: Sequence[int], orders: Iterable[Iterable[Entries]], lang: str | None
+    path: Path,
+    vocabulary: Strings,
+    counts: Sequence[int],
+    orders: Iterable[Iterable[Entries]],
+    analyser: Analyser | None,
 ) -> None:
     """Each order comes in blocks. Those of the highest have no back-off weights."""
 
     def parts() -> Iterator[bytes | memoryview]:
-        header = [f"{LANGUAGE_NOTE}{lang}"] * bool(lang) + ["\\data\\"]
+        header = [f"{LANGUAGE_NOTE}{analyser.lang}", f"{RULES_NOTE}{analyser.version}"] if analyser else []
+        header += ["\\data\\"]
         yield "\n".join([*header, *(f"ngram {order}={count}" for order, count in enumerate(counts, 1)), ""]).encode()
         for order, blocks in enumerate(orders, 1):
             yield f"\n\\{order}-grams:\n".encode()

@@ -25,27 +25,33 @@ _MOST_OFFERED = 12
 def complete(text: str, analyser: Analyser, index: LanguageIndex | None, known: Side | None) -> list[str]:
     """After other words, the language model's likeliest. Then the commonest in the documents and in training."""
     start = re.split(r"[\s,]", text)[-1]
-    lang, before = analyser.lang, analyser.tokens(text.removesuffix(start))
-    sources = [_next_words(before, start, lang, known.lm)] if before and known and known.lm else []
+    before = (known.analyser if known else analyser).tokens(text.removesuffix(start))
+    sources = [_next_words(before, start, known.analyser, known.lm)] if before and known and known.lm else []
     if start:
-        sources += [_beginning_with(start, lang, index.vocabulary, index.postings.term_totals)] if index else []
-        sources += [_beginning_with(start, lang, known.vocabulary, known.term_totals)] if known else []
+        sources += (
+            [_beginning_with(start, index.analyser, index.vocabulary, index.postings.term_totals)] if index else []
+        )
+        sources += [_beginning_with(start, known.analyser, known.vocabulary, known.term_totals)] if known else []
     # The model knows nothing of the documents, so it leaves room for their words.
     most = _MOST_OFFERED // 2 if start and index and len(sources) > 2 else _MOST_OFFERED
     found = chain(*(islice(source, _MOST_OFFERED if at else most) for at, source in enumerate(sources)))
     return list({word.casefold(): word for word in found}.values())[:_MOST_OFFERED]
 
 
-def _beginning_with(start: str, lang: str, vocabulary: Vocabulary, likelihoods: Longs | Floats) -> Iterator[str]:
-    typed = fold(start, lang)
-    stem = typed[: max(len(typed) - _LONGEST_ENDING, 2)]
+def _beginning_with(
+    start: str, analyser: Analyser, vocabulary: Vocabulary, likelihoods: Longs | Floats
+) -> Iterator[str]:
+    lang, typed = analyser.lang, fold(start, analyser.lang)
+    # A term may be spelled otherwise than its word, as Korean's are in letters.
+    spelled = typed if (term := analyser.term(start))[:2] == typed[: len(term[:2])] else term
+    stem = spelled[: max(len(spelled) - _LONGEST_ENDING, 2)]
     first, last = (bisect_left(vocabulary.terms, bound) for bound in (stem, f"{stem}\U0010ffff"))
     terms = first + np.argsort(-likelihoods[first:last], kind="stable")[:_MOST_TRIED]
     words = (vocabulary.words[term] for term in terms.tolist())
     return (word for word in words if fold(word, lang).startswith(typed))
 
 
-def _next_words(before: Sequence[Token], start: str, lang: str, model: TrainedModel) -> Iterator[str]:
+def _next_words(before: Sequence[Token], start: str, analyser: Analyser, model: TrainedModel) -> Iterator[str]:
     """The words that begin with `start`, those first that are likeliest after the words `before`."""
     logs = Continuations(model, [token.term for token in before]).next_logs()
-    return _beginning_with(start, lang, model.vocabulary, logs)
+    return _beginning_with(start, analyser, model.vocabulary, logs)

@@ -85,7 +85,9 @@ class Corrector:
     @cached_property
     def _texts(self) -> tuple[Postings, Vocabulary] | None:
         """Where to see which words go together: in documents of the queries' language, or else in training."""
-        own = [(index.postings, index.vocabulary) for index in self._indexes if index.analyser is self._analyser]
+        own = [
+            (index.postings, index.vocabulary) for index in self._indexes if index.analyser.agrees_with(self._analyser)
+        ]
         return own[0] if own else (self._known.sentences, self._known.vocabulary) if self._known else None
 
     @cached_property

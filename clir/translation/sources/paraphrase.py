@@ -11,8 +11,8 @@ from clir.translation.pair import Direction
 from clir.translation.weighted_terms import OnwardSource, TermRow, WeightedTerms
 
 _WAYS_OUT = 8
-_PARAPHRASES = 40
-_FAINTEST = 0.001
+# Over the number of paraphrases wanted, this is the least weight of one.
+_FAINTEST = 0.04
 
 
 class Paraphraser:
@@ -21,7 +21,8 @@ class Paraphraser:
     Paraphrases are among the `terms` of the first pair, which is the largest.
     """
 
-    def __init__(self, directions: Sequence[Direction]) -> None:
+    def __init__(self, directions: Sequence[Direction], count: int) -> None:
+        self._count = count
         self.terms = directions[0].query.vocabulary.terms
         self._directions = [(each, Renumbering(each.query.vocabulary.terms, self.terms)) for each in directions]
         self._rows = BatchCache[str, TermRow](lambda terms: self._paraphrases(Strings.of(terms)).rows())
@@ -32,7 +33,7 @@ class Paraphraser:
     def _paraphrases(self, terms: Strings) -> WeightedTerms:
         trips, made = [], np.zeros(len(terms))
         for direction, renumber in self._directions:
-            trip = _round_trip(terms, direction)
+            trip = _round_trip(terms, direction, self._count)
             made += np.diff(trip.offsets) > 0
             trips.append(trip.renumbered(renumber(trip.terms)))
         found = WeightedTerms.summed(trips)
@@ -42,13 +43,13 @@ class Paraphraser:
         found = WeightedTerms(found.offsets, found.terms, np.sqrt(found.channel * found.forward), found.forward).scaled(
             shares, shares
         )
-        return found.take(found.channel >= _FAINTEST).heaviest(_PARAPHRASES)
+        return found.take(found.channel >= _FAINTEST / self._count).heaviest(self._count)
 
 
-def _round_trip(terms: Strings, direction: Direction) -> WeightedTerms:
+def _round_trip(terms: Strings, direction: Direction, count: int) -> WeightedTerms:
     query, doc = direction.query, direction.doc
     out = WeightedTerms.from_table(query.table, query.vocabulary.terms.find_all(terms)).likeliest(_WAYS_OUT)
-    return WeightedTerms.summed([out.through(doc.table)]).surest(_PARAPHRASES + 1)
+    return WeightedTerms.summed([out.through(doc.table)]).surest(count + 1)
 
 
 class WithParaphrases:

@@ -8,18 +8,24 @@ import numpy as np
 from clir.analysis.analyser import Token
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
+from clir.translation.index_view import IndexView
 from clir.translation.weighted_terms import TermRow, WeightedTerms
 
 
 class PluginSource:
     """Each word of a translation gets its weight, which stands for the probability in both directions."""
 
-    def __init__(self, name: str, translate: Callable[..., object], query_lang: str, index: LanguageIndex) -> None:
+    def __init__(
+        self, name: str, translate: Callable[..., object], query_lang: str, index: LanguageIndex, view: IndexView | None
+    ) -> None:
+        self._view = view
         self._name, self._translate, self._query_lang, self._index = name, translate, query_lang, index
 
     def translations(self, tokens: Sequence[Token]) -> WeightedTerms:
         found = WeightedTerms.of_rows([self._row(token.word) for token in tokens])
-        return WeightedTerms.strongest([found.take(found.terms >= 0)])
+        return WeightedTerms.strongest(
+            [found.renumbered(self._view.from_index[found.terms] if self._view else found.terms)]
+        )
 
     def _row(self, word: str) -> TermRow:
         given = self._checked(word, self._translate(word, self._query_lang, self._index.lang))

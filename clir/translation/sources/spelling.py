@@ -15,6 +15,8 @@ from clir.translation.weighted_terms import WeightedTerms
 
 _MOST_VARIANTS = 30
 _LEAST_LIKENESS = 0.05
+_LEAST_SHARED = 0.25
+_SHARED_POWER = 2
 
 
 class SpellingSource:
@@ -27,14 +29,14 @@ class SpellingSource:
         self.vocabulary = vocabulary
         self._ngrams = ngrams
         self._variant_weight = settings.variant_weight
+        self._is_unstemmed = bool(analyser.learns_affixes and not analyser.affixes and self._variant_weight)
 
     def translations(self, tokens: Sequence[Token]) -> WeightedTerms:
         # A stemmer may take more off a word at the end of a compound than alone, so both stems are looked for.
         stems = [dict.fromkeys([token.term, self.analyser.stem_in_compound(token)]) for token in tokens]
         variants = self.variants(Strings.of(chain.from_iterable(stems))).regrouped(offsets_of(list(map(len, stems))))
-        return WeightedTerms.strongest(
-            [WeightedTerms.one_each(self.vocabulary.terms.find_all(terms_of(tokens))), variants]
-        )
+        found = [WeightedTerms.one_each(self.vocabulary.terms.find_all(terms := terms_of(tokens))), variants]
+        return WeightedTerms.strongest([*found, self._inflections(terms)] if self._is_unstemmed else found)
 
     def onward(self, guesses: WeightedTerms, terms: Strings) -> WeightedTerms:
         return guesses.renumbered(self.vocabulary.terms.find_from(terms, guesses.terms))
@@ -57,11 +59,19 @@ class SpellingSource:
         weighted = WeightedTerms(found.offsets, found.terms, weights, weights / 2)
         return weighted.take(likeness >= _LEAST_LIKENESS).likeliest(_MOST_VARIANTS)
 
+    def _inflections(self, terms: Strings) -> WeightedTerms:
+        """With no stemmer, either word may have affixes that the other lacks. So what they share is all that counts."""
+        found = self._ngrams.overlaps(terms, _LEAST_SHARED, _LEAST_SHARED)
+        weights = self._variant_weight * (found.of_word * found.of_term) ** _SHARED_POWER
+        return WeightedTerms(found.offsets, found.terms, weights, weights / 2).likeliest(_MOST_VARIANTS)
+
 
 def terms_of(tokens: Sequence[Token]) -> Strings:
     return Strings.of([token.term for token in tokens])
 
 
 def read_again(token: Token, analyser: Analyser) -> list[Token]:
-    """A word of one language as another's analyser reads it."""
+    """A word of one language as another's analyser reads it. A number keeps its value, whatever marks that uses."""
+    if token.term[0].isdigit() and token.term.replace(".", "").isdigit() and analyser.is_standard:
+        return [token]
     return list({same.term: same for same in analyser.tokens(token.word)}.values()) or [token]

@@ -67,3 +67,8 @@ def test_the_next_word_is_the_language_model_s_likeliest(session_of):
     assert [complete(text)[0] for text in ("cup of ", "zebra open ")] == ["tea", "sea"]
     assert [complete(text)[0] for text in ("the r", "river r")] == ["river", "rose"]
     assert ("rainfall" in complete("the r"), complete("")) == (True, [])
+
+
+@pytest.mark.parametrize(("lang", "word"), [("ko", "도서관"), ("am", "መንግሥት"), ("ja", "りんご"), ("fr", "économie")])
+def test_a_word_is_completed_though_its_term_is_spelled_otherwise(engine_of, lang, word):
+    assert engine_of({lang: {"a": word}}).complete(word[:2], lang=lang) == [word]

@@ -1,0 +1,40 @@
+"""`clir upgrade`."""
+
+from argparse import ArgumentParser, Namespace
+
+from clir.cli.messages import say
+from clir.cli.options import add_settings, add_stores, settings_of, stores_of
+
+SUMMARY = "analyse an old index again with the latest rules, and say which pairs would gain from new training"
+EXAMPLES = ("clir upgrade", "clir upgrade news-index")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_stores(parser)
+    add_settings(parser)
+
+
+def execute(options: Namespace) -> None:
+    from clir.analysis.languages.rules import VERSION
+    from clir.analysis.provenance import gains_from_new_rules, rules_version
+    from clir.building import upgrade_language
+    from clir.settings import Settings
+    from clir.storage.store import Store
+
+    settings = Settings.parse(settings_of(options))
+    for store in list(map(Store.at, stores_of(options))):
+        old = {
+            name: part
+            for name, part in store.open().items()
+            if rules_version(part) < VERSION or any(gains_from_new_rules(part, lang) for lang in name.split("-"))
+        }
+        if not old:
+            say(f"{store.folder} is up to date")
+        for name, part in old.items():
+            if store.kind == "index":
+                count = upgrade_language(store, name, settings).documents
+                say(f"Analysed {count:,} {name} documents in {store.folder} again")
+            elif changed := " and ".join(lang for lang in name.split("-") if gains_from_new_rules(part, lang)):
+                say(f"{name} in {store.folder} works as it is. Train it again for the new {changed} rules.")
+            else:
+                say(f"{name} in {store.folder} needs nothing, since its languages' words keep their terms")

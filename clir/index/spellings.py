@@ -1,0 +1,57 @@
+"""Finds the terms that a word may be when it is typed without its diacritics, or in another standard spelling."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clir.analysis.analyser import Analyser
+from clir.analysis.interning import Interner
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Forms
+from clir.runtime.arrays import Ints, Longs, frozen, offsets_of
+from clir.storage.arrays import Arrays, nest, unnest
+
+_BATCH = 1 << 16
+
+
+@dataclass(frozen=True)
+class Spellings:
+    """The sorted plain spelling `keys[i]` is that of the terms `terms[offsets[i] : offsets[i + 1]]`.
+
+    It has only the words and terms that are not spelled plainly themselves.
+    """
+
+    keys: Strings
+    offsets: Longs
+    terms: Ints
+
+    @classmethod
+    def of(cls, analyser: Analyser, terms: Strings, forms: Forms) -> "Spellings":
+        """A stemmer may treat a word without its accents otherwise, so whole words are keys as well as terms."""
+        seen, pairs = Interner(), [np.empty(0, np.int64)]
+        for words, ids in (terms, np.arange(len(terms))), (forms.words, forms.terms):
+            for start in range(0, len(words) if analyser.is_standard else 0, _BATCH):
+                written = "\n".join(words.at(np.arange(start, min(start + _BATCH, len(words))))).lower()
+                if (plain := analyser.plain_spelling(written)) != written:
+                    keys, batch = plain.split("\n"), written.split("\n")
+                    places = np.array([at for at, key in enumerate(keys) if key != batch[at] and key], np.int64)
+                    numbers = seen.add(Strings.of(keys[at] for at in places.tolist()))
+                    pairs.append(numbers.astype(np.int64) << 32 | ids[start + places])
+        every, ranks = np.concatenate(pairs), seen.strings().ranks()
+        every = np.unique(ranks[every >> 32].astype(np.int64) << 32 | every & 0xFFFFFFFF)
+        offsets = offsets_of(np.bincount(every >> 32, minlength=len(ranks)))
+        return cls(seen.strings().take(np.argsort(ranks)), frozen(offsets), frozen(every.astype(np.int32)))
+
+    @classmethod
+    def load(cls, arrays: Arrays, name: str) -> "Spellings":
+        """A store of release 0.1.0 has none."""
+        if f"{name}.terms" not in arrays:
+            return cls(Strings.of([]), np.zeros(1, np.int64), np.empty(0, np.int32))
+        return cls(Strings(**unnest(f"{name}.keys", arrays)), arrays[f"{name}.offsets"], arrays[f"{name}.terms"])
+
+    def arrays(self) -> Arrays:
+        return {**nest("keys", self.keys.arrays()), "offsets": self.offsets, "terms": self.terms}
+
+    def terms_of(self, key: str) -> list[int]:
+        at = self.keys.find(key)
+        return list(self.terms[self.offsets[at] : self.offsets[at + 1]].tolist()) if at >= 0 else []
