@@ -23,7 +23,7 @@ from clir.translation.models import Models
 from clir.translation.pair import Direction, Side
 from clir.translation.proposing import Proposer
 from clir.translation.sources.own_language import OwnLanguage, RoundTrip
-from clir.translation.sources.paraphrase import Paraphraser, WithParaphrases
+from clir.translation.sources.paraphrase import Paraphraser, ThenParaphrased, WithParaphrases
 from clir.translation.sources.phrases import PhraseSource
 from clir.translation.sources.pivot import PivotSource
 from clir.translation.sources.plugin import PluginSource
@@ -106,7 +106,7 @@ class Translators:
             route = self._models.route(query_lang, doc_lang)
             last_hop, target, side, view = self._last_hop(route[-2], doc_lang)
             first = self._models.direction(query_lang, route[1], target.analyser)
-            breadth = _breadth_for(self._models.direction(route[-2], doc_lang).query)
+            breadth = self._breadth(self._models.direction(route[-2], doc_lang).query)
             through: TermSource = last_hop
             if len(route) == 3:
                 self._note_pivot(query_lang, route[1])
@@ -159,9 +159,19 @@ class Translators:
         # The table alone knows nothing of the collection, so it chooses among its own terms.
         alone = not (settings.rerank or settings.method == "psq") and settings.source == (TABLES,)
         target = self._by_spelling(view or index if index and not alone else direction.doc)
-        count = _breadth_for(direction.query).paraphrases
+        count = self._breadth(direction.query).paraphrases
         source = self._paraphrased(TableSource(direction, target, settings), direction.query.analyser, count)
+        if settings.paraphrase_weight and self._has_other_tables(direction.doc):
+            paraphraser = self._paraphraser(direction.doc.analyser, _USUAL.paraphrases)
+            source = ThenParaphrased(source, paraphraser, target, settings.paraphrase_weight)
         return source, target, direction.doc, view
+
+    def _breadth(self, side: Side) -> _Breadth:
+        """Remote synonyms that come from the small table itself are only its noise."""
+        return _WIDE if self._has_other_tables(side) and side.term_totals.sum() < _SMALL_TABLE_WORDS else _USUAL
+
+    def _has_other_tables(self, side: Side) -> bool:
+        return len(self._models.partners(side.analyser.lang, side.analyser)) > 1
 
     def _by_spelling(self, terms: LanguageIndex | IndexView | Side) -> SpellingSource:
         return SpellingSource(terms.analyser, terms.vocabulary, terms.ngrams, self._settings)
@@ -192,7 +202,3 @@ class Translators:
     def _make_paraphraser(self, analyser: Analyser, count: int) -> Paraphraser:
         partners = self._models.partners(analyser.lang, analyser)[:_PARAPHRASE_PAIRS]
         return Paraphraser([self._models.direction(analyser.lang, partner) for partner in partners], count)
-
-
-def _breadth_for(side: Side) -> _Breadth:
-    return _WIDE if side.term_totals.sum() < _SMALL_TABLE_WORDS else _USUAL

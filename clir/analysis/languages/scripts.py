@@ -28,7 +28,7 @@ _ETHIOPIC = {
 }
 
 _FINAL_LETTERS = str.maketrans("ךםןףץ", "כמנפצ")
-_HEBREW_ENDINGS = Affixes("ימ ות ה ת י ו ית יימ יות יה יו המ יהמ נו")
+_HEBREW_PLURALS, _HEBREW_ENDINGS = Affixes("ימ ות יימ יות יהמ"), Affixes("ימ ות ה ת י ית יימ יות")
 _HEBREW_PREFIXES = Affixes(prefixes="ו ה ב ל ש מה כש", repeats=True)
 
 _HANGUL = re.compile("[가-힣]")
@@ -70,7 +70,7 @@ def hebrew(word: str) -> str:
 
     A lone מ or כ stays, since too many nouns begin with one.
     """
-    return _HEBREW_ENDINGS(_HEBREW_PREFIXES(word.translate(_FINAL_LETTERS)))
+    return _HEBREW_ENDINGS(_HEBREW_PREFIXES(_HEBREW_PLURALS(word.translate(_FINAL_LETTERS))))
 
 
 def japanese(word: str) -> str:

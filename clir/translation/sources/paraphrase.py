@@ -1,6 +1,7 @@
 """Finds near synonyms by a round trip through the tables (Bannard and Callison-Burch, 2005)."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,9 +9,11 @@ from clir.analysis.analyser import Token
 from clir.analysis.strings import Renumbering, Strings
 from clir.runtime.cache import BatchCache
 from clir.translation.pair import Direction
+from clir.translation.sources.spelling import SpellingSource
 from clir.translation.weighted_terms import OnwardSource, TermRow, WeightedTerms
 
 _WAYS_OUT = 8
+_TRANSLATIONS_PARAPHRASED = 2
 # Over the number of paraphrases wanted, this is the least weight of one.
 _FAINTEST = 0.04
 
@@ -66,3 +69,22 @@ class WithParaphrases:
 
     def onward(self, guesses: WeightedTerms, terms: Strings) -> WeightedTerms:
         return self._source.onward(guesses, terms)
+
+
+@dataclass(frozen=True)
+class ThenParaphrased:
+    """Adds the near synonyms of a word's surest translations, where the documents' language has more tables."""
+
+    source: OnwardSource
+    paraphraser: Paraphraser
+    target: SpellingSource
+    weight: float
+
+    def translations(self, tokens: Sequence[Token]) -> WeightedTerms:
+        found = self.source.translations(tokens)
+        surest = found.surest(_TRANSLATIONS_PARAPHRASED).scaled(self.weight, self.weight)
+        others = surest.then(self.paraphraser.paraphrases(self.target.vocabulary.terms.at(surest.terms)))
+        return WeightedTerms.summed([found, self.target.onward(others, self.paraphraser.terms)])
+
+    def onward(self, guesses: WeightedTerms, terms: Strings) -> WeightedTerms:
+        return self.source.onward(guesses, terms)

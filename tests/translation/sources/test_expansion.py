@@ -30,3 +30,10 @@ def test_a_short_word_is_found_at_either_end_of_a_compound(engine_of):
     documents = {"de": {"first": "Flugbetriebsleiter", "last": "Langstreckenflug", "unrelated": "Fluss"}}
     engine = engine_of(documents, {("en", "de"): [("flight", "Flug")]})
     assert set(engine.search("flight", lang="en").ids) == {"first", "last"}
+
+
+def test_a_translation_gains_synonyms_from_the_other_tables_of_the_documents_language(engine_of):
+    tables = {("sw", "en"): [("gari", "car")], ("en", "de"): [("car", "Auto"), ("automobile", "Auto")]}
+    engine = engine_of({"en": {"a": "car", "b": "automobile", "c": "river"}}, tables)
+    assert engine.search("gari", lang="sw").ids == ["a", "b"]
+    assert engine.with_settings({"translation.paraphrase_weight": 0}).search("gari", lang="sw").ids == ["a"]
