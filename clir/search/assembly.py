@@ -164,11 +164,10 @@ class Assembly:
 
         routes = [route(lang, lang in given) for lang in doc_langs]
         translators = [each.translator for each in routes if not each.is_given]
-        # The commonest, and of those that agree, the one with the latest rules.
-        used = [each.query_analyser for each in translators] or [analyser]
-        shared = self._query_analyser(
-            max(used, key=lambda one: (sum(map(one.agrees_with, used)), one.version)), translators
-        )
+        # The commonest. Those that agree on words may differ on numbers, where an index knows better than a table.
+        used = [each.query_analyser for each in sorted(translators, key=lambda each: each.route[-1] != query_lang)]
+        commonest = max(used or [analyser], key=lambda one: sum(map(one.agrees_with, used)))
+        shared = self._query_analyser(commonest, translators)
         return Pipeline(
             shared,
             [reading(each, shared) for each in routes],

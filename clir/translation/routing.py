@@ -6,18 +6,12 @@ from functools import cache
 from typing import NamedTuple, cast
 
 from clir.analysis.analyser import Analyser, analyser_for
-from clir.analysis.languages import resolve_language
-from clir.analysis.provenance import check_label
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
-from clir.lm.files import SavedModel
-from clir.lm.neural import load_network
-from clir.lm.query_scorer import QueryScorer
 from clir.runtime.logs import logger_of
-from clir.runtime.model_names import names_network
-from clir.settings import EVERY_LANGUAGE, Settings
+from clir.settings import Settings
 from clir.settings.methods import TABLES, TRANSLATION_SOURCES
-from clir.translation.disambiguation.disambiguator import Disambiguator
+from clir.translation.disambiguation.choosing import Disambiguators
 from clir.translation.index_view import IndexView
 from clir.translation.models import Models
 from clir.translation.pair import Direction, Side
@@ -56,18 +50,8 @@ class Translators:
     def __init__(self, models: Models, indexes: Mapping[str, LanguageIndex], settings: Settings) -> None:
         self._models = models
         self._indexes = indexes
-        self._settings, self._analysis, self._resources = settings.translation, settings.analysis, settings.resources
-        named = settings.translation.lm_files
-        self._for_every_language = named.pop(EVERY_LANGUAGE, None)
-        if self._for_every_language and not names_network(self._for_every_language):
-            raise ClirError(
-                f"translation.lm has no language for {self._for_every_language}. Give one, as in de:news.arpa. "
-                "Only a neural model, by its folder or as owner/name, can serve every language."
-            )
-        self._lm_files = {resolve_language(lang): file for lang, file in named.items()}
-        if unused := [lang for lang in self._lm_files if indexes and lang not in indexes]:
-            raise ClirError(f"translation.lm has a model for {unused[0]}, and the index has no such documents.")
-        self._read_lm = cache(SavedModel.read)
+        self._settings, self._analysis = settings.translation, settings.analysis
+        self._disambiguators = Disambiguators(indexes, settings)
         self.get = cache(self._make_translator)
         self._first_hop = cache(self._make_first_hop)
         self._last_hop = cache(self._make_last_hop)
@@ -121,7 +105,7 @@ class Translators:
         source, collection = Strongest(sources) if sources[1:] else sources[0], (view or index or target).vocabulary
         known = self._models.known(analyser) if side else None
         proposer = Proposer(source, phrases, target, collection, known, settings, breadth.terms)
-        disambiguator = self._disambiguator(target.analyser, side)
+        disambiguator = self._disambiguators.get(target.analyser, side)
         return Translator(route, analyser, target.analyser, collection, proposer, disambiguator, view)
 
     def _within_language(self, index: LanguageIndex) -> Translator:
@@ -130,11 +114,8 @@ class Translators:
         if settings.paraphrase_weight and (partners := self._models.partners(lang, analyser)):
             out = self._models.direction(lang, partners[0])
             back = TableSource(Direction(out.doc, out.query), target, settings)
-            sources.append(
-                RoundTrip(
-                    out, self._paraphraser(out.doc.analyser, _USUAL.paraphrases), back, settings.paraphrase_weight
-                )
-            )
+            paraphraser = self._paraphraser(out.doc.analyser, _USUAL.paraphrases)
+            sources.append(RoundTrip(out, paraphraser, back, settings.paraphrase_weight))
         expanded, known = OwnLanguage(Strongest(sources), target), self._models.known(analyser)
         source = Respelled(expanded, analyser, index.vocabulary, index.spellings, index.postings.term_totals)
         proposer = Proposer(
@@ -151,11 +132,8 @@ class Translators:
         direction = self._models.direction(lang, doc_lang, index.analyser if index else None)
         if index:
             self._models.check_against(index, lang)
-        view = (
-            IndexView(index, direction.doc)
-            if index and not index.analyser.agrees_with(direction.doc.analyser)
-            else None
-        )
+        is_alike = not index or index.analyser.agrees_with(direction.doc.analyser)
+        view = IndexView(index, direction.doc) if index and not is_alike else None
         # The table alone knows nothing of the collection, so it chooses among its own terms.
         alone = not (settings.rerank or settings.method == "psq") and settings.source == (TABLES,)
         target = self._by_spelling(view or index if index and not alone else direction.doc)
@@ -175,24 +153,6 @@ class Translators:
 
     def _by_spelling(self, terms: LanguageIndex | IndexView | Side) -> SpellingSource:
         return SpellingSource(terms.analyser, terms.vocabulary, terms.ngrams, self._settings)
-
-    def _disambiguator(self, analyser: Analyser, side: Side | None) -> Disambiguator:
-        source, settings = self._lm_files.get(analyser.lang, self._for_every_language), self._settings
-        index = self._indexes.get(analyser.lang)
-        texts = index.postings if index else cast(Side, side).sentences
-        if source and not names_network(source):
-            return Disambiguator(self._saved_lm(source, analyser), texts, settings)
-        network = QueryScorer(load_network(source, self._resources), over_terms=False) if source else None
-        return Disambiguator(QueryScorer(side.lm) if side and side.lm else None, texts, settings, network)
-
-    def _saved_lm(self, source: str, analyser: Analyser) -> QueryScorer:
-        saved = self._read_lm(source)
-        if saved.lang not in (None, analyser.lang):
-            raise ClirError(f"{source} is over the terms of {saved.lang}, not {analyser.lang}. Mend translation.lm.")
-        if not saved.analyser:
-            return QueryScorer(saved.model, over_terms=False)
-        check_label(saved.analyser.label, analyser.label, source)
-        return QueryScorer(saved.model, reader=None if saved.analyser.agrees_with(analyser) else saved.analyser)
 
     def _paraphrased(self, source: OnwardSource, analyser: Analyser, count: int) -> OnwardSource:
         if (weight := self._settings.paraphrase_weight) and self._models.partners(analyser.lang, analyser):

@@ -97,3 +97,21 @@ def test_a_store_with_later_rules_is_refused(tmp_path, monkeypatch):
     build_index({"a": "cat"}, lang="en", index=tmp_path)
     with pytest.raises(ClirError, match="built by a newer clir"):
         Engine.open(tmp_path).search("cat", lang="en")
+
+
+def test_a_number_is_found_as_an_old_index_read_it(old):
+    build_index({"vi3": "phiên bản 1.234"}, lang="vi", index=old / "index", append=True)
+    train(("en", "fr"), dictionary={"cat": "chat"}, models=old / "models")
+    build_index({"en1": "7.125"}, lang="en", index=old / "index")
+    engine = Engine.open(old / "index", old / "models")
+    assert [engine.search(query, lang="en", only="en,vi").ids for query in ("1.234", "7.125")] == [["vi3"], ["en1"]]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"), [("of ko", "of ??", "names no language"), ("n 1", "n 9", "no version 9")]
+)
+def test_an_arpa_file_with_a_note_that_cannot_be_followed_is_refused(tmp_path, old, new, message):
+    LanguageModel.load(OLD / "ko.arpa").save(path := tmp_path / "m.arpa")
+    path.write_text(path.read_text("utf-8").replace(old, new, 1).replace("clir ", "clir\u00a0"), "utf-8")
+    with pytest.raises(ClirError, match=message):
+        LanguageModel.load(path)

@@ -100,10 +100,11 @@ class _Cursor:
 def _read_model(cursor: _Cursor) -> Arpa:
     lang, rules = None, 1
     for line in cursor.lines():
-        if line.text.startswith(LANGUAGE_NOTE):
-            lang = language_or_none(line.text.removeprefix(LANGUAGE_NOTE))
-        if line.text.startswith(RULES_NOTE):
-            if (named := line.text.removeprefix(RULES_NOTE)) not in map(str, range(1, VERSION + 1)):
+        note = " ".join(line.text.split())
+        if note.startswith(LANGUAGE_NOTE) and not (lang := language_or_none(note.removeprefix(LANGUAGE_NOTE))):
+            raise line.error("this names no language. Give the code of the one that the model was trained with.")
+        if note.startswith(RULES_NOTE):
+            if (named := note.removeprefix(RULES_NOTE)) not in map(str, range(1, VERSION + 1)):
                 raise line.error(f"this clir has no version {named[:20]} of the languages' rules. Upgrade clir.")
             rules = int(named)
         if line.text == "\\data\\":

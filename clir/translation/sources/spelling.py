@@ -72,6 +72,6 @@ def terms_of(tokens: Sequence[Token]) -> Strings:
 
 def read_again(token: Token, analyser: Analyser) -> list[Token]:
     """A word of one language as another's analyser reads it. A number keeps its value, whatever marks that uses."""
-    if token.term[0].isdigit() and token.term.replace(".", "").isdigit() and analyser.is_standard:
+    if analyser.is_standard and analyser.version > 1 and token.term.replace(".", "").isdigit():
         return [token]
     return list({same.term: same for same in analyser.tokens(token.word)}.values()) or [token]
