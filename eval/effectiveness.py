@@ -57,7 +57,7 @@ def report_translation(bench: Workbench) -> None:
         return [f"`{method}`", "" if method == "none" else "on" if rerank else "off", *each]
 
     rows = starmap(row, [*product(("psq", "nbest", "best"), (True, False)), ("none", False)])
-    print_table("English topics, mean MAP over the languages", ["Translation", "Disambiguator", *kinds], rows)
+    print_table("English topics, mean MAP over the languages", ["Translation", "Disambiguation", *kinds], rows)
 
 
 def report_merging(bench: Workbench) -> None:

@@ -12,7 +12,7 @@ from clir.analysis.chunks import PUNCTUATION
 from clir.analysis.languages.rules import RULES, VERSION, Rules, rules_for
 from clir.analysis.normalise import fold, in_ascii_letters
 from clir.analysis.stem import has_lemmatiser, stemmer_from
-from clir.analysis.tokenise import Tokeniser
+from clir.analysis.tokenise import MAY_BE_JOINED, Tokeniser
 from clir.errors import ClirError
 from clir.runtime.logs import logger_of
 from clir.settings import AnalysisSettings
@@ -53,7 +53,7 @@ class Analyser:
         self._analyse = ANALYSERS.make(preset, settings)
         stem = stemmer_from(stemmer, lang, self.rules, settings) if self.is_standard else str
         self._stem: Callable[[str], str] = (lambda word: affixes(stem(word))) if affixes else stem
-        self.term = lru_cache(maxsize=1 << 17)(self._find_term)
+        self.term = lru_cache(maxsize=1 << 17)(self.find_term)
         self._telling = lru_cache(maxsize=1 << 15)(self._find_telling)
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -106,7 +106,7 @@ class Analyser:
         return self._tokeniser.words(chunk)
 
     def joined(self, chunk: str) -> list[tuple[str, str]]:
-        if not self.is_standard or chunk.isalpha() or chunk.isdigit():
+        if not self.is_standard or chunk.isdigit() or not MAY_BE_JOINED.search(chunk):
             return []
         found = self._tokeniser.joined(chunk)
         return [(word, term) for word, whole, is_number in found if (term := whole if is_number else self.term(whole))]
@@ -159,7 +159,8 @@ class Analyser:
                 return self._telling(bare)
         return [Token(word, term) for word, term in self.analyse_chunk(chunk) if not self.is_stop_word(word)]
 
-    def _find_term(self, word: str) -> str:
+    def find_term(self, word: str) -> str:
+        """`term` is this with a cache."""
         if word[:1].isdecimal() and (number := self._tokeniser.number(word)):
             return number
         folded = fold(word, self.lang)

@@ -4,7 +4,6 @@ from array import array
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import starmap
-from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -127,16 +126,19 @@ class CorpusBuilder:
         self._chunk_words, self._chunk_offsets = array("i"), array("q", [0])
 
     def _analyse(self, chunks: list[str]) -> None:
-        analyser, words, ids = self._analyser, self._chunk_words, self._word_ids
+        analyser, words, ids, terms = self._analyser, self._chunk_words, self._word_ids, self._term_of_word
         for chunk in chunks:
             if not analyser.is_standard:
                 words.extend(starmap(self._number, analyser.analyse_chunk(chunk)))
             else:
                 # In a script without spaces, this is done for every word of the text.
-                numbers = list(map(ids.get, written := analyser.words_in(chunk)))
-                if None in numbers:
-                    numbers = [ids.get(w) or self._number(w, t) for w in written if (t := analyser.term(w))]
-                words.extend(cast(list[int], numbers))
+                for word in (written := analyser.words_in(chunk)):
+                    if (number := ids.get(word)) is not None:
+                        words.append(number)
+                    elif term := analyser.find_term(word):
+                        ids[word] = number = len(terms)
+                        terms.append(term)
+                        words.append(number)
                 if self._joins and len(written) > 1:
                     words.extend(~self._number(*whole) for whole in analyser.joined(chunk))
             self._chunk_offsets.append(len(words))

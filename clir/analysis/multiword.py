@@ -3,7 +3,7 @@
 A Vietnamese word has spaces between its syllables, and segmenters cut unknown Chinese and Thai words into scraps.
 """
 
-from collections.abc import Container
+from collections.abc import Set
 from itertools import pairwise
 
 import numpy as np
@@ -11,9 +11,10 @@ import regex
 
 from clir.analysis.analyser import Analyser, Token
 from clir.analysis.corpus import Corpus
+from clir.analysis.interning import Interner
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
-from clir.runtime.arrays import Ints, offsets_of
+from clir.runtime.arrays import Longs, frozen, offsets_of
 
 
 def has_multiword_terms(analyser: Analyser) -> bool:
@@ -21,26 +22,28 @@ def has_multiword_terms(analyser: Analyser) -> bool:
 
 
 def with_multiword_terms(
-    corpus: Corpus, vocabulary: Vocabulary, analyser: Analyser, only: Container[str] | None = None
+    corpus: Corpus, vocabulary: Vocabulary, analyser: Analyser, only: Set[str] | None = None
 ) -> tuple[Corpus, Vocabulary]:
     """Adds each one, or `only` some, after its first token. The multi-word term `t` is held as `~t`: see `Corpus`."""
     rule = analyser.rules.multiword
     if not rule:
         return corpus, vocabulary
-    terms, words = list(vocabulary.terms), list(vocabulary.words)
-    script = regex.compile(rule.script)
-    joinable = np.array([bool(script.match(term)) and not analyser.is_stop_word(term) for term in terms], bool)
+    terms, script, stop_terms = list(vocabulary.terms), regex.compile(rule.script), analyser.stop_terms
+    joinable = np.array([bool(script.match(term)) and term not in stop_terms for term in terms], bool)
     # A negative token counts from the end of these two tables.
     joinable = np.pad(joinable, (0, len(terms)))
     sizes = np.array([len(term) for term in terms], np.int64)
     may_follow = np.append(joinable[corpus.tokens], False)
     may_follow[corpus.offsets] = False
 
-    word_of = dict(zip(terms, words, strict=True))
+    # Different runs may spell one term, which then has the word of the shortest.
+    seen, words = Interner(), vocabulary.words
+    seen.add(vocabulary.terms)
+    wanted = None if only is None else Strings.of(sorted({*only, *terms}))
     starts = np.flatnonzero(joinable[corpus.tokens])
-    runs, run_terms, run_words = corpus.tokens[starts].astype(np.int64), terms, words
+    runs, spelled = corpus.tokens[starts].astype(np.int64), vocabulary
     characters = sizes[runs]
-    found = []
+    places, tokens = [np.arange(len(corpus.tokens))], [corpus.tokens]
     for length in range(1, rule.most_tokens):
         going_on = may_follow[starts + length]
         starts, runs, characters = starts[going_on], runs[going_on], characters[going_on]
@@ -48,23 +51,20 @@ def with_multiword_terms(
         short = characters <= rule.most_characters
         starts, characters = starts[short], characters[short]
         keys, runs = np.unique(runs[short] * len(terms) + corpus.tokens[starts + length], return_inverse=True)
-        parts = [divmod(key, len(terms)) for key in keys.tolist()]
-        run_terms = [run_terms[run] + rule.space + terms[last] for run, last in parts]
-        run_words = [run_words[run] + rule.space + words[last] for run, last in parts]
-        word_of = {t: w for t, w in zip(run_terms, run_words, strict=True) if only is None or t in only} | word_of
-        found.append((starts, runs, run_terms))
-
-    ids = {term: number for number, term in enumerate(sorted(word_of))}
-    numbers = _numbered(terms, ids)
-    places, tokens = [np.arange(len(corpus.tokens))], [np.append(numbers, ~numbers[::-1])[corpus.tokens]]
-    for starts, runs, run_terms in found:
-        joined = _numbered(run_terms, ids)[runs]
+        spelled = _followed_by(spelled, keys // len(terms), rule.space, vocabulary, keys % len(terms))
+        kept = np.arange(len(keys)) if wanted is None else np.flatnonzero(wanted.find_all(spelled.terms) >= 0)
+        numbers = np.full(len(keys), -1, np.int32)
+        numbers[kept] = seen.add(spelled.terms.take(kept))
+        last_of_term = len(keys) - 1 - np.unique(numbers[::-1], return_index=True)[1]
+        words += spelled.words.take(last_of_term[numbers[last_of_term] >= len(words)])
+        joined = numbers[runs]
         places.append(starts[joined >= 0])
         tokens.append(~joined[joined >= 0])
-    all_places = np.concatenate(places)
-    offsets = offsets_of(np.bincount(all_places))[corpus.offsets]
-    extended = Corpus(np.concatenate(tokens)[all_places.argsort(kind="stable")], offsets, len(ids))
-    return extended, Vocabulary(Strings.of(ids), Strings.of(word_of[term] for term in ids))
+
+    ids, all_places = seen.strings().ranks(), np.concatenate(places)
+    in_order = np.append(ids, ~ids[::-1])[np.concatenate(tokens)[all_places.argsort(kind="stable")]]
+    extended = Corpus(in_order, offsets_of(np.bincount(all_places))[corpus.offsets], len(ids))
+    return extended, Vocabulary(seen.strings(), words).take(np.argsort(ids))
 
 
 def whole_terms(corpus: Corpus, vocabulary: Vocabulary, analyser: Analyser) -> set[str]:
@@ -102,5 +102,12 @@ def _runs_from(start: int, tokens: list[Token], analyser: Analyser, terms: Strin
     return runs
 
 
-def _numbered(terms: list[str], ids: dict[str, int]) -> Ints:
-    return np.array([ids.get(term, -1) for term in terms], np.int32)
+def _followed_by(firsts: Vocabulary, first: Longs, space: str, lasts: Vocabulary, last: Longs) -> Vocabulary:
+    """Each of `firsts[first]`, then the space, then the matching one of `lasts[last]`."""
+    parts = np.column_stack([first + 1, np.zeros_like(first), last + 1 + len(firsts)]).ravel()
+
+    def joined(heads: Strings, tails: Strings) -> Strings:
+        apart = (Strings.of([space]) + heads + tails).take(parts)
+        return Strings(apart.data, frozen(apart.offsets[::3].copy()))
+
+    return Vocabulary(joined(firsts.terms, lasts.terms), joined(firsts.words, lasts.words))

@@ -30,8 +30,10 @@ _UNACCENTED = {
 _NOTHING_TO_DROP = re.compile(
     "[А-яЄІЇєіїא-ת\u0980-\u0dff\u0e01-\u10ff\u1200-\u137f\u1780-\u17b3\u17b6-\u17dd\u3041-\u30ff가-힣]+"
 )
+# `translate` is slow outside ASCII, so it is kept from the other scripts.
+_FROM_AN_ACCENT = re.compile("[\u00c0-\u036f\u1e00-\u1eff][\u0080-\u036f\u1e00-\u1eff]*")
 _NOT_A_DIGIT = regex.compile(r"\D")
-_HAN = regex.compile(r"\p{Han}")
+_HAN, _COMMON_HAN = regex.compile(r"\p{Han}"), re.compile("[\u4e00-\u9fff]+")
 
 
 def fold(word: str, lang: str) -> str:
@@ -39,6 +41,8 @@ def fold(word: str, lang: str) -> str:
     word = (word if word.isascii() and "'" not in word else APOSTROPHE.sub("", word))[:_LONGEST_WORD]
     if word.isascii() and lang not in ("tr", "az"):
         return word.lower()
+    if _COMMON_HAN.fullmatch(word):
+        return word if lang == "ja" else simplify_han(word)
     if _NOTHING_TO_DROP.fullmatch(word) and unicodedata.is_normalized("NFKC", word):
         return word.casefold()
     word = unicodedata.normalize("NFKC", word)
@@ -58,7 +62,7 @@ def strip_accents(word: str) -> str:
 
 def in_ascii_letters(text: str) -> str:
     """As Latin letters are typed on a keyboard that lacks them. Other scripts stay as they are."""
-    return text if text.isascii() else text.translate(_ascii_letters())
+    return text if text.isascii() else _FROM_AN_ACCENT.sub(lambda run: run[0].translate(_ascii_letters()), text)
 
 
 @cache

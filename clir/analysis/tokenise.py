@@ -32,8 +32,8 @@ _JOINERS = '-‐‑._/&·"״׳־\u200c'
 _JOINED = regex.compile(
     rf"(?<![{_LETTER}\p{{M}}\d]){_PART}(?:(?:(?<!\d)[{_JOINERS}]|[{_JOINERS}]?(?!\d)){_PART})++", regex.V1
 )
-_JOINER = regex.compile(f"[{_JOINERS}]")
-_MAY_BE_JOINED = re.compile(rf"[{_JOINERS}\d]")
+_JOINER = re.compile(f"[{_JOINERS}]")
+MAY_BE_JOINED = re.compile(rf"[{_JOINERS}\d]")
 _MOST_JOINED_PARTS, _MOST_ABBREVIATED, _LONGEST_NUMBER = 3, 6, 24
 
 
@@ -73,13 +73,16 @@ class Tokeniser:
         """What may be one word or one number, though `words` gives its parts: as written, joined up, and which."""
         if self._version == 1:
             return
+        if text.isascii() and all(map(str.isalpha, parts := text.split("-"))):
+            if len(parts) > 1 and _are_few(parts, text):
+                yield text, "".join(parts), False
+            return
         for match in self._token.finditer(text, concurrent=False) if " " in text or text.count(".") > 1 else ():
             if match["in_parts"] and len(match[0]) <= _LONGEST_NUMBER:
                 groups = (plain_number(part, None) for part in _DIGITS.findall(match[0], concurrent=False))
                 yield match[0], ("" if " " in match[0] else ".").join(groups), True
-        for word in _JOINED.findall(text, concurrent=False) if _MAY_BE_JOINED.search(text) else ():
-            parts = _JOINER.split(word, concurrent=False)
-            if len(parts) <= (_MOST_ABBREVIATED if len(word) < 2 * len(parts) else _MOST_JOINED_PARTS):
+        for word in _JOINED.findall(text, concurrent=False):
+            if _are_few(parts := _JOINER.split(word), word):
                 yield word, "".join(parts), False
 
     def _without_clitics(self, run: str) -> list[str]:
@@ -95,6 +98,10 @@ class Tokeniser:
         if apostrophe == "elision" and parts[0].lower() in _ELIDED:
             parts = parts[1:]
         return parts[:-1] if len(parts) > 1 and parts[-1].lower() in _ENGLISH_CLITICS else parts
+
+
+def _are_few(parts: list[str], word: str) -> bool:
+    return len(parts) <= (_MOST_ABBREVIATED if len(word) < 2 * len(parts) else _MOST_JOINED_PARTS)
 
 
 @cache

@@ -71,8 +71,11 @@ def _replacing(pairs: str) -> Callable[[str], str]:
 
 
 _BRITISH = {"our": "or", "is": "iz", "ys": "yz", "tre": "ter", "logue": "log", "ae": "e", "oe": "e"}
+# Each choice begins with its letters, and only then looks behind, which is several times as fast.
 _BRITISH_PARTS = re.compile(
-    r"(?<=\w{3})(our|is(?=e|ing|ation)|ys(?=e[dr]?$|ing))|(?<=\w\w)(tre|logue)(?=s?$)|[ao]e(?=\w{3})", re.MULTILINE
+    r"our(?<=\w{6})|is(?=e|ing|ation)(?<=\w{5})|ys(?=e[dr]?$|ing)(?<=\w{5})"
+    r"|tre(?=s?$)(?<=\w{5})|logue(?=s?$)(?<=\w{7})|ae(?=\w{3})|oe(?=\w{3})",
+    re.MULTILINE,
 )
 _american = partial(_BRITISH_PARTS.sub, lambda part: _BRITISH[part[0]])
 
