@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from clir.building import build_index, delete_documents, embed_documents
     from clir.contents import Document, IndexReader, TableReader
     from clir.engine import Engine
-    from clir.experiments.comparing import compare
+    from clir.experiments.comparing import compare, compare_runs
     from clir.language_models import LanguageModel
     from clir.merge.lists import ScoredList
     from clir.results import Hit, Results
@@ -29,8 +29,8 @@ __version__ = "0.1.0"
 __all__ = [
     "ClirError", "Document", "Engine", "Frequencies", "Hit", "IndexReader", "LanguageModel", "Query", "Results", "Run",
     "ScoredList", "TableReader",
-    "align", "build_index", "compare", "delete_documents", "embed_documents", "evaluate", "evaluate_per_topic",
-    "merge_runs", "read_topics", "train", "tune",
+    "align", "build_index", "compare", "compare_runs", "delete_documents", "embed_documents", "evaluate",
+    "evaluate_per_topic", "merge_runs", "read_topics", "train", "tune",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:
@@ -40,7 +40,7 @@ if not TYPE_CHECKING:
         "building": "build_index delete_documents embed_documents",
         "contents": "Document IndexReader TableReader",
         "engine": "Engine",
-        "experiments.comparing": "compare",
+        "experiments.comparing": "compare compare_runs",
         "language_models": "LanguageModel",
         "merge.lists": "ScoredList",
         "results": "Hit Results",

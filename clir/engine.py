@@ -2,13 +2,15 @@
 
 import gc
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from typing import Self
 
 from clir.analysis.languages import resolve_language
 from clir.contents import Document, IndexReader, TableReader
-from clir.errors import ClirError
+from clir.errors import ClirError, abridged
+from clir.evaluation.topics import translations_of
 from clir.formats.given import GivenTopics, topics_from
 from clir.formats.output import check_destination, write_text
 from clir.formats.reading.options import ReadOptions
@@ -18,6 +20,7 @@ from clir.lm.files import SavedModel
 from clir.results import Results
 from clir.runs import Run
 from clir.runtime.arguments import as_path, as_paths, as_text, as_texts, at_least_one
+from clir.runtime.logs import logger_of
 from clir.runtime.progress import progress
 from clir.search.assembly import Assembly, Folders, Languages
 from clir.search.batches import Request, on_threads
@@ -28,6 +31,8 @@ from clir.search.suggestion.completion import complete
 from clir.settings import flatten
 from clir.translation.gloss import gloss
 from clir.translation.result import Translation
+
+log = logger_of(__name__)
 
 Folder = str | PathLike[str]
 GivenQueries = GivenTopics | Mapping[str, str | Query] | Iterable[tuple[str, str | Query]]
@@ -126,7 +131,7 @@ class Engine:
 
     def run(
         self, topics: GivenQueries, *, lang: str, k: int = 1000, only: Languages = None, threads: int = 1,
-        batch_size: int | None = None,
+        batch_size: int | None = None, translations: Mapping[str, GivenTopics] | None = None,
     ) -> Run:  # fmt: skip
         """The results of many queries. `lang`, `k` and `only` are as for `search`.
 
@@ -134,12 +139,14 @@ class Engine:
             topics: A file, a mapping from id to query, or (id, query) pairs. Ids become strings.
             threads: How many to search on. The results are the same with any number.
             batch_size: How many topics are searched together, which is quicker. Give 1 to time each alone.
+            translations: By document language, the topics as a person or another system translated them, in any
+                form that `topics` may have. A topic that one of them lacks is left to the tables.
 
         Example:
             >>> engine.run({"1": "river bank", "2": "bank loan"}, lang="en", only="de")["2"][0].id
             'de-02'
         """
-        assembly, request, queries = self._assembly, _request(lang, only, k), self._queries(topics, lang)
+        assembly, request, queries = self._assembly, _request(lang, only, k), self._queries(topics, lang, translations)
         threads, size = at_least_one("threads", threads), batch_size
         batches = request.batches(
             assembly, queries, threads, size if size is None else at_least_one("batch_size", size)
@@ -154,7 +161,7 @@ class Engine:
 
     def save_run(
         self, topics: GivenQueries, path: Folder, *, lang: str, k: int = 1000, only: Languages = None, threads: int = 1,
-        tag: str = "clir",
+        tag: str = "clir", translations: Mapping[str, GivenTopics] | None = None,
     ) -> int:  # fmt: skip
         """Writes what `run(...).save(path)` would, without holding the hits in memory. Returns their number.
 
@@ -164,7 +171,7 @@ class Engine:
             >>> engine.save_run({"1": "river bank"}, "run.txt", lang="en", k=3)
             3
         """
-        assembly, request, queries = self._assembly, _request(lang, only, k), self._queries(topics, lang)
+        assembly, request, queries = self._assembly, _request(lang, only, k), self._queries(topics, lang, translations)
         check_tag(as_text("tag", tag))
         check_destination(path := as_path("path", path), [])
         work, threads, counts = partial(request.lines, tag), at_least_one("threads", threads), dict[str, int]()
@@ -296,9 +303,24 @@ class Engine:
     def _query(self, given: object) -> Query:
         return self._assembly.resolved(as_query(given))
 
-    def _queries(self, topics: GivenQueries, lang: str) -> dict[str, Query]:
-        given = topics_from(topics, ReadOptions.of(self._assembly.settings, lang), Query)
-        return {topic: self._query(query) for topic, query in given.items()}
+    def _queries(
+        self, topics: GivenQueries, lang: str, translations: Mapping[str, GivenTopics] | None
+    ) -> dict[str, Query]:
+        settings = self._assembly.settings
+        queries = {
+            t: self._query(each) for t, each in topics_from(topics, ReadOptions.of(settings, lang), Query).items()
+        }
+        if not isinstance(translations or {}, Mapping):
+            raise ClirError(f"translations cannot be {translations!r:.60}. Give a mapping from languages to topics.")
+        for name, given in (translations or {}).items():
+            to = self._assembly.indexed(name)
+            texts = translations_of(
+                queries, topics_from(given, ReadOptions.of(settings, to), str), f"the {to} translations"
+            )
+            if lacking := [topic for topic in queries if topic not in texts]:
+                log.warning("topics with no %s translation, which are left to the tables: %s", to, abridged(lacking))
+            queries |= {t: replace(queries[t], translations={**queries[t].translations, to: texts[t]}) for t in texts}
+        return queries
 
 
 def _request(lang: str, only: Languages, k: int) -> Request:

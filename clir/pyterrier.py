@@ -1,9 +1,13 @@
 """clir as a PyTerrier transformer. It needs the extra `pyterrier`, and no Java."""
 
 from collections.abc import Iterable
+from typing import Any
 
+from clir import Query
 from clir.engine import Engine
-from clir.errors import import_extra
+from clir.errors import ClirError, import_extra
+from clir.runtime.arguments import as_texts
+from clir.settings import Settings
 
 import_extra("pyterrier", "pyterrier", "clir.pyterrier")
 
@@ -12,12 +16,18 @@ import pyterrier as pt  # noqa: E402
 
 __all__ = ["Retriever"]
 
+_OWN_PARAMETERS = "lang", "k", "only"
+
 
 class Retriever(pt.Transformer):
     """Adds docno, lang, rank (from 0, as in PyTerrier) and score to a frame of queries.
 
+    Given a frame that has docno, it scores those documents anew. `pt.text.get_text` can take it as the index, and
+    `pt.GridSearch` can vary any of its settings, by keys such as "retrieval.mu".
+
     Args:
         engine: What searches. `lang`, `k` and `only` are as for its `run`.
+        text: Whether to add each document's text too, for a later stage.
 
     Example:
         >>> from clir.pyterrier import Retriever
@@ -25,19 +35,57 @@ class Retriever(pt.Transformer):
         ['de-01']
     """
 
-    def __init__(self, engine: Engine, *, lang: str, k: int = 1000, only: str | Iterable[str] | None = None) -> None:
-        self._engine = engine
-        self._lang = lang
-        self._k = k
-        self._only = only if only is None or isinstance(only, str) else list(only)
+    def __init__(
+        self, engine: Engine, *, lang: str, k: int = 1000, only: str | Iterable[str] | None = None, text: bool = False
+    ) -> None:
+        self._engine, self._text = engine, text
+        self._own: dict[str, Any] = {
+            "lang": lang,
+            "k": k,
+            "only": only if only is None or isinstance(only, str) else list(only),
+        }
 
     def transform(self, inp: pd.DataFrame) -> pd.DataFrame:
-        pt.validate.query_frame(inp, extra_columns=["query"])
-        topics = zip(inp["qid"], inp["query"], strict=True)
-        hits = self._engine.run(topics, lang=self._lang, k=self._k, only=self._only).to_dataframe()
-        hits = hits.rename(columns={"query_id": "qid", "doc_id": "docno"}).assign(rank=hits["rank"] - 1)
-        kept = ["qid", *(column for column in inp.columns if column not in hits.columns)]
-        return inp[kept].astype({"qid": str}).merge(hits.astype({"qid": str}), on="qid")
+        with pt.validate.any(inp) as frame:
+            frame.query_frame(extra_columns=["query"])
+            frame.result_frame(extra_columns=["query"])
+        given, own, keys = inp.astype({"qid": str}), self._own, ["qid"]
+        topics: Iterable[tuple[str, str | Query]] = zip(given["qid"], given["query"], strict=True)
+        if "docno" in given:
+            given, own, keys = given.astype({"docno": str}), own | {"k": max(len(given), 1)}, ["qid", "docno"]
+            groups = given.groupby("qid", sort=False)
+            topics = ((str(qid), Query(each["query"].iloc[0], candidates=list(each["docno"]))) for qid, each in groups)
+        hits = self._engine.run(topics, **own).to_dataframe().rename(columns={"query_id": "qid", "doc_id": "docno"})
+        hits = hits.assign(rank=hits["rank"] - 1).astype({"qid": str, "docno": str})
+        kept = [column for column in given.columns if column in keys or column not in hits.columns]
+        found = hits.merge(given[kept], on=keys)[list(dict.fromkeys([*kept, *hits.columns]))]
+        return self._with_text(found) if self._text else found
+
+    def text_loader(self, fields: str | list[str] = "*", **options: object) -> pt.Transformer:
+        """A stage that adds the text of each docno."""
+        if unknown := set(as_texts("fields", fields)) - {"*", "text"}:
+            raise ClirError(f"the documents have no field {min(unknown)}. Ask for text.")
+        return pt.apply.generic(self._with_text)
+
+    def get_parameter(self, name: str) -> object:
+        """`lang`, `k`, `only` or a setting, which is None while it has its default."""
+        if name in _OWN_PARAMETERS:
+            return self._own[name]
+        Settings.parse({name: None})
+        return self._engine.settings.get(name)
+
+    def set_parameter(self, name: str, value: object) -> None:
+        """The engine that it was given stays as it is."""
+        if name in _OWN_PARAMETERS:
+            self._own = self._own | {name: value}
+        else:
+            self._engine = self._engine.with_settings({name: value})
+
+    def _with_text(self, hits: pd.DataFrame) -> pd.DataFrame:
+        pt.validate.columns(hits, includes=["docno"])
+        langs = hits["lang"] if "lang" in hits else [None] * len(hits)
+        each = zip(hits["docno"], langs, strict=True)
+        return hits.assign(text=[self._engine.document(docno, lang=lang or None).text for docno, lang in each])
 
     def __repr__(self) -> str:
-        return f"clir({self._lang})"
+        return f"clir({self._own['lang']})"

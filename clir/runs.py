@@ -1,6 +1,7 @@
 """The results of many topics: saving, loading and merging them, and the forms that other tools take them in."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from numbers import Real
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source
 from clir.formats.runs import Ranking, RunScores, check_distinct, check_tag, distinct_in_32_bits, read_run, write_run
 from clir.formats.topics import checked_topic_id
-from clir.merge.fusion import fuse
+from clir.merge.fusion import check_fusion, fuse
 from clir.results import GivenHits, Results
 from clir.runtime.arguments import as_path, as_text, at_least_one
 from clir.search.found import ListedHits
@@ -78,12 +79,14 @@ class Run(dict[str, Results]):
 
 
 def merge_runs(
-    runs: Iterable[Run | GivenValues], *, k: int = 1000, settings: Mapping[str, object] | None = None
-) -> Run:
+    runs: Iterable[Run | GivenValues], *, weights: Iterable[float] | None = None, k: int = 1000,
+    settings: Mapping[str, object] | None = None,
+) -> Run:  # fmt: skip
     """Merges finished runs of any systems into one, as `clir merge` does. They may share documents.
 
     Args:
         runs: Each is a `Run`, a file or `{topic: {document: score}}`.
+        weights: One for each run, which multiplies its scores once the method has put them on a scale.
         k: The most hits to keep for each topic.
         settings: Those of `merge` and `input`. Here `merge.method` is rrf by default, which needs only ranks.
 
@@ -91,15 +94,34 @@ def merge_runs(
         >>> clir.merge_runs([{"1": {"a": 9, "b": 8}}, {"1": {"b": 0.2, "c": 0.1}}])["1"].ids
         ['b', 'a', 'c']
     """
-    parsed = Settings.parse({"merge.method": DEFAULT_METHOD} | dict(flatten(settings or {})))
+    parsed = fusion_settings(settings or {})
+    listed = named_runs(runs)
+    each = [1.0] * len(listed) if weights is None else list(weights) if isinstance(weights, Iterable) else []
+    if len(each) != len(listed) or not all(isinstance(one, Real) and 1e-6 <= float(one) <= 1e6 for one in each):
+        raise ClirError(
+            f"the weights cannot be {weights!r:.60}. Give {len(listed)} numbers from 0.000001 to 1,000,000, "
+            "one for each run."
+        )
+    scores = {name: scores_of(run, ReadOptions.of(parsed)) for name, run in listed.items()}
+    fused = fuse(scores, each, parsed.merge, at_least_one("k", k))
+    return Run((topic, Results(ListedHits(list(ids), [""] * len(ids), list(values)))) for topic, ids, values in fused)
+
+
+def named_runs(runs: Iterable[Run | GivenValues]) -> dict[str, Run | GivenValues]:
+    """Each by its file, or else by its number."""
     if isinstance(runs, str | Mapping) or not isinstance(runs, Iterable) or not (listed := list(runs)):
         raise ClirError(f"runs cannot be {runs!r:.60}. Give a list of runs.")
     names = [str(run) if is_source(run) else f"run {number}" for number, run in enumerate(listed, 1)]
     if twice := [name for name in names if names.count(name) > 1]:
         raise ClirError(f"{twice[0]} is given twice. Give each run once.")
-    scores = {name: scores_of(run, ReadOptions.of(parsed)) for name, run in zip(names, listed, strict=True)}
-    fused = fuse(scores, parsed.merge, at_least_one("k", k))
-    return Run((topic, Results(ListedHits(list(ids), [""] * len(ids), list(values)))) for topic, ids, values in fused)
+    return dict(zip(names, listed, strict=True))
+
+
+def fusion_settings(given: Mapping[str, object], weights: Collection[float] = ()) -> Settings:
+    """Refuses a method that cannot merge runs, or not with these weights."""
+    parsed = Settings.parse({"merge.method": DEFAULT_METHOD} | dict(flatten(given)))
+    check_fusion(parsed.merge, weights)
+    return parsed
 
 
 def scores_of(run: Run | GivenValues, how: ReadOptions) -> RunScores:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from clir.errors import ClirError
 from clir.evaluation.measures import DEFAULT_MEASURES, Scores, score_run
 from clir.formats import topics
 from clir.formats.given import GivenValues, qrels_from
@@ -16,14 +17,17 @@ GivenSettings = Mapping[str, object] | None
 
 
 def read_topics(
-    path: Source, fields: str | Sequence[str] = "title", *, lang: str | None = None, settings: GivenSettings = None
-) -> dict[str, str]:
+    path: Source, fields: str | Sequence[str] = "title", *, lang: str | None = None, by: str | None = None,
+    settings: GivenSettings = None,
+) -> dict[str, str]:  # fmt: skip
     """The text of each topic, by its id.
 
     Args:
         path: A file of topics in any usual format.
         fields: The parts of a TREC topic to join, such as "title,desc".
         lang: Chooses, where a file has its topics in several languages.
+        by: "human" or "machine" gives only the topics that such a translator put into `lang`, as HC4 and NeuCLIR
+            mark them. By default, a person's version comes before a machine's.
         settings: Those of `input`.
 
     Example:
@@ -32,9 +36,10 @@ def read_topics(
         {'1': 'river bank'}
     """
     as_path("path", path)
-    return topics.read_topics(
-        path, as_texts("fields", fields), ReadOptions.of(Settings.parse(settings), *filter(None, [lang]))
-    )
+    if by is not None and (by not in topics.TRANSLATORS or not lang):
+        raise ClirError(f"by cannot be {by!r:.60}{' with no lang' * (not lang)}. Give lang, and human or machine.")
+    how = ReadOptions.of(Settings.parse(settings), *filter(None, [lang]))
+    return topics.read_topics(path, as_texts("fields", fields), how, by)
 
 
 def evaluate(

@@ -47,7 +47,7 @@ def train(
         vocabularies: The two files that go with a table of GIZA++.
         lm: Whether to train the two language models too.
         models: The folder.
-        settings: Those of `analysis`, `lexicon`, `lm` and `input`.
+        settings: Those of `analysis`, `training`, `lexicon`, `lm` and `input`.
 
     Returns:
         The counts `sentence_pairs`, `dictionary_entries`, `imported_entries` and `table_entries`.

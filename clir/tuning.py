@@ -1,30 +1,33 @@
 """Fits settings to judged topics, one setting at a time."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import cache
 
 from clir.engine import Engine, GivenQueries
 from clir.errors import ClirError
+from clir.evaluation.cross_validation import Changes, Fold, Grid, Tuner
+from clir.evaluation.names import parse_measure, single_measures
 from clir.evaluation.topics import align_topics
 from clir.formats.given import GivenValues, qrels_from, topics_from
 from clir.formats.reading.options import ReadOptions
-from clir.runtime.arguments import as_texts
+from clir.runtime.arguments import as_text, as_texts, at_least_one
 from clir.runtime.logs import quietly
-from clir.runtime.progress import progress
-from clir.scoring import evaluate
+from clir.scoring import evaluate_per_topic
 from clir.search.assembly import Languages
 from clir.search.query import Query
 from clir.settings import Settings, flatten
-from clir.settings.methods import RETRIEVAL_MODELS
-
-Grid = Mapping[str, Sequence[object]]
+from clir.settings.methods import RERANKERS, RETRIEVAL_MODELS
 
 _FUSION: dict[str, Sequence[float]] = {"dense.weight": (3, 6, 9, 14, 25, 50)}
 _SIMILARITY: dict[str, Sequence[float]] = {"dense.document_weight": (0, 0.3, 0.6, 1)}
+_FEEDBACK: dict[str, Sequence[float]] = {
+    "feedback.weight": (0.1, 0.3, 0.5, 0.7),
+    "feedback.documents": (5, 10, 20, 50),
+    "feedback.terms": (10, 30, 60),
+}
+_OF_BUILDING = "training.", "lexicon.", "lm."
 _FEWEST_TOPICS = 6
-_ROUNDS = 2
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Tuned:
     settings: Mapping[str, object]  # only those that changed
     fitting: Improvement
     held_out: Improvement
+    folds: Sequence[Mapping[str, object]] = ()  # the settings that each was searched with
 
 
 def tune(
@@ -51,6 +55,7 @@ def tune(
     k: int = 1000,
     only: Languages = None,
     grid: Grid | None = None,
+    folds: int | None = None,
 ) -> Tuned:
     """Fits settings on the first two thirds of the judged topics, and checks them on the rest, as `clir tune` does.
 
@@ -61,11 +66,14 @@ def tune(
         topics: As for `Engine.run`, and so are `lang`, `k` and `only`.
         qrels: As for `evaluate`.
         measure: The one to raise.
-        grid: The values to try for each setting. By default, those for the weights of the retrieval model.
+        grid: The values to try for each setting. By default, those for the weights of the retrieval model, and of
+            feedback, embeddings and the reranker where they are on.
+        folds: Cross-validate instead. The settings are fitted on all the topics, and each of so many folds is held
+            out in turn, and searched with settings that were fitted on the others.
 
     Returns:
         The `settings` that changed. Also `fitting` and `held_out`, each with its number of `topics` and the measure
-        `before` and `after`.
+        `before` and `after`; and the settings of each of the `folds`.
 
     Example:
         >>> topics, qrels = dict.fromkeys("123456", "flood"), dict.fromkeys("123456", {"de-01": 1})
@@ -75,33 +83,45 @@ def tune(
     """
     if not isinstance(engine, Engine):
         raise ClirError(f"engine cannot be {engine!r:.60}. Give what Engine.open returns.")
+    if len(single_measures(as_text("measure", measure))) > 1:
+        raise ClirError(f"{measure} is several measures. Give the one to raise.")
     how = ReadOptions.of(Settings.parse(engine.settings), lang)
-    grid, grades = _grid_for(engine.settings) if grid is None else _checked(grid), qrels_from(qrels, how)
+    grid, grades = default_grid(engine.settings) if grid is None else _checked(grid), qrels_from(qrels, how)
     only = only if only is None or isinstance(only, str) else as_texts("only", only)
     judged = align_topics(grades, topics_from(topics, how, Query), "the file of topics", warn_of_missing=False)
     if len(judged) < _FEWEST_TOPICS:
         raise ClirError(f"only {len(judged)} of the topics are judged. Give at least {_FEWEST_TOPICS}.")
-    ids = tuple(judged)
-    fitting, held_out = ids[: len(ids) * 2 // 3], ids[len(ids) * 2 // 3 :]
+    ids, grades = tuple(judged), {topic: grades[topic] for topic in judged}
 
-    @cache
-    def score(chosen: tuple[str, ...], changes: frozenset[tuple[str, object]]) -> float:
+    def values_under(changes: Changes) -> dict[str, float]:
         # Each trial would repeat the warnings of the first.
         with quietly() if changes else nullcontext():
-            run = engine.with_settings(dict(changes)).run({t: judged[t] for t in chosen}, lang=lang, only=only, k=k)
-            return evaluate({topic: grades[topic] for topic in chosen}, run, measure)[measure]
+            run = engine.with_settings(changes).run(judged, lang=lang, only=only, k=k)
+            return evaluate_per_topic(grades, run, measure)[measure]
 
-    best = climb(grid, lambda changes: score(fitting, frozenset(changes.items())))
-    fitted = frozenset(best.items())
-    return Tuned(best, *(Improvement(len(t), score(t, frozenset()), score(t, fitted)) for t in (fitting, held_out)))
+    tuner = Tuner(grid, values_under)
+
+    def improvement(*parts: Fold) -> Improvement:
+        chosen = [topic for part in parts for topic in part.topics]
+        after = sum(len(part.topics) * tuner.value(part.topics, part.settings) for part in parts) / len(chosen)
+        return Improvement(len(chosen), *map(parse_measure(measure).from_mean, (tuner.value(chosen, {}), after)))
+
+    fitting = ids[: len(ids) * 2 // 3] if folds is None else ids
+    parts = [] if folds is None else tuner.folds(ids, at_least_one("folds", folds))
+    best = tuner.fit(fitting)
+    held_out = improvement(*parts or [Fold(ids[len(fitting) :], best)])
+    return Tuned(best, improvement(Fold(fitting, best)), held_out, tuple(part.settings for part in parts))
 
 
-def _grid_for(settings: Mapping[str, object]) -> Grid:
+def default_grid(settings: Mapping[str, object]) -> Grid:
+    """The weights of the retrieval model, and of whatever else is turned on."""
     parsed = Settings.parse(settings)
     if parsed.dense.method == "alone":
         return _SIMILARITY
     grid = dict(RETRIEVAL_MODELS.about(parsed.retrieval.model).grid)
     grid |= {} if parsed.dense.method_in_use == "none" else _FUSION | _SIMILARITY
+    grid |= {} if parsed.feedback.method == "none" else _FEEDBACK
+    grid |= RERANKERS.about(parsed.rerank.method).grid
     if not grid:
         raise ClirError(
             f"{parsed.retrieval.model} has nothing to tune. Give it an attribute such as "
@@ -121,17 +141,8 @@ def _checked(grid: Grid) -> Grid:
     for key, values in flatten(grid):
         if isinstance(values, str) or not isinstance(values, Collection):
             raise ClirError(f"the grid has {values!r:.60} for {key}. Give a list of values.")
+        if key.startswith(_OF_BUILDING):
+            raise ClirError(f"{key} takes effect only in training. Tune it as a row of `clir compare`.")
         for value in values:
             Settings.parse({key: value})
     return dict(flatten(grid))  # type: ignore[arg-type]
-
-
-def climb(grid: Grid, score: Callable[[dict[str, object]], float]) -> dict[str, object]:
-    """Coordinate ascent from the settings as they are. A setting changes only for a strictly better score."""
-    best: dict[str, object] = {}
-    with progress("Tuning", _ROUNDS * sum(map(len, grid.values()))) as advance:
-        for key, values in list(grid.items()) * _ROUNDS:
-            for value in values:
-                best = max(best, best | {key: value}, key=score)
-                advance(1)
-    return best

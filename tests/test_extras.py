@@ -107,3 +107,23 @@ def test_the_transformer_works_in_a_pyterrier_experiment(demo_engine):
     assert table["map"].tolist() == pytest.approx(expected)
     top = (systems[1] % 2).search("river bank flood")
     assert (top["rank"].tolist(), top["docno"].tolist()) == ([0, 1], engines[1].search(topics["1"], lang="en", k=2).ids)
+
+
+def test_the_transformer_gives_text_and_rescores_another_stage_s_hits(demo_engine):
+    pt, retriever, engine = import_module("pyterrier"), import_module("clir.pyterrier").Retriever, demo_engine()
+    german = retriever(engine, lang="en", only="de")
+    for pipeline in retriever(engine, lang="en", only="de", text=True), german >> pt.text.get_text(german, "text"):
+        assert pipeline.search("river bank flood")["text"][0] == engine.document("de-01").text
+    given = pd.DataFrame({"qid": "1", "query": "river bank flood", "docno": ["de-07", "de-01"], "mine": [7, 1]})
+    rescored = german(given.assign(score=[2, 1], rank=[0, 1]))
+    assert rescored[["docno", "rank", "mine"]].to_numpy().tolist() == [["de-01", 0, 1], ["de-07", 1, 7]]
+
+
+def test_pyterrier_s_grid_search_varies_any_setting(demo_engine):
+    pt, engine = import_module("pyterrier"), demo_engine({"translation.method": "none"})
+    system = import_module("clir.pyterrier").Retriever(engine, lang="en")
+    topics = pd.DataFrame(read_topics(collection_folder() / "topics.tsv").items(), columns=["qid", "query"])
+    qrels = pt.io.read_qrels(str(collection_folder() / "qrels.txt"))
+    best = pt.GridSearch(system, {system: {"translation.method": ["none", "psq"], "k": [1, 100]}}, topics, qrels, "map")
+    assert [best.get_parameter(name) for name in ("translation.method", "k")] == ["psq", 100]
+    assert engine.settings["translation.method"] == "none"

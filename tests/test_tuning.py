@@ -3,7 +3,7 @@ import json
 import pytest
 import yaml
 
-from clir.tuning import climb
+from clir.evaluation.cross_validation import climb
 
 BM25 = "--set", "retrieval.model=bm25"
 
@@ -62,3 +62,24 @@ def test_a_setting_that_would_hide_the_fitted_ones_is_refused(tune, setting):
 def test_an_input_is_not_overwritten(tune, tmp_path):
     assert tune(["short"] * 6, out="qrels").status == 2
     assert (tmp_path / "qrels").read_text().startswith("0 0 short-cat")
+
+
+def test_each_fold_is_searched_with_what_suited_the_others(tune):
+    """Without the first fold, long and short documents tie; without either other, the short have the majority."""
+    outcome = tune(["short", "short", "short", "long", "short", "long"], "--folds", "3", "--grid", "retrieval.b=0,1")
+    assert [line for line in outcome.out.splitlines() if line.startswith("Fold")] == [
+        "Fold 1: no changes", "Fold 2: retrieval.b=1", "Fold 3: retrieval.b=1",
+    ]  # fmt: skip
+    assert table_of(outcome) == [["6", "0.6667", "0.8333"], ["6", "0.6667", "0.6667"]]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--folds", "7"], "cannot be split into 7 folds"),
+        (["--grid", "lm.order=2,3"], "takes effect only in training"),
+        (["--grid", "merge.method=rrf,best"], "merge.method cannot be 'best'"),
+    ],
+)
+def test_what_cannot_be_tuned_is_refused(tune, options, message):
+    assert message in tune(["short"] * 6, *options).err

@@ -8,7 +8,7 @@ from clir.cli.options import add_settings, settings_of
 SUMMARY = "run an experiment's variants, and compare them with its baseline"
 EXAMPLES = (
     "clir compare configs/demo.yaml --out demo-results",
-    "clir compare configs/xquad.yaml --data ~/clir-data --out xquad-results",
+    "clir compare configs/paper.yaml --data ~/clir-data --out paper-results",
 )
 
 
@@ -21,21 +21,18 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from clir.evaluation.names import parse_measure
+    from clir.evaluation.names import single_measures
     from clir.formats.experiment import read_experiment
     from clir.settings import Settings
 
     overrides = settings_of(options)
     Settings.parse(overrides)
-    experiment = read_experiment(options.experiment, options.data, overrides, parse_measure)
+    experiment = read_experiment(options.experiment, options.data, overrides, single_measures)
 
-    from clir.cli.display import show, show_table
+    from clir.cli.comparisons import show_comparison
+    from clir.cli.display import show
     from clir.experiments.output import REPORT, carry_out
-    from clir.experiments.tables import legend_of, tables_of
 
     comparison, cache = carry_out(experiment, options.out)
-    for table in tables_of(comparison):
-        show_table(table.header, table.rows, "<".ljust(len(table.header), ">"))
-        show()
-    show(legend_of(comparison), style="dim")
+    show_comparison(comparison)
     show("Ran {} stages and reused {}. The report is {}".format(*cache.counts, options.out / REPORT))

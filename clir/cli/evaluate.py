@@ -8,15 +8,17 @@ from typing import TYPE_CHECKING
 import clir
 from clir.cli.messages import say_json
 from clir.cli.options import add_input, add_settings, reading, settings_of
+from clir.errors import ClirError
 
 if TYPE_CHECKING:
     from clir.evaluation.measures import Scores
 
-SUMMARY = "score runs against relevance judgments"
+SUMMARY = "score runs against relevance judgments, and compare them"
 EXAMPLES = (
     "clir eval qrels.txt run.txt",
     "clir eval qrels.txt run.txt bm25.txt -m MAP -m nDCG@20 --per-topic",
     "clir eval qrels.txt merged.txt --index index",
+    "clir eval qrels.txt bm25.txt run.txt dense.txt --baseline bm25.txt --out tables",
 )
 
 
@@ -28,6 +30,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--per-topic", action="store_true", help="also give each topic's values")
     parser.add_argument("--index", type=Path, metavar="DIR", help="also give the recall of each language of this index")
     parser.add_argument("--json", action="store_true", help='print {"RUN": {"MEASURE": value}}')
+    group = parser.add_argument_group("comparing the runs, as `clir compare` does (any of these turns it on)")
+    group.add_argument("--baseline", metavar="RUN", help="the run to set the others against (default: the first)")
+    group.add_argument("--test", choices=("randomisation", "t"), help="the paired test (default: randomisation)")
+    group.add_argument("--out", type=Path, metavar="DIR", help="write the tables there, as CSV, Markdown and LaTeX")
     add_input(parser)
     add_settings(parser)
 
@@ -38,6 +44,8 @@ def execute(options: Namespace) -> None:
     from clir.formats.reading.sources import check_readable
     from clir.formats.runs import read_run
 
+    if options.baseline or options.test or options.out:
+        return _compare(options)
     how = reading(settings_of(options))
     check_readable([options.qrels, *options.runs])
     qrels, measures = read_qrels(options.qrels, how), options.measure or DEFAULT_MEASURES
@@ -45,6 +53,25 @@ def execute(options: Namespace) -> None:
     ids = {lang: engine.index(lang).ids for lang in engine.languages} if engine else None
     scores = {run: score_run(qrels, read_run(run, how), measures, run, ids) for run in options.runs}
     (_show_json if options.json else _show_table)(scores, list(qrels) if options.per_topic else [])
+
+
+def _compare(options: Namespace) -> None:
+    from clir.cli.comparisons import show_comparison
+    from clir.experiments.plain_runs import MEASURES, comparison_of
+    from clir.experiments.tables import rows_of
+    from clir.runs import named_runs
+
+    if options.per_topic or options.index:
+        raise ClirError("--per-topic and --index play no part in comparing runs. Ask for them in another command.")
+    # The baseline need not be given twice.
+    is_listed = not options.baseline or options.baseline in options.runs
+    runs, how = named_runs([options.baseline] * (not is_listed) + options.runs), reading(settings_of(options))
+    measures, test = options.measure or MEASURES, options.test or "randomisation"
+    comparison = comparison_of(options.qrels, runs, measures, options.baseline, test, options.out, how)
+    if options.json:
+        say_json(list(rows_of(comparison)))
+    else:
+        show_comparison(comparison)
 
 
 def _show_json(runs: Mapping[str, Mapping[str, "Scores"]], topics: list[str]) -> None:

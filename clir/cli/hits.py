@@ -13,6 +13,8 @@ from clir.translation.result import Translation
 
 log = logger_of(__name__)
 
+_PASSAGE_CHARACTERS = 200
+
 
 def show_results(results: Results, explain: bool = False) -> None:
     hits = list(results)
@@ -72,10 +74,16 @@ def _show_explanation(explanation: Explanation, score: float) -> None:
         if explanation.words:
             rows.append(["(all words)", "", "", "", f"= {sum(word.score for word in explanation.words):+.4f}"])
         rows.append(["(embedding)", similarity, "", "", f"{explanation.dense:+.4f}"])
-    shifts = ("(merge)", explanation.merge), ("(rerank)", explanation.rerank)
-    rows += [[stage, "", "", "", f"{shift:+.4f}"] for stage, shift in shifts if shift]
+    rows += [["(merge)", "", "", "", f"{explanation.merge:+.4f}"]] * bool(explanation.merge)
+    if passage := explanation.passage:
+        rows.append(["(cross-encoder)", f"p(relevant) {passage.probability:.3g}", "", "", f"{explanation.rerank:+.4f}"])
+    elif explanation.rerank:
+        rows.append(["(rerank)", "", "", "", f"{explanation.rerank:+.4f}"])
     rows.append(["score", "", "", "", f"{score:+.4f}"])
     show_table(["query word", "matched", "count", "weight", "adds"], rows, "<<>>>", indent=6)
+    if passage:
+        cut = passage.text[:_PASSAGE_CHARACTERS] + " …" * (len(passage.text) > _PASSAGE_CHARACTERS)
+        show(f"The cross-encoder's best passage: {cut}", indent=6, style="dim")
     show()
 
 

@@ -1,7 +1,7 @@
 """`clir merge`."""
 
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 from clir.cli.messages import printable, say
@@ -9,8 +9,8 @@ from clir.cli.options import add_input, add_settings, add_tag, settings_of
 
 SUMMARY = "merge run files from any system into one"
 EXAMPLES = (
-    "clir merge run.de run.ru --out merged.txt",
-    "clir merge clir.txt dense.txt --set merge.method=z-score --out fused.txt",
+    "clir merge run.de run.ru --set merge.method=z-score --out merged.txt",
+    "clir merge clir.txt dense.txt --weights 2,1 --set merge.method=z-score --out fused.txt",
 )
 
 
@@ -18,6 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.description = f"{parser.description}\nThe default merge.method here is rrf, which needs only ranks."
     parser.add_argument("runs", nargs="+", metavar="RUN")
     parser.add_argument("--out", type=Path, metavar="FILE", help="where to write the run (default: standard output)")
+    parser.add_argument("--weights", type=_numbers, metavar="W,W", help="one for each run, in order (default: 1 each)")
     parser.add_argument("-k", type=int, default=1000, metavar="N", help="hits for each topic (default: 1000)")
     add_tag(parser)
     add_input(parser)
@@ -31,7 +32,7 @@ def execute(options: Namespace) -> None:
 
     given = {"merge.method": DEFAULT_METHOD} | settings_of(options)
     check_tag(options.tag)
-    run = merge_runs(options.runs, k=options.k, settings=given)
+    run = merge_runs(options.runs, weights=options.weights, k=options.k, settings=given)
     if options.out:
         check_destination(options.out, [*options.runs, options.config])
         run.save(options.out, tag=options.tag)
@@ -40,3 +41,10 @@ def execute(options: Namespace) -> None:
         for ranking in rankings_of(run):
             lines = format_ranking(*ranking, options.tag).split("\n")
             print("\n".join(map(printable, lines) if sys.stdout.isatty() else lines), end="")
+
+
+def _numbers(given: str) -> list[float]:
+    try:
+        return list(map(float, given.split(",")))
+    except ValueError:
+        raise ArgumentTypeError(f"{given!r} is not numbers with commas between, as in 0.7,0.3") from None

@@ -1,15 +1,17 @@
 """`clir tune`."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
 from pathlib import Path
 
 import clir
-from clir.cli.options import add_search, add_topics, reading, settings_of
+from clir.cli.options import add_search, add_topics, assignments, reading, settings_of
 
-SUMMARY = "fit the retrieval model's weights to judged topics"
+SUMMARY = "fit settings to judged topics"
 EXAMPLES = (
     "clir tune --topics dev.tsv --qrels dev.qrels --lang en --out tuned.yaml",
     "clir tune --topics dev.tsv --qrels dev.qrels --lang en -m nDCG@10 --set retrieval.model=bm25 --out bm25.yaml",
+    "clir tune --topics all.tsv --qrels qrels --lang en --folds 5 --grid feedback.method=none,rm3 --out tuned.yaml",
 )
 
 
@@ -17,6 +19,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_topics(parser)
     parser.add_argument("--qrels", required=True, metavar="FILE", help="the topics' judgments")
     parser.add_argument("-m", "--measure", default="MAP", help="the measure to raise (default: MAP)")
+    parser.add_argument(
+        "--grid", action="append", default=[], metavar="KEY=V,V",
+        help="a setting and the values to try (repeatable; default: the weights of the methods in use)",
+    )  # fmt: skip
+    parser.add_argument("--folds", type=int, metavar="N", help="cross-validate (default: hold out the last third)")
     parser.add_argument("--out", required=True, type=Path, metavar="FILE", help="where to write settings for --config")
     add_search(parser, k=1000)
 
@@ -35,14 +42,29 @@ def execute(options: Namespace) -> None:
     # How these two files were read is no business of the commands that the result is given to.
     given = {key: value for key, value in given.items() if not key.startswith("input.")}
     engine = clir.Engine.open(options.index, options.models, given)
-    tuned = clir.tune(engine, topics, qrels, lang=options.lang, measure=options.measure, k=options.k, only=options.only)
+    grid = {
+        key: str(values).replace(",", " ").split() or [""]
+        for key, values in assignments(options.grid, "--grid").items()
+    }
+    tuned = clir.tune(
+        engine, topics, qrels, lang=options.lang, measure=options.measure, k=options.k, only=options.only,
+        grid=grid or None, folds=options.folds,
+    )  # fmt: skip
     write_config(options.out, given | dict(tuned.settings))
     rows = (
         [name, str(change.topics), f"{change.before:.4f}", f"{change.after:.4f}"]
-        for name, change in (("fitted on", tuned.fitting), ("held out", tuned.held_out))
+        for name, change in (
+            ("fitted on", tuned.fitting),
+            ("cross-validated" if tuned.folds else "held out", tuned.held_out),
+        )
     )
     show_table(["", "topics", f"{options.measure} before", "after"], rows, "<>>>")
-    changes = ", ".join(f"{key}={value}" for key, value in tuned.settings.items()) or "no changes"
-    show(f"Wrote {changes} to {options.out}")
+    for number, settings in enumerate(tuned.folds, 1):
+        show(f"Fold {number}: {_listed(settings)}", style="dim")
+    show(f"Wrote {_listed(tuned.settings)} to {options.out}")
     if tuned.held_out.after < tuned.held_out.before:
         show("The held-out topics got worse, so the gain may be chance. Prefer the settings that you had.")
+
+
+def _listed(settings: Mapping[str, object]) -> str:
+    return ", ".join(f"{key}={value}" for key, value in settings.items()) or "no changes"

@@ -22,6 +22,7 @@ class PassageSplitter:
     count_tokens: Callable[[list[str]], list[int]]
     size: int
     most: int  # sizes are estimated, so a passage may exceed `size`, but never this
+    joins_sentences: bool = True
 
     def split(self, texts: Sequence[str], lang: str) -> list[list[Passage]]:
         """An empty text has one empty passage."""
@@ -37,7 +38,7 @@ class PassageSplitter:
     def _packed(self, sentences: list[str], counts: list[int]) -> Iterator[Passage]:
         starts, bounds, held = list(accumulate(map(len, sentences), initial=0)), [0], 0
         for at, count in enumerate(counts):
-            if at and held + count > self.size:
+            if at and (held + count > self.size or not self.joins_sentences):
                 bounds.append(at)
                 held = 0
             held += count

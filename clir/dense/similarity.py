@@ -41,9 +41,13 @@ class StoredSimilarity:
             return docs, every[docs]
         passages = self._inverted_file.nearest(query, count * _PASSAGES_FOR_EACH_DOCUMENT, settings.probes)
         docs = self._followed_by(docs, np.unique(np.searchsorted(stored.offsets, passages, "right") - 1))
+        return docs, self.of(query, docs)
+
+    def of(self, query: Singles, docs: Ints) -> Floats:
+        stored = self._stored
         own, offsets = stored.passages_of(docs)
         vectors = stored.halves[own].astype(np.float32)
-        return docs, _similarities(vectors, offsets, query, stored.lengths[docs], stored.hubness[own], settings)
+        return _similarities(vectors, offsets, query, stored.lengths[docs], stored.hubness[own], self._settings)
 
     def _followed_by(self, docs: Ints, others: Longs) -> Ints:
         return np.concatenate([docs, others[self._has_words[others] & ~np.isin(others, docs)].astype(np.int32)])

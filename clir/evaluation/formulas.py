@@ -66,6 +66,15 @@ def interpolated_precision(topic: Judged, recall: float, rel: int = 1) -> float:
     return max((found / rank for found, rank in enumerate(topic.ranks(rel), 1) if found >= needed), default=0.0)
 
 
+def eleven_point_precision(topic: Judged, rel: int = 1) -> float:
+    return sum(interpolated_precision(topic, level / 10, rel) for level in range(11)) / 11
+
+
+def relative_precision(topic: Judged, cutoff: int, rel: int = 1) -> float:
+    """Over the highest precision that the topic allows."""
+    return _ratio(len(topic.ranks(rel, cutoff)), min(cutoff, topic.relevant(rel)))
+
+
 def ndcg(
     topic: Judged,
     cutoff: int | None = None,
@@ -147,6 +156,10 @@ def relevant_count(topic: Judged, rel: int = 1) -> float:
 
 def retrieved_count(topic: Judged, rel: int | None = None) -> float:
     return topic.length if rel is None else len(topic.ranks(rel))
+
+
+def retrieved_non_relevant_count(topic: Judged, rel: int = 1) -> float:
+    return sum(0 <= grade < rel for _, grade in topic.hits)
 
 
 def _ratio(part: float, whole: float) -> float:

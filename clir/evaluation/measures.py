@@ -1,10 +1,10 @@
 """Scores a run under trec_eval's conventions."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from clir.evaluation.formulas import Judged, set_recall
-from clir.evaluation.names import Measure, parse_measure
+from clir.evaluation.names import Measure, parse_measure, single_measures
 from clir.evaluation.topics import align_topics
 from clir.formats.qrels import Qrels
 from clir.formats.runs import RunScores, best_first
@@ -34,7 +34,7 @@ def score_run(
 
     With `ids_by_lang`, also each language's recall in the whole run, over the topics that it has an answer to.
     """
-    parsed = {measure: parse_measure(measure) for measure in measures}
+    parsed = {measure: parse_measure(measure) for spelled in measures for measure in single_measures(spelled)}
     ranked = {topic: [doc for _, doc in best_first(hits)] for topic, hits in align_topics(qrels, run, name).items()}
     judged = _judged(qrels, ranked)
     if not any(topic.hits for topic in judged.values()):
@@ -46,7 +46,7 @@ def score_run(
     return scores
 
 
-def judged_among(qrels: Qrels, ids: set[str]) -> Qrels:
+def judged_among(qrels: Qrels, ids: Container[str]) -> Qrels:
     """The judgments of these documents, for the topics that one of them is relevant to."""
     kept = {topic: {doc: grade for doc, grade in docs.items() if doc in ids} for topic, docs in qrels.items()}
     return {topic: docs for topic, docs in kept.items() if any(grade > 0 for grade in docs.values())}
@@ -63,4 +63,5 @@ def _judged(qrels: Qrels, ranked: Mapping[str, list[str]]) -> dict[str, Judged]:
 
 def _measured(measure: Measure, topics: Mapping[str, Judged]) -> Scores:
     by_topic = {topic: measure.of(judged) for topic, judged in topics.items()}
-    return Scores(sum(by_topic.values()) / (1 if measure.is_count else len(by_topic)), by_topic)
+    total = sum(by_topic.values())
+    return Scores(total if measure.is_count else measure.from_mean(total / len(by_topic)), by_topic)

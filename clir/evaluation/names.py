@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ _COUNTS: dict[str, Callable[..., float]] = {
     "NumRel num_rel": formulas.relevant_count,
     "NumRet num_ret": formulas.retrieved_count,
     "NumRelRet num_rel_ret": partial(formulas.retrieved_count, rel=1),
+    "num_nonrel_judged_ret": formulas.retrieved_non_relevant_count,
 }
 _MEANS: dict[str, Callable[..., float]] = {
     "MAP AP map_cut": formulas.average_precision,
@@ -27,6 +29,8 @@ _MEANS: dict[str, Callable[..., float]] = {
     "Rprec": formulas.r_precision,
     "Success": formulas.success,
     "IPrec iprec_at_recall": formulas.interpolated_precision,
+    "11pt_avg": formulas.eleven_point_precision,
+    "relative_P": formulas.relative_precision,
     "ERR": formulas.expected_reciprocal_rank,
     "RBP": formulas.rank_biased_precision,
     "Bpref": formulas.bpref,
@@ -38,7 +42,18 @@ _MEANS: dict[str, Callable[..., float]] = {
     "SetF set_F": formulas.set_f,
     "SetAP set_map": formulas.set_average_precision,
 }
-_FORMULAS = {name.lower(): formula for names, formula in (_MEANS | _COUNTS).items() for name in names.split()}
+_GEOMETRIC: dict[str, Callable[..., float]] = {"GMAP gm_map": formulas.average_precision, "gm_bpref": formulas.bpref}
+_EVERY = _MEANS | _GEOMETRIC | _COUNTS
+_FORMULAS = {name.lower(): formula for names, formula in _EVERY.items() for name in names.split()}
+_CUTOFFS = "5,10,15,20,30,100,200,500,1000"
+# As in trec_eval, these names stand for several measures.
+_SEVERAL = {
+    **{name: f"{name}.{_CUTOFFS}" for name in ("ndcg_cut", "map_cut", "relative_P")},
+    "iprec_at_recall": f"iprec_at_recall.{','.join(f'{level / 10:.2f}' for level in range(11))}",
+    "official": f"num_q num_ret num_rel num_rel_ret map gm_map Rprec bpref recip_rank iprec_at_recall P.{_CUTOFFS}",
+}
+_LISTED = re.compile(r"(\w+)\.([\d.]+(?:,[\d.]+)+)")
+_LEAST_IN_A_GEOMETRIC_MEAN = 1e-5
 _NOT_COMPUTED = {
     "alpha_nDCG α_nDCG alpha_DCG α_DCG ERR_IA nERR_IA AP_IA MAP_IA P_IA NRBP nNRBP StRecall": (
         "needs judgments by subtopic, which clir does not read. Give the run to ir-measures."
@@ -46,7 +61,7 @@ _NOT_COMPUTED = {
     "Accuracy BPM Compat INST INSQ NERR8 NERR9 NERR10 NERR11 SDCG": (
         "is a measure of ir-measures that clir does not compute. Give the run to ir-measures."
     ),
-    "11pt_avg G binG gm_map gm_bpref ndcg_rel Rndcg Rprec_mult relative_P utility num_nonrel_judged_ret": (
+    "G binG ndcg_rel Rndcg Rprec_mult utility": (
         "is a measure of trec_eval that clir does not compute. Give the run to trec_eval."
     ),
 }
@@ -83,9 +98,24 @@ class Measure:
     formula: Callable[[Judged], float]
     judged_only: bool = False
     is_count: bool = False  # and so summed over topics, not averaged
+    is_geometric: bool = False  # and so a topic's value is a logarithm
 
     def of(self, topic: Judged) -> float:
-        return float(self.formula(topic.condensed() if self.judged_only else topic))
+        value = float(self.formula(topic.condensed() if self.judged_only else topic))
+        return math.log(max(value, _LEAST_IN_A_GEOMETRIC_MEAN)) if self.is_geometric else value
+
+    def from_mean(self, mean: float) -> float:
+        return math.exp(mean) if self.is_geometric else mean
+
+
+def single_measures(spelled: str) -> list[str]:
+    """Those that a name stands for, such as P_5 and P_10 for `P.5,10`. Each is checked."""
+    if spelled in _SEVERAL:
+        return [single for part in _SEVERAL[spelled].split() for single in single_measures(part)]
+    found = _LISTED.fullmatch(spelled)
+    each = [f"{found[1]}_{last}" for last in found[2].split(",")] if found else [spelled]
+    list(map(parse_measure, each))
+    return each
 
 
 def parse_measure(spelled: str) -> Measure:
@@ -103,7 +133,8 @@ def parse_measure(spelled: str) -> Measure:
     for key in (each.name for each in parameters if each.default is each.empty and each.name not in given):
         raise ClirError(f"{spelled} needs a {key}. Write it as in {name}@{10 if key == 'cutoff' else 0.5}.")
     judged_only = given.pop("judged_only", False)
-    return Measure(partial(formula, **given), judged_only, formula in _COUNTS.values())
+    is_geometric = name.lower() in " ".join(_GEOMETRIC).lower().split()
+    return Measure(partial(formula, **given), judged_only, formula in _COUNTS.values(), is_geometric)
 
 
 def _arguments(listed: str | None, last: str | None, names: list[str], spelled: str) -> dict[str, Any]:
@@ -124,5 +155,5 @@ def _not_known(name: str, spelled: str) -> ClirError:
     for names, reason in _NOT_COMPUTED.items():
         if name.lower() in names.lower().split():
             return ClirError(f"{name} {reason}")
-    known = [names.split()[0] for names in _MEANS | _COUNTS]
+    known = [names.split()[0] for names in _EVERY]
     return ClirError(f"unknown measure {spelled}.{did_you_mean(name, known)} The measures are {', '.join(known)}.")

@@ -22,14 +22,21 @@ def randomisation_test(differences: Floats) -> float:
     differences = differences[abs(differences) > TIE]
     count, total = len(differences), differences.sum()
 
-    def as_extreme(swaps: Floats) -> int:
-        return int(np.count_nonzero(abs(total - 2 * (swaps @ differences)) >= abs(total) - TIE))
+    def as_extreme(swapped: Floats) -> int:
+        return int(np.count_nonzero(abs(total - 2 * swapped) >= abs(total) - TIE))
 
     if (ways := 1 << count) <= SAMPLES:
-        return as_extreme((np.arange(ways)[:, None] >> np.arange(count) & 1).astype(float)) / ways
-    random = np.random.default_rng(0)
-    drawn = (random.integers(2, size=(rows, count), dtype=bool) for rows in _batches(SAMPLES, count))
-    return (1 + sum(as_extreme(swaps.astype(float)) for swaps in drawn)) / (1 + SAMPLES)
+        return as_extreme(_subsets(count) @ differences) / ways
+    # A random byte chooses among eight topics at once, whose sums are worked out beforehand.
+    random, swapped = np.random.default_rng(0), np.zeros(SAMPLES)
+    for sums in np.pad(differences, (0, -count % 8)).reshape(-1, 8) @ _subsets(8).T:
+        swapped += sums[random.integers(256, size=SAMPLES, dtype=np.uint8)]
+    return (1 + as_extreme(swapped)) / (1 + SAMPLES)
+
+
+def _subsets(count: int) -> Floats:
+    """A row of zeros and ones for each."""
+    return (np.arange(1 << count)[:, None] >> np.arange(count) & 1).astype(float)
 
 
 def t_test(differences: Floats) -> float:

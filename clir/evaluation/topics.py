@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import TypeVar
 
 from clir.errors import ClirError, abridged
@@ -21,15 +21,7 @@ def align_topics(
     qrels: Qrels, run: Mapping[str, Content], name: str, warn_of_missing: bool = True
 ) -> dict[str, Content]:
     """The judged topics of a run or of a file of topics, under the ids that the judgments use."""
-    judged, given = _by_number(qrels), _by_number(run)
-    renamed = {
-        ids[0]: judged[number][0]
-        for number, ids in given.items()
-        if len(ids) == len(judged[number]) == 1 and ids != judged[number] and _may_be_one(ids[0], judged[number][0])
-    }
-    if renamed:
-        example = next(iter(renamed))
-        log.info("%s: topic ids matched by number, as %s with %s: %d", name, example, renamed[example], len(renamed))
+    renamed = matched_by_number(qrels, run, name)
     aligned = {renamed.get(topic, topic): hits for topic, hits in run.items() if renamed.get(topic, topic) in qrels}
     if not aligned:
         raise ClirError(
@@ -41,6 +33,34 @@ def align_topics(
     if unjudged := [topic for topic in run if renamed.get(topic, topic) not in qrels]:
         log.info("%s: topics with no judgments, which are left out: %s", name, abridged(unjudged))
     return aligned
+
+
+def matched_by_number(wanted: Iterable[str], topics: Iterable[str], name: str) -> dict[str, str]:
+    """For each of the `topics` that is one of the `wanted` in another spelling, that spelling."""
+    others, given = _by_number(wanted), _by_number(topics)
+    renamed = {
+        ids[0]: others[number][0]
+        for number, ids in given.items()
+        if len(ids) == len(others[number]) == 1 and ids != others[number] and _may_be_one(ids[0], others[number][0])
+    }
+    if renamed:
+        example = next(iter(renamed))
+        log.info("%s: topic ids matched by number, as %s with %s: %d", name, example, renamed[example], len(renamed))
+    return renamed
+
+
+def translations_of(topics: Collection[str], translated: Mapping[str, Content], name: str) -> dict[str, Content]:
+    """Those of the `topics`, under their ids."""
+    renamed = matched_by_number(topics, translated, name)
+    found = {
+        renamed.get(topic, topic): text for topic, text in translated.items() if renamed.get(topic, topic) in topics
+    }
+    if not found:
+        raise ClirError(
+            f"no topic is in {name}: the ids there are {abridged(list(translated), 3) or 'none'}, and the topics' are "
+            f"{abridged(list(topics), 3)}. Check that the two belong together."
+        )
+    return found
 
 
 def _by_number(topics: Iterable[str]) -> defaultdict[str, list[str]]:

@@ -4,7 +4,7 @@ import glob
 import hashlib
 import json
 import shutil
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,13 +12,10 @@ from typing import Any, cast
 
 from xxhash import xxh3_64
 
-import clir
-from clir.analysis.provenance import library_versions
 from clir.formats.collection import Input
 from clir.formats.output import write_text
 from clir.formats.reading.sources import Source, is_dataset, is_url
 from clir.formats.reading.unpacking import files_in
-from clir.runtime.kernel_cache import SOURCE_DIGEST
 from clir.runtime.logs import logger_of
 from clir.runtime.model_names import HUB_NAME, located
 from clir.settings.plugins import Plugin
@@ -27,6 +24,7 @@ log = logger_of(__name__)
 
 # Ends the key of whatever a user's own code had a part in. That code, or what it reads, may change between calls.
 _OWN_CODE = "_by_own_code"
+_SEALS = "checksums"
 
 
 class StageCache:
@@ -67,12 +65,28 @@ class StageCache:
             make()
             _seal_of(path).parent.mkdir(exist_ok=True)
             write_text(_seal_of(path), [_checksum_of(path, *beside)])
+        _seal_of(path).touch()
         return path
 
     def record(self, stage: str, key: str, what: str, make: Callable[[], object], *beside: Path) -> Any:
         """The result of a stage that gives plain data."""
         path = self.path(stage, f"{key}.json")
         return json.loads(self.ensure(path, what, lambda: write_text(path, [json.dumps(make())]), *beside).read_bytes())
+
+    def trim(self, most_mb: int) -> None:
+        """Drops the results that were used longest ago, until the rest take no more than this."""
+        results = defaultdict[Path, list[Path]](list)  # a run goes with the notes on it
+        for path in self._folder.glob("*/*"):
+            if path.parent.name != _SEALS:
+                results[path.with_suffix("")] += filter(Path.exists, (_seal_of(path), path))
+        held, dropped = 0, 0
+        for paths in sorted(results.values(), key=lambda paths: -max(path.stat().st_mtime_ns for path in paths)):
+            held += sum(file.stat().st_size for path in paths for file in (path, *path.rglob("*")) if file.is_file())
+            for path in paths if held > most_mb * 10**6 else ():
+                (shutil.rmtree if path.is_dir() else Path.unlink)(path)
+            dropped += held > most_mb * 10**6
+        if dropped:
+            log.info("dropped %d results from the cache, to keep it within %d MB", dropped, most_mb)
 
     def is_sound(self, path: Path, *beside: Path) -> bool:
         if _OWN_CODE in path.name and path not in self._was_run:
@@ -84,8 +98,8 @@ class StageCache:
 
 
 def _seal_of(path: Path) -> Path:
-    """It holds the result's checksum, and is written last."""
-    return path.parent.parent / "checksums" / f"{path.parent.name}-{path.name}"
+    """It holds the result's checksum, and is written last. Its time is that of the result's last use."""
+    return path.parent.parent / _SEALS / f"{path.parent.name}-{path.name}"
 
 
 def _checksum_of(*paths: Path) -> str:
@@ -99,8 +113,8 @@ def _checksum_of(*paths: Path) -> str:
 
 
 def key_of(*causes: object) -> str:
-    """Dataclasses count by their fields. clir's code and its libraries for analysis are causes of everything."""
-    described = json.dumps([_code(), library_versions(), *causes], sort_keys=True, default=_described)
+    """Dataclasses count by their fields."""
+    described = json.dumps(causes, sort_keys=True, default=_described)
     return hashlib.sha256(described.encode()).hexdigest()[:20] + _OWN_CODE * (_OWN_CODE in described)
 
 
@@ -108,13 +122,6 @@ def _described(value: object) -> object:
     if isinstance(value, Plugin):
         return [value.given if isinstance(value.given, str) else id(value.given), _OWN_CODE]
     return sorted(value) if isinstance(value, frozenset) else vars(value)
-
-
-@cache
-def _code() -> str:
-    package = Path(clir.__file__).parent
-    stop_lists = sorted(package.glob("analysis/languages/stop_lists/*"))
-    return SOURCE_DIGEST + hashlib.sha256(b"".join(file.read_bytes() for file in stop_lists)).hexdigest()
 
 
 def _content_at(source: Source) -> str:

@@ -1,17 +1,21 @@
-"""`clir compare`, for the Python API."""
+"""`clir compare`, and the same for finished runs, for the Python API."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any
 
 from clir.errors import ClirError
-from clir.evaluation.names import parse_measure
+from clir.evaluation.names import single_measures
 from clir.experiments.output import carry_out
+from clir.experiments.plain_runs import MEASURES, comparison_of
 from clir.experiments.tables import rows_of
 from clir.formats.experiment import read_experiment
+from clir.formats.given import GivenValues
+from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source
-from clir.runtime.arguments import as_path
-from clir.settings import flatten
+from clir.runs import Run, named_runs
+from clir.runtime.arguments import as_path, as_texts
+from clir.settings import Settings, flatten
 
 
 def compare(
@@ -40,5 +44,36 @@ def compare(
     if not isinstance(variants or {}, Mapping):
         raise ClirError(f"variants cannot be {variants!r:.60}. Give a mapping from names to settings.")
     more = {str(name): dict(flatten(changes)) for name, changes in (variants or {}).items()}
-    described = read_experiment(experiment, folder, overrides, parse_measure, more)
+    described = read_experiment(experiment, folder, overrides, single_measures, more)
     return list(rows_of(carry_out(described, as_path("out", out))[0]))
+
+
+def compare_runs(
+    qrels: GivenValues,
+    runs: Mapping[str, Run | GivenValues] | Iterable[Run | GivenValues],
+    measures: str | Iterable[str] = MEASURES,
+    *,
+    baseline: str | None = None,
+    test: str = "randomisation",
+    out: str | PathLike[str] | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> list[dict[str, Any]]:
+    """Sets finished runs of any systems against one of them, as `clir eval --baseline` does. Returns rows as `compare`.
+
+    Args:
+        qrels: As for `evaluate`, and so are each run, `measures` and `settings`.
+        runs: By name. In a list, they go by their files.
+        baseline: The name of one of them. By default, the first.
+        test: "randomisation" or "t".
+        out: A folder for the tables, as CSV, Markdown and LaTeX.
+
+    Example:
+        >>> rows = clir.compare_runs({"1": {"a": 1}}, {"old": {"1": {"b": 2, "a": 1}}, "new": {"1": {"a": 1}}}, "MAP")
+        >>> [(row["variant"], row["value"], row["difference"]) for row in rows]
+        [('old', 0.5, None), ('new', 1.0, 0.5)]
+    """
+    given: Any = runs
+    is_named = isinstance(given, Mapping) and bool(given) and not isinstance(given, Run)
+    each = {str(name): run for name, run in given.items()} if is_named else named_runs(given)
+    folder, how = None if out is None else as_path("out", out), ReadOptions.of(Settings.parse(settings))
+    return list(rows_of(comparison_of(qrels, each, as_texts("measures", measures), baseline, test, folder, how)))

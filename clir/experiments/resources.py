@@ -1,14 +1,22 @@
 """The indexes and models of an experiment. Each language and each pair is built once for the settings that shape it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 
+from clir.analysis.provenance import library_versions
 from clir.building import build_index
 from clir.dense.choosing import recipe_for
 from clir.engine import Engine
 from clir.experiments.cache import StageCache, key_of
-from clir.formats.experiment import Experiment, Training
+from clir.experiments.code_digests import digest_of
+from clir.experiments.documents import Documents
+from clir.experiments.searches import Search
+from clir.formats.experiment import Experiment
+from clir.formats.experiment.material import Training
+from clir.formats.experiment.variants import Variant
 from clir.settings import Settings
+from clir.storage.manifest import MANIFEST
 from clir.storage.store import Store
 from clir.training import find_training_data
 from clir.translation.training import train_pair
@@ -18,43 +26,52 @@ class Resources:
     def __init__(self, experiment: Experiment, cache: StageCache) -> None:
         self._experiment = experiment
         self._cache = cache
+        self._libraries = library_versions()
         self._open: tuple[object, Engine] | None = None
 
-    def indexes(self, settings: Settings) -> Mapping[str, Path]:
-        return {lang: self._index(lang, settings) for lang in sorted(self._experiment.collection.documents)}
+    def indexes(self, variant: Variant, search: Search) -> Mapping[str, Path]:
+        return {lang: self._index(lang, parts, variant.settings) for lang, parts in search.indexed.items()}
 
-    def models(self, settings: Settings) -> list[Path]:
-        pairs = (
-            self._experiment.training
-            if settings.translation.method != "none" and settings.dense.method != "alone"
-            else []
+    def models(self, variant: Variant) -> Mapping[Path, str]:
+        """Each folder, with a key to what it holds."""
+        settings, material = variant.settings, variant.material
+        if settings.translation.method == "none" or settings.dense.method == "alone":
+            return {}
+        trained, ready = (
+            (self._pair(pair, settings) for pair in material.training),
+            (Path(each.source) for each in material.models),
         )
-        return [self._pair(training, settings) for training in pairs]
+        # A manifest has the checksums of its arrays.
+        return {each: each.name for each in trained} | {each: self._cache.content_at(each / MANIFEST) for each in ready}
 
-    def engine(self, settings: Settings) -> Engine:
+    def engine(self, variant: Variant, search: Search) -> Engine:
         """Only the latest is kept, since its translations take much memory."""
-        folders = list(self.indexes(settings).values()), self.models(settings)
+        folders = list(self.indexes(variant, search).values()), list(self.models(variant))
+        settings = {"resources.cache": str(self._cache.path("neural", ""))} | variant.settings.in_full()
         if self._open and self._open[0] == folders:
-            engine = self._open[1].with_settings(dict.fromkeys(self._open[1].settings) | settings.in_full())
+            engine = self._open[1].with_settings(dict.fromkeys(self._open[1].settings) | settings)
         else:
-            engine = Engine.open(*folders, settings.in_full())
+            engine = Engine.open(*folders, settings)
         self._open = folders, engine
         return engine
 
-    def _index(self, lang: str, settings: Settings) -> Path:
-        collection, cache = self._experiment.collection, self._cache
-        files = collection.documents[lang]
-        key = key_of(
-            lang, list(map(cache.content_of, files)), _analysis(settings), collection.prefix_ids, settings.input
-        )
+    def _index(self, lang: str, parts: Sequence[Documents], settings: Settings) -> Path:
+        cache, prefix_ids = self._cache, self._experiment.collection.prefix_ids
+        contents = [(list(map(cache.content_of, part.files)), prefix_ids and part.origin, part.only) for part in parts]
+        key = key_of(digest_of("clir.building"), lang, contents, self._analysis(settings), settings.input)
         if settings.dense.needs_vectors:
             recipe = recipe_for(settings.dense)
             key = key_of(key, recipe, cache.model_at(recipe.model))
         folder = cache.path("index", f"{lang}-{key}")
 
         def build() -> None:
-            sources, given = [file.source for file in files], settings.in_full()
-            build_index(sources, lang=lang, index=folder, prefix_ids=collection.prefix_ids, settings=given)
+            # Errors in whole files name their lines.
+            are_whole = all(part.only is None and (part.origin == lang or not prefix_ids) for part in parts)
+            files = [file.source for part in parts for file in part.files]
+            documents = files if are_whole else chain(*(part.read(self._experiment.how, prefix_ids) for part in parts))
+            build_index(
+                documents, lang=lang, index=folder, prefix_ids=prefix_ids and are_whole, settings=settings.in_full()
+            )
 
         return cache.ensure(folder, lang, build)
 
@@ -67,7 +84,8 @@ class Resources:
             training.opus,
             how.input,
         ]
-        tables = f"{name}-{key_of(name, contents, _analysis(settings), settings.lexicon)}"
+        shaping = self._analysis(settings), settings.training, settings.lexicon
+        tables = f"{name}-{key_of(digest_of('clir.training'), name, contents, shaping)}"
         folder = cache.path("train", f"{tables}-{key_of(settings.lm)}")
         # A pair that differs only in its language models has the same tables.
         others = [] if folder.exists() else folder.parent.glob(f"{tables}-*")
@@ -83,6 +101,5 @@ class Resources:
 
         return cache.ensure(folder, name + ", language models only" * bool(twin), train)
 
-
-def _analysis(settings: Settings) -> tuple[object, object]:
-    return settings.analysis.preset or "standard", settings.analysis.stemmer or "standard"
+    def _analysis(self, settings: Settings) -> object:
+        return settings.analysis.preset or "standard", settings.analysis.stemmer or "standard", self._libraries

@@ -1,20 +1,25 @@
-"""Searches and scores one task under one variant's settings, redoing only what is not in the cache."""
+"""Makes and scores one row's run for one task, redoing only what is not in the cache."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
 from typing import Any
 
 from clir.analysis.languages import resolve_language
+from clir.evaluation.comparison import Values
 from clir.evaluation.measures import score_run
+from clir.evaluation.names import parse_measure
 from clir.experiments.cache import StageCache, key_of
+from clir.experiments.code_digests import digest_of
 from clir.experiments.resources import Resources
+from clir.experiments.searches import Search
 from clir.experiments.tasks import Task
-from clir.formats.experiment import Experiment, Variant
-from clir.formats.runs import read_run
-from clir.settings import Settings
+from clir.formats.experiment import Experiment
+from clir.formats.experiment.variants import Variant
+from clir.formats.runs import RunScores, read_run
+from clir.runs import Run
 
 RECALL_LEVELS = [level / 10 for level in range(11)]
 TOP_HITS = 10
@@ -23,10 +28,17 @@ TOP_HITS = 10
 @dataclass(frozen=True)
 class Outcome:
     run: Path
-    values: Mapping[str, Mapping[str, float]]  # by measure and judged topic
+    values: Values
     precisions: Sequence[float]  # interpolated, at `RECALL_LEVELS`
+    # These two are known only of a search.
     top_hits: Mapping[str, int]  # by language, over all topics
     seconds: Sequence[float]  # by topic
+
+    def value(self, measure: str) -> float:
+        return parse_measure(measure).from_mean(mean(self.values[measure].values()))
+
+    def hits(self) -> RunScores:
+        return _hits_in(self.run)
 
 
 class Stages:
@@ -36,60 +48,90 @@ class Stages:
         self._resources = resources
         self._translating: defaultdict[str, dict[str, float]] = defaultdict(dict)
 
-    def outcome(self, variant: Variant, task: Task) -> Outcome:
-        cache, settings, what = self._cache, variant.settings, f"{variant.name}, {task}"
-        translation_key, search_key = self._keys(settings, task)
-        run, translating = cache.path("search", f"{search_key}.txt"), self._translating[translation_key]
-        notes = cache.record("search", search_key, what, lambda: self._search(settings, task, run, translating), run)
-        score_key = key_of(search_key, task.qrels, self._experiment.measures)
+    def searched(self, variant: Variant, search: Search) -> Outcome:
+        translation_key, key = self._keys(variant, search)
+        translating, what = self._translating[translation_key], f"{variant.name}, {search}"
+        return self._outcome(
+            "search", key, what, search.task, lambda to: self._search(variant, search, to, translating)
+        )
+
+    def assembled(self, name: str, task: Task, causes: object, make: Callable[[], Run]) -> Outcome:
+        """Of a run that is made from others."""
+
+        def save(path: Path) -> dict[str, Any]:
+            make().save(path)
+            return {"top_hits": {}, "seconds": []}
+
+        key = key_of(digest_of("clir.runs", "clir.experiments.rows"), causes, self._experiment.k)
+        return self._outcome("assemble", key, f"{name}, {', '.join(task.doc_langs)}", task, save)
+
+    def _outcome(self, stage: str, key: str, what: str, task: Task, make: Callable[[Path], object]) -> Outcome:
+        cache, run = self._cache, self._cache.path(stage, f"{key}.txt")
+        notes = cache.record(stage, key, what, lambda: make(run), run)
+        code = digest_of("clir.evaluation.measures", __name__)
+        score_key = key_of(code, key, task.qrels, self._experiment.measures)
         return Outcome(run, **notes, **cache.record("score", score_key, what, lambda: self._score(run, task, what)))
 
-    def _keys(self, settings: Settings, task: Task) -> tuple[str, str]:
+    def _keys(self, variant: Variant, search: Search) -> tuple[str, str]:
         """Of the translations and of the hits. Each leaves out the settings that cannot change it."""
-        indexes, feedback, dense = self._resources.indexes(settings), settings.feedback, settings.dense
-        langs = [*task.doc_langs, *[task.lang] * feedback.before_translation]
+        settings, model_at = variant.settings, self._cache.model_at
+        indexes, feedback, dense = self._resources.indexes(variant, search), settings.feedback, settings.dense
+        langs = [*search.doc_langs, *[search.lang] * feedback.before_translation]
         translation: object = settings.translation.drop_stop_words
         method, stop_words = settings.translation.method, settings.analysis.stop_words
-        if method == "psq" or (method != "none" and task.doc_langs != (task.lang,)):
-            models = [folder.name for folder in self._resources.models(settings)]
-            lms = list(map(self._cache.model_at, settings.translation.lm_files.values()))
-            translation = settings.translation, models, lms
+        has_outside = search.translations or settings.translation.translators
+        if method == "psq" or (search.doc_langs != (search.lang,) and method != "none") or has_outside:
+            named = *settings.translation.lm_files.values(), *settings.translation.translators.values()
+            translation = (
+                settings.translation,
+                list(self._resources.models(variant).values()),
+                list(map(model_at, named)),
+            )
         translation_key = key_of(
-            task.lang,
+            search.lang,
             dense.method != "alone",
-            [indexes[lang].name for lang in task.doc_langs],
+            [indexes[lang].name for lang in search.doc_langs],
             self._cache.content_at(stop_words) if isinstance(stop_words, str) else stop_words,
             translation,
+            search.translations,
         )
         overrides = {resolve_language(lang): values for lang, values in settings.retrieval_by_lang.items()}
+        rerank = settings.rerank
         return translation_key, key_of(
+            digest_of("clir.engine", __name__),
             translation_key,
-            list(task.topics.items()),
+            list(search.topics.items()),
             [(indexes[lang].name, overrides.get(lang, settings.retrieval)) for lang in langs],
             feedback.method != "none" and feedback,
-            dense.method_in_use != "none" and (dense, dense.model and self._cache.model_at(dense.model)),
-            settings.merge if len(task.doc_langs) > 1 else settings.merge.ignore_identical_ids,
-            settings.rerank.method != "none" and settings.rerank,
+            dense.method_in_use != "none" and (dense, dense.model and model_at(dense.model)),
+            settings.merge if len(search.doc_langs) > 1 else settings.merge.ignore_identical_ids,
+            rerank.method != "none" and (rerank, rerank.method == "cross-encoder" and model_at(rerank.model)),
             self._experiment.k,
         )
 
-    def _search(self, settings: Settings, task: Task, path: Path, translating: dict[str, float]) -> dict[str, Any]:
+    def _search(self, variant: Variant, search: Search, path: Path, translating: dict[str, float]) -> dict[str, Any]:
         """`translating` has the seconds that each text first took, which count for every variant that shares it."""
-        engine = self._resources.engine(settings)
-        run = engine.run(task.topics, lang=task.lang, only=task.doc_langs, k=self._experiment.k, batch_size=1)
+        run = self._resources.engine(variant, search).run(
+            search.topics, lang=search.lang, only=search.doc_langs, k=self._experiment.k, batch_size=1,
+            translations=search.translations,
+        )  # fmt: skip
         run.save(path)
         top_hits, seconds = Counter[str](), []
-        for text, results in zip(task.topics.values(), run.values(), strict=True):
+        for text, results in zip(search.topics.values(), run.values(), strict=True):
             top_hits.update(results.langs[:TOP_HITS])
             stages = results.seconds
             seconds.append(translating.setdefault(text, stages.pop("translate")) + sum(stages.values()))
         return {"top_hits": top_hits, "seconds": seconds}
 
     def _score(self, run: Path, task: Task, what: str) -> dict[str, Any]:
-        hits = {topic: dict[str, float]() for topic in task.topics} | (read_run(run) if run.stat().st_size else {})
+        hits = {topic: dict[str, float]() for topic in task.topics} | _hits_in(run)
         measures, curve = self._experiment.measures, [f"IPrec@{level}" for level in RECALL_LEVELS]
         scores = score_run(task.qrels, hits, [*measures, *curve], what)
         return {
             "values": {measure: scores[measure].by_topic for measure in measures},
             "precisions": [mean(scores[point].by_topic.values()) for point in curve],
         }
+
+
+def _hits_in(run: Path) -> RunScores:
+    return read_run(run) if run.stat().st_size else {}

@@ -1,76 +1,97 @@
-"""A comparison as tables: for the screen, and as CSV, Markdown and LaTeX."""
+"""A comparison as tables: for the screen, and as CSV and Markdown."""
 
 import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from clir.experiments.comparison import Comparison, Difference
+from clir.evaluation.comparison import Columns, Comparison, Difference
+from clir.formats.experiment.variants import MERGED
 
 SIGNIFICANT = 0.05
-
-_LATEX = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "Δ": r"$\Delta$",
-}  # fmt: skip
+BETTER, WORSE = "↑", "↓"
 
 
 @dataclass(frozen=True)
 class PrintedTable:
-    """The first column names the variants, and the others hold figures."""
+    """The first column names the systems, and the others hold figures."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
 
 
+class Figure(NamedTuple):
+    text: str
+    is_best: bool
+    mark: str  # BETTER or WORSE, if it differs significantly from the baseline's
+
+
+def headings_of(comparison: Comparison) -> dict[str, Columns]:
+    """Each language, their mean, and the merged search."""
+    main = comparison.main
+    merged = {MERGED: (MERGED,)} if MERGED in comparison.columns else {}
+    return {column: (column,) for column in main} | ({"mean": main} if len(main) > 1 else {}) | merged
+
+
+def figures_of(comparison: Comparison, measure: str, columns: Columns, digits: int) -> list[Figure]:
+    """Of each system. Those that look the same as the best count as best too."""
+    texts = [f"{system.value(measure, columns):.{digits}f}" for system in comparison.systems]
+    marks = [
+        (BETTER if each.mean > 0 else WORSE) if each and each.p_holm < SIGNIFICANT else ""
+        for each in comparison.differences(measure, columns)
+    ]
+    return [Figure(text, text == max(texts, key=float), mark) for text, mark in zip(texts, marks, strict=True)]
+
+
 def tables_of(comparison: Comparison) -> list[PrintedTable]:
-    """One for each measure, and then one by language if the languages were searched apart."""
-    tables = [_measure_table(comparison, measure) for measure in comparison.experiment.measures]
-    if len(comparison.tasks) > 1:
-        measure = comparison.experiment.measures[0]
-        rows = [[row.variant.name, *(f"{value:.4f}" for value in row.by_task(measure))] for row in comparison.measured]
-        tables.append(PrintedTable([f"{measure} by language", *(task.doc_langs[0] for task in comparison.tasks)], rows))
+    """The differences for each measure, and then the figures by language if the languages were searched apart."""
+    views = {"": comparison.main}
+    if MERGED in comparison.columns and comparison.main != (MERGED,):
+        views[f", {MERGED}"] = (MERGED,)
+    measures, headings = comparison.measures, headings_of(comparison)
+    tables = [_measure_table(comparison, measure, *view) for measure in measures for view in views.items()]
+    for measure in measures if len(headings) > 1 else ():
+        each = zip(*(figures_of(comparison, measure, columns, 4) for columns in headings.values()), strict=True)
+        rows = [
+            [system.name, *(figure.mark + figure.text for figure in figures)]
+            for system, figures in zip(comparison.systems, each, strict=True)
+        ]
+        tables.append(PrintedTable([f"{measure} by language", *headings], rows))
     return tables
 
 
 def legend_of(comparison: Comparison) -> str:
-    topics = len({topic for task in comparison.tasks for topic in task.qrels})
-    absent = len({topic for task in comparison.tasks for topic in task.absent})
-    counted = f"{topics:,} topics."
-    if absent and comparison.experiment.scores_only_given:
-        counted += f" The judgments have {absent:,} more, which are not in the files of topics and are left out."
-    elif absent:
-        counted = (
-            f"Only {topics - absent:,} of the {topics:,} judged topics were searched. The other {absent:,} are not in "
-            "the files of topics, and count as zero in every figure. To score only the topics given, add "
-            "`score: given` to the experiment."
-        )
+    name = comparison.baseline.name
+    baseline = "the baseline" if name == "baseline" else f"the baseline, {name}"
+    by_language = f"{BETTER} and {WORSE} mark the same in each column by language. " * (len(comparison.columns) > 1)
     return (
-        f"{counted} Δ is from the baseline, with a bootstrap interval. p is of a paired "
-        f"{comparison.experiment.test} test after Holm's correction; * marks p < {SIGNIFICANT}. "
-        "W/T/L counts topics won, tied and lost. Time is the median."
+        f"{comparison.counted} Δ is from {baseline}, with a bootstrap interval. p is of a paired "
+        f"{comparison.test} test after Holm's correction; * marks p < {SIGNIFICANT}. {by_language}"
+        f"W/T/L counts topics won, tied and lost.{' Time is the median.' * _is_timed(comparison)}"
     )
 
 
-def _measure_table(comparison: Comparison, measure: str) -> PrintedTable:
-    shares = [row.monolingual_share(measure) for row in comparison.measured]
-    native = any(share is not None for share in shares)
+def _is_timed(comparison: Comparison) -> bool:
+    return any(system.milliseconds is not None for system in comparison.systems)
+
+
+def _measure_table(comparison: Comparison, measure: str, label: str, columns: Columns) -> PrintedTable:
+    has_native = not label and any(measure in system.monolingual for system in comparison.systems)
+    is_timed = not label and _is_timed(comparison)
     rows = [
         [
-            row.variant.name,
-            f"{row.value(measure):.4f}",
+            system.name,
+            f"{system.value(measure, columns):.4f}",
             *(_difference_cells(difference) if difference else [""] * 4),
-            *["" if share is None else f"{100 * share:.1f}"] * native,
-            f"{row.milliseconds:.1f}",
+            *[f"{100 * system.monolingual[measure]:.1f}" if measure in system.monolingual else ""] * has_native,
+            *["" if system.milliseconds is None else f"{system.milliseconds:.1f}"] * is_timed,
         ]
-        for row, difference, share in zip(comparison.measured, comparison.differences[measure], shares, strict=True)
+        for system, difference in zip(comparison.systems, comparison.differences(measure, columns), strict=True)
     ]
-    return PrintedTable(
-        ["variant", measure, "Δ", "95% interval", "p", "W/T/L", *["% monolingual"] * native, "ms/query"], rows
-    )
+    more = ["% monolingual"] * has_native + ["ms/query"] * is_timed
+    return PrintedTable(["variant", measure + label, "Δ", "95% interval", "p", "W/T/L", *more], rows)
 
 
 def _difference_cells(difference: Difference) -> list[str]:
@@ -94,34 +115,24 @@ def as_markdown(comparison: Comparison) -> Iterator[str]:
     yield f"{legend_of(comparison)}\n"
 
 
-def as_latex(comparison: Comparison) -> Iterator[str]:
-    def line(cells: Sequence[str]) -> str:
-        escaped = (" ".join(cell.split()).translate(str.maketrans(_LATEX)) for cell in cells)
-        return f"{' & '.join(escaped)} \\\\\n"
-
-    yield f"% Needs \\usepackage{{booktabs}}.\n% {legend_of(comparison)}\n"
-    for table in tables_of(comparison):
-        yield f"\n\\begin{{tabular}}{{l{'r' * (len(table.header) - 1)}}}\n\\toprule\n{line(table.header)}\\midrule\n"
-        yield from map(line, table.rows)
-        yield "\\bottomrule\n\\end{tabular}\n"
-
-
 def rows_of(comparison: Comparison) -> Iterator[dict[str, Any]]:
-    """One for each measure and variant, with numbers in full."""
+    """One for each measure and system, with numbers in full."""
     compared = "difference", "low", "high", "p", "p_holm", "wins", "ties", "losses"
-    langs = [task.doc_langs[0] for task in comparison.tasks] * (len(comparison.tasks) > 1)
-    for measure, differences in comparison.differences.items():
-        for row, of in zip(comparison.measured, differences, strict=True):
+    columns = comparison.columns * (len(comparison.columns) > 1)
+    for measure in comparison.measures:
+        for at, system in enumerate(comparison.systems):
+            of, share = comparison.differences(measure, comparison.main)[at], system.monolingual.get(measure)
             against = [of.mean, *of.interval, of.p, of.p_holm, *of.wins_ties_losses] if of else [None] * len(compared)
-            share = row.monolingual_share(measure)
+            each = {column: comparison.differences(measure, (column,))[at] for column in columns}
             yield {
-                "variant": row.variant.name,
+                "variant": system.name,
                 "measure": measure,
-                "value": row.value(measure),
+                "value": system.value(measure, comparison.main),
                 **dict(zip(compared, against, strict=True)),
                 "percent_monolingual": share and 100 * share,
-                "ms_per_query": row.milliseconds,
-                **dict(zip(langs, row.by_task(measure), strict=False)),
+                "ms_per_query": system.milliseconds,
+                **{column: system.value(measure, (column,)) for column in columns},
+                **{f"p_holm_{column}": own and own.p_holm for column, own in each.items()},
             }
 
 

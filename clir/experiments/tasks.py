@@ -1,56 +1,99 @@
-"""Divides an experiment's collection into the searches that each variant must make."""
+"""Divides an experiment's collection into the columns of its table: each language alone, and all of them merged."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 from clir.errors import ClirError
 from clir.evaluation.measures import judged_among
 from clir.evaluation.topics import align_topics
-from clir.experiments.resources import Resources
+from clir.experiments.documents import Catalogue
 from clir.formats.collection import Input
-from clir.formats.experiment import Experiment, Variant
+from clir.formats.experiment import ALONE, Experiment
+from clir.formats.experiment.variants import MERGED
 from clir.formats.qrels import Qrels, read_qrels
 from clir.formats.reading.options import ReadOptions
 from clir.formats.topics import read_topics
+from clir.runtime.logs import quietly
 
 
 @dataclass(frozen=True)
 class Task:
-    """Topics in one language, to be searched in one or more."""
+    """Some topics, to be found in one language of the collection or in all."""
 
-    lang: str
+    column: str  # the language, or MERGED
     doc_langs: tuple[str, ...]
     topics: Mapping[str, str]
     qrels: Qrels
     absent: frozenset[str] = frozenset()  # the topics that are judged but not given
 
-    def __str__(self) -> str:
-        return f"{self.lang} → {', '.join(self.doc_langs)}"
+    def judged(self) -> dict[str, str]:
+        """The id that each judged topic has among `topics`, by its id in the judgments."""
+        return _judged(self.qrels, self.topics)
 
 
-def read_tasks(experiment: Experiment) -> tuple[list[Task], dict[str, dict[str, str]]]:
-    """Those that are compared, and the topics in each other language that has documents."""
-    collection, topics, tasks = experiment.collection, {}, []
-    how = experiment.how.for_other_files()
-    for lang, files in collection.topics.items():
-        if lang == experiment.lang or lang in collection.documents:
-            topics[lang] = _read_topics(files, collection.fields, how.in_langs(lang))
-    asked = topics.pop(experiment.lang)
-    for doc_lang, file in collection.qrels.items():
+def _judged(qrels: Qrels, topics: Mapping[str, str]) -> dict[str, str]:
+    with quietly():
+        return align_topics(qrels, {topic: topic for topic in topics}, "the topics")
+
+
+def read_tasks(experiment: Experiment, catalogue: Catalogue) -> list[Task]:
+    material, how = experiment.material, experiment.how.for_other_files()
+    topics = topics_in(material.topics[experiment.lang], material.fields, how.in_langs(experiment.lang))
+    judgments = _judgments(experiment, topics, catalogue)
+    if experiment.sample:
+        judged = {topic for qrels in judgments.values() for topic in _judged(qrels, topics).values()}
+        ids = [topic for topic in topics if topic in judged]
+        count = min(experiment.sample, len(ids))
+        topics = {topic: topics[topic] for topic in (ids[number * len(ids) // count] for number in range(count))}
+    tasks = []
+    for column, qrels in judgments.items():
+        given = _judged(qrels, topics)
+        absent = frozenset() if experiment.sample else frozenset(qrels.keys() - given.keys())
+        if experiment.scores_only_given or experiment.sample:
+            qrels = {topic: grades for topic, grades in qrels.items() if topic in given}
+        langs = sorted(experiment.collection.documents) if column == MERGED else [column]
+        tasks.append(Task(column, tuple(langs), topics, qrels, absent))
+    return tasks
+
+
+def _judgments(experiment: Experiment, topics: Mapping[str, str], catalogue: Catalogue) -> dict[str, Qrels]:
+    """By column. Those of the languages are joined for a merged search, and one file for all is split."""
+    collection, read = experiment.collection, dict[str, Qrels]()
+    for lang, file in collection.qrels.items():
         with file.node.blamed():
-            qrels = read_qrels(file.source, how)
-            given = align_topics(qrels, asked, "the file of topics", warn_of_missing=False)
-        absent = frozenset(qrels.keys() - given.keys())
-        if experiment.scores_only_given:
-            qrels = {topic: grades for topic, grades in qrels.items() if topic not in absent}
-        if doc_lang and collection.prefix_ids:
-            qrels = {topic: {f"{doc_lang}:{doc}": grade for doc, grade in qrels[topic].items()} for topic in qrels}
-        doc_langs = (doc_lang,) if doc_lang else tuple(sorted(collection.documents))
-        tasks.append(Task(experiment.lang, doc_langs, asked, qrels, absent))
-    return tasks, topics
+            qrels = read_qrels(file.source, experiment.how.for_other_files())
+            align_topics(qrels, topics, "the file of topics", warn_of_missing=False)
+        prefix = f"{lang}:" * bool(lang and collection.prefix_ids)
+        read[lang or MERGED] = {t: {prefix + doc: grade for doc, grade in docs.items()} for t, docs in qrels.items()}
+    if MERGED in read and ALONE in experiment.searches:
+        alone = {lang: judged_among(read[MERGED], catalogue.ids(lang)) for lang in collection.documents}
+        if not any(alone.values()):
+            raise file.node.line.error("no relevant document is in the collection. Check that both spell ids alike.")
+        read = {lang: qrels for lang, qrels in alone.items() if qrels} | read
+    elif MERGED not in read and MERGED in experiment.searches:
+        with file.node.blamed():
+            read[MERGED] = _joined(read, topics)
+    return {column: read[column] for column in read if (MERGED if column == MERGED else ALONE) in experiment.searches}
 
 
-def _read_topics(files: Sequence[Input], fields: Sequence[str], how: ReadOptions) -> dict[str, str]:
+def _joined(by_lang: Mapping[str, Qrels], topics: Mapping[str, str]) -> Qrels:
+    ids = {lang: {doc for docs in qrels.values() for doc in docs} for lang, qrels in by_lang.items()}
+    for first, second in combinations(ids, 2):
+        if shared := ids[first] & ids[second]:
+            raise ClirError(
+                f"{first} and {second} both have the id {min(shared)}, which a merged run cannot tell apart. "
+                "Add `prefix_ids: true` to the collection."
+            )
+    joined: Qrels = {}
+    for qrels in by_lang.values():
+        given = _judged(qrels, topics)
+        for topic, grades in qrels.items():
+            joined.setdefault(given.get(topic, topic), {}).update(grades)
+    return joined
+
+
+def topics_in(files: Sequence[Input], fields: Sequence[str], how: ReadOptions) -> dict[str, str]:
     topics: dict[str, str] = {}
     for file in files:
         with file.node.blamed():
@@ -58,20 +101,3 @@ def _read_topics(files: Sequence[Input], fields: Sequence[str], how: ReadOptions
                 if topics.setdefault(topic, text) != text:
                     raise ClirError(f"topic {topic} has another text in an earlier file. Keep one of the files.")
     return topics
-
-
-def monolingual_tasks(
-    tasks: Sequence[Task], native_topics: Mapping[str, Mapping[str, str]], variant: Variant, resources: Resources
-) -> list[tuple[Task, Task]]:
-    """Each language that has its own topics, searched alone with the experiment's and with those."""
-    twins = []
-    for task in tasks:
-        for lang in (lang for lang in task.doc_langs if lang in native_topics):
-            qrels = task.qrels
-            if len(task.doc_langs) > 1:
-                qrels = judged_among(qrels, set(resources.engine(variant.settings).index(lang).ids))
-            if qrels:
-                twins.append(
-                    (Task(task.lang, (lang,), task.topics, qrels), Task(lang, (lang,), native_topics[lang], qrels))
-                )
-    return twins

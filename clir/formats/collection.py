@@ -70,28 +70,31 @@ def read_collection(node: Node, data: Path | None, how: ReadOptions = PLAINLY) -
         node = read_yaml(file.source, how)
     entries = node.entries(COLLECTION_KEYS, _REQUIRED)
     documents, topics = (
-        {lang: Input.all_at(files, data) for lang, files in _by_language(entries[key]).items()}
+        {lang: Input.all_at(files, data) for lang, files in by_language(entries[key]).items()}
         for key in ("documents", "topics")
     )
     qrels: dict[str | None, Input] = {}
     if entries["qrels"].is_mapping:
-        for lang, judgments in _by_language(entries["qrels"]).items():
+        for lang, judgments in by_language(entries["qrels"]).items():
             if lang not in documents:
                 raise judgments.line.error(f"there are judgments for {lang}, but no documents. Add them to documents.")
             qrels[lang] = Input.at(judgments, data)
     else:
         qrels[None] = Input.at(entries["qrels"], data)
-    fields = [item.text() for item in entries["fields"].items()] if "fields" in entries else ["title"]
     return Collection(
         documents,
         topics,
         qrels,
-        tuple(" ".join(fields).replace(",", " ").split()),
+        read_fields(entries["fields"]) if "fields" in entries else ("title",),
         "prefix_ids" in entries and entries["prefix_ids"].choice(("true", "false")) == "true",
     )
 
 
-def _by_language(node: Node) -> dict[str, Node]:
+def read_fields(node: Node) -> tuple[str, ...]:
+    return tuple(" ".join(item.text() for item in node.items()).replace(",", " ").split())
+
+
+def by_language(node: Node) -> dict[str, Node]:
     if not node.is_mapping or not node.entries():
         raise node.line.error(f"{node.name} needs a language for each file. Write lines such as `de: FILE` under it.")
     found: dict[str, Node] = {}

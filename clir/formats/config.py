@@ -1,6 +1,6 @@
 """Reads and writes settings as YAML."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from pathlib import Path
 
 import yaml
@@ -22,15 +22,15 @@ def read_config(path: Source, how: ReadOptions = PLAINLY) -> dict[str, object]:
     return settings
 
 
-def read_settings(node: Node) -> dict[str, object]:
+def read_settings(node: Node, without: Container[str] = ()) -> dict[str, object]:
     """By dotted key. Each is checked alone."""
-    return {key: checked_value(key, leaf) for key, leaf in setting_nodes(node).items()}
+    return {key: checked_value(key, leaf) for key, leaf in setting_nodes(node, without).items()}
 
 
-def setting_nodes(node: Node) -> dict[str, Node]:
-    """By dotted key, however they were nested."""
+def setting_nodes(node: Node, without: Container[str] = ()) -> dict[str, Node]:
+    """By dotted key, however they were nested. The node's entries `without` are no settings."""
     nodes: dict[str, Node] = {}
-    for key, leaf in _leaves(node, ""):
+    for key, leaf in _leaves(node, "", without):
         if nodes.setdefault(key, leaf) is not leaf:
             raise leaf.line.error(f"{key} is already on line {nodes[key].line.number}. Keep one of them.")
     return nodes
@@ -61,8 +61,10 @@ def _written(value: object) -> object:
     return str(Plugin(value, value)) if callable(value) else value
 
 
-def _leaves(node: Node, prefix: str) -> Iterator[tuple[str, Node]]:
+def _leaves(node: Node, prefix: str, without: Container[str] = ()) -> Iterator[tuple[str, Node]]:
     for name, child in node.entries().items():
+        if name in without:
+            continue
         # No key has more than three parts.
         if child.is_mapping and prefix.count(".") < 2:
             yield from _leaves(child, f"{prefix}{name}.")

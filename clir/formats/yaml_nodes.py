@@ -38,6 +38,10 @@ class Node:
     def is_list(self) -> bool:
         return isinstance(self._value, yaml.SequenceNode)
 
+    @property
+    def is_text(self) -> bool:
+        return isinstance(self._value, yaml.ScalarNode) and bool(self._value.value)
+
     def text(self) -> str:
         if not isinstance(self._value, yaml.ScalarNode) or not self._value.value:
             raise self.line.error(f"{self.name} needs a single value. Write it as in `{self.name}: value`.")

@@ -76,12 +76,9 @@ class Postings:
         probabilities[terms >= 0] = self.term_totals[terms[terms >= 0]] / max(self.token_count, 1)
         return probabilities
 
-    def probabilities_by_documents(self, terms: Ints) -> Floats:
-        """p(term | collection) with each term counted once in a document, so that a few cannot make it common."""
-        return np.asarray(self.document_frequencies[terms] * self._probability_of_a_posting)
-
     @cached_property
-    def _probability_of_a_posting(self) -> float:
+    def probability_of_a_posting(self) -> float:
+        """Gives p(term | collection) with each term counted once in a document, so that a few cannot make it common."""
         # Multi-word terms take no place, so the probabilities of all terms may sum to more than one.
         total = self.term_totals.sum() / max(self.token_count, 1)
         return float(total / max(self.document_frequencies.sum(dtype=np.int64), 1))

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -17,15 +17,31 @@ from clir.settings.methods import MERGERS
 log = logger_of(__name__)
 
 
-def fuse(runs: Mapping[str, RunScores], settings: MergeSettings, k: int) -> Iterator[Ranking]:
-    """`runs` are by name. Ties go to the greater id, within a run and in the result."""
+def check_fusion(settings: MergeSettings, weights: Collection[float]) -> None:
     if not (across_runs := MERGERS.about(settings.method).across_runs):
         fit = (name for name in MERGERS.names if MERGERS.about(name).across_runs)
         raise ClirError(
             f"{settings.method} needs the collection's own score, which a run does not hold. "
             f"Set merge.method to one of {', '.join(fit)}."
         )
-    merger, combine = Merger(settings), operator.add if across_runs == "sum" else max
+    if across_runs != "sum" and len(set(weights)) > 1:
+        fit = (name for name in MERGERS.names if MERGERS.about(name).across_runs == "sum")
+        raise ClirError(
+            f"{settings.method} does not add the runs' scores, so it takes no weights. "
+            f"Set merge.method to one of {', '.join(fit)}."
+        )
+
+
+def fuse(runs: Mapping[str, RunScores], weights: Sequence[float], settings: MergeSettings, k: int) -> Iterator[Ranking]:
+    """`runs` are by name. Ties go to the greater id, within a run and in the result."""
+    check_fusion(settings, weights)
+    merger, combine = Merger(settings), operator.add if MERGERS.about(settings.method).across_runs == "sum" else max
+    if MERGERS.about(settings.method).levels and _are_disjoint(runs.values()):
+        log.warning(
+            "the runs share no document, as if each had a language of its own. %s gives every run's best hit the same "
+            "place, even where a run has no answer. Unless each has one, merge.method=z-score ranks far better.",
+            settings.method,
+        )
     topics = list(dict.fromkeys(topic for run in runs.values() for topic in run))
     for name, run in runs.items():
         if missing := [topic for topic in topics if topic not in run]:
@@ -40,10 +56,15 @@ def fuse(runs: Mapping[str, RunScores], settings: MergeSettings, k: int) -> Iter
             for name, hits in zip(runs, ranked, strict=True)
         ]
         fused: dict[str, float] = {}
-        for hits, scores in zip(ranked, merger.rescored(lists), strict=True):
-            for (_, doc), score in zip(hits, scores.tolist(), strict=True):
+        for hits, scores, weight in zip(ranked, merger.rescored(lists), weights, strict=True):
+            for (_, doc), score in zip(hits, (weight * scores).tolist(), strict=True):
                 fused[doc] = combine(fused[doc], score) if doc in fused else score
         if settings.ignore_identical_ids:
             fused.pop(topic, None)
         best = best_first(fused)[:k]
         yield topic, [doc for _, doc in best], [score for score, _ in best]
+
+
+def _are_disjoint(runs: Collection[RunScores]) -> bool:
+    each = [{doc for hits in run.values() for doc in hits} for run in runs]
+    return sum(map(bool, each)) > 1 and len(set().union(*each)) == sum(map(len, each))

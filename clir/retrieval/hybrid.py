@@ -42,17 +42,17 @@ class Fusion:
         return self.settings.depth if isinstance(self.similarity, StoredSimilarity) else self.settings.rescore_depth
 
     def fuse(
-        self, offsets: Longs, docs: Ints, scores: Floats, words: Scorer, queries: QueryVectors, k: int
+        self, offsets: Longs, docs: Ints, scores: Floats, words: Scorer, queries: QueryVectors, k: int, adds: bool
     ) -> tuple[Longs, Ints, Floats, DenseScores]:
-        """From each query's best documents by their words, its best `k` by both, in order."""
+        """From each query's best documents by their words, its best `k` by both, in order. It `adds` the nearest."""
         each = []
         for number, (vector, weight) in enumerate(zip(queries.vectors, queries.weights, strict=True)):
             hits = slice(*offsets[number : number + 2])
             own, by_words, similarities = docs[hits], scores[hits], np.full(hits.stop - hits.start, np.nan)
-            if weight and isinstance(self.similarity, StoredSimilarity):
+            if adds and weight and isinstance(self.similarity, StoredSimilarity):
                 own, similarities = self.similarity.with_nearest(vector, own, max(k, self.depth))
                 by_words = np.append(by_words, words.scores(number, own[len(by_words) :]))
-            elif len(own) and isinstance(self.similarity, FreshSimilarity):
+            elif len(own) and (weight or isinstance(self.similarity, FreshSimilarity)):
                 similarities[: self.depth] = self.similarity.of(vector, own[: self.depth])
             # Those that were not embedded count as the least similar, and so stay in their places below.
             gains = weight * np.nan_to_num(similarities, nan=np.nanmin(similarities, initial=np.inf))

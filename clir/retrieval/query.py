@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from clir.analysis.analyser import Token
 from clir.index.postings import Postings
-from clir.runtime.arrays import Floats, Ints, Longs, offsets_of, owners_of
+from clir.runtime.arrays import Floats, Ints, Longs, offsets_of, owners_of, places_in
 
 # The probability of a word that a collection lacks. It is the same in every language and below that of any word
 # seen, so lacking a word never helps a language in the merge.
@@ -115,16 +115,26 @@ class Statistics:
     document_shares: Floats  # of the documents, those that hold the word
 
     @classmethod
-    def of(cls, queries: Queries, postings: Postings, general_weight: float, counts_documents: bool) -> "Statistics":
-        """Where p(q|C) `counts_documents` and no training text gives a word's frequency, its best term's does."""
-        estimate = postings.probabilities_by_documents if counts_documents else postings.term_probabilities
-        own = guess = queries.sum_by_word(queries.weights * estimate(queries.terms))
+    def of(
+        cls, queries: Queries, postings: Postings, general_weight: float, counts_documents: bool, are_sets: bool = False
+    ) -> "Statistics":
+        """Where p(q|C) `counts_documents` and no training text gives a word's frequency, its best term's does.
+
+        If a word's terms `are_sets`, a document that has several of them counts once (Pirkola, 1998).
+        """
+        if are_sets:
+            each = np.split(queries.terms, queries.offsets[1:])[:-1]
+            holding = np.array([len(np.unique(postings.decode(terms)[1])) for terms in each], float)
+        else:
+            holding = queries.sum_by_word(queries.weights * postings.document_frequencies[queries.terms])
         if counts_documents:
+            own = holding * postings.probability_of_a_posting
             guess = own / np.maximum(queries.strongest_weights(), UNSEEN)
+        else:
+            own = guess = queries.sum_by_word(queries.weights * postings.term_probabilities(queries.terms))
         general = np.where(np.isnan(queries.general_probabilities), guess, queries.general_probabilities)
         # Against the collection alone, a faint translation would weigh as much as a sure one.
         probabilities = own + general_weight * (general - own)
-        holding = queries.sum_by_word(queries.weights * postings.document_frequencies[queries.terms])
         return cls(np.maximum(probabilities, UNSEEN), np.minimum(holding / postings.doc_count, 1.0))
 
     @classmethod
@@ -145,7 +155,9 @@ class Statistics:
             (1 - share) * self.document_shares + share * other.document_shares,
         )
 
-    def replacing(self, words: NDArray[np.bool_], others: "Statistics") -> "Statistics":
+    def leading(self, queries: Queries, counts: Longs, others: "Statistics") -> "Statistics":
+        """With `others` for the first `counts` words of each of the queries."""
         probabilities, shares = self.probabilities.copy(), self.document_shares.copy()
+        words = places_in(queries.bounds[:-1], counts)
         probabilities[words], shares[words] = others.probabilities, others.document_shares
         return Statistics(probabilities, shares)

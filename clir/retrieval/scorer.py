@@ -3,7 +3,7 @@
 Explanations and hybrid search score single documents so. A model that is not separable is also ranked so.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,14 +74,17 @@ class Scorer:
     def only(self, number: int) -> "Scorer":
         return Scorer(self.index, self.model, Queries.of([self.queries[number]]), self.statistics[self._words(number)])
 
-    def rank(self, k: int) -> tuple[Longs, Ints, Floats]:
-        """As `Ranker.rank`, by scoring every document that has a match."""
+    def rank(self, k: int, among: Sequence[Ints] | None = None) -> tuple[Longs, Ints, Floats]:
+        """As `Ranker.rank`, by scoring every document that has a match, or else each query's documents `among`."""
         each = [(np.empty(0, np.int32), np.empty(0))]
         for number in range(len(self.queries)):
-            entries = self._entries(number)
-            bounds, docs, counts = self.index.postings.decode(self.queries.terms[entries])
-            docs, columns = np.unique(docs, return_inverse=True)
-            scores = self._summed(number, docs, entries.start + owners_of(bounds), columns, counts)
+            if among is None:
+                entries = self._entries(number)
+                bounds, docs, counts = self.index.postings.decode(self.queries.terms[entries])
+                docs, columns = np.unique(docs, return_inverse=True)
+                scores = self._summed(number, docs, entries.start + owners_of(bounds), columns, counts)
+            else:
+                docs, scores = among[number], self.scores(number, among[number])
             best = np.lexsort((-self.index.id_ranks[docs], -scores))[:k]
             each.append((docs[best], scores[best]))
         docs, scores = map(np.concatenate, zip(*each, strict=True))

@@ -1,5 +1,6 @@
 """Ranks the documents of one language."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -63,20 +64,22 @@ class Searcher:
         self._model = RETRIEVAL_MODELS.make(settings.model, settings)
         self._is_separable = isinstance(self._model, SeparableModel)
 
-    def statistics(self, queries: Queries) -> Statistics:
+    def statistics(self, queries: Queries, are_sets: bool = False) -> Statistics:
         counts_documents = self._is_separable and self._model.counts_documents
-        return Statistics.of(queries, self.index.postings, self._settings.general_weight, counts_documents)
+        return Statistics.of(queries, self.index.postings, self._settings.general_weight, counts_documents, are_sets)
 
     def search(
-        self, queries: Queries, statistics: Statistics, k: int, vectors: QueryVectors | None = None
-    ) -> Retrieved:
-        """At least the best `k` for each query."""
+        self, queries: Queries, statistics: Statistics, k: int, vectors: QueryVectors | None = None,
+        among: Sequence[Ints] | None = None,
+    ) -> Retrieved:  # fmt: skip
+        """At least the best `k` for each query: of all the documents, or of those that it is searched `among`."""
         proximity, fusion, dense = self._ranker.proximity if self._is_separable else None, self._fusion, None
         depth = self._settings.rescore_depth if proximity else 0
         wanted = max(k, depth, fusion.depth if fusion else 0)
-        scorer, backgrounds, (offsets, docs, scores) = self._rank(queries, statistics, wanted)
+        scorer, backgrounds, (offsets, docs, scores) = self._rank(queries, statistics, wanted, among)
         if fusion and vectors:
-            offsets, docs, scores, dense = fusion.fuse(offsets, docs, scores, scorer, vectors, max(k, depth))
+            by_words = offsets, docs, scores
+            offsets, docs, scores, dense = fusion.fuse(*by_words, scorer, vectors, max(k, depth), among is None)
             backgrounds = backgrounds + vectors.weights * fusion.settings.neutral
         if proximity and queries.words:
             sizes = np.minimum(np.diff(offsets), depth)
@@ -94,18 +97,19 @@ class Searcher:
         return Ranker(self.index.postings, self.index.id_ranks, self._model)
 
     def _rank(
-        self, queries: Queries, statistics: Statistics, k: int
+        self, queries: Queries, statistics: Statistics, k: int, among: Sequence[Ints] | None
     ) -> tuple[Scorer, Floats, tuple[Longs, Ints, Floats]]:
         """By the words alone. Also each query's background."""
         if not self._is_separable:
             scorer = Scorer(self.index, self._model, queries, statistics)
-            return scorer, np.array(list(map(scorer.background, range(len(queries))))), scorer.rank(k)
+            return scorer, np.array(list(map(scorer.background, range(len(queries))))), scorer.rank(k, among)
         documents = self.index.postings.doc_count
         weighting = self._model.by_word(statistics.probabilities, statistics.document_shares * documents, documents)
         queries = self._without_faint_terms(queries, weighting)
         backgrounds = queries.sum_by_query(queries.query_weights * weighting.backgrounds)
-        ranked = self._ranker.rank(queries, weighting, backgrounds, k)
-        return Scorer(self.index, self._model, queries, statistics), backgrounds, ranked
+        scorer = Scorer(self.index, self._model, queries, statistics)
+        ranked = self._ranker.rank(queries, weighting, backgrounds, k) if among is None else scorer.rank(k, among)
+        return scorer, backgrounds, ranked
 
     def _without_faint_terms(self, queries: Queries, weighting: Weighting) -> Queries:
         """Most postings are those of translations with little weight. A word's heaviest term always stays."""

@@ -4,7 +4,8 @@ import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from threading import RLock
+from functools import lru_cache
+from threading import Lock, RLock
 from typing import Any
 
 from clir.errors import ClirError, import_extra
@@ -13,6 +14,13 @@ from clir.runtime.progress import is_shown
 
 _LIBRARIES = "huggingface_hub", "sentence_transformers", "transformers"
 _MOST_CHARACTERS_OF_A_CAUSE = 300
+_LONGEST_WINDOW = 1024
+_KINDS = {
+    "AutoModelForCausalLM": ("a language model", "predict words"),
+    "AutoModelForMaskedLM": ("a language model", "predict words"),
+    "AutoModelForSeq2SeqLM": ("a sequence-to-sequence model", "translate"),
+    "AutoModelForSequenceClassification": ("a cross-encoder", "score a passage"),
+}
 # Two threads at once would each put back what the other had set.
 _ONE_AT_A_TIME = RLock()
 
@@ -36,6 +44,36 @@ def device_for(wanted: str | None, name: str) -> Any:
             f"this machine's torch has no device {wanted}. Set resources.device to one that it has, such as cpu."
         ) from None
     return torch.device(wanted)
+
+
+def load_transformer(name: str, kind: str, device: str | None) -> tuple[Any, Any]:
+    """The tokenizer and the model, as the class `kind` of transformers has it."""
+    transformers, where, (wanted, task) = library("transformers", name), device_for(device, name), _KINDS[kind]
+    with loading(name):
+        config, loader = (
+            transformers.AutoConfig.from_pretrained(name, trust_remote_code=False),
+            getattr(transformers, kind),
+        )
+        if type(config) not in loader._model_mapping:
+            raise ClirError(f"{name} is of the type {config.model_type}. Give {wanted}.")
+        model, report = loader.from_pretrained(name, dtype="float32", trust_remote_code=False, output_loading_info=True)
+        # The library would fill them with random numbers.
+        if report["missing_keys"]:
+            raise ClirError(
+                f"{name} lacks weights that {task}, such as {min(report['missing_keys'])}. "
+                f"Give {wanted}, not one that was made for embeddings or another task."
+            )
+        return transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False), model.to(where).eval()
+
+
+# Whoever uses one holds `IN_TURN`. Tokenizers cannot be shared between threads, and torch uses every core by itself.
+shared_transformer, IN_TURN = lru_cache(8)(load_transformer), Lock()
+
+
+def window_of(tokenizer: Any, model: Any) -> int:
+    """The most tokens to read at once. RoBERTa keeps two positions to itself."""
+    positions = getattr(model.config, "max_position_embeddings", _LONGEST_WINDOW) - 2
+    return int(min(tokenizer.model_max_length, positions, _LONGEST_WINDOW))
 
 
 @contextmanager

@@ -24,6 +24,7 @@ from clir.retrieval.hybrid import Fusion
 from clir.retrieval.searcher import Searcher
 from clir.runtime.arguments import as_texts
 from clir.runtime.logs import logger_of
+from clir.search.outside import Outside
 from clir.search.pipeline import Pipeline
 from clir.search.query import Query
 from clir.search.query_analysis import QueryAnalyser
@@ -32,6 +33,7 @@ from clir.search.route import Route
 from clir.search.suggestion.spelling import Corrector
 from clir.settings import Settings, flatten
 from clir.storage.store import Part, Store
+from clir.translation.machine import machine_translator
 from clir.translation.models import Models
 from clir.translation.routing import Translators
 from clir.translation.translated_query import TranslatedQuery
@@ -81,6 +83,7 @@ class Assembly:
         self._pipeline, self._searcher = cache(self._make_pipeline), cache(self._make_searcher)
         self._compounds, self._encoder = cache(self._make_compounds), cache(self._make_encoder)
         self._stop_words, self._corrector = cache(self._read_stop_words), lru_cache(1)(self._make_corrector)
+        self._machine = cache(partial(machine_translator, settings=settings))
         self._warn_of_no_table = cache(partial(log.warning, _NO_TABLE))
 
     @classmethod
@@ -107,7 +110,9 @@ class Assembly:
         return analyser_for(lang, self.settings.analysis.preset, self.settings.analysis.stemmer)
 
     def translate(self, query: Query, lang: str, to: str) -> TranslatedQuery:
-        if query.pins or query.bans or query.translations:
+        if self.settings.translation.translators and not self.indexes:
+            raise ClirError("what translation.model gives is looked up in the documents. Give an index.")
+        if query.pins or query.bans or query.translations or self.settings.translation.translators:
             return self.pipeline(lang, [to], query.translations).translate(query)[0]
         query_lang, doc_lang = resolve_language(lang), self.indexed(to) if self.indexes else resolve_language(to)
         translator = self._translators.get(query_lang, doc_lang)
@@ -144,26 +149,27 @@ class Assembly:
             )
         encoder = self._encoder((*doc_langs, *[query_lang] * before))
 
-        def route(lang: str, is_given: bool) -> Route:
+        def route(lang: str) -> Route:
             index, method = self.indexes[lang], settings.dense.method_in_use
             check_label(index.analyser.label, analyser.label, f"the {lang} index")
-            searcher, from_lang = self._searcher(lang, encoder), lang if is_given else query_lang
-            if lacks_table := method == "hybrid" and not self._translators.reaches(from_lang, lang):
-                self._warn_of_no_table(query_lang, lang)
-            if lacks_table or method == "alone":
-                return Route(self._translators.untranslated(query_lang, lang), searcher, has_words=False)
-            translator = self._translators.get(from_lang, lang)
-            return Route(translator, searcher, is_given=is_given)
+            searcher = self._searcher(lang, encoder)
+            outside = None if method == "alone" else self._outside(query_lang, lang, lang in given)
+            is_enough = method == "alone" or bool(outside and outside.weight == 1)
+            if is_enough or (method == "hybrid" and not self._translators.reaches(query_lang, lang)):
+                if not (is_enough or outside):
+                    self._warn_of_no_table(query_lang, lang)
+                return Route(self._translators.untranslated(query_lang, lang), searcher, False, outside)
+            makes_sets = settings.translation.makes_sets and lang != query_lang
+            return Route(self._translators.get(query_lang, lang), searcher, True, outside, makes_sets=makes_sets)
 
         def reading(route: Route, shared: QueryAnalyser) -> Route:
             own = route.translator.query_analyser
-            if not route.is_given and (not route.has_words or own.agrees_with(shared.analyser)):
+            if not route.has_words or own.agrees_with(shared.analyser):
                 return route
-            made = self._query_analyser(own, [route.translator])
-            return replace(route, analyser=replace(made, stop_words=None) if route.is_given else made)
+            return replace(route, analyser=self._query_analyser(own, [route.translator]))
 
-        routes = [route(lang, lang in given) for lang in doc_langs]
-        translators = [each.translator for each in routes if not each.is_given]
+        routes = list(map(route, doc_langs))
+        translators = [each.translator for each in routes if each.has_words]
         # The commonest. Those that agree on words may differ on numbers, where an index knows better than a table.
         used = [each.query_analyser for each in sorted(translators, key=lambda each: each.route[-1] != query_lang)]
         commonest = max(used or [analyser], key=lambda one: sum(map(one.agrees_with, used)))
@@ -171,13 +177,23 @@ class Assembly:
         return Pipeline(
             shared,
             [reading(each, shared) for each in routes],
-            reading(route(query_lang, False), shared) if before else None,
+            reading(route(query_lang), shared) if before else None,
             encoder,
             Merger(settings.merge),
-            None if settings.rerank.method == "none" else Reranker(settings.rerank),
+            None if settings.rerank.method == "none" else Reranker(settings.rerank, settings.resources),
             self.indexes,
             settings,
         )
+
+    def _outside(self, query_lang: str, lang: str, is_given: bool) -> Outside | None:
+        weight = self.settings.translation.outside_weight
+        machine = None if is_given else self._machine(query_lang, lang)
+        if not (weight and (is_given or machine)):
+            return None
+        within = self._translators.get(lang, lang)
+        # A user's stop words are those of the query's language.
+        analyser = replace(self._query_analyser(within.query_analyser, [within]), stop_words=None)
+        return Outside(analyser, within, weight, machine)
 
     def _make_encoder(self, langs: tuple[str, ...]) -> Encoder | None:
         """Like ones are shared, and so are their searchers, each of which holds a language's vectors in memory."""

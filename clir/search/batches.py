@@ -61,11 +61,12 @@ class Request:
         """
         settings, items = assembly.settings, list(topics.items())
         is_slow = settings.dense.method == "rescore" or any(map(names_network, settings.translation.lm_files.values()))
-        most = _SLOW_BATCH_CHARACTERS if is_slow or settings.rerank.method != "none" else _BATCH_CHARACTERS
+        is_slow |= settings.rerank.method != "none" or bool(settings.translation.translators)
+        most = _SLOW_BATCH_CHARACTERS if is_slow else _BATCH_CHARACTERS
         count = max(-(-sum(len(q.text) for _, q in items) // most), _BATCHES_PER_THREAD * workers if workers > 1 else 1)
         size, batches = size or max(-(-len(items) // count), 1), list[Topics]()
-        # The queries of a batch share a pipeline, so they must come with translations into the same languages.
-        for _, alike in groupby(items or [("", Query(""))], lambda item: item[1].translations.keys()):
+        # The queries of a batch share a pipeline, so they must be of one kind.
+        for _, alike in groupby(items or [("", Query(""))], lambda item: _kind_of(item[1])):
             self.pipeline(assembly, (group := list(alike))[0][1])
             batches += (dict(group[start : start + size]) for start in range(0, len(group), size))
         return batches if items else []
@@ -90,6 +91,10 @@ class Request:
                 "To leave those hits out, set merge.ignore_identical_ids=true.",
                 abridged(own, 3),
             )
+
+
+def _kind_of(query: Query) -> object:
+    return query.translations.keys(), query.candidates is None
 
 
 def on_threads(work: Callable[[Topics], Done], batches: list[Topics], threads: int) -> Iterator[Done]:

@@ -37,14 +37,13 @@ def expand_after(
     settings: FeedbackSettings,
 ) -> tuple[Queries, Statistics]:  # fmt: skip
     """The `added` words are the documents' own."""
-    find, longer, is_old = route.searcher.index.vocabulary.terms.find, [], []
+    find, longer = route.searcher.index.vocabulary.terms.find, []
     for number, shares in enumerate(added):
         words = [QueryWord(token.word, np.array([find(token.term)], np.int32), np.ones(1)) for token in shares]
         longer.append(expanded(queries[number], words, [*shares.values()], settings))
-        is_old += [True] * (len(longer[-1]) - len(words)) + [False] * len(words)
-    queries = Queries.of(longer)
+    both = Queries.of(longer)
     # The query's own words keep their statistics, which may have been pooled.
-    return queries, route.searcher.statistics(queries).replacing(np.array(is_old, bool), statistics)
+    return both, route.searcher.statistics(both).leading(both, np.diff(queries.bounds), statistics)
 
 
 def _in_terms_of(route: Route, token: Token) -> Token:

@@ -13,7 +13,7 @@ from clir.merge.lists import ScoredList
 from clir.merge.merger import Merged
 from clir.retrieval.searcher import Retrieved
 from clir.runtime.arrays import Floats, frozen
-from clir.search.hits import Details, Evidence, Hit
+from clir.search.hits import Details, Evidence, Hit, JudgedPassage
 from clir.translation.result import Translation
 from clir.translation.translated_query import TranslatedQuery
 
@@ -46,8 +46,12 @@ class Batch:
 class FoundHits:
     """A lone language's hits are not `merged`. `reranked` are their final scores, if a reranker gave any."""
 
-    def __init__(self, batch: Batch, number: int, merged: Merged | None = None, reranked: Floats | None = None) -> None:
+    def __init__(
+        self, batch: Batch, number: int, merged: Merged | None = None, reranked: Floats | None = None,
+        passages: Mapping[int, JudgedPassage] | None = None,
+    ) -> None:  # fmt: skip
         self._batch, self._number, self._given, self._reranked = batch, number, merged, reranked
+        self._passages = passages
 
     @cached_property
     def _merged(self) -> Merged:
@@ -104,17 +108,19 @@ class FoundHits:
     def evidence(self, at: int) -> Evidence:
         merged = self._merged
         retrieved = self._retrieved[merged.lists.item(at)]
-        return Evidence(retrieved, merged.positions.item(at), merged.scores.item(at), self._scores.item(at))
+        scores = merged.scores.item(at), self._scores.item(at)
+        return Evidence(retrieved, merged.positions.item(at), *scores, (self._passages or {}).get(at))
 
     def without(self, doc_id: str, k: int) -> "FoundHits":
         kept = np.flatnonzero([other != doc_id for other in self.ids])[:k]
         return FoundHits(self._batch, self._number, self._merged.take(kept))
 
-    def rescored(self, scores: Floats, k: int) -> "FoundHits":
-        """The best `k` by these. Ties go to the greater id."""
+    def rescored(self, scores: Floats, passages: Sequence[JudgedPassage], k: int) -> "FoundHits":
+        """The best `k` by these. Ties go to the greater id. The first hits may have `passages`."""
         keys = list(zip(scores.tolist(), self.ids, strict=True))
         best = np.array(sorted(range(len(keys)), key=keys.__getitem__, reverse=True)[:k])
-        return FoundHits(self._batch, self._number, self._merged.take(best), scores[best])
+        placed = {at: passages[old] for at, old in enumerate(best.tolist()) if old < len(passages)}
+        return FoundHits(self._batch, self._number, self._merged.take(best), scores[best], placed)
 
     def __reduce__(self) -> tuple[object, ...]:
         first, evidence = [self.hit(at) for at in range(min(len(self), _PICKLED_IN_FULL))], b""
@@ -122,7 +128,7 @@ class FoundHits:
             # Apart, so that the hits load even where the index or a user's own model cannot.
             with suppress(pickle.PicklingError, AttributeError, TypeError):
                 evidence = pickle.dumps(
-                    (Batch(self._retrieved, (), self._batch.depth, {}), 0, self._given, self._reranked)
+                    (Batch(self._retrieved, (), self._batch.depth, {}), 0, self._given, self._reranked, self._passages)
                 )
         return ListedHits, (self.ids, self.langs, self.scores, first, self.translations, self.seconds, evidence)
 

@@ -14,6 +14,12 @@ from clir.retrieval.snippet import Snippet, make_snippet
 
 
 @dataclass(frozen=True)
+class JudgedPassage:
+    text: str
+    probability: float  # that it is relevant
+
+
+@dataclass(frozen=True)
 class Explanation:
     """A hit's score is the sum of the words' scores, `dense`, `merge` and `rerank`.
 
@@ -23,6 +29,7 @@ class Explanation:
         similarity: That of the embeddings, or None if the document's were not looked at.
         merge: What merging added, which is zero when one language is searched.
         rerank: What the reranker of hits added.
+        passage: The `text` that a cross-encoder found best, with its `probability` of being relevant; or None.
     """
 
     words: tuple[WordScore, ...]
@@ -30,6 +37,7 @@ class Explanation:
     similarity: float | None
     merge: float
     rerank: float = 0.0
+    passage: JudgedPassage | None = None
 
 
 class Evidence(NamedTuple):
@@ -39,6 +47,7 @@ class Evidence(NamedTuple):
     position: int
     merged_score: float
     score: float
+    passage: JudgedPassage | None
 
 
 class Details:
@@ -52,20 +61,27 @@ class Details:
 
     @cached_property
     def text(self) -> str:
-        retrieved, position, _, _ = self._evidence()
+        retrieved, position, *_ = self._evidence()
         return retrieved.scorer.index.text(retrieved.docs.item(position))
 
     @cached_property
     def explanation(self) -> Explanation:
-        retrieved, position, merged_score, score = self._evidence()
+        retrieved, position, merged_score, score, passage = self._evidence()
         dense = retrieved.dense
         gain, similarity = (dense.gains.item(position), dense.similarities.item(position)) if dense else (0.0, math.nan)
         shifts = merged_score - retrieved.scores.item(position), score - merged_score
-        return Explanation(explain(retrieved, position), gain, None if math.isnan(similarity) else similarity, *shifts)
+        words = explain(retrieved, position)
+        return Explanation(words, gain, None if math.isnan(similarity) else similarity, *shifts, passage)
+
+    def worth_of(self, part: str) -> float:
+        """What the best match of each query word in this part of the text adds to the score."""
+        terms = {token.term for token in self._evidence().retrieved.scorer.index.analyser.tokens(part)}
+        each = ((match.score for match in word.matches if match.term in terms) for word in self.explanation.words)
+        return sum(max(scores, default=0) for scores in each)
 
     @cached_property
     def snippet(self) -> Snippet:
-        (retrieved, position, _, _), near = self._evidence(), 0
+        (retrieved, position, *_), near = self._evidence(), 0
         term_scores = {
             match.term: abs(match.score)
             for word in self.explanation.words

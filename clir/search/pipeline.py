@@ -4,17 +4,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
 from clir.analysis.analyser import Token
 from clir.dense.encoder import Encoder
 from clir.dense.similarity import QueryVectors
+from clir.errors import ClirError, abridged
 from clir.index.language_index import LanguageIndex
 from clir.merge.merger import Merger
 from clir.retrieval.hybrid import similarity_weights
 from clir.retrieval.query import Queries, Statistics
 from clir.retrieval.searcher import Retrieved
+from clir.runtime.arrays import Ints
 from clir.search.feedback import added_words, expand_after, expand_before
 from clir.search.found import Batch, FoundHits
 from clir.search.pinning import pins_of
@@ -25,6 +28,14 @@ from clir.search.route import Route
 from clir.settings import Settings
 from clir.translation.pins import PinsByTerm
 from clir.translation.translated_query import TranslatedQuery
+
+
+class _Searched(NamedTuple):
+    """What some queries became in one language."""
+
+    by_tables: Queries
+    outside: Queries | None
+    shown: list[TranslatedQuery]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,12 +66,11 @@ class Pipeline:
 
         tokens, pins = self._analyse(queries, self.analyser)
         done("analyse")
-        searched, translated = zip(
-            *(self._translate(route, queries, tokens, pins) for route in self.routes), strict=True
-        )
+        searched = [self._translate(route, queries, tokens, pins) for route in self.routes]
         done("translate")
         depth = kept + ignores if len(self.routes) == 1 else max(kept + ignores, self.settings.merge.depth)
-        batch = Batch(self._retrieve(queries, tokens, searched, depth), translated, depth, seconds)
+        retrieved = self._retrieve(queries, tokens, searched, depth)
+        batch = Batch(retrieved, [each.shown for each in searched], depth, seconds)
         done("retrieve")
         found = [self._merge(batch, number, kept + ignores) for number in range(len(queries))]
         if ignores:
@@ -74,7 +84,7 @@ class Pipeline:
     def translate(self, query: Query) -> list[TranslatedQuery]:
         """Into each language."""
         tokens, pins = self._analyse([query], self.analyser)
-        return [self._translate(route, [query], tokens, pins)[1][0] for route in self.routes]
+        return [self._translate(route, [query], tokens, pins).shown[0] for route in self.routes]
 
     def _analyse(
         self, queries: Sequence[Query], analyser: QueryAnalyser
@@ -89,35 +99,54 @@ class Pipeline:
     def _translate(
         self, route: Route, queries: Sequence[Query], tokens: Sequence[Sequence[Token]],
         pins: Sequence[Mapping[str, PinsByTerm]],
-    ) -> tuple[Queries, list[TranslatedQuery]]:  # fmt: skip
-        if route.analyser and route.is_given:
-            return route.translate([route.analyser.tokens(query.translations[route.lang]) for query in queries])
+    ) -> _Searched:  # fmt: skip
         if route.analyser:
             tokens, pins = self._analyse(queries, route.analyser)
-        return route.translate(tokens, [own.get(route.lang, {}) for own in pins])
+        by_tables, shown = route.translate(tokens, [own.get(route.lang, {}) for own in pins])
+        if not route.outside:
+            return _Searched(by_tables, None, shown)
+        outside, given = route.outside.translate(queries, tokens, len(self.routes) > 1)
+        return _Searched(by_tables, outside, [own._replace(outside=it) for own, it in zip(shown, given, strict=True)])
 
     def _retrieve(
-        self, queries: Sequence[Query], tokens: Sequence[Sequence[Token]], searched: Sequence[Queries], depth: int
+        self, queries: Sequence[Query], tokens: Sequence[Sequence[Token]], searched: Sequence[_Searched], depth: int
     ) -> list[Retrieved]:
-        feedback = self.settings.feedback
+        feedback, by_tables = self.settings.feedback, [each.by_tables for each in searched]
         vectors = self._embed(queries, tokens)
         stop_words = self.analyser.stop_words or ()
         if self.home:
-            own, searcher = self._translate(self.home, queries, tokens, [])[0], self.home.searcher
+            own, searcher = self._translate(self.home, queries, tokens, []).by_tables, self.home.searcher
             first = searcher.search(own, searcher.statistics(own), feedback.documents, vectors)
             added = added_words(first, feedback, stop_words)
-            searched = [
-                expand_before(own, added, route, feedback) if route.translates else own
-                for route, own in zip(self.routes, searched, strict=True)
+            by_tables = [
+                expand_before(own, added, route, feedback) if route.has_words else own
+                for route, own in zip(self.routes, by_tables, strict=True)
             ]
         retrieved = []
-        for route, own, statistics in zip(self.routes, searched, self._statistics(searched), strict=True):
-            if feedback.after_translation and route.has_words:
-                first = route.searcher.search(own, statistics, feedback.documents, vectors)
+        for route, own, statistics, (_, outside, _), among in zip(
+            self.routes, by_tables, self._statistics(by_tables), searched, self._candidates(queries), strict=True
+        ):
+            if route.outside and outside is not None:
+                own, statistics = route.outside.mixed(own, statistics, outside, route.searcher)
+            if feedback.after_translation and (route.has_words or route.outside):
+                first = route.searcher.search(own, statistics, feedback.documents, vectors, among)
                 added = added_words(first, feedback, stop_words if route.lang == self.lang else ())
                 own, statistics = expand_after(own, statistics, added, route, feedback)
-            retrieved.append(route.searcher.search(own, statistics, depth, vectors))
+            retrieved.append(route.searcher.search(own, statistics, depth, vectors, among))
         return retrieved
+
+    def _candidates(self, queries: Sequence[Query]) -> Sequence[list[Ints] | None]:
+        """For each language, those of each query."""
+        if not queries or queries[0].candidates is None:
+            return [None] * len(self.routes)
+        among: list[list[Ints]] = [[] for _ in self.routes]
+        for ids in (query.candidates or () for query in queries):
+            docs = np.array([list(map(route.searcher.index.find, ids)) for route in self.routes], np.int32)
+            if unknown := [doc for doc, number in zip(ids, docs.max(axis=0), strict=True) if number < 0]:
+                raise ClirError(f"the languages searched have no document {abridged(unknown)}. Check the candidates.")
+            for of_route, own in zip(among, docs, strict=True):
+                of_route.append(own[own >= 0])
+        return among
 
     def _embed(self, queries: Sequence[Query], tokens: Sequence[Sequence[Token]]) -> QueryVectors | None:
         if not self.encoder:
@@ -128,7 +157,9 @@ class Pipeline:
 
     def _statistics(self, queries: Sequence[Queries]) -> list[Statistics]:
         """Only languages that are searched for the same words can pool them."""
-        own = [route.searcher.statistics(each) for route, each in zip(self.routes, queries, strict=True)]
+        own = [
+            route.searcher.statistics(each, route.makes_sets) for route, each in zip(self.routes, queries, strict=True)
+        ]
         share = self.settings.merge.pooled_share
         alike = [at for at, route in enumerate(self.routes) if route.has_words and not route.analyser]
         if not share or len(alike) < 2:

@@ -24,9 +24,11 @@ class Query:
     Attributes:
         words: The text; or words and phrases, each with how many times it counts.
         translations: By document language, what to search for there in place of `words`, in either of their forms.
-            Such a language needs no table, and pins and bans do not apply to it.
+            Such a language needs no table, unless `translation.outside_weight` mixes the two. Pins and bans apply
+            only to what the tables give.
         pins: For some words, the only translations to search with: one, a list, or a mapping to weights up to 1.
         bans: For some words, the translations to leave out: one or a list.
+        candidates: The ids of the only documents to rank. Each is scored, even if no word matches.
 
     Example:
         >>> query = clir.Query({"river": 2, "bank": 1}, pins={"bank": "de:Ufer"}, translations={"es": "orilla del río"})
@@ -38,8 +40,11 @@ class Query:
     translations: Mapping[str, Wording] = field(default_factory=dict, kw_only=True)
     pins: Mapping[str, str | Sequence[str] | Mapping[str, float]] = field(default_factory=dict, kw_only=True)
     bans: Mapping[str, str | Sequence[str]] = field(default_factory=dict, kw_only=True)
+    candidates: Sequence[str] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
+        if self.candidates is not None:
+            object.__setattr__(self, "candidates", tuple(dict.fromkeys(as_texts("candidates", self.candidates))))
         if not isinstance(self.words, str):
             _check_weights("the query", self.words, _HEAVIEST_WORD)
         if self.translations or self.pins or self.bans:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from clir.analysis.analyser import Token
 from clir.retrieval.query import Queries
 from clir.retrieval.searcher import Searcher
+from clir.search.outside import Outside
 from clir.search.query_analysis import QueryAnalyser
 from clir.translation.pins import PinsByTerm
 from clir.translation.translated_query import TranslatedQuery
@@ -16,18 +17,14 @@ from clir.translation.translator import Translator
 class Route:
     translator: Translator
     searcher: Searcher
-    has_words: bool = True  # False if the documents are searched by their vectors alone
-    is_given: bool = False  # whether the queries come with translations into this language
+    has_words: bool = True  # False if the query's own words are not translated, or not searched for
+    outside: Outside | None = None
     analyser: QueryAnalyser | None = None  # if it cannot use the pipeline's tokens
+    makes_sets: bool = False
 
     @property
     def lang(self) -> str:
         return self.searcher.index.lang
-
-    @property
-    def translates(self) -> bool:
-        """Whether it searches for the query's own words."""
-        return self.has_words and not self.is_given
 
     def translate(
         self, queries: Sequence[Sequence[Token]], pins: Sequence[PinsByTerm] = ()

@@ -59,6 +59,8 @@ class ResourceSettings:
     scheduler: str | None = _setting(None, Name())
     device: str | None = _setting(None, Name())
     batch_size: int = _count(32, high=10**4)
+    cache: str | None = _setting(None, Name())
+    cache_mb: int | None = _setting(None, Number(0, 10**12, whole=True))
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,11 @@ class AnalysisSettings:
         if self.preset or self.stemmer:
             key = "analysis.preset" if self.preset else "analysis.stemmer"
             raise ClirError(f"{key} plays no part here. Give --lang, or leave it out to split on white space.")
+
+
+@dataclass(frozen=True)
+class TrainingSettings:
+    share: float = _setting(1.0, Number(1e-6, 1))
 
 
 @dataclass(frozen=True)
@@ -116,7 +123,7 @@ class LmSettings:
 
 @dataclass(frozen=True)
 class TranslationSettings:
-    method: str = _choice("psq", "none", "best", "nbest")
+    method: str = _choice("psq", "none", "best", "nbest", "pirkola", "documents")
     source: tuple[Named, ...] = _setting((methods.TABLES,), Several(methods.TRANSLATION_SOURCES))
     rerank: bool = _setting(True, Switch())
     drop_stop_words: bool = _setting(True, Switch())
@@ -131,6 +138,22 @@ class TranslationSettings:
     paraphrase_weight: float = _share(0.8)
     variant_weight: float = _share(0.5)
     transliterate: bool = _setting(True, Switch())
+    # None means 0.02 for pirkola, and otherwise 0.
+    min_probability: float | None = _share(None)
+    top_k: int | None = _setting(None, Number(1, 10**9, whole=True))
+    cumulative: float = _setting(1.0, Number(1e-6, 1))
+    model: str | None = _setting(None, LanguageFiles())
+    outside_weight: float = _share(1.0)
+
+    @property
+    def makes_sets(self) -> bool:
+        """Whether a word's translations all count as the word itself, with no weights."""
+        return self.method in ("pirkola", "documents")
+
+    @property
+    def chooses(self) -> bool:
+        """Whether it searches only with the words of the best whole translations."""
+        return self.method in ("best", "nbest")
 
     @property
     def needs_tables(self) -> bool:
@@ -139,9 +162,18 @@ class TranslationSettings:
     @property
     def lm_files(self) -> dict[str, str]:
         """Files and neural models, by the documents' language as the user named it, or by `EVERY_LANGUAGE`."""
-        given = self.lm.split(",") if self.lm else ()
-        parts = (part.partition(":") if ":" in part else (EVERY_LANGUAGE, "", part) for part in given)
-        return {lang.strip(): file.strip() for lang, _, file in parts}
+        return _by_language(self.lm)
+
+    @property
+    def translators(self) -> dict[str, str]:
+        """The sequence-to-sequence models, likewise."""
+        return _by_language(self.model) if self.outside_weight else {}
+
+
+def _by_language(named: str | None) -> dict[str, str]:
+    given = named.split(",") if named else ()
+    parts = (part.partition(":") if ":" in part else (EVERY_LANGUAGE, "", part) for part in given)
+    return {lang.strip(): file.strip() for lang, _, file in parts}
 
 
 @dataclass(frozen=True)
@@ -238,7 +270,10 @@ class MergeSettings:
 @dataclass(frozen=True)
 class RerankSettings:
     method: Named = _setting("none", methods.RERANKERS)
-    depth: int = _count(100)
+    depth: int = _count(20)
+    model: str = _setting("cross-encoder/mmarco-mMiniLMv2-L12-H384-v1", Name())
+    weight: float = _setting(0.4, Number(0, 10**6))
+    passages: int = _count(3)
 
 
 @dataclass(frozen=True)
@@ -252,6 +287,7 @@ class Settings:
     limits: LimitSettings = LimitSettings()
     resources: ResourceSettings = ResourceSettings()
     analysis: AnalysisSettings = AnalysisSettings()
+    training: TrainingSettings = TrainingSettings()
     lexicon: LexiconSettings = LexiconSettings()
     lm: LmSettings = LmSettings()
     translation: TranslationSettings = TranslationSettings()

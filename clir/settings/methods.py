@@ -58,22 +58,27 @@ MERGERS = MethodTable(
             "clir.merge.normalisation:abstaining_softmax", pooled_share=0.25, across_runs=None
         ),
         # A sum of logarithms would punish a document for being in two runs.
-        "softmax": Method("clir.merge.normalisation:softmax", across_runs="max"),
+        "softmax": Method("clir.merge.normalisation:softmax", across_runs="max", levels=True),
         "ratio": Method("clir.merge.normalisation:ratio", across_runs=None),
         # The same ratio, after every language was smoothed with one pooled background.
         "pooled": Method("clir.merge.normalisation:ratio", across_runs=None),
         "raw": Method("clir.merge.normalisation:raw", across_runs="max"),
-        "min-max": Method("clir.merge.normalisation:min_max"),
+        "min-max": Method("clir.merge.normalisation:min_max", levels=True),
         "z-score": Method("clir.merge.normalisation:z_score"),
-        "rrf": Method("clir.merge.rrf:rrf"),
-        "round-robin": Method("clir.merge.round_robin:round_robin", across_runs="max"),
+        "rrf": Method("clir.merge.rrf:rrf", levels=True),
+        "round-robin": Method("clir.merge.round_robin:round_robin", across_runs="max", levels=True),
     },
     "clir.mergers",
     ("lists",),
 )
 
 RERANKERS = MethodTable(
-    {"none": Method("clir.search.reranking:unchanged")}, "clir.rerankers", ("query", "lang", "hits")
+    {
+        "none": Method("clir.search.reranking:unchanged"),
+        "cross-encoder": Method("clir.search.best_passages:BestPassages", {"rerank.weight": (0.1, 0.2, 0.4, 0.8, 1.6)}),
+    },
+    "clir.rerankers",
+    ("query", "lang", "hits"),
 )
 
 # Each starts from the table of the one before.

@@ -22,6 +22,7 @@ class Method:
     smoothed_by: tuple[str, ...] = ()  # settings of a retrieval model, of which one must be above 0
     pooled_share: float = 0.0  # the default of a merger that reads merge.pooled_weight
     across_runs: str | None = "sum"  # how a merger joins one document's scores; None if it cannot merge runs
+    levels: bool = False  # whether a merger scores each list's best hit about alike, however good it is
 
 
 @dataclass(frozen=True)
@@ -84,14 +85,18 @@ class MethodTable:
     def code(self, chosen: Named) -> Any:
         return resolve_name(self.methods[chosen].code) if isinstance(chosen, str) else chosen.code
 
-    def make(self, chosen: Named, settings: object) -> Any:
-        """The stage to call. A class is instantiated. Whatever has a parameter named `settings` is given them."""
+    def make(self, chosen: Named, settings: object, **more: object) -> Any:
+        """The stage to call. A class is instantiated. Whatever has a parameter named `settings` is given them.
+
+        Ours may take `more`.
+        """
         code = self.code(chosen)
         try:
             signature = inspect.signature(code)
         except ValueError:  # some that are written in C have none
             return code() if isinstance(code, type) else code
         wanted = {"settings": settings} if "settings" in signature.parameters else {}
+        wanted |= {name: more[name] for name in more if name in signature.parameters and isinstance(chosen, str)}
         try:
             signature.bind(*() if isinstance(code, type) else self.arguments, **wanted)
         except TypeError as error:

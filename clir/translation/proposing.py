@@ -14,6 +14,7 @@ from clir.settings import TranslationSettings
 from clir.translation.candidates import Candidates, Slot
 from clir.translation.disambiguation.disambiguator import weights_out_of_context
 from clir.translation.pair import Side
+from clir.translation.pruning import pruned
 from clir.translation.sources.phrases import NO_PHRASE, PhraseSource, Spans, usual_terms, within_phrases
 from clir.translation.sources.spelling import SpellingSource, read_again, terms_of
 from clir.translation.weighted_terms import FAINTEST, TermRow, TermSource, WeightedTerms
@@ -40,7 +41,7 @@ class Proposer:
         return self._cached(list(zip(tokens, phrases, strict=True)))
 
     def _translations(self, tokens: Sequence[Token]) -> WeightedTerms:
-        return self._pruned(self._source.translations(tokens))
+        return self._within_limits(self._source.translations(tokens))
 
     def _find(self, words: list[tuple[Token, Spans]]) -> list[Candidates]:
         tokens = [token for token, _ in words]
@@ -48,9 +49,10 @@ class Proposer:
         usual = set[tuple[int, int]]()
         weighted = WeightedTerms.of_rows(self._rows(tokens)) if self._phrases else self._translations(tokens)
         if self._phrases and (of_phrases := self._phrases.translations([spans for _, spans in words])):
-            weighted, usual = self._pruned(within_phrases(weighted, of_phrases)), usual_terms(of_phrases)
+            weighted, usual = self._within_limits(within_phrases(weighted, of_phrases)), usual_terms(of_phrases)
+        weighted, makes_sets = pruned(weighted, self._settings), self._settings.makes_sets
         ids, table = self._into_collection(weighted.terms), np.minimum(weighted.channel, 1)
-        weights = weights_out_of_context(weighted, self._settings)
+        weights = np.ones(len(ids)) if makes_sets else weights_out_of_context(weighted, self._settings)
         sizes = np.minimum(np.diff(weighted.offsets), self._settings.candidates)
         top = places_in(weighted.offsets[:-1], sizes)
         held, forward = weighted.terms[top], np.maximum(weighted.forward[top], 1e-9)
@@ -60,7 +62,8 @@ class Proposer:
             tuple(map(usual.__contains__, zip(weighted.owners[top].tolist(), held.tolist(), strict=True))),
         )  # fmt: skip
         spans = pairwise(offsets_of(sizes).tolist())
-        general = self._known.general_probabilities(terms) if self._known else np.full(len(tokens), np.nan)
+        known = None if makes_sets else self._known
+        general = known.general_probabilities(terms) if known else np.full(len(tokens), np.nan)
         found = [
             Candidates(every[first:last], ids[start:stop], weights[start:stop], probability)
             for (first, last), (start, stop), probability in zip(
@@ -75,5 +78,5 @@ class Proposer:
                 found[at] = found[at].led_by(Slot.sure([same], [self._collection.terms.find(same.term)]))
         return found
 
-    def _pruned(self, weighted: WeightedTerms) -> WeightedTerms:
+    def _within_limits(self, weighted: WeightedTerms) -> WeightedTerms:
         return weighted.take(weighted.channel >= FAINTEST).likeliest(self._most_terms)

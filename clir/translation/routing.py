@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise, starmap
 from typing import NamedTuple, cast
 
 from clir.analysis.analyser import Analyser, analyser_for
@@ -16,6 +17,7 @@ from clir.translation.index_view import IndexView
 from clir.translation.models import Models
 from clir.translation.pair import Direction, Side
 from clir.translation.proposing import Proposer
+from clir.translation.sources.documents import DocumentTranslation
 from clir.translation.sources.own_language import OwnLanguage, RoundTrip
 from clir.translation.sources.paraphrase import Paraphraser, ThenParaphrased, WithParaphrases
 from clir.translation.sources.phrases import PhraseSource
@@ -39,7 +41,7 @@ class _Breadth(NamedTuple):
     terms: int
 
 
-_USUAL, _WIDE = _Breadth(40, 100), _Breadth(200, 250)
+_USUAL, _WIDE, _EVERY_TERM = _Breadth(40, 100), _Breadth(200, 250), _Breadth(0, 10**6)
 # A table that was trained on fewer words lacks many a query word, so remoter synonyms are worth their time.
 _SMALL_TABLE_WORDS = 800_000
 
@@ -50,6 +52,8 @@ class Translators:
     def __init__(self, models: Models, indexes: Mapping[str, LanguageIndex], settings: Settings) -> None:
         self._models = models
         self._indexes = indexes
+        if settings.translation.makes_sets:  # which have no weights to disambiguate with
+            settings = replace(settings, translation=replace(settings.translation, rerank=False))
         self._settings, self._analysis = settings.translation, settings.analysis
         self._disambiguators = Disambiguators(indexes, settings)
         self.get = cache(self._make_translator)
@@ -98,7 +102,12 @@ class Translators:
             elif settings.rerank and first.query.phrases:
                 phrases = PhraseSource(first.query.phrases, first, target)
             own, analyser = first.query, first.query.analyser
-            sources.append(Respelled(through, analyser, own.vocabulary, own.spellings, own.term_totals))
+            if settings.method == "documents":
+                hops = list(starmap(self._models.direction, pairwise(route)))
+                through, breadth = DocumentTranslation(hops, target), _EVERY_TERM
+            else:
+                through = Respelled(through, analyser, own.vocabulary, own.spellings, own.term_totals)
+            sources.append(through)
         for chosen in plugins:
             translate = TRANSLATION_SOURCES.make(chosen, settings)
             sources.append(PluginSource(str(chosen), translate, query_lang, cast(LanguageIndex, index), view))
@@ -118,9 +127,8 @@ class Translators:
             sources.append(RoundTrip(out, paraphraser, back, settings.paraphrase_weight))
         expanded, known = OwnLanguage(Strongest(sources), target), self._models.known(analyser)
         source = Respelled(expanded, analyser, index.vocabulary, index.spellings, index.postings.term_totals)
-        proposer = Proposer(
-            source, None, target, index.vocabulary, known, replace(settings, rerank=False), _USUAL.terms
-        )
+        unpruned = replace(settings, rerank=False, min_probability=None, top_k=None, cumulative=1)
+        proposer = Proposer(source, None, target, index.vocabulary, known, unpruned, _USUAL.terms)
         return Translator((lang, lang), analyser, analyser, index.vocabulary, proposer)
 
     def _make_first_hop(self, query_lang: str, pivot: str) -> TableSource:
@@ -135,7 +143,7 @@ class Translators:
         is_alike = not index or index.analyser.agrees_with(direction.doc.analyser)
         view = IndexView(index, direction.doc) if index and not is_alike else None
         # The table alone knows nothing of the collection, so it chooses among its own terms.
-        alone = not (settings.rerank or settings.method == "psq") and settings.source == (TABLES,)
+        alone = settings.chooses and not settings.rerank and settings.source == (TABLES,)
         target = self._by_spelling(view or index if index and not alone else direction.doc)
         count = self._breadth(direction.query).paraphrases
         source = self._paraphrased(TableSource(direction, target, settings), direction.query.analyser, count)

@@ -47,6 +47,8 @@ log = logger_of(__name__)
 # What training takes beside its table: for the libraries and one block, each token, and each distinct word.
 _FIXED_BYTES, _TOKEN_BYTES, _FORM_BYTES = 330 * 10**6, 15, 150
 
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+
 # For each language its table and its transliterator, and the log likelihoods of EM.
 _Tables = tuple[Sequence[LexicalTable], Sequence[Transliterator | None], object]
 
@@ -67,6 +69,14 @@ class TrainingData:
     sentences: Iterable[Pair] = ()
     entries: Iterable[Pair] = ()
     tables: Iterable[WordTable] = ()
+
+    def sampled(self, share: float) -> "TrainingData":
+        """Spread evenly over the pairs. A smaller share is part of a larger one, as a learning curve needs."""
+        sentences, entries = (
+            (pair for number, pair in enumerate(pairs) if number * _GOLDEN_RATIO % 1 < share)
+            for pairs in (self.sentences, self.entries)
+        )
+        return self if share == 1 else TrainingData(sentences, entries, self.tables)
 
 
 @dataclass(frozen=True)
@@ -102,7 +112,9 @@ def train_pair(
         analyser.note_if_general()
     with store.writing(name) as draft:
         imported = list(data.tables)
-        texts, is_sentence = _read(analysers, data, imported, settings.lexicon.max_length)
+        texts, is_sentence = _read(
+            analysers, data.sampled(settings.training.share), imported, settings.lexicon.max_length
+        )
         counts = int(is_sentence.sum()), int((~is_sentence).sum()), sum(len(table.probabilities) for table in imported)
         warn_if_out_of_step(*(text.pairs.between(0, counts[0]) for text in texts))
         _announce_replacement(store, name, counts)

@@ -19,8 +19,13 @@ class TranslatedQuery(NamedTuple):
     candidates: Sequence[Candidates] = ()  # of each token; none if each stands for itself
     factors: Floats = np.empty(0)  # of those in the slots, end to end
     readings: Callable[[], list[Reading]] = list  # found only for display, since psq searches without them
+    outside: "TranslatedQuery | None" = None  # a translation that was made elsewhere, within the documents' language
 
     def for_reading(self) -> Translation:
+        if self.outside:
+            tables, given = self._replace(outside=None).for_reading(), self.outside.for_reading()
+            said = Reading(tuple(token.word for token in self.outside.tokens if not token.is_part), 0.0, 0.0)
+            return Translation(tables.lang, tables.route, tables.words + given.words, (said, *tables.readings))
         if not self.candidates:
             same = (TranslatedWord(token.word, (Alternative(token.word, 1.0, 1.0),)) for token in self.tokens)
             return Translation(self.route[-1], self.route, tuple(same), ())

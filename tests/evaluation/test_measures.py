@@ -84,7 +84,7 @@ def test_each_language_has_its_own_recall():
         ("", "unknown measure"),
         ("P", "needs a cutoff"),
         ("P@0", "cutoff cannot be 0"),
-        ("P.5,10", "cutoff cannot be"),
+        ("P.5,0", "cutoff cannot be 0"),
         ("P(rel=0)@5", "rel cannot be 0"),
         ("nDCG(rel=2)", "nDCG has no rel"),
         ("Rprec@5", "Rprec has no cutoff"),
@@ -92,7 +92,7 @@ def test_each_language_has_its_own_recall():
         ("P@", "cannot be read"),
         ("P(2)@5", "cannot be read"),
         ("alpha_nDCG@10", "judgments by subtopic"),
-        ("gm_map", "trec_eval that clir does not compute"),
+        ("Rndcg", "trec_eval that clir does not compute"),
     ],
 )
 def test_a_measure_that_cannot_be_computed_is_refused_with_the_reason(measure, reason):
@@ -105,7 +105,8 @@ JUDGMENTS = st.dictionaries(DOCUMENTS, st.integers(-1, 3), min_size=1).filter(la
 HITS = st.dictionaries(DOCUMENTS, st.integers(0, 9).map(float), min_size=1)
 BINARY = (
     "map map_cut_3 P_3 P_20 recall_3 recip_rank Rprec success_2 bpref infAP iprec_at_recall_0.00 iprec_at_recall_0.30 "
-    "iprec_at_recall_0.70 iprec_at_recall_1.00 set_P set_relative_P set_recall set_F set_map num_rel_ret"
+    "iprec_at_recall_0.70 iprec_at_recall_1.00 set_P set_relative_P set_recall set_F set_map num_rel_ret "
+    "11pt_avg relative_P_3 num_nonrel_judged_ret"
 )
 
 
@@ -134,6 +135,18 @@ def test_each_spelling_of_ir_measures_has_its_value(judgments, ranking):
     ):  # fmt: skip
         expected = ir_measures.calc_aggregate([measure], qrels, run)[measure]
         assert overall(qrels, run, str(measure)) == pytest.approx(expected), measure
+
+
+def test_geometric_means_and_lists_of_cutoffs_are_as_in_trec_eval():
+    qrels, run = {"1": {"a": 1, "x": 0}, "2": {"b": 1}, "3": {"c": 1}}, {t: {"a": 2.0, "b": 1.0} for t in "123"}
+    asked = ["gm_map", "gm_bpref", "P.1,2", "ndcg_cut", "official"]
+    peer, ours = pytrec_eval.RelevanceEvaluator(qrels, asked).evaluate(run), score_run(qrels, run, asked)
+    for topic, values in peer.items():
+        values.pop("runid")
+        assert {name: scores.by_topic[topic] for name, scores in ours.items() if name in values} == pytest.approx(
+            values
+        )
+    assert ours["gm_map"].overall == pytest.approx((1 * 0.5 * 0.00001) ** (1 / 3))
 
 
 def test_counts_are_summed_over_the_topics():

@@ -296,7 +296,7 @@ def test_judged_topics_that_are_not_given_are_named_on_the_page_or_left_out(clir
 @pytest.mark.parametrize(
     ("variant", "message"),
     [
-        ("x: {fields: [title, desc]}", "fields is no setting, and holds for every variant. Put it under collection."),
+        ("x: {qrels: other.txt}", "qrels is no setting, and holds for every variant. Put it under collection."),
         ("x: {documents.en: other.jsonl}", "documents is no setting"),
         ("x: {retrieval.muu: [1, 2]}", "Did you mean retrieval.mu?"),
         ('"a\\e[2J": {}', "control character U+001B"),

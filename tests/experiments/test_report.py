@@ -62,3 +62,35 @@ def test_the_report_works_offline_in_a_browser_and_shows_text_as_text(clir, writ
 
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_the_report_says_why_a_topic_failed_and_what_was_read(clir, write, page, tmp_path):
+    write("docs", "cat\tKatze Milch\ndog\tHund Knochen\nbird\tVogel\n")
+    write("topics", "1\tcat\n2\tcat puppy\n")
+    write("qrels", "1 0 cat 1\n2 0 dog 1\n2 0 cat 0\n")
+    write("words", "cat\tKatze\nbird\tVogel\n")
+    experiment = {
+        "collection": {"documents": {"de": "docs"}, "topics": {"en": "topics"}, "qrels": "qrels"},
+        "training": {"en-de": {"dictionary": "words"}},
+        "baseline": {"feedback.method": "rm3"},
+        "variants": {"half": {"training.share": 0.5}},
+    }
+    assert clir("compare", write("e.yaml", json.dumps(experiment)), "--out", "out").status == 0
+    page.goto((tmp_path / "out" / "report.html").as_uri())
+
+    (failure,) = page.locator("#failures > details[open] .failure").all()
+    assert failure.locator(".text").inner_text() == "cat puppy"
+    ranks, untranslated, feedback = failure.locator("li").all_inner_texts()
+    assert (ranks, untranslated) == ("Found 0 of 1 relevant.", "No translation into de: puppy")
+    assert "Milch" in feedback
+    assert failure.locator(".winner").inner_text().split()[:6] == ["1", "not", "relevant", "cat", "Katze", "Milch"]
+    assert failure.locator(".relevant").inner_text().split()[:6] == [
+        "not",
+        "found",
+        "relevant",
+        "dog",
+        "Hund",
+        "Knochen",
+    ]
+    assert "training, en-de: words (21 bytes)" in page.inner_text("#inputs")
+    assert page.locator("#learning img").count() == 1

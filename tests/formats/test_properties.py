@@ -13,7 +13,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from clir import ClirError
-from clir.evaluation.measures import parse_measure
+from clir.evaluation.measures import single_measures
 from clir.formats.bitext import read_pairs
 from clir.formats.config import read_config, write_config
 from clir.formats.documents import read_documents
@@ -168,7 +168,7 @@ READERS = {
     "word list": lambda path, how: read_word_list(path, None, how),
     "gold": lambda path, how: read_gold(path, [(3, 3)] * 2, None, how),
     "config": read_config,
-    "experiment": lambda path, how: read_experiment(path, None, {}, parse_measure),
+    "experiment": lambda path, how: read_experiment(path, None, {}, single_measures),
 }
 PIECES = st.binary(max_size=3) | st.sampled_from(
     [

@@ -36,8 +36,24 @@ def test_a_topic_that_one_run_lacks_is_kept_and_pointed_out(merge):
         (["--set", "merge.method=abstaining-softmax"], "which a run does not hold"),
         (["--out", "first"], "one of the files to read"),
         (["first"], "given twice"),
+        (["--weights", "1"], "Give 2 numbers"),
+        (["--weights", "1,-1"], "Give 2 numbers"),
+        (["--weights", "1,2", "--set", "merge.method=raw"], "takes no weights"),
     ],
 )
 def test_what_cannot_be_merged_is_refused(merge, options, message):
     outcome = merge(*options)
     assert (outcome.status, message in outcome.err) == (2, True)
+
+
+def test_weights_multiply_the_scores_on_the_method_s_scale(merge):
+    lines = [line.split() for line in merge("--weights", "3,0.5", "--set", "merge.method=min-max").out.splitlines()]
+    assert [(line[2], float(line[4])) for line in lines[:2]] == [("a", 3), ("b", 3 * 0.5 + 0.5)]
+
+
+@pytest.mark.parametrize(
+    ("method", "other", "warns"), [("rrf", "z", True), ("z-score", "z", False), ("rrf", "a", False)]
+)
+def test_a_method_that_levels_disjoint_runs_is_warned_of(merge, write, method, other, warns):
+    write("second", f"1 Q0 {other} 1 1 y\n")
+    assert ("the runs share no document" in merge("--set", f"merge.method={method}").err) == warns

@@ -63,3 +63,14 @@ def test_a_run_may_mix_every_kind_of_query(engine):
 def test_a_mistake_is_named(engine, make, message):
     with pytest.raises(ClirError, match=message):
         engine.search(make(), lang="en", only="de")
+
+
+@pytest.mark.parametrize("model", ["positional", "bm25"])
+def test_candidates_are_all_ranked_and_score_as_in_a_full_search(demo_engine, model):
+    engine = demo_engine({"retrieval.model": model})
+    full = {hit.id: hit.score for hit in engine.search("river bank flood", lang="en", only="de")}
+    hits = engine.search(Query("river bank flood", candidates=["de-07", "de-02"]), lang="en", only="de")
+    assert ("de-07" in full, hits.ids) == (False, ["de-02", "de-07"])
+    assert hits[0].score == pytest.approx(full["de-02"])
+    with pytest.raises(ClirError, match="no document es-01"):
+        engine.search(Query("river", candidates=["es-01"]), lang="en", only="de")

@@ -1,76 +1,67 @@
 """A comparison as one HTML file, which needs no network and runs no script."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Sequence
 from importlib.resources import files
 
 import jinja2
 
 import clir
-from clir.experiments.comparison import Comparison
+from clir.evaluation.comparison import Comparison
+from clir.experiments.plan import Plan
 from clir.experiments.report.changes import most_changed
-from clir.experiments.report.charts import COLOURS, Chart, difference_bars, line_chart
+from clir.experiments.report.charts import difference_bars
+from clir.experiments.report.curves import learning_curves, precision_curves, sweeps
+from clir.experiments.report.failures import worst_topics
+from clir.experiments.report.inputs import own_inputs, shared_inputs
+from clir.experiments.report.inspection import Inspector
 from clir.experiments.resources import Resources
-from clir.experiments.stages import RECALL_LEVELS, TOP_HITS
+from clir.experiments.rows import Row
+from clir.experiments.stages import TOP_HITS
 from clir.experiments.tables import legend_of, tables_of
+from clir.formats.experiment.variants import MERGED, name_of
 
 # Topics may hold these, and HTML may not.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
-@dataclass(frozen=True)
-class Sweep:
-    key: str
-    chart: Chart
-
-
-def render_report(comparison: Comparison, resources: Resources) -> str:
-    experiment = comparison.experiment
-    measure = experiment.measures[0]
+def render_report(comparison: Comparison, plan: Plan, rows: Sequence[Row], resources: Resources) -> str:
+    experiment, inspector = plan.experiment, Inspector(plan, resources)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     template = environment.from_string((files(__name__) / "report.html.jinja").read_text("utf-8"))
-    differences = [difference.by_topic for difference in comparison.differences[measure] if difference]
+    measure, by_name = inspector.measure, {row.variant.name: row for row in rows}
+    baseline = by_name.pop(experiment.baseline)
+    differences = [each.by_topic for each in comparison.differences(measure, comparison.main) if each]
     reach = max((float(abs(by_topic).max()) for by_topic in differences), default=0)
+    plain = [row for row in rows if row.variant.is_search and not row.variant.material.documents]
+    doc_langs = list(dict.fromkeys(lang for task in plan.tasks for lang in task.doc_langs))
+    is_merged = MERGED in comparison.columns and len(doc_langs) > 1
+    failures, changes = {}, dict[str, object]()
+    # Row by row, since only one engine is kept open.
+    for row in (baseline, *by_name.values()):
+        failures[row.variant.name] = worst_topics(row, next(iter(plain), None), inspector)
+        changes |= {} if row is baseline else {row.variant.name: most_changed(baseline, row, inspector)}
     page = template.render(
         version=clir.__version__,
         experiment=experiment,
         measure=measure,
-        doc_langs=[lang for task in comparison.tasks for lang in task.doc_langs],
-        merged=len(comparison.tasks[0].doc_langs) > 1,
-        measured=comparison.measured,
+        doc_langs=doc_langs,
+        columns=comparison.columns,
+        rows=rows,
+        merged=[row for row in plain if is_merged and not row.folds],
+        is_merged=is_merged,
         tables=tables_of(comparison),
-        has_zeros=any(task.absent & task.qrels.keys() for task in comparison.tasks),
+        has_zeros=any(task.absent & task.qrels.keys() for task in plan.tasks),
         legend=legend_of(comparison),
-        curves=_curves(comparison, measure),
-        sweeps=list(_sweeps(comparison, measure)),
-        bars=[difference_bars(by_topic, reach, measure) for by_topic in differences],
+        curves=precision_curves(comparison, rows),
+        sweeps=list(sweeps(comparison, rows)),
+        learning=list(learning_curves(comparison, rows)),
+        bars=dict(zip(by_name, (difference_bars(each, reach, measure) for each in differences), strict=True)),
         top_hits=TOP_HITS,
-        changes=[most_changed(comparison, row, resources) for row in comparison.measured[1:]],
+        failures=failures,
+        changes=changes,
+        inputs=shared_inputs(experiment),
+        own_inputs=lambda variant: own_inputs(variant, experiment),
+        name_of=name_of,
     )
     return _CONTROL.sub(" ", page)
-
-
-def _curves(comparison: Comparison, measure: str) -> Chart:
-    """Those of the baseline and of as many of the best variants as there are colours for."""
-    baseline, *others = comparison.measured
-    best = {row.variant.name for row in sorted(others, key=lambda row: -row.value(measure))[: len(COLOURS) - 1]}
-    lines = {
-        row.variant.name: [sum(level) / len(level) for level in zip(*(o.precisions for o in row.outcomes), strict=True)]
-        for row in (baseline, *(row for row in others if row.variant.name in best))
-    }
-    return line_chart([f"{level:.1f}" for level in RECALL_LEVELS], lines, "recall", "interpolated precision")
-
-
-def _sweeps(comparison: Comparison, measure: str) -> Iterator[Sweep]:
-    """For each key that a grid varies, a line for each combination of the grid's other keys."""
-    for grid in sorted({row.variant.grid for row in comparison.measured if row.variant.grid is not None}):
-        rows = [row for row in comparison.measured if row.variant.grid == grid]
-        for key in rows[0].variant.changes:
-            values = list(dict.fromkeys(str(row.variant.changes[key]) for row in rows))
-            lines: dict[str, list[float]] = {}
-            for row in rows:
-                others = (f"{other}={value}" for other, value in row.variant.changes.items() if other != key)
-                lines.setdefault(" ".join(others), []).append(row.value(measure))
-            if len(values) > 1:
-                yield Sweep(key, line_chart(values, lines, key, measure, comparison.measured[0].value(measure)))

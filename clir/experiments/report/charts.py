@@ -24,17 +24,19 @@ class Chart:
 
 
 def line_chart(
-    ticks: Sequence[str], lines: Mapping[str, Sequence[float]], across: str, up: str, baseline: float | None = None
-) -> Chart:
-    axes = _axes(5.6, 3.2, across, up)
+    ticks: Sequence[str], lines: Mapping[str, Sequence[float]], across: str, up: str, baseline: float | None = None,
+    places: Sequence[float] = (),
+) -> Chart:  # fmt: skip
+    """The ticks are evenly spaced, or else at these `places` on a logarithmic scale."""
+    axes, along = _axes(5.6, 3.2, across, up), np.log(places) if places else np.arange(len(ticks))
     legend = list(zip(lines, cycle(COLOURS if baseline is None else COLOURS[1:])))
     for name, colour in legend:
-        axes.plot(lines[name], color=colour, marker="o", markersize=3.5, linewidth=1.5)
+        axes.plot(along, lines[name], color=colour, marker="o", markersize=3.5, linewidth=1.5)
     if baseline is not None:
         axes.axhline(baseline, color=COLOURS[0], linestyle="--", linewidth=1)
         legend.append(("baseline (dashed)", COLOURS[0]))
     slanted = sum(map(len, ticks)) > 45
-    axes.set_xticks(range(len(ticks)), ticks, rotation=20 * slanted, ha="right" if slanted else "center")
+    axes.set_xticks(along, ticks, rotation=20 * slanted, ha="right" if slanted else "center")
     return Chart(_as_data_url(axes), [entry for entry in legend if entry[0]])
 
 

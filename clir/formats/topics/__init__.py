@@ -21,23 +21,29 @@ from clir.runtime.logs import logger_of
 log = logger_of(__name__)
 
 FORMATS = "jsonl", "json", "tsv", "csv", "trec", "squad"
+TRANSLATORS = "human", "machine"
 
 
-def read_topics(source: Source, fields: str | Sequence[str] = "title", how: ReadOptions = PLAINLY) -> dict[str, str]:
-    """The text of each topic by its id. `fields` chooses among the parts of a topic, as in `"title,desc"`."""
+def read_topics(
+    source: Source, fields: str | Sequence[str] = "title", how: ReadOptions = PLAINLY, by: str | None = None
+) -> dict[str, str]:
+    """The text of each topic by its id. `fields` chooses among the parts of a topic, as in `"title,desc"`.
+
+    With `by`, it has only the topics that one of the `TRANSLATORS` has put into the language, and may have none.
+    """
     fields = (fields if isinstance(fields, str) else " ".join(fields)).replace(",", " ").split()
     if not fields:
         raise ClirError(f"no field of the topics is chosen. Choose among {', '.join(PARTS)}.")
     topics: dict[str, str] = {}
     places: dict[str, Place] = {}
-    for place, topic, text in _chosen(source, fields, how):
+    for place, topic, text in _chosen(source, fields, how, by):
         if topic in topics:
             first = str(places[topic]).removeprefix(f"{place.name}, ")
             raise place.error(f"topic {topic} is already on {first}. Give each topic its own id.")
         if len(text) > how.limits.query:
             raise over_limit(f"{place}: topic {topic} has", "query", how.limits.query, "characters")
         topics[topic], places[topic] = " ".join(text.split()), place
-    if not topics:
+    if not (topics or by):
         raise ClirError(f"{source} holds no topics. Give TSV (id, tab, text), JSON Lines or TREC's <top> elements.")
     warn_if_encoded_twice(" ".join(topics.values()), source)
     return topics
@@ -49,17 +55,24 @@ def checked_topic_id(text: str, place: Place) -> str:
     return checked_id(text, "topic", place)
 
 
-def _chosen(source: Source, fields: Sequence[str], how: ReadOptions) -> Iterator[tuple[Place, str, str]]:
+def _chosen(
+    source: Source, fields: Sequence[str], how: ReadOptions, by: str | None
+) -> Iterator[tuple[Place, str, str]]:
     if not is_dataset(source) and (unknown := [field for field in fields if field.lower() not in PART_OF]):
         raise ClirError(f"a topic has no field {unknown[0]!r}. Choose among {', '.join(PARTS)}.")
     parts = list(dict.fromkeys(PART_OF.get(field.lower(), field) for field in fields))
-    chooser = _Chooser(parts, resolve_language(how.langs[0]) if how.langs else None)
+    lang = resolve_language(how.langs[0]) if how.langs else None
+    chooser = _Chooser(parts, lang)
+
+    def wanted(topics: Iterator[Topic]) -> Iterator[Topic]:
+        return filter(None, (topic.translated(lang, by == "machine") for topic in topics)) if by else topics
+
     if is_dataset(source):
-        yield from map(chooser.choose, read_dataset(source, fields))
+        yield from map(chooser.choose, wanted(read_dataset(source, fields)))
     else:
         for file in read_files(source, how):
             if file.start:
-                yield from file.faults.sound(_topics_in(file), chooser.choose)
+                yield from file.faults.sound(wanted(_topics_in(file)), chooser.choose)
     chooser.report(source)
 
 

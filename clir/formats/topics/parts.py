@@ -28,3 +28,8 @@ class Topic:
     place: Place
     id: str
     texts: Sequence[Text]  # of those that are the same part in one language, the best comes first
+
+    def translated(self, lang: str | None, by_machine: bool) -> "Topic | None":
+        """With only the texts that a machine, or else a person, wrote in the language. None if there are none."""
+        texts = [Text(t.part, t.text, lang) for t in self.texts if (t.lang, t.by_machine) == (lang, by_machine)]
+        return Topic(self.place, self.id, texts) if texts else None

@@ -7,7 +7,7 @@ from clir.lm.neural.causal import CausalModel
 from clir.lm.neural.masked import MaskedModel
 from clir.lm.neural.network import Network
 from clir.runtime.model_names import located
-from clir.runtime.pretrained import device_for, library, loading
+from clir.runtime.pretrained import library, load_transformer, loading
 from clir.settings import ResourceSettings
 
 
@@ -17,21 +17,13 @@ def load_network(source: str, resources: ResourceSettings, shows_progress: bool 
 
 @lru_cache(2)
 def _loaded(name: str, device: str | None, batch_size: int, shows_progress: bool) -> CausalModel | MaskedModel:
-    transformers, where = library("transformers", name), device_for(device, name)
+    transformers = library("transformers", name)
     with loading(name):
         config = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
-        tokenizer = transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False)
-        is_masked = type(config) in transformers.MODEL_FOR_MASKED_LM_MAPPING and not getattr(config, "is_decoder", 0)
-        is_causal = type(config) in transformers.MODEL_FOR_CAUSAL_LM_MAPPING
-        if config.is_encoder_decoder or not (is_masked or is_causal):
-            raise ClirError(f"{name} is neither a masked nor a causal language model. Give one such as BERT or GPT-2.")
-        kind = transformers.AutoModelForMaskedLM if is_masked else transformers.AutoModelForCausalLM
-        model, report = kind.from_pretrained(name, dtype="float32", trust_remote_code=False, output_loading_info=True)
-        # The library would fill them with random numbers.
-        if report["missing_keys"]:
-            raise ClirError(
-                f"{name} lacks weights that predict words, such as {min(report['missing_keys'])}. "
-                "Give a language model, not one that was made for embeddings or another task."
-            )
-        network = Network(name, model.to(where).eval(), tokenizer, batch_size, shows_progress)
+    is_masked = type(config) in transformers.MODEL_FOR_MASKED_LM_MAPPING and not getattr(config, "is_decoder", 0)
+    if config.is_encoder_decoder or not (is_masked or type(config) in transformers.MODEL_FOR_CAUSAL_LM_MAPPING):
+        raise ClirError(f"{name} is neither a masked nor a causal language model. Give one such as BERT or GPT-2.")
+    kind = "AutoModelForMaskedLM" if is_masked else "AutoModelForCausalLM"
+    tokenizer, model = load_transformer(name, kind, device)
+    network = Network(name, model, tokenizer, batch_size, shows_progress)
     return MaskedModel(network) if is_masked else CausalModel(network)

@@ -11,12 +11,11 @@ import numpy as np
 
 from clir.lm.contexts import Words
 from clir.runtime.arrays import Floats
-from clir.runtime.pretrained import library
+from clir.runtime.pretrained import library, window_of
 from clir.runtime.progress import progress
 
 Pieces = tuple[int, ...]
 
-_LONGEST_WINDOW = 1024
 # Batches are filled by pieces, so that long inputs take no more memory than short ones.
 _PIECES_FOR_EACH_PLACE_IN_A_BATCH = 16
 
@@ -35,9 +34,7 @@ class Network:
     def __init__(self, name: str, model: Any, tokenizer: Any, batch_size: int, shows_progress: bool) -> None:
         self.name = name
         self.tokenizer = tokenizer
-        # RoBERTa keeps two positions to itself.
-        positions = getattr(model.config, "max_position_embeddings", _LONGEST_WINDOW) - 2
-        self.window: int = min(tokenizer.model_max_length, positions, _LONGEST_WINDOW)
+        self.window = window_of(tokenizer, model)
         self._model = model
         self._batch_pieces = batch_size * _PIECES_FOR_EACH_PLACE_IN_A_BATCH
         self._shows_progress = shows_progress

@@ -55,13 +55,13 @@ class Disambiguator:
         self._network = network
         self._texts = texts
         self._settings = settings
-        # The other methods drop the terms that did not make the lattice.
-        self.keeps_every_term = settings.method == "psq"
+        # Those that choose drop the terms that did not make the lattice.
+        self.keeps_every_term = not settings.chooses
 
     def factors(self, lattices: Sequence[Lattice]) -> Floats:
         """For each candidate of each word of each query, the factor that its weight gets from the other words."""
         stretches = [stretch for lattice in lattices for stretch in _stretches(lattice)]
-        if self._settings.method != "psq":
+        if self._settings.chooses:
             return np.concatenate([np.empty(0), *map(self._votes, stretches)])
         if self._settings.rerank and stretches:
             return self._fit_to_context(stretches)

@@ -1,0 +1,63 @@
+"""Scores a query and a passage by reading them together (Nogueira and Cho, 2019)."""
+
+import math
+from collections import defaultdict
+from functools import lru_cache
+from typing import Any
+
+from clir.errors import ClirError
+from clir.runtime.cache import BatchCache
+from clir.runtime.pretrained import IN_TURN, library, shared_transformer, window_of
+from clir.settings import ResourceSettings
+from clir.storage.kept_results import KeptResults
+
+QueryAndPassage = tuple[str, str]
+
+_KEPT_IN_MEMORY = 100_000
+# A pair is padded to a multiple of this, and no further, so that its score does not depend on its batch.
+_STEP = 16
+
+
+class CrossEncoder:
+    """Threads may share it, and then take turns."""
+
+    def __init__(self, name: str, resources: ResourceSettings) -> None:
+        self._name, self._batch_size = name, resources.batch_size
+        self._tokenizer, self._model = shared_transformer(name, "AutoModelForSequenceClassification", resources.device)
+        if self._model.config.num_labels > 2:
+            raise ClirError(f"{name} chooses among {self._model.config.num_labels} labels. Give a cross-encoder.")
+        self.window = window_of(self._tokenizer, self._model)
+        self.scores = BatchCache(KeptResults(self._scores, resources.cache, name, "logit"), _KEPT_IN_MEMORY)
+
+    def count_tokens(self, texts: list[str]) -> list[int]:
+        with IN_TURN:
+            return list(map(len, self._tokenizer(texts, add_special_tokens=False, verbose=False)["input_ids"]))
+
+    def _scores(self, pairs: list[QueryAndPassage]) -> list[float]:
+        """The log odds that each passage is relevant."""
+        torch = library("torch", self._name)
+        device, scores, by_length = self._model.device, [math.nan] * len(pairs), defaultdict[int, list[int]](list)
+        # Where the processor has bfloat16 this is three times as fast, and moves a score by about 0.02.
+        halved = torch.autocast(device.type, torch.bfloat16, device.type == "cpu" and _has_bfloat16(torch))
+        with IN_TURN, torch.inference_mode(), halved:
+            cut = self._tokenizer(*map(list, zip(*pairs, strict=True)), truncation=True, max_length=self.window)
+            for at, tokens in enumerate(cut["input_ids"]):
+                by_length[min(math.ceil(len(tokens) / _STEP) * _STEP, self.window)].append(at)
+            for length, alike in by_length.items():
+                for batch in (alike[at : at + self._batch_size] for at in range(0, len(alike), self._batch_size)):
+                    rows = {key: [values[at] for at in batch] for key, values in cut.items()}
+                    inputs = self._tokenizer.pad(rows, "max_length", length, return_tensors="pt", verbose=False)
+                    logits = self._model(**inputs.to(device)).logits.float()
+                    for at, row in zip(batch, logits.tolist(), strict=True):
+                        scores[at] = row[-1] - sum(row[:-1])
+        if not all(map(math.isfinite, scores)):
+            raise ClirError(f"{self._name} gives scores that are not numbers. Check the model's files.")
+        return scores
+
+
+# Engines share it, and so its scores.
+load_cross_encoder = lru_cache(2)(CrossEncoder)
+
+
+def _has_bfloat16(torch: Any) -> bool:
+    return bool(getattr(torch.cpu, "_is_avx512_bf16_supported", bool)())

@@ -1,0 +1,227 @@
+"""Reads the rows of an experiment: searches, tuned searches, finished runs and fusions."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product
+from math import prod
+from pathlib import Path
+
+from clir.analysis.languages import resolve_language
+from clir.errors import ClirError, did_you_mean, over_limit
+from clir.formats.collection import COLLECTION_KEYS, Collection, Input
+from clir.formats.config import checked_value, read_settings, setting_nodes
+from clir.formats.experiment.material import MATERIAL_KEYS, SHARE, Material
+from clir.formats.reading.sources import check_readable
+from clir.formats.yaml_nodes import Node
+from clir.runtime.model_names import names_network
+from clir.settings import Settings
+from clir.settings.rules import Number
+
+BASELINE, MERGED = "baseline", "merged"
+EXPERIMENT_KEYS = (
+    "title", "collection", "lang", "translations", "training", "models", BASELINE, "variants", "grid", "runs", "search",
+    "sample", "measures", "test", "k", "score",
+)  # fmt: skip
+
+_ROW_KEYS = *MATERIAL_KEYS, "fuse", "tune", "folds"
+_BASELINE_ONLY = "input.", "limits.", "resources."
+_FOLDS = 5
+_LONGEST_SLUG = 100
+
+
+@dataclass(frozen=True)
+class Tuning:
+    grid: Mapping[str, Sequence[object]] | None  # None for that of `clir tune`
+    folds: int
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A row of the table. It is a search, unless it has `runs` or is `fused`."""
+
+    name: str
+    node: Node
+    material: Material
+    settings: Settings
+    changes: Mapping[str, object] = field(default_factory=dict)  # of settings, from the baseline
+    slug: str = ""  # the name as it can be in a file's name
+    grid: int | None = None  # the grid that it comes from
+    tuning: Tuning | None = None
+    fused: Mapping[str, float] = field(default_factory=dict)  # other rows, with their weights
+    runs: Mapping[str, Input] = field(default_factory=dict)  # by language, or as MERGED
+
+    @property
+    def is_search(self) -> bool:
+        return not (self.runs or self.fused)
+
+    def with_settings(self, changes: Mapping[str, object]) -> "Variant":
+        with self.node.blamed():
+            settings = Settings.parse(self.settings.in_full() | dict(changes))
+        return replace(self, name=f"{self.name} {name_of(changes)}".rstrip(), settings=settings, tuning=None)
+
+
+def name_of(changes: Mapping[str, object]) -> str:
+    return " ".join(f"{key}={value}" for key, value in changes.items())
+
+
+class VariantReader:
+    """`entries` are those at the top of the file, and `overrides` change the baseline."""
+
+    def __init__(
+        self, root: Node, entries: Mapping[str, Node], collection: Collection, data: Path | None,
+        overrides: Mapping[str, object],
+    ) -> None:  # fmt: skip
+        self._root, self._entries, self._collection, self._data = root, entries, collection, data
+        self._node = node = entries.get(BASELINE, root)
+        given = Material(next(iter(collection.topics)), collection.topics, collection.fields)
+        self.material = given.changed(entries, collection, data)
+        self._only_names = BASELINE in entries and node.is_text
+        own = node.entries() if BASELINE in entries and not self._only_names else {}
+        self.baseline = node.text() if self._only_names else own["name"].text() if "name" in own else BASELINE
+        self._shared = _share_in(entries) | (read_settings(node, ["name"]) if own else {}) | dict(overrides)
+        with node.blamed():
+            self.settings = Settings.parse(self._shared)
+
+    def read(self, more: Mapping[str, dict[str, object]]) -> list[Variant]:
+        """In the order of the file, and then `more`."""
+        for changes in more.values():
+            Settings.parse(self._shared | changes)  # no line of the file is to blame
+        readers = {"variants": self._variants, "grid": self._grids, "runs": self._runs}
+        rows = [row for key, node in self._entries.items() if key in readers for row in readers[key](node)]
+        rows += [self._search(name, self._root, changes) for name, changes in more.items()]
+        names = [row.name for row in rows]
+        if self._only_names and self.baseline not in names:
+            advice = did_you_mean(self.baseline, names) or " Name a variant or a run, or give settings."
+            raise self._node.line.error(f"no row is named {self.baseline}.{advice}")
+        if self.baseline not in names or (self.baseline == BASELINE and not self._only_names):
+            rows.insert(0, self._search(self.baseline, self._node, {}))
+        named: dict[str, Variant] = {}
+        for row in rows:
+            if row.name in named:
+                raise row.node.line.error(f"there is already a variant named {row.name}. Rename or remove one of them.")
+            named[row.name] = replace(row, slug=_slug(row.name, list(named.values())))
+        for row in rows:
+            _check_fused(row, named, [])
+        return list(named.values())
+
+    def _search(self, name: str, node: Node, changes: Mapping[str, object]) -> Variant:
+        with node.blamed():
+            _refuse_shared(changes)
+            settings = Settings.parse(self._shared | dict(changes))
+            check_readable(file for file in settings.translation.lm_files.values() if not names_network(file))
+            check_readable(file for file in [settings.analysis.stop_words] if isinstance(file, str))
+        return Variant(name, node, self.material, settings, changes)
+
+    def _variants(self, variants: Node) -> Iterator[Variant]:
+        for name, node in variants.entries().items():
+            entries = node.entries()
+            for key, entry in entries.items():
+                _check_key(key, entry)
+            changes = _share_in(entries) | read_settings(node, _ROW_KEYS)
+            if "fuse" in entries:
+                yield self._fusion(name, node, changes)
+            else:
+                material = self.material.changed(entries, self._collection, self._data)
+                yield replace(self._search(name, node, changes), material=material, tuning=_read_tuning(entries))
+
+    def _fusion(self, name: str, node: Node, changes: Mapping[str, object]) -> Variant:
+        entries = node.entries()
+        if idle := [key for key in (*entries, *changes) if key != "fuse" and key.partition(".")[0] != "merge"]:
+            raise node.line.error(f"{idle[0]} plays no part in a fusion. Give it to the rows that are fused.")
+        rows = entries["fuse"]
+        weights = (
+            {row: _weight(weight) for row, weight in rows.entries().items()}
+            if rows.is_mapping
+            else dict.fromkeys((row.text() for row in rows.items()), 1.0)
+        )
+        if len(weights) < 2:
+            raise rows.line.error("a fusion takes two rows or more. Write [A, B], or {A: 2, B: 1} with weights.")
+        return Variant(name, node, self.material, self.settings, changes, fused=weights)
+
+    def _grids(self, grids: Node) -> Iterator[Variant]:
+        count, most = 0, self.settings.limits.variants
+        for number, grid in enumerate(grids.items()):
+            axes = _read_grid(grid)
+            if (count := count + prod(map(len, axes.values()))) > most:
+                raise over_limit(f"{grid.line.place}: the grid has", "variants", most, "variants")
+            for changes in (dict(zip(axes, values, strict=True)) for values in product(*axes.values()) if axes):
+                yield replace(self._search(name_of(changes), grid, changes), grid=number)
+
+    def _runs(self, runs: Node) -> Iterator[Variant]:
+        for name, node in runs.entries().items():
+            files: dict[str, Input] = {}
+            for key, file in node.entries().items() if node.is_mapping else [(MERGED, node)]:
+                with file.blamed():
+                    column = MERGED if key == MERGED else resolve_language(key)
+                if column in files or column not in (MERGED, *self._collection.documents):
+                    raise file.line.error(f"{key} is no further language of the collection. Remove this run.")
+                files[column] = Input.at(file, self._data)
+            if not files:
+                raise node.line.error(f"{name} has no run. Give it a file.")
+            yield Variant(name, node, self.material, self.settings, runs=files)
+
+
+def _check_key(key: str, node: Node) -> None:
+    first, _, rest = key.partition(".")
+    if first in MATERIAL_KEYS and rest and first != "training":
+        raise node.line.error(f"{first} is no setting. Write it as in `{first}: {{{rest}: FILE}}`.")
+    if first in (*EXPERIMENT_KEYS, *COLLECTION_KEYS) and first not in MATERIAL_KEYS:
+        where = "under collection" if first in COLLECTION_KEYS else "at the top of the file"
+        raise node.line.error(f"{first} is no setting, and holds for every variant. Put it {where}.")
+
+
+def _refuse_shared(changes: Mapping[str, object]) -> None:
+    if shared := [key for key in changes if key.startswith(_BASELINE_ONLY)]:
+        raise ClirError(f"{shared[0]} holds for every variant. Put it under baseline.")
+
+
+def _share_in(entries: Mapping[str, Node]) -> dict[str, object]:
+    """The one setting that stands among the pairs of `training`."""
+    node = entries["training"].entries().get(SHARE) if "training" in entries else None
+    return {f"training.{SHARE}": checked_value(f"training.{SHARE}", node)} if node else {}
+
+
+def _read_grid(grid: Node) -> dict[str, list[object]]:
+    return {key: [checked_value(key, item) for item in node.items()] for key, node in setting_nodes(grid).items()}
+
+
+def _read_tuning(entries: Mapping[str, Node]) -> Tuning | None:
+    if "tune" not in entries:
+        if "folds" in entries:
+            raise entries["folds"].line.error("folds plays no part without tune. Add `tune: true`, or a grid.")
+        return None
+    node, folds = entries["tune"], entries["folds"].count() if "folds" in entries else _FOLDS
+    if folds < 2:
+        raise entries["folds"].line.error("one fold would leave no topics to fit on. Give 2 or more.")
+    if not node.is_mapping:
+        return Tuning(None, folds) if node.choice(("true", "false")) == "true" else None
+    with node.blamed():
+        _refuse_shared(grid := _read_grid(node))
+    return Tuning(grid or None, folds)
+
+
+def _weight(node: Node) -> float:
+    try:
+        return Number(1e-6, 1e6).parse(node.text())
+    except ValueError as wanted:
+        raise node.line.error(f"the weight of {node.name} cannot be {node.text()!r}. Give {wanted}.") from None
+
+
+def _check_fused(row: Variant, rows: Mapping[str, Variant], within: list[str]) -> None:
+    if row.name in within:
+        raise row.node.line.error(f"{row.name} is a fusion of itself. Fuse other rows.")
+    for name in row.fused:
+        if name not in rows:
+            advice = did_you_mean(name, rows) or f" The rows are {', '.join(rows)}."
+            raise row.node.line.error(f"no row is named {name}.{advice}")
+        _check_fused(rows[name], rows, [*within, row.name])
+
+
+def _slug(name: str, others: Sequence[Variant]) -> str:
+    """Distinct even where file names ignore case."""
+    stem = re.sub(r"[^\w.=+-]+", "_", name).encode()[:_LONGEST_SLUG].decode(errors="ignore").strip("_.-") or "variant"
+    taken = {other.slug.casefold() for other in others}
+    return next(
+        slug for n in range(len(others) + 1) if (slug := f"{stem}-{n + 1}" if n else stem).casefold() not in taken
+    )

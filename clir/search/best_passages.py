@@ -1,0 +1,53 @@
+"""Adds to each hit's score what a cross-encoder makes of its best passage (Dai and Callan, 2019)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from clir.analysis.analyser import analyser_for
+from clir.dense.cross_encoder import load_cross_encoder
+from clir.dense.encoder import without_shouting
+from clir.dense.passages import PassageSplitter
+from clir.runtime.cache import BatchCache
+from clir.runtime.model_names import located
+from clir.search.hits import Hit, JudgedPassage
+from clir.settings import RerankSettings, ResourceSettings
+
+_PASSAGE_TOKENS = 256
+_CACHED_DOCUMENTS = 2000
+# Scores by words spread as the root of the query's length, so the weight follows it. But a lone keyword gives the
+# model next to nothing to read, and it is no surer of a long request than of a question.
+_FIRST_WORD, _MOST_WORDS = 0.05, 7
+
+
+class BestPassages:
+    def __init__(self, settings: RerankSettings, resources: ResourceSettings) -> None:
+        self._settings, self._model = settings, load_cross_encoder(located(settings.model), resources)
+        size = min(_PASSAGE_TOKENS, self._model.window // 2)
+        splitter = PassageSplitter(self._model.count_tokens, size, size * 5 // 4)
+        self._passages = BatchCache[tuple[str, str], list[str]](
+            lambda docs: [
+                [each.text for each in splitter.split([without_shouting(text)], lang)[0]] for text, lang in docs
+            ],
+            _CACHED_DOCUMENTS,
+        )
+
+    def __call__(self, query: str, lang: str, hits: Sequence[Hit]) -> tuple[list[float], list[JudgedPassage]]:
+        """The new scores, and the passage that gave each."""
+        query, chosen = without_shouting(query), list(map(self._worth_reading, hits))
+        logits = iter(self._model.scores([(query, passage) for passages in chosen for passage in passages]))
+        best = [max((next(logits), passage) for passage in passages) for passages in chosen]
+        logs = (-np.logaddexp(0, [-logit for logit, _ in best])).tolist()
+        words = min(max(len(analyser_for(lang).without_stop_words(query)), 1), _MOST_WORDS)
+        weight = self._settings.weight * math.sqrt(words - 1 + _FIRST_WORD)
+        scores = [hit.score + weight * log for hit, log in zip(hits, logs, strict=True)]
+        return scores, [JudgedPassage(text, math.exp(log)) for (_, text), log in zip(best, logs, strict=True)]
+
+    def _worth_reading(self, hit: Hit) -> list[str]:
+        """The opening, and the passages whose matches add most. With room for only one, it is the best of those."""
+        passages, most = self._passages([(hit.text, hit.lang)])[0], self._settings.passages
+        if len(passages) <= most:
+            return passages
+        ranked = sorted(passages[most > 1 :], key=hit._about.worth_of, reverse=True)
+        return [*passages[: most > 1], *ranked][:most]

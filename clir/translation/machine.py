@@ -1,0 +1,129 @@
+"""Translates whole queries with a sequence-to-sequence model, such as T5, OPUS-MT or NLLB."""
+
+import re
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
+
+from clir.analysis.languages import language_or_none, resolve_language, script_of
+from clir.dense.encoder import without_shouting
+from clir.dense.passages import PassageSplitter
+from clir.errors import ClirError
+from clir.runtime.cache import BatchCache
+from clir.runtime.logs import logger_of
+from clir.runtime.model_names import located
+from clir.runtime.pretrained import IN_TURN, library, shared_transformer
+from clir.settings import EVERY_LANGUAGE, ResourceSettings, Settings
+from clir.storage.kept_results import KeptResults
+
+log = logger_of(__name__)
+
+Translate = Callable[[list[str]], list[str]]
+
+_USUAL_TOKENS, _MOST_TOKENS = 100, 128
+_BEAMS = 4
+# As OPUS-MT and MADLAD name the language wanted, before the text.
+_PREFIX_TAG = re.compile(r">>([a-z]{2,3})(_\w+)?<<|<2([a-z]{2,3})>")
+# As M2M-100, NLLB and mBART name the language of a text, at its start.
+_FIRST_TAG = re.compile(r"__([a-z]{2,3})__|([a-z]{3})(_[A-Z][a-z]{3})|([a-z]{2})_[A-Z]{2}")
+
+
+class Request(NamedTuple):
+    """How a model is asked for one direction."""
+
+    prefix: str = ""
+    source: str | None = None
+    first_token: int | None = None
+
+
+class Seq2Seq:
+    """Threads may share it, and then take turns."""
+
+    def __init__(self, name: str, resources: ResourceSettings) -> None:
+        self._name, self._resources = name, resources
+        self._tokenizer, self._model = shared_transformer(name, "AutoModelForSeq2SeqLM", resources.device)
+        # Given two sentences at once, a model that was trained on single ones may leave one out.
+        self._splitter = PassageSplitter(self._count_tokens, _USUAL_TOKENS, _MOST_TOKENS, joins_sentences=False)
+
+    def translator(self, lang: str, to: str, is_named: bool) -> Translate | None:
+        """None if the model lacks that direction. One that says nothing of its languages must be named for `to`."""
+        if not (request := self._request(lang, to, is_named)):
+            return None
+        kept = KeptResults(partial(self._translate, request), self._resources.cache, self._name, repr(request))
+        sentences = BatchCache(kept)
+
+        def translate(texts: list[str]) -> list[str]:
+            split = self._splitter.split(list(map(without_shouting, texts)), lang)
+            each = [[passage.text for passage in passages if passage.text] for passages in split]
+            sentences([text for passages in each for text in passages])
+            return [" ".join(sentences(passages)) for passages in each]
+
+        return translate
+
+    def _request(self, lang: str, to: str, is_named: bool) -> Request | None:
+        tasks = getattr(self._model.config, "task_specific_params", None) or {}
+        if any(task.startswith("translation_") for task in tasks):
+            task = tasks.get(f"translation_{lang}_to_{to}")
+            return Request(task.get("prefix", "")) if task else None
+        source, target = (
+            language_or_none(getattr(self._tokenizer, side, None) or "") for side in ("source_lang", "target_lang")
+        )
+        if first_tags := self._tags(_FIRST_TAG) if hasattr(self._tokenizer, "src_lang") else None:
+            if lang not in first_tags or to not in first_tags:
+                return None
+            return Request("", first_tags[lang].strip("_"), self._vocabulary[first_tags[to]])
+        if prefix_tags := self._tags(_PREFIX_TAG):
+            return (
+                Request(f"{prefix_tags[to]} ") if to in prefix_tags and (is_named or source in (None, lang)) else None
+            )
+        return Request() if is_named or (source, target) == (lang, to) else None
+
+    @cached_property
+    def _vocabulary(self) -> dict[str, int]:
+        return dict(self._tokenizer.get_vocab())
+
+    def _tags(self, form: re.Pattern[str]) -> dict[str, str]:
+        """By language. Of several, the one for its usual script."""
+        tags: dict[str, str] = {}
+        for found in filter(None, map(form.fullmatch, sorted(self._vocabulary))):
+            code, *script = filter(None, found.groups())
+            if (lang := language_or_none(code)) and (lang not in tags or script == [f"_{script_of(lang)}"]):
+                tags[lang] = found[0]
+        return tags
+
+    def _count_tokens(self, texts: list[str]) -> list[int]:
+        with IN_TURN:
+            return list(map(len, self._tokenizer(texts, add_special_tokens=False, verbose=False)["input_ids"]))
+
+    def _translate(self, request: Request, texts: list[str]) -> list[str]:
+        torch = library("torch", self._name)
+        forced = {} if request.first_token is None else {"forced_bos_token_id": request.first_token}
+        ordered, size, done = sorted(texts, key=len), self._resources.batch_size, dict[str, str]()
+        with IN_TURN, torch.inference_mode():
+            if request.source:
+                self._tokenizer.src_lang = request.source
+            for batch in (ordered[at : at + size] for at in range(0, len(ordered), size)):
+                inputs = self._tokenizer([request.prefix + text for text in batch], padding=True, return_tensors="pt")
+                tokens = self._model.generate(
+                    **inputs.to(self._model.device), num_beams=_BEAMS, do_sample=False, max_length=2 * _MOST_TOKENS,
+                    early_stopping=True, **forced,
+                )  # fmt: skip
+                done.update(zip(batch, self._tokenizer.batch_decode(tokens, skip_special_tokens=True), strict=True))
+        return [done[text] for text in texts]
+
+
+load_seq2seq = lru_cache(8)(Seq2Seq)
+
+
+def machine_translator(lang: str, to: str, settings: Settings) -> Translate | None:
+    """As `translation.model` names it. One for every language leaves those that it lacks to the tables."""
+    given = settings.translation.translators
+    named = {resolve_language(code): name for code, name in given.items() if code != EVERY_LANGUAGE}
+    if lang == to or not (name := named.get(to, given.get(EVERY_LANGUAGE))):
+        return None
+    if translate := load_seq2seq(located(name), settings.resources).translator(lang, to, to in named):
+        return translate
+    if to in named:
+        raise ClirError(f"{name} does not translate {lang} into {to}. Give translation.model one that does.")
+    log.warning("%s does not say that it translates %s into %s, so that is left to the tables", name, lang, to)
+    return None
