@@ -6,4 +6,6 @@ dense:
 rerank:
   method: cross-encoder
   model: cross-encoder/mmarco-mMiniLMv2-L12-H384-v1
-  depth: 10
+  depth: 20
+  # Embeddings spread the first stage's scores further, so the cross-encoder needs more weight to move them.
+  weight: 0.9

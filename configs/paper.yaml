@@ -21,7 +21,8 @@ training:
   en-ru: {bitext: [bitext/en-ru.en.gz, bitext/en-ru.ru.gz], dictionary: dictionaries/en-ru.tsv.gz}
   en-zh: {bitext: [bitext/en-zh.en.gz, bitext/en-zh.zh.gz], dictionary: dictionaries/en-zh.tsv.gz}
 search: [alone, merged]
-sample: 300
+# Remove this to use all 1,190 topics. The cross-encoder then takes hours on a CPU.
+sample: 100
 measures: [MAP, nDCG@10]
 k: 100
 
@@ -58,4 +59,4 @@ variants:
     fuse: {PSQ: 2, Translated documents: 1}
     merge.method: z-score
   Hybrid: {dense.model: sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2}
-  Cross-encoder: {rerank.method: cross-encoder, rerank.depth: 10}
+  Cross-encoder: {rerank.method: cross-encoder, rerank.depth: 3}

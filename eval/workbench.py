@@ -49,6 +49,7 @@ class Workbench:
         self._langs = langs or sorted(path.name[3:-6] for path in (data / "bitext").glob("en-*.en.gz"))
         self.data = data
         self._work = work
+        self.kept = str(work / "neural results")
         self._training = _parsed(training)
         self._models = Store(work / "models", "models")
         # An engine remembers its translations, which saves much time but would fill the memory if all were kept.

@@ -62,7 +62,8 @@ def test_the_tutorial_works_and_so_do_the_references_that_build_on_it(follow):
 
 @pytest.mark.neural
 def test_the_examples_of_neural_models_work(follow, write):
-    write("configs/hybrid.yaml", page("configs/hybrid.yaml"))
+    for name in "hybrid", "cross-encoder", "best":
+        write(f"configs/{name}.yaml", page(f"configs/{name}.yaml"))
     assert " 3. d2" in follow("docs/neural.md")['clir search "flood" --lang en --set dense.method=alone']
 
 
