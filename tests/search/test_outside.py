@@ -67,7 +67,7 @@ def test_a_run_takes_a_file_for_each_language(run, write):
 
 def test_a_run_takes_the_topic_file_s_own_translations(run):
     versions = [
-        ("eng", "original", "bank"), ("fra", "human translation", "rive"), ("fra", "sockeye", "banque"),
+        ("eng", "original", "bank"), ("fra", "human translation", "rive"), (" fra ", "sockeye", "banque"),
         ("deu", "sockeye", "Ufer"),
     ]  # fmt: skip
     topic = {"topic_id": "1", "topics": [{"lang": a, "source": b, "topic_title": c} for a, b, c in versions]}

@@ -102,7 +102,7 @@ def _reader_of_records(file: TextFile) -> Callable[[Place, Mapping[str, object]]
 
 
 def _texts(record: Mapping[str, object]) -> list[Text]:
-    lang = language_or_none(str(record["lang"])) if "lang" in record else None
+    lang = language_or_none(str(record["lang"]).strip()) if "lang" in record else None
     by_machine = "topic_title" in record and not str(record.get("source", "original")).startswith(_BY_PEOPLE)
     named = {column_name(name): value for name, value in record.items()}
     found = [(part, named[name]) for name, part in PART_OF.items() if isinstance(named.get(name), str)]
