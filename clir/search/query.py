@@ -33,7 +33,7 @@ class Query:
     Example:
         >>> query = clir.Query({"river": 2, "bank": 1}, pins={"bank": "de:Ufer"}, translations={"es": "orilla del río"})
         >>> engine.search(query, lang="en", only=["de", "es"], k=2).langs
-        ['de', 'es']
+        ['es', 'de']
     """
 
     words: Wording

@@ -38,9 +38,7 @@ def work(tmp_path, write, clir, monkeypatch):
     write("work/new.yaml", EXPERIMENT % "added: {retrieval.mu: 9}")
     monkeypatch.chdir(tmp_path / "work")
     # Drawing the report takes a second, and this runs it hundreds of times.
-    monkeypatch.setattr(
-        "clir.experiments.output.render_report", lambda comparison, _: comparison.measured[1].variant.name
-    )
+    monkeypatch.setattr("clir.experiments.output.render_report", lambda comparison, *_: comparison.systems[1].name)
     monkeypatch.setattr("clir.cli.build_parser", cache(build_parser))
     # It is still a step to stop at, but only a loss of power would show what it does.
     monkeypatch.setattr(os, "fsync", lambda descriptor: None)
