@@ -115,14 +115,16 @@ def _difference(versions: Mapping[str, str], others: Mapping[str, str]) -> tuple
     return (first, second) if changed else None
 
 
-@cache
 def library_versions() -> dict[str, str]:
+    packages = "pystemmer", "rjieba", "opencc", "icu4py", *["simplemma"] * has_lemmatiser()
+    return {package: _version_of(package) for package in packages}
+
+
+@cache
+def _version_of(package: str) -> str:
     from importlib.metadata import version
 
-    return {
-        package: version(package)
-        for package in ("pystemmer", "rjieba", "opencc", "icu4py", *["simplemma"] * has_lemmatiser())
-    }
+    return version(package)
 
 
 def _installed(lang: str, label: str, version: int, lemmas: bool) -> dict[str, str]:

@@ -9,8 +9,8 @@ PLAIN = {"translation.method": "none"}
 
 
 def build(folder):
-    # The plural of дитина has another stem.
-    build_index({"a": "діти", "b": "річка"}, lang="uk", index=folder)
+    # The plural of людина has another stem.
+    build_index({"a": "люди", "b": "річка"}, lang="uk", index=folder)
 
 
 def uninstall(patch):
@@ -29,11 +29,11 @@ def test_lemmas_find_an_irregular_form_and_work_with_stores_that_have_none(clir,
     with monkeypatch.context() as patch:
         uninstall(patch)
         build(tmp_path / "index")
-        train(("en", "uk"), dictionary={"child": "дитина"})
-    assert Engine.open("index", settings=PLAIN).search("дитина", lang="uk").ids == []
+        train(("en", "uk"), dictionary={"person": "людина"})
+    assert Engine.open("index", settings=PLAIN).search("людина", lang="uk").ids == []
     assert "Analysed 2 uk documents" in clir("upgrade").out
-    assert Engine.open("index", settings=PLAIN).search("дитина", lang="uk").ids == ["a"]
-    assert Engine.open("index", "models").search("child", lang="en").ids == ["a"]
+    assert Engine.open("index", settings=PLAIN).search("людина", lang="uk").ids == ["a"]
+    assert Engine.open("index", "models").search("person", lang="en").ids == ["a"]
 
 
 @pytest.mark.neural
