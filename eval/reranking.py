@@ -26,6 +26,7 @@ SAMPLES = {
     "vaswani": Task("vaswani", "en", "en", step=3),
     "cranfield": Task("cranfield", "en", "en", step=7),
 }
+_SEARCHES = {"The defaults": {}, "Hybrid": BEST | {"rerank.method": "none"}, "`best.yaml`": BEST}
 _TIMED_STEP = 45
 
 
@@ -52,8 +53,7 @@ def report_best(bench: Workbench) -> None:
         held_out = mean(value for values in each for topic, value in values.items() if is_held_out(topic))
         return [name, *means, mean(means), held_out]
 
-    searches = {"The defaults": {}, "Hybrid": BEST | {"rerank.method": "none"}, "`best.yaml`": BEST}
-    rows = (row(name, settings) for name, settings in searches.items())
+    rows = (row(name, settings) for name, settings in _SEARCHES.items())
     print_table("Belebele, every third question, nDCG@10", ["Search", *LANGS, "Mean", "held out"], rows)
 
 
@@ -73,9 +73,8 @@ def report_query_time(bench: Workbench) -> None:
         assert whole == values_of(bench, task, settings, "MAP")
         return 1000 * median(seconds)
 
-    searches = {"The defaults": {}, "Hybrid": BEST | {"rerank.method": "none"}, "`best.yaml`": BEST}
-    row = [f"{milliseconds(settings):,.0f}" for settings in searches.values()]
-    print_table("Belebele in German, median milliseconds for a query", list(searches), [row])
+    row = [f"{milliseconds(settings):,.0f}" for settings in _SEARCHES.values()]
+    print_table("Belebele in German, median milliseconds for a query", list(_SEARCHES), [row])
 
 
 def values_of(bench: Workbench, task: Task, settings: Mapping[str, object], measure: str) -> dict[str, float]:

@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from clir.errors import ClirError
 from clir.runtime.cache import BatchCache
-from clir.runtime.pretrained import IN_TURN, library, shared_transformer, window_of
+from clir.runtime.pretrained import IN_TURN, count_tokens, library, shared_transformer, window_of
 from clir.settings import ResourceSettings
 from clir.storage.kept_results import KeptResults
 
@@ -27,11 +27,8 @@ class CrossEncoder:
         if self._model.config.num_labels > 2:
             raise ClirError(f"{name} chooses among {self._model.config.num_labels} labels. Give a cross-encoder.")
         self.window = window_of(self._tokenizer, self._model)
+        self.count_tokens = partial(count_tokens, self._tokenizer)
         self.scores = BatchCache(KeptResults(self._scores, resources.cache, name, "logit"), _KEPT_IN_MEMORY)
-
-    def count_tokens(self, texts: list[str]) -> list[int]:
-        with IN_TURN:
-            return list(map(len, self._tokenizer(texts, add_special_tokens=False, verbose=False)["input_ids"]))
 
     def _scores(self, pairs: list[QueryAndPassage]) -> list[float]:
         """The log odds that each passage is relevant."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from clir.dense.cross_encoder import load_cross_encoder
 from clir.evaluation.cross_validation import Grid, check_folds
@@ -24,7 +25,7 @@ class Plan:
     searches: Searches
     finished: Mapping[tuple[str, str], RunScores]  # by row and column
 
-    @property
+    @cached_property
     def judged(self) -> list[str]:
         """The topics that any task scores, in the order of their file."""
         judged = {topic for task in self.tasks for topic in task.judged().values()}

@@ -70,6 +70,12 @@ def load_transformer(name: str, kind: str, device: str | None) -> tuple[Any, Any
 shared_transformer, IN_TURN = lru_cache(8)(load_transformer), Lock()
 
 
+def count_tokens(tokenizer: Any, texts: list[str]) -> list[int]:
+    """With the tokenizer of a `shared_transformer`."""
+    with IN_TURN:
+        return list(map(len, tokenizer(texts, add_special_tokens=False, verbose=False)["input_ids"]))
+
+
 def window_of(tokenizer: Any, model: Any) -> int:
     """The most tokens to read at once. RoBERTa keeps two positions to itself."""
     positions = getattr(model.config, "max_position_embeddings", _LONGEST_WINDOW) - 2

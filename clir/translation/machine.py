@@ -12,7 +12,7 @@ from clir.errors import ClirError
 from clir.runtime.cache import BatchCache
 from clir.runtime.logs import logger_of
 from clir.runtime.model_names import located
-from clir.runtime.pretrained import IN_TURN, library, shared_transformer
+from clir.runtime.pretrained import IN_TURN, count_tokens, library, shared_transformer
 from clir.settings import EVERY_LANGUAGE, ResourceSettings, Settings
 from clir.storage.kept_results import KeptResults
 
@@ -42,8 +42,9 @@ class Seq2Seq:
     def __init__(self, name: str, resources: ResourceSettings) -> None:
         self._name, self._resources = name, resources
         self._tokenizer, self._model = shared_transformer(name, "AutoModelForSeq2SeqLM", resources.device)
+        count = partial(count_tokens, self._tokenizer)
         # Given two sentences at once, a model that was trained on single ones may leave one out.
-        self._splitter = PassageSplitter(self._count_tokens, _USUAL_TOKENS, _MOST_TOKENS, joins_sentences=False)
+        self._splitter = PassageSplitter(count, _USUAL_TOKENS, _MOST_TOKENS, joins_sentences=False)
 
     def translator(self, lang: str, to: str, is_named: bool) -> Translate | None:
         """None if the model lacks that direction. One that says nothing of its languages must be named for `to`."""
@@ -90,10 +91,6 @@ class Seq2Seq:
             if (lang := language_or_none(code)) and (lang not in tags or script == [f"_{script_of(lang)}"]):
                 tags[lang] = found[0]
         return tags
-
-    def _count_tokens(self, texts: list[str]) -> list[int]:
-        with IN_TURN:
-            return list(map(len, self._tokenizer(texts, add_special_tokens=False, verbose=False)["input_ids"]))
 
     def _translate(self, request: Request, texts: list[str]) -> list[str]:
         torch = library("torch", self._name)

@@ -11,6 +11,7 @@ from clir.experiments.report.charts import COLOURS, Chart, line_chart
 from clir.experiments.rows import Row
 from clir.experiments.stages import RECALL_LEVELS
 from clir.experiments.tables import headings_of
+from clir.formats.experiment.variants import name_of
 from clir.settings import TrainingSettings
 
 
@@ -40,8 +41,8 @@ def sweeps(comparison: Comparison, rows: Sequence[Row]) -> Iterator[Plotted]:
             ticks = list(dict.fromkeys(str(variant.changes[key]) for variant in own))
             lines = defaultdict[str, list[float]](list)
             for variant in own:
-                others = (f"{other}={value}" for other, value in variant.changes.items() if other != key)
-                lines[" ".join(others)].append(values[variant.name])
+                others = {other: value for other, value in variant.changes.items() if other != key}
+                lines[name_of(others)].append(values[variant.name])
             if len(ticks) > 1:
                 yield Plotted(
                     key, line_chart(ticks, lines, key, comparison.measures[0], values[comparison.baseline.name])
