@@ -1,19 +1,24 @@
 """Builds and changes indexes, for the command line and the Python API alike."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from os import PathLike
 
 from clir.analysis.languages import resolve_language
-from clir.dense.adding import add_vectors, remove_vectors
-from clir.dense.vectors import StoredVectors
+from clir.analysis.strings import Strings
+from clir.dense.choosing import encoder_for
+from clir.dense.vectors import DENSE, StoredVectors
 from clir.dense.writing import VectorWriter
-from clir.errors import ClirError
-from clir.formats.given import GivenDocuments, documents_from
+from clir.errors import ClirError, abridged
+from clir.formats.documents import DocumentReader
+from clir.formats.documents.folders import Globs
+from clir.formats.given import GivenDocuments
 from clir.formats.reading.options import ReadOptions
-from clir.index.building import IfPresent, Indexed, add_language, analyse_again, delete_from_language
+from clir.index.adding import Adding
+from clir.index.changes import Change, IfPresent, Tally, apply_changes
 from clir.index.language_index import LanguageIndex, indexed_language, open_index
-from clir.runtime.arguments import as_path
+from clir.runtime.arguments import as_names, as_path, as_texts
 from clir.runtime.logs import logger_of
 from clir.settings import Settings
 from clir.storage.store import Store
@@ -21,81 +26,113 @@ from clir.storage.store import Store
 log = logger_of(__name__)
 
 
+@dataclass(frozen=True)
+class Indexed:
+    """The first four are of the languages that were written to, as they are now."""
+
+    lang: str  # empty unless there is just one
+    documents: int
+    words: int
+    terms: int
+    added: int = field(default=0, compare=False)
+    updated: int = field(default=0, compare=False)
+    deleted: int = field(default=0, compare=False)
+    skipped: Mapping[str, str] = field(default_factory=dict, compare=False)
+    languages: Mapping[str, int] = field(default_factory=dict, compare=False)
+
+
 def build_index(
     documents: GivenDocuments,
     *,
-    lang: str,
+    lang: str | Sequence[str] | None = None,
     index: str | PathLike[str] = "index",
     replace: bool = False,
     append: bool = False,
     update: bool = False,
+    sync: bool = False,
+    include: str | Sequence[str] = (),
+    exclude: str | Sequence[str] = (),
     prefix_ids: bool = False,
     settings: Mapping[str, object] | None = None,
 ) -> Indexed:
-    """Adds one language's documents to an index, as `clir index` does.
+    """Adds documents to an index, as `clir index` does.
 
     Args:
-        documents: A file, a mapping from id to text, a DataFrame, or any iterable of files, (id, text) pairs and
-            dictionaries with the fields of JSON Lines.
-        lang: Their language.
+        documents: A file or a folder, a mapping from id to text, a DataFrame, or any iterable of files, (id, text)
+            pairs and dictionaries with the fields of JSON Lines.
+        lang: Their language. By default each one's is detected; give several to detect among those.
         index: The folder.
-        replace: Put them in place of all that the language has.
-        append: Add them to what it has. An id that it has already is an error.
+        replace: Put them in place of all that their languages have.
+        append: Add them to what those have. An id that is there already is an error.
         update: Add them, each in place of any document with the same id.
+        sync: Add, update and delete documents, by what has changed in these folders and files since they were indexed.
+        include: Read only the files that match one of these globs.
+        exclude: Leave out the files and folders that match one.
         prefix_ids: Store the id 17 as `de:17`, for languages that share ids.
-        settings: Those of `analysis`, `input`, `resources` and `dense`.
+        settings: Those of `analysis`, `input`, `limits`, `resources` and `dense`.
 
     Returns:
-        The language's `lang`, and its numbers of `documents`, `words` and `terms`.
+        Of the languages written to, their numbers of `documents`, `words` and `terms`, and the `lang` if there is one.
+        Also how many documents were `added`, `updated` and `deleted`, why each file was `skipped`, and the number of
+        documents in each of the index's `languages`.
 
     Example:
         >>> clir.build_index({"a": "Hochwasser am Fluss"}, lang="de", index="my-index").words
         3
     """
-    if sum(map(bool, (replace, append, update))) > 1:
-        raise ClirError("replace, append and update exclude each other. Give one of them.")
-    if_present: IfPresent = "replace" if replace else "append" if append else "update" if update else "refuse"
-    code, parsed = resolve_language(lang), Settings.parse(settings)
-    given = documents_from(documents, ReadOptions.of(parsed, lang))
-    store = Store(as_path("index", index), "index")
+    modes: dict[IfPresent, bool] = {"replace": replace, "append": append, "update": update, "sync": sync}
+    if len(chosen := [mode for mode, is_chosen in modes.items() if is_chosen]) > 1:
+        raise ClirError(f"{' and '.join(chosen)} exclude each other. Give one of them.")
+    names, parsed = [] if lang is None else as_names("lang", lang), Settings.parse(settings)
+    langs, store = list(dict.fromkeys(map(resolve_language, names))), Store(as_path("index", index), "index")
+    globs = Globs(as_texts("include", include), as_texts("exclude", exclude))
+    reader = DocumentReader(ReadOptions.of(parsed, *names), bool(sync) or len(langs) != 1, globs)
 
     def vectors_for(old: LanguageIndex | None) -> VectorWriter | None:
         if writer := VectorWriter.following(old, parsed):
             return writer
-        if parsed.dense.needs_vectors:
+        others_have = any(map(StoredVectors.of, store.sound_parts()))
+        if parsed.dense.needs_vectors or (sync and others_have and not old):
             return VectorWriter.afresh(store, parsed)
-        if any(map(StoredVectors.of, store.sound_parts())):
+        if others_have:
             log.info("%s has vectors, and these documents get none. To give them some, run `clir embed`.", index)
         return None
 
-    return add_language(store, code, given, parsed, if_present, prefix_ids, vectors_for)
+    adding = Adding(store, reader, langs, chosen[0] if chosen else "refuse", prefix_ids, parsed, vectors_for)
+    built = _indexed(store, adding.carry_out(documents), langs, reader.skipped)
+    if update:
+        log.info("documents replaced: %s", f"{built.updated:,}")
+    return built
 
 
 def delete_documents(
     ids: str | Iterable[str | int],
     *,
-    lang: str,
+    lang: str | None = None,
     index: str | PathLike[str] = "index",
     settings: Mapping[str, object] | None = None,
 ) -> Indexed:
-    """Deletes documents, as `clir delete` does. Returns what `build_index` does, for what is left of the language.
+    """Deletes documents, as `clir delete` does. Returns what `build_index` does, for what is left of their languages.
 
     Args:
         ids: One id, or several.
-        lang: Their language.
+        lang: Their language. It is needed only if several languages have an id.
         index: The folder.
         settings: Those of `resources`.
 
     Example:
         >>> _ = clir.build_index({"a": "Fluss", "b": "Ufer"}, lang="de", index="my-index")
-        >>> clir.delete_documents("a", lang="de", index="my-index").documents
+        >>> clir.delete_documents("a", index="my-index").documents
         1
     """
-    named = map(str, ids if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids])
+    named = list(dict.fromkeys(map(str, ids if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids])))
     store, parsed = Store(as_path("index", index), "index"), Settings.parse(settings)
-    return delete_from_language(
-        store, resolve_language(lang), named, parsed, partial(VectorWriter.following, settings=parsed)
-    )
+    if not named:
+        raise ClirError("there are no ids to delete. Give at least one.")
+    by_lang = _by_language(store, named) if lang is None else {resolve_language(lang): named}
+    changes = [Change(code, deleted=own) for code, own in by_lang.items()]
+    following = partial(VectorWriter.following, settings=parsed)
+    return _indexed(store, apply_changes(store, changes, parsed, following), list(by_lang))
 
 
 def embed_documents(
@@ -123,12 +160,49 @@ def embed_documents(
     store, parsed = Store(as_path("index", index), "index"), Settings.parse(settings)
     indexes = open_index(store)
     langs = [indexed_language(lang, indexes)] if lang else list(indexes)
-    if not remove:
-        return {code: add_vectors(store, code, parsed, replace) for code in langs}
+    passages = dict.fromkeys(langs, 0)
+    # Each language is stored by itself, so that an interrupted command can be given again.
     for code in langs:
-        remove_vectors(store, code)
-    return dict.fromkeys(langs, 0)
+        if held := StoredVectors.of(indexes[code]):
+            if remove:
+                apply_changes(store, [Change(code, rewrites="same")], parsed)
+            elif not replace:
+                encoder_for(parsed, [held])
+                log.info("%s has these vectors already", held.origin)
+        if not remove and (replace or not held):
+            apply_changes(
+                store, [Change(code, rewrites="same")], parsed, lambda old: VectorWriter.afresh(store, parsed)
+            )
+        passages[code] = 0 if remove else store.read(code).metadata[DENSE]["passages"]
+    return passages
 
 
 def upgrade_language(store: Store, lang: str, settings: Settings) -> Indexed:
-    return analyse_again(store, lang, settings, partial(VectorWriter.following, settings=settings))
+    following = partial(VectorWriter.following, settings=settings)
+    return _indexed(store, apply_changes(store, [Change(lang, rewrites="latest")], settings, following), [lang])
+
+
+def _by_language(store: Store, ids: Sequence[str]) -> dict[str, list[str]]:
+    found = {lang: LanguageIndex(lang, part).find_all(Strings.of(ids)) for lang, part in open_index(store).items()}
+    by_lang: dict[str, list[str]] = {}
+    for at, doc_id in enumerate(ids):
+        if not (langs := [lang for lang, docs in found.items() if docs[at] >= 0]):
+            raise ClirError(f"{store.folder} has no {doc_id}. Give ids as a search shows them.")
+        if langs[1:]:
+            raise ClirError(f"the id {doc_id} is in {abridged(langs)}. Choose one with --lang.")
+        by_lang.setdefault(langs[0], []).append(doc_id)
+    return by_lang
+
+
+def _indexed(
+    store: Store, outcomes: Sequence[tuple[Tally, LanguageIndex | None]], given: Sequence[str],
+    skipped: Mapping[str, str] | None = None,
+) -> Indexed:  # fmt: skip
+    indexes = [index for _, index in outcomes if index]
+    langs = given if len(given) == 1 else [index.lang for index in indexes] * (len(outcomes) == 1)
+    sizes = [(index.doc_count, index.postings.token_count, len(index.postings.term_totals)) for index in indexes]
+    documents, words, terms = map(sum, zip((0, 0, 0), *sizes, strict=True))
+    added, updated, deleted = map(sum, zip(Tally(), *(tally for tally, _ in outcomes), strict=True))
+    held = {lang: entry["facts"]["documents"] for lang, entry in sorted(store.manifest().parts.items())}
+    lang = langs[0] if len(langs) == 1 else ""
+    return Indexed(lang, documents, words, terms, added, updated, deleted, skipped or {}, held)

@@ -1,8 +1,9 @@
 """What an index and its models hold, for a researcher to read."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from os import PathLike
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,7 @@ class Document:
         id: Its id.
         lang: Its language.
         text: All of its text.
+        fields: Its title, its path or URL, its date, and whatever else it was given with.
 
     Example:
         >>> engine.document("de-01").lang
@@ -33,6 +35,7 @@ class Document:
     id: str
     lang: str
     text: str
+    fields: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
 
 class IndexReader:
@@ -52,13 +55,13 @@ class IndexReader:
         self._index = index
 
     def __len__(self) -> int:
-        return len(self._index.ids)
+        return self._index.doc_count
 
     def __contains__(self, id: object) -> bool:
         return self._index.find(str(id)) >= 0
 
     def __iter__(self) -> Iterator[Document]:
-        return (Document(id, self.lang, text) for id, text in self._index.documents())
+        return (Document(each.id, self.lang, each.text, each.fields) for each in self._index.documents())
 
     @property
     def lang(self) -> str:
@@ -81,7 +84,8 @@ class IndexReader:
 
     def document(self, id: str | int) -> Document:
         """The one with this id."""
-        return Document(str(id), self.lang, self._index.text(self._number(id)))
+        number = self._number(id)
+        return Document(str(id), self.lang, self._index.text(number), self._index.fields(number))
 
     def length(self, id: str | int) -> int:
         """The number of words in the document with this id."""

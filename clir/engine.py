@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from os import PathLike
+from threading import Lock
 from typing import Self
 
 from clir.analysis.languages import resolve_language
@@ -19,7 +20,7 @@ from clir.language_models import LanguageModel
 from clir.lm.files import SavedModel
 from clir.results import Results
 from clir.runs import Run
-from clir.runtime.arguments import as_path, as_paths, as_text, as_texts, at_least_one
+from clir.runtime.arguments import as_path, as_paths, as_text, as_texts, at_least, at_least_one
 from clir.runtime.logs import logger_of
 from clir.runtime.progress import progress
 from clir.search.assembly import Assembly, Folders, Languages
@@ -35,7 +36,11 @@ from clir.translation.result import Translation
 log = logger_of(__name__)
 
 Folder = str | PathLike[str]
+Conditions = str | Sequence[str]
 GivenQueries = GivenTopics | Mapping[str, str | Query] | Iterable[tuple[str, str | Query]]
+
+# So that an older state never takes the place of a newer.
+_REFRESHING = Lock()
 
 
 class Engine:
@@ -84,6 +89,22 @@ class Engine:
         """
         return Engine(self._assembly.under(self.settings | dict(flatten(settings))))
 
+    def refresh(self) -> bool:
+        """Takes up what has been written to the index and the models since, and returns whether anything has.
+
+        Searches that are under way, and results, keep the state that they began with.
+
+        Example:
+            >>> _ = clir.build_index({"a": "Fluss"}, lang="de", index="my-index")
+            >>> mine = clir.Engine.open("my-index")
+            >>> _ = clir.build_index({"b": "Ufer"}, lang="de", index="my-index", append=True)
+            >>> mine.refresh(), mine.search("Ufer").ids
+            (True, ['b'])
+        """
+        with _REFRESHING:
+            self._opened = (old := self._assembly).refreshed()
+            return self._opened is not old
+
     def close(self) -> None:
         """Lets go of the files, as soon as no results and no engine from `with_settings` need them."""
         self._opened = None
@@ -114,26 +135,41 @@ class Engine:
         """Those that were given, by their dotted keys."""
         return dict(self._assembly.given)
 
-    def search(self, text: str | Query, *, lang: str, k: int = 10, only: Languages = None) -> Results:
+    def search(
+        self, text: str | Query, *, lang: str | None = None, k: int = 10, only: Languages = None,
+        where: Conditions = (), offset: int = 0,
+    ) -> Results:  # fmt: skip
         """The best documents for one query.
 
         Args:
-            text: Plain words, in which nothing is syntax, or a `Query`.
-            lang: The query's language.
+            text: Plain words, or a `Query`. Nothing in them is syntax, unless `query.syntax` is set.
+            lang: The query's language. By default it is detected, among those of the index and the models.
             k: The most hits to return.
-            only: The documents' language, or several. By default, all.
+            only: The documents' language, or several. By default, all that the query can be translated into.
+            where: A condition on the documents' fields, such as "date>=2020", or several that must all hold.
+            offset: How many of the best hits to pass over, for a later page.
 
         Example:
             >>> engine.search("river bank flood", lang="en", only=["de", "ru"], k=2).langs
             ['ru', 'de']
+            >>> page = engine.search("Hochwasser am Fluss", k=2, offset=2)
+            >>> page.query_lang, [hit.rank for hit in page], page.total > 4
+            ('de', [3, 4], True)
         """
-        return Results(_request(lang, only, k).search(self._assembly, {"": self._query(text)})[""])
+        assembly, skipped = self._assembly, at_least(0, "offset", offset)
+        query = assembly.resolved(as_query(text))
+        lang = assembly.detector.detect(query.text) if lang is None else lang
+        only = assembly.reachable(lang, query.translations) if only is None else only
+        request = _request(lang, only, at_least_one("k", k) + skipped, where)
+        return Results._page(request.search(assembly, {"": query})[""], skipped)
 
     def run(
         self, topics: GivenQueries, *, lang: str, k: int = 1000, only: Languages = None, threads: int = 1,
-        batch_size: int | None = None, translations: Mapping[str, GivenTopics] | None = None,
+        batch_size: int | None = None, translations: Mapping[str, GivenTopics] | None = None, where: Conditions = (),
     ) -> Run:  # fmt: skip
-        """The results of many queries. `lang`, `k` and `only` are as for `search`.
+        """The results of many queries. `k`, `only` and `where` are as for `search`.
+
+        Unlike a search, it refuses a language that no table reaches, since a run that lacked one would mislead.
 
         Args:
             topics: A file, a mapping from id to query, or (id, query) pairs. Ids become strings.
@@ -146,7 +182,11 @@ class Engine:
             >>> engine.run({"1": "river bank", "2": "bank loan"}, lang="en", only="de")["2"][0].id
             'de-02'
         """
-        assembly, request, queries = self._assembly, _request(lang, only, k), self._queries(topics, lang, translations)
+        assembly, request, queries = (
+            self._assembly,
+            _request(lang, only, k, where),
+            self._queries(topics, lang, translations),
+        )
         threads, size = at_least_one("threads", threads), batch_size
         batches = request.batches(
             assembly, queries, threads, size if size is None else at_least_one("batch_size", size)
@@ -161,7 +201,7 @@ class Engine:
 
     def save_run(
         self, topics: GivenQueries, path: Folder, *, lang: str, k: int = 1000, only: Languages = None, threads: int = 1,
-        tag: str = "clir", translations: Mapping[str, GivenTopics] | None = None,
+        tag: str = "clir", translations: Mapping[str, GivenTopics] | None = None, where: Conditions = (),
     ) -> int:  # fmt: skip
         """Writes what `run(...).save(path)` would, without holding the hits in memory. Returns their number.
 
@@ -171,7 +211,11 @@ class Engine:
             >>> engine.save_run({"1": "river bank"}, "run.txt", lang="en", k=3)
             3
         """
-        assembly, request, queries = self._assembly, _request(lang, only, k), self._queries(topics, lang, translations)
+        assembly, request, queries = (
+            self._assembly,
+            _request(lang, only, k, where),
+            self._queries(topics, lang, translations),
+        )
         check_tag(as_text("tag", tag))
         check_destination(path := as_path("path", path), [])
         work, threads, counts = partial(request.lines, tag), at_least_one("threads", threads), dict[str, int]()
@@ -190,6 +234,15 @@ class Engine:
         write_text(path, texts())
         request.warn(assembly, queries, [topic for topic, count in counts.items() if not count], {})
         return sum(counts.values())
+
+    def detect(self, text: str) -> str:
+        """The language that `search` would take a query to be in, among those of the index and the models.
+
+        Example:
+            >>> engine.detect("orilla del río")
+            'es'
+        """
+        return self._assembly.detector.detect(as_text("text", text))
 
     def translate(self, text: str | Query, *, lang: str, to: str) -> Translation:
         """What a search would look for in one language's documents.
@@ -323,6 +376,6 @@ class Engine:
         return queries
 
 
-def _request(lang: str, only: Languages, k: int) -> Request:
+def _request(lang: str, only: Languages, k: int, where: Conditions) -> Request:
     langs = only if only is None or isinstance(only, str) else tuple(as_texts("only", only))
-    return Request(lang, langs, at_least_one("k", k))
+    return Request(lang, langs, at_least_one("k", k), tuple(as_texts("where", () if where is None else where)))

@@ -33,23 +33,40 @@ class Results(Sequence[Hit]):
     """
 
     def __init__(self, hits: GivenHits | FoundHits | ListedHits = ()) -> None:
+        self._offset: int = hits._offset if isinstance(hits, Results) else 0
         hits = hits._hits if isinstance(hits, Results) else hits
         self._hits: FoundHits | ListedHits = hits if isinstance(hits, FoundHits | ListedHits) else _listed(hits)
+
+    @classmethod
+    def _page(cls, hits: FoundHits, offset: int) -> "Results":
+        results = cls(hits)
+        results._offset = offset
+        return results
 
     @property
     def ids(self) -> list[str]:
         """Of each hit. This is far quicker than looking at the hits, and so are `langs` and `scores`."""
-        return list(self._hits.ids)
+        return self._hits.ids[self._offset :]
 
     @property
     def langs(self) -> list[str]:
         """Of each hit."""
-        return list(self._hits.langs)
+        return self._hits.langs[self._offset :]
 
     @property
     def scores(self) -> list[float]:
         """Of each hit."""
-        return list(self._hits.scores)
+        return self._hits.scores[self._offset :]
+
+    @property
+    def total(self) -> int:
+        """How many documents match, of which these are some. They are counted when this is first asked for."""
+        return self._hits.total
+
+    @property
+    def query_lang(self) -> str:
+        """The language that the query was taken to be in, or "" if these are not from a search."""
+        return self._hits.lang
 
     @property
     def translations(self) -> Mapping[str, Translation]:
@@ -63,12 +80,17 @@ class Results(Sequence[Hit]):
 
     def to_dataframe(self) -> "DataFrame":
         """A row for each hit: doc_id, lang, rank and score."""
-        columns = {"doc_id": self.ids, "lang": self.langs, "rank": range(1, len(self) + 1), "score": self.scores}
+        columns = {
+            "doc_id": self.ids,
+            "lang": self.langs,
+            "rank": range(self._offset + 1, self._offset + len(self) + 1),
+            "score": self.scores,
+        }
         frame: DataFrame = import_extra("pandas", "pandas", "a DataFrame").DataFrame(columns)
         return frame
 
     def __len__(self) -> int:
-        return len(self._hits)
+        return max(len(self._hits) - self._offset, 0)
 
     @overload
     def __getitem__(self, at: int) -> Hit: ...
@@ -77,7 +99,7 @@ class Results(Sequence[Hit]):
     def __getitem__(self, at: slice) -> list[Hit]: ...
 
     def __getitem__(self, at: int | slice) -> Hit | list[Hit]:
-        places = range(len(self))[at]
+        places = range(self._offset, len(self._hits))[at]
         return self._hits.hit(places) if isinstance(places, int) else list(map(self._hits.hit, places))
 
     def __eq__(self, other: object) -> bool:
@@ -100,7 +122,7 @@ class Results(Sequence[Hit]):
 def _listed(given: object) -> ListedHits:
     if isinstance(given, Mapping):
         ranked = best_first(scores_from(given, "the results"))
-        return ListedHits([doc for _, doc in ranked], [""] * len(ranked), [score for score, _ in ranked])
+        return ListedHits([doc for _, doc in ranked], [""] * len(ranked), [score for score, _ in ranked], len(ranked))
     hits: list[Any] = list(given) if isinstance(given, Iterable) else [given]
     if others := [hit for hit in hits if not isinstance(hit, Hit)]:
         raise ClirError(f"results cannot hold {others[0]!r:.60}. Give hits, or a mapping from ids to scores.")
@@ -108,4 +130,6 @@ def _listed(given: object) -> ListedHits:
         raise ClirError("the results have a document twice. Keep one of its hits.")
     hits.sort(key=lambda hit: -hit.score)
     hits = [replace(hit, id=str(hit.id), score=float(hit.score), rank=rank) for rank, hit in enumerate(hits, 1)]
-    return ListedHits([hit.id for hit in hits], [hit.lang for hit in hits], [hit.score for hit in hits], hits)
+    return ListedHits(
+        [hit.id for hit in hits], [hit.lang for hit in hits], [hit.score for hit in hits], len(hits), first=hits
+    )

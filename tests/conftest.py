@@ -16,14 +16,11 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
-from clir import Engine
+from clir import Engine, build_index
 from clir.analysis.corpus import Corpus
 from clir.cli import main
 from clir.experiments.demo import Demo, collection_folder
-from clir.formats.documents import InputDocument
 from clir.formats.reading.options import ReadOptions
-from clir.formats.reading.places import Place
-from clir.index.building import add_language
 from clir.runtime.arrays import offsets_of
 from clir.settings import Settings
 from clir.storage.store import Store
@@ -105,8 +102,7 @@ def engine_of(tmp_path):
     def engine_of(documents, bitexts=None, settings=None):
         folder, parsed = tmp_path / f"engine{next(numbers)}", Settings.parse(settings)
         for lang, texts in documents.items():
-            stream = (InputDocument(doc_id, text, Place("a test")) for doc_id, text in texts.items())
-            add_language(Store(folder / "index", "index"), lang, stream, parsed)
+            build_index(texts, lang=lang, index=folder / "index", settings=settings)
         for langs, pairs in (bitexts or {}).items():
             train_pair(Store(folder / "models", "models"), langs, TrainingData(pairs), parsed)
         return Engine.open(folder / "index" if documents else None, folder / "models", settings)

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from clir.analysis.analyser import Analyser
 from clir.analysis.chunks import cut_into_chunks
 from clir.analysis.interning import Interner
+from clir.analysis.marks import find_marks
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms, Vocabulary
-from clir.runtime.arrays import Ints, Longs, offsets_of, tally
+from clir.runtime.arrays import Ints, Longs, frozen, offsets_of, tally
 from clir.runtime.kernels import kernel
 
 # In a script without spaces the chunks are whole clauses, which pile up and will not come again.
@@ -87,6 +88,7 @@ class CorpusBuilder:
         self._term_of_word: list[str] = []
         self._batches: list[Ints] = []
         self._lengths: list[Longs] = [np.empty(0, np.int64)]
+        self.marks = [np.empty(0, np.int32)]  # of the texts that an index stores, which are those with `joins`
         self._forget_chunks()
 
     def add(self, texts: Strings | Iterable[str]) -> None:
@@ -104,6 +106,8 @@ class CorpusBuilder:
         tokens, ends = expand(chunks, np.asarray(self._chunk_words), np.asarray(self._chunk_offsets))
         self._batches.append(tokens)
         self._lengths.append(np.diff(ends[offsets]))
+        if self._joins:
+            self.marks.append(find_marks(tokens, ends, frozen(starts), offsets, frozen(texts.offsets)))
 
     def finish(self) -> tuple[Corpus, Vocabulary]:
         return self.finish_with_forms()[:2]

@@ -55,6 +55,11 @@ def other_language(text: str, lang: str) -> str | None:
     return other if is_plain else None
 
 
+def letters_in_script(text: str, lang: str) -> int:
+    """How many of its letters the language can be written with."""
+    return len(_letters_of(lang).findall(text)) + (lang in _ALSO_IN_LATIN) * len(_letters_of("en").findall(text))
+
+
 def _evidence(word: str, lang: str) -> int:
     """One for being in the language's script, and one for being its stop word."""
     return bool(_letters_of(lang).match(word)) + analyser_for(lang).is_stop_word(word)

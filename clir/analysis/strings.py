@@ -1,12 +1,12 @@
 """A list of strings in two flat arrays, which can be memory-mapped and, if sorted, searched."""
 
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, chain
 
 import numpy as np
 from numpy.typing import NDArray
 
-from clir.runtime.arrays import Bytes, Ints, Longs, frozen, offsets_of
+from clir.runtime.arrays import Bytes, Flags, Ints, Longs, frozen, offsets_of
 from clir.runtime.kernels import kernel, leaf_kernel
 from clir.storage.arrays import Arrays
 
@@ -32,6 +32,13 @@ class Strings:
         data = np.frombuffer("\n".join([*lines, ""]).encode(errors="replace"), np.uint8)
         return cls(data, frozen(np.append(0, np.flatnonzero(data == ord("\n")) + 1)))
 
+    @classmethod
+    def joined(cls, lists: Sequence["Strings"]) -> "Strings":
+        """End to end."""
+        starts = accumulate((len(each.data) for each in lists), initial=0)
+        offsets = np.concatenate([[0], *(each.offsets[1:] + start for each, start in zip(lists, starts, strict=False))])
+        return cls(frozen(np.concatenate([each.data for each in lists])), frozen(offsets))
+
     def __reduce__(self) -> tuple[object, ...]:
         return Strings, (self.data, self.offsets)
 
@@ -53,8 +60,7 @@ class Strings:
         return any(held == string for held in self)
 
     def __add__(self, other: "Strings") -> "Strings":
-        offsets = np.concatenate([self.offsets, other.offsets[1:] + self.offsets[-1]])
-        return Strings(frozen(np.concatenate([self.data, other.data])), frozen(offsets))
+        return Strings.joined([self, other])
 
     def take(self, positions: Longs | Ints) -> "Strings":
         data, offsets = _gather(self.data, self.offsets, positions.astype(np.int64), 0)
@@ -104,6 +110,53 @@ class Renumbering:
         return _renumber(self._new.data, self._new.offsets, self._old.data, self._old.offsets, places, self._found)
 
 
+def union(lists: Sequence[Strings], wanted: Sequence[Flags]) -> tuple[Strings, list[Ints]]:
+    """The `wanted` strings of some sorted lists, as one. Also the place there of each list's strings, or -1."""
+    every, places = Strings.of([]), list[Ints]()
+    # The shortest come last, and are copied most often.
+    for each, flags in zip(lists[::-1], wanted[::-1], strict=True):
+        data, offsets, own, others = _merge(each.data, each.offsets, frozen(flags), every.data, every.offsets)
+        every, places = Strings(frozen(data), frozen(offsets)), [own, *(others[earlier] for earlier in places)]
+    return every, list(map(frozen, places))
+
+
+@kernel
+def _merge(
+    data: Bytes, offsets: Longs, wanted: Flags, other_data: Bytes, other_offsets: Longs
+) -> tuple[Bytes, Longs, Ints, Ints]:
+    """The places of the other's strings end in one more, so that -1 leads to -1."""
+    merged, ends = (
+        np.empty(len(data) + len(other_data), np.uint8),
+        np.zeros(len(offsets) + len(other_offsets), np.int64),
+    )
+    own, others = np.full(len(wanted), -1, np.int32), np.full(len(other_offsets), -1, np.int32)
+    at = other = count = 0
+    while at < len(wanted) or other < len(others) - 1:
+        if at < len(wanted) and not wanted[at]:
+            at += 1
+            continue
+        order = -1 if other == len(others) - 1 else 1
+        if order > 0 and at < len(wanted):
+            start, end = other_offsets[other], other_offsets[other + 1]
+            order = _compare(data, offsets[at], offsets[at + 1], other_data, start, end)
+        if order <= 0:
+            ends[count + 1] = _copy(data, offsets[at], offsets[at + 1], merged, ends[count])
+            own[at], at = count, at + 1
+        if order >= 0:
+            ends[count + 1] = _copy(other_data, other_offsets[other], other_offsets[other + 1], merged, ends[count])
+            others[other], other = count, other + 1
+        count += 1
+    return merged[: ends[count]], ends[: count + 1], own, others
+
+
+@leaf_kernel
+def _copy(data: Bytes, start: int, end: int, out: Bytes, place: int) -> int:
+    """Returns the place after."""
+    for at in range(end - start):
+        out[np.uint64(place + at)] = data[np.uint64(start + at)]
+    return place + end - start
+
+
 @kernel
 def _renumber(data: Bytes, offsets: Longs, old_data: Bytes, old_offsets: Longs, places: Ints, found: Ints) -> Ints:
     renumbered = np.empty(len(places), np.int32)
@@ -121,8 +174,7 @@ def _gather(data: Bytes, offsets: Longs, positions: Longs, gap: int) -> tuple[By
         ends[string + 1] = ends[string] + offsets[position + 1] - offsets[position] + gap
     gathered = np.zeros(ends[-1], np.uint8)
     for string, position in enumerate(positions):
-        for at in range(offsets[position + 1] - offsets[position]):
-            gathered[ends[string] + at] = data[offsets[position] + at]
+        _copy(data, offsets[position], offsets[position + 1], gathered, ends[string])
     return gathered, ends
 
 

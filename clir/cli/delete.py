@@ -13,7 +13,7 @@ EXAMPLES = ("clir delete --lang de doc17 doc23", "clir delete --lang de --ids wi
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("named", nargs="*", metavar="ID")
     parser.add_argument("--ids", metavar="FILE", help="a file with an id on each line")
-    parser.add_argument("--lang", required=True, metavar="L", help="the language of the documents")
+    parser.add_argument("--lang", metavar="L", help="the language of the documents, if several have an id")
     add_folder(parser, "index")
     add_input(parser)
     add_settings(parser)
@@ -23,6 +23,10 @@ def execute(options: Namespace) -> None:
     from clir.formats.ids import read_ids
 
     settings = settings_of(options)
-    ids = {*options.named, *(read_ids(options.ids, reading(settings, options.lang)) if options.ids else ())}
+    ids = {
+        *options.named,
+        *(read_ids(options.ids, reading(settings, *filter(None, [options.lang]))) if options.ids else ()),
+    }
     left = clir.delete_documents(ids, lang=options.lang, index=options.index, settings=settings)
-    say(f"Deleted {len(ids):,} from {left.lang} in {options.index}, which has {left.documents:,} documents left")
+    where, count = (f"{left.lang} in ", left.documents) if left.lang else ("", sum(left.languages.values()))
+    say(f"Deleted {len(ids):,} from {where}{options.index}, which has {count:,} documents left")

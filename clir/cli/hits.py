@@ -1,7 +1,9 @@
 """Shows the results of a query, as text or as JSON."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import asdict
+from itertools import islice
 
 from rich.text import Text
 
@@ -14,6 +16,7 @@ from clir.translation.result import Translation
 log = logger_of(__name__)
 
 _PASSAGE_CHARACTERS = 200
+_FIELDS_SHOWN, _VALUE_CHARACTERS = 8, 120
 
 
 def show_results(results: Results, explain: bool = False) -> None:
@@ -25,7 +28,7 @@ def show_results(results: Results, explain: bool = False) -> None:
         show()
     for hit in hits:
         show_hit(hit, explain)
-    _warn_if_empty(results)
+    _note_count(results)
 
 
 def show_hit(hit: Hit, explain: bool) -> None:
@@ -33,19 +36,53 @@ def show_hit(hit: Hit, explain: bool) -> None:
     snippet = Text(printable(hit.snippet.text))
     for start, end in hit.snippet.matches:
         snippet.stylize("bold yellow", start, end)
+    fields, title = hit.fields, printable(" ".join(hit.title.split()))
+    # A document's text begins with its title, which need not be said twice.
+    if title and snippet.plain.startswith(f"{title} "):
+        heading, snippet = snippet[: len(title)], snippet[len(title) + 1 :]
+    else:
+        heading = Text(title)
+    if section := fields.pop("section", None):
+        heading.append(f"{' › ' * bool(title)}{printable(str(section))}" * (section != title))
+    if heading:
+        show(Text.assemble(heading, style="cyan"), indent=4)
     show(snippet, indent=4)
+    if described := _described(fields, hit.id):
+        show(described, indent=4, style="dim")
     if explain:
         _show_explanation(hit.explanation, hit.score)
 
 
+def _described(fields: Mapping[str, object], doc_id: str) -> str:
+    """Those that the id and the title do not show already."""
+    shown = {
+        name: value
+        for name, value in fields.items()
+        if name != "title" and not (name == "path" and doc_id.startswith(str(value)))
+    }
+    if "path" in fields and "type" in fields:
+        shown = {name: value for name, value in shown.items() if name not in ("type", "folder")}
+    values = {
+        name: ", ".join(map(str, value)) if isinstance(value, list) else str(value) for name, value in shown.items()
+    }
+    return "  ".join(
+        f"{name}: {text[:_VALUE_CHARACTERS]}{'…' * (len(text) > _VALUE_CHARACTERS)}"
+        for name, text in islice(values.items(), _FIELDS_SHOWN)
+    )
+
+
 def show_json(results: Results, explain: bool) -> None:
     say_json([_as_record(hit, explain) for hit in results])
-    _warn_if_empty(results)
+    _note_count(results)
 
 
-def _warn_if_empty(results: Results) -> None:
-    if not results:
-        log.warning("no hits, since no document matches any word of the query")
+def _note_count(results: Results) -> None:
+    if results:
+        log.info("hits %s to %s of %s", *(f"{n:,}" for n in (results[0].rank, results[-1].rank, results.total)))
+    elif results.total:
+        log.warning("there are no more hits, since only %s documents match", f"{results.total:,}")
+    else:
+        log.warning("no hits, since no document matches any word of the query, and any conditions that it has")
 
 
 def _in_one_line(translation: Translation, hits: list[Hit]) -> Text:
@@ -89,4 +126,5 @@ def _show_explanation(explanation: Explanation, score: float) -> None:
 
 def _as_record(hit: Hit, explain: bool) -> dict[str, object]:
     record = {"rank": hit.rank, "id": hit.id, "lang": hit.lang, "score": hit.score, "snippet": hit.snippet.text}
+    record |= {"matches": hit.snippet.matches, "title": hit.title, "fields": hit.fields}
     return record | ({"explanation": asdict(hit.explanation)} if explain else {})

@@ -6,21 +6,34 @@ import clir
 from clir.cli.messages import say
 from clir.cli.options import add_folder, add_input, add_scheduler, add_settings, settings_of
 
-SUMMARY = "add the documents of one language to an index"
-EXAMPLES = ("clir index --lang de articles.jsonl", "clir index --lang de more/*.sgml.gz --index news --append")
+_FLAGS = "lang", "index", "replace", "append", "update", "sync", "include", "exclude", "prefix_ids"
+
+SUMMARY = "add documents to an index, or bring it up to date with a folder"
+EXAMPLES = (
+    "clir index ~/archive --sync",
+    "clir index ~/archive --sync --exclude drafts --include '*.pdf'",
+    "clir index --lang de articles.jsonl",
+    "clir index --lang de more/*.sgml.gz --index news --append",
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="files, folders or archives of documents, or -")
-    parser.add_argument("--lang", required=True, metavar="L", help="the language of the documents")
+    parser.add_argument("files", nargs="+", metavar="PATH", help="files, folders or archives of documents, or -")
+    parser.add_argument(
+        "--lang", metavar="L", help="the documents' language, or L,L to detect among (default: detect each one's)"
+    )
     add_folder(parser, "index")
     choice = parser.add_mutually_exclusive_group()
     for name, purpose in (
-        ("replace", "start this language again"),
-        ("append", "add to this language's documents"),
+        ("sync", "add, update and delete documents, by what has changed on disk"),
+        ("replace", "start the documents' languages again"),
+        ("append", "add to the documents that are there"),
         ("update", "add to them, replacing those with the same id"),
     ):
         choice.add_argument(f"--{name}", action="store_true", help=purpose)
+    for name, purpose in ("include", "read only the files that match"), ("exclude", "leave out what matches"):
+        parser.add_argument(f"--{name}", action="append", default=[], metavar="GLOB", help=f"{purpose} (repeatable)")
+    parser.add_argument("--follow-links", action="store_true", help="also read links that lead out of a folder")
     parser.add_argument("--prefix-ids", action="store_true", help="store the id 17 as de:17, where languages share ids")
     add_scheduler(parser)
     add_input(parser, "jsonl, json, tsv, csv, trec, squad or text", fields=True)
@@ -28,9 +41,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    flags = {name: getattr(options, name) for name in ("lang", "index", "replace", "append", "update", "prefix_ids")}
+    flags = {name: getattr(options, name) for name in _FLAGS}
     built = clir.build_index(options.files, **flags, settings=settings_of(options))
-    say(
-        f"Indexed {built.lang}: {built.documents:,} documents, {built.words:,} words, {built.terms:,} terms, "
-        f"in {options.index}"
-    )
+    if options.lang and built.lang and not options.sync and "," not in options.lang:
+        say(
+            f"Indexed {built.lang}: {built.documents:,} documents, {built.words:,} words, {built.terms:,} terms, "
+            f"in {options.index}"
+        )
+    else:
+        say(f"Documents added: {built.added:,}, updated: {built.updated:,}, deleted: {built.deleted:,}")
+        counts = sorted(built.languages.items(), key=lambda count: -count[1])
+        say(f"{options.index} has {', '.join(f'{lang} {count:,}' for lang, count in counts) or 'nothing'}")
+    if built.skipped:
+        say(f"Files skipped, as listed above: {len(built.skipped):,}")

@@ -6,6 +6,7 @@ from typing import Any
 
 from clir.cli.messages import printable, say_json
 from clir.cli.options import add_settings, add_stores, settings_of, stores_of
+from clir.errors import abridged
 
 SUMMARY = "describe an index or a folder of models"
 EXAMPLES = ("clir info", "clir info news-index --json")
@@ -35,6 +36,8 @@ def execute(options: Namespace) -> None:
         if rows:
             align = "<>>>>".ljust(len(rows[0]), "<")
             show_table(list(rows[0]), [list(row.values()) for row in rows], align)
+        if fields := sorted({name for metadata in about["parts"].values() for name in metadata.get("fields", ())}):
+            show(f"Fields: {abridged(fields, 30)}")
         for lang, metadata in about["parts"].items():
             if held := metadata.get("vectors"):
                 show(f"{lang} has vectors of {held['passages']:,} passages, from {printable(held['model'])}")

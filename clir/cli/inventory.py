@@ -9,6 +9,7 @@ from clir.analysis.languages.rules import VERSION, rules_for
 from clir.analysis.provenance import has_lemmas, rules_version, stored_label, warn_if_outdated
 from clir.dense.vectors import DENSE
 from clir.errors import ClirError
+from clir.index.filters import field_names
 from clir.index.language_index import LanguageIndex
 from clir.storage.manifest import MADE_BY, Manifest
 from clir.storage.model_file import is_model_file, open_model_file
@@ -20,7 +21,7 @@ def describe(folder: Path) -> dict[str, Any]:
     """Its kind, its format's version, and the metadata of each language or pair."""
     store = Store.at(folder)
     metadata_of = _language if store.kind == "index" else _pair
-    described = {name: metadata_of(name, part) | {"bytes": part.arrays.size} for name, part in store.open().items()}
+    described = {name: metadata_of(name, part) | {"bytes": part.size} for name, part in store.open().items()}
     return {"kind": store.kind, "format_version": store.manifest().version, "parts": described}
 
 
@@ -35,20 +36,23 @@ def verify(folder: Path) -> Iterator[tuple[str, int | ClirError]]:
     for name, entry in sorted(store.manifest().parts.items()):
         try:
             part = store.read(name)
-            part.arrays.check_all()
+            part.check_all()
             with suppress(FileNotFoundError):  # format 1 has none
                 Manifest.read(folder / entry["folder"] / OWN_MANIFEST)
         except ClirError as error:
             yield name, error
         else:
             warn_if_outdated(part, MADE_BY[store.kind])
-            yield part.origin, part.arrays.size
+            yield part.origin, part.size
 
 
 def _language(lang: str, part: Part) -> dict[str, Any]:
     index = LanguageIndex(lang, part)
-    counts = {"documents": len(index.ids), "words": index.postings.token_count, "terms": len(index.vocabulary)}
+    counts = {"documents": index.doc_count, "words": index.postings.token_count}
     return counts | {
+        "terms": len(index.postings.term_totals),
+        "segments": len(index.segments),
+        "fields": field_names(index),
         "rules": _rules(lang, part),
         "analysis": part.metadata["analysis"],
         "vectors": part.metadata.get(DENSE),

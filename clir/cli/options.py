@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 log = logger_of(__name__)
 
 _STORES = "index", "models"
-_INPUT_FLAGS = "encoding", "skip_bad", "input_format", "id_field", "text_fields"
+_INPUT_FLAGS = "encoding", "skip_bad", "follow_links", "input_format", "id_field", "text_fields"
 
 
 def add_settings(parser: ArgumentParser) -> None:
@@ -56,10 +56,15 @@ def add_folder(parser: ArgumentParser, name: str) -> None:
 
 
 def add_search(parser: ArgumentParser, k: int, lang_required: bool = True) -> None:
-    parser.add_argument("--lang", required=lang_required, metavar="L", help="the language that queries are in")
+    purpose = "the language that queries are in" + " (default: detect it)" * (not lang_required)
+    parser.add_argument("--lang", required=lang_required, metavar="L", help=purpose)
     add_folder(parser, "index")
     add_folder(parser, "models")
     parser.add_argument("--only", metavar="L,L", help="the document languages to search (default: all)")
+    parser.add_argument(
+        "--where", action="append", default=[], metavar="CONDITION",
+        help="on a field, as in type=pdf, 'path=reports/*' or 'date>=2020' (repeatable)",
+    )  # fmt: skip
     parser.add_argument("-k", type=int, default=k, metavar="N", help=f"hits for each query (default: {k})")
     add_settings(parser)
 

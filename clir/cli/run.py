@@ -45,7 +45,7 @@ def execute(options: Namespace) -> None:
     engine = clir.Engine.open(options.index, options.models, settings)
     hits = engine.save_run(
         topics, options.out, lang=options.lang, k=options.k, only=options.only, threads=threads, tag=options.tag,
-        translations=_translations(options, settings, engine),
+        translations=_translations(options, settings, engine), where=options.where,
     )  # fmt: skip
     say(f"Wrote {hits:,} hits for {len(topics):,} topics to {options.out}")
 

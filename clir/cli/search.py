@@ -3,17 +3,23 @@
 from argparse import ArgumentParser, Namespace
 
 from clir.cli.options import add_search, open_engine
+from clir.runtime.logs import logger_of
+
+log = logger_of(__name__)
 
 SUMMARY = "search every indexed language with one query"
 EXAMPLES = (
-    'clir search "river bank flood" --lang en',
+    'clir search "river bank flood"',
+    "clir search 'river flood' --where type=pdf --where 'date>=2020' --offset 10",
+    "clir search '\"river bank\" +flood -loan' --set query.syntax=true",
     'clir search "river bank flood" --lang en --only de,ru -k 3 --explain',
 )
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("text", metavar="TEXT", help="plain words; no character or word is syntax")
-    add_search(parser, k=10)
+    parser.add_argument("text", metavar="TEXT", help="plain words; nothing is syntax unless query.syntax is set")
+    add_search(parser, k=10, lang_required=False)
+    parser.add_argument("--offset", type=int, default=0, metavar="N", help="pass over the first N hits")
     parser.add_argument("--explain", action="store_true", help="show what each word adds to each score")
     parser.add_argument("--json", action="store_true", help="print the hits as a JSON list")
 
@@ -21,5 +27,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from clir.cli.hits import show_json, show_results
 
-    results = open_engine(options).search(options.text, lang=options.lang, k=options.k, only=options.only)
+    flags = {name: getattr(options, name) for name in ("lang", "k", "only", "where", "offset")}
+    results = open_engine(options).search(options.text, **flags)
+    if options.lang is None:
+        log.info("the query is taken to be in %s. If it is not, give --lang.", results.query_lang)
     (show_json if options.json else show_results)(results, options.explain)

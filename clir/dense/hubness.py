@@ -7,7 +7,7 @@ A figure for a whole document would charge its text for its boilerplate, which r
 import numpy as np
 
 from clir.dense.encoder import lengths_of
-from clir.dense.vectors import Halves, sums_of
+from clir.dense.vectors import Vectors, sums_of
 from clir.runtime.arrays import Ints, Longs, Singles, owners_of
 from clir.runtime.progress import progress
 
@@ -17,7 +17,7 @@ _SAMPLE = 4096
 _PASSAGES_AT_ONCE = 2048
 
 
-def hubness_of(vectors: Halves, offsets: Longs, id_ranks: Ints) -> Singles:
+def hubness_of(vectors: Vectors, offsets: Longs, id_ranks: Ints) -> Singles:
     """Each passage's mean cosine with the nearest documents other than its own, less the mean of that over all.
 
     The sample goes by the ids, so that the order of the documents plays no part.

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clir.dense.encoder import lengths_of
-from clir.dense.vectors import Halves
-from clir.runtime.arrays import Ints, Longs, Singles, offsets_of, places_in, tally
+from clir.dense.vectors import Halves, Vectors
+from clir.runtime.arrays import Flags, Ints, Longs, Singles, offsets_of, places_in, tally
 from clir.runtime.kernels import kernel
 from clir.runtime.progress import progress
 
@@ -21,7 +21,7 @@ _PASSAGES_AT_ONCE = 1 << 12
 _SCALE = 1 << 14
 
 
-def cluster(vectors: Halves) -> tuple[Singles, Ints]:
+def cluster(vectors: Vectors) -> tuple[Singles, Ints]:
     """The centroids of spherical k-means, and each passage's list. The same vectors always give the same."""
     from scipy.sparse import csr_array
 
@@ -40,7 +40,7 @@ def cluster(vectors: Halves) -> tuple[Singles, Ints]:
         return centroids, _nearest_centroids(vectors, centroids)
 
 
-def _nearest_centroids(vectors: Halves | Singles, centroids: Singles) -> Ints:
+def _nearest_centroids(vectors: Vectors | Singles, centroids: Singles) -> Ints:
     blocks = (vectors[start : start + _PASSAGES_AT_ONCE] for start in range(0, len(vectors), _PASSAGES_AT_ONCE))
     return np.concatenate([(block @ centroids.T).argmax(1) for block in blocks]).astype(np.int32)
 
@@ -48,7 +48,7 @@ def _nearest_centroids(vectors: Halves | Singles, centroids: Singles) -> Ints:
 class InvertedFile:
     """It holds a copy of the vectors in memory, list by list."""
 
-    def __init__(self, vectors: Halves, centroids: Singles, lists: Ints) -> None:
+    def __init__(self, vectors: Vectors, centroids: Singles, lists: Ints) -> None:
         self._centroids = centroids
         self._passages = np.argsort(lists, kind="stable")
         self._offsets = offsets_of(tally(lists, len(centroids)))
@@ -57,10 +57,13 @@ class InvertedFile:
             block = slice(start, start + _PASSAGES_AT_ONCE)
             self._codes[block] = _scaled(vectors[self._passages[block]])
 
-    def nearest(self, query: Singles, count: int, probes: int) -> Longs:
-        """At most `count` passages, the nearest first."""
+    def nearest(self, query: Singles, count: int, probes: int, allowed: Flags | None = None) -> Longs:
+        """At most `count` passages, the nearest first. Where few are `allowed`, it looks in more lists to make up."""
+        if allowed is not None:
+            probes = probes * len(allowed) // max(int(np.count_nonzero(allowed)), 1)
         lists = np.sort(_highest(self._centroids @ query, probes))
         rows = places_in(self._offsets[lists], np.diff(self._offsets)[lists])
+        rows = rows if allowed is None else rows[allowed[self._passages[rows]]]
         return self._passages[rows[_highest(_products(self._codes, rows, _scaled(query)), count)]]
 
 

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from clir.dense.encoder import Encoder, lengths_of
 from clir.dense.ivf import InvertedFile, cluster
 from clir.dense.vectors import StoredVectors
 from clir.index.language_index import LanguageIndex
-from clir.runtime.arrays import Floats, Ints, Longs, Singles, offsets_of
+from clir.runtime.arrays import Flags, Floats, Ints, Longs, Singles, offsets_of
 from clir.runtime.cache import BatchCache
 from clir.settings import DenseSettings
 
@@ -32,15 +31,17 @@ class StoredSimilarity:
         self._stored = stored
         self._settings = settings
 
-    def with_nearest(self, query: Singles, docs: Ints, count: int) -> tuple[Ints, Floats]:
-        """`docs`, then those of the `count` nearest that are not among them. Also the similarity of each."""
+    def with_nearest(self, query: Singles, docs: Ints, count: int, allowed: Flags | None) -> tuple[Ints, Floats]:
+        """`docs`, then those of the `count` nearest `allowed` ones that are not among them. Also each's similarity."""
         stored, settings = self._stored, self._settings
+        wanted = self._has_words if allowed is None else self._has_words & allowed
         if stored.metadata["passages"] <= settings.exact_passages:
             every = _similarities(self._all, stored.offsets, query, stored.lengths, stored.hubness, settings)
-            docs = self._followed_by(docs, _highest(np.where(self._has_words, every, -np.inf), count))
+            docs = _followed_by(docs, _highest(np.where(wanted, every, -np.inf), count), wanted)
             return docs, every[docs]
-        passages = self._inverted_file.nearest(query, count * _PASSAGES_FOR_EACH_DOCUMENT, settings.probes)
-        docs = self._followed_by(docs, np.unique(np.searchsorted(stored.offsets, passages, "right") - 1))
+        passages = None if allowed is None else wanted.repeat(np.diff(stored.offsets))
+        nearest = self._inverted_file.nearest(query, count * _PASSAGES_FOR_EACH_DOCUMENT, settings.probes, passages)
+        docs = _followed_by(docs, np.unique(np.searchsorted(stored.offsets, nearest, "right") - 1), wanted)
         return docs, self.of(query, docs)
 
     def of(self, query: Singles, docs: Ints) -> Floats:
@@ -49,16 +50,13 @@ class StoredSimilarity:
         vectors = stored.halves[own].astype(np.float32)
         return _similarities(vectors, offsets, query, stored.lengths[docs], stored.hubness[own], self._settings)
 
-    def _followed_by(self, docs: Ints, others: Longs) -> Ints:
-        return np.concatenate([docs, others[self._has_words[others] & ~np.isin(others, docs)].astype(np.int32)])
-
     @cached_property
-    def _has_words(self) -> NDArray[np.bool_]:
+    def _has_words(self) -> Flags:
         return self._index.postings.doc_lengths > 0
 
     @cached_property
     def _all(self) -> Singles:
-        return self._stored.halves.astype(np.float32)
+        return self._stored.halves[:].astype(np.float32)
 
     @cached_property
     def _inverted_file(self) -> InvertedFile:
@@ -107,6 +105,10 @@ def _similarities(
     best = np.maximum.reduceat(cosines - settings.crowding_weight * hubness, offsets[:-1])
     whole = np.add.reduceat(cosines, offsets[:-1]) / lengths
     return np.asarray(best + settings.document_weight * (whole - best), np.float64)
+
+
+def _followed_by(docs: Ints, others: Longs, wanted: Flags) -> Ints:
+    return np.concatenate([docs, others[wanted[others] & ~np.isin(others, docs)].astype(np.int32)])
 
 
 def _highest(values: Floats, count: int) -> Longs:

@@ -1,7 +1,7 @@
 """The vectors that are stored with one language's documents."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import fields
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clir.dense.encoder import Embedded, EmbeddingRecipe
-from clir.runtime.arrays import Ints, Longs, Singles, offsets_of, places_in
+from clir.index.segment import Segment, segments_of
+from clir.runtime.arrays import Flags, Ints, Longs, Singles, offsets_of, places_in
 from clir.storage.store import Part
 
 Halves = NDArray[np.float16]
@@ -18,8 +19,58 @@ Halves = NDArray[np.float16]
 DENSE = "dense"
 
 
-class StoredVectors:
+class JoinedVectors:
+    """Some rows of several arrays, as if they were one. The rows are copied only when they are asked for."""
+
+    def __init__(self, arrays: Sequence[Halves], rows: Sequence[Longs]) -> None:
+        self._arrays, self._rows, self._starts = arrays, np.concatenate(rows), offsets_of(list(map(len, rows)))
+        self.shape = len(self._rows), arrays[0].shape[1]
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __getitem__(self, wanted: slice | Longs) -> Halves:
+        places = np.arange(*wanted.indices(len(self))) if isinstance(wanted, slice) else wanted
+        owners, found = (
+            self._starts.searchsorted(places, "right") - 1,
+            np.empty((len(places), self.shape[1]), np.float16),
+        )
+        for number, array in enumerate(self._arrays):
+            found[owners == number] = array[self._rows[places[owners == number]]]
+        return found
+
+
+Vectors = Halves | JoinedVectors
+
+
+@dataclass(frozen=True)
+class SegmentVectors:
     """Document `d` has the passages `offsets[d] : offsets[d + 1]`, and at least one."""
+
+    vectors: Halves
+    offsets: Longs
+    is_live: Flags
+
+    @classmethod
+    def of(cls, segment: Segment) -> "SegmentVectors":
+        offsets = segment.arrays[f"{DENSE}.offsets"]
+        return cls(segment.arrays[f"{DENSE}.vectors"].reshape(offsets[-1], -1), offsets, segment.is_live)
+
+    @property
+    def live_passages(self) -> Longs:
+        return np.flatnonzero(self.is_live.repeat(np.diff(self.offsets)))
+
+
+def joined(each: Sequence[SegmentVectors]) -> tuple[Vectors, Longs]:
+    """The vectors of the live documents, and their offsets."""
+    if len(each) == 1 and each[0].is_live.all():
+        return each[0].vectors, each[0].offsets
+    offsets = offsets_of(np.concatenate([np.diff(own.offsets)[own.is_live] for own in each]))
+    return JoinedVectors([own.vectors for own in each], [own.live_passages for own in each]), offsets
+
+
+class StoredVectors:
+    """Of the live documents. What depends on them all, such as hubness, is stored with the newest segment."""
 
     def __init__(self, part: Part) -> None:
         self.origin = part.origin
@@ -27,7 +78,7 @@ class StoredVectors:
         self.recipe = EmbeddingRecipe(**{field.name: self.metadata[field.name] for field in fields(EmbeddingRecipe)})
         # Release 0.1.0 left out the prompt of a model that calls it `passage` or `corpus`.
         self.is_prompted: bool = self.metadata.get("prompted", False)
-        self._arrays = part.arrays
+        self._part, self._arrays = part, part.arrays
 
     @classmethod
     def of(cls, part: Part) -> "StoredVectors | None":
@@ -37,18 +88,18 @@ class StoredVectors:
     def probe(self) -> Singles:
         return self._arrays[f"{DENSE}.probe"]
 
-    @cached_property
-    def offsets(self) -> Longs:
-        return self._arrays[f"{DENSE}.offsets"]
+    @property
+    def halves(self) -> Vectors:
+        return self._joined[0]
 
-    @cached_property
-    def halves(self) -> Halves:
-        return self._arrays[f"{DENSE}.vectors"].reshape(-1, len(self.probe))
+    @property
+    def offsets(self) -> Longs:
+        return self._joined[1]
 
     @cached_property
     def lengths(self) -> Singles:
         """Of the sum of each document's passages."""
-        return self._arrays[f"{DENSE}.lengths"]
+        return np.concatenate([segment.arrays[f"{DENSE}.lengths"][segment.is_live] for segment in self._segments])
 
     @cached_property
     def hubness(self) -> Singles:
@@ -70,13 +121,23 @@ class StoredVectors:
         return Embedded(self.halves[passages].astype(np.float32), self._starts[passages], offsets)
 
     def release(self) -> None:
-        self._arrays.release()
+        for segment in self._segments:
+            segment.arrays.release()
+
+    @cached_property
+    def _segments(self) -> list[Segment]:
+        return segments_of(self._part)
+
+    @cached_property
+    def _joined(self) -> tuple[Vectors, Longs]:
+        return joined(list(map(SegmentVectors.of, self._segments)))
 
     @cached_property
     def _starts(self) -> Ints:
-        return self._arrays[f"{DENSE}.starts"]
+        each = (s.arrays[f"{DENSE}.starts"][SegmentVectors.of(s).live_passages] for s in self._segments)
+        return np.concatenate(list(each))
 
 
-def sums_of(vectors: Halves, offsets: Longs, docs: Iterable[int]) -> Iterator[Singles]:
+def sums_of(vectors: Vectors, offsets: Longs, docs: Iterable[int]) -> Iterator[Singles]:
     """Of each document's passages, one at a time, since the vectors may not fit in memory."""
     return (vectors[offsets[doc] : offsets[doc + 1]].sum(axis=0, dtype=np.float32) for doc in docs)

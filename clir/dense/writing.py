@@ -1,6 +1,6 @@
 """Adds vectors to a language that is being written. A document whose text is unchanged keeps those that it had."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import cache, partial
 from itertools import pairwise
@@ -8,18 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from clir.analysis.interning import Interner
 from clir.analysis.strings import Strings
 from clir.dense.choosing import check_settings, encoder_for, new_encoder
 from clir.dense.encoder import Embedded, Encoder, lengths_of
 from clir.dense.hubness import hubness_of
 from clir.dense.ivf import cluster
-from clir.dense.vectors import DENSE, Halves, StoredVectors, sums_of
+from clir.dense.vectors import DENSE, Halves, SegmentVectors, StoredVectors, joined, sums_of
 from clir.index.language_index import LanguageIndex
+from clir.index.segment import Segment
+from clir.index.segment_writing import NewDocuments
 from clir.runtime.arrays import Ints, Longs, cuts_of, offsets_of, owners_of
 from clir.runtime.progress import progress
 from clir.settings import Settings
-from clir.storage.arrays import nest, read_range
+from clir.storage.arrays import nest
 from clir.storage.store import Draft, Store
 
 # Enough for batches of passages of like length, and little enough for the progress bar to move.
@@ -52,41 +53,46 @@ class VectorWriter:
         encoder = new_encoder(settings, store.sound_parts())
         return cls(lambda: encoder, None, settings)
 
-    def write(self, draft: Draft, lang: str, ids: Strings, id_ranks: Ints, text_offsets: Longs) -> dict[str, Any]:
-        """The draft has the texts already. Returns the metadata to store."""
-        earlier, sizes, starts = self._earlier_numbers(ids), list[Longs](), list[Ints]()
+    @property
+    def follows(self) -> bool:
+        return self._kept is not None
+
+    def write(self, draft: Draft, lang: str, kept: Sequence[Segment], new: NewDocuments | None) -> dict[str, Any]:
+        """Returns the metadata to store."""
+        each, ids = list(map(SegmentVectors.of, kept)), [s.ids.take(np.flatnonzero(s.is_live)) for s in kept]
+        if new:
+            each, ids = [*each, self._write_segment(draft, lang, new)], [*ids, new.ids]
+        (vectors, offsets), source = joined(each), self._kept.vectors if self._kept else self._encoder()
+        arrays: dict[str, Any] = {"probe": source.probe}
+        arrays["passage_crowding"] = hubness_of(vectors, offsets, Strings.joined(ids).ranks())
+        if len(vectors) > self._settings.dense.exact_passages:
+            arrays["centroids"], arrays["cells"] = cluster(vectors)
+        draft.arrays.add(nest(DENSE, arrays))
+        prompted = self._kept.vectors.is_prompted if self._kept else True
+        sizes = {"passages": len(vectors), "dimensions": vectors.shape[1]}
+        return {DENSE: asdict(source.recipe) | sizes | {"prompted": prompted}}
+
+    def _write_segment(self, draft: Draft, lang: str, new: NewDocuments) -> SegmentVectors:
+        count, sizes, starts = len(new.ids), list[Longs](), list[Ints]()
+        earlier = self._kept.index.find_all(new.ids) if self._kept else np.full(count, -1, np.int32)
         step = _BYTES_FOR_EACH_PLACE_IN_A_BATCH * self._settings.resources.batch_size
 
         def pieces() -> Iterator[Halves]:
-            for first, last in pairwise(cuts_of(text_offsets + np.arange(len(text_offsets)), step)):
-                bounds = text_offsets[first : last + 1]
-                data = read_range(draft.path, draft.arrays.layouts["texts.data"], int(bounds[0]), int(bounds[-1]))
-                embedded = self._embedded(list(Strings(data, bounds - bounds[0])), earlier[first:last], lang)
+            for first, last in pairwise(cuts_of(new.texts.offsets + np.arange(count + 1), step)):
+                embedded = self._embedded(list(new.texts.between(first, last)), earlier[first:last], lang)
                 sizes.append(np.diff(embedded.offsets))
                 starts.append(embedded.starts)
                 advance(last - first)
                 yield embedded.vectors.astype(np.float16)
 
-        with progress(f"Embedding {lang}", len(ids)) as advance:
+        with progress(f"Embedding {lang}", count) as advance:
             draft.arrays.add_in_pieces(f"{DENSE}.vectors", np.float16, pieces())
-        source, offsets = self._kept.vectors if self._kept else self._encoder(), offsets_of(np.concatenate(sizes))
-        shape = int(offsets[-1]), len(source.probe)
-        written = np.memmap(draft.path, np.float16, "r", draft.arrays.layouts[f"{DENSE}.vectors"]["offset"], shape)
-        arrays: dict[str, Any] = {"offsets": offsets, "starts": np.concatenate(starts), "probe": source.probe}
-        arrays["lengths"] = np.fromiter(map(lengths_of, sums_of(written, offsets, range(len(ids)))), np.float32)
-        arrays["passage_crowding"] = hubness_of(written, offsets, id_ranks)
-        if shape[0] > self._settings.dense.exact_passages:
-            arrays["centroids"], arrays["cells"] = cluster(written)
-        draft.arrays.add(nest(DENSE, arrays))
-        prompted = self._kept.vectors.is_prompted if self._kept else True
-        return {DENSE: asdict(source.recipe) | {"passages": shape[0], "dimensions": shape[1], "prompted": prompted}}
-
-    def _earlier_numbers(self, ids: Strings) -> Ints:
-        """Of each document among those kept, or -1."""
-        seen = Interner()
-        count = len(seen.add(self._kept.index.ids)) if self._kept else 0
-        numbers = seen.add(ids)
-        return np.where(numbers < count, numbers, -1)
+        layout, offsets = draft.arrays.layouts[f"{DENSE}.vectors"], offsets_of(np.concatenate(sizes))
+        shape = int(offsets[-1]), layout["shape"][0] // int(offsets[-1])
+        written = np.memmap(draft.path, np.float16, "r", layout["offset"], shape)
+        lengths = np.fromiter(map(lengths_of, sums_of(written, offsets, range(count))), np.float32)
+        draft.arrays.add(nest(DENSE, {"offsets": offsets, "starts": np.concatenate(starts), "lengths": lengths}))
+        return SegmentVectors(written, offsets, np.ones(count, bool))
 
     def _embedded(self, texts: list[str], earlier: Ints, lang: str) -> Embedded:
         if not self._kept:

@@ -6,10 +6,15 @@ from typing import Any
 from clir.errors import ClirError, did_you_mean, import_extra
 from clir.formats.reading.sources import DATASET_PREFIX, Source
 
+_KEPT = "title", "url", "date", "time"
 
-def dataset_documents(source: Source) -> Iterator[tuple[str, str]]:
+
+def dataset_documents(source: Source) -> Iterator[tuple[str, str, dict[str, str]]]:
+    """The id, the text and the fields of each."""
     for document in dataset_records(source, "docs"):
-        yield document.doc_id, document.default_text() if hasattr(document, "default_text") else _text_of(document)
+        text = document.default_text() if hasattr(document, "default_text") else _text_of(document)
+        fields = {name: str(value) for name in _KEPT if (value := getattr(document, name, None))}
+        yield document.doc_id, text, fields
 
 
 def dataset_judgments(source: Source) -> Iterator[tuple[str, str, int]]:

@@ -1,9 +1,12 @@
-"""Finds the id and the text among the named fields of a record: a JSON object, or a row under a header."""
+"""Finds the id, the text and what else to keep among the named fields of a record: a JSON object, or a row under a header."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
 
 from clir.errors import ClirError, abridged
 from clir.formats.reading.json_tables import ROW_KEY
+from clir.formats.reading.json_values import plain_value
 from clir.formats.reading.places import Place
 from clir.formats.reading.rows import column_name
 from clir.runtime.logs import logger_of
@@ -13,6 +16,9 @@ log = logger_of(__name__)
 
 _MOST_LAYOUTS = 1000
 _WORDS_OF_PROSE = 12
+_LONGEST_VALUE, _MOST_VALUES = 2000, 100
+_EMPTY = None, ""
+_NO_TITLES = frozenset({"text", "contents", "content", "body"})
 
 
 class Fields:
@@ -23,12 +29,36 @@ class Fields:
         self._texts = [name.strip() for name in given.text_fields.split(",")] if given.text_fields else texts
         self._texts_are_given = self._has_warned = bool(given.text_fields)
         self._layouts: dict[tuple[str, ...], tuple[list[str], list[str], list[str]]] = {}
+        self._too_large: set[str] = set()
 
     def is_header(self, names: list[str]) -> bool:
         return any(column_name(name) in names for name in self._ids)
 
     def is_field(self, name: str) -> bool:
         return name in map(column_name, [*self._ids, *self._texts])
+
+    def is_text(self, name: str) -> bool:
+        return name in map(column_name, self._texts)
+
+    def kept(self, record: Mapping[str, object], place: Place) -> dict[str, Any]:
+        """The title, and the fields that are neither the id nor text. Those of an inner object are named `outer.inner`."""
+        if len(record) == 2 and not _NO_TITLES.isdisjoint(record) and not self._texts_are_given:
+            return {}
+        ids, texts, others = self._layout(tuple(record), place)
+        title = next((name for name in [*texts, *others] if _is_title(name) and record[name]), None)
+        given = [("title", record[title])] if title else []
+        given += [(name, record[name]) for name in [*ids[1:], *others] if name not in (title, ROW_KEY, "")]
+        kept: dict[str, Any] = {}
+        for name, value in _leaves(given):
+            items = [
+                plain_value(item) for item in (value if isinstance(value, list) else [value]) if item not in _EMPTY
+            ]
+            if len(items) <= _MOST_VALUES and all(map(_is_small, items)):
+                kept |= {name: items if isinstance(value, list) else items[0]} if items else {}
+            elif name not in self._too_large and len(self._too_large) < _MOST_LAYOUTS:
+                self._too_large.add(name)
+                log.info("%s: the field %s is not kept where it is as large or as nested as here", place, name)
+        return kept
 
     def id_of(self, record: Mapping[str, object], place: Place) -> str:
         ids = self._layout(tuple(record), place)[0]
@@ -80,6 +110,23 @@ class Fields:
 def lacking(kind: str, record: Mapping[str, object], place: Place) -> ClirError:
     flag = "--id-field" if kind == "id" else "--text-fields"
     return place.error(f"found no {kind} among the fields {abridged(list(record))}. Name its field with {flag}.")
+
+
+@lru_cache(_MOST_LAYOUTS)
+def _is_title(name: str) -> bool:
+    return column_name(name) in ("title", "headline")
+
+
+def _leaves(fields: Iterable[tuple[str, object]]) -> Iterator[tuple[str, object]]:
+    for name, value in fields:
+        if isinstance(value, Mapping):
+            yield from _leaves((f"{name}.{inner}", item) for inner, item in value.items())
+        else:
+            yield name, value
+
+
+def _is_small(value: object) -> bool:
+    return len(value) <= _LONGEST_VALUE if isinstance(value, str) else isinstance(value, int | float)
 
 
 def _matching(names: Sequence[str], wanted: Sequence[str]) -> list[str]:

@@ -2,16 +2,21 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
+from datetime import date
 from itertools import chain
 from numbers import Integral, Real
 from os import PathLike
+from pathlib import PurePath
 from typing import Any, TypeGuard, TypeVar
 
 from clir.errors import ClirError
 from clir.formats.bitext import read_pairs
 from clir.formats.bitext.sides import Pair
-from clir.formats.documents import InputDocument, checked_document, document_fields, read_documents
+from clir.formats.documents import DocumentReader, InputDocument
+from clir.formats.documents.document import checked_document
 from clir.formats.qrels import Qrels, read_qrels
+from clir.formats.reading.json_values import Numeral
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source, check_readable
@@ -40,20 +45,27 @@ def pairs_from(given: GivenPairs, name: str, how: ReadOptions) -> Iterator[Pair]
     return chain.from_iterable(read(*item) for item in _items(given, name))
 
 
-def documents_from(given: GivenDocuments, how: ReadOptions) -> Iterator[InputDocument]:
-    fields = document_fields(how)
+def documents_from(given: GivenDocuments, how: ReadOptions | DocumentReader) -> Iterator[InputDocument]:
+    reader = how if isinstance(how, DocumentReader) else DocumentReader(how)
 
     def read(place: Place, item: object) -> Iterable[InputDocument]:
         if is_source(item):
-            return read_documents(item, how)
+            return reader.read(item)
+        kept = {}
         if isinstance(item, Mapping):
-            item = fields.id_and_text({str(key): _plain(value) for key, value in item.items()}, place)
+            record = {str(key): _plain(value) for key, value in item.items()}
+            item, kept = reader.fields.id_and_text(record, place), reader.fields.kept(record, place)
         doc_id, text = _two(item, place, "an id and a text")
-        return [checked_document(_id(doc_id, "document", place), _text(text, place), place, how)]
+        document = checked_document(_id(doc_id, "document", place), _text(text, place), place, reader.how, kept)
+        return [reader.without_markup(document)]
+
+    def documents(items: Iterator[tuple[Place, object]]) -> Iterator[InputDocument]:
+        with closing(reader):
+            for item in items:
+                yield from read(*item)
 
     table: Any = given
-    rows = table.to_dict("records") if hasattr(given, "columns") else given
-    return chain.from_iterable(read(*item) for item in _items(rows, "documents"))
+    return documents(_items(table.to_dict("records") if hasattr(given, "columns") else given, "documents"))
 
 
 def topics_from(given: object, how: ReadOptions, other_form: type[Other]) -> Mapping[str, str | Other]:
@@ -122,8 +134,17 @@ def _id(value: object, kind: str, place: Place) -> str:
     return str(value)
 
 
-def _plain(value: object) -> object:
-    """As JSON Lines would give it. pandas marks an empty cell with NaN."""
-    if isinstance(value, Integral):
-        return str(value)
-    return None if isinstance(value, float) and math.isnan(value) else value
+def _plain(value: Any) -> object:
+    """As JSON Lines would give it. pandas marks an empty cell with NaN, or with a value that is not equal to itself."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, str | bool) or value is None:
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    if (value == value) is not True:
+        return None
+    if isinstance(value, date | PurePath):
+        return str(value).removesuffix(" 00:00:00")
+    return Numeral(value) if isinstance(value, Integral) else value

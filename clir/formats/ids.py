@@ -28,6 +28,10 @@ def checked_id(text: str, kind: str, where: Line | Place) -> str:
 def id_of_file(path: str) -> str:
     """Escaped as in a URL, so that `my notes.txt` gives `my%20notes`."""
     name = re.sub(r"(?<=[^/])(\.txt)?(\.(gz|bz2|xz|zst))?$", "", path, count=1, flags=re.IGNORECASE)
+    return escaped(name)
+
+
+def escaped(name: str) -> str:
     return _ESCAPED.sub(lambda found: quote(os.fsencode(found[0])), name)
 
 

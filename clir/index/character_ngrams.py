@@ -6,10 +6,13 @@ import numpy as np
 
 from clir.analysis.corpus import Corpus
 from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Vocabulary
 from clir.index.inverted import Inverted
-from clir.runtime.arrays import Floats, Ints, Longs, first_at_least, frozen, grown, offsets_of
+from clir.runtime.arrays import Bytes, Flags, Floats, Ints, Longs, first_at_least, frozen, grown, offsets_of
 from clir.runtime.kernels import kernel
 from clir.storage.arrays import Arrays, arrays_of, unnest
+
+_JOINERS = np.isin(np.arange(256), list(b"-./_&"))
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,13 @@ class CharacterNgrams:
         return cls(frozen(keys), frozen(found.offsets), frozen(found.docs), frozen(found.doc_lengths))
 
     @classmethod
+    def of_words(cls, vocabulary: Vocabulary) -> "CharacterNgrams":
+        """A term such as Wi-Fi's gets none. As a variant of its own part, it would match twice."""
+        terms = vocabulary.terms
+        places = np.where(is_joined(vocabulary.words), len(terms), np.arange(len(terms)))
+        return cls.of((terms + Strings.of([""])).take(places))
+
+    @classmethod
     def load(cls, arrays: Arrays, name: str) -> "CharacterNgrams":
         return cls(**unnest(name, arrays))
 
@@ -48,6 +58,19 @@ class CharacterNgrams:
     def overlaps(self, words: Strings, least_of_word: float = 0.0, least_of_term: float = 0.0) -> Overlaps:
         index = self.keys, self.offsets, self.terms, self.sizes
         return Overlaps(*_count_shared(*index, *_ngrams_of(words), least_of_word, least_of_term))
+
+
+def is_joined(words: Strings) -> Flags:
+    return _has_any(words.data, words.offsets, _JOINERS)
+
+
+@kernel
+def _has_any(data: Bytes, offsets: Longs, is_wanted: Flags) -> Flags:
+    found = np.zeros(len(offsets) - 1, np.bool_)
+    for word in range(len(found)):
+        for at in range(offsets[word], offsets[word + 1]):
+            found[word] |= is_wanted[data[np.uint64(at)]]
+    return found
 
 
 def _ngrams_of(terms: Strings) -> tuple[Longs, Longs]:

@@ -1,26 +1,27 @@
-"""Takes documents in as they are read: checks their ids and language, and hands their text on to be stored."""
+"""Takes documents in as they are read, and checks their ids and their language."""
 
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 import numpy as np
 
-from clir.analysis.debris import markup_in, warn_if_encoded_twice
+from clir.analysis.debris import warn_if_encoded_twice
 from clir.analysis.identification import other_language
 from clir.analysis.interning import Interner
 from clir.analysis.strings import Strings
+from clir.errors import abridged
 from clir.formats.documents import InputDocument
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.places import Place
-from clir.runtime.arrays import Longs, offsets_of
+from clir.runtime.arrays import Flags
 from clir.runtime.logs import logger_of
 from clir.runtime.progress import progress
 
 log = logger_of(__name__)
 
-# The unit of a place in the index itself.
-STORED = "stored document"
+# Of some documents, those whose ids the index has and must keep.
+AreTaken = Callable[[Sequence[InputDocument]], Flags]
 
 _BATCH_CHARACTERS = 1 << 21
 _BATCH_DOCUMENTS = 20_000
@@ -30,56 +31,63 @@ _SAMPLE_CHARACTERS = 300
 
 
 class Intake:
-    """Of each document it keeps only the id, the size and the place."""
+    """Of each document it keeps only the id and the place."""
 
-    def __init__(self, lang: str, faults: Faults) -> None:
-        self._lang = lang
-        self._faults = faults
+    def __init__(self, lang: str, skip_bad: bool, prefix: str, other_id: Callable[[InputDocument], str | None]) -> None:
+        """`other_id` may give one for a document whose own is taken."""
+        self._lang, self._prefix, self._other_id = lang, prefix, other_id
+        self._faults = Faults(skip_bad)
         self._ids = Interner()
-        self._sizes: list[Longs] = [np.empty(0, np.int64)]
         self._origins: dict[tuple[str, str], int] = {}
-        self._places = array("q")  # an origin and a number for each document
-        self._has_warned = self._has_markup = self._is_garbled = False
+        self._places = array("q")  # an origin and a number for each id
+        self._has_warned = self._is_garbled = False
         self._last_checked = "", 0
-        self.superseded = 0
+        self._renamed: list[str] = []
+        self.files: set[str] = set()  # the keys of those that documents came from
 
-    @property
-    def ids(self) -> Strings:
-        return self._ids.strings()
-
-    @property
-    def text_offsets(self) -> Longs:
-        return offsets_of(np.concatenate(self._sizes))
-
-    def take(self, documents: Iterable[InputDocument], stored: bool = False) -> Iterator[Strings]:
-        """The text of each batch. `stored` documents come from the index, and give way to any taken before them."""
-        with progress("Reading stored documents" if stored else "Reading documents") as advance:
-            for batch in _batches(documents):
-                if not (stored or self._has_warned) and self._is_due(batch):
+    def take(
+        self, documents: Iterable[InputDocument], are_taken: AreTaken = lambda batch: np.zeros(len(batch), bool)
+    ) -> Iterator[list[InputDocument]]:
+        with progress(f"Reading {self._lang} documents") as advance:
+            for batch in batches_of(documents):
+                if not self._has_warned and self._is_due(batch):
                     self._check_language(batch)
-                if not stored:
-                    self._check_debris(batch)
-                texts = Strings.of(document.text for document in self._new_among(batch, stored))
-                self._sizes.append(np.diff(texts.offsets))
+                for document in batch[:: len(batch) // _SAMPLE_DOCUMENTS + 1]:
+                    self._is_garbled = self._is_garbled or warn_if_encoded_twice(document.text[:5000], document.place)
+                self.files.update(filter(None, {document.file for document in batch}))
+                if self._prefix:
+                    batch = [document._replace(id=self._prefix + document.id) for document in batch]
                 advance(len(batch))
-                yield texts
+                yield self._new_among(batch, are_taken)
+        self._faults.report(f"{self._lang}, for repeating an id")
+        if self._renamed:
+            log.info("documents whose ids were taken, and which got longer ones: %s", abridged(self._renamed, 3))
 
-    def _new_among(self, batch: list[InputDocument], stored: bool) -> Iterator[InputDocument]:
+    def _new_among(
+        self, batch: list[InputDocument], are_taken: AreTaken, may_rename: bool = True
+    ) -> list[InputDocument]:
         numbers = self._ids.add(Strings.of(document.id for document in batch))
-        places, origins = self._places, self._origins
-        for document, number in zip(batch, numbers.tolist(), strict=True):
+        places, origins, new, renamed = self._places, self._origins, [], []
+        for document, number, is_taken in zip(batch, numbers.tolist(), are_taken(batch).tolist(), strict=True):
             place = document.place
-            if 2 * number == len(places):
+            if is_first := 2 * number == len(places):
                 places.append(origins.setdefault((place.name, place.unit), len(origins)))
                 places.append(place.number)
-                yield document
-            elif stored:
-                self.superseded += 1
+            if is_first and not is_taken:
+                new.append(document)
+            elif (other := self._other_id(document)) and may_rename:
+                renamed.append(document._replace(id=other))
+            elif is_taken:
+                self._faults.reject(
+                    place.error(f"the id {document.id} is already in the index. Give --update to replace it.")
+                )
             else:
                 name, unit = next(islice(origins, places[2 * number], None))
                 first = Place(name, places[2 * number + 1], unit)
-                remedy = "Give --update to replace it." if unit == STORED else "Give each document its own id."
-                self._faults.reject(place.error(f"the id {document.id} is already in {first}. {remedy}"))
+                error = place.error(f"the id {document.id} is already in {first}. Give each document its own id.")
+                log.warning("skipping %s", error) if other else self._faults.reject(error)
+        self._renamed += (document.id for document in renamed)
+        return new + self._new_among(renamed, are_taken, False) if renamed else new
 
     def _is_due(self, batch: list[InputDocument]) -> bool:
         """The language is judged at the start of each file, and then now and again."""
@@ -87,18 +95,6 @@ class Intake:
         is_due = name != batch[0].place.name or unchecked == _BATCHES_BETWEEN_CHECKS
         self._last_checked = batch[0].place.name, 0 if is_due else unchecked + 1
         return is_due
-
-    def _check_debris(self, batch: list[InputDocument]) -> None:
-        for document in () if self._has_markup else batch:
-            if markup := markup_in(document.text):
-                self._has_markup = True
-                log.warning(
-                    "%s has HTML or other markup, such as %r, which is indexed as if it were words. Remove it first.",
-                    document.place, markup[:40],
-                )  # fmt: skip
-                break
-        for document in batch[:: len(batch) // _SAMPLE_DOCUMENTS + 1]:
-            self._is_garbled = self._is_garbled or warn_if_encoded_twice(document.text[:5000], document.place)
 
     def _check_language(self, batch: list[InputDocument]) -> None:
         sample = batch[:: len(batch) // _SAMPLE_DOCUMENTS + 1]
@@ -110,7 +106,7 @@ class Intake:
             )
 
 
-def _batches(documents: Iterable[InputDocument]) -> Iterator[list[InputDocument]]:
+def batches_of(documents: Iterable[InputDocument]) -> Iterator[list[InputDocument]]:
     """A large file begins a batch, so that its language is judged apart."""
     batch: list[InputDocument] = []
     size = 0

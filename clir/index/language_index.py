@@ -1,10 +1,12 @@
-"""The index of one language's documents."""
+"""The index of one language's documents. However many segments it has, it looks like a fresh index of the live ones."""
 
-from bisect import bisect_left
+import json
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
+from itertools import pairwise, starmap
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,26 +15,29 @@ from clir.analysis.corpus import Corpus
 from clir.analysis.languages import resolve_language
 from clir.analysis.multiword import longest_terms
 from clir.analysis.provenance import stored_analyser, warn_if_outdated
-from clir.analysis.strings import Strings
+from clir.analysis.strings import Strings, union
 from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.errors import ClirError
+from clir.formats.documents import InputDocument
 from clir.index.character_ngrams import CharacterNgrams
-from clir.index.postings import Postings
+from clir.index.joined_postings import JoinedPostings
+from clir.index.joined_terms import JoinedNgrams, JoinedTerms
+from clir.index.postings import Collected
+from clir.index.segment import Segment, segments_of
 from clir.index.spellings import Spellings
-from clir.runtime.arrays import Ints, Longs
+from clir.runtime.arrays import Flags, Ints, Longs, cuts_of, frozen, offsets_of
 from clir.runtime.logs import logger_of
 from clir.settings import AnalysisSettings
-from clir.storage.arrays import Guard, unnest
 from clir.storage.store import Part, Store
 
 log = logger_of(__name__)
 
-_DOCUMENTS_BETWEEN_RELEASES = 5000
 _DOCUMENTS_CHECKED = 5
+_WORDS_AT_ONCE = 1 << 22
 
 
 class LanguageIndex:
-    """Documents are numbered as they are stored. Each array is read, and checked, when it is first needed."""
+    """Live documents are numbered as they are stored. Each array is read, and checked, when it is first needed."""
 
     def __init__(self, lang: str, part: Part, analysis: AnalysisSettings = AnalysisSettings()) -> None:
         self.lang = lang
@@ -40,7 +45,7 @@ class LanguageIndex:
         self._analysis = analysis
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _opened_again, (self.part.arrays.path.parents[1], self.lang, self.part.arrays.checksum, self._analysis)
+        return _opened_again, (self.part.arrays.path.parents[1], self.lang, self.part.checksums, self._analysis)
 
     @cached_property
     def analyser(self) -> Analyser:
@@ -50,57 +55,115 @@ class LanguageIndex:
         return analyser
 
     @cached_property
+    def segments(self) -> list[Segment]:
+        return segments_of(self.part)
+
+    @property
+    def doc_count(self) -> int:
+        return int(self.part.metadata["documents"])
+
+    @cached_property
     def vocabulary(self) -> Vocabulary:
-        return Vocabulary.load(self.part.arrays)
+        return (self._only or self._joined).vocabulary
 
     @cached_property
     def forms(self) -> Forms:
-        return Forms.load(self.part.arrays)
+        return self._only.forms if self._only else self._joined.forms()
 
     @cached_property
-    def ngrams(self) -> CharacterNgrams:
-        return CharacterNgrams.load(self.part.arrays, "pieces")
+    def ngrams(self) -> CharacterNgrams | JoinedNgrams:
+        return self._only.ngrams if self._only else self._joined.ngrams(self.analyser)
 
     @cached_property
     def spellings(self) -> Spellings:
-        return Spellings.load(self.part.arrays, "spellings")
+        return self._only.spellings if self._only else self._joined.spellings(self.analyser)
 
     @cached_property
-    def postings(self) -> Postings:
-        return Postings.load(self.part.arrays, "postings")
+    def postings(self) -> Collected:
+        return self._only.postings if self._only else JoinedPostings(self.segments, self._joined, self._numbers)
 
     @cached_property
     def ids(self) -> Strings:
-        return Strings(**unnest("ids", self.part.arrays))
+        return self._only.ids if self._only else Strings.joined([s.ids.take(own) for s, own in self._live_docs])
 
     @cached_property
     def id_ranks(self) -> Ints:
         """Each document's place in the order of the ids, which breaks ties."""
-        return self.part.arrays["id_ranks"]
+        if self._only:
+            return self._only.id_ranks
+        _, ranks = union([s.by_id[0] for s in self.segments], [s.is_live[s.by_id[1]] for s in self.segments])
+        return frozen(
+            np.concatenate([of[s.id_ranks[own]] for of, (s, own) in zip(ranks, self._live_docs, strict=True)])
+        )
 
-    def corpus_for(self, docs: Ints) -> Corpus:
-        """The tokens of every document, of which only those of `docs` may be read."""
-        guard, corpus = self._corpus
-        guard.check(docs)
-        return corpus
+    @cached_property
+    def files(self) -> dict[str, Any]:
+        """What is noted of each file that documents were read from."""
+        return dict(json.loads(self.part.arrays["files"].tobytes())) if "files" in self.part.arrays else {}
+
+    def corpus_of(self, docs: Ints) -> Corpus:
+        """The tokens of these documents, in this order."""
+        if self._only:
+            return self._only.corpus_of(docs)
+        owners, own = self._starts.searchsorted(docs, "right") - 1, self._own_numbers[docs]
+        each = [(at, self.segments[at].tokens, np.flatnonzero(owners == at)) for at in set(owners.tolist())]
+        counts = np.empty(len(docs), np.int64)
+        for _, stored, rows in each:
+            counts[rows] = stored.counts(own[rows])
+        offsets, tokens = offsets_of(counts), np.empty(counts.sum(), np.int32)
+        for at, stored, rows in each:
+            stored.read(own[rows], tokens, offsets[rows], self._joined.renumberings[at])
+        return Corpus(frozen(tokens), frozen(offsets), len(self._joined.terms))
+
+    def pieces_of(self, docs: Ints) -> list[slice]:
+        """Ranges of `docs` whose tokens are few enough to hold at once."""
+        lengths = self.postings.doc_lengths[docs]
+        if lengths.sum() <= _WORDS_AT_ONCE:
+            return [slice(0, len(docs))]
+        return list(starmap(slice, pairwise(cuts_of(offsets_of(lengths + 1), _WORDS_AT_ONCE))))
+
+    def locate(self, doc: int) -> tuple[Segment, int]:
+        """Its segment, and its number there."""
+        if self._only:
+            return self._only, doc
+        return self.segments[self._starts.searchsorted(doc, "right") - 1], self._own_numbers.item(doc)
 
     def text(self, doc: int) -> str:
-        guard, texts = self._texts
-        guard.check([doc])
-        return texts[doc]
+        segment, own = self.locate(doc)
+        return segment.texts[own]
 
-    def documents(self) -> Iterator[tuple[str, str]]:
-        """Every id and text."""
-        for doc, doc_id in enumerate(self.ids):
-            yield doc_id, self.text(doc)
-            if not doc % _DOCUMENTS_BETWEEN_RELEASES:
-                self.part.arrays.release()
+    def fields(self, doc: int) -> dict[str, Any]:
+        segment, own = self.locate(doc)
+        return segment.fields(own)
+
+    def file(self, doc: int) -> str:
+        """The key of the one that it came from, if any."""
+        segment, own = self.locate(doc)
+        return segment.files[0][int(segment.files[1][own])]
+
+    def documents(self) -> Iterator[InputDocument]:
+        return (document for segment in self.segments for document in segment.documents(segment.is_live))
 
     def find(self, doc_id: str) -> int:
         """The number of the document with this id, or -1."""
-        by_id = self._by_id
-        at = bisect_left(by_id, doc_id, key=self.ids.__getitem__)
-        return int(by_id[at]) if at < len(by_id) and self.ids[by_id[at]] == doc_id else -1
+        return int(self.find_all(Strings.of([doc_id]))[0])
+
+    def find_all(self, ids: Strings) -> Ints:
+        found = np.full(len(ids), -1, np.int32)
+        for segment, numbers in zip(self.segments, self._numbers, strict=True):
+            in_order, docs = segment.by_id
+            places = in_order.find_all(ids)
+            np.maximum(found, np.where(places < 0, places, numbers[docs[places]]), out=found)
+        return found
+
+    def flags(self, of_segment: Callable[[Segment], Flags]) -> Flags:
+        """One for each live document, from one for each document of each segment."""
+        each = [of_segment(s)[s.is_live] if s.deletions else of_segment(s) for s in self.segments]
+        return each[0] if self._only else np.concatenate(each)
+
+    def by_segment(self, flags: Flags) -> list[Flags]:
+        """The other way round. Deleted documents are not flagged."""
+        return [np.append(flags, False)[numbers] for numbers in self._numbers]
 
     def terms_for(self, translation: str) -> list[tuple[str, int]]:
         """The words of a translation, less any stop words among others, each with its term's id or -1."""
@@ -109,8 +172,7 @@ class LanguageIndex:
         return [(token.word, known.find(token.term)) for token in longest_terms(tokens, analyser, known)]
 
     def term_counts(self, doc: int) -> Counter[int]:
-        corpus = self.corpus_for(np.array([doc], np.int32))
-        return Counter(corpus.between(doc, doc + 1).flattened().tokens.tolist())
+        return Counter(self.corpus_of(np.array([doc], np.int32)).flattened().tokens.tolist())
 
     def _warn_if_changed(self, analyser: Analyser) -> None:
         """A user's code is known only by its name, so a few documents are analysed again."""
@@ -123,25 +185,38 @@ class LanguageIndex:
                 return
 
     @cached_property
-    def _by_id(self) -> Longs:
-        return self.id_ranks.argsort()
+    def _only(self) -> Segment | None:
+        """The segment that is the whole index, if one is."""
+        return self.segments[0] if len(self.segments) == 1 and not self.segments[0].deletions else None
 
     @cached_property
-    def _corpus(self) -> tuple[Guard, Corpus]:
-        offsets = self.part.arrays["token_offsets"]
-        guard, (tokens,) = self.part.arrays.in_rows(offsets, "tokens")
-        return guard, Corpus(tokens, offsets, len(self.vocabulary))
+    def _joined(self) -> JoinedTerms:
+        return JoinedTerms(self.segments)
 
     @cached_property
-    def _texts(self) -> tuple[Guard, Strings]:
-        offsets = self.part.arrays["texts.offsets"]
-        guard, (data,) = self.part.arrays.in_rows(offsets, "texts.data")
-        return guard, Strings(data, offsets)
+    def _live_docs(self) -> list[tuple[Segment, Ints]]:
+        return [(segment, np.flatnonzero(segment.is_live).astype(np.int32)) for segment in self.segments]
+
+    @cached_property
+    def _starts(self) -> Longs:
+        return offsets_of([len(own) for _, own in self._live_docs])
+
+    @cached_property
+    def _own_numbers(self) -> Ints:
+        return np.concatenate([own for _, own in self._live_docs])
+
+    @cached_property
+    def _numbers(self) -> list[Ints]:
+        """Of each document of each segment, or -1 if it is deleted."""
+        numbers = [np.full(len(segment.is_live), -1, np.int32) for segment in self.segments]
+        for of_segment, (_, own), start in zip(numbers, self._live_docs, self._starts, strict=False):
+            of_segment[own] = np.arange(start, start + len(own))
+        return numbers
 
 
-def _opened_again(folder: Path, lang: str, checksum: str, analysis: AnalysisSettings) -> LanguageIndex:
+def _opened_again(folder: Path, lang: str, checksums: tuple[str, ...], analysis: AnalysisSettings) -> LanguageIndex:
     part = Store(folder, "index").open(lang).get(lang)
-    if not part or part.arrays.checksum != checksum:
+    if not part or part.checksums != checksums:
         raise ClirError(f"the {lang} documents in {folder} have changed since they were searched. Search again.")
     return LanguageIndex(lang, part, analysis)
 
@@ -161,7 +236,7 @@ def open_index(store: Store) -> dict[str, Part]:
     if not parts:
         raise ClirError(
             f"there is no index in {store.folder}. Give its folder with --index, "
-            f"or make one with `clir index --lang LANG FILE --index {store.folder}`."
+            f"or make one with `clir index FOLDER --index {store.folder}`."
         )
     for lang, part in parts.items():
         warn_if_outdated(part, f"clir index --lang {lang} --replace")

@@ -1,84 +1,93 @@
-"""Joins segments into the arrays of one index, a piece at a time. The result is the same however they were cut."""
+"""Joins partitions into the arrays of one segment, a piece at a time. The result is the same however they were cut."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from clir.analysis.analyser import Analyser
+from clir.analysis.corpus import Corpus
 from clir.analysis.interning import Interner
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.index.character_ngrams import CharacterNgrams
+from clir.index.partitions import Partition
 from clir.index.postings import Codes, encode
-from clir.index.segments import Segment
 from clir.index.spellings import Spellings
+from clir.index.tokens import store_tokens
 from clir.runtime.arrays import Ints, Longs, cuts_of, offsets_of
 from clir.runtime.kernels import kernel
 from clir.runtime.threads import in_order
 from clir.storage.arrays import Arrays, ArrayWriter, nest
 
 _PIECE = 1 << 21
+# They are large, and every search needs them, so they are not worth compressing.
+_MAPPED = "terms.data", "pieces.terms"
 
 
-def merge_segments(segments: Sequence[Segment], analyser: Analyser, out: ArrayWriter) -> tuple[int, Ints]:
-    """Returns the number of terms, and each document's length."""
-    terms, renumbering = _all_terms(segments)
-    forms = _all_forms(segments, renumbering).in_order()
+def merge_partitions(partitions: Sequence[Partition], analyser: Analyser, out: ArrayWriter) -> Ints:
+    """Returns each document's length."""
+    terms, renumbering = _all_terms(partitions)
+    forms = _all_forms(partitions, renumbering).in_order()
     vocabulary = Vocabulary(terms, forms.commonest(terms))
-    out.add({**vocabulary.arrays(), **forms.arrays()})
-    out.add(nest("spellings", Spellings.of(analyser, terms, forms).arrays()))
+    _add({**vocabulary.arrays(), **forms.arrays()}, out)
+    _add(nest("spellings", Spellings.of(analyser, terms, forms).arrays()), out)
     del forms
-    out.add(nest("pieces", CharacterNgrams.of(_without_joined(vocabulary) if analyser.is_standard else terms).arrays()))
+    ngrams = CharacterNgrams.of_words(vocabulary) if analyser.is_standard else CharacterNgrams.of(terms)
+    _add(nest("pieces", ngrams.arrays()), out)
+    del ngrams
 
     frequencies, totals = np.zeros(len(terms), np.int64), np.zeros(len(terms), np.int64)
-    for segment, numbers in zip(segments, renumbering, strict=True):
-        frequencies[numbers] += np.diff(segment.read("postings.offsets"))
-        totals[numbers] += segment.read("postings.term_totals")
-    offsets, lengths = offsets_of(frequencies), [segment.read("postings.doc_lengths") for segment in segments]
+    for partition, numbers in zip(partitions, renumbering, strict=True):
+        frequencies[numbers] += np.diff(partition.read("postings.offsets"))
+        totals[numbers] += partition.read("postings.term_totals")
+    offsets, lengths = offsets_of(frequencies), [partition.read("postings.doc_lengths") for partition in partitions]
     doc_lengths, first_docs = np.concatenate(lengths), offsets_of(list(map(len, lengths))).tolist()[:-1]
     sizes = np.empty(len(terms), np.int64)
-    out.add_in_pieces("postings.codes", np.uint16, _codes(segments, renumbering, offsets, first_docs, sizes))
+    out.add_in_pieces("postings.codes", np.uint16, _codes(partitions, renumbering, offsets, first_docs, sizes))
     columns: Arrays = {
         "document_frequencies": frequencies.astype(np.int32),
         "term_totals": totals,
         "doc_lengths": doc_lengths,
     }
-    out.add(nest("postings", {"offsets": offsets_of(sizes), **columns}))
+    _add(nest("postings", {"offsets": offsets_of(sizes), **columns}), out)
 
-    out.add({"token_offsets": offsets_of(np.concatenate([segment.read("token_counts") for segment in segments]))})
-    out.add_in_pieces("tokens", np.int32, _tokens(segments, renumbering))
-    return len(terms), doc_lengths
-
-
-def _without_joined(vocabulary: Vocabulary) -> Strings:
-    """The terms, with those such as Wi-Fi's left empty. As a variant of its own part, one would match twice."""
-    terms, words = vocabulary.terms, vocabulary.words
-    is_joined = np.diff(offsets_of(np.isin(words.data, list(b"-./_&")))[words.offsets]) > 0
-    return (terms + Strings.of([""])).take(np.where(is_joined, len(terms), np.arange(len(terms))))
+    _add({"marks": np.concatenate([partition.read("marks") for partition in partitions])}, out)
+    store_tokens(partial(_tokens, partitions, renumbering, len(terms)), len(terms), out)
+    return doc_lengths
 
 
-def _all_terms(segments: Sequence[Segment]) -> tuple[Strings, list[Ints]]:
-    """Sorted, with the new number of each segment's terms."""
+def _add(arrays: Arrays, out: ArrayWriter) -> None:
+    for name, array in arrays.items():
+        (out.add if name in _MAPPED else out.add_compressed)({name: array})
+
+
+def _all_terms(partitions: Sequence[Partition]) -> tuple[Strings, list[Ints]]:
+    """Sorted, with the new number of each partition's terms."""
     seen = Interner()
-    numbers = [seen.add(segment.strings("terms")) for segment in segments]
+    numbers = [seen.add(partition.strings("terms")) for partition in partitions]
     ranks = seen.strings().ranks()
-    return seen.strings().take(np.argsort(ranks)), [ranks[of_segment] for of_segment in numbers]
+    return seen.strings().take(np.argsort(ranks)), [ranks[of_partition] for of_partition in numbers]
 
 
-def _all_forms(segments: Sequence[Segment], renumbering: Sequence[Ints]) -> Forms:
+def _all_forms(partitions: Sequence[Partition], renumbering: Sequence[Ints]) -> Forms:
     seen, terms, counts = Interner(), np.empty(0, np.int32), np.empty(0, np.int64)
-    for segment, new_terms in zip(segments, renumbering, strict=True):
-        numbers = seen.add(segment.strings("forms.words"))
+    for partition, new_terms in zip(partitions, renumbering, strict=True):
+        numbers = seen.add(partition.strings("forms.words"))
         added = 0, len(seen) - len(terms)
         terms, counts = np.pad(terms, added), np.pad(counts, added)
-        terms[numbers] = new_terms[segment.read("forms.terms")]
-        counts[numbers] += segment.read("forms.counts")
+        terms[numbers] = new_terms[partition.read("forms.terms")]
+        counts[numbers] += partition.read("forms.counts")
     return Forms(seen.strings(), terms, counts)
 
 
 def _codes(
-    segments: Sequence[Segment], renumbering: Sequence[Ints], offsets: Longs, first_docs: Sequence[int], sizes: Longs
+    partitions: Sequence[Partition],
+    renumbering: Sequence[Ints],
+    offsets: Longs,
+    first_docs: Sequence[int],
+    sizes: Longs,
 ) -> Iterator[Codes]:
     """The postings of a range of terms at a time. It fills in how many codes each term has."""
 
@@ -88,10 +97,10 @@ def _codes(
         docs, frequencies = np.empty((2, own[-1]), np.int32)
         for name, column in ("docs", docs), ("frequencies", frequencies):
             free = own.copy()
-            for segment, numbers, first_doc in zip(segments, renumbering, first_docs, strict=True):
+            for partition, numbers, first_doc in zip(partitions, renumbering, first_docs, strict=True):
                 low, high = np.searchsorted(numbers, np.array(terms, np.int32)).tolist()
-                bounds = segment.read("postings.offsets", low, high + 1)
-                values = segment.read(f"postings.{name}", int(bounds[0]), int(bounds[-1]))
+                bounds = partition.read("postings.offsets", low, high + 1)
+                values = partition.read(f"postings.{name}", int(bounds[0]), int(bounds[-1]))
                 _scatter(values, np.diff(bounds), numbers[low:high] - first, first_doc * (column is docs), free, column)
         codes, sizes[first:last] = encode(own, docs, frequencies)
         return codes
@@ -99,12 +108,13 @@ def _codes(
     return in_order(of_range, pairwise(cuts_of(offsets, _PIECE)))
 
 
-def _tokens(segments: Sequence[Segment], renumbering: Sequence[Ints]) -> Iterator[Ints]:
-    for segment, numbers in zip(segments, renumbering, strict=True):
+def _tokens(partitions: Sequence[Partition], renumbering: Sequence[Ints], term_count: int) -> Iterator[Corpus]:
+    for partition, numbers in zip(partitions, renumbering, strict=True):
         # A multi-word term `~t` counts from the end of this table.
-        table, size = np.concatenate([numbers, ~numbers[::-1]]), int(segment.read("token_counts").sum())
-        for start in range(0, size, _PIECE):
-            yield table[segment.read("tokens", start, min(start + _PIECE, size))]
+        table, offsets = np.concatenate([numbers, ~numbers[::-1]]), offsets_of(partition.read("token_counts"))
+        for first, last in pairwise(cuts_of(offsets, _PIECE)):
+            tokens = table[partition.read("tokens", int(offsets[first]), int(offsets[last]))]
+            yield Corpus(tokens, offsets[first : last + 1] - offsets[first], term_count)
 
 
 @kernel

@@ -4,6 +4,8 @@ A code has the gap from the document before in its high 12 bits, and a count in 
 by 4,096 times the gap. A count above 15 goes on in further codes, with a gap of 0.
 """
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +14,7 @@ from numpy.typing import NDArray
 
 from clir.analysis.corpus import Corpus
 from clir.index.inverted import Inverted
-from clir.runtime.arrays import Floats, Ints, Longs, frozen, offsets_of
+from clir.runtime.arrays import Flags, Floats, Ints, Longs, frozen, offsets_of
 from clir.runtime.intrinsics import usually
 from clir.runtime.kernels import kernel, leaf_kernel
 from clir.storage.arrays import Guard, MappedArrays
@@ -25,8 +27,62 @@ _COUNT_BITS, _GAP_BITS = 4, 12
 _HIGHEST_COUNT, _WIDEST_GAP = (1 << _COUNT_BITS) - 1, (1 << _GAP_BITS) - 1
 
 
+class Collected(ABC):
+    """What scoring needs of a collection's postings, in however many segments they lie."""
+
+    document_frequencies: Ints
+    term_totals: Longs
+    doc_lengths: Ints
+
+    @property
+    @abstractmethod
+    def segments(self) -> Sequence["SegmentPostings"]: ...
+
+    @abstractmethod
+    def decode(self, terms: Ints) -> tuple[Longs, Ints, Ints]:
+        """The offsets of the terms' postings, and the document and the count of each."""
+
+    @abstractmethod
+    def coded(self, terms: Ints) -> tuple[Longs, Codes, Ints]:
+        """For a kernel: offsets and codes that cover these terms, and each term's number there. -1 stays -1."""
+
+    @property
+    def doc_count(self) -> int:
+        return len(self.doc_lengths)
+
+    @cached_property
+    def token_count(self) -> int:
+        return int(self.doc_lengths.sum(dtype=np.int64))
+
+    @property
+    def mean_length(self) -> float:
+        return self.token_count / self.doc_count
+
+    def holders(self, terms: Ints) -> Flags:
+        """Whether each document has any of the terms."""
+        each = []
+        for segment in self.segments:
+            flags = np.zeros(segment.postings.doc_count, bool)
+            _flag(*segment.postings.coded(segment.own_terms(np.unique(terms))), flags)
+            each.append(flags[segment.is_live] if segment.has_deletions else flags)
+        return np.concatenate(each)
+
+    def term_probabilities(self, terms: Ints) -> Floats:
+        """p(term | collection), which is zero for the id -1."""
+        probabilities = np.zeros(len(terms))
+        probabilities[terms >= 0] = self.term_totals[terms[terms >= 0]] / max(self.token_count, 1)
+        return probabilities
+
+    @cached_property
+    def probability_of_a_posting(self) -> float:
+        """Gives p(term | collection) with each term counted once in a document, so that a few cannot make it common."""
+        # Multi-word terms take no place, so the probabilities of all terms may sum to more than one.
+        total = self.term_totals.sum() / max(self.token_count, 1)
+        return float(total / max(self.document_frequencies.sum(dtype=np.int64), 1))
+
+
 @dataclass(frozen=True)
-class Postings:
+class Postings(Collected):
     """Term `t` has the range `offsets[t] : offsets[t + 1]` of `codes`."""
 
     offsets: Longs
@@ -53,40 +109,35 @@ class Postings:
         )
 
     @property
-    def doc_count(self) -> int:
-        return len(self.doc_lengths)
-
-    @cached_property
-    def token_count(self) -> int:
-        return int(self.doc_lengths.sum(dtype=np.int64))
-
-    @property
-    def mean_length(self) -> float:
-        return self.token_count / self.doc_count
+    def segments(self) -> Sequence["SegmentPostings"]:
+        return [SegmentPostings(self, None, np.arange(self.doc_count, dtype=np.int32))]
 
     def decode(self, terms: Ints) -> tuple[Longs, Ints, Ints]:
-        """The offsets of the terms' postings, and the document and the count of each."""
-        self.check(terms)
         bounds = offsets_of(self.document_frequencies[terms])
-        return bounds, *_decode(self.offsets, self.codes, terms, bounds)
+        return bounds, *_decode(*self.coded(terms), bounds)
 
-    def term_probabilities(self, terms: Ints) -> Floats:
-        """p(term | collection), which is zero for the id -1."""
-        probabilities = np.zeros(len(terms))
-        probabilities[terms >= 0] = self.term_totals[terms[terms >= 0]] / max(self.token_count, 1)
-        return probabilities
+    def coded(self, terms: Ints) -> tuple[Longs, Codes, Ints]:
+        if self.guard:
+            self.guard.check(terms[terms >= 0])
+        return self.offsets, self.codes, terms
+
+
+@dataclass(frozen=True)
+class SegmentPostings:
+    postings: Postings
+    terms: Ints | None  # its number for each of the collection's terms, or -1; None if they are the same
+    numbers: Ints  # the collection's number for each of its documents, or -1 if that is deleted
 
     @cached_property
-    def probability_of_a_posting(self) -> float:
-        """Gives p(term | collection) with each term counted once in a document, so that a few cannot make it common."""
-        # Multi-word terms take no place, so the probabilities of all terms may sum to more than one.
-        total = self.term_totals.sum() / max(self.token_count, 1)
-        return float(total / max(self.document_frequencies.sum(dtype=np.int64), 1))
+    def is_live(self) -> Flags:
+        return self.numbers >= 0
 
-    def check(self, terms: Ints) -> None:
-        """Call it before reading the terms' codes, which may be damaged on disk."""
-        if self.guard:
-            self.guard.check(terms)
+    @cached_property
+    def has_deletions(self) -> bool:
+        return not self.is_live.all()
+
+    def own_terms(self, terms: Ints) -> Ints:
+        return terms if self.terms is None else self.terms[terms]
 
 
 def encode(offsets: Longs, docs: Ints, frequencies: Ints) -> tuple[Codes, Longs]:
@@ -129,6 +180,16 @@ def _decode(offsets: Longs, codes: Codes, terms: Ints, bounds: Longs) -> tuple[I
             at, doc, counts[posting] = next_posting(codes, at, offsets[term + 1], doc)
             docs[posting] = doc
     return docs, counts
+
+
+@leaf_kernel
+def _flag(offsets: Longs, codes: Codes, terms: Ints, flags: Flags) -> None:
+    for term in terms:
+        end = offsets[term + 1] if term >= 0 else 0
+        at, doc, count = next_posting(codes, offsets[max(term, 0)], end, 0)
+        while count:
+            flags[np.uint64(doc)] = True
+            at, doc, count = next_posting(codes, at, end, doc)
 
 
 @leaf_kernel

@@ -1,5 +1,6 @@
 """Finds the terms that a word may be when it is typed without its diacritics, or in another standard spelling."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from clir.analysis.analyser import Analyser
 from clir.analysis.interning import Interner
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms
-from clir.runtime.arrays import Ints, Longs, frozen, offsets_of
+from clir.runtime.arrays import Ints, Longs, frozen, offsets_of, owners_of
 from clir.storage.arrays import Arrays, nest, unnest
 
 _BATCH = 1 << 16
@@ -37,6 +38,20 @@ class Spellings:
                     places = np.array([at for at, key in enumerate(keys) if key != batch[at] and key], np.int64)
                     numbers = seen.add(Strings.of(keys[at] for at in places.tolist()))
                     pairs.append(numbers.astype(np.int64) << 32 | ids[start + places])
+        return cls._of_pairs(seen, pairs)
+
+    @classmethod
+    def joined(cls, parts: Iterable[tuple["Spellings", Ints]]) -> "Spellings":
+        """Each comes with the new numbers of its terms, which are -1 for those to leave out."""
+        seen, pairs = Interner(), []
+        for part, numbers in parts:
+            kept = np.flatnonzero((terms := numbers[part.terms]) >= 0)
+            pairs.append(seen.add(part.keys.take(owners_of(part.offsets)[kept])).astype(np.int64) << 32 | terms[kept])
+        return cls._of_pairs(seen, pairs)
+
+    @classmethod
+    def _of_pairs(cls, seen: Interner, pairs: list[Longs]) -> "Spellings":
+        """A pair has the number of its key above that of its term."""
         every, ranks = np.concatenate(pairs), seen.strings().ranks()
         every = np.unique(ranks[every >> 32].astype(np.int64) << 32 | every & 0xFFFFFFFF)
         offsets = offsets_of(np.bincount(every >> 32, minlength=len(ranks)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clir.index.postings import Codes, Postings, next_posting
+from clir.index.postings import Codes, Collected, next_posting
 from clir.runtime.arrays import Floats, Ints, Longs, grown, offsets_of
 from clir.runtime.kernels import kernel
 
@@ -13,17 +13,16 @@ class Triggers:
     A term does not trigger itself. One that the texts lack, or that over `most_texts` hold, says nothing of others.
     """
 
-    def __init__(self, texts: Postings, terms: Ints, bounds: Longs, most_texts: int) -> None:
+    def __init__(self, texts: Collected, terms: Ints, bounds: Longs, most_texts: int) -> None:
         self.frequencies = texts.term_probabilities(terms)
         telling = self.frequencies > 0
         telling[telling] = texts.document_frequencies[terms[telling]] <= most_texts
-        texts.check(terms[telling])
         sizes = np.repeat(np.diff(bounds), np.diff(bounds))
         rows = offsets_of(sizes)
         self._row_starts = rows[:-1] - np.repeat(bounds[:-1], np.diff(bounds))
         self._values = np.empty(rows[-1])
-        arrays = texts.offsets, texts.codes, texts.doc_lengths, np.where(telling, terms, -1), self.frequencies
-        _fill(*arrays, max(texts.token_count, 1), bounds, self._values)
+        coded = texts.coded(np.where(telling, terms, -1))
+        _fill(*coded, texts.doc_lengths, self.frequencies, max(texts.token_count, 1), bounds, self._values)
 
     def between(self, earlier: Longs, later: Longs) -> Floats:
         """By the terms' places."""
@@ -32,7 +31,7 @@ class Triggers:
 
 @kernel
 def _fill(
-    offsets: Longs, codes: Codes, lengths: Ints, terms: Ints, frequencies: Floats, token_count: int, bounds: Longs,
+    offsets: Longs, codes: Codes, terms: Ints, lengths: Ints, frequencies: Floats, token_count: int, bounds: Longs,
     values: Floats,
 ) -> None:  # fmt: skip
     """Sums tf(a,D) · tf(b,D) / |D|. Each document chains the postings met in it so far, from `latest` on."""

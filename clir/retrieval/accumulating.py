@@ -42,13 +42,14 @@ class Tile(NamedTuple):
 
 @kernel
 def cursors_of(offsets: Longs, frequencies: Ints, term_offsets: Longs, terms: Ints) -> tuple[Longs, Longs]:
-    """The first two fields of `QueryWords`."""
+    """The first two fields of `QueryWords`. `frequencies` are by entry, and the term -1 has no postings."""
     cursors, longest = np.zeros((len(terms), 3), np.int64), np.empty(len(term_offsets) - 1, np.int64)
     for word in range(len(longest)):
         longest[word] = -1
         for entry in range(term_offsets[word], term_offsets[word + 1]):
-            cursors[entry, 0], cursors[entry, 1] = offsets[terms[entry]], offsets[terms[entry] + 1]
-            if longest[word] < 0 or frequencies[terms[entry]] > frequencies[terms[longest[word]]]:
+            if terms[entry] >= 0:
+                cursors[entry, 0], cursors[entry, 1] = offsets[terms[entry]], offsets[terms[entry] + 1]
+            if longest[word] < 0 or frequencies[entry] > frequencies[longest[word]]:
                 longest[word] = entry
     return cursors, longest
 

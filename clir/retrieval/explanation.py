@@ -1,5 +1,6 @@
 """Takes a document's score apart, by query word and by the document words that matched."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,12 +43,14 @@ def explain(retrieved: Retrieved, position: int) -> tuple[WordScore, ...]:
     index, query = scorer.index, scorer.queries[0]
     if not query:
         return ()
-    length, held, proximity = index.postings.doc_lengths[docs], index.term_counts(docs.item()), np.zeros(len(query))
+    length, corpus, proximity = index.postings.doc_lengths[docs], index.corpus_of(docs), np.zeros(len(query))
+    terms = corpus.flattened().tokens
+    held = Counter(terms[np.isin(terms, scorer.queries.terms)].tolist())
     if position < retrieved.rescored:
         assert isinstance(scorer.model, SeparableModel)
-        rescorer = scorer.model.proximity(np.arange(length.item() + 1.0), index.postings.mean_length)
+        rescorer = scorer.model.proximity(length.astype(float), index.postings.mean_length)
         assert rescorer
-        _, proximity = rescorer.gains(index.corpus_for(docs), docs, np.arange(2), scorer.queries, scorer.statistics)
+        _, proximity = rescorer.gains(corpus, np.arange(2), scorer.queries, scorer.statistics)
     tf = np.array([[0, word.weights @ [held[term] for term in word.terms.tolist()]] for word in query], float)
     scores = scorer.by_word(0, tf, length.repeat(2)).tolist()
     if len(scores) < len(query):

@@ -8,6 +8,7 @@ import numpy as np
 from clir.analysis.normalise import fold
 from clir.retrieval.query import QueryWord
 from clir.retrieval.searcher import Retrieved
+from clir.runtime.arrays import owners_of
 from clir.settings import FeedbackSettings
 
 # A term in more of the documents than this says little about any of them.
@@ -26,17 +27,15 @@ def relevance_model(
         return {}
     # The raw likelihood of a long query would give the first document all the weight.
     beliefs = np.exp((scores - scores[0]) / np.sqrt(np.diff(retrieved.scorer.queries.bounds)[number]))
-    corpus = index.corpus_for(docs)
-    texts = [corpus.tokens[corpus.offsets[doc] : corpus.offsets[doc + 1]] for doc in docs]
-    texts = [text[text >= 0] for text in texts]
-    terms, places = np.unique(np.concatenate(texts), return_inverse=True)
+    texts = index.corpus_of(docs).without_multiword()
+    terms, places = np.unique(texts.tokens, return_inverse=True)
 
     most = max(_COMMON * index.postings.doc_count, settings.documents)
     words = (index.vocabulary.words[term] for term in terms.tolist())
     is_stop_word, lang = index.analyser.is_stop_word, index.lang
     telling = np.array([not (w[0].isdigit() or is_stop_word(w) or fold(w, lang) in stop_words) for w in words])
     telling &= index.postings.document_frequencies[terms] <= most
-    owners = np.repeat(np.arange(len(docs)), [len(text) for text in texts])[telling[places]]
+    owners = owners_of(texts.offsets)[telling[places]]
     mass = np.bincount(places[telling[places]], beliefs[owners] / np.bincount(owners)[owners], len(terms))
     best = np.argsort(-mass, kind="stable")[: min(settings.terms, np.count_nonzero(mass))]
     return dict(zip(terms[best].tolist(), (mass[best] / mass[best].sum()).tolist(), strict=True))

@@ -33,47 +33,36 @@ class Proximity(NamedTuple):
     never lowers a score, and documents that are not rescored stay in their places below.
     """
 
-    # The weight of each part of a document's model over that of the background, by the document's length.
+    # The weight of each part of a document's model over that of the background, for each document.
     count_odds: Floats
     passage_odds: Floats
     opening_odds: Floats
-    log_priors: Floats  # by length, and never below 0. The query's words share it, as a factor of their matches.
+    log_priors: Floats  # never below 0. The query's words share it, as a factor of their matches.
     passage_length: int
     nearby_weight: float
 
-    def gains(
-        self, texts: Corpus, docs: Ints, bounds: Longs, queries: Queries, statistics: Statistics
-    ) -> tuple[Floats, Floats]:
-        """What each document gains, where `bounds` has the range of each query's. Also the last one's gain by word."""
+    def gains(self, texts: Corpus, bounds: Longs, queries: Queries, statistics: Statistics) -> tuple[Floats, Floats]:
+        """What each text gains, where `bounds` has the range of each query's. Also the last one's gain by word."""
         words, strongest = queries.word_of_entry, queries.strongest_weights()
         # A word that feedback added has no place in the query, and so no neighbours.
         sureness = queries.weights / strongest[words] * ~queries.from_feedback[words]
         places = words - queries.bounds[owners_of(queries.bounds)][words]
         lifts = queries.weights / statistics.probabilities[words]
         entries = _QueryTerms(queries.offsets[queries.bounds], queries.terms, places, lifts, sureness)
-        return _gains(
-            self,
-            texts.tokens,
-            texts.offsets,
-            texts.term_count,
-            docs,
-            bounds,
-            entries,
-            queries.bounds,
-            queries.query_weights,
-        )
+        tokens = texts.tokens, texts.offsets, texts.term_count
+        return _gains(self, *tokens, bounds, entries, queries.bounds, queries.query_weights)
 
 
 @kernel
 def _gains(
-    model: Proximity, tokens: Ints, offsets: Longs, term_count: int, docs: Ints, bounds: Longs, of_queries: _QueryTerms,
+    model: Proximity, tokens: Ints, offsets: Longs, term_count: int, bounds: Longs, of_queries: _QueryTerms,
     word_bounds: Longs, all_weights: Floats,
 ) -> tuple[Floats, Floats]:  # fmt: skip
     """The entries of one term are chained. `first_entry` counts from 1, so that it can start as zeros."""
     count_odds, passage_odds, opening_odds, log_priors, width, nearby_weight = model
     entry_bounds, terms, words, lifts, sureness = of_queries
     first_entry, next_entry = np.zeros(term_count, np.int32), np.empty(len(terms), np.int32)
-    sharing, gains, by_word = np.empty(len(terms), np.int32), np.zeros(len(docs)), np.empty(0)
+    sharing, gains, by_word = np.empty(len(terms), np.int32), np.zeros(len(offsets) - 1), np.empty(0)
     places, entries = np.empty(0, np.int64), np.empty(0, np.int64)
     for query in range(len(bounds) - 1):
         query_weights = all_weights[word_bounds[query] : word_bounds[query + 1]]
@@ -88,7 +77,7 @@ def _gains(
         whole, near, early = np.empty(len(query_weights)), np.empty(len(query_weights)), np.empty(len(query_weights))
         by_word, odds = np.empty(len(query_weights)), np.empty(len(query_weights))
         for row in range(bounds[query], bounds[query + 1]):
-            text = tokens[offsets[docs[row]] : offsets[docs[row] + 1]]
+            text = tokens[offsets[row] : offsets[row + 1]]
             size, length = _matches(text, first_entry, next_entry, places, entries)
             if size > len(places):
                 places, entries = np.empty(2 * size, np.int64), np.empty(2 * size, np.int64)
@@ -101,17 +90,17 @@ def _gains(
                 if sureness[entry]:
                     near[words[entry]] += lifts[entry] * _best_neighbour(at, places[:size], entries, words, sureness)
             for word in range(len(query_weights)):
-                by_word[word] = 1 + count_odds[length] * (whole[word] + nearby_weight * near[word])
-                by_word[word] += opening_odds[length] * early[word]
+                by_word[word] = 1 + count_odds[row] * (whole[word] + nearby_weight * near[word])
+                by_word[word] += opening_odds[row] * early[word]
                 # With little smoothing, rounding could take these below 1.
-                odds[word] = max(by_word[word] - passage_odds[length] * whole[word] / length, 1.0)
+                odds[word] = max(by_word[word] - passage_odds[row] * whole[word] / length, 1.0)
             if length > width:
-                added = passage_odds[length] / width
+                added = passage_odds[row] / width
                 _best_passage(places[:size], entries, words, lifts, added, width, powers, odds, by_word)
-            prior = np.exp(log_priors[length] / max(query_weights.sum(), 1))
+            prior = np.exp(log_priors[row] / max(query_weights.sum(), 1))
             for word in range(len(query_weights)):
                 by_word[word] += (by_word[word] - 1) * (prior - 1)
-                ratio = by_word[word] / (1 + count_odds[length] * whole[word])
+                ratio = by_word[word] / (1 + count_odds[row] * whole[word])
                 by_word[word] = query_weights[word] * np.log(ratio) if ratio != 1 else 0
                 gains[row] += by_word[word]
         for entry in own_entries:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
 
 from clir.retrieval.accumulating import Places
 from clir.runtime.arrays import Floats, Ints, Singles
@@ -28,6 +29,7 @@ class Pruning(NamedTuple):
     """What stays the same for one query."""
 
     by_length: Singles
+    allowed: NDArray[np.uint32]  # a bit for each document that may be a hit
     query_weight: float  # of all its words
     is_product: bool
     histogram: Ints
@@ -51,7 +53,7 @@ def prune(
     Returns the new threshold, the number at or above it, and the new size. Unless the matches are all listed in
     `visited`, it tests a group of documents at a time, which the compiler does with vector instructions.
     """
-    by_length, query_weight, is_product, histogram, k = query
+    by_length, allowed, query_weight, is_product, histogram, k = query
     weight, floor, own = _weight(query_weight, is_product), _floor(threshold, is_product), by_length[first:]
     for step in range(len(visited) if is_listed else len(totals) // GROUP):
         start = np.uint64(visited[step] if is_listed else step * GROUP)
@@ -63,6 +65,9 @@ def prune(
             passing = _passing(totals, own, start, weight, True, floor)
         else:
             passing = _passing(totals, own, start, weight, False, floor)
+        if passing:
+            group, bit = divmod(np.uint64(first) + start, np.uint64(GROUP))
+            passing = np.uint32(passing & (allowed[group] >> bit))
         while passing:
             place, passing = start + np.uint64(trailing_zeros(passing)), np.uint32(passing & (passing - 1))
             if totals[place] != 1:
@@ -84,7 +89,7 @@ def prune(
 @kernel
 def drop_overtaken(query: Pruning, found: Floats, docs: Ints, size: int, threshold: int) -> int:
     """Moves the contenders that are still in the running to the front, and returns their number."""
-    by_length, query_weight, is_product, _, _ = query
+    by_length, _, query_weight, is_product, _, _ = query
     weight, floor, kept = _weight(query_weight, is_product), _floor(threshold, is_product), 0
     for at in range(size):
         total, doc = found[at], docs[at]

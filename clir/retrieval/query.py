@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clir.analysis.analyser import Token
-from clir.index.postings import Postings
+from clir.index.postings import Collected
 from clir.runtime.arrays import Floats, Ints, Longs, offsets_of, owners_of, places_in
 
 # The probability of a word that a collection lacks. It is the same in every language and below that of any word
@@ -116,7 +116,12 @@ class Statistics:
 
     @classmethod
     def of(
-        cls, queries: Queries, postings: Postings, general_weight: float, counts_documents: bool, are_sets: bool = False
+        cls,
+        queries: Queries,
+        postings: Collected,
+        general_weight: float,
+        counts_documents: bool,
+        are_sets: bool = False,
     ) -> "Statistics":
         """Where p(q|C) `counts_documents` and no training text gives a word's frequency, its best term's does.
 
@@ -138,7 +143,7 @@ class Statistics:
         return cls(np.maximum(probabilities, UNSEEN), np.minimum(holding / postings.doc_count, 1.0))
 
     @classmethod
-    def pooled(cls, each: Sequence["Statistics"], collections: Sequence[Postings]) -> "Statistics":
+    def pooled(cls, each: Sequence["Statistics"], collections: Sequence[Collected]) -> "Statistics":
         """Those of the same words in several collections, taken as one."""
         tokens, docs = [max(c.token_count, 1) for c in collections], [c.doc_count for c in collections]
         return cls(

@@ -12,6 +12,7 @@ from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
 from clir.retrieval.models.interface import Frequencies
 from clir.retrieval.query import Queries, Statistics
+from clir.retrieval.selection import Selection
 from clir.runtime.arrays import Floats, Ints, Longs, frozen, offsets_of, owners_of, places_in
 
 _COUNTS_AT_ONCE = 1 << 21
@@ -60,21 +61,21 @@ class Scorer:
 
     def scores(self, number: int, docs: Ints) -> Floats:
         """Of any documents, from their tokens."""
-        corpus = self.index.corpus_for(docs)
-        sizes = corpus.offsets[docs + 1] - corpus.offsets[docs]
-        tokens = corpus.tokens[places_in(corpus.offsets[docs], sizes)]
-        terms, entries = np.maximum(tokens, ~tokens), self._entries(number)
+        entries, scores = self._entries(number), [np.empty(0)]
         order = entries.start + self.queries.terms[entries].argsort()
-        first, last = self.queries.terms[order].searchsorted([terms, terms + 1])
-        matches = order[places_in(first, last - first)]
-        return self._summed(
-            number, docs, matches, owners_of(offsets_of(sizes)).repeat(last - first), np.ones(len(matches))
-        )
+        for piece in self.index.pieces_of(docs):
+            corpus = self.index.corpus_of(docs[piece]).flattened()
+            first, last = self.queries.terms[order].searchsorted([corpus.tokens, corpus.tokens + 1])
+            matches, columns = order[places_in(first, last - first)], owners_of(corpus.offsets).repeat(last - first)
+            scores.append(self._summed(number, docs[piece], matches, columns, np.ones(len(matches))))
+        return np.concatenate(scores)
 
     def only(self, number: int) -> "Scorer":
         return Scorer(self.index, self.model, Queries.of([self.queries[number]]), self.statistics[self._words(number)])
 
-    def rank(self, k: int, among: Sequence[Ints] | None = None) -> tuple[Longs, Ints, Floats]:
+    def rank(
+        self, k: int, among: Sequence[Ints] | None = None, allowed: Selection | None = None
+    ) -> tuple[Longs, Ints, Floats]:
         """As `Ranker.rank`, by scoring every document that has a match, or else each query's documents `among`."""
         each = [(np.empty(0, np.int32), np.empty(0))]
         for number in range(len(self.queries)):
@@ -85,7 +86,8 @@ class Scorer:
                 scores = self._summed(number, docs, entries.start + owners_of(bounds), columns, counts)
             else:
                 docs, scores = among[number], self.scores(number, among[number])
-            best = np.lexsort((-self.index.id_ranks[docs], -scores))[:k]
+            best = np.lexsort((-self.index.id_ranks[docs], -scores))
+            best = (best[allowed.flags[docs[best]]] if allowed else best)[:k]
             each.append((docs[best], scores[best]))
         docs, scores = map(np.concatenate, zip(*each, strict=True))
         return offsets_of([len(found) for found, _ in each[1:]]), docs, scores

@@ -11,9 +11,11 @@ from clir.dense.similarity import QueryVectors
 from clir.index.language_index import LanguageIndex
 from clir.retrieval.hybrid import DenseScores, Fusion
 from clir.retrieval.models.interface import SeparableModel, Weighting
+from clir.retrieval.proximity import Proximity
 from clir.retrieval.query import Queries, Statistics
 from clir.retrieval.ranking import Ranker
 from clir.retrieval.scorer import Scorer
+from clir.retrieval.selection import Selection
 from clir.runtime.arrays import Floats, Ints, Longs, offsets_of, owners_of, places_in
 from clir.settings import RetrievalSettings
 from clir.settings.methods import RETRIEVAL_MODELS
@@ -30,6 +32,8 @@ class Retrieved:
     backgrounds: Floats  # what the collection's own model scores
     rescored: int  # how many of each query's first documents were rescored for proximity
     dense: DenseScores | None
+    among: Sequence[Ints] | None  # each query's candidates, if it was given any
+    allowed: Selection | None
 
     @property
     def lang(self) -> str:
@@ -44,14 +48,27 @@ class Retrieved:
         stop = min(self.offsets.item(number + 1), start + k)
         return self.docs[start:stop], self.scores[start:stop]
 
+    def count(self, number: int) -> int:
+        """Of the documents that the query could find, however many hits were asked for."""
+        index = self.scorer.index
+        if self.among is not None:
+            found = np.isin(np.arange(index.doc_count), self.among[number])
+        else:
+            found = index.postings.holders(self.scorer.only(number).queries.terms)
+            if self.dense and self.dense.finds_any[number]:
+                found = index.postings.doc_lengths > 0
+        return int(np.count_nonzero(found & self.allowed.flags if self.allowed else found))
+
     def only(self, number: int) -> "Retrieved":
         """Of one query, which gets the number 0."""
         own, hits = slice(number, number + 1), slice(*self.offsets[number : number + 2].tolist())
         dense = self.dense and DenseScores(
-            self.dense.gains[hits], self.dense.similarities[hits], self.dense.vectors[own]
+            self.dense.gains[hits], self.dense.similarities[hits], self.dense.vectors[own], self.dense.finds_any[own]
         )
         found = offsets_of([hits.stop - hits.start]), self.docs[hits], self.scores[hits], self.backgrounds[own]
-        return Retrieved(self.scorer.only(number), *found, self.rescored, dense)
+        return Retrieved(
+            self.scorer.only(number), *found, self.rescored, dense, self.among and self.among[own], self.allowed
+        )
 
 
 class Searcher:
@@ -63,6 +80,7 @@ class Searcher:
         self._settings = settings
         self._model = RETRIEVAL_MODELS.make(settings.model, settings)
         self._is_separable = isinstance(self._model, SeparableModel)
+        self._rescores = self._is_separable and self._model.proximity(np.ones(1), 1) is not None
 
     def statistics(self, queries: Queries, are_sets: bool = False) -> Statistics:
         counts_documents = self._is_separable and self._model.counts_documents
@@ -70,46 +88,54 @@ class Searcher:
 
     def search(
         self, queries: Queries, statistics: Statistics, k: int, vectors: QueryVectors | None = None,
-        among: Sequence[Ints] | None = None,
+        among: Sequence[Ints] | None = None, allowed: Selection | None = None,
     ) -> Retrieved:  # fmt: skip
-        """At least the best `k` for each query: of all the documents, or of those that it is searched `among`."""
-        proximity, fusion, dense = self._ranker.proximity if self._is_separable else None, self._fusion, None
-        depth = self._settings.rescore_depth if proximity else 0
+        """At least the best `k` for each query, of the `allowed` documents: all, or those that it is searched `among`."""
+        fusion, dense, depth = self._fusion, None, self._settings.rescore_depth if self._rescores else 0
         wanted = max(k, depth, fusion.depth if fusion else 0)
-        scorer, backgrounds, (offsets, docs, scores) = self._rank(queries, statistics, wanted, among)
+        scorer, backgrounds, (offsets, docs, scores) = self._rank(queries, statistics, wanted, among, allowed)
         if fusion and vectors:
             by_words = offsets, docs, scores
-            offsets, docs, scores, dense = fusion.fuse(*by_words, scorer, vectors, max(k, depth), among is None)
+            offsets, docs, scores, dense = fusion.fuse(
+                *by_words, scorer, vectors, max(k, depth), among is None, allowed
+            )
             backgrounds = backgrounds + vectors.weights * fusion.settings.neutral
-        if proximity and queries.words:
+        if depth and queries.words:
             sizes = np.minimum(np.diff(offsets), depth)
             top, bounds = places_in(offsets[:-1], sizes), offsets_of(sizes)
-            texts = self.index.corpus_for(docs[top])
-            scores[top] += proximity.gains(texts, docs[top], bounds, scorer.queries, statistics)[0]
+            for piece in self.index.pieces_of(docs[top]):
+                own = bounds.clip(piece.start, piece.stop) - piece.start
+                scores[top[piece]] += self._proximity_gains(docs[top[piece]], own, scorer)
             order = top[np.lexsort((-self.index.id_ranks[docs[top]], -scores[top], owners_of(bounds)))]
             docs[top], scores[top] = docs[order], scores[order]
             if dense:
                 dense.gains[top], dense.similarities[top] = dense.gains[order], dense.similarities[order]
-        return Retrieved(scorer, offsets, docs, scores, backgrounds, depth, dense)
+        return Retrieved(scorer, offsets, docs, scores, backgrounds, depth, dense, among, allowed)
+
+    def _proximity_gains(self, docs: Ints, bounds: Longs, scorer: Scorer) -> Floats:
+        postings = self.index.postings
+        proximity: Proximity = self._model.proximity(postings.doc_lengths[docs].astype(float), postings.mean_length)
+        return proximity.gains(self.index.corpus_of(docs), bounds, scorer.queries, scorer.statistics)[0]
 
     @cached_property
     def _ranker(self) -> Ranker:
         return Ranker(self.index.postings, self.index.id_ranks, self._model)
 
     def _rank(
-        self, queries: Queries, statistics: Statistics, k: int, among: Sequence[Ints] | None
+        self, queries: Queries, statistics: Statistics, k: int, among: Sequence[Ints] | None, allowed: Selection | None
     ) -> tuple[Scorer, Floats, tuple[Longs, Ints, Floats]]:
         """By the words alone. Also each query's background."""
         if not self._is_separable:
             scorer = Scorer(self.index, self._model, queries, statistics)
-            return scorer, np.array(list(map(scorer.background, range(len(queries))))), scorer.rank(k, among)
+            return scorer, np.array(list(map(scorer.background, range(len(queries))))), scorer.rank(k, among, allowed)
         documents = self.index.postings.doc_count
         weighting = self._model.by_word(statistics.probabilities, statistics.document_shares * documents, documents)
         queries = self._without_faint_terms(queries, weighting)
         backgrounds = queries.sum_by_query(queries.query_weights * weighting.backgrounds)
         scorer = Scorer(self.index, self._model, queries, statistics)
-        ranked = self._ranker.rank(queries, weighting, backgrounds, k) if among is None else scorer.rank(k, among)
-        return scorer, backgrounds, ranked
+        if among is not None:
+            return scorer, backgrounds, scorer.rank(k, among, allowed)
+        return scorer, backgrounds, self._ranker.rank(queries, weighting, backgrounds, k, allowed)
 
     def _without_faint_terms(self, queries: Queries, weighting: Weighting) -> Queries:
         """Most postings are those of translations with little weight. A word's heaviest term always stays."""

@@ -9,8 +9,12 @@ from clir.errors import ClirError
 
 
 def at_least_one(name: str, value: object) -> int:
-    if not isinstance(value, Real) or value < 1 or value % 1:
-        raise _unfit(name, value, "a whole number of at least 1")
+    return at_least(1, name, value)
+
+
+def at_least(least: int, name: str, value: object) -> int:
+    if not isinstance(value, Real) or value < least or value % 1:
+        raise _unfit(name, value, f"a whole number of at least {least}")
     return int(float(value)) if value < 2**31 else 2**31
 
 
@@ -25,6 +29,11 @@ def as_texts(name: str, value: object) -> list[str]:
     if isinstance(value, bytes) or not isinstance(value, Iterable):
         raise _unfit(name, value, "a string, or a list of strings")
     return [value] if isinstance(value, str) else [as_text(f"an item of {name}", item) for item in value]
+
+
+def as_names(name: str, value: object) -> list[str]:
+    """Several strings, or one with commas between them."""
+    return [each.strip() for each in value.split(",")] if isinstance(value, str) else as_texts(name, value)
 
 
 def as_path(name: str, value: object) -> Path:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from clir.errors import ClirError
 from clir.runtime.kernels import kernel, leaf_kernel
 
+Flags = NDArray[np.bool_]
 Bytes = NDArray[np.uint8]
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]

@@ -15,7 +15,7 @@ from clir.analysis.provenance import check_label
 from clir.dense.choosing import query_encoder
 from clir.dense.encoder import EmbeddingRecipe, Encoder
 from clir.dense.similarity import similarity_for
-from clir.errors import ClirError
+from clir.errors import ClirError, abridged
 from clir.formats.reading.options import ReadOptions
 from clir.formats.sentences import read_stop_words
 from clir.index.language_index import LanguageIndex, indexed_language, open_index
@@ -23,11 +23,13 @@ from clir.merge.merger import Merger
 from clir.retrieval.hybrid import Fusion
 from clir.retrieval.searcher import Searcher
 from clir.runtime.arguments import as_texts
-from clir.runtime.logs import logger_of
+from clir.runtime.logs import logger_of, quietly
+from clir.search.filtering import selections
 from clir.search.outside import Outside
 from clir.search.pipeline import Pipeline
-from clir.search.query import Query
+from clir.search.query import Query, with_clauses
 from clir.search.query_analysis import QueryAnalyser
+from clir.search.query_language import QueryLanguages
 from clir.search.reranking import Reranker
 from clir.search.route import Route
 from clir.search.suggestion.spelling import Corrector
@@ -43,6 +45,7 @@ log = logger_of(__name__)
 
 Languages = str | Iterable[str] | None
 
+_CACHED_FILTERS = 16
 _NO_TABLE = "no table translates %s into %s, so it is searched by embeddings alone. To train one, see `clir train`."
 
 
@@ -56,42 +59,55 @@ class Assembly:
         self, folders: Folders, indexes: Mapping[str, Part], pairs: Mapping[str, Part], given: Mapping[str, object],
         models_name: Path | None, like: "Assembly | None" = None,
     ) -> None:  # fmt: skip
-        """It shares what another, `like` it but for its settings, has read and translated, where that still holds."""
+        """It shares what another, `like` it but for its settings or its state, has read and translated, where that still holds."""
         self.folders, self.given = folders, {key: value for key, value in flatten(given) if value is not None}
         self.settings = settings = Settings.parse(given)
 
         def shares(*names: str) -> bool:
             return like is not None and attrgetter(*names)(like.settings) == attrgetter(*names)(settings)
 
-        self.indexes: Mapping[str, LanguageIndex]
-        self.models: Models
+        old_indexes: Mapping[str, LanguageIndex] = {}
+        old_models: Models | None = None
         if like and shares("analysis.preset", "analysis.stemmer"):
-            self.indexes, self.models = like.indexes, like.models
-        else:
-            self.indexes = {
-                lang: LanguageIndex(lang, part, settings.analysis) for lang, part in sorted(indexes.items())
-            }
-            self.models = Models(models_name, pairs, settings.analysis)
+            old_indexes, old_models = like.indexes, like.models
+        self.indexes: Mapping[str, LanguageIndex] = {
+            lang: old
+            if (old := old_indexes.get(lang)) and old.part.checksums == part.checksums
+            else LanguageIndex(lang, part, settings.analysis)
+            for lang, part in sorted(indexes.items())
+        }
+        has_same_models = old_models and _state(old_models.parts) == _state(pairs)
+        self.models = old_models if old_models and has_same_models else Models(models_name, pairs, settings.analysis)
         if settings.analysis.preset or settings.analysis.stemmer:
             list(map(self.analyser, self.indexes))  # refuses one that does not match
-        translates_alike = shares("analysis.preset", "analysis.stemmer", "translation", "resources")
+        translates_alike = has_same_models and old_indexes == self.indexes and shares("translation", "resources")
         self._translators: Translators = (
             like._translators if like and translates_alike else Translators(self.models, self.indexes, settings)
         )
         self._retrieval = {self.indexed(lang): values for lang, values in settings.retrieval_by_lang.items()}
+        self._reached: dict[tuple[str, frozenset[str]], list[str]] = {}
         self._encoders: dict[EmbeddingRecipe, Encoder] = {}
         self._pipeline, self._searcher = cache(self._make_pipeline), cache(self._make_searcher)
         self._compounds, self._encoder = cache(self._make_compounds), cache(self._make_encoder)
         self._stop_words, self._corrector = cache(self._read_stop_words), lru_cache(1)(self._make_corrector)
         self._machine = cache(partial(machine_translator, settings=settings))
-        self._warn_of_no_table = cache(partial(log.warning, _NO_TABLE))
+        self._warn_once = cache(log.warning)
+        self.selections = lru_cache(_CACHED_FILTERS)(partial(selections, self.indexes))
+        self.detector = QueryLanguages(self.indexes, self.models, self.analyser)
 
     @classmethod
     def open(cls, folders: Folders, given: Mapping[str, object]) -> "Assembly":
-        indexes = _joined(open_index(Store(folder, "index")) for folder in folders.indexes)
-        pairs = _joined(Store(folder, "models").open() for folder in folders.models)
         absolute = Folders(*(tuple(map(Path.absolute, each)) for each in folders))
-        return cls(absolute, indexes, pairs, given, next(iter(folders.models), None))
+        return cls(absolute, *_opened(folders), given, next(iter(folders.models), None))
+
+    def refreshed(self) -> "Assembly":
+        """One of its folders as they are now, which is itself if they have not changed."""
+        with quietly():
+            indexes, pairs = _opened(self.folders)
+        own = {lang: index.part for lang, index in self.indexes.items()}
+        if (_state(indexes), _state(pairs)) == (_state(own), _state(self.models.parts)):
+            return self
+        return Assembly(self.folders, indexes, pairs, self.given, self.models.folder, self)
 
     def under(self, given: Mapping[str, object]) -> "Assembly":
         """One with these settings in place of its own."""
@@ -110,6 +126,7 @@ class Assembly:
         return analyser_for(lang, self.settings.analysis.preset, self.settings.analysis.stemmer)
 
     def translate(self, query: Query, lang: str, to: str) -> TranslatedQuery:
+        query = with_clauses(query)[0] if self.settings.query.syntax else query
         if self.settings.translation.translators and not self.indexes:
             raise ClirError("what translation.model gives is looked up in the documents. Give an index.")
         if query.pins or query.bans or query.translations or self.settings.translation.translators:
@@ -133,8 +150,28 @@ class Assembly:
             raise ClirError("there is no language to search. Give an index, and at least one of its languages.")
         return self._pipeline(resolve_language(lang), tuple(doc_langs), frozenset(given))
 
+    def reachable(self, lang: str, given: Iterable[str] = ()) -> list[str] | None:
+        """The languages that a query can be searched in, with a warning of the others. None if that is all, or none."""
+        lang, settings = resolve_language(lang), self.settings
+
+        def is_reached(doc_lang: str) -> bool:
+            if self._translators.reaches(lang, doc_lang) or settings.dense.needs_vectors:
+                return True
+            return bool((outside := self._outside(lang, doc_lang, doc_lang in given)) and outside.weight == 1)
+
+        reached = self._reached.get(key := (lang, frozenset(given)))
+        if reached is None:
+            reached = self._reached[key] = list(filter(is_reached, self.indexes))
+            if reached and (others := [other for other in self.indexes if other not in reached]):
+                log.warning(
+                    "no table translates %s into %s, so those documents are not searched. To train one, see "
+                    "`clir train --langs %s %s`.",
+                    lang, abridged(others), lang, others[0],
+                )  # fmt: skip
+        return reached if 0 < len(reached) < len(self.indexes) else None
+
     def corrector(self, lang: str, only: Languages) -> Corrector:
-        return self._corrector(self.pipeline(lang, only))
+        return self._corrector(self.pipeline(lang, self.reachable(lang) if only is None else only))
 
     def _make_corrector(self, pipeline: Pipeline) -> Corrector:
         return Corrector(pipeline, self.models.known(pipeline.analyser.analyser))
@@ -157,7 +194,7 @@ class Assembly:
             is_enough = method == "alone" or bool(outside and outside.weight == 1)
             if is_enough or (method == "hybrid" and not self._translators.reaches(query_lang, lang)):
                 if not (is_enough or outside):
-                    self._warn_of_no_table(query_lang, lang)
+                    self._warn_once(_NO_TABLE, query_lang, lang)
                 return Route(self._translators.untranslated(query_lang, lang), searcher, False, outside)
             makes_sets = settings.translation.makes_sets and lang != query_lang
             return Route(self._translators.get(query_lang, lang), searcher, True, outside, makes_sets=makes_sets)
@@ -231,6 +268,15 @@ class Assembly:
             return None
         words = read_stop_words(given, ReadOptions.of(self.settings, lang)) if isinstance(given, str) else given
         return frozenset(fold(word, lang) for word in words)
+
+
+def _opened(folders: Folders) -> tuple[dict[str, Part], dict[str, Part]]:
+    indexes = _joined(open_index(Store(folder, "index")) for folder in folders.indexes)
+    return indexes, _joined(Store(folder, "models").open() for folder in folders.models)
+
+
+def _state(parts: Mapping[str, Part]) -> dict[str, tuple[str, ...]]:
+    return {name: part.checksums for name, part in parts.items()}
 
 
 def _joined(stores: Iterable[Mapping[str, Part]]) -> dict[str, Part]:

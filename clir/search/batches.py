@@ -40,12 +40,15 @@ class Request:
     lang: str
     only: tuple[str, ...] | str | None
     k: int
+    where: tuple[str, ...] = ()
 
     def pipeline(self, assembly: Assembly, query: Query | None) -> Pipeline:
         return assembly.pipeline(self.lang, self.only, query.translations if query else ())
 
     def search(self, assembly: Assembly, batch: Topics) -> dict[str, FoundHits]:
-        return self.pipeline(assembly, next(iter(batch.values()))).search(batch, self.k)
+        return self.pipeline(assembly, next(iter(batch.values()))).search(
+            batch, self.k, assembly.selections(self.where)
+        )
 
     def lines(self, tag: str, assembly: Assembly, batch: Topics) -> Lines:
         parts, found = [], self.search(assembly, batch)
@@ -57,8 +60,9 @@ class Request:
     def batches(self, assembly: Assembly, topics: Topics, workers: int, size: int | None = None) -> list[Topics]:
         """Large enough to spread the cost of each call, and small enough to keep the workers busy and the bar moving.
 
-        It fails here, before any work, if a language cannot be reached.
+        It fails here, before any work, if a language cannot be reached or a condition is wrong.
         """
+        assembly.selections(self.where)
         settings, items = assembly.settings, list(topics.items())
         is_slow = settings.dense.method == "rescore" or any(map(names_network, settings.translation.lm_files.values()))
         is_slow |= settings.rerank.method != "none" or bool(settings.translation.translators)

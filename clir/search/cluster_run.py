@@ -49,7 +49,7 @@ def _from_anywhere(source: str) -> str:
 
 def _checksums(assembly: Assembly) -> tuple[str, ...]:
     parts = [*(index.part for index in assembly.indexes.values()), *assembly.models.parts.values()]
-    return tuple(part.arrays.checksum for part in parts)
+    return tuple(checksum for part in parts for checksum in part.checksums)
 
 
 def _on_worker(opening: _Opening, work: Work, batch: Topics) -> Lines:

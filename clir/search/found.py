@@ -3,7 +3,7 @@
 import pickle
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 
 import numpy as np
@@ -29,11 +29,15 @@ class Batch:
     translated: Sequence[Sequence[TranslatedQuery]]
     depth: int
     seconds: Mapping[str, float]
+    lang: str  # of the queries
 
     def lists(self, number: int) -> list[ScoredList]:
         return [
             ScoredList(
-                frozen(each.hits(number, self.depth)[1]), each.backgrounds.item(number), len(each.ids), each.lang
+                frozen(each.hits(number, self.depth)[1]),
+                each.backgrounds.item(number),
+                each.scorer.index.doc_count,
+                each.lang,
             )
             for each in self.retrieved
         ]
@@ -94,6 +98,14 @@ class FoundHits:
     def seconds(self) -> Mapping[str, float]:
         return self._batch.seconds
 
+    @property
+    def lang(self) -> str:
+        return self._batch.lang
+
+    @cached_property
+    def total(self) -> int:
+        return sum(each.count(self._number) for each in self._batch.retrieved)
+
     def __len__(self) -> int:
         return len(
             self._given.scores if self._given else self._batch.retrieved[0].hits(self._number, self._batch.depth)[1]
@@ -128,9 +140,16 @@ class FoundHits:
             # Apart, so that the hits load even where the index or a user's own model cannot.
             with suppress(pickle.PicklingError, AttributeError, TypeError):
                 evidence = pickle.dumps(
-                    (Batch(self._retrieved, (), self._batch.depth, {}), 0, self._given, self._reranked, self._passages)
+                    (
+                        Batch(self._retrieved, (), self._batch.depth, {}, self.lang),
+                        0,
+                        self._given,
+                        self._reranked,
+                        self._passages,
+                    )
                 )
-        return ListedHits, (self.ids, self.langs, self.scores, first, self.translations, self.seconds, evidence)
+        columns = self.ids, self.langs, self.scores
+        return ListedHits, (*columns, self.total, self.lang, first, self.translations, self.seconds, evidence)
 
 
 @dataclass(frozen=True)
@@ -140,6 +159,8 @@ class ListedHits:
     ids: list[str]
     langs: list[str]
     scores: list[float]
+    total: int
+    lang: str = ""
     first: Sequence[Hit] = ()
     translations: Mapping[str, Translation] = field(default_factory=dict)
     seconds: Mapping[str, float] = field(default_factory=dict)
@@ -149,15 +170,7 @@ class ListedHits:
         return len(self.ids)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return ListedHits, (
-            self.ids,
-            self.langs,
-            self.scores,
-            self.first,
-            self.translations,
-            self.seconds,
-            self.evidence,
-        )
+        return ListedHits, tuple(getattr(self, each.name) for each in fields(self))
 
     def hit(self, at: int) -> Hit:
         if at < len(self.first):

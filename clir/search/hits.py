@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import InitVar, dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from clir.dense.vectors import StoredVectors
 from clir.errors import ClirError
 from clir.retrieval.explanation import WordScore, explain
 from clir.retrieval.searcher import Retrieved
-from clir.retrieval.snippet import Snippet, make_snippet
+from clir.retrieval.snippet import Snippet, snippet_of
 
 
 @dataclass(frozen=True)
@@ -57,12 +57,17 @@ class Details:
         self._evidence = evidence
 
     def __getstate__(self) -> dict[str, object]:
-        return {"text": self.text, "explanation": self.explanation, "snippet": self.snippet}
+        return {"text": self.text, "fields": self.fields, "explanation": self.explanation, "snippet": self.snippet}
 
     @cached_property
     def text(self) -> str:
         retrieved, position, *_ = self._evidence()
         return retrieved.scorer.index.text(retrieved.docs.item(position))
+
+    @cached_property
+    def fields(self) -> dict[str, Any]:
+        retrieved, position, *_ = self._evidence()
+        return retrieved.scorer.index.fields(retrieved.docs.item(position))
 
     @cached_property
     def explanation(self) -> Explanation:
@@ -91,12 +96,12 @@ class Details:
         if not term_scores and retrieved.dense:
             passages = StoredVectors(retrieved.scorer.index.part).take(retrieved.docs[position : position + 1])
             near = passages.starts.item((passages.vectors @ retrieved.dense.vectors[0]).argmax())
-        return make_snippet(self.text, retrieved.scorer.index.analyser, term_scores, near)
+        return snippet_of(retrieved.scorer.index, retrieved.docs.item(position), term_scores, near)
 
 
 @dataclass(frozen=True)
 class Hit:
-    """A document that a search found. One that you build yourself has no text, snippet or explanation.
+    """A document that a search found. One that you build yourself has no text, fields, snippet or explanation.
 
     Attributes:
         id: The document's id.
@@ -124,6 +129,16 @@ class Hit:
     def text(self) -> str:
         """The whole document."""
         return self._about.text
+
+    @property
+    def title(self) -> str:
+        """The document's, or "" if it has none."""
+        return str(self._about.fields.get("title", ""))
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        """Its title, its path or URL, its date, and whatever else it was given with."""
+        return dict(self._about.fields)
 
     @property
     def explanation(self) -> Explanation:

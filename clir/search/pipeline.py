@@ -12,16 +12,19 @@ from clir.analysis.analyser import Token
 from clir.dense.encoder import Encoder
 from clir.dense.similarity import QueryVectors
 from clir.errors import ClirError, abridged
+from clir.formats.query_syntax import Clause
 from clir.index.language_index import LanguageIndex
 from clir.merge.merger import Merger
 from clir.retrieval.hybrid import similarity_weights
 from clir.retrieval.query import Queries, Statistics
 from clir.retrieval.searcher import Retrieved
+from clir.retrieval.selection import Selection
 from clir.runtime.arrays import Ints
+from clir.search.clauses import meeting_clauses
 from clir.search.feedback import added_words, expand_after, expand_before
 from clir.search.found import Batch, FoundHits
 from clir.search.pinning import pins_of
-from clir.search.query import Query
+from clir.search.query import Query, with_clauses
 from clir.search.query_analysis import QueryAnalyser
 from clir.search.reranking import Reranker
 from clir.search.route import Route
@@ -55,8 +58,32 @@ class Pipeline:
     def lang(self) -> str:
         return self.analyser.analyser.lang
 
-    def search(self, topics: Mapping[str, Query], k: int) -> dict[str, FoundHits]:
-        """A query's hits do not depend on the others that it is searched with."""
+    def search(
+        self, topics: Mapping[str, Query], k: int, allowed: Mapping[str, Selection] = {}
+    ) -> dict[str, FoundHits]:
+        """Among the `allowed` documents of each language. A query's hits do not depend on the others in its batch."""
+        plain, found = dict[str, Query](), dict[str, FoundHits]()
+        for topic, given in topics.items():
+            query, clauses = with_clauses(given) if self.settings.query.syntax else (given, [])
+            if clauses:
+                found |= self._search({topic: query}, k, self._meeting(given, clauses, allowed))
+            else:
+                plain[topic] = query
+        found |= self._search(plain, k, allowed) if plain else {}
+        return {topic: found[topic] for topic in topics}
+
+    def _meeting(
+        self, query: Query, clauses: Sequence[Clause], allowed: Mapping[str, Selection]
+    ) -> dict[str, Selection]:
+        narrowed = {}
+        for route in self.routes:
+            analyser = route.analyser or self.analyser
+            pins = pins_of(query, analyser, self.indexes, [each.lang for each in self.routes]).get(route.lang, {})
+            flags = meeting_clauses(clauses, route, analyser, pins)
+            narrowed[route.lang] = Selection(flags & allowed[route.lang].flags if allowed else flags)
+        return narrowed
+
+    def _search(self, topics: Mapping[str, Query], k: int, allowed: Mapping[str, Selection]) -> dict[str, FoundHits]:
         queries, ignores = list(topics.values()), self.settings.merge.ignore_identical_ids
         kept, seconds, start = max(k, self.reranker.depth if self.reranker else 0), dict[str, float](), perf_counter()
 
@@ -69,8 +96,8 @@ class Pipeline:
         searched = [self._translate(route, queries, tokens, pins) for route in self.routes]
         done("translate")
         depth = kept + ignores if len(self.routes) == 1 else max(kept + ignores, self.settings.merge.depth)
-        retrieved = self._retrieve(queries, tokens, searched, depth)
-        batch = Batch(retrieved, [each.shown for each in searched], depth, seconds)
+        retrieved = self._retrieve(queries, tokens, searched, depth, allowed)
+        batch = Batch(retrieved, [each.shown for each in searched], depth, seconds, self.lang)
         done("retrieve")
         found = [self._merge(batch, number, kept + ignores) for number in range(len(queries))]
         if ignores:
@@ -109,8 +136,9 @@ class Pipeline:
         return _Searched(by_tables, outside, [own._replace(outside=it) for own, it in zip(shown, given, strict=True)])
 
     def _retrieve(
-        self, queries: Sequence[Query], tokens: Sequence[Sequence[Token]], searched: Sequence[_Searched], depth: int
-    ) -> list[Retrieved]:
+        self, queries: Sequence[Query], tokens: Sequence[Sequence[Token]], searched: Sequence[_Searched], depth: int,
+        allowed: Mapping[str, Selection],
+    ) -> list[Retrieved]:  # fmt: skip
         feedback, by_tables = self.settings.feedback, [each.by_tables for each in searched]
         vectors = self._embed(queries, tokens)
         stop_words = self.analyser.stop_words or ()
@@ -129,10 +157,12 @@ class Pipeline:
             if route.outside and outside is not None:
                 own, statistics = route.outside.mixed(own, statistics, outside, route.searcher)
             if feedback.after_translation and (route.has_words or route.outside):
-                first = route.searcher.search(own, statistics, feedback.documents, vectors, among)
+                first = route.searcher.search(
+                    own, statistics, feedback.documents, vectors, among, allowed.get(route.lang)
+                )
                 added = added_words(first, feedback, stop_words if route.lang == self.lang else ())
                 own, statistics = expand_after(own, statistics, added, route, feedback)
-            retrieved.append(route.searcher.search(own, statistics, depth, vectors, among))
+            retrieved.append(route.searcher.search(own, statistics, depth, vectors, among, allowed.get(route.lang)))
         return retrieved
 
     def _candidates(self, queries: Sequence[Query]) -> Sequence[list[Ints] | None]:

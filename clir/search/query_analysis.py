@@ -41,6 +41,10 @@ class QueryAnalyser:
         split = ((word, self.compounds.parts(word)) for word in words if word.term not in kept_whole)
         return tokens + [Token(p.word, p.term, word.weight / len(parts), True) for word, parts in split for p in parts]
 
+    def words(self, text: str) -> list[Token]:
+        """As they were typed, but for stop words."""
+        return self._cut(text)[0]
+
     def term_of(self, word: str) -> str:
         tokens = self.analyser.tokens(word)
         tokens = longest_terms(tokens, self.analyser, self.known_terms) if self.known_terms else tokens

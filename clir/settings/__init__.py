@@ -39,6 +39,8 @@ class InputSettings:
     id_field: str | None = _setting(None, Name())
     text_fields: str | None = _setting(None, Name())
     skip_bad: bool = _setting(False, Switch())
+    follow_links: bool = _setting(False, Switch())
+    keep_markup: bool = _setting(False, Switch())
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,8 @@ class LimitSettings:
     decompressed: int = _count(10**12, high=math.inf)
     compression_ratio: int = _count(500)
     variants: int = _count(1000)
+    reader_seconds: float = _setting(30.0, Number(0.001, 10**6))
+    reader_mb: int = _setting(1000, Number(100, 10**9, whole=True))
 
 
 @dataclass(frozen=True)
@@ -119,6 +123,11 @@ class LmSettings:
     def cutoffs_by_order(self) -> list[int]:
         given = [0, *map(int, self.cutoffs.split(","))]
         return (given + given[-1:] * self.order)[: self.order]
+
+
+@dataclass(frozen=True)
+class QuerySettings:
+    syntax: bool = _setting(False, Switch())
 
 
 @dataclass(frozen=True)
@@ -290,6 +299,7 @@ class Settings:
     training: TrainingSettings = TrainingSettings()
     lexicon: LexiconSettings = LexiconSettings()
     lm: LmSettings = LmSettings()
+    query: QuerySettings = QuerySettings()
     translation: TranslationSettings = TranslationSettings()
     retrieval: RetrievalSettings = RetrievalSettings()
     dense: DenseSettings = DenseSettings()

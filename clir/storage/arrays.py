@@ -16,6 +16,7 @@ from xxhash import xxh3_64, xxh3_64_hexdigest, xxh3_64_intdigest
 
 from clir.errors import ClirError
 from clir.runtime.arrays import Longs
+from clir.storage.compression import compressed, decompressed
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -26,7 +27,6 @@ _CHECKSUM = np.dtype("<u8")
 # Up to these sizes, checking all at once is quick enough: a file when it is opened, and rows when one is needed.
 _SMALL_FILE = 1 << 23
 _SMALL_ROWS = 1 << 27
-_PIECE = 1 << 23
 
 
 def arrays_of(record: Any) -> Arrays:
@@ -57,6 +57,13 @@ class ArrayWriter:
             self.add_in_pieces(name, array.dtype, [array])
             self.layouts[name]["shape"] = list(array.shape)
 
+    def add_compressed(self, arrays: Arrays) -> None:
+        """For flat arrays of whole numbers. They cannot be mapped, so each is unpacked whenever it is asked for."""
+        for name, array in arrays.items():
+            data, how = compressed(array)
+            self.add({name: np.frombuffer(data, np.uint8)})
+            self.layouts[name]["compressed"] = how
+
     def add_in_pieces(self, name: str, dtype: DTypeLike, pieces: Iterable[NDArray[Any]]) -> None:
         """For an array that is too large to hold."""
         self._write(memoryview(bytes(-self._size % _ALIGNMENT)))
@@ -66,10 +73,6 @@ class ArrayWriter:
         self._file.flush()
         shape = [(self._size - offset) // np.dtype(dtype).itemsize]
         self.layouts[name] = {"offset": offset, "dtype": np.dtype(dtype).str, "shape": shape}
-
-    def copy(self, name: str, source: "MappedArrays") -> None:
-        self.add_in_pieces(name, source.layout(name)["dtype"], source.in_pieces(name))
-        self.layouts[name]["shape"] = source.layout(name)["shape"]
 
     def finish(self) -> dict[str, Any]:
         """Returns what `MappedArrays` needs to know of the file."""
@@ -129,25 +132,17 @@ class MappedArrays(Mapping[str, NDArray[Any]]):
         return len(self._layouts)
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        array, start = self._unverified(name), self._layouts[name]["offset"]
+        array, start = self.unverified(name), self._layouts[name]["offset"]
         self.check(start, start + array.nbytes)
-        return array
+        how = self._layouts[name].get("compressed")
+        return decompressed(array.data, how) if how else array
 
-    def layout(self, name: str) -> Mapping[str, Any]:
-        return self._layouts[name]
-
-    def in_pieces(self, name: str) -> Iterator[NDArray[Any]]:
-        """Flattened. Each piece leaves memory when the next is asked for."""
-        array, start = self._unverified(name).reshape(-1), self._layouts[name]["offset"]
-        for at in range(0, len(array), _PIECE):
-            piece = array[at : at + _PIECE]
-            self.check(start + at * array.itemsize, start + at * array.itemsize + piece.nbytes)
-            yield piece
-            self.release()
+    def __contains__(self, name: object) -> bool:
+        return name in self._layouts
 
     def in_rows(self, offsets: Longs, *names: str) -> tuple["Guard", list[NDArray[Any]]]:
         """Arrays of which a search needs a few rows, unchecked, and the guard to call before reading a row."""
-        arrays = list(map(self._unverified, names))
+        arrays = list(map(self.unverified, names))
         spans = [(self._layouts[name]["offset"], array.itemsize) for name, array in zip(names, arrays, strict=True)]
         return Guard(self, offsets, spans), arrays
 
@@ -157,6 +152,10 @@ class MappedArrays(Mapping[str, NDArray[Any]]):
             if xxh3_64_intdigest(self._bytes[block * _BLOCK : (block + 1) * _BLOCK]) != self._checksums[block]:
                 raise self._damaged(f"is damaged in the {_BLOCK:,} bytes from byte {block * _BLOCK:,}")
             self._unchecked[block] = False
+
+    def check_within(self, name: str, start: int, stop: int) -> None:
+        """Some bytes of an array."""
+        self.check(self._layouts[name]["offset"] + start, self._layouts[name]["offset"] + stop)
 
     def check_all(self) -> None:
         for start in range(0, len(self._bytes), _SMALL_ROWS):
@@ -168,7 +167,8 @@ class MappedArrays(Mapping[str, NDArray[Any]]):
         if hasattr(mmap, "MADV_DONTNEED"):
             self._map.madvise(mmap.MADV_DONTNEED)
 
-    def _unverified(self, name: str) -> NDArray[Any]:
+    def unverified(self, name: str) -> NDArray[Any]:
+        """Check what you read of it."""
         layout = self._layouts[name]
         array = np.frombuffer(self._bytes, layout["dtype"], math.prod(layout["shape"]), layout["offset"])
         return array.reshape(layout["shape"])

@@ -71,7 +71,18 @@ def checksum_of(content: Mapping[str, Any]) -> str:
 
 def _is_well_formed(entry: Mapping[str, Any]) -> bool:
     """No part may lie outside the store's folder."""
-    return bool(PART_FOLDER.fullmatch(entry["folder"])) and describes_arrays(entry)
+    return all(PART_FOLDER.fullmatch(layer["folder"]) and describes_arrays(layer) for layer in layers_of(entry))
+
+
+def layers_of(entry: Mapping[str, Any] | None) -> list[dict[str, Any]]:
+    """The entry of each folder that a part is made of, the oldest first."""
+    if not entry:
+        return []
+    return [*entry.get("earlier", []), {key: value for key, value in entry.items() if key != "earlier"}]
+
+
+def folders_of(*entries: Mapping[str, Any] | None) -> set[str]:
+    return {layer["folder"] for entry in entries for layer in layers_of(entry)}
 
 
 def describes_arrays(entry: Mapping[str, Any]) -> bool:
@@ -80,6 +91,8 @@ def describes_arrays(entry: Mapping[str, Any]) -> bool:
     def is_inside(layout: Mapping[str, Any]) -> bool:
         numbers, dtype = [layout["offset"], *layout["shape"]], _NUMERIC.fullmatch(layout["dtype"])
         if not dtype or not all(isinstance(number, int) and number >= 0 for number in numbers):
+            return False
+        if (how := layout.get("compressed")) and not all(_NUMERIC.fullmatch(how[key]) for key in ("dtype", "narrow")):
             return False
         return bool(layout["offset"] + math.prod(layout["shape"]) * int(dtype[1]) <= entry["size"])
 

@@ -8,7 +8,7 @@ from typing import Any, cast
 from clir.errors import ClirError
 from clir.runtime.logs import logger_of
 from clir.storage.locks import locked
-from clir.storage.manifest import FORMAT_VERSION, MANIFEST, DamagedManifest, Manifest
+from clir.storage.manifest import FORMAT_VERSION, MANIFEST, DamagedManifest, Manifest, folders_of
 from clir.storage.part_folders import ARRAYS, OWN_MANIFEST, is_marked, is_settled, part_folders, unmark
 from clir.storage.store import Kind, Store
 
@@ -25,7 +25,7 @@ def recover(folder: Path) -> list[str]:
         with suppress(DamagedManifest, FileNotFoundError):
             known = Manifest.read(path)
         kind, parts, found = known.kind if known else None, dict(known.parts if known else {}), dict[str, Any]()
-        listed = {entry["folder"] for entry in parts.values()}
+        listed = folders_of(*parts.values())
         # Of two copies of a part, one that a writer had finished with comes first, and then the later one.
         for part in sorted(part_folders(folder), key=lambda part: (is_marked(part), -_written_at(part))):
             if part.name in listed or (is_marked(part) and (known or not (part / OWN_MANIFEST).exists())):
@@ -36,10 +36,13 @@ def recover(folder: Path) -> list[str]:
                 if is_settled(part):
                     log.warning("%s is left out: %s", part.name, error)
                 continue
-            if name in found or (name in parts and (folder / parts[name]["folder"] / ARRAYS).exists()):
+            held = folders_of(found.get(name) or parts.get(name))
+            # One that has all the other's layers beneath its own was written after it.
+            if not held <= folders_of(entry) and all((folder / layer / ARRAYS).exists() for layer in held):
                 log.warning("%s is left out, as a second copy of %s. Delete it if you do not need it.", part, name)
             else:
                 found[name] = entry
+                listed |= folders_of(entry)
         if not kind or not (found or known):
             raise ClirError(f"nothing in {folder} can be recovered. Restore {MANIFEST}, or build in a new folder.")
         Store(folder, cast(Kind, kind)).describe_parts(parts)
@@ -47,8 +50,8 @@ def recover(folder: Path) -> list[str]:
             if not known and path.exists():
                 path.rename(path.with_name(f"{MANIFEST}.{token_hex(4)}.damaged"))
             Manifest(kind, FORMAT_VERSION, parts | found).write(path)
-            for entry in found.values():
-                unmark(folder / entry["folder"])
+            for layer in folders_of(*found.values()):
+                unmark(folder / layer)
     return sorted(found)
 
 
@@ -62,7 +65,7 @@ def _described(part: Path, kind: str | None) -> tuple[str, str, Any]:
         raise ClirError("it belongs to another kind of store.")
     ((name, entry),) = own.parts.items()
     entry |= {"folder": part.name}
-    Store(part.parent, cast(Kind, own.kind)).map_part(name, entry).arrays.check_all()
+    Store(part.parent, cast(Kind, own.kind)).map_part(name, entry).check_all()
     return own.kind, name, entry
 
 

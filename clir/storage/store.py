@@ -1,13 +1,14 @@
 """An index or a folder of models, changed by one atomic rename.
 
 A store has a manifest and a subfolder for each part: a language of an index, or a language pair of the models.
-A part is written under a fresh name, and counts only once the manifest names it.
+A part is written under a fresh name, and counts only once the manifest names it. It may keep the folders of earlier
+writes, as layers beneath its own.
 """
 
 import secrets
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any, Literal, cast
 
@@ -16,7 +17,16 @@ from clir.runtime.logs import logger_of
 from clir.storage.arrays import ArrayWriter, MappedArrays
 from clir.storage.atomic import naming, remove_drafts, sync_file, sync_folder
 from clir.storage.locks import LOCK, locked, occupying
-from clir.storage.manifest import FORMAT_VERSION, MADE_BY, MANIFEST, DamagedManifest, Manifest, how_to_recover
+from clir.storage.manifest import (
+    FORMAT_VERSION,
+    MADE_BY,
+    MANIFEST,
+    DamagedManifest,
+    Manifest,
+    folders_of,
+    how_to_recover,
+    layers_of,
+)
 from clir.storage.part_folders import (
     ARRAYS,
     OWN_MANIFEST,
@@ -41,6 +51,24 @@ class Part:
     origin: str  # as messages name it
     metadata: Mapping[str, Any]
     arrays: MappedArrays
+    earlier: tuple["Part", ...] = ()
+
+    @property
+    def layers(self) -> tuple["Part", ...]:
+        """The oldest first, and itself last."""
+        return *self.earlier, self
+
+    @property
+    def checksums(self) -> tuple[str, ...]:
+        return tuple(layer.arrays.checksum for layer in self.layers)
+
+    @property
+    def size(self) -> int:
+        return sum(layer.arrays.size for layer in self.layers)
+
+    def check_all(self) -> None:
+        for layer in self.layers:
+            layer.arrays.check_all()
 
 
 @dataclass(frozen=True)
@@ -95,36 +123,43 @@ class Store:
                 yield self.read(name)
 
     @contextmanager
-    def writing(self, name: str) -> Iterator["Draft"]:
-        """Other writers of this part wait. Nothing changes unless the draft is committed."""
+    def holding(self, name: str) -> Iterator[None]:
+        """Makes the store's folder if need be. Others who want this name wait."""
         if self.folder.exists() and not self.folder.is_dir():
             raise ClirError(f"{self.folder} is a file. Give --{self.kind} a folder.")
         with occupying(self.folder):
             self._check_writable()
-            with locked(self.folder, name):
-                self._tidy(name)
-                self.warn_of_strays()
-                folder = self.folder / f"{name}.{secrets.token_hex(6)}"
-                try:
-                    folder.mkdir()
-                    mark(folder)
-                    with naming(self.folder), (folder / ARRAYS).open("wb") as file:
-                        yield Draft(self, name, folder, file)
-                finally:
-                    # If the manifest has been damaged meanwhile, everything stays.
-                    with suppress(ClirError):
-                        self._tidy(name)
+            with locked(self.folder, name), naming(self.folder):
+                yield
 
-    def set_entry(self, name: str, entry: Mapping[str, Any] | None) -> None:
+    @contextmanager
+    def writing(self, name: str) -> Iterator["Draft"]:
+        """Other writers of this part wait. Nothing changes unless the draft is committed."""
+        with self.holding(name):
+            self._tidy(name)
+            self.warn_of_strays()
+            folder = self.folder / f"{name}.{secrets.token_hex(6)}"
+            try:
+                folder.mkdir()
+                mark(folder)
+                with (folder / ARRAYS).open("wb") as file:
+                    yield Draft(self, name, folder, file)
+            finally:
+                # If the manifest has been damaged meanwhile, everything stays.
+                with suppress(ClirError):
+                    self._tidy(name)
+
+    def commit(self, entries: Mapping[str, Mapping[str, Any] | None]) -> None:
+        """Changes all these parts at once. One with no entry is removed."""
         with locked(self.folder):
-            parts = dict(self.manifest().parts)
-            old = parts.pop(name, None)
-            if entry:
-                (self.folder / entry["folder"] / ARRAYS).stat()
-                parts[name] = entry
+            old = self.manifest().parts
+            parts = {name: entry for name, entry in {**old, **entries}.items() if entry}
+            for folder in folders_of(*entries.values()):
+                (self.folder / folder / ARRAYS).stat()
             self.describe_parts(parts)
-            if old and (self.folder / old["folder"]).is_dir():
-                mark(self.folder / old["folder"])
+            for folder in sorted(folders_of(*old.values()) - folders_of(*parts.values())):
+                if (self.folder / folder).is_dir():
+                    mark(self.folder / folder)
             Manifest(self.kind, FORMAT_VERSION, parts).write(self.folder / MANIFEST)
 
     def describe_parts(self, parts: Mapping[str, Any]) -> None:
@@ -153,7 +188,7 @@ class Store:
             raise ClirError(f"{self.folder} holds files that clir did not make. Give --{self.kind} a new folder.")
 
     def _listed(self) -> set[str]:
-        return {entry["folder"] for entry in self.manifest().parts.values()}
+        return folders_of(*self.manifest().parts.values())
 
     def _tidy(self, held: str) -> None:
         """Removes replaced parts, and the drafts of commands that failed. `held` is this writer's part."""
@@ -165,6 +200,10 @@ class Store:
                     (unmark if folder.name in self._listed() else remove_if_marked)(folder)
 
     def map_part(self, name: str, entry: Mapping[str, Any]) -> Part:
+        *earlier, own = (self._map_layer(name, layer) for layer in layers_of(entry))
+        return replace(own, earlier=tuple(earlier))
+
+    def _map_layer(self, name: str, entry: Mapping[str, Any]) -> Part:
         path = self.folder / entry["folder"] / ARRAYS
         again = f"clir index --lang {name} --replace" if self.kind == "index" else "clir train"
 
@@ -206,19 +245,17 @@ class Draft:
         """A file on the store's own disk, which goes when the draft ends."""
         return self.path.with_name(name + SCRATCH)
 
-    def sync(self) -> None:
-        """Puts what there is so far on the disk, which shortens the wait in `commit`."""
-        sync_file(self._file)
-
-    def commit(self, metadata: Mapping[str, Any]) -> None:
+    def finish(self, metadata: Mapping[str, Any], kept: int = 0) -> dict[str, Any]:
+        """Its entry, for `Store.commit`. The first few layers of the part that it replaces are `kept` beneath it."""
         folder = self.path.parent
         for path in folder.glob(f"*{SCRATCH}"):
             path.unlink()
         entry = self.arrays.finish() | {"folder": folder.name, "facts": metadata}
         sync_file(self._file)
+        self._file.close()
         sync_folder(folder)
         sync_folder(folder.parent)
-        self._store.set_entry(self._name, entry)
+        return entry | {"earlier": layers_of(self._store.manifest().parts[self._name])[:kept]} if kept else entry
 
-    def remove_part(self) -> None:
-        self._store.set_entry(self._name, None)
+    def commit(self, metadata: Mapping[str, Any]) -> None:
+        self._store.commit({self._name: self.finish(metadata)})

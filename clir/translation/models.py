@@ -6,6 +6,7 @@ from pathlib import Path
 
 from clir.analysis.analyser import Analyser
 from clir.analysis.provenance import check_alike, check_label, stored_analyser, stored_label, warn_if_outdated
+from clir.analysis.vocabulary import Forms
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
 from clir.settings import AnalysisSettings
@@ -48,6 +49,11 @@ class Models:
         lang, partners = analyser.lang, self.partners(analyser.lang, analyser)
         partners.sort(key=lambda other: not analyser.agrees_with(self._analyser(lang, other)))
         return self.direction(analyser.lang, partners[0]).query if partners else None
+
+    def forms(self, lang: str) -> Forms | None:
+        """The written words of its largest training text, without loading the rest of that pair."""
+        partners = self.partners(lang)
+        return Forms.load(self.parts[pair_name(lang, partners[0])].arrays, f"{lang}.") if partners else None
 
     def direction(self, query_lang: str, doc_lang: str, like: Analyser | None = None) -> Direction:
         """Refuses a pair that was not analysed `like` that."""

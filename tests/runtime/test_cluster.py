@@ -8,7 +8,7 @@ import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
 from clir.experiments.demo import collection_folder
-from clir.index import building
+from clir.index import segment_writing
 from clir.runtime import cluster as connection
 from clir.storage.store import Store
 
@@ -45,7 +45,7 @@ def address(request, cluster, tmp_path):
 def test_an_index_made_by_workers_is_the_one_made_alone(clir, address, tmp_path, monkeypatch):
     command = "index", "--lang", "de", collection_folder() / "docs.de.jsonl", "--index"
     clir(*command, "alone")
-    monkeypatch.setattr(building, "segment_bytes", lambda *_: 900)
+    monkeypatch.setattr(segment_writing, "partition_bytes", lambda *_: 900)
     assert clir(*command, "spread", "--scheduler", address).status == 0
     alone, spread = (Store(tmp_path / name, "index").read("de").arrays for name in ("alone", "spread"))
     assert {name: array.tobytes() for name, array in spread.items()} == {n: a.tobytes() for n, a in alone.items()}

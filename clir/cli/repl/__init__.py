@@ -13,24 +13,24 @@ if TYPE_CHECKING:
     from clir.cli.repl.session import Session
 
 SUMMARY = "search query after query, typed or piped"
-EXAMPLES = ("clir repl --lang en", "clir repl --lang en --only de,ru < queries.txt")
+EXAMPLES = ("clir repl", "clir repl --lang en --only de,ru < queries.txt")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_search(parser, k=10, lang_required=False)
-    parser.description = (
-        f"{parser.description}\nWithout --lang, queries are in the index's one language, or in English."
-    )
 
 
 def execute(options: Namespace) -> None:
     from clir.cli.repl.commands import Quit, respond
     from clir.cli.repl.session import Session
 
-    session = Session(open_engine(options), options.lang, options.only, options.k)
+    session = Session(open_engine(options), options.lang, options.only, options.k, options.where)
     if not options.quiet:
         langs = ", ".join(session.doc_langs)
-        print(f"Searching {langs} with queries in {session.lang}. :help lists the commands.", file=sys.stderr)
+        print(
+            f"Searching {langs} with queries in {'any language' if session.detects else session.lang}. :help lists the commands.",
+            file=sys.stderr,
+        )
     typed = sys.stdin.isatty()
     for line in _typed(session) if typed else _piped(session):
         try:
@@ -57,5 +57,5 @@ def _piped(session: "Session") -> Iterator[str]:
     from clir.cli.display import show
 
     for line in filter(None, (line.removeprefix("\ufeff").strip() for line in sys.stdin)):
-        show(f"{session.lang}> {line}", style="bold")
+        show(f"{session.prompt} {line}", style="bold")
         yield line

@@ -12,6 +12,7 @@ from clir.cli.messages import printable
 from clir.cli.options import assignments
 from clir.cli.repl.session import Session
 from clir.errors import ClirError, did_you_mean
+from clir.formats.query_syntax import has_syntax
 from clir.runtime.arguments import at_least_one
 
 # Not a shell's rules: an apostrophe or a backslash is part of a word.
@@ -25,7 +26,15 @@ class Quit(Exception):
 
 def respond(session: Session, line: str) -> None:
     if not line.startswith(":"):
-        show_results(session.search(line))
+        results = session.search(line)
+        if session.detects:
+            show(f"Taken to be in {session.lang}. :lang L sets the language.", style="dim")
+        show_results(results)
+        if has_syntax(line) and not session.settings.query.syntax:
+            show(
+                "Quotes, + and - were read as plain text. For phrases and required or excluded words, type :set query.syntax=true",
+                style="dim",
+            )
         if suggestion := session.suggest(line):
             show(f"Did you mean: {suggestion}", style="bold")
             show(":yes searches for that.", style="dim")
@@ -55,13 +64,23 @@ def _yes(session: Session) -> None:
 
 
 def _lang(session: Session, lang: str) -> None:
-    session.set_lang(lang)
+    session.set_lang(None if lang == "auto" else lang)
 
 
 def _only(session: Session, lang: str, *more: str) -> None:
     session.set_only(None if (lang, more) == ("all", ()) else ",".join([lang, *more]))
     show(f"Searching {', '.join(session.doc_langs)}.")
     _search_again(session)
+
+
+def _where(session: Session, *words: str) -> None:
+    session.set_where(re.sub(r"\s*([=<>!]+)\s*", r"\1", "\n".join(words)).splitlines())
+    show(f"Searching documents with {' and '.join(session.where)}." if session.where else "Searching all documents.")
+    _search_again(session)
+
+
+def _next(session: Session) -> None:
+    show_results(session.next_page())
 
 
 def _k(session: Session, count: str) -> None:
@@ -99,6 +118,8 @@ def _explain(session: Session, rank: str) -> None:
 def _open(session: Session, name: str) -> None:
     for document in session.documents(name):
         show(f"{document.id}  {document.lang}", style="bold")
+        for name, value in document.fields.items():
+            show(f"{name}: {', '.join(map(str, value)) if isinstance(value, list) else value}", style="dim")
         for line in document.text.splitlines():
             show(line)
 
@@ -164,9 +185,11 @@ class Command:
 
 COMMANDS = {
     "yes": Command(_yes, "", "search for the correction that was offered"),
-    "lang": Command(_lang, "L", "change the language of queries"),
+    "lang": Command(_lang, "L|auto", "set the language of queries, or have it detected"),
     "only": Command(_only, "L,L|all", "choose the documents' languages"),
+    "where": Command(_where, "[CONDITION]...", "filter by fields, or lift the filter"),
     "k": Command(_k, "N", "show N hits"),
+    "next": Command(_next, "", "show the next page of hits"),
     "set": Command(_set, "[KEY=VALUE]...", "change settings, or list them"),
     "unset": Command(_unset, "KEY", "go back to a setting's default"),
     "explain": Command(_explain, "N", "show what each word adds to hit N"),

@@ -31,7 +31,7 @@ def typed_lines(session: Session) -> Iterator[str]:
     )
     while True:
         try:
-            line = prompt.prompt([("bold", f"{session.lang}> ")])
+            line = prompt.prompt([("bold", f"{session.prompt} ")])
         except KeyboardInterrupt:
             continue
         except EOFError:
@@ -77,7 +77,9 @@ class _Completer(Completer):
                 options = [*session.engine.languages, "all"]
             case ":lang":
                 indexed = set(session.engine.languages)
-                options = sorted(indexed.union(*(pair for pair in session.engine.pairs if indexed & set(pair))))
+                options = sorted(
+                    indexed.union(["auto"], *(pair for pair in session.engine.pairs if indexed & set(pair)))
+                )
             case ":pin" | ":ban" | ":unpin":
                 options = (session.query or "").split()
             case command if not command.startswith(":"):

@@ -30,41 +30,62 @@ class Verdict:
 class Session:
     """A change that fails leaves everything as it was."""
 
-    def __init__(self, engine: Engine, lang: str | None, only: str | None, k: int) -> None:
+    def __init__(self, engine: Engine, lang: str | None, only: str | None, k: int, where: Sequence[str] = ()) -> None:
         self.k = at_least_one("k", k)
         self.verdicts: list[Verdict] = []
         self.query: str | None = None
         self.suggestion: str | None = None
         self._results: dict[str, Results] = {}
-        self._shown: Sequence[Hit] = ()
+        self._shown: dict[str, Hit] = {}  # by rank
         self._saved: set[Path] = set()
-        self._use(engine, lang or (engine.languages[0] if len(engine.languages) == 1 else "en"), only)
+        self._use(engine, lang, only, where)
 
-    def set_lang(self, lang: str) -> None:
-        self._use(self.engine, lang, self.doc_langs)
+    @property
+    def prompt(self) -> str:
+        return f"{'auto' if self.detects else self.lang}>"
+
+    def set_lang(self, lang: str | None) -> None:
+        """With None, each query's is detected."""
+        self._use(self.engine, lang, self.only, self.where)
         self.query = self.suggestion = None
 
     def set_only(self, only: str | None) -> None:
-        self._use(self.engine, self.lang, only)
+        self._use(self.engine, self._given_lang, only, self.where)
+
+    def set_where(self, where: Sequence[str]) -> None:
+        self._use(self.engine, self._given_lang, self.only, where)
 
     def set_settings(self, changes: Mapping[str, object]) -> None:
-        self._use(self.engine.with_settings(changes), self.lang, self.doc_langs)
+        self._use(self.engine.with_settings(changes), self._given_lang, self.only, self.where)
 
-    def search(self, text: str) -> Results:
+    def search(self, text: str, offset: int = 0) -> Results:
+        """A later page is of the same state of the index as the first."""
+        if not offset and (self.engine.refresh() or self.detects):
+            lang = self.engine.detect(text) if self.detects else self.lang
+            self.doc_langs, self.lang = self._searched(self.engine, lang, self.only, self.where), lang
         pins, bans = dict[str, list[str]](), dict[str, list[str]]()
         for each in self.verdicts:
             if each.query_lang == self.lang and each.doc_lang in self.doc_langs:
                 (pins if each.pinned else bans).setdefault(each.word, []).append(f"{each.doc_lang}:{each.translation}")
-        results = self.engine.search(Query(text, pins=pins, bans=bans), lang=self.lang, k=self.k, only=self.doc_langs)
-        self.query, self._results[text], self._shown = text, results, results
+        query = Query(text, pins=pins, bans=bans)
+        results = self.engine.search(
+            query, lang=self.lang, k=self.k, only=self.doc_langs, where=self.where, offset=offset
+        )
+        self._shown = (self._shown if offset else {}) | {str(hit.rank): hit for hit in results}
+        self.query, self._results[text] = text, Results(self._shown.values()) if offset else results
         return results
+
+    def next_page(self) -> Results:
+        if self.query is None:
+            raise ClirError("there are no hits yet. Type a query first.")
+        return self.search(self.query, len(self._shown))
 
     def hit(self, rank: str) -> Hit:
         if not self._shown:
             raise ClirError("there are no hits yet. Type a query first.")
         if not self._is_rank(rank):
             raise ClirError(f"there is no hit {rank}. Give a number from 1 to {len(self._shown)}.")
-        return self._shown[int(rank) - 1]
+        return self._shown[rank]
 
     def documents(self, name: str) -> list[Document]:
         """The hit with this rank or, failing that, each document with this id."""
@@ -113,12 +134,20 @@ class Session:
         return self.suggestion
 
     def _is_rank(self, text: str) -> bool:
-        return text in map(str, range(1, len(self._shown) + 1))
+        return text in self._shown
 
-    def _use(self, engine: Engine, lang: str, only: str | list[str] | None) -> None:
-        # An empty search fails wherever any other would.
-        self.doc_langs = list(engine.search("", lang=lang, only=only).translations)
-        self.engine, self.lang, self.settings = engine, resolve_language(lang), Settings.parse(engine.settings)
+    def _use(self, engine: Engine, lang: str | None, only: str | None, where: Sequence[str]) -> None:
+        code = resolve_language(lang) if lang else engine.detect(self.query or "")
+        # Until a query shows its language, none can be said to be out of reach.
+        trial = engine if lang or self.query else engine.with_settings({"translation.method": "none"})
+        self.doc_langs = self._searched(trial, code, only, where)
+        self.engine, self.settings = engine, Settings.parse(engine.settings)
+        self.lang, self._given_lang, self.detects, self.only, self.where = code, lang, not lang, only, list(where)
+
+    @staticmethod
+    def _searched(engine: Engine, lang: str, only: str | None, where: Sequence[str]) -> list[str]:
+        """An empty search fails wherever any other would."""
+        return list(engine.search("", lang=lang, only=only, where=where).translations)
 
     def _check(self, word: str, translations: Sequence[str]) -> None:
         self.engine.search(Query("", pins={word: translations}), lang=self.lang, only=self.doc_langs)

@@ -10,6 +10,14 @@ from typing import IO, Any
 from clir.errors import ClirError, import_extra
 
 _PARQUET, _WORKBOOK, _CATALOGUE = "a Parquet file", "an Excel workbook (xlsx)", "a gettext MO file"
+PDF, WORD, OPEN_DOCUMENT, EPUB = "a PDF file", "a Word document (docx)", "an OpenDocument file", "an EPUB book"
+MAIL, MAILBOX = "an e-mail", "a mailbox"
+TEXT_KINDS = HTML, MARKDOWN, MARKUP = "an HTML page", "a Markdown file", "HTML in a field"
+# Of each kind that documents are made from, as their field `type` has it.
+TYPES = {
+    PDF: "pdf", WORD: "word", OPEN_DOCUMENT: "opendocument", EPUB: "epub", MAIL: "email", MAILBOX: "email",
+    HTML: "html", MARKDOWN: "markdown",
+}  # fmt: skip
 _NAMES = {
     b"PAR1\x15": _PARQUET,
     b"\xde\x12\x04\x95": _CATALOGUE,
@@ -18,7 +26,7 @@ _NAMES = {
     b"7z\xbc\xaf": "a 7-Zip file",
     b"Rar!\x1a": "a RAR file",
     b"\x04\x22\x4d\x18": "an LZ4 file",
-    b"%PDF-": "a PDF file",
+    b"%PDF-": PDF,
     b"{\\rtf1": "an RTF file",
     b"\xd0\xcf\x11\xe0": "a Word or Excel file of the older kind",
     b"ARROW1\x00": "an Arrow (Feather) file",
@@ -34,13 +42,19 @@ _NAMES = {
 # By a file that each holds.
 _ZIPPED = {
     "xl/workbook.xml": _WORKBOOK,
-    "word/document.xml": "a Word document (docx)",
+    "word/document.xml": WORD,
     "ppt/presentation.xml": "a PowerPoint presentation (pptx)",
     "[Content_Types].xml": "an Office document",
-    "META-INF/manifest.xml": "an OpenDocument file",
-    "META-INF/container.xml": "an EPUB book",
+    "META-INF/manifest.xml": OPEN_DOCUMENT,
+    "META-INF/container.xml": EPUB,
 }
 _ROWS_AT_ONCE = 1024
+_HEADER = rb"(?:[!-9;-~]{1,70}:[ \t]|[ \t]+\S)"
+_MAILBOX = re.compile(rb"From \S+ +\w{3} \w{3} [^\n]{10,60}\n" + _HEADER)
+_MAIL = re.compile(
+    rb"(?:return-path|received|delivered-to|mime-version|message-id|from(?=:[^\n]*@)):[ \t][^\n]*\n" + _HEADER,
+    re.IGNORECASE,
+)
 
 # The name of each table or catalogue inside, if there are several, with its text.
 Texts = Iterator[tuple[str, Iterator[str]]]
@@ -55,10 +69,25 @@ def kind_of_zip(archive: zipfile.ZipFile) -> str | None:
     return next((kind for inside, kind in _ZIPPED.items() if inside in names), None)
 
 
-def converter_for(kind: str, name: str) -> Callable[[IO[bytes], str], Texts]:
-    if converter := {_PARQUET: _parquet, _WORKBOOK: _workbook, _CATALOGUE: _catalogue}.get(kind):
-        return converter
-    raise ClirError(f"{name} is {kind}, which clir cannot read. Unpack it, or convert it to text.")
+def is_mailbox(head: bytes) -> bool:
+    return bool(_MAILBOX.match(head))
+
+
+def kind_of_mail(head: bytes, name: str) -> str | None:
+    """A text file may begin by quoting a message."""
+    if re.search(r"\.(te?xt|md|[tc]sv)$", name, re.IGNORECASE):
+        return None
+    return MAILBOX if is_mailbox(head) else MAIL if _MAIL.match(head) or name.lower().endswith(".eml") else None
+
+
+def unknown_kind(kind: str, name: str) -> ClirError:
+    return ClirError(
+        f"{name} is {kind}, which clir cannot read{' here' * (kind in TYPES)}. Unpack it, or convert it to text."
+    )
+
+
+def converter_for(kind: str) -> Callable[[IO[bytes], str], Texts] | None:
+    return {_PARQUET: _parquet, _WORKBOOK: _workbook, _CATALOGUE: _catalogue}.get(kind)
 
 
 def _parquet(file: IO[bytes], name: str) -> Texts:

@@ -12,23 +12,29 @@ Raw = TypeVar("Raw")
 Parsed = TypeVar("Parsed")
 
 _SHOWN = 3
+_ADVICE = " --skip-bad leaves out what is broken."
 
 
 class Faults:
     def __init__(self, skip: bool) -> None:
-        self._skip = skip
+        self.skip = skip
         self.count = 0
 
+    @staticmethod
+    def without_advice(error: object) -> str:
+        """For what is being left out in any case."""
+        return str(error).removesuffix(_ADVICE)
+
     def reject(self, error: ClirError) -> None:
-        if not self._skip:
-            raise ClirError(f"{error} --skip-bad leaves out what is broken.") from None
+        if not self.skip:
+            raise ClirError(f"{error}{_ADVICE}") from None
         self.count += 1
         if self.count <= _SHOWN:
             log.warning("skipping %s", error)
 
     def reject_file(self, error: ClirError, inside: str) -> None:
         """To skip a file that was given by itself would leave nothing. `inside` is its path in a folder, if any."""
-        if not (inside or self._skip):
+        if not (inside or self.skip):
             raise error from None
         self.reject(error)
 

@@ -1,6 +1,7 @@
 """JSON, a value at a time, so that no more than one record is in memory."""
 
 import json
+import math
 import re
 from collections.abc import Iterator
 
@@ -8,9 +9,25 @@ from clir.errors import ClirError, over_limit
 from clir.formats.reading.files import TextFile, first_lines
 from clir.formats.reading.places import Line, Place
 
-# Numbers stay as written, so that an id of 1.10 is not read as 1.1. pandas writes NaN for an empty cell.
-_DECODER = json.JSONDecoder(strict=False, parse_int=str, parse_float=str, parse_constant=lambda name: None)
-_ONLY_STRINGS = frozenset({str, type(None)})
+
+class Numeral(str):
+    """A number stays as it is written, so that an id of 1.10 is not read as 1.1."""
+
+    __slots__ = ()
+
+
+def plain_value(value: object) -> object:
+    """A numeral as a number, if one can hold it."""
+    if not isinstance(value, Numeral):
+        return value
+    if len(value) < _LONGEST_TOKEN and math.isfinite(float(value)):
+        return int(value) if value.lstrip("-").isdigit() else float(value)
+    return "".join(value)
+
+
+# pandas writes NaN for an empty cell.
+_DECODER = json.JSONDecoder(strict=False, parse_int=Numeral, parse_float=Numeral, parse_constant=lambda name: None)
+_ONLY_STRINGS = frozenset({str, Numeral, type(None)})
 _BLANK = re.compile(r"\s*")
 # What has been read may end inside a number, a name or an escape.
 _LONGEST_TOKEN = 32

@@ -56,6 +56,13 @@ def local_file(source: Source) -> Path:
     return path
 
 
+def on_disk(source: Source) -> Path | None:
+    """The folder or the file that it names. None for a download, a dataset or a stream."""
+    if is_url(source) or is_dataset(source) or str(source) == STDIN:
+        return None
+    return path if (path := local_file(source)).is_dir() or path.is_file() else None
+
+
 def request(url: str, **parameters: str) -> Any:
     """A response whose body has not been read yet."""
     import requests

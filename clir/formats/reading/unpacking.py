@@ -19,16 +19,12 @@ from tempfile import TemporaryFile
 from typing import IO, Any
 
 from clir.errors import ClirError, abridged, over_limit
-from clir.formats.reading.binary import converter_for, kind_of, kind_of_zip
+from clir.formats.reading.binary import TYPES, converter_for, kind_of, kind_of_zip, unknown_kind
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.sources import STDIN, Source, local_file
 from clir.runtime.logs import logger_of
 from clir.settings import LimitSettings
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
+from clir.storage.compression import zstd
 
 log = logger_of(__name__)
 
@@ -43,7 +39,9 @@ _DECOMPRESSORS: dict[tuple[bytes, ...], Callable[..., Any]] = {
 }
 _ZIP = b"PK\x03\x04", b"PK\x05\x06"
 _FAILURES = OSError, EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError, zipfile.BadZipFile, tarfile.TarError
-_NOT_DATA = re.compile(r"(readme|licen[cs]e|copying)(\.(txt|md))?|.*\.dtd|thumbs\.db|desktop\.ini", re.IGNORECASE)
+_NOT_DATA = re.compile(
+    r"((?P<readme>readme)|licen[cs]e|copying)(\.(txt|md))?|.*\.dtd|thumbs\.db|desktop\.ini", re.IGNORECASE
+)
 
 
 class BrokenOff(Exception):
@@ -88,22 +86,19 @@ class Member:
     name: str
     inside: str  # its path in the folder or archive that was given; empty if it was given itself
     stream: Stream
+    kind: str | None = None  # if it is a document that is not text
 
 
 def members(source: Source, limits: LimitSettings, faults: Faults) -> Iterator[Member]:
     """A folder's and a zip's files come in the order of their names, and a tar's as they are stored."""
-    unpacker = _Unpacker(limits, faults)
-    if str(source) == STDIN:
-        yield from unpacker.top("standard input", "", sys.stdin.buffer)
-    else:
-        path = local_file(source)
-        for file in files_in(path) if path.is_dir() else [path]:
-            inside = file.relative_to(path).as_posix() if file != path else ""
-            if unpacker.wants(inside):
-                with file.open("rb") as stream:
-                    yield from unpacker.top(str(file if inside else source), inside, stream)
-    if unpacker.passed_over:
-        log.info("left out of %s, as not being data: %s", source, abridged(unpacker.passed_over, 5))
+    unpacker = Unpacker(limits, faults)
+    yield from unpacker.of_source(source)
+    unpacker.report(source)
+
+
+def is_hidden(name: str) -> bool:
+    """Office's lock files begin with ~$."""
+    return name.startswith((".", "~$")) or name == "__MACOSX"
 
 
 def files_in(folder: Path, seen: set[Path] | None = None) -> Iterator[Path]:
@@ -156,22 +151,43 @@ class _StrictHeader(tarfile.TarInfo):
             raise tarfile.ReadError(error) from None
 
 
-class _Unpacker:
-    def __init__(self, limits: LimitSettings, faults: Faults) -> None:
-        self._limits = limits
-        self._faults = faults
-        self.passed_over: list[str] = []
+class Unpacker:
+    def __init__(
+        self, limits: LimitSettings, faults: Faults, skip: Callable[[str, object], None] | None = None,
+        keeps_readmes: bool = False,
+    ) -> None:  # fmt: skip
+        """A reader of documents can `skip` a file, by its name and the reason. It also gets those that are not text."""
+        self._limits, self._faults, self._skip, self._keeps_readmes = limits, faults, skip, keeps_readmes
+        self._passed_over: list[str] = []
+
+    def of_source(self, source: Source) -> Iterator[Member]:
+        if str(source) == STDIN:
+            yield from self._top("standard input", "", sys.stdin.buffer)
+        elif (path := local_file(source)).is_dir():
+            for file in files_in(path):
+                if self.wants(inside := file.relative_to(path).as_posix()):
+                    yield from self.of_file(file, inside)
+        else:
+            yield from self.of_file(path, "", str(source))
+
+    def of_file(self, path: Path, inside: str, name: str = "") -> Iterator[Member]:
+        with path.open("rb") as stream:
+            yield from self._top(name or str(path), inside, stream)
 
     def wants(self, path: str) -> bool:
         parts = PurePosixPath(path).parts
-        if any(part.startswith(".") or part == "__MACOSX" for part in parts if part != ".."):
+        if any(is_hidden(part) for part in parts if part != ".."):
             return False
-        if parts and _NOT_DATA.fullmatch(parts[-1]):
-            self.passed_over.append(path)
+        if parts and (found := _NOT_DATA.fullmatch(parts[-1])) and not (found["readme"] and self._keeps_readmes):
+            self._passed_over.append(path)
             return False
         return True
 
-    def top(self, name: str, inside: str, file: IO[bytes]) -> Iterator[Member]:
+    def report(self, source: Source) -> None:
+        if self._passed_over:
+            log.info("left out of %s, as not being data: %s", source, abridged(self._passed_over, 5))
+
+    def _top(self, name: str, inside: str, file: IO[bytes]) -> Iterator[Member]:
         on_disk = file is not getattr(sys.stdin, "buffer", None) and stat.S_ISREG(os.fstat(file.fileno()).st_mode)
         self._name, self._unpacked = name, 0
         self._size, self._read = os.fstat(file.fileno()).st_size if on_disk else 0, 0
@@ -233,15 +249,31 @@ class _Unpacker:
     ) -> Iterator[Member]:
         with ExitStack() as stack:
             try:
-                texts = list(converter_for(kind, name)(stack.enter_context(opening), name))
+                if converter := converter_for(kind):
+                    found = [
+                        Member(
+                            f"{name}/{title}" if title else name, f"{inside}/{title}" if inside and title else inside,
+                            Stream(_Pieces(text), self._count_unpacked),
+                        )
+                        for title, text in list(converter(stack.enter_context(opening), name))
+                    ]  # fmt: skip
+                elif self._skip and kind in TYPES:
+                    (file := stack.enter_context(opening)).seek(0)
+                    found = [Member(name, inside, Stream(file), kind)]
+                else:
+                    raise unknown_kind(kind, name)
             except (BrokenOff, OSError) as error:
-                self._faults.reject_file(ClirError(f"{name} is unreadable ({error}). Get a whole copy."), inside)
+                self._reject(ClirError(f"{name} is unreadable ({error}). Get a whole copy."), name, inside)
             except ClirError as error:
-                self._faults.reject_file(error, inside)
+                self._reject(error, name, inside)
             else:
-                for title, text in texts:
-                    stream = Stream(_Pieces(text), self._count_unpacked)
-                    yield Member(f"{name}/{title}" if title else name, inside, stream)
+                yield from found
+
+    def _reject(self, error: ClirError, name: str, inside: str) -> None:
+        if self._skip and inside:
+            self._skip(name, error)
+        else:
+            self._faults.reject_file(error, inside)
 
     def _zip(self, name: str, archive: zipfile.ZipFile) -> Iterator[tuple[str, Stream]]:
         for entry in sorted(archive.infolist(), key=lambda entry: entry.filename.split("/")):

@@ -73,7 +73,7 @@ class SeparableModel(ABC):
     def by_word(self, p_collection: Floats, df: Floats, documents: int) -> Weighting: ...
 
     def proximity(self, lengths: Floats, mean: float) -> Proximity | None:
-        """What rescores the top documents. `lengths` run from 0 to the longest."""
+        """What rescores the top documents, whose lengths these are."""
         return None
 
     def __call__(self, given: Frequencies) -> Floats:

@@ -11,7 +11,7 @@ import regex
 from clir.analysis.analyser import Analyser, Token
 from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.index.language_index import LanguageIndex
-from clir.index.postings import Postings
+from clir.index.postings import Collected
 from clir.lm.query_scorer import QueryScorer
 from clir.search.pipeline import Pipeline
 from clir.search.suggestion.typos import NearWords
@@ -83,7 +83,7 @@ class Corrector:
         return corrected if corrected != query else None
 
     @cached_property
-    def _texts(self) -> tuple[Postings, Vocabulary] | None:
+    def _texts(self) -> tuple[Collected, Vocabulary] | None:
         """Where to see which words go together: in documents of the queries' language, or else in training."""
         own = [
             (index.postings, index.vocabulary) for index in self._indexes if index.analyser.agrees_with(self._analyser)

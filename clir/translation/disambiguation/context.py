@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clir.index.postings import Postings
+from clir.index.postings import Collected
 from clir.lm.collection_triggers import Triggers
 from clir.lm.query_scorer import QueryScorer
 from clir.runtime.arrays import Floats, Longs, offsets_of
@@ -20,7 +20,7 @@ class ContextModel:
     """
 
     def __init__(
-        self, candidates: Slot, lm: QueryScorer | None, texts: Postings, settings: TranslationSettings,
+        self, candidates: Slot, lm: QueryScorer | None, texts: Collected, settings: TranslationSettings,
         bounds: Longs | None = None,
     ) -> None:  # fmt: skip
         self._lm = lm.among(candidates.words, candidates.terms) if lm else None

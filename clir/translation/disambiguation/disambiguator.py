@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from clir.index.postings import Postings
+from clir.index.postings import Collected
 from clir.lm.query_scorer import QueryScorer
 from clir.runtime.arrays import Floats, Longs, cuts_of, offsets_of, owners_of
 from clir.runtime.kernels import kernel
@@ -48,7 +48,11 @@ class Disambiguator:
     """With `translation.rerank` off, the table alone decides, by p(translation | query)."""
 
     def __init__(
-        self, lm: QueryScorer | None, texts: Postings, settings: TranslationSettings, network: QueryScorer | None = None
+        self,
+        lm: QueryScorer | None,
+        texts: Collected,
+        settings: TranslationSettings,
+        network: QueryScorer | None = None,
     ) -> None:
         """A `network` takes the place of `lm`, except in the search for whole translations, which it only rescores."""
         self._lm = lm

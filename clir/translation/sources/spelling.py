@@ -9,6 +9,7 @@ from clir.analysis.analyser import Analyser, Token
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
 from clir.index.character_ngrams import CharacterNgrams
+from clir.index.joined_terms import JoinedNgrams
 from clir.runtime.arrays import offsets_of, owners_of
 from clir.settings import TranslationSettings
 from clir.translation.weighted_terms import WeightedTerms
@@ -23,7 +24,11 @@ class SpellingSource:
     """The vocabulary is an index's or a table's. Other sources take one of these as the `target` of their terms."""
 
     def __init__(
-        self, analyser: Analyser, vocabulary: Vocabulary, ngrams: CharacterNgrams, settings: TranslationSettings
+        self,
+        analyser: Analyser,
+        vocabulary: Vocabulary,
+        ngrams: CharacterNgrams | JoinedNgrams,
+        settings: TranslationSettings,
     ) -> None:
         self.analyser = analyser
         self.vocabulary = vocabulary

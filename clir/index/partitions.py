@@ -25,7 +25,7 @@ _COST_WITH_MULTIWORD = 120
 
 
 @dataclass(frozen=True)
-class Segment:
+class Partition:
     """Its arrays are in memory or, if it has a `path`, in that file as `layouts` says."""
 
     arrays: Arrays
@@ -40,14 +40,14 @@ class Segment:
     def strings(self, name: str) -> Strings:
         return Strings(self.read(f"{name}.data"), self.read(f"{name}.offsets"))
 
-    def moved_to(self, path: Path) -> "Segment":
+    def moved_to(self, path: Path) -> "Partition":
         with path.open("wb") as file:
             writer = ArrayWriter(file)
             writer.add(self.arrays)
-        return Segment({}, path, writer.layouts)
+        return Partition({}, path, writer.layouts)
 
 
-def segment_bytes(analyser: Analyser, memory_mb: int) -> int:
+def partition_bytes(analyser: Analyser, memory_mb: int) -> int:
     """How much text can be indexed at once."""
     return (memory_mb - _FIXED_MEGABYTES) * 10**6 // (_COST_WITH_MULTIWORD if has_multiword_terms(analyser) else _COST)
 
@@ -58,15 +58,16 @@ def batches_of(texts: Strings, size: int) -> Iterator[Strings]:
         yield Strings(texts.data[offsets[0] : offsets[-1]], frozen(offsets - offsets[0]))
 
 
-def segment_of(builder: CorpusBuilder, analyser: Analyser) -> Segment:
+def partition_of(builder: CorpusBuilder, analyser: Analyser) -> Partition:
     corpus, vocabulary, forms = builder.finish_with_forms()
     corpus, joined = with_multiword_terms(corpus, vocabulary, analyser)
-    return Segment(
+    return Partition(
         {
             **nest("terms", joined.terms.arrays()),
             **forms.renumbered(vocabulary, joined).arrays(),
             **nest("postings", arrays_of(Inverted.of(corpus))),
             "tokens": corpus.tokens,
             "token_counts": np.diff(corpus.offsets),
+            "marks": np.concatenate(builder.marks),
         }
     )

@@ -1,4 +1,4 @@
-"""Has the workers of a cluster make the segments, while documents are still being read."""
+"""Has the workers of a cluster make the partitions, while documents are still being read."""
 
 import secrets
 from collections.abc import Iterable, Mapping
@@ -12,7 +12,7 @@ from clir.analysis.corpus import CorpusBuilder
 from clir.analysis.provenance import analysis_metadata
 from clir.analysis.strings import Strings
 from clir.errors import ClirError
-from clir.index.segments import Segment, batches_of, segment_of
+from clir.index.partitions import Partition, batches_of, partition_of
 from clir.runtime.arrays import Longs, frozen, offsets_of
 from clir.runtime.cluster import Cluster
 from clir.storage.store import Draft
@@ -20,15 +20,15 @@ from clir.storage.store import Draft
 _BATCH_BYTES = 1 << 21
 
 
-class ClusterSegmentWriter:
-    """A segment's text goes to its worker as a file, so that none passes through the scheduler."""
+class ClusterPartitionWriter:
+    """A partition's text goes to its worker as a file, so that none passes through the scheduler."""
 
     def __init__(self, address: str, analyser: Analyser, size: int, draft: Draft) -> None:
-        self._cluster = Cluster[Segment](address)
+        self._cluster = Cluster[Partition](address)
         self._analyser, self._size, self._draft = analyser, size, draft
         self._sizes: list[Longs] = []
         self._held = self._sent = 0
-        self._segments: list[Segment] = []
+        self._partitions: list[Partition] = []
 
     def add(self, texts: Strings) -> None:
         for batch in batches_of(texts, self._size // 4 + 1):
@@ -39,10 +39,10 @@ class ClusterSegmentWriter:
             self._sizes.append(np.diff(batch.offsets))
             self._held += len(batch.data)
 
-    def finish(self) -> list[Segment]:
+    def finish(self) -> list[Partition]:
         self._send()
         self._keep(self._cluster.rest())
-        return self._segments
+        return self._partitions
 
     def close(self) -> None:
         self._cluster.close()
@@ -55,13 +55,13 @@ class ClusterSegmentWriter:
         self._sizes, self._held, self._sent = [], 0, self._sent + 1
         self._keep(self._cluster.submit(_build, path, offsets, analyser, analysis_metadata([analyser])))
 
-    def _keep(self, segments: Iterable[Segment]) -> None:
-        for segment in segments:
-            self._path(len(self._segments)).unlink()
-            self._segments.append(segment)
+    def _keep(self, partitions: Iterable[Partition]) -> None:
+        for partition in partitions:
+            self._path(len(self._partitions)).unlink()
+            self._partitions.append(partition)
 
 
-def _build(path: Path, offsets: Longs, analyser: Analyser, analysis: Mapping[str, Any]) -> Segment:
+def _build(path: Path, offsets: Longs, analyser: Analyser, analysis: Mapping[str, Any]) -> Partition:
     if analysis_metadata([analyser]) != analysis:
         raise ClirError(
             f"a worker has another stemmer or word segmenter for {analyser.lang}. Install the same versions on all."
@@ -70,4 +70,4 @@ def _build(path: Path, offsets: Longs, analyser: Analyser, analysis: Mapping[str
     for batch in batches_of(Strings(frozen(np.fromfile(path, np.uint8)), offsets), _BATCH_BYTES):
         builder.add(batch)
     # A worker that was taken for dead may still be writing, so each try has a file of its own.
-    return segment_of(builder, analyser).moved_to(path.with_stem(f"segment-{secrets.token_hex(8)}"))
+    return partition_of(builder, analyser).moved_to(path.with_stem(f"partition-{secrets.token_hex(8)}"))

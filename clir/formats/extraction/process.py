@@ -1,0 +1,94 @@
+"""Has another process read each file, so that a broken or huge one can only stop that."""
+
+import json
+import subprocess
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from threading import Event, Timer
+from typing import Any
+
+from clir.formats.extraction.pieces import Piece, Skipped
+from clir.formats.extraction.worker import OUT_OF_MEMORY
+from clir.settings import LimitSettings
+
+# Isolated, so that no file in the current folder, which may be the archive, is imported.
+_START = "import sys; sys.path[:] = sys.argv[2:]; import clir.formats.extraction.worker as w; w.main(int(sys.argv[1]))"
+_BYTES_FOR_EACH_ALLOWANCE = 10**7
+
+
+class Extractor:
+    """The process starts when it is first needed, and again after a file has stopped it."""
+
+    def __init__(self, limits: LimitSettings) -> None:
+        self._limits = limits
+        self._process: subprocess.Popen[str] | None = None
+        self._folder: TemporaryDirectory[str] | None = None
+
+    def read(self, kind: str, blocks: Iterable[bytes], splits: bool = False) -> Iterator[Piece | Skipped]:
+        self._folder = self._folder or TemporaryDirectory(prefix="clir-", ignore_cleanup_errors=True)
+        with (path := Path(self._folder.name, "file")).open("wb") as file:
+            file.writelines(blocks)
+        seconds = self._limits.reader_seconds * (1 + path.stat().st_size // _BYTES_FOR_EACH_ALLOWANCE)
+        process, is_done = self._process or self._start(), False
+        assert process.stdin
+        try:
+            with suppress(OSError):  # it has ended, which the answer will show
+                print(json.dumps([kind, str(path), splits]), file=process.stdin, flush=True)
+            while (answer := _answer(process, seconds)) is not None:
+                if isinstance(answer, str):
+                    yield Skipped("", answer)
+                    return
+                yield Piece(*answer) if len(answer) == len(Piece._fields) else Skipped(*answer)
+            is_done = True
+        finally:
+            if not is_done:
+                self._stop()
+
+    def close(self) -> None:
+        self._stop()
+        if self._folder:
+            self._folder.cleanup()
+            self._folder = None
+
+    def _start(self) -> "subprocess.Popen[str]":
+        paths = [str(Path(path).absolute()) for path in sys.path if path and Path(path) != Path.cwd()]
+        command = [
+            sys.executable,
+            "-I",
+            "-c",
+            _START,
+            str(self._limits.reader_mb),
+            *paths,
+            str(Path(__file__).parents[3]),
+        ]
+        pipe = subprocess.PIPE
+        self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, text=True)
+        return self._process
+
+    def _stop(self) -> None:
+        if process := self._process:
+            self._process = None
+            with suppress(OSError), process:
+                process.kill()
+
+
+def _answer(process: "subprocess.Popen[str]", seconds: float) -> Any:
+    """The next line's value or, if none comes, the reason as a string."""
+    assert process.stdout
+    is_late = Event()
+
+    def give_up() -> None:
+        is_late.set()
+        process.kill()
+
+    (timer := Timer(seconds, give_up)).start()
+    try:
+        line = process.stdout.readline()
+    finally:
+        timer.cancel()
+    if is_late.is_set():
+        return f"was not read in {seconds:g} seconds. If it is only large, raise limits.reader_seconds."
+    return json.loads(line) if line.endswith("\n") else OUT_OF_MEMORY

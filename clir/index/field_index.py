@@ -1,0 +1,117 @@
+"""Which documents have each value of each field, and which came from each file.
+
+A key is a field's name, a zero, a letter for its kind, and a value. Keys are sorted, so that a value, a prefix and a
+range each name one stretch of them.
+"""
+
+import re
+import struct
+import unicodedata
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from clir.analysis.corpus import Corpus
+from clir.analysis.interning import Interner
+from clir.analysis.strings import Strings
+from clir.formats.documents import InputDocument
+from clir.index.inverted import Inverted
+from clir.runtime.arrays import Ints, Longs, frozen, offsets_of
+from clir.storage.arrays import Arrays, nest, unnest
+
+# A number has two keys: as it is written, and in the order of its size.
+TEXT, DIGITS, NUMBER = "t", "d", "n"
+LAST_CHARACTER = "\U0010ffff"
+
+_FILE = "\0f"
+_LONGEST_VALUE = 200
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]{1,3})?")
+
+
+def folded(text: str) -> str:
+    """As a key has a name or a value."""
+    text = text.strip()[:_LONGEST_VALUE].casefold()
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def as_number(text: str) -> str | None:
+    """Digits that sort as the numbers do, if the folded text is one."""
+    if not _NUMBER.fullmatch(text):
+        return None
+    (bits,) = struct.unpack(">Q", struct.pack(">d", float(text) + 0.0))
+    return f"{bits ^ (2**64 - 1 if bits >> 63 else 2**63):016x}"
+
+
+@lru_cache(1000)
+def field_key(name: str) -> str:
+    """What all of a field's keys begin with."""
+    return folded(name).replace("\0", " ") + "\0"
+
+
+@dataclass(frozen=True)
+class FieldIndex:
+    """Key `k` has the documents `docs[offsets[k] : offsets[k + 1]]`."""
+
+    keys: Strings
+    offsets: Longs
+    docs: Ints
+
+    @classmethod
+    def load(cls, arrays: Arrays, name: str) -> "FieldIndex":
+        """Format 1 has none."""
+        if f"{name}.docs" not in arrays:
+            return cls(Strings.of([]), np.zeros(1, np.int64), np.empty(0, np.int32))
+        return cls(Strings(**unnest(f"{name}.keys", arrays)), arrays[f"{name}.offsets"], arrays[f"{name}.docs"])
+
+    def arrays(self) -> Arrays:
+        return {**nest("keys", self.keys.arrays()), "offsets": self.offsets, "docs": self.docs}
+
+    def between(self, low: str, high: str) -> Ints:
+        """The documents of the keys from `low` up to `high`, which is left out. One may come several times."""
+        return self.docs[self.offsets[bisect_left(self.keys, low)] : self.offsets[bisect_left(self.keys, high)]]
+
+    def ends(self, low: str, high: str) -> list[str]:
+        """The first and the last of those keys."""
+        first, last = bisect_left(self.keys, low), bisect_left(self.keys, high)
+        return [self.keys[first], self.keys[last - 1]] if first < last else []
+
+    def names(self) -> Iterator[str]:
+        at = bisect_left(self.keys, "\1")
+        while at < len(self.keys):
+            yield (name := self.keys[at].partition("\0")[0])
+            at = bisect_left(self.keys, f"{name}\1")
+
+    def files(self, doc_count: int) -> tuple[list[str], Ints]:
+        """Their names, after an empty one, and each document's place among them."""
+        first, last = (bisect_left(self.keys, bound) for bound in (_FILE, _FILE + LAST_CHARACTER))
+        places, bounds = np.zeros(doc_count, np.int32), self.offsets[first : last + 1]
+        places[self.docs[bounds[0] : bounds[-1]]] = np.arange(1, len(bounds)).repeat(np.diff(bounds))
+        return ["", *(key.removeprefix(_FILE) for key in self.keys.at(np.arange(first, last)))], places
+
+
+class FieldIndexBuilder:
+    def __init__(self) -> None:
+        self._keys, self._numbers, self._counts = Interner(), list[Ints](), list[Longs]()
+
+    def add(self, documents: Sequence[InputDocument]) -> None:
+        keys, ends = list[str](), [0]
+        for document in documents:
+            if document.file:
+                keys.append(_FILE + document.file)
+            for name, given in document.fields.items():
+                for value in map(folded, map(str, given if isinstance(given, list) else [given])):
+                    if number := as_number(value):
+                        keys.append(field_key(name) + NUMBER + number)
+                    keys.append(field_key(name) + (DIGITS if number else TEXT) + value)
+            ends.append(len(keys))
+        self._numbers.append(self._keys.add(Strings.of(keys)))
+        self._counts.append(np.diff(ends))
+
+    def finish(self) -> FieldIndex:
+        keys = self._keys.strings()
+        ranks, offsets = keys.ranks(), offsets_of(np.concatenate(self._counts))
+        found = Inverted.of(Corpus(ranks[np.concatenate(self._numbers)], offsets, len(keys)))
+        return FieldIndex(keys.take(np.argsort(ranks)), frozen(found.offsets), frozen(found.docs))

@@ -1,0 +1,102 @@
+"""Conditions on fields, as `--where` takes them, and the documents that meet them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from clir.errors import ClirError
+from clir.index.field_index import DIGITS, LAST_CHARACTER, NUMBER, TEXT, as_number, field_key, folded
+from clir.index.language_index import LanguageIndex
+from clir.index.segment import Segment
+from clir.runtime.arrays import Flags
+
+_CONDITION = re.compile(r"([^=<>!]+)(==?|!=|[<>]=?)(.*)", re.DOTALL)
+_DATE = re.compile(r"[0-9]{4}(-[0-9]{2}){0,2}")
+_OTHER_DATE = re.compile(
+    r"[0-9]{1,2}[./-][0-9]{1,2}[./-][0-9]{2,4}|[0-9]{4}([./][0-9]{1,2}){2}|[0-9]{4}(-[0-9]{1,2}){2}"
+)
+# It sorts after whatever a longer date goes on with: a hyphen, a space or a `t`.
+_AFTER_A_DATE = "u"
+
+_Range = tuple[str, str]  # of keys, without the field's name and without the second
+
+
+@dataclass(frozen=True)
+class Condition:
+    name: str
+    operator: str
+    value: str
+
+    @classmethod
+    def parse(cls, text: str) -> "Condition":
+        if not (found := _CONDITION.fullmatch(text.strip())) or not found[3].strip() or found[3][0] in "<>=":
+            raise ClirError(
+                f"{text!r:.60} is no condition. Write it as in type=pdf, 'path=reports/*' or 'date>=2020-06', "
+                "in quotes for the shell."
+            )
+        value = found[3].strip()
+        value = value[1:-1] if len(value) > 2 and value[0] == value[-1] and value[0] in "\"'" else value
+        if found[2][0] in "<>" and _OTHER_DATE.fullmatch(value) and not _DATE.fullmatch(value):
+            raise ClirError(f"in {text!r}, the date would be compared as text. Write it as in 2020-06-30.")
+        return cls(folded(found[1]), found[2].replace("==", "="), folded(value))
+
+    def is_known_to(self, index: LanguageIndex) -> bool:
+        name = field_key(self.name)
+        return any(segment.field_index.ends(name, name + LAST_CHARACTER) for segment in index.segments)
+
+    def met_in(self, segment: Segment) -> Flags:
+        flags, name = np.zeros(len(segment.id_ranks), bool), field_key(self.name)
+        for low, high in self._ranges() if self.operator[0] in "<>" else self._values():
+            flags[segment.field_index.between(name + low, name + high)] = True
+        return ~flags if self.operator == "!=" else flags
+
+    def misread_in(self, index: LanguageIndex) -> str | None:
+        """A date of the field's that a range cannot place, if its first or last value is one."""
+        name = field_key(self.name) + TEXT
+        for segment in index.segments if self.operator[0] in "<>" and _DATE.match(self.value) else ():
+            for value in (key.removeprefix(name) for key in segment.field_index.ends(name, name + LAST_CHARACTER)):
+                if not _DATE.match(value) or value[4:5] not in ("", "-"):
+                    return value
+        return None
+
+    def _values(self) -> Iterator[_Range]:
+        """A bar parts alternatives, and a star at the end stands for anything."""
+        for value in {self.value, *map(str.strip, self.value.split("|"))}:
+            if value.endswith("*"):
+                yield from ((kind + value[:-1], kind + value[:-1] + LAST_CHARACTER) for kind in (TEXT, DIGITS))
+                continue
+            yield from ((kind + value, f"{kind}{value}\0") for kind in (TEXT, DIGITS))
+            # A code such as 007 is not the number 7.
+            if (number := as_number(value)) and not re.match("0[0-9]|[0-9]{16}", value):
+                yield NUMBER + number, f"{NUMBER}{number}\0"
+            if _DATE.fullmatch(value):
+                marks = " t" if value.count("-") == 2 else "-"
+                yield from ((f"{TEXT}{value}{mark}0", f"{TEXT}{value}{mark}:") for mark in marks)
+
+    def _ranges(self) -> Iterator[_Range]:
+        """A number is compared with numbers, and other text with text. A year, a month or a day is all of its time."""
+
+        def of(kind: str, value: str, after: str, lowest: str = "", highest: str = LAST_CHARACTER) -> _Range:
+            bound = kind + value + after * (self.operator in (">", "<="))
+            return (bound, kind + highest) if self.operator[0] == ">" else (kind + lowest, bound)
+
+        if number := as_number(self.value):
+            yield of(NUMBER, number, "\0")
+        if _DATE.fullmatch(self.value):
+            yield of(TEXT, self.value, _AFTER_A_DATE, "0", ":")
+        elif not number:
+            yield of(TEXT, self.value, "\0")
+
+
+def meeting(index: LanguageIndex, conditions: Sequence[Condition]) -> Flags:
+    """Whether each document meets them all."""
+    flags = index.flags(conditions[0].met_in)
+    for condition in conditions[1:]:
+        flags &= index.flags(condition.met_in)
+    return flags
+
+
+def field_names(index: LanguageIndex) -> list[str]:
+    return sorted({name for segment in index.segments for name in segment.field_index.names()})

@@ -1,0 +1,144 @@
+"""The documents that one write stored. Its files never change: a later write only notes which of them are deleted."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from clir.analysis.corpus import Corpus
+from clir.analysis.marks import mark_counts
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Forms, Vocabulary
+from clir.formats.documents import InputDocument
+from clir.formats.reading.places import Place
+from clir.index.character_ngrams import CharacterNgrams
+from clir.index.field_index import FieldIndex
+from clir.index.postings import Postings
+from clir.index.spellings import Spellings
+from clir.index.texts import PlainTexts, StoredTexts
+from clir.index.tokens import PlainTokens, StoredTokens
+from clir.runtime.arrays import Bytes, Flags, Ints, Longs, frozen, offsets_of
+from clir.storage.arrays import MappedArrays, unnest
+from clir.storage.store import Part
+
+_DOCUMENTS_BETWEEN_RELEASES = 5000
+_STORED = Place("the index")
+
+
+@dataclass(frozen=True)
+class Deletions:
+    """Which of a segment's documents are deleted, and their part in its counts of each term and each form."""
+
+    docs: Bytes
+    document_frequencies: Ints
+    term_totals: Longs
+    form_counts: Longs
+
+
+class Segment:
+    """It numbers its own documents and terms. Each array is read, and checked, when it is first needed."""
+
+    def __init__(self, arrays: MappedArrays, deletions: Deletions | None = None) -> None:
+        self.arrays, self.deletions = arrays, deletions
+        self.is_of_format_1 = "texts.data" in arrays
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        return Vocabulary.load(self.arrays)
+
+    @cached_property
+    def forms(self) -> Forms:
+        return Forms.load(self.arrays)
+
+    @cached_property
+    def ngrams(self) -> CharacterNgrams:
+        return CharacterNgrams.load(self.arrays, "pieces")
+
+    @cached_property
+    def spellings(self) -> Spellings:
+        return Spellings.load(self.arrays, "spellings")
+
+    @cached_property
+    def postings(self) -> Postings:
+        return Postings.load(self.arrays, "postings")
+
+    @cached_property
+    def ids(self) -> Strings:
+        return Strings(**unnest("ids", self.arrays))
+
+    @cached_property
+    def id_ranks(self) -> Ints:
+        return self.arrays["id_ranks"]
+
+    @cached_property
+    def by_id(self) -> tuple[Strings, Ints]:
+        """The ids in order, and the number of each one's document."""
+        docs = np.empty(len(self.id_ranks), np.int32)
+        docs[self.id_ranks] = np.arange(len(docs))
+        return self.ids.take(docs), docs
+
+    @cached_property
+    def texts(self) -> StoredTexts:
+        return (PlainTexts if self.is_of_format_1 else StoredTexts)(self.arrays, "texts")
+
+    @cached_property
+    def tokens(self) -> StoredTokens:
+        return (PlainTokens if self.is_of_format_1 else StoredTokens)(self.arrays)
+
+    @cached_property
+    def field_index(self) -> FieldIndex:
+        return FieldIndex.load(self.arrays, "field_index")
+
+    @cached_property
+    def files(self) -> tuple[list[str], Ints]:
+        return self.field_index.files(len(self.ids))
+
+    @cached_property
+    def is_live(self) -> Flags:
+        return self.deletions.docs == 0 if self.deletions else np.ones(len(self.ids), bool)
+
+    def corpus_of(self, docs: Ints) -> Corpus:
+        offsets = offsets_of(self.tokens.counts(docs))
+        self.tokens.read(docs, tokens := np.empty(offsets[-1], np.int32), offsets[:-1])
+        return Corpus(frozen(tokens), frozen(offsets), len(self.postings.term_totals))
+
+    def fields(self, doc: int) -> dict[str, Any]:
+        return dict(json.loads(written)) if self._fields and (written := self._fields[doc]) else {}
+
+    def marks(self, doc: int) -> Ints:
+        if self.is_of_format_1:
+            return np.empty(0, np.int32)
+        offsets, marks = self._marks
+        return marks[offsets[doc] : offsets[doc + 1]]
+
+    def document(self, doc: int) -> InputDocument:
+        """As it was given."""
+        names, places = self.files
+        return InputDocument(self.ids[doc], self.texts[doc], _STORED, self.fields(doc), names[places[doc]])
+
+    def documents(self, wanted: Flags) -> Iterator[InputDocument]:
+        for count, doc in enumerate(np.flatnonzero(wanted).tolist(), 1):
+            yield self.document(doc)
+            if not count % _DOCUMENTS_BETWEEN_RELEASES:
+                self.arrays.release()
+
+    @cached_property
+    def _fields(self) -> StoredTexts | None:
+        return StoredTexts(self.arrays, "fields") if "fields.offsets" in self.arrays else None
+
+    @cached_property
+    def _marks(self) -> tuple[Longs, Ints]:
+        return offsets_of(mark_counts(self.postings.doc_lengths)), self.arrays["marks"]
+
+
+def segments_of(part: Part) -> list[Segment]:
+    """The oldest first. The newest layer has the deletions of all the others, and may have no documents itself."""
+    deletions = (unnest(f"deleted.{number}", part.arrays) for number in range(len(part.layers)))
+    return [
+        Segment(layer.arrays, Deletions(**own) if own else None)
+        for layer, own in zip(part.layers, deletions, strict=True)
+        if "ids.data" in layer.arrays
+    ]

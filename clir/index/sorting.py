@@ -1,0 +1,69 @@
+"""Sorts documents by their languages, where those are not given."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping
+from itertools import islice
+
+from clir.analysis.detection import detectable_languages, language_scores
+from clir.analysis.languages import language_or_none
+from clir.errors import ClirError
+from clir.formats.documents import InputDocument
+from clir.index.spool import Spool
+from clir.runtime.logs import logger_of
+from clir.runtime.progress import progress
+
+log = logger_of(__name__)
+
+_UNSURE = ""
+# The log odds against the runner-up from which a text speaks for itself.
+_SURE = 3.0
+_RIVALS = 8
+# As evidence of which languages the archive has: a document that is not sure, and none at all.
+_UNSURE_WEIGHT, _ABSENT_WEIGHT = 0.02, 0.001
+_FIELDS = "lang", "language", "Lang", "Language"
+
+
+def sort_by_language(
+    documents: Iterable[InputDocument], spool: Spool, among: Collection[str], held: Mapping[str, int],
+    given: Callable[[InputDocument], str | None],
+) -> dict[str, set[str]]:  # fmt: skip
+    """Puts each in its language's queue, and returns the files that each language has some of.
+
+    A short or unclear text waits until the rest have shown which languages are likely, as those `held` already do.
+    """
+    if len(among) > 1 and (unknown := sorted(set(among) - detectable_languages())):
+        raise ClirError(f"{unknown[0]} cannot be detected. Index its documents apart, with --lang {unknown[0]}.")
+    files, counts, unsure = dict[str, set[str]](), Counter[str](held), list[dict[str, float]]()
+
+    def place(document: InputDocument, lang: str) -> None:
+        spool.add(document, lang)
+        files.setdefault(lang, set()).add(document.file)
+
+    with progress("Reading documents") as advance:
+        for document in documents:
+            lang = given(document) or _stated(document, among)
+            scores = {lang: 0.0} if lang else dict(islice(language_scores(document.text, among).items(), _RIVALS))
+            if scores and all(score <= -_SURE for score in islice(scores.values(), 1, 2)):
+                place(document, lang := next(iter(scores)))
+                counts[lang] += 1
+            else:
+                spool.add(document, _UNSURE)
+                unsure.append(scores)
+            advance(1)
+    guesses = Counter(next(iter(scores)) for scores in unsure if scores)
+    weights = {lang: counts[lang] + _UNSURE_WEIGHT * guesses[lang] for lang in sorted(among or {*counts, *guesses})}
+    commonest = max(weights, key=weights.__getitem__, default="en")
+    for document, scores in zip(spool.documents(_UNSURE), unsure, strict=True):
+        # The commonest may not be among the rivals, and then scores no more than the last of them.
+        scores = {commonest: min(scores.values(), default=0)} | scores
+        place(document, max(scores, key=lambda lang: scores[lang] + math.log(weights.get(lang, 0) + _ABSENT_WEIGHT)))
+    if unsure:
+        log.info("documents too short or too mixed to be sure of their language: %s", f"{len(unsure):,}")
+    return files
+
+
+def _stated(document: InputDocument, among: Collection[str]) -> str | None:
+    """By a field of its own."""
+    named = (value for name in _FIELDS if isinstance(value := document.fields.get(name), str))
+    return next((lang for lang in map(language_or_none, named) if lang and (not among or lang in among)), None)

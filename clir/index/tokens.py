@@ -1,0 +1,133 @@
+"""Each document's tokens in order, in about a byte and a half each.
+
+A table lists the commonest tokens. The first 160 take one byte and the others two. Any other token is the byte 255 and
+then its own four.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from clir.analysis.corpus import Corpus
+from clir.runtime.arrays import Bytes, Ints, Longs, frozen, offsets_of, places_in
+from clir.runtime.intrinsics import usually
+from clir.runtime.kernels import kernel, leaf_kernel
+from clir.storage.arrays import ArrayWriter, Guard, MappedArrays
+
+_SHORT, _ESCAPE = 160, 255
+_TABLE = _SHORT + 256 * (_ESCAPE - _SHORT)
+_NO_RENUMBERING = frozen(np.empty(0, np.int32))
+
+
+def store_tokens(pieces: Callable[[], Iterator[Corpus]], term_count: int, out: ArrayWriter) -> None:
+    """`pieces` gives all the documents, and is called twice."""
+    counts, lengths, sizes = np.zeros(2 * term_count, np.int64), list[Longs](), list[Longs]()
+    for piece in pieces():
+        _count(frozen(piece.tokens), counts)
+        lengths.append(piece.lengths)
+    used = np.flatnonzero(counts)
+    commonest = used[np.argsort(-counts[used], kind="stable")[:_TABLE]]
+    places = np.full(len(counts), -1, np.int32)
+    places[commonest] = np.arange(len(commonest))
+
+    def encoded() -> Iterator[Bytes]:
+        for piece in pieces():
+            codes, ends = _encode(frozen(piece.tokens), frozen(piece.offsets), places)
+            sizes.append(np.diff(ends))
+            yield codes
+        # Decoding looks one byte ahead.
+        yield np.zeros(1, np.uint8)
+
+    out.add_in_pieces("tokens.codes", np.uint8, encoded())
+    out.add_compressed(
+        {
+            "tokens.table": np.where(commonest < term_count, commonest, commonest - len(counts)).astype(np.int32),
+            "tokens.code_offsets": offsets_of(np.concatenate(sizes)),
+            "token_offsets": offsets_of(np.concatenate(lengths)),
+        }
+    )
+
+
+class StoredTokens:
+    """Document `d` has `offsets[d + 1] - offsets[d]` tokens."""
+
+    def __init__(self, arrays: MappedArrays) -> None:
+        self._arrays = arrays
+        self.offsets: Longs = arrays["token_offsets"]
+
+    def counts(self, docs: Ints) -> Longs:
+        return self.offsets[docs + 1] - self.offsets[docs]
+
+    def read(self, docs: Ints, out: Ints, starts: Longs, renumbering: Ints | None = None) -> None:
+        """Puts each document's in `out`, from its place in `starts`, with its terms' numbers in `renumbering`."""
+        guard, codes, offsets, table = self._coded
+        guard.check(docs)
+        renumbering = _NO_RENUMBERING if renumbering is None else renumbering
+        _decode(codes, offsets, table, renumbering, frozen(docs), frozen(starts), out)
+
+    @cached_property
+    def _coded(self) -> tuple[Guard, Bytes, Longs, Ints]:
+        offsets = self._arrays["tokens.code_offsets"]
+        guard, (codes,) = self._arrays.in_rows(offsets, "tokens.codes")
+        return guard, codes, offsets, self._arrays["tokens.table"]
+
+
+class PlainTokens(StoredTokens):
+    """As format 1 has them. Such an index is one segment, whose terms need no renumbering."""
+
+    def read(self, docs: Ints, out: Ints, starts: Longs, renumbering: Ints | None = None) -> None:
+        guard, (tokens,) = self._rows
+        guard.check(docs)
+        out[places_in(starts, self.counts(docs))] = tokens[places_in(self.offsets[docs], self.counts(docs))]
+
+    @cached_property
+    def _rows(self) -> tuple[Guard, list[Ints]]:
+        return self._arrays.in_rows(self.offsets, "tokens")
+
+
+@leaf_kernel
+def _count(tokens: Ints, counts: Longs) -> None:
+    """A multi-word term `~t` counts from the end, here and in the `places` of `_encode`."""
+    for token in tokens:
+        counts[token] += 1
+
+
+@kernel
+def _encode(tokens: Ints, offsets: Longs, places: Ints) -> tuple[Bytes, Longs]:
+    codes, ends, size = np.empty(5 * len(tokens) + 1, np.uint8), np.zeros(len(offsets), np.int64), 0
+    for doc in range(len(offsets) - 1):
+        for token in tokens[offsets[doc] : offsets[doc + 1]]:
+            place = places[token]
+            if place >= 0:
+                is_long = place >= _SHORT
+                codes[size] = _SHORT + ((place - _SHORT) >> 8) if is_long else place
+                codes[size + 1] = (place - _SHORT) & 255
+                size += 1 + is_long
+            else:
+                codes[size] = _ESCAPE
+                for at in range(4):
+                    codes[size + 1 + at] = (token >> 8 * at) & 255
+                size += 5
+        ends[doc + 1] = size
+    return codes[:size], ends
+
+
+@leaf_kernel
+def _decode(codes: Bytes, offsets: Longs, table: Ints, renumbering: Ints, docs: Ints, starts: Longs, out: Ints) -> None:
+    for row, doc in enumerate(docs):
+        at, end, place = offsets[doc], offsets[doc + 1], starts[row]
+        while at < end:
+            first = np.int64(codes[np.uint64(at)])
+            if usually(first != _ESCAPE):
+                # Arithmetic, since a branch between one byte and two would often be guessed wrongly.
+                is_long = np.int64(first >= _SHORT)
+                token = table[np.uint64(first + is_long * (255 * (first - _SHORT) + codes[np.uint64(at + 1)]))]
+                at += 1 + is_long
+            else:
+                token = np.int32(codes[at + 1] + (codes[at + 2] << 8) + (codes[at + 3] << 16) + (codes[at + 4] << 24))
+                at += 5
+            out[np.uint64(place)], place = token, place + 1
+        for at in range(starts[row], place if len(renumbering) else 0):
+            joined = out[np.uint64(at)] >> 31  # all ones for a multi-word term
+            out[np.uint64(at)] = renumbering[np.uint32(out[np.uint64(at)] ^ joined)] ^ joined

@@ -1,0 +1,82 @@
+"""Tells a query's language, among those that can reach the index, from the words that its documents and models know."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cache, cached_property
+
+import regex
+
+from clir.analysis.analyser import Analyser
+from clir.analysis.detection import language_scores
+from clir.analysis.identification import letters_in_script
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Forms
+from clir.errors import ClirError
+from clir.index.language_index import LanguageIndex
+from clir.translation.models import Models
+
+_LATIN = regex.compile(r"\p{Latin}")
+_MOST_CHARACTERS = 500
+# A word that a language's texts lack: its log probability, and what each letter adds to that.
+_UNSEEN, _LETTER = -12.0, -1.0
+# Texts are taken to have at least so many words, or a tiny one would claim every word that it shares with others.
+_FEWEST_WORDS = 100_000
+# What it counts for that the index has documents in the language, and that it is the language that all others quote.
+_INDEXED, _ENGLISH = 1.0, 1.0
+# Within so much of the best, a language is still in the running, and the model of letters has its say.
+_CLOSE = 3.0
+_LETTERS_WEIGHT = 1.0
+
+
+class QueryLanguages:
+    def __init__(
+        self, indexes: Mapping[str, LanguageIndex], models: Models, analyser: Callable[[str], Analyser]
+    ) -> None:
+        self._indexes, self._models, self._analyser = indexes, models, analyser
+        self._texts = cache(self._read_texts)
+
+    def detect(self, text: str) -> str:
+        text = text[:_MOST_CHARACTERS]
+        # Names in Latin letters turn up in every language, but seldom the other way round.
+        foreign = {lang: letters_in_script(_LATIN.sub("", text), lang) for lang in self._langs}
+        letters = foreign if any(foreign.values()) else {lang: letters_in_script(text, lang) for lang in self._langs}
+        if len(langs := [lang for lang, count in letters.items() if count == max(letters.values())]) == 1:
+            return langs[0]
+        scores = {lang: self._score(text, lang) for lang in langs}
+        close = [lang for lang in langs if scores[lang] > max(scores.values()) - _CLOSE]
+        # That model takes a while to load, and is seldom needed.
+        by_letters = language_scores(text, close) if close[1:] else {}
+        unknown = min(by_letters.values(), default=0)
+        return max(close, key=lambda lang: scores[lang] + _LETTERS_WEIGHT * by_letters.get(lang, unknown))
+
+    @cached_property
+    def _langs(self) -> list[str]:
+        """Those with most documents come first, and so win a tie."""
+        paired = {lang for name in self._models.parts for lang in name.split("-")}
+        reaching = (
+            lang
+            for lang in sorted(paired)
+            if not self._indexes or any(self._models.connects(lang, other) for other in self._indexes)
+        )
+        if not (
+            langs := list(
+                dict.fromkeys([*sorted(self._indexes, key=lambda lang: -self._indexes[lang].doc_count), *reaching])
+            )
+        ):
+            raise ClirError("there is no language to search. Give an index, and at least one of its languages.")
+        return langs
+
+    def _score(self, text: str, lang: str) -> float:
+        """By a unigram model of each of its texts, whichever suits the word best."""
+        score = _INDEXED * (lang in self._indexes) + _ENGLISH * (lang == "en")
+        for word in (token.word for token in self._analyser(lang).tokens(text) if not token.word[0].isdigit()):
+            spellings, best = Strings.of({word, word.lower(), word.capitalize()}), _UNSEEN + _LETTER * len(word)
+            for forms, total in self._texts(lang):
+                if count := forms.counts[(found := forms.words.find_all(spellings))[found >= 0]].sum():
+                    best = max(best, math.log(count / total))
+            score += best
+        return score
+
+    def _read_texts(self, lang: str) -> list[tuple[Forms, int]]:
+        each = self._indexes[lang].forms if lang in self._indexes else None, self._models.forms(lang)
+        return [(forms, max(int(forms.counts.sum()), _FEWEST_WORDS)) for forms in each if forms]
