@@ -104,7 +104,9 @@ def merge_runs(
         )
     scores = {name: scores_of(run, ReadOptions.of(parsed)) for name, run in listed.items()}
     fused = fuse(scores, each, parsed.merge, at_least_one("k", k))
-    return Run((topic, Results(ListedHits(list(ids), [""] * len(ids), list(values)))) for topic, ids, values in fused)
+    return Run(
+        (topic, Results(ListedHits(list(ids), [""] * len(ids), list(values), len(ids)))) for topic, ids, values in fused
+    )
 
 
 def named_runs(runs: Iterable[Run | GivenValues]) -> dict[str, Run | GivenValues]:

@@ -1,4 +1,4 @@
-"""Tells a text's language from its character n-grams, with the naive Bayes model of py3langid (Lui and Baldwin, 2012)."""
+"""Tells a text's language from its character n-grams, by py3langid's naive Bayes model (Lui and Baldwin, 2012)."""
 
 import math
 from collections.abc import Collection

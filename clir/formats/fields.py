@@ -1,4 +1,4 @@
-"""Finds the id, the text and what else to keep among the named fields of a record: a JSON object, or a row under a header."""
+"""Finds the id, the text and what else to keep among the fields of a record: a JSON object, or a table's row."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -41,7 +41,7 @@ class Fields:
         return name in map(column_name, self._texts)
 
     def kept(self, record: Mapping[str, object], place: Place) -> dict[str, Any]:
-        """The title, and the fields that are neither the id nor text. Those of an inner object are named `outer.inner`."""
+        """The title, and the fields that are neither the id nor text. An inner object's are named `outer.inner`."""
         if len(record) == 2 and not _NO_TITLES.isdisjoint(record) and not self._texts_are_given:
             return {}
         ids, texts, others = self._layout(tuple(record), place)

@@ -78,7 +78,7 @@ SupplementFor = Callable[[LanguageIndex | None], Supplement | None]
 def apply_changes(
     store: Store, changes: Iterable[Change], settings: Settings, supplement_for: SupplementFor = lambda old: None
 ) -> list[tuple[Tally, LanguageIndex | None]]:
-    """All of them or none. Also gives each language as it is then, in alphabetical order, unless nothing is left of it."""
+    """All of them or none. Also gives each language that is left, as it is then, in alphabetical order."""
     # Locks are taken in one order, so that two writers never wait for each other.
     changes = sorted(changes, key=lambda change: change.lang)
     with ExitStack() as stack:

@@ -90,7 +90,7 @@ class Searcher:
         self, queries: Queries, statistics: Statistics, k: int, vectors: QueryVectors | None = None,
         among: Sequence[Ints] | None = None, allowed: Selection | None = None,
     ) -> Retrieved:  # fmt: skip
-        """At least the best `k` for each query, of the `allowed` documents: all, or those that it is searched `among`."""
+        """At least the best `k` for each query, of the `allowed` documents and those that it is searched `among`."""
         fusion, dense, depth = self._fusion, None, self._settings.rescore_depth if self._rescores else 0
         wanted = max(k, depth, fusion.depth if fusion else 0)
         scorer, backgrounds, (offsets, docs, scores) = self._rank(queries, statistics, wanted, among, allowed)

@@ -59,7 +59,7 @@ class Assembly:
         self, folders: Folders, indexes: Mapping[str, Part], pairs: Mapping[str, Part], given: Mapping[str, object],
         models_name: Path | None, like: "Assembly | None" = None,
     ) -> None:  # fmt: skip
-        """It shares what another, `like` it but for its settings or its state, has read and translated, where that still holds."""
+        """It shares what one `like` it, but for its settings or its state, has read and translated, if still valid."""
         self.folders, self.given = folders, {key: value for key, value in flatten(given) if value is not None}
         self.settings = settings = Settings.parse(given)
 
@@ -77,7 +77,9 @@ class Assembly:
             for lang, part in sorted(indexes.items())
         }
         has_same_models = old_models and _state(old_models.parts) == _state(pairs)
-        self.models = old_models if old_models and has_same_models else Models(models_name, pairs, settings.analysis)
+        self.models: Models = (
+            old_models if old_models and has_same_models else Models(models_name, pairs, settings.analysis)
+        )
         if settings.analysis.preset or settings.analysis.stemmer:
             list(map(self.analyser, self.indexes))  # refuses one that does not match
         translates_alike = has_same_models and old_indexes == self.indexes and shares("translation", "resources")

@@ -18,7 +18,7 @@ _LEVEL = 1
 
 
 def compressed(array: NDArray[Any]) -> tuple[bytes, dict[str, Any]]:
-    """Also what `decompressed` needs. Rising numbers, such as offsets, are held as their gaps, in the narrowest type."""
+    """Also what `decompressed` needs. Rising numbers, such as offsets, are held as gaps, in the narrowest type."""
     rises = array.itemsize > 1 and bool((array[1:] >= array[:-1]).all())
     values = np.diff(array, prepend=array.dtype.type(0)) if rises else array
     narrow = np.min_scalar_type(values.max(initial=0)) if values.min(initial=0) >= 0 else array.dtype

@@ -28,7 +28,8 @@ def execute(options: Namespace) -> None:
     if not options.quiet:
         langs = ", ".join(session.doc_langs)
         print(
-            f"Searching {langs} with queries in {'any language' if session.detects else session.lang}. :help lists the commands.",
+            f"Searching {langs} with queries in {'any language' if session.detects else session.lang}. "
+            ":help lists the commands.",
             file=sys.stderr,
         )
     typed = sys.stdin.isatty()

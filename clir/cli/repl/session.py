@@ -30,6 +30,12 @@ class Verdict:
 class Session:
     """A change that fails leaves everything as it was."""
 
+    engine: Engine
+    lang: str
+    detects: bool
+    only: str | None
+    where: list[str]
+
     def __init__(self, engine: Engine, lang: str | None, only: str | None, k: int, where: Sequence[str] = ()) -> None:
         self.k = at_least_one("k", k)
         self.verdicts: list[Verdict] = []

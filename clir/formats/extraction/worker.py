@@ -1,4 +1,4 @@
-"""The process that reads files. A request is a line of JSON, and so is each piece of the answer, which ends in `null`."""
+"""Reads files in a process. A request is a line of JSON, as is each piece of the answer, which ends in `null`."""
 
 import io
 import json
