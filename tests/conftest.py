@@ -110,6 +110,12 @@ def engine_of(tmp_path):
     return engine_of
 
 
+@pytest.fixture
+def small_segments(monkeypatch):
+    """Every write keeps all the segments that there are, as it would if they were far larger than its change."""
+    monkeypatch.setattr("clir.index.changes.segments_to_keep", lambda live, deleted, added: len(live))
+
+
 @pytest.fixture(scope="session")
 def demo_folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
