@@ -235,14 +235,16 @@ class Engine:
         request.warn(assembly, queries, [topic for topic, count in counts.items() if not count], {})
         return sum(counts.values())
 
-    def detect(self, text: str) -> str:
+    def detect(self, text: str, *, expected: str | None = None) -> str:
         """The language that `search` would take a query to be in, among those of the index and the models.
+
+        An unclear query gets the `expected` one, which by default is the index's one language, or English.
 
         Example:
             >>> engine.detect("orilla del río")
             'es'
         """
-        return self._assembly.detector.detect(as_text("text", text))
+        return self._assembly.detector.detect(as_text("text", text), expected and resolve_language(expected))
 
     def translate(self, text: str | Query, *, lang: str, to: str) -> Translation:
         """What a search would look for in one language's documents.

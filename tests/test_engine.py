@@ -23,7 +23,7 @@ def test_one_language_needs_no_models(demo_folder):
     engine = Engine.open(demo_folder / "index")
     assert engine.search("Hochwasser Ufer", lang="de", only=["de"])[0].id == "de-01"
     with pytest.raises(ClirError, match="clir train --langs de en"):
-        engine.search("Hochwasser", lang="de")
+        engine.search("Hochwasser", lang="de", only=["de", "en"])
 
 
 @pytest.mark.parametrize("change", [{"retrieval": {"lambda": 0.1}}, {"translation.method": "best"}])

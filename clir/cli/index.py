@@ -53,4 +53,4 @@ def execute(options: Namespace) -> None:
         counts = sorted(built.languages.items(), key=lambda count: -count[1])
         say(f"{options.index} has {', '.join(f'{lang} {count:,}' for lang, count in counts) or 'nothing'}")
     if built.skipped:
-        say(f"Files skipped, as listed above: {len(built.skipped):,}")
+        say(f"Files or parts of files skipped, as listed above: {len(built.skipped):,}")

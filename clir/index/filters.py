@@ -86,6 +86,10 @@ class Condition:
             yield of(NUMBER, number, "\0")
         if _DATE.fullmatch(self.value):
             yield of(TEXT, self.value, _AFTER_A_DATE, "0", ":")
+            if not number:
+                # A value that is only a year counts as its first day.
+                year = int(self.value[:4]) + 0.5 * (self.value[4:] not in ("-01", "-01-01"))
+                yield of(NUMBER, as_number(str(year)) or "", "\0")
         elif not number:
             yield of(TEXT, self.value, "\0")
 

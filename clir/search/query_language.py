@@ -21,8 +21,8 @@ _MOST_CHARACTERS = 500
 _UNSEEN, _LETTER = -12.0, -1.0
 # Texts are taken to have at least so many words, or a tiny one would claim every word that it shares with others.
 _FEWEST_WORDS = 100_000
-# What it counts for that the index has documents in the language, and that it is the language that all others quote.
-_INDEXED, _ENGLISH = 1.0, 1.0
+# What it counts for that the index has documents in the language, and that the query was expected to be in it.
+_INDEXED, _EXPECTED = 1.0, 3.0
 # Within so much of the best, a language is still in the running, and the model of letters has its say.
 _CLOSE = 3.0
 _LETTERS_WEIGHT = 1.0
@@ -35,14 +35,15 @@ class QueryLanguages:
         self._indexes, self._models, self._analyser = indexes, models, analyser
         self._texts = cache(self._read_texts)
 
-    def detect(self, text: str) -> str:
-        text = text[:_MOST_CHARACTERS]
+    def detect(self, text: str, expected: str | None = None) -> str:
+        """By default it expects the index's one language, or English."""
+        text, expected = text[:_MOST_CHARACTERS], expected or (self._langs[0] if len(self._indexes) == 1 else "en")
         # Names in Latin letters turn up in every language, but seldom the other way round.
         foreign = {lang: letters_in_script(_LATIN.sub("", text), lang) for lang in self._langs}
         letters = foreign if any(foreign.values()) else {lang: letters_in_script(text, lang) for lang in self._langs}
         if len(langs := [lang for lang, count in letters.items() if count == max(letters.values())]) == 1:
             return langs[0]
-        scores = {lang: self._score(text, lang) for lang in langs}
+        scores = {lang: self._score(text, lang) + _EXPECTED * (lang == expected) for lang in langs}
         close = [lang for lang in langs if scores[lang] > max(scores.values()) - _CLOSE]
         # That model takes a while to load, and is seldom needed.
         by_letters = language_scores(text, close) if close[1:] else {}
@@ -58,17 +59,14 @@ class QueryLanguages:
             for lang in sorted(paired)
             if not self._indexes or any(self._models.connects(lang, other) for other in self._indexes)
         )
-        if not (
-            langs := list(
-                dict.fromkeys([*sorted(self._indexes, key=lambda lang: -self._indexes[lang].doc_count), *reaching])
-            )
-        ):
+        indexed = sorted(self._indexes, key=lambda lang: -self._indexes[lang].doc_count)
+        if not (langs := list(dict.fromkeys([*indexed, *reaching]))):
             raise ClirError("there is no language to search. Give an index, and at least one of its languages.")
         return langs
 
     def _score(self, text: str, lang: str) -> float:
         """By a unigram model of each of its texts, whichever suits the word best."""
-        score = _INDEXED * (lang in self._indexes) + _ENGLISH * (lang == "en")
+        score = _INDEXED * (lang in self._indexes)
         for word in (token.word for token in self._analyser(lang).tokens(text) if not token.word[0].isdigit()):
             spellings, best = Strings.of({word, word.lower(), word.capitalize()}), _UNSEEN + _LETTER * len(word)
             for forms, total in self._texts(lang):

@@ -84,6 +84,26 @@ def test_languages_and_settings_change_and_change_back(repl):
     assert "en → ru: Наводнение" in shown[7]
 
 
+def test_a_query_s_language_is_kept_until_another_is_plain_or_is_given(repl):
+    shown, _ = repl("bank", "Hochwasser am Fluss", "Bank", ":lang en", "Hochwasser am Fluss", ":lang auto", "del río")
+    switches = [re.findall(r"taken to be in (\w+)", each) for each in shown]
+    assert switches == [[], ["de"], [], [], [], [], ["es"]]
+    assert ("de: Bank" in shown[0], "en: bank" in shown[2]) == (True, True)
+
+
+def test_it_pages_filters_and_says_how_to_turn_syntax_on(repl):
+    shown, _ = repl(":k 2", "river", ":next", ":open 3", '"river bank"', ":set query.syntax=true", '"river bank"')
+    assert (len({*ids(shown[1]), *ids(shown[2])}), ids(shown[2])[0] in shown[3]) == (4, True)
+    assert [":set query.syntax=true" in shown[at] for at in (1, 4, 6)] == [False, True, False]
+
+
+def test_a_filter_holds_until_it_is_lifted(repl, tmp_path):
+    build_index([{"id": n, "text": "cat", "year": n} for n in (1999, 2001)], lang="en", index=tmp_path / "index")
+    train(("en", "de"), dictionary={"cat": "Katze"}, models=tmp_path / "models")
+    shown, _ = repl(":where year>2000", "cat", ":where", folder=tmp_path)
+    assert [sorted(ids(each)) for each in shown[1:]] == [["2001"], ["1999", "2001"]]
+
+
 def test_a_hit_can_be_explained_opened_and_glossed(repl, demo_engine):
     (hit,) = demo_engine().search("river bank flood", lang="en", only="de", k=1)
     shown, _ = repl(":only de", "river bank flood", ":explain 1", ":open 1", f":open {hit.id}", ":gloss 1")
@@ -99,7 +119,7 @@ def test_no_mistake_ends_it_or_changes_its_state(repl, write):
         ":save run": "nothing to save",
         ":sett": "Did you mean :set?",
         ":": "unknown command",
-        ":lang": "`:lang L`",
+        ":lang": "`:lang L|auto`",
         ":lang fr": "clir train",
         ":only de,fr": "but no fr",
         ":k 0": "at least 1",

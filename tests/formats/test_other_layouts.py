@@ -124,11 +124,11 @@ def test_a_table_that_needs_the_extra_or_is_cut_short_is_refused_by_its_format(t
         list(read_documents(path))
 
 
-def test_a_word_document_in_a_folder_is_named_and_can_be_skipped(clir, write, packed):
+def test_a_broken_word_document_in_a_folder_is_named_and_skipped(clir, write, packed):
     write("folder/a.txt", "cat")
     write("folder/b.docx", packed({"[Content_Types].xml": "", "word/document.xml": ""}))
-    assert "b.docx is a Word document" in clir("index", "--lang", "en", "folder").err
-    assert "1 documents" in clir("index", "--lang", "en", "folder", "--skip-bad").out
+    outcome = clir("index", "--lang", "en", "folder")
+    assert ("b.docx is a Word document" in outcome.err, "1 documents" in outcome.out) == (True, True)
 
 
 def test_a_lone_text_file_is_one_document_unless_it_has_rows(write):
@@ -162,7 +162,8 @@ def test_a_quotation_that_never_closes_is_given_up_early(write, how):
     ],
 )
 def test_markup_and_text_that_was_encoded_twice_are_pointed_out(tmp_path, caplog, text, warning):
-    build_index({"clean": "the cat", "odd": text}, lang="en", index=tmp_path)
+    with caplog.at_level("INFO"):
+        build_index({"clean": "the cat", "odd": text}, lang="en", index=tmp_path)
     assert warning in caplog.text and "item 2" in caplog.text if warning else not caplog.text
 
 

@@ -51,7 +51,7 @@ def test_a_less_than_sign_in_sgml_is_text(write):
 
 
 def test_a_folder_of_text_files_gives_a_document_each_with_an_escaped_id(write, tmp_path, caplog):
-    texts = {"a b.txt": "Dear Sir, hello", "sub/100%.txt": "[note]\n\tindented", "é.md": "<b>bold</b>", "none.txt": ""}
+    texts = {"a b.txt": "Dear Sir, hello", "sub/100%.txt": "[note]\n\tindented", "é.md": "bold", "none.txt": ""}
     for name, text in {**texts, ".hidden": "x", "README.md": "about"}.items():
         write(f"docs/{name}", text)
     with caplog.at_level("INFO"):

@@ -13,7 +13,20 @@ from clir.index.language_index import LanguageIndex
 from clir.index.merge_policy import segments_to_keep
 from clir.storage.store import Store
 
-WORDS = ["Fluss", "Flüsse", "Ufer", "Flussufer", "der", "Bank", "banken", "Wi-Fi", "Berlin", "Berliner", "1.000", "Eule"]
+WORDS = [
+    "Fluss",
+    "Flüsse",
+    "Ufer",
+    "Flussufer",
+    "der",
+    "Bank",
+    "banken",
+    "Wi-Fi",
+    "Berlin",
+    "Berliner",
+    "1.000",
+    "Eule",
+]
 TEXTS = st.lists(st.sampled_from(WORDS), max_size=12).map(" ".join)
 IDS = st.sampled_from("abcdefghij")
 # A text adds or changes a document, and None deletes it. The number is how many segments the write would keep.

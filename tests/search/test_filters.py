@@ -40,6 +40,9 @@ def engine(tmp_path_factory):
         ("date<=2020-06", "ab"),
         ("date>2020-06-30", "cd"),
         ("date>2020", "d"),
+        ("date>=2021-01", "d"),
+        ("date<2021-01-02", "abcd"),
+        ("date>2021-01", ""),
         ("date<2020", "a"),
         (["date>=2020", "size<50"], "bc"),
         ("from.town=Ulm", "d"),
@@ -71,7 +74,7 @@ def test_a_condition_that_cannot_be_meant_is_refused(engine, where, message):
 def test_the_filter_comes_before_the_best_are_taken(tmp_path, model):
     records = [{"id": n, "text": "river " * (1 + n % 7) + "bank " * (n % 3), "n": n} for n in range(3000)]
     build_index(records, lang="en", index=tmp_path)
-    engine = Engine.open(tmp_path, None, {"retrieval.model": model, "retrieval.proximity": 0})
+    engine = Engine.open(tmp_path, None, {"retrieval.model": model})
     everything = engine.search("river bank", lang="en", k=3000).ids
     for least in 5, 2990:
         expected = [doc_id for doc_id in everything if int(doc_id) >= least][:3]

@@ -22,6 +22,8 @@ pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and 
 # Given the documents or settings that make its result old or new.
 COMMANDS = {
     "index": "index --lang en {}.tsv --replace",
+    "update": "index --lang en {}.tsv --update",
+    "sync": "index {}-folder --sync",
     "train": "train --langs en de --no-lm --pairs {}.tsv",
     "run": "run --topics {}.tsv --lang en --index fixed --out run.txt",
     "compare": "compare {}.yaml --out results",
@@ -30,9 +32,12 @@ EXPERIMENT = "collection: {documents: {en: new.tsv}, topics: {en: new.tsv}, qrel
 
 
 @pytest.fixture
-def work(tmp_path, write, clir, monkeypatch):
+def work(tmp_path, write, clir, monkeypatch, small_segments):
     write("work/old.tsv", "1\tcat\n")
     write("work/new.tsv", "1\tcat dog\n2\tdog\n")
+    write("work/old-folder/a.txt", "The cat is in the house, and it is asleep.")
+    write("work/new-folder/b.txt", "The dog is in the garden, and it is not asleep.")
+    write("work/new-folder/c.txt", "Der Hund ist im Garten, und er schläft nicht.")
     write("work/qrels", "1 0 1 1\n2 0 2 1\n")
     write("work/old.yaml", EXPERIMENT % "gone: {retrieval.mu: 5}")
     write("work/new.yaml", EXPERIMENT % "added: {retrieval.mu: 9}")
@@ -51,7 +56,9 @@ def visible():
     state = {}
     for kind in "index", "models":
         for name, part in Store(Path(kind), kind).open().items():
-            state[name] = {key: array.tobytes() for key, array in part.arrays.items()}
+            state[name] = [
+                {key: array.tobytes() for key, array in layer.arrays.items() if key != "files"} for layer in part.layers
+            ]
     for path in [Path("run.txt"), *Path("results").glob("[rt]*.*"), *Path("results").glob("[rs]*s/[!.]*")]:
         if path.exists():
             state[str(path)] = (

@@ -27,11 +27,8 @@ def execute(options: Namespace) -> None:
     session = Session(open_engine(options), options.lang, options.only, options.k, options.where)
     if not options.quiet:
         langs = ", ".join(session.doc_langs)
-        print(
-            f"Searching {langs} with queries in {'any language' if session.detects else session.lang}. "
-            ":help lists the commands.",
-            file=sys.stderr,
-        )
+        said = session.lang + ", or in the language that they show" * session.detects
+        print(f"Searching {langs} with queries in {said}. :help lists the commands.", file=sys.stderr)
     typed = sys.stdin.isatty()
     for line in _typed(session) if typed else _piped(session):
         try:
@@ -58,5 +55,5 @@ def _piped(session: "Session") -> Iterator[str]:
     from clir.cli.display import show
 
     for line in filter(None, (line.removeprefix("\ufeff").strip() for line in sys.stdin)):
-        show(f"{session.prompt} {line}", style="bold")
+        show(f"{session.lang}> {line}", style="bold")
         yield line

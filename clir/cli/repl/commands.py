@@ -26,9 +26,9 @@ class Quit(Exception):
 
 def respond(session: Session, line: str) -> None:
     if not line.startswith(":"):
-        results = session.search(line)
-        if session.detects:
-            show(f"Taken to be in {session.lang}. :lang L sets the language.", style="dim")
+        before, results = session.lang, session.search(line)
+        if session.lang != before:
+            show(f"The query is taken to be in {session.lang}. If it is not, type :lang {before}", style="dim")
         show_results(results)
         if has_syntax(line) and not session.settings.query.syntax:
             show(

@@ -31,7 +31,7 @@ def typed_lines(session: Session) -> Iterator[str]:
     )
     while True:
         try:
-            line = prompt.prompt([("bold", f"{session.prompt} ")])
+            line = prompt.prompt([("bold", f"{session.lang}> ")])
         except KeyboardInterrupt:
             continue
         except EOFError:

@@ -31,7 +31,6 @@ class Session:
     """A change that fails leaves everything as it was."""
 
     engine: Engine
-    lang: str
     detects: bool
     only: str | None
     where: list[str]
@@ -44,11 +43,8 @@ class Session:
         self._results: dict[str, Results] = {}
         self._shown: dict[str, Hit] = {}  # by rank
         self._saved: set[Path] = set()
+        self.lang = lang or engine.detect("")
         self._use(engine, lang, only, where)
-
-    @property
-    def prompt(self) -> str:
-        return f"{'auto' if self.detects else self.lang}>"
 
     def set_lang(self, lang: str | None) -> None:
         """With None, each query's is detected."""
@@ -67,7 +63,7 @@ class Session:
     def search(self, text: str, offset: int = 0) -> Results:
         """A later page is of the same state of the index as the first."""
         if not offset and (self.engine.refresh() or self.detects):
-            lang = self.engine.detect(text) if self.detects else self.lang
+            lang = self.engine.detect(text, expected=self.lang) if self.detects else self.lang
             self.doc_langs, self.lang = self._searched(self.engine, lang, self.only, self.where), lang
         pins, bans = dict[str, list[str]](), dict[str, list[str]]()
         for each in self.verdicts:
@@ -143,7 +139,7 @@ class Session:
         return text in self._shown
 
     def _use(self, engine: Engine, lang: str | None, only: str | None, where: Sequence[str]) -> None:
-        code = resolve_language(lang) if lang else engine.detect(self.query or "")
+        code = resolve_language(lang or self.lang)
         # Until a query shows its language, none can be said to be out of reach.
         trial = engine if lang or self.query else engine.with_settings({"translation.method": "none"})
         self.doc_langs = self._searched(trial, code, only, where)

@@ -8,93 +8,32 @@ from typing import Any
 from clir.formats.extraction.pieces import Paragraph, described, pieces_of
 
 _HEADINGS = frozenset(f"h{level}" for level in range(1, 7))
-_BLOCKS = _HEADINGS | frozenset(
-    [
-        "address",
-        "article",
-        "aside",
-        "blockquote",
-        "body",
-        "br",
-        "caption",
-        "center",
-        "dd",
-        "details",
-        "div",
-        "dl",
-        "dt",
-        "fieldset",
-        "figcaption",
-        "figure",
-        "footer",
-        "form",
-        "header",
-        "hr",
-        "legend",
-        "li",
-        "main",
-        "nav",
-        "ol",
-        "p",
-        "pre",
-        "section",
-        "summary",
-        "table",
-        "tr",
-        "ul",
-    ]
-)
-_VOID = frozenset(
-    ["area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "source", "track", "wbr"]
-)
-_INLINE = frozenset(
-    [
-        "a",
-        "abbr",
-        "b",
-        "bdi",
-        "bdo",
-        "big",
-        "cite",
-        "code",
-        "data",
-        "del",
-        "dfn",
-        "em",
-        "font",
-        "i",
-        "ins",
-        "kbd",
-        "mark",
-        "nobr",
-        "q",
-        "ruby",
-        "s",
-        "samp",
-        "small",
-        "span",
-        "strike",
-        "strong",
-        "sub",
-        "sup",
-        "time",
-        "tt",
-        "u",
-        "var",
-        "wbr",
-    ]
-)
-_UNSEEN = frozenset(["head", "iframe", "noscript", "rp", "rt", "script", "select", "style", "svg", "template", "title"])
+_BLOCKS = _HEADINGS | {
+    "address", "article", "aside", "blockquote", "body", "br", "caption", "center", "dd", "details", "div", "dl", "dt",
+    "fieldset", "figcaption", "figure", "footer", "form", "header", "hr", "legend", "li", "main", "nav", "ol", "p",
+    "pre", "section", "summary", "table", "tr", "ul",
+}  # fmt: skip
+_VOID = {"area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "source", "track", "wbr"}
+_INLINE = {
+    "a", "abbr", "b", "bdi", "bdo", "big", "cite", "code", "data", "del", "dfn", "em", "font", "i", "ins", "kbd",
+    "mark", "nobr", "q", "ruby", "s", "samp", "small", "span", "strike", "strong", "sub", "sup", "time", "tt", "u",
+    "var", "wbr",
+}  # fmt: skip
+_UNSEEN = {"head", "iframe", "noscript", "rp", "rt", "script", "select", "style", "svg", "template", "title"}
 _AROUND = "nav, [role=navigation], [role=banner], [role=contentinfo], [role=search], [hidden], [aria-hidden=true]"
 # Inside an article these belong to it.
 _AROUND_ARTICLES = "header, footer, aside"
-_MENU = re.compile(r"(^|[\s_-])((doc)?nav(bar|igation|header|footer)?|menu|breadcrumbs?|toc|sidebar|footer)($|[\s_-])")
+_MENU = re.compile(
+    r"(?<![a-z])((doc)?nav(bar|igation|header|footer)?|menu|breadcrumbs?|toc|sidebar|footer|banner)(?![a-z])"
+)
 _LONGEST_LABELS = 200
 _SELF_CLOSED = re.compile(r"<([a-z][\w:.-]{0,40}+)([^<>]{0,2000}+)(?<=/)>", re.IGNORECASE)
 _TAG = re.compile(r"<(/?)([a-z][\w:.-]{0,40}+)", re.IGNORECASE)
 _ENTITY = re.compile(r"&#?\w{1,32};")
 _PAGE = re.compile(r"<(html|body)[\s>]", re.IGNORECASE)
 _FRONT_MATTER = re.compile(r"---\n((?:[\w-]+:.*\n)(?:[\w\s#-].*\n){0,200}?)(?:---|\.\.\.)\n")
+# As in `## Owls {#owls}`, which several dialects of Markdown have.
+_NAMED_HEADING = re.compile(r"<(h[1-6])>(.{0,500}) \{#([\w:.-]++)[^{}\n]{0,200}\}</\1>")
 _DATES = "date", "dc.date", "dcterms.date", "dcterms.created", "article:published_time"
 
 
@@ -106,9 +45,8 @@ def read_html(markup: str, main_only: bool = True) -> tuple[list[Paragraph], dic
     }
     title = next((node.text() for node in page.css("title") if node.parent.tag != "svg"), None)
     fields = described(title, next((said[name] for name in _DATES if name in said), None), said.get("author"))
-    if (link := page.css_first("link[rel=canonical]")) and (url := link.attributes.get("href") or "").startswith(
-        "http"
-    ):
+    link = page.css_first("link[rel=canonical]")
+    if link and (url := link.attributes.get("href") or "").startswith("http"):
         fields["url"] = url[:2000]
     # A page of nothing but links is better kept whole than lost.
     return (main_only and list(_paragraphs(*_main_text(page)))) or list(_paragraphs(page.body, set())), fields
@@ -122,6 +60,7 @@ def read_markdown(text: str) -> tuple[list[Paragraph], dict[str, Any]]:
         lines = (line.partition(":") for line in front[1].splitlines())
         said, text = {name.lower(): value.strip().strip("\"'") for name, _, value in lines}, text[front.end() :]
     markup = MarkdownIt("commonmark").enable(["table", "strikethrough"]).render(text)
+    markup = _NAMED_HEADING.sub(r'<\1 id="\3">\2</\1>', markup)
     return read_html(_escaped(markup), False)[0], described(said.get("title"), said.get("date"), said.get("author"))
 
 
@@ -167,11 +106,8 @@ def _main_text(page: Any) -> tuple[Any, set[int]]:
         # The name alone could be that of a wrapper around the whole text.
         if _MENU.search(f"{node.attributes.get('class')} {node.id}".lower()):
             linked = sum(len(link.text(strip=True)) for link in node.css("a[href]"))
-            if (
-                node.css_first("a[href]")
-                and not node.css_first("h1")
-                and len(node.text(strip=True)) - linked <= max(linked, _LONGEST_LABELS)
-            ):
+            is_mostly_links = len(node.text(strip=True)) - linked <= max(linked, _LONGEST_LABELS)
+            if is_mostly_links and node.css_first("a[href]") and not node.css_first("h1"):
                 around.append(node)
     return root, {node.mem_id for node in [*root.css(_AROUND), *around]}
 
