@@ -80,9 +80,18 @@ def _reach_the_rest(work: Path) -> None:
     """What only a terminal or a large collection would."""
     import numpy as np
 
+    from clir.building import build_index
     from clir.dense.ivf import InvertedFile, cluster
     from clir.engine import Engine
 
+    # Large enough to be kept as a segment when one of its documents changes.
+    long = {number: "The river bank rose. " * 2000 for number in range(9)}
+    for texts in long, {0: long[0] + "Banks"}:
+        build_index(
+            [{"id": n, "text": text, "n": n} for n, text in texts.items()], lang="en", index=work / "long", update=True
+        )
+    for hit in Engine.open(work / "long", None, {"query.syntax": True}).search('"river bank" banks', where="n<2"):
+        _ = hit.snippet
     engine = Engine.open(work / "index", work / "models")
     engine.suggest("the rivr bank", lang="en")
     engine.complete("the ri", lang="en")

@@ -55,9 +55,8 @@ class JoinedTerms:
         """Each term's are those of the first segment that has it, unless it has become a joined word or ceased to."""
         was_joined = is_joined(self._words)[self._places]
         changed = np.flatnonzero((was_joined != is_joined(self.vocabulary.words)) & analyser.is_standard)
-        parts = [(CharacterNgrams.of_words(self.vocabulary.take(changed)), changed.astype(np.int32))] * bool(
-            len(changed)
-        )
+        anew = CharacterNgrams.of_words(self.vocabulary.take(changed)), changed.astype(np.int32)
+        parts = [anew] * bool(len(changed))
         is_taken = np.zeros(len(self.terms) + 1, bool)
         is_taken[changed] = True
         for segment, numbers in zip(self._segments, self.renumberings, strict=True):

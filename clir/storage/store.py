@@ -130,13 +130,13 @@ class Store:
         with occupying(self.folder):
             self._check_writable()
             with locked(self.folder, name), naming(self.folder):
+                self._tidy(name)
                 yield
 
     @contextmanager
     def writing(self, name: str) -> Iterator["Draft"]:
         """Other writers of this part wait. Nothing changes unless the draft is committed."""
         with self.holding(name):
-            self._tidy(name)
             self.warn_of_strays()
             folder = self.folder / f"{name}.{secrets.token_hex(6)}"
             try:

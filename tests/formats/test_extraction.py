@@ -14,7 +14,7 @@ PAGE = """<!DOCTYPE html><html><head><title>Flood &amp; after</title><meta name=
 <h1>Flood</h1><p>The <b>ri</b>ver<br>rose.</p><table><tr><td>one</td><td>two</td></tr></table>
 <footer>Imprint</footer></body></html>"""
 WORD = 'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"'
-OPEN = 'xmlns:o="urn:oasis:names:tc:opendocument:xmlns:office:1.0" xmlns:t="urn:oasis:names:tc:opendocument:xmlns:text:1.0"'
+OPEN = " ".join(f'xmlns:{name[0]}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "text"))
 ABOUT = '<m xmlns:d="d"><d:title>Flood</d:title><d:created>2020-06-30T10:00</d:created><d:creator>Ann</d:creator>%s</m>'
 
 
@@ -69,7 +69,7 @@ def test_a_web_page_gives_its_main_text_title_and_date(read):
 
 def test_a_long_file_is_found_by_its_sections(read):
     page = f'<title>Book</title><h1>Book</h1><p>{LONG}</p><h2 id="owls">Owls</h2><p>{LONG}</p>'
-    notes = f"---\ntitle: Notes\n---\n# One\n\n{LONG}\n\n# Two {#two .x}\n\n[a link](http://example.org) `vector<int>` {LONG}"
+    notes = f"---\ntitle: Notes\n---\n# One\n\n{LONG}\n\n# Two {{#two .x}}\n\n[a link](/x) `vector<int>` {LONG}"
     documents, _ = read({"a.html": page, "b.md": notes, "c.txt": LONG * 2})
     assert {name: each.fields.get("section") for name, each in documents.items()} == {
         "a.html#section=1": "Book", "a.html#owls": "Owls", "b.md#section=1": "One", "b.md#two": "Two",
@@ -175,7 +175,7 @@ def test_a_reader_is_stopped_at_its_limits_and_the_next_file_is_read(read, conte
 
 def test_nothing_that_a_file_refers_to_is_fetched(read, packed, server, write):
     secret = write("secret", "hidden").as_uri()
-    page = f'<link rel="stylesheet" href="{server.url}/a"><img src="{server.url}/b"><iframe src="{secret}"></iframe>river'
+    page = f'<link href="{server.url}/a"><img src="{server.url}/b"><iframe src="{secret}"></iframe>river'
     entities = f'<!DOCTYPE d SYSTEM "{server.url}/c" [<!ENTITY e SYSTEM "{secret}">]>'
     documents, _ = read({"a.html": page, "b.odt": packed(open_document("<t:p>&e;</t:p>", entities))})
     assert ([each.text for each in documents.values()], server.asked) == (["river"], [])

@@ -39,7 +39,7 @@ SETTINGS = [
     {},
     {"retrieval.model": "bm25"},
     {"retrieval.model": "positional"},
-    {"retrieval.model": "jm", "feedback.method": "rm3"},
+    {"retrieval.model": "jelinek-mercer", "feedback.method": "rm3"},
     {"query.syntax": True},
 ]
 QUERIES = [("de", 'der Flüsse "Ufer Bank" -Eule'), ("de", "Flussufer WiFi Berlinr"), ("en", "river +bank Berlin 1,000")]
@@ -71,7 +71,7 @@ def answers(folder, models, chosen):
     for lang, text in QUERIES:
         for where in (), "size<40":
             hits = engine.search(text, lang=lang, k=4, where=where)
-            yield hits.ids, pytest.approx(hits.scores, abs=1e-9), hits.total
+            yield hits.ids, hits.scores, hits.total
             yield [(hit.text, hit.fields, hit.snippet) for hit in hits]
     yield engine.suggest("Flusz Eulle", lang="de"), engine.complete("der B", lang="de"), sorted(engine.index("de").ids)
 
@@ -115,6 +115,12 @@ def test_a_thousand_writes_leave_few_segments_and_rewrite_each_byte_a_few_times(
         written += sizes[-1]
         assert len(sizes) <= 7
     assert written < 15 * 10**9
+
+
+def test_a_segment_may_have_no_words(tmp_path, small_segments):
+    for texts in {"a": "Fluss"}, {"b": "", "c": ""}, {"b": "Fluss Ufer"}:
+        build_index(texts, lang="de", index=tmp_path, update=True)
+    assert Engine.open(tmp_path).search("Fluss", lang="de").ids == ["a", "b"]
 
 
 def test_giving_the_same_documents_again_writes_nothing(tmp_path):

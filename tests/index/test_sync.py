@@ -32,13 +32,13 @@ def held():
 
 def test_it_adds_updates_and_deletes_by_what_changed(archive, clir, write):
     assert clir("index", archive, "--sync").out == "Documents added: 2, updated: 0, deleted: 0\nindex has de 1, en 1\n"
-    assert held() == {"de": ["de/Hochwasser%20am%20Fluss.txt"], "en": ["flood.txt"]}
+    assert held() == {"de": ["de/Hochwasser%20am%20Fluss"], "en": ["flood"]}
     write("archive/flood.txt", ENGLISH.replace("river", "creek"))
     write("archive/crue.txt", FRENCH)
     shutil.rmtree("archive/de")
     assert sync() == (1, 1, 1)
-    assert held() == {"en": ["flood.txt"], "fr": ["crue.txt"]}
-    assert Engine.open("index").search("creek", lang="en").ids == ["flood.txt"]
+    assert held() == {"en": ["flood"], "fr": ["crue"]}
+    assert Engine.open("index").search("creek", lang="en").ids == ["flood"]
 
 
 def test_a_file_that_has_not_changed_is_not_read_and_nothing_is_written(archive, clir):
@@ -50,7 +50,7 @@ def test_a_file_that_has_not_changed_is_not_read_and_nothing_is_written(archive,
 
 def test_a_change_that_keeps_the_size_and_the_time_is_seen(archive, write):
     sync()
-    before = os.stat("archive/flood.txt")
+    before = Path("archive/flood.txt").stat()
     os.utime(write("archive/flood.txt", ENGLISH.replace("river", "creek")), ns=(before.st_atime_ns, before.st_mtime_ns))
     assert sync() == (0, 1, 0)
 
@@ -59,7 +59,7 @@ def test_a_file_that_changes_its_language_moves(archive, write):
     sync()
     write("archive/flood.txt", GERMAN)
     sync()
-    assert held() == {"de": ["de/Hochwasser%20am%20Fluss.txt", "flood.txt"]}
+    assert held() == {"de": ["de/Hochwasser%20am%20Fluss", "flood"]}
 
 
 def test_only_the_records_that_differ_are_replaced(archive, write):
@@ -94,7 +94,7 @@ def test_documents_from_elsewhere_are_left_alone_and_names_may_repeat(archive, w
     build_index({"mine": ENGLISH}, lang="en")
     write("other/flood.txt", f"{ENGLISH} Elsewhere.")
     assert (sync(), sync("other"), sync(), sync("other", "archive")) == ((2, 0, 0), (1, 0, 0), (0, 0, 0), (0, 0, 0))
-    assert held()["en"] == ["flood.txt", "flood.txt@other/flood.txt", "mine"]
+    assert held()["en"] == ["flood", "flood@other/flood.txt", "mine"]
 
 
 def test_a_part_of_the_folder_keeps_its_ids_and_a_moved_folder_is_known(archive, write):
@@ -104,7 +104,7 @@ def test_a_part_of_the_folder_keeps_its_ids_and_a_moved_folder_is_known(archive,
     before = held()
     archive.rename("moved")
     assert (sync("moved")[::2], held()) == ((0, 0), before)
-    assert "de/neu.txt" in before["de"]
+    assert "de/neu" in before["de"]
 
 
 def test_excluding_removes_and_including_only_narrows(archive, write):
@@ -113,7 +113,7 @@ def test_excluding_removes_and_including_only_narrows(archive, write):
     write("archive/more.txt", ENGLISH)
     assert sync(include="*.MD") == (1, 0, 0)
     assert sync(exclude=["de", "more.*"]) == (0, 0, 1)
-    assert held() == {"en": ["flood.txt", "notes.md"]}
+    assert held() == {"en": ["flood", "notes.md"]}
 
 
 def test_a_given_language_overrules_detection_and_holds_for_that_file(archive, write):
@@ -121,13 +121,13 @@ def test_a_given_language_overrules_detection_and_holds_for_that_file(archive, w
     sync("archive/flood.txt", lang="fr")
     write("archive/flood.txt", f"{ENGLISH} Again.")
     sync()
-    assert held() == {"de": ["de/Hochwasser%20am%20Fluss.txt"], "fr": ["flood.txt"]}
+    assert held() == {"de": ["de/Hochwasser%20am%20Fluss"], "fr": ["flood"]}
 
 
 def test_a_record_s_own_language_is_believed_and_a_short_text_goes_with_the_rest(clir):
     texts = [{"id": 1, "text": GERMAN}, {"id": 2, "text": GERMAN, "lang": "lb"}, {"id": 3, "text": "Bank 1998"}]
-    build_index(texts)
-    assert held() == {"de": ["1", "3"], "lb": ["2"]}
+    build_index([*texts, {"id": 4, "text": GERMAN}])
+    assert held() == {"de": ["1", "3", "4"], "lb": ["2"]}
 
 
 def test_detection_keeps_to_the_languages_that_are_given(archive, clir, write):

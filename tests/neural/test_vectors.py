@@ -41,7 +41,10 @@ def test_an_index_that_gains_vectors_is_the_one_that_was_built_with_them(embedde
     assert stored("later") == stored()
 
 
-def test_vectors_follow_changes_and_only_new_text_is_embedded(embedded, texts, embedded_texts):
+@pytest.mark.parametrize("keeps_segments", [False, True])
+def test_vectors_follow_changes_and_only_new_text_is_embedded(embedded, texts, embedded_texts, request, keeps_segments):
+    if keeps_segments:
+        request.getfixturevalue("small_segments")
     changes = {"pet": "Der Hund bellt.", "sport": texts["sport"]}
     build_index({"new": "Der Damm ist gebrochen."}, lang="de", append=True)
     build_index(changes, lang="de", update=True)

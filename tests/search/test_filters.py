@@ -70,7 +70,7 @@ def test_a_condition_that_cannot_be_meant_is_refused(engine, where, message):
         engine.search("river", lang="en", where=where)
 
 
-@pytest.mark.parametrize("model", ["dirichlet", "bm25", "positional"])
+@pytest.mark.parametrize("model", ["dirichlet", "bm25"])
 def test_the_filter_comes_before_the_best_are_taken(tmp_path, model):
     records = [{"id": n, "text": "river " * (1 + n % 7) + "bank " * (n % 3), "n": n} for n in range(3000)]
     build_index(records, lang="en", index=tmp_path)

@@ -28,6 +28,23 @@ def test_every_format_version_opens_whole_and_can_be_added_to(clir, tmp_path, ve
     assert build_index({"de3": "Fluss"}, lang="de", append=True).documents == 3
 
 
+def test_stored_segments_deletions_and_fields_are_read():
+    engine = Engine.open(FORMATS / "2" / "index")
+    (hit,) = engine.search("Fluss", lang="de", only="de", where="date=2020")
+    assert (hit.id, hit.fields, sorted(engine.index("de").ids)) == ("de1", {"date": "2020-06-30"}, ["de1", "de2"])
+
+
+def test_the_first_write_migrates_one_language_and_leaves_the_others_as_they_are(clir, tmp_path, small_segments):
+    shutil.copytree(FORMATS / "1", tmp_path, dirs_exist_ok=True)
+    (chinese,) = Path("index").glob("zh.*/arrays.bin")
+    before, texts = chinese.read_bytes(), [Engine.open("index").document(name).text for name in ("de1", "de2")]
+    build_index([{"id": "de3", "text": "Fluss", "year": 2020}], lang="de", append=True)
+    engine = Engine.open("index", "models")
+    assert [engine.document(name).text for name in ("de1", "de2")] == texts
+    assert engine.search("river flood", lang="en", where="year=2020").ids == ["de3"]
+    assert (chinese.read_bytes(), len(list(Path("index").glob("de.*"))), clir("check").status) == (before, 1, 0)
+
+
 def test_stored_phrases_are_read():
     engine = Engine.open(FORMATS / "2" / "index", FORMATS / "2" / "models")
     in_phrase, apart = (
@@ -69,8 +86,9 @@ def test_another_stemmer_or_segmenter_is_never_used_in_silence(tmp_path, monkeyp
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="takes root's right to write anywhere as Linux does")
-def test_a_read_only_index_is_searched(tmp_path):
-    shutil.copytree(FORMATS / "1" / "index", tmp_path / "index")
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_read_only_index_is_searched(tmp_path, version):
+    shutil.copytree(FORMATS / str(version) / "index", tmp_path / "index")
     subprocess.run(["chmod", "-R", "a-w", tmp_path], check=True)
     try:
         outcome = subprocess.run(

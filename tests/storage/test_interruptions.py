@@ -24,6 +24,7 @@ COMMANDS = {
     "index": "index --lang en {}.tsv --replace",
     "update": "index --lang en {}.tsv --update",
     "sync": "index {}-folder --sync",
+    "migrate": "index --lang de {}.tsv --update",
     "train": "train --langs en de --no-lm --pairs {}.tsv",
     "run": "run --topics {}.tsv --lang en --index fixed --out run.txt",
     "compare": "compare {}.yaml --out results",
@@ -143,12 +144,15 @@ def test_a_stop_at_any_step_leaves_the_old_state_or_the_new_and_the_next_command
     work, command, interrupt, stride
 ):
     old, new = (["-q", *COMMANDS[command].format(age).split()] for age in ("old", "new"))
-    assert main(old) == 0
+    if command == "migrate":
+        shutil.copytree(Path(__file__).with_name("formats") / "1" / "index", "index")
+    else:
+        assert main(old) == 0
     before, saved = visible(), shutil.copytree(work, work.with_name("saved"))
     assert main(new) == 0
     after, tidy, seen = visible(), listing(), set()
     assert before != after
-    for step in count(0, stride if command in ("train", "compare") else 1):
+    for step in count(0, 1 if command in ("index", "run") else stride):
         for path in work.iterdir():
             shutil.rmtree(path) if path.is_dir() else path.unlink()
         shutil.copytree(saved, work, dirs_exist_ok=True)

@@ -80,6 +80,17 @@ def test_a_deleted_language_stays_deleted_and_a_damaged_one_is_named(clir, store
     assert len(data_in("index")) == 2
 
 
+def test_segments_and_their_deletions_are_recovered_and_a_damaged_one_is_named(clir, stores, small_segments):
+    (oldest,) = Path("index").glob("de.*/arrays.bin")
+    build_index({"d2": "Fluss", "d3": "Fluss"}, lang="de", append=True)
+    delete_documents("d2")
+    Path("index/manifest.json").unlink()
+    assert (clir("recover", "index").status, found(), clir("check").err) == (0, ["d", "d3", "e"], "")
+    HARMS["cut"](oldest)
+    for outcome in clir("check"), clir("search", "river"), clir("delete", "d3"):
+        assert (outcome.status, f"{oldest} " in outcome.err) == (2, True)
+
+
 def test_a_part_s_own_manifest_is_checked_and_mended(clir, stores):
     HARMS["cut"](next(Path("index").glob("de.*/part.json")))
     assert found() == ["d", "e"]
@@ -100,6 +111,18 @@ def test_a_store_of_the_first_format_is_kept_and_can_be_recovered_once_it_has_be
     build_index({"e": "river"}, lang="en")
     Path("index/manifest.json").unlink()
     assert clir("recover", "index").out == "Recovered de, en, zh in index\n"
+
+
+def test_writers_of_one_language_lose_none_of_each_other_s_changes(tmp_path, small_segments):
+    def change(number):
+        build_index({f"new{number}": "Fluss"}, lang="de", index=tmp_path / "index", append=True)
+        delete_documents(str(number), index=tmp_path / "index")
+
+    build_index(dict.fromkeys(range(6), "Fluss"), lang="de", index=tmp_path / "index")
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(change, range(6)))
+    moved = Engine.open((tmp_path / "index").rename(tmp_path / "moved"))
+    assert sorted(moved.search("Fluss").ids) == [f"new{number}" for number in range(6)]
 
 
 def test_a_first_writer_that_fails_takes_no_other_with_it(tmp_path):
