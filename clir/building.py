@@ -14,6 +14,7 @@ from clir.errors import ClirError, abridged
 from clir.formats.documents import DocumentReader
 from clir.formats.documents.folders import Globs
 from clir.formats.given import GivenDocuments
+from clir.formats.reading.encodings import ANY_LANGUAGE
 from clir.formats.reading.options import ReadOptions
 from clir.index.adding import Adding
 from clir.index.changes import Change, IfPresent, Tally, apply_changes
@@ -86,7 +87,7 @@ def build_index(
     names, parsed = [] if lang is None else as_names("lang", lang), Settings.parse(settings)
     langs, store = list(dict.fromkeys(map(resolve_language, names))), Store(as_path("index", index), "index")
     globs = Globs(as_texts("include", include), as_texts("exclude", exclude))
-    reader = DocumentReader(ReadOptions.of(parsed, *names), bool(sync) or len(langs) != 1, globs)
+    reader = DocumentReader(ReadOptions.of(parsed, *names or ANY_LANGUAGE), bool(sync) or len(langs) != 1, globs)
 
     def vectors_for(old: LanguageIndex | None) -> VectorWriter | None:
         if writer := VectorWriter.following(old, parsed):

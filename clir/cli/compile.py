@@ -85,7 +85,7 @@ def _reach_the_rest(work: Path) -> None:
     from clir.engine import Engine
 
     # Large enough to be kept as a segment when one of its documents changes.
-    long = {number: "The river bank rose. " * 2000 for number in range(9)}
+    long = dict.fromkeys(range(9), "The river bank rose. " * 2000)
     for texts in long, {0: long[0] + "Banks"}:
         build_index(
             [{"id": n, "text": text, "n": n} for n, text in texts.items()], lang="en", index=work / "long", update=True

@@ -67,16 +67,29 @@ def test_a_web_page_gives_its_main_text_title_and_date(read):
     assert page.fields == expected
 
 
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("Der Fluss stieg über Nacht, und die Straßen standen unter Wasser.", "cp1252"),
+        ("Ночью река вышла из берегов, и утром вода стояла на всех улицах.", "cp1251"),
+        ("夜のうちに川の水が増えて、朝には町の通りが水につかっていました。", "cp932"),
+    ],
+)
+def test_an_older_encoding_is_read_though_no_language_is_given(write, tmp_path, text, encoding):
+    build_index(write("archive/a.txt", text.encode(encoding)).parent, index=tmp_path / "index")
+    assert Engine.open(tmp_path / "index").document("a").text == text
+
+
 def test_a_long_file_is_found_by_its_sections(read):
     page = f'<title>Book</title><h1>Book</h1><p>{LONG}</p><h2 id="owls">Owls</h2><p>{LONG}</p>'
     notes = f"---\ntitle: Notes\n---\n# One\n\n{LONG}\n\n# Two {{#two .x}}\n\n[a link](/x) `vector<int>` {LONG}"
     documents, _ = read({"a.html": page, "b.md": notes, "c.txt": LONG * 2})
     assert {name: each.fields.get("section") for name, each in documents.items()} == {
         "a.html#section=1": "Book", "a.html#owls": "Owls", "b.md#section=1": "One", "b.md#two": "Two",
-        "c.txt#section=1": None, "c.txt#section=2": None,
+        "c#section=1": None, "c#section=2": None,
     }  # fmt: skip
     assert documents["b.md#two"].text.startswith("Two\na link vector<int> The river")
-    assert " ".join(documents[f"c.txt#section={n}"].text for n in (1, 2)) == (LONG * 2).strip()
+    assert " ".join(documents[f"c#section={n}"].text for n in (1, 2)) == (LONG * 2).strip()
 
 
 def test_a_test_collection_keeps_one_document_for_each_file(write, tmp_path):

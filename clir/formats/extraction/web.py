@@ -85,14 +85,18 @@ def _escaped(text: str) -> str:
 
 
 def _parsed(markup: str) -> Any:
-    from selectolax.lexbor import LexborHTMLParser
+    from selectolax.lexbor import LexborHTMLParser, SelectolaxError
 
     # In XHTML an empty <title/> or <script/> would swallow the rest.
     markup = _SELF_CLOSED.sub(
         lambda tag: tag[0] if tag[1].lower() in _VOID else f"<{tag[1]}{tag[2][:-1]}></{tag[1]}>", markup
     )
     markup = re.sub(r"<!\[CDATA\[|\]\]>", " ", markup) if "<![CDATA[" in markup else markup
-    return LexborHTMLParser(markup.encode(errors="replace").decode())
+    try:
+        return LexborHTMLParser(markup.encode(errors="replace").decode())
+    except SelectolaxError:
+        # Any text is valid HTML to it, so it fails only for lack of memory.
+        raise MemoryError from None
 
 
 def _main_text(page: Any) -> tuple[Any, set[int]]:

@@ -34,10 +34,14 @@ _BY_LANGUAGE = {
     "tr": ("cp1254",),
     "vi": ("cp1258",),
 }
+# Their encodings are all of the above, for a text whose language is not known.
+ANY_LANGUAGE = "en", "pl", "tr", "lt", "vi", "ru", "el", "ar", "he", "th", "zh", "ja", "ko"
 _LATIN = frozenset({*_BY_SCRIPT["Latn"], "cp1250", "iso8859-2", "cp1257", "iso8859-4", "cp1254", "cp1258"})
 _SURE = 0.1
 _DECLARATION = re.compile(
-    rb"""\A\s*<\?xml[^<>]*?encoding\s*=\s*["']([\w.:-]+)|^"Content-Type:[^\n]{0,40}charset=([\w.:-]+)""", re.MULTILINE
+    rb"""\A\s*<\?xml[^<>]*?encoding\s*=\s*["']([\w.:-]+)|^"Content-Type:[^\n]{0,40}charset=([\w.:-]+)"""
+    rb"""|(?is:\A\s*<(?!doc[\s>]).{0,4000}?(?<=<)meta\s[^<>]{0,200}charset=["']?([\w.:-]+))""",
+    re.MULTILINE,
 )
 _FOREIGN_RUN = regex.compile(r"(?:(?<=([a-zA-Z]))|)([^\x00-\x7f\u2000-\u206f]++)(?=([a-z])|)")
 _CONTROL = regex.compile(r"[\x80-\x9f]")
@@ -50,10 +54,10 @@ class Guess:
 
 
 def declared_in(head: bytes) -> str | None:
-    """The legacy encoding that an XML declaration or a PO header names."""
+    """The legacy encoding that an XML declaration, a PO header or a web page names."""
     found = _DECLARATION.search(head)
     try:
-        name = codecs.lookup((found[1] or found[2]).decode()).name if found else None
+        name = codecs.lookup((found[1] or found[2] or found[3]).decode()).name if found else None
         # A declaration that could be read as ASCII cannot be right about UTF-16, and UTF-8 is tried anyway.
         return name if name and name not in ("ascii", "utf-8") and b"<?\n".decode(name) == "<?\n" else None
     except (LookupError, ValueError):
