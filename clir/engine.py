@@ -238,7 +238,7 @@ class Engine:
     def detect(self, text: str, *, expected: str | None = None) -> str:
         """The language that `search` would take a query to be in, among those of the index and the models.
 
-        An unclear query gets the `expected` one, which by default is the index's one language, or English.
+        An unclear query gets the `expected` one, which by default is English.
 
         Example:
             >>> engine.detect("orilla del río")

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmark import building, languages, scale, searching
+from benchmark import building, languages, scale, searching, upkeep
 from benchmark.inputs import Inputs
 
 
@@ -21,6 +21,9 @@ def main() -> None:
         "across-languages": searching.report_across_languages,
         "threads": searching.report_threads,
         "start-up": searching.report_start_up,
+        "changes": lambda inputs: upkeep.report_changes(inputs, options.documents or inputs.documents("en", 10**6)),
+        "filters": lambda inputs: upkeep.report_filters(inputs, options.documents or inputs.documents("en", 10**6)),
+        "books": upkeep.report_books,
         "scale": lambda inputs: scale.report_scale(inputs, options.plot),
     }
     parser = argparse.ArgumentParser(description=__doc__)
@@ -28,6 +31,7 @@ def main() -> None:
     parser.add_argument("--work", type=Path, help="keep inputs here, and reuse any that are there")
     parser.add_argument("--only", nargs="+", choices=reports, default=reports, help="the tables to print")
     parser.add_argument("--lmplz", default="lmplz", help="the path of KenLM's program")
+    parser.add_argument("--documents", type=Path, help="JSON Lines to change and filter, with the ids d0, d1 and so on")
     parser.add_argument("--plot", type=Path, help="draw the growth with size in this image")
     options = parser.parse_args()
     if "lm" in options.only and not shutil.which(options.lmplz):

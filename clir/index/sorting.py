@@ -3,9 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import partial
 from itertools import islice
 
 from clir.analysis.detection import detectable_languages, language_scores
+from clir.analysis.identification import letters_in_script
 from clir.analysis.languages import language_or_none
 from clir.errors import ClirError
 from clir.formats.documents import InputDocument
@@ -19,6 +21,7 @@ _UNSURE = ""
 # The log odds against the runner-up from which a text speaks for itself.
 _SURE = 3.0
 _RIVALS = 8
+_CHARACTERS = 1000
 # As evidence of which languages the archive has: a document that is not sure, and none at all.
 _UNSURE_WEIGHT, _ABSENT_WEIGHT = 0.02, 0.001
 _FIELDS = "lang", "language", "Lang", "Language"
@@ -53,11 +56,13 @@ def sort_by_language(
             advance(1)
     guesses = Counter(next(iter(scores)) for scores in unsure if scores)
     weights = {lang: counts[lang] + _UNSURE_WEIGHT * guesses[lang] for lang in sorted(among or {*counts, *guesses})}
-    commonest = max(weights, key=weights.__getitem__, default="en")
+    commonest = sorted(weights, key=lambda lang: -weights[lang]) or ["en"]
     for document, scores in zip(spool.documents(_UNSURE), unsure, strict=True):
-        # The commonest may not be among the rivals, and then scores no more than the last of them.
-        scores = {commonest: min(scores.values(), default=0)} | scores
-        place(document, max(scores, key=lambda lang: scores[lang] + math.log(weights.get(lang, 0) + _ABSENT_WEIGHT)))
+        has_script = partial(letters_in_script, document.text[:_CHARACTERS])
+        # The commonest in its script may not be among the rivals, and then scores no more than the last of them.
+        rivals = {next(filter(has_script, commonest), commonest[0]): min(scores.values(), default=0)}
+        rivals |= {lang: score for lang, score in scores.items() if has_script(lang)}
+        place(document, max(rivals, key=lambda lang: rivals[lang] + math.log(weights.get(lang, 0) + _ABSENT_WEIGHT)))
     if unsure:
         log.info("documents too short or too mixed to be sure of their language: %s", f"{len(unsure):,}")
     return files

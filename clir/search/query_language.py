@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from functools import cache, cached_property
 
+import numpy as np
 import regex
 
 from clir.analysis.analyser import Analyser
@@ -13,6 +14,7 @@ from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
+from clir.runtime.arrays import Longs
 from clir.translation.models import Models
 
 _LATIN = regex.compile(r"\p{Latin}")
@@ -21,11 +23,11 @@ _MOST_CHARACTERS = 500
 _UNSEEN, _LETTER = -12.0, -1.0
 # Texts are taken to have at least so many words, or a tiny one would claim every word that it shares with others.
 _FEWEST_WORDS = 100_000
-# What it counts for that the index has documents in the language, and that the query was expected to be in it.
-_INDEXED, _EXPECTED = 1.0, 3.0
+# What it counts for that the query was expected to be in a language.
+_EXPECTED = 2.0
 # Within so much of the best, a language is still in the running, and the model of letters has its say.
-_CLOSE = 3.0
-_LETTERS_WEIGHT = 1.0
+_CLOSE = 4.0
+_LETTERS_WEIGHT = 2.0
 
 
 class QueryLanguages:
@@ -36,8 +38,8 @@ class QueryLanguages:
         self._texts = cache(self._read_texts)
 
     def detect(self, text: str, expected: str | None = None) -> str:
-        """By default it expects the index's one language, or English."""
-        text, expected = text[:_MOST_CHARACTERS], expected or (self._langs[0] if len(self._indexes) == 1 else "en")
+        """By default it expects English, whose words the documents of every other language quote."""
+        text, expected = text[:_MOST_CHARACTERS], expected or "en"
         # Names in Latin letters turn up in every language, but seldom the other way round.
         foreign = {lang: letters_in_script(_LATIN.sub("", text), lang) for lang in self._langs}
         letters = foreign if any(foreign.values()) else {lang: letters_in_script(text, lang) for lang in self._langs}
@@ -66,15 +68,28 @@ class QueryLanguages:
 
     def _score(self, text: str, lang: str) -> float:
         """By a unigram model of each of its texts, whichever suits the word best."""
-        score = _INDEXED * (lang in self._indexes)
-        for word in (token.word for token in self._analyser(lang).tokens(text) if not token.word[0].isdigit()):
-            spellings, best = Strings.of({word, word.lower(), word.capitalize()}), _UNSEEN + _LETTER * len(word)
-            for forms, total in self._texts(lang):
-                if count := forms.counts[(found := forms.words.find_all(spellings))[found >= 0]].sum():
-                    best = max(best, math.log(count / total))
-            score += best
-        return score
+        words = [token.word for token in self._analyser(lang).tokens(text) if not token.word[0].isdigit()]
+        spelled = [{word, word.lower(), word.capitalize()} for word in words]
+        wanted, scores = sorted(set().union(*spelled)), [_UNSEEN + _LETTER * len(word) for word in words]
+        for forms, total, is_sorted in self._texts(lang):
+            counts = dict(zip(wanted, _counts(forms, Strings.of(wanted), is_sorted).tolist(), strict=True))
+            for at, spellings in enumerate(spelled):
+                if count := sum(map(counts.__getitem__, spellings)):
+                    scores[at] = max(scores[at], math.log(count / total))
+        return sum(scores)
 
-    def _read_texts(self, lang: str) -> list[tuple[Forms, int]]:
-        each = self._indexes[lang].forms if lang in self._indexes else None, self._models.forms(lang)
-        return [(forms, max(int(forms.counts.sum()), _FEWEST_WORDS)) for forms in each if forms]
+    def _read_texts(self, lang: str) -> list[tuple[Forms, int, bool]]:
+        each = (self._indexes[lang].forms if lang in self._indexes else None, True), (self._models.forms(lang), False)
+        return [(forms, max(int(forms.counts.sum()), _FEWEST_WORDS), is_sorted) for forms, is_sorted in each if forms]
+
+
+def _counts(forms: Forms, wanted: Strings, is_sorted: bool) -> Longs:
+    """Of some words, which are in order. A model's forms are not, so each of those is looked for among the words."""
+    counts = np.zeros(len(wanted), np.int64)
+    if is_sorted:
+        found = forms.words.find_all(wanted)
+        counts[found >= 0] = forms.counts[found[found >= 0]]
+    else:
+        found = wanted.find_all(forms.words)
+        counts[found[found >= 0]] = forms.counts[found >= 0]
+    return counts

@@ -130,6 +130,11 @@ def test_a_record_s_own_language_is_believed_and_a_short_text_goes_with_the_rest
     assert held() == {"de": ["1", "3", "4"], "lb": ["2"]}
 
 
+def test_a_short_text_never_goes_with_another_script(clir):
+    build_index(dict(enumerate(["河水在夜里上涨了，早上街道都被淹没了。"] * 50 + [ENGLISH, "sales manager"])))
+    assert held()["en"] == ["50", "51"]
+
+
 def test_detection_keeps_to_the_languages_that_are_given(archive, clir, write):
     write("archive/crue.txt", FRENCH)
     clir("index", archive, "--lang", "de,en")

@@ -43,7 +43,7 @@ class Session:
         self._results: dict[str, Results] = {}
         self._shown: dict[str, Hit] = {}  # by rank
         self._saved: set[Path] = set()
-        self.lang = lang or engine.detect("")
+        self.lang = lang or (engine.languages[0] if len(engine.languages) == 1 else engine.detect(""))
         self._use(engine, lang, only, where)
 
     def set_lang(self, lang: str | None) -> None:
