@@ -20,6 +20,7 @@ def report_clauses(bench: Workbench) -> None:
         topics = list(Task(collection, "en", "en").topics(bench.data).values())
         each = [analyser_for("en").without_stop_words(text) for text in topics[:: len(topics) // _TOPICS]]
         pairs = [(one.word, other.word) for tokens in each for one, other in pairwise(tokens)]
+        ids = {lang: {own[len(lang) + 1 :] for own in engine.index(lang).ids} for lang in ("en", *langs)}
         forms = {"+word": "+{0}", '"two words"': '"{0} {1}"'}
         for name, form in forms.items():
             queries = {str(at): form.format(*pair) for at, pair in enumerate(pairs)}
@@ -28,7 +29,10 @@ def report_clauses(bench: Workbench) -> None:
                 run = engine.run(queries, lang="en", only=lang, k=10**5)
                 found[lang] = [{own[len(lang) + 1 :] for own in hits.ids} for hits in run.values()]
             both = [
-                (meant, got) for lang in langs for meant, got in zip(found["en"], found[lang], strict=True) if meant
+                (meant & ids[lang], got & ids["en"])
+                for lang in langs
+                for meant, got in zip(found["en"], found[lang], strict=True)
+                if meant & ids[lang]
             ]
             recall = mean(len(meant & got) / len(meant) for meant, got in both)
             rows.append([collection, name, recall, mean(len(meant & got) / len(got) for meant, got in both if got)])

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import islice
 
@@ -21,10 +21,13 @@ _UNSURE = ""
 # The log odds against the runner-up from which a text speaks for itself.
 _SURE = 3.0
 _RIVALS = 8
-_CHARACTERS = 1000
+_CHARACTERS = 200
+_ROUNDS = 3
 # As evidence of which languages the archive has: a document that is not sure, and none at all.
 _UNSURE_WEIGHT, _ABSENT_WEIGHT = 0.02, 0.001
 _FIELDS = "lang", "language", "Lang", "Language"
+
+_Unsure = tuple[str, dict[str, float]]  # a text's beginning, and the scores of its likeliest languages
 
 
 def sort_by_language(
@@ -37,7 +40,7 @@ def sort_by_language(
     """
     if len(among) > 1 and (unknown := sorted(set(among) - detectable_languages())):
         raise ClirError(f"{unknown[0]} cannot be detected. Index its documents apart, with --lang {unknown[0]}.")
-    files, counts, unsure = dict[str, set[str]](), Counter[str](held), list[dict[str, float]]()
+    files, counts, unsure = dict[str, set[str]](), Counter[str](held), list[_Unsure]()
 
     def place(document: InputDocument, lang: str) -> None:
         spool.add(document, lang)
@@ -52,20 +55,33 @@ def sort_by_language(
                 counts[lang] += 1
             else:
                 spool.add(document, _UNSURE)
-                unsure.append(scores)
+                unsure.append((document.text[:_CHARACTERS], scores))
             advance(1)
-    guesses = Counter(next(iter(scores)) for scores in unsure if scores)
-    weights = {lang: counts[lang] + _UNSURE_WEIGHT * guesses[lang] for lang in sorted(among or {*counts, *guesses})}
-    commonest = sorted(weights, key=lambda lang: -weights[lang]) or ["en"]
-    for document, scores in zip(spool.documents(_UNSURE), unsure, strict=True):
-        has_script = partial(letters_in_script, document.text[:_CHARACTERS])
-        # The commonest in its script may not be among the rivals, and then scores no more than the last of them.
-        rivals = {next(filter(has_script, commonest), commonest[0]): min(scores.values(), default=0)}
-        rivals |= {lang: score for lang, score in scores.items() if has_script(lang)}
-        place(document, max(rivals, key=lambda lang: rivals[lang] + math.log(weights.get(lang, 0) + _ABSENT_WEIGHT)))
+    for document, lang in zip(spool.documents(_UNSURE), _settled(unsure, counts, among), strict=True):
+        place(document, lang)
     if unsure:
         log.info("documents too short or too mixed to be sure of their language: %s", f"{len(unsure):,}")
     return files
+
+
+def _settled(unsure: Sequence[_Unsure], counts: Counter[str], among: Collection[str]) -> list[str]:
+    """Their languages. Each round weighs a language by how many documents the one before gave it."""
+    guesses = Counter(next(iter(scores)) for _, scores in unsure if scores)
+    weights = {lang: counts[lang] + _UNSURE_WEIGHT * guesses[lang] for lang in sorted(among or {*counts, *guesses})}
+    langs: list[str] = []
+    for _ in range(_ROUNDS):
+        commonest = sorted(weights, key=lambda lang: -weights[lang]) or ["en"]
+        langs = [_likeliest(text, scores, weights, commonest) for text, scores in unsure]
+        weights = {lang: n for lang, n in (counts + Counter(langs)).items() if not among or lang in among}
+    return langs
+
+
+def _likeliest(text: str, scores: Mapping[str, float], weights: Mapping[str, float], commonest: Sequence[str]) -> str:
+    has_script = partial(letters_in_script, text)
+    # The commonest in its script may not be among the rivals, and then scores no more than the last of them.
+    rivals = {next(filter(has_script, commonest), commonest[0]): min(scores.values(), default=0)}
+    rivals |= {lang: score for lang, score in scores.items() if has_script(lang)}
+    return max(rivals, key=lambda lang: rivals[lang] + math.log(weights.get(lang, 0) + _ABSENT_WEIGHT))
 
 
 def _stated(document: InputDocument, among: Collection[str]) -> str | None:
