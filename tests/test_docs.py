@@ -38,7 +38,7 @@ def follow(clir, opus, write, monkeypatch):
         for kind, text in blocks(name):
             if kind == "sh" and text.startswith("clir"):
                 printed |= {line: command(line) for line in text.splitlines()}
-            elif kind == "sh" and text.startswith(("cat", "printf", "echo")):
+            elif kind == "sh" and text.startswith(("cat", "printf", "echo", "mkdir")):
                 subprocess.run(["bash", "-e", "-c", text], check=True)
             elif kind == "yaml":
                 write(text.split()[1], text)
@@ -53,7 +53,8 @@ def follow(clir, opus, write, monkeypatch):
 
 def test_the_tutorial_works_and_so_do_the_references_that_build_on_it(follow):
     printed = follow("docs/tutorial.md")
-    assert " 1. de1" in printed['clir search "river bank flood" --lang en']
+    assert " 1. de1" in printed['clir search "river bank flood"']
+    assert re.findall(r"\d\. (\S+)", printed['clir search "river" --where "date<2020"']) == ["storm.html"]
     assert "river" in printed["repl"].split(":gloss")[1].split(":pin")[0]
     used = "\n".join([*follow("docs/usage.md"), *follow("docs/language-models.md"), page("docs/neural.md")])
     assert [command.prog for command in build_parser()[1] if not re.search(rf"(?m)^{command.prog}\s", used)] == []

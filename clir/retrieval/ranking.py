@@ -93,7 +93,7 @@ class Ranker:
         for segment, start, documents, live in reversed(self._segments):
             offsets, codes, terms = segment.postings.coded(segment.own_terms(queries.terms))
             if segment.has_deletions:
-                own = np.zeros(len(terms), np.int64)
+                own = np.zeros(len(terms))
                 own[terms >= 0] = segment.postings.document_frequencies[terms[terms >= 0]].clip(0, _TILE)
                 most_in_a_word = max(most_in_a_word, int(queries.sum_by_word(own).max(initial=0)))
             cursors = cursors_of(offsets, frequencies, queries.offsets, terms)

@@ -4,8 +4,11 @@ import gc
 import shutil
 import time
 from collections.abc import Callable, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 from statistics import median
+
+import numpy as np
 
 from commands import Cost, cost_of
 
@@ -15,6 +18,9 @@ Opener = Callable[[], Callable[[Queries, int], object]]
 
 _COMMAND_ROUNDS = 2
 _QUERY_ROUNDS = 5
+_TURN = 25
+# Loads the kernels and maps the files, with words that the queries lack.
+_WARM_UP = {"0": "Wednesday adjournment quaestors"}
 
 
 def command_costs(
@@ -36,13 +42,31 @@ def query_rates(rivals: Sequence[tuple[Opener, Queries]], k: int) -> list[tuple[
     rates = []
     for opener, queries in list(rivals) * _QUERY_ROUNDS:
         search = opener()
-        # Loads the kernels and maps the files, with words that the queries lack.
-        search({"0": "Wednesday adjournment quaestors"}, k)
+        search(_WARM_UP, k)
         rates.append([_rate(search, queries, k) for _ in ("unseen", "repeated")])
     return [
         (median(r[0] for r in own), median(r[1] for r in own))
         for own in (rates[at :: len(rivals)] for at in range(len(rivals)))
     ]
+
+
+def relative_times(openers: Sequence[Opener], queries: Queries, k: int) -> list[tuple[float, float]]:
+    """For each after the first, its time over the first's, on unseen queries and on repeated ones.
+
+    They take turns of a few queries, which tells far smaller differences apart than `query_rates` can.
+    """
+    topics, rounds = list(queries.items()), []
+    for _ in range(_QUERY_ROUNDS):
+        searches, seconds = [opener() for opener in openers], np.zeros((len(openers), 2))
+        for search in searches:
+            search(_WARM_UP, k)
+        for repeat, start in product(range(2), range(0, len(topics), _TURN)):
+            for at in np.roll(range(len(searches)), start // _TURN):
+                began = time.perf_counter()
+                searches[at](dict(topics[start : start + _TURN]), k)
+                seconds[at, repeat] += time.perf_counter() - began
+        rounds.append(seconds[1:] / seconds[0])
+    return [(unseen, repeated) for unseen, repeated in np.median(rounds, axis=0).tolist()]
 
 
 def size_of(folder: Path) -> int:

@@ -9,7 +9,7 @@ from random import Random
 from statistics import median
 
 from benchmark.inputs import Inputs
-from benchmark.measuring import Opener, Queries, command_costs, query_rates, size_of
+from benchmark.measuring import Opener, Queries, command_costs, relative_times, size_of
 from benchmark.searching import opener
 from clir import Engine, build_index, delete_documents
 from clir.formats.output import write_text
@@ -19,7 +19,7 @@ from commands import CLIR, cost_of
 from markdown_tables import print_table
 
 _CHANGES = 1000
-_SEARCHES = ("short", 10), ("short", 1000), ("long", 10), ("long", 1000)
+_SEARCHES = ("short", 10), ("long", 1000)
 _FILTERS = {"half": "date>=2010", "a tenth": "shelf=3", "a thousandth": "path=box/417/*"}
 _BOOK_BYTES = 3_000_000
 
@@ -53,11 +53,10 @@ def report_changes(inputs: Inputs, documents: Path) -> None:
     each, segments = (time.perf_counter() - start) / _CHANGES, LanguageIndex("en", Store(changed, "index").read("en"))
     rows = []
     for length, k in _SEARCHES:
-        rivals = [(opener(folder, None, {}), inputs.queries(length)) for folder in (fresh, changed)]
-        (before, _), (after, _) = query_rates(rivals, k)
-        rows.append([length, k, f"{before:,.0f}", f"{after:,.0f}", f"{after / before:.2f}"])
-    title = f"Queries a second after {_CHANGES:,} changes of {each:.2f} s each, in {len(segments.segments)} segments"
-    print_table(title, ["Queries", "k", "Fresh", "Changed", "Ratio"], rows)
+        (times,) = relative_times([opener(folder, None, {}) for folder in (fresh, changed)], inputs.queries(length), k)
+        rows.append([f"{length}, k = {k:,}", *(f"{1 / ratio:.2f}" for ratio in times)])
+    title = f"The rate of queries after {_CHANGES:,} changes of {each:.2f} s each, in {len(segments.segments)} segments"
+    print_table(title, ["Queries", "Against a fresh index", "Repeated"], rows)
     for folder in fresh, changed:
         shutil.rmtree(folder)
 
@@ -74,8 +73,8 @@ def report_filters(inputs: Inputs, documents: Path) -> None:
 
     rows, wheres = [], [[], *([where] for where in _FILTERS.values())]
     for length, k in _SEARCHES:
-        plain, *others = query_rates([(filtered(where), inputs.queries(length)) for where in wheres], k)
-        rows.append([f"{length}, k = {k:,}", *(f"{plain[0] / rates[0]:.2f}" for rates in others)])
+        times = relative_times(list(map(filtered, wheres)), inputs.queries(length), k)
+        rows.append([f"{length}, k = {k:,}", *(f"{unseen:.2f}" for unseen, _ in times)])
     search = [*CLIR, "search", "fishing quotas", "--lang", "en", "--index", folder]
     whole, *costs = command_costs([([*search, *(f"--where={own}" for own in where)], None) for where in wheres], 5)
     rows.append(["`clir search`", *(f"{cost.seconds / whole.seconds:.2f}" for cost in costs)])
