@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -53,9 +54,12 @@ class Condition:
         return ~flags if self.operator == "!=" else flags
 
     def misread_in(self, index: LanguageIndex) -> str | None:
-        """A date of the field's that a range cannot place, if its first or last value is one."""
-        name = field_key(self.name) + TEXT
-        for segment in index.segments if self.operator[0] in "<>" and _DATE.match(self.value) else ():
+        """A value that a range of dates or numbers cannot place, if the field's first or last is one."""
+        is_number = bool(as_number(self.value))
+        if self.operator[0] not in "<>" or not (is_number or _DATE.match(self.value)):
+            return None
+        for segment, kind in product(index.segments, [TEXT] if is_number else [TEXT, DIGITS]):
+            name = field_key(self.name) + kind
             for value in (key.removeprefix(name) for key in segment.field_index.ends(name, name + LAST_CHARACTER)):
                 if not _DATE.match(value) or value[4:5] not in ("", "-"):
                     return value

@@ -18,7 +18,8 @@ def selections(indexes: Mapping[str, LanguageIndex], where: tuple[str, ...]) -> 
             raise ClirError(f"no document has the field {condition.name}.{_advice(condition.name, indexes)}")
         if value := next(filter(None, map(condition.misread_in, indexes.values())), None):
             log.warning(
-                "the field %s has values such as %r, which no range of dates can place. Write dates as in 2020-06-30.",
+                "the field %s has values such as %r, which this range cannot place. Write dates as in 2020-06-30, and "
+                "numbers as in 1200.75.",
                 condition.name, value,
             )  # fmt: skip
     return {lang: Selection(meeting(index, conditions)) for lang, index in indexes.items() if conditions}

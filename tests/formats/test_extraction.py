@@ -82,12 +82,13 @@ def test_an_older_encoding_is_read_though_no_language_is_given(write, tmp_path, 
 
 def test_a_long_file_is_found_by_its_sections(read):
     page = f'<title>Book</title><h1>Book</h1><p>{LONG}</p><h2 id="owls">Owls</h2><p>{LONG}</p>'
-    notes = f"---\ntitle: Notes\n---\n# One\n\n{LONG}\n\n# Two {{#two .x}}\n\n[a link](/x) `vector<int>` {LONG}"
+    notes = f"--- \ntitle: Notes\n---\n# One\n\n{LONG}\n\n# Two {{#two .x}}\n\n[a link](/x) `vector<int>` {LONG}"
     documents, _ = read({"a.html": page, "b.md": notes, "c.txt": LONG * 2})
     assert {name: each.fields.get("section") for name, each in documents.items()} == {
         "a.html#section=1": "Book", "a.html#owls": "Owls", "b.md#section=1": "One", "b.md#two": "Two",
         "c#section=1": None, "c#section=2": None,
     }  # fmt: skip
+    assert documents["b.md#two"].fields["title"] == "Notes"
     assert documents["b.md#two"].text.startswith("Two\na link vector<int> The river")
     assert " ".join(documents[f"c#section={n}"].text for n in (1, 2)) == (LONG * 2).strip()
 

@@ -99,6 +99,9 @@ def test_hits_show_their_fields(clir):
     assert (hit["title"], hit["fields"]["size"], hit["snippet"][slice(*hit["matches"][0])]) == ("Spring", 9, "river")
 
 
-def test_dates_that_a_range_cannot_place_get_a_warning(clir):
-    build_index([{"id": "a", "text": "river", "date": "30/06/2020"}], lang="en")
-    assert "values such as '30/06/2020'" in clir("search", "river", "--where", "date>2020").err
+@pytest.mark.parametrize(
+    ("value", "bound"), [("30/06/2020", "2020"), ("44012", "2020-06"), ("12,5", "10"), ("1,200.75", "1000")]
+)
+def test_values_that_a_range_cannot_place_get_a_warning(clir, value, bound):
+    build_index([{"id": "a", "text": "river", "own": value}], lang="en")
+    assert f"values such as '{value}'" in clir("search", "river", "--where", f"own>{bound}").err

@@ -31,7 +31,7 @@ _SELF_CLOSED = re.compile(r"<([a-z][\w:.-]{0,40}+)([^<>]{0,2000}+)(?<=/)>", re.I
 _TAG = re.compile(r"<(/?)([a-z][\w:.-]{0,40}+)", re.IGNORECASE)
 _ENTITY = re.compile(r"&#?\w{1,32};")
 _PAGE = re.compile(r"<(html|body)[\s>]", re.IGNORECASE)
-_FRONT_MATTER = re.compile(r"---\n((?:[\w-]+:.*\n)(?:[\w\s#-].*\n){0,200}?)(?:---|\.\.\.)\n")
+_FRONT_MATTER = re.compile(r"---[ \t]*\n((?:[\w-]+:.*\n)(?:[\w\s#-].*\n){0,200}?)(?:---|\.\.\.)[ \t]*\n")
 # As in `## Owls {#owls}`, which several dialects of Markdown have.
 _NAMED_HEADING = re.compile(r"<(h[1-6])>(.{0,500}) \{#([\w:.-]++)[^{}\n]{0,200}\}</\1>")
 _DATES = "date", "dc.date", "dcterms.date", "dcterms.created", "article:published_time"
