@@ -18,7 +18,7 @@ EXAMPLES = (
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="PATH", help="files, folders or archives of documents, or -")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="files, folders or archives of documents, or -")
     parser.add_argument(
         "--lang", metavar="L", help="the documents' language, or L,L to detect among (default: detect each one's)"
     )

@@ -152,7 +152,8 @@ def test_a_stop_at_any_step_leaves_the_old_state_or_the_new_and_the_next_command
     assert main(new) == 0
     after, tidy, seen = visible(), listing(), set()
     assert before != after
-    for step in count(0, 1 if command in ("index", "run") else stride):
+    # A sync of two languages has hundreds of steps, most of which the other commands share.
+    for step in count(0, {"index": 1, "run": 1, "sync": 2 * stride + 1}.get(command, stride)):
         for path in work.iterdir():
             shutil.rmtree(path) if path.is_dir() else path.unlink()
         shutil.copytree(saved, work, dirs_exist_ok=True)
