@@ -5,6 +5,7 @@ import re
 import struct
 import zipfile
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import IO, Any
 
 from clir.errors import ClirError, import_extra
@@ -48,7 +49,8 @@ _ZIPPED = {
     "META-INF/manifest.xml": OPEN_DOCUMENT,
     "META-INF/container.xml": EPUB,
 }
-_ROWS_AT_ONCE = 1024
+# A tiny file can repeat one huge value in every row.
+_ROWS_AT_ONCE = 16
 _HEADER = rb"(?:[!-9;-~]{1,70}:[ \t]|[ \t]+\S)"
 _MAILBOX = re.compile(rb"From \S+ +\w{3} \w{3} [^\n]{10,60}\n" + _HEADER)
 _MAIL = re.compile(
@@ -86,21 +88,23 @@ def unknown_kind(kind: str, name: str) -> ClirError:
     )
 
 
-def converter_for(kind: str) -> Callable[[IO[bytes], str], Texts] | None:
-    return {_PARQUET: _parquet, _WORKBOOK: _workbook, _CATALOGUE: _catalogue}.get(kind)
+def converter_for(kind: str, count: Callable[[int], None]) -> Callable[[IO[bytes], str], Texts] | None:
+    """`count` is told how many bytes are about to be unpacked, and may refuse."""
+    return {_PARQUET: partial(_parquet, count), _WORKBOOK: _workbook, _CATALOGUE: _catalogue}.get(kind)
 
 
-def _parquet(file: IO[bytes], name: str) -> Texts:
+def _parquet(count: Callable[[int], None], file: IO[bytes], name: str) -> Texts:
     """As JSON Lines."""
     arrow = import_extra("pyarrow", "documents", f"{name} is {_PARQUET}, which")
     parquet = import_extra("pyarrow.parquet", "documents", name)
 
     def lines() -> Iterator[str]:
         try:
-            for batch in parquet.ParquetFile(file).iter_batches(_ROWS_AT_ONCE):
-                rows = (json.dumps(row, ensure_ascii=False, default=_written) for row in batch.to_pylist())
-                yield "".join(f"{row}\n" for row in rows)
-        except (arrow.ArrowException, ValueError, OverflowError) as error:
+            table = parquet.ParquetFile(file)
+            count(sum(table.metadata.row_group(at).total_byte_size for at in range(table.num_row_groups)))
+            for batch in table.iter_batches(_ROWS_AT_ONCE, use_threads=False):
+                yield from (json.dumps(row, ensure_ascii=False, default=_written) + "\n" for row in batch.to_pylist())
+        except (arrow.ArrowException, ValueError, OverflowError, MemoryError) as error:
             raise OSError(f"invalid Parquet: {error}") from None
 
     yield "", lines()

@@ -249,7 +249,7 @@ class Unpacker:
     ) -> Iterator[Member]:
         with ExitStack() as stack:
             try:
-                if converter := converter_for(kind):
+                if converter := converter_for(kind, self._count_unpacked):
                     found = [
                         Member(
                             f"{name}/{title}" if title else name, f"{inside}/{title}" if inside and title else inside,
