@@ -90,7 +90,7 @@ def unknown_kind(kind: str, name: str) -> ClirError:
 
 def converter_for(kind: str, count: Callable[[int], None]) -> Callable[[IO[bytes], str], Texts] | None:
     """`count` is told how many bytes are about to be unpacked, and may refuse."""
-    return {_PARQUET: partial(_parquet, count), _WORKBOOK: _workbook, _CATALOGUE: _catalogue}.get(kind)
+    return partial(_parquet, count) if kind == _PARQUET else {_WORKBOOK: _workbook, _CATALOGUE: _catalogue}.get(kind)
 
 
 def _parquet(count: Callable[[int], None], file: IO[bytes], name: str) -> Texts:
