@@ -53,6 +53,10 @@ def show_hit(hit: Hit, explain: bool) -> None:
         _show_explanation(hit.explanation, hit.score)
 
 
+def field_text(value: object) -> str:
+    return ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
 def _described(fields: Mapping[str, object], doc_id: str) -> str:
     """Those that the id and the title do not show already."""
     shown = {
@@ -62,9 +66,7 @@ def _described(fields: Mapping[str, object], doc_id: str) -> str:
     }
     if "path" in fields and "type" in fields:
         shown = {name: value for name, value in shown.items() if name not in ("type", "folder")}
-    values = {
-        name: ", ".join(map(str, value)) if isinstance(value, list) else str(value) for name, value in shown.items()
-    }
+    values = {name: field_text(value) for name, value in shown.items()}
     return "  ".join(
         f"{name}: {text[:_VALUE_CHARACTERS]}{'…' * (len(text) > _VALUE_CHARACTERS)}"
         for name, text in islice(values.items(), _FIELDS_SHOWN)

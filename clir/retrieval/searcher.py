@@ -53,10 +53,10 @@ class Retrieved:
         index = self.scorer.index
         if self.among is not None:
             found = np.isin(np.arange(index.doc_count), self.among[number])
+        elif self.dense and self.dense.finds_any[number]:
+            found = index.postings.doc_lengths > 0
         else:
             found = index.postings.holders(self.scorer.only(number).queries.terms)
-            if self.dense and self.dense.finds_any[number]:
-                found = index.postings.doc_lengths > 0
         return int(np.count_nonzero(found & self.allowed.flags if self.allowed else found))
 
     def only(self, number: int) -> "Retrieved":

@@ -87,13 +87,12 @@ class Assembly:
             like._translators if like and translates_alike else Translators(self.models, self.indexes, settings)
         )
         self._retrieval = {self.indexed(lang): values for lang, values in settings.retrieval_by_lang.items()}
-        self._reached: dict[tuple[str, frozenset[str]], list[str]] = {}
         self._encoders: dict[EmbeddingRecipe, Encoder] = {}
         self._pipeline, self._searcher = cache(self._make_pipeline), cache(self._make_searcher)
         self._compounds, self._encoder = cache(self._make_compounds), cache(self._make_encoder)
         self._stop_words, self._corrector = cache(self._read_stop_words), lru_cache(1)(self._make_corrector)
         self._machine = cache(partial(machine_translator, settings=settings))
-        self._warn_once = cache(log.warning)
+        self._warn_of_no_table, self._reached = cache(partial(log.warning, _NO_TABLE)), cache(self._find_reached)
         self.selections = lru_cache(_CACHED_FILTERS)(partial(selections, self.indexes))
         self.detector = QueryLanguages(self.indexes, self.models, self.analyser)
 
@@ -154,26 +153,26 @@ class Assembly:
 
     def reachable(self, lang: str, given: Iterable[str] = ()) -> list[str] | None:
         """The languages that a query can be searched in, with a warning of the others. None if that is all, or none."""
-        lang, settings = resolve_language(lang), self.settings
-
-        def is_reached(doc_lang: str) -> bool:
-            if self._translators.reaches(lang, doc_lang) or settings.dense.needs_vectors:
-                return True
-            return bool((outside := self._outside(lang, doc_lang, doc_lang in given)) and outside.weight == 1)
-
-        reached = self._reached.get(key := (lang, frozenset(given)))
-        if reached is None:
-            reached = self._reached[key] = list(filter(is_reached, self.indexes))
-            if reached and (others := [other for other in self.indexes if other not in reached]):
-                log.warning(
-                    "no table translates %s into %s, so those documents are not searched. To train one, see "
-                    "`clir train --langs %s %s`.",
-                    lang, abridged(others), lang, others[0],
-                )  # fmt: skip
+        reached = self._reached(resolve_language(lang), frozenset(given))
         return reached if 0 < len(reached) < len(self.indexes) else None
 
     def corrector(self, lang: str, only: Languages) -> Corrector:
         return self._corrector(self.pipeline(lang, self.reachable(lang) if only is None else only))
+
+    def _find_reached(self, lang: str, given: frozenset[str]) -> list[str]:
+        def is_reached(doc_lang: str) -> bool:
+            if self._translators.reaches(lang, doc_lang) or self.settings.dense.needs_vectors:
+                return True
+            return bool((outside := self._outside(lang, doc_lang, doc_lang in given)) and outside.weight == 1)
+
+        reached = list(filter(is_reached, self.indexes))
+        if reached and (others := [other for other in self.indexes if other not in reached]):
+            log.warning(
+                "no table translates %s into %s, so those documents are not searched. To train one, see "
+                "`clir train --langs %s %s`.",
+                lang, abridged(others), lang, others[0],
+            )  # fmt: skip
+        return reached
 
     def _make_corrector(self, pipeline: Pipeline) -> Corrector:
         return Corrector(pipeline, self.models.known(pipeline.analyser.analyser))
@@ -196,7 +195,7 @@ class Assembly:
             is_enough = method == "alone" or bool(outside and outside.weight == 1)
             if is_enough or (method == "hybrid" and not self._translators.reaches(query_lang, lang)):
                 if not (is_enough or outside):
-                    self._warn_once(_NO_TABLE, query_lang, lang)
+                    self._warn_of_no_table(query_lang, lang)
                 return Route(self._translators.untranslated(query_lang, lang), searcher, False, outside)
             makes_sets = settings.translation.makes_sets and lang != query_lang
             return Route(self._translators.get(query_lang, lang), searcher, True, outside, makes_sets=makes_sets)

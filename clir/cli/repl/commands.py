@@ -7,7 +7,7 @@ from inspect import signature
 from pathlib import Path
 
 from clir.cli.display import show, show_interlinear, show_table
-from clir.cli.hits import show_hit, show_results
+from clir.cli.hits import field_text, show_hit, show_results
 from clir.cli.messages import printable
 from clir.cli.options import assignments
 from clir.cli.repl.session import Session
@@ -120,7 +120,7 @@ def _open(session: Session, name: str) -> None:
     for document in session.documents(name):
         show(f"{document.id}  {document.lang}", style="bold")
         for name, value in document.fields.items():
-            show(f"{name}: {', '.join(map(str, value)) if isinstance(value, list) else value}", style="dim")
+            show(f"{name}: {field_text(value)}", style="dim")
         for line in document.text.splitlines():
             show(line)
 

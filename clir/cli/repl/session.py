@@ -31,7 +31,7 @@ class Session:
     """A change that fails leaves everything as it was."""
 
     engine: Engine
-    detects: bool
+    _given_lang: str | None
     only: str | None
     where: list[str]
 
@@ -45,6 +45,10 @@ class Session:
         self._saved: set[Path] = set()
         self.lang = lang or (engine.languages[0] if len(engine.languages) == 1 else engine.detect(""))
         self._use(engine, lang, only, where)
+
+    @property
+    def detects(self) -> bool:
+        return not self._given_lang
 
     def set_lang(self, lang: str | None) -> None:
         """With None, each query's is detected."""
@@ -85,13 +89,13 @@ class Session:
     def hit(self, rank: str) -> Hit:
         if not self._shown:
             raise ClirError("there are no hits yet. Type a query first.")
-        if not self._is_rank(rank):
+        if rank not in self._shown:
             raise ClirError(f"there is no hit {rank}. Give a number from 1 to {len(self._shown)}.")
         return self._shown[rank]
 
     def documents(self, name: str) -> list[Document]:
         """The hit with this rank or, failing that, each document with this id."""
-        if self._is_rank(name):
+        if name in self._shown:
             return [self.engine.document(self.hit(name).id, lang=self.hit(name).lang)]
         if found := [index.document(name) for index in map(self.engine.index, self.engine.languages) if name in index]:
             return found
@@ -135,16 +139,13 @@ class Session:
         self.suggestion = self.engine.suggest(query, lang=self.lang, only=self.doc_langs) if wanted else None
         return self.suggestion
 
-    def _is_rank(self, text: str) -> bool:
-        return text in self._shown
-
     def _use(self, engine: Engine, lang: str | None, only: str | None, where: Sequence[str]) -> None:
         code = resolve_language(lang or self.lang)
         # Until a query shows its language, none can be said to be out of reach.
         trial = engine if lang or self.query else engine.with_settings({"translation.method": "none"})
         self.doc_langs = self._searched(trial, code, only, where)
         self.engine, self.settings = engine, Settings.parse(engine.settings)
-        self.lang, self._given_lang, self.detects, self.only, self.where = code, lang, not lang, only, list(where)
+        self.lang, self._given_lang, self.only, self.where = code, lang, only, list(where)
 
     @staticmethod
     def _searched(engine: Engine, lang: str, only: str | None, where: Sequence[str]) -> list[str]:
