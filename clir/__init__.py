@@ -11,6 +11,7 @@ from clir.errors import ClirError
 
 if TYPE_CHECKING:
     from clir.aligning import align
+    from clir.auto_training import train_auto
     from clir.building import build_index, delete_documents, embed_documents
     from clir.contents import Document, IndexReader, TableReader
     from clir.engine import Engine
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from clir.runs import Run, merge_runs
     from clir.scoring import evaluate, evaluate_per_topic, read_topics
     from clir.search.query import Query
-    from clir.training import train
+    from clir.training import pack_models, train
     from clir.tuning import tune
 
 __version__ = "0.1.0"
@@ -30,13 +31,14 @@ __all__ = [
     "ClirError", "Document", "Engine", "Frequencies", "Hit", "IndexReader", "LanguageModel", "Query", "Results", "Run",
     "ScoredList", "TableReader",
     "align", "build_index", "compare", "compare_runs", "delete_documents", "embed_documents", "evaluate",
-    "evaluate_per_topic", "merge_runs", "read_topics", "train", "tune",
+    "evaluate_per_topic", "merge_runs", "pack_models", "read_topics", "train", "train_auto", "tune",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:
     # These import NumPy and Numba, which `clir --help` should not wait for.
     _NAMES = {
         "aligning": "align",
+        "auto_training": "train_auto",
         "building": "build_index delete_documents embed_documents",
         "contents": "Document IndexReader TableReader",
         "engine": "Engine",
@@ -48,7 +50,7 @@ if not TYPE_CHECKING:
         "runs": "Run merge_runs",
         "scoring": "evaluate evaluate_per_topic read_topics",
         "search.query": "Query",
-        "training": "train",
+        "training": "pack_models train",
         "tuning": "tune",
     }
     _MODULES = {name: module for module, names in _NAMES.items() for name in names.split()}

@@ -20,10 +20,10 @@ from clir.language_models import LanguageModel
 from clir.lm.files import SavedModel
 from clir.results import Results
 from clir.runs import Run
-from clir.runtime.arguments import as_path, as_paths, as_text, as_texts, at_least, at_least_one
+from clir.runtime.arguments import as_path, as_paths, as_sources, as_text, as_texts, at_least, at_least_one
 from clir.runtime.logs import logger_of
 from clir.runtime.progress import progress
-from clir.search.assembly import Assembly, Folders, Languages
+from clir.search.assembly import Assembly, Languages
 from clir.search.batches import Request, on_threads
 from clir.search.cluster_run import WORKERS, on_cluster
 from clir.search.found import FoundHits
@@ -67,15 +67,15 @@ class Engine:
         Args:
             index: What `build_index` made, or several such folders with different languages. Without one, the engine
                 only translates.
-            models: What `train` made, or several such folders with different pairs. Without any, it searches within
-                one language.
+            models: What `train` made, or the path or URL of what `pack_models` made of it, or several of those with
+                different pairs. Without any, it searches within one language.
             settings: With the keys of `--set`. A stage's value may also be your own function or class.
 
         Example:
             >>> clir.Engine.open("demo/index", "demo/models", {"retrieval.model": "bm25"}).languages
             ('de', 'en', 'es', 'ru')
         """
-        return cls(Assembly.open(Folders(as_paths("index", index), as_paths("models", models)), settings or {}))
+        return cls(Assembly.open(as_paths("index", index), as_sources("models", models), settings or {}))
 
     def with_settings(self, settings: Mapping[str, object]) -> "Engine":
         """Another engine, which reuses this one's translations where they still hold.

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from clir.analysis.languages import resolve_pair
@@ -11,13 +13,18 @@ from clir.formats import bitext as pair_files
 from clir.formats.bitext.aligned import read_aligned_files
 from clir.formats.given import GivenPairs, is_source, pairs_from
 from clir.formats.opus import find_opus, read_opus
+from clir.formats.output import check_destination
+from clir.formats.packed_models import models_folder, write_packed
 from clir.formats.reading.options import ReadOptions
-from clir.formats.reading.sources import Source, check_readable
+from clir.formats.reading.sources import Source, check_readable, is_url
 from clir.formats.tables import reading as table_files
-from clir.runtime.arguments import as_path, as_texts
+from clir.runtime.arguments import as_path, as_sources, as_texts
 from clir.settings import Settings
 from clir.storage.store import Store
-from clir.translation.training import Trained, TrainingData, train_pair
+from clir.translation.growing import has_lm, settings_of
+from clir.translation.pair import pair_name
+from clir.translation.training import Trained, train_pair
+from clir.translation.training_data import KEPT, TrainingData
 
 Bitexts = tuple[Source, Source] | Sequence[tuple[Source, Source]]
 
@@ -32,6 +39,7 @@ def train(
     table: Source | Sequence[Source] = (),
     vocabularies: Sequence[Source] = (),
     lm: bool = True,
+    add: bool = False,
     models: str | PathLike[str] = "models",
     settings: Mapping[str, object] | None = None,
 ) -> Trained:
@@ -46,21 +54,51 @@ def train(
         table: The file of a table that another tool made, or a list.
         vocabularies: The two files that go with a table of GIZA++.
         lm: Whether to train the two language models too.
+        add: Whether to keep the data and the settings that the pair has already. Otherwise it is replaced.
         models: The folder.
         settings: Those of `analysis`, `training`, `lexicon`, `lm` and `input`.
 
     Returns:
-        The counts `sentence_pairs`, `dictionary_entries`, `imported_entries` and `table_entries`.
+        The counts `sentence_pairs`, `dictionary_entries`, `imported_entries`, `induced_entries` and
+        `table_entries`.
 
     Example:
         >>> clir.train(("en", "de"), pairs=[("the river", "der Fluss")], models="my-models").sentence_pairs
         1
     """
-    parsed = Settings.parse(settings)
     named = langs if isinstance(langs, str) else as_texts("langs", langs)
-    both = resolve_pair(named)
+    both, store = resolve_pair(named), writable_models(models)
+    old = store.open(pair_name(*both)).get(pair_name(*both)) if add else None
+    parsed = Settings.parse(settings_of(old, settings))
     data = find_training_data(ReadOptions.of(parsed, *named), bitext, pairs, dictionary, opus, table, vocabularies)
-    return train_pair(Store(as_path("models", models), "models"), both, data, parsed, lm)
+    return train_pair(store, both, data, parsed, lm and has_lm(old), add=add)
+
+
+def pack_models(models: str | PathLike[str], path: str | PathLike[str]) -> list[str]:
+    """Writes a folder of models as one file, which `Engine.open` takes by its path or URL. Returns the pairs' names.
+
+    The copy of the training text is left out, since searches do not need it and it may be private.
+
+    Example:
+        >>> clir.pack_models("demo/models", "demo-models.zip")
+        ['de-en', 'en-es', 'en-ru']
+    """
+    if not (parts := Store(models_folder(as_sources("models", models)[0]), "models").open()):
+        raise ClirError(f"{models} has no models. Give a folder that `clir train` made.")
+    check_destination(target := as_path("path", path), [])
+    with TemporaryDirectory() as folder:
+        for name, part in parts.items():
+            with Store(Path(folder), "models").writing(name) as draft:
+                draft.arrays.add({key: part.arrays[key] for key in part.arrays if not key.startswith(f"{KEPT}.")})
+                draft.commit({key: value for key, value in part.metadata.items() if key != KEPT})
+        write_packed(Path(folder), target)
+    return list(parts)
+
+
+def writable_models(models: str | PathLike[str]) -> Store:
+    if is_url(models):
+        raise ClirError(f"{models} is a URL, and training writes to a folder. Give --models one.")
+    return Store(as_path("models", models), "models")
 
 
 def find_training_data(

@@ -24,7 +24,8 @@ from clir.formats.reading.options import ReadOptions
 from clir.runtime.arrays import offsets_of
 from clir.settings import Settings
 from clir.storage.store import Store
-from clir.translation.training import TrainingData, train_pair
+from clir.translation.training import train_pair
+from clir.translation.training_data import TrainingData
 
 # The first call of a kernel compiles it.
 settings.register_profile("clir", deadline=None, derandomize=True, database=None)
@@ -34,10 +35,12 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "clir"))
 
 @pytest.fixture(autouse=True)
 def private_folders(tmp_path_factory, monkeypatch):
-    """No test touches the user's own downloads, history or datasets."""
+    """No test touches the user's own downloads, history or datasets, or asks a real server."""
     home = tmp_path_factory.mktemp("home")
     for variable in "CLIR_CACHE", "XDG_STATE_HOME", "IR_DATASETS_HOME", "PYTERRIER_HOME":
         monkeypatch.setenv(variable, str(home / variable))
+    for variable in "CLIR_OPUS_API", "CLIR_FREEDICT_API":
+        monkeypatch.setenv(variable, "none:")
 
 
 @pytest.fixture
@@ -196,7 +199,7 @@ def server(monkeypatch):
 
 
 @pytest.fixture
-def opus(server, monkeypatch):
+def opus(server, monkeypatch, tmp_path):
     """Answers as the database in opustools does. Call it with a corpus's name and its text by language code."""
     rows = []
 
@@ -223,5 +226,6 @@ def opus(server, monkeypatch):
 
     server.pages["/opusapi"] = api
     monkeypatch.setenv("CLIR_OPUS_API", f"{server.url}/opusapi")
+    monkeypatch.setenv("XDG_DATA_DIRS", str(tmp_path / "share"))
     add("Tatoeba", {lang: (collection_folder() / f"bitext.{lang}").read_text("utf-8") for lang in ("en", "de")})
     return add

@@ -22,7 +22,7 @@ def test_a_run_ranks_as_searches_do(demo_engine, threads):
 def test_one_language_needs_no_models(demo_folder):
     engine = Engine.open(demo_folder / "index")
     assert engine.search("Hochwasser Ufer", lang="de", only=["de"])[0].id == "de-01"
-    with pytest.raises(ClirError, match="clir train --langs de en"):
+    with pytest.raises(ClirError, match="clir train --auto --langs de en"):
         engine.search("Hochwasser", lang="de", only=["de", "en"])
 
 

@@ -13,6 +13,8 @@ from clir.runtime.arrays import Floats, Longs
 
 # A table seldom says how often it saw a word. This training count trusts it, and still tries the word's spelling.
 _ASSUMED_COUNT = 5
+_INDUCED_COUNT = 5
+_MOST_TRAINED = 4
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,35 @@ def averaged(estimates: Sequence[TableEstimate], min_probability: float) -> tupl
     known_first = sum((e.given_first for e in estimates if e.given_first is not None), nothing)
     known_second = sum((e.given_second for e in estimates if e.given_second is not None), nothing)
     # A trace of the joint table gives every pair a probability both ways.
-    given_first = _rows_to_one(known_first + 1e-6 * _rows_to_one(joint))
-    given_second = _columns_to_one(known_second + 1e-6 * _columns_to_one(joint))
+    return _pruned(
+        known_first + 1e-6 * _rows_to_one(joint), known_second + 1e-6 * _columns_to_one(joint), min_probability
+    )
+
+
+def with_induced(
+    of_first: LexicalTable | None, counts: Sequence[Longs], induced: WordTable, analysed: Sequence[Corpus],
+    min_probability: float,
+) -> tuple[LexicalTable, LexicalTable]:  # fmt: skip
+    """The induced translations of a term count as a few more sightings of it, beside its training `counts`."""
+    first, second = map(_terms_of_words, induced.words, analysed)
+    joint = csr_array(
+        first.T @ csr_array((induced.probabilities, induced.columns), (first.shape[0], second.shape[0])) @ second
+    )
+    given_first, given_second = _rows_to_one(joint), _columns_to_one(joint)
+    if of_first:
+        trained = TableEstimate.trained(of_first, len(counts[1]))
+        rows, columns = (diags_array(np.minimum(each / _INDUCED_COUNT, _MOST_TRAINED)) for each in counts)
+        given_first, given_second = (
+            given_first + rows @ trained.given_first,
+            given_second + trained.given_second @ columns,
+        )
+    return _pruned(given_first, given_second, min_probability)
+
+
+def _pruned(
+    given_first: csr_array, given_second: csr_array, min_probability: float
+) -> tuple[LexicalTable, LexicalTable]:
+    given_first, given_second = _rows_to_one(given_first), _columns_to_one(given_second)
     kept = given_first.maximum(given_second) >= max(min_probability, 1e-30)
     given_first = _rows_to_one(given_first.multiply(kept) + 1e-30 * kept)
     given_second = _columns_to_one(given_second.multiply(kept) + 1e-30 * kept)

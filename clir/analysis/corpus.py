@@ -54,7 +54,7 @@ class Corpus:
     def without_multiword(self) -> "Corpus":
         return self._dropping(self.tokens < 0) if self._has_multiword() else self
 
-    def without(self, terms: Ints) -> "Corpus":
+    def without(self, terms: Ints | Longs) -> "Corpus":
         """It must have no multi-word terms."""
         is_unwanted = np.zeros(self.term_count, bool)
         is_unwanted[terms] = True

@@ -25,6 +25,7 @@ from clir.cli import (
     lexicon,
     lm,
     merge,
+    pack,
     recover,
     repl,
     run,
@@ -42,6 +43,7 @@ from clir.storage.destinations import is_standard_output
 _COMMANDS = {
     "demo": demo,
     "train": train,
+    "pack": pack,
     "index": index,
     "delete": delete,
     "embed": embed,

@@ -14,7 +14,7 @@ from clir.runtime.progress import progress, showing_progress
 SUMMARY = "compile everything now, as for a container image, so that no later command waits"
 EXAMPLES = ("clir compile",)
 
-_TRAIN = "train --replace --models {work}/models --langs en"
+_TRAIN = "train --yes --models {work}/models --langs en"
 _INDEX = "index --index {work}/index --lang"
 _SEARCH = "--index {work}/index --models {work}/models --lang"
 _GERMAN = "de --bitext {data}/bitext.en {data}/bitext.de"
@@ -80,6 +80,7 @@ def _reach_the_rest(work: Path) -> None:
     """What only a terminal or a large collection would."""
     import numpy as np
 
+    from clir.auto_training import train_auto
     from clir.building import build_index
     from clir.dense.ivf import InvertedFile, cluster
     from clir.engine import Engine
@@ -92,6 +93,11 @@ def _reach_the_rest(work: Path) -> None:
         )
     for hit in Engine.open(work / "long", None, {"query.syntax": True}).search('"river bank" banks', where="n<2"):
         _ = hit.snippet
+    for lang in "en", "de":
+        build_index(
+            dict(enumerate(f"Ilmach {lang} {'ha ' * n}{n}." for n in range(4))), lang=lang, index=work / "twins"
+        )
+    train_auto(index=work / "twins", models=work / "mined", fetch=False)
     engine = Engine.open(work / "index", work / "models")
     engine.suggest("the rivr bank", lang="en")
     engine.complete("the ri", lang="en")

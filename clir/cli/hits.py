@@ -49,6 +49,8 @@ def show_hit(hit: Hit, explain: bool) -> None:
     show(snippet, indent=4)
     if described := _described(fields, hit.id):
         show(described, indent=4, style="dim")
+    if hit.folded:
+        show(f"also in {', '.join(f'{lang} ({doc_id})' for lang, doc_id in hit.folded)}", indent=4, style="dim")
     if explain:
         _show_explanation(hit.explanation, hit.score)
 
@@ -129,4 +131,5 @@ def _show_explanation(explanation: Explanation, score: float) -> None:
 def _as_record(hit: Hit, explain: bool) -> dict[str, object]:
     record = {"rank": hit.rank, "id": hit.id, "lang": hit.lang, "score": hit.score, "snippet": hit.snippet.text}
     record |= {"matches": hit.snippet.matches, "title": hit.title, "fields": hit.fields}
+    record |= {"folded": [{"lang": lang, "id": doc_id} for lang, doc_id in hit.folded]} if hit.folded else {}
     return record | ({"explanation": asdict(hit.explanation)} if explain else {})

@@ -53,7 +53,7 @@ def _pair(name: str, metadata: Mapping[str, Any]) -> dict[str, str]:
     return {
         "pair": name,
         "sentences": f"{metadata['sentence_pairs']:,}",
-        "entries": f"{metadata['dictionary_entries'] + metadata['imported_entries']:,}",
+        "entries": f"{sum(metadata[f'{kind}_entries'] for kind in ('dictionary', 'imported', 'induced')):,}",
         "table": f"{metadata['table_entries']:,}",
         "MB": _megabytes(metadata),
         "analysis": " / ".join(dict.fromkeys(metadata["rules"].values())),

@@ -70,6 +70,7 @@ def _pair(name: str, part: Part) -> dict[str, Any]:
     copied = "sentence_pairs", "dictionary_entries", "imported_entries", "table_entries", "analysis", "lexicon"
     held = {array.split(".")[1] for array in part.arrays}
     return {key: part.metadata[key] for key in copied} | {
+        "induced_entries": part.metadata.get("induced_entries", 0),
         "lm": part.metadata["lm"] if "lm" in held else None,
         "rules": {lang: _rules(lang, part) for lang in name.split("-")},
         "transliteration": "transliterator" in held,

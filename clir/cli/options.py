@@ -1,6 +1,6 @@
 """The options that several commands share."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, Namespace, _ActionsContainer
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -38,28 +38,44 @@ def add_input(parser: ArgumentParser, formats: str = "", fields: bool = False) -
 
 
 def add_stores(parser: ArgumentParser) -> None:
-    parser.add_argument("folders", nargs="*", type=Path, metavar="DIR", help="default: ./index and ./models")
+    parser.add_argument("folders", nargs="*", metavar="DIR", help="default: ./index and ./models")
     for kind in _STORES:
-        parser.add_argument(f"--{kind}", type=Path, metavar="DIR", help="the same as giving DIR")
+        parser.add_argument(f"--{kind}", metavar="DIR", help="the same as giving DIR")
 
 
 def stores_of(options: Namespace) -> list[Path]:
-    folders = [*options.folders, *filter(None, (options.index, options.models))]
+    from clir.formats.packed_models import models_folder
+    from clir.storage.model_file import is_model_file
+
+    given = [*options.folders, *filter(None, (options.index, options.models))]
+    folders = [Path(each) if is_model_file(Path(each)) else models_folder(each) for each in given]
     folders = folders or [Path(kind) for kind in _STORES if Path(kind).exists()]
     if not folders:
         raise ClirError(f"there is no ./index or ./models here. Give a folder, as in `clir {options.command} DIR`.")
     return folders
 
 
-def add_folder(parser: ArgumentParser, name: str) -> None:
+def add_folder(parser: _ActionsContainer, name: str) -> None:
     parser.add_argument(f"--{name}", type=Path, default=Path(name), metavar="DIR", help=f"default: ./{name}")
+
+
+def add_models(parser: ArgumentParser) -> None:
+    """For a command that only reads them."""
+    purpose = "a folder, or the path or URL of packed models (default: ./models)"
+    parser.add_argument("--models", default="models", metavar="DIR", help=purpose)
+
+
+def add_glossary(parser: ArgumentParser) -> None:
+    purpose = "terms that overrule the tables, with their languages in the header (repeatable)"
+    parser.add_argument("--glossary", action="append", default=[], metavar="FILE", help=purpose)
 
 
 def add_search(parser: ArgumentParser, k: int, lang_required: bool = True) -> None:
     purpose = "the language that queries are in" + " (default: detect it)" * (not lang_required)
     parser.add_argument("--lang", required=lang_required, metavar="L", help=purpose)
     add_folder(parser, "index")
-    add_folder(parser, "models")
+    add_models(parser)
+    add_glossary(parser)
     parser.add_argument("--only", metavar="L,L", help="the document languages to search (default: all)")
     parser.add_argument(
         "--where", action="append", default=[], metavar="CONDITION",
@@ -86,6 +102,7 @@ def add_tag(parser: ArgumentParser) -> None:
 def settings_of(options: Namespace) -> dict[str, object]:
     flags = {f"input.{flag.removeprefix('input_')}": getattr(options, flag, None) for flag in _INPUT_FLAGS}
     flags["resources.scheduler"] = getattr(options, "scheduler", None)
+    flags["translation.glossary"] = getattr(options, "glossary", None)
     given = assignments(options.set, "--set") | {key: value for key, value in flags.items() if value}
     if not options.config:
         return given

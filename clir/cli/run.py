@@ -40,7 +40,7 @@ def execute(options: Namespace) -> None:
     settings = settings_of(options)
     topics = read_topics(options.topics, options.fields, reading(settings, options.lang))
     files = [given.partition("=")[2] for given in options.translations]
-    check_destination(options.out, [options.topics, options.config, *files])
+    check_destination(options.out, [options.topics, options.config, *files, *options.glossary])
     threads = core_count() if options.threads is None else options.threads
     engine = clir.Engine.open(options.index, options.models, settings)
     hits = engine.save_run(

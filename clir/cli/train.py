@@ -1,6 +1,7 @@
 """`clir train`."""
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 import clir
 from clir.cli.messages import say
@@ -8,16 +9,27 @@ from clir.cli.options import add_folder, add_input, add_settings, settings_of
 from clir.errors import ClirError
 from clir.runtime.progress import asking
 
-SUMMARY = "learn the tables and language models of a language pair"
+SUMMARY = "learn the tables and language models of a language pair, or of all that an index needs"
 EXAMPLES = (
+    "clir train --auto",
     "clir train --langs en de --bitext news.en news.de",
-    "clir train --langs en de --opus Tatoeba --opus News-Commentary",
+    "clir train --langs en de --add --opus Tatoeba --opus News-Commentary",
+    "clir train --induce --index archive-index",
     "clir train --langs en zh --pairs tatoeba.tsv.gz --dictionary en-zh.tsv --set lexicon.iterations=8",
 )
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--langs", nargs=2, required=True, metavar=("A", "B"), help="the languages, in file order")
+    parser.add_argument("--langs", nargs=2, metavar=("A", "B"), help="the languages, in file order")
+    found = parser.add_argument_group("finding data, for --langs or for every language of the index")
+    for flag, purpose in (
+        ("--auto", "take this machine's dictionaries, download open data, and also --mine"),
+        ("--mine", "train on the index's documents that translate each other"),
+        ("--induce", "translate the index's words with an embedding model (extra neural)"),
+    ):
+        found.add_argument(flag, action="store_true", help=purpose)
+    found.add_argument("--lang", metavar="L", help="the language that queries will be in (default: en)")
+    add_folder(found, "index")
     for flag, count, names, purpose in (
         ("--bitext", 2, ("FILE_A", "FILE_B"), "two files whose lines translate each other"),
         ("--pairs", None, "FILE", "bitext in one file: a table, `a ||| b`, JSON, TMX, XLIFF, PO or a Moses zip"),
@@ -30,22 +42,32 @@ def add_arguments(parser: ArgumentParser) -> None:
     vocabularies = "the words of the two columns of a GIZA++ table"
     parser.add_argument("--vocabularies", nargs=2, default=(), metavar=("FILE_1", "FILE_2"), help=vocabularies)
     parser.add_argument("--no-lm", action="store_true", help="train no language models")
-    parser.add_argument("--replace", action="store_true", help="do not ask before replacing much larger models")
-    add_folder(parser, "models")
+    parser.add_argument("--add", action="store_true", help="add to the pair's data, and do not replace it")
+    parser.add_argument("--yes", action="store_true", help="do not ask before downloading or replacing")
+    parser.add_argument("--models", default="models", metavar="DIR", help="default: ./models")
     add_input(parser, "tsv, csv, bars, json, tmx, xliff, po, cedict, freedict, moses, giza, fast_align or psq")
     add_settings(parser)
 
 
 def execute(options: Namespace) -> None:
-    if not (options.bitext or options.pairs or options.dictionary or options.opus or options.table):
-        raise ClirError("there is nothing to train on. Give --bitext, --pairs, --dictionary, --opus or --table.")
     data = {name: getattr(options, name) for name in ("bitext", "pairs", "dictionary", "opus", "table", "vocabularies")}
-    with asking(not options.replace):
-        trained = clir.train(
-            options.langs, **data, lm=not options.no_lm, models=options.models, settings=settings_of(options)
+    finds = options.auto or options.induce or options.mine
+    if not (finds or any(data.values())):
+        raise ClirError("there is nothing to train on. Give --auto to find data, or your own, as with --bitext.")
+    if any(data.values()) and not options.langs:
+        raise ClirError("the data needs its languages. Give them in its order, as in --langs en de.")
+    if options.lang and not finds:
+        raise ClirError("--lang goes with --auto, --induce or --mine. Give the data's languages with --langs alone.")
+    shared: dict[str, Any] = {"lm": not options.no_lm, "models": options.models, "settings": settings_of(options)}
+    with asking(not options.yes):
+        pairs = [clir.train(options.langs, **data, add=options.add, **shared)] if any(data.values()) else []
+        if finds:
+            ways = {"fetch": options.auto, "mine": options.auto or options.mine, "induce": options.induce}
+            pairs = clir.train_auto(options.langs, index=options.index, query_lang=options.lang, **ways, **shared)
+    for trained in pairs:
+        others = [f"{n:,} {kind}" for kind in ("imported", "induced") if (n := getattr(trained, f"{kind}_entries"))]
+        say(
+            f"Trained {trained.name} on {trained.sentence_pairs:,} sentence pairs and {trained.dictionary_entries:,} "
+            f"dictionary entries{', with ' * bool(others)}{' and '.join(others)}: {trained.table_entries:,} "
+            f"translations each way, in {options.models}"
         )
-    imported = f", with {trained.imported_entries:,} imported" * bool(trained.imported_entries)
-    say(
-        f"Trained {trained.name} on {trained.sentence_pairs:,} sentence pairs and {trained.dictionary_entries:,} "
-        f"dictionary entries{imported}: {trained.table_entries:,} translations each way, in {options.models}"
-    )

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from clir.cli.options import add_folder, add_settings, open_engine
+from clir.cli.options import add_glossary, add_models, add_settings, open_engine
 from clir.errors import ClirError
 
 SUMMARY = "show how a query is translated, and why"
@@ -19,7 +19,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("text", metavar="TEXT")
     parser.add_argument("--lang", required=True, metavar="L", help="the language of the text")
     parser.add_argument("--to", required=True, metavar="L", help="the language to translate into")
-    add_folder(parser, "models")
+    add_models(parser)
+    add_glossary(parser)
     parser.add_argument("--index", type=Path, metavar="DIR", help="translate as a search of this index would")
     add_settings(parser)
 

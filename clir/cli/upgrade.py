@@ -2,10 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
+import clir
 from clir.cli.messages import say
 from clir.cli.options import add_settings, add_stores, settings_of, stores_of
 
-SUMMARY = "analyse an old index again with the latest rules, and say which pairs would gain from new training"
+SUMMARY = "build an old index or old models again with the latest rules, as far as they hold their text"
 EXAMPLES = ("clir upgrade", "clir upgrade news-index")
 
 
@@ -20,8 +21,9 @@ def execute(options: Namespace) -> None:
     from clir.building import upgrade_language
     from clir.settings import Settings
     from clir.storage.store import Store
+    from clir.translation.training_data import KEPT
 
-    settings = Settings.parse(settings_of(options))
+    settings = Settings.parse(given := settings_of(options))
     for store in list(map(Store.at, stores_of(options))):
         old = {
             name: part
@@ -35,6 +37,10 @@ def execute(options: Namespace) -> None:
                 count = upgrade_language(store, name, settings).documents
                 say(f"Analysed {count:,} {name} documents in {store.folder} again")
             elif changed := " and ".join(lang for lang in name.split("-") if gains_from_new_rules(part, lang)):
-                say(f"{name} in {store.folder} works as it is. Train it again for the new {changed} rules.")
+                if KEPT in part.metadata:
+                    clir.train(part.metadata[KEPT]["langs"], add=True, models=store.folder, settings=given)
+                    say(f"Trained {name} in {store.folder} again, for the new {changed} rules")
+                else:
+                    say(f"{name} in {store.folder} works as it is. Train it again for the new {changed} rules.")
             else:
                 say(f"{name} in {store.folder} needs nothing, since its languages' words keep their terms")

@@ -13,7 +13,7 @@ import numpy as np
 from clir.dense.passages import Passage, PassageSplitter
 from clir.errors import ClirError
 from clir.runtime.arrays import Ints, Longs, Singles, offsets_of
-from clir.runtime.pretrained import device_for, library, loading
+from clir.runtime.pretrained import device_for, half_precision, library, loading
 from clir.settings import ResourceSettings
 
 # Stored vectors hold this text's, so it must never change.
@@ -21,6 +21,7 @@ _PROBE = "In 1847 the river rose; der Fluss stieg, 河水上涨。"
 _LONGEST_WINDOW = 8192
 _SPARE_TOKENS = 4
 _MOST_ACRONYMS = 2
+_WORDS_FOR_A_PASSAGE = 8  # in a batch
 _DOCUMENT_PROMPTS = "document", "passage", "corpus"
 # Tokenizers cannot be shared between threads, and torch uses every core by itself.
 _ONE_AT_A_TIME = Lock()
@@ -83,15 +84,24 @@ class Encoder:
         sums: Singles = np.add.reduceat(parts.vectors, parts.offsets[:-1])
         return sums / lengths_of(sums)[:, None]
 
+    def words(self, words: Sequence[str]) -> Singles:
+        """Those with the same number of tokens go together, since padding would be much of the work."""
+        sizes, vectors = np.array(self._count_tokens(list(words))), dict[int, Singles]()
+        with half_precision(self.recipe.model, self._model.device):
+            for alike in (np.flatnonzero(sizes == size).tolist() for size in np.unique(sizes)):
+                found = self._encoded(self._model.encode_query, [words[at] for at in alike], None, _WORDS_FOR_A_PASSAGE)
+                vectors.update(zip(alike, found, strict=True))
+        return np.stack([vectors[at] for at in range(len(words))])
+
     def _embedded(self, passages: list[list[Passage]], encode: Any, prompt: str | None) -> Embedded:
         every = [passage for each in passages for passage in each]
         vectors = self._encoded(encode, [passage.text for passage in every], prompt)
         starts = np.array([passage.start for passage in every], np.int32)
         return Embedded(vectors, starts, offsets_of(list(map(len, passages))))
 
-    def _encoded(self, encode: Any, texts: list[str], prompt: str | None) -> Singles:
+    def _encoded(self, encode: Any, texts: list[str], prompt: str | None, times: int = 1) -> Singles:
         with _ONE_AT_A_TIME:
-            found = encode(texts, prompt=prompt, batch_size=self._batch_size, show_progress_bar=False)
+            found = encode(texts, prompt=prompt, batch_size=times * self._batch_size, show_progress_bar=False)
         vectors = np.asarray(found, np.float32)
         if not np.isfinite(vectors).all():
             raise ClirError(f"{self.recipe.model} gives vectors that are not numbers. Check the model's files.")

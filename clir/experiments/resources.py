@@ -15,6 +15,7 @@ from clir.experiments.searches import Search
 from clir.formats.experiment import Experiment
 from clir.formats.experiment.material import Training
 from clir.formats.experiment.variants import Variant
+from clir.formats.packed_models import models_folder
 from clir.settings import Settings
 from clir.storage.manifest import MANIFEST
 from clir.storage.store import Store
@@ -39,7 +40,7 @@ class Resources:
             return {}
         trained, ready = (
             (self._pair(pair, settings) for pair in material.training),
-            (Path(each.source) for each in material.models),
+            (models_folder(each.source) for each in material.models),
         )
         # A manifest has the checksums of its arrays.
         return {each: each.name for each in trained} | {each: self._cache.content_at(each / MANIFEST) for each in ready}

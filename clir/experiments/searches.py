@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 from clir.analysis.languages import resolve_language
 from clir.errors import ClirError, abridged
@@ -14,6 +13,7 @@ from clir.experiments.tasks import Task, topics_in
 from clir.formats.experiment import Experiment
 from clir.formats.experiment.material import NATIVE, Files, Material
 from clir.formats.experiment.variants import Variant
+from clir.formats.packed_models import models_folder
 from clir.formats.topics.translations import own_translations
 from clir.formats.yaml_nodes import Node
 from clir.settings import EVERY_LANGUAGE
@@ -137,7 +137,7 @@ def _pairs_of(material: Material) -> set[frozenset[str]]:
     pairs = {frozenset(pair.langs) for pair in material.training}
     for folder in material.models:
         with folder.node.blamed():
-            if not (names := Store(Path(folder.source), "models").names()):
+            if not (names := Store(models_folder(folder.source), "models").names()):
                 raise ClirError(f"{folder.source} has no models. Give a folder that `clir train` made.")
             for name in names:
                 if (pair := frozenset(name.split("-"))) in pairs:

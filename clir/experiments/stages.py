@@ -93,6 +93,7 @@ class Stages:
             [indexes[lang].name for lang in search.doc_langs],
             self._cache.content_at(stop_words) if isinstance(stop_words, str) else stop_words,
             translation,
+            list(map(self._cache.content_at, settings.translation.glossaries)),
             search.translations,
         )
         overrides = {resolve_language(lang): values for lang, values in settings.retrieval_by_lang.items()}

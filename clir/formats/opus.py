@@ -36,36 +36,40 @@ class OpusFile:
 
 def find_opus(corpus: str, langs: Sequence[str]) -> OpusFile:
     """`langs` are as the user named them. A script or a region that was named is kept to; otherwise size decides."""
-    # OPUS has many codes for one language, and can be asked only for exact ones. So all the corpus's pairs are listed.
-    files = _files(corpus, langs, version="latest") or _files(corpus, langs)
+    found = best_file(list_corpus(corpus, version="latest"), langs) or best_file(list_corpus(corpus), langs)
     codes = list(map(resolve_language, langs))
-    if not files:
+    if not found:
         others = sorted(map(str, _ask(source=codes[0], target=codes[1], corpora="True")))
         advice = did_you_mean(corpus, others) or f" For that pair it has {abridged(others, 60) or 'nothing'}."
         raise ClirError(f"OPUS has no corpus {corpus} for {'-'.join(codes)}.{advice}")
-
-    def misfit(file: OpusFile) -> int:
-        return sum(map(_distance, langs, file.codes))
-
-    found = max(files, key=lambda file: (-misfit(file), _numbers_in(file.version), file.kilobytes, file.pairs))
     size = f"{found.pairs:,} pairs" if found.pairs else f"{found.kilobytes:,} KB"
     log.info("OPUS has %s %s for %s, with %s", corpus, found.version, "-".join(found.codes), size)
-    if misfit(found) >= _OTHER_VARIANT:
+    if _misfit(langs, found) >= _OTHER_VARIANT:
         log.warning("%s has no %s, so %s is taken", corpus, " with ".join(langs), " with ".join(found.codes))
     return found
 
 
-def _files(corpus: str, langs: Sequence[str], **release: str) -> list[OpusFile]:
+def list_corpus(corpus: str, **release: str) -> list[Any]:
+    """All its pairs, since OPUS has many codes for one language and can be asked only for exact ones."""
+    return _ask(corpus=corpus, **release)
+
+
+def best_file(listing: Sequence[Any], langs: Sequence[str]) -> OpusFile | None:
     wanted = tuple(map(resolve_language, langs))
     try:
-        return [
+        files = [
             OpusFile(entry["url"], codes, int(entry["alignment_pairs"] or 0), int(entry["size"] or 0), entry["version"])
-            for entry in _ask(corpus=corpus, **release)
+            for entry in listing
             for codes in ((entry["source"], entry["target"]), (entry["target"], entry["source"]))
             if all(codes) and tuple(map(language_or_none, map(standard_code, codes))) == wanted and is_url(entry["url"])
         ]
     except (KeyError, TypeError, ValueError, AttributeError):
         raise _unexpected() from None
+    return max(files, key=lambda f: (-_misfit(langs, f), _numbers_in(f.version), f.kilobytes, f.pairs), default=None)
+
+
+def _misfit(langs: Sequence[str], file: OpusFile) -> int:
+    return sum(map(_distance, langs, file.codes))
 
 
 def _distance(asked: str, code: str) -> int:

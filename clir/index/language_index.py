@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from xxhash import xxh3_64_intdigest
 
-from clir.analysis.analyser import Analyser
+from clir.analysis.analyser import Analyser, Token
 from clir.analysis.corpus import Corpus
 from clir.analysis.languages import resolve_language
 from clir.analysis.multiword import longest_terms
@@ -132,6 +133,10 @@ class LanguageIndex:
         segment, own = self.locate(doc)
         return segment.texts[own]
 
+    def digest(self, doc: int) -> int:
+        """Of its text, which names it in any index for as long as it is unchanged."""
+        return xxh3_64_intdigest(self.text(doc).encode())
+
     def fields(self, doc: int) -> dict[str, Any]:
         segment, own = self.locate(doc)
         return segment.fields(own)
@@ -165,11 +170,11 @@ class LanguageIndex:
         """The other way round. Deleted documents are not flagged."""
         return [np.append(flags, False)[numbers] for numbers in self._numbers]
 
-    def terms_for(self, translation: str) -> list[tuple[str, int]]:
+    def terms_for(self, translation: str) -> list[tuple[Token, int]]:
         """The words of a translation, less any stop words among others, each with its term's id or -1."""
         analyser, known = self.analyser, self.vocabulary.terms
         tokens = analyser.without_stop_words(translation) or analyser.tokens(translation)
-        return [(token.word, known.find(token.term)) for token in longest_terms(tokens, analyser, known)]
+        return [(token, known.find(token.term)) for token in longest_terms(tokens, analyser, known)]
 
     def term_counts(self, doc: int) -> Counter[int]:
         return Counter(self.corpus_of(np.array([doc], np.int32)).flattened().tokens.tolist())

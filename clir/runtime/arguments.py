@@ -42,10 +42,15 @@ def as_path(name: str, value: object) -> Path:
     return Path(value)
 
 
-def as_paths(name: str, value: object) -> tuple[Path, ...]:
-    """None, one path, or several."""
+def as_sources(name: str, value: object) -> list[str]:
+    """None, one path or URL, or several."""
     several = value if isinstance(value, list | tuple) else [] if value is None else [value]
-    return tuple(as_path(name, each) for each in several)
+    # A path would lose one of a URL's two slashes.
+    return [each if isinstance(each, str) and "://" in each else str(as_path(name, each)) for each in several]
+
+
+def as_paths(name: str, value: object) -> tuple[Path, ...]:
+    return tuple(map(Path, as_sources(name, value)))
 
 
 def _unfit(name: str, value: object, wanted: str) -> ClirError:

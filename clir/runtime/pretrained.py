@@ -3,10 +3,10 @@
 import logging
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import lru_cache
 from threading import Lock, RLock
-from typing import Any
+from typing import Any, cast
 
 from clir.errors import ClirError, import_extra
 from clir.runtime.model_names import HUB_NAME, is_folder
@@ -44,6 +44,19 @@ def device_for(wanted: str | None, name: str) -> Any:
             f"this machine's torch has no device {wanted}. Set resources.device to one that it has, such as cpu."
         ) from None
     return torch.device(wanted)
+
+
+def half_precision(name: str, device: Any) -> AbstractContextManager[object]:
+    """Computes in bfloat16 where the hardware has it, which doubles the speed. To emulate it would be slower."""
+    torch = library("torch", name)
+    if device.type == "cpu":
+        features: dict[str, object] = getattr(torch.cpu, "get_capabilities", dict)()
+        is_native = any(map(features.get, ("avx512_bf16", "amx_bf16")))
+    else:
+        is_native = device.type == "cuda" and torch.cuda.is_bf16_supported(including_emulation=False)
+    return cast(
+        AbstractContextManager[object], torch.autocast(device.type, torch.bfloat16) if is_native else nullcontext()
+    )
 
 
 def load_transformer(name: str, kind: str, device: str | None) -> tuple[Any, Any]:

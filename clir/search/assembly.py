@@ -16,7 +16,11 @@ from clir.dense.choosing import query_encoder
 from clir.dense.encoder import EmbeddingRecipe, Encoder
 from clir.dense.similarity import similarity_for
 from clir.errors import ClirError, abridged
+from clir.formats.bitext.sides import Pair
+from clir.formats.glossary import read_glossary
+from clir.formats.packed_models import models_folder
 from clir.formats.reading.options import ReadOptions
+from clir.formats.reading.sources import Source, check_readable
 from clir.formats.sentences import read_stop_words
 from clir.index.language_index import LanguageIndex, indexed_language, open_index
 from clir.merge.merger import Merger
@@ -25,6 +29,7 @@ from clir.retrieval.searcher import Searcher
 from clir.runtime.arguments import as_texts
 from clir.runtime.logs import logger_of, quietly
 from clir.search.filtering import selections
+from clir.search.folding import TranslationGroups
 from clir.search.outside import Outside
 from clir.search.pipeline import Pipeline
 from clir.search.query import Query, with_clauses
@@ -33,10 +38,11 @@ from clir.search.query_language import QueryLanguages
 from clir.search.reranking import Reranker
 from clir.search.route import Route
 from clir.search.suggestion.spelling import Corrector
+from clir.search.terminology import Terminology
 from clir.settings import Settings, flatten
 from clir.storage.store import Part, Store
 from clir.translation.machine import machine_translator
-from clir.translation.models import Models
+from clir.translation.models import FolderNames, Models
 from clir.translation.routing import Translators
 from clir.translation.translated_query import TranslatedQuery
 from clir.translation.translator import Translator
@@ -46,7 +52,6 @@ log = logger_of(__name__)
 Languages = str | Iterable[str] | None
 
 _CACHED_FILTERS = 16
-_NO_TABLE = "no table translates %s into %s, so it is searched by embeddings alone. To train one, see `clir train`."
 
 
 class Folders(NamedTuple):
@@ -57,7 +62,7 @@ class Folders(NamedTuple):
 class Assembly:
     def __init__(
         self, folders: Folders, indexes: Mapping[str, Part], pairs: Mapping[str, Part], given: Mapping[str, object],
-        models_name: Path | None, like: "Assembly | None" = None,
+        names: FolderNames, like: "Assembly | None" = None,
     ) -> None:  # fmt: skip
         """It shares what one `like` it, but for its settings or its state, has read and translated, if still valid."""
         self.folders, self.given = folders, {key: value for key, value in flatten(given) if value is not None}
@@ -77,9 +82,8 @@ class Assembly:
             for lang, part in sorted(indexes.items())
         }
         has_same_models = old_models and _state(old_models.parts) == _state(pairs)
-        self.models: Models = (
-            old_models if old_models and has_same_models else Models(models_name, pairs, settings.analysis)
-        )
+        self.models: Models = old_models if old_models and has_same_models else Models(names, pairs, settings.analysis)
+        check_readable(settings.translation.glossaries)
         if settings.analysis.preset or settings.analysis.stemmer:
             list(map(self.analyser, self.indexes))  # refuses one that does not match
         translates_alike = has_same_models and old_indexes == self.indexes and shares("translation", "resources")
@@ -92,14 +96,17 @@ class Assembly:
         self._compounds, self._encoder = cache(self._make_compounds), cache(self._make_encoder)
         self._stop_words, self._corrector = cache(self._read_stop_words), lru_cache(1)(self._make_corrector)
         self._machine = cache(partial(machine_translator, settings=settings))
-        self._warn_of_no_table, self._reached = cache(partial(log.warning, _NO_TABLE)), cache(self._find_reached)
+        self._groups = cache(partial(TranslationGroups, self.models))
+        self._warn_of_no_table, self._reached = cache(self._warn_of_missing), cache(self._find_reached)
         self.selections = lru_cache(_CACHED_FILTERS)(partial(selections, self.indexes))
         self.detector = QueryLanguages(self.indexes, self.models, self.analyser)
 
     @classmethod
-    def open(cls, folders: Folders, given: Mapping[str, object]) -> "Assembly":
+    def open(cls, indexes: tuple[Path, ...], models: Sequence[Source], given: Mapping[str, object]) -> "Assembly":
+        folders = Folders(indexes, tuple(map(models_folder, models)))
+        names = FolderNames(*(str(each[0]) if each else None for each in (indexes, models)))
         absolute = Folders(*(tuple(map(Path.absolute, each)) for each in folders))
-        return cls(absolute, *_opened(folders), given, next(iter(folders.models), None))
+        return cls(absolute, *_opened(folders), given, names)
 
     def refreshed(self) -> "Assembly":
         """One of its folders as they are now, which is itself if they have not changed."""
@@ -108,12 +115,12 @@ class Assembly:
         own = {lang: index.part for lang, index in self.indexes.items()}
         if (_state(indexes), _state(pairs)) == (_state(own), _state(self.models.parts)):
             return self
-        return Assembly(self.folders, indexes, pairs, self.given, self.models.folder, self)
+        return Assembly(self.folders, indexes, pairs, self.given, self.models.names, self)
 
     def under(self, given: Mapping[str, object]) -> "Assembly":
         """One with these settings in place of its own."""
         parts = {lang: index.part for lang, index in self.indexes.items()}
-        return Assembly(self.folders, parts, self.models.parts, given, self.models.folder, self)
+        return Assembly(self.folders, parts, self.models.parts, given, self.models.names, self)
 
     def indexed(self, name: str) -> str:
         return indexed_language(name, self.indexes)
@@ -128,9 +135,11 @@ class Assembly:
 
     def translate(self, query: Query, lang: str, to: str) -> TranslatedQuery:
         query = with_clauses(query)[0] if self.settings.query.syntax else query
-        if self.settings.translation.translators and not self.indexes:
-            raise ClirError("what translation.model gives is looked up in the documents. Give an index.")
-        if query.pins or query.bans or query.translations or self.settings.translation.translators:
+        settings = self.settings.translation
+        looked_up = "translation.model" if settings.translators else "a glossary" if settings.glossaries else None
+        if looked_up and not self.indexes:
+            raise ClirError(f"what {looked_up} gives is looked up in the documents. Give an index.")
+        if query.pins or query.bans or query.translations or looked_up:
             return self.pipeline(lang, [to], query.translations).translate(query)[0]
         query_lang, doc_lang = resolve_language(lang), self.indexed(to) if self.indexes else resolve_language(to)
         translator = self._translators.get(query_lang, doc_lang)
@@ -159,20 +168,20 @@ class Assembly:
     def corrector(self, lang: str, only: Languages) -> Corrector:
         return self._corrector(self.pipeline(lang, self.reachable(lang) if only is None else only))
 
-    def _find_reached(self, lang: str, given: frozenset[str]) -> list[str]:
-        def is_reached(doc_lang: str) -> bool:
-            if self._translators.reaches(lang, doc_lang) or self.settings.dense.needs_vectors:
-                return True
-            return bool((outside := self._outside(lang, doc_lang, doc_lang in given)) and outside.weight == 1)
+    def _is_reached(self, lang: str, doc_lang: str, is_given: bool) -> bool:
+        if lang == doc_lang or self._translators.reaches(lang, doc_lang) or self.settings.dense.needs_vectors:
+            return True
+        return bool((outside := self._outside(lang, doc_lang, is_given)) and outside.weight == 1)
 
-        reached = list(filter(is_reached, self.indexes))
+    def _find_reached(self, lang: str, given: frozenset[str]) -> list[str]:
+        reached = [doc_lang for doc_lang in self.indexes if self._is_reached(lang, doc_lang, doc_lang in given)]
         if reached and (others := [other for other in self.indexes if other not in reached]):
-            log.warning(
-                "no table translates %s into %s, so those documents are not searched. To train one, see "
-                "`clir train --langs %s %s`.",
-                lang, abridged(others), lang, others[0],
-            )  # fmt: skip
+            self._warn_of_missing(lang, others, "not searched")
         return reached
+
+    def _warn_of_missing(self, lang: str, others: Sequence[str], outcome: str) -> None:
+        missing = f"no table translates {lang} into {abridged(others)}"
+        log.warning("%s, so those documents are %s. %s", missing, outcome, self.models.remedy(lang, others))
 
     def _make_corrector(self, pipeline: Pipeline) -> Corrector:
         return Corrector(pipeline, self.models.known(pipeline.analyser.analyser))
@@ -195,7 +204,7 @@ class Assembly:
             is_enough = method == "alone" or bool(outside and outside.weight == 1)
             if is_enough or (method == "hybrid" and not self._translators.reaches(query_lang, lang)):
                 if not (is_enough or outside):
-                    self._warn_of_no_table(query_lang, lang)
+                    self._warn_of_no_table(query_lang, (lang,), "searched by embeddings alone")
                 return Route(self._translators.untranslated(query_lang, lang), searcher, False, outside)
             makes_sets = settings.translation.makes_sets and lang != query_lang
             return Route(self._translators.get(query_lang, lang), searcher, True, outside, makes_sets=makes_sets)
@@ -206,22 +215,33 @@ class Assembly:
                 return route
             return replace(route, analyser=self._query_analyser(own, [route.translator]))
 
+        missing = [lang for lang in doc_langs if not self._is_reached(query_lang, lang, lang in given)]
+        if missing[1:]:
+            raise self.models.no_table(query_lang, *missing)
         routes = list(map(route, doc_langs))
         translators = [each.translator for each in routes if each.has_words]
         # The commonest. Those that agree on words may differ on numbers, where an index knows better than a table.
         used = [each.query_analyser for each in sorted(translators, key=lambda each: each.route[-1] != query_lang)]
         commonest = max(used or [analyser], key=lambda one: sum(map(one.agrees_with, used)))
         shared = self._query_analyser(commonest, translators)
+        glossary = cache(partial(Terminology.of, self._glossary_entries(query_lang, doc_langs)))
         return Pipeline(
             shared,
+            glossary,
             [reading(each, shared) for each in routes],
             reading(route(query_lang), shared) if before else None,
             encoder,
             Merger(settings.merge),
+            self._groups() if settings.merge.fold_translations and routes[1:] else None,
             None if settings.rerank.method == "none" else Reranker(settings.rerank, settings.resources),
             self.indexes,
             settings,
         )
+
+    def _glossary_entries(self, query_lang: str, doc_langs: Sequence[str]) -> dict[str, list[Pair]]:
+        others, how = [lang for lang in doc_langs if lang != query_lang], ReadOptions.of(self.settings)
+        each = [read_glossary(source, query_lang, others, how) for source in self.settings.translation.glossaries]
+        return {lang: [pair for own in each for pair in own[lang]] for lang in others}
 
     def _outside(self, query_lang: str, lang: str, is_given: bool) -> Outside | None:
         weight = self.settings.translation.outside_weight

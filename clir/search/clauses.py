@@ -9,9 +9,8 @@ from clir.errors import ClirError
 from clir.formats.query_syntax import Clause
 from clir.retrieval.phrase_matching import MOST_WORDS, holding_phrase
 from clir.runtime.arrays import Flags, Ints
-from clir.search.query_analysis import QueryAnalyser
+from clir.search.pinning import PinnedQuery, Pinner
 from clir.search.route import Route
-from clir.translation.pins import PinsByTerm
 
 # The least weight of a term that counts as the word, as a share of its heaviest. A hit is lost if a required word's
 # translation is missed, or if an excluded word's is wrong, so the second must be surer.
@@ -22,31 +21,31 @@ _SAME_WORD = 0.45
 _SPARE_PLACES = 3
 
 
-def meeting_clauses(clauses: Sequence[Clause], route: Route, analyser: QueryAnalyser, pins: PinsByTerm) -> Flags:
+def meeting_clauses(clauses: Sequence[Clause], route: Route, pinner: Pinner) -> Flags:
     flags = np.ones(route.searcher.index.doc_count, bool)
     for clause in clauses:
-        if readings := _readings(clause.text, route, analyser):
-            held = [_holding(words, clause.is_excluded, route, pins) for words in readings]
+        if readings := _readings(clause.text, route, pinner):
+            held = [_holding(pinner.pinned([clause.text], words), clause.is_excluded, route) for words in readings]
             flags &= np.logical_or.reduce(held) != clause.is_excluded
     return flags
 
 
-def _readings(text: str, route: Route, analyser: QueryAnalyser) -> list[list[Token]]:
+def _readings(text: str, route: Route, pinner: Pinner) -> list[list[Token]]:
     """In another language stop words have no sure counterpart, and a compound may be written as its parts."""
+    analyser, ruled = pinner.analyser, pinner.ruled_words(text)
     is_own = route.lang == analyser.analyser.lang
-    words = route.searcher.index.analyser.tokens(text) if is_own else analyser.words(text)
-    split = (
-        words if is_own or not analyser.compounds else [p for w in words for p in analyser.compounds.parts(w) or [w]]
-    )
+    words = split = route.searcher.index.analyser.tokens(text) if is_own else analyser.words(text, ruled)
+    if analyser.compounds and not (is_own or ruled):
+        split = [part for word in words for part in analyser.compounds.parts(word) or [word]]
     if len(split) > MOST_WORDS:
         raise ClirError(f"a phrase cannot have more than {MOST_WORDS} words. Shorten it.")
     return [words, split][: bool(words) + (split != words)]
 
 
-def _holding(words: list[Token], is_excluded: bool, route: Route, pins: PinsByTerm) -> Flags:
+def _holding(query: PinnedQuery, is_excluded: bool, route: Route) -> Flags:
     index, is_own = route.searcher.index, route.translator.route[0] == route.lang
     each: list[Ints] = []
-    for word in route.translator.translate([words], [pins])[0][0]:
+    for word in route.translator.translate([query.tokens], [query.pins[route.lang]])[0][0]:
         least = _SAME_WORD if is_own else (_EXCLUDED if is_excluded else _REQUIRED) * word.weights.max(initial=0)
         each.append(word.terms[word.weights >= least])
-    return holding_phrase(index, each, None if is_own else len(words) + _SPARE_PLACES)
+    return holding_phrase(index, each, None if is_own else len(each) + _SPARE_PLACES)

@@ -36,6 +36,8 @@ def on_cluster(address: str, assembly: Assembly, work: Work, batches: list[Topic
         given["dense.model"] = located(settings.dense.model)
     if isinstance(settings.analysis.stop_words, str):
         given["analysis.stop_words"] = local_file(settings.analysis.stop_words).resolve()
+    if glossaries := settings.translation.glossaries:
+        given["translation.glossary"] = [local_file(source).resolve() for source in glossaries]
     opening = _Opening(assembly.folders, given, repr(given), _checksums(assembly))
     with closing(Cluster[Lines](address)) as cluster:
         for batch in batches:
@@ -58,7 +60,7 @@ def _on_worker(opening: _Opening, work: Work, batch: Topics) -> Lines:
 
 @lru_cache(1)
 def _opened(opening: _Opening) -> Assembly:
-    assembly = Assembly.open(opening.folders, opening.settings)
+    assembly = Assembly.open(*opening.folders, opening.settings)
     if _checksums(assembly) != opening.checksums:
         raise ClirError("a worker sees another state of the index or the models. Share their folders, and run again.")
     return assembly

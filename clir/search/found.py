@@ -1,7 +1,7 @@
 """One query's hits in columns, since a run has too many for each to be an object."""
 
 import pickle
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
@@ -9,6 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from clir.errors import ClirError
+from clir.index.language_index import LanguageIndex
 from clir.merge.lists import ScoredList
 from clir.merge.merger import Merged
 from clir.retrieval.searcher import Retrieved
@@ -19,6 +20,9 @@ from clir.translation.translated_query import TranslatedQuery
 
 # Working out the details of every hit would take far longer than the search.
 _PICKLED_IN_FULL = 10
+
+# By a hit's list and its position there, the language and the id of each that was folded into it.
+Folded = Mapping[tuple[int, int], tuple[tuple[str, str], ...]]
 
 
 @dataclass(frozen=True)
@@ -52,10 +56,10 @@ class FoundHits:
 
     def __init__(
         self, batch: Batch, number: int, merged: Merged | None = None, reranked: Floats | None = None,
-        passages: Mapping[int, JudgedPassage] | None = None,
+        passages: Mapping[int, JudgedPassage] | None = None, folded: Folded | None = None,
     ) -> None:  # fmt: skip
         self._batch, self._number, self._given, self._reranked = batch, number, merged, reranked
-        self._passages = passages
+        self._passages, self._folded = passages, folded or {}
 
     @cached_property
     def _merged(self) -> Merged:
@@ -119,20 +123,35 @@ class FoundHits:
 
     def evidence(self, at: int) -> Evidence:
         merged = self._merged
-        retrieved = self._retrieved[merged.lists.item(at)]
+        origin, position = merged.lists.item(at), merged.positions.item(at)
         scores = merged.scores.item(at), self._scores.item(at)
-        return Evidence(retrieved, merged.positions.item(at), *scores, (self._passages or {}).get(at))
+        passage, folded = (self._passages or {}).get(at), self._folded.get((origin, position), ())
+        return Evidence(self._retrieved[origin], position, *scores, passage, folded)
+
+    def documents(self) -> Iterator[tuple[LanguageIndex, int]]:
+        for origin, position in zip(self._merged.lists.tolist(), self._merged.positions.tolist(), strict=True):
+            retrieved = self._batch.retrieved[origin]
+            yield retrieved.scorer.index, retrieved.docs.item(retrieved.offsets.item(self._number) + position)
+
+    def folded(self, groups: Sequence[Sequence[int]]) -> "FoundHits":
+        """The first hit of each group, which names the others."""
+        merged, named = self._merged, list(zip(self.langs, self.ids, strict=True))
+        others = {
+            (merged.lists.item(at), merged.positions.item(at)): tuple(named[o] for o in rest) for at, *rest in groups
+        }
+        firsts = np.array([group[0] for group in groups], np.int64)
+        return FoundHits(self._batch, self._number, merged.take(firsts), folded=others)
 
     def without(self, doc_id: str, k: int) -> "FoundHits":
         kept = np.flatnonzero([other != doc_id for other in self.ids])[:k]
-        return FoundHits(self._batch, self._number, self._merged.take(kept))
+        return FoundHits(self._batch, self._number, self._merged.take(kept), folded=self._folded)
 
     def rescored(self, scores: Floats, passages: Sequence[JudgedPassage], k: int) -> "FoundHits":
         """The best `k` by these. Ties go to the greater id. The first hits may have `passages`."""
         keys = list(zip(scores.tolist(), self.ids, strict=True))
         best = np.array(sorted(range(len(keys)), key=keys.__getitem__, reverse=True)[:k])
         placed = {at: passages[old] for at, old in enumerate(best.tolist()) if old < len(passages)}
-        return FoundHits(self._batch, self._number, self._merged.take(best), scores[best], placed)
+        return FoundHits(self._batch, self._number, self._merged.take(best), scores[best], placed, self._folded)
 
     def __reduce__(self) -> tuple[object, ...]:
         first, evidence = [self.hit(at) for at in range(min(len(self), _PICKLED_IN_FULL))], b""
@@ -146,6 +165,7 @@ class FoundHits:
                         self._given,
                         self._reranked,
                         self._passages,
+                        self._folded,
                     )
                 )
         columns = self.ids, self.langs, self.scores

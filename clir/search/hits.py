@@ -48,6 +48,7 @@ class Evidence(NamedTuple):
     merged_score: float
     score: float
     passage: JudgedPassage | None
+    folded: tuple[tuple[str, str], ...]
 
 
 class Details:
@@ -57,7 +58,11 @@ class Details:
         self._evidence = evidence
 
     def __getstate__(self) -> dict[str, object]:
-        return {"text": self.text, "fields": self.fields, "explanation": self.explanation, "snippet": self.snippet}
+        return {name: getattr(self, name) for name in ("text", "fields", "explanation", "snippet", "folded")}
+
+    @cached_property
+    def folded(self) -> tuple[tuple[str, str], ...]:
+        return self._evidence().folded
 
     @cached_property
     def text(self) -> str:
@@ -71,7 +76,7 @@ class Details:
 
     @cached_property
     def explanation(self) -> Explanation:
-        retrieved, position, merged_score, score, passage = self._evidence()
+        retrieved, position, merged_score, score, passage, _ = self._evidence()
         dense = retrieved.dense
         gain, similarity = (dense.gains.item(position), dense.similarities.item(position)) if dense else (0.0, math.nan)
         shifts = merged_score - retrieved.scores.item(position), score - merged_score
@@ -139,6 +144,11 @@ class Hit:
     def fields(self) -> dict[str, Any]:
         """Its title, its path or URL, its date, and whatever else it was given with."""
         return dict(self._about.fields)
+
+    @property
+    def folded(self) -> tuple[tuple[str, str], ...]:
+        """The language and the id of each translation that `merge.fold_translations` has folded into it."""
+        return self._about.folded
 
     @property
     def explanation(self) -> Explanation:

@@ -1,6 +1,6 @@
 """The stages of a search, in order: analyse, translate, retrieve, merge and rerank."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from time import perf_counter
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clir.analysis.analyser import Token
+from clir.analysis.analyser import Analyser, Token
 from clir.dense.encoder import Encoder
 from clir.dense.similarity import QueryVectors
 from clir.errors import ClirError, abridged
@@ -22,14 +22,15 @@ from clir.retrieval.selection import Selection
 from clir.runtime.arrays import Ints
 from clir.search.clauses import meeting_clauses
 from clir.search.feedback import added_words, expand_after, expand_before
+from clir.search.folding import TranslationGroups
 from clir.search.found import Batch, FoundHits
-from clir.search.pinning import pins_of
+from clir.search.pinning import PinnedQuery, Pinner
 from clir.search.query import Query, with_clauses
 from clir.search.query_analysis import QueryAnalyser
 from clir.search.reranking import Reranker
 from clir.search.route import Route
+from clir.search.terminology import Terminology
 from clir.settings import Settings
-from clir.translation.pins import PinsByTerm
 from clir.translation.translated_query import TranslatedQuery
 
 
@@ -46,10 +47,12 @@ class Pipeline:
     """For queries in one language, and the documents of some."""
 
     analyser: QueryAnalyser
+    glossary: Callable[[Analyser], Terminology]
     routes: Sequence[Route]
     home: Route | None  # to documents in the queries' language, for feedback before translation
     encoder: Encoder | None
     merger: Merger
+    groups: TranslationGroups | None
     reranker: Reranker | None
     indexes: Mapping[str, LanguageIndex]
     settings: Settings
@@ -77,9 +80,7 @@ class Pipeline:
     ) -> dict[str, Selection]:
         narrowed = {}
         for route in self.routes:
-            analyser = route.analyser or self.analyser
-            pins = pins_of(query, analyser, self.indexes, [each.lang for each in self.routes]).get(route.lang, {})
-            flags = meeting_clauses(clauses, route, analyser, pins)
+            flags = meeting_clauses(clauses, route, self._pinner(query, route.analyser or self.analyser))
             narrowed[route.lang] = Selection(flags & allowed[route.lang].flags if allowed else flags)
         return narrowed
 
@@ -91,12 +92,12 @@ class Pipeline:
             nonlocal start
             seconds[stage], start = ((now := perf_counter()) - start) / max(len(queries), 1), now
 
-        tokens, pins = self._analyse(queries, self.analyser)
+        analysed = self._analyse(queries, self.analyser)
         done("analyse")
-        searched = [self._translate(route, queries, tokens, pins) for route in self.routes]
+        searched = [self._translate(route, queries, analysed) for route in self.routes]
         done("translate")
         depth = kept + ignores if len(self.routes) == 1 else max(kept + ignores, self.settings.merge.depth)
-        retrieved = self._retrieve(queries, tokens, searched, depth, allowed)
+        retrieved = self._retrieve(queries, analysed, searched, depth, allowed)
         batch = Batch(retrieved, [each.shown for each in searched], depth, seconds, self.lang)
         done("retrieve")
         found = [self._merge(batch, number, kept + ignores) for number in range(len(queries))]
@@ -110,40 +111,38 @@ class Pipeline:
 
     def translate(self, query: Query) -> list[TranslatedQuery]:
         """Into each language."""
-        tokens, pins = self._analyse([query], self.analyser)
-        return [self._translate(route, [query], tokens, pins).shown[0] for route in self.routes]
+        analysed = self._analyse([query], self.analyser)
+        return [self._translate(route, [query], analysed).shown[0] for route in self.routes]
 
-    def _analyse(
-        self, queries: Sequence[Query], analyser: QueryAnalyser
-    ) -> tuple[list[list[Token]], list[Mapping[str, PinsByTerm]]]:
-        if not any(query.pins or query.bans for query in queries):
-            return [analyser.tokens(query.words) for query in queries], []
-        pins = [pins_of(query, analyser, self.indexes, [route.lang for route in self.routes]) for query in queries]
-        # The parts of a compound would bring back what the user has ruled out for it.
-        decided = ({term for by_term in own.values() for term in by_term} for own in pins)
-        return list(map(analyser.tokens, (query.words for query in queries), decided)), pins
+    def _pinner(self, query: Query, analyser: QueryAnalyser) -> Pinner:
+        searched = {route.lang: route.searcher.index for route in self.routes}
+        return Pinner(
+            analyser, self.glossary(analyser.analyser).with_pins(query, self.indexes, list(searched)), searched
+        )
 
-    def _translate(
-        self, route: Route, queries: Sequence[Query], tokens: Sequence[Sequence[Token]],
-        pins: Sequence[Mapping[str, PinsByTerm]],
-    ) -> _Searched:  # fmt: skip
-        if route.analyser:
-            tokens, pins = self._analyse(queries, route.analyser)
-        by_tables, shown = route.translate(tokens, [own.get(route.lang, {}) for own in pins])
+    def _analyse(self, queries: Sequence[Query], analyser: QueryAnalyser) -> list[PinnedQuery]:
+        if self.glossary(analyser.analyser).longest or any(query.pins or query.bans for query in queries):
+            return [self._pinner(query, analyser).query(query.words) for query in queries]
+        return [PinnedQuery(analyser.tokens(query.words), {}) for query in queries]
+
+    def _translate(self, route: Route, queries: Sequence[Query], analysed: Sequence[PinnedQuery]) -> _Searched:
+        analysed = self._analyse(queries, route.analyser) if route.analyser else analysed
+        tokens = [each.tokens for each in analysed]
+        by_tables, shown = route.translate(tokens, [each.pins.get(route.lang, {}) for each in analysed])
         if not route.outside:
             return _Searched(by_tables, None, shown)
         outside, given = route.outside.translate(queries, tokens, len(self.routes) > 1)
         return _Searched(by_tables, outside, [own._replace(outside=it) for own, it in zip(shown, given, strict=True)])
 
     def _retrieve(
-        self, queries: Sequence[Query], tokens: Sequence[Sequence[Token]], searched: Sequence[_Searched], depth: int,
+        self, queries: Sequence[Query], analysed: Sequence[PinnedQuery], searched: Sequence[_Searched], depth: int,
         allowed: Mapping[str, Selection],
     ) -> list[Retrieved]:  # fmt: skip
         feedback, by_tables = self.settings.feedback, [each.by_tables for each in searched]
-        vectors = self._embed(queries, tokens)
+        vectors = self._embed(queries, [each.tokens for each in analysed])
         stop_words = self.analyser.stop_words or ()
         if self.home:
-            own, searcher = self._translate(self.home, queries, tokens, []).by_tables, self.home.searcher
+            own, searcher = self._translate(self.home, queries, analysed).by_tables, self.home.searcher
             first = searcher.search(own, searcher.statistics(own), feedback.documents, vectors)
             added = added_words(first, feedback, stop_words)
             by_tables = [
@@ -200,4 +199,6 @@ class Pipeline:
     def _merge(self, batch: Batch, number: int, k: int) -> FoundHits:
         if len(self.routes) == 1:
             return FoundHits(batch, number)
-        return FoundHits(batch, number, self.merger.merge(batch.lists(number), k, partial(batch.id_at, number)))
+        wanted = k * len(self.routes) if self.groups else k
+        found = FoundHits(batch, number, self.merger.merge(batch.lists(number), wanted, partial(batch.id_at, number)))
+        return self.groups.fold(found, k) if self.groups else found

@@ -27,8 +27,9 @@ class Query:
         translations: By document language, what to search for there in place of `words`, in either of their forms.
             Such a language needs no table, unless `translation.outside_weight` mixes the two. Pins and bans apply
             only to what the tables give.
-        pins: For some words, the only translations to search with: one, a list, or a mapping to weights up to 1.
-        bans: For some words, the translations to leave out: one or a list.
+        pins: For some words or phrases, the only translations to search with: one, a list, or a mapping to weights
+            up to 1. They overrule a glossary.
+        bans: For some words or phrases, the translations to leave out: one or a list.
         candidates: The ids of the only documents to rank. Each is scored, even if no word matches.
 
     Example:

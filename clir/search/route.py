@@ -8,7 +8,7 @@ from clir.retrieval.query import Queries
 from clir.retrieval.searcher import Searcher
 from clir.search.outside import Outside
 from clir.search.query_analysis import QueryAnalyser
-from clir.translation.pins import PinsByTerm
+from clir.translation.pins import PinsByPlace
 from clir.translation.translated_query import TranslatedQuery
 from clir.translation.translator import Translator
 
@@ -27,6 +27,6 @@ class Route:
         return self.searcher.index.lang
 
     def translate(
-        self, queries: Sequence[Sequence[Token]], pins: Sequence[PinsByTerm] = ()
+        self, queries: Sequence[Sequence[Token]], pins: Sequence[PinsByPlace] = ()
     ) -> tuple[Queries, list[TranslatedQuery]]:
-        return self.translator.translate(queries if self.has_words else [()] * len(queries), pins)
+        return self.translator.translate(*((queries, pins) if self.has_words else ([()] * len(queries), ())))

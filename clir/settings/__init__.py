@@ -8,7 +8,19 @@ from typing import Any, TypeVar
 from clir.errors import ClirError, did_you_mean
 from clir.settings import methods
 from clir.settings.plugins import MethodTable, Named, Plugin, Several
-from clir.settings.rules import Cutoffs, Encoding, LanguageFiles, Name, Number, OneOf, Rule, Sum, Switch, WordList
+from clir.settings.rules import (
+    Cutoffs,
+    Encoding,
+    Files,
+    LanguageFiles,
+    Name,
+    Number,
+    OneOf,
+    Rule,
+    Sum,
+    Switch,
+    WordList,
+)
 
 Value = TypeVar("Value")
 
@@ -87,6 +99,14 @@ class AnalysisSettings:
 @dataclass(frozen=True)
 class TrainingSettings:
     share: float = _setting(1.0, Number(1e-6, 1))
+    download_mb: float = _setting(50.0, Number(0))
+
+
+@dataclass(frozen=True)
+class InductionSettings:
+    model: str = _setting("sentence-transformers/LaBSE", Name())
+    terms: int = _count(50_000)
+    words: str | None = _setting(None, Name())
 
 
 @dataclass(frozen=True)
@@ -134,6 +154,7 @@ class QuerySettings:
 class TranslationSettings:
     method: str = _choice("psq", "none", "best", "nbest", "pirkola", "documents")
     source: tuple[Named, ...] = _setting((methods.TABLES,), Several(methods.TRANSLATION_SOURCES))
+    glossary: str | None = _setting(None, Files())
     rerank: bool = _setting(True, Switch())
     drop_stop_words: bool = _setting(True, Switch())
     candidates: int = _count(8, high=100)
@@ -167,6 +188,10 @@ class TranslationSettings:
     @property
     def needs_tables(self) -> bool:
         return self.method != "none" and self.source == (methods.TABLES,)
+
+    @property
+    def glossaries(self) -> list[str]:
+        return Files.listed(self.glossary)
 
     @property
     def lm_files(self) -> dict[str, str]:
@@ -266,6 +291,7 @@ class MergeSettings:
     pooled_weight: float | None = _share(None)
     rrf_k: float = _setting(60.0, Number(0))
     ignore_identical_ids: bool = _setting(False, Switch())
+    fold_translations: bool = _setting(False, Switch())
 
     @property
     def pooled_share(self) -> float:
@@ -297,6 +323,7 @@ class Settings:
     resources: ResourceSettings = ResourceSettings()
     analysis: AnalysisSettings = AnalysisSettings()
     training: TrainingSettings = TrainingSettings()
+    induction: InductionSettings = InductionSettings()
     lexicon: LexiconSettings = LexiconSettings()
     lm: LmSettings = LmSettings()
     query: QuerySettings = QuerySettings()

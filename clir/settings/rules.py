@@ -98,6 +98,22 @@ class LanguageFiles:
         return value
 
 
+class Files:
+    """They are held as one text, so that they can be saved. A list gives a line for each, whatever commas it has."""
+
+    def parse(self, value: object) -> str:
+        if isinstance(value, str) and value.strip():
+            return value
+        several = [value] if isinstance(value, PathLike) else value
+        if isinstance(several, list | tuple) and all(isinstance(each, str | PathLike) for each in several):
+            return "".join(f"{each}\n" for each in several) or "\n"
+        raise ValueError("a file, several with commas between or, in Python, a list of them")
+
+    @staticmethod
+    def listed(value: str | None) -> list[str]:
+        return list(filter(None, map(str.strip, value.split("\n" if "\n" in value else ",")))) if value else []
+
+
 class WordList:
     def parse(self, value: object) -> str | frozenset[str]:
         if isinstance(value, str | PathLike) and str(value).strip():

@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from clir.errors import ClirError
 from clir.runtime.model_names import is_folder
@@ -21,7 +21,7 @@ class KeptResults(Generic[Given, Result]):
     """`work`, through a file in `folder` if there is one. The file holds digests, and none of the texts given."""
 
     def __init__(self, work: Callable[[list[Given]], list[Result]], folder: str | None, model: str, how: str) -> None:
-        """Results are shared where the `model` and `how` it is used are the same. Both sides must suit JSON."""
+        """Results are shared where the `model` and `how` it is used are the same. Each must suit JSON, or be bytes."""
         files = sorted(Path(model).iterdir()) if is_folder(model) else []
         name = _digest([model, how, [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]])
         self._work, self._path = work, Path(folder, f"{name.hex()}.sqlite").expanduser() if folder else None
@@ -38,15 +38,23 @@ class KeptResults(Generic[Given, Result]):
             raise ClirError(f"{self._path} cannot be used ({error}). Delete it, or change resources.cache.") from None
 
     def _through(self, database: sqlite3.Connection, given: list[Given]) -> list[Result]:
-        database.execute("CREATE TABLE IF NOT EXISTS results (key BLOB PRIMARY KEY, value TEXT) WITHOUT ROWID")
+        database.execute("CREATE TABLE IF NOT EXISTS results (key BLOB PRIMARY KEY, value)")
         keys = list(map(_digest, given))
         rows = (database.execute("SELECT value FROM results WHERE key = ?", [key]).fetchone() for key in keys)
-        found = {key: json.loads(row[0]) for key, row in zip(keys, rows, strict=True) if row}
+        found = {key: _loaded(row[0]) for key, row in zip(keys, rows, strict=True) if row}
         if missing := {key: each for key, each in zip(keys, given, strict=True) if key not in found}:
             found.update(zip(missing, self._work(list(missing.values())), strict=True))
             with database:
-                database.executemany("REPLACE INTO results VALUES (?, ?)", [(k, json.dumps(found[k])) for k in missing])
+                database.executemany("REPLACE INTO results VALUES (?, ?)", [(k, _dumped(found[k])) for k in missing])
         return [found[key] for key in keys]
+
+
+def _dumped(result: object) -> bytes | str:
+    return result if isinstance(result, bytes) else json.dumps(result)
+
+
+def _loaded(value: bytes | str) -> Any:
+    return value if isinstance(value, bytes) else json.loads(value)
 
 
 def _digest(value: object) -> bytes:

@@ -1,25 +1,39 @@
 """A folder of models: which pairs it has, and the route that they give from one language to another."""
 
 import shlex
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from clir.analysis.analyser import Analyser
 from clir.analysis.provenance import check_alike, check_label, stored_analyser, stored_label, warn_if_outdated
 from clir.analysis.vocabulary import Forms
-from clir.errors import ClirError
+from clir.errors import ClirError, abridged
 from clir.index.language_index import LanguageIndex
 from clir.settings import AnalysisSettings
 from clir.storage.store import Part
 from clir.translation.pair import Direction, Side, pair_name
 
 
+@dataclass(frozen=True)
+class FolderNames:
+    """As the user gave them, for messages."""
+
+    index: str | None = None
+    models: str | None = None
+
+    def command(self, *arguments: str) -> str:
+        """That which trains these models for this index."""
+        folders = [
+            word for kind, name in vars(self).items() if name not in (None, kind) for word in (f"--{kind}", name)
+        ]
+        return shlex.join(["clir", "train", *arguments, *folders])
+
+
 class Models:
     """A pair's arrays are read when they are first needed."""
 
-    def __init__(self, folder: Path | None, parts: Mapping[str, Part], analysis: AnalysisSettings) -> None:
-        """`folder` is the one that messages name."""
-        self.folder, self.parts, self._analysis = folder, dict(sorted(parts.items())), analysis
+    def __init__(self, names: FolderNames, parts: Mapping[str, Part], analysis: AnalysisSettings) -> None:
+        self.names, self.parts, self._analysis = names, dict(sorted(parts.items())), analysis
         self._sides: dict[str, dict[str, Side]] = {}
 
     def check_against(self, index: LanguageIndex, lang: str) -> None:
@@ -36,7 +50,7 @@ class Models:
         if pivots := sorted(set(self.partners(query_lang)) & set(self.partners(doc_lang))):
             best = max(pivots, key=lambda pivot: min(self._size(query_lang, pivot), self._size(pivot, doc_lang)))
             return query_lang, best, doc_lang
-        raise self._no_table(query_lang, doc_lang)
+        raise self.no_table(query_lang, doc_lang)
 
     def partners(self, lang: str, like: Analyser | None = None) -> list[str]:
         """The languages that have a table with this one, analysed `like` that. Most training data comes first."""
@@ -58,7 +72,7 @@ class Models:
     def direction(self, query_lang: str, doc_lang: str, like: Analyser | None = None) -> Direction:
         """Refuses a pair that was not analysed `like` that."""
         if not (part := self.parts.get(name := pair_name(query_lang, doc_lang))):
-            raise self._no_table(query_lang, doc_lang)
+            raise self.no_table(query_lang, doc_lang)
         if like:
             check_label(stored_label(part), like.label, part.origin)
         if name not in self._sides:
@@ -70,13 +84,15 @@ class Models:
     def _analyser(self, lang: str, partner: str) -> Analyser:
         return stored_analyser(lang, self.parts[pair_name(lang, partner)], self._analysis)
 
-    def _no_table(self, lang: str, other: str) -> ClirError:
-        folder = shlex.quote(str(self.folder or "DIR"))
-        held = f"{folder} has {', '.join(self.parts) or 'no models'}" if self.folder else "no models were given"
-        return ClirError(
-            f"no table translates {lang} into {other}: {held}. Train one with `clir train --langs {lang} {other} "
-            f"--bitext FILE.{lang} FILE.{other} --models {folder}`, or with `--opus Tatoeba` if you have no bitext."
-        )
+    def no_table(self, lang: str, *others: str) -> ClirError:
+        folder = self.names.models
+        held = f"{folder} has {', '.join(self.parts) or 'no models'}" if folder else "no models were given"
+        return ClirError(f"no table translates {lang} into {abridged(others)}: {held}. {self.remedy(lang, others)}")
+
+    def remedy(self, lang: str, others: Sequence[str]) -> str:
+        """For the lack of a table from `lang` into some languages of the index."""
+        which = ["--lang", lang] * (lang != "en") if others[1:] else ["--langs", lang, others[0]]
+        return f"Get {'them' if others[1:] else 'one'} with `{self.names.command('--auto', *which)}`."
 
     def _size(self, lang: str, other: str) -> int:
         metadata = self.parts[pair_name(lang, other)].metadata

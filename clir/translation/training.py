@@ -1,6 +1,6 @@
 """Trains a pair's tables and language models, and adds them to a folder of models."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from itertools import pairwise
 
@@ -22,7 +22,6 @@ from clir.analysis.provenance import analysis_metadata
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.errors import ClirError
-from clir.formats.bitext.sides import Pair
 from clir.formats.tables.reading import WordTable
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.postings import Postings
@@ -34,11 +33,13 @@ from clir.lm.text import Sentences
 from clir.lm.training import train_lm
 from clir.runtime.arrays import Ints, Longs, offsets_of
 from clir.runtime.logs import logger_of, quietly
-from clir.runtime.progress import confirm, progress
+from clir.runtime.progress import progress
 from clir.settings import LexiconSettings, LmSettings, Settings
 from clir.storage.arrays import nest
 from clir.storage.store import Part, Store
+from clir.translation.growing import announce_replacement, kept_data
 from clir.translation.pair import Side, pair_name
+from clir.translation.training_data import Recorder, TrainingData
 from clir.translation.transliteration.model import Transliterator
 from clir.translation.transliteration.training import sure_pairs, train_transliterators
 
@@ -46,8 +47,6 @@ log = logger_of(__name__)
 
 # What training takes beside its table: for the libraries and one block, each token, and each distinct word.
 _FIXED_BYTES, _TOKEN_BYTES, _FORM_BYTES = 330 * 10**6, 15, 150
-
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 # For each language its table and its transliterator, and the log likelihoods of EM.
 _Tables = tuple[Sequence[LexicalTable], Sequence[Transliterator | None], object]
@@ -60,23 +59,7 @@ class Trained:
     dictionary_entries: int
     imported_entries: int
     table_entries: int
-
-
-@dataclass(frozen=True)
-class TrainingData:
-    """Dictionary entries train the tables as further pairs, but are no text for a language model."""
-
-    sentences: Iterable[Pair] = ()
-    entries: Iterable[Pair] = ()
-    tables: Iterable[WordTable] = ()
-
-    def sampled(self, share: float) -> "TrainingData":
-        """Spread evenly over the pairs. A smaller share is part of a larger one, as a learning curve needs."""
-        sentences, entries = (
-            (pair for number, pair in enumerate(pairs) if number * _GOLDEN_RATIO % 1 < share)
-            for pairs in (self.sentences, self.entries)
-        )
-        return self if share == 1 else TrainingData(sentences, entries, self.tables)
+    induced_entries: int
 
 
 @dataclass(frozen=True)
@@ -87,7 +70,7 @@ class _TrainingText:
     vocabulary: Vocabulary
     forms: Forms
     pairs: Corpus  # those that can be trained on
-    table_words: list[Corpus]  # of each imported table
+    table_words: list[Corpus]  # of each imported table, and last of any induced one
 
     @property
     def stop_terms(self) -> Ints:
@@ -102,6 +85,7 @@ def train_pair(
     settings: Settings,
     with_lm: bool = True,
     tables_from: Store | None = None,
+    add: bool = False,
 ) -> Trained:
     """`tables_from` has this pair trained on the same data with the same analysis and lexicon settings."""
     if langs[0] == langs[1]:
@@ -111,18 +95,21 @@ def train_pair(
     for analyser in analysers:
         analyser.note_if_general()
     with store.writing(name) as draft:
-        imported = list(data.tables)
-        texts, is_sentence = _read(
-            analysers, data.sampled(settings.training.share), imported, settings.lexicon.max_length
-        )
+        data = data.sampled(settings.training.share)
+        recorder = Recorder(kept_data(store, langs).extended(data) if add else data, langs)
+        imported, induced = recorder.tables, recorder.data.induced
+        texts, is_sentence = _read(analysers, recorder.data, settings.lexicon.max_length)
+        draft.arrays.add(recorder.arrays())
         counts = int(is_sentence.sum()), int((~is_sentence).sum()), sum(len(table.probabilities) for table in imported)
+        induced_count = len(induced.probabilities) if induced else 0
         warn_if_out_of_step(*(text.pairs.between(0, counts[0]) for text in texts))
-        _announce_replacement(store, name, counts)
+        if not add:
+            announce_replacement(store, name, (*counts, induced_count))
         spill = Spill(_spare_bytes(texts, settings.resources.memory_mb), draft.path.parent)
         if tables_from:
             tables, spellers, likelihoods = _stored_tables(tables_from.read(name), analysers)
         else:
-            tables, spellers, likelihoods = _train_tables(texts, imported, settings.lexicon, spill)
+            tables, spellers, likelihoods = _train_tables(texts, imported, induced, settings.lexicon, spill)
         for at, text in enumerate(texts):
             sentences = text.pairs.select(is_sentence)
             side = Side(
@@ -142,34 +129,15 @@ def train_pair(
             )
             draft.arrays.add(nest(text.analyser.lang, side.arrays()))
 
-        trained = Trained(name, *counts, len(tables[0].given))
+        trained = Trained(name, *counts, len(tables[0].given), induced_count)
         metadata = {
             "analysis": analysis_metadata([text.analyser for text in texts]),
             "lexicon": asdict(settings.lexicon),
             "lm": asdict(settings.lm) if with_lm else None,
             "log_likelihoods": likelihoods,
         }
-        draft.commit(metadata | asdict(trained))
+        draft.commit(metadata | recorder.metadata() | asdict(trained))
     return trained
-
-
-def _announce_replacement(store: Store, name: str, counts: Sequence[int]) -> None:
-    """A user who trains a pair again on a little more data may well think that it is added to the rest."""
-    if not (old := store.manifest().parts.get(name)):
-        return
-    old_counts = [old["facts"][key] for key in ("sentence_pairs", "dictionary_entries", "imported_entries")]
-    change = f"the {name} models in {store.folder}, of {_in_words(old_counts)}, with ones of {_in_words(counts)}"
-    if 2 * sum(counts) >= sum(old_counts):
-        log.info("replacing %s", change)
-        return
-    log.warning("this replaces %s. Nothing of the old ones is kept. To add to them, give their data too.", change)
-    if not confirm("Replace them?"):
-        raise ClirError(f"the {name} models were left as they were. Give all their data, or another --models.")
-
-
-def _in_words(counts: Sequence[int]) -> str:
-    kinds = "sentence pairs", "dictionary entries", "imported entries"
-    return " and ".join(f"{count:,} {kind}" for count, kind in zip(counts, kinds, strict=True) if count)
 
 
 def _spare_bytes(texts: Sequence[_TrainingText], memory_mb: int) -> int:
@@ -184,10 +152,12 @@ def _spare_bytes(texts: Sequence[_TrainingText], memory_mb: int) -> int:
 
 
 def _train_tables(
-    texts: Sequence[_TrainingText], imported: Sequence[WordTable], settings: LexiconSettings, spill: Spill
-) -> _Tables:
+    texts: Sequence[_TrainingText], imported: Sequence[WordTable], induced: WordTable | None,
+    settings: LexiconSettings, spill: Spill,
+) -> _Tables:  # fmt: skip
     first, second = texts
     likelihoods, tables = LikelihoodLog((first.analyser.lang, second.analyser.lang)), None
+    table_words = list(zip(first.table_words, second.table_words, strict=True))
     if len(first.pairs):
         if settings.agreement:
             log.info("training both directions to agree, which may give up some likelihood (lexicon.agreement)")
@@ -195,14 +165,19 @@ def _train_tables(
             train_both_ways(first.pairs.flattened(), second.pairs.flattened(), settings, likelihoods.report, spill),
             settings.min_probability,
         )
-    if imported or not tables:
+    if imported:
         from clir.alignment.importing import TableEstimate, averaged  # which imports SciPy
 
-        estimates = list(map(TableEstimate.imported, imported, zip(first.table_words, second.table_words, strict=True)))
+        estimates = list(map(TableEstimate.imported, imported, table_words))
         estimates += [TableEstimate.trained(tables[0], len(second.vocabulary))] if tables else []
         tables = averaged(estimates, settings.min_probability)
-        if not len(tables[0].given):
-            raise ClirError("no entry of the table has a word on both sides and a probability. Check the file.")
+    if induced:
+        from clir.alignment.importing import with_induced
+
+        counts = [_training_counts(text, at, imported) for at, text in enumerate(texts)]
+        tables = with_induced(tables and tables[0], counts, induced, table_words[-1], settings.min_probability)
+    if not tables or (imported and not len(tables[0].given)):
+        raise ClirError("no entry of the table has a word on both sides and a probability. Check the file.")
     with progress("Learning to transliterate"):
         spellers = train_transliterators(sure_pairs(tables[0], first.vocabulary.terms, second.vocabulary.terms))
     return tables, spellers or (None, None), likelihoods.iterations
@@ -218,7 +193,7 @@ def _learn_phrases(
 
 def _training_counts(text: _TrainingText, side: int, imported: Sequence[WordTable]) -> Longs:
     totals = text.pairs.flattened().term_frequencies()
-    for table, words in zip(imported, text.table_words, strict=True):
+    for table, words in zip(imported, text.table_words, strict=False):
         from clir.alignment.importing import training_counts_of
 
         totals += training_counts_of(table, side, words)
@@ -231,12 +206,13 @@ def _stored_tables(part: Part, analysers: list[Analyser]) -> _Tables:
 
 
 def _read(
-    analysers: list[Analyser], data: TrainingData, imported: Sequence[WordTable], max_length: int
+    analysers: list[Analyser], data: TrainingData, max_length: int
 ) -> tuple[list[_TrainingText], NDArray[np.bool_]]:
     """Also which of the pairs that can be trained on are sentences."""
     langs, builders = (analysers[0].lang, analysers[1].lang), list(map(CorpusBuilder, analysers))
     sentence_count = add_pairs(data.sentences, builders, langs, "sentence pairs")
     pair_count = sentence_count + add_pairs(data.entries, builders, langs, "dictionary entries")
+    imported = [*data.tables, *filter(None, [data.induced])]
     for table in imported:
         for builder, words in zip(builders, table.words, strict=True):
             builder.add(words)

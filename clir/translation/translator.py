@@ -13,7 +13,7 @@ from clir.runtime.cache import BatchCache
 from clir.translation.candidates import Candidates, Slot
 from clir.translation.disambiguation.disambiguator import Disambiguator, Lattice
 from clir.translation.index_view import IndexView
-from clir.translation.pins import PinsByTerm
+from clir.translation.pins import PinsByPlace
 from clir.translation.proposing import Proposer
 from clir.translation.result import Reading
 from clir.translation.sources.spelling import read_again, terms_of
@@ -41,7 +41,7 @@ class Translator:
         self._cached = BatchCache[tuple[Token, ...], TranslatedQuery](self._translate, _CACHED_QUERIES)
 
     def translate(
-        self, queries: Sequence[Sequence[Token]], pins: Sequence[PinsByTerm] = ()
+        self, queries: Sequence[Sequence[Token]], pins: Sequence[PinsByPlace] = ()
     ) -> tuple[Queries, list[TranslatedQuery]]:
         """All the queries as they are searched with, and how each was translated."""
         if any(pins):
@@ -56,16 +56,15 @@ class Translator:
         searched = as_queries(each, float(not self._disambiguator or self._disambiguator.keeps_every_term))
         return self._view.in_index(searched) if self._view else searched, each
 
-    def _translate(self, queries: Sequence[Sequence[Token]], pins: Sequence[PinsByTerm] = ()) -> list[TranslatedQuery]:
+    def _translate(self, queries: Sequence[Sequence[Token]], pins: Sequence[PinsByPlace] = ()) -> list[TranslatedQuery]:
         tokens = [token for tokens in queries for token in tokens]
         found = self.proposer.candidates(queries) if self.proposer else list(map(self._itself, tokens))
         spans, pinned = list(pairwise(accumulate(map(len, queries), initial=0))), []
-        for span, by_term in zip(spans, pins, strict=False):
-            for at in range(*span):
-                if (own := by_term.get(tokens[at].term)) and self._collection:
-                    own = own.renumbered(self._view.from_index) if self._view else own
-                    found[at] = own.applied_to(found[at], tokens[at].word, self._collection)
-                    pinned += [at] * bool(own.pinned)
+        for (start, _), by_place in zip(spans, pins, strict=False):
+            for place, own in by_place.items():
+                at, own = start + place, own.renumbered(self._view.from_index) if self._view else own
+                found[at] = own.applied_to(found[at], tokens[at].word)
+                pinned += [at] * bool(own.pinned)
         slots = [each.slot.renumbered(self._view.into_index) if self._view else each.slot for each in found]
         lattices = [slots[start:stop] for start, stop in spans]
         offsets = list(accumulate(map(len, slots), initial=0))

@@ -15,7 +15,7 @@ from benchmark.inputs import TABLE_CUT, Inputs
 from clir.analysis.normalise import strip_accents
 from clir.settings import AnalysisSettings
 from clir.storage.store import Store
-from clir.translation.models import Models
+from clir.translation.models import FolderNames, Models
 
 
 class FastPsq:
@@ -23,7 +23,9 @@ class FastPsq:
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs
-        self._pair = Models(None, Store(inputs.models(), "models").open(), AnalysisSettings()).direction("en", "fr")
+        self._pair = Models(FolderNames(), Store(inputs.models(), "models").open(), AnalysisSettings()).direction(
+            "en", "fr"
+        )
         self.folder = inputs.work / "fast-psq"
         stop_lists = inputs.work / "nltk" / "corpora" / "stopwords"
         stop_lists.mkdir(parents=True, exist_ok=True)

@@ -139,7 +139,7 @@ def test_models_of_another_analyser_are_refused(clir, project):
         ("index --lang de de.jsonl --append", "de.jsonl, line 1: the id d1 is already in the index"),
         ("index --lang de de.jsonl a.de --replace", "a.de, line 1"),
         ("index --lang xx de.jsonl", "unknown language 'xx'"),
-        ("search cat --lang fr", "clir train --langs fr de"),
+        ("search cat --lang fr", "clir train --auto --lang fr`"),
         ("search cat --lang en --only ru", "has de, en, but no ru"),
         ("search cat --lang en --index nowhere", "no index in nowhere"),
         ("search cat --lang en -k 0", "at least 1"),

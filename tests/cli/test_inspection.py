@@ -52,7 +52,7 @@ def test_info_describes_both_kinds_of_folder(clir, trained, write):
         ("info .", "neither an index nor"),
         ("lexicon", "either a WORD"),
         ("lexicon Bank --lang ru", "no table for ru"),
-        ("lexicon bank --to ru", "clir train --langs en ru"),
+        ("lexicon bank --to ru", "clir train --auto --langs en ru"),
     ],
 )
 def test_mistakes_are_named(clir, trained, command, message):

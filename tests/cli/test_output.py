@@ -61,7 +61,7 @@ def test_a_script_is_told_what_training_again_loses(clir, retrain):
 
 
 @pytest.mark.parametrize(
-    ("flags", "answer", "status", "kept"), [([], "", 2, 3), ([], "y", 0, 0), (["--replace"], None, 0, 0)]
+    ("flags", "answer", "status", "kept"), [([], "", 2, 3), ([], "y", 0, 0), (["--yes"], None, 0, 0)]
 )
 def test_a_terminal_is_asked_first(retrain, tmp_path, flags, answer, status, kept):
     child = pexpect.spawn(sys.executable, ["-m", "clir", *retrain, *flags], timeout=200, use_poll=True)

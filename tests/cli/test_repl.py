@@ -128,7 +128,8 @@ def test_no_mistake_ends_it_or_changes_its_state(repl, write):
         ":set lm.order=2": "clir train",
         ":unset retrieval.mu": "has not been set",
         ":pin bank de:Xyzzy": "no document in de",
-        ':ban "river bank" Ufer': "is 2 words",
+        ':ban "?!" Ufer': "has no words",
+        ":pins out.tsv": "nothing is pinned",
         ":unpin bank": "nothing is pinned",
         ":open nothing": "neither the number",
         ":gloss en-01": "with :open",
@@ -143,7 +144,7 @@ def test_no_mistake_ends_it_or_changes_its_state(repl, write):
     shown, err = repl(*mistakes, "bank", *later)
     assert [
         part in line for part, line in zip([*mistakes.values(), *later.values()], err.splitlines(), strict=True)
-    ] == [True] * 21
+    ] == [True] * 22
     assert shown[len(mistakes)] == repl("bank")[0][0]
 
 

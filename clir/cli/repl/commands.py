@@ -17,7 +17,7 @@ from clir.runtime.arguments import at_least_one
 
 # Not a shell's rules: an apostrophe or a backslash is part of a word.
 _ARGUMENT = re.compile(r'(?:"[^"]*"|\S)+')
-_TRAINING_KEYS = "lexicon.", "lm.", "input.", "resources."
+_TRAINING_KEYS = "lexicon.", "induction.", "lm.", "input.", "resources."
 
 
 class Quit(Exception):
@@ -145,7 +145,11 @@ def _ban(session: Session, word: str, translation: str, *more: str) -> None:
     _search_again(session)
 
 
-def _pins(session: Session) -> None:
+def _pins(session: Session, path: str | None = None) -> None:
+    if path:
+        session.save_pins(_expanded(path))
+        show(f"Wrote the pins to {path}. Search with it by --glossary.")
+        return
     rows = [
         [f"{v.query_lang}:{v.word}", f"{v.doc_lang}:{v.translation}", "pinned" if v.pinned else "banned"]
         for v in session.verdicts
@@ -162,9 +166,12 @@ def _unpin(session: Session, word: str | None = None) -> None:
 
 
 def _save(session: Session, path: str) -> None:
-    target = Path(path).expanduser() if path.startswith("~/") else Path(path)
-    count, topics = session.save(target)
+    count, topics = session.save(target := _expanded(path))
     show(f"Wrote the hits of {count} {'query' if count == 1 else 'queries'} to {target}, and the text to {topics}")
+
+
+def _expanded(path: str) -> Path:
+    return Path(path).expanduser() if path.startswith("~/") else Path(path)
 
 
 def _help(session: Session) -> None:
@@ -196,9 +203,9 @@ COMMANDS = {
     "explain": Command(_explain, "N", "show what each word adds to hit N"),
     "open": Command(_open, "N|ID", "show a whole document"),
     "gloss": Command(_gloss, "N|ID", "translate a document word by word"),
-    "pin": Command(_pin, "WORD [L:]TRANSLATION...", "search with only these translations"),
+    "pin": Command(_pin, "WORD [L:]TRANSLATION...", 'search with only these; put a phrase in "quotes"'),
     "ban": Command(_ban, "WORD [L:]TRANSLATION...", "search without these translations"),
-    "pins": Command(_pins, "", "list the pins and bans"),
+    "pins": Command(_pins, "[FILE]", "list the pins and bans, or write the pins as a glossary"),
     "unpin": Command(_unpin, "[WORD]", "lift a word's pins and bans, or all"),
     "save": Command(_save, "FILE", "write every query's hits as a TREC run"),
     "help": Command(_help, "", "list the commands"),

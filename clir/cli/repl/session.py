@@ -8,6 +8,7 @@ from pathlib import Path
 from clir import Document, Engine, Hit, Query, Results, Run
 from clir.analysis.languages import resolve_language
 from clir.errors import ClirError, did_you_mean
+from clir.formats.glossary import write_glossary
 from clir.formats.output import write_text
 from clir.runtime.arguments import at_least_one
 from clir.settings import Settings
@@ -125,19 +126,31 @@ class Session:
         if not self._results:
             raise ClirError("there is nothing to save. Type a query first.")
         topics = Path(f"{path}.topics.tsv")
-        for target in path, topics:
-            if (target.exists() or is_stream(target)) and path.resolve() not in self._saved:
-                raise ClirError(f"{target} is already there. Give another name.")
+        self._check_free(path, topics)
         Run((str(number), results) for number, results in enumerate(self._results.values(), 1)).save(path)
         self._saved.add(path.resolve())
         write_text(topics, (f"{number}\t{' '.join(query.split())}\n" for number, query in enumerate(self._results, 1)))
         return len(self._results), topics
+
+    def save_pins(self, path: Path) -> None:
+        """A glossary has no place for bans."""
+        if not (pins := [each for each in self.verdicts if each.pinned]):
+            raise ClirError("nothing is pinned. Pin a translation first, as in :pin bank de:Ufer")
+        self._check_free(path)
+        write_glossary(path, [{each.query_lang: each.word, each.doc_lang: each.translation} for each in pins])
+        self._saved.add(path.resolve())
 
     def suggest(self, query: str) -> str | None:
         """A corrected spelling, which is kept as the `suggestion` and is not searched for."""
         wanted = self.settings.repl.did_you_mean
         self.suggestion = self.engine.suggest(query, lang=self.lang, only=self.doc_langs) if wanted else None
         return self.suggestion
+
+    def _check_free(self, *paths: Path) -> None:
+        """What this session has written under the first name may be written again."""
+        for target in paths:
+            if (target.exists() or is_stream(target)) and paths[0].resolve() not in self._saved:
+                raise ClirError(f"{target} is already there. Give another name.")
 
     def _use(self, engine: Engine, lang: str | None, only: str | None, where: Sequence[str]) -> None:
         code = resolve_language(lang or self.lang)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from clir.errors import ClirError
 from clir.formats.bitext.aligned import moses_side, read_moses
@@ -42,34 +43,34 @@ def read_pairs(source: Source, how: ReadOptions) -> Iterator[Pair]:
     """In the order of `how.langs`. A file that does not name its languages is taken to be in that order."""
     found = False
     for file in read_files(source, how):
-        for pair in _pairs_in(file, source):
+        for pair in reader_for(file, source)(file):
             found = True
             yield pair
     if not found:
         raise ClirError(f"{source} is empty, or holds no {'-'.join(how.langs)} pairs. Give texts and translations.")
 
 
-def _pairs_in(file: TextFile, source: Source) -> Iterator[Pair]:
+def reader_for(file: TextFile, source: Source) -> Callable[[TextFile], Iterator[Pair]]:
     if named := file.format_among(FORMATS, "pairs and dictionaries"):
-        return FORMATS[named](file)
+        return FORMATS[named]
     if file.inside and moses_side(file.inside, file.how.langs) is not None:
-        return read_moses(file, source)
+        return partial(read_moses, source=source)
     if is_freedict(file):
-        return read_freedict(file)
+        return read_freedict
     start = file.start
     first_line = start.partition("\n")[0]
     if start.startswith("<") and (root := _XML_ROOT.search(start)):
-        return FORMATS[root[1]](file)
+        return FORMATS[root[1]]
     if start.startswith(("<?xml", "<!DOCTYPE")):
         raise ClirError(f"{file.name} is XML, but neither TMX nor XLIFF. Give one of those, or a table.")
     if _PO.match(start):
-        return read_po(file)
+        return read_po
     if looks_like_cedict(start):
-        return read_cedict(file)
+        return read_cedict
     if _JSON.match(start):
-        return read_json_pairs(file)
+        return read_json_pairs
     if re.match(r'\[\s*\[?\s*"[^"]*"\s*,', start):
         raise ClirError(f'{file.name} is JSON of lists. Give records, as in {{"en": "river", "de": "Fluss"}}.')
     if looks_spaced(start):
-        return read_spaced(file)
-    return read_bars(file) if "|||" in first_line and "\t" not in first_line else read_rows(file)
+        return read_spaced
+    return read_bars if "|||" in first_line and "\t" not in first_line else read_rows

@@ -23,7 +23,7 @@ _TOKEN = re.compile(
 _ESCAPE = re.compile(r"((?:\\[0-7]{1,3}|\\x[0-9a-fA-F]{1,2})+)|\\(.)", re.DOTALL)
 _ESCAPED = dict.fromkeys("abfrtv", " ") | {"n": "\n", "\n": ""}
 _LANGUAGE = re.compile(r"^Language: *([\w-]+)", re.MULTILINE)
-_CHARSET = re.compile(r"charset=([\w-]+)")
+CHARSET = re.compile(r"charset=([\w-]+)")
 _PLACEHOLDER = re.compile(r"%(?:\(\w+\)|\d+\$)?[-+#0']*[\d*]*(?:\.[\d*]+)?[hlLqjzt]*[a-zA-Z]|\{\w*\}")
 _SHORTCUT = re.compile(r"\([&_]\w\)|[&_](?=[^\W_])")
 
@@ -40,7 +40,7 @@ class _Entry:
 def read_po(file: TextFile) -> Iterator[Pair]:
     entries = list(_entries(file))
     header = next((entry.text("msgstr0", "") for entry in entries if not any(entry.strings["msgid"])), "")
-    said, charset = _LANGUAGE.search(header), found[1] if (found := _CHARSET.search(header)) else ""
+    said, charset = _LANGUAGE.search(header), found[1] if (found := CHARSET.search(header)) else ""
     # The originals are in English, by custom.
     reverse = is_reversed(file, None, said[1]) if said else resolve_language(file.how.langs[1]) == "en"
     left_out = 0
@@ -48,7 +48,9 @@ def read_po(file: TextFile) -> Iterator[Pair]:
         forms = (
             [entry.text(key, charset) for key in keys] for keys in (("msgid", "msgstr0"), ("msgid_plural", "msgstr1"))
         )
-        pairs = [_plain(form[0], form[1], entry.flags) for form in forms if all(form) and "fuzzy" not in entry.flags]
+        pairs = [
+            plain_message(form[0], form[1], entry.flags) for form in forms if all(form) and "fuzzy" not in entry.flags
+        ]
         left_out += not pairs
         yield from ((second, first) if reverse else (first, second) for first, second in pairs)
     if left_out:
@@ -103,7 +105,7 @@ def _unescaped(escape: re.Match[str], charset: str) -> str:
         return data.decode() if data.decode(errors="ignore").encode() == data else data.decode("latin-1")
 
 
-def _plain(original: str, translation: str, flags: set[str]) -> Pair:
+def plain_message(original: str, translation: str, flags: set[str]) -> Pair:
     """Without placeholders, and without the mark of a menu's shortcut, which would cut a word in two."""
     sides = [original, translation]
     # Flags are often missing, so only one that denies it shows that a text has no placeholders.

@@ -24,17 +24,17 @@ def read_json_pairs(file: TextFile) -> Iterator[Pair]:
         return iter(())
     if len(sample) == 1 and len(sample[0]) > _MOST_FIELDS:
         return _entries(sample[0], file)
-    names = list(dict.fromkeys(chain.from_iterable(_flattened(record, langs) for record in sample)))
+    names = list(dict.fromkeys(chain.from_iterable(flattened(record, langs) for record in sample)))
     is_named = named_columns(list(map(column_name, names)), langs)
     if len(sample) == 1 and not is_named:
         return _entries(sample[0], file)
     if not is_named and any(map(language_or_none, (name for name in names if len(name) == 2 and name != "id"))):
         raise ClirError(f"{file.name} has JSON fields {abridged(names)}, not {' and '.join(langs)}. Check --langs.")
-    rows = (_flattened(record, langs) for record in chain(sample, records))
+    rows = (flattened(record, langs) for record in chain(sample, records))
     return pairs_among(([row.get(name, "") for name in names] for row in rows), names, file)
 
 
-def _flattened(record: Mapping[str, object], langs: tuple[str, ...]) -> dict[str, str]:
+def flattened(record: Mapping[str, object], langs: tuple[str, ...]) -> dict[str, str]:
     """Its strings, and those of the objects in it. A code such as `zh-CN` or `cmn` gives way to the one asked for."""
     inner = chain.from_iterable(value.items() for value in record.values() if isinstance(value, dict))
     texts = {name: value for name, value in chain(record.items(), inner) if isinstance(value, str)}

@@ -11,6 +11,10 @@ Pair = tuple[str, str]
 INLINE_CODES = dict.fromkeys(("bpt", "ept"), "") | dict.fromkeys(("ph", "it", "ut", "x", "cp"), " ")
 
 
+class OtherLanguages(ClirError):
+    """A file is sound, but not in the languages that were asked for."""
+
+
 def is_reversed(file: TextFile, first: str | None, second: str | None) -> bool:
     """Whether sides that the file gives these codes are the other way round. A code may be missing or made up."""
     wanted = list(map(resolve_language, file.how.langs))
@@ -19,7 +23,7 @@ def is_reversed(file: TextFile, first: str | None, second: str | None) -> bool:
         if all(lang in (None, asked) for lang, asked in zip(said, order, strict=True)):
             return order != wanted
     held = " and ".join(filter(None, said))
-    raise ClirError(f"{file.name} has text in {held}, which does not match {' and '.join(wanted)}. Check --langs.")
+    raise OtherLanguages(f"{file.name} has text in {held}, which does not match {' and '.join(wanted)}. Check --langs.")
 
 
 def one_line(text: str) -> str:

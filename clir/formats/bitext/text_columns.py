@@ -18,6 +18,7 @@ log = logger_of(__name__)
 _SAMPLE = 300
 _GENERAL_NAMES = "source src word term original text", "target tgt trg translation"
 _AFFIX = r"(?:text|sentence|sent|segment|term|word)?"
+_REGION = re.compile(r"(?<=^[a-z]{2})(?:[a-z]{2}|han[st]|latn|cyrl)$")
 _CODE = re.compile(r"[A-Za-z]{2,3}(?:[_-][A-Za-z0-9]{2,4}){0,2}")
 # A link, a number, or an id such as s17 or news.xml:4.
 _NOT_TEXT = re.compile(r"\w+://\S+|[\W\d_]*|[!-/:-~]*+\d[!-~]*+|(?i:true|false|nan|null|\\n)|CC[- ](?:BY|0).*")
@@ -34,6 +35,12 @@ def named_columns(names: Sequence[str], langs: Sequence[str]) -> tuple[int, int]
             # Beside another name for the text, `source` says where the text came from.
             return next((at for at in first if names[at] != "source"), first[0]), second[0]
     return None
+
+
+def columns_of(lang: str, names: Sequence[str]) -> list[int]:
+    """Those that a header names by this language. A region may follow, as in `de-CH`, but `de_note` is no term."""
+    own = _names_of(lang)
+    return [at for at, name in enumerate(names) if own.fullmatch(name) or own.fullmatch(_REGION.sub("", name))]
 
 
 def names_a_column(name: str, langs: Sequence[str]) -> bool:

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from clir.analysis.languages import language_or_none, resolve_language
-from clir.errors import ClirError
-from clir.formats.bitext.sides import INLINE_CODES, Pair, one_line
+from clir.formats.bitext.sides import INLINE_CODES, OtherLanguages, Pair, one_line
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.xml_elements import read_xml, text_of
 from clir.runtime.logs import logger_of
@@ -32,7 +31,7 @@ def read_tmx(file: TextFile) -> Iterator[Pair]:
             unpaired += 1
     pair = " and ".join(file.how.langs)
     if seen and not paired:
-        raise ClirError(f"{file.name} has no unit in both {pair}. It has {', '.join(seen)}. Check --langs.")
+        raise OtherLanguages(f"{file.name} has no unit in both {pair}. It has {', '.join(seen)}. Check --langs.")
     if unpaired:
         log.info("%s: units left out, since they are not in both %s: %s", file.name, pair, f"{unpaired:,}")
 

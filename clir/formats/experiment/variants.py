@@ -110,6 +110,7 @@ class VariantReader:
             _refuse_shared(changes)
             settings = Settings.parse(self._shared | dict(changes))
             check_readable(file for file in settings.translation.lm_files.values() if not names_network(file))
+            check_readable(settings.translation.glossaries)
             check_readable(file for file in [settings.analysis.stop_words] if isinstance(file, str))
         return Variant(name, node, self.material, settings, changes)
 

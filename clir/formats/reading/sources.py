@@ -81,6 +81,13 @@ def request(url: str, **parameters: str) -> Any:
     return response
 
 
+def cache_folder() -> Path:
+    """For what can be fetched or made again."""
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("CLIR_CACHE") or user_cache_path("clir")).expanduser()
+
+
 def _fetched(source: str) -> Path:
     import pooch
 
@@ -88,10 +95,10 @@ def _fetched(source: str) -> Path:
     checksum = _CHECKSUM.fullmatch(fragment.lower())
     if fragment and not checksum:
         raise ClirError(f"{url} ends in #{fragment}, which is no checksum. Write it as in #sha256=9f86d0...")
-    cache = os.environ.get("CLIR_CACHE") or pooch.os_cache("clir")
     try:
         with muting(pooch.get_logger()):
-            return Path(pooch.retrieve(url, checksum and ":".join(checksum.groups()), path=cache, downloader=_download))
+            expected = checksum and ":".join(checksum.groups())
+            return Path(pooch.retrieve(url, expected, path=cache_folder(), downloader=_download))
     except ValueError as error:
         found = re.search(r"got ([0-9a-f]+)", str(error))
         if not found:

@@ -29,7 +29,7 @@ def test_the_route_is_direct_if_it_can_be_and_otherwise_has_the_strongest_weak_p
 
 
 def test_languages_with_no_common_partner_get_the_command_to_train(engine_of):
-    with pytest.raises(ClirError, match="clir train --langs de ru"):
+    with pytest.raises(ClirError, match="clir train --auto --langs de ru"):
         engine_of(DOCUMENTS, GERMAN | {("es", "ru"): [("casa", "дом")]}).search("Haus", lang="de")
 
 

@@ -1,0 +1,184 @@
+"""Trains the pairs that an index needs, on data that it finds by itself."""
+
+from collections.abc import Mapping, Sequence
+from itertools import chain
+from os import PathLike
+
+from clir.analysis.languages import resolve_language, resolve_pair
+from clir.errors import ClirError
+from clir.formats.open_data import OpenData, left_out_if_failing
+from clir.formats.open_data.offer import Offer
+from clir.formats.reading.options import ReadOptions
+from clir.formats.reading.sources import is_url
+from clir.index.language_index import LanguageIndex, open_index
+from clir.runtime.arguments import as_path, as_texts
+from clir.runtime.logs import logger_of
+from clir.runtime.pretrained import library
+from clir.runtime.progress import confirm
+from clir.settings import Settings
+from clir.storage.store import Store
+from clir.training import writable_models
+from clir.translation.growing import has_lm, kept_data, settings_of
+from clir.translation.induction import Inducer
+from clir.translation.models import FolderNames, Models
+from clir.translation.pair import pair_name
+from clir.translation.training import Trained, train_pair
+from clir.translation.training_data import PackedPairs, TrainingData
+
+log = logger_of(__name__)
+
+Langs = tuple[str, str]
+
+
+def train_auto(
+    langs: Sequence[str] | None = None,
+    *,
+    index: str | PathLike[str] = "index",
+    models: str | PathLike[str] = "models",
+    query_lang: str | None = None,
+    fetch: bool = True,
+    mine: bool = True,
+    induce: bool = False,
+    lm: bool = True,
+    settings: Mapping[str, object] | None = None,
+) -> list[Trained]:
+    """Finds training data by itself, as `clir train --auto` does, and adds it to any that the models have.
+
+    Args:
+        langs: One pair, with the queries' language first. By default, every language of the index gets a pair.
+        index: What `build_index` made. One pair can fetch data without it.
+        models: The folder.
+        query_lang: The language of the queries, where `langs` are not given. By default it is English.
+        fetch: Whether to take the dictionaries and catalogues of this machine, and download open data.
+        mine: Whether to train on the index's documents that translate each other.
+        induce: Whether to find translations of the index's words with an embedding model (extra `neural`).
+        lm: Whether to train language models too.
+        settings: Those of `train`, and of `induction`.
+
+    Returns:
+        The counts of each pair that data was found for, as `train` gives them.
+
+    Example:
+        >>> _ = clir.build_index({1: "The Ilmach rose 5 metres in 2021."}, lang="en", index="floods")
+        >>> _ = clir.build_index({2: "Die Ilmach stieg 2021 um 5 Meter."}, lang="de", index="floods")
+        >>> [pair.sentence_pairs for pair in clir.train_auto(index="floods", models="mined", fetch=False)]
+        [1]
+    """
+    parsed, store, source = Settings.parse(settings), writable_models(models), Store(as_path("index", index), "index")
+    if not (fetch or mine or induce):
+        raise ClirError("there is nothing to train on. Set one of fetch, mine and induce.")
+    if langs is not None and query_lang:
+        raise ClirError("the queries' language is the first of the pair. Give --langs or --lang, but not both.")
+    parts = source.open() if langs is not None and fetch and not induce else open_index(source)
+    indexes = {lang: LanguageIndex(lang, part, parsed.analysis) for lang, part in parts.items()}
+    pairs = _pairs(indexes, query_lang, fetch, induce) if langs is None else [_named(langs)]
+    if induce:
+        library("sentence_transformers", parsed.induction.model)  # before any long work
+    offers, trained = _agreed(pairs, parsed) if fetch else {}, []
+    for named in pairs:
+        try:
+            pair = _Pair(resolve_pair(named), indexes, store, settings, lm)
+            if not (made := pair.train(offers.get(named, ()), induce, mine)):
+                way = FolderNames(str(index), str(models)).command("--induce" if fetch else "--auto", "--langs", *named)
+                raise ClirError(
+                    f"no data was found for {'-'.join(named)}. Try `{way}`, or give your own with --bitext."
+                )
+            trained.append(made)
+        except ClirError as error:
+            if not pairs[1:]:
+                raise
+            log.warning("%s", error)
+    if not trained:
+        raise ClirError("no pair was trained. See the warnings above.")
+    return trained
+
+
+def _named(langs: Sequence[str]) -> Langs:
+    """A script or a region that was named is kept, for OPUS."""
+    resolve_pair(named := langs if isinstance(langs, str) else as_texts("langs", langs))
+    return named[0], named[1]
+
+
+def _pairs(indexes: Mapping[str, LanguageIndex], query_lang: str | None, fetch: bool, induce: bool) -> list[Langs]:
+    """Open data is nearly all with English, so other languages reach each other through it."""
+    hub = resolve_language(query_lang or "en")
+    langs = sorted({hub, *indexes})
+    if fetch:
+        hub = "en"
+    elif not (induce or query_lang or hub in indexes):
+        hub, langs = max(indexes, key=lambda lang: indexes[lang].doc_count), sorted(indexes)
+    if not (pairs := [(hub, lang) for lang in langs if lang != hub]):
+        raise ClirError(
+            f"the index has only {hub}, which needs no table. For queries in another language, give --lang."
+        )
+    return pairs
+
+
+def _agreed(pairs: Sequence[Langs], settings: Settings) -> dict[Langs, list[Offer]]:
+    """Nothing but the servers' lists is downloaded before the user has been told."""
+    data = OpenData(settings.training.download_mb)
+    offers = {pair: data.offers(ReadOptions.of(settings, *pair).for_other_files()) for pair in pairs}
+    for pair, offer in ((langs, each) for langs in pairs for each in offers[langs]):
+        place = f"{'to download from' if is_url(offer.origin) else 'in'} {offer.origin}"
+        log.info(
+            "%s: %s, %s MB, licence: %s, %s", "-".join(pair), offer.name, _megabytes(offer.size), offer.licence, place
+        )
+    if size := sum(offer.size for offer in chain(*offers.values()) if is_url(offer.origin)):
+        log.info("the downloads come to %s MB, less any that are cached (training.download_mb)", _megabytes(size))
+        if not confirm(f"Download {_megabytes(size)} MB?"):
+            raise ClirError("nothing was downloaded. To use only this machine's data, --set training.download_mb=0.")
+    return offers
+
+
+def _megabytes(size: int) -> str:
+    return f"{max(size / 1e6, 0.1):,.1f}"
+
+
+class _Pair:
+    def __init__(
+        self,
+        langs: Langs,
+        indexes: Mapping[str, LanguageIndex],
+        store: Store,
+        given: Mapping[str, object] | None,
+        lm: bool,
+    ) -> None:
+        self._langs, self._indexes, self._store, self._name = langs, indexes, store, pair_name(*langs)
+        self._induced = kept_data(store, langs).induced
+        old, indexed = store.open(self._name).get(self._name), (indexes[lang].part for lang in langs if lang in indexes)
+        self._settings, self._lm = Settings.parse(settings_of(old or next(indexed, None), given)), lm and has_lm(old)
+
+    def train(self, offers: Sequence[Offer], induces: bool, mines: bool) -> Trained | None:
+        """Mining comes last, since it finds more with a better table."""
+        trained = self._add(self._found(offers, induces))
+        return (self._add(self._mined()) if mines and set(self._langs) <= set(self._indexes) else None) or trained
+
+    def _add(self, data: TrainingData | None) -> Trained | None:
+        return train_pair(self._store, self._langs, data, self._settings, self._lm, add=True) if data else None
+
+    def _models(self) -> Models:
+        return Models(FolderNames(), self._store.open(), self._settings.analysis)
+
+    def _found(self, offers: Sequence[Offer], induces: bool) -> TrainingData | None:
+        """Each source is read to its end first, so that one which breaks off leaves nothing behind."""
+        sentences, entries = list[PackedPairs](), list[PackedPairs]()
+        for offer in offers:
+            with left_out_if_failing(offer.name):
+                if pairs := PackedPairs.of(dict.fromkeys(offer.read())):
+                    (entries if offer.is_dictionary else sentences).append(pairs)
+        table = (
+            Inducer(self._indexes, self._models(), self._settings).table(self._langs, self._induced)
+            if induces
+            else None
+        )
+        return TrainingData(chain(*sentences), chain(*entries), (), table) if sentences or entries or table else None
+
+    def _mined(self) -> TrainingData | None:
+        from clir.translation.mining import mine  # which imports SciPy
+
+        (first, second), models = map(self._indexes.__getitem__, self._langs), self._models()
+        direction = models.direction(*self._langs, first.analyser) if self._name in models.parts else None
+        sentences, translations = mine((first, second), direction)
+        counts = f"{len(translations):,}", f"{len(sentences):,}"
+        log.info("%s: the index has %s translated documents, and %s sentence pairs", "-".join(self._langs), *counts)
+        return TrainingData(sentences, translations=translations) if sentences else None

@@ -1,0 +1,20 @@
+"""`clir pack`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import clir
+from clir.cli.messages import say
+from clir.cli.options import add_models
+
+SUMMARY = "write the models as one file, which --models takes by its path or URL"
+EXAMPLES = ("clir pack --out models.zip",)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_models(parser)
+    parser.add_argument("--out", required=True, type=Path, metavar="FILE", help="where to write the zip")
+
+
+def execute(options: Namespace) -> None:
+    say(f"Packed {', '.join(clir.pack_models(options.models, options.out))} into {options.out}")

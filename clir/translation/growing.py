@@ -1,0 +1,64 @@
+"""Training a pair that a folder has already: adding to its data, or saying what is lost by replacing it."""
+
+from collections.abc import Mapping, Sequence
+
+from clir.analysis.provenance import stored_label
+from clir.errors import ClirError
+from clir.runtime.logs import logger_of
+from clir.runtime.progress import confirm
+from clir.settings import KEYS, flatten, names_other_code
+from clir.storage.store import Part, Store
+from clir.translation.pair import pair_name
+from clir.translation.training_data import TrainingData
+
+log = logger_of(__name__)
+
+_COUNTS = "sentence_pairs", "dictionary_entries", "imported_entries", "induced_entries"
+
+
+def kept_data(store: Store, langs: tuple[str, str]) -> TrainingData:
+    """Empty if there is no such pair yet."""
+    if not (part := store.open(name := pair_name(*langs)).get(name)):
+        return TrainingData()
+    if not (data := TrainingData.kept_in(part, langs)):
+        raise ClirError(
+            f"{part.origin} has no copy of its training data to add to, since it was packed or is from release 0.1.0. "
+            f"Train it once more on all its data. If that is gone, write its table out with `clir lexicon "
+            f"--lang {langs[0]} --to {langs[1]} --out old.tsv`, and train on `--table old.tsv`."
+        )
+    return data
+
+
+def settings_of(part: Part | None, given: Mapping[str, object] | None) -> dict[str, object]:
+    """Those that a pair or an index was built with, under those that are given. A store never makes clir import code."""
+    stored: dict[str, object] = {}
+    if part:
+        stored |= flatten({section: part.metadata.get(section) or {} for section in ("lexicon", "lm")})
+        stored |= zip(("analysis.preset", "analysis.stemmer"), stored_label(part).split("+"), strict=False)
+    safe = {key: value for key, value in stored.items() if key in KEYS and not names_other_code(key, str(value))}
+    return safe | dict(flatten(given or {}))
+
+
+def has_lm(part: Part | None) -> bool:
+    """False only for a pair that was trained without, on purpose."""
+    return not part or part.metadata["lm"] is not None
+
+
+def announce_replacement(store: Store, name: str, counts: Sequence[int]) -> None:
+    """A user who trains a pair again on a little more data may well think that it is added to the rest."""
+    if not (old := store.manifest().parts.get(name)):
+        return
+    old_counts = [old["facts"].get(key, 0) for key in _COUNTS]
+    change = f"the {name} models in {store.folder}, of {in_words(old_counts)}, with ones of {in_words(counts)}"
+    if 2 * sum(counts) >= sum(old_counts):
+        log.info("replacing %s", change)
+        return
+    log.warning("this replaces %s. Nothing of the old ones is kept. To add to them, give --add.", change)
+    if not confirm("Replace them?"):
+        raise ClirError(f"the {name} models were left as they were. Give --add, or another --models.")
+
+
+def in_words(counts: Sequence[int]) -> str:
+    return " and ".join(
+        f"{count:,} {key.replace('_', ' ')}" for count, key in zip(counts, _COUNTS, strict=True) if count
+    )

@@ -1,0 +1,50 @@
+"""Makes a pair's table with no parallel text, from an embedding model and the words of an index."""
+
+from collections.abc import Mapping, Sequence
+
+from clir.dense.word_vectors import WordVectors
+from clir.errors import ClirError
+from clir.formats.reading.options import ReadOptions
+from clir.formats.tables.reading import WordTable
+from clir.index.language_index import LanguageIndex, indexed_language
+from clir.runtime.logs import logger_of
+from clir.settings import Settings
+from clir.translation.induction.csls import induced_table
+from clir.translation.induction.words import general_words, words_of_index
+from clir.translation.models import Models
+
+log = logger_of(__name__)
+
+
+class Inducer:
+    def __init__(self, indexes: Mapping[str, LanguageIndex], models: Models, settings: Settings) -> None:
+        self._indexes, self._models, self._settings = indexes, models, settings
+        self._vectors = WordVectors(settings.induction.model, settings.resources)
+
+    def table(self, langs: Sequence[str], earlier: WordTable | None) -> WordTable:
+        """The queries are in the first language, unless only that is indexed. The `earlier` table's words are kept."""
+        query_lang, doc_lang = langs if langs[1] in self._indexes or langs[0] not in self._indexes else langs[::-1]
+        count, index = self._settings.induction.terms, self._indexes[indexed_language(doc_lang, self._indexes)]
+        own = words_of_index(self._indexes[query_lang], count) if query_lang in self._indexes else []
+        new = {query_lang: self._general(query_lang, index, bool(own)) + own, doc_lang: words_of_index(index, count)}
+        if not new[doc_lang]:
+            raise ClirError(f"the {doc_lang} documents have no words to translate. Index some that do.")
+        first, second = (
+            list(dict.fromkeys([*(earlier.words[side] if earlier else ()), *new[lang]]))
+            for side, lang in enumerate(langs)
+        )
+        counts = f"{len(first):,}", langs[0], f"{len(second):,}", langs[1]
+        log.info("inducing a table between %s %s and %s %s words, with %s", *counts, self._settings.induction.model)
+        return induced_table((first, second), (self._vectors(first, langs[0]), self._vectors(second, langs[1])))
+
+    def _general(self, lang: str, index: LanguageIndex, has_documents: bool) -> list[str]:
+        settings, how = self._settings.induction, ReadOptions.of(self._settings, lang).for_other_files()
+        words = general_words(
+            index.analyser.in_lang(lang), settings.terms, settings.words, how, self._models.forms(lang)
+        )
+        if not words:
+            lack = f"there is no general list of {lang} words. Give a list, or any long text, as induction.words."
+            if not has_documents:
+                raise ClirError(lack)
+            log.warning("%s Until then, only the words of the %s documents are translated.", lack, lang)
+        return words

@@ -1,0 +1,37 @@
+"""Induces a table from word vectors, by cross-domain similarity local scaling, CSLS (Conneau et al., 2018)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from clir.formats.tables.reading import WordTable
+from clir.runtime.arrays import Longs, Singles
+from clir.runtime.progress import progress
+
+# Of each word: those that measure its hubness, and that it may be translated as.
+_NEIGHBOURS = 10
+_TEMPERATURE = 0.1
+_CELLS_AT_ONCE = 1 << 24
+
+
+def induced_table(words: tuple[list[str], list[str]], vectors: tuple[Singles, Singles]) -> WordTable:
+    """A pair weighs exp(CSLS / temperature). CSLS is twice its cosine, less each word's mean with its nearest."""
+    with progress("Comparing words", sum(map(len, words))) as advance:
+        (forward, of_first), (backward, of_second) = _nearest(*vectors, advance), _nearest(*vectors[::-1], advance)
+    rows = np.concatenate([np.indices(forward.shape)[0].ravel(), backward.ravel()])
+    columns = np.concatenate([forward.ravel(), np.indices(backward.shape)[0].ravel()])
+    distinct = np.unique(rows * len(words[1]) + columns, return_index=True)[1]
+    rows, columns, cosines = rows[distinct], columns[distinct], np.append(of_first, of_second)[distinct]
+    scores = 2 * cosines - of_first.mean(axis=1)[rows] - of_second.mean(axis=1)[columns]
+    return WordTable(words, (rows.astype(np.int32), columns.astype(np.int32)), np.exp(scores / _TEMPERATURE), given=1)
+
+
+def _nearest(vectors: Singles, others: Singles, advance: Callable[[int], None]) -> tuple[Longs, Singles]:
+    """For each vector, the nearest others and their cosines."""
+    count, step, found = min(_NEIGHBOURS, len(others)), _CELLS_AT_ONCE // len(others) + 1, []
+    for start in range(0, len(vectors), step):
+        cosines = vectors[start : start + step] @ others.T
+        nearest = np.argpartition(cosines, -count, axis=1)[:, -count:].copy()
+        found.append((nearest, np.take_along_axis(cosines, nearest, axis=1)))
+        advance(len(cosines))
+    return np.concatenate([each for each, _ in found]), np.concatenate([each for _, each in found])

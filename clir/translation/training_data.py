@@ -1,0 +1,175 @@
+"""What a pair is trained on, and the copy of it that the pair keeps so that more can be added."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clir.analysis.strings import Strings
+from clir.formats.bitext.sides import Pair
+from clir.formats.tables.reading import WordTable
+from clir.runtime.arrays import offsets_of
+from clir.storage.arrays import Arrays, nest, unnest
+from clir.storage.compression import zstd
+from clir.storage.store import Part
+
+# The prefix of the copy's arrays.
+KEPT = "data"
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+_PAIRS_IN_BLOCK = 20_000
+_LEVEL = 1
+
+
+class PackedPairs:
+    """Pairs of texts, compressed in blocks. They can be read any number of times."""
+
+    def __init__(self, blocks: Iterable[bytes] = ()) -> None:
+        self._blocks = list(blocks)
+
+    @classmethod
+    def of(cls, pairs: Iterable[Pair]) -> "PackedPairs":
+        packed = cls()
+        for _ in packed.recording(pairs):
+            pass
+        return packed
+
+    @classmethod
+    def load(cls, arrays: Arrays) -> "PackedPairs":
+        return cls(arrays["blocks"][start:stop].tobytes() for start, stop in pairwise(arrays["offsets"].tolist()))
+
+    def arrays(self) -> Arrays:
+        return {
+            "blocks": np.frombuffer(b"".join(self._blocks), np.uint8),
+            "offsets": offsets_of(list(map(len, self._blocks))),
+        }
+
+    def recording(self, pairs: Iterable[Pair]) -> Iterator[Pair]:
+        """Adds the pairs as they pass."""
+        stream = iter(pairs)
+        while block := list(islice(stream, _PAIRS_IN_BLOCK)):
+            text = "\0".join([side.replace("\0", " ") for pair in block for side in pair])
+            self._blocks.append(zstd.compress(text.encode(errors="replace"), _LEVEL))
+            yield from block
+
+    def __bool__(self) -> bool:
+        return bool(self._blocks)
+
+    def __iter__(self) -> Iterator[Pair]:
+        for block in self._blocks:
+            sides = zstd.decompress(block).decode().split("\0")
+            yield from zip(sides[::2], sides[1::2], strict=True)
+
+
+@dataclass(frozen=True)
+class TrainingData:
+    """Dictionary entries train the tables as further pairs, but are no text for a language model."""
+
+    sentences: Iterable[Pair] = ()
+    entries: Iterable[Pair] = ()
+    tables: Iterable[WordTable] = ()
+    induced: WordTable | None = None  # with weights that are probabilities only once a side is normalised
+    # Each row has the digests of two documents that translate each other.
+    translations: NDArray[np.uint64] = field(default_factory=lambda: np.empty((0, 2), np.uint64))
+
+    @classmethod
+    def kept_in(cls, part: Part, langs: tuple[str, str]) -> "TrainingData | None":
+        """In the order of `langs`. Format 1 kept none, and neither do packed models."""
+        if f"{KEPT}.sentences.blocks" not in part.arrays:
+            return None
+        arrays, about = unnest(KEPT, part.arrays), part.metadata[KEPT]
+        data = cls(
+            PackedPairs.load(unnest("sentences", arrays)),
+            PackedPairs.load(unnest("entries", arrays)),
+            [_loaded_table(unnest(f"tables.{number}", arrays)) for number in range(about["tables"])],
+            _loaded_table(induced) if (induced := unnest("induced", arrays)) else None,
+            translations_in(part, tuple(about["langs"])),
+        )
+        return data if about["langs"] == list(langs) else data.mirrored()
+
+    def mirrored(self) -> "TrainingData":
+        sentences, entries = (
+            PackedPairs.of((second, first) for first, second in pairs) for pairs in (self.sentences, self.entries)
+        )
+        tables, induced = [table.mirrored() for table in self.tables], self.induced and self.induced.mirrored()
+        return TrainingData(sentences, entries, tables, induced, self.translations[:, ::-1])
+
+    def sampled(self, share: float) -> "TrainingData":
+        """Spread evenly over the pairs. A smaller share is part of a larger one, as a learning curve needs."""
+        sentences, entries = (
+            (pair for number, pair in enumerate(pairs) if number * _GOLDEN_RATIO % 1 < share)
+            for pairs in (self.sentences, self.entries)
+        )
+        return self if share == 1 else replace(self, sentences=sentences, entries=entries)
+
+    def extended(self, new: "TrainingData") -> "TrainingData":
+        """What it has already is not added again. A new induced table takes the place of the old."""
+        tables = list(self.tables)
+        return TrainingData(
+            _extended(self.sentences, new.sentences),
+            _extended(self.entries, new.entries),
+            tables + [table for table in new.tables if not any(_are_equal(table, old) for old in tables)],
+            new.induced or self.induced,
+            np.unique(np.concatenate([self.translations, new.translations]), axis=0),
+        )
+
+
+class Recorder:
+    """Its `data` is the same as that given, and whatever has been read of it is in its `arrays`."""
+
+    def __init__(self, data: TrainingData, langs: tuple[str, str]) -> None:
+        self._langs, self._sentences, self._entries = langs, PackedPairs(), PackedPairs()
+        self.tables = list(data.tables)
+        self.data = replace(
+            data,
+            sentences=self._sentences.recording(data.sentences),
+            entries=self._entries.recording(data.entries),
+            tables=self.tables,
+        )
+
+    def metadata(self) -> dict[str, object]:
+        return {KEPT: {"langs": list(self._langs), "tables": len(self.tables)}}
+
+    def arrays(self) -> Arrays:
+        arrays = {**nest("sentences", self._sentences.arrays()), **nest("entries", self._entries.arrays())}
+        for name, table in [*((f"tables.{at}", t) for at, t in enumerate(self.tables)), ("induced", self.data.induced)]:
+            arrays |= nest(name, _table_arrays(table) if table else {})
+        documents = {f"{lang}.documents": self.data.translations[:, at] for at, lang in enumerate(self._langs)}
+        return {**nest(KEPT, arrays), **(documents if len(self.data.translations) else {})}
+
+
+def translations_in(part: Part, langs: tuple[str, ...]) -> NDArray[np.uint64]:
+    """As `TrainingData.translations`."""
+    return np.column_stack([part.arrays.get(f"{lang}.documents", np.empty(0, np.uint64)) for lang in langs])
+
+
+def _extended(old: Iterable[Pair], new: Iterable[Pair]) -> Iterator[Pair]:
+    held = set[int]()
+    for pair in old:
+        held.add(hash(pair))
+        yield pair
+    yield from (pair for pair in new if hash(pair) not in held)
+
+
+def _table_arrays(table: WordTable) -> Arrays:
+    counts = [(table.counts or {}).get(word, -1) for word in table.words[table.given]]
+    return {
+        **dict(chain.from_iterable(nest(f"words.{at}", Strings.of(table.words[at]).arrays()).items() for at in (0, 1))),
+        "columns": np.stack(table.columns),
+        "probabilities": table.probabilities,
+        "given": np.array([table.given]),
+        "counts": np.array(counts, np.int64),
+    }
+
+
+def _loaded_table(arrays: Arrays) -> WordTable:
+    first, second = (list(Strings(**unnest(f"words.{at}", arrays))) for at in (0, 1))
+    given, columns = int(arrays["given"][0]), arrays["columns"]
+    counts = zip((first, second)[given], arrays["counts"].tolist(), strict=True)
+    known = {word: count for word, count in counts if count >= 0}
+    return WordTable((first, second), (columns[0], columns[1]), arrays["probabilities"], given, known or None)
+
+
+def _are_equal(table: WordTable, other: WordTable) -> bool:
+    return all(map(np.array_equal, _table_arrays(table).values(), _table_arrays(other).values()))

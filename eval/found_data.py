@@ -1,0 +1,142 @@
+"""Measures the tables that need no bitext from the user: `python eval/found_data.py DATA --work DIR`.
+
+The reports on induction need the extra `neural`. The first run embeds about 200,000 words.
+"""
+
+import shutil
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import mean
+from tempfile import TemporaryDirectory
+
+from clir import Engine, build_index, evaluate_per_topic, train_auto
+from clir.index.language_index import LanguageIndex
+from clir.storage.store import Store
+from clir.translation.training_data import translations_in
+from markdown_tables import print_table
+from tasks import Task, document_files
+from workbench import Workbench, print_reports
+
+_WEAKEST = "rw", "ig", "yo", "my", "zu", "am", "ha", "ta", "sw", "ur"
+
+
+@contextmanager
+def _scratch(bench: Workbench, trained: bool) -> Iterator[tuple[Path, Path]]:
+    """A place for an index, and models that may be changed."""
+    with TemporaryDirectory() as folder:
+        if trained:
+            shutil.copytree(bench.models(), Path(folder, "models"))
+        yield Path(folder, "index"), Path(folder, "models")
+
+
+def _figures(bench: Workbench, task: Task, models: Path, topics: Mapping[str, str] | None = None) -> list[float]:
+    """Over all the topics, and over those that no default was chosen on."""
+    measure, qrels = "nDCG@10" if task.collection == "belebele" else "MAP", task.qrels(bench.data)
+    topics, is_held_out = topics or task.topics(bench.data), task.held_out(bench.data)
+    run = Engine.open(bench.index(task.collection), models).run(topics, lang="en", only=task.doc_lang)
+    values = evaluate_per_topic({topic: qrels[topic] for topic in topics}, run, measure)[measure]
+    return [mean(values.values()), mean(value for topic, value in values.items() if is_held_out(topic))]
+
+
+def _print_gains(title: str, names: Sequence[str], rows: Mapping[str, list[list[float]]]) -> None:
+    """Each row has the figures without the method, and with it."""
+    table = {name: [old[0], new[0], new[0] - old[0], new[1] - old[1]] for name, (old, new) in rows.items()}
+    table["Mean"] = list(map(mean, zip(*table.values(), strict=True)))
+    print_table(title, ["Topics", *names, "Gain", "Held-out gain"], ([name, *row] for name, row in table.items()))
+
+
+def _induced(bench: Workbench, task: Task, trained: bool) -> list[float]:
+    """The index has one language, since the English documents would give away the topics' words."""
+    lang = str(task.doc_lang)
+    with _scratch(bench, trained) as (index, models):
+        build_index(document_files(bench.data, task.collection)[lang], lang=lang, index=index)
+        train_auto(index=index, models=models, fetch=False, mine=False, induce=True)
+        return _figures(bench, task, models)
+
+
+def report_induced_alone(bench: Workbench) -> None:
+    rows = {lang: _induced(bench, Task("xquad", "en", lang), False) for lang in ("de", "ar", "th")}
+    rows["Mean"] = list(map(mean, zip(*rows.values(), strict=True)))
+    print_table("XQuAD, induced alone, MAP", ["Language", "All", "Held out"], ([n, *row] for n, row in rows.items()))
+
+
+def report_induced_added(bench: Workbench) -> None:
+    for title, tasks in {
+        "Belebele, nDCG@10": [Task("belebele", "en", lang) for lang in _WEAKEST],
+        "office-help's entries, MAP": [Task("office-help", "en", lang, "e") for lang in ("de", "hu", "tr")],
+        "office-help's keywords, MAP": [Task("office-help", "en", lang, "k") for lang in ("de", "hu", "tr")],
+    }.items():
+        rows = {str(t.doc_lang): [_figures(bench, t, bench.models()), _induced(bench, t, True)] for t in tasks}
+        _print_gains(title, ["Trained", "Induced added"], rows)
+
+
+def report_mined(bench: Workbench) -> None:
+    """Half of the pages are mined with their English ones. The topics are those with no relevant page among them."""
+    engine, rows = Engine.open(bench.index("office-help")), {prefix: dict[str, list[list[float]]]() for prefix in "ek"}
+    for lang in "hu", "tr":
+        pages = {page for doc in engine.index(lang).ids if zlib.crc32((page := doc.partition("/")[2]).encode()) % 2}
+        with _scratch(bench, True) as (index, models):
+            for side in "en", lang:
+                # New ids, in an order that says nothing of what translates what.
+                texts = sorted(engine.document(f"{side}/{page}").text for page in pages)
+                build_index(enumerate(texts), lang=side, index=index)
+            train_auto(index=index, models=models, fetch=False)
+            for prefix, own in rows.items():
+                qrels = (task := Task("office-help", "en", lang, prefix)).qrels(bench.data)
+                unseen = {t for t, docs in qrels.items() if pages.isdisjoint(doc.partition("/")[2] for doc in docs)}
+                topics = {topic: text for topic, text in task.topics(bench.data).items() if topic in unseen}
+                own[f"{lang} ({len(topics)})"] = [_figures(bench, task, m, topics) for m in (bench.models(), models)]
+    for name, own in zip(("entries", "keywords"), rows.values(), strict=True):
+        _print_gains(f"office-help's {name} on the unmined half, MAP", ["Trained", "Mined added"], own)
+
+
+def report_translations(bench: Workbench) -> None:
+    """The ids, which mining never sees, say which of the documents that it pairs do translate each other."""
+    rows = []
+    for collection, langs in {"office-help": "de hu ja", "belebele": "ru yo", "office-uneven": "de pl"}.items():
+        parts = Store(bench.index(collection), "index").open()
+        for lang in langs.split():
+            with _scratch(bench, True) as (_, models):
+                train_auto(("en", lang), index=bench.index(collection), models=models, fetch=False)
+                found = translations_in(Store(models, "models").read("-".join(sorted(["en", lang]))), ("en", lang))
+            first, second = (_pages(LanguageIndex(side, parts[side])) for side in ("en", lang))
+            right = sum(bool(first[a] & second[b]) for a, b in found.tolist())
+            every = set().union(*first.values()) & set().union(*second.values())
+            rows.append(
+                [f"{collection}, {lang}", parts[lang].metadata["documents"], len(every), right, len(found) - right]
+            )
+    print_table("Documents paired with English ones", ["Collection", "Documents", "Translated", "Right", "Wrong"], rows)
+
+
+def _pages(index: LanguageIndex) -> dict[int, set[str]]:
+    """By the digest of their text."""
+    pages: dict[int, set[str]] = {}
+    for doc, name in enumerate(index.ids):
+        pages.setdefault(index.digest(doc), set()).add(name.removeprefix(index.lang))
+    return pages
+
+
+def report_installed(bench: Workbench) -> None:
+    """With this machine's own dictionaries and catalogues, and nothing else."""
+    rows = []
+    for lang in "de", "ar", "tr":
+        with _scratch(bench, False) as (index, models):
+            (pair,) = train_auto(("en", lang), index=index, models=models, settings={"training.download_mb": 0})
+            figure = _figures(bench, task := Task("xquad", "en", lang), models)[0]
+        untranslated = bench.score(task, "translation.method=none").all
+        rows.append([lang, pair.sentence_pairs, pair.dictionary_entries, untranslated, figure])
+    print_table("XQuAD, MAP", ["Language", "Messages", "Entries", "Untranslated", "Installed data"], rows)
+
+
+REPORTS = {
+    "induced-alone": report_induced_alone,
+    "induced-added": report_induced_added,
+    "mined": report_mined,
+    "translations": report_translations,
+    "installed": report_installed,
+}
+
+if __name__ == "__main__":
+    print_reports(REPORTS, __doc__)
