@@ -62,3 +62,11 @@ def test_a_file_that_is_not_whole_packed_models_is_refused_and_writes_nowhere_el
         with pytest.raises(ClirError, match=r"bad\.zip"):
             Engine.open(None, write("bad.zip", content))
     assert [path for path in tmp_path.parent.glob("arrays.bin")] == []
+
+
+def test_an_upgrade_trains_a_pair_again_on_the_data_that_it_holds(clir, monkeypatch):
+    train(("en", "de"), pairs=FIRST, settings={"lexicon.iterations": 3})
+    before = arrays("models")
+    monkeypatch.setattr("clir.analysis.provenance.gains_from_new_rules", lambda part, lang: lang == "de")
+    assert clir("upgrade", "models").out == "Trained de-en in models again, for the new de rules\n"
+    assert arrays("models") == before

@@ -26,16 +26,13 @@ class Inducer:
         query_lang, doc_lang = langs if langs[1] in self._indexes or langs[0] not in self._indexes else langs[::-1]
         count, index = self._settings.induction.terms, self._indexes[indexed_language(doc_lang, self._indexes)]
         own = words_of_index(self._indexes[query_lang], count) if query_lang in self._indexes else []
-        new = {query_lang: self._general(query_lang, index, bool(own)) + own, doc_lang: words_of_index(index, count)}
-        if not new[doc_lang]:
+        lists = {query_lang: [self._general(query_lang, index, bool(own)), own], doc_lang: [words_of_index(index, count)]}
+        if not lists[doc_lang][0]:
             raise ClirError(f"the {doc_lang} documents have no words to translate. Index some that do.")
-        first, second = (
-            list(dict.fromkeys([*(earlier.words[side] if earlier else ()), *new[lang]]))
-            for side, lang in enumerate(langs)
-        )
+        first, second = (_ranks(lists[lang], earlier.words[at] if earlier else ()) for at, lang in enumerate(langs))
         counts = f"{len(first):,}", langs[0], f"{len(second):,}", langs[1]
         log.info("inducing a table between %s %s and %s %s words, with %s", *counts, self._settings.induction.model)
-        return induced_table((first, second), (self._vectors(first, langs[0]), self._vectors(second, langs[1])))
+        return induced_table((first, second), (self._vectors([*first], langs[0]), self._vectors([*second], langs[1])))
 
     def _general(self, lang: str, index: LanguageIndex, has_documents: bool) -> list[str]:
         settings, how = self._settings.induction, ReadOptions.of(self._settings, lang).for_other_files()
@@ -48,3 +45,11 @@ class Inducer:
                 raise ClirError(lack)
             log.warning("%s Until then, only the words of the %s documents are translated.", lack, lang)
         return words
+
+
+def _ranks(lists: Sequence[Sequence[str]], earlier: Sequence[str]) -> dict[str, int]:
+    """Each word's best place in any list. An earlier word that is in none comes last."""
+    ranks = dict.fromkeys(earlier, max(map(len, lists)))
+    for words in lists:
+        ranks |= {word: min(rank, ranks.get(word, rank)) for rank, word in enumerate(words)}
+    return ranks

@@ -1,0 +1,95 @@
+import math
+import zlib
+
+import numpy as np
+import pytest
+
+from clir import ClirError, Engine, build_index, train, train_auto
+from clir.translation.induction.csls import induced_table
+
+MEANINGS = {"Fluss": "river", "Brücke": "bridge", "Regen": "rain", "Wehr": "weir", "Aal": "eel", "Ufer": "shore"}
+
+
+class FakeEncoder:
+    """A word has the random vector of its meaning. It stops on `failing`."""
+
+    def __init__(self):
+        self.embedded, self.failing = [], None
+
+    def words(self, words):
+        if self.failing in words:
+            raise KeyboardInterrupt
+        self.embedded += words
+        seeds = (zlib.crc32(MEANINGS.get(word, word).encode()) for word in words)
+        return np.array([np.random.default_rng(seed).normal(size=64) for seed in seeds])
+
+
+@pytest.fixture
+def encoder(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("clir.dense.word_vectors.Encoder", lambda *_, fake=FakeEncoder(): fake)
+    monkeypatch.setattr("clir.auto_training.library", lambda *_: None)
+    build_index({"a": "Fluss Fluss", "b": "Brücke Regen", "c": "Wehr Ufer"}, lang="de")
+    from clir.dense.word_vectors import Encoder
+
+    return Encoder()
+
+
+@pytest.fixture
+def induce(encoder, write):
+    settings = {"induction.words": write("words.txt", "river rivers river bridge rain weir eel shore bank\n")}
+    return lambda **given: train_auto(fetch=False, mine=False, induce=True, settings=settings, **given)
+
+
+def best(query):
+    return Engine.open("index", "models").search(query, lang="en", only="de").ids[0]
+
+
+def test_a_weight_is_csls_at_its_temperature_times_the_prior_of_a_rank():
+    vectors = np.array([[1, 0], [0.6, 0.8]], np.float32), np.array([[1, 0], [0, 1]], np.float32)
+    table = induced_table(({"a": 0, "b": 300}, {"x": 0, "y": 0}), vectors)
+    weights = dict(zip(zip(*table.columns, strict=True), table.probabilities, strict=True))
+    # The words' mean cosines are a 0.5, b 0.7, x 0.8 and y 0.4.
+    expected = {(0, 0): math.exp(7) / 10, (0, 1): math.exp(-9) / 10, (1, 0): math.exp(-3) / 20, (1, 1): math.exp(5) / 20}
+    assert weights == pytest.approx(expected, rel=1e-4)
+
+
+def test_an_induced_table_alone_translates_inflected_words(induce):
+    (trained,) = induce()
+    assert (trained.name, trained.sentence_pairs, trained.induced_entries) == ("de-en", 0, 7 * 5)
+    assert [best(query) for query in ("rivers", "raining", "weirs")] == ["a", "b", "c"]
+
+
+def test_it_fills_the_gaps_of_a_trained_table_and_gives_way_to_what_was_seen_often(induce):
+    train(("en", "de"), pairs=[(f"bank {n}", f"Ufer {n}") for n in range(30)])
+    assert Engine.open("index", "models").search("weir", lang="en").ids == []
+    induce()
+    entries = Engine.open(None, "models").table("de", "en").lookup("Ufer")["Ufer"]
+    assert (best("weir"), [entry.translation for entry in entries[:2]]) == ("c", ["bank", "shore"])
+    train(("en", "de"), dictionary={"flood": "Fluss"}, add=True)
+    assert (best("weir"), best("flood")) == ("c", "a")
+
+
+def test_no_word_is_embedded_twice_after_a_stop_for_another_pair_or_for_a_grown_index(induce, encoder, monkeypatch):
+    monkeypatch.setattr("clir.dense.word_vectors._WORDS_AT_ONCE", 2)
+    encoder.failing = "Wehr"
+    with pytest.raises(KeyboardInterrupt):
+        induce()
+    encoder.failing = None
+    induce()
+    build_index({"d": "Aal"}, lang="de", append=True)
+    build_index({"e": "rivière"}, lang="fr")
+    assert [trained.name for trained in induce()] == ["de-en", "en-fr"]
+    assert (best("eel"), len(encoder.embedded), len(set(encoder.embedded))) == ("d", 14, 14)
+
+
+def test_inducing_for_another_index_keeps_the_words_of_the_first(induce):
+    induce()
+    build_index({"d": "Aal"}, lang="de", index="other")
+    induce(index="other")
+    assert (best("weir"), Engine.open("other", "models").search("eel", lang="en").ids) == ("c", ["d"])
+
+
+def test_a_language_that_is_not_indexed_is_refused(induce):
+    with pytest.raises(ClirError, match="de"):
+        induce(langs=("en", "fr"))
