@@ -1,5 +1,6 @@
 """Trains the pairs that an index needs, on data that it finds by itself."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from itertools import chain
 from os import PathLike
@@ -12,7 +13,7 @@ from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import is_url
 from clir.index.language_index import LanguageIndex, open_index
 from clir.runtime.arguments import as_path, as_texts
-from clir.runtime.logs import logger_of
+from clir.runtime.logs import logger_of, quietly
 from clir.runtime.pretrained import library
 from clir.runtime.progress import confirm
 from clir.settings import Settings
@@ -154,7 +155,12 @@ class _Pair:
         return (self._add(self._mined()) if mines and set(self._langs) <= set(self._indexes) else None) or trained
 
     def _add(self, data: TrainingData | None) -> Trained | None:
-        return train_pair(self._store, self._langs, data, self._settings, self._lm, add=True) if data else None
+        """The notes of EM and the language models, twice for every pair, would bury what was found."""
+        if not data:
+            return None
+        log.info("%s: training", "-".join(self._langs))
+        with quietly(logging.INFO):
+            return train_pair(self._store, self._langs, data, self._settings, self._lm, add=True)
 
     def _models(self) -> Models:
         return Models(FolderNames(), self._store.open(), self._settings.analysis)

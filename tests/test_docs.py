@@ -58,6 +58,7 @@ def test_the_tutorial_works_and_so_do_the_references_that_build_on_it(follow):
     assert "river" in printed["repl"].split(":gloss")[1].split(":pin")[0]
     used = "\n".join([*follow("docs/usage.md"), *follow("docs/language-models.md"), page("docs/neural.md")])
     assert [command.prog for command in build_parser()[1] if not re.search(rf"(?m)^{command.prog}\s", used)] == []
+    assert " 1. de1" in follow("docs/tables.md")['clir search "banks" --lang en --glossary terms.csv']
     assert "retrieval.lambda=0.8" in follow("docs/experiments.md")["clir compare smoothing.yaml --out smoothing"]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_is_quiet = ContextVar("is_quiet", default=False)
+_dropped_up_to = ContextVar("dropped_up_to", default=logging.NOTSET)
 
 
 def logger_of(module: str) -> logging.Logger:
@@ -16,17 +16,17 @@ def logger_of(module: str) -> logging.Logger:
 
 
 def _is_wanted(record: logging.LogRecord) -> bool:
-    return not _is_quiet.get()
+    return record.levelno > _dropped_up_to.get()
 
 
 @contextmanager
-def quietly() -> Iterator[None]:
-    """Drops the notes and warnings of work that has already given them once."""
-    token = _is_quiet.set(True)
+def quietly(up_to: int = logging.CRITICAL) -> Iterator[None]:
+    """Drops the notes and warnings of some work, such as work that has already given them once."""
+    token = _dropped_up_to.set(max(up_to, _dropped_up_to.get()))
     try:
         yield
     finally:
-        _is_quiet.reset(token)
+        _dropped_up_to.reset(token)
 
 
 @contextmanager

@@ -60,9 +60,9 @@ class Number:
 
 class Name:
     def parse(self, value: object) -> str:
-        if not isinstance(value, str) or not value.strip():
+        if not isinstance(value, str | PathLike) or not str(value).strip():
             raise ValueError("a name")
-        return value.strip()
+        return str(value).strip()
 
 
 @dataclass(frozen=True)

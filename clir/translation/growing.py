@@ -30,7 +30,7 @@ def kept_data(store: Store, langs: tuple[str, str]) -> TrainingData:
 
 
 def settings_of(part: Part | None, given: Mapping[str, object] | None) -> dict[str, object]:
-    """Those that a pair or an index was built with, under those that are given. A store never makes clir import code."""
+    """Those that a pair or an index was built with, under the given ones. A store never makes clir import code."""
     stored: dict[str, object] = {}
     if part:
         stored |= flatten({section: part.metadata.get(section) or {} for section in ("lexicon", "lm")})

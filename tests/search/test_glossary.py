@@ -75,6 +75,11 @@ def test_a_query_without_its_terms_is_ranked_as_before(engine):
     assert engine.run(topics, lang="en")["2"] == plain.search("sign break", lang="en")
 
 
+def test_its_terms_are_not_taken_for_misspellings(engine, write):
+    listed = engine.with_settings({"translation.glossary": write("g.csv", "en,de\nbnak,Schild\n")})
+    assert [each.suggest("bnak", lang="en") for each in (engine, listed)] == ["bank", None]
+
+
 def test_it_holds_in_clauses_in_the_other_direction_and_with_no_tables(engine, folder):
     assert engine.with_settings({"query.syntax": True}).search("+firewall bank", lang="en", only="fr").ids == ["wall"]
     alone = Engine.open(folder / "index", None, engine.settings | {"translation.method": "none"})
@@ -98,8 +103,8 @@ def test_phrases_that_are_pinned_in_the_repl_are_saved_as_a_glossary_that_a_run_
 
 def test_an_experiment_searches_again_when_its_glossary_changes(clir, folder, write):
     write("docs.jsonl", DOCUMENTS["de"]), write("t.tsv", "1\tbank\n"), write("q.txt", "1 0 sign 1\n")
-    files = f"collection: {{documents: {{de: docs.jsonl}}, topics: {{en: t.tsv}}, qrels: q.txt}}\nlang: en\nmodels: {folder / 'models'}\n"
-    write("e.yaml", files + "variants:\n  ours: {translation.glossary: g.tsv}\n")
+    files = "collection: {documents: {de: docs.jsonl}, topics: {en: t.tsv}, qrels: q.txt}\nlang: en\n"
+    write("e.yaml", f"{files}models: {folder / 'models'}\n" + "variants:\n  ours: {translation.glossary: g.tsv}\n")
     for word, doc in ("Schild", "sign"), ("Informatik", "tech"):
         write("g.tsv", f"en\tde\nbank\t{word}\n")
         assert clir("compare", "e.yaml", "--out", "out").status == 0
@@ -112,7 +117,8 @@ def test_an_experiment_searches_again_when_its_glossary_changes(clir, folder, wr
         'Our terms\nid;de-CH;English;de_note\n1;"Ufer; Damm";bank;x\n2;;sea;\n',
         "en\tde\tde\nbank\tUfer\tDamm\n",
         '{"en": "bank", "de": "Ufer|Damm"}\n',
-        '<tmx><body><tu><tuv xml:lang="en"><seg>bank</seg></tuv><tuv xml:lang="de"><seg>Ufer;Damm</seg></tuv></tu></body></tmx>',
+        '<tmx><body><tu><tuv xml:lang="en"><seg>bank</seg></tuv>'
+        '<tuv xml:lang="de"><seg>Ufer;Damm</seg></tuv></tu></body></tmx>',
     ],
 )
 def test_a_glossary_is_read_by_the_languages_that_it_names(write, how, content):

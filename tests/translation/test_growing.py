@@ -58,10 +58,11 @@ def test_a_file_that_is_not_whole_packed_models_is_refused_and_writes_nowhere_el
     train(("en", "de"), pairs=FIRST)
     pack_models("models", "m.zip")
     whole = Path("m.zip").read_bytes()
-    for content in b"text", whole[:-40], whole[:200] + bytes(50) + whole[250:], packed({"../../../../arrays.bin": "?"}):
+    outside = packed({"../" * 20 + str(tmp_path / "arrays.bin").lstrip("/"): "?"})
+    for content in b"text", whole[:-40], whole[:200] + bytes(50) + whole[250:], outside:
         with pytest.raises(ClirError, match=r"bad\.zip"):
             Engine.open(None, write("bad.zip", content))
-    assert [path for path in tmp_path.parent.glob("arrays.bin")] == []
+    assert not (tmp_path / "arrays.bin").exists()
 
 
 def test_an_upgrade_trains_a_pair_again_on_the_data_that_it_holds(clir, monkeypatch):

@@ -27,12 +27,11 @@ class FakeEncoder:
 @pytest.fixture
 def encoder(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("clir.dense.word_vectors.Encoder", lambda *_, fake=FakeEncoder(): fake)
+    fake = FakeEncoder()
+    monkeypatch.setattr("clir.dense.word_vectors.Encoder", lambda *_: fake)
     monkeypatch.setattr("clir.auto_training.library", lambda *_: None)
     build_index({"a": "Fluss Fluss", "b": "Brücke Regen", "c": "Wehr Ufer"}, lang="de")
-    from clir.dense.word_vectors import Encoder
-
-    return Encoder()
+    return fake
 
 
 @pytest.fixture
@@ -47,10 +46,11 @@ def best(query):
 
 def test_a_weight_is_csls_at_its_temperature_times_the_prior_of_a_rank():
     vectors = np.array([[1, 0], [0.6, 0.8]], np.float32), np.array([[1, 0], [0, 1]], np.float32)
-    table = induced_table(({"a": 0, "b": 300}, {"x": 0, "y": 0}), vectors)
+    table = induced_table(({"a": 0, "b": 300}, {"x": 0, "y": 800}), vectors)
     weights = dict(zip(zip(*table.columns, strict=True), table.probabilities, strict=True))
     # The words' mean cosines are a 0.5, b 0.7, x 0.8 and y 0.4.
-    expected = {(0, 0): math.exp(7) / 10, (0, 1): math.exp(-9) / 10, (1, 0): math.exp(-3) / 20, (1, 1): math.exp(5) / 20}
+    scores = {(0, 0): (7, 10 * 10), (0, 1): (-9, 10 * 30), (1, 0): (-3, 20 * 10), (1, 1): (5, 20 * 30)}
+    expected = {pair: math.exp(score) / roots for pair, (score, roots) in scores.items()}
     assert weights == pytest.approx(expected, rel=1e-4)
 
 
@@ -91,5 +91,5 @@ def test_inducing_for_another_index_keeps_the_words_of_the_first(induce):
 
 
 def test_a_language_that_is_not_indexed_is_refused(induce):
-    with pytest.raises(ClirError, match="de"):
+    with pytest.raises(ClirError, match="has de, but no fr"):
         induce(langs=("en", "fr"))

@@ -61,6 +61,7 @@ class Corrector:
         """`known` is the training text in the queries' language."""
         self._analyser = pipeline.analyser.analyser
         self._known = known
+        self._glossary = pipeline.glossary(self._analyser)
         self._indexes = [route.searcher.index for route in pipeline.routes]
         self._routes = [route for route in pipeline.routes if route.lang != pipeline.lang]
         self._lm = QueryScorer(known.lm) if known and known.lm else None
@@ -70,7 +71,8 @@ class Corrector:
         tokens = self._analyser.tokens(query)
         if not self._texts or not 0 < len(tokens) <= _MOST_WORDS:
             return None
-        slots = list(map(self._options, tokens))
+        listed = {at for route in self._routes for span, _ in self._glossary.spans(tokens, route.lang) for at in span}
+        slots = [[_Option(token, 1, 1)] if at in listed else self._options(token) for at, token in enumerate(tokens)]
         options = [option for slot in slots for option in slot]
         if len(options) == len(slots):
             return None

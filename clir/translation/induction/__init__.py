@@ -26,7 +26,10 @@ class Inducer:
         query_lang, doc_lang = langs if langs[1] in self._indexes or langs[0] not in self._indexes else langs[::-1]
         count, index = self._settings.induction.terms, self._indexes[indexed_language(doc_lang, self._indexes)]
         own = words_of_index(self._indexes[query_lang], count) if query_lang in self._indexes else []
-        lists = {query_lang: [self._general(query_lang, index, bool(own)), own], doc_lang: [words_of_index(index, count)]}
+        lists = {
+            query_lang: [self._general(query_lang, index, bool(own)), own],
+            doc_lang: [words_of_index(index, count)],
+        }
         if not lists[doc_lang][0]:
             raise ClirError(f"the {doc_lang} documents have no words to translate. Index some that do.")
         first, second = (_ranks(lists[lang], earlier.words[at] if earlier else ()) for at, lang in enumerate(langs))

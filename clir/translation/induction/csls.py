@@ -11,12 +11,16 @@ from clir.runtime.progress import progress
 # Of each word: those that measure its hubness, and that it may be translated as.
 _NEIGHBOURS = 10
 _TEMPERATURE = 0.1
-_RANK_OFFSET, _RANK_POWER = 100, (-0.5, 0)
+# Flattens the prior of the very commonest words.
+_RANK_OFFSET = 100
 _CELLS_AT_ONCE = 1 << 24
 
 
 def induced_table(ranks: tuple[Mapping[str, int], Mapping[str, int]], vectors: tuple[Singles, Singles]) -> WordTable:
-    """A pair weighs exp(CSLS / temperature). CSLS is twice its cosine, less each word's mean with its nearest."""
+    """A pair weighs exp(CSLS / temperature), times a prior that favours common words.
+
+    CSLS is twice the pair's cosine, less each word's mean cosine with its nearest.
+    """
     words = list(ranks[0]), list(ranks[1])
     with progress("Comparing words", sum(map(len, words))) as advance:
         (forward, of_first), (backward, of_second) = _nearest(*vectors, advance), _nearest(*vectors[::-1], advance)
@@ -25,7 +29,7 @@ def induced_table(ranks: tuple[Mapping[str, int], Mapping[str, int]], vectors: t
     distinct = np.unique(rows * len(words[1]) + columns, return_index=True)[1]
     rows, columns, cosines = rows[distinct], columns[distinct], np.append(of_first, of_second)[distinct]
     scores = 2 * cosines - of_first.mean(axis=1)[rows] - of_second.mean(axis=1)[columns]
-    priors = [(np.array(list(each.values()), float) + _RANK_OFFSET) ** p for each, p in zip(ranks, _RANK_POWER, strict=True)]
+    priors = [1 / np.sqrt(np.array([*each.values()]) + _RANK_OFFSET) for each in ranks]
     weights = np.exp(scores / _TEMPERATURE) * priors[0][rows] * priors[1][columns]
     return WordTable(words, (rows.astype(np.int32), columns.astype(np.int32)), weights, given=1)
 
