@@ -3,6 +3,7 @@
 The reports on induction need the extra `neural`. The first run embeds about 200,000 words.
 """
 
+import gzip
 import shutil
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,6 +16,7 @@ from clir import Engine, build_index, evaluate_per_topic, train_auto
 from clir.index.language_index import LanguageIndex
 from clir.storage.store import Store
 from clir.translation.training_data import translations_in
+from commands import CLIR, cost_of
 from markdown_tables import print_table
 from tasks import Task, document_files
 from workbench import Workbench, print_reports
@@ -70,6 +72,20 @@ def report_induced_added(bench: Workbench) -> None:
     }.items():
         rows = {str(t.doc_lang): [_figures(bench, t, bench.models()), _induced(bench, t, True)] for t in tasks}
         _print_gains(title, ["Trained", "Induced added"], rows)
+
+
+def report_induction_cost(bench: Workbench) -> None:
+    """The documents are the German training sentences, which have more terms than are induced."""
+    rows = []
+    with _scratch(bench, False) as (index, models), gzip.open(bench.training_files("de")[1], "rt") as lines:
+        build_index(enumerate(lines), lang="de", index=index)
+        command = [*CLIR, "train", "--induce", "--index", index, "--models", models]
+        for vectors in "None", "All":
+            cost = cost_of(command, {"CLIR_CACHE": str(index.with_name("cache"))})
+            rows.append([vectors, f"{cost.seconds:.0f} s", f"{cost.peak_bytes / 1e9:.1f} GB"])
+        for name, folder in ("cache", index.with_name("cache")), ("models", models):
+            print(f"The {name}: {sum(path.stat().st_size for path in folder.rglob('*')) / 1e6:.0f} MB")
+    print_table("Inducing en-de", ["Vectors in the cache", "Time", "Peak memory"], rows)
 
 
 def report_mined(bench: Workbench) -> None:
@@ -133,6 +149,7 @@ def report_installed(bench: Workbench) -> None:
 REPORTS = {
     "induced-alone": report_induced_alone,
     "induced-added": report_induced_added,
+    "induction-cost": report_induction_cost,
     "mined": report_mined,
     "translations": report_translations,
     "installed": report_installed,
