@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from clir.alignment import aligner
-from clir.alignment.symmetrisation import METHODS
+from clir.alignment.symmetrisation import NAMES
 from clir.analysis.languages import resolve_pair
 from clir.errors import ClirError
 from clir.formats.bitext.delimited import read_every_line
@@ -27,7 +27,7 @@ def align(
         langs: The two languages, in the order of each pair.
         pairs: (sentence, translation) pairs, or a file that has one on each line.
         training: More pairs or files, only to learn from.
-        symmetrise: How the two directions are joined. It may also be intersection, union, forward or reverse.
+        symmetrise: How to join the two directions. It may also be posterior, intersection, union, forward or reverse.
         settings: Those of `lexicon`, `analysis` and `input`. Here `lexicon.model` is hmm by default.
 
     Example:
@@ -35,8 +35,8 @@ def align(
         >>> clir.align(("en", "de"), pairs)[0]
         [(0, 0), (1, 1)]
     """
-    if as_text("symmetrise", symmetrise) not in METHODS:
-        raise ClirError(f"symmetrise cannot be {symmetrise!r}. Give one of {', '.join(METHODS)}.")
+    if as_text("symmetrise", symmetrise) not in NAMES:
+        raise ClirError(f"symmetrise cannot be {symmetrise!r}. Give one of {', '.join(NAMES)}.")
     parsed = Settings.parse({"lexicon.model": aligner.BEST_MODEL} | dict(flatten(settings or {})))
     both, how = resolve_pair(langs), ReadOptions.of(parsed, *langs)
     given = read_every_line(pairs, how) if is_source(pairs) else pairs_from(pairs, "pairs", how)

@@ -2,20 +2,23 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from clir.alignment.em import LikelihoodLog, train_directions
-from clir.alignment.symmetrisation import METHODS
+from clir.alignment.em import LikelihoodLog, Watch, train_directions
+from clir.alignment.interface import OneWayModel
+from clir.alignment.symmetrisation import METHODS, POSTERIOR, likely_links
 from clir.alignment.units import Units
 from clir.analysis.analyser import analyser_for
-from clir.analysis.corpus import CorpusBuilder
+from clir.analysis.corpus import Corpus, CorpusBuilder
 from clir.analysis.parallel import add_pairs, usable_pairs
 from clir.errors import ClirError
 from clir.formats.bitext.sides import Pair
 from clir.formats.links import Links
-from clir.runtime.arrays import Ints
+from clir.runtime.arrays import Longs
 from clir.runtime.progress import progress
 from clir.settings import AnalysisSettings, LexiconSettings
 
@@ -51,52 +54,48 @@ class Bitext:
 
 
 @dataclass(frozen=True)
-class _Partners:
-    """For each unit of one side, its own token and the other side's token that it links to; -1 is NULL."""
-
-    units: Units
-    partners: Ints
-
-    @classmethod
-    def of(cls, generated: Units, given: Units, positions: Ints) -> "_Partners":
-        starts = np.repeat(given.corpus.offsets[:-1], generated.corpus.lengths)
-        return cls(generated, np.where(positions < 0, -1, given.owners[starts + positions]))
-
-    def links(self, pair: int) -> list[tuple[int, int]]:
-        span = slice(*self.units.corpus.offsets[pair : pair + 2])
-        links = zip(self.units.owners[span].tolist(), self.partners[span].tolist(), strict=True)
-        return [link for link in links if link[1] >= 0]
-
-
-@dataclass(frozen=True)
 class Alignments:
-    """Both directions' Viterbi alignments. The sides hold only the pairs that `aligned` marks."""
+    """The trained models, which generate `first` and `second`. Those hold only the pairs that `aligned` marks."""
 
-    first: _Partners
-    second: _Partners
+    models: tuple[OneWayModel, OneWayModel]
+    first: Units
+    second: Units
     aligned: NDArray[np.bool_]
 
     def symmetrised(self, method: str) -> Iterator[Links]:
         """The links of each pair; a skipped pair has none. `forward` generates the second side from the first."""
-        join = METHODS[method]
-        for aligned, pair in zip(self.aligned.tolist(), (self.aligned.cumsum() - 1).tolist(), strict=True):
-            if aligned:
-                yield join(frozenset((i, j) for j, i in self.second.links(pair)), frozenset(self.first.links(pair)))
-            else:
-                yield frozenset()
+        if method == POSTERIOR:
+            found = self._by_pair(*likely_links(self.models, self.first.corpus, self.second.corpus))
+        else:
+            found = map(METHODS[method], *(self._by_pair(*links) for links in self._viterbi))
+        return (next(found) if aligned else frozenset() for aligned in self.aligned.tolist())
+
+    @cached_property
+    def _viterbi(self) -> tuple[tuple[Longs, Longs], tuple[Longs, Longs]]:
+        """Forward, and reverse."""
+        first, second = self.first.corpus, self.second.corpus
+        with progress("Finding the best links"):
+            return _best_links(self.models[1], second, first)[::-1], _best_links(self.models[0], first, second)
+
+    def _by_pair(self, firsts: Longs, seconds: Longs) -> Iterator[Links]:
+        """From links between units, by their places in all the text, to those between each pair's tokens."""
+        order = np.argsort(firsts, kind="stable")
+        i, j = self.first.owners[firsts[order]], self.second.owners[seconds[order]]
+        for start, stop in pairwise(np.searchsorted(firsts[order], self.first.corpus.offsets).tolist()):
+            yield frozenset(zip(i[start:stop].tolist(), j[start:stop].tolist(), strict=True))
 
 
-def align(bitext: Bitext, settings: LexiconSettings) -> Alignments:
+def align(bitext: Bitext, settings: LexiconSettings, watch: Watch | None = None) -> Alignments:
     usable = usable_pairs(bitext.first.corpus, bitext.second.corpus, settings.max_length, "words and marks")
     if not usable[: len(bitext.lengths)].any():
         raise ClirError("there is no pair to align. Give --bitext or --pairs files that hold some.")
     corpora = bitext.first.corpus.select(usable), bitext.second.corpus.select(usable)
-    of_first, of_second = train_directions(*corpora, settings, LikelihoodLog(bitext.langs).report)
+    models = train_directions(*corpora, settings, LikelihoodLog(bitext.langs).report, watch)
     wanted = usable & (np.arange(len(usable)) < len(bitext.lengths))
-    first, second = bitext.first.select(wanted), bitext.second.select(wanted)
-    with progress("Finding the best links"):
-        return Alignments(
-            _Partners.of(first, second, of_first.viterbi(first.corpus, second.corpus)),
-            _Partners.of(second, first, of_second.viterbi(second.corpus, first.corpus)),
-            wanted[: len(bitext.lengths)],
-        )
+    return Alignments(models, bitext.first.select(wanted), bitext.second.select(wanted), wanted[: len(bitext.lengths)])
+
+
+def _best_links(model: OneWayModel, generated: Corpus, given: Corpus) -> tuple[Longs, Longs]:
+    positions = model.viterbi(generated, given)
+    linked = np.flatnonzero(positions >= 0)
+    return linked, (given.offsets[:-1].repeat(generated.lengths) + positions)[linked]

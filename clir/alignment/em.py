@@ -1,18 +1,16 @@
 """Trains both directions of an alignment model side by side, each model starting from the table of the one before."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
 from clir.alignment.ibm1 import BothWays, Ibm1
+from clir.alignment.interface import OneWayModel, Positions
 from clir.alignment.one_way import OneWay, apart, together
-from clir.alignment.positions import PositionModel
 from clir.alignment.posteriors import Posteriors, batches
 from clir.alignment.spill import Spill
 from clir.analysis.corpus import Corpus
-from clir.runtime.arrays import Ints
 from clir.runtime.logs import logger_of
 from clir.runtime.progress import progress
 from clir.settings import LexiconSettings
@@ -21,6 +19,7 @@ from clir.settings.methods import ALIGNMENT_MODELS
 log = logger_of(__name__)
 
 Report = Callable[[int, float, float], None]
+Watch = Callable[[str, int, OneWay], None]
 
 
 class LikelihoodLog:
@@ -37,62 +36,65 @@ class LikelihoodLog:
         log.info("iteration %d: log likelihood %s", iteration, described)
 
 
-@dataclass(frozen=True)
-class OneWayModel:
-    """Model 1 is the table alone. Later models go on training that table, and add positions."""
-
-    table: OneWay
-    positions: PositionModel | None = None
-
-    def viterbi(self, generated: Corpus, given: Corpus) -> Ints:
-        """The given position that each generated token links to; -1 is NULL. The pairs must be among those trained."""
-        decode = self.positions.viterbi if self.positions else Posteriors.best_links
-        links = [decode(Posteriors(self.table, *batch)) for batch in batches(generated, given, len(self.table.counts))]
-        return np.concatenate([np.empty(0, np.int32), *links])
-
-
 def train_both_ways(first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, spill: Spill) -> BothWays:
     """Only Model 1 can keep its table out of memory."""
     if settings.model == "ibm1":
-        return _train_model_1(first, second, settings, report, spill)
+        return _train_model_1(first, second, settings, report, spill, None)
     return together(*(direction.table for direction in train_directions(first, second, settings, report)))
 
 
 def train_directions(
-    first: Corpus, second: Corpus, settings: LexiconSettings, report: Report
+    first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, watch: Watch | None = None
 ) -> tuple[OneWayModel, OneWayModel]:
     """The models that generate `first` and `second`.
 
     `report` gets each iteration's number, which runs on through the stages, and the log likelihood of each side under
-    the models that it began with.
+    the models that it began with. `watch` gets the stage, that number, and the table that then generates `second`.
     """
-    tables = apart(_train_model_1(first, second, settings, report, Spill()))
+    tables = apart(_train_model_1(first, second, settings, report, Spill(), watch))
     directions = OneWayModel(tables[0]), OneWayModel(tables[1])
-    for stage, name in enumerate(ALIGNMENT_MODELS.names[1 : ALIGNMENT_MODELS.names.index(settings.model) + 1], 1):
+    for name in stages_of(settings.model)[1:]:
         log.info("going on to %s", name)
-        model = ALIGNMENT_MODELS.code(name)
-        positions = model(), model()
+        after = ALIGNMENT_MODELS.code(name).after
+        with progress("Starting from the model before", 1):
+            positions = after(directions[0], first, second), after(directions[1], second, first)
         directions = OneWayModel(tables[0], positions[0]), OneWayModel(tables[1], positions[1])
-        _run(stage, _iterate_with_positions(first, second, tables, positions, settings.agreement), settings, report)
+        iterations = _iterate_with_positions(first, second, tables, positions, settings.agreement)
+        for number in _run(name, iterations, settings, report):
+            if watch:
+                watch(name, number, tables[1])
     return directions
 
 
-def _train_model_1(first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, spill: Spill) -> BothWays:
+def stages_of(model: str) -> list[str]:
+    before = ALIGNMENT_MODELS.about(model).follows
+    return [*(stages_of(before) if before else ()), model]
+
+
+def _train_model_1(
+    first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, spill: Spill, watch: Watch | None
+) -> BothWays:
     with progress("Finding the words that meet", 1):
-        model = Ibm1(first, second, settings.agreement, spill)
-    _run(0, iter(model.iterate, None), settings, report)
+        model = Ibm1(first, second, settings.agreement, spill, settings.null_word)
+    for number in _run("ibm1", iter(model.iterate, None), settings, report):
+        if watch:
+            watch("ibm1", number, apart(model.tables)[1])
     return model.tables
 
 
-def _run(stage: int, iterations: Iterator[tuple[float, float]], settings: LexiconSettings, report: Report) -> None:
+def _run(
+    stage: str, iterations: Iterator[tuple[float, float]], settings: LexiconSettings, report: Report
+) -> Iterator[int]:
+    done = (len(stages_of(stage)) - 1) * settings.iterations
     with progress("Aligning words", settings.iterations) as advance:
-        for number, values in enumerate(islice(iterations, settings.iterations), stage * settings.iterations + 1):
+        for number, values in enumerate(islice(iterations, settings.iterations), done + 1):
             report(number, *values)
             advance(1)
+            yield number
 
 
 def _iterate_with_positions(
-    first: Corpus, second: Corpus, tables: tuple[OneWay, OneWay], positions: tuple[PositionModel, PositionModel],
+    first: Corpus, second: Corpus, tables: tuple[OneWay, OneWay], positions: tuple[Positions, Positions],
     agreement: bool,
 ) -> Iterator[tuple[float, float]]:  # fmt: skip
     while True:

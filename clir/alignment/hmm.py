@@ -12,14 +12,13 @@ from clir.runtime.kernels import kernel
 from clir.runtime.threads import over_rows
 
 _REACH = 15
-_NULL_PROBABILITY = 0.2
 
 
 class Hmm(PositionModel):
     """Each jump from −`_REACH` to `_REACH` is a class, and longer ones join the outermost."""
 
-    def __init__(self) -> None:
-        super().__init__(1 / (1.0 + abs(np.arange(-_REACH, _REACH + 1) - 1)), _NULL_PROBABILITY)
+    first_weights = 1 / (1.0 + abs(np.arange(-_REACH, _REACH + 1) - 1))
+    usual_null_probability = 0.2
 
     def viterbi(self, posteriors: Posteriors) -> Ints:
         links = np.empty(len(posteriors.generated.tokens), np.int32)

@@ -48,7 +48,7 @@ class _Generating(NamedTuple):
 class Ibm1:
     """With agreement (Liang, Taskar and Klein, 2006), a link counts as the product of its two posteriors."""
 
-    def __init__(self, first: Corpus, second: Corpus, agreement: bool, spill: Spill) -> None:
+    def __init__(self, first: Corpus, second: Corpus, agreement: bool, spill: Spill, has_null: bool = True) -> None:
         self._second, self._agreement, self._walk = second, agreement, walk_of(first, second)
         cells = Cooccurrences.cooccurring(self._walk, second.term_count, spill, 8 if agreement else 12)
         counts = [cells.spill.array(len(cells.given), np.float32) for _ in range(2 - agreement)]
@@ -56,11 +56,11 @@ class Ibm1:
             counts[0][start:stop] = counts[-1][start:stop] = 1
         sizes = first.term_count, second.term_count
         totals = np.full(sizes[1], float(sizes[0])), np.full(sizes[0], float(sizes[1]))
-        null = np.full(sizes[0], 1 / sizes[0]), np.full(sizes[1], 1 / sizes[1])
+        null = np.full(sizes[0], has_null / sizes[0]), np.full(sizes[1], has_null / sizes[1])
         self.tables = BothWays(cells, (counts[0], counts[-1]), totals, null)
         # The total probability of each token: those of the first side in the order of the walk.
         self._sums = np.empty(len(first.tokens), np.float32), np.empty(len(second.tokens), np.float32)
-        self._alignments = first.lengths @ np.log1p(second.lengths), second.lengths @ np.log1p(first.lengths)
+        self._alignments = [a.lengths @ np.log(b.lengths + has_null) for a, b in ((first, second), (second, first))]
 
     def iterate(self) -> tuple[float, float]:
         """One round of EM. Returns each side's log likelihood under the tables that it began with."""
@@ -83,7 +83,7 @@ class Ibm1:
         add_by(tokens, sums[1], with_null := np.zeros(self._second.term_count))
         np.multiply(tables.null[1], with_null, out=tables.null[1])
         for null in tables.null:
-            null /= null.sum()
+            null /= null.sum() or 1
         return first - float(self._alignments[0]), second - float(self._alignments[1])
 
 

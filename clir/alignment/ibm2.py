@@ -12,14 +12,13 @@ from clir.runtime.kernels import kernel
 
 _CLASSES = 32
 _TENSION = 4.0
-_NULL_PROBABILITY = 0.08
 
 
 class Ibm2(PositionModel):
     """Token j of J and position i of I are |(i + ½) / I − (j + ½) / J| apart, which is cut into equal classes."""
 
-    def __init__(self) -> None:
-        super().__init__(np.exp(-_TENSION * np.arange(_CLASSES) / _CLASSES), _NULL_PROBABILITY)
+    first_weights = np.exp(-_TENSION * np.arange(_CLASSES) / _CLASSES)
+    usual_null_probability = 0.08
 
     def viterbi(self, posteriors: Posteriors) -> Ints:
         # Links are independent of each other, so the best path takes each token's best.

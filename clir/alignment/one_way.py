@@ -18,11 +18,20 @@ class OneWay:
     totals: Floats
     null: Floats
 
+    @property
+    def has_null(self) -> bool:
+        return bool(self.null.any())
+
+    def probability(self, generated: int, given: int) -> float:
+        """0 for terms that never meet."""
+        row = slice(*self.cells.offsets[generated : generated + 2])
+        return float(self.counts[row][self.cells.given[row] == given].sum() / self.totals[given])
+
     def adopt(self, counts: Singles, null_counts: Floats) -> None:
         """Takes over the counts that a later model expects, and normalises them."""
         self.counts, null = np.maximum(counts, LEAST_COUNT, out=counts), np.maximum(null_counts, LEAST_COUNT)
         add_by(self.cells.given, self.counts, totals := np.zeros(len(self.totals)))
-        self.totals, self.null = np.maximum(totals, LEAST_COUNT), null / null.sum()
+        self.totals, self.null = np.maximum(totals, LEAST_COUNT), null / null.sum() * self.has_null
 
 
 def apart(both: BothWays) -> tuple[OneWay, OneWay]:

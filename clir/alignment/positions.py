@@ -1,11 +1,14 @@
-"""What the models after Model 1 share: a weight for each class of distance, and how EM learns it."""
+"""What Model 2 and the HMM share: a weight for each class of distance, and how EM learns it."""
 
 from abc import ABC, abstractmethod
+from typing import ClassVar, Self
 
 import numpy as np
 
+from clir.alignment.interface import OneWayModel
 from clir.alignment.posteriors import Posteriors
-from clir.runtime.arrays import Floats, Ints
+from clir.analysis.corpus import Corpus
+from clir.runtime.arrays import Floats
 from clir.runtime.threads import over_rows
 
 # Keeps every link possible, so that no sentence is left without probability.
@@ -15,13 +18,19 @@ _LEAST_WEIGHT = 1e-9
 class PositionModel(ABC):
     """A token comes from NULL with `null_probability`, or else from a position, in proportion to its class's weight."""
 
-    def __init__(self, weights: Floats, null_probability: float) -> None:
-        self.weights = weights
-        self.null_probability = null_probability
-        self._tallies = np.zeros((2, len(weights)))
+    first_weights: ClassVar[Floats]
+    usual_null_probability: ClassVar[float]
+
+    def __init__(self, has_null: bool = True) -> None:
+        self.weights = self.first_weights
+        self.null_probability = self.usual_null_probability * has_null
+        self._tallies = np.zeros((2, len(self.weights)))
+
+    @classmethod
+    def after(cls, before: OneWayModel, generated: Corpus, given: Corpus) -> Self:
+        return cls(before.table.has_null)
 
     def expect(self, posteriors: Posteriors) -> float:
-        """Turns the matrices from t(generated | given) into posteriors of links, and returns the log likelihood."""
         # Each pair has its own sums, so that the order of adding does not depend on the threads.
         tallies = np.zeros((len(posteriors.generated), *self._tallies.shape))
         by_pair = np.zeros(len(posteriors.generated))
@@ -39,10 +48,6 @@ class PositionModel(ABC):
         weights = self.weights * np.divide(taken, predicted, out=np.ones_like(taken), where=predicted > 0)
         self.weights = np.maximum(weights / weights.max(), _LEAST_WEIGHT)
         self._tallies.fill(0)
-
-    @abstractmethod
-    def viterbi(self, posteriors: Posteriors) -> Ints:
-        """The given position of each generated token in the likeliest alignment; -1 is NULL. It overwrites them."""
 
     @abstractmethod
     def _expect_pairs(

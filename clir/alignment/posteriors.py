@@ -26,12 +26,7 @@ def batches(first: Corpus, second: Corpus, cell_count: int) -> Iterator[tuple[Co
     ends = offsets_of(first.lengths * second.lengths + _PAIR_OVERHEAD)
     cuts = np.searchsorted(ends, np.arange(0, ends[-1], max(_LEAST_BATCH_LINKS, 2 * cell_count)))
     for start, stop in pairwise(sorted({*cuts.tolist(), len(first)})):
-        yield _between(first, start, stop), _between(second, start, stop)
-
-
-def _between(corpus: Corpus, start: int, stop: int) -> Corpus:
-    offsets = corpus.offsets[start : stop + 1]
-    return Corpus(corpus.tokens[offsets[0] : offsets[-1]], offsets - offsets[0], corpus.term_count)
+        yield first.between(start, stop), second.between(start, stop)
 
 
 class _Walk(NamedTuple):
@@ -57,7 +52,7 @@ class Posteriors:
         self.generated = generated
         self.offsets = offsets_of(generated.lengths * (given.lengths + 1))
         self.values = np.empty(self.offsets[-1], np.float32)
-        self._given = given
+        self.given = given
         self._cells = table.cells
         self._occurrences = found = Occurrences.of(generated)
         rows = found.positions - generated.offsets[found.texts]
@@ -75,7 +70,7 @@ class Posteriors:
 
     def add_to(self, counts: Singles, null_counts: Floats) -> None:
         """Adds each value to the count of its cell in the table."""
-        arrays = self._walk(), counts, null_counts, self._given.term_count
+        arrays = self._walk(), counts, null_counts, self.given.term_count
         over_rows(lambda first, last: _add(first, last, *arrays), self._occurrences.offsets)
 
     def best_links(self) -> Ints:
@@ -84,8 +79,22 @@ class Posteriors:
         over_rows(lambda first, last: _best(first, last, *self.arrays(), links), self.offsets)
         return links
 
+    def normalise(self) -> None:
+        """Makes each row sum to one, which gives Model 1's posteriors."""
+        widths = (self.given.lengths + 1).repeat(self.generated.lengths)
+        self.values /= np.add.reduceat(self.values, offsets_of(widths)[:-1]).repeat(widths)
+
+    def links_over(self, least: float) -> tuple[Longs, Longs]:
+        """The generated token and the given token of each link whose value is higher, by their places in the batch."""
+        found = np.flatnonzero(self.values > least)
+        pairs = np.searchsorted(self.offsets, found, "right") - 1
+        rows, columns = np.divmod(found - self.offsets[pairs], self.given.lengths[pairs] + 1)
+        return (self.generated.offsets[pairs] + rows)[columns > 0], (self.given.offsets[pairs] + columns - 1)[
+            columns > 0
+        ]
+
     def _walk(self) -> _Walk:
-        found, given = self._occurrences, self._given
+        found, given = self._occurrences, self.given
         sentences = found.offsets, self._row_starts, found.texts, given.offsets, given.tokens
         return _Walk(*sentences, self._cells.offsets, self._cells.given, self.values)
 

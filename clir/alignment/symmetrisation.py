@@ -1,9 +1,17 @@
-"""Joins the links that the two directions found in one sentence pair (Och and Ney, 2003; Koehn et al., 2005)."""
+"""Joins the links that the two directions found (Och and Ney, 2003; Koehn et al., 2005)."""
 
 from collections.abc import Callable
 from operator import and_, or_
 
+import numpy as np
+
+from clir.alignment.interface import OneWayModel
+from clir.alignment.posteriors import batches
+from clir.analysis.corpus import Corpus
 from clir.formats.links import Links
+from clir.runtime.arrays import Longs
+
+POSTERIOR = "posterior"
 
 _NEIGHBOURS = (-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)
 
@@ -31,6 +39,7 @@ def _grow_diag_final_and(forward: Links, reverse: Links) -> Links:
     return frozenset(links)
 
 
+# Those that join the Viterbi links of one pair.
 METHODS: dict[str, Callable[[Links, Links], Links]] = {
     "intersection": and_,
     "union": or_,
@@ -38,3 +47,19 @@ METHODS: dict[str, Callable[[Links, Links], Links]] = {
     "forward": lambda forward, _: forward,
     "reverse": lambda _, reverse: reverse,
 }
+NAMES = (*METHODS, POSTERIOR)
+
+
+def likely_links(models: tuple[OneWayModel, OneWayModel], first: Corpus, second: Corpus) -> tuple[Longs, Longs]:
+    """Posterior decoding (Liang, Taskar and Klein, 2006): links whose two posteriors have a geometric mean over ½.
+
+    Gives their tokens on each side, by their places in all its text.
+    """
+    parts, before = [], np.zeros((2, 1), np.int64)
+    for batch in batches(first, second, len(models[0].table.counts)):
+        posteriors = models[0].posteriors(*batch)
+        posteriors.agree_with(models[1].posteriors(*batch[::-1]))
+        parts.append(before + posteriors.links_over(0.5**2))
+        before[:, 0] += [len(side.tokens) for side in batch]
+    firsts, seconds = np.concatenate(parts, axis=1)
+    return firsts, seconds

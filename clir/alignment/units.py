@@ -24,28 +24,30 @@ class Units:
 
     corpus: Corpus
     owners: Ints
+    words: list[str]  # a written form of each term
 
     @classmethod
     def of(cls, tokens: Corpus, vocabulary: Vocabulary, analyser: Analyser) -> "Units":
         """`tokens` and `vocabulary` are those of the `whitespace` preset. Every token gives at least one unit."""
         ids: dict[str, int] = {}
-        cut = [[ids.setdefault(term, len(ids)) for term in _terms(token, analyser)] for token in vocabulary.terms]
-        terms = np.array([term for of_token in cut for term in of_token], np.int32)
+        cut = [_units(token, analyser) for token in vocabulary.terms]
+        terms = np.array([ids.setdefault(term, len(ids)) for of_token in cut for _, term in of_token], np.int32)
+        words = {term: word for token in np.argsort(tokens.term_frequencies()).tolist() for word, term in cut[token]}
         bounds = offsets_of([len(of_token) for of_token in cut])
         sizes = np.diff(bounds)[tokens.tokens]
         starts = offsets_of(sizes)
         units = terms[np.repeat(bounds[tokens.tokens] - starts[:-1], sizes) + np.arange(starts[-1])]
         positions = np.arange(len(sizes)) - np.repeat(tokens.offsets[:-1], tokens.lengths)
-        return cls(Corpus(units, starts[tokens.offsets], len(ids)), np.repeat(positions.astype(np.int32), sizes))
+        owners = np.repeat(positions.astype(np.int32), sizes)
+        return cls(Corpus(units, starts[tokens.offsets], len(ids)), owners, [words[term] for term in ids])
 
     def select(self, wanted: NDArray[np.bool_]) -> "Units":
-        return Units(self.corpus.select(wanted), self.owners[np.repeat(wanted, self.corpus.lengths)])
+        return Units(self.corpus.select(wanted), self.owners[np.repeat(wanted, self.corpus.lengths)], self.words)
 
 
-def _terms(token: str, analyser: Analyser) -> list[str]:
-    if not analyser.is_standard:
-        return [token]
-    terms: list[str] = []
-    for word, mark in _UNIT.findall(token):
-        terms += [mark] if mark else [term for _, term in analyser.analyse_chunk(word)]
-    return terms or [token]
+def _units(token: str, analyser: Analyser) -> list[tuple[str, str]]:
+    """Each as it is written, and as a term."""
+    units: list[tuple[str, str]] = []
+    for word, mark in _UNIT.findall(token) if analyser.is_standard else ():
+        units += [(mark, mark)] if mark else analyser.analyse_chunk(word)
+    return units or [(token, token)]

@@ -2,6 +2,7 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
@@ -13,9 +14,9 @@ SUMMARY = "link the words of sentence pairs, and score the links"
 EXAMPLES = (
     "clir align --langs en de --bitext news.en news.de --out news.links",
     "clir align --langs en fr --pairs test.txt --train-bitext europarl.en europarl.fr --gold test.gold --out links",
-    "clir align --langs en de --pairs news.tsv --symmetrise intersection --set lexicon.model=ibm2",
+    "clir align --langs en de --pairs news.tsv --grid --tables --set lexicon.model=ibm2",
 )
-SYMMETRISATIONS = "grow-diag-final-and", "intersection", "union", "forward", "reverse"
+SYMMETRISATIONS = "grow-diag-final-and", "posterior", "intersection", "union", "forward", "reverse"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -39,6 +40,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--symmetrise", choices=SYMMETRISATIONS, default=SYMMETRISATIONS[0],
         help="how to join the two directions; forward links each token of B to one of A (default: %(default)s)",
     )  # fmt: skip
+    parser.add_argument("--grid", action="store_true", help="draw each pair's links, in place of printing i-j")
+    parser.add_argument("--tables", action="store_true", help="print t(B | A) for common words after each iteration")
     parser.add_argument("--gold", metavar="FILE", help="links for the first pairs: i-j sure, ipj possible")
     parser.add_argument("--gold-base", type=int, choices=(0, 1), help="what --gold counts from (default: detect it)")
     add_input(parser)
@@ -48,6 +51,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from clir.alignment.aligner import BEST_MODEL, Bitext, align
     from clir.analysis.languages import resolve_language
+    from clir.cli.alignment_views import show_grid, show_translation_table
     from clir.evaluation.alignment_error import score_alignments
     from clir.formats.bitext import read_pairs
     from clir.formats.bitext.aligned import read_aligned_files
@@ -79,13 +83,16 @@ def execute(options: Namespace) -> None:
         )
         for read, sources in ((read_every_line, options.sources), (read_pairs, options.further))
     )
-    bitext = Bitext.read((first, second), pairs, further, settings.analysis)
+    drawn = list(pairs) if options.grid else []
+    bitext = Bitext.read((first, second), drawn or pairs, further, settings.analysis)
     gold = read_gold(options.gold, bitext.lengths, options.gold_base, how) if options.gold else None
-    alignments = align(bitext, settings.lexicon)
+    alignments = align(bitext, settings.lexicon, partial(show_translation_table, bitext) if options.tables else None)
+    for (a, b), links in zip(drawn, alignments.symmetrised(options.symmetrise) if drawn else (), strict=True):
+        show_grid(a.split(), b.split(), links)
     if options.out:
         write_links(options.out, alignments.symmetrised(options.symmetrise))
         say(f"Wrote the links of {len(bitext.lengths):,} pairs to {options.out}")
-    else:
+    elif not options.grid:
         sys.stdout.writelines(f"{format_links(links)}\n" for links in alignments.symmetrised(options.symmetrise))
     if gold:
         scores = score_alignments(gold, alignments.symmetrised(options.symmetrise))
@@ -93,5 +100,5 @@ def execute(options: Namespace) -> None:
             f"{len(gold):,} pairs with gold links: precision {scores.precision:.4f}, recall {scores.recall:.4f}, "
             f"AER {scores.error_rate:.4f}",
             # Among the links, this line would put them out of step with the pairs.
-            file=sys.stdout if options.out else sys.stderr,
+            file=sys.stdout if options.out or options.grid else sys.stderr,
         )

@@ -32,7 +32,7 @@ _COMMANDS = (
     "lexicon --models {work}/models --to de --out {work}/table.tsv",
     f"{_TRAIN} {_GERMAN} --table {{work}}/table.tsv --set lexicon.agreement=false --set lm.model=morpheme+character",
     f"run {_SEARCH} en --topics {{data}}/topics.tsv --out {{work}}/run",
-    *(f"align --langs en {_GERMAN} --set lexicon.model={model}" for model in ("ibm1", "ibm2", "hmm")),
+    *(f"align --langs en {_GERMAN} --set lexicon.model={model}" for model in ("ibm1", "ibm2-table", "hmm", "ibm5")),
     "lm train {data}/bitext.en --out {work}/text.arpa",
     "lm train {data}/bitext.en --model class+cache+trigger+morpheme+character --out {work}/text.lm",
     "lm mix {work}/text.arpa {work}/text.lm --held-out {data}/bitext.en --out {work}/mixed.lm",

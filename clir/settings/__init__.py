@@ -116,6 +116,7 @@ class LexiconSettings:
     agreement: bool = _setting(True, Switch())
     min_probability: float = _share(0.005)
     max_length: int = _count(200)
+    null_word: bool = _setting(True, Switch())
 
 
 @dataclass(frozen=True)

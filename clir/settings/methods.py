@@ -81,12 +81,15 @@ RERANKERS = MethodTable(
     ("query", "lang", "hits"),
 )
 
-# Each starts from the table of the one before.
 ALIGNMENT_MODELS = MethodTable(
     {
         "ibm1": Method("clir.alignment.ibm1:Ibm1"),
-        "ibm2": Method("clir.alignment.ibm2:Ibm2"),
-        "hmm": Method("clir.alignment.hmm:Hmm"),
+        "ibm2": Method("clir.alignment.ibm2:Ibm2", follows="ibm1"),
+        "ibm2-table": Method("clir.alignment.ibm2_table:Ibm2Table", follows="ibm1"),
+        "hmm": Method("clir.alignment.hmm:Hmm", follows="ibm2"),
+        "ibm3": Method("clir.alignment.fertility.model:Ibm3", follows="hmm"),
+        "ibm4": Method("clir.alignment.fertility.model:Ibm4", follows="ibm3"),
+        "ibm5": Method("clir.alignment.fertility.model:Ibm5", follows="ibm4"),
     }
 )
 

@@ -23,6 +23,7 @@ class Method:
     pooled_share: float = 0.0  # the default of a merger that reads merge.pooled_weight
     across_runs: str | None = "sum"  # how a merger joins one document's scores; None if it cannot merge runs
     levels: bool = False  # whether a merger scores each list's best hit about alike, however good it is
+    follows: str | None = None  # the alignment model that one starts from
 
 
 @dataclass(frozen=True)

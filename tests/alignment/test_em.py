@@ -72,6 +72,16 @@ def test_em_matches_a_plain_implementation(train, agreement, pairs):
         )
 
 
+@pytest.mark.parametrize(
+    ("iterations", "null_word", "expected"), [(1, False, 0.5), (2, False, 0.6364), (2, True, 0.6243)]
+)
+def test_the_textbook_example_gives_its_worked_values(train, iterations, null_word, expected):
+    (the, house, book, a), (das, haus, buch, ein) = range(4), range(4)
+    pairs = [([the, house], [das, haus]), ([the, book], [das, buch]), ([a, book], [ein, buch])]
+    table, _ = prune(train(pairs, terms=4, iterations=iterations, agreement=False, null_word=null_word)[0], 0)
+    assert cells(table, table.p_generated_given)[the, das] == pytest.approx(expected, abs=5e-5)
+
+
 def test_a_repeated_word_counts_each_time(train):
     table, _ = prune(train([([0, 0, 1], [0])], iterations=1, agreement=False)[0], 0)
     assert cells(table, table.p_generated_given) == pytest.approx({(0, 0): 2 / 3, (1, 0): 1 / 3})

@@ -16,7 +16,6 @@ from clir.alignment.pruning import prune
 from clir.alignment.spill import Spill
 from clir.runtime import threads
 from clir.settings import LexiconSettings
-from clir.settings.methods import ALIGNMENT_MODELS
 
 TERMS = 5
 BITEXT = st.lists(st.tuples(*[st.lists(st.integers(0, TERMS - 1), min_size=1, max_size=4)] * 2), min_size=1, max_size=4)
@@ -145,7 +144,7 @@ def test_a_pair_longer_than_the_classes_of_jumps_matches_enumeration(train, name
     assert direction.positions.weights == pytest.approx(weights, abs=1e-4)
 
 
-@pytest.mark.parametrize("name", ALIGNMENT_MODELS.names)
+@pytest.mark.parametrize("name", ["ibm1", *LATER])
 @settings(max_examples=30)
 @given(BITEXT)
 def test_no_alignment_is_likelier_than_viterbis(train, name, pairs):
@@ -162,7 +161,32 @@ def test_no_alignment_is_likelier_than_viterbis(train, name, pairs):
                 assert table[g, None if i is None else other[i]] == pytest.approx(best, rel=1e-4)
 
 
-@pytest.mark.parametrize("name", LATER)
+@settings(max_examples=15)
+@given(BITEXT)
+def test_model_2_with_a_table_goes_on_as_enumeration_does(train, pairs):
+    table, prior = table_of(train(pairs, iterations=2, agreement=False)[0][0].table), {}
+    for _ in range(2):
+        posteriors, counts = [], Counter()
+        for generated, other in pairs:
+            lengths, positions = (len(other), len(generated)), [None, *range(len(other))]
+            joint = {
+                links: math.prod(
+                    table[generated[j], None if i is None else other[i]] * prior.get((i, j, lengths), 1)
+                    for j, i in enumerate(links)
+                )
+                for links in product(positions, repeat=len(generated))
+            }
+            posteriors.append(Counter())
+            total = sum(joint.values())
+            for links, p in joint.items():
+                posteriors[-1].update(dict.fromkeys(enumerate(links), p / total))
+            counts.update({(i, j, lengths): p for (j, i), p in posteriors[-1].items()})
+        table, prior = plain_table(pairs, posteriors, None), counts
+    found = table_of(train(pairs, model="ibm2-table", iterations=2, agreement=False)[0][0].table)
+    assert {cell: found[cell] for cell in table} == pytest.approx(table, abs=1e-4)
+
+
+@pytest.mark.parametrize("name", [*LATER, "ibm2-table"])
 @settings(max_examples=15)
 @given(BITEXT)
 def test_the_likelihood_never_falls_within_a_stage(train, name, pairs):

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from clir.alignment.symmetrisation import METHODS
+from clir.alignment.symmetrisation import METHODS, NAMES
 from clir.cli.align import SYMMETRISATIONS
 
 LINKS = st.frozensets(st.tuples(st.integers(0, 5), st.integers(0, 5)), max_size=8)
@@ -49,4 +49,4 @@ def test_growing_stops_between_intersection_and_union_with_nothing_left_to_take(
 
 
 def test_the_command_offers_every_method():
-    assert set(SYMMETRISATIONS) == set(METHODS)
+    assert set(SYMMETRISATIONS) == set(NAMES)

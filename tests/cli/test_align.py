@@ -15,7 +15,7 @@ def files(write):
 
 
 @pytest.mark.parametrize("agreement", ["true", "false"])
-@pytest.mark.parametrize("model", ["ibm1", "ibm2", "hmm"])
+@pytest.mark.parametrize("model", ["ibm1", "ibm2", "ibm2-table", "hmm", "ibm3", "ibm4", "ibm5"])
 def test_every_model_finds_crossing_links_and_prints_no_training_pair(clir, model, agreement):
     settings = "--set", f"lexicon.model={model}", "--set", f"lexicon.agreement={agreement}"
     assert clir(*ALIGN, "--pairs", "pairs", "--train-pairs", "train.tsv", *settings).out == f"{CROSSED}\n"
@@ -58,7 +58,7 @@ def test_scores_never_mix_with_links(clir, write, tmp_path):
     assert printed.out == (tmp_path / "new" / "links").read_text()
 
 
-@pytest.mark.parametrize("model", ["ibm2", "hmm"])
+@pytest.mark.parametrize("model", ["ibm2", "ibm2-table", "hmm", "ibm5"])
 def test_train_takes_the_later_models(clir, model):
     assert clir("train", "--langs", "en", "fr", "--pairs", "train.tsv", "--set", f"lexicon.model={model}").status == 0
     assert "chien" in clir("translate", "dog", "--lang", "en", "--to", "fr").out
@@ -79,7 +79,7 @@ def test_train_takes_the_later_models(clir, model):
         ("--pairs pairs --gold gold --out gold", "one of the files to read"),
         ("--pairs pairs --out .", "is a folder"),
         ("--pairs pairs --symmetrise both", "invalid choice"),
-        ("--pairs pairs --set lexicon.model=ibm4", "one of ibm1, ibm2, hmm"),
+        ("--pairs pairs --set lexicon.model=ibm6", "one of ibm1, ibm2, ibm2-table, hmm"),
     ],
 )
 def test_a_mistake_stops_the_command_before_it_trains_or_writes(clir, write, tmp_path, arguments, message):
@@ -89,3 +89,32 @@ def test_a_mistake_stops_the_command_before_it_trains_or_writes(clir, write, tmp
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
     assert message in outcome.err
     assert not (tmp_path / "links").exists()
+
+
+def test_a_grid_has_a_row_for_each_token_of_the_first_side(clir):
+    lines = clir(*ALIGN, "--pairs", "pairs", "--train-pairs", "train.tsv", "--grid").out.splitlines()
+    assert lines == [
+        "       Le  chat  noir  .",
+        "The    #   .     .     .",
+        "black  .   .     #     .",
+        "cat    .   #     .     .",
+        ".      .   .     .     #",
+        "",
+    ]
+
+
+@pytest.mark.parametrize(("null_word", "second"), [("false", "0.6364"), ("true", "0.6243")])
+def test_the_tables_show_each_iteration_of_the_textbook_example(clir, write, null_word, second):
+    write("three", "das Haus\tthe house\ndas Buch\tthe book\nein Buch\ta book\n")
+    settings = "model=ibm1", "iterations=2", "agreement=false", f"null_word={null_word}"
+    given = (word for setting in settings for word in ("--set", f"lexicon.{setting}"))
+    out = clir("align", "--langs", "de", "en", "--pairs", "three", "--tables", *given).out
+    assert out.splitlines()[1].split() == ["the", "house", "book", "a"]
+    assert [line.split()[1] for line in out.splitlines() if line.startswith("das")] == ["0.5000", second]
+    assert ("NULL" in out) == (null_word == "true")
+
+
+@pytest.mark.parametrize("model", ["ibm1", "ibm2-table", "hmm", "ibm4"])
+def test_posterior_decoding_finds_the_links_that_both_directions_are_sure_of(clir, model):
+    command = *ALIGN, "--pairs", "pairs", "--train-pairs", "train.tsv", "--set", f"lexicon.model={model}"
+    assert clir(*command, "--symmetrise", "posterior").out == f"{CROSSED}\n"

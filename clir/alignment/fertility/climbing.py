@@ -1,0 +1,228 @@
+"""The sum over alignments does not factor, so this climbs by moves and swaps, and sums over the summit's neighbours.
+
+A neighbour's gain is its probability over the present alignment's. The part of it that words and fertilities give takes
+constant time (Och and Ney, 2003), and the places are weighed only for the few neighbours that this leaves a chance.
+"""
+
+from math import lgamma
+from typing import NamedTuple
+
+import numpy as np
+
+from clir.alignment.fertility import ibm3, ibm4, ibm5
+from clir.alignment.fertility.places import Distortion, Placing, gather, new_placing
+from clir.alignment.posteriors import matrix_of
+from clir.runtime.arrays import Floats, Ints, Longs, Singles, grown
+from clir.runtime.kernels import kernel, leaf_kernel
+
+# The last fertility in a word's row stands for all the higher ones too, each this much as likely as the one before.
+TAIL = 0.01
+_LEAST_RISE = 1.001
+
+
+class Parameters(NamedTuple):
+    model: int
+    distortions: Floats
+    reach: int
+    class_count: int
+    fertilities: Floats  # n(φ | e), with a row for each given term
+    null_probability: float  # p₁
+    least_gain: float
+
+
+class Batch(NamedTuple):
+    """The first three are those of `Posteriors.arrays`. `columns` has each token's link plus one, so 0 is NULL."""
+
+    values: Singles
+    offsets: Longs
+    token_offsets: Longs
+    given_offsets: Longs
+    given: Ints
+    generated_classes: Ints
+    given_classes: Ints
+    table_starts: Longs
+    columns: Ints
+
+
+@kernel
+def expect(first: int, last: int, batch: Batch, model: Parameters, climbs: bool) -> tuple[float, Ints, Singles]:
+    """Leaves the summits in `columns`, and posteriors in the matrices. Unless it `climbs`, it counts the start alone.
+
+    Returns the log likelihood, and counts as cells and amounts. Those of the fertilities follow the distortions'.
+    """
+    cells, amounts, size, log_likelihood = np.empty(0, np.int32), np.empty(0, np.float32), 0, 0.0
+    for pair in range(first, last):
+        matrix = matrix_of(batch.values, batch.offsets, batch.token_offsets, pair)
+        (height, width), start, stop = matrix.shape, batch.token_offsets[pair], batch.token_offsets[pair + 1]
+        given = slice(batch.given_offsets[pair], batch.given_offsets[pair + 1])
+        columns, terms = batch.columns[start:stop], batch.given[given]
+        classes = batch.generated_classes[start:stop], batch.given_classes[given]
+        distortion = Distortion(
+            model.model, model.distortions, batch.table_starts[pair], model.reach, model.class_count, *classes
+        )
+        here, there, counts = new_placing(height, width), new_placing(height, width), _fertilities(matrix, columns)
+        gains = np.zeros((height, width + height))
+        _place(columns, distortion, here)
+        while climbs and _sweep(matrix, columns, terms, counts, model, distortion, here, there, gains):
+            pass
+        total = 1 + gains.sum()
+        log_likelihood += np.log(total) + _log_probability(matrix, columns, terms, counts, model, here)
+        room = size + (np.count_nonzero(gains) + 1) * (2 * height + width + 4)
+        cells, amounts = grown(cells, room), grown(amounts, room)
+        size = _count(
+            matrix, columns, terms, counts, model, distortion, here, there, gains / total, cells, amounts, size
+        )
+    return log_likelihood, cells[:size], amounts[:size]
+
+
+@kernel
+def _fertilities(matrix: Singles, columns: Ints) -> Longs:
+    """NULL can have at most half of the tokens, so it first gives up any more to their likeliest words."""
+    counts = np.zeros(matrix.shape[1], np.int64)
+    for j in range(len(columns)):
+        if columns[j] == 0 and 2 * (counts[0] + 1) > len(columns):
+            columns[j] = 1
+            for column in range(2, len(counts)):
+                columns[j] = column if matrix[j, column] > matrix[j, columns[j]] else columns[j]
+        counts[columns[j]] += 1
+    return counts
+
+
+@leaf_kernel
+def _place(columns: Ints, distortion: Distortion, placing: Placing) -> None:
+    gather(columns, placing)
+    if distortion.model == 3:
+        ibm3.place(columns, distortion, placing)
+    elif distortion.model == 4:
+        ibm4.place(distortion, placing)
+    else:
+        ibm5.place(distortion, placing)
+
+
+@leaf_kernel
+def _one_more(model: Parameters, terms: Ints, column: int, count: int, height: int) -> float:
+    """How many times likelier it is that a column has `count` + 1 tokens than `count`."""
+    if column == 0:
+        spare, p = height - 2 * count, model.null_probability
+        return spare * (spare - 1) / ((count + 1) * (height - count)) * p / (1 - p) ** 2
+    row, most = terms[column - 1], model.fertilities.shape[1] - 1
+    if count >= most:
+        return TAIL
+    return float(model.fertilities[row, count + 1] / model.fertilities[row, count] * (1 - TAIL * (count + 1 == most)))
+
+
+@leaf_kernel
+def _log_probability(
+    matrix: Singles, columns: Ints, terms: Ints, counts: Longs, model: Parameters, placing: Placing
+) -> float:
+    nulls, words, most = counts[0], len(columns) - counts[0], model.fertilities.shape[1] - 1
+    total = lgamma(words + 1) - lgamma(nulls + 1) - lgamma(words - nulls + 1)
+    total += (words - nulls) * np.log(1 - model.null_probability) + (
+        nulls * np.log(model.null_probability) if nulls else 0
+    )
+    for j, column in enumerate(columns):
+        total += np.log(np.float64(matrix[j, column]) * placing.factors[j])
+    for i, term in enumerate(terms):
+        total += np.log(model.fertilities[term, min(counts[i + 1], most)])
+        if counts[i + 1] >= most:
+            total += np.log(1 - TAIL) + (counts[i + 1] - most) * np.log(TAIL)
+    return float(total)
+
+
+@leaf_kernel
+def _step(columns: Ints, j: int, to: int, width: int) -> int:
+    """Moves token j to the column `to` or, from `width` on, swaps it with another. Returns the step that undoes it."""
+    if to < width:
+        columns[j], back = to, columns[j]
+        return int(back)
+    columns[j], columns[to - width] = columns[to - width], columns[j]
+    return to
+
+
+@leaf_kernel
+def _sweep(
+    matrix: Singles, columns: Ints, terms: Ints, counts: Longs, model: Parameters, distortion: Distortion,
+    here: Placing, there: Placing, gains: Floats,
+) -> bool:  # fmt: skip
+    """Takes each token's best step, if it rises. If none does, `gains[j, to]` is left with that of each step."""
+    (height, width), has_risen = matrix.shape, False
+    for j in range(height):
+        own, best, highest = columns[j], -1, _LEAST_RISE
+        inverse = 1 / np.float64(matrix[j, own])
+        leaving = 1 / _one_more(model, terms, own, counts[own] - 1, height)
+        for to in range(width + j):
+            column = to if to < width else columns[to - width]
+            gain = matrix[j, column] * inverse * (column != own)
+            if to < width:
+                gain *= leaving * _one_more(model, terms, column, counts[column], height)
+            else:
+                gain *= np.float64(matrix[to - width, own]) / matrix[to - width, column]
+            if gain > model.least_gain:
+                back = _step(columns, j, to, width)
+                _place(columns, distortion, there)
+                _step(columns, j, back, width)
+                for k in range(height):
+                    gain *= there.factors[k] / here.factors[k]
+                if gain > highest:
+                    best, highest = to, gain
+            gains[j, to] = gain if gain > model.least_gain else 0
+        if best >= 0:
+            _step(columns, j, best, width)
+            if best < width:
+                counts[own], counts[best] = counts[own] - 1, counts[best] + 1
+            _place(columns, distortion, here)
+            has_risen = True
+    return has_risen
+
+
+@leaf_kernel
+def _count(
+    matrix: Singles, columns: Ints, terms: Ints, counts: Longs, model: Parameters, distortion: Distortion,
+    here: Placing, there: Placing, shares: Floats, cells: Ints, amounts: Singles, size: int,
+) -> int:  # fmt: skip
+    """All that the summit has counts once. Each neighbour then takes its share from whatever it has otherwise."""
+    height, width = matrix.shape
+    for j in range(height):
+        for column in range(width):
+            matrix[j, column] = column == columns[j]
+        size = _note(cells, amounts, size, here.cells[j], -1, 1.0)
+    for column in range(1, width):
+        size = _note(cells, amounts, size, _fertility_cell(model, terms, column, counts[column]), -1, 1.0)
+    for j in range(height):
+        for to in range(width + j):
+            share, own = shares[j, to], int(np.int64(columns[j]))
+            if share == 0:
+                continue
+            back = _step(columns, j, to, width)
+            matrix[j, own] -= share
+            matrix[j, columns[j]] += share
+            if to < width:
+                for column in own, to:
+                    new = _fertility_cell(model, terms, column, counts[column] + (1 if column == to else -1))
+                    size = _note(
+                        cells, amounts, size, new, _fertility_cell(model, terms, column, counts[column]), share
+                    )
+            else:
+                matrix[to - width, columns[j]] -= share
+                matrix[to - width, own] += share
+            _place(columns, distortion, there)
+            _step(columns, j, back, width)
+            for k in range(height):
+                size = _note(cells, amounts, size, there.cells[k], here.cells[k], share)
+    return size
+
+
+@leaf_kernel
+def _fertility_cell(model: Parameters, terms: Ints, column: int, count: int) -> int:
+    size = model.fertilities.shape[1]
+    return int(len(model.distortions) + terms[column - 1] * size + min(count, size - 1)) if column else -1
+
+
+@leaf_kernel
+def _note(cells: Ints, amounts: Singles, size: int, gains: int, loses: int, amount: float) -> int:
+    """Passes an amount from one cell to another. The cell −1 is none."""
+    if gains != loses and gains >= 0:
+        cells[size], amounts[size], size = gains, amount, size + 1
+    if gains != loses and loses >= 0:
+        cells[size], amounts[size], size = loses, -amount, size + 1
+    return size

@@ -1,0 +1,29 @@
+"""Model 4 places a word's first token relative to the centre of the previous word's, and each other after the last.
+
+It is deficient, since a place may be taken or lie outside the sentence.
+"""
+
+from clir.alignment.fertility.places import Distortion, Placing, centre_and_fertility
+from clir.runtime.kernels import leaf_kernel
+
+
+@leaf_kernel
+def place(distortion: Distortion, placing: Placing) -> None:
+    """The rows are d₁(· | class of the previous word, class of the token), and last d(· | class of the token).
+
+    Before the first word, the class is the last one and the centre is −1.
+    """
+    heads, nexts, _, cells, factors = placing
+    count, reach, centre = distortion.class_count, distortion.reach, -1
+    previous_class = count - 1
+    for column in range(1, len(heads)):
+        j = int(heads[column])
+        if j < 0:
+            continue
+        rows, origin = previous_class * count, centre
+        centre, _ = centre_and_fertility(nexts, j)
+        while j >= 0:
+            cells[j] = (rows + distortion.generated_classes[j]) * (2 * reach + 1) + reach + j - origin
+            factors[j] = distortion.table[cells[j]]
+            rows, origin, j = count * count, j, nexts[j]
+        previous_class = distortion.given_classes[column - 1]

@@ -1,0 +1,159 @@
+"""Trains the fertilities and the distortions of Models 3, 4 and 5."""
+
+from abc import ABC, abstractmethod
+from itertools import pairwise
+from typing import ClassVar, Self
+
+import numpy as np
+
+from clir.alignment.fertility import climbing
+from clir.alignment.ibm1 import add_by
+from clir.alignment.interface import OneWayModel, Positions
+from clir.alignment.lengths import ByLengths
+from clir.alignment.posteriors import Posteriors, batches
+from clir.analysis.corpus import Corpus
+from clir.lm.clustering import cluster
+from clir.runtime.arrays import Floats, Ints, Longs, Singles, cuts_of
+from clir.runtime.threads import in_order
+
+_HIGHEST_FERTILITY = 9
+_WORD_CLASSES = 50
+_LEAST_GAIN = 1e-4
+# A running sum would lose anything far smaller.
+_LEAST_WEIGHT = 1e-12
+_LINKS_AT_ONCE = 1 << 18
+# How many counts each row borrows from the mean of all rows.
+_FERTILITY_PRIOR, _DISTORTION_PRIOR = 8.0, 20.0
+
+
+class FertilityModel(ABC):
+    """Every climb starts from the HMM's best alignment under the present table, as in GIZA++."""
+
+    number: ClassVar[int]
+
+    def __init__(self, hmm: Positions, generated: Corpus, given: Corpus, classes: tuple[Ints, Ints]) -> None:
+        self.hmm, self.classes, self.layout = hmm, classes, ByLengths(given, generated)
+        self.reach, self.class_count = int(generated.lengths.max()), max(int(each.max()) for each in classes) + 1
+        self.distortions, self.fertilities = np.ones(self._size()), np.ones((given.term_count, _HIGHEST_FERTILITY + 1))
+        self.null_probability = 0.0
+        self._counts = np.zeros(self.distortions.size + self.fertilities.size)
+
+    @classmethod
+    def after(cls, before: OneWayModel, generated: Corpus, given: Corpus) -> Self:
+        """Its parameters are those of the best alignments of the model before."""
+        earlier = before.positions
+        assert earlier
+        hmm = earlier.hmm if isinstance(earlier, FertilityModel) else earlier
+        model, nulls = cls(hmm, generated, given, cls._classes_after(earlier, generated, given)), 0
+        for batch in batches(generated, given, len(before.table.counts)):
+            columns = earlier.viterbi(posteriors := Posteriors(before.table, *batch)) + 1
+            model._expect(posteriors, columns, climbs=False)
+            nulls += int(np.count_nonzero(columns == 0))
+        # p₁ stays as it starts, since EM would favour NULL, whose words alone lose nothing to deficiency.
+        words = len(generated.tokens) - nulls
+        model.null_probability = before.table.has_null * min((nulls + 0.1) / (words + 1), 0.5)
+        model.maximise()
+        return model
+
+    def expect(self, posteriors: Posteriors) -> float:
+        return self._expect(posteriors, self.hmm.viterbi(posteriors) + 1)
+
+    def viterbi(self, posteriors: Posteriors) -> Ints:
+        self._expect(posteriors, columns := self.hmm.viterbi(posteriors) + 1)
+        return columns - 1
+
+    def maximise(self) -> None:
+        distortions, fertilities = np.split(np.maximum(self._counts, 0, out=self._counts), [self.distortions.size])
+        self.distortions = self._estimated(distortions)
+        self.fertilities = _smoothed(fertilities.reshape(self.fertilities.shape), _FERTILITY_PRIOR)
+        self._counts.fill(0)
+
+    def _expect(self, posteriors: Posteriors, columns: Ints, climbs: bool = True) -> float:
+        generated, given = posteriors.generated, posteriors.given
+        classes = self.classes[0][generated.tokens], self.classes[1][given.tokens]
+        batch = climbing.Batch(
+            *posteriors.arrays(), given.offsets, given.tokens, *classes, self.layout.starts(given, generated), columns
+        )
+        model = climbing.Parameters(
+            self.number, self.distortions, self.reach, self.class_count, self.fertilities, self.null_probability,
+            _LEAST_GAIN,
+        )  # fmt: skip
+
+        def of_pairs(span: tuple[int, int]) -> tuple[float, Ints, Singles]:
+            return climbing.expect(*span, batch, model, climbs)
+
+        # Blocks are added in order, so that the sums do not depend on the threads.
+        log_likelihood = 0.0
+        for part, cells, amounts in in_order(of_pairs, pairwise(cuts_of(posteriors.offsets, _LINKS_AT_ONCE))):
+            add_by(cells, amounts, self._counts)
+            log_likelihood += part
+        np.maximum(posteriors.values, 0, out=posteriors.values)  # rounding may leave a little less
+        return log_likelihood
+
+    @classmethod
+    @abstractmethod
+    def _classes_after(cls, earlier: Positions, generated: Corpus, given: Corpus) -> tuple[Ints, Ints]:
+        """Of the terms of each side."""
+
+    @abstractmethod
+    def _size(self) -> int:
+        """Of the table of distortions."""
+
+    @abstractmethod
+    def _estimated(self, counts: Floats) -> Floats:
+        """That table, from its counts."""
+
+
+class Ibm3(FertilityModel):
+    number = 3
+
+    @classmethod
+    def _classes_after(cls, earlier: Positions, generated: Corpus, given: Corpus) -> tuple[Ints, Ints]:
+        return np.zeros(generated.term_count, np.int32), np.zeros(given.term_count, np.int32)
+
+    def _size(self) -> int:
+        return int(self.layout.row_offsets[-1])
+
+    def _estimated(self, counts: Floats) -> Floats:
+        """Each row has one more count, spread evenly."""
+        offsets: Longs = self.layout.row_offsets
+        widths = np.diff(offsets)
+        counts += (1 / widths).repeat(widths)
+        return np.asarray(counts / np.add.reduceat(counts, offsets[:-1]).repeat(widths))
+
+
+class Ibm4(FertilityModel):
+    number = 4
+
+    @classmethod
+    def _classes_after(cls, earlier: Positions, generated: Corpus, given: Corpus) -> tuple[Ints, Ints]:
+        return cluster(generated, _WORD_CLASSES), cluster(given, _WORD_CLASSES)
+
+    def _size(self) -> int:
+        return (self.class_count + 1) * self.class_count * (2 * self.reach + 1)
+
+    def _estimated(self, counts: Floats) -> Floats:
+        heads, others = np.split(counts.reshape(-1, 2 * self.reach + 1), [self.class_count**2])
+        onward = np.zeros_like(others)
+        onward[:, self.reach + 1 :] = _smoothed(others[:, self.reach + 1 :], _DISTORTION_PRIOR)
+        return np.concatenate([_smoothed(heads, _DISTORTION_PRIOR), onward]).ravel()
+
+
+class Ibm5(Ibm4):
+    number = 5
+
+    @classmethod
+    def _classes_after(cls, earlier: Positions, generated: Corpus, given: Corpus) -> tuple[Ints, Ints]:
+        assert isinstance(earlier, Ibm4)
+        return earlier.classes
+
+    def _estimated(self, counts: Floats) -> Floats:
+        weights = np.maximum(super()._estimated(counts), _LEAST_WEIGHT)
+        return weights.reshape(-1, 2 * self.reach + 1).cumsum(axis=1).ravel()
+
+
+def _smoothed(counts: Floats, prior: float) -> Floats:
+    """Each row as a distribution. The mean row has one more count, spread evenly, so that nothing is impossible."""
+    pooled = counts.sum(axis=0) + 1 / counts.shape[1]
+    counts = counts + prior * pooled / pooled.sum()
+    return np.asarray(counts / counts.sum(axis=1, keepdims=True))

@@ -1,0 +1,59 @@
+"""What the kernels of the three models share: an alignment seen from the given side, and a table of distortions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from clir.runtime.arrays import Floats, Ints
+from clir.runtime.kernels import kernel, leaf_kernel
+
+
+class Distortion(NamedTuple):
+    """As it bears on one sentence pair."""
+
+    model: int
+    table: Floats
+    start: int  # of the pair's matrix in Model 3's table
+    reach: int  # in the others', a row has the distances from −reach to reach
+    class_count: int
+    generated_classes: Ints  # of each token
+    given_classes: Ints
+
+
+class Placing(NamedTuple):
+    """Of one alignment. A model sets `cells` and `factors`: each token's cell in its table, and how likely that is.
+
+    The tokens of column c are `heads[c]`, `nexts[heads[c]]` and so on, from the left, until −1. Column 0 is NULL.
+    """
+
+    heads: Ints
+    nexts: Ints
+    vacancies: Ints
+    cells: Ints
+    factors: Floats
+
+
+@kernel
+def new_placing(height: int, size: int) -> Placing:
+    heads, nexts, vacancies = np.empty(size, np.int32), np.empty(height, np.int32), np.empty(height, np.int32)
+    return Placing(heads, nexts, vacancies, np.empty(height, np.int32), np.empty(height))
+
+
+@leaf_kernel
+def gather(columns: Ints, placing: Placing) -> None:
+    """NULL's tokens fill the places that are left, and so have the cell −1 and the factor 1."""
+    heads, nexts, _, cells, factors = placing
+    for column in range(len(heads)):
+        heads[column] = -1
+    for j in range(len(columns) - 1, -1, -1):
+        nexts[j], heads[columns[j]] = heads[columns[j]], j
+        cells[j], factors[j] = -1, 1
+
+
+@leaf_kernel
+def centre_and_fertility(nexts: Ints, head: int) -> tuple[int, int]:
+    """The centre is the mean place of a word's tokens, rounded up."""
+    total, count, j = 0, 0, head
+    while j >= 0:
+        total, count, j = total + j, count + 1, nexts[j]
+    return (head if count == 1 else (total + count - 1) // count), count
