@@ -30,6 +30,7 @@ from clir.search.found import FoundHits
 from clir.search.query import Query, as_query
 from clir.search.suggestion.completion import complete
 from clir.settings import flatten
+from clir.translation.decoding.decoder import Decoded
 from clir.translation.gloss import gloss
 from clir.translation.result import Translation
 
@@ -129,6 +130,11 @@ class Engine:
     def pairs(self) -> tuple[tuple[str, ...], ...]:
         """The pairs of languages that have tables. Each works in both directions."""
         return tuple(tuple(name.split("-")) for name in self._assembly.models.parts)
+
+    @property
+    def decoders(self) -> tuple[tuple[str, ...], ...]:
+        """Those of `pairs` that `decode` can translate between."""
+        return tuple(pair for pair in self.pairs if self._assembly.models.has_decoder(*pair))
 
     @property
     def settings(self) -> dict[str, object]:
@@ -348,6 +354,20 @@ class Engine:
         if to == analyser.lang:
             raise ClirError(f"the text is in {to} already. Give another language to gloss it in.")
         return list(gloss(as_text("text", text), analyser, to, self._assembly.models))
+
+    def decode(self, text: str, *, lang: str, to: str, n: int = 1) -> list[Decoded]:
+        """The n best translations of a text, as whole sentences. The pair must be trained with `training.decoder`.
+
+        Example:
+            >>> pairs = [("the river", "der Fluss"), ("the bank", "das Ufer"), ("a river", "ein Fluss")]
+            >>> _ = clir.train(("en", "de"), pairs=pairs, models="my-models", settings={"training.decoder": True})
+            >>> clir.Engine.open(None, "my-models").decode("ein Ufer", lang="de", to="en")[0].text
+            'a bank'
+        """
+        if (lang := resolve_language(lang)) == (to := resolve_language(to)):
+            raise ClirError(f"the text is in {to} already. Give another language to translate it into.")
+        decoder = self._assembly.models.decoder(lang, to)
+        return decoder.translate(as_text("text", text), self._assembly.settings.decoder, at_least_one("n", n))
 
     @property
     def _assembly(self) -> Assembly:

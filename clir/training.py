@@ -19,7 +19,7 @@ from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source, check_readable, is_url
 from clir.formats.tables import reading as table_files
 from clir.runtime.arguments import as_path, as_sources, as_texts
-from clir.settings import Settings
+from clir.settings import DECODER, Settings
 from clir.storage.store import Store
 from clir.translation.growing import has_lm, settings_of
 from clir.translation.pair import pair_name
@@ -27,6 +27,8 @@ from clir.translation.training import Trained, train_pair
 from clir.translation.training_data import KEPT, TrainingData
 
 Bitexts = tuple[Source, Source] | Sequence[tuple[Source, Source]]
+
+_TEXT = KEPT, DECODER
 
 
 def train(
@@ -77,7 +79,8 @@ def train(
 def pack_models(models: str | PathLike[str], path: str | PathLike[str]) -> list[str]:
     """Writes a folder of models as one file, which `Engine.open` takes by its path or URL. Returns the pairs' names.
 
-    The copy of the training text is left out, since searches do not need it and it may be private.
+    The copy of the training text is left out, since searches do not need it and it may be private. So is any decoder,
+    which holds that text too.
 
     Example:
         >>> clir.pack_models("demo/models", "demo-models.zip")
@@ -89,8 +92,8 @@ def pack_models(models: str | PathLike[str], path: str | PathLike[str]) -> list[
     with TemporaryDirectory() as folder:
         for name, part in parts.items():
             with Store(Path(folder), "models").writing(name) as draft:
-                draft.arrays.add({key: part.arrays[key] for key in part.arrays if not key.startswith(f"{KEPT}.")})
-                draft.commit({key: value for key, value in part.metadata.items() if key != KEPT})
+                draft.arrays.add({key: part.arrays[key] for key in part.arrays if key.split(".")[0] not in _TEXT})
+                draft.commit({key: value for key, value in part.metadata.items() if key not in _TEXT})
         write_packed(Path(folder), target)
     return list(parts)
 

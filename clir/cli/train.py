@@ -42,6 +42,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     vocabularies = "the words of the two columns of a GIZA++ table"
     parser.add_argument("--vocabularies", nargs=2, default=(), metavar=("FILE_1", "FILE_2"), help=vocabularies)
     parser.add_argument("--no-lm", action="store_true", help="train no language models")
+    parser.add_argument("--decoder", action="store_true", help="also learn to translate whole sentences")
     parser.add_argument("--add", action="store_true", help="add to the pair's data, and do not replace it")
     parser.add_argument("--yes", action="store_true", help="do not ask before downloading or replacing")
     parser.add_argument("--models", default="models", metavar="DIR", help="default: ./models")
@@ -52,15 +53,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     data = {name: getattr(options, name) for name in ("bitext", "pairs", "dictionary", "opus", "table", "vocabularies")}
     finds = options.auto or options.induce or options.mine
-    if not (finds or any(data.values())):
+    has_data = any(data.values()) or (options.add and options.decoder)
+    if not (finds or has_data):
         raise ClirError("there is nothing to train on. Give --auto to find data, or your own, as with --bitext.")
-    if any(data.values()) and not options.langs:
+    if has_data and not options.langs:
         raise ClirError("the data needs its languages. Give them in its order, as in --langs en de.")
     if options.lang and not finds:
         raise ClirError("--lang goes with --auto, --induce or --mine. Give the data's languages with --langs alone.")
-    shared: dict[str, Any] = {"lm": not options.no_lm, "models": options.models, "settings": settings_of(options)}
+    settings = settings_of(options) | ({"training.decoder": True} if options.decoder else {})
+    shared: dict[str, Any] = {"lm": not options.no_lm, "models": options.models, "settings": settings}
     with asking(not options.yes):
-        pairs = [clir.train(options.langs, **data, add=options.add, **shared)] if any(data.values()) else []
+        pairs = [clir.train(options.langs, **data, add=options.add, **shared)] if has_data else []
         if finds:
             ways = {"fetch": options.auto, "mine": options.auto or options.mine, "induce": options.induce}
             pairs = clir.train_auto(options.langs, index=options.index, query_lang=options.lang, **ways, **shared)

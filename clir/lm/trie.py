@@ -98,7 +98,7 @@ def check_size(count: int, what: str) -> None:
 
 
 @leaf_kernel
-def _child(words: Ints, children: Ints, node: int, word: int) -> int:
+def child(words: Ints, children: Ints, node: int, word: int) -> int:
     if node <= 0:
         return word + 1 if node == 0 else -1
     low, size = np.int64(children[node]), np.int64(children[node + 1] - children[node])
@@ -115,7 +115,7 @@ def _find(words: Ints, children: Ints, ngrams: Ints) -> Ints:
     nodes = np.zeros(len(ngrams), np.int32)
     for row in range(len(ngrams)):
         for word in ngrams[row]:
-            nodes[row] = _child(words, children, nodes[row], word)
+            nodes[row] = child(words, children, nodes[row], word)
     return nodes
 
 
@@ -154,7 +154,7 @@ def _histories(
     for used in range(len(nodes)):
         nodes[used] = 0 if used <= length else -1
         for back in range(min(used, length) - 1, -1, -1):
-            nodes[used] = _child(words, children, nodes[used], recent[back])
+            nodes[used] = child(words, children, nodes[used], recent[back])
     return length
 
 
@@ -167,7 +167,7 @@ def _match(
     for at, word in enumerate(predicted):
         _histories(words, children, fillers, stream, starts[at], ends[at], recent, histories[at])
         for used in range(order):
-            nodes[at, used] = _child(words, children, histories[at, used], word)
+            nodes[at, used] = child(words, children, histories[at, used], word)
     return histories, nodes
 
 
@@ -190,7 +190,7 @@ def _score(
         if at == 0 or not _are_alike(stream, starts[at], ends[at], starts[at - 1], ends[at - 1]):
             length = _histories(words, children, fillers, stream, starts[at], ends[at], recent, histories)
         for used in range(length, -1, -1):
-            node = _child(words, children, histories[used], word)
+            node = child(words, children, histories[used], word)
             if node >= 0:
                 scores[at] += logs[node]
                 orders[at] = used + 1

@@ -25,6 +25,8 @@ from clir.settings.rules import (
 Value = TypeVar("Value")
 
 EVERY_LANGUAGE = "all"
+# As a value of `translation.model`, and as the name under which a pair stores it.
+DECODER = "decoder"
 
 
 def _setting(default: Value, rule: Rule) -> Value:
@@ -100,6 +102,7 @@ class AnalysisSettings:
 class TrainingSettings:
     share: float = _setting(1.0, Number(1e-6, 1))
     download_mb: float = _setting(50.0, Number(0))
+    decoder: bool = _setting(False, Switch())
 
 
 @dataclass(frozen=True)
@@ -144,6 +147,13 @@ class LmSettings:
     def cutoffs_by_order(self) -> list[int]:
         given = [0, *map(int, self.cutoffs.split(","))]
         return (given + given[-1:] * self.order)[: self.order]
+
+
+@dataclass(frozen=True)
+class DecoderSettings:
+    beam: int = _count(100, high=10**6)
+    # The words that are covered beyond the first gap must fit in 64 bits.
+    distortion_limit: int = _setting(6, Number(0, 50, whole=True))
 
 
 @dataclass(frozen=True)
@@ -327,6 +337,7 @@ class Settings:
     induction: InductionSettings = InductionSettings()
     lexicon: LexiconSettings = LexiconSettings()
     lm: LmSettings = LmSettings()
+    decoder: DecoderSettings = DecoderSettings()
     query: QuerySettings = QuerySettings()
     translation: TranslationSettings = TranslationSettings()
     retrieval: RetrievalSettings = RetrievalSettings()

@@ -6,7 +6,7 @@ from clir.analysis.provenance import stored_label
 from clir.errors import ClirError
 from clir.runtime.logs import logger_of
 from clir.runtime.progress import confirm
-from clir.settings import KEYS, flatten, names_other_code
+from clir.settings import DECODER, KEYS, flatten, names_other_code
 from clir.storage.store import Part, Store
 from clir.translation.pair import pair_name
 from clir.translation.training_data import TrainingData
@@ -34,6 +34,7 @@ def settings_of(part: Part | None, given: Mapping[str, object] | None) -> dict[s
     stored: dict[str, object] = {}
     if part:
         stored |= flatten({section: part.metadata.get(section) or {} for section in ("lexicon", "lm")})
+        stored["training.decoder"] = part.metadata.get(DECODER)
         stored |= zip(("analysis.preset", "analysis.stemmer"), stored_label(part).split("+"), strict=False)
     safe = {key: value for key, value in stored.items() if key in KEYS and not names_other_code(key, str(value))}
     return safe | dict(flatten(given or {}))

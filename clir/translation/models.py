@@ -3,14 +3,18 @@
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from clir.analysis.analyser import Analyser
 from clir.analysis.provenance import check_alike, check_label, stored_analyser, stored_label, warn_if_outdated
 from clir.analysis.vocabulary import Forms
 from clir.errors import ClirError, abridged
 from clir.index.language_index import LanguageIndex
-from clir.settings import AnalysisSettings
+from clir.settings import DECODER, AnalysisSettings
+from clir.storage.arrays import unnest
 from clir.storage.store import Part
+from clir.translation.decoding.decoder import Decoder
+from clir.translation.decoding.model import DecoderSide
 from clir.translation.pair import Direction, Side, pair_name
 
 
@@ -35,6 +39,7 @@ class Models:
     def __init__(self, names: FolderNames, parts: Mapping[str, Part], analysis: AnalysisSettings) -> None:
         self.names, self.parts, self._analysis = names, dict(sorted(parts.items())), analysis
         self._sides: dict[str, dict[str, Side]] = {}
+        self.decoder = cache(self._load_decoder)
 
     def check_against(self, index: LanguageIndex, lang: str) -> None:
         """Refuses an index whose terms were made otherwise than those of its table with `lang`."""
@@ -80,6 +85,18 @@ class Models:
             analysers = self._analyser(query_lang, doc_lang), self._analyser(doc_lang, query_lang)
             self._sides[name] = {analyser.lang: Side.load(analyser, part.arrays) for analyser in analysers}
         return Direction(self._sides[name][query_lang], self._sides[name][doc_lang])
+
+    def has_decoder(self, lang: str, to: str) -> bool:
+        return bool((part := self.parts.get(pair_name(lang, to))) and part.metadata.get(DECODER))
+
+    def _load_decoder(self, lang: str, to: str) -> Decoder:
+        if not (part := self.parts.get(pair_name(lang, to))):
+            raise self.no_table(lang, to)
+        if not self.has_decoder(lang, to):
+            command = self.names.command("--langs", lang, to, "--add", "--decoder")
+            raise ClirError(f"{part.origin} has no decoder for whole sentences. Train one with `{command}`.")
+        source, target = (DecoderSide.load(unnest(f"{DECODER}.{each}", part.arrays)) for each in (lang, to))
+        return Decoder(self._analyser(lang, to).with_affixes(None), source, target)
 
     def _analyser(self, lang: str, partner: str) -> Analyser:
         return stored_analyser(lang, self.parts[pair_name(lang, partner)], self._analysis)

@@ -34,9 +34,10 @@ from clir.lm.training import train_lm
 from clir.runtime.arrays import Ints, Longs, offsets_of
 from clir.runtime.logs import logger_of, quietly
 from clir.runtime.progress import progress
-from clir.settings import LexiconSettings, LmSettings, Settings
+from clir.settings import DECODER, LexiconSettings, LmSettings, Settings
 from clir.storage.arrays import nest
 from clir.storage.store import Part, Store
+from clir.translation.decoding.model import train_decoder
 from clir.translation.growing import announce_replacement, kept_data
 from clir.translation.pair import Side, pair_name
 from clir.translation.training_data import Recorder, TrainingData
@@ -128,6 +129,8 @@ def train_pair(
                 Spellings.of(text.analyser, text.vocabulary.terms, text.forms),
             )
             draft.arrays.add(nest(text.analyser.lang, side.arrays()))
+        if settings.training.decoder:
+            draft.arrays.add(train_decoder(recorder.sentences, recorder.entries, analysers, settings.lexicon))
 
         trained = Trained(name, *counts, len(tables[0].given), induced_count)
         metadata = {
@@ -135,6 +138,7 @@ def train_pair(
             "lexicon": asdict(settings.lexicon),
             "lm": asdict(settings.lm) if with_lm else None,
             "log_likelihoods": likelihoods,
+            DECODER: settings.training.decoder,
         }
         draft.commit(metadata | recorder.metadata() | asdict(trained))
     return trained

@@ -119,12 +119,12 @@ class Recorder:
     """Its `data` is the same as that given, and whatever has been read of it is in its `arrays`."""
 
     def __init__(self, data: TrainingData, langs: tuple[str, str]) -> None:
-        self._langs, self._sentences, self._entries = langs, PackedPairs(), PackedPairs()
+        self._langs, self.sentences, self.entries = langs, PackedPairs(), PackedPairs()
         self.tables = list(data.tables)
         self.data = replace(
             data,
-            sentences=self._sentences.recording(data.sentences),
-            entries=self._entries.recording(data.entries),
+            sentences=self.sentences.recording(data.sentences),
+            entries=self.entries.recording(data.entries),
             tables=self.tables,
         )
 
@@ -132,7 +132,7 @@ class Recorder:
         return {KEPT: {"langs": list(self._langs), "tables": len(self.tables)}}
 
     def arrays(self) -> Arrays:
-        arrays = {**nest("sentences", self._sentences.arrays()), **nest("entries", self._entries.arrays())}
+        arrays = {**nest("sentences", self.sentences.arrays()), **nest("entries", self.entries.arrays())}
         for name, table in [*((f"tables.{at}", t) for at, t in enumerate(self.tables)), ("induced", self.data.induced)]:
             arrays |= nest(name, _table_arrays(table) if table else {})
         documents = {f"{lang}.documents": self.data.translations[:, at] for at, lang in enumerate(self._langs)}
