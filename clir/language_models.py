@@ -6,7 +6,6 @@ from os import PathLike
 
 from clir.analysis.analyser import Analyser, analyser_for
 from clir.analysis.languages import resolve_language
-from clir.errors import ClirError
 from clir.formats.given import is_source
 from clir.formats.output import check_destination
 from clir.formats.reading.options import ReadOptions
@@ -58,16 +57,12 @@ class LanguageModel:
 
     @classmethod
     def load(cls, path: Source) -> "LanguageModel":
-        """Reads an ARPA file from any toolkit, or a file that `save` wrote."""
+        """Reads an ARPA file from any toolkit, a grammar, or a file that `save` wrote."""
         as_path("path", path)
         return cls(SavedModel.read(path))
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes ARPA if the name ends in .arpa or .arpa.gz, and otherwise clir's binary form."""
-        if self._analyser and (
-            self._analyser.label != "standard" or self._analyser.affixes or self._analyser.rules.lemmas
-        ):
-            raise ClirError("this model's terms are those of its pair alone, so no file could say what they are.")
         check_destination(path := as_path("path", path), [])
         self._saved.write(path)
 

@@ -9,6 +9,7 @@ from rich.text import Text
 
 from clir.cli.display import show, show_table
 from clir.cli.messages import printable, say_json
+from clir.engine import Engine
 from clir.results import Explanation, Hit, Results
 from clir.runtime.logs import logger_of
 from clir.translation.result import Translation
@@ -19,7 +20,7 @@ _PASSAGE_CHARACTERS = 200
 _FIELDS_SHOWN, _VALUE_CHARACTERS = 8, 120
 
 
-def show_results(results: Results, explain: bool = False) -> None:
+def show_results(results: Results, explain: bool = False, translator: Engine | None = None) -> None:
     hits = list(results)
     translated = [translation for translation in results.translations.values() if translation.readings]
     for translation in translated:
@@ -27,11 +28,11 @@ def show_results(results: Results, explain: bool = False) -> None:
     if translated:
         show()
     for hit in hits:
-        show_hit(hit, explain)
+        show_hit(hit, explain, _translated(hit, results, translator))
     _note_count(results)
 
 
-def show_hit(hit: Hit, explain: bool) -> None:
+def show_hit(hit: Hit, explain: bool, translation: str = "") -> None:
     show(Text.assemble(f"{hit.rank:>2}. ", (printable(hit.id), "bold"), f"  {hit.lang}  {hit.score:.5g}"))
     snippet = Text(printable(hit.snippet.text))
     for start, end in hit.snippet.matches:
@@ -47,12 +48,28 @@ def show_hit(hit: Hit, explain: bool) -> None:
     if heading:
         show(Text.assemble(heading, style="cyan"), indent=4)
     show(snippet, indent=4)
+    if translation:
+        show(f"→ {translation}", indent=4, style="green")
     if described := _described(fields, hit.id):
         show(described, indent=4, style="dim")
     if hit.folded:
         show(f"also in {', '.join(f'{lang} ({doc_id})' for lang, doc_id in hit.folded)}", indent=4, style="dim")
     if explain:
         _show_explanation(hit.explanation, hit.score)
+
+
+def readable(engine: Engine, text: str, lang: str, to: str) -> list[str]:
+    """Its lines in another language: by the decoder if the pair has one, and otherwise word by word."""
+    if tuple(sorted((lang, to))) in engine.decoders:
+        return engine.decode(text, lang=lang, to=to)[0].text.split("\n")
+    return [" ".join(meaning for _, meaning in line) for line in engine.gloss(text, lang=lang, to=to)]
+
+
+def _translated(hit: Hit, results: Results, engine: Engine | None) -> str:
+    """Its snippet, if tables lead from the query's language to its own."""
+    if not (engine and (translation := results.translations.get(hit.lang)) and translation.readings):
+        return ""
+    return " ".join(readable(engine, hit.snippet.text, hit.lang, results.query_lang))
 
 
 def field_text(value: object) -> str:
@@ -75,8 +92,8 @@ def _described(fields: Mapping[str, object], doc_id: str) -> str:
     )
 
 
-def show_json(results: Results, explain: bool) -> None:
-    say_json([_as_record(hit, explain) for hit in results])
+def show_json(results: Results, explain: bool, translator: Engine | None) -> None:
+    say_json([_as_record(hit, explain, _translated(hit, results, translator)) for hit in results])
     _note_count(results)
 
 
@@ -128,8 +145,9 @@ def _show_explanation(explanation: Explanation, score: float) -> None:
     show()
 
 
-def _as_record(hit: Hit, explain: bool) -> dict[str, object]:
+def _as_record(hit: Hit, explain: bool, translation: str) -> dict[str, object]:
     record = {"rank": hit.rank, "id": hit.id, "lang": hit.lang, "score": hit.score, "snippet": hit.snippet.text}
     record |= {"matches": hit.snippet.matches, "title": hit.title, "fields": hit.fields}
+    record |= {"translation": translation} if translation else {}
     record |= {"folded": [{"lang": lang, "id": doc_id} for lang, doc_id in hit.folded]} if hit.folded else {}
     return record | ({"explanation": asdict(hit.explanation)} if explain else {})

@@ -49,7 +49,7 @@ def _language(lang: str, metadata: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _pair(name: str, metadata: Mapping[str, Any]) -> dict[str, str]:
-    lexicon, lm = metadata["lexicon"], metadata["lm"]
+    lexicon, lm, with_decoder = metadata["lexicon"], metadata["lm"], ", decoder" * metadata["decoder"]
     return {
         "pair": name,
         "sentences": f"{metadata['sentence_pairs']:,}",
@@ -57,7 +57,7 @@ def _pair(name: str, metadata: Mapping[str, Any]) -> dict[str, str]:
         "table": f"{metadata['table_entries']:,}",
         "MB": _megabytes(metadata),
         "analysis": " / ".join(dict.fromkeys(metadata["rules"].values())),
-        "model": f"{lexicon['model']} ×{lexicon['iterations']}" + ", agreeing" * lexicon["agreement"],
+        "model": f"{lexicon['model']} ×{lexicon['iterations']}" + ", agreeing" * lexicon["agreement"] + with_decoder,
         "LM": f"{lm['model']}, order {lm['order']}, {lm['smoothing']}" if lm else "none",
         "spelling": "learnt" if metadata["transliteration"] else "none",
     }

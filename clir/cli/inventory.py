@@ -11,6 +11,7 @@ from clir.dense.vectors import DENSE
 from clir.errors import ClirError
 from clir.index.filters import field_names
 from clir.index.language_index import LanguageIndex
+from clir.settings import DECODER
 from clir.storage.manifest import MADE_BY, Manifest
 from clir.storage.model_file import is_model_file, open_model_file
 from clir.storage.part_folders import OWN_MANIFEST
@@ -74,4 +75,5 @@ def _pair(name: str, part: Part) -> dict[str, Any]:
         "lm": part.metadata["lm"] if "lm" in held else None,
         "rules": {lang: _rules(lang, part) for lang in name.split("-")},
         "transliteration": "transliterator" in held,
+        DECODER: bool(part.metadata.get(DECODER)),
     }

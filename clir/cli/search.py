@@ -21,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_search(parser, k=10, lang_required=False)
     parser.add_argument("--offset", type=int, default=0, metavar="N", help="pass over the first N hits")
     parser.add_argument("--explain", action="store_true", help="show what each word adds to each score")
+    parser.add_argument("--translate", action="store_true", help="also give each snippet in the query's language")
     parser.add_argument("--json", action="store_true", help="print the hits as a JSON list")
 
 
@@ -28,7 +29,7 @@ def execute(options: Namespace) -> None:
     from clir.cli.hits import show_json, show_results
 
     flags = {name: getattr(options, name) for name in ("lang", "k", "only", "where", "offset")}
-    results = open_engine(options).search(options.text, **flags)
+    results = (engine := open_engine(options)).search(options.text, **flags)
     if options.lang is None:
         log.info("the query is taken to be in %s. If it is not, give --lang.", results.query_lang)
-    (show_json if options.json else show_results)(results, options.explain)
+    (show_json if options.json else show_results)(results, options.explain, engine if options.translate else None)

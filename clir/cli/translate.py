@@ -1,22 +1,30 @@
 """`clir translate`."""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from pathlib import Path
 
+from clir.cli.messages import printable
 from clir.cli.options import add_glossary, add_models, add_settings, open_engine
 from clir.errors import ClirError
 
-SUMMARY = "show how a query is translated, and why"
+SUMMARY = "show how a query is translated and why, or translate whole sentences"
 EXAMPLES = (
     'clir translate "river bank" --lang en --to de',
     'clir translate "river bank" --lang en --to de --index index --set translation.method=nbest',
+    'clir translate "Ich habe das Buch nicht gelesen." --lang de --to en --decode -n 5',
+    "clir translate --file news.de --lang de --to en",
 )
 
 _SHOWN = 5
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("text", metavar="TEXT")
+    given = parser.add_mutually_exclusive_group(required=True)
+    given.add_argument("text", nargs="?", metavar="TEXT")
+    given.add_argument("--file", metavar="FILE", help="print the decoder's translation of each line")
+    parser.add_argument("--decode", action="store_true", help="translate whole sentences (see clir train --decoder)")
+    parser.add_argument("-n", type=int, metavar="N", help="list the decoder's N best, with each model's share")
     parser.add_argument("--lang", required=True, metavar="L", help="the language of the text")
     parser.add_argument("--to", required=True, metavar="L", help="the language to translate into")
     add_models(parser)
@@ -26,6 +34,34 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    (_decode if options.decode or options.file or options.n is not None else _explain)(options)
+
+
+def _decode(options: Namespace) -> None:
+    from clir.cli.display import show, show_table
+    from clir.formats.reading.files import read_lines
+    from clir.formats.reading.options import ReadOptions
+    from clir.runtime.threads import in_order
+    from clir.settings import Settings
+
+    if options.glossary or options.index:
+        raise ClirError("the decoder reads no glossary and no index. Leave them out, or translate the text as a query.")
+    engine = open_engine(options)
+    decode = partial(engine.decode, lang=options.lang, to=options.to, n=1 if options.n is None else options.n)
+    lines = read_lines(options.file, ReadOptions.of(Settings.parse(engine.settings), options.lang))
+    # A line of a file may hold other line breaks than the line feed, which would put the output out of step.
+    texts = (" ".join(line.text.split()) for line in lines) if options.file else [options.text]
+    for found in in_order(decode, texts):
+        if options.n is None:
+            print("\n".join(map(printable, found[0].text.split("\n"))))
+            continue
+        rows = ([each.text, *(f"{value:.2f}" for value in (each.score, *each.shares))] for each in found)
+        header = "translation", "score", "= channel", "+ direct", "+ LM", "+ distortion", "+ length"
+        show_table(header, rows, "<>>>>>>")
+        show(" | ".join(f"{phrase} → {translation or '∅'}" for phrase, translation in found[0].phrases), style="dim")
+
+
+def _explain(options: Namespace) -> None:
     from clir.cli.display import show, show_table
 
     translation = open_engine(options).translate(options.text, lang=options.lang, to=options.to)

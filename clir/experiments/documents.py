@@ -20,10 +20,12 @@ class Documents:
     lang: str
     files: Files
     only: frozenset[str] | None = None
+    decoded_from: str | None = None  # the language of the files, if the decoder must translate them
 
     def read(self, how: ReadOptions, prefix_ids: bool) -> Iterator[tuple[str, str]]:
         prefix = f"{self.origin}:" * prefix_ids
-        for document in documents_from([file.source for file in self.files], how.in_langs(self.lang)):
+        sources = [file.source for file in self.files]
+        for document in documents_from(sources, how.in_langs(self.decoded_from or self.lang)):
             if self.only is None or document.id in self.only:
                 yield prefix + document.id, document.text
 

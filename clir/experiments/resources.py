@@ -1,6 +1,7 @@
 """The indexes and models of an experiment. Each language and each pair is built once for the settings that shape it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -16,7 +17,8 @@ from clir.formats.experiment import Experiment
 from clir.formats.experiment.material import Training
 from clir.formats.experiment.variants import Variant
 from clir.formats.packed_models import models_folder
-from clir.settings import Settings
+from clir.runtime.threads import in_order
+from clir.settings import DECODER, Settings
 from clir.storage.manifest import MANIFEST
 from clir.storage.store import Store
 from clir.training import find_training_data
@@ -31,7 +33,7 @@ class Resources:
         self._open: tuple[object, Engine] | None = None
 
     def indexes(self, variant: Variant, search: Search) -> Mapping[str, Path]:
-        return {lang: self._index(lang, parts, variant.settings) for lang, parts in search.indexed.items()}
+        return {lang: self._index(lang, parts, variant) for lang, parts in search.indexed.items()}
 
     def models(self, variant: Variant) -> Mapping[Path, str]:
         """Each folder, with a key to what it holds."""
@@ -56,10 +58,12 @@ class Resources:
         self._open = folders, engine
         return engine
 
-    def _index(self, lang: str, parts: Sequence[Documents], settings: Settings) -> Path:
-        cache, prefix_ids = self._cache, self._experiment.collection.prefix_ids
+    def _index(self, lang: str, parts: Sequence[Documents], variant: Variant) -> Path:
+        cache, prefix_ids, settings = self._cache, self._experiment.collection.prefix_ids, variant.settings
         contents = [(list(map(cache.content_of, part.files)), prefix_ids and part.origin, part.only) for part in parts]
         key = key_of(digest_of("clir.building"), lang, contents, self._analysis(settings), settings.input)
+        if decodes := any(part.decoded_from for part in parts):
+            key = key_of(key, digest_of("clir.engine"), list(self.models(variant).values()), settings.decoder)
         if settings.dense.needs_vectors:
             recipe = recipe_for(settings.dense)
             key = key_of(key, recipe, cache.model_at(recipe.model))
@@ -67,16 +71,25 @@ class Resources:
 
         def build() -> None:
             # Errors in whole files name their lines.
-            are_whole = all(part.only is None and (part.origin == lang or not prefix_ids) for part in parts)
+            are_whole = not decodes and all(p.only is None and (p.origin == lang or not prefix_ids) for p in parts)
             files = [file.source for part in parts for file in part.files]
-            documents = files if are_whole else chain(*(part.read(self._experiment.how, prefix_ids) for part in parts))
+            documents = files if are_whole else chain(*(self._read(part, variant) for part in parts))
             build_index(
                 documents, lang=lang, index=folder, prefix_ids=prefix_ids and are_whole, settings=settings.in_full()
             )
 
         return cache.ensure(folder, lang, build)
 
+    def _read(self, part: Documents, variant: Variant) -> Iterator[tuple[str, str]]:
+        documents = part.read(self._experiment.how, self._experiment.collection.prefix_ids)
+        if not (lang := part.decoded_from):
+            return documents
+        engine = Engine.open(None, list(self.models(variant)), {"decoder": vars(variant.settings.decoder)})
+        return in_order(lambda each: (each[0], engine.decode(each[1], lang=lang, to=part.lang)[0].text), documents)
+
     def _pair(self, training: Training, settings: Settings) -> Path:
+        if DECODER in settings.translation.translators.values():
+            settings = replace(settings, training=replace(settings.training, decoder=True))
         cache, name = self._cache, "-".join(training.langs)
         how = self._experiment.how.for_other_files().in_langs(*training.langs)
         contents = [

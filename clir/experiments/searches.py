@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from clir.analysis.languages import resolve_language
@@ -16,9 +16,9 @@ from clir.formats.experiment.variants import Variant
 from clir.formats.packed_models import models_folder
 from clir.formats.topics.translations import own_translations
 from clir.formats.yaml_nodes import Node
-from clir.settings import EVERY_LANGUAGE
+from clir.settings import DECODER, EVERY_LANGUAGE
 from clir.storage.store import Store
-from clir.translation.machine import machine_translator
+from clir.translation.machine import machine_translator, model_for
 
 Topics = Mapping[str, str]
 
@@ -45,7 +45,7 @@ class Searches:
 
     def of(self, variant: Variant, task: Task) -> Search:
         with variant.node.blamed():
-            search = self._search(variant.material, task)
+            search = self._search(variant, task)
             _check_languages(variant, search)
         return search
 
@@ -59,9 +59,10 @@ class Searches:
             topics = translations_of(task.topics, self._read(files, collection.fields, self._how.in_langs(lang)), lang)
         return Search(task, lang, topics, {}, (lang,), {own: self._catalogue.own(own) for own in collection.documents})
 
-    def _search(self, material: Material, task: Task) -> Search:
-        standing, indexed = self._catalogue.standing_for(material), defaultdict[str, list[Documents]](list)
-        for documents in (each for origin in task.doc_langs for each in standing[origin]):
+    def _search(self, variant: Variant, task: Task) -> Search:
+        material, indexed = variant.material, defaultdict[str, list[Documents]](list)
+        standing = self._catalogue.standing_for(material)
+        for documents in (_as_indexed(each, variant) for origin in task.doc_langs for each in standing[origin]):
             indexed[documents.lang].append(documents)
         doc_langs = tuple(sorted(indexed))
         others = {lang: each for lang, each in standing.items() if all(part.lang == lang for part in each)}
@@ -103,6 +104,16 @@ class Searches:
     def _topics(self, files: Files, material: Material, lang: str, task: Task) -> Topics:
         with files[0].node.blamed():
             return _for_task(task, self._read(files, material.fields, self._how.in_langs(lang)), str(files[0].source))
+
+
+def _as_indexed(documents: Documents, variant: Variant) -> Documents:
+    lang, settings = variant.material.lang, variant.settings
+    decodes = settings.translation.method == "documents" and model_for(documents.lang, settings)[0] == DECODER
+    if not decodes or lang in (documents.lang, NATIVE):
+        return documents
+    if frozenset((lang, documents.lang)) not in _pairs_of(variant.material):
+        raise ClirError(f"nothing translates {documents.lang} into {lang}. Add {lang}-{documents.lang} under training.")
+    return replace(documents, lang=lang, decoded_from=documents.lang)
 
 
 def _for_task(task: Task, texts: Topics, name: str) -> Topics:

@@ -20,6 +20,7 @@ from clir.formats.experiment import Experiment
 from clir.formats.experiment.variants import Variant
 from clir.formats.runs import RunScores, read_run
 from clir.runs import Run
+from clir.settings import DECODER
 
 RECALL_LEVELS = [level / 10 for level in range(11)]
 TOP_HITS = 10
@@ -86,6 +87,7 @@ class Stages:
                 settings.translation,
                 list(self._resources.models(variant).values()),
                 list(map(model_at, named)),
+                DECODER in named and settings.decoder,
             )
         translation_key = key_of(
             search.lang,

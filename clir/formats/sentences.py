@@ -1,7 +1,8 @@
-"""Reads text with a sentence on each line, for a language model."""
+"""Reads text with a sentence on each line, or CoNLL-U, for a language model."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from clir.analysis.interning import Interner
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
 from clir.errors import ClirError
+from clir.formats.conllu import is_conllu, read_conllu
 from clir.formats.reading.files import TextFile, read_files
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
@@ -28,9 +30,18 @@ _ALL_MARKS = "<s>", "</s>", "<unk>"
 _MARK = re.compile(r"(?<!\S)</?s>(?!\S)", re.ASCII)
 
 
-def read_sentences(sources: Sequence[Source], analyser: Analyser | None, how: ReadOptions) -> tuple[Corpus, Vocabulary]:
-    """Lines with no words are left out."""
-    return _with_words(sources, *_analysed(_batches(sources, analyser, how), analyser))
+def read_sentences(
+    sources: Sequence[Source], analyser: Analyser | None, how: ReadOptions
+) -> tuple[Corpus, Vocabulary, Corpus | None]:
+    """Lines with no words are left out. If any file has tags, the last has a number for each token's, or -1."""
+    tagged: dict[int, list[str]] = {}
+    corpus, vocabulary = _analysed(_batches(sources, analyser, how, tagged), analyser)
+    tags, numbers = np.full(len(corpus.tokens) * bool(tagged), -1, np.int32), dict[str, int]()
+    for line, names in tagged.items():
+        if "_" not in names and len(names) == len(own := tags[slice(*corpus.offsets[line : line + 2])]):
+            own[:] = [numbers.setdefault(name, len(numbers)) for name in names]
+    corpus, vocabulary = _with_words(sources, corpus, vocabulary)
+    return corpus, vocabulary, Corpus(tags, corpus.offsets, len(numbers)) if numbers else None
 
 
 def given_sentences(sentences: Sequence[str], analyser: Analyser | None) -> tuple[Corpus, Vocabulary]:
@@ -45,7 +56,7 @@ def _with_words(sources: Sequence[Source], corpus: Corpus, vocabulary: Vocabular
 
 def read_words(source: Source, analyser: Analyser | None, how: ReadOptions) -> list[list[Token]]:
     """The same sentences, with each word as it was written."""
-    lines = [words_of(line, analyser) for batch in _batches([source], analyser, how) for line in batch]
+    lines = [words_of(line, analyser) for batch in _batches([source], analyser, how, {}) for line in batch]
     _check_words([source], len(lines), sum(map(bool, lines)))
     return list(filter(None, lines))
 
@@ -76,12 +87,22 @@ def words_of(sentence: str, analyser: Analyser | None) -> list[Token]:
     return analyser.tokens(sentence) if analyser else [Token(word, word) for word in _WORD.findall(sentence)]
 
 
-def _batches(sources: Sequence[Source], analyser: Analyser | None, how: ReadOptions) -> Iterator[list[str]]:
+def _batches(
+    sources: Sequence[Source], analyser: Analyser | None, how: ReadOptions, tagged: dict[int, list[str]]
+) -> Iterator[list[str]]:
+    """`tagged` gets the tag of each token, by the number of its line."""
     check_readable(sources)
+    count, size_of = 0, cache(lambda word: len(words_of(word, analyser)))
     with progress("Reading lines") as advance:
         for file in (file for source in sources for file in read_files(source, _for(analyser, how))):
-            for batch in _without_marks(file):
+            sentences = list(read_conllu(file)) if is_conllu(file) else None
+            for line, words in enumerate(sentences or (), count):
+                tagged[line] = [tag for word, tag in words for _ in range(size_of(word))]
+            # Tabs, since a number may span a space.
+            lines = ["\t".join(word for word, _ in words) for words in sentences or ()]
+            for batch in _without_marks(file) if sentences is None else filter(None, [lines]):
                 advance(len(batch))
+                count += len(batch)
                 yield batch
 
 

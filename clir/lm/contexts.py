@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from clir.analysis.corpus import Corpus
 from clir.analysis.strings import Strings
-from clir.runtime.arrays import Ints, Longs
+from clir.runtime.arrays import Flags, Ints, Longs
 
 Derived = TypeVar("Derived")
 
@@ -80,6 +80,10 @@ class Contexts:
 
     def renumbered(self, ids: Ints) -> "Contexts":
         return replace(self, stream=ids.take(self.stream), predicted=ids.take(self.predicted))
+
+    def select(self, which: Flags | Longs) -> "Contexts":
+        """Without what follows them."""
+        return Contexts(self.stream, self.starts[which], self.ends[which], self.predicted[which])
 
     def columns(self) -> tuple[Ints, Longs, Longs, Ints]:
         """For a kernel."""

@@ -1,4 +1,4 @@
-"""Language models as single files: ARPA, or clir's own form, which is mapped rather than read."""
+"""Language models as single files: ARPA, a grammar, or clir's own form, which is mapped rather than read."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,11 +10,14 @@ from clir.analysis.analyser import Analyser, analyser_for
 from clir.analysis.provenance import analysis_metadata, stored_analyser, warn_if_outdated
 from clir.errors import ClirError
 from clir.formats.arpa.reading import read_arpa
+from clir.formats.grammar import is_grammar, read_grammar
+from clir.formats.reading.files import TextFile, read_files
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.sources import STDIN, Source, local_file
 from clir.lm.arpa import from_arpa, save_arpa
 from clir.lm.interface import TrainedModel
 from clir.lm.models import load_model, stored_arrays
+from clir.lm.models.grammar import GrammarModel
 from clir.lm.models.ngram import NgramModel
 from clir.runtime.logs import logger_of
 from clir.settings import AnalysisSettings
@@ -40,12 +43,23 @@ class SavedModel:
             if lang := part.metadata["lang"]:
                 warn_if_outdated(part, "clir lm train")
             return cls(load_model(part.arrays), stored_analyser(lang, part, AnalysisSettings()) if lang else None)
-        arpa = read_arpa(source, how)
+        models = [cls._read_text(file) for file in read_files(source, how)]
+        if len(models) != 1:
+            raise ClirError(f"{source} holds {len(models)} files. Give one ARPA file, or one grammar.")
+        return models[0]
+
+    @classmethod
+    def _read_text(cls, file: TextFile) -> "SavedModel":
+        if is_grammar(file):
+            return cls(GrammarModel.of(read_grammar(file)), None)
+        arpa = read_arpa(file)
         return cls(from_arpa(arpa), analyser_for(arpa.lang, version=arpa.rules, lemmas=False) if arpa.lang else None)
 
     def write(self, path: Path) -> None:
         """The name tells the form."""
-        model = self.model
+        model, analyser = self.model, self.analyser
+        if analyser and (analyser.label != "standard" or analyser.affixes or analyser.rules.lemmas):
+            raise ClirError("this model's terms are those of its pair alone, so no file could say what they are.")
         if not names_arpa(path):
             analysis = {"analysis": analysis_metadata([self.analyser])} if self.analyser else {}
             write_model_file(path, stored_arrays(model), {"lang": self.lang, **analysis})

@@ -17,3 +17,7 @@ class LmRecipe:
     def closed(self, text: Sentences) -> Sentences:
         """The text in the model's vocabulary."""
         return text.within(self.vocabulary or text.words_seen_over(self.settings.unk_count))
+
+    def fitting(self, text: Sentences) -> tuple[Sentences, Sentences] | None:
+        """A text to count and another to fit weights on, in the same vocabulary. None if none can be spared."""
+        return (text, self.held_out.within(text.vocabulary)) if self.held_out else text.split()

@@ -18,19 +18,20 @@ class Sentences:
 
     corpus: Corpus
     vocabulary: Vocabulary
+    tags: Corpus | None = None  # the part of speech of each token, or -1 throughout a sentence that has none
 
     def contexts(self) -> tuple[Words, Contexts]:
         return Words(self.vocabulary.terms), Contexts.of_sentences(self.corpus)
 
     def split(self) -> "tuple[Sentences, Sentences] | None":
         """The part to train on and the part held out, if any can be spared."""
-        parts = split_off(self.corpus)
-        return parts and (Sentences(parts[0], self.vocabulary), Sentences(parts[1], self.vocabulary))
+        parts, tags = split_off(self.corpus), (self.tags and split_off(self.tags)) or (None, None)
+        return parts and (Sentences(parts[0], self.vocabulary, tags[0]), Sentences(parts[1], self.vocabulary, tags[1]))
 
     def within(self, vocabulary: Vocabulary) -> "Sentences":
         """Other words become the unknown word."""
         ids = Words(self.vocabulary.terms).ids_in(vocabulary.terms)
-        return Sentences(Corpus(ids[self.corpus.tokens], self.corpus.offsets, len(vocabulary)), vocabulary)
+        return Sentences(Corpus(ids[self.corpus.tokens], self.corpus.offsets, len(vocabulary)), vocabulary, self.tags)
 
     def words_seen_over(self, count: int) -> Vocabulary:
         kept = self.corpus.term_frequencies() > count

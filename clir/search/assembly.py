@@ -95,7 +95,7 @@ class Assembly:
         self._pipeline, self._searcher = cache(self._make_pipeline), cache(self._make_searcher)
         self._compounds, self._encoder = cache(self._make_compounds), cache(self._make_encoder)
         self._stop_words, self._corrector = cache(self._read_stop_words), lru_cache(1)(self._make_corrector)
-        self._machine = cache(partial(machine_translator, settings=settings))
+        self._machine = cache(partial(machine_translator, settings=settings, models=self.models))
         self._groups = cache(partial(TranslationGroups, self.models))
         self._warn_of_no_table, self._reached = cache(self._warn_of_missing), cache(self._find_reached)
         self.selections = lru_cache(_CACHED_FILTERS)(partial(selections, self.indexes))

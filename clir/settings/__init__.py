@@ -27,6 +27,9 @@ Value = TypeVar("Value")
 EVERY_LANGUAGE = "all"
 # As a value of `translation.model`, and as the name under which a pair stores it.
 DECODER = "decoder"
+_LM_KINDS = (
+    "ngram", "class", "morpheme", "character", "pos", "hmm", "interleaved", "multilevel", "tree", "cache", "trigger",
+)  # fmt: skip
 
 
 def _setting(default: Value, rule: Rule) -> Value:
@@ -124,7 +127,7 @@ class LexiconSettings:
 
 @dataclass(frozen=True)
 class LmSettings:
-    model: str = _setting("ngram", Sum(("ngram", "class", "morpheme", "character", "cache", "trigger")))
+    model: str = _setting("ngram", Sum(_LM_KINDS))
     order: int = _count(3, high=6)
     smoothing: str = _setting("modified-kneser-ney", methods.NGRAM_SMOOTHING)
     # None means that it is fitted.

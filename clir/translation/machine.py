@@ -1,4 +1,4 @@
-"""Translates whole queries with a sequence-to-sequence model, such as T5, OPUS-MT or NLLB."""
+"""Translates whole queries, with the decoder or a sequence-to-sequence model such as T5, OPUS-MT or NLLB."""
 
 import re
 from collections.abc import Callable
@@ -13,8 +13,10 @@ from clir.runtime.cache import BatchCache
 from clir.runtime.logs import logger_of
 from clir.runtime.model_names import located
 from clir.runtime.pretrained import IN_TURN, count_tokens, library, shared_transformer
-from clir.settings import EVERY_LANGUAGE, ResourceSettings, Settings
+from clir.settings import DECODER, EVERY_LANGUAGE, ResourceSettings, Settings
 from clir.storage.kept_results import KeptResults
+from clir.translation.models import Models
+from clir.translation.pair import pair_name
 
 log = logger_of(__name__)
 
@@ -112,15 +114,33 @@ class Seq2Seq:
 load_seq2seq = lru_cache(8)(Seq2Seq)
 
 
-def machine_translator(lang: str, to: str, settings: Settings) -> Translate | None:
-    """As `translation.model` names it. One for every language leaves those that it lacks to the tables."""
+def model_for(doc_lang: str, settings: Settings) -> tuple[str | None, bool]:
+    """As `translation.model` names it, and whether it is named for that language alone."""
     given = settings.translation.translators
     named = {resolve_language(code): name for code, name in given.items() if code != EVERY_LANGUAGE}
-    if lang == to or not (name := named.get(to, given.get(EVERY_LANGUAGE))):
+    return named.get(doc_lang, given.get(EVERY_LANGUAGE)), doc_lang in named
+
+
+def machine_translator(lang: str, to: str, settings: Settings, models: Models | None = None) -> Translate | None:
+    """A model for every language leaves those that it lacks to the tables. The decoder is one of the `models`."""
+    name, is_named = model_for(to, settings)
+    if lang == to or not name:
         return None
-    if translate := load_seq2seq(located(name), settings.resources).translator(lang, to, to in named):
+    if name == DECODER:
+        return models and _decoding(lang, to, settings, models, is_named)
+    if translate := load_seq2seq(located(name), settings.resources).translator(lang, to, is_named):
         return translate
-    if to in named:
+    if is_named:
         raise ClirError(f"{name} does not translate {lang} into {to}. Give translation.model one that does.")
     log.warning("%s does not say that it translates %s into %s, so that is left to the tables", name, lang, to)
     return None
+
+
+def _decoding(lang: str, to: str, settings: Settings, models: Models, is_named: bool) -> Translate | None:
+    if settings.translation.method == "documents":
+        raise ClirError("the decoder translates documents only in `clir compare`. Choose another translation.method.")
+    if not models.has_decoder(lang, to) and not is_named:
+        log.warning("%s has no decoder (clir train --decoder), so it is left to the tables", pair_name(lang, to))
+        return None
+    decoder = models.decoder(lang, to)
+    return lambda texts: [decoder.translate(text, settings.decoder)[0].text for text in texts]

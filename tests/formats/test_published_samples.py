@@ -9,6 +9,7 @@ from clir import ClirError, read_topics
 from clir.formats.arpa.reading import read_arpa
 from clir.formats.bitext import read_pairs
 from clir.formats.qrels import read_qrels
+from clir.formats.reading.files import read_files
 from clir.formats.runs import read_run
 from clir.formats.tables.reading import read_tables, read_vocabulary
 
@@ -59,7 +60,7 @@ def test_runs(samples):
 
 def test_language_models(samples):
     for path, answer in samples("arpa/", 6):
-        arpa = read_arpa(path)
+        arpa = read_arpa(next(read_files(path)))
         logs = dict(zip(arpa.vocabulary, arpa.orders[0].logs.tolist(), strict=True))
         sizes, *words = answer.split("; ")
         assert sizes == "n-grams by order " + " / ".join(str(len(order.words)) for order in arpa.orders)

@@ -7,6 +7,7 @@ from pytest import approx
 from clir import ClirError
 from clir.analysis.analyser import analyser_for
 from clir.formats.arpa.reading import read_arpa
+from clir.formats.reading.files import read_files
 from clir.lm.files import SavedModel
 from clir.lm.perplexity import Predictions
 from clir.settings.methods import NGRAM_SMOOTHING
@@ -53,7 +54,7 @@ def test_kenlm_scores_our_arpa_files_as_we_do(trained, text_of, made_up, tmp_pat
 )
 def test_we_score_published_arpa_files_as_kenlm_does(public_data, text_of, tmp_path, name):
     path = public_data / "formats" / "arpa" / name
-    arpa, random = read_arpa(path), np.random.default_rng(0)
+    arpa, random = read_arpa(next(read_files(path))), np.random.default_rng(0)
     words = [word if word not in ("<s>", "</s>") else "zebra" for word in arpa.vocabulary]
     phrases = [" ".join(words[word] for word in row) for entries in arpa.orders for row in entries.words.tolist()]
     test = [*phrases, *(" ".join(random.choice(phrases[-500:], 3)) for _ in range(500))]

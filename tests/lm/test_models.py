@@ -27,7 +27,9 @@ def test_the_choices_are_the_kinds_that_exist():
     assert set(choices_of("lm.model")) == set(KINDS)
 
 
-@pytest.mark.parametrize("kind", ["cache", "trigger", "class", "ngram+class+cache+trigger"])
+@pytest.mark.parametrize(
+    "kind", ["cache", "trigger", "class", "pos", "hmm", "multilevel", "tree", "ngram+class+cache+trigger"]
+)
 @settings(max_examples=settings().max_examples // 4)
 @given(SENTENCES, st.integers(1, 3), st.integers(1, 9), st.lists(st.sampled_from([*"abx", "</s> <s>"]), max_size=8))
 def test_every_history_has_a_distribution_that_sums_to_one(trained, p, kind, sentences, order, size, history):

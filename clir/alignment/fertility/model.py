@@ -18,6 +18,8 @@ from clir.runtime.threads import in_order
 
 _HIGHEST_FERTILITY = 9
 _WORD_CLASSES = 50
+# p₁ is fixed, as in GIZA++. EM would favour NULL, whose words alone lose nothing to deficiency.
+_NULL_PROBABILITY = 0.15
 _LEAST_GAIN = 1e-4
 # A running sum would lose anything far smaller.
 _LEAST_WEIGHT = 1e-12
@@ -44,14 +46,11 @@ class FertilityModel(ABC):
         earlier = before.positions
         assert earlier
         hmm = earlier.hmm if isinstance(earlier, FertilityModel) else earlier
-        model, nulls = cls(hmm, generated, given, cls._classes_after(earlier, generated, given)), 0
+        model = cls(hmm, generated, given, cls._classes_after(earlier, generated, given))
+        model.null_probability = _NULL_PROBABILITY * before.table.has_null
         for batch in batches(generated, given, len(before.table.counts)):
             columns = earlier.viterbi(posteriors := Posteriors(before.table, *batch)) + 1
             model._expect(posteriors, columns, climbs=False)
-            nulls += int(np.count_nonzero(columns == 0))
-        # p₁ stays as it starts, since EM would favour NULL, whose words alone lose nothing to deficiency.
-        words = len(generated.tokens) - nulls
-        model.null_probability = before.table.has_null * min((nulls + 0.1) / (words + 1), 0.5)
         model.maximise()
         return model
 

@@ -3,10 +3,12 @@
 import os
 from argparse import Namespace
 from collections.abc import Sequence
+from pathlib import Path
 
 from clir.analysis.analyser import Analyser, Token, analyser_for
 from clir.analysis.languages import resolve_language
 from clir.cli.options import reading, settings_of
+from clir.engine import Engine
 from clir.errors import ClirError
 from clir.formats.sentences import read_sentences, read_word_list, read_words, words_of
 from clir.lm.files import SavedModel
@@ -18,6 +20,7 @@ from clir.lm.text import Sentences
 from clir.runtime.logs import logger_of
 from clir.runtime.model_names import names_network
 from clir.settings import Settings
+from clir.storage.manifest import MANIFEST
 
 log = logger_of(__name__)
 
@@ -71,6 +74,10 @@ def model_in(source: str, options: Namespace) -> SavedModel:
 
     if names_network(source):
         raise ClirError(f"{source} is no file. If it is a neural model, only `perplexity` and `score` can take it.")
+    if os.path.isfile(Path(source, MANIFEST)):  # noqa: PTH113
+        if not options.lang:
+            raise ClirError(f"{source} has a model of each of its languages. Choose one with --lang.")
+        return Engine.open(None, source).language_model(options.lang)._saved
     saved, given = SavedModel.read(source, reading(settings_of(options))), analyser_of(options)
     lang = given.lang if given else None
     if lang and saved.lang not in (None, lang):

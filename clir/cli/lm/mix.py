@@ -10,7 +10,7 @@ EXAMPLES = ("clir lm mix news.arpa talks.lm --held-out dev.txt --out both.lm",)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("models", nargs="+", metavar="MODEL", help="ARPA files, or ones made by clir")
+    parser.add_argument("models", nargs="+", metavar="MODEL", help="ARPA files, grammars, or models made by clir")
     parser.add_argument("--held-out", required=True, metavar="FILE", help="text that none of them was trained on")
     add_out(parser)
     add_text_options(parser)

@@ -13,7 +13,8 @@ def add_text_options(parser: ArgumentParser) -> None:
 
 
 def add_model(parser: ArgumentParser, neural: bool = False) -> None:
-    kinds = "an ARPA file, or one made by `clir lm train`" + "; or a causal neural model's name or folder" * neural
+    kinds = "an ARPA file, a grammar, a file made by `clir lm train`, or with --lang a folder made by `clir train`"
+    kinds += "; or a causal neural model's name or folder" * neural
     parser.add_argument("model", metavar="MODEL", help=kinds)
 
 
@@ -28,9 +29,11 @@ def add_sentences(parser: ArgumentParser) -> None:
 
 
 def add_training(parser: ArgumentParser) -> None:
-    parser.add_argument("texts", nargs="+", metavar="TEXT", help="files with a sentence on each line")
-    kinds = "ngram (default), class, morpheme, character, cache or trigger; join several with +"
-    parser.add_argument("--model", metavar="KIND", help=kinds)
+    from clir.settings import choices_of
+
+    parser.add_argument("texts", nargs="+", metavar="TEXT", help="files with a sentence on each line, or CoNLL-U")
+    first, *others = choices_of("lm.model")
+    parser.add_argument("--model", metavar="KIND", help=f"{first} (default), {', '.join(others)}; join several with +")
     parser.add_argument("--cutoffs", metavar="N,N", help="drop bigrams, trigrams... seen at most this often")
     parser.add_argument("--unk-count", metavar="N", help="train <unk> on the words seen at most this often")
     parser.add_argument("--vocabulary", metavar="FILE", help="the words to know; all others are <unk>")

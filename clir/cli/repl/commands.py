@@ -1,23 +1,24 @@
 """What the REPL does with a line: a query, or a command after a colon."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from inspect import signature
 from pathlib import Path
 
 from clir.cli.display import show, show_interlinear, show_table
-from clir.cli.hits import field_text, show_hit, show_results
+from clir.cli.hits import field_text, readable, show_hit, show_results
 from clir.cli.messages import printable
 from clir.cli.options import assignments
 from clir.cli.repl.session import Session
+from clir.contents import Document
 from clir.errors import ClirError, did_you_mean
 from clir.formats.query_syntax import has_syntax
 from clir.runtime.arguments import at_least_one
 
 # Not a shell's rules: an apostrophe or a backslash is part of a word.
 _ARGUMENT = re.compile(r'(?:"[^"]*"|\S)+')
-_TRAINING_KEYS = "lexicon.", "induction.", "lm.", "input.", "resources."
+_TRAINING_KEYS = "training.", "lexicon.", "induction.", "lm.", "input.", "resources."
 
 
 class Quit(Exception):
@@ -126,13 +127,26 @@ def _open(session: Session, name: str) -> None:
 
 
 def _gloss(session: Session, name: str) -> None:
+    for document in _foreign(session, name):
+        for pairs in session.engine.gloss(document.text, lang=document.lang, to=session.lang):
+            show_interlinear(pairs)
+
+
+def _translate(session: Session, name: str) -> None:
+    for document in _foreign(session, name):
+        if tuple(sorted((document.lang, session.lang))) not in session.engine.decoders:
+            show("Word by word, since the pair was trained without --decoder.", style="dim")
+        for line in document.text.splitlines():
+            show(" ".join(readable(session.engine, line, document.lang, session.lang)))
+
+
+def _foreign(session: Session, name: str) -> Iterator[Document]:
+    """Each, after showing its heading."""
     for document in session.documents(name):
         if document.lang == session.lang:
             raise ClirError(f"that document is in {document.lang}, as your queries are. Read it with :open.")
-        lines = session.engine.gloss(document.text, lang=document.lang, to=session.lang)
         show(f"{document.id}  {document.lang} → {session.lang}", style="bold")
-        for pairs in lines:
-            show_interlinear(pairs)
+        yield document
 
 
 def _pin(session: Session, word: str, translation: str, *more: str) -> None:
@@ -202,6 +216,7 @@ COMMANDS = {
     "unset": Command(_unset, "KEY", "go back to a setting's default"),
     "explain": Command(_explain, "N", "show what each word adds to hit N"),
     "open": Command(_open, "N|ID", "show a whole document"),
+    "translate": Command(_translate, "N|ID", "translate a document"),
     "gloss": Command(_gloss, "N|ID", "translate a document word by word"),
     "pin": Command(_pin, "WORD [L:]TRANSLATION...", 'search with only these; put a phrase in "quotes"'),
     "ban": Command(_ban, "WORD [L:]TRANSLATION...", "search without these translations"),

@@ -15,10 +15,8 @@ from clir.analysis.languages import language_or_none
 from clir.analysis.languages.rules import VERSION
 from clir.analysis.strings import Strings
 from clir.errors import ClirError
-from clir.formats.reading.files import TextFile, read_files
-from clir.formats.reading.options import PLAINLY, ReadOptions
+from clir.formats.reading.files import TextFile
 from clir.formats.reading.places import Line, Place
-from clir.formats.reading.sources import Source
 from clir.runtime.arrays import Bytes, Floats, Ints, Longs, Singles
 from clir.runtime.kernels import kernel
 
@@ -51,11 +49,8 @@ class Arpa:
     rules: int  # their version
 
 
-def read_arpa(source: Source, how: ReadOptions = PLAINLY) -> Arpa:
-    models = [_read_model(_Cursor(file)) for file in read_files(source, how)]
-    if len(models) != 1:
-        raise ClirError(f"{source} holds {len(models)} files. Give one ARPA file.")
-    return models[0]
+def read_arpa(file: TextFile) -> Arpa:
+    return _read_model(_Cursor(file))
 
 
 class _Cursor:

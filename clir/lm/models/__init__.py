@@ -1,18 +1,28 @@
 """A file for each kind of language model."""
 
+from typing import get_args
+
 from clir.analysis.vocabulary import Vocabulary
 from clir.lm.interface import TrainedModel
 from clir.lm.models.cache import CacheModel
 from clir.lm.models.classes import ClassModel
+from clir.lm.models.grammar import GrammarModel
+from clir.lm.models.hidden_markov import HiddenMarkovModel
+from clir.lm.models.interleaved import InterleavedModel
 from clir.lm.models.mixture import Mixture
+from clir.lm.models.multilevel import MultilevelModel
 from clir.lm.models.ngram import NgramModel
 from clir.lm.models.parts import CharacterModel, MorphemeModel
+from clir.lm.models.pos import PosModel
+from clir.lm.models.tree import TreeModel
 from clir.lm.models.trigger import TriggerModel
 from clir.storage.arrays import Arrays, nest, unnest
 
-KINDS: dict[str, type[NgramModel | CacheModel | TriggerModel | ClassModel | MorphemeModel]] = {
-    model.kind: model for model in (NgramModel, CacheModel, TriggerModel, ClassModel, MorphemeModel, CharacterModel)
-}
+Trainable = (
+    NgramModel | CacheModel | TriggerModel | ClassModel | MorphemeModel | CharacterModel
+    | PosModel | HiddenMarkovModel | InterleavedModel | MultilevelModel | TreeModel
+)  # fmt: skip
+KINDS: dict[str, type[Trainable]] = {model.kind: model for model in get_args(Trainable)}
 
 
 def summary_of(model: TrainedModel) -> str:
@@ -41,4 +51,4 @@ def load_model(stored: Arrays) -> TrainedModel:
     if kind == Mixture.kind:
         members = [load_model(unnest(str(number), arrays)) for number in range(len(arrays["weights"]))]
         return Mixture(members, arrays["weights"])
-    return KINDS[kind].load(Vocabulary.load(arrays), arrays)
+    return (GrammarModel if kind == GrammarModel.kind else KINDS[kind]).load(Vocabulary.load(arrays), arrays)

@@ -30,13 +30,7 @@ class Mixture:
         even, (words, contexts) = cls(members, np.full(len(members), 1 / len(members))), held_out.contexts()
         # Unknown words would reward whichever member happens to expect most of them.
         known = words.ids_in(even.vocabulary.terms)[contexts.predicted] != len(even.vocabulary)
-        relative, weights = _relative(even._score_each(words, contexts)[0][known])[0], even.weights
-        relative = relative[relative.any(axis=1)]
-        for _ in range(_ITERATIONS):
-            # One extra token each keeps a weight above zero on a tiny text.
-            tokens = weights * ((1 / (relative @ weights)) @ relative) + 1
-            weights = tokens / tokens.sum()
-        return cls(members, weights)
+        return cls(members, fitted_weights(_relative(even._score_each(words, contexts)[0][known])[0]))
 
     def arrays(self) -> Arrays:
         return {"weights": self.weights}
@@ -65,6 +59,19 @@ class Mixture:
             if lacking := len(self.vocabulary) - len(known):
                 logs[words.ids_in(known)[contexts.predicted] == len(known), at] -= np.log10(1 + lacking)
         return logs, orders
+
+
+def fitted_weights(probabilities: Floats) -> Floats:
+    """By EM, from a row for each token and a column for each model."""
+    rows, weights = (
+        probabilities[probabilities.any(axis=1)],
+        np.full(probabilities.shape[1], 1 / probabilities.shape[1]),
+    )
+    for _ in range(_ITERATIONS):
+        # One extra token each keeps a weight above zero on a tiny text.
+        tokens = weights * ((1 / (rows @ weights)) @ rows) + 1
+        weights = tokens / tokens.sum()
+    return weights
 
 
 def _relative(logs: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,173 @@
+"""A probabilistic context-free grammar, which gives the next word by prefix probabilities (Jelinek and Lafferty, 1991).
+
+Where no sentence's start is in the history, a phrase of any kind may begin. The same holds from a word that the grammar
+cannot go on with, and after `LONGEST_PARSE` words, since parsing takes cubic time.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Vocabulary
+from clir.errors import ClirError
+from clir.formats.grammar import Rule, Symbol
+from clir.lm.contexts import UNKNOWN, Contexts, Marks, Words
+from clir.lm.interface import WordLogs
+from clir.lm.prefixes import Prefixes
+from clir.runtime.arrays import Floats, Ints, Longs, Singles, frozen
+from clir.runtime.kernels import kernel
+from clir.storage.arrays import Arrays
+
+LONGEST_PARSE = 100
+_MOST_SYMBOLS = 3000
+
+
+class Tables(NamedTuple):
+    """The grammar with at most two symbols on each right side. Symbol 0 is the start."""
+
+    pairs: Ints  # A, B and C of each rule A → B C
+    weights: Floats  # of those
+    tags: Ints  # the symbols that give a word
+    emissions: Singles  # p(word | tag, and that it gives one) at [word, tag]; a last tag gives the end mark
+    word_shares: Floats  # p(it gives a word | tag)
+    chains: Floats  # at [B, A], the probability that A becomes B by rules with one symbol
+    corners: Floats  # at [A, B], the expected number of times that B is on the left edge of A's tree
+    roots: Floats  # p(symbol) where any phrase may begin, and at the start of a sentence
+
+
+@dataclass(frozen=True)
+class GrammarModel:
+    kind: ClassVar[str] = "grammar"
+    memory: ClassVar[None] = None
+    vocabulary: Vocabulary
+    tables: Tables
+
+    @classmethod
+    def of(cls, rules: Sequence[Rule]) -> "GrammarModel":
+        terms = Strings.of(sorted({each.name for rule in rules for each in rule.right if each.is_word} - {UNKNOWN}))
+        if not len(terms):
+            raise ClirError(f"the grammar has no word but {UNKNOWN}. Give it some, in quotes.")
+        return cls(Vocabulary(terms, terms), Tables(*map(frozen, _tables(rules, terms))))
+
+    @classmethod
+    def load(cls, vocabulary: Vocabulary, arrays: Arrays) -> "GrammarModel":
+        return cls(vocabulary, Tables(*(arrays[name] for name in Tables._fields)))
+
+    def arrays(self) -> Arrays:
+        return self.tables._asdict()
+
+    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+        own = contexts.renumbered(words.ids_in(self.vocabulary.terms))
+        prefixes = Prefixes.of(own, Marks(len(self.vocabulary)).start)
+        tags = _next_tags(prefixes.tokens, prefixes.offsets, self.tables)
+        return WordLogs(prefixes.logs(tags, self.tables.emissions, own.predicted), np.zeros(len(own), np.int32))
+
+
+def _tables(rules: Sequence[Rule], terms: Strings) -> Tables:
+    """A word among other symbols, and the tail of a long rule, each become a symbol."""
+    numbers: dict[tuple[Symbol, ...], int] = {}
+    for rule in rules:
+        numbers.setdefault((Symbol(rule.left),), len(numbers))
+    own_count, short = len(numbers), [(numbers[Symbol(rule.left),], rule.right, rule.probability) for rule in rules]
+
+    def number(symbols: tuple[Symbol, ...]) -> int:
+        if symbols not in numbers:
+            numbers[symbols] = len(numbers)
+            short.append((numbers[symbols], symbols, 1.0))
+        return numbers[symbols]
+
+    pairs, units, words = [], [], []
+    for left, right, probability in short:  # which grows meanwhile
+        if right[1:]:
+            pairs.append((left, number(right[:1]), number(right[1:]), probability))
+        elif right[0].is_word:
+            words.append((left, terms.find(right[0].name) % (len(terms) + 1), probability))
+        else:
+            units.append((left, number(right), probability))
+    if (size := len(numbers)) > _MOST_SYMBOLS:
+        raise ClirError(f"the grammar needs {size:,} symbols, and the most is {_MOST_SYMBOLS:,}. Shorten its rules.")
+    tags = sorted({tag for tag, _, _ in words})
+    steps, emissions = np.eye(size), np.zeros((len(terms) + 3, len(tags) + 1))
+    for tag, word, probability in words:
+        emissions[word, tags.index(tag)] += probability
+    emissions[-2, -1] = 1
+    for left, right_number, probability in units:
+        steps[left, right_number] -= probability
+    chains, shares = _closure(steps), emissions.sum(axis=0)
+    for left, first, _, probability in pairs:
+        steps[left, first] -= probability
+    return Tables(
+        np.array([pair[:3] for pair in pairs], np.int32).reshape(-1, 3), np.array([pair[3] for pair in pairs], float),
+        np.array(tags, np.int32), (emissions / shares).astype(np.float32), shares[:-1], chains.T.copy(),
+        _closure(steps), np.array([(np.arange(size) < count) / count for count in (own_count, 1)]),
+    )  # fmt: skip
+
+
+def _closure(steps: Floats) -> Floats:
+    """The inverse of I − P, with exact zeros where no path leads, which rounding would blur."""
+    from scipy.sparse.csgraph import shortest_path
+
+    is_reached = np.isfinite(shortest_path((steps != 0).astype(float), unweighted=True))
+    return np.asarray(np.maximum(np.linalg.inv(steps), 0) * is_reached)
+
+
+@kernel
+def _next_tags(tokens: Ints, offsets: Longs, tables: Tables) -> Floats:
+    """p(tag | the tokens before) at each place, and in a last column p(end)."""
+    size, start_mark = len(tables.chains), len(tables.emissions) - 1
+    most = min(np.diff(offsets).max() if len(tokens) else 0, LONGEST_PARSE)
+    inside, expected = np.empty((most + 1, most + 1, size)), np.empty((most + 1, size))
+    result = np.zeros((len(tokens), len(tables.tags) + 1))
+    for run in range(len(offsets) - 1):
+        roots, length = tables.roots[0], 0
+        _spread(roots, tables.corners, expected[0])
+        for place in range(offsets[run], offsets[run + 1]):
+            for at, tag in enumerate(tables.tags):
+                result[place, at] = expected[length, tag] * tables.word_shares[at]
+            result[place, -1] = (roots * inside[0, length]).sum() if length else 0
+            result[place] /= result[place].sum()
+            word = tables.emissions[tokens[place]]
+            if length == most or not (result[place, :-1] * word[:-1]).any():
+                roots, length = tables.roots[int(tokens[place] == start_mark)], 0
+                _spread(roots, tables.corners, expected[0])
+            length += _read(word, length + 1, inside, expected, tables)
+    return result
+
+
+@kernel
+def _read(word: Singles, end: int, inside: Floats, expected: Floats, tables: Tables) -> bool:
+    """Adds the spans that end with a word, if it can come there.
+
+    `inside[i, j, A]` is p(A gives the words from i to j), and `expected[j, A]` is p(the words up to j, and A next). Each
+    is divided by the probability of its words in their context, or it would underflow.
+    """
+    whole, total, wanted = np.zeros(len(tables.chains)), 0.0, np.zeros(len(tables.chains))
+    for at, tag in enumerate(tables.tags):
+        whole[tag] = word[at] * tables.word_shares[at]
+        total += expected[end - 1, tag] * whole[tag]
+    if not total:
+        return False
+    whole /= total
+    for start in range(end - 1, -1, -1):
+        for middle in range(start + 1, end):
+            for rule, (a, b, c) in enumerate(tables.pairs):
+                whole[a] += tables.weights[rule] * inside[start, middle, b] * inside[middle, end, c]
+        _spread(whole, tables.chains, inside[start, end])
+        whole[:] = 0
+        for rule, (a, b, c) in enumerate(tables.pairs):
+            wanted[c] += expected[start, a] * tables.weights[rule] * inside[start, end, b]
+    _spread(wanted, tables.corners, expected[end])
+    return True
+
+
+@kernel
+def _spread(vector: Floats, matrix: Floats, result: Floats) -> None:
+    """result = vector @ matrix, for a vector that is mostly zeros."""
+    result[:] = 0
+    for row, value in enumerate(vector):
+        if value:
+            for column in range(len(result)):
+                result[column] += value * matrix[row, column]

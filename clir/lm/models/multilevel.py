@@ -1,0 +1,94 @@
+"""A weighted sum of n-grams of words, of phrases and of sentences.
+
+A longer unit is predicted a word at a time, from the units before it and from as much of it as has come. A phrase
+begins at each very common word that follows a rarer one, as in "of the river | in a flood".
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from clir.analysis.vocabulary import Vocabulary
+from clir.lm.context_counts import ContextCounts
+from clir.lm.contexts import Contexts, Words
+from clir.lm.interface import WordLogs
+from clir.lm.models.mixture import fitted_weights
+from clir.lm.ngrams import Ngrams
+from clir.lm.prefixes import latest
+from clir.lm.recipe import LmRecipe
+from clir.lm.text import Sentences
+from clir.runtime.arrays import Flags, Floats, Longs
+from clir.runtime.logs import quietly
+from clir.storage.arrays import Arrays, arrays_of, nest, unnest
+
+_PHRASE_ORDER, _SENTENCE_ORDER = 3, 2
+_COMMON_SHARE = 0.4  # of the text, which the very common words make up
+_BASE = 0x9E3779B97F4A7C15
+
+
+@dataclass(frozen=True)
+class MultilevelModel:
+    kind: ClassVar[str] = "multilevel"
+    memory: ClassVar[None] = None
+    vocabulary: Vocabulary
+    is_common: Flags  # of each term and mark
+    ngrams: Ngrams
+    counts: Sequence[ContextCounts]  # each order of phrases, and then each of sentences
+    weights: Floats
+
+    @classmethod
+    def train(cls, text: Sentences, recipe: LmRecipe) -> "MultilevelModel":
+        text, weights = recipe.closed(text), np.full(3, 1 / 3)
+        if parts := recipe.fitting(text):
+            with quietly():
+                model = cls._counted(parts[0], recipe, weights)
+            weights = fitted_weights(model._levels(Contexts.of_sentences(parts[1].corpus))[0])
+        return cls._counted(text, recipe, weights)
+
+    @classmethod
+    def _counted(cls, text: Sentences, recipe: LmRecipe, weights: Floats) -> "MultilevelModel":
+        frequencies, contexts = text.corpus.term_frequencies(), Contexts.of_sentences(text.corpus)
+        falling = np.sort(frequencies)[::-1]
+        least = falling[np.searchsorted(falling.cumsum(), _COMMON_SHARE * falling.sum())]
+        is_common = np.append(frequencies >= least, [False, False, True])
+        counts = [ContextCounts.of(keys, contexts.predicted) for keys in _keys(contexts, is_common)]
+        return cls(text.vocabulary, is_common, Ngrams.train(text.corpus, recipe.settings), counts, weights)
+
+    @classmethod
+    def load(cls, vocabulary: Vocabulary, arrays: Arrays) -> "MultilevelModel":
+        counts = [ContextCounts(**unnest(str(at), arrays)) for at in range(_PHRASE_ORDER + _SENTENCE_ORDER)]
+        return cls(vocabulary, arrays["is_common"], Ngrams.load(arrays), counts, arrays["weights"])
+
+    def arrays(self) -> Arrays:
+        arrays = {**arrays_of(self), **self.ngrams.arrays()}
+        for at, counts in enumerate(self.counts):
+            arrays |= nest(str(at), arrays_of(counts))
+        return arrays
+
+    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+        levels, of_words = self._levels(contexts.renumbered(words.ids_in(self.vocabulary.terms)))
+        with np.errstate(divide="ignore"):
+            return WordLogs(np.log10(levels @ self.weights), of_words.orders)
+
+    def _levels(self, contexts: Contexts) -> tuple[Floats, WordLogs]:
+        """A column of probabilities for each. Those of longer units are smoothed with that of words."""
+        of_words = self.ngrams.score(contexts)
+        levels = np.repeat(10 ** of_words.logs[:, None], 3, axis=1)
+        for at, (counts, keys) in enumerate(zip(self.counts, _keys(contexts, self.is_common), strict=True)):
+            level = 1 + (at >= _PHRASE_ORDER)
+            levels[:, level] = counts.smoothed(counts.rows(keys), contexts.predicted, levels[:, level])
+        return levels, of_words
+
+
+def _keys(contexts: Contexts, is_common: Flags) -> Iterator[Longs]:
+    """For each of `counts`, a hash of each history from the beginning of its last unit, of its last two, and so on."""
+    stream, common = contexts.stream, is_common[contexts.stream]
+    powers, inverses = (np.full(len(stream) + 1, b, np.uint64).cumprod() for b in (_BASE, pow(_BASE, -1, 2**64)))
+    sums = np.append(np.uint64(0), ((stream + 1).astype(np.uint64) * powers[:-1]).cumsum())
+    for begins, order in (common & ~np.roll(common, 1), _PHRASE_ORDER), (stream == len(is_common) - 1, _SENTENCE_ORDER):
+        firsts = contexts.ends
+        for _ in range(order):
+            firsts = latest(begins, contexts.starts, firsts)
+            yield ((sums[contexts.ends] - sums[firsts]) * inverses[firsts]).view(np.int64)

@@ -1,0 +1,53 @@
+"""Lays histories out for a model that reads them from the left, so that it reads what they share only once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clir.lm.contexts import Contexts
+from clir.runtime.arrays import Flags, Floats, Ints, Longs, Singles, frozen, offsets_of, owners_of, places_in
+from clir.runtime.kernels import kernel
+
+
+@dataclass(frozen=True)
+class Prefixes:
+    """Context i predicts at `places[i]` of `tokens`, after those before it in its run. A run's last token is padding."""
+
+    tokens: Ints
+    offsets: Longs  # of the runs
+    places: Longs
+
+    @classmethod
+    def of(cls, contexts: Contexts, start_mark: int | None = None) -> "Prefixes":
+        """With the start mark, a history goes back no further than that."""
+        starts = contexts.starts
+        if start_mark is not None:
+            starts = latest(contexts.stream == start_mark, starts, contexts.ends)
+        firsts, runs = np.unique(starts, return_inverse=True)
+        sizes = np.ones(len(firsts), np.int64)
+        np.maximum.at(sizes, runs, contexts.ends - starts + 1)
+        offsets, tokens = offsets_of(sizes), np.append(contexts.stream, np.int32(0))[places_in(firsts, sizes)]
+        return cls(tokens, offsets, offsets[runs] + contexts.ends - starts)
+
+    def contexts(self) -> Contexts:
+        """Of each of its tokens."""
+        return Contexts(self.tokens, self.offsets[owners_of(self.offsets)], np.arange(len(self.tokens)), self.tokens)
+
+    def logs(self, tags: Floats, emissions: Singles, predicted: Ints) -> Floats:
+        """log Σ_t p(t | history) · p(word | t), from a row of `tags` for each place and of `emissions` for each word."""
+        return _logs(tags, self.places, frozen(emissions), predicted)
+
+
+def latest(is_wanted: Flags, starts: Longs, ends: Longs) -> Longs:
+    """The last wanted place in each range, or else its start."""
+    wanted = np.append(-1, np.flatnonzero(is_wanted))
+    return np.asarray(np.maximum(wanted[np.searchsorted(wanted, ends) - 1], starts))
+
+
+@kernel
+def _logs(tags: Floats, places: Longs, emissions: Singles, predicted: Ints) -> Floats:
+    totals = np.zeros(len(places))
+    for at, place in enumerate(places):
+        for tag in range(tags.shape[1]):
+            totals[at] += tags[place, tag] * emissions[predicted[at], tag]
+    return np.log10(totals)
