@@ -2,13 +2,12 @@
 
 import argparse
 import logging
-import time
-from itertools import islice, product
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from clir.alignment.aligner import BEST_MODEL, Bitext, align
-from clir.alignment.symmetrisation import METHODS
+from clir.alignment.aligner import Bitext, align
+from clir.alignment.symmetrisation import NAMES
 from clir.evaluation.alignment_error import score_alignments
 from clir.formats.bitext import read_pairs
 from clir.formats.bitext.aligned import read_aligned_files
@@ -29,17 +28,13 @@ def report_alignment(bench: Workbench) -> None:
     europarl = read_aligned_files(bench.data / "europarl/europarl.en.xz", bench.data / "europarl/europarl.fr.xz", how)
     bitext = Bitext.read(("en", "fr"), pairs, islice(europarl, EUROPARL_PAIRS))
     gold = read_gold(hansards / "enfr.gold", bitext.lengths)
-    # Compiles the kernels, so that no row pays for it.
-    for model in "ibm1", BEST_MODEL:
-        align(Bitext.read(("en", "fr"), pairs, []), LexiconSettings(model, iterations=1))
     rows = []
-    for model, agreement in product(ALIGNMENT_MODELS.names, (False, True)):
-        start = time.perf_counter()
-        alignments = align(bitext, LexiconSettings(model, agreement=agreement))
-        seconds = time.perf_counter() - start
-        rates = (score_alignments(gold, alignments.symmetrised(method)).error_rate for method in METHODS)
-        rows.append([f"`{model}`", "on" if agreement else "off", *rates, f"{seconds:.0f} s"])
-    header = ["Model", "Agreement", *(f"`{method}`" for method in METHODS), "Time"]
+    runs = [(model, 5, True) for model in ALIGNMENT_MODELS.names] + [(model, 2, True) for model in ("hmm", "ibm4", "ibm5")]
+    for model, iterations, agreement in [*runs, *((model, 5, False) for model in ("ibm1", "hmm", "ibm4"))]:
+        alignments = align(bitext, LexiconSettings(model, iterations, agreement))
+        rates = (score_alignments(gold, alignments.symmetrised(method)).error_rate for method in NAMES)
+        rows.append([f"`{model}`", iterations, "on" if agreement else "off", *rates])
+    header = ["Model", "Iterations", "Agreement", *(f"`{method}`" for method in NAMES)]
     print_table(f"Hansards with {EUROPARL_PAIRS:,} Europarl pairs, alignment error rate", header, rows)
 
 

@@ -9,7 +9,7 @@ from disambiguation import report_disambiguation
 from languages import report_ascii, report_fallback, report_into_english, report_languages
 from markdown_tables import print_table
 from parts import report_feedback, report_parts, report_training
-from perplexities import report_mixtures, report_reordering, report_smoothing
+from perplexities import report_grammar, report_mixtures, report_reordering, report_smoothing
 from quick import NATIVE_LANGS, OFFICE_LANGS
 from tasks import ENGLISH_COLLECTIONS, Task
 from terms import report_terms
@@ -112,6 +112,7 @@ REPORTS = {
     "retraining": report_training,
     "smoothing": report_smoothing,
     "mixtures": report_mixtures,
+    "grammar": report_grammar,
     "reordering": report_reordering,
     "disambiguation": report_disambiguation,
     "typos": report_typos,

@@ -5,6 +5,7 @@ from dataclasses import replace
 from unittest.mock import patch
 
 from clir.analysis.analyser import analyser_for
+from clir.settings import choices_of
 from markdown_tables import print_table
 from tasks import ENGLISH_COLLECTIONS, Task
 from workbench import LANGS, SMALL_LANGS, Workbench
@@ -46,7 +47,8 @@ def report_training(bench: Workbench) -> None:
         return [other.xquad(lang).all for lang in SMALL_LANGS]
 
     default = figures("default")
-    others = {f"`{t}`": figures(t, t) for t in ("lexicon.agreement=false", "lexicon.model=ibm2", "lexicon.model=hmm")}
+    changes = "lexicon.agreement=false", *(f"lexicon.model={name}" for name in choices_of("lexicon.model")[1:])
+    others = {f"`{change}`": figures(change, change) for change in changes}
     # Multi-word terms have no setting, since indexes and models must agree on them.
     with ExitStack() as patches:
         for analyser in map(analyser_for, SMALL_LANGS):

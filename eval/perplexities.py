@@ -7,26 +7,27 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from clir.formats.reading.options import PLAINLY
 from clir.formats.sentences import read_sentences
 from clir.lm.comparison import compare_methods
+from clir.lm.files import SavedModel
 from clir.lm.interface import TrainedModel
+from clir.lm.models.mixture import Mixture
 from clir.lm.perplexity import Predictions
 from clir.lm.recipe import LmRecipe
 from clir.lm.reordering import likeliest_order
 from clir.lm.text import Sentences
 from clir.lm.training import train_lm
-from clir.settings import Settings
+from clir.runtime.arrays import offsets_of
+from clir.settings import Settings, choices_of
 from clir.settings.methods import NGRAM_SMOOTHING
 from markdown_tables import print_table
 from workbench import Workbench
 
 TRAINING_LINES = 490_000
 _ORDERS = 1, 2, 3, 4, 5
-_MODELS = (
-    ("ngram", 3), ("ngram+cache", 3), ("ngram+trigger", 3), ("ngram+class", 3), ("ngram+morpheme", 3),
-    ("ngram+class+cache+trigger", 3), ("class", 3), ("morpheme", 3), ("character", 6),
-)  # fmt: skip
 
 
 def write_lines(data: Path, start: int, stop: int | None, path: Path) -> Path:
@@ -44,13 +45,33 @@ def report_smoothing(bench: Workbench) -> None:
 
 
 def report_mixtures(bench: Workbench) -> None:
-    rows, figures = [], []
-    for kind, order in _MODELS:
-        model = _trained(bench.data, kind, order)
-        figures.append(Predictions.of(model, _texts(bench.data)[1]).perplexity_without_oov)
-        weights = ", ".join(f"{weight:.2f}" for weight in getattr(model, "weights", ()))
-        rows.append([f"`{kind}`", order, f"{figures[-1]:.1f}", f"{figures[-1] / figures[0] - 1:+.1%}", weights])
-    print_table("Europarl, kinds of model", ["Model", "Order", "Perplexity", "Change", "Weights"], rows)
+    def perplexity(model: TrainedModel) -> float:
+        return Predictions.of(model, _texts(bench.data)[1]).perplexity_without_oov
+
+    trigrams = perplexity(_trained(bench.data, "ngram", 3))
+    rows: list[list[object]] = [["`ngram`", f"{trigrams:.1f}", "", "", ""]]
+    for kind in *choices_of("lm.model")[1:], "class+cache+trigger":
+        mixed = _trained(bench.data, f"ngram+{kind}", 3)
+        assert isinstance(mixed, Mixture)
+        alone, both = "" if "+" in kind else f"{perplexity(mixed.members[1]):.1f}", perplexity(mixed)
+        rows.append([f"`{kind}`", alone, f"{both:.1f}", f"{both / trigrams - 1:+.1%}", f"{1 - mixed.weights[0]:.2f}"])
+    rows.append(["`character`, order 6", f"{perplexity(_trained(bench.data, 'character', 6)):.1f}", "", "", ""])
+    print_table("Europarl, kinds of model", ["Model", "Alone", "With trigrams", "Change", "Its weight"], rows)
+
+
+def report_grammar(bench: Workbench) -> None:
+    """On the lines by which the chair opens and closes business, which the example grammar describes."""
+    grammar = SavedModel.read(Path(__file__).parents[1] / "examples" / "sittings.pcfg").model
+    training, test = _texts(bench.data)
+    counted = Sentences(training.corpus.between(0, TRAINING_LINES - 10_000), training.vocabulary)
+    held_out = Sentences(training.corpus.between(TRAINING_LINES - 10_000, TRAINING_LINES), training.vocabulary)
+    is_parsed = np.isfinite(np.add.reduceat(Predictions.of(grammar, test).logs, offsets_of(test.corpus.lengths + 1)[:-1]))
+    texts, rows = (test, Sentences(test.corpus.select(is_parsed), test.vocabulary)), []
+    models = {"The grammar": grammar, "Trigrams": train_lm(counted, LmRecipe(Settings().lm))}
+    for name, model in (models | {"Both": Mixture.fitted(list(models.values()), held_out)}).items():
+        figures = (f"{Predictions.of(model, text).perplexity_without_oov:.1f}" for text in texts)
+        rows.append([name, *(figure.replace("inf", "∞") for figure in figures)])
+    print_table("Europarl, a grammar", ["Model", "All lines", f"The {is_parsed.sum()} that it parses"], rows)
 
 
 def report_reordering(bench: Workbench) -> None:

@@ -14,6 +14,7 @@ from benchmark.inputs import Inputs
 def main() -> None:
     reports: dict[str, Callable[[Inputs], None]] = {
         "training": building.report_training,
+        "model-4": building.report_model_4,
         "indexing": building.report_indexing,
         "languages": lambda inputs: languages.report_languages(options.data, inputs),
         "lm": lambda inputs: building.report_language_models(inputs, options.lmplz),

@@ -1,6 +1,7 @@
 """Training and indexing, as whole commands."""
 
 import sys
+from itertools import islice
 from pathlib import Path
 
 from benchmark.fast_psq_peer import FastPsq
@@ -44,6 +45,26 @@ def report_training(inputs: Inputs) -> None:
         ["The same, 500,000 pairs", "", shown(large), "", "", ""],
     ]
     print_table("Training", _HEADER, rows)
+
+
+def report_model_4(inputs: Inputs) -> None:
+    out, short = inputs.work / "links", inputs.work / "short.txt"
+    pairs = ((a, b) for a, b in zip(inputs.lines("en"), inputs.lines("fr"), strict=True) if a and b)
+    # NLTK's time grows with the fifth power of a sentence's length.
+    few = islice((pair for pair in pairs if max(len(side.split()) for side in pair) <= 12), 1000)
+    write_text(short, (f"{a} ||| {b}\n" for a, b in few))
+
+    def command(model: str, *data: object) -> tuple[list[object], Path]:
+        return [*CLIR, "align", "--langs", "en", "fr", *data, "--set", f"lexicon.model={model}", "--out", out], out
+
+    small, bitext = command("ibm4", "--pairs", short), ("--bitext", *(inputs.text(x, 100_000) for x in ("en", "fr")))
+    command_costs([small], rounds=1)
+    large = command_costs([command("ibm4", *bitext), command("hmm", *bitext)], rounds=1)
+    rows = [
+        _row("Model 4, 1,000 short pairs", "NLTK", *command_costs([small, ([*_PEER, "nltk", short], None)], rounds=1)),
+        _row("Model 4, 100,000 pairs", "clir's HMM", *large),
+    ]
+    print_table("Alignment", _HEADER, rows)
 
 
 def report_indexing(inputs: Inputs) -> None:

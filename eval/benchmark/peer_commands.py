@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 
@@ -29,5 +30,15 @@ def train_with_fast_align(pairs: str, folder: str) -> None:
     systran_align.generate_alignment_probabilities(pairs, f"{folder}/forward", f"{folder}/backward", iterations=5)
 
 
+def train_with_nltk(pairs: str) -> None:
+    """Model 4 in one direction, with five iterations of each model up to it, and one class for all words."""
+    from nltk.translate import AlignedSent, IBMModel4
+
+    lines = Path(pairs).read_text("utf-8").splitlines()
+    bitext = [AlignedSent(*(side.split() for side in line.split(" ||| "))) for line in lines]
+    IBMModel4(bitext, 5, defaultdict(int), defaultdict(int))
+
+
 if __name__ == "__main__":
-    {"tantivy": index_with_tantivy, "fast_align": train_with_fast_align}[sys.argv[1]](*sys.argv[2:])
+    peers = {"tantivy": index_with_tantivy, "fast_align": train_with_fast_align, "nltk": train_with_nltk}
+    peers[sys.argv[1]](*sys.argv[2:])

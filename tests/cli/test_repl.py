@@ -113,6 +113,11 @@ def test_a_hit_can_be_explained_opened_and_glossed(repl, demo_engine):
     assert below[above.index("Fluss") :].startswith("river")
 
 
+def test_without_a_decoder_a_hit_is_translated_word_by_word_and_says_so(repl):
+    _, note, text = repl(":only de", "river bank flood", ":translate 1")[0][2].splitlines()[:3]
+    assert ("--decoder" in note, "river" in text.split()) == (True, True)
+
+
 def test_no_mistake_ends_it_or_changes_its_state(repl, write):
     mistakes = {
         ":explain 1": "no hits yet",

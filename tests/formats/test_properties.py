@@ -143,9 +143,10 @@ SAMPLES = {
     "vocabulary": ["2 a 1\n3 b 2\n"],
     "arpa": [
         "\\data\\\nngram 1=2\nngram 2=1\nngram 3=1\n\\1-grams:\n-1 a -1\n-1 </s>\n\\2-grams:\n-1 a </s>\n"
-        "\\3-grams:\n-1 a a a\n\\end\\\n"
+        "\\3-grams:\n-1 a a a\n\\end\\\n",
+        "# c\nS -> S A 'b c' [0.25] | A [.75]\nA -> 'a'\n | \"<unk>\"\n",
     ],
-    "sentences": ["<s> a b </s>\n\nb <unk>\n"],
+    "sentences": ["<s> a b </s>\n\nb <unk>\n", "# text = a\n1-2\ta" + "\t_" * 8 + "\n1\tb\t_\tX" + "\t_" * 6],
     "word list": ["a 1\n</s> 2\n"],
     "gold": ["0-0 1p1\n2-1\n"],
     "config": ["retrieval: &a\n  mu: 5\n  de: {mu: 1e3}\ninput.encoding: koi8-r\nmerge.method: 'rrf'\n"],

@@ -39,6 +39,7 @@ def test_a_sentence_has_the_sum_over_all_its_taggings(tmp_path, trained, text_of
     tags = trained([" ".join(each[-1] for each in sentence.split()) for sentence in TAGGED], **options)
     both = Counter(tuple(each.split("/")) for sentence in TAGGED for each in sentence.split())
     totals, words = Counter(tag for _, tag in both.elements()), ["time", "flies", "bite", "flies"]
+    totals.update({"N": 3 / 6, "V": 1 / 6, "P": 2 / 6})  # one unknown word, tagged as the rarest words are
     terms = [
         whole(tags, text_of([" ".join(path)])) * prod(both[w, t] / totals[t] for w, t in zip(words, path, strict=True))
         for path in product("NVP", repeat=4)

@@ -164,9 +164,8 @@ def _extend(
             log += step(lm, state[_HISTORY:], options.words[option, at])
         if gap == length:
             log += step(lm, state[_HISTORY:], lm.end)
-        totals[trial] = (
-            scores[h] + options.scores[option, min(jump, 1)] - rules.jump_cost * jump + rules.lm_weight * log
-        )
+        own = options.scores[option, min(jump, 1)] - rules.jump_cost * jump
+        totals[trial] = scores[h] + own + rules.lm_weight * log
         rests[trial] = _rest(gap, mask, state[_END], future, rules.jump_cost) if gap < length else 0.0
         arcs[trial, 0], arcs[trial, 1] = h, option
     return reached, totals, rests, arcs
