@@ -14,6 +14,7 @@ _TRAININGS = (
     "lm.model=class",
     "lm.model=morpheme",
     "lm.model=character lm.order=6",
+    *(f"lm.model={kind}" for kind in ("pos", "hmm", "interleaved", "multilevel", "tree")),
     "lm.model=ngram+class+morpheme+trigger",
 )
 _SEARCHES = {

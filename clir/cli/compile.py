@@ -32,10 +32,13 @@ _COMMANDS = (
     "lexicon --models {work}/models --to de --out {work}/table.tsv",
     f"{_TRAIN} {_GERMAN} --table {{work}}/table.tsv --set lexicon.agreement=false --set lm.model=morpheme+character",
     f"run {_SEARCH} en --topics {{data}}/topics.tsv --out {{work}}/run",
+    f"{_TRAIN} de --add --decoder",
+    "translate --models {work}/models --lang en --to de --file {data}/bitext.en -n 2",
     *(f"align --langs en {_GERMAN} --set lexicon.model={model}" for model in ("ibm1", "ibm2-table", "hmm", "ibm5")),
     "lm train {data}/bitext.en --out {work}/text.arpa",
     "lm train {data}/bitext.en --model class+cache+trigger+morpheme+character --out {work}/text.lm",
-    "lm mix {work}/text.arpa {work}/text.lm --held-out {data}/bitext.en --out {work}/mixed.lm",
+    "lm train {data}/bitext.en --model pos+hmm+interleaved+multilevel+tree --out {work}/more.lm",
+    "lm mix {work}/text.arpa {work}/text.lm {work}/more.lm {work}/grammar --held-out {data}/bitext.en --out {work}/mixed.lm",
     "lm generate {work}/mixed.lm the",
     "lm reorder {work}/text.arpa river the",
     "lm compare {data}/bitext.en --test {data}/bitext.en --order 2",
@@ -68,12 +71,13 @@ def execute(options: Namespace) -> None:
 
 
 def _write_samples(work: Path) -> None:
-    """Enough made-up names to learn their spelling from, and a language with multi-word terms."""
+    """Enough made-up names to learn their spelling from, a language with multi-word terms, and a grammar."""
     cyrillic = str.maketrans("bdklmrtaiou", "бдклмртаиоу")
     syllables = list(map("".join, product("bdklmrt", "aiou")))
     names = [f"{''.join(parts)}d" for parts in product(syllables, repeat=3)][::29]
     (work / "names.tsv").write_text("".join(f"{name}\t{name.translate(cyrillic)}\n" for name in names), "utf-8")
     (work / "zh.tsv").write_text("river\t河流\nbank\t河流的银行\n", "utf-8")
+    (work / "grammar").write_text("S -> 'the' S | 'river'\n", "utf-8")
 
 
 def _reach_the_rest(work: Path) -> None:

@@ -50,7 +50,7 @@ def report_training(inputs: Inputs) -> None:
 def report_model_4(inputs: Inputs) -> None:
     out, short = inputs.work / "links", inputs.work / "short.txt"
     pairs = ((a, b) for a, b in zip(inputs.lines("en"), inputs.lines("fr"), strict=True) if a and b)
-    # NLTK's time grows with the fifth power of a sentence's length.
+    # NLTK does not finish on long sentences.
     few = islice((pair for pair in pairs if max(len(side.split()) for side in pair) <= 12), 1000)
     write_text(short, (f"{a} ||| {b}\n" for a, b in few))
 
