@@ -29,7 +29,9 @@ def report_alignment(bench: Workbench) -> None:
     bitext = Bitext.read(("en", "fr"), pairs, islice(europarl, EUROPARL_PAIRS))
     gold = read_gold(hansards / "enfr.gold", bitext.lengths)
     rows = []
-    runs = [(model, 5, True) for model in ALIGNMENT_MODELS.names] + [(model, 2, True) for model in ("hmm", "ibm4", "ibm5")]
+    runs = [(model, 5, True) for model in ALIGNMENT_MODELS.names] + [
+        (model, 2, True) for model in ("hmm", "ibm4", "ibm5")
+    ]
     for model, iterations, agreement in [*runs, *((model, 5, False) for model in ("ibm1", "hmm", "ibm4"))]:
         alignments = align(bitext, LexiconSettings(model, iterations, agreement))
         rates = (score_alignments(gold, alignments.symmetrised(method)).error_rate for method in NAMES)

@@ -50,7 +50,9 @@ def report_bleu(bench: Workbench) -> None:
             rate = len(test) / (time.perf_counter() - start)
             score = bleu.corpus_score(found, [[english for _, english in test]]).score
             rows.append([name, f"{score:.1f}", f"{rate:,.0f}"])
-    print_table(f"Europarl, French to English, {bleu.get_signature()}", ["Translator", "BLEU", "Sentences a second"], rows)
+    print_table(
+        f"Europarl, French to English, {bleu.get_signature()}", ["Translator", "BLEU", "Sentences a second"], rows
+    )
 
 
 def report_searches(bench: Workbench) -> None:

@@ -65,7 +65,9 @@ def report_grammar(bench: Workbench) -> None:
     training, test = _texts(bench.data)
     counted = Sentences(training.corpus.between(0, TRAINING_LINES - 10_000), training.vocabulary)
     held_out = Sentences(training.corpus.between(TRAINING_LINES - 10_000, TRAINING_LINES), training.vocabulary)
-    is_parsed = np.isfinite(np.add.reduceat(Predictions.of(grammar, test).logs, offsets_of(test.corpus.lengths + 1)[:-1]))
+    is_parsed = np.isfinite(
+        np.add.reduceat(Predictions.of(grammar, test).logs, offsets_of(test.corpus.lengths + 1)[:-1])
+    )
     texts, rows = (test, Sentences(test.corpus.select(is_parsed), test.vocabulary)), []
     models = {"The grammar": grammar, "Trigrams": train_lm(counted, LmRecipe(Settings().lm))}
     for name, model in (models | {"Both": Mixture.fitted(list(models.values()), held_out)}).items():

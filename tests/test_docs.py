@@ -62,6 +62,13 @@ def test_the_tutorial_works_and_so_do_the_references_that_build_on_it(follow):
     assert "retrieval.lambda=0.8" in follow("docs/experiments.md")["clir compare smoothing.yaml --out smoothing"]
 
 
+def test_the_course_shows_what_its_commands_print(follow):
+    printed = " ".join(" ".join(follow("docs/course.md").values()).split())
+    shown = [" ".join(text.split()) for kind, text in blocks("docs/course.md") if kind == "text"]
+    assert (len(shown), [text for text in shown if text not in printed]) == (6, [])
+    assert follow("docs/decoder.md")["clir translate --file new.de --lang de --to en"] == "a house\nthe book\n"
+
+
 @pytest.mark.neural
 def test_the_examples_of_neural_models_work(follow, write):
     for name in "hybrid", "cross-encoder", "best":

@@ -38,7 +38,8 @@ _COMMANDS = (
     "lm train {data}/bitext.en --out {work}/text.arpa",
     "lm train {data}/bitext.en --model class+cache+trigger+morpheme+character --out {work}/text.lm",
     "lm train {data}/bitext.en --model pos+hmm+interleaved+multilevel+tree --out {work}/more.lm",
-    "lm mix {work}/text.arpa {work}/text.lm {work}/more.lm {work}/grammar --held-out {data}/bitext.en --out {work}/mixed.lm",
+    "lm mix {work}/text.arpa {work}/text.lm {work}/more.lm {work}/grammar --held-out {data}/bitext.en "
+    "--out {work}/mixed.lm",
     "lm generate {work}/mixed.lm the",
     "lm reorder {work}/text.arpa river the",
     "lm compare {data}/bitext.en --test {data}/bitext.en --order 2",

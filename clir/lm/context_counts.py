@@ -11,7 +11,7 @@ DISCOUNT = 0.9
 
 @dataclass(frozen=True)
 class ContextCounts:
-    """A context's row is its place in `keys`. Those that came only once are left out: they are most, and tell little."""
+    """A context's row is its place in `keys`. Those that came once are left out: they are most, and tell little."""
 
     keys: Longs
     totals: Ints
@@ -24,8 +24,8 @@ class ContextCounts:
         distinct, rows, totals = np.unique(keys, return_inverse=True, return_counts=True)
         is_kept = totals > 1
         cells, counts = np.unique(((is_kept.cumsum() - 1)[rows] << 32 | words)[is_kept[rows]], return_counts=True)
-        totals, types, counts = (each.astype(np.int32) for each in (totals[is_kept], np.bincount(cells >> 32), counts))
-        return cls(distinct[is_kept], totals, types, cells, counts)
+        types = np.bincount(cells >> 32).astype(np.int32)
+        return cls(distinct[is_kept], totals[is_kept].astype(np.int32), types, cells, counts.astype(np.int32))
 
     def rows(self, keys: Longs) -> Longs:
         """-1 for a context that it lacks."""

@@ -11,7 +11,7 @@ from clir.runtime.kernels import kernel
 
 @dataclass(frozen=True)
 class Prefixes:
-    """Context i predicts at `places[i]` of `tokens`, after those before it in its run. A run's last token is padding."""
+    """Context i predicts at `places[i]` of `tokens`, after those before it in its run. Each run ends in padding."""
 
     tokens: Ints
     offsets: Longs  # of the runs
@@ -34,7 +34,7 @@ class Prefixes:
         return Contexts(self.tokens, self.offsets[owners_of(self.offsets)], np.arange(len(self.tokens)), self.tokens)
 
     def logs(self, tags: Floats, emissions: Singles, predicted: Ints) -> Floats:
-        """log Σ_t p(t | history) · p(word | t), from a row of `tags` for each place and of `emissions` for each word."""
+        """log Σ_t p(t | history) · p(word | t), given a row of `tags` for each place and `emissions` for each word."""
         return _logs(tags, self.places, frozen(emissions), predicted)
 
 

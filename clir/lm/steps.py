@@ -24,7 +24,8 @@ class Steps(NamedTuple):
     def of(cls, ngrams: Ngrams) -> "Steps":
         """They must back off, and have no fillers."""
         trie = ngrams.trie
-        return cls(*map(frozen, (trie.words, trie.children, ngrams.logs, ngrams.backoffs)), trie.order, trie.marks.end)
+        arrays = frozen(trie.words), frozen(trie.children), frozen(ngrams.logs), frozen(ngrams.backoffs)
+        return cls(*arrays, trie.order, trie.marks.end)
 
     def opening(self) -> Longs:
         """The history at the start of a sentence, whose mark follows the end mark."""

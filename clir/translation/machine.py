@@ -127,7 +127,7 @@ def machine_translator(lang: str, to: str, settings: Settings, models: Models | 
     if lang == to or not name:
         return None
     if name == DECODER:
-        return models and _decoding(lang, to, settings, models, is_named)
+        return _decoding(lang, to, settings, models, is_named) if models else None
     if translate := load_seq2seq(located(name), settings.resources).translator(lang, to, is_named):
         return translate
     if is_named:

@@ -3,6 +3,7 @@
 import json
 import sys
 from collections import defaultdict
+from collections.abc import Callable
 from pathlib import Path
 
 
@@ -39,6 +40,11 @@ def train_with_nltk(pairs: str) -> None:
     IBMModel4(bitext, 5, defaultdict(int), defaultdict(int))
 
 
+_PEERS: dict[str, Callable[..., None]] = {
+    "tantivy": index_with_tantivy,
+    "fast_align": train_with_fast_align,
+    "nltk": train_with_nltk,
+}
+
 if __name__ == "__main__":
-    peers = {"tantivy": index_with_tantivy, "fast_align": train_with_fast_align, "nltk": train_with_nltk}
-    peers[sys.argv[1]](*sys.argv[2:])
+    _PEERS[sys.argv[1]](*sys.argv[2:])

@@ -60,7 +60,9 @@ def test_with_an_unlimited_beam_it_equals_exhaustive_search(engine, text, limit)
 
     def extend(left, end, words, written, score):
         if not left:
-            logs = target.lm.score(Contexts.of_sentences(Corpus(np.int32(words), offsets_of([len(words)]), len(target.words))))
+            logs = target.lm.score(
+                Contexts.of_sentences(Corpus(np.int32(words), offsets_of([len(words)]), len(target.words)))
+            )
             score += WEIGHTS.lm * log(10) * logs.logs.sum()
             scores[joined(written)] = max(score, scores.get(joined(written), -np.inf))
         for start, size in product(left, range(1, len(tokens) + 1)):
@@ -174,6 +176,8 @@ def test_an_experiment_trains_it_and_translates_queries_or_documents(clir, write
         "  documents: {translation.model: decoder, translation.method: documents}\n",
     )
     outcome = clir("compare", experiment, "--out", "results")
-    assert [line.split()[1] for line in outcome.out.splitlines() if line.startswith(("queries", "documents"))] == ["1.0000"] * 2
+    assert [line.split()[1] for line in outcome.out.splitlines() if line.startswith(("queries", "documents"))] == [
+        "1.0000"
+    ] * 2
     (decoded,) = experiment.parent.glob("**/index/en-*")
     assert Engine.open(decoded).document("a").text == "We have read the book."

@@ -50,7 +50,7 @@ class GrammarModel:
         terms = Strings.of(sorted({each.name for rule in rules for each in rule.right if each.is_word} - {UNKNOWN}))
         if not len(terms):
             raise ClirError(f"the grammar has no word but {UNKNOWN}. Give it some, in quotes.")
-        return cls(Vocabulary(terms, terms), Tables(*map(frozen, _tables(rules, terms))))
+        return cls(Vocabulary(terms, terms), Tables._make(frozen(np.asarray(each)) for each in _tables(rules, terms)))
 
     @classmethod
     def load(cls, vocabulary: Vocabulary, arrays: Arrays) -> "GrammarModel":
@@ -141,8 +141,8 @@ def _next_tags(tokens: Ints, offsets: Longs, tables: Tables) -> Floats:
 def _read(word: Singles, end: int, inside: Floats, expected: Floats, tables: Tables) -> bool:
     """Adds the spans that end with a word, if it can come there.
 
-    `inside[i, j, A]` is p(A gives the words from i to j), and `expected[j, A]` is p(the words up to j, and A next). Each
-    is divided by the probability of its words in their context, or it would underflow.
+    `inside[i, j, A]` is p(A gives the words from i to j), and `expected[j, A]` is p(the words up to j, and A next).
+    Each is divided by the probability of its words in their context, or it would underflow.
     """
     whole, total, wanted = np.zeros(len(tables.chains)), 0.0, np.zeros(len(tables.chains))
     for at, tag in enumerate(tables.tags):

@@ -1,4 +1,4 @@
-"""Interleaved n-grams: runs of dates, of numbers and of names each have a model, and are one word in that of the rest."""
+"""Interleaved n-grams: runs of dates, numbers and names each have a model, and are one word in that of the rest."""
 
 import re
 from collections.abc import Sequence

@@ -41,6 +41,9 @@ class Weights(NamedTuple):
     dropped: float = -1.0
 
 
+WEIGHTS = Weights()
+
+
 @dataclass(frozen=True)
 class Decoded:
     """One translation of a text. The numbers are each model's share of its `score`.
@@ -85,7 +88,7 @@ class _Scored(NamedTuple):
 class Decoder:
     """For one direction. Threads may share it."""
 
-    def __init__(self, analyser: Analyser, source: DecoderSide, target: DecoderSide, weights: Weights = Weights()):
+    def __init__(self, analyser: Analyser, source: DecoderSide, target: DecoderSide, weights: Weights = WEIGHTS):
         self._analyser, self._source, self._target, self._weights = analyser, source, target, weights
         self._lm, self._lm_weight = Steps.of(target.lm), weights.lm * math.log(10)
         self._options_for = lru_cache(1 << 14)(self._find_options)

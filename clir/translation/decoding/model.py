@@ -46,9 +46,13 @@ class DecoderSide:
         )
 
     def arrays(self) -> Arrays:
-        parts = {"words": self.words, "stems": self.stems, "lm": self.lm}
-        nested = [nest("text", self.text._asdict()), *(nest(name, part.arrays()) for name, part in parts.items())]
-        return {"openers": self.openers} | {name: array for arrays in nested for name, array in arrays.items()}
+        return {
+            "openers": self.openers,
+            **nest("words", self.words.arrays()),
+            **nest("stems", self.stems.arrays()),
+            **nest("text", self.text._asdict()),
+            **nest("lm", self.lm.arrays()),
+        }
 
     def id_of(self, token: str, analyser: Analyser, opens: bool) -> int:
         """A word that was never seen is read as the commonest with its stem. -1 if there is none."""
@@ -69,14 +73,14 @@ def train_decoder(
         sentence_count = add_pairs(sentences, builders, langs, "sentence pairs for the decoder")
         add_pairs(entries, builders, langs, "dictionary entries for the decoder")
         corpora, words, openers = zip(*(_as_written(*builders.pop(0).finish(), lang) for lang in langs), strict=True)
-        usable = usable_pairs(*corpora, settings.max_length, "words and marks")
+        usable = usable_pairs(corpora[0], corpora[1], settings.max_length, "words and marks")
     if not (sentence_count := int(usable[:sentence_count].sum())):
         raise ClirError("the decoder learns from sentences, and there are none. Give some, or leave out --decoder.")
     first, second = (corpus.select(usable) for corpus in corpora)
     stemmed, stems = zip(*map(_stemmed, (first, second), words, analysers), strict=True)
     if BEST_MODEL not in stages_of(settings.model):
         settings = replace(settings, model=BEST_MODEL)
-    models = train_directions(*stemmed, settings, lambda *_: None)
+    models = train_directions(stemmed[0], stemmed[1], settings, lambda *_: None)
     with progress("Indexing the phrases", 1):
         texts = aligned_texts((first, second), likely_links(models, *stemmed))
     del models
