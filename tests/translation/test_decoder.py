@@ -27,6 +27,8 @@ PAIRS = [
     for who, what, done, no in product(WHO, WHAT, DONE, (0, 1))
     if (what, done) != ("das Buch", "gelesen")
 ] + [(english, german) for words in (WHO, WHAT, DONE, {"nicht": "not"}) for german, english in words.items()]
+# Were a full stop in every sentence, NULL would explain it as well as the other full stop does.
+PAIRS += [(english.replace(".", "!"), german.replace(".", "!")) for english, german in PAIRS[:66]]
 
 
 @pytest.fixture(scope="module")
