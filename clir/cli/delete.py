@@ -4,14 +4,14 @@ from argparse import ArgumentParser, Namespace
 
 import clir
 from clir.cli.messages import say
-from clir.cli.options import add_folder, add_input, add_settings, reading, settings_of
+from clir.cli.options import add_folder, add_input, add_settings, reading, settings_of, typed_text
 
 SUMMARY = "delete documents from an index, by id"
 EXAMPLES = ("clir delete --lang de doc17 doc23", "clir delete --lang de --ids withdrawn.txt --index news")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("named", nargs="*", metavar="ID")
+    parser.add_argument("named", type=typed_text, nargs="*", metavar="ID")
     parser.add_argument("--ids", metavar="FILE", help="a file with an id on each line")
     parser.add_argument("--lang", metavar="L", help="the language of the documents, if several have an id")
     add_folder(parser, "index")

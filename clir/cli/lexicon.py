@@ -5,7 +5,7 @@ from pathlib import Path
 
 import clir
 from clir.cli.messages import say
-from clir.cli.options import add_models, add_settings, settings_of
+from clir.cli.options import add_models, add_settings, settings_of, typed_text
 from clir.errors import ClirError
 from clir.runtime.arguments import at_least_one
 
@@ -18,7 +18,7 @@ EXAMPLES = (
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("word", nargs="?", metavar="WORD")
+    parser.add_argument("word", type=typed_text, nargs="?", metavar="WORD")
     parser.add_argument("--lang", default="en", metavar="L", help="the word's language (default: en)")
     parser.add_argument("--to", metavar="L", help="the translations' language (default: each that has a table)")
     parser.add_argument("-k", type=int, default=10, metavar="N", help="translations to show (default: 10)")

@@ -1,6 +1,6 @@
 """The options that several commands share."""
 
-from argparse import ArgumentParser, Namespace, _ActionsContainer
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,6 +16,14 @@ log = logger_of(__name__)
 
 _STORES = "index", "models"
 _INPUT_FLAGS = "encoding", "skip_bad", "follow_links", "input_format", "id_field", "text_fields"
+
+
+def typed_text(argument: str) -> str:
+    """Python keeps the bytes that the locale cannot read, and analysis would take them for the end of a word."""
+    try:
+        return argument.encode(errors="surrogateescape").decode()
+    except UnicodeError:
+        raise ArgumentTypeError(f"{argument!a} is neither in the locale's encoding nor in UTF-8") from None
 
 
 def add_settings(parser: ArgumentParser) -> None:
@@ -78,7 +86,7 @@ def add_search(parser: ArgumentParser, k: int, lang_required: bool = True) -> No
     add_glossary(parser)
     parser.add_argument("--only", metavar="L,L", help="the document languages to search (default: all)")
     parser.add_argument(
-        "--where", action="append", default=[], metavar="CONDITION",
+        "--where", type=typed_text, action="append", default=[], metavar="CONDITION",
         help="on a field, as in type=pdf, 'path=reports/*' or 'date>=2020' (repeatable)",
     )  # fmt: skip
     parser.add_argument("-k", type=int, default=k, metavar="N", help=f"hits for each query (default: {k})")

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from clir.cli.options import add_search, open_engine
+from clir.cli.options import add_search, open_engine, typed_text
 from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
@@ -17,7 +17,7 @@ EXAMPLES = (
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("text", metavar="TEXT", help="plain words; nothing is syntax unless query.syntax is set")
+    parser.add_argument("text", type=typed_text, metavar="TEXT", help="plain words, unless query.syntax is set")
     add_search(parser, k=10, lang_required=False)
     parser.add_argument("--offset", type=int, default=0, metavar="N", help="pass over the first N hits")
     parser.add_argument("--explain", action="store_true", help="show what each word adds to each score")

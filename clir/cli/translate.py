@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from clir.cli.messages import printable
-from clir.cli.options import add_glossary, add_models, add_settings, open_engine
+from clir.cli.options import add_glossary, add_models, add_settings, open_engine, typed_text
 from clir.errors import ClirError
 
 SUMMARY = "show how a query is translated and why, or translate whole sentences"
@@ -21,7 +21,7 @@ _SHOWN = 5
 
 def add_arguments(parser: ArgumentParser) -> None:
     given = parser.add_mutually_exclusive_group(required=True)
-    given.add_argument("text", nargs="?", metavar="TEXT")
+    given.add_argument("text", type=typed_text, nargs="?", metavar="TEXT")
     given.add_argument("--file", metavar="FILE", help="print the decoder's translation of each line")
     parser.add_argument("--decode", action="store_true", help="translate whole sentences (see clir train --decoder)")
     parser.add_argument("-n", type=int, metavar="N", help="list the decoder's N best, with each model's share")

@@ -181,3 +181,10 @@ def test_a_written_run_is_ranked_as_it_is_evaluated(clir, demo_folder, tmp_path)
     assert [int(line[3]) for line in lines] == list(range(1, len(lines) + 1))
     assert len({line[4] for line in lines}) < len(lines)
     assert lines == sorted(lines, key=lambda line: (float(line[4]), line[2]), reverse=True)
+
+
+def test_words_that_the_locale_cannot_read_are_utf_8_or_refused(clir, write):
+    clir("index", "--lang", "de", write("docs.jsonl", {"a": "Brücke", "b": "Br cke"}))
+    escaped = {name: "Brücke".encode(name).decode("ascii", "surrogateescape") for name in ("utf-8", "latin-1")}
+    assert " 1. a " in clir("search", escaped["utf-8"], "--lang", "de").out
+    assert "nor in UTF-8" in clir("search", escaped["latin-1"], "--lang", "de").err

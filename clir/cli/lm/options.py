@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from clir.cli.options import add_input, add_settings
+from clir.cli.options import add_input, add_settings, typed_text
 
 
 def add_text_options(parser: ArgumentParser) -> None:
@@ -24,7 +24,7 @@ def add_out(parser: ArgumentParser) -> None:
 
 
 def add_sentences(parser: ArgumentParser) -> None:
-    parser.add_argument("words", nargs="*", metavar="WORD", help="of one sentence")
+    parser.add_argument("words", type=typed_text, nargs="*", metavar="WORD", help="of one sentence")
     parser.add_argument("--file", metavar="FILE", help="take each line of this file, or of - for standard input")
 
 
@@ -37,6 +37,6 @@ def add_training(parser: ArgumentParser) -> None:
     parser.add_argument("--cutoffs", metavar="N,N", help="drop bigrams, trigrams... seen at most this often")
     parser.add_argument("--unk-count", metavar="N", help="train <unk> on the words seen at most this often")
     parser.add_argument("--vocabulary", metavar="FILE", help="the words to know; all others are <unk>")
-    parser.add_argument("--fillers", metavar="WORD,WORD", help="words to skip in histories")
+    parser.add_argument("--fillers", type=typed_text, metavar="WORD,WORD", help="words to skip in histories")
     parser.add_argument("--held-out", metavar="FILE", help="text to fit parameters on (default: a part of TEXT)")
     add_text_options(parser)
