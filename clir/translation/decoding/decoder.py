@@ -27,18 +27,17 @@ _PATHS_PER_TRANSLATION = 200
 
 
 class Weights(NamedTuple):
-    """Of natural logarithms and of counts."""
+    """Of natural logarithms and of counts. They suit six directions of translation together (docs/decoder.md)."""
 
     channel: float = 0.2
     channel_lexical: float = 0.2
     direct: float = 0.2
     direct_lexical: float = 0.2
-    lm: float = 0.5
+    lm: float = 0.4
     orientation: float = 0.3
     jump: float = -0.3
     word: float = 1.0
-    phrase: float = 0.0
-    dropped: float = -1.0
+    dropped: float = -2.0
 
 
 WEIGHTS = Weights()
@@ -55,7 +54,7 @@ class Decoded:
         direct: That of p(translation | original), likewise.
         lm: That of the language model, p(translation).
         distortion: That of the order of the phrases.
-        length: That of the numbers of words, of phrases and of dropped words.
+        length: That of the numbers of words and of dropped words.
     """
 
     text: str
@@ -88,9 +87,9 @@ class _Scored(NamedTuple):
 class Decoder:
     """For one direction. Threads may share it."""
 
-    def __init__(self, analyser: Analyser, source: DecoderSide, target: DecoderSide, weights: Weights = WEIGHTS):
-        self._analyser, self._source, self._target, self._weights = analyser, source, target, weights
-        self._lm, self._lm_weight = Steps.of(target.lm), weights.lm * math.log(10)
+    def __init__(self, analyser: Analyser, source: DecoderSide, target: DecoderSide) -> None:
+        self._analyser, self._source, self._target = analyser, source, target
+        self._lm, self._lm_weight = Steps.of(target.lm), WEIGHTS.lm * math.log(10)
         self._options_for = lru_cache(1 << 14)(self._find_options)
 
     def translate(self, text: str, settings: DecoderSettings, n: int = 1) -> list[Decoded]:
@@ -118,7 +117,7 @@ class Decoder:
 
     def _sentence(self, tokens: list[str], settings: DecoderSettings, n: int) -> list[Decoded]:
         options, shares = self.options(tokens)
-        rules, found = Rules(settings.distortion_limit, -self._weights.jump, self._lm_weight), dict[str, Decoded]()
+        rules, found = Rules(settings.distortion_limit, -WEIGHTS.jump, self._lm_weight), dict[str, Decoded]()
         for score, path in islice(search(options, self._lm, rules, settings.beam), n * _PATHS_PER_TRANSLATION):
             starts, sizes = np.divmod(np.searchsorted(options.offsets, path, "right") - 1, LONGEST_PHRASE)
             originals = [tokens[start : start + size + 1] for start, size in zip(starts, sizes, strict=True)]
@@ -131,7 +130,7 @@ class Decoder:
                 continue
             jumps = abs(starts - np.append(0, (starts + sizes + 1)[:-1]))
             channel, direct, length = shares[path].sum(axis=0).tolist()
-            own = float(options.scores[path, np.minimum(jumps, 1)].sum() + self._weights.jump * jumps.sum())
+            own = float(options.scores[path, np.minimum(jumps, 1)].sum() + WEIGHTS.jump * jumps.sum())
             phrases = tuple(zip(map(joined, originals), map(joined, written), strict=True))
             found[text] = Decoded(text, phrases, channel, direct, score - own, own - channel - direct - length, length)
             if len(found) == n:
@@ -165,11 +164,11 @@ class Decoder:
         return self._scored(PhrasePairs(words, np.ones(1, np.int64), np.full((1, 4), -1.0), np.full(1, 0.7)))
 
     def _scored(self, pairs: PhrasePairs) -> _Scored:
-        weights, logs = self._weights, pairs.logs * self._weights[:4]
-        length = weights.word * pairs.sizes + weights.phrase + weights.dropped * (pairs.sizes == 0)
+        logs = pairs.logs * WEIGHTS[:4]
+        length = WEIGHTS.word * pairs.sizes + WEIGHTS.dropped * (pairs.sizes == 0)
         shares = np.column_stack([logs[:, 0] + logs[:, 1], logs[:, 2] + logs[:, 3], length])
         orientations = np.log(np.column_stack([pairs.in_order, 1 - pairs.in_order]))
-        scores = shares.sum(axis=1, keepdims=True) + weights.orientation * orientations
+        scores = shares.sum(axis=1, keepdims=True) + WEIGHTS.orientation * orientations
         estimates = scores.max(axis=1) + self._lm_weight * phrase_logs(self._lm, pairs.words, pairs.sizes)
         best = np.argsort(-estimates, kind="stable")[:_OPTIONS_PER_PHRASE]
         return _Scored(pairs.words[best], pairs.sizes[best], scores[best], estimates[best], shares[best])
