@@ -3,13 +3,14 @@
 import numpy as np
 
 from clir.analysis.strings import Strings
-from clir.runtime.arrays import Bytes, Longs
+from clir.runtime.arrays import Bytes, Flags, Longs
 from clir.runtime.kernels import kernel
 
 # Dropping these from the ends of a chunk changes no token, and leaves far fewer distinct chunks.
 PUNCTUATION = "!\"(),.:;?[]'"
 _PUNCTUATION = np.isin(np.arange(256), list(PUNCTUATION.encode())).astype(np.uint8)
 _NOTHING = np.zeros(256, np.uint8)
+_KINDS = np.array([bytes([byte]).isalpha() + 2 * bytes([byte]).isdigit() for byte in range(256)], np.uint8)
 
 
 def cut_into_chunks(texts: Strings, trim_punctuation: bool) -> tuple[Longs, Longs, Longs]:
@@ -20,6 +21,12 @@ def cut_into_chunks(texts: Strings, trim_punctuation: bool) -> tuple[Longs, Long
 def cut_at_spaces(texts: Strings) -> tuple[Longs, Longs, Longs]:
     """The same, for the words between all ASCII white space."""
     return _find_chunks(texts.data, texts.offsets, _NOTHING, False)
+
+
+def are_plain(chunks: Strings) -> Flags:
+    """Whether each is all ASCII letters or all ASCII digits, and so one word. None may be empty."""
+    kinds: Bytes = np.bitwise_and.reduceat(_KINDS[chunks.data], chunks.offsets[:-1])
+    return kinds > 0
 
 
 @kernel

@@ -3,22 +3,24 @@
 from array import array
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import starmap
+from itertools import chain, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from clir.analysis.analyser import Analyser
-from clir.analysis.chunks import cut_into_chunks
+from clir.analysis.chunks import are_plain, cut_into_chunks
 from clir.analysis.interning import Interner
 from clir.analysis.marks import find_marks
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms, Vocabulary
-from clir.runtime.arrays import Ints, Longs, frozen, offsets_of, tally
+from clir.analysis.word_list import WordList
+from clir.runtime.arrays import Ints, Longs, cuts_of, frozen, offsets_of, tally
 from clir.runtime.kernels import kernel
 
 # In a script without spaces the chunks are whole clauses, which pile up and will not come again.
 _MOST_CACHED_BYTES = 1 << 24
+_BYTES_ANALYSED_AT_ONCE = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -79,17 +81,21 @@ class Corpus:
 
 
 class CorpusBuilder:
-    """Analyses texts a batch at a time. Tokens are held as ids of written words until `finish` knows the terms."""
+    """Analyses texts a batch at a time. Tokens are held as numbers of written words until `finish` knows the terms."""
 
     def __init__(self, analyser: Analyser, joins: bool = False) -> None:
         """With `joins`, a word such as Wi-Fi is also a multi-word term."""
         self._analyser, self._joins = analyser, joins
-        self._word_ids: dict[str, int] = {}
-        self._term_of_word: list[str] = []
+        self._words, self.token_count = WordList(), 0
         self._batches: list[Ints] = []
         self._lengths: list[Longs] = [np.empty(0, np.int64)]
         self.marks = [np.empty(0, np.int32)]  # of the texts that an index stores, which are those with `joins`
         self._forget_chunks()
+
+    @property
+    def vocabulary_size(self) -> int:
+        """In bytes."""
+        return self._words.size + self._chunks.size
 
     def add(self, texts: Strings | Iterable[str]) -> None:
         texts = map(repair, texts) if (repair := self._analyser.rules.repair) else texts
@@ -102,10 +108,14 @@ class CorpusBuilder:
             starts, ends, offsets = texts.offsets[:-1], texts.offsets[1:], np.arange(len(texts) + 1)
         known = len(self._chunks)
         chunks, distinct = self._chunks.add_spans(texts.data, starts, ends), self._chunks.strings()
-        self._analyse(distinct.at(np.arange(known, len(distinct))))
+        for first, last in pairwise(cuts_of(distinct.offsets[known:], _BYTES_ANALYSED_AT_ONCE)):
+            words, sizes = self._analyse(distinct.take(np.arange(known + first, known + last)))
+            self._chunk_offsets.frombytes((len(self._chunk_words) + sizes.cumsum()).tobytes())
+            self._chunk_words.frombytes(words.tobytes())
         tokens, ends = expand(chunks, np.asarray(self._chunk_words), np.asarray(self._chunk_offsets))
         self._batches.append(tokens)
         self._lengths.append(np.diff(ends[offsets]))
+        self.token_count += len(tokens)
         if self._joins:
             self.marks.append(find_marks(tokens, ends, frozen(starts), offsets, frozen(texts.offsets)))
 
@@ -113,48 +123,41 @@ class CorpusBuilder:
         return self.finish_with_forms()[:2]
 
     def finish_with_forms(self) -> tuple[Corpus, Vocabulary, Forms]:
+        corpus, terms, forms = self.finish_terms()
+        return corpus, Vocabulary(terms, forms.commonest(terms)), forms
+
+    def finish_terms(self) -> tuple[Corpus, Strings, Forms]:
         """Nothing can be added afterwards."""
-        term_ids = {term: number for number, term in enumerate(sorted(set(self._term_of_word)))}
-        term_of_word = np.array([term_ids[term] for term in self._term_of_word], np.int32)
-        offsets = offsets_of(np.concatenate(self._lengths))
+        self._forget_chunks()
+        (terms, term_of_word), offsets = self._words.terms(), offsets_of(np.concatenate(self._lengths))
         tokens, counts, end = np.empty(offsets[-1], np.int32), np.zeros(len(term_of_word), np.int64), offsets[-1]
         while self._batches:
             words = self._batches.pop()
             _count_and_renumber(words, term_of_word, counts, tokens[end - len(words) : end])
             end -= len(words)
-        terms, forms = Strings.of(term_ids), Forms(Strings.of(self._word_ids), term_of_word, counts)
-        return Corpus(tokens, offsets, len(terms)), Vocabulary(terms, forms.commonest(terms)), forms
+        return Corpus(tokens, offsets, len(terms)), terms, self._words.forms(term_of_word, counts)
 
     def _forget_chunks(self) -> None:
         self._chunks = Interner()
         self._chunk_words, self._chunk_offsets = array("i"), array("q", [0])
 
-    def _analyse(self, chunks: list[str]) -> None:
-        analyser, words, ids, terms = self._analyser, self._chunk_words, self._word_ids, self._term_of_word
-        for chunk in chunks:
-            if not analyser.is_standard:
-                words.extend(starmap(self._number, analyser.analyse_chunk(chunk)))
-            else:
-                # In a script without spaces, this is done for every word of the text.
-                for word in (written := analyser.words_in(chunk)):
-                    if (number := ids.get(word)) is not None:
-                        words.append(number)
-                    elif term := analyser.find_term(word):
-                        ids[word] = number = len(terms)
-                        terms.append(term)
-                        words.append(number)
-                if self._joins and len(written) > 1:
-                    words.extend(~self._number(*whole) for whole in analyser.joined(chunk))
-            self._chunk_offsets.append(len(words))
-
-    def _number(self, word: str, term: str) -> int:
-        ids, terms = self._word_ids, self._term_of_word
-        if (number := ids.setdefault(word, len(ids))) < len(terms) and terms[number] != term:
-            # A user's analyser may give one word several terms.
-            number = ids.setdefault(f"{word} ({term})", len(ids))
-        if number == len(terms):
-            terms.append(term)
-        return number
+    def _analyse(self, chunks: Strings) -> tuple[Ints, Longs]:
+        """The chunks' words end to end, and how many each has."""
+        analyser, words = self._analyser, self._words
+        if not analyser.is_standard:
+            each = list(map(analyser.analyse_chunk, chunks))
+            return words.add_pairs(list(chain.from_iterable(each))), np.array(list(map(len, each)), np.int64)
+        is_word = are_plain(chunks) & (not analyser.rules.prefixes_names)
+        plain, others = np.flatnonzero(is_word), np.flatnonzero(~is_word)
+        written = list(map(analyser.words_in, texts := chunks.at(others)))
+        joined = [
+            analyser.joined(text) if self._joins and own[1:] else () for text, own in zip(texts, written, strict=True)
+        ]
+        single = words.add(chunks.take(plain) + Strings.of(chain.from_iterable(written)), analyser.find_term)
+        owners = np.append(plain, others.repeat(list(map(len, written))))[single >= 0]
+        owners = np.append(owners, others.repeat(list(map(len, joined))))
+        numbers = np.append(single[single >= 0], ~words.add_pairs(list(chain.from_iterable(joined))))
+        return numbers[owners.argsort(kind="stable")], np.bincount(owners, minlength=len(chunks))
 
 
 def conflated(

@@ -1,5 +1,7 @@
 """Numbers distinct byte strings in the order they are first seen, in a few flat arrays."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from clir.analysis.strings import Strings
@@ -15,6 +17,15 @@ class Interner:
 
     def __len__(self) -> int:
         return self._count
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return self._slots.nbytes + 8 * self._count + self._offsets.item(self._count)
+
+    def in_order(self) -> tuple[Strings, Ints]:
+        """Those seen so far, sorted, and the place there of each number."""
+        return self.strings().in_order()
 
     def strings(self) -> Strings:
         """Those seen so far, by number."""
@@ -42,6 +53,14 @@ class Interner:
         self._offsets = np.zeros(slots // 2 + 1, np.int64)
         self._data = np.empty(size, np.uint8)
         self._count = 0
+
+
+def united(lists: Sequence[Strings]) -> tuple[Strings, list[Ints]]:
+    """The distinct strings of some lists, sorted, and the place there of each list's."""
+    seen = Interner()
+    numbers = list(map(seen.add, lists))
+    strings, ranks = seen.in_order()
+    return strings, [ranks[own] for own in numbers]
 
 
 @leaf_kernel

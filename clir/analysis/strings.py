@@ -74,8 +74,14 @@ class Strings:
     def ranks(self) -> Ints:
         """The place that each string would have if they were sorted."""
         ranks = np.empty(len(self), np.int32)
-        ranks[_sorted_order(self.data, self.offsets)] = np.arange(len(self))
+        ranks[_sorted_order(self.data, self.offsets)] = np.arange(len(self), dtype=np.int32)
         return ranks
+
+    def in_order(self) -> tuple["Strings", Ints]:
+        """Sorted, and the `ranks`."""
+        ranks, order = self.ranks(), np.empty(len(self), np.int64)
+        order[ranks] = np.arange(len(self))
+        return self.take(order), ranks
 
     def find(self, string: str) -> int:
         """The position of a string in this sorted list, or -1."""
@@ -205,10 +211,15 @@ def _hold(
 
 
 @kernel
-def _sorted_order(data: Bytes, offsets: Longs) -> Longs:
-    """A merge sort, from runs of one upwards."""
-    count = len(offsets) - 1
-    order, merged, width = np.arange(count), np.empty(count, np.int64), 1
+def _sorted_order(data: Bytes, offsets: Longs) -> Ints:
+    """A merge sort, from runs of one upwards. Each string's first seven bytes go with it, and settle most matters."""
+    count, width = len(offsets) - 1, 1
+    order, merged = np.empty(count, np.int32), np.empty(count, np.int32)
+    heads, merged_heads = np.zeros(count, np.int64), np.empty(count, np.int64)
+    for string in range(count):
+        order[string] = string
+        for at in range(min(offsets[string + 1] - offsets[string], 7)):
+            heads[string] |= np.int64(data[offsets[string] + at]) << 48 - 8 * at
     while width < count:
         for low in range(0, count, 2 * width):
             middle, high = min(low + width, count), min(low + 2 * width, count)
@@ -216,11 +227,14 @@ def _sorted_order(data: Bytes, offsets: Longs) -> Longs:
             for at in range(low, high):
                 from_left = right == high
                 if left < middle and right < high:
-                    a, b = order[left], order[right]
-                    from_left = _compare(data, offsets[a], offsets[a + 1], data, offsets[b], offsets[b + 1]) <= 0
-                merged[at] = order[left] if from_left else order[right]
+                    from_left = heads[np.uint64(left)] < heads[np.uint64(right)]
+                    if heads[np.uint64(left)] == heads[np.uint64(right)]:
+                        a, b = order[left], order[right]
+                        from_left = _compare(data, offsets[a], offsets[a + 1], data, offsets[b], offsets[b + 1]) <= 0
+                taken = np.uint64(left if from_left else right)
+                merged[np.uint64(at)], merged_heads[np.uint64(at)] = order[taken], heads[taken]
                 left, right = left + from_left, right + 1 - from_left
-        order, merged, width = merged, order, 2 * width
+        order, merged, heads, merged_heads, width = merged, order, merged_heads, heads, 2 * width
     return order
 
 

@@ -1,128 +1,115 @@
-"""Joins partitions into the arrays of one segment, a piece at a time. The result is the same however they were cut."""
+"""Joins partitions into the arrays of one segment. The result is the same however they were cut.
 
-from collections.abc import Iterator, Sequence
+It holds no whole vocabulary. Ranges of terms are joined first, and then what has another order, by ranges of its keys.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from clir.analysis.analyser import Analyser
-from clir.analysis.corpus import Corpus
-from clir.analysis.interning import Interner
+from clir.analysis.interning import united
 from clir.analysis.strings import Strings
-from clir.analysis.vocabulary import Forms, Vocabulary
-from clir.index.character_ngrams import CharacterNgrams
-from clir.index.partitions import Partition
-from clir.index.postings import Codes, encode
-from clir.index.spellings import Spellings
-from clir.index.tokens import store_tokens
+from clir.analysis.vocabulary import Forms
+from clir.index import pieces
+from clir.index.pieces import Piece, Spans, joined_rows, ranges_of, store
+from clir.index.term_ranges import merge_range
+from clir.index.tokens import commonest_tokens, encode_tokens, places_in_table
 from clir.runtime.arrays import Ints, Longs, cuts_of, offsets_of
-from clir.runtime.kernels import kernel
-from clir.runtime.threads import in_order
-from clir.storage.arrays import Arrays, ArrayWriter, nest
+from clir.storage.arrays import ArrayWriter, nest
 
-_PIECE = 1 << 21
-# They are large, and every search needs them, so they are not worth compressing.
-_MAPPED = "terms.data", "pieces.terms"
+# Like `map`, on other threads or machines.
+Map = Callable[[Callable[[Any], Piece], Iterable[Any]], Iterable[Piece]]
+
+# In postings, for each byte of a term.
+_BYTE_COST = 4
+_BY_TERM = (
+    "terms.data", "terms.offsets", "words.data", "words.offsets", "pieces.sizes",
+    "postings.codes", "postings.offsets", "postings.document_frequencies", "postings.term_totals",
+)  # fmt: skip
 
 
-def merge_partitions(partitions: Sequence[Partition], analyser: Analyser, out: ArrayWriter) -> Ints:
+def merge_partitions(partitions: Sequence[Piece], analyser: Analyser, out: ArrayWriter, map_: Map) -> Ints:
     """Returns each document's length."""
-    terms, renumbering = _all_terms(partitions)
-    forms = _all_forms(partitions, renumbering).in_order()
-    vocabulary = Vocabulary(terms, forms.commonest(terms))
-    _add({**vocabulary.arrays(), **forms.arrays()}, out)
-    _add(nest("spellings", Spellings.of(analyser, terms, forms).arrays()), out)
-    del forms
-    ngrams = CharacterNgrams.of_words(vocabulary) if analyser.is_standard else CharacterNgrams.of(terms)
-    _add(nest("pieces", ngrams.arrays()), out)
-    del ngrams
+    spans = ranges_of(partitions, lambda partition: partition.strings("terms"), _cost_of_terms)
+    ranges = list(map_(partial(merge_range, partitions, analyser), spans))
+    firsts = offsets_of([each.length("pieces.sizes") for each in ranges]).tolist()[:-1]
+    store(ranges, _BY_TERM, out)
+    for merge, keys, offsets in (
+        (_merge_forms, lambda each: each.strings("forms.words"), "forms.words.offsets"),
+        (_merge_spellings, lambda each: each.strings("spellings.keys"), "spellings.keys.offsets"),
+        (_merge_ngrams, lambda each: each.read("pieces.keys"), "pieces.offsets"),
+    ):
+        spans = ranges_of(ranges, keys, partial(_sizes, offsets))
+        merged = list(map_(partial(merge, ranges, firsts), spans))
+        store(merged, list(merged[0].layouts or merged[0].arrays), out)
 
-    frequencies, totals = np.zeros(len(terms), np.int64), np.zeros(len(terms), np.int64)
-    for partition, numbers in zip(partitions, renumbering, strict=True):
-        frequencies[numbers] += np.diff(partition.read("postings.offsets"))
-        totals[numbers] += partition.read("postings.term_totals")
-    offsets, lengths = offsets_of(frequencies), [partition.read("postings.doc_lengths") for partition in partitions]
-    doc_lengths, first_docs = np.concatenate(lengths), offsets_of(list(map(len, lengths))).tolist()[:-1]
-    sizes = np.empty(len(terms), np.int64)
-    out.add_in_pieces("postings.codes", np.uint16, _codes(partitions, renumbering, offsets, first_docs, sizes))
-    columns: Arrays = {
-        "document_frequencies": frequencies.astype(np.int32),
-        "term_totals": totals,
-        "doc_lengths": doc_lengths,
-    }
-    _add(nest("postings", {"offsets": offsets_of(sizes), **columns}), out)
-
-    _add({"marks": np.concatenate([partition.read("marks") for partition in partitions])}, out)
-    store_tokens(partial(_tokens, partitions, renumbering, len(terms)), len(terms), out)
-    return doc_lengths
+    out.add_compressed({"tokens.table": (table := _token_table(ranges, firsts))})
+    coded = list(map_(partial(_code_tokens, ranges, firsts, table), enumerate(partitions)))
+    # Decoding looks one byte ahead.
+    store([*coded, Piece({"tokens.codes": np.zeros(1, np.uint8)})], ["tokens.codes"], out)
+    store(coded, ["tokens.code_offsets"], out)
+    store(partitions, ["token_offsets", "marks", "postings.doc_lengths"], out)
+    return np.concatenate([partition.read("postings.doc_lengths") for partition in partitions])
 
 
-def _add(arrays: Arrays, out: ArrayWriter) -> None:
-    for name, array in arrays.items():
-        (out.add if name in _MAPPED else out.add_compressed)({name: array})
+def _cost_of_terms(partition: Piece) -> Longs:
+    return _sizes("postings.offsets", partition) + _BYTE_COST * _sizes("terms.offsets", partition)
 
 
-def _all_terms(partitions: Sequence[Partition]) -> tuple[Strings, list[Ints]]:
-    """Sorted, with the new number of each partition's terms."""
-    seen = Interner()
-    numbers = [seen.add(partition.strings("terms")) for partition in partitions]
-    ranks = seen.strings().ranks()
-    return seen.strings().take(np.argsort(ranks)), [ranks[of_partition] for of_partition in numbers]
+def _sizes(offsets: str, piece: Piece) -> Longs:
+    return np.diff(piece.read(offsets))
 
 
-def _all_forms(partitions: Sequence[Partition], renumbering: Sequence[Ints]) -> Forms:
-    seen, terms, counts = Interner(), np.empty(0, np.int32), np.empty(0, np.int64)
-    for partition, new_terms in zip(partitions, renumbering, strict=True):
-        numbers = seen.add(partition.strings("forms.words"))
-        added = 0, len(seen) - len(terms)
-        terms, counts = np.pad(terms, added), np.pad(counts, added)
-        terms[numbers] = new_terms[partition.read("forms.terms")]
-        counts[numbers] += partition.read("forms.counts")
-    return Forms(seen.strings(), terms, counts)
+def _merge_forms(ranges: Sequence[Piece], firsts: Sequence[int], spans: Spans) -> Piece:
+    parts = list(zip(ranges, spans, firsts, strict=True))
+    forms = Forms(
+        Strings.joined([each.strings("forms.words", *span) for each, span, _ in parts]),
+        np.concatenate([each.read("forms.terms", *span) + first for each, span, first in parts]),
+        np.concatenate([each.read("forms.counts", *span) for each, span, _ in parts]),
+    )
+    return Piece.of(forms.in_order().arrays(), ranges[0].path)
 
 
-def _codes(
-    partitions: Sequence[Partition],
-    renumbering: Sequence[Ints],
-    offsets: Longs,
-    first_docs: Sequence[int],
-    sizes: Longs,
-) -> Iterator[Codes]:
-    """The postings of a range of terms at a time. It fills in how many codes each term has."""
-
-    def of_range(terms: tuple[int, int]) -> Codes:
-        first, last = terms
-        own = offsets[first : last + 1] - offsets[first]
-        docs, frequencies = np.empty((2, own[-1]), np.int32)
-        for name, column in ("docs", docs), ("frequencies", frequencies):
-            free = own.copy()
-            for partition, numbers, first_doc in zip(partitions, renumbering, first_docs, strict=True):
-                low, high = np.searchsorted(numbers, np.array(terms, np.int32)).tolist()
-                bounds = partition.read("postings.offsets", low, high + 1)
-                values = partition.read(f"postings.{name}", int(bounds[0]), int(bounds[-1]))
-                _scatter(values, np.diff(bounds), numbers[low:high] - first, first_doc * (column is docs), free, column)
-        codes, sizes[first:last] = encode(own, docs, frequencies)
-        return codes
-
-    return in_order(of_range, pairwise(cuts_of(offsets, _PIECE)))
+def _merge_spellings(ranges: Sequence[Piece], firsts: Sequence[int], spans: Spans) -> Piece:
+    keys, numbers = united([each.strings("spellings.keys", *span) for each, span in zip(ranges, spans, strict=True)])
+    offsets, terms = joined_rows(_rows_of_terms("spellings", ranges, firsts, spans), numbers, len(keys))
+    arrays = {**nest("keys", keys.arrays()), "offsets": offsets, "terms": terms}
+    return Piece.of(nest("spellings", arrays), ranges[0].path)
 
 
-def _tokens(partitions: Sequence[Partition], renumbering: Sequence[Ints], term_count: int) -> Iterator[Corpus]:
-    for partition, numbers in zip(partitions, renumbering, strict=True):
-        # A multi-word term `~t` counts from the end of this table.
-        table, offsets = np.concatenate([numbers, ~numbers[::-1]]), offsets_of(partition.read("token_counts"))
-        for first, last in pairwise(cuts_of(offsets, _PIECE)):
-            tokens = table[partition.read("tokens", int(offsets[first]), int(offsets[last]))]
-            yield Corpus(tokens, offsets[first : last + 1] - offsets[first], term_count)
+def _merge_ngrams(ranges: Sequence[Piece], firsts: Sequence[int], spans: Spans) -> Piece:
+    own = [each.read("pieces.keys", *span) for each, span in zip(ranges, spans, strict=True)]
+    keys, places = np.unique(np.concatenate(own), return_inverse=True)
+    numbers = np.split(places.astype(np.int32), offsets_of(list(map(len, own)))[1:-1])
+    offsets, terms = joined_rows(_rows_of_terms("pieces", ranges, firsts, spans), numbers, len(keys))
+    return Piece.of(nest("pieces", {"keys": keys, "offsets": offsets, "terms": terms}), ranges[0].path)
 
 
-@kernel
-def _scatter(values: Ints, sizes: Longs, rows: Ints, shift: int, free: Longs, out: Ints) -> None:
-    """Adds each run of `values` to its row of `out`, whose next place `free` has."""
-    taken = 0
-    for run, row in enumerate(rows):
-        for at in range(sizes[run]):
-            out[free[row] + at] = values[taken + at] + shift
-        free[row] += sizes[run]
-        taken += sizes[run]
+def _rows_of_terms(name: str, ranges: Sequence[Piece], firsts: Sequence[int], spans: Spans) -> list[tuple[Longs, Ints]]:
+    rows = (each.rows(f"{name}.offsets", f"{name}.terms", *span) for each, span in zip(ranges, spans, strict=True))
+    return [(offsets, terms + first) for (offsets, terms), first in zip(rows, firsts, strict=True)]
+
+
+def _token_table(ranges: Sequence[Piece], firsts: Sequence[int]) -> Ints:
+    table, counts = np.empty(0, np.int32), np.empty(0, np.int64)
+    for each, first in zip(ranges, firsts, strict=True):
+        tokens = np.where((own := each.read("common.tokens")) < 0, own - first, own + first)
+        table, counts = commonest_tokens(np.append(table, tokens), np.append(counts, each.read("common.counts")))
+    return table
+
+
+def _code_tokens(ranges: Sequence[Piece], firsts: Sequence[int], table: Ints, numbered: tuple[int, Piece]) -> Piece:
+    number, partition = numbered
+    rows = _rows_of_terms("numbers", ranges, firsts, [(number, number + 1)] * len(ranges))
+    terms = np.concatenate([own for _, own in rows])
+    # A multi-word term `~t` counts from the end of this.
+    renumbered = np.concatenate([terms, ~terms[::-1]])
+    places, coded = places_in_table(renumbered, table), []
+    for span in pairwise(cuts_of(partition.read("token_offsets"), pieces.AT_ONCE)):
+        coded.append(encode_tokens(*partition.rows("token_offsets", "tokens", *span), places, renumbered))
+    codes, sizes = map(np.concatenate, zip(*coded, strict=True))
+    return Piece.of(nest("tokens", {"codes": codes, "code_offsets": offsets_of(sizes)}), partition.path)

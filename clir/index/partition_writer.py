@@ -1,35 +1,43 @@
 """Makes partitions of documents on a second thread, while the first is still reading them."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from clir.analysis.analyser import Analyser
-from clir.analysis.corpus import CorpusBuilder
 from clir.analysis.strings import Strings
-from clir.index.partitions import Partition, batches_of, partition_of
+from clir.index.partitions import Partitioner
+from clir.index.pieces import Piece
+from clir.runtime.logs import logger_of
+from clir.runtime.threads import in_order
+
+log = logger_of(__name__)
 
 _MOST_WAITING = 4
+# What is kept of each document until the end: its id, its place in a file, and some offsets.
+_DOCUMENT_BYTES = 130
+_LEAST_SHARE = 0.25
 
 
 class PartitionWriter(Protocol):
     def add(self, texts: Strings) -> None: ...
 
-    def finish(self) -> list[Partition]: ...
+    def finish(self) -> list[Piece]: ...
+
+    def map(self, work: Callable[[Any], Piece], items: Iterable[Any]) -> Iterable[Piece]:
+        """Does further work where the partitions were made."""
 
     def close(self) -> None:
         """Stops any work that is left."""
 
 
 class LocalPartitionWriter:
-    """Each partition has about `size` bytes of text. If there are several, they wait in files that `scratch` names."""
+    """A partition and the documents' ids together take about `size` bytes."""
 
-    def __init__(self, analyser: Analyser, size: int, scratch: Callable[[str], Path]) -> None:
-        self._analyser, self._size, self._scratch = analyser, size, scratch
-        self._builder, self._held = CorpusBuilder(analyser, joins=True), 0
-        self._partitions: list[Partition] = []
+    def __init__(self, analyser: Analyser, size: int, beside: Path) -> None:
+        self._partitioner, self._least = Partitioner(analyser, size, beside), int(_LEAST_SHARE * size)
         self._thread, self._waiting = ThreadPoolExecutor(1), deque[Future[None]]()
 
     def add(self, texts: Strings) -> None:
@@ -37,25 +45,24 @@ class LocalPartitionWriter:
         if len(self._waiting) > _MOST_WAITING:
             self._waiting.popleft().result()
 
-    def finish(self) -> list[Partition]:
+    def finish(self) -> list[Piece]:
         while self._waiting:
             self._waiting.popleft().result()
-        if not self._partitions:
-            return [partition_of(self._builder, self._analyser)]
-        self._put_aside()
-        return self._partitions
+        return self._partitioner.finish()
+
+    def map(self, work: Callable[[Any], Piece], items: Iterable[Any]) -> Iterable[Piece]:
+        return in_order(work, items)
 
     def close(self) -> None:
         self._thread.shutdown(cancel_futures=True)
 
     def _take(self, texts: Strings) -> None:
-        for batch in batches_of(texts, self._size // 4 + 1):
-            if self._held and self._held + len(batch.data) > self._size:
-                self._put_aside()
-            self._builder.add(batch)
-            self._held += len(batch.data)
-
-    def _put_aside(self) -> None:
-        path = self._scratch(f"partition-{len(self._partitions)}")
-        self._partitions.append(partition_of(self._builder, self._analyser).moved_to(path))
-        self._builder, self._held = CorpusBuilder(self._analyser, joins=True), 0
+        before, left = self._partitioner.size, self._partitioner.size - _DOCUMENT_BYTES * len(texts)
+        if left <= self._least < before and self._least > _DOCUMENT_BYTES:
+            log.warning(
+                "the ids have nearly filled resources.memory_mb, and each further million documents will take %d MB "
+                "more. To keep to it, index them in several parts with --append.",
+                _DOCUMENT_BYTES,
+            )
+        self._partitioner.size = max(left, self._least)
+        self._partitioner.add(texts)

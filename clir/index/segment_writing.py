@@ -50,7 +50,7 @@ def write_segment(
             out.add_compressed({**nest("ids", ids.arrays()), "id_ranks": ids.ranks()})
             out.add_compressed(nest("field_index", field_index.finish().arrays()))
             del each, field_index
-            lengths = merge_partitions(writer.finish(), analyser, out)
+            lengths = merge_partitions(writer.finish(), analyser, out, writer.map)
             texts.store("texts", out)
             if fields.offsets[-1]:
                 fields.store("fields", out)
@@ -58,7 +58,7 @@ def write_segment(
 
 
 def _partition_writer(draft: Draft, analyser: Analyser, resources: ResourceSettings) -> PartitionWriter:
-    size = partition_bytes(analyser, resources.memory_mb)
+    size = partition_bytes(resources.memory_mb)
     if resources.scheduler:
         return ClusterPartitionWriter(resources.scheduler, analyser, size, draft)
-    return LocalPartitionWriter(analyser, size, draft.scratch)
+    return LocalPartitionWriter(analyser, size, draft.scratch("piece"))

@@ -4,49 +4,38 @@ A table lists the commonest tokens. The first 160 take one byte and the others t
 then its own four.
 """
 
-from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
 
-from clir.analysis.corpus import Corpus
-from clir.runtime.arrays import Bytes, Ints, Longs, frozen, offsets_of, places_in
+from clir.runtime.arrays import Bytes, Ints, Longs, frozen, places_in
 from clir.runtime.intrinsics import usually
-from clir.runtime.kernels import kernel, leaf_kernel
-from clir.storage.arrays import ArrayWriter, Guard, MappedArrays
+from clir.runtime.kernels import leaf_kernel
+from clir.storage.arrays import Guard, MappedArrays
 
 _SHORT, _ESCAPE = 160, 255
 _TABLE = _SHORT + 256 * (_ESCAPE - _SHORT)
 _NO_RENUMBERING = frozen(np.empty(0, np.int32))
 
 
-def store_tokens(pieces: Callable[[], Iterator[Corpus]], term_count: int, out: ArrayWriter) -> None:
-    """`pieces` gives all the documents, and is called twice."""
-    counts, lengths, sizes = np.zeros(2 * term_count, np.int64), list[Longs](), list[Longs]()
-    for piece in pieces():
-        _count(frozen(piece.tokens), counts)
-        lengths.append(piece.lengths)
+def commonest_tokens(tokens: Ints, counts: Longs) -> tuple[Ints, Longs]:
+    """As many as the table holds, in its order, with their counts."""
     used = np.flatnonzero(counts)
-    commonest = used[np.argsort(-counts[used], kind="stable")[:_TABLE]]
-    places = np.full(len(counts), -1, np.int32)
-    places[commonest] = np.arange(len(commonest))
+    best = used[np.lexsort((tokens[used], -counts[used]))[:_TABLE]]
+    return tokens[best], counts[best]
 
-    def encoded() -> Iterator[Bytes]:
-        for piece in pieces():
-            codes, ends = _encode(frozen(piece.tokens), frozen(piece.offsets), places)
-            sizes.append(np.diff(ends))
-            yield codes
-        # Decoding looks one byte ahead.
-        yield np.zeros(1, np.uint8)
 
-    out.add_in_pieces("tokens.codes", np.uint8, encoded())
-    out.add_compressed(
-        {
-            "tokens.table": np.where(commonest < term_count, commonest, commonest - len(counts)).astype(np.int32),
-            "tokens.code_offsets": offsets_of(np.concatenate(sizes)),
-            "token_offsets": offsets_of(np.concatenate(lengths)),
-        }
-    )
+def places_in_table(tokens: Ints, table: Ints) -> Ints:
+    """-1 for any that it lacks."""
+    order = np.append(table.argsort(), -1).astype(np.int32)
+    places = order[table[order[:-1]].searchsorted(tokens)]
+    return np.where(np.append(table, 0)[places] == tokens, places, -1)
+
+
+def encode_tokens(offsets: Longs, tokens: Ints, places: Ints, renumbered: Ints) -> tuple[Bytes, Longs]:
+    """The codes, and how many each document has. Each token stands for the `renumbered` one, which has its place."""
+    codes, sizes = np.empty(5 * len(tokens) + 1, np.uint8), np.empty(len(offsets) - 1, np.int64)
+    return codes[: _encode(tokens, offsets, places, renumbered, codes, sizes)].copy(), sizes
 
 
 class StoredTokens:
@@ -87,16 +76,10 @@ class PlainTokens(StoredTokens):
 
 
 @leaf_kernel
-def _count(tokens: Ints, counts: Longs) -> None:
-    """A multi-word term `~t` counts from the end, here and in the `places` of `_encode`."""
-    for token in tokens:
-        counts[token] += 1
-
-
-@kernel
-def _encode(tokens: Ints, offsets: Longs, places: Ints) -> tuple[Bytes, Longs]:
-    codes, ends, size = np.empty(5 * len(tokens) + 1, np.uint8), np.zeros(len(offsets), np.int64), 0
-    for doc in range(len(offsets) - 1):
+def _encode(tokens: Ints, offsets: Longs, places: Ints, renumbered: Ints, codes: Bytes, sizes: Longs) -> int:
+    size = 0
+    for doc in range(len(sizes)):
+        before = size
         for token in tokens[offsets[doc] : offsets[doc + 1]]:
             place = places[token]
             if place >= 0:
@@ -107,10 +90,10 @@ def _encode(tokens: Ints, offsets: Longs, places: Ints) -> tuple[Bytes, Longs]:
             else:
                 codes[size] = _ESCAPE
                 for at in range(4):
-                    codes[size + 1 + at] = (token >> 8 * at) & 255
+                    codes[size + 1 + at] = (renumbered[token] >> 8 * at) & 255
                 size += 5
-        ends[doc + 1] = size
-    return codes[:size], ends
+        sizes[doc] = size - before
+    return size
 
 
 @leaf_kernel

@@ -24,7 +24,7 @@ def leaf_kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy", **options)(function)
     compiled._cache = KernelCache(function)
     KERNELS.append(compiled)
     return cast(Function, compiled)

@@ -60,9 +60,12 @@ class ArrayWriter:
     def add_compressed(self, arrays: Arrays) -> None:
         """For flat arrays of whole numbers. They cannot be mapped, so each is unpacked whenever it is asked for."""
         for name, array in arrays.items():
-            data, how = compressed(array)
-            self.add({name: np.frombuffer(data, np.uint8)})
-            self.layouts[name]["compressed"] = how
+            self.add_compressed_in_pieces(name, [array].copy)
+
+    def add_compressed_in_pieces(self, name: str, pieces: Callable[[], Iterable[NDArray[Any]]]) -> None:
+        data, how = compressed(pieces)
+        self.add_in_pieces(name, np.uint8, (np.frombuffer(each, np.uint8) for each in data))
+        self.layouts[name]["compressed"] = how
 
     def add_in_pieces(self, name: str, dtype: DTypeLike, pieces: Iterable[NDArray[Any]]) -> None:
         """For an array that is too large to hold."""

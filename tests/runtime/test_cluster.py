@@ -45,7 +45,7 @@ def address(request, cluster, tmp_path):
 def test_an_index_made_by_workers_is_the_one_made_alone(clir, address, tmp_path, monkeypatch):
     command = "index", "--lang", "de", collection_folder() / "docs.de.jsonl", "--index"
     clir(*command, "alone")
-    monkeypatch.setattr(segment_writing, "partition_bytes", lambda *_: 900)
+    monkeypatch.setattr(segment_writing, "partition_bytes", lambda *_: 9000)
     assert clir(*command, "spread", "--scheduler", address).status == 0
     alone, spread = (Store(tmp_path / name, "index").read("de").arrays for name in ("alone", "spread"))
     assert {name: array.tobytes() for name, array in spread.items()} == {n: a.tobytes() for n, a in alone.items()}

@@ -1,0 +1,55 @@
+"""The distinct written words of a text, each with its term. They are in flat arrays, since there may be millions."""
+
+from array import array
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from clir.analysis.interning import Interner
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Forms
+from clir.runtime.arrays import Ints, Longs
+
+
+class WordList:
+    """Words are numbered as they come. So are terms, from the empty one."""
+
+    def __init__(self) -> None:
+        self._words, self._terms, self._term_of_word = Interner(), Interner(), array("i")
+        self._terms.add(Strings.of([""]))
+
+    def __len__(self) -> int:
+        return len(self._words)
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return self._words.size + self._terms.size
+
+    def add(self, words: Strings, term_of: Callable[[str], str]) -> Ints:
+        """The number of each, or -1 if it has no term."""
+        known, numbers = len(self), self._words.add(words)
+        new = self._words.strings().at(np.arange(known, len(self)))
+        self._term_of_word.frombytes(self._terms.add(Strings.of(map(term_of, new))).tobytes())
+        return np.where(np.asarray(self._term_of_word)[numbers] > 0, numbers, -1)
+
+    def add_pairs(self, pairs: Sequence[tuple[str, str]]) -> Ints:
+        """Words with their terms. A word that already has another term is listed again, with this one after it."""
+        if not pairs:
+            return np.empty(0, np.int32)
+        words, terms = map(Strings.of, zip(*pairs, strict=True))
+        known, numbers, own = len(self), self._words.add(words), self._terms.add(terms)
+        distinct, firsts = np.unique(numbers, return_index=True)
+        self._term_of_word.frombytes(own[firsts[distinct >= known]].tobytes())
+        again = np.flatnonzero(np.asarray(self._term_of_word)[numbers] != own)
+        numbers[again] = self.add_pairs([(f"{words[at]} ({terms[at]})", terms[at]) for at in again.tolist()])
+        return numbers
+
+    def terms(self) -> tuple[Strings, Ints]:
+        """Sorted, and each word's place among them, or -1."""
+        terms, ranks = self._terms.in_order()
+        return Strings(terms.data, terms.offsets[1:]), ranks[np.asarray(self._term_of_word)] - 1
+
+    def forms(self, terms: Ints, counts: Longs) -> Forms:
+        kept = np.flatnonzero(terms >= 0)
+        return Forms(self._words.strings().take(kept), terms[kept], counts[kept])

@@ -1,0 +1,113 @@
+"""Arrays that are part of the work on a segment. Where that is large, they wait on disk and are read in stretches."""
+
+import secrets
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clir.analysis.strings import Strings
+from clir.runtime.arrays import Ints, Longs, cuts_of, frozen, offsets_of
+from clir.runtime.kernels import leaf_kernel
+from clir.storage.arrays import Arrays, ArrayWriter, read_range
+
+# How many postings, or things that take as much memory, are worked on at once.
+AT_ONCE = 1 << 20
+# For each of some pieces, a stretch of its rows.
+Spans = Sequence[tuple[int, int]]
+
+# They are large, and searches need only parts of them, so they are not worth compressing.
+_MAPPED = "terms.data", "pieces.terms", "postings.codes", "tokens.codes"
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Its arrays are in memory or, if it has a `path`, in that file as `layouts` says."""
+
+    arrays: Arrays
+    path: Path | None = None
+    layouts: Mapping[str, Mapping[str, Any]] | None = None
+
+    @classmethod
+    def of(cls, arrays: Arrays, beside: Path | None) -> "Piece":
+        if not beside:
+            return cls(arrays)
+        # A worker that was taken for dead may still be writing, so each try has a file of its own.
+        with (path := beside.with_stem(f"piece-{secrets.token_hex(8)}")).open("wb") as file:
+            writer = ArrayWriter(file)
+            writer.add(arrays)
+        return cls({}, path, writer.layouts)
+
+    def length(self, name: str) -> int:
+        return int(self.layouts[name]["shape"][0]) if self.layouts else len(self.arrays[name])
+
+    def read(self, name: str, start: int = 0, stop: int | None = None) -> NDArray[Any]:
+        if self.path and self.layouts:
+            return frozen(read_range(self.path, self.layouts[name], start, stop))
+        return frozen(self.arrays[name][start:stop])
+
+    def rows(self, offsets: str, name: str, start: int = 0, stop: int | None = None) -> tuple[Longs, NDArray[Any]]:
+        """Some rows of an array that has offsets, with new offsets."""
+        bounds = self.read(offsets, start, None if stop is None else stop + 1)
+        return frozen(bounds - bounds[0]), self.read(name, bounds.item(0), bounds.item(-1))
+
+    def strings(self, name: str, start: int = 0, stop: int | None = None) -> Strings:
+        offsets, data = self.rows(f"{name}.offsets", f"{name}.data", start, stop)
+        return Strings(data, offsets)
+
+
+def ranges_of(
+    pieces: Sequence[Piece], keys_of: Callable[[Piece], Any], costs_of: Callable[[Piece], Longs]
+) -> list[Spans]:
+    """Cuts pieces whose rows have sorted keys at the same keys, where their costs together reach about `AT_ONCE`."""
+    step, samples = AT_ONCE // len(pieces) + 1, list[Any]()
+    for piece in pieces:
+        samples += map(keys_of(piece).__getitem__, cuts_of(offsets_of(costs_of(piece)), step)[1:-1])
+    cuts = sorted(set(sorted(samples)[len(pieces) - 1 :: len(pieces)]))
+    places = ([0, *(bisect_left(keys, cut) for cut in cuts), len(keys)] for keys in map(keys_of, pieces))
+    return list(zip(*map(pairwise, places), strict=True))
+
+
+def joined_rows(each: Sequence[tuple[Longs, Ints]], numbers: Sequence[Ints], count: int) -> tuple[Longs, Ints]:
+    """Adds each row of some arrays to the one of `count` new rows that has its number."""
+    sizes = np.zeros(count, np.int64)
+    for (offsets, _), rows in zip(each, numbers, strict=True):
+        sizes[rows] += np.diff(offsets)
+    bounds = offsets_of(sizes)
+    joined, free = np.empty(bounds[-1], np.int32), bounds.copy()
+    for (offsets, values), rows in zip(each, numbers, strict=True):
+        _scatter(offsets, frozen(values), rows, free, joined)
+    return bounds, joined
+
+
+def store(pieces: Sequence[Piece], names: Sequence[str], out: ArrayWriter) -> None:
+    """Writes the pieces' arrays of each name end to end."""
+    for name in names:
+
+        def parts(name: str = name) -> Iterator[NDArray[Any]]:
+            end = 0
+            for number, piece in enumerate(pieces):
+                part = piece.read(name)
+                if name.endswith("offsets"):
+                    part, end = part[bool(number) :] + end, end + part[-1]
+                yield part
+
+        if name in _MAPPED:
+            out.add_in_pieces(name, pieces[0].read(name, 0, 0).dtype, parts())
+        else:
+            out.add_compressed_in_pieces(name, parts)
+
+
+@leaf_kernel
+def _scatter(offsets: Longs, values: Ints, rows: Ints, free: Longs, out: Ints) -> None:
+    """`free` has the next place of each row of `out`."""
+    for run, row in enumerate(rows):
+        shift = free[row] - offsets[run]
+        for at in range(offsets[run], offsets[run + 1]):
+            out[np.uint64(at + shift)] = values[np.uint64(at)]
+        free[row] = offsets[run + 1] + shift

@@ -1,0 +1,74 @@
+"""Joins what the partitions have of one range of terms. The result numbers those terms from 0."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from clir.analysis.analyser import Analyser
+from clir.analysis.interning import Interner, united
+from clir.analysis.vocabulary import Forms, Vocabulary
+from clir.index.character_ngrams import CharacterNgrams
+from clir.index.pieces import Piece, Spans, joined_rows
+from clir.index.postings import encode
+from clir.index.spellings import Spellings
+from clir.index.tokens import commonest_tokens
+from clir.runtime.arrays import Ints, Longs, offsets_of, owners_of
+from clir.storage.arrays import Arrays, nest
+
+_Parts = Sequence[tuple[Piece, tuple[int, int], Ints]]  # a partition, a span of its terms, and their new numbers
+
+
+def merge_range(partitions: Sequence[Piece], analyser: Analyser, spans: Spans) -> Piece:
+    terms, numbers = united([each.strings("terms", *span) for each, span in zip(partitions, spans, strict=True)])
+    parts = list(zip(partitions, spans, numbers, strict=True))
+    forms = _forms(parts)
+    vocabulary = Vocabulary(terms, forms.commonest(terms))
+    ngrams = CharacterNgrams.of_words(vocabulary) if analyser.is_standard else CharacterNgrams.of(terms)
+    totals, multiword = (_summed(parts, name, len(terms)) for name in ("postings.term_totals", "multiword_totals"))
+    own = np.arange(len(terms), dtype=np.int32)
+    common, counts = commonest_tokens(np.concatenate([own, ~own]), np.concatenate([totals - multiword, multiword]))
+    arrays = {
+        **vocabulary.arrays(),
+        **forms.arrays(),
+        **nest("spellings", Spellings.of(analyser, terms, forms).arrays()),
+        **nest("pieces", ngrams.arrays()),
+        **nest("postings", {**_postings(parts, len(terms)), "term_totals": totals}),
+        **nest("common", {"tokens": common, "counts": counts}),
+        **nest("numbers", {"offsets": offsets_of(list(map(len, numbers))), "terms": np.concatenate(numbers)}),
+    }
+    return Piece.of(arrays, partitions[0].path)
+
+
+def _forms(parts: _Parts) -> Forms:
+    """In the order of their words."""
+    seen, each = Interner(), []
+    for partition, span, numbers in parts:
+        offsets, counts = partition.rows("forms.offsets", "forms.counts", *span)
+        first = partition.read("forms.offsets", span[0], span[0] + 1).item()
+        words = seen.add(partition.strings("forms.words", first, first + len(counts)))
+        each.append((words, numbers[owners_of(offsets)], counts))
+    (written, ranks), terms, totals = seen.in_order(), np.empty(len(seen), np.int32), np.zeros(len(seen), np.int64)
+    for words, owners, counts in each:
+        terms[ranks[words]] = owners
+        totals[ranks[words]] += counts
+    return Forms(written, terms, totals)
+
+
+def _summed(parts: _Parts, name: str, count: int) -> Longs:
+    sums = np.zeros(count, np.int64)
+    for partition, span, numbers in parts:
+        sums[numbers] += partition.read(name, *span)
+    return sums
+
+
+def _postings(parts: _Parts, count: int) -> Arrays:
+    docs, frequencies, first_doc = [], [], 0
+    for partition, span, _ in parts:
+        offsets, own = partition.rows("postings.offsets", "postings.docs", *span)
+        docs.append((offsets, own + first_doc))
+        frequencies.append(partition.rows("postings.offsets", "postings.frequencies", *span))
+        first_doc += partition.length("postings.doc_lengths")
+    numbers = [own for _, _, own in parts]
+    offsets, all_docs = joined_rows(docs, numbers, count)
+    codes, sizes = encode(offsets, all_docs, joined_rows(frequencies, numbers, count)[1])
+    return {"offsets": offsets_of(sizes), "codes": codes, "document_frequencies": np.diff(offsets).astype(np.int32)}
