@@ -85,7 +85,8 @@ class ArrayWriter:
         return {"size": self._size, "checksum": xxh3_64_hexdigest(table), "arrays": self.layouts}
 
     def _write(self, data: memoryview) -> None:
-        self._file.write(data)
+        if data:
+            self._file.write(data)
         while data:
             part, data = data[: _BLOCK - self._size % _BLOCK], data[_BLOCK - self._size % _BLOCK :]
             self._block.update(part)
