@@ -66,6 +66,9 @@ def test_the_course_shows_what_its_commands_print(follow):
     printed = " ".join(" ".join(follow("docs/course.md").values()).split())
     shown = [" ".join(text.split()) for kind, text in blocks("docs/course.md") if kind == "text"]
     assert (len(shown), [text for text in shown if text not in printed]) == (6, [])
+
+
+def test_the_decoder_s_examples_work(follow):
     assert follow("docs/decoder.md")["clir translate --file new.de --lang de --to en"] == "a house\nthe book\n"
 
 
