@@ -50,8 +50,8 @@ def report_training(inputs: Inputs) -> None:
 def report_model_4(inputs: Inputs) -> None:
     out, short = inputs.work / "links", inputs.work / "short.txt"
     pairs = ((a, b) for a, b in zip(inputs.lines("en"), inputs.lines("fr"), strict=True) if a and b)
-    # NLTK does not finish on long sentences.
-    few = islice((pair for pair in pairs if max(len(side.split()) for side in pair) <= 12), 1000)
+    # NLTK takes hours on more, or on long sentences.
+    few = islice((pair for pair in pairs if max(len(side.split()) for side in pair) <= 12), 100)
     write_text(short, (f"{a} ||| {b}\n" for a, b in few))
 
     def command(model: str, *data: object) -> tuple[list[object], Path]:
@@ -61,7 +61,7 @@ def report_model_4(inputs: Inputs) -> None:
     command_costs([small], rounds=1)
     large = command_costs([command("ibm4", *bitext), command("hmm", *bitext)], rounds=1)
     rows = [
-        _row("Model 4, 1,000 short pairs", "NLTK", *command_costs([small, ([*_PEER, "nltk", short], None)], rounds=1)),
+        _row("Model 4, 100 short pairs", "NLTK", *command_costs([small, ([*_PEER, "nltk", short], None)], rounds=1)),
         _row("Model 4, 100,000 pairs", "clir's HMM", *large),
     ]
     print_table("Alignment", _HEADER, rows)
