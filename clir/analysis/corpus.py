@@ -124,7 +124,8 @@ class CorpusBuilder:
 
     def finish_with_forms(self) -> tuple[Corpus, Vocabulary, Forms]:
         corpus, terms, forms = self.finish_terms()
-        return corpus, Vocabulary(terms, forms.commonest(terms)), forms
+        # The order in which words are met depends on the batches.
+        return corpus, Vocabulary(terms, forms.commonest(terms)), forms.in_order()
 
     def finish_terms(self) -> tuple[Corpus, Strings, Forms]:
         """Nothing can be added afterwards."""
