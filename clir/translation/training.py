@@ -37,7 +37,7 @@ from clir.runtime.progress import progress
 from clir.settings import DECODER, LexiconSettings, LmSettings, Settings
 from clir.storage.arrays import nest
 from clir.storage.store import Part, Store
-from clir.translation.decoding.model import train_decoder
+from clir.translation.decoding.training import train_decoder
 from clir.translation.growing import announce_replacement, kept_data
 from clir.translation.pair import Side, pair_name
 from clir.translation.training_data import Recorder, TrainingData
