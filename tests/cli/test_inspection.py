@@ -83,10 +83,8 @@ def test_bash_completes_commands_flags_and_files(clir, write, line, expected):
     write("topics.tsv", "")
     words = f"COMP_WORDS=({line}); COMP_CWORD={line.count(' ')}"
     script = f'{clir("completion", "bash").out}\n{words}; _shtab_clir; echo "${{COMPREPLY[@]}}"'
-    assert (
-        set(subprocess.run(["bash", "-c", script], capture_output=True, text=True, check=True).stdout.split())
-        == expected
-    )
+    done = subprocess.run(["bash"], input=script, capture_output=True, text=True, check=True)
+    assert set(done.stdout.split()) == expected
 
 
 @pytest.mark.parametrize("command", [("info",), ("lexicon", "bank"), ("repl",), ("--help",)])

@@ -23,7 +23,7 @@ ngram 2=1
 
 
 def test_prose_padding_spaces_and_missing_weights_are_read(write):
-    arpa = read_arpa(next(read_files(write("model", MODEL))))
+    (arpa,) = map(read_arpa, read_files(write("model", MODEL)))
     assert list(arpa.vocabulary) == ["<s>", "</s>", "a\u00a0b"]
     found = [(order.words.tolist(), order.logs.tolist(), order.backoffs.tolist()) for order in arpa.orders]
     assert found == [([[0], [1], [2]], [-99, -0.25, -1], [-0.5, 0, 0.25]), ([[0, 2]], [-0.125], [0])]
@@ -52,7 +52,9 @@ def test_a_broken_model_is_refused_with_its_place(write, old, new, message):
 def test_a_fault_far_into_a_file_has_its_own_line_number(write):
     words = "".join(f"-1 w{number}\n\n" for number in range(20_000))
     with pytest.raises(ClirError, match="line 40004: the word w7 comes twice"):
-        read_arpa(next(read_files(write("model", f"\\data\\\nngram 1=20001\n\\1-grams:\n{words}-1 w7\n\\end\\\n"))))
+        list(
+            map(read_arpa, read_files(write("model", f"\\data\\\nngram 1=20001\n\\1-grams:\n{words}-1 w7\n\\end\\\n")))
+        )
 
 
 def test_an_ngram_with_two_values_is_refused(write):

@@ -60,7 +60,7 @@ def test_runs(samples):
 
 def test_language_models(samples):
     for path, answer in samples("arpa/", 6):
-        arpa = read_arpa(next(read_files(path)))
+        (arpa,) = map(read_arpa, read_files(path))
         logs = dict(zip(arpa.vocabulary, arpa.orders[0].logs.tolist(), strict=True))
         sizes, *words = answer.split("; ")
         assert sizes == "n-grams by order " + " / ".join(str(len(order.words)) for order in arpa.orders)

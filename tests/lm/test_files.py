@@ -54,7 +54,7 @@ def test_kenlm_scores_our_arpa_files_as_we_do(trained, text_of, made_up, tmp_pat
 )
 def test_we_score_published_arpa_files_as_kenlm_does(public_data, text_of, tmp_path, name):
     path = public_data / "formats" / "arpa" / name
-    arpa, random = read_arpa(next(read_files(path))), np.random.default_rng(0)
+    (arpa,), random = map(read_arpa, read_files(path)), np.random.default_rng(0)
     words = [word if word not in ("<s>", "</s>") else "zebra" for word in arpa.vocabulary]
     phrases = [" ".join(words[word] for word in row) for entries in arpa.orders for row in entries.words.tolist()]
     test = [*phrases, *(" ".join(random.choice(phrases[-500:], 3)) for _ in range(500))]
