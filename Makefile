@@ -5,14 +5,18 @@ BIN := $(VENV)/bin
 NEURAL_VENV := .venv-neural
 
 LOCK := requirements.lock
+PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
-.PHONY: demo test test-neural lint check-wheel check-lowest lock clean
+.PHONY: demo test test-slow test-neural lint check-wheel check-lowest lock clean
 
 demo: $(VENV)/.base
 	@$(BIN)/clir demo
 
 test: $(VENV)/.test
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+	$(PYTEST)
+
+test-slow: $(VENV)/.test
+	$(PYTEST) -m slow
 
 # Downloads about 3 GB of models.
 test-neural: $(NEURAL_VENV)/.ready

@@ -119,6 +119,7 @@ assert not engine.search("a" * 200_000, lang="en")
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", [UNBROKEN, LONG_QUERY], ids=["a megabyte with no white space", "10,000 words"])
 def test_long_input_takes_no_quadratic_time(tmp_path, demo_folder, script):
     outcome = capped(["-c", script, demo_folder], tmp_path)

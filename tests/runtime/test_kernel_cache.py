@@ -128,6 +128,7 @@ def test_a_lack_of_room_costs_only_time(installed):
     )
 
 
+@pytest.mark.slow
 def test_one_command_stores_every_kernel(clir):
     assert clir("compile").status == 0
     for module in pkgutil.walk_packages(package.__path__, "clir."):

@@ -138,6 +138,7 @@ def stopped(arguments, step, interrupt):
     return bool(status)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("interrupt", "stride"), [(disk_full, 1), (ctrl_c, 5), (kill, 3)])
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_stop_at_any_step_leaves_the_old_state_or_the_new_and_the_next_command_clears_up(
