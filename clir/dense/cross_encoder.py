@@ -3,11 +3,10 @@
 import math
 from collections import defaultdict
 from functools import lru_cache, partial
-from typing import Any
 
 from clir.errors import ClirError
 from clir.runtime.cache import BatchCache
-from clir.runtime.pretrained import IN_TURN, count_tokens, library, shared_transformer, window_of
+from clir.runtime.pretrained import IN_TURN, count_tokens, has_bfloat16, library, shared_transformer, window_of
 from clir.settings import ResourceSettings
 from clir.storage.kept_results import KeptResults
 
@@ -16,6 +15,8 @@ QueryAndPassage = tuple[str, str]
 _KEPT_IN_MEMORY = 100_000
 # A pair is padded to a multiple of this, and no further, so that its score does not depend on its batch.
 _STEP = 16
+# In bfloat16, the rounding depends on the number of rows too. So each batch is filled up to about this size.
+_TOKENS_AT_ONCE = 512
 
 
 class CrossEncoder:
@@ -34,14 +35,16 @@ class CrossEncoder:
         """The log odds that each passage is relevant."""
         torch = library("torch", self._name)
         device, scores, by_length = self._model.device, [math.nan] * len(pairs), defaultdict[int, list[int]](list)
-        # Where the processor has bfloat16 this is three times as fast, and moves a score by about 0.02.
-        halved = torch.autocast(device.type, torch.bfloat16, device.type == "cpu" and _has_bfloat16(torch))
-        with IN_TURN, torch.inference_mode(), halved:
+        # This is up to three times as fast, and moves a score by about 0.02.
+        is_halved = device.type == "cpu" and has_bfloat16(self._name, device)
+        with IN_TURN, torch.inference_mode(), torch.autocast(device.type, torch.bfloat16, is_halved):
             cut = self._tokenizer(*map(list, zip(*pairs, strict=True)), truncation=True, max_length=self.window)
             for at, tokens in enumerate(cut["input_ids"]):
                 by_length[min(math.ceil(len(tokens) / _STEP) * _STEP, self.window)].append(at)
             for length, alike in by_length.items():
-                for batch in (alike[at : at + self._batch_size] for at in range(0, len(alike), self._batch_size)):
+                size = min(self._batch_size, _TOKENS_AT_ONCE // length or 1) if is_halved else self._batch_size
+                for batch in (alike[at : at + size] for at in range(0, len(alike), size)):
+                    batch += batch[-1:] * (size - len(batch)) * is_halved
                     rows = {key: [values[at] for at in batch] for key, values in cut.items()}
                     inputs = self._tokenizer.pad(rows, "max_length", length, return_tensors="pt", verbose=False)
                     logits = self._model(**inputs.to(device)).logits.float()
@@ -54,7 +57,3 @@ class CrossEncoder:
 
 # Engines share it, and so its scores.
 load_cross_encoder = lru_cache(2)(CrossEncoder)
-
-
-def _has_bfloat16(torch: Any) -> bool:
-    return bool(getattr(torch.cpu, "_is_avx512_bf16_supported", bool)())

@@ -46,17 +46,20 @@ def device_for(wanted: str | None, name: str) -> Any:
     return torch.device(wanted)
 
 
-def half_precision(name: str, device: Any) -> AbstractContextManager[object]:
-    """Computes in bfloat16 where the hardware has it, which doubles the speed. To emulate it would be slower."""
+def has_bfloat16(name: str, device: Any) -> bool:
+    """In the hardware. To emulate it would be slower than 32 bits."""
     torch = library("torch", name)
     if device.type == "cpu":
         features: dict[str, object] = getattr(torch.cpu, "get_capabilities", dict)()
-        is_native = any(map(features.get, ("avx512_bf16", "amx_bf16")))
-    else:
-        is_native = device.type == "cuda" and torch.cuda.is_bf16_supported(including_emulation=False)
-    return cast(
-        AbstractContextManager[object], torch.autocast(device.type, torch.bfloat16) if is_native else nullcontext()
-    )
+        return any(map(features.get, ("avx512_bf16", "amx_bf16")))
+    return bool(device.type == "cuda" and torch.cuda.is_bf16_supported(including_emulation=False))
+
+
+def half_precision(name: str, device: Any) -> AbstractContextManager[object]:
+    """Computes in bfloat16 where the hardware has it, which doubles the speed."""
+    torch = library("torch", name)
+    halved = torch.autocast(device.type, torch.bfloat16) if has_bfloat16(name, device) else nullcontext()
+    return cast(AbstractContextManager[object], halved)
 
 
 def load_transformer(name: str, kind: str, device: str | None) -> tuple[Any, Any]:
