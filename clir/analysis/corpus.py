@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from clir.analysis.analyser import Analyser
 from clir.analysis.chunks import are_plain, cut_into_chunks
-from clir.analysis.interning import Interner
+from clir.analysis.interning import Interner, united
 from clir.analysis.marks import find_marks
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms, Vocabulary
@@ -120,7 +120,8 @@ class CorpusBuilder:
             self.marks.append(find_marks(tokens, ends, frozen(starts), offsets, frozen(texts.offsets)))
 
     def finish(self) -> tuple[Corpus, Vocabulary]:
-        return self.finish_with_forms()[:2]
+        corpus, terms, forms = self.finish_terms()
+        return corpus, Vocabulary(terms, forms.commonest(terms))
 
     def finish_with_forms(self) -> tuple[Corpus, Vocabulary, Forms]:
         corpus, terms, forms = self.finish_terms()
@@ -165,9 +166,7 @@ def conflated(
     corpus: Corpus, vocabulary: Vocabulary, forms: Forms, stem: Callable[[str], str]
 ) -> tuple[Corpus, Vocabulary, Forms]:
     """The same text, with the stem of each term in its place."""
-    stems = list(map(stem, vocabulary.terms))
-    terms = Strings.of(sorted(set(stems)))
-    ids = terms.find_all(Strings.of(stems))
+    terms, (ids,) = united([Strings.of(map(stem, vocabulary.terms))])
     forms = Forms(forms.words, ids[forms.terms], forms.counts)
     return Corpus(ids[corpus.tokens], corpus.offsets, len(terms)), Vocabulary(terms, forms.commonest(terms)), forms
 

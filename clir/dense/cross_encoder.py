@@ -44,7 +44,8 @@ class CrossEncoder:
             for length, alike in by_length.items():
                 size = min(self._batch_size, _TOKENS_AT_ONCE // length or 1) if is_halved else self._batch_size
                 for batch in (alike[at : at + size] for at in range(0, len(alike), size)):
-                    batch += batch[-1:] * (size - len(batch)) * is_halved
+                    if is_halved:
+                        batch += batch[-1:] * (size - len(batch))
                     rows = {key: [values[at] for at in batch] for key, values in cut.items()}
                     inputs = self._tokenizer.pad(rows, "max_length", length, return_tensors="pt", verbose=False)
                     logits = self._model(**inputs.to(device)).logits.float()

@@ -28,7 +28,7 @@ def without(segment: Segment, docs: Ints, analyser: Analyser) -> Segment:
         totals += found.term_totals
         builder = CorpusBuilder(analyser, joins=True)
         builder.add([segment.texts[doc] for doc in docs[first:last].tolist()])
-        theirs = builder.finish_with_forms()[2]
+        theirs = builder.finish_terms()[2]
         places = forms.words.find_all(theirs.words)
         counts[places[places >= 0]] += theirs.counts[places >= 0]
     return Segment(segment.arrays, Deletions(deleted, holding, totals, counts))

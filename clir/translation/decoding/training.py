@@ -9,7 +9,8 @@ from clir.alignment.aligner import BEST_MODEL
 from clir.alignment.em import stages_of, train_directions
 from clir.alignment.symmetrisation import likely_links
 from clir.analysis.analyser import Analyser, analyser_for
-from clir.analysis.corpus import Corpus, CorpusBuilder, expand
+from clir.analysis.corpus import Corpus, CorpusBuilder, conflated, expand
+from clir.analysis.interning import united
 from clir.analysis.parallel import add_pairs, usable_pairs
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms, Vocabulary
@@ -60,9 +61,8 @@ def train_decoder(
 def _as_written(chunks: Corpus, vocabulary: Vocabulary, lang: str) -> tuple[Corpus, Strings, Ints]:
     """A text's first word loses its capital if it is commoner without one elsewhere."""
     cut = [tokens_in(chunk, lang) for chunk in vocabulary.terms]
-    written = Strings.of(token for tokens in cut for token in tokens)
-    words = Strings.of(sorted(set(written)))
-    tokens, ends = expand(chunks.tokens, words.find_all(written), offsets_of(list(map(len, cut))))
+    words, (ids,) = united([Strings.of(token for tokens in cut for token in tokens)])
+    tokens, ends = expand(chunks.tokens, ids, offsets_of(list(map(len, cut))))
     corpus = Corpus(tokens, ends[chunks.offsets], len(words))
     firsts = corpus.offsets[:-1][corpus.lengths > 0]
     elsewhere = corpus.term_frequencies() - tally(tokens[firsts], len(words))
@@ -73,7 +73,5 @@ def _as_written(chunks: Corpus, vocabulary: Vocabulary, lang: str) -> tuple[Corp
 
 
 def _stemmed(corpus: Corpus, words: Strings, analyser: Analyser) -> tuple[Corpus, Vocabulary]:
-    of_words = Strings.of(stem_of(word, analyser) for word in words)
-    stems = Strings.of(sorted(set(of_words)))
-    forms = Forms(words, stems.find_all(of_words), corpus.term_frequencies())
-    return Corpus(forms.terms[corpus.tokens], corpus.offsets, len(stems)), Vocabulary(stems, forms.commonest(stems))
+    forms = Forms(words, np.arange(len(words), dtype=np.int32), corpus.term_frequencies())
+    return conflated(corpus, Vocabulary(words, words), forms, lambda word: stem_of(word, analyser))[:2]
