@@ -11,7 +11,7 @@ from clir.formats.reading.files import read_lines
 from clir.runtime.threads import core_count
 from markdown_tables import print_table
 from tasks import Task
-from workbench import LANGS, Scores, Workbench
+from workbench import LANGS, Scores, Workbench, training_files
 
 _EXACT = {"retrieval.least_gain": 0, "translation.least_sense": 0, "translation.trigger_limit": 10**9}
 # XQuAD's 240 documents never reach the limits. These treat them as the defaults treat 100,000.
@@ -50,7 +50,7 @@ def _among_other_documents(bench: Workbench, folder: Path) -> Engine:
     """XQuAD's paragraphs, hidden among documents made of the training sentences."""
     for lang in _LARGE_BITEXTS:
         paragraphs = read_documents(bench.data / "collections" / "xquad" / f"docs.{lang}.jsonl")
-        lines, size = [line.text for line in read_lines(bench.training_files(lang)[1])], _SENTENCES_IN_A_DOCUMENT
+        lines, size = [line.text for line in read_lines(training_files(bench.data, lang)[1])], _SENTENCES_IN_A_DOCUMENT
         others = ((at, " ".join(lines[at : at + size])) for at in range(0, len(lines), size))
         documents = chain(((each.id, each.text) for each in paragraphs), ((f"{lang}+{n}", text) for n, text in others))
         build_index(documents, lang=lang, index=folder)

@@ -22,13 +22,13 @@ def cost_of(command: Sequence[object], variables: Mapping[str, str] | None = Non
     return Cost(float(seconds), int(peak))
 
 
-def fresh_installation(folder: str) -> dict[str, str]:
+def fresh_installation(folder: str, package: object = None) -> dict[str, str]:
     """The variables that have a command use a copy of clir in that folder, with no kernels compiled yet."""
     import compileall
     import shutil
     from importlib.resources import files
 
-    shutil.copytree(str(files("clir")), f"{folder}/clir", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(str(package or files("clir")), f"{folder}/clir", ignore=shutil.ignore_patterns("__pycache__"))
     compileall.compile_dir(folder, quiet=1)
     return {"PYTHONPATH": folder, "PYTHONSAFEPATH": "1", "NUMBA_CACHE_DIR": ""}
 

@@ -19,7 +19,7 @@ from clir.translation.training_data import translations_in
 from commands import CLIR, cost_of
 from markdown_tables import print_table
 from tasks import Task, document_files
-from workbench import Workbench, print_reports
+from workbench import Workbench, print_reports, training_files
 
 _WEAKEST = "rw", "ig", "yo", "my", "zu", "am", "ha", "ta", "sw", "ur"
 
@@ -77,7 +77,7 @@ def report_induced_added(bench: Workbench) -> None:
 def report_induction_cost(bench: Workbench) -> None:
     """The documents are the German training sentences, which have more terms than are induced."""
     rows = []
-    with _scratch(bench, False) as (index, models), gzip.open(bench.training_files("de")[1], "rt") as lines:
+    with _scratch(bench, False) as (index, models), gzip.open(training_files(bench.data, "de")[1], "rt") as lines:
         build_index(enumerate(lines), lang="de", index=index)
         command = [*CLIR, "train", "--induce", "--index", index, "--models", models]
         for vectors in "None", "All":

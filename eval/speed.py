@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmark import building, languages, scale, searching, upkeep
+from benchmark import building, languages, release, scale, searching, upkeep
 from benchmark.inputs import Inputs
 
 
@@ -20,6 +20,7 @@ def main() -> None:
         "lm": lambda inputs: building.report_language_models(inputs, options.lmplz),
         "one-language": searching.report_one_language,
         "across-languages": searching.report_across_languages,
+        "release": release.report_release,
         "threads": searching.report_threads,
         "start-up": searching.report_start_up,
         "changes": lambda inputs: upkeep.report_changes(inputs, options.documents or inputs.documents("en", 10**6)),

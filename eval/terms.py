@@ -12,7 +12,7 @@ from clir.formats.reading.files import read_lines
 from clir.translation.sources.phrases import PhraseSource
 from markdown_tables import print_table
 from tasks import document_files
-from workbench import Workbench
+from workbench import Workbench, training_files
 
 _LANGS = ("cs", "de", "es", "fi", "fr", "ru", "tr", "zh")
 # These have few names and few explanations among their headwords.
@@ -34,7 +34,7 @@ def report_terms(bench: Workbench) -> None:
 def _headwords(bench: Workbench) -> set[tuple[str, ...]]:
     """The terms of those that are two words in lower case, of which neither is a stop word."""
     english = analyser_for("en")
-    lines = (line.text for lang in _DICTIONARIES for line in read_lines(bench.training_files(lang)[2]))
+    lines = (line.text for lang in _DICTIONARIES for line in read_lines(training_files(bench.data, lang)[2]))
     texts = (text for line in lines if (text := line.split("\t")[0]).islower() and text.count(" ") == 1)
     telling = (tuple(t.term for t in english.tokens(text) if not english.is_stop_word(t.word)) for text in texts)
     return {terms for terms in telling if len(terms) == 2}

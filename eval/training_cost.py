@@ -5,11 +5,11 @@ from tempfile import TemporaryDirectory
 
 from commands import CLIR, cost_of, fresh_installation
 from markdown_tables import print_table
-from workbench import Workbench
+from workbench import Workbench, training_files
 
 
 def report_training_cost(bench: Workbench) -> None:
-    english, german, dictionary = map(str, bench.training_files("de"))
+    english, german, dictionary = map(str, training_files(bench.data, "de"))
     rows = []
     with TemporaryDirectory() as scratch:
         command = [*CLIR, "train", "--langs", "en", "de", "--bitext", english, german]

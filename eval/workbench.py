@@ -79,11 +79,6 @@ class Workbench:
         topics = topics or task.topics(self.data)
         return engine.run(topics, lang=task.query_lang, only=task.doc_lang, threads=core_count())
 
-    def training_files(self, lang: str) -> tuple[Path, Path, Path]:
-        """The English sentences, their translations, and the dictionary."""
-        english, other = (self.data / "bitext" / f"en-{lang}.{side}.gz" for side in ("en", lang))
-        return english, other, self.data / "dictionaries" / f"en-{lang}.tsv.gz"
-
     def models(self) -> Path:
         self.train()
         return self._models.folder
@@ -93,7 +88,7 @@ class Workbench:
         trained = self._models.names()
         for lang in self._langs:
             if pair_name("en", lang) not in trained:
-                english, other, dictionary = self.training_files(lang)
+                english, other, dictionary = training_files(self.data, lang)
                 entries = [dictionary] if dictionary.exists() else []
                 data = find_training_data(PLAINLY.in_langs("en", lang), (english, other), (), entries, (), ())
                 settings = Settings.parse(self._training)
@@ -114,6 +109,12 @@ class Workbench:
         values = evaluate_per_topic({topic: qrels[topic] for topic in topics}, run, "MAP")["MAP"]
         parts = ([value for topic, value in values.items() if is_held_out(topic) == part] for part in (False, True))
         return Scores(mean(values.values()), *(mean(part) if part else math.nan for part in parts))
+
+
+def training_files(data: Path, lang: str) -> tuple[Path, Path, Path]:
+    """The English sentences, their translations, and the dictionary."""
+    english, other = (data / "bitext" / f"en-{lang}.{side}.gz" for side in ("en", lang))
+    return english, other, data / "dictionaries" / f"en-{lang}.tsv.gz"
 
 
 def command_line(description: str) -> argparse.ArgumentParser:

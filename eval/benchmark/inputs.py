@@ -5,43 +5,44 @@ import lzma
 from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
-from random import Random
 
+from benchmark.growing import LINES_IN_A_DOCUMENT, growing_documents
 from clir import build_index, read_topics, train
 from clir.formats.output import write_text
 
-_LINES_IN_A_DOCUMENT = 5
-SPEED_COLLECTION = 100_000
+SPEED_COLLECTION, MILLION = 100_000, 1_000_000
 TABLE_CUT = 0.01
 
 
 class Inputs:
     def __init__(self, data: Path, work: Path) -> None:
         self._europarl = data / "europarl"
-        self.work = work
+        self.data, self.work = data, work
         self.lines = cache(self._read_lines)
 
     def text(self, lang: str, lines: int) -> Path:
         return self._made(f"text-{lines}.{lang}", lambda: (f"{line}\n" for line in self.lines(lang)[:lines]))
 
     def documents(self, lang: str, count: int = SPEED_COLLECTION) -> Path:
-        """The speed collection is each run of five lines. One of another size has five lines drawn for each."""
+        """Up to the size of the speed collection, each is a run of lines. More have a growing vocabulary."""
 
         def records() -> Iterable[str]:
-            lines, random, size = self.lines(lang), Random(0), _LINES_IN_A_DOCUMENT
-            for number in range(count):
-                own = lines[number * size : (number + 1) * size]
-                text = " ".join(own if count == SPEED_COLLECTION else random.choices(lines, k=size))
-                yield json.dumps({"id": f"d{number}", "text": text}, ensure_ascii=False) + "\n"
+            lines, size = self.lines(lang), LINES_IN_A_DOCUMENT
+            if count > SPEED_COLLECTION:
+                return growing_documents(lines, count)
+            texts = (" ".join(lines[number * size : (number + 1) * size]) for number in range(count))
+            return (
+                json.dumps({"id": f"d{n}", "text": text}, ensure_ascii=False) + "\n" for n, text in enumerate(texts)
+            )
 
         return self._made(f"documents-{count}.{lang}.jsonl", records)
 
     def queries(self, length: str) -> dict[str, str]:
         return read_topics(self._europarl / f"queries.{length}.tsv")
 
-    def index(self, lang: str) -> Path:
-        if not (folder := self.work / f"index-{lang}").exists():
-            build_index(self.documents(lang), lang=lang, index=folder)
+    def index(self, lang: str, count: int = SPEED_COLLECTION) -> Path:
+        if not (folder := self.work / f"index-{count}-{lang}").exists():
+            build_index(self.documents(lang, count), lang=lang, index=folder)
         return folder
 
     def models(self) -> Path:

@@ -2,13 +2,15 @@
 
 import json
 from collections.abc import Callable, Mapping
+from itertools import product
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
 from benchmark.fast_psq_peer import FastPsq
-from benchmark.inputs import Inputs
+from benchmark.inputs import MILLION, SPEED_COLLECTION, Inputs
 from benchmark.measuring import Opener, Queries, command_costs, query_rates
+from benchmark.pisa_peer import pisa_openers
 from clir import Engine
 from clir.analysis.analyser import shared_analyser
 from commands import CLIR, cost_of, fresh_installation
@@ -33,10 +35,19 @@ def opener(index: Path, models: Path | None, settings: Mapping[str, str], thread
 
 
 def report_one_language(inputs: Inputs) -> None:
-    ours, peer, rows = opener(inputs.index("en"), None, DIRICHLET), _bm25s(inputs), []
-    for length, k in [(length, k) for length in ("short", "long") for k in (10, 1000)]:
-        rows.append([length, k, *_cells(*query_rates([(o, inputs.queries(length)) for o in (ours, peer)], k))])
-    print_table("English documents, Dirichlet, queries a second against bm25s", _HEADER, rows)
+    rows = []
+    for count in SPEED_COLLECTION, MILLION:
+        ours = [opener(inputs.index("en", count), None, settings) for settings in (DIRICHLET, {})]
+        pisa = pisa_openers(inputs.documents("en", count), inputs.work / f"pisa-{count}")
+        others = [_bm25s(inputs)] if count == SPEED_COLLECTION else []
+        for length, k in product(("short", "long"), (10, 1000)):
+            rates = query_rates([(each, inputs.queries(length)) for each in ours + pisa + others], k)
+            plain, default, *peers = (unseen for unseen, _ in rates)
+            cells = [f"{rate:,.0f}" for rate in (plain, max(peers[: len(pisa)]))]
+            cells += [f"{peers[-1]:,.0f}" if others else "", f"{plain / max(peers):.2f}", f"{default:,.0f}"]
+            rows.append([f"{count:,}", length, f"{k:,}", *cells])
+    header = ["Documents", "Queries", "k", "clir", "PISA", "bm25s", "Ratio", "clir's defaults"]
+    print_table("English documents, Dirichlet, queries a second", header, rows)
 
 
 def report_across_languages(inputs: Inputs) -> None:

@@ -1,0 +1,39 @@
+"""Documents whose vocabulary never stops growing, like that of a real archive."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from xxhash import xxh3_64_intdigest
+
+LINES_IN_A_DOCUMENT = 5
+
+_MADE_UP_WORDS = 4
+_RANKS = 10**9
+_AT_ONCE = 10_000
+
+
+def growing_documents(lines: Sequence[str], count: int) -> Iterator[str]:
+    """JSON Lines. Each has some random lines, and some made-up words whose frequencies follow Zipf's law."""
+    random, words = np.random.default_rng(0), sorted(set(re.findall(r"\b[a-z]{4,9}\b", " ".join(lines[::10]))))
+    for first in range(0, count, _AT_ONCE):
+        drawn = random.integers(len(lines), size=(_AT_ONCE, LINES_IN_A_DOCUMENT)).tolist()
+        ranks = (_RANKS ** random.random((_AT_ONCE, _MADE_UP_WORDS))).astype(int).tolist()
+        for number, own, rare in zip(range(first, count), drawn, ranks, strict=False):
+            text = " ".join([lines[at] for at in own] + [_made_up(rank, words) for rank in rare])
+            yield json.dumps({"id": f"d{number}", "text": text}, ensure_ascii=False) + "\n"
+
+
+def _made_up(rank: int, words: Sequence[str]) -> str:
+    """Of ten, four are compounds, four are names, one is a number and one an id."""
+    bits = xxh3_64_intdigest(rank.to_bytes(8))
+    head, tail = words[(bits >> 8) % len(words)], words[(bits >> 32) % len(words)]
+    match bits % 10:
+        case 0:
+            return str(rank)
+        case 1:
+            return f"{bits >> 16:x}"
+        case 2 | 3 | 4 | 5:
+            return head + tail
+    return f"{head[:4]}{tail[-4:]}".title()

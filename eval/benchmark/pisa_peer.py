@@ -1,0 +1,35 @@
+"""PISA, with BM25 and its own stemmer and stop words."""
+
+import json
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from benchmark.measuring import Opener, Queries
+
+_ALGORITHMS = "maxscore", "block_max_wand", "block_max_maxscore", "ranked_or"
+
+
+def pisa_openers(documents: Path, folder: Path) -> list[Opener]:
+    """One for each algorithm, since the quickest depends on the queries and on k."""
+    import pandas
+    import pyterrier_pisa
+
+    pyterrier_pisa.log_level(False)
+    if not (index := pyterrier_pisa.PisaIndex(str(folder), text_field="text", threads=2)).built():
+        with documents.open(encoding="utf-8") as lines:
+            index.index({"docno": record["id"], "text": record["text"]} for record in map(json.loads, lines))
+
+    @cache
+    def retriever(algorithm: str, k: int) -> Any:
+        return index.bm25(num_results=k, threads=1, query_algorithm=algorithm)
+
+    def opener(algorithm: str) -> Opener:
+        def search(queries: Queries, k: int) -> object:
+            return retriever(algorithm, k).transform(pandas.DataFrame(queries.items(), columns=["qid", "query"]))
+
+        opened: Callable[[Queries, int], object] = search
+        return lambda: opened
+
+    return list(map(opener, _ALGORITHMS))
