@@ -16,7 +16,6 @@ def pisa_openers(documents: Path, folder: Path) -> list[Opener]:
     import pandas
     import pyterrier_pisa
 
-    pyterrier_pisa.log_level(False)
     if not (index := pyterrier_pisa.PisaIndex(str(folder), text_field="text", threads=2)).built():
         with documents.open(encoding="utf-8") as lines:
             index.index({"docno": record["id"], "text": record["text"]} for record in map(json.loads, lines))
