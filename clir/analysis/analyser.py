@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property, lru_cache
 from importlib.resources import files
-from itertools import chain
+from itertools import chain, filterfalse
 from typing import Any, NamedTuple
 
 from clir.analysis.affixes import Affixes
@@ -83,15 +83,19 @@ class Analyser:
 
     def joined_tokens(self, text: str) -> list[Token]:
         """A word such as Wi-Fi gives its parts as tokens. Here it is whole, as an index also holds it."""
-        chunks = (chunk for chunk in self._chunks(text) if not chunk.isalpha())
+        if not MAY_BE_JOINED.search(text.rstrip(PUNCTUATION)):
+            return []
         return [
             Token(word, term, _JOINED_WEIGHT, is_part=True)
-            for chunk in chunks
+            for chunk in filterfalse(str.isalpha, self._chunks(text))
             for word, term in self.joined(chunk.strip(PUNCTUATION))
         ]
 
     def without_stop_words(self, text: str) -> list[Token]:
         return list(chain.from_iterable(map(self._telling, self._chunks(text))))
+
+    def has_only_stop_words(self, text: str) -> bool:
+        return not any(map(self._telling, self._chunks(text)))
 
     def analyse_chunk(self, chunk: str) -> Sequence[tuple[str, str]]:
         """The word and the term of each token in a chunk of text."""

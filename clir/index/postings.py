@@ -25,6 +25,7 @@ PAST_THE_END = 1 << 62
 
 _COUNT_BITS, _GAP_BITS = 4, 12
 _HIGHEST_COUNT, _WIDEST_GAP = (1 << _COUNT_BITS) - 1, (1 << _GAP_BITS) - 1
+_LANES = 0x0001_0001_0001_0001
 
 
 class Collected(ABC):
@@ -213,3 +214,18 @@ def next_posting(codes: Codes, at: int, end: int, doc: int) -> tuple[int, int, i
             return at, doc + (code >> _COUNT_BITS), count
         doc += code >> _COUNT_BITS << _GAP_BITS
     return at, PAST_THE_END, 0
+
+
+@leaf_kernel
+def next_four(codes: Codes, at: int) -> tuple[bool, int, int]:
+    """Whether the next four codes are whole postings, how far each is from the document before, and their counts.
+
+    The last two have 16 bits for each, the first lowest, so that one instruction works on all four.
+    """
+    four = 0
+    # The compiler makes this a single read.
+    for step in range(4):
+        four |= (codes[np.uint64(at) + np.uint64(step)] + 0) << 16 * step
+    counts = four & _HIGHEST_COUNT * _LANES
+    are_whole = ((counts + _LANES & 14 * _LANES) + 15 * _LANES & 16 * _LANES) == 16 * _LANES
+    return are_whole, (four >> _COUNT_BITS & _WIDEST_GAP * _LANES) * _LANES, counts

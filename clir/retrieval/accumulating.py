@@ -1,6 +1,7 @@
 """Walks a query's postings within one tile of documents, and keeps a total for each document.
 
-A total is a product, or one more than a sum. It is 1 until the document has a match.
+A total is a product or a sum, which starts from the tile's `base`. Anything lower is left over from an earlier tile and
+counts as the base. So totals need no clearing, which would take longer than most queries' postings do.
 """
 
 from typing import NamedTuple
@@ -8,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from clir.index.postings import Codes, next_posting
+from clir.index.postings import Codes, next_four, next_posting
 from clir.retrieval.models.interface import gain
+from clir.retrieval.proximity import power
 from clir.runtime.arrays import Floats, Ints, Longs
-from clir.runtime.intrinsics import prefetch
-from clir.runtime.kernels import kernel, leaf_kernel
+from clir.runtime.intrinsics import never_inline, prefetch, usually
+from clir.runtime.kernels import leaf_kernel
 
 Places = NDArray[np.uint32]
 
@@ -22,108 +24,169 @@ _TERMS_AHEAD = 6
 
 
 class QueryWords(NamedTuple):
-    """Of some queries. Word `w` has the entries `term_offsets[w] : term_offsets[w + 1]`, one for each term."""
+    """Of some queries. Word `w` has the entries `offsets[w] : offsets[w + 1]`, one for each term."""
 
-    cursors: Longs  # of each entry: its next code's place, its end, and the document before
-    longest: Longs  # each word's entry with the most postings, or -1
-    term_offsets: Longs
-    weights: Floats  # of each entry
-    scales: Floats
+    offsets: Longs
+    terms: Ints  # of each entry, or -1 if the segment lacks it
+    frequencies: Ints  # the same, in the whole index
+    weights: Floats
+    scales: Floats  # of each word
     heights: Floats
 
 
 class Tile(NamedTuple):
-    """Working space, with a place for each document."""
+    """Some documents, and working space with a place for each."""
 
+    first: int
+    size: int
+    base: float
+    floor: float  # a document is listed in `passing` when its total rises above this
+    few_pass: bool
     sums: Floats
     totals: Floats
     visited: Places
-
-
-@kernel
-def cursors_of(offsets: Longs, frequencies: Ints, term_offsets: Longs, terms: Ints) -> tuple[Longs, Longs]:
-    """The first two fields of `QueryWords`. `frequencies` are by entry, and the term -1 has no postings."""
-    cursors, longest = np.zeros((len(terms), 3), np.int64), np.empty(len(term_offsets) - 1, np.int64)
-    for word in range(len(longest)):
-        longest[word] = -1
-        for entry in range(term_offsets[word], term_offsets[word + 1]):
-            if terms[entry] >= 0:
-                cursors[entry, 0], cursors[entry, 1] = offsets[terms[entry]], offsets[terms[entry] + 1]
-            if longest[word] < 0 or frequencies[entry] > frequencies[longest[word]]:
-                longest[word] = entry
-    return cursors, longest
+    passing: Places
+    by_count: Floats
 
 
 @leaf_kernel
 def accumulate(
-    codes: Codes, words: QueryWords, first_word: int, last_word: int, mode: int, first: int, lengths: Ints,
-    factors: Floats, space: Tile,
-) -> int:  # fmt: skip
-    """Returns how many postings `visited` lists, or the size of the tile if that is less. `lengths` are the tile's.
+    codes: Codes, cursors: Longs, words: QueryWords, word: int, mode: int, lengths: Ints, factors: Floats,
+    is_one_factor: bool, tile: Tile, passed: np.int64,
+) -> np.int64:  # fmt: skip
+    """Adds one word, and returns how many documents are then `passing`.
 
-    A word's counts meet in `sums`, except that its longest entry takes them straight on to a product. A document is
-    listed for each of its postings, because a test for repeats would make each write wait for a read.
+    Its counts meet in `sums`, except that its longest entry takes them straight on to a product. An entry's cursor has
+    the place of its next code, its end, and the document before.
     """
-    (cursors, longest, term_offsets, weights, scales, heights), (sums, totals, visited) = words, space
-    listed, tile = 0, len(totals)
-    for word in range(first_word, last_word):
-        before, scale, direct = listed, scales[word], longest[word] if mode == MULTIPLYING else -1
-        for entry in range(term_offsets[word], term_offsets[word + 1]):
-            prefetch(codes, cursors[min(entry + _TERMS_AHEAD, len(cursors) - 1), 0])
-            if entry != direct:
-                at, end, doc, weight = cursors[entry, 0], cursors[entry, 1], cursors[entry, 2] - first, weights[entry]
-                while True:
-                    after, following, count = next_posting(codes, at, end, doc)
-                    if following >= tile:
-                        break
-                    at, doc = after, following
-                    sums[np.uint64(doc)] += weight * count
-                    visited[np.uint64(listed)], listed = doc, listed + 1
-                cursors[entry, 0], cursors[entry, 2] = at, doc + first
-        summed, is_alone = listed, term_offsets[word + 1] - term_offsets[word] == 1
-        if direct >= 0:
-            at, end, doc, weight = cursors[direct, 0], cursors[direct, 1], cursors[direct, 2] - first, weights[direct]
-            if is_alone and len(factors) == 1:
-                lift = weight * scale * factors[0]
-                while True:
-                    after, following, count = next_posting(codes, at, end, doc)
-                    if following >= tile:
-                        break
-                    at, doc = after, following
-                    totals[np.uint64(doc)] *= 1 + _LEAST_STEP + lift * count
-                    visited[np.uint64(listed)], listed = doc, listed + 1
-            else:
-                while True:
-                    after, following, count = next_posting(codes, at, end, doc)
-                    if following >= tile:
-                        break
-                    at, doc, place = after, following, np.uint64(following)
-                    weighted, sums[place] = weight * count + sums[place], 0
-                    totals[place] *= 1 + _LEAST_STEP + weighted * scale * _factor(lengths, factors, place)
-                    visited[np.uint64(listed)], listed = doc, listed + 1
-            cursors[direct, 0], cursors[direct, 2] = at, doc + first
-        _move_sums(visited, before, summed, scale, heights[word], mode, lengths, factors, sums, totals)
-        listed = min(listed, tile)
+    start, stop, scale, own = words.offsets[word], words.offsets[word + 1], words.scales[word], lengths[tile.first :]
+    direct, listed = (
+        _longest_entry(words, word) if mode == MULTIPLYING and words.heights[word] == 1 else -1,
+        np.int64(0),
+    )
+    for entry in range(start, stop):
+        if entry + _TERMS_AHEAD < len(cursors):
+            prefetch(codes, cursors[entry + _TERMS_AHEAD, 0])
+        if entry != direct and cursors[entry, 0] < cursors[entry, 1]:
+            listed = _add_counts(codes, cursors[entry], words.weights[entry], tile, listed)
+    if direct < 0:
+        return _move_sums(listed, scale, words.heights[word], mode, own, factors, tile, passed)
+    if is_one_factor and stop - start == 1:
+        return _multiply_alone(codes, cursors[direct], words.weights[direct] * scale * factors[0], tile, passed)
+    passed = _multiply_with_sums(codes, cursors[direct], words.weights[direct], scale, own, factors, tile, passed)
+    return _multiply_by_sums(listed, scale, own, factors, tile, passed)
+
+
+@leaf_kernel
+def _longest_entry(words: QueryWords, word: int) -> int:
+    """-1 if the word has none."""
+    longest = -1
+    for entry in range(words.offsets[word], words.offsets[word + 1]):
+        longest = entry if longest < 0 or words.frequencies[entry] > words.frequencies[longest] else longest
+    return longest
+
+
+@leaf_kernel
+def _add_counts(codes: Codes, cursor: Longs, weight: float, tile: Tile, listed: np.int64) -> np.int64:
+    """A document is `visited` for each posting, because a test for repeats would make each write wait for a read."""
+    never_inline()
+    at, end, doc = cursor[0], cursor[1], cursor[2] - tile.first
+    while True:
+        after, following, count = next_posting(codes, at, end, doc)
+        if following >= tile.size:
+            break
+        at, doc = after, following
+        tile.sums[np.uint64(doc)] += weight * count
+        tile.visited[np.uint64(listed)], listed = doc, listed + 1
+    cursor[0], cursor[2] = at, doc + tile.first
     return listed
 
 
 @leaf_kernel
-def _move_sums(
-    visited: Places, start: int, stop: int, scale: float, height: float, mode: int, lengths: Ints, factors: Floats,
-    sums: Floats, totals: Floats,
-) -> None:  # fmt: skip
-    """A sum is 0 once it has been moved, so a document may be listed again."""
-    for at in range(start, stop):
-        place = np.uint64(visited[np.uint64(at)])
-        weighted, sums[place] = sums[place], 0
-        lift = weighted * scale * _factor(lengths, factors, place)
-        if mode == MULTIPLYING:
-            totals[place] *= 1 + (_LEAST_STEP if weighted > 0 else 0) + lift
-        elif weighted:
-            totals[place] += max(height * gain(lift, mode == SATURATING), _LEAST_STEP)
+def _multiply_alone(codes: Codes, cursor: Longs, lift: float, tile: Tile, passed: np.int64) -> np.int64:
+    """Where only the count matters. Four postings at a time take a third fewer instructions."""
+    never_inline()
+    at, end, doc = cursor[0], cursor[1], cursor[2] - tile.first
+    for count in range(len(tile.by_count)):
+        tile.by_count[count] = 1 + _LEAST_STEP + lift * count
+    while True:
+        while at + 4 <= end:
+            are_whole, distances, counts = next_four(codes, at)
+            if not are_whole or doc + (distances >> 48) >= tile.size:
+                break
+            for lane in range(0, 64, 16):
+                place = np.uint64(doc + (distances >> lane & 0xFFFF))
+                passed = _multiply(tile, place, tile.by_count[counts >> lane & 15], passed, tile.few_pass)
+            at, doc = at + 4, doc + (distances >> 48)
+        after, following, count = next_posting(codes, at, end, doc)
+        if following >= tile.size:
+            break
+        at, doc = after, following
+        passed = _multiply(tile, np.uint64(doc), 1 + _LEAST_STEP + lift * count, passed, tile.few_pass)
+    cursor[0], cursor[2] = at, doc + tile.first
+    return passed
 
 
 @leaf_kernel
-def _factor(lengths: Ints, length_factors: Floats, doc: np.unsignedinteger) -> float:
-    """A lone factor holds for every length."""
-    return float(length_factors[0] if len(length_factors) == 1 else length_factors[np.uint32(lengths[doc])])
+def _multiply_with_sums(
+    codes: Codes, cursor: Longs, weight: float, scale: float, lengths: Ints, factors: Floats, tile: Tile,
+    passed: np.int64,
+) -> np.int64:  # fmt: skip
+    never_inline()
+    at, end, doc = cursor[0], cursor[1], cursor[2] - tile.first
+    while True:
+        after, following, count = next_posting(codes, at, end, doc)
+        if following >= tile.size:
+            break
+        at, doc, place = after, following, np.uint64(following)
+        lift, tile.sums[place] = (weight * count + tile.sums[place]) * (scale * factors[np.uint32(lengths[place])]), 0
+        passed = _multiply(tile, place, 1 + _LEAST_STEP + lift, passed, tile.few_pass)
+    cursor[0], cursor[2] = at, doc + tile.first
+    return passed
+
+
+@leaf_kernel
+def _multiply_by_sums(
+    listed: np.int64, scale: float, lengths: Ints, factors: Floats, tile: Tile, passed: np.int64
+) -> np.int64:
+    """A sum is 0 once it has been moved, so a document may be visited again."""
+    never_inline()
+    for at in range(listed):
+        place = np.uint64(tile.visited[np.uint64(at)])
+        weighted, tile.sums[place] = tile.sums[place], 0
+        step = _LEAST_STEP if weighted > 0 else 0.0
+        passed = _multiply(
+            tile, place, 1 + step + weighted * (scale * factors[np.uint32(lengths[place])]), passed, tile.few_pass
+        )
+    return passed
+
+
+@leaf_kernel
+def _move_sums(
+    listed: np.int64, scale: float, height: float, mode: int, lengths: Ints, factors: Floats, tile: Tile,
+    passed: np.int64,
+) -> np.int64:  # fmt: skip
+    """The same for any mode and height."""
+    never_inline()
+    for at in range(listed):
+        place = np.uint64(tile.visited[np.uint64(at)])
+        weighted, tile.sums[place] = tile.sums[place], 0
+        lift = weighted * (scale * factors[np.uint32(lengths[place])])
+        if weighted and mode == MULTIPLYING:
+            passed = _multiply(tile, place, power(1 + lift, height) + _LEAST_STEP, passed, tile.few_pass)
+        elif weighted:
+            old, added = tile.totals[place], height * gain(lift, mode == SATURATING)
+            old = old if old > tile.base else tile.base
+            tile.totals[place] = new = old + (added if added > _LEAST_STEP else _LEAST_STEP)
+            tile.passing[np.uint64(passed)], passed = place, passed + ((new > tile.floor) & (old <= tile.floor))
+    return passed
+
+
+@leaf_kernel
+def _multiply(tile: Tile, place: np.uint64, factor: float, passed: np.int64, few_pass: bool) -> np.int64:
+    """A branch saves instructions, but only if the processor can guess it."""
+    old = tile.totals[place] if tile.totals[place] > tile.base else tile.base
+    tile.totals[place] = new = old * factor
+    if not (few_pass and usually(new <= tile.floor)):
+        tile.passing[np.uint64(passed)], passed = place, passed + ((new > tile.floor) & (old <= tile.floor))
+    return passed

@@ -151,12 +151,12 @@ def _best_passage(
     """
     lead, end = 1.0, 0
     for word in range(len(odds)):
-        lead *= _power(odds[word] / best[word], powers[word])
+        lead *= power(odds[word] / best[word], powers[word])
     for start in range(len(places)):
         while end < len(places) and places[end] < places[start] + width:
             word, before = words[entries[end]], odds[words[entries[end]]]
             odds[word] += added * lifts[entries[end]]
-            lead *= _power(odds[word] / before, powers[word])
+            lead *= power(odds[word] / before, powers[word])
             end += 1
         if lead > 1:
             lead = 1.0
@@ -164,9 +164,12 @@ def _best_passage(
                 best[word] = odds[word]
         word, before = words[entries[start]], odds[words[entries[start]]]
         odds[word] = max(before - added * lifts[entries[start]], 1.0)
-        lead *= _power(odds[word] / before, powers[word])
+        lead *= power(odds[word] / before, powers[word])
 
 
 @leaf_kernel
-def _power(ratio: float, power: float) -> float:
-    return ratio if power == 1 else np.sqrt(ratio) if power == 0.5 else ratio**power
+def power(ratio: float, exponent: float) -> float:
+    """The usual weights of a query's words have roots that are far quicker."""
+    if exponent == 1:
+        return ratio
+    return np.sqrt(ratio) if exponent == 0.5 else np.sqrt(np.sqrt(ratio)) if exponent == 0.25 else ratio**exponent

@@ -4,10 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clir.index.postings import SegmentPostings
-from clir.retrieval.pruning import GROUP
 from clir.runtime.arrays import Flags
 
-Bits = NDArray[np.uint32]
+Bits = NDArray[np.uint8]
 
 
 class Selection:
@@ -30,9 +29,7 @@ class Selection:
 
 
 def packed(flags: Flags) -> Bits:
-    """A number for each group of documents, with a bit for each."""
-    bits = np.packbits(flags, bitorder="little")
-    return np.concatenate([bits, np.zeros(-len(bits) % (GROUP // 8), np.uint8)]).view("<u4")
+    return np.packbits(flags, bitorder="little")
 
 
 def _unpacked(bits: NDArray[np.uint8], count: int) -> Selection:

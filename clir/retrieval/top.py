@@ -14,23 +14,24 @@ def sort_best(scores: Floats, keys: Longs, size: int, k: int) -> None:
     """Moves the best `k` of the first `size` to the front, in order."""
     low, high = np.inf, -np.inf
     for at in range(size):
-        low, high = min(low, scores[at]), max(high, scores[at])
-    per_point = min((size - 1) / (high - low), 1e300) if high > low else 0.0
-    buckets, ends = np.empty(size, np.uint32), np.zeros(size + 2, np.uint32)
+        low, high = scores[at] if scores[at] < low else low, scores[at] if scores[at] > high else high
+    per_point = (size - 1) / (high - low) if high - low > 1e-290 else 0.0
+    buckets, ends = np.empty(size, np.uint32), np.empty(size + 2, np.uint32)
+    ends[:] = 0
     for at in range(size):
         # A score that is not finite must not lead outside the array.
         place = (high - scores[at]) * per_point
         buckets[at] = place if place < size else size - 1
         ends[buckets[at] + 1] += 1
     used = 0
-    while ends[used] < min(k, size):
+    while ends[used] < k and ends[used] < size:
         used += 1
         ends[used] += ends[used - 1]
     kept = np.int64(ends[used])
     # Those that are dropped all go to one spare place.
     new_scores, new_keys = np.empty(kept + 1), np.empty(kept + 1, np.int64)
     for at in range(size):
-        bucket = min(buckets[at], used)
+        bucket = buckets[at] if buckets[at] < used else used
         new_scores[ends[bucket]], new_keys[ends[bucket]] = scores[at], keys[at]
         ends[bucket] += bucket < used
     start = 0

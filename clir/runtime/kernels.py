@@ -1,9 +1,16 @@
-"""Compiles hot loops with Numba."""
+"""Compiles hot loops with Numba, in less time than its defaults take.
+
+Numba optimises every function three times and makes machine code of it, even one that is only ever inlined. Here that
+is done only for the kernels that Python calls. It uses private parts of Numba, whose version is bounded for that reason.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
 
 from clir.runtime.kernel_cache import KernelCache
 
@@ -15,16 +22,49 @@ KERNELS: list[Any] = []
 
 def kernel(function: Function) -> Function:
     """Compiles a function on first use, cached on disk and releasing the GIL. It gets no bounds checks."""
-    return _compiled(function)
+    return cast(Function, _Kernel(function))
 
 
 def leaf_kernel(function: Function) -> Function:
     """A kernel that makes no array, and so is spared Numba's atomic counting of references to those it is given."""
-    return _compiled(function, _nrt=False)
+    return cast(Function, _Kernel(function, _nrt=False))
 
 
-def _compiled(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy", **options)(function)
-    compiled._cache = KernelCache(function)
-    KERNELS.append(compiled)
-    return cast(Function, compiled)
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any], **own: bool) -> None:
+        options = {"no_cfunc_wrapper": True, "error_model": "numpy", **own}
+        super().__init__(function, targetoptions={"nopython": True, "nogil": True, **options})
+        self._cache, self._inner = KernelCache(function), numba.njit(no_cpython_wrapper=True, **options)(function)
+        KERNELS.append(self)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What another kernel calls."""
+        return self._inner._numba_type_
+
+    def compile(self, signature: Any) -> Any:
+        with global_compiler_lock:
+            codegen = self.targetctx.codegen()
+            codegen._library_class = _Library
+            try:
+                return super().compile(signature)
+            finally:
+                del codegen._library_class
+
+
+class _Library(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        defined = list(self.get_defined_functions())
+        is_function = any("NumbaEnv" in each.name for each in self._final_module.global_variables)
+        if not is_function or any(each.name.startswith(("_ZN7cpython", "cfunc.")) for each in defined):
+            super()._optimize_final_module()
+            return
+        # Callers get a copy to link in, and this one then gives no code.
+        self._shared_module = self._final_module.clone()
+        for each in defined:
+            if each.linkage.name == "external":
+                self._shared_module.get_function(each.name).linkage = "linkonce_odr"
+            each.linkage = "available_externally"

@@ -47,7 +47,8 @@ class QueryAnalyser:
         return self._cut(text, kept)[0]
 
     def has_only_stop_words(self, text: str) -> bool:
-        return not self._telling(text) and bool(self.analyser.tokens(text))
+        has_none = self.analyser.has_only_stop_words(text) if self.stop_words is None else not self._telling(text)
+        return has_none and bool(self.analyser.tokens(text))
 
     def _cut(self, text: str, kept: Set[str]) -> tuple[list[Token], list[Token]]:
         """The words, and the same with multi-word terms. A query of nothing but stop words keeps them."""

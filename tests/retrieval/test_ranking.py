@@ -82,7 +82,7 @@ def test_pruning_is_exact_among_many_documents_and_many_ties(corpus_of, k, longe
 @pytest.mark.parametrize("query_weight", [1, 0.01, 3000])
 @given(st.integers(0, 10**6), st.sampled_from([1, 10, 100]), st.sampled_from([32, 96, 4096]))
 def test_no_size_of_tile_or_of_k_changes_the_best(corpus_of, model, query_weight, seed, k, tile):
-    # Terms run from common to rare, so that tiles are pruned in both ways. Lengths, and so counts, vary widely.
+    # Terms run from common to rare. Lengths, and so counts, vary widely.
     random = np.random.default_rng(seed)
     docs = [random.geometric(0.4, size).clip(1, 16).tolist() for size in random.geometric(0.03, 300)]
     queries = [
@@ -92,6 +92,41 @@ def test_no_size_of_tile_or_of_k_changes_the_best(corpus_of, model, query_weight
     corpus, id_ranks = corpus_of(docs, 17), random.permutation(300).tolist()
     exhaustive = searched(corpus, id_ranks, queries, 300, model, tile=320)
     assert searched(corpus, id_ranks, queries, k, model, tile=tile) == [hits[:k] for hits in exhaustive]
+
+
+def by_formula(model, query, docs):
+    """Every matching document's score, from the models' published formulas and nothing of clir's."""
+    lengths, scores, matches = np.array(list(map(len, docs))), 0, False
+    for entries, query_weight in query:
+        tf = np.array([sum(entries.get(term, 0) for term in doc) for doc in docs])
+        df = min(sum(weight * sum(term in doc for doc in docs) for term, weight in entries.items()), len(docs))
+        p, idf = max(tf.sum() / lengths.sum(), 1e-12), log(1 + (len(docs) - df + 0.5) / (df + 0.5))
+        formulas = {
+            "dirichlet": np.log((tf + 3 * p) / (lengths + 3)),
+            "jelinek-mercer": np.log(0.5 * tf / lengths + 0.5 * p),
+            "bm25": idf * tf / (tf + 0.9 * (0.6 + 0.4 * lengths / lengths.mean())),
+        }
+        scores, matches = scores + query_weight * formulas[model], matches | (tf > 0)
+    return {doc: scores[doc] for doc in np.flatnonzero(matches).tolist()}
+
+
+@pytest.mark.parametrize("model", ["dirichlet", "jelinek-mercer", "bm25"])
+@pytest.mark.parametrize(("k", "tile"), [(1, 8), (10, 32), (150, 64), (10, 4096)])
+def test_pruning_keeps_the_best_by_the_formulas(corpus_of, model, k, tile):
+    random = np.random.default_rng(k)
+    docs = [random.geometric(0.25, size).clip(1, 30).tolist() for size in random.geometric(0.03, 1500)]
+
+    def word(terms):
+        weights = random.random(terms) if terms > 1 else [1.0]
+        return dict(zip(random.integers(1, 31, terms).tolist(), weights, strict=True)), random.choice([1, 1, 0.5, 0.3])
+
+    queries = [[word(terms) for _ in range(words)] for words in (1, 3, 12) for terms in (1, 3)]
+    found = searched(corpus_of(docs, 31), range(len(docs)), queries, k, model, tile=tile)
+    for query, hits in zip(queries, found, strict=True):
+        expected = by_formula(model, query, docs)
+        assert [score for _, score in hits] == pytest.approx(sorted(expected.values(), reverse=True)[:k], rel=1e-9)
+        assert dict(hits) == pytest.approx({doc: expected[doc] for doc, _ in hits}, rel=1e-9)
+        assert len(dict(hits)) == len(hits)
 
 
 def test_a_faint_translation_is_dropped_only_in_a_large_collection_and_beside_a_stronger_one(corpus_of):

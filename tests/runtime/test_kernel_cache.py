@@ -68,7 +68,7 @@ def test_a_change_to_a_callee_alone_is_noticed_and_the_old_version_is_cleared(in
     old = stored(installed)
     (installed / "clir" / "callee.py").write_text(CALLEE.format(5))
     assert run(installed)[0] == 12
-    assert len(stored(installed)) == len(old) == 2
+    assert len(stored(installed)) == len(old) == 1
     assert not any(path.exists() for path in (*old, left_by_the_first_release))
 
 
@@ -86,7 +86,7 @@ def test_stored_code_loads_without_scipy_s_blas_which_hangs_if_memory_is_short(i
 
 def test_another_processor_has_its_own_code(installed):
     assert "compiling" in run(installed, NUMBA_CPU_NAME="generic")[1]
-    assert (run(installed), len(stored(installed))) == ((4, ""), 4)
+    assert (run(installed), len(stored(installed))) == ((4, ""), 2)
 
 
 @pytest.mark.parametrize(
@@ -95,6 +95,7 @@ def test_another_processor_has_its_own_code(installed):
     ids=["empty", "zeroed", "swapped"],
 )
 def test_a_damaged_file_is_compiled_again(installed, harm):
+    assert run(installed, program="from clir.callee import inner; print(inner(1))")[0] == 2
     contents = [path.read_bytes() for path in stored(installed)]
     for path, own, other in zip(stored(installed), contents, contents[::-1], strict=True):
         path.write_bytes(harm(own, other))
@@ -113,7 +114,7 @@ def test_a_read_only_installation_stores_its_code_in_the_user_s_cache(installed)
     shutil.rmtree(installed / "clir" / "__pycache__")
     subprocess.run(["chmod", "-R", "a-w", installed / "clir"], check=True)
     assert run(installed, without_root_s_rights)[0] == 4
-    assert (run(installed, without_root_s_rights), len(stored(installed / "home"))) == ((4, ""), 2)
+    assert (run(installed, without_root_s_rights), len(stored(installed / "home"))) == ((4, ""), 1)
 
 
 @on_linux
@@ -135,4 +136,6 @@ def test_one_command_stores_every_kernel(clir):
         if module.name != "clir.pyterrier":
             import_module(module.name)
     held = {path.stem for root in roots() for path in root.glob(f"{SOURCE_DIGEST}/*/*")}
-    assert {f"{kernel.__module__}.{kernel.__name__}" for kernel in KERNELS} - held == set()
+    functions = [kernel.py_func for kernel in KERNELS]
+    called = {id(function.__globals__.get(name)) for function in functions for name in function.__code__.co_names}
+    assert {f"{k.__module__}.{k.__name__}" for k in KERNELS if id(k) not in called} - held == set()
