@@ -92,7 +92,7 @@ def pack_models(models: str | PathLike[str], path: str | PathLike[str]) -> list[
     with TemporaryDirectory() as folder:
         for name, part in parts.items():
             with Store(Path(folder), "models").writing(name) as draft:
-                draft.arrays.add({key: part.arrays[key] for key in part.arrays if key.split(".")[0] not in _TEXT})
+                draft.arrays.copy(part.arrays, (key for key in part.arrays if key.split(".")[0] not in _TEXT))
                 draft.commit({key: value for key, value in part.metadata.items() if key not in _TEXT})
         write_packed(Path(folder), target)
     return list(parts)

@@ -16,6 +16,7 @@ from clir.analysis.occurrences import Occurrences
 from clir.runtime.arrays import Ints, Longs, Singles, cuts_of, first_at_least, frozen, grown, offsets_of
 from clir.runtime.kernels import kernel, leaf_kernel
 from clir.runtime.threads import in_order
+from clir.storage.guard import Guard
 
 # One sentence may be misaligned, so a phrase must be translated alike in two. A dictionary entry counts as two.
 _LEAST_COUNT = 2
@@ -37,6 +38,7 @@ class Phrases:
     contexts: Ints
     terms: Ints  # of the other language
     shares: Singles
+    guard: Guard | None = None
 
     @classmethod
     def learn(cls, words: Corpus, others: Corpus, is_sentence: NDArray[np.bool_], table: LexicalTable) -> "Phrases":
@@ -64,6 +66,8 @@ class Phrases:
 
         `bounds` has the range of each query's words. The id -1 is an unknown word. No entries are (0, 0).
         """
+        if self.guard:
+            self.guard.check(words)
         return _spans(frozen(self.offsets), frozen(self.contexts), words, bounds)
 
 

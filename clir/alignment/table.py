@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from clir.runtime.arrays import Ints, Longs, Singles
+from clir.storage.guard import Guard
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class LexicalTable:
     given: Ints
     p_generated_given: Singles  # p(generated | given), which sums to one for each given term
     p_given_generated: Singles  # p(given | generated), which sums to one along a row
+    guard: Guard | None = None
 
     def row(self, generated: int) -> slice:
         return slice(self.offsets[generated], self.offsets[generated + 1])

@@ -1,6 +1,8 @@
 """The terms of some text, each with a word to show for it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,16 +11,23 @@ from clir.runtime.arrays import Ints, Longs
 from clir.storage.arrays import Arrays, nest, unnest
 
 
-@dataclass(frozen=True)
 class Vocabulary:
     """A term's id is its place in `terms`, which is sorted. `words` has each term's commonest written form."""
 
-    terms: Strings
-    words: Strings
+    def __init__(self, terms: Strings, words: Strings | Callable[[], Strings]) -> None:
+        self.terms, self._words = terms, words
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Vocabulary, (self.terms, self.words)
 
     @classmethod
     def load(cls, arrays: Arrays, prefix: str = "") -> "Vocabulary":
-        return cls(Strings(**unnest(f"{prefix}terms", arrays)), Strings(**unnest(f"{prefix}words", arrays)))
+        """Most searches need none of a table's words."""
+        return cls(Strings(**unnest(f"{prefix}terms", arrays)), lambda: Strings(**unnest(f"{prefix}words", arrays)))
+
+    @cached_property
+    def words(self) -> Strings:
+        return self._words if isinstance(self._words, Strings) else self._words()
 
     def arrays(self) -> Arrays:
         return {**nest("terms", self.terms.arrays()), **nest("words", self.words.arrays())}

@@ -10,7 +10,8 @@ from clir.analysis.vocabulary import Vocabulary
 from clir.index.inverted import Inverted
 from clir.runtime.arrays import Bytes, Flags, Floats, Ints, Longs, first_at_least, frozen, grown, offsets_of
 from clir.runtime.kernels import kernel
-from clir.storage.arrays import Arrays, arrays_of, unnest
+from clir.storage.arrays import Arrays, MappedArrays, arrays_of
+from clir.storage.guard import Guard
 
 _JOINERS = np.isin(np.arange(256), list(b"-./_&"))
 
@@ -33,6 +34,7 @@ class CharacterNgrams:
     offsets: Longs
     terms: Ints
     sizes: Ints  # of each term, in n-grams
+    guard: Guard | None = None
 
     @classmethod
     def of(cls, terms: Strings) -> "CharacterNgrams":
@@ -49,15 +51,18 @@ class CharacterNgrams:
         return cls.of((terms + Strings.of([""])).take(places))
 
     @classmethod
-    def load(cls, arrays: Arrays, name: str) -> "CharacterNgrams":
-        return cls(**unnest(name, arrays))
+    def load(cls, arrays: MappedArrays, name: str) -> "CharacterNgrams":
+        guard, (terms,) = arrays.in_rows(offsets := arrays[f"{name}.offsets"], f"{name}.terms")
+        return cls(arrays[f"{name}.keys"], offsets, terms, arrays[f"{name}.sizes"], guard)
 
     def arrays(self) -> Arrays:
         return arrays_of(self)
 
     def overlaps(self, words: Strings, least_of_word: float = 0.0, least_of_term: float = 0.0) -> Overlaps:
-        index = self.keys, self.offsets, self.terms, self.sizes
-        return Overlaps(*_count_shared(*index, *_ngrams_of(words), least_of_word, least_of_term))
+        index, (hashes, bounds) = (self.keys, self.offsets, self.terms, self.sizes), _ngrams_of(words)
+        if self.guard:
+            self.guard.check(self.keys.searchsorted(hashes, "right") - 1)
+        return Overlaps(*_count_shared(*index, hashes, bounds, least_of_word, least_of_term))
 
 
 def is_joined(words: Strings) -> Flags:

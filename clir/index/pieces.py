@@ -100,7 +100,7 @@ def store(pieces: Sequence[Piece], names: Sequence[str], out: ArrayWriter) -> No
         if name in _MAPPED:
             out.add_in_pieces(name, pieces[0].read(name, 0, 0).dtype, parts())
         else:
-            out.add_compressed_in_pieces(name, parts)
+            out.add_compressed_in_pieces(name, parts())
 
 
 @leaf_kernel

@@ -17,7 +17,8 @@ from clir.index.inverted import Inverted
 from clir.runtime.arrays import Flags, Floats, Ints, Longs, frozen, offsets_of
 from clir.runtime.intrinsics import usually
 from clir.runtime.kernels import kernel, leaf_kernel
-from clir.storage.arrays import Guard, MappedArrays
+from clir.storage.arrays import MappedArrays
+from clir.storage.guard import Guard
 
 Codes = NDArray[np.uint16]
 
@@ -119,7 +120,7 @@ class Postings(Collected):
 
     def coded(self, terms: Ints) -> tuple[Longs, Codes, Ints]:
         if self.guard:
-            self.guard.check(terms[terms >= 0])
+            self.guard.check(terms)
         return self.offsets, self.codes, terms
 
 

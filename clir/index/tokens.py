@@ -11,7 +11,8 @@ import numpy as np
 from clir.runtime.arrays import Bytes, Ints, Longs, frozen, places_in
 from clir.runtime.intrinsics import usually
 from clir.runtime.kernels import leaf_kernel
-from clir.storage.arrays import Guard, MappedArrays
+from clir.storage.arrays import MappedArrays
+from clir.storage.guard import Guard
 
 _SHORT, _ESCAPE = 160, 255
 _TABLE = _SHORT + 256 * (_ESCAPE - _SHORT)

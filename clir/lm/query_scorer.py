@@ -1,6 +1,6 @@
 """Any language model, as the stages of a search need it: to choose among the words that a query might have."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Protocol
 
@@ -24,9 +24,15 @@ class RowScorer(Protocol):
 
 
 class QueryScorer:
-    def __init__(self, model: Predictor, over_terms: bool = True, reader: Analyser | None = None) -> None:
-        """Otherwise the model is over words as they were written, in any case. A `reader` gives it its own terms."""
-        self._reader = reader
+    def __init__(
+        self, model: Predictor, over_terms: bool = True, reader: Analyser | None = None,
+        prepare: Callable[[Words], None] = lambda words: None,
+    ) -> None:  # fmt: skip
+        """Otherwise the model is over words as they were written, in any case. A `reader` gives it its own terms.
+
+        `prepare` gets the words that histories will be made of.
+        """
+        self._reader, self._prepare = reader, prepare
         self.model = model
         self._over_terms = over_terms
 
@@ -35,6 +41,7 @@ class QueryScorer:
         names = terms if self._over_terms else [_as_known(word, vocabulary) for word in written]
         numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
         words, ids = Words(Strings.of(numbers)), np.fromiter(map(numbers.__getitem__, names), np.int32, len(names))
+        self._prepare(words)
         is_unknown = None if vocabulary is None else words.ids_in(vocabulary.terms) == len(vocabulary)
 
         def score(rows: Longs, column: int = -1) -> Floats:

@@ -1,7 +1,7 @@
 """Compiles hot loops with Numba, in less time than its defaults take.
 
 Numba optimises every function three times and makes machine code of it, even one that is only ever inlined. Here that
-is done only for the kernels that Python calls. It uses private parts of Numba, whose version is bounded for that reason.
+is done only for the kernels that Python calls. It uses private parts of Numba, whose version is therefore bounded.
 """
 
 from collections.abc import Callable

@@ -133,7 +133,7 @@ class LmSettings:
     # None means that it is fitted.
     alpha: float | None = _setting(None, Number(1e-12, 1e6))
     discount: float | None = _setting(None, Number(0.001, 0.999))
-    cutoffs: str = _setting("0", Cutoffs())
+    cutoffs: str | None = _setting(None, Cutoffs())
     unk_count: int = _setting(0, Number(0, 10**9, whole=True))
     cache_size: int = _count(2000, high=10**6)
     trigger_window: int = _count(100, high=10**4)
@@ -148,7 +148,7 @@ class LmSettings:
 
     @property
     def cutoffs_by_order(self) -> list[int]:
-        given = [0, *map(int, self.cutoffs.split(","))]
+        given = [0, *map(int, (self.cutoffs or "0").split(","))]
         return (given + given[-1:] * self.order)[: self.order]
 
 

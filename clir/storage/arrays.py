@@ -5,8 +5,10 @@ The arrays share one file, since each mapping holds a file open and systems allo
 
 import math
 import mmap
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,18 +17,21 @@ from numpy.typing import DTypeLike, NDArray
 from xxhash import xxh3_64, xxh3_64_hexdigest, xxh3_64_intdigest
 
 from clir.errors import ClirError
-from clir.runtime.arrays import Longs
-from clir.storage.compression import compressed, decompressed
+from clir.runtime.arrays import Bytes, Longs
+from clir.storage.compression import LARGE_PAGE, CompressedArray, compressed
+from clir.storage.guard import Fill, Guard
 
 Arrays = Mapping[str, NDArray[Any]]
 
 HEADER = b"clir arrays\n"
 _ALIGNMENT = 64
-_BLOCK = 1 << 16
+_BLOCK = _RELEASED = 1 << 16
 _CHECKSUM = np.dtype("<u8")
 # Up to these sizes, checking all at once is quick enough: a file when it is opened, and rows when one is needed.
 _SMALL_FILE = 1 << 23
 _SMALL_ROWS = 1 << 27
+# More than one search makes. After so many reads of some rows, unpacking all of them pays.
+_MANY_READS = 40
 
 
 def arrays_of(record: Any) -> Arrays:
@@ -57,15 +62,21 @@ class ArrayWriter:
             self.add_in_pieces(name, array.dtype, [array])
             self.layouts[name]["shape"] = list(array.shape)
 
-    def add_compressed(self, arrays: Arrays) -> None:
-        """For flat arrays of whole numbers. They cannot be mapped, so each is unpacked whenever it is asked for."""
+    def add_compressed(self, arrays: Arrays, page: int = LARGE_PAGE) -> None:
+        """A flat array then cannot be mapped, and is unpacked whenever it is asked for. Any other stays as it is."""
         for name, array in arrays.items():
-            self.add_compressed_in_pieces(name, [array].copy)
+            self.add_compressed_in_pieces(name, [array], page) if array.ndim == 1 else self.add({name: array})
 
-    def add_compressed_in_pieces(self, name: str, pieces: Callable[[], Iterable[NDArray[Any]]]) -> None:
-        data, how = compressed(pieces)
-        self.add_in_pieces(name, np.uint8, (np.frombuffer(each, np.uint8) for each in data))
+    def add_compressed_in_pieces(self, name: str, pieces: Iterable[NDArray[Any]], page: int = LARGE_PAGE) -> None:
+        how: dict[str, Any] = {}
+        self.add_in_pieces(name, np.uint8, (np.frombuffer(each, np.uint8) for each in compressed(pieces, page, how)))
         self.layouts[name]["compressed"] = how
+
+    def copy(self, stored: "MappedArrays", names: Iterable[str]) -> None:
+        """As they are stored there."""
+        for name in names:
+            self.add({name: stored.as_stored(name)})
+            self.layouts[name] = {**stored.layouts[name], **self.layouts[name]}
 
     def add_in_pieces(self, name: str, dtype: DTypeLike, pieces: Iterable[NDArray[Any]]) -> None:
         """For an array that is too large to hold."""
@@ -112,7 +123,7 @@ class MappedArrays(Mapping[str, NDArray[Any]]):
         """The file has `further` bytes after its checksums."""
         self.path, self.checksum = path.absolute(), entry["checksum"]
         self._damaged = damaged
-        self._layouts: Mapping[str, Mapping[str, Any]] = entry["arrays"]
+        self.layouts: Mapping[str, Mapping[str, Any]] = entry["arrays"]
         size = entry["size"]
         end = size + _CHECKSUM.itemsize * -(-size // _BLOCK)
         written = end + further
@@ -124,84 +135,85 @@ class MappedArrays(Mapping[str, NDArray[Any]]):
         if xxh3_64_hexdigest(self._map[size:end]) != entry["checksum"]:
             raise damaged("is damaged at its end")
         self._checksums = np.frombuffer(self._map[size:end], _CHECKSUM)
-        self._unchecked = np.ones(len(self._checksums), bool)
-        self.size = written
+        self._unchecked = bytearray([True]) * len(self._checksums)
+        self.size, self._reads = written, 0
         if size <= _SMALL_FILE:
             self.check(0, size)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._layouts)
+        return iter(self.layouts)
 
     def __len__(self) -> int:
-        return len(self._layouts)
+        return len(self.layouts)
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        array, start = self.unverified(name), self._layouts[name]["offset"]
-        self.check(start, start + array.nbytes)
-        how = self._layouts[name].get("compressed")
-        return decompressed(array.data, how) if how else array
+        return self._compressed(name).whole() if "compressed" in self.layouts[name] else self.as_stored(name)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._layouts
+        return name in self.layouts
 
-    def in_rows(self, offsets: Longs, *names: str) -> tuple["Guard", list[NDArray[Any]]]:
-        """Arrays of which a search needs a few rows, unchecked, and the guard to call before reading a row."""
-        arrays = list(map(self.unverified, names))
-        spans = [(self._layouts[name]["offset"], array.itemsize) for name, array in zip(names, arrays, strict=True)]
-        return Guard(self, offsets, spans), arrays
+    def as_stored(self, name: str) -> NDArray[Any]:
+        self.check_within(name, 0, (array := self.unverified(name)).nbytes)
+        return array
+
+    def in_rows(self, offsets: Longs, *names: str) -> tuple[Guard, list[NDArray[Any]]]:
+        """Arrays of which a search needs a few rows, and the guard to call before reading a row."""
+        arrays, fills = self.unread(*names)
+        is_small = sum(array.nbytes for array in arrays) <= _SMALL_ROWS
+        wants_all = self.is_much_used if "compressed" in self.layouts[names[0]] else lambda: is_small
+        return Guard(offsets, fills, wants_all), arrays
+
+    def unread(self, *names: str) -> tuple[list[NDArray[Any]], list[Fill]]:
+        """Flat arrays, each with the function to call on its ranges before reading them."""
+        if "compressed" in self.layouts[names[0]]:
+            each = list(map(self._compressed, names))
+            return [packed.array for packed in each], [packed.fill for packed in each]
+        return list(map(self.unverified, names)), [partial(self._check_ranges, name) for name in names]
+
+    def is_much_used(self) -> bool:
+        """It counts one more read."""
+        self._reads += 1
+        return self._reads > _MANY_READS
 
     def check(self, start: int, stop: int) -> None:
-        first = start // _BLOCK
-        for block in (first + np.flatnonzero(self._unchecked[first : -(-stop // _BLOCK)])).tolist():
+        for block in filter(self._unchecked.__getitem__, range(start // _BLOCK, -(-stop // _BLOCK))):
             if xxh3_64_intdigest(self._bytes[block * _BLOCK : (block + 1) * _BLOCK]) != self._checksums[block]:
                 raise self._damaged(f"is damaged in the {_BLOCK:,} bytes from byte {block * _BLOCK:,}")
             self._unchecked[block] = False
 
     def check_within(self, name: str, start: int, stop: int) -> None:
         """Some bytes of an array."""
-        self.check(self._layouts[name]["offset"] + start, self._layouts[name]["offset"] + stop)
+        self.check(self.layouts[name]["offset"] + start, self.layouts[name]["offset"] + stop)
 
     def check_all(self) -> None:
         for start in range(0, len(self._bytes), _SMALL_ROWS):
             self.check(start, min(start + _SMALL_ROWS, len(self._bytes)))
             self.release()
 
-    def release(self) -> None:
+    def release(self, start: int = 0, size: int = sys.maxsize) -> None:
         """Lets go of the pages that have been read. They come back when they are next needed."""
         if hasattr(mmap, "MADV_DONTNEED"):
-            self._map.madvise(mmap.MADV_DONTNEED)
+            self._map.madvise(mmap.MADV_DONTNEED, start, min(size, len(self._map) - start))
 
     def unverified(self, name: str) -> NDArray[Any]:
         """Check what you read of it."""
-        layout = self._layouts[name]
+        layout = self.layouts[name]
         array = np.frombuffer(self._bytes, layout["dtype"], math.prod(layout["shape"]), layout["offset"])
         return array.reshape(layout["shape"])
 
+    def _check_ranges(self, name: str, starts: Longs, stops: Longs) -> None:
+        size = np.dtype(self.layouts[name]["dtype"]).itemsize
+        for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
+            self.check_within(name, size * start, size * stop)
 
-class Guard:
-    """Row `r` is the range `offsets[r] : offsets[r + 1]` of each array. `spans` has their starts and item sizes."""
+    def _compressed(self, name: str) -> CompressedArray:
+        layout = self.layouts[name]
+        return CompressedArray(partial(self._copy_of, layout["offset"]), layout["shape"][0], layout["compressed"])
 
-    def __init__(self, file: MappedArrays, offsets: Longs, spans: list[tuple[int, int]]) -> None:
-        self._file = file
-        self._offsets = offsets
-        self._spans = spans
-        self._is_small = int(offsets[-1]) * sum(size for _, size in spans) <= _SMALL_ROWS
-        self._unchecked: NDArray[np.bool_] | None = np.ones(1 if self._is_small else len(offsets) - 1, bool)
-
-    def check(self, rows: NDArray[np.integer] | list[int]) -> None:
-        if (unchecked := self._unchecked) is None:
-            return
-        if self._is_small:
-            self.check_all()
-            return
-        for row in np.asarray(rows, np.int64)[unchecked[rows]].tolist():
-            self._check_range(row, row + 1)
-            unchecked[row] = False
-
-    def check_all(self) -> None:
-        self._check_range(0, len(self._offsets) - 1)
-        self._unchecked = None
-
-    def _check_range(self, first: int, last: int) -> None:
-        for start, size in self._spans:
-            self._file.check(start + size * int(self._offsets[first]), start + size * int(self._offsets[last]))
+    def _copy_of(self, offset: int, start: int, stop: int) -> Bytes:
+        """What has been unpacked need not stay in memory as well."""
+        self.check(offset + start, offset + stop)
+        data = np.frombuffer(self._map[offset + start : offset + stop], np.uint8)
+        # The system maps the pages around any that is read.
+        self.release(max((offset + start) // _RELEASED - 1, 0) * _RELEASED, stop - start + 3 * _RELEASED)
+        return data

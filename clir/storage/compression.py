@@ -1,61 +1,104 @@
-"""Compresses an array of whole numbers that is only ever read whole."""
+"""Compresses a flat array in pages, so that it can be unpacked whole or a few pages at a time.
 
+A page is a byte that says whether its numbers rise, the first number, and a zstd frame. The frame has every number's
+lowest byte, then every next byte, and so on while any is not 0. Numbers that rise are held as gaps. After the pages
+come their offsets.
+"""
+
+import mmap
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from clir.runtime.arrays import Bytes, Longs, frozen, offsets_of, places_in
 
 if sys.version_info >= (3, 14):
     from compression import zstd
 else:
     from backports import zstd
 
-__all__ = ["compressed", "decompressed", "zstd"]
+__all__ = ["LARGE_PAGE", "SMALL_PAGE", "CompressedArray", "compressed", "zstd"]
 
+# In items: for an array that is read whole, and for one of which a search needs a few rows.
+LARGE_PAGE, SMALL_PAGE = 1 << 17, 1 << 11
 _LEVEL = 1
-_STRETCH = 1 << 18
+_OFFSET = np.dtype("<i8")
+_PRIVATE = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
 
 
-def compressed(pieces: Callable[[], Iterable[NDArray[Any]]]) -> tuple[Iterator[bytes], dict[str, Any]]:
-    """Also what `decompressed` needs. Rising numbers, such as offsets, are held as gaps, in the narrowest type.
-
-    `pieces` gives at least one, and is called twice.
-    """
-    low = high = widest = count = 0
-    rises = True
-    for piece, gaps in _with_gaps(pieces()):
-        low, high = min(low, piece.min(initial=0)), max(high, piece.max(initial=0))
-        rises = bool(rises and piece.itemsize > 1 and low == 0 and ((gaps >= 0) & (gaps <= piece)).all())
-        widest, count, dtype = max(widest, gaps.max(initial=0)), count + len(piece), piece.dtype
-    narrow = np.min_scalar_type(widest if rises else high) if low == 0 else dtype
-
-    def data() -> Iterator[bytes]:
-        compressor = zstd.ZstdCompressor(_LEVEL)
-        compressor.set_pledged_input_size(count * narrow.itemsize)
-        for piece in (gaps for _, gaps in _with_gaps(pieces())) if rises else pieces():
-            yield compressor.compress(np.ascontiguousarray(piece, narrow).data)
-        yield compressor.flush()
-
-    return data(), {"dtype": dtype.str, "narrow": narrow.str, "gaps": rises}
-
-
-def _with_gaps(pieces: Iterable[NDArray[Any]]) -> Iterator[tuple[NDArray[Any], NDArray[Any]]]:
-    """In short stretches. The gap of an unsigned number that falls wraps round, to more than the number."""
-    last = 0
+def compressed(pieces: Iterable[NDArray[Any]], page: int, how: dict[str, Any]) -> Iterator[bytes]:
+    """It notes in `how` what `CompressedArray` needs. There must be at least one piece."""
+    compressor, sizes, rest = zstd.ZstdCompressor(_LEVEL), list[int](), None
+    how |= {"page": page, "count": 0}
     for piece in pieces:
-        for start in range(0, len(piece) or 1, _STRETCH):
-            gaps = (part := piece[start : start + _STRETCH]).copy()
-            gaps[1:] -= part[:-1]
-            gaps[:1] -= last
-            last = part[-1] if len(part) else last
-            yield part, gaps
+        how |= {"dtype": piece.dtype.str, "count": how["count"] + len(piece)}
+        rest = piece if rest is None or not len(rest) else np.concatenate([rest, piece])
+        while len(rest) >= page:
+            sizes.append(len(packed := _packed(rest[:page], compressor)))
+            yield packed
+            rest = rest[page:]
+    if rest is not None and len(rest):
+        sizes.append(len(packed := _packed(rest, compressor)))
+        yield packed
+    yield offsets_of(sizes).astype(_OFFSET).tobytes()
 
 
-def decompressed(data: memoryview, how: Mapping[str, Any]) -> NDArray[Any]:
-    array = np.frombuffer(zstd.decompress(data), how["narrow"]).astype(how["dtype"], copy=how["gaps"])
-    if how["gaps"]:
-        array.cumsum(out=array)
-    array.flags.writeable = False
-    return array
+def _packed(page: NDArray[Any], compressor: zstd.ZstdCompressor) -> bytes:
+    rises = page.dtype.kind == "i" and bool(page[0] >= 0 and (page[1:] >= page[:-1]).all())
+    numbers = np.diff(page, prepend=page[:1]) if rises else np.ascontiguousarray(page)
+    planes = numbers.view(np.uint8).reshape(len(page), -1).T
+    used = planes[: (int(np.bitwise_or.reduce(numbers.view(f"u{page.itemsize}"))).bit_length() + 7) // 8]
+    # Each plane has its own spread of bytes, and so a block of its own.
+    frame = [compressor.compress(plane.tobytes(), compressor.FLUSH_BLOCK) for plane in used]
+    return b"".join([bytes([rises]), page[:1].tobytes(), *frame, compressor.flush()])
+
+
+class CompressedArray:
+    """`read` gives a range of its `size` stored bytes. Threads may share it, and may then both unpack a page."""
+
+    def __init__(self, read: Callable[[int, int], Bytes], size: int, how: Mapping[str, Any]) -> None:
+        self._read, self._dtype, self._count, self._page = read, np.dtype(how["dtype"]), how["count"], how["page"]
+        self._is_packed = np.ones(-(-self._count // self._page), bool)
+        self._offsets = read(size - _OFFSET.itemsize * (len(self._is_packed) + 1), size).view(_OFFSET).tolist()
+
+    def whole(self) -> NDArray[Any]:
+        """A copy of its own."""
+        array = np.empty(self._count, self._dtype)
+        for page in range(len(self._is_packed)):
+            self._unpack(page, array)
+        return frozen(array)
+
+    @property
+    def array(self) -> NDArray[Any]:
+        """It has zeros, which take no memory, wherever it has not been filled."""
+        return frozen(self._array)
+
+    def fill(self, starts: Longs, stops: Longs) -> None:
+        first = starts // self._page
+        pages = places_in(first, np.where(stops > starts, (stops - 1) // self._page + 1 - first, 0))
+        for page in set(pages[self._is_packed[pages]].tolist()):
+            self._unpack(page, self._array)
+            self._is_packed[page] = False
+
+    @cached_property
+    def _array(self) -> NDArray[Any]:
+        # NumPy would ask for huge pages, of which each write would take a whole one.
+        memory = mmap.mmap(-1, self._count * self._dtype.itemsize or 1, **_PRIVATE)
+        return np.frombuffer(memory, self._dtype, self._count)
+
+    def _unpack(self, page: int, array: NDArray[Any]) -> None:
+        stored, start = self._read(self._offsets[page], self._offsets[page + 1]), 1 + self._dtype.itemsize
+        out = array[page * self._page : (page + 1) * self._page]
+        planes = np.frombuffer(zstd.ZstdDecompressor().decompress(stored[start:].data), np.uint8).reshape(-1, len(out))
+        numbers = (planes[0].astype(f"u{out.itemsize}") if len(planes) else np.zeros_like(out)).view(np.uint8)
+        for byte in range(1, len(planes)):
+            numbers[byte :: out.itemsize] = planes[byte]
+        if stored[0]:
+            numbers[: out.itemsize] = stored[1:start]
+            numbers.view(self._dtype).cumsum(dtype=self._dtype, out=out)
+        else:
+            out[:] = numbers.view(self._dtype)

@@ -92,7 +92,7 @@ def describes_arrays(entry: Mapping[str, Any]) -> bool:
         numbers, dtype = [layout["offset"], *layout["shape"]], _NUMERIC.fullmatch(layout["dtype"])
         if not dtype or not all(isinstance(number, int) and number >= 0 for number in numbers):
             return False
-        if (how := layout.get("compressed")) and not all(_NUMERIC.fullmatch(how[key]) for key in ("dtype", "narrow")):
+        if (how := layout.get("compressed")) and not (_NUMERIC.fullmatch(how["dtype"]) and how["page"] > 0):
             return False
         return bool(layout["offset"] + math.prod(layout["shape"]) * int(dtype[1]) <= entry["size"])
 

@@ -83,7 +83,7 @@ class Models:
         if name not in self._sides:
             warn_if_outdated(part, "clir train")
             analysers = self._analyser(query_lang, doc_lang), self._analyser(doc_lang, query_lang)
-            self._sides[name] = {analyser.lang: Side.load(analyser, part.arrays) for analyser in analysers}
+            self._sides[name] = {analyser.lang: Side(analyser, part.arrays) for analyser in analysers}
         return Direction(self._sides[name][query_lang], self._sides[name][doc_lang])
 
     def has_decoder(self, lang: str, to: str) -> bool:

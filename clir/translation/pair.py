@@ -1,6 +1,9 @@
 """The stored models of a language pair."""
 
+import re
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,65 +16,89 @@ from clir.index.character_ngrams import CharacterNgrams
 from clir.index.postings import Postings
 from clir.index.spellings import Spellings
 from clir.lm.interface import TrainedModel
-from clir.lm.models import load_model, stored_arrays
+from clir.lm.models import load_model
+from clir.lm.models.ngram import NgramModel
+from clir.lm.query_scorer import QueryScorer
+from clir.lm.stored_ngrams import BY_NODE, scorer_of
 from clir.runtime.arrays import Floats, Longs
 from clir.settings import TranslationSettings
-from clir.storage.arrays import Arrays, MappedArrays, arrays_of, nest, unnest
+from clir.storage.arrays import Arrays, ArrayWriter, MappedArrays, unnest
+from clir.storage.compression import LARGE_PAGE, SMALL_PAGE
+from clir.storage.guard import Guard
 from clir.translation.sources.spelling import SpellingSource
 from clir.translation.transliteration.model import Transliterator
 
 # Added to every word's count, so that a weak translation of an unseen word does not look like strong evidence.
 _PRIOR_COUNT = 3
+_READ_BY_ROWS = re.compile(rf"(table|phrases)\.(?!offsets).+|pieces\.terms|lm\.ngram\.({'|'.join(BY_NODE)})")
 
 
-@dataclass(frozen=True)
 class Side:
-    """What training learned about one language of a pair. Term ids are those of `vocabulary`."""
+    """What training learned about one language of a pair. Each part is read when it is first needed.
 
-    analyser: Analyser
-    vocabulary: Vocabulary
-    forms: Forms
-    ngrams: CharacterNgrams
-    term_totals: Longs  # in sentences and dictionary entries together
-    sentences: Postings
-    table: LexicalTable  # this language generated, the other given
-    phrases: Phrases | None  # from this language to the other; format 1 has none
-    lm: TrainedModel | None
-    transliterator: Transliterator | None  # from this language to the other
-    spellings: Spellings
+    Term ids are those of `vocabulary`.
+    """
 
-    @classmethod
-    def load(cls, analyser: Analyser, arrays: MappedArrays) -> "Side":
-        lang = analyser.lang
-        lm, transliterator = unnest(f"{lang}.lm", arrays), unnest(f"{lang}.transliterator", arrays)
-        phrases = unnest(f"{lang}.phrases", arrays)
-        return cls(
-            analyser,
-            Vocabulary.load(arrays, f"{lang}."),
-            Forms.load(arrays, f"{lang}."),
-            CharacterNgrams.load(arrays, f"{lang}.pieces"),
-            arrays[f"{lang}.term_totals"],
-            Postings.load(arrays, f"{lang}.sentences"),
-            LexicalTable(**unnest(f"{lang}.table", arrays)),
-            Phrases(**phrases) if phrases else None,
-            load_model(lm) if lm else None,
-            Transliterator.load(transliterator) if transliterator else None,
-            Spellings.load(arrays, f"{lang}.spellings"),
-        )
+    def __init__(self, analyser: Analyser, arrays: MappedArrays) -> None:
+        self.analyser, self._arrays, self._lang = analyser, arrays, analyser.lang
 
-    def arrays(self) -> Arrays:
-        return {
-            **self.vocabulary.arrays(),
-            **self.forms.arrays(),
-            "term_totals": self.term_totals,
-            **nest("sentences", arrays_of(self.sentences)),
-            **nest("table", arrays_of(self.table)),
-            **nest("phrases", arrays_of(self.phrases) if self.phrases else {}),
-            **nest("lm", stored_arrays(self.lm) if self.lm else {}),
-            **nest("spellings", self.spellings.arrays()),
-            **nest("pieces", self.ngrams.arrays()),
-            **nest("transliterator", self.transliterator.arrays() if self.transliterator else {}),
-        }
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        return Vocabulary.load(self._arrays, f"{self._lang}.")
+
+    @cached_property
+    def forms(self) -> Forms:
+        return Forms.load(self._arrays, f"{self._lang}.")
+
+    @cached_property
+    def ngrams(self) -> CharacterNgrams:
+        return CharacterNgrams.load(self._arrays, f"{self._lang}.pieces")
+
+    @cached_property
+    def spellings(self) -> Spellings:
+        return Spellings.load(self._arrays, f"{self._lang}.spellings")
+
+    @cached_property
+    def term_totals(self) -> Longs:
+        """In sentences and dictionary entries together."""
+        return self._arrays[f"{self._lang}.term_totals"]
+
+    @cached_property
+    def sentences(self) -> Postings:
+        return Postings.load(self._arrays, f"{self._lang}.sentences")
+
+    @cached_property
+    def guarded_table(self) -> LexicalTable:
+        """This language generated, and the other given."""
+        return LexicalTable(*self._in_rows("table", "given", "p_generated_given", "p_given_generated"))
+
+    @property
+    def table(self) -> LexicalTable:
+        """The same, with every row ready to read."""
+        cast(Guard, self.guarded_table.guard).check_all()
+        return self.guarded_table
+
+    @cached_property
+    def phrases(self) -> Phrases | None:
+        """From this language to the other. Format 1 has none."""
+        has_some = f"{self._lang}.phrases.offsets" in self._arrays
+        return Phrases(*self._in_rows("phrases", "contexts", "terms", "shares")) if has_some else None
+
+    @cached_property
+    def lm(self) -> TrainedModel | None:
+        return load_model(arrays) if (arrays := unnest(f"{self._lang}.lm", self._arrays)) else None
+
+    @cached_property
+    def scorer(self) -> QueryScorer | None:
+        name = f"{self._lang}.lm.{NgramModel.kind}"
+        if f"{name}.logs" in self._arrays:
+            return scorer_of(self._arrays, name)
+        return QueryScorer(self.lm) if self.lm else None
+
+    @cached_property
+    def transliterator(self) -> Transliterator | None:
+        """From this language to the other."""
+        return Transliterator.load(arrays) if (arrays := unnest(f"{self._lang}.transliterator", self._arrays)) else None
 
     def as_source(self, settings: TranslationSettings) -> SpellingSource:
         return SpellingSource(self.analyser, self.vocabulary, self.ngrams, settings)
@@ -83,9 +110,24 @@ class Side:
 
     def general_probabilities(self, terms: Strings) -> Floats:
         """Each word's probability in the training sentences; NaN if there were none."""
-        ids, total = self.vocabulary.terms.find_all(terms), self.sentences.token_count
-        counts = np.where(ids >= 0, self.sentences.term_totals[ids], 0)
-        return np.asarray((counts + _PRIOR_COUNT) / (total + _PRIOR_COUNT if total else np.nan))
+        ids, (totals, total) = self.vocabulary.terms.find_all(terms), self._counts_in_sentences
+        return np.asarray((totals[ids] * (ids >= 0) + _PRIOR_COUNT) / (total + _PRIOR_COUNT if total else np.nan))
+
+    @cached_property
+    def _counts_in_sentences(self) -> tuple[Longs, int]:
+        lengths = self._arrays[f"{self._lang}.sentences.doc_lengths"]
+        return self._arrays[f"{self._lang}.sentences.term_totals"], int(lengths.sum(dtype=np.int64))
+
+    def _in_rows(self, part: str, *columns: str) -> tuple[Any, ...]:
+        offsets = self._arrays[f"{self._lang}.{part}.offsets"]
+        guard, arrays = self._arrays.in_rows(offsets, *(f"{self._lang}.{part}.{column}" for column in columns))
+        return offsets, *arrays, guard
+
+
+def store_side(out: ArrayWriter, lang: str, arrays: Arrays) -> None:
+    """Some of what `Side` reads."""
+    for name, array in arrays.items():
+        out.add_compressed({f"{lang}.{name}": array}, SMALL_PAGE if _READ_BY_ROWS.fullmatch(name) else LARGE_PAGE)
 
 
 @dataclass(frozen=True)

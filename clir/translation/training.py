@@ -1,7 +1,8 @@
 """Trains a pair's tables and language models, and adds them to a folder of models."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -27,6 +28,7 @@ from clir.index.character_ngrams import CharacterNgrams
 from clir.index.postings import Postings
 from clir.index.spellings import Spellings
 from clir.lm.interface import TrainedModel
+from clir.lm.models import stored_arrays
 from clir.lm.perplexity import Predictions
 from clir.lm.recipe import LmRecipe
 from clir.lm.text import Sentences
@@ -35,11 +37,11 @@ from clir.runtime.arrays import Ints, Longs, offsets_of
 from clir.runtime.logs import logger_of, quietly
 from clir.runtime.progress import progress
 from clir.settings import DECODER, LexiconSettings, LmSettings, Settings
-from clir.storage.arrays import nest
+from clir.storage.arrays import arrays_of, nest
 from clir.storage.store import Part, Store
 from clir.translation.decoding.training import train_decoder
 from clir.translation.growing import announce_replacement, kept_data
-from clir.translation.pair import Side, pair_name
+from clir.translation.pair import Side, pair_name, store_side
 from clir.translation.training_data import Recorder, TrainingData
 from clir.translation.transliteration.model import Transliterator
 from clir.translation.transliteration.training import sure_pairs, train_transliterators
@@ -48,6 +50,8 @@ log = logger_of(__name__)
 
 # What training takes beside its table: for the libraries and one block, each token, and each distinct word.
 _FIXED_BYTES, _TOKEN_BYTES, _FORM_BYTES = 330 * 10**6, 15, 150
+# In a large text, longer n-grams that were seen once are most of a model's size. The default search reads only bigrams.
+_CUTOFFS, _LARGE_TEXT = "0,1", 100_000
 
 # For each language its table and its transliterator, and the log likelihoods of EM.
 _Tables = tuple[Sequence[LexicalTable], Sequence[Transliterator | None], object]
@@ -112,23 +116,17 @@ def train_pair(
         else:
             tables, spellers, likelihoods = _train_tables(texts, imported, induced, settings.lexicon, spill)
         for at, text in enumerate(texts):
-            sentences = text.pairs.select(is_sentence)
-            side = Side(
-                text.analyser,
-                text.vocabulary,
-                text.forms,
-                CharacterNgrams.of(text.vocabulary.terms),
-                _training_counts(text, at, imported),
-                Postings.of(sentences),
-                tables[at],
-                _learn_phrases(text, texts[1 - at], is_sentence, tables[at]),
-                _train_lm(text.analyser.lang, Sentences(sentences.without_multiword(), text.vocabulary), settings.lm)
-                if with_lm
-                else None,
-                spellers[at],
-                Spellings.of(text.analyser, text.vocabulary.terms, text.forms),
-            )
-            draft.arrays.add(nest(text.analyser.lang, side.arrays()))
+            store_here = partial(store_side, draft.arrays, text.analyser.lang)
+            store_here({**text.vocabulary.arrays(), **text.forms.arrays()})
+            store_here({"term_totals": _training_counts(text, at, imported), **nest("table", arrays_of(tables[at]))})
+            store_here(nest("pieces", CharacterNgrams.of(text.vocabulary.terms).arrays()))
+            store_here(nest("spellings", Spellings.of(text.analyser, text.vocabulary.terms, text.forms).arrays()))
+            store_here(nest("transliterator", speller.arrays() if (speller := spellers[at]) else {}))
+            store_here(nest("phrases", arrays_of(_learn_phrases(text, texts[1 - at], is_sentence, tables[at]))))
+            store_here(nest("sentences", arrays_of(Postings.of(sentences := text.pairs.select(is_sentence)))))
+            words = Sentences(sentences.without_multiword(), text.vocabulary)
+            if with_lm and (lm := _train_lm(text.analyser.lang, words, settings.lm)):
+                store_here(nest("lm", stored_arrays(lm)))
         if settings.training.decoder:
             draft.arrays.add(train_decoder(recorder.sentences, recorder.entries, analysers, settings.lexicon))
 
@@ -205,7 +203,7 @@ def _training_counts(text: _TrainingText, side: int, imported: Sequence[WordTabl
 
 
 def _stored_tables(part: Part, analysers: list[Analyser]) -> _Tables:
-    sides = [Side.load(analyser, part.arrays) for analyser in analysers]
+    sides = [Side(analyser, part.arrays) for analyser in analysers]
     return [side.table for side in sides], [side.transliterator for side in sides], part.metadata["log_likelihoods"]
 
 
@@ -247,6 +245,8 @@ def _train_lm(lang: str, text: Sentences, settings: LmSettings) -> TrainedModel 
     if not len(text.corpus):
         log.info("no %s language model is trained, since there are no sentences", lang)
         return None
+    if len(text.corpus.tokens) > _LARGE_TEXT:
+        settings = replace(settings, cutoffs=settings.cutoffs or _CUTOFFS)
     recipe, measured = LmRecipe(settings), "too few sentences to hold any out"
     with progress(f"Training the {lang} language model", 1):
         if parts := text.split():

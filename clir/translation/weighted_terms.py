@@ -107,6 +107,8 @@ class WeightedTerms:
 
     def through(self, table: LexicalTable, least: float = 0.0) -> "WeightedTerms":
         """Like `then`, from these terms to their rows of a table. Paths with a channel below `least` are left out."""
+        if table.guard:
+            table.guard.check(self.terms)
         rows = table.offsets, table.given, table.p_generated_given, table.p_given_generated
         return WeightedTerms(*_through(self.offsets, self.terms, self.channel, self.forward, *rows, least))
 
@@ -158,26 +160,29 @@ def _through(
 def _combine(
     offsets: Longs, terms: Ints, channel: Floats, forward: Floats, add: bool
 ) -> tuple[Longs, Ints, Floats, Floats]:
-    """Each row of `offsets` is a part. A hash table has each term's place, which counts only if it is this word's."""
+    """Each row of `offsets` is a part. A hash table has each term's place plus 1, which counts if it is this word's."""
     for part in range(1, len(offsets)):
         for word in range(offsets.shape[1]):
             offsets[part, word] += offsets[part - 1, -1]
     ends, slots = np.zeros(offsets.shape[1], np.int64), 16
     for word in range(len(ends) - 1):
-        while slots < 2 * (offsets[:, word + 1].sum() - offsets[:, word].sum()):
+        size = 0
+        for part in range(len(offsets)):
+            size += offsets[part, word + 1] - offsets[part, word]
+        while slots < 2 * size:
             slots *= 2
-    places, size = np.full(slots, -1, np.int64), 0
-    held, channels, forwards = np.empty_like(terms), np.empty_like(channel), np.empty_like(forward)
+    places, size = np.zeros(slots, np.int64), 0
+    held, channels, forwards = np.empty(len(terms), np.int32), np.empty(len(terms)), np.empty(len(terms))
     for word in range(len(ends) - 1):
         for part in range(len(offsets)):
             for entry in range(offsets[part, word], offsets[part, word + 1]):
                 slot = terms[entry] * 0x9E3779B1 >> 8 & slots - 1
-                while places[slot] >= ends[word] and held[places[slot]] != terms[entry]:
+                while places[slot] > ends[word] and held[places[slot] - 1] != terms[entry]:
                     slot = slot + 1 & slots - 1
-                if places[slot] < ends[word]:
-                    places[slot], held[size], channels[size], forwards[size] = size, terms[entry], 0, 0
+                if places[slot] <= ends[word]:
+                    places[slot], held[size], channels[size], forwards[size] = size + 1, terms[entry], 0, 0
                     size += 1
-                at = places[slot]
+                at = places[slot] - 1
                 channels[at] = channels[at] + channel[entry] if add else max(channels[at], channel[entry])
                 forwards[at] = forwards[at] + forward[entry] if add else max(forwards[at], forward[entry])
         ends[word + 1] = size

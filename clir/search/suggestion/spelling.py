@@ -12,7 +12,6 @@ from clir.analysis.analyser import Analyser, Token
 from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.index.language_index import LanguageIndex
 from clir.index.postings import Collected
-from clir.lm.query_scorer import QueryScorer
 from clir.search.pipeline import Pipeline
 from clir.search.suggestion.typos import NearWords
 from clir.settings import TranslationSettings
@@ -64,7 +63,7 @@ class Corrector:
         self._glossary = pipeline.glossary(self._analyser)
         self._indexes = [route.searcher.index for route in pipeline.routes]
         self._routes = [route for route in pipeline.routes if route.lang != pipeline.lang]
-        self._lm = QueryScorer(known.lm) if known and known.lm else None
+        self._lm = known.scorer if known else None
 
     def suggest(self, query: str) -> str | None:
         """The query as it was likely meant, unless that is how it was typed."""

@@ -40,7 +40,7 @@ class Disambiguators:
         if source and not names_network(source):
             return Disambiguator(self._saved_lm(source, analyser), texts, settings)
         network = QueryScorer(load_network(source, self._resources), over_terms=False) if source else None
-        return Disambiguator(QueryScorer(side.lm) if side and side.lm else None, texts, settings, network)
+        return Disambiguator(side.scorer if side else None, texts, settings, network)
 
     def _saved_lm(self, source: str, analyser: Analyser) -> QueryScorer:
         saved = self._read_lm(source)

@@ -32,7 +32,8 @@ class RoundTrip:
 
     def translations(self, tokens: Sequence[Token]) -> WeightedTerms:
         own, terms = self._out.query, self._out.doc.vocabulary.terms
-        out = WeightedTerms.from_table(own.table, own.vocabulary.terms.find_all(terms_of(tokens))).surest(_WAYS_OUT)
+        known = own.vocabulary.terms.find_all(terms_of(tokens))
+        out = WeightedTerms.from_table(own.guarded_table, known).surest(_WAYS_OUT)
         surest = out.surest(_WAYS_PARAPHRASED).scaled(self._weight, self._weight)
         others = surest.then(self._paraphraser.paraphrases(terms.at(surest.terms)))
         back = WeightedTerms.summed([self._back.onward(out, terms), self._back.onward(others, self._paraphraser.terms)])

@@ -51,8 +51,8 @@ class Paraphraser:
 
 def _round_trip(terms: Strings, direction: Direction, count: int) -> WeightedTerms:
     query, doc = direction.query, direction.doc
-    out = WeightedTerms.from_table(query.table, query.vocabulary.terms.find_all(terms)).likeliest(_WAYS_OUT)
-    return WeightedTerms.summed([out.through(doc.table)]).surest(count + 1)
+    out = WeightedTerms.from_table(query.guarded_table, query.vocabulary.terms.find_all(terms)).likeliest(_WAYS_OUT)
+    return WeightedTerms.summed([out.through(doc.guarded_table)]).surest(count + 1)
 
 
 class WithParaphrases:

@@ -47,7 +47,7 @@ class TableSource:
     def onward(self, guesses: WeightedTerms, terms: Strings) -> WeightedTerms:
         known = replace(guesses, terms=self._into_table(terms)(guesses.terms))
         # Most ways on are faint, and looking each up in the target is the costly part.
-        return self._in_target(known.through(self._query.table, FAINTEST))
+        return self._in_target(known.through(self._query.guarded_table, FAINTEST))
 
     def by_spelling(self, tokens: Sequence[Token], target: SpellingSource) -> WeightedTerms:
         """The same word, its variants and its transliterations, in any vocabulary."""
@@ -70,7 +70,7 @@ class TableSource:
         return weighted.scaled(_HALVES_SPELLING / (_HALVES_SPELLING + in_both), 1 / (1 + 10.0 * training_counts))
 
     def _translations(self, tokens: Sequence[Token]) -> WeightedTerms:
-        terms, table = terms_of(tokens), self._query.table
+        terms, table = terms_of(tokens), self._query.guarded_table
         rows = WeightedTerms.from_table(table, self._query.vocabulary.terms.find_all(terms))
         likely = rows.take(rows.forward >= _WORTH_VARYING).likeliest(_FEW)
         variants = self.target.variants(self._doc.vocabulary.terms.take(likely.terms))
