@@ -140,3 +140,11 @@ def assignments(given: Iterable[str], flag: str) -> dict[str, object]:
 
 def open_engine(options: Namespace) -> "clir.Engine":
     return clir.Engine.open(options.index, options.models, settings_of(options))
+
+
+def open_for_searching(options: Namespace) -> "clir.Engine":
+    from clir.cli.compiling_ahead import compile_ranking_meanwhile
+    from clir.runtime.arguments import as_paths
+
+    compile_ranking_meanwhile(engine := open_engine(options), as_paths("index", options.index))
+    return engine

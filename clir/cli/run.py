@@ -5,7 +5,7 @@ from pathlib import Path
 
 import clir
 from clir.cli.messages import say
-from clir.cli.options import add_scheduler, add_search, add_tag, add_topics, reading, settings_of
+from clir.cli.options import add_scheduler, add_search, add_tag, add_topics, open_for_searching, reading, settings_of
 from clir.errors import ClirError
 
 SUMMARY = "search a file of topics and write a TREC run"
@@ -42,7 +42,7 @@ def execute(options: Namespace) -> None:
     files = [given.partition("=")[2] for given in options.translations]
     check_destination(options.out, [options.topics, options.config, *files, *options.glossary])
     threads = core_count() if options.threads is None else options.threads
-    engine = clir.Engine.open(options.index, options.models, settings)
+    engine = open_for_searching(options)
     hits = engine.save_run(
         topics, options.out, lang=options.lang, k=options.k, only=options.only, threads=threads, tag=options.tag,
         translations=_translations(options, settings, engine), where=options.where,

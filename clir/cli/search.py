@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from clir.cli.options import add_search, open_engine, typed_text
+from clir.cli.options import add_search, open_for_searching, typed_text
 from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
@@ -29,7 +29,7 @@ def execute(options: Namespace) -> None:
     from clir.cli.hits import show_json, show_results
 
     flags = {name: getattr(options, name) for name in ("lang", "k", "only", "where", "offset")}
-    results = (engine := open_engine(options)).search(options.text, **flags)
+    results = (engine := open_for_searching(options)).search(options.text, **flags)
     if options.lang is None:
         log.info("the query is taken to be in %s. If it is not, give --lang.", results.query_lang)
     (show_json if options.json else show_results)(results, options.explain, engine if options.translate else None)

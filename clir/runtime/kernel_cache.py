@@ -105,6 +105,10 @@ def is_stored(kernel: Any) -> bool:
     return all(any(_sound_copies(name)) for name in names)
 
 
+def has_stored_kernels(module: str) -> bool:
+    return any(any(root.glob(f"{SOURCE_DIGEST}/*/{module}.*")) for root in roots())
+
+
 def _sound_copies(name: str) -> Iterator[bytes]:
     for root in roots():
         try:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from clir.cli.messages import say_error
-from clir.cli.options import add_search, open_engine
+from clir.cli.options import add_search, open_for_searching
 from clir.errors import ClirError
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def execute(options: Namespace) -> None:
     from clir.cli.repl.commands import Quit, respond
     from clir.cli.repl.session import Session
 
-    session = Session(open_engine(options), options.lang, options.only, options.k, options.where)
+    session = Session(open_for_searching(options), options.lang, options.only, options.k, options.where)
     if not options.quiet:
         langs = ", ".join(session.doc_langs)
         said = session.lang + ", or in the language that they show" * session.detects
