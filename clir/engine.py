@@ -23,8 +23,9 @@ from clir.runs import Run
 from clir.runtime.arguments import as_path, as_paths, as_sources, as_text, as_texts, at_least, at_least_one
 from clir.runtime.logs import logger_of
 from clir.runtime.progress import progress
+from clir.runtime.threads import in_order
 from clir.search.assembly import Assembly, Languages
-from clir.search.batches import Request, on_threads
+from clir.search.batches import Request
 from clir.search.cluster_run import WORKERS, on_cluster
 from clir.search.found import FoundHits
 from clir.search.query import Query, as_query
@@ -199,7 +200,7 @@ class Engine:
         )
         found: dict[str, FoundHits] = {}
         with progress("Searching", len(queries)) as advance:
-            for batch in on_threads(partial(request.search, assembly), batches, threads):
+            for batch in in_order(partial(request.search, assembly), batches, threads):
                 found |= batch
                 advance(len(batch))
         request.warn(assembly, queries, [topic for topic, hits in found.items() if not hits], found)
@@ -228,7 +229,7 @@ class Engine:
         if address := assembly.settings.resources.scheduler:
             parts = on_cluster(address, assembly, work, request.batches(assembly, queries, WORKERS))
         else:
-            parts = on_threads(partial(work, assembly), request.batches(assembly, queries, threads), threads)
+            parts = in_order(partial(work, assembly), request.batches(assembly, queries, threads), threads)
 
         def texts() -> Iterator[str]:
             with progress("Searching", len(queries)) as advance:

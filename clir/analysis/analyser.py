@@ -54,6 +54,7 @@ class Analyser:
         stem = stemmer_from(stemmer, lang, self.rules, settings) if self.is_standard else str
         self._stem: Callable[[str], str] = (lambda word: affixes(stem(word))) if affixes else stem
         self.term = lru_cache(maxsize=1 << 17)(self.find_term)
+        self._words = lru_cache(maxsize=1 << 12)(self.words_in)
         self._telling = lru_cache(maxsize=1 << 15)(self._find_telling)
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -81,13 +82,17 @@ class Analyser:
     def tokens(self, text: str) -> list[Token]:
         return [Token(word, term) for chunk in self._chunks(text) for word, term in self.analyse_chunk(chunk)]
 
+    def words(self, text: str) -> list[str]:
+        """Those of the standard analyser's `tokens`, and any that have no term."""
+        return [word for chunk in self._chunks(text) for word in self._words(chunk.strip(PUNCTUATION))]
+
     def joined_tokens(self, text: str) -> list[Token]:
         """A word such as Wi-Fi gives its parts as tokens. Here it is whole, as an index also holds it."""
         if not MAY_BE_JOINED.search(text.rstrip(PUNCTUATION)):
             return []
         return [
             Token(word, term, _JOINED_WEIGHT, is_part=True)
-            for chunk in filterfalse(str.isalpha, self._chunks(text))
+            for chunk in filter(MAY_BE_JOINED.search, filterfalse(str.isalpha, self._chunks(text)))
             for word, term in self.joined(chunk.strip(PUNCTUATION))
         ]
 

@@ -23,6 +23,7 @@ from clir.formats.documents import InputDocument
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.joined_postings import JoinedPostings
 from clir.index.joined_terms import JoinedNgrams, JoinedTerms
+from clir.index.long_documents import MOST_READ, LongDocuments
 from clir.index.postings import Collected
 from clir.index.segment import Segment, segments_of
 from clir.index.spellings import Spellings
@@ -116,6 +117,25 @@ class LanguageIndex:
             stored.read(own[rows], tokens, offsets[rows], self._joined.renumberings[at])
         return Corpus(frozen(tokens), frozen(offsets), len(self._joined.terms))
 
+    def abridged(self, docs: Ints, terms_of: Callable[[int], Ints]) -> Corpus:
+        """The same, but that of a long document has only the terms that are wanted of its row.
+
+        Each of those is held as a multi-word term. The token `term_count + n` stands for `n` words.
+        """
+        lengths = self.postings.doc_lengths[docs]
+        if lengths.max(initial=0) <= MOST_READ:
+            return self.corpus_of(docs)
+        short, texts = self.corpus_of(docs[is_short := lengths <= MOST_READ]), []
+        spans = pairwise(short.offsets.tolist())
+        for row, doc in enumerate(docs.tolist()):
+            if is_short[row]:
+                texts.append(short.tokens[slice(*next(spans))])
+                continue
+            places, terms = self._long_documents.matches(doc, terms_of(row))
+            texts.append(text := np.empty(2 * len(terms) + 1, np.int32))
+            text[::2], text[1::2] = short.term_count + np.diff(places, prepend=0, append=lengths[row]), ~terms
+        return Corpus(frozen(np.concatenate(texts)), frozen(offsets_of(list(map(len, texts)))), short.term_count)
+
     def pieces_of(self, docs: Ints) -> list[slice]:
         """Ranges of `docs` whose tokens are few enough to hold at once."""
         lengths = self.postings.doc_lengths[docs]
@@ -193,6 +213,10 @@ class LanguageIndex:
     def _only(self) -> Segment | None:
         """The segment that is the whole index, if one is."""
         return self.segments[0] if len(self.segments) == 1 and not self.segments[0].deletions else None
+
+    @cached_property
+    def _long_documents(self) -> LongDocuments:
+        return LongDocuments(self.corpus_of)
 
     @cached_property
     def _joined(self) -> JoinedTerms:

@@ -52,8 +52,8 @@ class Tile(NamedTuple):
 @leaf_kernel
 def accumulate(
     codes: Codes, cursors: Longs, words: QueryWords, word: int, mode: int, lengths: Ints, factors: Floats,
-    is_one_factor: bool, tile: Tile, passed: np.int64,
-) -> np.int64:  # fmt: skip
+    is_one_factor: bool, tile: Tile, passed: int,
+) -> int:  # fmt: skip
     """Adds one word, and returns how many documents are then `passing`.
 
     Its counts meet in `sums`, except that its longest entry takes them straight on to a product. An entry's cursor has
@@ -62,7 +62,7 @@ def accumulate(
     start, stop, scale, own = words.offsets[word], words.offsets[word + 1], words.scales[word], lengths[tile.first :]
     direct, listed = (
         _longest_entry(words, word) if mode == MULTIPLYING and words.heights[word] == 1 else -1,
-        np.int64(0),
+        int(np.int64(0)),
     )
     for entry in range(start, stop):
         if entry + _TERMS_AHEAD < len(cursors):
@@ -87,7 +87,7 @@ def _longest_entry(words: QueryWords, word: int) -> int:
 
 
 @leaf_kernel
-def _add_counts(codes: Codes, cursor: Longs, weight: float, tile: Tile, listed: np.int64) -> np.int64:
+def _add_counts(codes: Codes, cursor: Longs, weight: float, tile: Tile, listed: int) -> int:
     """A document is `visited` for each posting, because a test for repeats would make each write wait for a read."""
     never_inline()
     at, end, doc = cursor[0], cursor[1], cursor[2] - tile.first
@@ -103,7 +103,7 @@ def _add_counts(codes: Codes, cursor: Longs, weight: float, tile: Tile, listed: 
 
 
 @leaf_kernel
-def _multiply_alone(codes: Codes, cursor: Longs, lift: float, tile: Tile, passed: np.int64) -> np.int64:
+def _multiply_alone(codes: Codes, cursor: Longs, lift: float, tile: Tile, passed: int) -> int:
     """Where only the count matters. Four postings at a time take a third fewer instructions."""
     never_inline()
     at, end, doc = cursor[0], cursor[1], cursor[2] - tile.first
@@ -130,8 +130,8 @@ def _multiply_alone(codes: Codes, cursor: Longs, lift: float, tile: Tile, passed
 @leaf_kernel
 def _multiply_with_sums(
     codes: Codes, cursor: Longs, weight: float, scale: float, lengths: Ints, factors: Floats, tile: Tile,
-    passed: np.int64,
-) -> np.int64:  # fmt: skip
+    passed: int,
+) -> int:  # fmt: skip
     never_inline()
     at, end, doc = cursor[0], cursor[1], cursor[2] - tile.first
     while True:
@@ -146,9 +146,7 @@ def _multiply_with_sums(
 
 
 @leaf_kernel
-def _multiply_by_sums(
-    listed: np.int64, scale: float, lengths: Ints, factors: Floats, tile: Tile, passed: np.int64
-) -> np.int64:
+def _multiply_by_sums(listed: int, scale: float, lengths: Ints, factors: Floats, tile: Tile, passed: int) -> int:
     """A sum is 0 once it has been moved, so a document may be visited again."""
     never_inline()
     for at in range(listed):
@@ -163,9 +161,9 @@ def _multiply_by_sums(
 
 @leaf_kernel
 def _move_sums(
-    listed: np.int64, scale: float, height: float, mode: int, lengths: Ints, factors: Floats, tile: Tile,
-    passed: np.int64,
-) -> np.int64:  # fmt: skip
+    listed: int, scale: float, height: float, mode: int, lengths: Ints, factors: Floats, tile: Tile,
+    passed: int,
+) -> int:  # fmt: skip
     """The same for any mode and height."""
     never_inline()
     for at in range(listed):
@@ -183,7 +181,7 @@ def _move_sums(
 
 
 @leaf_kernel
-def _multiply(tile: Tile, place: np.uint64, factor: float, passed: np.int64, few_pass: bool) -> np.int64:
+def _multiply(tile: Tile, place: np.uint64, factor: float, passed: int, few_pass: bool) -> int:
     """A branch saves instructions, but only if the processor can guess it."""
     old = tile.totals[place] if tile.totals[place] > tile.base else tile.base
     tile.totals[place] = new = old * factor

@@ -1,13 +1,16 @@
 """Takes a document's score apart, by query word and by the document words that matched."""
 
-from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from clir.retrieval.models.interface import SeparableModel
-from clir.retrieval.query import QueryWord
 from clir.retrieval.searcher import Retrieved
+from clir.runtime.arrays import Floats
+
+# Of a word's best match.
+_TELLING = 0.1
 
 
 @dataclass(frozen=True)
@@ -37,39 +40,59 @@ class WordScore:
     from_feedback: bool
 
 
-def explain(retrieved: Retrieved, position: int) -> tuple[WordScore, ...]:
-    """For one hit of a lone query. Under a model that scores a query as a whole, its words count as one."""
-    scorer, docs = retrieved.scorer, retrieved.docs[position : position + 1]
-    index, query = scorer.index, scorer.queries[0]
-    if not query:
-        return ()
-    length, corpus, proximity = index.postings.doc_lengths[docs], index.corpus_of(docs), np.zeros(len(query))
-    terms = corpus.flattened().tokens
-    held = Counter(terms[np.isin(terms, scorer.queries.terms)].tolist())
-    if position < retrieved.rescored:
-        assert isinstance(scorer.model, SeparableModel)
-        rescorer = scorer.model.proximity(length.astype(float), index.postings.mean_length)
-        assert rescorer
-        _, proximity = rescorer.gains(corpus, np.arange(2), scorer.queries, scorer.statistics)
-    tf = np.array([[0, word.weights @ [held[term] for term in word.terms.tolist()]] for word in query], float)
-    scores = scorer.by_word(0, tf, length.repeat(2)).tolist()
-    if len(scores) < len(query):
-        query = [QueryWord(" ".join(scorer.queries.words), scorer.queries.terms, scorer.queries.weights)]
+class Parts:
+    """Of one hit of a lone query. Under a model that scores a query as a whole, its words count as one.
 
-    def of_word(word: QueryWord, scores: list[float], near: float) -> WordScore:
-        (unmatched, score), counts = scores, np.array([held[term] for term in word.terms.tolist()])
-        shares = counts * word.weights
+    `text` has the document's tokens, perhaps abridged.
+    """
+
+    def __init__(self, retrieved: Retrieved, position: int) -> None:
+        scorer, queries, docs = retrieved.scorer, retrieved.scorer.queries, retrieved.docs[position : position + 1]
+        self._scorer, self._is_rescored = scorer, position < retrieved.rescored
+        self._length = scorer.index.postings.doc_lengths[docs]
+        self.text = scorer.index.abridged(docs, lambda row: queries.terms)
+        held = np.sort(np.maximum(self.text.tokens, ~self.text.tokens))
+        self._counts = held.searchsorted(queries.terms, "right") - held.searchsorted(queries.terms)
+        shares, tf = self._counts * queries.weights, np.zeros((len(queries.words), 2))
+        tf[:, 1] = queries.sum_by_word(shares)
+        self._by_word = scorer.by_word(0, tf, self._length.repeat(2)) if len(tf) else tf
+        self._is_whole = len(self._by_word) < len(tf)
+        owners, totals = queries.word_of_entry * (not self._is_whole), tf[:, 1].sum(keepdims=True)
+        totals = totals if self._is_whole else tf[:, 1]
+        entries = shares.nonzero()[0]
+        # The heaviest of each word come first.
+        self._entries = entries[np.lexsort((-shares[entries], owners[entries]))]
+        self._owners = words = owners[self._entries]
         # Matches are summed before they are scored, so each is credited in proportion to its part of that sum.
-        matches = tuple(
-            Match(
-                index.vocabulary.words[word.terms[entry]],
-                index.vocabulary.terms[word.terms[entry]],
-                int(counts[entry]),
-                float(word.weights[entry]),
-                float((score - unmatched) * shares[entry] / shares.sum()),
-            )
-            for entry in np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
-        )
-        return WordScore(word.word, score + near, unmatched if matches else score, matches, near, word.from_feedback)
+        self._scores = (self._by_word[:, 1] - self._by_word[:, 0])[words] * shares[self._entries] / totals[words]
 
-    return tuple(map(of_word, query, scores, proximity.tolist()))
+    def telling_terms(self) -> dict[int, float]:
+        """The matches that count for much within their words, and how much."""
+        scores = np.abs(self._scores)
+        telling = scores >= _TELLING * scores[self._owners.searchsorted(self._owners)]
+        terms = self._scorer.queries.terms[self._entries[telling]]
+        return dict(zip(terms.tolist(), scores[telling].tolist(), strict=True))
+
+    def by_word(self) -> tuple[WordScore, ...]:
+        queries, vocabulary, entries = self._scorer.queries, self._scorer.index.vocabulary, self._entries
+        terms, counts, weights = queries.terms[entries], self._counts[entries], queries.weights[entries]
+        columns = vocabulary.words.at(terms), vocabulary.terms.at(terms), counts.tolist(), weights.tolist()
+        every = tuple(map(Match, *columns, self._scores.tolist()))
+        spans = pairwise(self._owners.searchsorted(np.arange(len(self._by_word) + 1)).tolist())
+        words = [(" ".join(queries.words), False)] * self._is_whole
+        words = words or list(zip(queries.words, queries.from_feedback.tolist(), strict=True))
+        return tuple(
+            WordScore(word, score + near, unmatched if start < stop else score, every[start:stop], near, from_feedback)
+            for (word, from_feedback), (unmatched, score), (start, stop), near in zip(
+                words, self._by_word.tolist(), spans, self._proximity().tolist(), strict=True
+            )
+        )
+
+    def _proximity(self) -> Floats:
+        scorer = self._scorer
+        if not (self._is_rescored and len(self._by_word)):
+            return np.zeros(len(self._by_word))
+        assert isinstance(scorer.model, SeparableModel)
+        rescorer = scorer.model.proximity(self._length.astype(float), scorer.index.postings.mean_length)
+        assert rescorer
+        return rescorer.gains(self.text, np.arange(2), scorer.queries, scorer.statistics)[1]

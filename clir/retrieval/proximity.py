@@ -1,5 +1,6 @@
 """The costly parts of a model, which read a document's words in order: its opening, passages and nearby words."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -66,8 +67,12 @@ def _gains(
     places, entries = np.empty(0, np.int64), np.empty(0, np.int64)
     for query in range(len(bounds) - 1):
         query_weights = all_weights[word_bounds[query] : word_bounds[query + 1]]
+        powers, heaviest, weight = np.empty(len(query_weights)), 1.0, 0.0
+        for word in range(len(powers)):
+            heaviest, weight = max(heaviest, query_weights[word]), weight + query_weights[word]
         # Their scale does not change which passage is best, and high powers would overflow.
-        powers = query_weights / max(query_weights.max(), 1) if len(query_weights) else query_weights
+        for word in range(len(powers)):
+            powers[word] = query_weights[word] / heaviest
         own_entries = range(entry_bounds[query], entry_bounds[query + 1])
         for entry in own_entries:
             before = first_entry[terms[entry]]
@@ -82,8 +87,10 @@ def _gains(
             if size > len(places):
                 places, entries = np.empty(2 * size, np.int64), np.empty(2 * size, np.int64)
                 _matches(text, first_entry, next_entry, places, entries)
-            whole[:], near[:], early[:] = 0, 0, 0
-            for at, entry in enumerate(entries[:size]):
+            for word in range(len(query_weights)):
+                whole[word] = near[word] = early[word] = 0
+            for at in range(size):
+                entry = entries[at]
                 whole[words[entry]] += lifts[entry]
                 shifted = places[at] + _HALF_OF_OPENING
                 early[words[entry]] += lifts[entry] * _HALF_OF_OPENING / ((shifted - 1) * shifted)
@@ -97,7 +104,7 @@ def _gains(
             if length > width:
                 added = passage_odds[row] / width
                 _best_passage(places[:size], entries, words, lifts, added, width, powers, odds, by_word)
-            prior = np.exp(log_priors[row] / max(query_weights.sum(), 1))
+            prior = np.exp(log_priors[row] / max(weight, 1.0))
             for word in range(len(query_weights)):
                 by_word[word] += (by_word[word] - 1) * (prior - 1)
                 ratio = by_word[word] / (1 + count_odds[row] * whole[word])
@@ -112,12 +119,15 @@ def _gains(
 def _matches(tokens: Ints, first_entry: Ints, next_entry: Ints, places: Longs, entries: Longs) -> tuple[int, int]:
     """Lists each match's place and entry, as far as there is room. Returns their number and the text's length.
 
-    A multi-word term takes no place.
+    A multi-word term takes no place, and the text may be abridged.
     """
     size = length = 0
     for token in tokens:
+        if token >= len(first_entry):
+            length += token - len(first_entry)
+            continue
         length += token >= 0
-        entry = first_entry[max(token, ~token)]
+        entry = first_entry[np.uint32(max(token, ~token))]
         while entry:
             if size < len(places):
                 places[size], entries[size] = length, entry - 1
@@ -172,4 +182,6 @@ def power(ratio: float, exponent: float) -> float:
     """The usual weights of a query's words have roots that are far quicker."""
     if exponent == 1:
         return ratio
-    return np.sqrt(ratio) if exponent == 0.5 else np.sqrt(np.sqrt(ratio)) if exponent == 0.25 else ratio**exponent
+    if exponent == 0.5:
+        return math.sqrt(ratio)
+    return math.sqrt(math.sqrt(ratio)) if exponent == 0.25 else math.pow(ratio, exponent)

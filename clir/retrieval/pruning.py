@@ -45,7 +45,7 @@ def lowest_total(query: Pruning, threshold: int, best_by_length: float) -> float
 
 @leaf_kernel
 def prune(
-    query: Pruning, tile: Tile, passed: np.int64, threshold: int, above: int, found: Floats, docs: Longs, size: int
+    query: Pruning, tile: Tile, passed: int, threshold: int, above: int, found: Floats, docs: Longs, size: int
 ) -> tuple[int, int, int]:
     """Moves the tile's contenders to `found` and `docs`.
 
@@ -65,7 +65,7 @@ def prune(
         doc, total, totals[place] = np.uint64(tile.first) + place, totals[place] * scale, 0
         found[np.uint64(size)], docs[np.uint64(size)] = total, doc
         is_allowed = allowed[doc >> np.uint64(3)] >> (doc & np.uint64(7))
-        size += np.int64(is_allowed) & (_rough_score(total, weight * by_length[doc], is_product) >= floor)
+        size += int(np.int64(is_allowed)) & (_rough_score(total, weight * by_length[doc], is_product) >= floor)
     for at in range(before, size):
         rough = _rough_score(found[np.uint64(at)], weight * by_length[np.uint32(docs[np.uint64(at)])], is_product)
         reached = (bits_of(rough) - _BITS_OF_ONE) >> _BIN_SHIFT

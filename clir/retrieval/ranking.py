@@ -150,25 +150,15 @@ def _contenders(
     _, most, _, _, few_pass, sums, totals, visited, passing, by_count = space
     lengths, factors, is_one_factor = documents.lengths, documents.length_factors, documents.is_one_factor
     # A literal 0 would have the kernels that take these compiled twice.
-    pruning.histogram[:] = first = size = threshold = above = np.int64(0)
+    pruning.histogram[:] = first = size = threshold = above = zero = int(np.int64(0))
     while first < len(lengths):
         if base > plan.highest_base:
             totals[:], base = 0, 1.0
         count, left = _GROWTH * first + most // _FIRST_TILE_SHARE + pruning.k, len(lengths) - first
         count = count if count < most else most
-        floor, passed = lowest_total(pruning, threshold, documents.best_by_length), np.int64(0)
-        tile = Tile(
-            first,
-            count if count < left else left,
-            base,
-            base * floor,
-            few_pass,
-            sums,
-            totals,
-            visited,
-            passing,
-            by_count,
-        )
+        count = count if count < left else left
+        floor, passed = lowest_total(pruning, threshold, documents.best_by_length), zero
+        tile = Tile(first, count, base, base * floor, few_pass, sums, totals, visited, passing, by_count)
         for word in range(plan.first_word, plan.last_word):
             passed = accumulate(codes, cursors, words, word, plan.mode, lengths, factors, is_one_factor, tile, passed)
         threshold, above, size = prune(pruning, tile, passed, threshold, above, found, docs, size)
@@ -186,11 +176,8 @@ def _start(offsets: Longs, words: QueryWords, tile: int, cursors: Longs) -> int:
         for entry in range(words.offsets[word], words.offsets[word + 1]):
             if words.terms[entry] >= 0:
                 start, end = offsets[words.terms[entry]], offsets[words.terms[entry] + 1]
-                cursors[entry, 0], cursors[entry, 1], postings = (
-                    start,
-                    end,
-                    postings + (end - start if end - start < tile else tile),
-                )
+                cursors[entry, 0], cursors[entry, 1] = start, end
+                postings += end - start if end - start < tile else tile
         most = postings if postings > most else most
     return most
 

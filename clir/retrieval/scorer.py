@@ -51,13 +51,15 @@ class Scorer:
                     f"the retrieval model gave an array of shape {scores.shape}. Return a score for each word and "
                     f"document, {tf.shape}, or one for each document."
                 )
-        if (unfit := np.argwhere(is_matched & ~np.isfinite(scores))).size:
+        if (is_finite := np.isfinite(scores)).all():
+            return scores
+        if (unfit := np.argwhere(is_matched & ~is_finite)).size:
             word, doc = unfit[0]
             raise ClirError(
                 f"the retrieval model gave {scores[word, doc]} for the counts {tf[:, doc].tolist()} in a document of "
                 f"length {lengths[doc]:g}. Return a finite score wherever a word matches."
             )
-        return np.where(np.isfinite(scores), scores, 0)
+        return np.where(is_finite, scores, 0)
 
     def scores(self, number: int, docs: Ints) -> Floats:
         """Of any documents, from their tokens."""
@@ -70,6 +72,9 @@ class Scorer:
             scores.append(self._summed(number, docs[piece], matches, columns, np.ones(len(matches))))
         return np.concatenate(scores)
 
+    def terms(self, number: int) -> Ints:
+        return self.queries.terms[self._entries(number)]
+
     def only(self, number: int) -> "Scorer":
         return Scorer(self.index, self.model, Queries.of([self.queries[number]]), self.statistics[self._words(number)])
 
@@ -81,7 +86,7 @@ class Scorer:
         for number in range(len(self.queries)):
             if among is None:
                 entries = self._entries(number)
-                bounds, docs, counts = self.index.postings.decode(self.queries.terms[entries])
+                bounds, docs, counts = self.index.postings.decode(self.terms(number))
                 docs, columns = np.unique(docs, return_inverse=True)
                 scores = self._summed(number, docs, entries.start + owners_of(bounds), columns, counts)
             else:

@@ -1,7 +1,7 @@
 """Ranks the documents of one language."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -56,11 +56,21 @@ class Retrieved:
         elif self.dense and self.dense.finds_any[number]:
             found = index.postings.doc_lengths > 0
         else:
-            found = index.postings.holders(self.scorer.only(number).queries.terms)
+            found = index.postings.holders(self.scorer.terms(number))
         return int(np.count_nonzero(found & self.allowed.flags if self.allowed else found))
+
+    def leading(self, counts: Longs) -> "Retrieved":
+        """With no more than so many hits for each query, in arrays of their own."""
+        kept = places_in(self.offsets[:-1], counts := np.minimum(counts, np.diff(self.offsets)))
+        dense = self.dense and replace(
+            self.dense, gains=self.dense.gains[kept], similarities=self.dense.similarities[kept]
+        )
+        return replace(self, offsets=offsets_of(counts), docs=self.docs[kept], scores=self.scores[kept], dense=dense)
 
     def only(self, number: int) -> "Retrieved":
         """Of one query, which gets the number 0."""
+        if len(self.backgrounds) == 1:
+            return self
         own, hits = slice(number, number + 1), slice(*self.offsets[number : number + 2].tolist())
         dense = self.dense and DenseScores(
             self.dense.gains[hits], self.dense.similarities[hits], self.dense.vectors[own], self.dense.finds_any[own]
@@ -115,7 +125,8 @@ class Searcher:
     def _proximity_gains(self, docs: Ints, bounds: Longs, scorer: Scorer) -> Floats:
         postings = self.index.postings
         proximity: Proximity = self._model.proximity(postings.doc_lengths[docs].astype(float), postings.mean_length)
-        return proximity.gains(self.index.corpus_of(docs), bounds, scorer.queries, scorer.statistics)[0]
+        texts = self.index.abridged(docs, lambda row: scorer.terms(int(bounds.searchsorted(row, "right")) - 1))
+        return proximity.gains(texts, bounds, scorer.queries, scorer.statistics)[0]
 
     @cached_property
     def _ranker(self) -> Ranker:

@@ -34,12 +34,17 @@ def over_rows(
         list(pool.map(work, bounds, bounds[1:]))
 
 
-def in_order(work: Callable[[Given], Made], items: Iterable[Given]) -> Iterator[Made]:
-    """Like `map`, on all cores. It works only a little ahead, so that results do not pile up."""
-    threads, ahead = core_count(), deque[Future[Made]]()
-    with ThreadPoolExecutor(threads) as pool:
+def in_order(work: Callable[[Given], Made], items: Iterable[Given], threads: int | None = None) -> Iterator[Made]:
+    """Like `map`, by default on all cores. It works only a little ahead, so that results do not pile up."""
+    if (threads := threads or core_count()) == 1:
+        yield from map(work, items)
+        return
+    pool, ahead = ThreadPoolExecutor(threads), deque[Future[Made]]()
+    try:
         for item in items:
             ahead.append(pool.submit(work, item))
             if len(ahead) > threads:
                 yield ahead.popleft().result()
         yield from (future.result() for future in ahead)
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,10 +1,9 @@
 """Searches many topics: a batch at a time, on threads or on a cluster."""
 
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import groupby, islice
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from clir.errors import abridged
 from clir.formats.runs import check_distinct, format_ranking
@@ -18,7 +17,6 @@ from clir.search.query import Query
 log = logger_of(__name__)
 
 Topics = Mapping[str, Query]
-Done = TypeVar("Done")
 
 _BATCH_CHARACTERS = 8000
 _SLOW_BATCH_CHARACTERS = 300
@@ -99,11 +97,3 @@ class Request:
 
 def _kind_of(query: Query) -> object:
     return query.translations.keys(), query.candidates is None
-
-
-def on_threads(work: Callable[[Topics], Done], batches: list[Topics], threads: int) -> Iterator[Done]:
-    pool = ThreadPoolExecutor(threads)
-    try:
-        yield from (pool.map if threads > 1 else map)(work, batches)
-    finally:
-        pool.shutdown(cancel_futures=True)

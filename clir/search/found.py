@@ -29,7 +29,7 @@ Folded = Mapping[tuple[int, int], tuple[tuple[str, str], ...]]
 class Batch:
     """What some queries became, and found, in each language. Each query is named by its number."""
 
-    retrieved: Sequence[Retrieved]
+    retrieved: list[Retrieved]
     translated: Sequence[Sequence[TranslatedQuery]]
     depth: int
     seconds: Mapping[str, float]
@@ -46,6 +46,17 @@ class Batch:
             for each in self.retrieved
         ]
 
+    def keep_only(self, found: Sequence["FoundHits"]) -> None:
+        """Lets go of the documents that lie below all of each query's hits."""
+        if len(self.retrieved) == 1 and not any(hits.given for hits in found):
+            counts = np.full((1, len(found)), self.depth)
+        else:
+            counts = np.zeros((len(self.retrieved), len(found)), np.int64)
+            for number, hits in enumerate(found):
+                np.maximum.at(counts[:, number], hits.merged.lists, hits.merged.positions + 1)
+        for at, (each, own) in enumerate(zip(self.retrieved, counts, strict=True)):
+            self.retrieved[at] = each.leading(own) if own.sum() < len(each.docs) else each
+
     def id_at(self, number: int, origin: int, position: int) -> str:
         retrieved = self.retrieved[origin]
         return retrieved.ids[retrieved.docs.item(retrieved.offsets.item(number) + position)]
@@ -58,12 +69,12 @@ class FoundHits:
         self, batch: Batch, number: int, merged: Merged | None = None, reranked: Floats | None = None,
         passages: Mapping[int, JudgedPassage] | None = None, folded: Folded | None = None,
     ) -> None:  # fmt: skip
-        self._batch, self._number, self._given, self._reranked = batch, number, merged, reranked
+        self._batch, self._number, self.given, self._reranked = batch, number, merged, reranked
         self._passages, self._folded = passages, folded or {}
 
     @cached_property
-    def _merged(self) -> Merged:
-        return self._given or Merged.alone(self._batch.retrieved[0].hits(self._number, self._batch.depth)[1])
+    def merged(self) -> Merged:
+        return self.given or Merged.alone(self._batch.retrieved[0].hits(self._number, self._batch.depth)[1])
 
     @cached_property
     def _retrieved(self) -> list[Retrieved]:
@@ -71,11 +82,11 @@ class FoundHits:
 
     @property
     def _scores(self) -> Floats:
-        return self._merged.scores if self._reranked is None else self._reranked
+        return self.merged.scores if self._reranked is None else self._reranked
 
     @property
     def ids(self) -> list[str]:
-        merged, number, depth = self._merged, self._number, self._batch.depth
+        merged, number, depth = self.merged, self._number, self._batch.depth
         each = [
             retrieved.ids.at(retrieved.hits(number, depth)[0][merged.positions[merged.lists == origin]])
             for origin, retrieved in enumerate(self._batch.retrieved)
@@ -88,7 +99,7 @@ class FoundHits:
     @property
     def langs(self) -> list[str]:
         langs = [each.lang for each in self._batch.retrieved]
-        return [langs[origin] for origin in self._merged.lists.tolist()]
+        return [langs[origin] for origin in self.merged.lists.tolist()]
 
     @property
     def scores(self) -> list[float]:
@@ -112,30 +123,30 @@ class FoundHits:
 
     def __len__(self) -> int:
         return len(
-            self._given.scores if self._given else self._batch.retrieved[0].hits(self._number, self._batch.depth)[1]
+            self.given.scores if self.given else self._batch.retrieved[0].hits(self._number, self._batch.depth)[1]
         )
 
     def hit(self, at: int) -> Hit:
-        origin, position = self._merged.lists.item(at), self._merged.positions.item(at)
+        origin, position = self.merged.lists.item(at), self.merged.positions.item(at)
         doc_id = self._batch.id_at(self._number, origin, position)
         lang = self._batch.retrieved[origin].lang
         return Hit(doc_id, lang, self._scores.item(at), at + 1, Details(partial(self.evidence, at)))
 
     def evidence(self, at: int) -> Evidence:
-        merged = self._merged
+        merged = self.merged
         origin, position = merged.lists.item(at), merged.positions.item(at)
         scores = merged.scores.item(at), self._scores.item(at)
         passage, folded = (self._passages or {}).get(at), self._folded.get((origin, position), ())
         return Evidence(self._retrieved[origin], position, *scores, passage, folded)
 
     def documents(self) -> Iterator[tuple[LanguageIndex, int]]:
-        for origin, position in zip(self._merged.lists.tolist(), self._merged.positions.tolist(), strict=True):
+        for origin, position in zip(self.merged.lists.tolist(), self.merged.positions.tolist(), strict=True):
             retrieved = self._batch.retrieved[origin]
             yield retrieved.scorer.index, retrieved.docs.item(retrieved.offsets.item(self._number) + position)
 
     def folded(self, groups: Sequence[Sequence[int]]) -> "FoundHits":
         """The first hit of each group, which names the others."""
-        merged, named = self._merged, list(zip(self.langs, self.ids, strict=True))
+        merged, named = self.merged, list(zip(self.langs, self.ids, strict=True))
         others = {
             (merged.lists.item(at), merged.positions.item(at)): tuple(named[o] for o in rest) for at, *rest in groups
         }
@@ -144,14 +155,14 @@ class FoundHits:
 
     def without(self, doc_id: str, k: int) -> "FoundHits":
         kept = np.flatnonzero([other != doc_id for other in self.ids])[:k]
-        return FoundHits(self._batch, self._number, self._merged.take(kept), folded=self._folded)
+        return FoundHits(self._batch, self._number, self.merged.take(kept), folded=self._folded)
 
     def rescored(self, scores: Floats, passages: Sequence[JudgedPassage], k: int) -> "FoundHits":
         """The best `k` by these. Ties go to the greater id. The first hits may have `passages`."""
         keys = list(zip(scores.tolist(), self.ids, strict=True))
         best = np.array(sorted(range(len(keys)), key=keys.__getitem__, reverse=True)[:k])
         placed = {at: passages[old] for at, old in enumerate(best.tolist()) if old < len(passages)}
-        return FoundHits(self._batch, self._number, self._merged.take(best), scores[best], placed, self._folded)
+        return FoundHits(self._batch, self._number, self.merged.take(best), scores[best], placed, self._folded)
 
     def __reduce__(self) -> tuple[object, ...]:
         first, evidence = [self.hit(at) for at in range(min(len(self), _PICKLED_IN_FULL))], b""
@@ -162,7 +173,7 @@ class FoundHits:
                     (
                         Batch(self._retrieved, (), self._batch.depth, {}, self.lang),
                         0,
-                        self._given,
+                        self.given,
                         self._reranked,
                         self._passages,
                         self._folded,

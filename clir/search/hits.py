@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from clir.dense.vectors import StoredVectors
 from clir.errors import ClirError
-from clir.retrieval.explanation import WordScore, explain
+from clir.retrieval.explanation import Parts, WordScore
 from clir.retrieval.searcher import Retrieved
 from clir.retrieval.snippet import Snippet, snippet_of
 
@@ -80,7 +80,7 @@ class Details:
         dense = retrieved.dense
         gain, similarity = (dense.gains.item(position), dense.similarities.item(position)) if dense else (0.0, math.nan)
         shifts = merged_score - retrieved.scores.item(position), score - merged_score
-        words = explain(retrieved, position)
+        words = self._parts.by_word()
         return Explanation(words, gain, None if math.isnan(similarity) else similarity, *shifts, passage)
 
     def worth_of(self, part: str) -> float:
@@ -92,16 +92,15 @@ class Details:
     @cached_property
     def snippet(self) -> Snippet:
         (retrieved, position, *_), near = self._evidence(), 0
-        term_scores = {
-            match.term: abs(match.score)
-            for word in self.explanation.words
-            for match in word.matches
-            if abs(match.score) >= 0.1 * abs(word.matches[0].score)
-        }
+        term_scores = self._parts.telling_terms()
         if not term_scores and retrieved.dense:
             passages = StoredVectors(retrieved.scorer.index.part).take(retrieved.docs[position : position + 1])
             near = passages.starts.item((passages.vectors @ retrieved.dense.vectors[0]).argmax())
-        return snippet_of(retrieved.scorer.index, retrieved.docs.item(position), term_scores, near)
+        return snippet_of(retrieved.scorer.index, retrieved.docs.item(position), self._parts.text, term_scores, near)
+
+    @cached_property
+    def _parts(self) -> Parts:
+        return Parts(*self._evidence()[:2])
 
 
 @dataclass(frozen=True)

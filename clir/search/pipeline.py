@@ -107,6 +107,8 @@ class Pipeline:
         if self.reranker:
             found = [self.reranker.rerank(q.text, self.lang, hits, k) for q, hits in zip(queries, found, strict=True)]
         done("rerank")
+        if len(queries) > 1:
+            batch.keep_only(found)
         return dict(zip(topics, found, strict=True))
 
     def translate(self, query: Query) -> list[TranslatedQuery]:

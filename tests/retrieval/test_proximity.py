@@ -43,6 +43,21 @@ def test_scores_are_those_of_trying_every_passage(engine_of, seed, nearby_weight
     assert hits.scores == pytest.approx([plain_score(query, texts[hit.id], collection, nearby_weight) for hit in hits])
 
 
+@pytest.mark.parametrize("room", [0, 60, 10**6])
+def test_a_long_document_is_scored_and_shown_as_if_all_of_it_were_read(engine_of, monkeypatch, room):
+    random = Random(0)
+    texts = texts_of(0) | {"book": random.choices([*WORDS, "cat-fish", *"abcdefghijklmnopqrstuvw"], k=900)}
+
+    def found():
+        run = engine_for(engine_of, texts, nearby_weight=1).run({1: "cat dog", 2: "catfish bird bird"}, lang="en")
+        return [(hit.id, hit.score, hit.snippet, hit.explanation) for hits in run.values() for hit in hits]
+
+    read = found()
+    monkeypatch.setattr("clir.index.language_index.MOST_READ", 10)
+    monkeypatch.setattr("clir.index.long_documents._MOST_KEPT", room)
+    assert found() == read
+
+
 def positional_score(query, text, texts, opening_weight, length_weight):
     """With no passage and no neighbours."""
     enough = 4 * sum(map(len, texts)) / len(texts)

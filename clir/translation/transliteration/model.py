@@ -57,7 +57,7 @@ def _walk_each(
 ) -> tuple[Longs, Ints, Floats]:  # fmt: skip
     ends = np.zeros(len(word_offsets), np.int64)
     terms, values = np.empty(len(ends) * _BEAM, np.int32), np.empty(len(ends) * _BEAM)
-    steps = np.full((1 << _STEP_BITS, 2), -1, np.int64)
+    steps = np.zeros((1 << _STEP_BITS, 2), np.int64)
     for word in range(len(ends) - 1):
         own = units[word_offsets[word] : word_offsets[word + 1]]
         states, found = _walk(own, offsets, rewrites, rewrite_offsets, scores, data, bounds, steps)
@@ -79,7 +79,9 @@ def _walk(
     """
     size = len(units)
     states, values = np.zeros((size + 1, _BEAM, 3), np.int64), np.zeros((size + 1, _BEAM))
-    counts, best = np.zeros(size + 1, np.int64), np.full(size + 1, -np.inf)
+    counts, least = np.zeros(size + 1, np.int64), np.empty(size + 1)
+    for beam in range(size + 1):
+        least[beam] = _FLOOR
     states[0, 0, 1], counts[0] = len(bounds) - 1, 1 if size else 0
     for read in range(size):
         # Length 0 comes first, so that a state made by writing without reading is then extended too.
@@ -90,7 +92,7 @@ def _walk(
                 value = values[read, state]
                 for rewrite in range(offsets[unit], offsets[unit + 1]):
                     score = value + scores[rewrite]
-                    if score < max(best[to] - _MARGIN, _FLOOR):
+                    if score < least[to]:
                         break
                     start, stop = rewrite_offsets[rewrite], rewrite_offsets[rewrite + 1]
                     if (stop > start and rewrites[stop - 1] == 0) != (to == size):
@@ -100,15 +102,14 @@ def _walk(
                         if first < last:
                             first, last = _step(data, bounds, steps, first, last, depth + at - start, rewrites[at] + 0)
                     if first < last:
-                        best[to] = max(best[to], score)
-                        counts[to] = _keep(states[to], values[to], counts[to], first, last, depth + stop - start, score)
+                        _keep(states, values, counts, least, to, first, last, depth + stop - start, score)
     return states[size], values[size, : counts[size]]
 
 
 @leaf_kernel
 def _step(data: Bytes, bounds: Longs, steps: Longs, low: int, high: int, depth: int, byte: int) -> tuple[int, int]:
     """`_narrow`, cached, since beams keep passing the same prefixes. A range's start and depth name its prefix."""
-    key = low << 24 | depth << 8 | byte
+    key = low + 1 << 24 | depth << 8 | byte
     slot = np.uint64(key) * np.uint64(0x2545F4914F6CDD1D) >> np.uint64(64 - _STEP_BITS)
     if steps[slot, 0] != key:
         low, high = _narrow(data, bounds, low, high, depth, byte)
@@ -145,15 +146,19 @@ def _byte_of(data: Bytes, bounds: Longs, term: int, depth: int) -> int:
 
 
 @leaf_kernel
-def _keep(states: Longs, values: Floats, count: int, low: int, high: int, depth: int, score: float) -> int:
-    """Puts a state in a beam, in place of a worse copy of itself or of the worst one. Returns the new count."""
-    place = 0
-    while place < count and (states[place, 0] != low or states[place, 2] != depth):
+def _keep(
+    states: Longs, values: Floats, counts: Longs, least: Floats, beam: int, low: int, high: int, depth: int,
+    score: float,
+) -> None:  # fmt: skip
+    """Puts a state in a beam, in place of a worse copy of itself or of the worst one. It raises `least` to match."""
+    place, count, worst = 0, counts[beam], 0
+    while place < count and (states[beam, place, 0] != low or states[beam, place, 2] != depth):
         place += 1
-    if place == len(values):
-        place = 0
+    if place == _BEAM:
         for at in range(count):
-            place = at if values[at] < values[place] else place
-    if place == count or values[place] < score:
-        states[place, 0], states[place, 1], states[place, 2], values[place] = low, high, depth, score
-    return max(count, place + 1)
+            worst = at if values[beam, at] < values[beam, worst] else worst
+        place, least[beam] = worst, max(least[beam], values[beam, worst])
+    if place == count or values[beam, place] < score:
+        states[beam, place, 0], states[beam, place, 1], states[beam, place, 2] = low, high, depth
+        values[beam, place] = score
+    counts[beam], least[beam] = max(count, place + 1), max(least[beam], score - _MARGIN)
