@@ -65,9 +65,10 @@ class Cooccurrences:
         return Cooccurrences(offsets, owners_of(self.offsets).astype(np.int32)[places], Spill()), places
 
 
-def walk_of(generated: Corpus, given: Corpus) -> Walk:
-    found = Occurrences.of(generated)
-    return Walk(found.offsets, found.texts, frozen(given.offsets), frozen(given.tokens))
+def walk_of(generated: Corpus, given: Corpus, spill: Spill) -> Walk:
+    found = Occurrences.of(generated, with_positions=False)
+    spill.release()
+    return Walk(frozen(found.offsets), frozen(spill.keep(found.texts)), frozen(given.offsets), frozen(given.tokens))
 
 
 @kernel

@@ -11,6 +11,7 @@ from clir.alignment.one_way import OneWay, apart, together
 from clir.alignment.posteriors import Posteriors, batches
 from clir.alignment.spill import Spill
 from clir.analysis.corpus import Corpus
+from clir.runtime.cluster_rows import ClusterRows
 from clir.runtime.logs import logger_of
 from clir.runtime.progress import progress
 from clir.settings import LexiconSettings
@@ -36,22 +37,26 @@ class LikelihoodLog:
         log.info("iteration %d: log likelihood %s", iteration, described)
 
 
-def train_both_ways(first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, spill: Spill) -> BothWays:
-    """Only Model 1 can keep its table out of memory."""
+def train_both_ways(
+    first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, spill: Spill,
+    cluster: ClusterRows | None = None,
+) -> BothWays:  # fmt: skip
+    """Only Model 1 can keep its table out of memory, or work on a cluster."""
     if settings.model == "ibm1":
-        return _train_model_1(first, second, settings, report, spill, None)
-    return together(*(direction.table for direction in train_directions(first, second, settings, report)))
+        return _train_model_1(first, second, settings, report, spill, None, cluster)
+    return together(*(each.table for each in train_directions(first, second, settings, report, None, cluster)))
 
 
 def train_directions(
-    first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, watch: Watch | None = None
-) -> tuple[OneWayModel, OneWayModel]:
+    first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, watch: Watch | None = None,
+    cluster: ClusterRows | None = None,
+) -> tuple[OneWayModel, OneWayModel]:  # fmt: skip
     """The models that generate `first` and `second`.
 
     `report` gets each iteration's number, which runs on through the stages, and the log likelihood of each side under
     the models that it began with. `watch` gets the stage, that number, and the table that then generates `second`.
     """
-    tables = apart(_train_model_1(first, second, settings, report, Spill(), watch))
+    tables = apart(_train_model_1(first, second, settings, report, Spill(), watch, cluster))
     directions = OneWayModel(tables[0]), OneWayModel(tables[1])
     for name in stages_of(settings.model)[1:]:
         log.info("going on to %s", name)
@@ -72,10 +77,11 @@ def stages_of(model: str) -> list[str]:
 
 
 def _train_model_1(
-    first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, spill: Spill, watch: Watch | None
-) -> BothWays:
+    first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, spill: Spill, watch: Watch | None,
+    cluster: ClusterRows | None,
+) -> BothWays:  # fmt: skip
     with progress("Finding the words that meet", 1):
-        model = Ibm1(first, second, settings.agreement, spill, settings.null_word)
+        model = Ibm1(first, second, settings.agreement, spill, settings.null_word, cluster)
     for number in _run("ibm1", iter(model.iterate, None), settings, report):
         if watch:
             watch("ibm1", number, apart(model.tables)[1])

@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from clir.alignment.spill import Spill
 from clir.alignment.table import LexicalTable
 from clir.analysis.corpus import Corpus
 from clir.analysis.occurrences import Occurrences
@@ -41,25 +42,29 @@ class Phrases:
     guard: Guard | None = None
 
     @classmethod
-    def learn(cls, words: Corpus, others: Corpus, is_sentence: NDArray[np.bool_], table: LexicalTable) -> "Phrases":
+    def learn(
+        cls, words: Corpus, others: Corpus, is_sentence: NDArray[np.bool_], table: LexicalTable, spill: Spill
+    ) -> "Phrases":
         """The corpora are the two sides of the training pairs, without stop words. `table` has a row for each word."""
         found = Occurrences.of(words)
-        starts, positions, pairs = found.offsets, found.positions, found.texts
+        starts, positions, pairs = found.offsets, spill.keep(found.positions), spill.keep(found.texts)
+        del found
         is_entry = ~is_sentence & (np.maximum(words.lengths, others.lengths) <= _LONGEST_ENTRY)
         texts = frozen(words.tokens), frozen(words.offsets), frozen(others.tokens), frozen(others.offsets)
         strengths = (table.p_generated_given * table.p_given_generated).astype(np.float32, copy=False)
         cells = frozen(table.offsets), frozen(table.given), strengths
 
-        def of_words(span: tuple[int, int]) -> tuple[Longs, Longs, Singles]:
+        def of_words(span: tuple[int, int]) -> tuple[Longs, Ints, Ints, Singles]:
             bounds, links = _links(*span, starts, positions, pairs, is_entry, others.term_count, texts, cells)
             for word in np.flatnonzero(np.diff(bounds) > 1).tolist():
                 links[bounds[word] : bounds[word + 1]].sort()
-            return _shares(bounds, links)
+            sizes, links, shares = _shares(bounds, links)
+            spill.release()
+            return sizes, (links >> 32).astype(np.int32), links.astype(np.int32), shares
 
-        blocks = in_order(of_words, pairwise(cuts_of(starts, _TOKENS_AT_ONCE)))
-        empty = np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, np.float32)
-        sizes, links, shares = map(np.concatenate, zip(empty, *blocks, strict=True))
-        return cls(offsets_of(sizes), (links >> 32).astype(np.int32), links.astype(np.int32), shares)
+        blocks = list(in_order(of_words, pairwise(cuts_of(starts, _TOKENS_AT_ONCE)))) or [of_words((0, 0))]
+        sizes, contexts, terms, shares = map(np.concatenate, zip(*blocks, strict=True))
+        return cls(offsets_of(sizes), contexts, terms, shares)
 
     def spans(self, words: Ints, bounds: Longs) -> Longs:
         """For each word of some queries, where its entries with the word before start and stop, and with the next.

@@ -4,7 +4,7 @@ import numpy as np
 
 from clir.alignment.ibm1 import BothWays
 from clir.alignment.table import LexicalTable
-from clir.runtime.arrays import Floats, Ints, Longs, Singles, grown, offsets_of
+from clir.runtime.arrays import Floats, Ints, Longs, Singles, grown, offsets_of, tally
 from clir.runtime.kernels import kernel
 
 
@@ -16,23 +16,18 @@ def prune(both: BothWays, min_probability: float) -> tuple[LexicalTable, Lexical
     cells, parts = both.cells, []
     for rows in cells.blocks():
         kept = _likely(cells.offsets, cells.given, *both.counts, *both.totals, min_probability, *rows)
-        parts.append(
-            (np.searchsorted(cells.offsets, kept, "right") - 1, *(c[kept] for c in (cells.given, *both.counts)))
-        )
-    first, second, of_first, of_second = map(np.concatenate, zip(*parts, strict=True))
-    p_first, p_second = _normalised(of_first, second), _normalised(of_second, first)
-    second_count, first_count = map(len, both.totals)
-    return _table(first, second, p_first, p_second, first_count), _table(second, first, p_second, p_first, second_count)
-
-
-def _normalised(counts: Singles, given: Ints) -> Singles:
-    return (counts / np.bincount(given, counts)[given]).astype(np.float32)
-
-
-def _table(generated: Ints, given: Ints, p_generated: Singles, p_given: Singles, rows: int) -> LexicalTable:
-    order = np.argsort(generated.astype(np.int64) << 32 | given)
-    offsets = offsets_of(np.bincount(generated, minlength=rows))
-    return LexicalTable(offsets, given[order].astype(np.int32), p_generated[order], p_given[order])
+        owners = np.searchsorted(cells.offsets, kept, "right") - 1
+        kept = kept[np.argsort(owners << 32 | cells.given[kept])]
+        parts.append((owners.astype(np.int32), *(column[kept] for column in (cells.given, *both.counts))))
+    first, second, p_first, p_second = map(np.concatenate, zip(*parts, strict=True))
+    del parts
+    for counts, given in (p_first, second), (p_second, first):
+        np.divide(counts, np.bincount(given, counts)[given], out=counts, casting="same_kind")
+    (second_count, first_count), order = map(len, both.totals), second.argsort(kind="stable")
+    return (
+        LexicalTable(offsets_of(tally(first, first_count)), second, p_first, p_second),
+        LexicalTable(offsets_of(tally(second, second_count)), first[order], p_second[order], p_first[order]),
+    )
 
 
 @kernel

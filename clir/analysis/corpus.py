@@ -54,13 +54,13 @@ class Corpus:
         )
 
     def without_multiword(self) -> "Corpus":
-        return self._dropping(self.tokens < 0) if self._has_multiword() else self
+        return self._keeping(np.ones(self.term_count, bool)) if self._has_multiword() else self
 
     def without(self, terms: Ints | Longs) -> "Corpus":
         """It must have no multi-word terms."""
-        is_unwanted = np.zeros(self.term_count, bool)
-        is_unwanted[terms] = True
-        return self._dropping(is_unwanted[self.tokens])
+        is_kept = np.ones(self.term_count, bool)
+        is_kept[terms] = False
+        return self._keeping(is_kept)
 
     def between(self, first: int, last: int) -> "Corpus":
         offsets = self.offsets[first : last + 1]
@@ -72,9 +72,8 @@ class Corpus:
         lengths = self.lengths
         return Corpus(self.tokens[np.repeat(wanted, lengths)], offsets_of(lengths[wanted]), self.term_count)
 
-    def _dropping(self, unwanted: NDArray[np.bool_]) -> "Corpus":
-        dropped_before = np.searchsorted(np.flatnonzero(unwanted), self.offsets)
-        return Corpus(self.tokens[~unwanted], self.offsets - dropped_before, self.term_count)
+    def _keeping(self, is_kept: NDArray[np.bool_]) -> "Corpus":
+        return Corpus(*_keep(frozen(self.tokens), frozen(self.offsets), is_kept), self.term_count)
 
     def _has_multiword(self) -> bool:
         return bool(self.tokens.min(initial=0) < 0)
@@ -87,7 +86,7 @@ class CorpusBuilder:
         """With `joins`, a word such as Wi-Fi is also a multi-word term."""
         self._analyser, self._joins = analyser, joins
         self._words, self.token_count = WordList(), 0
-        self._batches: list[Ints] = []
+        self._tokens = array("i")
         self._lengths: list[Longs] = [np.empty(0, np.int64)]
         self.marks = [np.empty(0, np.int32)]  # of the texts that an index stores, which are those with `joins`
         self._forget_chunks()
@@ -113,7 +112,7 @@ class CorpusBuilder:
             self._chunk_offsets.frombytes((len(self._chunk_words) + sizes.cumsum()).tobytes())
             self._chunk_words.frombytes(words.tobytes())
         tokens, ends = expand(chunks, np.asarray(self._chunk_words), np.asarray(self._chunk_offsets))
-        self._batches.append(tokens)
+        self._tokens.frombytes(tokens.view(np.uint8).data)
         self._lengths.append(np.diff(ends[offsets]))
         self.token_count += len(tokens)
         if self._joins:
@@ -132,11 +131,8 @@ class CorpusBuilder:
         """Nothing can be added afterwards."""
         self._forget_chunks()
         (terms, term_of_word), offsets = self._words.terms(), offsets_of(np.concatenate(self._lengths))
-        tokens, counts, end = np.empty(offsets[-1], np.int32), np.zeros(len(term_of_word), np.int64), offsets[-1]
-        while self._batches:
-            words = self._batches.pop()
-            _count_and_renumber(words, term_of_word, counts, tokens[end - len(words) : end])
-            end -= len(words)
+        tokens, counts = np.frombuffer(self._tokens, np.int32), np.zeros(len(term_of_word), np.int64)
+        _count_and_renumber(tokens, term_of_word, counts)
         return Corpus(tokens, offsets, len(terms)), terms, self._words.forms(term_of_word, counts)
 
     def _forget_chunks(self) -> None:
@@ -187,9 +183,21 @@ def expand(chunks: Ints, words: Ints, word_offsets: Longs) -> tuple[Ints, Longs]
 
 
 @kernel
-def _count_and_renumber(words: Ints, term_of_word: Ints, counts: Longs, terms: Ints) -> None:
-    for at, token in enumerate(words):
+def _keep(tokens: Ints, offsets: Longs, is_kept: NDArray[np.bool_]) -> tuple[Ints, Longs]:
+    """No multi-word term is kept."""
+    kept, ends, size = np.empty(len(tokens) + 1, np.int32), np.zeros(len(offsets), np.int64), 0
+    for text in range(len(offsets) - 1):
+        for token in tokens[offsets[text] : offsets[text + 1]]:
+            kept[np.uint64(size)] = token
+            size += (token >= 0) & is_kept[np.uint32(max(token, 0))]
+        ends[text + 1] = size
+    return kept[:size], ends
+
+
+@kernel
+def _count_and_renumber(tokens: Ints, term_of_word: Ints, counts: Longs) -> None:
+    for at, token in enumerate(tokens):
         joined = token >> 31  # all ones for a multi-word term
         word = token ^ joined
         counts[np.uint32(word)] += 1
-        terms[at] = term_of_word[np.uint32(word)] ^ joined
+        tokens[at] = term_of_word[np.uint32(word)] ^ joined

@@ -18,18 +18,20 @@ class Occurrences:
     texts: Ints
 
     @classmethod
-    def of(cls, corpus: Corpus) -> "Occurrences":
+    def of(cls, corpus: Corpus, with_positions: bool = True) -> "Occurrences":
         offsets = offsets_of(corpus.term_frequencies())
-        return cls(offsets, *_group_by_term(corpus.tokens, corpus.offsets, offsets))
+        return cls(offsets, *_group_by_term(corpus.tokens, corpus.offsets, offsets, with_positions))
 
 
 @kernel
-def _group_by_term(tokens: Ints, text_offsets: Longs, term_offsets: Longs) -> tuple[Ints, Ints]:
-    positions, texts = np.empty(len(tokens), np.int32), np.empty(len(tokens), np.int32)
+def _group_by_term(tokens: Ints, text_offsets: Longs, term_offsets: Longs, with_positions: bool) -> tuple[Ints, Ints]:
+    positions, texts = np.empty(len(tokens) * with_positions, np.int32), np.empty(len(tokens), np.int32)
     free = term_offsets.copy()
     for text in range(len(text_offsets) - 1):
         for position in range(text_offsets[text], text_offsets[text + 1]):
             term = tokens[position]
-            positions[free[term]], texts[free[term]] = position, text
+            if with_positions:
+                positions[free[term]] = position
+            texts[free[term]] = text
             free[term] += 1
     return positions, texts

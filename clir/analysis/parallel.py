@@ -15,7 +15,7 @@ from clir.runtime.progress import progress
 
 log = logger_of(__name__)
 
-_BATCH = 20_000
+_BATCH = 10_000
 _SAMPLE = 100
 _MOST_COPIED = 0.5
 
@@ -26,14 +26,17 @@ def add_pairs(
     """Returns how many there were, and warns if their sides look swapped. `kind` names them to the user."""
     stream, count, copied, swapped, garbled = iter(pairs), 0, 0, False, False
     with progress(f"Reading {kind}") as advance, ThreadPoolExecutor(len(builders)) as pool:
+        adding: Iterable[None] = ()
         while batch := list(islice(stream, _BATCH)):
-            list(pool.map(CorpusBuilder.add, builders, zip(*batch, strict=True)))
+            list(adding)
+            adding = pool.map(CorpusBuilder.add, builders, zip(*batch, strict=True))
             sample = batch[:: len(batch) // _SAMPLE + 1]
             swapped = swapped or look_swapped(sample, langs)
             garbled = garbled or warn_if_encoded_twice(" ".join(chain.from_iterable(sample)), f"some {kind}")
             copied += sum(first == second for first, second in batch)
             count += len(batch)
             advance(len(batch))
+        list(adding)
     if copied > _MOST_COPIED * count + 1:
         log.warning("%s of %s %s are the same on both sides. Check the files.", f"{copied:,}", f"{count:,}", kind)
     if swapped:

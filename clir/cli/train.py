@@ -5,7 +5,7 @@ from typing import Any
 
 import clir
 from clir.cli.messages import say
-from clir.cli.options import add_folder, add_input, add_settings, settings_of
+from clir.cli.options import add_folder, add_input, add_scheduler, add_settings, settings_of
 from clir.errors import ClirError
 from clir.runtime.progress import asking
 
@@ -47,6 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--yes", action="store_true", help="do not ask before downloading or replacing")
     parser.add_argument("--models", default="models", metavar="DIR", help="default: ./models")
     add_input(parser, "tsv, csv, bars, json, tmx, xliff, po, cedict, freedict, moses, giza, fast_align or psq")
+    add_scheduler(parser)
     add_settings(parser)
 
 

@@ -8,19 +8,22 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from clir.analysis.corpus import Corpus
 from clir.index.inverted import Inverted
-from clir.runtime.arrays import Flags, Floats, Ints, Longs, frozen, offsets_of
+from clir.runtime.arrays import Flags, Floats, Ints, Longs, cuts_of, frozen, offsets_of
 from clir.runtime.intrinsics import usually
 from clir.runtime.kernels import kernel, leaf_kernel
 from clir.storage.arrays import MappedArrays
 from clir.storage.guard import Guard
 
 Codes = NDArray[np.uint16]
+
+_TOKENS_AT_ONCE = 1 << 23
 
 PAST_THE_END = 1 << 62
 
@@ -103,12 +106,15 @@ class Postings(Collected):
 
     @classmethod
     def of(cls, corpus: Corpus) -> "Postings":
-        plain = Inverted.of(corpus)
-        codes, sizes = encode(plain.offsets, plain.docs, plain.frequencies)
-        holding = np.diff(plain.offsets).astype(np.int32)
-        return cls(
-            frozen(offsets_of(sizes)), frozen(codes), frozen(holding), plain.term_totals, frozen(plain.doc_lengths)
-        )
+        """A range of terms at a time, since plain postings take four times the room of coded ones."""
+        totals, each = (flat := corpus.flattened()).term_frequencies(), []
+        for first, last in pairwise(cuts_of(offsets_of(totals + 1), _TOKENS_AT_ONCE) if len(totals) else [0, 0]):
+            plain = Inverted.of(flat.without(np.r_[:first, last : len(totals)]))
+            offsets = plain.offsets[first : last + 1]
+            each.append((*encode(offsets, plain.docs, plain.frequencies), np.diff(offsets).astype(np.int32)))
+        codes, sizes, holding = map(np.concatenate, zip(*each, strict=True))
+        lengths = corpus.without_multiword().lengths.astype(np.int32)
+        return cls(frozen(offsets_of(sizes)), frozen(codes), frozen(holding), totals, frozen(lengths))
 
     @property
     def segments(self) -> Sequence["SegmentPostings"]:

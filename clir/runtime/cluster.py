@@ -1,7 +1,7 @@
 """A connection to a Dask cluster whose workers share this machine's files."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
@@ -34,9 +34,18 @@ class Cluster(Generic[Result]):
         """Gives earlier results while so many tasks wait that the workers have enough to do."""
         with self._explained():
             self._waiting.append(self._client.submit(_checked, version("clir-engine"), work, *arguments, pure=False))
-            most = _TASKS_PER_THREAD * max(sum(self._client.nthreads().values()), 1)
+        most = _TASKS_PER_THREAD * self.threads()
         while len(self._waiting) > most:
             yield self._next()
+
+    def map(self, work: Callable[[Any], Result], items: Iterable[Any]) -> Iterator[Result]:
+        for item in items:
+            yield from self.submit(work, item)
+        yield from self.rest()
+
+    def threads(self) -> int:
+        with self._explained():
+            return max(sum(self._client.nthreads().values()), 1)
 
     def rest(self) -> Iterator[Result]:
         while self._waiting:

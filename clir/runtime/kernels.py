@@ -37,6 +37,10 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
         self._cache, self._inner = KernelCache(function), numba.njit(no_cpython_wrapper=True, **options)(function)
         KERNELS.append(self)
 
+    def __reduce__(self) -> str:
+        """By name, so that another process finds it in its cache."""
+        return str(self.py_func.__qualname__)
+
     @property
     def _numba_type_(self) -> Any:
         """What another kernel calls."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from clir.errors import ClirError
 from clir.formats.reading.sources import local_file
@@ -40,9 +40,7 @@ def on_cluster(address: str, assembly: Assembly, work: Work, batches: list[Topic
         given["translation.glossary"] = [local_file(source).resolve() for source in glossaries]
     opening = _Opening(assembly.folders, given, repr(given), _checksums(assembly))
     with closing(Cluster[Lines](address)) as cluster:
-        for batch in batches:
-            yield from cluster.submit(_on_worker, opening, work, batch)
-        yield from cluster.rest()
+        yield from cluster.map(partial(_on_worker, opening, work), batches)
 
 
 def _from_anywhere(source: str) -> str:

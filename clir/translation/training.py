@@ -1,9 +1,10 @@
 """Trains a pair's tables and language models, and adds them to a folder of models."""
 
 from collections.abc import Sequence
+from contextlib import closing, nullcontext
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from itertools import pairwise
+from tempfile import TemporaryFile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,42 +15,36 @@ from clir.alignment.plausibility import warn_if_out_of_step
 from clir.alignment.pruning import prune
 from clir.alignment.spill import Spill
 from clir.alignment.table import LexicalTable
-from clir.analysis.affixes import Affixes
 from clir.analysis.analyser import Analyser, analyser_for
-from clir.analysis.corpus import Corpus, CorpusBuilder, conflated
-from clir.analysis.multiword import whole_terms, with_multiword_terms
-from clir.analysis.parallel import add_pairs, usable_pairs
 from clir.analysis.provenance import analysis_metadata
-from clir.analysis.strings import Strings
-from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.errors import ClirError
 from clir.formats.tables.reading import WordTable
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.postings import Postings
 from clir.index.spellings import Spellings
-from clir.lm.interface import TrainedModel
 from clir.lm.models import stored_arrays
 from clir.lm.perplexity import Predictions
 from clir.lm.recipe import LmRecipe
 from clir.lm.text import Sentences
 from clir.lm.training import train_lm
-from clir.runtime.arrays import Ints, Longs, offsets_of
+from clir.runtime.arrays import Longs
+from clir.runtime.cluster_rows import ClusterRows
 from clir.runtime.logs import logger_of, quietly
 from clir.runtime.progress import progress
-from clir.settings import DECODER, LexiconSettings, LmSettings, Settings
-from clir.storage.arrays import arrays_of, nest
+from clir.settings import DECODER, LexiconSettings, Settings
+from clir.storage.arrays import Arrays, ArrayWriter, arrays_of, nest
 from clir.storage.store import Part, Store
 from clir.translation.decoding.training import train_decoder
 from clir.translation.growing import announce_replacement, kept_data
 from clir.translation.pair import Side, pair_name, store_side
+from clir.translation.training_budget import sample_for_lm
 from clir.translation.training_data import Recorder, TrainingData
+from clir.translation.training_text import TrainingText, read_texts
 from clir.translation.transliteration.model import Transliterator
 from clir.translation.transliteration.training import sure_pairs, train_transliterators
 
 log = logger_of(__name__)
 
-# What training takes beside its table: for the libraries and one block, each token, and each distinct word.
-_FIXED_BYTES, _TOKEN_BYTES, _FORM_BYTES = 330 * 10**6, 15, 150
 # In a large text, longer n-grams that were seen once are most of a model's size. The default search reads only bigrams.
 _CUTOFFS, _LARGE_TEXT = "0,1", 100_000
 
@@ -65,22 +60,6 @@ class Trained:
     imported_entries: int
     table_entries: int
     induced_entries: int
-
-
-@dataclass(frozen=True)
-class _TrainingText:
-    """One language's side of the training data."""
-
-    analyser: Analyser
-    vocabulary: Vocabulary
-    forms: Forms
-    pairs: Corpus  # those that can be trained on
-    table_words: list[Corpus]  # of each imported table, and last of any induced one
-
-    @property
-    def stop_terms(self) -> Ints:
-        found = self.vocabulary.terms.find_all(Strings.of(self.analyser.stop_terms))
-        return found[found >= 0]
 
 
 def train_pair(
@@ -99,34 +78,33 @@ def train_pair(
     analysers = [analyser_for(lang, settings.analysis.preset, settings.analysis.stemmer) for lang in langs]
     for analyser in analysers:
         analyser.note_if_general()
-    with store.writing(name) as draft:
+    with store.writing(name) as draft, TemporaryFile(dir=draft.path.parent) as spool:
         data = data.sampled(settings.training.share)
-        recorder = Recorder(kept_data(store, langs).extended(data) if add else data, langs)
+        recorder = Recorder(kept_data(store, langs).extended(data) if add else data, langs, spool)
         imported, induced = recorder.tables, recorder.data.induced
-        texts, is_sentence = _read(analysers, recorder.data, settings.lexicon.max_length)
-        draft.arrays.add(recorder.arrays())
+        texts, is_sentence, spill = read_texts(analysers, recorder.data, settings, draft.path.parent)
+        recorder.store(draft.arrays)
         counts = int(is_sentence.sum()), int((~is_sentence).sum()), sum(len(table.probabilities) for table in imported)
         induced_count = len(induced.probabilities) if induced else 0
         warn_if_out_of_step(*(text.pairs.between(0, counts[0]) for text in texts))
         if not add:
             announce_replacement(store, name, (*counts, induced_count))
-        spill = Spill(_spare_bytes(texts, settings.resources.memory_mb), draft.path.parent)
         if tables_from:
             tables, spellers, likelihoods = _stored_tables(tables_from.read(name), analysers)
         else:
-            tables, spellers, likelihoods = _train_tables(texts, imported, induced, settings.lexicon, spill)
+            address, lexicon = settings.resources.scheduler, settings.lexicon
+            with closing(ClusterRows(address, draft.scratch)) if address else nullcontext() as cluster:
+                tables, spellers, likelihoods = _train_tables(texts, imported, induced, lexicon, spill, cluster)
         for at, text in enumerate(texts):
-            store_here = partial(store_side, draft.arrays, text.analyser.lang)
+            store_here = partial(_store, draft.arrays, text.analyser.lang, spill)
             store_here({**text.vocabulary.arrays(), **text.forms.arrays()})
             store_here({"term_totals": _training_counts(text, at, imported), **nest("table", arrays_of(tables[at]))})
             store_here(nest("pieces", CharacterNgrams.of(text.vocabulary.terms).arrays()))
             store_here(nest("spellings", Spellings.of(text.analyser, text.vocabulary.terms, text.forms).arrays()))
             store_here(nest("transliterator", speller.arrays() if (speller := spellers[at]) else {}))
-            store_here(nest("phrases", arrays_of(_learn_phrases(text, texts[1 - at], is_sentence, tables[at]))))
-            store_here(nest("sentences", arrays_of(Postings.of(sentences := text.pairs.select(is_sentence)))))
-            words = Sentences(sentences.without_multiword(), text.vocabulary)
-            if with_lm and (lm := _train_lm(text.analyser.lang, words, settings.lm)):
-                store_here(nest("lm", stored_arrays(lm)))
+            store_here(nest("phrases", arrays_of(_learn_phrases(text, texts[1 - at], is_sentence, tables[at], spill))))
+            store_here(nest("sentences", arrays_of(Postings.of(text.pairs.between(0, counts[0])))))
+            store_here(nest("lm", _train_lm(text, texts[1 - at], counts[0], settings, spill) if with_lm else {}))
         if settings.training.decoder:
             draft.arrays.add(train_decoder(recorder.sentences, recorder.entries, analysers, settings.lexicon))
 
@@ -142,20 +120,15 @@ def train_pair(
     return trained
 
 
-def _spare_bytes(texts: Sequence[_TrainingText], memory_mb: int) -> int:
-    """What the budget leaves for the table."""
-    needed = _FIXED_BYTES + sum(_TOKEN_BYTES * len(t.pairs.tokens) + _FORM_BYTES * len(t.forms.words) for t in texts)
-    if needed > memory_mb * 10**6:
-        log.warning(
-            "the text alone needs about %s MB, which is over resources.memory_mb. Training will take more.",
-            f"{needed / 1e6:,.0f}",
-        )
-    return memory_mb * 10**6 - needed
+def _store(out: ArrayWriter, lang: str, spill: Spill, arrays: Arrays) -> None:
+    store_side(out, lang, arrays)
+    del arrays
+    spill.release()
 
 
 def _train_tables(
-    texts: Sequence[_TrainingText], imported: Sequence[WordTable], induced: WordTable | None,
-    settings: LexiconSettings, spill: Spill,
+    texts: Sequence[TrainingText], imported: Sequence[WordTable], induced: WordTable | None,
+    settings: LexiconSettings, spill: Spill, cluster: ClusterRows | None,
 ) -> _Tables:  # fmt: skip
     first, second = texts
     likelihoods, tables = LikelihoodLog((first.analyser.lang, second.analyser.lang)), None
@@ -163,10 +136,8 @@ def _train_tables(
     if len(first.pairs):
         if settings.agreement:
             log.info("training both directions to agree, which may give up some likelihood (lexicon.agreement)")
-        tables = prune(
-            train_both_ways(first.pairs.flattened(), second.pairs.flattened(), settings, likelihoods.report, spill),
-            settings.min_probability,
-        )
+        sides = first.pairs.flattened(), second.pairs.flattened()
+        tables = prune(train_both_ways(*sides, settings, likelihoods.report, spill, cluster), settings.min_probability)
     if imported:
         from clir.alignment.importing import TableEstimate, averaged  # which imports SciPy
 
@@ -186,14 +157,15 @@ def _train_tables(
 
 
 def _learn_phrases(
-    text: _TrainingText, other: _TrainingText, is_sentence: NDArray[np.bool_], table: LexicalTable
+    text: TrainingText, other: TrainingText, is_sentence: NDArray[np.bool_], table: LexicalTable, spill: Spill
 ) -> Phrases:
     with progress(f"Finding {text.analyser.lang} phrases", 1):
-        words = text.pairs.without_multiword().without(text.stop_terms)
-        return Phrases.learn(words, other.pairs.flattened().without(other.stop_terms), is_sentence, table)
+        words = spill.keep_text(text.pairs.without_multiword().without(text.stop_terms))
+        others = spill.keep_text(other.pairs.flattened().without(other.stop_terms))
+        return Phrases.learn(words, others, is_sentence, table, spill)
 
 
-def _training_counts(text: _TrainingText, side: int, imported: Sequence[WordTable]) -> Longs:
+def _training_counts(text: TrainingText, side: int, imported: Sequence[WordTable]) -> Longs:
     totals = text.pairs.flattened().term_frequencies()
     for table, words in zip(imported, text.table_words, strict=False):
         from clir.alignment.importing import training_counts_of
@@ -207,44 +179,14 @@ def _stored_tables(part: Part, analysers: list[Analyser]) -> _Tables:
     return [side.table for side in sides], [side.transliterator for side in sides], part.metadata["log_likelihoods"]
 
 
-def _read(
-    analysers: list[Analyser], data: TrainingData, max_length: int
-) -> tuple[list[_TrainingText], NDArray[np.bool_]]:
-    """Also which of the pairs that can be trained on are sentences."""
-    langs, builders = (analysers[0].lang, analysers[1].lang), list(map(CorpusBuilder, analysers))
-    sentence_count = add_pairs(data.sentences, builders, langs, "sentence pairs")
-    pair_count = sentence_count + add_pairs(data.entries, builders, langs, "dictionary entries")
-    imported = [*data.tables, *filter(None, [data.induced])]
-    for table in imported:
-        for builder, words in zip(builders, table.words, strict=True):
-            builder.add(words)
-    finished = [builders.pop(0).finish_with_forms() for _ in langs]
-    usable = usable_pairs(
-        finished[0][0].between(0, pair_count), finished[1][0].between(0, pair_count), max_length, "words"
-    )
-    if not (usable.any() or imported):
-        raise ClirError("there is no pair to train on. Give --bitext, --pairs or --dictionary files that hold some.")
-    is_sentence = np.flatnonzero(usable) < sentence_count
-
-    texts = []
-    for side, (analyser, (corpus, plain, forms)) in enumerate(zip(analysers, finished, strict=True)):
-        if analyser.learns_affixes and (affixes := Affixes.learn(list(plain.terms))):
-            corpus, plain, forms = conflated(corpus, plain, forms, affixes)
-            analyser = analyser.with_affixes(affixes)
-        corpus = corpus.select(np.pad(usable, (0, len(corpus) - pair_count), constant_values=True))
-        # Tokens that spell a dictionary's headword become a multi-word term, so that the table learns it whole.
-        headwords = whole_terms(corpus.between(int(is_sentence.sum()), len(corpus)), plain, analyser)
-        corpus, vocabulary = with_multiword_terms(corpus, plain, analyser, headwords)
-        bounds = offsets_of([len(is_sentence), *(len(table.words[side]) for table in imported)]).tolist()
-        pairs, *table_words = (corpus.between(first, last) for first, last in pairwise(bounds))
-        texts.append(_TrainingText(analyser, vocabulary, forms.renumbered(plain, vocabulary), pairs, table_words))
-    return texts, is_sentence
-
-
-def _train_lm(lang: str, text: Sentences, settings: LmSettings) -> TrainedModel | None:
+def _train_lm(own: TrainingText, other: TrainingText, sentences: int, given: Settings, spill: Spill) -> Arrays:
+    lang, settings, forms = own.analyser.lang, given.lm, len(own.forms.words) + len(other.forms.words)
+    sample = sample_for_lm(lang, own.pairs.between(0, sentences), forms, given)
+    text = Sentences(sample.without_multiword(), own.vocabulary)
+    spill.release()
     if not len(text.corpus):
         log.info("no %s language model is trained, since there are no sentences", lang)
-        return None
+        return {}
     if len(text.corpus.tokens) > _LARGE_TEXT:
         settings = replace(settings, cutoffs=settings.cutoffs or _CUTOFFS)
     recipe, measured = LmRecipe(settings), "too few sentences to hold any out"
@@ -254,4 +196,4 @@ def _train_lm(lang: str, text: Sentences, settings: LmSettings) -> TrainedModel 
                 perplexity = Predictions.of(train_lm(parts[0], recipe), parts[1]).perplexity_without_oov
             measured = f"held-out perplexity {perplexity:.1f}"
         log.info("%s %s model, order %d, %s: %s", lang, settings.model, settings.order, settings.smoothing, measured)
-        return train_lm(text, recipe)
+        return stored_arrays(train_lm(text, recipe))

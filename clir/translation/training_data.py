@@ -1,8 +1,10 @@
 """What a pair is trained on, and the copy of it that the pair keeps so that more can be added."""
 
+import io
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice, pairwise
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +12,7 @@ from numpy.typing import NDArray
 from clir.analysis.strings import Strings
 from clir.formats.bitext.sides import Pair
 from clir.formats.tables.reading import WordTable
-from clir.runtime.arrays import offsets_of
-from clir.storage.arrays import Arrays, nest, unnest
+from clir.storage.arrays import Arrays, ArrayWriter, nest, unnest
 from clir.storage.compression import zstd
 from clir.storage.store import Part
 
@@ -25,8 +26,8 @@ _LEVEL = 1
 class PackedPairs:
     """Pairs of texts, compressed in blocks. They can be read any number of times."""
 
-    def __init__(self, blocks: Iterable[bytes] = ()) -> None:
-        self._blocks = list(blocks)
+    def __init__(self, file: IO[bytes] | None = None, offsets: Iterable[int] = (0,)) -> None:
+        self._file, self._offsets = file or io.BytesIO(), list(offsets)
 
     @classmethod
     def of(cls, pairs: Iterable[Pair]) -> "PackedPairs":
@@ -37,29 +38,33 @@ class PackedPairs:
 
     @classmethod
     def load(cls, arrays: Arrays) -> "PackedPairs":
-        return cls(arrays["blocks"][start:stop].tobytes() for start, stop in pairwise(arrays["offsets"].tolist()))
+        return cls(io.BytesIO(arrays["blocks"].data), arrays["offsets"].tolist())
 
-    def arrays(self) -> Arrays:
-        return {
-            "blocks": np.frombuffer(b"".join(self._blocks), np.uint8),
-            "offsets": offsets_of(list(map(len, self._blocks))),
-        }
+    def store(self, name: str, out: ArrayWriter) -> None:
+        out.add_in_pieces(f"{name}.blocks", np.uint8, (np.frombuffer(block, np.uint8) for block in self._blocks()))
+        out.add({f"{name}.offsets": np.array(self._offsets, np.int64)})
 
     def recording(self, pairs: Iterable[Pair]) -> Iterator[Pair]:
         """Adds the pairs as they pass."""
         stream = iter(pairs)
         while block := list(islice(stream, _PAIRS_IN_BLOCK)):
             text = "\0".join([side.replace("\0", " ") for pair in block for side in pair])
-            self._blocks.append(zstd.compress(text.encode(errors="replace"), _LEVEL))
+            self._file.seek(end := self._offsets[-1])
+            self._offsets.append(end + self._file.write(zstd.compress(text.encode(errors="replace"), _LEVEL)))
             yield from block
 
     def __bool__(self) -> bool:
-        return bool(self._blocks)
+        return len(self._offsets) > 1
 
     def __iter__(self) -> Iterator[Pair]:
-        for block in self._blocks:
+        for block in self._blocks():
             sides = zstd.decompress(block).decode().split("\0")
             yield from zip(sides[::2], sides[1::2], strict=True)
+
+    def _blocks(self) -> Iterator[bytes]:
+        for start, stop in pairwise(self._offsets):
+            self._file.seek(start)
+            yield self._file.read(stop - start)
 
 
 @dataclass(frozen=True)
@@ -116,10 +121,10 @@ class TrainingData:
 
 
 class Recorder:
-    """Its `data` is the same as that given, and whatever has been read of it is in its `arrays`."""
+    """Its `data` is the same as that given, and it can store whatever has been read of that."""
 
-    def __init__(self, data: TrainingData, langs: tuple[str, str]) -> None:
-        self._langs, self.sentences, self.entries = langs, PackedPairs(), PackedPairs()
+    def __init__(self, data: TrainingData, langs: tuple[str, str], spool: IO[bytes]) -> None:
+        self._langs, self.sentences, self.entries = langs, PackedPairs(spool), PackedPairs()
         self.tables = list(data.tables)
         self.data = replace(
             data,
@@ -131,12 +136,14 @@ class Recorder:
     def metadata(self) -> dict[str, object]:
         return {KEPT: {"langs": list(self._langs), "tables": len(self.tables)}}
 
-    def arrays(self) -> Arrays:
-        arrays = {**nest("sentences", self.sentences.arrays()), **nest("entries", self.entries.arrays())}
+    def store(self, out: ArrayWriter) -> None:
+        self.sentences.store(f"{KEPT}.sentences", out)
+        self.entries.store(f"{KEPT}.entries", out)
+        arrays: dict[str, NDArray[Any]] = {}
         for name, table in [*((f"tables.{at}", t) for at, t in enumerate(self.tables)), ("induced", self.data.induced)]:
             arrays |= nest(name, _table_arrays(table) if table else {})
         documents = {f"{lang}.documents": self.data.translations[:, at] for at, lang in enumerate(self._langs)}
-        return {**nest(KEPT, arrays), **(documents if len(self.data.translations) else {})}
+        out.add({**nest(KEPT, arrays), **(documents if len(self.data.translations) else {})})
 
 
 def translations_in(part: Part, langs: tuple[str, ...]) -> NDArray[np.uint64]:

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
+from itertools import cycle
 
 import numpy as np
 from xxhash import xxh3_64_intdigest
@@ -16,13 +17,23 @@ _AT_ONCE = 10_000
 
 def growing_documents(lines: Sequence[str], count: int) -> Iterator[str]:
     """JSON Lines. Each has some random lines, and some made-up words whose frequencies follow Zipf's law."""
-    random, words = np.random.default_rng(0), sorted(set(re.findall(r"\b[a-z]{4,9}\b", " ".join(lines[::10]))))
+    random, words = np.random.default_rng(0), _words_in(lines)
     for first in range(0, count, _AT_ONCE):
         drawn = random.integers(len(lines), size=(_AT_ONCE, LINES_IN_A_DOCUMENT)).tolist()
         ranks = (_RANKS ** random.random((_AT_ONCE, _MADE_UP_WORDS))).astype(int).tolist()
         for number, own, rare in zip(range(first, count), drawn, ranks, strict=False):
             text = " ".join([lines[at] for at in own] + [_made_up(rank, words) for rank in rare])
             yield json.dumps({"id": f"d{number}", "text": text}, ensure_ascii=False) + "\n"
+
+
+def growing_text(lines: Sequence[str], english: Sequence[str], count: int) -> Iterator[str]:
+    """The lines over and over, each with a made-up word. That is the same in every language, as a name would be."""
+    ranks, words = (_RANKS ** np.random.default_rng(0).random(count)).astype(int).tolist(), _words_in(english)
+    return (f"{line} {_made_up(rank, words)}\n" for line, rank in zip(cycle(lines), ranks))
+
+
+def _words_in(lines: Sequence[str]) -> list[str]:
+    return sorted(set(re.findall(r"\b[a-z]{4,9}\b", " ".join(lines[::10]))))
 
 
 def _made_up(rank: int, words: Sequence[str]) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 
-from benchmark.growing import LINES_IN_A_DOCUMENT, growing_documents
+from benchmark.growing import LINES_IN_A_DOCUMENT, growing_documents, growing_text
 from clir import build_index, read_topics, train
 from clir.formats.output import write_text
 
@@ -22,6 +22,9 @@ class Inputs:
 
     def text(self, lang: str, lines: int) -> Path:
         return self._made(f"text-{lines}.{lang}", lambda: (f"{line}\n" for line in self.lines(lang)[:lines]))
+
+    def growing_text(self, lang: str, lines: int) -> Path:
+        return self._made(f"growing-{lines}.{lang}", lambda: growing_text(self.lines(lang), self.lines("en"), lines))
 
     def documents(self, lang: str, count: int = SPEED_COLLECTION) -> Path:
         """Up to the size of the speed collection, each is a run of lines. More have a growing vocabulary."""

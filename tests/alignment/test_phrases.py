@@ -5,6 +5,7 @@ import pytest
 
 from clir.alignment import phrases as module
 from clir.alignment.phrases import Phrases
+from clir.alignment.spill import Spill
 from clir.alignment.table import LexicalTable
 from clir.runtime.arrays import offsets_of
 
@@ -44,7 +45,7 @@ def test_phrases_are_those_of_a_plain_count(corpus_of, monkeypatch, seed, at_onc
     table = LexicalTable(offsets, given.astype(np.int32), strengths[rows, given], ones)
     words, terms = zip(*pairs, strict=True)
 
-    found = Phrases.learn(corpus_of(words, WORDS), corpus_of(terms, TERMS), is_sentence, table)
+    found = Phrases.learn(corpus_of(words, WORDS), corpus_of(terms, TERMS), is_sentence, table, Spill())
     keys = zip(np.arange(WORDS).repeat(np.diff(found.offsets)), found.contexts, found.terms, strict=True)
     expected = plain_phrases(pairs, is_sentence, strengths)
     assert len(expected) > 20

@@ -52,6 +52,18 @@ def test_an_index_made_by_workers_is_the_one_made_alone(clir, address, tmp_path,
     assert {path.name for path in tmp_path.glob("spread/*/*")} == {"arrays.bin", "part.json"}
 
 
+@pytest.mark.parametrize("agreement", ["true", "false"])
+def test_models_trained_by_workers_are_those_trained_alone(clir, address, tmp_path, agreement):
+    bitext = [collection_folder() / f"bitext.{lang}" for lang in ("en", "de")]
+    settings = "--set", f"lexicon.agreement={agreement}", "--set", "lexicon.iterations=2"
+    command = "train", "--langs", "en", "de", "--bitext", *bitext, *settings, "--models"
+    outcomes = clir(*command, "alone"), clir(*command, "spread", "--scheduler", address)
+    assert outcomes[0].err == outcomes[1].err
+    alone, spread = (Store(tmp_path / name, "models").read("de-en").arrays for name in ("alone", "spread"))
+    assert spread.checksum == alone.checksum
+    assert {path.name for path in tmp_path.glob("spread/*/*")} == {"arrays.bin", "part.json"}
+
+
 def test_a_run_made_by_workers_is_the_one_made_alone(clir, address, demo_folder, tmp_path):
     folders = "--index", demo_folder / "index", "--models", demo_folder / "models"
     command = "run", "--topics", collection_folder() / "topics.tsv", "--lang", "en", "--set", "retrieval.mu=9", *folders
