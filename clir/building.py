@@ -12,6 +12,7 @@ from clir.dense.vectors import DENSE, StoredVectors
 from clir.dense.writing import VectorWriter
 from clir.errors import ClirError, abridged
 from clir.formats.documents import DocumentReader
+from clir.formats.documents.cluster_reader import ClusterReader
 from clir.formats.documents.folders import Globs
 from clir.formats.given import GivenDocuments
 from clir.formats.reading.encodings import ANY_LANGUAGE
@@ -87,7 +88,8 @@ def build_index(
     names, parsed = [] if lang is None else as_names("lang", lang), Settings.parse(settings)
     langs, store = list(dict.fromkeys(map(resolve_language, names))), Store(as_path("index", index), "index")
     globs = Globs(as_texts("include", include), as_texts("exclude", exclude))
-    reader = DocumentReader(ReadOptions.of(parsed, *names or ANY_LANGUAGE), bool(sync) or len(langs) != 1, globs)
+    how = ReadOptions.of(parsed, *names or ANY_LANGUAGE), bool(sync) or len(langs) != 1, globs
+    reader = ClusterReader(address, *how) if (address := parsed.resources.scheduler) else DocumentReader(*how)
 
     def vectors_for(old: LanguageIndex | None) -> VectorWriter | None:
         if writer := VectorWriter.following(old, parsed):

@@ -48,9 +48,10 @@ class ClusterPartitionWriter:
         return self._partitions
 
     def map(self, work: Callable[[Any], Piece], items: Iterable[Any]) -> Iterator[Piece]:
-        for item in items:
-            yield from self._cluster.submit(work, item)
-        yield from self._cluster.rest()
+        return self._cluster.map(work, items)
+
+    def start(self, work: Callable[[], Piece]) -> Callable[[], Piece]:
+        return self._cluster.start(work)
 
     def close(self) -> None:
         self._cluster.close()

@@ -29,6 +29,9 @@ class PartitionWriter(Protocol):
     def map(self, work: Callable[[Any], Piece], items: Iterable[Any]) -> Iterable[Piece]:
         """Does further work where the partitions were made."""
 
+    def start(self, work: Callable[[], Piece]) -> Callable[[], Piece]:
+        """Does some work meanwhile. Returns the function that waits for its result."""
+
     def close(self) -> None:
         """Stops any work that is left."""
 
@@ -39,6 +42,7 @@ class LocalPartitionWriter:
     def __init__(self, analyser: Analyser, size: int, beside: Path) -> None:
         self._partitioner, self._least = Partitioner(analyser, size, beside), int(_LEAST_SHARE * size)
         self._thread, self._waiting = ThreadPoolExecutor(1), deque[Future[None]]()
+        self._background = ThreadPoolExecutor(1)
 
     def add(self, texts: Strings) -> None:
         self._waiting.append(self._thread.submit(self._take, texts))
@@ -53,15 +57,19 @@ class LocalPartitionWriter:
     def map(self, work: Callable[[Any], Piece], items: Iterable[Any]) -> Iterable[Piece]:
         return in_order(work, items)
 
+    def start(self, work: Callable[[], Piece]) -> Callable[[], Piece]:
+        return self._background.submit(work).result
+
     def close(self) -> None:
-        self._thread.shutdown(cancel_futures=True)
+        for pool in self._thread, self._background:
+            pool.shutdown(cancel_futures=True)
 
     def _take(self, texts: Strings) -> None:
         before, left = self._partitioner.size, self._partitioner.size - _DOCUMENT_BYTES * len(texts)
         if left <= self._least < before and self._least > _DOCUMENT_BYTES:
             log.warning(
                 "the ids have nearly filled resources.memory_mb, and each further million documents will take %d MB "
-                "more. To keep to it, index them in several parts with --append.",
+                "more. Raise it by that much, which also makes indexing quicker.",
                 _DOCUMENT_BYTES,
             )
         self._partitioner.size = max(left, self._least)

@@ -34,9 +34,9 @@ def write_segment(
     draft: Draft, batches: Iterable[Sequence[InputDocument]], analyser: Analyser, resources: ResourceSettings
 ) -> NewDocuments | None:
     """None, if there are no documents."""
-    texts, fields, out = TextSpool(draft.scratch("texts")), TextSpool(draft.scratch("fields")), draft.arrays
-    each, field_index = list[Strings](), FieldIndexBuilder()
+    each, field_index, out = list[Strings](), FieldIndexBuilder(), draft.arrays
     with closing(_partition_writer(draft, analyser, resources)) as writer:
+        texts, fields = (TextSpool(draft.scratch(name), writer.start) for name in ("texts", "fields"))
         for batch in filter(None, batches):
             writer.add(own := Strings.of(document.text for document in batch))
             texts.add(own)

@@ -31,13 +31,15 @@ class Spellings:
         """A stemmer may treat a word without its accents otherwise, so whole words are keys as well as terms."""
         seen, pairs = Interner(), [np.empty(0, np.int64)]
         for words, ids in (terms, np.arange(len(terms))), (forms.words, forms.terms):
-            for start in range(0, len(words) if analyser.is_standard else 0, _BATCH):
-                written = "\n".join(words.at(np.arange(start, min(start + _BATCH, len(words))))).lower()
+            foreign = np.unique(words.offsets.searchsorted(np.flatnonzero(words.data >= 0xC0), "right") - 1)
+            wanted = np.arange(len(words)) if analyser.rules.spelling_key else foreign
+            for start in range(0, len(wanted) if analyser.is_standard else 0, _BATCH):
+                written = "\n".join(words.at(some := wanted[start : start + _BATCH])).lower()
                 if (plain := analyser.plain_spelling(written)) != written:
                     keys, batch = plain.split("\n"), written.split("\n")
                     places = np.array([at for at, key in enumerate(keys) if key != batch[at] and key], np.int64)
                     numbers = seen.add(Strings.of(keys[at] for at in places.tolist()))
-                    pairs.append(numbers.astype(np.int64) << 32 | ids[start + places])
+                    pairs.append(numbers.astype(np.int64) << 32 | ids[some[places]])
         return cls._of_pairs(seen, pairs)
 
     @classmethod

@@ -3,35 +3,38 @@
 The first few blocks are compressed alone. Their text is the dictionary of all the others.
 """
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
 from clir.analysis.strings import Strings
+from clir.index.pieces import Piece
 from clir.runtime.arrays import Bytes, Longs, frozen, offsets_of
-from clir.runtime.threads import in_order
 from clir.storage.arrays import ArrayWriter, MappedArrays
 from clir.storage.compression import zstd
 
 _BLOCK = 1 << 14
 _DICTIONARY_BLOCKS = 16
 _LEVEL = 3
-_BLOCKS_AT_ONCE = 256
+_STRETCH = 1024 * _BLOCK
 
 
 class TextSpool:
-    """Texts wait in a file. Compressing them as they come would wait for the interpreter's lock at every block."""
+    """Texts wait in a file. Each stretch of it is handed to `start` to compress, as soon as it is full."""
 
-    def __init__(self, path: Path) -> None:
-        self._path, self._sizes = path, [np.empty(0, np.int64)]
+    def __init__(self, path: Path, start: Callable[[Callable[[], Piece]], Callable[[], Piece]]) -> None:
+        self._path, self._start, self._sizes, self._size = path.resolve(), start, [np.empty(0, np.int64)], 0
+        self._compressed: list[Callable[[], Piece]] = []
         path.touch()
 
     def add(self, texts: Strings) -> None:
         with self._path.open("ab") as file:
-            file.write(texts.data.data)
+            self._size += file.write(texts.data.data)
         self._sizes.append(np.diff(texts.offsets))
+        for number in range(len(self._compressed), self._size // _STRETCH):
+            self._compressed.append(self._start(partial(_compress, self._path, number * _STRETCH, self._path)))
 
     @cached_property
     def offsets(self) -> Longs:
@@ -40,30 +43,33 @@ class TextSpool:
 
     def between(self, first: int, last: int) -> Strings:
         bounds = self.offsets[first : last + 1]
-        return Strings(np.frombuffer(self._read(bounds[0], bounds[-1]), np.uint8), frozen(bounds - bounds[0]))
+        data = np.frombuffer(_read(self._path, bounds[0], bounds[-1]), np.uint8)
+        return Strings(data, frozen(bounds - bounds[0]))
 
     def store(self, name: str, out: ArrayWriter) -> None:
-        size, opening, sizes = int(self.offsets[-1]), _DICTIONARY_BLOCKS * _BLOCK, list[int]()
-        dictionary = zstd.ZstdDict(self._read(0, opening), is_raw=True).as_digested_dict if size > opening else None
-
-        def blocks_from(start: int) -> list[bytes]:
-            compressor = zstd.ZstdCompressor(_LEVEL, zstd_dict=dictionary if start else None)
-            data = memoryview(self._read(start, start + _BLOCKS_AT_ONCE * _BLOCK if start else opening))
-            pieces = (data[at : at + _BLOCK] for at in range(0, len(data), _BLOCK))
-            return [compressor.compress(piece, compressor.FLUSH_FRAME) for piece in pieces]
-
-        def pieces() -> Iterator[Bytes]:
-            for blocks in in_order(blocks_from, [0, *range(opening, size, _BLOCKS_AT_ONCE * _BLOCK)]):
-                sizes.extend(map(len, blocks))
-                yield np.frombuffer(b"".join(blocks), np.uint8)
-
-        out.add_in_pieces(f"{name}.blocks", np.uint8, pieces())
+        last = _compress(self._path, len(self._compressed) * _STRETCH, None)
+        pieces = [*(result() for result in self._compressed), last]
+        out.add_in_pieces(f"{name}.blocks", np.uint8, (piece.read("blocks") for piece in pieces))
+        sizes = np.concatenate([piece.read("sizes") for piece in pieces])
         out.add_compressed({f"{name}.block_offsets": offsets_of(sizes), f"{name}.offsets": self.offsets})
 
-    def _read(self, start: int, stop: int) -> bytes:
-        with self._path.open("rb") as file:
-            file.seek(start)
-            return file.read(stop - start)
+
+def _compress(path: Path, start: int, beside: Path | None) -> Piece:
+    data, opening = memoryview(_read(path, start, start + _STRETCH)), _DICTIONARY_BLOCKS * _BLOCK
+    compressor, blocks = zstd.ZstdCompressor(_LEVEL), []
+    for at in range(0, len(data), _BLOCK):
+        if start + at == max(start, opening):
+            dictionary = zstd.ZstdDict(_read(path, 0, opening), is_raw=True).as_digested_dict
+            compressor = zstd.ZstdCompressor(_LEVEL, zstd_dict=dictionary)
+        blocks.append(compressor.compress(data[at : at + _BLOCK], compressor.FLUSH_FRAME))
+    sizes = np.array(list(map(len, blocks)), np.int64)
+    return Piece.of({"blocks": np.frombuffer(b"".join(blocks), np.uint8), "sizes": sizes}, beside)
+
+
+def _read(path: Path, start: int, stop: int) -> bytes:
+    with path.open("rb") as file:
+        file.seek(start)
+        return file.read(stop - start)
 
 
 class StoredTexts:

@@ -4,12 +4,14 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from functools import partial
 from importlib.metadata import version
 from typing import Any, Generic, TypeVar
 
 from clir.errors import ClirError, import_extra
 
 Result = TypeVar("Result")
+Made = TypeVar("Made")
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_FOR_A_WORKER = 60
@@ -21,7 +23,7 @@ class Cluster(Generic[Result]):
 
     def __init__(self, address: str) -> None:
         self._dask, self._address = import_extra("distributed", "dask", "--scheduler"), address
-        self._waiting: deque[Any] = deque()
+        self._waiting: deque[Callable[[], Result]] = deque()
         try:
             self._client = self._dask.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError, RuntimeError):
@@ -30,13 +32,18 @@ class Cluster(Generic[Result]):
                 "that it prints, as in tcp://10.0.0.5:8786."
             ) from None
 
+    def start(self, work: Callable[..., Made], *arguments: object) -> Callable[[], Made]:
+        """Returns the function that waits for the result."""
+        with self._explained():
+            task = self._client.submit(_checked, version("clir-engine"), work, *arguments, pure=False)
+        return partial(self._result_of, task)
+
     def submit(self, work: Callable[..., Result], *arguments: object) -> Iterator[Result]:
         """Gives earlier results while so many tasks wait that the workers have enough to do."""
-        with self._explained():
-            self._waiting.append(self._client.submit(_checked, version("clir-engine"), work, *arguments, pure=False))
+        self._waiting.append(self.start(work, *arguments))
         most = _TASKS_PER_THREAD * self.threads()
         while len(self._waiting) > most:
-            yield self._next()
+            yield self._waiting.popleft()()
 
     def map(self, work: Callable[[Any], Result], items: Iterable[Any]) -> Iterator[Result]:
         for item in items:
@@ -49,20 +56,18 @@ class Cluster(Generic[Result]):
 
     def rest(self) -> Iterator[Result]:
         while self._waiting:
-            yield self._next()
+            yield self._waiting.popleft()()
 
     def close(self) -> None:
         self._client.close()
 
-    def _next(self) -> Result:
-        task = self._waiting.popleft()
+    def _result_of(self, task: Any) -> Any:
         with self._explained():
             while not task.done():
                 self._client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
                 with suppress(TimeoutError):
                     task.exception(timeout=1)
-            result: Result = task.result()
-        return result
+            return task.result()
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _dropped_up_to = ContextVar("dropped_up_to", default=logging.NOTSET)
+_recorded = ContextVar[list[logging.LogRecord] | None]("recorded", default=None)
 
 
 def logger_of(module: str) -> logging.Logger:
@@ -16,7 +17,9 @@ def logger_of(module: str) -> logging.Logger:
 
 
 def _is_wanted(record: logging.LogRecord) -> bool:
-    return record.levelno > _dropped_up_to.get()
+    if (records := _recorded.get()) is not None:
+        records.append(record)
+    return records is None and record.levelno > _dropped_up_to.get()
 
 
 @contextmanager
@@ -27,6 +30,16 @@ def quietly(up_to: int = logging.CRITICAL) -> Iterator[None]:
         yield
     finally:
         _dropped_up_to.reset(token)
+
+
+@contextmanager
+def recording() -> Iterator[list[logging.LogRecord]]:
+    """Keeps this thread's notes and warnings, for another process to give."""
+    token = _recorded.set(records := list[logging.LogRecord]())
+    try:
+        yield records
+    finally:
+        _recorded.reset(token)
 
 
 @contextmanager

@@ -8,6 +8,8 @@ import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
 from clir.experiments.demo import collection_folder
+from clir.formats.documents import cluster_reader
+from clir.formats.documents.folders import FoundFile
 from clir.index import segment_writing
 from clir.runtime import cluster as connection
 from clir.storage.store import Store
@@ -46,10 +48,34 @@ def test_an_index_made_by_workers_is_the_one_made_alone(clir, address, tmp_path,
     command = "index", "--lang", "de", collection_folder() / "docs.de.jsonl", "--index"
     clir(*command, "alone")
     monkeypatch.setattr(segment_writing, "partition_bytes", lambda *_: 9000)
+    monkeypatch.setattr(cluster_reader, "_TASK_BYTES", 1000)
     assert clir(*command, "spread", "--scheduler", address).status == 0
     alone, spread = (Store(tmp_path / name, "index").read("de").arrays for name in ("alone", "spread"))
     assert {name: array.tobytes() for name, array in spread.items()} == {n: a.tobytes() for n, a in alone.items()}
     assert {path.name for path in tmp_path.glob("spread/*/*")} == {"arrays.bin", "part.json"}
+
+
+@pytest.mark.parametrize("flags", [("--lang", "en"), ("--lang", "en", "--skip-bad"), ("--sync",)])
+def test_workers_report_what_they_read_as_one_machine_does(clir, cluster, write, monkeypatch, tmp_path, flags):
+    lines = [f'{{"id": "d{n}", "text": "<p>The river number {n} is wide.</p>"}}' for n in range(60)]
+    lines[30] = lines[30][:-3]
+    write("docs/many.jsonl", "\n".join(lines))
+    write("docs/old.jsonl", "\n".join(line.replace('"d', '"é') for line in lines[:29]).encode("cp1252"))
+    for name in "a.txt", "b.txt", "LICENSE", "z.txt":
+        write(f"docs/{name}", "The bank of the river is steep.")
+    monkeypatch.setattr(cluster_reader, "_TASK_BYTES", 500)
+    alone = clir("index", "docs", *flags, "--index", "alone")
+    spread = clir("index", "docs", *flags, "--index", "spread", "--scheduler", cluster.scheduler_address)
+    assert "many.jsonl, line 31" in alone.err
+    assert (spread.status, spread.err, spread.out.replace("spread", "alone")) == (alone.status, alone.err, alone.out)
+    if not alone.status:
+        assert len({Store(tmp_path / name, "index").read("en").checksums for name in ("alone", "spread")}) == 1
+
+
+def test_files_that_the_workers_cannot_see_are_read_by_the_client(clir, cluster, write, monkeypatch):
+    monkeypatch.setattr(FoundFile, "stamp", lambda found: [1, 2, 3])
+    command = "index", "--lang", "en", write("docs", {"a": "cat"}), "--scheduler", cluster.scheduler_address
+    assert "1 document" in clir(*command).out
 
 
 @pytest.mark.parametrize("agreement", ["true", "false"])

@@ -17,14 +17,23 @@ class FoundFile:
     inside: str  # its path in the folder that was given; empty if it was given itself
 
     @property
+    def location(self) -> Path:
+        """The same from any working folder."""
+        return self.root / (self.inside or self.path.name)
+
+    @property
     def key(self) -> str:
-        """The same from any working folder, and in ASCII whatever the name."""
-        return (self.root / (self.inside or self.path.name)).as_uri()
+        """In ASCII, whatever the name."""
+        return self.location.as_uri()
 
     def stamp(self) -> list[int]:
-        """The last of these changes even if the time of a change is set back."""
-        status = self.path.stat()
-        return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+        return stamp_of(self.path)
+
+
+def stamp_of(path: Path) -> list[int]:
+    """The last of these changes even if the time of a change is set back."""
+    status = path.stat()
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ import mimetypes
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path, PurePath
 
 from clir.analysis.debris import markup_in
@@ -11,7 +13,7 @@ from clir.errors import ClirError, abridged
 from clir.formats.datasets import dataset_documents
 from clir.formats.documents import records
 from clir.formats.documents.document import InputDocument, checked_document
-from clir.formats.documents.folders import FoundFile, Globs, Listing, list_files
+from clir.formats.documents.folders import FoundFile, Globs, Listing, list_files, stamp_of
 from clir.formats.documents.single_files import as_documents, marked_up_kind, plain_pieces
 from clir.formats.extraction.pieces import Piece, Skipped
 from clir.formats.extraction.process import Extractor
@@ -22,10 +24,12 @@ from clir.formats.reading.files import TextFile
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source, is_dataset, on_disk
-from clir.formats.reading.unpacking import BrokenOff, Member, Unpacker
+from clir.formats.reading.unpacking import BrokenOff, Member, Unpacker, report_passed_over
 from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
+
+BEIR_QUERIES = "queries.jsonl"
 
 # Up to so many tags, no markup can keep the parser busy for long.
 _FEW_TAGS = 1000
@@ -35,6 +39,36 @@ _MEDIA = "image/", "audio/", "video/", "font/", "text/css", "text/javascript", "
 def read_documents(source: Source, how: ReadOptions = PLAINLY) -> Iterator[InputDocument]:
     with closing(DocumentReader(how)) as reader:
         yield from reader.read(source)
+
+
+@dataclass
+class Account:
+    """What is reported once a source has been read."""
+
+    faults: Faults
+    passed_over: list[str] = field(default_factory=list)
+    media: Counter[str] = field(default_factory=Counter)
+    plain: list[str] = field(default_factory=list)
+    has_collections: bool = False
+
+    def add(self, other: "Account") -> None:
+        self.faults.count += other.faults.count
+        self.passed_over += other.passed_over
+        self.media += other.media
+        self.plain += other.plain
+        self.has_collections |= other.has_collections
+
+    def report(self, source: Source, is_archive: bool) -> None:
+        report_passed_over(source, self.passed_over)
+        self.faults.report(source)
+        if self.media:
+            counts = [f"{count:,} {ending}" for ending, count in self.media.most_common()]
+            log.info("left out of %s, as not being documents: %s", source, abridged(counts))
+        if self.has_collections and self.plain and not is_archive:
+            log.warning(
+                "%s has files of many documents, but also plain files, which count as one each: %s, such as %s",
+                source, f"{len(self.plain):,}", abridged(self.plain[:3]),
+            )  # fmt: skip
 
 
 class DocumentReader:
@@ -48,7 +82,7 @@ class DocumentReader:
         self.unopened: set[str] = set()  # the keys of those that may be readable another time
         self.fields = records.document_fields(how)
         self._extractor, self._has_noted_markup = Extractor(how.limits), False
-        self._media, self._plain, self._has_collections = Counter[str](), list[str](), False
+        self._account = Account(Faults(how.input.skip_bad))
 
     def read(self, source: Source) -> Iterator[InputDocument]:
         if is_dataset(source):
@@ -83,16 +117,20 @@ class DocumentReader:
 
     def read_files(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument]:
         """None stands for the source itself, if that is no file on disk."""
-        faults = Faults(self.how.input.skip_bad)
-        self._media, self._plain, self._has_collections = Counter(), [], False
-        unpacker = Unpacker(self.how.limits, faults, self._skip, keeps_readmes=self.is_archive)
+        self._account = Account(Faults(self.how.input.skip_bad))
+        yield from self._read_each(files, source)
+        self._account.report(source, self.is_archive)
+
+    def _read_each(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument]:
+        unpacker = Unpacker(self.how.limits, faults := self._account.faults, self._skip, keeps_readmes=self.is_archive)
         for found in files:
             try:
                 if found and not (unpacker.wants(found.inside) and self._is_document(found.inside)):
                     continue
                 if found:
-                    self.files[found.key] = found, found.stamp()
-                for member in unpacker.of_file(found.path, found.inside) if found else unpacker.of_source(source):
+                    self.files[found.key] = found, stamp_of(path := self._location(found))
+                members = unpacker.of_file(path, found.inside, str(found.path)) if found else unpacker.of_source(source)
+                for member in members:
                     yield from (
                         self._of_member(member, found, faults, source) if self._is_document(member.inside) else ()
                     )
@@ -101,9 +139,10 @@ class DocumentReader:
                     raise
                 self.unopened |= {found.key} if isinstance(error, OSError) else set()
                 self._skip(str(found.path), f"{found.path}: {error.strerror}." if isinstance(error, OSError) else error)
-        unpacker.report(source)
-        faults.report(source)
-        self._report(source)
+        self._account.passed_over += unpacker.passed_over
+
+    def _location(self, found: FoundFile) -> Path:
+        return found.path
 
     def without_markup(self, document: InputDocument) -> InputDocument:
         """For a record, whose text may be HTML."""
@@ -135,14 +174,14 @@ class DocumentReader:
     def _is_document(self, inside: str) -> bool:
         """An archive has pictures, sounds and the like, which are not worth a line each."""
         if self.is_archive and (mimetypes.guess_type(f"/{inside}")[0] or "").startswith(_MEDIA):
-            self._media[PurePath(inside).suffix.lower()] += 1
+            self._account.media[PurePath(inside).suffix.lower()] += 1
             return False
         return True
 
     def _of_member(
         self, member: Member, found: FoundFile | None, faults: Faults, source: Source
     ) -> Iterator[InputDocument]:
-        if PurePath(member.inside).name == "queries.jsonl" and not self.is_archive:
+        if PurePath(member.inside).name == BEIR_QUERIES and not self.is_archive:
             raise ClirError(f"{source} holds a whole BEIR dataset, with its queries. Give its corpus.jsonl alone.")
         is_tolerant, layout = self.is_archive and bool(member.inside), None
         file = TextFile(member, self.how, Faults(self.how.input.skip_bad) if is_tolerant else faults)
@@ -155,12 +194,7 @@ class DocumentReader:
                 if text or file.faults.count == count:
                     yield from self._of_text(file, text, member, found, faults)
             elif file.start:
-                self._has_collections = True
-                key = found.key if found else ""
-                for document in records.read_records(file, layout, self.fields, key, self.without_markup):
-                    yield document
-                    # Now that it is known to be a collection, a broken record costs no more than itself.
-                    file.faults.skip |= is_tolerant
+                yield from self._of_records(file, layout, found, is_tolerant)
         except ClirError as error:
             if not member.inside or (layout and not is_tolerant):
                 raise
@@ -168,10 +202,20 @@ class DocumentReader:
         if is_tolerant:
             file.faults.report(member.name)
 
+    def _of_records(
+        self, file: TextFile, layout: str, found: FoundFile | None, is_tolerant: bool
+    ) -> Iterator[InputDocument]:
+        self._account.has_collections = True
+        documents = records.read_records(file, layout, self.fields, found.key if found else "", self.without_markup)
+        yield from islice(documents, 1)
+        # Now that it is known to be a collection, a broken record costs no more than itself.
+        file.faults.skip |= is_tolerant
+        yield from documents
+
     def _of_text(
         self, file: TextFile, text: str, member: Member, found: FoundFile | None, faults: Faults
     ) -> Iterator[InputDocument]:
-        self._plain.append(file.inside)
+        self._account.plain.append(file.inside)
         if not (self.how.input.keep_markup or self.how.input.format) and (kind := marked_up_kind(file)):
             return self._extracted(kind, [text.encode(errors="replace")], member, found, faults)
         if not (self.how.input.keep_markup or self._has_noted_markup) and (markup := markup_in(text)):
@@ -204,13 +248,3 @@ class DocumentReader:
     def _skip(self, name: str, reason: object) -> None:
         self.skipped[name] = Faults.without_advice(reason)
         log.warning("skipping %s", self.skipped[name])
-
-    def _report(self, source: Source) -> None:
-        if self._media:
-            counts = [f"{count:,} {ending}" for ending, count in self._media.most_common()]
-            log.info("left out of %s, as not being documents: %s", source, abridged(counts))
-        if self._has_collections and self._plain and not self.is_archive:
-            log.warning(
-                "%s has files of many documents, but also plain files, which count as one each: %s, such as %s",
-                source, f"{len(self._plain):,}", abridged(self._plain[:3]),
-            )  # fmt: skip

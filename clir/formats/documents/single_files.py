@@ -48,7 +48,7 @@ def as_documents(
     known: dict[str, Any] = {"path": readable, "type": binary.TYPES.get(kind, "text")}
     if found:
         known["folder"] = found.root.name.encode(errors="replace").decode()
-        known["date"] = date.fromtimestamp(found.path.stat().st_mtime).isoformat()
+        known["date"] = date.fromtimestamp(found.location.stat().st_mtime).isoformat()
     for fragment, text, fields in pieces:
         ending = f"#{escaped(fragment)}" * bool(fragment)
         yield InputDocument(

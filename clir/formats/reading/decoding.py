@@ -34,7 +34,7 @@ class Decoder:
         self._member = member
         self._how = how
         self._faults = faults
-        self._line = 1  # on which the next chunk begins
+        self._line = member.first_line  # on which the next chunk begins
         self._legacy = how.input.encoding if how.input.encoding not in ("utf-8", "utf-8-sig") else None
         self._settled = how.input.encoding is not None
         self._utf8_lines = 0
@@ -44,7 +44,7 @@ class Decoder:
         pieces = self._pieces()
         ahead: list[bytes] = []
         while chunk := ahead.pop(0) if ahead else next(pieces, b""):
-            lines = _line_feeds(chunk)
+            lines = line_feeds(chunk)
             try:
                 text = chunk.decode()
                 self._utf8_lines += 0 if len(text) == len(chunk) else lines
@@ -61,13 +61,13 @@ class Decoder:
         """Each waits for the next, so that a small file is judged in one piece."""
         name, limit = self._member.name, self._how.limits.line
         held: list[bytes] = []
-        ready, size, line = b"", 0, 1
+        ready, size, line = b"", 0, self._member.first_line
         try:
             for block in self._blocks():
                 if cut := block.rfind(b"\n") + 1 or len(block.rstrip(_HIGH_BYTES)) * (size > 0):
                     yield from filter(None, [ready])
                     ready, held, size = b"".join([*held, block[:cut]]), [], 0
-                    line += _line_feeds(ready)
+                    line += line_feeds(ready)
                 held.append(block[cut:])
                 size += len(block) - cut
                 if size > max(limit, 2 * BLOCK):
@@ -160,7 +160,7 @@ class Decoder:
         return decode_as(line, self._legacy)
 
 
-def _line_feeds(chunk: bytes) -> int:
+def line_feeds(chunk: bytes) -> int:
     """Ten times as fast as `count`."""
     return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
 

@@ -19,6 +19,7 @@ class TextFile:
     def __init__(self, member: Member, how: ReadOptions, faults: Faults) -> None:
         self.name = member.name
         self.inside = member.inside
+        self._first_line = member.first_line
         self.how = how
         self.faults = faults
         self._rest = Decoder(member, how, faults).chunks()
@@ -50,7 +51,7 @@ class TextFile:
     def batches(self) -> Iterator[list[str]]:
         """Every line, without its ending. Only the file's own line ending ends a line."""
         held: list[str] = []
-        size, number = 0, 1
+        size, number = 0, self._first_line
         for chunk in self.chunks():
             *lines, last = chunk.split("\n")
             if lines:
@@ -67,7 +68,7 @@ class TextFile:
             yield ["".join(held).rstrip("\r")]
 
     def lines(self, keep_blank: bool = False) -> Iterator[Line]:
-        name, first = self.name, 1
+        name, first = self.name, self._first_line
         for batch in self.batches():
             numbered = enumerate(batch, first)
             # DOS ended files with Ctrl-Z.

@@ -35,7 +35,7 @@ _LONGEST_TOKEN = 32
 
 def read_records(file: TextFile, by_line: bool | None = None) -> Iterator[tuple[Place, dict[str, object]]]:
     """The objects of JSON Lines, of a list, or that follow one another over several lines."""
-    if _is_json_lines(file.start) if by_line is None else by_line:
+    if is_json_lines(file.start) if by_line is None else by_line:
         nesting = file.how.limits.nesting
         return file.faults.sound(file.lines(), lambda line: _record(line.place, _parse_line(line, nesting)))
     return file.faults.sound(JsonReader(file).records(), lambda found: _record(*found))
@@ -47,7 +47,7 @@ def _record(place: Place, value: object) -> tuple[Place, dict[str, object]]:
     return place, value
 
 
-def _is_json_lines(start: str) -> bool:
+def is_json_lines(start: str) -> bool:
     lines = [line.strip() for line in first_lines(start)]
     return lines[0] != "{" and lines[0][0] != "[" and 2 * sum(line[0] == "{" for line in lines) >= len(lines)
 

@@ -87,13 +87,19 @@ class Member:
     inside: str  # its path in the folder or archive that was given; empty if it was given itself
     stream: Stream
     kind: str | None = None  # if it is a document that is not text
+    first_line: int = 1
 
 
 def members(source: Source, limits: LimitSettings, faults: Faults) -> Iterator[Member]:
     """A folder's and a zip's files come in the order of their names, and a tar's as they are stored."""
     unpacker = Unpacker(limits, faults)
     yield from unpacker.of_source(source)
-    unpacker.report(source)
+    report_passed_over(source, unpacker.passed_over)
+
+
+def report_passed_over(source: Source, paths: list[str]) -> None:
+    if paths:
+        log.info("left out of %s, as not being data: %s", source, abridged(paths, 5))
 
 
 def is_hidden(name: str) -> bool:
@@ -158,7 +164,7 @@ class Unpacker:
     ) -> None:  # fmt: skip
         """A reader of documents can `skip` a file, by its name and the reason. It also gets those that are not text."""
         self._limits, self._faults, self._skip, self._keeps_readmes = limits, faults, skip, keeps_readmes
-        self._passed_over: list[str] = []
+        self.passed_over: list[str] = []
 
     def of_source(self, source: Source) -> Iterator[Member]:
         if str(source) == STDIN:
@@ -179,13 +185,9 @@ class Unpacker:
         if any(is_hidden(part) for part in parts if part != ".."):
             return False
         if parts and (found := _NOT_DATA.fullmatch(parts[-1])) and not (found["readme"] and self._keeps_readmes):
-            self._passed_over.append(path)
+            self.passed_over.append(path)
             return False
         return True
-
-    def report(self, source: Source) -> None:
-        if self._passed_over:
-            log.info("left out of %s, as not being data: %s", source, abridged(self._passed_over, 5))
 
     def _top(self, name: str, inside: str, file: IO[bytes]) -> Iterator[Member]:
         on_disk = file is not getattr(sys.stdin, "buffer", None) and stat.S_ISREG(os.fstat(file.fileno()).st_mode)
