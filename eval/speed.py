@@ -26,7 +26,7 @@ def main() -> None:
         "changes": lambda inputs: upkeep.report_changes(inputs, options.documents or inputs.documents("en", 10**6)),
         "filters": lambda inputs: upkeep.report_filters(inputs, options.documents or inputs.documents("en", 10**6)),
         "books": upkeep.report_books,
-        "scale": lambda inputs: scale.report_scale(inputs, options.plot),
+        "scale": scale.report_scale,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the data folder that docs/results.md describes")
@@ -34,7 +34,6 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=reports, default=reports, help="the tables to print")
     parser.add_argument("--lmplz", default="lmplz", help="the path of KenLM's program")
     parser.add_argument("--documents", type=Path, help="JSON Lines to change and filter, with the ids d0, d1 and so on")
-    parser.add_argument("--plot", type=Path, help="draw the growth with size in this image")
     options = parser.parse_args()
     if "lm" in options.only and not shutil.which(options.lmplz):
         parser.error("lmplz is not found. Build it as docs/performance.md says, and give --lmplz.")

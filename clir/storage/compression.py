@@ -9,6 +9,7 @@ import mmap
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -67,9 +68,9 @@ class CompressedArray:
 
     def whole(self) -> NDArray[Any]:
         """A copy of its own."""
-        array = np.empty(self._count, self._dtype)
+        array = np.zeros(self._count, self._dtype)
         for page in range(len(self._is_packed)):
-            self._unpack(page, array)
+            self._unpack(page, page + 1, array)
         return frozen(array)
 
     @property
@@ -80,9 +81,11 @@ class CompressedArray:
     def fill(self, starts: Longs, stops: Longs) -> None:
         first = starts // self._page
         pages = places_in(first, np.where(stops > starts, (stops - 1) // self._page + 1 - first, 0))
-        for page in set(pages[self._is_packed[pages]].tolist()):
-            self._unpack(page, self._array)
-            self._is_packed[page] = False
+        is_wanted = np.zeros(len(self._is_packed) + 2, bool)
+        is_wanted[pages + 1] = self._is_packed[pages]
+        for first, last in (is_wanted[1:] != is_wanted[:-1]).nonzero()[0].reshape(-1, 2).tolist():
+            self._unpack(first, last, self._array)
+            self._is_packed[first:last] = False
 
     @cached_property
     def _array(self) -> NDArray[Any]:
@@ -90,15 +93,16 @@ class CompressedArray:
         memory = mmap.mmap(-1, self._count * self._dtype.itemsize or 1, **_PRIVATE)
         return np.frombuffer(memory, self._dtype, self._count)
 
-    def _unpack(self, page: int, array: NDArray[Any]) -> None:
-        stored, start = self._read(self._offsets[page], self._offsets[page + 1]), 1 + self._dtype.itemsize
-        out = array[page * self._page : (page + 1) * self._page]
-        planes = np.frombuffer(zstd.ZstdDecompressor().decompress(stored[start:].data), np.uint8).reshape(-1, len(out))
-        numbers = (planes[0].astype(f"u{out.itemsize}") if len(planes) else np.zeros_like(out)).view(np.uint8)
-        for byte in range(1, len(planes)):
-            numbers[byte :: out.itemsize] = planes[byte]
-        if stored[0]:
-            numbers[: out.itemsize] = stored[1:start]
-            numbers.view(self._dtype).cumsum(dtype=self._dtype, out=out)
-        else:
-            out[:] = numbers.view(self._dtype)
+    def _unpack(self, first: int, last: int, array: NDArray[Any]) -> None:
+        """Some pages, over zeros or over what they hold already."""
+        offsets, size = self._offsets[first : last + 1], array.itemsize
+        stored, whole = self._read(offsets[0], offsets[-1]).data, array.view(np.uint8)
+        for page, (start, stop) in enumerate(pairwise(offset - offsets[0] for offset in offsets), first):
+            out, rises = whole[page * self._page * size : (page + 1) * self._page * size], stored[start]
+            planes = np.frombuffer(zstd.ZstdDecompressor().decompress(stored[start + 1 + size : stop]), np.uint8)
+            numbers = np.zeros_like(out) if rises else out
+            for byte, plane in enumerate(planes.reshape(-1, len(out) // size)):
+                numbers[byte::size] = plane
+            if rises:
+                numbers[:size] = stored[start + 1 : start + 1 + size]
+                numbers.view(self._dtype).cumsum(dtype=self._dtype, out=out.view(self._dtype))

@@ -5,7 +5,7 @@ from itertools import islice
 from pathlib import Path
 
 from benchmark.fast_psq_peer import FastPsq
-from benchmark.inputs import Inputs
+from benchmark.inputs import MILLION, SPEED_COLLECTION, Inputs
 from benchmark.measuring import command_costs, shown, size_of
 from clir.analysis.analyser import analyser_for
 from clir.formats.output import write_text
@@ -28,21 +28,21 @@ def compile_kernels(inputs: Inputs) -> None:
 def report_training(inputs: Inputs) -> None:
     out, theirs, pairs = (inputs.work / name for name in ("trained", "fast-align", "pairs.txt"))
 
-    def command(lines: int) -> list[object]:
-        bitext = inputs.text("en", lines), inputs.text("fr", lines)
-        return [*CLIR, "train", "--no-lm", "--langs", "en", "fr", "--bitext", *bitext, "--models", out]
-
+    bitext = [inputs.text(lang, 100_000) for lang in ("en", "fr")]
+    tables = [*CLIR, "train", "--no-lm", "--langs", "en", "fr", "--bitext", *bitext, "--models", out]
     # The peer is handed clir's own terms, so its time leaves out the analysis.
     sides = [
         [" ".join(t.term for t in analyser_for(lang).tokens(line)) for line in inputs.lines(lang)[:100_000]]
         for lang in ("en", "fr")
     ]
     write_text(pairs, (f"{a} ||| {b}\n" for a, b in zip(*sides, strict=True) if a and b))
-    costs = command_costs([(command(100_000), out), ([*_PEER, "fast_align", pairs, theirs], theirs)])
-    (large,) = command_costs([(command(500_000), out)], rounds=1)
+    costs = command_costs([(tables, out), ([*_PEER, "fast_align", pairs, theirs], theirs)])
+    growing = [inputs.growing_text(lang, 2 * MILLION) for lang in ("en", "fr")]
+    everything = [*CLIR, "train", "--langs", "en", "fr", "--bitext", *growing, "--models", out]
+    (large,) = command_costs([(everything, out)], rounds=1)
     rows: list[list[object]] = [
         _row("IBM-1, 100,000 pairs", "fast_align", *costs),
-        ["The same, 500,000 pairs", "", shown(large), "", "", ""],
+        ["Two million pairs, with language models", "", shown(large), "", "", ""],
     ]
     print_table("Training", _HEADER, rows)
 
@@ -70,19 +70,20 @@ def report_model_4(inputs: Inputs) -> None:
 def report_indexing(inputs: Inputs) -> None:
     out, theirs, psq = inputs.work / "indexed", inputs.work / "tantivy", FastPsq(inputs)
 
-    def ours(lang: str) -> tuple[list[object], Path]:
-        return [*CLIR, "index", "--lang", lang, inputs.documents(lang), "--index", out], out
+    def ours(lang: str, count: int = SPEED_COLLECTION) -> tuple[list[object], Path]:
+        return [*CLIR, "index", "--lang", lang, inputs.documents(lang, count), "--index", out], out
+
+    def tantivy(count: int) -> tuple[list[object], Path]:
+        return [*_PEER, "tantivy", inputs.documents("en", count), theirs], theirs
 
     def sizes(lang: str, peer: str, size: int) -> list[object]:
         arrays = Store(out, "index").read(lang).arrays
         postings = sum(arrays[name].nbytes for name in arrays if name.startswith("postings."))
         return [lang, peer, *(f"{n / 1e6:.1f} MB" for n in (postings, size_of(out), size)), f"{postings / size:.3f}"]
 
-    costs = command_costs([ours("en"), ([*_PEER, "tantivy", inputs.documents("en"), theirs], theirs)], rounds=5)
-    rows, on_disk = (
-        [_row("Index 100,000 documents, English", "tantivy", *costs)],
-        [sizes("en", "tantivy", size_of(theirs))],
-    )
+    rows = [_row("Index a million documents", "tantivy", *command_costs([ours("en", MILLION), tantivy(MILLION)], 3))]
+    rows.append(_row("Index 100,000", "tantivy", *command_costs([ours("en"), tantivy(SPEED_COLLECTION)], rounds=3)))
+    on_disk = [sizes("en", "tantivy", size_of(theirs))]
     rows.append(_row("The same in French", "fast-psq", *command_costs([ours("fr"), (psq.index_command(), psq.folder)])))
     on_disk.append(sizes("fr", "fast-psq", psq.postings_bytes()))
     print_table("Indexing", _HEADER, rows)

@@ -1,8 +1,10 @@
 """Queries a second, through `Engine.run`; and the time of a whole command."""
 
 import json
+import multiprocessing
 from collections.abc import Callable, Mapping
 from itertools import product
+from multiprocessing.connection import Connection
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
@@ -75,10 +77,37 @@ def report_threads(inputs: Inputs) -> None:
         ("plain", "fr", PLAIN),
         ("default", "fr", {}),
     ):
-        rivals = [(opener(inputs.index(lang), inputs.models(), settings, threads), queries) for threads in (1, 2)]
-        (one, _), (two, _) = query_rates(rivals, 1000)
-        rows.append([lang, name, f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}"])
-    print_table("Queries a second, k = 1,000", ["Documents", "Settings", "One thread", "Two threads", "Ratio"], rows)
+        one, two = (opener(inputs.index(lang), inputs.models(), settings, threads) for threads in (1, 2))
+        rates = [rate for rate, _ in query_rates([(each, queries) for each in (one, two, _in_two(one))], 1000)]
+        rows.append([lang, name, f"{rates[0]:,.0f}", *(f"{rate / rates[0]:.2f}" for rate in rates[1:])])
+    header = ["Documents", "Settings", "One thread", "Two threads, over that", "Two processes"]
+    print_table("Queries a second, k = 1,000", header, rows)
+
+
+def _in_two(alone: Opener) -> Opener:
+    """Two processes each take half of the queries. They share no lock, and so show what the machine allows."""
+
+    def serve(pipe: Connection) -> None:
+        search = alone()
+        while True:
+            search(*pipe.recv())
+            pipe.send(None)
+
+    def open_afresh() -> Callable[[Queries, int], object]:
+        for process in multiprocessing.active_children():
+            process.kill()
+        pipes = [multiprocessing.Pipe() for _ in range(2)]
+        for _, theirs in pipes:
+            multiprocessing.get_context("fork").Process(target=serve, args=[theirs], daemon=True).start()
+
+        def search(queries: Queries, k: int) -> object:
+            for half, (ours, _) in enumerate(pipes):
+                ours.send((dict(list(queries.items())[half::2] or queries.items()), k))
+            return [ours.recv() for ours, _ in pipes]
+
+        return search
+
+    return open_afresh
 
 
 def report_start_up(inputs: Inputs) -> None:

@@ -91,6 +91,12 @@ def report_books(inputs: Inputs) -> None:
     short, long = (cost.seconds for cost in command_costs(commands, rounds=7))
     row = [f"{short:.2f} s", f"{long:.2f} s", f"{long / short:.2f}"]
     print_table("`clir search`", ["Ten paragraphs", "Ten books of 3 MB", "Ratio"], [row])
+    sentences = dict(enumerate(lines[:5000]))
+    for name, more in ("paragraphs", {}), ("books", {"book": " ".join(lines[5000:])[:10_000_000]}):
+        build_index(sentences | more, lang="en", index=inputs.work / name, replace=True)
+    openers = [opener(inputs.work / name, None, {}) for name in ("paragraphs", "books")]
+    rows = [[size, f"{relative_times(openers, inputs.queries(size), 10)[0][0]:.2f}"] for size in ("short", "long")]
+    print_table("5,000 sentences and a book of 10 MB", ["Queries", "Time, over that without the book"], rows)
 
 
 def _change_often(inputs: Inputs, folder: Path) -> None:
