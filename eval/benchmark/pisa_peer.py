@@ -1,7 +1,10 @@
 """PISA, with BM25 and its own stemmer and stop words."""
 
 import json
-from collections.abc import Callable
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -17,12 +20,13 @@ def pisa_openers(documents: Path, folder: Path) -> list[Opener]:
     import pyterrier_pisa
 
     if not (index := pyterrier_pisa.PisaIndex(str(folder), text_field="text", threads=2)).built():
-        with documents.open(encoding="utf-8") as lines:
+        with documents.open(encoding="utf-8") as lines, _silenced():
             index.index({"docno": record["id"], "text": record["text"]} for record in map(json.loads, lines))
 
     @cache
     def retriever(algorithm: str, k: int) -> Any:
-        return index.bm25(num_results=k, threads=1, query_algorithm=algorithm)
+        with _silenced():
+            return index.bm25(num_results=k, threads=1, query_algorithm=algorithm)
 
     def opener(algorithm: str) -> Opener:
         def search(queries: Queries, k: int) -> object:
@@ -32,3 +36,16 @@ def pisa_openers(documents: Path, folder: Path) -> list[Opener]:
         return lambda: opened
 
     return list(map(opener, _ALGORITHMS))
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """Its native code prints progress among the tables."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
