@@ -1,6 +1,6 @@
 """What an index and its models hold, for a researcher to read."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any
@@ -10,8 +10,10 @@ import numpy as np
 from clir.errors import ClirError
 from clir.formats.output import check_destination
 from clir.formats.tables.writing import TableEntry, write_psq, write_tsv
+from clir.index.filters import field_names
 from clir.index.language_index import LanguageIndex
-from clir.runtime.arguments import as_path, as_text
+from clir.retrieval.snippet import matches_in
+from clir.runtime.arguments import as_path, as_text, as_texts
 from clir.runtime.arrays import Ints
 from clir.translation.lookup import look_up, whole_table
 from clir.translation.pair import Direction
@@ -78,6 +80,11 @@ class IndexReader:
         """The sum of the documents' lengths."""
         return self._index.postings.token_count
 
+    @property
+    def fields(self) -> list[str]:
+        """The names of the documents' fields, in lower case."""
+        return field_names(self._index)
+
     def terms(self) -> list[str]:
         """Every term, in order."""
         return list(self._index.vocabulary.terms)
@@ -108,6 +115,15 @@ class IndexReader:
     def collection_frequency(self, word: str, *, analysed: bool = False) -> int:
         """The word's count in all the documents."""
         return int(self._index.postings.term_totals[self._term(word, analysed)].sum())
+
+    def matches(self, text: str, terms: Iterable[str]) -> list[tuple[int, int]]:
+        """The start and end in `text` of each word that has one of these terms, such as those of an explanation.
+
+        Example:
+            >>> engine.index("de").matches("am Ufer des Flusses", ["fluss"])
+            [(12, 19)]
+        """
+        return matches_in(as_text("text", text), self._index.analyser, as_texts("terms", terms))
 
     def _number(self, id: str | int) -> int:
         if (number := self._index.find(str(id))) < 0:

@@ -1,5 +1,6 @@
 """What a search returns."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, overload
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 from clir.errors import ClirError, import_extra
 from clir.formats.given import scores_from
 from clir.formats.runs import best_first
+from clir.runtime.arguments import as_texts, at_least_one
 from clir.search.found import FoundHits, ListedHits
 from clir.search.hits import Explanation, Hit
 from clir.translation.result import Translation
@@ -61,7 +63,27 @@ class Results(Sequence[Hit]):
     @property
     def total(self) -> int:
         """How many documents match, of which these are some. They are counted when this is first asked for."""
-        return self._hits.total
+        return sum(self._hits.totals.values())
+
+    @property
+    def totals(self) -> dict[str, int]:
+        """The same, for each language that was searched."""
+        return dict(self._hits.totals)
+
+    def facets(self, fields: str | Sequence[str], *, most: int = 10) -> dict[str, dict[str, int]]:
+        """For each field, its commonest values among all the documents that match, with their counts.
+
+        Dates are counted by their years. A count is the `total` that `where="field=value"` would leave.
+
+        Example:
+            >>> days = [{"id": n, "text": "Fluss", "date": f"{2020 + n // 2}-06-3{n % 2}"} for n in range(3)]
+            >>> _ = clir.build_index(days, lang="de", index="my-index")
+            >>> clir.Engine.open("my-index").search("Fluss").facets("date")
+            {'date': {'2020': 2, '2021': 1}}
+        """
+        if not isinstance(self._hits, FoundHits):
+            raise ClirError("these results were built or pickled, and have no index to count in. Search again.")
+        return self._hits.facets(as_texts("fields", fields), at_least_one("most", most))
 
     @property
     def query_lang(self) -> str:
@@ -122,7 +144,8 @@ class Results(Sequence[Hit]):
 def _listed(given: object) -> ListedHits:
     if isinstance(given, Mapping):
         ranked = best_first(scores_from(given, "the results"))
-        return ListedHits([doc for _, doc in ranked], [""] * len(ranked), [score for score, _ in ranked], len(ranked))
+        langs = [""] * len(ranked)
+        return ListedHits([doc for _, doc in ranked], langs, [score for score, _ in ranked], Counter(langs))
     hits: list[Any] = list(given) if isinstance(given, Iterable) else [given]
     if others := [hit for hit in hits if not isinstance(hit, Hit)]:
         raise ClirError(f"results cannot hold {others[0]!r:.60}. Give hits, or a mapping from ids to scores.")
@@ -130,6 +153,12 @@ def _listed(given: object) -> ListedHits:
         raise ClirError("the results have a document twice. Keep one of its hits.")
     hits.sort(key=lambda hit: -hit.score)
     hits = [replace(hit, id=str(hit.id), score=float(hit.score), rank=rank) for rank, hit in enumerate(hits, 1)]
-    return ListedHits(
-        [hit.id for hit in hits], [hit.lang for hit in hits], [hit.score for hit in hits], len(hits), first=hits
-    )
+    langs = [hit.lang for hit in hits]
+    return ListedHits([hit.id for hit in hits], langs, [hit.score for hit in hits], Counter(langs), first=hits)
+
+
+def hit_record(hit: Hit) -> dict[str, Any]:
+    """As `clir search --json` and the server give it."""
+    record = {"rank": hit.rank, "id": hit.id, "lang": hit.lang, "score": hit.score, "snippet": hit.snippet.text}
+    record |= {"matches": hit.snippet.matches, "title": hit.title, "fields": hit.fields}
+    return record | ({"folded": [{"lang": lang, "id": doc_id} for lang, doc_id in hit.folded]} if hit.folded else {})

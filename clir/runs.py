@@ -105,7 +105,8 @@ def merge_runs(
     scores = {name: scores_of(run, ReadOptions.of(parsed)) for name, run in listed.items()}
     fused = fuse(scores, each, parsed.merge, at_least_one("k", k))
     return Run(
-        (topic, Results(ListedHits(list(ids), [""] * len(ids), list(values), len(ids)))) for topic, ids, values in fused
+        (topic, Results(ListedHits(list(ids), [""] * len(ids), list(values), {"": len(ids)})))
+        for topic, ids, values in fused
     )
 
 

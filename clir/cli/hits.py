@@ -10,7 +10,7 @@ from rich.text import Text
 from clir.cli.display import show, show_table
 from clir.cli.messages import printable, say_json
 from clir.engine import Engine
-from clir.results import Explanation, Hit, Results
+from clir.results import Explanation, Hit, Results, hit_record
 from clir.runtime.logs import logger_of
 from clir.translation.result import Translation
 
@@ -146,8 +146,5 @@ def _show_explanation(explanation: Explanation, score: float) -> None:
 
 
 def _as_record(hit: Hit, explain: bool, translation: str) -> dict[str, object]:
-    record = {"rank": hit.rank, "id": hit.id, "lang": hit.lang, "score": hit.score, "snippet": hit.snippet.text}
-    record |= {"matches": hit.snippet.matches, "title": hit.title, "fields": hit.fields}
-    record |= {"translation": translation} if translation else {}
-    record |= {"folded": [{"lang": lang, "id": doc_id} for lang, doc_id in hit.folded]} if hit.folded else {}
+    record = hit_record(hit) | ({"translation": translation} if translation else {})
     return record | ({"explanation": asdict(hit.explanation)} if explain else {})

@@ -43,10 +43,6 @@ class Condition:
             raise ClirError(f"in {text!r}, the date would be compared as text. Write it as in 2020-06-30.")
         return cls(folded(found[1]), found[2].replace("==", "="), folded(value))
 
-    def is_known_to(self, index: LanguageIndex) -> bool:
-        name = field_key(self.name)
-        return any(segment.field_index.ends(name, name + LAST_CHARACTER) for segment in index.segments)
-
     def met_in(self, segment: Segment) -> Flags:
         flags, name = np.zeros(len(segment.id_ranks), bool), field_key(self.name)
         for low, high in self._ranges() if self.operator[0] in "<>" else self._values():
@@ -104,6 +100,11 @@ def meeting(index: LanguageIndex, conditions: Sequence[Condition]) -> Flags:
     for condition in conditions[1:]:
         flags &= index.flags(condition.met_in)
     return flags
+
+
+def has_field(index: LanguageIndex, name: str) -> bool:
+    key = field_key(name)
+    return any(segment.field_index.ends(key, key + LAST_CHARACTER) for segment in index.segments)
 
 
 def field_names(index: LanguageIndex) -> list[str]:

@@ -16,7 +16,7 @@ from clir.retrieval.query import Queries, Statistics
 from clir.retrieval.ranking import Ranker
 from clir.retrieval.scorer import Scorer
 from clir.retrieval.selection import Selection
-from clir.runtime.arrays import Floats, Ints, Longs, offsets_of, owners_of, places_in
+from clir.runtime.arrays import Flags, Floats, Ints, Longs, offsets_of, owners_of, places_in
 from clir.settings import RetrievalSettings
 from clir.settings.methods import RETRIEVAL_MODELS
 
@@ -48,8 +48,8 @@ class Retrieved:
         stop = min(self.offsets.item(number + 1), start + k)
         return self.docs[start:stop], self.scores[start:stop]
 
-    def count(self, number: int) -> int:
-        """Of the documents that the query could find, however many hits were asked for."""
+    def matching(self, number: int) -> Flags:
+        """Whether the query could find each document, however many hits were asked for."""
         index = self.scorer.index
         if self.among is not None:
             found = np.isin(np.arange(index.doc_count), self.among[number])
@@ -57,7 +57,7 @@ class Retrieved:
             found = index.postings.doc_lengths > 0
         else:
             found = index.postings.holders(self.scorer.terms(number))
-        return int(np.count_nonzero(found & self.allowed.flags if self.allowed else found))
+        return found & self.allowed.flags if self.allowed else found
 
     def leading(self, counts: Longs) -> "Retrieved":
         """With no more than so many hits for each query, in arrays of their own."""

@@ -97,6 +97,11 @@ def make_snippet(
     return Snippet(before + text[start:end] + after, tuple((span[0] + shift, span[1] + shift) for span in marked))
 
 
+def matches_in(text: str, analyser: Analyser, terms: Sequence[str]) -> list[tuple[int, int]]:
+    wanted = dict.fromkeys(terms, 1.0)
+    return [(start, end) for start, end, term in _spans(text, analyser, wanted, ()) if term in wanted]
+
+
 def _spans(text: str, analyser: Analyser, term_scores: Mapping[str, float], terms: Sequence[str]) -> list[_Span]:
     spans: list[_Span] = []
     position, words = 0, analyser.words(text) if terms and analyser.is_standard else []

@@ -1,9 +1,9 @@
 """Turns the conditions of `--where` into the documents that each language may give."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from clir.errors import ClirError, abridged, did_you_mean
-from clir.index.filters import Condition, field_names, meeting
+from clir.index.filters import Condition, field_names, has_field, meeting
 from clir.index.language_index import LanguageIndex
 from clir.retrieval.selection import Selection
 from clir.runtime.logs import logger_of
@@ -14,8 +14,7 @@ log = logger_of(__name__)
 def selections(indexes: Mapping[str, LanguageIndex], where: tuple[str, ...]) -> dict[str, Selection]:
     conditions = list(map(Condition.parse, where))
     for condition in conditions:
-        if not any(map(condition.is_known_to, indexes.values())):
-            raise ClirError(f"no document has the field {condition.name}.{_advice(condition.name, indexes)}")
+        check_field(condition.name, indexes.values())
         if value := next(filter(None, map(condition.misread_in, indexes.values())), None):
             log.warning(
                 "the field %s has values such as %r, which this range cannot place. Write dates as in 2020-06-30, and "
@@ -25,9 +24,14 @@ def selections(indexes: Mapping[str, LanguageIndex], where: tuple[str, ...]) -> 
     return {lang: Selection(meeting(index, conditions)) for lang, index in indexes.items() if conditions}
 
 
-def _advice(name: str, indexes: Mapping[str, LanguageIndex]) -> str:
+def check_field(name: str, indexes: Collection[LanguageIndex]) -> None:
+    if not any(has_field(index, name) for index in indexes):
+        raise ClirError(f"no document has the field {name}.{_advice(name, indexes)}")
+
+
+def _advice(name: str, indexes: Collection[LanguageIndex]) -> str:
     if name in ("lang", "language"):
         return " To choose languages, give --only."
-    if not (known := sorted({name for index in indexes.values() for name in field_names(index)})):
+    if not (known := sorted({name for index in indexes for name in field_names(index)})):
         return " These have none. If release 0.1.0 indexed them, it kept none: index them again."
     return did_you_mean(name, known) or f" The fields are {abridged(known, 30)}."

@@ -9,11 +9,13 @@ from functools import cached_property, partial
 import numpy as np
 
 from clir.errors import ClirError
+from clir.index.facets import facet
 from clir.index.language_index import LanguageIndex
 from clir.merge.lists import ScoredList
 from clir.merge.merger import Merged
 from clir.retrieval.searcher import Retrieved
 from clir.runtime.arrays import Floats, frozen
+from clir.search.filtering import check_field
 from clir.search.hits import Details, Evidence, Hit, JudgedPassage
 from clir.translation.result import Translation
 from clir.translation.translated_query import TranslatedQuery
@@ -118,8 +120,14 @@ class FoundHits:
         return self._batch.lang
 
     @cached_property
-    def total(self) -> int:
-        return sum(each.count(self._number) for each in self._batch.retrieved)
+    def totals(self) -> Mapping[str, int]:
+        return {each.lang: int(np.count_nonzero(each.matching(self._number))) for each in self._batch.retrieved}
+
+    def facets(self, names: Sequence[str], most: int) -> dict[str, dict[str, int]]:
+        found = [(each.scorer.index, each.matching(self._number)) for each in self._batch.retrieved]
+        for name in names:
+            check_field(name, [index for index, _ in found])
+        return {name: facet(found, name, most) for name in names}
 
     def __len__(self) -> int:
         return len(
@@ -180,7 +188,7 @@ class FoundHits:
                     )
                 )
         columns = self.ids, self.langs, self.scores
-        return ListedHits, (*columns, self.total, self.lang, first, self.translations, self.seconds, evidence)
+        return ListedHits, (*columns, self.totals, self.lang, first, self.translations, self.seconds, evidence)
 
 
 @dataclass(frozen=True)
@@ -190,7 +198,7 @@ class ListedHits:
     ids: list[str]
     langs: list[str]
     scores: list[float]
-    total: int
+    totals: Mapping[str, int]
     lang: str = ""
     first: Sequence[Hit] = ()
     translations: Mapping[str, Translation] = field(default_factory=dict)
