@@ -32,7 +32,6 @@ from clir.search.query import Query, as_query
 from clir.search.suggestion.completion import complete
 from clir.settings import flatten
 from clir.translation.decoding.decoder import Decoded
-from clir.translation.gloss import gloss
 from clir.translation.result import Translation
 
 log = logger_of(__name__)
@@ -354,7 +353,7 @@ class Engine:
         analyser, to = self._assembly.analyser(resolve_language(lang)), resolve_language(to)
         if to == analyser.lang:
             raise ClirError(f"the text is in {to} already. Give another language to gloss it in.")
-        return list(gloss(as_text("text", text), analyser, to, self._assembly.models))
+        return list(self._assembly.glosser().gloss(as_text("text", text), analyser, to))
 
     def decode(self, text: str, *, lang: str, to: str, n: int = 1) -> list[Decoded]:
         """The n best translations of a text, as whole sentences. The pair must be trained with `training.decoder`.

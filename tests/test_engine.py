@@ -63,3 +63,8 @@ def test_a_run_holds_no_documents_beyond_its_hits(demo_engine, only):
     for topic, text in topics.items():
         alone = demo.search(text, lang="en", only=only, k=2)
         assert [(hit, hit.explanation) for hit in run[topic]] == [(hit, hit.explanation) for hit in alone]
+
+
+def test_a_gloss_leaves_alone_the_latin_words_that_another_script_quotes(engine_of):
+    engine = engine_of({}, {("en", "ru"): [("river", "река"), ("newsroom", "in")]})
+    assert engine.gloss("река in", lang="ru", to="en") == [[("река", "river"), ("in", "in")]]

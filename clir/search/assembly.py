@@ -41,6 +41,7 @@ from clir.search.suggestion.spelling import Corrector
 from clir.search.terminology import Terminology
 from clir.settings import Settings, flatten
 from clir.storage.store import Part, Store
+from clir.translation.gloss import Glosser
 from clir.translation.machine import machine_translator
 from clir.translation.models import FolderNames, Models
 from clir.translation.routing import Translators
@@ -51,7 +52,8 @@ log = logger_of(__name__)
 
 Languages = str | Iterable[str] | None
 
-_CACHED_FILTERS = 16
+# A server is asked for any choice of languages, and for queries in several.
+_CACHED_FILTERS, _CACHED_PIPELINES, _CACHED_CORRECTORS = 16, 256, 4
 
 
 class Folders(NamedTuple):
@@ -92,9 +94,10 @@ class Assembly:
         )
         self._retrieval = {self.indexed(lang): values for lang, values in settings.retrieval_by_lang.items()}
         self._encoders: dict[EmbeddingRecipe, Encoder] = {}
-        self._pipeline, self._searcher = cache(self._make_pipeline), cache(self._make_searcher)
+        self._pipeline, self._searcher = lru_cache(_CACHED_PIPELINES)(self._make_pipeline), cache(self._make_searcher)
         self._compounds, self._encoder = cache(self._make_compounds), cache(self._make_encoder)
-        self._stop_words, self._corrector = cache(self._read_stop_words), lru_cache(1)(self._make_corrector)
+        self._stop_words, self.glosser = cache(self._read_stop_words), cache(partial(Glosser, self.models))
+        self._corrector = lru_cache(_CACHED_CORRECTORS)(self._make_corrector)
         self._machine = cache(partial(machine_translator, settings=settings, models=self.models))
         self._groups = cache(partial(TranslationGroups, self.models))
         self._warn_of_no_table, self._reached = cache(self._warn_of_missing), cache(self._find_reached)

@@ -77,6 +77,9 @@ class Pinner:
         """Each of so many tokens stands for one word of each translation, in order."""
         translations = [(words, weight) for text, weight in ruling.pinned.items() if (words := index.terms_for(text))]
         banned = tuple(term for text in ruling.banned for _, term in index.terms_for(text))
+        # A word such as Wi-Fi is also indexed whole.
+        whole = (token.term for text in ruling.banned for token in index.analyser.joined_tokens(text))
+        banned += tuple(map(index.vocabulary.terms.find, whole))
         settings, found = self.analyser.settings.translation, []
         spelling = SpellingSource(index.analyser, index.vocabulary, index.ngrams, settings)
         for at in range(count):

@@ -38,14 +38,14 @@ class Translator:
             disambiguator,
             view,
         )
-        self._cached = BatchCache[tuple[Token, ...], TranslatedQuery](self._translate, _CACHED_QUERIES)
+        self._cached = BatchCache[tuple[Token, ...], TranslatedQuery](self.afresh, _CACHED_QUERIES)
 
     def translate(
         self, queries: Sequence[Sequence[Token]], pins: Sequence[PinsByPlace] = ()
     ) -> tuple[Queries, list[TranslatedQuery]]:
         """All the queries as they are searched with, and how each was translated."""
         if any(pins):
-            each = self._translate(queries, pins)
+            each = self.afresh(queries, pins)
         elif self.proposer or self.route[0] != self.route[-1] or not self._collection:
             each = self._cached(list(map(tuple, queries)))
         else:
@@ -56,7 +56,8 @@ class Translator:
         searched = as_queries(each, float(not self._disambiguator or self._disambiguator.keeps_every_term))
         return self._view.in_index(searched) if self._view else searched, each
 
-    def _translate(self, queries: Sequence[Sequence[Token]], pins: Sequence[PinsByPlace] = ()) -> list[TranslatedQuery]:
+    def afresh(self, queries: Sequence[Sequence[Token]], pins: Sequence[PinsByPlace] = ()) -> list[TranslatedQuery]:
+        """The queries are not cached."""
         tokens = [token for tokens in queries for token in tokens]
         found = self.proposer.candidates(queries) if self.proposer else list(map(self._itself, tokens))
         spans, pinned = list(pairwise(accumulate(map(len, queries), initial=0))), []

@@ -74,3 +74,9 @@ def test_candidates_are_all_ranked_and_score_as_in_a_full_search(demo_engine, mo
     assert hits[0].score == pytest.approx(full["de-02"])
     with pytest.raises(ClirError, match="no document es-01"):
         engine.search(Query("river", candidates=["es-01"]), lang="en", only="de")
+
+
+def test_a_ban_covers_a_hyphenated_translation_as_a_whole_too(engine_of):
+    engine = engine_of({"de": {"a": "Wi-Fi", "b": "Haus"}}, {("en", "de"): [("house", "Haus")]})
+    assert engine.search("wifi", lang="en").ids == ["a"]
+    assert engine.search(Query("wifi", bans={"wifi": "de:Wi-Fi"}), lang="en").ids == []

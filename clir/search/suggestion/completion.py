@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 
 import numpy as np
 
@@ -32,9 +32,10 @@ def complete(text: str, analyser: Analyser, index: LanguageIndex | None, known: 
             [_beginning_with(start, index.analyser, index.vocabulary, index.postings.term_totals)] if index else []
         )
         sources += [_beginning_with(start, known.analyser, known.vocabulary, known.term_totals)] if known else []
-    # The model knows nothing of the documents, so it leaves room for their words.
-    most = _MOST_OFFERED // 2 if start and index and len(sources) > 2 else _MOST_OFFERED
-    found = chain(*(islice(source, _MOST_OFFERED if at else most) for at, source in enumerate(sources)))
+    # The model knows nothing of the documents, so it takes turns with their words.
+    if start and index and len(sources) > 2:
+        sources[:2] = [filter(None, chain(*zip_longest(*(islice(source, _MOST_OFFERED) for source in sources[:2]))))]
+    found = chain(*(islice(source, 2 * _MOST_OFFERED) for source in sources))
     return list({word.casefold(): word for word in found}.values())[:_MOST_OFFERED]
 
 

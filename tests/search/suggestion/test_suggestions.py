@@ -72,3 +72,9 @@ def test_the_next_word_is_the_language_model_s_likeliest(session_of):
 @pytest.mark.parametrize(("lang", "word"), [("ko", "도서관"), ("am", "መንግሥት"), ("ja", "りんご"), ("fr", "économie")])
 def test_a_word_is_completed_though_its_term_is_spelled_otherwise(engine_of, lang, word):
     assert engine_of({lang: {"a": word}}).complete(word[:2], lang=lang) == [word]
+
+
+def test_the_documents_words_take_turns_with_the_language_model_s(engine_of):
+    words = ["party", "past", "park", "path", "page", "pain", "paper"]
+    engine = engine_of({"en": {"a": "a package"}}, {("en", "de"): [(f"the {word}", "das Wort") for word in words]})
+    assert [word in words for word in engine.complete("the pa", lang="en")[:3]] == [True, False, True]
