@@ -35,7 +35,8 @@ check-wheel:
 	$(PYTHON) -m venv "$$scratch/venv"; \
 	"$$scratch/venv/bin/pip" wheel --quiet --no-deps --wheel-dir "$$scratch" .; \
 	cd "$$scratch"; \
-	venv/bin/pip install --quiet --only-binary :all: ./*.whl $(PINS); \
+	printf '%s\n' $(PINS) > pins.txt; \
+	venv/bin/pip install --quiet --only-binary :all: --constraint pins.txt ./*.whl; \
 	venv/bin/clir --quiet demo > demo.txt; \
 	venv/bin/clir --quiet compare "$(CURDIR)/configs/demo.yaml" --out results > compare.txt; \
 	venv/bin/clir --quiet eval "$(CURDIR)/collections/demo/qrels.txt" results/runs/baseline.txt > eval.txt; \
@@ -43,11 +44,13 @@ check-wheel:
 	venv/bin/clir completion bash > completion.txt; \
 	for example in "$(CURDIR)"/examples/*.py; do venv/bin/python "$$example" > example.txt; done; \
 	venv/bin/python -c 'import clir.cli.repl.prompt, pooch'; \
-	ls venv/lib/*/site-packages/clir/py.typed
+	ls venv/lib/*/site-packages/clir/py.typed; \
+	venv/bin/pip install --quiet --only-binary :all: --constraint pins.txt "$$(echo ./*.whl)[serve]"; \
+	venv/bin/python "$(CURDIR)/tests/server/try_installed.py"
 
 # The same, with the lowest version of each dependency that pyproject.toml allows.
 check-lowest:
-	$(MAKE) check-wheel PINS="$$(sed -En '/^dependencies/,/^]/s/^ *"([^>]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml | xargs)"
+	$(MAKE) check-wheel PINS="$$(sed -En '/^(dependencies|serve)/,/^]/s/^ *"([^>]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml | xargs)"
 
 # Pins what demo, test and lint install. It keeps the pins that still fit; `make lock UPGRADE=--upgrade` raises all.
 lock:

@@ -11,6 +11,16 @@ class ClirError(Exception):
     """A mistake that the user can mend. The message gives the place, the cause and the remedy."""
 
 
+class UnfitStore(ClirError):
+    """An index or some models are damaged, or do not go together. No query can mend that."""
+
+
+class NoTable(ClirError):
+    """`cause` names only the languages, where the message also names the folder of models."""
+
+    cause = ""
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A sentence, with a space before it, that offers the nearest known name; empty if none is near."""
     nearest = get_close_matches(name, list(known), n=1)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmark import building, languages, release, scale, searching, upkeep
+from benchmark import building, languages, release, scale, searching, serving, upkeep
 from benchmark.inputs import Inputs
 
 
@@ -26,6 +26,7 @@ def main() -> None:
         "changes": lambda inputs: upkeep.report_changes(inputs, options.documents or inputs.documents("en", 10**6)),
         "filters": lambda inputs: upkeep.report_filters(inputs, options.documents or inputs.documents("en", 10**6)),
         "books": upkeep.report_books,
+        "serving": serving.report_serving,
         "scale": scale.report_scale,
     }
     parser = argparse.ArgumentParser(description=__doc__)

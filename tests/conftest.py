@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import shutil
 import tarfile
 import threading
 import zipfile
@@ -162,6 +163,18 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("needs the public data folder that docs/results.md describes, at ../shared/data")
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Playwright keeps an event loop running in this thread, which must not outlast the tests that need it."""
+    from playwright.sync_api import sync_playwright
+
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
 
 
 class Handler(BaseHTTPRequestHandler):

@@ -57,6 +57,7 @@ def test_the_tutorial_works_and_so_do_the_references_that_build_on_it(follow):
     assert re.findall(r"\d\. (\S+)", printed['clir search "river" --where "date<2020"']) == ["storm.html"]
     assert "river" in printed["repl"].split(":gloss")[1].split(":pin")[0]
     used = "\n".join([*follow("docs/usage.md"), *follow("docs/language-models.md"), page("docs/neural.md")])
+    used += page("docs/server.md").replace("$ ", "")
     assert [command.prog for command in build_parser()[1] if not re.search(rf"(?m)^{command.prog}\s", used)] == []
     assert " 1. de1" in follow("docs/tables.md")['clir search "banks" --lang en --glossary terms.csv']
     assert "retrieval.lambda=0.8" in follow("docs/experiments.md")["clir compare smoothing.yaml --out smoothing"]
@@ -98,7 +99,7 @@ def test_the_api_s_examples_work_and_its_page_has_every_name(follow, tmp_path):
 
 
 def test_the_reference_has_every_flag_and_every_command_of_the_repl():
-    text = page("docs/usage.md") + page("docs/alignment.md") + page("docs/language-models.md") + page("docs/neural.md")
+    text = "".join(page(f"docs/{name}.md") for name in ("usage", "alignment", "language-models", "neural", "server"))
     flags = {
         action.option_strings[-1]
         for command in build_parser()[1]

@@ -9,7 +9,7 @@ from clir.analysis.affixes import Affixes
 from clir.analysis.analyser import Analyser, analyser_for, label_of
 from clir.analysis.languages.rules import VERSION, rules_for
 from clir.analysis.stem import has_lemmatiser
-from clir.errors import ClirError
+from clir.errors import UnfitStore
 from clir.runtime.logs import logger_of
 from clir.settings import AnalysisSettings
 from clir.settings.methods import ANALYSERS, STEMMERS
@@ -38,7 +38,7 @@ def rules_version(part: Part) -> int:
         for versions in part.metadata["analysis"]["versions"].values()
     )
     if (version := int(next(named) or VERSION)) > VERSION:
-        raise ClirError(f"{part.origin} was built by a newer clir, with version {version} of its rules. Upgrade clir.")
+        raise UnfitStore(f"{part.origin} was built by a newer clir, with version {version} of its rules. Upgrade clir.")
     return version
 
 
@@ -62,7 +62,7 @@ def stored_analyser(lang: str, part: Part, given: AnalysisSettings) -> Analyser:
         isinstance(name, str) and name not in kind.names
         for name, kind in zip(chosen, (ANALYSERS, STEMMERS), strict=True)
     ):
-        raise ClirError(
+        raise UnfitStore(
             f"{part.origin} was built with {_as_settings(stored_label(part))}, and clir never imports code that an "
             "index or a model names. If you trust that code, give the same setting here."
         )
@@ -75,7 +75,7 @@ def stored_analyser(lang: str, part: Part, given: AnalysisSettings) -> Analyser:
 def check_label(built_with: str, wanted: str, what: str) -> None:
     """Refuses to mix analysers, whose terms would fail to match in silence."""
     if built_with != wanted:
-        raise ClirError(
+        raise UnfitStore(
             f"{what} was built with {_as_settings(built_with)}, which does not match {_as_settings(wanted)}. "
             "Train, index and search with the same analysis."
         )
@@ -100,7 +100,7 @@ def warn_if_outdated(part: Part, command: str) -> None:
 
 def check_alike(lang: str, part: Part, other: Part) -> None:
     if change := _difference(*(each.metadata["analysis"]["versions"][lang] for each in (part, other))):
-        raise ClirError(
+        raise UnfitStore(
             f"{part.origin} was built with {change[0]}, and {other.origin} with {change[1]}, "
             f"so their {lang} words may not match. Build the older one again."
         )

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any, Literal, cast
 
-from clir.errors import ClirError, abridged
+from clir.errors import ClirError, UnfitStore, abridged
 from clir.runtime.logs import logger_of
 from clir.storage.arrays import ArrayWriter, MappedArrays
 from clir.storage.atomic import naming, remove_drafts, sync_file, sync_folder
@@ -208,7 +208,7 @@ class Store:
         again = f"clir index --lang {name} --replace" if self.kind == "index" else "clir train"
 
         def damaged(fault: str) -> ClirError:
-            return ClirError(f"{path} {fault}. Restore it from a copy, or build {name} again with `{again}`.")
+            return UnfitStore(f"{path} {fault}. Restore it from a copy, or build {name} again with `{again}`.")
 
         try:
             return Part(f"{name} in {self.folder}", entry["facts"], MappedArrays(path, entry, damaged))

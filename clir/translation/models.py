@@ -8,7 +8,7 @@ from functools import cache
 from clir.analysis.analyser import Analyser
 from clir.analysis.provenance import check_alike, check_label, stored_analyser, stored_label, warn_if_outdated
 from clir.analysis.vocabulary import Forms
-from clir.errors import ClirError, abridged
+from clir.errors import ClirError, NoTable, abridged
 from clir.index.language_index import LanguageIndex
 from clir.settings import DECODER, AnalysisSettings
 from clir.storage.arrays import unnest
@@ -104,7 +104,10 @@ class Models:
     def no_table(self, lang: str, *others: str) -> ClirError:
         folder = self.names.models
         held = f"{folder} has {', '.join(self.parts) or 'no models'}" if folder else "no models were given"
-        return ClirError(f"no table translates {lang} into {abridged(others)}: {held}. {self.remedy(lang, others)}")
+        cause = f"no table translates {lang} into {abridged(others)}"
+        error = NoTable(f"{cause}: {held}. {self.remedy(lang, others)}")
+        error.cause = cause
+        return error
 
     def remedy(self, lang: str, others: Sequence[str]) -> str:
         """For the lack of a table from `lang` into some languages of the index."""

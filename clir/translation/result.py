@@ -11,6 +11,7 @@ class Alternative:
     word: str
     table: float
     factor: float
+    is_absent: bool = False  # from the documents, as an unknown word that stands for itself may be
 
     @property
     def weight(self) -> float:

@@ -40,7 +40,10 @@ class TranslatedQuery(NamedTuple):
             ]
             order = sorted((at for at in range(len(slot)) if own[at] > 0), key=keys.__getitem__)
             weights, table = np.minimum(found.weights[: len(slot)] * own, 1).tolist(), slot.p_query_given_term
-            alternatives = (Alternative(slot.words[at], table[at], weights[at] / table[at]) for at in order)
+            alternatives = (
+                Alternative(slot.words[at], table[at], weights[at] / table[at], slot.collection_terms[at] < 0)
+                for at in order
+            )
             words.append(TranslatedWord(token.word, tuple(alternatives)))
         return Translation(self.route[-1], self.route, tuple(words), readings)
 

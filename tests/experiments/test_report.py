@@ -1,9 +1,7 @@
 import json
-import os
 import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 HOSTILE = '<img src=x onerror="document.title=1"> & <b>'
 FILES = {
@@ -31,12 +29,9 @@ EDGES = """element => [0, element.textContent.length - 1].map(at => {
 
 
 @pytest.fixture
-def page():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium).new_context(offline=True).new_page()
+def page(browser):
+    with browser.new_context(offline=True) as context:
+        yield context.new_page()
 
 
 def test_the_report_works_offline_in_a_browser_and_shows_text_as_text(clir, write, page, tmp_path):

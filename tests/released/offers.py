@@ -18,6 +18,8 @@ from unittest.mock import patch
 
 import clir
 from clir.cli import build_parser, main
+from clir.server.access import Access
+from clir.server.app import description
 from clir.settings import KEYS, Settings, choices_of
 
 DATA = Path(clir.__file__).parents[1] / "collections" / "demo"
@@ -29,9 +31,9 @@ MODULES = (
     ),
 )
 METHODS = {
-    "Engine": "open search run translate with_settings",
-    "Results": "to_dataframe",
-    "Run": "save to_dict to_dataframe",
+    name: [own for own, _ in inspect.getmembers(kind, inspect.isroutine) if own in vars(kind) and own[0] != "_"]
+    for name in clir.__all__
+    if inspect.isclass(kind := getattr(clir, name))
 }
 EXPERIMENT = """
 title: Every key
@@ -70,11 +72,15 @@ def names():
                 or name in getattr(module, "__all__", ())
             ):
                 yield f"name {module.__name__}.{name}"
+    for name, kind in ((name, getattr(clir, name)) for name in METHODS):
+        held = {*vars(kind), *inspect.get_annotations(kind)}
+        yield from (f"attribute {name}.{own}" for own in held if own[0] != "_")
 
 
 def arguments():
     functions = {name: code for name in clir.__all__ if inspect.isfunction(code := getattr(clir, name))}
-    functions |= {f"{of}.{name}": attrgetter(f"{of}.{name}")(clir) for of in METHODS for name in METHODS[of].split()}
+    functions |= {f"{of}.{name}": attrgetter(f"{of}.{name}")(clir) for of in METHODS for name in METHODS[of]}
+    functions |= {name: getattr(clir, name) for name in ("Query", "Results", "Run")}
     functions["Retriever"] = import_module("clir.pyterrier").Retriever
     for name, function in functions.items():
         yield f"call {name}"
@@ -133,6 +139,19 @@ def outputs():
         yield from (f"repl {name}" for name in re.findall(r"(?m)^\s*(:\w+)", printed("repl --lang en")))
 
 
+def routes():
+    described = description(Access())
+    for path, operation in described["paths"].items():
+        yield f"call {path}"
+        for given in operation["get"]["parameters"]:
+            yield f"argument {path}: {given['name']}"
+            yield from [f"required {path}: {given['name']}"] * given["required"]
+            yield from (f"choice {path}: {choice}" for choice in given["schema"].get("items", {}).get("enum", ()))
+        yield f"answer {path}: {operation['get']['responses']['200']['content']['application/json']['schema']['$ref']}"
+    for name, shape in described["components"]["schemas"].items():
+        yield from (f"answer {name}.{key}" for key in shape["properties"])
+
+
 def experiment():
     """It translates nothing, so that nothing is downloaded."""
     Path("e.yaml").write_text(EXPERIMENT)
@@ -169,7 +188,7 @@ def values():
 
 def offers():
     shutil.copytree(DATA, Path(), dirs_exist_ok=True)
-    kinds = names, arguments, flags, settings, values, outputs, experiment
+    kinds = names, arguments, flags, settings, values, outputs, routes, experiment
     return sorted({line for kind in kinds for line in kind()})
 
 

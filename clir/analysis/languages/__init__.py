@@ -29,7 +29,7 @@ def resolve_language(name: str) -> str:
     return _resolved(as_text("a language", name))
 
 
-@cache
+@lru_cache(1 << 12)
 def _resolved(name: str) -> str:
     if name.lower() in RULES:
         return name.lower()

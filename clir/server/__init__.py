@@ -1,0 +1,1 @@
+"""`clir serve`: a search page and an API over one `Engine`."""

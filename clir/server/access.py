@@ -1,0 +1,114 @@
+"""Who may ask the server, and what a browser may do with its answers."""
+
+import re
+import secrets
+import socket
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from ipaddress import ip_address
+
+from starlette.datastructures import Headers
+from starlette.responses import Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from clir.errors import ClirError
+from clir.server.refusals import refusal
+
+_TOKEN = re.compile(r"[!-~]{16,}")
+_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9_.-]+?)\.?)(?::[0-9]+)?")
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; "
+    "form-action 'self'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+)
+_HEADERS = [
+    (b"content-security-policy", _POLICY.encode()),
+    (b"cross-origin-resource-policy", b"same-origin"),
+    (b"cross-origin-opener-policy", b"same-origin"),
+    (b"x-content-type-options", b"nosniff"),
+    (b"referrer-policy", b"no-referrer"),
+    (b"cache-control", b"no-store"),
+]
+
+
+@dataclass(frozen=True)
+class Access:
+    """By default, for this machine alone."""
+
+    names: frozenset[str] = frozenset()
+    is_loopback: bool = True
+    token: str | None = field(default=None, repr=False)
+
+    @classmethod
+    def of(cls, address: str, names: Sequence[str], token: str | None, is_waived: bool) -> "Access":
+        """For a server that listens on `address`."""
+        is_loopback = ip_address(address).is_loopback
+        if token is not None and is_waived:
+            raise ClirError("CLIR_TOKEN is set, and --no-token is given. Leave out one of them.")
+        if token is not None and not _TOKEN.fullmatch(token):
+            raise ClirError(
+                "CLIR_TOKEN needs at least 16 letters, digits or signs of ASCII, and no spaces. "
+                "Make one with `openssl rand -hex 16`."
+            )
+        if not (is_loopback or token or is_waived):
+            raise ClirError(
+                f"anyone who reaches {address} could read the whole index. "
+                "Set CLIR_TOKEN to a secret that they must give, or give --no-token."
+            )
+        if unfit := [name for name in names if not _name_in(name)]:
+            raise ClirError(f"{unfit[0]!r} is no host's name. Write it as in search.example.org.")
+        own = [] if is_loopback else [socket.gethostname()]
+        return cls(frozenset(filter(None, map(_name_in, [*names, *own]))), is_loopback, token)
+
+    def knows(self, host: str) -> bool:
+        """A hostile site could point a name of its own at this machine, and so read from it. An address is safe."""
+        if (name := _name_in(host)) == "localhost" or name in self.names:
+            return True
+        try:
+            return ip_address(name).is_loopback or not self.is_loopback
+        except ValueError:
+            return False
+
+    def admits(self, authorization: str) -> bool:
+        scheme, _, given = authorization.partition(" ")
+        return not self.token or (
+            scheme.lower() == "bearer" and secrets.compare_digest(given.strip().encode(), self.token.encode())
+        )
+
+
+def _name_in(host: str) -> str:
+    """Without its port, or "" if it is no host."""
+    found = _HOST.fullmatch(host.lower()) or _HOST.fullmatch(f"[{host.lower()}]")
+    return found[1] or found[2] if found else ""
+
+
+@dataclass(frozen=True)
+class Guarded:
+    """Only the `public` paths need no token."""
+
+    app: ASGIApp
+    access: Access
+    public: frozenset[str]
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message["headers"], *_HEADERS]
+            await send(message)
+
+        refused = self._refusal(scope["path"], Headers(scope=scope)) if scope["type"] == "http" else None
+        await (refused or self.app)(scope, receive, send_with_headers)
+
+    def _refusal(self, path: str, headers: Headers) -> Response | None:
+        if not self.access.knows(host := headers.get("host", "")):
+            return refusal(
+                403, f"the server does not answer to the name {host!r:.80}. Start it with --allow-host NAME."
+            )
+        if path in self.public:
+            return None
+        # Another site cannot read an answer, but could learn what the index has from how long that takes.
+        if headers.get("sec-fetch-site") in ("cross-site", "same-site"):
+            return refusal(403, "other sites may not call this API from a browser. Call it from a program.")
+        if not self.access.admits(headers.get("authorization", "")):
+            message = "the token is missing or wrong. Send it in the header `Authorization: Bearer TOKEN`."
+            return refusal(401, message, {"www-authenticate": "Bearer"})
+        return None

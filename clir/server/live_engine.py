@@ -1,0 +1,74 @@
+"""Keeps an engine up to date with its folders. A new state is tried before any request gets it."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from threading import Event, Thread
+
+from clir.engine import Engine
+from clir.runtime.logs import logger_of, quietly
+
+log = logger_of(__name__)
+
+_SECONDS_BETWEEN_LOOKS = 1.0
+_CACHED_VARIANTS = 4
+
+
+class LiveEngine:
+    """`under(settings)` gives an engine that stays as it is, so that all of an answer is of one state."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._watched, self._has_changed, self._has_garbage = engine, False, False
+        self.fault: str | None = None
+        self._take_up()
+
+    @contextmanager
+    def following(self) -> Iterator[None]:
+        def follow() -> None:
+            while not stopped.wait(_SECONDS_BETWEEN_LOOKS):
+                self._look()
+
+        stopped = Event()
+        (thread := Thread(target=follow, name="refresh")).start()
+        try:
+            yield
+        finally:
+            stopped.set()
+            thread.join()
+
+    def _look(self) -> None:
+        if self._has_garbage:
+            # An old state refers to itself, and holds files that have been deleted.
+            gc.collect()
+            self._has_garbage = False
+        try:
+            self._has_changed |= self._watched.refresh()
+            if self._has_changed:
+                with quietly():
+                    self._take_up()
+                self._has_changed, self._has_garbage = False, True
+                log.info("the index or the models have changed, and are now served")
+        except Exception as error:
+            if str(error) != self.fault:
+                log.warning("%s Meanwhile the earlier index and models are served.", error)
+            self.fault = str(error)
+        else:
+            self.fault = None
+
+    def _take_up(self) -> None:
+        engine = self._watched.with_settings({})
+        # This reads what every search needs, and at the start compiles it.
+        results = engine.search(_opening_of(engine), lang=engine.detect(""))
+        _ = results.total, results.translations, [(hit.snippet, hit.explanation) for hit in results]
+
+        @lru_cache(_CACHED_VARIANTS)
+        def under(settings: tuple[tuple[str, str], ...]) -> Engine:
+            return engine.with_settings(dict(settings)) if settings else engine
+
+        self.under = under
+
+
+def _opening_of(engine: Engine) -> str:
+    """Some words that the index has."""
+    return next((document.text[:100] for lang in engine.languages for document in engine.index(lang)), "")

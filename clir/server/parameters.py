@@ -1,0 +1,113 @@
+"""What a request may ask for, and its limits."""
+
+from typing import Annotated, Any, TypeVar, get_origin
+from urllib.parse import parse_qsl
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from clir.errors import ClirError, did_you_mean
+from clir.settings import choices_of
+
+LONGEST_QUERY, MOST_HITS, LAST_OFFSET = 1000, 100, 1000
+_MOST_CONDITIONS, _MOST_PINS, _MOST_TERMS = 20, 50, 200
+
+# None of these names a file, a model or code, or makes a search far dearer.
+HARMLESS_SETTINGS = (
+    "query.syntax=true",
+    "query.syntax=false",
+    *(f"translation.method={name}" for name in choices_of("translation.method") if name != "documents"),
+    *(f"{key}={name}" for key in ("retrieval.model", "feedback.method", "merge.method") for name in choices_of(key)),
+)
+
+_Text = Annotated[str, Field(max_length=LONGEST_QUERY)]
+_Language = Annotated[str, Field(max_length=40)]
+_Setting = Annotated[str, Field(json_schema_extra={"enum": list(HARMLESS_SETTINGS)})]
+
+
+class Nothing(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Typed(Nothing):
+    q: _Text = Field(description="The query.")
+    lang: _Language | None = Field(None, description="Its language. By default it is detected.")
+
+
+class Translating(Typed):
+    only: _Text | None = Field(None, description="The documents' languages, as in de,ru. By default, all in reach.")
+    pin: list[_Text] = Field([], max_length=_MOST_PINS, description="A word's only translations, as in bank=de:Ufer.")
+    ban: list[_Text] = Field([], max_length=_MOST_PINS, description="A translation to leave out, as in bank=de:Bank.")
+    set: list[_Setting] = Field([], max_length=len(HARMLESS_SETTINGS), description="A setting, over the server's own.")
+
+
+class Matching(Translating):
+    where: list[_Text] = Field([], max_length=_MOST_CONDITIONS, description="A condition, as in date>=2020.")
+
+
+class Searching(Matching):
+    k: int = Field(10, ge=1, le=MOST_HITS, description="The most hits to give.")
+    offset: int = Field(0, ge=0, le=LAST_OFFSET, description="How many of the best hits to pass over.")
+    explain: bool = Field(False, description="Give each hit its explanation.")
+
+
+class Naming(Nothing):
+    id: str = Field(description="The document's id.")
+    lang: _Language | None = Field(None, description="Its language, if several have the id.")
+
+
+class Reading(Naming):
+    to: _Language | None = Field(None, description="The language to translate or gloss it into.")
+    term: list[_Text] = Field([], max_length=_MOST_TERMS, description="A term to mark, from a hit's explanation.")
+    part: int | None = Field(
+        None, ge=1, description="Of a long document. By default, the one with `near`, or the first."
+    )
+    near: _Text | None = Field(None, description="Some of its text, such as a snippet.")
+
+
+Asked = TypeVar("Asked", bound=Nothing)
+
+
+def parse(kind: type[Asked], query_string: bytes) -> Asked:
+    """A parameter with no value counts as not given, as in an empty field of a form."""
+    try:
+        pairs = parse_qsl(query_string.decode(), errors="strict")
+    except UnicodeDecodeError:
+        raise ClirError("the address is not in UTF-8. Escape it as in q=Br%C3%BCcke.") from None
+    given: dict[str, Any] = {}
+    for name, value in pairs:
+        if not (field := kind.model_fields.get(name)):
+            advice = did_you_mean(name, kind.model_fields) or f" It takes {', '.join(kind.model_fields) or 'none'}."
+            raise ClirError(f"this route has no parameter {name!r:.60}.{advice}")
+        if get_origin(field.annotation) is list:
+            given.setdefault(name, []).append(value)
+        elif given.setdefault(name, value) != value:
+            raise ClirError(f"{name} is given twice, with different values. Give it once.")
+    try:
+        return kind.model_validate(given)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        if fault["type"] == "missing":
+            raise ClirError(f"{fault['loc'][0]} is missing. Give it, as in ?{fault['loc'][0]}=...") from None
+        raise ClirError(f"{fault['loc'][0]} cannot be {fault['input']!r:.60}. {fault['msg']}.") from None
+
+
+def chosen_settings(assignments: list[str]) -> tuple[tuple[str, str], ...]:
+    chosen: dict[str, str] = {}
+    for assignment in assignments:
+        if assignment not in HARMLESS_SETTINGS:
+            raise ClirError(f"a request cannot set {assignment!r:.60}. Choose among {', '.join(HARMLESS_SETTINGS)}.")
+        key, _, value = assignment.partition("=")
+        if chosen.setdefault(key, value) != value:
+            raise ClirError(f"{key} is set twice, to different values. Set it once.")
+    return tuple(sorted(chosen.items()))
+
+
+def by_word(name: str, rulings: list[str]) -> dict[str, list[str]]:
+    """The translations of some pins or bans."""
+    translations: dict[str, list[str]] = {}
+    for ruling in rulings:
+        word, _, translation = ruling.partition("=")
+        if not (word and translation):
+            raise ClirError(f"{name} cannot be {ruling!r:.60}. Write it as in {name}=bank=de:Ufer.")
+        translations.setdefault(word, []).append(translation)
+    return translations

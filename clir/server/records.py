@@ -1,0 +1,146 @@
+"""The shapes of the API's answers."""
+
+from typing import Any, Literal, NotRequired
+
+from typing_extensions import TypedDict
+
+from clir.results import Explanation
+
+Spans = list[tuple[int, int]]
+
+
+class Folded(TypedDict):
+    lang: str
+    id: str
+
+
+class Hit(TypedDict):
+    """As from `clir search --json`. Each of `matches` is a start and an end in `snippet`, in Unicode code points."""
+
+    rank: int
+    id: str
+    lang: str
+    score: float
+    snippet: str
+    matches: Spans
+    title: str
+    fields: dict[str, Any]
+    folded: NotRequired[list[Folded]]
+    explanation: NotRequired[Explanation]
+
+
+class Alternative(TypedDict):
+    word: str
+    weight: float
+
+
+class TranslatedWord(TypedDict):
+    """The likeliest alternative is first. It has none if the documents have no translation of it."""
+
+    word: str
+    alternatives: list[Alternative]
+
+
+class Translation(TypedDict):
+    """`route` has the query's language, any pivot, and the documents' language."""
+
+    route: list[str]
+    words: list[TranslatedWord]
+
+
+class Translated(TypedDict):
+    """`lang` is the query's language. `translations` has what is searched for, by the documents' language."""
+
+    lang: str
+    translations: dict[str, Translation]
+
+
+class Found(Translated):
+    """`total` counts all the documents that match."""
+
+    total: int
+    hits: list[Hit]
+
+
+class FacetValue(TypedDict):
+    """`where` is the condition that leaves these `count` documents. A date's value is its year."""
+
+    value: str
+    count: int
+    where: str
+
+
+class Facets(TypedDict):
+    """The matches by language, whatever `only` says, and by the commonest values of fields that tell them apart."""
+
+    languages: dict[str, int]
+    fields: dict[str, list[FacetValue]]
+
+
+class Suggested(TypedDict):
+    """`suggestion` is null if the query looks right."""
+
+    lang: str
+    suggestion: str | None
+
+
+class Completed(TypedDict):
+    """Each word may take the place of whatever follows the query's last space or comma."""
+
+    lang: str
+    words: list[str]
+
+
+class Described(TypedDict):
+    id: str
+    lang: str
+    title: str
+    fields: dict[str, Any]
+
+
+class Document(Described):
+    text: str
+
+
+class Passage(TypedDict):
+    """It has a `translation` if the pair has a decoder. If not, its `gloss` has each word with its translation."""
+
+    text: str
+    matches: Spans
+    translation: NotRequired[str]
+    gloss: NotRequired[list[tuple[str, str]]]
+
+
+class Passages(Described):
+    """One `part` of a document, counted from 1."""
+
+    part: int
+    parts: int
+    passages: list[Passage]
+
+
+class Language(TypedDict):
+    """One with no documents has a table, and so queries may be in it."""
+
+    code: str
+    name: str
+    direction: Literal["ltr", "rtl"]
+    documents: int
+
+
+class Languages(TypedDict):
+    languages: list[Language]
+
+
+class Fields(TypedDict):
+    fields: list[str]
+
+
+class Health(TypedDict):
+    """It is `stale` while a changed index or changed models cannot be opened, and the old ones are served."""
+
+    status: Literal["ok", "stale"]
+
+
+class Refusal(TypedDict):
+    error: str

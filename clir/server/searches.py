@@ -1,0 +1,94 @@
+"""Answers about a query. Each docstring describes its route in OpenAPI."""
+
+import re
+from collections.abc import Sequence
+from typing import cast
+
+from clir import Engine, Query
+from clir.analysis.languages import resolve_language
+from clir.results import Results, hit_record
+from clir.server.parameters import Matching, Searching, Translating, Typed, by_word
+from clir.server.records import (
+    Completed,
+    Facets,
+    FacetValue,
+    Found,
+    Hit,
+    Suggested,
+    Translated,
+    TranslatedWord,
+    Translation,
+)
+from clir.translation import result
+
+# These name a document, or a place in it, and no group of documents.
+_NO_FACETS = frozenset({"title", "path", "url", "page", "section"})
+_MOST_FACETS = 20
+_OPERATOR = re.compile("[=<>!]")
+
+
+def search(engine: Engine, asked: Searching) -> Found:
+    """The best documents for a query, ranked as by `clir search`."""
+    results = _results(engine, asked, asked.only, asked.where, asked.k, asked.offset)
+    hits = [hit_record(hit) | ({"explanation": hit.explanation} if asked.explain else {}) for hit in results]
+    return {**_translated(results), "total": results.total, "hits": cast(list[Hit], hits)}
+
+
+def translate(engine: Engine, asked: Translating) -> Translated:
+    """What a search would look for in each language."""
+    return _translated(_results(engine, asked, asked.only))
+
+
+def facets(engine: Engine, asked: Matching) -> Facets:
+    """How many documents match in each language, and with the commonest values of each field."""
+    results = _results(engine, asked, asked.only, asked.where)
+    others = _results(engine, asked, None, asked.where).totals if asked.only else {}
+    held = {name for lang in results.totals for name in engine.index(lang).fields} - _NO_FACETS
+    names = sorted(name for name in held if not _OPERATOR.search(name))[:_MOST_FACETS]
+    fields = {
+        name: [_facet_value(name, *each) for each in counts.items()]
+        for name, counts in results.facets(names).items()
+        if max(counts.values(), default=0) > 1 and min(counts.values()) < results.total
+    }
+    return {"languages": others | results.totals, "fields": fields}
+
+
+def suggest(engine: Engine, asked: Typed) -> Suggested:
+    """The query with its spelling corrected."""
+    lang = _language(engine, asked)
+    return {"lang": lang, "suggestion": engine.suggest(asked.q, lang=lang)}
+
+
+def complete(engine: Engine, asked: Typed) -> Completed:
+    """Words that may finish the query's last word, or follow its last space."""
+    lang = _language(engine, asked)
+    return {"lang": lang, "words": engine.complete(asked.q, lang=lang)}
+
+
+def _language(engine: Engine, asked: Typed) -> str:
+    return resolve_language(asked.lang) if asked.lang else engine.detect(asked.q)
+
+
+def _results(
+    engine: Engine, asked: Translating, only: str | None, where: Sequence[str] = (), k: int = 1, offset: int = 0
+) -> Results:
+    query = Query(asked.q, pins=by_word("pin", asked.pin), bans=by_word("ban", asked.ban))
+    return engine.search(query, lang=asked.lang, k=k, only=only, where=where, offset=offset)
+
+
+def _translated(results: Results) -> Translated:
+    translations = {
+        lang: Translation(route=list(translation.route), words=list(map(_word, translation.words)))
+        for lang, translation in results.translations.items()
+    }
+    return {"lang": results.query_lang, "translations": translations}
+
+
+def _word(word: result.TranslatedWord) -> TranslatedWord:
+    held = (each for each in word.alternatives if not each.is_absent)
+    return {"word": word.word, "alternatives": [{"word": each.word, "weight": each.weight} for each in held]}
+
+
+def _facet_value(name: str, value: str, count: int) -> FacetValue:
+    quoted = f'"{value}"' if value[0] in "=<>\"'" else value
+    return {"value": value, "count": count, "where": f"{name}={quoted}"}

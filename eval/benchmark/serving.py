@@ -1,0 +1,136 @@
+"""The rate of `clir serve` under 16 clients on localhost, beside that of the same searches in one process."""
+
+import asyncio
+import json
+import re
+import shutil
+import subprocess
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from itertools import count, cycle, islice
+from pathlib import Path
+from random import Random
+from urllib.parse import urlencode
+
+import numpy as np
+
+from benchmark.inputs import Inputs
+from clir import Engine
+from commands import CLIR
+from markdown_tables import print_table
+
+_CLIENTS, _SECONDS = 16, 60
+_FILES = 100
+_PAUSE_BETWEEN_SYNCS = 2
+_HEADER = [
+    "Documents", "Meanwhile", "One process", "The server", "Ratio", "99th percentile", "Errors",
+    "Memory after 20, 40 and 60 s",
+]  # fmt: skip
+
+
+def report_serving(inputs: Inputs) -> None:
+    rows, queries = [], _queries(inputs)
+    for lang in "en", "fr":
+        archive, index = _archive(inputs, lang), inputs.work / "served"
+        sync = [*CLIR, "index", str(archive), "--sync", "--lang", lang, "--index", str(index), "--quiet"]
+        shutil.rmtree(index, ignore_errors=True)
+        subprocess.run(sync, check=True, stdout=subprocess.DEVNULL)
+        for is_syncing in False, True:
+            before = _rate_in_one_process(index, inputs.models(), queries)
+            with _server(index, inputs.models()) as (port, process), ThreadPoolExecutor() as pool:
+                memory = pool.submit(_memory, process)
+                syncs = pool.submit(_change_often, archive, sync) if is_syncing else None
+                seconds, errors = asyncio.run(_load(port, queries))
+            alone, served = (
+                (before + _rate_in_one_process(index, inputs.models(), queries)) / 2,
+                len(seconds) / _SECONDS,
+            )
+            rates = f"{alone:,.0f}", f"{served:,.0f}", f"{served / alone:.2f}"
+            slow = f"{1000 * np.quantile(seconds, 0.99):.0f} ms"
+            rows.append([lang, f"{syncs.result()} syncs" if syncs else "", *rates, slow, str(errors), memory.result()])
+    print_table(
+        "English queries a second, with the defaults, ten snippets, the total and the translations", _HEADER, rows
+    )
+
+
+def _queries(inputs: Inputs) -> list[str]:
+    """Two to six words in a row. There are more than a minute needs, so that none is answered from a cache."""
+    random, lines = Random(0), [line.split() for line in inputs.lines("en")[::5]]
+    return [" ".join(words[5 : 5 + random.randint(2, 6)]) for words in lines if len(words) > 10]
+
+
+def _archive(inputs: Inputs, lang: str) -> Path:
+    (folder := inputs.work / f"archive-{lang}").mkdir(exist_ok=True)
+    records = inputs.documents(lang).read_bytes().splitlines(keepends=True)
+    for number in range(_FILES):
+        (folder / f"{number}.jsonl").write_bytes(b"".join(records[number::_FILES]))
+    return folder
+
+
+def _rate_in_one_process(index: Path, models: Path, queries: Sequence[str]) -> float:
+    """Over half as long, since it is measured both before and after."""
+
+    def search(query: str) -> object:
+        results = engine.search(query, lang="en")
+        return results.total, results.translations, [(hit.snippet, hit.fields) for hit in results]
+
+    with Engine.open(index, models) as engine:
+        search(queries[-1])
+        done, end = 0, time.perf_counter() + _SECONDS / 2
+        while time.perf_counter() < end:
+            search(queries[done % len(queries)])
+            done += 1
+    return done / (_SECONDS / 2)
+
+
+@contextmanager
+def _server(index: Path, models: Path) -> Iterator[tuple[int, int]]:
+    """Its port, and its process's id."""
+    command = [*CLIR, "serve", "--port", "0", "--index", str(index), "--models", str(models), "--quiet"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            (line,) = islice(process.stdout or (), 1)
+            yield int(re.findall(r":(\d+)/", line)[0]), process.pid
+        finally:
+            process.terminate()
+
+
+async def _load(port: int, queries: Sequence[str]) -> tuple[list[float], int]:
+    """The time of each answer, and the number of errors. The clients are plain, since they share the server's cores."""
+    waiting, end, seconds, statuses = cycle(queries), time.perf_counter() + _SECONDS, list[float](), list[bytes]()
+
+    async def client() -> None:
+        reader, writer = await asyncio.open_connection("127.0.0.1", port)
+        while (start := time.perf_counter()) < end:
+            address = f"/api/search?{urlencode({'q': next(waiting), 'lang': 'en'})}"
+            writer.write(f"GET {address} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+            head = await reader.readuntil(b"\r\n\r\n")
+            await reader.readexactly(int(re.findall(rb"content-length: (\d+)", head)[0]))
+            seconds.append(time.perf_counter() - start)
+            statuses.append(head.split()[1])
+        writer.close()
+
+    await asyncio.wait_for(asyncio.gather(*(client() for _ in range(_CLIENTS))), 2 * _SECONDS)
+    return seconds, len(statuses) - statuses.count(b"200")
+
+
+def _memory(process: int) -> str:
+    sizes = []
+    for _ in range(3):
+        time.sleep(_SECONDS / 3)
+        sizes.append(int(re.findall(r"VmRSS:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[0]) * 1024)
+    return f"{', '.join(f'{size / 1e6:,.0f}' for size in sizes)} MB"
+
+
+def _change_often(archive: Path, sync: Sequence[str]) -> int:
+    """Each time, all the documents of one file. Returns how often."""
+    end, numbers = time.perf_counter() + _SECONDS, count()
+    while time.perf_counter() < end:
+        path = archive / f"{next(numbers) % _FILES}.jsonl"
+        records = map(json.loads, path.read_bytes().splitlines())
+        path.write_text("".join(json.dumps(each | {"text": each["text"] + " Amended."}) + "\n" for each in records))
+        subprocess.run(sync, check=True, stdout=subprocess.DEVNULL)
+        time.sleep(_PAUSE_BETWEEN_SYNCS)
+    return next(numbers)

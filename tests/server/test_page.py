@@ -1,0 +1,297 @@
+import re
+from urllib.parse import parse_qs, urlencode, urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from clir import Engine
+from clir.server.access import Access
+
+# The first use of a kernel compiles it.
+PATIENCE_MS = 60_000
+expect.set_options(timeout=PATIENCE_MS)
+
+# The left edge on the screen of the first and the last character of an element.
+EDGES = """element => [true, false].map(isFirst => {
+    const text = isFirst ? element.firstChild : element.lastChild, range = document.createRange();
+    range.setStart(text, isFirst ? 0 : text.length - 1);
+    range.setEnd(text, range.startOffset + 1);
+    return range.getBoundingClientRect().left;
+})"""
+# The least contrast of any visible text with what lies behind it, as WCAG defines it.
+CONTRAST = """() => {
+    const light = colour => colour.match(/[\\d.]+/g).slice(0, 3).map(value => value / 255)
+        .map(value => value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4)
+        .reduce((sum, value, at) => sum + value * [0.2126, 0.7152, 0.0722][at], 0.05);
+    const behind = element => getComputedStyle(element).backgroundColor.startsWith("rgba")
+        ? behind(element.parentElement) : getComputedStyle(element).backgroundColor;
+    const hasText = element => [...element.childNodes].some(node => node.nodeType === 3 && node.data.trim());
+    return Math.min(...[...document.body.querySelectorAll("*")].filter(each => each.checkVisibility() && hasText(each))
+        .map(each => light(getComputedStyle(each).color) / light(behind(each)))
+        .map(ratio => Math.max(ratio, 1 / ratio)));
+}"""
+
+
+@pytest.fixture
+def page(browser, served):
+    """No test may raise an error in it, break its security policy, or load anything from elsewhere."""
+    with browser.new_context(base_url=served.url) as context:
+        page, faults = context.new_page(), []
+        page.set_default_timeout(PATIENCE_MS)
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda line: line.type == "verbose" or "Failed to load" in line.text or faults.append(line))
+        page.on("request", lambda request: urlsplit(request.url).hostname == "127.0.0.1" or faults.append(request.url))
+        yield page
+        assert faults == []
+
+
+def visit(page, **state):
+    page.goto(f"?{urlencode(state, doseq=True)}")
+
+
+def state_of(page):
+    return parse_qs(urlsplit(page.url).query)
+
+
+def expect_hits(page, *titles):
+    expect(page.locator("#hits h2")).to_have_text(list(titles))
+
+
+def press_tab_until(page, locator):
+    for _ in range(150):
+        if locator.evaluate("element => element === document.activeElement"):
+            return
+        page.keyboard.press("Tab")
+    pytest.fail("it cannot be reached by keyboard")
+
+
+def test_a_query_s_language_is_detected_and_can_be_changed(page):
+    visit(page)
+    expect(page.locator("#notice")).to_contain_text("Search 35 documents in 5 languages")
+    page.keyboard.type("Fluss Regen\n")
+    expect(page.locator("#lang option:checked")).to_have_text("German (detected)")
+    page.get_by_role("button", name="Arabic").click()
+    expect(page.locator("#translations")).to_contain_text("Translated through English")
+    expect(page.locator("#translations .word")).to_have_text(["Flussنهر1.00×", "Regennot found"])
+    first = page.locator("#hits li").first
+    expect(first.locator(".about > *")).to_have_text(["German", "2021-07-15", "https://a.example/1"])
+    expect(first.locator("h2")).to_have_text("Hochwasser")
+    # Before these stand characters that take two places in JavaScript.
+    expect(first.locator("mark")).to_have_text(["Regen", "Fluss"])
+
+    page.select_option("#lang", label="English")
+    expect(page.locator(".tab", has_text="German")).to_be_visible()
+    assert (state_of(page), page.title()) == ({"q": ["Fluss Regen"], "lang": ["en"]}, "Fluss Regen – clir")
+
+
+def test_words_are_completed_and_a_correction_is_offered(page):
+    visit(page, lang="en")
+    expect(page.locator("#lang")).to_have_value("en")
+    page.keyboard.type("the riv")
+    page.get_by_role("option", name="the river", exact=True).click()
+    expect(page.locator("#hits")).to_contain_text("A walk")
+    assert state_of(page)["q"] == ["the river"]
+    page.fill("#query", "the river ")
+    expect(page.locator("#completions li").first).to_have_text(re.compile(r"the river \w+"))
+    page.keyboard.press("Escape")
+    expect(page.locator("#completions")).to_be_hidden()
+
+    visit(page, q="rievr bank", lang="en")
+    page.locator("#suggestion").get_by_role("link", name="river bank").click()
+    expect(page.locator("#query")).to_have_value("river bank")
+
+
+def test_a_click_pins_or_bans_a_translation_and_another_lifts_that(page):
+    visit(page, q="bank", lang="en", only="de")
+    expect(page.locator("#hits li")).to_have_count(2)
+    page.get_by_role("button", name="Pin Ufer").click()
+    expect_hits(page, "Hochwasser")
+    expect(page.get_by_role("button", name="Pin Ufer")).to_have_attribute("aria-pressed", "true")
+    expect(page.locator(".chip.aside").first).to_contain_text("Bank")
+    page.get_by_role("button", name="Ban Ufer").click()
+    expect_hits(page, "Kredite")
+    assert (state_of(page)["ban"], "pin" in state_of(page)) == (["bank=de:Ufer"], False)
+    page.get_by_role("button", name="Ban Ufer").click()
+    expect(page.locator("#hits li")).to_have_count(2)
+
+
+def test_phrases_and_exclusions_work(page):
+    for query, title in ('"river bank"', "A walk"), ("river bank -sat", "money"):
+        visit(page, q=query, lang="en", only="en")
+        expect_hits(page, title)
+
+
+def test_filters_have_counts_and_each_step_can_be_gone_back_to(page):
+    visit(page, q="river", lang="en")
+    expect(page.locator("#status")).to_have_text("7 documents")
+    expect(page.get_by_role("group", name="date").locator("label")).to_have_text(["20231", "20212", "20191"])
+    page.get_by_role("checkbox", name="German 2").check()
+    expect(page.locator("#status")).to_have_text("2 documents")
+    page.get_by_role("checkbox", name="English 2").check()
+    expect(page.locator("#status")).to_have_text("4 documents")
+    page.get_by_role("checkbox", name="2021 2").check()
+    expect(page.locator("#status")).to_have_text("2 documents")
+    assert state_of(page) == {"q": ["river"], "lang": ["en"], "only": ["de,en"], "where": ["date=2021"]}
+
+    page.reload()
+    expect(page.get_by_role("checkbox", name="German 1")).to_be_checked()
+    page.get_by_role("link", name="Lift the filter date=2021").click()
+    expect(page.locator("#status")).to_have_text("4 documents")
+    for count in 2, 4, 2, 7:
+        page.go_back()
+        expect(page.locator("#status")).to_have_text(f"{count} documents")
+
+
+def test_the_pages_hold_every_hit_once(page, served):
+    visit(page, q="train", lang="en", only="en")
+    titles = []
+    for first, last in (1, 10), (11, 20), (21, 23):
+        expect(page.locator("#status")).to_have_text(f"{first} to {last} of 23 documents")
+        titles += page.locator("#hits h2").all_inner_texts()
+        page.get_by_role("link", name="Next" if last < 23 else "Previous").click()
+    expect(page.locator("#pages")).to_contain_text("Page 2 of 3")
+    assert titles == [hit["id"] for hit in served("search", q="train", lang="en", only="en", k=30)["hits"]]
+
+
+def test_a_hit_opens_beside_its_gloss_with_bars_for_its_score(page, served):
+    visit(page, q="river rain loan", lang="en", only="de")
+    page.get_by_role("link", name="Hochwasser").click()
+    page.reload()
+    expect(page.locator(".original mark")).to_have_text(["Regen", "Fluss"])
+    expect(page.locator(".translated mark")).to_have_text(["rain", "river"])
+    original, gloss = (page.locator(kind).last.bounding_box() for kind in (".original", ".translated"))
+    assert (original["y"], original["x"] < gloss["x"]) == (gloss["y"], True)
+
+    hits = served("search", q="river rain loan", lang="en", only="de", explain=True)["hits"]
+    words = next(hit for hit in hits if hit["id"] == "flood")["explanation"]["words"]
+    gains = [sum(match["score"] for match in word["matches"]) for word in words]
+    widths = [bar.bounding_box()["width"] for bar in page.locator(".bar").all()[:3]]
+    assert [width / widths[0] for width in widths] == pytest.approx([gain / gains[0] for gain in gains], abs=0.01)
+    expect(page.locator(".explanation tr").nth(2)).to_contain_text("loannot found")
+
+    page.go_back()
+    expect(page.locator("#reader")).to_be_hidden()
+    expect(page.locator("#hits li")).to_have_count(len(hits))
+
+
+def test_a_decoder_translates_a_hit_and_a_long_one_opens_at_its_match(page):
+    visit(page, q="river", lang="en", doc="es:rio")
+    expect(page.locator(".heads")).to_contain_text("English by machine")
+    expect(page.locator(".translated")).to_contain_text("river")
+    visit(page, q="bridge", lang="en", doc="de:book")
+    expect(page.locator(".original mark")).to_have_text("Brücke")
+    expect(page.locator(".original mark")).to_be_in_viewport()
+    page.get_by_role("link", name="Later").click()
+    expect(page.get_by_role("navigation", name="Parts")).to_contain_text("Part 4 of 4")
+
+
+def test_markup_stays_text_wherever_it_stands(page, markup):
+    visit(page, q=f"zebra {markup}", lang="en")
+    expect(page.locator("#query")).to_have_value(f"zebra {markup}")
+    page.get_by_role("checkbox", name=f"{markup} 2").last.check()
+    expect(page.locator("#conditions")).to_contain_text(f'kind="{markup}"')
+    expect_hits(page, markup, markup)
+    expect(page.locator(".snippet").first).to_have_text(f"zebra {markup}")
+    page.locator("#hits a").first.click()
+    expect(page.locator("#reader-title")).to_have_text(markup)
+    expect(page.locator(".original").last).to_have_text(f"zebra {markup}")
+    expect(page.locator(".fields")).to_contain_text(f"<b x{markup}<i>x")
+    expect(page.locator("#reader .about > *")).to_have_text(["English", markup, f"{markup}!", "javascript:alert(1)"])
+    injected = page.locator("main img, dialog img, body script, b, i, a:not([href^='?']):not(#skip)")
+    assert (injected.count(), page.title()) == (0, f"zebra {markup} – clir")
+    for name in "lang", "only", "where", "pin", "doc", "offset":
+        visit(page, q="zebra", **{name: "<img>"})
+        expect(page.locator(".notice")).to_contain_text("<img>")
+        assert injected.count() == 0
+
+
+def test_it_can_be_used_by_keyboard_alone(page):
+    visit(page)
+    expect(page.locator(".welcome")).to_be_visible()
+    page.keyboard.type("riv")
+    expect(page.locator("#completions li").first).to_have_text("river")
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Tab")
+    page.keyboard.type("bank\n")
+    press_tab_until(page, german := page.get_by_role("checkbox", name="German"))
+    page.keyboard.press("Space")
+    expect(page.locator("#status")).to_have_text("2 documents")
+    expect(german).to_be_focused()
+    press_tab_until(page, pin := page.get_by_role("button", name="Ban Bank"))
+    page.keyboard.press("Enter")
+    expect(pin).to_have_attribute("aria-pressed", "true")
+    expect(pin).to_be_focused()
+    press_tab_until(page, hit := page.get_by_role("link", name="Hochwasser"))
+    page.keyboard.press("Enter")
+    expect(page.locator(".original mark")).to_have_text(["Fluss", "Ufer"])
+    page.keyboard.press("Escape")
+    expect(hit).to_be_focused()
+    page.wait_for_url(lambda url: "doc=" not in url)
+    page.keyboard.press("/")
+    expect(page.locator("#query")).to_be_focused()
+
+
+def test_arabic_runs_from_the_right_and_chinese_is_marked_as_such(page):
+    visit(page, q="river", lang="en")
+    # It begins with Latin letters, so a guess from its text would be wrong.
+    first, last = page.locator(".snippet[lang=ar]").evaluate(EDGES)
+    assert first > last
+    expect(page.locator(".snippet[lang=zh] mark")).to_have_text("河流")
+    page.get_by_role("link", name="نهر").click()
+    expect(page.locator(".original[dir=ltr]")).to_have_text("Photo by Ann.")
+    expect(page.locator(".translated").last).to_have_text("Photo by Ann")
+    page.get_by_role("button", name="Close").click()
+    page.fill("#query", "نهر")
+    expect(page.locator("#query")).to_have_css("direction", "rtl")
+
+
+@pytest.mark.parametrize(("scheme", "behind"), [("light", "rgb(251, 250, 247)"), ("dark", "rgb(21, 24, 28)")])
+def test_it_is_legible_on_a_phone_in_light_and_dark(page, scheme, behind):
+    page.emulate_media(color_scheme=scheme)
+    page.set_viewport_size({"width": 320, "height": 640})
+    visit(page, q="river bank zebra", lang="en", pin="bank=de:Ufer")
+    expect(page.locator("html")).to_have_css("background-color", behind)
+    page.get_by_text("Filters", exact=True).click()
+    expect(page.locator(".chip.pinned")).to_contain_text("Ufer")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 320
+    page.get_by_role("link", name="Hochwasser").click()
+    expect(page.locator(".translated mark").first).to_be_visible()
+    assert page.locator("#reader-body").evaluate("body => body.scrollWidth") <= 320
+    assert page.evaluate(CONTRAST) >= 4.5
+
+
+def test_no_hits_and_mistakes_offer_a_way_out(page):
+    for where, heading in ("date=1900", "No document matches"), ("colour=red", "That cannot be searched"):
+        visit(page, q="river", lang="en", where=where)
+        expect(page.locator(".notice h2")).to_have_text(heading)
+        page.get_by_role("link", name="Lift the filters").click()
+        expect(page.locator("#status")).to_have_text("7 documents")
+    visit(page, q="river", doc="de:gone")
+    expect(page.locator("#reader")).to_contain_text("It may have been deleted")
+
+
+def test_waiting_and_failures_say_what_to_do(page):
+    held = []
+    page.route("**/api/search?*", lambda route: held.append(route))
+    visit(page, q="river", lang="en")
+    expect(page.locator("#status")).to_contain_text("You can wait, or type another query")
+    held.pop().abort()
+    expect(page.locator(".notice")).to_contain_text("Check your connection")
+    page.get_by_role("button", name="Try again").click()
+    expect(page.locator("#status")).to_contain_text("earching")
+    held.pop().fulfill(status=503, json={"error": "the server is busy."})
+    expect(page.locator(".notice")).to_contain_text("Too many people are searching")
+    page.unroute("**/api/search?*")
+    page.get_by_role("button", name="Try again").click()
+    expect(page.locator("#status")).to_have_text("7 documents")
+
+
+def test_a_token_is_asked_for_once(page, in_thread, archive):
+    page.goto(in_thread(Engine.open(archive / "index"), Access(token="0123456789abcdef")).url + "?q=loan&lang=en")
+    for heading, token in ("This archive needs a token", "wrong"), ("That token is wrong", "0123456789abcdef"):
+        expect(page.locator(".notice h2")).to_have_text(heading)
+        page.keyboard.type(f"{token}\n")
+    expect_hits(page, "money")
+    page.reload()
+    expect_hits(page, "money")
+    expect(page.locator("#status")).to_contain_text("no table leads there: Arabic, Chinese, German, Spanish")

@@ -1,0 +1,128 @@
+import os
+import signal
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from itertools import islice
+from pathlib import Path
+
+import pytest
+
+from clir import Engine, build_index
+from clir.server.workers import MOST_WAITING, THREADS
+
+SLOW = """
+import pathlib, time
+
+def rerank(query, lang, hits):
+    if query == "slow river":
+        pathlib.Path(__file__).with_name("begun").touch()
+        time.sleep(1)
+    return [hit.score for hit in hits]
+"""
+
+
+def eventually(holds):
+    deadline = time.monotonic() + 60
+    while not holds():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+@pytest.fixture
+def index(tmp_path):
+    build_index({"0": "river"}, lang="en", index=tmp_path / "index")
+    return tmp_path / "index"
+
+
+def test_changes_are_taken_up_without_a_failed_request(in_thread, index):
+    client, deadline = in_thread(Engine.open(index)), time.monotonic() + 100
+
+    def totals():
+        seen = [1]
+        while seen[-1] < 6 and time.monotonic() < deadline:
+            found = client("search", q="river", set="query.syntax=true")
+            assert sorted(int(hit["id"]) for hit in found["hits"]) == list(range(found["total"]))
+            seen.append(found["total"])
+        return seen
+
+    with ThreadPoolExecutor() as pool:
+        askers = [pool.submit(totals) for _ in range(3)]
+        for number in range(1, 6):
+            build_index(dict.fromkeys(range(number + 1), "river"), lang="en", index=index, replace=True)
+        assert all((seen := asker.result()) == sorted(seen) and seen[-1] == 6 for asker in askers)
+
+
+@pytest.mark.skipif(not Path("/proc/self/maps").exists(), reason="needs Linux")
+def test_the_files_of_an_old_state_are_let_go(in_thread, index):
+    client = in_thread(Engine.open(index))
+    assert client("search", q="river", set="query.syntax=true")["total"] == 1
+    (old,) = index.glob("en.*/arrays.bin")
+    assert str(old) in Path("/proc/self/maps").read_text()
+    build_index({"1": "bank"}, lang="en", index=index, replace=True)
+    eventually(lambda: str(old) not in Path("/proc/self/maps").read_text())
+
+
+def test_an_index_that_cannot_be_opened_leaves_the_old_one_in_service(in_thread, index, caplog):
+    client, sound = in_thread(Engine.open(index)), (index / "manifest.json").read_bytes()
+    (index / "manifest.json").unlink()
+    eventually(lambda: client("health") == {"status": "stale"})
+    assert (client("search", q="river")["total"], caplog.text.count("earlier index")) == (1, 1)
+    (index / "manifest.json").write_bytes(sound)
+    eventually(lambda: client("health") == {"status": "ok"})
+
+
+def test_requests_past_the_limit_are_refused_while_the_others_wait(in_thread, index):
+    released = threading.Event()
+
+    def held(query, lang, hits):
+        assert query == "river" or released.wait(100)
+        return [hit.score for hit in hits]
+
+    client, taken = in_thread(Engine.open(index, None, {"rerank.method": held})), THREADS + MOST_WAITING
+    with ThreadPoolExecutor(taken + 5) as pool:
+        asked = [pool.submit(client.ask, "api/search", q="held river") for _ in range(taken + 5)]
+        try:
+            first = [each.result() for each in islice(as_completed(asked, 60), 5)]
+            assert {(each.status_code, each.headers["retry-after"]) for each in first} == {(503, "1")}
+            assert client("health") == {"status": "ok"}
+        finally:
+            released.set()
+    assert [each.result().status_code for each in asked].count(200) == taken
+
+
+def test_a_fault_of_the_code_is_answered_in_json(in_thread, index):
+    client = in_thread(Engine.open(index, None, {"rerank.method": lambda query, lang, hits: [1 / (query == "river")]}))
+    response = client.ask("api/search", q="secret river")
+    assert (response.status_code, "its log says why" in response.json()["error"]) == (500, True)
+    assert client("search", q="river")["total"] == 1
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_it_once_it_has_answered(started, index, write, tmp_path, stop):
+    write("slow.py", SLOW)
+    flags, path = (
+        ["--port", 0, "--index", index, "--set", "rerank.method=slow:rerank"],
+        os.environ.get("PYTHONPATH", ""),
+    )
+    before = {file: file.stat().st_mtime_ns for file in index.rglob("*")}
+    with started("serve", *flags, PYTHONPATH=f"{tmp_path}{os.pathsep}{path}") as client, ThreadPoolExecutor() as pool:
+        asked = pool.submit(client, "search", q="slow river")
+        eventually((tmp_path / "begun").exists)
+        client.process.send_signal(stop)
+        assert (asked.result()["total"], client.process.wait(60)) == (1, 0)
+        assert "Traceback" not in client.process.stderr.read()
+    assert {file: file.stat().st_mtime_ns for file in index.rglob("*")} == before
+
+
+def test_the_demo_opens_its_page_and_leaves_nothing_behind(started, write, tmp_path):
+    (browser := write("browser", f'#!/bin/sh\necho "$1" > {tmp_path}/o && mv {tmp_path}/o {tmp_path}/opened')).chmod(
+        0o755
+    )
+    (scratch := tmp_path / "scratch").mkdir()
+    with started("demo", "--serve", BROWSER=str(browser), TMPDIR=str(scratch)) as client:
+        assert client("search", q="river bank flood", only="de")["hits"][0]["id"] == "de-01"
+        eventually((tmp_path / "opened").exists)
+        assert (tmp_path / "opened").read_text() == f"{client.url}?q=river+bank+flood\n"
+        client.process.terminate()
+        assert (client.process.wait(60), list(scratch.iterdir())) == (0, [])
