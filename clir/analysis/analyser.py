@@ -154,9 +154,11 @@ class Analyser:
     def _chunks(self, text: str) -> list[str]:
         if not self.takes_chunks:
             return [text]
-        if not self.is_standard or (text.isascii() and text.isprintable() and not _GROUPED.search(text)):
+        text = self.rules.repair(text) if self.rules.repair else text
+        # Printable text has no white space but the plain space.
+        if not self.is_standard or (text.isprintable() and not _GROUPED.search(text)):
             return text.split()
-        return _CHUNK.findall(self.rules.repair(text) if self.rules.repair else text)
+        return _CHUNK.findall(text)
 
     def _find_telling(self, chunk: str) -> list[Token]:
         """Its tokens other than stop words."""

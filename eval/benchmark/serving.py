@@ -117,10 +117,11 @@ async def _load(port: int, queries: Sequence[str]) -> tuple[list[float], int]:
 
 
 def _memory(process: int) -> str:
+    """Without the mapped files, which count twice while two states of the index share them."""
     sizes = []
     for _ in range(3):
         time.sleep(_SECONDS / 3)
-        sizes.append(int(re.findall(r"VmRSS:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[0]) * 1024)
+        sizes.append(int(re.findall(r"RssAnon:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[0]) * 1024)
     return f"{', '.join(f'{size / 1e6:,.0f}' for size in sizes)} MB"
 
 

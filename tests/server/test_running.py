@@ -91,6 +91,22 @@ def test_requests_past_the_limit_are_refused_while_the_others_wait(in_thread, in
     assert [each.result().status_code for each in asked].count(200) == taken
 
 
+def test_a_slow_request_does_not_hold_up_the_others(in_thread, index):
+    begun, released = threading.Event(), threading.Event()
+
+    def held(query, lang, hits):
+        if query != "river":
+            begun.set()
+            released.wait(100)
+        return [hit.score for hit in hits]
+
+    client = in_thread(Engine.open(index, None, {"rerank.method": held}))
+    with ThreadPoolExecutor() as pool:
+        slow = pool.submit(client, "search", q="held river")
+        assert (begun.wait(60), client("search", q="river")["total"], slow.done()) == (True, 1, False)
+        released.set()
+
+
 def test_a_fault_of_the_code_is_answered_in_json(in_thread, index):
     client = in_thread(Engine.open(index, None, {"rerank.method": lambda query, lang, hits: [1 / (query == "river")]}))
     response = client.ask("api/search", q="secret river")
