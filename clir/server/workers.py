@@ -1,31 +1,55 @@
 """The threads that answer requests, and the limit on those that wait for one."""
 
 import asyncio
+from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from time import monotonic
 
 from clir.server.refusals import Busy
 
 THREADS, MOST_WAITING = 4, 64
-_SECONDS_ALONE = 0.25
+_SECONDS_OF_A_TURN, _SECONDS_ALONE = 0.1, 0.25
 
 
 class Workers:
-    """Requests take turns, since threads that contend for Python's lock do less than one. A slow one loses its turn,
-    and goes on beside the others.
+    """Threads take turns, since those that contend for Python's lock do less than one. A turn answers several waiting
+    requests, since each change of thread is costly. A slow request loses the turn, and goes on beside the others.
     """
 
     def __init__(self) -> None:
         self.pool, self._turn, self._unanswered = ThreadPoolExecutor(THREADS, "answer"), asyncio.Lock(), 0
+        self._waiting = deque[tuple[Callable[[], bytes], Future[bytes]]]()
 
     async def run(self, work: Callable[[], bytes]) -> bytes:
         if self._unanswered >= THREADS + MOST_WAITING:
             raise Busy(f"the server is busy, with {MOST_WAITING} requests waiting. Try again in a moment.")
         self._unanswered += 1
         try:
+            answer = Future[bytes]()
+            self._waiting.append((work, answer))
             async with self._turn:
-                answer = asyncio.get_running_loop().run_in_executor(self.pool, work)
-                await asyncio.wait([answer], timeout=_SECONDS_ALONE)
-            return await answer
+                if not (answer.running() or answer.done()):
+                    turn = asyncio.get_running_loop().run_in_executor(self.pool, self._take_turn)
+                    await asyncio.wait([turn], timeout=_SECONDS_ALONE)
+            return answer.result() if answer.done() else await asyncio.wrap_future(answer)
         finally:
             self._unanswered -= 1
+
+    def _take_turn(self) -> None:
+        end = monotonic() + _SECONDS_OF_A_TURN
+        while self._answer_next() and monotonic() < end:
+            pass
+
+    def _answer_next(self) -> bool:
+        """Returns whether any request was waiting."""
+        try:
+            work, answer = self._waiting.popleft()
+        except IndexError:
+            return False
+        if answer.set_running_or_notify_cancel():
+            try:
+                answer.set_result(work())
+            except BaseException as error:
+                answer.set_exception(error)
+        return True
