@@ -32,6 +32,8 @@ _HEADER = [
 
 def report_serving(inputs: Inputs) -> None:
     rows, queries = [], _queries(inputs)
+    # Or the first sync would have the server compile the kernels that join segments.
+    subprocess.run([*CLIR, "compile", "--quiet"], check=True, stdout=subprocess.DEVNULL)
     for lang in "en", "fr":
         archive, index = _archive(inputs, lang), inputs.work / "served"
         sync = [*CLIR, "index", str(archive), "--sync", "--lang", lang, "--index", str(index), "--quiet"]
