@@ -10,7 +10,7 @@ from clir.errors import import_extra
 SUMMARY = "serve a search page, and an API for programs"
 EXAMPLES = (
     "clir serve",
-    "CLIR_TOKEN=$(cat token.txt) clir serve --host 0.0.0.0 --port 8080",
+    "clir serve --host 0.0.0.0 --port 8080",
     "clir serve --allow-host search.example.org",
 )
 
