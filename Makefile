@@ -50,7 +50,7 @@ check-wheel:
 
 # The same, with the lowest version of each dependency that pyproject.toml allows.
 check-lowest:
-	$(MAKE) check-wheel PINS="$$(sed -En '/^(dependencies|serve)/,/^]/s/^ *"([^>]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml | xargs)"
+	$(MAKE) check-wheel PINS="$$(sed -En '/^(dependencies|serve)/,/^]/s/^ *"([a-z0-9.-]+)[][a-z]*>=([0-9.]+).*/\1==\2/p' pyproject.toml | xargs)"
 
 # Pins what demo, test and lint install. It keeps the pins that still fit; `make lock UPGRADE=--upgrade` raises all.
 lock:
