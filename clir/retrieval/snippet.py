@@ -85,7 +85,8 @@ def make_snippet(
             return start, end if end <= limit else max(ends[bisect_right(ends, limit) - 1], min(ends[at], limit))
 
         def worth(bounds: tuple[int, int]) -> float:
-            inside = {term for begin, end, term in matched if bounds[0] <= begin and end <= bounds[1]}
+            first, beyond = (bisect_left(matched, (bound,)) for bound in bounds)
+            inside = {term for _, end, term in matched[first:beyond] if end <= bounds[1]}
             return sum(map(term_scores.__getitem__, sorted(inside)))
 
         places = [at for at, span in enumerate(spans) if span[2] in term_scores]
