@@ -9,6 +9,7 @@ import subprocess
 import sys
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 import pytest
 
@@ -129,6 +130,13 @@ def test_a_lack_of_room_costs_only_time(installed):
     )
 
 
+def named_in(function):
+    """The globals that it uses, and what it takes from those that are modules."""
+    names = function.__code__.co_names
+    used = list(map(function.__globals__.get, names))
+    return [*used, *(vars(each).get(name) for each in used if isinstance(each, ModuleType) for name in names)]
+
+
 @pytest.mark.slow
 def test_one_command_stores_every_kernel(clir):
     assert clir("compile").status == 0
@@ -136,6 +144,5 @@ def test_one_command_stores_every_kernel(clir):
         if module.name != "clir.pyterrier":
             import_module(module.name)
     held = {path.stem for root in roots() for path in root.glob(f"{SOURCE_DIGEST}/*/*")}
-    functions = [kernel.py_func for kernel in KERNELS]
-    called = {id(function.__globals__.get(name)) for function in functions for name in function.__code__.co_names}
+    called = {id(each) for kernel in KERNELS for each in named_in(kernel.py_func)}
     assert {f"{k.__module__}.{k.__name__}" for k in KERNELS if id(k) not in called} - held == set()
