@@ -27,6 +27,7 @@ def main() -> None:
         "filters": lambda inputs: upkeep.report_filters(inputs, options.documents or inputs.documents("en", 10**6)),
         "books": upkeep.report_books,
         "serving": serving.report_serving,
+        "server-memory": serving.report_server_memory,
         "scale": scale.report_scale,
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -22,6 +22,7 @@ from commands import CLIR
 from markdown_tables import print_table
 
 _CLIENTS, _SECONDS = 16, 60
+_LONG_RUN_MINUTES = 10
 _FILES = 100
 _PAUSE_BETWEEN_SYNCS = 2
 _HEADER = [
@@ -55,6 +56,16 @@ def report_serving(inputs: Inputs) -> None:
     print_table(
         "English queries a second, with the defaults, ten snippets, the total and the translations", _HEADER, rows
     )
+
+
+def report_server_memory(inputs: Inputs) -> None:
+    """A minute is too short for the engine's caches to fill."""
+    queries, answered, rows = _queries(inputs), 0, []
+    with _server(inputs.index("fr"), inputs.models()) as (port, process):
+        for minute in range(1, _LONG_RUN_MINUTES + 1):
+            answered += len(asyncio.run(_load(port, queries[answered:]))[0])
+            rows.append([minute, f"{answered:,}", f"{_megabytes(process)} MB"])
+    print_table("The server on the French documents", ["Minutes", "Queries", "Memory"], rows)
 
 
 def _queries(inputs: Inputs) -> list[str]:
@@ -119,12 +130,17 @@ async def _load(port: int, queries: Sequence[str]) -> tuple[list[float], int]:
 
 
 def _memory(process: int) -> str:
-    """Without the mapped files, which count twice while two states of the index share them."""
     sizes = []
     for _ in range(3):
         time.sleep(_SECONDS / 3)
-        sizes.append(int(re.findall(r"RssAnon:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[0]) * 1024)
-    return f"{', '.join(f'{size / 1e6:,.0f}' for size in sizes)} MB"
+        sizes.append(_megabytes(process))
+    return f"{', '.join(sizes)} MB"
+
+
+def _megabytes(process: int) -> str:
+    """Without the mapped files, which count twice while two states of the index share them."""
+    (kilobytes,) = re.findall(r"RssAnon:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
+    return f"{int(kilobytes) * 1024 / 1e6:,.0f}"
 
 
 def _change_often(archive: Path, sync: Sequence[str]) -> int:
