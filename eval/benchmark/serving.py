@@ -59,7 +59,7 @@ def report_serving(inputs: Inputs) -> None:
 
 
 def report_server_memory(inputs: Inputs) -> None:
-    """A minute is too short for the engine's caches to fill."""
+    """A minute is too short to show whether memory levels off."""
     queries, answered, rows = _queries(inputs), 0, []
     with _server(inputs.index("fr"), inputs.models()) as (port, process):
         for minute in range(1, _LONG_RUN_MINUTES + 1):
