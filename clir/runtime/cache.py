@@ -6,7 +6,8 @@ from typing import Generic, TypeVar
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
-CACHED_WORDS = 20_000
+# A word takes about 7 KB for each pair of languages. This many answer nine words in ten of new queries.
+CACHED_WORDS = 5000
 
 
 class BatchCache(Generic[Key, Value]):

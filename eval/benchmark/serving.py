@@ -33,8 +33,6 @@ _HEADER = [
 
 def report_serving(inputs: Inputs) -> None:
     rows, queries = [], _queries(inputs)
-    # Or the first sync would have the server compile the kernels that join segments.
-    subprocess.run([*CLIR, "compile", "--quiet"], check=True, stdout=subprocess.DEVNULL)
     for lang in "en", "fr":
         archive, index = _archive(inputs, lang), inputs.work / "served"
         sync = [*CLIR, "index", str(archive), "--sync", "--lang", lang, "--index", str(index), "--quiet"]
@@ -63,7 +61,9 @@ def report_server_memory(inputs: Inputs) -> None:
     queries, answered, rows = _queries(inputs), 0, []
     with _server(inputs.index("fr"), inputs.models()) as (port, process):
         for minute in range(1, _LONG_RUN_MINUTES + 1):
-            answered += len(asyncio.run(_load(port, queries[answered:]))[0])
+            # A query that comes round again has long left the caches.
+            at = answered % len(queries)
+            answered += len(asyncio.run(_load(port, queries[at:] + queries[:at]))[0])
             rows.append([minute, f"{answered:,}", f"{_megabytes(process)} MB"])
     print_table("The server on the French documents", ["Minutes", "Queries", "Memory"], rows)
 
@@ -101,6 +101,8 @@ def _rate_in_one_process(index: Path, models: Path, queries: Sequence[str]) -> f
 @contextmanager
 def _server(index: Path, models: Path) -> Iterator[tuple[int, int]]:
     """Its port, and its process's id."""
+    # Or the server's time and memory would include the compiler's.
+    subprocess.run([*CLIR, "compile", "--quiet"], check=True, stdout=subprocess.DEVNULL)
     command = [*CLIR, "serve", "--port", "0", "--index", str(index), "--models", str(models), "--quiet"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
