@@ -14,6 +14,7 @@ import pytest
 from clir import ClirError, Engine, build_index, delete_documents, embed_documents
 from clir.dense.encoder import EmbeddingRecipe, Encoder
 from clir.settings import ResourceSettings
+from clir.storage.manifest import FORMAT_VERSION
 
 pytestmark = pytest.mark.neural
 
@@ -134,8 +135,9 @@ def test_ctrl_c_while_embedding_leaves_the_index_as_it_was(embedded, stored, cli
     assert (clir("embed", "--replace").status, (stored(), sorted(Path("index").iterdir()))) == (130, before)
 
 
-def test_vectors_of_the_first_format_version_are_still_found():
-    folder = Path(__file__).parents[1] / "storage" / "formats" / "1" / "index-with-vectors"
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_vectors_of_every_format_version_are_found(version):
+    folder = Path(__file__).parents[1] / "storage" / "formats" / str(version) / "index-with-vectors"
     for exact_passages in 0, 9:
         engine = Engine.open(folder, None, HYBRID | {"dense.exact_passages": exact_passages})
         assert [engine.search(text, lang="fr").ids[0] for text in ("inondation", "banque")] == ["de1", "de2"]

@@ -54,6 +54,12 @@ def test_stored_phrases_are_read():
     assert in_phrase > apart + 0.1
 
 
+def test_a_stored_decoder_translates_and_its_copy_of_the_data_is_added_to(tmp_path):
+    models = shutil.copytree(FORMATS / "2" / "models-with-decoder", tmp_path / "models")
+    assert Engine.open(None, models).decode("ein Haus", lang="de", to="en")[0].text == "a house"
+    assert train(("en", "de"), pairs=[("a tent", "ein Zelt")], models=models, add=True).sentence_pairs == 5
+
+
 def test_a_pair_of_the_first_format_is_searched_beside_a_new_one(tmp_path):
     shutil.copytree(FORMATS / "1", tmp_path, dirs_exist_ok=True)
     train(("en", "zh"), dictionary={"high water": "洪水"}, models=tmp_path / "models")

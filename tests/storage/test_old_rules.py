@@ -1,4 +1,4 @@
-"""Stores of release 0.1.0 beside new ones. `formats/1/languages` was made from this file's texts by that release."""
+"""Stores of older rules beside new ones. Each `formats/*/languages` was made from this file's texts by its release."""
 
 import shutil
 from pathlib import Path
@@ -10,7 +10,8 @@ from clir.analysis.analyser import analyser_for
 from clir.analysis.languages import rules
 from clir.storage.store import Store
 
-OLD = Path(__file__).with_name("formats") / "1" / "languages"
+FORMATS = Path(__file__).with_name("formats")
+OLD = FORMATS / "1" / "languages"
 DOCUMENTS = {
     "ko": {"ko1": "학교는 오늘 쉰다", "ko2": "도서관 옆에 AI를 배운다"},
     "ja": {"ja1": "学校は休みです", "ja2": "新しい食べ物と図書館のサーバー"},
@@ -46,6 +47,17 @@ def test_the_old_rules_still_give_the_terms_that_were_stored(lang):
     for doc, text in DOCUMENTS[lang].items():
         stored = {term for term in engine.index(lang).term_counts(doc) if " " not in term}
         assert {term for _, term in engine.analyse(text, lang=lang)} == stored
+
+
+@pytest.mark.parametrize("version", range(1, rules.VERSION + 1))
+def test_a_text_added_to_a_store_of_any_version_gets_the_terms_that_it_got_then(tmp_path, version):
+    shutil.copytree(folder := FORMATS / str(version) / "languages", tmp_path, dirs_exist_ok=True)
+    then = Engine.open(folder / "index", folder / "models")
+    for lang, texts in DOCUMENTS.items():
+        build_index({f"{doc}b": text for doc, text in texts.items()}, lang=lang, index=tmp_path / "index", append=True)
+        now = Engine.open(tmp_path / "index").index(lang)
+        assert [now.term_counts(f"{doc}b") for doc in texts] == list(map(then.index(lang).term_counts, texts))
+        assert then.search("library", lang="en", only=lang).ids[0] == f"{lang}2"
 
 
 @pytest.mark.parametrize(("index", "models"), [(False, False), (False, True), (True, False)])
