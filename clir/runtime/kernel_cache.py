@@ -145,10 +145,6 @@ def _clear_other_versions(root: Path) -> None:
     for folder in root.glob("*"):
         if folder.name != SOURCE_DIGEST:
             shutil.rmtree(folder, ignore_errors=True)
-    # Release 0.1.0 used Numba's cache, which pip leaves behind.
-    for path in _PACKAGE.glob("**/__pycache__/*.nb[ci]"):
-        with suppress(OSError):
-            path.unlink()
 
 
 @cache

@@ -64,13 +64,11 @@ def installed(filled, tmp_path):
 
 
 def test_a_change_to_a_callee_alone_is_noticed_and_the_old_version_is_cleared(installed):
-    left_by_the_first_release = installed / "clir" / "__pycache__" / "caller.outer-3.py311.nbi"
-    left_by_the_first_release.touch()
     old = stored(installed)
     (installed / "clir" / "callee.py").write_text(CALLEE.format(5))
     assert run(installed)[0] == 12
     assert len(stored(installed)) == len(old) == 1
-    assert not any(path.exists() for path in (*old, left_by_the_first_release))
+    assert not any(path.exists() for path in old)
 
 
 def test_code_that_was_imported_before_an_upgrade_is_not_stored_after_it(installed):
