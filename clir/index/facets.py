@@ -31,7 +31,7 @@ def facet(found: Sequence[tuple[LanguageIndex, Flags]], name: str, most: int) ->
         for value, count in _commonest(segment.field_index, name, flags, most + _SPARE):
             votes[value] += count
     for value in sorted(filter(None, votes), key=lambda value: (-votes[value], value))[:most]:
-        condition = Condition(folded(name), "=", value)
+        condition = Condition(folded(name), "=", value, is_literal=True)
         meeting = [(segment, condition.met_in(segment) & flags) for segment, flags in segments]
         written = (_as_written(segment, int(flags.argmax()), name, value) for segment, flags in meeting if flags.any())
         counts[next(written)] = sum(int(np.count_nonzero(flags)) for _, flags in meeting)

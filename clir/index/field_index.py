@@ -19,7 +19,7 @@ from clir.analysis.interning import Interner
 from clir.analysis.strings import Strings
 from clir.formats.documents import InputDocument
 from clir.index.inverted import Inverted
-from clir.runtime.arrays import Ints, Longs, frozen, offsets_of
+from clir.runtime.arrays import Flags, Ints, Longs, frozen, offsets_of
 from clir.storage.arrays import Arrays, nest, unnest
 
 # A number has two keys: as it is written, and in the order of its size.
@@ -73,12 +73,21 @@ class FieldIndex:
         """The documents of the keys from `low` up to `high`, which is left out. One may come several times."""
         return self.docs[self.offsets[bisect_left(self.keys, low)] : self.offsets[bisect_left(self.keys, high)]]
 
-    def ends(self, low: str, high: str) -> list[str]:
-        """The first and the last of those keys."""
-        first, last = bisect_left(self.keys, low), bisect_left(self.keys, high)
-        return [self.keys[first], self.keys[last - 1]] if first < last else []
+    def ends(self, low: str, high: str, is_live: Flags) -> list[str]:
+        """Returns the first and the last of those keys that a live document has, or nothing if there is none."""
+        start = self.offsets[bisect_left(self.keys, low)]
+        docs = self.between(low, high)
+        # Most fields are settled by the documents at their two ends.
+        if len(docs) and is_live[docs[0]] and is_live[docs[-1]]:
+            places = np.array([0, len(docs) - 1])
+        else:
+            places = np.flatnonzero(is_live[docs])
+        if not len(places):
+            return []
+        return self.keys.at(self.offsets.searchsorted(start + places[[0, -1]], "right") - 1)
 
     def names(self) -> Iterator[str]:
+        """Yields the name of each field, including those that only deleted documents have."""
         at = bisect_left(self.keys, "\1")
         while at < len(self.keys):
             yield (name := self.keys[at].partition("\0")[0])

@@ -1,8 +1,8 @@
 """Conditions on fields, as `--where` takes them, and the documents that meet them."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -29,6 +29,7 @@ class Condition:
     name: str
     operator: str
     value: str
+    is_literal: bool = False  # whether bars and stars are part of the value
 
     @classmethod
     def parse(cls, text: str) -> "Condition":
@@ -38,10 +39,18 @@ class Condition:
                 "in quotes for the shell."
             )
         value = found[3].strip()
-        value = value[1:-1] if len(value) > 2 and value[0] == value[-1] and value[0] in "\"'" else value
+        is_quoted = len(value) > 2 and value[0] == value[-1] and value[0] in "\"'"
+        if is_quoted:
+            value = value[1:-1]
         if found[2][0] in "<>" and _OTHER_DATE.fullmatch(value) and not _DATE.fullmatch(value):
             raise ClirError(f"in {text!r}, the date would be compared as text. Write it as in 2020-06-30.")
-        return cls(folded(found[1]), found[2].replace("==", "="), folded(value))
+        return cls(folded(found[1]), found[2].replace("==", "="), folded(value), is_quoted)
+
+    def as_meant_in(self, indexes: Iterable[LanguageIndex]) -> "Condition":
+        """Takes a value such as `4*` literally if a document has just that, so that it can be typed as it is shown."""
+        key = field_key(self.name) + TEXT + self.value
+        is_held = any(_has_key_between(index, key, f"{key}\0") for index in indexes)
+        return replace(self, is_literal=True) if is_held else self
 
     def met_in(self, segment: Segment) -> Flags:
         flags, name = np.zeros(len(segment.id_ranks), bool), field_key(self.name)
@@ -56,15 +65,17 @@ class Condition:
             return None
         for segment, kind in product(index.segments, [TEXT] if is_number else [TEXT, DIGITS]):
             name = field_key(self.name) + kind
-            for value in (key.removeprefix(name) for key in segment.field_index.ends(name, name + LAST_CHARACTER)):
+            for key in segment.field_index.ends(name, name + LAST_CHARACTER, segment.is_live):
+                value = key.removeprefix(name)
                 if not _DATE.match(value) or value[4:5] not in ("", "-"):
                     return value
         return None
 
     def _values(self) -> Iterator[_Range]:
         """A bar parts alternatives, and a star at the end stands for anything."""
-        for value in {self.value, *map(str.strip, self.value.split("|"))}:
-            if value.endswith("*"):
+        alternatives = [self.value] if self.is_literal else map(str.strip, self.value.split("|"))
+        for value in alternatives:
+            if value.endswith("*") and not self.is_literal:
                 yield from ((kind + value[:-1], kind + value[:-1] + LAST_CHARACTER) for kind in (TEXT, DIGITS))
                 continue
             yield from ((kind + value, f"{kind}{value}\0") for kind in (TEXT, DIGITS))
@@ -104,8 +115,13 @@ def meeting(index: LanguageIndex, conditions: Sequence[Condition]) -> Flags:
 
 def has_field(index: LanguageIndex, name: str) -> bool:
     key = field_key(name)
-    return any(segment.field_index.ends(key, key + LAST_CHARACTER) for segment in index.segments)
+    return _has_key_between(index, key, key + LAST_CHARACTER)
 
 
 def field_names(index: LanguageIndex) -> list[str]:
-    return sorted({name for segment in index.segments for name in segment.field_index.names()})
+    names = {name for segment in index.segments for name in segment.field_index.names()}
+    return sorted(name for name in names if has_field(index, name))
+
+
+def _has_key_between(index: LanguageIndex, low: str, high: str) -> bool:
+    return any(segment.field_index.ends(low, high, segment.is_live) for segment in index.segments)

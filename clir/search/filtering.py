@@ -12,7 +12,7 @@ log = logger_of(__name__)
 
 
 def selections(indexes: Mapping[str, LanguageIndex], where: tuple[str, ...]) -> dict[str, Selection]:
-    conditions = list(map(Condition.parse, where))
+    conditions = [Condition.parse(text).as_meant_in(indexes.values()) for text in where]
     for condition in conditions:
         check_field(condition.name, indexes.values())
         if value := next(filter(None, map(condition.misread_in, indexes.values())), None):

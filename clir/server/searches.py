@@ -25,6 +25,7 @@ from clir.translation import result
 _NO_FACETS = frozenset({"title", "path", "url", "page", "section"})
 _MOST_FACETS = 20
 _OPERATOR = re.compile("[=<>!]")
+_SYNTAX = re.compile(r"""^[=<>"']|[|*]""")
 
 
 def search(engine: Engine, asked: Searching) -> Found:
@@ -90,5 +91,5 @@ def _word(word: result.TranslatedWord) -> TranslatedWord:
 
 
 def _facet_value(name: str, value: str, count: int) -> FacetValue:
-    quoted = f'"{value}"' if value[0] in "=<>\"'" else value
+    quoted = f'"{value}"' if _SYNTAX.search(value) else value
     return {"value": value, "count": count, "where": f"{name}={quoted}"}

@@ -44,3 +44,28 @@ def test_a_facet_needs_a_field_and_an_index(tmp_path):
         results.facets("shelves")
     with pytest.raises(ClirError, match="Search again"):
         pickle.loads(pickle.dumps(results)).facets("shelf")
+
+
+@pytest.mark.parametrize("condition", ["tag=News|Sport", 'tag="News|Sport"', "tag=4*", "tag='4*'"])
+def test_a_value_with_a_bar_or_a_star_counts_and_filters_as_itself(tmp_path, condition):
+    tags = ["News|Sport", "4*"] * 2 + ["News", "Sport", "Sport", "42", "4 stars"]
+    build_index([{"id": n, "text": "Oslo", "tag": tag} for n, tag in enumerate(tags)], lang="en", index=tmp_path)
+    engine = Engine.open(tmp_path)
+    assert engine.search("Oslo").facets("tag") == {"tag": Counter(tags)}
+    assert engine.search("Oslo", where=condition).total == 2
+    assert engine.search("Oslo", where="tag=Sport|42").total == 3
+    assert engine.search("Oslo", where='tag="Sport|42"').total == 0
+
+
+def test_a_deleted_record_shows_in_no_message_and_no_list_of_fields(tmp_path, small_segments, caplog):
+    records = [{"id": 1, "text": "Oslo", "date": "2020-01-01"}, {"id": 2, "text": "Oslo", "date": "ask Zora", "pay": 9}]
+    build_index(records, lang="en", index=tmp_path)
+    Engine.open(tmp_path).search("Oslo", where="date>=2020")
+    assert "zora" in caplog.text
+    caplog.clear()
+    delete_documents("2", index=tmp_path)
+    engine = Engine.open(tmp_path)
+    assert (engine.search("Oslo", where="date>=2020").ids, engine.index("en").fields) == (["1"], ["date"])
+    assert "zora" not in caplog.text
+    with pytest.raises(ClirError, match=r"no document has the field pai\. The fields are date\.$"):
+        engine.search("Oslo", where="pai=9")
