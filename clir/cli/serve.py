@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     purpose = f"the address to listen on (default: {LOOPBACK}); any but this machine's own needs CLIR_TOKEN"
     parser.add_argument("--host", default=LOOPBACK, metavar="H", help=purpose)
     parser.add_argument("--port", type=int, default=8000, metavar="N", help="default: 8000; 0 takes any that is free")
-    purpose = "a further name that people reach the server by, such as a proxy's (repeatable)"
+    purpose = "a further name that people reach the server by, such as a proxy's; it needs CLIR_TOKEN (repeatable)"
     parser.add_argument("--allow-host", action="append", default=[], metavar="NAME", help=purpose)
     parser.add_argument("--no-token", action="store_true", help="let anyone who reaches the address read the index")
     add_folder(parser, "index")

@@ -120,6 +120,17 @@ class Assembly:
             return self
         return Assembly(self.folders, indexes, pairs, self.given, self.models.names, self)
 
+    def has_outdated_documents(self) -> bool:
+        """Tells whether its index has been changed or removed. One with a damaged manifest has not: no writer can."""
+        checksums: dict[str, str] = {}
+        for folder in self.folders.indexes:
+            try:
+                entries = Store(folder, "index").manifest().parts
+            except ClirError:
+                return False
+            checksums |= {name: entry["checksum"] for name, entry in entries.items()}
+        return any(checksums.get(lang) != index.part.checksums[-1] for lang, index in self.indexes.items())
+
     def under(self, given: Mapping[str, object]) -> "Assembly":
         """One with these settings in place of its own."""
         parts = {lang: index.part for lang, index in self.indexes.items()}

@@ -16,6 +16,7 @@ from clir.server.refusals import refusal
 
 _TOKEN = re.compile(r"[!-~]{16,}")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9_.-]+?)\.?)(?::[0-9]+)?")
+_FROM_A_PROXY = "forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip"
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; "
     "form-action 'self'; frame-ancestors 'none'; require-trusted-types-for 'script'"
@@ -37,6 +38,7 @@ class Access:
     names: frozenset[str] = frozenset()
     is_loopback: bool = True
     token: str | None = field(default=None, repr=False)
+    is_waived: bool = False  # whether anyone may read without a token
 
     @classmethod
     def of(cls, address: str, names: Sequence[str], token: str | None, is_waived: bool) -> "Access":
@@ -49,15 +51,16 @@ class Access:
                 "CLIR_TOKEN needs at least 16 letters, digits or signs of ASCII, and no spaces. "
                 "Make one with `openssl rand -hex 16`."
             )
-        if not (is_loopback or token or is_waived):
-            raise ClirError(
-                f"anyone who reaches {address} could read the whole index. "
-                "Set CLIR_TOKEN to a secret that they must give, or give --no-token."
-            )
         if unfit := [name for name in names if not _name_in(name)]:
             raise ClirError(f"{unfit[0]!r} is no host's name. Write it as in search.example.org.")
+        public_names = [name for name in [address, *names] if not cls().knows(name)]
+        if public_names and not (token or is_waived):
+            raise ClirError(
+                f"anyone who reaches {public_names[0]} could read the whole index. "
+                "Set CLIR_TOKEN to a secret that they must give, or give --no-token."
+            )
         own = [] if is_loopback else [socket.gethostname()]
-        return cls(frozenset(filter(None, map(_name_in, [*names, *own]))), is_loopback, token)
+        return cls(frozenset(filter(None, map(_name_in, [*names, *own]))), is_loopback, token, is_waived)
 
     def knows(self, host: str) -> bool:
         """A hostile site could point a name of its own at this machine, and so read from it. An address is safe."""
@@ -108,6 +111,9 @@ class Guarded:
         # Another site cannot read an answer, but could learn what the index has from how long that takes.
         if headers.get("sec-fetch-site") in ("cross-site", "same-site"):
             return refusal(403, "other sites may not call this API from a browser. Call it from a program.")
+        # A proxy may call the server by its loopback address, and so need no --allow-host.
+        if any(name in headers for name in _FROM_A_PROXY) and not (self.access.token or self.access.is_waived):
+            return refusal(403, "this request came through a proxy. Start the server with CLIR_TOKEN or --no-token.")
         if not self.access.admits(headers.get("authorization", "")):
             message = "the token is missing or wrong. Send it in the header `Authorization: Bearer TOKEN`."
             return refusal(401, message, {"www-authenticate": "Bearer"})

@@ -27,27 +27,34 @@ from clir.server.workers import Workers
 
 Answer = Callable[[Engine, Any], object]
 
-_ANSWERS: dict[str, Answer] = {
+_SEARCHES: dict[str, Answer] = {
     "/api/search": searches.search,
     "/api/facets": searches.facets,
     "/api/translate": searches.translate,
     "/api/suggest": searches.suggest,
     "/api/complete": searches.complete,
+}
+_LOOKUPS: dict[str, Answer] = {
     "/api/document": documents.document,
     "/api/passages": documents.passages,
     "/api/languages": documents.languages,
     "/api/fields": documents.fields,
 }
+_ANSWERS = _SEARCHES | _LOOKUPS
 _JSON = "application/json"
 # Not the system's own table, which on Windows may call a script plain text.
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 
 
 def make_app(engine: Engine, access: Access) -> ASGIApp:
-    live, workers = LiveEngine(engine), Workers()
+    live = LiveEngine(engine)
+    # Each kind has its own threads, so that slow searches keep nobody from reading a document.
+    searching = Workers()
+    looking_up = Workers()
 
     def answering(path: str, answer: Answer) -> Route:
         kind = get_type_hints(answer)["asked"]
+        workers = searching if path in _SEARCHES else looking_up
 
         async def endpoint(request: Request) -> Response:
             settings = chosen_settings(getattr(asked := parse(kind, request.scope["query_string"]), "set", []))
@@ -58,7 +65,7 @@ def make_app(engine: Engine, access: Access) -> ASGIApp:
 
     @asynccontextmanager
     async def lifespan(app: Starlette) -> AsyncIterator[None]:
-        with live.following(), workers.pool:
+        with live.following(), searching.pool, looking_up.pool:
             yield
 
     public = [

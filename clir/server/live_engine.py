@@ -8,6 +8,7 @@ from threading import Event, Thread
 
 from clir.engine import Engine
 from clir.runtime.logs import logger_of, quietly
+from clir.server.refusals import Unavailable
 
 log = logger_of(__name__)
 
@@ -16,12 +17,17 @@ _CACHED_VARIANTS = 4
 
 
 class LiveEngine:
-    """`under(settings)` gives an engine that stays as it is, so that all of an answer is of one state."""
-
     def __init__(self, engine: Engine) -> None:
         self._watched, self._has_changed, self._has_garbage = engine, False, False
         self.fault: str | None = None
+        self._is_outdated = False
         self._take_up()
+
+    def under(self, settings: tuple[tuple[str, str], ...]) -> Engine:
+        """Returns an engine that stays as it is, so that all of an answer is of one state."""
+        if self._is_outdated:
+            raise Unavailable("the index is empty, or cannot be opened. Try again later.")
+        return self._variants(settings)
 
     @contextmanager
     def following(self) -> Iterator[None]:
@@ -50,11 +56,15 @@ class LiveEngine:
                 self._has_changed, self._has_garbage = False, True
                 log.info("the index or the models have changed, and are now served")
         except Exception as error:
+            # The earlier state may have documents that have been deleted since.
+            self._is_outdated = self._variants(())._assembly.has_outdated_documents()
             if str(error) != self.fault:
-                log.warning("%s Meanwhile the earlier index and models are served.", error)
+                served = "nothing is served" if self._is_outdated else "the earlier index and models are served"
+                log.warning("%s Meanwhile %s.", error, served)
             self.fault = str(error)
         else:
             self.fault = None
+            self._is_outdated = False
 
     def _take_up(self) -> None:
         engine = self._watched.with_settings({})
@@ -66,7 +76,7 @@ class LiveEngine:
         def under(settings: tuple[tuple[str, str], ...]) -> Engine:
             return engine.with_settings(dict(settings)) if settings else engine
 
-        self.under = under
+        self._variants = under
 
 
 def _opening_of(engine: Engine) -> str:

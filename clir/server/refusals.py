@@ -16,8 +16,8 @@ class Missing(ClirError):
     pass
 
 
-class Busy(ClirError):
-    pass
+class Unavailable(ClirError):
+    """The same request may succeed later."""
 
 
 def refusal(status: int, message: str, headers: Mapping[str, str] | None = None) -> Response:
@@ -26,7 +26,7 @@ def refusal(status: int, message: str, headers: Mapping[str, str] | None = None)
 
 async def refuse(request: Request, error: Exception) -> Response:
     match error:
-        case Busy():
+        case Unavailable():
             return refusal(503, str(error), {"retry-after": "1"})
         case Missing():
             return refusal(404, str(error))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from time import monotonic
 
-from clir.server.refusals import Busy
+from clir.server.refusals import Unavailable
 
 THREADS, MOST_WAITING = 4, 64
 _SECONDS_OF_A_TURN, _SECONDS_ALONE = 0.1, 0.25
@@ -23,7 +23,7 @@ class Workers:
 
     async def run(self, work: Callable[[], bytes]) -> bytes:
         if self._unanswered >= THREADS + MOST_WAITING:
-            raise Busy(f"the server is busy, with {MOST_WAITING} requests waiting. Try again in a moment.")
+            raise Unavailable(f"the server is busy, with {MOST_WAITING} requests waiting. Try again in a moment.")
         self._unanswered += 1
         try:
             answer = Future[bytes]()

@@ -41,6 +41,13 @@ def test_other_sites_may_link_to_the_page_but_not_call_the_api(served):
     assert statuses == [200, 403]
 
 
+def test_a_proxy_gets_answers_only_with_a_token_or_a_waiver(in_thread, archive):
+    headers = {"X-Forwarded-For": "192.0.2.7", "Authorization": f"Bearer {TOKEN}"}
+    accesses = Access(), Access(token=TOKEN), Access(is_waived=True)
+    clients = [in_thread(Engine.open(archive / "index"), access) for access in accesses]
+    assert [client.ask("api/fields", headers).status_code for client in clients] == [403, 200, 200]
+
+
 def test_every_answer_has_the_security_policy(served):
     for route in "", "page/main.js", "api/search?q=river", "api/search", "nothing":
         headers = served.ask(route).headers
@@ -68,6 +75,10 @@ def test_a_token_guards_all_that_comes_from_the_index(in_thread, archive):
         ("--host 0.0.0.0", None, "Set CLIR_TOKEN to a secret that they must give, or give --no-token"),
         ("--host 0.0.0.0 --no-token", None, "there is no index"),
         ("--host 0.0.0.0", TOKEN, "there is no index"),
+        ("--allow-host search.example.org", None, "anyone who reaches search.example.org could read"),
+        ("--allow-host search.example.org --no-token", None, "there is no index"),
+        ("--allow-host search.example.org", TOKEN, "there is no index"),
+        ("--host localhost", None, "there is no index"),
         ("", "short", "at least 16"),
         ("", "", "at least 16"),
         ("--no-token", TOKEN, "Leave out one of them"),

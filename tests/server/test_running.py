@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import threading
 import time
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from clir import Engine, build_index
+from clir import Engine, build_index, delete_documents
 from clir.server.workers import MOST_WAITING, THREADS
 
 SLOW = """
@@ -72,6 +73,19 @@ def test_an_index_that_cannot_be_opened_leaves_the_old_one_in_service(in_thread,
     eventually(lambda: client("health") == {"status": "ok"})
 
 
+@pytest.mark.parametrize("remove", [shutil.rmtree, lambda index: delete_documents("0", index=index)])
+def test_an_index_that_is_removed_or_emptied_is_served_no_more(in_thread, index, remove):
+    client = in_thread(Engine.open(index))
+    remove(index)
+    eventually(lambda: client("health") == {"status": "stale"})
+    assert [client.ask("api/search", q="river").status_code, client.ask("api/document", id="0").status_code] == [
+        503
+    ] * 2
+    build_index({"1": "river"}, lang="en", index=index)
+    eventually(lambda: client("health") == {"status": "ok"})
+    assert [hit["id"] for hit in client("search", q="river")["hits"]] == ["1"]
+
+
 def test_requests_past_the_limit_are_refused_while_the_others_wait(in_thread, index):
     released = threading.Event()
 
@@ -85,7 +99,7 @@ def test_requests_past_the_limit_are_refused_while_the_others_wait(in_thread, in
         try:
             first = [each.result() for each in islice(as_completed(asked, 60), 5)]
             assert {(each.status_code, each.headers["retry-after"]) for each in first} == {(503, "1")}
-            assert client("health") == {"status": "ok"}
+            assert (client("health"), client("document", id="0")["text"]) == ({"status": "ok"}, "river")
         finally:
             released.set()
     assert [each.result().status_code for each in asked].count(200) == taken

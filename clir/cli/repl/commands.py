@@ -27,6 +27,7 @@ class Quit(Exception):
 
 def respond(session: Session, line: str) -> None:
     if not line.startswith(":"):
+        session.refresh()
         before, results = session.lang, session.search(line)
         if session.lang != before:
             show(f"The query is taken to be in {session.lang}. If it is not, type :lang {before}", style="dim")
@@ -51,6 +52,8 @@ def respond(session: Session, line: str) -> None:
         signature(command.act).bind(session, *arguments)
     except TypeError:
         raise ClirError(f"write it as `{f':{meant[0]} {command.arguments}'.strip()}`, to {command.purpose}.") from None
+    if command.act is not _quit:
+        session.refresh()
     command.act(session, *arguments)
 
 

@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from platformdirs import user_state_path
 from prompt_toolkit import PromptSession
@@ -14,6 +15,7 @@ from prompt_toolkit.output import create_output
 from clir.cli.messages import printable
 from clir.cli.repl.commands import COMMANDS
 from clir.cli.repl.session import Session
+from clir.errors import ClirError
 from clir.runtime.logs import logger_of
 from clir.settings import KEYS, choices_of
 
@@ -83,5 +85,7 @@ class _Completer(Completer):
             case ":pin" | ":ban" | ":unpin":
                 options = (session.query or "").split()
             case command if not command.startswith(":"):
-                return session.engine.complete(line, lang=session.lang)
+                with suppress(ClirError):  # the next query will say what is wrong
+                    session.refresh()
+                    return session.engine.complete(line, lang=session.lang)
         return (option for option in options if option.startswith(start))

@@ -44,6 +44,7 @@ class Session:
         self._results: dict[str, Results] = {}
         self._shown: dict[str, Hit] = {}  # by rank
         self._saved: set[Path] = set()
+        self._has_changed = False
         self.lang = lang or (engine.languages[0] if len(engine.languages) == 1 else engine.detect(""))
         self._use(engine, lang, only, where)
 
@@ -65,11 +66,15 @@ class Session:
     def set_settings(self, changes: Mapping[str, object]) -> None:
         self._use(self.engine.with_settings(changes), self._given_lang, self.only, self.where)
 
+    def refresh(self) -> None:
+        """Takes up any change to the index, so that nothing is shown of a document that has been deleted."""
+        self._has_changed |= self.engine.refresh()
+
     def search(self, text: str, offset: int = 0) -> Results:
-        """A later page is of the same state of the index as the first."""
-        if not offset and (self.engine.refresh() or self.detects):
+        if self._has_changed or (self.detects and not offset):
             lang = self.engine.detect(text, expected=self.lang) if self.detects else self.lang
             self.doc_langs, self.lang = self._searched(self.engine, lang, self.only, self.where), lang
+            self._has_changed = False
         pins, bans = dict[str, list[str]](), dict[str, list[str]]()
         for each in self.verdicts:
             if each.query_lang == self.lang and each.doc_lang in self.doc_langs:
