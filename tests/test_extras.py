@@ -64,11 +64,16 @@ HC4 = {
     "mt_description": "猫们",
     "translation_lang": "zh",
 }
+NEUCLIR = {"title": "cat", "ru_mt_title": "кошка", "zh_mt_title": "猫"}
 
 
 @pytest.mark.parametrize(
     ("record", "fields", "lang", "text"),
     [
+        (NEUCLIR, "title", "zh", "猫"),
+        (NEUCLIR, "title", "ru", "кошка"),
+        (NEUCLIR, "title", "en", "cat"),
+        (NEUCLIR, "title", None, "cat"),
         (HC4, "title,desc", "zh", "猫 猫们"),
         (HC4, "title,desc", "en", "cat cats"),
         (HC4, "title", None, "cat"),

@@ -1,7 +1,9 @@
 """Chooses the encoder that the settings ask for, and refuses one that does not fit the stored vectors."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 from clir.dense.encoder import EmbeddingRecipe, Encoder
@@ -18,6 +20,7 @@ log = logger_of(__name__)
 
 DEFAULT_RECIPE = EmbeddingRecipe("sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2", 48, None, None)
 
+_E5 = re.compile(r"(multilingual-)?e5-(small|base|large)(-v2|-unsupervised)?", re.IGNORECASE)
 # Another device or version of torch moves a vector far less than this, and any further training moves it more.
 _LEAST_LIKENESS = 0.9995
 
@@ -34,7 +37,15 @@ def new_encoder(settings: Settings, parts: Iterable[Part]) -> Encoder:
     """For new vectors. They are made like any that the index has, unless another model is named."""
     recipes = (stored.recipe for part in parts if (stored := StoredVectors.of(part)))
     alike = (recipe for recipe in recipes if recipe_for(settings.dense, recipe).model == recipe.model)
-    return Encoder(recipe_for(settings.dense, next(alike, DEFAULT_RECIPE)), settings.resources)
+    like = next(alike, None) or usual_recipe(settings.dense.model)
+    return Encoder(recipe_for(settings.dense, like), settings.resources)
+
+
+def usual_recipe(model: str | None) -> EmbeddingRecipe:
+    """E5 models were trained with prefixes that their files do not state."""
+    if model and _E5.fullmatch(Path(model).name):
+        return replace(DEFAULT_RECIPE, document_prefix="passage:", query_prefix="query:")
+    return DEFAULT_RECIPE
 
 
 def check_settings(settings: DenseSettings, stored: StoredVectors) -> None:

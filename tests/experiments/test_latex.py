@@ -23,6 +23,10 @@ def table_lines(comparison):
     return [line.removesuffix(" \\\\") for line in "".join(as_latex(comparison)).splitlines() if " & " in line]
 
 
+def tex_has(file):
+    return subprocess.run(["kpsewhich", file], capture_output=True, check=False).returncode == 0
+
+
 def test_the_best_is_bold_and_each_language_has_its_own_marks():
     def system(name, de, ru):
         return System(name, {lang: {"MAP": dict.fromkeys(QRELS, value)} for lang, value in [("de", de), ("ru", ru)]})
@@ -39,8 +43,9 @@ def test_the_best_is_bold_and_each_language_has_its_own_marks():
 
 @pytest.mark.parametrize("with_packages", [True, False])
 def test_pdflatex_compiles_the_tables_whatever_the_names(tmp_path, with_packages):
-    if not shutil.which("pdflatex"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs pdflatex on the PATH")
+    needed = ["booktabs.sty", "lgrenc.def", "CJKutf8.sty", "c70gbsn.fd"] if with_packages else ["booktabs.sty"]
+    if not (shutil.which("pdflatex") and all(map(tex_has, needed))):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs pdflatex on the PATH, with {', '.join(needed)}")
     runs = {
         name: {topic: {"a": 1.5, "b": at} for topic in QRELS}
         for at, name in enumerate(NAMES[: 4 if with_packages else 5])

@@ -10,12 +10,13 @@ import numpy as np
 import pytest
 
 from clir import Engine, Query
+from clir.dense.choosing import new_encoder
 from clir.dense.encoder import without_shouting
 from clir.dense.hubness import hubness_of
 from clir.dense.ivf import InvertedFile, cluster
 from clir.retrieval.hybrid import similarity_weights
 from clir.runtime.model_names import names_network
-from clir.settings import DenseSettings
+from clir.settings import DenseSettings, Settings
 from clir.settings.methods import RETRIEVAL_MODELS
 
 WITH_VECTORS = Path(__file__).parents[1] / "storage" / "formats" / "1" / "index-with-vectors"
@@ -121,3 +122,17 @@ def test_looking_in_every_cell_finds_the_nearest_vectors_and_a_few_cells_find_mo
     exact = np.argsort(-(vectors.astype(np.float64) @ query))[:10]
     assert set(cells.nearest(query, 10, 1000)) == set(exact)
     assert len(set(cells.nearest(query, 10, 8)) & set(exact)) >= 9
+
+
+@pytest.mark.parametrize(
+    ("model", "prefixes"),
+    [
+        ("intfloat/multilingual-e5-base", ("query:", "passage:")),
+        ("/models/e5-small-v2", ("query:", "passage:")),
+        ("intfloat/multilingual-e5-large-instruct", (None, None)),
+    ],
+)
+def test_an_e5_model_gets_its_prefixes_unasked(monkeypatch, model, prefixes):
+    monkeypatch.setattr("clir.dense.choosing.Encoder", lambda recipe, resources: recipe)
+    recipe = new_encoder(Settings.parse({"dense.model": model}), [])
+    assert (recipe.query_prefix, recipe.document_prefix) == prefixes

@@ -10,8 +10,9 @@ from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source
 from clir.formats.topics.parts import PART_OF, Text, Topic
 
-# HC4 and NeuCLIR mark a person's translation and a machine's before the name. TREC puts the language after it.
-_FIELD = re.compile(r"(?:(ht|mt)_)?([a-z]+)(?:_([a-z]{2})\d?)?")
+# HC4 and NeuCLIR mark a person's translation and a machine's before the name, as in `mt_title` or `zh_mt_title`.
+# TREC puts the language after it.
+_FIELD = re.compile(r"(?:(?:(?P<into>[a-z]{2})_)?(?P<by>ht|mt)_)?(?P<part>[a-z]+)(?:_(?P<lang>[a-z]{2})\d?)?")
 
 
 def read_dataset(source: Source, fields: Sequence[str]) -> Iterator[Topic]:
@@ -20,7 +21,7 @@ def read_dataset(source: Source, fields: Sequence[str]) -> Iterator[Topic]:
         values = {name: value for name, value in record._asdict().items() if isinstance(value, str)}
         topic = values.pop("query_id")
         # Of two fields that are the same part, one that was asked for by its own name comes first.
-        by_name = sorted(values, key=lambda name: (name.startswith("mt_"), name not in fields))
+        by_name = sorted(values, key=lambda name: ("mt_" in name, name not in fields))
         texts = [text for name in by_name if (text := _text(name, values))]
         texts += [Text(field, values[field]) for field in fields if field in values and field not in PART_OF]
         for field in (field for field in fields if field not in values):
@@ -32,9 +33,13 @@ def read_dataset(source: Source, fields: Sequence[str]) -> Iterator[Topic]:
 
 
 def _text(name: str, values: Mapping[str, str]) -> Text | None:
-    found = _FIELD.fullmatch(name)
-    if not found or found[2] not in PART_OF or (found[1] and not values[name]):
+    field = _FIELD.fullmatch(name)
+    if not field or field["part"] not in PART_OF or (field["by"] and not values[name]):
         return None
-    translated_into = values.get("translation_lang")
-    code = translated_into if found[1] else found[3] or (translated_into and "en")
-    return Text(PART_OF[found[2]], values[name], language_or_none(code) if code else None, found[1] == "mt")
+    if field["by"]:
+        code = field["into"] or values.get("translation_lang")
+    elif any("mt_" in other or "ht_" in other for other in values):
+        code = "en"  # the original of those translations
+    else:
+        code = field["lang"]
+    return Text(PART_OF[field["part"]], values[name], language_or_none(code) if code else None, field["by"] == "mt")
