@@ -29,8 +29,9 @@ def language_scores(text: str, among: Collection[str] = ()) -> dict[str, float]:
     return {lang: (score - best) * scale for lang, score in scores.items()}
 
 
-def detectable_languages() -> set[str]:
-    return set(_codes().values())
+@cache
+def detectable_languages() -> frozenset[str]:
+    return frozenset(_codes().values())
 
 
 @cache

@@ -81,7 +81,9 @@ class Adding:
 
         held = {lang: entry["facts"]["documents"] for lang, entry in self.store.manifest().parts.items()}
         with closing(Spool(self.store.folder)) as spool:
-            files = sort_by_language(documents, spool, self.langs, held, lambda document: lang_of(document.file))
+            files = sort_by_language(
+                documents, spool, held, lambda d: [lang] if (lang := lang_of(d.file)) else self.langs
+            )
             stale = survey.stale - self.reader.unopened if survey else set()
             langs = {*files, *(lang for key in stale for lang in notes[key].langs)}
             if not (langs or (survey and held)):

@@ -159,3 +159,26 @@ def test_a_language_that_was_lost_is_read_again(archive, write):
     sync()
     delete_documents("2")
     assert sync() == (1, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("stated", "text", "lang"),
+    [
+        ("kr", "밤사이 강물이 불어났다", "ko"),
+        ("se", "Floden steg under natten och på morgonen stod vattnet på gatorna.", "sv"),
+        ("unk", GERMAN, "de"),
+        ("Lua", ENGLISH, "en"),
+        ("en", FRENCH, "fr"),
+        ("ja", "Toyota", "ja"),
+        ("sm", "Ua oso le vaitafe i le po, ma ua lofia uma auala.", "sm"),
+    ],
+)
+def test_the_text_decides_only_where_a_record_s_language_is_plainly_wrong(clir, stated, text, lang):
+    build_index([{"id": 1, "text": text, "language": stated}])
+    assert held() == {lang: ["1"]}
+
+
+def test_a_short_text_is_not_believed_to_be_in_a_language_that_others_state_wrongly(clir):
+    texts = ["Floden steg under natten och på morgonen stod vattnet på gatorna i den gamla staden.", "Stockholm 2020"]
+    build_index([{"id": n, "text": text, "lang": "se"} for n, text in enumerate(texts)])
+    assert held() == {"sv": ["0", "1"]}
