@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 
 from clir.cli import main
@@ -13,9 +14,15 @@ def run() -> None:
     # Python's defaults spend a fifth of a short command looking for cycles among modules, on the way in and out.
     gc.set_threshold(200_000)
     _spare_address_space()
+    # Python would end at once, and leave its temporary folders behind.
+    signal.signal(signal.SIGTERM, _leave)
     status = main()
     gc.freeze()
     sys.exit(status)
+
+
+def _leave(number: int, frame: object) -> None:
+    sys.exit(128 + number)
 
 
 def _spare_address_space() -> None:

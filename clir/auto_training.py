@@ -10,12 +10,12 @@ from clir.errors import ClirError
 from clir.formats.open_data import OpenData, left_out_if_failing
 from clir.formats.open_data.offer import Offer
 from clir.formats.reading.options import ReadOptions
-from clir.formats.reading.sources import is_url
+from clir.formats.reading.sources import is_downloaded, is_url
 from clir.index.language_index import LanguageIndex, open_index
 from clir.runtime.arguments import as_path, as_texts
+from clir.runtime.consent import agreeing, require_yes
 from clir.runtime.logs import logger_of, quietly
-from clir.runtime.pretrained import library
-from clir.runtime.progress import confirm
+from clir.runtime.pretrained import confirm_download
 from clir.settings import Settings
 from clir.storage.store import Store
 from clir.training import writable_models
@@ -41,6 +41,7 @@ def train_auto(
     mine: bool = True,
     induce: bool = False,
     lm: bool = True,
+    yes: bool = False,
     settings: Mapping[str, object] | None = None,
 ) -> list[Trained]:
     """Finds training data by itself, as `clir train --auto` does, and adds it to any that the models have.
@@ -54,6 +55,7 @@ def train_auto(
         mine: Whether to train on the index's documents that translate each other.
         induce: Whether to find translations of the index's words with an embedding model (extra `neural`).
         lm: Whether to train language models too.
+        yes: Whether to download. Without it, anything that is not in the cache yet is an error.
         settings: Those of `train`, and of `induction`.
 
     Returns:
@@ -73,9 +75,11 @@ def train_auto(
     parts = source.open() if langs is not None and fetch and not induce else open_index(source)
     indexes = {lang: LanguageIndex(lang, part, parsed.analysis) for lang, part in parts.items()}
     pairs = _pairs(indexes, query_lang, fetch, induce) if langs is None else [_named(langs)]
-    if induce:
-        library("sentence_transformers", parsed.induction.model)  # before any long work
-    offers, trained = _agreed(pairs, parsed) if fetch else {}, []
+    with agreeing(yes):
+        if induce:
+            confirm_download(parsed.induction.model)  # which also tells of a missing extra, before any long work
+        offers = _agreed(pairs, parsed) if fetch else {}
+    trained = []
     for named in pairs:
         try:
             pair = _Pair(resolve_pair(named), indexes, store, settings, lm)
@@ -124,10 +128,10 @@ def _agreed(pairs: Sequence[Langs], settings: Settings) -> dict[Langs, list[Offe
         log.info(
             "%s: %s, %s MB, licence: %s, %s", "-".join(pair), offer.name, _megabytes(offer.size), offer.licence, place
         )
-    if size := sum(offer.size for offer in chain(*offers.values()) if is_url(offer.origin)):
-        log.info("the downloads come to %s MB, less any that are cached (training.download_mb)", _megabytes(size))
-        if not confirm(f"Download {_megabytes(size)} MB?"):
-            raise ClirError("nothing was downloaded. To use only this machine's data, --set training.download_mb=0.")
+    downloads = [offer for offer in chain(*offers.values()) if is_url(offer.origin) and not is_downloaded(offer.origin)]
+    if downloads:
+        plan = f"this downloads {_megabytes(sum(offer.size for offer in downloads))} MB."
+        require_yes(plan, "To use only this machine's data, --set training.download_mb=0.")
     return offers
 
 

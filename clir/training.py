@@ -12,13 +12,15 @@ from clir.errors import ClirError
 from clir.formats import bitext as pair_files
 from clir.formats.bitext.aligned import read_aligned_files
 from clir.formats.given import GivenPairs, is_source, pairs_from
-from clir.formats.opus import find_opus, read_opus
+from clir.formats.opus import confirm_huge_download, find_opus, read_opus
 from clir.formats.output import check_destination
 from clir.formats.packed_models import models_folder, write_packed
 from clir.formats.reading.options import ReadOptions
-from clir.formats.reading.sources import Source, check_readable, is_url
+from clir.formats.reading.sources import Source, check_readable, is_url, on_disk
+from clir.formats.reading.unpacking import files_in
 from clir.formats.tables import reading as table_files
 from clir.runtime.arguments import as_path, as_sources, as_texts
+from clir.runtime.consent import agreeing
 from clir.settings import DECODER, Settings
 from clir.storage.store import Store
 from clir.translation.growing import has_lm, settings_of
@@ -42,6 +44,8 @@ def train(
     vocabularies: Sequence[Source] = (),
     lm: bool = True,
     add: bool = False,
+    replace: bool = False,
+    yes: bool = False,
     models: str | PathLike[str] = "models",
     settings: Mapping[str, object] | None = None,
 ) -> Trained:
@@ -56,7 +60,9 @@ def train(
         table: The file of a table that another tool made, or a list.
         vocabularies: The two files that go with a table of GIZA++.
         lm: Whether to train the two language models too.
-        add: Whether to keep the data and the settings that the pair has already. Otherwise it is replaced.
+        add: Whether to keep the data and the settings that the pair has already.
+        replace: Whether to drop them. With neither, a pair is trained again only if none of its data is lost.
+        yes: Whether to replace a pair, or download a huge corpus, where that would otherwise be refused.
         models: The folder.
         settings: Those of `analysis`, `training`, `lexicon`, `lm` and `input`.
 
@@ -68,12 +74,16 @@ def train(
         >>> clir.train(("en", "de"), pairs=[("the river", "der Fluss")], models="my-models").sentence_pairs
         1
     """
+    if add and replace:
+        raise ClirError("add and replace exclude each other. Give one of them.")
     named = langs if isinstance(langs, str) else as_texts("langs", langs)
     both, store = resolve_pair(named), writable_models(models)
     old = store.open(pair_name(*both)).get(pair_name(*both)) if add else None
     parsed = Settings.parse(settings_of(old, settings))
-    data = find_training_data(ReadOptions.of(parsed, *named), bitext, pairs, dictionary, opus, table, vocabularies)
-    return train_pair(store, both, data, parsed, lm and has_lm(old), add=add)
+    how = ReadOptions.of(parsed, *named)
+    with agreeing(yes):
+        data = find_training_data(how, bitext, pairs, dictionary, opus, table, vocabularies)
+        return train_pair(store, both, data, parsed, lm and has_lm(old), add=add, may_replace=replace)
 
 
 def pack_models(models: str | PathLike[str], path: str | PathLike[str]) -> list[str]:
@@ -89,12 +99,14 @@ def pack_models(models: str | PathLike[str], path: str | PathLike[str]) -> list[
     if not (parts := Store(models_folder(as_sources("models", models)[0]), "models").open()):
         raise ClirError(f"{models} has no models. Give a folder that `clir train` made.")
     check_destination(target := as_path("path", path), [])
-    with TemporaryDirectory() as folder:
+    with TemporaryDirectory() as scratch:
+        # The zip keeps its files' modes, which follow their folder's. That of `scratch` is private.
+        folder = Path(scratch, "models")
         for name, part in parts.items():
-            with Store(Path(folder), "models").writing(name) as draft:
+            with Store(folder, "models").writing(name) as draft:
                 draft.arrays.copy(part.arrays, (key for key in part.arrays if key.split(".")[0] not in _TEXT))
                 draft.commit({key: value for key, value in part.metadata.items() if key not in _TEXT})
-        write_packed(Path(folder), target)
+        write_packed(folder, target)
     return list(parts)
 
 
@@ -127,16 +139,26 @@ def find_training_data(
     if how.input.format not in (None, *formats):
         raise ClirError(f"training data cannot have the format {how.input.format}. Give one of {', '.join(formats)}.")
     lists = (given if isinstance(given, list | tuple) else [given] for given in (pairs, dictionary))
-    check_readable(filter(is_source, chain(*files, *lists, tables, vocabularies)))
+    sources = list(filter(is_source, chain(*files, *lists, tables, vocabularies)))
+    check_readable(sources)
 
     of_pairs = how.for_other_files() if how.input.format in table_files.FORMATS else how
     listed, entries = pairs_from(pairs, "pairs", of_pairs), pairs_from(dictionary, "dictionary", of_pairs)
     corpora = [find_opus(corpus, how.langs) for corpus in as_texts("opus", opus)]
+    confirm_huge_download(corpora)
     return TrainingData(
         chain(*(read_aligned_files(a, b, how) for a, b in files), listed, *(read_opus(file, how) for file in corpora)),
         entries,
         (found for source in tables for found in table_files.read_tables(source, vocabularies, how)),
+        files=[file for source in sources for file in _files_of(source)],
     )
+
+
+def _files_of(source: Source) -> list[Path]:
+    path = on_disk(source)
+    if not path:
+        return []
+    return list(files_in(path)) if path.is_dir() else [path]
 
 
 def _listed(given: object) -> list[Any]:

@@ -157,6 +157,17 @@ def clir(capsys, monkeypatch, tmp_path):
     return clir
 
 
+@pytest.fixture
+def answer(monkeypatch):
+    """Sits a person at a terminal, who gives this answer to every question."""
+
+    def answer(word):
+        monkeypatch.setattr("clir.runtime.consent._has_terminal", lambda: True)
+        monkeypatch.setattr("sys.stdin", io.StringIO(f"{word}\n" * 10))
+
+    return answer
+
+
 @pytest.fixture(scope="session")
 def public_data():
     folder = Path(__file__).parents[2] / "shared" / "data"

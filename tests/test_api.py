@@ -41,7 +41,7 @@ def test_training_data_may_come_in_any_shape(write):
     both, table = (write("en", "cat\ndog\n"), write("de", "Katze\nHund\n")), write("tsv", "cat\tKatze\ndog\tHund\n")
     shapes = {"bitext": [both, [both]], "pairs": [table, [*WORDS.items()]], "dictionary": [WORDS, [table]]}
     for name, given in [(key, shape) for key in shapes for shape in shapes[key]]:
-        trained = clir.train(("en", "de"), **{name: given})
+        trained = clir.train(("en", "de"), **{name: given}, replace=True)
         assert (trained.sentence_pairs, trained.dictionary_entries) == ((0, 2) if name == "dictionary" else (2, 0))
         assert clir.Engine.open(None, "models").translate("dog", lang="en", to="de").readings[0].words == ("Hund",)
 

@@ -23,12 +23,15 @@ def blocks(name):
 
 
 @pytest.fixture
-def follow(clir, opus, write, monkeypatch):
+def follow(clir, opus, write, monkeypatch, answer):
     """Does what a page's examples say, in order. Returns what each command printed."""
     opus("News-Commentary", {"en": "the rain\n", "de": "der Regen\n"})
 
     def command(line, typed=""):
-        monkeypatch.setattr(sys, "stdin", io.StringIO(typed))
+        if typed:
+            monkeypatch.setattr(sys, "stdin", io.StringIO(typed))
+        else:
+            answer("y")
         outcome = clir(*shlex.split(line, comments=True)[1:])
         assert (line, outcome.status, re.findall("error: .*", outcome.err)) == (line, 0, [])
         return outcome.out

@@ -38,6 +38,7 @@ from clir.cli import (
 )
 from clir.cli.messages import logging_to_stderr, say_error
 from clir.errors import ClirError
+from clir.runtime.consent import agreeing, asking
 from clir.runtime.progress import showing_progress
 from clir.storage.destinations import is_standard_output
 
@@ -100,7 +101,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         parser, _ = build_parser()
         options = parser.parse_args(arguments)
-        with logging_to_stderr(options.quiet), showing_progress(not options.quiet), _apart_from_output(options):
+        with (
+            logging_to_stderr(options.quiet),
+            showing_progress(not options.quiet),
+            asking(),
+            agreeing(getattr(options, "yes", False)),
+            _apart_from_output(options),
+        ):
             options.execute(options)
         sys.stdout.flush()
     except BrokenPipeError:

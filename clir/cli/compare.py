@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from clir.cli.options import add_settings, settings_of
+from clir.cli.options import add_settings, add_yes, settings_of
 
 SUMMARY = "run an experiment's variants, and compare them with its baseline"
 EXAMPLES = (
@@ -17,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("experiment", metavar="EXPERIMENT.yaml")
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="for the report, runs and cache")
     parser.add_argument("--data", type=Path, metavar="DIR", help="where paths to data start (default: beside the YAML)")
+    add_yes(parser, "download a huge corpus")
     add_settings(parser)
 
 

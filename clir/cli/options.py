@@ -103,6 +103,10 @@ def add_scheduler(parser: ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="work on this Dask cluster, over a shared file system")
 
 
+def add_yes(parser: ArgumentParser, purpose: str) -> None:
+    parser.add_argument("--yes", action="store_true", help=f"{purpose} without asking")
+
+
 def add_tag(parser: ArgumentParser) -> None:
     parser.add_argument("--tag", default="clir", help="the run's name, for its last column (default: clir)")
 

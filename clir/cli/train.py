@@ -5,9 +5,8 @@ from typing import Any
 
 import clir
 from clir.cli.messages import say
-from clir.cli.options import add_folder, add_input, add_scheduler, add_settings, settings_of
+from clir.cli.options import add_folder, add_input, add_scheduler, add_settings, add_yes, settings_of
 from clir.errors import ClirError
-from clir.runtime.progress import asking
 
 SUMMARY = "learn the tables and language models of a language pair, or of all that an index needs"
 EXAMPLES = (
@@ -43,8 +42,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--vocabularies", nargs=2, default=(), metavar=("FILE_1", "FILE_2"), help=vocabularies)
     parser.add_argument("--no-lm", action="store_true", help="train no language models")
     parser.add_argument("--decoder", action="store_true", help="also learn to translate whole sentences")
-    parser.add_argument("--add", action="store_true", help="add to the pair's data, and do not replace it")
-    parser.add_argument("--yes", action="store_true", help="do not ask before downloading or replacing")
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--add", action="store_true", help="add to the data that the pair has")
+    choice.add_argument("--replace", action="store_true", help="drop the data that the pair has")
+    add_yes(parser, "download or replace")
     parser.add_argument("--models", default="models", metavar="DIR", help="default: ./models")
     add_input(parser, "tsv, csv, bars, json, tmx, xliff, po, cedict, freedict, moses, giza, fast_align or psq")
     add_scheduler(parser)
@@ -59,15 +60,18 @@ def execute(options: Namespace) -> None:
         raise ClirError("there is nothing to train on. Give --auto to find data, or your own, as with --bitext.")
     if has_data and not options.langs:
         raise ClirError("the data needs its languages. Give them in its order, as in --langs en de.")
+    if options.replace and not has_data:
+        raise ClirError("--replace goes with data of your own. Found data is always added to what a pair has.")
     if options.lang and not finds:
         raise ClirError("--lang goes with --auto, --induce or --mine. Give the data's languages with --langs alone.")
     settings = settings_of(options) | ({"training.decoder": True} if options.decoder else {})
     shared: dict[str, Any] = {"lm": not options.no_lm, "models": options.models, "settings": settings}
-    with asking(not options.yes):
-        pairs = [clir.train(options.langs, **data, add=options.add, **shared)] if has_data else []
-        if finds:
-            ways = {"fetch": options.auto, "mine": options.auto or options.mine, "induce": options.induce}
-            pairs = clir.train_auto(options.langs, index=options.index, query_lang=options.lang, **ways, **shared)
+    pairs = []
+    if has_data:
+        pairs = [clir.train(options.langs, **data, add=options.add, replace=options.replace, **shared)]
+    if finds:
+        ways = {"fetch": options.auto, "mine": options.auto or options.mine, "induce": options.induce}
+        pairs = clir.train_auto(options.langs, index=options.index, query_lang=options.lang, **ways, **shared)
     for trained in pairs:
         others = [f"{n:,} {kind}" for kind in ("imported", "induced") if (n := getattr(trained, f"{kind}_entries"))]
         say(

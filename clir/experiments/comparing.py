@@ -15,6 +15,7 @@ from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source
 from clir.runs import Run, named_runs
 from clir.runtime.arguments import as_path, as_texts
+from clir.runtime.consent import agreeing
 from clir.settings import Settings, flatten
 
 
@@ -25,6 +26,7 @@ def compare(
     data: str | PathLike[str] | None = None,
     settings: Mapping[str, object] | None = None,
     variants: Mapping[str, Mapping[str, object]] | None = None,
+    yes: bool = False,
 ) -> list[dict[str, Any]]:
     """Carries out an experiment, as `clir compare` does. Returns the rows of its `table.csv`.
 
@@ -34,6 +36,7 @@ def compare(
         data: Where the paths to data start. By default, beside the YAML file.
         settings: Changes to the baseline, and so to every variant.
         variants: More variants by name, each with its changes. A stage may be your own function.
+        yes: Whether to download a corpus of OPUS even if it is huge.
 
     Example:
         >>> rows = clir.compare("smoothing.yaml", out="results", variants={"x": {"retrieval.mu": 50}})  # doctest: +SKIP
@@ -45,7 +48,8 @@ def compare(
         raise ClirError(f"variants cannot be {variants!r:.60}. Give a mapping from names to settings.")
     more = {str(name): dict(flatten(changes)) for name, changes in (variants or {}).items()}
     described = read_experiment(experiment, folder, overrides, single_measures, more)
-    return list(rows_of(carry_out(described, as_path("out", out))[0]))
+    with agreeing(yes):
+        return list(rows_of(carry_out(described, as_path("out", out))[0]))
 
 
 def compare_runs(

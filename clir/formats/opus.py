@@ -13,7 +13,8 @@ from clir.formats.bitext import read_pairs
 from clir.formats.bitext.aligned import standard_code
 from clir.formats.bitext.sides import Pair
 from clir.formats.reading.options import ReadOptions
-from clir.formats.reading.sources import is_url, local_file, request
+from clir.formats.reading.sources import is_downloaded, is_url, local_file, request
+from clir.runtime.consent import require_yes
 from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
@@ -21,6 +22,7 @@ log = logger_of(__name__)
 _API = "https://opus.nlpl.eu/opusapi"
 # Further than a bare code is, on both sides.
 _OTHER_VARIANT = 3
+_HUGE_MB = 500
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,13 @@ def find_opus(corpus: str, langs: Sequence[str]) -> OpusFile:
     if _misfit(langs, found) >= _OTHER_VARIANT:
         log.warning("%s has no %s, so %s is taken", corpus, " with ".join(langs), " with ".join(found.codes))
     return found
+
+
+def confirm_huge_download(files: Sequence[OpusFile]) -> None:
+    """A corpus's name does not tell its size, and the largest have tens of gigabytes."""
+    megabytes = sum(file.kilobytes for file in files if not is_downloaded(file.url)) * 1024 / 1e6
+    if megabytes > _HUGE_MB:
+        require_yes(f"this downloads {megabytes:,.0f} MB from OPUS.", "Or name a smaller corpus.")
 
 
 def list_corpus(corpus: str, **release: str) -> list[Any]:

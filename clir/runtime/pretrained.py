@@ -9,7 +9,8 @@ from threading import Lock, RLock
 from typing import Any, cast
 
 from clir.errors import ClirError, import_extra
-from clir.runtime.model_names import HUB_NAME, is_folder
+from clir.runtime.consent import require_yes
+from clir.runtime.model_names import HUB_NAME, is_folder, located
 from clir.runtime.progress import is_shown
 
 _LIBRARIES = "huggingface_hub", "sentence_transformers", "transformers"
@@ -30,6 +31,17 @@ def library(module: str, name: str) -> Any:
     # Without torch, transformers imports but cannot load a model.
     import_extra("torch", "neural", wanted_for)
     return import_extra(module, "neural", wanted_for)
+
+
+def confirm_download(name: str) -> None:
+    """Asks before a model is fetched from the hub, unless it is in a folder or in the cache."""
+    hub = library("huggingface_hub", name)
+    library("sentence_transformers", name)
+    if is_folder(located(name)) or not HUB_NAME.fullmatch(name):
+        return
+    if not isinstance(hub.try_to_load_from_cache(name, "config.json"), str):
+        plan = f"this downloads the model {name} from Hugging Face, which may have gigabytes."
+        require_yes(plan, "Or name a folder that has a model.")
 
 
 def device_for(wanted: str | None, name: str) -> Any:

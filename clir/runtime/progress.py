@@ -1,4 +1,4 @@
-"""Progress bars and questions on standard error, which stay off until the command line turns them on."""
+"""Progress bars on standard error, which stay off until the command line turns them on."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _wanted = ContextVar("progress_wanted", default=False)
-_may_ask = ContextVar("may_ask", default=False)
 
 
 @contextmanager
@@ -17,24 +16,6 @@ def showing_progress(wanted: bool) -> Iterator[None]:
         yield
     finally:
         _wanted.reset(token)
-
-
-@contextmanager
-def asking(wanted: bool) -> Iterator[None]:
-    """Puts the questions of work done inside this block, if someone is at a terminal to answer."""
-    token = _may_ask.set(wanted and all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr)))
-    try:
-        yield
-    finally:
-        _may_ask.reset(token)
-
-
-def confirm(question: str) -> bool:
-    """True if nobody is asked, so that a script is never held up."""
-    if not _may_ask.get():
-        return True
-    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
-    return sys.stdin.readline().strip().lower() in ("y", "yes")
 
 
 def is_shown() -> bool:

@@ -4,6 +4,7 @@ import os
 import re
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,6 +13,8 @@ from typing import IO
 DRAFT = re.compile(r"\.(.*)\.[0-9a-f]{8}\.draft", re.DOTALL)
 # A draft's name must fit where its target's does.
 _LONGEST_STEM = 50
+_TRIES_TO_RENAME = 20
+_SECONDS_BETWEEN_TRIES = 0.05
 
 
 @contextmanager
@@ -28,10 +31,20 @@ def replacing(target: Path) -> Iterator[IO[bytes]]:
                 shutil.copymode(target, draft)
             if os.name != "posix":
                 file.close()  # Windows renames no open file
-            draft.replace(target)
+            _rename(draft, target)
             sync_folder(target.parent)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _rename(draft: Path, target: Path) -> None:
+    """Windows refuses to replace a file for as long as anyone reads it, as a server does a manifest each second."""
+    for _ in range(_TRIES_TO_RENAME - 1):
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(_SECONDS_BETWEEN_TRIES)
+    draft.replace(target)
 
 
 def remove_drafts(folder: Path, of: str | None = None) -> None:

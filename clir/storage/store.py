@@ -38,6 +38,7 @@ from clir.storage.part_folders import (
     remove_if_marked,
     unmark,
 )
+from clir.storage.permissions import follow_folder
 
 log = logger_of(__name__)
 
@@ -161,6 +162,7 @@ class Store:
                 if (self.folder / folder).is_dir():
                     mark(self.folder / folder)
             Manifest(self.kind, FORMAT_VERSION, parts).write(self.folder / MANIFEST)
+            follow_folder(self.folder)
 
     def describe_parts(self, parts: Mapping[str, Any]) -> None:
         """Gives each its own manifest, where that is damaged or, as in format 1, missing."""

@@ -1,11 +1,11 @@
-"""Training a pair that a folder has already: adding to its data, or saying what is lost by replacing it."""
+"""Training a pair that a folder has already: adding to its data, or asking before any of that is lost."""
 
 from collections.abc import Mapping, Sequence
 
 from clir.analysis.provenance import stored_label
 from clir.errors import ClirError
+from clir.runtime.consent import require_yes
 from clir.runtime.logs import logger_of
-from clir.runtime.progress import confirm
 from clir.settings import DECODER, KEYS, flatten, names_other_code
 from clir.storage.store import Part, Store
 from clir.translation.pair import pair_name
@@ -45,18 +45,24 @@ def has_lm(part: Part | None) -> bool:
     return not part or part.metadata["lm"] is not None
 
 
-def announce_replacement(store: Store, name: str, counts: Sequence[int]) -> None:
-    """A user who trains a pair again on a little more data may well think that it is added to the rest."""
-    if not (old := store.manifest().parts.get(name)):
+def confirm_replacement(store: Store, langs: tuple[str, str], new: TrainingData, may_replace: bool) -> None:
+    """Asks before data is lost. A user who trains a pair on a little more data may well think that it is added."""
+    name = pair_name(*langs)
+    entry = store.manifest().parts.get(name)
+    if not entry:
         return
-    old_counts = [old["facts"].get(key, 0) for key in _COUNTS]
-    change = f"the {name} models in {store.folder}, of {in_words(old_counts)}, with ones of {in_words(counts)}"
-    if 2 * sum(counts) >= sum(old_counts):
-        log.info("replacing %s", change)
-        return
-    log.warning("this replaces %s. Nothing of the old ones is kept. To add to them, give --add.", change)
-    if not confirm("Replace them?"):
-        raise ClirError(f"the {name} models were left as they were. Give --add, or another --models.")
+    counts = in_words([entry["facts"].get(key, 0) for key in _COUNTS])
+    old = f"the {name} models in {store.folder}, which were trained on {counts}"
+    if not (may_replace or _loses_nothing(store, langs, new)):
+        require_yes(f"this replaces {old}.", "--replace does that too, and --add adds to them.")
+    log.info("replacing %s", old)
+
+
+def _loses_nothing(store: Store, langs: tuple[str, str], new: TrainingData) -> bool:
+    try:
+        return kept_data(store, langs).is_part_of(new)
+    except ClirError:
+        return False  # the pair is damaged or has no copy of its data, so nothing tells what would go
 
 
 def in_words(counts: Sequence[int]) -> str:

@@ -33,9 +33,10 @@ from clir.runtime.logs import logger_of, quietly
 from clir.runtime.progress import progress
 from clir.settings import DECODER, LexiconSettings, Settings
 from clir.storage.arrays import Arrays, ArrayWriter, arrays_of, nest
+from clir.storage.permissions import Privacy
 from clir.storage.store import Part, Store
 from clir.translation.decoding.training import train_decoder
-from clir.translation.growing import announce_replacement, kept_data
+from clir.translation.growing import confirm_replacement, kept_data
 from clir.translation.pair import Side, pair_name, store_side
 from clir.translation.training_budget import sample_for_lm
 from clir.translation.training_data import Recorder, TrainingData
@@ -70,6 +71,7 @@ def train_pair(
     with_lm: bool = True,
     tables_from: Store | None = None,
     add: bool = False,
+    may_replace: bool = False,
 ) -> Trained:
     """`tables_from` has this pair trained on the same data with the same analysis and lexicon settings."""
     if langs[0] == langs[1]:
@@ -79,6 +81,9 @@ def train_pair(
     for analyser in analysers:
         analyser.note_if_general()
     with store.writing(name) as draft, TemporaryFile(dir=draft.path.parent) as spool:
+        privacy = Privacy(store.folder)
+        for file in data.files:
+            privacy.take_in(file)
         data = data.sampled(settings.training.share)
         recorder = Recorder(kept_data(store, langs).extended(data) if add else data, langs, spool)
         imported, induced = recorder.tables, recorder.data.induced
@@ -88,7 +93,7 @@ def train_pair(
         induced_count = len(induced.probabilities) if induced else 0
         warn_if_out_of_step(*(text.pairs.between(0, counts[0]) for text in texts))
         if not add:
-            announce_replacement(store, name, (*counts, induced_count))
+            confirm_replacement(store, langs, TrainingData(recorder.sentences, recorder.entries, imported), may_replace)
         if tables_from:
             tables, spellers, likelihoods = _stored_tables(tables_from.read(name), analysers)
         else:

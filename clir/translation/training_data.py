@@ -1,9 +1,10 @@
 """What a pair is trained on, and the copy of it that the pair keeps so that more can be added."""
 
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice, pairwise
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -77,6 +78,7 @@ class TrainingData:
     induced: WordTable | None = None  # with weights that are probabilities only once a side is normalised
     # Each row has the digests of two documents that translate each other.
     translations: NDArray[np.uint64] = field(default_factory=lambda: np.empty((0, 2), np.uint64))
+    files: Sequence[Path] = ()  # the user's own, on disk, that it is read from
 
     @classmethod
     def kept_in(cls, part: Part, langs: tuple[str, str]) -> "TrainingData | None":
@@ -107,6 +109,15 @@ class TrainingData:
             for pairs in (self.sentences, self.entries)
         )
         return self if share == 1 else replace(self, sentences=sentences, entries=entries)
+
+    def is_part_of(self, other: "TrainingData") -> bool:
+        """Tells whether `other` has all of this data, in any order."""
+        return (
+            _are_among(self.sentences, other.sentences)
+            and _are_among(self.entries, other.entries)
+            and all(any(_are_equal(table, rival) for rival in other.tables) for table in self.tables)
+            and not self.induced
+        )
 
     def extended(self, new: "TrainingData") -> "TrainingData":
         """What it has already is not added again. A new induced table takes the place of the old."""
@@ -157,6 +168,11 @@ def _extended(old: Iterable[Pair], new: Iterable[Pair]) -> Iterator[Pair]:
         held.add(hash(pair))
         yield pair
     yield from (pair for pair in new if hash(pair) not in held)
+
+
+def _are_among(pairs: Iterable[Pair], others: Iterable[Pair]) -> bool:
+    hashes, other_hashes = (np.fromiter(map(hash, side), np.int64) for side in (pairs, others))
+    return bool(np.isin(hashes, other_hashes).all())
 
 
 def _table_arrays(table: WordTable) -> Arrays:

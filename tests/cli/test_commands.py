@@ -119,7 +119,7 @@ def test_set_overrides_the_config(clir, project, write):
 
 
 def test_models_of_another_analyser_are_refused(clir, project):
-    clir("train", "--langs", "en", "de", "--pairs", "words.tsv", "--set", "analysis.preset=whitespace")
+    clir("train", "--langs", "en", "de", "--pairs", "words.tsv", "--yes", "--set", "analysis.preset=whitespace")
     assert (
         "analysis.preset=whitespace, which does not match analysis.preset=standard"
         in clir("search", "a", "--lang", "en").err

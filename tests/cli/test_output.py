@@ -55,11 +55,6 @@ def retrain(clir, write):
     return ["train", "--langs", "en", "de", "--dictionary", str(write("glossary", "cat\tKater\n"))]
 
 
-def test_a_script_is_told_what_training_again_loses(clir, retrain):
-    outcome = clir(*retrain, "--quiet")
-    assert (outcome.status, "of 3 sentence pairs, with ones of 1 dictionary entries" in outcome.err) == (0, True)
-
-
 @pytest.mark.parametrize(
     ("flags", "answer", "status", "kept"), [([], "", 2, 3), ([], "y", 0, 0), (["--yes"], None, 0, 0)]
 )

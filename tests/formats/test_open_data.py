@@ -76,7 +76,7 @@ def test_every_kind_of_source_is_announced_and_then_trained_on(clir, write, free
     write("share/locale/de_AT/LC_MESSAGES/editor.mo", mo({"Undo": "Widerrufen"}))
     write("share/locale/de/LC_MESSAGES/broken.mo", b"?")
     write("share/locale/fr/LC_MESSAGES/editor.mo", mo({"Undo": "Annuler"}))
-    err = clir("train", "--auto", "--langs", "de", "en").err
+    err = clir("train", "--auto", "--yes", "--langs", "de", "en").err
     assert list(map(best, ["otter", "beaver", "undo", "river"])) == ["Fischotter", "Biber", "Widerrufen", "Fluss"]
     plan = err.partition("downloading")[0]
     assert all(
@@ -91,7 +91,7 @@ def test_a_source_that_fails_or_is_too_large_stops_no_other(clir, opus, server, 
     opus("wikimedia", {"en": "heron\nswan\n", "de": "Reiher\n"})
     opus("tico-19", {"en": "eel\n", "de": "Aal\n"}, url=f"{server.url}/gone.zip")
     opus("bible-uedin", {"en": "pike\n", "de": "Hecht\n"})
-    outcome = clir("train", "--auto", "--langs", "en", "de")
+    outcome = clir("train", "--auto", "--yes", "--langs", "en", "de")
     assert list(map(best, ["otter", "beaver", "heron", "eel", "pike"])) == [None, None, None, None, "Hecht"]
     assert (outcome.status, outcome.err.count("is left out")) == (0, 3)
     assert [path for path in server.asked if "GlobalVoices" in path] == []
@@ -100,16 +100,30 @@ def test_a_source_that_fails_or_is_too_large_stops_no_other(clir, opus, server, 
 @pytest.mark.parametrize("listing", [b"<html>", b"7", b'[{"name": "eng-deu", "releases": 3}]'])
 def test_a_list_that_is_not_as_specified_stops_no_other_source(clir, server, freedict, listing):
     server.pages["/list.json"] = listing
-    assert "gave no list of dictionaries" in clir("train", "--auto", "--langs", "en", "de").err
+    assert "gave no list of dictionaries" in clir("train", "--auto", "--yes", "--langs", "en", "de").err
     assert best("river") == "Fluss"
 
 
-def test_nothing_is_downloaded_with_no_budget_or_without_consent(clir, server, freedict, monkeypatch):
-    outcome = clir("train", "--auto", "--langs", "en", "de", "--set", "training.download_mb=0")
+def test_nothing_is_downloaded_with_no_budget_or_without_a_yes(clir, server, freedict, answer):
+    command = "train", "--auto", "--langs", "en", "de"
+    outcome = clir(*command, "--set", "training.download_mb=0")
     assert (server.asked, "Try `clir train --induce --langs en de`" in outcome.err) == ([], True)
-    monkeypatch.setattr("clir.auto_training.confirm", lambda question: False)
-    assert "nothing was downloaded" in clir("train", "--auto", "--langs", "en", "de").err
+    assert "To go on, give --yes" in clir(*command).err
+    with pytest.raises(ClirError, match="give yes=True"):
+        train_auto(("en", "de"))
+    answer("")
+    assert "Go on? [y/N] error: that was not done" in clir(*command).err
     assert set(server.asked) == {"/opusapi", "/list.json"}
+    answer("y")
+    assert (clir(*command).status, best("river")) == (0, "Fluss")
+
+
+def test_a_huge_corpus_is_downloaded_only_with_a_yes(clir, server, opus):
+    opus("NLLB", {"en": "otter\n", "de": "Fischotter\n"}, size=30_000_000)
+    command = "train", "--langs", "en", "de", "--opus", "NLLB"
+    assert "this downloads 30,720 MB" in clir(*command).err
+    assert set(server.asked) == {"/opusapi"}
+    assert (clir(*command, "--yes").status, best("otter")) == (0, "Fischotter")
 
 
 def test_the_command_that_a_missing_table_names_mends_it(clir, opus, freedict):
@@ -120,7 +134,7 @@ def test_the_command_that_a_missing_table_names_mends_it(clir, opus, freedict):
         build_index({lang: text}, lang=lang, index="my index")
     search = "search", "выдра", "--lang", "ru", "--index", "my index", "--models", "m"
     assert "`clir train --auto --lang ru --index 'my index' --models m`" in clir(*search).err
-    outcome = clir("train", "--auto", "--lang", "ru", "--index", "my index", "--models", "m")
+    outcome = clir("train", "--auto", "--yes", "--lang", "ru", "--index", "my index", "--models", "m")
     assert (outcome.status, "no data was found for en-fi" in outcome.err) == (0, True)
     outcome = clir(*search, "--json")
     assert {hit["id"] for hit in json.loads(outcome.out)} == {"es", "fr"}
@@ -129,5 +143,5 @@ def test_the_command_that_a_missing_table_names_mends_it(clir, opus, freedict):
 
 def test_found_data_is_added_to_the_user_s_own_and_only_once(clir, freedict):
     train(("en", "de"), dictionary={"otter": "Fischotter"})
-    assert train_auto(("en", "de")) == train_auto(("en", "de"))
+    assert train_auto(("en", "de"), yes=True) == train_auto(("en", "de"))
     assert (best("otter"), best("river")) == ("Fischotter", "Fluss")

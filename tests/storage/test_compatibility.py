@@ -62,7 +62,7 @@ def test_a_stored_decoder_translates_and_its_copy_of_the_data_is_added_to(tmp_pa
 
 def test_a_pair_of_the_first_format_is_searched_beside_a_new_one(tmp_path):
     shutil.copytree(FORMATS / "1", tmp_path, dirs_exist_ok=True)
-    train(("en", "zh"), dictionary={"high water": "洪水"}, models=tmp_path / "models")
+    train(("en", "zh"), dictionary={"high water": "洪水"}, models=tmp_path / "models", replace=True)
     engine = Engine.open(tmp_path / "index", tmp_path / "models")
     assert set(engine.search("river, high water", lang="en").ids) == {"de1", "zh1"}
 

@@ -25,7 +25,7 @@ COMMANDS = {
     "update": "index --lang en {}.tsv --update",
     "sync": "index {}-folder --sync",
     "migrate": "index --lang de {}.tsv --update",
-    "train": "train --langs en de --no-lm --pairs {}.tsv",
+    "train": "train --langs en de --no-lm --replace --pairs {}.tsv",
     "run": "run --topics {}.tsv --lang en --index fixed --out run.txt",
     "compare": "compare {}.yaml --out results",
 }

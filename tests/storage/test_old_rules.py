@@ -33,7 +33,7 @@ def make(folder, index=True, models=True):
         if index:
             build_index(DOCUMENTS[lang], lang=lang, index=folder / "index", replace=True)
         if models:
-            train(("en", lang), dictionary=WORDS[lang], models=folder / "models")
+            train(("en", lang), dictionary=WORDS[lang], models=folder / "models", replace=True)
 
 
 @pytest.fixture

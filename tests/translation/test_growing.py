@@ -71,3 +71,21 @@ def test_an_upgrade_trains_a_pair_again_on_the_data_that_it_holds(clir, monkeypa
     monkeypatch.setattr("clir.analysis.provenance.gains_from_new_rules", lambda part, lang: lang == "de")
     assert clir("upgrade", "models").out == "Trained de-en in models again, for the new de rules\n"
     assert arrays("models") == before
+
+
+def test_a_pair_s_data_is_dropped_only_with_a_yes(clir, write):
+    train(("en", "de"), pairs=FIRST)
+    before = arrays("models")
+    more = [(f"word {n}", f"Wort {n}") for n in range(20)]
+    with pytest.raises(ClirError, match="this replaces the de-en models in models, which were trained on 3 sentence"):
+        train(("en", "de"), pairs=more)
+    command = "train", "--langs", "en", "de", "--dictionary", write("one.tsv", "eel\tAal\n")
+    assert (clir(*command).status, arrays("models")) == (2, before)
+    assert clir(*command, "--replace").status == 0
+    assert train(("en", "de"), pairs=more, yes=True).dictionary_entries == 0
+
+
+def test_training_again_on_all_the_old_data_needs_no_yes():
+    train(("en", "de"), pairs=FIRST)
+    mirrored = [pair[::-1] for pair in SECOND + FIRST]
+    assert train(("de", "en"), pairs=mirrored, settings={"lexicon.iterations": 2}).sentence_pairs == 5

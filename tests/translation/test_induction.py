@@ -29,7 +29,7 @@ def encoder(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     fake = FakeEncoder()
     monkeypatch.setattr("clir.dense.word_vectors.Encoder", lambda *_: fake)
-    monkeypatch.setattr("clir.auto_training.library", lambda *_: None)
+    monkeypatch.setattr("clir.auto_training.confirm_download", lambda *_: None)
     build_index({"a": "Fluss Fluss", "b": "Brücke Regen", "c": "Wehr Ufer"}, lang="de")
     return fake
 

@@ -20,7 +20,7 @@ def trained(tmp_path, monkeypatch, caplog):
     def trained(memory_mb, lm=False, share=1):
         caplog.clear()
         settings = {"resources.memory_mb": memory_mb, "training.share": share}
-        clir.train(("en", "de"), pairs=pairs, lm=lm, models=tmp_path, settings=settings)
+        clir.train(("en", "de"), pairs=pairs, lm=lm, replace=True, models=tmp_path, settings=settings)
         warnings = [record.getMessage() for record in caplog.records if record.name == training_budget.__name__]
         return Store(tmp_path, "models").read("de-en").arrays.checksum, " ".join(warnings)
 

@@ -88,6 +88,22 @@ def cache_folder() -> Path:
     return Path(os.environ.get("CLIR_CACHE") or user_cache_path("clir")).expanduser()
 
 
+def is_downloaded(url: str) -> bool:
+    return _cached_copy(url).exists()
+
+
+def forget_download(source: Source) -> None:
+    """Has the next use of a URL download it again. One with a checksum names a content that cannot change."""
+    if is_url(source) and "#" not in str(source):
+        _cached_copy(str(source)).unlink(missing_ok=True)
+
+
+def _cached_copy(url: str) -> Path:
+    from pooch.utils import unique_file_name
+
+    return cache_folder() / str(unique_file_name(url))
+
+
 def _fetched(source: str) -> Path:
     import pooch
 
