@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from clir.experiments.comparing import compare, compare_runs
     from clir.language_models import LanguageModel
     from clir.merge.lists import ScoredList
+    from clir.purging import purge_index
     from clir.results import Hit, Results
     from clir.retrieval.models.interface import Frequencies
     from clir.runs import Run, merge_runs
@@ -31,7 +32,7 @@ __all__ = [
     "ClirError", "Document", "Engine", "Frequencies", "Hit", "IndexReader", "LanguageModel", "Query", "Results", "Run",
     "ScoredList", "TableReader",
     "align", "build_index", "compare", "compare_runs", "delete_documents", "embed_documents", "evaluate",
-    "evaluate_per_topic", "merge_runs", "pack_models", "read_topics", "train", "train_auto", "tune",
+    "evaluate_per_topic", "merge_runs", "pack_models", "purge_index", "read_topics", "train", "train_auto", "tune",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:
@@ -45,6 +46,7 @@ if not TYPE_CHECKING:
         "experiments.comparing": "compare compare_runs",
         "language_models": "LanguageModel",
         "merge.lists": "ScoredList",
+        "purging": "purge_index",
         "results": "Hit Results",
         "retrieval.models.interface": "Frequencies",
         "runs": "Run merge_runs",

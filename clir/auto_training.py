@@ -1,5 +1,6 @@
 """Trains the pairs that an index needs, on data that it finds by itself."""
 
+import gc
 import logging
 from collections.abc import Mapping, Sequence
 from itertools import chain
@@ -11,14 +12,16 @@ from clir.formats.open_data import OpenData, left_out_if_failing
 from clir.formats.open_data.offer import Offer
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import is_downloaded, is_url
-from clir.index.language_index import LanguageIndex, open_index
+from clir.index.language_index import LanguageIndex, open_index, open_languages
 from clir.runtime.arguments import as_path, as_texts
 from clir.runtime.consent import agreeing, require_yes
 from clir.runtime.logs import logger_of, quietly
 from clir.runtime.pretrained import confirm_download
 from clir.settings import Settings
-from clir.storage.store import Store
+from clir.storage.store import Part, Store
 from clir.training import writable_models
+from clir.translation.archive_tables import Kind
+from clir.translation.archive_training import train_archive_table
 from clir.translation.growing import has_lm, kept_data, settings_of
 from clir.translation.induction import Inducer
 from clir.translation.models import FolderNames, Models
@@ -44,7 +47,9 @@ def train_auto(
     yes: bool = False,
     settings: Mapping[str, object] | None = None,
 ) -> list[Trained]:
-    """Finds training data by itself, as `clir train --auto` does, and adds it to any that the models have.
+    """Finds training data by itself, as `clir train --auto` does.
+
+    Open data is added to any that the models have. What is mined or induced is kept with the index.
 
     Args:
         langs: One pair, with the queries' language first. By default, every language of the index gets a pair.
@@ -59,7 +64,7 @@ def train_auto(
         settings: Those of `train`, and of `induction`.
 
     Returns:
-        The counts of each pair that data was found for, as `train` gives them.
+        The counts of each table that was made, as `train` gives them. Its `kind` is general, induced or mined.
 
     Example:
         >>> _ = clir.build_index({1: "The Ilmach rose 5 metres in 2021."}, lang="en", index="floods")
@@ -72,27 +77,36 @@ def train_auto(
         raise ClirError("there is nothing to train on. Set one of fetch, mine and induce.")
     if langs is not None and query_lang:
         raise ClirError("the queries' language is the first of the pair. Give --langs or --lang, but not both.")
-    parts = source.open() if langs is not None and fetch and not induce else open_index(source)
+    parts = open_languages(source) if langs is not None and fetch and not induce else open_index(source)
     indexes = {lang: LanguageIndex(lang, part, parsed.analysis) for lang, part in parts.items()}
     pairs = _pairs(indexes, query_lang, fetch, induce) if langs is None else [_named(langs)]
     with agreeing(yes):
         if induce:
             confirm_download(parsed.induction.model)  # which also tells of a missing extra, before any long work
         offers = _agreed(pairs, parsed) if fetch else {}
-    trained = []
+    learner = _Learner(source, indexes, store, parsed)
+    trained: list[Trained] = []
     for named in pairs:
         try:
-            pair = _Pair(resolve_pair(named), indexes, store, settings, lm)
-            if not (made := pair.train(offers.get(named, ()), induce, mine)):
+            both = resolve_pair(named)
+            # Mining comes last, since it finds more with better tables.
+            made = [
+                _train_on_offers(store, both, offers.get(named, ()), indexes, settings, lm),
+                learner.induce(both) if induce else None,
+                learner.mine(both) if mine else None,
+            ]
+            if not any(made):
                 way = FolderNames(str(index), str(models)).command("--induce" if fetch else "--auto", "--langs", *named)
                 raise ClirError(
                     f"no data was found for {'-'.join(named)}. Try `{way}`, or give your own with --bitext."
                 )
-            trained.append(made)
+            trained += filter(None, made)
         except ClirError as error:
             if not pairs[1:]:
                 raise
             log.warning("%s", error)
+        # The models of a pair refer to themselves, and would otherwise stay in memory beside the next pair's.
+        gc.collect()
     if not trained:
         raise ClirError("no pair was trained. See the warnings above.")
     return trained
@@ -139,56 +153,77 @@ def _megabytes(size: int) -> str:
     return f"{max(size / 1e6, 0.1):,.1f}"
 
 
-class _Pair:
-    def __init__(
-        self,
-        langs: Langs,
-        indexes: Mapping[str, LanguageIndex],
-        store: Store,
-        given: Mapping[str, object] | None,
-        lm: bool,
-    ) -> None:
-        self._langs, self._indexes, self._store, self._name = langs, indexes, store, pair_name(*langs)
-        self._induced = kept_data(store, langs).induced
-        old, indexed = store.open(self._name).get(self._name), (indexes[lang].part for lang in langs if lang in indexes)
-        self._settings, self._lm = Settings.parse(settings_of(old or next(indexed, None), given)), lm and has_lm(old)
+def _train_on_offers(
+    models: Store,
+    langs: Langs,
+    offers: Sequence[Offer],
+    indexes: Mapping[str, LanguageIndex],
+    given: Mapping[str, object] | None,
+    lm: bool,
+) -> Trained | None:
+    """Each source is read to its end first, so that one which breaks off leaves nothing behind."""
+    if not offers:
+        return None
+    kept_data(models, langs)  # refuses a pair that nothing can be added to, before any download
+    sentences, entries = list[PackedPairs](), list[PackedPairs]()
+    for offer in offers:
+        with left_out_if_failing(offer.name):
+            if pairs := PackedPairs.of(dict.fromkeys(offer.read())):
+                (entries if offer.is_dictionary else sentences).append(pairs)
+    if not (sentences or entries):
+        return None
+    old = models.open(pair_name(*langs)).get(pair_name(*langs))
+    indexed = next((indexes[lang].part for lang in langs if lang in indexes), None)
+    settings = Settings.parse(settings_of(old or indexed, given))
+    log.info("%s: training", "-".join(langs))
+    # The notes of EM and the language models, for every pair, would bury what was found.
+    with quietly(logging.INFO):
+        data = TrainingData(chain(*sentences), chain(*entries))
+        return train_pair(models, langs, data, settings, lm and has_lm(old), add=True)
 
-    def train(self, offers: Sequence[Offer], induces: bool, mines: bool) -> Trained | None:
-        """Mining comes last, since it finds more with a better table."""
-        trained = self._add(self._found(offers, induces))
-        return (self._add(self._mined()) if mines and set(self._langs) <= set(self._indexes) else None) or trained
 
-    def _add(self, data: TrainingData | None) -> Trained | None:
-        """The notes of EM and the language models, twice for every pair, would bury what was found."""
-        if not data:
-            return None
-        log.info("%s: training", "-".join(self._langs))
-        with quietly(logging.INFO):
-            return train_pair(self._store, self._langs, data, self._settings, self._lm, add=True)
+class _Learner:
+    """Learns tables from the documents of an index, and keeps them in it."""
 
-    def _models(self) -> Models:
-        return Models(FolderNames(), self._store.open(), self._settings.analysis)
+    def __init__(self, index: Store, indexes: Mapping[str, LanguageIndex], models: Store, settings: Settings) -> None:
+        self._index = index
+        self._indexes = indexes
+        self._general = models
+        self._settings = settings
 
-    def _found(self, offers: Sequence[Offer], induces: bool) -> TrainingData | None:
-        """Each source is read to its end first, so that one which breaks off leaves nothing behind."""
-        sentences, entries = list[PackedPairs](), list[PackedPairs]()
-        for offer in offers:
-            with left_out_if_failing(offer.name):
-                if pairs := PackedPairs.of(dict.fromkeys(offer.read())):
-                    (entries if offer.is_dictionary else sentences).append(pairs)
-        table = (
-            Inducer(self._indexes, self._models(), self._settings).table(self._langs, self._induced)
-            if induces
-            else None
-        )
-        return TrainingData(chain(*sentences), chain(*entries), (), table) if sentences or entries or table else None
+    def induce(self, langs: Langs) -> Trained:
+        """The queries are in the first language, unless only that is indexed."""
+        if langs[0] in self._indexes and langs[1] not in self._indexes:
+            langs = langs[1], langs[0]
+        table, general_words = Inducer(self._indexes, self._models(self._general.open()), self._settings).table(*langs)
+        return self._train("induced", langs, TrainingData(induced=table), general_words)
 
-    def _mined(self) -> TrainingData | None:
+    def mine(self, langs: Langs) -> Trained | None:
         from clir.translation.mining import mine  # which imports SciPy
 
-        (first, second), models = map(self._indexes.__getitem__, self._langs), self._models()
-        direction = models.direction(*self._langs, first.analyser) if self._name in models.parts else None
-        sentences, translations = mine((first, second), direction)
+        if not set(langs) <= set(self._indexes):
+            return None
+        first, second = (self._indexes[lang] for lang in langs)
+        models = self._models(self._general.open(pair_name(*langs)))
+        directions = [table.direction(*langs) for table in models.archive_tables(*langs)]
+        if pair_name(*langs) in models.parts:
+            directions.append(models.direction(*langs, first.analyser))
+        sentences, translations = mine((first, second), directions)
         counts = f"{len(translations):,}", f"{len(sentences):,}"
-        log.info("%s: the index has %s translated documents, and %s sentence pairs", "-".join(self._langs), *counts)
-        return TrainingData(sentences, translations=translations) if sentences else None
+        log.info("%s: the index has %s translated documents, and %s sentence pairs", "-".join(langs), *counts)
+        if not sentences:
+            return None
+        return self._train("mined", langs, TrainingData(sentences, translations=translations))
+
+    def _train(self, kind: Kind, langs: Langs, data: TrainingData, general_words: Sequence[str] = ()) -> Trained:
+        of_documents = self._indexes[langs[1]].analyser
+        of_queries = self._indexes[langs[0]].analyser if langs[0] in self._indexes else of_documents.in_lang(langs[0])
+        stands_alone = pair_name(*langs) not in self._general.names()
+        with quietly(logging.INFO):
+            analysers = of_queries, of_documents
+            return train_archive_table(self._index, kind, analysers, data, self._settings, general_words, stands_alone)
+
+    def _models(self, pairs: Mapping[str, Part]) -> Models:
+        """Mining starts without what it found before, so that the same documents always give the same table."""
+        induced = self._index.open(lambda name: name.startswith("induced-"))
+        return Models(FolderNames(), pairs, self._settings.analysis, self._indexes, induced)

@@ -7,20 +7,20 @@ from os import PathLike
 
 from clir.analysis.languages import resolve_language
 from clir.analysis.strings import Strings
+from clir.archive import deletions
+from clir.archive.catalogue import WHOLE_INDEX, CatalogueEdit
+from clir.archive.indexing import index_documents
+from clir.archive.rules import Wishes
 from clir.dense.choosing import encoder_for
 from clir.dense.vectors import DENSE, StoredVectors
 from clir.dense.writing import VectorWriter
 from clir.errors import ClirError, abridged
-from clir.formats.documents import DocumentReader
-from clir.formats.documents.cluster_reader import ClusterReader
-from clir.formats.documents.folders import Globs
-from clir.formats.given import GivenDocuments
-from clir.formats.reading.encodings import ANY_LANGUAGE
-from clir.formats.reading.options import ReadOptions
-from clir.index.adding import Adding
-from clir.index.changes import Change, IfPresent, Tally, apply_changes
-from clir.index.language_index import LanguageIndex, indexed_language, open_index
+from clir.formats.given import GivenDocuments, is_source
+from clir.formats.reading.sources import forget_download
+from clir.index.changes import Change, IfPresent, Outcomes, SupplementFor, Tally, apply_changes
+from clir.index.language_index import LanguageIndex, document_counts, indexed_language, open_index
 from clir.runtime.arguments import as_names, as_path, as_texts
+from clir.runtime.consent import agreeing
 from clir.runtime.logs import logger_of
 from clir.settings import Settings
 from clir.storage.store import Store
@@ -55,6 +55,8 @@ def build_index(
     include: str | Sequence[str] = (),
     exclude: str | Sequence[str] = (),
     prefix_ids: bool = False,
+    reset: bool = False,
+    yes: bool = False,
     settings: Mapping[str, object] | None = None,
 ) -> Indexed:
     """Adds documents to an index, as `clir index` does.
@@ -68,9 +70,12 @@ def build_index(
         append: Add them to what those have. An id that is there already is an error.
         update: Add them, each in place of any document with the same id.
         sync: Add, update and delete documents, by what has changed in these folders and files since they were indexed.
-        include: Read only the files that match one of these globs.
-        exclude: Leave out the files and folders that match one.
+            The index remembers how each is read, so a later sync needs no other arguments.
+        include: Take in only the new files that match one of these patterns, or one that was given before.
+        exclude: Leave out the files and folders that match one of these, or one that was given before.
         prefix_ids: Store the id 17 as `de:17`, for languages that share ids.
+        reset: Forget the patterns and the options that these folders and files were given before.
+        yes: Go on even if much would be deleted. Otherwise that is an error.
         settings: Those of `analysis`, `input`, `limits`, `resources` and `dense`.
 
     Returns:
@@ -85,24 +90,31 @@ def build_index(
     modes: dict[IfPresent, bool] = {"replace": replace, "append": append, "update": update, "sync": sync}
     if len(chosen := [mode for mode, is_chosen in modes.items() if is_chosen]) > 1:
         raise ClirError(f"{' and '.join(chosen)} exclude each other. Give one of them.")
-    names, parsed = [] if lang is None else as_names("lang", lang), Settings.parse(settings)
-    langs, store = list(dict.fromkeys(map(resolve_language, names))), Store(as_path("index", index), "index")
-    globs = Globs(as_texts("include", include), as_texts("exclude", exclude))
-    how = ReadOptions.of(parsed, *names or ANY_LANGUAGE), bool(sync) or len(langs) != 1, globs
-    reader = ClusterReader(address, *how) if (address := parsed.resources.scheduler) else DocumentReader(*how)
+    mode = chosen[0] if chosen else "refuse"
+    names = [] if lang is None else as_names("lang", lang)
+    langs = list(dict.fromkeys(map(resolve_language, names)))
+    parsed = Settings.parse(settings)
+    store = Store(as_path("index", index), "index")
+    options = Wishes.options_of(settings, names, prefix_ids)
+    wishes = Wishes(as_texts("include", include), as_texts("exclude", exclude), options, reset)
+    if mode != "refuse":
+        # What is indexed again from a URL is expected to be what the URL has now.
+        for source in filter(is_source, documents if isinstance(documents, list | tuple) else [documents]):
+            forget_download(source)
 
     def vectors_for(old: LanguageIndex | None) -> VectorWriter | None:
         if writer := VectorWriter.following(old, parsed):
             return writer
-        others_have = any(map(StoredVectors.of, store.sound_parts()))
+        others_have = any(map(StoredVectors.of, store.sound_parts().values()))
         if parsed.dense.needs_vectors or (sync and others_have and not old):
             return VectorWriter.afresh(store, parsed)
         if others_have:
             log.info("%s has vectors, and these documents get none. To give them some, run `clir embed`.", index)
         return None
 
-    adding = Adding(store, reader, langs, chosen[0] if chosen else "refuse", prefix_ids, parsed, vectors_for)
-    built = _indexed(store, adding.carry_out(documents), langs, reader.skipped)
+    with agreeing(yes):
+        outcomes, skipped = index_documents(store, documents, mode, wishes, parsed, vectors_for)
+    built = _indexed(store, outcomes, langs, skipped)
     if update:
         log.info("documents replaced: %s", f"{built.updated:,}")
     return built
@@ -113,14 +125,18 @@ def delete_documents(
     *,
     lang: str | None = None,
     index: str | PathLike[str] = "index",
+    undo: bool = False,
     settings: Mapping[str, object] | None = None,
 ) -> Indexed:
     """Deletes documents, as `clir delete` does. Returns what `build_index` does, for what is left of their languages.
+
+    A document that came from a file stays out when that file is read again.
 
     Args:
         ids: One id, or several.
         lang: Their language. It is needed only if several languages have an id.
         index: The folder.
+        undo: Lift the deletion of these instead, so that the next sync brings them back.
         settings: Those of `resources`.
 
     Example:
@@ -132,10 +148,22 @@ def delete_documents(
     store, parsed = Store(as_path("index", index), "index"), Settings.parse(settings)
     if not named:
         raise ClirError("there are no ids to delete. Give at least one.")
-    by_lang = _by_language(store, named) if lang is None else {resolve_language(lang): named}
-    changes = [Change(code, deleted=own) for code, own in by_lang.items()]
-    following = partial(VectorWriter.following, settings=parsed)
-    return _indexed(store, apply_changes(store, changes, parsed, following), list(by_lang))
+    if not store.names():
+        open_index(store)  # which says that there is none
+    with store.holding(WHOLE_INDEX):
+        edit = CatalogueEdit(store)
+        by_lang = {}
+        if undo:
+            deletions.undo(edit.after, named)
+        else:
+            by_lang = _by_language(store, named) if lang is None else {resolve_language(lang): named}
+        for code, part in store.open(by_lang.__contains__).items():
+            language = LanguageIndex(code, part)
+            docs = language.find_all(Strings.of(by_lang[code]))
+            deletions.record(edit.after, language, docs[docs >= 0])
+        changes = [Change(code, deleted=of_lang) for code, of_lang in by_lang.items()]
+        following = partial(VectorWriter.following, settings=parsed)
+        return _indexed(store, apply_changes(store, changes, parsed, edit.writing, following), list(by_lang))
 
 
 def embed_documents(
@@ -168,21 +196,24 @@ def embed_documents(
     for code in langs:
         if held := StoredVectors.of(indexes[code]):
             if remove:
-                apply_changes(store, [Change(code, rewrites="same")], parsed)
+                _rewrite(store, Change(code, rewrites="same"), parsed)
             elif not replace:
                 encoder_for(parsed, [held])
                 log.info("%s has these vectors already", held.origin)
         if not remove and (replace or not held):
-            apply_changes(
-                store, [Change(code, rewrites="same")], parsed, lambda old: VectorWriter.afresh(store, parsed)
-            )
+            _rewrite(store, Change(code, rewrites="same"), parsed, lambda old: VectorWriter.afresh(store, parsed))
         passages[code] = 0 if remove else store.read(code).metadata[DENSE]["passages"]
     return passages
 
 
 def upgrade_language(store: Store, lang: str, settings: Settings) -> Indexed:
     following = partial(VectorWriter.following, settings=settings)
-    return _indexed(store, apply_changes(store, [Change(lang, rewrites="latest")], settings, following), [lang])
+    return _indexed(store, _rewrite(store, Change(lang, rewrites="latest"), settings, following), [lang])
+
+
+def _rewrite(store: Store, change: Change, settings: Settings, vectors: SupplementFor = lambda old: None) -> Outcomes:
+    """Every write stores the catalogue if the index has none yet, since it drops the notes that take its place."""
+    return apply_changes(store, [change], settings, CatalogueEdit(store).writing, vectors)
 
 
 def _by_language(store: Store, ids: Sequence[str]) -> dict[str, list[str]]:
@@ -198,7 +229,7 @@ def _by_language(store: Store, ids: Sequence[str]) -> dict[str, list[str]]:
 
 
 def _indexed(
-    store: Store, outcomes: Sequence[tuple[Tally, LanguageIndex | None]], given: Sequence[str],
+    store: Store, outcomes: Outcomes, given: Sequence[str],
     skipped: Mapping[str, str] | None = None,
 ) -> Indexed:  # fmt: skip
     indexes = [index for _, index in outcomes if index]
@@ -206,6 +237,5 @@ def _indexed(
     sizes = [(index.doc_count, index.postings.token_count, len(index.postings.term_totals)) for index in indexes]
     documents, words, terms = map(sum, zip((0, 0, 0), *sizes, strict=True))
     added, updated, deleted = map(sum, zip(Tally(), *(tally for tally, _ in outcomes), strict=True))
-    held = {lang: entry["facts"]["documents"] for lang, entry in sorted(store.manifest().parts.items())}
     lang = langs[0] if len(langs) == 1 else ""
-    return Indexed(lang, documents, words, terms, added, updated, deleted, skipped or {}, held)
+    return Indexed(lang, documents, words, terms, added, updated, deleted, skipped or {}, document_counts(store))

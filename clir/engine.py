@@ -129,7 +129,7 @@ class Engine:
     @property
     def pairs(self) -> tuple[tuple[str, ...], ...]:
         """The pairs of languages that have tables. Each works in both directions."""
-        return tuple(tuple(name.split("-")) for name in self._assembly.models.parts)
+        return tuple(tuple(name.split("-")) for name in self._assembly.models.pairs)
 
     @property
     def decoders(self) -> tuple[tuple[str, ...], ...]:

@@ -15,6 +15,10 @@ class UnfitStore(ClirError):
     """An index or some models are damaged, or do not go together. No query can mend that."""
 
 
+class MissingExtra(ClirError):
+    """The same command may succeed once a package is installed."""
+
+
 class NoTable(ClirError):
     """`cause` names only the languages, where the message also names the folder of models."""
 
@@ -42,7 +46,7 @@ def import_extra(module: str, extra: str, wanted_for: str) -> Any:
     try:
         return import_module(module)
     except ModuleNotFoundError:
-        raise ClirError(
+        raise MissingExtra(
             f"{wanted_for} needs the package {module}, from the extra clir-engine[{extra}]. "
             f"In clir's folder, run `pip install '.[{extra}]'`."
         ) from None

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from clir.analysis.languages import resolve_pair
-from clir.errors import ClirError
+from clir.errors import ClirError, abridged
 from clir.formats import bitext as pair_files
 from clir.formats.bitext.aligned import read_aligned_files
 from clir.formats.given import GivenPairs, is_source, pairs_from
@@ -19,8 +19,9 @@ from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source, check_readable, is_url, on_disk
 from clir.formats.reading.unpacking import files_in
 from clir.formats.tables import reading as table_files
+from clir.legacy.archive_words import has_archive_words
 from clir.runtime.arguments import as_path, as_sources, as_texts
-from clir.runtime.consent import agreeing
+from clir.runtime.consent import agreeing, require_yes
 from clir.settings import DECODER, Settings
 from clir.storage.store import Store
 from clir.translation.growing import has_lm, settings_of
@@ -86,11 +87,11 @@ def train(
         return train_pair(store, both, data, parsed, lm and has_lm(old), add=add, may_replace=replace)
 
 
-def pack_models(models: str | PathLike[str], path: str | PathLike[str]) -> list[str]:
+def pack_models(models: str | PathLike[str], path: str | PathLike[str], *, yes: bool = False) -> list[str]:
     """Writes a folder of models as one file, which `Engine.open` takes by its path or URL. Returns the pairs' names.
 
     The copy of the training text is left out, since searches do not need it and it may be private. So is any decoder,
-    which holds that text too.
+    which holds that text too. A pair into which release 0.2.0 mined or induced an archive's words needs `yes`.
 
     Example:
         >>> clir.pack_models("demo/models", "demo-models.zip")
@@ -99,6 +100,12 @@ def pack_models(models: str | PathLike[str], path: str | PathLike[str]) -> list[
     if not (parts := Store(models_folder(as_sources("models", models)[0]), "models").open()):
         raise ClirError(f"{models} has no models. Give a folder that `clir train` made.")
     check_destination(target := as_path("path", path), [])
+    if private := [name for name, part in parts.items() if has_archive_words(part)]:
+        with agreeing(yes):
+            require_yes(
+                f"this passes on words of an archive, which were mined or induced into {abridged(private)}.",
+                "Or train those pairs again, with --replace.",
+            )
     with TemporaryDirectory() as scratch:
         # The zip keeps its files' modes, which follow their folder's. That of `scratch` is private.
         folder = Path(scratch, "models")

@@ -13,8 +13,9 @@ from statistics import mean
 from tempfile import TemporaryDirectory
 
 from clir import Engine, build_index, evaluate_per_topic, train_auto
-from clir.index.language_index import LanguageIndex
+from clir.index.language_index import LanguageIndex, open_languages
 from clir.storage.store import Store
+from clir.translation.archive_tables import table_name
 from clir.translation.training_data import translations_in
 from commands import CLIR, cost_of
 from markdown_tables import print_table
@@ -25,19 +26,19 @@ _WEAKEST = "rw", "ig", "yo", "my", "zu", "am", "ha", "ta", "sw", "ur"
 
 
 @contextmanager
-def _scratch(bench: Workbench, trained: bool) -> Iterator[tuple[Path, Path]]:
-    """A place for an index, and models that may be changed."""
+def _scratch() -> Iterator[tuple[Path, Path]]:
+    """A place for an index, and one for models."""
     with TemporaryDirectory() as folder:
-        if trained:
-            shutil.copytree(bench.models(), Path(folder, "models"))
         yield Path(folder, "index"), Path(folder, "models")
 
 
-def _figures(bench: Workbench, task: Task, models: Path, topics: Mapping[str, str] | None = None) -> list[float]:
-    """Over all the topics, and over those that no default was chosen on."""
+def _figures(
+    bench: Workbench, task: Task, models: Path, index: Path | None = None, topics: Mapping[str, str] | None = None
+) -> list[float]:
+    """Over all the topics, and over those that no default was chosen on. By default the index has no tables."""
     measure, qrels = "nDCG@10" if task.collection == "belebele" else "MAP", task.qrels(bench.data)
     topics, is_held_out = topics or task.topics(bench.data), task.held_out(bench.data)
-    run = Engine.open(bench.index(task.collection), models).run(topics, lang="en", only=task.doc_lang)
+    run = Engine.open(index or bench.index(task.collection), models).run(topics, lang="en", only=task.doc_lang)
     values = evaluate_per_topic({topic: qrels[topic] for topic in topics}, run, measure)[measure]
     return [mean(values.values()), mean(value for topic, value in values.items() if is_held_out(topic))]
 
@@ -52,10 +53,11 @@ def _print_gains(title: str, names: Sequence[str], rows: Mapping[str, list[list[
 def _induced(bench: Workbench, task: Task, trained: bool) -> list[float]:
     """The index has one language, since the English documents would give away the topics' words."""
     lang = str(task.doc_lang)
-    with _scratch(bench, trained) as (index, models):
+    with _scratch() as (index, no_models):
+        models = bench.models() if trained else no_models
         build_index(document_files(bench.data, task.collection)[lang], lang=lang, index=index)
-        train_auto(index=index, models=models, fetch=False, mine=False, induce=True)
-        return _figures(bench, task, models)
+        train_auto(index=index, models=models, fetch=False, mine=False, induce=True, yes=True)
+        return _figures(bench, task, models, index)
 
 
 def report_induced_alone(bench: Workbench) -> None:
@@ -77,13 +79,13 @@ def report_induced_added(bench: Workbench) -> None:
 def report_induction_cost(bench: Workbench) -> None:
     """The documents are the German training sentences, which have more terms than are induced."""
     rows = []
-    with _scratch(bench, False) as (index, models), gzip.open(training_files(bench.data, "de")[1], "rt") as lines:
+    with _scratch() as (index, models), gzip.open(training_files(bench.data, "de")[1], "rt") as lines:
         build_index(enumerate(lines), lang="de", index=index)
-        command = [*CLIR, "train", "--induce", "--index", index, "--models", models]
+        command = [*CLIR, "train", "--induce", "--yes", "--index", index, "--models", models]
         for vectors in "None", "All":
             cost = cost_of(command, {"CLIR_CACHE": str(index.with_name("cache"))})
             rows.append([vectors, f"{cost.seconds:.0f} s", f"{cost.peak_bytes / 1e9:.1f} GB"])
-        for name, folder in ("cache", index.with_name("cache")), ("models", models):
+        for name, folder in ("cache", index.with_name("cache")), ("table", next(index.glob("induced-*"))):
             print(f"The {name}: {sum(path.stat().st_size for path in folder.rglob('*')) / 1e6:.0f} MB")
     print_table("Inducing en-de", ["Vectors in the cache", "Time", "Peak memory"], rows)
 
@@ -93,17 +95,22 @@ def report_mined(bench: Workbench) -> None:
     engine, rows = Engine.open(bench.index("office-help")), {prefix: dict[str, list[list[float]]]() for prefix in "ek"}
     for lang in "hu", "tr":
         pages = {page for doc in engine.index(lang).ids if zlib.crc32((page := doc.partition("/")[2]).encode()) % 2}
-        with _scratch(bench, True) as (index, models):
+        with _scratch() as (index, _):
             for side in "en", lang:
                 # New ids, in an order that says nothing of what translates what.
                 texts = sorted(engine.document(f"{side}/{page}").text for page in pages)
                 build_index(enumerate(texts), lang=side, index=index)
-            train_auto(index=index, models=models, fetch=False)
+            train_auto(index=index, models=bench.models(), fetch=False)
+            # The index keeps its table, and gets all the pages to search.
+            for side in "en", lang:
+                build_index(document_files(bench.data, "office-help")[side], lang=side, index=index, replace=True)
             for prefix, own in rows.items():
                 qrels = (task := Task("office-help", "en", lang, prefix)).qrels(bench.data)
                 unseen = {t for t, docs in qrels.items() if pages.isdisjoint(doc.partition("/")[2] for doc in docs)}
                 topics = {topic: text for topic, text in task.topics(bench.data).items() if topic in unseen}
-                own[f"{lang} ({len(topics)})"] = [_figures(bench, task, m, topics) for m in (bench.models(), models)]
+                own[f"{lang} ({len(topics)})"] = [
+                    _figures(bench, task, bench.models(), searched, topics) for searched in (None, index)
+                ]
     for name, own in zip(("entries", "keywords"), rows.values(), strict=True):
         _print_gains(f"office-help's {name} on the unmined half, MAP", ["Trained", "Mined added"], own)
 
@@ -112,11 +119,12 @@ def report_translations(bench: Workbench) -> None:
     """The ids, which mining never sees, say which of the documents that it pairs do translate each other."""
     rows = []
     for collection, langs in {"office-help": "de hu ja", "belebele": "ru yo", "office-uneven": "de pl"}.items():
-        parts = Store(bench.index(collection), "index").open()
+        parts = open_languages(Store(bench.index(collection), "index"))
         for lang in langs.split():
-            with _scratch(bench, True) as (_, models):
-                train_auto(("en", lang), index=bench.index(collection), models=models, fetch=False)
-                found = translations_in(Store(models, "models").read("-".join(sorted(["en", lang]))), ("en", lang))
+            with _scratch() as (index, _):
+                shutil.copytree(bench.index(collection), index)
+                train_auto(("en", lang), index=index, models=bench.models(), fetch=False)
+                found = translations_in(Store(index, "index").read(table_name("mined", ("en", lang))), ("en", lang))
             first, second = (_pages(LanguageIndex(side, parts[side])) for side in ("en", lang))
             right = sum(bool(first[a] & second[b]) for a, b in found.tolist())
             every = set().union(*first.values()) & set().union(*second.values())
@@ -138,7 +146,7 @@ def report_installed(bench: Workbench) -> None:
     """With this machine's own dictionaries and catalogues, and nothing else."""
     rows = []
     for lang in "de", "ar", "tr":
-        with _scratch(bench, False) as (index, models):
+        with _scratch() as (index, models):
             (pair,) = train_auto(("en", lang), index=index, models=models, settings={"training.download_mb": 0})
             figure = _figures(bench, task := Task("xquad", "en", lang), models)[0]
         untranslated = bench.score(task, "translation.method=none").all

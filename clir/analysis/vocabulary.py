@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from clir.analysis.strings import Strings
-from clir.runtime.arrays import Ints, Longs
+from clir.runtime.arrays import Flags, Ints, Longs
 from clir.storage.arrays import Arrays, nest, unnest
 
 
@@ -66,6 +66,10 @@ class Forms:
     def in_order(self) -> "Forms":
         order = np.argsort(self.words.ranks())
         return Forms(self.words.take(order), self.terms[order], self.counts[order])
+
+    def of_terms(self, is_wanted: Flags) -> "Forms":
+        rows = np.flatnonzero(is_wanted[self.terms])
+        return Forms(self.words.take(rows), self.terms[rows], self.counts[rows])
 
     def renumbered(self, old: Vocabulary, new: Vocabulary) -> "Forms":
         return self if old is new else Forms(self.words, new.terms.find_from(old.terms, self.terms), self.counts)

@@ -14,6 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("named", type=typed_text, nargs="*", metavar="ID")
     parser.add_argument("--ids", metavar="FILE", help="a file with an id on each line")
     parser.add_argument("--lang", metavar="L", help="the language of the documents, if several have an id")
+    parser.add_argument("--undo", action="store_true", help="let the next sync bring these documents back")
     add_folder(parser, "index")
     add_input(parser)
     add_settings(parser)
@@ -27,6 +28,9 @@ def execute(options: Namespace) -> None:
         *options.named,
         *(read_ids(options.ids, reading(settings, *filter(None, [options.lang]))) if options.ids else ()),
     }
-    left = clir.delete_documents(ids, lang=options.lang, index=options.index, settings=settings)
+    left = clir.delete_documents(ids, lang=options.lang, index=options.index, undo=options.undo, settings=settings)
+    if options.undo:
+        say(f"Deletions undone: {len(ids):,}. Sync their folders to bring the documents back.")
+        return
     where, count = (f"{left.lang} in ", left.documents) if left.lang else ("", sum(left.languages.values()))
     say(f"Deleted {len(ids):,} from {where}{options.index}, which has {count:,} documents left")

@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 
 import clir
 from clir.cli.messages import say
-from clir.cli.options import add_folder, add_input, add_scheduler, add_settings, settings_of
+from clir.cli.options import add_folder, add_input, add_scheduler, add_settings, add_yes, settings_of
 
-_FLAGS = "lang", "index", "replace", "append", "update", "sync", "include", "exclude", "prefix_ids"
+_FLAGS = "lang", "index", "replace", "append", "update", "sync", "include", "exclude", "prefix_ids", "reset"
 
 SUMMARY = "add documents to an index, or bring it up to date with a folder"
 EXAMPLES = (
@@ -31,8 +31,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         ("update", "add to them, replacing those with the same id"),
     ):
         choice.add_argument(f"--{name}", action="store_true", help=purpose)
-    for name, purpose in ("include", "read only the files that match"), ("exclude", "leave out what matches"):
-        parser.add_argument(f"--{name}", action="append", default=[], metavar="GLOB", help=f"{purpose} (repeatable)")
+    for name, purpose in ("include", "take in only files that match"), ("exclude", "leave out what matches"):
+        help_text = f"{purpose}, from now on (repeatable)"
+        parser.add_argument(f"--{name}", action="append", default=[], metavar="GLOB", help=help_text)
+    parser.add_argument("--reset", action="store_true", help="forget the patterns and options that were given before")
+    add_yes(parser, "delete much")
     parser.add_argument("--follow-links", action="store_true", help="also read links that lead out of a folder")
     parser.add_argument("--prefix-ids", action="store_true", help="store the id 17 as de:17, where languages share ids")
     add_scheduler(parser)

@@ -1,7 +1,9 @@
 """`clir info`."""
 
+import shlex
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import Any
 
 from clir.cli.messages import printable, say_json
@@ -10,6 +12,8 @@ from clir.errors import abridged
 
 SUMMARY = "describe an index or a folder of models"
 EXAMPLES = ("clir info", "clir info news-index --json")
+
+_SOURCES_SHOWN = 10
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -41,6 +45,36 @@ def execute(options: Namespace) -> None:
         for lang, metadata in about["parts"].items():
             if held := metadata.get("vectors"):
                 show(f"{lang} has vectors of {held['passages']:,} passages, from {printable(held['model'])}")
+        for line in _about_archive(about) if about["kind"] == "index" else ():
+            show(printable(line))
+
+
+def _about_archive(about: Mapping[str, Any]) -> Iterator[str]:
+    for name, count in about["tables"].items():
+        kind, _, pair = name.partition("-")
+        yield f"Its own {pair} table was {kind}, and has {count:,} translations"
+    for path, source in islice(about["sources"].items(), _SOURCES_SHOWN):
+        yield f"Source: {shlex.join([path, *_flags_of(source)])}"
+    if len(about["sources"]) > _SOURCES_SHOWN:
+        yield f"Further sources, which --json lists: {len(about['sources']) - _SOURCES_SHOWN:,}"
+    if about["deleted_by_hand"]:
+        yield f"Deleted by hand: {abridged(about['deleted_by_hand'])}"
+    if count := sum(language["deleted"] for language in about["parts"].values()):
+        yield f"Deleted documents whose text `clir purge` would remove from the disk: {count:,}"
+
+
+def _flags_of(source: Mapping[str, Any]) -> Iterator[str]:
+    """Yields those that would have it read in the same way."""
+    for kind in "include", "exclude":
+        for pattern in source[kind]:
+            yield from (f"--{kind}", pattern)
+    for key, value in source["options"].items():
+        if key == "lang":
+            yield from ("--lang", ",".join(value))
+        elif key == "prefix_ids":
+            yield "--prefix-ids"
+        else:
+            yield from ("--set", f"{key}={str(value).lower() if isinstance(value, bool) else value}")
 
 
 def _language(lang: str, metadata: Mapping[str, Any]) -> dict[str, str]:

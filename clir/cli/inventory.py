@@ -7,23 +7,46 @@ from typing import Any
 
 from clir.analysis.languages.rules import VERSION, rules_for
 from clir.analysis.provenance import has_lemmas, rules_version, stored_label, warn_if_outdated
+from clir.archive.catalogue import Catalogue
 from clir.dense.vectors import DENSE
 from clir.errors import ClirError
 from clir.index.filters import field_names
-from clir.index.language_index import LanguageIndex
+from clir.index.language_index import LanguageIndex, open_languages
 from clir.settings import DECODER
-from clir.storage.manifest import MADE_BY, Manifest
+from clir.storage.manifest import CATALOGUE, MADE_BY, Manifest
 from clir.storage.model_file import is_model_file, open_model_file
 from clir.storage.part_folders import OWN_MANIFEST
 from clir.storage.store import Part, Store
+from clir.translation.archive_tables import is_table
 
 
 def describe(folder: Path) -> dict[str, Any]:
-    """Its kind, its format's version, and the metadata of each language or pair."""
+    """Its kind, its format's version, and the metadata of each language or pair. An index has more."""
     store = Store.at(folder)
-    metadata_of = _language if store.kind == "index" else _pair
-    described = {name: metadata_of(name, part) | {"bytes": part.size} for name, part in store.open().items()}
-    return {"kind": store.kind, "format_version": store.manifest().version, "parts": described}
+    about = {"kind": store.kind, "format_version": store.manifest().version}
+    if store.kind == "models":
+        return about | {
+            "parts": {name: _pair(name, part) | {"bytes": part.size} for name, part in store.open().items()}
+        }
+    catalogue = Catalogue.of(store)
+    return about | {
+        "parts": {lang: _language(lang, part) | {"bytes": part.size} for lang, part in open_languages(store).items()},
+        "tables": {name: part.metadata["table_entries"] for name, part in store.open(is_table).items()},
+        "sources": {
+            _as_text(path): {
+                "include": list(map(_as_text, source.include)),
+                "exclude": list(map(_as_text, source.exclude)),
+                "options": source.options,
+            }
+            for path, source in sorted(catalogue.sources.items())
+        },
+        "deleted_by_hand": sorted({deletion.id for deletion in catalogue.deletions.values()}),
+    }
+
+
+def _as_text(path: Path | str) -> str:
+    """A file's name may have bytes that are no text."""
+    return str(path).encode(errors="replace").decode()
 
 
 def verify(folder: Path) -> Iterator[tuple[str, int | ClirError]]:
@@ -43,7 +66,8 @@ def verify(folder: Path) -> Iterator[tuple[str, int | ClirError]]:
         except ClirError as error:
             yield name, error
         else:
-            warn_if_outdated(part, MADE_BY[store.kind])
+            if name != CATALOGUE:
+                warn_if_outdated(part, MADE_BY[store.kind])
             yield part.origin, part.size
 
 
@@ -53,6 +77,7 @@ def _language(lang: str, part: Part) -> dict[str, Any]:
     return counts | {
         "terms": len(index.postings.term_totals),
         "segments": len(index.segments),
+        "deleted": index.deleted_count,
         "fields": field_names(index),
         "rules": _rules(lang, part),
         "analysis": part.metadata["analysis"],

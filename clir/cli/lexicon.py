@@ -5,7 +5,7 @@ from pathlib import Path
 
 import clir
 from clir.cli.messages import say
-from clir.cli.options import add_models, add_settings, settings_of, typed_text
+from clir.cli.options import add_models, add_settings, open_for_tables, settings_of, typed_text
 from clir.errors import ClirError
 from clir.runtime.arguments import at_least_one
 
@@ -26,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--format", choices=("tsv", "psq"), help="of --out (default: psq for *.json, or else tsv)")
     parser.add_argument("--terms", action="store_true", help="write stems, not their commonest written forms")
     add_models(parser)
+    parser.add_argument("--index", type=Path, metavar="DIR", help="read the tables that this index has learnt")
     add_settings(parser)
 
 
@@ -34,13 +35,17 @@ def execute(options: Namespace) -> None:
     from clir.formats.output import check_destination
     from clir.translation.models import FolderNames
 
-    engine, lang = clir.Engine.open(None, options.models, settings_of(options)), resolve_language(options.lang)
+    lang = resolve_language(options.lang)
+    if options.index:
+        engine = clir.Engine.open(options.index, None, settings_of(options))
+    else:
+        engine = open_for_tables(options, lang, options.to)
     if (options.word is None) == (options.out is None):
         raise ClirError("give either a WORD to look up, or --out FILE to export the whole table.")
     partners = sorted(other for pair in engine.pairs if lang in pair for other in pair if other != lang)
     if not (others := [resolve_language(options.to)] if options.to else partners):
         command = FolderNames(None, options.models).command("--auto", "--langs", lang, "en" if lang != "en" else "L")
-        raise ClirError(f"{options.models} has no table for {lang}. Get one with `{command}`.")
+        raise ClirError(f"{options.index or options.models} has no table for {lang}. Get one with `{command}`.")
     tables = {other: engine.table(lang, other) for other in others}
     if options.word is not None:
         _show(options.word, tables, at_least_one("k", options.k))

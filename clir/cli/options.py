@@ -146,6 +146,25 @@ def open_engine(options: Namespace) -> "clir.Engine":
     return clir.Engine.open(options.index, options.models, settings_of(options))
 
 
+def open_for_tables(options: Namespace, lang: str, to: str | None) -> "clir.Engine":
+    """Opens `--index`, or else the models alone unless they need ./index.
+
+    They need it if it has the only table of the languages, or if they hold words of its documents.
+    """
+    from clir.analysis.languages import resolve_language
+    from clir.storage.manifest import MANIFEST
+
+    engine = open_engine(options)
+    if options.index or not Path("index", MANIFEST).exists():
+        return engine
+    models = engine._assembly.models
+    lang = resolve_language(lang)
+    has_table = models.connects(lang, resolve_language(to)) if to else bool(models.partners(lang))
+    if has_table and not models.hold_archive_words:
+        return engine
+    return clir.Engine.open("index", options.models, settings_of(options))
+
+
 def open_for_searching(options: Namespace) -> "clir.Engine":
     from clir.cli.compiling_ahead import compile_ranking_meanwhile
     from clir.runtime.arguments import as_paths

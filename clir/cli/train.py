@@ -1,12 +1,15 @@
 """`clir train`."""
 
 from argparse import ArgumentParser, Namespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import clir
 from clir.cli.messages import say
 from clir.cli.options import add_folder, add_input, add_scheduler, add_settings, add_yes, settings_of
 from clir.errors import ClirError
+
+if TYPE_CHECKING:
+    from clir.translation.training import Trained
 
 SUMMARY = "learn the tables and language models of a language pair, or of all that an index needs"
 EXAMPLES = (
@@ -73,9 +76,17 @@ def execute(options: Namespace) -> None:
         ways = {"fetch": options.auto, "mine": options.auto or options.mine, "induce": options.induce}
         pairs = clir.train_auto(options.langs, index=options.index, query_lang=options.lang, **ways, **shared)
     for trained in pairs:
-        others = [f"{n:,} {kind}" for kind in ("imported", "induced") if (n := getattr(trained, f"{kind}_entries"))]
-        say(
-            f"Trained {trained.name} on {trained.sentence_pairs:,} sentence pairs and {trained.dictionary_entries:,} "
-            f"dictionary entries{', with ' * bool(others)}{' and '.join(others)}: {trained.table_entries:,} "
-            f"translations each way, in {options.models}"
-        )
+        say(_summary(trained, options))
+
+
+def _summary(trained: "Trained", options: Namespace) -> str:
+    size = f"{trained.table_entries:,} translations each way"
+    if trained.kind == "induced":
+        return f"Induced {trained.name}: {size}, in {options.index}"
+    if trained.kind == "mined":
+        data = f"{trained.sentence_pairs:,} sentence pairs of the archive"
+        return f"Trained {trained.name} on {data}: {size}, in {options.index}"
+    data = f"{trained.sentence_pairs:,} sentence pairs and {trained.dictionary_entries:,} dictionary entries"
+    if trained.imported_entries:
+        data += f", with {trained.imported_entries:,} imported"
+    return f"Trained {trained.name} on {data}: {size}, in {options.models}"

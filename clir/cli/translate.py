@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from clir.cli.messages import printable
-from clir.cli.options import add_glossary, add_models, add_settings, open_engine, typed_text
+from clir.cli.options import add_glossary, add_models, add_settings, open_engine, open_for_tables, typed_text
 from clir.errors import ClirError
 
 SUMMARY = "show how a query is translated and why, or translate whole sentences"
@@ -64,7 +64,9 @@ def _decode(options: Namespace) -> None:
 def _explain(options: Namespace) -> None:
     from clir.cli.display import show, show_table
 
-    translation = open_engine(options).translate(options.text, lang=options.lang, to=options.to)
+    translation = open_for_tables(options, options.lang, options.to).translate(
+        options.text, lang=options.lang, to=options.to
+    )
     if not translation.words:
         raise ClirError(f"{options.text!r} has no words. Give some text to translate.")
     if len(translation.route) > 2:

@@ -19,6 +19,7 @@ def execute(options: Namespace) -> None:
     from clir.analysis.languages.rules import VERSION
     from clir.analysis.provenance import gains_from_new_rules, rules_version
     from clir.building import upgrade_language
+    from clir.index.language_index import open_languages
     from clir.settings import Settings
     from clir.storage.store import Store
     from clir.translation.training_data import KEPT
@@ -27,7 +28,7 @@ def execute(options: Namespace) -> None:
     for store in list(map(Store.at, stores_of(options))):
         old = {
             name: part
-            for name, part in store.open().items()
+            for name, part in (open_languages(store) if store.kind == "index" else store.open()).items()
             if rules_version(part) < VERSION or any(gains_from_new_rules(part, lang) for lang in name.split("-"))
         }
         if not old:

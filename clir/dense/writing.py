@@ -50,7 +50,7 @@ class VectorWriter:
     @classmethod
     def afresh(cls, store: Store, settings: Settings) -> "VectorWriter":
         """The model is loaded at once, so that a failure comes before any other work."""
-        encoder = new_encoder(settings, store.sound_parts())
+        encoder = new_encoder(settings, store.sound_parts().values())
         return cls(lambda: encoder, None, settings)
 
     @property

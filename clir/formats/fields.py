@@ -9,6 +9,7 @@ from clir.formats.reading.json_tables import ROW_KEY
 from clir.formats.reading.json_values import plain_value
 from clir.formats.reading.places import Place
 from clir.formats.reading.rows import column_name
+from clir.formats.safe_text import safe_text
 from clir.runtime.logs import logger_of
 from clir.settings import InputSettings
 
@@ -50,11 +51,9 @@ class Fields:
         given += [(name, record[name]) for name in [*ids[1:], *others] if name not in (title, ROW_KEY, "")]
         kept: dict[str, Any] = {}
         for name, value in _leaves(given):
-            items = [
-                plain_value(item) for item in (value if isinstance(value, list) else [value]) if item not in _EMPTY
-            ]
+            items = [_safe(item) for item in (value if isinstance(value, list) else [value]) if item not in _EMPTY]
             if len(items) <= _MOST_VALUES and all(map(_is_small, items)):
-                kept |= {name: items if isinstance(value, list) else items[0]} if items else {}
+                kept |= {safe_text(name): items if isinstance(value, list) else items[0]} if items else {}
             elif name not in self._too_large and len(self._too_large) < _MOST_LAYOUTS:
                 self._too_large.add(name)
                 log.info("%s: the field %s is not kept where it is as large or as nested as here", place, name)
@@ -123,6 +122,11 @@ def _leaves(fields: Iterable[tuple[str, object]]) -> Iterator[tuple[str, object]
             yield from _leaves((f"{name}.{inner}", item) for inner, item in value.items())
         else:
             yield name, value
+
+
+def _safe(item: object) -> object:
+    value = plain_value(item)
+    return safe_text(value) if isinstance(value, str) else value
 
 
 def _is_small(value: object) -> bool:

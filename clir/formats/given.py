@@ -1,7 +1,7 @@
 """Reads what a program hands to the Python API: files, or the same content as lists, mappings and iterators."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from datetime import date
 from itertools import chain
@@ -45,12 +45,17 @@ def pairs_from(given: GivenPairs, name: str, how: ReadOptions) -> Iterator[Pair]
     return chain.from_iterable(read(*item) for item in _items(given, name))
 
 
-def documents_from(given: GivenDocuments, how: ReadOptions | DocumentReader) -> Iterator[InputDocument]:
+def documents_from(
+    given: GivenDocuments,
+    how: ReadOptions | DocumentReader,
+    read_source: Callable[[Source], Iterable[InputDocument]] | None = None,
+) -> Iterator[InputDocument]:
+    """`read_source` reads each file or folder among them, in place of the reader."""
     reader = how if isinstance(how, DocumentReader) else DocumentReader(how)
 
     def read(place: Place, item: object) -> Iterable[InputDocument]:
         if is_source(item):
-            return reader.read(item)
+            return (read_source or reader.read)(item)
         kept = {}
         if isinstance(item, Mapping):
             record = {str(key): _plain(value) for key, value in item.items()}

@@ -1,8 +1,7 @@
 """Adds, changes and deletes documents. A write stores a new segment, and notes which older documents are deleted."""
 
-import json
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, suppress
 from dataclasses import dataclass
 from itertools import chain, compress
 from typing import Any, Literal, NamedTuple, Protocol
@@ -15,8 +14,8 @@ from clir.analysis.strings import Strings
 from clir.errors import ClirError, abridged
 from clir.formats.documents import InputDocument
 from clir.index.deleting import without
-from clir.index.intake import Intake, batches_of
-from clir.index.language_index import LanguageIndex
+from clir.index.intake import Intake, OtherIds, batches_of
+from clir.index.language_index import LanguageIndex, document_counts
 from clir.index.merge_policy import segments_to_keep
 from clir.index.segment import Segment
 from clir.index.segment_writing import NewDocuments, write_segment
@@ -26,7 +25,7 @@ from clir.runtime.logs import logger_of
 from clir.runtime.progress import progress
 from clir.settings import Settings
 from clir.storage.arrays import arrays_of, nest
-from clir.storage.store import Draft, Store
+from clir.storage.store import Draft, Entries, Store
 
 log = logger_of(__name__)
 
@@ -45,9 +44,8 @@ class Change:
     if_present: IfPresent = "update"
     prefix_ids: bool = False
     deleted: Collection[str] = ()
-    stale_files: Collection[str] = ()  # whose documents go, unless they come again
-    note_of: Callable[[str], Any] = str  # a file that documents came from, by its key
-    other_id: Callable[[InputDocument], str | None] = lambda document: None  # for an archive's, if its own is taken
+    other_ids: OtherIds = lambda document: ()
+    key_now: Callable[[str], str] = str  # of a file, from the key that its documents are stored with
     # To index everything again, with the rules that it has or with the latest.
     rewrites: Literal["same", "latest"] | None = None
 
@@ -75,10 +73,20 @@ class Supplement(Protocol):
 SupplementFor = Callable[[LanguageIndex | None], Supplement | None]
 
 
+# Gives further entries to commit, once the languages have been written. It holds their locks until then.
+Companion = Callable[[], AbstractContextManager[Entries]]
+# For each language in alphabetical order, its counts, and itself as it is afterwards unless it is left empty.
+Outcomes = list[tuple[Tally, LanguageIndex | None]]
+
+
 def apply_changes(
-    store: Store, changes: Iterable[Change], settings: Settings, supplement_for: SupplementFor = lambda old: None
-) -> list[tuple[Tally, LanguageIndex | None]]:
-    """All of them or none. Also gives each language that is left, as it is then, in alphabetical order."""
+    store: Store,
+    changes: Iterable[Change],
+    settings: Settings,
+    companion: Companion,
+    supplement_for: SupplementFor = lambda old: None,
+) -> Outcomes:
+    """Makes all of the changes, or none."""
     # Locks are taken in one order, so that two writers never wait for each other.
     changes = sorted(changes, key=lambda change: change.lang)
     with ExitStack() as stack:
@@ -88,11 +96,12 @@ def apply_changes(
                 f"{store.folder} already has {abridged(present)}. Give --sync to follow changes on disk, --replace to "
                 "start again, --append to add to it, or --update to add to it and replace documents by id."
             )
-        entries: dict[str, dict[str, Any] | None] = {}
+        entries: Entries = {}
         tallies = [
             _Write(store, draft, change, settings).carry_out(supplement_for, entries)
             for change, draft in zip(changes, drafts, strict=True)
         ]
+        entries |= stack.enter_context(companion())
         if entries:
             store.commit(entries)
         parts = (store.open(change.lang).get(change.lang) for change in changes)
@@ -113,10 +122,10 @@ class _Write:
         self._analyser: Analyser = old.analyser if old else analyser_for(lang, analysis.preset, analysis.stemmer)
         if change.rewrites == "latest":
             self._analyser = analyser_for(lang, self._analyser.preset, self._analyser.stemmer)
-        self._prefix_ids = change.prefix_ids or bool(old and old.part.metadata["prefix_ids"])
-        self._intake = Intake(lang, settings.input.skip_bad, f"{lang}:" * self._prefix_ids, change.other_id)
+        self._prefix_ids = change.prefix_ids or bool(old and old.prefixes_ids)
+        self._intake = Intake(lang, settings.input.skip_bad, f"{lang}:" * self._prefix_ids, change.other_ids)
 
-    def carry_out(self, supplement_for: SupplementFor, entries: dict[str, dict[str, Any] | None]) -> Tally:
+    def carry_out(self, supplement_for: SupplementFor, entries: Entries) -> Tally:
         """Puts the language's new entry among the `entries`, unless nothing has changed."""
         old, change, lang = self._old, self._change, self._change.lang
         supplement = supplement_for(old)
@@ -128,22 +137,22 @@ class _Write:
             if not new:
                 raise ClirError(f"there are no {lang} documents to index. Give at least one.")
             entries[lang] = self._finish([], new, supplement)
-            return Tally(len(new.ids))
+            return Tally(len(new.ids), deleted=self._count_replaced(new.ids))
         with closing(Spool(self._store.folder)) as spool:
             unwanted = self._to_delete(old)
             added, updated, size = self._set_aside(old, unwanted, spool)
             tally = Tally(added, updated, int(unwanted.sum()) - updated)
             if unwanted.all() and not size:
                 entries[lang] = None
-            elif any(tally) or self._is_whole or self._notes() != old.files:
+            elif any(tally) or self._is_whole:
                 kept, moved = self._divide(old, unwanted, size)
                 new = self._write_segment(self._again(chain(moved, spool.documents())), added + updated)
                 entries[lang] = self._finish(kept, new, supplement)
         return tally
 
     def _to_delete(self, old: LanguageIndex) -> Flags:
-        stale, ids = self._change.stale_files, list(self._change.deleted)
-        unwanted = old.flags(lambda segment: np.array([key in stale for key in segment.files[0]])[segment.files[1]])
+        ids = list(self._change.deleted)
+        unwanted = np.zeros(old.doc_count, bool)
         docs = old.find_all(Strings.of(ids))
         if missing := sorted(compress(ids, docs < 0)):
             form = f", with {old.lang}: before each" * self._prefix_ids
@@ -158,9 +167,11 @@ class _Write:
 
         def are_taken(batch: Sequence[InputDocument]) -> Flags:
             docs = old.find_all(Strings.of(document.id for document in batch))
-            taken = (docs >= 0) & (self._change.if_present == "append")
-            for at in np.flatnonzero((docs >= 0) & ~unwanted[docs] & (self._change.if_present == "sync")).tolist():
-                taken[at] = old.file(docs[at]) not in ("", batch[at].file) and bool(self._change.other_id(batch[at]))
+            if self._change.if_present != "sync":
+                return (docs >= 0) & (self._change.if_present == "append")
+            taken = (docs >= 0) & ~unwanted[docs]
+            for at in np.flatnonzero(taken).tolist():
+                taken[at] = not self._succeeds(batch[at], old, docs[at])
             return taken
 
         for batch in self._intake.take(self._change.documents, are_taken):
@@ -173,6 +184,12 @@ class _Write:
                     added, updated = added + (doc < 0), updated + (doc >= 0)
                     size += len(document.text) + _SIZE_OF_A_DOCUMENT
         return added, updated, size
+
+    def _succeeds(self, document: InputDocument, old: LanguageIndex, doc: int) -> bool:
+        """In a sync, a document replaces only one from its own file, or one from no file that has the same text."""
+        if file := old.file(doc):
+            return self._change.key_now(file) == document.file
+        return old.text(doc) == document.text
 
     def _divide(self, old: LanguageIndex, unwanted: Flags, size: int) -> tuple[list[Segment], Iterator[InputDocument]]:
         """The segments to keep, and the documents that move from the others to the new one."""
@@ -212,20 +229,20 @@ class _Write:
         out = self._draft.arrays
         for number, segment in enumerate(kept):
             out.add_compressed(nest(f"deleted.{number}", arrays_of(segment.deletions) if segment.deletions else {}))
-        if notes := self._notes():
-            out.add_compressed({"files": np.frombuffer(json.dumps(notes, sort_keys=True).encode(), np.uint8)})
         count = sum(int(segment.is_live.sum()) for segment in kept) + (len(new.ids) if new else 0)
         metadata = {"analysis": analysis_metadata([self._analyser]), "documents": count, "prefix_ids": self._prefix_ids}
         metadata |= supplement.write(self._draft, self._change.lang, kept, new) if supplement else {}
         return self._draft.finish(metadata, len(kept))
 
-    def _notes(self) -> dict[str, Any]:
-        old, change = self._old.files if self._old else {}, self._change
-        notes = {key: note for key, note in old.items() if key not in change.stale_files}
-        return notes | {key: list(change.note_of(key)) for key in self._intake.files}
+    def _count_replaced(self, ids: Strings) -> int:
+        """Counts the documents that go when the language starts again with these. It may be there but damaged."""
+        with suppress(ClirError, KeyError):
+            old = LanguageIndex(self._change.lang, self._store.read(self._change.lang))
+            return old.doc_count - int(np.count_nonzero(old.find_all(ids) >= 0))
+        return 0
 
     def _warn_of_shared_ids(self, ids: Strings) -> None:
-        for other in (other for other in self._store.names() if other != self._change.lang):
+        for other in (other for other in document_counts(self._store) if other != self._change.lang):
             # A damaged language must not stop another from being built.
             with suppress(ClirError, KeyError):
                 if len(shared := np.flatnonzero(LanguageIndex(other, self._store.read(other)).find_all(ids) >= 0)):

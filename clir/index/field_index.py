@@ -93,6 +93,9 @@ class FieldIndex:
             yield (name := self.keys[at].partition("\0")[0])
             at = bisect_left(self.keys, f"{name}\1")
 
+    def docs_from(self, file: str) -> Ints:
+        return self.between(_FILE + file, f"{_FILE}{file}\0")
+
     def files(self, doc_count: int) -> tuple[list[str], Ints]:
         """Their names, after an empty one, and each document's place among them."""
         first, last = (bisect_left(self.keys, bound) for bound in (_FILE, _FILE + LAST_CHARACTER))

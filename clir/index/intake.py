@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from clir.analysis.debris import warn_if_encoded_twice
 from clir.analysis.identification import other_language
 from clir.analysis.interning import Interner
 from clir.analysis.strings import Strings
-from clir.errors import abridged
+from clir.errors import ClirError, abridged
 from clir.formats.documents import InputDocument
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.places import Place
@@ -22,6 +22,8 @@ log = logger_of(__name__)
 
 # Of some documents, those whose ids the index has and must keep.
 AreTaken = Callable[[Sequence[InputDocument]], Flags]
+# The ids that a document may have if its own is taken.
+OtherIds = Callable[[InputDocument], Iterable[str]]
 
 _BATCH_CHARACTERS = 1 << 21
 _BATCH_DOCUMENTS = 20_000
@@ -33,9 +35,8 @@ _SAMPLE_CHARACTERS = 300
 class Intake:
     """Of each document it keeps only the id and the place."""
 
-    def __init__(self, lang: str, skip_bad: bool, prefix: str, other_id: Callable[[InputDocument], str | None]) -> None:
-        """`other_id` may give one for a document whose own is taken."""
-        self._lang, self._prefix, self._other_id = lang, prefix, other_id
+    def __init__(self, lang: str, skip_bad: bool, prefix: str, other_ids: OtherIds) -> None:
+        self._lang, self._prefix, self._other_ids = lang, prefix, other_ids
         self._faults = Faults(skip_bad)
         self._ids = Interner()
         self._origins: dict[tuple[str, str], int] = {}
@@ -43,7 +44,6 @@ class Intake:
         self._has_warned = self._is_garbled = False
         self._last_checked = "", 0
         self._renamed: list[str] = []
-        self.files: set[str] = set()  # the keys of those that documents came from
 
     def take(
         self, documents: Iterable[InputDocument], are_taken: AreTaken = lambda batch: np.zeros(len(batch), bool)
@@ -54,7 +54,6 @@ class Intake:
                     self._check_language(batch)
                 for document in batch[:: len(batch) // _SAMPLE_DOCUMENTS + 1]:
                     self._is_garbled = self._is_garbled or warn_if_encoded_twice(document.text[:5000], document.place)
-                self.files.update(filter(None, {document.file for document in batch}))
                 if self._prefix:
                     batch = [document._replace(id=self._prefix + document.id) for document in batch]
                 advance(len(batch))
@@ -63,31 +62,50 @@ class Intake:
         if self._renamed:
             log.info("documents whose ids were taken, and which got longer ones: %s", abridged(self._renamed, 3))
 
-    def _new_among(
-        self, batch: list[InputDocument], are_taken: AreTaken, may_rename: bool = True
-    ) -> list[InputDocument]:
-        numbers = self._ids.add(Strings.of(document.id for document in batch))
-        places, origins, new, renamed = self._places, self._origins, [], []
-        for document, number, is_taken in zip(batch, numbers.tolist(), are_taken(batch).tolist(), strict=True):
-            place = document.place
-            if is_first := 2 * number == len(places):
+    def _new_among(self, batch: list[InputDocument], are_taken: AreTaken) -> list[InputDocument]:
+        """Returns the documents with ids that no other has. One whose id is taken tries its other ids in turn."""
+        new, clashing = self._claim(batch, are_taken)
+        waiting = [(document, iter(self._other_ids(document))) for document in clashing]
+        while waiting:
+            trials = []
+            for document, others in waiting:
+                if other := next(others, None):
+                    trials.append((document._replace(id=other), document, others))
+                else:
+                    self._faults.reject(self._clash_of(document, are_taken))
+            renamed, clashing = self._claim([trial for trial, _, _ in trials], are_taken)
+            new += renamed
+            self._renamed += (document.id for document in renamed)
+            failed = set(map(id, clashing))
+            waiting = [(document, others) for trial, document, others in trials if id(trial) in failed]
+        return new
+
+    def _claim(
+        self, batch: list[InputDocument], are_taken: AreTaken
+    ) -> tuple[list[InputDocument], list[InputDocument]]:
+        """Returns the documents that got their ids, and those that did not."""
+        is_taken = are_taken(batch)
+        clashing = list(compress(batch, is_taken.tolist()))
+        free = list(compress(batch, (~is_taken).tolist()))
+        numbers = self._ids.add(Strings.of(document.id for document in free))
+        places, origins, new = self._places, self._origins, []
+        for document, number in zip(free, numbers.tolist(), strict=True):
+            if 2 * number == len(places):
+                place = document.place
                 places.append(origins.setdefault((place.name, place.unit), len(origins)))
                 places.append(place.number)
-            if is_first and not is_taken:
                 new.append(document)
-            elif (other := self._other_id(document)) and may_rename:
-                renamed.append(document._replace(id=other))
-            elif is_taken:
-                self._faults.reject(
-                    place.error(f"the id {document.id} is already in the index. Give --update to replace it.")
-                )
             else:
-                name, unit = next(islice(origins, places[2 * number], None))
-                first = Place(name, places[2 * number + 1], unit)
-                error = place.error(f"the id {document.id} is already in {first}. Give each document its own id.")
-                log.warning("skipping %s", error) if other else self._faults.reject(error)
-        self._renamed += (document.id for document in renamed)
-        return new + self._new_among(renamed, are_taken, False) if renamed else new
+                clashing.append(document)
+        return new, clashing
+
+    def _clash_of(self, document: InputDocument, are_taken: AreTaken) -> ClirError:
+        if are_taken([document])[0]:
+            return document.place.error(f"the id {document.id} is already in the index. Give --update to replace it.")
+        (number,) = self._ids.add(Strings.of([document.id])).tolist()
+        name, unit = next(islice(self._origins, self._places[2 * number], None))
+        first = Place(name, self._places[2 * number + 1], unit)
+        return document.place.error(f"the id {document.id} is already in {first}. Give each document its own id.")
 
     def _is_due(self, batch: list[InputDocument]) -> bool:
         """The language is judged at the start of each file, and then now and again."""

@@ -1,6 +1,5 @@
 """The index of one language's documents. However many segments it has, it looks like a fresh index of the live ones."""
 
-import json
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
@@ -30,7 +29,7 @@ from clir.index.spellings import Spellings
 from clir.runtime.arrays import Flags, Ints, Longs, cuts_of, frozen, offsets_of
 from clir.runtime.logs import logger_of
 from clir.settings import AnalysisSettings
-from clir.storage.store import Part, Store
+from clir.storage.store import Part, Store, is_language
 
 log = logger_of(__name__)
 
@@ -98,10 +97,34 @@ class LanguageIndex:
             np.concatenate([of[s.id_ranks[own]] for of, (s, own) in zip(ranks, self._live_docs, strict=True)])
         )
 
+    @property
+    def deleted_count(self) -> int:
+        """The number of deleted documents that its segments still hold."""
+        return sum(len(segment.is_live) for segment in self.segments) - self.doc_count
+
+    @property
+    def prefixes_ids(self) -> bool:
+        return bool(self.part.metadata["prefix_ids"])
+
     @cached_property
-    def files(self) -> dict[str, Any]:
-        """What is noted of each file that documents were read from."""
-        return dict(json.loads(self.part.arrays["files"].tobytes())) if "files" in self.part.arrays else {}
+    def file_counts(self) -> Counter[str]:
+        """The number of documents from each file, by its key. Those that came from no file are under ""."""
+        counts = Counter[str]()
+        for segment in self.segments:
+            keys, places = segment.files
+            sizes = np.bincount(places[segment.is_live], minlength=len(keys))
+            counts.update(dict(zip(keys, sizes.tolist(), strict=True)))
+        return +counts
+
+    def docs_from(self, key: str) -> Ints:
+        """Returns the documents that came from the file with this key."""
+        segments = zip(self.segments, self._numbers, strict=True)
+        docs = np.concatenate([numbers[segment.field_index.docs_from(key)] for segment, numbers in segments])
+        return docs[docs >= 0]
+
+    def text_sizes(self) -> Longs:
+        """Returns the bytes in each document's text."""
+        return np.concatenate([np.diff(segment.texts.offsets)[segment.is_live] for segment in self.segments])
 
     def corpus_of(self, docs: Ints) -> Corpus:
         """The tokens of these documents, in this order."""
@@ -259,9 +282,25 @@ def indexed_language(name: str, indexes: Collection[str]) -> str:
     return lang
 
 
+def open_languages(store: Store) -> dict[str, Part]:
+    """Maps every language, in alphabetical order. There may be none."""
+    return store.open(is_language)
+
+
+def sound_languages(store: Store) -> dict[str, Part]:
+    return {name: part for name, part in store.sound_parts().items() if is_language(name)}
+
+
+def document_counts(store: Store) -> dict[str, int]:
+    entries = sorted(store.manifest().parts.items())
+    return {name: entry["facts"]["documents"] for name, entry in entries if is_language(name)}
+
+
 def open_index(store: Store) -> dict[str, Part]:
-    """Maps every language, in alphabetical order."""
-    parts = store.open()
+    """Maps every language, and refuses an index that has none."""
+    parts = open_languages(store)
+    if not parts and store.names():
+        raise ClirError(f"{store.folder} has no documents left. Add some with `clir index FOLDER --sync`.")
     if not parts:
         raise ClirError(
             f"there is no index in {store.folder}. Give its folder with --index, "

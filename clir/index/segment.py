@@ -14,6 +14,7 @@ from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.formats.documents import InputDocument
 from clir.formats.reading.places import Place
+from clir.formats.safe_text import whole_characters
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.field_index import FieldIndex
 from clir.index.postings import Postings
@@ -106,7 +107,11 @@ class Segment:
         return Corpus(frozen(tokens), frozen(offsets), len(self.postings.term_totals))
 
     def fields(self, doc: int) -> dict[str, Any]:
-        return dict(json.loads(written)) if self._fields and (written := self._fields[doc]) else {}
+        written = self._fields[doc] if self._fields else ""
+        if "\\ud" in written:
+            # Format 2 may have half of an emoji in a field.
+            written = whole_characters(json.dumps(json.loads(written), ensure_ascii=False))
+        return dict(json.loads(written)) if written else {}
 
     def marks(self, doc: int) -> Ints:
         if self.is_of_format_1:

@@ -40,20 +40,20 @@ def sort_by_language(
     spool: Spool,
     held: Mapping[str, int],
     given: Callable[[InputDocument], Sequence[str]],
-) -> dict[str, set[str]]:
-    """Puts each document in its language's queue, and returns the files that each language has some of.
+    on_placed: Callable[[InputDocument, str], None],
+) -> None:
+    """Puts each document in its language's queue, and tells `on_placed`.
 
     `given` names a document's language, or those to detect among. A short or unclear text waits until the rest have
     shown which languages are likely, as those `held` already do.
     """
-    files: dict[str, set[str]] = {}
     counts = Counter[str](held)
     unsure: list[_Unsure] = []
     labels = StatedLanguages()
 
     def place(document: InputDocument, lang: str) -> None:
         spool.add(document, lang)
-        files.setdefault(lang, set()).add(document.file)
+        on_placed(document, lang)
 
     with progress("Reading documents") as advance:
         for document in documents:
@@ -71,7 +71,6 @@ def sort_by_language(
         log.info("documents too short or too mixed to be sure of their language: %s", f"{len(unsure):,}")
     for lang, count in labels.overruled.items():
         log.info("records that say they are in %s, and whose text is plainly not: %s", lang, f"{count:,}")
-    return files
 
 
 def check_detectable(langs: Collection[str]) -> None:

@@ -40,7 +40,8 @@ from clir.search.route import Route
 from clir.search.suggestion.spelling import Corrector
 from clir.search.terminology import Terminology
 from clir.settings import Settings, flatten
-from clir.storage.store import Part, Store
+from clir.storage.store import Part, Store, is_language
+from clir.translation.archive_tables import is_table
 from clir.translation.gloss import Glosser
 from clir.translation.machine import machine_translator
 from clir.translation.models import FolderNames, Models
@@ -63,7 +64,7 @@ class Folders(NamedTuple):
 
 class Assembly:
     def __init__(
-        self, folders: Folders, indexes: Mapping[str, Part], pairs: Mapping[str, Part], given: Mapping[str, object],
+        self, folders: Folders, of_index: Mapping[str, Part], pairs: Mapping[str, Part], given: Mapping[str, object],
         names: FolderNames, like: "Assembly | None" = None,
     ) -> None:  # fmt: skip
         """It shares what one `like` it, but for its settings or its state, has read and translated, if still valid."""
@@ -81,14 +82,20 @@ class Assembly:
             lang: old
             if (old := old_indexes.get(lang)) and old.part.checksums == part.checksums
             else LanguageIndex(lang, part, settings.analysis)
-            for lang, part in sorted(indexes.items())
+            for lang, part in sorted(of_index.items())
+            if is_language(lang)
         }
-        has_same_models = old_models and _state(old_models.parts) == _state(pairs)
-        self.models: Models = old_models if old_models and has_same_models else Models(names, pairs, settings.analysis)
+        self._of_index = of_index
+        tables = {name: part for name, part in of_index.items() if is_table(name)}
+        self.models: Models = Models(names, pairs, settings.analysis, self.indexes, tables)
+        if like and old_models and like.has_parts(of_index, pairs):
+            self.models = old_models
+        elif old_models:
+            self.models.reuse(old_models)
         check_readable(settings.translation.glossaries)
         if settings.analysis.preset or settings.analysis.stemmer:
             list(map(self.analyser, self.indexes))  # refuses one that does not match
-        translates_alike = has_same_models and old_indexes == self.indexes and shares("translation", "resources")
+        translates_alike = self.models is old_models and shares("translation", "resources")
         self._translators: Translators = (
             like._translators if like and translates_alike else Translators(self.models, self.indexes, settings)
         )
@@ -115,10 +122,12 @@ class Assembly:
         """One of its folders as they are now, which is itself if they have not changed."""
         with quietly():
             indexes, pairs = _opened(self.folders)
-        own = {lang: index.part for lang, index in self.indexes.items()}
-        if (_state(indexes), _state(pairs)) == (_state(own), _state(self.models.parts)):
+        if self.has_parts(indexes, pairs):
             return self
         return Assembly(self.folders, indexes, pairs, self.given, self.models.names, self)
+
+    def has_parts(self, of_index: Mapping[str, Part], pairs: Mapping[str, Part]) -> bool:
+        return (_state(of_index), _state(pairs)) == (_state(self._of_index), _state(self.models.parts))
 
     def has_outdated_documents(self) -> bool:
         """Tells whether its index has been changed or removed. One with a damaged manifest has not: no writer can."""
@@ -133,8 +142,7 @@ class Assembly:
 
     def under(self, given: Mapping[str, object]) -> "Assembly":
         """One with these settings in place of its own."""
-        parts = {lang: index.part for lang, index in self.indexes.items()}
-        return Assembly(self.folders, parts, self.models.parts, given, self.models.names, self)
+        return Assembly(self.folders, self._of_index, self.models.parts, given, self.models.names, self)
 
     def indexed(self, name: str) -> str:
         return indexed_language(name, self.indexes)
@@ -306,7 +314,9 @@ class Assembly:
 
 
 def _opened(folders: Folders) -> tuple[dict[str, Part], dict[str, Part]]:
-    indexes = _joined(open_index(Store(folder, "index")) for folder in folders.indexes)
+    """Returns the languages and the tables of the indexes, and the pairs of the models."""
+    stores = [Store(folder, "index") for folder in folders.indexes]
+    indexes = _joined(open_index(store) | store.open(is_table) for store in stores)
     return indexes, _joined(Store(folder, "models").open() for folder in folders.models)
 
 

@@ -48,7 +48,8 @@ def _from_anywhere(source: str) -> str:
 
 
 def _checksums(assembly: Assembly) -> tuple[str, ...]:
-    parts = [*(index.part for index in assembly.indexes.values()), *assembly.models.parts.values()]
+    parts = [index.part for index in assembly.indexes.values()]
+    parts += [*assembly.models.parts.values(), *assembly.models.table_parts.values()]
     return tuple(checksum for part in parts for checksum in part.checksums)
 
 

@@ -22,10 +22,11 @@ class TranslationGroups:
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
-        found = [translations_in(part, tuple(name.split("-"))) for name, part in models.parts.items()]
+        found = [table.translated_documents() for table in models.tables]
+        found += [translations_in(part, tuple(name.split("-"))) for name, part in models.parts.items()]
         if not any(map(len, found)):
             command = models.names.command("--mine")
-            log.warning("nothing is folded, since the models know of no translated documents. Try `%s`.", command)
+            log.warning("nothing is folded, since no translated documents have been found. Try `%s`.", command)
         self._digests, links = np.unique(np.concatenate([np.empty((0, 2), np.uint64), *found]), return_inverse=True)
         graph = coo_array((np.ones(links.size // 2), links.reshape(-1, 2).T), (len(self._digests),) * 2)
         self._groups = connected_components(graph, directed=False)[1]

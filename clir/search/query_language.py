@@ -55,7 +55,7 @@ class QueryLanguages:
     @cached_property
     def _langs(self) -> list[str]:
         """Those with most documents come first, and so win a tie."""
-        paired = {lang for name in self._models.parts for lang in name.split("-")}
+        paired = {lang for name in self._models.pairs for lang in name.split("-")}
         reaching = (
             lang
             for lang in sorted(paired)

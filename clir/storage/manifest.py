@@ -13,9 +13,11 @@ from xxhash import xxh3_64_hexdigest
 from clir.errors import ClirError
 from clir.storage.atomic import replacing
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "manifest.json"
 PART_FOLDER = re.compile(r"([a-z-]+)\.[0-9a-f]{12}")
+# The part of an index that says where its documents came from.
+CATALOGUE = "catalogue"
 MADE_BY = {"index": "clir index", "models": "clir train"}
 
 _NUMERIC = re.compile(r"[<|][biuf]([1248])")

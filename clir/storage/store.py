@@ -1,12 +1,13 @@
 """An index or a folder of models, changed by one atomic rename.
 
 A store has a manifest and a subfolder for each part: a language of an index, or a language pair of the models.
+An index also has a part for its catalogue, and one for each table that it has learnt from its documents.
 A part is written under a fresh name, and counts only once the manifest names it. It may keep the folders of earlier
 writes, as layers beneath its own.
 """
 
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,6 +19,7 @@ from clir.storage.arrays import ArrayWriter, MappedArrays
 from clir.storage.atomic import naming, remove_drafts, sync_file, sync_folder
 from clir.storage.locks import LOCK, locked, occupying
 from clir.storage.manifest import (
+    CATALOGUE,
     FORMAT_VERSION,
     MADE_BY,
     MANIFEST,
@@ -43,6 +45,8 @@ from clir.storage.permissions import follow_folder
 log = logger_of(__name__)
 
 Kind = Literal["index", "models"]
+# What to commit for some parts, by name. None removes a part.
+Entries = dict[str, dict[str, Any] | None]
 
 
 @dataclass(frozen=True)
@@ -101,13 +105,14 @@ class Store:
     def names(self) -> list[str]:
         return sorted(self.manifest().parts)
 
-    def open(self, only: str | None = None) -> dict[str, Part]:
-        """The parts as they were at one moment, in alphabetical order."""
+    def open(self, only: str | Callable[[str], bool] = lambda name: True) -> dict[str, Part]:
+        """Returns the parts as they were at one moment, in alphabetical order: `only` one, or those that it chooses."""
+        is_wanted = only.__eq__ if isinstance(only, str) else only
         manifest = self.manifest()
         while True:
             try:
                 entries = sorted(manifest.parts.items())
-                return {name: self.map_part(name, entry) for name, entry in entries if only in (None, name)}
+                return {name: self.map_part(name, entry) for name, entry in entries if is_wanted(name)}
             except _Missing:
                 # A writer removes a part's file just after it has put a new one in the manifest.
                 earlier, manifest = manifest, self.manifest()
@@ -117,11 +122,13 @@ class Store:
     def read(self, name: str) -> Part:
         return self.open(name)[name]
 
-    def sound_parts(self) -> Iterator[Part]:
+    def sound_parts(self) -> dict[str, Part]:
         """For a writer, whom a damaged part must not stop from building another."""
+        parts: dict[str, Part] = {}
         for name in self.names():
-            with suppress(ClirError, KeyError):
-                yield self.read(name)
+            with suppress(ClirError):
+                parts |= self.open(name)
+        return parts
 
     @contextmanager
     def holding(self, name: str) -> Iterator[None]:
@@ -207,15 +214,30 @@ class Store:
 
     def _map_layer(self, name: str, entry: Mapping[str, Any]) -> Part:
         path = self.folder / entry["folder"] / ARRAYS
-        again = f"clir index --lang {name} --replace" if self.kind == "index" else "clir train"
 
         def damaged(fault: str) -> ClirError:
+            again = self._rebuilding(name)
             return UnfitStore(f"{path} {fault}. Restore it from a copy, or build {name} again with `{again}`.")
 
         try:
             return Part(f"{name} in {self.folder}", entry["facts"], MappedArrays(path, entry, damaged))
         except FileNotFoundError:
             raise _Missing(damaged("is missing")) from None
+
+    def _rebuilding(self, name: str) -> str:
+        """Returns the command that makes a part again."""
+        if self.kind == "models":
+            return "clir train --replace"
+        if name == CATALOGUE:
+            return "clir index FOLDER --sync --reset"
+        if is_language(name):
+            return f"clir index --lang {name} --replace"
+        return "clir train --mine" if name.startswith("mined-") else "clir train --induce"
+
+
+def is_language(name: str) -> bool:
+    """An index also has its catalogue, and the tables that it has learnt, whose names have hyphens."""
+    return name != CATALOGUE and "-" not in name
 
 
 class _Missing(ClirError):

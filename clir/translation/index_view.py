@@ -24,6 +24,7 @@ from clir.translation.weighted_terms import WeightedTerms
 
 class IndexView:
     def __init__(self, index: LanguageIndex, side: Side) -> None:
+        self.index = index
         self.analyser = side.analyser
         names, terms, shares = zip(("", 0, 0.0), *_links(index, side), strict=True)
         ids = {name: number for number, name in enumerate(sorted(set(names[1:])))}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from clir.analysis.multiword import longest_terms
 from clir.analysis.strings import Strings
 from clir.formats.tables.writing import TableEntry
-from clir.translation.pair import Direction
+from clir.translation.pair import Direction, Side
 
 
 def look_up(text: str, direction: Direction) -> list[tuple[str, list[TableEntry]]]:
@@ -20,12 +20,14 @@ def whole_table(direction: Direction, as_terms: bool) -> Iterator[tuple[str, lis
     own, other = (
         side.vocabulary.terms if as_terms else side.vocabulary.words for side in (direction.query, direction.doc)
     )
-    return ((word, entries) for term, word in enumerate(own) if (entries := _row(term, direction, other)))
+    for term, word in enumerate(own):
+        if entries := _row(term, direction, other):
+            yield word, entries
 
 
 def _row(term: int, direction: Direction, words: Strings) -> list[TableEntry]:
     table = direction.query.table
-    row = table.row(term) if term >= 0 else slice(0)
+    row = table.row(term) if term >= 0 and _is_offered(term, direction.query) else slice(0)
     cells = zip(
         *(column[row].tolist() for column in (table.given, table.p_given_generated, table.p_generated_given)),
         strict=True,
@@ -33,4 +35,9 @@ def _row(term: int, direction: Direction, words: Strings) -> list[TableEntry]:
     return [
         TableEntry(words[other], forward, backward)
         for other, forward, backward in sorted(cells, key=lambda cell: -cell[1])
+        if _is_offered(other, direction.doc)
     ]
+
+
+def _is_offered(term: int, side: Side) -> bool:
+    return side.is_offered is None or bool(side.is_offered[term])

@@ -1,9 +1,10 @@
 """The stored models of a language pair."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -20,11 +21,10 @@ from clir.lm.models import load_model
 from clir.lm.models.ngram import NgramModel
 from clir.lm.query_scorer import QueryScorer
 from clir.lm.stored_ngrams import BY_NODE, scorer_of
-from clir.runtime.arrays import Floats, Longs
+from clir.runtime.arrays import Flags, Floats, Longs
 from clir.settings import TranslationSettings
 from clir.storage.arrays import Arrays, ArrayWriter, MappedArrays, unnest
 from clir.storage.compression import LARGE_PAGE, SMALL_PAGE
-from clir.storage.guard import Guard
 from clir.translation.sources.spelling import SpellingSource
 from clir.translation.transliteration.model import Transliterator
 
@@ -39,8 +39,24 @@ class Side:
     Term ids are those of `vocabulary`.
     """
 
-    def __init__(self, analyser: Analyser, arrays: MappedArrays) -> None:
-        self.analyser, self._arrays, self._lang = analyser, arrays, analyser.lang
+    def __init__(
+        self, analyser: Analyser, arrays: MappedArrays, offered: Callable[[Analyser, Vocabulary], Flags] | None = None
+    ) -> None:
+        self.analyser = analyser
+        self._arrays = arrays
+        self._lang = analyser.lang
+        self._find_offered = offered
+
+    @cached_property
+    def is_offered(self) -> Flags | None:
+        """Flags the terms that may be shown, unless all may."""
+        return self._find_offered(self.analyser, self.vocabulary) if self._find_offered else None
+
+    def offers(self, word: str) -> bool:
+        if self.is_offered is None:
+            return True
+        terms = [self.vocabulary.terms.find(token.term) for token in self.analyser.tokens(word)]
+        return all(term < 0 or self.is_offered[term] for term in terms)
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
@@ -75,7 +91,8 @@ class Side:
     @property
     def table(self) -> LexicalTable:
         """The same, with every row ready to read."""
-        cast(Guard, self.guarded_table.guard).check_all()
+        if guard := self.guarded_table.guard:
+            guard.check_all()
         return self.guarded_table
 
     @cached_property
@@ -101,7 +118,7 @@ class Side:
         return Transliterator.load(arrays) if (arrays := unnest(f"{self._lang}.transliterator", self._arrays)) else None
 
     def as_source(self, settings: TranslationSettings) -> SpellingSource:
-        return SpellingSource(self.analyser, self.vocabulary, self.ngrams, settings)
+        return SpellingSource(self.analyser, self.vocabulary, self.ngrams, settings, self.is_offered)
 
     def training_counts(self, terms: Strings) -> Longs:
         """How often training saw each word. Numbers count as never seen, since they need no table."""

@@ -79,4 +79,7 @@ class Proposer:
         return found
 
     def _within_limits(self, weighted: WeightedTerms) -> WeightedTerms:
-        return weighted.take(weighted.channel >= FAINTEST).likeliest(self._most_terms)
+        is_wanted = weighted.channel >= FAINTEST
+        if self._target.is_offered is not None:
+            is_wanted &= self._target.is_offered[weighted.terms]
+        return weighted.take(is_wanted).likeliest(self._most_terms)

@@ -17,6 +17,7 @@ from clir.translation.index_view import IndexView
 from clir.translation.models import Models
 from clir.translation.pair import Direction, Side
 from clir.translation.proposing import Proposer
+from clir.translation.sources.archive import ArchiveSource
 from clir.translation.sources.documents import DocumentTranslation
 from clir.translation.sources.own_language import OwnLanguage, RoundTrip
 from clir.translation.sources.paraphrase import Paraphraser, ThenParaphrased, WithParaphrases
@@ -99,6 +100,8 @@ class Translators:
             if len(route) == 3:
                 self._note_pivot(query_lang, route[1])
                 through = PivotSource(self._first_hop(query_lang, route[1]), last_hop, target)
+                if direct := self._archive_sources(query_lang, doc_lang, None, target, view):
+                    through = Strongest([through, *direct])
             elif settings.rerank and first.query.phrases:
                 phrases = PhraseSource(first.query.phrases, first, target)
             own, analyser = first.query, first.query.analyser
@@ -133,7 +136,17 @@ class Translators:
 
     def _make_first_hop(self, query_lang: str, pivot: str) -> TableSource:
         direction = self._models.direction(query_lang, pivot)
-        return TableSource(direction, self._by_spelling(direction.doc), self._settings)
+        target = self._by_spelling(direction.doc)
+        archive = self._archive_sources(query_lang, pivot, direction, target, None)
+        return TableSource(direction, target, self._settings, archive)
+
+    def _archive_sources(
+        self, lang: str, to: str, general: Direction | None, target: SpellingSource, view: IndexView | None
+    ) -> list[ArchiveSource]:
+        """Returns the index's own tables, but for one that serves as the `general` pair."""
+        directions = [table.direction(lang, to) for table in self._models.archive_tables(lang, to)]
+        view = view if view and view.vocabulary is target.vocabulary else None
+        return [ArchiveSource(direction, general, target, view) for direction in directions if direction != general]
 
     def _make_last_hop(self, lang: str, doc_lang: str) -> tuple[OnwardSource, SpellingSource, Side, IndexView | None]:
         settings, index = self._settings, self._indexes.get(doc_lang)
@@ -146,7 +159,8 @@ class Translators:
         alone = settings.chooses and not settings.rerank and settings.source == (TABLES,)
         target = self._by_spelling(view or index if index and not alone else direction.doc)
         count = self._breadth(direction.query).paraphrases
-        source = self._paraphrased(TableSource(direction, target, settings), direction.query.analyser, count)
+        archive = self._archive_sources(lang, doc_lang, direction, target, view)
+        source = self._paraphrased(TableSource(direction, target, settings, archive), direction.query.analyser, count)
         if settings.paraphrase_weight and self._has_other_tables(direction.doc):
             paraphraser = self._paraphraser(direction.doc.analyser, _USUAL.paraphrases)
             source = ThenParaphrased(source, paraphraser, target, settings.paraphrase_weight)
@@ -160,6 +174,8 @@ class Translators:
         return len(self._models.partners(side.analyser.lang, side.analyser)) > 1
 
     def _by_spelling(self, terms: LanguageIndex | IndexView | Side) -> SpellingSource:
+        if isinstance(terms, Side):
+            return terms.as_source(self._settings)
         return SpellingSource(terms.analyser, terms.vocabulary, terms.ngrams, self._settings)
 
     def _paraphrased(self, source: OnwardSource, analyser: Analyser, count: int) -> OnwardSource:

@@ -61,6 +61,7 @@ class Trained:
     imported_entries: int
     table_entries: int
     induced_entries: int
+    kind: str = "general"  # or "mined" or "induced", for a table that is kept with an index
 
 
 def train_pair(
@@ -99,7 +100,8 @@ def train_pair(
         else:
             address, lexicon = settings.resources.scheduler, settings.lexicon
             with closing(ClusterRows(address, draft.scratch)) if address else nullcontext() as cluster:
-                tables, spellers, likelihoods = _train_tables(texts, imported, induced, lexicon, spill, cluster)
+                tables, likelihoods = train_tables(texts, imported, induced, lexicon, spill, cluster)
+            spellers = learn_spelling(texts, tables[0])
         for at, text in enumerate(texts):
             store_here = partial(_store, draft.arrays, text.analyser.lang, spill)
             store_here({**text.vocabulary.arrays(), **text.forms.arrays()})
@@ -131,10 +133,11 @@ def _store(out: ArrayWriter, lang: str, spill: Spill, arrays: Arrays) -> None:
     spill.release()
 
 
-def _train_tables(
+def train_tables(
     texts: Sequence[TrainingText], imported: Sequence[WordTable], induced: WordTable | None,
     settings: LexiconSettings, spill: Spill, cluster: ClusterRows | None,
-) -> _Tables:  # fmt: skip
+) -> tuple[Sequence[LexicalTable], object]:  # fmt: skip
+    """Returns each language's table, and the log likelihoods of EM."""
     first, second = texts
     likelihoods, tables = LikelihoodLog((first.analyser.lang, second.analyser.lang)), None
     table_words = list(zip(first.table_words, second.table_words, strict=True))
@@ -156,9 +159,13 @@ def _train_tables(
         tables = with_induced(tables and tables[0], counts, induced, table_words[-1], settings.min_probability)
     if not tables or (imported and not len(tables[0].given)):
         raise ClirError("no entry of the table has a word on both sides and a probability. Check the file.")
+    return tables, likelihoods.iterations
+
+
+def learn_spelling(texts: Sequence[TrainingText], of_first: LexicalTable) -> Sequence[Transliterator | None]:
+    first, second = (text.vocabulary.terms for text in texts)
     with progress("Learning to transliterate"):
-        spellers = train_transliterators(sure_pairs(tables[0], first.vocabulary.terms, second.vocabulary.terms))
-    return tables, spellers or (None, None), likelihoods.iterations
+        return train_transliterators(sure_pairs(of_first, first, second)) or (None, None)
 
 
 def _learn_phrases(

@@ -40,7 +40,7 @@ class TrainingText:
 
 
 def read_texts(
-    analysers: list[Analyser], data: TrainingData, settings: Settings, folder: Path
+    analysers: list[Analyser], data: TrainingData, settings: Settings, folder: Path, learns_affixes: bool = True
 ) -> tuple[list[TrainingText], NDArray[np.bool_], Spill]:
     """Also which of the pairs that can be trained on are sentences, and where in `folder` large arrays are kept."""
     langs, builders = (analysers[0].lang, analysers[1].lang), list(map(CorpusBuilder, analysers))
@@ -63,7 +63,7 @@ def read_texts(
 
     texts = []
     for side, (analyser, (corpus, plain, forms)) in enumerate(zip(analysers, finished, strict=True)):
-        if analyser.learns_affixes and (affixes := Affixes.learn(list(plain.terms))):
+        if learns_affixes and analyser.learns_affixes and (affixes := Affixes.learn(list(plain.terms))):
             corpus, plain, forms = conflated(corpus, plain, forms, affixes)
             analyser = analyser.with_affixes(affixes)
         spill.release()

@@ -44,7 +44,7 @@ def test_check_names_every_damaged_part_and_each_can_be_built_again(clir, folder
     for path in [*folder.glob("index/de.*/arrays.bin"), *folder.glob("index/ru.*/*")]:
         path.unlink()
     outcome = clir("check", "index")
-    assert (outcome.err.count("is missing"), outcome.out.count("sound")) == (2, 2)
+    assert (outcome.err.count("is missing"), outcome.out.count("sound")) == (2, 3)
     for lang in "de", "ru":
         clir("index", "--lang", lang, write("docs", {lang: "1"}), "--replace")
     assert clir("check", "index").status == 0

@@ -24,6 +24,7 @@ COMMANDS = {
     "index": "index --lang en {}.tsv --replace",
     "update": "index --lang en {}.tsv --update",
     "sync": "index {}-folder --sync",
+    "purge": "purge",
     "migrate": "index --lang de {}.tsv --update",
     "train": "train --langs en de --no-lm --replace --pairs {}.tsv",
     "run": "run --topics {}.tsv --lang en --index fixed --out run.txt",
@@ -58,7 +59,7 @@ def visible():
     for kind in "index", "models":
         for name, part in Store(Path(kind), kind).open().items():
             state[name] = [
-                {key: array.tobytes() for key, array in layer.arrays.items() if key != "files"} for layer in part.layers
+                {key: array.tobytes() for key, array in layer.arrays.items() if key != "json"} for layer in part.layers
             ]
     for path in [Path("run.txt"), *Path("results").glob("[rt]*.*"), *Path("results").glob("[rs]*s/[!.]*")]:
         if path.exists():
@@ -147,6 +148,8 @@ def test_a_stop_at_any_step_leaves_the_old_state_or_the_new_and_the_next_command
     old, new = (["-q", *COMMANDS[command].format(age).split()] for age in ("old", "new"))
     if command == "migrate":
         shutil.copytree(Path(__file__).with_name("formats") / "1" / "index", "index")
+    elif command == "purge":
+        assert main(["index", "--lang", "en", "new.tsv"]) == main(["delete", "1"]) == 0
     else:
         assert main(old) == 0
     before, saved = visible(), shutil.copytree(work, work.with_name("saved"))

@@ -1,10 +1,11 @@
 import math
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from clir import ClirError, Engine, build_index, train, train_auto
+from clir import ClirError, Engine, build_index, delete_documents, train, train_auto
 from clir.translation.induction.csls import induced_table
 
 MEANINGS = {"Fluss": "river", "Brücke": "bridge", "Regen": "rain", "Wehr": "weir", "Aal": "eel", "Ufer": "shore"}
@@ -64,8 +65,11 @@ def test_it_fills_the_gaps_of_a_trained_table_and_gives_way_to_what_was_seen_oft
     train(("en", "de"), pairs=[(f"bank {n}", f"Ufer {n}") for n in range(30)])
     assert Engine.open("index", "models").search("weir", lang="en").ids == []
     induce()
-    entries = Engine.open(None, "models").table("de", "en").lookup("Ufer")["Ufer"]
-    assert (best("weir"), [entry.translation for entry in entries[:2]]) == ("c", ["bank", "shore"])
+    engine = Engine.open("index", "models", {"translation.rerank": False, "translation.paraphrase_weight": 0})
+    words = engine.translate("bank shore", lang="en", to="de").words
+    weights = [option.table for word in words for option in word.alternatives if option.word == "Ufer"]
+    # Training saw Ufer 30 times, which count as 20 beside the induced table's 5.
+    assert (best("weir"), weights) == ("c", pytest.approx([0.8, 0.2], abs=0.03))
     train(("en", "de"), dictionary={"flood": "Fluss"}, add=True)
     assert (best("weir"), best("flood")) == ("c", "a")
 
@@ -83,11 +87,24 @@ def test_no_word_is_embedded_twice_after_a_stop_for_another_pair_or_for_a_grown_
     assert (best("eel"), len(encoder.embedded), len(set(encoder.embedded))) == ("d", 14, 14)
 
 
-def test_inducing_for_another_index_keeps_the_words_of_the_first(induce):
+def test_each_index_keeps_its_own_table_and_the_models_none(induce):
     induce()
     build_index({"d": "Aal"}, lang="de", index="other")
     induce(index="other")
     assert (best("weir"), Engine.open("other", "models").search("eel", lang="en").ids) == ("c", ["d"])
+    assert not Path("models").exists()
+
+
+def test_a_deleted_word_is_induced_no_more_and_general_words_stay(induce):
+    induce()
+    delete_documents("c")
+    engine = Engine.open("index")
+    assert {entry.translation for _, entries in engine.table("en", "de") for entry in entries} == {
+        "Fluss",
+        "Brücke",
+        "Regen",
+    }
+    assert (engine.complete("We", lang="de"), engine.complete("we", lang="en")) == ([], ["weir"])
 
 
 def test_a_language_that_is_not_indexed_is_refused(induce):

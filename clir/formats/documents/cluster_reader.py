@@ -14,8 +14,10 @@ from typing import NamedTuple
 from clir.errors import ClirError
 from clir.formats import fields
 from clir.formats.documents.document import InputDocument
-from clir.formats.documents.folders import FoundFile, Globs, stamp_of
+from clir.formats.documents.folders import FoundFile, stamp_of
+from clir.formats.documents.patterns import Patterns
 from clir.formats.documents.reader import BEIR_QUERIES, Account, DocumentReader
+from clir.formats.documents.readings import Reading
 from clir.formats.reading.decoding import line_feeds
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.json_values import is_json_lines
@@ -49,17 +51,17 @@ class _Outcome:
     error: Exception | None
     records: list[logging.LogRecord]
     account: Account
-    files: dict[str, tuple[FoundFile, list[int]]]
+    readings: dict[str, Reading]
     skipped: dict[str, str]
-    unopened: set[str]
+    matched: set[str]
     has_noted_markup: bool
 
 
 class ClusterReader(DocumentReader):
     """It gives the same documents, in the same order. Any other large file, and a stream, it reads itself."""
 
-    def __init__(self, address: str, how: ReadOptions, is_archive: bool, globs: Globs) -> None:
-        super().__init__(how, is_archive, globs)
+    def __init__(self, address: str, how: ReadOptions, is_archive: bool, patterns: Patterns) -> None:
+        super().__init__(how, is_archive, patterns)
         self._address, self._said = address, set[object]()
 
     def _read_each(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument]:
@@ -70,7 +72,7 @@ class ClusterReader(DocumentReader):
                 yield from super()._read_each((task for task in tasks if not isinstance(task, _Task)), source)
 
     def _on_cluster(self, tasks: list[_Task], source: str) -> Iterator[InputDocument]:
-        how = self.how, self.is_archive, self.globs
+        how = self.how, self.is_archive, self.patterns
         with closing(Cluster[_Outcome | None](self._address)) as cluster:
             for task, outcome in zip(tasks, cluster.map(partial(_on_worker, *how, source), tasks), strict=True):
                 yield from self._taken_over(outcome or _TaskReader(*how).outcome(task, source))
@@ -113,9 +115,11 @@ class ClusterReader(DocumentReader):
         return [_Stretch(start, stop, line) for (start, line), (stop, _) in pairwise(cuts)]
 
     def _taken_over(self, outcome: _Outcome) -> Iterator[InputDocument]:
-        self.files = outcome.files | self.files
+        for key, reading in outcome.readings.items():
+            if self.readings.setdefault(key, reading) is not reading:
+                self.readings[key].add(reading)
         self.skipped |= outcome.skipped
-        self.unopened |= outcome.unopened
+        self.matched |= outcome.matched
         self._account.add(outcome.account)
         # A note that a reader gives only once would come from every task.
         for record in outcome.records:
@@ -139,7 +143,7 @@ class _TaskReader(DocumentReader):
                     documents.append(document)
             except (ClirError, OSError) as failure:
                 error = failure
-        state = self._account, self.files, self.skipped, self.unopened, self._has_noted_markup
+        state = self._account, self.readings, self.skipped, self.matched, self._has_noted_markup
         return _Outcome(documents, error, records, *state)
 
     def _location(self, found: FoundFile) -> Path:
@@ -147,23 +151,25 @@ class _TaskReader(DocumentReader):
 
     def _of_stretch(self, files: Mapping[FoundFile, list[int]], stretch: _Stretch) -> Iterator[InputDocument]:
         ((found, stamp),) = files.items()
-        self.files[found.key] = found, stamp
+        self._begin(found)
+        self.readings[found.key].stamp = stamp
         with found.location.open("rb") as file:
             file.seek(stretch.start)
             stream = Stream(io.BytesIO(file.read(stretch.stop - stretch.start)))
         member = Member(str(found.path), found.inside, stream, first_line=stretch.line)
-        return self._of_records(TextFile(member, self.how, self._account.faults), "jsonl", found, False)
+        yield from self._of_records(TextFile(member, self.how, self._account.faults), "jsonl", found, False)
+        self._note_skipped_records(self._account.faults)
 
 
 def _can_read(path: Path) -> bool:
     return os.access(path, os.R_OK) and path.is_file()
 
 
-def _on_worker(how: ReadOptions, is_archive: bool, globs: Globs, source: str, task: _Task) -> _Outcome | None:
+def _on_worker(how: ReadOptions, is_archive: bool, patterns: Patterns, source: str, task: _Task) -> _Outcome | None:
     """None if this machine does not see the same files."""
     for found, stamp in task.files.items():
         if not _can_read(found.location) or stamp_of(found.location) != stamp:
             return None
     # Notes would otherwise not even be made.
     logging.getLogger("clir.formats").setLevel(logging.INFO)
-    return _TaskReader(how, is_archive, globs).outcome(task, source)
+    return _TaskReader(how, is_archive, patterns).outcome(task, source)

@@ -7,6 +7,7 @@ from clir.errors import over_limit
 from clir.formats.ids import checked_id
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
+from clir.formats.safe_text import safe_text
 
 
 class InputDocument(NamedTuple):
@@ -22,4 +23,4 @@ def checked_document(
 ) -> InputDocument:
     if len(text) > how.limits.document:
         raise over_limit(f"{place}: the document has", "document", how.limits.document, "characters")
-    return InputDocument(checked_id(doc_id, "document", place), text, place, fields or {}, file)
+    return InputDocument(checked_id(doc_id, "document", place), safe_text(text), place, fields or {}, file)

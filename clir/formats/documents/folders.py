@@ -1,13 +1,15 @@
 """Finds the files of a folder that are to be read, and notes what tells whether one has changed."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
-from pathlib import Path, PurePosixPath
+from functools import cached_property
+from pathlib import Path
 
-from clir.formats.reading.unpacking import is_hidden
+from clir.formats.documents.patterns import Patterns
+from clir.formats.reading.hidden import MAILDIR_PARTS, is_hidden
 from clir.storage.locks import LOCK
+from clir.storage.manifest import MANIFEST, PART_FOLDER
 
 
 @dataclass(frozen=True)
@@ -16,12 +18,12 @@ class FoundFile:
     root: Path  # the folder that was given or, for a lone file, its own; with links resolved
     inside: str  # its path in the folder that was given; empty if it was given itself
 
-    @property
+    @cached_property
     def location(self) -> Path:
         """The same from any working folder."""
         return self.root / (self.inside or self.path.name)
 
-    @property
+    @cached_property
     def key(self) -> str:
         """In ASCII, whatever the name."""
         return self.location.as_uri()
@@ -36,74 +38,88 @@ def stamp_of(path: Path) -> list[int]:
     return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
 
 
-@dataclass(frozen=True)
-class Globs:
-    """A pattern may match a file's name, its path in the folder, or a folder on that path. Case plays no part."""
-
-    include: Sequence[str] = ()
-    exclude: Sequence[str] = ()
-
-    def includes(self, path: str) -> bool:
-        return not self.include or _matches(path, self.include)
-
-    def excludes(self, path: str) -> bool:
-        return _matches(path, self.exclude)
+def location_of(path: Path) -> Path:
+    """Names a folder or a file in the same way from any working folder. A link to a file stays itself."""
+    return path.resolve() if path.is_dir() else path.parent.resolve() / path.name
 
 
 @dataclass
 class Listing:
+    """Each list is in the order of the names."""
+
     files: list[FoundFile] = field(default_factory=list)
+    not_included: list[FoundFile] = field(default_factory=list)
     links: list[FoundFile] = field(default_factory=list)  # that lead out of the folder, and were not followed
     unreadable: list[tuple[FoundFile, OSError]] = field(default_factory=list)
-    is_empty: bool = True  # whatever the globs say
+    matched: set[str] = field(default_factory=set)  # the patterns that matched something
+    is_empty: bool = True  # whatever the patterns say
 
 
-def list_files(path: Path, globs: Globs, follows_links: bool, root: Path | None = None) -> Listing:
-    """In the order of their names. `root` is a folder around `path` from which to name them."""
-    listing = Listing()
-    if not path.is_dir():
-        folder = path.parent.resolve()
-        found = FoundFile(path, root or folder, (folder / path.name).relative_to(root).as_posix() if root else "")
-        name = found.inside or path.name
-        return Listing([found] * (globs.includes(name) and not globs.excludes(name)), is_empty=False)
-    top = root or path.resolve()
-    seen = {path.resolve()}
+def list_files(
+    path: Path, patterns: Patterns, follows_link: Callable[[Path], bool], root: Path | None = None
+) -> Listing:
+    """`root` is a folder around `path` from which to name the files."""
+    location = location_of(path)
+    inside = "/".join(location.relative_to(root).parts) if root else ""
+    walk = _Walk(patterns, follows_link, location)
+    if path.is_dir():
+        walk.enter(FoundFile(path, root or location, inside))
+    else:
+        walk.listing.is_empty = False
+        file = FoundFile(path, root or location.parent, inside)
+        if not walk.excludes(file):
+            walk.take(file)
+    return walk.listing
 
-    def within(folder: FoundFile) -> Iterator[FoundFile]:
+
+class _Walk:
+    def __init__(self, patterns: Patterns, follows_link: Callable[[Path], bool], start: Path) -> None:
+        self._patterns = patterns
+        self._follows_link = follows_link
+        self._seen = {start}
+        self.listing = Listing()
+
+    def enter(self, folder: FoundFile) -> None:
         try:
             names = sorted(os.listdir(folder.path))
         except OSError as error:
-            listing.unreadable.append((folder, error))
+            self.listing.unreadable.append((folder, error))
             return
-        # An index or models may lie inside the archive.
-        for name in () if LOCK in {name[: len(LOCK)] for name in names} else names:
-            found = FoundFile(folder.path / name, top, f"{folder.inside}/{name}".lstrip("/"))
-            if is_hidden(name):
-                continue
-            listing.is_empty &= os.path.isdir(found.path)
-            if globs.excludes(found.inside):
-                continue
-            target = (
-                Path(os.path.realpath(found.path)) if os.path.islink(found.path) or os.path.isdir(found.path) else None
-            )
-            if target and not (follows_links or target.is_relative_to(top)):
-                listing.links.append(found)
-            elif target and os.path.isdir(target):
-                if target not in seen:
-                    seen.add(target)
-                    yield from within(found)
-            # A broken link is reported when it is opened. A pipe or a device would wait for ever.
-            elif globs.includes(found.inside) and (os.path.isfile(found.path) or not os.path.exists(found.path)):
-                yield found
+        if _is_store(names):
+            return
+        for name in names:
+            found = FoundFile(folder.path / name, folder.root, f"{folder.inside}/{name}".lstrip("/"))
+            if not is_hidden(name) or any(os.path.isdir(found.path / part) for part in MAILDIR_PARTS):
+                self._visit(found)
 
-    listing.files += within(FoundFile(path, top, "/".join(path.resolve().relative_to(top).parts)))
-    return listing
+    def excludes(self, found: FoundFile) -> bool:
+        matching = self._patterns.excluding(found.location)
+        self.listing.matched.update(matching)
+        return bool(matching)
+
+    def take(self, file: FoundFile) -> None:
+        matching = self._patterns.including(file.location)
+        self.listing.matched.update(matching or ())
+        (self.listing.not_included if matching == [] else self.listing.files).append(file)
+
+    def _visit(self, found: FoundFile) -> None:
+        is_folder = os.path.isdir(found.path)
+        self.listing.is_empty &= is_folder
+        if self.excludes(found):
+            return
+        target = Path(os.path.realpath(found.path)) if is_folder or os.path.islink(found.path) else None
+        if target and not (target.is_relative_to(found.root) or self._follows_link(found.location)):
+            self.listing.links.append(found)
+        elif target and is_folder:
+            if target not in self._seen:
+                self._seen.add(target)
+                self.enter(found)
+        # A broken link is reported when it is opened. A pipe or a device would wait for ever.
+        elif os.path.isfile(found.path) or not os.path.exists(found.path):
+            self.take(found)
 
 
-def _matches(path: str, patterns: Sequence[str]) -> bool:
-    if not patterns:
-        return False
-    whole = PurePosixPath(path.casefold())
-    names = [*whole.parts, str(whole), *map(str, whole.parents[:-1])]
-    patterns = [pattern.casefold().removeprefix("./").rstrip("/") for pattern in patterns]
-    return any(fnmatchcase(name, own) for each in patterns for own in {each, each.replace("**/", "")} for name in names)
+def _is_store(names: list[str]) -> bool:
+    """An index or models may lie inside the archive. On Windows, and in some copies, they have no lock files."""
+    has_parts = MANIFEST in names and any(map(PART_FOLDER.fullmatch, names))
+    return has_parts or any(name.startswith(LOCK) for name in names)

@@ -2,29 +2,32 @@
 
 import mimetypes
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path, PurePath
 
 from clir.analysis.debris import markup_in
-from clir.errors import ClirError, abridged
+from clir.errors import ClirError, MissingExtra, abridged
 from clir.formats.datasets import dataset_documents
 from clir.formats.documents import records
 from clir.formats.documents.document import InputDocument, checked_document
-from clir.formats.documents.folders import FoundFile, Globs, Listing, list_files, stamp_of
+from clir.formats.documents.folders import FoundFile, Listing, list_files, stamp_of
+from clir.formats.documents.patterns import Patterns
+from clir.formats.documents.readings import Failure, Reading
 from clir.formats.documents.single_files import as_documents, marked_up_kind, plain_pieces
 from clir.formats.extraction.pieces import Piece, Skipped
 from clir.formats.extraction.process import Extractor
 from clir.formats.extraction.web import without_markup
 from clir.formats.reading import binary
-from clir.formats.reading.faults import Faults
+from clir.formats.reading.faults import Faults, without_numbers
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source, is_dataset, on_disk
 from clir.formats.reading.unpacking import BrokenOff, Member, Unpacker, report_passed_over
+from clir.formats.safe_text import KEY_MARK, begins_with_key, safe_text
 from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
@@ -39,6 +42,20 @@ _MEDIA = "image/", "audio/", "video/", "font/", "text/css", "text/javascript", "
 def read_documents(source: Source, how: ReadOptions = PLAINLY) -> Iterator[InputDocument]:
     with closing(DocumentReader(how)) as reader:
         yield from reader.read(source)
+
+
+def check_has_files(listing: Listing, source: Source) -> None:
+    if listing.is_empty and not listing.unreadable:
+        raise ClirError(f"{source} holds no files to read. Check the path.")
+
+
+def refusing_none(documents: Iterable[InputDocument], source: Source) -> Iterator[InputDocument]:
+    stream = iter(documents)
+    first = next(stream, None)
+    if not first:
+        raise ClirError(f"{source} is empty, or holds no documents that can be read. Check the path and any patterns.")
+    yield first
+    yield from stream
 
 
 @dataclass
@@ -75,38 +92,37 @@ class DocumentReader:
     """A test collection's ids must be those of its judgments, and a fault in it must stop the work. In an archive, a
     long file is cut into sections, and a fault costs only its own file or record."""
 
-    def __init__(self, how: ReadOptions, is_archive: bool = False, globs: Globs | None = None) -> None:
-        self.how, self.is_archive, self.globs = how, is_archive, globs or Globs()
-        self.files: dict[str, tuple[FoundFile, list[int]]] = {}  # by key, with the stamp from before it was read
+    def __init__(self, how: ReadOptions, is_archive: bool = False, patterns: Patterns | None = None) -> None:
+        self.how = how
+        self.is_archive = is_archive
+        self.patterns = patterns or Patterns()
+        self.readings: dict[str, Reading] = {}  # of each file on disk, by its key
         self.skipped: dict[str, str] = {}  # the reason, by name
-        self.unopened: set[str] = set()  # the keys of those that may be readable another time
+        self.matched: set[str] = set()  # the patterns that matched something
         self.fields = records.document_fields(how)
-        self._extractor, self._has_noted_markup = Extractor(how.limits), False
+        self._extractor = Extractor(how.limits)
+        self._has_noted_markup = False
         self._account = Account(Faults(how.input.skip_bad))
+        self._reading: Reading | None = None  # of the file in hand
 
     def read(self, source: Source) -> Iterator[InputDocument]:
         if is_dataset(source):
             documents = self._from_dataset(source)
-        elif not (path := on_disk(source)):
-            documents = self.read_files([None], source)
-        elif (listing := self.listing(path)).is_empty and not listing.unreadable:
-            raise ClirError(f"{source} holds no files to read. Check the path.")
-        elif not (listing.files or path.is_dir()):
-            return
-        else:
+        elif path := on_disk(source):
+            listing = self.listing(path, None, lambda link: self.how.input.follow_links)
+            check_has_files(listing, source)
             documents = self.read_files(listing.files, source)
-        document = None
-        for document in documents:
-            yield document
-        if not document:
-            raise ClirError(f"{source} is empty, or holds no documents that can be read. Check the path and any globs.")
+        else:
+            documents = self.read_files([None], source)
+        return refusing_none(documents, source)
 
-    def listing(self, path: Path, root: Path | None = None) -> Listing:
+    def listing(self, path: Path, root: Path | None, follows_link: Callable[[Path], bool]) -> Listing:
         """It reports what it cannot list, or does not follow."""
-        listing = list_files(path, self.globs, self.how.input.follow_links, root)
+        listing = list_files(path, self.patterns, follows_link, root)
         if listing.links and not (listing.files or self.is_archive):
             # A collection that is nothing but links was put together so on purpose.
-            listing = list_files(path, self.globs, True, root)
+            listing = list_files(path, self.patterns, lambda link: True, root)
+        self.matched |= listing.matched
         for link in listing.links:
             self._skip(
                 str(link.path), f"{link.path} is a link that leads out of {path}. Give --follow-links to read it."
@@ -122,24 +138,45 @@ class DocumentReader:
         self._account.report(source, self.is_archive)
 
     def _read_each(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument]:
-        unpacker = Unpacker(self.how.limits, faults := self._account.faults, self._skip, keeps_readmes=self.is_archive)
+        faults = self._account.faults
+        unpacker = Unpacker(self.how.limits, faults, self._fail, self._is_excluded, keeps_readmes=self.is_archive)
         for found in files:
+            self._begin(found)
             try:
-                if found and not (unpacker.wants(found.inside) and self._is_document(found.inside)):
+                if not found:
+                    members = unpacker.of_source(source)
+                elif unpacker.wants(found.inside) and self._is_document(found.inside):
+                    path = self._location(found)
+                    self.readings[found.key].stamp = stamp_of(path)
+                    members = unpacker.of_file(path, found.inside, str(found.path))
+                else:
                     continue
-                if found:
-                    self.files[found.key] = found, stamp_of(path := self._location(found))
-                members = unpacker.of_file(path, found.inside, str(found.path)) if found else unpacker.of_source(source)
                 for member in members:
-                    yield from (
-                        self._of_member(member, found, faults, source) if self._is_document(member.inside) else ()
-                    )
+                    if self._is_document(member.inside):
+                        yield from self._of_member(member, found, faults, source)
             except (OSError, ClirError) as error:
                 if not (found and found.inside and (self.is_archive or isinstance(error, OSError))):
                     raise
-                self.unopened |= {found.key} if isinstance(error, OSError) else set()
-                self._skip(str(found.path), f"{found.path}: {error.strerror}." if isinstance(error, OSError) else error)
+                self._fail(str(found.path), found.inside, error)
+            self._note_skipped_records(faults)
         self._account.passed_over += unpacker.passed_over
+
+    def _begin(self, found: FoundFile | None) -> None:
+        self._reading = Reading(found) if found else None
+        if self._reading:
+            self.readings[self._reading.file.key] = self._reading
+
+    def _member_of(self, inside: str) -> str:
+        """Returns the path within the file in hand of something that has this path in the folder."""
+        return inside.removeprefix(self._reading.file.inside).lstrip("/") if self._reading else inside
+
+    def _is_excluded(self, inside: str) -> bool:
+        if not self._reading:
+            return False
+        self._reading.has_members = True
+        patterns = self.patterns.excluding(self._reading.file.location, self._member_of(inside))
+        self.matched.update(patterns)
+        return bool(patterns)
 
     def _location(self, found: FoundFile) -> Path:
         return found.path
@@ -183,6 +220,9 @@ class DocumentReader:
     ) -> Iterator[InputDocument]:
         if PurePath(member.inside).name == BEIR_QUERIES and not self.is_archive:
             raise ClirError(f"{source} holds a whole BEIR dataset, with its queries. Give its corpus.jsonl alone.")
+        if begins_with_key(member.stream.head):
+            self._skip(member.name, f"{member.name} is a private key.")
+            return
         is_tolerant, layout = self.is_archive and bool(member.inside), None
         file = TextFile(member, self.how, Faults(self.how.input.skip_bad) if is_tolerant else faults)
         try:
@@ -198,8 +238,9 @@ class DocumentReader:
         except ClirError as error:
             if not member.inside or (layout and not is_tolerant):
                 raise
-            self._skip(member.name, error)
+            self._fail(member.name, member.inside, error)
         if is_tolerant:
+            self._note_skipped_records(file.faults)
             file.faults.report(member.name)
 
     def _of_records(
@@ -223,28 +264,68 @@ class DocumentReader:
             log.warning(
                 "%s is read as plain text, so its markup, such as %r, is indexed as words", file.name, markup[:40]
             )
-        return as_documents(plain_pieces(file, text, self.is_archive), member, "", found)
+        return as_documents(self._without_keys(plain_pieces(file, text, self.is_archive), member), member, "", found)
 
     def _extracted(
         self, kind: str, blocks: Iterable[bytes], member: Member, found: FoundFile | None, faults: Faults
     ) -> Iterator[InputDocument]:
         def pieces() -> Iterator[Piece]:
-            for each in self._extractor.read(kind, blocks, self.is_archive):
-                name = member.name + f"#{each.fragment}" * bool(each.fragment)
-                if isinstance(each, Piece) and len(each.text) > self.how.limits.document:
-                    each = Skipped(each.fragment, "has too much text. If that is meant, raise limits.document.")
-                if isinstance(each, Piece):
-                    yield each
-                elif each.fragment or member.inside:
-                    self._skip(name, f"{name} {each.reason}")
-                else:
-                    faults.reject_file(ClirError(f"{name} {each.reason}"), "")
+            for part in self._extractor.read(kind, blocks, self.is_archive):
+                if isinstance(part, Piece) and len(part.text) > self.how.limits.document:
+                    part = Skipped(part.fragment, "has too much text. If that is meant, raise limits.document.")
+                if isinstance(part, Skipped):
+                    self._skip_part(part, member, faults)
+                elif "attachment" not in part.fields or not self._is_excluded(
+                    f"{member.inside}/{part.fields['attachment']}"
+                ):
+                    yield part
 
         try:
-            yield from as_documents(pieces(), member, kind, found)
+            yield from as_documents(self._without_keys(pieces(), member), member, kind, found)
         except BrokenOff as error:
             raise ClirError(f"{member.name} is unreadable ({error}). Get a whole copy.") from None
+
+    def _without_keys(self, pieces: Iterable[Piece], member: Member) -> Iterator[Piece]:
+        for piece in pieces:
+            text = safe_text(piece.text)
+            name = _name_of(member, piece.fragment)
+            if text.strip() == KEY_MARK:
+                self._skip(name, f"{name} is a private key.")
+                continue
+            if KEY_MARK in text:
+                self._skip(name, f"the private key in {name}. The rest is read.")
+            yield piece._replace(text=text)
+
+    def _skip_part(self, part: Skipped, member: Member, faults: Faults) -> None:
+        name = _name_of(member, part.fragment)
+        if part.fragment or member.inside:
+            self._skip(name, f"{name} {part.reason}")
+        else:
+            faults.reject_file(ClirError(f"{name} {part.reason}"), "")
+        if self._reading and part.cause != "empty":
+            failure = Failure(part.reason, self._member_of(member.inside), part.fragment, part.cause == "broken")
+            self._reading.failures[failure] += 1
+
+    def _fail(self, name: str, inside: str, error: ClirError | OSError) -> None:
+        """Skips a file, or a member of one, that cannot be read."""
+        self._skip(name, f"{name}: {error.strerror}." if isinstance(error, OSError) else error)
+        if self._reading:
+            is_lasting = not isinstance(error, OSError | MissingExtra)
+            reason = str(error).replace(str(self._reading.file.path), "")
+            self._reading.failures[Failure(reason, self._member_of(inside), is_lasting=is_lasting)] += 1
+
+    def _note_skipped_records(self, faults: Faults) -> None:
+        if self._reading:
+            # A cause begins with the file's name as it was typed, less any numbers.
+            name = without_numbers(str(self._reading.file.path))
+            for cause, count in faults.causes.items():
+                self._reading.failures[Failure(cause.replace(name, ""), is_of_a_record=True)] += count
+        faults.causes.clear()
 
     def _skip(self, name: str, reason: object) -> None:
         self.skipped[name] = Faults.without_advice(reason)
         log.warning("skipping %s", self.skipped[name])
+
+
+def _name_of(member: Member, fragment: str) -> str:
+    return f"{member.name}#{fragment}" if fragment else member.name

@@ -2,6 +2,7 @@
 
 import email
 import io
+import re
 from collections.abc import Callable, Iterator
 from email.message import EmailMessage
 from email.policy import default
@@ -14,9 +15,28 @@ from clir.formats.reading.binary import is_mailbox
 # Of an attachment's bytes. It gives None for a kind that it does not know.
 ReadAttached = Callable[[bytes], list[Piece | Skipped] | None]
 
+# Thunderbird's, for a message that is expunged, and for one that is deleted on an IMAP server.
+_DELETED_FLAGS = {"x-mozilla-status": 0x0008, "x-mozilla-status2": 0x00200000}
+
+
+class Deleted(Exception):
+    """The message is marked as deleted."""
+
 
 def read_mail(file: IO[bytes], read_attached: ReadAttached) -> Iterator[Piece | Skipped]:
-    return _pieces(email.message_from_binary_file(file, policy=default), read_attached)
+    message = email.message_from_binary_file(file, policy=default)
+    if _is_deleted(message):
+        raise Deleted
+    return _pieces(message, read_attached)
+
+
+def _is_deleted(message: EmailMessage) -> bool:
+    """A mail program marks a message, and leaves it in the file until the mailbox is compacted."""
+    for header, flag in _DELETED_FLAGS.items():
+        digits = str(message[header] or "").strip()
+        if re.fullmatch("[0-9a-fA-F]+", digits) and int(digits, 16) & flag:
+            return True
+    return bool(re.fullmatch("[A-Z]*D[A-Z]*", str(message["x-status"] or "").strip()))
 
 
 def messages_in(mailbox: IO[bytes]) -> Iterator[IO[bytes]]:
@@ -57,7 +77,7 @@ def _pieces(message: EmailMessage, read_attached: ReadAttached) -> Iterator[Piec
         else:
             found = read_attached(part.get_payload(decode=True) or b"")
         if found is None and part.get_filename() and part.get_content_maintype() != "image":
-            found = [Skipped("", f"is {name}, which clir cannot read. Save it, and convert it to text.")]
+            found = [Skipped("", f"is {name}, which clir cannot read. Save it, and convert it to text.", "empty")]
         for each in found or ():
             own = each._replace(fields=fields | {"attachment": name} | each.fields) if isinstance(each, Piece) else each
             yield within(f"attachment={number}", own)

@@ -1,5 +1,6 @@
 """Word, OpenDocument and EPUB, each of which is a zip of XML. The parser fetches no entity, and bounds their growth."""
 
+import io
 import posixpath
 from collections.abc import Iterator
 from typing import IO, Any
@@ -18,7 +19,7 @@ _UNSEEN = "tracked-changes", "note-citation", "binary-data", "forms", "creator",
 def read_word(file: IO[bytes]) -> list[Piece]:
     mammoth = import_extra("mammoth", "documents", "is a Word document, which")
     markup = mammoth.convert_to_html(
-        file,
+        io.BytesIO(file.read()),  # it would take the file's name for a path
         style_map="p[style-name='Title'] => h1:fresh",
         include_embedded_style_map=False,
         convert_image=lambda image: [],

@@ -25,10 +25,11 @@ def read_pdf(file: IO[bytes]) -> Iterator[Piece | Skipped]:
             page = document[number]
             texts.append(page.get_textpage().get_text_range().translate(_DROPPED).strip())
             if not texts[-1] and any(page.get_objects([pdfium.raw.FPDF_PAGEOBJ_IMAGE])):
-                scans.append(Skipped(f"page={number + 1}", _NO_TEXT))
+                scans.append(Skipped(f"page={number + 1}", _NO_TEXT, "empty"))
             page.close()
     if not any(texts):
-        raise Unreadable(_NO_TEXT)
+        yield Skipped("", _NO_TEXT, "empty")
+        return
     yield from scans
     fields = described(said["Title"], said["CreationDate"], said["Author"])
     if len(texts) == 1:

@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
+
+from clir.formats.safe_text import safe_text
 
 # In characters. A file or a section that is longer than the last is cut, into parts of about half that.
 _SHORTEST, _LONGEST = 400, 8000
@@ -24,10 +26,12 @@ class Piece(NamedTuple):
 
 
 class Skipped(NamedTuple):
-    """Part of a file."""
+    """Part of a file, or all that is left of it."""
 
     fragment: str
     reason: str
+    # It has nothing to index; or it cannot be read; or the reader was stopped, or lacks a package.
+    cause: Literal["empty", "broken", "stopped"] = "broken"
 
 
 class Unreadable(Exception):
@@ -86,6 +90,7 @@ def _text(paragraphs: Iterable[Paragraph]) -> str:
 
 
 def _parts(text: str) -> Iterator[str]:
+    text = safe_text(text)  # since half of a key would not be recognised
     start = 0
     while len(text) - start > _LONGEST:
         low, high = start + _LONGEST // 2, start + _LONGEST * 3 // 4

@@ -6,7 +6,6 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from threading import Event, Timer
 from typing import Any
 
@@ -24,36 +23,27 @@ class Extractor:
 
     def __init__(self, limits: LimitSettings) -> None:
         self._limits = limits
-        self._process: subprocess.Popen[str] | None = None
-        self._folder: TemporaryDirectory[str] | None = None
+        self._process: subprocess.Popen[bytes] | None = None
 
     def read(self, kind: str, blocks: Iterable[bytes], splits: bool = False) -> Iterator[Piece | Skipped]:
-        self._folder = self._folder or TemporaryDirectory(prefix="clir-", ignore_cleanup_errors=True)
-        with (path := Path(self._folder.name, "file")).open("wb") as file:
-            file.writelines(blocks)
-        seconds = self._limits.reader_seconds * (1 + path.stat().st_size // _BYTES_FOR_EACH_ALLOWANCE)
-        process, is_done = self._process or self._start(), False
-        assert process.stdin
+        if self._process and self._process.poll() is not None:
+            self.close()  # it was killed between two files
+        process = self._process or self._start()
+        is_done = False
         try:
-            with suppress(OSError):  # it has ended, which the answer will show
-                print(json.dumps([kind, str(path), splits]), file=process.stdin, flush=True)
+            size = _send(process, json.dumps([kind, splits]), blocks)
+            seconds = self._limits.reader_seconds * (1 + size // _BYTES_FOR_EACH_ALLOWANCE)
             while (answer := _answer(process, seconds)) is not None:
                 if isinstance(answer, str):
-                    yield Skipped("", answer)
+                    yield Skipped("", answer, "stopped")
                     return
-                yield Piece(*answer) if len(answer) == len(Piece._fields) else Skipped(*answer)
+                yield Piece(**answer) if "text" in answer else Skipped(**answer)
             is_done = True
         finally:
             if not is_done:
-                self._stop()
+                self.close()
 
-    def close(self) -> None:
-        self._stop()
-        if self._folder:
-            self._folder.cleanup()
-            self._folder = None
-
-    def _start(self) -> "subprocess.Popen[str]":
+    def _start(self) -> "subprocess.Popen[bytes]":
         paths = [str(Path(path).absolute()) for path in sys.path if path and Path(path) != Path.cwd()]
         command = [
             sys.executable,
@@ -65,17 +55,32 @@ class Extractor:
             str(Path(__file__).parents[3]),
         ]
         pipe = subprocess.PIPE
-        self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, text=True)
+        self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
         return self._process
 
-    def _stop(self) -> None:
+    def close(self) -> None:
         if process := self._process:
             self._process = None
             with suppress(OSError), process:
                 process.kill()
 
 
-def _answer(process: "subprocess.Popen[str]", seconds: float) -> Any:
+def _send(process: "subprocess.Popen[bytes]", request: str, blocks: Iterable[bytes]) -> int:
+    """Returns the number of bytes in the blocks."""
+    assert process.stdin
+    size = 0
+    # If the process has ended, its answer will show that.
+    with suppress(OSError):
+        process.stdin.write(f"{request}\n".encode())
+        for block in filter(None, blocks):
+            process.stdin.write(b"%d\n%b" % (len(block), block))
+            size += len(block)
+        process.stdin.write(b"0\n")
+        process.stdin.flush()
+    return size
+
+
+def _answer(process: "subprocess.Popen[bytes]", seconds: float) -> Any:
     """The next line's value or, if none comes, the reason as a string."""
     assert process.stdout
     is_late = Event()
@@ -91,4 +96,4 @@ def _answer(process: "subprocess.Popen[str]", seconds: float) -> Any:
         timer.cancel()
     if is_late.is_set():
         return f"was not read in {seconds:g} seconds. If it is only large, raise limits.reader_seconds."
-    return json.loads(line) if line.endswith("\n") else OUT_OF_MEMORY
+    return json.loads(line) if line.endswith(b"\n") else OUT_OF_MEMORY

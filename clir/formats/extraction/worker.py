@@ -1,4 +1,8 @@
-"""Reads files in a process. A request is a line of JSON, as is each piece of the answer, which ends in `null`."""
+"""Reads files in a process.
+
+A request is a line of JSON, and then the file in blocks, each after a line with its size. The last has the size 0.
+Each piece of the answer is a line of JSON, and `null` ends it.
+"""
 
 import io
 import json
@@ -6,11 +10,11 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from pathlib import Path
+from tempfile import TemporaryFile
 from typing import IO
 from zipfile import ZipFile, is_zipfile
 
-from clir.errors import ClirError
+from clir.errors import ClirError, MissingExtra
 from clir.formats.extraction import mail, office, pdf, web
 from clir.formats.extraction.pieces import Piece, Skipped, Unreadable, pieces_of
 from clir.formats.reading import binary
@@ -34,11 +38,16 @@ def main(megabytes: int) -> None:
     # What a library prints must not pass for an answer.
     with os.fdopen(os.dup(1), "w") as answers:
         os.dup2(2, 1)
-        for line in sys.stdin:
-            kind, path, splits = json.loads(line)
-            with Path(path).open("rb") as file:
+        requests = sys.stdin.buffer
+        for line in requests:
+            kind, splits = json.loads(line)
+            # It has no name, and so is never left behind.
+            with TemporaryFile() as file:
+                while size := int(requests.readline()):
+                    file.write(requests.read(size))
+                file.seek(0)
                 for found in _in_mailbox(file) if kind == binary.MAILBOX else _safely(kind, file, splits):
-                    print(json.dumps(found), file=answers, flush=True)
+                    print(json.dumps(found._asdict()), file=answers, flush=True)
             print("null", file=answers, flush=True)
 
 
@@ -51,11 +60,15 @@ def _safely(kind: str, file: IO[bytes], splits: bool = True) -> list[Piece | Ski
     """All of a file, or why there is none of it."""
     try:
         found = [each for each in _read(kind, file, splits) if each[1] or kind in binary.TEXT_KINDS]
-        return found or [Skipped("", "has no text.")]
+        return found or [Skipped("", "has no text.", "empty")]
+    except mail.Deleted:
+        return []
+    except MissingExtra as error:
+        return [Skipped("", str(error), "stopped")]
     except (Unreadable, ClirError) as error:
         return [Skipped("", str(error))]
     except MemoryError:
-        return [Skipped("", OUT_OF_MEMORY)]
+        return [Skipped("", OUT_OF_MEMORY, "stopped")]
     except Exception as error:  # the libraries' have no base in common
         return [
             Skipped(

@@ -1,5 +1,7 @@
 """Refuses broken records or, if the user wishes, skips and counts them."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
@@ -12,13 +14,19 @@ Raw = TypeVar("Raw")
 Parsed = TypeVar("Parsed")
 
 _SHOWN = 3
+_NUMBERS = re.compile("[0-9][0-9,]*")
 _ADVICE = " --skip-bad leaves out what is broken."
+
+
+def without_numbers(message: str) -> str:
+    return _NUMBERS.sub("", message)
 
 
 class Faults:
     def __init__(self, skip: bool) -> None:
         self.skip = skip
         self.count = 0
+        self.causes = Counter[str]()  # of those skipped, without their numbers, which change as a file is edited
 
     @staticmethod
     def without_advice(error: object) -> str:
@@ -29,6 +37,7 @@ class Faults:
         if not self.skip:
             raise ClirError(f"{error}{_ADVICE}") from None
         self.count += 1
+        self.causes[without_numbers(str(error))] += 1
         if self.count <= _SHOWN:
             log.warning("skipping %s", error)
 

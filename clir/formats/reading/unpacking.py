@@ -21,6 +21,7 @@ from typing import IO, Any
 from clir.errors import ClirError, abridged, over_limit
 from clir.formats.reading.binary import TYPES, converter_for, kind_of, kind_of_zip, unknown_kind
 from clir.formats.reading.faults import Faults
+from clir.formats.reading.hidden import is_in_view
 from clir.formats.reading.sources import STDIN, Source, local_file
 from clir.runtime.logs import logger_of
 from clir.settings import LimitSettings
@@ -102,11 +103,6 @@ def report_passed_over(source: Source, paths: list[str]) -> None:
         log.info("left out of %s, as not being data: %s", source, abridged(paths, 5))
 
 
-def is_hidden(name: str) -> bool:
-    """Office's lock files begin with ~$."""
-    return name.startswith((".", "~$")) or name == "__MACOSX"
-
-
 def files_in(folder: Path, seen: set[Path] | None = None) -> Iterator[Path]:
     """Links are followed, but no folder is entered twice."""
     seen = seen or set()
@@ -159,11 +155,20 @@ class _StrictHeader(tarfile.TarInfo):
 
 class Unpacker:
     def __init__(
-        self, limits: LimitSettings, faults: Faults, skip: Callable[[str, object], None] | None = None,
+        self,
+        limits: LimitSettings,
+        faults: Faults,
+        skip: Callable[[str, str, ClirError], None] | None = None,
+        is_excluded: Callable[[str], bool] = lambda inside: False,
         keeps_readmes: bool = False,
-    ) -> None:  # fmt: skip
-        """A reader of documents can `skip` a file, by its name and the reason. It also gets those that are not text."""
-        self._limits, self._faults, self._skip, self._keeps_readmes = limits, faults, skip, keeps_readmes
+    ) -> None:
+        """A reader of documents can `skip` a file, by its name, its path inside and the error. Such a reader also gets
+        the files that are not text."""
+        self._limits = limits
+        self._faults = faults
+        self._skip = skip
+        self._is_excluded = is_excluded
+        self._keeps_readmes = keeps_readmes
         self.passed_over: list[str] = []
 
     def of_source(self, source: Source) -> Iterator[Member]:
@@ -182,7 +187,7 @@ class Unpacker:
 
     def wants(self, path: str) -> bool:
         parts = PurePosixPath(path).parts
-        if any(is_hidden(part) for part in parts if part != ".."):
+        if not is_in_view(path):
             return False
         if parts and (found := _NOT_DATA.fullmatch(parts[-1])) and not (found["readme"] and self._keeps_readmes):
             self.passed_over.append(path)
@@ -240,9 +245,10 @@ class Unpacker:
                         return
                     entries = self._zip(name, archive)
                 for path, inner in entries:
-                    last = f" after {path}"
-                    if self.wants(path):
-                        yield from self._unpack(f"{name}/{path}", f"{inside}/{path}".lstrip("/"), inner, depth + 1)
+                    member = f"{inside}/{path}".lstrip("/")
+                    if not self._is_excluded(member) and self.wants(path):
+                        last = f" after {path}"
+                        yield from self._unpack(f"{name}/{path}", member, inner, depth + 1)
         except (BrokenOff, ValueError, NotImplementedError, *_FAILURES) as error:
             self._faults.reject(ClirError(f"{name} is an archive that breaks off{last} ({error}). Get a whole copy."))
 
@@ -273,7 +279,7 @@ class Unpacker:
 
     def _reject(self, error: ClirError, name: str, inside: str) -> None:
         if self._skip and inside:
-            self._skip(name, error)
+            self._skip(name, inside, error)
         else:
             self._faults.reject_file(error, inside)
 

@@ -26,12 +26,14 @@ def complete(text: str, analyser: Analyser, index: LanguageIndex | None, known: 
     """After other words, the language model's likeliest. Then the commonest in the documents and in training."""
     start = re.split(r"[\s,]", text)[-1]
     before = (known.analyser if known else analyser).tokens(text.removesuffix(start))
-    sources = [_next_words(before, start, known.analyser, known.lm)] if before and known and known.lm else []
-    if start:
-        sources += (
-            [_beginning_with(start, index.analyser, index.vocabulary, index.postings.term_totals)] if index else []
-        )
-        sources += [_beginning_with(start, known.analyser, known.vocabulary, known.term_totals)] if known else []
+    sources: list[Iterator[str]] = []
+    if before and known and known.lm:
+        sources.append(filter(known.offers, _next_words(before, start, known.analyser, known.lm)))
+    if start and index:
+        sources.append(_beginning_with(start, index.analyser, index.vocabulary, index.postings.term_totals))
+    if start and known:
+        words = _beginning_with(start, known.analyser, known.vocabulary, known.term_totals)
+        sources.append(filter(known.offers, words))
     # The model knows nothing of the documents, so it takes turns with their words.
     if start and index and len(sources) > 2:
         sources[:2] = [filter(None, chain(*zip_longest(*(islice(source, _MOST_OFFERED) for source in sources[:2]))))]

@@ -10,7 +10,6 @@ import regex
 
 from clir.analysis.analyser import Analyser, Token
 from clir.analysis.vocabulary import Forms, Vocabulary
-from clir.index.language_index import LanguageIndex
 from clir.index.postings import Collected
 from clir.search.pipeline import Pipeline
 from clir.search.suggestion.typos import NearWords
@@ -93,8 +92,11 @@ class Corrector:
 
     @cached_property
     def _sources(self) -> list[_WrittenWords]:
-        holders: list[LanguageIndex | Side] = [*self._indexes, *filter(None, [self._known])]
-        return [_WrittenWords(holder.analyser, holder.forms, holder.vocabulary) for holder in holders]
+        sources = [_WrittenWords(index.analyser, index.forms, index.vocabulary) for index in self._indexes]
+        if known := self._known:
+            forms = known.forms if known.is_offered is None else known.forms.of_terms(known.is_offered)
+            sources.append(_WrittenWords(known.analyser, forms, known.vocabulary))
+        return sources
 
     def _options(self, token: Token) -> list[_Option]:
         """The word as it was typed, and then what else may have been meant."""

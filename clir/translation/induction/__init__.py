@@ -21,21 +21,20 @@ class Inducer:
         self._indexes, self._models, self._settings = indexes, models, settings
         self._vectors = WordVectors(settings.induction.model, settings.resources)
 
-    def table(self, langs: Sequence[str], earlier: WordTable | None) -> WordTable:
-        """The queries are in the first language, unless only that is indexed. The `earlier` table's words are kept."""
-        query_lang, doc_lang = langs if langs[1] in self._indexes or langs[0] not in self._indexes else langs[::-1]
+    def table(self, query_lang: str, doc_lang: str) -> tuple[WordTable, list[str]]:
+        """Returns the table, and those of its words in the queries' language that are not from the index."""
+        langs = query_lang, doc_lang
         count, index = self._settings.induction.terms, self._indexes[indexed_language(doc_lang, self._indexes)]
         own = words_of_index(self._indexes[query_lang], count) if query_lang in self._indexes else []
-        lists = {
-            query_lang: [self._general(query_lang, index, bool(own)), own],
-            doc_lang: [words_of_index(index, count)],
-        }
+        general = self._general(query_lang, index, bool(own))
+        lists = {query_lang: [general, own], doc_lang: [words_of_index(index, count)]}
         if not lists[doc_lang][0]:
             raise ClirError(f"the {doc_lang} documents have no words to translate. Index some that do.")
-        first, second = (_ranks(lists[lang], earlier.words[at] if earlier else ()) for at, lang in enumerate(langs))
+        first, second = (_ranks(lists[lang]) for lang in langs)
         counts = f"{len(first):,}", langs[0], f"{len(second):,}", langs[1]
         log.info("inducing a table between %s %s and %s %s words, with %s", *counts, self._settings.induction.model)
-        return induced_table((first, second), (self._vectors([*first], langs[0]), self._vectors([*second], langs[1])))
+        vectors = self._vectors([*first], query_lang), self._vectors([*second], doc_lang)
+        return induced_table((first, second), vectors), general
 
     def _general(self, lang: str, index: LanguageIndex, has_documents: bool) -> list[str]:
         settings, how = self._settings.induction, ReadOptions.of(self._settings, lang).for_other_files()
@@ -50,9 +49,9 @@ class Inducer:
         return words
 
 
-def _ranks(lists: Sequence[Sequence[str]], earlier: Sequence[str]) -> dict[str, int]:
-    """Each word's best place in any list. An earlier word that is in none comes last."""
-    ranks = dict.fromkeys(earlier, max(map(len, lists)))
+def _ranks(lists: Sequence[Sequence[str]]) -> dict[str, int]:
+    """Each word's best place in any list."""
+    ranks: dict[str, int] = {}
     for words in lists:
         ranks |= {word: min(rank, ranks.get(word, rank)) for rank, word in enumerate(words)}
     return ranks

@@ -42,12 +42,12 @@ class _Aligned:
     likeness: float  # the mean cosine of a character's sentence with its counterpart, which is zero if it has none
 
 
-def mine(indexes: Indexes, direction: Direction | None) -> tuple[list[Pair], NDArray[np.uint64]]:
+def mine(indexes: Indexes, directions: Sequence[Direction]) -> tuple[list[Pair], NDArray[np.uint64]]:
     """The sentence pairs, and the digests of each two documents that translate each other.
 
     What a first round finds makes a table of the archive's own terms, with which a second finds the rest.
     """
-    space = SharedSpace.of(*indexes, direction)
+    space = SharedSpace.of(*indexes, directions)
     first, second = nearest_pairs(indexes, space)
     step = len(first) // _PAIRS_FOR_FIRST_ROUND + 1
     found = _aligned(indexes, space, first[::step], second[::step])

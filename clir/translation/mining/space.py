@@ -1,5 +1,6 @@
 """Turns texts of two languages into tf-idf vectors over the terms of the first, so that they can be compared."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,17 +22,17 @@ class SharedSpace:
     translations: csr_array  # p(first | second), with a row for each term of the second index
 
     @classmethod
-    def of(cls, first: LanguageIndex, second: LanguageIndex, direction: Direction | None) -> "SharedSpace":
+    def of(cls, first: LanguageIndex, second: LanguageIndex, directions: Sequence[Direction]) -> "SharedSpace":
         """With no table, only the names, numbers and other words that are spelled alike link the two."""
         postings = first.postings
         idf = np.log((postings.doc_count + 1) / (postings.document_frequencies + 0.5)).astype(np.float32)
         spelled = (first.analyser.tokens(word) for word in second.vocabulary.words)
         alike = Strings.of(tokens[0].term if len(tokens) == 1 else "" for tokens in spelled)
         space = cls(idf, _links(first.vocabulary.terms.find_all(alike), len(idf)))
-        if not direction:
-            return space
-        rows, columns = _in_table(second, direction.doc), _in_table(first, direction.query)
-        return space.taught(rows @ matrix_of(direction.doc.table, columns.shape[1]) @ columns.T)
+        for direction in directions:
+            rows, columns = _in_table(second, direction.doc), _in_table(first, direction.query)
+            space = space.taught(rows @ matrix_of(direction.doc.table, columns.shape[1]) @ columns.T)
+        return space
 
     def taught(self, translations: csr_array) -> "SharedSpace":
         return SharedSpace(self.idf, csr_array(self.translations.maximum(translations)))

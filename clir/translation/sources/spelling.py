@@ -10,7 +10,7 @@ from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.joined_terms import JoinedNgrams
-from clir.runtime.arrays import offsets_of, owners_of
+from clir.runtime.arrays import Flags, offsets_of, owners_of
 from clir.settings import TranslationSettings
 from clir.translation.weighted_terms import WeightedTerms
 
@@ -29,7 +29,9 @@ class SpellingSource:
         vocabulary: Vocabulary,
         ngrams: CharacterNgrams | JoinedNgrams,
         settings: TranslationSettings,
+        is_offered: Flags | None = None,
     ) -> None:
+        self.is_offered = is_offered  # for each term, unless all may be shown
         self.analyser = analyser
         self.vocabulary = vocabulary
         self._ngrams = ngrams

@@ -12,6 +12,7 @@ from clir.runtime.arrays import Floats, offsets_of, owners_of
 from clir.runtime.cache import BatchCache
 from clir.settings import TranslationSettings
 from clir.translation.pair import Direction
+from clir.translation.sources.archive import ArchiveSource
 from clir.translation.sources.spelling import SpellingSource, read_again, terms_of
 from clir.translation.weighted_terms import FAINTEST, TermRow, WeightedTerms
 
@@ -31,8 +32,15 @@ _FAINTEST_TRANSLITERATION = 0.003
 
 
 class TableSource:
-    def __init__(self, direction: Direction, target: SpellingSource, settings: TranslationSettings) -> None:
+    def __init__(
+        self,
+        direction: Direction,
+        target: SpellingSource,
+        settings: TranslationSettings,
+        archive: Sequence[ArchiveSource] = (),
+    ) -> None:
         self.target = target
+        self._archive = archive
         self.training_counts = direction.query.training_counts
         self._query, self._doc = direction.query, direction.doc
         self._known = direction.query.as_source(settings)
@@ -47,7 +55,10 @@ class TableSource:
     def onward(self, guesses: WeightedTerms, terms: Strings) -> WeightedTerms:
         known = replace(guesses, terms=self._into_table(terms)(guesses.terms))
         # Most ways on are faint, and looking each up in the target is the costly part.
-        return self._in_target(known.through(self._query.guarded_table, FAINTEST))
+        general = self._in_target(known.through(self._query.guarded_table, FAINTEST))
+        if not self._archive:
+            return general
+        return WeightedTerms.strongest([general, *(source.onward(guesses, terms) for source in self._archive)])
 
     def by_spelling(self, tokens: Sequence[Token], target: SpellingSource) -> WeightedTerms:
         """The same word, its variants and its transliterations, in any vocabulary."""
@@ -79,9 +90,12 @@ class TableSource:
         inside = self._known.variants(terms.take((doubt > 0.1).nonzero()[0]), inside=True).among(doubt > 0.1)
         inside = inside.likeliest(_FEW)
         doubt = doubt[inside.owners]
+        by_tables = self._in_target(rows)
+        for source in self._archive:
+            by_tables = source.mixed_with(by_tables, tokens)
         return WeightedTerms.strongest(
             [
-                self._in_target(rows),
+                by_tables,
                 self.by_spelling(tokens, self.target),
                 likely.scaled(likely.forward**0.25, 1).then(variants),
                 self._in_target(inside.scaled(doubt, doubt).through(table)),

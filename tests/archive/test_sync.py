@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from clir import ClirError, Engine, build_index, delete_documents
+from clir import Engine, build_index
 
 ENGLISH = "The river rose in the night, and by morning the water stood in every street of the old town."
 GERMAN = "Der Fluss stieg in der Nacht, und am Morgen stand das Wasser in jeder Straße der alten Stadt."
@@ -80,16 +80,6 @@ def test_a_missing_or_empty_folder_deletes_nothing(archive, clir, is_left_empty)
     assert (outcome.status, "archive" in outcome.err, held()) == (2, True, before)
 
 
-def test_a_disk_that_was_mounted_inside_the_folder_is_missed(archive, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(os.path, "ismount", lambda path: Path(path).name == "de")
-        sync()
-    next(Path("archive/de").iterdir()).unlink()
-    with pytest.raises(ClirError, match="de was a mounted disk"):
-        sync()
-    assert sync(exclude="de") == (0, 0, 1)
-
-
 def test_documents_from_elsewhere_are_left_alone_and_names_may_repeat(archive, write):
     build_index({"mine": ENGLISH}, lang="en")
     write("other/flood.txt", f"{ENGLISH} Elsewhere.")
@@ -154,10 +144,10 @@ def test_an_index_inside_the_folder_is_not_read(archive):
     assert [sync(index="archive/index") for _ in range(2)] == [(2, 0, 0), (0, 0, 0)]
 
 
-def test_a_language_that_was_lost_is_read_again(archive, write):
+def test_a_language_that_was_replaced_is_read_again(archive, write):
     write("archive/news.jsonl", {"1": ENGLISH, "2": FRENCH})
     sync()
-    delete_documents("2")
+    build_index({"other": FRENCH}, lang="fr", replace=True)
     assert sync() == (1, 0, 0)
 
 

@@ -1,0 +1,225 @@
+"""Turns what is given to `clir index` into a change for each language, and one to the catalogue."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from clir.archive.catalogue import WHOLE_INDEX, CatalogueEdit
+from clir.archive.disk import Disk
+from clir.archive.holdings import Holdings, longer_ids
+from clir.archive.losses import confirm_deletions, confirm_replacement
+from clir.archive.moves import follow_moves
+from clir.archive.noting import note_of
+from clir.archive.reading import ArchiveReader
+from clir.archive.reconciling import Reconciler
+from clir.archive.rules import Rulebook, Rules, Wishes
+from clir.archive.survey import Survey
+from clir.archive.unrecorded import Unrecorded
+from clir.errors import ClirError, abridged
+from clir.formats.documents import InputDocument
+from clir.formats.documents.folders import FoundFile, location_of
+from clir.formats.documents.reader import check_has_files, refusing_none
+from clir.formats.given import GivenDocuments, documents_from, is_source
+from clir.formats.reading.sources import Source, on_disk
+from clir.index.changes import Change, IfPresent, Outcomes, SupplementFor, apply_changes
+from clir.index.language_index import LanguageIndex, document_counts, open_languages, sound_languages
+from clir.index.sorting import check_detectable, sort_by_language
+from clir.index.spool import Spool
+from clir.runtime.logs import logger_of
+from clir.settings import Settings
+from clir.storage.store import Store
+
+log = logger_of(__name__)
+
+
+def index_documents(
+    store: Store, given: GivenDocuments, mode: IfPresent, wishes: Wishes, settings: Settings, vectors: SupplementFor
+) -> tuple[Outcomes, dict[str, str]]:
+    """Returns what became of each language, and why each file was skipped."""
+    rules = Rules.of(wishes.options)
+    check_detectable(rules.langs)
+    if len(rules.langs) == 1 and mode != "sync":
+        with closing(_Command(store, given, mode, wishes, settings)) as command:
+            return command.into_one_language(vectors), command.reader.skipped
+    with store.holding(WHOLE_INDEX), closing(_Command(store, given, mode, wishes, settings)) as command:
+        return command.into_every_language(vectors), command.reader.skipped
+
+
+class _Command:
+    def __init__(
+        self, store: Store, given: GivenDocuments, mode: IfPresent, wishes: Wishes, settings: Settings
+    ) -> None:
+        self._store = store
+        self._given = given
+        self._mode = mode
+        self._settings = settings
+        self._rules = Rules.of(wishes.options)
+        self._disk = Disk()
+        self._edit = CatalogueEdit(store, may_start_again=wishes.resets)
+        catalogue = self._edit.after
+        self._paths = self._paths_given()
+        locations = list(map(location_of, self._paths))
+        self._top = _folder_of_all(locations)
+        follow_moves(catalogue, locations, self._disk)
+        self._notes = dict(catalogue.notes)  # as they were before any file was read
+        self._rulebook = Rulebook(catalogue.sources, wishes, mode == "sync")
+        parts = open_languages(store) if mode == "sync" else sound_languages(store)
+        self._holdings = Holdings({lang: LanguageIndex(lang, part) for lang, part in parts.items()}, self._notes)
+        self._survey = Survey(self._notes, self._rulebook, self._holdings, self._disk)
+        self._reconciler = Reconciler(self._notes, self._holdings, self._rulebook)
+        is_archive = mode == "sync" or len(self._rules.langs) != 1
+        scheduler = settings.resources.scheduler
+        self.reader = ArchiveReader(self._rulebook, catalogue.deletions, store.folder, is_archive, scheduler)
+
+    def close(self) -> None:
+        self.reader.close()
+
+    def into_one_language(self, vectors: SupplementFor) -> Outcomes:
+        """The documents stream into the index, so the files are noted only when the last has been read."""
+        (lang,) = self._rules.langs
+
+        def documents() -> Iterator[InputDocument]:
+            yield from self._all_documents()
+            self._report()
+            self._note_files(lambda key: [lang] if key in self.reader.giving else [])
+
+        change = Change(lang, documents(), self._mode, self._rules.prefix_ids)
+        return apply_changes(self._store, [change], self._settings, self._edit.writing, vectors)
+
+    def into_every_language(self, vectors: SupplementFor) -> Outcomes:
+        documents = self._fresh_documents() if self._mode == "sync" else self._all_documents()
+        unrecorded = Unrecorded(self._rulebook, self._notes, self._holdings, self.reader.giving)
+        reconciler = self._reconciler
+        with closing(Spool(self._store.folder)) as spool:
+            held = document_counts(self._store)
+            sort_by_language(unrecorded.watching(documents), spool, held, self._langs_for, reconciler.offer)
+            self._report()
+            if not (reconciler.langs or (self._mode == "sync" and self._store.names())):
+                raise ClirError("there are no documents to index. Give at least one that can be read.")
+            unrecorded.confirm()
+            if self._mode in ("sync", "replace"):
+                self._reconcile()
+                unrecorded.forget(map(location_of, self._paths))
+            self._note_files(reconciler.langs_of)
+            changes = [self._change_of(lang, spool) for lang in reconciler.langs | set(reconciler.deleted)]
+            return apply_changes(self._store, changes, self._settings, self._edit.writing, vectors)
+
+    def _paths_given(self) -> list[Path]:
+        """Returns the folders and files on disk, unless they come from an iterator."""
+        paths = []
+        for source in self._given if isinstance(self._given, list | tuple) else [self._given]:
+            # The documents of a source that is no longer there can still be excluded.
+            if is_source(source) and self._mode == "sync" and location_of(Path(source)) in self._edit.after.sources:
+                paths.append(Path(source))
+            elif is_source(source) and (path := on_disk(source)):
+                paths.append(path)
+            elif self._mode == "sync":
+                raise ClirError(f"sync follows folders and files on disk, and {source!r:.60} is neither. Use update.")
+        return paths
+
+    def _fresh_documents(self) -> Iterator[InputDocument]:
+        """Yields those of the files that are new or have changed. Every path is surveyed before any file is read."""
+        for path in self._paths:
+            self._rulebook.register(location_of(path), self._top or location_of(path))
+        fresh = []
+        unchanged = 0
+        for path in self._paths:
+            listing = self.reader.listing(path) if path.exists() else None
+            files = self._survey.add(path, listing)
+            changed = [file for file in files if not self._survey.is_unchanged(file)]
+            unchanged += len(files) - len(changed)
+            fresh.append((changed, path))
+        for key, file in self._survey.found.items():
+            if key in self._notes and self._notes[key].langs:
+                self.reader.privacy.take_in(file.location)
+        if unchanged:
+            log.info("files that have not changed: %s", f"{unchanged:,}")
+        for files, path in fresh:
+            yield from self.reader.read(files, path)
+
+    def _all_documents(self) -> Iterator[InputDocument]:
+        return documents_from(self._given, self.reader.reader_for(self._rules), self._documents_of)
+
+    def _documents_of(self, source: Source) -> Iterable[InputDocument]:
+        path = on_disk(source)
+        if not path:
+            return self.reader.reader_for(self._rules).read(source)
+        location = location_of(path)
+        self._rulebook.register(location, self._top or location)
+        listing = self.reader.listing(path)
+        if self._rulebook.patterns.excluding(location) or not (listing.files or path.is_dir()):
+            return []
+        check_has_files(listing, source)
+        files: Sequence[FoundFile] = self._survey.add(path, listing) if self._mode == "replace" else listing.files
+        documents = self.reader.read(files, path)
+        return documents if self._edit.after.deletions or not files else refusing_none(documents, source)
+
+    def _langs_for(self, document: InputDocument) -> tuple[str, ...]:
+        return self.reader.rules.get(document.file, self._rules).langs
+
+    def _reconcile(self) -> None:
+        readings = self.reader.readings
+        for key in self._survey.gone | self._survey.excluded:
+            self._reconciler.remove(key)
+            del self._edit.after.notes[key]
+        for key in sorted(readings.keys() & self._notes.keys()):
+            self._reconciler.reconcile(key, readings[key], self._prefixes_ids)
+        if self._mode == "replace":
+            confirm_replacement(self._survey, self._reconciler, self._holdings, readings)
+            return
+        confirm_deletions(self._survey, self._reconciler, self._holdings, readings)
+        if spared := [str(readings[key].file.path) for key in self._reconciler.spared]:
+            log.warning("files whose old documents stay until they can be read again: %s", abridged(spared, 5))
+
+    @property
+    def _prefixes_ids(self) -> bool:
+        return any(rules.prefix_ids for rules in {self._rules, *self.reader.rules.values()})
+
+    def _change_of(self, lang: str, spool: Spool) -> Change:
+        deleted = self._reconciler.deleted.get(lang, [])
+        if lang not in self._reconciler.langs:
+            return Change(lang, deleted=deleted)
+        documents = spool.documents(lang)
+        if self._mode != "sync":
+            return Change(lang, documents, self._mode, self._prefixes_ids, other_ids=self._other_ids)
+        documents = self._reconciler.with_their_ids(documents, lang)
+        return Change(lang, documents, "sync", self._prefixes_ids, deleted, self._other_ids, self._holdings.key_now)
+
+    def _other_ids(self, document: InputDocument) -> Iterable[str]:
+        """Two folders may have files of one name, and two tables rows of one number."""
+        file = self.reader.giving.get(document.file)
+        if not file or self._mode == "append" or not (file.inside or self._mode == "sync"):
+            return []
+        return longer_ids(document.id, file.location, file.inside)
+
+    def _note_files(self, langs_of: Callable[[str], list[str]]) -> None:
+        notes = self._edit.after.notes
+        for key, reading in self.reader.readings.items():
+            old = self._notes.get(key)
+            is_spared = key in self._reconciler.spared
+            if key in self.reader.giving or is_spared:
+                notes[key] = note_of(reading, langs_of(key), old, is_spared, self._rulebook, self._disk)
+            elif old and self._mode == "sync":
+                del notes[key]
+            if old and key in notes and self._mode != "sync":
+                # Only a sync deletes all the documents that a file no longer has, so the next one must read it.
+                notes[key] = replace(notes[key], stamp=[], former_keys=old.former_keys)
+
+    def _report(self) -> None:
+        matched = self.reader.matched | self._survey.matched
+        for pattern, spellings in self._rulebook.new_patterns.items():
+            if matched.isdisjoint(spellings):
+                log.warning("the pattern %s matches nothing. Check how it is spelled.", pattern)
+        if count := self.reader.withholding.count:
+            say = log.info if self._mode == "sync" else log.warning
+            say("documents left out, since they were deleted by hand: %s. See `clir delete --undo`.", f"{count:,}")
+
+
+def _folder_of_all(locations: Sequence[Path]) -> Path | None:
+    """Returns the one folder that was given, or else the folder that holds all that was."""
+    folders = [location if len(locations) == 1 and location.is_dir() else location.parent for location in locations]
+    if not folders or len({folder.anchor for folder in folders}) > 1:
+        return None
+    return Path(os.path.commonpath(folders))

@@ -1,0 +1,35 @@
+"""Writes the note on a file that has been read."""
+
+from clir.archive.disk import Disk
+from clir.archive.reconciling import new_failures
+from clir.archive.rules import Rulebook
+from clir.formats.documents.readings import Reading
+from clir.index.sources import FileNote
+
+
+def note_of(
+    reading: Reading, langs: list[str], old: FileNote | None, is_spared: bool, rulebook: Rulebook, disk: Disk
+) -> FileNote:
+    """`is_spared` says that some of its old documents stay, because of a failure.
+
+    A file that failed gets no stamp, and so is read again. One that fails in the same lasting way twice, at no cost
+    to its documents, is left alone until it or the limits change.
+    """
+    location = reading.file.location
+    if old and is_spared:
+        failures, former_keys, inside = old.failures, old.former_keys, old.inside
+    else:
+        failures, former_keys, inside = dict(reading.failures_by_kind()), [], reading.file.inside
+    is_settled = not (is_spared or new_failures(reading, old))
+    return FileNote(
+        location=str(location),
+        inside=inside,
+        stamp=reading.stamp if is_settled else [],
+        digest=disk.digest(location) or (old.digest if old else ""),
+        recipe=rulebook.recipe(location, reading.has_members, bool(failures)),
+        langs=langs,
+        mount=disk.mount_of(location),
+        has_members=reading.has_members,
+        failures=failures,
+        former_keys=former_keys,
+    )

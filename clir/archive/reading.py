@@ -1,0 +1,77 @@
+"""Reads an archive's files, each by its own rules, and leaves out the documents that were deleted by hand."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import groupby
+from operator import attrgetter
+from pathlib import Path
+
+from clir.archive.deletions import Withholding
+from clir.archive.rules import Rulebook, Rules
+from clir.formats.documents import DocumentReader, InputDocument
+from clir.formats.documents.cluster_reader import ClusterReader
+from clir.formats.documents.folders import FoundFile, Listing, location_of
+from clir.formats.documents.readings import Reading
+from clir.index.sources import Deletion
+from clir.storage.permissions import Privacy
+
+
+class ArchiveReader:
+    def __init__(
+        self, rulebook: Rulebook, deletions: dict[str, Deletion], index: Path, is_archive: bool, scheduler: str | None
+    ) -> None:
+        self._rulebook = rulebook
+        self._index = index
+        self._is_archive = is_archive
+        self._scheduler = scheduler
+        self._readers: dict[Rules, DocumentReader] = {}
+        self.withholding = Withholding(deletions)
+        self.giving: dict[str, FoundFile] = {}  # the files that documents have come from, by key
+        self.rules: dict[str, Rules] = {}  # of each of those
+
+    @cached_property
+    def privacy(self) -> Privacy:
+        """It needs the index's folder, which is there by the time that a file is read."""
+        return Privacy(self._index)
+
+    @property
+    def readings(self) -> dict[str, Reading]:
+        return {key: reading for reader in self._readers.values() for key, reading in reader.readings.items()}
+
+    @property
+    def skipped(self) -> dict[str, str]:
+        return {name: reason for reader in self._readers.values() for name, reason in reader.skipped.items()}
+
+    @property
+    def matched(self) -> set[str]:
+        """The patterns that have matched a file, a folder or a member."""
+        return {pattern for reader in self._readers.values() for pattern in reader.matched}
+
+    def reader_for(self, rules: Rules) -> DocumentReader:
+        if rules not in self._readers:
+            arguments = rules.how, self._is_archive, self._rulebook.patterns
+            reader = ClusterReader(self._scheduler, *arguments) if self._scheduler else DocumentReader(*arguments)
+            self._readers[rules] = reader
+        return self._readers[rules]
+
+    def listing(self, path: Path) -> Listing:
+        def follows_link(link: Path) -> bool:
+            return self._rulebook.rules_for(link).how.input.follow_links
+
+        location = location_of(path)
+        reader = self.reader_for(self._rulebook.rules_for(location))
+        return reader.listing(path, self._rulebook.root_of(location), follows_link)
+
+    def read(self, files: Iterable[FoundFile], source: Path) -> Iterator[InputDocument]:
+        for rules, alike in groupby(files, lambda file: self._rulebook.rules_for(file.location)):
+            reader = self.reader_for(rules)
+            for key, documents in groupby(reader.read_files(alike, source), attrgetter("file")):
+                file = reader.readings[key].file
+                self.giving[key] = file
+                self.rules[key] = rules
+                self.privacy.take_in(file.location)
+                yield from self.withholding.passing(documents, file)
+
+    def close(self) -> None:
+        for reader in self._readers.values():
+            reader.close()
