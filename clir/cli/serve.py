@@ -37,7 +37,7 @@ def execute(options: Namespace) -> None:
 
     with bound(options.host, options.port) as listener:
         names, token = [options.host, *options.allow_host], os.environ.get("CLIR_TOKEN")
-        access = Access.of(listener.getsockname()[0], names, token, options.no_token)
+        access = Access.of(listener.getsockname()[0], names, token, options.no_token, options.index)
         # Each change of the index is followed by a collection, which would spend most of its time on the modules.
         gc.freeze()
         serve(open_for_searching(options), listener, access, announce)

@@ -1,17 +1,21 @@
 """Who may ask the server, and what a browser may do with its answers."""
 
+import os
 import re
 import secrets
 import socket
+import stat
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from ipaddress import ip_address
+from pathlib import Path
 
 from starlette.datastructures import Headers
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from clir.errors import ClirError
+from clir.server.local_users import can_tell_users, users_at
 from clir.server.refusals import refusal
 
 _TOKEN = re.compile(r"[!-~]{16,}")
@@ -39,9 +43,12 @@ class Access:
     is_loopback: bool = True
     token: str | None = field(default=None, repr=False)
     is_waived: bool = False  # whether anyone may read without a token
+    index: Path | None = None  # whose mode says whether the other users of this machine may read
 
     @classmethod
-    def of(cls, address: str, names: Sequence[str], token: str | None, is_waived: bool) -> "Access":
+    def of(
+        cls, address: str, names: Sequence[str], token: str | None, is_waived: bool, index: Path | None = None
+    ) -> "Access":
         """For a server that listens on `address`."""
         is_loopback = ip_address(address).is_loopback
         if token is not None and is_waived:
@@ -60,7 +67,23 @@ class Access:
                 "Set CLIR_TOKEN to a secret that they must give, or give --no-token."
             )
         own = [] if is_loopback else [socket.gethostname()]
-        return cls(frozenset(filter(None, map(_name_in, [*names, *own]))), is_loopback, token, is_waived)
+        access = cls(frozenset(filter(None, map(_name_in, [*names, *own]))), is_loopback, token, is_waived, index)
+        if access.is_for_its_owner and not can_tell_users():
+            raise ClirError(
+                f"{index} is closed to the other users of this machine, who could read it through the server. "
+                "Set CLIR_TOKEN to a secret that they must give, or give --no-token."
+            )
+        return access
+
+    @property
+    def is_for_its_owner(self) -> bool:
+        """Whether only the server's own user may ask. A sync may close the index while the server runs."""
+        if self.token or self.is_waived or not self.index or os.name != "posix":
+            return False
+        try:
+            return not self.index.stat().st_mode & stat.S_IXOTH
+        except OSError:
+            return False
 
     def knows(self, host: str) -> bool:
         """A hostile site could point a name of its own at this machine, and so read from it. An address is safe."""
@@ -98,15 +121,16 @@ class Guarded:
                 message["headers"] = [*message["headers"], *_HEADERS]
             await send(message)
 
-        refused = self._refusal(scope["path"], Headers(scope=scope)) if scope["type"] == "http" else None
+        refused = self._refusal(scope) if scope["type"] == "http" else None
         await (refused or self.app)(scope, receive, send_with_headers)
 
-    def _refusal(self, path: str, headers: Headers) -> Response | None:
+    def _refusal(self, scope: Scope) -> Response | None:
+        headers = Headers(scope=scope)
         if not self.access.knows(host := headers.get("host", "")):
             return refusal(
                 403, f"the server does not answer to the name {host!r:.80}. Start it with --allow-host NAME."
             )
-        if path in self.public:
+        if scope["path"] in self.public:
             return None
         # Another site cannot read an answer, but could learn what the index has from how long that takes.
         if headers.get("sec-fetch-site") in ("cross-site", "same-site"):
@@ -114,6 +138,8 @@ class Guarded:
         # A proxy may call the server by its loopback address, and so need no --allow-host.
         if any(name in headers for name in _FROM_A_PROXY) and not (self.access.token or self.access.is_waived):
             return refusal(403, "this request came through a proxy. Start the server with CLIR_TOKEN or --no-token.")
+        if self.access.is_for_its_owner and users_at(scope["client"][1], scope["server"][1]) != {os.geteuid()}:
+            return refusal(403, "the index is closed to other users. Start the server with CLIR_TOKEN or --no-token.")
         if not self.access.admits(headers.get("authorization", "")):
             message = "the token is missing or wrong. Send it in the header `Authorization: Bearer TOKEN`."
             return refusal(401, message, {"www-authenticate": "Bearer"})

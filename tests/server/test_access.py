@@ -1,9 +1,10 @@
+import os
 import socket
 import sys
 
 import pytest
 
-from clir import Engine
+from clir import ClirError, Engine, build_index
 from clir.server.access import Access
 
 TOKEN = "0123456789abcdef"
@@ -46,6 +47,24 @@ def test_a_proxy_gets_answers_only_with_a_token_or_a_waiver(in_thread, archive):
     accesses = Access(), Access(token=TOKEN), Access(is_waived=True)
     clients = [in_thread(Engine.open(archive / "index"), access) for access in accesses]
     assert [client.ask("api/fields", headers).status_code for client in clients] == [403, 200, 200]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="asks Linux who is calling")
+def test_an_index_that_is_closed_to_other_users_is_served_only_to_its_owner(in_thread, tmp_path, monkeypatch):
+    build_index({"a": "river"}, lang="en", index=tmp_path)
+    client = in_thread(Engine.open(tmp_path), Access(index=tmp_path))
+
+    def status(mode):
+        tmp_path.chmod(mode)
+        return client.ask("api/document", id="a").status_code
+
+    assert status(0o700) == 200
+    another_user = os.geteuid() + 1
+    monkeypatch.setattr(os, "geteuid", lambda: another_user)
+    assert (status(0o755), status(0o700)) == (200, 403)
+    monkeypatch.setattr("clir.server.access.can_tell_users", lambda: False)
+    with pytest.raises(ClirError, match="is closed to the other users"):
+        Access.of("127.0.0.1", [], None, False, tmp_path)
 
 
 def test_every_answer_has_the_security_policy(served):
