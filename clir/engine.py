@@ -17,6 +17,7 @@ from clir.formats.output import check_destination, write_text
 from clir.formats.reading.options import ReadOptions
 from clir.formats.runs import check_tag
 from clir.language_models import LanguageModel
+from clir.legacy.archive_words import with_words_hidden
 from clir.lm.files import SavedModel
 from clir.results import Results
 from clir.runs import Run
@@ -366,8 +367,16 @@ class Engine:
         """
         if (lang := resolve_language(lang)) == (to := resolve_language(to)):
             raise ClirError(f"the text is in {to} already. Give another language to translate it into.")
-        decoder = self._assembly.models.decoder(lang, to)
-        return decoder.translate(as_text("text", text), self._assembly.settings.decoder, at_least_one("n", n))
+        models, text = self._assembly.models, as_text("text", text)
+        best = models.decoder(lang, to).translate(text, self._assembly.settings.decoder, at_least_one("n", n))
+        target = models.direction(lang, to).doc
+        if target.is_offered is None:
+            return best
+        hide = partial(with_words_hidden, offers=target.offers, original=text)
+        return [
+            replace(one, text=hide(one.text), phrases=tuple((phrase, hide(into)) for phrase, into in one.phrases))
+            for one in best
+        ]
 
     @property
     def _assembly(self) -> Assembly:

@@ -96,7 +96,7 @@ class Withholding:
             name = name_in_file(document.id, file.inside)
             digest = content_digest(document.text, document.fields)
             named = by_name.get(name, [])
-            if same := self._with_content(digest, named, file):
+            if same := self._with_content(digest, named, file, is_mail="from" in document.fields):
                 recognised.add(same)
                 self._withhold(same, file, name, digest)
             elif _MESSAGE.search(name):
@@ -115,12 +115,19 @@ class Withholding:
             else:
                 self._withhold(key, file, name, digest)
 
-    def _with_content(self, digest: str, named: list[str], file: FoundFile) -> str | None:
-        for key in [*named, *self._by_digest.get(digest, ())]:
+    def _with_content(self, digest: str, named: list[str], file: FoundFile, is_mail: bool) -> str | None:
+        """In another file the same text is the deleted document only if that has moved, as mail does among folders."""
+        same = [key for key in [*named, *self._by_digest.get(digest, ())] if self._deletions[key].digest == digest]
+        for key in same:
             deletion = self._deletions[key]
-            if deletion.digest == digest and (deletion.file == file.key or not os.path.lexists(deletion.location)):
+            if deletion.file == file.key or not os.path.lexists(deletion.location):
                 return key
-        return None
+        if not (same and is_mail):
+            return None
+        # The first mailbox may still have it too, so each gets a record.
+        copy = f"{same[0]} {file.key}"
+        self._deletions[copy] = self._deletions[same[0]]
+        return copy
 
     def _withhold(self, key: str, file: FoundFile, name: str, digest: str) -> None:
         """The record follows the document, so that it is still known after its next change."""

@@ -38,9 +38,12 @@ class Holdings:
     def count(self, key: str) -> int:
         return sum(index.file_counts.get(stored, 0) for index in self.indexes.values() for stored in self._keys(key))
 
+    def has(self, key: str, lang: str) -> bool:
+        return key in self.notes and lang in self.indexes and key in self.indexes[lang].file_counts
+
     def has_all_langs(self, key: str) -> bool:
         """A language may have been replaced or lost since the file was read."""
-        return all(lang in self.indexes and key in self.indexes[lang].file_counts for lang in self.notes[key].langs)
+        return all(self.has(key, lang) for lang in self.notes[key].langs)
 
     def from_file(self, key: str) -> Iterator[Held]:
         location = self.notes[key].path

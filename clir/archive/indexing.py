@@ -9,7 +9,7 @@ from pathlib import Path
 from clir.archive.catalogue import WHOLE_INDEX, CatalogueEdit
 from clir.archive.disk import Disk
 from clir.archive.holdings import Holdings, longer_ids
-from clir.archive.losses import confirm_deletions, confirm_replacement
+from clir.archive.losses import confirm_deletions, confirm_replacement, confirm_unread
 from clir.archive.moves import follow_moves
 from clir.archive.noting import note_of
 from clir.archive.reading import ArchiveReader
@@ -42,9 +42,9 @@ def index_documents(
     check_detectable(rules.langs)
     if len(rules.langs) == 1 and mode != "sync":
         with closing(_Command(store, given, mode, wishes, settings)) as command:
-            return command.into_one_language(vectors), command.reader.skipped
+            return command.into_one_language(vectors), command.reader.logbook().skipped
     with store.holding(WHOLE_INDEX), closing(_Command(store, given, mode, wishes, settings)) as command:
-        return command.into_every_language(vectors), command.reader.skipped
+        return command.into_every_language(vectors), command.reader.logbook().skipped
 
 
 class _Command:
@@ -83,6 +83,8 @@ class _Command:
         def documents() -> Iterator[InputDocument]:
             yield from self._all_documents()
             self._report()
+            if self._mode == "replace":
+                confirm_unread(self._survey, self._holdings, self.reader, lang)
             self._note_files(lambda key: [lang] if key in self.reader.giving else [])
 
         change = Change(lang, documents(), self._mode, self._rules.prefix_ids)
@@ -160,7 +162,7 @@ class _Command:
         return self.reader.rules.get(document.file, self._rules).langs
 
     def _reconcile(self) -> None:
-        readings = self.reader.readings
+        readings = self.reader.logbook().readings
         for key in self._survey.gone | self._survey.excluded:
             self._reconciler.remove(key)
             del self._edit.after.notes[key]
@@ -196,7 +198,7 @@ class _Command:
 
     def _note_files(self, langs_of: Callable[[str], list[str]]) -> None:
         notes = self._edit.after.notes
-        for key, reading in self.reader.readings.items():
+        for key, reading in self.reader.logbook().readings.items():
             old = self._notes.get(key)
             is_spared = key in self._reconciler.spared
             if key in self.reader.giving or is_spared:
@@ -208,7 +210,7 @@ class _Command:
                 notes[key] = replace(notes[key], stamp=[], former_keys=old.former_keys)
 
     def _report(self) -> None:
-        matched = self.reader.matched | self._survey.matched
+        matched = self.reader.logbook().matched | self._survey.matched
         for pattern, spellings in self._rulebook.new_patterns.items():
             if matched.isdisjoint(spellings):
                 log.warning("the pattern %s matches nothing. Check how it is spelled.", pattern)

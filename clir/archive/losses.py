@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Mapping
 
 from clir.archive.holdings import Holdings
+from clir.archive.reading import ArchiveReader
 from clir.archive.reconciling import Reconciler
 from clir.archive.survey import Survey
 from clir.errors import abridged
-from clir.formats.documents.readings import Reading
+from clir.formats.documents.logbook import Reading
 from clir.runtime.consent import require_yes
 
 # A sync asks before it deletes so many documents, if they are also over this share of those that it looks at.
@@ -27,6 +28,17 @@ def confirm_deletions(
         files = [holdings.notes[key].inside or holdings.notes[key].location for key, n in lost.most_common() if n]
         plan = f"this deletes {lost.total():,} of {total:,} documents, from {abridged(files, 3)}."
         require_yes(plan, "If files are missing by mistake, put them back or mount their disk.")
+
+
+def confirm_unread(survey: Survey, holdings: Holdings, reader: ArchiveReader, lang: str) -> None:
+    """To replace a language that is named is to mean its loss, but not that of files which failed to be read."""
+    readings = reader.logbook().readings
+    unseen = survey.known - survey.gone - survey.excluded - readings.keys()
+    stopped = {key for key, reading in readings.items() if any(not failure.is_lasting for failure in reading.failures)}
+    files = [holdings.notes[key].location for key in sorted(unseen | stopped) if holdings.has(key, lang)]
+    if files:
+        plan = f"this deletes the documents of files that could not be read again: {abridged(files, 3)}."
+        require_yes(plan, "To keep them, give --sync or --update in place of --replace.")
 
 
 def confirm_replacement(

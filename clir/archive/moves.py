@@ -55,11 +55,11 @@ def _move(catalogue: Catalogue, old: Path, new: Path, keys: list[str], is_whole:
         path = _rebased(note.path, old, new)
         moved = replace(note, location=str(path), stamp=[], mount="", former_keys=[key, *note.former_keys])
         catalogue.notes[path.as_uri()] = moved
-    for path, source in list(catalogue.sources.items()):
-        if path.is_relative_to(old):
-            catalogue.sources[_rebased(path, old, new)] = _with_patterns_rebased(source, old, new)
-            if is_whole:
-                del catalogue.sources[path]
+    within = [path for path in catalogue.sources if path.is_relative_to(old)] if new.is_dir() else [old]
+    for path in within:
+        catalogue.sources[_rebased(path, old, new)] = _with_patterns_rebased(catalogue.sources[path], old, new)
+        if is_whole:
+            del catalogue.sources[path]
     for name, deletion in list(catalogue.deletions.items()):
         if Path(deletion.location).is_relative_to(old):
             path = _rebased(Path(deletion.location), old, new)

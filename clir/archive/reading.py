@@ -11,7 +11,7 @@ from clir.archive.rules import Rulebook, Rules
 from clir.formats.documents import DocumentReader, InputDocument
 from clir.formats.documents.cluster_reader import ClusterReader
 from clir.formats.documents.folders import FoundFile, Listing, location_of
-from clir.formats.documents.readings import Reading
+from clir.formats.documents.logbook import Logbook
 from clir.index.sources import Deletion
 from clir.storage.permissions import Privacy
 
@@ -34,18 +34,12 @@ class ArchiveReader:
         """It needs the index's folder, which is there by the time that a file is read."""
         return Privacy(self._index)
 
-    @property
-    def readings(self) -> dict[str, Reading]:
-        return {key: reading for reader in self._readers.values() for key, reading in reader.readings.items()}
-
-    @property
-    def skipped(self) -> dict[str, str]:
-        return {name: reason for reader in self._readers.values() for name, reason in reader.skipped.items()}
-
-    @property
-    def matched(self) -> set[str]:
-        """The patterns that have matched a file, a folder or a member."""
-        return {pattern for reader in self._readers.values() for pattern in reader.matched}
+    def logbook(self) -> Logbook:
+        """Returns what has come of all the files so far."""
+        whole = Logbook(self._rulebook.patterns)
+        for reader in self._readers.values():
+            whole.add(reader.logbook)
+        return whole
 
     def reader_for(self, rules: Rules) -> DocumentReader:
         if rules not in self._readers:
@@ -66,7 +60,7 @@ class ArchiveReader:
         for rules, alike in groupby(files, lambda file: self._rulebook.rules_for(file.location)):
             reader = self.reader_for(rules)
             for key, documents in groupby(reader.read_files(alike, source), attrgetter("file")):
-                file = reader.readings[key].file
+                file = reader.logbook.readings[key].file
                 self.giving[key] = file
                 self.rules[key] = rules
                 self.privacy.take_in(file.location)

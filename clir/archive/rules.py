@@ -1,6 +1,7 @@
 """Works out how each file is read, from the sources that it lies in and from what a command says of them."""
 
 import json
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
@@ -141,8 +142,9 @@ class Rulebook:
     def _overrule_within(self, folder: Path) -> None:
         if not (self.wishes.resets or self.wishes.options):
             return
+        within = os.path.join(folder, "")  # noqa: PTH118, since comparing strings is far quicker
         for path, source in list(self.sources.items()):
-            if folder in path.parents:
+            if str(path).startswith(within):
                 options = {key: value for key, value in source.options.items() if key not in self.wishes.options}
                 self.put(path, None if self.wishes.resets else replace(source, options=options))
 

@@ -11,7 +11,7 @@ from clir.archive.holdings import Holdings
 from clir.archive.rules import Rulebook
 from clir.errors import ClirError
 from clir.formats.documents.folders import FoundFile, Listing, location_of
-from clir.formats.documents.readings import Reading
+from clir.formats.documents.logbook import Reading
 from clir.index.sources import FileNote
 from clir.runtime.consent import require_yes
 from clir.runtime.logs import logger_of

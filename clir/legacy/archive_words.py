@@ -4,7 +4,10 @@ Such a pair does not say which of its sentences came from the archive. So a word
 to have come from elsewhere, or if a document still has it.
 """
 
+from collections.abc import Callable
+
 import numpy as np
+import regex
 
 from clir.analysis.analyser import Analyser
 from clir.analysis.strings import Strings
@@ -35,6 +38,11 @@ def offered_terms(pair: Part, analyser: Analyser, vocabulary: Vocabulary, index:
             terms = Strings.of(map(index.analyser.find_term, vocabulary.words))
         is_offered |= index.vocabulary.terms.find_all(terms) >= 0
     return is_offered
+
+
+def with_words_hidden(translation: str, offers: Callable[[str], bool], original: str) -> str:
+    """A decoder writes whole phrases of its training text. A word that it copied from the original may stay."""
+    return regex.sub(r"\w+", lambda word: word[0] if word[0] in original or offers(word[0]) else "…", translation)
 
 
 def _is_mined(pair: Part) -> bool:

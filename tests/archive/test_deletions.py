@@ -45,6 +45,19 @@ def test_a_deleted_message_stays_out_and_no_other_takes_its_place(archive, write
         assert archive.found() == [word for word in words if word != "bee"]
 
 
+def test_a_deleted_message_stays_out_when_it_is_filed_in_another_mailbox(archive, write):
+    write("archive/inbox", archive.mailbox("ant", "bee"))
+    archive.sync(exclude="*.txt")
+    delete_documents("inbox#message=2")
+    write("archive/inbox", archive.mailbox("ant"))
+    write("archive/filed", archive.mailbox("bee", "cat"))
+    archive.sync()
+    assert archive.found() == ["ant", "cat"]
+    delete_documents("inbox#message=2", undo=True)
+    archive.sync()
+    assert archive.found() == ["ant", "bee", "cat"]
+
+
 def test_a_deleted_section_stays_out_when_it_is_edited_or_moved(archive, write):
     def put(*words):
         write("archive/book.md", "".join(f"# Part\n\n{archive.about(word) * 35}\n\n" for word in words))

@@ -257,6 +257,15 @@ def test_replacing_a_detected_language_says_what_would_go_and_needs_a_yes(archiv
     assert ("deleted: 2" in clir(*command, "--yes").out, archive.found()) == (True, ["note"])
 
 
+@pytest.mark.parametrize("lang", ["en", None])
+@pytest.mark.parametrize("path", ["archive/hr", "archive/hr/salaries.txt"])
+def test_replacing_drops_no_file_that_cannot_be_read_without_a_yes(archive, closed, lang, path):
+    archive.sync()
+    with closed([path]), pytest.raises(ClirError, match="could not be read again"):
+        build_index("archive", lang=lang, replace=True)
+    assert archive.found() == ["flood", "salaries"]
+
+
 def test_an_update_from_a_url_takes_what_the_url_has_now(clir, server):
     for text in "old", "new":
         server.pages["/docs.tsv"] = f"a\t{text}\n".encode()

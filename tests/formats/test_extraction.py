@@ -56,7 +56,7 @@ def read(write, tmp_path, how):
         reader = DocumentReader(how(limits=limits), is_archive=True)
         documents = {document.id: document for document in reader.read(tmp_path / "archive")}
         reader.close()
-        return documents, {name.rpartition("/")[2]: reason for name, reason in reader.skipped.items()}
+        return documents, {name.rpartition("/")[2]: reason for name, reason in reader.logbook.skipped.items()}
 
     return read
 

@@ -96,6 +96,17 @@ def test_models_that_format_2_mined_offer_no_deleted_word(stored, clir):
     assert (engine.complete("ott", lang="en"), engine.complete("Bor", lang="de")) == (["otter"], ["Boris"])
 
 
+def test_a_decoder_of_such_models_writes_no_deleted_word(stored):
+    def decoded():
+        return Engine.open("index", "models").decode("Nacht, und Anna verließ die Stadt mit 111", lang="de", to="en")
+
+    stored(2)
+    train(("en", "de"), add=True, settings={"training.decoder": True})
+    assert "night" in repr(decoded())
+    delete_documents([f"en{number}" for number in range(4)])
+    assert ("Anna" in decoded()[0].text, "night" in repr(decoded())) == (True, False)
+
+
 def test_models_that_format_2_mined_are_packed_only_with_a_yes(stored, clir):
     stored(2)
     train(("en", "de"), dictionary={"eel": "Aal"}, add=True)

@@ -15,9 +15,9 @@ from clir.errors import ClirError
 from clir.formats import fields
 from clir.formats.documents.document import InputDocument
 from clir.formats.documents.folders import FoundFile, stamp_of
+from clir.formats.documents.logbook import Logbook
 from clir.formats.documents.patterns import Patterns
 from clir.formats.documents.reader import BEIR_QUERIES, Account, DocumentReader
-from clir.formats.documents.readings import Reading
 from clir.formats.reading.decoding import line_feeds
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.json_values import is_json_lines
@@ -51,9 +51,7 @@ class _Outcome:
     error: Exception | None
     records: list[logging.LogRecord]
     account: Account
-    readings: dict[str, Reading]
-    skipped: dict[str, str]
-    matched: set[str]
+    logbook: Logbook
     has_noted_markup: bool
 
 
@@ -115,11 +113,7 @@ class ClusterReader(DocumentReader):
         return [_Stretch(start, stop, line) for (start, line), (stop, _) in pairwise(cuts)]
 
     def _taken_over(self, outcome: _Outcome) -> Iterator[InputDocument]:
-        for key, reading in outcome.readings.items():
-            if self.readings.setdefault(key, reading) is not reading:
-                self.readings[key].add(reading)
-        self.skipped |= outcome.skipped
-        self.matched |= outcome.matched
+        self.logbook.add(outcome.logbook)
         self._account.add(outcome.account)
         # A note that a reader gives only once would come from every task.
         for record in outcome.records:
@@ -143,22 +137,21 @@ class _TaskReader(DocumentReader):
                     documents.append(document)
             except (ClirError, OSError) as failure:
                 error = failure
-        state = self._account, self.readings, self.skipped, self.matched, self._has_noted_markup
-        return _Outcome(documents, error, records, *state)
+        return _Outcome(documents, error, records, self._account, self.logbook, self._has_noted_markup)
 
     def _location(self, found: FoundFile) -> Path:
         return found.location
 
     def _of_stretch(self, files: Mapping[FoundFile, list[int]], stretch: _Stretch) -> Iterator[InputDocument]:
         ((found, stamp),) = files.items()
-        self._begin(found)
-        self.readings[found.key].stamp = stamp
+        self.logbook.begin(found)
+        self.logbook.readings[found.key].stamp = stamp
         with found.location.open("rb") as file:
             file.seek(stretch.start)
             stream = Stream(io.BytesIO(file.read(stretch.stop - stretch.start)))
         member = Member(str(found.path), found.inside, stream, first_line=stretch.line)
         yield from self._of_records(TextFile(member, self.how, self._account.faults), "jsonl", found, False)
-        self._note_skipped_records(self._account.faults)
+        self.logbook.note_skipped_records(self._account.faults)
 
 
 def _can_read(path: Path) -> bool:

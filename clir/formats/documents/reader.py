@@ -1,4 +1,4 @@
-"""Reads the documents of files, folders and archives, and keeps account of the files that it read or skipped."""
+"""Reads the documents of files, folders and archives."""
 
 import mimetypes
 from collections import Counter
@@ -9,19 +9,19 @@ from itertools import islice
 from pathlib import Path, PurePath
 
 from clir.analysis.debris import markup_in
-from clir.errors import ClirError, MissingExtra, abridged
+from clir.errors import ClirError, abridged
 from clir.formats.datasets import dataset_documents
 from clir.formats.documents import records
 from clir.formats.documents.document import InputDocument, checked_document
 from clir.formats.documents.folders import FoundFile, Listing, list_files, stamp_of
+from clir.formats.documents.logbook import Logbook
 from clir.formats.documents.patterns import Patterns
-from clir.formats.documents.readings import Failure, Reading
 from clir.formats.documents.single_files import as_documents, marked_up_kind, plain_pieces
 from clir.formats.extraction.pieces import Piece, Skipped
 from clir.formats.extraction.process import Extractor
 from clir.formats.extraction.web import without_markup
 from clir.formats.reading import binary
-from clir.formats.reading.faults import Faults, without_numbers
+from clir.formats.reading.faults import Faults
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.places import Place
@@ -96,14 +96,11 @@ class DocumentReader:
         self.how = how
         self.is_archive = is_archive
         self.patterns = patterns or Patterns()
-        self.readings: dict[str, Reading] = {}  # of each file on disk, by its key
-        self.skipped: dict[str, str] = {}  # the reason, by name
-        self.matched: set[str] = set()  # the patterns that matched something
+        self.logbook = Logbook(self.patterns)
         self.fields = records.document_fields(how)
         self._extractor = Extractor(how.limits)
         self._has_noted_markup = False
         self._account = Account(Faults(how.input.skip_bad))
-        self._reading: Reading | None = None  # of the file in hand
 
     def read(self, source: Source) -> Iterator[InputDocument]:
         if is_dataset(source):
@@ -122,13 +119,13 @@ class DocumentReader:
         if listing.links and not (listing.files or self.is_archive):
             # A collection that is nothing but links was put together so on purpose.
             listing = list_files(path, self.patterns, lambda link: True, root)
-        self.matched |= listing.matched
+        self.logbook.matched |= listing.matched
         for link in listing.links:
-            self._skip(
+            self.logbook.skip(
                 str(link.path), f"{link.path} is a link that leads out of {path}. Give --follow-links to read it."
             )
         for folder, error in listing.unreadable:
-            self._skip(str(folder.path), f"{folder.path}: {error.strerror}. Check its permissions.")
+            self.logbook.skip(str(folder.path), f"{folder.path}: {error.strerror}. Check its permissions.")
         return listing
 
     def read_files(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument]:
@@ -139,15 +136,17 @@ class DocumentReader:
 
     def _read_each(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument]:
         faults = self._account.faults
-        unpacker = Unpacker(self.how.limits, faults, self._fail, self._is_excluded, keeps_readmes=self.is_archive)
+        unpacker = Unpacker(
+            self.how.limits, faults, self.logbook.fail, self.logbook.is_excluded, keeps_readmes=self.is_archive
+        )
         for found in files:
-            self._begin(found)
+            self.logbook.begin(found)
             try:
                 if not found:
                     members = unpacker.of_source(source)
                 elif unpacker.wants(found.inside) and self._is_document(found.inside):
                     path = self._location(found)
-                    self.readings[found.key].stamp = stamp_of(path)
+                    self.logbook.readings[found.key].stamp = stamp_of(path)
                     members = unpacker.of_file(path, found.inside, str(found.path))
                 else:
                     continue
@@ -157,26 +156,9 @@ class DocumentReader:
             except (OSError, ClirError) as error:
                 if not (found and found.inside and (self.is_archive or isinstance(error, OSError))):
                     raise
-                self._fail(str(found.path), found.inside, error)
-            self._note_skipped_records(faults)
+                self.logbook.fail(str(found.path), found.inside, error)
+            self.logbook.note_skipped_records(faults)
         self._account.passed_over += unpacker.passed_over
-
-    def _begin(self, found: FoundFile | None) -> None:
-        self._reading = Reading(found) if found else None
-        if self._reading:
-            self.readings[self._reading.file.key] = self._reading
-
-    def _member_of(self, inside: str) -> str:
-        """Returns the path within the file in hand of something that has this path in the folder."""
-        return inside.removeprefix(self._reading.file.inside).lstrip("/") if self._reading else inside
-
-    def _is_excluded(self, inside: str) -> bool:
-        if not self._reading:
-            return False
-        self._reading.has_members = True
-        patterns = self.patterns.excluding(self._reading.file.location, self._member_of(inside))
-        self.matched.update(patterns)
-        return bool(patterns)
 
     def _location(self, found: FoundFile) -> Path:
         return found.path
@@ -221,7 +203,7 @@ class DocumentReader:
         if PurePath(member.inside).name == BEIR_QUERIES and not self.is_archive:
             raise ClirError(f"{source} holds a whole BEIR dataset, with its queries. Give its corpus.jsonl alone.")
         if begins_with_key(member.stream.head):
-            self._skip(member.name, f"{member.name} is a private key.")
+            self.logbook.skip(member.name, f"{member.name} is a private key.")
             return
         is_tolerant, layout = self.is_archive and bool(member.inside), None
         file = TextFile(member, self.how, Faults(self.how.input.skip_bad) if is_tolerant else faults)
@@ -238,9 +220,9 @@ class DocumentReader:
         except ClirError as error:
             if not member.inside or (layout and not is_tolerant):
                 raise
-            self._fail(member.name, member.inside, error)
+            self.logbook.fail(member.name, member.inside, error)
         if is_tolerant:
-            self._note_skipped_records(file.faults)
+            self.logbook.note_skipped_records(file.faults)
             file.faults.report(member.name)
 
     def _of_records(
@@ -275,7 +257,7 @@ class DocumentReader:
                     part = Skipped(part.fragment, "has too much text. If that is meant, raise limits.document.")
                 if isinstance(part, Skipped):
                     self._skip_part(part, member, faults)
-                elif "attachment" not in part.fields or not self._is_excluded(
+                elif "attachment" not in part.fields or not self.logbook.is_excluded(
                     f"{member.inside}/{part.fields['attachment']}"
                 ):
                     yield part
@@ -290,41 +272,19 @@ class DocumentReader:
             text = safe_text(piece.text)
             name = _name_of(member, piece.fragment)
             if text.strip() == KEY_MARK:
-                self._skip(name, f"{name} is a private key.")
+                self.logbook.skip(name, f"{name} is a private key.")
                 continue
             if KEY_MARK in text:
-                self._skip(name, f"the private key in {name}. The rest is read.")
+                self.logbook.skip(name, f"the private key in {name}. The rest is read.")
             yield piece._replace(text=text)
 
     def _skip_part(self, part: Skipped, member: Member, faults: Faults) -> None:
         name = _name_of(member, part.fragment)
         if part.fragment or member.inside:
-            self._skip(name, f"{name} {part.reason}")
+            self.logbook.skip(name, f"{name} {part.reason}")
         else:
             faults.reject_file(ClirError(f"{name} {part.reason}"), "")
-        if self._reading and part.cause != "empty":
-            failure = Failure(part.reason, self._member_of(member.inside), part.fragment, part.cause == "broken")
-            self._reading.failures[failure] += 1
-
-    def _fail(self, name: str, inside: str, error: ClirError | OSError) -> None:
-        """Skips a file, or a member of one, that cannot be read."""
-        self._skip(name, f"{name}: {error.strerror}." if isinstance(error, OSError) else error)
-        if self._reading:
-            is_lasting = not isinstance(error, OSError | MissingExtra)
-            reason = str(error).replace(str(self._reading.file.path), "")
-            self._reading.failures[Failure(reason, self._member_of(inside), is_lasting=is_lasting)] += 1
-
-    def _note_skipped_records(self, faults: Faults) -> None:
-        if self._reading:
-            # A cause begins with the file's name as it was typed, less any numbers.
-            name = without_numbers(str(self._reading.file.path))
-            for cause, count in faults.causes.items():
-                self._reading.failures[Failure(cause.replace(name, ""), is_of_a_record=True)] += count
-        faults.causes.clear()
-
-    def _skip(self, name: str, reason: object) -> None:
-        self.skipped[name] = Faults.without_advice(reason)
-        log.warning("skipping %s", self.skipped[name])
+        self.logbook.note_part(part, member.inside)
 
 
 def _name_of(member: Member, fragment: str) -> str:
