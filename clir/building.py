@@ -18,7 +18,7 @@ from clir.errors import ClirError, abridged
 from clir.formats.given import GivenDocuments, is_source
 from clir.formats.reading.sources import forget_download
 from clir.index.changes import Change, IfPresent, Outcomes, SupplementFor, Tally, apply_changes
-from clir.index.language_index import LanguageIndex, document_counts, indexed_language, open_index
+from clir.index.language_index import LanguageIndex, document_counts, indexed_language, open_index, sound_languages
 from clir.runtime.arguments import as_names, as_path, as_texts
 from clir.runtime.consent import agreeing
 from clir.runtime.logs import logger_of
@@ -130,7 +130,7 @@ def delete_documents(
 ) -> Indexed:
     """Deletes documents, as `clir delete` does. Returns what `build_index` does, for what is left of their languages.
 
-    A document that came from a file stays out when that file is read again.
+    A document that came from a file stays out when that file is read again. A message takes its attachments along.
 
     Args:
         ids: One id, or several.
@@ -157,10 +157,8 @@ def delete_documents(
             deletions.undo(edit.after, named)
         else:
             by_lang = _by_language(store, named) if lang is None else {resolve_language(lang): named}
-        for code, part in store.open(by_lang.__contains__).items():
-            language = LanguageIndex(code, part)
-            docs = language.find_all(Strings.of(by_lang[code]))
-            deletions.record(edit.after, language, docs[docs >= 0])
+            indexes = {code: LanguageIndex(code, part) for code, part in sound_languages(store).items()}
+            by_lang = deletions.record(edit.after, indexes, by_lang)
         changes = [Change(code, deleted=of_lang) for code, of_lang in by_lang.items()]
         following = partial(VectorWriter.following, settings=parsed)
         return _indexed(store, apply_changes(store, changes, parsed, edit.writing, following), list(by_lang))

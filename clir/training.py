@@ -104,7 +104,7 @@ def pack_models(models: str | PathLike[str], path: str | PathLike[str], *, yes: 
         with agreeing(yes):
             require_yes(
                 f"this passes on words of an archive, which were mined or induced into {abridged(private)}.",
-                "Or train those pairs again, with --replace.",
+                "Or train those pairs again, on your own data with --replace, or with --auto in a new folder.",
             )
     with TemporaryDirectory() as scratch:
         # The zip keeps its files' modes, which follow their folder's. That of `scratch` is private.

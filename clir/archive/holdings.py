@@ -7,7 +7,7 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-from xxhash import xxh3_128_hexdigest
+from xxhash import xxh3_64_hexdigest, xxh3_128_hexdigest
 
 from clir.formats.ids import escaped
 from clir.index.language_index import LanguageIndex
@@ -93,3 +93,7 @@ def content_digest(text: str, fields: Mapping[str, Any]) -> str:
     """It is the same wherever the document lies. Two messages may differ only in who sent them and when."""
     sent = [fields.get("from"), fields.get("date")] if "from" in fields else []
     return xxh3_128_hexdigest(json.dumps([text, sent]).encode())
+
+
+def line_digests(text: str) -> set[str]:
+    return {xxh3_64_hexdigest(line.encode(errors="replace")) for line in map(str.strip, text.split("\n")) if line}

@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from clir.archive.catalogue import WHOLE_INDEX, CatalogueEdit
+from clir.archive.catalogue import WHOLE_INDEX, CatalogueEdit, KeysByPlace
 from clir.archive.disk import Disk
 from clir.archive.holdings import Holdings, longer_ids
 from clir.archive.losses import confirm_deletions, confirm_replacement, confirm_unread
@@ -19,7 +19,7 @@ from clir.archive.survey import Survey
 from clir.archive.unrecorded import Unrecorded
 from clir.errors import ClirError, abridged
 from clir.formats.documents import InputDocument
-from clir.formats.documents.folders import FoundFile, location_of
+from clir.formats.documents.folders import location_of
 from clir.formats.documents.reader import check_has_files, refusing_none
 from clir.formats.given import GivenDocuments, documents_from, is_source
 from clir.formats.reading.sources import Source, on_disk
@@ -40,7 +40,8 @@ def index_documents(
     """Returns what became of each language, and why each file was skipped."""
     rules = Rules.of(wishes.options)
     check_detectable(rules.langs)
-    if len(rules.langs) == 1 and mode != "sync":
+    # A new exclusion may delete documents of any language.
+    if len(rules.langs) == 1 and mode != "sync" and not wishes.exclude:
         with closing(_Command(store, given, mode, wishes, settings)) as command:
             return command.into_one_language(vectors), command.reader.logbook().skipped
     with store.holding(WHOLE_INDEX), closing(_Command(store, given, mode, wishes, settings)) as command:
@@ -64,14 +65,16 @@ class _Command:
         self._top = _folder_of_all(locations)
         follow_moves(catalogue, locations, self._disk)
         self._notes = dict(catalogue.notes)  # as they were before any file was read
-        self._rulebook = Rulebook(catalogue.sources, wishes, mode == "sync")
+        self._is_collection = len(self._rules.langs) == 1 and mode != "sync"
+        self._rulebook = Rulebook(catalogue.sources, wishes, self._is_collection and mode in ("refuse", "replace"))
         parts = open_languages(store) if mode == "sync" else sound_languages(store)
         self._holdings = Holdings({lang: LanguageIndex(lang, part) for lang, part in parts.items()}, self._notes)
         self._survey = Survey(self._notes, self._rulebook, self._holdings, self._disk)
         self._reconciler = Reconciler(self._notes, self._holdings, self._rulebook)
-        is_archive = mode == "sync" or len(self._rules.langs) != 1
+        is_archive = not self._is_collection
         scheduler = settings.resources.scheduler
         self.reader = ArchiveReader(self._rulebook, catalogue.deletions, store.folder, is_archive, scheduler)
+        self._unrecorded = Unrecorded(self._rulebook, self._holdings, self.reader.giving, compares_text=mode == "sync")
 
     def close(self) -> None:
         self.reader.close()
@@ -81,8 +84,9 @@ class _Command:
         (lang,) = self._rules.langs
 
         def documents() -> Iterator[InputDocument]:
-            yield from self._all_documents()
+            yield from self._unrecorded.watching(self._all_documents())
             self._report()
+            self._unrecorded.confirm()
             if self._mode == "replace":
                 confirm_unread(self._survey, self._holdings, self.reader, lang)
             self._note_files(lambda key: [lang] if key in self.reader.giving else [])
@@ -92,7 +96,7 @@ class _Command:
 
     def into_every_language(self, vectors: SupplementFor) -> Outcomes:
         documents = self._fresh_documents() if self._mode == "sync" else self._all_documents()
-        unrecorded = Unrecorded(self._rulebook, self._notes, self._holdings, self.reader.giving)
+        unrecorded = self._unrecorded
         reconciler = self._reconciler
         with closing(Spool(self._store.folder)) as spool:
             held = document_counts(self._store)
@@ -104,16 +108,19 @@ class _Command:
             if self._mode in ("sync", "replace"):
                 self._reconcile()
                 unrecorded.forget(map(location_of, self._paths))
+            else:
+                self._remove_excluded()
             self._note_files(reconciler.langs_of)
             changes = [self._change_of(lang, spool) for lang in reconciler.langs | set(reconciler.deleted)]
             return apply_changes(self._store, changes, self._settings, self._edit.writing, vectors)
 
     def _paths_given(self) -> list[Path]:
         """Returns the folders and files on disk, unless they come from an iterator."""
+        known = KeysByPlace(self._edit.after.notes)
         paths = []
         for source in self._given if isinstance(self._given, list | tuple) else [self._given]:
             # The documents of a source that is no longer there can still be excluded.
-            if is_source(source) and self._mode == "sync" and location_of(Path(source)) in self._edit.after.sources:
+            if is_source(source) and self._mode == "sync" and known.within(location_of(Path(source))):
                 paths.append(Path(source))
             elif is_source(source) and (path := on_disk(source)):
                 paths.append(path)
@@ -151,10 +158,11 @@ class _Command:
         location = location_of(path)
         self._rulebook.register(location, self._top or location)
         listing = self.reader.listing(path)
+        self._survey.know(path)
         if self._rulebook.patterns.excluding(location) or not (listing.files or path.is_dir()):
             return []
         check_has_files(listing, source)
-        files: Sequence[FoundFile] = self._survey.add(path, listing) if self._mode == "replace" else listing.files
+        files = self._survey.add(path, listing) if self._mode == "replace" else listing.files
         documents = self.reader.read(files, path)
         return documents if self._edit.after.deletions or not files else refusing_none(documents, source)
 
@@ -169,11 +177,23 @@ class _Command:
         for key in sorted(readings.keys() & self._notes.keys()):
             self._reconciler.reconcile(key, readings[key], self._prefixes_ids)
         if self._mode == "replace":
-            confirm_replacement(self._survey, self._reconciler, self._holdings, readings)
+            if self._is_collection:
+                confirm_unread(self._survey, self._holdings, self.reader, self._rules.langs[0])
+            else:
+                confirm_replacement(self._survey, self._reconciler, self._holdings, readings)
             return
         confirm_deletions(self._survey, self._reconciler, self._holdings, readings)
         if spared := [str(readings[key].file.path) for key in self._reconciler.spared]:
             log.warning("files whose old documents stay until they can be read again: %s", abridged(spared, 5))
+
+    def _remove_excluded(self) -> None:
+        """This is all that a command deletes if it only adds or updates."""
+        for key in self._survey.known if self._rulebook.new_patterns else ():
+            if self._rulebook.patterns.excluding(self._notes[key].path):
+                self._reconciler.remove(key)
+                del self._edit.after.notes[key]
+            elif self._notes[key].has_members:
+                self._reconciler.remove_excluded_members(key)
 
     @property
     def _prefixes_ids(self) -> bool:
@@ -185,14 +205,15 @@ class _Command:
             return Change(lang, deleted=deleted)
         documents = spool.documents(lang)
         if self._mode != "sync":
-            return Change(lang, documents, self._mode, self._prefixes_ids, other_ids=self._other_ids)
+            deleted = [] if self._mode == "replace" else deleted
+            return Change(lang, documents, self._mode, self._prefixes_ids, deleted, self._other_ids)
         documents = self._reconciler.with_their_ids(documents, lang)
         return Change(lang, documents, "sync", self._prefixes_ids, deleted, self._other_ids, self._holdings.key_now)
 
     def _other_ids(self, document: InputDocument) -> Iterable[str]:
         """Two folders may have files of one name, and two tables rows of one number."""
         file = self.reader.giving.get(document.file)
-        if not file or self._mode == "append" or not (file.inside or self._mode == "sync"):
+        if not file or self._is_collection or self._mode == "append" or not (file.inside or self._mode == "sync"):
             return []
         return longer_ids(document.id, file.location, file.inside)
 

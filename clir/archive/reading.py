@@ -6,8 +6,8 @@ from itertools import groupby
 from operator import attrgetter
 from pathlib import Path
 
-from clir.archive.deletions import Withholding
 from clir.archive.rules import Rulebook, Rules
+from clir.archive.withholding import Withholding
 from clir.formats.documents import DocumentReader, InputDocument
 from clir.formats.documents.cluster_reader import ClusterReader
 from clir.formats.documents.folders import FoundFile, Listing, location_of

@@ -48,6 +48,11 @@ class Reconciler:
         for held in self._holdings.from_file(key):
             self.deleted[held.lang].append(held.id)
 
+    def remove_excluded_members(self, key: str) -> None:
+        for held in self._holdings.from_file(key):
+            if self._is_excluded_member(held, self._notes[key]):
+                self.deleted[held.lang].append(held.id)
+
     def reconcile(self, key: str, reading: Reading, prefixes_ids: bool) -> None:
         note = self._notes[key]
         offered = {lang: Counter(hashes) for lang, hashes in self._offered.get(key, {}).items()}
@@ -82,24 +87,35 @@ class Reconciler:
         if not reading.failures:
             return False
         note = self._notes[reading.file.key]
-        fields = self._holdings.fields(held)
-        path = str(fields.get("path", ""))
-        is_record = not (path and held.read_id.startswith(id_of_file(path)))
-        member = "" if is_record else path.removeprefix(note.inside or note.path.name).lstrip("/")
-        if member and self._rulebook.patterns.excluding(note.path, member):
+        member = self._member_of(held, note)
+        if self._is_excluded_member(held, note):
             return False
         for failure in reading.failures:
-            is_in_member = not failure.member or f"{member}/".startswith(f"{failure.member}/")
+            is_in_member = not failure.member or f"{member or ''}/".startswith(f"{failure.member}/")
             if failure.fragment:
                 is_in_fragment = f"#{escaped(failure.fragment)}&" in f"{held.read_id}&"
                 may_be_why = is_in_member and is_in_fragment and failure in unexplained
-            elif failure.is_of_a_record or (is_record and failure.member):
+            elif failure.is_of_a_record or (member is None and failure.member):
                 may_be_why = failure in unexplained  # nothing tells which records it stands for
             else:
                 may_be_why = is_in_member
             if may_be_why:
                 return True
         return False
+
+    def _member_of(self, held: Held, note: FileNote) -> str | None:
+        """Returns the path in its file of what a document was made from. A record does not say."""
+        path = str(self._holdings.fields(held).get("path", ""))
+        if not (path and held.read_id.startswith(id_of_file(path))):
+            return None
+        return path.removeprefix(note.inside or note.path.name).lstrip("/")
+
+    def _is_excluded_member(self, held: Held, note: FileNote) -> bool:
+        member = self._member_of(held, note)
+        if member is None:
+            return False
+        attachment = self._holdings.fields(held).get("attachment", "")
+        return bool(self._rulebook.patterns.excluding(note.path, f"{member}/{attachment}".strip("/")))
 
 
 def new_failures(reading: Reading, note: FileNote | None) -> list[Failure]:

@@ -71,13 +71,14 @@ class Rulebook:
     """The sources of an index, as one command changes them.
 
     Patterns add up, so that none is dropped by accident, and hold for every command. An option takes the place of an
-    earlier one, and only a sync is given those that it does not name itself.
+    earlier one. A command that `starts_afresh`, as for a test collection, has only the options that it names itself.
     """
 
-    def __init__(self, sources: dict[Path, Source], wishes: Wishes, is_sync: bool) -> None:
+    def __init__(self, sources: dict[Path, Source], wishes: Wishes, starts_afresh: bool) -> None:
         self.sources = sources
+        self._before = dict(sources)
         self.wishes = wishes
-        self._is_sync = is_sync
+        self._starts_afresh = starts_afresh
         self._include = {path: source.include for path, source in sources.items() if source.include}
         self._exclude = {path: source.exclude for path, source in sources.items() if source.exclude}
         self.patterns = Patterns(self._include, self._exclude)
@@ -95,7 +96,7 @@ class Rulebook:
         old = self.sources.get(location, Source(is_folder))
         if wishes.resets:
             old = Source(is_folder, unrecorded_before=old.unrecorded_before)
-        options = {**old.options, **wishes.options} if self._is_sync else wishes.options
+        options = wishes.options if self._starts_afresh else {**old.options, **wishes.options}
         source = replace(
             old,
             is_folder=is_folder,
@@ -117,6 +118,11 @@ class Rulebook:
             if source.exclude:
                 self._exclude[location] = source.exclude
 
+    def withdraw(self, location: Path) -> None:
+        """Drops a source that has no documents left, but for the exclusions that it had, in case it comes back."""
+        before = self._before.get(location)
+        self.put(location, before if before and before.exclude else None)
+
     def around(self, location: Path) -> Iterator[tuple[Path, Source]]:
         """Yields the sources that something lies in, or is, from the outermost."""
         for path in *reversed(location.parents), location:
@@ -129,7 +135,7 @@ class Rulebook:
 
     def rules_for(self, location: Path) -> Rules:
         options: dict[str, Any] = {}
-        if self._is_sync:
+        if not self._starts_afresh:
             for _, source in self.around(location):
                 options |= source.options
         return Rules.of({**options, **self.wishes.options})

@@ -41,13 +41,18 @@ class Survey:
     def has_new_patterns(self) -> bool:
         return bool(self._rulebook.new_patterns)
 
+    def know(self, path: Path) -> list[str]:
+        """Returns the keys of the files that the index has from a path, and counts them among those `known`."""
+        keys = self._keys.within(location_of(path))
+        self.known.update(keys)
+        return keys
+
     def add(self, path: Path, listing: Listing | None) -> list[FoundFile]:
         """Returns the files of a path that no earlier path had. A path that does not exist has no listing.
 
         `--include` chooses only among new files, so that none which the index has goes out of date.
         """
-        known = self._keys.within(location_of(path))
-        self.known.update(known)
+        known = self.know(path)
         if not listing:
             self._exclude_missing(known, path)
             return []
@@ -55,7 +60,7 @@ class Survey:
         absent = set(known).difference(file.key for file in files if os.path.exists(file.path))
         self._sort_absent(absent, path, listing)
         if listing.is_empty and not listing.unreadable:
-            self._confirm_emptied(known, path)
+            self._confirm_emptied(known, path, listing)
         files = [file for file in files if file.key not in self.found and file.key not in absent]
         self.found.update((file.key, file) for file in files)
         return files
@@ -71,11 +76,13 @@ class Survey:
             return False
 
     def vanished(self, readings: Iterable[Reading]) -> list[str]:
-        """Returns the keys of the files that are gone, and whose content has not come back under another name."""
+        """Returns the keys of the files that are gone, and whose content is not there under another name."""
         if not self.gone:
             return []
         new = (reading.file for reading in readings if reading.file.key not in self._notes)
-        digests = {self._disk.digest(file.location) for file in new} - {""}
+        digests = {self._disk.digest(file.location) for file in new}
+        digests |= {self._notes[key].digest for key in self.found if key in self._notes}
+        digests.discard("")
         return sorted(key for key in self.gone if self._notes[key].digest not in digests)
 
     def _exclude_missing(self, keys: list[str], path: Path) -> None:
@@ -84,11 +91,15 @@ class Survey:
             raise ClirError(f"{path} does not exist. Check the path, or delete its documents with --exclude '*'.")
         self.matched.update(*patterns)
         self.excluded.update(keys)
-        self._rulebook.put(location_of(path), None)
+        self._rulebook.withdraw(location_of(path))
 
-    def _confirm_emptied(self, keys: list[str], path: Path) -> None:
+    def _confirm_emptied(self, keys: list[str], path: Path, listing: Listing) -> None:
         """An empty folder is more often a disk that is not mounted than an archive that was cleared."""
-        if not keys and location_of(path) in self._rulebook.new_sources and not self._is_excluded(path):
+        if (
+            not keys
+            and location_of(path) in self._rulebook.new_sources
+            and not (listing.matched or self._is_excluded(path))
+        ):
             raise ClirError(f"{path} holds no files to read. Check the path.")
         if count := sum(self._holdings.count(key) for key in keys if key in self.gone):
             plan = f"{path} has no files, so this deletes all its documents, which are {count:,}."

@@ -33,4 +33,4 @@ def execute(options: Namespace) -> None:
         say(f"Deletions undone: {len(ids):,}. Sync their folders to bring the documents back.")
         return
     where, count = (f"{left.lang} in ", left.documents) if left.lang else ("", sum(left.languages.values()))
-    say(f"Deleted {len(ids):,} from {where}{options.index}, which has {count:,} documents left")
+    say(f"Deleted {left.deleted:,} from {where}{options.index}, which has {count:,} documents left")

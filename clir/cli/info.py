@@ -43,6 +43,8 @@ def execute(options: Namespace) -> None:
         if fields := sorted({name for metadata in about["parts"].values() for name in metadata.get("fields", ())}):
             show(f"Fields: {abridged(fields, 30)}")
         for lang, metadata in about["parts"].items():
+            if metadata.get("has_archive_words"):
+                show(f"{lang} holds words of an archive, which outlive their documents. Train it again to drop them.")
             if held := metadata.get("vectors"):
                 show(f"{lang} has vectors of {held['passages']:,} passages, from {printable(held['model'])}")
         for line in _about_archive(about) if about["kind"] == "index" else ():

@@ -12,6 +12,7 @@ from clir.dense.vectors import DENSE
 from clir.errors import ClirError
 from clir.index.filters import field_names
 from clir.index.language_index import LanguageIndex, open_languages
+from clir.legacy.archive_words import has_archive_words
 from clir.settings import DECODER
 from clir.storage.manifest import CATALOGUE, MADE_BY, Manifest
 from clir.storage.model_file import is_model_file, open_model_file
@@ -99,6 +100,7 @@ def _pair(name: str, part: Part) -> dict[str, Any]:
         "induced_entries": part.metadata.get("induced_entries", 0),
         "lm": part.metadata["lm"] if "lm" in held else None,
         "rules": {lang: _rules(lang, part) for lang in name.split("-")},
+        "has_archive_words": has_archive_words(part),
         "transliteration": "transliterator" in held,
         DECODER: bool(part.metadata.get(DECODER)),
     }

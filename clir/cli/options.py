@@ -162,6 +162,8 @@ def open_for_tables(options: Namespace, lang: str, to: str | None) -> "clir.Engi
     has_table = models.connects(lang, resolve_language(to)) if to else bool(models.partners(lang))
     if has_table and not models.hold_archive_words:
         return engine
+    if models.hold_archive_words:
+        log.info("%s has words of an archive, so only those that ./index or a dictionary has are shown", options.models)
     return clir.Engine.open("index", options.models, settings_of(options))
 
 

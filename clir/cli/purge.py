@@ -17,4 +17,4 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     count = clir.purge_index(index=options.index, settings=settings_of(options))
-    say(f"{options.index} now holds no text of a deleted document. Those still in its files were {count:,}.")
+    say(f"Deleted documents removed from the files of {options.index}: {count:,}. No text of any is left there.")

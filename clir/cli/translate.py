@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from clir.cli.messages import printable
-from clir.cli.options import add_glossary, add_models, add_settings, open_engine, open_for_tables, typed_text
+from clir.cli.options import add_glossary, add_models, add_settings, open_for_tables, typed_text
 from clir.errors import ClirError
 
 SUMMARY = "show how a query is translated and why, or translate whole sentences"
@@ -46,7 +46,7 @@ def _decode(options: Namespace) -> None:
 
     if options.glossary or options.index:
         raise ClirError("the decoder reads no glossary and no index. Leave them out, or translate the text as a query.")
-    engine = open_engine(options)
+    engine = open_for_tables(options, options.lang, options.to)
     decode = partial(engine.decode, lang=options.lang, to=options.to, n=1 if options.n is None else options.n)
     lines = read_lines(options.file, ReadOptions.of(Settings.parse(engine.settings), options.lang))
     # A line of a file may hold other line breaks than the line feed, which would put the output out of step.

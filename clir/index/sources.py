@@ -51,3 +51,4 @@ class Deletion:
     name: str  # the id within that file
     digest: str  # of its content
     is_unique: bool  # whether no document that stayed had the same content
+    lines: list[str] = field(default_factory=list)  # the digests of some that no other section of its file had

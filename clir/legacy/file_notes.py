@@ -4,6 +4,7 @@ import json
 import os
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
@@ -41,7 +42,19 @@ def sources_and_notes(store: Store) -> tuple[dict[Path, Source], dict[str, FileN
             if row.is_lang_given or not row.root:
                 options = {"lang": [lang]} if row.is_lang_given else {}
                 sources[path] = Source(is_folder=False, options=options, unrecorded_before=written)
+    _lift_languages(sources, notes)
     return sources, notes
+
+
+def _lift_languages(sources: dict[Path, Source], notes: dict[str, FileNote]) -> None:
+    """A language that every file of a folder was given was given to the folder."""
+    for folder, source in [(path, source) for path, source in sources.items() if source.is_folder]:
+        files = [note.path for note in notes.values() if note.path.is_relative_to(folder)]
+        options = [sources[path].options if path in sources else {} for path in files]
+        if options and options[0] and options.count(options[0]) == len(options):
+            sources[folder] = replace(source, options=options[0])
+            for path in files:
+                del sources[path]
 
 
 def _written_at(part: Part) -> int:

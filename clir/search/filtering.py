@@ -33,5 +33,5 @@ def _advice(name: str, indexes: Collection[LanguageIndex]) -> str:
     if name in ("lang", "language"):
         return " To choose languages, give --only."
     if not (known := sorted({name for index in indexes for name in field_names(index)})):
-        return " These have none. If release 0.1.0 indexed them, it kept none: index them again."
+        return " These documents have no fields."
     return did_you_mean(name, known) or f" The fields are {abridged(known, 30)}."

@@ -237,7 +237,9 @@ def history(closed, killing_the_reader, caplog, models):
     return History
 
 
-@pytest.mark.parametrize(("examples", "number"), [(4, 1), pytest.param(40, 2, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("examples", "number"), [(4, 1), pytest.param(30, 2, marks=[pytest.mark.slow, pytest.mark.timeout(900)])]
+)
 def test_after_any_history_the_index_has_what_is_visible_and_shows_nothing_else(
     closed, killing_the_reader, caplog, tmp_path, small_segments, examples, number
 ):

@@ -1,6 +1,7 @@
 """A deletion holds until it is undone, and can be wiped from the disk."""
 
 import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -69,6 +70,62 @@ def test_a_deleted_section_stays_out_when_it_is_edited_or_moved(archive, write):
     assert archive.found() == ["ant", "cat"]
     put("eel", "ant", "wasp", "cat")
     assert archive.found() == ["ant", "cat", "eel"]
+
+
+def test_a_deleted_section_is_known_by_its_lines(archive, write):
+    def put(*words, heading="Part"):
+        lines = {word: [f"{archive.about(word) * 5} {number}" for number in range(7)] for word in words}
+        write("archive/book.md", "".join(f"# {heading}\n\n" + "\n\n".join(lines[word]) + "\n\n" for word in words))
+        archive.sync(exclude="hr")
+        return " ".join(document.text for document in Engine.open("index").index("en"))
+
+    put("ant", "bee", "cat")
+    delete_documents("book.md#section=2")
+    put("eel", "ant", "bee", "cat", heading="Chapter")
+    assert archive.found() == ["ant", "cat", "eel", "flood"]
+    assert "bee" not in put("ant", "bee")
+    assert "ant" in put("ant")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "ln -s hr archive/current",
+        "cp archive/hr/salaries.txt archive/salaries.txt~",
+        "tar cf archive/backup.tar archive/hr",
+        "printf '\\nOne more line.' >> archive/hr/salaries.txt; mv archive/hr archive/people",
+    ],
+)
+def test_a_deleted_file_does_not_come_back_by_another_path(archive, command):
+    archive.sync()
+    delete_documents("hr/salaries")
+    subprocess.run(command, shell=True, check=True)
+    archive.sync()
+    assert archive.found() == ["flood"]
+
+
+def test_another_letter_from_the_template_of_a_deleted_one_is_taken_in(archive, write):
+    write("archive/1.txt", f"{archive.about('invoice')}\nDear Sir,\nPay 10.\nYours")
+    archive.sync(exclude="hr")
+    delete_documents("1")
+    Path("archive/1.txt").unlink()
+    write("archive/2.txt", f"{archive.about('invoice')}\nDear Sir,\nPay 20.\nYours")
+    archive.sync()
+    assert archive.found() == ["flood", "invoice"]
+
+
+def test_a_message_takes_its_attachments_along_both_ways(archive, write):
+    parts = f"--b\n\n{archive.about('letter')}\n--b\nContent-Disposition: attachment; filename=a.txt\n\n"
+    headers = "From: a@example.org\nContent-Type: multipart/mixed; boundary=b\n\n"
+    path = write("archive/a.eml", f"{headers}{parts}{archive.about('pay')}\n--b--\n")
+    archive.sync(exclude="hr")
+    assert delete_documents("a.eml").deleted == 2
+    path.touch()
+    archive.sync()
+    assert archive.found() == ["flood"]
+    delete_documents("a.eml", undo=True)
+    archive.sync()
+    assert archive.found() == ["flood", "letter", "pay"]
 
 
 def test_deleting_one_of_two_copies_keeps_the_other(archive):

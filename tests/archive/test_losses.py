@@ -95,7 +95,7 @@ def test_a_member_that_breaks_stays_and_one_that_is_removed_beside_it_goes(archi
 
 def test_a_zip_that_is_half_copied_costs_nothing(archive, write, packed):
     whole = packed({f"{word}.txt": archive.about(word) for word in WORDS})
-    for content in whole, whole[:200]:
+    for content in whole, whole[:200], b"":
         write("archive/a.zip", content)
         archive.sync(include="*.zip")
         assert archive.found() == WORDS
@@ -217,7 +217,13 @@ def test_a_sync_that_would_delete_much_needs_a_yes(archive, many, clir, answer):
 
 def test_what_is_moved_or_excluded_needs_no_yes(archive, many):
     Path("archive/letters").rename("archive/post")
+    archive.sync("archive/post")
     assert archive.sync().deleted == archive.sync(exclude="post").deleted == 12
+
+
+def test_a_part_that_was_removed_can_be_excluded(archive, many):
+    shutil.rmtree("archive/letters")
+    assert archive.sync("archive/letters", exclude="*").deleted == 12
 
 
 def test_a_mailbox_that_is_cut_short_needs_a_yes(archive, write):

@@ -86,7 +86,9 @@ def test_private_keys_are_left_out_and_listed(archive, write, options):
     assert [document.id for document in documents if BODY[:20] in repr(document)] == []
     assert {"long", "mail", "manual", "record", "server"} <= set(archive.found())
     assert engine.document("manual").text.endswith("KEY----- and goes on.")
-    assert [skipped[f"archive/{name}"].endswith("is a private key.") for name in ("id_ed25519", "windows.txt")] == [
+    assert [
+        skipped[f"archive/{name}"].endswith("which is a private key.") for name in ("id_ed25519", "windows.txt")
+    ] == [
         True,
         True,
     ]

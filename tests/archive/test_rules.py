@@ -5,6 +5,7 @@ import json
 import os
 import pstats
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -155,6 +156,65 @@ def test_a_moved_folder_takes_its_rules_along(archive, move):
     move("archive", "moved")
     archive.sync("moved")
     assert archive.words() == {"flood": "flood"}
+
+
+@pytest.mark.parametrize(
+    ("command", "path"),
+    [
+        ("mv archive disk; ln -s disk archive", "archive"),
+        ("mkdir top; mv archive top", "top"),
+        ("echo more >> archive/rain.txt; mv archive moved", "moved"),
+    ],
+)
+def test_a_folder_is_known_behind_a_link_in_a_new_parent_or_after_a_change(archive, command, path):
+    archive.put("archive/rain.txt", "rain")
+    archive.sync(exclude="archive/hr")
+    subprocess.run(command, shell=True, check=True)
+    archive.sync(path)
+    assert archive.found() == ["flood", "rain"]
+
+
+def test_a_folder_that_was_given_up_while_it_was_away_comes_back_with_its_exclusions(archive):
+    archive.sync(exclude="hr")
+    Path("archive").rename("away")
+    assert archive.sync(exclude="*").deleted == 1
+    Path("away").rename("archive")
+    archive.sync()
+    assert archive.found() == ["flood"]
+
+
+def test_a_renamed_part_keeps_its_own_rules(archive):
+    archive.put("archive/hr/holidays.txt", "holidays")
+    archive.sync("archive/hr", exclude="salaries.txt")
+    archive.sync()
+    Path("archive/hr").rename("archive/people")
+    archive.sync()
+    assert archive.found() == ["flood", "holidays"]
+
+
+def test_a_copy_of_a_folder_is_read_by_its_rules_and_takes_none_of_its_documents(archive):
+    archive.sync(exclude="hr")
+    shutil.copytree("archive", "copy")
+    archive.sync("copy")
+    assert archive.found() == ["flood", "flood"]
+
+
+@pytest.mark.parametrize("options", [{"update": True}, {"update": True, "lang": "en"}, {"replace": True, "lang": "en"}])
+def test_an_exclusion_deletes_in_every_mode(archive, write, packed, options):
+    write("archive/hr.zip", packed({"salaries.txt": archive.about("salaries"), "rain.txt": archive.about("rain")}))
+    archive.sync()
+    build_index("archive", exclude="hr/salaries.txt", **options)
+    assert archive.found() == ["flood", "rain"]
+
+
+@pytest.mark.parametrize("mode", ["update", "replace"])
+def test_another_way_of_indexing_keeps_the_options(archive, write, mode):
+    write("archive/a.jsonl", json.dumps({"id": "r", "public": archive.about("public"), "text": archive.about("own")}))
+    archive.sync(settings={"input.text_fields": "public"})
+    build_index("archive", **{mode: True})
+    assert archive.words()["r"] == "public"
+    archive.sync()
+    assert archive.words()["r"] == "public"
 
 
 def test_a_damaged_catalogue_stops_a_sync_and_is_started_again_only_on_purpose(archive):

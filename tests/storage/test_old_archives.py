@@ -79,6 +79,15 @@ def test_the_first_sync_of_format_2_takes_in_nothing_that_was_left_out_without_a
     assert build_index("archive", sync=True, reset=True).added == 1
 
 
+@pytest.mark.parametrize("options", [{"sync": True}, {"update": True, "lang": "en"}])
+def test_nor_does_it_take_in_a_file_that_has_been_edited_since(stored, options):
+    stored(2)
+    os.utime("archive/hr", (1_600_000_000, 1_600_000_000))
+    os.utime("archive/hr/salaries.txt", (2**32, 2**32))
+    with pytest.raises(ClirError, match="salaries"):
+        build_index("archive", **options)
+
+
 def test_models_that_format_2_mined_offer_no_deleted_word(stored, clir):
     def answers():
         engine = Engine.open("index", "models")

@@ -6,6 +6,7 @@ is reached from: by its own path, through a link, or as a copy inside a zip.
 """
 
 import os
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,6 +15,8 @@ from functools import lru_cache
 from pathlib import Path, PurePath, PurePosixPath
 
 Parts = tuple[str, ...]
+
+_PACKING = re.compile(r"\.(zip|tgz|tar(\.\w+)?)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Patterns:
         matching = []
         for path in {location, real}:
             for folder, pattern in _over(path, self.exclude):
-                if _matches(pattern, folder, path / member.lstrip("/")) or _matches_copy(pattern, folder, member):
+                if _matches(pattern, folder, path / member.lstrip("/")) or _matches_copy(pattern, folder, path, member):
                     matching.append(pattern)
         for folder, pattern in _over(location, self.exclude):
             if not real.is_relative_to(folder) and _matches_link_target(pattern, folder, real):
@@ -91,9 +94,12 @@ def _matches(pattern: str, folder: Path, path: Path) -> bool:
     return PurePath(pattern) == folder or _matches_any(_from(folder, pattern), _beginnings(parts))
 
 
-def _matches_copy(pattern: str, folder: Path, member: str) -> bool:
-    """A zip may have any folders on top of those that it copies."""
-    return bool(member) and _matches_any(_from(folder, pattern), _stretches(PurePosixPath(member).parts))
+def _matches_copy(pattern: str, folder: Path, file: Path, member: str) -> bool:
+    """A zip may have any folders on top of those that it copies, or be named for the one that it was made of."""
+    if not member:
+        return False
+    parts = _PACKING.sub("", file.name), *PurePosixPath(member).parts
+    return _matches_any(_from(folder, pattern), _stretches(parts))
 
 
 def _matches_link_target(pattern: str, folder: Path, target: Path) -> bool:

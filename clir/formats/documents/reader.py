@@ -203,7 +203,7 @@ class DocumentReader:
         if PurePath(member.inside).name == BEIR_QUERIES and not self.is_archive:
             raise ClirError(f"{source} holds a whole BEIR dataset, with its queries. Give its corpus.jsonl alone.")
         if begins_with_key(member.stream.head):
-            self.logbook.skip(member.name, f"{member.name} is a private key.")
+            self.logbook.skip(member.name, f"{member.name}, which is a private key.")
             return
         is_tolerant, layout = self.is_archive and bool(member.inside), None
         file = TextFile(member, self.how, Faults(self.how.input.skip_bad) if is_tolerant else faults)
@@ -272,7 +272,7 @@ class DocumentReader:
             text = safe_text(piece.text)
             name = _name_of(member, piece.fragment)
             if text.strip() == KEY_MARK:
-                self.logbook.skip(name, f"{name} is a private key.")
+                self.logbook.skip(name, f"{name}, which is a private key.")
                 continue
             if KEY_MARK in text:
                 self.logbook.skip(name, f"the private key in {name}. The rest is read.")

@@ -40,6 +40,7 @@ _DECOMPRESSORS: dict[tuple[bytes, ...], Callable[..., Any]] = {
 }
 _ZIP = b"PK\x03\x04", b"PK\x05\x06"
 _FAILURES = OSError, EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError, zipfile.BadZipFile, tarfile.TarError
+_NEVER_EMPTY = re.compile(r"\.(gz|bz2|xz|zst|zip|tar|tgz|pdf|docx|xlsx|od[tsp]|epub|parquet)$", re.IGNORECASE)
 _NOT_DATA = re.compile(
     r"((?P<readme>readme)|licen[cs]e|copying)(\.(txt|md))?|.*\.dtd|thumbs\.db|desktop\.ini", re.IGNORECASE
 )
@@ -219,6 +220,9 @@ class Unpacker:
         if depth > self._limits.nesting:
             raise over_limit(f"{self._name} is packed in", "nesting", self._limits.nesting, "layers")
         head = stream.head
+        if not (head or depth) and inside and self._skip and _NEVER_EMPTY.search(name):
+            self._skip(name, inside, ClirError(f"{name} is empty, which no file of its kind is. Get a whole copy."))
+            return
         if kind := kind_of(head):
             yield from self._converted(name, inside, kind, _seekable(stream, seekable))
         elif decompress := next((opener for magic, opener in _DECOMPRESSORS.items() if head.startswith(magic)), None):
