@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmark import building, languages, release, scale, searching, serving, upkeep
+from benchmark import building, languages, mining, release, scale, searching, serving, upkeep
 from benchmark.inputs import Inputs
 
 
@@ -21,6 +21,7 @@ def main() -> None:
         "one-language": searching.report_one_language,
         "across-languages": searching.report_across_languages,
         "release": release.report_release,
+        "mining": lambda inputs: mining.report_mining(inputs, options.archive),
         "threads": searching.report_threads,
         "start-up": searching.report_start_up,
         "changes": lambda inputs: upkeep.report_changes(inputs, options.documents or inputs.documents("en", 10**6)),
@@ -36,6 +37,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=reports, default=reports, help="the tables to print")
     parser.add_argument("--lmplz", default="lmplz", help="the path of KenLM's program")
     parser.add_argument("--documents", type=Path, help="JSON Lines to change and filter, with the ids d0, d1 and so on")
+    parser.add_argument("--archive", type=Path, help="a folder to mine, with documents that translate each other")
     options = parser.parse_args()
     if "lm" in options.only and not shutil.which(options.lmplz):
         parser.error("lmplz is not found. Build it as docs/performance.md says, and give --lmplz.")

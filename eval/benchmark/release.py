@@ -52,12 +52,18 @@ class _Version:
         return float(subprocess.check_output(list(map(str, command)), env=os.environ | variables))
 
 
+def released_package(commit: str, folder: Path) -> Path:
+    """Writes the package as it was at a commit into a folder. It needs the project's git history."""
+    folder.mkdir(parents=True, exist_ok=True)
+    archive = subprocess.check_output(["git", "archive", commit, "clir"], cwd=Path(__file__).parents[2])
+    subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+    return folder / "clir"
+
+
 def report_release(inputs: Inputs) -> None:
-    """It needs the project's git history."""
-    (released := inputs.work / "released").mkdir(exist_ok=True)
-    archive = subprocess.check_output(["git", "archive", _RELEASE, "clir"], cwd=Path(__file__).parents[2])
-    subprocess.run(["tar", "-x"], input=archive, cwd=released, check=True)
-    versions = _Version(Path(str(files("clir"))), inputs.work / "now"), _Version(released / "clir", released)
+    released = inputs.work / "released"
+    package = released_package(_RELEASE, released)
+    versions = _Version(Path(str(files("clir"))), inputs.work / "now"), _Version(package, released)
     topics, rounds = inputs.data / "collections" / "xquad" / "topics.en.tsv", []
     for version in versions:
         version.build(inputs.data)
