@@ -159,6 +159,7 @@ def delete_documents(
             by_lang = _by_language(store, named) if lang is None else {resolve_language(lang): named}
             indexes = {code: LanguageIndex(code, part) for code, part in sound_languages(store).items()}
             by_lang = deletions.record(edit.after, indexes, by_lang)
+            del indexes  # the write opens its own
         changes = [Change(code, deleted=of_lang) for code, of_lang in by_lang.items()]
         following = partial(VectorWriter.following, settings=parsed)
         return _indexed(store, apply_changes(store, changes, parsed, edit.writing, following), list(by_lang))

@@ -105,13 +105,14 @@ def _lines_of_others(holdings: Holdings, key: str, docs: set[tuple[str, int]]) -
 
 
 def _digests_like(indexes: Mapping[str, LanguageIndex], docs: set[tuple[str, int]]) -> set[str]:
-    """Returns the digests of the other documents that have the same language and size as one of these."""
+    """Returns the digests of the other documents that are like one of these in language, bytes and words."""
     digests = set()
     for lang in {lang for lang, _ in docs}:
         index = indexes[lang]
         numbers = [doc for of_doc, doc in docs if of_doc == lang]
         sizes = index.text_sizes()
-        is_like = np.isin(sizes, sizes[numbers])
+        lengths = index.postings.doc_lengths
+        is_like = np.isin(sizes, sizes[numbers]) & np.isin(lengths, lengths[numbers])
         is_like[numbers] = False
         digests |= {content_digest(index.text(doc), index.fields(doc)) for doc in np.flatnonzero(is_like).tolist()}
     return digests

@@ -11,7 +11,7 @@ from typing import Any
 from xxhash import xxh3_64_hexdigest
 
 from clir.analysis.languages import resolve_language
-from clir.formats.documents.patterns import Patterns, spellings_of
+from clir.formats.documents.patterns import Patterns, lineage, spellings_of
 from clir.formats.reading.encodings import ANY_LANGUAGE
 from clir.formats.reading.options import ReadOptions
 from clir.index.sources import Source
@@ -125,7 +125,7 @@ class Rulebook:
 
     def around(self, location: Path) -> Iterator[tuple[Path, Source]]:
         """Yields the sources that something lies in, or is, from the outermost."""
-        for path in *reversed(location.parents), location:
+        for path in lineage(location):
             if source := self.sources.get(path):
                 yield path, source
 

@@ -25,6 +25,7 @@ class Patterns:
 
     include: Mapping[Path, Sequence[str]] = field(default_factory=dict)
     exclude: Mapping[Path, Sequence[str]] = field(default_factory=dict)
+    _has_no_links: dict[Path, bool] = field(default_factory=dict)
 
     def including(self, location: Path) -> list[str] | None:
         """Returns the patterns that include a file, or None if no pattern has a say in it."""
@@ -37,13 +38,14 @@ class Patterns:
         """Returns the patterns that exclude a file or a folder, or the `member` with this path inside a file."""
         if not self.exclude:
             return []
-        real = Path(os.path.realpath(location))
+        real = self._real(location)
         matching = []
         for path in {location, real}:
+            whole = path / member.lstrip("/") if member else path
             for folder, pattern in _over(path, self.exclude):
-                if _matches(pattern, folder, path / member.lstrip("/")) or _matches_copy(pattern, folder, path, member):
+                if _matches(pattern, folder, whole) or _matches_copy(pattern, folder, path, member):
                     matching.append(pattern)
-        for folder, pattern in _over(location, self.exclude):
+        for folder, pattern in _over(location, self.exclude) if real != location else ():
             if not real.is_relative_to(folder) and _matches_link_target(pattern, folder, real):
                 matching.append(pattern)
         return matching
@@ -52,13 +54,33 @@ class Patterns:
         """Returns all the patterns that could exclude a member of this file."""
         return sorted({pattern for _, pattern in _over(location, self.exclude)})
 
+    def _real(self, location: Path) -> Path:
+        """Resolves any links. That is slow, so it is done once for all the files of a folder."""
+        folder = lineage(location)[-2:][0]
+        if folder not in self._has_no_links:
+            self._has_no_links[folder] = os.path.realpath(folder) == str(folder)
+        if self._has_no_links[folder] and not os.path.islink(location):
+            return location
+        return Path(os.path.realpath(location))
+
+
+def lineage(path: Path) -> tuple[Path, ...]:
+    """Returns the folders around an absolute path from the outermost, and then itself."""
+    folder = os.path.dirname(path)
+    return (*_lineage_of_folder(folder), path) if folder != str(path) else (path,)
+
+
+@lru_cache(1000)
+def _lineage_of_folder(folder: str) -> tuple[Path, ...]:
+    return lineage(Path(folder))
+
 
 def spellings_of(pattern: str, source: Path, top: Path) -> list[str]:
     """Returns the patterns to store for one that was typed, which mean the same from any working folder.
 
     `source` is a folder or a file that was given, and `top` the folder that holds all those given with it.
     """
-    expanded = os.path.expanduser(pattern)  # noqa: PTH111, since Path refuses an unknown user
+    expanded = os.path.expanduser(pattern)
     path = Path(expanded)
     is_relative = not path.is_absolute() and ".." not in path.parts
     spellings = [path.as_posix()] if is_relative else []
@@ -80,16 +102,16 @@ def spellings_of(pattern: str, source: Path, top: Path) -> list[str]:
 
 def _over(path: Path, patterns: Mapping[Path, Sequence[str]]) -> Iterator[tuple[Path, str]]:
     if patterns:
-        for folder in path, *path.parents:
+        for folder in lineage(path):
             yield from ((folder, pattern) for pattern in patterns.get(folder, ()))
 
 
 def _matches(pattern: str, folder: Path, path: Path) -> bool:
-    if PurePath(pattern).is_absolute() and not PurePath(pattern).is_relative_to(folder):
-        return _matches_any(pattern, _beginnings(path.parts))
     parts = path.parts[len(folder.parts) :]
-    if not PurePath(pattern).is_absolute():
+    if not os.path.isabs(pattern):
         return _matches_any(pattern, [*parts, *_beginnings(parts)])
+    if not PurePath(pattern).is_relative_to(folder):
+        return _matches_any(pattern, _beginnings(path.parts))
     # The folder's own name may have brackets, which are no pattern.
     return PurePath(pattern) == folder or _matches_any(_from(folder, pattern), _beginnings(parts))
 
