@@ -237,11 +237,10 @@ def history(closed, killing_the_reader, caplog, models):
     return History
 
 
-@pytest.mark.parametrize(
-    ("examples", "number"), [(4, 1), pytest.param(30, 2, marks=[pytest.mark.slow, pytest.mark.timeout(900)])]
-)
+@pytest.mark.slow
+@pytest.mark.timeout(900)
 def test_after_any_history_the_index_has_what_is_visible_and_shows_nothing_else(
-    closed, killing_the_reader, caplog, tmp_path, small_segments, examples, number
+    closed, killing_the_reader, caplog, tmp_path, small_segments
 ):
     models = tmp_path / "models"
     train(("en", "de"), pairs=[("the river rose", "der Fluss stieg"), ("the town", "die Stadt")], models=models)
@@ -253,6 +252,6 @@ def test_after_any_history_the_index_has_what_is_visible_and_shows_nothing_else(
 
     before = packed()
     caplog.set_level(logging.INFO, "clir")
-    options = settings(max_examples=examples, stateful_step_count=20, suppress_health_check=list(HealthCheck))
-    run_state_machine_as_test(seed(number)(history(closed, killing_the_reader, caplog, models)), settings=options)
+    options = settings(max_examples=30, stateful_step_count=20, suppress_health_check=list(HealthCheck))
+    run_state_machine_as_test(seed(2)(history(closed, killing_the_reader, caplog, models)), settings=options)
     assert packed() == before

@@ -17,5 +17,5 @@ print(*(engine.search(query, lang="en").ids[0] for query in ("rivers", "cats", "
 def test_a_real_model_and_the_general_word_list_give_a_table_that_is_searched_without_torch(clir, texts, model_name):
     build_index(texts, lang="de")
     outcome = clir("train", "--induce", "--set", f"induction.model={model_name}", "--set", "induction.terms=2500")
-    assert "Trained de-en on 0 sentence pairs" in outcome.out
+    assert "Induced de-en: " in outcome.out
     assert subprocess.check_output([sys.executable, "-c", SEARCH], text=True) == "flood pet money False\n"
