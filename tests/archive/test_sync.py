@@ -144,6 +144,27 @@ def test_an_index_inside_the_folder_is_not_read(archive):
     assert [sync(index="archive/index") for _ in range(2)] == [(2, 0, 0), (0, 0, 0)]
 
 
+def test_nor_is_one_that_has_no_lock_files(archive):
+    sync(index="archive/old")
+    for lock in Path("archive/old").glob(".clir-lock*"):
+        lock.unlink()
+    built = build_index("archive", sync=True)
+    assert (built.added, built.skipped) == (2, {})
+
+
+def test_a_manifest_is_replaced_though_a_reader_holds_it_for_a_moment(archive, monkeypatch):
+    refusals = [PermissionError("in use")] * 2
+    rename = Path.replace
+
+    def as_on_windows(draft, target):
+        if refusals:
+            raise refusals.pop()
+        return rename(draft, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    assert (sync(), refusals) == ((2, 0, 0), [])
+
+
 def test_a_language_that_was_replaced_is_read_again(archive, write):
     write("archive/news.jsonl", {"1": ENGLISH, "2": FRENCH})
     sync()
