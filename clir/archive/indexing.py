@@ -69,8 +69,8 @@ class _Command:
         self._rulebook = Rulebook(catalogue.sources, wishes, self._is_collection and mode in ("refuse", "replace"))
         parts = open_languages(store) if mode == "sync" else sound_languages(store)
         self._holdings = Holdings({lang: LanguageIndex(lang, part) for lang, part in parts.items()}, self._notes)
-        self._survey = Survey(self._notes, self._rulebook, self._holdings, self._disk)
-        self._reconciler = Reconciler(self._notes, self._holdings, self._rulebook)
+        self._survey = Survey(self._rulebook, self._holdings, self._disk)
+        self._reconciler = Reconciler(self._holdings, self._rulebook)
         is_archive = not self._is_collection
         scheduler = settings.resources.scheduler
         self.reader = ArchiveReader(self._rulebook, catalogue.deletions, store.folder, is_archive, scheduler)
@@ -174,8 +174,9 @@ class _Command:
         for key in self._survey.gone | self._survey.excluded:
             self._reconciler.remove(key)
             del self._edit.after.notes[key]
+        prefixes_ids = self._prefixes_ids  # it looks at the rules of every file
         for key in sorted(readings.keys() & self._notes.keys()):
-            self._reconciler.reconcile(key, readings[key], self._prefixes_ids)
+            self._reconciler.reconcile(key, readings[key], prefixes_ids)
         if self._mode == "replace":
             if self._is_collection:
                 confirm_unread(self._survey, self._holdings, self.reader, self._rules.langs[0])

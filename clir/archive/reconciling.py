@@ -5,7 +5,7 @@ One that did not come again goes, unless a failure may be why. Then it stays, an
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 
 from clir.archive.holdings import Held, Holdings
 from clir.archive.rules import Rulebook
@@ -16,8 +16,8 @@ from clir.index.sources import FileNote
 
 
 class Reconciler:
-    def __init__(self, notes: Mapping[str, FileNote], holdings: Holdings, rulebook: Rulebook) -> None:
-        self._notes = notes
+    def __init__(self, holdings: Holdings, rulebook: Rulebook) -> None:
+        self._notes = holdings.notes
         self._holdings = holdings
         self._rulebook = rulebook
         # For each file and language, the hashes of the ids that it has now.

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 
 from clir.archive.catalogue import KeysByPlace
@@ -12,7 +12,6 @@ from clir.archive.rules import Rulebook
 from clir.errors import ClirError
 from clir.formats.documents.folders import FoundFile, Listing, location_of
 from clir.formats.documents.logbook import Reading
-from clir.index.sources import FileNote
 from clir.runtime.consent import require_yes
 from clir.runtime.logs import logger_of
 
@@ -25,9 +24,9 @@ class Survey:
     Any other could not be seen, and its documents stay as they are.
     """
 
-    def __init__(self, notes: Mapping[str, FileNote], rulebook: Rulebook, holdings: Holdings, disk: Disk) -> None:
-        self._notes = notes
-        self._keys = KeysByPlace(notes)
+    def __init__(self, rulebook: Rulebook, holdings: Holdings, disk: Disk) -> None:
+        self._notes = holdings.notes
+        self._keys = KeysByPlace(holdings.notes)
         self._rulebook = rulebook
         self._holdings = holdings
         self._disk = disk

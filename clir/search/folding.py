@@ -22,7 +22,7 @@ class TranslationGroups:
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
-        found = [table.translated_documents() for table in models.tables]
+        found = [translations_in(table.part, table.langs) for table in models.tables]
         found += [translations_in(part, tuple(name.split("-"))) for name, part in models.parts.items()]
         if not any(map(len, found)):
             command = models.names.command("--mine")

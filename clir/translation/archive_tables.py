@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from clir.alignment.table import LexicalTable
 from clir.analysis.analyser import Analyser
@@ -115,11 +114,6 @@ class ArchiveTable:
 
     def direction(self, query_lang: str, doc_lang: str) -> Direction:
         return Direction(self._sides[query_lang], self._sides[doc_lang])
-
-    def translated_documents(self) -> NDArray[np.uint64]:
-        """Each row has the digests of two documents that translate each other."""
-        empty = np.empty(0, np.uint64)
-        return np.column_stack([self.part.arrays.get(f"{lang}.documents", empty) for lang in self.langs])
 
     @cached_property
     def _sides(self) -> dict[str, Side]:

@@ -15,7 +15,7 @@ from clir.storage.store import Store
 from clir.translation.archive_tables import ArchiveTable, Kind, LearntSide, live_sides, table_name
 from clir.translation.pair import pair_name
 from clir.translation.training import Trained, learn_spelling, train_tables
-from clir.translation.training_data import TrainingData
+from clir.translation.training_data import TrainingData, translations_in
 from clir.translation.training_text import TrainingText, read_texts
 
 # What an induced term counts as, beside the times that another table saw it.
@@ -70,7 +70,7 @@ def purge_table(store: Store, name: str, indexes: Mapping[str, LanguageIndex], s
         if not table.is_usable:
             store.commit({name: None})
             return
-        digests = table.translated_documents()
+        digests = translations_in(table.part, table.langs)
         for at, lang in enumerate(table.langs if len(digests) else ()):
             live = np.fromiter(map(indexes[lang].digest, range(indexes[lang].doc_count)), np.uint64)
             digests = digests[np.isin(digests[:, at], live)]
