@@ -13,6 +13,14 @@ from clir.formats.open_data.offer import Offer
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import is_downloaded, is_url
 from clir.index.language_index import LanguageIndex, open_index, open_languages
+from clir.pairs.archive_tables import Kind
+from clir.pairs.archive_training import train_archive_table
+from clir.pairs.growing import has_lm, kept_data, settings_of
+from clir.pairs.induction import Inducer
+from clir.pairs.models import FolderNames, Models
+from clir.pairs.pair import pair_name
+from clir.pairs.training import Trained, train_pair
+from clir.pairs.training_data import PackedPairs, TrainingData
 from clir.runtime.arguments import as_path, as_texts
 from clir.runtime.consent import agreeing, require_yes
 from clir.runtime.logs import logger_of, quietly
@@ -20,14 +28,6 @@ from clir.runtime.pretrained import confirm_download
 from clir.settings import Settings
 from clir.storage.store import Part, Store
 from clir.training import writable_models
-from clir.translation.archive_tables import Kind
-from clir.translation.archive_training import train_archive_table
-from clir.translation.growing import has_lm, kept_data, settings_of
-from clir.translation.induction import Inducer
-from clir.translation.models import FolderNames, Models
-from clir.translation.pair import pair_name
-from clir.translation.training import Trained, train_pair
-from clir.translation.training_data import PackedPairs, TrainingData
 
 log = logger_of(__name__)
 
@@ -199,7 +199,7 @@ class _Learner:
         return self._train("induced", langs, TrainingData(induced=table), general_words)
 
     def mine(self, langs: Langs) -> Trained | None:
-        from clir.translation.mining import mine  # which imports SciPy
+        from clir.pairs.mining import mine  # which imports SciPy
 
         if not set(langs) <= set(self._indexes):
             return None

@@ -14,8 +14,9 @@ from clir.archive.rules import Wishes
 from clir.dense.choosing import encoder_for
 from clir.dense.vectors import DENSE, StoredVectors
 from clir.dense.writing import VectorWriter
+from clir.documents.given import GivenDocuments
 from clir.errors import ClirError, abridged
-from clir.formats.given import GivenDocuments, is_source
+from clir.formats.given import is_source
 from clir.formats.reading.sources import forget_download
 from clir.index.changes import Change, IfPresent, Outcomes, SupplementFor, Tally, apply_changes
 from clir.index.language_index import LanguageIndex, document_counts, indexed_language, open_index, sound_languages

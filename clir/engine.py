@@ -19,6 +19,7 @@ from clir.formats.runs import check_tag
 from clir.language_models import LanguageModel
 from clir.legacy.archive_words import with_words_hidden
 from clir.lm.files import SavedModel
+from clir.pairs.decoding.decoder import Decoded
 from clir.results import Results
 from clir.runs import Run
 from clir.runtime.arguments import as_path, as_paths, as_sources, as_text, as_texts, at_least, at_least_one
@@ -32,7 +33,6 @@ from clir.search.found import FoundHits
 from clir.search.query import Query, as_query
 from clir.search.suggestion.completion import complete
 from clir.settings import flatten
-from clir.translation.decoding.decoder import Decoded
 from clir.translation.result import Translation
 
 log = logger_of(__name__)

@@ -8,11 +8,11 @@ from clir.archive.catalogue import WHOLE_INDEX, CatalogueEdit
 from clir.dense.writing import VectorWriter
 from clir.index.changes import Change, apply_changes
 from clir.index.language_index import LanguageIndex, open_index, open_languages
+from clir.pairs.archive_tables import is_table
+from clir.pairs.archive_training import purge_table
 from clir.runtime.arguments import as_path
 from clir.settings import Settings
 from clir.storage.store import Store
-from clir.translation.archive_tables import is_table
-from clir.translation.archive_training import purge_table
 
 
 def purge_index(*, index: str | PathLike[str] = "index", settings: Mapping[str, object] | None = None) -> int:

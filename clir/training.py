@@ -20,14 +20,14 @@ from clir.formats.reading.sources import Source, check_readable, is_url, on_disk
 from clir.formats.reading.unpacking import files_in
 from clir.formats.tables import reading as table_files
 from clir.legacy.archive_words import has_archive_words
+from clir.pairs.growing import has_lm, settings_of
+from clir.pairs.pair import pair_name
+from clir.pairs.training import Trained, train_pair
+from clir.pairs.training_data import KEPT, TrainingData
 from clir.runtime.arguments import as_path, as_sources, as_texts
 from clir.runtime.consent import agreeing, require_yes
 from clir.settings import DECODER, Settings
 from clir.storage.store import Store
-from clir.translation.growing import has_lm, settings_of
-from clir.translation.pair import pair_name
-from clir.translation.training import Trained, train_pair
-from clir.translation.training_data import KEPT, TrainingData
 
 Bitexts = tuple[Source, Source] | Sequence[tuple[Source, Source]]
 

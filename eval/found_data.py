@@ -14,9 +14,9 @@ from tempfile import TemporaryDirectory
 
 from clir import Engine, build_index, evaluate_per_topic, train_auto
 from clir.index.language_index import LanguageIndex, open_languages
+from clir.pairs.archive_tables import table_name
+from clir.pairs.training_data import translations_in
 from clir.storage.store import Store
-from clir.translation.archive_tables import table_name
-from clir.translation.training_data import translations_in
 from commands import CLIR, cost_of
 from markdown_tables import print_table
 from tasks import Task, document_files

@@ -13,12 +13,12 @@ from tempfile import TemporaryDirectory
 
 from clir import Engine, Run, build_index, evaluate_per_topic
 from clir.formats.reading.options import PLAINLY
+from clir.pairs.pair import pair_name
+from clir.pairs.training import train_pair
 from clir.runtime.threads import core_count
 from clir.settings import Settings
 from clir.storage.store import Store
 from clir.training import find_training_data
-from clir.translation.pair import pair_name
-from clir.translation.training import train_pair
 from tasks import Task, document_files
 
 LANGS = ("de", "es", "ru", "zh", "ar", "hi", "tr", "el", "th", "vi")

@@ -22,11 +22,11 @@ from clir.analysis.corpus import Corpus
 from clir.cli import main
 from clir.experiments.demo import Demo, collection_folder
 from clir.formats.reading.options import ReadOptions
+from clir.pairs.training import train_pair
+from clir.pairs.training_data import TrainingData
 from clir.runtime.arrays import offsets_of
 from clir.settings import Settings
 from clir.storage.store import Store
-from clir.translation.training import train_pair
-from clir.translation.training_data import TrainingData
 
 # The first call of a kernel compiles it.
 settings.register_profile("clir", deadline=None, derandomize=True, database=None)

@@ -17,11 +17,12 @@ from clir.archive.reconciling import Reconciler
 from clir.archive.rules import Rulebook, Rules, Wishes
 from clir.archive.survey import Survey
 from clir.archive.unrecorded import Unrecorded
+from clir.documents import InputDocument
+from clir.documents.folders import location_of
+from clir.documents.given import GivenDocuments, documents_from
+from clir.documents.reader import check_has_files, refusing_none
 from clir.errors import ClirError, abridged
-from clir.formats.documents import InputDocument
-from clir.formats.documents.folders import location_of
-from clir.formats.documents.reader import check_has_files, refusing_none
-from clir.formats.given import GivenDocuments, documents_from, is_source
+from clir.formats.given import is_source
 from clir.formats.reading.sources import Source, on_disk
 from clir.index.changes import Change, IfPresent, Outcomes, SupplementFor, apply_changes
 from clir.index.language_index import LanguageIndex, document_counts, open_languages, sound_languages

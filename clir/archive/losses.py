@@ -7,8 +7,8 @@ from clir.archive.holdings import Holdings
 from clir.archive.reading import ArchiveReader
 from clir.archive.reconciling import Reconciler
 from clir.archive.survey import Survey
+from clir.documents.logbook import Reading
 from clir.errors import abridged
-from clir.formats.documents.logbook import Reading
 from clir.runtime.consent import require_yes
 
 # A sync asks before it deletes so many documents, if they are also over this share of those that it looks at.

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from clir.archive.catalogue import Catalogue, KeysByPlace
 from clir.archive.disk import Disk
-from clir.formats.documents.folders import stamp_of
+from clir.documents.folders import stamp_of
 from clir.index.sources import FileNote, Source
 from clir.runtime.logs import logger_of
 

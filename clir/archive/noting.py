@@ -3,7 +3,7 @@
 from clir.archive.disk import Disk
 from clir.archive.reconciling import new_failures
 from clir.archive.rules import Rulebook
-from clir.formats.documents.logbook import Reading
+from clir.documents.logbook import Reading
 from clir.index.sources import FileNote
 
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from clir.archive.rules import Rulebook, Rules
 from clir.archive.withholding import Withholding
-from clir.formats.documents import DocumentReader, InputDocument
-from clir.formats.documents.cluster_reader import ClusterReader
-from clir.formats.documents.folders import FoundFile, Listing, location_of
-from clir.formats.documents.logbook import Logbook
+from clir.documents import DocumentReader, InputDocument
+from clir.documents.cluster_reader import ClusterReader
+from clir.documents.folders import FoundFile, Listing, location_of
+from clir.documents.logbook import Logbook
 from clir.index.sources import Deletion
 from clir.storage.permissions import Privacy
 

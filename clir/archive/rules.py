@@ -11,7 +11,7 @@ from typing import Any
 from xxhash import xxh3_64_hexdigest
 
 from clir.analysis.languages import resolve_language
-from clir.formats.documents.patterns import Patterns, lineage, spellings_of
+from clir.documents.patterns import Patterns, lineage, spellings_of
 from clir.formats.reading.encodings import ANY_LANGUAGE
 from clir.formats.reading.options import ReadOptions
 from clir.index.sources import Source

@@ -9,9 +9,9 @@ from clir.archive.catalogue import KeysByPlace
 from clir.archive.disk import Disk
 from clir.archive.holdings import Holdings
 from clir.archive.rules import Rulebook
+from clir.documents.folders import FoundFile, Listing, location_of
+from clir.documents.logbook import Reading
 from clir.errors import ClirError
-from clir.formats.documents.folders import FoundFile, Listing, location_of
-from clir.formats.documents.logbook import Reading
 from clir.runtime.consent import require_yes
 from clir.runtime.logs import logger_of
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from clir.archive.deletions import MESSAGE
 from clir.archive.holdings import Holdings, content_digest
 from clir.archive.rules import Rulebook
+from clir.documents import InputDocument
+from clir.documents.folders import FoundFile
 from clir.errors import abridged
-from clir.formats.documents import InputDocument
-from clir.formats.documents.folders import FoundFile
 from clir.runtime.consent import require_yes
 
 

@@ -13,12 +13,12 @@ from clir.errors import ClirError
 from clir.index.filters import field_names
 from clir.index.language_index import LanguageIndex, open_languages
 from clir.legacy.archive_words import has_archive_words
+from clir.pairs.archive_tables import is_table
 from clir.settings import DECODER
 from clir.storage.manifest import CATALOGUE, MADE_BY, Manifest
 from clir.storage.model_file import is_model_file, open_model_file
 from clir.storage.part_folders import OWN_MANIFEST
 from clir.storage.store import Part, Store
-from clir.translation.archive_tables import is_table
 
 
 def describe(folder: Path) -> dict[str, Any]:

@@ -33,7 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from clir.analysis.languages import resolve_language
     from clir.formats.output import check_destination
-    from clir.translation.models import FolderNames
+    from clir.pairs.models import FolderNames
 
     lang = resolve_language(options.lang)
     if options.index:

@@ -9,7 +9,7 @@ from clir.cli.options import add_folder, add_input, add_scheduler, add_settings,
 from clir.errors import ClirError
 
 if TYPE_CHECKING:
-    from clir.translation.training import Trained
+    from clir.pairs.training import Trained
 
 SUMMARY = "learn the tables and language models of a language pair, or of all that an index needs"
 EXAMPLES = (

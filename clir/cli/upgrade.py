@@ -20,9 +20,9 @@ def execute(options: Namespace) -> None:
     from clir.analysis.provenance import gains_from_new_rules, rules_version
     from clir.building import upgrade_language
     from clir.index.language_index import open_languages
+    from clir.pairs.training_data import KEPT
     from clir.settings import Settings
     from clir.storage.store import Store
-    from clir.translation.training_data import KEPT
 
     settings = Settings.parse(given := settings_of(options))
     for store in list(map(Store.at, stores_of(options))):

@@ -10,9 +10,9 @@ from clir.building import build_index
 from clir.engine import Engine
 from clir.formats.qrels import read_qrels
 from clir.formats.topics import read_topics
+from clir.pairs.training import Trained
 from clir.scoring import evaluate
 from clir.training import train
-from clir.translation.training import Trained
 
 QUERY_LANG = "en"
 DOC_LANGS = (QUERY_LANG, "de", "es", "ru")

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
+from clir.documents.given import documents_from
 from clir.errors import abridged
 from clir.formats.collection import Collection, Input
 from clir.formats.experiment.material import Files, Material
-from clir.formats.given import documents_from
 from clir.formats.reading.options import ReadOptions
 from clir.runtime.logs import quietly
 

@@ -17,12 +17,12 @@ from clir.formats.experiment import Experiment
 from clir.formats.experiment.material import Training
 from clir.formats.experiment.variants import Variant
 from clir.formats.packed_models import models_folder
+from clir.pairs.training import train_pair
 from clir.runtime.threads import in_order
 from clir.settings import DECODER, Settings
 from clir.storage.manifest import MANIFEST
 from clir.storage.store import Store
 from clir.training import find_training_data
-from clir.translation.training import train_pair
 
 
 class Resources:

@@ -11,8 +11,8 @@ import numpy as np
 from clir.analysis.analyser import Analyser, analyser_for
 from clir.analysis.provenance import analysis_metadata
 from clir.analysis.strings import Strings
+from clir.documents import InputDocument
 from clir.errors import ClirError, abridged
-from clir.formats.documents import InputDocument
 from clir.index.deleting import without
 from clir.index.intake import Intake, OtherIds, batches_of
 from clir.index.language_index import LanguageIndex, document_counts

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from clir.analysis.detection import detectable_languages, language_scores
 from clir.analysis.identification import letters_in_script
+from clir.documents import InputDocument
 from clir.errors import ClirError
-from clir.formats.documents import InputDocument
 from clir.index.spool import Spool
 from clir.index.stated_languages import StatedLanguages, stated_language
 from clir.runtime.logs import logger_of

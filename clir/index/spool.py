@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryFile
 
-from clir.formats.documents import InputDocument
+from clir.documents import InputDocument
 
 _HELD_CHARACTERS = 1 << 18
 

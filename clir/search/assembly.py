@@ -24,6 +24,8 @@ from clir.formats.reading.sources import Source, check_readable
 from clir.formats.sentences import read_stop_words
 from clir.index.language_index import LanguageIndex, indexed_language, open_index
 from clir.merge.merger import Merger
+from clir.pairs.archive_tables import is_table
+from clir.pairs.models import FolderNames, Models
 from clir.retrieval.hybrid import Fusion
 from clir.retrieval.searcher import Searcher
 from clir.runtime.arguments import as_texts
@@ -41,10 +43,8 @@ from clir.search.suggestion.spelling import Corrector
 from clir.search.terminology import Terminology
 from clir.settings import Settings, flatten
 from clir.storage.store import Part, Store, is_language
-from clir.translation.archive_tables import is_table
 from clir.translation.gloss import Glosser
 from clir.translation.machine import machine_translator
-from clir.translation.models import FolderNames, Models
 from clir.translation.routing import Translators
 from clir.translation.translated_query import TranslatedQuery
 from clir.translation.translator import Translator

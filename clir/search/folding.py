@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from clir.index.language_index import LanguageIndex
+from clir.pairs.models import Models
+from clir.pairs.training_data import translations_in
 from clir.runtime.logs import logger_of
 from clir.search.found import FoundHits
-from clir.translation.models import Models
-from clir.translation.training_data import translations_in
 
 log = logger_of(__name__)
 

@@ -14,8 +14,8 @@ from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
+from clir.pairs.models import Models
 from clir.runtime.arrays import Longs
-from clir.translation.models import Models
 
 _LATIN = regex.compile(r"\p{Latin}")
 _MOST_CHARACTERS = 500

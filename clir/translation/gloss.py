@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from clir.analysis.analyser import Analyser
 from clir.analysis.identification import letters_in_script
 from clir.analysis.multiword import longest_terms
+from clir.pairs.models import Models
 from clir.settings import Settings, TranslationSettings
 from clir.translation.candidates import Slot
-from clir.translation.models import Models
 from clir.translation.routing import Translators
 
 # Near synonyms widen a search, but would only blur a gloss.

@@ -16,9 +16,9 @@ from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.language_index import LanguageIndex
+from clir.pairs.pair import Side
 from clir.retrieval.query import Queries
 from clir.runtime.arrays import frozen, offsets_of
-from clir.translation.pair import Side
 from clir.translation.weighted_terms import WeightedTerms
 
 

@@ -9,14 +9,14 @@ from clir.analysis.languages import language_or_none, resolve_language, script_o
 from clir.dense.encoder import without_shouting
 from clir.dense.passages import PassageSplitter
 from clir.errors import ClirError
+from clir.pairs.models import Models
+from clir.pairs.pair import pair_name
 from clir.runtime.cache import BatchCache
 from clir.runtime.logs import logger_of
 from clir.runtime.model_names import located
 from clir.runtime.pretrained import IN_TURN, count_tokens, library, shared_transformer
 from clir.settings import DECODER, EVERY_LANGUAGE, ResourceSettings, Settings
 from clir.storage.kept_results import KeptResults
-from clir.translation.models import Models
-from clir.translation.pair import pair_name
 
 log = logger_of(__name__)
 

@@ -8,12 +8,12 @@ import numpy as np
 from clir.analysis.analyser import Token
 from clir.analysis.strings import Renumbering
 from clir.analysis.vocabulary import Vocabulary
+from clir.pairs.pair import Side
 from clir.runtime.arrays import offsets_of, places_in
 from clir.runtime.cache import BatchCache
 from clir.settings import TranslationSettings
 from clir.translation.candidates import Candidates, Slot
 from clir.translation.disambiguation.disambiguator import weights_out_of_context
-from clir.translation.pair import Side
 from clir.translation.pruning import pruned
 from clir.translation.sources.phrases import NO_PHRASE, PhraseSource, Spans, usual_terms, within_phrases
 from clir.translation.sources.spelling import SpellingSource, read_again, terms_of

@@ -9,13 +9,13 @@ from typing import NamedTuple, cast
 from clir.analysis.analyser import Analyser, analyser_for
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
+from clir.pairs.models import Models
+from clir.pairs.pair import Direction, Side
 from clir.runtime.logs import logger_of
 from clir.settings import Settings
 from clir.settings.methods import TABLES, TRANSLATION_SOURCES
 from clir.translation.disambiguation.choosing import Disambiguators
 from clir.translation.index_view import IndexView
-from clir.translation.models import Models
-from clir.translation.pair import Direction, Side
 from clir.translation.proposing import Proposer
 from clir.translation.sources.archive import ArchiveSource
 from clir.translation.sources.documents import DocumentTranslation
@@ -175,7 +175,7 @@ class Translators:
 
     def _by_spelling(self, terms: LanguageIndex | IndexView | Side) -> SpellingSource:
         if isinstance(terms, Side):
-            return terms.as_source(self._settings)
+            return SpellingSource(terms.analyser, terms.vocabulary, terms.ngrams, self._settings, terms.is_offered)
         return SpellingSource(terms.analyser, terms.vocabulary, terms.ngrams, self._settings)
 
     def _paraphrased(self, source: OnwardSource, analyser: Analyser, count: int) -> OnwardSource:

@@ -13,9 +13,9 @@ import numpy as np
 
 from benchmark.inputs import TABLE_CUT, Inputs
 from clir.analysis.normalise import strip_accents
+from clir.pairs.models import FolderNames, Models
 from clir.settings import AnalysisSettings
 from clir.storage.store import Store
-from clir.translation.models import FolderNames, Models
 
 
 class FastPsq:

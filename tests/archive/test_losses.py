@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from clir import ClirError, Engine, build_index
-from clir.formats.extraction import process
+from clir.documents.extraction import process
 
 WORDS = ["ant", "bee", "cat", "dog"]
 

@@ -13,10 +13,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from clir import ClirError
+from clir.documents import read_documents
 from clir.evaluation.measures import single_measures
 from clir.formats.bitext import read_pairs
 from clir.formats.config import read_config, write_config
-from clir.formats.documents import read_documents
 from clir.formats.experiment import read_experiment
 from clir.formats.links import read_gold, write_links
 from clir.formats.qrels import read_qrels

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from clir import ClirError
+from clir.documents import read_documents
 from clir.formats.bitext import read_pairs
 from clir.formats.config import read_config
-from clir.formats.documents import read_documents
 from clir.formats.qrels import read_qrels
 from clir.formats.reading.files import read_lines
 from clir.formats.reading.options import PLAINLY

@@ -7,9 +7,9 @@ import socket
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
+from clir.documents import cluster_reader
+from clir.documents.folders import FoundFile
 from clir.experiments.demo import collection_folder
-from clir.formats.documents import cluster_reader
-from clir.formats.documents.folders import FoundFile
 from clir.index import segment_writing
 from clir.runtime import cluster as connection
 from clir.storage.store import Store

@@ -13,8 +13,8 @@ from clir.analysis.vocabulary import Vocabulary
 from clir.index.language_index import LanguageIndex
 from clir.lm.generation import Continuations
 from clir.lm.interface import TrainedModel
+from clir.pairs.pair import Side
 from clir.runtime.arrays import Floats, Longs
-from clir.translation.pair import Side
 
 # Terms are sorted, but words are not. A stem is taken to lack at most this much of its word.
 _LONGEST_ENDING = 4

@@ -11,13 +11,13 @@ import regex
 from clir.analysis.analyser import Analyser, Token
 from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.index.postings import Collected
+from clir.pairs.pair import Side
 from clir.search.pipeline import Pipeline
 from clir.search.suggestion.typos import NearWords
 from clir.settings import TranslationSettings
 from clir.translation.candidates import Slot
 from clir.translation.disambiguation.context import ContextModel
 from clir.translation.disambiguation.lattice import best_paths
-from clir.translation.pair import Side
 from clir.translation.sources.spelling import read_again, terms_of
 
 # Letters of a script that has spaces. In the others a slip changes where words are cut.

@@ -12,10 +12,10 @@ from clir.index.language_index import LanguageIndex
 from clir.lm.files import SavedModel
 from clir.lm.neural import load_network
 from clir.lm.query_scorer import QueryScorer
+from clir.pairs.pair import Side
 from clir.runtime.model_names import names_network
 from clir.settings import EVERY_LANGUAGE, Settings
 from clir.translation.disambiguation.disambiguator import Disambiguator
-from clir.translation.pair import Side
 
 
 class Disambiguators:

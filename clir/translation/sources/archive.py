@@ -7,9 +7,9 @@ import numpy as np
 
 from clir.analysis.analyser import Token
 from clir.analysis.strings import Renumbering, Strings
+from clir.pairs.pair import Direction, Side
 from clir.runtime.arrays import Floats, Ints
 from clir.translation.index_view import IndexView
-from clir.translation.pair import Direction, Side
 from clir.translation.sources.spelling import SpellingSource, terms_of
 from clir.translation.weighted_terms import FAINTEST, WeightedTerms
 

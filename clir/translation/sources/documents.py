@@ -11,8 +11,8 @@ import numpy as np
 from clir.alignment.table import LexicalTable
 from clir.analysis.analyser import Token
 from clir.analysis.strings import Renumbering
+from clir.pairs.pair import Direction
 from clir.runtime.arrays import frozen, offsets_of, owners_of
-from clir.translation.pair import Direction
 from clir.translation.sources.spelling import SpellingSource, read_again, terms_of
 from clir.translation.weighted_terms import WeightedTerms
 

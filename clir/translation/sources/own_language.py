@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from clir.analysis.analyser import Token
-from clir.translation.pair import Direction
+from clir.pairs.pair import Direction
 from clir.translation.sources.paraphrase import Paraphraser
 from clir.translation.sources.spelling import SpellingSource, terms_of
 from clir.translation.weighted_terms import OnwardSource, TermSource, WeightedTerms

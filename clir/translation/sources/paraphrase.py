@@ -7,8 +7,8 @@ import numpy as np
 
 from clir.analysis.analyser import Token
 from clir.analysis.strings import Renumbering, Strings
+from clir.pairs.pair import Direction
 from clir.runtime.cache import BatchCache
-from clir.translation.pair import Direction
 from clir.translation.sources.spelling import SpellingSource
 from clir.translation.weighted_terms import OnwardSource, TermRow, WeightedTerms
 

@@ -7,8 +7,8 @@ import numpy as np
 from clir.alignment.phrases import Phrases
 from clir.analysis.analyser import Token
 from clir.analysis.strings import Renumbering
+from clir.pairs.pair import Direction
 from clir.runtime.arrays import offsets_of, places_in
-from clir.translation.pair import Direction
 from clir.translation.sources.spelling import SpellingSource, terms_of
 from clir.translation.weighted_terms import WeightedTerms
 

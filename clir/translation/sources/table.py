@@ -8,10 +8,10 @@ import numpy as np
 
 from clir.analysis.analyser import Token
 from clir.analysis.strings import Renumbering, Strings
+from clir.pairs.pair import Direction
 from clir.runtime.arrays import Floats, offsets_of, owners_of
 from clir.runtime.cache import BatchCache
 from clir.settings import TranslationSettings
-from clir.translation.pair import Direction
 from clir.translation.sources.archive import ArchiveSource
 from clir.translation.sources.spelling import SpellingSource, read_again, terms_of
 from clir.translation.weighted_terms import FAINTEST, TermRow, WeightedTerms
@@ -43,7 +43,7 @@ class TableSource:
         self._archive = archive
         self.training_counts = direction.query.training_counts
         self._query, self._doc = direction.query, direction.doc
-        self._known = direction.query.as_source(settings)
+        self._known = SpellingSource(self._query.analyser, self._query.vocabulary, self._query.ngrams, settings)
         self._transliterator = direction.query.transliterator if settings.transliterate else None
         self._into_target = Renumbering(self._doc.vocabulary.terms, target.vocabulary.terms)
         self._into_table = cache(lambda terms: Renumbering(terms, direction.query.vocabulary.terms))

@@ -1,0 +1,122 @@
+"""Reads files of many documents: JSON, tables, TREC's SGML and SQuAD, telling which from the content."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from pathlib import PurePath
+
+from clir.documents.document import InputDocument, checked_document
+from clir.documents.single_files import WEB_PAGE
+from clir.errors import ClirError
+from clir.formats.fields import Fields
+from clir.formats.reading.files import TextFile, first_lines
+from clir.formats.reading.json_tables import read_json_table
+from clir.formats.reading.options import ReadOptions
+from clir.formats.reading.places import Place
+from clir.formats.reading.rows import Layout, Row, column_name, read_table
+from clir.formats.reading.sgml import Element, fields_of, plain_text, read_elements
+from clir.formats.squad import looks_like_squad, read_squad
+
+FORMATS = "jsonl", "json", "tsv", "csv", "trec", "squad", "text"
+
+_ID_FIELDS = "id", "docid", "docno", "documentid", "pid"
+_TEXT_FIELDS = "title", "headline", "abstract", "text", "contents", "content", "body", "passage"
+_NOT_TEXT = re.compile("docno|docid|dochdr|docoldno")
+_SGML = re.compile(r"<doc[\s>]", re.IGNORECASE)
+_JSON = re.compile(r'(?:\[\s*)?\{\s*"')
+_NAMED_FORMAT = re.compile(r"\.(jsonl?|ndjson|[tc]sv|sgml?|trec)\b", re.IGNORECASE)
+_NAMED_RECORDS = re.compile(r"\.(jsonl?|ndjson|tsv|trec)\b", re.IGNORECASE)
+_NAMED_TEXT = re.compile(r"\.(te?xt|md|markdown|rst|x?html?)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
+_NAMED_PAGE = re.compile(r"\.(md|markdown|x?html?)\b", re.IGNORECASE)
+_TITLE = re.compile(r"<(headline|title|hl|ti)>([^\0]{0,1000}?)</\1>", re.IGNORECASE)
+# Prose has a space after its first comma.
+_ROW = re.compile(r"\s*+[^\t]++\t|[^\s,;]++[,;]\S|[^\s,;\d]*+\d[^\s,;]*+[,;]")
+_TABBED_ROW = re.compile(r"[^\s]+\t")
+
+
+def document_fields(how: ReadOptions) -> Fields:
+    return Fields(_ID_FIELDS, _TEXT_FIELDS, how.input)
+
+
+def layout_of(file: TextFile, fields: Fields, is_in_archive: bool) -> str | None:
+    """None for a file that is no collection: in a folder, or under a name such as `notes.txt`, any that is not plainly
+    one. In an archive, most tables are not lists of documents, so one needs a header that says so, or to be TSV."""
+    start, name = file.start, PurePath(file.name).name
+    lines, has_id_field = first_lines(start, 20), bool(file.how.input.id_field)
+    surely_many = bool((_NAMED_RECORDS if is_in_archive else _NAMED_FORMAT).search(name))
+    if not file.inside:
+        has_rows = 2 * sum(map(bool, map(_ROW.match, lines))) >= len(lines) or start.startswith("{")
+        is_page = _NAMED_PAGE.search(name) and not _JSON.match(start) and not all(map(_TABBED_ROW.match, lines))
+        surely_many = (has_rows and not is_page) or not _NAMED_TEXT.search(name) or has_id_field
+    if looks_like_squad(start):
+        return "squad"
+    if _JSON.match(start) or (surely_many and start.startswith(("{", "["))):
+        return "json or jsonl"
+    if start.startswith("<") and (_SGML.search(start) or (surely_many and not WEB_PAGE.match(start))):
+        return "trec"
+    if start.startswith("<"):
+        return None
+    if surely_many and len(lines) > 1 and "\t" not in lines[0] and _JSON.match(lines[1]):
+        return "jsonl"  # under a stray line, which is then refused or skipped as JSON
+    has_header = any(len(cells := re.split("[\t;,]", line)) > 1 and _names_fields(cells, fields) for line in lines[:3])
+    is_tabbed = not is_in_archive and bool(lines) and all(map(_TABBED_ROW.match, lines))
+    return "table" if surely_many or has_header or is_tabbed else None
+
+
+def _names_fields(cells: list[str], fields: Fields) -> bool:
+    names = list(map(column_name, cells))
+    return fields.is_header(names) and any(map(fields.is_text, names))
+
+
+def read_records(
+    file: TextFile, kind: str, fields: Fields, key: str, without_markup: Callable[[InputDocument], InputDocument]
+) -> Iterator[InputDocument]:
+    """`key` is that of the file on disk."""
+    how, sound = file.how, file.faults.sound
+
+    def named(place: Place, record: Mapping[str, object]) -> InputDocument:
+        doc_id, text = fields.id_and_text(record, place)
+        return without_markup(checked_document(doc_id, text, place, how, fields.kept(record, place), key))
+
+    def of_element(element: Element) -> InputDocument:
+        title = plain_text(found[2]) if (found := _TITLE.search(element.content)) else element.attributes.get("title")
+        kept = {"title": " ".join(title.split())} if title else {}
+        return checked_document(*_sgml_id_and_text(element), element.place, how, kept, key)
+
+    if kind == "squad":
+        return sound(read_squad(file), lambda found: checked_document(found.id, found.text, found.place, how, {}, key))
+    if "json" in kind:
+        records = read_json_table(file, {"jsonl": True, "json": False}.get(kind), fields.is_field)
+        return sound(records, lambda found: named(*found))
+    if kind == "trec":
+        return sound(read_elements(file, "DOC", must_close=True), of_element)
+
+    layout = Layout("an id and a text", lambda names: fields.is_header(names) or _is_odd_header(names))
+    table = read_table(file, replace(layout, otherwise=" If the file is one document, give --format text."))
+    if not table.header and (how.input.id_field or how.input.text_fields):
+        raise ClirError(f"{file.name} has no header with an id field. Add one, or name its field with --id-field.")
+
+    def of_row(row: Row) -> InputDocument:
+        if table.header:
+            return named(row.line.place, table.record(row))
+        text = "\n".join(filter(None, row.cells[1:]))
+        return without_markup(checked_document(row.cells[0], text, row.line.place, how, {}, key))
+
+    return sound(table.rows, of_row)
+
+
+def _is_odd_header(names: list[str]) -> bool:
+    """One that names the text but no known id. It must not pass for a document."""
+    return any(name in _TEXT_FIELDS for name in names) and all(name.isalpha() or not name for name in names)
+
+
+def _sgml_id_and_text(element: Element) -> tuple[str, str]:
+    content, fields = element.content, fields_of(element.content, _NOT_TEXT)
+    ids = [field.text for field in fields if field.name == "docno"]
+    ids = ids or [field.text for field in fields if field.name == "docid"]
+    ids = ids or [element.attributes[name] for name in _ID_FIELDS if name in element.attributes][:1]
+    if len(ids) != 1:
+        raise element.place.error(f"this <DOC> has {len(ids)} <DOCNO>...</DOCNO> elements. It needs one.")
+    starts, ends = [0, *(field.end for field in fields)], [*(field.start for field in fields), len(content)]
+    text = " ".join(content[start:end] for start, end in zip(starts, ends, strict=True))
+    return ids[0], plain_text(f"{element.attributes.get('title', '')}\n{text}")

@@ -1,6 +1,0 @@
-"""Reads documents: from files of many records, and from files that are each one document or book."""
-
-from clir.formats.documents.document import InputDocument
-from clir.formats.documents.reader import DocumentReader, read_documents
-
-__all__ = ["DocumentReader", "InputDocument", "read_documents"]

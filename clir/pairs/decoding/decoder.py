@@ -1,0 +1,179 @@
+"""Translates a text sentence by sentence, and says what each model adds to each translation's score."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from itertools import islice, pairwise, product
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from clir.analysis.analyser import Analyser
+from clir.lm.steps import Steps, phrase_logs
+from clir.pairs.decoding.corpus import LONGEST_PHRASE
+from clir.pairs.decoding.model import DecoderSide
+from clir.pairs.decoding.phrases import PhrasePairs, translations_of
+from clir.pairs.decoding.stacks import Options, Rules, search
+from clir.pairs.decoding.tokens import joined, tokens_in
+from clir.runtime.arrays import Floats, Ints, Longs, offsets_of
+from clir.settings import DecoderSettings
+
+_LONGEST_SENTENCE, _OPTIONS_PER_PHRASE = 100, 20
+# Many paths spell the same translation, in phrases that are cut differently.
+_PATHS_PER_TRANSLATION = 200
+
+
+class Weights(NamedTuple):
+    """Of natural logarithms and of counts. They suit six directions of translation together (docs/decoder.md)."""
+
+    channel: float = 0.2
+    channel_lexical: float = 0.2
+    direct: float = 0.2
+    direct_lexical: float = 0.2
+    lm: float = 0.4
+    orientation: float = 0.3
+    jump: float = -0.3
+    word: float = 1.0
+    dropped: float = -2.0
+
+
+WEIGHTS = Weights()
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """One translation of a text. The numbers are each model's share of its `score`.
+
+    Attributes:
+        text: The translation.
+        phrases: Each phrase of the original with its translation, in the order of the translation.
+        channel: That of p(original | translation), by phrases and by words.
+        direct: That of p(translation | original), likewise.
+        lm: That of the language model, p(translation).
+        distortion: That of the order of the phrases.
+        length: That of the numbers of words and of dropped words.
+    """
+
+    text: str
+    phrases: tuple[tuple[str, str], ...] = ()
+    channel: float = 0.0
+    direct: float = 0.0
+    lm: float = 0.0
+    distortion: float = 0.0
+    length: float = 0.0
+
+    @property
+    def shares(self) -> tuple[float, ...]:
+        return self.channel, self.direct, self.lm, self.distortion, self.length
+
+    @property
+    def score(self) -> float:
+        return sum(self.shares)
+
+
+class _Scored(NamedTuple):
+    """The options for a phrase, as in `Options`, and the shares of the channel, the direct model and the length."""
+
+    words: Ints
+    sizes: Longs
+    scores: Floats
+    estimates: Floats
+    shares: Floats
+
+
+class Decoder:
+    """For one direction. Threads may share it."""
+
+    def __init__(self, analyser: Analyser, source: DecoderSide, target: DecoderSide) -> None:
+        self._analyser, self._source, self._target = analyser, source, target
+        self._lm, self._lm_weight = Steps.of(target.lm), WEIGHTS.lm * math.log(10)
+        self._options_for = lru_cache(1 << 14)(self._find_options)
+
+    def translate(self, text: str, settings: DecoderSettings, n: int = 1) -> list[Decoded]:
+        """The n best that differ. Lines stay lines."""
+
+        def followed(before: list[Decoded], part: tuple[str, list[str]]) -> list[Decoded]:
+            both = product(before, self._sentence(part[1], settings, n) if part[1] else [Decoded("")])
+            return heapq.nlargest(n, (_sum(a, part[0], b) for a, b in both), key=attrgetter("score"))
+
+        return reduce(followed, self._sentences(text), [Decoded("")])
+
+    def _sentences(self, text: str) -> Iterator[tuple[str, list[str]]]:
+        """The white space before each, and its tokens. A very long one is cut into equal parts."""
+        from icu4py.breakers import SentenceBreaker
+
+        lang = self._analyser.lang
+        for number, line in enumerate(text.encode(errors="replace").decode().splitlines()):
+            yield "\n" * bool(number), []
+            parts = []
+            for sentence in SentenceBreaker(line, lang):
+                tokens = [token for chunk in sentence.split() for token in tokens_in(chunk, lang)]
+                cuts = np.linspace(0, len(tokens), math.ceil(len(tokens) / _LONGEST_SENTENCE) + 1, dtype=int)
+                parts += [tokens[start:stop] for start, stop in pairwise(cuts)]
+            yield from ((" " * bool(at), part) for at, part in enumerate(parts))
+
+    def _sentence(self, tokens: list[str], settings: DecoderSettings, n: int) -> list[Decoded]:
+        options, shares = self.options(tokens)
+        rules, found = Rules(settings.distortion_limit, -WEIGHTS.jump, self._lm_weight), dict[str, Decoded]()
+        for score, path in islice(search(options, self._lm, rules, settings.beam), n * _PATHS_PER_TRANSLATION):
+            starts, sizes = np.divmod(np.searchsorted(options.offsets, path, "right") - 1, LONGEST_PHRASE)
+            originals = [tokens[start : start + size + 1] for start, size in zip(starts, sizes, strict=True)]
+            written = [
+                self._written(options.words[option, : options.sizes[option]], original)
+                for option, original in zip(path, originals, strict=True)
+            ]
+            text = joined(token for phrase in written for token in phrase)
+            if (text := text if tokens[0].islower() else text[:1].upper() + text[1:]) in found:
+                continue
+            jumps = abs(starts - np.append(0, (starts + sizes + 1)[:-1]))
+            channel, direct, length = shares[path].sum(axis=0).tolist()
+            own = float(options.scores[path, np.minimum(jumps, 1)].sum() + WEIGHTS.jump * jumps.sum())
+            phrases = tuple(zip(map(joined, originals), map(joined, written), strict=True))
+            found[text] = Decoded(text, phrases, channel, direct, score - own, own - channel - direct - length, length)
+            if len(found) == n:
+                break
+        return list(found.values())
+
+    def _written(self, words: Ints, original: list[str]) -> list[str]:
+        return original if len(self._target.words) in words else self._target.words.at(words)
+
+    def options(self, tokens: list[str]) -> tuple[Options, Floats]:
+        """For each span of a sentence, and their shares."""
+        ids = [self._source.id_of(token, self._analyser, not at) for at, token in enumerate(tokens)]
+        counts, parts = np.zeros((len(ids), LONGEST_PHRASE), np.int64), []
+        for start, token in enumerate(tokens):
+            for size in range(1, min(LONGEST_PHRASE, len(ids) - start) + 1):
+                found = self._options_for(tuple(ids[start : start + size]))
+                if size == 1 and (not found.sizes.any() or token.isdigit()):
+                    found = self._copy_of(token)
+                parts.append(found)
+                counts[start, size - 1] = len(found.sizes)
+        *columns, shares = map(np.concatenate, zip(*parts, strict=True))
+        return Options(offsets_of(counts.ravel()), *columns), shares
+
+    def _find_options(self, phrase: tuple[int, ...]) -> _Scored:
+        return self._scored(translations_of(np.array(phrase, np.int32), self._source.text, self._target.text))
+
+    def _copy_of(self, token: str) -> _Scored:
+        """A number, or a word with no translation, stands for itself."""
+        word = found if (found := self._target.words.find(token)) >= 0 else len(self._target.words)
+        words = np.full((1, LONGEST_PHRASE), word, np.int32)
+        return self._scored(PhrasePairs(words, np.ones(1, np.int64), np.full((1, 4), -1.0), np.full(1, 0.7)))
+
+    def _scored(self, pairs: PhrasePairs) -> _Scored:
+        logs = pairs.logs * WEIGHTS[:4]
+        length = WEIGHTS.word * pairs.sizes + WEIGHTS.dropped * (pairs.sizes == 0)
+        shares = np.column_stack([logs[:, 0] + logs[:, 1], logs[:, 2] + logs[:, 3], length])
+        orientations = np.log(np.column_stack([pairs.in_order, 1 - pairs.in_order]))
+        scores = shares.sum(axis=1, keepdims=True) + WEIGHTS.orientation * orientations
+        estimates = scores.max(axis=1) + self._lm_weight * phrase_logs(self._lm, pairs.words, pairs.sizes)
+        best = np.argsort(-estimates, kind="stable")[:_OPTIONS_PER_PHRASE]
+        return _Scored(pairs.words[best], pairs.sizes[best], scores[best], estimates[best], shares[best])
+
+
+def _sum(first: Decoded, space: str, second: Decoded) -> Decoded:
+    shares = map(sum, zip(first.shares, second.shares, strict=True))
+    return Decoded(first.text + space + second.text, first.phrases + second.phrases, *shares)

@@ -1,0 +1,124 @@
+"""Extracts the translations of a phrase from a sample of its occurrences, when a sentence asks for them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from clir.pairs.decoding.corpus import BOUNDARY, LONGEST_PHRASE, UNLINKED, AlignedText, occurrences
+from clir.runtime.arrays import Floats, Ints, Longs, first_at_least
+from clir.runtime.kernels import kernel, leaf_kernel
+
+_SAMPLE, _MOST_TRANSLATIONS = 400, 40
+# Taken from each count, since a pair that was seen once is seldom as sure as it looks.
+_DISCOUNT = 0.7
+_LEAST_LEXICAL = 1e-7
+
+
+class PhrasePairs(NamedTuple):
+    """A row for each translation t of a phrase s."""
+
+    words: Ints  # `sizes` of them, which are none if the phrase is dropped
+    sizes: Longs
+    logs: Floats  # of p(s|t), its lexical weight, p(t|s) and its lexical weight
+    in_order: Floats  # the probability that it comes straight after the translation of the words before s
+
+
+@kernel
+def translations_of(phrase: Ints, source: AlignedText, target: AlignedText) -> PhrasePairs:
+    """The commonest. A single word that no consistent pair holds gets whatever it is linked to."""
+    low, high = occurrences(source, phrase)
+    count = min(high - low, _SAMPLE)
+    sample = source.suffixes[low + np.arange(count) * (high - low) // max(count, 1)]
+    found = _extract(sample, len(phrase), source, target, True)
+    if len(phrase) == 1 and not found[:, 2].any():
+        found = _extract(sample, 1, source, target, False)
+    distinct = _tally(found)
+    distinct = distinct[np.argsort(-distinct[:, 0], kind="mergesort")[:_MOST_TRANSLATIONS]]
+    words, logs = np.zeros((len(distinct), LONGEST_PHRASE), np.int32), np.zeros((len(distinct), 4))
+    for row, (seen, start, size, _) in enumerate(distinct):
+        for at in range(size):
+            words[row, at] = target.tokens[start + at]
+        translation = words[row, :size]
+        first, last = occurrences(target, translation)
+        in_all = seen * (high - low) / count - _DISCOUNT
+        logs[row, 1] = _lexical_weight(phrase, translation, target)
+        logs[row, 0] = np.log(min(in_all / (last - first), 1)) if size else logs[row, 1]
+        logs[row, 2] = np.log((seen - _DISCOUNT) / count)
+        logs[row, 3] = _lexical_weight(translation, phrase, source)
+    return PhrasePairs(words, distinct[:, 2].copy(), logs, (distinct[:, 3] + 0.7) / (distinct[:, 0] + 1))
+
+
+@kernel
+def _extract(sample: Ints, length: int, source: AlignedText, target: AlignedText, consistent: bool) -> Longs:
+    """Rows of a hash, a start, a size, and whether it is in order. It may take in an unlinked word at either end."""
+    found, count = np.empty((4 * len(sample), 4), np.int64), 0
+    for place in sample:
+        start, stop = _linked_range(source, place, place + length)
+        if start == stop:
+            if length == 1 and consistent:
+                found[count, :3], found[count, 3] = 0, 1
+                count += 1
+            continue
+        back = _linked_range(target, start, min(stop, start + LONGEST_PHRASE))
+        if consistent and (back[0] < place or back[1] > place + length):
+            continue
+        in_order = _is_in_order(source, target, place, start)
+        for first in range(start - (target.links[start - 1] == UNLINKED), start + 1):
+            for last in range(stop, min(stop + (target.links[stop] == UNLINKED), first + LONGEST_PHRASE) + 1):
+                key = 1
+                for at in range(first, last):
+                    key = key * 6364136223846793005 + target.tokens[at]
+                found[count, 0], found[count, 1], found[count, 2], found[count, 3] = key, first, last - first, in_order
+                count += 1
+    return found[:count]
+
+
+@kernel
+def _tally(found: Longs) -> Longs:
+    """A row for each hash, with its count in place of the hash, and how many are in order."""
+    distinct, count, key = np.zeros_like(found), 0, 0
+    for row in np.argsort(found[:, 0], kind="mergesort"):
+        if count == 0 or found[row, 0] != key:
+            key, distinct[count, 1], distinct[count, 2] = found[row, 0], found[row, 1], found[row, 2]
+            count += 1
+        distinct[count - 1, 0] += 1
+        distinct[count - 1, 3] += found[row, 3]
+    return distinct[:count]
+
+
+@leaf_kernel
+def _linked_range(text: AlignedText, start: int, stop: int) -> tuple[int, int]:
+    """The least range of the other side that holds all the links of these tokens."""
+    low, high = 1 << 40, 0
+    for at in range(start, stop):
+        if text.links[at] >= 0:
+            low, high = min(low, text.links[at]), max(high, text.links[at] + text.widths[at] + 1)
+    return min(low, high), high
+
+
+@leaf_kernel
+def _is_in_order(source: AlignedText, target: AlignedText, place: int, start: int) -> bool:
+    """Whether the linked tokens before these two are linked to each other, or there are none."""
+    place, start = place - 1, start - 1
+    while source.links[place] == UNLINKED:
+        place -= 1
+    while target.links[start] == UNLINKED:
+        start -= 1
+    if target.links[start] == BOUNDARY:
+        return bool(source.links[place] == BOUNDARY)
+    return bool(0 <= place - target.links[start] <= target.widths[start])
+
+
+@leaf_kernel
+def _lexical_weight(generated: Ints, given: Ints, text: AlignedText) -> float:
+    """The sum, over the generated words, of log p(word | the best given word or NULL). `text` is of the given ones."""
+    total = 0.0
+    for word in generated:
+        best = _LEAST_LEXICAL
+        for at in range(len(given) + 1):
+            row = given[at] if at < len(given) else len(text.rows) - 2
+            cell = first_at_least(text.translations, text.rows[row], text.rows[row + 1], word)
+            if cell < text.rows[row + 1] and text.translations[cell] == word:
+                best = max(best, text.probabilities[cell])
+        total += np.log(best)
+    return total

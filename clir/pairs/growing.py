@@ -1,0 +1,71 @@
+"""Training a pair that a folder has already: adding to its data, or asking before any of that is lost."""
+
+from collections.abc import Mapping, Sequence
+
+from clir.analysis.provenance import stored_label
+from clir.errors import ClirError
+from clir.pairs.pair import pair_name
+from clir.pairs.training_data import TrainingData
+from clir.runtime.consent import require_yes
+from clir.runtime.logs import logger_of
+from clir.settings import DECODER, KEYS, flatten, names_other_code
+from clir.storage.store import Part, Store
+
+log = logger_of(__name__)
+
+_COUNTS = "sentence_pairs", "dictionary_entries", "imported_entries", "induced_entries"
+
+
+def kept_data(store: Store, langs: tuple[str, str]) -> TrainingData:
+    """Empty if there is no such pair yet."""
+    if not (part := store.open(name := pair_name(*langs)).get(name)):
+        return TrainingData()
+    if not (data := TrainingData.kept_in(part, langs)):
+        raise ClirError(
+            f"{part.origin} has no copy of its training data to add to, since it was packed or is from release 0.1.0. "
+            f"Train it once more on all its data. If that is gone, write its table out with `clir lexicon "
+            f"--lang {langs[0]} --to {langs[1]} --out old.tsv`, and train on `--table old.tsv`."
+        )
+    return data
+
+
+def settings_of(part: Part | None, given: Mapping[str, object] | None) -> dict[str, object]:
+    """Those that a pair or an index was built with, under the given ones. A store never makes clir import code."""
+    stored: dict[str, object] = {}
+    if part:
+        stored |= flatten({section: part.metadata.get(section) or {} for section in ("lexicon", "lm")})
+        stored["training.decoder"] = part.metadata.get(DECODER)
+        stored |= zip(("analysis.preset", "analysis.stemmer"), stored_label(part).split("+"), strict=False)
+    safe = {key: value for key, value in stored.items() if key in KEYS and not names_other_code(key, str(value))}
+    return safe | dict(flatten(given or {}))
+
+
+def has_lm(part: Part | None) -> bool:
+    """False only for a pair that was trained without, on purpose."""
+    return not part or part.metadata["lm"] is not None
+
+
+def confirm_replacement(store: Store, langs: tuple[str, str], new: TrainingData, may_replace: bool) -> None:
+    """Asks before data is lost. A user who trains a pair on a little more data may well think that it is added."""
+    name = pair_name(*langs)
+    entry = store.manifest().parts.get(name)
+    if not entry:
+        return
+    counts = in_words([entry["facts"].get(key, 0) for key in _COUNTS])
+    old = f"the {name} models in {store.folder}, which were trained on {counts}"
+    if not (may_replace or _loses_nothing(store, langs, new)):
+        require_yes(f"this replaces {old}.", "--replace does that too, and --add adds to them.")
+    log.info("replacing %s", old)
+
+
+def _loses_nothing(store: Store, langs: tuple[str, str], new: TrainingData) -> bool:
+    try:
+        return kept_data(store, langs).is_part_of(new)
+    except ClirError:
+        return False  # the pair is damaged or has no copy of its data, so nothing tells what would go
+
+
+def in_words(counts: Sequence[int]) -> str:
+    return " and ".join(
+        f"{count:,} {key.replace('_', ' ')}" for count, key in zip(counts, _COUNTS, strict=True) if count
+    )

@@ -1,0 +1,42 @@
+"""Finds the documents that may translate each other: those that are each other's nearest in the other language."""
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from clir.index.language_index import LanguageIndex
+from clir.pairs.mining.space import SharedSpace
+from clir.runtime.arrays import Ints, owners_of
+
+# These two bound the work for each document, however large the index is.
+_TERMS_OF_A_DOCUMENT, _DOCUMENTS_OF_A_TERM = 100, 200
+_DOCUMENTS_AT_ONCE = 2000
+
+
+def nearest_pairs(indexes: tuple[LanguageIndex, LanguageIndex], space: SharedSpace) -> tuple[Ints, Ints]:
+    """Neither ids nor file names play a part, since an archive's say nothing that can be relied on."""
+    first, second = (_vectors(index, side, space) for side, index in enumerate(indexes))
+    forward, backward = _nearest(first, second), _nearest(second, first)
+    docs = np.flatnonzero((forward >= 0) & (backward[forward] == np.arange(len(forward)))).astype(np.int32)
+    return docs, forward[docs]
+
+
+def _vectors(index: LanguageIndex, side: int, space: SharedSpace) -> csr_array:
+    docs = np.arange(index.doc_count, dtype=np.int32)
+    pieces = (space.vectors(index.corpus_of(docs[piece]), side) for piece in index.pieces_of(docs))
+    return csr_array(vstack([_heaviest(piece, _TERMS_OF_A_DOCUMENT) for piece in pieces]))
+
+
+def _nearest(vectors: csr_array, others: csr_array) -> Ints:
+    """For each row, the other with the highest product, or -1 if none shares a term with it."""
+    postings, found = _heaviest(csr_array(others.T), _DOCUMENTS_OF_A_TERM), []
+    for start in range(0, vectors.shape[0], _DOCUMENTS_AT_ONCE):
+        products = vectors[start : start + _DOCUMENTS_AT_ONCE] @ postings
+        found.append(np.where(np.diff(products.indptr) > 0, products.argmax(axis=1), -1))
+    return np.concatenate(found).astype(np.int32)
+
+
+def _heaviest(matrix: csr_array, count: int) -> csr_array:
+    """Of each row."""
+    rows = owners_of(matrix.indptr)
+    kept = np.lexsort((-matrix.data, rows))[np.arange(len(rows)) - matrix.indptr[rows] < count]
+    return csr_array((matrix.data[kept], (rows[kept], matrix.indices[kept])), matrix.shape)

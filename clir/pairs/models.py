@@ -1,0 +1,182 @@
+"""A folder of models: which pairs it has, and the route that they give from one language to another."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+
+from clir.analysis.analyser import Analyser
+from clir.analysis.provenance import check_alike, check_label, stored_analyser, stored_label, warn_if_outdated
+from clir.analysis.vocabulary import Forms
+from clir.errors import ClirError, NoTable, abridged
+from clir.index.language_index import LanguageIndex
+from clir.legacy.archive_words import has_archive_words, offered_terms
+from clir.pairs.archive_tables import ArchiveTable
+from clir.pairs.decoding.decoder import Decoder
+from clir.pairs.decoding.model import DecoderSide
+from clir.pairs.pair import Direction, Side, pair_name
+from clir.settings import DECODER, AnalysisSettings
+from clir.storage.arrays import unnest
+from clir.storage.store import Part
+
+
+@dataclass(frozen=True)
+class FolderNames:
+    """As the user gave them, for messages."""
+
+    index: str | None = None
+    models: str | None = None
+
+    def command(self, *arguments: str) -> str:
+        """That which trains these models for this index."""
+        folders = [
+            word for kind, name in vars(self).items() if name not in (None, kind) for word in (f"--{kind}", name)
+        ]
+        return shlex.join(["clir", "train", *arguments, *folders])
+
+
+class Models:
+    """The general pairs, and the tables that an index has learnt. A pair's arrays are read when first needed.
+
+    A table of the index adds to the general pair of its languages, and serves alone where there is none.
+    """
+
+    def __init__(
+        self,
+        names: FolderNames,
+        parts: Mapping[str, Part],
+        analysis: AnalysisSettings,
+        indexes: Mapping[str, LanguageIndex] | None = None,
+        table_parts: Mapping[str, Part] | None = None,
+    ) -> None:
+        self.names = names
+        self.parts = dict(sorted(parts.items()))
+        self.table_parts = dict(sorted((table_parts or {}).items()))
+        self._analysis = analysis
+        self._indexes = indexes or {}
+        tables = (ArchiveTable(name, part, self._indexes, analysis) for name, part in self.table_parts.items())
+        self.tables = [table for table in tables if table.is_usable]
+        # For each pair, the part that serves it. An induced table knows more words than a mined one, and comes first.
+        self._serving = {pair_name(*table.langs): table.part for table in reversed(self.tables)} | self.parts
+        self._sides: dict[str, dict[str, Side]] = {}
+        self.decoder = cache(self._load_decoder)
+
+    def reuse(self, earlier: "Models") -> None:
+        """Takes over what has been read of the general pairs that are the same, and owe nothing to an index."""
+        for name, part in self.parts.items():
+            is_same = name in earlier.parts and earlier.parts[name].checksums == part.checksums
+            if is_same and name in earlier._sides and not has_archive_words(part):
+                self._sides[name] = earlier._sides[name]
+
+    @property
+    def pairs(self) -> list[str]:
+        """The names of all those that have a table of either kind."""
+        return sorted(self._serving)
+
+    @property
+    def hold_archive_words(self) -> bool:
+        return any(map(has_archive_words, self.parts.values()))
+
+    def archive_tables(self, lang: str, other: str) -> list[ArchiveTable]:
+        return [table for table in self.tables if set(table.langs) == {lang, other}]
+
+    def check_against(self, index: LanguageIndex, lang: str) -> None:
+        """Refuses an index whose terms were made otherwise than those of its general pair with `lang`."""
+        if part := self.parts.get(pair_name(lang, index.lang)):
+            check_alike(index.lang, part, index.part)
+
+    def connects(self, query_lang: str, doc_lang: str) -> bool:
+        return bool({query_lang, *self.partners(query_lang)} & {doc_lang, *self.partners(doc_lang)})
+
+    def route(self, query_lang: str, doc_lang: str) -> tuple[str, ...]:
+        """The two languages, with a pivot between them if they have no table. The pivot's weaker pair is strongest.
+
+        An index's own table knows few words, so a way through two general pairs comes before it.
+        """
+        if query_lang == doc_lang or pair_name(query_lang, doc_lang) in self.parts:
+            return query_lang, doc_lang
+        pivots = sorted(set(self.partners(query_lang)) & set(self.partners(doc_lang)))
+        sizes = {pivot: min(self._size(query_lang, pivot), self._size(pivot, doc_lang)) for pivot in pivots}
+        if self.archive_tables(query_lang, doc_lang) and not any(sizes.values()):
+            return query_lang, doc_lang
+        if sizes:
+            return query_lang, max(sizes, key=sizes.__getitem__), doc_lang
+        raise self.no_table(query_lang, doc_lang)
+
+    def partners(self, lang: str, like: Analyser | None = None) -> list[str]:
+        """The languages that have a table with this one, analysed `like` that. Most training data comes first."""
+        names = [name for name in self.pairs if not like or like.label == stored_label(self._serving[name])]
+        pairs = [name.split("-") for name in names]
+        others = [second if first == lang else first for first, second in pairs if lang in (first, second)]
+        return sorted(others, key=lambda other: -self._size(lang, other))
+
+    def known(self, analyser: Analyser) -> Side | None:
+        """The models of its language, from the pair with most training data among any that have its terms."""
+        lang, partners = analyser.lang, self.partners(analyser.lang, analyser)
+        partners.sort(key=lambda other: not analyser.agrees_with(self._analyser(lang, other)))
+        return self.direction(analyser.lang, partners[0]).query if partners else None
+
+    def forms(self, lang: str) -> Forms | None:
+        """The written words of its largest training text, without loading the rest of that pair."""
+        partners = self.partners(lang)
+        if not partners:
+            return None
+        part = self.parts.get(pair_name(lang, partners[0]))
+        return Forms.load(part.arrays, f"{lang}.") if part else self.direction(lang, partners[0]).query.forms
+
+    def direction(self, query_lang: str, doc_lang: str, like: Analyser | None = None) -> Direction:
+        """Refuses a pair that was not analysed `like` that."""
+        if not (part := self._serving.get(name := pair_name(query_lang, doc_lang))):
+            raise self.no_table(query_lang, doc_lang)
+        if like:
+            check_label(stored_label(part), like.label, part.origin)
+        if name not in self.parts:
+            return self.archive_tables(query_lang, doc_lang)[0].direction(query_lang, doc_lang)
+        if name not in self._sides:
+            warn_if_outdated(part, "clir train")
+            self._sides[name] = {
+                query_lang: self._side(query_lang, doc_lang),
+                doc_lang: self._side(doc_lang, query_lang),
+            }
+        return Direction(self._sides[name][query_lang], self._sides[name][doc_lang])
+
+    def _side(self, lang: str, partner: str) -> Side:
+        part = self.parts[pair_name(lang, partner)]
+        offered = None
+        if self._indexes and has_archive_words(part):
+            offered = partial(offered_terms, part, index=self._indexes.get(lang))
+        return Side(self._analyser(lang, partner), part.arrays, offered)
+
+    def has_decoder(self, lang: str, to: str) -> bool:
+        return bool((part := self.parts.get(pair_name(lang, to))) and part.metadata.get(DECODER))
+
+    def _load_decoder(self, lang: str, to: str) -> Decoder:
+        if not (part := self._serving.get(pair_name(lang, to))):
+            raise self.no_table(lang, to)
+        if not self.has_decoder(lang, to):
+            command = self.names.command("--langs", lang, to, "--add", "--decoder")
+            raise ClirError(f"{part.origin} has no decoder for whole sentences. Train one with `{command}`.")
+        source, target = (DecoderSide.load(unnest(f"{DECODER}.{each}", part.arrays)) for each in (lang, to))
+        return Decoder(self._analyser(lang, to).with_affixes(None), source, target)
+
+    def _analyser(self, lang: str, partner: str) -> Analyser:
+        return stored_analyser(lang, self._serving[pair_name(lang, partner)], self._analysis)
+
+    def no_table(self, lang: str, *others: str) -> ClirError:
+        folder = self.names.models
+        held = f"{folder} has {', '.join(self.parts) or 'no models'}" if folder else "no models were given"
+        cause = f"no table translates {lang} into {abridged(others)}"
+        error = NoTable(f"{cause}: {held}. {self.remedy(lang, others)}")
+        error.cause = cause
+        return error
+
+    def remedy(self, lang: str, others: Sequence[str]) -> str:
+        """For the lack of a table from `lang` into some languages of the index."""
+        which = ["--lang", lang] * (lang != "en") if others[1:] else ["--langs", lang, others[0]]
+        return f"Get {'them' if others[1:] else 'one'} with `{self.names.command('--auto', *which)}`."
+
+    def _size(self, lang: str, other: str) -> int:
+        """It is 0 where there is no general pair."""
+        part = self.parts.get(pair_name(lang, other))
+        counts = "sentence_pairs", "dictionary_entries", "imported_entries"
+        return sum(part.metadata[key] for key in counts) if part else 0

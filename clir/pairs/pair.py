@@ -1,0 +1,154 @@
+"""The stored models of a language pair."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from clir.alignment.phrases import Phrases
+from clir.alignment.table import LexicalTable
+from clir.analysis.analyser import Analyser
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Forms, Vocabulary
+from clir.index.character_ngrams import CharacterNgrams
+from clir.index.postings import Postings
+from clir.index.spellings import Spellings
+from clir.lm.interface import TrainedModel
+from clir.lm.models import load_model
+from clir.lm.models.ngram import NgramModel
+from clir.lm.query_scorer import QueryScorer
+from clir.lm.stored_ngrams import BY_NODE, scorer_of
+from clir.pairs.transliteration.model import Transliterator
+from clir.runtime.arrays import Flags, Floats, Longs
+from clir.storage.arrays import Arrays, ArrayWriter, MappedArrays, unnest
+from clir.storage.compression import LARGE_PAGE, SMALL_PAGE
+
+# Added to every word's count, so that a weak translation of an unseen word does not look like strong evidence.
+_PRIOR_COUNT = 3
+_READ_BY_ROWS = re.compile(rf"(table|phrases)\.(?!offsets).+|pieces\.terms|lm\.ngram\.({'|'.join(BY_NODE)})")
+
+
+class Side:
+    """What training learned about one language of a pair. Each part is read when it is first needed.
+
+    Term ids are those of `vocabulary`.
+    """
+
+    def __init__(
+        self, analyser: Analyser, arrays: MappedArrays, offered: Callable[[Analyser, Vocabulary], Flags] | None = None
+    ) -> None:
+        self.analyser = analyser
+        self._arrays = arrays
+        self._lang = analyser.lang
+        self._find_offered = offered
+
+    @cached_property
+    def is_offered(self) -> Flags | None:
+        """Flags the terms that may be shown, unless all may."""
+        return self._find_offered(self.analyser, self.vocabulary) if self._find_offered else None
+
+    def offers(self, word: str) -> bool:
+        if self.is_offered is None:
+            return True
+        terms = [self.vocabulary.terms.find(token.term) for token in self.analyser.tokens(word)]
+        return all(term < 0 or self.is_offered[term] for term in terms)
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        return Vocabulary.load(self._arrays, f"{self._lang}.")
+
+    @cached_property
+    def forms(self) -> Forms:
+        return Forms.load(self._arrays, f"{self._lang}.")
+
+    @cached_property
+    def ngrams(self) -> CharacterNgrams:
+        return CharacterNgrams.load(self._arrays, f"{self._lang}.pieces")
+
+    @cached_property
+    def spellings(self) -> Spellings:
+        return Spellings.load(self._arrays, f"{self._lang}.spellings")
+
+    @cached_property
+    def term_totals(self) -> Longs:
+        """In sentences and dictionary entries together."""
+        return self._arrays[f"{self._lang}.term_totals"]
+
+    @cached_property
+    def sentences(self) -> Postings:
+        return Postings.load(self._arrays, f"{self._lang}.sentences")
+
+    @cached_property
+    def guarded_table(self) -> LexicalTable:
+        """This language generated, and the other given."""
+        return LexicalTable(*self._in_rows("table", "given", "p_generated_given", "p_given_generated"))
+
+    @property
+    def table(self) -> LexicalTable:
+        """The same, with every row ready to read."""
+        if guard := self.guarded_table.guard:
+            guard.check_all()
+        return self.guarded_table
+
+    @cached_property
+    def phrases(self) -> Phrases | None:
+        """From this language to the other. Format 1 has none."""
+        has_some = f"{self._lang}.phrases.offsets" in self._arrays
+        return Phrases(*self._in_rows("phrases", "contexts", "terms", "shares")) if has_some else None
+
+    @cached_property
+    def lm(self) -> TrainedModel | None:
+        return load_model(arrays) if (arrays := unnest(f"{self._lang}.lm", self._arrays)) else None
+
+    @cached_property
+    def scorer(self) -> QueryScorer | None:
+        name = f"{self._lang}.lm.{NgramModel.kind}"
+        if f"{name}.logs" in self._arrays:
+            return scorer_of(self._arrays, name)
+        return QueryScorer(self.lm) if self.lm else None
+
+    @cached_property
+    def transliterator(self) -> Transliterator | None:
+        """From this language to the other."""
+        return Transliterator.load(arrays) if (arrays := unnest(f"{self._lang}.transliterator", self._arrays)) else None
+
+    def training_counts(self, terms: Strings) -> Longs:
+        """How often training saw each word. Numbers count as never seen, since they need no table."""
+        ids, first_bytes = self.vocabulary.terms.find_all(terms), terms.data[terms.offsets[:-1]]
+        return np.where((ids < 0) | ((first_bytes >= ord("0")) & (first_bytes <= ord("9"))), 0, self.term_totals[ids])
+
+    def general_probabilities(self, terms: Strings) -> Floats:
+        """Each word's probability in the training sentences; NaN if there were none."""
+        ids, (totals, total) = self.vocabulary.terms.find_all(terms), self._counts_in_sentences
+        return np.asarray((totals[ids] * (ids >= 0) + _PRIOR_COUNT) / (total + _PRIOR_COUNT if total else np.nan))
+
+    @cached_property
+    def _counts_in_sentences(self) -> tuple[Longs, int]:
+        lengths = self._arrays[f"{self._lang}.sentences.doc_lengths"]
+        return self._arrays[f"{self._lang}.sentences.term_totals"], int(lengths.sum(dtype=np.int64))
+
+    def _in_rows(self, part: str, *columns: str) -> tuple[Any, ...]:
+        offsets = self._arrays[f"{self._lang}.{part}.offsets"]
+        guard, arrays = self._arrays.in_rows(offsets, *(f"{self._lang}.{part}.{column}" for column in columns))
+        return offsets, *arrays, guard
+
+
+def store_side(out: ArrayWriter, lang: str, arrays: Arrays) -> None:
+    """Some of what `Side` reads."""
+    for name, array in arrays.items():
+        out.add_compressed({f"{lang}.{name}": array}, SMALL_PAGE if _READ_BY_ROWS.fullmatch(name) else LARGE_PAGE)
+
+
+@dataclass(frozen=True)
+class Direction:
+    """A pair, seen from the language of the query."""
+
+    query: Side
+    doc: Side
+
+
+def pair_name(lang: str, other: str) -> str:
+    return "-".join(sorted([lang, other]))

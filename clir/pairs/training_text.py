@@ -1,0 +1,78 @@
+"""Analyses a pair's training data into a text for each language."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clir.alignment.spill import Spill
+from clir.analysis.affixes import Affixes
+from clir.analysis.analyser import Analyser
+from clir.analysis.corpus import Corpus, CorpusBuilder, conflated
+from clir.analysis.multiword import whole_terms, with_multiword_terms
+from clir.analysis.parallel import add_pairs, usable_pairs
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Forms, Vocabulary
+from clir.errors import ClirError
+from clir.pairs.training_budget import spare_bytes
+from clir.pairs.training_data import TrainingData
+from clir.runtime.arrays import Ints, offsets_of
+from clir.runtime.memory import trim
+from clir.settings import Settings
+
+
+@dataclass(frozen=True)
+class TrainingText:
+    """One language's side of the training data."""
+
+    analyser: Analyser
+    vocabulary: Vocabulary
+    forms: Forms
+    pairs: Corpus  # those that can be trained on
+    table_words: list[Corpus]  # of each imported table, and last of any induced one
+
+    @property
+    def stop_terms(self) -> Ints:
+        found = self.vocabulary.terms.find_all(Strings.of(self.analyser.stop_terms))
+        return found[found >= 0]
+
+
+def read_texts(
+    analysers: list[Analyser], data: TrainingData, settings: Settings, folder: Path, learns_affixes: bool = True
+) -> tuple[list[TrainingText], NDArray[np.bool_], Spill]:
+    """Also which of the pairs that can be trained on are sentences, and where in `folder` large arrays are kept."""
+    langs, builders = (analysers[0].lang, analysers[1].lang), list(map(CorpusBuilder, analysers))
+    sentence_count = add_pairs(data.sentences, builders, langs, "sentence pairs")
+    pair_count = sentence_count + add_pairs(data.entries, builders, langs, "dictionary entries")
+    imported = [*data.tables, *filter(None, [data.induced])]
+    for table in imported:
+        for builder, words in zip(builders, table.words, strict=True):
+            builder.add(words)
+    spill, finished = Spill(spare_bytes(builders, analysers, settings), folder), []
+    while builders:
+        trim()
+        corpus, plain, forms = builders.pop(0).finish_with_forms()
+        finished.append((corpus := spill.keep_text(corpus), plain, forms))
+    sides = finished[0][0].between(0, pair_count), finished[1][0].between(0, pair_count)
+    usable = usable_pairs(*sides, settings.lexicon.max_length, "words")
+    if not (usable.any() or imported):
+        raise ClirError("there is no pair to train on. Give --bitext, --pairs or --dictionary files that hold some.")
+    is_sentence = np.flatnonzero(usable) < sentence_count
+
+    texts = []
+    for side, (analyser, (corpus, plain, forms)) in enumerate(zip(analysers, finished, strict=True)):
+        if learns_affixes and analyser.learns_affixes and (affixes := Affixes.learn(list(plain.terms))):
+            corpus, plain, forms = conflated(corpus, plain, forms, affixes)
+            analyser = analyser.with_affixes(affixes)
+        spill.release()
+        corpus = corpus.select(np.pad(usable, (0, len(corpus) - pair_count), constant_values=True))
+        # Tokens that spell a dictionary's headword become a multi-word term, so that the table learns it whole.
+        headwords = whole_terms(corpus.between(int(is_sentence.sum()), len(corpus)), plain, analyser)
+        corpus, vocabulary = with_multiword_terms(corpus, plain, analyser, headwords)
+        corpus = spill.keep_text(corpus)
+        bounds = offsets_of([len(is_sentence), *(len(table.words[side]) for table in imported)]).tolist()
+        pairs, *table_words = (corpus.between(first, last) for first, last in pairwise(bounds))
+        texts.append(TrainingText(analyser, vocabulary, forms.renumbered(plain, vocabulary), pairs, table_words))
+    return texts, is_sentence, spill
