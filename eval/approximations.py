@@ -6,7 +6,7 @@ from statistics import mean
 from tempfile import TemporaryDirectory
 
 from clir import Engine, build_index, evaluate
-from clir.documents import read_documents
+from clir.documents.reader import read_documents
 from clir.formats.reading.files import read_lines
 from clir.runtime.threads import core_count
 from markdown_tables import print_table

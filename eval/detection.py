@@ -5,7 +5,7 @@ from statistics import mean
 from tempfile import TemporaryDirectory
 
 from clir import Engine, build_index
-from clir.documents import read_documents
+from clir.documents.reader import read_documents
 from markdown_tables import print_table
 from tasks import Task, document_files
 from workbench import Workbench, print_reports

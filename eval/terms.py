@@ -7,7 +7,7 @@ from unittest.mock import patch
 
 from clir import Engine, evaluate
 from clir.analysis.analyser import analyser_for
-from clir.documents import read_documents
+from clir.documents.reader import read_documents
 from clir.formats.reading.files import read_lines
 from clir.translation.sources.phrases import PhraseSource
 from markdown_tables import print_table

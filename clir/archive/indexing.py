@@ -17,7 +17,7 @@ from clir.archive.reconciling import Reconciler
 from clir.archive.rules import Rulebook, Rules, Wishes
 from clir.archive.survey import Survey
 from clir.archive.unrecorded import Unrecorded
-from clir.documents import InputDocument
+from clir.documents.document import InputDocument
 from clir.documents.folders import location_of
 from clir.documents.given import GivenDocuments, documents_from
 from clir.documents.reader import check_has_files, refusing_none

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from clir.archive.rules import Rulebook, Rules
 from clir.archive.withholding import Withholding
-from clir.documents import DocumentReader, InputDocument
 from clir.documents.cluster_reader import ClusterReader
+from clir.documents.document import InputDocument
 from clir.documents.folders import FoundFile, Listing, location_of
 from clir.documents.logbook import Logbook
+from clir.documents.reader import DocumentReader
 from clir.index.sources import Deletion
 from clir.storage.permissions import Privacy
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from clir.archive.holdings import Held, Holdings
 from clir.archive.rules import Rulebook
-from clir.documents import InputDocument
+from clir.documents.document import InputDocument
 from clir.documents.logbook import Failure, Reading
 from clir.formats.ids import escaped, id_of_file
 from clir.index.sources import FileNote

@@ -9,7 +9,7 @@ from pathlib import Path
 from clir.archive.deletions import MESSAGE
 from clir.archive.holdings import Holdings, content_digest
 from clir.archive.rules import Rulebook
-from clir.documents import InputDocument
+from clir.documents.document import InputDocument
 from clir.documents.folders import FoundFile
 from clir.errors import abridged
 from clir.runtime.consent import require_yes

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from clir.archive.deletions import MESSAGE
 from clir.archive.holdings import content_digest, line_digests, name_in_file
-from clir.documents import InputDocument
+from clir.documents.document import InputDocument
 from clir.documents.folders import FoundFile
 from clir.formats.ids import id_of_file
 from clir.index.sources import Deletion

@@ -1,6 +1,1 @@
-"""Reads documents: from files of many records, and from files that are each one document or book."""
-
-from clir.documents.document import InputDocument
-from clir.documents.reader import DocumentReader, read_documents
-
-__all__ = ["DocumentReader", "InputDocument", "read_documents"]
+"""Reads an archive: walks its folders, and gives the documents of each file."""

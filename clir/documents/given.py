@@ -7,8 +7,8 @@ from numbers import Integral
 from pathlib import PurePath
 from typing import Any
 
-from clir.documents import DocumentReader, InputDocument
-from clir.documents.document import checked_document
+from clir.documents.document import InputDocument, checked_document
+from clir.documents.reader import DocumentReader
 from clir.formats.given import Id, as_pair, checked_id, checked_text, is_source, numbered_items
 from clir.formats.reading.json_values import Numeral
 from clir.formats.reading.options import ReadOptions

@@ -11,7 +11,7 @@ import numpy as np
 from clir.analysis.analyser import Analyser, analyser_for
 from clir.analysis.provenance import analysis_metadata
 from clir.analysis.strings import Strings
-from clir.documents import InputDocument
+from clir.documents.document import InputDocument
 from clir.errors import ClirError, abridged
 from clir.index.deleting import without
 from clir.index.intake import Intake, OtherIds, batches_of

@@ -17,7 +17,7 @@ import numpy as np
 from clir.analysis.corpus import Corpus
 from clir.analysis.interning import Interner
 from clir.analysis.strings import Strings
-from clir.documents import InputDocument
+from clir.documents.document import InputDocument
 from clir.index.inverted import Inverted
 from clir.runtime.arrays import Flags, Ints, Longs, frozen, offsets_of
 from clir.storage.arrays import Arrays, nest, unnest

@@ -10,7 +10,7 @@ from clir.analysis.debris import warn_if_encoded_twice
 from clir.analysis.identification import other_language
 from clir.analysis.interning import Interner
 from clir.analysis.strings import Strings
-from clir.documents import InputDocument
+from clir.documents.document import InputDocument
 from clir.errors import ClirError, abridged
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.places import Place

@@ -17,7 +17,7 @@ from clir.analysis.multiword import longest_terms
 from clir.analysis.provenance import stored_analyser, warn_if_outdated
 from clir.analysis.strings import Strings, union
 from clir.analysis.vocabulary import Forms, Vocabulary
-from clir.documents import InputDocument
+from clir.documents.document import InputDocument
 from clir.errors import ClirError
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.joined_postings import JoinedPostings

@@ -12,7 +12,7 @@ from clir.analysis.corpus import Corpus
 from clir.analysis.marks import mark_counts
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms, Vocabulary
-from clir.documents import InputDocument
+from clir.documents.document import InputDocument
 from clir.formats.reading.places import Place
 from clir.formats.safe_text import whole_characters
 from clir.index.character_ngrams import CharacterNgrams

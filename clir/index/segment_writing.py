@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from clir.analysis.analyser import Analyser
 from clir.analysis.strings import Strings
-from clir.documents import InputDocument
+from clir.documents.document import InputDocument
 from clir.index.cluster_partition_writer import ClusterPartitionWriter
 from clir.index.field_index import FieldIndexBuilder
 from clir.index.merging import merge_partitions

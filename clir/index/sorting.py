@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from clir.analysis.detection import detectable_languages, language_scores
 from clir.analysis.identification import letters_in_script
-from clir.documents import InputDocument
+from clir.documents.document import InputDocument
 from clir.errors import ClirError
 from clir.index.spool import Spool
 from clir.index.stated_languages import StatedLanguages, stated_language

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryFile
 
-from clir.documents import InputDocument
+from clir.documents.document import InputDocument
 
 _HELD_CHARACTERS = 1 << 18
 

@@ -12,7 +12,7 @@ from clir.analysis.detection import detectable_languages
 from clir.analysis.identification import letters_in_script
 from clir.analysis.languages import language_or_none
 from clir.analysis.languages.rules import RULES
-from clir.documents import InputDocument
+from clir.documents.document import InputDocument
 
 _FIELDS = "lang", "language", "Lang", "Language"
 # In log odds against the likeliest language. Close relatives, and texts of a few words, lie between the two.

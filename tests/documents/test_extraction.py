@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from clir import ClirError, Engine, build_index
-from clir.documents import DocumentReader
+from clir.documents.reader import DocumentReader
 
 LONG = "The river rose again. " * 200
 PAGE = """<!DOCTYPE html><html><head><title>Flood &amp; after</title><meta name="date" content="2020-06-30">

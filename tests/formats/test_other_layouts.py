@@ -10,7 +10,7 @@ from babel.messages import Catalog
 from babel.messages.mofile import write_mo
 
 from clir import ClirError, Engine, build_index, read_topics
-from clir.documents import read_documents
+from clir.documents.reader import read_documents
 from clir.formats.bitext import read_pairs
 from clir.formats.qrels import read_qrels
 from clir.formats.runs import best_first, read_run

@@ -13,7 +13,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from clir import ClirError
-from clir.documents import read_documents
+from clir.documents.reader import read_documents
 from clir.evaluation.measures import single_measures
 from clir.formats.bitext import read_pairs
 from clir.formats.config import read_config, write_config

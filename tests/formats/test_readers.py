@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from clir import ClirError
-from clir.documents import read_documents
+from clir.documents.reader import read_documents
 from clir.formats.bitext import read_pairs
 from clir.formats.config import read_config
 from clir.formats.qrels import read_qrels

@@ -10,7 +10,7 @@ import tracemalloc
 import pytest
 
 from clir import ClirError
-from clir.documents import read_documents
+from clir.documents.reader import read_documents
 from clir.formats.qrels import read_qrels
 from clir.formats.reading.files import read_lines
 from clir.formats.reading.unpacking import zstd

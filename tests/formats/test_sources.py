@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from clir import ClirError
-from clir.documents import read_documents
+from clir.documents.reader import read_documents
 from clir.formats.opus import find_opus, read_opus
 from clir.formats.qrels import read_qrels
 from clir.formats.reading import sources
