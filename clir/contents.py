@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from clir.analysis.matches import matches_in
 from clir.errors import ClirError
 from clir.formats.output import check_destination
 from clir.formats.tables.writing import TableEntry, write_psq, write_tsv
@@ -14,7 +15,6 @@ from clir.index.filters import field_names
 from clir.index.language_index import LanguageIndex
 from clir.pairs.lookup import look_up, whole_table
 from clir.pairs.pair import Direction
-from clir.retrieval.snippet import matches_in
 from clir.runtime.arguments import as_path, as_text, as_texts
 from clir.runtime.arrays import Ints
 

@@ -265,7 +265,7 @@ class Engine:
             >>> engine.translate("river bank", lang="en", to="de").readings[0].words
             ('Fluss', 'Ufer')
         """
-        return self._assembly.translate(self._query(text), lang, to).for_reading()
+        return self._assembly.translate(self._query(text), lang, to)
 
     def analyse(self, text: str, *, lang: str) -> list[tuple[str, str]]:
         """Each word of a text in `lang`, with the term that it is indexed as. Stop words are kept.
@@ -354,7 +354,7 @@ class Engine:
         analyser, to = self._assembly.analyser(resolve_language(lang)), resolve_language(to)
         if to == analyser.lang:
             raise ClirError(f"the text is in {to} already. Give another language to gloss it in.")
-        return list(self._assembly.glosser().gloss(as_text("text", text), analyser, to))
+        return list(self._assembly.glosser.gloss(as_text("text", text), analyser, to))
 
     def decode(self, text: str, *, lang: str, to: str, n: int = 1) -> list[Decoded]:
         """The n best translations of a text, as whole sentences. The pair must be trained with `training.decoder`.

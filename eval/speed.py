@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmark import building, languages, mining, release, scale, searching, serving, upkeep
+from benchmark import building, detecting, languages, mining, release, scale, searching, serving, upkeep
 from benchmark.inputs import Inputs
 
 
@@ -20,14 +20,18 @@ def main() -> None:
         "lm": lambda inputs: building.report_language_models(inputs, options.lmplz),
         "one-language": searching.report_one_language,
         "across-languages": searching.report_across_languages,
-        "release": release.report_release,
+        "questions": release.report_questions,
+        "commands": release.report_commands,
         "mining": lambda inputs: mining.report_mining(inputs, options.archive),
         "threads": searching.report_threads,
         "start-up": searching.report_start_up,
+        "detection": detecting.report_detection,
         "changes": lambda inputs: upkeep.report_changes(inputs, options.documents or inputs.documents("en", 10**6)),
         "filters": lambda inputs: upkeep.report_filters(inputs, options.documents or inputs.documents("en", 10**6)),
         "books": upkeep.report_books,
         "serving": serving.report_serving,
+        "server-rate": serving.report_serving_beside_release,
+        "server-languages": serving.report_memory_in_many_languages,
         "server-memory": serving.report_server_memory,
         "scale": scale.report_scale,
     }

@@ -9,6 +9,7 @@ from clir import Engine, evaluate
 from clir.analysis.analyser import analyser_for
 from clir.documents.reader import read_documents
 from clir.formats.reading.files import read_lines
+from clir.translation.rows import Rows
 from clir.translation.sources.phrases import PhraseSource
 from markdown_tables import print_table
 from tasks import document_files
@@ -24,7 +25,7 @@ def report_terms(bench: Workbench) -> None:
     headwords, rows = _headwords(bench), []
     for collection in "belebele", "office-help":
         holding = _holding(bench, collection, headwords)
-        with patch.object(PhraseSource, "translations", return_value=None):
+        with patch.object(PhraseSource, "translations", lambda _, lattice: Rows.empty(len(lattice.slot_words))):
             without = [_map(bench, collection, lang, holding) for lang in _LANGS]
         found = [_map(bench, collection, lang, holding) for lang in _LANGS]
         rows.append([collection, len(holding), mean(without), mean(found)])

@@ -18,6 +18,7 @@ import pytest
 from hypothesis import settings
 
 from clir import Engine, build_index
+from clir.analysis.analyser import Token
 from clir.analysis.corpus import Corpus
 from clir.cli import main
 from clir.experiments.demo import Demo, collection_folder
@@ -27,6 +28,9 @@ from clir.pairs.training_data import TrainingData
 from clir.runtime.arrays import offsets_of
 from clir.settings import Settings
 from clir.storage.store import Store
+from clir.translation.lattice import Lattice
+from clir.translation.provenance import Source
+from clir.translation.rows import Rows
 
 # The first call of a kernel compiles it.
 settings.register_profile("clir", deadline=None, derandomize=True, database=None)
@@ -253,3 +257,17 @@ def opus(server, monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_DATA_DIRS", str(tmp_path / "share"))
     add("Tatoeba", {lang: (collection_folder() / f"bitext.{lang}").read_text("utf-8") for lang in ("en", "de")})
     return add
+
+
+@pytest.fixture(scope="session")
+def lattice_of():
+    def lattice_of(queries):
+        """Each query is a list of words in one language, and each word is `({term: weight}, query_weight)`."""
+        lanes = [[Token("", "", query_weight) for _, query_weight in query] for query in queries]
+        words = [weights for query in queries for weights, _ in query]
+        terms = np.array([term for weights in words for term in weights], np.int32)
+        weights = np.array([weight for weights in words for weight in weights.values()], float)
+        rows = Rows.of(offsets_of(list(map(len, words))), terms, weights, weights, Source.TABLE)
+        return Lattice.of_lanes(lanes, 1).with_rows(rows)
+
+    return lattice_of

@@ -59,7 +59,7 @@ def test_a_language_of_empty_documents_finds_nothing(engine_of):
 def test_a_run_holds_no_documents_beyond_its_hits(demo_engine, only):
     demo, topics = demo_engine(), {"1": "river bank flood", "2": "bank loan"}
     run = demo.run(topics, lang="en", only=only, k=2)
-    assert sum(len(each.docs) for each in run["1"]._hits._batch.retrieved) == 4
+    assert len(run["1"]._hits._batch.retrieved.hits.docs) == 4
     for topic, text in topics.items():
         alone = demo.search(text, lang="en", only=only, k=2)
         assert [(hit, hit.explanation) for hit in run[topic]] == [(hit, hit.explanation) for hit in alone]

@@ -66,15 +66,6 @@ class Phrases:
         sizes, contexts, terms, shares = map(np.concatenate, zip(*blocks, strict=True))
         return cls(offsets_of(sizes), contexts, terms, shares)
 
-    def spans(self, words: Ints, bounds: Longs) -> Longs:
-        """For each word of some queries, where its entries with the word before start and stop, and with the next.
-
-        `bounds` has the range of each query's words. The id -1 is an unknown word. No entries are (0, 0).
-        """
-        if self.guard:
-            self.guard.check(words)
-        return _spans(frozen(self.offsets), frozen(self.contexts), words, bounds)
-
 
 @kernel
 def _links(
@@ -144,19 +135,3 @@ def _shares(bounds: Longs, links: Longs) -> tuple[Longs, Longs, Singles]:
                     size += 1
             sizes[word] += size - start
     return sizes, kept[:size].copy(), shares[:size].copy()
-
-
-@kernel
-def _spans(offsets: Longs, contexts: Ints, words: Ints, bounds: Longs) -> Longs:
-    spans = np.zeros((len(words), 4), np.int64)
-    for query in range(len(bounds) - 1):
-        for at in range(bounds[query], bounds[query + 1]):
-            for follows in range(2):
-                word, neighbour = words[at], at - 1 + 2 * follows
-                if word >= 0 and bounds[query] <= neighbour < bounds[query + 1] and words[neighbour] >= 0:
-                    context = 2 * words[neighbour] + follows
-                    start = first_at_least(contexts, offsets[word], offsets[word + 1], context)
-                    stop = first_at_least(contexts, start, offsets[word + 1], context + 1)
-                    if start < stop:
-                        spans[at, 2 * follows], spans[at, 2 * follows + 1] = start, stop
-    return spans

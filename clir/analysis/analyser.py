@@ -14,6 +14,7 @@ from clir.analysis.normalise import fold, in_ascii_letters
 from clir.analysis.stem import has_lemmatiser, stemmer_from
 from clir.analysis.tokenise import MAY_BE_JOINED, Tokeniser
 from clir.errors import ClirError
+from clir.legacy.tokenise import tokeniser_of_version
 from clir.runtime.logs import logger_of
 from clir.settings import AnalysisSettings
 from clir.settings.methods import ANALYSERS
@@ -108,6 +109,10 @@ class Analyser:
             return _checked(self._analyse(chunk, self.lang), self.preset)
         return [(word, term) for word in self.words_in(chunk) if (term := self.term(word))]
 
+    def takes_whole(self, word: str) -> bool:
+        """Tells quickly of most words that they are one token each."""
+        return self.is_standard and word.isascii() and word.isalpha() and not self.rules.prefixes_names
+
     def words_in(self, chunk: str) -> list[str]:
         """For the standard analyser, whose terms depend on nothing but the word."""
         if chunk.isascii() and not self.rules.prefixes_names and all(map(str.isalpha, parts := chunk.split("-"))):
@@ -149,7 +154,7 @@ class Analyser:
 
     @cached_property
     def _tokeniser(self) -> Tokeniser:
-        return Tokeniser(self.lang, self.version)
+        return tokeniser_of_version(self.version, self.lang)
 
     def _chunks(self, text: str) -> list[str]:
         if not self.takes_chunks:
@@ -163,7 +168,7 @@ class Analyser:
     def _find_telling(self, chunk: str) -> list[Token]:
         """Its tokens other than stop words."""
         if self.is_standard:
-            if chunk.isascii() and chunk.isalpha() and not self.rules.prefixes_names:
+            if self.takes_whole(chunk):
                 folded = fold(chunk, self.lang)
                 return [] if folded in self._stop_words else [Token(chunk, self._stem(folded))]
             if (bare := chunk.strip(PUNCTUATION)) != chunk:
@@ -194,8 +199,8 @@ def analyser_for(
 ) -> Analyser:  # fmt: skip
     """By default it has lemmas wherever it can."""
     if lemmas is None:
-        is_default = label_of(preset, stemmer) == "standard" and version == VERSION
-        lemmas = is_default and rules_for(lang, lemmas=True).lemmas and has_lemmatiser()
+        is_default = label_of(preset, stemmer) == "standard"
+        lemmas = is_default and rules_for(lang, version, lemmas=True).lemmas and has_lemmatiser()
     return shared_analyser(lang, preset or "standard", stemmer or "standard", version, affixes or None, lemmas)
 
 

@@ -1,7 +1,8 @@
 """Many texts as one flat array of term ids."""
 
 from array import array
-from collections.abc import Callable, Iterable
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
@@ -11,16 +12,18 @@ from numpy.typing import NDArray
 from clir.analysis.analyser import Analyser
 from clir.analysis.chunks import are_plain, cut_into_chunks
 from clir.analysis.interning import Interner, united
-from clir.analysis.marks import find_marks
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.analysis.word_list import WordList
+from clir.analysis.word_spans import find_words, span_records
 from clir.runtime.arrays import Ints, Longs, cuts_of, frozen, offsets_of, tally
 from clir.runtime.kernels import kernel
 
 # In a script without spaces the chunks are whole clauses, which pile up and will not come again.
 _MOST_CACHED_BYTES = 1 << 24
 _BYTES_ANALYSED_AT_ONCE = 1 << 18
+# A word that is not within so many characters of the one before it was respelt by a segmenter.
+_LONGEST_GAP = 100
 
 
 @dataclass(frozen=True)
@@ -82,13 +85,17 @@ class Corpus:
 class CorpusBuilder:
     """Analyses texts a batch at a time. Tokens are held as numbers of written words until `finish` knows the terms."""
 
-    def __init__(self, analyser: Analyser, joins: bool = False) -> None:
-        """With `joins`, a word such as Wi-Fi is also a multi-word term."""
+    def __init__(self, analyser: Analyser, joins: bool = False, keeps_spans: bool = False) -> None:
+        """With `joins`, a word such as Wi-Fi is also a multi-word term, which follows its last part.
+
+        With `keeps_spans`, `spans` has each batch's records of where the words lie: see `word_spans`.
+        """
         self._analyser, self._joins = analyser, joins
+        self._keeps_spans = keeps_spans
         self._words, self.token_count = WordList(), 0
         self._tokens = array("i")
         self._lengths: list[Longs] = [np.empty(0, np.int64)]
-        self.marks = [np.empty(0, np.int32)]  # of the texts that an index stores, which are those with `joins`
+        self.spans: list[Strings] = []
         self._forget_chunks()
 
     @property
@@ -97,8 +104,12 @@ class CorpusBuilder:
         return self._words.size + self._chunks.size
 
     def add(self, texts: Strings | Iterable[str]) -> None:
-        texts = map(repair, texts) if (repair := self._analyser.rules.repair) else texts
         texts = texts if isinstance(texts, Strings) else Strings.of(texts)
+        is_repaired = np.zeros(len(texts), bool)
+        if self._analyser.rules.repair:
+            repaired = list(map(self._analyser.rules.repair, texts))
+            is_repaired[:] = [old != new for old, new in zip(texts, repaired, strict=True)]
+            texts = Strings.of(repaired)
         if len(self._chunks.strings().data) > _MOST_CACHED_BYTES:
             self._forget_chunks()
         if self._analyser.takes_chunks:
@@ -111,12 +122,13 @@ class CorpusBuilder:
             words, sizes = self._analyse(distinct.take(np.arange(known + first, known + last)))
             self._chunk_offsets.frombytes((len(self._chunk_words) + sizes.cumsum()).tobytes())
             self._chunk_words.frombytes(words.tobytes())
-        tokens, ends = expand(chunks, np.asarray(self._chunk_words), np.asarray(self._chunk_offsets))
+        tokens, token_offsets = expand(chunks, np.asarray(self._chunk_words), np.asarray(self._chunk_offsets))
         self._tokens.frombytes(tokens.view(np.uint8).data)
-        self._lengths.append(np.diff(ends[offsets]))
+        self._lengths.append(np.diff(token_offsets[offsets]))
         self.token_count += len(tokens)
-        if self._joins:
-            self.marks.append(find_marks(tokens, ends, frozen(starts), offsets, frozen(texts.offsets)))
+        if self._keeps_spans:
+            word_starts, word_ends = find_words(texts, starts, ends, tokens, token_offsets, *self._words.written())
+            self.spans.append(span_records(texts, is_repaired, token_offsets[offsets], word_starts, word_ends))
 
     def finish(self) -> tuple[Corpus, Vocabulary]:
         corpus, terms, forms = self.finish_terms()
@@ -152,10 +164,41 @@ class CorpusBuilder:
             analyser.joined(text) if self._joins and own[1:] else () for text, own in zip(texts, written, strict=True)
         ]
         single = words.add(chunks.take(plain) + Strings.of(chain.from_iterable(written)), analyser.find_term)
-        owners = np.append(plain, others.repeat(list(map(len, written))))[single >= 0]
-        owners = np.append(owners, others.repeat(list(map(len, joined))))
+        owners = np.append(plain, others.repeat(list(map(len, written))))
+        # Each word is ordered by its place in `single`, and a joined word by that of its last part.
+        firsts = (len(plain) + offsets_of(list(map(len, written)))).tolist()
+        last_parts = [
+            first + part
+            for first, text, parts, pairs in zip(firsts, texts, written, joined, strict=False)
+            if pairs
+            for part in _last_parts(text, parts, pairs)
+        ]
+        places = np.append(np.flatnonzero(single >= 0), np.array(last_parts, np.int64))
         numbers = np.append(single[single >= 0], ~words.add_pairs(list(chain.from_iterable(joined))))
-        return numbers[owners.argsort(kind="stable")], np.bincount(owners, minlength=len(chunks))
+        return numbers[np.lexsort((places, owners[places]))], np.bincount(owners[places], minlength=len(chunks))
+
+
+def _last_parts(chunk: str, words: Sequence[str], joined: Sequence[tuple[str, str]]) -> list[int]:
+    """Returns, for each joined word of a chunk, which of the chunk's words is its last part."""
+    if len(joined) == 1 and chunk.endswith(joined[0][0]):
+        return [len(words) - 1]
+    ends = []
+    position = 0
+    for word in words:
+        start = chunk.find(word, position, position + len(word) + _LONGEST_GAP)
+        if start >= 0:
+            position = start + len(word)
+        ends.append(position)
+    last_parts = []
+    position = 0
+    for word, _ in joined:
+        start = chunk.find(word, position)
+        if start < 0:
+            # The numbers are listed first, and then the words from the chunk's start again.
+            start = chunk.find(word)
+        position = start + len(word)
+        last_parts.append(max(bisect_right(ends, position) - 1, 0))
+    return last_parts
 
 
 def conflated(

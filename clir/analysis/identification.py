@@ -60,6 +60,24 @@ def letters_in_script(text: str, lang: str) -> int:
     return len(_letters_of(lang).findall(text)) + (lang in _ALSO_IN_LATIN) * len(_letters_of("en").findall(text))
 
 
+def written_in(text: str, langs: Sequence[str]) -> list[str]:
+    """Returns those of the languages whose scripts have most of the text's letters, in the same order."""
+    # Names in Latin letters turn up in every language, but seldom the other way round.
+    letters = _letters_in_scripts(_letters_of("en").sub("", text), langs)
+    if not any(letters):
+        letters = _letters_in_scripts(text, langs)
+    most = max(letters)
+    return [lang for lang, count in zip(langs, letters, strict=True) if count == most]
+
+
+def _letters_in_scripts(text: str, langs: Sequence[str]) -> list[int]:
+    """Gives `letters_in_script` for each language, and counts only once for all those that are written alike."""
+    scripts = [(script_of(lang), lang in _ALSO_IN_LATIN) for lang in langs]
+    examples = dict(zip(scripts, langs, strict=True))
+    counts = {script: letters_in_script(text, lang) for script, lang in examples.items()}
+    return [counts[script] for script in scripts]
+
+
 def _evidence(word: str, lang: str) -> int:
     """One for being in the language's script, and one for being its stop word."""
     return bool(_letters_of(lang).match(word)) + analyser_for(lang).is_stop_word(word)

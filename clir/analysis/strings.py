@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, chain
 
 import numpy as np
-from numpy.typing import NDArray
 
 from clir.runtime.arrays import Bytes, Flags, Ints, Longs, frozen, offsets_of
 from clir.runtime.kernels import kernel, leaf_kernel
@@ -86,7 +85,7 @@ class Strings:
     def find(self, string: str) -> int:
         """The position of a string in this sorted list, or -1."""
         wanted = np.frombuffer(string.encode(errors="replace"), np.uint8)
-        return int(_search(self.data, self.offsets, wanted, 0, len(wanted)))
+        return int(place_of(self.data, self.offsets, wanted, 0, len(wanted)))
 
     def find_all(self, other: "Strings") -> Ints:
         return self.find_spans(other.data, other.offsets[:-1], other.offsets[1:])
@@ -98,22 +97,13 @@ class Strings:
     def find_spans(self, data: Bytes, starts: Longs, ends: Longs) -> Ints:
         return _search_each(self.data, self.offsets, data, frozen(starts), frozen(ends))
 
-    def hold(self, positions: Ints, others: "Strings", other_positions: Longs) -> NDArray[np.bool_]:
-        """Whether each of `self[positions]` has the matching one of `others[other_positions]` inside it."""
-        return _hold(self.data, self.offsets, positions, others.data, others.offsets, other_positions)
-
-
-class Renumbering:
-    """From places in one list of strings to those in another, which is sorted, or -1. Each is looked up only once."""
-
-    def __init__(self, old: Strings, new: Strings) -> None:
-        self._old, self._new = old, new
-        self._found = np.zeros(0 if old is new else len(old), np.int32)  # plus two, so that zero is not yet known
-
-    def __call__(self, places: Ints) -> Ints:
-        if self._old is self._new:
-            return places
-        return _renumber(self._new.data, self._new.offsets, self._old.data, self._old.offsets, places, self._found)
+    def places_in(self, other: "Strings") -> Ints:
+        """Returns the place of each of these strings in another list, or -1. Both lists must be sorted."""
+        if other is self:
+            return frozen(np.arange(len(self), dtype=np.int32))
+        places = np.empty(len(self), np.int32)
+        _align(self.data, self.offsets, other.data, other.offsets, places)
+        return frozen(places)
 
 
 def union(lists: Sequence[Strings], wanted: Sequence[Flags]) -> tuple[Strings, list[Ints]]:
@@ -146,31 +136,39 @@ def _merge(
             start, end = other_offsets[other], other_offsets[other + 1]
             order = _compare(data, offsets[at], offsets[at + 1], other_data, start, end)
         if order <= 0:
-            ends[count + 1] = _copy(data, offsets[at], offsets[at + 1], merged, ends[count])
+            ends[count + 1] = copy_bytes(data, offsets[at], offsets[at + 1], merged, ends[count])
             own[at], at = count, at + 1
         if order >= 0:
-            ends[count + 1] = _copy(other_data, other_offsets[other], other_offsets[other + 1], merged, ends[count])
+            ends[count + 1] = copy_bytes(
+                other_data, other_offsets[other], other_offsets[other + 1], merged, ends[count]
+            )
             others[other], other = count, other + 1
         count += 1
     return merged[: ends[count]], ends[: count + 1], own, others
 
 
 @leaf_kernel
-def _copy(data: Bytes, start: int, end: int, out: Bytes, place: int) -> int:
+def copy_bytes(data: Bytes, start: int, end: int, out: Bytes, place: int) -> int:
     """Returns the place after."""
     for at in range(end - start):
         out[np.uint64(place + at)] = data[np.uint64(start + at)]
     return place + end - start
 
 
-@kernel
-def _renumber(data: Bytes, offsets: Longs, old_data: Bytes, old_offsets: Longs, places: Ints, found: Ints) -> Ints:
-    renumbered = np.empty(len(places), np.int32)
-    for at, place in enumerate(places):
-        if not found[place]:
-            found[place] = _search(data, offsets, old_data, old_offsets[place], old_offsets[place + 1]) + 2
-        renumbered[at] = found[place] - 2
-    return renumbered
+@leaf_kernel
+def _align(data: Bytes, offsets: Longs, other_data: Bytes, other_offsets: Longs, places: Ints) -> None:
+    other = 0
+    for at in range(len(places)):
+        places[at] = -1
+        while other < len(other_offsets) - 1:
+            order = _compare(
+                data, offsets[at], offsets[at + 1], other_data, other_offsets[other], other_offsets[other + 1]
+            )
+            if order == 0:
+                places[at] = other
+            if order <= 0:
+                break
+            other += 1
 
 
 @kernel
@@ -180,7 +178,7 @@ def _gather(data: Bytes, offsets: Longs, positions: Longs, gap: int) -> tuple[By
         ends[string + 1] = ends[string] + offsets[position + 1] - offsets[position] + gap
     gathered = np.zeros(ends[-1], np.uint8)
     for string, position in enumerate(positions):
-        _copy(data, offsets[position], offsets[position + 1], gathered, ends[string])
+        copy_bytes(data, offsets[position], offsets[position + 1], gathered, ends[string])
     return gathered, ends
 
 
@@ -191,23 +189,6 @@ def _compare(data: Bytes, start: int, end: int, other: Bytes, other_start: int, 
         if data[start + at] != other[other_start + at]:
             return -1 if data[start + at] < other[other_start + at] else 1
     return (end - start) - (other_end - other_start)
-
-
-@kernel
-def _hold(
-    data: Bytes, offsets: Longs, positions: Ints, other_data: Bytes, other_offsets: Longs, other_positions: Longs
-) -> NDArray[np.bool_]:
-    held = np.zeros(len(positions), np.bool_)
-    for at, position in enumerate(positions):
-        start, end = other_offsets[other_positions[at]], other_offsets[other_positions[at] + 1]
-        for first in range(offsets[position], offsets[position + 1] - (end - start) + 1):
-            size = 0
-            while size < end - start and data[first + size] == other_data[start + size]:
-                size += 1
-            if size == end - start:
-                held[at] = True
-                break
-    return held
 
 
 @kernel
@@ -239,7 +220,7 @@ def _sorted_order(data: Bytes, offsets: Longs) -> Ints:
 
 
 @leaf_kernel
-def _search(data: Bytes, offsets: Longs, wanted: Bytes, start: int, end: int) -> int:
+def place_of(data: Bytes, offsets: Longs, wanted: Bytes, start: int, end: int) -> int:
     """Bytes that the strings at both ends of the range share with the wanted one need not be compared again."""
     low, high, below, above = 0, len(offsets) - 1, 0, 0
     while low < high:
@@ -262,5 +243,5 @@ def _search(data: Bytes, offsets: Longs, wanted: Bytes, start: int, end: int) ->
 def _search_each(data: Bytes, offsets: Longs, other_data: Bytes, starts: Longs, ends: Longs) -> Ints:
     found = np.empty(len(starts), np.int32)
     for at, start in enumerate(starts):
-        found[at] = _search(data, offsets, other_data, start, ends[at])
+        found[at] = place_of(data, offsets, other_data, start, ends[at])
     return found

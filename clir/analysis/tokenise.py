@@ -2,21 +2,22 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 
 import regex
 
-from clir.analysis.languages.rules import rules_for
+from clir.analysis.languages.rules import Rules
 from clir.analysis.normalise import APOSTROPHE, plain_number
 from clir.analysis.word_segmentation import segment_by_dictionary, segment_han
 
 _UNSPACED = r"\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Hiragana}"
 _KATAKANA = r"\p{Katakana}ーｰﾞﾟ"
-_LETTER = rf"[[\p{{L}}\p{{Nl}}]--[\p{{Han}}{_UNSPACED}{_KATAKANA}ʼ]]"
+LETTER = rf"[[\p{{L}}\p{{Nl}}]--[\p{{Han}}{_UNSPACED}{_KATAKANA}ʼ]]"
+MARKS = r"\p{M}\p{Cf}"
 _EUROPEAN = r"\p{Latin}\p{Greek}\p{Cyrillic}"
 # Most chunks of text are just this, which is far quicker to match.
 _ONE_WORD = regex.compile(
-    "|".join(rf"[{_LETTER}{kind}[{_EUROPEAN}]][[{_LETTER}{kind}[{_EUROPEAN}]]\p{{M}}]*+" for kind in ("&&", "--")),
+    "|".join(rf"[{LETTER}{kind}[{_EUROPEAN}]][[{LETTER}{kind}[{_EUROPEAN}]]\p{{M}}]*+" for kind in ("&&", "--")),
     regex.V1,
 )
 _ELIDED = frozenset(
@@ -25,24 +26,35 @@ _ELIDED = frozenset(
 )
 _ENGLISH_CLITICS = frozenset({"s", "d", "ll", "m", "re", "ve"})
 _DIGITS = regex.compile(r"\d+")
+_APOSTROPHES = "['’ʼ＇]"
+# The v of v1.2.
+_VERSION_LEAD = r"(?:[vV](?=\d+\.\d)\K)?"
+# Groups after spaces may be separate numbers, unless one begins with 0. A version has two stops or more.
+_NUMBER_IN_PARTS = r"""
+    [\d--0]\d{0,2} (?:\ [\d--0]\d\d)++ (?![.,]?\d|\ 0)
+  | (?![\d--0]\d{0,2}(?:\.\d{3})++(?!\.?\d)) \d++ (?:\.\d++){2,}
+"""
 
 # Words that punctuation joins: Wi-Fi, XR-200, U.S.A., and 5G with nothing between. Two numbers are never joined.
-_PART = rf"(?:{_LETTER}[{_LETTER}\p{{M}}\d]*+|\d++)"
-_JOINERS = '-‐‑._/&·"״׳־\u200c'
+_PART = rf"(?:{LETTER}[{LETTER}\p{{M}}\d]*+|\d++)"
+JOINERS = '-‐‑._/&·"״׳־\u200c'
 _JOINED = regex.compile(
-    rf"(?<![{_LETTER}\p{{M}}\d]){_PART}(?:(?:(?<!\d)[{_JOINERS}]|[{_JOINERS}]?(?!\d)){_PART})++", regex.V1
+    rf"(?<![{LETTER}\p{{M}}\d]){_PART}(?:(?:(?<!\d)[{JOINERS}]|[{JOINERS}]?(?!\d)){_PART})++", regex.V1
 )
-_JOINER = re.compile(f"[{_JOINERS}]")
-MAY_BE_JOINED = re.compile(rf"[{_JOINERS}\d]")
+_JOINER = re.compile(f"[{JOINERS}]")
+MAY_BE_JOINED = re.compile(rf"[{JOINERS}\d]")
 _MOST_JOINED_PARTS, _MOST_ABBREVIATED, _LONGEST_NUMBER = 3, 6, 24
 
 
 class Tokeniser:
-    def __init__(self, lang: str, version: int) -> None:
-        self._lang, self._rules, self._version = lang, rules_for(lang, version), version
-        self._token = _pattern(
-            version, self._rules.decimal_mark, self._rules.joins_kana, self._rules.prefixes_names, lang == "fa"
-        )
+    def __init__(self, lang: str, rules: Rules) -> None:
+        self._lang = lang
+        self._rules = rules
+
+    @cached_property
+    def _token(self) -> regex.Pattern[str]:
+        """It is slow to compile, and single words and their clitics do not need it."""
+        return self._pattern()
 
     def words(self, text: str) -> list[str]:
         if not self._rules.prefixes_names and _ONE_WORD.fullmatch(text, concurrent=False):
@@ -52,7 +64,7 @@ class Tokeniser:
         for match in self._token.finditer(text, concurrent=False):
             word, kind = match[0], match.lastgroup
             if kind is None:
-                words += self._without_clitics(word)
+                words += self.without_clitics(word)
             elif kind == "han" and self._lang != "ja":
                 words += segment_han(word)
             elif kind in ("han", "unspaced"):
@@ -71,8 +83,6 @@ class Tokeniser:
 
     def joined(self, text: str) -> Iterator[tuple[str, str, bool]]:
         """What may be one word or one number, though `words` gives its parts: as written, joined up, and which."""
-        if self._version == 1:
-            return
         if text.isascii() and all(map(str.isalpha, parts := text.split("-"))):
             if len(parts) > 1 and _are_few(parts, text):
                 yield text, "".join(parts), False
@@ -85,7 +95,20 @@ class Tokeniser:
             if _are_few(parts := _JOINER.split(word), word):
                 yield word, "".join(parts), False
 
-    def _without_clitics(self, run: str) -> list[str]:
+    def _pattern(self) -> regex.Pattern[str]:
+        # The half space parts two words in Persian.
+        marks = r"\p{M}[\p{Cf}--\u200c]" if self._lang == "fa" else MARKS
+        # A foreign name may have an affix in the language's own script. European scripts get mixed by mistake.
+        european = word_pattern(rf"[{LETTER}&&[{_EUROPEAN}\p{{Common}}]]", marks)
+        other = word_pattern(f"[{LETTER}--[{_EUROPEAN}]]", marks)
+        prefix = r"(?:\p{Ll}+\K(?=\p{Lu}))?" if self._rules.prefixes_names else ""
+        # One group after the language's decimal mark is a fraction, unless it is 000.
+        mark = self._rules.decimal_mark
+        decimal = rf"(?!\d{{1,3}}\{mark}(?!000)\d{{3}}(?![.,]?\d))" if mark else ""
+        spaced = f"{prefix}{european} | {other}"
+        return token_pattern(spaced, marks, _VERSION_LEAD, _NUMBER_IN_PARTS, decimal, self._rules.joins_kana)
+
+    def without_clitics(self, run: str) -> list[str]:
         """The words in a run of letters and apostrophes."""
         parts, apostrophe = APOSTROPHE.split(run), self._rules.apostrophe
         if len(parts) == 1:
@@ -104,32 +127,18 @@ def _are_few(parts: list[str], word: str) -> bool:
     return len(parts) <= (_MOST_ABBREVIATED if len(word) < 2 * len(parts) else _MOST_JOINED_PARTS)
 
 
+def word_pattern(letter: str, marks: str) -> str:
+    """Returns a pattern for a word of these letters, which may have marks, digits and apostrophes inside it."""
+    rest = rf"[{letter}{marks}\d²³₀-₉]*"
+    return rf"{letter}{rest} (?:{_APOSTROPHES}{letter}{rest})*"
+
+
 @cache
-def _pattern(
-    version: int, decimal_mark: str, joins_kana: bool, prefixes_names: bool, has_half_space: bool
+def token_pattern(
+    spaced: str, marks: str, lead: str = "", in_parts: str = "(?!)", decimal: str = "", joins_kana: bool = False
 ) -> regex.Pattern[str]:
-    marks = r"\p{M}[\p{Cf}--\u200c]" if has_half_space and version > 1 else r"\p{M}\p{Cf}"
-    han, apostrophe = r"\p{Han}\p{Hiragana}" if joins_kana else r"\p{Han}", "['’ʼ＇]"
-
-    def word(letter: str) -> str:
-        rest = rf"[{letter}{marks}\d²³₀-₉]*"
-        return rf"{letter}{rest} (?:{apostrophe}{letter}{rest})*"
-
-    if version == 1:
-        lead, in_parts, decimal, spaced = "", "(?!)", "", word(_LETTER)
-    else:
-        lead = r"(?:[vV](?=\d+\.\d)\K)?"  # of a version
-        # Groups after spaces may be separate numbers, unless one begins with 0. A version has two stops or more.
-        in_parts = r"""
-            [\d--0]\d{0,2} (?:\ [\d--0]\d\d)++ (?![.,]?\d|\ 0)
-          | (?![\d--0]\d{0,2}(?:\.\d{3})++(?!\.?\d)) \d++ (?:\.\d++){2,}
-        """
-        # One group after the language's decimal mark is a fraction, unless it is 000.
-        decimal = rf"(?!\d{{1,3}}\{decimal_mark}(?!000)\d{{3}}(?![.,]?\d))" if decimal_mark else ""
-        # A foreign name may have an affix in the language's own script. European scripts get mixed by mistake.
-        european, shared = _EUROPEAN, r"\p{Common}"
-        spaced = f"{word(f'[{_LETTER}&&[{european}{shared}]]')} | {word(f'[{_LETTER}--[{european}]]')}"
-        spaced = r"(?:\p{Ll}+\K(?=\p{Lu}))?" * prefixes_names + spaced
+    """Compiles the pattern of a number, a run of a script without spaces, or a `spaced` word."""
+    han = r"\p{Han}\p{Hiragana}" if joins_kana else r"\p{Han}"
     return regex.compile(
         rf"""
           {lead}

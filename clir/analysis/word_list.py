@@ -17,6 +17,7 @@ class WordList:
     def __init__(self) -> None:
         self._words, self._terms, self._term_of_word = Interner(), Interner(), array("i")
         self._terms.add(Strings.of([""]))
+        self._written_sizes = array("i")
 
     def __len__(self) -> int:
         return len(self._words)
@@ -24,11 +25,12 @@ class WordList:
     @property
     def size(self) -> int:
         """In bytes."""
-        return self._words.size + self._terms.size
+        return self._words.size + self._terms.size + self._written_sizes.itemsize * len(self)
 
     def add(self, words: Strings, term_of: Callable[[str], str]) -> Ints:
         """The number of each, or -1 if it has no term."""
         known, numbers = len(self), self._words.add(words)
+        self._note_sizes(known)
         new = self._words.strings().at(np.arange(known, len(self)))
         self._term_of_word.frombytes(self._terms.add(Strings.of(map(term_of, new))).tobytes())
         return np.where(np.asarray(self._term_of_word)[numbers] > 0, numbers, -1)
@@ -39,11 +41,17 @@ class WordList:
             return np.empty(0, np.int32)
         words, terms = map(Strings.of, zip(*pairs, strict=True))
         known, numbers, own = len(self), self._words.add(words), self._terms.add(terms)
+        self._note_sizes(known)
         distinct, firsts = np.unique(numbers, return_index=True)
         self._term_of_word.frombytes(own[firsts[distinct >= known]].tobytes())
         again = np.flatnonzero(np.asarray(self._term_of_word)[numbers] != own)
         numbers[again] = self.add_pairs([(f"{words[at]} ({terms[at]})", terms[at]) for at in again.tolist()])
+        np.asarray(self._written_sizes)[numbers[again]] = np.diff(words.offsets)[again]
         return numbers
+
+    def written(self) -> tuple[Strings, Ints]:
+        """Returns the words, and how many bytes of each were written. Drop both before adding more words."""
+        return self._words.strings(), np.asarray(self._written_sizes)
 
     def terms(self) -> tuple[Strings, Ints]:
         """Sorted, and each word's place among them, or -1."""
@@ -53,3 +61,6 @@ class WordList:
     def forms(self, terms: Ints, counts: Longs) -> Forms:
         kept = np.flatnonzero(terms >= 0)
         return Forms(self._words.strings().take(kept), terms[kept], counts[kept])
+
+    def _note_sizes(self, first: int) -> None:
+        self._written_sizes.frombytes(np.diff(self._words.strings().offsets[first:]).astype(np.int32).tobytes())

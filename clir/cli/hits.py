@@ -12,7 +12,7 @@ from clir.cli.messages import printable, say_json
 from clir.engine import Engine
 from clir.results import Explanation, Hit, Results, hit_record
 from clir.runtime.logs import logger_of
-from clir.translation.result import Translation
+from clir.translation.result import Alternative, Translation
 
 log = logger_of(__name__)
 
@@ -22,7 +22,7 @@ _FIELDS_SHOWN, _VALUE_CHARACTERS = 8, 120
 
 def show_results(results: Results, explain: bool = False, translator: Engine | None = None) -> None:
     hits = list(results)
-    translated = [translation for translation in results.translations.values() if translation.readings]
+    translated = [translation for translation in results.translations.values() if translation.is_translated]
     for translation in translated:
         show(_in_one_line(translation, hits))
     if translated:
@@ -67,7 +67,7 @@ def readable(engine: Engine, text: str, lang: str, to: str) -> list[str]:
 
 def _translated(hit: Hit, results: Results, engine: Engine | None) -> str:
     """Its snippet, if tables lead from the query's language to its own."""
-    if not (engine and (translation := results.translations.get(hit.lang)) and translation.readings):
+    if not (engine and (translation := results.translations.get(hit.lang)) and translation.is_translated):
         return ""
     return " ".join(readable(engine, hit.snippet.text, hit.lang, results.query_lang))
 
@@ -107,38 +107,45 @@ def _note_count(results: Results) -> None:
 
 
 def _in_one_line(translation: Translation, hits: list[Hit]) -> Text:
-    """It has whichever translation of a word adds most to one of the hits."""
-    matched: defaultdict[str, dict[str, float]] = defaultdict(dict)
-    for word in (word for hit in hits if hit.lang == translation.lang for word in hit.explanation.words):
-        matched[word.word] |= {match.word: match.weight for match in word.matches[:1]}
-    words = (
-        Text(", ").join(Text.assemble(printable(option), (f" {weight}", "dim")) for option, weight in options)
-        for options in (word.strongest(matched[word.word]) for word in translation.words)
-    )
+    """The line also has whichever translation of a word adds most to one of the hits."""
+    matched: defaultdict[str, dict[str, Alternative]] = defaultdict(dict)
+    for hit in hits:
+        for word in hit.explanation.words if hit.lang == translation.lang else ():
+            for match in word.matches[:1]:
+                matched[word.word][match.word] = Alternative(match.word, match.weight, 1, source=match.source)
+    words = (Text(", ").join(map(_with_weight, word.strongest(matched[word.word]))) for word in translation.words)
     return Text.assemble((f"{' → '.join(translation.route[1:])}: ", "cyan"), Text(" | ").join(words))
+
+
+def _with_weight(option: Alternative) -> Text:
+    """A source is named unless it is one of the two that nearly all sure translations come from."""
+    source = "" if option.source in ("table", "pivot") else f" ({option.source})"
+    return Text.assemble(printable(option.word), (f" {option.written_weight}{source}", "dim"))
 
 
 def _show_explanation(explanation: Explanation, score: float) -> None:
     rows = []
     for word in explanation.words:
-        rows.append([word.word + " (feedback)" * word.from_feedback, "(smoothing)", "", "", f"{word.unmatched:+.4f}"])
-        rows += [
-            ["", match.word, str(match.count), f"{match.weight:.3g}", f"{match.score:+.4f}"] for match in word.matches
-        ]
+        name = f"{word.word} (feedback)" if word.from_feedback else word.word
+        rows.append([name, "(smoothing)", "", "", "", f"{word.unmatched:+.4f}"])
+        for match in word.matches:
+            rows.append(["", match.word, match.source, str(match.count), f"{match.weight:.3g}", f"{match.score:+.4f}"])
         if word.proximity:
-            rows.append(["", "(proximity)", "", "", f"{word.proximity:+.4f}"])
+            rows.append(["", "(proximity)", "", "", "", f"{word.proximity:+.4f}"])
     if explanation.dense or explanation.similarity is not None:
         similarity = "not embedded" if explanation.similarity is None else f"similarity {explanation.similarity:.3f}"
         if explanation.words:
-            rows.append(["(all words)", "", "", "", f"= {sum(word.score for word in explanation.words):+.4f}"])
-        rows.append(["(embedding)", similarity, "", "", f"{explanation.dense:+.4f}"])
-    rows += [["(merge)", "", "", "", f"{explanation.merge:+.4f}"]] * bool(explanation.merge)
+            rows.append(["(all words)", "", "", "", "", f"= {sum(word.score for word in explanation.words):+.4f}"])
+        rows.append(["(embedding)", similarity, "", "", "", f"{explanation.dense:+.4f}"])
+    rows += [["(merge)", "", "", "", "", f"{explanation.merge:+.4f}"]] * bool(explanation.merge)
     if passage := explanation.passage:
-        rows.append(["(cross-encoder)", f"p(relevant) {passage.probability:.3g}", "", "", f"{explanation.rerank:+.4f}"])
+        rows.append(
+            ["(cross-encoder)", f"p(relevant) {passage.probability:.3g}", "", "", "", f"{explanation.rerank:+.4f}"]
+        )
     elif explanation.rerank:
-        rows.append(["(rerank)", "", "", "", f"{explanation.rerank:+.4f}"])
-    rows.append(["score", "", "", "", f"{score:+.4f}"])
-    show_table(["query word", "matched", "count", "weight", "adds"], rows, "<<>>>", indent=6)
+        rows.append(["(rerank)", "", "", "", "", f"{explanation.rerank:+.4f}"])
+    rows.append(["score", "", "", "", "", f"{score:+.4f}"])
+    show_table(["query word", "matched", "source", "count", "weight", "adds"], rows, "<<<>>>", indent=6)
     if passage:
         cut = passage.text[:_PASSAGE_CHARACTERS] + " …" * (len(passage.text) > _PASSAGE_CHARACTERS)
         show(f"The cross-encoder's best passage: {cut}", indent=6, style="dim")

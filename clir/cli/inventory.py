@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from clir.analysis.languages.rules import VERSION, rules_for
+from clir.analysis.languages.rules import rules_for
 from clir.analysis.provenance import has_lemmas, rules_version, stored_label, warn_if_outdated
 from clir.archive.catalogue import Catalogue
 from clir.dense.vectors import DENSE
@@ -13,6 +13,7 @@ from clir.errors import ClirError
 from clir.index.filters import field_names
 from clir.index.language_index import LanguageIndex, open_languages
 from clir.legacy.archive_words import has_archive_words
+from clir.legacy.upgrading import has_old_rules
 from clir.pairs.archive_tables import is_table
 from clir.settings import DECODER
 from clir.storage.manifest import CATALOGUE, MADE_BY, Manifest
@@ -62,7 +63,7 @@ def verify(folder: Path) -> Iterator[tuple[str, int | ClirError]]:
         try:
             part = store.read(name)
             part.check_all()
-            with suppress(FileNotFoundError):  # format 1 has none
+            with suppress(FileNotFoundError):  # the next write makes one that is missing
                 Manifest.read(folder / entry["folder"] / OWN_MANIFEST)
         except ClirError as error:
             yield name, error
@@ -87,20 +88,20 @@ def _language(lang: str, part: Part) -> dict[str, Any]:
 
 
 def _rules(lang: str, part: Part) -> str:
-    version = rules_version(part)
     if stored_label(part) != "standard":
         return stored_label(part)
-    return str(rules_for(lang, version, has_lemmas(part, lang))) + " (old)" * (version < VERSION)
+    rules = rules_for(lang, rules_version(part), has_lemmas(part, lang))
+    return f"{rules} (old)" if has_old_rules(part) else str(rules)
 
 
 def _pair(name: str, part: Part) -> dict[str, Any]:
     copied = "sentence_pairs", "dictionary_entries", "imported_entries", "table_entries", "analysis", "lexicon"
     held = {array.split(".")[1] for array in part.arrays}
     return {key: part.metadata[key] for key in copied} | {
-        "induced_entries": part.metadata.get("induced_entries", 0),
+        "induced_entries": part.metadata["induced_entries"],
         "lm": part.metadata["lm"] if "lm" in held else None,
         "rules": {lang: _rules(lang, part) for lang in name.split("-")},
         "has_archive_words": has_archive_words(part),
         "transliteration": "transliterator" in held,
-        DECODER: bool(part.metadata.get(DECODER)),
+        DECODER: part.metadata[DECODER],
     }

@@ -82,9 +82,10 @@ def _explain(options: Namespace) -> None:
         [
             word.word * (at == 0),
             option.word,
+            option.source,
             *(f"{value:.3f}" for value in (option.weight, option.table, option.factor)),
         ]
         for word in translation.words
         for at, option in enumerate(word.alternatives[:_SHOWN])
     )
-    show_table(["word", "searched as", "weight", "= table", "× context"], alternatives, "<<>>>")
+    show_table(["word", "searched as", "source", "weight", "= table", "× context"], alternatives, "<<<>>>")

@@ -16,10 +16,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from clir.analysis.languages.rules import VERSION
-    from clir.analysis.provenance import gains_from_new_rules, rules_version
+    from clir.analysis.provenance import gains_from_new_rules
     from clir.building import upgrade_language
     from clir.index.language_index import open_languages
+    from clir.legacy.upgrading import is_old
     from clir.pairs.training_data import KEPT
     from clir.settings import Settings
     from clir.storage.store import Store
@@ -29,7 +29,7 @@ def execute(options: Namespace) -> None:
         old = {
             name: part
             for name, part in (open_languages(store) if store.kind == "index" else store.open()).items()
-            if rules_version(part) < VERSION or any(gains_from_new_rules(part, lang) for lang in name.split("-"))
+            if is_old(part) or any(gains_from_new_rules(part, lang) for lang in name.split("-"))
         }
         if not old:
             say(f"{store.folder} is up to date")

@@ -76,8 +76,8 @@ class StoredVectors:
         self.origin = part.origin
         self.metadata: Mapping[str, Any] = part.metadata[DENSE]
         self.recipe = EmbeddingRecipe(**{field.name: self.metadata[field.name] for field in fields(EmbeddingRecipe)})
-        # Release 0.1.0 left out the prompt of a model that calls it `passage` or `corpus`.
-        self.is_prompted: bool = self.metadata.get("prompted", False)
+        # Whether the passages were embedded with the model's prompt for documents.
+        self.is_prompted: bool = self.metadata["prompted"]
         self._part, self._arrays = part, part.arrays
 
     @classmethod

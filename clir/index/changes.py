@@ -199,7 +199,7 @@ class _Write:
         count = segments_to_keep(live, [int(own.sum()) - kept for own, kept in zip(sizes, live, strict=True)], size)
         # The terms of all segments must come from the same rules and libraries.
         is_alike = old.part.metadata["analysis"] == analysis_metadata([self._analyser])
-        count = count if is_alike and not (self._is_whole or segments[0].is_of_format_1) else 0
+        count = count if is_alike and segments[0].can_be_kept and not self._is_whole else 0
         kept = [
             without(segment, np.flatnonzero(segment.is_live & ~flags).astype(np.int32), self._analyser)
             for segment, flags in zip(segments[:count], staying, strict=False)

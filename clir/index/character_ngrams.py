@@ -1,4 +1,4 @@
-"""Finds the terms that share character n-grams with a word: its compounds, its parts, and unstemmed forms."""
+"""Lists the terms of a vocabulary that hold each character n-gram."""
 
 from dataclasses import dataclass
 
@@ -8,22 +8,12 @@ from clir.analysis.corpus import Corpus
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
 from clir.index.inverted import Inverted
-from clir.runtime.arrays import Bytes, Flags, Floats, Ints, Longs, first_at_least, frozen, grown, offsets_of
+from clir.runtime.arrays import Bytes, Flags, Ints, Longs, frozen, offsets_of
 from clir.runtime.kernels import kernel
 from clir.storage.arrays import Arrays, MappedArrays, arrays_of
 from clir.storage.guard import Guard
 
 _JOINERS = np.isin(np.arange(256), list(b"-./_&"))
-
-
-@dataclass(frozen=True)
-class Overlaps:
-    """For each word a range of `offsets`: terms, and how much of the word and of each term shared n-grams cover."""
-
-    offsets: Longs
-    terms: Ints
-    of_word: Floats
-    of_term: Floats
 
 
 @dataclass(frozen=True)
@@ -38,7 +28,7 @@ class CharacterNgrams:
 
     @classmethod
     def of(cls, terms: Strings) -> "CharacterNgrams":
-        hashes, offsets = _ngrams_of(terms)
+        hashes, offsets = ngrams_of(terms)
         keys, ngrams = np.unique(hashes, return_inverse=True)
         found = Inverted.of(Corpus(ngrams.astype(np.int32), offsets, len(keys)))
         return cls(frozen(keys), frozen(found.offsets), frozen(found.docs), frozen(found.doc_lengths))
@@ -58,12 +48,6 @@ class CharacterNgrams:
     def arrays(self) -> Arrays:
         return arrays_of(self)
 
-    def overlaps(self, words: Strings, least_of_word: float = 0.0, least_of_term: float = 0.0) -> Overlaps:
-        index, (hashes, bounds) = (self.keys, self.offsets, self.terms, self.sizes), _ngrams_of(words)
-        if self.guard:
-            self.guard.check(self.keys.searchsorted(hashes, "right") - 1)
-        return Overlaps(*_count_shared(*index, hashes, bounds, least_of_word, least_of_term))
-
 
 def is_joined(words: Strings) -> Flags:
     return _has_any(words.data, words.offsets, _JOINERS)
@@ -78,7 +62,8 @@ def _has_any(data: Bytes, offsets: Longs, is_wanted: Flags) -> Flags:
     return found
 
 
-def _ngrams_of(terms: Strings) -> tuple[Longs, Longs]:
+def ngrams_of(terms: Strings) -> tuple[Longs, Longs]:
+    """Returns the hashes of the distinct n-grams of each term, and their offsets."""
     letters = np.frombuffer(terms.data.tobytes().decode().encode("utf-32-le"), np.int32)
     return _hash_ngrams(letters, offsets_of(terms.data & 0xC0 != 0x80)[terms.offsets])
 
@@ -107,31 +92,3 @@ def _hash_ngrams(letters: Ints, offsets: Longs) -> tuple[Longs, Longs]:
                     count += 1
         ngram_offsets[term + 1] = count
     return hashes[:count], ngram_offsets
-
-
-@kernel
-def _count_shared(
-    keys: Longs, offsets: Longs, terms: Ints, sizes: Ints, hashes: Longs, bounds: Longs, least_of_word: float,
-    least_of_term: float,
-) -> tuple[Longs, Ints, Floats, Floats]:  # fmt: skip
-    shared, met = np.zeros(len(sizes), np.uint8), np.empty(len(sizes) + 1, np.int32)
-    ends, found = np.zeros(len(bounds), np.int64), np.empty(0, np.int32)
-    of_word, of_term = np.empty(0), np.empty(0)
-    for word in range(len(bounds) - 1):
-        distinct, size, ngrams = 0, ends[word], bounds[word + 1] - bounds[word]
-        for code in hashes[bounds[word] : bounds[word + 1]]:
-            ngram = first_at_least(keys, 0, len(keys), code)
-            if ngram < len(keys) and keys[ngram] == code:
-                for term in terms[offsets[ngram] : offsets[ngram + 1]]:
-                    met[distinct] = term
-                    distinct += shared[term] == 0
-                    shared[term] += 1
-        found = grown(found, size + distinct)
-        of_word, of_term = grown(of_word, size + distinct), grown(of_term, size + distinct)
-        for term in met[:distinct]:
-            if shared[term] >= least_of_word * ngrams and shared[term] >= least_of_term * sizes[term]:
-                found[size], of_word[size], of_term[size] = term, shared[term] / ngrams, shared[term] / sizes[term]
-                size += 1
-            shared[term] = 0
-        ends[word + 1] = size
-    return ends, found[: ends[-1]], of_word[: ends[-1]], of_term[: ends[-1]]

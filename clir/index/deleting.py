@@ -31,4 +31,4 @@ def without(segment: Segment, docs: Ints, analyser: Analyser) -> Segment:
         theirs = builder.finish_terms()[2]
         places = forms.words.find_all(theirs.words)
         counts[places[places >= 0]] += theirs.counts[places >= 0]
-    return Segment(segment.arrays, Deletions(deleted, holding, totals, counts))
+    return segment.with_deletions(Deletions(deleted, holding, totals, counts))

@@ -61,9 +61,6 @@ class FieldIndex:
 
     @classmethod
     def load(cls, arrays: Arrays, name: str) -> "FieldIndex":
-        """Format 1 has none."""
-        if f"{name}.docs" not in arrays:
-            return cls(Strings.of([]), np.zeros(1, np.int64), np.empty(0, np.int32))
         return cls(Strings(**unnest(f"{name}.keys", arrays)), arrays[f"{name}.offsets"], arrays[f"{name}.docs"])
 
     def arrays(self) -> Arrays:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from clir.index.joined_terms import JoinedTerms
-from clir.index.postings import Codes, Collected, SegmentPostings, encode
+from clir.index.postings import Collected, SegmentPostings
 from clir.index.segment import Segment
 from clir.runtime.arrays import Ints, Longs, frozen, offsets_of, owners_of
 
@@ -34,9 +34,3 @@ class JoinedPostings(Collected):
         owners, docs, counts = map(np.concatenate, zip(*each, strict=True))
         order = (live := np.flatnonzero(docs >= 0))[owners[live].argsort(kind="stable")]
         return offsets_of(self.document_frequencies[terms]), docs[order], counts[order]
-
-    def coded(self, terms: Ints) -> tuple[Longs, Codes, Ints]:
-        distinct = np.unique(terms[terms >= 0])
-        codes, sizes = encode(*self.decode(distinct))
-        places = np.where(terms < 0, terms, distinct.searchsorted(terms).astype(np.int32))
-        return frozen(offsets_of(sizes)), frozen(codes), places

@@ -9,10 +9,10 @@ import numpy as np
 from clir.analysis.analyser import Analyser
 from clir.analysis.strings import Strings, union
 from clir.analysis.vocabulary import Forms, Vocabulary
-from clir.index.character_ngrams import CharacterNgrams, Overlaps, is_joined
+from clir.index.character_ngrams import CharacterNgrams, is_joined
 from clir.index.segment import Segment
 from clir.index.spellings import Spellings
-from clir.runtime.arrays import Flags, Ints, Longs, frozen, offsets_of, owners_of
+from clir.runtime.arrays import Flags, Ints, Longs, frozen
 
 
 class JoinedTerms:
@@ -109,14 +109,6 @@ class JoinedNgrams:
     """Each part comes with the joint number of each term that it answers for, and -1 for its others."""
 
     parts: Sequence[tuple[CharacterNgrams, Ints]]
-
-    def overlaps(self, words: Strings, least_of_word: float = 0.0, least_of_term: float = 0.0) -> Overlaps:
-        each = [(part.overlaps(words, least_of_word, least_of_term), numbers) for part, numbers in self.parts]
-        columns = ((owners_of(own.offsets), numbers[own.terms], own.of_word, own.of_term) for own, numbers in each)
-        owners, terms, of_word, of_term = map(np.concatenate, zip(*columns, strict=True))
-        order = (kept := np.flatnonzero(terms >= 0))[owners[kept].argsort(kind="stable")]
-        offsets = offsets_of(np.bincount(owners[order], minlength=len(words)))
-        return Overlaps(offsets, terms[order], of_word[order], of_term[order])
 
 
 def _live(segment: Segment, name: str) -> Longs:

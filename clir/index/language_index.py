@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import pairwise, starmap
 from pathlib import Path
 from typing import Any
@@ -14,18 +15,21 @@ from clir.analysis.analyser import Analyser, Token
 from clir.analysis.corpus import Corpus
 from clir.analysis.languages import resolve_language
 from clir.analysis.multiword import longest_terms
+from clir.analysis.profiles import Profile
 from clir.analysis.provenance import stored_analyser, warn_if_outdated
 from clir.analysis.strings import Strings, union
 from clir.analysis.vocabulary import Forms, Vocabulary
+from clir.analysis.word_spans import WordSpans
 from clir.documents.document import InputDocument
 from clir.errors import ClirError
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.joined_postings import JoinedPostings
 from clir.index.joined_terms import JoinedNgrams, JoinedTerms
-from clir.index.long_documents import MOST_READ, LongDocuments
+from clir.index.long_documents import LongDocuments
 from clir.index.postings import Collected
 from clir.index.segment import Segment, segments_of
 from clir.index.spellings import Spellings
+from clir.legacy.segments import adapted
 from clir.runtime.arrays import Flags, Ints, Longs, cuts_of, frozen, offsets_of
 from clir.runtime.logs import logger_of
 from clir.settings import AnalysisSettings
@@ -35,6 +39,14 @@ log = logger_of(__name__)
 
 _DOCUMENTS_CHECKED = 5
 _WORDS_AT_ONCE = 1 << 22
+
+
+@dataclass(frozen=True)
+class LiveSegment:
+    segment: Segment
+    start: int  # the index's number for its first live document
+    docs: Ints  # its own numbers for its live documents
+    renumbering: Ints  # the index's number for each of its terms; empty if they are the same
 
 
 class LanguageIndex:
@@ -57,7 +69,14 @@ class LanguageIndex:
 
     @cached_property
     def segments(self) -> list[Segment]:
-        return segments_of(self.part)
+        analyser = partial(stored_analyser, self.lang, self.part, self._analysis)
+        return [adapted(segment, analyser) for segment in segments_of(self.part)]
+
+    @cached_property
+    def live_segments(self) -> list[LiveSegment]:
+        renumberings = [np.empty(0, np.int32)] if self._only else self._joined.renumberings
+        parts = zip(self._live_docs, self._starts[:-1].tolist(), renumberings, strict=True)
+        return [LiveSegment(segment, start, docs, renumbering) for (segment, docs), start, renumbering in parts]
 
     @property
     def doc_count(self) -> int:
@@ -70,6 +89,10 @@ class LanguageIndex:
     @cached_property
     def forms(self) -> Forms:
         return self._only.forms if self._only else self._joined.forms()
+
+    @cached_property
+    def profile(self) -> Profile:
+        return Profile.of(*(segment.live_words() for segment in self.segments))
 
     @cached_property
     def ngrams(self) -> CharacterNgrams | JoinedNgrams:
@@ -140,25 +163,6 @@ class LanguageIndex:
             stored.read(own[rows], tokens, offsets[rows], self._joined.renumberings[at])
         return Corpus(frozen(tokens), frozen(offsets), len(self._joined.terms))
 
-    def abridged(self, docs: Ints, terms_of: Callable[[int], Ints]) -> Corpus:
-        """The same, but that of a long document has only the terms that are wanted of its row.
-
-        Each of those is held as a multi-word term. The token `term_count + n` stands for `n` words.
-        """
-        lengths = self.postings.doc_lengths[docs]
-        if lengths.max(initial=0) <= MOST_READ:
-            return self.corpus_of(docs)
-        short, texts = self.corpus_of(docs[is_short := lengths <= MOST_READ]), []
-        spans = pairwise(short.offsets.tolist())
-        for row, doc in enumerate(docs.tolist()):
-            if is_short[row]:
-                texts.append(short.tokens[slice(*next(spans))])
-                continue
-            places, terms = self._long_documents.matches(doc, terms_of(row))
-            texts.append(text := np.empty(2 * len(terms) + 1, np.int32))
-            text[::2], text[1::2] = short.term_count + np.diff(places, prepend=0, append=lengths[row]), ~terms
-        return Corpus(frozen(np.concatenate(texts)), frozen(offsets_of(list(map(len, texts)))), short.term_count)
-
     def pieces_of(self, docs: Ints) -> list[slice]:
         """Ranges of `docs` whose tokens are few enough to hold at once."""
         lengths = self.postings.doc_lengths[docs]
@@ -175,6 +179,10 @@ class LanguageIndex:
     def text(self, doc: int) -> str:
         segment, own = self.locate(doc)
         return segment.texts[own]
+
+    def word_spans(self, doc: int) -> WordSpans:
+        segment, number = self.locate(doc)
+        return segment.word_spans(number)
 
     def digest(self, doc: int) -> int:
         """Of its text, which names it in any index for as long as it is unchanged."""
@@ -238,7 +246,7 @@ class LanguageIndex:
         return self.segments[0] if len(self.segments) == 1 and not self.segments[0].deletions else None
 
     @cached_property
-    def _long_documents(self) -> LongDocuments:
+    def long_documents(self) -> LongDocuments:
         return LongDocuments(self.corpus_of)
 
     @cached_property

@@ -13,10 +13,10 @@ MOST_READ = 1 << 14
 _MOST_KEPT = 1 << 25
 
 
-class _Places(NamedTuple):
-    """Of a document's tokens, counted in words from 1. `terms[i]` has the range `offsets[i] : offsets[i + 1]`."""
+class _Inverted(NamedTuple):
+    """In one document, `tokens[i]` has the range `offsets[i] : offsets[i + 1]` of `places`."""
 
-    terms: Ints
+    tokens: Ints
     offsets: Longs
     places: Ints
 
@@ -25,28 +25,34 @@ class LongDocuments:
     """Each is inverted when it is first met, for as long as there is room. Threads may share it."""
 
     def __init__(self, corpus_of: Callable[[Ints], Corpus]) -> None:
-        self._corpus_of, self._kept, self._room = corpus_of, dict[int, _Places](), _MOST_KEPT
+        self._corpus_of = corpus_of
+        self._kept: dict[int, _Inverted] = {}
+        self._room = _MOST_KEPT
 
-    def matches(self, doc: int, terms: Ints) -> tuple[Longs, Longs]:
-        """The place and the term of each occurrence of these terms, in order."""
-        if not (kept := self._kept.get(doc)):
-            tokens = (corpus := self._corpus_of(np.array([doc], np.int32))).flattened().tokens
-            places = np.cumsum(corpus.tokens >= 0, dtype=np.int32)
-            if len(tokens) > self._room:
-                at = np.flatnonzero(np.isin(tokens, terms, kind="table"))
-                return _unpacked(np.sort(_packed(places[at], tokens[at])))
-            in_order, at = _unpacked(np.sort(_packed(tokens, places)))
-            offsets = np.flatnonzero(np.diff(in_order, prepend=-1, append=-1))
-            kept = self._kept[doc] = _Places(in_order[offsets[:-1]].astype(np.int32), offsets, at.astype(np.int32))
+    def occurrences(self, doc: int, terms: Ints) -> tuple[Ints, Ints]:
+        """Returns the place and the token of each occurrence of these terms, in order. Places count words from 1."""
+        wanted = np.unique(np.concatenate([terms, ~terms]))
+        inverted = self._kept.get(doc) or self._inverted(doc, wanted)
+        starts = inverted.offsets[inverted.tokens.searchsorted(wanted, "left")]
+        sizes = inverted.offsets[inverted.tokens.searchsorted(wanted, "right")] - starts
+        places = inverted.places[places_in(starts, sizes)]
+        order = places.argsort(kind="stable")
+        return places[order], wanted.repeat(sizes)[order]
+
+    def _inverted(self, doc: int, wanted: Ints) -> _Inverted:
+        """If there is no room to keep it, it has only the wanted tokens."""
+        tokens = self._corpus_of(np.array([doc], np.int32)).tokens
+        places = np.cumsum(tokens >= 0, dtype=np.int32)
+        has_room = len(tokens) <= self._room
+        if not has_room:
+            is_wanted = np.isin(tokens, wanted)
+            tokens = tokens[is_wanted]
+            places = places[is_wanted]
+        pairs = np.sort(tokens.astype(np.int64) << 32 | places)
+        in_order = (pairs >> 32).astype(np.int32)
+        starts = np.flatnonzero(np.diff(in_order, prepend=in_order[:1] - 1))
+        inverted = _Inverted(in_order[starts], np.append(starts, len(pairs)), pairs.astype(np.int32))
+        if has_room:
+            self._kept[doc] = inverted
             self._room -= len(tokens)
-        terms = np.unique(terms)
-        starts, stops = (kept.offsets[kept.terms.searchsorted(terms, side)] for side in ("left", "right"))
-        return _unpacked(np.sort(_packed(kept.places[places_in(starts, stops - starts)], terms.repeat(stops - starts))))
-
-
-def _packed(high: Ints, low: Ints) -> Longs:
-    return high.astype(np.int64) << 32 | low
-
-
-def _unpacked(pairs: Longs) -> tuple[Longs, Longs]:
-    return pairs >> 32, pairs & 0xFFFFFFFF
+        return inverted

@@ -52,7 +52,7 @@ def merge_partitions(partitions: Sequence[Piece], analyser: Analyser, out: Array
     # Decoding looks one byte ahead.
     store([*coded, Piece({"tokens.codes": np.zeros(1, np.uint8)})], ["tokens.codes"], out)
     store(coded, ["tokens.code_offsets"], out)
-    store(partitions, ["token_offsets", "marks", "postings.doc_lengths"], out)
+    store(partitions, ["token_offsets", "postings.doc_lengths"], out)
     return np.concatenate([partition.read("postings.doc_lengths") for partition in partitions])
 
 

@@ -3,8 +3,6 @@
 from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
-
 from clir.analysis.analyser import Analyser
 from clir.analysis.corpus import CorpusBuilder
 from clir.analysis.multiword import has_multiword_terms, with_multiword_terms
@@ -19,7 +17,7 @@ from clir.storage.arrays import arrays_of, nest
 _FIXED_MEGABYTES = 300
 # What finishing a partition takes: for each token, for each byte of its vocabulary, and for each byte of a text that
 # has multi-word terms.
-_TOKEN_COST, _VOCABULARY_COST, _MULTIWORD_COST = 15, 3, 120
+_TOKEN_COST, _VOCABULARY_COST, _MULTIWORD_COST = 16, 3, 120
 _LEAST_BATCHES = 300
 
 
@@ -55,10 +53,11 @@ class Partitioner:
         return _TOKEN_COST * builder.token_count + _VOCABULARY_COST * vocabulary + _MULTIWORD_COST * multiword
 
     def _begin(self) -> None:
-        self._builder, self._bytes = CorpusBuilder(self._analyser, joins=True), 0
+        self._builder, self._bytes = CorpusBuilder(self._analyser, joins=True, keeps_spans=True), 0
 
     def _end(self, beside: Path | None) -> None:
-        (corpus, terms, forms), marks = self._builder.finish_terms(), np.concatenate(self._builder.marks)
+        corpus, terms, forms = self._builder.finish_terms()
+        spans = Strings.joined([Strings.of([]), *self._builder.spans])
         self._begin()
         corpus, joined = with_multiword_terms(corpus, plain := Vocabulary(terms, terms), self._analyser)
         owners = forms.renumbered(plain, joined).terms
@@ -72,6 +71,6 @@ class Partitioner:
             **nest("postings", arrays_of(Inverted.of(corpus))),
             "tokens": corpus.tokens,
             "token_offsets": corpus.offsets,
-            "marks": marks,
+            **nest("spans", spans.arrays()),
         }
         self._partitions.append(Piece.of(arrays, beside))

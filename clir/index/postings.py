@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from clir.analysis.corpus import Corpus
 from clir.index.inverted import Inverted
-from clir.runtime.arrays import Flags, Floats, Ints, Longs, cuts_of, frozen, offsets_of
+from clir.runtime.arrays import Flags, Ints, Longs, cuts_of, frozen, offsets_of
 from clir.runtime.intrinsics import usually
 from clir.runtime.kernels import kernel, leaf_kernel
 from clir.storage.arrays import MappedArrays
@@ -47,10 +47,6 @@ class Collected(ABC):
     def decode(self, terms: Ints) -> tuple[Longs, Ints, Ints]:
         """The offsets of the terms' postings, and the document and the count of each."""
 
-    @abstractmethod
-    def coded(self, terms: Ints) -> tuple[Longs, Codes, Ints]:
-        """For a kernel: offsets and codes that cover these terms, and each term's number there. -1 stays -1."""
-
     @property
     def doc_count(self) -> int:
         return len(self.doc_lengths)
@@ -71,12 +67,6 @@ class Collected(ABC):
             _flag(*segment.postings.coded(segment.own_terms(np.unique(terms))), flags)
             each.append(flags[segment.is_live] if segment.has_deletions else flags)
         return np.concatenate(each)
-
-    def term_probabilities(self, terms: Ints) -> Floats:
-        """p(term | collection), which is zero for the id -1."""
-        probabilities = np.zeros(len(terms))
-        probabilities[terms >= 0] = self.term_totals[terms[terms >= 0]] / max(self.token_count, 1)
-        return probabilities
 
     @cached_property
     def probability_of_a_posting(self) -> float:
@@ -116,7 +106,7 @@ class Postings(Collected):
         lengths = corpus.without_multiword().lengths.astype(np.int32)
         return cls(frozen(offsets_of(sizes)), frozen(codes), frozen(holding), totals, frozen(lengths))
 
-    @property
+    @cached_property
     def segments(self) -> Sequence["SegmentPostings"]:
         return [SegmentPostings(self, None, np.arange(self.doc_count, dtype=np.int32))]
 
@@ -125,6 +115,7 @@ class Postings(Collected):
         return bounds, *_decode(*self.coded(terms), bounds)
 
     def coded(self, terms: Ints) -> tuple[Longs, Codes, Ints]:
+        """Returns the offsets, the codes and these terms, whose codes a kernel may then read."""
         if self.guard:
             self.guard.check(terms)
         return self.offsets, self.codes, terms

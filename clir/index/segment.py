@@ -1,26 +1,27 @@
 """The documents that one write stored. Its files never change: a later write only notes which of them are deleted."""
 
+import copy
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from clir.analysis.corpus import Corpus
-from clir.analysis.marks import mark_counts
+from clir.analysis.profiles import WordCounts
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms, Vocabulary
+from clir.analysis.word_spans import WordSpans
 from clir.documents.document import InputDocument
 from clir.formats.reading.places import Place
-from clir.formats.safe_text import whole_characters
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.field_index import FieldIndex
 from clir.index.postings import Postings
 from clir.index.spellings import Spellings
-from clir.index.texts import PlainTexts, StoredTexts
-from clir.index.tokens import PlainTokens, StoredTokens
+from clir.index.texts import SPANS, TEXT, StoredTexts
+from clir.index.tokens import StoredTokens
 from clir.runtime.arrays import Bytes, Flags, Ints, Longs, frozen, offsets_of
 from clir.storage.arrays import MappedArrays, unnest
 from clir.storage.store import Part
@@ -42,9 +43,18 @@ class Deletions:
 class Segment:
     """It numbers its own documents and terms. Each array is read, and checked, when it is first needed."""
 
+    # Whether a write may leave it beneath a new segment. If not, the write takes its documents along.
+    can_be_kept = True
+    text_blocks = TEXT
+
     def __init__(self, arrays: MappedArrays, deletions: Deletions | None = None) -> None:
         self.arrays, self.deletions = arrays, deletions
-        self.is_of_format_1 = "texts.data" in arrays
+
+    def with_deletions(self, deletions: Deletions) -> "Segment":
+        segment = copy.copy(self)
+        segment.deletions = deletions
+        vars(segment).pop("is_live", None)
+        return segment
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
@@ -83,11 +93,11 @@ class Segment:
 
     @cached_property
     def texts(self) -> StoredTexts:
-        return (PlainTexts if self.is_of_format_1 else StoredTexts)(self.arrays, "texts")
+        return StoredTexts(self.arrays, "texts", self.text_blocks)
 
     @cached_property
     def tokens(self) -> StoredTokens:
-        return (PlainTokens if self.is_of_format_1 else StoredTokens)(self.arrays)
+        return StoredTokens(self.arrays)
 
     @cached_property
     def field_index(self) -> FieldIndex:
@@ -101,6 +111,11 @@ class Segment:
     def is_live(self) -> Flags:
         return self.deletions.docs == 0 if self.deletions else np.ones(len(self.ids), bool)
 
+    def live_words(self) -> WordCounts:
+        """Reads the written words, with their counts in the documents that are not deleted."""
+        stored = WordCounts.load(self.arrays)
+        return WordCounts(stored.words, stored.counts - self.deletions.form_counts) if self.deletions else stored
+
     def corpus_of(self, docs: Ints) -> Corpus:
         offsets = offsets_of(self.tokens.counts(docs))
         self.tokens.read(docs, tokens := np.empty(offsets[-1], np.int32), offsets[:-1])
@@ -108,16 +123,10 @@ class Segment:
 
     def fields(self, doc: int) -> dict[str, Any]:
         written = self._fields[doc] if self._fields else ""
-        if "\\ud" in written:
-            # Format 2 may have half of an emoji in a field.
-            written = whole_characters(json.dumps(json.loads(written), ensure_ascii=False))
         return dict(json.loads(written)) if written else {}
 
-    def marks(self, doc: int) -> Ints:
-        if self.is_of_format_1:
-            return np.empty(0, np.int32)
-        offsets, marks = self._marks
-        return marks[offsets[doc] : offsets[doc + 1]]
+    def word_spans(self, doc: int) -> WordSpans:
+        return WordSpans(partial(self._spans.read, doc))
 
     def document(self, doc: int) -> InputDocument:
         """As it was given."""
@@ -132,11 +141,11 @@ class Segment:
 
     @cached_property
     def _fields(self) -> StoredTexts | None:
-        return StoredTexts(self.arrays, "fields") if "fields.offsets" in self.arrays else None
+        return StoredTexts(self.arrays, "fields", self.text_blocks) if "fields.offsets" in self.arrays else None
 
     @cached_property
-    def _marks(self) -> tuple[Longs, Ints]:
-        return offsets_of(mark_counts(self.postings.doc_lengths)), self.arrays["marks"]
+    def _spans(self) -> StoredTexts:
+        return StoredTexts(self.arrays, "spans", SPANS)
 
 
 def segments_of(part: Part) -> list[Segment]:

@@ -13,7 +13,7 @@ from clir.index.field_index import FieldIndexBuilder
 from clir.index.merging import merge_partitions
 from clir.index.partition_writer import LocalPartitionWriter, PartitionWriter
 from clir.index.partitions import partition_bytes
-from clir.index.texts import TextSpool
+from clir.index.texts import SPANS, TextSpool
 from clir.runtime.arrays import Ints
 from clir.runtime.progress import progress
 from clir.settings import ResourceSettings
@@ -50,7 +50,13 @@ def write_segment(
             out.add_compressed({**nest("ids", ids.arrays()), "id_ranks": ids.ranks()})
             out.add_compressed(nest("field_index", field_index.finish().arrays()))
             del each, field_index
-            lengths = merge_partitions(writer.finish(), analyser, out, writer.map)
+            partitions = writer.finish()
+            spans = TextSpool(draft.scratch("spans"), writer.start, SPANS)
+            for partition in partitions:
+                spans.add(partition.strings("spans"))
+            lengths = merge_partitions(partitions, analyser, out, writer.map)
+            del partitions
+            spans.store("spans", out)
             texts.store("texts", out)
             if fields.offsets[-1]:
                 fields.store("fields", out)

@@ -61,9 +61,6 @@ class Spellings:
 
     @classmethod
     def load(cls, arrays: Arrays, name: str) -> "Spellings":
-        """A store of release 0.1.0 has none."""
-        if f"{name}.terms" not in arrays:
-            return cls(Strings.of([]), np.zeros(1, np.int64), np.empty(0, np.int32))
         return cls(Strings(**unnest(f"{name}.keys", arrays)), arrays[f"{name}.offsets"], arrays[f"{name}.terms"])
 
     def arrays(self) -> Arrays:

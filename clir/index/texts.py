@@ -1,9 +1,12 @@
 """Stored text, compressed in blocks of one size, so that any stretch of any document is quick to read.
 
-The first few blocks are compressed alone. Their text is the dictionary of all the others.
+The first few blocks are compressed alone. Their text is the dictionary of all the others. The documents' fields and
+the spans of their words are stored in the same way.
 """
 
+import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -11,20 +14,36 @@ import numpy as np
 
 from clir.analysis.strings import Strings
 from clir.index.pieces import Piece
-from clir.runtime.arrays import Bytes, Longs, frozen, offsets_of
+from clir.runtime.arrays import Longs, frozen, offsets_of
 from clir.storage.arrays import ArrayWriter, MappedArrays
 from clir.storage.compression import zstd
 
-_BLOCK = 1 << 14
-_DICTIONARY_BLOCKS = 16
 _LEVEL = 3
-_STRETCH = 1024 * _BLOCK
+_STRETCH = 1 << 24
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """How a stream is cut and compressed."""
+
+    size: int
+    in_dictionary: int  # how many blocks the dictionary has; with 0 there is none
+    shortest_match: int = 0  # 0 leaves it to zstd
+
+
+# Unpacking a block is most of what a snippet costs.
+TEXT = Blocks(1 << 13, 32)
+# Spans seldom repeat, so a dictionary and short matches would only make them larger and slower.
+SPANS = Blocks(1 << 12, 0, 7)
 
 
 class TextSpool:
     """Texts wait in a file. Each stretch of it is handed to `start` to compress, as soon as it is full."""
 
-    def __init__(self, path: Path, start: Callable[[Callable[[], Piece]], Callable[[], Piece]]) -> None:
+    def __init__(
+        self, path: Path, start: Callable[[Callable[[], Piece]], Callable[[], Piece]], blocks: Blocks = TEXT
+    ) -> None:
+        self._blocks = blocks
         self._path, self._start, self._sizes, self._size = path.resolve(), start, [np.empty(0, np.int64)], 0
         self._compressed: list[Callable[[], Piece]] = []
         path.touch()
@@ -34,7 +53,9 @@ class TextSpool:
             self._size += file.write(texts.data.data)
         self._sizes.append(np.diff(texts.offsets))
         for number in range(len(self._compressed), self._size // _STRETCH):
-            self._compressed.append(self._start(partial(_compress, self._path, number * _STRETCH, self._path)))
+            self._compressed.append(
+                self._start(partial(_compress, self._blocks, self._path, number * _STRETCH, self._path))
+            )
 
     @cached_property
     def offsets(self) -> Longs:
@@ -47,23 +68,29 @@ class TextSpool:
         return Strings(data, frozen(bounds - bounds[0]))
 
     def store(self, name: str, out: ArrayWriter) -> None:
-        last = _compress(self._path, len(self._compressed) * _STRETCH, None)
+        last = _compress(self._blocks, self._path, len(self._compressed) * _STRETCH, None)
         pieces = [*(result() for result in self._compressed), last]
         out.add_in_pieces(f"{name}.blocks", np.uint8, (piece.read("blocks") for piece in pieces))
         sizes = np.concatenate([piece.read("sizes") for piece in pieces])
         out.add_compressed({f"{name}.block_offsets": offsets_of(sizes), f"{name}.offsets": self.offsets})
 
 
-def _compress(path: Path, start: int, beside: Path | None) -> Piece:
-    data, opening = memoryview(_read(path, start, start + _STRETCH)), _DICTIONARY_BLOCKS * _BLOCK
-    compressor, blocks = zstd.ZstdCompressor(_LEVEL), []
-    for at in range(0, len(data), _BLOCK):
-        if start + at == max(start, opening):
+def _compress(blocks: Blocks, path: Path, start: int, beside: Path | None) -> Piece:
+    data = memoryview(_read(path, start, start + _STRETCH))
+    opening = blocks.in_dictionary * blocks.size
+    options: dict[int, int] = {
+        zstd.CompressionParameter.compression_level: _LEVEL,
+        zstd.CompressionParameter.min_match: blocks.shortest_match,
+    }
+    compressor = zstd.ZstdCompressor(options=options)
+    frames = []
+    for at in range(0, len(data), blocks.size):
+        if opening and start + at == max(start, opening):
             dictionary = zstd.ZstdDict(_read(path, 0, opening), is_raw=True).as_digested_dict
             compressor = zstd.ZstdCompressor(_LEVEL, zstd_dict=dictionary)
-        blocks.append(compressor.compress(data[at : at + _BLOCK], compressor.FLUSH_FRAME))
-    sizes = np.array(list(map(len, blocks)), np.int64)
-    return Piece.of({"blocks": np.frombuffer(b"".join(blocks), np.uint8), "sizes": sizes}, beside)
+        frames.append(compressor.compress(data[at : at + blocks.size], compressor.FLUSH_FRAME))
+    sizes = np.array(list(map(len, frames)), np.int64)
+    return Piece.of({"blocks": np.frombuffer(b"".join(frames), np.uint8), "sizes": sizes}, beside)
 
 
 def _read(path: Path, start: int, stop: int) -> bytes:
@@ -75,46 +102,48 @@ def _read(path: Path, start: int, stop: int) -> bytes:
 class StoredTexts:
     """Text `i` is the bytes `offsets[i] : offsets[i + 1]` of all the text."""
 
-    def __init__(self, arrays: MappedArrays, name: str) -> None:
-        self._arrays, self._name = arrays, name
+    def __init__(self, arrays: MappedArrays, name: str, blocks: Blocks = TEXT) -> None:
+        self._arrays = arrays
+        self._name = name
+        self._blocks = blocks
         self.offsets: Longs = arrays[f"{name}.offsets"]
         self._latest = -1, b""
 
     def __getitem__(self, doc: int) -> str:
-        return self.stretch(doc, 0, None)
+        return self.read(doc, 0, sys.maxsize).decode(errors="ignore")
 
-    def stretch(self, doc: int, start: int, stop: int | None) -> str:
-        """Between two of a text's bytes."""
-        first, last = self.offsets[doc : doc + 2].tolist()
-        start, stop = first + start, last if stop is None else min(first + stop, last)
-        return str(self._read(start, stop), "utf-8", "ignore") if start < stop else ""
+    def read(self, doc: int, start: int, stop: int) -> bytes:
+        """Returns a range of a text's bytes, as far as it has them."""
+        first = self.offsets.item(doc)
+        stop = min(first + stop, self.offsets.item(doc + 1))
+        return self._read(first + start, stop) if first + start < stop else b""
 
-    def _read(self, start: int, stop: int) -> bytes | memoryview:
-        blocks = range(start // _BLOCK, -(-stop // _BLOCK))
-        return memoryview(b"".join(map(self._block, blocks)))[start % _BLOCK :][: stop - start]
+    def _read(self, start: int, stop: int) -> bytes:
+        size = self._blocks.size
+        first, skipped = divmod(start, size)
+        if skipped + stop - start <= size:
+            data = self._block(first)
+        else:
+            data = b"".join(map(self._block, range(first, -(-stop // size))))
+        return data[skipped : skipped + stop - start]
 
     def _block(self, number: int) -> bytes:
         """The latest is kept, since texts are often read in order."""
-        if (latest := self._latest)[0] != number:
-            offsets, data = self._blocks
-            start, stop = offsets[number : number + 2].tolist()
+        latest = self._latest
+        if latest[0] != number:
+            offsets, data = self._frames
+            start = offsets.item(number)
+            stop = offsets.item(number + 1)
             self._arrays.check_within(f"{self._name}.blocks", start, stop)
-            dictionary = self._dictionary.as_digested_dict if number >= _DICTIONARY_BLOCKS else None
-            self._latest = latest = number, zstd.ZstdDecompressor(dictionary).decompress(data[start:stop].data)
+            dictionary = self._dictionary.as_digested_dict if 0 < self._blocks.in_dictionary <= number else None
+            latest = number, zstd.ZstdDecompressor(dictionary).decompress(data[start:stop])
+            self._latest = latest
         return latest[1]
 
     @cached_property
-    def _blocks(self) -> tuple[Longs, Bytes]:
-        return self._arrays[f"{self._name}.block_offsets"], self._arrays.unverified(f"{self._name}.blocks")
+    def _frames(self) -> tuple[Longs, memoryview]:
+        return self._arrays[f"{self._name}.block_offsets"], self._arrays.unverified(f"{self._name}.blocks").data
 
     @cached_property
     def _dictionary(self) -> zstd.ZstdDict:
-        return zstd.ZstdDict(bytes(self._read(0, _DICTIONARY_BLOCKS * _BLOCK)), is_raw=True)
-
-
-class PlainTexts(StoredTexts):
-    """As format 1 has them."""
-
-    def _read(self, start: int, stop: int) -> memoryview:
-        self._arrays.check_within(f"{self._name}.data", start, stop)
-        return self._arrays.unverified(f"{self._name}.data")[start:stop].data
+        return zstd.ZstdDict(self._read(0, self._blocks.in_dictionary * self._blocks.size), is_raw=True)

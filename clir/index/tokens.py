@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from clir.runtime.arrays import Bytes, Ints, Longs, frozen, places_in
+from clir.runtime.arrays import Bytes, Ints, Longs, frozen
 from clir.runtime.intrinsics import usually
 from clir.runtime.kernels import leaf_kernel
 from clir.storage.arrays import MappedArrays
@@ -51,29 +51,17 @@ class StoredTokens:
 
     def read(self, docs: Ints, out: Ints, starts: Longs, renumbering: Ints | None = None) -> None:
         """Puts each document's in `out`, from its place in `starts`, with its terms' numbers in `renumbering`."""
-        guard, codes, offsets, table = self._coded
+        guard, codes, offsets, table = self.coded
         guard.check(docs)
         renumbering = _NO_RENUMBERING if renumbering is None else renumbering
         _decode(codes, offsets, table, renumbering, frozen(docs), frozen(starts), out)
 
     @cached_property
-    def _coded(self) -> tuple[Guard, Bytes, Longs, Ints]:
+    def coded(self) -> tuple[Guard, Bytes, Longs, Ints]:
+        """The guard to call on documents before reading them, the codes, each document's offset, and the table."""
         offsets = self._arrays["tokens.code_offsets"]
         guard, (codes,) = self._arrays.in_rows(offsets, "tokens.codes")
         return guard, codes, offsets, self._arrays["tokens.table"]
-
-
-class PlainTokens(StoredTokens):
-    """As format 1 has them. Such an index is one segment, whose terms need no renumbering."""
-
-    def read(self, docs: Ints, out: Ints, starts: Longs, renumbering: Ints | None = None) -> None:
-        guard, (tokens,) = self._rows
-        guard.check(docs)
-        out[places_in(starts, self.counts(docs))] = tokens[places_in(self.offsets[docs], self.counts(docs))]
-
-    @cached_property
-    def _rows(self) -> tuple[Guard, list[Ints]]:
-        return self._arrays.in_rows(self.offsets, "tokens")
 
 
 @leaf_kernel
@@ -98,20 +86,25 @@ def _encode(tokens: Ints, offsets: Longs, places: Ints, renumbered: Ints, codes:
 
 
 @leaf_kernel
+def next_token(codes: Bytes, table: Ints, at: int) -> tuple[int, int]:
+    """Returns the place after the code that begins at `at`, and its token."""
+    first = np.int64(codes[np.uint64(at)])
+    if usually(first != _ESCAPE):
+        # Arithmetic, since a branch between one byte and two would often be guessed wrongly.
+        is_long = np.int64(first >= _SHORT)
+        place = first + is_long * (255 * (first - _SHORT) + codes[np.uint64(at + 1)])
+        return int(at + 1 + is_long), int(table[np.uint64(place)] + 0)
+    token = np.int32(codes[at + 1] + (codes[at + 2] << 8) + (codes[at + 3] << 16) + (codes[at + 4] << 24))
+    return at + 5, int(token + 0)
+
+
+@leaf_kernel
 def _decode(codes: Bytes, offsets: Longs, table: Ints, renumbering: Ints, docs: Ints, starts: Longs, out: Ints) -> None:
     for row, doc in enumerate(docs):
         at, end, place = offsets[doc], offsets[doc + 1], starts[row]
         while at < end:
-            first = np.int64(codes[np.uint64(at)])
-            if usually(first != _ESCAPE):
-                # Arithmetic, since a branch between one byte and two would often be guessed wrongly.
-                is_long = np.int64(first >= _SHORT)
-                token = table[np.uint64(first + is_long * (255 * (first - _SHORT) + codes[np.uint64(at + 1)]))]
-                at += 1 + is_long
-            else:
-                token = np.int32(codes[at + 1] + (codes[at + 2] << 8) + (codes[at + 3] << 16) + (codes[at + 4] << 24))
-                at += 5
-            out[np.uint64(place)], place = token, place + 1
+            at, out[np.uint64(place)] = next_token(codes, table, at)
+            place += 1
         for at in range(starts[row], place if len(renumbering) else 0):
             joined = out[np.uint64(at)] >> 31  # all ones for a multi-word term
             out[np.uint64(at)] = renumbering[np.uint32(out[np.uint64(at)] ^ joined)] ^ joined

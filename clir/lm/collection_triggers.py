@@ -1,74 +1,113 @@
 """An order-free trigger model: a term raises the probability of the terms that share texts with it."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from clir.index.postings import Codes, Collected, next_posting
-from clir.runtime.arrays import Floats, Ints, Longs, grown, offsets_of
-from clir.runtime.kernels import kernel
+from clir.index.collections import Collections, SegmentArrays, codes_of
+from clir.index.postings import next_posting
+from clir.runtime.arrays import Floats, Ints, Longs, offsets_of, owners_of
+from clir.runtime.gathered import Gathered
+from clir.runtime.kernels import leaf_kernel
 
 
-class Triggers:
-    """p(b|a) = Σ_D p(D|a) · p(b|D), for each two of `terms` that lie in one group. Their `bounds` are the groups'.
+class Triggers(NamedTuple):
+    """Holds p(b|a) = Σ_D p(D|a) · p(b|D) for each two terms a and b of one group, which are named by their places.
 
-    A term does not trigger itself. One that the texts lack, or that over `most_texts` hold, says nothing of others.
+    A term does not trigger itself. One that the texts lack, or that too many of them hold, says nothing of others.
     """
 
-    def __init__(self, texts: Collected, terms: Ints, bounds: Longs, most_texts: int) -> None:
-        self.frequencies = texts.term_probabilities(terms)
-        telling = self.frequencies > 0
-        telling[telling] = texts.document_frequencies[terms[telling]] <= most_texts
-        sizes = np.repeat(np.diff(bounds), np.diff(bounds))
-        rows = offsets_of(sizes)
-        self._row_starts = rows[:-1] - np.repeat(bounds[:-1], np.diff(bounds))
-        self._values = np.empty(rows[-1])
-        coded = texts.coded(np.where(telling, terms, -1))
-        _fill(*coded, texts.doc_lengths, self.frequencies, max(texts.token_count, 1), bounds, self._values)
+    frequencies: Floats  # p(term | collection)
+    totals: Longs  # each term's count in the collection, or 0 if it says nothing
+    row_starts: Longs
+    masses: Floats  # Σ_D tf(a,D) · tf(b,D) / |D|, at `row_starts[a] + b`
+
+    @classmethod
+    def among(cls, texts: Collections, langs: Longs, terms: Ints, bounds: Longs, most_texts: int) -> "Triggers":
+        """Group `g` has the terms `bounds[g] : bounds[g + 1]`, in the language `langs[g]`."""
+        groups = owners_of(bounds)
+        term_langs = langs[groups]
+        totals = texts.term_totals.at(term_langs, terms)
+        frequencies = totals / texts.token_counts[term_langs]
+        holders = texts.document_frequencies.at(term_langs, terms)
+        is_telling = (holders > 0) & (holders <= most_texts)
+        telling_terms = np.where(is_telling, terms, -1)
+        texts.check(term_langs, telling_terms)
+
+        rows = offsets_of((bounds[1:] - bounds[:-1])[groups])
+        triggers = cls(frequencies, totals * is_telling, rows[:-1] - bounds[groups], np.zeros(rows[-1]))
+        room = int(np.bincount(groups, holders * is_telling).max(initial=0)) + 1
+        chains = _Chains(np.zeros(texts.largest_segment, np.int32), *np.empty((4, room), np.int32))
+        _add_masses(texts.segments, langs, telling_terms, bounds, chains, triggers)
+        return triggers
 
     def between(self, earlier: Longs, later: Longs) -> Floats:
-        """By the terms' places."""
-        return self._values.take(self._row_starts[earlier] + later)
+        probabilities = np.empty(len(earlier))
+        _fill_between(self, np.ascontiguousarray(earlier), np.ascontiguousarray(later), probabilities)
+        return probabilities
 
 
-@kernel
-def _fill(
-    offsets: Longs, codes: Codes, terms: Ints, lengths: Ints, frequencies: Floats, token_count: int, bounds: Longs,
-    values: Floats,
-) -> None:  # fmt: skip
-    """Sums tf(a,D) · tf(b,D) / |D|. Each document chains the postings met in it so far, from `latest` on."""
-    latest, filled = np.zeros(len(lengths), np.int32), 0
-    docs, earlier, owners, counts = np.empty(1, np.int32), np.empty(1, np.int32), np.empty(1, np.int32), np.empty(1)
-    for group in range(len(bounds) - 1):
-        own, links = terms[bounds[group] : bounds[group + 1]], 1
-        shared, firsts = np.zeros((len(own), len(own))), np.empty(len(own), np.int64)
-        for owner, term in enumerate(own):
-            firsts[owner] = 0
-            while own[firsts[owner]] != term:
-                firsts[owner] += 1
-            if term < 0 or firsts[owner] < owner:
-                continue
-            most = links + offsets[term + 1] - offsets[term]
-            docs, earlier, owners, counts = (
-                grown(docs, most),
-                grown(earlier, most),
-                grown(owners, most),
-                grown(counts, most),
-            )
-            at, doc, count = next_posting(codes, offsets[term], offsets[term + 1], 0)
-            while count:
-                other = earlier[links] = latest[doc]
-                docs[links], owners[links], counts[links], latest[doc] = doc, owner, count, links
-                while other:
-                    shared[owner, owners[other]] += counts[other] * count / lengths[doc]
-                    other = earlier[other]
-                links += 1
-                at, doc, count = next_posting(codes, at, offsets[term + 1], doc)
-        for doc in docs[1:links]:
-            latest[doc] = 0
-        for a in range(len(own)):
-            for b in range(len(own)):
-                if own[a] < 0 or own[b] < 0:
-                    values[filled] = frequencies[bounds[group] + b]
-                else:
-                    mass = shared[firsts[a], firsts[b]] + shared[firsts[b], firsts[a]]
-                    values[filled] = mass / (frequencies[bounds[group] + a] * token_count)
-                filled += 1
+class _Chains(NamedTuple):
+    """Links the postings that have been met in each document. Links count from 1, and 0 ends a chain."""
+
+    latest: Ints  # by document
+    earlier: Ints  # these four by link
+    docs: Ints
+    places: Ints
+    counts: Ints
+
+
+@leaf_kernel
+def triggered(triggers: Triggers, earlier: int, later: int) -> float:
+    """Returns p(later | earlier)."""
+    if triggers.totals[earlier] == 0 or triggers.totals[later] == 0:
+        return float(triggers.frequencies[later])
+    return float(triggers.masses[triggers.row_starts[earlier] + later] / triggers.totals[earlier])
+
+
+@leaf_kernel
+def _fill_between(triggers: Triggers, earlier: Longs, later: Longs, probabilities: Floats) -> None:
+    for at in range(len(probabilities)):
+        probabilities[at] = triggered(triggers, earlier[at], later[at])
+
+
+@leaf_kernel
+def _add_masses(
+    collections: Gathered[Gathered[SegmentArrays]],
+    langs: Longs,
+    terms: Ints,
+    bounds: Longs,
+    chains: _Chains,
+    triggers: Triggers,
+) -> None:
+    """Walks each term's postings once, and pairs each posting with the earlier ones of its document."""
+    for group in range(len(langs)):
+        segments = collections[langs[group]]
+        for number in range(len(segments)):
+            segment = segments[number]
+            link = 1
+            for place in range(bounds[group], bounds[group + 1]):
+                if terms[place] < 0:
+                    continue
+                at, end = codes_of(segment, terms[place])
+                doc = end - end  # a literal 0 would have `next_posting` compiled twice
+                while at < end:
+                    at, doc, count = next_posting(segment.codes, at, end, doc)
+                    if segment.docs[doc] < 0:
+                        continue
+                    other = chains.latest[doc]
+                    chains.earlier[link] = other
+                    chains.docs[link] = doc
+                    chains.places[link] = place
+                    chains.counts[link] = count
+                    chains.latest[doc] = link
+                    link += 1
+                    while other:
+                        other_place = chains.places[other]
+                        if terms[other_place] != terms[place]:
+                            mass = chains.counts[other] * count / segment.doc_lengths[doc]
+                            triggers.masses[triggers.row_starts[place] + other_place] += mass
+                            triggers.masses[triggers.row_starts[other_place] + place] += mass
+                        other = chains.earlier[other]
+            for used in range(1, link):
+                chains.latest[chains.docs[used]] = 0

@@ -14,7 +14,7 @@ from clir.lm.interface import Predictor
 from clir.runtime.arrays import Floats, Longs
 
 # No word is ruled out, whatever the model says.
-_LOWEST_LOG = -15.0
+LOWEST_LOG = -15.0
 _SAMPLE = 2000
 
 
@@ -48,10 +48,10 @@ class QueryScorer:
             contexts = Contexts.of_rows(ids.take(rows), column)
             scores = self.model.score(words, contexts)
             if is_unknown is None:
-                logs = np.where(scores.orders > 0, scores.logs, _LOWEST_LOG)
+                logs = np.where(scores.orders > 0, scores.logs, LOWEST_LOG)
             else:
                 logs = scores.logs - self._unknown_penalty * is_unknown.take(contexts.predicted)
-            return np.asarray(np.exp(np.log(10) * np.maximum(logs, _LOWEST_LOG)))
+            return np.asarray(np.exp(np.log(10) * np.maximum(logs, LOWEST_LOG)))
 
         return score
 
@@ -62,7 +62,7 @@ class QueryScorer:
         known = self.model.vocabulary.terms
         words = Words(known.take(np.arange(0, len(known), len(known) // _SAMPLE + 1)))
         logs = self.model.score(words, Contexts.after([], range(words.marks.end))).logs
-        return max(float(logs[-1] - max(logs.min(), _LOWEST_LOG)), 0.0)
+        return max(float(logs[-1] - max(logs.min(), LOWEST_LOG)), 0.0)
 
 
 def _as_known(word: str, vocabulary: Vocabulary | None) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from clir.errors import ClirError
 from clir.merge.lists import ScoredList
-from clir.runtime.arrays import Floats, Longs, as_scores
+from clir.runtime.arrays import Floats, Longs, as_scores, offsets_of, owners_of
 from clir.settings import MergeSettings
 from clir.settings.methods import MERGERS
 
@@ -30,27 +30,42 @@ class Merged:
 
 class Merger:
     def __init__(self, settings: MergeSettings) -> None:
-        self._name, self._rescore = settings.method, MERGERS.make(settings.method, settings)
+        self._name = settings.method
+        self._is_ours = isinstance(settings.method, str)
+        self._rescore = MERGERS.make(settings.method, settings)
 
     def rescored(self, lists: Sequence[ScoredList]) -> list[Floats]:
-        """The new score of each hit of each list."""
-        given, name = self._rescore(lists), f"the merger {self._name}"
-        each = list(given) if isinstance(given, Iterable) else []
-        if len(each) != len(lists):
-            raise ClirError(f"{name} gave {given!r:.60} for {len(lists)} lists. Return an array of scores for each.")
-        return [as_scores(name, scores, len(old.scores)) for scores, old in zip(each, lists, strict=True)]
+        """Returns the new score of each hit of each list."""
+        answer = self._rescore(lists)
+        if self._is_ours:
+            return list(answer)
+        name = f"the merger {self._name}"
+        by_list = list(answer) if isinstance(answer, Iterable) else []
+        if len(by_list) != len(lists):
+            raise ClirError(f"{name} gave {answer!r:.60} for {len(lists)} lists. Return an array of scores for each.")
+        return [as_scores(name, scores, len(old.scores)) for scores, old in zip(by_list, lists, strict=True)]
 
     def merge(self, lists: Sequence[ScoredList], k: int, id_of: Callable[[int, int], str]) -> Merged:
-        """The best `k` hits. `id_of(list, position)` is asked only about ties, which go to the greater id."""
-        # A list that is still in order has nothing of use past its first k.
-        rescored = [new[:k] if (new[1:] <= new[:-1]).all() else new for new in self.rescored(lists)]
-        origins = np.repeat(np.arange(len(lists)), [len(scores) for scores in rescored])
-        positions = np.concatenate([np.arange(len(scores)) for scores in rescored])
+        """Returns the best `k` hits. `id_of(list, position)` is asked only about ties, which go to the greater id."""
+        rescored = self.rescored(lists)
+        if self._is_ours:
+            # Our mergers keep each list in order, so it has nothing of use past its first k.
+            rescored = [scores[:k] for scores in rescored]
+        offsets = offsets_of(list(map(len, rescored)))
+        origins = owners_of(offsets)
+        positions = np.arange(len(origins)) - offsets[origins]
         scores = np.concatenate(rescored)
 
         order = np.argsort(-scores, kind="stable")
-        bounds = np.flatnonzero(np.diff(scores[order], prepend=np.inf, append=-np.inf))
-        for tie in np.flatnonzero((np.diff(bounds) > 1) & (bounds[:-1] < k)):
-            tied = order[bounds[tie] : bounds[tie + 1]]
-            tied[:] = sorted(tied.tolist(), key=lambda hit: id_of(origins.item(hit), positions.item(hit)), reverse=True)
+        in_order = scores[order[: k + 1]]
+        if (in_order[1:] == in_order[:-1]).any():
+            _break_ties(order, scores, k, lambda hit: id_of(origins.item(hit), positions.item(hit)))
         return Merged(origins, positions, scores).take(order[:k])
+
+
+def _break_ties(order: Longs, scores: Floats, k: int, id_of: Callable[[int], str]) -> None:
+    """Sorts by their ids each run of hits that have one score, as far as they reach into the first `k`."""
+    bounds = np.flatnonzero(np.diff(scores[order], prepend=np.inf, append=-np.inf))
+    for run in np.flatnonzero((np.diff(bounds) > 1) & (bounds[:-1] < k)):
+        tied = order[bounds[run] : bounds[run + 1]]
+        tied[:] = sorted(tied.tolist(), key=id_of, reverse=True)

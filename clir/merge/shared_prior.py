@@ -20,9 +20,11 @@ LEVELLING = 0.85
 
 def shared_prior(lists: Sequence[ScoredList], settings: MergeSettings) -> list[Floats]:
     log_count = math.log(sum(results.doc_count for results in lists))
-    return [own - LEVELLING * _log_sum(own[: settings.depth], log_count) for own in ratio(lists)]
-
-
-def _log_sum(ratios: Floats, log_count: float) -> float:
-    highest = ratios.max(initial=log_count)
-    return float(highest + math.log(math.exp(log_count - highest) + np.exp(ratios - highest).sum()))
+    ratios = ratio(lists)
+    # Each list's best score comes first. Taking it out of the sum keeps the powers from overflowing.
+    highest = np.array([max(own.item(0), log_count) if len(own) else log_count for own in ratios])
+    counted = [own[: settings.depth] for own in ratios]
+    owners = np.arange(len(lists)).repeat(list(map(len, counted)))
+    sums = np.bincount(owners, np.exp(np.concatenate(counted) - highest[owners]), len(lists))
+    log_sums = highest + np.log(np.exp(log_count - highest) + sums)
+    return [own - LEVELLING * log_sum for own, log_sum in zip(ratios, log_sums.tolist(), strict=True)]

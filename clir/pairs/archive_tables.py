@@ -161,6 +161,10 @@ class _ArchiveSide(Side):
         return self._live.table
 
     @cached_property
+    def phrases(self) -> None:
+        return None
+
+    @cached_property
     def _counts_in_sentences(self) -> tuple[Longs, int]:
         """The archive says nothing of how common a word is in general."""
         return self.term_totals, 0

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from clir.analysis.analyser import Analyser
+from clir.analysis.profiles import Profile, WordCounts
 from clir.analysis.provenance import check_alike, check_label, stored_analyser, stored_label, warn_if_outdated
 from clir.analysis.vocabulary import Forms
 from clir.errors import ClirError, NoTable, abridged
 from clir.index.language_index import LanguageIndex
 from clir.legacy.archive_words import has_archive_words, offered_terms
+from clir.legacy.pairs import side_of
+from clir.legacy.profiles import pair_profile
 from clir.pairs.archive_tables import ArchiveTable
 from clir.pairs.decoding.decoder import Decoder
 from clir.pairs.decoding.model import DecoderSide
@@ -124,6 +127,18 @@ class Models:
         part = self.parts.get(pair_name(lang, partners[0]))
         return Forms.load(part.arrays, f"{lang}.") if part else self.direction(lang, partners[0]).query.forms
 
+    def profile(self, lang: str) -> Profile | None:
+        """Returns the profile of the language's largest training text, less any words of deleted documents."""
+        partners = self.partners(lang)
+        if not partners:
+            return None
+        part = self.parts.get(pair_name(lang, partners[0]))
+        if part and not has_archive_words(part):
+            return pair_profile(part, lang)
+        side = self.direction(lang, partners[0]).query
+        forms = side.forms if side.is_offered is None else side.forms.of_terms(side.is_offered)
+        return Profile.of(WordCounts(forms.words, forms.counts))
+
     def direction(self, query_lang: str, doc_lang: str, like: Analyser | None = None) -> Direction:
         """Refuses a pair that was not analysed `like` that."""
         if not (part := self._serving.get(name := pair_name(query_lang, doc_lang))):
@@ -145,7 +160,7 @@ class Models:
         offered = None
         if self._indexes and has_archive_words(part):
             offered = partial(offered_terms, part, index=self._indexes.get(lang))
-        return Side(self._analyser(lang, partner), part.arrays, offered)
+        return side_of(self._analyser(lang, partner), part.arrays, offered)
 
     def has_decoder(self, lang: str, to: str) -> bool:
         return bool((part := self.parts.get(pair_name(lang, to))) and part.metadata.get(DECODER))

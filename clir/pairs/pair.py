@@ -16,6 +16,7 @@ from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.postings import Postings
 from clir.index.spellings import Spellings
+from clir.lm.bigrams import Bigrams
 from clir.lm.interface import TrainedModel
 from clir.lm.models import load_model
 from clir.lm.models.ngram import NgramModel
@@ -95,13 +96,16 @@ class Side:
 
     @cached_property
     def phrases(self) -> Phrases | None:
-        """From this language to the other. Format 1 has none."""
-        has_some = f"{self._lang}.phrases.offsets" in self._arrays
-        return Phrases(*self._in_rows("phrases", "contexts", "terms", "shares")) if has_some else None
+        """From this language to the other. A side that has learnt none may give None."""
+        return Phrases(*self._in_rows("phrases", "contexts", "terms", "shares"))
 
     @cached_property
     def lm(self) -> TrainedModel | None:
         return load_model(arrays) if (arrays := unnest(f"{self._lang}.lm", self._arrays)) else None
+
+    @cached_property
+    def bigrams(self) -> Bigrams | None:
+        return Bigrams.load(self._arrays, f"{self._lang}.lm.{NgramModel.kind}")
 
     @cached_property
     def scorer(self) -> QueryScorer | None:

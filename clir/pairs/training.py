@@ -16,7 +16,9 @@ from clir.alignment.pruning import prune
 from clir.alignment.spill import Spill
 from clir.alignment.table import LexicalTable
 from clir.analysis.analyser import Analyser, analyser_for
+from clir.analysis.profiles import Profile, WordCounts
 from clir.analysis.provenance import analysis_metadata
+from clir.analysis.vocabulary import Forms
 from clir.errors import ClirError
 from clir.formats.tables.reading import WordTable
 from clir.index.character_ngrams import CharacterNgrams
@@ -105,6 +107,7 @@ def train_pair(
         for at, text in enumerate(texts):
             store_here = partial(_store, draft.arrays, text.analyser.lang, spill)
             store_here({**text.vocabulary.arrays(), **text.forms.arrays()})
+            store_profile(draft.arrays, text.analyser.lang, text.forms)
             store_here({"term_totals": _training_counts(text, at, imported), **nest("table", arrays_of(tables[at]))})
             store_here(nest("pieces", CharacterNgrams.of(text.vocabulary.terms).arrays()))
             store_here(nest("spellings", Spellings.of(text.analyser, text.vocabulary.terms, text.forms).arrays()))
@@ -131,6 +134,12 @@ def _store(out: ArrayWriter, lang: str, spill: Spill, arrays: Arrays) -> None:
     store_side(out, lang, arrays)
     del arrays
     spill.release()
+
+
+def store_profile(out: ArrayWriter, lang: str, forms: Forms) -> None:
+    """Stores it uncompressed, so that detecting a query's language maps it and unpacks nothing."""
+    profile = Profile.of(WordCounts(forms.words, forms.counts))
+    out.add(nest(f"{lang}.profile", profile.arrays()))
 
 
 def train_tables(

@@ -82,7 +82,7 @@ class TrainingData:
 
     @classmethod
     def kept_in(cls, part: Part, langs: tuple[str, str]) -> "TrainingData | None":
-        """In the order of `langs`. Format 1 kept none, and neither do packed models."""
+        """Returns the pair's copy of its data, in the order of `langs`, or None if it has none, as when packed."""
         if f"{KEPT}.sentences.blocks" not in part.arrays:
             return None
         arrays, about = unnest(KEPT, part.arrays), part.metadata[KEPT]

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clir.index.postings import Codes, next_four, next_posting
-from clir.retrieval.models.interface import gain
-from clir.retrieval.proximity import power
+from clir.retrieval.models.interface import gain, power
 from clir.runtime.arrays import Floats, Ints, Longs
 from clir.runtime.intrinsics import never_inline, prefetch, usually
 from clir.runtime.kernels import leaf_kernel
@@ -47,6 +46,13 @@ class Tile(NamedTuple):
     visited: Places
     passing: Places
     by_count: Floats
+
+    @classmethod
+    def empty(cls, size: int, most_postings: int, few_pass: bool) -> "Tile":
+        """Returns working space for so many documents, among which a word has at most so many postings."""
+        sums, totals = np.zeros((2, size + 1))
+        visited = np.empty(most_postings, np.uint32)
+        return cls(0, size, 1.0, 1.0, few_pass, sums, totals, visited, np.empty(size + 1, np.uint32), np.empty(16))
 
 
 @leaf_kernel

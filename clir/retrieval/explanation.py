@@ -1,27 +1,25 @@
 """Takes a document's score apart, by query word and by the document words that matched."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from clir.retrieval.models.interface import SeparableModel
-from clir.retrieval.searcher import Retrieved
-from clir.runtime.arrays import Floats
-
-# Of a word's best match.
-_TELLING = 0.1
+from clir.retrieval.matches import Matches
+from clir.retrieval.retrieved import Retrieved
+from clir.runtime.arrays import Floats, Ints, Longs
 
 
 @dataclass(frozen=True)
 class Match:
-    """A document word that stood for a query word. `weight` is p(query word | this word)."""
+    """A document word that stood for a query word. `weight` is p(query word | this word), and `source` proposed it."""
 
     word: str
     term: str
     count: int
     weight: float
     score: float
+    source: str = "table"
 
 
 @dataclass(frozen=True)
@@ -40,59 +38,73 @@ class WordScore:
     from_feedback: bool
 
 
-class Parts:
-    """Of one hit of a lone query. Under a model that scores a query as a whole, its words count as one.
+def word_scores(retrieved: Retrieved, lane: int, position: int, source_names: Sequence[str]) -> tuple[WordScore, ...]:
+    """Explains one hit. Under a model that scores a query as a whole, its words count as one."""
+    lattice = retrieved.lattice
+    scorer = retrieved.scorer(lane)
+    if not scorer.word_count:
+        return ()
+    matches = retrieved.matches(lane, position)
+    counts = _counts_by_row(matches, scorer.terms)
+    shares = counts * scorer.weights
+    tf = np.zeros((scorer.word_count, 2))
+    tf[:, 1] = np.bincount(scorer.row_words, shares, scorer.word_count)
+    length = scorer.index.postings.doc_lengths[retrieved.doc(lane, position)]
+    unmatched, scores = scorer.by_word(tf, np.full(2, length)).T
 
-    `text` has the document's tokens, perhaps abridged.
-    """
+    slots = lattice.slots_of(lane)
+    words = [token.word for token in lattice.tokens(slots)]
+    row_words = scorer.row_words
+    if len(scores) < len(words):
+        words = [" ".join(words)]
+        row_words = np.zeros_like(row_words)
+    from_feedback = lattice.from_feedback[slots] & (len(words) == scorer.word_count)
 
-    def __init__(self, retrieved: Retrieved, position: int) -> None:
-        scorer, queries, docs = retrieved.scorer, retrieved.scorer.queries, retrieved.docs[position : position + 1]
-        self._scorer, self._is_rescored = scorer, position < retrieved.rescored
-        self._length = scorer.index.postings.doc_lengths[docs]
-        self.text = scorer.index.abridged(docs, lambda row: queries.terms)
-        held = np.sort(np.maximum(self.text.tokens, ~self.text.tokens))
-        self._counts = held.searchsorted(queries.terms, "right") - held.searchsorted(queries.terms)
-        shares, tf = self._counts * queries.weights, np.zeros((len(queries.words), 2))
-        tf[:, 1] = queries.sum_by_word(shares)
-        self._by_word = scorer.by_word(0, tf, self._length.repeat(2)) if len(tf) else tf
-        self._is_whole = len(self._by_word) < len(tf)
-        owners, totals = queries.word_of_entry * (not self._is_whole), tf[:, 1].sum(keepdims=True)
-        totals = totals if self._is_whole else tf[:, 1]
-        entries = shares.nonzero()[0]
-        # The heaviest of each word come first.
-        self._entries = entries[np.lexsort((-shares[entries], owners[entries]))]
-        self._owners = words = owners[self._entries]
-        # Matches are summed before they are scored, so each is credited in proportion to its part of that sum.
-        self._scores = (self._by_word[:, 1] - self._by_word[:, 0])[words] * shares[self._entries] / totals[words]
-
-    def telling_terms(self) -> dict[int, float]:
-        """The matches that count for much within their words, and how much."""
-        scores = np.abs(self._scores)
-        telling = scores >= _TELLING * scores[self._owners.searchsorted(self._owners)]
-        terms = self._scorer.queries.terms[self._entries[telling]]
-        return dict(zip(terms.tolist(), scores[telling].tolist(), strict=True))
-
-    def by_word(self) -> tuple[WordScore, ...]:
-        queries, vocabulary, entries = self._scorer.queries, self._scorer.index.vocabulary, self._entries
-        terms, counts, weights = queries.terms[entries], self._counts[entries], queries.weights[entries]
-        columns = vocabulary.words.at(terms), vocabulary.terms.at(terms), counts.tolist(), weights.tolist()
-        every = tuple(map(Match, *columns, self._scores.tolist()))
-        spans = pairwise(self._owners.searchsorted(np.arange(len(self._by_word) + 1)).tolist())
-        words = [(" ".join(queries.words), False)] * self._is_whole
-        words = words or list(zip(queries.words, queries.from_feedback.tolist(), strict=True))
-        return tuple(
-            WordScore(word, score + near, unmatched if start < stop else score, every[start:stop], near, from_feedback)
-            for (word, from_feedback), (unmatched, score), (start, stop), near in zip(
-                words, self._by_word.tolist(), spans, self._proximity().tolist(), strict=True
-            )
+    # Matches are summed before they are scored, so each is credited in proportion to its part of that sum.
+    credits = (scores - unmatched) / np.maximum(np.bincount(row_words, shares, len(words)), np.finfo(float).tiny)
+    sources = lattice.rows.sources[lattice.rows_of(lane)]
+    vocabulary = scorer.index.vocabulary
+    by_word: list[list[Match]] = [[] for _ in words]
+    for row in sorted(counts.nonzero()[0].tolist(), key=lambda row: -shares[row]):
+        word = row_words[row]
+        term = scorer.terms.item(row)
+        match = Match(
+            word=vocabulary.words[term],
+            term=vocabulary.terms[term],
+            count=counts.item(row),
+            weight=scorer.weights.item(row),
+            score=float(credits[word] * shares[row]),
+            source=source_names[sources[row]],
         )
+        by_word[word].append(match)
 
-    def _proximity(self) -> Floats:
-        scorer = self._scorer
-        if not (self._is_rescored and len(self._by_word)):
-            return np.zeros(len(self._by_word))
-        assert isinstance(scorer.model, SeparableModel)
-        rescorer = scorer.model.proximity(self._length.astype(float), scorer.index.postings.mean_length)
-        assert rescorer
-        return rescorer.gains(self.text, np.arange(2), scorer.queries, scorer.statistics)[1]
+    proximity = _proximity(retrieved, lane, position, matches)
+    return tuple(
+        WordScore(
+            word=words[word],
+            score=float(scores[word] + proximity[word]),
+            unmatched=float(unmatched[word] if by_word[word] else scores[word]),
+            matches=tuple(by_word[word]),
+            proximity=float(proximity[word]),
+            from_feedback=bool(from_feedback[word]),
+        )
+        for word in range(len(words))
+    )
+
+
+def _counts_by_row(matches: Matches, terms: Ints) -> Longs:
+    """Counts each term of a lane in a document. A token that several rows share is listed for only some of them."""
+    _, firsts, counts = np.unique(matches.rows, return_index=True, return_counts=True)
+    tokens = matches.tokens[firsts]
+    by_term = dict(zip(np.maximum(tokens, ~tokens).tolist(), counts.tolist(), strict=True))
+    return np.array([by_term.get(term, 0) for term in terms.tolist()], np.int64)
+
+
+def _proximity(retrieved: Retrieved, lane: int, position: int, matches: Matches) -> Floats:
+    slots = retrieved.lattice.slots_of(lane)
+    if not retrieved.is_rescored(lane, position):
+        return np.zeros(slots.stop - slots.start)
+    docs = np.array([retrieved.doc(lane, position)], np.int32)
+    rescorer = retrieved.searcher.rescorer
+    _, by_slot = rescorer.gains(retrieved.lattice, retrieved.statistics, np.array([lane]), docs, matches)
+    return by_slot[slots]

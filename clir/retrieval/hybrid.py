@@ -1,13 +1,14 @@
 """Adds each document's weighted similarity to the score that its words give it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from clir.dense.similarity import FreshSimilarity, QueryVectors, StoredSimilarity
-from clir.retrieval.scorer import Scorer
-from clir.retrieval.selection import Selection
-from clir.runtime.arrays import Flags, Floats, Ints, Longs, Singles, offsets_of
+from clir.retrieval.ranking import Hits
+from clir.retrieval.retrieved import DenseScores, Retrieved
+from clir.runtime.arrays import Floats, Ints, Singles
 from clir.settings import DenseSettings
 
 # The default weight is the first for each root of a query's words, up to the second.
@@ -24,16 +25,6 @@ def similarity_weights(sizes: Floats, settings: DenseSettings) -> Floats:
 
 
 @dataclass(frozen=True)
-class DenseScores:
-    """Of each hit of some queries."""
-
-    gains: Floats
-    similarities: Floats  # NaN if it was not embedded
-    vectors: Singles  # of the queries
-    finds_any: Flags  # whether each query can find a document that has none of its words
-
-
-@dataclass(frozen=True)
 class Fusion:
     similarity: StoredSimilarity | FreshSimilarity
     settings: DenseSettings
@@ -41,27 +32,51 @@ class Fusion:
     @property
     def depth(self) -> int:
         """How many of the best documents by their words it needs."""
-        return self.settings.depth if isinstance(self.similarity, StoredSimilarity) else self.settings.rescore_depth
+        return self.settings.depth if self.can_add else self.settings.rescore_depth
 
-    def fuse(
-        self, offsets: Longs, docs: Ints, scores: Floats, words: Scorer, queries: QueryVectors, k: int, adds: bool,
-        allowed: Selection | None,
-    ) -> tuple[Longs, Ints, Floats, DenseScores]:  # fmt: skip
-        """From each query's best documents by their words, its best `k` by both, in order. It `adds` the nearest."""
-        each, flags = [], allowed.flags if allowed else None
-        for number, (vector, weight) in enumerate(zip(queries.vectors, queries.weights, strict=True)):
-            hits = slice(*offsets[number : number + 2])
-            own, by_words, similarities = docs[hits], scores[hits], np.full(hits.stop - hits.start, np.nan)
-            if adds and weight and isinstance(self.similarity, StoredSimilarity):
-                own, similarities = self.similarity.with_nearest(vector, own, max(k, self.depth), flags)
-                by_words = np.append(by_words, words.scores(number, own[len(by_words) :]))
-            elif len(own) and (weight or isinstance(self.similarity, FreshSimilarity)):
-                similarities[: self.depth] = self.similarity.of(vector, own[: self.depth])
-            # Those that were not embedded count as the least similar, and so stay in their places below.
-            gains = weight * np.nan_to_num(similarities, nan=np.nanmin(similarities, initial=np.inf))
-            best = np.lexsort((-words.index.id_ranks[own], -(by_words + gains)))[:k]
-            each.append((own[best], (by_words + gains)[best], gains[best], similarities[best]))
-        docs, scores, gains, similarities = map(np.concatenate, zip(*each, strict=True))
-        finds_any = (queries.weights > 0) & (adds and isinstance(self.similarity, StoredSimilarity))
-        dense = DenseScores(gains, similarities, queries.vectors, finds_any)
-        return offsets_of([len(found[0]) for found in each]), docs, scores, dense
+    @property
+    def can_add(self) -> bool:
+        """Whether it can find documents by their embeddings alone."""
+        return isinstance(self.similarity, StoredSimilarity)
+
+    def with_similarities(
+        self, retrieved: Retrieved, lane: int, vector: Singles, weight: float, k: int
+    ) -> tuple[Ints, Floats, Floats]:
+        """Returns a lane's documents with any nearest ones, their scores by words, and their similarities or NaN."""
+        docs, scores = retrieved.best(lane, len(retrieved.hits.docs))
+        if weight and retrieved.among is None and isinstance(self.similarity, StoredSimilarity):
+            selection = retrieved.selection(lane)
+            allowed = selection.flags if selection else None
+            docs, similarities = self.similarity.with_nearest(vector, docs, max(k, self.depth), allowed)
+            return docs, np.append(scores, retrieved.scorer(lane).scores(docs[len(scores) :])), similarities
+        similarities = np.full(len(docs), np.nan)
+        if len(docs) and (weight or not self.can_add):
+            similarities[: self.depth] = self.similarity.of(vector, docs[: self.depth])
+        return docs, scores, similarities
+
+
+def fused(retrieved: Retrieved, fusions: Sequence[Fusion], queries: QueryVectors, k: int) -> Retrieved:
+    """Turns each lane's best documents by their words into its best `k` by both. `fusions` are by language."""
+    lanes = []
+    all_gains = []
+    all_similarities = []
+    finds_any = []
+    backgrounds = retrieved.backgrounds.copy()
+    for lane in range(retrieved.lattice.lane_count):
+        query, lang = divmod(lane, len(fusions))
+        fusion = fusions[lang]
+        weight = queries.weights[query]
+        docs, scores, similarities = fusion.with_similarities(retrieved, lane, queries.vectors[query], weight, k)
+        # Those that were not embedded count as the least similar, and so stay in their places below.
+        gains = weight * np.nan_to_num(similarities, nan=np.nanmin(similarities, initial=np.inf))
+        scores = scores + gains
+        best = np.lexsort((-retrieved.language(lane).index.id_ranks[docs], -scores))[:k]
+        lanes.append((docs[best], scores[best]))
+        all_gains.append(gains[best])
+        all_similarities.append(similarities[best])
+        finds_any.append(weight > 0 and retrieved.among is None and fusion.can_add)
+        backgrounds[lane] += weight * fusion.settings.neutral
+    dense = DenseScores(
+        np.concatenate(all_gains), np.concatenate(all_similarities), queries.vectors, np.array(finds_any)
+    )
+    return replace(retrieved, hits=Hits.of_lanes(lanes), backgrounds=backgrounds, dense=dense)

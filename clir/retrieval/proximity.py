@@ -1,187 +1,182 @@
-"""The costly parts of a model, which read a document's words in order: its opening, passages and nearby words."""
+"""The costly parts of a model, which read a document's matches in order: its opening, passages and nearby words."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from clir.analysis.corpus import Corpus
-from clir.retrieval.query import Queries, Statistics
-from clir.runtime.arrays import Floats, Ints, Longs, owners_of
-from clir.runtime.kernels import kernel, leaf_kernel
+from clir.retrieval.matches import Matches
+from clir.retrieval.models.interface import Proximity, power
+from clir.retrieval.scoring import Scoring
+from clir.retrieval.statistics import Statistics
+from clir.runtime.arrays import Floats, Ints, Longs
+from clir.runtime.gathered import Gathered
+from clir.runtime.kernels import leaf_kernel
+from clir.translation.lattice import Lattice
 
 _REACH = 3
 # The word in place i has the share s / ((i + s − 1)(i + s)) of the opening, so the first s words have half of it.
 _HALF_OF_OPENING = 12
-# Of the query words that share a term. Without a bound, a query and a document that repeat it would cost their product.
-_MOST_SHARING = 16
 
 
-class _QueryTerms(NamedTuple):
-    """Each term of each query word. Query `q` has the range `bounds[q] : bounds[q + 1]` of the other arrays."""
-
-    bounds: Longs
-    terms: Ints
-    words: Longs  # by their places in the query
-    lifts: Floats
-    sureness: Floats
+class _Language(NamedTuple):
+    model: Proximity  # by the numbers of the lengths
+    lengths: Floats
+    length_numbers: Ints
 
 
-class Proximity(NamedTuple):
-    """Has p(q|D) / (its background part) = 1 + count_odds[|D|] · c(q,D) / p(q|C) to start from, and improves on it.
+class _Rows(NamedTuple):
+    slots: Longs
+    lifts: Floats  # a row's weight over its word's p(q|C)
+    sureness: Floats  # its weight over the heaviest of its slot
 
-    In that start, the passage is the whole document, the opening is empty and no match has a neighbour. So rescoring
-    never lowers a score, and documents that are not rescored stay in their places below.
-    """
 
-    # The weight of each part of a document's model over that of the background, for each document.
-    count_odds: Floats
-    passage_odds: Floats
-    opening_odds: Floats
-    log_priors: Floats  # never below 0. The query's words share it, as a factor of their matches.
-    passage_length: int
-    nearby_weight: float
+class _Slots(NamedTuple):
+    """Working space, with a place for each slot of the lattice."""
 
-    def gains(self, texts: Corpus, bounds: Longs, queries: Queries, statistics: Statistics) -> tuple[Floats, Floats]:
-        """What each text gains, where `bounds` has the range of each query's. Also the last one's gain by word."""
-        words, strongest = queries.word_of_entry, queries.strongest_weights()
+    counts: Floats  # the lifts of all its matches
+    near: Floats  # the same, each times the sureness of its best neighbour
+    early: Floats  # the same, each times its share of the opening
+    powers: Floats
+    window_odds: Floats
+    odds: Floats
+
+
+class Rescorer:
+    """Holds the scoring of each language of a lattice."""
+
+    def __init__(self, languages: Sequence[Scoring]) -> None:
+        self._languages = Gathered[_Language](_Language, map(_tabulated, languages))
+
+    def gains(
+        self, lattice: Lattice, statistics: Statistics, lanes: Longs, docs: Ints, matches: Matches
+    ) -> tuple[Floats, Floats]:
+        """Returns what each document gains. It also returns the last one's gain by slot, for its lane's slots."""
+        slots = lattice.row_slots
+        weights = lattice.rows.channel
         # A word that feedback added has no place in the query, and so no neighbours.
-        sureness = queries.weights / strongest[words] * ~queries.from_feedback[words]
-        places = words - queries.bounds[owners_of(queries.bounds)][words]
-        lifts = queries.weights / statistics.probabilities[words]
-        entries = _QueryTerms(queries.offsets[queries.bounds], queries.terms, places, lifts, sureness)
-        tokens = texts.tokens, texts.offsets, texts.term_count
-        return _gains(self, *tokens, bounds, entries, queries.bounds, queries.query_weights)
+        strongest = np.where(lattice.from_feedback, np.inf, statistics.strongest_weights)
+        rows = _Rows(slots, weights / statistics.probabilities[slots], weights / strongest[slots])
+        space = _Slots(*np.empty((len(_Slots._fields), len(strongest))))
+        gains = np.zeros(len(docs))
+        _add_gains(self._languages, lattice.bounds, lattice.query_weights, rows, lanes, docs, matches, space, gains)
+        return gains, space.odds
 
 
-@kernel
-def _gains(
-    model: Proximity, tokens: Ints, offsets: Longs, term_count: int, bounds: Longs, of_queries: _QueryTerms,
-    word_bounds: Longs, all_weights: Floats,
-) -> tuple[Floats, Floats]:  # fmt: skip
-    """The entries of one term are chained. `first_entry` counts from 1, so that it can start as zeros."""
-    count_odds, passage_odds, opening_odds, log_priors, width, nearby_weight = model
-    entry_bounds, terms, words, lifts, sureness = of_queries
-    first_entry, next_entry = np.zeros(term_count, np.int32), np.empty(len(terms), np.int32)
-    sharing, gains, by_word = np.empty(len(terms), np.int32), np.zeros(len(offsets) - 1), np.empty(0)
-    places, entries = np.empty(0, np.int64), np.empty(0, np.int64)
-    for query in range(len(bounds) - 1):
-        query_weights = all_weights[word_bounds[query] : word_bounds[query + 1]]
-        powers, heaviest, weight = np.empty(len(query_weights)), 1.0, 0.0
-        for word in range(len(powers)):
-            heaviest, weight = max(heaviest, query_weights[word]), weight + query_weights[word]
-        # Their scale does not change which passage is best, and high powers would overflow.
-        for word in range(len(powers)):
-            powers[word] = query_weights[word] / heaviest
-        own_entries = range(entry_bounds[query], entry_bounds[query + 1])
-        for entry in own_entries:
-            before = first_entry[terms[entry]]
-            sharing[entry] = 1 + (sharing[before - 1] if before else 0)
-            if sharing[entry] <= _MOST_SHARING:
-                next_entry[entry], first_entry[terms[entry]] = before, entry + 1
-        whole, near, early = np.empty(len(query_weights)), np.empty(len(query_weights)), np.empty(len(query_weights))
-        by_word, odds = np.empty(len(query_weights)), np.empty(len(query_weights))
-        for row in range(bounds[query], bounds[query + 1]):
-            text = tokens[offsets[row] : offsets[row + 1]]
-            size, length = _matches(text, first_entry, next_entry, places, entries)
-            if size > len(places):
-                places, entries = np.empty(2 * size, np.int64), np.empty(2 * size, np.int64)
-                _matches(text, first_entry, next_entry, places, entries)
-            for word in range(len(query_weights)):
-                whole[word] = near[word] = early[word] = 0
-            for at in range(size):
-                entry = entries[at]
-                whole[words[entry]] += lifts[entry]
-                shifted = places[at] + _HALF_OF_OPENING
-                early[words[entry]] += lifts[entry] * _HALF_OF_OPENING / ((shifted - 1) * shifted)
-                if sureness[entry]:
-                    near[words[entry]] += lifts[entry] * _best_neighbour(at, places[:size], entries, words, sureness)
-            for word in range(len(query_weights)):
-                by_word[word] = 1 + count_odds[row] * (whole[word] + nearby_weight * near[word])
-                by_word[word] += opening_odds[row] * early[word]
-                # With little smoothing, rounding could take these below 1.
-                odds[word] = max(by_word[word] - passage_odds[row] * whole[word] / length, 1.0)
-            if length > width:
-                added = passage_odds[row] / width
-                _best_passage(places[:size], entries, words, lifts, added, width, powers, odds, by_word)
-            prior = np.exp(log_priors[row] / max(weight, 1.0))
-            for word in range(len(query_weights)):
-                by_word[word] += (by_word[word] - 1) * (prior - 1)
-                ratio = by_word[word] / (1 + count_odds[row] * whole[word])
-                by_word[word] = query_weights[word] * np.log(ratio) if ratio != 1 else 0
-                gains[row] += by_word[word]
-        for entry in own_entries:
-            first_entry[terms[entry]] = 0
-    return gains, by_word
+def _tabulated(language: Scoring) -> _Language | None:
+    model = language.separable and language.separable.proximity(language.lengths, language.index.postings.mean_length)
+    return _Language(model, language.lengths, language.length_numbers) if model else None
 
 
 @leaf_kernel
-def _matches(tokens: Ints, first_entry: Ints, next_entry: Ints, places: Longs, entries: Longs) -> tuple[int, int]:
-    """Lists each match's place and entry, as far as there is room. Returns their number and the text's length.
+def _add_gains(
+    languages: Gathered[_Language],
+    bounds: Longs,
+    query_weights: Floats,
+    rows: _Rows,
+    lanes: Longs,
+    docs: Ints,
+    matches: Matches,
+    slots: _Slots,
+    gains: Floats,
+) -> None:
+    """A slot gains its query weight times the log of its odds, over the odds that ranking gave it.
 
-    A multi-word term takes no place, and the text may be abridged.
+    Its odds are 1 + count_odds · (counts + nearby_weight · near) + opening_odds · early, with the best passage in place
+    of the whole document for its share. `slots.odds` is left with the last document's gains.
     """
-    size = length = 0
-    for token in tokens:
-        if token >= len(first_entry):
-            length += token - len(first_entry)
-            continue
-        length += token >= 0
-        entry = first_entry[np.uint32(max(token, ~token))]
-        while entry:
-            if size < len(places):
-                places[size], entries[size] = length, entry - 1
-            size += 1
-            entry = next_entry[entry - 1]
-    return size, length
+    for hit in range(len(docs)):
+        lane = lanes[hit]
+        language = languages[lane % len(languages)]
+        model = language.model
+        number = language.length_numbers[docs[hit]]
+        length = language.lengths[number]
+        first = bounds[lane]
+        last = bounds[lane + 1]
+        start = matches.offsets[hit]
+        stop = matches.offsets[hit + 1]
+
+        heaviest = 1.0
+        lane_weight = 0.0
+        for slot in range(first, last):
+            heaviest = max(heaviest, query_weights[slot])
+            lane_weight += query_weights[slot]
+            slots.counts[slot] = slots.near[slot] = slots.early[slot] = 0
+        for match in range(start, stop):
+            row = np.uint32(matches.rows[np.uint64(match)])
+            matched = np.uint64(rows.slots[row])
+            shifted = matches.places[np.uint64(match)] + _HALF_OF_OPENING
+            slots.counts[matched] += rows.lifts[row]
+            slots.early[matched] += rows.lifts[row] * _HALF_OF_OPENING / ((shifted - 1) * shifted)
+            if rows.sureness[row]:
+                slots.near[matched] += rows.lifts[row] * _best_neighbour(matches, match, start, stop, rows)
+
+        for slot in range(first, last):
+            odds = 1 + model.count_odds[number] * (slots.counts[slot] + model.nearby_weight * slots.near[slot])
+            odds += model.opening_odds[number] * slots.early[slot]
+            slots.odds[slot] = odds
+            # With little smoothing, rounding could take these below 1.
+            slots.window_odds[slot] = max(odds - model.passage_odds[number] * slots.counts[slot] / length, 1.0)
+            # Their scale does not change which passage is best, and high powers would overflow.
+            slots.powers[slot] = query_weights[slot] / heaviest
+        if length > model.passage_length:
+            added = model.passage_odds[number] / model.passage_length
+            _best_passage(matches, start, stop, rows, added, model.passage_length, slots, first, last)
+
+        prior = math.exp(model.log_priors[number] / max(lane_weight, 1.0))
+        for slot in range(first, last):
+            odds = slots.odds[slot] + (slots.odds[slot] - 1) * (prior - 1)
+            ratio = odds / (1 + model.count_odds[number] * slots.counts[slot])
+            slots.odds[slot] = query_weights[slot] * math.log(ratio) if slots.counts[slot] else 0.0
+            gains[hit] += slots.odds[slot]
 
 
 @leaf_kernel
-def _best_neighbour(at: int, places: Longs, entries: Longs, words: Longs, sureness: Floats) -> float:
-    """The surest match within reach, on either side, of a word that is next to this one in the query."""
+def _best_neighbour(matches: Matches, match: int, start: int, stop: int, rows: _Rows) -> float:
+    """Returns the surest match within reach, on either side, of a word that is next to this one in the query."""
+    place = matches.places[np.uint64(match)]
+    slot = rows.slots[np.uint32(matches.rows[np.uint64(match)])]
+    other = match
+    while other > start and matches.places[np.uint64(other - 1)] >= place - _REACH:
+        other -= 1
     best = 0.0
-    for step in -1, 1:
-        other = at + step
-        while 0 <= other < len(places) and abs(places[other] - places[at]) <= _REACH:
-            if places[other] != places[at] and abs(words[entries[other]] - words[entries[at]]) == 1:
-                best = max(best, sureness[entries[other]])
-            other += step
+    while other < stop and matches.places[np.uint64(other)] <= place + _REACH:
+        row = np.uint32(matches.rows[np.uint64(other)])
+        if matches.places[np.uint64(other)] != place and abs(rows.slots[row] - slot) == 1:
+            best = max(best, rows.sureness[row])
+        other += 1
     return best
 
 
 @leaf_kernel
 def _best_passage(
-    places: Longs, entries: Longs, words: Longs, lifts: Floats, added: float, width: int, powers: Floats, odds: Floats,
-    best: Floats,
-) -> None:  # fmt: skip
-    """Sets `best` to each word's odds under the window of `width` places that scores most, if any beats it.
+    matches: Matches, start: int, stop: int, rows: _Rows, added: float, width: int, slots: _Slots, first: int, last: int
+) -> None:
+    """Sets each slot's `odds` to those under the window of `width` places that scores most, if any beats them.
 
-    `odds` begin as those of an empty window, and a match inside raises them by `added` times its lift. `lead` is the
-    window's likelihood over the best so far, which needs no logarithm.
+    `window_odds` begin as those of an empty window, and a match inside raises them by `added` times its lift. `lead` is
+    the window's likelihood over the best so far, which needs no logarithm.
     """
-    lead, end = 1.0, 0
-    for word in range(len(odds)):
-        lead *= power(odds[word] / best[word], powers[word])
-    for start in range(len(places)):
-        while end < len(places) and places[end] < places[start] + width:
-            word, before = words[entries[end]], odds[words[entries[end]]]
-            odds[word] += added * lifts[entries[end]]
-            lead *= power(odds[word] / before, powers[word])
+    window = slots.window_odds
+    lead = 1.0
+    for slot in range(first, last):
+        lead *= power(window[slot] / slots.odds[slot], slots.powers[slot])
+    end = start
+    for leaving in range(start, stop):
+        while end < stop and matches.places[np.uint64(end)] < matches.places[np.uint64(leaving)] + width:
+            row = np.uint32(matches.rows[np.uint64(end)])
+            changed = np.uint64(rows.slots[row])
+            before = window[changed]
+            window[changed] += added * rows.lifts[row]
+            lead *= power(window[changed] / before, slots.powers[changed])
             end += 1
         if lead > 1:
             lead = 1.0
-            for word in range(len(odds)):
-                best[word] = odds[word]
-        word, before = words[entries[start]], odds[words[entries[start]]]
-        odds[word] = max(before - added * lifts[entries[start]], 1.0)
-        lead *= power(odds[word] / before, powers[word])
-
-
-@leaf_kernel
-def power(ratio: float, exponent: float) -> float:
-    """The usual weights of a query's words have roots that are far quicker."""
-    if exponent == 1:
-        return ratio
-    if exponent == 0.5:
-        return math.sqrt(ratio)
-    return math.sqrt(math.sqrt(ratio)) if exponent == 0.25 else math.pow(ratio, exponent)
+            for slot in range(first, last):
+                slots.odds[slot] = window[slot]
+        row = np.uint32(matches.rows[np.uint64(leaving)])
+        changed = np.uint64(rows.slots[row])
+        before = window[changed]
+        window[changed] = max(before - added * rows.lifts[row], 1.0)
+        lead *= power(window[changed] / before, slots.powers[changed])

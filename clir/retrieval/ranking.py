@@ -1,63 +1,90 @@
-"""Ranks by a separable model: scores many queries from their postings, and selects each one's best documents.
+"""Ranks by a separable model: scores every lane of a lattice from its postings, and selects each one's best documents.
 
 Documents are taken a tile at a time, so that the running scores stay in the processor's cache at any size of index. The
 first tiles are small, so that there soon is a threshold.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from clir.index.postings import Codes, Collected, SegmentPostings
+from clir.index.collections import Collections, SegmentArrays, codes_of
+from clir.index.postings import Codes
 from clir.retrieval.accumulating import ADDING_LOGS, MULTIPLYING, SATURATING, QueryWords, Tile, accumulate
-from clir.retrieval.models.interface import SeparableModel, Weighting
+from clir.retrieval.models.interface import Weighting
 from clir.retrieval.pruning import BINS, Pruning, drop_overtaken, lowest_total, prune
-from clir.retrieval.query import Queries
-from clir.retrieval.selection import Bits, Selection, packed
-from clir.retrieval.top import sort_best
-from clir.runtime.arrays import Floats, Ints, Longs, Singles, frozen, grown
+from clir.retrieval.scoring import Scoring
+from clir.retrieval.selection import Selection, packed
+from clir.runtime.arrays import Bytes, Floats, Ints, Longs, Singles, offsets_of
+from clir.runtime.gathered import Gathered
 from clir.runtime.intrinsics import bits_of, float_of, never_inline
-from clir.runtime.kernels import kernel, leaf_kernel
+from clir.runtime.kernels import leaf_kernel
+from clir.runtime.top import SortSpace, sort_best
+from clir.translation.lattice import Lattice
 
 _TILE = 1 << 14
-_FIRST_TILE_SHARE, _GROWTH = 16, 2
+_FIRST_TILE_SHARE = 16
+_GROWTH = 2
 _FEW_HITS = 100
 _LOG_OF_LARGEST = 700.0
 _ROUNDING = 1e-14
+# With multi-word ones, a document has at most so many terms for each word.
+_TERMS_OF_A_WORD = 4
+
+
+class Hits(NamedTuple):
+    """Lane `l` has the hits `offsets[l] : offsets[l + 1]`, the best first."""
+
+    offsets: Longs
+    docs: Ints
+    scores: Floats
+
+    @classmethod
+    def of_lanes(cls, lanes: Sequence[tuple[Ints, Floats]]) -> "Hits":
+        docs = np.concatenate([np.empty(0, np.int32), *(docs for docs, _ in lanes)])
+        scores = np.concatenate([np.empty(0), *(scores for _, scores in lanes)])
+        return cls(offsets_of([len(docs) for docs, _ in lanes]), docs, scores)
 
 
 class _Documents(NamedTuple):
-    """Of one segment."""
+    """What the model says of the documents of one segment. Lengths are by their numbers in `Scoring.lengths`."""
 
     lengths: Ints
     keys: Longs  # the rank of the id above the number, so that a tie goes to the greater id, as in trec_eval
-    length_factors: Floats  # by length
-    is_one_factor: bool  # whether those are all alike, and so need no looking up
-    length_scores: Floats  # by length
+    live: Bytes  # a bit for each
+    length_factors: Floats
+    is_one_factor: int  # whether those are all alike, and so need no looking up
+    length_scores: Floats
     by_length: Singles  # the same by document, and never below 0
     best_by_length: float
     highest_lift: float  # of a word whose weight and scale are 1
-    saturates: bool
+    saturates: int
 
 
-class _Segment(NamedTuple):
-    postings: SegmentPostings
-    start: int  # the number of its first live document
-    documents: _Documents
-    live: Bits
+class _Lanes(NamedTuple):
+    bounds: Longs
+    query_weights: Floats  # the sum of each lane's
+    backgrounds: Floats
 
 
-class _Best(NamedTuple):
-    """Query `q` has the range `offsets[q] : offsets[q + 1]` of the other arrays."""
-
-    offsets: Longs
-    keys: Longs
+class _Scored(NamedTuple):
     scores: Floats
+    keys: Longs
+
+
+class _Scratch(NamedTuple):
+    cursors: Longs  # for each row: the place of its next code, its end, and the document before
+    space: Tile
+    histogram: Longs
+    contenders: _Scored
+    sort_space: SortSpace
 
 
 class _Plan(NamedTuple):
-    """Of one query."""
+    """Says how one lane is scored in one segment."""
 
     first_word: int
     last_word: int
@@ -65,121 +92,213 @@ class _Plan(NamedTuple):
     highest_base: float
 
 
-class Ranker:
-    """It tabulates what the model says of each length."""
+_TABULATED = WeakKeyDictionary[Scoring, Gathered[_Documents]]()
 
-    def __init__(self, postings: Collected, id_ranks: Ints, model: SeparableModel) -> None:
-        lengths = np.arange(postings.doc_lengths.max() + 1, dtype=float)
-        scores, factors = model.by_length(lengths, postings.mean_length)
-        # Dirichlet's differ only by rounding.
-        is_one_factor = bool(np.ptp(factors) <= _ROUNDING * factors[0])
-        # With multi-word ones, a document has at most four terms for each word.
-        highest_lift, rough = 4 * float((factors * lengths).max()), (scores - scores.min()).astype(np.float32)
-        self._postings, self._segments = postings, list[_Segment]()
-        for segment in postings.segments:
-            # A deleted document may be longer than the tables.
-            own = frozen(np.where(segment.is_live, segment.postings.doc_lengths, 0))
-            keys = segment.numbers + (id_ranks[segment.numbers].astype(np.int64) << 32)
-            by_length = rough[own]
-            bounds = float(by_length.max()), highest_lift, model.saturates
-            documents = _Documents(own, keys, factors, is_one_factor, scores, by_length, *bounds)
-            start = segment.numbers.item(segment.is_live.argmax())
-            self._segments.append(_Segment(segment, start, documents, packed(segment.is_live)))
-        self.usual_factor: float = factors[min(int(postings.mean_length), len(factors) - 1)]
+
+class Ranker:
+    """Holds several languages, whose models must be separable."""
+
+    def __init__(self, languages: Sequence[Scoring], collections: Collections) -> None:
+        self._languages = languages
+        self._collections = collections
+        self._documents = Gathered[Gathered[_Documents]](Gathered[_Documents], map(_tabulated, languages))
+        segments = [language.index.postings.segments for language in languages]
+        stored_counts = np.array([sum(len(segment.numbers) for segment in each) for each in segments])
+        self._most_deleted = int((stored_counts - collections.doc_counts).max())
+        self._unfiltered = Gathered[Gathered[Bytes]](Gathered[Bytes], [None] * len(languages))
 
     def rank(
-        self, queries: Queries, weighting: Weighting, backgrounds: Floats, k: int, allowed: Selection | None = None
-    ) -> tuple[Longs, Ints, Floats]:
-        """The offsets of each query's best documents, those in order, and their scores."""
-        postings, heights = self._postings, queries.query_weights * weighting.heights
-        frequencies, k = postings.document_frequencies[queries.terms], min(k, postings.doc_count)
-        best = np.zeros(len(queries) + 1, np.int64), np.empty(0, np.int64), np.empty(0)
-        # Each hands its best on to the next, which is larger.
-        for segment, start, documents, live in reversed(self._segments):
-            offsets, codes, terms = segment.postings.coded(segment.own_terms(queries.terms))
-            words = QueryWords(queries.offsets, terms, frequencies, queries.weights, weighting.scales, heights)
-            bits = allowed.bits(segment, start) if allowed else live
-            batch = queries.bounds, queries.query_weights, backgrounds
-            best = _rank(offsets, codes, documents, bits, words, *batch, _Best(*best), k, _TILE)
-        return best[0], best[1].astype(np.int32), best[2]
+        self,
+        lattice: Lattice,
+        weighting: Weighting,
+        backgrounds: Floats,
+        posting_counts: Floats,
+        k: int,
+        allowed: Sequence[Selection] | None,
+    ) -> Hits:
+        """Returns the best `k` documents of each lane, among those that its language's selection allows.
+
+        `posting_counts` has at least the number of each slot's postings.
+        """
+        collections = self._collections
+        rows = lattice.rows
+        langs = rows.by_row(lattice.slot_langs)
+        collections.check(langs, rows.terms)
+        frequencies = collections.document_frequencies.at(langs, rows.terms)
+        heights = lattice.query_weights * weighting.heights
+        words = QueryWords(rows.offsets, rows.terms, frequencies, rows.channel, weighting.scales, heights)
+        lanes = _Lanes(lattice.bounds, lattice.sum_by_lane(lattice.query_weights), backgrounds)
+
+        k = min(k, int(collections.doc_counts.max()))
+        tile_size = min(_TILE, collections.largest_segment)
+        postings = np.minimum(posting_counts + rows.sizes * self._most_deleted, rows.sizes * tile_size)
+        space = Tile.empty(tile_size, int(postings.max(initial=0)), few_pass=k < _FEW_HITS)
+        # Of these, only the pages that are used take memory.
+        room = collections.largest_segment + k + 1
+        contenders = _Scored(np.empty(room), np.empty(room, np.int64))
+        most = int(np.minimum(lattice.sum_by_lane(posting_counts), k).sum())
+        best = _Scored(np.empty(most), np.empty(most, np.int64))
+        offsets = np.zeros(lattice.lane_count + 1, np.int64)
+        cursors = np.zeros((len(rows.terms), 3), np.int64)
+        histogram = np.empty(BINS, np.int64)
+
+        bits = self._bits_of(allowed)
+        scratch = _Scratch(cursors, space, histogram, contenders, SortSpace.of(room))
+        _rank(collections.segments, self._documents, bits, words, lanes, k, _TILE, scratch, offsets, best)
+        return Hits(offsets, best.keys[: offsets[-1]].astype(np.int32), best.scores[: offsets[-1]])
+
+    def _bits_of(self, allowed: Sequence[Selection] | None) -> Gathered[Gathered[Bytes]]:
+        if not allowed:
+            return self._unfiltered
+        by_language = zip(allowed, self._languages, strict=True)
+        return Gathered(Gathered[Bytes], (selection.bits(each.index.postings) for selection, each in by_language))
 
 
-@kernel
-def _rank(
-    offsets: Longs, codes: Codes, documents: _Documents, allowed: Bits, words: QueryWords, bounds: Longs,
-    query_weights: Floats, backgrounds: Floats, earlier: _Best, k: int, most: int,
-) -> tuple[Longs, Longs, Floats]:  # fmt: skip
-    """The fields of `_Best`, among one segment's documents and the `earlier` ones. A tile has at `most` so many."""
-    lengths, cursors = documents.lengths, np.zeros((len(words.terms), 3), np.int64)
-    room = (most if most < len(lengths) else len(lengths)) + 1
-    visited, passing = np.empty(_start(offsets, words, room, cursors), np.uint32), np.empty(room, np.uint32)
-    space = Tile(0, most, 1.0, 1.0, k < _FEW_HITS, np.zeros(room), np.zeros(room), visited, passing, np.empty(16))
-    # Of these, only the pages that are used take memory.
-    scores, keys = np.empty(len(lengths) + k + 1), np.empty(len(lengths) + k + 1, np.int64)
-    best, best_scores = np.empty(k, np.int64), np.empty(k)
-    ends, histogram, base = np.empty(len(bounds), np.int64), np.empty(BINS, np.int64), 1.0
-    ends[0] = 0
-    for query in range(len(bounds) - 1):
-        first, last, weight = bounds[query], bounds[query + 1], 0.0
-        for word in range(first, last):
-            weight += query_weights[word]
-        plan = _plan(documents, words, first, last)
-        pruning = Pruning(documents.by_length, allowed, weight, plan.mode == MULTIPLYING, histogram, k)
-        size, base = _contenders(codes, cursors, documents, words, plan, pruning, space, base, scores, keys)
-        for at in range(size):
-            doc, gain = np.uint64(keys[at]), math.log(scores[at]) if pruning.is_product else scores[at] - 1
-            scores[at] = backgrounds[query] + weight * documents.length_scores[np.uint32(lengths[doc])] + gain
-            keys[at] = documents.keys[doc]
-        for at in range(earlier.offsets[query], earlier.offsets[query + 1]):
-            scores[size], keys[size], size = earlier.scores[at], earlier.keys[at], size + 1
-        sort_best(scores, keys, size, k)
-        done, ends[query + 1] = ends[query], ends[query] + (size if size < k else k)
-        best, best_scores = grown(best, ends[query + 1]), grown(best_scores, ends[query + 1])
-        for at in range(ends[query + 1] - done):
-            best[done + at], best_scores[done + at] = keys[at], scores[at]
-    return ends, best[: ends[-1]], best_scores[: ends[-1]]
+def _tabulated(language: Scoring) -> Gathered[_Documents]:
+    """Searchers of different sets of languages share each language's figures."""
+    if language not in _TABULATED:
+        _TABULATED[language] = _documents_of(language)
+    return _TABULATED[language]
+
+
+def _documents_of(language: Scoring) -> Gathered[_Documents]:
+    assert language.separable
+    postings = language.index.postings
+    scores, factors = language.separable.by_length(language.lengths, postings.mean_length)
+    # Dirichlet's differ only by rounding.
+    is_one_factor = np.ptp(factors) <= _ROUNDING * factors[0]
+    highest_lift = _TERMS_OF_A_WORD * (factors * language.lengths).max()
+    rough_scores = (scores - scores.min()).astype(np.float32)
+    records = []
+    for segment in postings.segments:
+        # A deleted document gets the figures of a live one, and is never a hit.
+        lengths = language.length_numbers[segment.numbers]
+        by_length = rough_scores[lengths]
+        records.append(
+            _Documents(
+                lengths=lengths,
+                keys=segment.numbers + (language.index.id_ranks[segment.numbers].astype(np.int64) << 32),
+                live=packed(segment.is_live),
+                length_factors=factors,
+                is_one_factor=int(is_one_factor),
+                length_scores=scores,
+                by_length=by_length,
+                best_by_length=by_length.max(),
+                highest_lift=highest_lift,
+                saturates=language.separable.saturates,
+            )
+        )
+    return Gathered(_Documents, records)
 
 
 @leaf_kernel
-def _contenders(
-    codes: Codes, cursors: Longs, documents: _Documents, words: QueryWords, plan: _Plan, pruning: Pruning, space: Tile,
-    base: float, found: Floats, docs: Longs,
-) -> tuple[int, float]:  # fmt: skip
+def _rank(
+    postings: Gathered[Gathered[SegmentArrays]],
+    documents: Gathered[Gathered[_Documents]],
+    allowed: Gathered[Gathered[Bytes]],
+    words: QueryWords,
+    lanes: _Lanes,
+    k: int,
+    tile_size: int,
+    scratch: _Scratch,
+    offsets: Longs,
+    best: _Scored,
+) -> None:
+    """Fills `best` with each lane's hits, and `offsets` with their ranges. The first three are by language and segment.
+
+    A score is the lane's background, plus what the document's length adds, plus the gain of its matches.
+    """
+    cursors, space, histogram, contenders, sort_space = scratch
+    base = 1.0
+    for lane in range(len(lanes.backgrounds)):
+        lang = lane % len(postings)
+        first_word = lanes.bounds[lane]
+        last_word = lanes.bounds[lane + 1]
+        weight = lanes.query_weights[lane]
+        done = offsets[lane]
+        kept = done - done  # a literal 0 would have the kernels that take it compiled twice
+        for number in range(len(postings[lang])):
+            segment = postings[lang][number]
+            docs = documents[lang][number]
+            bits = allowed[lang][number] if len(allowed[lang]) else docs.live
+            for row in range(words.offsets[first_word], words.offsets[last_word]):
+                cursors[row, 0], cursors[row, 1] = codes_of(segment, words.terms[row])
+                cursors[row, 2] = 0
+            plan = _plan(docs, words, first_word, last_word)
+            pruning = Pruning(docs.by_length, bits, weight, plan.mode == MULTIPLYING, histogram, k)
+            size, base = _contend(
+                segment.codes, cursors, docs, words, plan, pruning, space, tile_size, base, contenders
+            )
+            for at in range(size):
+                doc = np.uint64(contenders.keys[at])
+                total = contenders.scores[at]
+                gain = math.log(total) if pruning.is_product else total - 1
+                by_length = weight * docs.length_scores[np.uint32(docs.lengths[doc])]
+                contenders.scores[at] = lanes.backgrounds[lane] + by_length + gain
+                contenders.keys[at] = docs.keys[doc]
+            # The best of the earlier segments compete again.
+            for at in range(kept):
+                contenders.scores[size + at] = best.scores[done + at]
+                contenders.keys[size + at] = best.keys[done + at]
+            sort_best(contenders.scores, contenders.keys, size + kept, k, sort_space)
+            kept = size + kept if size + kept < k else k
+            for at in range(kept):
+                best.scores[done + at] = contenders.scores[at]
+                best.keys[done + at] = contenders.keys[at]
+        offsets[lane + 1] = done + kept
+
+
+@leaf_kernel
+def _contend(
+    codes: Codes,
+    cursors: Longs,
+    documents: _Documents,
+    words: QueryWords,
+    plan: _Plan,
+    pruning: Pruning,
+    space: Tile,
+    tile_size: int,
+    base: float,
+    contenders: _Scored,
+) -> tuple[int, float]:
     """Lists the documents that may be among the best, with their totals. Returns their number, and the next base."""
     never_inline()
-    _, most, _, _, few_pass, sums, totals, visited, passing, by_count = space
-    lengths, factors, is_one_factor = documents.lengths, documents.length_factors, documents.is_one_factor
-    # A literal 0 would have the kernels that take these compiled twice.
-    pruning.histogram[:] = first = size = threshold = above = zero = int(np.int64(0))
+    lengths = documents.lengths
+    factors = documents.length_factors
+    is_one_factor = documents.is_one_factor != 0
+    zero = tile_size - tile_size  # a literal 0 would have the kernels that take it compiled twice
+    first = size = threshold = above = zero
+    for at in range(len(pruning.histogram)):
+        pruning.histogram[at] = 0
     while first < len(lengths):
         if base > plan.highest_base:
-            totals[:], base = 0, 1.0
-        count, left = _GROWTH * first + most // _FIRST_TILE_SHARE + pruning.k, len(lengths) - first
-        count = count if count < most else most
-        count = count if count < left else left
-        floor, passed = lowest_total(pruning, threshold, documents.best_by_length), zero
-        tile = Tile(first, count, base, base * floor, few_pass, sums, totals, visited, passing, by_count)
+            for at in range(len(space.totals)):
+                space.totals[at] = 0
+            base = 1.0
+        count = min(_GROWTH * first + tile_size // _FIRST_TILE_SHARE + pruning.k, min(tile_size, len(lengths) - first))
+        floor = lowest_total(pruning, threshold, documents.best_by_length)
+        tile = Tile(
+            first,
+            count,
+            base,
+            base * floor,
+            space.few_pass,
+            space.sums,
+            space.totals,
+            space.visited,
+            space.passing,
+            space.by_count,
+        )
+        passed = zero
         for word in range(plan.first_word, plan.last_word):
             passed = accumulate(codes, cursors, words, word, plan.mode, lengths, factors, is_one_factor, tile, passed)
-        threshold, above, size = prune(pruning, tile, passed, threshold, above, found, docs, size)
+        threshold, above, size = prune(
+            pruning, tile, passed, threshold, above, contenders.scores, contenders.keys, size
+        )
         # A power of two changes no digit of a product.
-        base, first = base * float_of((bits_of(floor) >> 52) + 1 << 52), first + count
-    return drop_overtaken(pruning, found, docs, size, threshold), base
-
-
-@leaf_kernel
-def _start(offsets: Longs, words: QueryWords, tile: int, cursors: Longs) -> int:
-    """Puts the cursors at their first postings. Returns the most that one word can have in a tile."""
-    most = 0
-    for word in range(len(words.scales)):
-        postings = 0
-        for entry in range(words.offsets[word], words.offsets[word + 1]):
-            if words.terms[entry] >= 0:
-                start, end = offsets[words.terms[entry]], offsets[words.terms[entry] + 1]
-                cursors[entry, 0], cursors[entry, 1] = start, end
-                postings += end - start if end - start < tile else tile
-        most = postings if postings > most else most
-    return most
+        base *= float_of((bits_of(floor) >> 52) + 1 << 52)
+        first += count
+    return drop_overtaken(pruning, contenders.scores, contenders.keys, size, threshold), base
 
 
 @leaf_kernel
@@ -188,8 +307,12 @@ def _plan(documents: _Documents, words: QueryWords, first: int, last: int) -> _P
     spare = _LOG_OF_LARGEST
     for word in range(first, last):
         weight = 0.0
-        for entry in range(words.offsets[word], words.offsets[word + 1]):
-            weight += words.weights[entry]
+        for row in range(words.offsets[word], words.offsets[word + 1]):
+            weight += words.weights[row]
         spare -= words.heights[word] * math.log1p(documents.highest_lift * words.scales[word] * weight)
-    mode = SATURATING if documents.saturates else ADDING_LOGS if spare < 0 else MULTIPLYING
-    return _Plan(first, last, mode, math.exp(spare) if mode == MULTIPLYING else 1.0)
+    mode = MULTIPLYING
+    highest_base = math.exp(spare)
+    if documents.saturates or spare < 0:
+        mode = SATURATING if documents.saturates else ADDING_LOGS
+        highest_base = 1.0
+    return _Plan(first, last, mode, highest_base)

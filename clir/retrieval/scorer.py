@@ -1,59 +1,58 @@
-"""Scores documents by calling a retrieval model, of whatever shape.
+"""Scores the documents of one lane by calling its retrieval model, of whatever shape.
 
 Explanations and hybrid search score single documents so. A model that is not separable is also ranked so.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-
 import numpy as np
 
 from clir.errors import ClirError
-from clir.index.language_index import LanguageIndex
 from clir.retrieval.models.interface import Frequencies
-from clir.retrieval.query import Queries, Statistics
+from clir.retrieval.scoring import Scoring
 from clir.retrieval.selection import Selection
-from clir.runtime.arrays import Floats, Ints, Longs, frozen, offsets_of, owners_of, places_in
+from clir.retrieval.statistics import Statistics
+from clir.runtime.arrays import Floats, Ints, Longs, frozen, owners_of, places_in
+from clir.translation.lattice import Lattice
 
 _COUNTS_AT_ONCE = 1 << 21
 
 
-@dataclass(frozen=True)
-class Scorer:
-    """For some queries, each of which is named by its number."""
+class LaneScorer:
+    """It numbers the lane's words and rows from 0."""
 
-    index: LanguageIndex
-    model: Callable[[Frequencies], Floats]
-    queries: Queries
-    statistics: Statistics
+    def __init__(self, scoring: Scoring, lattice: Lattice, statistics: Statistics, lane: int) -> None:
+        slots = lattice.slots_of(lane)
+        rows = lattice.rows_of(lane)
+        self.index = scoring.index
+        self.terms = lattice.rows.terms[rows]
+        self.weights = lattice.rows.channel[rows]
+        self.row_words = lattice.row_slots[rows] - slots.start
+        self.word_count = slots.stop - slots.start
+        self._model = scoring.model
+        self._query_weights = lattice.query_weights[slots]
+        self._statistics = statistics.of_slots(slots)
 
-    def by_word(self, number: int, tf: Floats, lengths: Ints | Floats) -> Floats:
-        """A row of weighted scores for each word, or a single row if the model scores the query as a whole."""
-        queries, postings = self.queries, self.index.postings
-        words, entries = self._words(number), self._entries(number)
-        occurrences = queries.weights[entries] * postings.term_totals[queries.terms[entries]]
-        cf = np.bincount(queries.word_of_entry[entries] - words.start, occurrences, len(tf))[:, None].astype(float)
-        weights, p = frozen(queries.query_weights[words, None]), frozen(self.statistics.probabilities[words, None])
-        df, documents = self.statistics.document_shares[words, None] * postings.doc_count, postings.doc_count
-        given = Frequencies(frozen(tf), lengths.astype(float), weights, p, df, cf, documents, postings.mean_length)
+    def by_word(self, tf: Floats, lengths: Ints | Floats) -> Floats:
+        """Returns a row of weighted scores for each word, or a single row if the model scores the query as a whole."""
         # Many formulas are undefined for a word that a document lacks, which then adds nothing.
         with np.errstate(all="ignore"):
-            scores, is_matched = np.asarray(answer := self.model(given)), tf > 0
+            answer = self._model(self._frequencies(tf, lengths))
+            scores = np.asarray(answer)
             if scores.dtype.kind not in "biuf":
                 raise ClirError(f"the retrieval model gave {answer!r:.60}. Return an array of numbers.")
-            scores = scores.astype(float)
             if scores.shape == tf.shape[1:]:
-                scores, is_matched = scores[None], tf.sum(axis=0)[None] > 0
+                scores = scores.astype(float)[None]
+                is_matched = tf.sum(axis=0)[None] > 0
             elif scores.shape == tf.shape:
-                scores = scores * weights
+                scores = scores.astype(float) * self._query_weights[:, None]
+                is_matched = tf > 0
             else:
                 raise ClirError(
                     f"the retrieval model gave an array of shape {scores.shape}. Return a score for each word and "
                     f"document, {tf.shape}, or one for each document."
                 )
-        if (is_finite := np.isfinite(scores)).all():
-            return scores
-        if (unfit := np.argwhere(is_matched & ~is_finite)).size:
+        is_finite = np.isfinite(scores)
+        unfit = np.argwhere(is_matched & ~is_finite)
+        if unfit.size:
             word, doc = unfit[0]
             raise ClirError(
                 f"the retrieval model gave {scores[word, doc]} for the counts {tf[:, doc].tolist()} in a document of "
@@ -61,67 +60,69 @@ class Scorer:
             )
         return np.where(is_finite, scores, 0)
 
-    def scores(self, number: int, docs: Ints) -> Floats:
-        """Of any documents, from their tokens."""
-        entries, scores = self._entries(number), [np.empty(0)]
-        order = entries.start + self.queries.terms[entries].argsort()
+    def scores(self, docs: Ints) -> Floats:
+        """Scores any documents, from their tokens."""
+        order = self.terms.argsort()
+        scores = [np.empty(0)]
         for piece in self.index.pieces_of(docs):
             corpus = self.index.corpus_of(docs[piece]).flattened()
-            first, last = self.queries.terms[order].searchsorted([corpus.tokens, corpus.tokens + 1])
-            matches, columns = order[places_in(first, last - first)], owners_of(corpus.offsets).repeat(last - first)
-            scores.append(self._summed(number, docs[piece], matches, columns, np.ones(len(matches))))
+            first, last = self.terms[order].searchsorted([corpus.tokens, corpus.tokens + 1])
+            rows = order[places_in(first, last - first)]
+            columns = owners_of(corpus.offsets).repeat(last - first)
+            scores.append(self._summed(docs[piece], rows, columns, np.ones(len(rows))))
         return np.concatenate(scores)
 
-    def terms(self, number: int) -> Ints:
-        return self.queries.terms[self._entries(number)]
+    def rank(self, k: int, among: Ints | None, allowed: Selection | None) -> tuple[Ints, Floats]:
+        """Returns the best documents and their scores. It scores all that have a match, or else all of `among`."""
+        if among is None:
+            bounds, docs, counts = self.index.postings.decode(self.terms)
+            docs, columns = np.unique(docs, return_inverse=True)
+            scores = self._summed(docs, owners_of(bounds), columns, counts)
+        else:
+            docs = among
+            scores = self.scores(among)
+        best = np.lexsort((-self.index.id_ranks[docs], -scores))
+        if allowed:
+            best = best[allowed.flags[docs[best]]]
+        return docs[best[:k]], scores[best[:k]]
 
-    def only(self, number: int) -> "Scorer":
-        return Scorer(self.index, self.model, Queries.of([self.queries[number]]), self.statistics[self._words(number)])
-
-    def rank(
-        self, k: int, among: Sequence[Ints] | None = None, allowed: Selection | None = None
-    ) -> tuple[Longs, Ints, Floats]:
-        """As `Ranker.rank`, by scoring every document that has a match, or else each query's documents `among`."""
-        each = [(np.empty(0, np.int32), np.empty(0))]
-        for number in range(len(self.queries)):
-            if among is None:
-                entries = self._entries(number)
-                bounds, docs, counts = self.index.postings.decode(self.terms(number))
-                docs, columns = np.unique(docs, return_inverse=True)
-                scores = self._summed(number, docs, entries.start + owners_of(bounds), columns, counts)
-            else:
-                docs, scores = among[number], self.scores(number, among[number])
-            best = np.lexsort((-self.index.id_ranks[docs], -scores))
-            best = (best[allowed.flags[docs[best]]] if allowed else best)[:k]
-            each.append((docs[best], scores[best]))
-        docs, scores = map(np.concatenate, zip(*each, strict=True))
-        return offsets_of([len(found) for found, _ in each[1:]]), docs, scores
-
-    def background(self, number: int) -> float:
-        """What a document of mean length and the expected counts scores, in the words whose absence costs anything."""
-        mean = max(self.index.postings.mean_length, 1)
-        expected = self.statistics.probabilities[self._words(number), None] * [0, mean]
-        if not len(expected):
+    def background(self) -> float:
+        """Returns the score of a document of mean length and the expected counts, in the words whose absence costs."""
+        if not self.word_count:
             return 0.0
+        mean = max(self.index.postings.mean_length, 1)
+        expected = self._statistics.probabilities[:, None] * [0, mean]
         lengths = np.full(2, mean)
-        is_smoothed = self.by_word(number, expected * 0, lengths)[:, 0] != 0
-        return float(self.by_word(number, expected, lengths)[:, 1] @ is_smoothed) if is_smoothed.any() else 0.0
+        is_smoothed = self.by_word(expected * 0, lengths)[:, 0] != 0
+        return float(self.by_word(expected, lengths)[:, 1] @ is_smoothed) if is_smoothed.any() else 0.0
 
-    def _summed(self, number: int, docs: Ints, entries: Longs, columns: Longs, counts: Ints | Floats) -> Floats:
-        """Each match is of one of the query's `entries`, in the document `docs[column]`."""
-        words, scores = self._words(number), np.zeros(len(docs))
-        if not (height := words.stop - words.start):
+    def _frequencies(self, tf: Floats, lengths: Ints | Floats) -> Frequencies:
+        postings = self.index.postings
+        occurrences = np.bincount(self.row_words, self.weights * postings.term_totals[self.terms], self.word_count)
+        return Frequencies(
+            tf=frozen(tf),
+            lengths=lengths.astype(float),
+            query_weights=frozen(self._query_weights[:, None]),
+            p_collection=frozen(self._statistics.probabilities[:, None]),
+            df=self._statistics.document_shares[:, None] * postings.doc_count,
+            cf=occurrences[:, None].astype(float),
+            documents=postings.doc_count,
+            mean_length=postings.mean_length,
+        )
+
+    def _summed(self, docs: Ints, rows: Longs, columns: Longs, counts: Ints | Floats) -> Floats:
+        """Each match is of one of the lane's `rows`, in the document `docs[column]`."""
+        scores = np.zeros(len(docs))
+        if not self.word_count:
             return scores
-        rows, counts = self.queries.word_of_entry[entries] - words.start, self.queries.weights[entries] * counts
-        for start in range(0, len(docs), step := _COUNTS_AT_ONCE // height + 1):
-            block, inside = docs[start : start + step], columns // step == start // step
-            cells = rows[inside] * len(block) + columns[inside] - start
-            tf = np.bincount(cells, counts[inside], height * len(block)).astype(float).reshape(height, -1)
-            scores[start : start + step] = self.by_word(number, tf, self.index.postings.doc_lengths[block]).sum(axis=0)
+        words = self.row_words[rows]
+        weighted_counts = self.weights[rows] * counts
+        step = _COUNTS_AT_ONCE // self.word_count + 1
+        for start in range(0, len(docs), step):
+            block = docs[start : start + step]
+            is_inside = columns // step == start // step
+            cells = words[is_inside] * len(block) + columns[is_inside] - start
+            tf = np.bincount(cells, weighted_counts[is_inside], self.word_count * len(block)).astype(float)
+            by_word = self.by_word(tf.reshape(self.word_count, -1), self.index.postings.doc_lengths[block])
+            scores[start : start + step] = by_word.sum(axis=0)
         return scores
-
-    def _words(self, number: int) -> slice:
-        return slice(*self.queries.bounds[number : number + 2].tolist())
-
-    def _entries(self, number: int) -> slice:
-        return slice(*self.queries.offsets[self.queries.bounds[number : number + 2]].tolist())

@@ -1,159 +1,190 @@
-"""Ranks the documents of one language."""
+"""Ranks the documents of every lane of a lattice: by their words, by any embeddings, and then by proximity."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from clir.analysis.strings import Strings
 from clir.dense.similarity import QueryVectors
-from clir.index.language_index import LanguageIndex
-from clir.retrieval.hybrid import DenseScores, Fusion
+from clir.index.collections import Collections
+from clir.retrieval.hybrid import Fusion, fused
+from clir.retrieval.matches import Matcher, Matches
 from clir.retrieval.models.interface import SeparableModel, Weighting
-from clir.retrieval.proximity import Proximity
-from clir.retrieval.query import Queries, Statistics
-from clir.retrieval.ranking import Ranker
-from clir.retrieval.scorer import Scorer
+from clir.retrieval.proximity import Rescorer
+from clir.retrieval.ranking import Hits, Ranker
+from clir.retrieval.retrieved import KeptMatches, Retrieved
+from clir.retrieval.scorer import LaneScorer
+from clir.retrieval.scoring import Scoring
 from clir.retrieval.selection import Selection
-from clir.runtime.arrays import Flags, Floats, Ints, Longs, offsets_of, owners_of, places_in
-from clir.settings import RetrievalSettings
-from clir.settings.methods import RETRIEVAL_MODELS
+from clir.retrieval.statistics import Statistician, Statistics
+from clir.runtime.arrays import Flags, Floats, Ints, Longs, cuts_of, laid_end_to_end, offsets_of, owners_of
+from clir.runtime.gathered import Columns
+from clir.translation.lattice import Lattice
 
-
-@dataclass(frozen=True)
-class Retrieved:
-    """For each query a range of `offsets`: its best documents, in order. It holds all that explaining them takes."""
-
-    scorer: Scorer
-    offsets: Longs
-    docs: Ints
-    scores: Floats
-    backgrounds: Floats  # what the collection's own model scores
-    rescored: int  # how many of each query's first documents were rescored for proximity
-    dense: DenseScores | None
-    among: Sequence[Ints] | None  # each query's candidates, if it was given any
-    allowed: Selection | None
-
-    @property
-    def lang(self) -> str:
-        return self.scorer.index.lang
-
-    @property
-    def ids(self) -> Strings:
-        return self.scorer.index.ids
-
-    def hits(self, number: int, k: int) -> tuple[Ints, Floats]:
-        start = self.offsets.item(number)
-        stop = min(self.offsets.item(number + 1), start + k)
-        return self.docs[start:stop], self.scores[start:stop]
-
-    def matching(self, number: int) -> Flags:
-        """Whether the query could find each document, however many hits were asked for."""
-        index = self.scorer.index
-        if self.among is not None:
-            found = np.isin(np.arange(index.doc_count), self.among[number])
-        elif self.dense and self.dense.finds_any[number]:
-            found = index.postings.doc_lengths > 0
-        else:
-            found = index.postings.holders(self.scorer.terms(number))
-        return found & self.allowed.flags if self.allowed else found
-
-    def leading(self, counts: Longs) -> "Retrieved":
-        """With no more than so many hits for each query, in arrays of their own."""
-        kept = places_in(self.offsets[:-1], counts := np.minimum(counts, np.diff(self.offsets)))
-        dense = self.dense and replace(
-            self.dense, gains=self.dense.gains[kept], similarities=self.dense.similarities[kept]
-        )
-        return replace(self, offsets=offsets_of(counts), docs=self.docs[kept], scores=self.scores[kept], dense=dense)
-
-    def only(self, number: int) -> "Retrieved":
-        """Of one query, which gets the number 0."""
-        if len(self.backgrounds) == 1:
-            return self
-        own, hits = slice(number, number + 1), slice(*self.offsets[number : number + 2].tolist())
-        dense = self.dense and DenseScores(
-            self.dense.gains[hits], self.dense.similarities[hits], self.dense.vectors[own], self.dense.finds_any[own]
-        )
-        found = offsets_of([hits.stop - hits.start]), self.docs[hits], self.scores[hits], self.backgrounds[own]
-        return Retrieved(
-            self.scorer.only(number), *found, self.rescored, dense, self.among and self.among[own], self.allowed
-        )
+# The matches of documents with so many words are found at once.
+_WORDS_AT_ONCE = 1 << 20
+# Past its first hits, a lane's documents are rescored only if they are within so many nats of its best, times the root
+# of the query's length. Others almost never come near the first page.
+_ALWAYS_RESCORED = 10
+_WITHIN_REACH = 2.0
 
 
 class Searcher:
-    """It reads nothing of the index until it searches."""
+    """Holds the scoring of each language of a lattice. It reads nothing of the indexes until it searches."""
 
-    def __init__(self, index: LanguageIndex, settings: RetrievalSettings, fusion: Fusion | None = None) -> None:
-        self.index = index
-        self._fusion = fusion
-        self._settings = settings
-        self._model = RETRIEVAL_MODELS.make(settings.model, settings)
-        self._is_separable = isinstance(self._model, SeparableModel)
-        self._rescores = self._is_separable and self._model.proximity(np.ones(1), 1) is not None
+    def __init__(self, languages: Sequence[Scoring], pooled_share: float = 0, fusions: Sequence[Fusion] = ()) -> None:
+        self.languages = languages
+        self._pooled_share = pooled_share
+        self._fusions = fusions
+        self._rescore_depths = np.array([language.rescore_depth for language in languages])
+        self._deepest_rescoring = max(language.rescore_depth for language in languages)
+        self._is_separable = all(language.separable for language in languages)
 
-    def statistics(self, queries: Queries, are_sets: bool = False) -> Statistics:
-        counts_documents = self._is_separable and self._model.counts_documents
-        return Statistics.of(queries, self.index.postings, self._settings.general_weight, counts_documents, are_sets)
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickled results need it only to explain their hits."""
+        return Searcher, (self.languages,)
 
     def search(
-        self, queries: Queries, statistics: Statistics, k: int, vectors: QueryVectors | None = None,
-        among: Sequence[Ints] | None = None, allowed: Selection | None = None,
-    ) -> Retrieved:  # fmt: skip
-        """At least the best `k` for each query, of the `allowed` documents and those that it is searched `among`."""
-        fusion, dense, depth = self._fusion, None, self._settings.rescore_depth if self._rescores else 0
-        wanted = max(k, depth, fusion.depth if fusion else 0)
-        scorer, backgrounds, (offsets, docs, scores) = self._rank(queries, statistics, wanted, among, allowed)
-        if fusion and vectors:
-            by_words = offsets, docs, scores
-            offsets, docs, scores, dense = fusion.fuse(
-                *by_words, scorer, vectors, max(k, depth), among is None, allowed
-            )
-            backgrounds = backgrounds + vectors.weights * fusion.settings.neutral
-        if depth and queries.words:
-            sizes = np.minimum(np.diff(offsets), depth)
-            top, bounds = places_in(offsets[:-1], sizes), offsets_of(sizes)
-            for piece in self.index.pieces_of(docs[top]):
-                own = bounds.clip(piece.start, piece.stop) - piece.start
-                scores[top[piece]] += self._proximity_gains(docs[top[piece]], own, scorer)
-            order = top[np.lexsort((-self.index.id_ranks[docs[top]], -scores[top], owners_of(bounds)))]
-            docs[top], scores[top] = docs[order], scores[order]
-            if dense:
-                dense.gains[top], dense.similarities[top] = dense.gains[order], dense.similarities[order]
-        return Retrieved(scorer, offsets, docs, scores, backgrounds, depth, dense, among, allowed)
+        self,
+        lattice: Lattice,
+        k: int,
+        vectors: QueryVectors | None = None,
+        among: Sequence[Ints] | None = None,
+        allowed: Sequence[Selection] | None = None,
+    ) -> Retrieved:
+        """Returns at least the best `k` documents of each lane.
 
-    def _proximity_gains(self, docs: Ints, bounds: Longs, scorer: Scorer) -> Floats:
-        postings = self.index.postings
-        proximity: Proximity = self._model.proximity(postings.doc_lengths[docs].astype(float), postings.mean_length)
-        texts = self.index.abridged(docs, lambda row: scorer.terms(int(bounds.searchsorted(row, "right")) - 1))
-        return proximity.gains(texts, bounds, scorer.queries, scorer.statistics)[0]
+        They are among the lane's own candidates, if it has any, and among those that its language's selection allows.
+        """
+        k = max(k, self._deepest_rescoring)
+        depth = max([k, *(fusion.depth for fusion in self._fusions)])
+        retrieved = self._by_words(lattice, depth, among, allowed)
+        if self._fusions and vectors:
+            retrieved = fused(retrieved, self._fusions, vectors, k)
+        return self._rescored(retrieved) if self._deepest_rescoring else retrieved
+
+    def matches(self, lattice: Lattice, lanes: Longs, docs: Ints) -> Matches:
+        lengths = self._collections.doc_lengths.at(lanes % lattice.lang_count, docs)
+        return self._matcher.matches(lattice, lanes, docs, lengths)
+
+    @cached_property
+    def rescorer(self) -> Rescorer:
+        return Rescorer(self.languages)
+
+    def _by_words(
+        self, lattice: Lattice, k: int, among: Sequence[Ints] | None, allowed: Sequence[Selection] | None
+    ) -> Retrieved:
+        statistics = self._statistician.statistics(lattice)
+        weighting = self._weighting(lattice, statistics)
+        lattice = self._without_faint_rows(lattice, statistics, weighting)
+        backgrounds = lattice.sum_by_lane(lattice.query_weights * weighting.backgrounds)
+        if among is None and self._is_separable:
+            hits = self._ranker.rank(lattice, weighting, backgrounds, statistics.posting_counts, k, allowed)
+            return Retrieved(self, lattice, statistics, hits, backgrounds, among, allowed)
+
+        by_lane = []
+        for lane in range(lattice.lane_count):
+            lang = lane % lattice.lang_count
+            scorer = LaneScorer(self.languages[lang], lattice, statistics, lane)
+            by_lane.append(scorer.rank(k, None if among is None else among[lane], allowed[lang] if allowed else None))
+            if not self.languages[lang].separable:
+                backgrounds[lane] = scorer.background()
+        return Retrieved(self, lattice, statistics, Hits.of_lanes(by_lane), backgrounds, among, allowed)
+
+    def _weighting(self, lattice: Lattice, statistics: Statistics) -> Weighting:
+        """Each kind of separable model is asked once, for the slots of all the languages that have it."""
+        doc_counts = self._collections.doc_counts[lattice.slot_langs]
+        holders = statistics.document_shares * doc_counts
+        columns = np.ones((len(Weighting._fields), len(holders)))
+        for model, has_it in self._kinds_of_model:
+            by_word = model.by_word(statistics.probabilities, holders, doc_counts)
+            np.copyto(columns, by_word, where=has_it[lattice.slot_langs])
+        return Weighting(*columns)
+
+    def _without_faint_rows(self, lattice: Lattice, statistics: Statistics, weighting: Weighting) -> Lattice:
+        """Most postings are those of translations with little weight. A slot's heaviest row always stays."""
+        if not self._least_lifts.any():
+            return lattice
+        least = np.minimum(self._least_lifts[lattice.slot_langs] / weighting.scales, statistics.strongest_weights)
+        return lattice.with_rows(lattice.rows.where(lattice.rows.channel >= least[lattice.row_slots]))
+
+    def _rescored(self, retrieved: Retrieved) -> Retrieved:
+        lattice = retrieved.lattice
+        hits = retrieved.hits
+        counts = self._within_reach(lattice, hits)
+        offsets, top = laid_end_to_end(hits.offsets[:-1], counts)
+        lanes = owners_of(offsets)
+        langs = lanes % lattice.lang_count
+        docs = hits.docs[top]
+        scores = hits.scores[top]
+        lengths = self._collections.doc_lengths.at(langs, docs)
+        pieces = [(0, len(docs))]
+        if lengths.sum() > _WORDS_AT_ONCE:
+            pieces = list(pairwise(cuts_of(offsets_of(lengths + 1), _WORDS_AT_ONCE)))
+        for first, last in pieces:
+            own = slice(first, last)
+            matches = self._matcher.matches(lattice, lanes[own], docs[own], lengths[own])
+            scores[own] += self.rescorer.gains(lattice, retrieved.statistics, lanes[own], docs[own], matches)[0]
+
+        order = np.lexsort((-self._id_ranks.at(langs, docs), -scores, lanes))
+        hits.docs[top] = docs[order]
+        hits.scores[top] = scores[order]
+        if retrieved.dense:
+            retrieved.dense.gains[top] = retrieved.dense.gains[top[order]]
+            retrieved.dense.similarities[top] = retrieved.dense.similarities[top[order]]
+        # A run seldom looks at its hits, and would hold far too many matches.
+        is_kept = len(pieces) == 1 and lattice.lane_count == lattice.lang_count
+        return replace(retrieved, rescored=counts, kept=KeptMatches(matches, offsets, order) if is_kept else None)
+
+    def _within_reach(self, lattice: Lattice, hits: Hits) -> Longs:
+        """Returns how many of each lane's first hits are worth rescoring."""
+        depths = self._rescore_depths[np.arange(lattice.lane_count) % lattice.lang_count]
+        sizes = np.minimum(hits.offsets[1:] - hits.offsets[:-1], depths)
+        offsets, top = laid_end_to_end(hits.offsets[:-1], sizes)
+        lanes = owners_of(offsets)
+        margins = _WITHIN_REACH * np.sqrt(lattice.sum_by_lane(lattice.query_weights))
+        is_near = hits.scores[hits.offsets[lanes]] - hits.scores[top] <= margins[lanes]
+        counts: Longs = np.bincount(lanes[is_near], minlength=len(sizes))
+        return np.maximum(counts, np.minimum(sizes, _ALWAYS_RESCORED))
+
+    @cached_property
+    def _kinds_of_model(self) -> list[tuple[SeparableModel, Flags]]:
+        """A model of each separable kind comes with the flags of the languages that have that kind."""
+        models = [language.separable for language in self.languages]
+        by_kind = {type(model): model for model in models if model}
+        return [(model, np.array([type(other) is kind for other in models])) for kind, model in by_kind.items()]
+
+    @cached_property
+    def _least_lifts(self) -> Floats:
+        """For each language, the least weight over p(q|C) with which a match gains `retrieval.least_gain`, or 0."""
+        lifts = np.zeros(len(self.languages))
+        for lang, language in enumerate(self.languages):
+            model = language.separable
+            postings = language.index.postings
+            if model and not model.saturates and postings.doc_count > language.settings.exact_documents:
+                _, (usual_factor,) = model.by_length(np.floor([postings.mean_length]), postings.mean_length)
+                with np.errstate(all="ignore"):
+                    lifts[lang] = np.nan_to_num(np.expm1(language.settings.least_gain) / usual_factor, posinf=1e100)
+        return lifts
+
+    @cached_property
+    def _collections(self) -> Collections:
+        return Collections([language.index.postings for language in self.languages])
+
+    @cached_property
+    def _id_ranks(self) -> Columns:
+        return Columns(np.int32, (language.index.id_ranks for language in self.languages))
+
+    @cached_property
+    def _statistician(self) -> Statistician:
+        return Statistician(self.languages, self._collections, self._pooled_share)
 
     @cached_property
     def _ranker(self) -> Ranker:
-        return Ranker(self.index.postings, self.index.id_ranks, self._model)
+        return Ranker(self.languages, self._collections)
 
-    def _rank(
-        self, queries: Queries, statistics: Statistics, k: int, among: Sequence[Ints] | None, allowed: Selection | None
-    ) -> tuple[Scorer, Floats, tuple[Longs, Ints, Floats]]:
-        """By the words alone. Also each query's background."""
-        if not self._is_separable:
-            scorer = Scorer(self.index, self._model, queries, statistics)
-            return scorer, np.array(list(map(scorer.background, range(len(queries))))), scorer.rank(k, among, allowed)
-        documents = self.index.postings.doc_count
-        weighting = self._model.by_word(statistics.probabilities, statistics.document_shares * documents, documents)
-        queries = self._without_faint_terms(queries, weighting)
-        backgrounds = queries.sum_by_query(queries.query_weights * weighting.backgrounds)
-        scorer = Scorer(self.index, self._model, queries, statistics)
-        if among is not None:
-            return scorer, backgrounds, scorer.rank(k, among, allowed)
-        return scorer, backgrounds, self._ranker.rank(queries, weighting, backgrounds, k, allowed)
-
-    def _without_faint_terms(self, queries: Queries, weighting: Weighting) -> Queries:
-        """Most postings are those of translations with little weight. A word's heaviest term always stays."""
-        words, is_small = queries.word_of_entry, self.index.postings.doc_count <= self._settings.exact_documents
-        if is_small or self._model.saturates or np.diff(queries.offsets).max(initial=0) < 2:
-            return queries
-        gains = np.log1p(queries.weights * weighting.scales[words] * self._ranker.usual_factor)
-        return queries.taking(
-            (gains >= self._settings.least_gain) | (queries.weights == queries.strongest_weights()[words])
-        )
+    @cached_property
+    def _matcher(self) -> Matcher:
+        return Matcher([language.index for language in self.languages])

@@ -35,7 +35,7 @@ def offsets_of(sizes: NDArray[np.integer] | NDArray[np.bool_] | list[int]) -> Lo
     """Where each of some consecutive rows begins, and where the last one ends."""
     offsets = np.zeros(len(sizes) + 1, np.int64)
     offsets[1:] = sizes
-    offsets.cumsum(out=offsets)
+    np.add.accumulate(offsets, out=offsets)
     return offsets
 
 
@@ -45,10 +45,16 @@ def owners_of(offsets: Longs) -> Longs:
 
 
 def places_in(starts: Longs, sizes: Longs) -> Longs:
-    """The places in some ranges, end to end."""
-    ends = sizes.cumsum()
-    places: Longs = (starts - ends + sizes).repeat(sizes)
-    return places + np.arange(len(places))
+    """Returns the places in some ranges, end to end."""
+    return laid_end_to_end(starts, sizes)[1]
+
+
+def laid_end_to_end(starts: Longs, sizes: Longs) -> tuple[Longs, Longs]:
+    """Returns the offsets that some ranges have when they are laid end to end, and the places in them."""
+    offsets = offsets_of(sizes)
+    places = (starts - offsets[:-1]).repeat(sizes)
+    places += np.arange(len(places))
+    return offsets, places
 
 
 @kernel

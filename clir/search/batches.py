@@ -78,12 +78,14 @@ class Request:
         if empty:
             log.warning("topics with no hits, since no document matches any of their words: %s", abridged(empty, 50))
         pipeline = self.pipeline(assembly, next(iter(topics.values()), None))
-        if vague := [topic for topic, query in topics.items() if pipeline.analyser.has_only_stop_words(query.text)]:
+        if vague := [
+            topic for topic, query in topics.items() if pipeline.intake.analyser.has_only_stop_words(query.text)
+        ]:
             log.warning("topics with nothing but stop words, which were kept: %s", abridged(vague, 50))
         # In BEIR's ArguAna each topic is a document. Short topics and their numbers can match one by chance.
         sample = {t: q for t, q in islice(topics.items(), _TOPICS_LOOKED_AT) if len(q.text.split()) > 2}
         own = []
-        for topic, query in sample.items() if any(route.lang == pipeline.lang for route in pipeline.routes) else ():
+        for topic, query in sample.items() if pipeline.lang in pipeline.intake.searched else ():
             hits = found[topic] if topic in found else self.search(assembly, {topic: query})[topic]
             best = (hit for hit in map(hits.hit, range(min(len(hits), 2))) if hit.id == topic)
             own += [topic for hit in best if " ".join(query.text.split()) in " ".join(hit.text.split())]

@@ -1,52 +1,54 @@
 """Expands queries from their own top hits, before translation or after it."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container
+from functools import reduce
 
-import numpy as np
-
-from clir.analysis.analyser import Token
-from clir.retrieval.feedback import expanded, relevance_model
-from clir.retrieval.query import Queries, QueryWord, Statistics
-from clir.retrieval.searcher import Retrieved
-from clir.search.route import Route
+from clir.analysis.analyser import Analyser, Token
+from clir.analysis.string_lists import StringLists
+from clir.retrieval.feedback import relevance_model, with_feedback
+from clir.retrieval.retrieved import Retrieved
+from clir.runtime.arrays import offsets_of, owners_of
+from clir.search.intake import Intake
 from clir.settings import FeedbackSettings
+from clir.translation.lattice import Lattice
+from clir.translation.provenance import Source
+from clir.translation.rows import Rows
+from clir.translation.translator import Translator
 
 
-def added_words(first: Retrieved, settings: FeedbackSettings, stop_words: Container[str]) -> list[dict[Token, float]]:
-    """For each query, the words to add to it with their shares."""
-    vocabulary = first.scorer.index.vocabulary
-    models = (relevance_model(first, number, settings, stop_words) for number in range(len(first.scorer.queries)))
-    return [{Token(vocabulary.words[t], vocabulary.terms[t]): share for t, share in model.items()} for model in models]
+def expanded_before(
+    lattice: Lattice, first: Retrieved, intake: Intake, translator: Translator, settings: FeedbackSettings
+) -> Lattice:
+    """Adds the words of the `first` hits, which are in the queries' language."""
+    stop_words = intake.analyser.stop_words or ()
+    by_query = [relevance_model(first, lane, settings, stop_words) for lane in range(first.lattice.lane_count)]
+    words = [word for words in by_query for word in words]
+    # Each is translated as a query of its own, since the others are no context for it.
+    lattices = [
+        Lattice.of_queries([[_read_by(analyser.analyser, word)] for word in words], uses_it)
+        for analyser, uses_it in intake.groups
+    ]
+    alone, _ = translator.translate(reduce(Lattice.extended, lattices))
+    queries = owners_of(offsets_of(list(map(len, by_query))))[alone.slot_lanes // lattice.lang_count]
+    added = alone.regrouped(queries * lattice.lang_count + alone.slot_langs, lattice.lane_count)
+    return with_feedback(lattice, added, settings)
 
 
-def expand_before(
-    queries: Queries, added: Sequence[Mapping[Token, float]], route: Route, settings: FeedbackSettings
-) -> Queries:
-    """The `added` words are in the queries' language. Each is translated alone, as the others are no context."""
-    longer = []
-    for number, shares in enumerate(added):
-        alone, _ = route.translate([[_in_terms_of(route, token)] for token in shares])
-        longer.append(
-            expanded(queries[number], [alone[at][0] for at in range(len(alone))], [*shares.values()], settings)
-        )
-    return Queries.of(longer)
+def expanded_after(
+    lattice: Lattice, first: Retrieved, lang: str, stop_words: Container[str], settings: FeedbackSettings
+) -> Lattice:
+    """Adds to each lane the words of its own `first` hits. The user's stop words are those of `lang`."""
+    lanes = []
+    for lane in range(lattice.lane_count):
+        is_own_language = first.language(lane).index.lang == lang
+        lanes.append(relevance_model(first, lane, settings, stop_words if is_own_language else ()))
+    added = Lattice.of_lanes(lanes, lattice.lang_count)
+    vocabularies = StringLists(language.index.vocabulary.terms for language in first.searcher.languages)
+    terms = vocabularies.find(added.slot_langs, added.word_terms)
+    return with_feedback(lattice, added.with_rows(Rows.one_each(terms, Source.FEEDBACK)), settings)
 
 
-def expand_after(
-    queries: Queries, statistics: Statistics, added: Sequence[Mapping[Token, float]], route: Route,
-    settings: FeedbackSettings,
-) -> tuple[Queries, Statistics]:  # fmt: skip
-    """The `added` words are the documents' own."""
-    find, longer = route.searcher.index.vocabulary.terms.find, []
-    for number, shares in enumerate(added):
-        words = [QueryWord(token.word, np.array([find(token.term)], np.int32), np.ones(1)) for token in shares]
-        longer.append(expanded(queries[number], words, [*shares.values()], settings))
-    both = Queries.of(longer)
-    # The query's own words keep their statistics, which may have been pooled.
-    return both, route.searcher.statistics(both).leading(both, np.diff(queries.bounds), statistics)
-
-
-def _in_terms_of(route: Route, token: Token) -> Token:
+def _read_by(analyser: Analyser, word: Token) -> Token:
     """A table may have analysed the language otherwise than the index did."""
-    tokens = route.translator.query_analyser.tokens(token.word)
-    return tokens[0] if len(tokens) == 1 else token
+    tokens = analyser.tokens(word.word)
+    return tokens[0]._replace(weight=word.weight) if len(tokens) == 1 else word

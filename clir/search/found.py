@@ -3,7 +3,7 @@
 import pickle
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -13,95 +13,117 @@ from clir.index.facets import facet
 from clir.index.language_index import LanguageIndex
 from clir.merge.lists import ScoredList
 from clir.merge.merger import Merged
-from clir.retrieval.searcher import Retrieved
-from clir.runtime.arrays import Floats, frozen
+from clir.retrieval.retrieved import Retrieved
+from clir.runtime.arrays import Flags, Floats, frozen
 from clir.search.filtering import check_field
 from clir.search.hits import Details, Evidence, Hit, JudgedPassage
+from clir.search.outside import with_outside
+from clir.translation.candidates import Candidates
 from clir.translation.result import Translation
-from clir.translation.translated_query import TranslatedQuery
 
 # Working out the details of every hit would take far longer than the search.
 _PICKLED_IN_FULL = 10
 
-# By a hit's list and its position there, the language and the id of each that was folded into it.
+# By a hit's language and its position there, the language and the id of each that was folded into it.
 Folded = Mapping[tuple[int, int], tuple[tuple[str, str], ...]]
 
 
 @dataclass(frozen=True)
-class Batch:
-    """What some queries became, and found, in each language. Each query is named by its number."""
+class Shown:
+    """What to show of the translations of some queries."""
 
-    retrieved: list[Retrieved]
-    translated: Sequence[Sequence[TranslatedQuery]]
+    by_tables: Candidates
+    outside: Candidates | None
+
+    def translations(self, number: int) -> dict[str, Translation]:
+        lang_count = self.by_tables.lattice.lang_count
+        translations = {}
+        for lane in range(number * lang_count, (number + 1) * lang_count):
+            translation = self.by_tables.translation(lane)
+            translations[translation.lang] = (
+                with_outside(translation, self.outside, lane) if self.outside else translation
+            )
+        return translations
+
+
+@dataclass
+class Batch:
+    """What some queries became, and found. Each query is named by its number, and each language by its own."""
+
+    retrieved: Retrieved
+    shown: Shown | None
     depth: int
     seconds: Mapping[str, float]
     lang: str  # of the queries
+    plugin_names: Sequence[str]
+
+    @cached_property
+    def indexes(self) -> list[LanguageIndex]:
+        return [language.index for language in self.retrieved.searcher.languages]
+
+    def lane(self, number: int, lang: int) -> int:
+        return number * len(self.indexes) + lang
 
     def lists(self, number: int) -> list[ScoredList]:
-        return [
-            ScoredList(
-                frozen(each.hits(number, self.depth)[1]),
-                each.backgrounds.item(number),
-                each.scorer.index.doc_count,
-                each.lang,
-            )
-            for each in self.retrieved
-        ]
+        lists = []
+        for lane, index in enumerate(self.indexes, self.lane(number, 0)):
+            _, scores = self.retrieved.best(lane, self.depth)
+            lists.append(ScoredList(frozen(scores), self.retrieved.backgrounds.item(lane), index.doc_count, index.lang))
+        return lists
 
     def keep_only(self, found: Sequence["FoundHits"]) -> None:
         """Lets go of the documents that lie below all of each query's hits."""
-        if len(self.retrieved) == 1 and not any(hits.given for hits in found):
-            counts = np.full((1, len(found)), self.depth)
-        else:
-            counts = np.zeros((len(self.retrieved), len(found)), np.int64)
-            for number, hits in enumerate(found):
-                np.maximum.at(counts[:, number], hits.merged.lists, hits.merged.positions + 1)
-        for at, (each, own) in enumerate(zip(self.retrieved, counts, strict=True)):
-            self.retrieved[at] = each.leading(own) if own.sum() < len(each.docs) else each
+        counts = np.full((len(found), len(self.indexes)), self.depth)
+        for number, hits in enumerate(found):
+            if hits.given:
+                counts[number] = 0
+                np.maximum.at(counts[number], hits.given.lists, hits.given.positions + 1)
+        self.retrieved = self.retrieved.leading(counts.ravel())
 
-    def id_at(self, number: int, origin: int, position: int) -> str:
-        retrieved = self.retrieved[origin]
-        return retrieved.ids[retrieved.docs.item(retrieved.offsets.item(number) + position)]
+    def id_at(self, number: int, lang: int, position: int) -> str:
+        return self.indexes[lang].ids[self.retrieved.doc(self.lane(number, lang), position)]
 
 
 class FoundHits:
     """A lone language's hits are not `merged`. `reranked` are their final scores, if a reranker gave any."""
 
     def __init__(
-        self, batch: Batch, number: int, merged: Merged | None = None, reranked: Floats | None = None,
-        passages: Mapping[int, JudgedPassage] | None = None, folded: Folded | None = None,
-    ) -> None:  # fmt: skip
-        self._batch, self._number, self.given, self._reranked = batch, number, merged, reranked
-        self._passages, self._folded = passages, folded or {}
+        self,
+        batch: Batch,
+        number: int,
+        merged: Merged | None = None,
+        reranked: Floats | None = None,
+        passages: Mapping[int, JudgedPassage] | None = None,
+        folded: Folded | None = None,
+    ) -> None:
+        self.given = merged
+        self._batch = batch
+        self._number = number
+        self._reranked = reranked
+        self._passages = passages
+        self._folded = folded
 
     @cached_property
     def merged(self) -> Merged:
-        return self.given or Merged.alone(self._batch.retrieved[0].hits(self._number, self._batch.depth)[1])
-
-    @cached_property
-    def _retrieved(self) -> list[Retrieved]:
-        return [each.only(self._number) for each in self._batch.retrieved]
-
-    @property
-    def _scores(self) -> Floats:
-        return self.merged.scores if self._reranked is None else self._reranked
+        return self.given or Merged.alone(self._batch.retrieved.best(self._number, self._batch.depth)[1])
 
     @property
     def ids(self) -> list[str]:
-        merged, number, depth = self.merged, self._number, self._batch.depth
-        each = [
-            retrieved.ids.at(retrieved.hits(number, depth)[0][merged.positions[merged.lists == origin]])
-            for origin, retrieved in enumerate(self._batch.retrieved)
-        ]
-        if len(each) == 1:
-            return each[0]
-        left = list(map(iter, each))
-        return [next(left[origin]) for origin in merged.lists.tolist()]
+        batch = self._batch
+        merged = self.merged
+        by_lang = []
+        for lang, index in enumerate(batch.indexes):
+            docs, _ = batch.retrieved.best(batch.lane(self._number, lang), batch.depth)
+            by_lang.append(index.ids.at(docs[merged.positions[merged.lists == lang]]))
+        if len(by_lang) == 1:
+            return by_lang[0]
+        remaining = list(map(iter, by_lang))
+        return [next(remaining[lang]) for lang in merged.lists.tolist()]
 
     @property
     def langs(self) -> list[str]:
-        langs = [each.lang for each in self._batch.retrieved]
-        return [langs[origin] for origin in self.merged.lists.tolist()]
+        langs = [index.lang for index in self._batch.indexes]
+        return [langs[lang] for lang in self.merged.lists.tolist()]
 
     @property
     def scores(self) -> list[float]:
@@ -109,7 +131,7 @@ class FoundHits:
 
     @property
     def translations(self) -> Mapping[str, Translation]:
-        return {each[self._number].route[-1]: each[self._number].for_reading() for each in self._batch.translated}
+        return self._batch.shown.translations(self._number) if self._batch.shown else {}
 
     @property
     def seconds(self) -> Mapping[str, float]:
@@ -121,74 +143,85 @@ class FoundHits:
 
     @cached_property
     def totals(self) -> Mapping[str, int]:
-        return {each.lang: int(np.count_nonzero(each.matching(self._number))) for each in self._batch.retrieved}
+        return {index.lang: int(np.count_nonzero(flags)) for index, flags in self._matching()}
 
     def facets(self, names: Sequence[str], most: int) -> dict[str, dict[str, int]]:
-        found = [(each.scorer.index, each.matching(self._number)) for each in self._batch.retrieved]
         for name in names:
-            check_field(name, [index for index, _ in found])
-        return {name: facet(found, name, most) for name in names}
+            check_field(name, self._batch.indexes)
+        matching = self._matching()
+        return {name: facet(matching, name, most) for name in names}
 
     def __len__(self) -> int:
-        return len(
-            self.given.scores if self.given else self._batch.retrieved[0].hits(self._number, self._batch.depth)[1]
-        )
+        if self.given:
+            return len(self.given.scores)
+        offsets = self._batch.retrieved.hits.offsets
+        return int(min(offsets.item(self._number + 1) - offsets.item(self._number), self._batch.depth))
 
     def hit(self, at: int) -> Hit:
-        origin, position = self.merged.lists.item(at), self.merged.positions.item(at)
-        doc_id = self._batch.id_at(self._number, origin, position)
-        lang = self._batch.retrieved[origin].lang
-        return Hit(doc_id, lang, self._scores.item(at), at + 1, Details(partial(self.evidence, at)))
+        lang = self.merged.lists.item(at)
+        doc_id = self._batch.id_at(self._number, lang, self.merged.positions.item(at))
+        details = Details(partial(self.evidence, at))
+        return Hit(doc_id, self._batch.indexes[lang].lang, self._scores.item(at), at + 1, details)
 
     def evidence(self, at: int) -> Evidence:
-        merged = self.merged
-        origin, position = merged.lists.item(at), merged.positions.item(at)
-        scores = merged.scores.item(at), self._scores.item(at)
-        passage, folded = (self._passages or {}).get(at), self._folded.get((origin, position), ())
-        return Evidence(self._retrieved[origin], position, *scores, passage, folded)
+        lang = self.merged.lists.item(at)
+        position = self.merged.positions.item(at)
+        return Evidence(
+            retrieved=self._batch.retrieved,
+            lane=self._batch.lane(self._number, lang),
+            position=position,
+            merged_score=self.merged.scores.item(at),
+            score=self._scores.item(at),
+            passage=(self._passages or {}).get(at),
+            folded=(self._folded or {}).get((lang, position), ()),
+            plugin_names=self._batch.plugin_names,
+        )
 
     def documents(self) -> Iterator[tuple[LanguageIndex, int]]:
-        for origin, position in zip(self.merged.lists.tolist(), self.merged.positions.tolist(), strict=True):
-            retrieved = self._batch.retrieved[origin]
-            yield retrieved.scorer.index, retrieved.docs.item(retrieved.offsets.item(self._number) + position)
+        batch = self._batch
+        for lang, position in zip(self.merged.lists.tolist(), self.merged.positions.tolist(), strict=True):
+            yield batch.indexes[lang], batch.retrieved.doc(batch.lane(self._number, lang), position)
 
     def folded(self, groups: Sequence[Sequence[int]]) -> "FoundHits":
-        """The first hit of each group, which names the others."""
-        merged, named = self.merged, list(zip(self.langs, self.ids, strict=True))
-        others = {
-            (merged.lists.item(at), merged.positions.item(at)): tuple(named[o] for o in rest) for at, *rest in groups
-        }
+        """Keeps the first hit of each group, which then names the others."""
+        merged = self.merged
+        names = list(zip(self.langs, self.ids, strict=True))
+        folded = {}
+        for first, *others in groups:
+            folded[merged.lists.item(first), merged.positions.item(first)] = tuple(map(names.__getitem__, others))
         firsts = np.array([group[0] for group in groups], np.int64)
-        return FoundHits(self._batch, self._number, merged.take(firsts), folded=others)
+        return FoundHits(self._batch, self._number, merged.take(firsts), folded=folded)
 
     def without(self, doc_id: str, k: int) -> "FoundHits":
         kept = np.flatnonzero([other != doc_id for other in self.ids])[:k]
         return FoundHits(self._batch, self._number, self.merged.take(kept), folded=self._folded)
 
     def rescored(self, scores: Floats, passages: Sequence[JudgedPassage], k: int) -> "FoundHits":
-        """The best `k` by these. Ties go to the greater id. The first hits may have `passages`."""
+        """Keeps the best `k` by new scores. Ties go to the greater id. The first hits may have `passages`."""
         keys = list(zip(scores.tolist(), self.ids, strict=True))
         best = np.array(sorted(range(len(keys)), key=keys.__getitem__, reverse=True)[:k])
         placed = {at: passages[old] for at, old in enumerate(best.tolist()) if old < len(passages)}
         return FoundHits(self._batch, self._number, self.merged.take(best), scores[best], placed, self._folded)
 
     def __reduce__(self) -> tuple[object, ...]:
-        first, evidence = [self.hit(at) for at in range(min(len(self), _PICKLED_IN_FULL))], b""
+        first = [self.hit(at) for at in range(min(len(self), _PICKLED_IN_FULL))]
+        evidence = b""
         if len(self) > len(first):
-            # Apart, so that the hits load even where the index or a user's own model cannot.
+            batch = replace(self._batch, retrieved=self._batch.retrieved.of_query(self._number), shown=None)
+            # It is pickled apart, so that the hits load even where the index or a user's own model cannot.
             with suppress(pickle.PicklingError, AttributeError, TypeError):
-                evidence = pickle.dumps(
-                    (
-                        Batch(self._retrieved, (), self._batch.depth, {}, self.lang),
-                        0,
-                        self.given,
-                        self._reranked,
-                        self._passages,
-                        self._folded,
-                    )
-                )
+                evidence = pickle.dumps((batch, 0, self.given, self._reranked, self._passages, self._folded))
         columns = self.ids, self.langs, self.scores
         return ListedHits, (*columns, self.totals, self.lang, first, self.translations, self.seconds, evidence)
+
+    @property
+    def _scores(self) -> Floats:
+        return self.merged.scores if self._reranked is None else self._reranked
+
+    def _matching(self) -> list[tuple[LanguageIndex, Flags]]:
+        batch = self._batch
+        lanes = enumerate(batch.indexes, batch.lane(self._number, 0))
+        return [(index, batch.retrieved.matching(lane)) for lane, index in lanes]
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,21 @@
 """A hit. Its text, explanation and snippet are worked out from the stored document when they are first looked at."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import InitVar, dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from clir.dense.vectors import StoredVectors
 from clir.errors import ClirError
-from clir.retrieval.explanation import Parts, WordScore
-from clir.retrieval.searcher import Retrieved
-from clir.retrieval.snippet import Snippet, snippet_of
+from clir.index.language_index import LanguageIndex
+from clir.retrieval.explanation import WordScore, word_scores
+from clir.retrieval.highlighting import Snippet, snippet_near, snippet_of
+from clir.retrieval.retrieved import Retrieved
+from clir.retrieval.telling import telling_matches
+from clir.translation.provenance import source_names
 
 
 @dataclass(frozen=True)
@@ -43,64 +48,81 @@ class Explanation:
 class Evidence(NamedTuple):
     """What the stages found out about one hit."""
 
-    retrieved: Retrieved  # for its query alone
+    retrieved: Retrieved
+    lane: int
     position: int
     merged_score: float
     score: float
     passage: JudgedPassage | None
     folded: tuple[tuple[str, str], ...]
+    plugin_names: Sequence[str]
+
+    @property
+    def language_index(self) -> LanguageIndex:
+        return self.retrieved.language(self.lane).index
+
+    @property
+    def doc(self) -> int:
+        return self.retrieved.doc(self.lane, self.position)
 
 
 class Details:
     """Pickling works them all out, and leaves the evidence behind."""
 
-    def __init__(self, evidence: Callable[[], Evidence]) -> None:
-        self._evidence = evidence
+    def __init__(self, find_evidence: Callable[[], Evidence]) -> None:
+        self._find_evidence = find_evidence
 
     def __getstate__(self) -> dict[str, object]:
         return {name: getattr(self, name) for name in ("text", "fields", "explanation", "snippet", "folded")}
 
     @cached_property
     def folded(self) -> tuple[tuple[str, str], ...]:
-        return self._evidence().folded
+        return self._find_evidence().folded
 
     @cached_property
     def text(self) -> str:
-        retrieved, position, *_ = self._evidence()
-        return retrieved.scorer.index.text(retrieved.docs.item(position))
+        evidence = self._find_evidence()
+        return evidence.language_index.text(evidence.doc)
 
     @cached_property
     def fields(self) -> dict[str, Any]:
-        retrieved, position, *_ = self._evidence()
-        return retrieved.scorer.index.fields(retrieved.docs.item(position))
+        evidence = self._find_evidence()
+        return evidence.language_index.fields(evidence.doc)
 
     @cached_property
     def explanation(self) -> Explanation:
-        retrieved, position, merged_score, score, passage, _ = self._evidence()
-        dense = retrieved.dense
-        gain, similarity = (dense.gains.item(position), dense.similarities.item(position)) if dense else (0.0, math.nan)
-        shifts = merged_score - retrieved.scores.item(position), score - merged_score
-        words = self._parts.by_word()
-        return Explanation(words, gain, None if math.isnan(similarity) else similarity, *shifts, passage)
+        evidence = self._find_evidence()
+        retrieved = evidence.retrieved
+        hit = retrieved.hits.offsets.item(evidence.lane) + evidence.position
+        similarity = retrieved.dense.similarities.item(hit) if retrieved.dense else math.nan
+        return Explanation(
+            words=word_scores(retrieved, evidence.lane, evidence.position, source_names(evidence.plugin_names)),
+            dense=retrieved.dense.gains.item(hit) if retrieved.dense else 0.0,
+            similarity=None if math.isnan(similarity) else similarity,
+            merge=evidence.merged_score - retrieved.hits.scores.item(hit),
+            rerank=evidence.score - evidence.merged_score,
+            passage=evidence.passage,
+        )
 
     def worth_of(self, part: str) -> float:
-        """What the best match of each query word in this part of the text adds to the score."""
-        terms = {token.term for token in self._evidence().retrieved.scorer.index.analyser.tokens(part)}
-        each = ((match.score for match in word.matches if match.term in terms) for word in self.explanation.words)
-        return sum(max(scores, default=0) for scores in each)
+        """Returns what the best match of each query word in this part of the text adds to the score."""
+        terms = {token.term for token in self._find_evidence().language_index.analyser.tokens(part)}
+        worth = 0.0
+        for word in self.explanation.words:
+            worth += max((match.score for match in word.matches if match.term in terms), default=0)
+        return worth
 
     @cached_property
     def snippet(self) -> Snippet:
-        (retrieved, position, *_), near = self._evidence(), 0
-        term_scores = self._parts.telling_terms()
-        if not term_scores and retrieved.dense:
-            passages = StoredVectors(retrieved.scorer.index.part).take(retrieved.docs[position : position + 1])
-            near = passages.starts.item((passages.vectors @ retrieved.dense.vectors[0]).argmax())
-        return snippet_of(retrieved.scorer.index, retrieved.docs.item(position), self._parts.text, term_scores, near)
-
-    @cached_property
-    def _parts(self) -> Parts:
-        return Parts(*self._evidence()[:2])
+        evidence = self._find_evidence()
+        retrieved = evidence.retrieved
+        index = evidence.language_index
+        places, tokens, worths = telling_matches(retrieved, evidence.lane, evidence.position)
+        if len(places) or not retrieved.dense:
+            return snippet_of(index, evidence.doc, places, tokens, worths)
+        passages = StoredVectors(index.part).take(np.array([evidence.doc], np.int32))
+        query = retrieved.dense.vectors[evidence.lane // retrieved.lattice.lang_count]
+        return snippet_near(index, evidence.doc, passages.starts.item((passages.vectors @ query).argmax()))
 
 
 @dataclass(frozen=True)

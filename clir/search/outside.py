@@ -6,45 +6,60 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from clir.analysis.analyser import Token
-from clir.retrieval.query import Queries, Statistics
-from clir.retrieval.searcher import Searcher
-from clir.search.query import Query, Wording
+from clir.search.intake import Analysed
+from clir.search.query import Query
 from clir.search.query_analysis import QueryAnalyser
+from clir.translation.candidates import Candidates
+from clir.translation.lattice import Lattice
 from clir.translation.machine import Translate
-from clir.translation.translated_query import TranslatedQuery
+from clir.translation.provenance import Source
+from clir.translation.result import Reading, Translation
 from clir.translation.translator import Translator
 
 
 @dataclass(frozen=True)
-class Outside:
-    """For one document language."""
+class OutsideSource:
+    """Gives the outside translations into one language."""
 
+    lang: str
     analyser: QueryAnalyser
-    translator: Translator  # within that language, for variants and paraphrases
-    weight: float
     machine: Translate | None  # if the queries do not bring their own
 
-    def translate(
-        self, queries: Sequence[Query], tokens: Sequence[Sequence[Token]], is_merged: bool
-    ) -> tuple[Queries, list[TranslatedQuery]]:
-        """Beside other languages or the tables, it weighs as much as the query's `tokens`, however wordy it is."""
-        lang = self.translator.route[-1]
-        wordings: Sequence[Wording] = (
-            self.machine([query.text for query in queries])
-            if self.machine
-            else [query.translations[lang] for query in queries]
-        )
-        searched, each = self.translator.translate(list(map(self.analyser.tokens, wordings)))
-        if not is_merged and self.weight == 1:
-            return searched, each
-        wanted = np.array([sum(token.weight for token in own) or 1 for own in tokens])
-        factors = self.weight * wanted / np.maximum(searched.sum_by_query(searched.query_weights), 1e-9)
-        return replace(searched, query_weights=searched.query_weights * factors.repeat(np.diff(searched.bounds))), each
+    def tokens(self, queries: Sequence[Query]) -> list[list[Token]]:
+        if self.machine:
+            return list(map(self.analyser.tokens, self.machine([query.text for query in queries])))
+        return [self.analyser.tokens(query.translations[self.lang]) for query in queries]
 
-    def mixed(
-        self, by_tables: Queries, statistics: Statistics, outside: Queries, searcher: Searcher
-    ) -> tuple[Queries, Statistics]:
-        """The words of both. Those of the tables keep their `statistics`, which may have been pooled."""
-        lighter = replace(by_tables, query_weights=(1 - self.weight) * by_tables.query_weights)
-        both = Queries.of([[*lighter[number], *outside[number]] for number in range(len(outside))])
-        return both, searcher.statistics(both).leading(both, np.diff(by_tables.bounds), statistics)
+
+@dataclass(frozen=True)
+class Outside:
+    """Holds a source for each language of a lattice, or None. `translator` stays within each of those languages."""
+
+    sources: Sequence[OutsideSource | None]
+    translator: Translator
+    weight: float
+
+    def added_to(self, lattice: Lattice, queries: Sequence[Query], analysed: Analysed) -> tuple[Lattice, Candidates]:
+        """Beside other languages or the tables, a translation weighs as much as its query, however wordy it is."""
+        no_words: list[list[Token]] = [[] for _ in queries]
+        by_lang = [source.tokens(queries) if source else no_words for source in self.sources]
+        lanes = [tokens for by_query in zip(*by_lang, strict=True) for tokens in by_query]
+        outside, candidates = self.translator.translate(Lattice.of_lanes(lanes, lattice.lang_count))
+        outside = outside.with_rows(outside.rows.by_way_of(Source.OUTSIDE))
+        if lattice.lang_count > 1 or self.weight < 1:
+            wanted = np.array([sum(token.weight for token in tokens) or 1 for tokens in analysed.tokens])
+            held = np.maximum(outside.sum_by_lane(outside.query_weights), 1e-9)
+            outside = outside.scaled(self.weight * wanted.repeat(lattice.lang_count) / held)
+        has_outside = np.tile([source is not None for source in self.sources], len(queries))
+        shown = candidates.lattice.with_rows(candidates.lattice.rows.by_way_of(Source.OUTSIDE))
+        return lattice.scaled(1 - self.weight * has_outside).extended(outside), replace(candidates, lattice=shown)
+
+
+def with_outside(by_tables: Translation, outside: Candidates, lane: int) -> Translation:
+    """Adds the words of an outside translation to those of the tables, and makes it the first reading."""
+    tokens = outside.lattice.tokens(outside.lattice.slots_of(lane))
+    if not tokens:
+        return by_tables
+    reading = Reading(tuple(token.word for token in tokens if not token.is_part), 0.0, 0.0)
+    words = by_tables.words + outside.translation(lane).words
+    return Translation(by_tables.lang, by_tables.route, words, lambda: (reading, *by_tables.readings))

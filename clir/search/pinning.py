@@ -6,13 +6,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from clir.analysis.analyser import Token
 from clir.index.language_index import LanguageIndex
 from clir.search.query import Wording
 from clir.search.query_analysis import QueryAnalyser
 from clir.search.terminology import Ruling, Terminology
-from clir.translation.pins import Pinned, Pins, PinsByPlace
+from clir.translation.overrides import Overrides, Pinned
+from clir.translation.provenance import Source
 from clir.translation.sources.spelling import SpellingSource
+from clir.translation.sources.words import Words
+from clir.translation.target import Target
 
 # The places of some tokens, and what is said of them together.
 _Ruled = tuple[list[int], Ruling]
@@ -20,7 +25,7 @@ _Ruled = tuple[list[int], Ruling]
 
 class PinnedQuery(NamedTuple):
     tokens: list[Token]
-    pins: Mapping[str, PinsByPlace]  # by the documents' language
+    overrides: Mapping[str, Mapping[int, Overrides]]  # by the documents' language, and by a token's place
 
 
 @dataclass(frozen=True)
@@ -39,63 +44,80 @@ class Pinner:
         return self.pinned(texts, tokens)
 
     def ruled_words(self, text: str) -> set[str]:
-        """Those to search for as they are. A compound's parts would bring back what the user has ruled out for it."""
-        typed, telling, words = self.terminology.analyser.tokens(text), self.analyser.words(text), set[str]()
-        for span, _ in (found for lang in self.indexes for found in self.terminology.spans(typed, lang)):
-            own = {typed[at].word for at in span}
-            words |= own.intersection(token.word for token in telling) or own
-        return words
+        """Returns the words to keep whole. A compound's parts would bring back what the user has ruled out for it."""
+        typed = self.terminology.analyser.tokens(text)
+        telling = {token.word for token in self.analyser.words(text)}
+        ruled: set[str] = set()
+        for lang in self.indexes:
+            for span, _ in self.terminology.spans(typed, lang):
+                words = {typed[place].word for place in span}
+                ruled |= words & telling or words
+        return ruled
 
     def pinned(self, texts: Sequence[str], tokens: list[Token]) -> PinnedQuery:
         """`tokens` were made of the `texts`. One is split where a translation has more words, so that each counts."""
-        ruled = {lang: self._ruled(texts, tokens, lang) for lang in self.indexes}
+        rulings = [(lang, *ruled) for lang in self.indexes for ruled in self._ruled(texts, tokens, lang)]
         copies = Counter[int]()
-        for lang, (places, ruling) in ((lang, each) for lang, own in ruled.items() for each in own):
-            words = max((len(self.indexes[lang].terms_for(text)) for text in ruling.pinned), default=0)
-            copies[places[-1]] = max(copies[places[-1]], words - len(places))
-        origins = [at for at in range(len(tokens)) for _ in range(1 + copies[at])]
-        pins: dict[str, dict[int, Pins]] = {lang: {} for lang in ruled}
-        for lang, (places, ruling) in ((lang, each) for lang, own in ruled.items() for each in own):
-            split = [new for at in places for new in range(bisect_left(origins, at), bisect_right(origins, at))]
-            pins[lang].update(zip(split, self._shared_out(ruling, len(split), self.indexes[lang]), strict=True))
-        return PinnedQuery([tokens[at]._replace(weight=tokens[at].weight / (1 + copies[at])) for at in origins], pins)
+        for lang, places, ruling in rulings:
+            longest = max((len(self.indexes[lang].terms_for(text)) for text in ruling.pinned), default=0)
+            copies[places[-1]] = max(copies[places[-1]], longest - len(places))
+        origins = [place for place in range(len(tokens)) for _ in range(1 + copies[place])]
+        overrides: dict[str, dict[int, Overrides]] = {lang: {} for lang in self.indexes}
+        for lang, places, ruling in rulings:
+            split = [new for old in places for new in range(bisect_left(origins, old), bisect_right(origins, old))]
+            overrides[lang].update(zip(split, self._shared_out(ruling, len(split), self.indexes[lang]), strict=True))
+        split_tokens = [tokens[old]._replace(weight=tokens[old].weight / (1 + copies[old])) for old in origins]
+        return PinnedQuery(split_tokens, overrides)
 
     def _ruled(self, texts: Sequence[str], tokens: list[Token], lang: str) -> list[_Ruled]:
-        typed, spans = list[Token](), list[tuple[range, Ruling]]()
-        for own in map(self.terminology.analyser.tokens, texts):
-            spans += [
-                (range(len(typed) + s.start, len(typed) + s.stop), r) for s, r in self.terminology.spans(own, lang)
-            ]
-            typed += own
+        typed: list[Token] = []
+        spans = []
+        for text_tokens in map(self.terminology.analyser.tokens, texts):
+            for span, ruling in self.terminology.spans(text_tokens, lang):
+                spans.append((range(len(typed) + span.start, len(typed) + span.stop), ruling))
+            typed += text_tokens
         made_of = _made_of(tokens, typed)
-        ruled = [([at for word in span for at in made_of[word]], ruling) for span, ruling in spans]
-        parts = ((at, token) for at, token in enumerate(tokens) if token.is_part)
-        ruled += [([at], ruling) for at, part in parts for _, ruling in self.terminology.spans([part], lang)]
+        ruled = [([place for word in span for place in made_of[word]], ruling) for span, ruling in spans]
+        for place, token in enumerate(tokens):
+            if token.is_part:
+                ruled += [([place], ruling) for _, ruling in self.terminology.spans([token], lang)]
         return [(places, ruling) for places, ruling in ruled if places]
 
-    def _shared_out(self, ruling: Ruling, count: int, index: LanguageIndex) -> list[Pins]:
+    def _shared_out(self, ruling: Ruling, count: int, index: LanguageIndex) -> list[Overrides]:
         """Each of so many tokens stands for one word of each translation, in order."""
-        translations = [(words, weight) for text, weight in ruling.pinned.items() if (words := index.terms_for(text))]
-        banned = tuple(term for text in ruling.banned for _, term in index.terms_for(text))
+        translations = [(index.terms_for(text), weight) for text, weight in ruling.pinned.items()]
+        banned = [term for text in ruling.banned for _, term in index.terms_for(text)]
         # A word such as Wi-Fi is also indexed whole.
-        whole = (token.term for text in ruling.banned for token in index.analyser.joined_tokens(text))
-        banned += tuple(map(index.vocabulary.terms.find, whole))
-        settings, found = self.analyser.settings.translation, []
-        spelling = SpellingSource(index.analyser, index.vocabulary, index.ngrams, settings)
-        for at in range(count):
-            pinned = tuple(Pinned(*words[at * len(words) // count], weight) for words, weight in translations)
+        for text in ruling.banned:
+            banned += [index.vocabulary.terms.find(token.term) for token in index.analyser.joined_tokens(text)]
+        source = Source.PIN if ruling.is_exact else Source.GLOSSARY
+        shares = []
+        for place in range(count):
+            pinned = [Pinned(*words[place * len(words) // count], weight) for words, weight in translations if words]
+            variants = [] if ruling.is_exact else self._variants([each.token for each in pinned], index)
+            shares.append(Overrides(pinned, variants, banned, source))
+        return shares
+
+    def _variants(self, tokens: Sequence[Token], index: LanguageIndex) -> list[tuple[int, float]]:
+        settings = self.analyser.settings.translation
+        if settings.makes_sets:
             # In a set of translations, a variant would count in full.
-            others = spelling.translations([] if ruling.is_exact or settings.makes_sets else [p.token for p in pinned])
-            found.append(Pins(pinned, tuple(zip(others.terms.tolist(), others.channel.tolist(), strict=True)), banned))
-        return found
+            return []
+        spelling = SpellingSource([Target(index)], settings.variant_weight)
+        rows = spelling.translate(Words(tokens, np.zeros(len(tokens), np.int64)))
+        return list(zip(rows.terms.tolist(), rows.channel.tolist(), strict=True))
 
 
 def _made_of(tokens: list[Token], typed: list[Token]) -> list[list[int]]:
-    """For each word as it was typed, its token and the multi-word terms that follow that. A stop word has none."""
-    kept, made_of = {token.word for token in tokens}, [list[int]() for _ in typed]
-    ahead, current = [at for at, word in reversed(list(enumerate(typed))) if word.word in kept], -1
-    for at, token in enumerate(tokens):
-        if not token.is_part:
-            current = ahead.pop() if ahead and typed[ahead[-1]].word == token.word else current
-            made_of[current].append(at)
+    """Returns the places of each typed word's token and of the multi-word terms after it. A stop word has none."""
+    kept = {token.word for token in tokens}
+    made_of: list[list[int]] = [[] for _ in typed]
+    ahead = [place for place, word in reversed(list(enumerate(typed))) if word.word in kept]
+    current = -1
+    for place, token in enumerate(tokens):
+        if token.is_part:
+            continue
+        if ahead and typed[ahead[-1]].word == token.word:
+            current = ahead.pop()
+        made_of[current].append(place)
     return made_of

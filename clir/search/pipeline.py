@@ -1,14 +1,15 @@
-"""The stages of a search, in order: analyse, translate, retrieve, merge and rerank."""
+"""The stages of a search, in order: analyse, translate, retrieve, merge and rerank.
 
-from collections.abc import Callable, Mapping, Sequence
+Each stage up to the merge is one call for all the queries of a batch, in all their languages.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from time import perf_counter
-from typing import NamedTuple
 
 import numpy as np
 
-from clir.analysis.analyser import Analyser, Token
 from clir.dense.encoder import Encoder
 from clir.dense.similarity import QueryVectors
 from clir.errors import ClirError, abridged
@@ -16,191 +17,181 @@ from clir.formats.query_syntax import Clause
 from clir.index.language_index import LanguageIndex
 from clir.merge.merger import Merger
 from clir.retrieval.hybrid import similarity_weights
-from clir.retrieval.query import Queries, Statistics
-from clir.retrieval.searcher import Retrieved
+from clir.retrieval.retrieved import Retrieved
+from clir.retrieval.searcher import Searcher
 from clir.retrieval.selection import Selection
 from clir.runtime.arrays import Ints
-from clir.search.clauses import meeting_clauses
-from clir.search.feedback import added_words, expand_after, expand_before
+from clir.search.clauses import ClauseFinder
+from clir.search.feedback import expanded_after, expanded_before
 from clir.search.folding import TranslationGroups
-from clir.search.found import Batch, FoundHits
-from clir.search.pinning import PinnedQuery, Pinner
+from clir.search.found import Batch, FoundHits, Shown
+from clir.search.intake import Analysed, Intake
+from clir.search.outside import Outside
 from clir.search.query import Query, with_clauses
-from clir.search.query_analysis import QueryAnalyser
 from clir.search.reranking import Reranker
-from clir.search.route import Route
-from clir.search.terminology import Terminology
 from clir.settings import Settings
-from clir.translation.translated_query import TranslatedQuery
-
-
-class _Searched(NamedTuple):
-    """What some queries became in one language."""
-
-    by_tables: Queries
-    outside: Queries | None
-    shown: list[TranslatedQuery]
+from clir.translation.lattice import Lattice
+from clir.translation.result import Translation
+from clir.translation.translator import Translator
 
 
 @dataclass(frozen=True, eq=False)
 class Pipeline:
-    """For queries in one language, and the documents of some."""
+    """Serves queries in one language, and searches the documents of some."""
 
-    analyser: QueryAnalyser
-    glossary: Callable[[Analyser], Terminology]
-    routes: Sequence[Route]
-    home: Route | None  # to documents in the queries' language, for feedback before translation
+    intake: Intake
+    translator: Translator
+    outside: Outside | None
+    searcher: Searcher
+    home: "Pipeline | None"  # into the queries' own language, for feedback before translation
     encoder: Encoder | None
     merger: Merger
     groups: TranslationGroups | None
     reranker: Reranker | None
-    indexes: Mapping[str, LanguageIndex]
     settings: Settings
 
     @property
     def lang(self) -> str:
-        return self.analyser.analyser.lang
+        return self.intake.analyser.analyser.lang
+
+    @property
+    def indexes(self) -> list[LanguageIndex]:
+        return [language.index for language in self.searcher.languages]
 
     def search(
         self, topics: Mapping[str, Query], k: int, allowed: Mapping[str, Selection] = {}
     ) -> dict[str, FoundHits]:
-        """Among the `allowed` documents of each language. A query's hits do not depend on the others in its batch."""
-        plain, found = dict[str, Query](), dict[str, FoundHits]()
-        for topic, given in topics.items():
-            query, clauses = with_clauses(given) if self.settings.query.syntax else (given, [])
+        """Searches the `allowed` documents of each language. A query's hits do not depend on its batch."""
+        selections = [allowed[index.lang] for index in self.indexes] if allowed else None
+        if not self.settings.query.syntax:
+            return self._search(topics, k, selections)
+        plain = {}
+        found: dict[str, FoundHits] = {}
+        for topic, typed in topics.items():
+            query, clauses = with_clauses(typed)
             if clauses:
-                found |= self._search({topic: query}, k, self._meeting(given, clauses, allowed))
+                found |= self._search({topic: query}, k, self._meeting(typed, clauses, selections))
             else:
                 plain[topic] = query
-        found |= self._search(plain, k, allowed) if plain else {}
+        if plain:
+            found |= self._search(plain, k, selections)
         return {topic: found[topic] for topic in topics}
 
-    def _meeting(
-        self, query: Query, clauses: Sequence[Clause], allowed: Mapping[str, Selection]
-    ) -> dict[str, Selection]:
-        narrowed = {}
-        for route in self.routes:
-            flags = meeting_clauses(clauses, route, self._pinner(query, route.analyser or self.analyser))
-            narrowed[route.lang] = Selection(flags & allowed[route.lang].flags if allowed else flags)
-        return narrowed
+    def translate(self, query: Query) -> Mapping[str, Translation]:
+        _, shown = self._translate([query], self.intake.analyse([query]))
+        return shown.translations(0)
 
-    def _search(self, topics: Mapping[str, Query], k: int, allowed: Mapping[str, Selection]) -> dict[str, FoundHits]:
-        queries, ignores = list(topics.values()), self.settings.merge.ignore_identical_ids
-        kept, seconds, start = max(k, self.reranker.depth if self.reranker else 0), dict[str, float](), perf_counter()
+    def _search(self, topics: Mapping[str, Query], k: int, allowed: Sequence[Selection] | None) -> dict[str, FoundHits]:
+        queries = list(topics.values())
+        ignores_own_id = self.settings.merge.ignore_identical_ids
+        kept = max(k, self.reranker.depth) if self.reranker else k
+        merged = kept + 1 if ignores_own_id else kept
+        depth = merged if len(self.searcher.languages) == 1 else max(merged, self.settings.merge.depth)
+        clock = _Clock(len(queries))
 
-        def done(stage: str) -> None:
-            nonlocal start
-            seconds[stage], start = ((now := perf_counter()) - start) / max(len(queries), 1), now
+        analysed = self.intake.analyse(queries)
+        clock.note("analyse")
 
-        analysed = self._analyse(queries, self.analyser)
-        done("analyse")
-        searched = [self._translate(route, queries, analysed) for route in self.routes]
-        done("translate")
-        depth = kept + ignores if len(self.routes) == 1 else max(kept + ignores, self.settings.merge.depth)
-        retrieved = self._retrieve(queries, analysed, searched, depth, allowed)
-        batch = Batch(retrieved, [each.shown for each in searched], depth, seconds, self.lang)
-        done("retrieve")
-        found = [self._merge(batch, number, kept + ignores) for number in range(len(queries))]
-        if ignores:
+        lattice, shown = self._translate(queries, analysed)
+        clock.note("translate")
+
+        retrieved = self._retrieve(queries, analysed, lattice, depth, allowed)
+        batch = Batch(retrieved, shown, depth, clock.seconds, self.lang, self.settings.translation.plugin_names)
+        clock.note("retrieve")
+
+        found = [self._merge(batch, number, merged) for number in range(len(queries))]
+        if ignores_own_id:
             found = [hits.without(topic, kept) for topic, hits in zip(topics, found, strict=True)]
-        done("merge")
+        clock.note("merge")
+
         if self.reranker:
-            found = [self.reranker.rerank(q.text, self.lang, hits, k) for q, hits in zip(queries, found, strict=True)]
-        done("rerank")
+            rerank = self.reranker.rerank
+            found = [rerank(query.text, self.lang, hits, k) for query, hits in zip(queries, found, strict=True)]
+        clock.note("rerank")
+
         if len(queries) > 1:
             batch.keep_only(found)
         return dict(zip(topics, found, strict=True))
 
-    def translate(self, query: Query) -> list[TranslatedQuery]:
-        """Into each language."""
-        analysed = self._analyse([query], self.analyser)
-        return [self._translate(route, [query], analysed).shown[0] for route in self.routes]
-
-    def _pinner(self, query: Query, analyser: QueryAnalyser) -> Pinner:
-        searched = {route.lang: route.searcher.index for route in self.routes}
-        return Pinner(
-            analyser, self.glossary(analyser.analyser).with_pins(query, self.indexes, list(searched)), searched
-        )
-
-    def _analyse(self, queries: Sequence[Query], analyser: QueryAnalyser) -> list[PinnedQuery]:
-        if self.glossary(analyser.analyser).longest or any(query.pins or query.bans for query in queries):
-            return [self._pinner(query, analyser).query(query.words) for query in queries]
-        return [PinnedQuery(analyser.tokens(query.words), {}) for query in queries]
-
-    def _translate(self, route: Route, queries: Sequence[Query], analysed: Sequence[PinnedQuery]) -> _Searched:
-        analysed = self._analyse(queries, route.analyser) if route.analyser else analysed
-        tokens = [each.tokens for each in analysed]
-        by_tables, shown = route.translate(tokens, [each.pins.get(route.lang, {}) for each in analysed])
-        if not route.outside:
-            return _Searched(by_tables, None, shown)
-        outside, given = route.outside.translate(queries, tokens, len(self.routes) > 1)
-        return _Searched(by_tables, outside, [own._replace(outside=it) for own, it in zip(shown, given, strict=True)])
+    def _translate(self, queries: Sequence[Query], analysed: Analysed) -> tuple[Lattice, Shown]:
+        lattice, by_tables = self.translator.translate(analysed.lattice, analysed.overrides)
+        if self.home:
+            own, _ = self.home._translate(queries, self.home.intake.analyse(queries))
+            first = self.home.searcher.search(own, self.settings.feedback.documents, self._embed(queries, analysed))
+            lattice = expanded_before(lattice, first, self.intake, self.translator, self.settings.feedback)
+        if not self.outside:
+            return lattice, Shown(by_tables, None)
+        lattice, outside = self.outside.added_to(lattice, queries, analysed)
+        return lattice, Shown(by_tables, outside)
 
     def _retrieve(
-        self, queries: Sequence[Query], analysed: Sequence[PinnedQuery], searched: Sequence[_Searched], depth: int,
-        allowed: Mapping[str, Selection],
-    ) -> list[Retrieved]:  # fmt: skip
-        feedback, by_tables = self.settings.feedback, [each.by_tables for each in searched]
-        vectors = self._embed(queries, [each.tokens for each in analysed])
-        stop_words = self.analyser.stop_words or ()
-        if self.home:
-            own, searcher = self._translate(self.home, queries, analysed).by_tables, self.home.searcher
-            first = searcher.search(own, searcher.statistics(own), feedback.documents, vectors)
-            added = added_words(first, feedback, stop_words)
-            by_tables = [
-                expand_before(own, added, route, feedback) if route.has_words else own
-                for route, own in zip(self.routes, by_tables, strict=True)
-            ]
-        retrieved = []
-        for route, own, statistics, (_, outside, _), among in zip(
-            self.routes, by_tables, self._statistics(by_tables), searched, self._candidates(queries), strict=True
-        ):
-            if route.outside and outside is not None:
-                own, statistics = route.outside.mixed(own, statistics, outside, route.searcher)
-            if feedback.after_translation and (route.has_words or route.outside):
-                first = route.searcher.search(
-                    own, statistics, feedback.documents, vectors, among, allowed.get(route.lang)
-                )
-                added = added_words(first, feedback, stop_words if route.lang == self.lang else ())
-                own, statistics = expand_after(own, statistics, added, route, feedback)
-            retrieved.append(route.searcher.search(own, statistics, depth, vectors, among, allowed.get(route.lang)))
-        return retrieved
+        self,
+        queries: Sequence[Query],
+        analysed: Analysed,
+        lattice: Lattice,
+        depth: int,
+        allowed: Sequence[Selection] | None,
+    ) -> Retrieved:
+        search = partial(
+            self.searcher.search,
+            vectors=self._embed(queries, analysed),
+            among=self._candidates(queries),
+            allowed=allowed,
+        )
+        feedback = self.settings.feedback
+        if feedback.after_translation:
+            first = search(lattice, feedback.documents)
+            lattice = expanded_after(lattice, first, self.lang, self.intake.analyser.stop_words or (), feedback)
+        return search(lattice, depth)
 
-    def _candidates(self, queries: Sequence[Query]) -> Sequence[list[Ints] | None]:
-        """For each language, those of each query."""
-        if not queries or queries[0].candidates is None:
-            return [None] * len(self.routes)
-        among: list[list[Ints]] = [[] for _ in self.routes]
-        for ids in (query.candidates or () for query in queries):
-            docs = np.array([list(map(route.searcher.index.find, ids)) for route in self.routes], np.int32)
-            if unknown := [doc for doc, number in zip(ids, docs.max(axis=0), strict=True) if number < 0]:
+    def _merge(self, batch: Batch, number: int, k: int) -> FoundHits:
+        lang_count = len(self.searcher.languages)
+        if lang_count == 1:
+            return FoundHits(batch, number)
+        wanted = k * lang_count if self.groups else k
+        found = FoundHits(batch, number, self.merger.merge(batch.lists(number), wanted, partial(batch.id_at, number)))
+        return self.groups.fold(found, k) if self.groups else found
+
+    def _meeting(self, query: Query, clauses: Sequence[Clause], allowed: Sequence[Selection] | None) -> list[Selection]:
+        """Narrows each language's selection to the documents that meet the query's clauses."""
+        narrowed = []
+        for number, index in enumerate(self.indexes):
+            pinner = self.intake.pinner(query, self.intake.analysers[index.lang] or self.intake.analyser)
+            flags = ClauseFinder(index, self.translator, number, pinner).meeting(clauses)
+            narrowed.append(Selection(flags & allowed[number].flags if allowed else flags))
+        return narrowed
+
+    def _candidates(self, queries: Sequence[Query]) -> list[Ints] | None:
+        """Returns the documents that each lane is to rank, if the queries name them."""
+        if queries[0].candidates is None:
+            return None
+        among = []
+        for query in queries:
+            ids = query.candidates or ()
+            by_lang = np.array([list(map(index.find, ids)) for index in self.indexes], np.int32)
+            unknown = [doc_id for doc_id, doc in zip(ids, by_lang.max(axis=0), strict=True) if doc < 0]
+            if unknown:
                 raise ClirError(f"the languages searched have no document {abridged(unknown)}. Check the candidates.")
-            for of_route, own in zip(among, docs, strict=True):
-                of_route.append(own[own >= 0])
+            among += [docs[docs >= 0] for docs in by_lang]
         return among
 
-    def _embed(self, queries: Sequence[Query], tokens: Sequence[Sequence[Token]]) -> QueryVectors | None:
+    def _embed(self, queries: Sequence[Query], analysed: Analysed) -> QueryVectors | None:
         if not self.encoder:
             return None
-        sizes = np.array([sum(not token.is_part for token in own) for own in tokens], np.float64)
+        sizes = np.array([sum(not token.is_part for token in tokens) for tokens in analysed.tokens], np.float64)
         vectors = self.encoder.queries([query.text for query in queries], self.lang)
         return QueryVectors(vectors, similarity_weights(sizes, self.settings.dense))
 
-    def _statistics(self, queries: Sequence[Queries]) -> list[Statistics]:
-        """Only languages that are searched for the same words can pool them."""
-        own = [
-            route.searcher.statistics(each, route.makes_sets) for route, each in zip(self.routes, queries, strict=True)
-        ]
-        share = self.settings.merge.pooled_share
-        alike = [at for at, route in enumerate(self.routes) if route.has_words and not route.analyser]
-        if not share or len(alike) < 2:
-            return own
-        pooled = Statistics.pooled([own[at] for at in alike], [self.routes[at].searcher.index.postings for at in alike])
-        return [each.toward(pooled, share) if at in alike else each for at, each in enumerate(own)]
 
-    def _merge(self, batch: Batch, number: int, k: int) -> FoundHits:
-        if len(self.routes) == 1:
-            return FoundHits(batch, number)
-        wanted = k * len(self.routes) if self.groups else k
-        found = FoundHits(batch, number, self.merger.merge(batch.lists(number), wanted, partial(batch.id_at, number)))
-        return self.groups.fold(found, k) if self.groups else found
+class _Clock:
+    """Notes the seconds that each stage takes for one query. Those of a batch share the time evenly."""
+
+    def __init__(self, query_count: int) -> None:
+        self.seconds: dict[str, float] = {}
+        self._query_count = query_count
+        self._start = perf_counter()
+
+    def note(self, stage: str) -> None:
+        now = perf_counter()
+        self.seconds[stage] = (now - self._start) / self._query_count
+        self._start = now

@@ -13,7 +13,7 @@ from clir.search.query import Wording
 from clir.settings import Settings
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class QueryAnalyser:
     analyser: Analyser
     known_terms: Strings | None  # of the queries' language, in the tables

@@ -1,95 +1,189 @@
-"""Tells a query's language, among those that can reach the index, from the words that its documents and models know."""
+"""Tells a query's language, among those that can reach the index, from the words that its documents and models know.
 
-import math
-from collections.abc import Callable, Mapping
+Each step is taken only if the one before leaves several languages: the script, the counts of the words, their spelling.
+"""
+
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property
 
 import numpy as np
 import regex
 
 from clir.analysis.analyser import Analyser
-from clir.analysis.detection import language_scores
-from clir.analysis.identification import letters_in_script
+from clir.analysis.identification import written_in
+from clir.analysis.languages.rules import rules_for
+from clir.analysis.normalise import APOSTROPHE
+from clir.analysis.profiles import Profile, Spelling, word_hashes
 from clir.analysis.strings import Strings
-from clir.analysis.vocabulary import Forms
+from clir.analysis.tokenise import Tokeniser
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
 from clir.pairs.models import Models
-from clir.runtime.arrays import Longs
+from clir.runtime.arrays import Floats, offsets_of
 
-_LATIN = regex.compile(r"\p{Latin}")
+_HAN = regex.compile(r"\p{Han}")
+_LETTER = r"[\p{L}--[\p{Han}ʼ]]"
+_WORD = rf"{_LETTER}[{_LETTER}\p{{M}}\d]*"
+# Han characters, or words with apostrophes between them.
+_RUN = regex.compile(rf"\p{{Han}}+|{_WORD}(?:{APOSTROPHE.pattern}{_WORD})*", regex.V1)
 _MOST_CHARACTERS = 500
-# A word that a language's texts lack: its log probability, and what each letter adds to that.
-_UNSEEN, _LETTER = -12.0, -1.0
+_LONGEST_HAN_WORD = 4
 # Texts are taken to have at least so many words, or a tiny one would claim every word that it shares with others.
 _FEWEST_WORDS = 100_000
+
+# All the scores below are natural logarithms.
 # What it counts for that the query was expected to be in a language.
 _EXPECTED = 2.0
-# Within so much of the best, a language is still in the running, and the model of letters has its say.
-_CLOSE = 4.0
-_LETTERS_WEIGHT = 2.0
+# Until spelling is looked at, these are the score of an unseen word and what each of its letters adds.
+_UNSEEN = -12.0
+_UNSEEN_LETTER = -1.0
+# A language within so much of the best is still in the running, and spelling then decides.
+_CLOSE = 8.0
+# The weight of the model of spelling, beside that of the counts.
+_NEW_WORD = -2.0
 
 
 class QueryLanguages:
     def __init__(
         self, indexes: Mapping[str, LanguageIndex], models: Models, analyser: Callable[[str], Analyser]
     ) -> None:
-        self._indexes, self._models, self._analyser = indexes, models, analyser
-        self._texts = cache(self._read_texts)
+        self._indexes = indexes
+        self._models = models
+        self._analyser = analyser
+        self._profiles = cache(self._read_profiles)
 
     def detect(self, text: str, expected: str | None = None) -> str:
         """By default it expects English, whose words the documents of every other language quote."""
-        text, expected = text[:_MOST_CHARACTERS], expected or "en"
-        # Names in Latin letters turn up in every language, but seldom the other way round.
-        foreign = {lang: letters_in_script(_LATIN.sub("", text), lang) for lang in self._langs}
-        letters = foreign if any(foreign.values()) else {lang: letters_in_script(text, lang) for lang in self._langs}
-        if len(langs := [lang for lang, count in letters.items() if count == max(letters.values())]) == 1:
+        text = unicodedata.normalize("NFC", text[:_MOST_CHARACTERS])
+        langs = written_in(text, self._langs)
+        if len(langs) == 1:
             return langs[0]
-        scores = {lang: self._score(text, lang) + _EXPECTED * (lang == expected) for lang in langs}
-        close = [lang for lang in langs if scores[lang] > max(scores.values()) - _CLOSE]
-        # That model takes a while to load, and is seldom needed.
-        by_letters = language_scores(text, close) if close[1:] else {}
-        unknown = min(by_letters.values(), default=0)
-        return max(close, key=lambda lang: scores[lang] + _LETTERS_WEIGHT * by_letters.get(lang, unknown))
+        expected = expected or "en"
+        priors = {lang: _EXPECTED if lang == expected else 0.0 for lang in langs}
+        readings = [
+            _Reading(words, {lang: self._profiles(lang) for lang in readers})
+            for words, readers in self._readings(text, langs).items()
+            if words
+        ]
+
+        scores = Counter(priors)
+        for reading in readings:
+            scores.update(reading.scores_by_counts())
+        best = max(scores.values())
+        close = [lang for lang in langs if scores[lang] > best - _CLOSE]
+        if len(close) == 1:
+            return close[0]
+
+        scores = Counter(priors)
+        for reading in readings:
+            scores.update(reading.scores_with_spelling(close))
+        return max(close, key=scores.__getitem__)
 
     @cached_property
     def _langs(self) -> list[str]:
         """Those with most documents come first, and so win a tie."""
+        langs = sorted(self._indexes, key=lambda lang: -self._indexes[lang].doc_count)
         paired = {lang for name in self._models.pairs for lang in name.split("-")}
-        reaching = (
-            lang
-            for lang in sorted(paired)
-            if not self._indexes or any(self._models.connects(lang, other) for other in self._indexes)
-        )
-        indexed = sorted(self._indexes, key=lambda lang: -self._indexes[lang].doc_count)
-        if not (langs := list(dict.fromkeys([*indexed, *reaching]))):
+        for lang in sorted(paired - self._indexes.keys()):
+            if not self._indexes or any(self._models.connects(lang, other) for other in self._indexes):
+                langs.append(lang)
+        if not langs:
             raise ClirError("there is no language to search. Give an index, and at least one of its languages.")
         return langs
 
-    def _score(self, text: str, lang: str) -> float:
-        """By a unigram model of each of its texts, whichever suits the word best."""
-        words = [token.word for token in self._analyser(lang).tokens(text) if not token.word[0].isdigit()]
-        spelled = [{word, word.lower(), word.capitalize()} for word in words]
-        wanted, scores = sorted(set().union(*spelled)), [_UNSEEN + _LETTER * len(word) for word in words]
-        for forms, total, is_sorted in self._texts(lang):
-            counts = dict(zip(wanted, _counts(forms, Strings.of(wanted), is_sorted).tolist(), strict=True))
-            for at, spellings in enumerate(spelled):
-                if count := sum(map(counts.__getitem__, spellings)):
-                    scores[at] = max(scores[at], math.log(count / total))
-        return sum(scores)
+    @cached_property
+    def _has_standard_analyser(self) -> bool:
+        return self._analyser(self._langs[0]).is_standard
 
-    def _read_texts(self, lang: str) -> list[tuple[Forms, int, bool]]:
-        each = (self._indexes[lang].forms if lang in self._indexes else None, True), (self._models.forms(lang), False)
-        return [(forms, max(int(forms.counts.sum()), _FEWEST_WORDS), is_sorted) for forms, is_sorted in each if forms]
+    def _read_profiles(self, lang: str) -> list[Profile]:
+        """Returns those of the language's documents and of its training text, as far as it has them."""
+        profiles = [self._indexes[lang].profile] if lang in self._indexes else []
+        trained = self._models.profile(lang)
+        return [*profiles, trained] if trained else profiles
+
+    def _readings(self, text: str, langs: list[str]) -> dict[tuple[str, ...], list[str]]:
+        """Returns each way to cut the text into words, with the languages that cut it so. Most texts have one."""
+        runs = _RUN.findall(text)
+        if self._has_standard_analyser and not _HAN.search(text) and not APOSTROPHE.search(text):
+            return {tuple(runs): langs}
+        readings = defaultdict(list)
+        for lang in langs:
+            readings[tuple(self._words(text, runs, lang))].append(lang)
+        return readings
+
+    def _words(self, text: str, runs: list[str], lang: str) -> list[str]:
+        """Cuts nearly as the standard analyser does, without its patterns and segmenters, which are slow to load."""
+        if not self._has_standard_analyser:
+            tokens = self._analyser(lang).tokens(text)
+            return [word for token in tokens for word in token.word.split() if not word[0].isdigit()]
+        words = []
+        for run in runs:
+            if run.isascii() and run.isalpha():
+                words.append(run)
+            elif _HAN.match(run):
+                words += _longest_matches(run, self._profiles(lang))
+            else:
+                words += _tokeniser(lang).without_clitics(run)
+        return words
 
 
-def _counts(forms: Forms, wanted: Strings, is_sorted: bool) -> Longs:
-    """Of some words, which are in order. A model's forms are not, so each of those is looked for among the words."""
-    counts = np.zeros(len(wanted), np.int64)
-    if is_sorted:
-        found = forms.words.find_all(wanted)
-        counts[found >= 0] = forms.counts[found[found >= 0]]
-    else:
-        found = wanted.find_all(forms.words)
-        counts[found[found >= 0]] = forms.counts[found >= 0]
-    return counts
+class _Reading:
+    """A query cut into words in one way, as some languages cut it. There must be at least one word."""
+
+    def __init__(self, words: Sequence[str], profiles: Mapping[str, Sequence[Profile]]) -> None:
+        self._words = words
+        self._profiles = profiles
+        self._langs = list(profiles)
+        self._log_frequencies = _log_frequencies(words, list(profiles.values()))
+
+    def scores_by_counts(self) -> dict[str, float]:
+        """Scores each language by a unigram model, in which an unseen word is judged only by its length."""
+        unseen = [_UNSEEN + _UNSEEN_LETTER * len(word) for word in self._words]
+        scores = np.maximum(self._log_frequencies, unseen).sum(axis=1)
+        return dict(zip(self._langs, scores.tolist(), strict=True))
+
+    def scores_with_spelling(self, among: Sequence[str]) -> dict[str, float]:
+        """Scores some of the languages by a unigram model that is mixed with a model of character n-grams."""
+        langs = [lang for lang in self._langs if lang in among]
+        if not langs:
+            return {}
+        by_counts = self._log_frequencies[[self._langs.index(lang) for lang in langs]]
+        by_spelling = Spelling(self._words).log_probabilities([self._profiles[lang] for lang in langs])
+        scores = np.logaddexp(by_counts, _NEW_WORD + by_spelling)
+        return dict(zip(langs, scores.sum(axis=1).tolist(), strict=True))
+
+
+def _log_frequencies(words: Sequence[str], languages: Sequence[Sequence[Profile]]) -> Floats:
+    """Returns a row for each language and a column for each word, by whichever profile has the word most often."""
+    cases = [dict.fromkeys([word, word.lower(), word.capitalize()]) for word in words]
+    hashes = word_hashes(Strings.of(case for word_cases in cases for case in word_cases))
+    starts = offsets_of(list(map(len, cases)))[:-1]
+    frequencies = np.zeros((len(languages), len(words)))
+    for row, profiles in zip(frequencies, languages, strict=True):
+        for profile in profiles:
+            counts = np.add.reduceat(profile.words.counts_of(hashes), starts)
+            np.maximum(row, counts / max(profile.length, _FEWEST_WORDS), out=row)
+    with np.errstate(divide="ignore"):
+        return np.log(frequencies)
+
+
+def _longest_matches(run: str, profiles: Sequence[Profile]) -> list[str]:
+    """Cuts Han characters into words from the left, each time taking the longest word that a profile has."""
+    pieces = [run[start : start + size] for start in range(len(run)) for size in range(1, _LONGEST_HAN_WORD + 1)]
+    hashes = word_hashes(Strings.of(pieces))
+    known = {pieces[place] for profile in profiles for place in np.flatnonzero(profile.words.counts_of(hashes))}
+    words = []
+    while run:
+        size = _LONGEST_HAN_WORD
+        while size > 1 and run[:size] not in known:
+            size -= 1
+        words.append(run[:size])
+        run = run[size:]
+    return words
+
+
+@cache
+def _tokeniser(lang: str) -> Tokeniser:
+    return Tokeniser(lang, rules_for(lang))

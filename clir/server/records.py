@@ -30,12 +30,15 @@ class Hit(TypedDict):
 
 
 class Alternative(TypedDict):
+    """`source` is what proposed it, such as `table`, `variant` or `transliteration`."""
+
     word: str
     weight: float
+    source: str
 
 
 class TranslatedWord(TypedDict):
-    """The likeliest alternative is first. It has none if the documents have no translation of it."""
+    """The heaviest alternative is first. It has none if the documents have no translation of it."""
 
     word: str
     alternatives: list[Alternative]

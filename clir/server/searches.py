@@ -9,6 +9,7 @@ from clir.analysis.languages import resolve_language
 from clir.results import Results, hit_record
 from clir.server.parameters import Matching, Searching, Translating, Typed, by_word
 from clir.server.records import (
+    Alternative,
     Completed,
     Facets,
     FacetValue,
@@ -87,7 +88,8 @@ def _translated(results: Results) -> Translated:
 
 def _word(word: result.TranslatedWord) -> TranslatedWord:
     held = (each for each in word.alternatives if not each.is_absent)
-    return {"word": word.word, "alternatives": [{"word": each.word, "weight": each.weight} for each in held]}
+    alternatives = [Alternative(word=each.word, weight=each.weight, source=each.source) for each in held]
+    return {"word": word.word, "alternatives": alternatives}
 
 
 def _facet_value(name: str, value: str, count: int) -> FacetValue:

@@ -204,6 +204,11 @@ class TranslationSettings:
         return self.method != "none" and self.source == (methods.TABLES,)
 
     @property
+    def plugin_names(self) -> list[str]:
+        """Those of the user's own sources of translations."""
+        return [str(source) for source in self.source if source != methods.TABLES]
+
+    @property
     def glossaries(self) -> list[str]:
         return Files.listed(self.glossary)
 

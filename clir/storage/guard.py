@@ -1,6 +1,7 @@
 """Lets a search read a few rows of large stored arrays, with no more of them verified or unpacked than that takes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from clir.runtime.arrays import Longs
 
 # Makes some ranges of one array safe to read.
 Fill = Callable[[Longs, Longs], None]
+Key = TypeVar("Key")
 
 
 class Guard:
@@ -16,11 +18,12 @@ class Guard:
 
     def __init__(self, offsets: Longs, fills: Sequence[Fill], wants_all: Callable[[], bool]) -> None:
         self._offsets, self._fills, self._wants_all = offsets, fills, wants_all
-        self._is_whole, self._is_checked = False, np.zeros(len(offsets), bool)
+        self._is_checked = np.zeros(len(offsets), bool)
+        self.is_whole = False
 
     def check(self, rows: NDArray[np.integer]) -> None:
         """Call this before reading them."""
-        if self._is_whole:
+        if self.is_whole:
             return
         if self._wants_all():
             self.check_all()
@@ -29,10 +32,23 @@ class Guard:
             self._is_checked[new] = True
 
     def check_all(self) -> None:
-        if not self._is_whole:
+        if not self.is_whole:
             self._fill(self._offsets[:1], self._offsets[-1:])
-            self._is_whole = True
+            self.is_whole = True
 
     def _fill(self, starts: Longs, stops: Longs) -> None:
         for fill in self._fills:
             fill(starts, stops)
+
+
+class Guards(Generic[Key]):
+    """Holds the guards of several languages' arrays, each with a key that says whose it is."""
+
+    def __init__(self, guards: Iterable[tuple[Key, Guard | None]]) -> None:
+        self._pending = [(key, guard) for key, guard in guards if guard]
+
+    def pending(self) -> list[tuple[Key, Guard]]:
+        """Returns those that must still be called. In an engine that has been in use, there are none."""
+        if self._pending:
+            self._pending = [(key, guard) for key, guard in self._pending if not guard.is_whole]
+        return self._pending

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import IO, Any, Literal, cast
 
 from clir.errors import ClirError, UnfitStore, abridged
+from clir.legacy.facts import completed
 from clir.runtime.logs import logger_of
 from clir.storage.arrays import ArrayWriter, MappedArrays
 from clir.storage.atomic import naming, remove_drafts, sync_file, sync_folder
@@ -172,7 +173,7 @@ class Store:
             follow_folder(self.folder)
 
     def describe_parts(self, parts: Mapping[str, Any]) -> None:
-        """Gives each its own manifest, where that is damaged or, as in format 1, missing."""
+        """Gives each its own manifest, where that is damaged or missing."""
         for name, entry in parts.items():
             if (own := self.folder / entry["folder"] / OWN_MANIFEST).parent.is_dir():
                 try:
@@ -220,7 +221,7 @@ class Store:
             return UnfitStore(f"{path} {fault}. Restore it from a copy, or build {name} again with `{again}`.")
 
         try:
-            return Part(f"{name} in {self.folder}", entry["facts"], MappedArrays(path, entry, damaged))
+            return Part(f"{name} in {self.folder}", completed(entry["facts"]), MappedArrays(path, entry, damaged))
         except FileNotFoundError:
             raise _Missing(damaged("is missing")) from None
 

@@ -1,1 +1,1 @@
-"""Trains the models of a language pair, and translates queries with them."""
+"""What a query becomes: the lattice, the sources of its rows, overrides and disambiguation."""

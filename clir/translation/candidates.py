@@ -1,72 +1,69 @@
-"""The document-language terms that may stand for a query word."""
+"""The likeliest rows of a lattice, which become words only when someone looks at them."""
 
-import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from itertools import chain, compress
-from operator import attrgetter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from clir.analysis.analyser import Token
-from clir.runtime.arrays import Floats, Ints, Longs
+from clir.runtime.arrays import Floats
+from clir.translation.disambiguation.readings import Reader
+from clir.translation.lattice import Lattice
+from clir.translation.provenance import Source, source_names
+from clir.translation.result import Alternative, TranslatedWord, Translation
+from clir.translation.routes import Route
 
 
-@dataclass(frozen=True, slots=True)
-class Slot:
-    """One place in a lattice. Its candidates are in columns, since an object for each would keep the collector busy."""
-
-    words: tuple[str, ...]
-    terms: tuple[str, ...]
-    collection_terms: tuple[int, ...]  # -1 if the collection lacks the term
-    p_query_given_term: tuple[float, ...]
-    p_term_given_query: tuple[float, ...]
-    in_phrase: tuple[bool, ...]  # whether it is a usual translation beside the word's neighbour
-
-    @classmethod
-    def sure(cls, tokens: Sequence[Token], collection_terms: Iterable[int]) -> "Slot":
-        words, terms, ones = tuple(t.word for t in tokens), tuple(t.term for t in tokens), (1.0,) * len(tokens)
-        return cls(words, terms, tuple(collection_terms), ones, ones, (False,) * len(tokens))
-
-    @classmethod
-    def joined(cls, slots: Sequence["Slot"]) -> "Slot":
-        return cls(*(tuple(chain.from_iterable(map(attrgetter(column), slots))) for column in cls.__slots__))
-
-    def renumbered(self, ids: Ints) -> "Slot":
-        return replace(self, collection_terms=tuple(map(ids.item, self.collection_terms)))
-
-    def units(self) -> Longs:
-        """A number for each candidate. Those of several words share one where a phrase becomes a single term."""
-        units, firsts = np.arange(len(self)), dict[str, int]()
-        for at in compress(range(len(self)), self.in_phrase):
-            units[at] = firsts.setdefault(self.terms[at], at)
-        return units
-
-    def __len__(self) -> int:
-        return len(self.words)
-
-    def __getitem__(self, at: slice) -> "Slot":
-        return Slot(
-            self.words[at], self.terms[at], self.collection_terms[at], self.p_query_given_term[at],
-            self.p_term_given_query[at], self.in_phrase[at],
-        )  # fmt: skip
-
-
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Candidates:
-    """`terms` and `weights` are of every translation, likeliest first. The first few are also in `slot`."""
+    """The lattice has the table's probabilities. Its terms are those of each route's collection, or else `absent`."""
 
-    slot: Slot
-    terms: Ints  # in the collection
-    weights: Floats  # p(query word | term)
-    general_probability: float = math.nan
+    lattice: Lattice
+    weights: Floats  # of each row, before they are cut to 1
+    absent: Sequence[Token]
+    routes: Sequence[Route]
+    readers: Sequence[Reader | None]
 
-    @classmethod
-    def of(cls, slot: Slot, general_probability: float = math.nan) -> "Candidates":
-        terms, weights = np.array(slot.collection_terms, np.int32), np.array(slot.p_query_given_term)
-        return cls(slot, terms, weights, general_probability)
+    def translation(self, lane: int) -> Translation:
+        lattice = self.lattice
+        route = self.routes[lane % lattice.lang_count]
+        slots = lattice.slots_of(lane)
+        tokens = lattice.tokens(slots)
+        alternatives = self._alternatives(lane, route)
+        bounds = (lattice.rows.offsets[slots.start : slots.stop + 1] - lattice.rows.offsets[slots.start]).tolist()
+        weights = self.weights[lattice.rows_of(lane)].tolist()
+        own_source = Source.QUERY if route.langs[0] == route.langs[-1] else Source.SPELLING
+        words = []
+        for place, token in enumerate(tokens):
+            rows = sorted(range(bounds[place], bounds[place + 1]), key=lambda row: -weights[row])
+            searched = [alternatives[row] for row in rows if weights[row] > 0]
+            itself = Alternative(token.word, 1.0, 1.0, True, own_source.name.lower())
+            words.append(TranslatedWord(token.word, tuple(searched) or (itself,)))
+        reader = self.readers[lane % lattice.lang_count]
+        if not (reader and tokens):
+            return Translation(route.langs[-1], route.langs, tuple(words))
+        # A compound's parts would say it a second time.
+        typed = [place for place, token in enumerate(tokens) if not token.is_part]
+        typed_rows = lattice.rows.of_words(slots.start + np.array(typed, np.int64))
+        read = partial(reader.readings, [tokens[place] for place in typed], typed_rows, self.absent)
+        return Translation(route.langs[-1], route.langs, tuple(words), read)
 
-    def led_by(self, first: Slot) -> "Candidates":
-        terms = np.concatenate([np.array(first.collection_terms, np.int32), self.terms])
-        weights = np.concatenate([first.p_query_given_term, self.weights])
-        return Candidates(Slot.joined([first, self.slot]), terms, weights, self.general_probability)
+    def _alternatives(self, lane: int, route: Route) -> list[Alternative]:
+        """Returns one for each row of the lane."""
+        if not route.collection:
+            return []
+        rows = self.lattice.rows
+        own = self.lattice.rows_of(lane)
+        names = source_names([plugin.name for plugin in route.plugins])
+        table = np.minimum(rows.channel[own], 1)
+        return list(
+            map(
+                Alternative,
+                route.collection.words(rows.terms[own], self.absent),
+                table.tolist(),
+                (np.minimum(self.weights[own], 1) / table).tolist(),
+                (rows.terms[own] < 0).tolist(),
+                map(names.__getitem__, rows.sources[own].tolist()),
+            )
+        )

@@ -5,7 +5,6 @@ translated into the terms of the view, and each of those then stands for the ind
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import count, repeat
 
 import numpy as np
@@ -17,33 +16,30 @@ from clir.analysis.vocabulary import Vocabulary
 from clir.index.character_ngrams import CharacterNgrams
 from clir.index.language_index import LanguageIndex
 from clir.pairs.pair import Side
-from clir.retrieval.query import Queries
-from clir.runtime.arrays import frozen, offsets_of
-from clir.translation.weighted_terms import WeightedTerms
+from clir.runtime.arrays import offsets_of
 
 
 class IndexView:
+    """`links` has a row for each term of the view, with the index's terms that it stands for, the commonest first."""
+
     def __init__(self, index: LanguageIndex, side: Side) -> None:
         self.index = index
         self.analyser = side.analyser
-        names, terms, shares = zip(("", 0, 0.0), *_links(index, side), strict=True)
-        ids = {name: number for number, name in enumerate(sorted(set(names[1:])))}
-        rows = np.array([ids[name] for name in names[1:]], np.int32)
-        given, weights = np.array(terms[1:], np.int32), np.array(shares[1:], np.float32)
-        order = np.lexsort((-index.postings.term_totals[given], rows))
-        offsets, weights = frozen(offsets_of(np.bincount(rows, minlength=len(ids)))), frozen(weights[order])
-        self._table = LexicalTable(offsets, frozen(given[order]), weights, weights)
-        # For each of its terms, the index's commonest; and for each of the index's, one of its own. Both keep -1.
-        self.into_index = np.append(self._table.given[offsets[:-1]], -1).astype(np.int32)
+        links = list(_links(index, side))
+        numbers = {name: number for number, name in enumerate(sorted({name for name, _, _ in links}))}
+        view_terms = np.array([numbers[name] for name, _, _ in links], np.int32)
+        index_terms = np.array([term for _, term, _ in links], np.int32)
+        order = np.lexsort((-index.postings.term_totals[index_terms], view_terms))
+        shares = np.array([share for _, _, share in links], np.float32)[order]
+        offsets = offsets_of(np.bincount(view_terms, minlength=len(numbers)))
+        self.links = LexicalTable(offsets, index_terms[order], shares, shares)
+        # For each of its terms, this has the index's commonest.
+        self.into_index = self.links.given[offsets[:-1]]
+        # For each of the index's terms, this has one of its own. It ends in one more, so that -1 leads to -1.
         self.from_index = np.full(len(index.vocabulary) + 1, -1, np.int32)
-        self.from_index[given] = rows
-        self.vocabulary = Vocabulary(Strings.of(ids), index.vocabulary.words.take(self.into_index[:-1]))
+        self.from_index[index_terms] = view_terms
+        self.vocabulary = Vocabulary(Strings.of(numbers), index.vocabulary.words.take(self.into_index))
         self.ngrams = CharacterNgrams.of(self.vocabulary.terms)
-
-    def in_index(self, queries: Queries) -> Queries:
-        own = WeightedTerms(queries.offsets, queries.terms, queries.weights, queries.weights)
-        found = WeightedTerms.strongest([own.through(self._table)])
-        return replace(queries, offsets=found.offsets, terms=found.terms, weights=found.channel)
 
 
 def _links(index: LanguageIndex, side: Side) -> Iterator[tuple[str, int, float]]:

@@ -1,7 +1,11 @@
-"""A query's translation into one language."""
+"""A query's translation into one language, as people and programs are shown it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import InitVar, dataclass
+from functools import cached_property, partial
+
+_MOST_SHOWN = 3
+_FAINTEST_SHOWN = 0.05
 
 
 @dataclass(frozen=True, slots=True)
@@ -12,24 +16,29 @@ class Alternative:
     table: float
     factor: float
     is_absent: bool = False  # from the documents, as an unknown word that stands for itself may be
+    source: str = "table"  # what proposed it
 
     @property
     def weight(self) -> float:
         return self.table * self.factor
 
+    @property
+    def written_weight(self) -> str:
+        return format(self.weight, ".2f" if self.weight >= 0.005 else ".1g")
+
 
 @dataclass(frozen=True)
 class TranslatedWord:
     word: str
-    alternatives: tuple[Alternative, ...]  # likeliest translation first
+    alternatives: tuple[Alternative, ...]  # the heaviest first
 
-    def strongest(self, matched: Mapping[str, float] | None = None) -> list[tuple[str, str]]:
-        """The few that are worth showing in one line, with their weights written out. Any that `matched` are too."""
-        heaviest = max((option.weight for option in self.alternatives), default=0)
-        shown = [(option.word, option.weight) for option in self.alternatives if option.weight >= 0.05 * heaviest][:3]
-        known = {word.casefold() for word, _ in shown}
-        shown += [(word, weight) for word, weight in (matched or {}).items() if word.casefold() not in known][:3]
-        return [(word, format(weight, ".2f" if weight >= 0.005 else ".1g")) for word, weight in shown]
+    def strongest(self, matched: Mapping[str, Alternative] | None = None) -> list[Alternative]:
+        """Returns the few that are worth showing in one line, and then any that have `matched`."""
+        least = _FAINTEST_SHOWN * max((option.weight for option in self.alternatives), default=0)
+        shown = [option for option in self.alternatives if option.weight >= least][:_MOST_SHOWN]
+        known = {option.word.casefold() for option in shown}
+        others = [option for word, option in (matched or {}).items() if word.casefold() not in known]
+        return shown + others[:_MOST_SHOWN]
 
 
 @dataclass(frozen=True)
@@ -50,4 +59,24 @@ class Translation:
     lang: str
     route: tuple[str, ...]  # the query's language, any pivot, and `lang`
     words: tuple[TranslatedWord, ...]
-    readings: tuple[Reading, ...]  # best first; none if the query was not translated
+    _read: InitVar[Callable[[], tuple[Reading, ...]] | None] = None
+
+    def __post_init__(self, _read: Callable[[], tuple[Reading, ...]] | None) -> None:
+        vars(self)["_read"] = _read
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Translation, (self.lang, self.route, self.words, self._reader and partial(tuple, self.readings))
+
+    @property
+    def is_translated(self) -> bool:
+        """It is not if the query's own words are searched for."""
+        return self._reader is not None
+
+    @cached_property
+    def readings(self) -> tuple[Reading, ...]:
+        """The best whole translations come first. They are found when they are asked for, since `psq` needs none."""
+        return self._reader() if self._reader else ()
+
+    @property
+    def _reader(self) -> Callable[[], tuple[Reading, ...]] | None:
+        return vars(self)["_read"]  # type: ignore[no-any-return]

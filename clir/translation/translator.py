@@ -1,93 +1,111 @@
-"""Turns queries into weighted terms of the documents' language: propose candidates, obey any pins, disambiguate."""
+"""Fills a lattice: expands its words, obeys the user's overrides, and disambiguates."""
 
-from collections.abc import Sequence
-from functools import partial
-from itertools import accumulate, pairwise
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from clir.analysis.analyser import Analyser, Token
-from clir.analysis.vocabulary import Vocabulary
-from clir.retrieval.query import Queries
-from clir.runtime.cache import BatchCache
-from clir.translation.candidates import Candidates, Slot
-from clir.translation.disambiguation.disambiguator import Disambiguator, Lattice
-from clir.translation.index_view import IndexView
-from clir.translation.pins import PinsByPlace
-from clir.translation.proposing import Proposer
-from clir.translation.result import Reading
-from clir.translation.sources.spelling import read_again, terms_of
-from clir.translation.translated_query import TranslatedQuery, as_queries
+from clir.analysis.analyser import Token
+from clir.runtime.arrays import Flags, Floats, Longs, laid_end_to_end
+from clir.settings import TranslationSettings
+from clir.translation.candidates import Candidates
+from clir.translation.disambiguation.disambiguator import Disambiguator
+from clir.translation.expansion import Expander
+from clir.translation.lattice import Lattice
+from clir.translation.overrides import Overrides
+from clir.translation.passing import in_collection
+from clir.translation.provenance import Source
+from clir.translation.pruning import pruned
+from clir.translation.routes import Route, Routes
+from clir.translation.rows import Rows
+from clir.translation.tables import Table, Tables
+from clir.translation.word_cache import WordCache
 
-# Enough for the topics of an experiment, whose variants then share their translations.
-_CACHED_QUERIES = 5000
+# A server is asked for any choice of languages, and for queries in several.
+_CACHED_TRANSLATORS = 256
 
 
 class Translator:
-    """Without a `proposer`, each word stands for itself. Within one language there is no `disambiguator`."""
+    """Holds a route for each language of the lattices that it is given."""
 
-    def __init__(
-        self, route: tuple[str, ...], query_analyser: Analyser, doc_analyser: Analyser, collection: Vocabulary | None,
-        proposer: Proposer | None = None, disambiguator: Disambiguator | None = None, view: IndexView | None = None,
-    ) -> None:  # fmt: skip
-        """With a `view`, the `collection` is its vocabulary."""
-        self.route, self.query_analyser, self.proposer = route, query_analyser, proposer
-        self._doc_analyser, self._collection, self._disambiguator, self._view = (
-            doc_analyser,
-            collection,
-            disambiguator,
-            view,
-        )
-        self._cached = BatchCache[tuple[Token, ...], TranslatedQuery](self.afresh, _CACHED_QUERIES)
+    def __init__(self, routes: Sequence[Route], settings: TranslationSettings, cache: WordCache) -> None:
+        self.routes = routes
+        self._settings = settings
+        self._expander = Expander(routes, settings, cache)
+        self._disambiguator = Disambiguator([route.context for route in routes], settings)
+        self._is_translated = np.array([route.context is not None for route in routes])
+        self._views = [route.collection and route.collection.view for route in routes]
+        self._has_view = np.array([view is not None for view in self._views])
+        self._links = Tables([Table(view.vocabulary.terms, view.links) if view else None for view in self._views])
 
-    def translate(
-        self, queries: Sequence[Sequence[Token]], pins: Sequence[PinsByPlace] = ()
-    ) -> tuple[Queries, list[TranslatedQuery]]:
-        """All the queries as they are searched with, and how each was translated."""
-        if any(pins):
-            each = self.afresh(queries, pins)
-        elif self.proposer or self.route[0] != self.route[-1] or not self._collection:
-            each = self._cached(list(map(tuple, queries)))
-        else:
-            # Candidates would take longer to make than such a query takes to search.
-            terms = self._collection.terms.find_all(terms_of([token for tokens in queries for token in tokens]))
-            as_typed = Queries.of_tokens(queries, np.arange(len(terms) + 1), terms, np.ones(len(terms)))
-            return as_typed, [TranslatedQuery(self.route, tokens) for tokens in queries]
-        searched = as_queries(each, float(not self._disambiguator or self._disambiguator.keeps_every_term))
-        return self._view.in_index(searched) if self._view else searched, each
+    def translate(self, lattice: Lattice, overrides: Mapping[int, Overrides] = {}) -> tuple[Lattice, Candidates]:
+        """Returns the lattice with rows of the indexes' terms, and what to show of it. `overrides` are by slot."""
+        is_translated = self._is_translated[lattice.slot_langs]
+        # Words that the documents lack have negative terms, and are listed here to be shown.
+        absent: list[Token] = []
+        rows = self._expander.expand(lattice)
+        rows = pruned(rows, is_translated, self._settings)
+        rows = in_collection(lattice.with_rows(rows), self.routes, absent)
+        rows, is_pinned = self._overridden(rows, lattice.slot_langs, overrides, absent)
+        lattice = replace(lattice, rows=rows, general_probabilities=self._general_probabilities(lattice))
 
-    def afresh(self, queries: Sequence[Sequence[Token]], pins: Sequence[PinsByPlace] = ()) -> list[TranslatedQuery]:
-        """The queries are not cached."""
-        tokens = [token for tokens in queries for token in tokens]
-        found = self.proposer.candidates(queries) if self.proposer else list(map(self._itself, tokens))
-        spans, pinned = list(pairwise(accumulate(map(len, queries), initial=0))), []
-        for (start, _), by_place in zip(spans, pins, strict=False):
-            for place, own in by_place.items():
-                at, own = start + place, own.renumbered(self._view.from_index) if self._view else own
-                found[at] = own.applied_to(found[at], tokens[at].word)
-                pinned += [at] * bool(own.pinned)
-        slots = [each.slot.renumbered(self._view.into_index) if self._view else each.slot for each in found]
-        lattices = [slots[start:stop] for start, stop in spans]
-        offsets = list(accumulate(map(len, slots), initial=0))
-        factors = self._disambiguator.factors(lattices) if self._disambiguator else np.ones(offsets[-1])
-        for at in pinned:
-            factors[offsets[at] : offsets[at + 1]] = 1
-        return [
-            TranslatedQuery(
-                self.route, own, found[start:stop], factors[offsets[start] : offsets[stop]],
-                partial(_readings, self._disambiguator, own, lattice),
-            )
-            for own, (start, stop), lattice in zip(queries, spans, lattices, strict=True)
-        ]  # fmt: skip
+        counts = np.minimum(rows.sizes, self._settings.candidates)
+        if overrides:
+            # A pinned word's variants are searched for, but are no candidates.
+            counts[is_pinned] = lattice.sum_by_slot(rows.sources <= Source.GLOSSARY)[is_pinned]
+        offsets, places = laid_end_to_end(rows.offsets[:-1], counts)
+        likeliest = lattice.with_rows(rows.at(offsets, places))
+        weights = self._disambiguator.weights(lattice, likeliest, places, is_translated & ~is_pinned, absent)
 
-    def _itself(self, token: Token) -> Candidates:
-        # Out of its context, a word of a script without spaces might be cut differently.
-        same = [token] if self.route[0] == self.route[-1] else read_again(token, self._doc_analyser)
-        terms = (self._collection.terms.find(each.term) if self._collection else -1 for each in same)
-        return Candidates.of(Slot.sure(same, terms))
+        searched = rows.weighted(np.minimum(weights, 1), rows.forward).where((rows.terms >= 0) & (weights > 0))
+        candidates = Candidates(likeliest, weights[places], absent, self.routes, self._disambiguator.readers)
+        return lattice.with_rows(self._in_indexes(searched, lattice.slot_langs)), candidates
+
+    def _overridden(
+        self, rows: Rows, langs: Longs, overrides: Mapping[int, Overrides], absent: list[Token]
+    ) -> tuple[Rows, Flags]:
+        """Also returns which slots are pinned."""
+        is_pinned = np.zeros(rows.word_count, bool)
+        new_rows = []
+        for slot, ruling in overrides.items():
+            view = self._views[langs[slot]]
+            if view:
+                ruling = ruling.renumbered(view.from_index)
+            pinned = ruling.pinned_rows(absent)
+            is_pinned[slot] = pinned is not None
+            new_rows.append(pinned or ruling.without_banned(rows.of_words(np.array([slot]))))
+        if new_rows:
+            rows = rows.replaced(np.array(list(overrides)), Rows.end_to_end(new_rows))
+        return rows, is_pinned
+
+    def _general_probabilities(self, lattice: Lattice) -> Floats:
+        probabilities = lattice.general_probabilities
+        texts = [route.training_text for route in self.routes]
+        for text in dict.fromkeys(filter(None, texts)):
+            uses_it = np.array([other is text for other in texts])[lattice.slot_langs]
+            by_word = text.general_probabilities(lattice.word_terms)
+            probabilities = np.where(uses_it, by_word[lattice.slot_words], probabilities)
+        return probabilities
+
+    def _in_indexes(self, rows: Rows, langs: Longs) -> Rows:
+        """Each term of a view stands for the index's terms that it came from."""
+        if not self._has_view.any():
+            return rows
+        in_view = rows.by_row(self._has_view[langs])
+        return Rows.strongest([rows.where(~in_view), self._links.follow(langs, rows.where(in_view))])
 
 
-def _readings(disambiguator: Disambiguator | None, tokens: Sequence[Token], lattice: Lattice) -> list[Reading]:
-    """A compound's parts would say it a second time."""
-    typed = [slot for token, slot in zip(tokens, lattice, strict=True) if not token.is_part]
-    return disambiguator.readings(typed) if disambiguator else []
+class Translators:
+    """Makes the translator for any routes. They all share one cache of words."""
+
+    def __init__(self, routes: Routes) -> None:
+        self.routes = routes
+        self._cache = WordCache()
+        self._along = lru_cache(_CACHED_TRANSLATORS)(self._make_translator)
+
+    def along(self, routes: Sequence[Route]) -> Translator:
+        return self._along(tuple(routes))
+
+    def _make_translator(self, routes: tuple[Route, ...]) -> Translator:
+        return Translator(routes, self.routes.settings, self._cache)

@@ -1,4 +1,4 @@
-"""Mining an archive, beside release 0.2.0."""
+"""Mining an archive, beside the latest release."""
 
 import shutil
 from pathlib import Path
@@ -6,13 +6,12 @@ from statistics import median
 
 from benchmark.inputs import Inputs
 from benchmark.measuring import shown
-from benchmark.release import released_package
+from benchmark.versions import RELEASE, latest_release, this_version
 from clir import Engine
-from commands import CLIR, Cost, cost_of, fresh_installation
+from commands import CLIR, Cost, cost_of
 from markdown_tables import print_table
 from workbench import training_files
 
-_RELEASE = "ffdc8c2"
 _ROUNDS = 3
 
 
@@ -23,8 +22,8 @@ def report_mining(inputs: Inputs, archive: Path | None) -> None:
         return
     work = inputs.work / "mining"
     shutil.rmtree(work, ignore_errors=True)
-    release = fresh_installation(str(work / "then"), released_package(_RELEASE, work / "released"))
-    now = fresh_installation(str(work / "now"))
+    release = latest_release(inputs).variables
+    now = this_version(inputs).variables
     cost_of([*CLIR, "index", archive, "--index", work / "index"], release)
     for lang in set(Engine.open(work / "index").languages) - {"en"}:
         english, other, dictionary = training_files(inputs.data, lang)
@@ -39,5 +38,5 @@ def report_mining(inputs: Inputs, archive: Path | None) -> None:
     rounds = [(mine(now), mine(release)) for _ in range(_ROUNDS)]
     ours, theirs = (Cost(*map(median, zip(*costs, strict=True))) for costs in zip(*rounds, strict=True))
     row = ["clir train --mine", shown(ours), shown(theirs), ours.seconds / theirs.seconds]
-    print_table("Mining", ["Work", "Now", "Release 0.2.0", "Ratio of times"], [row])
+    print_table("Mining", ["Work", "Now", f"Release {RELEASE}", "Ratio of times"], [row])
     shutil.rmtree(work)

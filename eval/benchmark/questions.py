@@ -1,21 +1,17 @@
-"""`questions.py INDEX MODELS TOPICS` prints the mean seconds of a search with snippets, in any version of clir."""
+"""`questions.py INDEX MODELS` searches for each line that it reads, in any version of clir, and prints the seconds."""
 
 import sys
 import time
 
-from clir import Engine, read_topics
-
-_WARM_UP, _TIMED = 10, 200
+from clir import Engine
 
 
-def main(index: str, models: str, topics: str) -> None:
-    # Neighbouring topics are about one paragraph, and share many words.
-    engine, questions, seconds = Engine.open(index, models), list(read_topics(topics).values())[::5], []
-    for question in questions[: _WARM_UP + _TIMED]:
+def main(index: str, models: str) -> None:
+    engine = Engine.open(index, models)
+    for line in sys.stdin:
         start = time.perf_counter()
-        _ = [hit.snippet for hit in engine.search(question, lang="en")]
-        seconds.append(time.perf_counter() - start)
-    print(sum(seconds[_WARM_UP:]) / _TIMED)
+        _ = [hit.snippet for hit in engine.search(line.strip(), lang="en")]
+        print(time.perf_counter() - start, flush=True)
 
 
 if __name__ == "__main__":

@@ -1,87 +1,94 @@
-"""This version beside release 0.1.0, with the default settings and XQuAD's paragraphs in ten languages."""
+"""This version beside the latest release, with the default settings and XQuAD's paragraphs in ten languages."""
 
 import os
-import shutil
 import subprocess
 import sys
-from dataclasses import dataclass
-from importlib.resources import files
+from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
-from statistics import median
+
+import numpy as np
 
 from benchmark.inputs import Inputs
 from benchmark.measuring import size_of
-from commands import CLIR, Cost, cost_of, fresh_installation
+from benchmark.versions import RELEASE, Version, latest_release, this_version
+from clir import read_topics
+from commands import CLIR, cost_of
 from markdown_tables import print_table
-from tasks import document_files
-from workbench import LANGS, training_files
 
-_RELEASE = "32068c5"
 _ROUNDS = 3
+_WARM_UP = 10
+_TIMED = 200
+_TURN = 25
+_HEADER = ["Work", "Now", f"Release {RELEASE}"]
 
 
-@dataclass(frozen=True)
-class _Version:
-    """Its models and its index are its own."""
-
-    package: Path
-    work: Path
-
-    def install(self) -> dict[str, str]:
-        shutil.rmtree(self.work / "code", ignore_errors=True)
-        return fresh_installation(str(self.work / "code"), self.package)
-
-    def build(self, data: Path) -> None:
-        if (self.work / "index").exists():
-            return
-        variables, documents = self.install(), document_files(data, "xquad")
-        for lang in LANGS:
-            english, other, dictionary = training_files(data, lang)
-            given = ["--bitext", english, other, *["--dictionary", dictionary] * dictionary.exists()]
-            cost_of([*CLIR, "train", "--langs", "en", lang, *given, "--models", self.work / "models"], variables)
-        for lang in LANGS:
-            cost_of([*CLIR, "index", "--lang", lang, documents[lang], "--index", self.work / "index"], variables)
-
-    def search(self, variables: dict[str, str]) -> Cost:
-        folders = "--index", self.work / "index", "--models", self.work / "models"
-        return cost_of([*CLIR, "search", "Who led the Panthers in sacks?", "--lang", "en", *folders], variables)
-
-    def question(self, variables: dict[str, str], topics: Path) -> float:
-        script = Path(__file__).with_name("questions.py")
-        command = [sys.executable, script, self.work / "index", self.work / "models", topics]
-        return float(subprocess.check_output(list(map(str, command)), env=os.environ | variables))
+def report_questions(inputs: Inputs) -> None:
+    # Neighbouring topics are about one paragraph, and share many words.
+    questions = list(read_topics(inputs.data / "collections" / "xquad" / "topics.en.tsv").values())[::5]
+    new = questions[_WARM_UP : _WARM_UP + _TIMED]
+    parts = questions[:_WARM_UP], new, list(map(_with_halves_swapped, new))
+    versions = this_version(inputs), latest_release(inputs)
+    _, *timed = 1000 * np.median([_seconds_of_each(versions, parts) for _ in range(_ROUNDS)], axis=0)
+    names = "A new question", "A new question whose words the engine has seen"
+    rows = [
+        [name, f"{ours:.1f} ms", f"{theirs:.1f} ms", f"{theirs / ours:.1f}"]
+        for name, (ours, theirs) in zip(names, timed, strict=True)
+    ]
+    print_table("Ten languages, with the defaults and ten snippets", [*_HEADER, "Times as fast"], rows)
 
 
-def released_package(commit: str, folder: Path) -> Path:
-    """Writes the package as it was at a commit into a folder. It needs the project's git history."""
-    folder.mkdir(parents=True, exist_ok=True)
-    archive = subprocess.check_output(["git", "archive", commit, "clir"], cwd=Path(__file__).parents[2])
-    subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
-    return folder / "clir"
-
-
-def report_release(inputs: Inputs) -> None:
-    released = inputs.work / "released"
-    package = released_package(_RELEASE, released)
-    versions = _Version(Path(str(files("clir"))), inputs.work / "now"), _Version(package, released)
-    topics, rounds = inputs.data / "collections" / "xquad" / "topics.en.tsv", []
-    for version in versions:
-        version.build(inputs.data)
-    for version in versions * _ROUNDS:
-        variables = version.install()
-        first, later = version.search(variables), version.search(variables)
-        question, size = version.question(variables, topics), size_of(version.work / "models")
-        rounds.append([1000 * question, first.seconds, later.seconds, later.peak_bytes / 1e6, size / 1e6])
+def report_commands(inputs: Inputs) -> None:
+    versions = this_version(inputs), latest_release(inputs)
+    rounds = [list(map(_costs_of_searching, versions)) for _ in range(_ROUNDS)]
     units = {
-        "A new question, with snippets": "{:.1f} ms",
         "The first `clir search`, which compiles": "{:.1f} s",
         "A later one": "{:.2f} s",
         "Its peak memory": "{:,.0f} MB",
         "The ten pairs' models": "{:,.0f} MB",
     }
-    now, then = (map(median, zip(*rounds[at::2], strict=True)) for at in range(2))
     rows = [
         [name, unit.format(ours), unit.format(theirs), f"{ours / theirs:.2f}"]
-        for (name, unit), ours, theirs in zip(units.items(), now, then, strict=True)
+        for (name, unit), ours, theirs in zip(units.items(), *np.median(rounds, axis=0), strict=True)
     ]
-    print_table("Ten languages, with the defaults", ["Work", "Now", "Release 0.1.0", "Ratio"], rows)
+    print_table("Whole commands, on ten languages", [*_HEADER, "Ratio"], rows)
+
+
+def _with_halves_swapped(question: str) -> str:
+    words = question.split()
+    return " ".join(words[len(words) // 2 :] + words[: len(words) // 2])
+
+
+def _seconds_of_each(versions: Sequence[Version], parts: Sequence[Sequence[str]]) -> np.ndarray:
+    """Returns the mean time of a question, by part and version. They take turns, so that a busy spell falls on both."""
+    seconds = np.zeros((len(parts), len(versions)))
+    with ExitStack() as stack:
+        searchers = [stack.enter_context(_searcher(version)) for version in versions]
+        for number, questions in enumerate(parts):
+            for start in range(0, len(questions), _TURN):
+                turn = questions[start : start + _TURN]
+                seconds[number] += [_seconds(searcher, turn) / len(questions) for searcher in searchers]
+    return seconds
+
+
+def _searcher(version: Version) -> "subprocess.Popen[str]":
+    command = [sys.executable, Path(__file__).with_name("questions.py"), *version.ten_languages()]
+    variables = os.environ | version.variables
+    return subprocess.Popen(
+        list(map(str, command)), env=variables, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    )
+
+
+def _seconds(searcher: "subprocess.Popen[str]", questions: Sequence[str]) -> float:
+    assert searcher.stdin and searcher.stdout
+    print(*questions, sep="\n", file=searcher.stdin, flush=True)
+    return sum(float(searcher.stdout.readline()) for _ in questions)
+
+
+def _costs_of_searching(version: Version) -> list[float]:
+    index, models = version.ten_languages()
+    search = [*CLIR, "search", "Who led the Panthers in sacks?", "--lang", "en", "--index", index, "--models", models]
+    variables = version.install()
+    first = cost_of(search, variables)
+    later = cost_of(search, variables)
+    return [first.seconds, later.seconds, later.peak_bytes / 1e6, size_of(models) / 1e6]

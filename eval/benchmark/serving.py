@@ -2,29 +2,36 @@
 
 import asyncio
 import json
+import os
 import re
 import shutil
 import subprocess
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import count, cycle, islice
 from pathlib import Path
 from random import Random
 from urllib.parse import urlencode
+from urllib.request import urlopen
 
 import numpy as np
 
 from benchmark.inputs import Inputs
-from clir import Engine
+from benchmark.versions import RELEASE, latest_release, this_version
+from clir import Engine, build_index
 from commands import CLIR
 from markdown_tables import print_table
+from tasks import Task
+from workbench import LANGS, Workbench
 
 _CLIENTS, _SECONDS = 16, 60
 _LONG_RUN_MINUTES = 10
 _FILES = 100
 _PAUSE_BETWEEN_SYNCS = 2
+_TOPIC_STEP = 6
+_SECONDS_TO_RELOAD = 10
 _HEADER = [
     "Documents", "Meanwhile", "One process", "The server", "Ratio", "99th percentile", "Errors",
     "Memory after 20, 40 and 60 s",
@@ -68,6 +75,46 @@ def report_server_memory(inputs: Inputs) -> None:
     print_table("The server on the French documents", ["Minutes", "Queries", "Memory"], rows)
 
 
+def report_serving_beside_release(inputs: Inputs) -> None:
+    versions = this_version(inputs), latest_release(inputs)
+    queries = _queries(inputs)
+    rows = []
+    for lang in "en", "fr":
+        rates = []
+        for version in versions:
+            with _server(*version.europarl(lang), version.variables) as (port, _):
+                seconds, errors = asyncio.run(_load(port, queries, _SECONDS / 2))
+            rates.append((len(seconds) - errors) / (_SECONDS / 2))
+        rows.append([lang, *(f"{rate:,.0f}" for rate in rates), f"{rates[0] / rates[1]:.1f}"])
+    print_table("The server's queries a second", ["Documents", "Now", f"Release {RELEASE}", "Ratio"], rows)
+
+
+def report_memory_in_many_languages(inputs: Inputs) -> None:
+    """The server has every pair of models, and XQuAD's paragraphs in eleven languages."""
+    bench = Workbench(inputs.data, inputs.work / "workbench")
+    index = inputs.work / "served"
+    shutil.rmtree(index, ignore_errors=True)
+    shutil.copytree(bench.index("xquad"), index)
+    rows = []
+    with _server(index, bench.models()) as (port, process):
+        rows.append(["Starting", f"{_megabytes(process)} MB"])
+        _ask_in_every_language(inputs, port, slice(0, None, 2 * _TOPIC_STEP))
+        rows.append(["Questions in eleven languages", f"{_megabytes(process)} MB"])
+        build_index({"new": "A new document."}, lang="en", index=index, update=True)
+        time.sleep(_SECONDS_TO_RELOAD)
+        _ask_in_every_language(inputs, port, slice(_TOPIC_STEP, None, 2 * _TOPIC_STEP))
+        rows.append(["A reload, and as many other questions", f"{_megabytes(process)} MB"])
+    print_table("The server's own memory", ["After", "Memory"], rows)
+
+
+def _ask_in_every_language(inputs: Inputs, port: int, topics: slice) -> None:
+    """The server is left to detect each question's language."""
+    for lang in "en", *LANGS:
+        for question in list(Task("xquad", lang, lang).topics(inputs.data).values())[topics]:
+            with urlopen(f"http://127.0.0.1:{port}/api/search?{urlencode({'q': question})}") as answer:
+                answer.read()
+
+
 def _queries(inputs: Inputs) -> list[str]:
     """Two to six words in a row. There are more than a minute needs, so that none is answered from a cache."""
     random, lines = Random(0), [line.split() for line in inputs.lines("en")[::5]]
@@ -99,12 +146,13 @@ def _rate_in_one_process(index: Path, models: Path, queries: Sequence[str]) -> f
 
 
 @contextmanager
-def _server(index: Path, models: Path) -> Iterator[tuple[int, int]]:
-    """Its port, and its process's id."""
+def _server(index: Path, models: Path, variables: Mapping[str, str] = {}) -> Iterator[tuple[int, int]]:
+    """Yields its port and its process's id."""
+    environment = {**os.environ, **variables}
     # Or the server's time and memory would include the compiler's.
-    subprocess.run([*CLIR, "compile", "--quiet"], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([*CLIR, "compile", "--quiet"], check=True, env=environment, stdout=subprocess.DEVNULL)
     command = [*CLIR, "serve", "--port", "0", "--index", str(index), "--models", str(models), "--quiet"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
         try:
             (line,) = islice(process.stdout or (), 1)
             yield int(re.findall(r":(\d+)/", line)[0]), process.pid
@@ -112,9 +160,9 @@ def _server(index: Path, models: Path) -> Iterator[tuple[int, int]]:
             process.terminate()
 
 
-async def _load(port: int, queries: Sequence[str]) -> tuple[list[float], int]:
+async def _load(port: int, queries: Sequence[str], duration: float = _SECONDS) -> tuple[list[float], int]:
     """The time of each answer, and the number of errors. The clients are plain, since they share the server's cores."""
-    waiting, end, seconds, statuses = cycle(queries), time.perf_counter() + _SECONDS, list[float](), list[bytes]()
+    waiting, end, seconds, statuses = cycle(queries), time.perf_counter() + duration, list[float](), list[bytes]()
 
     async def client() -> None:
         reader, writer = await asyncio.open_connection("127.0.0.1", port)

@@ -50,10 +50,3 @@ def test_phrases_are_those_of_a_plain_count(corpus_of, monkeypatch, seed, at_onc
     expected = plain_phrases(pairs, is_sentence, strengths)
     assert len(expected) > 20
     assert dict(zip(keys, found.shares, strict=True)) == pytest.approx(expected)
-
-
-def test_a_phrase_does_not_span_two_queries_or_an_unknown_word():
-    # Word 0 has entries for word 1 after it, and word 1 for word 0 before it.
-    phrases = Phrases(np.array([0, 2, 3]), np.array([3, 3, 0], np.int32), np.zeros(3, np.int32), np.ones(3, np.float32))
-    spans = phrases.spans(np.array([0, 1, 0, 1, 0, -1, 1], np.int32), np.array([0, 3, 7]))
-    assert spans.tolist() == [[0, 0, 0, 2], [2, 3, 0, 0], *[[0, 0, 0, 0]] * 5]

@@ -52,7 +52,7 @@ def test_pins_and_bans_choose_the_sense(repl, method):
     lines = "bank", ":pin bank Ufer", ":unpin bank", ":ban banks de:Bank", ":ban bank Ufer", ":pins", ":unpin"
     shown, _ = repl(*lines, options=["--only", "de", "--set", f"translation.method={method}"])
     first, pinned, lifted, banned, nothing, listed, reset = shown
-    assert pinned.startswith("de: Ufer 1.00\n")
+    assert pinned.startswith("de: Ufer 1.00 (pin)\n")
     assert "de-02" in ids(first)
     assert ids(pinned) == ids(banned) == ["de-01", "de-05"]
     assert "Bank" in first.splitlines()[0]

@@ -13,7 +13,7 @@ from clir.evaluation.significance import holm
 from clir.experiments.demo import collection_folder
 from clir.formats.collection import read_collection
 from clir.formats.yaml_nodes import read_yaml
-from clir.translation.disambiguation.disambiguator import Disambiguator
+from clir.translation.sources.table import TableSource
 
 ROOT = Path(__file__).parents[2]
 EXPERIMENT = """\
@@ -78,11 +78,13 @@ def test_the_t_test_and_the_counts_are_those_of_the_topics(compare, tmp_path):
 
 
 def test_shared_stages_run_once(compare, monkeypatch):
-    calls, factors = [], Disambiguator.factors
-    monkeypatch.setattr(Disambiguator, "factors", lambda *arguments: calls.append(1) or factors(*arguments))
+    asked, translate = [], TableSource.translate
+    monkeypatch.setattr(
+        TableSource, "translate", lambda self, words: asked.extend(words.tokens) or translate(self, words)
+    )
     done = [stage for stage in stages(compare()) if not stage.startswith("score")]
     assert done == ["index: de", "index: en", "train: en-de", "search: baseline", "search: bm25", "search: raw"]
-    assert len(calls) == 10  # once for each topic, in the one language that it is translated into
+    assert len(asked) == len(set(asked)) > 10  # each word once, in the one language that it is translated into
 
 
 def test_a_search_within_one_language_depends_on_the_settings_of_translation(compare):

@@ -1,15 +1,19 @@
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from clir.analysis.strings import Strings
 from clir.index.character_ngrams import CharacterNgrams
+from clir.index.ngram_overlaps import NgramIndexes
 
 WORDS = st.text("abc", min_size=1, max_size=8)
 
 
 def overlaps(terms, word):
-    found = CharacterNgrams.of(Strings.of(terms)).overlaps(Strings.of([word]))
+    found = NgramIndexes([CharacterNgrams.of(Strings.of(terms))]).overlaps(
+        np.zeros(1, int), Strings.of([word]), 0.0, 0.0
+    )
     return {terms[term]: shares for term, *shares in zip(found.terms, found.of_word, found.of_term, strict=True)}
 
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from clir.index.postings import Postings, encode, next_posting
-from clir.retrieval.query import Queries, QueryWord
+from clir.retrieval.scoring import Scoring
 from clir.retrieval.searcher import Searcher
 from clir.runtime.arrays import frozen, offsets_of
 from clir.settings import RetrievalSettings
@@ -39,13 +39,12 @@ def test_any_gap_and_any_count_come_back(counts):
     assert (decoded(codes), sizes.tolist()) == (sorted(counts.items()), [len(codes)])
 
 
-def test_postings_are_read_past_two_to_the_thirty_one(tmp_path):
+def test_postings_are_read_past_two_to_the_thirty_one(tmp_path, lattice_of):
     # The file is sparse, so it takes no room.
     codes, start = np.memmap(tmp_path / "codes", np.uint16, "w+", shape=2**31 + 9), 2**31 + 5
     codes[start : start + 2] = encode(np.array([0, 2]), np.array([1, 2], np.int32), np.array([1, 3], np.int32))[0]
     columns = np.array([3, 2], np.int32), np.array([5, 4])
     lengths = np.full(3, 3, np.int32)
     postings = Postings(frozen(offsets_of([start, 2])), frozen(np.asarray(codes)), *columns, frozen(lengths))
-    searcher = Searcher(SimpleNamespace(postings=postings, id_ranks=frozen(lengths)), RetrievalSettings("dirichlet"))
-    queries = Queries.of([[QueryWord("", np.ones(1, np.int32), np.ones(1))]])
-    assert searcher.search(queries, searcher.statistics(queries), 9).docs.tolist() == [2, 1]
+    scoring = Scoring(SimpleNamespace(postings=postings, id_ranks=frozen(lengths)), RetrievalSettings("dirichlet"))
+    assert Searcher([scoring]).search(lattice_of([[({1: 1.0}, 1)]]), 9).hits.docs.tolist() == [2, 1]

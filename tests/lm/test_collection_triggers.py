@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from clir.index.collections import Collections
 from clir.index.postings import Postings
 from clir.lm.collection_triggers import Triggers
 from clir.runtime.arrays import offsets_of
@@ -21,6 +22,8 @@ def test_triggers_match_their_definition(corpus_of, docs, groups, limit):
         return sum(doc.count(row) / total * doc.count(column) / len(doc) for doc in docs) * (row != column)
 
     terms, bounds = np.concatenate(groups).astype(np.int32), offsets_of(list(map(len, groups)))
-    triggers = Triggers(Postings.of(corpus_of(docs, 5)), terms, bounds, limit)
+    triggers = Triggers.among(
+        Collections([Postings.of(corpus_of(docs, 5))]), np.zeros(len(groups), int), terms, bounds, limit
+    )
     pairs = np.array([pair for span in pairwise(bounds) for pair in product(range(*span), repeat=2)])
     assert triggers.between(*pairs.T) == pytest.approx([expected(*pair) for pair in terms[pairs]])

@@ -63,7 +63,7 @@ def test_boilerplate_does_not_count_against_the_rest_of_a_document(tmp_path, ref
 
 def test_a_languages_vectors_are_held_once_whichever_others_are_searched_with_it(demo):
     assembly = demo({"dense.method": "hybrid"})._assembly
-    alone, with_others = (assembly.pipeline("en", only).routes[0].searcher for only in ("de", None))
+    alone, with_others = (assembly.pipeline("en", only).searcher._fusions[0] for only in ("de", None))
     assert alone is with_others
 
 

@@ -84,7 +84,8 @@ def test_documents_score_the_same_from_their_tokens_as_from_the_postings(engine_
     plain = {"retrieval": {"model": model, **unscored}, "feedback.method": "rm3"}
     pipeline = engine_of({"zh": documents}, {("en", "zh"): pairs}, plain)._assembly.pipeline("en", None)
     found = pipeline.search({"1": Query("flood"), "2": Query("river bank zebra")}, 9)["2"].evidence(0).retrieved
-    assert len(found.docs) >= 3 and found.scorer.scores(0, found.docs) == pytest.approx(found.scores)
+    docs, scores = found.best(1, 9)
+    assert len(docs) >= 3 and found.scorer(1).scores(docs) == pytest.approx(scores)
 
 
 def test_a_short_query_s_similarity_counts_for_less_unless_a_weight_is_given():

@@ -53,7 +53,7 @@ def test_a_long_document_is_scored_and_shown_as_if_all_of_it_were_read(engine_of
         return [(hit.id, hit.score, hit.snippet, hit.explanation) for hits in run.values() for hit in hits]
 
     read = found()
-    monkeypatch.setattr("clir.index.language_index.MOST_READ", 10)
+    monkeypatch.setattr("clir.retrieval.matches.MOST_READ", 10)
     monkeypatch.setattr("clir.index.long_documents._MOST_KEPT", room)
     assert found() == read
 

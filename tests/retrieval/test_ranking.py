@@ -11,7 +11,7 @@ from clir import read_topics
 from clir.experiments.demo import collection_folder
 from clir.index.postings import Postings
 from clir.retrieval import ranking
-from clir.retrieval.query import Queries, QueryWord
+from clir.retrieval.scoring import Scoring
 from clir.retrieval.searcher import Searcher
 from clir.runtime.arrays import frozen
 from clir.settings import RetrievalSettings
@@ -21,21 +21,18 @@ WORD = st.tuples(st.dictionaries(st.integers(0, 5), st.floats(1e-4, 1), max_size
 QUERIES = st.lists(st.lists(WORD, max_size=4), min_size=1, max_size=3)
 
 
-def searched(corpus, id_ranks, queries, k, model="dirichlet", exact_documents=10**9, tile=32):
-    index = SimpleNamespace(postings=Postings.of(corpus), id_ranks=frozen(np.array(id_ranks, np.int32)))
-    searcher = Searcher(index, RetrievalSettings(model, mu=3, exact_documents=exact_documents))
-    batch = Queries.of(
-        [
-            [
-                QueryWord("", np.array([*entries], np.int32), np.array([*entries.values()]), query_weight=e)
-                for entries, e in query
-            ]
-            for query in queries
+@pytest.fixture(scope="session")
+def searched(lattice_of):
+    def searched(corpus, id_ranks, queries, k, model="dirichlet", exact_documents=10**9, tile=32):
+        index = SimpleNamespace(postings=Postings.of(corpus), id_ranks=frozen(np.array(id_ranks, np.int32)))
+        searcher = Searcher([Scoring(index, RetrievalSettings(model, mu=3, exact_documents=exact_documents))])
+        with patch.object(ranking, "_TILE", tile):
+            found = searcher.search(lattice_of(queries), k)
+        return [
+            list(zip(*(column.tolist() for column in found.best(at, k)), strict=True)) for at in range(len(queries))
         ]
-    )
-    with patch.object(ranking, "_TILE", tile):
-        found = searcher.search(batch, searcher.statistics(batch), k)
-    return [list(zip(*(column.tolist() for column in found.hits(at, k)), strict=True)) for at in range(len(queries))]
+
+    return searched
 
 
 def dirichlet(query, doc, docs):
@@ -50,7 +47,7 @@ def dirichlet(query, doc, docs):
 
 
 @given(DOCS, QUERIES)
-def test_every_document_with_a_match_is_scored_by_the_formula(corpus_of, docs, queries):
+def test_every_document_with_a_match_is_scored_by_the_formula(searched, corpus_of, docs, queries):
     for query, hits in zip(queries, searched(corpus_of(docs, 6), range(len(docs)), queries, 99), strict=True):
         matching = [at for at, doc in enumerate(docs) if any(set(entries) & set(doc) for entries, _ in query)]
         assert dict(hits) == pytest.approx({at: dirichlet(query, docs[at], docs) for at in matching})
@@ -58,7 +55,7 @@ def test_every_document_with_a_match_is_scored_by_the_formula(corpus_of, docs, q
 
 @pytest.mark.parametrize("model", ["dirichlet", "jelinek-mercer", "bm25"])
 @given(DOCS, QUERIES, st.integers(1, 9), st.randoms())
-def test_pruned_search_gives_exactly_the_head_of_a_full_sort(corpus_of, model, docs, queries, k, random):
+def test_pruned_search_gives_exactly_the_head_of_a_full_sort(searched, corpus_of, model, docs, queries, k, random):
     id_ranks = random.sample(range(len(docs)), len(docs))
     # With room for every document, none is ever passed over.
     pruned, exhaustive = (searched(corpus_of(docs, 6), id_ranks, queries, size, model) for size in (k, len(docs)))
@@ -67,7 +64,7 @@ def test_pruned_search_gives_exactly_the_head_of_a_full_sort(corpus_of, model, d
 
 @pytest.mark.parametrize("k", [1, 30, 700])
 @pytest.mark.parametrize("longest", [2, 40])
-def test_pruning_is_exact_among_many_documents_and_many_ties(corpus_of, k, longest):
+def test_pruning_is_exact_among_many_documents_and_many_ties(searched, corpus_of, k, longest):
     random = np.random.default_rng(0)
     docs = [random.integers(0, 6, size).tolist() for size in random.integers(1, longest, 9000)]
     # Term 6 has a gap too wide for one code.
@@ -81,7 +78,7 @@ def test_pruning_is_exact_among_many_documents_and_many_ties(corpus_of, k, longe
 @pytest.mark.parametrize("model", ["dirichlet", "jelinek-mercer", "bm25"])
 @pytest.mark.parametrize("query_weight", [1, 0.01, 3000])
 @given(st.integers(0, 10**6), st.sampled_from([1, 10, 100]), st.sampled_from([32, 96, 4096]))
-def test_no_size_of_tile_or_of_k_changes_the_best(corpus_of, model, query_weight, seed, k, tile):
+def test_no_size_of_tile_or_of_k_changes_the_best(searched, corpus_of, model, query_weight, seed, k, tile):
     # Terms run from common to rare. Lengths, and so counts, vary widely.
     random = np.random.default_rng(seed)
     docs = [random.geometric(0.4, size).clip(1, 16).tolist() for size in random.geometric(0.03, 300)]
@@ -112,7 +109,7 @@ def by_formula(model, query, docs):
 
 @pytest.mark.parametrize("model", ["dirichlet", "jelinek-mercer", "bm25"])
 @pytest.mark.parametrize(("k", "tile"), [(1, 8), (10, 32), (150, 64), (10, 4096)])
-def test_pruning_keeps_the_best_by_the_formulas(corpus_of, model, k, tile):
+def test_pruning_keeps_the_best_by_the_formulas(searched, corpus_of, model, k, tile):
     random = np.random.default_rng(k)
     docs = [random.geometric(0.25, size).clip(1, 30).tolist() for size in random.geometric(0.03, 1500)]
 
@@ -129,7 +126,7 @@ def test_pruning_keeps_the_best_by_the_formulas(corpus_of, model, k, tile):
         assert len(dict(hits)) == len(hits)
 
 
-def test_a_faint_translation_is_dropped_only_in_a_large_collection_and_beside_a_stronger_one(corpus_of):
+def test_a_faint_translation_is_dropped_only_in_a_large_collection_and_beside_a_stronger_one(searched, corpus_of):
     corpus, query = corpus_of([[0, 1], [1, 3], [2, 3], [3, 3]], 4), [({0: 1.0, 1: 0.001, 2: 0.001}, 1), ({1: 1e-9}, 1)]
     found = [
         searched(corpus, range(4), [query[:size]], 9, exact_documents=most)[0]
@@ -138,7 +135,7 @@ def test_a_faint_translation_is_dropped_only_in_a_large_collection_and_beside_a_
     assert [sorted(dict(hits)) for hits in found] == [[0, 1, 2], [0], [0, 1]]
 
 
-def test_a_query_whose_product_would_overflow_is_scored_in_logarithms(corpus_of):
+def test_a_query_whose_product_would_overflow_is_scored_in_logarithms(searched, corpus_of):
     docs, query = [[0, 0], [1] * 500], [({0: 1.0}, 1)] * 300
     assert searched(corpus_of(docs, 2), [0, 1], [query], 1) == [[(0, pytest.approx(dirichlet(query, docs[0], docs)))]]
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from clir import ClirError, Engine, build_index, train
 from clir.experiments.demo import collection_folder
-from clir.retrieval.top import sort_best
+from clir.runtime.top import SortSpace, sort_best
 from clir.settings import KEYS, choices_of
 from clir.settings.rules import Number
 
@@ -75,5 +75,5 @@ def test_any_settings_of_training_are_refused_or_give_sound_scores(tmp_path_fact
 @pytest.mark.parametrize("odd", [math.inf, -math.inf, math.nan])
 def test_sorting_stays_inside_its_arrays_whatever_the_scores(odd):
     scores, keys = np.array([1.0, odd, 3.0, odd, 2.0]), np.arange(5)
-    sort_best(scores, keys, 5, 5)
+    sort_best(scores, keys, 5, 5, SortSpace.of(5))
     assert sorted(keys) == [0, 1, 2, 3, 4]

@@ -11,7 +11,9 @@ import pytest
 
 from clir import ClirError, Engine, build_index, train
 from clir.analysis import provenance
+from clir.index.language_index import LanguageIndex
 from clir.storage.manifest import FORMAT_VERSION
+from clir.storage.store import Store
 
 FORMATS = Path(__file__).with_name("formats")
 
@@ -45,6 +47,34 @@ def test_the_first_write_migrates_one_language_and_leaves_the_others_as_they_are
     assert (chinese.read_bytes(), len(list(Path("index").glob("de.*"))), clir("check").status) == (before, 1, 0)
 
 
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_every_format_version_has_snippets_and_coded_tokens(version):
+    folder = FORMATS / str(version)
+    hits = Engine.open(folder / "index", folder / "models").search("river", lang="en")
+    assert sorted(hit.snippet.text[slice(*hit.snippet.matches[0])] for hit in hits) == ["Fluss", "河流"]
+
+    index = LanguageIndex("de", Store(folder / "index", "index").read("de"))
+    segment, doc = index.locate(index.find("de1"))
+    guard, codes, offsets, table = segment.tokens.coded
+    guard.check_all()
+    # So few tokens take one byte each.
+    assert segment.vocabulary.words.at(table[codes[offsets[doc] : offsets[doc + 1]]]) == ["Hochwasser", "am", "Fluss"]
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_upgrade_stores_the_spans_of_words(clir, tmp_path, monkeypatch, version):
+    shutil.copytree(FORMATS / str(version) / "index", tmp_path / "index")
+    assert "Analysed 2 de documents" in clir("upgrade", "index").out
+    assert clir("upgrade", "index").out == "index is up to date\n"
+    monkeypatch.delattr("clir.legacy.segments.CorpusBuilder")
+    assert Engine.open("index").search("Fluss", lang="de", only="de")[0].snippet.matches == ((14, 19),)
+
+
+def test_todays_format_needs_no_upgrade(clir, tmp_path):
+    shutil.copytree(FORMATS / str(FORMAT_VERSION) / "index", tmp_path / "index")
+    assert clir("upgrade", "index").out == "index is up to date\n"
+
+
 def test_stored_phrases_are_read():
     engine = Engine.open(FORMATS / "2" / "index", FORMATS / "2" / "models")
     in_phrase, apart = (
@@ -52,6 +82,13 @@ def test_stored_phrases_are_read():
         for text, at in (("high water", 0), ("water high", 1))
     )
     assert in_phrase > apart + 0.1
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_the_models_of_every_format_version_tell_a_query_s_language(version):
+    engine = Engine.open(None, FORMATS / str(version) / "models")
+    assert [engine.detect(text) for text in ("Fluss", "Hochwassers", "河流")] == ["de", "de", "zh"]
+    assert engine.detect("river", expected="de") == "en"
 
 
 def test_a_stored_decoder_translates_and_its_copy_of_the_data_is_added_to(tmp_path):

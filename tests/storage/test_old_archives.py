@@ -105,6 +105,14 @@ def test_models_that_format_2_mined_offer_no_deleted_word(stored, clir):
     assert (engine.complete("ott", lang="en"), engine.complete("Bor", lang="de")) == (["otter"], ["Boris"])
 
 
+@pytest.mark.parametrize("version", [2, 3])
+def test_what_was_mined_tells_no_language_by_a_deleted_word(stored, version):
+    stored(version)
+    assert Engine.open("index", "models").detect("Quorblat") == "en"
+    delete_documents(["en0"])
+    assert Engine.open("index", "models").detect("Quorblat") == "de"
+
+
 def test_a_decoder_of_such_models_writes_no_deleted_word(stored):
     def decoded():
         return Engine.open("index", "models").decode("Nacht, und Anna verließ die Stadt mit 111", lang="de", to="en")

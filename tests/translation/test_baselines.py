@@ -45,7 +45,7 @@ def engine(tmp_path_factory):
 )
 def test_pruning_keeps_the_likeliest_translations(engine, settings, kept):
     (word,) = engine.with_settings({"translation": settings}).translate("bank", lang="en", to="de").words
-    assert [option.word for option in word.alternatives] == list(TABLE["bank"])[:kept]
+    assert sorted(option.word for option in word.alternatives) == sorted(list(TABLE["bank"])[:kept])
 
 
 def test_pirkola_adds_the_counts_of_the_translations_and_counts_a_document_once(engine):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from clir import Engine
-from clir.translation.disambiguation.lattice import best_paths
+from clir.translation.disambiguation.paths import best_paths
 
 
 def first_choices(engine, text, to="de"):

@@ -6,10 +6,36 @@ from clir.analysis.languages.rules import RULES
 from clir.errors import ClirError
 from clir.runtime.arguments import as_text, as_texts
 
+# The languages with rules that are not written in Latin letters. It spares a search the import of langcodes.
+_WRITTEN_IN = {
+    "Arab": "ar fa ur",
+    "Armn": "hy",
+    "Beng": "bn",
+    "Cyrl": "be bg ru sr uk",
+    "Deva": "hi mr ne",
+    "Ethi": "am",
+    "Geor": "ka",
+    "Grek": "el",
+    "Hans": "zh",
+    "Hebr": "he yi",
+    "Jpan": "ja",
+    "Khmr": "km",
+    "Kore": "ko",
+    "Laoo": "lo",
+    "Mlym": "ml",
+    "Mymr": "my",
+    "Taml": "ta",
+    "Telu": "te",
+    "Thai": "th",
+}
+
 
 @cache
 def script_of(lang: str) -> str:
     """The ISO 15924 code of the script that a language is usually written in."""
+    if lang in RULES:
+        return next((script for script, langs in _WRITTEN_IN.items() if lang in langs.split()), "Latn")
+
     import langcodes
 
     return langcodes.Language.get(lang).maximize().script or "Latn"

@@ -3,14 +3,17 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import Literal
+
+import regex
 
 from clir.analysis.affixes import Affixes
 from clir.analysis.languages import scripts, zawgyi
 from clir.analysis.normalise import in_ascii_letters, strip_accents
+from clir.legacy.rules import as_of_version
 
-# Raise this with any change that gives some text other terms, and keep the old rules: stores name theirs.
+# Raise this with any change that gives some text other terms, and keep the old rules in `legacy/`: stores name theirs.
 VERSION = 2
 
 
@@ -22,6 +25,14 @@ class RunLimits:
     most_tokens: int
     most_characters: int
     space: str = ""
+
+    def fits(self, written: str) -> bool:
+        """Tells whether a multi-word term that is written so is such a run, and not a joined word such as Wi-Fi."""
+        return self.space in written and bool(self._first_letter.match(written))
+
+    @cached_property
+    def _first_letter(self) -> regex.Pattern[str]:
+        return regex.compile(self.script)
 
 
 @dataclass(frozen=True)
@@ -47,6 +58,8 @@ class Rules:
     repair: Callable[[str], str] | None = None
     # Empty if both a point and a comma are in use.
     decimal_mark: str = field(default="", compare=False)
+    # Whether a number's term is its value, whatever marks it is written with.
+    reads_decimals: bool = field(default=True, compare=False)
     # Gives the same result for two standard spellings that must not be one term.
     spelling_key: Callable[[str], str] | None = field(default=None, compare=False)
     stop_pattern: str = field(default="", compare=False)
@@ -180,20 +193,4 @@ RULES = {
 def rules_for(lang: str, version: int = VERSION, lemmas: bool = False) -> Rules:
     rules = RULES.get(lang, Rules())
     rules = replace(rules, lemmas=rules.lemmas and lemmas)
-    if version == VERSION:
-        return rules
-    # Version 1 had only Snowball's stemmers and the Arabic one, and took any 1.234 for a thousand.
-    is_snowball = isinstance(rules.stemmer, str)
-    return replace(
-        rules,
-        stemmer=rules.stemmer if is_snowball or lang == "ar" else str,
-        respell=None,
-        drops_accents=rules.drops_accents if is_snowball else None,
-        apostrophe="parts" if lang in ("ha", "sw") else rules.apostrophe,
-        prefixes_names=False,
-        joins_kana=False,
-        multiword=rules.multiword if lang in ("th", "vi", "zh") else None,
-        repair=None,
-        decimal_mark="",
-        stop_pattern="",
-    )
+    return as_of_version(version, lang, rules)

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clir.alignment.table import LexicalTable
+from clir.analysis.string_lists import StringLists
 from clir.analysis.strings import Strings
 from clir.pairs.transliteration.model import END, LONGEST_UNIT, LONGEST_WORD, Transliterator
 from clir.pairs.transliteration.units import units_in
@@ -55,7 +56,9 @@ class _Spellings:
         units = sorted(["", *(unit for unit, _ in common)])
         total = characters.total()
         chance = np.array([prod(characters[character] / total for character in unit) for unit in units], float)
-        at, offsets = units_in(Strings.of(words), Strings.of(units), longest)
+        at, offsets = units_in(
+            Strings.of(words), StringLists([Strings.of(units)]), np.zeros(len(words), np.int64), longest
+        )
         # After its last character, a word has one more row, with only the empty unit.
         at = np.insert(at, offsets[1:], [0, *[-1] * longest], axis=0)
         return cls(units, chance, at, offsets + np.arange(len(offsets)))

@@ -2,19 +2,22 @@
 
 import numpy as np
 
+from clir.analysis.string_lists import StringLists
 from clir.analysis.strings import Strings
 from clir.runtime.arrays import Ints, Longs, owners_of
 
 
-def units_in(words: Strings, units: Strings, longest: int) -> tuple[Ints, Longs]:
-    """A row for each character, with the place in the sorted `units` of the run of each length from it, or -1.
+def units_in(words: Strings, units: StringLists, langs: Longs, longest: int) -> tuple[Ints, Longs]:
+    """Returns a row for each character of the words, and the offsets of each word's rows.
 
-    Also the offsets of each word's rows.
+    A row has the place of the run of each length from that character among the units of its word's language, or -1.
     """
     starts = np.append(np.flatnonzero(words.data & 0xC0 != 0x80), len(words.data))
     offsets = np.searchsorted(starts, words.offsets)
     ends = np.arange(len(starts) - 1)[:, None] + np.arange(longest + 1)
-    within = ends <= offsets[1:][owners_of(offsets), None]
+    owners = owners_of(offsets)
+    within = ends <= offsets[1:][owners, None]
+    characters = within.nonzero()[0]
     found = np.full(ends.shape, -1, np.int32)
-    found[within] = units.find_spans(words.data, starts[within.nonzero()[0]], starts[ends[within]])
+    found[within] = units.find_spans(langs[owners[characters]], words.data, starts[characters], starts[ends[within]])
     return found, offsets

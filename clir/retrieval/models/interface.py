@@ -1,14 +1,14 @@
 """What a retrieval model is given, and the form that lets ours run fast. No model knows how postings are walked."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from clir.retrieval.proximity import Proximity
-from clir.runtime.arrays import Floats
-from clir.runtime.kernels import kernel
+from clir.runtime.arrays import Floats, Longs
+from clir.runtime.kernels import leaf_kernel
 from clir.settings import RetrievalSettings
 
 
@@ -53,6 +53,22 @@ class Weighting(NamedTuple):
     scales: Floats
 
 
+class Proximity(NamedTuple):
+    """Has p(q|D) / (its background part) = 1 + count_odds · c(q,D) / p(q|C) to start from, and improves on it.
+
+    In that start, the passage is the whole document, the opening is empty and no match has a neighbour. So rescoring
+    never lowers a score, and documents that are not rescored stay in their places below.
+    """
+
+    # The weight of each part of a document's model over that of the background, for each of some lengths.
+    count_odds: Floats
+    passage_odds: Floats
+    opening_odds: Floats
+    log_priors: Floats  # never below 0. The query's words share it, as a factor of their matches.
+    passage_length: int
+    nearby_weight: float
+
+
 class SeparableModel(ABC):
     """A query word scores background + length_score + height · gain(scale · length_factor · tf).
 
@@ -60,7 +76,7 @@ class SeparableModel(ABC):
     """
 
     saturates = False
-    counts_documents = False  # in p(q|C): see `Statistics.of`
+    counts_documents = False  # in p(q|C): see `Statistician`
 
     def __init__(self, settings: RetrievalSettings) -> None:
         self.settings = settings
@@ -70,10 +86,10 @@ class SeparableModel(ABC):
         """The length score and the length factor of each."""
 
     @abstractmethod
-    def by_word(self, p_collection: Floats, df: Floats, documents: int) -> Weighting: ...
+    def by_word(self, p_collection: Floats, df: Floats, documents: int | Longs) -> Weighting: ...
 
     def proximity(self, lengths: Floats, mean: float) -> Proximity | None:
-        """What rescores the top documents, whose lengths these are."""
+        """Returns what rescores the top documents, for each of these lengths."""
         return None
 
     def __call__(self, given: Frequencies) -> Floats:
@@ -83,6 +99,18 @@ class SeparableModel(ABC):
         return backgrounds + length_scores + heights * gains
 
 
-@kernel
+@leaf_kernel
 def gain(lift: float, saturates: bool) -> float:
     return lift / (1 + lift) if saturates else np.log(1 + lift)
+
+
+@leaf_kernel
+def power(ratio: float, exponent: float) -> float:
+    """The usual weights of a query's words have roots that are far quicker."""
+    if exponent == 1:
+        return ratio
+    if exponent == 0.5:
+        return math.sqrt(ratio)
+    if exponent == 0.25:
+        return math.sqrt(math.sqrt(ratio))
+    return math.pow(ratio, exponent)

@@ -6,8 +6,8 @@ two-stage smoothing of Zhai and Lafferty (2002). A match beside a match of a nei
 
 import numpy as np
 
+from clir.retrieval.models.interface import Proximity
 from clir.retrieval.models.likelihood import QueryLikelihood
-from clir.retrieval.proximity import Proximity
 from clir.runtime.arrays import Floats
 from clir.settings import RetrievalSettings
 

@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from clir.retrieval.models.interface import SeparableModel, Weighting
-from clir.runtime.arrays import Floats
+from clir.runtime.arrays import Floats, Longs
 
 
 class QueryLikelihood(SeparableModel):
@@ -17,5 +17,5 @@ class QueryLikelihood(SeparableModel):
         of_count, of_collection = self.smoothing(lengths, mean)
         return np.log(of_collection), of_count / of_collection
 
-    def by_word(self, p_collection: Floats, df: Floats, documents: int) -> Weighting:
+    def by_word(self, p_collection: Floats, df: Floats, documents: int | Longs) -> Weighting:
         return Weighting(np.log(p_collection), np.ones_like(p_collection), 1 / p_collection)

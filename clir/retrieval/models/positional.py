@@ -6,8 +6,8 @@ little likelier to be wanted than a short one. And p(q|C) counts the documents t
 
 import numpy as np
 
+from clir.retrieval.models.interface import Proximity
 from clir.retrieval.models.interpolated import Interpolated
-from clir.retrieval.proximity import Proximity
 from clir.runtime.arrays import Floats
 from clir.settings import RetrievalSettings
 

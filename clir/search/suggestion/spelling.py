@@ -9,16 +9,17 @@ import numpy as np
 import regex
 
 from clir.analysis.analyser import Analyser, Token
+from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms, Vocabulary
-from clir.index.postings import Collected
+from clir.index.collections import Collections
 from clir.pairs.pair import Side
 from clir.search.pipeline import Pipeline
 from clir.search.suggestion.typos import NearWords
 from clir.settings import TranslationSettings
-from clir.translation.candidates import Slot
-from clir.translation.disambiguation.context import ContextModel
-from clir.translation.disambiguation.lattice import best_paths
-from clir.translation.sources.spelling import read_again, terms_of
+from clir.translation.disambiguation.mixture import PathScorer, row_scorer
+from clir.translation.disambiguation.paths import best_paths
+from clir.translation.lattice import Lattice
+from clir.translation.sources.spelling import read_again
 
 # Letters of a script that has spaces. In the others a slip changes where words are cut.
 _SPELT = regex.compile(r"(?:(?![\p{Han}\p{Hiragana}\p{Katakana}\p{Line_Break=SA}])[\p{L}\p{M}'’]){3,}")
@@ -57,11 +58,14 @@ class _WrittenWords:
 class Corrector:
     def __init__(self, pipeline: Pipeline, known: Side | None) -> None:
         """`known` is the training text in the queries' language."""
-        self._analyser = pipeline.analyser.analyser
+        self._analyser = pipeline.intake.analyser.analyser
         self._known = known
-        self._glossary = pipeline.glossary(self._analyser)
-        self._indexes = [route.searcher.index for route in pipeline.routes]
-        self._routes = [route for route in pipeline.routes if route.lang != pipeline.lang]
+        self._glossary = pipeline.intake.glossary(self._analyser)
+        self._indexes = pipeline.indexes
+        self._translator = pipeline.translator
+        analysers = pipeline.intake.analysers
+        self._other_langs = [lang for lang in analysers if lang != pipeline.lang]
+        self._is_translated = np.array([bool(analysers[lang]) and lang != pipeline.lang for lang in analysers])
         self._lm = known.scorer if known else None
 
     def suggest(self, query: str) -> str | None:
@@ -69,26 +73,27 @@ class Corrector:
         tokens = self._analyser.tokens(query)
         if not self._texts or not 0 < len(tokens) <= _MOST_WORDS:
             return None
-        listed = {at for route in self._routes for span, _ in self._glossary.spans(tokens, route.lang) for at in span}
+        listed = {at for lang in self._other_langs for span, _ in self._glossary.spans(tokens, lang) for at in span}
         slots = [[_Option(token, 1, 1)] if at in listed else self._options(token) for at, token in enumerate(tokens)]
         options = [option for slot in slots for option in slot]
         if len(options) == len(slots):
             return None
-        postings, vocabulary = self._texts
-        candidates = Slot.sure([o.token for o in options], (vocabulary.terms.find(o.token.term) for o in options))
-        context = ContextModel(candidates, self._lm, postings, _CONTEXT)
+        texts, vocabulary = self._texts
+        candidates = [option.token for option in options]
+        terms = vocabulary.terms.find_all(Strings.of(token.term for token in candidates))
+        context = PathScorer(row_scorer(self._lm, candidates), texts, terms, np.arange(len(terms)), _CONTEXT)
         weights = [np.array([option.weight for option in slot]) for slot in slots]
         path = best_paths(weights, context.score, 1, swaps=False).choices[0]
         corrected = _rewritten(query, tokens, [options[place].token for place in path])
         return corrected if corrected != query else None
 
     @cached_property
-    def _texts(self) -> tuple[Collected, Vocabulary] | None:
+    def _texts(self) -> tuple[Collections, Vocabulary] | None:
         """Where to see which words go together: in documents of the queries' language, or else in training."""
-        own = [
-            (index.postings, index.vocabulary) for index in self._indexes if index.analyser.agrees_with(self._analyser)
-        ]
-        return own[0] if own else (self._known.sentences, self._known.vocabulary) if self._known else None
+        for index in self._indexes:
+            if index.analyser.agrees_with(self._analyser):
+                return Collections([index.postings]), index.vocabulary
+        return (Collections([self._known.sentences]), self._known.vocabulary) if self._known else None
 
     @cached_property
     def _sources(self) -> list[_WrittenWords]:
@@ -114,10 +119,11 @@ class Corrector:
 
     def _is_found(self, token: Token) -> bool:
         """Whether documents in another language have a sure translation or transliteration of the word."""
-        return any(route.translate([[token]])[0].weights.max(initial=0) >= _SURE for route in self._routes)
+        lattice, _ = self._translator.translate(Lattice.of_queries([[token]], self._is_translated))
+        return bool(lattice.rows.channel.max(initial=0) >= _SURE)
 
     def _training_counts(self, token: Token) -> int:
-        return int(self._known.training_counts(terms_of([token]))[0]) if self._known else 0
+        return int(self._known.training_counts(Strings.of([token.term]))[0]) if self._known else 0
 
     def _is_held(self, token: Token) -> bool:
         """Whether the collection has the word or, if it may be a name, that name in another spelling."""

@@ -1,1 +1,1 @@
-"""Where a query word's translations come from. Each source gives weighted terms of the documents' language."""
+"""Where the rows of a lattice come from. Each source is asked once, for all words and all the languages it serves."""

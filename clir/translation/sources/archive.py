@@ -1,80 +1,98 @@
-"""Adds what an archive has taught to what a general table says."""
+"""Adds what an archive has taught to what a general table says.
+
+Each term's translations are a mixture of the two tables', by how often each table saw the term. The archive's always
+keep a fifth, since it is the archive that is searched.
+"""
 
 from collections.abc import Sequence
-from functools import cache, cached_property
+from dataclasses import dataclass
 
 import numpy as np
 
-from clir.analysis.analyser import Token
-from clir.analysis.strings import Renumbering, Strings
+from clir.alignment.table import LexicalTable
+from clir.analysis.analyser import Analyser
+from clir.analysis.strings import Strings
 from clir.pairs.pair import Direction, Side
-from clir.runtime.arrays import Floats, Ints
-from clir.translation.index_view import IndexView
-from clir.translation.sources.spelling import SpellingSource, terms_of
-from clir.translation.weighted_terms import FAINTEST, WeightedTerms
+from clir.runtime.arrays import Floats, Longs, owners_of
+from clir.runtime.gathered import Columns
+from clir.translation.provenance import Source
+from clir.translation.rows import FAINTEST, Rows
+from clir.translation.sources.words import Words
+from clir.translation.tables import Table, Tables
+from clir.translation.target import Target
 
 # However often the general table saw a term, that counts for at most so many times the archive's sightings.
 _MOST_GENERAL = 4
 
 
+@dataclass(frozen=True)
+class ArchiveHop:
+    """An archive's table into a target, with its share of the mixture already in its weights."""
+
+    table: Table
+    query_shares: Floats  # by the table's own terms
+    target_shares: Floats  # by the target's terms
+    analyser: Analyser | None  # that of its words, unless the query's tokens have its terms
+
+    @classmethod
+    def of(cls, archive: Direction, general: Direction | None, target: Target) -> "ArchiveHop":
+        query_shares = _shares(archive.query, general.query if general else None)
+        doc_shares = _shares(archive.doc, general.doc if general else None)
+        entries = archive.query.table
+        channel = entries.p_generated_given * doc_shares[entries.given]
+        forward = entries.p_given_generated * query_shares[owners_of(entries.offsets)]
+        weighed = LexicalTable(entries.offsets, entries.given, channel.astype(np.float32), forward.astype(np.float32))
+
+        doc_terms = archive.doc.vocabulary.terms
+        if target.view:
+            into_target = target.view.from_index[doc_terms.places_in(target.view.index.vocabulary.terms)]
+        else:
+            into_target = doc_terms.places_in(target.vocabulary.terms)
+        target_shares = np.zeros(len(target.vocabulary) + 1)  # the last is for terms that the target lacks
+        target_shares[into_target] = doc_shares
+
+        agrees = general and general.query.analyser.agrees_with(archive.query.analyser)
+        table = Table(archive.query.vocabulary.terms, weighed, into_target)
+        return cls(table, query_shares, target_shares, None if agrees else archive.query.analyser)
+
+
 class ArchiveSource:
-    """Each term's translations are a mixture of the two tables', by how often each table saw the term.
+    """Holds one of the archive's tables for each of some languages, or None."""
 
-    The archive's always keep a fifth, since it is the archive that is searched.
-    """
+    def __init__(self, hops: Sequence[ArchiveHop | None]) -> None:
+        self._tables = Tables([hop.table if hop else None for hop in hops])
+        self._analysers = [hop.analyser if hop else None for hop in hops]
+        self._query_shares = Columns(np.float64, (hop.query_shares if hop else None for hop in hops))
+        self._target_shares = Columns(np.float64, (hop.target_shares if hop else None for hop in hops))
 
-    def __init__(
-        self, archive: Direction, general: Direction | None, target: SpellingSource, view: IndexView | None
-    ) -> None:
-        self._archive = archive
-        self._general = general
-        self._target = target
-        self._view = view
-        self._into_table = cache(lambda terms: Renumbering(terms, archive.query.vocabulary.terms))
-
-    def translations(self, tokens: Sequence[Token]) -> WeightedTerms:
+    def translate(self, words: Words) -> Rows:
         """Returns the archive's part of the mixture."""
-        return self._weighed(WeightedTerms.one_each(self._find(tokens)))
+        starts = self._tables.look_up(words.langs, self._terms_of(words), Source.ARCHIVE)
+        return self._tables.follow(words.langs, starts, FAINTEST)
 
-    def onward(self, guesses: WeightedTerms, terms: Strings) -> WeightedTerms:
-        return self._weighed(guesses.renumbered(self._into_table(terms)(guesses.terms)))
+    def mixed_with(self, general: Rows, words: Words) -> Rows:
+        """`general` has the rows of the general table for these words."""
+        of_word = self._query_shares.at(words.langs, self._tables.terms.find(words.langs, self._terms_of(words)))
+        of_term = self._target_shares.at(general.by_row(words.langs), general.terms)
+        return Rows.summed([general.scaled(1 - of_term, 1 - general.by_row(of_word)), self.translate(words)])
 
-    def mixed_with(self, general: WeightedTerms, tokens: Sequence[Token]) -> WeightedTerms:
-        """`general` has the rows of the general table for these tokens."""
-        of_word = np.append(self._query_shares, 0)[self._find(tokens)]
-        rest = general.scaled(1 - self._target_shares[general.terms], 1 - of_word[general.owners])
-        return WeightedTerms.summed([rest, self.translations(tokens)])
+    def onward(self, langs: Longs, guesses: Rows, terms: Strings) -> Rows:
+        """Translates some rows one step further. `terms` has the term of each."""
+        known = guesses.renumbered(self._tables.terms.find(guesses.by_row(langs), terms))
+        return self._tables.follow(langs, known.by_way_of(Source.ARCHIVE), FAINTEST)
 
-    def _find(self, tokens: Sequence[Token]) -> Ints:
-        side = self._archive.query
-        if self._general and self._general.query.analyser.agrees_with(side.analyser):
-            return side.vocabulary.terms.find_all(terms_of(tokens))
-        return side.vocabulary.terms.find_all(Strings.of(side.analyser.find_term(token.word) for token in tokens))
+    def _terms_of(self, words: Words) -> Strings:
+        terms = []
+        for token, lang in zip(words.tokens, words.langs.tolist(), strict=True):
+            analyser = self._analysers[lang]
+            terms.append(analyser.term(token.word) if analyser else token.term)
+        return Strings.of(terms)
 
-    def _weighed(self, words: WeightedTerms) -> WeightedTerms:
-        rows = words.scaled(1, self._query_shares[words.terms]).through(self._archive.query.table, FAINTEST)
-        return rows.scaled(self._doc_shares[rows.terms], 1).renumbered(self._into_target[rows.terms])
 
-    @cached_property
-    def _into_target(self) -> Ints:
-        terms = self._archive.doc.vocabulary.terms
-        if self._view:
-            return self._view.from_index[self._view.index.vocabulary.terms.find_all(terms)]
-        return self._target.vocabulary.terms.find_all(terms)
-
-    @cached_property
-    def _query_shares(self) -> Floats:
-        return _shares(self._archive.query, self._general.query if self._general else None)
-
-    @cached_property
-    def _doc_shares(self) -> Floats:
-        return _shares(self._archive.doc, self._general.doc if self._general else None)
-
-    @cached_property
-    def _target_shares(self) -> Floats:
-        shares = np.zeros(len(self._target.vocabulary) + 1)  # the last is for terms that the target lacks
-        shares[self._into_target] = self._doc_shares
-        return shares
+def archive_sources(hops: Sequence[Sequence[ArchiveHop]]) -> list[ArchiveSource]:
+    """Returns a source for the first table of each language, another for the second, and so on."""
+    depth = max(map(len, hops), default=0)
+    return [ArchiveSource([own[at] if at < len(own) else None for own in hops]) for at in range(depth)]
 
 
 def _shares(archive: Side, general: Side | None) -> Floats:

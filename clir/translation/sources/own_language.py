@@ -1,14 +1,20 @@
 """Expands a query for documents in its own language: each word stands for itself, and similar ones count less."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from clir.analysis.analyser import Token
-from clir.pairs.pair import Direction
-from clir.translation.sources.paraphrase import Paraphraser
-from clir.translation.sources.spelling import SpellingSource, terms_of
-from clir.translation.weighted_terms import OnwardSource, TermSource, WeightedTerms
+from clir.analysis.string_lists import StringLists
+from clir.settings import TranslationSettings
+from clir.translation.provenance import Source
+from clir.translation.rows import FAINTEST, Rows
+from clir.translation.sources.paraphrase import Paraphraser, Paraphrasing
+from clir.translation.sources.spelling import SpellingSource
+from clir.translation.sources.table import Hop
+from clir.translation.sources.words import Words
+from clir.translation.tables import Table, Tables
+from clir.translation.target import Target
 
 # The most that another word can count for, where the word itself counts for 1.
 _HEAVIEST = 0.4
@@ -18,42 +24,55 @@ _WAYS_OUT = 12
 _WAYS_PARAPHRASED = 2
 
 
-class RoundTrip:
-    """Translates a word, adds the paraphrases of its surest translations, and translates all of them back.
+@dataclass(frozen=True)
+class OwnLanguage:
+    """`back` is the hop from the language's largest partner into its documents, if it has a table."""
 
-    So a language with one table gains from the many tables of its partner, as a query in that language would.
-    """
+    target: Target
+    paraphrasing: Paraphrasing | None
+    back: Hop | None
 
-    def __init__(self, out: Direction, paraphraser: Paraphraser, back: OnwardSource, weight: float) -> None:
-        self._out = out
-        self._paraphraser = paraphraser
-        self._back = back
-        self._weight = weight
 
-    def translations(self, tokens: Sequence[Token]) -> WeightedTerms:
-        own, terms = self._out.query, self._out.doc.vocabulary.terms
-        known = own.vocabulary.terms.find_all(terms_of(tokens))
-        out = WeightedTerms.from_table(own.guarded_table, known).surest(_WAYS_OUT)
-        surest = out.surest(_WAYS_PARAPHRASED).scaled(self._weight, self._weight)
-        others = surest.then(self._paraphraser.paraphrases(terms.at(surest.terms)))
-        back = WeightedTerms.summed([self._back.onward(out, terms), self._back.onward(others, self._paraphraser.terms)])
+class OwnLanguageSource:
+    def __init__(self, ways: Sequence[OwnLanguage], settings: TranslationSettings) -> None:
+        self._spelling = SpellingSource([way.target for way in ways], settings.variant_weight)
+        self._weight = settings.paraphrase_weight
+        self._paraphraser = Paraphraser([way.paraphrasing for way in ways], self._weight)
+        hops = [way.back for way in ways]
+        self._out = Tables([_table_out(hop) if hop else None for hop in hops])
+        self._back = Tables([hop.table if hop else None for hop in hops])
+        self._partner_terms = StringLists(hop.direction.query.vocabulary.terms if hop else None for hop in hops)
+        self._partner_paraphraser = Paraphraser([hop.before if hop else None for hop in hops], self._weight)
+
+    def translate(self, words: Words) -> Rows:
+        rows = self._spelling.translate(words)
+        if self._paraphraser.is_used:
+            paraphrases = self._paraphraser.paraphrases(words.langs, [token.term for token in words.tokens])
+            rows = Rows.summed([rows, self._paraphraser.renumbered(words.langs, paraphrases)])
+            rows = Rows.strongest([rows, self._round_trip(words)])
+        is_same = rows.terms == rows.by_row(self._spelling.terms.find(words.langs, words.terms))
+        channel = np.where(is_same, 1, np.minimum(rows.channel**_TEMPER, _HEAVIEST))
+        forward = np.where(is_same, 1, np.minimum(rows.forward, _HEAVIEST))
+        return Rows(rows.offsets, rows.terms, channel, forward, np.where(is_same, np.uint8(Source.QUERY), rows.sources))
+
+    def _round_trip(self, words: Words) -> Rows:
+        """Translates a word, adds the paraphrases of its surest translations, and translates all of them back.
+
+        So a language with one table gains from the many tables of its partner, as a query in that language would.
+        """
+        langs = words.langs
+        out = self._out.follow(langs, self._out.look_up(langs, words.terms, Source.PARAPHRASE)).surest(_WAYS_OUT)
+        surest = out.first(_WAYS_PARAPHRASED)
+        row_langs = surest.by_row(langs)
+        terms = list(self._partner_terms.take(row_langs, surest.terms))
+        paraphrases = self._partner_paraphraser.paraphrases(row_langs, terms)
+        others = surest.then(self._partner_paraphraser.renumbered(row_langs, paraphrases))
+        back = Rows.summed([self._back.follow(langs, out, FAINTEST), self._back.follow(langs, others, FAINTEST)])
         # A synonym is likely both ways.
         weights = self._weight * back.channel**0.75 * back.forward**0.25
-        return WeightedTerms(back.offsets, back.terms, weights, weights / 2)
+        return back.weighted(weights, weights / 2)
 
 
-class OwnLanguage:
-    """Weighs what a source finds below the word itself."""
-
-    def __init__(self, source: TermSource, target: SpellingSource) -> None:
-        self._source = source
-        self._terms = target.vocabulary.terms
-
-    def translations(self, tokens: Sequence[Token]) -> WeightedTerms:
-        weighted = self._source.translations(tokens)
-        is_same = weighted.terms == self._terms.find_all(terms_of(tokens))[weighted.owners]
-        channel, forward = (
-            np.where(is_same, 1, np.minimum(weights, _HEAVIEST))
-            for weights in (weighted.channel**_TEMPER, weighted.forward)
-        )
-        return WeightedTerms(weighted.offsets, weighted.terms, channel, forward)
+def _table_out(back: Hop) -> Table:
+    own = back.direction.doc
+    return Table(own.vocabulary.terms, own.guarded_table)

@@ -5,86 +5,97 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clir.analysis.analyser import Token
-from clir.analysis.strings import Renumbering, Strings
+from clir.analysis.string_lists import StringLists
+from clir.analysis.strings import Strings
 from clir.pairs.pair import Direction
-from clir.runtime.cache import BatchCache
-from clir.translation.sources.spelling import SpellingSource
-from clir.translation.weighted_terms import OnwardSource, TermRow, WeightedTerms
+from clir.runtime.arrays import Ints, Longs, laid_end_to_end, offsets_of, owners_of, places_in
+from clir.runtime.gathered import Columns
+from clir.translation.provenance import Source
+from clir.translation.rows import Rows
+from clir.translation.tables import Table, Tables
 
 _WAYS_OUT = 8
-_TRANSLATIONS_PARAPHRASED = 2
 # Over the number of paraphrases wanted, this is the least weight of one.
 _FAINTEST = 0.04
 
 
-class Paraphraser:
-    """Averages over several pairs, so that a language with a small table gains from those with large ones.
+class RoundTrips:
+    """Holds the tables out of one language and back, for its largest pairs.
 
-    Paraphrases are among the `terms` of the first pair, which is the largest.
+    Paraphrases are averaged over them, so that a language with a small table gains from those with large ones. They
+    are among the `terms` of the first pair.
     """
 
-    def __init__(self, directions: Sequence[Direction], count: int) -> None:
-        self._count = count
+    def __init__(self, directions: Sequence[Direction]) -> None:
         self.terms = directions[0].query.vocabulary.terms
-        self._directions = [(each, Renumbering(each.query.vocabulary.terms, self.terms)) for each in directions]
-        self._rows = BatchCache[str, TermRow](lambda terms: self._paraphrases(Strings.of(terms)).rows())
-
-    def paraphrases(self, terms: Sequence[str]) -> WeightedTerms:
-        return WeightedTerms.of_rows(self._rows(terms))
-
-    def _paraphrases(self, terms: Strings) -> WeightedTerms:
-        trips, made = [], np.zeros(len(terms))
-        for direction, renumber in self._directions:
-            trip = _round_trip(terms, direction, self._count)
-            made += np.diff(trip.offsets) > 0
-            trips.append(trip.renumbered(renumber(trip.terms)))
-        found = WeightedTerms.summed(trips)
-        found = found.take(found.terms != self.terms.find_all(terms)[found.owners])
-        # A synonym is likely both ways; a rare misalignment is likely only one way.
-        shares = 1 / made[found.owners]
-        found = WeightedTerms(found.offsets, found.terms, np.sqrt(found.channel * found.forward), found.forward).scaled(
-            shares, shares
-        )
-        return found.take(found.channel >= _FAINTEST / self._count).heaviest(self._count)
-
-
-def _round_trip(terms: Strings, direction: Direction, count: int) -> WeightedTerms:
-    query, doc = direction.query, direction.doc
-    out = WeightedTerms.from_table(query.guarded_table, query.vocabulary.terms.find_all(terms)).likeliest(_WAYS_OUT)
-    return WeightedTerms.summed([out.through(doc.guarded_table)]).surest(count + 1)
-
-
-class WithParaphrases:
-    """Translates a word as another source does, and its paraphrases too, with less weight."""
-
-    def __init__(self, source: OnwardSource, paraphraser: Paraphraser, weight: float) -> None:
-        self._source = source
-        self._paraphraser = paraphraser
-        self._weight = weight
-
-    def translations(self, tokens: Sequence[Token]) -> WeightedTerms:
-        others = self._paraphraser.paraphrases([token.term for token in tokens]).scaled(self._weight, self._weight)
-        return WeightedTerms.summed([self._source.translations(tokens), self.onward(others, self._paraphraser.terms)])
-
-    def onward(self, guesses: WeightedTerms, terms: Strings) -> WeightedTerms:
-        return self._source.onward(guesses, terms)
+        self.out = []
+        self.back = []
+        for direction in directions:
+            query_terms = direction.query.vocabulary.terms
+            self.out.append(Table(query_terms, direction.query.guarded_table))
+            renumbering = None if query_terms is self.terms else query_terms.places_in(self.terms)
+            self.back.append(Table(direction.doc.vocabulary.terms, direction.doc.guarded_table, renumbering))
 
 
 @dataclass(frozen=True)
-class ThenParaphrased:
-    """Adds the near synonyms of a word's surest translations, where the documents' language has more tables."""
+class Paraphrasing:
+    """Says how a language's words get their paraphrases, and how those are numbered where they are used."""
 
-    source: OnwardSource
-    paraphraser: Paraphraser
-    target: SpellingSource
-    weight: float
+    trips: RoundTrips
+    count: int
+    renumbering: Ints
 
-    def translations(self, tokens: Sequence[Token]) -> WeightedTerms:
-        found = self.source.translations(tokens)
-        surest = found.surest(_TRANSLATIONS_PARAPHRASED).scaled(self.weight, self.weight)
-        others = surest.then(self.paraphraser.paraphrases(self.target.vocabulary.terms.at(surest.terms)))
-        return WeightedTerms.summed([found, self.target.onward(others, self.paraphraser.terms)])
+    @classmethod
+    def into(cls, terms: Strings, trips: RoundTrips, count: int) -> "Paraphrasing":
+        return cls(trips, count, trips.terms.places_in(terms))
 
-    def onward(self, guesses: WeightedTerms, terms: Strings) -> WeightedTerms:
-        return self.source.onward(guesses, terms)
+
+class Paraphraser:
+    """Holds a way of paraphrasing for each of some languages, or None."""
+
+    def __init__(self, ways: Sequence[Paraphrasing | None], weight: float) -> None:
+        self.is_used = any(ways)
+        self.terms = StringLists(way.trips.terms if way else None for way in ways)
+        self._weight = weight
+        self._counts = np.array([way.count if way else 1 for way in ways])
+        self._renumberings = Columns(np.int32, (way.renumbering if way else None for way in ways))
+        # Languages share their round trips, which are then made once. The number 0 is for those that have none.
+        distinct = list(dict.fromkeys(way.trips for way in ways if way))
+        self._trip_numbers = [distinct.index(way.trips) + 1 if way else 0 for way in ways]
+        self._trip_terms = StringLists([None, *(trips.terms for trips in distinct)])
+        self._pair_offsets = offsets_of([0, *(len(trips.out) for trips in distinct)])
+        self._out = Tables([table for trips in distinct for table in trips.out])
+        self._back = Tables([table for trips in distinct for table in trips.back])
+
+    def paraphrases(self, langs: Longs, terms: Sequence[str]) -> Rows:
+        """Returns each term's heaviest paraphrases, among `self.terms`."""
+        distinct: dict[tuple[int, str], int] = {}
+        keys = zip(map(self._trip_numbers.__getitem__, langs.tolist()), terms, strict=True)
+        inverse = np.array([distinct.setdefault(key, len(distinct)) for key in keys], np.int64)
+        trip_numbers = np.array([number for number, _ in distinct], np.int64)
+        heaviest = self._heaviest(trip_numbers, Strings.of(term for _, term in distinct))
+        counts = self._counts[langs]
+        offsets, places = laid_end_to_end(heaviest.offsets[inverse], np.minimum(heaviest.sizes[inverse], counts))
+        kept = (heaviest.channel[places] >= (_FAINTEST / counts)[owners_of(offsets)]).nonzero()[0]
+        return heaviest.scaled(self._weight, self._weight).at(kept.searchsorted(offsets), places[kept])
+
+    def renumbered(self, langs: Longs, paraphrases: Rows) -> Rows:
+        """Returns the paraphrases as they are numbered where they are used."""
+        return paraphrases.renumbered(self._renumberings.at(paraphrases.by_row(langs), paraphrases.terms, -1))
+
+    def _heaviest(self, trip_numbers: Longs, terms: Strings) -> Rows:
+        first_pairs = self._pair_offsets[trip_numbers]
+        pair_counts = self._pair_offsets[trip_numbers + 1] - first_pairs
+        pairs = places_in(first_pairs, pair_counts)
+        owners = np.arange(len(terms)).repeat(pair_counts)
+        starts = self._out.look_up(pairs, terms.take(owners), Source.PARAPHRASE)
+        out = self._out.follow(pairs, starts).likeliest(_WAYS_OUT)
+        rows = Rows.summed([self._back.follow(pairs, out).regrouped(offsets_of(pair_counts))])
+        trips_made = np.bincount(owners, out.sizes > 0, len(terms))
+        shares = rows.by_row(1 / np.maximum(trips_made, 1))
+        # A synonym is likely both ways, while a rare misalignment is likely only one way.
+        rows = rows.weighted(np.sqrt(rows.channel * rows.forward) * shares, rows.forward * shares)
+        most = self._counts.max()
+        is_other = rows.terms != rows.by_row(self._trip_terms.find(trip_numbers, terms))
+        rows = rows.where(is_other & (rows.channel >= _FAINTEST / most))
+        return rows.best(rows.channel, most)

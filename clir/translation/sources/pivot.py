@@ -1,41 +1,74 @@
 """Translates words through a third language: p(q|f) = Σ_e p(q|e) · p(e|f)."""
 
 from collections.abc import Sequence
-from itertools import compress
+from dataclasses import dataclass
 
 import numpy as np
 
 from clir.analysis.analyser import Token
-from clir.translation.sources.spelling import SpellingSource, terms_of
-from clir.translation.sources.table import TableSource
-from clir.translation.weighted_terms import OnwardSource, WeightedTerms
+from clir.analysis.string_lists import StringLists
+from clir.settings import TranslationSettings
+from clir.translation.provenance import Source
+from clir.translation.rows import Rows
+from clir.translation.sources.archive import ArchiveHop, archive_sources
+from clir.translation.sources.guesses import Guesses
+from clir.translation.sources.table import Hop, TableSource
+from clir.translation.sources.words import Words
 
 _PIVOT_WORDS = 12
-# Guessing at spellings and paraphrases is slow, so only the few words near the best one's strength get it.
-_FULL_WORDS = 3
+# Guessing at spellings and paraphrases is slow, so only the few pivot words near the best one's strength get it.
+_STRONG_WORDS = 3
 _NEAR_BEST = 0.1
 
 
-class PivotSource:
-    def __init__(self, first: TableSource, second: OnwardSource, target: SpellingSource) -> None:
-        """`first` translates into the pivot language, and `second` from there into `target`."""
-        self._first = first
-        self._second = second
-        self._target = target
+@dataclass(frozen=True)
+class Pivot:
+    """`first` leads into the pivot language and `second` from there. The index may have tables that skip it."""
 
-    def translations(self, tokens: Sequence[Token]) -> WeightedTerms:
-        words, vocabulary = self._first.translations(tokens).surest(_PIVOT_WORDS), self._first.target.vocabulary
-        strength, best = words.channel * words.forward, words.offsets[words.owners]
-        is_full = (np.arange(len(best)) - best < _FULL_WORDS) & (strength >= _NEAR_BEST * strength[best])
-        full, faint = words.take(is_full), words.take(~is_full)
-        pivots = [Token(vocabulary.words[term], vocabulary.terms[term]) for term in full.terms.tolist()]
-        ways = [
-            full.then(self._second.translations(pivots)),
-            self._second.onward(faint, vocabulary.terms),
-        ]
-        # A name may be in neither table, and yet be spelled in a way that one of them can follow.
-        unseen = self._first.training_counts(terms_of(tokens)) == 0
-        as_pivots = self._second.translations(list(compress(tokens, unseen))).among(unseen)
-        return WeightedTerms.strongest(
-            [WeightedTerms.summed(ways), self._first.by_spelling(tokens, self._target), as_pivots]
-        )
+    first: Hop
+    second: Hop
+    direct: Sequence[ArchiveHop]
+
+
+class PivotSource:
+    """Holds a pivot for each of some languages."""
+
+    def __init__(self, pivots: Sequence[Pivot], settings: TranslationSettings) -> None:
+        # Most languages share their first hop, which is then taken once.
+        first_hops = list(dict.fromkeys(pivot.first for pivot in pivots))
+        self._first_numbers = np.array([first_hops.index(pivot.first) for pivot in pivots])
+        self._first = TableSource(first_hops, settings)
+        self._pivot_words = StringLists(hop.target.vocabulary.words for hop in first_hops)
+        self._second = TableSource([pivot.second for pivot in pivots], settings)
+        self._guesses = Guesses([pivot.first.direction for pivot in pivots], self._second.targets, settings)
+        self._direct = archive_sources([pivot.direct for pivot in pivots])
+
+    def translate(self, words: Words) -> Rows:
+        into_pivot, inverse = Words(words.tokens, self._first_numbers[words.langs]).distinct()
+        pivots = self._first.translate(into_pivot).surest(_PIVOT_WORDS).of_words(inverse).by_way_of(Source.PIVOT)
+        strengths = pivots.channel * pivots.forward
+        firsts = pivots.by_row(pivots.offsets[:-1])
+        ranks = np.arange(len(firsts)) - firsts
+        is_strong = (ranks < _STRONG_WORDS) & (strengths >= _NEAR_BEST * strengths[firsts])
+        paths = [self._in_full(words, pivots.where(is_strong)), self._by_table(words, pivots.where(~is_strong))]
+
+        training_counts = self._first.training_counts
+        counts = training_counts.of_words(into_pivot, training_counts.find(into_pivot))[inverse]
+        parts = [Rows.summed(paths), self._guesses.translate(words, counts)]
+        is_unseen = counts == 0
+        if is_unseen.any():
+            # A name may be in neither table, and yet be spelled in a way that the second can follow.
+            parts.append(self._second.translate(words.where(is_unseen)).by_way_of(Source.SPELLING).among(is_unseen))
+        return Rows.strongest([*parts, *(archive.translate(words) for archive in self._direct)])
+
+    def _in_full(self, words: Words, pivots: Rows) -> Rows:
+        langs = pivots.by_row(words.langs)
+        hops = self._first_numbers[langs]
+        written = self._pivot_words.take(hops, pivots.terms)
+        terms = self._first.targets.terms.take(hops, pivots.terms)
+        distinct, inverse = Words(list(map(Token, written, terms)), langs).distinct()
+        return pivots.then(self._second.translate(distinct).of_words(inverse))
+
+    def _by_table(self, words: Words, pivots: Rows) -> Rows:
+        hops = pivots.by_row(self._first_numbers[words.langs])
+        return self._second.onward(words.langs, pivots, self._first.targets.terms.take(hops, pivots.terms))

@@ -1,84 +1,110 @@
 """Finds a word in a vocabulary by its spelling: the same term, and variants that share character n-grams with it."""
 
 from collections.abc import Sequence
-from itertools import chain
 
 import numpy as np
 
 from clir.analysis.analyser import Analyser, Token
+from clir.analysis.string_lists import StringLists
 from clir.analysis.strings import Strings
-from clir.analysis.vocabulary import Vocabulary
-from clir.index.character_ngrams import CharacterNgrams
-from clir.index.joined_terms import JoinedNgrams
-from clir.runtime.arrays import Flags, offsets_of, owners_of
-from clir.settings import TranslationSettings
-from clir.translation.weighted_terms import WeightedTerms
+from clir.index.ngram_overlaps import NgramIndexes, Overlaps, shares_held_whole
+from clir.runtime.arrays import Flags, Floats, Longs, offsets_of
+from clir.translation.provenance import Source
+from clir.translation.rows import Rows
+from clir.translation.sources.words import Words
+from clir.translation.target import Target
 
 _MOST_VARIANTS = 30
 _LEAST_LIKENESS = 0.05
+_LEAST_OF_INNER = _LEAST_LIKENESS**0.25
+# These two are for languages with no stemmer.
 _LEAST_SHARED = 0.25
-_SHARED_POWER = 2
+_POWER_OF_SHARED = 2
 
 
 class SpellingSource:
-    """The vocabulary is an index's or a table's. Other sources take one of these as the `target` of their terms."""
+    """Holds a vocabulary for each of some languages."""
 
-    def __init__(
-        self,
-        analyser: Analyser,
-        vocabulary: Vocabulary,
-        ngrams: CharacterNgrams | JoinedNgrams,
-        settings: TranslationSettings,
-        is_offered: Flags | None = None,
-    ) -> None:
-        self.is_offered = is_offered  # for each term, unless all may be shown
-        self.analyser = analyser
-        self.vocabulary = vocabulary
-        self._ngrams = ngrams
-        self._variant_weight = settings.variant_weight
-        self._is_unstemmed = bool(analyser.learns_affixes and not analyser.affixes and self._variant_weight)
+    def __init__(self, targets: Sequence[Target], variant_weight: float) -> None:
+        self.terms = StringLists(target.vocabulary.terms for target in targets)
+        self.sizes = np.array([len(target.vocabulary) for target in targets])
+        self._analysers = [target.analyser for target in targets]
+        self._ngrams = NgramIndexes([target.ngrams for target in targets]) if variant_weight else None
+        self._variant_weight = variant_weight
+        self._is_unstemmed = np.array([each.learns_affixes and not each.affixes for each in self._analysers])
 
-    def translations(self, tokens: Sequence[Token]) -> WeightedTerms:
-        # A stemmer may take more off a word at the end of a compound than alone, so both stems are looked for.
-        stems = [dict.fromkeys([token.term, self.analyser.stem_in_compound(token)]) for token in tokens]
-        variants = self.variants(Strings.of(chain.from_iterable(stems))).regrouped(offsets_of(list(map(len, stems))))
-        found = [WeightedTerms.one_each(self.vocabulary.terms.find_all(terms := terms_of(tokens))), variants]
-        return WeightedTerms.strongest([*found, self._inflections(terms)] if self._is_unstemmed else found)
+    def translate(self, words: Words) -> Rows:
+        """Finds words that the vocabularies' own analysers have read."""
+        return self._same_and_varied(words, np.ones(len(words), bool), Source.QUERY)
 
-    def onward(self, guesses: WeightedTerms, terms: Strings) -> WeightedTerms:
-        return guesses.renumbered(self.vocabulary.terms.find_from(terms, guesses.terms))
+    def translate_foreign(self, words: Words, is_varied: Flags | None = None) -> Rows:
+        """Finds words of another language, as the vocabularies' analysers read them. The flagged ones get variants."""
+        analysers = map(self._analysers.__getitem__, words.langs.tolist())
+        readings = list(map(read_again, words.tokens, analysers))
+        sizes = list(map(len, readings))
+        as_read = Words([token for reading in readings for token in reading], words.langs.repeat(sizes))
+        flags = np.zeros(len(as_read), bool) if is_varied is None else is_varied.repeat(sizes)
+        return self._same_and_varied(as_read, flags, Source.SPELLING).regrouped(offsets_of(sizes))
 
-    def variants(self, terms: Strings, inside: bool = False) -> WeightedTerms:
-        """The terms that hold most of each of these or, with `inside`, that lie mostly inside it."""
-        if not (self._variant_weight and len(terms)):
-            return WeightedTerms.one_each(np.full(len(terms), -1, np.int32))
-        least = _LEAST_LIKENESS**0.25
-        found = self._ngrams.overlaps(terms, *((0.0, least) if inside else (least, 0.0)))
-        inner, outer = (found.of_term, found.of_word) if inside else (found.of_word, found.of_term)
-        # Missing n-grams suggest another word, but further ones only a compound or an ending.
-        likeness = inner**4 * outer**0.5
-        if not inside:
-            # A short word loses many of its n-grams at the joint of a compound, though all of it is there.
-            owners, bounds = owners_of(found.offsets), self.vocabulary.terms.offsets
-            shares = (terms.offsets[1:] - terms.offsets[:-1])[owners] / (bounds[found.terms + 1] - bounds[found.terms])
-            likeness = np.maximum(likeness, self.vocabulary.terms.hold(found.terms, terms, owners) * shares**0.5)
-        weights = self._variant_weight * likeness
-        weighted = WeightedTerms(found.offsets, found.terms, weights, weights / 2)
-        return weighted.take(likeness >= _LEAST_LIKENESS).likeliest(_MOST_VARIANTS)
+    def variants(self, langs: Longs, terms: Strings) -> Rows:
+        """Finds the terms that hold most of each of these."""
+        if not (self._ngrams and len(terms)):
+            return Rows.empty(len(terms))
+        overlaps = self._ngrams.overlaps(langs, terms, _LEAST_OF_INNER, 0.0)
+        likeness = _likeness(overlaps.of_word, overlaps.of_term)
+        # A short word loses many of its n-grams at the joint of a compound, though all of it is there.
+        if_whole = np.sqrt(shares_held_whole(self.terms, langs, terms, overlaps))
+        return self._likest(overlaps, np.maximum(likeness, if_whole), Source.VARIANT, _LEAST_LIKENESS)
 
-    def _inflections(self, terms: Strings) -> WeightedTerms:
+    def parts(self, langs: Longs, terms: Strings) -> Rows:
+        """Finds the terms that lie mostly inside each of these."""
+        if not (self._ngrams and len(terms)):
+            return Rows.empty(len(terms))
+        overlaps = self._ngrams.overlaps(langs, terms, 0.0, _LEAST_OF_INNER)
+        likeness = _likeness(overlaps.of_term, overlaps.of_word)
+        return self._likest(overlaps, likeness, Source.PART, _LEAST_LIKENESS)
+
+    def _same_and_varied(self, words: Words, is_varied: Flags, source: Source) -> Rows:
+        same = Rows.one_each(self.terms.find(words.langs, words.terms), source)
+        if not (self._ngrams and is_varied.any()):
+            return same
+        parts = [same, self._variants_of_stems(words.where(is_varied)).among(is_varied)]
+        is_unstemmed = is_varied & self._is_unstemmed[words.langs]
+        if is_unstemmed.any():
+            parts.append(self._inflections(self._ngrams, words.where(is_unstemmed)).among(is_unstemmed))
+        return Rows.strongest(parts)
+
+    def _variants_of_stems(self, words: Words) -> Rows:
+        """A stemmer may take more off a word at the end of a compound than alone, so both stems are looked for."""
+        stems: list[str] = []
+        sizes = []
+        for token, lang in zip(words.tokens, words.langs.tolist(), strict=True):
+            in_compound = self._analysers[lang].stem_in_compound(token)
+            distinct = [token.term] if in_compound == token.term else [token.term, in_compound]
+            stems += distinct
+            sizes.append(len(distinct))
+        return self.variants(words.langs.repeat(sizes), Strings.of(stems)).regrouped(offsets_of(sizes))
+
+    def _inflections(self, ngrams: NgramIndexes, words: Words) -> Rows:
         """With no stemmer, either word may have affixes that the other lacks. So what they share is all that counts."""
-        found = self._ngrams.overlaps(terms, _LEAST_SHARED, _LEAST_SHARED)
-        weights = self._variant_weight * (found.of_word * found.of_term) ** _SHARED_POWER
-        return WeightedTerms(found.offsets, found.terms, weights, weights / 2).likeliest(_MOST_VARIANTS)
+        overlaps = ngrams.overlaps(words.langs, words.terms, _LEAST_SHARED, _LEAST_SHARED)
+        return self._likest(overlaps, (overlaps.of_word * overlaps.of_term) ** _POWER_OF_SHARED, Source.VARIANT, 0)
+
+    def _likest(self, overlaps: Overlaps, likeness: Floats, source: Source, least: float) -> Rows:
+        weights = self._variant_weight * likeness
+        rows = Rows.of(overlaps.offsets, overlaps.terms, weights, weights / 2, source)
+        return rows.where(likeness >= least).likeliest(_MOST_VARIANTS)
 
 
-def terms_of(tokens: Sequence[Token]) -> Strings:
-    return Strings.of([token.term for token in tokens])
+def _likeness(of_inner: Floats, of_outer: Floats) -> Floats:
+    """Missing n-grams of the inner word suggest another word, but further ones only a compound or an ending."""
+    return np.asarray(np.square(np.square(of_inner)) * np.sqrt(of_outer))
 
 
 def read_again(token: Token, analyser: Analyser) -> list[Token]:
-    """A word of one language as another's analyser reads it. A number keeps its value, whatever marks that uses."""
-    if analyser.is_standard and analyser.version > 1 and token.term.replace(".", "").isdigit():
+    """Reads a word of one language with another's analyser. A number keeps its value, whatever marks that uses."""
+    if analyser.is_standard and analyser.rules.reads_decimals and token.term.replace(".", "").isdigit():
         return [token]
+    if analyser.takes_whole(token.word):
+        return [Token(token.word, analyser.term(token.word))]
     return list({same.term: same for same in analyser.tokens(token.word)}.values()) or [token]

@@ -1,117 +1,135 @@
-"""Translates words by one table, and by their spelling where the table knows little about them."""
+"""Translates words by one table, with the guesses and the near synonyms that make up for what it lacks."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from clir.analysis.analyser import Token
-from clir.analysis.strings import Renumbering, Strings
+from clir.analysis.string_lists import StringLists
+from clir.analysis.strings import Strings
 from clir.pairs.pair import Direction
-from clir.runtime.arrays import Floats, offsets_of, owners_of
-from clir.runtime.cache import BatchCache
+from clir.runtime.arrays import Ints, Longs
 from clir.settings import TranslationSettings
-from clir.translation.sources.archive import ArchiveSource
-from clir.translation.sources.spelling import SpellingSource, read_again, terms_of
-from clir.translation.weighted_terms import FAINTEST, TermRow, WeightedTerms
+from clir.translation.provenance import Source
+from clir.translation.rows import FAINTEST, Rows
+from clir.translation.sources.archive import ArchiveHop, archive_sources
+from clir.translation.sources.guesses import Guesses, TrainingCounts
+from clir.translation.sources.paraphrase import Paraphraser, Paraphrasing
+from clir.translation.sources.spelling import SpellingSource
+from clir.translation.sources.words import Words
+from clir.translation.tables import Table, Tables
+from clir.translation.target import Target
 
-# Training counts. Each halves the belief that a word is known by something other than the table.
-_HALVES_SPELLING = 20
+# This many sightings in training halve the belief that a word is known by its parts.
 _HALVES_PARTS = 3
-# A word seen this often has no need of transliteration.
-_COMMON = 200
-_FEW = 5
+_LEAST_DOUBT = 0.1
+_MOST_PARTS = 5
+# The likeliest translations also find their variants.
 _WORTH_VARYING = 0.02
-# A transliteration is as likely right as wrong when its log odds are this far above log(vocabulary size).
-_EVEN_ODDS = 6.0
-# The model takes letters to be independent, which overstates its odds.
-_TEMPER = 0.7
-_SUREST_TRANSLITERATION = 0.8
-_FAINTEST_TRANSLITERATION = 0.003
+_MOST_VARIED = 5
+_TRANSLATIONS_PARAPHRASED = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Hop:
+    """One direction of a pair, aimed at the vocabulary that its translations must be in."""
+
+    direction: Direction
+    target: Target
+    source: Source = Source.TABLE  # or ARCHIVE, where the index's own table is the only one
+    archives: Sequence[ArchiveHop] = ()
+    before: Paraphrasing | None = None  # of the query's words, into the table's terms
+    after: Paraphrasing | None = None  # of their translations, into the target's terms
+
+    @cached_property
+    def into_target(self) -> Ints:
+        return self.direction.doc.vocabulary.terms.places_in(self.target.vocabulary.terms)
+
+    @cached_property
+    def table(self) -> Table:
+        """Its translations are the target's terms."""
+        return replace(self.unaimed_table, renumbering=self.into_target)
+
+    @property
+    def unaimed_table(self) -> Table:
+        """Its translations are the pair's own terms."""
+        return Table(self.direction.query.vocabulary.terms, self.direction.query.guarded_table)
 
 
 class TableSource:
-    def __init__(
-        self,
-        direction: Direction,
-        target: SpellingSource,
-        settings: TranslationSettings,
-        archive: Sequence[ArchiveSource] = (),
-    ) -> None:
-        self.target = target
-        self._archive = archive
-        self.training_counts = direction.query.training_counts
-        self._query, self._doc = direction.query, direction.doc
-        self._known = SpellingSource(self._query.analyser, self._query.vocabulary, self._query.ngrams, settings)
-        self._transliterator = direction.query.transliterator if settings.transliterate else None
-        self._into_target = Renumbering(self._doc.vocabulary.terms, target.vocabulary.terms)
-        self._into_table = cache(lambda terms: Renumbering(terms, direction.query.vocabulary.terms))
-        self._rows = BatchCache[Token, TermRow](lambda tokens: self._translations(tokens).rows())
+    """Holds a hop for each of some languages."""
 
-    def translations(self, tokens: Sequence[Token]) -> WeightedTerms:
-        return WeightedTerms.of_rows(self._rows(tokens))
+    def __init__(self, hops: Sequence[Hop], settings: TranslationSettings) -> None:
+        directions = [hop.direction for hop in hops]
+        self.targets = SpellingSource([hop.target for hop in hops], settings.variant_weight)
+        self.training_counts = TrainingCounts([direction.query for direction in directions])
+        self._sources = np.array([hop.source for hop in hops], np.uint8)
+        self._tables = Tables([hop.table for hop in hops])
+        self._unaimed_tables = Tables([hop.unaimed_table for hop in hops])
+        self._table_words = SpellingSource(
+            [Target(direction.query) for direction in directions], settings.variant_weight
+        )
+        self._table_translations = StringLists(direction.doc.vocabulary.terms for direction in directions)
+        self._archives = archive_sources([hop.archives for hop in hops])
+        self._guesses = Guesses(directions, self.targets, settings)
+        self._before = Paraphraser([hop.before for hop in hops], settings.paraphrase_weight)
+        self._after = Paraphraser([hop.after for hop in hops], settings.paraphrase_weight)
 
-    def onward(self, guesses: WeightedTerms, terms: Strings) -> WeightedTerms:
-        known = replace(guesses, terms=self._into_table(terms)(guesses.terms))
-        # Most ways on are faint, and looking each up in the target is the costly part.
-        general = self._in_target(known.through(self._query.guarded_table, FAINTEST))
-        if not self._archive:
+    def translate(self, words: Words) -> Rows:
+        terms = self.training_counts.find(words)
+        counts = self.training_counts.of_words(words, terms)
+        starts = Rows.one_each(terms, Source.TABLE)
+        starts = starts._replace(sources=starts.by_row(self._sources[words.langs]))
+        by_tables = self._tables.follow(words.langs, starts)
+        for archive in self._archives:
+            by_tables = archive.mixed_with(by_tables, words)
+        guesses = self._guesses.translate(words, counts)
+        rows = Rows.strongest([by_tables, guesses, self._variants(words.langs, starts), self._parts(words, counts)])
+        if self._before.is_used:
+            rows = Rows.summed([rows, self._translated_paraphrases(words)])
+        if self._after.is_used:
+            rows = Rows.summed([rows, self._paraphrased_translations(words.langs, rows)])
+        return rows
+
+    def onward(self, langs: Longs, guesses: Rows, terms: Strings) -> Rows:
+        """Translates some rows one step further, and tries no other spellings. `terms` has the term of each."""
+        known = guesses.renumbered(self._tables.terms.find(guesses.by_row(langs), terms))
+        general = self._tables.follow(langs, known, FAINTEST)
+        if not self._archives:
             return general
-        return WeightedTerms.strongest([general, *(source.onward(guesses, terms) for source in self._archive)])
+        return Rows.strongest([general, *(archive.onward(langs, guesses, terms) for archive in self._archives)])
 
-    def by_spelling(self, tokens: Sequence[Token], target: SpellingSource) -> WeightedTerms:
-        """The same word, its variants and its transliterations, in any vocabulary."""
-        terms, again = terms_of(tokens), [read_again(token, target.analyser) for token in tokens]
-        training_counts = self.training_counts(terms)
-        same = target.translations([token for each in again for token in each]).regrouped(
-            offsets_of(list(map(len, again)))
-        )
-        rare = (training_counts < _COMMON) & np.array([token.term[0].isalpha() for token in tokens], bool)
-        weighted = WeightedTerms.strongest(
-            [same, self._transliterations(terms.take(rare.nonzero()[0]), target).among(rare)]
-        )
-        # A spelling that training saw often in both languages is more likely a false friend than a name.
-        known, training_counts = (
-            self._doc.vocabulary.terms.find_from(target.vocabulary.terms, weighted.terms),
-            training_counts[weighted.owners],
-        )
-        in_both: Floats = np.minimum(self._doc.term_totals[known], training_counts) * (known >= 0).astype(float)
-        # As a translation it ranks below any that the table is fairly sure of, unless the table has none.
-        return weighted.scaled(_HALVES_SPELLING / (_HALVES_SPELLING + in_both), 1 / (1 + 10.0 * training_counts))
+    def _variants(self, langs: Longs, starts: Rows) -> Rows:
+        """Finds the variants of the likeliest translations, which the target need not have themselves."""
+        translations = self._unaimed_tables.follow(langs, starts)
+        likely = translations.where(translations.forward >= _WORTH_VARYING).likeliest(_MOST_VARIED)
+        row_langs = likely.by_row(langs)
+        variants = self.targets.variants(row_langs, self._table_translations.take(row_langs, likely.terms))
+        return likely.scaled(likely.forward**0.25, 1).then(variants)
 
-    def _translations(self, tokens: Sequence[Token]) -> WeightedTerms:
-        terms, table = terms_of(tokens), self._query.guarded_table
-        rows = WeightedTerms.from_table(table, self._query.vocabulary.terms.find_all(terms))
-        likely = rows.take(rows.forward >= _WORTH_VARYING).likeliest(_FEW)
-        variants = self.target.variants(self._doc.vocabulary.terms.take(likely.terms))
-        # A rare compound or inflection borrows the translations of the known words inside it.
-        doubt = _HALVES_PARTS / (_HALVES_PARTS + self.training_counts(terms))
-        inside = self._known.variants(terms.take((doubt > 0.1).nonzero()[0]), inside=True).among(doubt > 0.1)
-        inside = inside.likeliest(_FEW)
-        doubt = doubt[inside.owners]
-        by_tables = self._in_target(rows)
-        for source in self._archive:
-            by_tables = source.mixed_with(by_tables, tokens)
-        return WeightedTerms.strongest(
-            [
-                by_tables,
-                self.by_spelling(tokens, self.target),
-                likely.scaled(likely.forward**0.25, 1).then(variants),
-                self._in_target(inside.scaled(doubt, doubt).through(table)),
-            ]
-        )
+    def _parts(self, words: Words, training_counts: Longs) -> Rows:
+        """A rare compound or inflection borrows the translations of the known words inside it."""
+        doubts = _HALVES_PARTS / (_HALVES_PARTS + training_counts)
+        is_rare = doubts > _LEAST_DOUBT
+        if not is_rare.any():
+            return Rows.empty(len(words))
+        rare = words.where(is_rare)
+        parts = self._table_words.parts(rare.langs, rare.terms).first(_MOST_PARTS).among(is_rare)
+        row_doubts = parts.by_row(doubts)
+        return self._tables.follow(words.langs, parts.scaled(row_doubts, row_doubts))
 
-    def _transliterations(self, words: Strings, target: SpellingSource) -> WeightedTerms:
-        if not (self._transliterator and len(words)):
-            return WeightedTerms.one_each(np.full(len(words), -1, np.int32))
-        offsets, terms, log_odds = self._transliterator.search(words, target.vocabulary.terms)
-        odds = np.exp(_TEMPER * (log_odds - _EVEN_ODDS - np.log(len(target.vocabulary) + 1)))
-        best, owners = np.zeros(len(words)), owners_of(offsets)
-        np.maximum.at(best, owners, odds)
-        # Dividing by the best odds silences chance likenesses once the true spelling is found.
-        beliefs = _SUREST_TRANSLITERATION * odds / (1 + best[owners])
-        return WeightedTerms(offsets, terms, beliefs, beliefs).take(beliefs > _FAINTEST_TRANSLITERATION).likeliest(_FEW)
+    def _translated_paraphrases(self, words: Words) -> Rows:
+        langs = words.langs
+        paraphrases = self._before.paraphrases(langs, [token.term for token in words.tokens])
+        if self._archives:
+            # An archive's table may know a paraphrase that the general one does not.
+            terms = self._before.terms.take(paraphrases.by_row(langs), paraphrases.terms)
+            return self.onward(langs, paraphrases, terms)
+        return self._tables.follow(langs, self._before.renumbered(langs, paraphrases), FAINTEST)
 
-    def _in_target(self, weighted: WeightedTerms) -> WeightedTerms:
-        return weighted.renumbered(self._into_target(weighted.terms))
+    def _paraphrased_translations(self, langs: Longs, translations: Rows) -> Rows:
+        surest = translations.surest(_TRANSLATIONS_PARAPHRASED)
+        row_langs = surest.by_row(langs)
+        paraphrases = self._after.paraphrases(row_langs, list(self.targets.terms.take(row_langs, surest.terms)))
+        return surest.then(self._after.renumbered(row_langs, paraphrases))

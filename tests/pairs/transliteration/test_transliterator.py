@@ -4,8 +4,10 @@ from random import Random
 import numpy as np
 import pytest
 
+from clir.analysis.string_lists import StringLists
 from clir.analysis.strings import Strings
 from clir.pairs.transliteration.model import END
+from clir.pairs.transliteration.search import Transliterators
 from clir.pairs.transliteration.training import train_transliterators
 
 CYRILLIC = {"b": "б", "d": "д", "k": "к", "l": "л", "m": "м", "n": "н", "r": "р", "t": "т", "sh": "ш", "x": "кс"}
@@ -20,8 +22,8 @@ def names(count, seed):
         yield tuple(map("".join, zip(*units, strict=True)))
 
 
-def search(model, word, terms):
-    return model.search(Strings.of([word]), terms)[1:]
+def search(model, word, terms, least=-np.inf):
+    return Transliterators([model]).search(np.zeros(1, int), [word], StringLists([terms]), np.array([least]))[1:]
 
 
 def unrelated(count):
@@ -62,6 +64,14 @@ def test_the_walk_scores_a_term_as_its_best_alignment_does(models):
     terms = Strings.of(sorted({cyrillic for _, cyrillic in UNSEEN}))
     for latin, cyrillic in UNSEEN[:10]:
         assert search(model, latin, terms)[1].max() == pytest.approx(best(latin + END, cyrillic + END), rel=1e-5)
+
+
+def test_a_least_score_loses_no_term_that_reaches_it(models):
+    terms = Strings.of(sorted({cyrillic for _, cyrillic in UNSEEN}))
+    for latin, _ in UNSEEN[:50]:
+        found, odds = search(models[0], latin, terms)
+        assert found[odds.argmax()] in search(models[0], latin, terms, odds.max() - 1e-3)[0]
+        assert not len(search(models[0], latin, terms, odds.max() + 1)[0])
 
 
 @pytest.mark.parametrize("word", ["", "猫", "ba" * 50])

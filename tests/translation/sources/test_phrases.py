@@ -58,3 +58,12 @@ def test_a_phrase_that_the_collection_lacks_leaves_the_words_their_weight(engine
     engine = engine_with("de", {"a": "Seite Pause", "b": "x"}, pairs=GERMAN, dictionary={"page break": "Umbruch"})
     phrase, apart = (engine.search(text, lang="en").scores for text in ("page break", "break page"))
     assert phrase == pytest.approx(apart)
+
+
+def test_a_phrase_does_not_span_two_queries_or_an_unknown_word(engine_with):
+    engine = engine_with("de", {"a": "Umbruch", "b": "Seite Pause"}, pairs=GERMAN, dictionary={"page break": "Umbruch"})
+    run = engine.run(
+        {"whole": "page break", "first": "page", "second": "break", "apart": "page xyzzy break"}, lang="en"
+    )
+    sources = {topic: hits.translations["de"].words[0].alternatives[0].source for topic, hits in run.items()}
+    assert sources == {"whole": "phrase", "first": "table", "second": "table", "apart": "table"}

@@ -1,0 +1,52 @@
+"""A vocabulary that query words are translated into."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from clir.analysis.analyser import Analyser, Token
+from clir.analysis.vocabulary import Vocabulary
+from clir.index.character_ngrams import CharacterNgrams
+from clir.index.joined_terms import JoinedNgrams
+from clir.index.language_index import LanguageIndex
+from clir.pairs.pair import Side
+from clir.runtime.arrays import Flags, Ints
+from clir.translation.index_view import IndexView
+
+
+@dataclass(frozen=True)
+class Target:
+    """The terms are those of an index, of a view of one, or of one side of a pair."""
+
+    holder: LanguageIndex | IndexView | Side
+
+    @property
+    def analyser(self) -> Analyser:
+        return self.holder.analyser
+
+    @property
+    def vocabulary(self) -> Vocabulary:
+        return self.holder.vocabulary
+
+    @property
+    def ngrams(self) -> CharacterNgrams | JoinedNgrams:
+        return self.holder.ngrams
+
+    @cached_property
+    def view(self) -> IndexView | None:
+        return self.holder if isinstance(self.holder, IndexView) else None
+
+    @property
+    def is_offered(self) -> Flags | None:
+        """Flags the terms that may be shown, unless all may."""
+        return self.holder.is_offered if isinstance(self.holder, Side) else None
+
+    def words(self, terms: Ints, absent: Sequence[Token]) -> list[str]:
+        """Returns the word to show for each term. A negative term `t` is the word `absent[~t]`."""
+        present = iter(self.vocabulary.words.at(terms[terms >= 0]))
+        return [next(present) if term >= 0 else absent[~term].word for term in terms.tolist()]
+
+    def tokens(self, terms: Ints, absent: Sequence[Token]) -> list[Token]:
+        """Returns each term's word together with the term itself."""
+        names = [self.vocabulary.terms[term] if term >= 0 else absent[~term].term for term in terms.tolist()]
+        return list(map(Token, self.words(terms, absent), names))
