@@ -27,6 +27,21 @@ Value = TypeVar("Value")
 EVERY_LANGUAGE = "all"
 # As a value of `translation.model`, and as the name under which a pair stores it.
 DECODER = "decoder"
+# Those that people need most. The others are for research, and for unusual files and machines.
+MAIN_KEYS = (
+    "translation.method",
+    "translation.glossary",
+    "translation.rerank",
+    "retrieval.model",
+    "retrieval.mu",
+    "retrieval.lambda",
+    "feedback.method",
+    "merge.method",
+    "dense.method",
+    "rerank.method",
+    "query.syntax",
+    "resources.memory_mb",
+)
 _LM_KINDS = (
     "ngram", "class", "morpheme", "character", "pos", "hmm", "interleaved", "multilevel", "tree", "cache", "trigger",
 )  # fmt: skip
@@ -409,7 +424,7 @@ def _advice_on(key: str) -> str:
     """A likeness between a key's first part and another's last would only mislead."""
     section, _, name = key.partition(".")
     if section in _SECTIONS or not name:
-        return did_you_mean(key, KEYS) or f" The settings are {', '.join(KEYS)}."
+        return did_you_mean(key, KEYS) or f" The main settings are {', '.join(MAIN_KEYS)}."
     near = [known for known in KEYS if known.endswith(f".{name}") or did_you_mean(section, known.split(".")[:1])]
     return did_you_mean(key, near) or f" A setting begins with one of {', '.join(_SECTIONS)}."
 

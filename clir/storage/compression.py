@@ -25,7 +25,8 @@ else:
 __all__ = ["LARGE_PAGE", "SMALL_PAGE", "CompressedArray", "compressed", "zstd"]
 
 # In items: for an array that is read whole, and for one of which a search needs a few rows.
-LARGE_PAGE, SMALL_PAGE = 1 << 17, 1 << 11
+LARGE_PAGE = 1 << 17
+SMALL_PAGE = 1 << 13
 _LEVEL = 1
 _OFFSET = np.dtype("<i8")
 _PRIVATE = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}

@@ -30,6 +30,7 @@ _CLIENTS, _SECONDS = 16, 60
 _LONG_RUN_MINUTES = 10
 _FILES = 100
 _PAUSE_BETWEEN_SYNCS = 2
+_WARM_UP = "the quaestors of Tarnobel", "mailing list of riverbanks"
 _TOPIC_STEP = 6
 _SECONDS_TO_RELOAD = 10
 _HEADER = [
@@ -148,9 +149,16 @@ def _rate_in_one_process(index: Path, models: Path, queries: Sequence[str]) -> f
 @contextmanager
 def _server(index: Path, models: Path, variables: Mapping[str, str] = {}) -> Iterator[tuple[int, int]]:
     """Yields its port and its process's id."""
+    # Another goes first, or this one's time and memory would include the compiler's.
+    with _started(index, models, variables) as (port, _):
+        asyncio.run(_load(port, _WARM_UP, 1))
+    with _started(index, models, variables) as server:
+        yield server
+
+
+@contextmanager
+def _started(index: Path, models: Path, variables: Mapping[str, str]) -> Iterator[tuple[int, int]]:
     environment = {**os.environ, **variables}
-    # Or the server's time and memory would include the compiler's.
-    subprocess.run([*CLIR, "compile", "--quiet"], check=True, env=environment, stdout=subprocess.DEVNULL)
     command = [*CLIR, "serve", "--port", "0", "--index", str(index), "--models", str(models), "--quiet"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
         try:

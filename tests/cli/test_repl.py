@@ -254,3 +254,9 @@ def test_in_a_terminal_it_completes_cancels_marks_matches_and_remembers(demo_fol
     again.type("\r", "en>", " 2. ")
     assert {cell.fg for row in again.screen.buffer.values() for cell in row.values()} == {"default"}
     assert again.leave(":q\r") == 0
+
+
+def test_set_lists_the_main_settings_and_those_that_were_changed(repl):
+    (_, main, every), _ = repl(":set retrieval.k1=2", ":set", ":set all")
+    keys = "retrieval.model", "retrieval.k1", "retrieval.nearby_weight"
+    assert [[key in listed for key in keys] for listed in (main, every)] == [[True, True, False], [True] * 3]

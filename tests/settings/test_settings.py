@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from clir import ClirError
-from clir.settings import KEYS, Settings
+from clir.settings import KEYS, MAIN_KEYS, Settings
 from clir.settings.plugins import MethodTable
 
 
@@ -54,3 +54,8 @@ def test_every_name_of_a_method_has_its_code_and_is_in_the_docs(key):
 
 def test_the_docs_give_every_setting_a_row_of_its_own():
     assert sorted(re.findall(r"(?m)^\| `(\w+\.\w+)` \|", (DOCS / "settings.md").read_text("utf-8"))) == sorted(KEYS)
+
+
+def test_the_docs_set_the_main_settings_apart():
+    section = (DOCS / "settings.md").read_text("utf-8").split("\n## ")[1]
+    assert tuple(re.findall(r"(?m)^\| `(\w+\.\w+)` \|", section)) == MAIN_KEYS

@@ -15,6 +15,7 @@ from clir.contents import Document
 from clir.errors import ClirError, did_you_mean
 from clir.formats.query_syntax import has_syntax
 from clir.runtime.arguments import at_least_one
+from clir.settings import MAIN_KEYS
 
 # Not a shell's rules: an apostrophe or a backslash is part of a word.
 _ARGUMENT = re.compile(r'(?:"[^"]*"|\S)+')
@@ -96,16 +97,27 @@ def _k(session: Session, count: str) -> None:
 
 
 def _set(session: Session, *words: str) -> None:
-    if not words:
-        given, full = session.engine.settings, session.settings.in_full()
-        shown = ((key, value) for key, value in full.items() if not key.startswith(_TRAINING_KEYS))
-        show_table(["setting", "value", ""], ([k, str(v).lower(), "set" * (k in given)] for k, v in shown), "<<<")
+    if words in ((), ("all",)):
+        _list_settings(session, lists_all=bool(words))
         return
     changes = assignments(re.sub(r"\s*=\s*", "=", " ".join(words)).split(), ":set")
     if fixed := [key for key in changes if key.startswith(_TRAINING_KEYS)]:
         raise ClirError(f"{fixed[0]} plays no part in a search. Give it to `clir train` or `clir index`.")
     session.set_settings(changes)
     _search_again(session)
+
+
+def _list_settings(session: Session, lists_all: bool) -> None:
+    """Lists the main settings of searching and any that have been set, or else all of them."""
+    given = session.engine.settings
+    values = dict.fromkeys(MAIN_KEYS, "default") | session.settings.in_full()
+    rows = []
+    for key, value in values.items():
+        if not key.startswith(_TRAINING_KEYS) and (lists_all or key in MAIN_KEYS or key in given):
+            rows.append([key, str(value).lower(), "set" if key in given else ""])
+    show_table(["setting", "value", ""], rows, "<<<")
+    if not lists_all:
+        show("`:set all` lists the others too.", style="dim")
 
 
 def _unset(session: Session, key: str) -> None:
