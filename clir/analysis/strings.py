@@ -6,6 +6,7 @@ from itertools import accumulate, chain
 import numpy as np
 
 from clir.runtime.arrays import Bytes, Flags, Ints, Longs, frozen, offsets_of
+from clir.runtime.intrinsics import prefetch
 from clir.runtime.kernels import kernel, leaf_kernel
 from clir.storage.arrays import Arrays
 
@@ -226,6 +227,9 @@ def place_of(data: Bytes, offsets: Longs, wanted: Bytes, start: int, end: int) -
     while low < high:
         middle, same = (low + high) >> 1, min(below, above)
         first = offsets[np.uint64(middle)]
+        # Either half may come next, and asking for both is quicker than waiting for one.
+        prefetch(offsets, (low + middle) >> 1)
+        prefetch(offsets, (middle + 1 + high) >> 1)
         size = offsets[np.uint64(middle + 1)] - first
         most = min(size, end - start)
         while same < most and data[np.uint64(first + same)] == wanted[np.uint64(start + same)]:

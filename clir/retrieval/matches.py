@@ -10,6 +10,7 @@ from clir.index.long_documents import MOST_READ
 from clir.index.tokens import next_token
 from clir.runtime.arrays import Bytes, Ints, Longs, offsets_of
 from clir.runtime.gathered import Gathered
+from clir.runtime.intrinsics import prefetch
 from clir.runtime.kernels import leaf_kernel
 from clir.storage.guard import Guards
 from clir.translation.lattice import Lattice
@@ -139,6 +140,8 @@ def _match(
         doc = segment.docs[docs[hit] - segment.start]
         at = segment.code_offsets[doc]
         end = at if looked_up.is_long[hit] else segment.code_offsets[doc + 1]
+        if hit + 1 < len(docs) and 0 <= docs[hit + 1] - segment.start < len(segment.docs):
+            prefetch(segment.codes, segment.code_offsets[segment.docs[docs[hit + 1] - segment.start]])
         place = 0
         while at < end:
             at, token = next_token(segment.codes, segment.table, at)

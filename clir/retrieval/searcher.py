@@ -25,9 +25,8 @@ from clir.translation.lattice import Lattice
 
 # The matches of documents with so many words are found at once.
 _WORDS_AT_ONCE = 1 << 20
-# Past its first hits, a lane's documents are rescored only if they are within so many nats of its best, times the root
-# of the query's length. Others almost never come near the first page.
-_ALWAYS_RESCORED = 10
+# A document is rescored only if it is within so many nats of its lane's best, times the root of the query's length.
+# Others almost never come near the first page.
 _WITHIN_REACH = 2.0
 
 
@@ -113,9 +112,8 @@ class Searcher:
     def _rescored(self, retrieved: Retrieved) -> Retrieved:
         lattice = retrieved.lattice
         hits = retrieved.hits
-        counts = self._within_reach(lattice, hits)
-        offsets, top = laid_end_to_end(hits.offsets[:-1], counts)
-        lanes = owners_of(offsets)
+        top, lanes = self._within_reach(lattice, hits)
+        counts = np.bincount(lanes, minlength=lattice.lane_count)
         langs = lanes % lattice.lang_count
         docs = hits.docs[top]
         scores = hits.scores[top]
@@ -136,18 +134,19 @@ class Searcher:
             retrieved.dense.similarities[top] = retrieved.dense.similarities[top[order]]
         # A run seldom looks at its hits, and would hold far too many matches.
         is_kept = len(pieces) == 1 and lattice.lane_count == lattice.lang_count
-        return replace(retrieved, rescored=counts, kept=KeptMatches(matches, offsets, order) if is_kept else None)
+        return replace(
+            retrieved, rescored=counts, kept=KeptMatches(matches, offsets_of(counts), order) if is_kept else None
+        )
 
-    def _within_reach(self, lattice: Lattice, hits: Hits) -> Longs:
-        """Returns how many of each lane's first hits are worth rescoring."""
+    def _within_reach(self, lattice: Lattice, hits: Hits) -> tuple[Longs, Longs]:
+        """Returns the places of the hits that are worth rescoring, which are each lane's first few, and their lanes."""
         depths = self._rescore_depths[np.arange(lattice.lane_count) % lattice.lang_count]
         sizes = np.minimum(hits.offsets[1:] - hits.offsets[:-1], depths)
         offsets, top = laid_end_to_end(hits.offsets[:-1], sizes)
         lanes = owners_of(offsets)
         margins = _WITHIN_REACH * np.sqrt(lattice.sum_by_lane(lattice.query_weights))
         is_near = hits.scores[hits.offsets[lanes]] - hits.scores[top] <= margins[lanes]
-        counts: Longs = np.bincount(lanes[is_near], minlength=len(sizes))
-        return np.maximum(counts, np.minimum(sizes, _ALWAYS_RESCORED))
+        return top[is_near], lanes[is_near]
 
     @cached_property
     def _kinds_of_model(self) -> list[tuple[SeparableModel, Flags]]:

@@ -32,6 +32,8 @@ class Expander:
         self._routes = routes
         self._source = _source_of(routes, settings)
         self._most_terms = np.array([route.most_terms for route in routes])
+        offered = [route.target.is_offered if route.target else None for route in routes]
+        self._offered = [(lang, flags) for lang, flags in enumerate(offered) if flags is not None]
         # A word that stands only for itself is found more quickly than it is looked up in the cache.
         self._cache = cache if any(route.is_expanded for route in routes) else None
         hops = _ways(routes, Hop)
@@ -57,11 +59,10 @@ class Expander:
 
     def _within_limits(self, rows: Rows, langs: Longs) -> Rows:
         is_wanted = rows.channel >= FAINTEST
-        for lang, route in enumerate(self._routes):
-            if route.target and route.target.is_offered is not None:
-                in_lang = rows.by_row(langs) == lang
-                is_wanted[in_lang] &= route.target.is_offered[rows.terms[in_lang]]
-        return rows.where(is_wanted).likeliest(self._most_terms[langs])
+        for lang, is_offered in self._offered:
+            in_lang = rows.by_row(langs) == lang
+            is_wanted[in_lang] &= is_offered[rows.terms[in_lang]]
+        return rows.likeliest(self._most_terms[langs], is_wanted)
 
 
 def _source_of(routes: Sequence[Route], settings: TranslationSettings) -> TermSource:

@@ -105,21 +105,27 @@ class Rows(NamedTuple):
         """Keeps so many of each word's rows."""
         return self.at(*laid_end_to_end(self.offsets[:-1], np.minimum(self.sizes, counts)))
 
-    def likeliest(self, counts: int | Longs) -> "Rows":
-        return self.best(self.forward, counts)
+    def likeliest(self, counts: int | Longs, is_wanted: Flags | None = None) -> "Rows":
+        return self.best(self.forward, counts, is_wanted)
 
     def surest(self, counts: int | Longs) -> "Rows":
         """Keeps the rows that are likeliest both ways."""
         return self.best(self.channel * self.forward, counts)
 
-    def best(self, values: Floats, counts: int | Longs) -> "Rows":
-        """Keeps so many rows of each word, in order of their values. A tie goes to the lower term."""
-        offsets = offsets_of(np.minimum(self.sizes, counts))
+    def best(self, values: Floats, counts: int | Longs, is_wanted: Flags | None = None) -> "Rows":
+        """Keeps so many of each word's wanted rows, in order of their values. A tie goes to the lower term."""
         room = len(values)
-        places = np.empty(offsets[-1], np.int64)
-        scratch = np.empty(room), np.empty(room, np.int64), SortSpace.of(room)
-        _list_best(self.offsets, self.terms, values, *scratch, offsets, places)
-        return self.at(offsets, places)
+        if not room:
+            return self
+        if is_wanted is None:
+            is_wanted = np.ones(room, bool)
+        offsets = np.zeros(len(self.offsets), np.int64)
+        offsets[1:] = counts
+        places, keys = np.empty((2, room), np.int64)
+        _list_best(
+            self.offsets, self.terms, values, is_wanted, np.empty(room), keys, SortSpace.of(room), offsets, places
+        )
+        return self.at(offsets, places[: offsets[-1]])
 
     def scaled(self, channel: float | Floats, forward: float | Floats) -> "Rows":
         return Rows(self.offsets, self.terms, self.channel * channel, self.forward * forward, self.sources)
@@ -256,23 +262,28 @@ def _list_best(
     offsets: Longs,
     terms: Ints,
     values: Floats,
+    is_wanted: Flags,
     scores: Floats,
     keys: Longs,
     space: SortSpace,
     kept_offsets: Longs,
     places: Longs,
 ) -> None:
-    """Fills `places` with those of each word's best rows in order, as many as `kept_offsets` gives it."""
+    """Fills `places` with those of each word's best rows in order, and `kept_offsets` with their ranges.
+
+    At the start, `kept_offsets[w + 1]` is the most that word `w` may keep.
+    """
     for word in range(len(offsets) - 1):
         start = offsets[word]
-        size = offsets[word + 1] - start
-        count = kept_offsets[word + 1] - kept_offsets[word]
-        if count == 0:
-            continue
-        for at in range(size):
+        size = start - start  # a literal 0 would have `sort_best` compiled twice
+        for row in range(start, offsets[word + 1]):
             # A probability's bits grow as its logarithm does, which spreads the rows evenly over the sort's buckets.
-            scores[at] = bits_of(values[start + at]) >> 11
-            keys[at] = -terms[start + at] << 32 | at
-        sort_best(scores, keys, size, count, space)
+            scores[size] = bits_of(values[row]) >> 11
+            keys[size] = -terms[row] << 32 | row - start
+            size += is_wanted[row]
+        count = size if size < kept_offsets[word + 1] else kept_offsets[word + 1]
+        if count:
+            sort_best(scores, keys, size, count, space)
         for at in range(count):
             places[kept_offsets[word] + at] = start + (keys[at] & 0xFFFFFFFF)
+        kept_offsets[word + 1] = kept_offsets[word] + count

@@ -43,9 +43,8 @@ class _Beams(NamedTuple):
     A state is the range of terms that begin with the bytes written so far, and the number of those bytes.
     """
 
-    lows: Longs
+    prefixes: Longs  # the number of bytes, above the start of the range
     highs: Longs
-    depths: Longs
     scores: Floats
     sizes: Longs  # these two by beam
     least: Floats
@@ -64,8 +63,8 @@ class Transliterators:
         ended = Strings.of(word + END if len(word) <= LONGEST_WORD else "" for word in words)
         units, bounds = units_in(ended, self._units, langs, LONGEST_UNIT)
         beam_count = LONGEST_WORD + 2
-        lows, highs, depths = np.empty((3, beam_count * _BEAM), np.int64)
-        beams = _Beams(lows, highs, depths, np.empty(len(lows)), np.empty(beam_count, np.int64), np.empty(beam_count))
+        prefixes, highs = np.empty((2, beam_count * _BEAM), np.int64)
+        beams = _Beams(prefixes, highs, np.empty(len(highs)), np.empty(beam_count, np.int64), np.empty(beam_count))
         steps = np.empty(2 << _STEP_BITS, np.int64)
         room = len(words) * _BEAM
         found = Transliterations(np.zeros(len(bounds), np.int64), np.empty(room, np.int32), np.empty(room))
@@ -101,9 +100,8 @@ def _search_each(
         length = bounds[word + 1] - bounds[word]
         _start_beams(model, units, bounds[word], length, least[word], beams)
         if length:
-            beams.lows[0] = 0
+            beams.prefixes[0] = 0
             beams.highs[0] = len(terms.offsets) - 1
-            beams.depths[0] = 0
             beams.scores[0] = 0
             beams.sizes[0] = 1
         for read in range(length):
@@ -113,7 +111,7 @@ def _search_each(
                 if unit >= 0:
                     _extend(model, unit, terms, steps, beams, read, read + unit_length, read + unit_length == length)
         for state in range(length * _BEAM, length * _BEAM + beams.sizes[length]):
-            found.terms[size] = beams.lows[state]
+            found.terms[size] = beams.prefixes[state] & 0xFFFFFFFF
             found.log_odds[size] = beams.scores[state]
             size += 1
         found.offsets[word + 1] = size
@@ -141,12 +139,14 @@ def _extend(
     model: _Rewrites, unit: int, terms: StringArrays, steps: Longs, beams: _Beams, beam: int, to: int, is_last: bool
 ) -> None:
     """Adds to the beam `to` each rewrite of a unit after each state of `beam`, where some term begins so."""
+    first_rewrite = model.offsets[unit]
+    last_rewrite = model.offsets[unit + 1]
     for state in range(beam * _BEAM, beam * _BEAM + beams.sizes[beam]):
-        state_low = beams.lows[state]
+        state_low = beams.prefixes[state] & 0xFFFFFFFF
         state_high = beams.highs[state]
-        state_depth = beams.depths[state]
+        state_depth = beams.prefixes[state] >> 32
         state_score = beams.scores[state]
-        for rewrite in range(model.offsets[unit], model.offsets[unit + 1]):
+        for rewrite in range(first_rewrite, last_rewrite):
             score = state_score + model.scores[rewrite]
             if score < beams.least[to]:
                 break
@@ -172,6 +172,9 @@ def _step(terms: StringArrays, steps: Longs, low: int, high: int, depth: int, by
 
     Beams keep passing the same prefixes, so `steps` caches the answers. A range's start and depth name its prefix.
     """
+    if high - low == 1:
+        # Most prefixes that are a few letters long belong to one term.
+        return low, low + (_byte_of(terms, low, depth) == byte)
     key = low + 1 << 24 | depth << 8 | byte
     slot = 2 * np.int64(np.uint64(key) * np.uint64(0x2545F4914F6CDD1D) >> np.uint64(64 - _STEP_BITS))
     if steps[slot] != key:
@@ -183,12 +186,10 @@ def _step(terms: StringArrays, steps: Longs, low: int, high: int, depth: int, by
 
 @leaf_kernel
 def _first_from(terms: StringArrays, low: int, high: int, depth: int, byte: int) -> int:
-    """Returns the first term of a range whose byte at this depth is at least this one. Past its end, a term has 0."""
+    """Returns the first term of a range whose byte at this depth is at least this one."""
     middle = low  # the answer is often the first, when no term has the byte before
     while low < high:
-        at = terms.offsets[np.uint64(middle)] + depth
-        held = terms.data[np.uint64(at)] + 0 if at < terms.offsets[np.uint64(middle + 1)] else 0
-        if held < byte:
+        if _byte_of(terms, middle, depth) < byte:
             low = middle + 1
         else:
             high = middle
@@ -197,24 +198,36 @@ def _first_from(terms: StringArrays, low: int, high: int, depth: int, byte: int)
 
 
 @leaf_kernel
+def _byte_of(terms: StringArrays, term: int, depth: int) -> int:
+    """Past its end, a term has 0."""
+    at = terms.offsets[np.uint64(term)] + depth
+    return int(terms.data[np.uint64(at)] + 0) if at < terms.offsets[np.uint64(term + 1)] else 0
+
+
+@leaf_kernel
 def _keep(beams: _Beams, beam: int, low: int, high: int, depth: int, score: float) -> None:
     """Puts a state in a beam, in place of a worse copy of itself or of the worst one, and raises the beam's `least`."""
-    first = beam * _BEAM
-    end = first + beams.sizes[beam]
-    place = first
-    while place < end and (beams.lows[place] != low or beams.depths[place] != depth):
-        place += 1
-    if place == first + _BEAM:
-        place = first
-        for state in range(first, end):
-            if beams.scores[state] < beams.scores[place]:
+    first = np.uint64(beam * _BEAM)
+    size = beams.sizes[beam]
+    prefix = depth << 32 | low
+    # With no early exit, the compiler compares several states at once.
+    copy = 0
+    for state in range(size):
+        copy += (state + 1) * (beams.prefixes[first + np.uint64(state)] == prefix)
+    place = copy - 1 if copy else size
+    if place == _BEAM:
+        place = 0
+        worst = beams.scores[first]
+        for state in range(size):
+            if beams.scores[first + np.uint64(state)] < worst:
+                worst = beams.scores[first + np.uint64(state)]
                 place = state
-        beams.least[beam] = max(beams.least[beam], beams.scores[place])
-    if place == end:
+        beams.least[beam] = max(beams.least[beam], worst)
+    at = first + np.uint64(place)
+    if place == size:
         beams.sizes[beam] += 1
-    if place == end or beams.scores[place] < score:
-        beams.lows[place] = low
-        beams.highs[place] = high
-        beams.depths[place] = depth
-        beams.scores[place] = score
+    if place == size or beams.scores[at] < score:
+        beams.prefixes[at] = prefix
+        beams.highs[at] = high
+        beams.scores[at] = score
     beams.least[beam] = max(beams.least[beam], score - _MARGIN)

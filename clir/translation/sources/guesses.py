@@ -54,6 +54,8 @@ class Guesses:
     def translate(self, words: Words, training_counts: Longs) -> Rows:
         same = self._targets.translate_foreign(words, is_varied=training_counts < _ORDINARY)
         rows = Rows.strongest([same, self._transliterations.translate(words, training_counts < _COMMON)])
+        if not len(rows.terms):
+            return rows
         langs = rows.by_row(words.langs)
         counts = rows.by_row(training_counts)
         # A spelling that training saw often in both languages is more likely a false friend than a name.

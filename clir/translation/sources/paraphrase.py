@@ -97,5 +97,4 @@ class Paraphraser:
         rows = rows.weighted(np.sqrt(rows.channel * rows.forward) * shares, rows.forward * shares)
         most = self._counts.max()
         is_other = rows.terms != rows.by_row(self._trip_terms.find(trip_numbers, terms))
-        rows = rows.where(is_other & (rows.channel >= _FAINTEST / most))
-        return rows.best(rows.channel, most)
+        return rows.best(rows.channel, most, is_other & (rows.channel >= _FAINTEST / most))

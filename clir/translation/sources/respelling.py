@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +22,7 @@ _HEAVIEST = 0.9
 # For a query that has diacritics elsewhere, or a document that lacks them.
 _UNLIKELY = 0.1
 _MOST_READINGS = 8
+_WORDS_IN_A_CALL = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,17 +93,18 @@ class Respelled:
 
     def _may_have_readings(self, words: Words) -> Flags:
         """Most words are spelled plainly, and no other word has their plain spelling. One search shows that."""
-        spell_plainly = cache(_plain_spellings)
         keys: list[str] = []
         is_unusual = []
         for token, lang in zip(words.tokens, words.langs.tolist(), strict=True):
             known = self._known[lang]
-            plain_word, plain_term = spell_plainly(known.analyser, token) if known else ("", "")
+            plain_word, plain_term = _plain_spellings(known.analyser, token) if known else ("", "")
             keys += plain_word, plain_term
             is_unusual.append(plain_word != token.word.lower() or plain_term != token.term)
         is_key = self._keys.find(words.langs.repeat(2), Strings.of(keys)) >= 0
         return np.asarray(is_key[::2] | is_key[1::2] | np.array(is_unusual, bool))
 
 
+@lru_cache(_WORDS_IN_A_CALL)
 def _plain_spellings(analyser: Analyser, token: Token) -> tuple[str, str]:
+    """Each word comes once for each language."""
     return analyser.plain_spelling(token.word.lower()), analyser.plain_spelling(token.term)

@@ -93,7 +93,7 @@ class SpellingSource:
     def _likest(self, overlaps: Overlaps, likeness: Floats, source: Source, least: float) -> Rows:
         weights = self._variant_weight * likeness
         rows = Rows.of(overlaps.offsets, overlaps.terms, weights, weights / 2, source)
-        return rows.where(likeness >= least).likeliest(_MOST_VARIANTS)
+        return rows.likeliest(_MOST_VARIANTS, likeness >= least)
 
 
 def _likeness(of_inner: Floats, of_outer: Floats) -> Floats:

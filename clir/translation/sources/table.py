@@ -103,7 +103,7 @@ class TableSource:
     def _variants(self, langs: Longs, starts: Rows) -> Rows:
         """Finds the variants of the likeliest translations, which the target need not have themselves."""
         translations = self._unaimed_tables.follow(langs, starts)
-        likely = translations.where(translations.forward >= _WORTH_VARYING).likeliest(_MOST_VARIED)
+        likely = translations.likeliest(_MOST_VARIED, translations.forward >= _WORTH_VARYING)
         row_langs = likely.by_row(langs)
         variants = self.targets.variants(row_langs, self._table_translations.take(row_langs, likely.terms))
         return likely.scaled(likely.forward**0.25, 1).then(variants)

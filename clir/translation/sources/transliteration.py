@@ -40,4 +40,4 @@ class TransliterationSource:
         odds = np.exp(_TEMPER * (found.log_odds - rows.by_row(even_odds)))
         # Dividing by the best odds silences chance likenesses once the true spelling is found.
         beliefs = _SUREST * odds / (1 + rows.by_row(rows.highest(odds)))
-        return rows.weighted(beliefs, beliefs).where(beliefs > _FAINTEST).likeliest(_MOST_TERMS).among(is_tried)
+        return rows.weighted(beliefs, beliefs).likeliest(_MOST_TERMS, beliefs > _FAINTEST).among(is_tried)
