@@ -18,15 +18,15 @@ For example, "Hi,  you. Go" has three words, no checkpoint, and the codes 17, 28
 A word that is not found in the text, as when a segmenter has respelt it, has the length 0.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import regex
 
 from clir.analysis.strings import Strings
-from clir.runtime.arrays import Bytes, Flags, Ints, Longs, frozen
+from clir.runtime.arrays import Bytes, Flags, Ints, Longs, frozen, offsets_of
 from clir.runtime.intrinsics import usually
 from clir.runtime.kernels import leaf_kernel
 
@@ -57,17 +57,32 @@ _PATTERNS = (
 _BASIC_PLANE = 1 << 16
 
 
-@dataclass(frozen=True)
-class Section:
-    """The spans of a run of a text's words. Each array has one more item, which only marks where the run ends."""
+class Section(NamedTuple):
+    """Holds the codes of a run of a text's words, and one more code that only marks where the run ends."""
 
     first_word: int  # how many words come before it
     first_byte: int  # where the word before it ends
-    first_character: int  # the same in characters, from which `starts` and `ends` count
+    first_character: int  # the same in characters, from which its spans count
+    is_last: bool
+    code_count: int
+    codes: bytes  # which may go on beyond it
+
+
+class Spans(NamedTuple):
+    """Section `s` has the items `offsets[s] : offsets[s + 1]`, one for each of its codes."""
+
+    offsets: Longs
     starts: Ints
     ends: Ints
     opens: Ints  # 1 for a word that opens a sentence
-    is_last: bool
+
+    @classmethod
+    def of(cls, sections: Sequence[Section]) -> "Spans":
+        offsets = offsets_of([section.code_count for section in sections])
+        spans = cls(offsets, *np.empty((3, offsets[-1]), np.int32))
+        codes = np.frombuffer(b"".join(section.codes for section in sections), np.uint8)
+        _decode(codes, offsets_of([len(section.codes) for section in sections]), spans)
+        return spans
 
 
 class WordSpans:
@@ -81,18 +96,14 @@ class WordSpans:
         self._codes_start = _NUMBER_BYTES + _CHECKPOINT_BYTES * (self.word_count // SECTION_WORDS)
 
     def section(self, first_word: int, last_word: int) -> Section:
-        """Decodes at least the words from the first to the last, which count from 0 and may lie beyond the text."""
+        """Reads at least the words from the first to the last, which count from 0 and may lie beyond the text."""
         first = min(max(first_word, 0), self.word_count) // SECTION_WORDS
         words_before = first * SECTION_WORDS
         code, byte, character = self._checkpoints()[first - 1].tolist() if first else (0, 0, 0)
         count = min(last_word + 1, self.word_count) + 1 - words_before
         start = self._codes_start + code
-        codes = np.frombuffer(self._read(start, start + _LONGEST_CODE * count), np.uint8)
-        starts = np.empty(count, np.int32)
-        ends = np.empty(count, np.int32)
-        opens = np.empty(count, np.int32)
-        _decode(codes, starts, ends, opens)
-        return Section(words_before, byte, character, starts, ends, opens, last_word + 1 >= self.word_count)
+        codes = self._read(start, start + _LONGEST_CODE * count)
+        return Section(words_before, byte, character, last_word + 1 >= self.word_count, count, codes)
 
     def word_before(self, character: int) -> int:
         """Returns the number of a word that is at most `SECTION_WORDS` words before this character."""
@@ -347,23 +358,24 @@ def _put_number(records: Bytes, at: int, number: int) -> int:
 
 
 @leaf_kernel
-def _decode(codes: Bytes, starts: Ints, ends: Ints, opens: Ints) -> None:
-    """Fills the three arrays, which have an item for each word, from the first of the `codes`."""
-    at = 0
-    character = 0
-    for word in range(len(starts)):
-        code = codes[at]
-        gap = code >> 1 & _MOST_GAP
-        length = code >> 3
-        at += 1
-        if code >= _ESCAPE:
-            gap = 0
-            length = 0
-            for byte in range(_NUMBER_BYTES):
-                gap += codes[at + byte] << 8 * byte
-                length += codes[at + _NUMBER_BYTES + byte] << 8 * byte
-            at += 2 * _NUMBER_BYTES
-        starts[word] = character + gap
-        character += gap + length
-        ends[word] = character
-        opens[word] = code & 1
+def _decode(codes: Bytes, code_offsets: Longs, spans: Spans) -> None:
+    """Fills the spans of each section, whose codes start at its item of `code_offsets`."""
+    for section in range(len(code_offsets) - 1):
+        at = code_offsets[section]
+        character = 0
+        for word in range(spans.offsets[section], spans.offsets[section + 1]):
+            code = codes[at]
+            gap = code >> 1 & _MOST_GAP
+            length = code >> 3
+            at += 1
+            if code >= _ESCAPE:
+                gap = 0
+                length = 0
+                for byte in range(_NUMBER_BYTES):
+                    gap += codes[at + byte] << 8 * byte
+                    length += codes[at + _NUMBER_BYTES + byte] << 8 * byte
+                at += 2 * _NUMBER_BYTES
+            spans.starts[word] = character + gap
+            character += gap + length
+            spans.ends[word] = character
+            spans.opens[word] = code & 1

@@ -26,10 +26,13 @@ from clir.pairs.transliteration.model import Transliterator
 from clir.runtime.arrays import Flags, Floats, Longs
 from clir.storage.arrays import Arrays, ArrayWriter, MappedArrays, unnest
 from clir.storage.compression import LARGE_PAGE, SMALL_PAGE
+from clir.storage.guard import Guard
 
 # Added to every word's count, so that a weak translation of an unseen word does not look like strong evidence.
 _PRIOR_COUNT = 3
-_READ_BY_ROWS = re.compile(rf"(table|phrases)\.(?!offsets).+|pieces\.terms|lm\.ngram\.({'|'.join(BY_NODE)})")
+# A search reads rows from all over these. Mapped, they need no unpacking, and no memory of the process's own.
+_MAPPED = re.compile(r"(table|phrases)\.(?!offsets).+")
+_READ_BY_ROWS = re.compile(rf"pieces\.terms|lm\.ngram\.({'|'.join(BY_NODE)})")
 
 
 class Side:
@@ -136,14 +139,18 @@ class Side:
 
     def _in_rows(self, part: str, *columns: str) -> tuple[Any, ...]:
         offsets = self._arrays[f"{self._lang}.{part}.offsets"]
-        guard, arrays = self._arrays.in_rows(offsets, *(f"{self._lang}.{part}.{column}" for column in columns))
-        return offsets, *arrays, guard
+        arrays, fills = self._arrays.unread(*(f"{self._lang}.{part}.{column}" for column in columns))
+        return offsets, *arrays, Guard(offsets, fills, self._arrays.is_much_used)
 
 
 def store_side(out: ArrayWriter, lang: str, arrays: Arrays) -> None:
-    """Some of what `Side` reads."""
+    """Stores some of the arrays that `Side` reads."""
     for name, array in arrays.items():
-        out.add_compressed({f"{lang}.{name}": array}, SMALL_PAGE if _READ_BY_ROWS.fullmatch(name) else LARGE_PAGE)
+        named = {f"{lang}.{name}": array}
+        if _MAPPED.fullmatch(name):
+            out.add(named)
+        else:
+            out.add_compressed(named, SMALL_PAGE if _READ_BY_ROWS.fullmatch(name) else LARGE_PAGE)
 
 
 @dataclass(frozen=True)

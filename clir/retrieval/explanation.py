@@ -44,7 +44,7 @@ def word_scores(retrieved: Retrieved, lane: int, position: int, source_names: Se
     scorer = retrieved.scorer(lane)
     if not scorer.word_count:
         return ()
-    matches = retrieved.matches(lane, position)
+    matches = retrieved.matches(np.array([lane]), np.array([position]))
     counts = _counts_by_row(matches, scorer.terms)
     shares = counts * scorer.weights
     tf = np.zeros((scorer.word_count, 2))

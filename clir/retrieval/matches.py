@@ -8,7 +8,7 @@ import numpy as np
 from clir.index.language_index import LanguageIndex
 from clir.index.long_documents import MOST_READ
 from clir.index.tokens import next_token
-from clir.runtime.arrays import Bytes, Ints, Longs, offsets_of
+from clir.runtime.arrays import Bytes, Ints, Longs, laid_end_to_end, offsets_of
 from clir.runtime.gathered import Gathered
 from clir.runtime.intrinsics import prefetch
 from clir.runtime.kernels import leaf_kernel
@@ -31,10 +31,10 @@ class Matches(NamedTuple):
     tokens: Ints  # as in `Corpus`
     rows: Ints  # of the lattice
 
-    def of_document(self, number: int) -> "Matches":
-        bounds = self.offsets[number : number + 2]
-        own = slice(*bounds.tolist())
-        return Matches(bounds - own.start, self.places[own], self.tokens[own], self.rows[own])
+    def of_documents(self, numbers: Longs) -> "Matches":
+        starts = self.offsets[numbers]
+        offsets, own = laid_end_to_end(starts, self.offsets[numbers + 1] - starts)
+        return Matches(offsets, self.places[own], self.tokens[own], self.rows[own])
 
 
 class _Segment(NamedTuple):
@@ -94,9 +94,10 @@ class Matcher:
         while True:
             matches = Matches(np.zeros(len(docs) + 1, np.int64), *np.empty((3, room), np.int32))
             _match(self._segments, lanes, docs, looked_up, row_bounds, rows.terms, table, matches)
-            if matches.offsets[-1] <= room:
-                return matches
-            room = matches.offsets[-1]
+            size = matches.offsets[-1]
+            if size <= room:
+                return Matches(matches.offsets, matches.places[:size], matches.tokens[:size], matches.rows[:size])
+            room = size
 
     def _looked_up(self, lattice: Lattice, lanes: Longs, docs: Ints, is_long: np.ndarray) -> _LookedUp:
         sizes = np.zeros(len(docs), np.int64)

@@ -63,6 +63,9 @@ class Retrieved:
     def doc(self, lane: int, position: int) -> int:
         return int(self.hits.docs.item(self.hits.offsets.item(lane) + position))
 
+    def docs(self, lanes: Longs, positions: Longs) -> Ints:
+        return self.hits.docs.take(self.hits.offsets[lanes] + positions)
+
     def best(self, lane: int, k: int) -> tuple[Ints, Floats]:
         """Returns a lane's best documents and their scores."""
         start = self.hits.offsets.item(lane)
@@ -72,12 +75,11 @@ class Retrieved:
     def is_rescored(self, lane: int, position: int) -> bool:
         return self.rescored is not None and position < self.rescored.item(lane)
 
-    def matches(self, lane: int, position: int) -> Matches:
-        """Returns the matches of one hit, which are found now only if rescoring has not handed them on."""
-        if self.kept and self.is_rescored(lane, position):
-            return self.kept.matches.of_document(self.kept.order.item(self.kept.offsets.item(lane) + position))
-        docs = np.array([self.doc(lane, position)], np.int32)
-        return self.searcher.matches(self.lattice, np.array([lane]), docs).of_document(0)
+    def matches(self, lanes: Longs, positions: Longs) -> Matches:
+        """Returns the matches of some hits, which are found now only if rescoring has not handed them all on."""
+        if self.kept and (positions < self.kept.offsets[lanes + 1] - self.kept.offsets[lanes]).all():
+            return self.kept.matches.of_documents(self.kept.order[self.kept.offsets[lanes] + positions])
+        return self.searcher.matches(self.lattice, lanes, self.docs(lanes, positions))
 
     def matching(self, lane: int) -> Flags:
         """Flags each document that the lane could find, however many hits were asked for."""

@@ -65,8 +65,12 @@ class Searcher:
         return self._rescored(retrieved) if self._deepest_rescoring else retrieved
 
     def matches(self, lattice: Lattice, lanes: Longs, docs: Ints) -> Matches:
-        lengths = self._collections.doc_lengths.at(lanes % lattice.lang_count, docs)
+        lengths = self.collections.doc_lengths.at(lanes % lattice.lang_count, docs)
         return self._matcher.matches(lattice, lanes, docs, lengths)
+
+    @cached_property
+    def collections(self) -> Collections:
+        return Collections([language.index.postings for language in self.languages])
 
     @cached_property
     def rescorer(self) -> Rescorer:
@@ -94,7 +98,7 @@ class Searcher:
 
     def _weighting(self, lattice: Lattice, statistics: Statistics) -> Weighting:
         """Each kind of separable model is asked once, for the slots of all the languages that have it."""
-        doc_counts = self._collections.doc_counts[lattice.slot_langs]
+        doc_counts = self.collections.doc_counts[lattice.slot_langs]
         holders = statistics.document_shares * doc_counts
         columns = np.ones((len(Weighting._fields), len(holders)))
         for model, has_it in self._kinds_of_model:
@@ -117,7 +121,7 @@ class Searcher:
         langs = lanes % lattice.lang_count
         docs = hits.docs[top]
         scores = hits.scores[top]
-        lengths = self._collections.doc_lengths.at(langs, docs)
+        lengths = self.collections.doc_lengths.at(langs, docs)
         pieces = [(0, len(docs))]
         if lengths.sum() > _WORDS_AT_ONCE:
             pieces = list(pairwise(cuts_of(offsets_of(lengths + 1), _WORDS_AT_ONCE)))
@@ -169,20 +173,16 @@ class Searcher:
         return lifts
 
     @cached_property
-    def _collections(self) -> Collections:
-        return Collections([language.index.postings for language in self.languages])
-
-    @cached_property
     def _id_ranks(self) -> Columns:
         return Columns(np.int32, (language.index.id_ranks for language in self.languages))
 
     @cached_property
     def _statistician(self) -> Statistician:
-        return Statistician(self.languages, self._collections, self._pooled_share)
+        return Statistician(self.languages, self.collections, self._pooled_share)
 
     @cached_property
     def _ranker(self) -> Ranker:
-        return Ranker(self.languages, self._collections)
+        return Ranker(self.languages, self.collections)
 
     @cached_property
     def _matcher(self) -> Matcher:

@@ -1,6 +1,7 @@
-"""Chooses the matches of a hit that are worth marking in its snippet."""
+"""Chooses the matches of some hits that are worth marking in their snippets."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,70 +14,80 @@ from clir.runtime.kernels import leaf_kernel
 _TELLING = 0.1
 
 
-def telling_matches(retrieved: Retrieved, lane: int, position: int) -> tuple[Ints, Ints, Floats]:
-    """Returns the places and tokens of the matches that count for much within their words, and what each is worth."""
-    lattice = retrieved.lattice
-    matches = retrieved.matches(lane, position)
-    slots = lattice.slots_of(lane)
-    rows = lattice.rows_of(lane)
-    postings = retrieved.language(lane).index.postings
-    smoothed_length = postings.doc_lengths.item(retrieved.doc(lane, position)) + postings.mean_length
+class Telling(NamedTuple):
+    """Hit `h` has the matches `offsets[h] : offsets[h + 1]`, in the order of its text."""
 
-    row_worths = np.zeros(rows.stop - rows.start)
-    places, tokens = np.empty((2, len(matches.rows)), np.int32)
-    worths = np.empty(len(places))
-    count = _list_telling(
-        matches,
-        lattice.rows.offsets[slots.start : slots.stop + 1],
-        lattice.rows.channel,
-        lattice.query_weights[slots],
-        retrieved.statistics.probabilities[slots],
-        smoothed_length,
-        row_worths,
-        places,
-        tokens,
-        worths,
+    offsets: Longs
+    places: Ints  # these two as in `Matches`
+    tokens: Ints
+    worths: Floats
+
+
+class _Words(NamedTuple):
+    """Holds some columns of a lattice."""
+
+    bounds: Longs
+    query_weights: Floats
+    probabilities: Floats
+    row_offsets: Longs
+    row_weights: Floats
+
+
+def telling_matches(retrieved: Retrieved, lanes: Longs, positions: Longs) -> Telling:
+    """Returns the matches that count for much within their words, and what each is worth."""
+    lattice = retrieved.lattice
+    rows = lattice.rows
+    words = _Words(
+        lattice.bounds, lattice.query_weights, retrieved.statistics.probabilities, rows.offsets, rows.channel
     )
-    return places[:count], tokens[:count], worths[:count]
+    matches = retrieved.matches(lanes, positions)
+    collections = retrieved.searcher.collections
+    langs = lanes % lattice.lang_count
+    mean_lengths = collections.token_counts[langs] / collections.doc_counts[langs]
+    smoothed_lengths = collections.doc_lengths.at(langs, retrieved.docs(lanes, positions)) + mean_lengths
+
+    room = matches.offsets[-1]
+    places, tokens = np.empty((2, room), np.int32)
+    telling = Telling(np.zeros(len(lanes) + 1, np.int64), places, tokens, np.empty(room))
+    _list_telling(words, lanes, smoothed_lengths, matches, np.empty(len(rows.terms)), telling)
+    return telling
 
 
 @leaf_kernel
 def _list_telling(
-    matches: Matches,
-    offsets: Longs,
-    weights: Floats,
-    query_weights: Floats,
-    probabilities: Floats,
-    smoothed_length: float,
-    row_worths: Floats,
-    places: Ints,
-    tokens: Ints,
-    worths: Floats,
-) -> int:
-    """Fills the last three arrays, and returns how far. `offsets` has the rows of each of the lane's words.
+    words: _Words, lanes: Longs, smoothed_lengths: Floats, matches: Matches, row_worths: Floats, telling: Telling
+) -> None:
+    """Fills `telling`. `row_worths` is working space, with a place for each row of the lattice.
 
     A word is worth what it gains under Dirichlet smoothing, so that a snippet needs no call of the retrieval model.
     Its rows share that by their weighted counts.
     """
-    first_row = offsets[0]
-    for row in matches.rows:
-        row_worths[row - first_row] += weights[row]
-    for word in range(len(query_weights)):
-        own_rows = range(offsets[word] - first_row, offsets[word + 1] - first_row)
-        total = 0.0
-        best = 0.0
-        for row in own_rows:
-            total += row_worths[row]
-            best = row_worths[row] if row_worths[row] > best else best
-        gain = query_weights[word] * math.log1p(total / (probabilities[word] * smoothed_length))
-        for row in own_rows:
-            row_worths[row] = gain * row_worths[row] / total if row_worths[row] >= _TELLING * best > 0 else -1.0
-    count = 0
-    for match in range(len(matches.rows)):
-        worth = row_worths[matches.rows[match] - first_row]
-        if worth >= 0:
-            places[count] = matches.places[match]
-            tokens[count] = matches.tokens[match]
-            worths[count] = worth
-            count += 1
-    return count
+    size = 0
+    for hit in range(len(lanes)):
+        first_slot = words.bounds[lanes[hit]]
+        last_slot = words.bounds[lanes[hit] + 1]
+        own_matches = range(matches.offsets[hit], matches.offsets[hit + 1])
+        for row in range(words.row_offsets[first_slot], words.row_offsets[last_slot]):
+            row_worths[row] = 0
+        for match in own_matches:
+            row_worths[matches.rows[match]] += words.row_weights[matches.rows[match]]
+
+        for slot in range(first_slot, last_slot):
+            own_rows = range(words.row_offsets[slot], words.row_offsets[slot + 1])
+            total = 0.0
+            best = 0.0
+            for row in own_rows:
+                total += row_worths[row]
+                best = row_worths[row] if row_worths[row] > best else best
+            gain = words.query_weights[slot] * math.log1p(total / (words.probabilities[slot] * smoothed_lengths[hit]))
+            for row in own_rows:
+                row_worths[row] = gain * row_worths[row] / total if row_worths[row] >= _TELLING * best > 0 else -1.0
+
+        for match in own_matches:
+            worth = row_worths[matches.rows[match]]
+            if worth >= 0:
+                telling.places[size] = matches.places[match]
+                telling.tokens[size] = matches.tokens[match]
+                telling.worths[size] = worth
+                size += 1
+        telling.offsets[hit + 1] = size

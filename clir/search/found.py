@@ -13,6 +13,7 @@ from clir.index.facets import facet
 from clir.index.language_index import LanguageIndex
 from clir.merge.lists import ScoredList
 from clir.merge.merger import Merged
+from clir.retrieval.highlighting import Snippet, highlighted
 from clir.retrieval.retrieved import Retrieved
 from clir.runtime.arrays import Flags, Floats, frozen
 from clir.search.filtering import check_field
@@ -23,6 +24,7 @@ from clir.translation.result import Translation
 
 # Working out the details of every hit would take far longer than the search.
 _PICKLED_IN_FULL = 10
+_PAGE = 10
 
 # By a hit's language and its position there, the language and the id of each that was folded into it.
 Folded = Mapping[tuple[int, int], tuple[tuple[str, str], ...]]
@@ -102,6 +104,7 @@ class FoundHits:
         self._reranked = reranked
         self._passages = passages
         self._folded = folded
+        self._snippets: dict[int, Snippet] = {}
 
     @cached_property
     def merged(self) -> Merged:
@@ -175,6 +178,7 @@ class FoundHits:
             passage=(self._passages or {}).get(at),
             folded=(self._folded or {}).get((lang, position), ()),
             plugin_names=self._batch.plugin_names,
+            find_snippet=partial(self._snippet, at),
         )
 
     def documents(self) -> Iterator[tuple[LanguageIndex, int]]:
@@ -217,6 +221,15 @@ class FoundHits:
     @property
     def _scores(self) -> Floats:
         return self.merged.scores if self._reranked is None else self._reranked
+
+    def _snippet(self, at: int) -> Snippet:
+        """Makes those of the next few hits too, since they are usually wanted and then cost less."""
+        if at not in self._snippets:
+            page = slice(at, at + _PAGE)
+            lanes = self._batch.lane(self._number, 0) + self.merged.lists[page].astype(np.int64)
+            snippets = highlighted(self._batch.retrieved, lanes, self.merged.positions[page])
+            self._snippets.update(enumerate(snippets, at))
+        return self._snippets[at]
 
     def _matching(self) -> list[tuple[LanguageIndex, Flags]]:
         batch = self._batch

@@ -6,15 +6,11 @@ from dataclasses import InitVar, dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from clir.dense.vectors import StoredVectors
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
 from clir.retrieval.explanation import WordScore, word_scores
-from clir.retrieval.highlighting import Snippet, snippet_near, snippet_of
+from clir.retrieval.highlighting import Snippet
 from clir.retrieval.retrieved import Retrieved
-from clir.retrieval.telling import telling_matches
 from clir.translation.provenance import source_names
 
 
@@ -56,6 +52,7 @@ class Evidence(NamedTuple):
     passage: JudgedPassage | None
     folded: tuple[tuple[str, str], ...]
     plugin_names: Sequence[str]
+    find_snippet: Callable[[], Snippet]
 
     @property
     def language_index(self) -> LanguageIndex:
@@ -77,21 +74,21 @@ class Details:
 
     @cached_property
     def folded(self) -> tuple[tuple[str, str], ...]:
-        return self._find_evidence().folded
+        return self._evidence.folded
 
     @cached_property
     def text(self) -> str:
-        evidence = self._find_evidence()
+        evidence = self._evidence
         return evidence.language_index.text(evidence.doc)
 
     @cached_property
     def fields(self) -> dict[str, Any]:
-        evidence = self._find_evidence()
+        evidence = self._evidence
         return evidence.language_index.fields(evidence.doc)
 
     @cached_property
     def explanation(self) -> Explanation:
-        evidence = self._find_evidence()
+        evidence = self._evidence
         retrieved = evidence.retrieved
         hit = retrieved.hits.offsets.item(evidence.lane) + evidence.position
         similarity = retrieved.dense.similarities.item(hit) if retrieved.dense else math.nan
@@ -106,7 +103,7 @@ class Details:
 
     def worth_of(self, part: str) -> float:
         """Returns what the best match of each query word in this part of the text adds to the score."""
-        terms = {token.term for token in self._find_evidence().language_index.analyser.tokens(part)}
+        terms = {token.term for token in self._evidence.language_index.analyser.tokens(part)}
         worth = 0.0
         for word in self.explanation.words:
             worth += max((match.score for match in word.matches if match.term in terms), default=0)
@@ -114,15 +111,11 @@ class Details:
 
     @cached_property
     def snippet(self) -> Snippet:
-        evidence = self._find_evidence()
-        retrieved = evidence.retrieved
-        index = evidence.language_index
-        places, tokens, worths = telling_matches(retrieved, evidence.lane, evidence.position)
-        if len(places) or not retrieved.dense:
-            return snippet_of(index, evidence.doc, places, tokens, worths)
-        passages = StoredVectors(index.part).take(np.array([evidence.doc], np.int32))
-        query = retrieved.dense.vectors[evidence.lane // retrieved.lattice.lang_count]
-        return snippet_near(index, evidence.doc, passages.starts.item((passages.vectors @ query).argmax()))
+        return self._evidence.find_snippet()
+
+    @cached_property
+    def _evidence(self) -> Evidence:
+        return self._find_evidence()
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from threading import Event, Thread
 
 from clir.engine import Engine
 from clir.runtime.logs import logger_of, quietly
+from clir.runtime.memory import trim
 from clir.server.refusals import Unavailable
 
 log = logger_of(__name__)
@@ -47,6 +48,7 @@ class LiveEngine:
         if self._has_garbage:
             # An old state refers to itself, and holds files that have been deleted.
             gc.collect()
+            trim()
             self._has_garbage = False
         try:
             self._has_changed |= self._watched.refresh()

@@ -17,7 +17,7 @@ from numpy.typing import DTypeLike, NDArray
 from xxhash import xxh3_64, xxh3_64_hexdigest, xxh3_64_intdigest
 
 from clir.errors import ClirError
-from clir.runtime.arrays import Bytes, Longs
+from clir.runtime.arrays import Bytes, Longs, places_in
 from clir.storage.compression import LARGE_PAGE, CompressedArray, compressed
 from clir.storage.guard import Fill, Guard
 
@@ -203,8 +203,11 @@ class MappedArrays(Mapping[str, NDArray[Any]]):
 
     def _check_ranges(self, name: str, starts: Longs, stops: Longs) -> None:
         size = np.dtype(self.layouts[name]["dtype"]).itemsize
-        for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
-            self.check_within(name, size * start, size * stop)
+        offset = self.layouts[name]["offset"]
+        first_blocks = (offset + size * starts) // _BLOCK
+        last_blocks = (offset + size * stops - 1) // _BLOCK
+        for block in np.unique(places_in(first_blocks, last_blocks + 1 - first_blocks)).tolist():
+            self.check(block * _BLOCK, block * _BLOCK + 1)
 
     def _compressed(self, name: str) -> CompressedArray:
         layout = self.layouts[name]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +19,6 @@ from clir.translation.rows import Rows, add_row
 
 _USUAL_ENTRIES = 24
 _ROWS_AHEAD = 4
-# A table is copied only if that leaves at most this share of its entries.
-_WORTH_NARROWING = 0.7
 
 
 @dataclass(frozen=True)
@@ -34,20 +31,6 @@ class Table:
     terms: Strings
     entries: LexicalTable
     renumbering: Ints | None = None
-
-    @cached_property
-    def narrowed(self) -> "Table":
-        """The same table with only the entries that are wanted, which is quicker to follow. It reads every row."""
-        if self.renumbering is None:
-            return self
-        entries = self.entries
-        given = self.renumbering[entries.given]
-        kept = np.flatnonzero(given >= 0)
-        if len(kept) > _WORTH_NARROWING * len(given):
-            return self
-        channel = entries.p_generated_given[kept]
-        forward = entries.p_given_generated[kept]
-        return Table(self.terms, LexicalTable(kept.searchsorted(entries.offsets), given[kept], channel, forward))
 
 
 class _Arrays(NamedTuple):
@@ -63,9 +46,7 @@ class Tables:
 
     def __init__(self, tables: Sequence[Table | None]) -> None:
         self.terms = StringLists(table.terms if table else None for table in tables)
-        self._tables = tables
-        self._arrays = _gathered(tables)
-        self._is_narrowed = False
+        self._arrays = Gathered[_Arrays](_Arrays, (_arrays_of(table) if table else None for table in tables))
         self._guards = Guards(enumerate(table.entries.guard if table else None for table in tables))
 
     def look_up(self, langs: Longs, terms: Strings, source: int = Source.TABLE) -> Rows:
@@ -77,20 +58,10 @@ class Tables:
 
         It leaves out the paths whose channel is below `least`, and those to a term that the wanted vocabulary lacks.
         """
-        pending = self._guards.pending()
-        if pending:
-            row_langs = rows.by_row(langs)
-            for lang, guard in pending:
-                guard.check(rows.terms[row_langs == lang])
-        elif not self._is_narrowed:
-            self._arrays = _gathered([table.narrowed if table else None for table in self._tables])
-            self._is_narrowed = True
+        for lang, guard in self._guards.pending():
+            guard.check(rows.terms[rows.by_row(langs) == lang])
         room = _USUAL_ENTRIES * len(rows.terms) + 4096
         return Rows.filled(len(langs), room, lambda paths: _follow(self._arrays, langs, rows, least, paths))
-
-
-def _gathered(tables: Sequence[Table | None]) -> Gathered[_Arrays]:
-    return Gathered(_Arrays, (_arrays_of(table) if table else None for table in tables))
 
 
 def _arrays_of(table: Table) -> _Arrays:

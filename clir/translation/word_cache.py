@@ -11,8 +11,8 @@ from clir.runtime.arrays import Longs, laid_end_to_end
 from clir.translation.rows import Rows
 from clir.translation.sources.words import Words
 
-# These take about 80 MB when they are full, and hold some 5,000 words in ten languages.
-MOST_ROWS = 1 << 22
+# These take about 35 MB when they are full, and hold some 2,000 words in ten languages, or 20,000 in one.
+MOST_ROWS = 1 << 21
 MOST_WORDS = 1 << 17
 # Few enough for the paths of their paraphrases to stay in the processor's cache.
 _WORDS_AT_ONCE = 256

@@ -7,7 +7,8 @@ from clir import build_index
 from clir.analysis.analyser import Analyser
 from clir.index.language_index import LanguageIndex
 from clir.index.texts import StoredTexts
-from clir.retrieval.highlighting import snippet_near, snippet_of
+from clir.retrieval.highlighting import snippet_near, snippets_of
+from clir.retrieval.telling import Telling
 from clir.settings import Settings
 from clir.storage.store import Store
 
@@ -34,7 +35,8 @@ def shown(index, worths, doc=0):
     terms = np.maximum(tokens, ~tokens)
     is_match = np.isin(terms, list(worth_of))
     values = np.array([worth_of[term] for term in terms[is_match].tolist()], float)
-    snippet = snippet_of(index, doc, places[is_match], tokens[is_match], values)
+    telling = Telling(np.array([0, len(values)]), places[is_match], tokens[is_match], values)
+    (snippet,) = snippets_of([index], [doc], telling)
     text = snippet.text
     for start, end in reversed(snippet.matches):
         text = f"{text[:start]}[{text[start:end]}]{text[end:]}"
