@@ -13,9 +13,9 @@ import numpy as np
 
 from clir.index.collections import Collections, SegmentArrays, codes_of
 from clir.index.postings import Codes
-from clir.retrieval.accumulating import ADDING_LOGS, MULTIPLYING, SATURATING, QueryWords, Tile, accumulate
+from clir.retrieval.accumulating import ADDING_LOGS, MULTIPLYING, SATURATING, QueryWords, Space, Tile, accumulate
 from clir.retrieval.models.interface import Weighting
-from clir.retrieval.pruning import BINS, Pruning, drop_overtaken, lowest_total, prune
+from clir.retrieval.pruning import BINS, FIRST_BIN, Pruning, Scored, drop_overtaken, lowest_total, prune
 from clir.retrieval.scoring import Scoring
 from clir.retrieval.selection import Selection, packed
 from clir.runtime.arrays import Bytes, Floats, Ints, Longs, Singles, offsets_of
@@ -70,16 +70,11 @@ class _Lanes(NamedTuple):
     backgrounds: Floats
 
 
-class _Scored(NamedTuple):
-    scores: Floats
-    keys: Longs
-
-
 class _Scratch(NamedTuple):
     cursors: Longs  # for each row: the place of its next code, its end, and the document before
-    space: Tile
+    space: Space
     histogram: Longs
-    contenders: _Scored
+    contenders: Scored
     sort_space: SortSpace
 
 
@@ -132,12 +127,12 @@ class Ranker:
         k = min(k, int(collections.doc_counts.max()))
         tile_size = min(_TILE, collections.largest_segment)
         postings = np.minimum(posting_counts + rows.sizes * self._most_deleted, rows.sizes * tile_size)
-        space = Tile.empty(tile_size, int(postings.max(initial=0)), few_pass=k < _FEW_HITS)
+        space = Space.of(tile_size, int(postings.max(initial=0)))
         # Of these, only the pages that are used take memory.
         room = collections.largest_segment + k + 1
-        contenders = _Scored(np.empty(room), np.empty(room, np.int64))
+        contenders = Scored(np.empty(room), np.empty(room, np.int64))
         most = int(np.minimum(lattice.sum_by_lane(posting_counts), k).sum())
-        best = _Scored(np.empty(most), np.empty(most, np.int64))
+        best = Scored(np.empty(most), np.empty(most, np.int64))
         offsets = np.zeros(lattice.lane_count + 1, np.int64)
         cursors = np.zeros((len(rows.terms), 3), np.int64)
         histogram = np.empty(BINS, np.int64)
@@ -202,7 +197,7 @@ def _rank(
     tile_size: int,
     scratch: _Scratch,
     offsets: Longs,
-    best: _Scored,
+    best: Scored,
 ) -> None:
     """Fills `best` with each lane's hits, and `offsets` with their ranges. The first three are by language and segment.
 
@@ -256,10 +251,10 @@ def _contend(
     words: QueryWords,
     plan: _Plan,
     pruning: Pruning,
-    space: Tile,
+    space: Space,
     tile_size: int,
     base: float,
-    contenders: _Scored,
+    contenders: Scored,
 ) -> tuple[int, float]:
     """Lists the documents that may be among the best, with their totals. Returns their number, and the next base."""
     never_inline()
@@ -267,7 +262,8 @@ def _contend(
     factors = documents.length_factors
     is_one_factor = documents.is_one_factor != 0
     zero = tile_size - tile_size  # a literal 0 would have the kernels that take it compiled twice
-    first = size = threshold = above = zero
+    first = size = above = zero
+    threshold = zero + FIRST_BIN
     for at in range(len(pruning.histogram)):
         pruning.histogram[at] = 0
     while first < len(lengths):
@@ -277,28 +273,15 @@ def _contend(
             base = 1.0
         count = min(_GROWTH * first + tile_size // _FIRST_TILE_SHARE + pruning.k, min(tile_size, len(lengths) - first))
         floor = lowest_total(pruning, threshold, documents.best_by_length)
-        tile = Tile(
-            first,
-            count,
-            base,
-            base * floor,
-            space.few_pass,
-            space.sums,
-            space.totals,
-            space.visited,
-            space.passing,
-            space.by_count,
-        )
+        tile = Tile(first, count, base, base * floor, pruning.k < _FEW_HITS, lengths[first:], factors, is_one_factor)
         passed = zero
         for word in range(plan.first_word, plan.last_word):
-            passed = accumulate(codes, cursors, words, word, plan.mode, lengths, factors, is_one_factor, tile, passed)
-        threshold, above, size = prune(
-            pruning, tile, passed, threshold, above, contenders.scores, contenders.keys, size
-        )
+            passed = accumulate(codes, cursors, words, word, plan.mode, tile, space, passed)
+        threshold, above, size = prune(pruning, tile, space, passed, threshold, above, contenders, size)
         # A power of two changes no digit of a product.
         base *= float_of((bits_of(floor) >> 52) + 1 << 52)
         first += count
-    return drop_overtaken(pruning, contenders.scores, contenders.keys, size, threshold), base
+    return drop_overtaken(pruning, contenders, size, threshold), base
 
 
 @leaf_kernel
