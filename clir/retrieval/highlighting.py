@@ -59,11 +59,11 @@ def highlighted(retrieved: Retrieved, lanes: Longs, positions: Longs) -> list[Sn
 def snippets_of(indexes: Sequence[LanguageIndex], docs: Sequence[int], telling: Telling) -> list[Snippet]:
     """Returns each document's best window, or its opening if it has no match."""
     places = best_places(telling)
-    records = list(map(LanguageIndex.word_spans, indexes, docs))
-    sections = [
-        record.section(place - 2 * MARGIN, place + 2 * MARGIN)
-        for record, place in zip(records, places.tolist(), strict=True)
-    ]
+    records = []
+    sections = []
+    for index, doc, place in zip(indexes, docs, places.tolist(), strict=True):
+        records.append(index.word_spans(doc))
+        sections.append(records[-1].section(place - 2 * MARGIN, place + 2 * MARGIN))
     spans = Spans.of(sections)
     windows = best_windows(spans, np.array([section.first_word for section in sections]), telling, places)
 
@@ -133,6 +133,9 @@ def _text_of(extract: _Extract, length: int) -> str:
 def _collapsed(text: str, section: Section) -> str:
     """Returns the stored text of a section with each run of white space as one space."""
     space = " " if section.first_character and text[:1].isspace() else ""
+    if text.isprintable() and "  " not in text:
+        # Printable text has no white space but the plain space.
+        return space + text.strip()
     return space + " ".join(text.split())
 
 

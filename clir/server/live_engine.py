@@ -48,8 +48,9 @@ class LiveEngine:
         if self._has_garbage:
             # An old state refers to itself, and holds files that have been deleted.
             gc.collect()
-            trim()
             self._has_garbage = False
+        # Each thread would keep as much as its largest request needed.
+        trim()
         try:
             self._has_changed |= self._watched.refresh()
             if self._has_changed:
