@@ -104,7 +104,8 @@ class Engine:
             (True, ['b'])
         """
         with _REFRESHING:
-            self._opened = (old := self._assembly).refreshed()
+            old = self._assembly
+            self._opened = old.refreshed()
             return self._opened is not old
 
     def close(self) -> None:
@@ -143,9 +144,15 @@ class Engine:
         return dict(self._assembly.given)
 
     def search(
-        self, text: str | Query, *, lang: str | None = None, k: int = 10, only: Languages = None,
-        where: Conditions = (), offset: int = 0,
-    ) -> Results:  # fmt: skip
+        self,
+        text: str | Query,
+        *,
+        lang: str | None = None,
+        k: int = 10,
+        only: Languages = None,
+        where: Conditions = (),
+        offset: int = 0,
+    ) -> Results:
         """The best documents for one query.
 
         Args:
@@ -163,7 +170,8 @@ class Engine:
             >>> page.query_lang, [hit.rank for hit in page], page.total > 4
             ('de', [3, 4], True)
         """
-        assembly, skipped = self._assembly, at_least(0, "offset", offset)
+        assembly = self._assembly
+        skipped = at_least(0, "offset", offset)
         query = assembly.resolved(as_query(text))
         lang = assembly.detector.detect(query.text) if lang is None else lang
         only = assembly.reachable(lang, query.translations) if only is None else only
@@ -171,9 +179,17 @@ class Engine:
         return Results._page(request.search(assembly, {"": query})[""], skipped)
 
     def run(
-        self, topics: GivenQueries, *, lang: str, k: int = 1000, only: Languages = None, threads: int = 1,
-        batch_size: int | None = None, translations: Mapping[str, GivenTopics] | None = None, where: Conditions = (),
-    ) -> Run:  # fmt: skip
+        self,
+        topics: GivenQueries,
+        *,
+        lang: str,
+        k: int = 1000,
+        only: Languages = None,
+        threads: int = 1,
+        batch_size: int | None = None,
+        translations: Mapping[str, GivenTopics] | None = None,
+        where: Conditions = (),
+    ) -> Run:
         """The results of many queries. `k`, `only` and `where` are as for `search`.
 
         Unlike a search, it refuses a language that no table reaches, since a run that lacked one would mislead.
@@ -189,15 +205,13 @@ class Engine:
             >>> engine.run({"1": "river bank", "2": "bank loan"}, lang="en", only="de")["2"][0].id
             'de-02'
         """
-        assembly, request, queries = (
-            self._assembly,
-            _request(lang, only, k, where),
-            self._queries(topics, lang, translations),
-        )
-        threads, size = at_least_one("threads", threads), batch_size
-        batches = request.batches(
-            assembly, queries, threads, size if size is None else at_least_one("batch_size", size)
-        )
+        assembly = self._assembly
+        request = _request(lang, only, k, where)
+        queries = self._queries(topics, lang, translations)
+        threads = at_least_one("threads", threads)
+        if batch_size is not None:
+            batch_size = at_least_one("batch_size", batch_size)
+        batches = request.batches(assembly, queries, threads, batch_size)
         found: dict[str, FoundHits] = {}
         with progress("Searching", len(queries)) as advance:
             for batch in in_order(partial(request.search, assembly), batches, threads):
@@ -207,9 +221,18 @@ class Engine:
         return Run({topic: Results(hits) for topic, hits in found.items()})
 
     def save_run(
-        self, topics: GivenQueries, path: Folder, *, lang: str, k: int = 1000, only: Languages = None, threads: int = 1,
-        tag: str = "clir", translations: Mapping[str, GivenTopics] | None = None, where: Conditions = (),
-    ) -> int:  # fmt: skip
+        self,
+        topics: GivenQueries,
+        path: Folder,
+        *,
+        lang: str,
+        k: int = 1000,
+        only: Languages = None,
+        threads: int = 1,
+        tag: str = "clir",
+        translations: Mapping[str, GivenTopics] | None = None,
+        where: Conditions = (),
+    ) -> int:
         """Writes what `run(...).save(path)` would, without holding the hits in memory. Returns their number.
 
         It works on the cluster that the setting `resources.scheduler` names, if there is one.
@@ -218,15 +241,17 @@ class Engine:
             >>> engine.save_run({"1": "river bank"}, "run.txt", lang="en", k=3)
             3
         """
-        assembly, request, queries = (
-            self._assembly,
-            _request(lang, only, k, where),
-            self._queries(topics, lang, translations),
-        )
+        assembly = self._assembly
+        request = _request(lang, only, k, where)
+        queries = self._queries(topics, lang, translations)
         check_tag(as_text("tag", tag))
-        check_destination(path := as_path("path", path), [])
-        work, threads, counts = partial(request.lines, tag), at_least_one("threads", threads), dict[str, int]()
-        if address := assembly.settings.resources.scheduler:
+        path = as_path("path", path)
+        check_destination(path, [])
+        threads = at_least_one("threads", threads)
+        work = partial(request.lines, tag)
+        counts: dict[str, int] = {}
+        address = assembly.settings.resources.scheduler
+        if address:
             parts = on_cluster(address, assembly, work, request.batches(assembly, queries, WORKERS))
         else:
             parts = in_order(partial(work, assembly), request.batches(assembly, queries, threads), threads)
@@ -320,7 +345,8 @@ class Engine:
             True
         """
         analyser = self._assembly.analyser(resolve_language(lang))
-        if not ((known := self._assembly.models.known(analyser)) and known.lm):
+        known = self._assembly.models.known(analyser)
+        if not (known and known.lm):
             raise ClirError(f"the models have no language model of {analyser.lang}. Train a pair on its sentences.")
         return LanguageModel(SavedModel(known.lm, known.analyser))
 
@@ -340,9 +366,10 @@ class Engine:
             >>> engine.complete("the riv", lang="en")[0]
             'river'
         """
-        assembly, analyser = self._assembly, self._assembly.analyser(resolve_language(lang))
-        index, known = assembly.indexes.get(analyser.lang), assembly.models.known(analyser)
-        return complete(as_text("text", text), analyser, index, known)
+        assembly = self._assembly
+        analyser = assembly.analyser(resolve_language(lang))
+        index = assembly.indexes.get(analyser.lang)
+        return complete(as_text("text", text), analyser, index, assembly.models.known(analyser))
 
     def gloss(self, text: str, *, lang: str, to: str) -> list[list[tuple[str, str]]]:
         """For each line of a text in `lang`, its words with their likeliest translations. `?` marks a doubtful one.
@@ -351,7 +378,8 @@ class Engine:
             >>> engine.gloss("Fluss", lang="de", to="en")
             [[('Fluss', 'river')]]
         """
-        analyser, to = self._assembly.analyser(resolve_language(lang)), resolve_language(to)
+        analyser = self._assembly.analyser(resolve_language(lang))
+        to = resolve_language(to)
         if to == analyser.lang:
             raise ClirError(f"the text is in {to} already. Give another language to gloss it in.")
         return list(self._assembly.glosser.gloss(as_text("text", text), analyser, to))
@@ -365,9 +393,12 @@ class Engine:
             >>> clir.Engine.open(None, "my-models").decode("ein Ufer", lang="de", to="en")[0].text
             'a bank'
         """
-        if (lang := resolve_language(lang)) == (to := resolve_language(to)):
+        lang = resolve_language(lang)
+        to = resolve_language(to)
+        if lang == to:
             raise ClirError(f"the text is in {to} already. Give another language to translate it into.")
-        models, text = self._assembly.models, as_text("text", text)
+        models = self._assembly.models
+        text = as_text("text", text)
         best = models.decoder(lang, to).translate(text, self._assembly.settings.decoder, at_least_one("n", n))
         target = models.direction(lang, to).doc
         if target.is_offered is None:
@@ -391,19 +422,19 @@ class Engine:
         self, topics: GivenQueries, lang: str, translations: Mapping[str, GivenTopics] | None
     ) -> dict[str, Query]:
         settings = self._assembly.settings
-        queries = {
-            t: self._query(each) for t, each in topics_from(topics, ReadOptions.of(settings, lang), Query).items()
-        }
+        given_queries = topics_from(topics, ReadOptions.of(settings, lang), Query)
+        queries = {topic: self._query(query) for topic, query in given_queries.items()}
         if not isinstance(translations or {}, Mapping):
             raise ClirError(f"translations cannot be {translations!r:.60}. Give a mapping from languages to topics.")
         for name, given in (translations or {}).items():
             to = self._assembly.indexed(name)
-            texts = translations_of(
-                queries, topics_from(given, ReadOptions.of(settings, to), str), f"the {to} translations"
-            )
-            if lacking := [topic for topic in queries if topic not in texts]:
+            given_texts = topics_from(given, ReadOptions.of(settings, to), str)
+            texts = translations_of(queries, given_texts, f"the {to} translations")
+            lacking = [topic for topic in queries if topic not in texts]
+            if lacking:
                 log.warning("topics with no %s translation, which are left to the tables: %s", to, abridged(lacking))
-            queries |= {t: replace(queries[t], translations={**queries[t].translations, to: texts[t]}) for t in texts}
+            for topic, text in texts.items():
+                queries[topic] = replace(queries[topic], translations={**queries[topic].translations, to: text})
         return queries
 
 

@@ -16,7 +16,8 @@ def holding_phrase(index: LanguageIndex, words: Sequence[Ints], window: int | No
     """Each word is any of its terms. They follow one another or, given a `window`, lie in any order within it."""
     flags = np.logical_and.reduce([index.postings.holders(terms) for terms in words])
     if len(words) > 1:
-        docs, bits = np.flatnonzero(flags).astype(np.int32), np.zeros(len(index.vocabulary), np.int64)
+        docs = np.flatnonzero(flags).astype(np.int32)
+        bits = np.zeros(len(index.vocabulary), np.int64)
         for place, terms in enumerate(words):
             bits[terms] |= 1 << place
         for piece in index.pieces_of(docs):
@@ -28,18 +29,23 @@ def holding_phrase(index: LanguageIndex, words: Sequence[Ints], window: int | No
 @kernel
 def _holding(tokens: Ints, offsets: Longs, bits: Longs, count: int, window: int) -> Flags:
     """`matched` has a bit for each start of the phrase that ends here. One term may stand for several of its words."""
-    found, latest = np.zeros(len(offsets) - 1, np.bool_), np.empty(count, np.int64)
-    for text in range(len(found)):
-        matched, place, latest[:] = 0, 0, -window
+    holds = np.zeros(len(offsets) - 1, np.bool_)
+    latest_places = np.empty(count, np.int64)
+    for text in range(len(holds)):
+        matched = 0
+        place = 0
+        latest_places[:] = -window
         for token in tokens[offsets[text] : offsets[text + 1]]:
-            own, place = bits[max(token, ~token)], place + (token >= 0)
+            words = bits[max(token, ~token)]
+            place += token >= 0
             if not window and token >= 0:
-                matched = (matched << 1 | 1) & own
-                found[text] = matched >> (count - 1) != 0
-            elif window and own:
+                matched = (matched << 1 | 1) & words
+                holds[text] = matched >> (count - 1) != 0
+            elif window and words:
                 for word in range(count):
-                    latest[word] = place if own >> word & 1 else latest[word]
-                found[text] = place - latest.min() < window
-            if found[text]:
+                    if words >> word & 1:
+                        latest_places[word] = place
+                holds[text] = place - latest_places.min() < window
+            if holds[text]:
                 break
-    return found
+    return holds

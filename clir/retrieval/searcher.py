@@ -25,9 +25,9 @@ from clir.translation.lattice import Lattice
 
 # The matches of documents with so many words are found at once.
 _WORDS_AT_ONCE = 1 << 20
-# A document is rescored only if it is within so many nats of its lane's best, times the root of the query's length.
+# A document is rescored only if it is within so many nats of its lane's best, plus the root of the query's length.
 # Others almost never come near the first page.
-_WITHIN_REACH = 2.0
+_WITHIN_REACH = 3.0
 
 
 class Searcher:
@@ -148,7 +148,7 @@ class Searcher:
         sizes = np.minimum(hits.offsets[1:] - hits.offsets[:-1], depths)
         offsets, top = laid_end_to_end(hits.offsets[:-1], sizes)
         lanes = owners_of(offsets)
-        margins = _WITHIN_REACH * np.sqrt(lattice.sum_by_lane(lattice.query_weights))
+        margins = _WITHIN_REACH + np.sqrt(lattice.sum_by_lane(lattice.query_weights))
         is_near = hits.scores[hits.offsets[lanes]] - hits.scores[top] <= margins[lanes]
         return top[is_near], lanes[is_near]
 

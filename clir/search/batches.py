@@ -1,5 +1,6 @@
 """Searches many topics: a batch at a time, on threads or on a cluster."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import groupby, islice
@@ -13,6 +14,7 @@ from clir.search.assembly import Assembly
 from clir.search.found import FoundHits
 from clir.search.pipeline import Pipeline
 from clir.search.query import Query
+from clir.settings import Settings
 
 log = logger_of(__name__)
 
@@ -25,7 +27,7 @@ _TOPICS_LOOKED_AT = 10
 
 
 class Lines(NamedTuple):
-    """Part of a run file."""
+    """Holds a part of a run file."""
 
     text: str
     hits: dict[str, int]  # by topic
@@ -33,7 +35,7 @@ class Lines(NamedTuple):
 
 @dataclass(frozen=True)
 class Request:
-    """What is asked for each topic of a run."""
+    """Says what is asked for each topic of a run."""
 
     lang: str
     only: tuple[str, ...] | str | None
@@ -44,57 +46,79 @@ class Request:
         return assembly.pipeline(self.lang, self.only, query.translations if query else ())
 
     def search(self, assembly: Assembly, batch: Topics) -> dict[str, FoundHits]:
-        return self.pipeline(assembly, next(iter(batch.values()))).search(
-            batch, self.k, assembly.selections(self.where)
-        )
+        pipeline = self.pipeline(assembly, next(iter(batch.values())))
+        return pipeline.search(batch, self.k, assembly.selections(self.where))
 
     def lines(self, tag: str, assembly: Assembly, batch: Topics) -> Lines:
-        parts, found = [], self.search(assembly, batch)
+        found = self.search(assembly, batch)
+        rankings = []
         for topic, hits in found.items():
-            check_distinct(topic, ids := hits.ids, hits.langs)
-            parts.append(format_ranking(topic, ids, hits.scores, tag))
-        return Lines("".join(parts), {topic: len(hits) for topic, hits in found.items()})
+            ids = hits.ids
+            check_distinct(topic, ids, hits.langs)
+            rankings.append(format_ranking(topic, ids, hits.scores, tag))
+        return Lines("".join(rankings), {topic: len(hits) for topic, hits in found.items()})
 
     def batches(self, assembly: Assembly, topics: Topics, workers: int, size: int | None = None) -> list[Topics]:
-        """Large enough to spread the cost of each call, and small enough to keep the workers busy and the bar moving.
-
-        It fails here, before any work, if a language cannot be reached or a condition is wrong.
-        """
+        """Cuts the topics into batches. It fails before any work if a language or a condition is wrong."""
         assembly.selections(self.where)
-        settings, items = assembly.settings, list(topics.items())
-        is_slow = settings.dense.method == "rescore" or any(map(names_network, settings.translation.lm_files.values()))
-        is_slow |= settings.rerank.method != "none" or bool(settings.translation.translators)
-        most = _SLOW_BATCH_CHARACTERS if is_slow else _BATCH_CHARACTERS
-        count = max(-(-sum(len(q.text) for _, q in items) // most), _BATCHES_PER_THREAD * workers if workers > 1 else 1)
-        size, batches = size or max(-(-len(items) // count), 1), list[Topics]()
+        if not topics:
+            self.pipeline(assembly, None)
+        size = size or _batch_size(topics, workers, assembly.settings)
+        batches: list[Topics] = []
         # The queries of a batch share a pipeline, so they must be of one kind.
-        for _, alike in groupby(items or [("", Query(""))], lambda item: _kind_of(item[1])):
-            self.pipeline(assembly, (group := list(alike))[0][1])
+        for _, alike in groupby(topics.items(), lambda item: _kind_of(item[1])):
+            group = list(alike)
+            _, first_query = group[0]
+            self.pipeline(assembly, first_query)
             batches += (dict(group[start : start + size]) for start in range(0, len(group), size))
-        return batches if items else []
+        return batches
 
     def warn(self, assembly: Assembly, topics: Topics, empty: list[str], found: Mapping[str, FoundHits]) -> None:
-        """Of topics that cannot have been meant so. `found` has the hits of any that are still at hand."""
+        """Warns of topics that cannot have been meant so. `found` has the hits of any that are still at hand."""
         if empty:
             log.warning("topics with no hits, since no document matches any of their words: %s", abridged(empty, 50))
         pipeline = self.pipeline(assembly, next(iter(topics.values()), None))
-        if vague := [
-            topic for topic, query in topics.items() if pipeline.intake.analyser.has_only_stop_words(query.text)
-        ]:
+        analyser = pipeline.intake.analyser
+        vague = [topic for topic, query in topics.items() if analyser.has_only_stop_words(query.text)]
+        if vague:
             log.warning("topics with nothing but stop words, which were kept: %s", abridged(vague, 50))
-        # In BEIR's ArguAna each topic is a document. Short topics and their numbers can match one by chance.
-        sample = {t: q for t, q in islice(topics.items(), _TOPICS_LOOKED_AT) if len(q.text.split()) > 2}
-        own = []
-        for topic, query in sample.items() if pipeline.lang in pipeline.intake.searched else ():
-            hits = found[topic] if topic in found else self.search(assembly, {topic: query})[topic]
-            best = (hit for hit in map(hits.hit, range(min(len(hits), 2))) if hit.id == topic)
-            own += [topic for hit in best if " ".join(query.text.split()) in " ".join(hit.text.split())]
-        if own:
+        if pipeline.lang not in pipeline.intake.searched:
+            return
+        documents = self._finding_themselves(assembly, topics, found)
+        if documents:
             log.warning(
                 "some topics are documents of the index too, and find themselves: %s. "
                 "To leave those hits out, set merge.ignore_identical_ids=true.",
-                abridged(own, 3),
+                abridged(documents, 3),
             )
+
+    def _finding_themselves(self, assembly: Assembly, topics: Topics, found: Mapping[str, FoundHits]) -> list[str]:
+        """Looks among the first topics for those that are documents too, as all of BEIR's ArguAna are."""
+        documents = []
+        for topic, query in islice(topics.items(), _TOPICS_LOOKED_AT):
+            words = query.text.split()
+            # A short topic and its number can match a document by chance.
+            if len(words) <= 2:
+                continue
+            hits = found[topic] if topic in found else self.search(assembly, {topic: query})[topic]
+            for hit in map(hits.hit, range(min(len(hits), 2))):
+                if hit.id == topic and " ".join(words) in " ".join(hit.text.split()):
+                    documents.append(topic)
+        return documents
+
+
+def _batch_size(topics: Topics, workers: int, settings: Settings) -> int:
+    """A batch is large enough to spread the cost of each call, and small enough to keep the workers busy."""
+    is_slow = (
+        settings.dense.method == "rescore"
+        or settings.rerank.method != "none"
+        or settings.translation.translators
+        or any(map(names_network, settings.translation.lm_files.values()))
+    )
+    characters = sum(len(query.text) for query in topics.values())
+    count = math.ceil(characters / (_SLOW_BATCH_CHARACTERS if is_slow else _BATCH_CHARACTERS))
+    least_count = _BATCHES_PER_THREAD * workers if workers > 1 else 1
+    return math.ceil(len(topics) / max(count, least_count))
 
 
 def _kind_of(query: Query) -> object:

@@ -18,12 +18,14 @@ _PASSAGE_TOKENS = 256
 _CACHED_DOCUMENTS = 2000
 # Scores by words spread as the root of the query's length, so the weight follows it. But a lone keyword gives the
 # model next to nothing to read, and it is no surer of a long request than of a question.
-_FIRST_WORD, _MOST_WORDS = 0.05, 7
+_FIRST_WORD = 0.05
+_MOST_WORDS = 7
 
 
 class BestPassages:
     def __init__(self, settings: RerankSettings, resources: ResourceSettings) -> None:
-        self._settings, self._model = settings, load_cross_encoder(located(settings.model), resources)
+        self._settings = settings
+        self._model = load_cross_encoder(located(settings.model), resources)
         size = min(_PASSAGE_TOKENS, self._model.window // 2)
         splitter = PassageSplitter(self._model.count_tokens, size, size * 5 // 4)
         self._passages = BatchCache[tuple[str, str], list[str]](
@@ -34,8 +36,9 @@ class BestPassages:
         )
 
     def __call__(self, query: str, lang: str, hits: Sequence[Hit]) -> tuple[list[float], list[JudgedPassage]]:
-        """The new scores, and the passage that gave each."""
-        query, chosen = without_shouting(query), list(map(self._worth_reading, hits))
+        """Returns the new scores, and the passage that gave each."""
+        query = without_shouting(query)
+        chosen = list(map(self._worth_reading, hits))
         logits = iter(self._model.scores([(query, passage) for passages in chosen for passage in passages]))
         best = [max((next(logits), passage) for passage in passages) for passages in chosen]
         logs = (-np.logaddexp(0, [-logit for logit, _ in best])).tolist()
@@ -45,9 +48,12 @@ class BestPassages:
         return scores, [JudgedPassage(text, math.exp(log)) for (_, text), log in zip(best, logs, strict=True)]
 
     def _worth_reading(self, hit: Hit) -> list[str]:
-        """The opening, and the passages whose matches add most. With room for only one, it is the best of those."""
-        passages, most = self._passages([(hit.text, hit.lang)])[0], self._settings.passages
+        """Returns the opening and the passages whose matches add most. With room for one, it is the best of all."""
+        (passages,) = self._passages([(hit.text, hit.lang)])
+        most = self._settings.passages
         if len(passages) <= most:
             return passages
-        ranked = sorted(passages[most > 1 :], key=hit._about.worth_of, reverse=True)
-        return [*passages[: most > 1], *ranked][:most]
+        if most == 1:
+            return [max(passages, key=hit._about.worth_of)]
+        opening, *others = passages
+        return [opening, *sorted(others, key=hit._about.worth_of, reverse=True)][:most]

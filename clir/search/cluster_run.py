@@ -29,14 +29,18 @@ class _Opening:
 
 
 def on_cluster(address: str, assembly: Assembly, work: Work, batches: list[Topics]) -> Iterator[Lines]:
-    settings, given = assembly.settings, dict(assembly.given)
-    if files := settings.translation.lm_files:
+    settings = assembly.settings
+    # Workers have other working folders, so every file is named by its whole path.
+    given = dict(assembly.given)
+    files = settings.translation.lm_files
+    if files:
         given["translation.lm"] = ",".join(f"{name}:{_from_anywhere(source)}" for name, source in files.items())
     if settings.dense.model:
         given["dense.model"] = located(settings.dense.model)
     if isinstance(settings.analysis.stop_words, str):
         given["analysis.stop_words"] = local_file(settings.analysis.stop_words).resolve()
-    if glossaries := settings.translation.glossaries:
+    glossaries = settings.translation.glossaries
+    if glossaries:
         given["translation.glossary"] = [local_file(source).resolve() for source in glossaries]
     opening = _Opening(assembly.folders, given, repr(given), _checksums(assembly))
     with closing(Cluster[Lines](address)) as cluster:

@@ -15,12 +15,14 @@ def selections(indexes: Mapping[str, LanguageIndex], where: tuple[str, ...]) -> 
     conditions = [Condition.parse(text).as_meant_in(indexes.values()) for text in where]
     for condition in conditions:
         check_field(condition.name, indexes.values())
-        if value := next(filter(None, map(condition.misread_in, indexes.values())), None):
+        misread = next(filter(None, map(condition.misread_in, indexes.values())), None)
+        if misread:
             log.warning(
                 "the field %s has values such as %r, which this range cannot place. Write dates as in 2020-06-30, and "
                 "numbers as in 1200.75.",
-                condition.name, value,
-            )  # fmt: skip
+                condition.name,
+                misread,
+            )
     return {lang: Selection(meeting(index, conditions)) for lang, index in indexes.items() if conditions}
 
 
@@ -32,6 +34,7 @@ def check_field(name: str, indexes: Collection[LanguageIndex]) -> None:
 def _advice(name: str, indexes: Collection[LanguageIndex]) -> str:
     if name in ("lang", "language"):
         return " To choose languages, give --only."
-    if not (known := sorted({name for index in indexes for name in field_names(index)})):
+    known = sorted({name for index in indexes for name in field_names(index)})
+    if not known:
         return " These documents have no fields."
     return did_you_mean(name, known) or f" The fields are {abridged(known, 30)}."

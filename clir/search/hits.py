@@ -176,6 +176,7 @@ class Hit:
 
     @property
     def _about(self) -> Details:
-        if not isinstance(details := vars(self)["_details"], Details):
+        details = vars(self)["_details"]
+        if not isinstance(details, Details):
             raise ClirError(f"the hit {self.id} was not found by a search. Look its text up with Engine.document.")
         return details

@@ -18,12 +18,14 @@ def unchanged(query: str, lang: str, hits: Sequence[Hit]) -> list[float]:
 
 class Reranker:
     def __init__(self, settings: RerankSettings, resources: ResourceSettings) -> None:
-        self.depth, self._name = settings.depth, f"the reranker {settings.method}"
+        self.depth = settings.depth
+        self._name = f"the reranker {settings.method}"
         self._score = RERANKERS.make(settings.method, settings, resources=resources)
 
     def rerank(self, query: str, lang: str, found: FoundHits, k: int) -> FoundHits:
         """The hits past `depth` keep their order, and their distance below the last that was reranked."""
-        if not (count := min(len(found), self.depth)):
+        count = min(len(found), self.depth)
+        if not count:
             return found
         old = np.array(found.scores)
         given = self._score(query, lang, [found.hit(at) for at in range(count)])

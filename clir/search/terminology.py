@@ -4,6 +4,7 @@ from collections import ChainMap, defaultdict
 from collections.abc import Iterator, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
+from itertools import product
 
 from clir.analysis.analyser import Analyser, Token
 from clir.errors import ClirError
@@ -17,7 +18,7 @@ Phrase = tuple[str, ...]
 
 @dataclass(frozen=True)
 class Ruling:
-    """Translations as the user wrote them."""
+    """Holds translations as the user wrote them."""
 
     pinned: dict[str, float] = field(default_factory=dict)  # with their weights
     banned: list[str] = field(default_factory=list)
@@ -32,49 +33,65 @@ class Terminology:
 
     @classmethod
     def of(cls, entries: Mapping[str, Sequence[Pair]], analyser: Analyser) -> "Terminology":
-        rulings, spellings = {lang: dict[Phrase, Ruling]() for lang in entries}, cache(partial(_spellings, analyser))
+        spellings = cache(partial(_spellings, analyser))
+        rulings: dict[str, dict[Phrase, Ruling]] = {lang: {} for lang in entries}
+        longest = 0
         for lang, pairs in entries.items():
             for text, translation in pairs:
                 for phrase in spellings(text):
                     rulings[lang].setdefault(phrase, Ruling(is_exact=False)).pinned[translation] = 1.0
-        return cls(analyser, rulings, max((len(phrase) for own in rulings.values() for phrase in own), default=0))
+                    longest = max(longest, len(phrase))
+        return cls(analyser, rulings, longest)
 
     def with_pins(self, query: Query, indexes: Mapping[str, LanguageIndex], searched: Sequence[str]) -> "Terminology":
         """A pin takes the place of the glossary's entry, and a ban strikes out one of its translations."""
-        others, longest = [lang for lang in searched if lang != self.analyser.lang] or searched, self.longest
-        rulings = defaultdict(ChainMap, {lang: ChainMap({}, own) for lang, own in self.rulings.items()})
-        for is_pin, said in (True, query.pins), (False, query.bans):
-            for words, translations in said.items():
-                if not (phrases := _spellings(self.analyser, words)):
-                    raise ClirError(f"{words!r} has no words to pin or ban a translation of. Give some.")
-                for translation, weight in weighted(translations).items():
-                    named, _, text = translation.rpartition(":")
-                    for lang in _holding(text, [indexed_language(named, indexes)] if named else others, indexes):
-                        for phrase in phrases:
-                            old = (rulings[lang].maps[0] if is_pin else rulings[lang]).get(phrase, Ruling())
-                            change = (
-                                {"pinned": old.pinned | {text: float(weight)}}
-                                if is_pin
-                                else {"banned": [*old.banned, text]}
-                            )
-                            rulings[lang][phrase], longest = replace(old, **change), max(longest, len(phrase))
-        return Terminology(self.analyser, dict(rulings), longest)
+        rulings = defaultdict(ChainMap, {lang: ChainMap({}, glossary) for lang, glossary in self.rulings.items()})
+        for lang, phrase, text, weight in self._entries(query.pins, indexes, searched):
+            earlier = rulings[lang].maps[0].get(phrase, Ruling())
+            rulings[lang][phrase] = replace(earlier, pinned=earlier.pinned | {text: weight})
+        for lang, phrase, text, _ in self._entries(query.bans, indexes, searched):
+            earlier = rulings[lang].get(phrase, Ruling())
+            rulings[lang][phrase] = replace(earlier, banned=[*earlier.banned, text])
+        lengths = [len(phrase) for chain in rulings.values() for phrase in chain.maps[0]]
+        return Terminology(self.analyser, dict(rulings), max([self.longest, *lengths]))
 
     def spans(self, tokens: Sequence[Token], lang: str) -> Iterator[tuple[range, Ruling]]:
-        """From the left, each time the longest that the language has."""
-        rulings, start = self.rulings.get(lang, {}), 0
+        """Yields the phrases that have a ruling in the language. From the left, it takes the longest each time."""
+        rulings = self.rulings.get(lang, {})
+        start = 0
         while start < len(tokens):
-            stops = range(min(start + self.longest, len(tokens)), start, -1)
-            stop = next((stop for stop in stops if _phrase(self.analyser, tokens[start:stop]) in rulings), 0)
-            if stop:
-                yield range(start, stop), rulings[_phrase(self.analyser, tokens[start:stop])]
-            start = stop or start + 1
+            for stop in range(min(start + self.longest, len(tokens)), start, -1):
+                ruling = rulings.get(_phrase(self.analyser, tokens[start:stop]))
+                if ruling:
+                    yield range(start, stop), ruling
+                    start = stop
+                    break
+            else:
+                start += 1
+
+    def _entries(
+        self,
+        given: Mapping[str, str | Sequence[str] | Mapping[str, float]],
+        indexes: Mapping[str, LanguageIndex],
+        searched: Sequence[str],
+    ) -> Iterator[tuple[str, Phrase, str, float]]:
+        """Yields the language, the phrase, the translation and the weight of each of some pins or bans."""
+        other_langs = [lang for lang in searched if lang != self.analyser.lang] or searched
+        for words, translations in given.items():
+            phrases = _spellings(self.analyser, words)
+            if not phrases:
+                raise ClirError(f"{words!r} has no words to pin or ban a translation of. Give some.")
+            for translation, weight in weighted(translations).items():
+                named_lang, _, text = translation.rpartition(":")
+                langs = [indexed_language(named_lang, indexes)] if named_lang else other_langs
+                for lang, phrase in product(_holding(text, langs, indexes), phrases):
+                    yield lang, phrase, text, float(weight)
 
 
 def _phrase(analyser: Analyser, tokens: Sequence[Token]) -> Phrase:
     """An acronym such as IT or WHO is not the stop word that has its term."""
-    if len(tokens) == 1 and (word := tokens[0].word).isupper() and analyser.is_stop_word(word):
-        return (word,)
+    if len(tokens) == 1 and tokens[0].word.isupper() and analyser.is_stop_word(tokens[0].word):
+        return (tokens[0].word,)
     return tuple(token.term for token in tokens)
 
 
@@ -85,11 +102,12 @@ def _spellings(analyser: Analyser, text: str) -> list[Phrase]:
 
 
 def _holding(text: str, langs: Sequence[str], indexes: Mapping[str, LanguageIndex]) -> list[str]:
-    """The languages whose documents have every word of a translation."""
+    """Returns the languages whose documents have every word of a translation."""
     terms = {lang: indexes[lang].terms_for(text) for lang in langs}
     absent = {lang: [token.word for token, term in own if term < 0] for lang, own in terms.items()}
-    if not (found := [lang for lang in langs if terms[lang] and not absent[lang]]):
+    holding = [lang for lang in langs if terms[lang] and not absent[lang]]
+    if not holding:
         lacking = next(filter(None, absent.values()), [])
         missing = repr(text) if lacking in ([], [text]) else f"{lacking[0]!r}, which is part of {text!r}"
         raise ClirError(f"no document in {', '.join(langs)} has the word {missing}. Give one that some have.")
-    return found
+    return holding

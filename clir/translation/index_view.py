@@ -43,23 +43,26 @@ class IndexView:
 
 
 def _links(index: LanguageIndex, side: Side) -> Iterator[tuple[str, int, float]]:
-    """A term of the view, one of the index, and the share of the first that the second is."""
-    analyser, own = side.analyser, index.analyser
-    if analyser.affixes and analyser.with_affixes(None).agrees_with(own):
+    """Yields a term of the view, one of the index, and the share of the first that the second is."""
+    analyser = side.analyser
+    if analyser.affixes and analyser.with_affixes(None).agrees_with(index.analyser):
         yield from ((analyser.affixes(term), number, 1) for number, term in enumerate(index.vocabulary.terms))
         return
     written = set(zip(index.forms.words, index.forms.terms.tolist(), strict=True))
     # Multi-word terms have no forms. To an analyser that has none, they would only repeat their parts.
-    written |= set(zip(index.vocabulary.words, count())) if analyser.rules.multiword else set()
+    if analyser.rules.multiword:
+        written |= set(zip(index.vocabulary.words, count()))
     for word, term in sorted(written):
         yield from ((name, term, 1) for name in _terms_of(word, analyser))
     # The index may have cut one of the table's words into several. The rarest of them says most.
     for name, word in zip(side.vocabulary.terms, side.vocabulary.words, strict=True):
-        if (found := list(map(index.vocabulary.terms.find, _terms_of(word, own)))) and min(found) >= 0:
-            rarities = 1 / index.postings.term_totals[found]
-            yield from zip(repeat(name), found, (rarities / rarities.sum()).tolist())
+        parts = list(map(index.vocabulary.terms.find, _terms_of(word, index.analyser)))
+        if parts and min(parts) >= 0:
+            rarities = 1 / index.postings.term_totals[parts]
+            yield from zip(repeat(name), parts, (rarities / rarities.sum()).tolist())
 
 
 def _terms_of(word: str, analyser: Analyser) -> list[str]:
-    terms, limits = [token.term for token in analyser.tokens(word)], analyser.rules.multiword
+    terms = [token.term for token in analyser.tokens(word)]
+    limits = analyser.rules.multiword
     return [limits.space.join(terms)] if limits and terms else terms

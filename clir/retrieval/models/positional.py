@@ -22,6 +22,7 @@ class Positional(Interpolated):
         super().__init__(settings, passage_weight=0.1, opening_weight=settings.opening_weight)
 
     def proximity(self, lengths: Floats, mean: float) -> Proximity:
-        sizes, enough = np.maximum(lengths, 1), _LONG_ENOUGH * mean
+        sizes = np.maximum(lengths, 1)
+        enough = _LONG_ENOUGH * mean
         log_priors = self.settings.length_weight * np.log(sizes * (1 + enough) / (sizes + enough))
         return self._proximity(lengths, mean, log_priors)
