@@ -155,3 +155,20 @@ def numbered(text, lang):
 def test_the_words_of_other_analysers_are_marked(index_of, preset, term, expected):
     index = index_of(["cat", "Cat and the cat sat."], settings={"analysis.preset": preset})
     assert shown(index, {term: 1.0}, doc=1) == expected
+
+
+def test_each_hit_of_several_pages_and_languages_gets_its_own_snippet_in_any_order(engine_of):
+    documents = {
+        "en": {f"en{n}": f"Report {n} " + "says " * n + "the river rose." for n in range(14)},
+        "de": {f"de{n}": f"Bericht {n} " + "sagt " * n + "der Fluss stieg." for n in range(14)},
+    }
+    engine = engine_of(documents, {("en", "de"): [("river", "Fluss"), ("town", "Stadt")]})
+    searched = engine.search("river", lang="en", k=28)
+    # A batch keeps no matches, so these are found again.
+    in_batch = engine.run({"1": "town", "2": "river"}, lang="en")["2"]
+    for hits in searched, in_batch:
+        assert len(hits) == 28
+        for hit in random.Random(0).sample(list(hits), 28):
+            ((start, end),) = hit.snippet.matches
+            assert hit.snippet.text == documents[hit.lang][hit.id]
+            assert hit.snippet.text[start:end] == {"en": "river", "de": "Fluss"}[hit.lang]
