@@ -1,6 +1,6 @@
 """The lattice, which holds all that some queries have become in all the languages that are searched.
 
-This is the lattice of the English query "river bank", in German and Spanish documents:
+For example, the English query "river bank" might have this lattice in German and Spanish documents:
 
     lane        slot  word   row  term     weight  source
     0  (de)     0     river  0    Fluss    0.93    table
