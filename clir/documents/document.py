@@ -16,6 +16,7 @@ class InputDocument(NamedTuple):
     place: Place
     fields: Mapping[str, Any] = {}
     file: str = ""  # the key of the file on disk that it came from, if any
+    names: str = ""  # what it is called, such as by its file: searched like a title, but no part of the text
 
 
 def checked_document(
