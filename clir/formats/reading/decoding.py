@@ -27,6 +27,26 @@ _LONE_RETURN = re.compile(rb"\r[^\r\n]")
 _FOREIGN_STRETCH = re.compile(r".{0,15}[^\x00-\x7f].{0,25}")
 
 
+def decode(data: bytes, name: str, how: ReadOptions, label: str | None = None) -> str:
+    """Returns the text of a whole file or of a part of a message, with its line endings as they are.
+
+    `label` is the charset that a message gives for it. Bytes that are not text raise a `ClirError`.
+    """
+    import chardet
+    import webencodings
+
+    labelled = webencodings.lookup(label or "")
+    named = how.input.encoding
+    if labelled and labelled.name not in ("utf-8", "replacement"):
+        named = "gb18030" if labelled.name == "gbk" else labelled.codec_info.name
+    encoding = chardet.detect(data, max_bytes=len(data) + 1, prefer_superset=True, compat_names=False)["encoding"]
+    if encoding is None:
+        raise ClirError(f"{name} is not text. Convert it, or give its --encoding.")
+    if named and not encoding.startswith("utf"):
+        encoding = named
+    return data.decode(encoding, "replace").replace("\ufeff", "")
+
+
 class Decoder:
     """Text that is valid UTF-8 is read as that. Other text has the encoding given, declared or detected."""
 
