@@ -8,9 +8,9 @@ from email.message import EmailMessage
 from email.policy import default
 from typing import IO, Any
 
+from clir.documents.extraction.kind import File, Kind
 from clir.documents.extraction.pieces import Piece, Skipped, described, paragraphs_in, pieces_of
 from clir.documents.extraction.web import read_html
-from clir.formats.reading.binary import is_mailbox
 
 # Of an attachment's bytes. It gives None for a kind that it does not know.
 ReadAttached = Callable[[bytes], list[Piece | Skipped] | None]
@@ -106,3 +106,33 @@ def _text_of(part: Any) -> str:
 
 def _clean(text: str) -> str:
     return text.encode(errors="surrogateescape").decode(errors="replace")
+
+
+_HEADER = rb"(?:[!-9;-~]{1,70}:[ \t]|[ \t]+\S)"
+_MAILBOX = re.compile(rb"From \S+ +\w{3} \w{3} [^\n]{10,60}\n" + _HEADER)
+_MAIL = re.compile(
+    rb"(?:return-path|received|delivered-to|mime-version|message-id|from(?=:[^\n]*@)):[ \t][^\n]*\n" + _HEADER,
+    re.IGNORECASE,
+)
+
+
+def is_mailbox(head: bytes) -> bool:
+    return bool(_MAILBOX.match(head))
+
+
+def is_message(file: File) -> bool:
+    """A text file may begin by quoting a message, so its name is believed."""
+    if file.name.lower().endswith((".txt", ".text", ".md", ".csv", ".tsv")):
+        return False
+    return is_mailbox(file.data) or bool(_MAIL.match(file.data))
+
+
+def read_message(file: File) -> list[Piece | Skipped]:
+    """A message that is marked as deleted gives nothing."""
+    try:
+        return list(read_mail(io.BytesIO(file.data), lambda data: file.read_inner("", data, None)))
+    except Deleted:
+        return []
+
+
+KINDS = (Kind("email", "an e-mail", read_message, is_message, (".eml",)),)

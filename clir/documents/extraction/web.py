@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from html import unescape
 from typing import Any
 
-from clir.documents.extraction.pieces import Paragraph, described, pieces_of
+from clir.documents.extraction.kind import File, Kind
+from clir.documents.extraction.pieces import Paragraph, Piece, described, pieces_of
+from clir.documents.extraction.plain import text_of
 
 _HEADINGS = frozenset(f"h{level}" for level in range(1, 7))
 _BLOCKS = _HEADINGS | {
@@ -139,3 +141,19 @@ def _paragraphs(root: Any, unwanted: set[int], keeps_lines: bool = False) -> Ite
                 if not "".join(held[:3]).strip() and (own := node.id or (tag == "a" and node.attributes.get("name"))):
                     anchor = own
                 stack += [(node, True), *((child, False) for child in reversed(list(node.iter(include_text=True))))]
+
+
+_WEB_PAGE = re.compile(
+    rb"(?:\xef\xbb\xbf)?\s*+(<\?xml[^<>]*+>\s*+|<!--[^<>]*+>\s*+)*+<(!doctype html|html[\s>])", re.IGNORECASE
+)
+
+
+def read_page(file: File) -> list[Piece]:
+    return pieces_of(*read_html(text_of(file)), file.splits)
+
+
+def is_page(file: File) -> bool:
+    return bool(_WEB_PAGE.match(file.data))
+
+
+KINDS = (Kind("html", "an HTML page", read_page, is_page, (".html", ".htm", ".xhtml", ".xhtm", ".xml")),)
