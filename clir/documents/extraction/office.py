@@ -2,12 +2,13 @@
 
 import io
 import posixpath
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO, Any
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element, fromstring
-from zipfile import ZipFile
+from zipfile import BadZipFile, ZipFile
 
+from clir.documents.extraction.kind import File, Kind
 from clir.documents.extraction.pieces import Paragraph, Piece, Unreadable, described, numbered, pieces_of, sections_of
 from clir.documents.extraction.web import read_html
 from clir.errors import import_extra
@@ -83,3 +84,20 @@ def _text(element: Element) -> Iterator[str]:
 
 def _name(element: Element) -> str:
     return element.tag.rpartition("}")[2]
+
+
+def _zipped(type: str, description: str, read: Callable[[IO[bytes]], list[Piece]], part: str, *suffixes: str) -> Kind:
+    def has_part(file: File) -> bool:
+        try:
+            return file.data.startswith(b"PK") and part in ZipFile(io.BytesIO(file.data)).namelist()
+        except BadZipFile:
+            return False
+
+    return Kind(type, description, lambda file: read(io.BytesIO(file.data)), has_part, suffixes)
+
+
+KINDS = (
+    _zipped("word", "a Word document", read_word, "word/document.xml", ".docx"),
+    _zipped("opendocument", "an OpenDocument file", read_open_document, "META-INF/manifest.xml", ".odt", ".odp"),
+    _zipped("epub", "an EPUB book", read_epub, "META-INF/container.xml", ".epub"),
+)

@@ -1,8 +1,10 @@
 """A PDF's pages, through PDFium."""
 
+import io
 from collections.abc import Iterator
 from typing import IO
 
+from clir.documents.extraction.kind import File, Kind
 from clir.documents.extraction.pieces import Piece, Skipped, Unreadable, described
 from clir.errors import import_extra
 
@@ -36,3 +38,10 @@ def read_pdf(file: IO[bytes]) -> Iterator[Piece | Skipped]:
         yield Piece("", texts[0], fields)
     else:
         yield from (Piece(f"page={at}", text, fields | {"page": at}) for at, text in enumerate(texts, 1) if text)
+
+
+def _is_pdf(file: File) -> bool:
+    return file.data.lstrip(b"\xef\xbb\xbf \t\r\n\0").startswith(b"%PDF-")
+
+
+KINDS = (Kind("pdf", "a PDF file", lambda file: read_pdf(io.BytesIO(file.data)), _is_pdf, (".pdf",)),)
