@@ -1,5 +1,6 @@
 """Reads the documents of files, folders and archives."""
 
+import io
 import mimetypes
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -26,9 +27,9 @@ from clir.formats.reading.files import TextFile
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source, is_dataset, on_disk
-from clir.formats.reading.unpacking import BrokenOff, Member, Unpacker, report_passed_over
+from clir.formats.reading.unpacking import BrokenOff, Member, Stream, Unpacker, report_passed_over
 from clir.formats.safe_text import KEY_MARK, begins_with_key, safe_text
-from clir.runtime.logs import logger_of
+from clir.runtime.logs import logger_of, quietly
 
 log = logger_of(__name__)
 
@@ -98,7 +99,7 @@ class DocumentReader:
         self.patterns = patterns or Patterns()
         self.logbook = Logbook(self.patterns)
         self.fields = records.document_fields(how)
-        self._extractor = Extractor(how.limits)
+        self._extractor = Extractor(how)
         self._has_noted_markup = False
         self._account = Account(Faults(how.input.skip_bad))
 
@@ -211,9 +212,12 @@ class DocumentReader:
             count, named = file.faults.count, file.format_among(records.FORMATS, "documents")
             if kind := member.kind or (None if named else binary.kind_of_mail(member.stream.head, member.name)):
                 yield from self._extracted(kind, member.stream.blocks(), member, found, faults)
-            elif not (layout := named or records.layout_of(file, self.fields, is_tolerant)) or layout == "text":
-                layout, text = None, file.whole("document")
-                if text or file.faults.count == count:
+            elif not (layout := named or self._layout_of(member, is_tolerant)) or layout == "text":
+                layout = None
+                if member.inside and not (named or self.how.input.keep_markup):
+                    self._account.plain.append(file.inside)
+                    yield from self._extracted("", member.stream.blocks(), member, found, faults)
+                elif (text := file.whole("document")) or file.faults.count == count:
                     yield from self._of_text(file, text, member, found, faults)
             elif file.start:
                 yield from self._of_records(file, layout, found, is_tolerant)
@@ -224,6 +228,11 @@ class DocumentReader:
         if is_tolerant:
             self.logbook.note_skipped_records(file.faults)
             file.faults.report(member.name)
+
+    def _layout_of(self, member: Member, is_tolerant: bool) -> str | None:
+        start = Member(member.name, member.inside, Stream(io.BytesIO(member.stream.peek(1 << 18))))
+        with quietly():
+            return records.layout_of(TextFile(start, self.how, Faults(skip=True)), self.fields, is_tolerant)
 
     def _of_records(
         self, file: TextFile, layout: str, found: FoundFile | None, is_tolerant: bool
@@ -251,8 +260,10 @@ class DocumentReader:
     def _extracted(
         self, kind: str, blocks: Iterable[bytes], member: Member, found: FoundFile | None, faults: Faults
     ) -> Iterator[InputDocument]:
+        name = binary.without_compression(PurePath(member.name).name)
+
         def pieces() -> Iterator[Piece]:
-            for part in self._extractor.read(kind, blocks, self.is_archive):
+            for part in self._extractor.read(kind, blocks, self.is_archive, name):
                 if isinstance(part, Piece) and len(part.text) > self.how.limits.document:
                     part = Skipped(part.fragment, "has too much text. If that is meant, raise limits.document.")
                 if isinstance(part, Skipped):

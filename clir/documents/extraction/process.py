@@ -1,6 +1,7 @@
 """Has another process read each file, so that a broken or huge one can only stop that."""
 
 import json
+import pickle
 import subprocess
 import sys
 from collections.abc import Iterable, Iterator
@@ -9,9 +10,9 @@ from pathlib import Path
 from threading import Event, Timer
 from typing import Any
 
+from clir.documents.extraction.kinds import OUT_OF_MEMORY
 from clir.documents.extraction.pieces import Piece, Skipped
-from clir.documents.extraction.worker import OUT_OF_MEMORY
-from clir.settings import LimitSettings
+from clir.formats.reading.options import ReadOptions
 
 # Isolated, so that no file in the current folder, which may be the archive, is imported.
 _START = (
@@ -23,17 +24,20 @@ _BYTES_FOR_EACH_ALLOWANCE = 10**7
 class Extractor:
     """The process starts when it is first needed, and again after a file has stopped it."""
 
-    def __init__(self, limits: LimitSettings) -> None:
-        self._limits = limits
+    def __init__(self, how: ReadOptions) -> None:
+        self._how = how
+        self._limits = how.limits
         self._process: subprocess.Popen[bytes] | None = None
 
-    def read(self, kind: str, blocks: Iterable[bytes], splits: bool = False) -> Iterator[Piece | Skipped]:
+    def read(
+        self, kind: str, blocks: Iterable[bytes], splits: bool = False, name: str = ""
+    ) -> Iterator[Piece | Skipped]:
         if self._process and self._process.poll() is not None:
             self.close()  # it was killed between two files
         process = self._process or self._start()
         is_done = False
         try:
-            size = _send(process, json.dumps([kind, splits]), blocks)
+            size = _send(process, pickle.dumps([kind, name, self._how, splits]).hex(), blocks)
             seconds = self._limits.reader_seconds * (1 + size // _BYTES_FOR_EACH_ALLOWANCE)
             while (answer := _answer(process, seconds)) is not None:
                 if isinstance(answer, str):

@@ -71,6 +71,10 @@ def kind_of_zip(archive: zipfile.ZipFile) -> str | None:
     return next((kind for inside, kind in _ZIPPED.items() if inside in names), None)
 
 
+def without_compression(name: str) -> str:
+    return re.sub(r"(?<=.)\.(gz|bz2|xz|zst)$", "", name, flags=re.IGNORECASE)
+
+
 def is_mailbox(head: bytes) -> bool:
     return bool(_MAILBOX.match(head))
 

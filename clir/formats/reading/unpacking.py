@@ -19,7 +19,7 @@ from tempfile import TemporaryFile
 from typing import IO, Any
 
 from clir.errors import ClirError, abridged, over_limit
-from clir.formats.reading.binary import TYPES, converter_for, kind_of, kind_of_zip, unknown_kind
+from clir.formats.reading.binary import converter_for, kind_of, kind_of_zip, unknown_kind
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.hidden import is_in_view
 from clir.formats.reading.sources import STDIN, Source, local_file
@@ -65,6 +65,11 @@ class Stream:
         if self._failure and size and not data:
             raise self._failure
         return data
+
+    def peek(self, size: int) -> bytes:
+        """Returns up to `size` of the next bytes, which stay to be read."""
+        self._unread += self._fetch(max(0, size - len(self._unread)))
+        return self._unread[:size]
 
     def blocks(self) -> Iterator[bytes]:
         return iter(lambda: self.read(BLOCK), b"")
@@ -186,6 +191,13 @@ class Unpacker:
         with path.open("rb") as stream:
             yield from self._top(name or str(path), inside, stream)
 
+    def of_bytes(self, name: str, data: bytes, depth: int) -> Iterator[Member]:
+        """Unpacks a file that lies inside `depth` others, such as an attachment."""
+        self._name = name
+        self._size = len(data)
+        self._unpacked = self._read = 0
+        return self._unpack(name, "", Stream(io.BytesIO(data)), depth, io.BytesIO(data))
+
     def wants(self, path: str) -> bool:
         parts = PurePosixPath(path).parts
         if not is_in_view(path):
@@ -269,7 +281,7 @@ class Unpacker:
                         )
                         for title, text in list(converter(stack.enter_context(opening), name))
                     ]  # fmt: skip
-                elif self._skip and kind in TYPES:
+                elif self._skip:
                     (file := stack.enter_context(opening)).seek(0)
                     found = [Member(name, inside, Stream(file), kind)]
                 else:
