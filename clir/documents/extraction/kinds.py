@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import PurePosixPath
 from zipfile import ZipFile, is_zipfile
 
-from clir.documents.extraction import earlier, mail, office, pdf, web
+from clir.documents.extraction import mail, markdown, office, pdf, plain, web
 from clir.documents.extraction.kind import File, Kind
 from clir.documents.extraction.pieces import Piece, Skipped, Unreadable
 from clir.errors import ClirError, MissingExtra
@@ -20,10 +20,10 @@ ADAPTERS = [
     office,
     mail,
     web,
-    earlier,
+    markdown,
+    plain,
 ]
-KINDS: list[Kind] = [kind for adapter in ADAPTERS for kind in getattr(adapter, "KINDS", ())]
-PLAIN_TEXT = next(kind for kind in KINDS if kind.type == "text")
+KINDS: list[Kind] = [kind for adapter in ADAPTERS for kind in adapter.KINDS]
 
 OUT_OF_MEMORY = "needs too much memory to read, or is broken. If it is only large, raise limits.reader_mb."
 
@@ -37,7 +37,7 @@ def read_file(
     """
     file = File(name, data, how, splits, partial(_read_inner, how, splits, depth + 1), charset)
     kind = kind_of(file)
-    if kind is PLAIN_TEXT and (description := _binary_kind(data)):
+    if kind is plain.PLAIN_TEXT and (description := _binary_kind(data)):
         return [Skipped("", _without_name(binary.unknown_kind(description, name), name))]
     try:
         parts = list(kind.read(file))
@@ -62,7 +62,7 @@ def kind_of(file: File) -> Kind:
     for kind in KINDS:
         if name.endswith(kind.suffixes):
             return kind
-    return PLAIN_TEXT
+    return plain.PLAIN_TEXT
 
 
 def _binary_kind(data: bytes) -> str | None:

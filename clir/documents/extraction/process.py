@@ -57,8 +57,8 @@ class Extractor:
             "-c",
             _START,
             str(self._limits.reader_mb),
-            *paths,
             str(Path(__file__).parents[3]),
+            *paths,
         ]
         pipe = subprocess.PIPE
         self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)

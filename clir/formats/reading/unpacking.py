@@ -25,7 +25,11 @@ from clir.formats.reading.hidden import is_in_view
 from clir.formats.reading.sources import STDIN, Source, local_file
 from clir.runtime.logs import logger_of
 from clir.settings import LimitSettings
-from clir.storage.compression import zstd
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 log = logger_of(__name__)
 
