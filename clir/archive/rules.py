@@ -12,7 +12,6 @@ from xxhash import xxh3_64_hexdigest
 
 from clir.analysis.languages import resolve_language
 from clir.documents.patterns import Patterns, lineage, spellings_of
-from clir.formats.reading.encodings import ANY_LANGUAGE
 from clir.formats.reading.options import ReadOptions
 from clir.index.sources import Source
 from clir.settings import KEYS, LimitSettings, Settings, flatten
@@ -63,7 +62,7 @@ def _parsed(options_as_json: str) -> Rules:
     settings = json.loads(options_as_json)
     names = settings.pop("lang", [])
     prefix_ids = settings.pop("prefix_ids", False)
-    how = ReadOptions.of(Settings.parse(settings), *names or ANY_LANGUAGE)
+    how = ReadOptions.of(Settings.parse(settings), *names)
     return Rules(how, tuple(dict.fromkeys(map(resolve_language, names))), prefix_ids)
 
 

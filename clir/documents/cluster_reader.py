@@ -18,8 +18,7 @@ from clir.documents.patterns import Patterns
 from clir.documents.reader import BEIR_QUERIES, Account, DocumentReader
 from clir.errors import ClirError
 from clir.formats import fields
-from clir.formats.reading.decoding import line_feeds
-from clir.formats.reading.files import TextFile
+from clir.formats.reading.files import TextFile, line_feeds
 from clir.formats.reading.json_values import is_json_lines
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source

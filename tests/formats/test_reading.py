@@ -12,6 +12,7 @@ import pytest
 from clir import ClirError
 from clir.documents.reader import read_documents
 from clir.formats.qrels import read_qrels
+from clir.formats.reading.decoding import decode
 from clir.formats.reading.files import read_lines
 from clir.formats.reading.unpacking import zstd
 
@@ -40,7 +41,7 @@ def texts(path, *options):
 @pytest.mark.parametrize(
     "content",
     [
-        *(TEXT.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+        *(TEXT.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-32")),
         TEXT.replace("\n", "\r\n"),
         TEXT.replace("\n", "\r\r\n"),
         TEXT.replace("\n", "\r"),
@@ -105,19 +106,77 @@ def test_a_legacy_encoding_is_detected_with_a_note_or_given_or_declared(write, h
     )
 
 
+@pytest.mark.parametrize(("lang", "written", "encoding"), [("de", "ru", "cp1251"), ("en", "zh", "gbk")])
+def test_a_sentence_in_another_language_than_the_one_given_is_read_in_its_own_encoding(
+    write, how, lang, written, encoding
+):
+    assert texts(write("file", SENTENCES[written].encode(encoding)), how(lang)) == [SENTENCES[written]]
+
+
+@pytest.mark.parametrize("lang", ["ru", "zh", "de", "en", ""])
+def test_a_few_accents_are_read_as_windows_1252(write, how, lang):
+    assert texts(write("file", SENTENCES["de"].encode("cp1252")), how(lang)) == [SENTENCES["de"]]
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf-32-le", "iso2022_jp"])
+def test_an_encoding_that_can_pass_for_utf8_is_told_without_a_mark(write, encoding):
+    lines = ["A flood in Tokyo", SENTENCES["ja"]]
+    assert texts(write("file", "\n".join(lines).encode(encoding))) == lines
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_a_few_letters_of_utf16_without_a_mark_need_their_encoding_named(write, how, encoding):
+    path = write("file", TEXT.encode(encoding))
+    with pytest.raises(ClirError, match="give its --encoding"):
+        texts(path)
+    assert texts(path, how(encoding=encoding)) == LINES
+
+
+@pytest.mark.parametrize("text", ["BMW-Händler", "MZ;Gebühr", "Gebühr\r\n\x1a", "x" * 90_000 + " Gebühr"], ids=len)
+def test_legacy_text_is_not_taken_for_a_binary_file_or_for_ascii(how, text):
+    assert decode(text.encode("cp1252"), "file", how()) == text
+
+
 @pytest.mark.parametrize(
-    ("lang", "written", "encoding"),
-    [("de", "ru", "cp1251"), ("ru", "de", "cp1252"), ("en", "zh", "gbk"), ("zh", "de", "cp1252")],
+    ("label", "text", "encoding"),
+    [
+        ("ks_c_5601-1987", "똠방각하", "cp949"),
+        ("x-sjis", "①図書館", "cp932"),
+        ("GB2312", "朱镕基", "gbk"),
+        ("ISO-2022-JP", "図書館", "iso2022_jp"),
+        ("iso-8859-1", "cœur", "cp1252"),
+        ("latin-1", "cœur", "cp1252"),
+        ("iso-8859-8-i", "ספר", "iso8859-8"),
+        ("windows-874", "น้ำ", "cp874"),
+        ("unicode-1-1-utf-7", "Brücke", "utf-7"),
+        ("hz-gb-2312", "图书馆", "hz"),
+        ("ibm852", "łódź", "cp852"),
+    ],
 )
-def test_an_encoding_of_another_script_is_not_guessed_at(write, how, lang, written, encoding):
-    with pytest.raises(ClirError, match=r"line 1: byte .* --encoding"):
-        texts(write("file", SENTENCES[written].encode(encoding)), how(lang))
+def test_a_label_is_understood_as_mail_programs_understand_it(how, label, text, encoding):
+    assert decode(text.encode(encoding), "mail", how(), label) == text
+
+
+@pytest.mark.parametrize("label", [None, "", "unknown-8bit", "us-ascii", "utf-8", "base64", "euc-kr", "a\0"])
+def test_a_label_that_is_missing_unknown_or_impossible_is_passed_over(how, label):
+    assert decode(SENTENCES["ru"].encode("cp1251"), "mail", how(), label) == SENTENCES["ru"]
+
+
+def test_utf8_is_read_as_that_whatever_is_named(how):
+    assert decode(SENTENCES["ru"].encode(), "mail", how(encoding="koi8-r"), "iso-8859-1") == SENTENCES["ru"]
+
+
+def test_a_damaged_character_in_a_message_costs_only_itself(how, caplog):
+    text = decode(b"Hello\n" + SENTENCES["ja"].encode("cp932") + b"\x90", "mail", how(), "shift_jis")
+    assert text == f"Hello\n{SENTENCES['ja']}\ufffd"
+    assert "mail, line 2: byte 0x90 is not valid CP932" in caplog.text
 
 
 @pytest.mark.parametrize(("lang", "encoding"), [("de", "latin-1"), ("ru", "koi8-r"), ("zh", "gbk")])
-def test_utf8_stays_utf8_beside_lines_in_the_encoding_given(write, how, lang, encoding):
+def test_a_legacy_line_in_a_file_of_utf8_is_refused(write, how, lang, encoding):
     line = SENTENCES[lang] + "\n"
-    assert texts(write("file", line.encode() + line.encode(encoding)), how(encoding=encoding)) == [line[:-1]] * 2
+    with pytest.raises(ClirError, match=r"line 2: .* not valid UTF-8. Save the whole file in one encoding"):
+        texts(write("file", line.encode() + line.encode(encoding)), how(encoding=encoding))
 
 
 def test_legacy_letters_that_are_valid_utf8_by_chance_are_not_taken_for_it(write, how):

@@ -1,206 +1,230 @@
-"""Turns a file's bytes into text whose lines end in a line feed."""
+"""The one place where bytes become text. chardet tells the encoding, and webencodings knows the labels of charsets."""
 
 import codecs
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
-import numpy as np
-
-from clir.errors import ClirError, over_limit
-from clir.formats.reading.encodings import could_be_chance, declared_in, decode_as, detect
-from clir.formats.reading.faults import Faults
+from clir.analysis.languages import resolve_language
+from clir.errors import ClirError
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
-from clir.formats.reading.unpacking import BLOCK, BrokenOff, Member
 from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 
-_MARKS = {(codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32", (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16"}
-# No encoding that keeps ASCII has a byte below "0" inside another character.
-_HIGH_BYTES = bytes(range(0x30, 0x100))
+# It stands in the text for bytes that could not be decoded, and is followed by the first of them in hexadecimal.
+DAMAGE = "\ud800"
+
+_UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
+_ALWAYS_OFFERED = (*_UNICODE, "ascii", "cp1252", "iso2022_jp_2", "iso2022_jp_ext", "iso2022_kr")
+# Rarer encodings are read where they are named. Offered to chardet, they would cost more mistakes than they mend.
+_LEGACY = (
+    *("cp850", "cp1250", "iso8859-2", "cp1254", "cp1257", "cp1258"),
+    *("cp1251", "koi8-r", "koi8-u", "cp866", "iso8859-5", "cp1253", "iso8859-7", "cp1255", "cp1256", "iso8859-6"),
+    *("cp874", "gb18030", "big5hkscs", "cp932", "euc_jis_2004", "cp949"),
+)
+# Browsers and mail programs read these with the extra characters that Windows added, and Python's codecs lack them.
+_SUPERSETS = {"gbk": "gb18030", "euc_jp": "euc_jis_2004", "euc_kr": "cp949", "iso2022_jp": "iso2022_jp_ext"}
+_SEVEN_BIT = ("utf-7", "hz")
+_DECLARATION = re.compile(
+    rb"""\A\s*<\?xml[^<>]*?encoding\s*=\s*["']([\w.:-]+)"""
+    rb"""|^(?:msgstr )?"Content-Type:[^\n]{0,40}charset=([\w.:-]+)"""
+    rb"""|(?is:\A\s*<(?!doc[\s>]).{0,4000}?(?<=<)meta\s[^<>]{0,200}charset=["']?([\w.:-]+))""",
+    re.MULTILINE,
+)
 _ASCII_BYTES = bytes(range(0x80))
-_CHUNKS_OF_EVIDENCE = 16
-_LONE_RETURN = re.compile(rb"\r[^\r\n]")
+_LONG_ASCII = re.compile(rb"(?<![\0-\x7f])([\0-\x7f]{40})[\0-\x7f]+([\0-\x7f]{40})")
 _FOREIGN_STRETCH = re.compile(r".{0,15}[^\x00-\x7f].{0,25}")
+_DAMAGED_BYTES = re.compile(f"{DAMAGE}(..)")
+_MARK_DAMAGE = "clir.mark-damage"
+_HEAD_BYTES = 1 << 16
+_BLOCKS_OF_EVIDENCE = 16
+_SURE = 0.1
+
+
+class NotText(ClirError):
+    """The bytes are in no encoding of text."""
 
 
 def decode(data: bytes, name: str, how: ReadOptions, label: str | None = None) -> str:
     """Returns the text of a whole file or of a part of a message, with its line endings as they are.
 
-    `label` is the charset that a message gives for it. Bytes that are not text raise a `ClirError`.
+    `label` is the charset that a message gives. A damaged character becomes U+FFFD, with a warning. Bytes that are no
+    text at all raise a `ClirError`.
     """
-    import chardet
-    import webencodings
-
-    labelled = webencodings.lookup(label or "")
-    named = how.input.encoding
-    if labelled and labelled.name not in ("utf-8", "replacement"):
-        named = "gb18030" if labelled.name == "gbk" else labelled.codec_info.name
-    encoding = chardet.detect(data, max_bytes=len(data) + 1, prefer_superset=True, compat_names=False)["encoding"]
-    if encoding is None:
-        raise ClirError(f"{name} is not text. Convert it, or give its --encoding.")
-    if named and not encoding.startswith("utf"):
-        encoding = named
-    return data.decode(encoding, "replace").replace("\ufeff", "")
+    decoder = Decoder(name, how, label)
+    text = "".join(decoder.texts(iter([data])))
+    if DAMAGE not in text:
+        return text
+    line = text.count("\n", 0, text.index(DAMAGE)) + 1
+    log.warning("%s: %s. The rest is read.", Place(name, line), decoder.fault_in(text))
+    return _DAMAGED_BYTES.sub("\ufffd", text)
 
 
 class Decoder:
-    """Text that is valid UTF-8 is read as that. Other text has the encoding given, declared or detected."""
+    """Reads bytes as UTF-8 for as long as they are that, and settles the encoding at the first block that is not."""
 
-    def __init__(self, member: Member, how: ReadOptions, faults: Faults) -> None:
-        self._member = member
+    def __init__(self, name: str, how: ReadOptions, label: str | None = None) -> None:
+        self._name = name
         self._how = how
-        self._faults = faults
-        self._line = member.first_line  # on which the next chunk begins
-        self._legacy = how.input.encoding if how.input.encoding not in ("utf-8", "utf-8-sig") else None
-        self._settled = how.input.encoding is not None
-        self._utf8_lines = 0
+        self._label = label
+        self._encoding = "utf-8"
 
-    def chunks(self) -> Iterator[str]:
-        """A chunk ends at the end of a line, unless the line is long."""
-        pieces = self._pieces()
-        ahead: list[bytes] = []
-        while chunk := ahead.pop(0) if ahead else next(pieces, b""):
-            lines = line_feeds(chunk)
-            try:
-                text = chunk.decode()
-                self._utf8_lines += 0 if len(text) == len(chunk) else lines
-            except UnicodeDecodeError:
-                if not self._settled:
-                    ahead = list(islice(pieces, _CHUNKS_OF_EVIDENCE))
-                    self._settle(b"".join([chunk, *ahead]).split(b"\n"))
-                text = self._decode_mixed(chunk)
-            self._line += lines
-            # A byte-order mark also turns up in the middle, where files were joined.
-            yield text.replace("\ufeff", "")
+    def texts(self, blocks: Iterator[bytes]) -> Iterator[str]:
+        """Yields the text of each block, with `DAMAGE` for what cannot be decoded."""
+        # A byte-order mark also turns up in the middle, where files were joined.
+        return (text.replace("\ufeff", "") for text in self._texts(blocks))
 
-    def _pieces(self) -> Iterator[bytes]:
-        """Each waits for the next, so that a small file is judged in one piece."""
-        name, limit = self._member.name, self._how.limits.line
-        held: list[bytes] = []
-        ready, size, line = b"", 0, self._member.first_line
-        try:
-            for block in self._blocks():
-                if cut := block.rfind(b"\n") + 1 or len(block.rstrip(_HIGH_BYTES)) * (size > 0):
-                    yield from filter(None, [ready])
-                    ready, held, size = b"".join([*held, block[:cut]]), [], 0
-                    line += line_feeds(ready)
-                held.append(block[cut:])
-                size += len(block) - cut
-                if size > max(limit, 2 * BLOCK):
-                    raise over_limit(f"{Place(name, line)}: the line has", "line", limit, "characters")
-        except BrokenOff as error:
-            fault = f"the file is unreadable from here ({error}). Get a whole copy."
-            self._faults.reject(Place(name, line).error(fault))
-            held = []
-        yield b"".join([ready, *held])
+    def fault_in(self, text: str) -> str:
+        """Describes the first damage in a text."""
+        byte = _DAMAGED_BYTES.findall(text)[0]
+        return f"byte 0x{byte} is not valid {_shown(self._encoding)}"
 
-    def _blocks(self) -> Iterator[bytes]:
-        """In an encoding that keeps ASCII, and with line feeds."""
-        stream = self._member.stream
-        blocks = stream.blocks()
-        if wide := self._wide_encoding(stream.head):
-            blocks = _as_utf8(blocks, wide)
+    def _texts(self, blocks: Iterator[bytes]) -> Iterator[str]:
         first = next(blocks, b"")
-        if first[:256].count(0) > 3:
-            error = ClirError(f"{self._member.name} is not text. Convert it, or give its --encoding.")
-            self._faults.reject_file(error, self._member.inside)
-            return
-        self._settled |= first.startswith(codecs.BOM_UTF8)
-        if not self._settled and (declared := declared_in(first)):
-            self._legacy, self._settled = declared, True
-        # A stray carriage return is no line ending, so that bitext stays aligned.
-        returns_only = len(_LONE_RETURN.findall(first)) > first.count(b"\n")
-        for block in chain([first], blocks):
-            yield block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if returns_only else block
+        named = _codec_of(self._label) or _codec_of(self._how.input.encoding) or _declared_in(first)
+        blocks = chain([first], blocks)
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        is_ascii_so_far = True
+        # UTF-16, ISO-2022 and the other encodings of seven bits can pass for UTF-8.
+        if named not in _SEVEN_BIT and not _has_zeros(first):
+            for block in chain(blocks, [b""]):
+                unfinished = decoder.getstate()[0]
+                try:
+                    text = decoder.decode(block, final=not block)
+                except UnicodeDecodeError:
+                    text = None
+                if text is None or ("\x1b" in text and "\x1b$" in text):
+                    blocks = chain([unfinished + block], blocks)
+                    break
+                is_ascii_so_far = is_ascii_so_far and text.isascii()
+                yield text
+            else:
+                return
 
-    def _wide_encoding(self, head: bytes) -> str | None:
-        """One that cannot be decoded a line at a time, as UTF-16 cannot."""
-        if marked := next((name for marks, name in _MARKS.items() if head.startswith(marks)), None):
-            return marked
-        given = self._how.input.encoding or declared_in(head) or ""
-        if given.startswith(("iso2022", "hz", "utf-7")) or (given and b"a\n".decode(given, "replace") != "a\n"):
-            return {"utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(given, given)
-        if b"\x1b$B" in head:
-            return "iso2022_jp_2"
-        even, odd = head[::2].count(0), head[1::2].count(0)
-        if max(even, odd) > 2 + 10 * min(even, odd):
-            guessed = "utf-16-be" if even > odd else "utf-16-le"
-            log.info("%s has no byte-order mark, and is read as %s", self._member.name, guessed.upper())
-            return guessed
-        return None
+        evidence = list(islice(blocks, _BLOCKS_OF_EVIDENCE))
+        if named or is_ascii_so_far:
+            self._encoding = self._encoding_of(b"".join(evidence), named)
+        decoder = codecs.getincrementaldecoder(self._encoding)(_MARK_DAMAGE)
+        yield from map(decoder.decode, chain(evidence, blocks))
+        yield decoder.decode(b"", final=True)
 
-    def _settle(self, lines: list[bytes]) -> None:
-        """A file that is mostly UTF-8 is damaged where it is not, and gets no other encoding."""
-        self._settled = True
-        foreign = [line for line in lines if not line.isascii()]
-        others = [line for line in foreign if not _is_utf8(line)]
-        sample = b"\n".join([*others, b""])
-        sample = sample[:BLOCK].rstrip(_HIGH_BYTES) or sample
-        as_utf8 = sample.decode(errors="ignore")
-        valid_bytes = len(as_utf8.encode().translate(None, _ASCII_BYTES))
-        if (
-            self._utf8_lines + len(foreign) - len(others) >= len(others)
-            or valid_bytes >= 0.6 * len(sample.translate(None, _ASCII_BYTES))
-            or not (guess := detect(sample, self._how.langs))
-        ):
-            return
-        self._legacy = guess.encoding
-        stretch = _FOREIGN_STRETCH.search(sample.decode(guess.encoding))
+    def _encoding_of(self, data: bytes, named: str | None) -> str:
+        """What the bytes prove counts first, then the encoding that is named, and then chardet's guess."""
+        import chardet
+
+        # For one damaged byte, chardet would read all of a UTF-8 file as Windows-1252.
+        if not data.isascii() and not _has_zeros(data) and _is_mostly(data, "utf-8"):
+            return "utf-8"
+        sample = _sample_of(data)
+        offered = [*_ALWAYS_OFFERED, *_legacy_encodings(sample, self._how.langs)]
+        guess = chardet.detect(sample, max_bytes=len(sample) + 1, include_encodings=offered, compat_names=False)
+        encoding = guess["encoding"]
+        if encoding and encoding.startswith(("utf-16", "utf-32", "iso2022")):
+            return encoding
+        # A label can be wrong, but the user has the last word.
+        if named and (named == _codec_of(self._how.input.encoding) or _is_mostly(data, named)):
+            return named
+        if not encoding:
+            raise NotText(f"{self._name} is not text. Convert it, or give its --encoding.")
+        if encoding in ("ascii", "utf-8", "utf-8-sig"):
+            return "utf-8"
+        stretch = _FOREIGN_STRETCH.search(sample.decode(encoding, "replace"))
         log.log(
-            logging.INFO if guess.sure else logging.WARNING,
+            logging.INFO if guess["confidence"] >= _SURE else logging.WARNING,
             "%s is not UTF-8, and is read as %s: %r. If that looks wrong, give --encoding.",
-            self._member.name,
-            guess.encoding.upper().replace("CP125", "Windows-125"),
-            stretch and stretch[0].strip(),
+            self._name,
+            _shown(encoding),
+            stretch[0].strip() if stretch else "",
         )
-
-    def _decode_mixed(self, chunk: bytes) -> str:
-        """A line that cannot be decoded is left blank, so that later lines keep their numbers."""
-        texts = []
-        for number, line in enumerate(chunk.split(b"\n"), self._line):
-            try:
-                texts.append(self._decode_line(line))
-            except UnicodeError as error:
-                byte = f"0x{line[error.start]:02x} " if isinstance(error, UnicodeDecodeError) else ""
-                fault = f"byte {byte}is not valid {(self._legacy or 'utf-8').upper()}"
-                place = Place(self._member.name, number)
-                self._faults.reject(place.error(f"{fault}. Name the encoding, as in --encoding windows-1252."))
-                texts.append("")
-        return "\n".join(texts)
-
-    def _decode_line(self, line: bytes) -> str:
-        if not self._legacy or line.isascii():
-            return line.decode()
-        if _is_utf8(line) and not could_be_chance(line.decode(), self._legacy):
-            return line.decode()
-        return decode_as(line, self._legacy)
+        return encoding
 
 
-def line_feeds(chunk: bytes) -> int:
-    """Ten times as fast as `count`."""
-    return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
+def _codec_of(label: str | None) -> str | None:
+    """Returns Python's codec for the label of a charset, or None if the label says nothing."""
+    if not label:
+        return None
+    import webencodings
 
-
-def _is_utf8(line: bytes) -> bool:
     try:
-        line.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
+        # This refuses codecs that are no charsets, such as base64 and idna.
+        b"text".decode(label, "replace")
+        codec = codecs.lookup(label).name
+    except (LookupError, ValueError):
+        codec = ""
+    # Programs write "us-ascii" on any text whose charset they do not know.
+    if codec == "ascii":
+        return None
+    standard = webencodings.lookup(codec or label)
+    if standard and standard.name not in ("replacement", "x-user-defined"):
+        codec = standard.codec_info.name
+    if codec == "utf-32":
+        return "utf-32-le"
+    return _SUPERSETS.get(codec, codec) or None
 
 
-def _as_utf8(blocks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
-    decoder = codecs.getincrementaldecoder(encoding)()
-    for block in chain(blocks, [b""]):
-        state = decoder.getstate()
-        try:
-            yield decoder.decode(block, final=not block).encode(errors="replace")
-        except UnicodeError as error:
-            decoder.setstate(state)
-            decoder.errors = "replace"
-            yield decoder.decode(block).partition("\ufffd")[0].encode(errors="replace")
-            raise BrokenOff(f"it is not valid {encoding.upper()}") from error
+def _declared_in(data: bytes) -> str | None:
+    """Returns the codec that an XML declaration, the header of a PO file or a web page names."""
+    declaration = _DECLARATION.search(data, 0, _HEAD_BYTES)
+    if not declaration:
+        return None
+    label = (declaration[1] or declaration[2] or declaration[3]).decode()
+    # UTF-8 is tried anyway, and a declaration that could be read as ASCII cannot be right about UTF-16.
+    return None if label.lower().startswith("utf") else _codec_of(label)
+
+
+def _sample_of(data: bytes) -> bytes:
+    """Shortens the long runs of ASCII, since chardet scores only the start of what it is given."""
+    if data.isascii() or _has_zeros(data) or data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data
+    # chardet would take a text that begins with "BMW" for a bitmap, and one that ends in DOS's Ctrl-Z for binary.
+    text = b"\n" + data.removesuffix(b"\x1a")
+    return _LONG_ASCII.sub(rb"\1 \2", text)[:_HEAD_BYTES]
+
+
+def _legacy_encodings(sample: bytes, langs: Sequence[str]) -> Sequence[str]:
+    """A few letters are too little to choose among all encodings, so for those only the languages' are offered."""
+    from chardet.registry import REGISTRY
+
+    evidence = _foreign_bytes(sample)
+    if evidence >= 16:
+        return (*_LEGACY, "mac-roman")
+    if evidence >= 4 and not langs:
+        return _LEGACY
+    # Windows-1252, which is always offered, is enough for English.
+    codes = set(map(resolve_language, langs)) - {"en"}
+    return [name for name in _LEGACY if codes.intersection(REGISTRY[name].languages)]
+
+
+def _is_mostly(data: bytes, encoding: str) -> bool:
+    """Tells a damaged text in an encoding from a text in another."""
+    faults = data.decode(encoding, _MARK_DAMAGE).count(DAMAGE)
+    # Legacy bytes are seldom valid UTF-8, but are often valid in another legacy encoding.
+    most_faults = 0.34 if encoding == "utf-8" else 0.05
+    return faults <= most_faults * _foreign_bytes(data)
+
+
+def _has_zeros(data: bytes) -> bool:
+    return b"\0" in data[:256]
+
+
+def _foreign_bytes(data: bytes) -> int:
+    return len(data.translate(None, _ASCII_BYTES))
+
+
+def _shown(encoding: str) -> str:
+    return encoding.upper().replace("CP125", "Windows-125")
+
+
+def _mark_damage(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start]
+    if error.encoding == "charmap" and byte < 0xA0:
+        # Windows reads the gaps of its code pages as control characters, and so does Latin-1.
+        return chr(byte), error.end
+    return f"{DAMAGE}{byte:02x}", error.end
+
+
+codecs.register_error(_MARK_DAMAGE, _mark_damage)
