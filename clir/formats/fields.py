@@ -1,7 +1,7 @@
 """Finds the id, the text and what else to keep among the fields of a record: a JSON object, or a table's row."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from clir.errors import ClirError, abridged
@@ -17,9 +17,21 @@ log = logger_of(__name__)
 
 _MOST_LAYOUTS = 1000
 _WORDS_OF_PROSE = 12
-_LONGEST_VALUE, _MOST_VALUES = 2000, 100
-_EMPTY = None, ""
+_LONGEST_VALUE = 2000
+_MOST_VALUES = 100
+_TITLES = "title", "headline"
 _NO_TITLES = frozenset({"text", "contents", "content", "body"})
+
+
+@dataclass(frozen=True, slots=True)
+class _Roles:
+    """What each field is for, in the records that have the same names in the same order."""
+
+    ids: list[str]  # that may hold the id, the best first
+    texts: list[str]
+    others: list[str]  # neither id nor text
+    titles: list[str]  # that may hold the title, the best first
+    extras: list[str]  # to be kept beside the text
 
 
 class Fields:
@@ -28,8 +40,9 @@ class Fields:
     def __init__(self, ids: Sequence[str], texts: Sequence[str], given: InputSettings) -> None:
         self._ids = [given.id_field] if given.id_field else [*ids, ROW_KEY]
         self._texts = [name.strip() for name in given.text_fields.split(",")] if given.text_fields else texts
-        self._texts_are_given = self._has_warned = bool(given.text_fields)
-        self._layouts: dict[tuple[str, ...], tuple[list[str], list[str], list[str]]] = {}
+        self._texts_are_given = bool(given.text_fields)
+        self._looks_for_prose = not given.text_fields
+        self._roles: dict[tuple[str, ...], _Roles] = {}
         self._too_large: set[str] = set()
 
     def is_header(self, names: list[str]) -> bool:
@@ -42,67 +55,90 @@ class Fields:
         return name in map(column_name, self._texts)
 
     def kept(self, record: Mapping[str, object], place: Place) -> dict[str, Any]:
-        """The title, and the fields that are neither the id nor text. An inner object's are named `outer.inner`."""
-        if len(record) == 2 and not _NO_TITLES.isdisjoint(record) and not self._texts_are_given:
-            return {}
-        ids, texts, others = self._layout(tuple(record), place)
-        title = next((name for name in [*texts, *others] if _is_title(name) and record[name]), None)
-        given = [("title", record[title])] if title else []
-        given += [(name, record[name]) for name in [*ids[1:], *others] if name not in (title, ROW_KEY, "")]
+        """Returns the title and the fields that are neither id nor text. An inner object's are named `outer.inner`."""
         kept: dict[str, Any] = {}
-        for name, value in _leaves(given):
-            items = [_safe(item) for item in (value if isinstance(value, list) else [value]) if item not in _EMPTY]
-            if len(items) <= _MOST_VALUES and all(map(_is_small, items)):
-                kept |= {safe_text(name): items if isinstance(value, list) else items[0]} if items else {}
-            elif name not in self._too_large and len(self._too_large) < _MOST_LAYOUTS:
-                self._too_large.add(name)
-                log.info("%s: the field %s is not kept where it is as large or as nested as here", place, name)
+        if len(record) == 2 and not _NO_TITLES.isdisjoint(record) and not self._texts_are_given:
+            return kept
+        roles = self._roles_in(record, place)
+        title = None
+        for name in roles.titles:
+            if record[name]:
+                title = name
+                self._keep(kept, "title", record[name], place)
+                break
+        for name in roles.extras:
+            if name != title:
+                self._keep(kept, name, record[name], place)
         return kept
 
     def id_of(self, record: Mapping[str, object], place: Place) -> str:
-        ids = self._layout(tuple(record), place)[0]
-        for name in ids:
-            if isinstance(found := record[name], str):
-                return found
-        if ids:
-            raise place.error(f"the id in the field {ids[0]} is not a string or a number. Give one.")
-        raise lacking("id", record, place)
+        return _id_among(self._roles_in(record, place).ids, record, place)
 
     def id_and_text(self, record: Mapping[str, object], place: Place) -> tuple[str, str]:
-        ids, texts, others = self._layout(tuple(record), place)
-        if len(ids) == len(texts) == 1 and (self._has_warned or not others):
-            found, text = record[ids[0]], record[texts[0]]
-            if isinstance(found, str) and isinstance(text, str):
-                return found, text
-        found = self.id_of(record, place)
-        if not texts:
+        roles = self._roles_in(record, place)
+        record_id = _id_among(roles.ids, record, place)
+        if not roles.texts:
             raise lacking("text", record, place)
-        parts = [_as_text(record[name], name, place) for name in texts]
-        text = parts[0] if len(parts) == 1 else "\n".join(dict.fromkeys(filter(None, parts)))
-        if others and not self._has_warned:
-            self._warn_of_prose(record, others, len(text), place)
-        return found, text
+        parts = []
+        for name in roles.texts:
+            part = record[name]
+            if not isinstance(part, str):
+                part = _joined(part, name, place)
+            if part and part not in parts:
+                parts.append(part)
+        text = "\n".join(parts)
+        if roles.others and self._looks_for_prose:
+            self._warn_of_prose(record, roles.others, len(text), place)
+        return record_id, text
 
-    def _layout(self, names: tuple[str, ...], place: Place) -> tuple[list[str], list[str], list[str]]:
-        """The fields that may hold the id, best first; those of the text; and the rest."""
-        if layout := self._layouts.get(names):
-            return layout
-        ids, texts = _matching(names, self._ids), _matching(names, self._texts)
-        if self._texts_are_given and texts and not self._layouts:
-            for name in (name for name in self._texts if not _matching(names, [name])):
-                log.warning("%s: there is no field %s among %s", place, name, abridged(names))
-        layout = ids, texts, [name for name in names if name not in ids and name not in texts]
-        if len(self._layouts) < _MOST_LAYOUTS:
-            self._layouts[names] = layout
-        return layout
+    def _keep(self, kept: dict[str, Any], name: str, value: object, place: Place) -> None:
+        if value is None or value == "":
+            return
+        if isinstance(value, dict):
+            for inner_name, inner_value in value.items():
+                self._keep(kept, f"{name}.{inner_name}", inner_value, place)
+            return
+        if isinstance(value, list):
+            value = [_safe(item) for item in value if item not in (None, "")]
+            if not value:
+                return
+            is_small = len(value) <= _MOST_VALUES and all(map(_is_small, value))
+        else:
+            value = _safe(value)
+            is_small = _is_small(value)
+        if is_small:
+            kept[safe_text(name)] = value
+        elif name not in self._too_large and len(self._too_large) < _MOST_LAYOUTS:
+            self._too_large.add(name)
+            log.info("%s: the field %s is not kept where it is as large or as nested as here", place, name)
+
+    def _roles_in(self, record: Mapping[str, object], place: Place) -> _Roles:
+        names = tuple(record)
+        roles = self._roles.get(names)
+        if roles:
+            return roles
+        ids = _matching(names, self._ids)
+        texts = _matching(names, self._texts)
+        if self._texts_are_given and texts and not self._roles:
+            for name in self._texts:
+                if not _matching(names, [name]):
+                    log.warning("%s: there is no field %s among %s", place, name, abridged(names))
+        others = [name for name in names if name not in ids and name not in texts]
+        titles = [name for name in [*texts, *others] if column_name(name) in _TITLES]
+        extras = [name for name in [*ids[1:], *others] if name not in (ROW_KEY, "")]
+        roles = _Roles(ids, texts, others, titles, extras)
+        if len(self._roles) < _MOST_LAYOUTS:
+            self._roles[names] = roles
+        return roles
 
     def _warn_of_prose(self, record: Mapping[str, object], names: list[str], read: int, place: Place) -> None:
         for name in names:
-            if isinstance(text := record[name], str) and len(text) > read and text.count(" ") >= _WORDS_OF_PROSE:
+            text = record[name]
+            if isinstance(text, str) and len(text) > read and text.count(" ") >= _WORDS_OF_PROSE:
                 log.warning(
                     "%s: the field %s has more text than was read. To read it, give --text-fields.", place, name
                 )
-                self._has_warned = True
+                self._looks_for_prose = False
                 return
 
 
@@ -111,17 +147,14 @@ def lacking(kind: str, record: Mapping[str, object], place: Place) -> ClirError:
     return place.error(f"found no {kind} among the fields {abridged(list(record))}. Name its field with {flag}.")
 
 
-@lru_cache(_MOST_LAYOUTS)
-def _is_title(name: str) -> bool:
-    return column_name(name) in ("title", "headline")
-
-
-def _leaves(fields: Iterable[tuple[str, object]]) -> Iterator[tuple[str, object]]:
-    for name, value in fields:
-        if isinstance(value, Mapping):
-            yield from _leaves((f"{name}.{inner}", item) for inner, item in value.items())
-        else:
-            yield name, value
+def _id_among(names: list[str], record: Mapping[str, object], place: Place) -> str:
+    for name in names:
+        value = record[name]
+        if isinstance(value, str):
+            return value
+    if names:
+        raise place.error(f"the id in the field {names[0]} is not a string or a number. Give one.")
+    raise lacking("id", record, place)
 
 
 def _safe(item: object) -> object:
@@ -130,22 +163,26 @@ def _safe(item: object) -> object:
 
 
 def _is_small(value: object) -> bool:
-    return len(value) <= _LONGEST_VALUE if isinstance(value, str) else isinstance(value, int | float)
+    return len(value) <= _LONGEST_VALUE if isinstance(value, str) else isinstance(value, (int, float))
 
 
 def _matching(names: Sequence[str], wanted: Sequence[str]) -> list[str]:
-    """In the order of `wanted`, with an exact spelling before a loose one."""
-    plain = [(column_name(name), name) for name in names]
-    found = (
-        sorted((name for loose, name in plain if loose == key), key=lambda name: name != spelled)
-        for spelled, key in zip(wanted, map(column_name, wanted), strict=True)
-    )
-    return list(dict.fromkeys(name for group in found for name in group))
+    """Returns those of `names` that are wanted, in the order of `wanted`, with an exact spelling before a loose one."""
+    spellings: dict[str, list[str]] = {}
+    for name in names:
+        spellings.setdefault(column_name(name), []).append(name)
+    matches = []
+    for spelling in wanted:
+        if spelling in names:
+            matches.append(spelling)
+        matches += spellings.get(column_name(spelling), [])
+    return list(dict.fromkeys(matches))
 
 
-def _as_text(value: object, name: str, place: Place) -> str:
-    if isinstance(value, str):
-        return value
-    if value is None or (isinstance(value, list) and all(isinstance(item, str) for item in value)):
-        return "\n".join(value or ())
+def _joined(value: object, name: str, place: Place) -> str:
+    """Returns the text of a field that is empty, or holds a list of strings."""
+    if value is None:
+        return ""
+    if isinstance(value, list) and all(isinstance(item, str) for item in value):
+        return "\n".join(value)
     raise place.error(f"the text in the field {name} is not a string. Give one, or a list of them.")

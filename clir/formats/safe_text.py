@@ -20,7 +20,9 @@ _KEY_FILE = re.compile(rb"\s*(----[- ]BEGIN[A-Z0-9 ]*PRIVATE KEY|PuTTY-User-Key-
 
 
 def safe_text(text: str) -> str:
-    if "PRIVATE KEY" in text or "Private-MAC" in text or "AGE-SECRET" in text:
+    """Returns the text with a mark in place of each private key, and U+FFFD for each half of a character."""
+    # Every kind of key has a capital Y, and one letter is far quicker to look for than a word.
+    if "Y" in text and ("PRIVATE KEY" in text or "Private-MAC" in text or "AGE-SECRET" in text):
         text = _KEY.sub(KEY_MARK, text)
     return text if text.isascii() else whole_characters(text)
 
@@ -28,7 +30,8 @@ def safe_text(text: str) -> str:
 def whole_characters(text: str) -> str:
     """JSON can spell half of an emoji, which no answer could be encoded with."""
     try:
-        text.encode()
+        # This is quicker than a search, and than UTF-8.
+        text.encode("utf-16")
     except UnicodeEncodeError:
         return _SURROGATE.sub("\ufffd", text)
     return text

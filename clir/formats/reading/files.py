@@ -24,7 +24,7 @@ class TextFile:
     def __init__(self, member: Member, how: ReadOptions, faults: Faults) -> None:
         self.name = member.name
         self.inside = member.inside
-        self._first_line = member.first_line
+        self.first_line = member.first_line
         self.how = how
         self.faults = faults
         self._rest = _Chunker(member, how, faults).chunks()
@@ -33,12 +33,14 @@ class TextFile:
     @cached_property
     def start(self) -> str:
         """The first text after any white space, from which to tell the format. Empty if the file is."""
-        size = blank = 0
+        size = 0
+        blank = 0
         for chunk in self._rest:
             self._seen.append(chunk)
             size += len(chunk) if size else len(chunk.lstrip())
-            blank += 0 if size else len(chunk)
-            self.check_size(blank, 1, "the white space at the start", "line")
+            if not size:
+                blank += len(chunk)
+                self.check_size(blank, 1, "the white space at the start", "line")
             if size >= BLOCK // 2:
                 break
         return "".join(self._seen).lstrip()[:BLOCK]
@@ -56,16 +58,21 @@ class TextFile:
     def batches(self) -> Iterator[list[str]]:
         """Every line, without its ending. Only the file's own line ending ends a line."""
         held: list[str] = []
-        size, number = 0, self._first_line
+        size = 0
+        number = self.first_line
         for chunk in self.chunks():
             *lines, last = chunk.split("\n")
             if lines:
                 lines[0] = "".join([*held, lines[0]])
-                held, size = [], 0
-                if (longest := max(map(len, lines))) > self.how.limits.line:
-                    self.check_size(longest, number + list(map(len, lines)).index(longest), "the line", "line")
+                if size + len(chunk) > self.how.limits.line:
+                    for at, line in enumerate(lines, number):
+                        self.check_size(len(line), at, "the line", "line")
+                held = []
+                size = 0
                 number += len(lines)
-                yield [line.rstrip("\r") for line in lines] if "\r" in chunk or "\r" in lines[0] else lines
+                if "\r" in chunk or "\r" in lines[0]:
+                    lines = [line.rstrip("\r") for line in lines]
+                yield lines
             held.append(last)
             size += len(last)
             self.check_size(size, number, "the line", "line")
@@ -73,16 +80,14 @@ class TextFile:
             yield ["".join(held).rstrip("\r")]
 
     def lines(self, keep_blank: bool = False) -> Iterator[Line]:
-        name, first = self.name, self._first_line
-        for batch in self.batches():
-            numbered = enumerate(batch, first)
-            # DOS ended files with Ctrl-Z.
-            yield from [Line(name, at, text) for at, text in numbered if keep_blank or text.strip() not in ("", "\x1a")]
-            first += len(batch)
+        for number, text in enumerate(chain.from_iterable(self.batches()), self.first_line):
+            if keep_blank or not is_blank(text):
+                yield Line(self.name, number, text)
 
     def whole(self, limit: str = "line") -> str:
         """For formats that cannot be read a record at a time."""
-        chunks, size = [], 0
+        chunks = []
+        size = 0
         for chunk in self.chunks():
             chunks.append(chunk)
             size += len(chunk)
@@ -90,7 +95,8 @@ class TextFile:
         return "".join(chunks).replace("\r\n", "\n")
 
     def check_size(self, size: int, line: int, what: str, limit: str) -> None:
-        if size > (most := getattr(self.how.limits, limit)):
+        most = getattr(self.how.limits, limit)
+        if size > most:
             raise over_limit(f"{Place(self.name, line)}: {what} has", limit, most, "characters")
 
 
@@ -156,6 +162,11 @@ class _Chunker:
         self._faults.reject(Place(self._member.name, line).error(fault))
 
 
+def is_blank(line: str) -> bool:
+    # DOS ended files with Ctrl-Z.
+    return line.strip() in ("", "\x1a")
+
+
 def line_feeds(data: bytes) -> int:
     """Counts them ten times as fast as `bytes.count`."""
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
@@ -169,11 +180,11 @@ def first_lines(start: str, count: int = 40) -> list[str]:
 def read_files(source: Source, how: ReadOptions = PLAINLY) -> Iterator[TextFile]:
     """One, or each in a folder or an archive. Read each before asking for the next."""
     faults = Faults(how.input.skip_bad)
-    found = False
+    has_files = False
     for member in members(source, how.limits, faults):
-        found = True
+        has_files = True
         yield TextFile(member, how, faults)
-    if not (found or faults.count):
+    if not (has_files or faults.count):
         raise ClirError(f"{source} holds no files to read. Check the path.")
     faults.report(source)
 

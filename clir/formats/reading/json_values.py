@@ -1,13 +1,14 @@
-"""JSON, a value at a time, so that no more than one record is in memory."""
+"""JSON, parsed by the json module a record at a time, so that no more than one is in memory."""
 
 import json
 import math
 import re
 from collections.abc import Iterator
+from itertools import chain
 
 from clir.errors import ClirError, over_limit
-from clir.formats.reading.files import TextFile, first_lines
-from clir.formats.reading.places import Line, Place
+from clir.formats.reading.files import TextFile, first_lines, is_blank
+from clir.formats.reading.places import Place
 
 
 class Numeral(str):
@@ -27,18 +28,43 @@ def plain_value(value: object) -> object:
 
 # pandas writes NaN for an empty cell.
 _DECODER = json.JSONDecoder(strict=False, parse_int=Numeral, parse_float=Numeral, parse_constant=lambda name: None)
-_ONLY_STRINGS = frozenset({str, Numeral, type(None)})
-_BLANK = re.compile(r"\s*")
+_FLAT_TYPES = frozenset({str, Numeral, bool, type(None)})
+_NOT_BLANK = re.compile(r"\S")
 # What has been read may end inside a number, a name or an escape.
 _LONGEST_TOKEN = 32
 
 
 def read_records(file: TextFile, by_line: bool | None = None) -> Iterator[tuple[Place, dict[str, object]]]:
     """The objects of JSON Lines, of a list, or that follow one another over several lines."""
-    if is_json_lines(file.start) if by_line is None else by_line:
-        nesting = file.how.limits.nesting
-        return file.faults.sound(file.lines(), lambda line: _record(line.place, _parse_line(line, nesting)))
-    return file.faults.sound(JsonReader(file).records(), lambda found: _record(*found))
+    if by_line is None:
+        by_line = is_json_lines(file.start)
+    if by_line:
+        return _line_records(file)
+    return file.faults.sound(JsonReader(file).records(), lambda placed: _record(*placed))
+
+
+def _line_records(file: TextFile) -> Iterator[tuple[Place, dict[str, object]]]:
+    """The usual line, one flat object with nothing around it, costs a single call of the parser."""
+    nesting = file.how.limits.nesting
+    for number, text in enumerate(chain.from_iterable(file.batches()), file.first_line):
+        place = Place(file.name, number)
+        try:
+            value, end = _DECODER.raw_decode(text)
+        except (json.JSONDecodeError, RecursionError):
+            value = None
+            end = 0
+        if type(value) is dict and end == len(text) and _FLAT_TYPES.issuperset(map(type, value.values())):
+            yield place, value
+        elif not is_blank(text):
+            try:
+                if not 0 < end == len(text):
+                    value = _parse_line(text, place, nesting)
+                _check_nesting(value, place, nesting)
+                record = _record(place, value)
+            except ClirError as error:
+                file.faults.reject(error)
+            else:
+                yield record
 
 
 def _record(place: Place, value: object) -> tuple[Place, dict[str, object]]:
@@ -52,20 +78,14 @@ def is_json_lines(start: str) -> bool:
     return lines[0] != "{" and lines[0][0] != "[" and 2 * sum(line[0] == "{" for line in lines) >= len(lines)
 
 
-def _parse_line(line: Line, nesting: int) -> object:
+def _parse_line(text: str, place: Place, nesting: int) -> object:
     try:
-        # `decode` looks for white space on both sides, which takes as long as the rest.
-        value, end = _DECODER.raw_decode(line.text) if line.text[0] == "{" else (None, 0)
-        if end != len(line.text):
-            value = _DECODER.decode(line.text)
+        return _DECODER.decode(text)
     except json.JSONDecodeError as error:
         fault = f"{error.msg.removesuffix(' at')} at column {error.colno}"
-        raise line.error(f"invalid JSON ({fault}). Each line needs one whole object.") from None
+        raise place.error(f"invalid JSON ({fault}). Each line needs one whole object.") from None
     except RecursionError:
-        raise _too_deep(line.place, nesting) from None
-    if not (type(value) is dict and _ONLY_STRINGS.issuperset(map(type, value.values()))):
-        _check_nesting(value, line.place, nesting)
-    return value
+        raise _too_deep(place, nesting) from None
 
 
 def _check_nesting(value: object, place: Place, nesting: int) -> None:
@@ -85,12 +105,17 @@ def _too_deep(place: Place, nesting: int) -> ClirError:
 
 
 class JsonReader:
-    """Steps into the outer lists and objects of a file, and leaves the values inside them to the json module."""
+    """Steps into the outer lists and objects of a file, and leaves the values inside them to the json module.
+
+    ijson streams too, but gives no line numbers, and refuses the NaN that Python writes for an empty cell.
+    """
 
     def __init__(self, file: TextFile) -> None:
         self._file = file
         self._chunks = file.chunks()
-        self._text, self._at, self._line = "", 0, 1
+        self._text = ""
+        self._at = 0
+        self._line = file.first_line
 
     @property
     def place(self) -> Place:
@@ -99,7 +124,10 @@ class JsonReader:
 
     def records(self) -> Iterator[tuple[Place, object]]:
         while mark := self._peek():
-            for _ in self.items() if mark == "[" else [None]:
+            if mark == "[":
+                for _ in self.items():
+                    yield self.place, self.value()
+            else:
                 yield self.place, self.value()
 
     def items(self) -> Iterator[None]:
@@ -121,7 +149,8 @@ class JsonReader:
             yield from self._leaves(())
 
     def _leaves(self, path: tuple[str, ...]) -> Iterator[tuple[Place, tuple[str, ...], object]]:
-        if len(path) > (nesting := self._file.how.limits.nesting):
+        nesting = self._file.how.limits.nesting
+        if len(path) > nesting:
             raise _too_deep(self.place, nesting)
         if self._peek() != "{":
             yield self.place, path, self.value()
@@ -130,7 +159,8 @@ class JsonReader:
             yield from self._leaves((*path, name))
 
     def value(self) -> object:
-        place, nesting = self.place, self._file.how.limits.nesting
+        place = self.place
+        nesting = self._file.how.limits.nesting
         while True:
             try:
                 value, end = _DECODER.raw_decode(self._text, self._at)
@@ -169,7 +199,8 @@ class JsonReader:
 
     def _peek(self) -> str:
         while True:
-            self._advance(blank.end() if (blank := _BLANK.match(self._text, self._at)) else self._at)
+            mark = _NOT_BLANK.search(self._text, self._at)
+            self._advance(mark.start() if mark else len(self._text))
             if self._at < len(self._text) or not self._read_more():
                 return self._text[self._at : self._at + 1]
 
@@ -181,14 +212,16 @@ class JsonReader:
         """Doubles what is waiting, so that a long value is parsed only a few times."""
         waiting = len(self._text) - self._at
         self._file.check_size(waiting, self._line, "the JSON value that begins here", "line")
-        added, size = [], 0
+        added = []
+        size = 0
         for chunk in self._chunks:
             added.append(chunk)
             size += len(chunk)
             if size > min(waiting, self._file.how.limits.line - waiting):
                 break
         if size:
-            self._text, self._at = "".join([self._text[self._at :], *added]), 0
+            self._text = "".join([self._text[self._at :], *added])
+            self._at = 0
         return size > 0
 
     def _invalid(self, fault: str) -> ClirError:
