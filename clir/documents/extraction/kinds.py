@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import PurePosixPath
 from zipfile import ZipFile, is_zipfile
 
-from clir.documents.extraction import mail, markdown, office, pdf, plain, web
+from clir.documents.extraction import data_files, mail, markdown, notebooks, office, outlook, pdf, plain, subtitles, web
 from clir.documents.extraction.kind import File, Kind
 from clir.documents.extraction.pieces import Piece, Skipped, Unreadable
 from clir.errors import ClirError, MissingExtra
@@ -16,11 +16,15 @@ from clir.formats.reading.unpacking import BrokenOff, Unpacker
 
 # Where two adapters know a file by its signature, or two by its suffix, the earlier one reads it.
 ADAPTERS = [
+    outlook,
     pdf,
     office,
     mail,
     web,
     markdown,
+    subtitles,
+    notebooks,
+    data_files,
     plain,
 ]
 KINDS: list[Kind] = [kind for adapter in ADAPTERS for kind in adapter.KINDS]

@@ -1,36 +1,174 @@
-"""E-mail: a message with its attachments, or an mbox of many."""
+"""Files in the format of Internet mail: a message, an mbox of many, Apple Mail's emlx, and a page saved as MHTML."""
 
 import email
 import io
 import re
-from collections.abc import Callable, Iterator
-from email.message import EmailMessage
-from email.policy import default
-from typing import IO, Any
+from collections.abc import Iterable, Iterator
+from typing import IO
 
 from clir.documents.extraction.kind import File, Kind
-from clir.documents.extraction.pieces import Piece, Skipped, described, paragraphs_in, pieces_of
+from clir.documents.extraction.messages import pieces_of_message
+from clir.documents.extraction.mime import MimeReader, Part
+from clir.documents.extraction.pieces import Paragraph, Piece, Skipped, Unreadable, described, pieces_of
+from clir.documents.extraction.plain import text_of
 from clir.documents.extraction.web import read_html
 
-# Of an attachment's bytes. It gives None for a kind that it does not know.
-ReadAttached = Callable[[bytes], list[Piece | Skipped] | None]
+_HEADER_LINE = re.compile(rb"[!-9;-~]{1,70}:|[ \t]+\S")
+_HEADERS = re.compile(rb"(?:From(?: .*)?\r?\n)?((?:[!-9;-~]{1,70}:.*+\n(?:[ \t].*+\n)*+){2,}+)")
+# Notes and settings may have lines such as `From:` and `Date:` too, but not these.
+_SURE_HEADER = re.compile(
+    rb"^(?:return-path:|received:\s+(?:from|by|\()|delivered-to:|mime-version:|message-id:|from:.*(?:\n[ \t].*)?@)",
+    re.IGNORECASE | re.MULTILINE,
+)
+# A file with such a name may begin by quoting a message.
+_NEVER_MAIL = (".txt", ".text", ".md", ".markdown", ".csv", ".tsv", ".yaml", ".yml")
+_LEADING = re.compile(rb"(?:\xef\xbb\xbf)?[\r\n]*")
+_UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
+_DATED_SEPARATOR = re.compile(rb"From \S+ +\w{3} \w{3} [^\n]{10,60}\n(?:[!-9;-~]{1,70}:[ \t]|[ \t]+\S)")
+# Some programs write no date, or no sender either, or the date in another form.
+_LOOSE_SEPARATOR = re.compile(rb"From(?: \S*| .{0,200}\d:\d\d.{0,40})?[ \r]*\n")
+
+# The length of the message, which is followed by a list of properties.
+_EMLX_LENGTH = re.compile(rb"(\d{1,12})[ \r]*\n")
+_EMLX_FLAGS = re.compile(rb"<key>flags</key>\s*<integer>(\d{1,20})<")
+_EMLX_DELETED = 0x2
 # Thunderbird's, for a message that is expunged, and for one that is deleted on an IMAP server.
 _DELETED_FLAGS = {"x-mozilla-status": 0x0008, "x-mozilla-status2": 0x00200000}
 
-
-class Deleted(Exception):
-    """The message is marked as deleted."""
-
-
-def read_mail(file: IO[bytes], read_attached: ReadAttached) -> Iterator[Piece | Skipped]:
-    message = email.message_from_binary_file(file, policy=default)
-    if _is_deleted(message):
-        raise Deleted
-    return _pieces(message, read_attached)
+_RELATED = re.compile(rb"^content-type:\s*multipart/related", re.IGNORECASE | re.MULTILINE)
+_SENT = re.compile(rb"^(?:to:|received:|message-id:|from:.*@)", re.IGNORECASE | re.MULTILINE)
+_LONGEST_URL = 2000
 
 
-def _is_deleted(message: EmailMessage) -> bool:
+def is_mailbox(head: bytes) -> bool:
+    """Tells whether these bytes begin with the line that an mbox has before each message."""
+    head = _without_leading(head)
+    if _DATED_SEPARATOR.match(head):
+        return True
+    return bool(_LOOSE_SEPARATOR.match(head)) and _has_mail_headers(head)
+
+
+def messages_in(mailbox: Iterable[bytes]) -> Iterator[IO[bytes]]:
+    """Yields one message at a time, since an mbox may be huge.
+
+    The mailbox module would take any line with `From ` for a start. Here the headers of a message must follow.
+    """
+    lines: list[bytes] = []
+    start = 0  # of a line that may begin the next message, while headers follow it
+    has_begun = False
+    for line in mailbox:
+        if start and not _HEADER_LINE.match(line):
+            if is_mailbox(b"".join(lines[start:])):
+                yield io.BytesIO(b"".join(lines[:start]))
+                del lines[:start]
+            start = 0
+        if line.startswith((b"From ", b"From\n", b"From\r")) and has_begun:
+            start = len(lines)
+        has_begun = has_begun or not line.isspace()
+        lines.append(line[1:] if line.startswith(b">From ") else line)
+    if start and is_mailbox(b"".join(lines[start:])):
+        yield io.BytesIO(b"".join(lines[:start]))
+        del lines[:start]
+    yield io.BytesIO(b"".join(lines))
+
+
+def is_message(file: File) -> bool:
+    if file.name.lower().endswith(_NEVER_MAIL):
+        return False
+    return is_mailbox(file.data) or _has_mail_headers(_without_leading(file.data))
+
+
+def read_message(file: File) -> list[Piece | Skipped]:
+    """A message that is marked as deleted gives nothing. An mbox comes here only as an attachment."""
+    if is_mailbox(file.data):
+        messages = [message.read() for message in messages_in(io.BytesIO(file.data))]
+        if len(messages) > 1 and not file.name.endswith(".eml"):
+            return [
+                part._replace(fragment="&".join(filter(None, [f"message={number}", part.fragment])))
+                for number, message in enumerate(messages, 1)
+                for part in file.read_inner("message.eml", message, None)
+            ]
+    return _pieces(_parsed(file), file)
+
+
+def is_emlx(file: File) -> bool:
+    length = _EMLX_LENGTH.match(file.data)
+    if not length or file.name.lower().endswith(_NEVER_MAIL):
+        return False
+    return _has_mail_headers(file.data[length.end() :])
+
+
+def read_emlx(file: File) -> list[Piece | Skipped]:
+    data = _without_leading(file.data)
+    length = _EMLX_LENGTH.match(data)
+    if not length:
+        return read_message(file)
+    # The message is longer than is stated if its line endings have been converted.
+    end = data.find(b"<?xml", length.end() + int(length[1]))
+    if end < 0:
+        end = len(data)
+    flags = _EMLX_FLAGS.search(data, end)
+    if flags and int(flags[1]) & _EMLX_DELETED:
+        return []
+    return _pieces(email.message_from_bytes(data[length.end() : end]), file)
+
+
+def is_saved_page(file: File) -> bool:
+    """It is a message that nobody sent. Word saves such files too, under any name."""
+    headers = _HEADERS.match(_without_leading(file.data))
+    if not headers or file.name.lower().endswith((*_NEVER_MAIL, ".eml")):
+        return False
+    return bool(_RELATED.search(headers[1])) and not _SENT.search(headers[1])
+
+
+def read_saved_page(file: File) -> list[Piece]:
+    """Reads the page and its frames, and leaves out its pictures and style sheets."""
+    root = _parsed(file)
+    reader = MimeReader(root, file)
+    pages = [part for part in root.walk() if part.get_content_type() in ("text/html", "application/xhtml+xml")]
+    if not pages:
+        raise Unreadable("holds no web page. Save it again.")
+    paragraphs: list[Paragraph] = []
+    saved = reader.date()
+    fields = described(reader.header("subject"), saved.date().isoformat() if saved else None)
+    url = reader.header("snapshot-content-location") or str(pages[0].get("content-location", ""))
+    if url.startswith("http"):
+        fields["url"] = url[:_LONGEST_URL]
+    for page in pages:
+        page_paragraphs, page_fields = read_html(reader.text_of(page))
+        paragraphs += page_paragraphs
+        if page is pages[0]:
+            fields |= page_fields
+    return pieces_of(paragraphs, fields, file.splits)
+
+
+def _without_leading(data: bytes) -> bytes:
+    return _LEADING.sub(b"", data, count=1)
+
+
+def _has_mail_headers(data: bytes) -> bool:
+    headers = _HEADERS.match(data)
+    return bool(headers and _SURE_HEADER.search(headers[1]))
+
+
+def _parsed(file: File) -> Part:
+    data = file.data
+    if data.startswith(_UTF16_MARKS):
+        data = text_of(file).encode()
+    data = _without_leading(data)
+    if is_mailbox(data):
+        data = data.partition(b"\n")[2]
+    return email.message_from_bytes(data)
+
+
+def _pieces(root: Part, file: File) -> list[Piece | Skipped]:
+    if _is_deleted(root):
+        return []
+    return pieces_of_message(MimeReader(root, file).message(), file)
+
+
+def _is_deleted(message: Part) -> bool:
     """A mail program marks a message, and leaves it in the file until the mailbox is compacted."""
     for header, flag in _DELETED_FLAGS.items():
         digits = str(message[header] or "").strip()
@@ -39,100 +177,8 @@ def _is_deleted(message: EmailMessage) -> bool:
     return bool(re.fullmatch("[A-Z]*D[A-Z]*", str(message["x-status"] or "").strip()))
 
 
-def messages_in(mailbox: IO[bytes]) -> Iterator[IO[bytes]]:
-    """One at a time, since an mbox may be huge. The mailbox module would take any line with `From ` for a start."""
-    lines: list[bytes] = []
-    for line in mailbox:
-        if len(lines) > 1 and lines[-1].startswith(b"From ") and is_mailbox(lines[-1] + line):
-            yield io.BytesIO(b"".join(lines[:-1]))
-            lines = lines[-1:]
-        lines.append(line[1:] if line.startswith(b">From ") else line)
-    yield io.BytesIO(b"".join(lines))
-
-
-def within(fragment: str, found: Piece | Skipped) -> Piece | Skipped:
-    return found._replace(fragment="&".join(filter(None, [fragment, found.fragment])))
-
-
-def _pieces(message: EmailMessage, read_attached: ReadAttached) -> Iterator[Piece | Skipped]:
-    sent = getattr(message["date"], "datetime", None)
-    fields: dict[str, Any] = described(message["subject"], sent and sent.date().isoformat())
-    for name in "from", "to", "cc":
-        if people := [_clean(each.addr_spec) for each in getattr(message[name], "addresses", ())][:100]:
-            fields[name] = people[0] if name == "from" else people
-    fields |= described(
-        None, None, next((each.display_name for each in getattr(message["from"], "addresses", ())), None)
-    )
-    body = message.get_body(("plain", "html"))
-    if body is not None and not _text_of(body).strip():
-        body = message.get_body(("html", "plain"))
-    yield Piece("", "\n".join([fields.get("title", ""), "" if body is None else _text_of(body)]).strip(), fields)
-
-    for number, part in enumerate(_attached(message, body), 1):
-        name, inner = _clean(part.get_filename() or part.get_content_type()), part.get_payload()
-        if part.get_content_maintype() == "message" and isinstance(inner, list):
-            found: list[Piece | Skipped] | None = list(_pieces(inner[0], read_attached))
-        elif part.get_content_type() in ("text/plain", "text/html", "text/markdown", "text/csv"):
-            found = [*pieces_of(paragraphs_in(_text_of(part)), {})]
-        else:
-            found = read_attached(part.get_payload(decode=True) or b"")
-        if found is None and part.get_filename() and part.get_content_maintype() != "image":
-            found = [Skipped("", f"is {name}, which clir cannot read. Save it, and convert it to text.", "empty")]
-        for each in found or ():
-            own = each._replace(fields=fields | {"attachment": name} | each.fields) if isinstance(each, Piece) else each
-            yield within(f"attachment={number}", own)
-
-
-def _attached(part: Any, body: object) -> Iterator[Any]:
-    """All but the body and its other forms."""
-    if part.get_content_maintype() != "multipart":
-        yield from [part] * (part is not body)
-        return
-    is_body = part.get_content_subtype() == "alternative" and any(each is body for each in part.walk())
-    for each in part.iter_parts():
-        yield from (own for own in _attached(each, body) if not is_body or own.get_filename())
-
-
-def _text_of(part: Any) -> str:
-    data: bytes = part.get_payload(decode=True) or b""
-    for encoding in part.get_content_charset() or "utf-8", "utf-8", "cp1252", "latin-1":
-        try:
-            text = data.decode(encoding).replace("\r\n", "\n")
-            break
-        except (LookupError, UnicodeError):
-            continue
-    return "\n".join(each.text for each in read_html(text, False)[0]) if part.get_content_subtype() == "html" else text
-
-
-def _clean(text: str) -> str:
-    return text.encode(errors="surrogateescape").decode(errors="replace")
-
-
-_HEADER = rb"(?:[!-9;-~]{1,70}:[ \t]|[ \t]+\S)"
-_MAILBOX = re.compile(rb"From \S+ +\w{3} \w{3} [^\n]{10,60}\n" + _HEADER)
-_MAIL = re.compile(
-    rb"(?:return-path|received|delivered-to|mime-version|message-id|from(?=:[^\n]*@)):[ \t][^\n]*\n" + _HEADER,
-    re.IGNORECASE,
+KINDS = (
+    Kind("html", "a web page saved as MHTML", read_saved_page, is_saved_page, (".mht", ".mhtml")),
+    Kind("email", "an e-mail", read_message, is_message, (".eml",)),
+    Kind("email", "a message of Apple Mail", read_emlx, is_emlx, (".emlx",)),
 )
-
-
-def is_mailbox(head: bytes) -> bool:
-    return bool(_MAILBOX.match(head))
-
-
-def is_message(file: File) -> bool:
-    """A text file may begin by quoting a message, so its name is believed."""
-    if file.name.lower().endswith((".txt", ".text", ".md", ".csv", ".tsv")):
-        return False
-    return is_mailbox(file.data) or bool(_MAIL.match(file.data))
-
-
-def read_message(file: File) -> list[Piece | Skipped]:
-    """A message that is marked as deleted gives nothing."""
-    try:
-        return list(read_mail(io.BytesIO(file.data), lambda data: file.read_inner("", data, None)))
-    except Deleted:
-        return []
-
-
-KINDS = (Kind("email", "an e-mail", read_message, is_message, (".eml",)),)

@@ -3,8 +3,8 @@
 import re
 
 from clir.documents.extraction.kind import File, Kind
-from clir.documents.extraction.pieces import Piece, Unreadable, paragraphs_in, pieces_of
-from clir.formats.reading import decoding
+from clir.documents.extraction.pieces import Piece, Unreadable, paragraphs_in, pieces_of, unwrapped
+from clir.formats.reading.decoding import decode
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _MOST_CONTROL = 0.02
@@ -13,11 +13,15 @@ _SAMPLE = 4096
 
 def text_of(file: File) -> str:
     """Decodes a file of any textual kind, and refuses bytes that are no text."""
-    text = decoding.decode(file.data, file.name, file.how, file.charset)
+    text = decode(file.data, file.name, file.how, file.charset)
     sample = text[:_SAMPLE]
     if len(_CONTROL.findall(sample)) > _MOST_CONTROL * len(sample) + 3:
         raise Unreadable("is not text. Convert it, or give its --encoding.")
-    return text
+    return with_line_feeds(text)
+
+
+def with_line_feeds(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def plain_pieces(text: str, splits: bool) -> list[Piece]:
@@ -27,7 +31,7 @@ def plain_pieces(text: str, splits: bool) -> list[Piece]:
 
 
 def read_plain(file: File) -> list[Piece]:
-    return plain_pieces(text_of(file), file.splits)
+    return plain_pieces(unwrapped(text_of(file)), file.splits)
 
 
 PLAIN_TEXT = Kind("text", "a text file", read_plain, suffixes=(".txt", ".text"))
