@@ -27,6 +27,11 @@ class Strings:
         return cls(np.frombuffer(b"".join(encoded), np.uint8), frozen(offsets_of(list(map(len, encoded)))))
 
     @classmethod
+    def blank(cls, count: int) -> "Strings":
+        """Returns so many empty strings."""
+        return cls(np.frombuffer(b"", np.uint8), frozen(np.zeros(count + 1, np.int64)))
+
+    @classmethod
     def of_lines(cls, lines: list[str]) -> "Strings":
         """Quicker than `of`. Each line gains a line feed, and must hold no other."""
         data = np.frombuffer("\n".join([*lines, ""]).encode(errors="replace"), np.uint8)
@@ -40,7 +45,7 @@ class Strings:
         return cls(frozen(np.concatenate([each.data for each in lists])), frozen(offsets))
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Strings, (self.data, self.offsets)
+        return _unpickled, (self.data, self.offsets)
 
     def arrays(self) -> Arrays:
         return {"data": self.data, "offsets": self.offsets}
@@ -105,6 +110,10 @@ class Strings:
         places = np.empty(len(self), np.int32)
         _align(self.data, self.offsets, other.data, other.offsets, places)
         return frozen(places)
+
+
+def _unpickled(data: Bytes, offsets: Longs) -> Strings:
+    return Strings(frozen(data), frozen(offsets))
 
 
 def union(lists: Sequence[Strings], wanted: Sequence[Flags]) -> tuple[Strings, list[Ints]]:

@@ -79,7 +79,9 @@ class VectorWriter:
 
         def pieces() -> Iterator[Halves]:
             for first, last in pairwise(cuts_of(new.texts.offsets + np.arange(count + 1), step)):
-                embedded = self._embedded(list(new.texts.between(first, last)), earlier[first:last], lang)
+                embedded = self._embedded(
+                    list(new.texts.range(first, last).read(0, last - first)), earlier[first:last], lang
+                )
                 sizes.append(np.diff(embedded.offsets))
                 starts.append(embedded.starts)
                 advance(last - first)
@@ -98,7 +100,9 @@ class VectorWriter:
         if not self._kept:
             return self._encoder().documents(texts, lang)
         index, vectors = self._kept.index, self._kept.vectors
-        same = np.array([doc >= 0 and index.text(doc) == text for doc, text in zip(earlier, texts, strict=True)])
+        same = np.array(
+            [doc >= 0 and index.analysed_text(doc) == text for doc, text in zip(earlier, texts, strict=True)]
+        )
         kept, new = vectors.take(earlier[same]), np.flatnonzero(~same)
         vectors.release()
         if not len(new):

@@ -17,6 +17,9 @@ class InputDocument(NamedTuple):
     fields: Mapping[str, Any] = {}
     file: str = ""  # the key of the file on disk that it came from, if any
     names: str = ""  # what it is called, such as by its file: searched like a title, but no part of the text
+    # A document in several languages has an entry in each. All but the main one search only their own part of the text.
+    part: str | None = None
+    link: int = 0  # the same in all those entries; 0 if there is only one
 
 
 def checked_document(

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, compress
 from typing import Any, Literal, NamedTuple, Protocol
 
@@ -13,14 +14,16 @@ from clir.analysis.provenance import analysis_metadata
 from clir.analysis.strings import Strings
 from clir.documents.document import InputDocument
 from clir.errors import ClirError, abridged
+from clir.index.batch import Batch, Documents, batches_of
+from clir.index.crew import Crew
 from clir.index.deleting import without
-from clir.index.intake import Intake, OtherIds, batches_of
+from clir.index.intake import Intake, OtherIds
 from clir.index.language_index import LanguageIndex, document_counts
 from clir.index.merge_policy import segments_to_keep
 from clir.index.segment import Segment
-from clir.index.segment_writing import NewDocuments, write_segment
+from clir.index.segment_writing import NewDocuments, SegmentWriter
 from clir.index.spool import Spool
-from clir.runtime.arrays import Flags
+from clir.runtime.arrays import Flags, Longs
 from clir.runtime.logs import logger_of
 from clir.runtime.progress import progress
 from clir.settings import Settings
@@ -40,7 +43,7 @@ class Change:
     """To one language."""
 
     lang: str
-    documents: Iterable[InputDocument] = ()
+    documents: Documents = ()
     if_present: IfPresent = "update"
     prefix_ids: bool = False
     deleted: Collection[str] = ()
@@ -48,10 +51,11 @@ class Change:
     key_now: Callable[[str], str] = str  # of a file, from the key that its documents are stored with
     # To index everything again, with the rules that it has or with the latest.
     rewrites: Literal["same", "latest"] | None = None
+    lang_is_given: bool = True  # and not detected
 
 
 class Tally(NamedTuple):
-    """Of documents."""
+    """Counts documents. One in several languages counts only in its main one."""
 
     added: int = 0
     updated: int = 0
@@ -85,8 +89,10 @@ def apply_changes(
     settings: Settings,
     companion: Companion,
     supplement_for: SupplementFor = lambda old: None,
+    crew: Crew | None = None,
 ) -> Outcomes:
-    """Makes all of the changes, or none."""
+    """Makes all of the changes, or none. It closes the `crew`, which a reader of the documents may have too."""
+    crew = crew or Crew(settings.resources)
     # Locks are taken in one order, so that two writers never wait for each other.
     changes = sorted(changes, key=lambda change: change.lang)
     with ExitStack() as stack:
@@ -96,11 +102,14 @@ def apply_changes(
                 f"{store.folder} already has {abridged(present)}. Give --sync to follow changes on disk, --replace to "
                 "start again, --append to add to it, or --update to add to it and replace documents by id."
             )
+        # The workers write in the drafts' folders, and so must stop before those go.
+        stack.callback(crew.close)
+        writes = [_Write(store, draft, change, settings, crew) for change, draft in zip(changes, drafts, strict=True)]
+        # While one language is finished, the workers analyse the next ones.
+        tallies = [write.begin(supplement_for, is_alone=len(writes) == 1) for write in writes]
         entries: Entries = {}
-        tallies = [
-            _Write(store, draft, change, settings).carry_out(supplement_for, entries)
-            for change, draft in zip(changes, drafts, strict=True)
-        ]
+        for write in writes:
+            entries |= write.finish()
         entries |= stack.enter_context(companion())
         if entries:
             store.commit(entries)
@@ -112,43 +121,82 @@ def apply_changes(
 
 
 class _Write:
-    def __init__(self, store: Store, draft: Draft, change: Change, settings: Settings) -> None:
-        self._store, self._draft, self._change, self._settings = store, draft, change, settings
-        lang, analysis = change.lang, settings.analysis
+    def __init__(self, store: Store, draft: Draft, change: Change, settings: Settings, crew: Crew) -> None:
+        self._store = store
+        self._draft = draft
+        self._change = change
+        self._crew = crew
+        lang = change.lang
+        analysis = settings.analysis
         is_kept = lang in store.names() and change.if_present != "replace"
-        self._old = old = LanguageIndex(lang, store.read(lang), analysis) if is_kept else None
+        old = LanguageIndex(lang, store.read(lang), analysis) if is_kept else None
         if not old and (change.deleted or change.rewrites):
             raise ClirError(f"{store.folder} has no {lang} documents. See `clir info`, and check --lang and --index.")
+        self._old = old
         self._analyser: Analyser = old.analyser if old else analyser_for(lang, analysis.preset, analysis.stemmer)
         if change.rewrites == "latest":
             self._analyser = analyser_for(lang, self._analyser.preset, self._analyser.stemmer)
         self._prefix_ids = change.prefix_ids or bool(old and old.prefixes_ids)
-        self._intake = Intake(lang, settings.input.skip_bad, f"{lang}:" * self._prefix_ids, change.other_ids)
+        self._skips_bad = settings.input.skip_bad
+        self._writer: SegmentWriter | None = None  # unless the language stays as it is, or goes
+        self._is_emptied = False
+        self._kept: Sequence[Segment] = ()
+        self._fresh = 0  # how many of the last documents of the new segment are new or changed, and not only moved
 
-    def carry_out(self, supplement_for: SupplementFor, entries: Entries) -> Tally:
-        """Puts the language's new entry among the `entries`, unless nothing has changed."""
-        old, change, lang = self._old, self._change, self._change.lang
-        supplement = supplement_for(old)
+    def begin(self, supplement_for: SupplementFor, is_alone: bool) -> Tally:
+        """Reads the documents, and has the workers start on them. It `is_alone` if no other language changes."""
+        change = self._change
+        self._supplement = supplement_for(self._old)
         # A supplement that is new must cover the documents that are there already.
-        self._is_whole = bool(change.rewrites or (supplement and not supplement.follows))
-        if not old:
-            self._analyser.note_if_general()
-            new = self._write_segment(self._intake.take(change.documents), None)
-            if not new:
-                raise ClirError(f"there are no {lang} documents to index. Give at least one.")
-            entries[lang] = self._finish([], new, supplement)
-            return Tally(len(new.ids), deleted=self._count_replaced(new.ids))
+        self._is_whole = bool(change.rewrites or (self._supplement and not self._supplement.follows))
+        prefix = f"{change.lang}:" if self._prefix_ids else ""
+        intake = Intake(change.lang, change.lang_is_given, self._skips_bad, prefix, change.other_ids)
+        tally = self._begin_changing(self._old, intake) if self._old else self._begin_afresh(intake)
+        if self._writer is not None:
+            self._writer.analyse_rest(is_alone)
+        return tally
+
+    def finish(self) -> Entries:
+        """Returns the language's new entry, unless nothing has changed."""
+        lang = self._change.lang
+        if self._writer is None:
+            return {lang: None} if self._is_emptied else {}
+        new = self._writer.finish() if len(self._writer) else None
+        if new and self._fresh:
+            self._warn_of(new, np.arange(len(new.ids) - self._fresh, len(new.ids)))
+        return {lang: self._entry(self._kept, new, self._supplement)}
+
+    def _begin_afresh(self, intake: Intake) -> Tally:
+        self._analyser.note_if_general()
+        self._writer = SegmentWriter(self._draft, self._analyser, self._crew)
+        replaced = self._replaced()
+        is_lost = ~replaced.is_part if replaced else np.empty(0, bool)
+        added = 0
+        for batch in intake.take(self._change.documents):
+            self._writer.add(batch)
+            added += int(np.count_nonzero(np.diff(batch.wholes.offsets) == 0))
+            if replaced:
+                docs = replaced.find_all(batch.ids)
+                is_lost[docs[docs >= 0]] = False
+        self._fresh = len(self._writer)
+        if not self._fresh:
+            raise ClirError(f"there are no {self._change.lang} documents to index. Give at least one.")
+        return Tally(added, deleted=int(is_lost.sum()))
+
+    def _begin_changing(self, old: LanguageIndex, intake: Intake) -> Tally:
         with closing(Spool(self._store.folder)) as spool:
             unwanted = self._to_delete(old)
-            added, updated, size = self._set_aside(old, unwanted, spool)
-            tally = Tally(added, updated, int(unwanted.sum()) - updated)
+            added, updated, size = self._set_aside(old, intake, unwanted, spool)
             if unwanted.all() and not size:
-                entries[lang] = None
-            elif any(tally) or self._is_whole:
-                kept, moved = self._divide(old, unwanted, size)
-                new = self._write_segment(self._again(chain(moved, spool.documents())), added + updated)
-                entries[lang] = self._finish(kept, new, supplement)
-        return tally
+                self._is_emptied = True
+            elif unwanted.any() or size or self._is_whole:
+                self._kept, moved = self._divide(old, unwanted, size)
+                self._writer = SegmentWriter(self._draft, self._analyser, self._crew)
+                with progress(f"Indexing {old.lang}") as advance:
+                    for batch in batches_of(chain(moved, spool.documents())):
+                        self._writer.add(batch)
+                        advance(len(batch))
+        return Tally(added, updated, int(np.count_nonzero(unwanted & ~old.is_part)) - updated)
 
     def _to_delete(self, old: LanguageIndex) -> Flags:
         ids = list(self._change.deleted)
@@ -160,33 +208,41 @@ class _Write:
         unwanted[docs] = True
         return unwanted
 
-    def _set_aside(self, old: LanguageIndex, unwanted: Flags, spool: Spool) -> tuple[int, int, int]:
-        """Spools the documents that are new or differ, and flags those that they replace. Returns both counts, and the
-        size of them all."""
+    def _set_aside(self, old: LanguageIndex, intake: Intake, unwanted: Flags, spool: Spool) -> tuple[int, int, int]:
+        """Spools the documents that are new or differ, and flags those that they replace.
+
+        Returns how many are added, how many are updated, and the size of them all.
+        """
         added = updated = size = 0
-
-        def are_taken(batch: Sequence[InputDocument]) -> Flags:
-            docs = old.find_all(Strings.of(document.id for document in batch))
-            if self._change.if_present != "sync":
-                return (docs >= 0) & (self._change.if_present == "append")
-            taken = (docs >= 0) & ~unwanted[docs]
-            for at in np.flatnonzero(taken).tolist():
-                taken[at] = not self._succeeds(batch[at], old, docs[at])
-            return taken
-
-        for batch in self._intake.take(self._change.documents, are_taken):
-            for document, doc in zip(batch, old.find_all(Strings.of(d.id for d in batch)).tolist(), strict=True):
+        for batch in intake.take(self._change.documents, partial(self._are_taken, old, unwanted)):
+            for document, doc in zip(batch, old.find_all(batch.ids).tolist(), strict=True):
                 if doc >= 0:
-                    given = document.text, document.fields, document.file
-                    unwanted[doc] = given != (old.text(doc), old.fields(doc), old.file(doc))
-                if doc < 0 or unwanted[doc]:
-                    spool.add(document)
-                    added, updated = added + (doc < 0), updated + (doc >= 0)
-                    size += len(document.text) + _SIZE_OF_A_DOCUMENT
+                    unwanted[doc] = document != old.document(doc)._replace(place=document.place)
+                    if not unwanted[doc]:
+                        continue
+                spool.add(document)
+                self._fresh += 1
+                size += len(document.text) + _SIZE_OF_A_DOCUMENT
+                if document.part is None and doc >= 0 and not old.is_part[doc]:
+                    updated += 1
+                elif document.part is None:
+                    added += 1
         return added, updated, size
 
+    def _are_taken(self, old: LanguageIndex, unwanted: Flags, batch: Batch) -> Flags:
+        docs = old.find_all(batch.ids)
+        if self._change.if_present == "append":
+            return docs >= 0
+        is_taken = (docs >= 0) & ~unwanted[docs]
+        if self._change.if_present != "sync":
+            # An update replaces a document by its id, but a mere part replaces only a part.
+            is_taken &= (np.diff(batch.wholes.offsets) > 0) & ~old.is_part[docs]
+        for at in np.flatnonzero(is_taken).tolist():
+            is_taken[at] = not self._succeeds(batch[at], old, docs[at])
+        return is_taken
+
     def _succeeds(self, document: InputDocument, old: LanguageIndex, doc: int) -> bool:
-        """In a sync, a document replaces only one from its own file, or one from no file that has the same text."""
+        """Tells whether an old document is from the same file as this one, or from none and has the same text."""
         if file := old.file(doc):
             return self._change.key_now(file) == document.file
         return old.text(doc) == document.text
@@ -206,46 +262,50 @@ class _Write:
         ]
         return kept, chain.from_iterable(map(Segment.documents, segments[count:], staying[count:]))
 
-    def _again(self, documents: Iterable[InputDocument]) -> Iterator[list[InputDocument]]:
-        with progress(f"Indexing {self._change.lang}") as advance:
-            for batch in batches_of(documents):
-                yield batch
-                advance(len(batch))
-
-    def _write_segment(self, batches: Iterable[Sequence[InputDocument]], fresh: int | None) -> NewDocuments | None:
-        """The last few documents are `fresh`, and not only moved. By default, all are."""
-        new = write_segment(self._draft, batches, self._analyser, self._settings.resources)
-        if new and fresh != 0:
-            docs = np.arange(len(new.ids) - (fresh or len(new.ids)), len(new.ids))
-            if len(empty := docs[new.lengths[docs] == 0]):
-                named = abridged(new.ids.take(empty), 5)
-                log.warning("documents with no words, which are kept but match no query: %s", named)
-            self._warn_of_shared_ids(new.ids.take(docs))
-        return new
-
-    def _finish(
+    def _entry(
         self, kept: Sequence[Segment], new: NewDocuments | None, supplement: Supplement | None
     ) -> dict[str, Any]:
-        out = self._draft.arrays
         for number, segment in enumerate(kept):
-            out.add_compressed(nest(f"deleted.{number}", arrays_of(segment.deletions) if segment.deletions else {}))
-        count = sum(int(segment.is_live.sum()) for segment in kept) + (len(new.ids) if new else 0)
-        metadata = {"analysis": analysis_metadata([self._analyser]), "documents": count, "prefix_ids": self._prefix_ids}
-        metadata |= supplement.write(self._draft, self._change.lang, kept, new) if supplement else {}
+            if segment.deletions:
+                self._draft.arrays.add_compressed(nest(f"deleted.{number}", arrays_of(segment.deletions)))
+        are_parts = [segment.is_part[segment.is_live] for segment in kept]
+        if new:
+            are_parts.append(new.is_part)
+        is_part = np.concatenate(are_parts)
+        metadata = {
+            "analysis": analysis_metadata([self._analyser]),
+            "documents": len(is_part),
+            "parts": int(is_part.sum()),
+            "prefix_ids": self._prefix_ids,
+        }
+        if supplement:
+            metadata |= supplement.write(self._draft, self._change.lang, kept, new)
         return self._draft.finish(metadata, len(kept))
 
-    def _count_replaced(self, ids: Strings) -> int:
-        """Counts the documents that go when the language starts again with these. It may be there but damaged."""
+    def _replaced(self) -> LanguageIndex | None:
+        """Returns the language as it was before it starts again, unless it is missing or damaged."""
         with suppress(ClirError, KeyError):
             old = LanguageIndex(self._change.lang, self._store.read(self._change.lang))
-            return old.doc_count - int(np.count_nonzero(old.find_all(ids) >= 0))
-        return 0
+            if all(segment.by_id and len(segment.is_part) for segment in old.segments):
+                return old
+        return None
+
+    def _warn_of(self, new: NewDocuments, fresh: Longs) -> None:
+        fresh = fresh[~new.is_part[fresh]]
+        empty = fresh[new.lengths[fresh] == 0]
+        if len(empty):
+            named = abridged(new.ids.take(empty), 5)
+            log.warning("documents with no words, which are kept but match no query: %s", named)
+        self._warn_of_shared_ids(new.ids.take(fresh))
 
     def _warn_of_shared_ids(self, ids: Strings) -> None:
         for other in (other for other in document_counts(self._store) if other != self._change.lang):
             # A damaged language must not stop another from being built.
             with suppress(ClirError, KeyError):
-                if len(shared := np.flatnonzero(LanguageIndex(other, self._store.read(other)).find_all(ids) >= 0)):
+                index = LanguageIndex(other, self._store.read(other))
+                docs = index.find_all(ids)
+                shared = np.flatnonzero((docs >= 0) & ~index.is_part[docs])
+                if len(shared):
                     log.warning(
                         "%s has some of the same ids (%s), which a run over both languages cannot tell apart. "
                         "To keep them apart, index again with --replace --prefix-ids.",

@@ -27,7 +27,7 @@ def without(segment: Segment, docs: Ints, analyser: Analyser) -> Segment:
         holding += np.diff(found.offsets)
         totals += found.term_totals
         builder = CorpusBuilder(analyser, joins=True)
-        builder.add([segment.texts[doc] for doc in docs[first:last].tolist()])
+        builder.add([text for doc in docs[first:last].tolist() for text in (segment.names(doc), segment.texts[doc])])
         theirs = builder.finish_terms()[2]
         places = forms.words.find_all(theirs.words)
         counts[places[places >= 0]] += theirs.counts[places >= 0]

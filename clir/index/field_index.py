@@ -8,16 +8,16 @@ import re
 import struct
 import unicodedata
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from clir.analysis.corpus import Corpus
 from clir.analysis.interning import Interner
 from clir.analysis.strings import Strings
-from clir.documents.document import InputDocument
 from clir.index.inverted import Inverted
 from clir.runtime.arrays import Flags, Ints, Longs, frozen, offsets_of
 from clir.storage.arrays import Arrays, nest, unnest
@@ -101,23 +101,51 @@ class FieldIndex:
         return ["", *(key.removeprefix(_FILE) for key in self.keys.at(np.arange(first, last)))], places
 
 
+@dataclass(frozen=True)
+class FieldKeys:
+    """Holds the keys of some documents, end to end. Each is a number in the list of `distinct` ones."""
+
+    distinct: Strings
+    numbers: Ints
+    counts: Ints  # of each document
+
+    @classmethod
+    def of(cls, files: Sequence[str], fields: Sequence[Mapping[str, Any]]) -> "FieldKeys":
+        distinct: dict[str, int] = {}
+        numbers = []
+        counts = []
+        for file, values in zip(files, fields, strict=True):
+            keys = _keys_of(values) if values else []
+            if file:
+                keys.append(_FILE + file)
+            for key in keys:
+                numbers.append(distinct.setdefault(key, len(distinct)))
+            counts.append(len(keys))
+        return cls(Strings.of(distinct), np.array(numbers, np.int32), np.array(counts, np.int32))
+
+
+def _keys_of(fields: Mapping[str, Any]) -> list[str]:
+    keys = []
+    for name, given in fields.items():
+        for item in given if isinstance(given, list) else [given]:
+            value = folded(str(item))
+            number = as_number(value)
+            if number:
+                keys += field_key(name) + NUMBER + number, field_key(name) + DIGITS + value
+            else:
+                keys.append(field_key(name) + TEXT + value)
+    return keys
+
+
 class FieldIndexBuilder:
     def __init__(self) -> None:
-        self._keys, self._numbers, self._counts = Interner(), list[Ints](), list[Longs]()
+        self._keys = Interner()
+        self._numbers: list[Ints] = []
+        self._counts: list[Ints] = []
 
-    def add(self, documents: Sequence[InputDocument]) -> None:
-        keys, ends = list[str](), [0]
-        for document in documents:
-            if document.file:
-                keys.append(_FILE + document.file)
-            for name, given in document.fields.items():
-                for value in map(folded, map(str, given if isinstance(given, list) else [given])):
-                    if number := as_number(value):
-                        keys.append(field_key(name) + NUMBER + number)
-                    keys.append(field_key(name) + (DIGITS if number else TEXT) + value)
-            ends.append(len(keys))
-        self._numbers.append(self._keys.add(Strings.of(keys)))
-        self._counts.append(np.diff(ends))
+    def add(self, keys: FieldKeys) -> None:
+        self._numbers.append(self._keys.add(keys.distinct)[keys.numbers])
+        self._counts.append(keys.counts)
 
     def finish(self) -> FieldIndex:
         keys = self._keys.strings()

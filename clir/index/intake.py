@@ -1,7 +1,8 @@
 """Takes documents in as they are read, and checks their ids and their language."""
 
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from itertools import compress, islice
 
 import numpy as np
@@ -14,128 +15,116 @@ from clir.documents.document import InputDocument
 from clir.errors import ClirError, abridged
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.places import Place
+from clir.index.batch import Batch, Documents, batches_of
 from clir.runtime.arrays import Flags
 from clir.runtime.logs import logger_of
 from clir.runtime.progress import progress
 
 log = logger_of(__name__)
 
-# Of some documents, those whose ids the index has and must keep.
-AreTaken = Callable[[Sequence[InputDocument]], Flags]
+# Flags those of some documents whose ids the index has and must keep.
+AreTaken = Callable[[Batch], Flags]
 # The ids that a document may have if its own is taken.
 OtherIds = Callable[[InputDocument], Iterable[str]]
 
-_BATCH_CHARACTERS = 1 << 21
-_BATCH_DOCUMENTS = 20_000
 _BATCHES_BETWEEN_CHECKS = 7
 _SAMPLE_DOCUMENTS = 20
 _SAMPLE_CHARACTERS = 300
 
 
 class Intake:
-    """Of each document it keeps only the id and the place."""
+    """Of each document it keeps only the id and the place. `lang_is_given` says that a user, who may err, named it."""
 
-    def __init__(self, lang: str, skip_bad: bool, prefix: str, other_ids: OtherIds) -> None:
-        self._lang, self._prefix, self._other_ids = lang, prefix, other_ids
+    def __init__(self, lang: str, lang_is_given: bool, skip_bad: bool, prefix: str, other_ids: OtherIds) -> None:
+        self._lang = lang
+        self._prefix = prefix
+        self._other_ids = other_ids
         self._faults = Faults(skip_bad)
         self._ids = Interner()
         self._origins: dict[tuple[str, str], int] = {}
         self._places = array("q")  # an origin and a number for each id
-        self._has_warned = self._is_garbled = False
+        self._doubts_language = lang_is_given
+        self._is_garbled = False
         self._last_checked = "", 0
         self._renamed: list[str] = []
 
     def take(
-        self, documents: Iterable[InputDocument], are_taken: AreTaken = lambda batch: np.zeros(len(batch), bool)
-    ) -> Iterator[list[InputDocument]]:
+        self, documents: Documents, are_taken: AreTaken = lambda batch: np.zeros(len(batch), bool)
+    ) -> Iterator[Batch]:
         with progress(f"Reading {self._lang} documents") as advance:
             for batch in batches_of(documents):
-                if not self._has_warned and self._is_due(batch):
-                    self._check_language(batch)
-                for document in batch[:: len(batch) // _SAMPLE_DOCUMENTS + 1]:
-                    self._is_garbled = self._is_garbled or warn_if_encoded_twice(document.text[:5000], document.place)
+                self._check_text(batch)
                 if self._prefix:
-                    batch = [document._replace(id=self._prefix + document.id) for document in batch]
+                    batch = replace(batch, ids=Strings.of(self._prefix + doc_id for doc_id in batch.ids))
                 advance(len(batch))
-                yield self._new_among(batch, are_taken)
+                is_claimed = self._claim(batch, are_taken)
+                if is_claimed.all():
+                    yield batch
+                    continue
+                yield from batches_of(compress(batch, is_claimed.tolist()))
+                yield from batches_of(self._with_other_ids(compress(batch, (~is_claimed).tolist()), are_taken))
         self._faults.report(f"{self._lang}, for repeating an id")
         if self._renamed:
             log.info("documents whose ids were taken, and which got longer ones: %s", abridged(self._renamed, 3))
 
-    def _new_among(self, batch: list[InputDocument], are_taken: AreTaken) -> list[InputDocument]:
-        """Returns the documents with ids that no other has. One whose id is taken tries its other ids in turn."""
-        new, clashing = self._claim(batch, are_taken)
+    def _claim(self, batch: Batch, are_taken: AreTaken) -> Flags:
+        """Flags the documents that get their ids, since no other has them."""
+        free = np.flatnonzero(~are_taken(batch))
+        known = len(self._ids)
+        numbers, firsts = np.unique(self._ids.add(batch.ids.take(free)), return_index=True)
+        claimed = free[firsts[numbers >= known]]
+
+        origins = [self._origins.setdefault((origin.name, origin.unit), len(self._origins)) for origin in batch.origins]
+        places = np.column_stack([np.array(origins)[batch.origin_numbers], batch.record_numbers])
+        self._places.frombytes(places[claimed].tobytes())
+        is_claimed = np.zeros(len(batch), bool)
+        is_claimed[claimed] = True
+        return is_claimed
+
+    def _with_other_ids(self, clashing: Iterable[InputDocument], are_taken: AreTaken) -> Iterator[InputDocument]:
+        """Has each document try its other ids in turn."""
         waiting = [(document, iter(self._other_ids(document))) for document in clashing]
         while waiting:
+            trying = []
             trials = []
-            for document, others in waiting:
-                if other := next(others, None):
-                    trials.append((document._replace(id=other), document, others))
-                else:
+            for document, other_ids in waiting:
+                if other_id := next(other_ids, None):
+                    trying.append((document, other_ids))
+                    trials.append(document._replace(id=other_id))
+                elif document.part is None:
+                    # A mere part can be done without, since its document is found in another language.
                     self._faults.reject(self._clash_of(document, are_taken))
-            renamed, clashing = self._claim([trial for trial, _, _ in trials], are_taken)
-            new += renamed
-            self._renamed += (document.id for document in renamed)
-            failed = set(map(id, clashing))
-            waiting = [(document, others) for trial, document, others in trials if id(trial) in failed]
-        return new
-
-    def _claim(
-        self, batch: list[InputDocument], are_taken: AreTaken
-    ) -> tuple[list[InputDocument], list[InputDocument]]:
-        """Returns the documents that got their ids, and those that did not."""
-        is_taken = are_taken(batch)
-        clashing = list(compress(batch, is_taken.tolist()))
-        free = list(compress(batch, (~is_taken).tolist()))
-        numbers = self._ids.add(Strings.of(document.id for document in free))
-        places, origins, new = self._places, self._origins, []
-        for document, number in zip(free, numbers.tolist(), strict=True):
-            if 2 * number == len(places):
-                place = document.place
-                places.append(origins.setdefault((place.name, place.unit), len(origins)))
-                places.append(place.number)
-                new.append(document)
-            else:
-                clashing.append(document)
-        return new, clashing
+            if not trials:
+                return
+            is_claimed = self._claim(Batch.of(trials), are_taken)
+            for document in compress(trials, is_claimed.tolist()):
+                self._renamed.append(document.id)
+                yield document
+            waiting = list(compress(trying, (~is_claimed).tolist()))
 
     def _clash_of(self, document: InputDocument, are_taken: AreTaken) -> ClirError:
-        if are_taken([document])[0]:
+        if are_taken(Batch.of([document]))[0]:
             return document.place.error(f"the id {document.id} is already in the index. Give --update to replace it.")
         (number,) = self._ids.add(Strings.of([document.id])).tolist()
         name, unit = next(islice(self._origins, self._places[2 * number], None))
         first = Place(name, self._places[2 * number + 1], unit)
         return document.place.error(f"the id {document.id} is already in {first}. Give each document its own id.")
 
-    def _is_due(self, batch: list[InputDocument]) -> bool:
+    def _check_text(self, batch: Batch) -> None:
+        sample = [batch[number] for number in range(0, len(batch), len(batch) // _SAMPLE_DOCUMENTS + 1)]
+        if self._doubts_language and self._is_due(sample[0].place):
+            length = _SAMPLE_CHARACTERS * _SAMPLE_DOCUMENTS // len(sample)
+            other = other_language(" ".join(document.text[:length] for document in sample), self._lang)
+            if other:
+                self._doubts_language = False
+                message = "the documents from %s on seem to be in %s, not in %s. Check --lang."
+                log.warning(message, sample[0].place, other, self._lang)
+        for document in sample:
+            self._is_garbled = self._is_garbled or warn_if_encoded_twice(document.text[:5000], document.place)
+
+    def _is_due(self, place: Place) -> bool:
         """The language is judged at the start of each file, and then now and again."""
         name, unchecked = self._last_checked
-        is_due = name != batch[0].place.name or unchecked == _BATCHES_BETWEEN_CHECKS
-        self._last_checked = batch[0].place.name, 0 if is_due else unchecked + 1
+        is_due = name != place.name or unchecked == _BATCHES_BETWEEN_CHECKS
+        self._last_checked = place.name, 0 if is_due else unchecked + 1
         return is_due
-
-    def _check_language(self, batch: list[InputDocument]) -> None:
-        sample = batch[:: len(batch) // _SAMPLE_DOCUMENTS + 1]
-        text = " ".join(document.text[: _SAMPLE_CHARACTERS * _SAMPLE_DOCUMENTS // len(sample)] for document in sample)
-        if other := other_language(text, self._lang):
-            self._has_warned = True
-            log.warning(
-                "the documents from %s on seem to be in %s, not in %s. Check --lang.", batch[0].place, other, self._lang
-            )
-
-
-def batches_of(documents: Iterable[InputDocument]) -> Iterator[list[InputDocument]]:
-    """A large file begins a batch, so that its language is judged apart."""
-    batch: list[InputDocument] = []
-    size = 0
-    for document in documents:
-        is_full = size > _BATCH_CHARACTERS or len(batch) == _BATCH_DOCUMENTS
-        if is_full or (
-            batch and batch[-1].place.number > _SAMPLE_DOCUMENTS and document.place.name != batch[-1].place.name
-        ):
-            yield batch
-            batch, size = [], 0
-        batch.append(document)
-        size += len(document.text)
-    if batch:
-        yield batch

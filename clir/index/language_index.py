@@ -120,6 +120,29 @@ class LanguageIndex:
             np.concatenate([of[s.id_ranks[own]] for of, (s, own) in zip(ranks, self._live_docs, strict=True)])
         )
 
+    @cached_property
+    def name_lengths(self) -> Ints:
+        """How many of each document's first words are those of its names. It is empty if none has any."""
+        if not any(len(segment.name_lengths) for segment in self.segments):
+            return self.segments[0].name_lengths
+        # Resizing an empty array gives zeros.
+        lengths = [np.resize(segment.name_lengths, len(segment.is_live))[docs] for segment, docs in self._live_docs]
+        return frozen(np.concatenate(lengths))
+
+    @property
+    def part_count(self) -> int:
+        """How many of its documents are only parts of documents in other languages."""
+        return int(self.part.metadata.get("parts", 0))
+
+    @cached_property
+    def is_part(self) -> Flags:
+        return self.flags(lambda segment: segment.is_part)
+
+    @cached_property
+    def links(self) -> Longs:
+        """Each document's `InputDocument.link`."""
+        return np.concatenate([segment.links[docs] for segment, docs in self._live_docs])
+
     @property
     def deleted_count(self) -> int:
         """The number of deleted documents that its segments still hold."""
@@ -176,9 +199,18 @@ class LanguageIndex:
             return self._only, doc
         return self.segments[self._starts.searchsorted(doc, "right") - 1], self._own_numbers.item(doc)
 
+    def document(self, doc: int) -> InputDocument:
+        segment, number = self.locate(doc)
+        return segment.document(number)
+
     def text(self, doc: int) -> str:
-        segment, own = self.locate(doc)
-        return segment.texts[own]
+        segment, number = self.locate(doc)
+        return segment.whole_text(number)
+
+    def analysed_text(self, doc: int) -> str:
+        """Returns all of the text or, if the document is mainly in another language, its part in this one."""
+        segment, number = self.locate(doc)
+        return segment.texts[number]
 
     def word_spans(self, doc: int) -> WordSpans:
         segment, number = self.locate(doc)
@@ -186,7 +218,7 @@ class LanguageIndex:
 
     def digest(self, doc: int) -> int:
         """Of its text, which names it in any index for as long as it is unchanged."""
-        return xxh3_64_intdigest(self.text(doc).encode())
+        return xxh3_64_intdigest(self.analysed_text(doc).encode())
 
     def fields(self, doc: int) -> dict[str, Any]:
         segment, own = self.locate(doc)
@@ -233,7 +265,8 @@ class LanguageIndex:
     def _warn_if_changed(self, analyser: Analyser) -> None:
         """A user's code is known only by its name, so a few documents are analysed again."""
         for doc in range(0, len(self.ids), len(self.ids) // _DOCUMENTS_CHECKED + 1):
-            terms = [self.vocabulary.terms.find(token.term) for token in analyser.tokens(self.text(doc))]
+            tokens = analyser.tokens(self.document(doc).names) + analyser.tokens(self.analysed_text(doc))
+            terms = [self.vocabulary.terms.find(token.term) for token in tokens]
             if len(terms) != self.postings.doc_lengths[doc] or not set(terms) <= self.term_counts(doc).keys():
                 log.warning(
                     "%s no longer gives the terms that %s has. Index it again.", analyser.label, self.part.origin

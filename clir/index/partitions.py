@@ -1,65 +1,90 @@
 """Indexes as many documents as fit in memory, with a vocabulary of their own."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from clir.analysis.analyser import Analyser
-from clir.analysis.corpus import CorpusBuilder
+from clir.analysis.corpus import Corpus, CorpusBuilder
 from clir.analysis.multiword import has_multiword_terms, with_multiword_terms
+from clir.analysis.provenance import analysis_metadata
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
+from clir.errors import ClirError
 from clir.index.inverted import Inverted
 from clir.index.pieces import Piece
+from clir.index.texts import SpooledTexts
 from clir.runtime.arrays import cuts_of, frozen, offsets_of, tally
 from clir.storage.arrays import arrays_of, nest
 
-# Python, Numba, the libraries, and the batches that are on their way.
-_FIXED_MEGABYTES = 300
 # What finishing a partition takes: for each token, for each byte of its vocabulary, and for each byte of a text that
 # has multi-word terms.
-_TOKEN_COST, _VOCABULARY_COST, _MULTIWORD_COST = 16, 3, 120
-_LEAST_BATCHES = 300
+_TOKEN_COST = 16
+_VOCABULARY_COST = 3
+_MULTIWORD_COST = 120
+_LEAST_STEPS = 300
 
 
-def partition_bytes(memory_mb: int) -> int:
-    """The memory that one may take."""
-    return (memory_mb - _FIXED_MEGABYTES) * 10**6
+def partitions_of(
+    texts: SpooledTexts, names: SpooledTexts, analyser: Analyser, analysis: Mapping[str, Any], size: int, is_all: bool
+) -> list[Piece]:
+    """Indexes some documents in partitions that take about `size` bytes each.
+
+    They are left in files beside the texts, unless these documents are all there is and take little room. `analysis`
+    describes the analyser as it is on the machine that asks.
+    """
+    if analysis_metadata([analyser]) != analysis:
+        raise ClirError(
+            f"a worker has another stemmer or word segmenter for {analyser.lang}. Install the same versions on all."
+        )
+    partitions = []
+    builder = _Builder(analyser, has_names=names.size > 0)
+    for first, last in pairwise(cuts_of(texts.offsets + names.offsets, size // _LEAST_STEPS + 1)):
+        if builder.cost() > size:
+            partitions.append(builder.finish(texts.path))
+            builder = _Builder(analyser, has_names=names.size > 0)
+        builder.add(texts.read(first, last), names.read(first, last))
+    # Merging needs about as much memory again.
+    stays_in_memory = is_all and not partitions and 2 * builder.cost() <= size
+    return [*partitions, builder.finish(None if stays_in_memory else texts.path)]
 
 
-class Partitioner:
-    """Each partition takes about `size` bytes. If there are several, they wait in files `beside` that one."""
+class _Builder:
+    """A document's names are analysed as a text of their own, whose tokens then go before the document's."""
 
-    def __init__(self, analyser: Analyser, size: int, beside: Path) -> None:
-        self._analyser, self.size, self._beside = analyser, size, beside
-        self._partitions: list[Piece] = []
-        self._begin()
+    def __init__(self, analyser: Analyser, has_names: bool) -> None:
+        self._analyser = analyser
+        self._has_names = has_names
+        self._corpus = CorpusBuilder(analyser, joins=True, keeps_spans=True)
+        self._bytes = 0
 
-    def add(self, texts: Strings) -> None:
-        for first, last in pairwise(cuts_of(texts.offsets, self.size // _LEAST_BATCHES + 1)):
-            if self._cost() > self.size:
-                self._end(self._beside)
-            offsets = texts.offsets[first : last + 1]
-            self._builder.add(Strings(texts.data[offsets[0] : offsets[-1]], frozen(offsets - offsets[0])))
-            self._bytes += offsets.item(-1) - offsets.item(0)
+    def add(self, texts: Strings, names: Strings) -> None:
+        if self._has_names:
+            in_turn = np.arange(2 * len(texts)).reshape(2, -1).T.ravel()
+            texts = (names + texts).take(in_turn)
+        self._corpus.add(texts)
+        self._bytes += len(texts.data)
 
-    def finish(self, in_files: bool = False) -> list[Piece]:
-        # Merging needs about as much memory again.
-        self._end(self._beside if in_files or self._partitions or 2 * self._cost() > self.size else None)
-        return self._partitions
+    def cost(self) -> int:
+        if not self._bytes:
+            return 0
+        cost = _TOKEN_COST * self._corpus.token_count + _VOCABULARY_COST * self._corpus.vocabulary_size
+        return cost + _MULTIWORD_COST * self._bytes if has_multiword_terms(self._analyser) else cost
 
-    def _cost(self) -> int:
-        builder, multiword = self._builder, has_multiword_terms(self._analyser) * self._bytes
-        vocabulary = builder.vocabulary_size if self._bytes else 0
-        return _TOKEN_COST * builder.token_count + _VOCABULARY_COST * vocabulary + _MULTIWORD_COST * multiword
-
-    def _begin(self) -> None:
-        self._builder, self._bytes = CorpusBuilder(self._analyser, joins=True, keeps_spans=True), 0
-
-    def _end(self, beside: Path | None) -> None:
-        corpus, terms, forms = self._builder.finish_terms()
-        spans = Strings.joined([Strings.of([]), *self._builder.spans])
-        self._begin()
-        corpus, joined = with_multiword_terms(corpus, plain := Vocabulary(terms, terms), self._analyser)
+    def finish(self, beside: Path | None) -> Piece:
+        corpus, terms, forms = self._corpus.finish_terms()
+        spans = Strings.joined(self._corpus.spans)
+        del self._corpus
+        plain = Vocabulary(terms, terms)
+        corpus, joined = with_multiword_terms(corpus, plain, self._analyser)
+        name_lengths = np.zeros(len(corpus), np.int32)
+        if self._has_names:
+            name_lengths = corpus.without_multiword().lengths[::2].astype(np.int32)
+            corpus = Corpus(corpus.tokens, frozen(corpus.offsets[::2].copy()), corpus.term_count)
+            spans = spans.take(np.arange(1, len(spans), 2))
         owners = forms.renumbered(plain, joined).terms
         by_term = owners.argsort(kind="stable")
         arrays = {
@@ -71,6 +96,7 @@ class Partitioner:
             **nest("postings", arrays_of(Inverted.of(corpus))),
             "tokens": corpus.tokens,
             "token_offsets": corpus.offsets,
+            "name_lengths": name_lengths,
             **nest("spans", spans.arrays()),
         }
-        self._partitions.append(Piece.of(arrays, beside))
+        return Piece.of(arrays, beside)

@@ -15,6 +15,7 @@ from clir.analysis.strings import Strings
 from clir.runtime.arrays import Ints, Longs, cuts_of, frozen, offsets_of
 from clir.runtime.kernels import leaf_kernel
 from clir.storage.arrays import Arrays, ArrayWriter, read_range
+from clir.storage.compression import LARGE_PAGE, SMALL_PAGE
 
 # How many postings, or things that take as much memory, are worked on at once.
 AT_ONCE = 1 << 20
@@ -22,7 +23,9 @@ AT_ONCE = 1 << 20
 Spans = Sequence[tuple[int, int]]
 
 # They are large, and searches need only parts of them, so they are not worth compressing.
-_MAPPED = "terms.data", "pieces.terms", "postings.codes", "tokens.codes"
+_MAPPED = "terms.data", "postings.codes", "tokens.codes"
+# Searches need only parts of this too, but it shrinks to half.
+_IN_SMALL_PAGES = "pieces.terms"
 
 
 @dataclass(frozen=True)
@@ -100,7 +103,7 @@ def store(pieces: Sequence[Piece], names: Sequence[str], out: ArrayWriter) -> No
         if name in _MAPPED:
             out.add_in_pieces(name, pieces[0].read(name, 0, 0).dtype, parts())
         else:
-            out.add_compressed_in_pieces(name, parts())
+            out.add_compressed_in_pieces(name, parts(), SMALL_PAGE if name == _IN_SMALL_PAGES else LARGE_PAGE)
 
 
 @leaf_kernel

@@ -121,6 +121,26 @@ class Segment:
         self.tokens.read(docs, tokens := np.empty(offsets[-1], np.int32), offsets[:-1])
         return Corpus(frozen(tokens), frozen(offsets), len(self.postings.term_totals))
 
+    @cached_property
+    def name_lengths(self) -> Ints:
+        """How many of each document's first words are those of its names. It is empty if none has any."""
+        return self.arrays.get("name_lengths", frozen(np.empty(0, np.int32)))
+
+    @cached_property
+    def links(self) -> Longs:
+        """Each document's `InputDocument.link`."""
+        return self.arrays["links"] if "links" in self.arrays else np.zeros(len(self.ids), np.int64)
+
+    @cached_property
+    def is_part(self) -> Flags:
+        return np.diff(self._wholes.offsets) > 0 if self._wholes else np.zeros(len(self.ids), bool)
+
+    def whole_text(self, doc: int) -> str:
+        return (self._wholes and self._wholes[doc]) or self.texts[doc]
+
+    def names(self, doc: int) -> str:
+        return self._names[doc] if self._names else ""
+
     def fields(self, doc: int) -> dict[str, Any]:
         written = self._fields[doc] if self._fields else ""
         return dict(json.loads(written)) if written else {}
@@ -129,9 +149,18 @@ class Segment:
         return WordSpans(partial(self._spans.read, doc))
 
     def document(self, doc: int) -> InputDocument:
-        """As it was given."""
-        names, places = self.files
-        return InputDocument(self.ids[doc], self.texts[doc], _STORED, self.fields(doc), names[places[doc]])
+        """Returns the document as it was given, but for its place."""
+        files, file_numbers = self.files
+        return InputDocument(
+            id=self.ids[doc],
+            text=self.whole_text(doc),
+            place=_STORED,
+            fields=self.fields(doc),
+            file=files[file_numbers[doc]],
+            names=self.names(doc),
+            part=self.texts[doc] if self.is_part[doc] else None,
+            link=self.links.item(doc),
+        )
 
     def documents(self, wanted: Flags) -> Iterator[InputDocument]:
         for count, doc in enumerate(np.flatnonzero(wanted).tolist(), 1):
@@ -141,7 +170,18 @@ class Segment:
 
     @cached_property
     def _fields(self) -> StoredTexts | None:
-        return StoredTexts(self.arrays, "fields", self.text_blocks) if "fields.offsets" in self.arrays else None
+        return self._stored_if_any("fields")
+
+    @cached_property
+    def _names(self) -> StoredTexts | None:
+        return self._stored_if_any("names")
+
+    @cached_property
+    def _wholes(self) -> StoredTexts | None:
+        return self._stored_if_any("wholes")
+
+    def _stored_if_any(self, name: str) -> StoredTexts | None:
+        return StoredTexts(self.arrays, name, self.text_blocks) if f"{name}.offsets" in self.arrays else None
 
     @cached_property
     def _spans(self) -> StoredTexts:

@@ -5,9 +5,10 @@ the spans of their words are stored in the same way.
 """
 
 import sys
+from array import array
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ import numpy as np
 from clir.analysis.strings import Strings
 from clir.index.pieces import Piece
 from clir.runtime.arrays import Longs, frozen, offsets_of
+from clir.runtime.workers import Workers
 from clir.storage.arrays import ArrayWriter, MappedArrays
 from clir.storage.compression import zstd
 
@@ -37,35 +39,63 @@ TEXT = Blocks(1 << 13, 32)
 SPANS = Blocks(1 << 12, 0, 7)
 
 
-class TextSpool:
-    """Texts wait in a file. Each stretch of it is handed to `start` to compress, as soon as it is full."""
+@dataclass(frozen=True)
+class SpooledTexts:
+    """Text `i` is the bytes `offsets[i] : offsets[i + 1]` of a file."""
 
-    def __init__(
-        self, path: Path, start: Callable[[Callable[[], Piece]], Callable[[], Piece]], blocks: Blocks = TEXT
-    ) -> None:
+    path: Path
+    offsets: Longs
+
+    @property
+    def size(self) -> int:
+        return int(self.offsets[-1] - self.offsets[0])
+
+    def read(self, first: int, last: int) -> Strings:
+        bounds = self.offsets[first : last + 1]
+        data = np.frombuffer(_read(self.path, bounds[0], bounds[-1]), np.uint8)
+        return Strings(data, frozen(bounds - bounds[0]))
+
+
+class TextSpool:
+    """Texts wait in a file. Each stretch of it is handed to the workers to compress, as soon as it is full."""
+
+    def __init__(self, path: Path, workers: Workers, blocks: Blocks = TEXT) -> None:
+        self._path = path.resolve()
+        self._workers = workers
         self._blocks = blocks
-        self._path, self._start, self._sizes, self._size = path.resolve(), start, [np.empty(0, np.int64)], 0
+        self._count = 0
+        self._offsets = array("q", [0])  # as far as the last text that is not empty
         self._compressed: list[Callable[[], Piece]] = []
         path.touch()
 
-    def add(self, texts: Strings) -> None:
-        with self._path.open("ab") as file:
-            self._size += file.write(texts.data.data)
-        self._sizes.append(np.diff(texts.offsets))
-        for number in range(len(self._compressed), self._size // _STRETCH):
-            self._compressed.append(
-                self._start(partial(_compress, self._blocks, self._path, number * _STRETCH, self._path))
-            )
+    def __len__(self) -> int:
+        return self._count
 
-    @cached_property
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return self._offsets[-1]
+
+    @property
     def offsets(self) -> Longs:
-        """Nothing can be added afterwards."""
-        return offsets_of(np.concatenate(self._sizes))
+        return self.range(0, len(self)).offsets
 
-    def between(self, first: int, last: int) -> Strings:
-        bounds = self.offsets[first : last + 1]
-        data = np.frombuffer(_read(self._path, bounds[0], bounds[-1]), np.uint8)
-        return Strings(data, frozen(bounds - bounds[0]))
+    def add(self, texts: Strings) -> None:
+        if len(texts.data):
+            with self._path.open("ab") as file:
+                file.write(texts.data.data)
+            self._offsets.extend([self.size] * (self._count + 1 - len(self._offsets)))
+            self._offsets.frombytes((texts.offsets[1:] + self.size).tobytes())
+        self._count += len(texts)
+        for number in range(len(self._compressed), self.size // _STRETCH):
+            task = self._workers.start(_compress, self._blocks, self._path, number * _STRETCH, self._path)
+            self._compressed.append(task)
+
+    def range(self, first: int, last: int) -> SpooledTexts:
+        offsets = np.full(last + 1 - first, self.size, np.int64)
+        listed = self._offsets[first : last + 1]
+        offsets[: len(listed)] = listed
+        return SpooledTexts(self._path, offsets)
 
     def store(self, name: str, out: ArrayWriter) -> None:
         last = _compress(self._blocks, self._path, len(self._compressed) * _STRETCH, None)

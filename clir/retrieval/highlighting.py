@@ -84,14 +84,13 @@ def snippets_of(indexes: Sequence[LanguageIndex], docs: Sequence[int], telling: 
 def snippet_near(index: LanguageIndex, doc: int, character: int) -> Snippet:
     """Returns the window at a character of the text, counted with its white space collapsed. It marks nothing."""
     record = index.word_spans(doc)
+    if not record.word_count:
+        text = " ".join(index.text(doc).split())
+        return Snippet(text[:MOST_CHARACTERS].rstrip() + (" …" if len(text) > MOST_CHARACTERS else ""), ())
     word = record.word_before(character)
     section = record.section(word - MARGIN, word + SECTION_WORDS + MARGIN)
     spans = Spans.of([section])
     extract = _Extract(index, doc, record, section, spans.starts, spans.ends)
-    if not record.word_count:
-        length = spans.starts.item(0)
-        text = _text_of(extract, min(length, MOST_CHARACTERS))
-        return Snippet(text.rstrip() + (" …" if length > MOST_CHARACTERS else ""), ())
     places = section.first_word + 1 + spans.starts[:-1].searchsorted([character - section.first_character])
     telling = Telling(np.array([0, 1]), places.astype(np.int32), np.zeros(1, np.int32), np.zeros(1))
     (window,) = best_windows(spans, np.array([section.first_word]), telling, places)

@@ -24,6 +24,7 @@ class _Language(NamedTuple):
     model: Proximity  # by the numbers of the lengths
     lengths: Floats
     length_numbers: Ints
+    name_lengths: Ints  # as in `LanguageIndex`
 
 
 class _Rows(NamedTuple):
@@ -66,7 +67,7 @@ class Rescorer:
 
 def _tabulated(language: Scoring) -> _Language | None:
     model = language.separable and language.separable.proximity(language.lengths, language.index.postings.mean_length)
-    return _Language(model, language.lengths, language.length_numbers) if model else None
+    return _Language(model, language.lengths, language.length_numbers, language.index.name_lengths) if model else None
 
 
 @leaf_kernel
@@ -92,6 +93,7 @@ def _add_gains(
         model = language.model
         number = language.length_numbers[docs[hit]]
         length = language.lengths[number]
+        name_length = language.name_lengths[docs[hit]] if len(language.name_lengths) else 0
         first = bounds[lane]
         last = bounds[lane + 1]
         start = matches.offsets[hit]
@@ -107,6 +109,9 @@ def _add_gains(
             row = np.uint32(matches.rows[np.uint64(match)])
             matched = np.uint64(rows.slots[row])
             shifted = matches.places[np.uint64(match)] + _HALF_OF_OPENING
+            if shifted > name_length + _HALF_OF_OPENING:
+                # The names and the text each have an opening.
+                shifted -= name_length
             slots.counts[matched] += rows.lifts[row]
             slots.early[matched] += rows.lifts[row] * _HALF_OF_OPENING / ((shifted - 1) * shifted)
             if rows.sureness[row]:

@@ -18,8 +18,8 @@ class Telling(NamedTuple):
     """Hit `h` has the matches `offsets[h] : offsets[h + 1]`, in the order of its text."""
 
     offsets: Longs
-    places: Ints  # these two as in `Matches`
-    tokens: Ints
+    places: Ints  # in words, from the first of the text and not of the names
+    tokens: Ints  # as in `Matches`
     worths: Floats
 
 
@@ -44,18 +44,30 @@ def telling_matches(retrieved: Retrieved, lanes: Longs, positions: Longs) -> Tel
     collections = retrieved.searcher.collections
     langs = lanes % lattice.lang_count
     mean_lengths = collections.token_counts[langs] / collections.doc_counts[langs]
-    smoothed_lengths = collections.doc_lengths.at(langs, retrieved.docs(lanes, positions)) + mean_lengths
+    docs = retrieved.docs(lanes, positions)
+    smoothed_lengths = collections.doc_lengths.at(langs, docs) + mean_lengths
+    name_lengths = np.zeros(len(lanes), np.int64)
+    for hit, lane in enumerate(lanes.tolist()):
+        of_language = retrieved.language(lane).index.name_lengths
+        if len(of_language):
+            name_lengths[hit] = of_language[docs[hit]]
 
     room = matches.offsets[-1]
     places, tokens = np.empty((2, room), np.int32)
     telling = Telling(np.zeros(len(lanes) + 1, np.int64), places, tokens, np.empty(room))
-    _list_telling(words, lanes, smoothed_lengths, matches, np.empty(len(rows.terms)), telling)
+    _list_telling(words, lanes, smoothed_lengths, name_lengths, matches, np.empty(len(rows.terms)), telling)
     return telling
 
 
 @leaf_kernel
 def _list_telling(
-    words: _Words, lanes: Longs, smoothed_lengths: Floats, matches: Matches, row_worths: Floats, telling: Telling
+    words: _Words,
+    lanes: Longs,
+    smoothed_lengths: Floats,
+    name_lengths: Longs,
+    matches: Matches,
+    row_worths: Floats,
+    telling: Telling,
 ) -> None:
     """Fills `telling`. `row_worths` is working space, with a place for each row of the lattice.
 
@@ -85,8 +97,9 @@ def _list_telling(
 
         for match in own_matches:
             worth = row_worths[matches.rows[match]]
-            if worth >= 0:
-                telling.places[size] = matches.places[match]
+            place = matches.places[match] - name_lengths[hit]
+            if worth >= 0 and place > 0:
+                telling.places[size] = place
                 telling.tokens[size] = matches.tokens[match]
                 telling.worths[size] = worth
                 size += 1

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from clir import ClirError, Engine, build_index, delete_documents
 from clir.analysis.identification import other_language
 from clir.experiments.demo import collection_folder
-from clir.index import pieces, segment_writing
+from clir.index import pieces
+from clir.index.crew import Crew
 from clir.storage.store import Store
 
 WORDS = ["Bank", "bank", "banks", "the", "river", "sinh", "viên", "1", "000", "猫", "图书馆", "圖書", "馆"]
@@ -33,7 +34,7 @@ def test_an_index_is_the_same_however_it_was_cut_up_or_added_to(folders, lang, t
     whole, cut, documents = next(folders), next(folders), list(enumerate(texts))
     build_index(documents, lang=lang, index=whole)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(segment_writing, "partition_bytes", lambda *_: size)
+        patch.setattr(Crew, "partition_bytes", lambda *_: size)
         patch.setattr(pieces, "AT_ONCE", size)
         build_index(documents[:1], lang=lang, index=cut)
         build_index(documents[1:], lang=lang, index=cut, append=True)

@@ -10,7 +10,7 @@ from distributed import Client, LocalCluster, WorkerPlugin
 from clir.documents import cluster_reader
 from clir.documents.folders import FoundFile
 from clir.experiments.demo import collection_folder
-from clir.index import segment_writing
+from clir.index.crew import Crew
 from clir.runtime import cluster as connection
 from clir.storage.store import Store
 
@@ -47,7 +47,7 @@ def address(request, cluster, tmp_path):
 def test_an_index_made_by_workers_is_the_one_made_alone(clir, address, tmp_path, monkeypatch):
     command = "index", "--lang", "de", collection_folder() / "docs.de.jsonl", "--index"
     clir(*command, "alone")
-    monkeypatch.setattr(segment_writing, "partition_bytes", lambda *_: 9000)
+    monkeypatch.setattr(Crew, "partition_bytes", lambda *_: 9000)
     monkeypatch.setattr(cluster_reader, "_TASK_BYTES", 1000)
     assert clir(*command, "spread", "--scheduler", address).status == 0
     alone, spread = (Store(tmp_path / name, "index").read("de").arrays for name in ("alone", "spread"))

@@ -82,7 +82,10 @@ def _aligned(indexes: Indexes, space: SharedSpace, *docs: Ints) -> Iterator[_Ali
     with progress(f"Aligning {indexes[0].lang} and {indexes[1].lang} documents", len(docs[0])) as advance:
         for start in range(0, len(docs[0]), _PAIRS_AT_ONCE):
             some = [each[start : start + _PAIRS_AT_ONCE].tolist() for each in docs]
-            split = [[sentences_in(i.text(doc), i.lang) for doc in own] for i, own in zip(indexes, some, strict=True)]
+            split = [
+                [sentences_in(i.analysed_text(doc), i.lang) for doc in own]
+                for i, own in zip(indexes, some, strict=True)
+            ]
             sides = _measured(split, indexes, space)
             for own, texts, pair in zip(zip(*some, strict=True), zip(*split, strict=True), sides, strict=True):
                 yield _Aligned((indexes[0].digest(own[0]), indexes[1].digest(own[1])), *_linked(texts, pair))

@@ -1,0 +1,62 @@
+"""Chooses who does the work of indexing, and shares the memory out among them."""
+
+from functools import cached_property
+
+from clir.runtime.cluster import Cluster
+from clir.runtime.logs import logger_of
+from clir.runtime.threads import core_count
+from clir.runtime.workers import LocalWorkers, Workers
+from clir.settings import ResourceSettings
+
+log = logger_of(__name__)
+
+# In bytes. Python, Numba and the libraries take the first in each process, and the batches on their way the second.
+_PROCESS = 150_000_000
+_BATCHES = 150_000_000
+# With less for its partitions, one more process does not pay.
+_LEAST_PARTITION = 100_000_000
+# What is kept of each document until the end: its id, its place in a file, and some offsets.
+_DOCUMENT = 130
+_LEAST_SHARE = 0.25
+
+
+class Crew:
+    """Holds the workers of one command, who start when they are first needed."""
+
+    def __init__(self, resources: ResourceSettings) -> None:
+        self._address = resources.scheduler
+        self._memory = resources.memory_mb * 10**6 - _BATCHES
+        # Each task on a cluster may take all the memory that is allowed.
+        fitting = 1 if self._address else self._memory // (_PROCESS + _LEAST_PARTITION)
+        self._processes = max(min(core_count(), fitting), 1)
+        self._has_warned = False
+
+    @property
+    def is_cluster(self) -> bool:
+        return bool(self._address)
+
+    @cached_property
+    def workers(self) -> Workers:
+        if self._address:
+            return Cluster[object](self._address)
+        return LocalWorkers(self._processes, "clir.index.segment_writing")
+
+    def partition_bytes(self, doc_count: int) -> int:
+        """Returns the memory that one partition may take, once so many documents have been read."""
+        room = self._memory - _PROCESS * self._processes
+        if self._address:
+            return room
+        least = int(_LEAST_SHARE * room)
+        left = room - _DOCUMENT * doc_count
+        if left <= least and not self._has_warned:
+            self._has_warned = True
+            log.warning(
+                "the ids have nearly filled resources.memory_mb, and each further million documents will take %d MB "
+                "more. Raise it by that much, which also makes indexing quicker.",
+                _DOCUMENT,
+            )
+        return max(left, least) // self._processes
+
+    def close(self) -> None:
+        if workers := vars(self).pop("workers", None):
+            workers.close()
