@@ -165,16 +165,40 @@ def test_a_placeholder_parts_words_and_formatting_does_not(write, how, content):
 @pytest.mark.parametrize(
     "content",
     [
-        'msgid "old " "bridge" msgstr "alte " "Brücke"',
-        'msgid "old %s bridge" msgstr "alte Brücke %s"',
-        'msgid"old bridge"\nmsgstr"alte Brücke" # a remark',
-        'domain "x"\n\nmsgid "old\\tbridge"\nmsgstr "alte Br\\303\\274cke"\n',
-        'msgid ""\nmsgstr "Content-Type: text/plain; charset=CP850"\nmsgid "old bridge"\nmsgstr "alte Br\\x81" "cke"',
-        '#, fuzzy\n#~ msgid "a"\n#~ msgstr "b"\n\nmsgid\n"old \\\nbridge"\nmsgid_plural "x"\nmsgstr [0] "alte Brücke"',
+        'msgid "old "\n  "bridge"\nmsgstr ""\n"alte Brücke"\n# a remark',
+        '#no space\nmsgid "old %s bridge"  \nmsgstr "alte Brücke %s"\n\n#,fuzzy\nmsgid "a"\nmsgstr "b"',
+        'domain "x"\n\nmsgid "\\aold\\tbridge\\033"\nmsgstr "alte\u2028Brücke"\n',
+        'msgid ""\nmsgstr "Content-Type: text/plain; charset=CP437"\nmsgid "old bridge"\nmsgstr "alte Brücke"'.encode(
+            "cp437"
+        ),
+        '#, fuzzy\n#~ msgid "a"\n#~ msgstr "b"\n\nmsgid "old bridge"\nmsgid_plural "x"\nmsgstr[0] "alte Brücke"',
     ],
 )
 def test_po_is_read_as_gettext_reads_it(write, how, content):
     assert list(read_pairs(write("pairs", content), how("en de"))) == [("old bridge", "alte Brücke")]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ('msgid "old " "bridge" msgstr "alte " "Brücke"', "line 1: .*one keyword or one string"),
+        ('msgid"old bridge"\nmsgstr"alte Brücke"', "line 1: .*one keyword or one string"),
+        ('msgid "o"\nmsgid_plural "x"\nmsgstr [0] "alte Brücke"', "line 3: .*one keyword or one string"),
+        ('msgid "old bridge"\nmsgstr "alte Brücke" # a remark', "line 2: .*does not end in a closing quote"),
+        ('msgid "old \\\nbridge"\nmsgstr "alte Brücke"', "line 1: .*does not end in a closing quote"),
+        ('msgid "old bridge"\nmsgstr "alte Br\\303\\274cke"', "line 2: .*the numbers of its bytes"),
+        ('msgid "old bridge"\nmsgstr "alte Br\\x81cke"', "line 2: .*the numbers of its bytes"),
+    ],
+)
+def test_po_in_a_layout_that_gettext_does_not_write_is_refused_with_a_remedy(write, how, content, message):
+    with pytest.raises(ClirError, match=f"{message}.* msgcat"):
+        list(read_pairs(write("pairs", content), how("en de")))
+
+
+def test_a_po_file_that_spells_a_path_does_not_have_that_file_read(write, how):
+    other = write("other.po", PO)
+    with pytest.raises(ClirError, match="invalid PO"):
+        list(read_pairs(write("pairs", str(other)), how("en de", format="po")))
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import struct
 import pytest
 
 from clir import ClirError, Engine, build_index, train, train_auto
-from clir.formats.bitext.mo import read_mo
+from clir.formats.bitext.po import read_mo
 
 DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from clir.analysis.languages import language_or_none, resolve_language
 from clir.errors import ClirError
 from clir.formats.bitext import read_pairs
-from clir.formats.bitext.mo import read_mo
+from clir.formats.bitext.po import read_mo
 from clir.formats.bitext.sides import Pair
 from clir.formats.open_data.freedict import LICENCE, is_between
 from clir.formats.open_data.offer import Offer

@@ -86,14 +86,14 @@ class Decoder:
         first = next(blocks, b"")
         named = _codec_of(self._label) or _codec_of(self._how.input.encoding) or _declared_in(first)
         blocks = chain([first], blocks)
-        decoder = codecs.getincrementaldecoder("utf-8")()
+        utf8 = codecs.getincrementaldecoder("utf-8")()
         is_ascii_so_far = True
         # UTF-16, ISO-2022 and the other encodings of seven bits can pass for UTF-8.
         if named not in _SEVEN_BIT and not _has_zeros(first):
             for block in chain(blocks, [b""]):
-                unfinished = decoder.getstate()[0]
+                unfinished = utf8.getstate()[0]
                 try:
-                    text = decoder.decode(block, final=not block)
+                    text = utf8.decode(block, final=not block)
                 except UnicodeDecodeError:
                     text = None
                 if text is None or ("\x1b" in text and "\x1b$" in text):

@@ -1,5 +1,11 @@
-"""Tables, as scripts and spreadsheets write them: with tabs, semicolons, commas or spaces between the cells."""
+"""Tables, as scripts and spreadsheets write them: with tabs, semicolons, commas or spaces between the cells.
 
+The csv module parses quoted cells. This module finds the header and the delimiter, by what a kind of table must hold.
+Sniffers cannot know that, and take the commas of prose or of decimals for delimiters.
+"""
+
+import csv
+import math
 import re
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
@@ -21,11 +27,13 @@ _SAMPLE_CHARACTERS = 1 << 18
 _MOST_TITLE_LINES = 10
 _NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "|", SPACES: "space"}
 _ANNOUNCED = re.compile(r'"?sep=([\t;,|])"?', re.IGNORECASE)
-_INSIDE_QUOTES = re.compile(r'(?:[^"]++|"")*+')
-_SPACE = re.compile(" *")
+_QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
 _WORD = re.compile("[^ \t]+")
 # A line of a quotation counts as at least so many characters, so that one that never closes is soon found out.
 _SHORTEST_LINE = 160
+
+# By default, the csv module refuses a cell of 131,072 characters. Here `limits.document` bounds them.
+csv.field_size_limit(max(csv.field_size_limit(), 2**31 - 1))
 
 
 class Row(NamedTuple):
@@ -71,9 +79,12 @@ def read_table(file: TextFile, layout: Layout) -> Table:
         lines = (line for line in lines if not line.text.lstrip(' \t"').startswith("#"))
     sample = _sample(lines)
     delimiters = {"tsv": ["\t"], "csv": [";", ","]}.get(file.how.input.format or "", ["\t", ";", ","])
-    if sample and (announced := _ANNOUNCED.fullmatch(sample[0].text)):
-        delimiters, sample = [announced[1]], sample[1:]
-    at, delimiter, header = _find_header(sample, [*delimiters, *[SPACES] * layout.single_words], layout)
+    announced = _ANNOUNCED.fullmatch(sample[0].text) if sample else None
+    if announced:
+        delimiters = [announced[1]]
+        sample = sample[1:]
+
+    at, delimiter, header = _find_header(sample, delimiters, layout)
     if at > 0:
         log.info("%s: the header is on line %d, and what is above it is left out", file.name, sample[at].number)
     width = len(header)
@@ -86,16 +97,18 @@ def read_table(file: TextFile, layout: Layout) -> Table:
             return Table([], iter(()), delimiter)
     if layout.single_words and delimiter == "\t":
         delimiter = SPACES
+
     lines = chain(sample[at + 1 :], lines)
     if layout.verbatim and delimiter in (SPACES, "\t"):
         rows: Iterator[Row] = (Row(line, _verbatim_cells(line.text, delimiter)) for line in lines)
     else:
-        rows = _CellSplitter(lines, delimiter, file).rows()
+        rows = _RowReader(lines, delimiter, file).rows()
     return Table(header, _checked(rows, header, width, delimiter, file, layout), delimiter)
 
 
 def _sample(lines: Iterator[Line]) -> list[Line]:
-    sample, size = [], 0
+    sample = []
+    size = 0
     for line in lines:
         sample.append(line)
         size += len(line.text)
@@ -105,14 +118,16 @@ def _sample(lines: Iterator[Line]) -> list[Line]:
 
 
 def _find_header(sample: list[Line], delimiters: list[str], layout: Layout) -> tuple[int, str, list[str]]:
-    """Its place in the sample or -1, its delimiter and its cells."""
+    """Returns the header's place in the sample or -1, its delimiter and its cells."""
 
     def cells_of(line: Line, delimiter: str) -> list[str]:
-        cells = _plain_cells(line.text[:_SAMPLE_CHARACTERS], delimiter)
+        cells = _cells_of_line(line.text[:_SAMPLE_CHARACTERS], delimiter)
         while cells and not cells[-1]:
             cells.pop()
         return cells
 
+    if layout.single_words:
+        delimiters = [*delimiters, SPACES]
     for at, line in enumerate(sample[:_MOST_TITLE_LINES]):
         for delimiter in delimiters:
             header = cells_of(line, delimiter)
@@ -130,11 +145,11 @@ def _could_be_a_row(cells: list[str], layout: Layout) -> bool:
 
 
 def _find_delimiter(sample: list[Line], delimiters: list[str], layout: Layout, named: bool) -> tuple[str, int]:
-    """Also the width of the rows, where punctuation parts the cells and so could be taken for text."""
+    """Returns the delimiter, and the width that every row must have if text could hold that delimiter, or else 0."""
     if "\t" in delimiters and not layout.single_words and 2 * sum("\t" in line.text for line in sample) >= len(sample):
         return "\t", 0
     for delimiter in delimiters:
-        rows = [row.cells for row in _CellSplitter(sample, delimiter, None).rows()]
+        rows = [row.cells for row in _RowReader(sample, delimiter, None).rows()]
         width, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
         spaced = layout.single_words and any(" " in cell for cells in rows for cell in cells[:3])
         if width >= layout.width and not spaced and (named or delimiter == "\t" or count >= 0.75 * len(rows)):
@@ -163,8 +178,16 @@ def _checked(
             yield row
 
 
-def _plain_cells(text: str, delimiter: str) -> list[str]:
-    cells = text.split() if delimiter == SPACES else [cell.strip() for cell in text.split(delimiter)]
+def _cells_of_line(text: str, delimiter: str) -> list[str]:
+    """Splits one line, however its quotation marks stand."""
+    if delimiter == SPACES:
+        cells = text.split()
+    elif delimiter == "\t" or '"' not in text:
+        cells = [cell.strip() for cell in text.split(delimiter)]
+    else:
+        # As in a spreadsheet, text after a closing quote belongs to the cell.
+        (cells,) = csv.reader([text.replace("\r", " ")], delimiter=delimiter, skipinitialspace=True)
+        return [cell.strip() for cell in cells]
     return list(map(_unquoted, cells)) if '"' in text else cells
 
 
@@ -174,89 +197,68 @@ def _verbatim_cells(text: str, delimiter: str) -> list[str]:
 
 
 def _unquoted(cell: str) -> str:
-    quoted = len(cell) > 1 and cell[0] == cell[-1] == '"' and _INSIDE_QUOTES.fullmatch(cell, 1, len(cell) - 1)
-    return cell[1:-1].replace('""', '"').strip() if quoted else cell
+    return cell[1:-1].replace('""', '"').strip() if _QUOTED.fullmatch(cell) else cell
 
 
-class _CellSplitter:
-    """The csv module would let a lone opening quote, common in plain text, swallow the rows after it."""
+class _RowReader:
+    """Hands the csv module one row at a time, so that a quote that is never closed cannot swallow the rows after it."""
 
     def __init__(self, lines: Iterable[Line], delimiter: str, file: TextFile | None) -> None:
         self._lines = iter(lines)
         self._returned: deque[Line] = deque()
         self._delimiter = delimiter
         self._file = file  # none while only a sample is tried
+        self._most_size = max(file.how.limits.document, _SAMPLE_CHARACTERS) if file else math.inf
+        self._taken: list[Line] = []  # after the first line of the row that is being parsed
+        self._taken_size = 0
+        self._runs_on = False
 
     def rows(self) -> Iterator[Row]:
         delimiter = self._delimiter
         while line := self._next():
-            if "\r" in line.text and all(delimiter in text for text in line.text.split("\r")) and '"' not in line.text:
-                yield from (Row(line, _plain_cells(text, delimiter)) for text in line.text.split("\r"))
-            elif '"' not in line.text or delimiter == SPACES:
-                yield Row(line, _plain_cells(line.text, delimiter))
+            if '"' in line.text and delimiter != SPACES:
+                yield from self._quoted_row(line)
+            elif "\r" in line.text and all(delimiter in text for text in line.text.split("\r")):
+                yield from (Row(line, _cells_of_line(text, delimiter)) for text in line.text.split("\r"))
             else:
-                further: list[Line] = []
-                cells = self._quoted_cells(line, further)
-                if cells and len(cells) > 1:
-                    yield Row(line, cells)
-                    continue
-                self._returned.extendleft(reversed(further))
-                if cells or delimiter == "\t":
-                    yield Row(line, _plain_cells(line.text, delimiter))
-                elif self._file:
-                    was_given_up = self._is_too_long(sum(map(_counted_size, further)))
-                    self._file.faults.reject(_unclosed(line, len(further) if was_given_up else 0))
-
-    def _is_too_long(self, size: int) -> bool:
-        return self._file is not None and size > max(self._file.how.limits.document, _SAMPLE_CHARACTERS)
+                yield Row(line, _cells_of_line(line.text, delimiter))
 
     def _next(self) -> Line | None:
         return self._returned.popleft() if self._returned else next(self._lines, None)
 
-    def _quoted_cells(self, line: Line, further: list[Line]) -> list[str] | None:
-        """None if a quote that runs past the line is not closed. Adds the lines that it takes to `further`."""
-        delimiter, text, at, size = self._delimiter, line.text, 0, 0
-        cells = []
-        while True:
-            opening, pieces = _end(_SPACE, text, at), []
-            if text.startswith('"', opening):
-                closing = _end(_INSIDE_QUOTES, text, opening + 1)
-                pieces.append(text[opening + 1 : closing])
-                while closing == len(text):
-                    # Between tabs, a quote that spans both lines and cells is two stray ones.
-                    if (delimiter == "\t" and "\t" in pieces[-1]) or not (following := self._next()):
-                        return None
-                    further.append(following)
-                    text, closing = following.text, _end(_INSIDE_QUOTES, following.text, 0)
-                    pieces.append(text[:closing])
-                    size += _counted_size(following)
-                    if self._is_too_long(size):
-                        return None
-                end = _end(_SPACE, text, closing + 1)
-                if text[end : end + 1] not in ("", delimiter) or (len(pieces) > 1 and delimiter == "\t" in pieces[-1]):
-                    if len(pieces) > 1:
-                        return None
-                    pieces = []
-            if pieces:
-                cells.append("\n".join(pieces).replace('""', '"').strip())
-            else:
-                end = found if (found := text.find(delimiter, at)) >= 0 else len(text)
-                cells.append(text[at:end].strip())
-            if end == len(text):
-                return cells
-            at = end + 1
+    def _quoted_row(self, line: Line) -> Iterator[Row]:
+        """Yields the row that begins on this line, unless it is refused."""
+        delimiter = self._delimiter
+        try:
+            cells = next(csv.reader(self._texts_from(line), delimiter=delimiter, skipinitialspace=True, strict=True))
+        except csv.Error:
+            cells = []
+        # Between tabs, a quotation that spans both lines and cells is two stray quotes.
+        is_stray = delimiter == "\t" and any("\n" in cell and "\t" in cell for cell in cells)
+        if len(cells) > 1 and not is_stray:
+            yield Row(line, [cell.strip() for cell in cells])
+            return
+        self._returned.extendleft(reversed(self._taken))
+        if delimiter == "\t" or not self._runs_on:
+            yield Row(line, _cells_of_line(line.text, delimiter))
+        elif self._file:
+            self._file.faults.reject(self._unclosed(line))
 
+    def _texts_from(self, first: Line) -> Iterator[str]:
+        """The csv module asks for a further line only while a quotation is open."""
+        self._taken = []
+        self._taken_size = 0
+        self._runs_on = False
+        yield first.text + "\n"
+        self._runs_on = True
+        while self._taken_size <= self._most_size and (line := self._next()):
+            self._taken.append(line)
+            self._taken_size += max(len(line.text), _SHORTEST_LINE)
+            yield line.text + "\n"
 
-def _counted_size(line: Line) -> int:
-    return max(len(line.text), _SHORTEST_LINE)
-
-
-def _end(pattern: re.Pattern[str], text: str, start: int) -> int:
-    return match.end() if (match := pattern.match(text, start)) else start
-
-
-def _unclosed(line: Line, lines: int) -> ClirError:
-    """`lines` were read before it was given up, if the file did not end first."""
-    fault = f"a quotation begins here and is not closed{f' within {lines:,} lines' * bool(lines)}"
-    advice = " If it is meant to be so long, raise limits.document." * bool(lines)
-    return line.error(f'{fault}. Close it, and write a quote inside it as "".{advice}')
+    def _unclosed(self, line: Line) -> ClirError:
+        advice = 'Close it, and write a quote inside it as "".'
+        if self._taken_size <= self._most_size:
+            return line.error(f"a quotation begins here and is not closed. {advice}")
+        fault = f"a quotation begins here and is not closed within {len(self._taken):,} lines"
+        return line.error(f"{fault}. {advice} If it is meant to be so long, raise limits.document.")

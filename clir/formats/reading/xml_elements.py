@@ -1,4 +1,8 @@
-"""Well-formed XML, an element at a time. Nothing outside the file is fetched, and entities cannot multiply."""
+"""Well-formed XML, parsed by expat an element at a time.
+
+The handlers here keep the limits: nothing outside the file is fetched, entities cannot multiply, and an element is
+refused as soon as it grows too large. ElementTree and lxml show an element only once it has been built.
+"""
 
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
@@ -14,7 +18,7 @@ _LONGEST_ENTITY = 100
 
 
 @dataclass(frozen=True)
-class Found:
+class PlacedElement:
     """Tags and attributes are named without their prefixes."""
 
     place: Place
@@ -22,29 +26,27 @@ class Found:
     inherited: Mapping[str, str]  # the attributes of the elements around it
 
 
-def read_xml(file: TextFile, names: Container[str]) -> Iterator[Found]:
+def read_xml(file: TextFile, names: Container[str]) -> Iterator[PlacedElement]:
     """The outermost elements that have one of these names."""
     collector = _Collector(file, names)
-    parser, blank_lines, begun = collector.parser, 0, False
+    has_begun = False
     try:
         for chunk in file.chunks():
-            if not begun:
+            if not has_begun:
                 # XML allows nothing before its declaration, but files have blank lines there.
-                blank_lines += chunk[: len(chunk) - len(chunk.lstrip())].count("\n")
-                chunk, collector.blank_lines = chunk.lstrip(), blank_lines
-                begun = bool(chunk)
-            collector.unparsed += len(chunk)
-            file.check_size(collector.unparsed, collector.place.number, "the markup that begins here", "document")
-            parser.Parse(chunk, False)
-            yield from collector.found
-            collector.found.clear()
-        parser.Parse("", True)
+                text = chunk.lstrip()
+                collector.blank_lines += chunk.count("\n", 0, len(chunk) - len(text))
+                chunk = text
+                has_begun = bool(text)
+            collector.feed(chunk)
+            yield from collector.take()
+        collector.parser.Parse("", True)
     except expat.ExpatError as error:
-        yield from collector.found
+        yield from collector.take()
         fault = f"invalid XML ({expat.ErrorString(error.code)}). Mend it, or get a whole copy."
-        file.faults.reject(Place(file.name, error.lineno + blank_lines).error(fault))
+        file.faults.reject(Place(file.name, error.lineno + collector.blank_lines).error(fault))
     else:
-        yield from collector.found
+        yield from collector.take()
 
 
 class _Collector:
@@ -53,8 +55,12 @@ class _Collector:
         self._names = names
         self._around: list[dict[str, str]] = [{}]
         self._builder: TreeBuilder | None = None
-        self._depth = self._size = self.unparsed = self.blank_lines = 0
-        self.found: list[Found] = []
+        self._opened = Place(file.name)  # where the element that is being built began
+        self._depth = 0  # inside that element
+        self._size = 0  # of that element
+        self._unparsed = 0  # characters fed since the parser last reported anything
+        self._finished: list[PlacedElement] = []
+        self.blank_lines = 0
         self.parser = expat.ParserCreate()
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self._start
@@ -67,13 +73,27 @@ class _Collector:
     def place(self) -> Place:
         return Place(self._file.name, self.parser.CurrentLineNumber + self.blank_lines)
 
+    def feed(self, text: str) -> None:
+        self._unparsed += len(text)
+        self._file.check_size(self._unparsed, self.place.number, "the markup that begins here", "document")
+        self.parser.Parse(text, False)
+
+    def take(self) -> list[PlacedElement]:
+        """Returns the elements that were finished since the last call."""
+        finished = self._finished
+        self._finished = []
+        return finished
+
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        name, attributes = _local(tag), {_local(key): value for key, value in attributes.items()}
+        name = _local(tag)
+        attributes = {_local(key): value for key, value in attributes.items()}
         nesting = self._file.how.limits.nesting
         if len(self._around) + self._depth > nesting:
             raise over_limit(f"{self.place}: the XML is nested", "nesting", nesting, "levels deep")
         if not self._builder and name in self._names:
-            self._builder, self._opened, self._size = TreeBuilder(), self.place, 0
+            self._builder = TreeBuilder()
+            self._opened = self.place
+            self._size = 0
         if self._builder:
             self._depth += 1
             self._builder.start(name, attributes)
@@ -88,7 +108,7 @@ class _Collector:
         self._depth -= 1
         element = self._builder.end(_local(tag))
         if not self._depth:
-            self.found.append(Found(self._opened, element, self._around[-1]))
+            self._finished.append(PlacedElement(self._opened, element, self._around[-1]))
             self._builder = None
 
     def _text(self, text: str) -> None:
@@ -97,7 +117,7 @@ class _Collector:
             self._builder.data(text)
 
     def _grow(self, size: int) -> None:
-        self.unparsed = 0
+        self._unparsed = 0
         if self._builder:
             self._size += size
             self._file.check_size(self._size, self._opened.number, "this element", "document")
