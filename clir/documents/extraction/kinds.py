@@ -5,7 +5,19 @@ from functools import partial
 from pathlib import PurePosixPath
 from zipfile import ZipFile, is_zipfile
 
-from clir.documents.extraction import data_files, mail, markdown, notebooks, office, outlook, pdf, plain, subtitles, web
+from clir.documents.extraction import (
+    data_files,
+    mail,
+    markdown,
+    notebooks,
+    office,
+    outlook,
+    pdf,
+    plain,
+    scans,
+    subtitles,
+    web,
+)
 from clir.documents.extraction.kind import File, Kind
 from clir.documents.extraction.pieces import Piece, Skipped, Unreadable
 from clir.errors import ClirError, MissingExtra
@@ -18,6 +30,7 @@ from clir.formats.reading.unpacking import BrokenOff, Unpacker
 ADAPTERS = [
     outlook,
     pdf,
+    scans,
     office,
     mail,
     web,

@@ -8,6 +8,8 @@ from typing import Any, Literal, NamedTuple
 
 from clir.formats.safe_text import safe_text
 
+NEEDS_PASSWORD = "needs a password. Save a copy that has none."
+
 # These three are in characters. A file or a section that is too long is cut into parts of about half that length.
 _SHORTEST_SECTION = 400
 _LONGEST_SECTION = 8000
@@ -73,6 +75,11 @@ class Skipped(NamedTuple):
     cause: Literal["empty", "broken", "stopped"] = "broken"
 
 
+class Page(NamedTuple):
+    text: str
+    failure: Skipped | None = None  # why some of its text, or all, is missing
+
+
 class Unreadable(Exception):
     """Its message follows the file's name."""
 
@@ -119,6 +126,22 @@ def pieces_of(paragraphs: Sequence[Paragraph], fields: dict[str, Any], splits: b
     if any(paragraph.is_heading for paragraph in paragraphs):
         return pieces
     return list(_with_plain_headings(pieces))
+
+
+def pages_of(pages: Sequence[Page], fields: dict[str, Any], unit: str = "page") -> list[Piece | Skipped]:
+    """Makes a piece of each page that has text. A file of one page, or with no text at all, is named as a whole."""
+    if not any(page.text for page in pages):
+        failures = [page.failure for page in pages if page.failure]
+        stopped = [failure for failure in failures if failure.cause == "stopped"]
+        return [*stopped, *failures, Skipped("", "has no text.", "empty")][:1]
+    parts: list[Piece | Skipped] = []
+    for number, page in enumerate(pages, 1):
+        fragment = f"{unit}={number}" if len(pages) > 1 else ""
+        if page.text:
+            parts.append(Piece(fragment, page.text, fields | ({"page": number} if fragment else {})))
+        if page.failure and not (page.text and page.failure.cause == "empty"):
+            parts.append(page.failure._replace(fragment=fragment))
+    return parts
 
 
 def numbered(sections: Iterable[tuple[Paragraph, str]], fields: dict[str, Any]) -> list[Piece]:
@@ -192,7 +215,7 @@ def _stated(value: str | None) -> str:
 
 
 def _with_plain_headings(pieces: Iterable[Piece]) -> Iterator[Piece]:
-    """Gives the parts of a text that has no marked headings a title and a section, from lines that look like headings."""
+    """Gives the parts of a text without marked headings a title and a section, from lines that look like some."""
     fields = {}
     for number, piece in enumerate(pieces):
         headings = dict(_plain_headings(piece.text))
