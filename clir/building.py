@@ -6,7 +6,6 @@ from functools import partial
 from os import PathLike
 
 from clir.analysis.languages import resolve_language
-from clir.analysis.strings import Strings
 from clir.archive import deletions
 from clir.archive.catalogue import WHOLE_INDEX, CatalogueEdit
 from clir.archive.indexing import index_documents
@@ -18,8 +17,16 @@ from clir.documents.given import GivenDocuments
 from clir.errors import ClirError, abridged
 from clir.formats.given import is_source
 from clir.formats.reading.sources import forget_download
-from clir.index.changes import Change, IfPresent, Outcomes, SupplementFor, Tally, apply_changes
-from clir.index.language_index import LanguageIndex, document_counts, indexed_language, open_index, sound_languages
+from clir.index.changes import Change, IfPresent, Outcomes, SupplementFor, apply_changes
+from clir.index.language_index import (
+    LanguageIndex,
+    document_counts,
+    indexed_language,
+    main_counts,
+    open_index,
+    sound_languages,
+)
+from clir.index.links import languages_with, stray_parts, with_linked
 from clir.runtime.arguments import as_names, as_path, as_texts
 from clir.runtime.consent import agreeing
 from clir.runtime.logs import logger_of
@@ -115,6 +122,7 @@ def build_index(
 
     with agreeing(yes):
         outcomes, skipped = index_documents(store, documents, mode, wishes, parsed, vectors_for)
+    _delete_stray_parts(store, parsed)
     built = _indexed(store, outcomes, langs, skipped)
     if update:
         log.info("documents replaced: %s", f"{built.updated:,}")
@@ -159,7 +167,7 @@ def delete_documents(
         else:
             by_lang = _by_language(store, named) if lang is None else {resolve_language(lang): named}
             indexes = {code: LanguageIndex(code, part) for code, part in sound_languages(store).items()}
-            by_lang = deletions.record(edit.after, indexes, by_lang)
+            by_lang = with_linked(indexes, deletions.record(edit.after, indexes, with_linked(indexes, by_lang)))
             del indexes  # the write opens its own
         changes = [Change(code, deleted=of_lang) for code, of_lang in by_lang.items()]
         following = partial(VectorWriter.following, settings=parsed)
@@ -216,26 +224,54 @@ def _rewrite(store: Store, change: Change, settings: Settings, vectors: Suppleme
     return apply_changes(store, [change], settings, CatalogueEdit(store).writing, vectors)
 
 
+def _delete_stray_parts(store: Store, settings: Settings) -> None:
+    """A write to one language may replace documents that have parts in others."""
+    if main_counts(store) == document_counts(store):
+        return
+    with store.holding(WHOLE_INDEX):
+        parts = sound_languages(store)
+        # The main entries may be in a language that is damaged.
+        if len(parts) < len(document_counts(store)):
+            return
+        strays = stray_parts({lang: LanguageIndex(lang, part) for lang, part in parts.items()})
+        del parts  # the write opens its own
+        if strays:
+            changes = [Change(lang, deleted=ids) for lang, ids in strays.items()]
+            following = partial(VectorWriter.following, settings=settings)
+            apply_changes(store, changes, settings, CatalogueEdit(store).writing, following)
+
+
 def _by_language(store: Store, ids: Sequence[str]) -> dict[str, list[str]]:
-    found = {lang: LanguageIndex(lang, part).find_all(Strings.of(ids)) for lang, part in open_index(store).items()}
+    indexes = {lang: LanguageIndex(lang, part) for lang, part in open_index(store).items()}
     by_lang: dict[str, list[str]] = {}
-    for at, doc_id in enumerate(ids):
-        if not (langs := [lang for lang, docs in found.items() if docs[at] >= 0]):
+    for doc_id in ids:
+        langs = languages_with(indexes, doc_id)
+        if not langs:
             raise ClirError(f"{store.folder} has no {doc_id}. Give ids as a search shows them.")
-        if langs[1:]:
+        if len(langs) > 1:
             raise ClirError(f"the id {doc_id} is in {abridged(langs)}. Choose one with --lang.")
         by_lang.setdefault(langs[0], []).append(doc_id)
     return by_lang
 
 
 def _indexed(
-    store: Store, outcomes: Outcomes, given: Sequence[str],
-    skipped: Mapping[str, str] | None = None,
-) -> Indexed:  # fmt: skip
+    store: Store, outcomes: Outcomes, given: Sequence[str], skipped: Mapping[str, str] | None = None
+) -> Indexed:
     indexes = [index for _, index in outcomes if index]
-    langs = given if len(given) == 1 else [index.lang for index in indexes] * (len(outcomes) == 1)
-    sizes = [(index.doc_count, index.postings.token_count, len(index.postings.term_totals)) for index in indexes]
-    documents, words, terms = map(sum, zip((0, 0, 0), *sizes, strict=True))
-    added, updated, deleted = map(sum, zip(Tally(), *(tally for tally, _ in outcomes), strict=True))
-    lang = langs[0] if len(langs) == 1 else ""
-    return Indexed(lang, documents, words, terms, added, updated, deleted, skipped or {}, document_counts(store))
+    tallies = [tally for tally, _ in outcomes]
+    lang = ""
+    if len(given) == 1:
+        lang = given[0]
+    elif len(outcomes) == 1 and indexes:
+        lang = indexes[0].lang
+    return Indexed(
+        lang=lang,
+        documents=sum(index.doc_count - index.part_count for index in indexes),
+        words=sum(index.postings.token_count for index in indexes),
+        terms=sum(len(index.postings.term_totals) for index in indexes),
+        added=sum(tally.added for tally in tallies),
+        updated=sum(tally.updated for tally in tallies),
+        deleted=sum(tally.deleted for tally in tallies),
+        skipped=skipped or {},
+        languages=main_counts(store),
+    )

@@ -16,6 +16,7 @@ from clir.formats.given import GivenTopics, topics_from
 from clir.formats.output import check_destination, write_text
 from clir.formats.reading.options import ReadOptions
 from clir.formats.runs import check_tag
+from clir.index.links import languages_with
 from clir.language_models import LanguageModel
 from clir.legacy.archive_words import with_words_hidden
 from clir.lm.files import SavedModel
@@ -309,7 +310,7 @@ class Engine:
             >>> engine.document("de-01").text[:21]
             'Nach drei Tagen Regen'
         """
-        langs = [lang] if lang else [each for each in self.languages if id in self.index(each)]
+        langs = [lang] if lang else languages_with(self._assembly.indexes, str(id))
         if len(langs) != 1:
             raise ClirError(
                 f"the id {id} is in {', '.join(langs)}. Choose one with lang."

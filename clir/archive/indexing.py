@@ -25,8 +25,8 @@ from clir.errors import ClirError, abridged
 from clir.formats.given import is_source
 from clir.formats.reading.sources import Source, on_disk
 from clir.index.changes import Change, IfPresent, Outcomes, SupplementFor, apply_changes
-from clir.index.language_index import LanguageIndex, document_counts, open_languages, sound_languages
-from clir.index.sorting import check_detectable, sort_by_language
+from clir.index.language_index import LanguageIndex, main_counts, open_languages, sound_languages
+from clir.index.sorting import LanguageSorter, check_detectable
 from clir.index.spool import Spool
 from clir.runtime.logs import logger_of
 from clir.settings import Settings
@@ -100,19 +100,23 @@ class _Command:
         unrecorded = self._unrecorded
         reconciler = self._reconciler
         with closing(Spool(self._store.folder)) as spool:
-            held = document_counts(self._store)
-            sort_by_language(unrecorded.watching(documents), spool, held, self._langs_for, reconciler.offer)
+            sorter = LanguageSorter(spool, main_counts(self._store), self._langs_for, reconciler.offer)
+            sorter.sort(unrecorded.watching(documents))
+            # An id that names its language cannot be shared.
+            if not (self._prefixes_ids or any(index.prefixes_ids for index in self._holdings.indexes.values())):
+                sorter.sort_parts()
             self._report()
             if not (reconciler.langs or (self._mode == "sync" and self._store.names())):
                 raise ClirError("there are no documents to index. Give at least one that can be read.")
             unrecorded.confirm()
             if self._mode in ("sync", "replace"):
-                self._reconcile()
+                self._reconcile(sorter.main_langs)
                 unrecorded.forget(map(location_of, self._paths))
             else:
                 self._remove_excluded()
             self._note_files(reconciler.langs_of)
-            changes = [self._change_of(lang, spool) for lang in reconciler.langs | set(reconciler.deleted)]
+            langs = reconciler.langs | set(reconciler.deleted)
+            changes = [self._change_of(lang, spool, lang in sorter.main_langs) for lang in langs]
             return apply_changes(self._store, changes, self._settings, self._edit.writing, vectors)
 
     def _paths_given(self) -> list[Path]:
@@ -170,7 +174,7 @@ class _Command:
     def _langs_for(self, document: InputDocument) -> tuple[str, ...]:
         return self.reader.rules.get(document.file, self._rules).langs
 
-    def _reconcile(self) -> None:
+    def _reconcile(self, main_langs: set[str]) -> None:
         readings = self.reader.logbook().readings
         for key in self._survey.gone | self._survey.excluded:
             self._reconciler.remove(key)
@@ -182,7 +186,7 @@ class _Command:
             if self._is_collection:
                 confirm_unread(self._survey, self._holdings, self.reader, self._rules.langs[0])
             else:
-                confirm_replacement(self._survey, self._reconciler, self._holdings, readings)
+                confirm_replacement(self._survey, self._reconciler, self._holdings, readings, main_langs)
             return
         confirm_deletions(self._survey, self._reconciler, self._holdings, readings)
         if spared := [str(readings[key].file.path) for key in self._reconciler.spared]:
@@ -201,16 +205,26 @@ class _Command:
     def _prefixes_ids(self) -> bool:
         return any(rules.prefix_ids for rules in {self._rules, *self.reader.rules.values()})
 
-    def _change_of(self, lang: str, spool: Spool) -> Change:
+    def _change_of(self, lang: str, spool: Spool, is_main: bool) -> Change:
         deleted = self._reconciler.deleted.get(lang, [])
         if lang not in self._reconciler.langs:
             return Change(lang, deleted=deleted)
+        is_given = any(rules.langs == (lang,) for rules in {self._rules, *self.reader.rules.values()})
         documents = spool.documents(lang)
-        if self._mode != "sync":
-            deleted = [] if self._mode == "replace" else deleted
-            return Change(lang, documents, self._mode, self._prefixes_ids, deleted, self._other_ids)
-        documents = self._reconciler.with_their_ids(documents, lang)
-        return Change(lang, documents, "sync", self._prefixes_ids, deleted, self._other_ids, self._holdings.key_now)
+        # A few parts are no reason to refuse or to replace the documents of their language.
+        mode = self._mode if is_main or self._mode == "sync" else "update"
+        if mode == "sync":
+            documents = self._reconciler.with_their_ids(documents, lang)
+        return Change(
+            lang,
+            documents,
+            mode,
+            self._prefixes_ids,
+            deleted=[] if mode == "replace" else deleted,
+            other_ids=self._other_ids,
+            key_now=self._holdings.key_now,
+            lang_is_given=is_given,
+        )
 
     def _other_ids(self, document: InputDocument) -> Iterable[str]:
         """Two folders may have files of one name, and two tables rows of one number."""

@@ -42,14 +42,14 @@ def confirm_unread(survey: Survey, holdings: Holdings, reader: ArchiveReader, la
 
 
 def confirm_replacement(
-    survey: Survey, reconciler: Reconciler, holdings: Holdings, readings: Mapping[str, Reading]
+    survey: Survey, reconciler: Reconciler, holdings: Holdings, readings: Mapping[str, Reading], langs: set[str]
 ) -> None:
     """A language that was detected may not be the one that the user had in mind, and have documents from elsewhere."""
     replaced = readings.keys() | survey.gone | survey.excluded
     if reconciler.langs_of(""):
         replaced.add("")  # documents that came from no file
     lost = Counter[str]()
-    for lang in sorted(reconciler.langs & holdings.indexes.keys()):
+    for lang in sorted(langs & holdings.indexes.keys()):
         counts = holdings.indexes[lang].file_counts
         lost[lang] = sum(count for key, count in counts.items() if holdings.key_now(key) not in replaced)
         lost[lang] += sum(spared[lang] for spared in reconciler.spared.values())

@@ -75,7 +75,7 @@ def verify(folder: Path) -> Iterator[tuple[str, int | ClirError]]:
 
 def _language(lang: str, part: Part) -> dict[str, Any]:
     index = LanguageIndex(lang, part)
-    counts = {"documents": index.doc_count, "words": index.postings.token_count}
+    counts = {"documents": index.doc_count, "parts": index.part_count, "words": index.postings.token_count}
     return counts | {
         "terms": len(index.postings.term_totals),
         "segments": len(index.segments),

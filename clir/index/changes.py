@@ -18,7 +18,7 @@ from clir.index.batch import Batch, Documents, batches_of
 from clir.index.crew import Crew
 from clir.index.deleting import without
 from clir.index.intake import Intake, OtherIds
-from clir.index.language_index import LanguageIndex, document_counts
+from clir.index.language_index import LanguageIndex, document_counts, main_counts
 from clir.index.merge_policy import segments_to_keep
 from clir.index.segment import Segment
 from clir.index.segment_writing import NewDocuments, SegmentWriter
@@ -97,7 +97,9 @@ def apply_changes(
     changes = sorted(changes, key=lambda change: change.lang)
     with ExitStack() as stack:
         drafts = [stack.enter_context(store.writing(change.lang)) for change in changes]
-        if present := [each.lang for each in changes if each.if_present == "refuse" and each.lang in store.names()]:
+        held = main_counts(store)
+        present = [change.lang for change in changes if change.if_present == "refuse" and change.lang in held]
+        if present:
             raise ClirError(
                 f"{store.folder} already has {abridged(present)}. Give --sync to follow changes on disk, --replace to "
                 "start again, --append to add to it, or --update to add to it and replace documents by id."

@@ -337,6 +337,13 @@ def document_counts(store: Store) -> dict[str, int]:
     return {name: entry["facts"]["documents"] for name, entry in entries if is_language(name)}
 
 
+def main_counts(store: Store) -> dict[str, int]:
+    """Counts each document in its main language alone, and leaves out the languages that have none."""
+    parts = store.manifest().parts
+    counts = {lang: count - parts[lang]["facts"].get("parts", 0) for lang, count in document_counts(store).items()}
+    return {lang: count for lang, count in counts.items() if count}
+
+
 def open_index(store: Store) -> dict[str, Part]:
     """Maps every language, and refuses an index that has none."""
     parts = open_languages(store)

@@ -143,10 +143,14 @@ class Assembly:
     def pipeline(self, lang: str, only: Languages, given: Iterable[str] = ()) -> Pipeline:
         """Fails before any work is done if a language cannot be reached. Translations are `given` for some."""
         names = only.replace(",", " ").split() if isinstance(only, str) else only
-        doc_langs = sorted(self.indexes if names is None else set(map(self.indexed, as_texts("only", names))))
+        lang = resolve_language(lang)
+        if names is None:
+            doc_langs = self._planner.needed(lang, frozenset(given))
+        else:
+            doc_langs = sorted(set(map(self.indexed, as_texts("only", names))))
         if not doc_langs:
             raise ClirError("there is no language to search. Give an index, and at least one of its languages.")
-        return self._planner.pipeline(resolve_language(lang), tuple(doc_langs), frozenset(given))
+        return self._planner.pipeline(lang, tuple(doc_langs), frozenset(given))
 
     def reachable(self, lang: str, given: Iterable[str] = ()) -> list[str] | None:
         """Returns the languages that a query reaches and warns of the others, or None if it reaches all or none."""

@@ -11,6 +11,7 @@ import numpy as np
 from clir.errors import ClirError
 from clir.index.facets import facet
 from clir.index.language_index import LanguageIndex
+from clir.index.links import once_each
 from clir.merge.lists import ScoredList
 from clir.merge.merger import Merged
 from clir.retrieval.highlighting import Snippet, highlighted
@@ -186,6 +187,20 @@ class FoundHits:
         for lang, position in zip(self.merged.lists.tolist(), self.merged.positions.tolist(), strict=True):
             yield batch.indexes[lang], batch.retrieved.doc(batch.lane(self._number, lang), position)
 
+    def without_repeated_entries(self, k: int) -> "FoundHits":
+        """Keeps the best `k`, with only the best entry of a document that is in several languages."""
+        batch = self._batch
+        merged = self.merged
+        # Every other document gets a link that is its own.
+        links = -np.arange(1, len(merged.scores) + 1)
+        for lang, index in enumerate(batch.indexes):
+            hits = np.flatnonzero(merged.lists == lang)
+            docs, _ = batch.retrieved.best(batch.lane(self._number, lang), batch.depth)
+            stored = index.links[docs[merged.positions[hits]]]
+            links[hits[stored != 0]] = stored[stored != 0]
+        _, firsts = np.unique(links, return_index=True)
+        return FoundHits(batch, self._number, merged.take(np.sort(firsts)[:k]))
+
     def folded(self, groups: Sequence[Sequence[int]]) -> "FoundHits":
         """Keeps the first hit of each group, which then names the others."""
         merged = self.merged
@@ -234,7 +249,7 @@ class FoundHits:
     def _matching(self) -> list[tuple[LanguageIndex, Flags]]:
         batch = self._batch
         lanes = enumerate(batch.indexes, batch.lane(self._number, 0))
-        return [(index, batch.retrieved.matching(lane)) for lane, index in lanes]
+        return once_each([(index, batch.retrieved.matching(lane)) for lane, index in lanes])
 
 
 @dataclass(frozen=True)

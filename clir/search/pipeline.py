@@ -148,8 +148,12 @@ class Pipeline:
         lang_count = len(self.searcher.languages)
         if lang_count == 1:
             return FoundHits(batch, number)
-        wanted = k * lang_count if self.groups else k
+        distinct = k * lang_count if self.groups else k
+        has_parts = any(index.part_count for index in batch.indexes)
+        wanted = k * lang_count if has_parts else distinct
         found = FoundHits(batch, number, self.merger.merge(batch.lists(number), wanted, partial(batch.id_at, number)))
+        if has_parts:
+            found = found.without_repeated_entries(distinct)
         return self.groups.fold(found, k) if self.groups else found
 
     def _meeting(self, query: Query, clauses: Sequence[Clause], allowed: Sequence[Selection] | None) -> list[Selection]:

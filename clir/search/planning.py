@@ -60,6 +60,7 @@ class Planner:
         self._encoders: dict[EmbeddingRecipe, Encoder] = {}
         self.pipeline = lru_cache(_CACHED_PIPELINES)(self._make_pipeline)
         self.reached = cache(self._find_reached)
+        self.needed = cache(self._find_needed)
         self._scoring = cache(self._make_scoring)
         self._fusion = cache(self._make_fusion)
         self._encoder = cache(self._make_encoder)
@@ -85,9 +86,17 @@ class Planner:
         known_terms = known.vocabulary.terms if known else None
         return QueryAnalyser(analyser, known_terms, plain_terms, compounds, self._stop_words(lang), self._settings)
 
+    def _find_needed(self, lang: str, given: frozenset[str]) -> list[str]:
+        """Returns the index's languages, but for any out of reach that has only parts of other languages' documents."""
+        return [
+            doc_lang
+            for doc_lang, index in self._indexes.items()
+            if index.part_count < index.doc_count or self._is_reached(lang, doc_lang, given)
+        ]
+
     def _find_reached(self, lang: str, given: frozenset[str]) -> list[str]:
         reached = [doc_lang for doc_lang in self._indexes if self._is_reached(lang, doc_lang, given)]
-        others = [doc_lang for doc_lang in self._indexes if doc_lang not in reached]
+        others = [doc_lang for doc_lang in self.needed(lang, given) if doc_lang not in reached]
         if reached and others:
             self._warn_of_no_table(lang, others, "not searched")
         return reached

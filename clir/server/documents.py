@@ -4,7 +4,6 @@ from babel import Locale
 
 import clir
 from clir.analysis.languages import resolve_language, script_of
-from clir.errors import ClirError
 from clir.server.parameters import Naming, Nothing, Reading
 from clir.server.passages import Parts
 from clir.server.records import Described, Document, Fields, Language, Languages, Passage, Passages
@@ -60,9 +59,7 @@ def _found(engine: clir.Engine, asked: Naming) -> clir.Document:
     searched = {resolve_language(asked.lang)} & {*engine.languages} if asked.lang else engine.languages
     if not (langs := [lang for lang in searched if asked.id in engine.index(lang)]):
         raise Missing(f"no document has the id {asked.id!r:.80}. It may have been deleted. Search for it again.")
-    if langs[1:]:
-        raise ClirError(f"that id is in {', '.join(langs)}. Choose one with lang.")
-    return engine.document(asked.id, lang=langs[0])
+    return engine.document(asked.id, lang=None if langs[1:] else langs[0])
 
 
 def _described(found: clir.Document) -> Described:
