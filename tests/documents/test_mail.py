@@ -78,6 +78,12 @@ def test_a_character_may_be_split_between_two_encoded_words():
     assert texts(message) == {"": "Re: Brücke zu"}
 
 
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n", b"\r", b" \r\n"])
+def test_a_part_is_decoded_however_its_headers_end(line_end):
+    headers = (HEADERS + b"Content-Transfer-Encoding: base64\n").replace(b"\n", line_end)
+    assert texts(headers + line_end.lstrip(b" ") + base64.b64encode(b"Hello")) == {"": "Hello"}
+
+
 def test_every_name_and_address_is_among_the_people():
     more = (
         b"Cc: =?utf-8?Q?M=C3=BCller=2C_Eva?= <eva@example.org>\nBcc: Berg, Dag <dag@example.org>; Front desk\n"

@@ -133,3 +133,18 @@ def test_a_notebook_gives_its_cells_and_the_outputs_that_are_text():
     piece = only_part("a.ipynb", json.dumps({"cells": cells, "metadata": {}, "nbformat": 4}))
     assert piece.text == "Tides\nif tide:\n    plot()\nhigh\nKöln\nKeyError: 'ebb'"
     assert piece.fields == {"type": "notebook", "title": "Tides"}
+
+
+def test_a_terminals_colour_codes_do_not_stick_to_words():
+    assert only_part("build.log", "\x1b[1;32mPassed\x1b[0m today").text == "Passed today"
+
+
+def test_a_calendar_gives_what_it_shows():
+    event = "UID:7f3a\nDESCRIPTION:Bring boots\\, ha\n ts\nATTENDEE;CN=Ann Lee:mailto:ann@example.org\nSUMMARY:Dredging"
+    piece = only_part("a.ics", f"BEGIN:VCALENDAR\nBEGIN:VEVENT\n{event}\nEND:VEVENT\nEND:VCALENDAR\n")
+    assert piece == ("", "Dredging\nAnn Lee ann@example.org\nBring boots, hats", {"type": "calendar"})
+
+
+def test_an_address_card_gives_its_names_but_not_its_photo():
+    card = f"VERSION:2.1\nN;CHARSET=UTF-8;ENCODING=QUOTED-PRINTABLE:M=C3=BCller;Eva\nPHOTO;ENCODING=BASE64:{PICTURE}"
+    assert only_part("a.vcf", f"BEGIN:VCARD\n{card}\nEND:VCARD\n") == ("", "Müller Eva", {"type": "contact"})

@@ -24,7 +24,8 @@ _END_TAG = re.compile(r"</\w+>")
 _START_OF_XML = re.compile(rb"(?:\xef\xbb\xbf)?\s*+<\?xml\s")
 _ENTITIES = {name.removesuffix(";"): text for name, text in html5.items()}
 _INLINE = web.INLINE | {"emphasis", "hi", "italic", "bold"}
-_SCHEMA_ATTRIBUTE = "{http://www.w3.org/2001/XMLSchema-instance}"
+# Attributes such as xml:lang and xsi:schemaLocation are markup.
+_MARKUP_ATTRIBUTES = ("{http://www.w3.org/XML/", "{http://www.w3.org/2001/XMLSchema-instance}")
 _TOO_MUCH_EXPANSION = 43  # Expat's code for it
 
 
@@ -138,7 +139,7 @@ def _running_text(element: Element) -> Iterator[str]:
 
 
 def _attribute_values(element: Element) -> str:
-    values = [value for name, value in element.items() if not name.startswith(_SCHEMA_ATTRIBUTE)]
+    values = [value for name, value in element.items() if not name.startswith(_MARKUP_ATTRIBUTES)]
     return in_one_line(without_base64(" ".join(values))) if values else ""
 
 

@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 from zipfile import ZipFile, is_zipfile
 
 from clir.documents.extraction import (
+    cards,
     data_files,
     mail,
     markdown,
@@ -37,6 +38,7 @@ ADAPTERS = [
     markdown,
     subtitles,
     notebooks,
+    cards,
     data_files,
     plain,
 ]

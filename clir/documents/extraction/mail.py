@@ -100,7 +100,7 @@ def is_emlx(file: File) -> bool:
 
 
 def read_emlx(file: File) -> list[Piece | Skipped]:
-    data = _without_leading(file.data)
+    data = _source_of(file)
     length = _EMLX_LENGTH.match(data)
     if not length:
         return read_message(file)
@@ -152,11 +152,18 @@ def _has_mail_headers(data: bytes) -> bool:
     return bool(headers and _SURE_HEADER.search(headers[1]))
 
 
-def _parsed(file: File) -> Part:
+def _source_of(file: File) -> bytes:
+    """Undoes what an editor or an old Mac may have done to a message."""
     data = file.data
     if data.startswith(_UTF16_MARKS):
         data = text_of(file).encode()
-    data = _without_leading(data)
+    if b"\n" not in data:
+        data = data.replace(b"\r", b"\n")
+    return _without_leading(data)
+
+
+def _parsed(file: File) -> Part:
+    data = _source_of(file)
     if is_mailbox(data):
         data = data.partition(b"\n")[2]
     return email.message_from_bytes(data)

@@ -15,7 +15,7 @@ from email.errors import HeaderParseError
 
 from clir.documents.extraction.kind import File
 from clir.documents.extraction.messages import Attachment, Message, Person, shown_body
-from clir.documents.extraction.plain import with_line_feeds
+from clir.documents.extraction.plain import as_shown
 from clir.errors import ClirError
 from clir.formats.reading.decoding import decode
 
@@ -71,7 +71,7 @@ class MimeReader:
             return None
 
     def text_of(self, part: Part) -> str:
-        text = with_line_feeds(self._decoded(_bytes_of(part), _charset_of(part)))
+        text = as_shown(self._decoded(_bytes_of(part), _charset_of(part)))
         if part.get_content_type() == "text/plain" and str(part.get_param("format")).lower() == "flowed":
             return _unflowed(text, deletes_space=str(part.get_param("delsp")).lower() == "yes")
         return text
@@ -195,6 +195,10 @@ def _as_bytes(raw: str) -> bytes:
 
 
 def _bytes_of(part: Part) -> bytes:
+    encoding = part.get("content-transfer-encoding")
+    if isinstance(encoding, str) and encoding != encoding.strip():
+        # With a space after the name, the standard library would give the part undecoded.
+        part.replace_header("content-transfer-encoding", encoding.strip())
     payload = part.get_payload(decode=True)
     return payload if isinstance(payload, bytes) else b""
 

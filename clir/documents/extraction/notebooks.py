@@ -9,10 +9,9 @@ from clir.documents.extraction.data_files import without_base64
 from clir.documents.extraction.kind import File, Kind
 from clir.documents.extraction.markdown import markdown_paragraphs
 from clir.documents.extraction.pieces import Paragraph, Piece, described, pieces_of
-from clir.documents.extraction.plain import text_of, with_line_feeds
+from clir.documents.extraction.plain import as_shown, text_of
 from clir.documents.extraction.web import read_html
 
-_TERMINAL_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]|\x08")
 # What stands for a picture or a widget, as in `<Figure size 640x480 with 1 Axes>`.
 _STAND_IN = re.compile(r"\[?<[^\n]*>\]?")
 
@@ -53,13 +52,13 @@ def _of_output(output: dict[str, Any]) -> Iterator[Paragraph]:
 
 
 def _verbatim(lines: str | list[str] | None) -> Iterator[Paragraph]:
-    text = without_base64(_TERMINAL_CODE.sub("", _joined(lines)))
+    text = without_base64(_joined(lines).replace("\b", ""))
     if text.strip():
         yield Paragraph(text.strip("\n").rstrip())
 
 
 def _joined(lines: str | list[str] | None) -> str:
-    return with_line_feeds("".join(lines or ""))
+    return as_shown("".join(lines or ""))
 
 
 KINDS = (Kind("notebook", "a Jupyter notebook", read_notebook, suffixes=(".ipynb",)),)

@@ -11,7 +11,7 @@ from typing import Any
 from clir.documents.extraction.kind import File, Kind
 from clir.documents.extraction.messages import TNEF_MAGIC, Attachment, Message, Person, pieces_of_message, shown_body
 from clir.documents.extraction.pieces import Piece, Skipped, Unreadable
-from clir.documents.extraction.plain import with_line_feeds
+from clir.documents.extraction.plain import as_shown
 from clir.errors import import_extra
 from clir.formats.reading.decoding import decode
 
@@ -225,7 +225,7 @@ def _label_of(code_page: int | None) -> str | None:
 def _text(value: bytes | str | None, file: File, label: str | None) -> str:
     if isinstance(value, bytes):
         value = decode(value.rstrip(b"\0"), file.name, file.how, label) if value.strip(b"\0") else ""
-    return with_line_feeds((value or "").rstrip("\0"))
+    return as_shown((value or "").rstrip("\0"))
 
 
 KINDS = (

@@ -7,6 +7,7 @@ from clir.documents.extraction.pieces import Piece, Unreadable, paragraphs_in, p
 from clir.formats.reading.decoding import decode
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_TERMINAL_CODE = re.compile(r"\x1b\[[\d;]*+[A-Za-z]")
 _MOST_CONTROL = 0.02
 _SAMPLE = 4096
 
@@ -17,10 +18,13 @@ def text_of(file: File) -> str:
     sample = text[:_SAMPLE]
     if len(_CONTROL.findall(sample)) > _MOST_CONTROL * len(sample) + 3:
         raise Unreadable("is not text. Convert it, or give its --encoding.")
-    return with_line_feeds(text)
+    return as_shown(text)
 
 
-def with_line_feeds(text: str) -> str:
+def as_shown(text: str) -> str:
+    """Makes every line end in a line feed, and drops a terminal's colour codes, which would stick to words."""
+    if "\x1b" in text:
+        text = _TERMINAL_CODE.sub("", text)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -27,6 +27,8 @@ def read_subtitles(file: File) -> list[Piece]:
         raise Unreadable(
             "has no subtitles with their times. If it is text, give it a name that ends in .txt."
         ) from None
+    if not cues and "-->" in source:
+        raise Unreadable("has times that cannot be read. Write them as in 00:01:02,500.")
     lines: list[str] = []
     for cue in sorted(cues.get_text_events(), key=lambda cue: cue.start):
         said = cue.plaintext
