@@ -82,6 +82,12 @@ def test_stray_quotation_marks_are_text(write, how, content):
     assert [(a.strip(), b.strip()) for a, b in pairs] == [('"a b', "x"), ("c", 'y"')]
 
 
+def test_a_quotation_that_runs_over_two_pairs_does_not_join_them(write, how):
+    pairs = [('"I was lucky.', '"Ich hatte Glück.'), ('He is great."', 'Er ist großartig."')]
+    content = "".join(f"{english}\t{german}\n" for english, german in pairs)
+    assert list(read_pairs(write("pairs", content), how("en de"))) == pairs
+
+
 def test_a_moses_zip_gives_its_two_sides(write, how, packed):
     sides = {
         f"News.de-en.{lang}": "\n".join(side) for lang, side in zip(("en", "de"), zip(*PAIRS, strict=True), strict=True)

@@ -45,6 +45,23 @@ def test_documents_are_read_from_each_format(write, content):
     assert documents == [("7", ["R&D", "cat"]), ("d#é", [])]
 
 
+def test_numbers_stay_as_written_in_ids_and_become_numbers_in_fields(write):
+    content = '{"id": 1.10, "text": "a", "year": 1999}\n  {"id": 1e3, "text": "b", "at": {"x": [0.5, null]}} \n'
+    documents = [(document.id, document.fields) for document in read_documents(write("docs", content))]
+    assert documents == [("1.10", {"year": 1999}), ("1e3", {"at.x": [0.5]})]
+
+
+def test_a_quoted_cell_may_be_longer_than_the_csv_module_allows_by_default(write):
+    text = "word, " * 30_000 + "end"
+    (document,) = read_documents(write("docs", f'id,text\n1,"{text}"\n'))
+    assert document.text == text
+
+
+def test_text_after_a_closing_quote_stays_in_its_cell(write):
+    documents = read_documents(write("docs", 'id,text\n1,"Yes, now" she said\n2,"No" \n'))
+    assert [document.text for document in documents] == ["Yes, now she said", "No"]
+
+
 def test_a_less_than_sign_in_sgml_is_text(write):
     (document,) = read_documents(write("docs", "<DOC><DOCNO>1</DOCNO>if a <b and c> d</DOC>"))
     assert document.text == "if a <b and c> d"

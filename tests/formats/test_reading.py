@@ -132,7 +132,9 @@ def test_a_few_letters_of_utf16_without_a_mark_need_their_encoding_named(write, 
     assert texts(path, how(encoding=encoding)) == LINES
 
 
-@pytest.mark.parametrize("text", ["BMW-Händler", "MZ;Gebühr", "Gebühr\r\n\x1a", "x" * 90_000 + " Gebühr"], ids=len)
+@pytest.mark.parametrize(
+    "text", ["BMW-Händler", "café", "MZ;Gebühr", "Gebühr\r\n\x1a", "x" * 90_000 + " Gebühr"], ids=len
+)
 def test_legacy_text_is_not_taken_for_a_binary_file_or_for_ascii(how, text):
     assert decode(text.encode("cp1252"), "file", how()) == text
 
@@ -143,6 +145,7 @@ def test_legacy_text_is_not_taken_for_a_binary_file_or_for_ascii(how, text):
         ("ks_c_5601-1987", "똠방각하", "cp949"),
         ("x-sjis", "①図書館", "cp932"),
         ("GB2312", "朱镕基", "gbk"),
+        ("gb2312", "图书馆的聯絡電話", "gbk"),
         ("ISO-2022-JP", "図書館", "iso2022_jp"),
         ("iso-8859-1", "cœur", "cp1252"),
         ("latin-1", "cœur", "cp1252"),
@@ -174,7 +177,7 @@ def test_a_damaged_character_in_a_message_costs_only_itself(how, caplog):
 
 @pytest.mark.parametrize(("lang", "encoding"), [("de", "latin-1"), ("ru", "koi8-r"), ("zh", "gbk")])
 def test_a_legacy_line_in_a_file_of_utf8_is_refused(write, how, lang, encoding):
-    line = SENTENCES[lang] + "\n"
+    line = SENTENCES[lang] * 10 + "\n"
     with pytest.raises(ClirError, match=r"line 2: .* not valid UTF-8. Save the whole file in one encoding"):
         texts(write("file", line.encode() + line.encode(encoding)), how(encoding=encoding))
 
@@ -183,6 +186,17 @@ def test_legacy_letters_that_are_valid_utf8_by_chance_are_not_taken_for_it(write
     words = ["平", "河水上涨"]
     assert words[0].encode("gbk").decode()
     assert texts(write("file", "\n".join(words).encode("gbk")), how(encoding="gbk")) == words
+
+
+def test_a_file_that_turns_from_utf8_to_latin1_after_many_blocks_is_refused_where_it_does(write):
+    content = "Brücke\n".encode() + b"plain\n" * 50_000 + SENTENCES["de"].encode("latin-1")
+    with pytest.raises(ClirError, match="line 50002: byte 0xfc"):
+        texts(write("file", content))
+
+
+def test_a_legacy_character_may_lie_across_two_blocks(write):
+    lines = ["a", *[SENTENCES["zh"]] * 5000]
+    assert texts(write("file", "\n".join(lines).encode("gbk"))) == lines
 
 
 def test_one_bad_byte_does_not_make_utf8_another_encoding(write, how):

@@ -4,7 +4,7 @@ import codecs
 import logging
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 
 from clir.analysis.languages import resolve_language
 from clir.errors import ClirError
@@ -42,6 +42,11 @@ _MARK_DAMAGE = "clir.mark-damage"
 _HEAD_BYTES = 1 << 16
 _BLOCKS_OF_EVIDENCE = 16
 _SURE = 0.1
+# As shares of the bytes outside ASCII. Legacy bytes are seldom valid UTF-8, but often valid in another legacy encoding.
+_MOST_DAMAGE = 0.05
+_MOST_DAMAGE_IN_UTF8 = 0.34
+# Fewer legacy bytes than this can be mostly valid UTF-8 by chance.
+_BEYOND_CHANCE = 100
 
 
 class NotText(ClirError):
@@ -90,14 +95,14 @@ class Decoder:
         is_ascii_so_far = True
         # UTF-16, ISO-2022 and the other encodings of seven bits can pass for UTF-8.
         if named not in _SEVEN_BIT and not _has_zeros(first):
-            for block in chain(blocks, [b""]):
+            for block, following in pairwise(chain(blocks, [b""])):
                 unfinished = utf8.getstate()[0]
                 try:
-                    text = utf8.decode(block, final=not block)
+                    text = utf8.decode(block, final=not following)
                 except UnicodeDecodeError:
                     text = None
                 if text is None or ("\x1b" in text and "\x1b$" in text):
-                    blocks = chain([unfinished + block], blocks)
+                    blocks = chain([unfinished + block, following], blocks)
                     break
                 is_ascii_so_far = is_ascii_so_far and text.isascii()
                 yield text
@@ -115,8 +120,7 @@ class Decoder:
         """What the bytes prove counts first, then the encoding that is named, and then chardet's guess."""
         import chardet
 
-        # For one damaged byte, chardet would read all of a UTF-8 file as Windows-1252.
-        if not data.isascii() and not _has_zeros(data) and _is_mostly(data, "utf-8"):
+        if _is_damaged_utf8(data, named):
             return "utf-8"
         sample = _sample_of(data)
         offered = [*_ALWAYS_OFFERED, *_legacy_encodings(sample, self._how.langs)]
@@ -125,7 +129,7 @@ class Decoder:
         if encoding and encoding.startswith(("utf-16", "utf-32", "iso2022")):
             return encoding
         # A label can be wrong, but the user has the last word.
-        if named and (named == _codec_of(self._how.input.encoding) or _is_mostly(data, named)):
+        if named and (named == _codec_of(self._how.input.encoding) or _damage_in(data, named) <= _MOST_DAMAGE):
             return named
         if not encoding:
             raise NotText(f"{self._name} is not text. Convert it, or give its --encoding.")
@@ -181,6 +185,9 @@ def _sample_of(data: bytes) -> bytes:
         return data
     # chardet would take a text that begins with "BMW" for a bitmap, and one that ends in DOS's Ctrl-Z for binary.
     text = b"\n" + data.removesuffix(b"\x1a")
+    if len(data) < _HEAD_BYTES:
+        # It would also take a last accent for the start of a character that was cut off.
+        text += b"\n"
     return _LONG_ASCII.sub(rb"\1 \2", text)[:_HEAD_BYTES]
 
 
@@ -198,12 +205,18 @@ def _legacy_encodings(sample: bytes, langs: Sequence[str]) -> Sequence[str]:
     return [name for name in _LEGACY if codes.intersection(REGISTRY[name].languages)]
 
 
-def _is_mostly(data: bytes, encoding: str) -> bool:
-    """Tells a damaged text in an encoding from a text in another."""
-    faults = data.decode(encoding, _MARK_DAMAGE).count(DAMAGE)
-    # Legacy bytes are seldom valid UTF-8, but are often valid in another legacy encoding.
-    most_faults = 0.34 if encoding == "utf-8" else 0.05
-    return faults <= most_faults * _foreign_bytes(data)
+def _is_damaged_utf8(data: bytes, named: str | None) -> bool:
+    """For one damaged byte, chardet would read all of a UTF-8 file as Windows-1252."""
+    if data.isascii() or _has_zeros(data):
+        return False
+    if named and _foreign_bytes(data) < _BEYOND_CHANCE and not _damage_in(data, named):
+        return False
+    return _damage_in(data, "utf-8") <= _MOST_DAMAGE_IN_UTF8
+
+
+def _damage_in(data: bytes, encoding: str) -> float:
+    """Returns the number of faults for each byte outside ASCII."""
+    return data.decode(encoding, _MARK_DAMAGE).count(DAMAGE) / max(_foreign_bytes(data), 1)
 
 
 def _has_zeros(data: bytes) -> bool:

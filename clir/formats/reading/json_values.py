@@ -18,7 +18,7 @@ class Numeral(str):
 
 
 def plain_value(value: object) -> object:
-    """A numeral as a number, if one can hold it."""
+    """Returns a numeral as a number, if one can hold it, and any other value as it is."""
     if not isinstance(value, Numeral):
         return value
     if len(value) < _LONGEST_TOKEN and math.isfinite(float(value)):
@@ -53,7 +53,7 @@ def _line_records(file: TextFile) -> Iterator[tuple[Place, dict[str, object]]]:
         except (json.JSONDecodeError, RecursionError):
             value = None
             end = 0
-        if type(value) is dict and end == len(text) and _FLAT_TYPES.issuperset(map(type, value.values())):
+        if type(value) is dict and end == len(text) and _is_flat(value):
             yield place, value
         elif not is_blank(text):
             try:
@@ -88,7 +88,13 @@ def _parse_line(text: str, place: Place, nesting: int) -> object:
         raise _too_deep(place, nesting) from None
 
 
+def _is_flat(record: dict[str, object]) -> bool:
+    return _FLAT_TYPES.issuperset(map(type, record.values()))
+
+
 def _check_nesting(value: object, place: Place, nesting: int) -> None:
+    if isinstance(value, str) or (isinstance(value, dict) and _is_flat(value)):
+        return
     level = [value]
     for _ in range(nesting + 1):
         containers = [
