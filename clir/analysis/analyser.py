@@ -11,7 +11,7 @@ from clir.analysis.affixes import Affixes
 from clir.analysis.chunks import PUNCTUATION
 from clir.analysis.languages.rules import RULES, VERSION, Rules, rules_for
 from clir.analysis.normalise import fold, in_ascii_letters
-from clir.analysis.stem import has_lemmatiser, stemmer_from
+from clir.analysis.stem import has_lemmatiser, stemmer_from, stems_of
 from clir.analysis.tokenise import MAY_BE_JOINED, Tokeniser
 from clir.errors import ClirError
 from clir.legacy.tokenise import tokeniser_of_version
@@ -181,6 +181,18 @@ class Analyser:
             return number
         folded = fold(word, self.lang)
         return self._stem(folded) if folded else ""
+
+    def find_terms(self, words: list[str]) -> list[str]:
+        """Gives `find_term` of each word, in less time."""
+        if self.stemmer != "standard":
+            return list(map(self.find_term, words))
+        number = self._tokeniser.number
+        numbers = [word[:1].isdecimal() and number(word) for word in words]
+        folded = ["" if is_number else fold(word, self.lang) for word, is_number in zip(words, numbers, strict=True)]
+        stems = iter(stems_of(list(filter(None, folded)), self.lang, self.rules))
+        if self.affixes:
+            stems = map(self.affixes, stems)
+        return [next(stems) if word else plain or "" for word, plain in zip(folded, numbers, strict=True)]
 
     @cached_property
     def _stop_words(self) -> frozenset[str]:

@@ -1,5 +1,7 @@
 """Cuts UTF-8 text at spaces, so that Python analyses each distinct chunk only once."""
 
+import string
+
 import numpy as np
 
 from clir.analysis.strings import Strings
@@ -10,7 +12,12 @@ from clir.runtime.kernels import kernel
 PUNCTUATION = "!\"(),.:;?[]'"
 _PUNCTUATION = np.isin(np.arange(256), list(PUNCTUATION.encode())).astype(np.uint8)
 _NOTHING = np.zeros(256, np.uint8)
-_KINDS = np.array([bytes([byte]).isalpha() + 2 * bytes([byte]).isdigit() for byte in range(256)], np.uint8)
+# A digit has the bit of a letter, and one more.
+_LETTER = 1
+_DIGIT = 3
+_KINDS = np.zeros(256, np.uint8)
+_KINDS[list(string.ascii_letters.encode())] = _LETTER
+_KINDS[list(string.digits.encode())] = _DIGIT
 
 
 def cut_into_chunks(texts: Strings, trim_punctuation: bool) -> tuple[Longs, Longs, Longs]:
@@ -24,9 +31,15 @@ def cut_at_spaces(texts: Strings) -> tuple[Longs, Longs, Longs]:
 
 
 def are_plain(chunks: Strings) -> Flags:
-    """Whether each is all ASCII letters or all ASCII digits, and so one word. None may be empty."""
-    kinds: Bytes = np.bitwise_and.reduceat(_KINDS[chunks.data], chunks.offsets[:-1])
-    return kinds > 0
+    """Flags the chunks that are one word: ASCII digits, or an ASCII letter and then letters or digits.
+
+    No chunk may be empty.
+    """
+    kinds = _KINDS[chunks.data]
+    starts = chunks.offsets[:-1]
+    shared: Bytes = np.bitwise_and.reduceat(kinds, starts)
+    is_plain: Flags = (shared == _DIGIT) | ((shared > 0) & (kinds[starts] != _DIGIT))
+    return is_plain
 
 
 @kernel

@@ -163,7 +163,7 @@ class CorpusBuilder:
         joined = [
             analyser.joined(text) if self._joins and own[1:] else () for text, own in zip(texts, written, strict=True)
         ]
-        single = words.add(chunks.take(plain) + Strings.of(chain.from_iterable(written)), analyser.find_term)
+        single = words.add(chunks.take(plain) + Strings.of(chain.from_iterable(written)), analyser.find_terms)
         owners = np.append(plain, others.repeat(list(map(len, written))))
         # Each word is ordered by its place in `single`, and a joined word by that of its last part.
         firsts = (len(plain) + offsets_of(list(map(len, written)))).tolist()

@@ -41,10 +41,26 @@ def unstemmed(word: str, lang: str) -> str:
 @cache
 def stemmer_for(lang: str, rules: Rules) -> Callable[[str], str]:
     """Threads may share it."""
-    lemma = partial(_lemma, lang) if rules.lemmas else None
-    before, after = (strip_accents if rules.drops_accents == when else None for when in ("before", "after"))
-    stemmer = _snowball(rules.stemmer) if isinstance(rules.stemmer, str) else rules.stemmer
-    return reduce(_followed_by, [step for step in (lemma, rules.respell, before, stemmer, after) if step] or [str])
+    return reduce(_followed_by, _steps(lang, rules) or [str])
+
+
+def stems_of(words: list[str], lang: str, rules: Rules) -> list[str]:
+    """Gives what `stemmer_for` does for each word, in less time."""
+    for step in _steps(lang, rules):
+        words = step.stems_of(words) if isinstance(step, _Snowball) else list(map(step, words))
+    return words
+
+
+@cache
+def _steps(lang: str, rules: Rules) -> list[Callable[[str], str]]:
+    steps = [
+        partial(_lemma, lang) if rules.lemmas else None,
+        rules.respell,
+        strip_accents if rules.drops_accents == "before" else None,
+        _Snowball(rules.stemmer) if isinstance(rules.stemmer, str) else rules.stemmer,
+        strip_accents if rules.drops_accents == "after" else None,
+    ]
+    return [step for step in steps if step]
 
 
 @cache
@@ -65,13 +81,18 @@ def _followed_by(first: Callable[[str], str], second: Callable[[str], str]) -> C
     return lambda word: second(first(word))
 
 
-def _snowball(name: str) -> Callable[[str], str]:
-    if name not in Stemmer.algorithms():
-        raise ClirError(f"this PyStemmer has no {name} stemmer. Run `pip install --upgrade pystemmer`.")
-    snowball, lock = Stemmer.Stemmer(name, 0), threading.Lock()
+class _Snowball:
+    def __init__(self, name: str) -> None:
+        if name not in Stemmer.algorithms():
+            raise ClirError(f"this PyStemmer has no {name} stemmer. Run `pip install --upgrade pystemmer`.")
+        self._stemmer = Stemmer.Stemmer(name, 0)
+        self._lock = threading.Lock()
 
-    def stem(word: str) -> str:
-        with lock:
-            return str(snowball.stemWord(word) or word)
+    def __call__(self, word: str) -> str:
+        with self._lock:
+            return str(self._stemmer.stemWord(word) or word)
 
-    return stem
+    def stems_of(self, words: list[str]) -> list[str]:
+        with self._lock:
+            stems = self._stemmer.stemWords(words)
+        return [stem or word for stem, word in zip(stems, words, strict=True)]

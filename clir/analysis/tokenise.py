@@ -20,6 +20,8 @@ _ONE_WORD = regex.compile(
     "|".join(rf"[{LETTER}{kind}[{_EUROPEAN}]][[{LETTER}{kind}[{_EUROPEAN}]]\p{{M}}]*+" for kind in ("&&", "--")),
     regex.V1,
 )
+# So is a number with a unit or an ending, as in 64bit and 3rd, and so are many codes.
+_COUNTED = re.compile("([0-9]+)([a-zA-Z][a-zA-Z0-9]*)")
 _ELIDED = frozenset(
     {"c", "d", "j", "l", "m", "n", "s", "t", "v", "qu", "jusqu", "lorsqu", "puisqu", "quoiqu", "un"}
     | {"all", "coll", "dall", "dell", "nell", "sull", "quell", "quest"}
@@ -59,6 +61,8 @@ class Tokeniser:
     def words(self, text: str) -> list[str]:
         if not self._rules.prefixes_names and _ONE_WORD.fullmatch(text, concurrent=False):
             return [text]
+        if not self._rules.prefixes_names and (counted := _COUNTED.fullmatch(text)):
+            return list(counted.groups())
         words: list[str] = []
         # Letting go of the GIL for each match would mean waiting for it each time, while another thread reads.
         for match in self._token.finditer(text, concurrent=False):
@@ -77,6 +81,8 @@ class Tokeniser:
         """The plain form of a word that is a number."""
         if word.isascii() and word.isdigit():
             return word
+        if _COUNTED.fullmatch(word):
+            return None
         match = self._token.fullmatch(word, concurrent=False)
         whole = match and (match["whole"] or match["in_parts"])
         return plain_number(whole, match["fraction"]) if match and whole else None
@@ -86,6 +92,9 @@ class Tokeniser:
         if text.isascii() and all(map(str.isalpha, parts := text.split("-"))):
             if len(parts) > 1 and _are_few(parts, text):
                 yield text, "".join(parts), False
+            return
+        if _COUNTED.fullmatch(text):
+            yield text, text, False
             return
         for match in self._token.finditer(text, concurrent=False) if " " in text or text.count(".") > 1 else ():
             if match["in_parts"] and len(match[0]) <= _LONGEST_NUMBER:

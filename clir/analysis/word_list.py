@@ -27,12 +27,12 @@ class WordList:
         """In bytes."""
         return self._words.size + self._terms.size + self._written_sizes.itemsize * len(self)
 
-    def add(self, words: Strings, term_of: Callable[[str], str]) -> Ints:
+    def add(self, words: Strings, terms_of: Callable[[list[str]], list[str]]) -> Ints:
         """The number of each, or -1 if it has no term."""
         known, numbers = len(self), self._words.add(words)
         self._note_sizes(known)
         new = self._words.strings().at(np.arange(known, len(self)))
-        self._term_of_word.frombytes(self._terms.add(Strings.of(map(term_of, new))).tobytes())
+        self._term_of_word.frombytes(self._terms.add(Strings.of(terms_of(new))).tobytes())
         return np.where(np.asarray(self._term_of_word)[numbers] > 0, numbers, -1)
 
     def add_pairs(self, pairs: Sequence[tuple[str, str]]) -> Ints:

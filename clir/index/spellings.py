@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import ne
 
 import numpy as np
 
@@ -29,17 +30,22 @@ class Spellings:
     @classmethod
     def of(cls, analyser: Analyser, terms: Strings, forms: Forms) -> "Spellings":
         """A stemmer may treat a word without its accents otherwise, so whole words are keys as well as terms."""
-        seen, pairs = Interner(), [np.empty(0, np.int64)]
+        seen = Interner()
+        pairs = [np.empty(0, np.int64)]
+        if not analyser.is_standard:
+            return cls._of_pairs(seen, pairs)
         for words, ids in (terms, np.arange(len(terms))), (forms.words, forms.terms):
-            foreign = np.unique(words.offsets.searchsorted(np.flatnonzero(words.data >= 0xC0), "right") - 1)
-            wanted = np.arange(len(words)) if analyser.rules.spelling_key else foreign
-            for start in range(0, len(wanted) if analyser.is_standard else 0, _BATCH):
-                written = "\n".join(words.at(some := wanted[start : start + _BATCH])).lower()
-                if (plain := analyser.plain_spelling(written)) != written:
-                    keys, batch = plain.split("\n"), written.split("\n")
-                    places = np.array([at for at, key in enumerate(keys) if key != batch[at] and key], np.int64)
-                    numbers = seen.add(Strings.of(keys[at] for at in places.tolist()))
-                    pairs.append(numbers.astype(np.int64) << 32 | ids[some[places]])
+            wanted = np.arange(len(words))
+            if not analyser.rules.spelling_key:
+                wanted = np.unique(words.offsets.searchsorted(np.flatnonzero(words.data >= 0xC0), "right") - 1)
+            for start in range(0, len(wanted), _BATCH):
+                places = wanted[start : start + _BATCH]
+                written = "\n".join(words.at(places)).lower()
+                keys = analyser.plain_spelling(written).split("\n")
+                changed = np.flatnonzero(np.fromiter(map(ne, keys, written.split("\n")), bool))
+                changed = changed[np.array([bool(keys[at]) for at in changed.tolist()], bool)]
+                numbers = seen.add(Strings.of(keys[at] for at in changed.tolist()))
+                pairs.append(numbers.astype(np.int64) << 32 | ids[places[changed]])
         return cls._of_pairs(seen, pairs)
 
     @classmethod
