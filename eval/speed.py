@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmark import building, detecting, languages, mining, release, scale, searching, serving, upkeep
+from benchmark import building, detecting, indexing, languages, mining, release, scale, searching, serving, upkeep
 from benchmark.inputs import Inputs
 
 
@@ -15,7 +15,8 @@ def main() -> None:
     reports: dict[str, Callable[[Inputs], None]] = {
         "training": building.report_training,
         "model-4": building.report_model_4,
-        "indexing": building.report_indexing,
+        "indexing": indexing.report_indexing,
+        "cores": lambda inputs: indexing.report_cores(inputs, options.archive),
         "languages": lambda inputs: languages.report_languages(options.data, inputs),
         "lm": lambda inputs: building.report_language_models(inputs, options.lmplz),
         "one-language": searching.report_one_language,
@@ -41,7 +42,9 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=reports, default=reports, help="the tables to print")
     parser.add_argument("--lmplz", default="lmplz", help="the path of KenLM's program")
     parser.add_argument("--documents", type=Path, help="JSON Lines to change and filter, with the ids d0, d1 and so on")
-    parser.add_argument("--archive", type=Path, help="a folder to mine, with documents that translate each other")
+    parser.add_argument(
+        "--archive", type=Path, help="a folder to index and to mine, with documents that translate each other"
+    )
     options = parser.parse_args()
     if "lm" in options.only and not shutil.which(options.lmplz):
         parser.error("lmplz is not found. Build it as docs/performance.md says, and give --lmplz.")

@@ -1,15 +1,13 @@
-"""Training and indexing, as whole commands."""
+"""Training, as whole commands."""
 
 import sys
 from itertools import islice
 from pathlib import Path
 
-from benchmark.fast_psq_peer import FastPsq
-from benchmark.inputs import MILLION, SPEED_COLLECTION, Inputs
-from benchmark.measuring import command_costs, shown, size_of
+from benchmark.inputs import MILLION, Inputs
+from benchmark.measuring import command_costs, shown
 from clir.analysis.analyser import analyser_for
 from clir.formats.output import write_text
-from clir.storage.store import Store
 from commands import CLIR, Cost
 from markdown_tables import print_table
 
@@ -65,33 +63,6 @@ def report_model_4(inputs: Inputs) -> None:
         _row("Model 4, 100,000 pairs", "clir's HMM", *large),
     ]
     print_table("Alignment", _HEADER, rows)
-
-
-def report_indexing(inputs: Inputs) -> None:
-    out, theirs, psq = inputs.work / "indexed", inputs.work / "tantivy", FastPsq(inputs)
-
-    def ours(lang: str, count: int = SPEED_COLLECTION) -> tuple[list[object], Path]:
-        return [*CLIR, "index", "--lang", lang, inputs.documents(lang, count), "--index", out], out
-
-    def tantivy(count: int) -> tuple[list[object], Path]:
-        return [*_PEER, "tantivy", inputs.documents("en", count), theirs], theirs
-
-    def sizes(lang: str, peer: str, size: int) -> list[object]:
-        arrays = Store(out, "index").read(lang).arrays
-        postings = sum(arrays[name].nbytes for name in arrays if name.startswith("postings."))
-        return [lang, peer, *(f"{n / 1e6:.1f} MB" for n in (postings, size_of(out), size)), f"{postings / size:.3f}"]
-
-    rows = [_row("Index a million documents", "tantivy", *command_costs([ours("en", MILLION), tantivy(MILLION)], 3))]
-    rows.append(_row("Index 100,000", "tantivy", *command_costs([ours("en"), tantivy(SPEED_COLLECTION)], rounds=3)))
-    on_disk = [sizes("en", "tantivy", size_of(theirs))]
-    rows.append(_row("The same in French", "fast-psq", *command_costs([ours("fr"), (psq.index_command(), psq.folder)])))
-    on_disk.append(sizes("fr", "fast-psq", psq.postings_bytes()))
-    print_table("Indexing", _HEADER, rows)
-    print_table(
-        "On disk",
-        ["Documents", "Peer", "clir's postings", "With text and tokens", "The peer", "Ratio of postings"],
-        on_disk,
-    )
 
 
 def report_language_models(inputs: Inputs, lmplz: str) -> None:

@@ -8,12 +8,12 @@ from pathlib import Path
 
 
 def index_with_tantivy(documents: str, folder: str) -> None:
-    """With English stemming, on two threads. It stores the ids, but no text and no positions."""
+    """With English stemming, on two threads. Like clir, it stores the ids, the text and the positions."""
     import tantivy
 
     schema = tantivy.SchemaBuilder()
     schema.add_text_field("id", stored=True, tokenizer_name="raw")
-    schema.add_text_field("text", stored=False, tokenizer_name="en_stem", index_option="freq")
+    schema.add_text_field("text", stored=True, tokenizer_name="en_stem", index_option="position")
     Path(folder).mkdir()
     writer = tantivy.Index(schema.build(), path=folder).writer(heap_size=400_000_000, num_threads=2)
     with Path(documents).open(encoding="utf-8") as lines:

@@ -1,0 +1,106 @@
+"""Indexing as a whole command: beside peers, on more cores, and on a cluster."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+import psutil
+
+from benchmark.fast_psq_peer import FastPsq
+from benchmark.inputs import MILLION, SPEED_COLLECTION, Inputs
+from benchmark.measuring import size_of
+from commands import CLIR
+from markdown_tables import print_table
+
+_TANTIVY = sys.executable, Path(__file__).with_name("peer_commands.py"), "tantivy"
+_ROUNDS = 3
+_SECONDS_BETWEEN_LOOKS = 0.05
+
+
+class Usage(NamedTuple):
+    seconds: float
+    peak_bytes: float  # resident in all of its processes together, with shared libraries counted in each
+    own_seconds: float  # of processor time, in the first process alone
+    disk_bytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.peak_bytes / 1e6:,.0f} MB"
+
+
+def report_indexing(inputs: Inputs) -> None:
+    out = inputs.work / "indexed"
+    psq = FastPsq(inputs)
+    rows = []
+    for lang, count in ("en", MILLION), ("en", SPEED_COLLECTION), ("fr", SPEED_COLLECTION):
+        documents = inputs.documents(lang, count)
+        peer = partial(usage_of, [*_TANTIVY, documents, out], out)
+        if lang == "fr":
+            peer = partial(usage_of, psq.index_command(), psq.folder)
+        ours, theirs = _in_turn(partial(usage_of, _index(documents, out, "--lang", lang), out), peer)
+        sizes = (f"{size / 1e6:,.0f} MB" for size in (documents.stat().st_size, ours.disk_bytes, theirs.disk_bytes))
+        name = "fast-psq" if lang == "fr" else "tantivy"
+        rows.append([f"{count:,}, {lang}", name, ours, theirs, theirs.seconds / ours.seconds, *sizes])
+    header = ["Documents", "Peer", "clir", "The peer", "Speed ratio", "Input", "clir's index", "The peer's"]
+    print_table("Indexing", header, rows)
+
+
+def report_cores(inputs: Inputs, archive: Path | None) -> None:
+    """The cluster has a worker for each of the two cores, which its client and its scheduler share."""
+    from distributed import LocalCluster
+
+    out = inputs.work / "indexed"
+    commands = {"A million documents": _index(inputs.documents("en", MILLION), out, "--lang", "en")}
+    if archive:
+        commands["The archive"] = _index(archive, out, "--sync")
+    cores = sorted(os.sched_getaffinity(0))[:2]
+    rows = []
+    options = {"host": "127.0.0.1", "dashboard_address": None, "memory_limit": 0, "silence_logs": 40}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+        for name, command in commands.items():
+            one, two, shared = _in_turn(
+                partial(usage_of, command, out, cores[:1]),
+                partial(usage_of, command, out, cores),
+                partial(usage_of, [*command, "--scheduler", cluster.scheduler_address], out, cores),
+            )
+            share = f"{shared.own_seconds:.1f} s, {shared.own_seconds / one.seconds:.0%}"
+            rows.append([name, one, two, one.seconds / two.seconds, f"{shared.seconds:.1f} s", share])
+    header = ["Work", "One core", "Two cores", "Times as fast", "Dask", "Its client's time, against one core's"]
+    print_table("Indexing on more cores", header, rows)
+
+
+def usage_of(command: Sequence[object], output: Path, cores: Sequence[int] | None = None) -> Usage:
+    """Runs a command that writes the folder `output`, on these cores or on all."""
+    shutil.rmtree(output, ignore_errors=True)
+    pinned = ["taskset", "--cpu-list", ",".join(map(str, cores))] if cores else []
+    start = time.perf_counter()
+    process = psutil.Popen([*pinned, *map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    peak = 0
+    own_seconds = 0.0
+    while process.poll() is None:
+        # A process may end while it is looked at.
+        with suppress(psutil.Error):
+            own_seconds = sum(process.cpu_times()[:2])
+            peak = max(peak, sum(member.memory_info().rss for member in [process, *process.children(recursive=True)]))
+        time.sleep(_SECONDS_BETWEEN_LOOKS)
+    seconds = time.perf_counter() - start
+    if process.returncode:
+        raise SystemExit(f"failed: {' '.join(map(str, command))}")
+    return Usage(seconds, peak, own_seconds, size_of(output))
+
+
+def _index(source: Path, out: Path, *flags: str) -> list[object]:
+    return [*CLIR, "index", source, "--index", out, *flags]
+
+
+def _in_turn(*rivals: Callable[[], Usage]) -> list[Usage]:
+    """Returns the medians of each."""
+    rounds = [[rival() for rival in rivals] for _ in range(_ROUNDS)]
+    return [Usage(*map(median, zip(*usages, strict=True))) for usages in zip(*rounds, strict=True)]
