@@ -9,7 +9,7 @@ import numpy as np
 
 from clir.analysis.strings import Strings
 from clir.archive.catalogue import Catalogue
-from clir.archive.holdings import Held, Holdings, as_read, content_digest, line_digests, name_in_file
+from clir.archive.holdings import Held, Holdings, as_read, content_digest, is_of_mail, line_digests, name_in_file
 from clir.errors import ClirError, abridged
 from clir.formats.ids import id_of_file
 from clir.index.language_index import LanguageIndex
@@ -87,8 +87,8 @@ def _deletions_of(holdings: Holdings, key: str, docs: set[tuple[str, int]], stay
         text, fields = index.text(doc), index.fields(doc)
         name = name_in_file(as_read(index.ids[doc], index, note.path), note.inside)
         digest = content_digest(text, fields)
-        is_unique = bool(text.strip()) and digest not in staying
-        is_section = name.startswith(f"{file_name}#") and fields.get("type") != "email"
+        is_unique = bool(text.strip() or (not text and "path" in fields)) and digest not in staying
+        is_section = name.startswith(f"{file_name}#") and not is_of_mail(name, fields)
         lines = line_digests(text) if is_unique and (is_section or name == file_name) else set()
         if is_section:
             if boilerplate is None:

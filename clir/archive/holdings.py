@@ -90,9 +90,21 @@ def longer_ids(doc_id: str, location: Path, inside: str) -> Iterator[str]:
 
 
 def content_digest(text: str, fields: Mapping[str, Any]) -> str:
-    """It is the same wherever the document lies. Two messages may differ only in who sent them and when."""
-    sent = [fields.get("from"), fields.get("date")] if "from" in fields else []
-    return xxh3_128_hexdigest(json.dumps([text, sent]).encode())
+    """Returns a digest that is the same wherever the document lies.
+
+    Two messages may differ only in who sent them and when, and a file that has no text is known by its name and date.
+    """
+    particulars = []
+    if "from" in fields:
+        particulars = [fields.get("from"), fields.get("date")]
+    elif not text and "path" in fields:
+        particulars = [str(fields["path"]).rpartition("/")[2], fields.get("date")]
+    return xxh3_128_hexdigest(json.dumps([text, particulars]).encode())
+
+
+def is_of_mail(doc_id: str, fields: Mapping[str, Any]) -> bool:
+    """Tells a message or an attachment, neither of which is ever edited."""
+    return fields.get("type") == "email" or "attachment=" in doc_id
 
 
 def line_digests(text: str) -> set[str]:

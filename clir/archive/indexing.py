@@ -74,7 +74,9 @@ class _Command:
         self._reconciler = Reconciler(self._holdings, self._rulebook)
         is_archive = not self._is_collection
         scheduler = settings.resources.scheduler
-        self.reader = ArchiveReader(self._rulebook, catalogue.deletions, store.folder, is_archive, scheduler)
+        self.reader = ArchiveReader(
+            self._rulebook, self._holdings, catalogue.deletions, store.folder, is_archive, scheduler
+        )
         self._unrecorded = Unrecorded(self._rulebook, self._holdings, self.reader.giving, compares_text=mode == "sync")
 
     def close(self) -> None:
@@ -247,6 +249,7 @@ class _Command:
                 notes[key] = replace(notes[key], stamp=[], former_keys=old.former_keys)
 
     def _report(self) -> None:
+        self.reader.report()
         matched = self.reader.logbook().matched | self._survey.matched
         for pattern, spellings in self._rulebook.new_patterns.items():
             if matched.isdisjoint(spellings):

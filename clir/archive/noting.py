@@ -2,7 +2,7 @@
 
 from clir.archive.disk import Disk
 from clir.archive.reconciling import new_failures
-from clir.archive.rules import Rulebook
+from clir.archive.rules import Rulebook, is_of_older_readers
 from clir.documents.logbook import Reading
 from clir.index.sources import FileNote
 
@@ -17,16 +17,23 @@ def note_of(
     """
     location = reading.file.location
     if old and is_spared:
-        failures, former_keys, inside = old.failures, old.former_keys, old.inside
+        failures = old.failures
+        former_keys = old.former_keys
+        inside = old.inside
     else:
-        failures, former_keys, inside = dict(reading.failures_by_kind()), [], reading.file.inside
+        failures = dict(reading.failures_by_kind())
+        former_keys = []
+        inside = reading.file.inside
     is_settled = not (is_spared or new_failures(reading, old))
+    recipe = rulebook.recipe(location, reading.has_members, bool(failures))
+    if old and is_of_older_readers(old) and not is_settled:
+        recipe = old.recipe  # since some of what was deleted by hand may not have been met yet
     return FileNote(
         location=str(location),
         inside=inside,
         stamp=reading.stamp if is_settled else [],
         digest=disk.digest(location) or (old.digest if old else ""),
-        recipe=rulebook.recipe(location, reading.has_members, bool(failures)),
+        recipe=recipe,
         langs=langs,
         mount=disk.mount_of(location),
         has_members=reading.has_members,

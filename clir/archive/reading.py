@@ -6,6 +6,8 @@ from itertools import groupby
 from operator import attrgetter
 from pathlib import Path
 
+from clir.archive.holdings import Holdings
+from clir.archive.reconciling import StandIns
 from clir.archive.rules import Rulebook, Rules
 from clir.archive.withholding import Withholding
 from clir.documents.cluster_reader import ClusterReader
@@ -19,14 +21,22 @@ from clir.storage.permissions import Privacy
 
 class ArchiveReader:
     def __init__(
-        self, rulebook: Rulebook, deletions: dict[str, Deletion], index: Path, is_archive: bool, scheduler: str | None
+        self,
+        rulebook: Rulebook,
+        holdings: Holdings,
+        deletions: dict[str, Deletion],
+        index: Path,
+        is_archive: bool,
+        scheduler: str | None,
     ) -> None:
         self._rulebook = rulebook
         self._index = index
         self._is_archive = is_archive
         self._scheduler = scheduler
         self._readers: dict[Rules, DocumentReader] = {}
-        self.withholding = Withholding(deletions)
+        self._stand_ins = StandIns(holdings)
+        self._last_reader: DocumentReader | None = None
+        self.withholding = Withholding(deletions, holdings)
         self.giving: dict[str, FoundFile] = {}  # the files that documents have come from, by key
         self.rules: dict[str, Rules] = {}  # of each of those
 
@@ -60,13 +70,26 @@ class ArchiveReader:
     def read(self, files: Iterable[FoundFile], source: Path) -> Iterator[InputDocument]:
         for rules, alike in groupby(files, lambda file: self._rulebook.rules_for(file.location)):
             reader = self.reader_for(rules)
-            for key, documents in groupby(reader.read_files(alike, source), attrgetter("file")):
+            if self._last_reader and self._last_reader is not reader:
+                self._last_reader.stop_processes()
+            self._last_reader = reader
+            for key, documents in groupby(self._documents(reader, alike, source), attrgetter("file")):
                 file = reader.logbook.readings[key].file
                 self.giving[key] = file
                 self.rules[key] = rules
                 self.privacy.take_in(file.location)
                 yield from self.withholding.passing(documents, file)
 
+    def report(self) -> None:
+        """Sums up what was skipped, and asks about any deletion that could not be kept to."""
+        self.close()
+        self.withholding.confirm()
+
     def close(self) -> None:
         for reader in self._readers.values():
             reader.close()
+
+    def _documents(self, reader: DocumentReader, files: Iterable[FoundFile], source: Path) -> Iterator[InputDocument]:
+        for document in reader.read_files(files, source):
+            if not self._stand_ins.would_displace(document, reader.logbook.readings[document.file]):
+                yield document

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from clir.archive.holdings import Held, Holdings
 from clir.archive.rules import Rulebook
 from clir.documents.document import InputDocument
+from clir.documents.jobs import UNREAD, path_of_attachment
 from clir.documents.logbook import Failure, Reading
 from clir.formats.ids import escaped, id_of_file
 from clir.index.sources import FileNote
@@ -87,11 +88,13 @@ class Reconciler:
         if not reading.failures:
             return False
         note = self._notes[reading.file.key]
-        member = self._member_of(held, note)
+        member = _member_of(held, self._holdings, note)
         if self._is_excluded_member(held, note):
             return False
+        if member == "" and UNREAD in self._holdings.fields(held):
+            return False  # it only stood in for the file, which has now given something else
         for failure in reading.failures:
-            is_in_member = not failure.member or f"{member or ''}/".startswith(f"{failure.member}/")
+            is_in_member = _overlap(member or "", failure.member)
             if failure.fragment:
                 is_in_fragment = f"#{escaped(failure.fragment)}&" in f"{held.read_id}&"
                 may_be_why = is_in_member and is_in_fragment and failure in unexplained
@@ -103,19 +106,55 @@ class Reconciler:
                 return True
         return False
 
-    def _member_of(self, held: Held, note: FileNote) -> str | None:
-        """Returns the path in its file of what a document was made from. A record does not say."""
-        path = str(self._holdings.fields(held).get("path", ""))
-        if not (path and held.read_id.startswith(id_of_file(path))):
-            return None
-        return path.removeprefix(note.inside or note.path.name).lstrip("/")
-
     def _is_excluded_member(self, held: Held, note: FileNote) -> bool:
-        member = self._member_of(held, note)
+        member = _member_of(held, self._holdings, note)
         if member is None:
             return False
-        attachment = self._holdings.fields(held).get("attachment", "")
+        attachment = path_of_attachment(held.read_id, self._holdings.fields(held))
         return bool(self._rulebook.patterns.excluding(note.path, f"{member}/{attachment}".strip("/")))
+
+
+class StandIns:
+    """Keeps a document that has only its file's names from displacing those that the file gave before it failed."""
+
+    def __init__(self, holdings: Holdings) -> None:
+        self._holdings = holdings
+        self._key = ""
+        self._members: set[str] = set()
+
+    def would_displace(self, document: InputDocument, reading: Reading) -> bool:
+        if document.text or UNREAD not in document.fields or document.file not in self._holdings.notes:
+            return False
+        member = reading.member_at(document.fields["path"])
+        # A file that is sound but has lost its text has not failed.
+        if not any(_overlap(member, failure.member) for failure in reading.failures):
+            return False
+        return any(_overlap(member, held) for held in self._members_with_text(document.file))
+
+    def _members_with_text(self, key: str) -> set[str]:
+        if key != self._key:
+            note = self._holdings.notes[key]
+            self._key = key
+            self._members = set()
+            for held in self._holdings.from_file(key):
+                if self._holdings.indexes[held.lang].text(held.doc):
+                    self._members.add(_member_of(held, self._holdings, note) or "")
+        return self._members
+
+
+def _member_of(held: Held, holdings: Holdings, note: FileNote) -> str | None:
+    """Returns the path in its file of what a document was made from. An old record does not say."""
+    fields = holdings.fields(held)
+    path = str(fields.get("path", ""))
+    # The field `root` shows that a record's `path` is that of its file, and no column of its own.
+    if not (path and ("root" in fields or held.read_id.startswith(id_of_file(path)))):
+        return None
+    return path.removeprefix(note.inside or note.path.name).lstrip("/")
+
+
+def _overlap(member: str, other: str) -> bool:
+    """Tells whether two paths in a file are the same, or one lies in the other. The empty path is the whole file."""
+    return not (member and other) or f"{member}/".startswith(f"{other}/") or f"{other}/".startswith(f"{member}/")
 
 
 def new_failures(reading: Reading, note: FileNote | None) -> list[Failure]:

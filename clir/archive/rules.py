@@ -13,11 +13,11 @@ from xxhash import xxh3_64_hexdigest
 from clir.analysis.languages import resolve_language
 from clir.documents.patterns import Patterns, lineage, spellings_of
 from clir.formats.reading.options import ReadOptions
-from clir.index.sources import Source
+from clir.index.sources import FileNote, Source
 from clir.settings import KEYS, LimitSettings, Settings, flatten
 
 # Raise it when the same file comes to give other documents, so that the next sync reads every file again.
-READERS_VERSION = 1
+READERS_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -170,8 +170,13 @@ class Rulebook:
 def _recipe(rules: Rules, patterns: tuple[str, ...], has_failed: bool) -> str:
     options = replace(rules.how.input, skip_bad=False, follow_links=False)
     limits = asdict(rules.how.limits) if has_failed else None
-    ingredients = [READERS_VERSION, asdict(options), sorted(rules.langs), rules.prefix_ids, patterns, limits]
-    return xxh3_64_hexdigest(json.dumps(ingredients).encode())
+    ingredients = [asdict(options), sorted(rules.langs), rules.prefix_ids, patterns, limits]
+    return f"{READERS_VERSION}:{xxh3_64_hexdigest(json.dumps(ingredients).encode())}"
+
+
+def is_of_older_readers(note: FileNote) -> bool:
+    """Tells whether the same bytes may now give other texts than the index has of them."""
+    return not note.recipe.startswith(f"{READERS_VERSION}:")
 
 
 def _is_lowered_limit(key: str, value: Any) -> bool:

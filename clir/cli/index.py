@@ -1,6 +1,8 @@
 """`clir index`."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
+from pathlib import Path
 
 import clir
 from clir.cli.messages import say
@@ -38,6 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_yes(parser, "delete much")
     parser.add_argument("--follow-links", action="store_true", help="also read links that lead out of a folder")
     parser.add_argument("--prefix-ids", action="store_true", help="store the id 17 as de:17, where languages share ids")
+    parser.add_argument("--list-skipped", action="store_true", help="list each file that was not read, with the reason")
     add_scheduler(parser)
     add_input(parser, "jsonl, json, tsv, csv, trec, squad or text", fields=True)
     add_settings(parser)
@@ -55,5 +58,24 @@ def execute(options: Namespace) -> None:
         say(f"Documents added: {built.added:,}, updated: {built.updated:,}, deleted: {built.deleted:,}")
         counts = sorted(built.languages.items(), key=lambda count: -count[1])
         say(f"{options.index} has {', '.join(f'{lang} {count:,}' for lang, count in counts) or 'nothing'}")
-    if built.skipped:
-        say(f"Files or parts of files skipped, as listed above: {len(built.skipped):,}")
+    if options.list_skipped:
+        _list_skipped(built.skipped, options.index if built.languages else None)
+    elif built.skipped:
+        say(f"Files or parts of files skipped: {len(built.skipped):,}. To see each, add --list-skipped.")
+
+
+def _list_skipped(skipped: Mapping[str, str], index: str | None) -> None:
+    """A sync does not read a file again that has not changed, so the index is asked for those that have only a name."""
+    for reason in skipped.values():
+        say(reason)
+    if not index:
+        return
+    endings = {
+        "/".join(parts[start:]) for parts in (Path(name).parts for name in skipped) for start in range(len(parts))
+    }
+    engine = clir.Engine.open(index, None)
+    for lang in engine.languages:
+        documents = engine.index(lang)
+        for document in documents if "unread" in documents.fields else ():
+            if not document.text and "unread" in document.fields and document.fields["path"] not in endings:
+                say(f"{document.fields['path']} {document.fields['unread']}")

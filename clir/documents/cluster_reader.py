@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 from clir.documents.document import InputDocument
 from clir.documents.folders import FoundFile, stamp_of
+from clir.documents.jobs import Job
 from clir.documents.logbook import Logbook
 from clir.documents.patterns import Patterns
-from clir.documents.reader import BEIR_QUERIES, Account, DocumentReader
+from clir.documents.reader import BEIR_QUERIES, Account, Collection, DocumentReader, origin_of
 from clir.errors import ClirError
-from clir.formats import fields
-from clir.formats.reading.files import TextFile, line_feeds
+from clir.formats.reading.files import line_feeds
 from clir.formats.reading.json_values import is_json_lines
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source
@@ -51,7 +51,6 @@ class _Outcome:
     records: list[logging.LogRecord]
     account: Account
     logbook: Logbook
-    has_noted_markup: bool
 
 
 class ClusterReader(DocumentReader):
@@ -59,7 +58,7 @@ class ClusterReader(DocumentReader):
 
     def __init__(self, address: str, how: ReadOptions, is_archive: bool, patterns: Patterns) -> None:
         super().__init__(how, is_archive, patterns)
-        self._address, self._said = address, set[object]()
+        self._address = address
 
     def _read_each(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument]:
         for is_shared, tasks in groupby(self._tasks(files), lambda task: isinstance(task, _Task)):
@@ -114,13 +113,7 @@ class ClusterReader(DocumentReader):
     def _taken_over(self, outcome: _Outcome) -> Iterator[InputDocument]:
         self.logbook.add(outcome.logbook)
         self._account.add(outcome.account)
-        # A note that a reader gives only once would come from every task.
-        for record in outcome.records:
-            is_repeated = record.msg in self._said or (self._has_noted_markup and "markup" in record.msg)
-            if not is_repeated and (logger := logging.getLogger(record.name)).isEnabledFor(record.levelno):
-                logger.handle(record)
-        self._said |= {record.msg for record in outcome.records if record.name == fields.__name__}
-        self._has_noted_markup |= outcome.has_noted_markup
+        self._repeat(outcome.records)
         yield from outcome.documents
         if outcome.error:
             raise outcome.error
@@ -129,28 +122,27 @@ class ClusterReader(DocumentReader):
 class _TaskReader(DocumentReader):
     def outcome(self, task: _Task, source: str) -> _Outcome:
         documents, error = list[InputDocument](), None
-        with closing(self), recording() as records:
+        with closing(self._ahead), recording() as records:
             try:
                 files, stretch = task
                 for document in self._of_stretch(files, stretch) if stretch else self._read_each(files, source):
                     documents.append(document)
             except (ClirError, OSError) as failure:
                 error = failure
-        return _Outcome(documents, error, records, self._account, self.logbook, self._has_noted_markup)
+        return _Outcome(documents, error, records, self._account, self.logbook)
 
     def _location(self, found: FoundFile) -> Path:
         return found.location
 
     def _of_stretch(self, files: Mapping[FoundFile, list[int]], stretch: _Stretch) -> Iterator[InputDocument]:
         ((found, stamp),) = files.items()
-        self.logbook.begin(found)
-        self.logbook.readings[found.key].stamp = stamp
+        self.logbook.begin(found).stamp = stamp
         with found.location.open("rb") as file:
             file.seek(stretch.start)
             stream = Stream(io.BytesIO(file.read(stretch.stop - stretch.start)))
         member = Member(str(found.path), found.inside, stream, first_line=stretch.line)
-        yield from self._of_records(TextFile(member, self.how, self._account.faults), "jsonl", found, False)
-        self.logbook.note_skipped_records(self._account.faults)
+        job = Job(member.name, member.inside, origin_of(found, stamp))
+        yield from self._streamed(Collection(job, member, "jsonl"))
 
 
 def _can_read(path: Path) -> bool:
@@ -165,4 +157,4 @@ def _on_worker(how: ReadOptions, is_archive: bool, patterns: Patterns, source: s
     # Notes would otherwise not even be made.
     for package in "clir.documents", "clir.formats":
         logging.getLogger(package).setLevel(logging.INFO)
-    return _TaskReader(how, is_archive, patterns).outcome(task, source)
+    return _TaskReader(how, is_archive, patterns, processes=1).outcome(task, source)

@@ -1,6 +1,7 @@
 """Keeps account of what came of reading each file, besides its documents: what was skipped, and what failed."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,11 +10,14 @@ from xxhash import xxh3_64_hexdigest
 from clir.documents.extraction.pieces import Skipped
 from clir.documents.folders import FoundFile
 from clir.documents.patterns import Patterns
-from clir.errors import ClirError, MissingExtra
-from clir.formats.reading.faults import Faults, without_numbers
+from clir.formats.reading.faults import without_numbers
 from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
+
+_EXAMPLES = 3
+# What tells apart two files that fail for one cause: numbers, quotations, and a library's own words in brackets.
+_PARTICULARS = re.compile(r"\([^()]*\)|'.*'|0x\w+|[0-9][0-9,]*| after \S+", re.DOTALL)
 
 
 class Failure(NamedTuple):
@@ -44,19 +48,24 @@ class Reading:
             counts[failure.kind] += count
         return counts
 
+    def member_at(self, inside: str) -> str:
+        """Returns the path within this file of something that has this path in the folder."""
+        return inside.removeprefix(self.file.inside).lstrip("/")
+
 
 class Logbook:
+    """A file is named by its key, which is empty for a stream or a download."""
+
     def __init__(self, patterns: Patterns) -> None:
         self._patterns = patterns
-        self._reading: Reading | None = None  # of the file in hand, unless that is a stream or a download
+        self._unreported = defaultdict[str, list[str]](list)  # the names of what was skipped, by cause
         self.readings: dict[str, Reading] = {}  # of each file on disk, by its key
         self.skipped: dict[str, str] = {}  # the reason, by name
         self.matched: set[str] = set()  # the patterns that matched something
 
-    def begin(self, file: FoundFile | None) -> None:
-        self._reading = Reading(file) if file else None
-        if self._reading:
-            self.readings[self._reading.file.key] = self._reading
+    def begin(self, file: FoundFile) -> Reading:
+        self.readings[file.key] = Reading(file)
+        return self.readings[file.key]
 
     def add(self, other: "Logbook") -> None:
         """Takes in that of another reader, which may have read another stretch of the same file."""
@@ -67,41 +76,56 @@ class Logbook:
                 self.readings[key] = reading
         self.skipped |= other.skipped
         self.matched |= other.matched
+        for cause, names in other._unreported.items():
+            self._unreported[cause] += names
 
-    def is_excluded(self, inside: str) -> bool:
-        """Tells whether a pattern excludes a member of the file in hand, by the member's path in the folder."""
-        if not self._reading:
+    def is_excluded(self, key: str, inside: str) -> bool:
+        """Tells whether a pattern excludes a member of a file, by the member's path in the folder."""
+        reading = self.readings.get(key)
+        if not reading:
             return False
-        self._reading.has_members = True
-        patterns = self._patterns.excluding(self._reading.file.location, self._member_of(inside))
+        reading.has_members = True
+        patterns = self._patterns.excluding(reading.file.location, reading.member_at(inside))
         self.matched.update(patterns)
         return bool(patterns)
 
-    def skip(self, name: str, reason: object) -> None:
-        self.skipped[name] = Faults.without_advice(reason)
-        log.warning("skipping %s", self.skipped[name])
+    def skip(self, name: str, reason: str) -> None:
+        """Lists a file or a part of one, with a reason that follows its name."""
+        self.skipped[name] = with_reason(name, reason)
+        self._unreported[_PARTICULARS.sub("", reason).strip()].append(name)
 
-    def fail(self, name: str, inside: str, error: ClirError | OSError) -> None:
-        """Skips a file, or a member of one, that cannot be read."""
-        self.skip(name, f"{name}: {error.strerror}." if isinstance(error, OSError) else error)
-        if self._reading:
-            is_lasting = not isinstance(error, OSError | MissingExtra)
-            reason = str(error).replace(str(self._reading.file.path), "")
-            self._reading.failures[Failure(reason, self._member_of(inside), is_lasting=is_lasting)] += 1
+    def note_failure(self, key: str, inside: str, part: Skipped) -> None:
+        reading = self.readings.get(key)
+        if reading and part.cause != "empty":
+            reason = part.reason.replace(str(reading.file.path), "")
+            is_lasting = part.cause == "broken"
+            reading.failures[Failure(reason, reading.member_at(inside), part.fragment, is_lasting)] += 1
 
-    def note_part(self, part: Skipped, inside: str) -> None:
-        if self._reading and part.cause != "empty":
-            failure = Failure(part.reason, self._member_of(inside), part.fragment, is_lasting=part.cause == "broken")
-            self._reading.failures[failure] += 1
+    def note_bad_records(self, key: str, causes: Counter[str]) -> None:
+        reading = self.readings.get(key)
+        if not (reading and causes):
+            return
+        # A cause begins with the file's name as it was typed, less any numbers.
+        name = without_numbers(str(reading.file.path))
+        for cause, count in causes.items():
+            reading.failures[Failure(cause.replace(name, ""), is_of_a_record=True)] += count
 
-    def note_skipped_records(self, faults: Faults) -> None:
-        if self._reading:
-            # A cause begins with the file's name as it was typed, less any numbers.
-            name = without_numbers(str(self._reading.file.path))
-            for cause, count in faults.causes.items():
-                self._reading.failures[Failure(cause.replace(name, ""), is_of_a_record=True)] += count
-        faults.causes.clear()
+    def report(self) -> None:
+        """Gives one warning for each cause of what has been skipped since the last report, the commonest first."""
+        for names in sorted(self._unreported.values(), key=len, reverse=True):
+            first, *others = dict.fromkeys(names)
+            if others:
+                message = "skipping %s The same holds for %s more: %s."
+                log.warning(message, self.skipped[first], f"{len(others):,}", _some_of(others))
+            else:
+                log.warning("skipping %s", self.skipped[first])
+        self._unreported.clear()
 
-    def _member_of(self, inside: str) -> str:
-        """Returns the path within the file in hand of something that has this path in the folder."""
-        return inside.removeprefix(self._reading.file.inside).lstrip("/") if self._reading else inside
+
+def with_reason(name: str, reason: str) -> str:
+    """A reason may begin with a place, as in ", line 3: ..."."""
+    return f"{name}{reason}" if reason.startswith((",", ":")) else f"{name} {reason}"
+
+
+def _some_of(names: list[str]) -> str:
+    return ", ".join(names[:_EXAMPLES]) + (" and others" if len(names) > _EXAMPLES else "")

@@ -1,43 +1,66 @@
-"""Reads the documents of files, folders and archives."""
+"""Reads the documents of files, folders and archives.
+
+This process walks folders, unpacks, splits mailboxes and streams large collections of records. Every other file
+becomes a job, which a worker reads.
+"""
 
 import io
-import mimetypes
+import logging
+import posixpath
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, field
-from itertools import islice
-from pathlib import Path, PurePath
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
-from clir.analysis.debris import markup_in
-from clir.documents import records
+from clir.documents import markup, records
 from clir.documents.document import InputDocument, checked_document
-from clir.documents.extraction.pieces import Piece, Skipped
-from clir.documents.extraction.process import Extractor
-from clir.documents.extraction.web import without_markup
+from clir.documents.extraction import mail, media
+from clir.documents.extraction.kinds import OUT_OF_MEMORY, bare_name, kind_by_suffix, skipped_for
+from clir.documents.extraction.pieces import Skipped
 from clir.documents.folders import FoundFile, Listing, list_files, stamp_of
-from clir.documents.logbook import Logbook
+from clir.documents.jobs import (
+    KEY_IN_TEXT,
+    MEDIA,
+    PRIVATE_KEY,
+    Job,
+    Method,
+    Omission,
+    Origin,
+    Outcome,
+    Prepare,
+    path_of_attachment,
+)
+from clir.documents.logbook import Logbook, with_reason
+from clir.documents.names import names_of
 from clir.documents.patterns import Patterns
-from clir.documents.single_files import as_documents, marked_up_kind, plain_pieces
+from clir.documents.read_ahead import ReadAhead
 from clir.errors import ClirError, abridged
+from clir.formats import fields
 from clir.formats.datasets import dataset_documents
-from clir.formats.reading import binary
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source, is_dataset, on_disk
 from clir.formats.reading.unpacking import BrokenOff, Member, Stream, Unpacker, report_passed_over
-from clir.formats.safe_text import KEY_MARK, begins_with_key, safe_text
-from clir.runtime.logs import logger_of, quietly
+from clir.formats.safe_text import begins_with_key, safe_text
+from clir.runtime.logs import logger_of
+from clir.runtime.threads import core_count
 
 log = logger_of(__name__)
 
 BEIR_QUERIES = "queries.jsonl"
 
-# Up to so many tags, no markup can keep the parser busy for long.
-_FEW_TAGS = 1000
-_MEDIA = "image/", "audio/", "video/", "font/", "text/css", "text/javascript", "application/javascript"
+# A collection that is larger is streamed, and any other file on disk is opened by its worker.
+_SMALL_FILE = 1 << 20
+_BYTES_THAT_TELL_A_LAYOUT = 1 << 18
+_GIVING_NOTES_ONCE = fields.__name__, markup.__name__
+# A text file may begin by quoting a message.
+_NEVER_MAILBOXES = ".txt", ".text", ".md", ".csv", ".tsv"
 
 
 def read_documents(source: Source, how: ReadOptions = PLAINLY) -> Iterator[InputDocument]:
@@ -65,13 +88,15 @@ class Account:
 
     faults: Faults
     passed_over: list[str] = field(default_factory=list)
-    media: Counter[str] = field(default_factory=Counter)
+    furniture: Counter[str] = field(default_factory=Counter)  # by suffix
+    media: Counter[str] = field(default_factory=Counter)  # by suffix
     plain: list[str] = field(default_factory=list)
     has_collections: bool = False
 
     def add(self, other: "Account") -> None:
         self.faults.count += other.faults.count
         self.passed_over += other.passed_over
+        self.furniture += other.furniture
         self.media += other.media
         self.plain += other.plain
         self.has_collections |= other.has_collections
@@ -79,29 +104,48 @@ class Account:
     def report(self, source: Source, is_archive: bool) -> None:
         report_passed_over(source, self.passed_over)
         self.faults.report(source)
+        if self.furniture:
+            log.info("left out of %s, as not being documents: %s", source, _counted(self.furniture))
         if self.media:
-            counts = [f"{count:,} {ending}" for ending, count in self.media.most_common()]
-            log.info("left out of %s, as not being documents: %s", source, abridged(counts))
+            log.info("pictures, sounds and films of %s, in which no text was read: %s", source, _counted(self.media))
         if self.has_collections and self.plain and not is_archive:
-            log.warning(
-                "%s has files of many documents, but also plain files, which count as one each: %s, such as %s",
-                source, f"{len(self.plain):,}", abridged(self.plain[:3]),
-            )  # fmt: skip
+            message = "%s has files of many documents, but also plain files, which count as one each: %s, such as %s"
+            log.warning(message, source, f"{len(self.plain):,}", abridged(self.plain[:3]))
+
+
+class Collection(NamedTuple):
+    """A file of records that is read as it streams in."""
+
+    job: Job
+    member: Member
+    layout: str
 
 
 class DocumentReader:
     """A test collection's ids must be those of its judgments, and a fault in it must stop the work. In an archive, a
-    long file is cut into sections, and a fault costs only its own file or record."""
+    long file is cut into sections, documents have names, and a fault costs only its own file or record.
 
-    def __init__(self, how: ReadOptions, is_archive: bool = False, patterns: Patterns | None = None) -> None:
+    `prepare` is applied to each document of a file, mostly in the reading processes, and so must be picklable.
+    There are up to `processes` of those, by default one for each core.
+    """
+
+    def __init__(
+        self,
+        how: ReadOptions,
+        is_archive: bool = False,
+        patterns: Patterns | None = None,
+        prepare: Prepare | None = None,
+        processes: int | None = None,
+    ) -> None:
         self.how = how
         self.is_archive = is_archive
         self.patterns = patterns or Patterns()
         self.logbook = Logbook(self.patterns)
-        self.fields = records.document_fields(how)
-        self._extractor = Extractor(how)
-        self._has_noted_markup = False
+        self._method = Method(how, is_archive, prepare)
+        self._ahead = ReadAhead(self._method, processes or core_count())
+        self.fields = self._ahead.here.fields
         self._account = Account(Faults(how.input.skip_bad))
+        self._notes_given: set[object] = set()
 
     def read(self, source: Source) -> Iterator[InputDocument]:
         if is_dataset(source):
@@ -115,18 +159,16 @@ class DocumentReader:
         return refusing_none(documents, source)
 
     def listing(self, path: Path, root: Path | None, follows_link: Callable[[Path], bool]) -> Listing:
-        """It reports what it cannot list, or does not follow."""
+        """Lists the files of a path, and notes what it cannot list or does not follow."""
         listing = list_files(path, self.patterns, follows_link, root)
         if listing.links and not (listing.files or self.is_archive):
             # A collection that is nothing but links was put together so on purpose.
             listing = list_files(path, self.patterns, lambda link: True, root)
         self.logbook.matched |= listing.matched
         for link in listing.links:
-            self.logbook.skip(
-                str(link.path), f"{link.path} is a link that leads out of {path}. Give --follow-links to read it."
-            )
+            self.logbook.skip(str(link.path), f"is a link that leads out of {path}. Give --follow-links to read it.")
         for folder, error in listing.unreadable:
-            self.logbook.skip(str(folder.path), f"{folder.path}: {error.strerror}. Check its permissions.")
+            self.logbook.skip(str(folder.path), f": {error.strerror}. Check its permissions.")
         return listing
 
     def read_files(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument]:
@@ -135,168 +177,215 @@ class DocumentReader:
         yield from self._read_each(files, source)
         self._account.report(source, self.is_archive)
 
-    def _read_each(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument]:
-        faults = self._account.faults
-        unpacker = Unpacker(
-            self.how.limits, faults, self.logbook.fail, self.logbook.is_excluded, keeps_readmes=self.is_archive
-        )
-        for found in files:
-            self.logbook.begin(found)
-            try:
-                if not found:
-                    members = unpacker.of_source(source)
-                elif unpacker.wants(found.inside) and self._is_document(found.inside):
-                    path = self._location(found)
-                    self.logbook.readings[found.key].stamp = stamp_of(path)
-                    members = unpacker.of_file(path, found.inside, str(found.path))
-                else:
-                    continue
-                for member in members:
-                    if self._is_document(member.inside):
-                        yield from self._of_member(member, found, faults, source)
-            except (OSError, ClirError) as error:
-                if not (found and found.inside and (self.is_archive or isinstance(error, OSError))):
-                    raise
-                self.logbook.fail(str(found.path), found.inside, error)
-            self.logbook.note_skipped_records(faults)
-        self._account.passed_over += unpacker.passed_over
-
-    def _location(self, found: FoundFile) -> Path:
-        return found.path
-
     def without_markup(self, document: InputDocument) -> InputDocument:
-        """For a record, whose text may be HTML."""
-        if self.how.input.keep_markup or not (markup := markup_in(document.text)):
-            return document
-        if not self._has_noted_markup:
-            self._has_noted_markup = True
-            log.info(
-                "%s has HTML, such as %r. Only the text is kept, unless input.keep_markup is set.",
-                document.place, markup[:40],
-            )  # fmt: skip
-        fields = document.fields
-        if isinstance(title := fields.get("title"), str) and markup_in(title):
-            fields = {**fields, "title": without_markup(title)}
-        if document.text.count("<") <= _FEW_TAGS:
-            return document._replace(text=without_markup(document.text), fields=fields)
-        (found,) = self._extractor.read(binary.MARKUP, [document.text.encode(errors="replace")])
-        if isinstance(found, Skipped):
-            raise document.place.error(f"this document {found.reason}")
-        return document._replace(text=found.text, fields=fields)
+        """Returns a record with only the text of any HTML that it has."""
+        return self._ahead.markup.removed_from(document)
+
+    def stop_processes(self) -> None:
+        """They start again if more is read."""
+        self._ahead.close()
 
     def close(self) -> None:
-        self._extractor.close()
+        self.stop_processes()
+        self.logbook.report()
 
     def _from_dataset(self, name: Source) -> Iterator[InputDocument]:
-        for number, (doc_id, text, fields) in enumerate(dataset_documents(name), 1):
-            yield checked_document(doc_id, text, Place(str(name), number, "document"), self.how, fields)
+        for number, (doc_id, text, kept) in enumerate(dataset_documents(name), 1):
+            yield checked_document(doc_id, text, Place(str(name), number, "document"), self.how, kept)
 
-    def _is_document(self, inside: str) -> bool:
-        """An archive has pictures, sounds and the like, which are not worth a line each."""
-        if self.is_archive and (mimetypes.guess_type(f"/{inside}")[0] or "").startswith(_MEDIA):
-            self._account.media[PurePath(inside).suffix.lower()] += 1
+    def _read_each(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument]:
+        for file in files:
+            for step in self._steps_of(file, source):
+                if isinstance(step, Job):
+                    yield from self._taken_in(self._ahead.add(step))
+                else:
+                    yield from self._taken_in(self._ahead.rest())
+                    yield from self._streamed(step)
+        yield from self._taken_in(self._ahead.rest())
+
+    def _location(self, file: FoundFile) -> Path:
+        return file.path
+
+    def _steps_of(self, file: FoundFile | None, source: Source) -> Iterator[Job | Collection]:
+        """Yields what there is to read in a file. A collection must be read before the next step is asked for."""
+        faults = self._account.faults
+        origin = Origin()
+        refused: list[Job] = []
+
+        def refuse(name: str, inside: str, error: Exception) -> None:
+            refused.append(Job(name, inside, origin, refusal=skipped_for(error, name)))
+
+        is_excluded = partial(self.logbook.is_excluded, file.key if file else "")
+        unpacker = Unpacker(self.how, faults, refuse, is_excluded, self.is_archive, not self._method.takes_every_cell)
+        try:
+            if file:
+                reading = self.logbook.begin(file)
+                origin = Origin(file.key)
+                if not unpacker.wants(file.inside) or self._is_furniture(file.inside):
+                    return
+                reading.stamp = stamp_of(self._location(file))
+                origin = origin_of(file, reading.stamp)
+                if self._is_unread_media(file.inside):
+                    yield Job(str(file.path), file.inside, origin, size=reading.stamp[0], refusal=MEDIA)
+                    return
+                members = unpacker.of_file(self._location(file), file.inside, str(file.path))
+            else:
+                members = unpacker.of_source(source)
+            for member in members:
+                yield from refused
+                refused.clear()
+                yield from self._steps_of_member(member, origin, source)
+        except (OSError, ClirError) as error:
+            if not (file and file.inside and (self.is_archive or isinstance(error, OSError))):
+                raise
+            refuse(str(file.path), file.inside, error)
+        finally:
+            self._account.passed_over += unpacker.passed_over
+        yield from refused
+        self.logbook.note_bad_records(origin.key, faults.causes)
+        faults.causes.clear()
+
+    def _is_furniture(self, inside: str) -> bool:
+        if not (self.is_archive and media.is_furniture(inside)):
             return False
+        self._account.furniture[_suffix_of(inside)] += 1
         return True
 
-    def _of_member(
-        self, member: Member, found: FoundFile | None, faults: Faults, source: Source
-    ) -> Iterator[InputDocument]:
-        if PurePath(member.inside).name == BEIR_QUERIES and not self.is_archive:
+    def _is_unread_media(self, inside: str) -> bool:
+        """Some pictures may be scans, and have a reader."""
+        return self.is_archive and bool(media.media_type(inside)) and not kind_by_suffix(inside)
+
+    def _steps_of_member(self, member: Member, origin: Origin, source: Source) -> Iterator[Job | Collection]:
+        if posixpath.basename(member.inside) == BEIR_QUERIES and not self.is_archive:
             raise ClirError(f"{source} holds a whole BEIR dataset, with its queries. Give its corpus.jsonl alone.")
-        if begins_with_key(member.stream.head):
-            self.logbook.skip(member.name, f"{member.name}, which is a private key.")
+        if self._is_furniture(member.inside):
             return
-        is_tolerant, layout = self.is_archive and bool(member.inside), None
-        file = TextFile(member, self.how, Faults(self.how.input.skip_bad) if is_tolerant else faults)
+        job = Job(member.name, member.inside, origin, binary_kind=member.kind, conversion=member.conversion)
         try:
-            count, named = file.faults.count, file.format_among(records.FORMATS, "documents")
-            if kind := member.kind or (None if named else binary.kind_of_mail(member.stream.head, member.name)):
-                yield from self._extracted(kind, member.stream.blocks(), member, found, faults)
-            elif not (layout := named or self._layout_of(member, is_tolerant)) or layout == "text":
-                layout = None
-                if member.inside and not (named or self.how.input.keep_markup):
-                    self._account.plain.append(file.inside)
-                    yield from self._extracted("", member.stream.blocks(), member, found, faults)
-                elif (text := file.whole("document")) or file.faults.count == count:
-                    yield from self._of_text(file, text, member, found, faults)
-            elif file.start:
-                yield from self._of_records(file, layout, found, is_tolerant)
-        except ClirError as error:
-            if not member.inside or (layout and not is_tolerant):
-                raise
-            self.logbook.fail(member.name, member.inside, error)
-        if is_tolerant:
-            self.logbook.note_skipped_records(file.faults)
-            file.faults.report(member.name)
-
-    def _layout_of(self, member: Member, is_tolerant: bool) -> str | None:
-        start = Member(member.name, member.inside, Stream(io.BytesIO(member.stream.peek(1 << 18))))
-        with quietly():
-            return records.layout_of(TextFile(start, self.how, Faults(skip=True)), self.fields, is_tolerant)
-
-    def _of_records(
-        self, file: TextFile, layout: str, found: FoundFile | None, is_tolerant: bool
-    ) -> Iterator[InputDocument]:
-        self._account.has_collections = True
-        documents = records.read_records(file, layout, self.fields, found.key if found else "", self.without_markup)
-        yield from islice(documents, 1)
-        # Now that it is known to be a collection, a broken record costs no more than itself.
-        file.faults.skip |= is_tolerant
-        yield from documents
-
-    def _of_text(
-        self, file: TextFile, text: str, member: Member, found: FoundFile | None, faults: Faults
-    ) -> Iterator[InputDocument]:
-        self._account.plain.append(file.inside)
-        if not (self.how.input.keep_markup or self.how.input.format) and (kind := marked_up_kind(file)):
-            return self._extracted(kind, [text.encode(errors="replace")], member, found, faults)
-        if not (self.how.input.keep_markup or self._has_noted_markup) and (markup := markup_in(text)):
-            self._has_noted_markup = True
-            log.warning(
-                "%s is read as plain text, so its markup, such as %r, is indexed as words", file.name, markup[:40]
-            )
-        return as_documents(self._without_keys(plain_pieces(file, text, self.is_archive), member), member, "", found)
-
-    def _extracted(
-        self, kind: str, blocks: Iterable[bytes], member: Member, found: FoundFile | None, faults: Faults
-    ) -> Iterator[InputDocument]:
-        name = binary.without_compression(PurePath(member.name).name)
-
-        def pieces() -> Iterator[Piece]:
-            for part in self._extractor.read(kind, blocks, self.is_archive, name):
-                if isinstance(part, Piece) and len(part.text) > self.how.limits.document:
-                    part = Skipped(part.fragment, "has too much text. If that is meant, raise limits.document.")
-                if isinstance(part, Skipped):
-                    self._skip_part(part, member, faults)
-                elif "attachment" not in part.fields or not self.logbook.is_excluded(
-                    f"{member.inside}/{part.fields['attachment']}"
-                ):
-                    yield part
-
-        try:
-            yield from as_documents(self._without_keys(pieces(), member), member, kind, found)
+            if begins_with_key(member.stream.head):
+                yield replace(job, refusal=PRIVATE_KEY)
+            elif self._is_unread_media(member.inside):
+                yield replace(job, size=len(member.stream.peek(_SMALL_FILE)), refusal=MEDIA)
+            elif self._is_mailbox(member):
+                yield from _messages_of(job, member.stream)
+            elif layout := self._layout_to_stream(job, member):
+                yield Collection(job, member, layout)
+            else:
+                yield self._with_content(job, member)
         except BrokenOff as error:
-            raise ClirError(f"{member.name} is unreadable ({error}). Get a whole copy.") from None
+            yield replace(job, refusal=skipped_for(error, job.name))
 
-    def _without_keys(self, pieces: Iterable[Piece], member: Member) -> Iterator[Piece]:
-        for piece in pieces:
-            text = safe_text(piece.text)
-            name = _name_of(member, piece.fragment)
-            if text.strip() == KEY_MARK:
-                self.logbook.skip(name, f"{name}, which is a private key.")
-                continue
-            if KEY_MARK in text:
-                self.logbook.skip(name, f"the private key in {name}. The rest is read.")
-            yield piece._replace(text=text)
+    def _is_mailbox(self, member: Member) -> bool:
+        if member.kind or self.how.input.format or bare_name(member.name).lower().endswith(_NEVER_MAILBOXES):
+            return False
+        return mail.is_mailbox(member.stream.peek(_BYTES_THAT_TELL_A_LAYOUT))
 
-    def _skip_part(self, part: Skipped, member: Member, faults: Faults) -> None:
-        name = _name_of(member, part.fragment)
-        if part.fragment or member.inside:
-            self.logbook.skip(name, f"{name} {part.reason}")
+    def _layout_to_stream(self, job: Job, member: Member) -> str | None:
+        if member.kind:
+            return None
+        if self.how.input.format:
+            named = TextFile(member, self.how, self._account.faults).format_among(records.FORMATS, "documents")
+            return None if named == "text" else named
+        if self._method.takes_every_cell and len(member.stream.peek(_SMALL_FILE + 1)) <= _SMALL_FILE:
+            return None  # its worker finds out
+        start = member.stream.peek(_SMALL_FILE if self.is_archive else _BYTES_THAT_TELL_A_LAYOUT)
+        layout = self._ahead.here.layout_of(job, start)
+        if not layout:
+            self._account.plain.append(member.inside)
+        return layout
+
+    def _with_content(self, job: Job, member: Member) -> Job:
+        most = self.how.limits.reader_mb * 10**6
+        too_large = replace(job, refusal=Skipped("", OUT_OF_MEMORY, "stopped"))
+        reading = self.logbook.readings.get(job.origin.key)
+        if reading and member.is_on_disk and job.name == str(reading.file.path) and reading.stamp[0] > _SMALL_FILE:
+            size = reading.stamp[0]
+            return too_large if size > most else replace(job, content=reading.file.location, size=size)
+        content = io.BytesIO()
+        for block in member.stream.blocks():
+            content.write(block)
+            # It is copied on its way, and twice as much must fit in its worker.
+            if 2 * content.tell() > most:
+                return too_large
+        return replace(job, content=content.getvalue(), size=content.tell())
+
+    def _streamed(self, collection: Collection) -> Iterator[InputDocument]:
+        job, member, layout = collection
+        self._account.has_collections = True
+        is_tolerant = self.is_archive and bool(job.inside)
+        faults = Faults(self.how.input.skip_bad) if is_tolerant else self._account.faults
+        here = self._ahead.here
+        for result in here.prepared(here.of_records(job, member, layout, faults)):
+            if isinstance(result, Omission):
+                self._omit(job.origin.key, result)
+            else:
+                yield result
+        self.logbook.note_bad_records(job.origin.key, faults.causes)
+        faults.causes.clear()
+
+    def _taken_in(self, outcomes: Iterable[Outcome]) -> Iterator[InputDocument]:
+        for outcome in outcomes:
+            self._repeat(outcome.notes)
+            self.logbook.note_bad_records(outcome.key, outcome.bad_records)
+            for result in outcome.results:
+                if isinstance(result, Omission):
+                    self._omit(outcome.key, result)
+                else:
+                    yield from self._without_excluded_attachments(result, outcome.inside)
+            if outcome.error:
+                raise outcome.error
+
+    def _repeat(self, notes: Iterable[logging.LogRecord]) -> None:
+        """Gives the notes that were made elsewhere. One that a reader gives only once would come from every worker."""
+        for note in notes:
+            logger = logging.getLogger(note.name)
+            if note.msg not in self._notes_given and logger.isEnabledFor(note.levelno):
+                logger.handle(note)
+            if note.name in _GIVING_NOTES_ONCE:
+                self._notes_given.add(note.msg)
+
+    def _without_excluded_attachments(self, document: InputDocument, inside: str) -> Iterator[InputDocument]:
+        """Drops a document that was made from an excluded attachment, and takes the names of those off a message."""
+
+        def is_excluded(attachment: str) -> bool:
+            return self.logbook.is_excluded(document.file, f"{inside}/{attachment}")
+
+        attachment = path_of_attachment(document.id, document.fields)
+        if attachment and is_excluded(attachment):
+            return
+        attached = document.fields.get("attachments", []) if document.fields.get("type") == "email" else []
+        wanted = [name for name in attached if not is_excluded(name)]
+        if wanted != attached:
+            kept = {name: value for name, value in {**document.fields, "attachments": wanted}.items() if value}
+            names = safe_text(names_of(kept["path"], document.text, kept)) if self.is_archive else ""
+            document = document._replace(fields=kept, names=names)
+        yield document
+
+    def _omit(self, key: str, omission: Omission) -> None:
+        name, inside, part = omission
+        if part == MEDIA:
+            self._account.media[_suffix_of(inside)] += 1
+        elif part.fragment or inside or part in (PRIVATE_KEY, KEY_IN_TEXT):
+            self.logbook.skip(f"{name}#{part.fragment}" if part.fragment else name, part.reason)
         else:
-            faults.reject_file(ClirError(f"{name} {part.reason}"), "")
-        self.logbook.note_part(part, member.inside)
+            self._account.faults.reject_file(ClirError(with_reason(name, part.reason)), "")
+        self.logbook.note_failure(key, inside, part)
 
 
-def _name_of(member: Member, fragment: str) -> str:
-    return f"{member.name}#{fragment}" if fragment else member.name
+def origin_of(file: FoundFile, stamp: list[int]) -> Origin:
+    root = file.root.name.encode(errors="replace").decode()
+    return Origin(file.key, root, date.fromtimestamp(stamp[1] // 10**9).isoformat())
+
+
+def _messages_of(mailbox: Job, stream: Stream) -> Iterator[Job]:
+    for number, message in enumerate(mail.messages_in(stream.lines()), 1):
+        data = message.read()
+        yield replace(mailbox, content=data, size=len(data), fragment=f"message={number}")
+
+
+def _suffix_of(path: str) -> str:
+    return posixpath.splitext(path)[1].lower()
+
+
+def _counted(by_suffix: Counter[str]) -> str:
+    return abridged([f"{count:,} {suffix}" for suffix, count in by_suffix.most_common()])

@@ -2,18 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from pathlib import PurePath
 
 from clir.documents.document import InputDocument, checked_document
-from clir.documents.single_files import WEB_PAGE
 from clir.errors import ClirError
 from clir.formats.fields import Fields
 from clir.formats.reading.files import TextFile, first_lines
 from clir.formats.reading.json_tables import read_json_table
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
-from clir.formats.reading.rows import Layout, Row, column_name, read_table
+from clir.formats.reading.rows import Layout, Row, Table, column_name, read_table
 from clir.formats.reading.sgml import Element, fields_of, plain_text, read_elements
 from clir.formats.squad import looks_like_squad, read_squad
 
@@ -28,6 +26,7 @@ _NAMED_FORMAT = re.compile(r"\.(jsonl?|ndjson|[tc]sv|sgml?|trec)\b", re.IGNORECA
 _NAMED_RECORDS = re.compile(r"\.(jsonl?|ndjson|tsv|trec)\b", re.IGNORECASE)
 _NAMED_TEXT = re.compile(r"\.(te?xt|md|markdown|rst|x?html?)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
 _NAMED_PAGE = re.compile(r"\.(md|markdown|x?html?)\b", re.IGNORECASE)
+_WEB_PAGE = re.compile(r"(<\?xml[^<>]*+>\s*+|<!--[^<>]*+>\s*+)*+<(!doctype html|html[\s>])", re.IGNORECASE)
 _TITLE = re.compile(r"<(headline|title|hl|ti)>([^\0]{0,1000}?)</\1>", re.IGNORECASE)
 # Prose has a space after its first comma.
 _ROW = re.compile(r"\s*+[^\t]++\t|[^\s,;]++[,;]\S|[^\s,;\d]*+\d[^\s,;]*+[,;]")
@@ -52,7 +51,7 @@ def layout_of(file: TextFile, fields: Fields, is_in_archive: bool) -> str | None
         return "squad"
     if _JSON.match(start) or (surely_many and start.startswith(("{", "["))):
         return "json or jsonl"
-    if start.startswith("<") and (_SGML.search(start) or (surely_many and not WEB_PAGE.match(start))):
+    if start.startswith("<") and (_SGML.search(start) or (surely_many and not _WEB_PAGE.match(start))):
         return "trec"
     if start.startswith("<"):
         return None
@@ -68,41 +67,59 @@ def _names_fields(cells: list[str], fields: Fields) -> bool:
     return fields.is_header(names) and any(map(fields.is_text, names))
 
 
-def read_records(
-    file: TextFile, kind: str, fields: Fields, key: str, without_markup: Callable[[InputDocument], InputDocument]
-) -> Iterator[InputDocument]:
-    """`key` is that of the file on disk."""
-    how, sound = file.how, file.faults.sound
+class RecordReader:
+    """Makes a document of each record of one file. `key` is that of the file on disk."""
 
-    def named(place: Place, record: Mapping[str, object]) -> InputDocument:
-        doc_id, text = fields.id_and_text(record, place)
-        return without_markup(checked_document(doc_id, text, place, how, fields.kept(record, place), key))
+    def __init__(
+        self, file: TextFile, fields: Fields, key: str, without_markup: Callable[[InputDocument], InputDocument]
+    ) -> None:
+        self._file = file
+        self._how = file.how
+        self._fields = fields
+        self._key = key
+        self._without_markup = without_markup
 
-    def of_element(element: Element) -> InputDocument:
-        title = plain_text(found[2]) if (found := _TITLE.search(element.content)) else element.attributes.get("title")
-        kept = {"title": " ".join(title.split())} if title else {}
-        return checked_document(*_sgml_id_and_text(element), element.place, how, kept, key)
-
-    if kind == "squad":
-        return sound(read_squad(file), lambda found: checked_document(found.id, found.text, found.place, how, {}, key))
-    if "json" in kind:
-        records = read_json_table(file, {"jsonl": True, "json": False}.get(kind), fields.is_field)
-        return sound(records, lambda found: named(*found))
-    if kind == "trec":
-        return sound(read_elements(file, "DOC", must_close=True), of_element)
-
-    layout = Layout("an id and a text", lambda names: fields.is_header(names) or _is_odd_header(names))
-    table = read_table(file, replace(layout, otherwise=" If the file is one document, give --format text."))
-    if not table.header and (how.input.id_field or how.input.text_fields):
-        raise ClirError(f"{file.name} has no header with an id field. Add one, or name its field with --id-field.")
-
-    def of_row(row: Row) -> InputDocument:
+    def documents(self, layout: str) -> Iterator[InputDocument]:
+        file = self._file
+        if layout == "squad":
+            return file.faults.sound(read_squad(file), lambda entry: self._document(entry.id, entry.text, entry.place))
+        if layout == "trec":
+            return file.faults.sound(read_elements(file, "DOC", must_close=True), self._of_element)
+        if "json" in layout:
+            records = read_json_table(file, {"jsonl": True, "json": False}.get(layout), self._fields.is_field)
+            return file.faults.sound(records, lambda placed: self._of_record(*placed))
+        table = self._table()
         if table.header:
-            return named(row.line.place, table.record(row))
-        text = "\n".join(filter(None, row.cells[1:]))
-        return without_markup(checked_document(row.cells[0], text, row.line.place, how, {}, key))
+            return file.faults.sound(table.rows, lambda row: self._of_record(row.line.place, table.record(row)))
+        if self._how.input.id_field or self._how.input.text_fields:
+            raise ClirError(f"{file.name} has no header with an id field. Add one, or name its field with --id-field.")
+        return file.faults.sound(table.rows, self._of_bare_row)
 
-    return sound(table.rows, of_row)
+    def _table(self) -> Table:
+        layout = Layout(
+            "an id and a text",
+            lambda names: self._fields.is_header(names) or _is_odd_header(names),
+            otherwise=" If the file is one document, give --format text.",
+        )
+        return read_table(self._file, layout)
+
+    def _of_record(self, place: Place, record: Mapping[str, object]) -> InputDocument:
+        doc_id, text = self._fields.id_and_text(record, place)
+        kept = self._fields.kept(record, place)
+        return self._without_markup(checked_document(doc_id, text, place, self._how, kept, self._key))
+
+    def _of_bare_row(self, row: Row) -> InputDocument:
+        text = "\n".join(filter(None, row.cells[1:]))
+        return self._without_markup(checked_document(row.cells[0], text, row.line.place, self._how, {}, self._key))
+
+    def _of_element(self, element: Element) -> InputDocument:
+        heading = _TITLE.search(element.content)
+        title = plain_text(heading[2]) if heading else element.attributes.get("title")
+        doc_id, text = _sgml_id_and_text(element)
+        return self._document(doc_id, text, element.place, {"title": " ".join(title.split())} if title else {})
+
+    def _document(self, doc_id: str, text: str, place: Place, kept: Mapping[str, str] | None = None) -> InputDocument:
+        return checked_document(doc_id, text, place, self._how, kept, self._key)
 
 
 def _is_odd_header(names: list[str]) -> bool:

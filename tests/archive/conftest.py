@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from clir import Engine, build_index
-from clir.documents.extraction import process
+from clir.documents.workers import Stopped, Worker
 
 
 class Archive:
@@ -90,26 +90,20 @@ def _without_overriding_rights():
 
 @pytest.fixture(scope="session")
 def killing_the_reader():
-    """Kills the reading process once it has given so many pieces of a file."""
+    """Has the reading process die on each message of a mailbox, but for the first so many."""
 
     @contextmanager
     def killing_the_reader(after=0):
-        answer = process._answer
-        given = []
+        run = Worker.run
 
-        def killed(reader, seconds):
-            if len(given) == after:
-                given.clear()
-                reader.kill()
-                reader.wait()
-                reader.stdout.read()
-                return answer(reader, seconds)
-            piece = answer(reader, seconds)
-            given.append(piece) if piece else given.clear()
-            return piece
+        def killed(worker, work, method, jobs):
+            if any(int(job.fragment.partition("=")[2] or 0) > after for job in jobs):
+                # To start a process for each would take long.
+                raise Stopped(0.0)
+            return run(worker, work, method, jobs)
 
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(process, "_answer", killed)
+            patch.setattr(Worker, "run", killed)
             yield
 
     return killing_the_reader

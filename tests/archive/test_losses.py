@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 from clir import ClirError, Engine, build_index
-from clir.documents.extraction import process
 
 WORDS = ["ant", "bee", "cat", "dog"]
 
@@ -25,15 +24,16 @@ def test_a_killed_reader_costs_no_message_and_the_next_sync_tries_again(archive,
     write("archive/inbox", archive.mailbox(*WORDS, "eel"))
     for _ in range(2):
         with killing_the_reader(after):
-            assert (list(archive.sync().skipped), archive.found()) == (["archive/inbox"], WORDS)
+            assert list(archive.sync().skipped) == [f"archive/inbox#message={n}" for n in range(after + 1, 6)]
+            assert archive.found() == WORDS
     archive.sync()
     assert archive.found() == [*WORDS, "eel"]
 
 
-def test_a_limit_that_is_lowered_for_one_sync_costs_nothing(archive):
+def test_a_limit_that_is_lowered_for_one_sync_costs_nothing(archive, write):
     archive.put("archive/page.html", "old")
     archive.sync(exclude="*.txt")
-    archive.put("archive/page.html", "new")
+    write("archive/page.html", archive.about("new") + "<p></p>" * 20_000)
     archive.sync(settings={"limits.reader_seconds": 0.001})
     assert archive.found() == ["old"]
     archive.sync()
@@ -52,15 +52,14 @@ def test_a_raised_limit_reads_what_was_skipped(archive, write, name):
 
 
 def test_a_newly_installed_extra_reads_what_was_skipped(archive, write, packed, monkeypatch):
-    import openpyxl
+    import pyarrow as pa
+    import pyarrow.parquet as pq
 
-    book = openpyxl.Workbook()
-    for row in ["id", "text"], ["row", archive.about("sheet")]:
-        book.active.append(row)
-    book.save("book.xlsx")
-    write("archive/a.zip", packed({"a.txt": archive.about("zip"), "book.xlsx": Path("book.xlsx").read_bytes()}))
+    pq.write_table(pa.table({"id": ["row"], "text": [archive.about("sheet")]}), "rows.parquet")
+    members = {"a.txt": archive.about("zip"), "rows.parquet": Path("rows.parquet").read_bytes()}
+    write("archive/a.zip", packed(members))
     with monkeypatch.context() as patch:
-        patch.setitem(sys.modules, "openpyxl", None)
+        patch.setitem(sys.modules, "pyarrow", None)
         for _ in range(3):
             archive.sync(include="*.zip")
     archive.sync()
@@ -99,15 +98,6 @@ def test_a_zip_that_is_half_copied_costs_nothing(archive, write, packed):
         write("archive/a.zip", content)
         archive.sync(include="*.zip")
         assert archive.found() == WORDS
-
-
-def test_a_reader_that_dies_between_two_files_costs_neither(archive):
-    extractor = process.Extractor(process.LimitSettings())
-    for _ in range(2):
-        assert [piece.text for piece in extractor.read("an HTML page", [b"<p>Hello"])] == ["Hello"]
-        extractor._process.kill()
-        extractor._process.wait()
-    extractor.close()
 
 
 @pytest.mark.parametrize(("path", "mode"), [("hr", 0o644), ("hr", 0), ("hr", 0o311), ("hr/salaries.txt", 0)])

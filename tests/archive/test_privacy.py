@@ -86,12 +86,9 @@ def test_private_keys_are_left_out_and_listed(archive, write, options):
     assert [document.id for document in documents if BODY[:20] in repr(document)] == []
     assert {"long", "mail", "manual", "record", "server"} <= set(archive.found())
     assert engine.document("manual").text.endswith("KEY----- and goes on.")
-    assert [
-        skipped[f"archive/{name}"].endswith("which is a private key.") for name in ("id_ed25519", "windows.txt")
-    ] == [
-        True,
-        True,
-    ]
+    for name in "archive/id_ed25519", "archive/windows.txt":
+        assert skipped[name] == f"{name} is a private key."
+    assert [document.id for document in documents if not document.text] == []
 
 
 @pytest.mark.parametrize("header", ["X-Mozilla-Status: 0009", "X-Mozilla-Status2: 00200000", "X-Status: AD"])
@@ -126,7 +123,8 @@ def test_half_an_emoji_is_replaced_when_it_is_read(archive, write):
     write("archive/a.jsonl", record)
     archive.sync(include="*.jsonl", lang="en")
     document = Engine.open("index").document("r")
-    assert (document.text, document.fields) == ("river \ufffd", {"title": "river \ufffd", "tag\ufffd": ["\ufffd"]})
+    assert document.text == "river \ufffd\n\ufffd"
+    assert (document.fields["title"], document.fields["tag\ufffd"]) == ("river \ufffd", ["\ufffd"])
     write("archive/a.jsonl", record)
     assert archive.sync().updated == 0
 

@@ -8,7 +8,6 @@ import pyarrow.parquet as pq
 import pytest
 
 from clir import ClirError, Engine, build_index
-from clir.documents.reader import DocumentReader
 
 LONG = "The river rose again. " * 200
 PAGE = """<!DOCTYPE html><html><head><title>Flood &amp; after</title><meta name="date" content="2020-06-30">
@@ -46,28 +45,13 @@ def mail(subject, text):
     return message
 
 
-@pytest.fixture
-def read(write, tmp_path, how):
-    """The documents of a folder of these files, by id, and why each of the rest was skipped."""
-
-    def read(files, **limits):
-        for name, content in files.items():
-            write(f"archive/{name}", content)
-        reader = DocumentReader(how(limits=limits), is_archive=True)
-        documents = {document.id: document for document in reader.read(tmp_path / "archive")}
-        reader.close()
-        return documents, {name.rpartition("/")[2]: reason for name, reason in reader.logbook.skipped.items()}
-
-    return read
-
-
 def test_a_web_page_gives_its_main_text_title_and_date(read):
-    files = {"a b.html": PAGE, "old.htm": '<meta charset="koi8-r"><p>река</p>'.encode("koi8-r"), "logo.png": b"\x89PNG"}
+    files = {"a b.html": PAGE, "old.htm": '<meta charset="koi8-r"><p>река</p>'.encode("koi8-r"), "site.css": "p {}"}
     documents, skipped = read(files)
     page = documents["a%20b.html"]
     assert (page.text, documents["old.htm"].text, skipped) == ("Flood\nThe river\nrose.\none two", "река", {})
     expected = {"title": "Flood & after", "date": "2020-06-30", "path": "a b.html", "type": "html", "folder": "archive"}
-    assert page.fields == expected
+    assert page.fields == expected | {"root": "archive"}
 
 
 @pytest.mark.parametrize(

@@ -113,7 +113,7 @@ def test_a_compiled_catalogue_gives_its_pairs(write, how):
     assert pairs == {('Open " "', '" " öffnen'), ("file", "Datei"), ("files", "Dateien")}
 
 
-@pytest.mark.parametrize(("form", "module"), [("parquet", "pyarrow"), ("xlsx", "openpyxl")])
+@pytest.mark.parametrize(("form", "module"), [("parquet", "pyarrow"), ("xlsx", "python_calamine")])
 def test_a_table_that_needs_the_extra_or_is_cut_short_is_refused_by_its_format(tmp_path, monkeypatch, form, module):
     WRITERS[form](pd.DataFrame({"id": [1], "text": ["a"]}), path := tmp_path / "file.xlsx")
     with monkeypatch.context() as patch, pytest.raises(ClirError, match=rf"(?i){form}.*clir-engine\[documents\]"):

@@ -1,35 +1,40 @@
-"""Files that are not text. Tables and catalogues are turned into text that the readers know, and the rest are named."""
+"""Names the kind of a file that is not text, by its first bytes.
 
-import json
+Libraries that do this go by shorter signatures, and take a text that begins with "BM25" or "MZ" for a picture or a
+program.
+"""
+
 import re
 import struct
 import zipfile
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import IO, Any
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+from typing import IO
 
-from clir.errors import ClirError, import_extra
+from clir.errors import ClirError
 
-_PARQUET, _WORKBOOK, _CATALOGUE = "a Parquet file", "an Excel workbook (xlsx)", "a gettext MO file"
-PDF, WORD, OPEN_DOCUMENT, EPUB = "a PDF file", "a Word document (docx)", "an OpenDocument file", "an EPUB book"
-MAIL, MAILBOX = "an e-mail", "a mailbox"
-TEXT_KINDS = HTML, MARKDOWN, MARKUP = "an HTML page", "a Markdown file", "HTML in a field"
-# Of each kind that documents are made from, as their field `type` has it.
-TYPES = {
-    PDF: "pdf", WORD: "word", OPEN_DOCUMENT: "opendocument", EPUB: "epub", MAIL: "email", MAILBOX: "email",
-    HTML: "html", MARKDOWN: "markdown",
-}  # fmt: skip
-_NAMES = {
-    b"PAR1\x15": _PARQUET,
-    b"\xde\x12\x04\x95": _CATALOGUE,
-    b"\x95\x04\x12\xde": _CATALOGUE,
+PARQUET = "a Parquet file"
+CATALOGUE = "a gettext MO file"
+_XLSX = "an Excel workbook (xlsx)"
+_XLSB = "an Excel workbook (xlsb)"
+_XLS = "an Excel workbook (xls)"
+_ODS = "an OpenDocument spreadsheet"
+_OLDER_OFFICE = "an Office file of the older kind"
+# As the field `type` has them.
+WORKBOOK_TYPES = {_XLSX: "excel", _XLSB: "excel", _XLS: "excel", _ODS: "opendocument"}
+
+_BY_SIGNATURE = {
+    b"PAR1\x15": PARQUET,
+    b"\xde\x12\x04\x95": CATALOGUE,
+    b"\x95\x04\x12\xde": CATALOGUE,
     b"\x1f\x9d": "a Unix compress file",
     b"7z\xbc\xaf": "a 7-Zip file",
     b"Rar!\x1a": "a RAR file",
     b"\x04\x22\x4d\x18": "an LZ4 file",
-    b"%PDF-": PDF,
+    b"%PDF-": "a PDF file",
     b"{\\rtf1": "an RTF file",
-    b"\xd0\xcf\x11\xe0": "a Word or Excel file of the older kind",
+    b"\xd0\xcf\x11\xe0": _OLDER_OFFICE,
+    b"!BDN": "an Outlook data file (pst)",
     b"ARROW1\x00": "an Arrow (Feather) file",
     b"\xff\xff\xff\xff": "an Arrow stream",
     b"SQLite format 3\x00": "an SQLite database",
@@ -39,114 +44,50 @@ _NAMES = {
     b"\x80\x05\x95": "a Python pickle",
     b"\x89PNG": "a PNG image",
     b"\xff\xd8\xff": "a JPEG image",
+    b"II*\x00": "a TIFF image",
+    b"MM\x00*": "a TIFF image",
+    b"\x7fELF": "a program",
 }
-# By a file that each holds.
-_ZIPPED = {
-    "xl/workbook.xml": _WORKBOOK,
-    "word/document.xml": WORD,
+_BY_MEMBER = {
+    "xl/workbook.xml": _XLSX,
+    "xl/workbook.bin": _XLSB,
+    "word/document.xml": "a Word document (docx)",
     "ppt/presentation.xml": "a PowerPoint presentation (pptx)",
     "[Content_Types].xml": "an Office document",
-    "META-INF/manifest.xml": OPEN_DOCUMENT,
-    "META-INF/container.xml": EPUB,
+    "META-INF/manifest.xml": "an OpenDocument file",
+    "META-INF/container.xml": "an EPUB book",
 }
-# A tiny file can repeat one huge value in every row.
-_ROWS_AT_ONCE = 16
-_HEADER = rb"(?:[!-9;-~]{1,70}:[ \t]|[ \t]+\S)"
-_MAILBOX = re.compile(rb"From \S+ +\w{3} \w{3} [^\n]{10,60}\n" + _HEADER)
-_MAIL = re.compile(
-    rb"(?:return-path|received|delivered-to|mime-version|message-id|from(?=:[^\n]*@)):[ \t][^\n]*\n" + _HEADER,
-    re.IGNORECASE,
-)
-
-# The name of each table or catalogue inside, if there are several, with its text.
-Texts = Iterator[tuple[str, Iterator[str]]]
+_ODS_MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
+_COMPRESSION = re.compile(r"(?<=.)\.(gz|bz2|xz|zst)$", re.IGNORECASE)
 
 
-def kind_of(head: bytes) -> str | None:
-    return next((kind for magic, kind in _NAMES.items() if head.startswith(magic)), None)
+def kind_of(head: bytes, name: str = "") -> str | None:
+    """The older Office files share one signature, so a workbook among them is told by its name."""
+    kind = next((kind for signature, kind in _BY_SIGNATURE.items() if head.startswith(signature)), None)
+    if kind == _OLDER_OFFICE and PurePosixPath(without_compression(name)).suffix.lower().startswith(".xl"):
+        return _XLS
+    return kind
 
 
 def kind_of_zip(archive: zipfile.ZipFile) -> str | None:
+    """Returns the kind of a document that is stored as a zip, or None for a zip of files."""
     names = set(archive.namelist())
-    return next((kind for inside, kind in _ZIPPED.items() if inside in names), None)
+    if "mimetype" in names:
+        with archive.open("mimetype") as media_type:
+            if media_type.read(len(_ODS_MEDIA_TYPE)) == _ODS_MEDIA_TYPE:
+                return _ODS
+    return next((kind for member, kind in _BY_MEMBER.items() if member in names), None)
 
 
 def without_compression(name: str) -> str:
-    return re.sub(r"(?<=.)\.(gz|bz2|xz|zst)$", "", name, flags=re.IGNORECASE)
+    return _COMPRESSION.sub("", name)
 
 
-def is_mailbox(head: bytes) -> bool:
-    return bool(_MAILBOX.match(head))
+def unknown_kind(kind: str, name: str, where: str = "") -> ClirError:
+    return ClirError(f"{name} is {kind}, which clir cannot read{where}. Unpack it, or convert it to text.")
 
 
-def kind_of_mail(head: bytes, name: str) -> str | None:
-    """A text file may begin by quoting a message."""
-    if re.search(r"\.(te?xt|md|[tc]sv)$", name, re.IGNORECASE):
-        return None
-    return MAILBOX if is_mailbox(head) else MAIL if _MAIL.match(head) or name.lower().endswith(".eml") else None
-
-
-def unknown_kind(kind: str, name: str) -> ClirError:
-    return ClirError(
-        f"{name} is {kind}, which clir cannot read{' here' * (kind in TYPES)}. Unpack it, or convert it to text."
-    )
-
-
-def converter_for(kind: str, count: Callable[[int], None]) -> Callable[[IO[bytes], str], Texts] | None:
-    """`count` is told how many bytes are about to be unpacked, and may refuse."""
-    return partial(_parquet, count) if kind == _PARQUET else {_WORKBOOK: _workbook, _CATALOGUE: _catalogue}.get(kind)
-
-
-def _parquet(count: Callable[[int], None], file: IO[bytes], name: str) -> Texts:
-    """As JSON Lines."""
-    arrow = import_extra("pyarrow", "documents", f"{name} is {_PARQUET}, which")
-    parquet = import_extra("pyarrow.parquet", "documents", name)
-
-    def lines() -> Iterator[str]:
-        try:
-            table = parquet.ParquetFile(file)
-            count(sum(table.metadata.row_group(at).total_byte_size for at in range(table.num_row_groups)))
-            for batch in table.iter_batches(_ROWS_AT_ONCE, use_threads=False):
-                yield from (json.dumps(row, ensure_ascii=False, default=_written) + "\n" for row in batch.to_pylist())
-        except (arrow.ArrowException, ValueError, OverflowError, MemoryError) as error:
-            raise OSError(f"invalid Parquet: {error}") from None
-
-    yield "", lines()
-
-
-def _written(value: object) -> str:
-    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
-
-
-def _workbook(file: IO[bytes], name: str) -> Texts:
-    """Each sheet as TSV, with the values of any formulas."""
-    openpyxl = import_extra("openpyxl", "documents", f"{name} is {_WORKBOOK}, which")
-
-    def lines(sheet: Any) -> Iterator[str]:
-        # The size that a sheet states can be wrong.
-        sheet.reset_dimensions()
-        width = 0
-        try:
-            for row in sheet.iter_rows(values_only=True):
-                width = max(width, len(row))
-                yield "\t".join([*map(_cell, row), *[""] * (width - len(row))]) + "\n"
-        except Exception as error:  # openpyxl's have no base in common
-            raise OSError(f"invalid xlsx: {error}") from None
-
-    try:
-        sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
-    except Exception as error:
-        raise OSError(f"invalid xlsx: {error}") from None
-    for sheet in sheets:
-        yield sheet.title if len(sheets) > 1 else "", lines(sheet)
-
-
-def _cell(value: object) -> str:
-    text = "" if value is None else " ".join(str(value).split())
-    return '"{}"'.format(text.replace('"', '""')) if '"' in text else text
-
-
-def _catalogue(file: IO[bytes], name: str) -> Texts:
+def catalogue_lines(file: IO[bytes]) -> Iterator[str]:
     """As PO. Babel's reader would refuse a file for a slip in its dates."""
     data = file.read()
     order = "<" if data[0] == 0xDE else ">"
@@ -172,7 +113,7 @@ def _catalogue(file: IO[bytes], name: str) -> Texts:
         except (struct.error, ValueError, LookupError) as error:
             raise OSError(f"invalid MO: {error}") from None
 
-    yield "", lines()
+    return lines()
 
 
 def _quoted(text: str) -> str:

@@ -1,0 +1,195 @@
+"""Runs work in processes of their own, so that a file which hangs, crashes or takes too much memory stops nothing else.
+
+The processes are loky's. Each is an executor to itself, since a dead process fails all the work of its executor.
+"""
+
+import faulthandler
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from queue import LifoQueue
+from typing import Any, TypeVar
+
+from clir.errors import ClirError
+
+Result = TypeVar("Result")
+
+# Each process has one core, and each thread of a library would set memory aside.
+_ENVIRONMENT = dict.fromkeys(
+    ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "RAYON_NUM_THREADS"], "1"
+) | {"ARROW_DEFAULT_MEMORY_POOL": "system"}
+_starting = threading.Lock()
+_is_worker = False
+
+
+class Stopped(Exception):
+    """The process ended before its work did."""
+
+    def __init__(self, seconds: float) -> None:
+        self.seconds = seconds  # for which it had worked
+
+
+class Worker:
+    """One process, which starts when it is first needed, and again after it has been stopped."""
+
+    def __init__(self, megabytes: int, needs: object) -> None:
+        self._megabytes = megabytes
+        self._needs = needs
+        self._executor: Any = None
+        self._pid = 0
+        self._is_busy = False
+        self._is_closed = False
+        self._changing = threading.RLock()
+
+    def run(self, work: Callable[..., Result], *arguments: object) -> Result:
+        with self._changing:
+            if self._is_closed:
+                raise ClirError("the reading was broken off.")
+            executor = self._executor or self._start()
+            self._is_busy = True
+        began = time.monotonic()
+        try:
+            result: Result = executor.submit(work, *arguments).result()
+        except (BrokenExecutor, MemoryError):
+            self._stop()
+            raise Stopped(time.monotonic() - began) from None
+        self._is_busy = False
+        return result
+
+    def close(self) -> None:
+        self._is_closed = True
+        self._stop()
+
+    def _start(self) -> Any:
+        from loky import ProcessPoolExecutor
+
+        far_end, self._lifeline = multiprocessing.Pipe(duplex=False)
+        with far_end, _able_to_start():
+            self._executor = ProcessPoolExecutor(
+                1, initializer=_prepare_process, initargs=(far_end, self._megabytes), env=_ENVIRONMENT
+            )
+            ready = self._executor.submit(_pid_once_loaded, self._needs)
+        try:
+            self._pid = ready.result()
+        except BrokenExecutor as error:
+            self._stop()
+            cause = str(error.__cause__ or error).strip(" \"'\n").splitlines()[-1]
+            raise ClirError(f"no process can be started to read files ({cause}). Raise limits.reader_mb.") from None
+        return self._executor
+
+    def _stop(self) -> None:
+        with self._changing:
+            if not self._executor:
+                return
+            if self._is_busy and sys.platform != "win32":
+                # A program that it started, such as Tesseract, is in its group.
+                with suppress(OSError):
+                    os.killpg(self._pid, signal.SIGKILL)
+            self._executor.shutdown(kill_workers=self._is_busy)
+            self._lifeline.close()
+            self._executor = None
+            self._is_busy = False
+
+
+class Workers:
+    """Up to `count` processes, each with so many megabytes. What they all `need` is loaded as each starts."""
+
+    def __init__(self, count: int, megabytes: int, needs: object = None) -> None:
+        self._workers = [Worker(megabytes, needs) for _ in range(count)]
+        # The last to have worked is taken first, so that no more are started than the work needs.
+        self._idle = LifoQueue[Worker]()
+        for worker in self._workers:
+            self._idle.put(worker)
+        self._threads = ThreadPoolExecutor(count)
+
+    def submit(self, use: Callable[[Worker], Result]) -> Future[Result]:
+        """Calls `use` in a thread, with a worker that it has to itself."""
+
+        def with_worker() -> Result:
+            worker = self._idle.get()
+            try:
+                return use(worker)
+            finally:
+                self._idle.put(worker)
+
+        return self._threads.submit(with_worker)
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for worker in self._workers:
+            worker.close()
+        self._threads.shutdown()
+
+
+def allow(seconds: float | None) -> None:
+    """In a worker, ends the process unless this is called again within so many seconds. None lifts the deadline.
+
+    The timer is faulthandler's, which fires even while a library holds the interpreter's lock.
+    """
+    if not _is_worker:
+        return
+    if seconds is None:
+        faulthandler.cancel_dump_traceback_later()
+    else:
+        faulthandler.dump_traceback_later(seconds, exit=True)
+
+
+@contextmanager
+def _able_to_start() -> Iterator[None]:
+    """Lets even a daemon, such as a Dask worker, start processes, and keeps the current folder off their path.
+
+    That folder may be the archive. loky's helper processes take only the environment that this one has.
+    """
+    process = multiprocessing.current_process()
+    with _starting:
+        was_daemon = process.daemon
+        had_safe_path = bool(os.environ.get("PYTHONSAFEPATH"))
+        process.daemon = False
+        if not had_safe_path:
+            os.environ["PYTHONSAFEPATH"] = "1"
+        try:
+            yield
+        finally:
+            process.daemon = was_daemon
+            if not had_safe_path:
+                del os.environ["PYTHONSAFEPATH"]
+
+
+def _prepare_process(lifeline: Any, megabytes: int) -> None:
+    global _is_worker
+    _is_worker = True
+    # loky passes on the parent's path, with "" as the folder where that started.
+    unwanted = {os.path.realpath(folder) for folder in (".", multiprocessing.process.ORIGINAL_DIR or ".")}  # type: ignore[attr-defined]
+    sys.path[:] = [folder for folder in sys.path if os.path.realpath(folder) not in unwanted]
+    # What a library prints about a broken file means nothing to the user.
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 1)
+    os.dup2(nowhere, 2)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":
+        import resource
+
+        os.setpgid(0, 0)
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            resource.setrlimit(resource.RLIMIT_DATA, (megabytes * 10**6, resource.getrlimit(resource.RLIMIT_DATA)[1]))
+    threading.Thread(target=_end_with_parent, args=[lifeline], daemon=True).start()
+
+
+def _end_with_parent(lifeline: Any) -> None:
+    """Nothing is ever sent down this pipe. It ends when the parent does, however that comes about."""
+    with suppress(EOFError, OSError):
+        lifeline.recv_bytes()
+    if sys.platform != "win32":
+        os.killpg(0, signal.SIGKILL)
+    os._exit(1)
+
+
+def _pid_once_loaded(needs: object) -> int:
+    return os.getpid()
