@@ -37,6 +37,7 @@ _BROKEN_WORD = re.compile(f"{_LOOSE_ACCENT}|{_SPACED_LETTERS}", re.MULTILINE)
 # Japanese or Chinese that runs down the page comes with a line for each character.
 _COLUMN = re.compile("(?:^[\u3001-\u9fff\uff01-\uff5e]\n){3,}", re.MULTILINE)
 
+_ATTACHED_DOCUMENTS = (".pdf", ".doc", ".docx", ".ppt", ".pptx", ".xls", ".xlsx", ".odt", ".rtf", ".eml", ".msg")
 _SAMPLED_CHARACTERS = 100
 # A scan may bear a stamp, such as a page number or the scanner's name, of up to this many characters.
 _LONGEST_STAMP = 100
@@ -54,14 +55,31 @@ def read_pdf(file: File) -> list[Piece | Skipped]:
         raise
     ocr = Ocr(file)
     with document:
-        if document.get_formtype() == pdfium.raw.FORMTYPE_ACRO_FORM:
-            document.init_forms()
+        if document.get_formtype() == pdfium.raw.FORMTYPE_XFA_FULL:
+            raise Unreadable("is an XFA form, whose pages only ask for another viewer. Print it to a new PDF file.")
+        document.init_forms()
         about = document.get_metadata_dict()
         pages = [_read_page(document, number, ocr) for number in range(len(document))]
+        attached = list(_attachments(document, file))
     # A browser breaks a word only at a hyphen that the word has.
     texts = dehyphenated([page.text for page in pages], keeps_hyphens=about["Producer"].startswith("Skia/"))
     fields = described(about["Title"], about["CreationDate"], about["Author"], about["Keywords"], about["Subject"])
-    return pages_of([Page(text, page.failure) for text, page in zip(texts, pages, strict=True)], fields)
+    return pages_of([Page(text, page.failure) for text, page in zip(texts, pages, strict=True)], fields) + attached
+
+
+def _attachments(document: Any, file: File) -> Iterator[Piece | Skipped]:
+    """Reads the documents of a portfolio. Other attachments are mostly for programs, such as a printer's settings."""
+    for number in range(document.count_attachments()):
+        attachment = document.get_attachment(number)
+        name = attachment.get_name()
+        if not name.lower().endswith(_ATTACHED_DOCUMENTS):
+            continue
+        for part in file.read_inner(name, bytes(attachment.get_data()), None):
+            fragment = "&".join(filter(None, [f"attachment={number + 1}", part.fragment]))
+            if isinstance(part, Piece):
+                yield Piece(fragment, part.text, {"attachment": name} | part.fields)
+            else:
+                yield part._replace(fragment=fragment)
 
 
 def _read_page(document: Any, number: int, ocr: Ocr) -> Page:

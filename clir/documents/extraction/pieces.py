@@ -144,6 +144,11 @@ def pages_of(pages: Sequence[Page], fields: dict[str, Any], unit: str = "page") 
     return parts
 
 
+def margin_of(texts: Iterable[str]) -> list[Paragraph]:
+    """Makes paragraphs of headers and footers, to follow the body: each once, and none that is only a page number."""
+    return [Paragraph(text) for text in dict.fromkeys(texts) if any(map(str.isalpha, text))]
+
+
 def numbered(sections: Iterable[tuple[Paragraph, str]], fields: dict[str, Any]) -> list[Piece]:
     """Makes a piece of each section, named by its heading's anchor or, failing that, by its place."""
     pieces = []

@@ -7,7 +7,7 @@ from typing import Any
 
 from clir.documents.extraction.kind import File, Kind
 from clir.documents.extraction.ocr import Ocr
-from clir.documents.extraction.pieces import Piece, Skipped, pages_of
+from clir.documents.extraction.pieces import Page, Piece, Skipped, pages_of
 
 PICTURE = "is a picture with no text."
 
@@ -30,18 +30,18 @@ _LEAST_SHARE_IN_LINES = 0.18
 
 
 def read_image(file: File) -> list[Piece | Skipped]:
-    from PIL import ImageSequence
-
-    image = _opened(file)
-    ocr = Ocr(file)
-    # Only a TIFF has several pages. Further frames of the others are previews or an animation.
-    if image.format == "TIFF" and image.n_frames > 1:
-        frames = ImageSequence.Iterator(image)
-        return pages_of([ocr.read(partial(_grey, frame, _LONGEST_SIDE)) for frame in frames], {})
-    if image.width * image.height > _SMALLEST_AREA and looks_like_text(image):
-        page = ocr.read(lambda: _grey(_opened(file), _LONGEST_SIDE))
-        if not page.failure or page.failure.cause != "empty":
-            return pages_of([page], {})
+    pages = []
+    # A file called .jpg may be a picture of any other format.
+    if file.data.startswith(_SIGNATURES):
+        image = _opened(file)
+        ocr = Ocr(file)
+        # Only a TIFF has several pages. Further frames of the others are previews or an animation.
+        for number in range(image.n_frames if image.format == "TIFF" else 1):
+            image.seek(number)
+            is_page = image.width * image.height > _SMALLEST_AREA and looks_like_text(image)
+            pages.append(ocr.read(partial(_whole_page, file, number)) if is_page else Page(""))
+    if any(page.text or (page.failure and page.failure.cause != "empty") for page in pages):
+        return pages_of(pages, {})
     return [Skipped("", PICTURE, "empty")]
 
 
@@ -57,6 +57,13 @@ def _opened(file: File) -> Any:
     from PIL import Image
 
     return Image.open(io.BytesIO(file.data), formats=["PNG", "JPEG", "TIFF"])
+
+
+def _whole_page(file: File, number: int) -> Any:
+    """The file is opened again, since a JPEG stays as small as its thumbnail once that is made."""
+    image = _opened(file)
+    image.seek(number)
+    return _grey(image, _LONGEST_SIDE)
 
 
 def _grey(image: Any, side: int) -> Any:
