@@ -29,6 +29,11 @@ _SLIDES_STREAM = "PowerPoint Document"
 _WORD_PART = re.compile(r"word/document\d*\.xml")
 _SLIDES_PART = re.compile(r"ppt/presentation\d*\.xml")
 _TYPES_PART = "[Content_Types].xml"
+# Scripts that write Word files may leave the list of the parts' types out.
+_DEFAULT_TYPES = (
+    '<Types><Default Extension="xml" ContentType="application/xml"/><Override PartName="/word/document.xml" '
+    'ContentType="application/vnd.openxmlformats-officedocument.wordprocessingml.document.main+xml"/></Types>'
+)
 _PROPERTIES_PART = "docProps/core.xml"
 _PART_WITHOUT_TEXT = re.compile(r"/(media|embeddings|fonts)/|^docProps/thumbnail")
 
@@ -91,7 +96,7 @@ def _prepared(file: File) -> bytes:
                 part = _TITLE_STYLE.sub(b'<w:name w:val="heading 1"/>', part)
             target.writestr(name, part)
         if _TYPES_PART not in target.namelist():
-            target.writestr(_TYPES_PART, "<Types/>")
+            target.writestr(_TYPES_PART, _DEFAULT_TYPES)
     return packed.getvalue()
 
 
