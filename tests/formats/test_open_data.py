@@ -7,6 +7,7 @@ import struct
 import pytest
 
 from clir import ClirError, Engine, build_index, train, train_auto
+from clir.formats.bitext import read_pairs
 from clir.formats.bitext.po import read_mo
 
 DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
@@ -66,6 +67,11 @@ def test_a_catalogue_gives_its_messages_without_contexts_placeholders_or_shortcu
 def test_a_damaged_catalogue_is_refused(write, content):
     with pytest.raises(ClirError, match=r"a\.mo is damaged"):
         read_mo(write("a.mo", content))
+
+
+def test_a_catalogue_that_is_cut_short_is_refused_as_pairs(write, how):
+    with pytest.raises(ClirError, match=r"a\.mo is unreadable"):
+        list(read_pairs(write("a.mo", mo({"a": "bcd"})[:-3]), how("en de")))
 
 
 def test_every_kind_of_source_is_announced_and_then_trained_on(clir, write, freedict):

@@ -5,11 +5,8 @@ program.
 """
 
 import re
-import struct
 import zipfile
-from collections.abc import Iterator
 from pathlib import PurePosixPath
-from typing import IO
 
 from clir.errors import ClirError
 
@@ -85,36 +82,3 @@ def without_compression(name: str) -> str:
 
 def unknown_kind(kind: str, name: str, where: str = "") -> ClirError:
     return ClirError(f"{name} is {kind}, which clir cannot read{where}. Unpack it, or convert it to text.")
-
-
-def catalogue_lines(file: IO[bytes]) -> Iterator[str]:
-    """As PO. Babel's reader would refuse a file for a slip in its dates."""
-    data = file.read()
-    order = "<" if data[0] == 0xDE else ">"
-
-    def strings(table: int, count: int) -> Iterator[bytes]:
-        for size, start in struct.iter_unpack(f"{order}II", data[table : table + 8 * count]):
-            if start + size > len(data):
-                raise ValueError("a text lies past the end")
-            yield data[start : start + size]
-
-    def lines() -> Iterator[str]:
-        try:
-            count, *tables = struct.unpack_from(f"{order}III", data, 8)
-            originals, translations = (strings(table, count) for table in tables)
-            charset = "utf-8"
-            for _, original, translation in zip(range(count), originals, translations, strict=True):
-                if not original and (said := re.search(rb"charset=(?!CHARSET)([\w-]+)", translation)):
-                    charset = said[1].decode()
-                # A context ends in the byte 4, and plural forms are parted by 0.
-                sides = (side.decode(charset).split("\0") for side in (original.rpartition(b"\4")[2], translation))
-                for first, second in zip(*sides, strict=False):
-                    yield f"msgid {_quoted(first)}\nmsgstr {_quoted(second)}\n"
-        except (struct.error, ValueError, LookupError) as error:
-            raise OSError(f"invalid MO: {error}") from None
-
-    return lines()
-
-
-def _quoted(text: str) -> str:
-    return '"{}"'.format(text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n"))

@@ -2,7 +2,8 @@
 
 import re
 import struct
-from typing import TYPE_CHECKING, cast
+from collections.abc import Iterator
+from typing import IO, TYPE_CHECKING, cast
 
 from clir.formats.reading.places import Place
 
@@ -55,6 +56,11 @@ def parse_mo(data: bytes) -> "MOFile":
         return polib.mofile(cast(str, data), wrapwidth=0)
     except (struct.error, ValueError, LookupError) as error:
         raise OSError(f"invalid MO: {error}") from None
+
+
+def mo_as_po(file: IO[bytes]) -> Iterator[str]:
+    """Returns the text of an MO file as PO, so that one reader serves both."""
+    return iter([str(parse_mo(file.read()))])
 
 
 def _check_spans(data: bytes) -> None:

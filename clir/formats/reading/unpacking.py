@@ -20,6 +20,7 @@ from typing import IO, Any
 
 from clir.errors import ClirError, abridged, over_limit
 from clir.formats.reading import binary
+from clir.formats.reading.catalogues import mo_as_po
 from clir.formats.reading.decoding import NotText, decode
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.hidden import is_in_view
@@ -336,7 +337,7 @@ class Unpacker:
                 elif kind == binary.PARQUET:
                     sheets = parquet_sheets(file, member.name, self._count_unpacked)
                 else:
-                    sheets = [Sheet(binary.catalogue_lines(file))]
+                    sheets = [Sheet(mo_as_po(file))]
             except (BrokenOff, OSError) as error:
                 self._reject(ClirError(f"{member.name} is unreadable ({error}). Get a whole copy."), member)
             except ClirError as error:
