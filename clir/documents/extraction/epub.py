@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, fromstring
 
 from clir.documents.extraction.containers import described_by, names_in, zip_of
 from clir.documents.extraction.kind import File, Kind
-from clir.documents.extraction.pieces import Paragraph, Piece, Skipped, Unreadable, numbered, sections_of
+from clir.documents.extraction.pieces import NO_TEXT, Paragraph, Piece, Skipped, Unreadable, numbered, sections_of
 from clir.documents.extraction.web import read_html, without_markup
 from clir.formats.reading.decoding import decode
 
@@ -38,7 +38,7 @@ def read_epub(file: File) -> list[Piece | Skipped]:
     for description in package.iterfind(".//{*}description"):
         description.text = without_markup(description.text or "")
     pieces = numbered(sections, described_by(package, "date", "creator", "subject"))
-    return [*pieces, *missing] or [Skipped("", "has no text.", "empty")]
+    return [*pieces, *missing] or [NO_TEXT]
 
 
 def _chapters(package: Element, folder: str) -> Iterator[str]:

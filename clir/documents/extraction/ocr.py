@@ -131,7 +131,7 @@ def models_of_script(models: Sequence[str], installed: Sequence[str], script: st
 
 def confident_text(output: str) -> str:
     """Keeps the lines that Tesseract is sure of. Its output is a table of the words, and then the text itself."""
-    confidences = defaultdict(list)
+    confidences: dict[tuple[str, ...], list[float]] = defaultdict(list)
     lines = []
     for row in output.split("\n"):
         cells = row.split("\t")

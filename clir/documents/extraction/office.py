@@ -12,6 +12,7 @@ from clir.documents.extraction.containers import described_by, names_in, zip_of
 from clir.documents.extraction.kind import File, Kind
 from clir.documents.extraction.pieces import (
     NEEDS_PASSWORD,
+    NO_TEXT,
     Paragraph,
     Piece,
     Skipped,
@@ -76,7 +77,7 @@ def _read(file: File, file_format: str, description: str) -> list[Piece | Skippe
     if file_format == "doc":
         paragraphs += margin_of(_words_under_ruby(file))
 
-    parts: list[Piece | Skipped] = [Skipped("", "has no text.", "empty")]
+    parts: list[Piece | Skipped] = [NO_TEXT]
     if paragraphs:
         parts = [*pieces_of(paragraphs, _fields_of_zip(file) if is_zip else _fields_of_compound_file(file))]
     if tree["metadata"].get("text_truncated"):

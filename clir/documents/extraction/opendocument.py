@@ -7,7 +7,16 @@ from xml.etree.ElementTree import Element, fromstring
 
 from clir.documents.extraction.containers import described_by, names_in, zip_of
 from clir.documents.extraction.kind import File, Kind
-from clir.documents.extraction.pieces import NEEDS_PASSWORD, Paragraph, Piece, Skipped, Unreadable, margin_of, pieces_of
+from clir.documents.extraction.pieces import (
+    NEEDS_PASSWORD,
+    NO_TEXT,
+    Paragraph,
+    Piece,
+    Skipped,
+    Unreadable,
+    margin_of,
+    pieces_of,
+)
 
 _MANIFEST = "META-INF/manifest.xml"
 _FLAT_FILE = re.compile(rb"<office:document\s")
@@ -34,7 +43,7 @@ def read_open_document(file: File) -> list[Piece | Skipped]:
     reader = _Reader([*common_styles, *content.findall("{*}automatic-styles")])
     paragraphs = [paragraph for body in content.iterfind("{*}body") for paragraph in reader.paragraphs(body)]
     if not paragraphs:
-        return [Skipped("", "has no text.", "empty")]
+        return [NO_TEXT]
 
     # A spreadsheet's headers show only in print, and say no more than "Page 1".
     if content.find("{*}body/{*}text") is not None:

@@ -69,12 +69,18 @@ def read_pdf(file: File) -> list[Piece | Skipped]:
 
 def _attachments(document: Any, file: File) -> Iterator[Piece | Skipped]:
     """Reads the documents of a portfolio. Other attachments are mostly for programs, such as a printer's settings."""
+    from pypdfium2 import PdfiumError
+
     for number in range(document.count_attachments()):
         attachment = document.get_attachment(number)
         name = attachment.get_name()
         if not name.lower().endswith(_ATTACHED_DOCUMENTS):
             continue
-        for part in file.read_inner(name, bytes(attachment.get_data()), None):
+        try:
+            parts = file.read_inner(name, bytes(attachment.get_data()), None)
+        except PdfiumError:
+            parts = [Skipped("", "is an attachment that cannot be read. Get a whole copy.")]
+        for part in parts:
             fragment = "&".join(filter(None, [f"attachment={number + 1}", part.fragment]))
             if isinstance(part, Piece):
                 yield Piece(fragment, part.text, {"attachment": name} | part.fields)
@@ -107,9 +113,9 @@ def _printed_text(page: Any) -> str:
         return ""
     text: str = text_page.get_text_range().translate(_CLEANED).strip()
     if _SHAPED_SCRIPT.search(text):
-        text = text_of(glyphs_of(page))
+        text = text_of(glyphs_of(page)).translate(_CLEANED)
     elif broken_words := _BROKEN_WORD.findall(text):
-        mended = text_of(glyphs_of(page))
+        mended = text_of(glyphs_of(page)).translate(_CLEANED)
         if len(_BROKEN_WORD.findall(mended)) < len(broken_words):
             text = mended
     if text.isascii():

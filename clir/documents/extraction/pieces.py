@@ -75,6 +75,9 @@ class Skipped(NamedTuple):
     cause: Literal["empty", "broken", "stopped"] = "broken"
 
 
+NO_TEXT = Skipped("", "has no text.", "empty")
+
+
 class Page(NamedTuple):
     text: str
     failure: Skipped | None = None  # why some of its text, or all, is missing
@@ -133,7 +136,7 @@ def pages_of(pages: Sequence[Page], fields: dict[str, Any], unit: str = "page") 
     if not any(page.text for page in pages):
         failures = [page.failure for page in pages if page.failure]
         stopped = [failure for failure in failures if failure.cause == "stopped"]
-        return [*stopped, *failures, Skipped("", "has no text.", "empty")][:1]
+        return [next(iter(stopped + failures), NO_TEXT)]
     parts: list[Piece | Skipped] = []
     for number, page in enumerate(pages, 1):
         fragment = f"{unit}={number}" if len(pages) > 1 else ""

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from clir.documents.extraction.kind import File, Kind
-from clir.documents.extraction.pieces import Paragraph, Piece, Skipped, described, margin_of, pieces_of
+from clir.documents.extraction.pieces import NO_TEXT, Paragraph, Piece, Skipped, described, margin_of, pieces_of
 
 _START = re.compile(rb"(?:\xef\xbb\xbf)?\s*\{\\rtf")
 _MARGINS = ("header", "headerl", "headerr", "headerf", "footer", "footerl", "footerr", "footerf")
@@ -60,7 +60,7 @@ def read_rtf(file: File) -> list[Piece | Skipped]:
             stated[name] = content
     paragraphs += margin_of(margins)
     if not paragraphs:
-        return [*failures] or [Skipped("", "has no text.", "empty")]
+        return [*failures] or [NO_TEXT]
 
     created = _CREATED.search(source)
     day = "{}-{:0>2}-{:0>2}".format(*created.groups()) if created else None
