@@ -124,6 +124,15 @@ def test_letters_with_spaces_between_them_stay_apart():
     assert text_of(pdf(lines("see a b c d e"))) == "see a b c d e"
 
 
+@pytest.mark.parametrize(
+    ("from_the_left", "text"), [("the harbour is dry", "the harbour is dry"), ("תוירפסה לש ריעה", "העיר של הספריות")]
+)
+def test_a_page_of_two_close_lines_is_not_taken_for_vertical_text(from_the_left, text):
+    first = in_a_row(from_the_left)
+    second = [(glyph, x, y - 8) for glyph, x, y in first]
+    assert text_of(placed(first + second)) == f"{text}\n{text}"
+
+
 def test_japanese_that_runs_down_the_page_is_one_line():
     assert text_of(placed([(text, 50, 150 - 12 * row) for row, text in enumerate("図書館です。")])) == "図書館です。"
 

@@ -29,11 +29,13 @@ _MAIL_HEADER = re.compile(rb"^(?:from|subject):", re.IGNORECASE | re.MULTILINE)
 _CLEANED = {0x02: LINE_END_HYPHEN, 0x00: None, 0x0D: None}
 
 # PDFium reverses or breaks up the words of these: from Hebrew to Myanmar, Khmer, and the shaped forms of Arabic.
-_SHAPED_SCRIPT = re.compile("(?:[\u0590-\u109f\u1780-\u17ff\ufb1d-\ufdff\ufe70-\ufefc] ?){2}")
+_SHAPED_SCRIPT = re.compile("(?:[\u0590-\u109f\u1780-\u17ff\ufb1d-\ufdff\ufe70-\ufefc][ \n]?){2}")
 # An accent by itself, or letters that stand apart. A grave accent that opens a quotation is told by what closes it.
 _LOOSE_ACCENT = f"[{''.join(ACCENTS).replace('`', '')}]|`(?:[aeiouAEIOU](?![^`'\n]*[`'])|$)"
 _SPACED_LETTERS = r"(?<!\S)[^\W\d_] (?:[^\W\d_]{1,3} )?[^\W\d_] (?:[^\W\d_]{1,3} )?[^\W\d_](?!\S)"
-_BROKEN_WORD = re.compile(f"{_LOOSE_ACCENT}|{_SPACED_LETTERS}", re.MULTILINE)
+# PDFium may take a page of one or two lines for vertical text, and give each letter a line.
+_STACKED_LETTERS = r"^(?:[^\W\d_]\n){5}"
+_BROKEN_WORD = re.compile(f"{_LOOSE_ACCENT}|{_SPACED_LETTERS}|{_STACKED_LETTERS}", re.MULTILINE)
 # Japanese or Chinese that runs down the page comes with a line for each character.
 _COLUMN = re.compile("(?:^[\u3001-\u9fff\uff01-\uff5e]\n){3,}", re.MULTILINE)
 
