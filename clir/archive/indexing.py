@@ -1,7 +1,7 @@
 """Turns what is given to `clir index` into a change for each language, and one to the catalogue."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -24,7 +24,9 @@ from clir.documents.reader import check_has_files, refusing_none
 from clir.errors import ClirError, abridged
 from clir.formats.given import is_source
 from clir.formats.reading.sources import Source, on_disk
+from clir.index.batch import Documents, singly
 from clir.index.changes import Change, IfPresent, Outcomes, SupplementFor, apply_changes
+from clir.index.crew import Crew
 from clir.index.language_index import LanguageIndex, main_counts, open_languages, sound_languages
 from clir.index.sorting import LanguageSorter, check_detectable
 from clir.index.spool import Spool
@@ -73,20 +75,21 @@ class _Command:
         self._survey = Survey(self._rulebook, self._holdings, self._disk)
         self._reconciler = Reconciler(self._holdings, self._rulebook)
         is_archive = not self._is_collection
-        scheduler = settings.resources.scheduler
+        self._crew = Crew(settings.resources)
         self.reader = ArchiveReader(
-            self._rulebook, self._holdings, catalogue.deletions, store.folder, is_archive, scheduler
+            self._rulebook, self._holdings, catalogue.deletions, store.folder, is_archive, self._crew
         )
         self._unrecorded = Unrecorded(self._rulebook, self._holdings, self.reader.giving, compares_text=mode == "sync")
 
     def close(self) -> None:
         self.reader.close()
+        self._crew.close()
 
     def into_one_language(self, vectors: SupplementFor) -> Outcomes:
         """The documents stream into the index, so the files are noted only when the last has been read."""
         (lang,) = self._rules.langs
 
-        def documents() -> Iterator[InputDocument]:
+        def documents() -> Documents:
             yield from self._unrecorded.watching(self._all_documents())
             self._report()
             self._unrecorded.confirm()
@@ -95,7 +98,7 @@ class _Command:
             self._note_files(lambda key: [lang] if key in self.reader.giving else [])
 
         change = Change(lang, documents(), self._mode, self._rules.prefix_ids)
-        return apply_changes(self._store, [change], self._settings, self._edit.writing, vectors)
+        return apply_changes(self._store, [change], self._settings, self._edit.writing, vectors, self._crew)
 
     def into_every_language(self, vectors: SupplementFor) -> Outcomes:
         documents = self._fresh_documents() if self._mode == "sync" else self._all_documents()
@@ -103,7 +106,7 @@ class _Command:
         reconciler = self._reconciler
         with closing(Spool(self._store.folder)) as spool:
             sorter = LanguageSorter(spool, main_counts(self._store), self._langs_for, reconciler.offer)
-            sorter.sort(unrecorded.watching(documents))
+            sorter.sort(singly(unrecorded.watching(documents)))
             # An id that names its language cannot be shared.
             if not (self._prefixes_ids or any(index.prefixes_ids for index in self._holdings.indexes.values())):
                 sorter.sort_parts()
@@ -119,7 +122,7 @@ class _Command:
             self._note_files(reconciler.langs_of)
             langs = reconciler.langs | set(reconciler.deleted)
             changes = [self._change_of(lang, spool, lang in sorter.main_langs) for lang in langs]
-            return apply_changes(self._store, changes, self._settings, self._edit.writing, vectors)
+            return apply_changes(self._store, changes, self._settings, self._edit.writing, vectors, self._crew)
 
     def _paths_given(self) -> list[Path]:
         """Returns the folders and files on disk, unless they come from an iterator."""
@@ -135,7 +138,7 @@ class _Command:
                 raise ClirError(f"sync follows folders and files on disk, and {source!r:.60} is neither. Use update.")
         return paths
 
-    def _fresh_documents(self) -> Iterator[InputDocument]:
+    def _fresh_documents(self) -> Documents:
         """Yields those of the files that are new or have changed. Every path is surveyed before any file is read."""
         for path in self._paths:
             self._rulebook.register(location_of(path), self._top or location_of(path))
@@ -155,10 +158,10 @@ class _Command:
         for files, path in fresh:
             yield from self.reader.read(files, path)
 
-    def _all_documents(self) -> Iterator[InputDocument]:
+    def _all_documents(self) -> Documents:
         return documents_from(self._given, self.reader.reader_for(self._rules), self._documents_of)
 
-    def _documents_of(self, source: Source) -> Iterable[InputDocument]:
+    def _documents_of(self, source: Source) -> Documents:
         path = on_disk(source)
         if not path:
             return self.reader.reader_for(self._rules).read(source)

@@ -9,12 +9,15 @@ from pathlib import Path
 from clir.archive.holdings import Holdings
 from clir.archive.reconciling import StandIns
 from clir.archive.rules import Rulebook, Rules
+from clir.archive.stretches import in_stretches
 from clir.archive.withholding import Withholding
 from clir.documents.cluster_reader import ClusterReader
 from clir.documents.document import InputDocument
 from clir.documents.folders import FoundFile, Listing, location_of
 from clir.documents.logbook import Logbook
-from clir.documents.reader import DocumentReader
+from clir.documents.reader import Collection, DocumentReader
+from clir.index.batch import Batch, Documents, singly
+from clir.index.crew import Crew
 from clir.index.sources import Deletion
 from clir.storage.permissions import Privacy
 
@@ -27,12 +30,13 @@ class ArchiveReader:
         deletions: dict[str, Deletion],
         index: Path,
         is_archive: bool,
-        scheduler: str | None,
+        crew: Crew,
     ) -> None:
         self._rulebook = rulebook
+        self._has_deletions = bool(deletions)
         self._index = index
         self._is_archive = is_archive
-        self._scheduler = scheduler
+        self._crew = crew
         self._readers: dict[Rules, DocumentReader] = {}
         self._stand_ins = StandIns(holdings)
         self._last_reader: DocumentReader | None = None
@@ -55,8 +59,10 @@ class ArchiveReader:
     def reader_for(self, rules: Rules) -> DocumentReader:
         if rules not in self._readers:
             arguments = rules.how, self._is_archive, self._rulebook.patterns
-            reader = ClusterReader(self._scheduler, *arguments) if self._scheduler else DocumentReader(*arguments)
-            self._readers[rules] = reader
+            if self._crew.is_cluster:
+                self._readers[rules] = ClusterReader(self._crew.workers, *arguments)
+            else:
+                self._readers[rules] = DocumentReader(*arguments)
         return self._readers[rules]
 
     def listing(self, path: Path) -> Listing:
@@ -67,7 +73,7 @@ class ArchiveReader:
         reader = self.reader_for(self._rulebook.rules_for(location))
         return reader.listing(path, self._rulebook.root_of(location), follows_link)
 
-    def read(self, files: Iterable[FoundFile], source: Path) -> Iterator[InputDocument]:
+    def read(self, files: Iterable[FoundFile], source: Path) -> Iterator[InputDocument | Batch]:
         for rules, alike in groupby(files, lambda file: self._rulebook.rules_for(file.location)):
             reader = self.reader_for(rules)
             if self._last_reader and self._last_reader is not reader:
@@ -78,7 +84,7 @@ class ArchiveReader:
                 self.giving[key] = file
                 self.rules[key] = rules
                 self.privacy.take_in(file.location)
-                yield from self.withholding.passing(documents, file)
+                yield from self._not_deleted(documents, file)
 
     def report(self) -> None:
         """Sums up what was skipped, and asks about any deletion that could not be kept to."""
@@ -89,7 +95,16 @@ class ArchiveReader:
         for reader in self._readers.values():
             reader.close()
 
-    def _documents(self, reader: DocumentReader, files: Iterable[FoundFile], source: Path) -> Iterator[InputDocument]:
-        for document in reader.read_files(files, source):
-            if not self._stand_ins.would_displace(document, reader.logbook.readings[document.file]):
-                yield document
+    def _not_deleted(self, documents: Documents, file: FoundFile) -> Documents:
+        return self.withholding.passing(singly(documents), file) if self._has_deletions else documents
+
+    def _documents(
+        self, reader: DocumentReader, files: Iterable[FoundFile], source: Path
+    ) -> Iterator[InputDocument | Batch]:
+        for step in reader.steps(files, source):
+            items = in_stretches(step, reader, lambda: self._crew.workers) if isinstance(step, Collection) else [step]
+            for item in items:
+                if isinstance(item, Batch) or not self._stand_ins.would_displace(
+                    item, reader.logbook.readings[item.file]
+                ):
+                    yield item

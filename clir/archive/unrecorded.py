@@ -22,6 +22,7 @@ from clir.documents.folders import FoundFile
 from clir.errors import abridged
 from clir.formats.ids import id_of_file
 from clir.formats.reading.binary import without_compression
+from clir.index.batch import Batch, Documents, singly
 from clir.runtime.consent import require_yes
 from clir.runtime.logs import logger_of
 
@@ -47,14 +48,14 @@ class Unrecorded:
         self._surprising: dict[str, None] = {}
         self._gained: dict[str, None] = {}
 
-    def watching(self, documents: Iterable[InputDocument]) -> Iterator[InputDocument]:
+    def watching(self, documents: Documents) -> Iterator[InputDocument | Batch]:
         for key, of_file in groupby(documents, attrgetter("file")):
             file = self._files.get(key)
             then = self._time_of(file) if file else 0
             if file and then and key not in self._holdings.notes:
-                yield from self._unheld(of_file, file, then)
+                yield from self._unheld(singly(of_file), file, then)
             elif file and then and self._compares_text:
-                yield from self._compared(of_file, file, is_unchanged=file.location.stat().st_mtime_ns < then)
+                yield from self._compared(singly(of_file), file, file.location.stat().st_mtime_ns < then)
             else:
                 yield from of_file
 

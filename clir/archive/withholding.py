@@ -50,9 +50,6 @@ class Withholding:
 
     def passing(self, documents: Iterable[InputDocument], file: FoundFile) -> Iterator[InputDocument]:
         """Yields the documents of one file that have not been deleted."""
-        if not self._deletions:
-            yield from documents
-            return
         by_name = defaultdict[str, list[str]](list)
         for key in self._by_file.get(file.key, ()):
             by_name[self._deletions[key].name].append(key)

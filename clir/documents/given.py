@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import Any
 
 from clir.documents.document import InputDocument, checked_document
-from clir.documents.reader import DocumentReader
+from clir.documents.reader import DocumentReader, Item
 from clir.formats.given import Id, as_pair, checked_id, checked_text, is_source, numbered_items
 from clir.formats.reading.json_values import Numeral
 from clir.formats.reading.options import ReadOptions
@@ -21,14 +21,14 @@ GivenDocuments = Source | Mapping[Any, str] | Iterable[Source | tuple[Id, str] |
 def documents_from(
     given: GivenDocuments,
     how: ReadOptions | DocumentReader,
-    read_source: Callable[[Source], Iterable[InputDocument]] | None = None,
-) -> Iterator[InputDocument]:
+    read_source: Callable[[Source], Iterable[Item]] | None = None,
+) -> Iterator[InputDocument | Item]:
     """`read_source` reads each file or folder among them, in place of the reader."""
     reader = how if isinstance(how, DocumentReader) else DocumentReader(how)
 
-    def read(place: Place, item: object) -> Iterable[InputDocument]:
+    def read(place: Place, item: object) -> Iterable[InputDocument | Item]:
         if is_source(item):
-            return (read_source or reader.read)(item)
+            return read_source(item) if read_source else reader.read(item)
         kept = {}
         if isinstance(item, Mapping):
             record = {str(key): _plain(value) for key, value in item.items()}
@@ -39,7 +39,7 @@ def documents_from(
         )
         return [reader.without_markup(document)]
 
-    def documents(items: Iterator[tuple[Place, object]]) -> Iterator[InputDocument]:
+    def documents(items: Iterator[tuple[Place, object]]) -> Iterator[InputDocument | Item]:
         with closing(reader):
             for item in items:
                 yield from read(*item)

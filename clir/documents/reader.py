@@ -14,7 +14,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from clir.documents import markup, records
 from clir.documents.document import InputDocument, checked_document
@@ -53,6 +53,8 @@ from clir.runtime.threads import core_count
 
 log = logger_of(__name__)
 
+Item = TypeVar("Item")
+
 BEIR_QUERIES = "queries.jsonl"
 
 # A collection that is larger is streamed, and any other file on disk is opened by its worker.
@@ -73,7 +75,7 @@ def check_has_files(listing: Listing, source: Source) -> None:
         raise ClirError(f"{source} holds no files to read. Check the path.")
 
 
-def refusing_none(documents: Iterable[InputDocument], source: Source) -> Iterator[InputDocument]:
+def refusing_none(documents: Iterable[Item], source: Source) -> Iterator[Item]:
     stream = iter(documents)
     first = next(stream, None)
     if not first:
@@ -173,6 +175,14 @@ class DocumentReader:
 
     def read_files(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument]:
         """None stands for the source itself, if that is no file on disk."""
+        for step in self.steps(files, source):
+            if isinstance(step, Collection):
+                yield from self.streamed(step)
+            else:
+                yield step
+
+    def steps(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument | Collection]:
+        """Does the same, but leaves each collection to the caller, who must read it before the next step."""
         self._account = Account(Faults(self.how.input.skip_bad))
         yield from self._read_each(files, source)
         self._account.report(source, self.is_archive)
@@ -193,14 +203,14 @@ class DocumentReader:
         for number, (doc_id, text, kept) in enumerate(dataset_documents(name), 1):
             yield checked_document(doc_id, text, Place(str(name), number, "document"), self.how, kept)
 
-    def _read_each(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument]:
+    def _read_each(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument | Collection]:
         for file in files:
             for step in self._steps_of(file, source):
                 if isinstance(step, Job):
                     yield from self._taken_in(self._ahead.add(step))
                 else:
                     yield from self._taken_in(self._ahead.rest())
-                    yield from self._streamed(step)
+                    yield step
         yield from self._taken_in(self._ahead.rest())
 
     def _location(self, file: FoundFile) -> Path:
@@ -309,7 +319,7 @@ class DocumentReader:
                 return too_large
         return replace(job, content=content.getvalue(), size=content.tell())
 
-    def _streamed(self, collection: Collection) -> Iterator[InputDocument]:
+    def streamed(self, collection: Collection) -> Iterator[InputDocument]:
         job, member, layout = collection
         self._account.has_collections = True
         is_tolerant = self.is_archive and bool(job.inside)
@@ -325,7 +335,7 @@ class DocumentReader:
 
     def _taken_in(self, outcomes: Iterable[Outcome]) -> Iterator[InputDocument]:
         for outcome in outcomes:
-            self._repeat(outcome.notes)
+            self.repeat(outcome.notes)
             self.logbook.note_bad_records(outcome.key, outcome.bad_records)
             for result in outcome.results:
                 if isinstance(result, Omission):
@@ -335,7 +345,7 @@ class DocumentReader:
             if outcome.error:
                 raise outcome.error
 
-    def _repeat(self, notes: Iterable[logging.LogRecord]) -> None:
+    def repeat(self, notes: Iterable[logging.LogRecord]) -> None:
         """Gives the notes that were made elsewhere. One that a reader gives only once would come from every worker."""
         for note in notes:
             logger = logging.getLogger(note.name)

@@ -39,7 +39,7 @@ class Crew:
     def workers(self) -> Workers:
         if self._address:
             return Cluster[object](self._address)
-        return LocalWorkers(self._processes, "clir.index.segment_writing")
+        return LocalWorkers(self._processes, "clir.building")
 
     def partition_bytes(self, doc_count: int) -> int:
         """Returns the memory that one partition may take, once so many documents have been read."""

@@ -125,7 +125,7 @@ class FieldKeys:
 
 
 def _keys_of(fields: Mapping[str, Any]) -> list[str]:
-    keys = []
+    keys: list[str] = []
     for name, given in fields.items():
         for item in given if isinstance(given, list) else [given]:
             value = folded(str(item))

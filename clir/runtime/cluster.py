@@ -1,5 +1,6 @@
 """A connection to a Dask cluster whose workers share this machine's files."""
 
+import logging
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
@@ -90,4 +91,6 @@ class Cluster(Generic[Result]):
 def _checked(wanted: str, work: Callable[..., Result], *arguments: object) -> Result:
     if wanted != (installed := version("clir-engine")):
         raise ClirError(f"a worker has clir {installed}, and this is {wanted}. Install the same on all.")
+    # The notes of a task are given by the client, and would otherwise not even be made.
+    logging.getLogger("clir").setLevel(logging.INFO)
     return work(*arguments)

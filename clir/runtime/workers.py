@@ -1,5 +1,6 @@
 """Does work on every core of this machine, or on a cluster."""
 
+import logging
 import os
 import pickle
 import threading
@@ -74,13 +75,10 @@ class LocalWorkers:
 
     def _carry_out(self, work: Callable[..., Made], arguments: tuple[object, ...]) -> Made:
         if self._idle_processes.acquire(blocking=False):
-            try:
-                result: Made = self._processes.submit(work, *arguments).result()
-            except (BrokenExecutor, pickle.PicklingError):
-                if self._is_closed:
-                    raise
-            else:
+            task = self._processes.submit(work, *arguments)
+            if self._is_closed or not isinstance(task.exception(), BrokenExecutor | pickle.PicklingError):
                 self._idle_processes.release()
+                result: Made = task.result()
                 return result
         began = time.perf_counter()
         result = work(*arguments)
@@ -119,6 +117,8 @@ def _prepare(parent: int, module: str) -> None:
     # The parent gets Ctrl-C too, and stops its workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_after, args=(parent,), daemon=True).start()
+    # The notes of a task are given by the parent, and would otherwise not even be made.
+    logging.getLogger("clir").setLevel(logging.INFO)
     import_module(module)
 
 

@@ -42,9 +42,6 @@ class FastPsq:
         }  # fmt: skip
         return [sys.executable, "-m", "fast_psq.index", *(f"--{name}={value}" for name, value in options.items())]
 
-    def postings_bytes(self) -> int:
-        return sum(path.stat().st_size for path in self.folder.glob("vecpsq-*"))
-
     def rewritten(self, queries: Mapping[str, str]) -> dict[str, str]:
         side = self._pair.query
 

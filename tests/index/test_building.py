@@ -1,3 +1,4 @@
+import gzip
 from itertools import count
 
 import pytest
@@ -6,9 +7,11 @@ from hypothesis import strategies as st
 
 from clir import ClirError, Engine, build_index, delete_documents
 from clir.analysis.identification import other_language
+from clir.archive import stretches
 from clir.experiments.demo import collection_folder
 from clir.index import pieces
 from clir.index.crew import Crew
+from clir.index.language_index import open_languages
 from clir.storage.store import Store
 
 WORDS = ["Bank", "bank", "banks", "the", "river", "sinh", "viên", "1", "000", "猫", "图书馆", "圖書", "馆"]
@@ -23,7 +26,7 @@ def folders(tmp_path_factory):
 
 
 def arrays(folder):
-    (part,) = Store(folder, "index").open().values()
+    (part,) = open_languages(Store(folder, "index")).values()
     return {name: array.tobytes() for name, array in part.arrays.items()}
 
 
@@ -93,3 +96,56 @@ def test_documents_that_are_plainly_in_another_language_get_a_warning(clir, writ
 
 def test_names_and_keywords_are_in_no_language():
     assert other_language("Oslo Lima Cairo steel copper zinc nickel cobalt 1998 " * 9, "de") is None
+
+
+LINES = [f'{{"id": "d{number}", "text": "Café {number} by the river", "year": {number}}}' for number in range(90)]
+COLLECTIONS = {
+    "sound": "\n".join(LINES).encode(),
+    "from Windows": ("\ufeff" + "\r\n".join(LINES) + "\r\n").encode(),
+    "a broken record": "\n".join([*LINES[:50], LINES[50][:-4], *LINES[51:]]).encode(),
+    "a repeated id": "\n".join([*LINES, LINES[3]]).encode(),
+    "Latin-1 further on": "\n".join(LINES[:45]).replace("é", "e").encode()
+    + "\n".join(["", *LINES[45:]]).encode("cp1252"),
+    "broken off": gzip.compress("\n".join(LINES).encode())[:-60],
+}
+
+
+@pytest.mark.parametrize("flags", [(), ("--skip-bad",)])
+@pytest.mark.parametrize("kind", COLLECTIONS)
+def test_a_collection_read_in_stretches_gives_the_same_index_and_messages(
+    clir, write, monkeypatch, tmp_path, kind, flags
+):
+    command = "index", "--lang", "en", write("docs.jsonl", COLLECTIONS[kind]), *flags, "--index"
+    whole = clir(*command, "whole")
+    monkeypatch.setattr(stretches, "_BYTES", 400)
+    cut = clir(*command, "cut")
+    assert (cut.status, cut.err) == (whole.status, whole.err)
+    assert whole.status or arrays(tmp_path / "cut") == arrays(tmp_path / "whole")
+
+
+def test_names_are_searched_like_a_title_and_stay_out_of_the_text(write, tmp_path):
+    filler = "The rooms were painted and the floors were cleaned. " * 5
+    write("drive/heating/boiler_manual.txt", f"Open the valve slowly. {filler}")
+    write("drive/diary.txt", f"{filler} Then the boiler came.")
+    build_index(tmp_path / "drive", sync=True, lang="en", index=tmp_path / "index")
+    engine = Engine.open(tmp_path / "index")
+    named, mentioning = engine.search("boiler", lang="en")
+    assert (named.id, mentioning.id) == ("heating/boiler_manual", "diary")
+    assert named.text.startswith("Open the valve")
+    assert (named.snippet.text[:14], named.snippet.matches) == ("Open the valve", ())
+    snippet = engine.search("heating valve", lang="en")[0].snippet
+    assert [snippet.text[start:end] for start, end in snippet.matches] == ["valve"]
+
+
+def test_deleting_a_named_document_scores_as_indexing_what_is_left(write, tmp_path, small_segments):
+    for name in "red_boat", "red_car", "blue_boat":
+        write(f"drive/{name}.txt", f"A {name[-3:]} is for sale.")
+    build_index(tmp_path / "drive", sync=True, lang="en", index=tmp_path / "changed")
+    (tmp_path / "drive/red_car.txt").unlink()
+    engines = []
+    for index in tmp_path / "changed", tmp_path / "fresh":
+        build_index(tmp_path / "drive", sync=True, lang="en", index=index)
+        engines.append(Engine.open(index))
+    changed, fresh = (engine.search("red boat car", lang="en") for engine in engines)
+    assert (changed.ids, changed.scores) == (["red_boat", "blue_boat"], fresh.scores)
+    assert engines[0].complete("ca", lang="en") == []

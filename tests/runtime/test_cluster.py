@@ -7,6 +7,7 @@ import socket
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
+from clir.archive import stretches
 from clir.documents import cluster_reader
 from clir.documents.folders import FoundFile
 from clir.experiments.demo import collection_folder
@@ -48,7 +49,8 @@ def test_an_index_made_by_workers_is_the_one_made_alone(clir, address, tmp_path,
     command = "index", "--lang", "de", collection_folder() / "docs.de.jsonl", "--index"
     clir(*command, "alone")
     monkeypatch.setattr(Crew, "partition_bytes", lambda *_: 9000)
-    monkeypatch.setattr(cluster_reader, "_TASK_BYTES", 1000)
+    monkeypatch.setattr(cluster_reader, "_LARGEST_FILE", 1000)
+    monkeypatch.setattr(stretches, "_BYTES", 1000)
     assert clir(*command, "spread", "--scheduler", address).status == 0
     alone, spread = (Store(tmp_path / name, "index").read("de").arrays for name in ("alone", "spread"))
     assert {name: array.tobytes() for name, array in spread.items()} == {n: a.tobytes() for n, a in alone.items()}
@@ -63,8 +65,10 @@ def test_workers_report_what_they_read_as_one_machine_does(clir, cluster, write,
     write("docs/old.jsonl", "\n".join(line.replace('"d', '"é') for line in lines[:29]).encode("cp1252"))
     for name in "a.txt", "b.txt", "LICENSE", "z.txt":
         write(f"docs/{name}", "The bank of the river is steep.")
-    monkeypatch.setattr(cluster_reader, "_TASK_BYTES", 500)
     alone = clir("index", "docs", *flags, "--index", "alone")
+    monkeypatch.setattr(cluster_reader, "_TASK_BYTES", 50)
+    monkeypatch.setattr(cluster_reader, "_LARGEST_FILE", 500)
+    monkeypatch.setattr(stretches, "_BYTES", 500)
     spread = clir("index", "docs", *flags, "--index", "spread", "--scheduler", cluster.scheduler_address)
     assert "many.jsonl, line 31" in alone.err
     assert (spread.status, spread.err, spread.out.replace("spread", "alone")) == (alone.status, alone.err, alone.out)
