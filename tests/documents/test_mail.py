@@ -7,6 +7,7 @@ import struct
 import zipfile
 from email.message import EmailMessage
 
+import compressed_rtf
 import pytest
 
 from clir.documents.extraction.kinds import read_file
@@ -48,6 +49,7 @@ def with_file(name, data, media_type="application/octet-stream", **options):
     ("label", "codec", "text"),
     [
         ("iso-8859-1", "cp1252", "Le cœur coûte 9 €."),
+        ("gb2312", "gbk", "图书馆的聯絡電話"),
         ("ks_c_5601-1987", "cp949", "똠방각하 도서관"),
         ("Shift_JIS", "cp932", "①図書館は休みます。"),
         ("iso-2022-jp", "iso2022_jp", "図書館は休みます。"),
@@ -149,11 +151,11 @@ def test_an_attachment_is_read_as_the_same_file_would_be():
 
 
 def test_an_unreadable_attachment_is_listed_and_its_name_is_kept():
-    message = with_file("roof plan.dwg", bytes(range(256)) * 9)
+    message = with_file("roof plan.bin", bytes(range(256)) * 9)
     message.add_attachment(b"GIF89a" + bytes(99), "image", "gif", filename="heron.gif")
     message.add_attachment(b"GIF89a" + bytes(99), "image", "gif", filename="logo.gif", disposition="inline", cid="<a>")
     message.add_attachment(b"iQEzBAEB", "application", "pgp-signature", filename="signature.asc")
-    assert parts(message)[0].fields["attachments"] == ["roof plan.dwg", "heron.gif"]
+    assert parts(message)[0].fields["attachments"] == ["roof plan.bin", "heron.gif"]
     assert (list(texts(message)), list(reasons(message))) == ([""], ["attachment=1"])
 
 
@@ -323,3 +325,8 @@ def test_an_outlook_message_gives_its_people_and_attachments():
 def test_an_outlook_message_that_is_cut_short_is_called_what_it_is():
     (skipped,) = parts(compound_file(properties(32, {0x0037001F: "Tide"}))[:600], "tide.msg")
     assert "Outlook" in skipped.reason
+
+
+def test_an_outlook_message_may_have_only_rich_text():
+    body = compressed_rtf.compress(rb"{\rtf1\ansi High {\b water}\par}")
+    assert texts(compound_file(properties(32, {0x10090102: body})), "tide.msg") == {"": "High water"}

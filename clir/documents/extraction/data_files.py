@@ -14,6 +14,7 @@ from clir.documents.extraction import web
 from clir.documents.extraction.kind import File, Kind
 from clir.documents.extraction.pieces import Paragraph, Piece, Unreadable, described, in_one_line, pieces_of
 from clir.documents.extraction.plain import plain_pieces, text_of
+from clir.formats.reading.catalogues import parse_po
 from clir.formats.safe_text import safe_text
 
 _BASE64 = re.compile(
@@ -83,11 +84,8 @@ def read_settings(file: File) -> list[Piece]:
 
 
 def read_catalogue(file: File) -> list[Piece]:
-    import polib
-
     lines = []
-    # The library takes a string of one line for a path.
-    for entry in polib.pofile(text_of(file) + "\n\n"):
+    for entry in parse_po(text_of(file), file.name):
         if not entry.obsolete:
             texts = [entry.msgid, entry.msgid_plural, entry.msgstr, *entry.msgstr_plural.values()]
             lines.append("\n".join(text.strip() for text in texts if text.strip()))

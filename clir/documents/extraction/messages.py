@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from clir.documents.extraction import media
 from clir.documents.extraction.kind import File
 from clir.documents.extraction.pieces import Piece, Skipped, described, paragraphs_in, unwrapped
 from clir.documents.extraction.web import read_html
@@ -17,8 +18,6 @@ _MOST_RECIPIENTS = 100
 _MOST_NAMES = 1000
 _LONGEST_NAME = 500
 _WORD = re.compile(r"[^\W_]+")
-_MEDIA_TYPES = ("image/", "audio/", "video/")
-_PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".webp", ".heic")
 # The ends of the types of parts that are meant for programs.
 _UNSHOWN = ("pgp-signature", "pkcs7-signature", "pgp-keys", "pgp-encrypted", "applefile", "rfc822-headers")
 _ENCRYPTED = "is encrypted or sealed with a signature. Save it from a mail program that can open it."
@@ -144,7 +143,7 @@ def _read_attachment(attachment: Attachment, file: File) -> Iterator[Piece | Ski
     name = attachment.name or "attachment"
     if "." not in name:
         name += mimetypes.guess_extension(attachment.media_type) or ""
-    is_media = attachment.media_type.startswith(_MEDIA_TYPES) or name.lower().endswith(_PICTURES)
+    is_media = attachment.media_type.startswith(media.TYPES) or bool(media.media_type(name))
     for part in file.read_inner(name, content, attachment.charset):
         if isinstance(part, Piece):
             yield _tidied(part)
