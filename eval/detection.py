@@ -20,9 +20,7 @@ def report_documents(bench: Workbench) -> None:
         with TemporaryDirectory() as folder:
             build_index(texts, index=folder)
             with Engine.open(folder) as engine:
-                found = Counter(
-                    (own.split(":")[0], lang) for lang in engine.languages for own in engine.index(lang).ids
-                )
+                found = Counter((doc_id.split(":")[0], engine.document(doc_id).lang) for doc_id in texts)
         right = sum(found[lang, lang] for lang in files)
         mistake = next((f"{one} as {other}: {n}" for (one, other), n in found.most_common() if one != other), "")
         rows.append([collection, len(files), f"{len(texts):,}", f"{right / len(texts):.2%}", mistake])

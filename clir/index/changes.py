@@ -1,10 +1,10 @@
 """Adds, changes and deletes documents. A write stores a new segment, and notes which older documents are deleted."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, compress
+from itertools import chain, compress, product
 from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -115,6 +115,7 @@ def apply_changes(
         entries |= stack.enter_context(companion())
         if entries:
             store.commit(entries)
+        _warn_of_shared_ids(store, {write.lang: write.fresh_ids for write in writes if len(write.fresh_ids)})
         parts = (store.open(change.lang).get(change.lang) for change in changes)
         return [
             (tally, LanguageIndex(change.lang, part, settings.analysis) if part else None)
@@ -141,6 +142,8 @@ class _Write:
         self._prefix_ids = change.prefix_ids or bool(old and old.prefixes_ids)
         self._skips_bad = settings.input.skip_bad
         self._writer: SegmentWriter | None = None  # unless the language stays as it is, or goes
+        self.lang = lang
+        self.fresh_ids = Strings.of([])
         self._is_emptied = False
         self._kept: Sequence[Segment] = ()
         self._fresh = 0  # how many of the last documents of the new segment are new or changed, and not only moved
@@ -298,19 +301,24 @@ class _Write:
         if len(empty):
             named = abridged(new.ids.take(empty), 5)
             log.warning("documents with no words, which are kept but match no query: %s", named)
-        self._warn_of_shared_ids(new.ids.take(fresh))
+        self.fresh_ids = new.ids.take(fresh)
 
-    def _warn_of_shared_ids(self, ids: Strings) -> None:
-        for other in (other for other in document_counts(self._store) if other != self._change.lang):
-            # A damaged language must not stop another from being built.
-            with suppress(ClirError, KeyError):
-                index = LanguageIndex(other, self._store.read(other))
-                docs = index.find_all(ids)
-                shared = np.flatnonzero((docs >= 0) & ~index.is_part[docs])
-                if len(shared):
-                    log.warning(
-                        "%s has some of the same ids (%s), which a run over both languages cannot tell apart. "
-                        "To keep them apart, index again with --replace --prefix-ids.",
-                        other,
-                        abridged(ids.take(shared), 3),
-                    )
+
+def _warn_of_shared_ids(store: Store, fresh_ids: Mapping[str, Strings]) -> None:
+    warned: list[set[str]] = []
+    for lang, other in product(fresh_ids, document_counts(store)):
+        if lang == other or {lang, other} in warned:
+            continue
+        # A damaged language must not stop another from being built.
+        with suppress(ClirError, KeyError):
+            index = LanguageIndex(other, store.read(other))
+            docs = index.find_all(fresh_ids[lang])
+            shared = np.flatnonzero((docs >= 0) & ~index.is_part[docs])
+            if len(shared):
+                warned.append({lang, other})
+                log.warning(
+                    "%s has some of the same ids (%s), which a run over both languages cannot tell apart. "
+                    "To keep them apart, index again with --replace --prefix-ids.",
+                    other,
+                    abridged(fresh_ids[lang].take(shared), 3),
+                )

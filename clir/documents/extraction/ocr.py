@@ -14,14 +14,14 @@ from typing import Any
 
 from clir.documents.extraction.kind import File
 from clir.documents.extraction.pieces import Page, Skipped, unwrapped
+from clir.documents.workers import allow
 
 _NO_TEXT = "has no text, and OCR finds none in it."
 _NO_TESSERACT = "has no text, and may be a scan. Install Tesseract, with its languages, to have it read by OCR."
 _NO_TIME = "is a scan that was not read in time. Raise limits.reader_seconds."
 
-# The rest of a file's time is kept for handing on the pages that were read.
+# Tesseract is stopped before its worker would be, which would cost the other pages too.
 _SHARE_OF_TIME = 0.8
-_BYTES_FOR_EACH_ALLOWANCE = 10**7
 # Each language that is tried makes reading slower and less exact.
 _MOST_LANGUAGES = 6
 # Tesseract's confidence in a word is from 0 to 100. What it reads into patterns and unknown scripts stays below these.
@@ -47,11 +47,11 @@ _SCRIPTS = {
 
 
 class Ocr:
-    """Reads the pictures of one file, within that file's limit of time."""
+    """Reads the pictures of one file. Each has the time that a file has, so that a long scan is read whole."""
 
     def __init__(self, file: File) -> None:
-        seconds = file.how.limits.reader_seconds * (1 + len(file.data) // _BYTES_FOR_EACH_ALLOWANCE)
-        self._deadline = time.monotonic() + seconds * _SHARE_OF_TIME
+        self._seconds = file.how.limits.reader_seconds
+        self._deadline = 0.0
         self._langs = file.how.langs
         self._program = shutil.which("tesseract")
 
@@ -59,12 +59,14 @@ class Ocr:
         """`draw` returns a grey picture of Pillow's. It is called only if the picture can be read."""
         if not self._program or not _installed_models(self._program):
             return _stopped(_NO_TESSERACT)
-        if time.monotonic() >= self._deadline:
-            return _stopped(_NO_TIME)
+        allow(self._seconds)
+        self._deadline = time.monotonic() + self._seconds * _SHARE_OF_TIME
         try:
             return self._read(draw(), _installed_models(self._program))
         except subprocess.TimeoutExpired:
             return _stopped(_NO_TIME)
+        finally:
+            allow(self._seconds)
 
     def _read(self, picture: Any, installed: Sequence[str]) -> Page:
         # With little text there is no report, and the picture is taken as it is.
