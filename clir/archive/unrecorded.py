@@ -4,16 +4,17 @@ What was there at that time, and is not in the index, was excluded, or deleted, 
 It asks before it takes in what those readers would have given. Of the rest it only warns.
 """
 
-import posixpath
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter
 from pathlib import Path
+from zipfile import BadZipFile, ZipFile
 
 from clir.archive.deletions import MESSAGE
-from clir.archive.holdings import Held, Holdings, content_digest, name_in_file
+from clir.archive.holdings import Holdings, content_digest, name_in_file
 from clir.archive.rereading import FormerNames
 from clir.archive.rules import Rulebook
 from clir.documents.document import InputDocument
@@ -31,7 +32,8 @@ log = logger_of(__name__)
 # Release 0.2.0 read none of these, and of the second kind only records with ids.
 _NEWLY_READ = re.compile(r"\.(do[ct]|pp[st][xm]?|pot[xm]?|xl[st]b?|rtf|msg|dat|ipynb)$", re.IGNORECASE)
 _RECORDS = re.compile(r"\.(jsonl?|ndjson|tsv|parquet)$", re.IGNORECASE)
-_ATTACHMENTS_READ_BEFORE = re.compile(r"\.(pdf|docx|od[tsp]|epub|txt|html?|md|csv|eml)$", re.IGNORECASE)
+# It read other attachments only if their message labelled them as text.
+_ATTACHMENTS_READ_BEFORE = re.compile(r"\.(pdf|docx|od[tsp]|epub)$", re.IGNORECASE)
 _NUMBERED_SECTION = re.compile(r"(.*[#&]section=)([0-9]+)")
 
 
@@ -55,7 +57,7 @@ class Unrecorded:
             if file and then and key not in self._holdings.notes:
                 yield from self._unheld(singly(of_file), file, then)
             elif file and then and self._compares_text:
-                yield from self._compared(singly(of_file), file, file.location.stat().st_mtime_ns < then)
+                yield from self._compared(singly(of_file), file, then)
             else:
                 yield from of_file
 
@@ -86,66 +88,96 @@ class Unrecorded:
     def _unheld(self, documents: Iterable[InputDocument], file: FoundFile, then: int) -> Iterator[InputDocument]:
         # A folder's time changes when a file is put into it.
         was_there = min(file.location.stat().st_mtime_ns, file.location.parent.stat().st_mtime_ns) < then
+        was_unreadable = was_there and _has_unusual_form(file.location)
         for document in documents:
             if was_there:
-                files = self._gained if _is_newly_readable(document) else self._surprising
+                files = self._gained if was_unreadable or _is_newly_readable(document) else self._surprising
                 files[str(file.path)] = None
             yield document
 
-    def _compared(
-        self, documents: Iterable[InputDocument], file: FoundFile, is_unchanged: bool
-    ) -> Iterator[InputDocument]:
-        inside = self._holdings.notes[file.key].inside
-        held = {name_in_file(old.read_id, inside): old for old in self._holdings.from_file(file.key)}
-        former_names = FormerNames(self._holdings, file.key)
-        new_sections = []
-        is_read_alike = True
-        has_gap = False
-        is_surprising = False
+    def _compared(self, documents: Iterable[InputDocument], file: FoundFile, then: int) -> Iterator[InputDocument]:
+        comparison = _Comparison(self._holdings, file)
         for document in documents:
-            name = former_names.of(document, name_in_file(document.id, file.inside))
-            if name in held:
-                is_read_alike &= self._holdings.digest(held[name]) == content_digest(document.text, document.fields)
-                # New mail comes at the end, so a message before one that the index has was there too.
-                is_surprising |= has_gap or (is_unchanged and self._has_other_columns(document, held[name]))
-            elif _is_newly_readable(document):
-                self._gained[str(file.path)] = None
-            elif "section" in document.fields or _NUMBERED_SECTION.fullmatch(name):
-                new_sections.append(name)
-            else:
-                is_surprising |= is_unchanged
-                has_gap |= bool(MESSAGE.search(name))
+            comparison.add(document)
             yield document
-        if is_unchanged and new_sections:
-            is_surprising |= _has_lost_sections(new_sections, held.keys(), is_read_alike)
-            self._gained[str(file.path)] = None
-        if is_surprising:
+        is_unchanged = file.location.stat().st_mtime_ns < then
+        if comparison.lacks_older_mail or (is_unchanged and comparison.lacks_what_was_readable()):
             self._surprising[str(file.path)] = None
-
-    def _has_other_columns(self, document: InputDocument, held: Held) -> bool:
-        """Tells a row that gains more than the cells which it keeps as fields, as if --text-fields had been given."""
-        if _is_named_by_its_file(document):
-            return False
-        in_fields = sum(len(str(value)) + 1 for value in document.fields.values())
-        return len(document.text) - in_fields > 2 * len(self._holdings.indexes[held.lang].text(held.doc))
+        elif is_unchanged and comparison.has_gained:
+            self._gained[str(file.path)] = None
 
 
-def _has_lost_sections(new: list[str], held: Iterable[str], is_read_alike: bool) -> bool:
-    """Tells sections that were deleted from those that a text has gained by being read more fully."""
-    held = set(held)
-    wholes = {name.rpartition("#")[0] for name in held}
-    last_numbers: dict[str, int] = {}
-    for old in filter(None, map(_NUMBERED_SECTION.fullmatch, held)):
-        last_numbers[old[1]] = max(last_numbers.get(old[1], 0), int(old[2]))
-    for name in new:
-        if name.rpartition("#")[0] in held or name.rpartition("&")[0] in held:
-            continue  # it was too short to be cut
-        section = _NUMBERED_SECTION.fullmatch(name)
-        is_in_a_hole = section is not None and int(section[2]) < last_numbers.get(section[1], 0)
-        has_anchors = any(not _NUMBERED_SECTION.fullmatch(other) for other in held)
-        if is_read_alike or (is_in_a_hole and not has_anchors) or name.rpartition("#")[0] not in wholes:
+class _Comparison:
+    """Compares the documents that a file gives now with those that the index has from it, by their names."""
+
+    def __init__(self, holdings: Holdings, file: FoundFile) -> None:
+        self._holdings = holdings
+        self._file = file
+        inside = holdings.notes[file.key].inside
+        self._held = {name_in_file(held.read_id, inside): held for held in holdings.from_file(file.key)}
+        self._former_names = FormerNames(holdings, file.key)
+        self._unmet = set(self._held)
+        self._new_sections: list[str] = []
+        self._new_others: list[str] = []
+        self._is_read_alike = True
+        self._has_other_columns = False
+        self._has_new_mail = False
+        self.lacks_older_mail = False
+        self.has_gained = False
+
+    def add(self, document: InputDocument) -> None:
+        name = self._former_names.of(document, name_in_file(document.id, self._file.inside))
+        if name in self._held:
+            self._compare(document, name)
+            # New mail comes at the end, so a message before one that the index has was there too.
+            self.lacks_older_mail |= self._has_new_mail
+            return
+        self.has_gained = True
+        if _is_newly_readable(document):
+            return
+        if "section" in document.fields or _NUMBERED_SECTION.fullmatch(name):
+            self._new_sections.append(name)
+        else:
+            self._new_others.append(name)
+            self._has_new_mail |= bool(MESSAGE.search(name))
+
+    def lacks_what_was_readable(self) -> bool:
+        if self._has_other_columns:
             return True
-    return False
+        # A name in a zip may have been decoded wrongly, and then the document has only been renamed.
+        if any(not name.isascii() for name in self._unmet):
+            return any(name.isascii() for name in self._new_others) or self._lacks_sections(only_ascii=True)
+        return bool(self._new_others) or self._lacks_sections(only_ascii=False)
+
+    def _compare(self, document: InputDocument, name: str) -> None:
+        self._unmet.discard(name)
+        held = self._held[name]
+        self._is_read_alike &= self._holdings.digest(held) == content_digest(document.text, document.fields)
+        if not _is_named_by_its_file(document):
+            # A row that gains more than the cells which it keeps as fields was read with --text-fields.
+            in_fields = sum(len(str(value)) + 1 for value in document.fields.values())
+            old_text = self._holdings.indexes[held.lang].text(held.doc)
+            self._has_other_columns |= len(document.text) - in_fields > 2 * len(old_text)
+
+    def _lacks_sections(self, only_ascii: bool) -> bool:
+        """Tells sections that were deleted from those that a text has gained by being read more fully."""
+        wholes = {name.rpartition("#")[0] for name in self._held}
+        numbered = [section for name in self._held if (section := _NUMBERED_SECTION.fullmatch(name))]
+        last_numbers: dict[str, int] = {}
+        for section in numbered:
+            last_numbers[section[1]] = max(last_numbers.get(section[1], 0), int(section[2]))
+        for name in self._new_sections:
+            whole = name.rpartition("#")[0]
+            was_too_short_to_cut = whole in self._held or name.rpartition("&")[0] in self._held
+            if was_too_short_to_cut or (only_ascii and not name.isascii()):
+                continue
+            if self._is_read_alike or whole not in wholes:
+                return True
+            # A section that is named by its anchor leaves a hole in the numbers too.
+            place = _NUMBERED_SECTION.fullmatch(name) if len(numbered) == len(self._held) else None
+            if place and int(place[2]) < last_numbers.get(place[1], 0):
+                return True
+        return False
 
 
 def _is_newly_readable(document: InputDocument) -> bool:
@@ -155,8 +187,17 @@ def _is_newly_readable(document: InputDocument) -> bool:
         return True
     if _RECORDS.search(path) or "#row=" in document.id:
         return _is_named_by_its_file(document)
-    is_attached = "attachment=" in document.id and "attachment" in fields
-    return is_attached and not _ATTACHMENTS_READ_BEFORE.search(posixpath.basename(fields["attachment"]))
+    return "attachment=" in document.id and not _ATTACHMENTS_READ_BEFORE.search(fields.get("attachment", ""))
+
+
+def _has_unusual_form(location: Path) -> bool:
+    """Tells a PDF with bytes before its header, and a Word file as Word on the web saves it."""
+    with suppress(OSError, BadZipFile), location.open("rb") as file:
+        if location.suffix.lower() == ".docx":
+            return "word/document.xml" not in ZipFile(file).namelist()
+        if location.suffix.lower() == ".pdf":
+            return file.read(5) != b"%PDF-"
+    return False
 
 
 def _is_named_by_its_file(document: InputDocument) -> bool:

@@ -311,7 +311,8 @@ class JobReader:
 
     def _document(self, job: Job, piece: Piece) -> InputDocument:
         ending = f"#{escaped(piece.fragment)}" if piece.fragment else ""
-        fields = _fields_of_file(job, "text", job.origin.date) | piece.fields
+        # When a mailbox last changed says nothing of a message in it.
+        fields = _fields_of_file(job, "text", "" if job.fragment else job.origin.date) | piece.fields
         names = safe_text(names_of(fields["path"], piece.text, fields)) if self._method.is_archive else ""
         return InputDocument(job.id + ending, piece.text, Place(job.name + ending), fields, job.origin.key, names)
 

@@ -43,7 +43,6 @@ class Worker:
         self._needs = needs
         self._executor: Any = None
         self._pid = 0
-        self._is_busy = False
         self._is_closed = False
         self._changing = threading.RLock()
 
@@ -52,14 +51,12 @@ class Worker:
             if self._is_closed:
                 raise ClirError("the reading was broken off.")
             executor = self._executor or self._start()
-            self._is_busy = True
         began = time.monotonic()
         try:
             result: Result = executor.submit(work, *arguments).result()
         except (BrokenExecutor, MemoryError):
             self._stop()
             raise Stopped(time.monotonic() - began) from None
-        self._is_busy = False
         return result
 
     def close(self) -> None:
@@ -87,14 +84,14 @@ class Worker:
         with self._changing:
             if not self._executor:
                 return
-            if self._is_busy and sys.platform != "win32":
-                # A program that it started, such as Tesseract, is in its group.
+            self._executor.shutdown(kill_workers=True)
+            if self._pid and sys.platform != "win32":
+                # A program that it started, such as Tesseract, is in its group, and may have outlived it.
                 with suppress(OSError):
                     os.killpg(self._pid, signal.SIGKILL)
-            self._executor.shutdown(kill_workers=self._is_busy)
             self._lifeline.close()
             self._executor = None
-            self._is_busy = False
+            self._pid = 0
 
 
 class Workers:

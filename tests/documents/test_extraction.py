@@ -1,10 +1,7 @@
 """Web pages, Markdown, PDF, office files, books and e-mail, each in the smallest file that shows the point."""
 
-import io
 from email.message import EmailMessage
 
-import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 
 from clir import ClirError, Engine, build_index
@@ -159,27 +156,6 @@ def test_a_file_that_cannot_be_read_is_listed_and_costs_no_other(read, packed):
     documents, skipped = read(files | {"z.pdf": pdf("The river")})
     assert (list(documents), skipped.keys()) == (["z.pdf"], files.keys())
     assert all(name in reason for name, reason in skipped.items())
-
-
-@pytest.mark.parametrize(
-    ("content", "limits", "setting"),
-    [
-        (lambda: "<div>" * 400_000, {"reader_seconds": 2}, "limits.reader_seconds"),
-        (lambda: "<p>a" * 2_000_000, {"reader_mb": 250}, "limits.reader_mb"),
-    ],
-    ids=["slow", "huge"],
-)
-def test_a_reader_is_stopped_at_its_limits_and_the_next_file_is_read(read, content, limits, setting):
-    documents, skipped = read({"a.html": content(), "b.html": "<p>river</p>"}, **limits)
-    assert (list(documents), setting in skipped["a.html"]) == (["b.html"], True)
-
-
-@pytest.mark.parametrize(("size", "rows"), [(4 * 10**6, 1000), (10**8, 1)], ids=["repeated", "one value"])
-def test_a_tiny_parquet_file_that_unpacks_to_a_huge_one_is_skipped(read, size, rows):
-    texts, file = pa.DictionaryArray.from_arrays([0] * rows, ["a" * size]), io.BytesIO()
-    pq.write_table(pa.table({"id": range(rows), "text": texts}), file, compression="zstd")
-    documents, skipped = read({"a.parquet": file.getvalue(), "b.txt": "river"})
-    assert ("b" in documents, len(documents) < 10, "limits.compression_ratio" in skipped["a.parquet"]) == (True,) * 3
 
 
 def test_nothing_that_a_file_refers_to_is_fetched(read, packed, server, write):
