@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from clir.documents.extraction.data_files import read_json
 from clir.documents.extraction.kind import File, Kind
 from clir.documents.extraction.pieces import Paragraph, Piece, Skipped, described, pieces_of
 from clir.documents.extraction.plain import text_of
@@ -40,13 +41,13 @@ def read_delimited(file: File) -> list[Piece | Skipped]:
 
 
 def read_json_lines(file: File) -> list[Piece | Skipped]:
-    """A line that is no JSON is taken as it stands."""
+    """A file with a line that is no JSON by itself is read as any other data file."""
     lines = []
-    for line in text_of(file).split("\n"):
+    for line in filter(str.strip, text_of(file).split("\n")):
         try:
             value = json.loads(line, parse_float=str, parse_int=str, parse_constant=lambda name: None, strict=False)
         except ValueError:
-            value = line.strip()
+            return [*read_json(file)]
         lines.append("\t".join(texts_in(value)))
     return _as_pieces(lines, file)
 
