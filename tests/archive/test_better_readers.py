@@ -20,11 +20,11 @@ def older_readers(monkeypatch):
 
     @contextmanager
     def older_readers(misses=lambda document: False, records=True):
-        read_files = DocumentReader.read_files
+        steps = DocumentReader.steps
         register = rules.Rulebook.register
 
         def read_worse(reader, files, source):
-            for document in read_files(reader, files, source):
+            for document in steps(reader, files, source):
                 if document.text and not misses(document):
                     yield document._replace(text=document.text.replace("morning", "moming"))
 
@@ -36,13 +36,14 @@ def older_readers(monkeypatch):
             os.utime(path, (LONG_AGO, LONG_AGO))
         with monkeypatch.context() as patch:
             patch.setattr(rules, "READERS_VERSION", 1)
-            patch.setattr(DocumentReader, "read_files", read_worse)
+            patch.setattr(DocumentReader, "steps", read_worse)
             if not records:
                 patch.setattr(rules.Rulebook, "register", register_without_record)
                 patch.setattr("clir.archive.unrecorded.Unrecorded.watching", lambda self, documents: documents)
                 patch.setattr("clir.archive.unrecorded.Unrecorded.forget", lambda self, locations: None)
             rules._recipe.cache_clear()
             yield
+            assert "moming" in all_text()
         rules._recipe.cache_clear()
 
     return older_readers
