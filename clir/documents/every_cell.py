@@ -14,7 +14,7 @@ from clir.formats.fields import Fields
 from clir.formats.ids import UNFIT, escaped
 from clir.formats.reading.files import TextFile, first_lines
 from clir.formats.reading.places import Place
-from clir.formats.reading.rows import Table, column_name
+from clir.formats.reading.rows import Row, Table, column_name
 from clir.runtime.logs import logger_of, recording
 
 log = logger_of(__name__)
@@ -82,6 +82,11 @@ class EveryCellReader(RecordReader):
         cells = [self._plain(cell, place) for name in others for cell in texts_in(record[name]) if _is_searched(name)]
         text = "\n".join(dict.fromkeys(filter(None, [document.text, *cells])))
         return checked_document(doc_id, text, place, self._how, document.fields, self._key)
+
+    def _of_bare_row(self, row: Row) -> InputDocument:
+        if self._file.inside:
+            row = row._replace(cells=[self._fit_id(row.cells[0], row.line.place), *row.cells[1:]])
+        return super()._of_bare_row(row)
 
     def _others_in(self, record: Mapping[str, object]) -> list[str]:
         """Returns the columns that are neither an id nor one of the usual texts."""

@@ -30,7 +30,9 @@ from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
 from clir.formats.reading.unpacking import BrokenOff, Conversion, Member, Stream, Unpacker
 from clir.formats.safe_text import KEY_MARK, safe_text
-from clir.runtime.logs import recording
+from clir.runtime.logs import logger_of, recording
+
+log = logger_of(__name__)
 
 Prepare = Callable[[InputDocument], InputDocument]
 
@@ -41,6 +43,7 @@ KEY_IN_TEXT = Skipped("", "has a private key, which is left out. The rest is rea
 MEDIA = Skipped("", "is a picture, a sound or a film.", "empty")
 
 _BYTES_FOR_EACH_ALLOWANCE = 10**7
+_ROWS_FOR_EACH_ALLOWANCE = 10_000
 _RECORDS_OF_EVIDENCE = 20
 _MAY_HOLD_RECORDS = "text", "csv", "tsv", "jsonl", "json", "xml", "html", "markdown"
 _TYPE_OF_LAYOUT = {"trec": "sgml", "squad": "json", "json or jsonl": "json", "table": "csv"}
@@ -95,6 +98,8 @@ class Job:
 
     @property
     def id(self) -> str:
+        if self.conversion and not self.inside and not self.conversion.sheet.is_only_one:
+            return id_of_file(f"{self.path}/{self.conversion.sheet.name}")
         return id_of_file(self.inside or Path(self.name).name)
 
     def member(self, data: bytes) -> Member:
@@ -143,6 +148,8 @@ class JobReader:
             try:
                 for result in self._of_job(job, files, outcome.bad_records):
                     outcome.results.append(result)
+                    if len(outcome.results) % _ROWS_FOR_EACH_ALLOWANCE == 0:
+                        renew_deadline()
             except ClirError as error:
                 outcome.error = error
             finally:
@@ -172,19 +179,25 @@ class JobReader:
             kind = kind or FileReader(self._how, False).kind_of(bare_name(job.name), start)
             if kind.type not in _MAY_HOLD_RECORDS or (kind.type == "html" and _is_whole_page(start)):
                 return None
+        if self._method.takes_every_cell and job.conversion:
+            # A text file that is given by itself is likely to be a collection, but a sheet is not.
+            job = replace(job, inside=job.path)
         is_in_archive = self._method.is_archive and bool(job.inside)
         # This is only a trial, so its notes and faults are dropped.
         with recording():
             file = TextFile(job.member(start), self._how, Faults(skip=True))
             try:
-                layout = records.layout_of(file, self.fields, is_in_archive or self._is_lone_sheet(job))
+                layout = records.layout_of(file, self.fields, is_in_archive)
                 if not (layout and self._method.takes_every_cell):
                     return layout
                 trial = records.RecordReader(file, records.document_fields(self._how), "", lambda document: document)
                 count = sum(1 for _ in islice(trial.documents(layout), _RECORDS_OF_EVIDENCE))
             except ClirError:
                 return None
-        return layout if count and count >= file.faults.count else None
+        if layout == "table" and not trial.has_header:
+            # Its first cells may look like ids by chance.
+            return layout if count > file.faults.count else None
+        return layout if count and (trial.has_header or count >= file.faults.count) else None
 
     def of_records(self, job: Job, member: Member, layout: str, faults: Faults) -> Iterator[InputDocument | Omission]:
         """In an archive, a broken record costs only itself, and a broken collection only its own file."""
@@ -204,9 +217,6 @@ class JobReader:
             yield from [Omission(job.name, job.inside, refusal)] if has_begun else self._of_parts(job, [refusal])
         if is_tolerant:
             faults.report(job.name)
-
-    def _is_lone_sheet(self, job: Job) -> bool:
-        return self._method.takes_every_cell and bool(job.conversion) and not job.inside
 
     def _of_job(self, job: Job, files: FileReader, bad_records: Counter[str]) -> Iterator[InputDocument | Omission]:
         try:
@@ -254,6 +264,9 @@ class JobReader:
         if job.conversion:
             yield from self._of_parts(job, files.read_sheet(job.conversion, data))
             return
+        if may_have_ids and kind in sheets.KINDS and not job.inside:
+            message = "%s is read as one text. For a document of each row, give --id-field and --text-fields."
+            log.warning(message, job.name)
         parts = files.read(name, data, kind=kind)
         if kind is plain.PLAIN_TEXT and isinstance(parts[0], Piece):
             self._markup.warn_if_in(parts[0].text, job.name)

@@ -78,6 +78,7 @@ class RecordReader:
         self._fields = fields
         self._key = key
         self._without_markup = without_markup
+        self.has_header = False  # known once a table has begun to be read
 
     def documents(self, layout: str) -> Iterator[InputDocument]:
         file = self._file
@@ -89,6 +90,7 @@ class RecordReader:
             records = read_json_table(file, {"jsonl": True, "json": False}.get(layout), self._fields.is_field)
             return file.faults.sound(records, lambda placed: self._of_record(*placed))
         table = self._table()
+        self.has_header = bool(table.header)
         if table.header:
             return file.faults.sound(table.rows, lambda row: self._of_record(row.line.place, table.record(row)))
         if self._how.input.id_field or self._how.input.text_fields:

@@ -2,6 +2,7 @@
 
 import io
 import json
+from contextlib import closing
 from datetime import date
 from email.message import EmailMessage
 
@@ -9,6 +10,8 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+
+from clir.documents.reader import DocumentReader
 
 WITH_IDS = [["ID", "Title", "Notes", "Type"], ["7", "Fence", "Buy varnish", "chore"]]
 WITHOUT_IDS = [["Name", "Town"], ["Ann Lee", "Bern"]]
@@ -148,6 +151,20 @@ def test_no_row_is_lost_for_its_id_and_a_line_above_the_header_is_a_name(read):
         "4": "Door",
     }
     assert ("Repairs in spring" in documents["1"].names, skipped) == (True, {})
+
+
+def test_a_table_without_a_header_keeps_the_ids_in_its_first_column(read):
+    documents, skipped = read({"a.tsv": "d1\tFence\nd2\tGate\nd 3\tRoof\n"})
+    assert (list(documents), skipped) == (["d1", "d2", "d%203"], {})
+
+
+def test_a_table_without_ids_can_be_given_by_itself(write, how, caplog):
+    with closing(DocumentReader(how(), is_archive=True)) as reader:
+        sheets = list(reader.read(write("towns.xlsx", workbook({"North": WITHOUT_IDS, "South": [["Rome", "Italy"]]}))))
+        (lines,) = reader.read(write("towns.jsonl", '{"town": "Bern"}\n{"town": "Rome"}'))
+    assert [sheet.id for sheet in sheets] == ["towns.xlsx/North", "towns.xlsx/South"]
+    assert lines.text == "Bern\nRome"
+    assert "towns.jsonl is read as one text" in caplog.text
 
 
 def test_a_day_number_is_a_date_only_in_a_column_of_dates(read):
