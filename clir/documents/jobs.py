@@ -4,7 +4,7 @@ import io
 import logging
 import posixpath
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
@@ -20,7 +20,6 @@ from clir.documents.extraction.kinds import FileReader, bare_name, kind_by_suffi
 from clir.documents.extraction.pieces import Piece, Skipped
 from clir.documents.markup import Markup
 from clir.documents.names import names_of
-from clir.documents.workers import allow
 from clir.errors import ClirError
 from clir.formats.ids import escaped, id_of_file
 from clir.formats.reading import binary
@@ -31,10 +30,9 @@ from clir.formats.reading.places import Place
 from clir.formats.reading.unpacking import BrokenOff, Conversion, Member, Stream, Unpacker
 from clir.formats.safe_text import KEY_MARK, safe_text
 from clir.runtime.logs import logger_of, recording
+from clir.runtime.worker import allow
 
 log = logger_of(__name__)
-
-Prepare = Callable[[InputDocument], InputDocument]
 
 # The field that says why a document has only a name.
 UNREAD = "unread"
@@ -56,7 +54,6 @@ class Method:
 
     how: ReadOptions
     is_archive: bool
-    prepare: Prepare | None = None
 
     @property
     def takes_every_cell(self) -> bool:
@@ -127,8 +124,6 @@ class Outcome:
 
 
 def outcomes_in_worker(method: Method, jobs: Sequence[Job]) -> list[Outcome]:
-    # Notes would otherwise not even be made.
-    logging.getLogger("clir").setLevel(logging.INFO)
     return list(map(JobReader(method, Markup(method.how)).outcome, jobs))
 
 
@@ -154,15 +149,8 @@ class JobReader:
                 outcome.error = error
             finally:
                 allow(None)
-            outcome.results = list(self.prepared(outcome.results))
         outcome.notes = [_with_full_name(note, job.name) for note in notes]
         return outcome
-
-    def prepared(self, results: Iterable[InputDocument | Omission]) -> Iterable[InputDocument | Omission]:
-        prepare = self._method.prepare
-        if not prepare:
-            return results
-        return (result if isinstance(result, Omission) else prepare(result) for result in results)
 
     def is_harmless(self, job: Job) -> bool:
         """Tells plain text and tables, which take time and memory only in proportion to their size."""

@@ -1,11 +1,12 @@
 """Has several files read at once, on all cores, and gives what came of them in their order."""
 
 from collections import deque
-from collections.abc import Iterator
-from concurrent.futures import Future
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from queue import LifoQueue
 
 from clir.documents.document import InputDocument
 from clir.documents.extraction.kinds import OUT_OF_MEMORY
@@ -13,7 +14,7 @@ from clir.documents.extraction.pieces import Skipped
 from clir.documents.extraction.web import without_markup
 from clir.documents.jobs import Job, JobReader, Method, Outcome, outcomes_in_worker
 from clir.documents.markup import Markup
-from clir.documents.workers import Stopped, Worker, Workers, allow
+from clir.runtime.worker import Result, Stopped, Worker, allow
 
 # Small files travel in groups, since each journey to a worker and back costs about as much as reading a page.
 _GROUP_BYTES = 1 << 19
@@ -25,13 +26,43 @@ _BYTES_WITHOUT_WORKERS = 1 << 20
 _LEAST_BYTES_OF_A_FILE = 1 << 12
 
 
+class _Pool:
+    """Up to `count` processes, each with so many megabytes. What they all `need` is loaded as each starts."""
+
+    def __init__(self, count: int, megabytes: int, needs: object) -> None:
+        self._workers = [Worker(megabytes, needs) for _ in range(count)]
+        # The last to have worked is taken first, so that no more are started than the work needs.
+        self._idle = LifoQueue[Worker]()
+        for worker in self._workers:
+            self._idle.put(worker)
+        self._threads = ThreadPoolExecutor(count)
+
+    def submit(self, use: Callable[[Worker], Result]) -> Future[Result]:
+        """Calls `use` in a thread, with a worker that it has to itself."""
+
+        def with_worker() -> Result:
+            worker = self._idle.get()
+            try:
+                return use(worker)
+            finally:
+                self._idle.put(worker)
+
+        return self._threads.submit(with_worker)
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for worker in self._workers:
+            worker.close()
+        self._threads.shutdown()
+
+
 class ReadAhead:
     """Its processes start when they are first needed, and again if it is used after it has been closed."""
 
     def __init__(self, method: Method, processes: int) -> None:
         self._method = method
         self._processes = processes
-        self._workers: Workers | None = None
+        self._workers: _Pool | None = None
         self._group: list[Job] = []
         self._group_bytes = 0
         self._pending: deque[tuple[Future[list[Outcome | Job]], int]] = deque()  # each with the bytes that it holds
@@ -92,9 +123,9 @@ class ReadAhead:
         for outcome in future.result():
             yield outcome if isinstance(outcome, Outcome) else self.here.outcome(outcome)
 
-    def _started(self) -> Workers:
+    def _started(self) -> _Pool:
         if not self._workers:
-            self._workers = Workers(self._processes, self._method.how.limits.reader_mb, self._method)
+            self._workers = _Pool(self._processes, self._method.how.limits.reader_mb, self._method)
         return self._workers
 
     def _read_group(self, jobs: list[Job], worker: Worker) -> list[Outcome | Job]:

@@ -31,7 +31,6 @@ from clir.documents.jobs import (
     Omission,
     Origin,
     Outcome,
-    Prepare,
     path_of_attachment,
 )
 from clir.documents.logbook import Logbook, with_reason
@@ -127,8 +126,7 @@ class DocumentReader:
     """A test collection's ids must be those of its judgments, and a fault in it must stop the work. In an archive, a
     long file is cut into sections, documents have names, and a fault costs only its own file or record.
 
-    `prepare` is applied to each document of a file, mostly in the reading processes, and so must be picklable.
-    There are up to `processes` of those, by default one for each core.
+    Files are read in up to so many `processes`, by default one for each core.
     """
 
     def __init__(
@@ -136,14 +134,13 @@ class DocumentReader:
         how: ReadOptions,
         is_archive: bool = False,
         patterns: Patterns | None = None,
-        prepare: Prepare | None = None,
         processes: int | None = None,
     ) -> None:
         self.how = how
         self.is_archive = is_archive
         self.patterns = patterns or Patterns()
         self.logbook = Logbook(self.patterns)
-        self._method = Method(how, is_archive, prepare)
+        self._method = Method(how, is_archive)
         self._ahead = ReadAhead(self._method, processes or core_count())
         self.fields = self._ahead.here.fields
         self._account = Account(Faults(how.input.skip_bad))
@@ -324,8 +321,7 @@ class DocumentReader:
         self._account.has_collections = True
         is_tolerant = self.is_archive and bool(job.inside)
         faults = Faults(self.how.input.skip_bad) if is_tolerant else self._account.faults
-        here = self._ahead.here
-        for result in here.prepared(here.of_records(job, member, layout, faults)):
+        for result in self._ahead.here.of_records(job, member, layout, faults):
             if isinstance(result, Omission):
                 self._omit(job.origin.key, result)
             else:

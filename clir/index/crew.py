@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from clir.index.partitions import partitions_of
 from clir.runtime.cluster import Cluster
 from clir.runtime.logs import logger_of
 from clir.runtime.threads import core_count
@@ -39,7 +40,7 @@ class Crew:
     def workers(self) -> Workers:
         if self._address:
             return Cluster[object](self._address)
-        return LocalWorkers(self._processes, "clir.building")
+        return LocalWorkers(self._processes, partitions_of)
 
     def partition_bytes(self, doc_count: int) -> int:
         """Returns the memory that one partition may take, once so many documents have been read."""

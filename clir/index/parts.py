@@ -20,6 +20,7 @@ from clir.analysis.foreign_parts import foreign_parts, is_prose
 from clir.analysis.languages.rules import RULES
 from clir.documents.document import InputDocument
 from clir.index.spool import Spool
+from clir.index.stated_languages import stated_language
 
 _WAITING = "parts"
 # In log odds. A part must be this much likelier in its language than in the main one, and so must a file's name.
@@ -80,7 +81,11 @@ class PartFinder:
 
     def _candidates(self, placed: Sequence[tuple[InputDocument, str]]) -> list[tuple[int, str, str]]:
         """Lists the number of a document, a part of it, and the text to tell that part's language by."""
-        detected = [number for number, (document, _) in enumerate(placed) if len(self._given(document)) != 1]
+        detected = [
+            number
+            for number, (document, lang) in enumerate(placed)
+            if len(self._given(document)) != 1 and stated_language(document, ()) != lang
+        ]
         if not detected:
             return []
         texts = [placed[number][0].text for number in detected]

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from clir import Engine, build_index
-from clir.documents.workers import Stopped, Worker
+from clir.runtime.worker import Stopped, Worker
 
 
 class Archive:

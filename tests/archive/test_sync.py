@@ -59,7 +59,9 @@ def test_a_file_that_changes_its_language_moves(archive, write):
     sync()
     write("archive/flood.txt", GERMAN)
     sync()
-    assert held() == {"de": ["de/Hochwasser%20am%20Fluss", "flood"]}
+    # Only its name is still searched in English.
+    assert held() == {"de": ["de/Hochwasser%20am%20Fluss", "flood"], "en": ["flood"]}
+    assert Engine.open("index").index("en").terms() == ["flood", "floodtxt", "txt"]
 
 
 def test_only_the_records_that_differ_are_replaced(archive, write):

@@ -2,13 +2,10 @@
 
 import os
 import signal
-import subprocess
-import sys
 import threading
 import time
 from contextlib import closing
 
-import psutil
 import pytest
 
 from clir.runtime import workers as module
@@ -19,14 +16,14 @@ from clir.runtime.workers import LocalWorkers, mapped
 def workers(monkeypatch):
     """Its process is ready."""
     monkeypatch.setattr(module, "_SECONDS_BEFORE_PROCESSES", 0)
-    with closing(LocalWorkers(2, "json")) as workers:
+    with closing(LocalWorkers(2, None)) as workers:
         while workers.start(os.getpid)() == os.getpid():
             time.sleep(0.02)
         yield workers
 
 
 def test_a_small_job_starts_no_process():
-    with closing(LocalWorkers(2, "json")) as workers:
+    with closing(LocalWorkers(2, None)) as workers:
         assert set(mapped(workers, lambda _: os.getpid(), range(50))) == {os.getpid()}
 
 
@@ -44,24 +41,3 @@ def test_this_process_takes_over_from_one_that_died(workers):
 
 def test_this_process_does_a_task_that_cannot_be_sent(workers):
     assert workers.start(type, lock := threading.Lock())() is type(lock)
-
-
-def test_a_script_is_not_run_again_and_its_workers_end_with_it(tmp_path):
-    script = tmp_path / "script.py"
-    script.write_text(
-        "import os, time\n"
-        "from clir.runtime import workers\n"
-        "print('begun', flush=True)\n"
-        "workers._SECONDS_BEFORE_PROCESSES = 0\n"
-        "pool = workers.LocalWorkers(2, 'json')\n"
-        "while (pid := pool.start(os.getpid)()) == os.getpid():\n"
-        "    time.sleep(0.02)\n"
-        "print(pid, flush=True)\n"
-        "time.sleep(100)\n"
-    )
-    with subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE, text=True) as parent:
-        assert parent.stdout.readline() == "begun\n"
-        worker = psutil.Process(int(parent.stdout.readline()))
-        parent.kill()
-    while worker.is_running() and worker.status() != psutil.STATUS_ZOMBIE:
-        time.sleep(0.02)

@@ -128,7 +128,7 @@ def test_every_answer_fits_the_openapi_description(served):
         ("search?q=a&set=translation.glossary=terms.csv", 400, "a request cannot set"),
         ("search?q=a&set=dense.model=any", 400, "a request cannot set"),
         ("search?q=a&set=query.syntax=true&set=query.syntax=false", 400, "set twice"),
-        ("document?id=zoo", 400, "that id is in en, zh"),
+        ("document?id=zoo", 400, "the id zoo is in en, zh"),
         ("document?id=../manifest.json", 404, "no document has the id"),
         ("document?id=flood&lang=en", 404, "no document has the id"),
         ("passages?id=book&part=5", 404, "from 1 to 4"),

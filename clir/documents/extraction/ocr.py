@@ -14,7 +14,7 @@ from typing import Any
 
 from clir.documents.extraction.kind import File
 from clir.documents.extraction.pieces import Page, Skipped, unwrapped
-from clir.documents.workers import allow
+from clir.runtime.worker import allow
 
 _NO_TEXT = "has no text, and OCR finds none in it."
 _NO_TESSERACT = "has no text, and may be a scan. Install Tesseract, with its languages, to have it read by OCR."
@@ -87,7 +87,7 @@ class Ocr:
             cause = run.stderr.decode(errors="replace").strip().rpartition("\n")[2][:100]
             return _stopped(f"is a scan that Tesseract failed on ({cause}). Check its installation.")
         text = confident_text(run.stdout.decode(errors="replace"))
-        return Page(text) if text else Page("", Skipped("", _NO_TEXT, "empty"))
+        return Page(text, is_from_ocr=True) if text else Page("", Skipped("", _NO_TEXT, "empty"))
 
     def _run(self, picture: Any, options: list[str]) -> "subprocess.CompletedProcess[bytes]":
         assert self._program

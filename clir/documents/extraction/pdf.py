@@ -66,7 +66,7 @@ def read_pdf(file: File) -> list[Piece | Skipped]:
     # A browser breaks a word only at a hyphen that the word has.
     texts = dehyphenated([page.text for page in pages], keeps_hyphens=about["Producer"].startswith("Skia/"))
     fields = described(about["Title"], about["CreationDate"], about["Author"], about["Keywords"], about["Subject"])
-    return pages_of([Page(text, page.failure) for text, page in zip(texts, pages, strict=True)], fields) + attached
+    return pages_of([page._replace(text=text) for text, page in zip(texts, pages, strict=True)], fields) + attached
 
 
 def _attachments(document: Any, file: File) -> Iterator[Piece | Skipped]:
@@ -98,14 +98,11 @@ def _read_page(document: Any, number: int, ocr: Ocr) -> Page:
     except PdfiumError:
         return Page("", Skipped("", "is a page that cannot be read. Get a whole copy."))
     text = _printed_text(page)
-    failure = None
-    if _is_scan(page, text):
-        scanned = ocr.read(lambda: _drawn(page))
-        text = scanned.text or text
-        failure = scanned.failure
+    scanned = ocr.read(lambda: _drawn(page)) if _is_scan(page, text) else Page("")
+    text = scanned.text or text
     typed = [annotation for annotation in _annotations(page) if annotation not in text]
     page.close()
-    return Page("\n".join([text, *typed]).strip(), failure)
+    return scanned._replace(text="\n".join([text, *typed]).strip())
 
 
 def _printed_text(page: Any) -> str:

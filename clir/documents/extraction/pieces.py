@@ -81,6 +81,7 @@ NO_TEXT = Skipped("", "has no text.", "empty")
 class Page(NamedTuple):
     text: str
     failure: Skipped | None = None  # why some of its text, or all, is missing
+    is_from_ocr: bool = False
 
 
 class Unreadable(Exception):
@@ -141,7 +142,10 @@ def pages_of(pages: Sequence[Page], fields: dict[str, Any], unit: str = "page") 
     for number, page in enumerate(pages, 1):
         fragment = f"{unit}={number}" if len(pages) > 1 else ""
         if page.text:
-            parts.append(Piece(fragment, page.text, fields | ({"page": number} if fragment else {})))
+            of_page: dict[str, Any] = {"page": number} if fragment else {}
+            if page.is_from_ocr:
+                of_page["ocr"] = True
+            parts.append(Piece(fragment, page.text, fields | of_page))
         if page.failure and not (page.text and page.failure.cause == "empty"):
             parts.append(page.failure._replace(fragment=fragment))
     return parts

@@ -5,8 +5,6 @@ from collections.abc import Collection, Iterator
 from functools import cached_property
 from itertools import chain
 
-import numpy as np
-
 from clir.errors import ClirError, over_limit
 from clir.formats.reading.decoding import DAMAGE, Decoder, NotText
 from clir.formats.reading.faults import Faults
@@ -165,11 +163,6 @@ class _Chunker:
 def is_blank(line: str) -> bool:
     # DOS ended files with Ctrl-Z.
     return line.strip() in ("", "\x1a")
-
-
-def line_feeds(data: bytes) -> int:
-    """Counts them ten times as fast as `bytes.count`."""
-    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
 def first_lines(start: str, count: int = 40) -> list[str]:

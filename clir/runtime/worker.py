@@ -1,9 +1,11 @@
-"""Runs work in processes of their own, so that a file which hangs, crashes or takes too much memory stops nothing else.
+"""A process that works for this one, so that a task which hangs, crashes or takes too much memory stops nothing else.
 
-The processes are loky's. Each is an executor to itself, since a dead process fails all the work of its executor.
+It is loky's, since that does not run a user's script again. Each is an executor to itself, since a dead process fails
+all the work of its executor.
 """
 
 import faulthandler
+import logging
 import multiprocessing
 import os
 import signal
@@ -11,9 +13,8 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
-from queue import LifoQueue
 from typing import Any, TypeVar
 
 from clir.errors import ClirError
@@ -36,9 +37,9 @@ class Stopped(Exception):
 
 
 class Worker:
-    """One process, which starts when it is first needed, and again after it has been stopped."""
+    """It starts when it is first needed, and again after it has been stopped. It loads what it `needs` as it starts."""
 
-    def __init__(self, megabytes: int, needs: object) -> None:
+    def __init__(self, megabytes: int | None, needs: object) -> None:
         self._megabytes = megabytes
         self._needs = needs
         self._executor: Any = None
@@ -94,36 +95,6 @@ class Worker:
             self._pid = 0
 
 
-class Workers:
-    """Up to `count` processes, each with so many megabytes. What they all `need` is loaded as each starts."""
-
-    def __init__(self, count: int, megabytes: int, needs: object = None) -> None:
-        self._workers = [Worker(megabytes, needs) for _ in range(count)]
-        # The last to have worked is taken first, so that no more are started than the work needs.
-        self._idle = LifoQueue[Worker]()
-        for worker in self._workers:
-            self._idle.put(worker)
-        self._threads = ThreadPoolExecutor(count)
-
-    def submit(self, use: Callable[[Worker], Result]) -> Future[Result]:
-        """Calls `use` in a thread, with a worker that it has to itself."""
-
-        def with_worker() -> Result:
-            worker = self._idle.get()
-            try:
-                return use(worker)
-            finally:
-                self._idle.put(worker)
-
-        return self._threads.submit(with_worker)
-
-    def close(self) -> None:
-        self._threads.shutdown(wait=False, cancel_futures=True)
-        for worker in self._workers:
-            worker.close()
-        self._threads.shutdown()
-
-
 def allow(seconds: float | None) -> None:
     """In a worker, ends the process unless this is called again within so many seconds. None lifts the deadline.
 
@@ -158,7 +129,7 @@ def _able_to_start() -> Iterator[None]:
                 del os.environ["PYTHONSAFEPATH"]
 
 
-def _prepare_process(lifeline: Any, megabytes: int) -> None:
+def _prepare_process(lifeline: Any, megabytes: int | None) -> None:
     global _is_worker
     _is_worker = True
     # loky passes on the parent's path, with "" as the folder where that started.
@@ -169,13 +140,18 @@ def _prepare_process(lifeline: Any, megabytes: int) -> None:
     os.dup2(nowhere, 1)
     os.dup2(nowhere, 2)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The notes of a task are given by the parent, and would otherwise not even be made.
+    logging.getLogger("clir").setLevel(logging.INFO)
     if sys.platform != "win32":
         import resource
 
         os.setpgid(0, 0)
         with suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-            resource.setrlimit(resource.RLIMIT_DATA, (megabytes * 10**6, resource.getrlimit(resource.RLIMIT_DATA)[1]))
+            if megabytes:
+                resource.setrlimit(
+                    resource.RLIMIT_DATA, (megabytes * 10**6, resource.getrlimit(resource.RLIMIT_DATA)[1])
+                )
     threading.Thread(target=_end_with_parent, args=[lifeline], daemon=True).start()
 
 

@@ -11,55 +11,65 @@ import psutil
 import pytest
 
 from clir import ClirError
-from clir.documents import read_ahead
+from clir.documents import jobs, read_ahead
 from clir.documents.reader import DocumentReader
-from clir.documents.workers import Stopped, Workers
+from clir.runtime.worker import Stopped, Worker
 
 SCRIPT = """
 import multiprocessing, os, sys
+from clir.documents import jobs, read_ahead
 from clir.documents.reader import DocumentReader
 from clir.formats.reading.options import PLAINLY
 
-def with_facts(document):
-    return document._replace(fields={"pid": os.getpid(), "numba": "numba" in sys.modules})
+def with_facts(*arguments):
+    (outcome,) = jobs.outcomes_in_worker(*arguments)
+    outcome.results[0].fields.update(pid=os.getpid(), numba="numba" in sys.modules)
+    return [outcome]
 
 print("begun")
+read_ahead.outcomes_in_worker = with_facts
 # As a worker of Dask's is.
 multiprocessing.current_process().daemon = True
-reader = DocumentReader(PLAINLY, is_archive=True, prepare=with_facts)
+reader = DocumentReader(PLAINLY, is_archive=True)
 (document,) = reader.read("a.html")
 print(document.text, document.fields["numba"], document.fields["pid"], flush=True)
 sys.stdin.read()
 """
 
 
-def with_pid():
-    return lambda document: document._replace(fields={**document.fields, "pid": os.getpid()})
+@pytest.fixture
+def watched(monkeypatch):
+    """A worker gives each document its `pid`, and dies of the text "crash"."""
+
+    def outcomes_in_worker(*arguments):
+        outcomes = jobs.outcomes_in_worker(*arguments)
+        for document in (result for outcome in outcomes for result in outcome.results):
+            if document.text == "crash":
+                os._exit(1)
+            document.fields["pid"] = os.getpid()
+        return outcomes
+
+    monkeypatch.setattr(read_ahead, "outcomes_in_worker", outcomes_in_worker)
 
 
-def test_documents_come_in_the_order_of_their_files_from_several_processes(read_all, monkeypatch):
+def test_documents_come_in_the_order_of_their_files_from_several_processes(read_all, watched, monkeypatch):
     monkeypatch.setattr(read_ahead, "_GROUP_FILES", 2)
     files = {f"{number:02}.html": f"<p>page {number}</p>" * (1 + 500 * (number % 5 == 0)) for number in range(30)}
     rows = "".join(f'{{"id": "row{number}", "text": "{"word " * 60_000}"}}\n' for number in range(4))
-    documents, _ = read_all(files | {"15x.jsonl": rows}, prepare=with_pid(), processes=2)
+    documents, _ = read_all(files | {"15x.jsonl": rows}, processes=2)
     ids = [doc_id.partition("#")[0] for doc_id in documents]
     assert ids == [*list(files)[:16], "row0", "row1", "row2", "row3", *list(files)[16:]]
-    assert documents["row0"].fields["pid"] == os.getpid()
+    assert "pid" not in documents["row0"].fields
     assert len({documents[name].fields["pid"] for name in files} - {os.getpid()}) == 2
 
 
-def test_a_little_plain_text_starts_no_process(read_all):
-    documents, _ = read_all({"a.txt": "river", "b.csv": "name,town\nAnn,Bern"}, prepare=with_pid())
-    assert [document.fields["pid"] for document in documents.values()] == [os.getpid()] * 2
+def test_a_little_plain_text_starts_no_process(read_all, watched):
+    documents, _ = read_all({"a.txt": "river", "b.csv": "name,town\nAnn,Bern"})
+    assert ["pid" in document.fields for document in documents.values()] == [False, False]
 
 
-def test_a_file_that_crashes_its_reader_costs_only_itself(read_all):
-    def crashing(document):
-        if document.text == "crash":
-            os._exit(1)
-        return document
-
-    documents, skipped = read_all({"a.html": "<p>ant", "b.html": "<p>crash", "c.html": "<p>cat"}, prepare=crashing)
+def test_a_file_that_crashes_its_reader_costs_only_itself(read_all, watched):
+    documents, skipped = read_all({"a.html": "<p>ant", "b.html": "<p>crash", "c.html": "<p>cat"})
     assert [document.text for document in documents.values()] == ["ant", "", "cat"]
     assert list(skipped) == ["b.html"]
 
@@ -79,17 +89,13 @@ def test_a_reader_is_stopped_at_its_limits_and_the_next_file_is_read(read, conte
 
 
 def test_a_worker_that_is_killed_while_idle_is_replaced():
-    workers = Workers(1, 1000)
-
-    def pid():
-        return workers.submit(lambda worker: worker.run(os.getpid)).result()
-
-    first = pid()
+    worker = Worker(1000, None)
+    first = worker.run(os.getpid)
     psutil.Process(first).kill()
     with pytest.raises(Stopped):
-        pid()
-    second = pid()
-    workers.close()
+        worker.run(os.getpid)
+    second = worker.run(os.getpid)
+    worker.close()
     assert second != first
     assert not psutil.pid_exists(second)
 
