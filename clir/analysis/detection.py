@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from clir.analysis.languages import resolve_language
 from clir.analysis.strings import Strings
-from clir.runtime.arrays import Bytes, Ints, Longs, Singles, frozen
+from clir.runtime.arrays import Bytes, Ints, Longs, Singles, frozen, offsets_of
+from clir.runtime.intrinsics import prefetch
 from clir.runtime.kernels import leaf_kernel
+from clir.runtime.threads import over_rows
 
 # Varieties that are written, and searched, as another language is.
 _WRITTEN_AS = {"ary": "ar", "arz": "ar", "hbo": "he", "wuu": "zh", "yue": "zh"}
@@ -24,6 +26,7 @@ _SAMPLE = 300
 _PLACES = 0.1, 0.4, 0.7
 # Kernels have no 16-bit floats, so the weights are held as whole multiples of this.
 _UNIT = 1 / 1024
+_WEIGHTS_IN_A_CACHE_LINE = 32
 # The log odds of Japanese against Chinese for a text that either could have written.
 _KANJI_ALONE = -1.0
 
@@ -34,7 +37,7 @@ class _Model(NamedTuple):
     next_states: NDArray[np.uint32]  # 256 in each row
     rows: Ints  # of each state
     features: Ints  # of each state, or -1
-    weights: NDArray[np.int16]  # by feature and class
+    weights: NDArray[np.int16]  # a row for each feature, with an item for each class
     priors: Singles  # by class
     langs: Ints  # each class's place in `detectable_languages`, or -1
 
@@ -66,17 +69,25 @@ def log_odds_of_spans(data: Bytes, starts: Longs, ends: Longs) -> Singles:
     """Does the same for some ranges of UTF-8, each of which is read whole and as it is."""
     langs, model = _loaded()
     odds = np.full((len(starts), len(langs)), -np.inf, np.float32)
-    counts = np.zeros(len(model.weights), np.int32)
-    seen = np.empty(len(model.weights) + 1, np.int32)
-    _fill_log_odds(model, frozen(data), frozen(starts), frozen(ends), counts, seen, np.empty_like(model.priors), odds)
+
+    def fill(first: int, last: int) -> None:
+        counts = np.zeros(len(model.weights) // len(model.priors), np.int32)
+        seen = np.empty(len(counts) + 1, np.int32)
+        spans = frozen(data), frozen(starts[first:last]), frozen(ends[first:last])
+        _fill_log_odds(model, *spans, counts, seen, np.empty_like(model.priors), odds[first:last])
+
+    over_rows(fill, offsets_of(ends - starts), blocks_per_thread=1)
     return odds
 
 
 def likeliest_first(odds: Singles, among: Collection[str] = ()) -> dict[str, float]:
     """Turns one row into the log odds of some languages, by default all, against the likeliest of those."""
     langs = detectable_languages()
-    order = np.argsort(-odds, kind="stable").tolist()
-    scores = {langs[at]: odds.item(at) for at in order if not among or langs[at] in among}
+    order = np.argsort(-odds, kind="stable")
+    scores = dict(zip(map(langs.__getitem__, order.tolist()), odds[order].tolist(), strict=True))
+    if not among:
+        return scores if odds.max() == 0 else {}
+    scores = {lang: score for lang, score in scores.items() if lang in among}
     best = next(iter(scores.values()), -np.inf)
     return {} if best == -np.inf else {lang: score - best for lang, score in scores.items()}
 
@@ -108,7 +119,7 @@ def _loaded() -> tuple[tuple[str, ...], _Model]:
         next_states=np.asarray(identifier.tk_nextmove, np.uint32),
         rows=np.asarray(identifier.tk_row, np.int32),
         features=np.asarray(identifier.tk_output, np.int32),
-        weights=in_units[identifier.nb_ptc.view(np.uint16)],
+        weights=in_units[identifier.nb_ptc.view(np.uint16).ravel()],
         priors=identifier.nb_pc,
         langs=np.array([langs.index(codes[label]) if label in codes else -1 for label in classes], np.int32),
     )
@@ -129,6 +140,8 @@ def _fill_log_odds(
             state = model.next_states[np.uint64(256 * model.rows[np.uint64(state)] + data[np.uint64(at)])]
             feature = model.features[np.uint64(state)]
             if feature >= 0:
+                for label in range(0, len(sums), _WEIGHTS_IN_A_CACHE_LINE):
+                    prefetch(model.weights, feature * len(sums) + label)
                 seen[distinct] = feature
                 distinct += counts[np.uint32(feature)] == 0
                 counts[np.uint32(feature)] += 1
@@ -139,8 +152,9 @@ def _fill_log_odds(
             row = np.uint32(seen[number])
             factor = np.float32(_UNIT * (np.log(2.0) if counts[row] == 1 else np.log1p(counts[row])))
             counts[row] = 0
+            first = np.uint64(row * len(sums))
             for label in range(len(sums)):
-                sums[label] += factor * np.float32(model.weights[row, label])
+                sums[np.uint64(label)] += factor * np.float32(model.weights[first + np.uint64(label)])
 
         best = -np.inf
         for label in range(len(sums)):

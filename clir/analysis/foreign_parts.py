@@ -24,6 +24,7 @@ _MOST_LANGUAGES = 4
 _SHORTEST = 12
 _LONGEST_SAMPLE = 200
 # Commands, names and tables are in no language, though they look most like one. Prose has stop words.
+_CHARACTERS_JUDGED = 600
 _FEWEST_WORDS = 4
 _SHARE_OF_STOP_WORDS = 0.2
 # Another script speaks for itself, and one Chinese, Japanese or Korean sign says as much as a few letters.
@@ -66,13 +67,13 @@ def is_prose(text: str, lang: str, main_lang: str, is_sure: bool) -> bool:
     `is_sure` says that detection sees no other language in it.
     """
     script = script_of(lang)
-    letters = letters_in_script(text, lang)
-    if script in _DENSE_SCRIPTS:
-        letters *= _LETTERS_OF_A_SIGN
-    if script != "Latn" and not letters_in_script(_LATIN.sub("", text), main_lang):
-        return letters >= _FEWEST_LETTERS
-    if script in _DENSE_SCRIPTS:
-        return letters >= 2 * _FEWEST_LETTERS
+    text = text[:_CHARACTERS_JUDGED]
+    if script != "Latn":
+        letters = letters_in_script(text, lang) * (_LETTERS_OF_A_SIGN if script in _DENSE_SCRIPTS else 1)
+        if not letters_in_script(_LATIN.sub("", text), main_lang):
+            return letters >= _FEWEST_LETTERS
+        if script in _DENSE_SCRIPTS:
+            return letters >= 2 * _FEWEST_LETTERS
     words = [word.strip(_PUNCTUATION) for word in text.split()]
     analyser = analyser_for(lang)
     stop_words = [word for word in words if len(word) > 1 and analyser.is_stop_word(word)]

@@ -35,7 +35,7 @@ def other_language(text: str, lang: str) -> str | None:
         return None
     if lang == "zh" and len(_KANA.findall(text)) > 0.25 * letters:
         return "ja"
-    if len(_letters_of(lang).findall(text)) < 0.1 * letters and lang not in _ALSO_IN_LATIN:
+    if _count(_letters_of(lang), text) < 0.1 * letters and lang not in _ALSO_IN_LATIN:
         return "another script"
 
     import stopwordsiso
@@ -57,7 +57,12 @@ def other_language(text: str, lang: str) -> str | None:
 
 def letters_in_script(text: str, lang: str) -> int:
     """How many of its letters the language can be written with."""
-    return len(_letters_of(lang).findall(text)) + (lang in _ALSO_IN_LATIN) * len(_letters_of("en").findall(text))
+    letters = _count(_letters_of(lang), text)
+    return letters + _count(_letters_of("en"), text) if lang in _ALSO_IN_LATIN else letters
+
+
+def _count(letters: regex.Pattern[str], text: str) -> int:
+    return sum(map(len, letters.findall(text, concurrent=False)))
 
 
 def written_in(text: str, langs: Sequence[str]) -> list[str]:
@@ -92,8 +97,9 @@ def _stop_words(lang: str) -> frozenset[str]:
 
 @cache
 def _letters_of(lang: str) -> regex.Pattern[str]:
+    """Matches a run of the letters of the language's scripts."""
     scripts = _SCRIPTS.get(script_of(lang), [script_of(lang)])
     try:
-        return regex.compile("|".join(rf"\p{{Script={script}}}" for script in scripts))
+        return regex.compile("[{}]+".format("".join(rf"\p{{Script={script}}}" for script in scripts)))
     except regex.error:
         return _LETTER

@@ -106,7 +106,7 @@ class _Command:
         reconciler = self._reconciler
         with closing(Spool(self._store.folder)) as spool:
             sorter = LanguageSorter(spool, main_counts(self._store), self._langs_for, reconciler.offer)
-            sorter.sort(singly(unrecorded.watching(documents)))
+            sorter.sort(self._crew.watching(singly(unrecorded.watching(documents))))
             # An id that names its language cannot be shared.
             if not (self._prefixes_ids or any(index.prefixes_ids for index in self._holdings.indexes.values())):
                 sorter.sort_parts()

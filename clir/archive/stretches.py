@@ -1,6 +1,8 @@
 """Has workers read a large collection of JSON Lines, each a stretch of its lines, and send it back in columns."""
 
+import codecs
 import io
+import json
 import logging
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -8,16 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from clir.analysis.debris import markup_in
 from clir.documents.document import InputDocument
 from clir.documents.jobs import Job, JobReader, Method
 from clir.documents.markup import Markup
 from clir.documents.reader import Collection, DocumentReader
 from clir.errors import ClirError
+from clir.formats.fields import Fields
+from clir.formats.ids import UNFIT
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.json_values import is_json_lines
 from clir.formats.reading.options import ReadOptions
+from clir.formats.reading.places import Place
 from clir.formats.reading.unpacking import BLOCK, Member, Stream
-from clir.index.batch import Batch
+from clir.formats.safe_text import safe_text
+from clir.index.batch import Batch, Origin
 from clir.runtime.logs import recording
 from clir.runtime.workers import Workers
 
@@ -111,12 +118,32 @@ def _next_lines(stream: Stream) -> bytes:
 def _read(how: ReadOptions, job: Job, stretch: _Stretch) -> _Outcome:
     reader = JobReader(Method(how, is_archive=False), Markup(how, _refuse_large))
     with recording() as notes:
+        if batch := _read_by_columns(how, job, stretch, reader.fields):
+            return batch, notes
         try:
             results = reader.of_records(job, stretch.of(job), "jsonl", Faults(skip=False))
             documents = [result for result in results if isinstance(result, InputDocument)]
         except ClirError:
             return None
     return (Batch.of(documents), notes) if documents else None
+
+
+def _read_by_columns(how: ReadOptions, job: Job, stretch: _Stretch, fields: Fields) -> Batch | None:
+    """Most collections have only ids and texts that need no mending, and those take half the time in this way."""
+    lines = stretch.data.split(b"\n")[:-1]
+    try:
+        records = json.loads(b"[%b]" % b",".join(lines))
+    except (ValueError, RecursionError):
+        return None
+    columns = fields.bare_columns(records, Place(job.name, stretch.first_line))
+    if not columns or len(records) != len(lines) or max(map(len, lines)) > min(how.limits.line, how.limits.document):
+        return None
+    ids, texts = columns
+    if not all(ids) or UNFIT.search("".join(ids)) or codecs.BOM_UTF8 in stretch.data:
+        return None
+    if any(map(markup_in, texts)) or list(map(safe_text, texts)) != texts:
+        return None
+    return Batch.of_lines(ids, texts, Origin(job.name, "line", job.origin.key), stretch.first_line)
 
 
 def _refuse_large(document: InputDocument) -> str:

@@ -124,7 +124,10 @@ class Outcome:
 
 
 def outcomes_in_worker(method: Method, jobs: Sequence[Job]) -> list[Outcome]:
-    return list(map(JobReader(method, Markup(method.how)).outcome, jobs))
+    try:
+        return list(map(JobReader(method, Markup(method.how)).outcome, jobs))
+    finally:
+        allow(None)
 
 
 class JobReader:
@@ -147,8 +150,6 @@ class JobReader:
                         renew_deadline()
             except ClirError as error:
                 outcome.error = error
-            finally:
-                allow(None)
         outcome.notes = [_with_full_name(note, job.name) for note in notes]
         return outcome
 

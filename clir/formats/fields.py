@@ -91,6 +91,17 @@ class Fields:
             self._warn_of_prose(record, roles.others, len(text), place)
         return record_id, text
 
+    def bare_columns(self, records: Sequence[Any], place: Place) -> tuple[list[str], list[str]] | None:
+        """Returns the ids and the texts of some records, if those two strings are all that each has."""
+        if set(map(type, records)) != {dict} or set(map(len, records)) != {2}:
+            return None
+        roles = self._roles_in(records[0], place)
+        if len(roles.ids) != 1 or len(roles.texts) != 1 or roles.titles or roles.extras:
+            return None
+        ids = [record.get(roles.ids[0]) for record in records]
+        texts = [record.get(roles.texts[0]) for record in records]
+        return (ids, texts) if {*map(type, ids), *map(type, texts)} == {str} else None
+
     def _keep(self, kept: dict[str, Any], name: str, value: object, place: Place) -> None:
         if value is None or value == "":
             return

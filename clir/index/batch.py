@@ -68,6 +68,24 @@ class Batch:
             origins=[Origin(*origin) for origin in origins],
         )
 
+    @classmethod
+    def of_lines(cls, ids: Sequence[str], texts: Sequence[str], origin: Origin, first_line: int) -> "Batch":
+        """Makes one of documents that have only ids and texts, and that come from consecutive lines."""
+        count = len(ids)
+        blank = Strings.blank(count)
+        return cls(
+            ids=Strings.of(ids),
+            texts=Strings.of(texts),
+            wholes=blank,
+            names=blank,
+            fields=blank,
+            links=np.zeros(count, np.int64),
+            keys=FieldKeys.of([origin.file] * count, [{}] * count),
+            origin_numbers=np.zeros(count, np.int32),
+            record_numbers=np.arange(first_line, first_line + count),
+            origins=[origin],
+        )
+
     @property
     def file(self) -> str:
         """The key of the file of its first document. A batch that a reader gives has only one."""

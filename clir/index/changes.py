@@ -18,7 +18,7 @@ from clir.index.batch import Batch, Documents, batches_of
 from clir.index.crew import Crew
 from clir.index.deleting import without
 from clir.index.intake import Intake, OtherIds
-from clir.index.language_index import LanguageIndex, document_counts, main_counts
+from clir.index.language_index import LanguageIndex, main_counts, sound_languages
 from clir.index.merge_policy import segments_to_keep
 from clir.index.segment import Segment
 from clir.index.segment_writing import NewDocuments, SegmentWriter
@@ -26,6 +26,7 @@ from clir.index.spool import Spool
 from clir.runtime.arrays import Flags, Longs
 from clir.runtime.logs import logger_of
 from clir.runtime.progress import progress
+from clir.runtime.threads import core_count, in_order
 from clir.settings import Settings
 from clir.storage.arrays import arrays_of, nest
 from clir.storage.store import Draft, Entries, Store
@@ -110,8 +111,12 @@ def apply_changes(
         # While one language is finished, the workers analyse the next ones.
         tallies = [write.begin(supplement_for, is_alone=len(writes) == 1) for write in writes]
         entries: Entries = {}
-        for write in writes:
-            entries |= write.finish()
+        with progress("Writing the index", len(writes)) as advance:
+            threads = min(core_count(), len(writes))
+            segments = list(in_order(_Write.finish_segment, writes, threads or 1))
+            advance(len(writes))
+        for write, new in zip(writes, segments, strict=True):
+            entries |= write.finish(new)
         entries |= stack.enter_context(companion())
         if entries:
             store.commit(entries)
@@ -161,12 +166,14 @@ class _Write:
             self._writer.analyse_rest(is_alone)
         return tally
 
-    def finish(self) -> Entries:
+    def finish_segment(self) -> NewDocuments | None:
+        return self._writer.finish() if self._writer else None
+
+    def finish(self, new: NewDocuments | None) -> Entries:
         """Returns the language's new entry, unless nothing has changed."""
         lang = self._change.lang
         if self._writer is None:
             return {lang: None} if self._is_emptied else {}
-        new = self._writer.finish() if len(self._writer) else None
         if new and self._fresh:
             self._warn_of(new, np.arange(len(new.ids) - self._fresh, len(new.ids)))
         return {lang: self._entry(self._kept, new, self._supplement)}
@@ -306,12 +313,12 @@ class _Write:
 
 def _warn_of_shared_ids(store: Store, fresh_ids: Mapping[str, Strings]) -> None:
     warned: list[set[str]] = []
-    for lang, other in product(fresh_ids, document_counts(store)):
+    indexes = {lang: LanguageIndex(lang, part) for lang, part in sound_languages(store).items()}
+    for lang, (other, index) in product(fresh_ids, indexes.items()):
         if lang == other or {lang, other} in warned:
             continue
         # A damaged language must not stop another from being built.
         with suppress(ClirError, KeyError):
-            index = LanguageIndex(other, store.read(other))
             docs = index.find_all(fresh_ids[lang])
             shared = np.flatnonzero((docs >= 0) & ~index.is_part[docs])
             if len(shared):

@@ -1,7 +1,9 @@
 """Chooses who does the work of indexing, and shares the memory out among them."""
 
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
+from clir.documents.document import InputDocument
 from clir.index.partitions import partitions_of
 from clir.runtime.cluster import Cluster
 from clir.runtime.logs import logger_of
@@ -19,6 +21,7 @@ _LEAST_PARTITION = 100_000_000
 # What is kept of each document until the end: its id, its place in a file, and some offsets.
 _DOCUMENT = 130
 _LEAST_SHARE = 0.25
+_MUCH_TEXT = 3_000_000
 
 
 class Crew:
@@ -41,6 +44,18 @@ class Crew:
         if self._address:
             return Cluster[object](self._address)
         return LocalWorkers(self._processes, partitions_of)
+
+    def watching(self, documents: Iterable[InputDocument]) -> Iterator[InputDocument]:
+        """Has the workers get ready, once so much has been read that they will be needed."""
+        stream = iter(documents)
+        size = 0
+        for document in stream:
+            yield document
+            size += len(document.text)
+            if size > _MUCH_TEXT:
+                self.workers.expect_much()
+                break
+        yield from stream
 
     def partition_bytes(self, doc_count: int) -> int:
         """Returns the memory that one partition may take, once so many documents have been read."""

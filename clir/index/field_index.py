@@ -111,6 +111,10 @@ class FieldKeys:
 
     @classmethod
     def of(cls, files: Sequence[str], fields: Sequence[Mapping[str, Any]]) -> "FieldKeys":
+        if not any(fields) and len(set(files)) == 1:
+            keys = [_FILE + files[0]] if files[0] else []
+            same_counts = np.full(len(files), len(keys), np.int32)
+            return cls(Strings.of(keys), np.zeros(same_counts.sum(), np.int32), same_counts)
         distinct: dict[str, int] = {}
         numbers = []
         counts = []

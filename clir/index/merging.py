@@ -3,10 +3,9 @@
 It holds no whole vocabulary. Ranges of terms are joined first, and then what has another order, by ranges of its keys.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -19,10 +18,8 @@ from clir.index.pieces import Piece, Spans, joined_rows, ranges_of, store
 from clir.index.term_ranges import merge_range
 from clir.index.tokens import commonest_tokens, encode_tokens, places_in_table
 from clir.runtime.arrays import Ints, Longs, cuts_of, offsets_of
+from clir.runtime.workers import Workers, mapped
 from clir.storage.arrays import ArrayWriter, nest
-
-# Like `map`, on other threads or machines.
-Map = Callable[[Callable[[Any], Piece], Iterable[Any]], Iterable[Piece]]
 
 # In postings, for each byte of a term.
 _BYTE_COST = 4
@@ -32,27 +29,34 @@ _BY_TERM = (
 )  # fmt: skip
 
 
-def merge_partitions(partitions: Sequence[Piece], analyser: Analyser, out: ArrayWriter, map_: Map) -> Ints:
+def merge_partitions(partitions: Sequence[Piece], analyser: Analyser, out: ArrayWriter, workers: Workers) -> Ints:
     """Returns each document's length."""
     spans = ranges_of(partitions, lambda partition: partition.strings("terms"), _cost_of_terms)
-    ranges = list(map_(partial(merge_range, partitions, analyser), spans))
+    ranges = list(mapped(workers, partial(merge_range, partitions, analyser), spans))
     firsts = offsets_of([each.length("pieces.sizes") for each in ranges]).tolist()[:-1]
-    store(ranges, _BY_TERM, out)
+    table = _token_table(ranges, firsts)
+
+    # All the rest is handed over first, so that the workers go on while their results are stored.
+    coding = [workers.start(_code_tokens, ranges, firsts, table, *numbered) for numbered in enumerate(partitions)]
+    merging = []
     for merge, keys, offsets in (
         (_merge_forms, lambda each: each.strings("forms.words"), "forms.words.offsets"),
         (_merge_spellings, lambda each: each.strings("spellings.keys"), "spellings.keys.offsets"),
         (_merge_ngrams, lambda each: each.read("pieces.keys"), "pieces.offsets"),
     ):
         spans = ranges_of(ranges, keys, partial(_sizes, offsets))
-        merged = list(map_(partial(merge, ranges, firsts), spans))
-        store(merged, list(merged[0].layouts or merged[0].arrays), out)
+        merging.append([workers.start(merge, ranges, firsts, span) for span in spans])
 
-    out.add_compressed({"tokens.table": (table := _token_table(ranges, firsts))})
-    coded = list(map_(partial(_code_tokens, ranges, firsts, table), enumerate(partitions)))
+    store(ranges, _BY_TERM, out)
+    store(partitions, ["token_offsets", "postings.doc_lengths"], out)
+    out.add_compressed({"tokens.table": table})
+    coded = [task() for task in coding]
     # Decoding looks one byte ahead.
     store([*coded, Piece({"tokens.codes": np.zeros(1, np.uint8)})], ["tokens.codes"], out)
     store(coded, ["tokens.code_offsets"], out)
-    store(partitions, ["token_offsets", "postings.doc_lengths"], out)
+    for tasks in merging:
+        merged = [task() for task in tasks]
+        store(merged, list(merged[0].layouts or merged[0].arrays), out)
     return np.concatenate([partition.read("postings.doc_lengths") for partition in partitions])
 
 
@@ -102,8 +106,7 @@ def _token_table(ranges: Sequence[Piece], firsts: Sequence[int]) -> Ints:
     return table
 
 
-def _code_tokens(ranges: Sequence[Piece], firsts: Sequence[int], table: Ints, numbered: tuple[int, Piece]) -> Piece:
-    number, partition = numbered
+def _code_tokens(ranges: Sequence[Piece], firsts: Sequence[int], table: Ints, number: int, partition: Piece) -> Piece:
     rows = _rows_of_terms("numbers", ranges, firsts, [(number, number + 1)] * len(ranges))
     terms = np.concatenate([own for _, own in rows])
     # A multi-word term `~t` counts from the end of this.

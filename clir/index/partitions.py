@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clir.analysis.analyser import Analyser
 from clir.analysis.corpus import Corpus, CorpusBuilder
@@ -17,7 +18,7 @@ from clir.errors import ClirError
 from clir.index.inverted import Inverted
 from clir.index.pieces import Piece
 from clir.index.texts import SpooledTexts
-from clir.runtime.arrays import cuts_of, frozen, offsets_of, tally
+from clir.runtime.arrays import Ints, cuts_of, frozen, offsets_of, tally
 from clir.storage.arrays import arrays_of, nest
 
 # What finishing a partition takes: for each token, for each byte of its vocabulary, and for each byte of a text that
@@ -87,16 +88,24 @@ class _Builder:
             spans = spans.take(np.arange(1, len(spans), 2))
         owners = forms.renumbered(plain, joined).terms
         by_term = owners.argsort(kind="stable")
+        inverted = Inverted.of(corpus)
         arrays = {
             **nest("terms", joined.terms.arrays()),
             **nest("forms.words", forms.words.take(by_term).arrays()),
             "forms.counts": forms.counts[by_term],
             "forms.offsets": offsets_of(tally(owners, len(joined))),
             "multiword_totals": tally(~corpus.tokens[corpus.tokens < 0], len(joined)),
-            **nest("postings", arrays_of(Inverted.of(corpus))),
+            **nest("postings", arrays_of(inverted)),
+            "postings.docs": _narrowed(inverted.docs),
+            "postings.frequencies": _narrowed(inverted.frequencies),
             "tokens": corpus.tokens,
             "token_offsets": corpus.offsets,
             "name_lengths": name_lengths,
             **nest("spans", spans.arrays()),
         }
         return Piece.of(arrays, beside)
+
+
+def _narrowed(numbers: Ints) -> NDArray[Any]:
+    """Most of a partition is its postings, whose numbers are small."""
+    return numbers.astype(np.min_scalar_type(numbers.max(initial=0)))

@@ -5,7 +5,6 @@ Texts go to a file as they come. Workers take ranges of it to compress, and othe
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -21,8 +20,6 @@ from clir.index.partitions import partitions_of
 from clir.index.pieces import Piece, store
 from clir.index.texts import SPANS, TextSpool
 from clir.runtime.arrays import Flags, Ints, Longs, cuts_of
-from clir.runtime.progress import progress
-from clir.runtime.workers import mapped
 from clir.storage.arrays import nest
 from clir.storage.store import Draft
 
@@ -89,22 +86,22 @@ class SegmentWriter:
     def finish(self) -> NewDocuments:
         out = self._draft.arrays
         workers = self._crew.workers
-        with progress("Writing the index", 1):
-            ids = self._store_ids()
-            partitions = [partition for task in self._tasks for partition in task()]
-            self._tasks.clear()
-            spans = TextSpool(self._draft.scratch("spans"), workers, SPANS)
-            for partition in partitions:
+        ids = self._store_ids()
+        self._texts.store("texts", out)
+        for name, spool in ("wholes", self._wholes), ("names", self._names), ("fields", self._fields):
+            if spool.size:
+                spool.store(name, out)
+
+        partitions = []
+        spans = TextSpool(self._draft.scratch("spans"), workers, SPANS)
+        while self._tasks:
+            for partition in self._tasks.pop(0)():
+                partitions.append(partition)
                 spans.add(partition.strings("spans"))
-            lengths = merge_partitions(partitions, self._analyser, out, partial(mapped, workers))
-            if self._names.size:
-                store(partitions, ["name_lengths"], out)
-            del partitions
-            spans.store("spans", out)
-            self._texts.store("texts", out)
-            for name, spool in ("wholes", self._wholes), ("names", self._names), ("fields", self._fields):
-                if spool.size:
-                    spool.store(name, out)
+        lengths = merge_partitions(partitions, self._analyser, out, workers)
+        if self._names.size:
+            store(partitions, ["name_lengths"], out)
+        spans.store("spans", out)
         return NewDocuments(ids, self._texts, lengths, np.diff(self._wholes.offsets) > 0)
 
     def _store_ids(self) -> Strings:

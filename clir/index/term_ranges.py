@@ -62,11 +62,14 @@ def _summed(parts: _Parts, name: str, count: int) -> Longs:
 
 
 def _postings(parts: _Parts, count: int) -> Arrays:
-    docs, frequencies, first_doc = [], [], 0
+    docs = []
+    frequencies = []
+    first_doc = 0
     for partition, span, _ in parts:
-        offsets, own = partition.rows("postings.offsets", "postings.docs", *span)
-        docs.append((offsets, own + first_doc))
-        frequencies.append(partition.rows("postings.offsets", "postings.frequencies", *span))
+        offsets, in_partition = partition.rows("postings.offsets", "postings.docs", *span)
+        docs.append((offsets, np.add(in_partition, first_doc, dtype=np.int32)))
+        _, counts = partition.rows("postings.offsets", "postings.frequencies", *span)
+        frequencies.append((offsets, counts.astype(np.int32)))
         first_doc += partition.length("postings.doc_lengths")
     numbers = [own for _, _, own in parts]
     offsets, all_docs = joined_rows(docs, numbers, count)

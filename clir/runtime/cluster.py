@@ -59,6 +59,9 @@ class Cluster(Generic[Result]):
         while self._waiting:
             yield self._waiting.popleft()()
 
+    def expect_much(self) -> None:
+        """Its workers are running already."""
+
     def close(self) -> None:
         self._client.close()
 

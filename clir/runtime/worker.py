@@ -25,8 +25,10 @@ Result = TypeVar("Result")
 _ENVIRONMENT = dict.fromkeys(
     ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "RAYON_NUM_THREADS"], "1"
 ) | {"ARROW_DEFAULT_MEMORY_POOL": "system"}
+_SECONDS_BETWEEN_RENEWALS = 0.2
 _starting = threading.Lock()
 _is_worker = False
+_armed: tuple[float | None, float] = None, 0.0  # for how many seconds the timer was last set, and when
 
 
 class Stopped(Exception):
@@ -100,12 +102,17 @@ def allow(seconds: float | None) -> None:
 
     The timer is faulthandler's, which fires even while a library holds the interpreter's lock.
     """
+    global _armed
     if not _is_worker:
         return
+    # Setting the timer starts a thread, which takes longer than reading a short section.
+    if seconds == _armed[0] and time.monotonic() - _armed[1] < _SECONDS_BETWEEN_RENEWALS:
+        return
+    _armed = seconds, time.monotonic()
     if seconds is None:
         faulthandler.cancel_dump_traceback_later()
     else:
-        faulthandler.dump_traceback_later(seconds, exit=True)
+        faulthandler.dump_traceback_later(seconds + _SECONDS_BETWEEN_RENEWALS, exit=True)
 
 
 @contextmanager

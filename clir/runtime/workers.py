@@ -27,6 +27,9 @@ class Workers(Protocol):
     def start(self, work: Callable[..., Made], *arguments: object) -> Callable[[], Made]:
         """Hands over a task, and returns the function that waits for its result."""
 
+    def expect_much(self) -> None:
+        """Says that there will be much to do, so that the workers can get ready meanwhile."""
+
     def close(self) -> None:
         """Stops any work that is left."""
 
@@ -65,6 +68,10 @@ class LocalWorkers:
     def start(self, work: Callable[..., Made], *arguments: object) -> Callable[[], Made]:
         return self._threads.submit(self._carry_out, work, arguments).result
 
+    def expect_much(self) -> None:
+        while process := _taken_from(self._unstarted):
+            threading.Thread(target=self._make_ready, args=[process], daemon=True).start()
+
     def close(self) -> None:
         self._is_closed = True
         self._threads.shutdown(wait=False, cancel_futures=True)
@@ -86,8 +93,8 @@ class LocalWorkers:
         began = time.perf_counter()
         result = work(*arguments)
         self._seconds += time.perf_counter() - began
-        while self._seconds >= _SECONDS_BEFORE_PROCESSES and (process := _taken_from(self._unstarted)):
-            threading.Thread(target=self._make_ready, args=[process], daemon=True).start()
+        if self._seconds >= _SECONDS_BEFORE_PROCESSES:
+            self.expect_much()
         return result
 
     def _make_ready(self, process: Worker) -> None:

@@ -8,6 +8,7 @@ writes, as layers beneath its own.
 
 import secrets
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -273,10 +274,12 @@ class Draft:
     def finish(self, metadata: Mapping[str, Any], kept: int = 0) -> dict[str, Any]:
         """Its entry, for `Store.commit`. The first few layers of the part that it replaces are `kept` beneath it."""
         folder = self.path.parent
-        for path in folder.glob(f"*{SCRATCH}"):
-            path.unlink()
         entry = self.arrays.finish() | {"folder": folder.name, "facts": metadata}
-        sync_file(self._file)
+        # Both can take a second, the one on a core and the other waiting for the disk.
+        with ThreadPoolExecutor(1) as pool:
+            removals = pool.map(Path.unlink, list(folder.glob(f"*{SCRATCH}")))
+            sync_file(self._file)
+            list(removals)
         self._file.close()
         sync_folder(folder)
         sync_folder(folder.parent)

@@ -22,7 +22,8 @@ from markdown_tables import print_table
 
 _TANTIVY = sys.executable, Path(__file__).with_name("peer_commands.py"), "tantivy"
 _ROUNDS = 3
-_SECONDS_BETWEEN_LOOKS = 0.05
+# Each look at the processes takes some of their time.
+_SECONDS_BETWEEN_LOOKS = 0.3
 
 
 class Usage(NamedTuple):
@@ -81,17 +82,19 @@ def usage_of(command: Sequence[object], output: Path, cores: Sequence[int] | Non
     shutil.rmtree(output, ignore_errors=True)
     pinned = ["taskset", "--cpu-list", ",".join(map(str, cores))] if cores else []
     start = time.perf_counter()
-    process = psutil.Popen([*pinned, *map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    command_run = subprocess.Popen([*pinned, *map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = psutil.Process(command_run.pid)
     peak = 0
     own_seconds = 0.0
-    while process.poll() is None:
+    while command_run.poll() is None:
         # A process may end while it is looked at.
         with suppress(psutil.Error):
             own_seconds = sum(process.cpu_times()[:2])
             peak = max(peak, sum(member.memory_info().rss for member in [process, *process.children(recursive=True)]))
-        time.sleep(_SECONDS_BETWEEN_LOOKS)
+        with suppress(subprocess.TimeoutExpired):
+            command_run.wait(_SECONDS_BETWEEN_LOOKS)
     seconds = time.perf_counter() - start
-    if process.returncode:
+    if command_run.returncode:
         raise SystemExit(f"failed: {' '.join(map(str, command))}")
     return Usage(seconds, peak, own_seconds, size_of(output))
 

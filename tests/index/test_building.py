@@ -99,8 +99,16 @@ def test_names_and_keywords_are_in_no_language():
 
 
 LINES = [f'{{"id": "d{number}", "text": "Café {number} by the river", "year": {number}}}' for number in range(90)]
+BARE = [f'{{"id": "d{number}", "text": "Café {number} by the river"}}' for number in range(90)]
+ODD = '"<b>bold</b>"', r'"half \ud83d"', '"a\ufeffb"', "null", '["a", "b"]', f'"AGE-SECRET-KEY-1{"Q" * 30}"'
+# Each lies in a stretch of its own.
+MENDED = [f'{{"id": "m{number}",{" " * 200}"text": {text}}}' for number, text in enumerate(ODD)]
 COLLECTIONS = {
     "sound": "\n".join(LINES).encode(),
+    "bare": "\n".join(BARE).encode(),
+    "bare, with what must be mended": "\n".join([*BARE[:20], *MENDED, *BARE[20:]]).encode(),
+    "bare, with a space in an id": "\n".join([*BARE[:20], '{"id": "a b", "text": "x"}', *BARE[20:]]).encode(),
+    "bare, with two on a line": "\n".join([*BARE[:20], ",".join(BARE[20:22]), *BARE[22:]]).encode(),
     "from Windows": ("\ufeff" + "\r\n".join(LINES) + "\r\n").encode(),
     "a broken record": "\n".join([*LINES[:50], LINES[50][:-4], *LINES[51:]]).encode(),
     "a repeated id": "\n".join([*LINES, LINES[3]]).encode(),
@@ -116,6 +124,7 @@ def test_a_collection_read_in_stretches_gives_the_same_index_and_messages(
     clir, write, monkeypatch, tmp_path, kind, flags
 ):
     command = "index", "--lang", "en", write("docs.jsonl", COLLECTIONS[kind]), *flags, "--index"
+    clir(*command, "compiling")
     whole = clir(*command, "whole")
     monkeypatch.setattr(stretches, "_BYTES", 400)
     cut = clir(*command, "cut")
