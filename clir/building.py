@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from os import PathLike
 
 from clir.analysis.languages import resolve_language
@@ -110,13 +110,16 @@ def build_index(
         for source in filter(is_source, documents if isinstance(documents, list | tuple) else [documents]):
             forget_download(source)
 
+    @cache
+    def has_vectors() -> bool:
+        return any(map(StoredVectors.of, store.sound_parts().values()))
+
     def vectors_for(old: LanguageIndex | None) -> VectorWriter | None:
         if writer := VectorWriter.following(old, parsed):
             return writer
-        others_have = any(map(StoredVectors.of, store.sound_parts().values()))
-        if parsed.dense.needs_vectors or (sync and others_have and not old):
+        if parsed.dense.needs_vectors or (sync and has_vectors() and not old):
             return VectorWriter.afresh(store, parsed)
-        if others_have:
+        if has_vectors():
             log.info("%s has vectors, and these documents get none. To give them some, run `clir embed`.", index)
         return None
 

@@ -19,7 +19,7 @@ from clir.runtime.worker import Result, Stopped, Worker, allow
 # Small files travel in groups, since each journey to a worker and back costs about as much as reading a page.
 _GROUP_BYTES = 1 << 19
 _GROUP_FILES = 64
-_GROUPS_AHEAD_FOR_EACH_WORKER = 4
+_GROUPS_AHEAD_FOR_EACH_WORKER = 16
 _BYTES_AHEAD = 1 << 26
 # So much plain text is read in less time than a process takes to start.
 _BYTES_WITHOUT_WORKERS = 1 << 20

@@ -126,6 +126,8 @@ class Store:
 
     def sound_parts(self) -> dict[str, Part]:
         """For a writer, whom a damaged part must not stop from building another."""
+        with suppress(ClirError):
+            return self.open()
         parts: dict[str, Part] = {}
         for name in self.names():
             with suppress(ClirError):
