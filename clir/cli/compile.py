@@ -98,6 +98,9 @@ def _reach_the_rest(work: Path) -> None:
         )
     for hit in Engine.open(work / "long", None, {"query.syntax": True}).search('"river bank" banks', where="n<2"):
         _ = hit.snippet
+    (work / "detected").mkdir()
+    (work / "detected/river.txt").write_text("The river rose over its banks in the night.", "utf-8")
+    build_index(work / "detected", index=work / "named")
     for lang in "en", "de":
         build_index(
             dict(enumerate(f"Ilmach {lang} {'ha ' * n}{n}." for n in range(4))), lang=lang, index=work / "twins"

@@ -47,7 +47,8 @@ def show_hit(hit: Hit, explain: bool, translation: str = "") -> None:
         heading.append(f"{' › ' * bool(title)}{printable(str(section))}" * (section != title))
     if heading:
         show(Text.assemble(heading, style="cyan"), indent=4)
-    show(snippet, indent=4)
+    if snippet:
+        show(snippet, indent=4)
     if translation:
         show(f"→ {translation}", indent=4, style="green")
     if described := _described(fields, hit.id):
@@ -84,7 +85,7 @@ def _described(fields: Mapping[str, object], doc_id: str) -> str:
         if name != "title" and not (name == "path" and doc_id.startswith(str(value)))
     }
     if "path" in fields and "type" in fields:
-        shown = {name: value for name, value in shown.items() if name not in ("type", "folder")}
+        shown = {name: value for name, value in shown.items() if name not in ("type", "folder", "root", "people")}
     values = {name: field_text(value) for name, value in shown.items()}
     return "  ".join(
         f"{name}: {text[:_VALUE_CHARACTERS]}{'…' * (len(text) > _VALUE_CHARACTERS)}"

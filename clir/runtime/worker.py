@@ -13,7 +13,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
@@ -25,6 +25,7 @@ Result = TypeVar("Result")
 _ENVIRONMENT = dict.fromkeys(
     ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "RAYON_NUM_THREADS"], "1"
 ) | {"ARROW_DEFAULT_MEMORY_POOL": "system"}
+_BROKEN_OFF = "the work was broken off."
 _SECONDS_BETWEEN_RENEWALS = 0.2
 _starting = threading.Lock()
 _is_worker = False
@@ -50,38 +51,46 @@ class Worker:
         self._changing = threading.RLock()
 
     def run(self, work: Callable[..., Result], *arguments: object) -> Result:
-        with self._changing:
-            if self._is_closed:
-                raise ClirError("the reading was broken off.")
-            executor = self._executor or self._start()
-        began = time.monotonic()
         try:
-            result: Result = executor.submit(work, *arguments).result()
-        except (BrokenExecutor, MemoryError):
-            self._stop()
-            raise Stopped(time.monotonic() - began) from None
+            executor = self._ready_executor()
+            began = time.monotonic()
+            try:
+                result: Result = executor.submit(work, *arguments).result()
+            except (BrokenExecutor, MemoryError):
+                self._stop()
+                raise Stopped(time.monotonic() - began) from None
+        except (RuntimeError, CancelledError):
+            if self._is_closed:
+                raise ClirError(_BROKEN_OFF) from None
+            raise
         return result
 
     def close(self) -> None:
         self._is_closed = True
         self._stop()
 
-    def _start(self) -> Any:
+    def _ready_executor(self) -> Any:
         from loky import ProcessPoolExecutor
 
-        far_end, self._lifeline = multiprocessing.Pipe(duplex=False)
-        with far_end, _able_to_start():
-            self._executor = ProcessPoolExecutor(
-                1, initializer=_prepare_process, initargs=(far_end, self._megabytes), env=_ENVIRONMENT
-            )
-            ready = self._executor.submit(_pid_once_loaded, self._needs)
+        with self._changing:
+            if self._is_closed:
+                raise ClirError(_BROKEN_OFF)
+            if self._executor:
+                return self._executor
+            far_end, self._lifeline = multiprocessing.Pipe(duplex=False)
+            with far_end, _able_to_start():
+                arguments = far_end, self._megabytes
+                executor = ProcessPoolExecutor(1, initializer=_prepare_process, initargs=arguments, env=_ENVIRONMENT)
+                self._executor = executor
+                ready = executor.submit(_pid_once_loaded, self._needs)
+        # It can be closed while it loads.
         try:
             self._pid = ready.result()
         except BrokenExecutor as error:
             self._stop()
             cause = str(error.__cause__ or error).strip(" \"'\n").splitlines()[-1]
             raise ClirError(f"no process can be started to read files ({cause}). Raise limits.reader_mb.") from None
-        return self._executor
+        return executor
 
     def _stop(self) -> None:
         with self._changing:

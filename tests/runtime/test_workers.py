@@ -6,6 +6,7 @@ import threading
 import time
 from contextlib import closing
 
+import psutil
 import pytest
 
 from clir.runtime import workers as module
@@ -41,3 +42,18 @@ def test_this_process_takes_over_from_one_that_died(workers):
 
 def test_this_process_does_a_task_that_cannot_be_sent(workers):
     assert workers.start(type, lock := threading.Lock())() is type(lock)
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+@pytest.mark.parametrize("seconds", [0, 0.02, 0.1])
+def test_it_can_be_closed_while_its_processes_start(seconds):
+    before = set(threading.enumerate())
+    children = set(psutil.Process().children())
+    workers = LocalWorkers(2, None)
+    workers.expect_much()
+    time.sleep(seconds)
+    workers.close()
+    for thread in set(threading.enumerate()) - before:
+        thread.join()
+    left = set(psutil.Process().children()) - children
+    assert not [child for child in left if "LokyProcess" in " ".join(child.cmdline())]
