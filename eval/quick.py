@@ -40,6 +40,7 @@ FIGURES: dict[str, tuple[Sequence[Task], str]] = {
     "job-titles, German on German": ([Task("job-titles", "de", "de")], ""),
     "job-titles, native en and zh": ([Task("job-titles", lang, lang) for lang in ("en", "zh")], ""),
     "job-titles, English on de and zh": ([Task("job-titles", "en", lang) for lang in ("de", "zh")], ""),
+    "codiesp, English": ([Task("codiesp", "en", "es")], ""),
     "XQuAD, native": ([Task("xquad", lang, lang) for lang in LANGS], ""),
     "XQuAD, English": ([Task("xquad", "en", lang) for lang in LANGS], ""),
     "xquad-mixed, English": ([Task("xquad-mixed")], ""),

@@ -42,6 +42,8 @@ class Task:
             return lambda topic: int(topic) > LAST_TUNING_TOPIC
         if self.collection == "belebele":
             return set(list(Task("belebele").topics(data))[_LAST_TUNING_QUESTION:]).__contains__
+        if self.collection == "codiesp":
+            return set(list(Task("codiesp").topics(data))[1::2]).__contains__
         return lambda topic: int(topic.lstrip("ke")) % 2 == 0
 
 

@@ -14,7 +14,7 @@ from clir.index.language_index import LanguageIndex
 from clir.legacy.archive_words import has_archive_words, offered_terms
 from clir.legacy.pairs import side_of
 from clir.legacy.profiles import pair_profile
-from clir.pairs.archive_tables import ArchiveTable
+from clir.pairs.archive_tables import ArchiveTable, table_name
 from clir.pairs.decoding.decoder import Decoder
 from clir.pairs.decoding.model import DecoderSide
 from clir.pairs.pair import Direction, Side, pair_name
@@ -92,19 +92,37 @@ class Models:
         return bool({query_lang, *self.partners(query_lang)} & {doc_lang, *self.partners(doc_lang)})
 
     def route(self, query_lang: str, doc_lang: str) -> tuple[str, ...]:
-        """The two languages, with a pivot between them if they have no table. The pivot's weaker pair is strongest.
+        """Returns the two languages, with their strongest pivot between them if they have no general pair.
 
-        An index's own table knows few words, so a way through two general pairs comes before it.
+        An index's own table knows few words, so it is the whole route only where there is no pivot.
         """
         if query_lang == doc_lang or pair_name(query_lang, doc_lang) in self.parts:
             return query_lang, doc_lang
-        pivots = sorted(set(self.partners(query_lang)) & set(self.partners(doc_lang)))
-        sizes = {pivot: min(self._size(query_lang, pivot), self._size(pivot, doc_lang)) for pivot in pivots}
-        if self.archive_tables(query_lang, doc_lang) and not any(sizes.values()):
+        pivots = self.pivots(query_lang, doc_lang)
+        if pivots:
+            return query_lang, pivots[0], doc_lang
+        if self.archive_tables(query_lang, doc_lang):
             return query_lang, doc_lang
-        if sizes:
-            return query_lang, max(sizes, key=sizes.__getitem__), doc_lang
         raise self.no_table(query_lang, doc_lang)
+
+    def pivots(self, query_lang: str, doc_lang: str) -> list[str]:
+        """Returns the languages that have a general pair with both, the one whose weaker pair is strongest first.
+
+        If there are none, it returns the best of those that the index's own tables lead through.
+        """
+        shared = sorted(set(self.partners(query_lang)) & set(self.partners(doc_lang)))
+        sizes = {pivot: sorted([self._size(query_lang, pivot), self._size(pivot, doc_lang)]) for pivot in shared}
+        general = [pivot for pivot in shared if all(sizes[pivot])]
+        if general or not shared:
+            return sorted(general, key=sizes.__getitem__, reverse=True)
+        learnt = {pivot: min(self._entries(query_lang, pivot), self._entries(pivot, doc_lang)) for pivot in shared}
+        return [max(shared, key=lambda pivot: (any(sizes[pivot]), learnt[pivot]))]
+
+    def paraphrasing_partners(self, analyser: Analyser) -> list[str]:
+        """Returns the partners whose tables give a language its synonyms. A mined table does only if no other can."""
+        lang = analyser.lang
+        partners = self.partners(lang, analyser)
+        return [other for other in partners if not self._is_only_mined(lang, other)] or partners
 
     def partners(self, lang: str, like: Analyser | None = None) -> list[str]:
         """The languages that have a table with this one, analysed `like` that. Most training data comes first."""
@@ -189,6 +207,12 @@ class Models:
         """For the lack of a table from `lang` into some languages of the index."""
         which = ["--lang", lang] * (lang != "en") if others[1:] else ["--langs", lang, others[0]]
         return f"Get {'them' if others[1:] else 'one'} with `{self.names.command('--auto', *which)}`."
+
+    def _is_only_mined(self, lang: str, other: str) -> bool:
+        return self._serving[pair_name(lang, other)] is self.table_parts.get(table_name("mined", (lang, other)))
+
+    def _entries(self, lang: str, other: str) -> int:
+        return int(self._serving[pair_name(lang, other)].metadata["table_entries"])
 
     def _size(self, lang: str, other: str) -> int:
         """It is 0 where there is no general pair."""

@@ -15,7 +15,7 @@ from clir.translation.sources.as_typed import AsTyped, AsTypedSource
 from clir.translation.sources.documents import DocumentSource, TranslatedDocuments
 from clir.translation.sources.own_language import OwnLanguage, OwnLanguageSource
 from clir.translation.sources.phrases import PhraseSource, within_phrases
-from clir.translation.sources.pivot import Pivot, PivotSource
+from clir.translation.sources.pivot import Pivots, PivotSource
 from clir.translation.sources.plugin import PluginSource
 from clir.translation.sources.respelling import Respelled
 from clir.translation.sources.table import Hop, TableSource
@@ -69,7 +69,7 @@ def _source_of(routes: Sequence[Route], settings: TranslationSettings) -> TermSo
     """Joins the sources of all the routes into one."""
     trained = [
         *serving(partial(TableSource, settings=settings), _ways(routes, Hop)),
-        *serving(partial(PivotSource, settings=settings), _ways(routes, Pivot)),
+        *serving(partial(PivotSource, settings=settings), _ways(routes, Pivots)),
         *serving(partial(OwnLanguageSource, settings=settings), _ways(routes, OwnLanguage)),
     ]
     sources = [

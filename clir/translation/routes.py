@@ -23,15 +23,16 @@ from clir.translation.sources.as_typed import AsTyped
 from clir.translation.sources.documents import TranslatedDocuments
 from clir.translation.sources.own_language import OwnLanguage
 from clir.translation.sources.paraphrase import Paraphrasing, RoundTrips
-from clir.translation.sources.pivot import Pivot
+from clir.translation.sources.pivot import Pivot, Pivots
 from clir.translation.sources.plugin import PluginWay
 from clir.translation.sources.respelling import KnownWords
 from clir.translation.sources.table import Hop
-from clir.translation.target import Target
+from clir.translation.target import PivotTerms, Target
 
 log = logger_of(__name__)
 
 _PARAPHRASE_PAIRS = 10
+_MOST_PIVOTS = 3
 
 
 class _Breadth(NamedTuple):
@@ -56,7 +57,7 @@ class Route:
     analyser: Analyser  # of the queries
     target: Target | None  # the terms that the sources propose
     collection: Target | None  # the terms that are searched. They differ only where the table alone chooses.
-    way: Hop | Pivot | OwnLanguage | TranslatedDocuments | AsTyped | None
+    way: Hop | Pivots | OwnLanguage | TranslatedDocuments | AsTyped | None
     plugins: Sequence[PluginWay] = ()
     most_terms: int = _USUAL.terms
     known_words: KnownWords | None = None  # for respelling
@@ -142,14 +143,28 @@ class Routes:
             directions = list(starmap(self._models.direction, pairwise(langs)))
             return replace(route, way=TranslatedDocuments(directions, target), most_terms=_EVERY_TERM)
         if len(langs) == 3:
-            direct = self._archive_hops(query_lang, doc_lang, None, target)
-            route = replace(route, way=Pivot(self._first_hop(query_lang, langs[1]), last_hop, direct))
+            route = replace(route, way=self._pivots(Pivot(self._first_hop(query_lang, langs[1]), last_hop)))
         return replace(
             route,
             most_terms=self._breadth(last_hop.direction.query).terms,
             known_words=KnownWords(side.analyser, side.vocabulary, side.spellings, side.term_totals),
             training_text=None if self.settings.makes_sets else self._models.known(side.analyser),
         )
+
+    def _pivots(self, strongest: Pivot) -> Pivots:
+        """Adds the further pivots whose pairs have the same terms at both ends, and the archive's direct tables."""
+        ends = Direction(strongest.first.direction.query, strongest.second.direction.doc)
+        query_lang = ends.query.analyser.lang
+        doc_lang = ends.doc.analyser.lang
+        target = strongest.second.target
+        ways = [strongest]
+        for pivot in self._models.pivots(query_lang, doc_lang)[1:_MOST_PIVOTS]:
+            first = self._first_hop(query_lang, pivot)
+            onward = self._models.direction(pivot, doc_lang)
+            reads_alike = first.direction.query.analyser.agrees_with(ends.query.analyser)
+            if reads_alike and onward.doc.analyser.agrees_with(ends.doc.analyser):
+                ways.append(Pivot(first, self._plain_hop(onward, target)))
+        return Pivots(ways, self._archive_hops(query_lang, doc_lang, ends, target))
 
     def _within_language(self, index: LanguageIndex) -> Route:
         analyser = index.analyser
@@ -173,7 +188,10 @@ class Routes:
 
     def _make_first_hop(self, query_lang: str, pivot: str) -> Hop:
         direction = self._models.direction(query_lang, pivot)
-        return self._plain_hop(direction, Target(direction.doc))
+        tables = self._models.archive_tables(query_lang, pivot)
+        sides = [table.direction(query_lang, pivot).doc for table in tables]
+        learnt = [side for side in sides if side is not direction.doc]
+        return self._plain_hop(direction, Target(PivotTerms(direction.doc, learnt) if learnt else direction.doc))
 
     def _make_last_hop(self, lang: str, doc_lang: str) -> Hop:
         collection = self._collection(lang, doc_lang)
@@ -203,7 +221,7 @@ class Routes:
         source = Source.TABLE if pair_name(lang, to) in self._models.parts else Source.ARCHIVE
         return Hop(direction, target, source, self._archive_hops(lang, to, direction, target))
 
-    def _archive_hops(self, lang: str, to: str, general: Direction | None, target: Target) -> list[ArchiveHop]:
+    def _archive_hops(self, lang: str, to: str, general: Direction, target: Target) -> list[ArchiveHop]:
         """Returns the index's own tables, but for one that serves as the `general` pair."""
         directions = [table.direction(lang, to) for table in self._models.archive_tables(lang, to)]
         return [ArchiveHop.of(direction, general, target) for direction in directions if direction != general]
@@ -213,7 +231,7 @@ class Routes:
         return _WIDE if self._has_other_tables(side) and side.term_totals.sum() < _SMALL_TABLE_WORDS else _USUAL
 
     def _has_other_tables(self, side: Side) -> bool:
-        return len(self._models.partners(side.analyser.lang, side.analyser)) > 1
+        return len(self._models.paraphrasing_partners(side.analyser)) > 1
 
     def _paraphrasing(self, analyser: Analyser, terms: Strings, count: int) -> Paraphrasing | None:
         if self.settings.paraphrase_weight and self._models.partners(analyser.lang, analyser):
@@ -221,5 +239,5 @@ class Routes:
         return None
 
     def _make_round_trips(self, analyser: Analyser) -> RoundTrips:
-        partners = self._models.partners(analyser.lang, analyser)[:_PARAPHRASE_PAIRS]
+        partners = self._models.paraphrasing_partners(analyser)[:_PARAPHRASE_PAIRS]
         return RoundTrips([self._models.direction(analyser.lang, partner) for partner in partners])

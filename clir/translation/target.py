@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 from clir.analysis.analyser import Analyser, Token
 from clir.analysis.vocabulary import Vocabulary
@@ -14,11 +14,20 @@ from clir.runtime.arrays import Flags, Ints
 from clir.translation.index_view import IndexView
 
 
+class PivotTerms:
+    """Joins the terms that a general pair has for a pivot language with those that the archive's tables add."""
+
+    def __init__(self, general: Side, learnt: Sequence[Side]) -> None:
+        self.analyser = general.analyser
+        self.vocabulary = reduce(Vocabulary.union, [side.vocabulary for side in learnt], general.vocabulary)
+        self.ngrams = JoinedNgrams([(general.ngrams, general.vocabulary.terms.places_in(self.vocabulary.terms))])
+
+
 @dataclass(frozen=True)
 class Target:
-    """The terms are those of an index, of a view of one, or of one side of a pair."""
+    """The terms are those of an index, of a view of one, of one side of a pair, or of a pivot."""
 
-    holder: LanguageIndex | IndexView | Side
+    holder: LanguageIndex | IndexView | Side | PivotTerms
 
     @property
     def analyser(self) -> Analyser:

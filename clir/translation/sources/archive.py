@@ -35,9 +35,9 @@ class ArchiveHop:
     analyser: Analyser | None  # that of its words, unless the query's tokens have its terms
 
     @classmethod
-    def of(cls, archive: Direction, general: Direction | None, target: Target) -> "ArchiveHop":
-        query_shares = _shares(archive.query, general.query if general else None)
-        doc_shares = _shares(archive.doc, general.doc if general else None)
+    def of(cls, archive: Direction, general: Direction, target: Target) -> "ArchiveHop":
+        query_shares = _shares(archive.query, general.query)
+        doc_shares = _shares(archive.doc, general.doc)
         entries = archive.query.table
         channel = entries.p_generated_given * doc_shares[entries.given]
         forward = entries.p_given_generated * query_shares[owners_of(entries.offsets)]
@@ -51,7 +51,7 @@ class ArchiveHop:
         target_shares = np.zeros(len(target.vocabulary) + 1)  # the last is for terms that the target lacks
         target_shares[into_target] = doc_shares
 
-        agrees = general and general.query.analyser.agrees_with(archive.query.analyser)
+        agrees = general.query.analyser.agrees_with(archive.query.analyser)
         table = Table(archive.query.vocabulary.terms, weighed, into_target)
         return cls(table, query_shares, target_shares, None if agrees else archive.query.analyser)
 
@@ -95,11 +95,9 @@ def archive_sources(hops: Sequence[Sequence[ArchiveHop]]) -> list[ArchiveSource]
     return [ArchiveSource([own[at] if at < len(own) else None for own in hops]) for at in range(depth)]
 
 
-def _shares(archive: Side, general: Side | None) -> Floats:
+def _shares(archive: Side, general: Side) -> Floats:
     """Returns the archive's share in the mixture, for each of its terms."""
     counts = np.maximum(archive.term_totals, 1)
-    if not general:
-        return np.ones(len(counts))
     terms = archive.vocabulary.terms
     if not general.analyser.agrees_with(archive.analyser):
         terms = Strings.of(map(general.analyser.find_term, archive.vocabulary.words))

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from clir.translation.rows import Rows
 from clir.translation.sources.archive import ArchiveHop, archive_sources
 from clir.translation.sources.guesses import Guesses
 from clir.translation.sources.table import Hop, TableSource
-from clir.translation.sources.words import Words
+from clir.translation.sources.words import Words, serving
 
 _PIVOT_WORDS = 12
 # Guessing at spellings and paraphrases is slow, so only the few pivot words near the best one's strength get it.
@@ -23,15 +25,52 @@ _NEAR_BEST = 0.1
 
 @dataclass(frozen=True)
 class Pivot:
-    """`first` leads into the pivot language and `second` from there. The index may have tables that skip it."""
+    """`first` leads into the pivot language and `second` from there."""
 
     first: Hop
     second: Hop
+
+
+@dataclass(frozen=True)
+class Pivots:
+    """The strongest of the `ways` comes first. The index may also have `direct` tables, which skip the pivot."""
+
+    ways: Sequence[Pivot]
     direct: Sequence[ArchiveHop]
 
 
 class PivotSource:
-    """Holds a pivot for each of some languages."""
+    """Holds the pivots of each of some languages."""
+
+    def __init__(self, routes: Sequence[Pivots], settings: TranslationSettings) -> None:
+        by_rank = zip_longest(*(route.ways for route in routes))
+        make = partial(_OnePivot, settings=settings)
+        self._sources = [source for ways in by_rank for source in serving(make, ways)]
+        self._direct = archive_sources([route.direct for route in routes])
+
+    def translate(self, words: Words) -> Rows:
+        rows = _averaged([source.translate(words) for source in self._sources])
+        if not self._direct:
+            return rows
+        # The pivot has the archive's tables on its legs, so a direct one adds to it and takes nothing away.
+        return Rows.summed([rows, *(archive.translate(words) for archive in self._direct)])
+
+
+def _averaged(by_pivot: Sequence[Rows]) -> Rows:
+    """A pivot counts for a word by how sure its best translation is, so one that lacks the word takes nothing away."""
+    if len(by_pivot) == 1:
+        return by_pivot[0]
+    strengths = np.array([rows.highest(rows.channel * rows.forward) for rows in by_pivot])
+    shares = strengths / np.maximum(strengths.sum(axis=0), np.finfo(float).tiny)
+    parts = []
+    for rows, word_shares in zip(by_pivot, shares, strict=True):
+        row_shares = rows.by_row(word_shares)
+        parts.append(rows.scaled(row_shares, row_shares))
+    return Rows.summed(parts)
+
+
+class _OnePivot:
+    """Holds one pivot for each of some languages."""
 
     def __init__(self, pivots: Sequence[Pivot], settings: TranslationSettings) -> None:
         # Most languages share their first hop, which is then taken once.
@@ -41,7 +80,6 @@ class PivotSource:
         self._pivot_words = StringLists(hop.target.vocabulary.words for hop in first_hops)
         self._second = TableSource([pivot.second for pivot in pivots], settings)
         self._guesses = Guesses([pivot.first.direction for pivot in pivots], self._second.targets, settings)
-        self._direct = archive_sources([pivot.direct for pivot in pivots])
 
     def translate(self, words: Words) -> Rows:
         into_pivot, inverse = Words(words.tokens, self._first_numbers[words.langs]).distinct()
@@ -59,7 +97,7 @@ class PivotSource:
         if is_unseen.any():
             # A name may be in neither table, and yet be spelled in a way that the second can follow.
             parts.append(self._second.translate(words.where(is_unseen)).by_way_of(Source.SPELLING).among(is_unseen))
-        return Rows.strongest([*parts, *(archive.translate(words) for archive in self._direct)])
+        return Rows.strongest(parts)
 
     def _in_full(self, words: Words, pivots: Rows) -> Rows:
         langs = pivots.by_row(words.langs)

@@ -1,6 +1,11 @@
 import pytest
 
-from clir import ClirError
+from clir import ClirError, Engine
+from clir.analysis.analyser import analyser_for
+from clir.pairs.archive_training import train_archive_table
+from clir.pairs.training_data import TrainingData
+from clir.settings import Settings
+from clir.storage.store import Store
 
 GERMAN = {("de", "en"): [("Haus", "house"), ("Haus", "home"), ("Heim", "home")]}
 RUSSIAN = {("en", "ru"): [("house", "дом"), *[("home", "дом")] * 3]}
@@ -26,6 +31,65 @@ def test_the_route_is_direct_if_it_can_be_and_otherwise_has_the_strongest_weak_p
     assert route(lopsided) == ("de", "es", "ru")
     assert route(lopsided | GERMAN | RUSSIAN) == ("de", "en", "ru")
     assert route(GERMAN | RUSSIAN | {("de", "ru"): [("Haus", "дом")]}) == ("de", "ru")
+
+
+def test_a_word_that_the_strongest_pivot_lacks_goes_through_another(engine_of):
+    spanish = {("de", "es"): [("Katze", "gato")], ("es", "ru"): [("gato", "кот")]}
+    engine = engine_of({"ru": {"house": "дом", "cat": "кот"}}, GERMAN | RUSSIAN | spanish)
+    assert engine.translate("Katze", lang="de", to="ru").route == ("de", "en", "ru")
+    assert engine.search("Katze", lang="de").ids == ["cat"]
+    assert engine.search("Haus", lang="de").ids == ["house"]
+
+
+def test_the_sense_that_two_pivots_agree_on_comes_first(engine_of):
+    bitexts = {
+        ("de", "en"): [("Feder", "spring")] * 4,
+        ("en", "ru"): [("spring", "весна"), ("spring", "пружина")] * 2,
+        ("de", "es"): [("Feder", "muelle")] * 2,
+        ("es", "ru"): [("muelle", "причал"), ("muelle", "пружина")],
+    }
+    engine = engine_of({"ru": {"season": "весна", "coil": "пружина", "pier": "причал"}}, bitexts)
+    assert engine.search("Feder", lang="de").ids[0] == "coil"
+
+
+ARCHIVE = {
+    "de": {"a": "Haus Treiber Drucker"},
+    "en": {"b": "house driver printer"},
+    "ru": {"house": "дом", "driver": "драйвер", "printer": "принтер"},
+}
+
+
+@pytest.fixture
+def with_mined(engine_of, tmp_path):
+    def with_mined(bitexts, mined):
+        engine_of(ARCHIVE, bitexts)
+        folder = tmp_path / "engine0"
+        for langs, pairs in mined.items():
+            analysers = [analyser_for(lang) for lang in langs]
+            train_archive_table(Store(folder / "index", "index"), "mined", analysers, TrainingData(pairs), Settings())
+        return Engine.open(folder / "index", folder / "models")
+
+    return with_mined
+
+
+MINED_LEGS = {("de", "en"): [("Drucker", "printer")], ("en", "ru"): [("printer", "принтер")]}
+MINED_DIRECTLY = {("de", "ru"): [("Treiber", "драйвер")]}
+
+
+@pytest.mark.parametrize("general", [GERMAN | RUSSIAN, GERMAN, {}])
+def test_the_archive_s_tables_serve_on_both_legs_and_beside_the_pivot(with_mined, general):
+    engine = with_mined(general, MINED_LEGS | MINED_DIRECTLY)
+    assert engine.search("Drucker", lang="de", only="ru").ids == ["printer"]
+    assert engine.search("Treiber", lang="de", only="ru").ids == ["driver"]
+
+
+def test_a_mined_table_does_not_take_the_place_of_the_pivot(with_mined):
+    engine = with_mined(GERMAN | RUSSIAN, MINED_DIRECTLY)
+    assert engine.search("Haus", lang="de", only="ru").ids == ["house"]
+
+
+def test_a_mined_table_serves_alone_where_there_is_no_pivot(with_mined):
+    assert with_mined({}, MINED_DIRECTLY).search("Treiber", lang="de", only="ru").ids == ["driver"]
 
 
 def test_languages_with_no_common_partner_get_the_command_to_train(engine_of):
