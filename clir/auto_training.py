@@ -2,11 +2,14 @@
 
 import gc
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import chain
 from os import PathLike
+from typing import TYPE_CHECKING
 
 from clir.analysis.languages import resolve_language, resolve_pair
+from clir.editions.updating import stored_shelf, update_editions
 from clir.errors import ClirError
 from clir.formats.open_data import OpenData, left_out_if_failing
 from clir.formats.open_data.offer import Offer
@@ -28,6 +31,9 @@ from clir.runtime.pretrained import confirm_download
 from clir.settings import Settings
 from clir.storage.store import Part, Store
 from clir.training import writable_models
+
+if TYPE_CHECKING:
+    from clir.editions.pairing import Pairing
 
 log = logger_of(__name__)
 
@@ -57,7 +63,7 @@ def train_auto(
         models: The folder.
         query_lang: The language of the queries, where `langs` are not given. By default it is English.
         fetch: Whether to take the dictionaries and catalogues of this machine, and download open data.
-        mine: Whether to train on the index's documents that translate each other.
+        mine: Whether to find the index's documents that translate each other, and train on them.
         induce: Whether to find translations of the index's words with an embedding model (extra `neural`).
         lm: Whether to train language models too.
         yes: Whether to download. Without it, anything that is not in the cache yet is an error.
@@ -85,31 +91,43 @@ def train_auto(
             confirm_download(parsed.induction.model)  # which also tells of a missing extra, before any long work
         offers = _agreed(pairs, parsed) if fetch else {}
     learner = _Learner(source, indexes, store, parsed)
-    trained: list[Trained] = []
+    made: dict[Langs, list[Trained | None]] = {}
     for named in pairs:
-        try:
+        with _warning_of_errors(len(pairs)):
             both = resolve_pair(named)
-            # Mining comes last, since it finds more with better tables.
-            made = [
-                _train_on_offers(store, both, offers.get(named, ()), indexes, settings, lm),
-                learner.induce(both) if induce else None,
-                learner.mine(both) if mine else None,
-            ]
-            if not any(made):
+            general = _train_on_offers(store, both, offers.get(named, ()), indexes, settings, lm)
+            made[named] = [general, learner.induce(both) if induce else None]
+    # Mining comes last, since it finds more with better tables.
+    pairing = learner.find_editions() if mine and len(indexes) > 1 else None
+    further = pairing.pairs_beside(pairs[0][0]) if pairing and langs is None else []
+    trained: list[Trained] = []
+    for named in [*made, *further]:
+        with _warning_of_errors(len(pairs)):
+            tables = [*made.get(named, []), learner.mine(resolve_pair(named), pairing) if pairing else None]
+            trained += filter(None, tables)
+            if not any(tables) and named in made:
                 way = FolderNames(str(index), str(models)).command("--induce" if fetch else "--auto", "--langs", *named)
                 raise ClirError(
                     f"no data was found for {'-'.join(named)}. Try `{way}`, or give your own with --bitext."
                 )
-            trained += filter(None, made)
-        except ClirError as error:
-            if not pairs[1:]:
-                raise
-            log.warning("%s", error)
-        # The models of a pair refer to themselves, and would otherwise stay in memory beside the next pair's.
-        gc.collect()
+    if any(table.kind == "mined" for table in trained):
+        update_editions(source, parsed.analysis, store.open())
     if not trained:
         raise ClirError("no pair was trained. See the warnings above.")
     return trained
+
+
+@contextmanager
+def _warning_of_errors(pair_count: int) -> Iterator[None]:
+    """One pair that fails does not stop the others."""
+    try:
+        yield
+    except ClirError as error:
+        if pair_count == 1:
+            raise
+        log.warning("%s", error)
+    # The models of a pair refer to themselves, and would otherwise stay in memory beside the next pair's.
+    gc.collect()
 
 
 def _named(langs: Sequence[str]) -> Langs:
@@ -198,7 +216,13 @@ class _Learner:
         table, general_words = Inducer(self._indexes, self._models(self._general.open()), self._settings).table(*langs)
         return self._train("induced", langs, TrainingData(induced=table), general_words)
 
-    def mine(self, langs: Langs) -> Trained | None:
+    def find_editions(self) -> "Pairing":
+        from clir.editions.pairing import Pairing  # which imports SciPy
+
+        update_editions(self._index, self._settings.analysis, self._general.open(), uses_mined=False)
+        return Pairing(*stored_shelf(self._index, list(self._indexes.values())))
+
+    def mine(self, langs: Langs, pairing: "Pairing") -> Trained | None:
         from clir.pairs.mining import mine  # which imports SciPy
 
         if not set(langs) <= set(self._indexes):
@@ -208,12 +232,13 @@ class _Learner:
         directions = [table.direction(*langs) for table in models.archive_tables(*langs)]
         if pair_name(*langs) in models.parts:
             directions.append(models.direction(*langs, first.analyser))
-        sentences, translations = mine((first, second), directions)
-        counts = f"{len(translations):,}", f"{len(sentences):,}"
+        counterparts = pairing.counterparts(langs)
+        sentences = mine((first, second), directions, counterparts)
+        counts = f"{len(counterparts.texts):,}", f"{len(sentences):,}"
         log.info("%s: the index has %s translated documents, and %s sentence pairs", "-".join(langs), *counts)
         if not sentences:
             return None
-        return self._train("mined", langs, TrainingData(sentences, translations=translations))
+        return self._train("mined", langs, TrainingData(sentences))
 
     def _train(self, kind: Kind, langs: Langs, data: TrainingData, general_words: Sequence[str] = ()) -> Trained:
         of_documents = self._indexes[langs[1]].analyser

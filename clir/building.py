@@ -14,6 +14,7 @@ from clir.dense.choosing import encoder_for
 from clir.dense.vectors import DENSE, StoredVectors
 from clir.dense.writing import VectorWriter
 from clir.documents.given import GivenDocuments
+from clir.editions.updating import update_editions
 from clir.errors import ClirError, abridged
 from clir.formats.given import is_source
 from clir.formats.reading.sources import forget_download
@@ -126,6 +127,7 @@ def build_index(
     with agreeing(yes):
         outcomes, skipped = index_documents(store, documents, mode, wishes, parsed, vectors_for)
     _delete_stray_parts(store, parsed)
+    update_editions(store, parsed.analysis)
     built = _indexed(store, outcomes, langs, skipped)
     if update:
         log.info("documents replaced: %s", f"{built.updated:,}")
@@ -174,7 +176,9 @@ def delete_documents(
             del indexes  # the write opens its own
         changes = [Change(code, deleted=of_lang) for code, of_lang in by_lang.items()]
         following = partial(VectorWriter.following, settings=parsed)
-        return _indexed(store, apply_changes(store, changes, parsed, edit.writing, following), list(by_lang))
+        outcomes = apply_changes(store, changes, parsed, edit.writing, following)
+    update_editions(store, parsed.analysis)
+    return _indexed(store, outcomes, list(by_lang))
 
 
 def embed_documents(
@@ -224,7 +228,9 @@ def upgrade_language(store: Store, lang: str, settings: Settings) -> Indexed:
 
 def _rewrite(store: Store, change: Change, settings: Settings, vectors: SupplementFor = lambda old: None) -> Outcomes:
     """Every write stores the catalogue if the index has none yet, since it drops the notes that take its place."""
-    return apply_changes(store, [change], settings, CatalogueEdit(store).writing, vectors)
+    outcomes = apply_changes(store, [change], settings, CatalogueEdit(store).writing, vectors)
+    update_editions(store, settings.analysis)
+    return outcomes
 
 
 def _delete_stray_parts(store: Store, settings: Settings) -> None:

@@ -153,8 +153,9 @@ class Engine:
         only: Languages = None,
         where: Conditions = (),
         offset: int = 0,
+        prefer: Languages = None,
     ) -> Results:
-        """The best documents for one query.
+        """The best documents for one query. The copies, translations and sections of one file make one hit.
 
         Args:
             text: Plain words, or a `Query`. Nothing in them is syntax, unless `query.syntax` is set.
@@ -163,6 +164,7 @@ class Engine:
             only: The documents' language, or several. By default, all that the query can be translated into.
             where: A condition on the documents' fields, such as "date>=2020", or several that must all hold.
             offset: How many of the best hits to pass over, for a later page.
+            prefer: The language whose edition is shown, or several with the most wanted first. By default the query's.
 
         Example:
             >>> engine.search("river bank flood", lang="en", only=["de", "ru"], k=2).langs
@@ -177,6 +179,8 @@ class Engine:
         lang = assembly.detector.detect(query.text) if lang is None else lang
         only = assembly.reachable(lang, query.translations) if only is None else only
         request = _request(lang, only, at_least_one("k", k) + skipped, where)
+        names = prefer.replace(",", " ").split() if isinstance(prefer, str) else as_texts("prefer", prefer or ())
+        request = replace(request, is_run=False, reader_langs=tuple(map(resolve_language, names)))
         return Results._page(request.search(assembly, {"": query})[""], skipped)
 
     def run(

@@ -6,6 +6,7 @@ from os import PathLike
 
 from clir.archive.catalogue import WHOLE_INDEX, CatalogueEdit
 from clir.dense.writing import VectorWriter
+from clir.editions.updating import update_editions
 from clir.index.changes import Change, apply_changes
 from clir.index.language_index import LanguageIndex, open_index, open_languages
 from clir.pairs.archive_tables import is_table
@@ -39,5 +40,6 @@ def purge_index(*, index: str | PathLike[str] = "index", settings: Mapping[str, 
         indexes = {lang: LanguageIndex(lang, part, parsed.analysis) for lang, part in open_languages(store).items()}
         for name in filter(is_table, store.names()):
             purge_table(store, name, indexes, parsed)
+        update_editions(store, parsed.analysis, afresh=True)
         store.warn_of_strays()
     return sum(dead.values())

@@ -62,12 +62,12 @@ class Results(Sequence[Hit]):
 
     @property
     def total(self) -> int:
-        """How many documents match, of which these are some. They are counted when this is first asked for."""
-        return sum(self._hits.totals.values())
+        """How many hits there are in all, of which these are some. They are counted when this is first asked for."""
+        return self._hits.total
 
     @property
     def totals(self) -> dict[str, int]:
-        """The same, for each language that was searched."""
+        """The same, for each language that was searched. A hit counts in every language that it has an edition in."""
         return dict(self._hits.totals)
 
     def facets(self, fields: str | Sequence[str], *, most: int = 10) -> dict[str, dict[str, int]]:
@@ -161,4 +161,8 @@ def hit_record(hit: Hit) -> dict[str, Any]:
     """As `clir search --json` and the server give it."""
     record = {"rank": hit.rank, "id": hit.id, "lang": hit.lang, "score": hit.score, "snippet": hit.snippet.text}
     record |= {"matches": hit.snippet.matches, "title": hit.title, "fields": hit.fields}
-    return record | ({"folded": [{"lang": lang, "id": doc_id} for lang, doc_id in hit.folded]} if hit.folded else {})
+    if hit.folded:
+        record["folded"] = [
+            {"lang": other.lang, "id": other.id, "is_section": other.is_section} for other in hit.folded
+        ]
+    return record

@@ -10,6 +10,7 @@ from rich.text import Text
 from clir.cli.display import show, show_table
 from clir.cli.messages import printable, say_json
 from clir.engine import Engine
+from clir.errors import abridged
 from clir.results import Explanation, Hit, Results, hit_record
 from clir.runtime.logs import logger_of
 from clir.translation.result import Alternative, Translation
@@ -17,6 +18,7 @@ from clir.translation.result import Alternative, Translation
 log = logger_of(__name__)
 
 _PASSAGE_CHARACTERS = 200
+_FOLDED_SHOWN = 3
 _FIELDS_SHOWN, _VALUE_CHARACTERS = 8, 120
 
 
@@ -53,8 +55,12 @@ def show_hit(hit: Hit, explain: bool, translation: str = "") -> None:
         show(f"→ {translation}", indent=4, style="green")
     if described := _described(fields, hit.id):
         show(described, indent=4, style="dim")
-    if hit.folded:
-        show(f"also in {', '.join(f'{lang} ({doc_id})' for lang, doc_id in hit.folded)}", indent=4, style="dim")
+    editions = [f"{other.lang} ({other.id})" for other in hit.folded if not other.is_section]
+    if editions:
+        show(f"also in {abridged(editions, _FOLDED_SHOWN)}", indent=4, style="dim")
+    sections = [f"#{other.id.partition('#')[2]}" for other in hit.folded if other.is_section]
+    if sections:
+        show(f"more in this file: {abridged(sections, _FOLDED_SHOWN)}", indent=4, style="dim")
     if explain:
         _show_explanation(hit.explanation, hit.score)
 

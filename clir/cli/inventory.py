@@ -16,7 +16,7 @@ from clir.legacy.archive_words import has_archive_words
 from clir.legacy.upgrading import has_old_rules
 from clir.pairs.archive_tables import is_table
 from clir.settings import DECODER
-from clir.storage.manifest import CATALOGUE, MADE_BY, Manifest
+from clir.storage.manifest import BRIDGE, CATALOGUE, EDITIONS, MADE_BY, Manifest
 from clir.storage.model_file import is_model_file, open_model_file
 from clir.storage.part_folders import OWN_MANIFEST
 from clir.storage.store import Part, Store
@@ -68,7 +68,7 @@ def verify(folder: Path) -> Iterator[tuple[str, int | ClirError]]:
         except ClirError as error:
             yield name, error
         else:
-            if name != CATALOGUE:
+            if name not in (CATALOGUE, EDITIONS, BRIDGE):
                 warn_if_outdated(part, MADE_BY[store.kind])
             yield part.origin, part.size
 

@@ -78,6 +78,10 @@ def add_glossary(parser: ArgumentParser) -> None:
     parser.add_argument("--glossary", action="append", default=[], metavar="FILE", help=purpose)
 
 
+def add_prefer(parser: ArgumentParser) -> None:
+    parser.add_argument("--prefer", metavar="L,L", help="the languages whose editions to show (default: the query's)")
+
+
 def add_search(parser: ArgumentParser, k: int, lang_required: bool = True) -> None:
     purpose = "the language that queries are in" + " (default: detect it)" * (not lang_required)
     parser.add_argument("--lang", required=lang_required, metavar="L", help=purpose)

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from clir.cli.options import add_search, open_for_searching, typed_text
+from clir.cli.options import add_prefer, add_search, open_for_searching, typed_text
 from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
@@ -19,6 +19,7 @@ EXAMPLES = (
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("text", type=typed_text, metavar="TEXT", help="plain words, unless query.syntax is set")
     add_search(parser, k=10, lang_required=False)
+    add_prefer(parser)
     parser.add_argument("--offset", type=int, default=0, metavar="N", help="pass over the first N hits")
     parser.add_argument("--explain", action="store_true", help="show what each word adds to each score")
     parser.add_argument("--translate", action="store_true", help="also give each snippet in the query's language")
@@ -28,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from clir.cli.hits import show_json, show_results
 
-    flags = {name: getattr(options, name) for name in ("lang", "k", "only", "where", "offset")}
+    flags = {name: getattr(options, name) for name in ("lang", "k", "only", "where", "offset", "prefer")}
     results = (engine := open_for_searching(options)).search(options.text, **flags)
     if options.lang is None:
         log.info("the query is taken to be in %s. If it is not, give --lang.", results.query_lang)

@@ -1,15 +1,21 @@
 """`clir train`."""
 
 from argparse import ArgumentParser, Namespace
+from importlib.util import find_spec
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import clir
 from clir.cli.messages import say
 from clir.cli.options import add_folder, add_input, add_scheduler, add_settings, add_yes, settings_of
 from clir.errors import ClirError
+from clir.runtime.consent import is_accepted
+from clir.runtime.logs import logger_of
 
 if TYPE_CHECKING:
     from clir.pairs.training import Trained
+
+log = logger_of(__name__)
 
 SUMMARY = "learn the tables and language models of a language pair, or of all that an index needs"
 EXAMPLES = (
@@ -77,6 +83,23 @@ def execute(options: Namespace) -> None:
         pairs = clir.train_auto(options.langs, index=options.index, query_lang=options.lang, **ways, **shared)
     for trained in pairs:
         say(_summary(trained, options))
+    if options.auto and not options.induce and find_spec("sentence_transformers") and _wants_induction(options):
+        ways = {"fetch": False, "mine": True, "induce": True}
+        for trained in clir.train_auto(options.langs, index=options.index, query_lang=options.lang, **ways, **shared):
+            say(_summary(trained, options))
+
+
+def _wants_induction(options: Namespace) -> bool:
+    """It takes too long to be done unasked, and needs an index."""
+    from clir.storage.manifest import MANIFEST
+
+    if not (Path(options.index) / MANIFEST).is_file():
+        return False
+    offer = "an embedding model can translate the archive's other words too, in about a quarter of an hour a language."
+    if is_accepted(offer):
+        return True
+    log.info("%s To have that, give --induce.", offer)
+    return False
 
 
 def _summary(trained: "Trained", options: Namespace) -> str:

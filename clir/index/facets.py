@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -18,8 +18,11 @@ _DATE = re.compile(r"[0-9]{4}-[0-9]{2}(-[0-9]{2}([ t][0-9].*)?)?")
 _SPARE = 100
 
 
-def facet(found: Sequence[tuple[LanguageIndex, Flags]], name: str, most: int) -> dict[str, int]:
-    """Each value as a document has it, with how many meet the condition `name=value`. Dates count by their years."""
+Flagged = Sequence[tuple[LanguageIndex, Flags]]
+
+
+def facet(found: Flagged, name: str, most: int, count_hits: Callable[[Flagged], int]) -> dict[str, int]:
+    """Each value as a document has it, with the hits that meet the condition `name=value`. Dates count by years."""
     segments = [
         (segment, own)
         for index, flags in found
@@ -32,9 +35,9 @@ def facet(found: Sequence[tuple[LanguageIndex, Flags]], name: str, most: int) ->
             votes[value] += count
     for value in sorted(filter(None, votes), key=lambda value: (-votes[value], value))[:most]:
         condition = Condition(folded(name), "=", value, is_literal=True)
-        meeting = [(segment, condition.met_in(segment) & flags) for segment, flags in segments]
-        written = (_as_written(segment, int(flags.argmax()), name, value) for segment, flags in meeting if flags.any())
-        counts[next(written)] = sum(int(np.count_nonzero(flags)) for _, flags in meeting)
+        meeting = [(index, index.flags(condition.met_in) & flags) for index, flags in found if flags.any()]
+        index, flags = next((index, flags) for index, flags in meeting if flags.any())
+        counts[_as_written(*index.locate(int(flags.argmax())), name, value)] = count_hits(meeting)
     return dict(sorted(counts.items(), key=lambda item: -item[1]))
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
-import numpy as np
-
 from clir.analysis.analyser import Analyser
 from clir.analysis.provenance import analysis_metadata
 from clir.analysis.strings import Strings
@@ -12,10 +10,10 @@ from clir.index.language_index import LanguageIndex, open_languages
 from clir.pairs.archive_tables import ArchiveTable, Kind, LearntSide, live_sides, table_name
 from clir.pairs.pair import pair_name
 from clir.pairs.training import Trained, learn_spelling, train_tables
-from clir.pairs.training_data import TrainingData, translations_in
+from clir.pairs.training_data import TrainingData
 from clir.pairs.training_text import TrainingText, read_texts
 from clir.settings import Settings
-from clir.storage.arrays import Arrays, nest
+from clir.storage.arrays import nest
 from clir.storage.store import Store
 
 # What an induced term counts as, beside the times that another table saw it.
@@ -52,7 +50,6 @@ def train_archive_table(
             arrays = {
                 **sides[lang].arrays(),
                 **nest("transliterator", speller.arrays() if speller else {}),
-                "documents": np.ascontiguousarray(data.translations[:, at]),
             }
             draft.arrays.add_compressed(nest(lang, arrays))
         induced_count = len(data.induced.probabilities) if data.induced else 0
@@ -70,13 +67,8 @@ def purge_table(store: Store, name: str, indexes: Mapping[str, LanguageIndex], s
         if not table.is_usable:
             store.commit({name: None})
             return
-        digests = translations_in(table.part, table.langs)
-        for at, lang in enumerate(table.langs if len(digests) else ()):
-            live = np.fromiter(map(indexes[lang].digest, range(indexes[lang].doc_count)), np.uint64)
-            digests = digests[np.isin(digests[:, at], live)]
-        for at, lang in enumerate(table.langs):
-            arrays: Arrays = {**table.live[lang].arrays(), "documents": np.ascontiguousarray(digests[:, at])}
-            draft.arrays.add_compressed(nest(lang, arrays))
+        for lang in table.langs:
+            draft.arrays.add_compressed(nest(lang, table.live[lang].arrays()))
         draft.arrays.copy(table.part.arrays, [key for key in table.part.arrays if ".transliterator." in key])
         draft.commit({**table.part.metadata, "table_entries": len(table.live[table.langs[0]].table.given)})
 

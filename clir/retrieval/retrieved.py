@@ -12,7 +12,7 @@ from clir.retrieval.scorer import LaneScorer
 from clir.retrieval.scoring import Scoring
 from clir.retrieval.selection import Selection
 from clir.retrieval.statistics import Statistics
-from clir.runtime.arrays import Flags, Floats, Ints, Longs, Singles, laid_end_to_end
+from clir.runtime.arrays import Flags, Floats, Ints, Longs, Singles, laid_end_to_end, offsets_of
 from clir.translation.lattice import Lattice
 
 if TYPE_CHECKING:
@@ -92,6 +92,31 @@ class Retrieved:
             flags = index.postings.holders(self.lattice.rows.terms[self.lattice.rows_of(lane)])
         selection = self.selection(lane)
         return flags & selection.flags if selection else flags
+
+    def allows(self, lane: int, docs: Ints) -> Flags:
+        """Tells whether the lane's filter and candidates let it give these documents."""
+        selection = self.selection(lane)
+        flags = selection.flags[docs] if selection else np.ones(len(docs), bool)
+        return flags if self.among is None else flags & np.isin(docs, self.among[lane])
+
+    def with_documents(self, lanes: Longs, docs: Longs) -> tuple["Retrieved", Longs]:
+        """Scores further documents, and puts them after their lanes' hits, the best first. Returns their positions."""
+        scores = np.empty(len(docs))
+        for lane in np.unique(lanes).tolist():
+            scores[lanes == lane] = self.scorer(lane).scores(docs[lanes == lane].astype(np.int32))
+        order = np.lexsort((-scores, lanes))
+        offsets = self.hits.offsets
+        ends = offsets[lanes[order] + 1]
+        added = offsets_of(np.bincount(lanes, minlength=len(offsets) - 1))
+        positions = np.empty(len(docs), np.int64)
+        positions[order] = ends - offsets[lanes[order]] + np.arange(len(docs)) - added[lanes[order]]
+        all_docs = np.insert(self.hits.docs, ends, docs[order])
+        hits = Hits(offsets + added, all_docs, np.insert(self.hits.scores, ends, scores[order]))
+        dense = self.dense
+        if dense:
+            similarities = np.insert(dense.similarities, ends, np.nan)
+            dense = replace(dense, gains=np.insert(dense.gains, ends, 0), similarities=similarities)
+        return replace(self, hits=hits, dense=dense), positions
 
     def leading(self, counts: Longs) -> "Retrieved":
         """Keeps no more than so many hits of each lane, in arrays of their own."""

@@ -41,11 +41,20 @@ def require_yes(plan: str, alternative: str) -> None:
     if not (_may_ask.get() and _has_terminal()):
         flag = "--yes" if _may_ask.get() else "yes=True"
         raise ClirError(f"{plan} To go on, give {flag}. {alternative}")
+    if not _asked(plan):
+        raise ClirError(f"that was not done. {alternative}")
+
+
+def is_accepted(offer: str) -> bool:
+    """Asks a person whether to do something more. A yes that was given ahead was not meant for it."""
+    return _may_ask.get() and not _has_yes.get() and _has_terminal() and _asked(offer)
+
+
+def _asked(plan: str) -> bool:
     # The plan may name files, whose names could otherwise steer the terminal.
     shown = "".join(character if character.isprintable() else " " for character in plan)
     print(f"{shown[0].upper()}{shown[1:]} Go on? [y/N] ", end="", file=sys.stderr, flush=True)
-    if sys.stdin.readline().strip().lower() not in ("y", "yes"):
-        raise ClirError(f"that was not done. {alternative}")
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
 
 
 def _has_terminal() -> bool:

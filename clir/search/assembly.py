@@ -9,14 +9,16 @@ from typing import NamedTuple
 
 from clir.analysis.analyser import Analyser, analyser_for
 from clir.analysis.languages import resolve_language
+from clir.editions.works import Works
 from clir.errors import ClirError
 from clir.formats.packed_models import models_folder
 from clir.formats.reading.sources import Source, check_readable
 from clir.index.language_index import LanguageIndex, indexed_language, open_index
+from clir.legacy.mined_documents import mined_entries
 from clir.pairs.archive_tables import is_table
 from clir.pairs.models import FolderNames, Models
 from clir.runtime.arguments import as_texts
-from clir.runtime.logs import quietly
+from clir.runtime.logs import logger_of, quietly
 from clir.search.filtering import selections
 from clir.search.pipeline import Pipeline
 from clir.search.planning import Planner
@@ -24,12 +26,15 @@ from clir.search.query import Query, with_clauses
 from clir.search.query_language import QueryLanguages
 from clir.search.suggestion.spelling import Corrector
 from clir.settings import Settings, flatten
+from clir.storage.manifest import EDITIONS
 from clir.storage.store import Part, Store, is_language
 from clir.translation.gloss import Glosser
 from clir.translation.lattice import Lattice
 from clir.translation.result import Translation
 from clir.translation.routes import Routes
 from clir.translation.translator import Translators
+
+log = logger_of(__name__)
 
 Languages = str | Iterable[str] | None
 
@@ -161,6 +166,21 @@ class Assembly:
         return self._corrector(self.pipeline(lang, self.reachable(lang) if only is None else only))
 
     @cached_property
+    def works(self) -> Works | None:
+        """The works of the index, or None if each of its documents is one."""
+        parts = [part for name, part in self._of_index.items() if name.startswith(EDITIONS) and part.metadata["folds"]]
+        works = Works(self.indexes, parts) if parts else None
+        if self.settings.merge.fold_translations:
+            pairs = mined_entries(list(self.indexes.values()), self.models.parts)
+            if len(pairs):
+                works = works or Works(self.indexes, parts)
+                works.join(pairs)
+            if not works:
+                command = self.models.names.command("--mine")
+                log.warning("nothing is folded, since no translated documents have been found. Try `%s`.", command)
+        return works
+
+    @cached_property
     def glosser(self) -> Glosser:
         return Glosser(self.models)
 
@@ -196,9 +216,11 @@ class Assembly:
 
 
 def _opened(folders: Folders) -> tuple[dict[str, Part], dict[str, Part]]:
-    """Returns the languages and the tables of the indexes, and the pairs of the models."""
+    """Returns the languages, the tables and the editions of the indexes, and the pairs of the models."""
     stores = [Store(folder, "index") for folder in folders.indexes]
     indexes = _joined(open_index(store) | store.open(is_table) for store in stores)
+    for number, store in enumerate(stores):
+        indexes |= {f"{name}-{number}": part for name, part in store.open(EDITIONS).items()}
     return indexes, _joined(Store(folder, "models").open() for folder in folders.models)
 
 

@@ -11,6 +11,7 @@ from clir.formats.runs import check_distinct, format_ranking
 from clir.runtime.logs import logger_of
 from clir.runtime.model_names import names_network
 from clir.search.assembly import Assembly
+from clir.search.folding import Folding
 from clir.search.found import FoundHits
 from clir.search.pipeline import Pipeline
 from clir.search.query import Query
@@ -41,13 +42,18 @@ class Request:
     only: tuple[str, ...] | str | None
     k: int
     where: tuple[str, ...] = ()
+    is_run: bool = True  # and not a person's search
+    reader_langs: tuple[str, ...] = ()  # by default the query's
 
     def pipeline(self, assembly: Assembly, query: Query | None) -> Pipeline:
         return assembly.pipeline(self.lang, self.only, query.translations if query else ())
 
     def search(self, assembly: Assembly, batch: Topics) -> dict[str, FoundHits]:
         pipeline = self.pipeline(assembly, next(iter(batch.values())))
-        return pipeline.search(batch, self.k, assembly.selections(self.where))
+        is_asked = assembly.settings.merge.fold_translations
+        works = assembly.works if is_asked or (is_asked is None and not self.is_run) else None
+        folding = Folding(works, self.reader_langs or (pipeline.lang,)) if works else None
+        return pipeline.search(batch, self.k, assembly.selections(self.where), folding)
 
     def lines(self, tag: str, assembly: Assembly, batch: Topics) -> Lines:
         found = self.search(assembly, batch)

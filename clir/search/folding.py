@@ -1,43 +1,115 @@
-"""Folds the translations of one document into its best hit."""
+"""Makes one hit of each work: it has the rank of the work's best document, and shows the reader's edition."""
 
-from functools import lru_cache
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from clir.index.language_index import LanguageIndex
-from clir.pairs.models import Models
-from clir.pairs.training_data import translations_in
-from clir.runtime.logs import logger_of
-from clir.search.found import FoundHits
+from clir.editions.works import Works
+from clir.merge.merger import Merged, Merger
+from clir.runtime.arrays import Flags, Floats, Longs, owners_of
+from clir.search.found import Batch, FoundHits
+from clir.search.hits import Folded
 
-log = logger_of(__name__)
+# So many times as many documents are looked at as works are wanted, and as many times more whenever that is too few.
+SPARE = 8
+# The order of a document that was not merged is this plus its position, and that of one not retrieved is twice this.
+_UNMERGED = 1 << 32
+# It is more than any preference, so that an earlier language of the reader's beats any later one.
+_TIER = 10
 
-_CACHED_DOCUMENTS = 1 << 17
+
+@dataclass(frozen=True)
+class Folding:
+    works: Works
+    reader_langs: Sequence[str]  # the most wanted first
+
+    def fold(self, batch: Batch, merger: Merger, k: int) -> FoundHits | None:
+        """Folds the hits of a batch of one query. Returns None if more must be retrieved to find `k` works."""
+        numbers = np.array([self.works.langs.index(index.lang) for index in batch.indexes])
+        starts = self.works.entries.starts[numbers]
+        lists = batch.lists(0)
+        wanted = k * SPARE
+        while True:
+            merged = (
+                merger.merge(lists, wanted, partial(batch.id_at, 0)) if lists[1:] else Merged.alone(lists[0].scores)
+            )
+            entries = starts[merged.lists] + batch.retrieved.docs(merged.lists, merged.positions)
+            firsts = np.sort(np.unique(self.works.of_entries[entries], return_index=True)[1])[:k]
+            if len(firsts) == k or len(entries) == sum(len(ranked.scores) for ranked in lists):
+                break
+            wanted *= SPARE
+        if len(firsts) < k and any(len(ranked.scores) == batch.depth for ranked in lists):
+            return None
+
+        owners, members, lanes = self._members(batch, self.works.of_entries[entries[firsts]], numbers)
+        docs = members - starts[lanes]
+        is_preferred = self._are_preferred(owners, members, len(firsts))
+        positions = _positions(batch, starts, members)
+        orders = np.where(positions < 0, 2 * _UNMERGED, _UNMERGED + positions)
+        merged_at = _places_in(members, entries)
+        orders[merged_at >= 0] = merged_at[merged_at >= 0]
+
+        # Another edition has found these works, so the reader's own must still be scored.
+        is_retrieved = np.bincount(owners, is_preferred & (positions >= 0), len(firsts)) > 0
+        added = np.flatnonzero(is_preferred & ~is_retrieved[owners])
+        if len(added):
+            batch.retrieved, positions[added] = batch.retrieved.with_documents(lanes[added], docs[added])
+            orders[added] += positions[added] - positions[added].max() - 1
+
+        order = np.lexsort((orders, ~is_preferred, owners))
+        offsets = owners[order].searchsorted(np.arange(len(firsts) + 1))
+        shown = order[offsets[:-1]]
+        folded = Folded(
+            hits={hit: at for at, hit in enumerate(zip(lanes[shown].tolist(), positions[shown].tolist(), strict=True))},
+            offsets=offsets,
+            lanes=lanes[order],
+            docs=docs[order],
+            editions=self.works.editions[members[order]],
+            is_retrieved=orders[order] < 1.5 * _UNMERGED,
+        )
+        batch.works = self.works
+        return FoundHits(batch, 0, Merged(lanes[shown], positions[shown], merged.scores[firsts]), folded=folded)
+
+    def _members(self, batch: Batch, works: Longs, numbers: Longs) -> tuple[Longs, Longs, Longs]:
+        """Returns the entries of some works that the search may give, between their works' places and their lanes."""
+        offsets, members = self.works.members(works)
+        lane_of_lang = np.full(len(self.works.langs), -1)
+        lane_of_lang[numbers] = np.arange(len(numbers))
+        lanes = lane_of_lang[self.works.entries.langs[members]]
+        is_allowed = lanes >= 0
+        retrieved = batch.retrieved
+        if retrieved.allowed or retrieved.among is not None:
+            for lane in range(len(numbers)):
+                of_lane = np.flatnonzero(lanes == lane)
+                is_allowed[of_lane] = retrieved.allows(lane, self.works.entries.docs(members[of_lane]))
+        return owners_of(offsets)[is_allowed], members[is_allowed], lanes[is_allowed]
+
+    def _are_preferred(self, owners: Longs, members: Longs, work_count: int) -> Flags:
+        """Flags the entries of the editions that suit the reader best in their works."""
+        preferences: Floats = np.zeros(len(members))
+        for tier, lang in enumerate(reversed(self.reader_langs)):
+            of_lang = self.works.preferences(lang)[members]
+            preferences = np.where(of_lang > 0, of_lang + _TIER * tier, preferences)
+        best = np.zeros(work_count)
+        np.maximum.at(best, owners, preferences)
+        return np.equal(preferences, best[owners])
 
 
-class TranslationGroups:
-    """Two documents are of one group if they translate each other, or a third."""
+def _positions(batch: Batch, starts: Longs, members: Longs) -> Longs:
+    """Returns the position of each entry in its lane, or -1."""
+    hits = batch.retrieved.hits
+    retrieved = hits.docs + starts.repeat(np.diff(hits.offsets))
+    places = _places_in(members, retrieved)
+    return np.where(places < 0, -1, places - hits.offsets[hits.offsets.searchsorted(places, "right") - 1])
 
-    def __init__(self, models: Models) -> None:
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
 
-        found = [translations_in(table.part, table.langs) for table in models.tables]
-        found += [translations_in(part, tuple(name.split("-"))) for name, part in models.parts.items()]
-        if not any(map(len, found)):
-            command = models.names.command("--mine")
-            log.warning("nothing is folded, since no translated documents have been found. Try `%s`.", command)
-        self._digests, links = np.unique(np.concatenate([np.empty((0, 2), np.uint64), *found]), return_inverse=True)
-        graph = coo_array((np.ones(links.size // 2), links.reshape(-1, 2).T), (len(self._digests),) * 2)
-        self._groups = connected_components(graph, directed=False)[1]
-        self._group = lru_cache(_CACHED_DOCUMENTS)(self._find_group)
-
-    def fold(self, found: FoundHits, k: int) -> FoundHits:
-        groups: dict[object, list[int]] = {}
-        for at, (index, doc) in enumerate(found.documents()):
-            groups.setdefault(self._group(index, doc), []).append(at)
-        return found.folded(list(groups.values())[:k])
-
-    def _find_group(self, index: LanguageIndex, doc: int) -> object:
-        at = self._digests.searchsorted(digest := np.uint64(index.digest(doc)))
-        return self._groups.item(at) if digest in self._digests[at : at + 1] else (index.lang, doc)
+def _places_in(members: Longs, entries: Longs) -> Longs:
+    """Returns the place of each member among many entries, or -1."""
+    places = np.full(len(members), -1)
+    if len(members):
+        held = np.flatnonzero(np.isin(entries, members, kind="table"))
+        in_order = np.argsort(members)
+        places[in_order[members[in_order].searchsorted(entries[held])]] = held
+    return places

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from clir.editions.works import Works
 from clir.errors import ClirError
 from clir.index.facets import facet
 from clir.index.language_index import LanguageIndex
@@ -18,7 +19,7 @@ from clir.retrieval.highlighting import Snippet, highlighted
 from clir.retrieval.retrieved import Retrieved
 from clir.runtime.arrays import Flags, Floats, frozen
 from clir.search.filtering import check_field
-from clir.search.hits import Details, Evidence, Hit, JudgedPassage
+from clir.search.hits import Details, Evidence, Folded, Hit, JudgedPassage
 from clir.search.outside import with_outside
 from clir.translation.candidates import Candidates
 from clir.translation.result import Translation
@@ -26,9 +27,6 @@ from clir.translation.result import Translation
 # Working out the details of every hit would take far longer than the search.
 _PICKLED_IN_FULL = 10
 _PAGE = 10
-
-# By a hit's language and its position there, the language and the id of each that was folded into it.
-Folded = Mapping[tuple[int, int], tuple[tuple[str, str], ...]]
 
 
 @dataclass(frozen=True)
@@ -59,6 +57,7 @@ class Batch:
     seconds: Mapping[str, float]
     lang: str  # of the queries
     plugin_names: Sequence[str]
+    works: Works | None = None  # if the hits are folded
 
     @cached_property
     def indexes(self) -> list[LanguageIndex]:
@@ -117,8 +116,8 @@ class FoundHits:
         merged = self.merged
         by_lang = []
         for lang, index in enumerate(batch.indexes):
-            docs, _ = batch.retrieved.best(batch.lane(self._number, lang), batch.depth)
-            by_lang.append(index.ids.at(docs[merged.positions[merged.lists == lang]]))
+            start = batch.retrieved.hits.offsets.item(batch.lane(self._number, lang))
+            by_lang.append(index.ids.at(batch.retrieved.hits.docs[start + merged.positions[merged.lists == lang]]))
         if len(by_lang) == 1:
             return by_lang[0]
         remaining = list(map(iter, by_lang))
@@ -147,13 +146,17 @@ class FoundHits:
 
     @cached_property
     def totals(self) -> Mapping[str, int]:
-        return {index.lang: int(np.count_nonzero(flags)) for index, flags in self._matching()}
+        return {index.lang: self._count([(index, flags)]) for index, flags in self._matching()}
+
+    @cached_property
+    def total(self) -> int:
+        return self._count(self._matching())
 
     def facets(self, names: Sequence[str], most: int) -> dict[str, dict[str, int]]:
         for name in names:
             check_field(name, self._batch.indexes)
         matching = self._matching()
-        return {name: facet(matching, name, most) for name in names}
+        return {name: facet(matching, name, most, self._count) for name in names}
 
     def __len__(self) -> int:
         if self.given:
@@ -177,7 +180,7 @@ class FoundHits:
             merged_score=self.merged.scores.item(at),
             score=self._scores.item(at),
             passage=(self._passages or {}).get(at),
-            folded=(self._folded or {}).get((lang, position), ()),
+            find_folded=partial(self._folded.into, lang, position, self._batch.indexes) if self._folded else tuple,
             plugin_names=self._batch.plugin_names,
             find_snippet=partial(self._snippet, at),
         )
@@ -201,16 +204,6 @@ class FoundHits:
         _, firsts = np.unique(links, return_index=True)
         return FoundHits(batch, self._number, merged.take(np.sort(firsts)[:k]))
 
-    def folded(self, groups: Sequence[Sequence[int]]) -> "FoundHits":
-        """Keeps the first hit of each group, which then names the others."""
-        merged = self.merged
-        names = list(zip(self.langs, self.ids, strict=True))
-        folded = {}
-        for first, *others in groups:
-            folded[merged.lists.item(first), merged.positions.item(first)] = tuple(map(names.__getitem__, others))
-        firsts = np.array([group[0] for group in groups], np.int64)
-        return FoundHits(self._batch, self._number, merged.take(firsts), folded=folded)
-
     def without(self, doc_id: str, k: int) -> "FoundHits":
         kept = np.flatnonzero([other != doc_id for other in self.ids])[:k]
         return FoundHits(self._batch, self._number, self.merged.take(kept), folded=self._folded)
@@ -226,12 +219,21 @@ class FoundHits:
         first = [self.hit(at) for at in range(min(len(self), _PICKLED_IN_FULL))]
         evidence = b""
         if len(self) > len(first):
-            batch = replace(self._batch, retrieved=self._batch.retrieved.of_query(self._number), shown=None)
+            batch = replace(self._batch, retrieved=self._batch.retrieved.of_query(self._number), shown=None, works=None)
             # It is pickled apart, so that the hits load even where the index or a user's own model cannot.
             with suppress(pickle.PicklingError, AttributeError, TypeError):
                 evidence = pickle.dumps((batch, 0, self.given, self._reranked, self._passages, self._folded))
         columns = self.ids, self.langs, self.scores
-        return ListedHits, (*columns, self.totals, self.lang, first, self.translations, self.seconds, evidence)
+        return ListedHits, (
+            *columns,
+            self.totals,
+            self.lang,
+            first,
+            self.translations,
+            self.seconds,
+            evidence,
+            self.total,
+        )
 
     @property
     def _scores(self) -> Floats:
@@ -249,7 +251,13 @@ class FoundHits:
     def _matching(self) -> list[tuple[LanguageIndex, Flags]]:
         batch = self._batch
         lanes = enumerate(batch.indexes, batch.lane(self._number, 0))
-        return once_each([(index, batch.retrieved.matching(lane)) for lane, index in lanes])
+        matching = [(index, batch.retrieved.matching(lane)) for lane, index in lanes]
+        return matching if batch.works else once_each(matching)
+
+    def _count(self, flagged: Sequence[tuple[LanguageIndex, Flags]]) -> int:
+        """Counts the hits that some documents make."""
+        works = self._batch.works
+        return works.count(flagged) if works else sum(int(np.count_nonzero(flags)) for _, flags in flagged)
 
 
 @dataclass(frozen=True)
@@ -265,6 +273,11 @@ class ListedHits:
     translations: Mapping[str, Translation] = field(default_factory=dict)
     seconds: Mapping[str, float] = field(default_factory=dict)
     evidence: bytes | None = None  # of the others, pickled; empty if it could not be
+    work_count: int | None = None  # where a work in several languages counts in each of the totals
+
+    @property
+    def total(self) -> int:
+        return sum(self.totals.values()) if self.work_count is None else self.work_count
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -1,17 +1,22 @@
 """A hit. Its text, explanation and snippet are worked out from the stored document when they are first looked at."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import InitVar, dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
 from clir.retrieval.explanation import WordScore, word_scores
 from clir.retrieval.highlighting import Snippet
 from clir.retrieval.retrieved import Retrieved
+from clir.runtime.arrays import Flags, Longs
 from clir.translation.provenance import source_names
+
+_MOST_SECTIONS = 10
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,78 @@ class Explanation:
     passage: JudgedPassage | None = None
 
 
+class Edition(tuple[str, str]):
+    """The language and the id of a document that was folded into a hit.
+
+    Attributes:
+        is_section: Whether it is another section of the hit's own file, and not a copy or a translation.
+    """
+
+    is_section: bool
+    _read_fields: Callable[[], dict[str, Any]]
+
+    def __new__(cls, lang: str, doc_id: str, is_section: bool, read_fields: Callable[[], dict[str, Any]]) -> Self:
+        edition = super().__new__(cls, (lang, doc_id))
+        edition.is_section = is_section
+        edition._read_fields = read_fields
+        return edition
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Edition, (*self, self.is_section, partial(dict, self.fields))
+
+    @property
+    def lang(self) -> str:
+        return self[0]
+
+    @property
+    def id(self) -> str:
+        return self[1]
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        """Its title, its path and so on, as a hit has them."""
+        return self._read_fields()
+
+
+@dataclass(frozen=True)
+class Folded:
+    """The documents of each hit's work, in columns. The hit's own comes first, and then the best of the others."""
+
+    hits: Mapping[tuple[int, int], int]  # the number of each hit, by its lane and its position there
+    offsets: Longs
+    lanes: Longs
+    docs: Longs
+    editions: Longs
+    is_retrieved: Flags
+
+    def into(self, lane: int, position: int, indexes: Sequence[LanguageIndex]) -> tuple[Edition, ...]:
+        """Returns the best document of each other edition, and then the best other sections of the hit's own."""
+        hit = self.hits[lane, position]
+        rows = slice(self.offsets[hit], self.offsets[hit + 1])
+        columns = self.lanes[rows], self.docs[rows], self.editions[rows], self.is_retrieved[rows]
+        (_, shown_doc, shown_edition, _), *others = np.column_stack(columns).tolist()
+        shown_link = indexes[lane].links[shown_doc] if indexes[lane].is_part[shown_doc] else None
+        editions: dict[int, tuple[LanguageIndex, int]] = {}
+        sections = []
+        for other_lane, doc, edition, is_retrieved in others:
+            index = indexes[other_lane]
+            is_part = index.is_part[doc]
+            if edition != shown_edition:
+                # A document is named by its main language, if that was searched.
+                if edition not in editions or (not is_part and editions[edition][0].is_part[editions[edition][1]]):
+                    editions[edition] = index, doc
+            elif is_retrieved and not is_part and (shown_link is None or index.links[doc] != shown_link):
+                sections.append((index, doc))
+        return (
+            *(_edition(index, doc, False) for index, doc in editions.values()),
+            *(_edition(index, doc, True) for index, doc in sections[:_MOST_SECTIONS]),
+        )
+
+
+def _edition(index: LanguageIndex, doc: int, is_section: bool) -> Edition:
+    return Edition(index.lang, index.ids[doc], is_section, partial(index.fields, doc))
+
+
 class Evidence(NamedTuple):
     """What the stages found out about one hit."""
 
@@ -50,7 +127,7 @@ class Evidence(NamedTuple):
     merged_score: float
     score: float
     passage: JudgedPassage | None
-    folded: tuple[tuple[str, str], ...]
+    find_folded: Callable[[], tuple[Edition, ...]]
     plugin_names: Sequence[str]
     find_snippet: Callable[[], Snippet]
 
@@ -73,8 +150,8 @@ class Details:
         return {name: getattr(self, name) for name in ("text", "fields", "explanation", "snippet", "folded")}
 
     @cached_property
-    def folded(self) -> tuple[tuple[str, str], ...]:
-        return self._evidence.folded
+    def folded(self) -> tuple[Edition, ...]:
+        return self._evidence.find_folded()
 
     @cached_property
     def text(self) -> str:
@@ -160,8 +237,8 @@ class Hit:
         return dict(self._about.fields)
 
     @property
-    def folded(self) -> tuple[tuple[str, str], ...]:
-        """The language and the id of each translation that `merge.fold_translations` has folded into it."""
+    def folded(self) -> tuple[Edition, ...]:
+        """Its copies and translations, and then up to ten more sections of its file that match."""
         return self._about.folded
 
     @property

@@ -23,7 +23,7 @@ from clir.retrieval.selection import Selection
 from clir.runtime.arrays import Ints
 from clir.search.clauses import ClauseFinder
 from clir.search.feedback import expanded_after, expanded_before
-from clir.search.folding import TranslationGroups
+from clir.search.folding import SPARE, Folding
 from clir.search.found import Batch, FoundHits, Shown
 from clir.search.intake import Analysed, Intake
 from clir.search.outside import Outside
@@ -46,7 +46,6 @@ class Pipeline:
     home: "Pipeline | None"  # into the queries' own language, for feedback before translation
     encoder: Encoder | None
     merger: Merger
-    groups: TranslationGroups | None
     reranker: Reranker | None
     settings: Settings
 
@@ -59,34 +58,41 @@ class Pipeline:
         return [language.index for language in self.searcher.languages]
 
     def search(
-        self, topics: Mapping[str, Query], k: int, allowed: Mapping[str, Selection] = {}
+        self, topics: Mapping[str, Query], k: int, allowed: Mapping[str, Selection] = {}, folding: Folding | None = None
     ) -> dict[str, FoundHits]:
         """Searches the `allowed` documents of each language. A query's hits do not depend on its batch."""
         selections = [allowed[index.lang] for index in self.indexes] if allowed else None
-        if not self.settings.query.syntax:
-            return self._search(topics, k, selections)
+        if not (self.settings.query.syntax or folding):
+            return self._search(topics, k, selections, None)
         plain = {}
         found: dict[str, FoundHits] = {}
         for topic, typed in topics.items():
-            query, clauses = with_clauses(typed)
+            query, clauses = with_clauses(typed) if self.settings.query.syntax else (typed, ())
             if clauses:
-                found |= self._search({topic: query}, k, self._meeting(typed, clauses, selections))
+                found |= self._search({topic: query}, k, self._meeting(typed, clauses, selections), folding)
+            elif folding:
+                found |= self._search({topic: query}, k, selections, folding)
             else:
                 plain[topic] = query
         if plain:
-            found |= self._search(plain, k, selections)
+            found |= self._search(plain, k, selections, None)
         return {topic: found[topic] for topic in topics}
 
     def translate(self, query: Query) -> Mapping[str, Translation]:
         _, shown = self._translate([query], self.intake.analyse([query]))
         return shown.translations(0)
 
-    def _search(self, topics: Mapping[str, Query], k: int, allowed: Sequence[Selection] | None) -> dict[str, FoundHits]:
+    def _search(
+        self, topics: Mapping[str, Query], k: int, allowed: Sequence[Selection] | None, folding: Folding | None
+    ) -> dict[str, FoundHits]:
+        """Only a single query can be folded, since it may need more documents than others."""
         queries = list(topics.values())
         ignores_own_id = self.settings.merge.ignore_identical_ids
         kept = max(k, self.reranker.depth) if self.reranker else k
         merged = kept + 1 if ignores_own_id else kept
-        depth = merged if len(self.searcher.languages) == 1 else max(merged, self.settings.merge.depth)
+        depth = merged * SPARE if folding else merged
+        if len(self.searcher.languages) > 1:
+            depth = max(merged, self.settings.merge.depth)
         clock = _Clock(len(queries))
 
         analysed = self.intake.analyse(queries)
@@ -95,11 +101,18 @@ class Pipeline:
         lattice, shown = self._translate(queries, analysed)
         clock.note("translate")
 
-        retrieved = self._retrieve(queries, analysed, lattice, depth, allowed)
-        batch = Batch(retrieved, shown, depth, clock.seconds, self.lang, self.settings.translation.plugin_names)
-        clock.note("retrieve")
-
-        found = [self._merge(batch, number, merged) for number in range(len(queries))]
+        while True:
+            retrieved = self._retrieve(queries, analysed, lattice, depth, allowed)
+            batch = Batch(retrieved, shown, depth, clock.seconds, self.lang, self.settings.translation.plugin_names)
+            clock.note("retrieve")
+            if not folding:
+                found = [self._merge(batch, number, merged) for number in range(len(queries))]
+                break
+            folded = folding.fold(batch, self.merger, merged)
+            if folded is not None:
+                found = [folded]
+                break
+            depth *= SPARE
         if ignores_own_id:
             found = [hits.without(topic, kept) for topic, hits in zip(topics, found, strict=True)]
         clock.note("merge")
@@ -148,13 +161,10 @@ class Pipeline:
         lang_count = len(self.searcher.languages)
         if lang_count == 1:
             return FoundHits(batch, number)
-        distinct = k * lang_count if self.groups else k
         has_parts = any(index.part_count for index in batch.indexes)
-        wanted = k * lang_count if has_parts else distinct
+        wanted = k * lang_count if has_parts else k
         found = FoundHits(batch, number, self.merger.merge(batch.lists(number), wanted, partial(batch.id_at, number)))
-        if has_parts:
-            found = found.without_repeated_entries(distinct)
-        return self.groups.fold(found, k) if self.groups else found
+        return found.without_repeated_entries(k) if has_parts else found
 
     def _meeting(self, query: Query, clauses: Sequence[Clause], allowed: Sequence[Selection] | None) -> list[Selection]:
         """Narrows each language's selection to the documents that meet the query's clauses."""
@@ -197,5 +207,5 @@ class _Clock:
 
     def note(self, stage: str) -> None:
         now = perf_counter()
-        self.seconds[stage] = (now - self._start) / self._query_count
+        self.seconds[stage] = self.seconds.get(stage, 0) + (now - self._start) / self._query_count
         self._start = now

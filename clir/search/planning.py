@@ -23,7 +23,6 @@ from clir.retrieval.hybrid import Fusion
 from clir.retrieval.scoring import Scoring
 from clir.retrieval.searcher import Searcher
 from clir.runtime.logs import logger_of
-from clir.search.folding import TranslationGroups
 from clir.search.intake import Intake
 from clir.search.outside import Outside, OutsideSource
 from clir.search.pipeline import Pipeline
@@ -67,7 +66,6 @@ class Planner:
         self._compounds = cache(self._make_compounds)
         self._stop_words = cache(self._read_stop_words)
         self._machine = cache(partial(machine_translator, settings=settings, models=models))
-        self._groups = cache(partial(TranslationGroups, models))
         self._warn_once = cache(self._warn_of_no_table)
 
     def query_analyser(self, analyser: Analyser, routes: Iterable[Route]) -> QueryAnalyser:
@@ -136,7 +134,6 @@ class Planner:
             home=None,
             encoder=encoder,
             merger=Merger(settings.merge),
-            groups=self._groups() if settings.merge.fold_translations and len(doc_langs) > 1 else None,
             reranker=Reranker(settings.rerank, settings.resources) if reranks else None,
             settings=settings,
         )

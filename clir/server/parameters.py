@@ -47,6 +47,7 @@ class Matching(Translating):
 class Searching(Matching):
     k: int = Field(10, ge=1, le=MOST_HITS, description="The most hits to give.")
     offset: int = Field(0, ge=0, le=LAST_OFFSET, description="How many of the best hits to pass over.")
+    prefer: _Text | None = Field(None, description="The languages whose editions to show. By default, the query's.")
     explain: bool = Field(False, description="Give each hit its explanation.")
 
 

@@ -10,8 +10,11 @@ Spans = list[tuple[int, int]]
 
 
 class Folded(TypedDict):
+    """A copy or a translation of a hit or, if it `is_section`, another matching section of the hit's file."""
+
     lang: str
     id: str
+    is_section: bool
 
 
 class Hit(TypedDict):
@@ -59,7 +62,7 @@ class Translated(TypedDict):
 
 
 class Found(Translated):
-    """`total` counts all the documents that match."""
+    """`total` counts all the hits. The editions and sections of one work are one hit."""
 
     total: int
     hits: list[Hit]

@@ -31,7 +31,7 @@ _SYNTAX = re.compile(r"""^[=<>"']|[|*]""")
 
 def search(engine: Engine, asked: Searching) -> Found:
     """The best documents for a query, ranked as by `clir search`."""
-    results = _results(engine, asked, asked.only, asked.where, asked.k, asked.offset)
+    results = _results(engine, asked, asked.only, asked.where, asked.k, asked.offset, asked.prefer)
     hits = [hit_record(hit) | ({"explanation": hit.explanation} if asked.explain else {}) for hit in results]
     return {**_translated(results), "total": results.total, "hits": cast(list[Hit], hits)}
 
@@ -72,10 +72,16 @@ def _language(engine: Engine, asked: Typed) -> str:
 
 
 def _results(
-    engine: Engine, asked: Translating, only: str | None, where: Sequence[str] = (), k: int = 1, offset: int = 0
+    engine: Engine,
+    asked: Translating,
+    only: str | None,
+    where: Sequence[str] = (),
+    k: int = 1,
+    offset: int = 0,
+    prefer: str | None = None,
 ) -> Results:
     query = Query(asked.q, pins=by_word("pin", asked.pin), bans=by_word("ban", asked.ban))
-    return engine.search(query, lang=asked.lang, k=k, only=only, where=where, offset=offset)
+    return engine.search(query, lang=asked.lang, k=k, only=only, where=where, offset=offset, prefer=prefer)
 
 
 def _translated(results: Results) -> Translated:

@@ -325,7 +325,8 @@ class MergeSettings:
     pooled_weight: float | None = _share(None)
     rrf_k: float = _setting(60.0, Number(0))
     ignore_identical_ids: bool = _setting(False, Switch())
-    fold_translations: bool = _setting(False, Switch())
+    # Unless it is given, a search is folded and a run is not.
+    fold_translations: bool | None = _setting(None, Switch())
 
     @property
     def pooled_share(self) -> float:

@@ -17,6 +17,8 @@ FORMAT_VERSION = 3
 MANIFEST = "manifest.json"
 PART_FOLDER = re.compile(r"([a-z-]+)\.[0-9a-f]{12}")
 # The part of an index that says where its documents came from.
+EDITIONS = "edition-groups"
+BRIDGE = "edition-terms"
 CATALOGUE = "catalogue"
 MADE_BY = {"index": "clir index", "models": "clir train"}
 

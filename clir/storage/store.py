@@ -1,7 +1,7 @@
 """An index or a folder of models, changed by one atomic rename.
 
 A store has a manifest and a subfolder for each part: a language of an index, or a language pair of the models.
-An index also has a part for its catalogue, and one for each table that it has learnt from its documents.
+An index also has a part for its catalogue, two for its editions, and one for each table that it has learnt.
 A part is written under a fresh name, and counts only once the manifest names it. It may keep the folders of earlier
 writes, as layers beneath its own.
 """
@@ -22,6 +22,7 @@ from clir.storage.atomic import naming, remove_drafts, sync_file, sync_folder
 from clir.storage.locks import LOCK, locked, occupying
 from clir.storage.manifest import (
     CATALOGUE,
+    EDITIONS,
     FORMAT_VERSION,
     MADE_BY,
     MANIFEST,
@@ -236,11 +237,13 @@ class Store:
             return "clir index FOLDER --sync --reset"
         if is_language(name):
             return f"clir index --lang {name} --replace"
-        return "clir train --mine" if name.startswith("mined-") else "clir train --induce"
+        if name == EDITIONS:
+            return "clir index FOLDER --sync"
+        return "clir train --induce" if name.startswith("induced-") else "clir train --mine"
 
 
 def is_language(name: str) -> bool:
-    """An index also has its catalogue, and the tables that it has learnt, whose names have hyphens."""
+    """An index also has its catalogue, and its editions and the tables that it has learnt, whose names have hyphens."""
     return name != CATALOGUE and "-" not in name
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from clir.cli.messages import say_error
-from clir.cli.options import add_search, open_for_searching
+from clir.cli.options import add_prefer, add_search, open_for_searching
 from clir.errors import ClirError
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ EXAMPLES = ("clir repl", "clir repl --lang en --only de,ru < queries.txt")
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_search(parser, k=10, lang_required=False)
+    add_prefer(parser)
 
 
 def execute(options: Namespace) -> None:
@@ -25,6 +26,7 @@ def execute(options: Namespace) -> None:
     from clir.cli.repl.session import Session
 
     session = Session(open_for_searching(options), options.lang, options.only, options.k, options.where)
+    session.set_reader_langs(options.prefer or "")
     if not options.quiet:
         langs = ", ".join(session.doc_langs)
         said = session.lang + ", or in the language that they show" * session.detects

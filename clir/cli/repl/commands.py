@@ -79,6 +79,11 @@ def _only(session: Session, lang: str, *more: str) -> None:
     _search_again(session)
 
 
+def _prefer(session: Session, lang: str, *more: str) -> None:
+    session.set_reader_langs("" if (lang, more) == ("auto", ()) else ",".join([lang, *more]))
+    _search_again(session)
+
+
 def _where(session: Session, *words: str) -> None:
     session.set_where(re.sub(r"\s*([=<>!]+)\s*", r"\1", "\n".join(words)).splitlines())
     show(f"Searching documents with {' and '.join(session.where)}." if session.where else "Searching all documents.")
@@ -224,6 +229,7 @@ COMMANDS = {
     "yes": Command(_yes, "", "search for the correction that was offered"),
     "lang": Command(_lang, "L|auto", "set the language of queries, or have it detected"),
     "only": Command(_only, "L,L|all", "choose the documents' languages"),
+    "prefer": Command(_prefer, "L,L|auto", "choose the languages whose editions are shown"),
     "where": Command(_where, "[CONDITION]...", "filter by fields, or lift the filter"),
     "k": Command(_k, "N", "show N hits"),
     "next": Command(_next, "", "show the next page of hits"),

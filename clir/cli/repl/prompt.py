@@ -77,6 +77,8 @@ class _Completer(Completer):
                 options = list(session.engine.settings)
             case ":only":
                 options = [*session.engine.languages, "all"]
+            case ":prefer":
+                options = [*session.engine.languages, "auto"]
             case ":lang":
                 indexed = set(session.engine.languages)
                 options = sorted(

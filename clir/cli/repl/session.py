@@ -40,6 +40,7 @@ class Session:
         self.k = at_least_one("k", k)
         self.verdicts: list[Verdict] = []
         self.query: str | None = None
+        self._reader_langs: list[str] = []
         self.suggestion: str | None = None
         self._results: dict[str, Results] = {}
         self._shown: dict[str, Hit] = {}  # by rank
@@ -59,6 +60,10 @@ class Session:
 
     def set_only(self, only: str | None) -> None:
         self._use(self.engine, self._given_lang, only, self.where)
+
+    def set_reader_langs(self, names: str) -> None:
+        """With none, each hit is shown in the query's language where it can be."""
+        self._reader_langs = list(map(resolve_language, names.replace(",", " ").split()))
 
     def set_where(self, where: Sequence[str]) -> None:
         self._use(self.engine, self._given_lang, self.only, where)
@@ -81,7 +86,13 @@ class Session:
                 (pins if each.pinned else bans).setdefault(each.word, []).append(f"{each.doc_lang}:{each.translation}")
         query = Query(text, pins=pins, bans=bans)
         results = self.engine.search(
-            query, lang=self.lang, k=self.k, only=self.doc_langs, where=self.where, offset=offset
+            query,
+            lang=self.lang,
+            k=self.k,
+            only=self.doc_langs,
+            where=self.where,
+            offset=offset,
+            prefer=self._reader_langs,
         )
         self._shown = (self._shown if offset else {}) | {str(hit.rank): hit for hit in results}
         self.query, self._results[text] = text, Results(self._shown.values()) if offset else results

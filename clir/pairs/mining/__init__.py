@@ -1,11 +1,10 @@
-"""Mines an index for the documents that translate each other, and for their sentence pairs."""
+"""Mines an index for the sentence pairs of the documents that translate each other."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from clir.alignment.em import train_both_ways
 from clir.alignment.pruning import prune
@@ -13,11 +12,11 @@ from clir.alignment.spill import Spill
 from clir.analysis.corpus import Corpus, CorpusBuilder
 from clir.formats.bitext.sides import Pair
 from clir.index.language_index import LanguageIndex
-from clir.pairs.mining.documents import nearest_pairs
-from clir.pairs.mining.sentences import Sentences, align, sentences_in
+from clir.pairs.mining.documents import Counterparts, Prose, TextPair, text_pairs
+from clir.pairs.mining.sentences import Sentences, align
 from clir.pairs.mining.space import SharedSpace, matrix_of
 from clir.pairs.pair import Direction
-from clir.runtime.arrays import Ints, offsets_of, owners_of
+from clir.runtime.arrays import offsets_of, owners_of
 from clir.runtime.progress import progress
 from clir.settings import LexiconSettings
 
@@ -30,34 +29,35 @@ _LONGEST_SENTENCE = 1000  # in characters
 _FEWEST_DOCUMENTS = 3
 _FIRST_LIKENESS = 0.15
 _LIKENESS = 0.3
-_TRANSLATION = 0.4
+# A sentence that has more of its counterpart's words was left untranslated, or is code.
+_SHARE_OF_SAME_WORDS = 0.7
 
 
 @dataclass(frozen=True)
 class _Aligned:
     """Two documents."""
 
-    digests: tuple[int, int]
     sentences: list[Pair]
     likeness: float  # the mean cosine of a character's sentence with its counterpart, which is zero if it has none
 
 
-def mine(indexes: Indexes, directions: Sequence[Direction]) -> tuple[list[Pair], NDArray[np.uint64]]:
-    """The sentence pairs, and the digests of each two documents that translate each other.
+def mine(indexes: Indexes, directions: Sequence[Direction], known: Counterparts) -> list[Pair]:
+    """Returns the sentence pairs.
 
     What a first round finds makes a table of the archive's own terms, with which a second finds the rest.
     """
     space = SharedSpace.of(*indexes, directions)
-    first, second = nearest_pairs(indexes, space)
-    step = len(first) // _PAIRS_FOR_FIRST_ROUND + 1
-    found = _aligned(indexes, space, first[::step], second[::step])
-    space = _taught(space, indexes, [each for each in found if each.likeness >= _FIRST_LIKENESS])
-    sentences, translations = dict[Pair, None](), []
-    for each in _aligned(indexes, space, *nearest_pairs(indexes, space)):
-        if each.likeness >= _LIKENESS and len(sentences) < _MOST_SENTENCES:
-            sentences |= dict.fromkeys(each.sentences)
-        translations += [each.digests] * (each.likeness >= _TRANSLATION)
-    return list(sentences), np.array(translations, np.uint64).reshape(-1, 2)
+    texts = text_pairs(indexes, space, known)
+    step = len(texts) // _PAIRS_FOR_FIRST_ROUND + 1
+    first_round = _aligned(indexes, space, texts[::step])
+    space = _taught(space, indexes, [aligned for aligned in first_round if aligned.likeness >= _FIRST_LIKENESS])
+    sentences: dict[Pair, None] = {}
+    for aligned in _aligned(indexes, space, text_pairs(indexes, space, known)):
+        if aligned.likeness >= _LIKENESS:
+            sentences |= dict.fromkeys(aligned.sentences)
+        if len(sentences) >= _MOST_SENTENCES:
+            break
+    return list(sentences)
 
 
 def _taught(space: SharedSpace, indexes: Indexes, found: list[_Aligned]) -> SharedSpace:
@@ -78,28 +78,35 @@ def _taught(space: SharedSpace, indexes: Indexes, found: list[_Aligned]) -> Shar
     return space.taught(matrix_of(prune(both, settings.min_probability)[1], first.term_count))
 
 
-def _aligned(indexes: Indexes, space: SharedSpace, *docs: Ints) -> Iterator[_Aligned]:
-    with progress(f"Aligning {indexes[0].lang} and {indexes[1].lang} documents", len(docs[0])) as advance:
-        for start in range(0, len(docs[0]), _PAIRS_AT_ONCE):
-            some = [each[start : start + _PAIRS_AT_ONCE].tolist() for each in docs]
-            split = [
-                [sentences_in(i.analysed_text(doc), i.lang) for doc in own]
-                for i, own in zip(indexes, some, strict=True)
-            ]
-            sides = _measured(split, indexes, space)
-            for own, texts, pair in zip(zip(*some, strict=True), zip(*split, strict=True), sides, strict=True):
-                yield _Aligned((indexes[0].digest(own[0]), indexes[1].digest(own[1])), *_linked(texts, pair))
-            advance(len(some[0]))
+def _aligned(indexes: Indexes, space: SharedSpace, texts: Sequence[TextPair]) -> Iterator[_Aligned]:
+    with progress(f"Aligning {indexes[0].lang} and {indexes[1].lang} documents", len(texts)) as advance:
+        for start in range(0, len(texts), _PAIRS_AT_ONCE):
+            block = [(first(), second()) for first, second in texts[start : start + _PAIRS_AT_ONCE]]
+            split = [[pair[side].sentences for pair in block] for side in range(2)]
+            for pair, sides in zip(block, _measured(split, indexes, space), strict=True):
+                yield _linked(*pair, sides)
+            advance(len(block))
 
 
-def _linked(texts: Sequence[list[str]], sides: Sequence[Sentences]) -> tuple[list[Pair], float]:
+def _linked(first: Prose, second: Prose, sides: Sequence[Sentences]) -> _Aligned:
     links, cosines = align(*sides)
     ends = [np.append(0, side.lengths.cumsum()) for side in sides]
-    linked = sum(own[links[:, 2 + at]] - own[links[:, at]] for at, own in enumerate(ends))
-    pairs = ((" ".join(texts[0][a:c]), " ".join(texts[1][b:d])) for a, b, c, d in links.tolist())
-    # What is the same on both sides was left untranslated.
-    kept = [(a, b) for a, b in pairs if a != b and max(len(a), len(b)) <= _LONGEST_SENTENCE]
-    return kept, float(np.dot(linked, cosines) / max(ends[0][-1] + ends[1][-1], 1))
+    lengths = sum(of_side[links[:, 2 + side]] - of_side[links[:, side]] for side, of_side in enumerate(ends))
+    pairs = []
+    is_foreign = np.zeros(len(links), bool)
+    for at, (start, other_start, stop, other_stop) in enumerate(links.tolist()):
+        is_foreign[at] = not all(first.is_in_lang[start:stop] + second.is_in_lang[other_start:other_stop])
+        pair = " ".join(first.sentences[start:stop]), " ".join(second.sentences[other_start:other_stop])
+        if not is_foreign[at] and max(map(len, pair)) <= _LONGEST_SENTENCE and _is_translated(*pair):
+            pairs.append(pair)
+    length = ends[0][-1] + ends[1][-1] - np.dot(lengths, is_foreign)
+    return _Aligned(pairs, float(np.dot(lengths, cosines * ~is_foreign) / max(length, 1)))
+
+
+def _is_translated(sentence: str, other: str) -> bool:
+    words = set(sentence.split())
+    other_words = set(other.split())
+    return len(words & other_words) <= _SHARE_OF_SAME_WORDS * max(len(words), len(other_words))
 
 
 def _measured(split: list[list[list[str]]], indexes: Indexes, space: SharedSpace) -> Iterator[tuple[Sentences, ...]]:

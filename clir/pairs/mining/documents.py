@@ -1,23 +1,52 @@
 """Finds the documents that may translate each other: those that are each other's nearest in the other language."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from clir.index.language_index import LanguageIndex
+from clir.pairs.mining.sentences import sentences_in
 from clir.pairs.mining.space import SharedSpace
-from clir.runtime.arrays import Ints, owners_of
+from clir.runtime.arrays import Flags, Ints, owners_of
 
 # These two bound the work for each document, however large the index is.
 _TERMS_OF_A_DOCUMENT, _DOCUMENTS_OF_A_TERM = 100, 200
 _DOCUMENTS_AT_ONCE = 2000
 
 
-def nearest_pairs(indexes: tuple[LanguageIndex, LanguageIndex], space: SharedSpace) -> tuple[Ints, Ints]:
-    """Neither ids nor file names play a part, since an archive's say nothing that can be relied on."""
+class Prose(NamedTuple):
+    sentences: list[str]
+    is_in_lang: list[bool]  # false for a sentence that was left in another language
+
+
+TextPair = tuple[Callable[[], Prose], Callable[[], Prose]]
+
+
+class Counterparts(NamedTuple):
+    """The editions that are known to translate each other, and the flags of their documents in each language."""
+
+    texts: Sequence[TextPair]
+    is_paired: Sequence[Flags]
+
+
+def text_pairs(indexes: tuple[LanguageIndex, LanguageIndex], space: SharedSpace, known: Counterparts) -> list[TextPair]:
+    """Adds to the known pairs those of other documents, which may be too short or too partial to count as editions."""
     first, second = (_vectors(index, side, space) for side, index in enumerate(indexes))
-    forward, backward = _nearest(first, second), _nearest(second, first)
-    docs = np.flatnonzero((forward >= 0) & (backward[forward] == np.arange(len(forward)))).astype(np.int32)
-    return docs, forward[docs]
+    forward = _nearest(first, second)
+    backward = _nearest(second, first)
+    is_mutual = (forward >= 0) & (backward[forward] == np.arange(len(forward)))
+    pairs = list(known.texts)
+    for doc in np.flatnonzero(is_mutual & ~known.is_paired[0] & ~known.is_paired[1][forward]).tolist():
+        pairs.append((partial(_prose, indexes[0], doc), partial(_prose, indexes[1], forward.item(doc))))
+    return pairs
+
+
+def _prose(index: LanguageIndex, doc: int) -> Prose:
+    sentences = sentences_in(index.analysed_text(doc), index.lang)
+    return Prose(sentences, [True] * len(sentences))
 
 
 def _vectors(index: LanguageIndex, side: int, space: SharedSpace) -> csr_array:

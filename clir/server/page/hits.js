@@ -42,9 +42,21 @@ function item(hit) {
   const length = title && hit.snippet.startsWith(`${title} `) ? Array.from(title).length : 0;
   const heading = length ? marked(hit.snippet, hit.matches, 0, length) : title || hit.id;
   const link = make("a", { href: addressOf({ doc: docOf(hit), part: "" }), "data-key": docOf(hit) }, heading);
+  const editions = (hit.folded ?? []).filter((other) => !other.is_section);
+  const sections = (hit.folded ?? []).filter((other) => other.is_section).slice(0, 3);
   return make("li", { value: hit.rank },
     make("h2", title ? setIn(hit.lang, title) : {}, link),
     described(hit),
     make("p.snippet", setIn(hit.lang, hit.snippet), marked(hit.snippet, hit.matches, length && length + 1)),
-    hit.folded && make("p.about", {}, `Also in ${hit.folded.map((each) => nameOf(each.lang)).join(", ")}`));
+    linksTo(editions, "Also in", (edition) => nameOf(edition.lang)),
+    linksTo(sections, "More in this file:", (section) => section.id.split("#").pop()));
+}
+
+// Of the documents that have the same label, only the best is linked.
+function linksTo(documents, opening, labelOf) {
+  const labels = documents.map(labelOf);
+  const links = documents
+    .filter((_, at) => labels.indexOf(labels[at]) === at)
+    .map((other) => make("a", { href: addressOf({ doc: docOf(other), part: "" }) }, labelOf(other)));
+  return links.length > 0 && make("p.about", {}, opening, links.flatMap((link, at) => [at ? ", " : " ", link]));
 }

@@ -1,0 +1,111 @@
+"""Tells two copies of a text from two documents that were made from one template.
+
+Another format adds or drops words, such as page numbers and menus, and a half-made translation puts foreign words in
+their place. But a template has another name or number between the same words.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from clir.editions.hashes import are_among
+from clir.editions.shelf import Shelf, Text
+from clir.editions.words import SHINGLE
+from clir.runtime.arrays import Flags
+
+# A word is foreign if another language has it so many times as often.
+_FOREIGN_RATIO = 3
+_LETTERS_COMPARED = 4
+
+Context = tuple[int, int]
+
+
+def shared_words(text: Text, other: Text) -> Flags:
+    """Flags the words of a text that lie in a shingle which the other has too."""
+    starts = are_among(text.words.shingles, other.sorted_shingles)
+    is_shared = starts.copy()
+    for step in range(1, SHINGLE):
+        is_shared[step:] |= starts[:-step] & (text.words.owners[step:] == text.words.owners[:-step])
+    return is_shared
+
+
+def share_in(text: Text, other: Text) -> float:
+    """Returns how much of a text is also in the other."""
+    return np.count_nonzero(shared_words(text, other) & text.is_main) / max(np.count_nonzero(text.is_main), 1)
+
+
+class Differences:
+    def __init__(self, shelf: Shelf) -> None:
+        self._indexes = shelf.indexes
+        self._is_foreign = cache(self._find_if_foreign)
+
+    def has_filled_blank(self, text: Text, other: Text) -> bool:
+        """Tells whether the two have different names or numbers in the same place."""
+        gaps = dict(_gaps(other, text))
+        for context, gap in _gaps(text, other):
+            if context in gaps and self._are_rivals(text, gap, other, gaps[context]):
+                return True
+        return False
+
+    def _are_rivals(self, text: Text, gap: slice, other: Text, other_gap: slice) -> bool:
+        terms = self._terms(text, gap)
+        other_terms = self._terms(other, other_gap)
+        digits = _digits(terms)
+        other_digits = _digits(other_terms)
+        if digits and other_digits and digits != other_digits:
+            is_translated = self._has_foreign(text, gap) or self._has_foreign(other, other_gap)
+            # A translation may order its numbers otherwise, or spell some out.
+            return not is_translated or (len(digits - other_digits) > 0 and len(other_digits - digits) > 0)
+        # One format has broken a word at the end of a line.
+        if "".join(terms)[:_LETTERS_COMPARED] == "".join(other_terms)[:_LETTERS_COMPARED] and len(terms) != len(
+            other_terms
+        ):
+            return False
+        if are_among(text.words.hashes[gap], other.sorted_hashes).all():
+            return False
+        if are_among(other.words.hashes[other_gap], text.sorted_hashes).all():
+            return False
+        return not (self._has_foreign(text, gap) or self._has_foreign(other, other_gap))
+
+    def _terms(self, text: Text, gap: slice) -> list[str]:
+        return self._indexes[text.langs[gap.start]].vocabulary.terms.at(text.words.terms[gap])
+
+    def _has_foreign(self, text: Text, gap: slice) -> bool:
+        lang = int(text.langs[gap.start])
+        return any(self._is_foreign(lang, term) for term in text.words.terms[gap].tolist())
+
+    def _find_if_foreign(self, lang: int, term: int) -> bool:
+        home = self._indexes[lang]
+        word = home.vocabulary.words[term]
+        if not word.isalpha():
+            return False
+        frequency = home.postings.term_totals[term] / home.postings.token_count
+        for index in self._indexes:
+            elsewhere = index.vocabulary.terms.find(index.analyser.find_term(word))
+            count = index.postings.term_totals[elsewhere] if elsewhere >= 0 else 0
+            # In a language with few documents, a name that occurs once would seem common.
+            if count - 1 > _FOREIGN_RATIO * frequency * index.postings.token_count:
+                return True
+        return False
+
+
+def _gaps(text: Text, other: Text) -> Iterator[tuple[Context, slice]]:
+    """Yields each run of words that the other text lacks, with the hashes of the words before and after it."""
+    words = text.words
+    missing = np.flatnonzero(~shared_words(text, other) & text.is_main)
+    if not len(missing):
+        return
+    breaks = np.flatnonzero((np.diff(missing) > 1) | (np.diff(words.owners[missing]) > 0))
+    starts = missing[np.append(0, breaks + 1)]
+    stops = missing[np.append(breaks, -1)] + 1
+    owners = words.owners[starts]
+    before = np.where(starts > words.offsets[owners], words.hashes[starts - 1], 0)
+    after = np.where(stops < words.offsets[owners + 1], words.hashes[stops % len(words.hashes)], 0)
+    for start, stop, left, right in np.column_stack([starts, stops, before, after]).tolist():
+        if left or right:
+            yield (left, right), slice(start, stop)
+
+
+def _digits(terms: list[str]) -> set[str]:
+    return {"".join(filter(str.isdigit, term)) for term in terms} - {""}

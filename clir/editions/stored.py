@@ -1,0 +1,55 @@
+"""What an index stores about its editions, in one part."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from clir.editions.labels import Labels
+from clir.editions.sketches import Sketches
+from clir.runtime.arrays import Longs, Singles
+from clir.storage.arrays import Arrays, arrays_of, nest, unnest
+from clir.storage.store import Part
+
+
+@dataclass(frozen=True)
+class Findings:
+    """It lets a later write look only at the editions that have changed. They are in the order of their keys."""
+
+    keys: Longs
+    digests: Longs
+    copies: Longs  # these two are the same for the editions of one set
+    works: Longs
+    radii: Singles
+    samples: Sketches
+    vectors: Sketches
+    # The sorted hashes of the sections of books whose text is also a smaller edition's, and the keys of those.
+    sections: Longs
+    hosts: Longs
+
+    @classmethod
+    def blank(cls) -> "Findings":
+        none = np.empty(0, np.int64)
+        return cls(none, none, none, none, np.empty(0, np.float32), Sketches.blank(0), Sketches.blank(0), none, none)
+
+    @classmethod
+    def load(cls, part: Part) -> "Findings":
+        sketches = {name: Sketches(**unnest(name, part.arrays)) for name in ("samples", "vectors")}
+        arrays = {field.name: part.arrays[field.name] for field in fields(cls) if field.name not in sketches}
+        return cls(**arrays, **sketches)
+
+    def arrays(self) -> Arrays:
+        arrays: Arrays = {}
+        for field in fields(self):
+            value = getattr(self, field.name)
+            arrays |= nest(field.name, arrays_of(value)) if isinstance(value, Sketches) else {field.name: value}
+        return arrays
+
+
+def segment_arrays(name: str, labels: Labels, editions: Longs, works: Longs) -> Arrays:
+    """The segment's documents' editions and works are all that a search needs."""
+    return {**nest(f"{name}.labels", arrays_of(labels)), f"{name}.editions": editions, f"{name}.works": works}
+
+
+def stored_labels(part: Part) -> Mapping[str, Labels]:
+    return {name: Labels(**unnest(f"{name}.labels", part.arrays)) for name in part.metadata["segments"]}
