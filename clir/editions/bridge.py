@@ -15,10 +15,11 @@ from clir.analysis.strings import Strings
 from clir.editions.hashes import hashes_of, places_among, short
 from clir.editions.shelf import Shelf
 from clir.editions.sketches import Sketches
+from clir.editions.words import Words
 from clir.index.language_index import LanguageIndex
 from clir.pairs.models import Models
 from clir.pairs.pair import Direction, Side, pair_name
-from clir.runtime.arrays import Floats, Ints, Longs, Singles, offsets_of, owners_of, places_in
+from clir.runtime.arrays import Bytes, Floats, Ints, Longs, Singles, offsets_of, owners_of, places_in
 from clir.storage.arrays import Arrays, arrays_of, nest, unnest
 from clir.storage.store import Part
 
@@ -118,27 +119,30 @@ class Vectoriser:
         self.bridge = replace(self.bridge, terms=terms[is_kept], frequencies=frequencies[is_kept], doc_count=doc_count)
 
     def vectors(self, editions: Longs) -> Sketches:
-        """Keeps the heaviest terms of each edition, in a vector of length one."""
-        rows = []
-        hashes = []
-        counts = []
-        for lang, entries, words in self._shelf.words_by_lang(self._shelf.entries_of(editions)):
+        """Keeps the heaviest terms of each edition, in a vector of length one, with their mean places."""
+        shelf = self._shelf
+        keys = []
+        sums = []
+        for lang, entries, words in shelf.words_by_lang(shelf.entries_of(editions)):
             if lang in self._whole:
                 matrix, columns = self._whole[lang]
                 terms = words.terms
             else:
                 distinct, terms = np.unique(words.terms, return_inverse=True)
                 matrix, columns = self._translations(lang, distinct)
-            owners = editions.searchsorted(self._shelf.of_entries[entries])[words.owners]
-            by_term = csr_array((np.ones(len(terms), np.float32), (owners, terms)), (len(editions), matrix.shape[0]))
-            translated = by_term @ matrix
-            rows.append(owners_of(translated.indptr))
-            hashes.append(columns[translated.indices])
-            counts.append(translated.data)
-        keys = np.concatenate(rows) << 32 | np.concatenate(hashes).view(np.uint32)
-        cells, places = np.unique(keys, return_inverse=True)
-        weights = np.log1p(np.bincount(places, np.concatenate(counts))) * self._idf(cells.astype(np.int32))
-        return _heaviest(cells >> 32, cells.astype(np.int32), weights, len(editions))
+            rows = editions.searchsorted(shelf.of_entries[entries])[words.owners]
+            # One product sums both the counts and the places, as the two parts of a complex number.
+            cells = 1 + 1j * _places(shelf, entries, words)
+            translated = csr_array((cells, (rows, terms)), (len(editions), matrix.shape[0])) @ matrix
+            keys.append(owners_of(translated.indptr) << 32 | columns[translated.indices].view(np.uint32))
+            sums.append(translated.data)
+        distinct, cells = np.unique(np.concatenate(keys), return_inverse=True)
+        every_sum = np.concatenate(sums)
+        counts = np.bincount(cells, every_sum.real)
+        placed_counts = np.bincount(cells, every_sum.real * (every_sum.imag > 0))
+        places = np.round(np.bincount(cells, every_sum.imag) / np.maximum(placed_counts, 1e-9)).astype(np.uint8)
+        hashes = distinct.astype(np.int32)
+        return _heaviest(distinct >> 32, hashes, np.log1p(counts) * self._idf(hashes), places, len(editions))
 
     def _idf(self, hashes: Ints) -> Floats:
         bridge = self.bridge
@@ -192,10 +196,26 @@ def _hashes(side: Side, analyser: Analyser) -> Ints:
     return short(hashes_of(analyser.find_terms(list(side.vocabulary.words))))
 
 
-def _heaviest(rows: Longs, hashes: Ints, weights: Floats, row_count: int) -> Sketches:
+def _places(shelf: Shelf, entries: Longs, words: Words) -> Floats:
+    """Returns where each word lies in its edition, from 1 to 255.
+
+    It is 0 for a part, and where the sections lie in the indexes of several languages, which do not keep their order.
+    """
+    editions = shelf.of_entries[entries]
+    lengths = np.diff(words.offsets) * ~shelf.entries.is_part[entries]
+    _, firsts, rows = np.unique(editions, return_index=True, return_inverse=True)
+    sizes = np.bincount(rows, lengths)[rows]
+    before = offsets_of(lengths)[:-1]
+    starts = words.offsets[:-1] - (before - before[firsts[rows]])
+    is_known = (lengths > 0) & (sizes == shelf.sizes[editions])
+    shares = (np.arange(len(words.terms)) - starts[words.owners]) / np.maximum(sizes, 1)[words.owners]
+    return np.where(is_known[words.owners], 1 + 254 * shares, 0)
+
+
+def _heaviest(rows: Longs, hashes: Ints, weights: Floats, places: Bytes, row_count: int) -> Sketches:
     order = np.lexsort((-weights, rows))
     kept = order[np.arange(len(rows)) - rows.searchsorted(rows) < _TERMS_OF_AN_EDITION]
     rows = rows[kept]
     norms = np.sqrt(np.bincount(rows, weights[kept] ** 2))
     offsets = offsets_of(np.bincount(rows, minlength=row_count))
-    return Sketches(offsets, hashes[kept], (weights[kept] / norms[rows]).astype(np.float32))
+    return Sketches(offsets, hashes[kept], (weights[kept] / norms[rows]).astype(np.float32), places[kept])

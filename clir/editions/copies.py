@@ -45,7 +45,9 @@ def sampled(shelf: Shelf, editions: Longs) -> Sketches:
         samples.append(rows << 32 | hashes[kept].view(np.uint32))
     distinct = np.unique(np.concatenate(samples))
     offsets = offsets_of(np.bincount(distinct >> 32, minlength=len(editions)))
-    return Sketches(offsets, distinct.astype(np.int32), np.ones(len(distinct), np.float32))
+    return Sketches(
+        offsets, distinct.astype(np.int32), np.ones(len(distinct), np.float32), np.zeros(len(distinct), np.uint8)
+    )
 
 
 class CopyFinder:

@@ -17,6 +17,7 @@ from clir.runtime.arrays import Flags
 # A word is foreign if another language has it so many times as often.
 _FOREIGN_RATIO = 3
 _LETTERS_COMPARED = 4
+_LAST_LATIN_LETTER = "\u024f"
 
 Context = tuple[int, int]
 
@@ -54,7 +55,7 @@ class Differences:
         digits = _digits(terms)
         other_digits = _digits(other_terms)
         if digits and other_digits and digits != other_digits:
-            is_translated = self._has_foreign(text, gap) or self._has_foreign(other, other_gap)
+            is_translated = self._is_translation(text, gap, other, other_gap)
             # A translation may order its numbers otherwise, or spell some out.
             return not is_translated or (len(digits - other_digits) > 0 and len(other_digits - digits) > 0)
         # One format has broken a word at the end of a line.
@@ -66,7 +67,14 @@ class Differences:
             return False
         if are_among(other.words.hashes[other_gap], text.sorted_hashes).all():
             return False
-        return not (self._has_foreign(text, gap) or self._has_foreign(other, other_gap))
+        return not self._is_translation(text, gap, other, other_gap)
+
+    def _is_translation(self, text: Text, gap: slice, other: Text, other_gap: slice) -> bool:
+        if text.langs[gap.start] != other.langs[other_gap.start]:
+            return True
+        if _is_latin(self._terms(text, gap)) != _is_latin(self._terms(other, other_gap)):
+            return True
+        return self._has_foreign(text, gap) or self._has_foreign(other, other_gap)
 
     def _terms(self, text: Text, gap: slice) -> list[str]:
         return self._indexes[text.langs[gap.start]].vocabulary.terms.at(text.words.terms[gap])
@@ -105,6 +113,10 @@ def _gaps(text: Text, other: Text) -> Iterator[tuple[Context, slice]]:
     for start, stop, left, right in np.column_stack([starts, stops, before, after]).tolist():
         if left or right:
             yield (left, right), slice(start, stop)
+
+
+def _is_latin(terms: list[str]) -> bool:
+    return max("".join(terms), default="") <= _LAST_LATIN_LETTER
 
 
 def _digits(terms: list[str]) -> set[str]:

@@ -2,37 +2,39 @@
 
 A cosine alone means little, since some subjects have many pages that are all alike. So it is divided by the two
 editions' *radii*, which are their cosines with neighbours that cannot be their translations. That gives a *margin*
-(Artetxe and Schwenk, 2019). Sets of editions are then joined by their mean margin, the surest first.
+(Artetxe and Schwenk, 2019). Pairs with a margin are weighed by `evidence.py`, and joined in order, the surest first.
 """
 
-import re
-from functools import cache, lru_cache
+from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
 from clir.editions.clusters import Clusters
 from clir.editions.differences import Differences, share_in
-from clir.editions.labels import EXACT_COPIES
+from clir.editions.evidence import Evidence
+from clir.editions.labels import NEAR_COPIES
 from clir.editions.neighbours import Space
 from clir.editions.shelf import Shelf
 from clir.editions.sketches import Sketches
-from clir.runtime.arrays import Flags, Floats, Longs, Singles, offsets_of, owners_of, places_in
+from clir.runtime.arrays import Flags, Ints, Longs, Singles, offsets_of, owners_of, places_in
 
 _FEWEST_WORDS = 5
 _RIVALS = 4
 # In a small archive an edition has no neighbours to speak of.
-_LEAST_RADIUS = 0.15
-_LEAST_MARGIN = 1.3
-# What is added where two paths differ only by a language's code.
-_PATH_BONUS = 0.6
-_MOST_PATHS = 60
-# The margin of two editions that are not among each other's neighbours.
-_USUAL_MARGIN = 0.8
+_LEAST_RADIUS = 0.05
+_LEAST_MARGIN = 0.6
+_LEAST_COSINE = 0.03
 _LENGTH_RATIO = 2.0
+# So many editions of each other language are weighed.
+_CANDIDATES = 2
+# What is added to the log odds where two paths differ only by a language's code.
+_PATH_BONUS = 4.0
+_MOST_PATHS = 60
+# The log odds that are enough in any archive, and those that are enough in one where all is translated.
+_SURE = 4.0
+_LIKELY = 0.0
 _SHARE_UNTRANSLATED = 0.7
-_SHARE_OF_NUMBERS = 0.5
-_NUMBER = re.compile(r"\d+")
-_CACHED_NUMBERS = 10_000
 _ROWS_AT_ONCE = 10_000
 
 
@@ -52,7 +54,7 @@ class TranslationFinder:
         self._works = works
         self._radii = radii
         self._differences = Differences(shelf)
-        self._numbers = lru_cache(_CACHED_NUMBERS)(self._read_numbers)
+        self._evidence = Evidence(shelf)
         self._are_one_text = cache(self._find_if_one_text)
 
     def find(self, vectors: Sketches, is_new: Flags) -> None:
@@ -61,55 +63,61 @@ class TranslationFinder:
         rows = np.intersect1d(originals[is_new], np.flatnonzero(is_searched))
         if not len(rows):
             return
-        pairs, margins = self._margins(Space(vectors, rows, is_searched), rows, originals)
+        weighed = sorted(self._weighed_pairs(Space(vectors, rows, is_searched), rows), reverse=True)
         self._radii[:] = self._radii[originals]
-        keys = pairs[:, 0] << 32 | pairs[:, 1]
-        refused = set()
-        order = np.argsort(-margins, kind="stable")
-        for edition, other in pairs[order[margins[order] >= _LEAST_MARGIN]].tolist():
-            if self._works.are_joined(edition, other):
-                continue
-            first = self._works.members(edition)
-            second = self._works.members(other)
-            state = frozenset([(first[0], len(first)), (second[0], len(second))])
-            if state in refused:
-                continue
-            mean = _mean_margin(np.unique(originals[first]), np.unique(originals[second]), keys, margins)
-            if mean < _LEAST_MARGIN or not self._can_be_one_work(first, second):
-                refused.add(state)
-            elif self._have_same_numbers(edition, other):
+        self._join([pair for pair in weighed if pair[0] >= _SURE])
+        # Where little is translated, a likely pair is far more often two pages that merely resemble each other.
+        sets = np.bincount(self._works.labels[is_searched])
+        share = sets[sets > 1].sum() / sets.sum()
+        least = max(_LIKELY, _SURE - (_SURE - _LIKELY) * 2 * share)
+        self._join([pair for pair in weighed if least <= pair[0] < _SURE])
+
+    def _join(self, weighed: list[tuple[float, int, int]]) -> None:
+        for _, edition, other in weighed:
+            if not self._works.are_joined(edition, other) and self._can_be_one_work(edition, other):
                 self._works.join(edition, other)
 
-    def _margins(self, space: Space, rows: Longs, originals: Longs) -> tuple[Longs, Floats]:
-        """Returns pairs of editions that may be translations, in order and the lesser first, with their margins."""
-        named, others = self._named_alike(rows, originals)
+    def _weighed_pairs(self, space: Space, rows: Longs) -> Iterator[tuple[float, int, int]]:
+        """Yields the log odds of each two editions that may be translations, and the two."""
+        named, others = self._named_alike(rows, self._originals)
         pairs = [np.column_stack([named, others])]
         cosines = [space.cosines(named, others.astype(np.int32))]
         for start in range(0, len(rows), _ROWS_AT_ONCE):
             block = rows[start : start + _ROWS_AT_ONCE]
-            nearest, block_cosines = space.nearest(block)
-            self._radii[block] = self._radii_of(block, nearest, block_cosines)
-            is_near = (nearest >= 0) & (block_cosines > _USUAL_MARGIN * self._radii[block, None])
+            nearest, block_cosines = space.nearest(block, self._shelf.langs)
+            ranks = _ranks_by_language(self._shelf.langs[nearest])
+            self._radii[block] = self._radii_of(block, nearest, ranks, block_cosines)
+            is_near = (nearest >= 0) & (ranks <= _CANDIDATES)
             pairs.append(np.column_stack([block[is_near.nonzero()[0]], nearest[is_near]]))
             cosines.append(block_cosines[is_near])
         every = np.sort(np.concatenate(pairs), axis=1)
-        margins = np.concatenate(cosines) / self._radii[every].mean(axis=1, dtype=float)
-        margins[: len(named)] += _PATH_BONUS
-        sizes = self._shelf.sizes[every]
-        margins[sizes.max(axis=1) > _LENGTH_RATIO * sizes.min(axis=1)] = 0
         _, firsts = np.unique(every[:, 0] << 32 | every[:, 1], return_index=True)
-        return every[firsts], margins[firsts]
+        every = every[firsts]
+        is_named = firsts < len(named)
+        every_cosine = np.concatenate(cosines)[firsts]
+        margins = every_cosine / np.maximum(self._radii[every].mean(axis=1), _LEAST_RADIUS)
+        sizes = self._shelf.sizes[every]
+        is_likely = (every_cosine >= _LEAST_COSINE) & (is_named | (margins >= _LEAST_MARGIN))
+        is_likely &= sizes.max(axis=1) <= _LENGTH_RATIO * sizes.min(axis=1)
+        is_likely &= ~self._are_plainly_in_one_language(every) | is_named
+        for at in np.flatnonzero(is_likely).tolist():
+            edition, other = every[at].tolist()
+            log_odds = self._evidence.log_odds(edition, other, every_cosine.item(at), margins.item(at))
+            if is_named[at]:
+                log_odds += _PATH_BONUS
+            if log_odds >= _LIKELY:
+                yield log_odds, edition, other
 
-    def _radii_of(self, rows: Longs, nearest: Longs, cosines: Singles) -> Singles:
-        """Takes the mean of the nearest few, after the nearest of each other language."""
-        langs = self._shelf.langs[nearest]
-        is_rival = np.ones(nearest.shape, bool)
-        for lang in np.unique(langs):
-            is_in_lang = langs == lang
-            is_rival &= ~is_in_lang | (is_in_lang.cumsum(axis=1) > 1)
-        is_rival &= langs != self._shelf.langs[rows, None]
+    def _are_plainly_in_one_language(self, pairs: Longs) -> Flags:
+        """Records and messages are not half translated, so those are left to the search for copies."""
+        langs = self._shelf.langs[pairs]
+        return np.logical_and(langs[:, 0] == langs[:, 1], (self._shelf.copies[pairs] != NEAR_COPIES).any(axis=1))
+
+    def _radii_of(self, rows: Longs, nearest: Ints, ranks: Longs, cosines: Singles) -> Singles:
+        """Takes the mean of the nearest few in other languages, after the very nearest of each."""
+        is_rival = (ranks > 1) & (self._shelf.langs[nearest] != self._shelf.langs[rows, None])
         is_rival &= is_rival.cumsum(axis=1) <= _RIVALS
-        return np.maximum((cosines * is_rival).sum(axis=1) / _RIVALS, _LEAST_RADIUS)
+        return np.divide((cosines * is_rival).sum(axis=1), _RIVALS)
 
     def _named_alike(self, rows: Longs, originals: Longs) -> tuple[Longs, Longs]:
         """Pairs the rows with the editions whose paths differ from theirs only by a language's code."""
@@ -124,18 +132,20 @@ class TranslationFinder:
         is_pair = (shelf.stated[editions] != shelf.stated[others]) & (originals[editions] != originals[others])
         return originals[editions[is_pair]], originals[others[is_pair]]
 
-    def _can_be_one_work(self, first: list[int], second: list[int]) -> bool:
+    def _can_be_one_work(self, edition: int, other: int) -> bool:
         """A work has one text in each language."""
         langs = self._shelf.langs
-        by_lang = {langs.item(edition): edition for edition in first}
-        others = {langs.item(edition): edition for edition in second}
-        return all(self._are_one_text(by_lang[lang], others[lang], lang) for lang in by_lang.keys() & others.keys())
+        first = {langs.item(member): member for member in [*self._works.members(edition), edition]}
+        second = {langs.item(member): member for member in [*self._works.members(other), other]}
+        return all(self._are_one_text(first[lang], second[lang], lang) for lang in first.keys() & second.keys())
 
     def _find_if_one_text(self, edition: int, other: int, lang: int) -> bool:
         """Two editions that are mostly in one language may differ only by what has been translated in them."""
         shelf = self._shelf
-        if EXACT_COPIES in (shelf.copies[edition], shelf.copies[other]):
-            return False
+        if shelf.stems[edition] == shelf.stems[other] and shelf.stated[edition] != shelf.stated[other]:
+            return True
+        if shelf.copies[edition] != NEAR_COPIES or shelf.copies[other] != NEAR_COPIES:
+            return bool(shelf.digests[edition] == shelf.digests[other])
         text = shelf.text(edition)
         other_text = shelf.text(other)
         expected = shelf.shares(lang)[edition] * shelf.shares(lang)[other]
@@ -143,23 +153,11 @@ class TranslationFinder:
             return False
         return not self._differences.has_filled_blank(text, other_text)
 
-    def _have_same_numbers(self, edition: int, other: int) -> bool:
-        """A template that was translated is still filled in with other numbers."""
-        numbers = self._numbers(edition)
-        other_numbers = self._numbers(other)
-        differing = min(len(numbers - other_numbers), len(other_numbers - numbers))
-        return differing <= _SHARE_OF_NUMBERS * len(numbers & other_numbers)
 
-    def _read_numbers(self, edition: int) -> set[str]:
-        shelf = self._shelf
-        entries = shelf.entries_in(edition)
-        numbers = set()
-        for lang, doc in zip(shelf.entries.langs[entries].tolist(), shelf.entries.docs(entries).tolist(), strict=True):
-            numbers.update(_NUMBER.findall(shelf.indexes[lang].analysed_text(doc)))
-        return {"".join(str(int(digit)) for digit in number).lstrip("0") for number in numbers} - {""}
-
-
-def _mean_margin(first: Longs, second: Longs, keys: Longs, margins: Floats) -> float:
-    wanted = (np.minimum.outer(first, second) << 32 | np.maximum.outer(first, second)).ravel()
-    places = np.minimum(keys.searchsorted(wanted), len(keys) - 1)
-    return float(np.where(keys[places] == wanted, margins[places], _USUAL_MARGIN).mean())
+def _ranks_by_language(langs: Longs) -> Longs:
+    """Numbers the neighbours in each row from 1, and those of each language apart."""
+    ranks = np.zeros(langs.shape, np.int64)
+    for lang in np.unique(langs):
+        is_in_lang = langs == lang
+        ranks += is_in_lang * is_in_lang.cumsum(axis=1)
+    return ranks
