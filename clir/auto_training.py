@@ -139,6 +139,8 @@ def _named(langs: Sequence[str]) -> Langs:
 def _pairs(indexes: Mapping[str, LanguageIndex], query_lang: str | None, fetch: bool, induce: bool) -> list[Langs]:
     """Open data is nearly all with English, so other languages reach each other through it."""
     hub = resolve_language(query_lang or "en")
+    # A language that has only parts of documents may be a stray sentence or two.
+    indexes = {lang: index for lang, index in indexes.items() if fetch or index.part_count < index.doc_count}
     langs = sorted({hub, *indexes})
     if fetch:
         hub = "en"

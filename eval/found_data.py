@@ -6,16 +6,17 @@ The reports on induction need the extra `neural`. The first run embeds about 200
 import gzip
 import shutil
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
 
 from clir import Engine, build_index, evaluate_per_topic, train_auto
+from clir.editions.updating import stored_shelf, update_editions
 from clir.index.language_index import LanguageIndex, open_languages
-from clir.pairs.archive_tables import table_name
-from clir.pairs.training_data import translations_in
+from clir.settings import AnalysisSettings
 from clir.storage.store import Store
 from commands import CLIR, cost_of
 from markdown_tables import print_table
@@ -116,30 +117,27 @@ def report_mined(bench: Workbench) -> None:
 
 
 def report_translations(bench: Workbench) -> None:
-    """The ids, which mining never sees, say which of the documents that it pairs do translate each other."""
+    """The ids, which mining never sees, say which of the documents that it joins do translate each other."""
     rows = []
-    for collection, langs in {"office-help": "de hu ja", "belebele": "ru yo", "office-uneven": "de pl"}.items():
-        parts = open_languages(Store(bench.index(collection), "index"))
-        for lang in langs.split():
-            with _scratch() as (index, _):
-                shutil.copytree(bench.index(collection), index)
-                train_auto(("en", lang), index=index, models=bench.models(), fetch=False)
-                found = translations_in(Store(index, "index").read(table_name("mined", ("en", lang))), ("en", lang))
-            first, second = (_pages(LanguageIndex(side, parts[side])) for side in ("en", lang))
-            right = sum(bool(first[a] & second[b]) for a, b in found.tolist())
-            every = set().union(*first.values()) & set().union(*second.values())
-            rows.append(
-                [f"{collection}, {lang}", parts[lang].metadata["documents"], len(every), right, len(found) - right]
-            )
-    print_table("Documents paired with English ones", ["Collection", "Documents", "Translated", "Right", "Wrong"], rows)
+    for collection in "office-help", "xquad", "belebele", "office-uneven":
+        with _scratch() as (index, _):
+            shutil.copytree(bench.index(collection), index)
+            store = Store(index, "index")
+            update_editions(store, AnalysisSettings(), Store(bench.models(), "models").open())
+            indexes = [LanguageIndex(lang, part) for lang, part in open_languages(store).items()]
+            shelf, works = stored_shelf(store, indexes)
+            pages = [doc_id.removeprefix(language.lang) for language in indexes for doc_id in language.ids]
+            joined = works[shelf.of_entries].tolist()
+        right = _pair_count(zip(pages, joined, strict=True))
+        folded = sum(size for size in Counter(joined).values() if size > 1)
+        rows.append([collection, len(pages), folded, _pair_count(pages), right, _pair_count(joined) - right])
+    header = ["Collection", "Documents", "Folded", "Pairs of translations", "Joined rightly", "Joined wrongly"]
+    print_table("Editions, by the general tables alone", header, rows)
 
 
-def _pages(index: LanguageIndex) -> dict[int, set[str]]:
-    """By the digest of their text."""
-    pages: dict[int, set[str]] = {}
-    for doc, name in enumerate(index.ids):
-        pages.setdefault(index.digest(doc), set()).add(name.removeprefix(index.lang))
-    return pages
+def _pair_count(labels: Iterable[object]) -> int:
+    """Counts the pairs that have the same label."""
+    return sum(size * (size - 1) // 2 for size in Counter(labels).values())
 
 
 def report_installed(bench: Workbench) -> None:

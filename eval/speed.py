@@ -7,7 +7,19 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmark import building, detecting, indexing, languages, mining, release, scale, searching, serving, upkeep
+from benchmark import (
+    building,
+    detecting,
+    editions,
+    indexing,
+    languages,
+    mining,
+    release,
+    scale,
+    searching,
+    serving,
+    upkeep,
+)
 from benchmark.inputs import Inputs
 
 
@@ -24,6 +36,8 @@ def main() -> None:
         "questions": release.report_questions,
         "commands": release.report_commands,
         "mining": lambda inputs: mining.report_mining(inputs, options.archive),
+        "editions": editions.report_growth,
+        "folding": lambda inputs: editions.report_folding(inputs, options.archive),
         "threads": searching.report_threads,
         "start-up": searching.report_start_up,
         "detection": detecting.report_detection,

@@ -126,10 +126,10 @@ class Vectoriser:
         for lang, entries, words in shelf.words_by_lang(shelf.entries_of(editions)):
             if lang in self._whole:
                 matrix, columns = self._whole[lang]
-                terms = words.terms
+                terms = words.terms.astype(np.int64)
             else:
                 distinct, terms = np.unique(words.terms, return_inverse=True)
-                matrix, columns = self._translations(lang, distinct)
+                matrix, columns = self._translations(lang, distinct.astype(np.int64))
             rows = editions.searchsorted(shelf.of_entries[entries])[words.owners]
             # One product sums both the counts and the places, as the two parts of a complex number.
             cells = 1 + 1j * _places(shelf, entries, words)
@@ -147,7 +147,8 @@ class Vectoriser:
     def _idf(self, hashes: Ints) -> Floats:
         bridge = self.bridge
         frequencies = np.append(bridge.frequencies, _LEAST_FREQUENCY)[places_among(hashes, bridge.terms)]
-        return np.log((bridge.doc_count + 1) / np.minimum(frequencies, bridge.doc_count), dtype=float)
+        idf: Floats = np.log((bridge.doc_count + 1) / np.minimum(frequencies, bridge.doc_count), dtype=float)
+        return idf
 
     def _translations(self, lang: int, terms: Longs) -> tuple[csr_array, Ints]:
         """Returns a matrix with a row for each of a language's terms, and the hash that each column stands for."""

@@ -30,7 +30,8 @@ _PAIRS_AT_ONCE = 1 << 21
 
 
 def may_have_near_copies(shelf: Shelf) -> Flags:
-    return (shelf.copies == NEAR_COPIES) & (shelf.sizes >= _FEWEST_WORDS)
+    is_prose: Flags = shelf.copies == NEAR_COPIES
+    return is_prose & (shelf.sizes >= _FEWEST_WORDS)
 
 
 def sampled(shelf: Shelf, editions: Longs) -> Sketches:
@@ -103,9 +104,12 @@ class CopyFinder:
             return
         shared = np.bincount(whole.words.owners, shared_words(whole, text), len(whole.entries))
         is_inside = shared > _SHARE_OF_SECTION * np.maximum(np.diff(whole.words.offsets), _FEWEST_WORDS)
-        sections = whole.entries[is_inside & (self._hosts[whole.entries] < 0)]
-        if not len(sections) or self._differences.has_filled_blank(shelf.text_of(sections), text):
-            return
+        candidates = whole.entries[is_inside & (self._hosts[whole.entries] < 0)]
+        sections = [
+            entry
+            for entry in candidates
+            if not self._differences.has_filled_blank(shelf.text_of(np.array([entry])), text)
+        ]
         entries = shelf.entries_of(np.flatnonzero(shelf.digests == shelf.digests[book]))
         digests = shelf.entry_labels.digests
         self._hosts[entries[np.isin(digests[entries], digests[sections])]] = chapter

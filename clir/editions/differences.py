@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from clir.editions.hashes import are_among
+from clir.editions.hashes import are_among, mixed
 from clir.editions.shelf import Shelf, Text
 from clir.editions.words import SHINGLE
 from clir.runtime.arrays import Flags
@@ -17,6 +17,8 @@ from clir.runtime.arrays import Flags
 # A word is foreign if another language has it so many times as often.
 _FOREIGN_RATIO = 3
 _LETTERS_COMPARED = 4
+_FEWEST_DIGITS = 3
+_LONGEST_BLANK = 200
 _LAST_LATIN_LETTER = "\u024f"
 
 Context = tuple[int, int]
@@ -33,7 +35,7 @@ def shared_words(text: Text, other: Text) -> Flags:
 
 def share_in(text: Text, other: Text) -> float:
     """Returns how much of a text is also in the other."""
-    return np.count_nonzero(shared_words(text, other) & text.is_main) / max(np.count_nonzero(text.is_main), 1)
+    return float(shared_words(text, other)[text.is_main].mean()) if text.is_main.any() else 0.0
 
 
 class Differences:
@@ -52,22 +54,26 @@ class Differences:
     def _are_rivals(self, text: Text, gap: slice, other: Text, other_gap: slice) -> bool:
         terms = self._terms(text, gap)
         other_terms = self._terms(other, other_gap)
-        digits = _digits(terms)
-        other_digits = _digits(other_terms)
-        if digits and other_digits and digits != other_digits:
-            is_translated = self._is_translation(text, gap, other, other_gap)
-            # A translation may order its numbers otherwise, or spell some out.
-            return not is_translated or (len(digits - other_digits) > 0 and len(other_digits - digits) > 0)
-        # One format has broken a word at the end of a line.
-        if "".join(terms)[:_LETTERS_COMPARED] == "".join(other_terms)[:_LETTERS_COMPARED] and len(terms) != len(
-            other_terms
+        is_other_format = text.file_type != other.file_type
+        # Another format numbers its pages and notes anew.
+        fewest_digits = _FEWEST_DIGITS if is_other_format else 1
+        numbers = _numbers(terms, fewest_digits)
+        other_numbers = _numbers(other_terms, fewest_digits)
+        have_own_words = _has_own_word(text, gap, other) and _has_own_word(other, other_gap, text)
+        if numbers - other_numbers and other_numbers - numbers and (have_own_words or not is_other_format):
+            return True
+        if not have_own_words:
+            return False
+        letters = "".join(filter(str.isalpha, "".join(terms)))
+        other_letters = "".join(filter(str.isalpha, "".join(other_terms)))
+        # It may also break a word at the end of a line, or run two cells of a table together.
+        if (
+            is_other_format
+            and len(terms) != len(other_terms)
+            and letters[:_LETTERS_COMPARED] == other_letters[:_LETTERS_COMPARED]
         ):
             return False
-        if are_among(text.words.hashes[gap], other.sorted_hashes).all():
-            return False
-        if are_among(other.words.hashes[other_gap], text.sorted_hashes).all():
-            return False
-        return not self._is_translation(text, gap, other, other_gap)
+        return bool(letters and other_letters) and not self._is_translation(text, gap, other, other_gap)
 
     def _is_translation(self, text: Text, gap: slice, other: Text, other_gap: slice) -> bool:
         if text.langs[gap.start] != other.langs[other_gap.start]:
@@ -77,7 +83,7 @@ class Differences:
         return self._has_foreign(text, gap) or self._has_foreign(other, other_gap)
 
     def _terms(self, text: Text, gap: slice) -> list[str]:
-        return self._indexes[text.langs[gap.start]].vocabulary.terms.at(text.words.terms[gap])
+        return self._indexes[int(text.langs[gap.start])].vocabulary.terms.at(text.words.terms[gap])
 
     def _has_foreign(self, text: Text, gap: slice) -> bool:
         lang = int(text.langs[gap.start])
@@ -99,7 +105,7 @@ class Differences:
 
 
 def _gaps(text: Text, other: Text) -> Iterator[tuple[Context, slice]]:
-    """Yields each run of words that the other text lacks, with the hashes of the words before and after it."""
+    """Yields each run of words that the other text lacks, with hashes of the two words before it and the one after."""
     words = text.words
     missing = np.flatnonzero(~shared_words(text, other) & text.is_main)
     if not len(missing):
@@ -108,10 +114,14 @@ def _gaps(text: Text, other: Text) -> Iterator[tuple[Context, slice]]:
     starts = missing[np.append(0, breaks + 1)]
     stops = missing[np.append(breaks, -1)] + 1
     owners = words.owners[starts]
-    before = np.where(starts > words.offsets[owners], words.hashes[starts - 1], 0)
+    before = np.where(
+        starts > words.offsets[owners] + 1,
+        mixed(words.hashes.take(starts - 2, mode="wrap"), words.hashes[starts - 1]),
+        0,
+    )
     after = np.where(stops < words.offsets[owners + 1], words.hashes[stops % len(words.hashes)], 0)
     for start, stop, left, right in np.column_stack([starts, stops, before, after]).tolist():
-        if left or right:
+        if (left or right) and stop - start <= _LONGEST_BLANK:
             yield (left, right), slice(start, stop)
 
 
@@ -119,5 +129,11 @@ def _is_latin(terms: list[str]) -> bool:
     return max("".join(terms), default="") <= _LAST_LATIN_LETTER
 
 
-def _digits(terms: list[str]) -> set[str]:
-    return {"".join(filter(str.isdigit, term)) for term in terms} - {""}
+def _has_own_word(text: Text, gap: slice, other: Text) -> bool:
+    """Tells whether the gap has a word that is nowhere in the other text."""
+    return not are_among(text.words.hashes[gap], other.sorted_hashes).all()
+
+
+def _numbers(terms: list[str], fewest_digits: int) -> set[str]:
+    numbers = {"".join(filter(str.isdigit, term)) for term in terms}
+    return {number for number in numbers if len(number) >= fewest_digits}

@@ -20,8 +20,10 @@ def hashes_of(texts: Iterable[str]) -> Longs:
 
 def mixed(first: Longs, second: Longs) -> Longs:
     """Returns a hash of each pair of hashes, which depends on their order."""
-    product = first * _MIXER + second
-    return (product ^ (product >> 29)) * _MIXER
+    product: Longs = first * _MIXER + second
+    product ^= product >> 29
+    product *= _MIXER
+    return product
 
 
 def short(hashes: Longs) -> Ints:

@@ -36,6 +36,7 @@ class Labels:
     keys: Longs  # of its edition
     digests: Longs
     copies: Bytes
+    types: Longs  # the hash of its file's type, where it may have near copies
     stems: Longs  # the hash of its path without any language's code, or 0
     stated: Longs  # the hash of that code, or 0
 
@@ -46,8 +47,8 @@ class Labels:
         for doc, doc_id in enumerate(segment.ids):
             file = files[file_numbers[doc]]
             rows.append(_labelled(doc_id, file, segment.fields(doc), str(segment.links.item(doc) or lang)))
-        keys, origins, copies, stems, stated = np.array(rows, np.int64).T.copy()
-        return cls(keys, mixed(_digests(segment), origins), copies.astype(np.uint8), stems, stated)
+        keys, origins, copies, types, stems, stated = np.array(rows, np.int64).T.copy()
+        return cls(keys, mixed(_digests(segment), origins), copies.astype(np.uint8), types, stems, stated)
 
 
 def segment_name(index: LanguageIndex, segment: Segment) -> str:
@@ -61,7 +62,7 @@ def _labelled(doc_id: str, file: str, fields: Mapping[str, Any], identity: str) 
     `identity` tells apart the documents that share an id in different languages.
     """
     if not (file and "path" in fields):
-        return hash_of(f"{identity}\0{doc_id}"), 0, NO_COPIES, 0, 0
+        return hash_of(f"{identity}\0{doc_id}"), 0, NO_COPIES, 0, 0, 0
     name = doc_id
     section = _SECTION.search(doc_id)
     if "#" in doc_id and section and ("section" in fields or not section["anchor"]):
@@ -69,12 +70,12 @@ def _labelled(doc_id: str, file: str, fields: Mapping[str, Any], identity: str) 
         identity = ""
     key = hash_of(f"{file}\0{identity}\0{name}")
     if fields.get("type") == "email":
-        return key, hash_of(f"{fields.get('people')}\0{fields.get('date')}"), EXACT_COPIES, 0, 0
+        return key, hash_of(f"{fields.get('people')}\0{fields.get('date')}"), EXACT_COPIES, 0, 0, 0
     if fields.get("type") not in _PROSE:
-        return key, 0, EXACT_COPIES, 0, 0
+        return key, 0, EXACT_COPIES, 0, 0, 0
     codes = [folder or ending for folder, ending in _LANGUAGE_IN_PATH.findall(name)]
     stated = hash_of(codes[-1].lower()) if codes else 0
-    return key, 0, NEAR_COPIES, hash_of(_LANGUAGE_IN_PATH.sub("", name)), stated
+    return key, 0, NEAR_COPIES, hash_of(fields["type"]), hash_of(_LANGUAGE_IN_PATH.sub("", name)), stated
 
 
 def _digests(segment: Segment) -> Longs:

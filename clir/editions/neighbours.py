@@ -121,7 +121,7 @@ def _fill_cosines(
         for other_cell in range(offsets[others[at]], offsets[others[at] + 1]):
             cell = cell_of[columns[other_cell]]
             if offsets[row] <= cell < offsets[row + 1]:
-                distance = abs(np.int64(places[cell]) - np.int64(places[other_cell]))
+                distance = int(abs(np.int64(places[cell]) - np.int64(places[other_cell])))
                 if places[cell] == 0 or places[other_cell] == 0:
                     distance = len(agreements) - 1
                 cosines[at] += weights[cell] * weights[other_cell] * agreements[distance]

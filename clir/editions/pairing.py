@@ -46,7 +46,8 @@ class Pairing:
 
     def _shared(self, lang: str, other: str) -> Flags:
         """Flags the works that have one edition in the first language, and another in the second."""
-        return (self._best[lang] >= 0) & (self._best[other] >= 0) & (self._best[lang] != self._best[other])
+        differ: Flags = self._best[lang] != self._best[other]
+        return differ & (self._best[lang] >= 0) & (self._best[other] >= 0)
 
     def _best_editions(self, lang: int) -> Longs:
         """Returns for each work the edition that is most in a language, or -1. A last item stands for no work."""

@@ -46,13 +46,15 @@ class Entries:
         in_parts = np.bincount(editions, self.lengths * self.is_part)
         in_main = np.bincount(editions, self.lengths * (is_in_lang & ~self.is_part))
         in_part = np.bincount(editions, self.lengths * (is_in_lang & self.is_part))
-        return np.minimum((in_part + in_main * np.maximum(1 - in_parts / sizes, 0)) / sizes, 1)
+        shares: Floats = (in_part + in_main * np.maximum(1 - in_parts / sizes, 0)) / sizes
+        return shares.clip(max=1)
 
 
 class Text:
     """The words of one edition, in all its entries."""
 
-    def __init__(self, entries: Longs, words: Words, every: Entries) -> None:
+    def __init__(self, entries: Longs, words: Words, every: Entries, file_type: int) -> None:
+        self.file_type = file_type
         self.entries = entries
         self.words = words
         self.langs = every.langs[entries][words.owners]
@@ -131,7 +133,8 @@ class Shelf:
 
     def text_of(self, entries: Longs) -> Text:
         """The entries must be in order."""
-        return Text(entries, Words.joined([words for _, _, words in self.words_by_lang(entries)]), self.entries)
+        words = Words.joined([words for _, _, words in self.words_by_lang(entries)])
+        return Text(entries, words, self.entries, self.entry_labels.types.item(entries[0]))
 
     def _read_text(self, edition: int) -> Text:
         return self.text_of(self.entries_in(edition))

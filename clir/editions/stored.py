@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -34,15 +35,17 @@ class Findings:
 
     @classmethod
     def load(cls, part: Part) -> "Findings":
-        sketches = {name: Sketches(**unnest(name, part.arrays)) for name in ("samples", "vectors")}
-        arrays = {field.name: part.arrays[field.name] for field in fields(cls) if field.name not in sketches}
-        return cls(**arrays, **sketches)
+        values: dict[str, Any] = {}
+        for field in fields(cls):
+            is_nested = field.type is Sketches
+            values[field.name] = Sketches(**unnest(field.name, part.arrays)) if is_nested else part.arrays[field.name]
+        return cls(**values)
 
     def arrays(self) -> Arrays:
-        arrays: Arrays = {}
+        arrays: dict[str, Any] = {}
         for field in fields(self):
             value = getattr(self, field.name)
-            arrays |= nest(field.name, arrays_of(value)) if isinstance(value, Sketches) else {field.name: value}
+            arrays.update(nest(field.name, arrays_of(value)) if field.type is Sketches else {field.name: value})
         return arrays
 
 

@@ -111,13 +111,16 @@ class TranslationFinder:
     def _are_plainly_in_one_language(self, pairs: Longs) -> Flags:
         """Records and messages are not half translated, so those are left to the search for copies."""
         langs = self._shelf.langs[pairs]
-        return np.logical_and(langs[:, 0] == langs[:, 1], (self._shelf.copies[pairs] != NEAR_COPIES).any(axis=1))
+        is_alike: Flags = langs[:, 0] == langs[:, 1]
+        is_alike &= (self._shelf.copies[pairs] != NEAR_COPIES).any(axis=1)
+        return is_alike
 
     def _radii_of(self, rows: Longs, nearest: Ints, ranks: Longs, cosines: Singles) -> Singles:
         """Takes the mean of the nearest few in other languages, after the very nearest of each."""
         is_rival = (ranks > 1) & (self._shelf.langs[nearest] != self._shelf.langs[rows, None])
         is_rival &= is_rival.cumsum(axis=1) <= _RIVALS
-        return np.divide((cosines * is_rival).sum(axis=1), _RIVALS)
+        radii: Singles = (cosines * is_rival).sum(axis=1) / _RIVALS
+        return radii
 
     def _named_alike(self, rows: Longs, originals: Longs) -> tuple[Longs, Longs]:
         """Pairs the rows with the editions whose paths differ from theirs only by a language's code."""

@@ -177,7 +177,7 @@ class _Update:
         for index in shelf.indexes:
             for segment in index.segments:
                 name = segment_name(index, segment)
-                stop = start + np.count_nonzero(segment.is_live)
+                stop = start + int(segment.is_live.sum())
                 columns = np.full((2, len(segment.is_live)), -1, np.int32)
                 columns[:, segment.is_live] = shelf.of_entries[start:stop], works[start:stop]
                 draft.arrays.add_compressed(segment_arrays(name, labels[name], *columns))

@@ -11,7 +11,7 @@ from clir.storage.store import Part
 
 def mined_entries(indexes: Sequence[LanguageIndex], pairs: Mapping[str, Part]) -> Longs:
     """Returns a row for each two such documents, which are numbered in one run through all the indexes."""
-    digests = []
+    digests: list[tuple[int, ...]] = []
     for name, part in pairs.items():
         sides = [part.arrays.get(f"{lang}.documents", np.empty(0)).tolist() for lang in name.split("-")]
         digests += zip(*sides, strict=True)
