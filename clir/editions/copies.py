@@ -20,9 +20,9 @@ _SAMPLING = 16
 _MOST_HOLDERS = 30
 _MOST_CANDIDATES = 8
 _LEAST_SAMPLED_SHARE = 0.4
-# How much of the smaller and of the larger of two copies must be in the other.
-_SHARE_OF_SMALLER = 0.85
-_SHARE_OF_LARGER = 0.7
+# How much of each of two copies must be in the other. Another format has its own menus, headers and footers.
+_SHARE_OF_A_COPY = 0.97
+_SHARE_OF_ANOTHER_FORMAT = 0.8
 # A book is at least so many times as large as its chapter, and a section of it lies by this share in that chapter.
 _BOOK_RATIO = 2
 _SHARE_OF_SECTION = 0.5
@@ -89,7 +89,8 @@ class CopyFinder:
     def _are_copies(self, smaller: int, larger: int) -> bool:
         text = self._shelf.text(smaller)
         other = self._shelf.text(larger)
-        if share_in(text, other) < _SHARE_OF_SMALLER or share_in(other, text) < _SHARE_OF_LARGER:
+        least = _SHARE_OF_A_COPY if text.file_type == other.file_type else _SHARE_OF_ANOTHER_FORMAT
+        if share_in(text, other) < least or share_in(other, text) < least:
             return False
         return not self._differences.has_filled_blank(text, other)
 
@@ -100,7 +101,7 @@ class CopyFinder:
             return
         text = shelf.text(chapter)
         whole = shelf.text(book)
-        if share_in(text, whole) < _SHARE_OF_LARGER:
+        if share_in(text, whole) < _SHARE_OF_ANOTHER_FORMAT:
             return
         shared = np.bincount(whole.words.owners, shared_words(whole, text), len(whole.entries))
         is_inside = shared > _SHARE_OF_SECTION * np.maximum(np.diff(whole.words.offsets), _FEWEST_WORDS)

@@ -16,7 +16,7 @@ from clir.editions.stored import Findings, segment_arrays, stored_labels
 from clir.editions.translations import TranslationFinder, may_have_translations
 from clir.errors import ClirError
 from clir.index.filters import has_field
-from clir.index.language_index import LanguageIndex, document_counts, sound_languages
+from clir.index.language_index import LanguageIndex, document_counts, open_languages, sound_languages
 from clir.pairs.archive_tables import is_table
 from clir.pairs.models import FolderNames, Models
 from clir.runtime.arrays import Flags, Longs
@@ -37,24 +37,20 @@ def update_editions(
 ) -> None:
     """Finds copies, and also translations if general `pairs` are given, or ever have been.
 
-    With `pairs`, or `afresh`, it looks at every edition again. Mining starts with a round that `uses_mined` tables
-    not at all, so that the same documents always give the same result.
+    With `pairs`, or `afresh`, it looks for the translations of every edition again. Mining turns `uses_mined` off for
+    its first round, so that the same documents always give the same result.
     """
+    afresh = afresh or pairs is not None
+    if pairs is None and not _needs_update(store, afresh):
+        return
     with ExitStack() as stack:
         draft = stack.enter_context(store.writing(EDITIONS))
-        parts = sound_languages(store)
-        if len(parts) < len(document_counts(store)):
-            return
-        by_lang = {lang: LanguageIndex(lang, part, analysis) for lang, part in parts.items()}
+        by_lang = {lang: LanguageIndex(lang, part, analysis) for lang, part in open_languages(store).items()}
         indexes = list(by_lang.values())
+        if not indexes:
+            store.commit({EDITIONS: None, BRIDGE: None})
+            return
         finds_translations = pairs is not None or BRIDGE in store.names()
-        if not (indexes and (finds_translations or any(has_field(index, "path") for index in indexes))):
-            if EDITIONS in store.names():
-                store.commit({EDITIONS: None, BRIDGE: None})
-            return
-        afresh = afresh or pairs is not None
-        if not afresh and _is_current(store, indexes):
-            return
         labels, old = _stored(store)
         labels = _labels_of(indexes, labels)
         shelf = Shelf(indexes, labels)
@@ -87,11 +83,17 @@ def stored_shelf(store: Store, indexes: Sequence[LanguageIndex]) -> tuple[Shelf,
     return shelf, np.append(findings.works, -1)[places_among(shelf.keys, findings.keys)]
 
 
-def _is_current(store: Store, indexes: Sequence[LanguageIndex]) -> bool:
-    try:
-        return bool(store.read(EDITIONS).metadata["languages"] == _state(indexes))
-    except (ClirError, KeyError):
+def _needs_update(store: Store, afresh: bool) -> bool:
+    indexes = [LanguageIndex(lang, part) for lang, part in sound_languages(store).items()]
+    # A damaged language must not stop a write to another.
+    if len(indexes) < len(document_counts(store)):
         return False
+    if EDITIONS not in store.names():
+        return any(has_field(index, "path") for index in indexes)
+    try:
+        return afresh or bool(store.read(EDITIONS).metadata["languages"] != _state(indexes))
+    except ClirError:
+        return True
 
 
 def _state(indexes: Sequence[LanguageIndex]) -> dict[str, str]:

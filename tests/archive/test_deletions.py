@@ -197,6 +197,6 @@ def test_a_table_goes_out_of_use_with_its_language(write, clir):
     delete_documents([f"de{n}" for n in range(4)])
     assert Engine.open("index").pairs == ()
     purge_index()
-    assert Store(Path("index"), "index").names() == ["en"]
+    assert Store(Path("index"), "index").names() == ["edition-groups", "edition-terms", "en"]
     shutil.rmtree("index")
     assert "there is no index" in clir("purge").err

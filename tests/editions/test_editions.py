@@ -91,6 +91,11 @@ def test_two_invoices_from_one_template_are_two_hits(other):
     assert works(engine.search("invoice")) == [["a.html", "a.txt"], ["b.txt"]]
 
 
+def test_a_reply_that_quotes_a_text_is_no_copy_of_it():
+    engine = indexed({"a.txt": text(1), "b.txt": f"{text(2, sentences=1)}\n{text(1)}"})
+    assert works(engine.search("the")) == [["a.txt"], ["b.txt"]]
+
+
 def test_the_same_message_on_another_day_is_another_hit():
     message = "From: ann@example.org\nDate: {} Mar 2021 10:00:00 +0000\nSubject: Rent\n\n" + text(1)
     engine = indexed({"a.eml": message.format(1), "b.eml": message.format(1), "c.eml": message.format(8)})

@@ -98,3 +98,21 @@ def test_a_book_is_aligned_in_parts_as_it_would_be_whole(monkeypatch):
 def test_a_wrapped_line_ends_no_sentence_but_a_heading_does():
     text = "Floods\nAfter three days of rain the river rose over both of\nits banks. It fell."
     assert [len(each.split()) for each in sentences_in(text, "en")] == [1, 13, 2]
+
+
+def test_two_languages_get_a_table_where_english_lacks_their_pages(tmp_path):
+    for lang, numbers in {"en": range(1, 6), "de": range(1, 12), "es": range(1, 12)}.items():
+        build_index({n: page(n, lang) for n in numbers}, lang=lang, index=tmp_path / "index", prefix_ids=True)
+    trained = train_auto(index=tmp_path / "index", models=tmp_path / "models", fetch=False)
+    assert {pair.name: pair.sentence_pairs for pair in trained} == {"de-en": 20, "en-es": 20, "de-es": 44}
+
+
+@pytest.mark.parametrize(("reply", "rounds"), [("y", [False, True]), ("n", [False])])
+def test_auto_offers_induction_where_its_extra_is_installed(clir, answer, monkeypatch, reply, rounds):
+    build_index({"a": "Fluss"}, lang="de")
+    induces = []
+    monkeypatch.setattr("clir.cli.train.find_spec", lambda name: True)
+    monkeypatch.setattr("clir.train_auto", lambda *_, induce, **__: induces.append(induce) or [], raising=False)
+    answer(reply)
+    assert "Go on?" in clir("train", "--auto").err
+    assert induces == rounds
