@@ -64,9 +64,9 @@ def _decode(options: Namespace) -> None:
 def _explain(options: Namespace) -> None:
     from clir.cli.display import show, show_table
 
-    translation = open_for_tables(options, options.lang, options.to).translate(
-        options.text, lang=options.lang, to=options.to
-    )
+    engine = open_for_tables(options, options.lang, options.to)
+    translation = engine.translate(options.text, lang=options.lang, to=options.to)
+    most = None if engine.settings.get("translation.list_all") else _SHOWN
     if not translation.words:
         raise ClirError(f"{options.text!r} has no words. Give some text to translate.")
     if len(translation.route) > 2:
@@ -86,6 +86,6 @@ def _explain(options: Namespace) -> None:
             *(f"{value:.3f}" for value in (option.weight, option.table, option.factor)),
         ]
         for word in translation.words
-        for at, option in enumerate(word.alternatives[:_SHOWN])
+        for at, option in enumerate(word.alternatives[:most])
     )
     show_table(["word", "searched as", "source", "weight", "= table", "× context"], alternatives, "<<<>>>")

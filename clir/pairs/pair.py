@@ -82,6 +82,10 @@ class Side:
         return self._arrays[f"{self._lang}.term_totals"]
 
     @cached_property
+    def token_count(self) -> int:
+        return max(int(self.term_totals.sum()), 1)
+
+    @cached_property
     def sentences(self) -> Postings:
         return Postings.load(self._arrays, f"{self._lang}.sentences")
 

@@ -19,6 +19,8 @@ from clir.translation.translator import Translator
 # translation is missed, or if an excluded word's is wrong, so the second must be surer.
 _REQUIRED = 0.2
 _EXCLUDED = 0.5
+# A fainter term is no translation, even if the word has no better one.
+_FAINTEST = 0.05
 # Within one language, only the word and its other spellings weigh so much.
 _SAME_WORD = 0.45
 # Translation adds words between those of a phrase, and changes their order.
@@ -70,6 +72,6 @@ class ClauseFinder:
             rows = rows.where(rows.channel >= _SAME_WORD)
         else:
             share = _EXCLUDED if clause.is_excluded else _REQUIRED
-            rows = rows.where(rows.channel >= share * rows.by_row(rows.highest(rows.channel)))
+            rows = rows.where(rows.channel >= np.maximum(share * rows.by_row(rows.highest(rows.channel)), _FAINTEST))
         window = None if self._is_own_language else rows.word_count + _SPARE_PLACES
         return holding_phrase(self.index, np.split(rows.terms, rows.offsets[1:-1]), window)

@@ -187,6 +187,7 @@ class TranslationSettings:
     rerank: bool = _setting(True, Switch())
     drop_stop_words: bool = _setting(True, Switch())
     candidates: int = _count(8, high=100)
+    list_all: bool = _setting(False, Switch())
     nbest: int = _count(10, high=1000)
     lm_weight: float = _setting(0.1, Number(0.001, 1))
     trigger_weight: float = _share(0.6)

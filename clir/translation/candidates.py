@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from clir.analysis.analyser import Token
-from clir.runtime.arrays import Floats
+from clir.runtime.arrays import Floats, Longs
 from clir.translation.disambiguation.readings import Reader
 from clir.translation.lattice import Lattice
 from clir.translation.provenance import Source, source_names
@@ -21,6 +21,7 @@ class Candidates:
 
     lattice: Lattice
     weights: Floats  # of each row, before they are cut to 1
+    counts: Longs  # of each slot's rows, those that disambiguation considered
     absent: Sequence[Token]
     routes: Sequence[Route]
     readers: Sequence[Reader | None]
@@ -45,7 +46,8 @@ class Candidates:
             return Translation(route.langs[-1], route.langs, tuple(words))
         # A compound's parts would say it a second time.
         typed = [place for place, token in enumerate(tokens) if not token.is_part]
-        typed_rows = lattice.rows.of_words(slots.start + np.array(typed, np.int64))
+        typed_slots = slots.start + np.array(typed, np.int64)
+        typed_rows = lattice.rows.of_words(typed_slots).first(self.counts[typed_slots])
         read = partial(reader.readings, [tokens[place] for place in typed], typed_rows, self.absent)
         return Translation(route.langs[-1], route.langs, tuple(words), read)
 

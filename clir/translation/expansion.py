@@ -8,17 +8,18 @@ import numpy as np
 
 from clir.runtime.arrays import Longs
 from clir.settings import TranslationSettings
+from clir.translation.hops import Hop
 from clir.translation.lattice import Lattice
 from clir.translation.routes import Route
 from clir.translation.rows import FAINTEST, Rows
 from clir.translation.sources.as_typed import AsTyped, AsTypedSource
 from clir.translation.sources.documents import DocumentSource, TranslatedDocuments
 from clir.translation.sources.own_language import OwnLanguage, OwnLanguageSource
-from clir.translation.sources.phrases import PhraseSource, within_phrases
+from clir.translation.sources.phrases import PhraseSource, PivotPhraseSource, within_phrases
 from clir.translation.sources.pivot import Pivots, PivotSource
 from clir.translation.sources.plugin import PluginSource
 from clir.translation.sources.respelling import Respelled
-from clir.translation.sources.table import Hop, TableSource
+from clir.translation.sources.table import TableSource
 from clir.translation.sources.words import Strongest, TermSource, Words, serving
 from clir.translation.word_cache import WordCache
 
@@ -37,7 +38,12 @@ class Expander:
         # A word that stands only for itself is found more quickly than it is looked up in the cache.
         self._cache = cache if any(route.is_expanded for route in routes) else None
         hops = _ways(routes, Hop)
-        self._phrases = PhraseSource(hops) if settings.rerank and any(hops) else None
+        pivots = [way.ways[0] if way else None for way in _ways(routes, Pivots)]
+        self._phrases: list[PhraseSource | PivotPhraseSource] = []
+        if settings.rerank and any(hops):
+            self._phrases.append(PhraseSource(hops))
+        if settings.rerank and any(pivots):
+            self._phrases.append(PivotPhraseSource(pivots))
 
     def expand(self, lattice: Lattice) -> Rows:
         """Returns the rows of each slot, the likeliest first."""
@@ -45,7 +51,9 @@ class Expander:
         if not self._cache:
             return self._source.translate(words)
         rows = self._cache.rows(self._routes, words, self._out_of_context)
-        return self._in_phrases(rows, self._phrases.translations(lattice), words.langs) if self._phrases else rows
+        for phrases in self._phrases:
+            rows = self._in_phrases(rows, phrases.translations(lattice), words.langs)
+        return rows
 
     def _out_of_context(self, words: Words) -> Rows:
         return self._within_limits(self._source.translate(words), words.langs)

@@ -16,6 +16,7 @@ from clir.runtime.logs import logger_of
 from clir.settings import Settings
 from clir.settings.methods import TABLES, TRANSLATION_SOURCES
 from clir.translation.disambiguation.contexts import Context, Contexts
+from clir.translation.hops import Hop
 from clir.translation.index_view import IndexView
 from clir.translation.provenance import Source
 from clir.translation.sources.archive import ArchiveHop
@@ -26,7 +27,6 @@ from clir.translation.sources.paraphrase import Paraphrasing, RoundTrips
 from clir.translation.sources.pivot import Pivot, Pivots
 from clir.translation.sources.plugin import PluginWay
 from clir.translation.sources.respelling import KnownWords
-from clir.translation.sources.table import Hop
 from clir.translation.target import PivotTerms, Target
 
 log = logger_of(__name__)
@@ -143,7 +143,7 @@ class Routes:
             directions = list(starmap(self._models.direction, pairwise(langs)))
             return replace(route, way=TranslatedDocuments(directions, target), most_terms=_EVERY_TERM)
         if len(langs) == 3:
-            route = replace(route, way=self._pivots(Pivot(self._first_hop(query_lang, langs[1]), last_hop)))
+            route = replace(route, way=self._pivots(self._pivot(query_lang, last_hop)))
         return replace(
             route,
             most_terms=self._breadth(last_hop.direction.query).terms,
@@ -159,12 +159,16 @@ class Routes:
         target = strongest.second.target
         ways = [strongest]
         for pivot in self._models.pivots(query_lang, doc_lang)[1:_MOST_PIVOTS]:
-            first = self._first_hop(query_lang, pivot)
             onward = self._models.direction(pivot, doc_lang)
-            reads_alike = first.direction.query.analyser.agrees_with(ends.query.analyser)
+            reads_alike = self._models.direction(query_lang, pivot).query.analyser.agrees_with(ends.query.analyser)
             if reads_alike and onward.doc.analyser.agrees_with(ends.doc.analyser):
-                ways.append(Pivot(first, self._plain_hop(onward, target)))
+                ways.append(self._pivot(query_lang, self._plain_hop(onward, target)))
         return Pivots(ways, self._archive_hops(query_lang, doc_lang, ends, target))
+
+    def _pivot(self, query_lang: str, second: Hop) -> Pivot:
+        lang = second.direction.query.analyser.lang
+        documents = self._indexes.get(lang) if self.settings.rerank else None
+        return Pivot(self._first_hop(query_lang, lang), second, documents)
 
     def _within_language(self, index: LanguageIndex) -> Route:
         analyser = index.analyser
@@ -219,7 +223,8 @@ class Routes:
         lang = direction.query.analyser.lang
         to = direction.doc.analyser.lang
         source = Source.TABLE if pair_name(lang, to) in self._models.parts else Source.ARCHIVE
-        return Hop(direction, target, source, self._archive_hops(lang, to, direction, target))
+        archives = self._archive_hops(lang, to, direction, target)
+        return Hop(direction, target, source, archives, self._models.known(direction.query.analyser))
 
     def _archive_hops(self, lang: str, to: str, general: Direction, target: Target) -> list[ArchiveHop]:
         """Returns the index's own tables, but for one that serves as the `general` pair."""
@@ -228,7 +233,7 @@ class Routes:
 
     def _breadth(self, side: Side) -> _Breadth:
         """Remote synonyms that come from the small table itself are only its noise."""
-        return _WIDE if self._has_other_tables(side) and side.term_totals.sum() < _SMALL_TABLE_WORDS else _USUAL
+        return _WIDE if self._has_other_tables(side) and side.token_count < _SMALL_TABLE_WORDS else _USUAL
 
     def _has_other_tables(self, side: Side) -> bool:
         return len(self._models.paraphrasing_partners(side.analyser)) > 1

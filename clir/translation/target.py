@@ -10,7 +10,7 @@ from clir.index.character_ngrams import CharacterNgrams
 from clir.index.joined_terms import JoinedNgrams
 from clir.index.language_index import LanguageIndex
 from clir.pairs.pair import Side
-from clir.runtime.arrays import Flags, Ints
+from clir.runtime.arrays import Flags, Ints, Longs
 from clir.translation.index_view import IndexView
 
 
@@ -49,6 +49,11 @@ class Target:
     def is_offered(self) -> Flags | None:
         """Flags the terms that may be shown, unless all may."""
         return self.holder.is_offered if isinstance(self.holder, Side) else None
+
+    @property
+    def term_totals(self) -> Longs | None:
+        """Says how often the documents have each term, if the terms are those of an index."""
+        return self.holder.postings.term_totals if isinstance(self.holder, LanguageIndex) else None
 
     def words(self, terms: Ints, absent: Sequence[Token]) -> list[str]:
         """Returns the word to show for each term. A negative term `t` is the word `absent[~t]`."""

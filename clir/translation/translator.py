@@ -59,7 +59,10 @@ class Translator:
         weights = self._disambiguator.weights(lattice, likeliest, places, is_translated & ~is_pinned, absent)
 
         searched = rows.weighted(np.minimum(weights, 1), rows.forward).where((rows.terms >= 0) & (weights > 0))
-        candidates = Candidates(likeliest, weights[places], absent, self.routes, self._disambiguator.readers)
+        listed = lattice if self._settings.list_all else likeliest
+        listed_weights = weights if self._settings.list_all else weights[places]
+        readers = self._disambiguator.readers
+        candidates = Candidates(listed, listed_weights, counts, absent, self.routes, readers)
         return lattice.with_rows(self._in_indexes(searched, lattice.slot_langs)), candidates
 
     def _overridden(

@@ -7,11 +7,11 @@ import numpy as np
 
 from clir.analysis.string_lists import StringLists
 from clir.settings import TranslationSettings
+from clir.translation.hops import Hop
 from clir.translation.provenance import Source
 from clir.translation.rows import FAINTEST, Rows
 from clir.translation.sources.paraphrase import Paraphraser, Paraphrasing
 from clir.translation.sources.spelling import SpellingSource
-from clir.translation.sources.table import Hop
 from clir.translation.sources.words import Words
 from clir.translation.tables import Table, Tables
 from clir.translation.target import Target

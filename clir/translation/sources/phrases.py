@@ -1,6 +1,7 @@
 """Moves a word's weights towards what it is translated as beside its neighbours in the query."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +11,19 @@ from clir.runtime.arrays import Ints, Longs, Singles, first_at_least
 from clir.runtime.gathered import Gathered
 from clir.runtime.kernels import leaf_kernel
 from clir.storage.guard import Guards
+from clir.translation.hops import Hop
 from clir.translation.lattice import Lattice
 from clir.translation.provenance import Source
 from clir.translation.rows import Rows, add_row
-from clir.translation.sources.table import Hop
+from clir.translation.sources.pivot import Pivot
+from clir.translation.tables import Tables
 
 # The weight that a sure phrase adds to its terms.
 _ADDED = 0.6
 # A term with this share is the usual translation beside that neighbour.
 _USUAL_SHARE = 0.5
 _USUAL_ENTRIES = 4
+_MOST_ONWARD = 3
 _TABLE = int(Source.TABLE)
 
 
@@ -44,14 +48,57 @@ class PhraseSource:
 
     def translations(self, lattice: Lattice) -> Rows:
         """Gives each slot the terms of its phrases, by their shares. Those that the target lacks are left out."""
-        langs = lattice.slot_langs
+        return self.of_terms(lattice, self.terms_of(lattice))
+
+    def terms_of(self, lattice: Lattice) -> Ints:
+        """Returns the number of each slot's word in its table, or -1."""
         terms = lattice.word_terms
         starts = terms.offsets[lattice.slot_words]
-        words = self._known.find_spans(langs, terms.data, starts, terms.offsets[lattice.slot_words + 1])
+        return self._known.find_spans(lattice.slot_langs, terms.data, starts, terms.offsets[lattice.slot_words + 1])
+
+    def of_terms(self, lattice: Lattice, terms: Ints, in_any_order: bool = False) -> Rows:
+        """Does as `translations` does, with these of the tables' terms in the slots."""
+        langs = lattice.slot_langs
         for lang, guard in self._guards.pending():
-            guard.check(words[langs == lang])
-        room = _USUAL_ENTRIES * len(words)
-        return Rows.filled(len(words), room, lambda rows: _find(self._arrays, lattice.bounds, langs, words, rows))
+            guard.check(terms[langs == lang])
+        fill = partial(_find, self._arrays, lattice.bounds, langs, terms, in_any_order)
+        return Rows.filled(len(terms), _USUAL_ENTRIES * len(terms), fill)
+
+
+class PivotPhraseSource:
+    """Holds a pivot for each of some languages, or None, and finds the phrases of both its legs."""
+
+    def __init__(self, pivots: Sequence[Pivot | None]) -> None:
+        firsts = [pivot.first if pivot else None for pivot in pivots]
+        seconds = [pivot.second if pivot else None for pivot in pivots]
+        self._first_phrases = PhraseSource(firsts)
+        self._second_phrases = PhraseSource(seconds)
+        self._first_tables = Tables([hop.table if hop else None for hop in firsts])
+        self._second_tables = Tables([hop.table if hop else None for hop in seconds])
+        self._pivot_terms = StringLists(hop.target.vocabulary.terms if hop else None for hop in firsts)
+
+    def translations(self, lattice: Lattice) -> Rows:
+        langs = lattice.slot_langs
+        terms = self._first_phrases.terms_of(lattice)
+        in_phrases = self._first_phrases.of_terms(lattice, terms)
+        alone = self._first_tables.follow(langs, Rows.one_each(terms, Source.TABLE)).likeliest(1)
+
+        # A word's pivot word is the one that its phrase gives, or else its likeliest.
+        offered = Rows.strongest([in_phrases, alone.where(alone.by_row(in_phrases.sizes == 0))])
+        chosen = self._for_second_leg(langs, offered.likeliest(1))
+        pivot_terms = np.full(len(langs), -1, np.int32)
+        pivot_terms[chosen.owners] = chosen.terms
+        # The pivot words stand in the order of the query's language, which need not be that of their own.
+        of_second = self._second_phrases.of_terms(lattice, pivot_terms, in_any_order=True)
+
+        onward = self._second_tables.follow(langs, self._for_second_leg(langs, in_phrases)).surest(_MOST_ONWARD)
+        shares = np.sqrt(onward.channel * onward.forward)
+        return Rows.strongest([of_second, onward.weighted(shares, shares)])
+
+    def _for_second_leg(self, langs: Longs, pivots: Rows) -> Rows:
+        row_langs = pivots.by_row(langs)
+        terms = self._pivot_terms.take(row_langs, pivots.terms)
+        return pivots.renumbered(self._second_tables.terms.find(row_langs, terms))
 
 
 def within_phrases(rows: Rows, phrases: Rows) -> Rows:
@@ -74,7 +121,7 @@ def _arrays_of(hop: Hop | None) -> _Arrays | None:
 
 
 @leaf_kernel
-def _find(tables: Gathered[_Arrays], bounds: Longs, langs: Longs, words: Ints, rows: Rows) -> None:
+def _find(tables: Gathered[_Arrays], bounds: Longs, langs: Longs, words: Ints, in_any_order: bool, rows: Rows) -> None:
     """`words` has the number of each slot's word in its table, or -1. `Phrases` says what a context is."""
     size = 0
     source = int(np.int64(_TABLE))  # a literal would have `add_row` compiled twice
@@ -87,10 +134,11 @@ def _find(tables: Gathered[_Arrays], bounds: Longs, langs: Longs, words: Ints, r
                     continue
                 if words[slot] < 0 or words[neighbour] < 0 or len(table.offsets) == 0:
                     continue
-                context = 2 * words[neighbour] + follows
+                first_context = 2 * words[neighbour] + (0 if in_any_order else follows)
+                last_context = 2 * words[neighbour] + (1 if in_any_order else follows)
                 end = table.offsets[words[slot] + 1]
-                entry = first_at_least(table.contexts, table.offsets[words[slot]], end, context)
-                while entry < end and table.contexts[entry] == context:
+                entry = first_at_least(table.contexts, table.offsets[words[slot]], end, first_context)
+                while entry < end and table.contexts[entry] <= last_context:
                     term = table.into_target[table.terms[entry]] + 0
                     share = np.float64(table.shares[entry])
                     if term >= 0:

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
+from clir.analysis.analyser import Token
 from clir.pairs.transliteration.model import Transliterator
 from clir.pairs.transliteration.search import Transliterators
-from clir.runtime.arrays import Flags
+from clir.runtime.arrays import Flags, offsets_of
 from clir.translation.provenance import Source
 from clir.translation.rows import Rows
 from clir.translation.sources.spelling import SpellingSource
@@ -20,6 +22,7 @@ _EVEN_ODDS = 6.0
 _TEMPER = 0.7
 _SUREST = 0.8
 _FAINTEST = 0.003
+_LONG_ENDING = 2
 
 
 class TransliterationSource:
@@ -35,9 +38,22 @@ class TransliterationSource:
         tried = words.where(is_tried)
         even_odds = _EVEN_ODDS + np.log(self._targets.sizes[tried.langs] + 1)
         least = even_odds + math.log(_FAINTEST / _SUREST) / _TEMPER
-        found = self._models.search(tried.langs, [token.term for token in tried.tokens], self._targets.terms, least)
-        rows = Rows.of(found.offsets, found.terms, found.log_odds, found.log_odds, Source.TRANSLITERATION)
-        odds = np.exp(_TEMPER * (found.log_odds - rows.by_row(even_odds)))
+        spellings = list(map(_spellings, tried.tokens))
+        sizes = list(map(len, spellings))
+        offsets, terms, log_odds = self._models.search(
+            tried.langs.repeat(sizes), list(chain.from_iterable(spellings)), self._targets.terms, least.repeat(sizes)
+        )
+        rows = Rows.of(offsets, terms, log_odds, log_odds, Source.TRANSLITERATION)
+        rows = Rows.strongest([rows.regrouped(offsets_of(sizes))])
+        odds = np.exp(_TEMPER * (rows.channel - rows.by_row(even_odds)))
         # Dividing by the best odds silences chance likenesses once the true spelling is found.
         beliefs = _SUREST * odds / (1 + rows.by_row(rows.highest(odds)))
         return rows.weighted(beliefs, beliefs).likeliest(_MOST_TERMS, beliefs > _FAINTEST).among(is_tried)
+
+
+def _spellings(token: Token) -> list[str]:
+    """One language's stemmer may keep an ending that the other's takes off, as in "cholecyst" and "colecistitis"."""
+    word = token.word.lower()
+    if word.startswith(token.term) and len(word) >= len(token.term) + _LONG_ENDING:
+        return [token.term, word]
+    return [token.term]

@@ -12,6 +12,10 @@ RUSSIAN = {("en", "ru"): [("house", "дом"), *[("home", "дом")] * 3]}
 DOCUMENTS = {"ru": {"a": "дом", "b": "Velmora"}}
 
 
+def heaviest(engine, query, lang, to, place=0):
+    return engine.translate(query, lang=lang, to=to).words[place].alternatives[0].word
+
+
 def test_a_weight_is_summed_over_the_pivot_s_words(engine_of):
     settings = {"lexicon": {"iterations": 1, "agreement": False}}
     settings["translation"] = {"rerank": False, "paraphrase_weight": 0}
@@ -50,6 +54,37 @@ def test_the_sense_that_two_pivots_agree_on_comes_first(engine_of):
     }
     engine = engine_of({"ru": {"season": "весна", "coil": "пружина", "pier": "причал"}}, bitexts)
     assert engine.search("Feder", lang="de").ids[0] == "coil"
+
+
+def test_a_phrase_of_the_first_leg_chooses_the_sense(engine_of):
+    bitexts = {
+        ("es", "en"): [*[("banco", "bank")] * 3, *[("banco parque", "park bench")] * 2, ("parque", "park")],
+        ("en", "ru"): [("bank", "банк"), ("bench", "скамейка"), ("park", "парк")],
+    }
+    engine = engine_of({"ru": {"a": "банк", "b": "скамейка", "c": "парк"}}, bitexts)
+    assert heaviest(engine, "banco", "es", "ru") == "банк"
+    assert heaviest(engine, "banco parque", "es", "ru") == "скамейка"
+
+
+def test_a_phrase_of_the_second_leg_is_found_in_either_order(engine_of):
+    bitexts = {
+        ("es", "en"): [("salto", "break"), ("página", "page")],
+        ("en", "de"): [*[("break", "Pause")] * 6, ("page", "Seite"), *[("page break", "Umbruch")] * 4],
+    }
+    engine = engine_of({"de": {"a": "Pause", "b": "Umbruch", "c": "Seite"}}, bitexts)
+    assert heaviest(engine, "página", "es", "de") == "Seite"
+    assert heaviest(engine, "página salto", "es", "de") == "Umbruch"
+    assert heaviest(engine, "salto de página", "es", "de", place=1) == "Umbruch"
+
+
+@pytest.mark.parametrize(("english", "expected"), [("castle", "крепость"), ("lock", "защёлка")])
+def test_the_documents_in_the_pivot_language_choose_the_sense(engine_of, english, expected):
+    bitexts = {
+        ("de", "en"): [("Schloss", "castle"), ("Schloss", "lock"), ("Burg", "castle"), ("Riegel", "lock")],
+        ("en", "ru"): [("castle", "крепость"), ("lock", "защёлка")],
+    }
+    engine = engine_of({"en": {"a": f"{english} " * 9}, "ru": {"b": "крепость", "c": "защёлка"}}, bitexts)
+    assert heaviest(engine, "Schloss", "de", "ru") == expected
 
 
 ARCHIVE = {
