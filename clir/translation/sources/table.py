@@ -51,7 +51,8 @@ class TableSource:
         self._archives = archive_sources([hop.archives for hop in hops])
         self._guesses = Guesses(hops, hops, self.targets, settings)
         self._sightings = Columns(np.int64, (hop.sightings for hop in hops))
-        self._in_documents = Columns(np.int64, (hop.target.term_totals for hop in hops))
+        # Without disambiguation, how often the documents have a term changes no weight.
+        self._in_documents = Columns(np.int64, (hop.target.term_totals if settings.rerank else None for hop in hops))
         self._foreign_terms = Columns(np.int32, (hop.foreign_terms for hop in hops))
         self._changes_script = np.array(list(map(_changes_script, directions)))
         self._before = Paraphraser([hop.before for hop in hops], settings.paraphrase_weight)

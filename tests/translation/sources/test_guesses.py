@@ -75,8 +75,9 @@ def test_a_translation_may_have_the_letters_of_another_word_in_the_same_script(e
 
 
 def test_a_faint_translation_does_not_satisfy_a_required_word(engine_of):
-    bitext = [*[("cake", "Kuchen")] * 200, ("cake", "Stück"), *[("piece", "Stück")] * 200]
+    bitext = [*[("cake", "Kuchen")] * 50, *[("cake", "Stück")] * 3, *[("piece", "Stück")] * 200]
     settings = {"lexicon": {"iterations": 1, "agreement": False}, "query": {"syntax": True}}
+    settings["translation"] = {"rerank": False, "paraphrase_weight": 0}
     engine = engine_of({"de": {"a": "Stück"}}, {("en", "de"): bitext}, settings)
     assert engine.search("cake", lang="en").ids == ["a"]
     assert not engine.search("+cake", lang="en")

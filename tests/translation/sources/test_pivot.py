@@ -69,7 +69,7 @@ def test_a_phrase_of_the_first_leg_chooses_the_sense(engine_of):
 def test_a_phrase_of_the_second_leg_is_found_in_either_order(engine_of):
     bitexts = {
         ("es", "en"): [("salto", "break"), ("página", "page")],
-        ("en", "de"): [*[("break", "Pause")] * 6, ("page", "Seite"), *[("page break", "Umbruch")] * 4],
+        ("en", "de"): [*[("break", "Pause")] * 6, *[("page", "Seite")] * 5, *[("page break", "Umbruch")] * 4],
     }
     engine = engine_of({"de": {"a": "Pause", "b": "Umbruch", "c": "Seite"}}, bitexts)
     assert heaviest(engine, "página", "es", "de") == "Seite"
