@@ -12,8 +12,8 @@ from clir.editions.shelf import Shelf
 from clir.editions.sketches import Sketches
 from clir.runtime.arrays import Flags, Longs, offsets_of, owners_of, places_in
 
-# Two shorter texts may well be the same by chance.
-_FEWEST_WORDS = 10
+# A stock sentence or two may be all that two different files have.
+_FEWEST_WORDS = 20
 # One shingle in so many is sampled.
 _SAMPLING = 16
 # A shingle that more editions have is boilerplate.
