@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -57,7 +58,7 @@ def segment_name(index: LanguageIndex, segment: Segment) -> str:
 
 
 def _labelled(doc_id: str, file: str, fields: Mapping[str, Any], identity: str) -> tuple[int, ...]:
-    """Returns the labels of one document, with a hash of its sender and date in place of its digest.
+    """Returns the labels of one document, with a hash of any sender, date or row id in place of its digest.
 
     `identity` tells apart the documents that share an id in different languages.
     """
@@ -71,6 +72,9 @@ def _labelled(doc_id: str, file: str, fields: Mapping[str, Any], identity: str) 
     key = hash_of(f"{file}\0{identity}\0{name}")
     if fields.get("type") == "email":
         return key, hash_of(f"{fields.get('people')}\0{fields.get('date')}"), EXACT_COPIES, 0, 0, 0
+    # A table's row has an id of its own, and is the same only as that row of a copy of the table.
+    if not unquote(doc_id).startswith(str(fields["path"]).partition(".")[0]) and fields.get("type") not in _PROSE:
+        return key, hash_of(doc_id.partition("@")[0]), EXACT_COPIES, 0, 0, 0
     if fields.get("type") not in _PROSE:
         return key, 0, EXACT_COPIES, 0, 0, 0
     codes = [folder or ending for folder, ending in _LANGUAGE_IN_PATH.findall(name)]

@@ -5,6 +5,7 @@ editions' *radii*, which are their cosines with neighbours that cannot be their 
 (Artetxe and Schwenk, 2019). Pairs with a margin are weighed by `evidence.py`, and joined in order, the surest first.
 """
 
+import math
 from collections.abc import Iterator
 from functools import cache
 
@@ -31,7 +32,7 @@ _CANDIDATES = 2
 # What is added to the log odds where two paths differ only by a language's code.
 _PATH_BONUS = 4.0
 _MOST_PATHS = 60
-# The log odds that are enough in any archive, and those that are enough in one where all is translated.
+# The log odds that are enough in any archive, and those that are enough where half of it has translations.
 _SURE = 4.0
 _LIKELY = 0.0
 _SHARE_UNTRANSLATED = 0.7
@@ -65,12 +66,15 @@ class TranslationFinder:
             return
         weighed = sorted(self._weighed_pairs(Space(vectors, rows, is_searched), rows), reverse=True)
         self._radii[:] = self._radii[originals]
-        self._join([pair for pair in weighed if pair[0] >= _SURE])
-        # Where little is translated, a likely pair is far more often two pages that merely resemble each other.
-        sets = np.bincount(self._works.labels[is_searched])
-        share = sets[sets > 1].sum() / sets.sum()
-        least = max(_LIKELY, _SURE - (_SURE - _LIKELY) * 2 * share)
-        self._join([pair for pair in weighed if least <= pair[0] < _SURE])
+        joined = math.inf
+        least = _SURE
+        while least < joined:
+            self._join([pair for pair in weighed if least <= pair[0] < joined])
+            joined = least
+            # Where little is translated, a likely pair is far more often two pages that merely resemble each other.
+            sets = np.bincount(self._works.labels[is_searched])
+            share = sets[sets > 1].sum() / sets.sum()
+            least = round(max(_LIKELY, _SURE - (_SURE - _LIKELY) * 2 * share), 1)
 
     def _join(self, weighed: list[tuple[float, int, int]]) -> None:
         for _, edition, other in weighed:

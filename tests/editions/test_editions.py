@@ -107,6 +107,19 @@ def test_rows_whose_ids_look_like_sections_stay_apart():
     assert sorted(engine.search("chairs").ids) == ["order#1", "order#2"]
 
 
+def test_rows_with_the_same_text_are_copies_only_under_the_same_id():
+    table = f"id,text\nx1,{text(1, sentences=1) * 2}\nx2,{text(1, sentences=1) * 2}\n"
+    engine = indexed({"orders.csv": table, "old/orders.csv": table})
+    assert works(engine.search("the")) == [["old/orders.csv", "orders.csv"]] * 2
+
+
+def test_a_query_that_finds_nothing_has_nothing_to_fold():
+    engine = indexed({"a.txt": text(1), "b.txt": text(1)})
+    for query in "", "zzzzzz":
+        results = engine.search(query, lang="en")
+        assert (list(results), results.total) == ([], 0)
+
+
 def test_a_long_file_is_one_hit_however_many_of_its_sections_come_first(clir):
     sections = "\n\n".join(
         f"# Disk {number}\n\nDisk full, disk full. {text(number, sentences=7)}" for number in range(150)

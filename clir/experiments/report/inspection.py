@@ -36,7 +36,9 @@ class Inspector:
                 candidates = [doc for doc in candidates if any(doc in engine.index(lang) for lang in search.doc_langs)]
             query = Query(search.topics[topic], translations=translations, candidates=candidates)
             k = self.plan.experiment.k
-            return Searched(engine, search, engine.search(query, lang=search.lang, only=search.doc_langs, k=k))
+            # A search would fold editions, which the run that it explains did not.
+            run = engine.run({topic: query}, lang=search.lang, only=search.doc_langs, k=k)
+            return Searched(engine, search, run[topic])
 
     def translations(self, row: Row, task: Task, topic: str) -> Mapping[str, Translation]:
         return self.again(row, task, topic).results.translations if row.variant.is_search else {}
