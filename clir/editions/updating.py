@@ -91,9 +91,11 @@ def _needs_update(store: Store, afresh: bool) -> bool:
     if EDITIONS not in store.names():
         return any(has_field(index, "path") for index in indexes)
     try:
-        return afresh or bool(store.read(EDITIONS).metadata["languages"] != _state(indexes))
+        part = store.read(EDITIONS)
+        part.check_all()
     except ClirError:
         return True
+    return afresh or bool(part.metadata["languages"] != _state(indexes))
 
 
 def _state(indexes: Sequence[LanguageIndex]) -> dict[str, str]:

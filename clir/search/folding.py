@@ -29,19 +29,10 @@ class Folding:
         """Folds the hits of a batch of one query. Returns None if more must be retrieved to find `k` works."""
         numbers = np.array([self.works.langs.index(index.lang) for index in batch.indexes])
         starts = self.works.entries.starts[numbers]
-        lists = batch.lists(0)
-        wanted = k * SPARE
-        while True:
-            merged = (
-                merger.merge(lists, wanted, partial(batch.id_at, 0)) if lists[1:] else Merged.alone(lists[0].scores)
-            )
-            entries = starts[merged.lists] + batch.retrieved.docs(merged.lists, merged.positions)
-            firsts = np.sort(np.unique(self.works.of_entries[entries], return_index=True)[1])[:k]
-            if len(firsts) == k or len(entries) == sum(len(ranked.scores) for ranked in lists):
-                break
-            wanted *= SPARE
-        if len(firsts) < k and any(len(ranked.scores) == batch.depth for ranked in lists):
+        ranked = self._ranked(batch, merger, starts, k)
+        if not ranked:
             return None
+        merged, entries, firsts = ranked
 
         owners, members, lanes = self._members(batch, self.works.of_entries[entries[firsts]], numbers)
         docs = members - starts[lanes]
@@ -51,12 +42,13 @@ class Folding:
         merged_at = _places_in(members, entries)
         orders[merged_at >= 0] = merged_at[merged_at >= 0]
 
-        # Another edition has found these works, so the reader's own must still be scored.
-        is_retrieved = np.bincount(owners, is_preferred & (positions >= 0), len(firsts)) > 0
-        added = np.flatnonzero(is_preferred & ~is_retrieved[owners])
+        # Where only another edition has found a work, the reader's own must still be scored.
+        is_retrieved = positions >= 0
+        has_preferred = np.bincount(owners, is_preferred & is_retrieved, len(firsts)) > 0
+        added = np.flatnonzero(is_preferred & ~has_preferred[owners])
         if len(added):
             batch.retrieved, positions[added] = batch.retrieved.with_documents(lanes[added], docs[added])
-            orders[added] += positions[added] - positions[added].max() - 1
+            orders[added] = _UNMERGED + positions[added]
 
         order = np.lexsort((orders, ~is_preferred, owners))
         offsets = owners[order].searchsorted(np.arange(len(firsts) + 1))
@@ -67,10 +59,28 @@ class Folding:
             lanes=lanes[order],
             docs=docs[order],
             editions=self.works.editions[members[order]],
-            is_retrieved=orders[order] < 1.5 * _UNMERGED,
+            is_retrieved=is_retrieved[order],
         )
         batch.works = self.works
         return FoundHits(batch, 0, Merged(lanes[shown], positions[shown], merged.scores[firsts]), folded=folded)
+
+    def _ranked(self, batch: Batch, merger: Merger, starts: Longs, k: int) -> tuple[Merged, Longs, Longs] | None:
+        """Merges as many hits as it takes. Returns them, their entries, and the places of the first of each work."""
+        lists = batch.lists(0)
+        wanted = k * SPARE
+        while True:
+            if len(lists) == 1:
+                merged = Merged.alone(lists[0].scores)
+            else:
+                merged = merger.merge(lists, wanted, partial(batch.id_at, 0))
+            entries = starts[merged.lists] + batch.retrieved.docs(merged.lists, merged.positions)
+            _, firsts = np.unique(self.works.of_entries[entries], return_index=True)
+            if len(firsts) >= k or len(entries) == sum(len(scored.scores) for scored in lists):
+                break
+            wanted *= SPARE
+        if len(firsts) < k and any(len(scored.scores) == batch.depth for scored in lists):
+            return None
+        return merged, entries, np.sort(firsts)[:k]
 
     def _members(self, batch: Batch, works: Longs, numbers: Longs) -> tuple[Longs, Longs, Longs]:
         """Returns the entries of some works that the search may give, between their works' places and their lanes."""

@@ -161,10 +161,11 @@ def test_documents_that_were_written_since_the_editions_are_found_unfolded(monke
     assert indexed({}).search("the").total == 20
 
 
-def test_damaged_editions_are_found_again_by_the_next_sync():
+@pytest.mark.parametrize("damage", [Path.unlink, lambda path: path.write_bytes(bytes(path.stat().st_size))])
+def test_damaged_editions_are_found_again_by_the_next_sync(damage):
     indexed({"a.txt": text(1), "b.txt": text(1)})
     (stored,) = Path("index").glob("edition-groups.*/arrays*")
-    stored.unlink()
+    damage(stored)
     assert len(indexed({}).search("the")) == 1
 
 
