@@ -339,8 +339,8 @@ def document_counts(store: Store) -> dict[str, int]:
 
 def main_counts(store: Store) -> dict[str, int]:
     """Counts each document in its main language alone, and leaves out the languages that have none."""
-    parts = store.manifest().parts
-    counts = {lang: count - parts[lang]["facts"].get("parts", 0) for lang, count in document_counts(store).items()}
+    facts = {name: entry["facts"] for name, entry in sorted(store.manifest().parts.items()) if is_language(name)}
+    counts = {lang: of_lang["documents"] - of_lang.get("parts", 0) for lang, of_lang in facts.items()}
     return {lang: count for lang, count in counts.items() if count}
 
 

@@ -27,6 +27,7 @@ _ENVIRONMENT = dict.fromkeys(
 ) | {"ARROW_DEFAULT_MEMORY_POOL": "system"}
 _BROKEN_OFF = "the work was broken off."
 _SECONDS_BETWEEN_RENEWALS = 0.2
+_SHARE_BETWEEN_RENEWALS = 0.1  # of a short limit
 _starting = threading.Lock()
 _is_worker = False
 _armed: tuple[float | None, float] = None, 0.0  # for how many seconds the timer was last set, and when
@@ -115,13 +116,14 @@ def allow(seconds: float | None) -> None:
     if not _is_worker:
         return
     # Setting the timer starts a thread, which takes longer than reading a short section.
-    if seconds == _armed[0] and time.monotonic() - _armed[1] < _SECONDS_BETWEEN_RENEWALS:
+    slack = min(_SECONDS_BETWEEN_RENEWALS, (seconds or 0) * _SHARE_BETWEEN_RENEWALS)
+    if seconds == _armed[0] and time.monotonic() - _armed[1] < slack:
         return
     _armed = seconds, time.monotonic()
     if seconds is None:
         faulthandler.cancel_dump_traceback_later()
     else:
-        faulthandler.dump_traceback_later(seconds + _SECONDS_BETWEEN_RENEWALS, exit=True)
+        faulthandler.dump_traceback_later(seconds + slack, exit=True)
 
 
 @contextmanager
