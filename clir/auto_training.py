@@ -226,6 +226,7 @@ class _Learner:
 
     def mine(self, langs: Langs, pairing: "Pairing") -> Trained | None:
         from clir.pairs.mining import mine  # which imports SciPy
+        from clir.pairs.mining.hyphenated import with_joined_words
 
         if not set(langs) <= set(self._indexes):
             return None
@@ -240,7 +241,7 @@ class _Learner:
         log.info("%s: the index has %s translated documents, and %s sentence pairs", "-".join(langs), *counts)
         if not sentences:
             return None
-        return self._train("mined", langs, TrainingData(sentences))
+        return self._train("mined", langs, TrainingData(with_joined_words(sentences)))
 
     def _train(self, kind: Kind, langs: Langs, data: TrainingData, general_words: Sequence[str] = ()) -> Trained:
         of_documents = self._indexes[langs[1]].analyser

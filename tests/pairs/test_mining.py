@@ -116,3 +116,13 @@ def test_auto_offers_induction_where_its_extra_is_installed(clir, answer, monkey
     answer(reply)
     assert "Go on?" in clir("train", "--auto").err
     assert induces == rounds
+
+
+def test_a_hyphenated_word_is_learnt_whole(tmp_path):
+    for lang, word in ("en", "firewall"), ("es", "corta-fuegos"):
+        pages = {n: page(n, lang).replace(WORDS[lang][0], word) for n in range(1, 10)}
+        build_index(pages, lang=lang, index=tmp_path / "index", prefix_ids=True)
+    train_auto(index=tmp_path / "index", models=tmp_path / "models", fetch=False)
+    translation = Engine.open(tmp_path / "index").translate("firewall", lang="en", to="es")
+    weights = {option.word: option.weight for option in translation.words[0].alternatives}
+    assert weights["corta-fuegos"] > 0.9

@@ -4,7 +4,7 @@ from urllib.parse import parse_qs, urlencode, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from clir import Engine
+from clir import Engine, build_index
 from clir.server.access import Access
 
 # The first use of a kernel compiles it.
@@ -295,3 +295,16 @@ def test_a_token_is_asked_for_once(page, in_thread, archive):
     page.reload()
     expect_hits(page, "money")
     expect(page.locator("#status")).to_contain_text("no table leads there: Arabic, Chinese, German, Spanish")
+
+
+def test_a_hit_links_to_its_copies_and_its_other_sections(page, in_thread, write, tmp_path):
+    prose = " ".join(f"The keeper of lock {number} opens the sluice at dawn." for number in range(300))
+    for name in "guide.md", "copy.md":
+        write(f"files/{name}", f"# Locks\n\n{prose}\n\n# Weirs\n\n{prose.replace('lock', 'weir')}")
+    build_index(tmp_path / "files", sync=True, index=tmp_path / "index")
+    page.goto(f"{in_thread(Engine.open(tmp_path / 'index')).url}?q=sluice")
+    expect(page.locator("#hits li")).to_have_count(1)
+    expect(page.locator("#hits li")).to_contain_text("More in this file:")
+    own = page.locator("#hits h2 a").get_attribute("data-key")
+    page.get_by_role("link", name="English").click()
+    assert {key[3:].partition("#")[0] for key in [own, *state_of(page)["doc"]]} == {"guide.md", "copy.md"}
