@@ -22,19 +22,23 @@ from clir.translation.tables import Tables
 _ADDED = 0.6
 # A term with this share is the usual translation beside that neighbour.
 _USUAL_SHARE = 0.5
+# A term that is over so many times as common as a phrase's rarer word mostly means something else, and so counts less.
+_COMMONER = 10.0
 _USUAL_ENTRIES = 4
 _MOST_ONWARD = 3
 _TABLE = int(Source.TABLE)
 
 
 class _Arrays(NamedTuple):
-    """The arrays of one `Phrases`, and the numbers of its terms in the target."""
+    """The arrays of one `Phrases`, the numbers of its terms in the target, and how often training saw each side's."""
 
     offsets: Longs
     contexts: Ints
     terms: Ints
     shares: Singles
     into_target: Ints
+    word_counts: Longs
+    term_counts: Longs
 
 
 class PhraseSource:
@@ -117,7 +121,8 @@ def _arrays_of(hop: Hop | None) -> _Arrays | None:
     phrases = hop and hop.direction.query.phrases
     if not (hop and phrases):
         return None
-    return _Arrays(phrases.offsets, phrases.contexts, phrases.terms, phrases.shares, hop.into_target)
+    counts = hop.direction.query.term_totals, hop.direction.doc.term_totals
+    return _Arrays(phrases.offsets, phrases.contexts, phrases.terms, phrases.shares, hop.into_target, *counts)
 
 
 @leaf_kernel
@@ -138,9 +143,11 @@ def _find(tables: Gathered[_Arrays], bounds: Longs, langs: Longs, words: Ints, i
                 last_context = 2 * words[neighbour] + (1 if in_any_order else follows)
                 end = table.offsets[words[slot] + 1]
                 entry = first_at_least(table.contexts, table.offsets[words[slot]], end, first_context)
+                rarer_count = min(table.word_counts[words[slot]], table.word_counts[words[neighbour]])
                 while entry < end and table.contexts[entry] <= last_context:
                     term = table.into_target[table.terms[entry]] + 0
-                    share = np.float64(table.shares[entry])
+                    commonness = (table.term_counts[table.terms[entry]] + 1) / (rarer_count + 1)
+                    share = table.shares[entry] / max(commonness / _COMMONER, 1.0)
                     if term >= 0:
                         size = add_row(rows, size, term, share, share, source)
                     entry += 1
