@@ -23,7 +23,7 @@ from clir.lm.files import SavedModel
 from clir.pairs.decoding.decoder import Decoded
 from clir.results import Results
 from clir.runs import Run
-from clir.runtime.arguments import as_path, as_paths, as_sources, as_text, as_texts, at_least, at_least_one
+from clir.runtime.arguments import as_path, as_paths, as_share, as_sources, as_text, as_texts, at_least, at_least_one
 from clir.runtime.logs import logger_of
 from clir.runtime.progress import progress
 from clir.runtime.threads import in_order
@@ -32,7 +32,6 @@ from clir.search.batches import Request
 from clir.search.cluster_run import WORKERS, on_cluster
 from clir.search.found import FoundHits
 from clir.search.query import Query, as_query
-from clir.search.suggestion.completion import complete
 from clir.settings import flatten
 from clir.translation.result import Translation
 
@@ -154,17 +153,23 @@ class Engine:
         where: Conditions = (),
         offset: int = 0,
         prefer: Languages = None,
+        least_coverage: float | None = None,
+        expected: Languages = None,
     ) -> Results:
         """The best documents for one query. The copies, translations and sections of one file make one hit.
 
         Args:
             text: Plain words, or a `Query`. Nothing in them is syntax, unless `query.syntax` is set.
-            lang: The query's language. By default it is detected, among those of the index and the models.
+            lang: The query's language. By default it is detected, among those of the index and the models. If that
+                is unclear, the query is read in each likely one.
             k: The most hits to return.
             only: The documents' language, or several. By default, all that the query can be translated into.
             where: A condition on the documents' fields, such as "date>=2020", or several that must all hold.
             offset: How many of the best hits to pass over, for a later page.
             prefer: The language whose edition is shown, or several with the most wanted first. By default the query's.
+            least_coverage: Gives and counts only the hits with this `coverage`. By default all are given, and those
+                from 0.5 are counted.
+            expected: The reader's language, or several, which a query with no `lang` is likelier to be in.
 
         Example:
             >>> engine.search("river bank flood", lang="en", only=["de", "ru"], k=2).langs
@@ -176,11 +181,24 @@ class Engine:
         assembly = self._assembly
         skipped = at_least(0, "offset", offset)
         query = assembly.resolved(as_query(text))
-        lang = assembly.detector.detect(query.text) if lang is None else lang
+        other_langs: dict[str, float] = {}
+        if lang is None:
+            (lang, _), *others = assembly.detector.likely(query.text, _languages("expected", expected)).items()
+            other_langs = dict(others)
+            # Where no table leads to a likely language, its documents are searched for the query as it is.
+            unreached = [
+                other for other in other_langs if other in assembly.indexes and not assembly.reaches(lang, other)
+            ]
+            query = replace(query, translations={**dict.fromkeys(unreached, query.words), **query.translations})
         only = assembly.reachable(lang, query.translations) if only is None else only
-        request = _request(lang, only, at_least_one("k", k) + skipped, where)
-        names = prefer.replace(",", " ").split() if isinstance(prefer, str) else as_texts("prefer", prefer or ())
-        request = replace(request, is_run=False, reader_langs=tuple(map(resolve_language, names)))
+        request = replace(
+            _request(lang, only, at_least_one("k", k) + skipped, where),
+            is_run=False,
+            reader_langs=_languages("prefer", prefer),
+            other_langs=tuple(other_langs.items()),
+        )
+        if least_coverage is not None:
+            request = replace(request, least_coverage=as_share("least_coverage", least_coverage))
         return Results._page(request.search(assembly, {"": query})[""], skipped)
 
     def run(
@@ -272,16 +290,16 @@ class Engine:
         request.warn(assembly, queries, [topic for topic, count in counts.items() if not count], {})
         return sum(counts.values())
 
-    def detect(self, text: str, *, expected: str | None = None) -> str:
+    def detect(self, text: str, *, expected: Languages = None) -> str:
         """The language that `search` would take a query to be in, among those of the index and the models.
 
-        An unclear query gets the `expected` one, which by default is English.
+        An unclear query gets the `expected` one, or the first of several. By default that is English.
 
         Example:
             >>> engine.detect("orilla del río")
             'es'
         """
-        return self._assembly.detector.detect(as_text("text", text), expected and resolve_language(expected))
+        return self._assembly.detector.detect(as_text("text", text), _languages("expected", expected))
 
     def translate(self, text: str | Query, *, lang: str, to: str) -> Translation:
         """What a search would look for in one language's documents.
@@ -355,26 +373,30 @@ class Engine:
             raise ClirError(f"the models have no language model of {analyser.lang}. Train a pair on its sentences.")
         return LanguageModel(SavedModel(known.lm, known.analyser))
 
-    def suggest(self, text: str, *, lang: str, only: Languages = None) -> str | None:
-        """A query with its spelling corrected, or None if it looks right. The arguments are as for `search`.
+    def suggest(
+        self, text: str, *, lang: str | None = None, only: Languages = None, expected: Languages = None
+    ) -> str | None:
+        """A query with its spelling corrected to words that find documents, or None. See `search` for the arguments.
 
         Example:
             >>> engine.suggest("rievr flood", lang="en")
             'river flood'
         """
+        lang = self.detect(text, expected=expected) if lang is None else lang
         return self._assembly.corrector(lang, only).suggest(as_text("text", text))
 
-    def complete(self, text: str, *, lang: str) -> list[str]:
-        """Words of `lang` that may finish the last word of `text`, or follow its last space. The likeliest is first.
+    def complete(self, text: str, *, lang: str | None = None, expected: Languages = None) -> list[str]:
+        """Words that may finish the last word of `text`, or follow its last space. The likeliest is first.
+
+        They are the documents' own words, in any language. With `lang` they are that language's, and then any others
+        of it that the documents have in translation. `expected` is as for `search`.
 
         Example:
-            >>> engine.complete("the riv", lang="en")[0]
+            >>> engine.complete("the riv")[0]
             'river'
         """
-        assembly = self._assembly
-        analyser = assembly.analyser(resolve_language(lang))
-        index = assembly.indexes.get(analyser.lang)
-        return complete(as_text("text", text), analyser, index, assembly.models.known(analyser))
+        lang = None if lang is None else resolve_language(lang)
+        return self._assembly.complete(as_text("text", text), lang, _languages("expected", expected))
 
     def gloss(self, text: str, *, lang: str, to: str) -> list[list[tuple[str, str]]]:
         """For each line of a text in `lang`, its words with their likeliest translations. `?` marks a doubtful one.
@@ -446,3 +468,8 @@ class Engine:
 def _request(lang: str, only: Languages, k: int, where: Conditions) -> Request:
     langs = only if only is None or isinstance(only, str) else tuple(as_texts("only", only))
     return Request(lang, langs, at_least_one("k", k), tuple(as_texts("where", () if where is None else where)))
+
+
+def _languages(name: str, given: Languages) -> tuple[str, ...]:
+    names = given.replace(",", " ").split() if isinstance(given, str) else as_texts(name, given or ())
+    return tuple(map(resolve_language, names))

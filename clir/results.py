@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 from clir.errors import ClirError, import_extra
 from clir.formats.given import scores_from
 from clir.formats.runs import best_first
+from clir.retrieval.coverage import GOOD
 from clir.runtime.arguments import as_texts, at_least_one
 from clir.search.found import FoundHits, ListedHits
 from clir.search.hits import Explanation, Hit
@@ -16,7 +17,7 @@ from clir.translation.result import Translation
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["Explanation", "GivenHits", "Hit", "Results"]
+__all__ = ["GOOD", "Explanation", "GivenHits", "Hit", "Results"]
 
 GivenHits = Mapping[Any, float] | Iterable[Hit]
 
@@ -62,7 +63,15 @@ class Results(Sequence[Hit]):
 
     @property
     def total(self) -> int:
-        """How many hits there are in all, of which these are some. They are counted when this is first asked for."""
+        """How many good matches there are. At 0 nothing good was found, and any hits are only the nearest.
+
+        They are counted when this is first asked for.
+
+        Example:
+            >>> results = engine.search("chocolate river", lang="en")
+            >>> results.total, results.unknown, results[0].missing
+            (0, ('chocolate',), ('chocolate',))
+        """
         return self._hits.total
 
     @property
@@ -70,8 +79,18 @@ class Results(Sequence[Hit]):
         """The same, for each language that was searched. A hit counts in every language that it has an edition in."""
         return dict(self._hits.totals)
 
+    @property
+    def unknown(self) -> tuple[str, ...]:
+        """The query's words that no document has, in any of the languages that were searched."""
+        return tuple(self._hits.unknown)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences for whoever typed the query, on what its operators did or why they did nothing."""
+        return tuple(self._hits.notes)
+
     def facets(self, fields: str | Sequence[str], *, most: int = 10) -> dict[str, dict[str, int]]:
-        """For each field, its commonest values among all the documents that match, with their counts.
+        """For each field, its commonest values among the good matches, with their counts.
 
         Dates are counted by their years. A count is the `total` that `where="field=value"` would leave.
 
@@ -161,6 +180,7 @@ def hit_record(hit: Hit) -> dict[str, Any]:
     """As `clir search --json` and the server give it."""
     record = {"rank": hit.rank, "id": hit.id, "lang": hit.lang, "score": hit.score, "snippet": hit.snippet.text}
     record |= {"matches": hit.snippet.matches, "title": hit.title, "fields": hit.fields}
+    record |= {"coverage": hit.coverage, "missing": hit.missing}
     if hit.folded:
         record["folded"] = [
             {"lang": other.lang, "id": other.id, "is_section": other.is_section} for other in hit.folded

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 from benchmark import (
     building,
+    counting,
     detecting,
     editions,
     indexing,
@@ -38,6 +39,7 @@ def main() -> None:
         "mining": lambda inputs: mining.report_mining(inputs, options.archive),
         "editions": editions.report_growth,
         "folding": lambda inputs: editions.report_folding(inputs, options.archive),
+        "counting": counting.report_counting,
         "threads": searching.report_threads,
         "start-up": searching.report_start_up,
         "detection": detecting.report_detection,

@@ -46,6 +46,7 @@ def private_folders(tmp_path_factory, monkeypatch):
         monkeypatch.setenv(variable, str(home / variable))
     for variable in "CLIR_OPUS_API", "CLIR_FREEDICT_API":
         monkeypatch.setenv(variable, "none:")
+    monkeypatch.setenv("LANGUAGE", "C")
 
 
 @pytest.fixture

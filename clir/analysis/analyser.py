@@ -36,6 +36,7 @@ class Token(NamedTuple):
     weight: float = 1.0  # how many times it counts in a query
     is_part: bool = False  # a compound's part, or parts joined up: the query has these letters in other tokens too
     has_diacritics: bool = False  # whether the query has any, and so was typed on a keyboard that has them
+    is_run: bool = False  # a multi-word term, whose words are tokens too
 
 
 class Analyser:

@@ -98,7 +98,7 @@ def _runs_from(start: int, tokens: list[Token], analyser: Analyser, terms: Strin
         for end in range(start + 2, min(start + rule.most_tokens, len(tokens)) + 1):
             run = tokens[start:end]
             if terms.find(term := rule.space.join(part.term for part in run)) >= 0:
-                runs[end] = run[0]._replace(word=rule.space.join(part.word for part in run), term=term)
+                runs[end] = run[0]._replace(word=rule.space.join(part.word for part in run), term=term, is_run=True)
     return runs
 
 

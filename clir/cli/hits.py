@@ -11,7 +11,7 @@ from clir.cli.display import show, show_table
 from clir.cli.messages import printable, say_json
 from clir.engine import Engine
 from clir.errors import abridged
-from clir.results import Explanation, Hit, Results, hit_record
+from clir.results import GOOD, Explanation, Hit, Results, hit_record
 from clir.runtime.logs import logger_of
 from clir.translation.result import Alternative, Translation
 
@@ -19,6 +19,7 @@ log = logger_of(__name__)
 
 _PASSAGE_CHARACTERS = 200
 _FOLDED_SHOWN = 3
+_WORDS_NAMED = 10
 _FIELDS_SHOWN, _VALUE_CHARACTERS = 8, 120
 
 
@@ -29,13 +30,19 @@ def show_results(results: Results, explain: bool = False, translator: Engine | N
         show(_in_one_line(translation, hits))
     if translated:
         show()
+    remarks = _remarks(results)
+    for remark in remarks:
+        show(printable(remark), style="bold")
+    if remarks and hits:
+        show()
     for hit in hits:
         show_hit(hit, explain, _translated(hit, results, translator))
     _note_count(results)
 
 
 def show_hit(hit: Hit, explain: bool, translation: str = "") -> None:
-    show(Text.assemble(f"{hit.rank:>2}. ", (printable(hit.id), "bold"), f"  {hit.lang}  {hit.score:.5g}"))
+    label = ("  weak match" if hit.coverage < GOOD else "", "yellow")
+    show(Text.assemble(f"{hit.rank:>2}. ", (printable(hit.id), "bold"), f"  {hit.lang}  {hit.score:.5g}", label))
     snippet = Text(printable(hit.snippet.text))
     for start, end in hit.snippet.matches:
         snippet.stylize("bold yellow", start, end)
@@ -53,6 +60,8 @@ def show_hit(hit: Hit, explain: bool, translation: str = "") -> None:
         show(snippet, indent=4)
     if translation:
         show(f"→ {translation}", indent=4, style="green")
+    if hit.missing:
+        show(f"lacks: {printable(', '.join(hit.missing))}", indent=4, style="yellow")
     if described := _described(fields, hit.id):
         show(described, indent=4, style="dim")
     editions = [f"{other.lang} ({other.id})" for other in hit.folded if not other.is_section]
@@ -101,16 +110,29 @@ def _described(fields: Mapping[str, object], doc_id: str) -> str:
 
 def show_json(results: Results, explain: bool, translator: Engine | None) -> None:
     say_json([_as_record(hit, explain, _translated(hit, results, translator)) for hit in results])
+    for remark in _remarks(results):
+        log.warning("%s", remark)
     _note_count(results)
 
 
+def _remarks(results: Results) -> list[str]:
+    """Returns what a person should know before they read the hits."""
+    remarks = list(results.notes)
+    if results.unknown:
+        remarks.append(f"No document has {abridged([f'“{word}”' for word in results.unknown], _WORDS_NAMED)}.")
+    if results and not results.total:
+        remarks.append("Nothing good was found. These are only the nearest hits.")
+    return remarks
+
+
 def _note_count(results: Results) -> None:
+    count = f"{results.total:,} good {'match' if results.total == 1 else 'matches'}"
     if results:
-        log.info("hits %s to %s of %s", *(f"{n:,}" for n in (results[0].rank, results[-1].rank, results.total)))
+        log.info("hits %s to %s; %s in all", f"{results[0].rank:,}", f"{results[-1].rank:,}", count)
     elif results.total:
-        log.warning("there are no more hits, since only %s documents match", f"{results.total:,}")
+        log.warning("there are no more hits. The query has %s.", count)
     else:
-        log.warning("no hits, since no document matches any word of the query, and any conditions that it has")
+        log.warning("nothing was found: no hits match the query, and any conditions that it has")
 
 
 def _in_one_line(translation: Translation, hits: list[Hit]) -> Text:

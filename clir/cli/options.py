@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -80,6 +81,19 @@ def add_glossary(parser: ArgumentParser) -> None:
 
 def add_prefer(parser: ArgumentParser) -> None:
     parser.add_argument("--prefer", metavar="L,L", help="the languages whose editions to show (default: the query's)")
+
+
+def add_least_coverage(parser: ArgumentParser) -> None:
+    purpose = "give only the hits that hold so much of the query, from 0 to 1; good matches have 0.5"
+    parser.add_argument("--least-coverage", type=float, metavar="SHARE", help=purpose)
+
+
+def locale_languages() -> list[str]:
+    """Returns the user's languages, from the variables that choose those of a program's messages."""
+    from clir.analysis.languages import languages_among
+
+    names = next(filter(None, map(os.environ.get, ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))), "")
+    return languages_among(names.split(":"))
 
 
 def add_search(parser: ArgumentParser, k: int, lang_required: bool = True) -> None:

@@ -2,7 +2,14 @@
 
 from argparse import ArgumentParser, Namespace
 
-from clir.cli.options import add_prefer, add_search, open_for_searching, typed_text
+from clir.cli.options import (
+    add_least_coverage,
+    add_prefer,
+    add_search,
+    locale_languages,
+    open_for_searching,
+    typed_text,
+)
 from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
@@ -20,6 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("text", type=typed_text, metavar="TEXT", help="plain words, unless query.syntax is set")
     add_search(parser, k=10, lang_required=False)
     add_prefer(parser)
+    add_least_coverage(parser)
     parser.add_argument("--offset", type=int, default=0, metavar="N", help="pass over the first N hits")
     parser.add_argument("--explain", action="store_true", help="show what each word adds to each score")
     parser.add_argument("--translate", action="store_true", help="also give each snippet in the query's language")
@@ -28,9 +36,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from clir.cli.hits import show_json, show_results
+    from clir.formats.query_syntax import has_syntax
+    from clir.settings import Settings
 
     flags = {name: getattr(options, name) for name in ("lang", "k", "only", "where", "offset", "prefer")}
-    results = (engine := open_for_searching(options)).search(options.text, **flags)
+    engine = open_for_searching(options)
+    results = engine.search(options.text, **flags, least_coverage=options.least_coverage, expected=locale_languages())
     if options.lang is None:
         log.info("the query is taken to be in %s. If it is not, give --lang.", results.query_lang)
-    (show_json if options.json else show_results)(results, options.explain, engine if options.translate else None)
+    if has_syntax(options.text) and not Settings.parse(engine.settings).query.syntax:
+        log.info("quotes, signs and operators were read as plain text. To have them obeyed, set query.syntax=true.")
+    show = show_json if options.json else show_results
+    show(results, options.explain, engine if options.translate else None)

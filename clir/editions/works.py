@@ -10,7 +10,7 @@ from clir.editions.hashes import hash_of
 from clir.editions.labels import segment_name
 from clir.editions.shelf import Entries
 from clir.index.language_index import LanguageIndex
-from clir.runtime.arrays import Flags, Floats, Longs, laid_end_to_end, offsets_of
+from clir.runtime.arrays import Flags, Floats, Ints, Longs, flags_at, laid_end_to_end, offsets_of
 from clir.storage.store import Part
 
 # Editions whose shares of the reader's language round to the same number of quarters are as good as each other.
@@ -18,6 +18,7 @@ _STEPS = 4
 # A path that names the reader's language counts for so many of those, and one that names another for less.
 _NAMED = 2
 _NAMED_OTHERWISE = -0.5
+_NEARLY_ALL = 0.9
 
 
 class Works:
@@ -31,6 +32,7 @@ class Works:
         self.editions = self._numbers("editions")
         self.of_entries = self._numbers("works")
         self.preferences = cache(self._find_preferences)
+        self.are_readable = cache(self._find_readable)
 
     def join(self, pairs: Longs) -> None:
         """Makes one work of those of each pair of entries."""
@@ -39,12 +41,14 @@ class Works:
             clusters.join(*pair)
         self.of_entries = clusters.labels
 
-    def count(self, flagged: Sequence[tuple[LanguageIndex, Flags]]) -> int:
+    def of_documents(self, index: LanguageIndex, docs: Ints | Longs) -> Longs:
+        return self.of_entries[self.entries.starts[self.langs.index(index.lang)] :].take(docs)
+
+    def count(self, documents: Sequence[tuple[LanguageIndex, Ints | Longs]]) -> int:
         """Counts the works of some documents of each language."""
         is_met = np.zeros(self._first_numbers[-1] + len(self.of_entries), bool)
-        for index, flags in flagged:
-            start = self.entries.starts[self.langs.index(index.lang)]
-            is_met[self.of_entries[start : start + len(flags)][flags]] = True
+        for index, docs in documents:
+            is_met[self.of_documents(index, docs)] = True
         return int(np.count_nonzero(is_met))
 
     def members(self, works: Longs) -> tuple[Longs, Longs]:
@@ -67,6 +71,11 @@ class Works:
         steps[is_named_otherwise & (steps > 0)] += _NAMED_OTHERWISE
         steps[stated == hash_of(lang)] += _NAMED
         return steps
+
+    def _find_readable(self, lang: str) -> Flags:
+        """Flags the works that have an edition nearly all of which is in a language of the index."""
+        shares = self.entries.shares(self.editions, self.langs.index(lang))[self.editions]
+        return flags_at(self.of_entries[shares >= _NEARLY_ALL], self._first_numbers.item(-1) + len(self.of_entries))
 
     def _numbers(self, name: str) -> Longs:
         """A document that has been written since the editions were stored is a work of its own."""

@@ -1,27 +1,89 @@
-"""Reads `"a phrase"`, `+required` and `-excluded` in a query, where `query.syntax` is on."""
+"""Cuts a query into its phrases, words, operators and conditions on fields, where `query.syntax` is on."""
 
 import re
 from typing import NamedTuple
 
-# A mark counts only at the start of a word, so C++, Wi-Fi and -5 stay text. So does a quote that never closes.
-_CLAUSE = re.compile(r"""(?<!\S)([+-]?)["“„«「]([^"“”«»「」]*\w[^"“”«»「」]*)["”“»」]|(?<!\S)(\+|-(?!\d))(\w\S*)""")
+# Each opening quotation mark, with those that may close it on some keyboard.
+_QUOTES = {
+    '"': '"”“',
+    "“": '”“"',
+    "”": '”"',
+    "„": '“”"',
+    "«": "»",
+    "»": "«»",
+    "＂": "＂",
+    "「": "」",
+    "『": "』",
+    "《": "》",
+    "‹": "›",
+}
+# These are apostrophes too, so they must stand around several words.
+_SINGLE_QUOTES = {"'": "'", "‘": "’'", "‚": "‘’"}
+# Chinese and Japanese put no space before a quotation.
+_UNSPACED = "　-ヿ一-鿿"
+_MINUS_SIGNS = "-−–－"
+
+_PHRASES = [
+    *(rf"{opening}(?=[^{closing}]*\w)[^{closing}]*[{closing}]" for opening, closing in _QUOTES.items()),
+    *(rf"{opening}\w\S*\s.*?\S[{closing}](?!\w)" for opening, closing in _SINGLE_QUOTES.items()),
+]
+_PHRASE = "|".join(_PHRASES)
+# A mark counts only at the start of a word, so C++, Wi-Fi, --force and -5 stay text.
+_ITEM = re.compile(
+    rf"""
+    (?:(?<![^\s(])|(?<=[{_UNSPACED}]))
+    (?P<mark>[+＋]|[{_MINUS_SIGNS}](?!\d))?
+    (?:
+        (?P<phrase>{_PHRASE})
+      | (?P<field>[^\W\d][\w.]*):(?P<value>{_PHRASE}|[\w<>][^\s:]*(?!\S))
+      | (?<![{_UNSPACED}])(?P<word>\w(?:[^\s{"".join(_QUOTES)}]|(?<![{_UNSPACED}])\S)*)
+    )
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+OPERATORS = frozenset({"AND", "OR", "NOT"})
 
 
-class Clause(NamedTuple):
-    text: str
-    is_excluded: bool
+class Item(NamedTuple):
+    """A word, a phrase or a condition, which is `query[start:end]` with its marks."""
+
+    start: int
+    end: int
+    text: str  # without its marks, or the value of a condition
+    sign: str  # +, - or nothing
+    is_phrase: bool
+    field: str  # that of a condition, or nothing
+
+    @property
+    def is_operator(self) -> bool:
+        return self.text in OPERATORS and self.is_plain
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.sign or self.is_phrase or self.field)
 
 
-def has_syntax(text: str) -> bool:
-    return bool(_CLAUSE.search(text))
+def items_in(query: str) -> list[Item]:
+    items = []
+    for found in _ITEM.finditer(query):
+        text = found["phrase"] or found["value"] or found["word"]
+        is_phrase = not found["word"] and text[0] in _QUOTES | _SINGLE_QUOTES
+        if is_phrase:
+            text = text[1:-1].strip()
+        sign = ""
+        if found["mark"]:
+            sign = "-" if found["mark"] in _MINUS_SIGNS else "+"
+        items.append(Item(*found.span(), text, sign, is_phrase, found["field"] or ""))
+    return items
 
 
-def parsed(text: str) -> tuple[str, list[Clause]]:
-    """The text to rank by, without marks and excluded words, and what a hit must or must not have."""
-    clauses: list[Clause] = []
+def has_open_quote(query: str, items: list[Item]) -> bool:
+    """Tells whether a quotation mark stands before a word, and nothing closes it."""
+    for found in re.finditer(rf"(?<!\S)[{''.join(_QUOTES)}]\w", query):
+        if not any(item.start <= found.start() < item.end for item in items):
+            return True
+    return False
 
-    def plain(found: re.Match[str]) -> str:
-        clauses.append(Clause(found[2] or found[4], "-" in (found[1], found[3])))
-        return "" if clauses[-1].is_excluded else clauses[-1].text
 
-    return _CLAUSE.sub(plain, text).strip(), clauses
+def has_syntax(query: str) -> bool:
+    return any(item.is_operator or not item.is_plain for item in items_in(query))

@@ -173,7 +173,9 @@ def _marks(text: str, extract: _Extract, matches: Sequence[_Match]) -> list[tupl
     for start, end, worth in sorted(runs, key=lambda run: -run[2]):
         if not any(start <= first and last <= end and better > worth for first, last, better in marks):
             marks.append((start, end, worth))
-    return [(start, end) for start, end, _ in marks]
+    spans = [(start, end) for start, end, _ in marks]
+    # A translation may be a stop word, which tells nothing unless the query has no other kind.
+    return [(start, end) for start, end in spans if not index.analyser.is_stop_word(text[start:end])] or spans
 
 
 def _span_of_run(extract: _Extract, first: int, letters: int, most_words: int) -> tuple[int, int]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +13,7 @@ from clir.retrieval.scorer import LaneScorer
 from clir.retrieval.scoring import Scoring
 from clir.retrieval.selection import Selection
 from clir.retrieval.statistics import Statistics
+from clir.retrieval.trust import trust_in
 from clir.runtime.arrays import Flags, Floats, Ints, Longs, Singles, laid_end_to_end, offsets_of
 from clir.translation.lattice import Lattice
 
@@ -50,6 +52,17 @@ class Retrieved:
     dense: DenseScores | None = None
     rescored: Longs | None = None  # how many of each lane's first hits were rescored for proximity
     kept: KeptMatches | None = None
+
+    @cached_property
+    def document_frequencies(self) -> Ints:
+        """How many documents have the term of each row of the lattice."""
+        rows = self.lattice.rows
+        return self.searcher.collections.document_frequencies.at(rows.by_row(self.lattice.slot_langs), rows.terms)
+
+    @cached_property
+    def trust(self) -> Floats:
+        """How far each row of the lattice can be trusted to mean its word."""
+        return trust_in(self.lattice.rows, self.document_frequencies)
 
     def language(self, lane: int) -> Scoring:
         return self.searcher.languages[lane % self.lattice.lang_count]

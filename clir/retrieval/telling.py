@@ -12,6 +12,10 @@ from clir.runtime.kernels import leaf_kernel
 
 # A match is marked if it counts for this share of its word's best match.
 _TELLING = 0.1
+# A term that is not trusted to mean its word is marked only if it has this weight, and is rare.
+_LEAST_WEIGHT = 0.1
+_RARE_SHARE = 0.02
+_RARE_COUNT = 3
 
 
 class Telling(NamedTuple):
@@ -37,11 +41,12 @@ def telling_matches(retrieved: Retrieved, lanes: Longs, positions: Longs) -> Tel
     """Returns the matches that count for much within their words, and what each is worth."""
     lattice = retrieved.lattice
     rows = lattice.rows
-    words = _Words(
-        lattice.bounds, lattice.query_weights, retrieved.statistics.probabilities, rows.offsets, rows.channel
-    )
-    matches = retrieved.matches(lanes, positions)
     collections = retrieved.searcher.collections
+    most_holders = np.maximum(_RARE_SHARE * collections.doc_counts, _RARE_COUNT)
+    is_rare = retrieved.document_frequencies <= rows.by_row(most_holders[lattice.slot_langs])
+    weights = rows.channel * ((retrieved.trust > 0) | (is_rare & (rows.channel >= _LEAST_WEIGHT)))
+    words = _Words(lattice.bounds, lattice.query_weights, retrieved.statistics.probabilities, rows.offsets, weights)
+    matches = retrieved.matches(lanes, positions)
     langs = lanes % lattice.lang_count
     mean_lengths = collections.token_counts[langs] / collections.doc_counts[langs]
     docs = retrieved.docs(lanes, positions)

@@ -55,3 +55,9 @@ def as_paths(name: str, value: object) -> tuple[Path, ...]:
 
 def _unfit(name: str, value: object, wanted: str) -> ClirError:
     return ClirError(f"{name} cannot be {value!r:.60}. Give {wanted}.")
+
+
+def as_share(name: str, given: object) -> float:
+    if not (isinstance(given, Real) and 0 <= float(given) <= 1):
+        raise _unfit(name, given, "a number from 0 to 1")
+    return float(given)

@@ -44,6 +44,12 @@ def owners_of(offsets: Longs) -> Longs:
     return np.arange(len(offsets) - 1).repeat(offsets[1:] - offsets[:-1])
 
 
+def flags_at(places: Ints | Longs, size: int) -> Flags:
+    flags = np.zeros(size, bool)
+    flags[places] = True
+    return flags
+
+
 def places_in(starts: Longs, sizes: Longs) -> Longs:
     """Returns the places in some ranges, end to end."""
     return laid_end_to_end(starts, sizes)[1]

@@ -1,5 +1,6 @@
 """Opens indexes and models together under some settings. `Engine` is its public face."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial
@@ -20,11 +21,15 @@ from clir.pairs.models import FolderNames, Models
 from clir.runtime.arguments import as_texts
 from clir.runtime.logs import logger_of, quietly
 from clir.search.filtering import selections
+from clir.search.other_readings import OtherReading
 from clir.search.pipeline import Pipeline
 from clir.search.planning import Planner
-from clir.search.query import Query, with_clauses
+from clir.search.query import Query
 from clir.search.query_language import QueryLanguages
+from clir.search.suggestion.completion import MOST_OFFERED, from_documents, from_training
+from clir.search.suggestion.leading import lead_to_hits
 from clir.search.suggestion.spelling import Corrector
+from clir.search.syntax import interpreted
 from clir.settings import Settings, flatten
 from clir.storage.manifest import EDITIONS
 from clir.storage.store import Part, Store, is_language
@@ -125,7 +130,7 @@ class Assembly:
 
     def translate(self, query: Query, lang: str, to: str) -> Translation:
         if self.settings.query.syntax:
-            query, _ = with_clauses(query)
+            query = interpreted(query, self.indexes).query
         settings = self.settings.translation
         if not self.indexes and (settings.translators or settings.glossaries):
             looked_up = "translation.model" if settings.translators else "a glossary"
@@ -161,6 +166,37 @@ class Assembly:
         """Returns the languages that a query reaches and warns of the others, or None if it reaches all or none."""
         reached = self._planner.reached(resolve_language(lang), frozenset(given))
         return reached if 0 < len(reached) < len(self.indexes) else None
+
+    def reaches(self, lang: str, doc_lang: str) -> bool:
+        return self._planner.is_reached(lang, doc_lang, frozenset())
+
+    def other_readings(self, pipeline: Pipeline, odds: Mapping[str, float]) -> list[OtherReading]:
+        """Returns the ways to read a query as each of some other languages, in the documents that those reach."""
+        readings = []
+        for lang, of_lang in odds.items():
+            reached = [doc_lang for doc_lang in pipeline.intake.searched if self.reaches(lang, doc_lang)]
+            if reached:
+                other = self.pipeline(lang, reached)
+                # A weight is a probability that has been tempered, and so are these.
+                readings.append(OtherReading(other.intake, other.translator, math.sqrt(of_lang)))
+        return readings
+
+    def complete(self, text: str, lang: str | None, expected: Sequence[str]) -> list[str]:
+        """Without a `lang`, the training text is asked only if the documents have nothing in any language."""
+        indexes = [index for index in self.indexes.values() if lang in (None, index.lang)]
+        words = from_documents(text, indexes)
+        if lang is None:
+            lang = next(iter(expected), "en")
+            if words or lang in self.indexes:
+                return words
+        known = self.models.known(self.analyser(lang))
+        reached = [doc_lang for doc_lang in self.indexes if self.reaches(lang, doc_lang)]
+        if not known or len(words) == MOST_OFFERED or (self.indexes and not reached):
+            return words
+        leads = partial(lead_to_hits, self.pipeline(lang, reached)) if reached else partial(map, bool)
+        offered = {word.casefold() for word in words}
+        others = [word for word in from_training(text, known, leads) if word.casefold() not in offered]
+        return [*words, *others][:MOST_OFFERED]
 
     def corrector(self, lang: str, only: Languages) -> Corrector:
         return self._corrector(self.pipeline(lang, self.reachable(lang) if only is None else only))

@@ -13,7 +13,7 @@ from clir.runtime.model_names import names_network
 from clir.search.assembly import Assembly
 from clir.search.folding import Folding
 from clir.search.found import FoundHits
-from clir.search.pipeline import Pipeline
+from clir.search.pipeline import Pipeline, Scope
 from clir.search.query import Query
 from clir.settings import Settings
 
@@ -44,6 +44,8 @@ class Request:
     where: tuple[str, ...] = ()
     is_run: bool = True  # and not a person's search
     reader_langs: tuple[str, ...] = ()  # by default the query's
+    least_coverage: float | None = None
+    other_langs: tuple[tuple[str, float], ...] = ()  # that a lone query may be in, with their odds
 
     def pipeline(self, assembly: Assembly, query: Query | None) -> Pipeline:
         return assembly.pipeline(self.lang, self.only, query.translations if query else ())
@@ -53,7 +55,10 @@ class Request:
         is_asked = assembly.settings.merge.fold_translations
         works = assembly.works if is_asked or (is_asked is None and not self.is_run) else None
         folding = Folding(works, self.reader_langs or (pipeline.lang,)) if works else None
-        return pipeline.search(batch, self.k, assembly.selections(self.where), folding)
+        by_lang = assembly.selections(self.where)
+        allowed = [by_lang[index.lang] for index in pipeline.indexes] if by_lang else None
+        other_readings = assembly.other_readings(pipeline, dict(self.other_langs))
+        return pipeline.search(batch, self.k, Scope(allowed, folding, self.least_coverage, other_readings))
 
     def lines(self, tag: str, assembly: Assembly, batch: Topics) -> Lines:
         found = self.search(assembly, batch)

@@ -2,29 +2,35 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from clir.analysis.analyser import Token
 from clir.errors import ClirError
-from clir.formats.query_syntax import Clause
 from clir.index.language_index import LanguageIndex
-from clir.retrieval.phrase_matching import MOST_WORDS, holding_phrase
-from clir.runtime.arrays import Flags
+from clir.retrieval.phrase_matching import MOST_WORDS, holding_nearby, holding_phrase, holding_text
+from clir.retrieval.trust import TRUSTED, trust_in
+from clir.runtime.arrays import Flags, Ints
 from clir.search.pinning import Pinner
 from clir.translation.lattice import Lattice
+from clir.translation.rows import Rows
 from clir.translation.translator import Translator
 
-# The least weight of a term that counts as the word, as a share of its heaviest. A hit is lost if a required word's
-# translation is missed, or if an excluded word's is wrong, so the second must be surer.
-_REQUIRED = 0.2
-_EXCLUDED = 0.5
-# A fainter term is no translation, even if the word has no better one.
-_FAINTEST = 0.05
-# Within one language, only the word and its other spellings weigh so much.
-_SAME_WORD = 0.45
+# A hit is lost if a required word's translation is missed, so that needs less trust than an excluded word's.
+_REQUIRED = 0.01
 # Translation adds words between those of a phrase, and changes their order.
 _SPARE_PLACES = 3
+# A compound has at least this weight for each word that it stands for, and parts of at least so many bytes.
+_LEAST_OF_COMPOUND = 0.1
+_SHORTEST_PART = 3
+
+
+class Clause(NamedTuple):
+    """A hit must have one of some words or phrases, or must have none of them."""
+
+    texts: tuple[str, ...]
+    is_excluded: bool
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,12 @@ class ClauseFinder:
     def meeting(self, clauses: Sequence[Clause]) -> Flags:
         flags = np.ones(self.index.doc_count, bool)
         for clause in clauses:
-            holders = [self._holding(clause, words) for words in self._readings(clause.text)]
+            holders = []
+            for text in clause.texts:
+                holders += [self._holding(text, words, clause.is_excluded) for words in self._readings(text)]
+                if clause.is_excluded:
+                    # Documents of every language quote foreign words.
+                    holders.append(holding_text(self.index, text))
             if holders:
                 flags &= np.logical_or.reduce(holders) != clause.is_excluded
         return flags
@@ -62,16 +73,32 @@ class ClauseFinder:
             return [words, split]
         return [words] if words else []
 
-    def _holding(self, clause: Clause, words: list[Token]) -> Flags:
-        query = self.pinner.pinned([clause.text], words)
+    def _holding(self, text: str, words: list[Token], is_excluded: bool) -> Flags:
+        query = self.pinner.pinned([text], words)
         lanes: list[list[Token]] = [[] for _ in self.translator.routes]
         lanes[self.lang_number] = query.tokens
         lattice, _ = self.translator.translate(Lattice.of_lanes(lanes, len(lanes)), query.overrides[self.index.lang])
+        trust = trust_in(lattice.rows, self.index.postings.document_frequencies[lattice.rows.terms])
         rows = lattice.rows
+        is_trusted = trust >= (TRUSTED if is_excluded or self._is_own_language else _REQUIRED)
         if self._is_own_language:
-            rows = rows.where(rows.channel >= _SAME_WORD)
-        else:
-            share = _EXCLUDED if clause.is_excluded else _REQUIRED
-            rows = rows.where(rows.channel >= np.maximum(share * rows.by_row(rows.highest(rows.channel)), _FAINTEST))
-        window = None if self._is_own_language else rows.word_count + _SPARE_PLACES
-        return holding_phrase(self.index, np.split(rows.terms, rows.offsets[1:-1]), window)
+            return holding_phrase(self.index, _terms_by_word(rows.where(is_trusted)))
+        is_repeated = len({token.term for token in query.tokens}) < len(query.tokens)
+        compounds = rows.terms[:0] if is_repeated else self._compounds(rows)
+        terms = _terms_by_word(rows.where(is_trusted | np.isin(rows.terms, compounds)))
+        return holding_nearby(self.index, terms, rows.word_count + _SPARE_PLACES, compounds)
+
+    def _compounds(self, rows: Rows) -> Ints:
+        """Returns the terms that stand for several of a phrase's words, and have one of their other terms inside."""
+        terms, counts = np.unique(rows.terms[rows.channel >= _LEAST_OF_COMPOUND], return_counts=True)
+        shared = terms[counts > 1]
+        spellings = self.index.vocabulary.terms
+        parts = [part for part in map(str.encode, spellings.at(terms)) if len(part) >= _SHORTEST_PART]
+        is_compound = []
+        for whole in map(str.encode, spellings.at(shared)):
+            is_compound.append(any(part in whole and len(whole) - len(part) >= _SHORTEST_PART for part in parts))
+        return np.compress(is_compound, shared)
+
+
+def _terms_by_word(rows: Rows) -> list[Ints]:
+    return np.split(rows.terms, rows.offsets[1:-1])

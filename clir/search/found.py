@@ -10,16 +10,15 @@ import numpy as np
 
 from clir.editions.works import Works
 from clir.errors import ClirError
-from clir.index.facets import facet
 from clir.index.language_index import LanguageIndex
-from clir.index.links import once_each
 from clir.merge.lists import ScoredList
 from clir.merge.merger import Merged
+from clir.retrieval.coverage import Held, Standard
 from clir.retrieval.highlighting import Snippet, highlighted
 from clir.retrieval.retrieved import Retrieved
-from clir.runtime.arrays import Flags, Floats, frozen
-from clir.search.filtering import check_field
+from clir.runtime.arrays import Floats, frozen
 from clir.search.hits import Details, Evidence, Folded, Hit, JudgedPassage
+from clir.search.judging import Judge
 from clir.search.outside import with_outside
 from clir.translation.candidates import Candidates
 from clir.translation.result import Translation
@@ -57,6 +56,8 @@ class Batch:
     seconds: Mapping[str, float]
     lang: str  # of the queries
     plugin_names: Sequence[str]
+    standard: Standard
+    notes: Sequence[str]  # on how a lone query was read
     works: Works | None = None  # if the hits are folded
 
     @cached_property
@@ -105,6 +106,7 @@ class FoundHits:
         self._passages = passages
         self._folded = folded
         self._snippets: dict[int, Snippet] = {}
+        self._held: dict[int, Held] = {}
 
     @cached_property
     def merged(self) -> Merged:
@@ -144,19 +146,24 @@ class FoundHits:
     def lang(self) -> str:
         return self._batch.lang
 
-    @cached_property
-    def totals(self) -> Mapping[str, int]:
-        return {index.lang: self._count([(index, flags)]) for index, flags in self._matching()}
+    @property
+    def notes(self) -> Sequence[str]:
+        return self._batch.notes
 
-    @cached_property
+    @property
+    def totals(self) -> Mapping[str, int]:
+        return self._judge.totals
+
+    @property
     def total(self) -> int:
-        return self._count(self._matching())
+        return self._judge.total
+
+    @property
+    def unknown(self) -> Sequence[str]:
+        return self._judge.coverage.unknown
 
     def facets(self, names: Sequence[str], most: int) -> dict[str, dict[str, int]]:
-        for name in names:
-            check_field(name, self._batch.indexes)
-        matching = self._matching()
-        return {name: facet(matching, name, most, self._count) for name in names}
+        return self._judge.facets(names, most)
 
     def __len__(self) -> int:
         if self.given:
@@ -183,6 +190,7 @@ class FoundHits:
             find_folded=partial(self._folded.into, lang, position, self._batch.indexes) if self._folded else tuple,
             plugin_names=self._batch.plugin_names,
             find_snippet=partial(self._snippet, at),
+            find_held=partial(self._held_by, at),
         )
 
     def documents(self) -> Iterator[tuple[LanguageIndex, int]]:
@@ -233,6 +241,8 @@ class FoundHits:
             self.seconds,
             evidence,
             self.total,
+            self.unknown,
+            self.notes,
         )
 
     @property
@@ -248,16 +258,19 @@ class FoundHits:
             self._snippets.update(enumerate(snippets, at))
         return self._snippets[at]
 
-    def _matching(self) -> list[tuple[LanguageIndex, Flags]]:
-        batch = self._batch
-        lanes = enumerate(batch.indexes, batch.lane(self._number, 0))
-        matching = [(index, batch.retrieved.matching(lane)) for lane, index in lanes]
-        return matching if batch.works else once_each(matching)
+    def _held_by(self, at: int) -> Held:
+        if at not in self._held:
+            page = slice(at, at + _PAGE)
+            held = self._judge.held_by(self.merged.lists[page].astype(np.int64), self.merged.positions[page])
+            self._held.update(enumerate(held, at))
+        return self._held[at]
 
-    def _count(self, flagged: Sequence[tuple[LanguageIndex, Flags]]) -> int:
-        """Counts the hits that some documents make."""
-        works = self._batch.works
-        return works.count(flagged) if works else sum(int(np.count_nonzero(flags)) for _, flags in flagged)
+    @cached_property
+    def _judge(self) -> Judge:
+        retrieved = self._batch.retrieved
+        if retrieved.lattice.lane_count > retrieved.lattice.lang_count:
+            retrieved = retrieved.of_query(self._number)
+        return Judge(retrieved, self.lang, self._batch.standard, self._batch.works)
 
 
 @dataclass(frozen=True)
@@ -274,6 +287,8 @@ class ListedHits:
     seconds: Mapping[str, float] = field(default_factory=dict)
     evidence: bytes | None = None  # of the others, pickled; empty if it could not be
     work_count: int | None = None  # where a work in several languages counts in each of the totals
+    unknown: Sequence[str] = ()
+    notes: Sequence[str] = ()
 
     @property
     def total(self) -> int:

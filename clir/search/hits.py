@@ -10,6 +10,7 @@ import numpy as np
 
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
+from clir.retrieval.coverage import Held
 from clir.retrieval.explanation import WordScore, word_scores
 from clir.retrieval.highlighting import Snippet
 from clir.retrieval.retrieved import Retrieved
@@ -130,6 +131,7 @@ class Evidence(NamedTuple):
     find_folded: Callable[[], tuple[Edition, ...]]
     plugin_names: Sequence[str]
     find_snippet: Callable[[], Snippet]
+    find_held: Callable[[], Held]
 
     @property
     def language_index(self) -> LanguageIndex:
@@ -147,7 +149,7 @@ class Details:
         self._find_evidence = find_evidence
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: getattr(self, name) for name in ("text", "fields", "explanation", "snippet", "folded")}
+        return {name: getattr(self, name) for name in ("text", "fields", "explanation", "snippet", "folded", "held")}
 
     @cached_property
     def folded(self) -> tuple[Edition, ...]:
@@ -189,6 +191,10 @@ class Details:
     @cached_property
     def snippet(self) -> Snippet:
         return self._evidence.find_snippet()
+
+    @cached_property
+    def held(self) -> Held:
+        return self._evidence.find_held()
 
     @cached_property
     def _evidence(self) -> Evidence:
@@ -240,6 +246,16 @@ class Hit:
     def folded(self) -> tuple[Edition, ...]:
         """Its copies and translations, and then up to ten more sections of its file that match."""
         return self._about.folded
+
+    @property
+    def coverage(self) -> float:
+        """How much of the query it holds, from 0 to 1. Rare words count most, and from 0.5 it is a good match."""
+        return self._about.held.coverage
+
+    @property
+    def missing(self) -> tuple[str, ...]:
+        """The query's words that it lacks, or has only by a guess or a faint translation."""
+        return self._about.held.missing
 
     @property
     def explanation(self) -> Explanation:

@@ -3,8 +3,8 @@
 Each stage up to the merge is one call for all the queries of a batch, in all their languages.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import dataclass, replace
 from functools import partial
 from time import perf_counter
 
@@ -13,26 +13,46 @@ import numpy as np
 from clir.dense.encoder import Encoder
 from clir.dense.similarity import QueryVectors
 from clir.errors import ClirError, abridged
-from clir.formats.query_syntax import Clause
 from clir.index.language_index import LanguageIndex
 from clir.merge.merger import Merger
+from clir.retrieval.coverage import GOOD, Standard
 from clir.retrieval.hybrid import similarity_weights
 from clir.retrieval.retrieved import Retrieved
 from clir.retrieval.searcher import Searcher
 from clir.retrieval.selection import Selection
-from clir.runtime.arrays import Ints
+from clir.runtime.arrays import Ints, flags_at
 from clir.search.clauses import ClauseFinder
 from clir.search.feedback import expanded_after, expanded_before
+from clir.search.filtering import selections
 from clir.search.folding import SPARE, Folding
 from clir.search.found import Batch, FoundHits, Shown
 from clir.search.intake import Analysed, Intake
+from clir.search.judging import Judge
+from clir.search.other_readings import OtherReading
 from clir.search.outside import Outside
-from clir.search.query import Query, with_clauses
+from clir.search.query import Query
 from clir.search.reranking import Reranker
+from clir.search.syntax import interpreted
 from clir.settings import Settings
 from clir.translation.lattice import Lattice
 from clir.translation.result import Translation
 from clir.translation.translator import Translator
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Says which documents a search may give, and how it counts and shows them."""
+
+    allowed: Sequence[Selection] | None = None  # by language
+    folding: Folding | None = None
+    least_coverage: float | None = None  # of a hit
+    other_readings: Sequence[OtherReading] = ()  # of a lone query
+    alternatives: Sequence[Set[str]] = ()  # each set has words of the query of which one is enough
+    notes: Sequence[str] = ()
+
+    @property
+    def standard(self) -> Standard:
+        return Standard(GOOD if self.least_coverage is None else self.least_coverage, self.alternatives)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,35 +77,30 @@ class Pipeline:
     def indexes(self) -> list[LanguageIndex]:
         return [language.index for language in self.searcher.languages]
 
-    def search(
-        self, topics: Mapping[str, Query], k: int, allowed: Mapping[str, Selection] = {}, folding: Folding | None = None
-    ) -> dict[str, FoundHits]:
-        """Searches the `allowed` documents of each language. A query's hits do not depend on its batch."""
-        selections = [allowed[index.lang] for index in self.indexes] if allowed else None
-        if not (self.settings.query.syntax or folding):
-            return self._search(topics, k, selections, None)
-        plain = {}
+    def search(self, topics: Mapping[str, Query], k: int, scope: Scope) -> dict[str, FoundHits]:
+        """A query's hits do not depend on its batch."""
+        # Folding may need more documents for one query than for another.
+        is_each_alone = bool(scope.folding or scope.least_coverage)
+        if not (self.settings.query.syntax or is_each_alone):
+            return self._search(topics, k, scope)
+        together = {}
         found: dict[str, FoundHits] = {}
         for topic, typed in topics.items():
-            query, clauses = with_clauses(typed) if self.settings.query.syntax else (typed, ())
-            if clauses:
-                found |= self._search({topic: query}, k, self._meeting(typed, clauses, selections), folding)
-            elif folding:
-                found |= self._search({topic: query}, k, selections, folding)
+            query, own_scope = self._interpreted(typed, scope) if self.settings.query.syntax else (typed, scope)
+            if is_each_alone or own_scope is not scope:
+                found |= self._search({topic: query}, k, own_scope)
             else:
-                plain[topic] = query
-        if plain:
-            found |= self._search(plain, k, selections, None)
+                together[topic] = query
+        if together:
+            found |= self._search(together, k, scope)
         return {topic: found[topic] for topic in topics}
 
     def translate(self, query: Query) -> Mapping[str, Translation]:
         _, shown = self._translate([query], self.intake.analyse([query]))
         return shown.translations(0)
 
-    def _search(
-        self, topics: Mapping[str, Query], k: int, allowed: Sequence[Selection] | None, folding: Folding | None
-    ) -> dict[str, FoundHits]:
-        """Only a single query can be folded, since it may need more documents than others."""
+    def _search(self, topics: Mapping[str, Query], k: int, scope: Scope) -> dict[str, FoundHits]:
+        folding = scope.folding
         queries = list(topics.values())
         ignores_own_id = self.settings.merge.ignore_identical_ids
         kept = max(k, self.reranker.depth) if self.reranker else k
@@ -98,12 +113,13 @@ class Pipeline:
         analysed = self.intake.analyse(queries)
         clock.note("analyse")
 
-        lattice, shown = self._translate(queries, analysed)
+        lattice, shown = self._translate(queries, analysed, scope.other_readings)
         clock.note("translate")
 
         while True:
-            retrieved = self._retrieve(queries, analysed, lattice, depth, allowed)
-            batch = Batch(retrieved, shown, depth, clock.seconds, self.lang, self.settings.translation.plugin_names)
+            retrieved = self._retrieve(queries, analysed, lattice, depth, scope)
+            plugins = self.settings.translation.plugin_names
+            batch = Batch(retrieved, shown, depth, clock.seconds, self.lang, plugins, scope.standard, scope.notes)
             clock.note("retrieve")
             if not folding:
                 found = [self._merge(batch, number, merged) for number in range(len(queries))]
@@ -126,8 +142,12 @@ class Pipeline:
             batch.keep_only(found)
         return dict(zip(topics, found, strict=True))
 
-    def _translate(self, queries: Sequence[Query], analysed: Analysed) -> tuple[Lattice, Shown]:
+    def _translate(
+        self, queries: Sequence[Query], analysed: Analysed, other_readings: Sequence[OtherReading] = ()
+    ) -> tuple[Lattice, Shown]:
         lattice, by_tables = self.translator.translate(analysed.lattice, analysed.overrides)
+        for reading in other_readings:
+            lattice = reading.added_to(lattice, queries[0], list(self.intake.analysers), analysed.overrides)
         if self.home:
             own, _ = self.home._translate(queries, self.home.intake.analyse(queries))
             first = self.home.searcher.search(own, self.settings.feedback.documents, self._embed(queries, analysed))
@@ -143,19 +163,27 @@ class Pipeline:
         analysed: Analysed,
         lattice: Lattice,
         depth: int,
-        allowed: Sequence[Selection] | None,
+        scope: Scope,
     ) -> Retrieved:
         search = partial(
             self.searcher.search,
             vectors=self._embed(queries, analysed),
             among=self._candidates(queries),
-            allowed=allowed,
+            allowed=scope.allowed,
         )
         feedback = self.settings.feedback
         if feedback.after_translation:
             first = search(lattice, feedback.documents)
             lattice = expanded_after(lattice, first, self.lang, self.intake.analyser.stop_words or (), feedback)
-        return search(lattice, depth)
+        if not scope.least_coverage:
+            return search(lattice, depth)
+        works = scope.folding.works if scope.folding else None
+        matches = Judge(search(lattice, 1), self.lang, scope.standard, works).coverage.matches
+        covering = [
+            Selection(flags_at(docs, index.doc_count)) for index, docs in zip(self.indexes, matches, strict=True)
+        ]
+        # The reader's edition may still be shown for a work that another edition covers.
+        return replace(search(lattice, depth, allowed=covering), allowed=scope.allowed)
 
     def _merge(self, batch: Batch, number: int, k: int) -> FoundHits:
         lang_count = len(self.searcher.languages)
@@ -166,14 +194,28 @@ class Pipeline:
         found = FoundHits(batch, number, self.merger.merge(batch.lists(number), wanted, partial(batch.id_at, number)))
         return found.without_repeated_entries(k) if has_parts else found
 
-    def _meeting(self, query: Query, clauses: Sequence[Clause], allowed: Sequence[Selection] | None) -> list[Selection]:
-        """Narrows each language's selection to the documents that meet the query's clauses."""
+    def _interpreted(self, typed: Query, scope: Scope) -> tuple[Query, Scope]:
+        """Returns the words to rank by, and the scope narrowed to the documents that meet the query's syntax."""
+        reading = interpreted(typed, self.intake.indexes)
+        if not (reading.clauses or reading.conditions or reading.notes):
+            return reading.query, scope
+        by_conditions = selections(self.intake.indexes, tuple(reading.conditions))
         narrowed = []
         for number, index in enumerate(self.indexes):
-            pinner = self.intake.pinner(query, self.intake.analysers[index.lang] or self.intake.analyser)
-            flags = ClauseFinder(index, self.translator, number, pinner).meeting(clauses)
-            narrowed.append(Selection(flags & allowed[number].flags if allowed else flags))
-        return narrowed
+            pinner = self.intake.pinner(typed, self.intake.analysers[index.lang] or self.intake.analyser)
+            flags = ClauseFinder(index, self.translator, number, pinner).meeting(reading.clauses)
+            if by_conditions:
+                flags &= by_conditions[index.lang].flags
+            if scope.allowed:
+                flags &= scope.allowed[number].flags
+            narrowed.append(Selection(flags))
+        alternatives = [
+            {token.word for text in clause.texts for token in self.intake.analyser.tokens(text)}
+            for clause in reading.clauses
+            if len(clause.texts) > 1 and not clause.is_excluded
+        ]
+        notes = [*scope.notes, *reading.notes]
+        return reading.query, replace(scope, allowed=narrowed, alternatives=alternatives, notes=notes)
 
     def _candidates(self, queries: Sequence[Query]) -> list[Ints] | None:
         """Returns the documents that each lane is to rank, if the queries name them."""

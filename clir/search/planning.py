@@ -89,17 +89,17 @@ class Planner:
         return [
             doc_lang
             for doc_lang, index in self._indexes.items()
-            if index.part_count < index.doc_count or self._is_reached(lang, doc_lang, given)
+            if index.part_count < index.doc_count or self.is_reached(lang, doc_lang, given)
         ]
 
     def _find_reached(self, lang: str, given: frozenset[str]) -> list[str]:
-        reached = [doc_lang for doc_lang in self._indexes if self._is_reached(lang, doc_lang, given)]
+        reached = [doc_lang for doc_lang in self._indexes if self.is_reached(lang, doc_lang, given)]
         others = [doc_lang for doc_lang in self.needed(lang, given) if doc_lang not in reached]
         if reached and others:
             self._warn_of_no_table(lang, others, "not searched")
         return reached
 
-    def _is_reached(self, lang: str, doc_lang: str, given: frozenset[str]) -> bool:
+    def is_reached(self, lang: str, doc_lang: str, given: frozenset[str]) -> bool:
         if lang == doc_lang or self._routes.reaches(lang, doc_lang) or self._settings.dense.needs_vectors:
             return True
         return self._settings.translation.outside_weight == 1 and self._has_outside(lang, doc_lang, given)
@@ -118,7 +118,7 @@ class Planner:
                 "Index some, or set feedback.stage=after."
             )
         encoder = self._encoder((*doc_langs, lang) if feeds_back_first else doc_langs)
-        missing = [doc_lang for doc_lang in doc_langs if not self._is_reached(lang, doc_lang, given)]
+        missing = [doc_lang for doc_lang in doc_langs if not self.is_reached(lang, doc_lang, given)]
         if len(missing) > 1:
             raise self._models.no_table(lang, *missing)
 

@@ -1,11 +1,10 @@
 """A query, with whatever its author says about how to weigh and translate it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from numbers import Real
 
 from clir.errors import ClirError
-from clir.formats.query_syntax import Clause, parsed
 from clir.runtime.arguments import as_text, as_texts
 
 # A text, or words and phrases with their weights.
@@ -67,12 +66,6 @@ class Query:
 
 def as_query(given: object) -> Query:
     return given if isinstance(given, Query) else Query(as_text("the query", given))
-
-
-def with_clauses(query: Query) -> tuple[Query, list[Clause]]:
-    """Reads its syntax. Words that come with weights have none."""
-    words, clauses = parsed(query.words) if isinstance(query.words, str) else ("", [])
-    return replace(query, words=words) if clauses else query, clauses
 
 
 def weighted(translations: str | Sequence[str] | Mapping[str, float]) -> Mapping[str, float]:

@@ -3,6 +3,7 @@
 Each step is taken only if the one before leaves several languages: the script, the counts of the words, their spelling.
 """
 
+import math
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -34,8 +35,13 @@ _LONGEST_HAN_WORD = 4
 _FEWEST_WORDS = 100_000
 
 # All the scores below are natural logarithms.
-# What it counts for that the query was expected to be in a language.
-_EXPECTED = 2.0
+# What it counts for that a language is the reader's first, or another of theirs, and that no document is in it.
+_READERS_FIRST = 3.0
+_READERS_OTHER = 2.0
+_NOT_IN_THE_ARCHIVE = -2.0
+# A language within so much of the best in the end may be the query's too.
+_UNCLEAR = 1.5
+_MOST_OTHERS = 2
 # Until spelling is looked at, these are the score of an unseen word and what each of its letters adds.
 _UNSEEN = -12.0
 _UNSEEN_LETTER = -1.0
@@ -54,14 +60,19 @@ class QueryLanguages:
         self._analyser = analyser
         self._profiles = cache(self._read_profiles)
 
-    def detect(self, text: str, expected: str | None = None) -> str:
-        """By default it expects English, whose words the documents of every other language quote."""
+    def detect(self, text: str, expected: Sequence[str] = ()) -> str:
+        return next(iter(self.likely(text, expected)))
+
+    def likely(self, text: str, expected: Sequence[str] = ()) -> dict[str, float]:
+        """Returns the likeliest language and then any that come close, each with its odds against the first.
+
+        `expected` are the reader's languages, the likeliest first.
+        """
         text = unicodedata.normalize("NFC", text[:_MOST_CHARACTERS])
         langs = written_in(text, self._langs)
         if len(langs) == 1:
-            return langs[0]
-        expected = expected or "en"
-        priors = {lang: _EXPECTED if lang == expected else 0.0 for lang in langs}
+            return {langs[0]: 1.0}
+        priors = self._priors(langs, expected)
         readings = [
             _Reading(words, {lang: self._profiles(lang) for lang in readers})
             for words, readers in self._readings(text, langs).items()
@@ -74,12 +85,21 @@ class QueryLanguages:
         best = max(scores.values())
         close = [lang for lang in langs if scores[lang] > best - _CLOSE]
         if len(close) == 1:
-            return close[0]
+            return {close[0]: 1.0}
 
         scores = Counter(priors)
         for reading in readings:
             scores.update(reading.scores_with_spelling(close))
-        return max(close, key=scores.__getitem__)
+        first, *others = sorted(close, key=lambda lang: -scores[lang])
+        rivals = [lang for lang in others[:_MOST_OTHERS] if scores[lang] > scores[first] - _UNCLEAR]
+        return {lang: math.exp(scores[lang] - scores[first]) for lang in (first, *rivals)}
+
+    def _priors(self, langs: Sequence[str], expected: Sequence[str]) -> dict[str, float]:
+        priors = {lang: _NOT_IN_THE_ARCHIVE if self._indexes and lang not in self._indexes else 0.0 for lang in langs}
+        # English is always expected, since the documents of every other language quote its words.
+        priors |= {lang: _READERS_OTHER for lang in (*expected, "en") if lang in priors}
+        priors |= {lang: _READERS_FIRST for lang in expected[:1] if lang in priors}
+        return priors
 
     @cached_property
     def _langs(self) -> list[str]:

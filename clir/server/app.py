@@ -20,7 +20,7 @@ from clir.server import documents, searches
 from clir.server.access import Access, Guarded
 from clir.server.live_engine import LiveEngine
 from clir.server.openapi import describe
-from clir.server.parameters import chosen_settings, parse
+from clir.server.parameters import chosen_settings, parse, with_browser_languages
 from clir.server.records import Health
 from clir.server.refusals import refuse
 from clir.server.workers import Workers
@@ -57,7 +57,9 @@ def make_app(engine: Engine, access: Access) -> ASGIApp:
         workers = searching if path in _SEARCHES else looking_up
 
         async def endpoint(request: Request) -> Response:
-            settings = chosen_settings(getattr(asked := parse(kind, request.scope["query_string"]), "set", []))
+            asked = parse(kind, request.scope["query_string"])
+            asked = with_browser_languages(asked, request.headers.get("accept-language", ""))
+            settings = chosen_settings(getattr(asked, "set", []))
             body = await workers.run(lambda: to_json(answer(live.under(settings), asked), inf_nan_mode="null"))
             return Response(body, media_type=_JSON)
 

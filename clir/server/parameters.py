@@ -5,11 +5,13 @@ from urllib.parse import parse_qsl
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from clir.analysis.languages import languages_among
 from clir.errors import ClirError, did_you_mean
 from clir.settings import choices_of
 
 LONGEST_QUERY, MOST_HITS, LAST_OFFSET = 1000, 100, 1000
 _MOST_CONDITIONS, _MOST_PINS, _MOST_TERMS = 20, 50, 200
+_MOST_BROWSER_LANGUAGES = 5
 
 # None of these names a file, a model or code, or makes a search far dearer.
 HARMLESS_SETTINGS = (
@@ -31,6 +33,9 @@ class Nothing(BaseModel):
 class Typed(Nothing):
     q: _Text = Field(description="The query.")
     lang: _Language | None = Field(None, description="Its language. By default it is detected.")
+    expected: _Text | None = Field(
+        None, description="The reader's languages, for detection. By default, those of the header Accept-Language."
+    )
 
 
 class Translating(Typed):
@@ -42,6 +47,9 @@ class Translating(Typed):
 
 class Matching(Translating):
     where: list[_Text] = Field([], max_length=_MOST_CONDITIONS, description="A condition, as in date>=2020.")
+    least_coverage: float | None = Field(
+        None, ge=0, le=1, description="Give and count only hits with this coverage. By default, count those from 0.5."
+    )
 
 
 class Searching(Matching):
@@ -90,6 +98,14 @@ def parse(kind: type[Asked], query_string: bytes) -> Asked:
         if fault["type"] == "missing":
             raise ClirError(f"{fault['loc'][0]} is missing. Give it, as in ?{fault['loc'][0]}=...") from None
         raise ClirError(f"{fault['loc'][0]} cannot be {fault['input']!r:.60}. {fault['msg']}.") from None
+
+
+def with_browser_languages(asked: Asked, header: str) -> Asked:
+    """`header` is the request's Accept-Language, which browsers write with the most wanted first."""
+    if not isinstance(asked, Typed) or asked.expected:
+        return asked
+    langs = languages_among(header.split(",")[:_MOST_BROWSER_LANGUAGES])
+    return asked.model_copy(update={"expected": ",".join(langs)})
 
 
 def chosen_settings(assignments: list[str]) -> tuple[tuple[str, str], ...]:

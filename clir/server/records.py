@@ -18,7 +18,10 @@ class Folded(TypedDict):
 
 
 class Hit(TypedDict):
-    """As from `clir search --json`. Each of `matches` is a start and an end in `snippet`, in Unicode code points."""
+    """As from `clir search --json`. Each of `matches` is a start and an end in `snippet`, in Unicode code points.
+
+    `coverage` is how much of the query it holds, from 0 to 1. A good match has 0.5. It lacks the `missing` words.
+    """
 
     rank: int
     id: str
@@ -28,6 +31,8 @@ class Hit(TypedDict):
     matches: Spans
     title: str
     fields: dict[str, Any]
+    coverage: float
+    missing: list[str]
     folded: NotRequired[list[Folded]]
     explanation: NotRequired[Explanation]
 
@@ -62,10 +67,17 @@ class Translated(TypedDict):
 
 
 class Found(Translated):
-    """`total` counts all the hits. The editions and sections of one work are one hit."""
+    """`total` counts the good matches. If it is 0, any hits are only the nearest. One work's editions are one hit.
+
+    No document has the `unknown` words. `notes` say what the query's operators did. `has_more` is true if there are
+    further hits, good or not.
+    """
 
     total: int
+    unknown: list[str]
+    notes: list[str]
     hits: list[Hit]
+    has_more: bool
 
 
 class FacetValue(TypedDict):

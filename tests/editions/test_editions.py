@@ -244,3 +244,20 @@ def test_what_was_never_translated_teaches_nothing(clir):
     mined(files)
     (table,) = train_auto(fetch=False)
     assert 0 < table.sentence_pairs <= 4 * 12
+
+
+def test_a_hit_is_a_good_match_if_any_of_its_editions_is(engine):
+    results = engine.search("Qwertz", lang="en")
+    assert (results.total, results[0].lang, results[0].coverage, results[0].missing) == (1, "en", 1, ())
+    assert engine.search("Qwertz", lang="en", least_coverage=1).langs == ["en"]
+
+
+def test_a_translation_is_not_trusted_if_the_editions_in_the_query_s_language_lack_the_word(engine, tmp_path):
+    """Text 1 has an English edition without the word, and text 7 has none."""
+    only_there = [next(iter(set(subject(n)).difference(*map(subject, set(range(9)) - {n})))) for n in (1, 7)]
+    dictionary = dict(zip(["zebra", "yak"], map(DICTIONARY.get, only_there), strict=True))
+    train(("en", "de"), dictionary=dictionary, lm=False, models=tmp_path / "models")
+    misled = Engine.open(engine._assembly.folders.indexes, tmp_path / "models")
+    refuted, trusted = (misled.search(word, lang="en") for word in dictionary)
+    assert (len(refuted), refuted.total, refuted.unknown) == (1, 0, ("zebra",))
+    assert (trusted.ids, trusted.total) == (["g7"], 1)

@@ -16,6 +16,7 @@ from clir.dense.hubness import hubness_of
 from clir.dense.ivf import InvertedFile, cluster
 from clir.retrieval.hybrid import similarity_weights
 from clir.runtime.model_names import names_network
+from clir.search.pipeline import Scope
 from clir.settings import DenseSettings, Settings
 from clir.settings.methods import RETRIEVAL_MODELS
 
@@ -83,7 +84,9 @@ def test_documents_score_the_same_from_their_tokens_as_from_the_postings(engine_
     unscored = dict.fromkeys(["passage_weight", "nearby_weight", "opening_weight", "length_weight"], 0)
     plain = {"retrieval": {"model": model, **unscored}, "feedback.method": "rm3"}
     pipeline = engine_of({"zh": documents}, {("en", "zh"): pairs}, plain)._assembly.pipeline("en", None)
-    found = pipeline.search({"1": Query("flood"), "2": Query("river bank zebra")}, 9)["2"].evidence(0).retrieved
+    found = (
+        pipeline.search({"1": Query("flood"), "2": Query("river bank zebra")}, 9, Scope())["2"].evidence(0).retrieved
+    )
     docs, scores = found.best(1, 9)
     assert len(docs) >= 3 and found.scorer(1).scores(docs) == pytest.approx(scores)
 

@@ -82,19 +82,19 @@ def test_the_filter_comes_before_the_best_are_taken(tmp_path, model):
         assert engine.run({"1": "river bank"}, lang="en", k=3, where=f"n>={least}")["1"].ids == expected
 
 
-def test_pages_join_up_and_count_all_matches(demo_engine):
+def test_pages_join_up_and_count_all_good_matches(demo_engine):
     engine = demo_engine()
     whole = engine.search("river bank flood", lang="en", k=1000)
     pages = [engine.search("river bank flood", lang="en", k=4, offset=at) for at in range(0, len(whole) + 4, 4)]
     assert [(hit.rank, hit.id) for page in pages for hit in page] == [(hit.rank, hit.id) for hit in whole]
-    assert ({page.total for page in pages}, len(pages[-1])) == ({len(whole)}, 0)
+    assert ({page.total for page in pages}, len(pages[-1])) == ({sum(hit.coverage >= 0.5 for hit in whole)}, 0)
 
 
 def test_hits_show_their_fields(clir):
     build_index(RECORDS, lang="en")
     shown = clir("search", "river", "--where", "tags=news")
     assert all(part in shown.out for part in ("Spring", "date: 2019-12-31", "tags: news, Water"))
-    assert "hits 1 to 1 of 1" in shown.err
+    assert "hits 1 to 1; 1 good match in all" in shown.err
     (hit,) = json.loads(clir("search", "river", "--where", "tags=news", "--json").out)
     assert (hit["title"], hit["fields"]["size"], hit["snippet"][slice(*hit["matches"][0])]) == ("Spring", 9, "river")
 

@@ -98,3 +98,23 @@ print([kernel for kernel in KERNELS if kernel.signatures])
 """
     command = [sys.executable, "-c", script, demo_folder / "index", demo_folder / "models"]
     assert subprocess.check_output(command, text=True).split() == ["[]", "[]"]
+
+
+def test_an_unclear_query_is_read_in_each_likely_language(engine_of):
+    documents = {"en": {"present": "a gift", "toxin": "a poison"}, "de": {"toxin-de": "ein Gift", "x": "ein Geschenk"}}
+    engine = engine_of(documents, {("en", "de"): [("gift", "Geschenk"), ("poison", "Gift")]})
+    assert "toxin" not in engine.search("Gift", lang="en").ids
+    assert sorted(engine.search("Gift", expected="de").ids) == ["present", "toxin", "toxin-de", "x"]
+
+
+def test_with_no_tables_an_unclear_query_is_searched_for_in_each_likely_language(engine_of):
+    engine = engine_of({"ja": {"ja": "印刷する"}, "zh": {"zh": "这是印刷"}})
+    assert sorted(engine.search("印刷").ids) == ["ja", "zh"]
+
+
+def test_the_command_expects_the_language_of_the_locale(clir, monkeypatch):
+    for lang, text in ("en", "the kernel"), ("de", "der Kernel"):
+        build_index({lang: text}, lang=lang)
+    assert "taken to be in en" in clir("search", "kernel").err
+    monkeypatch.setenv("LANGUAGE", "de_CH.UTF-8:en")
+    assert "taken to be in de" in clir("search", "kernel").err

@@ -123,33 +123,34 @@ def test_phrases_and_exclusions_work(page):
 
 def test_filters_have_counts_and_each_step_can_be_gone_back_to(page):
     visit(page, q="river", lang="en")
-    expect(page.locator("#status")).to_have_text("7 documents")
+    expect(page.locator("#status")).to_have_text("7 good matches")
     expect(page.get_by_role("group", name="date").locator("label")).to_have_text(["20231", "20212", "20191"])
     page.get_by_role("checkbox", name="German 2").check()
-    expect(page.locator("#status")).to_have_text("2 documents")
+    expect(page.locator("#status")).to_have_text("2 good matches")
     page.get_by_role("checkbox", name="English 2").check()
-    expect(page.locator("#status")).to_have_text("4 documents")
+    expect(page.locator("#status")).to_have_text("4 good matches")
     page.get_by_role("checkbox", name="2021 2").check()
-    expect(page.locator("#status")).to_have_text("2 documents")
+    expect(page.locator("#status")).to_have_text("2 good matches")
     assert state_of(page) == {"q": ["river"], "lang": ["en"], "only": ["de,en"], "where": ["date=2021"]}
 
     page.reload()
     expect(page.get_by_role("checkbox", name="German 1")).to_be_checked()
     page.get_by_role("link", name="Lift the filter date=2021").click()
-    expect(page.locator("#status")).to_have_text("4 documents")
+    expect(page.locator("#status")).to_have_text("4 good matches")
     for count in 2, 4, 2, 7:
         page.go_back()
-        expect(page.locator("#status")).to_have_text(f"{count} documents")
+        expect(page.locator("#status")).to_have_text(f"{count} good matches")
 
 
 def test_the_pages_hold_every_hit_once(page, served):
     visit(page, q="train", lang="en", only="en")
     titles = []
     for first, last in (1, 10), (11, 20), (21, 23):
-        expect(page.locator("#status")).to_have_text(f"{first} to {last} of 23 documents")
+        expect(page.locator("#hits li").first).to_have_attribute("value", str(first))
+        expect(page.locator("#status")).to_have_text("23 good matches")
         titles += page.locator("#hits h2").all_inner_texts()
         page.get_by_role("link", name="Next" if last < 23 else "Previous").click()
-    expect(page.locator("#pages")).to_contain_text("Page 2 of 3")
+    expect(page.locator("#pages")).to_contain_text("Page 2")
     assert titles == [hit["id"] for hit in served("search", q="train", lang="en", only="en", k=30)["hits"]]
 
 
@@ -186,7 +187,7 @@ def test_a_decoder_translates_a_hit_and_a_long_one_opens_at_its_match(page):
 
 
 def test_markup_stays_text_wherever_it_stands(page, markup):
-    visit(page, q=f"zebra {markup}", lang="en")
+    visit(page, q=f"zebra {markup}", lang="en", least_coverage=0)
     expect(page.locator("#query")).to_have_value(f"zebra {markup}")
     page.get_by_role("checkbox", name=f"{markup} 2").last.check()
     expect(page.locator("#conditions")).to_contain_text(f'kind="{markup}"')
@@ -215,7 +216,7 @@ def test_it_can_be_used_by_keyboard_alone(page):
     page.keyboard.type("bank\n")
     press_tab_until(page, german := page.get_by_role("checkbox", name="German"))
     page.keyboard.press("Space")
-    expect(page.locator("#status")).to_have_text("2 documents")
+    expect(page.locator("#status")).to_have_text("2 good matches")
     expect(german).to_be_focused()
     press_tab_until(page, pin := page.get_by_role("button", name="Ban Bank"))
     page.keyboard.press("Enter")
@@ -265,7 +266,7 @@ def test_no_hits_and_mistakes_offer_a_way_out(page):
         visit(page, q="river", lang="en", where=where)
         expect(page.locator(".notice h2")).to_have_text(heading)
         page.get_by_role("link", name="Lift the filters").click()
-        expect(page.locator("#status")).to_have_text("7 documents")
+        expect(page.locator("#status")).to_have_text("7 good matches")
     visit(page, q="river", doc="de:gone")
     expect(page.locator("#reader")).to_contain_text("It may have been deleted")
 
@@ -283,7 +284,7 @@ def test_waiting_and_failures_say_what_to_do(page):
     expect(page.locator(".notice")).to_contain_text("Too many people are searching")
     page.unroute("**/api/search?*")
     page.get_by_role("button", name="Try again").click()
-    expect(page.locator("#status")).to_have_text("7 documents")
+    expect(page.locator("#status")).to_have_text("7 good matches")
 
 
 def test_a_token_is_asked_for_once(page, in_thread, archive):
@@ -308,3 +309,24 @@ def test_a_hit_links_to_its_copies_and_its_other_sections(page, in_thread, write
     own = page.locator("#hits h2 a").get_attribute("data-key")
     page.get_by_role("link", name="English").click()
     assert {key[3:].partition("#")[0] for key in [own, *state_of(page)["doc"]]} == {"guide.md", "copy.md"}
+
+
+def test_it_says_when_nothing_good_was_found_and_can_hide_weak_matches(page):
+    visit(page, q="chocolate loan", lang="en", only="en")
+    expect(page.locator(".notice h2")).to_have_text("Nothing good was found")
+    expect(page.locator(".notice")).to_contain_text("No document has chocolate.")
+    expect(page.locator("#hits .shortfall > *")).to_have_text(["Weak match", "Lacks chocolate"])
+
+    visit(page, q="river loan -walk", lang="en")
+    expect(page.locator("#notice")).to_have_text("Documents with “walk” are left out, in every language.")
+    page.get_by_role("link", name="Show only those").click()
+    expect(page.locator("#status")).to_have_text("2 good matches Show weak matches too")
+    expect(page.locator("#hits li")).to_have_count(2)
+
+
+def test_an_unclear_query_is_taken_to_be_in_the_browser_s_language(browser, served):
+    for locale, detected in ("de-AT", "German"), ("en-GB", "English"):
+        with browser.new_context(base_url=served.url, locale=locale) as context:
+            page = context.new_page()
+            visit(page, q="Bank")
+            expect(page.locator("#lang option:checked")).to_have_text(f"{detected} (detected)")

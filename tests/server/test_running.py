@@ -140,7 +140,7 @@ def test_a_signal_stops_it_once_it_has_answered(started, index, write, tmp_path,
         asked = pool.submit(client, "search", q="slow river")
         eventually((tmp_path / "begun").exists)
         client.process.send_signal(stop)
-        assert (asked.result()["total"], client.process.wait(60)) == (1, 0)
+        assert (len(asked.result()["hits"]), client.process.wait(60)) == (1, 0)
         assert "Traceback" not in client.process.stderr.read()
     assert {file: file.stat().st_mtime_ns for file in index.rglob("*")} == before
 

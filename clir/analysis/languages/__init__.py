@@ -1,5 +1,7 @@
 """Resolves the many ways to name a language."""
 
+import re
+from collections.abc import Iterable
 from functools import cache, lru_cache
 
 from clir.analysis.languages.rules import RULES
@@ -48,6 +50,12 @@ def language_or_none(name: str) -> str | None:
         return resolve_language(name)
     except ClirError:
         return None
+
+
+def languages_among(locales: Iterable[str]) -> list[str]:
+    """Returns the languages of some locales, such as `de_AT.UTF-8` or `fr-CH;q=0.9`. Those such as `C` have none."""
+    codes = (re.match(r"\s*([a-z]{2,3})(?![a-z])", locale) for locale in locales)
+    return list(dict.fromkeys(filter(None, (language_or_none(code[1]) for code in codes if code))))
 
 
 def resolve_language(name: str) -> str:

@@ -35,8 +35,7 @@ def respond(session: Session, line: str) -> None:
         show_results(results)
         if has_syntax(line) and not session.settings.query.syntax:
             show(
-                "Quotes, + and - were read as plain text. "
-                "For phrases and required or excluded words, type :set query.syntax=true",
+                "Quotes, signs and operators were read as plain text. To have them obeyed, type :set query.syntax=true",
                 style="dim",
             )
         if suggestion := session.suggest(line):

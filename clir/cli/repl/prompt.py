@@ -89,5 +89,5 @@ class _Completer(Completer):
             case command if not command.startswith(":"):
                 with suppress(ClirError):  # the next query will say what is wrong
                     session.refresh()
-                    return session.engine.complete(line, lang=session.lang)
+                    return session.complete(line)
         return (option for option in options if option.startswith(start))

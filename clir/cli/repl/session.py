@@ -7,6 +7,7 @@ from pathlib import Path
 
 from clir import Document, Engine, Hit, Query, Results, Run
 from clir.analysis.languages import resolve_language
+from clir.cli.options import locale_languages
 from clir.errors import ClirError, did_you_mean
 from clir.formats.glossary import write_glossary
 from clir.formats.output import write_text
@@ -46,12 +47,24 @@ class Session:
         self._shown: dict[str, Hit] = {}  # by rank
         self._saved: set[Path] = set()
         self._has_changed = False
-        self.lang = lang or (engine.languages[0] if len(engine.languages) == 1 else engine.detect(""))
+        self._locale_langs = locale_languages()
+        self._expected: list[str] = []  # of the last query
+        self.lang = lang or engine.languages[0]
+        if not lang and len(engine.languages) > 1:
+            self.lang = engine.detect("", expected=self._locale_langs)
         self._use(engine, lang, only, where)
 
     @property
     def detects(self) -> bool:
         return not self._given_lang
+
+    @property
+    def expected_langs(self) -> list[str]:
+        """A query is likely to be in the language of the one before, or in one of the user's own."""
+        return [self.lang, *self._locale_langs]
+
+    def complete(self, text: str) -> list[str]:
+        return self.engine.complete(text, lang=self._given_lang, expected=self.expected_langs)
 
     def set_lang(self, lang: str | None) -> None:
         """With None, each query's is detected."""
@@ -77,7 +90,8 @@ class Session:
 
     def search(self, text: str, offset: int = 0) -> Results:
         if self._has_changed or (self.detects and not offset):
-            lang = self.engine.detect(text, expected=self.lang) if self.detects else self.lang
+            self._expected = self.expected_langs
+            lang = self.engine.detect(text, expected=self._expected) if self.detects else self.lang
             self.doc_langs, self.lang = self._searched(self.engine, lang, self.only, self.where), lang
             self._has_changed = False
         pins, bans = dict[str, list[str]](), dict[str, list[str]]()
@@ -87,12 +101,13 @@ class Session:
         query = Query(text, pins=pins, bans=bans)
         results = self.engine.search(
             query,
-            lang=self.lang,
+            lang=self._given_lang,
             k=self.k,
-            only=self.doc_langs,
+            only=self.only,
             where=self.where,
             offset=offset,
             prefer=self._reader_langs,
+            expected=self._expected,
         )
         self._shown = (self._shown if offset else {}) | {str(hit.rank): hit for hit in results}
         self.query, self._results[text] = text, Results(self._shown.values()) if offset else results

@@ -1,60 +1,145 @@
-"""Finds the likeliest words that begin with what has been typed."""
+"""Offers the words of the documents that may finish a query."""
 
 import re
-from bisect import bisect_left
-from collections.abc import Iterator, Sequence
-from itertools import chain, islice, zip_longest
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
 
 import numpy as np
 
-from clir.analysis.analyser import Analyser, Token
-from clir.analysis.normalise import fold
-from clir.analysis.vocabulary import Vocabulary
+from clir.analysis.analyser import Analyser
+from clir.analysis.profiles import word_hashes
+from clir.analysis.strings import Strings
+from clir.analysis.vocabulary import Forms
 from clir.index.language_index import LanguageIndex
 from clir.lm.generation import Continuations
-from clir.lm.interface import TrainedModel
 from clir.pairs.pair import Side
-from clir.runtime.arrays import Floats, Longs
+from clir.runtime.arrays import Floats, Longs, owners_of
+from clir.search.suggestion.typos import beginning_with
 
-# Terms are sorted, but words are not. A stem is taken to lack at most this much of its word.
-_LONGEST_ENDING = 4
-_MOST_TRIED = 5000
-_MOST_OFFERED = 12
-
-
-def complete(text: str, analyser: Analyser, index: LanguageIndex | None, known: Side | None) -> list[str]:
-    """After other words, the language model's likeliest. Then the commonest in the documents and in training."""
-    start = re.split(r"[\s,]", text)[-1]
-    before = (known.analyser if known else analyser).tokens(text.removesuffix(start))
-    sources: list[Iterator[str]] = []
-    if before and known and known.lm:
-        sources.append(filter(known.offers, _next_words(before, start, known.analyser, known.lm)))
-    if start and index:
-        sources.append(_beginning_with(start, index.analyser, index.vocabulary, index.postings.term_totals))
-    if start and known:
-        words = _beginning_with(start, known.analyser, known.vocabulary, known.term_totals)
-        sources.append(filter(known.offers, words))
-    # The model knows nothing of the documents, so it takes turns with their words.
-    if start and index and len(sources) > 2:
-        sources[:2] = [filter(None, chain(*zip_longest(*(islice(source, _MOST_OFFERED) for source in sources[:2]))))]
-    found = chain(*(islice(source, 2 * _MOST_OFFERED) for source in sources))
-    return list({word.casefold(): word for word in found}.values())[:_MOST_OFFERED]
+MOST_OFFERED = 12
+# Of each language, so many of the likeliest words are looked at.
+_CANDIDATES = 5 * MOST_OFFERED
+# Of the documents that have the words typed so far, so many are read for the words that go with those.
+_DOCUMENTS_READ = 100
+# A word gains this each time that it directly follows the last one, which is more than being in all those documents.
+_FOLLOWING = 2
+# However rarely a word is seen beside the others, it comes before any that is only common.
+_OF_COMMONNESS = 1e-9
+# A language must have the earlier words this often, as a share of the language that has them most.
+_SHARE_OF_MOST = 0.3
+# What has no spaces is completed from its last few characters.
+_UNSPACED = re.compile(r"[฀-໿က-႟ក-៿぀-ヿ㐀-鿿]$")
+_MOST_CHARACTERS = 200
 
 
-def _beginning_with(
-    start: str, analyser: Analyser, vocabulary: Vocabulary, likelihoods: Longs | Floats
-) -> Iterator[str]:
-    lang, typed = analyser.lang, fold(start, analyser.lang)
-    # A term may be spelled otherwise than its word, as Korean's are in letters.
-    spelled = typed if (term := analyser.term(start))[:2] == typed[: len(term[:2])] else term
-    stem = spelled[: max(len(spelled) - _LONGEST_ENDING, 2)]
-    first, last = (bisect_left(vocabulary.terms, bound) for bound in (stem, f"{stem}\U0010ffff"))
-    terms = first + np.argsort(-likelihoods[first:last], kind="stable")[:_MOST_TRIED]
-    words = (vocabulary.words[term] for term in terms.tolist())
-    return (word for word in words if fold(word, lang).startswith(typed))
+def last_word_of(text: str) -> str:
+    """Returns what follows the last space or comma."""
+    return re.split(r"[\s,]", text)[-1]
 
 
-def _next_words(before: Sequence[Token], start: str, analyser: Analyser, model: TrainedModel) -> Iterator[str]:
-    """The words that begin with `start`, those first that are likeliest after the words `before`."""
-    logs = Continuations(model, [token.term for token in before]).next_logs()
-    return _beginning_with(start, analyser, model.vocabulary, logs)
+def from_documents(text: str, indexes: Sequence[LanguageIndex]) -> list[str]:
+    """Returns those words first that go with the earlier ones, and then the commonest in all the languages."""
+    last = last_word_of(text)
+    before = text.removesuffix(last)[-_MOST_CHARACTERS:]
+    lead, start = _parted(last)
+    scores: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for index in _writing(before, indexes):
+        for word, score in _candidates(index, before, lead, start):
+            scores[word.casefold()][word] += score
+    best = sorted(scores.values(), key=lambda spellings: (-sum(spellings.values()), min(spellings)))[:MOST_OFFERED]
+    # Of a word's spellings, one that goes on from just what was typed is best.
+    return [max(spellings, key=lambda word: (word.startswith(last), spellings[word])) for spellings in best]
+
+
+def from_training(text: str, known: Side, lead_to_hits: Callable[[Sequence[str]], Iterable[bool]]) -> list[str]:
+    """Returns the words of the training text, for a reader whose words the documents have only in translation."""
+    last = last_word_of(text)
+    before = [token.term for token in known.analyser.tokens(text.removesuffix(last))]
+    lead, start = _parted(last)
+    if before and known.lm:
+        vocabulary = known.lm.vocabulary
+        likelihoods = Continuations(known.lm, before).next_logs()
+    elif start:
+        vocabulary = known.vocabulary
+        likelihoods = known.term_totals.astype(float)
+    else:
+        return []
+    terms = _likeliest(beginning_with(vocabulary.words, start), likelihoods)
+    words = [word for word in vocabulary.words.at(terms) if word[0].isalpha() and known.offers(word)]
+    return [lead + word for word, leads in zip(words, lead_to_hits(words), strict=True) if leads][:MOST_OFFERED]
+
+
+def _parted(last: str) -> tuple[str, str]:
+    """Parts any quotation mark or sign from the letters that are to be completed."""
+    start = re.sub(r"^\W+", "", last)
+    return last.removesuffix(start), start
+
+
+def _writing(before: str, indexes: Sequence[LanguageIndex]) -> Sequence[LanguageIndex]:
+    """Returns the languages that the words typed so far belong to, which others may only quote."""
+    words = re.findall(r"\w+", before)
+    if not (words and indexes):
+        return indexes
+    hashes = word_hashes(Strings.of(case for word in words for case in (word.lower(), word.capitalize())))
+    counts = [index.profile.words.counts_of(hashes).reshape(-1, 2).sum(axis=1).min() for index in indexes]
+    return [index for index, count in zip(indexes, counts, strict=True) if count >= _SHARE_OF_MOST * max(counts)]
+
+
+def _candidates(index: LanguageIndex, before: str, lead: str, start: str) -> list[tuple[str, float]]:
+    """Returns some written words with their scores. Each comes after `lead`, the text that it does not replace."""
+    forms = index.forms
+    places = beginning_with(forms.words, start)
+    if not len(places) and _UNSPACED.search(start):
+        words = index.analyser.words(start)
+        if len(words) > 1 and start.endswith(words[-1]):
+            return _candidates(index, before, lead + start.removesuffix(words[-1]), words[-1])
+    if not len(places) or (lead and not start):
+        return []
+    company = _company(index, before + lead)
+    if not start:
+        places = places[company[forms.terms[places]] >= _FOLLOWING]
+    scores = _scores(forms, places, company, index)
+    best = _likeliest(np.arange(len(places)), scores)
+    words = forms.words.at(places[best])
+    return [
+        (lead + word, score)
+        for word, score in zip(words, scores[best].tolist(), strict=True)
+        if start or _is_telling(word, index.analyser)
+    ]
+
+
+def _is_telling(word: str, analyser: Analyser) -> bool:
+    return word[0].isalpha() and not analyser.is_stop_word(word)
+
+
+def _scores(forms: Forms, places: Longs, company: Floats, index: LanguageIndex) -> Floats:
+    terms = forms.terms[places]
+    shares = forms.counts[places] / np.maximum(index.postings.term_totals[terms], 1)
+    of_terms = company[terms] + _OF_COMMONNESS * index.postings.document_frequencies[terms]
+    return np.asarray(of_terms * shares)
+
+
+def _company(index: LanguageIndex, before: str) -> Floats:
+    """Says for each term how often it goes with the words typed so far, in the documents that have them all."""
+    term_count = len(index.vocabulary)
+    typed = [index.vocabulary.terms.find(token.term) for token in index.analyser.tokens(before)]
+    telling = [index.vocabulary.terms.find(token.term) for token in index.analyser.without_stop_words(before)] or typed
+    if not telling or min(telling) < 0:
+        return np.zeros(term_count)
+    holders = reduce(np.logical_and, (index.postings.holders(np.array([term], np.int32)) for term in set(telling)))
+    docs = np.flatnonzero(holders).astype(np.int32)
+    docs = docs[:: len(docs) // _DOCUMENTS_READ + 1]
+    if not len(docs):
+        return np.zeros(term_count)
+    texts = index.corpus_of(docs[index.pieces_of(docs)[0]]).without_multiword()
+    held = np.unique(owners_of(texts.offsets) * term_count + texts.tokens) % term_count
+    followers = texts.tokens[1:][texts.tokens[:-1] == typed[-1]]
+    company = np.bincount(held, minlength=term_count) / _DOCUMENTS_READ
+    company += _FOLLOWING * np.bincount(followers, minlength=term_count)
+    company[telling] = 0
+    return company
+
+
+def _likeliest(places: Longs, likelihoods: Floats) -> Longs:
+    return places[np.argsort(-likelihoods[places], kind="stable")[:_CANDIDATES]]

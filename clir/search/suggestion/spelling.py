@@ -14,11 +14,11 @@ from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.index.collections import Collections
 from clir.pairs.pair import Side
 from clir.search.pipeline import Pipeline
+from clir.search.suggestion.leading import lead_to_hits
 from clir.search.suggestion.typos import NearWords
 from clir.settings import TranslationSettings
 from clir.translation.disambiguation.mixture import PathScorer, row_scorer
 from clir.translation.disambiguation.paths import best_paths
-from clir.translation.lattice import Lattice
 from clir.translation.sources.spelling import read_again
 
 # Letters of a script that has spaces. In the others a slip changes where words are cut.
@@ -28,14 +28,14 @@ _MOST_OPTIONS = 12
 _LONG_ENOUGH_FOR_TWO_SLIPS = 7
 # The training count from which a word is common, so that it may be a slip even if the collection has it.
 _COMMON = 50
+# A word that training saw just once is likely only in a dictionary, and those list common slips too.
+_ONLY_LISTED = 1
 _CONTEXT = replace(TranslationSettings(), lm_weight=0.4)
 # The probability of an unknown word over that of the rarest known one.
 _UNKNOWN_OF_FIVE_LETTERS = 1e-3
 _FOR_EACH_MORE = 0.4
-# People search for what the collection has, so a word gains this much if a sure translation of it is there.
+# People search for what the collection has. So no other word is offered, and these gain over a rare one that it lacks.
 _GAIN_IF_FOUND = 20
-_SURE = 0.3
-_MOST_TRANSLATED = 5
 
 
 @dataclass(frozen=True)
@@ -62,10 +62,8 @@ class Corrector:
         self._known = known
         self._glossary = pipeline.intake.glossary(self._analyser)
         self._indexes = pipeline.indexes
-        self._translator = pipeline.translator
-        analysers = pipeline.intake.analysers
-        self._other_langs = [lang for lang in analysers if lang != pipeline.lang]
-        self._is_translated = np.array([bool(analysers[lang]) and lang != pipeline.lang for lang in analysers])
+        self._pipeline = pipeline
+        self._other_langs = [lang for lang in pipeline.intake.analysers if lang != pipeline.lang]
         self._lm = known.scorer if known else None
 
     def suggest(self, query: str) -> str | None:
@@ -84,7 +82,9 @@ class Corrector:
         context = PathScorer(row_scorer(self._lm, candidates), texts, terms, np.arange(len(terms)), _CONTEXT)
         weights = [np.array([option.weight for option in slot]) for slot in slots]
         path = best_paths(weights, context.score, 1, swaps=False).choices[0]
-        corrected = _rewritten(query, tokens, [options[place].token for place in path])
+        meant = [options[place].token for place in path]
+        useful = [new if new == old or self._is_useful(new) else old for old, new in zip(tokens, meant, strict=True)]
+        corrected = _rewritten(query, tokens, useful)
         return corrected if corrected != query else None
 
     @cached_property
@@ -110,27 +110,39 @@ class Corrector:
         if is_acronym or not _SPELT.fullmatch(token.word) or (training_counts < _COMMON and self._is_held(token)):
             return [_Option(token, 1, 1)]
         options = self._near(token, 1 + (not training_counts and len(token.word) >= _LONG_ENOUGH_FOR_TWO_SLIPS))
+        as_known = options.pop(token.word.lower(), None)
+        others = sorted(options.values(), key=lambda option: (-option.likelihood, option.token.word))[:_MOST_OPTIONS]
         unknown = _UNKNOWN_OF_FIVE_LETTERS * _FOR_EACH_MORE ** (min(len(token.word), 12) - 5)
-        typed = options.pop(token.word.lower(), _Option(token, min(unknown / (1 + training_counts), 1), 0))
-        others = sorted(options.values(), key=lambda option: (-option.likelihood, option.token.word))
-        for at, option in enumerate(others[: 0 if training_counts else _MOST_TRANSLATED]):
-            others[at] = replace(option, weight=option.weight * (_GAIN_IF_FOUND if self._is_found(option.token) else 1))
-        return [replace(typed, token=token), *others[:_MOST_OPTIONS]]
+        typed = _Option(token, min(unknown / (1 + training_counts), 1), 0)
+        if as_known and training_counts != _ONLY_LISTED:
+            typed = replace(as_known, token=token)
+        if training_counts >= _COMMON or not others:
+            return [typed, *others]
 
-    def _is_found(self, token: Token) -> bool:
-        """Whether documents in another language have a sure translation or transliteration of the word."""
-        lattice, _ = self._translator.translate(Lattice.of_queries([[token]], self._is_translated))
-        return bool(lattice.rows.channel.max(initial=0) >= _SURE)
+        is_found, *are_found = lead_to_hits(self._pipeline, [token.word, *(option.token.word for option in others)])
+        if is_found and token.word[0].isupper():
+            # It is likely a name that the documents spell otherwise, unless they have a word much like it.
+            return [typed, *(option for option in others if self._is_held(option.token))]
+        if is_found and training_counts > _ONLY_LISTED:
+            return [typed, *others]
+        gains = [_GAIN_IF_FOUND if leads else 1 for leads in are_found]
+        return [
+            typed,
+            *(replace(option, weight=option.weight * gain) for option, gain in zip(others, gains, strict=True)),
+        ]
+
+    def _is_useful(self, token: Token) -> bool:
+        return self._analyser.is_stop_word(token.word) or lead_to_hits(self._pipeline, [token.word])[0]
 
     def _training_counts(self, token: Token) -> int:
         return int(self._known.training_counts(Strings.of([token.term]))[0]) if self._known else 0
 
     def _is_held(self, token: Token) -> bool:
-        """Whether the collection has the word or, if it may be a name, that name in another spelling."""
+        """Tells whether the documents of some language have the word as it is."""
         return any(
             all(index.vocabulary.terms.find(same.term) >= 0 for same in read_again(token, index.analyser))
             for index in self._indexes
-        ) or (token.word[0].isupper() and self._is_found(token))
+        )
 
     def _near(self, typed: Token, slips: int) -> dict[str, _Option]:
         """By lower case, in which one word's forms are pooled."""

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from clir.analysis.strings import Strings
-from clir.runtime.arrays import Bytes, Floats, Ints, Longs, frozen
+from clir.runtime.arrays import Bytes, Flags, Floats, Ints, Longs, frozen
 from clir.runtime.kernels import kernel
 
 # Costs are negative natural logarithms. A slip at one place is as likely for each kind, but one that brings in a
@@ -41,6 +41,12 @@ class NearWords:
         return near[within], costs[within]
 
 
+def beginning_with(words: Strings, start: str) -> Longs:
+    """Returns the places of the words that begin so, in any case. A plain letter stands for an accented one too."""
+    typed = Strings.of([unicodedata.normalize("NFC", start)[:_LONGEST]])
+    return np.flatnonzero(_begin_with(typed.data, words.data, words.offsets, _folding()))
+
+
 @cache
 def _folding() -> Ints:
     """For each character, its lower case, and that without its accents."""
@@ -61,6 +67,22 @@ def _decode(data: Bytes, start: int, end: int, folding: Ints, letters: Ints) -> 
             letters[length, kind] = folding[code, kind] if code < len(folding) else code
         start, length = start + size, length + 1
     return length
+
+
+@kernel
+def _begin_with(typed: Bytes, data: Bytes, offsets: Longs, folding: Ints) -> Flags:
+    start = np.empty((_LONGEST, 2), np.int32)
+    length = _decode(typed, offsets[0] * 0, len(typed), folding, start)
+    letters = np.empty((length, 2), np.int32)
+    begins = np.zeros(len(offsets) - 1, np.bool_)
+    for word in range(len(begins)):
+        if _decode(data, offsets[word], offsets[word + 1], folding, letters) < length:
+            continue
+        at = 0
+        while at < length and start[at, 0] in (letters[at, 0], letters[at, 1]):
+            at += 1
+        begins[word] = at == length
+    return begins
 
 
 @kernel

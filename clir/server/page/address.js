@@ -1,6 +1,6 @@
 // The whole state of the page, which lives in its address.
 
-const SINGLE = ["q", "lang", "only", "offset", "doc", "part"];
+const SINGLE = ["q", "lang", "only", "least_coverage", "offset", "doc", "part"];
 const REPEATED = ["where", "pin", "ban"];
 
 export function current() {

@@ -49,3 +49,7 @@ export function counted(value, noun) {
 function present(children) {
   return children.flat(Infinity).filter((child) => child !== false && child != null);
 }
+
+export function listed(items) {
+  return items.flatMap((item, at) => (at ? [", ", item] : [item]));
+}

@@ -1,9 +1,11 @@
 // The list of hits, and the links to its other pages.
 
 import { addressOf, searchWith } from "./address.js";
-import { byId, fill, make, marked, number } from "./elements.js";
+import { byId, fill, listed, make, marked, number } from "./elements.js";
 import { nameOf, setIn } from "./languages.js";
 
+// The least coverage of a good match.
+export const GOOD = 0.5;
 const PAGE = 10;
 // The server's limit.
 const LAST_OFFSET = 1000;
@@ -13,12 +15,12 @@ export const docOf = (hit) => `${hit.lang}:${hit.id}`;
 export function showHits(found, offset) {
   fill(byId("hits"), found.hits.map(item));
   const link = (text, to, rel) => make("a.button", { href: searchWith({ offset: to }), rel }, text);
-  const hasMore = offset + PAGE < found.total;
+  const hasMore = found.has_more;
   fill(
     byId("pages"),
     found.hits.length > 0 && (offset > 0 || hasMore) && [
       offset > 0 && link("Previous", Math.max(offset - PAGE, 0), "prev"),
-      make("span", {}, `Page ${number(Math.floor(offset / PAGE) + 1)} of ${number(Math.ceil(found.total / PAGE))}`),
+      make("span", {}, `Page ${number(Math.floor(offset / PAGE) + 1)}`),
       hasMore && (offset + PAGE <= LAST_OFFSET ? link("Next", offset + PAGE, "next") : make("span", {}, "Narrow the search to see more.")),
     ],
   );
@@ -48,8 +50,16 @@ function item(hit) {
     make("h2", title ? setIn(hit.lang, title) : {}, link),
     described(hit),
     make("p.snippet", setIn(hit.lang, hit.snippet), marked(hit.snippet, hit.matches, length && length + 1)),
+    shortfall(hit),
     linksTo(editions, "Also in", (edition) => nameOf(edition.lang)),
     linksTo(sections, "More in this file:", (section) => section.id.split("#").pop()));
+}
+
+function shortfall({ coverage, missing }) {
+  const isWeak = coverage < GOOD;
+  return (isWeak || missing.length > 0) && make("p.about.shortfall", {},
+    isWeak && make("strong", {}, "Weak match"),
+    missing.length > 0 && make("span", {}, "Lacks ", listed(missing.map((word) => make("s", {}, make("bdi", {}, word))))));
 }
 
 // Of the documents that have the same label, only the best is linked.
@@ -58,5 +68,5 @@ function linksTo(documents, opening, labelOf) {
   const links = documents
     .filter((_, at) => labels.indexOf(labels[at]) === at)
     .map((other) => make("a", { href: addressOf({ doc: docOf(other), part: "" }) }, labelOf(other)));
-  return links.length > 0 && make("p.about", {}, opening, links.flatMap((link, at) => [at ? ", " : " ", link]));
+  return links.length > 0 && make("p.about", {}, opening, " ", listed(links));
 }

@@ -3,11 +3,11 @@
 import { current, encoded, go, searchWith } from "./address.js";
 import { ask, askIfPossible } from "./api.js";
 import { closeCompletions } from "./completion.js";
-import { byId, counted, fill, make, number } from "./elements.js";
+import { byId, fill, make, number } from "./elements.js";
 import { showConditions, showFilters } from "./filters.js";
-import { showHits } from "./hits.js";
+import { GOOD, showHits } from "./hits.js";
 import { allLanguages, loadLanguages, nameOf } from "./languages.js";
-import { failureNotice, noHits, welcome } from "./notices.js";
+import { failureNotice, noHits, remarks, welcome } from "./notices.js";
 import { showReader } from "./reader.js";
 import { showTranslations } from "./translations.js";
 
@@ -22,8 +22,8 @@ let shown = null;
 let searching, reading;
 
 async function show() {
-  const { q, lang, only, where, pin, ban, offset, doc } = current();
-  const asked = { q: q.trim(), lang, only, where, pin, ban, offset };
+  const { q, lang, only, least_coverage, where, pin, ban, offset, doc } = current();
+  const asked = { q: q.trim(), lang, only, least_coverage, where, pin, ban, offset };
   const isOpeningOrClosing = shown && encoded(shown.asked) === encoded(asked) && doc + shown.doc !== "";
   reading?.abort();
   const { signal } = (reading = new AbortController());
@@ -78,16 +78,23 @@ async function answers(asked, signal) {
 
 function showFound(found, unpinned, offset) {
   const { hits, total } = found;
-  const range = hits.length < total ? `${number(offset + 1)} to ${number(offset + hits.length)} of ` : "";
   const unreached = current().only ? [] : allLanguages().filter((each) => each.documents && !(each.code in found.translations));
-  fill(status, hits.length > 0 && range + counted(total, "document"),
+  fill(status, hits.length > 0 && total > 0 && [goodMatches(total), " ", coverageSwitch(hits)],
     unreached.length > 0 && make("span", {}, `Not searched, since no table leads there: ${unreached.map((each) => each.name).join(", ")}`));
-  fill(byId("notice"), !hits.length && noHits(found));
+  fill(byId("notice"), hits.length ? remarks(found) : noHits(found));
   fill(byId("suggestion"));
   showConditions();
   showTranslations(found, unpinned);
   showHits(found, offset);
   results.hidden = false;
+}
+
+const goodMatches = (total) => `${number(total)} good ${total === 1 ? "match" : "matches"}`;
+
+function coverageSwitch(hits) {
+  const link = (text, least_coverage) => make("a", { href: searchWith({ least_coverage }) }, text);
+  if (current().least_coverage) return link("Show weak matches too", "");
+  return hits.some((hit) => hit.coverage < GOOD) && link("Show only those", GOOD);
 }
 
 // The hits do not wait for these.
@@ -122,7 +129,7 @@ function submit() {
   const [before, q, lang] = [current(), box.value.trim(), menu.value];
   // A pin of a word that has gone could be neither seen nor lifted.
   const stays = (ruling) => lang === before.lang && q.includes(ruling.split("=")[0]);
-  go(searchWith({ q, lang, pin: before.pin.filter(stays), ban: before.ban.filter(stays) }));
+  go(searchWith({ q, lang, least_coverage: "", pin: before.pin.filter(stays), ban: before.ban.filter(stays) }));
 }
 
 byId("search").addEventListener("submit", (event) => {

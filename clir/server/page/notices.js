@@ -1,8 +1,8 @@
-// What the page says when it has no hits to show: at the start, when nothing matches, and when something fails.
+// What the page says beside its hits or in their place: at the start, when nothing matches, and when something fails.
 
 import { current, go, searchWith } from "./address.js";
 import { Failure, hasToken, keepToken } from "./api.js";
-import { byId, counted, make, number } from "./elements.js";
+import { byId, counted, listed, make, number } from "./elements.js";
 import { allLanguages, nameOf } from "./languages.js";
 
 const again = () => go(location.search || "?");
@@ -16,15 +16,30 @@ export function welcome() {
     make("h2", {}, `Search ${counted(documents, "document")} in ${counted(indexed.length, "language")}`),
     make("ul", {}, indexed.map((each) => make("li", {}, each.name, " ", make("span.count", {}, number(each.documents))))),
     make("p", {}, "Type a few words or a question. They are translated for each language, and you can see and change how."),
-    make("dl", {}, tip('"river bank"', "finds the phrase"), tip("+flood", "must be there"), tip("-loan", "must not be there")));
+    make("dl", {}, tip('"river bank"', "finds the phrase"), tip("+flood", "must be there"), tip("-loan", "must not be there"),
+      tip("rain OR snow", "one must be there"), tip("type:pdf", "filters by a field")));
+}
+
+export function remarks(found) {
+  if (found.total) return onQuery(found);
+  return notice("Nothing good was found", onQuery(found), make("p", {}, "These are only the nearest hits."),
+    waysOut().length > 0 && make("p.actions", {}, waysOut()));
+}
+
+function onQuery({ notes, unknown }) {
+  const words = unknown.map((word) => make("strong", {}, make("bdi", {}, word)));
+  return [
+    ...notes.map((note) => make("p.remark", {}, note)),
+    words.length > 0 && make("p.remark", {}, "No document has ", listed(words), "."),
+  ];
 }
 
 export function noHits(found) {
-  if (found.total) {
+  if (found.total || Number(current().offset)) {
     return notice("There are no more hits", make("p", {}, make("a", { href: searchWith({}) }, "Go to the first page")));
   }
   const hasClauses = /(^|\s)[-+"“„«「]\S/.test(current().q);
-  return notice("No document matches", make("ul", {},
+  return notice("No document matches", onQuery(found), make("ul", {},
     waysOut().map((link) => make("li", {}, link)),
     hasClauses && make("li", {}, "Leave out the quotes, + and -."),
     make("li", {}, "Check the spelling, or try other words."),
@@ -44,10 +59,11 @@ export function failureNotice(failure) {
 }
 
 function waysOut() {
-  const { where, only, pin, ban, lang, offset } = current();
+  const { where, only, pin, ban, lang, least_coverage, offset } = current();
   const link = (text, changes) => make("a", { href: searchWith(changes) }, text);
   return [
     where.length > 0 && link("Lift the filters", { where: [] }),
+    least_coverage && link("Show weak matches too", { least_coverage: "" }),
     only && link("Search every language", { only: "" }),
     pin.length + ban.length > 0 && link("Lift the pins and bans", { pin: [], ban: [] }),
     lang && link("Detect the query's language", { lang: "" }),

@@ -20,7 +20,11 @@ OTHER_TEXT = [("and so on and so on and so on", "und so weiter")] * 5000
 def session_of(tmp_path_factory):
     folder = tmp_path_factory.mktemp("suggestions")
     train(("en", "de"), pairs=PAIRS * 300 + OTHER_TEXT, models=folder / "models")
-    build_index({"1": "Tee und Meer und Fluss", "2": "Herr Rivel traf Frau Kuechly"}, lang="de", index=folder / "index")
+    build_index(
+        {"1": "Tee und Meer und Fluss und ein Brief: er stieg", "2": "Herr Rivel traf Frau Kuechly"},
+        lang="de",
+        index=folder / "index",
+    )
     build_index({"3": "Mr Lettor measured the rainfall"}, lang="en", index=folder / "index")
 
     def session_of(only="de", models=folder / "models", **settings):
@@ -62,11 +66,15 @@ def test_offers_can_be_turned_off(session_of):
     assert session_of(repl={"did_you_mean": False}).suggest("open xea") is None
 
 
-def test_the_next_word_is_the_language_model_s_likeliest(session_of):
+def test_no_correction_is_offered_that_finds_nothing(session_of):
+    assert [session_of().suggest(text) for text in ("rich poeple", "the rievr")] == [None, "the river"]
+
+
+def test_words_that_the_documents_have_only_in_translation_follow_their_own(session_of):
     complete = partial(session_of().engine.complete, lang="en")
     assert [complete(text)[0] for text in ("cup of ", "zebra open ")] == ["tea", "sea"]
-    assert [complete(text)[0] for text in ("the r", "river r")] == ["river", "rose"]
-    assert ("rainfall" in complete("the r"), complete("")) == (True, [])
+    assert [complete(text)[:2] for text in ("the r", "river r")] == [["rainfall", "river"], ["rainfall", "rose"]]
+    assert ("rich" in complete("the r"), complete("")) == (False, [])
 
 
 @pytest.mark.parametrize(("lang", "word"), [("ko", "도서관"), ("am", "መንግሥት"), ("ja", "りんご"), ("fr", "économie")])
@@ -74,7 +82,40 @@ def test_a_word_is_completed_though_its_term_is_spelled_otherwise(engine_of, lan
     assert engine_of({lang: {"a": word}}).complete(word[:2], lang=lang) == [word]
 
 
-def test_the_documents_words_take_turns_with_the_language_model_s(engine_of):
-    words = ["party", "past", "park", "path", "page", "pain", "paper"]
-    engine = engine_of({"en": {"a": "a package"}}, {("en", "de"): [(f"the {word}", "das Wort") for word in words]})
-    assert [word in words for word in engine.complete("the pa", lang="en")[:3]] == [True, False, True]
+ARCHIVE = {
+    "en": {
+        "a": "Configure the printer. The firewall stops the printer.",
+        "b": "The firewall has a price. The price is high.",
+        "c": "A firewall, and the price of firmware.",
+    },
+    "de": {"d": "Die Firma hat einen Drucker."},
+    "ja": {"e": "ネットワークの設定"},
+}
+
+
+@pytest.mark.parametrize(
+    ("typed", "words"),
+    [
+        ("fir", ["firewall", "Firma", "firmware"]),
+        ("FIRE", ["firewall"]),
+        ('"dru', ['"Drucker']),
+        ("pri", ["price", "printer"]),
+        ("configure the pri", ["printer", "price"]),
+        ("the firewall ", ["stops"]),
+        ("ネットワークの設", ["ネットワークの設定"]),
+        ("zeb", []),
+    ],
+)
+def test_completions_are_the_archive_s_words_in_any_language_and_the_commonest_is_first(engine_of, typed, words):
+    engine = engine_of(ARCHIVE, {("en", "de"): [("the first zebra", "das erste Zebra")]})
+    assert engine.complete(typed) == words
+
+
+def test_a_plain_letter_is_completed_to_an_accented_one_but_not_the_other_way(engine_of):
+    engine = engine_of({"fr": {"a": "une école et un echo"}})
+    assert (sorted(engine.complete("ec")), engine.complete("éc")) == (["echo", "école"], ["école"])
+
+
+def test_a_reader_whose_language_has_no_documents_is_offered_words_that_find_some(engine_of):
+    pairs = [("river", "Fluss"), ("rivet", "Niete")]
+    assert engine_of({"de": {"a": "Fluss"}}, {("en", "de"): pairs}).complete("riv") == ["river"]
