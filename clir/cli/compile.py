@@ -107,6 +107,7 @@ def _reach_the_rest(work: Path) -> None:
         )
     train_auto(index=work / "twins", models=work / "mined", fetch=False)
     engine = Engine.open(work / "index", work / "models")
+    engine.with_settings({"query.syntax": True}).search('"river bank"', lang="en")
     engine.suggest("the rivr bank", lang="en")
     engine.complete("the ri", lang="en")
     engine.index("en").postings("river")

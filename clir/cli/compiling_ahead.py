@@ -32,7 +32,7 @@ def _search(indexes: Sequence[str]) -> None:
     engine = clir.Engine.open(indexes, None, {"translation.method": "none"})
     lang = engine.languages[0]
     results = engine.search(engine.document(engine.index(lang).ids[0], lang=lang).text[:100], lang=lang, only=lang)
-    _ = results.total, [hit.snippet for hit in results]
+    _ = results.total, [(hit.snippet, hit.coverage) for hit in results]
 
 
 if __name__ == "__main__":

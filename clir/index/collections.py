@@ -41,6 +41,7 @@ class Collections:
         self.token_counts = np.array([max(texts.token_count, 1) if texts else 1 for texts in collections])
         segments = [(lang, segment) for lang, texts in enumerate(collections) if texts for segment in texts.segments]
         self.largest_segment = max((len(segment.numbers) for _, segment in segments), default=0)
+        self.deleted_count = sum(len(segment.numbers) for _, segment in segments) - int(self.doc_counts.sum())
         self._guards = Guards(((lang, segment), segment.postings.guard) for lang, segment in segments)
 
     def check(self, langs: Longs, terms: Ints) -> None:

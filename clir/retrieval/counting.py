@@ -26,11 +26,11 @@ class Listed(NamedTuple):
 
 
 class _Space(NamedTuple):
-    """The working space of a tile. All but `cursors` are by document, and are left all zeros."""
+    """The working space of a tile. The first two are by document, and are left all zeros."""
 
     sums: Ints
     last_needs: Ints  # the last need that the document has met, counted from 1
-    candidates: Ints  # those that have a sum
+    candidates: Ints  # those that have a sum, some of them repeated
     cursors: Longs  # by entry: the place of its next code, its end, and the document before
 
 
@@ -38,7 +38,11 @@ def documents_meeting(needs: Needs, least_sums: Longs, collections: Collections)
     """`least_sums` has a row for each lane, with the least sum of gains that a document of each size must reach."""
     lanes = np.arange(len(least_sums)).repeat(np.diff(needs.offsets[needs.bounds]))
     collections.check(lanes, needs.terms)
-    sums, last_needs, candidates = np.zeros((3, min(_TILE, collections.largest_segment) + 1), np.int32)
+    tile = min(_TILE, collections.largest_segment)
+    sums, last_needs = np.zeros((2, tile), np.int32)
+    # Deleted documents still have their postings.
+    most_postings = collections.document_frequencies.at(lanes, needs.terms) + collections.deleted_count
+    candidates = np.empty(np.minimum(most_postings, tile).sum() + 1, np.int32)
     space = _Space(sums, last_needs, candidates, np.empty((len(needs.terms), 3), np.int64))
     listed = Listed(np.zeros(len(least_sums) + 1, np.int64), np.empty(collections.doc_counts.sum() + 1, np.int32))
     _list_documents(collections.segments, needs, least_sums, space, listed)
@@ -127,12 +131,15 @@ def _add_gain(codes: Codes, cursor: Longs, step: _Step, space: _Space, count: in
 
 @leaf_kernel
 def _meet(doc: int, step: _Step, space: _Space, count: int) -> int:
-    """A need counts once for a document, by the first of its terms that the document has."""
+    """A need counts once for a document, by the first of its terms that the document has.
+
+    A document is listed for each essential posting, because a test for repeats would make each write wait for a read.
+    """
     place = np.uint64(doc)
     if doc < 0 or (not step.is_essential and usually(space.sums[place] == 0)):
         return count
     space.candidates[np.uint64(count)] = doc
-    count += int(space.sums[place] == 0)
+    count += step.is_essential
     space.sums[place] += step.gain * (space.last_needs[place] != step.need)
     space.last_needs[place] = step.need
     return count

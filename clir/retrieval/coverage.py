@@ -5,9 +5,10 @@ the query and on the document's length, so coverage is the share raised to the p
 """
 
 import math
-from collections.abc import Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,10 +29,11 @@ GOOD = 0.5
 _FOR_WORDS = 0.63
 _FOR_LENGTH = 0.2
 _USUAL_LENGTH = 128
+_SHORT_LENGTH = 32
 _HIGHEST_GOOD_SHARE = 0.9
 # However short a document is, it must hold more than one of the query's average words.
 _LEAST_WORDS = 1.1
-_LENGTH_FACTORS = (2.0 ** np.arange(SIZES) / _USUAL_LENGTH) ** _FOR_LENGTH
+_LENGTH_FACTORS = (np.maximum(2.0 ** np.arange(SIZES), _SHORT_LENGTH) / _USUAL_LENGTH) ** _FOR_LENGTH
 # The strictness is _STRICTNESS · exp(-_FOR_FIT · fit). A partial match says more if the query's words are typical of
 # the documents than if it is on some other subject.
 _STRICTNESS = 1.77
@@ -67,18 +69,19 @@ class Coverage:
         self._collections = retrieved.searcher.collections
         doc_counts = self._collections.doc_counts
         self._needs = needs_of(retrieved.lattice, retrieved.statistics, trust, doc_counts, standard.alternatives)
-        self._need_counts = np.diff(self._needs.bounds).tolist()
+        self._bounds: list[int] = self._needs.bounds.tolist()
+        self._word_places: list[int] = retrieved.lattice.slot_words[self._needs.slots].tolist()  # by need
         self._powers = _powers(self._needs)
 
     @cached_property
     def matches(self) -> list[Ints]:
         """The documents of each lane that have the least coverage and meet its filter, in no order."""
         retrieved = self._retrieved
-        least_sums = np.ceil(WHOLE * self._least ** (1 / self._powers)).astype(np.int64).clip(1)
-        offsets, docs = documents_meeting(self._needs, least_sums, self._collections)
+        least_sums = np.ceil(WHOLE * self._least ** (1 / self._powers)).astype(np.int64)
+        offsets, docs = documents_meeting(self._needs, np.maximum(least_sums, 1), self._collections)
         matches = []
-        for lane, need_count in enumerate(self._need_counts):
-            if not (need_count and self._least):
+        for lane, (first, last) in enumerate(pairwise(self._bounds)):
+            if first == last or not self._least:
                 matches.append(np.flatnonzero(retrieved.matching(lane)).astype(np.int32))
                 continue
             own = docs[offsets[lane] : offsets[lane + 1]]
@@ -91,38 +94,35 @@ class Coverage:
         """The words that no document holds, in any of the languages."""
         needs = self._needs
         is_met = np.bincount(owners_of(needs.offsets), needs.trust >= TRUSTED, len(needs.slots)) > 0
+        is_unmet = (~is_met).tolist()
         known = set()
-        for lane in range(len(self._need_counts)):
-            own = slice(needs.bounds[lane], needs.bounds[lane + 1])
-            known |= set(self._words(needs.slots[own])) - set(self._words(needs.slots[own][~is_met[own]]))
-        return tuple(word for word in self._words(needs.slots[~is_met]) if word not in known)
+        for first, last in pairwise(self._bounds):
+            places = self._word_places[first:last]
+            known |= set(self._words(places)) - set(self._words(compress(places, is_unmet[first:last])))
+        return tuple(word for word in self._words(compress(self._word_places, is_unmet)) if word not in known)
 
     def held_by(self, lanes: Longs, docs: Ints, matches: Matches) -> list[Held]:
         """Judges some documents by their matches."""
         needs = self._needs
         lengths = self._collections.doc_lengths.at(lanes, docs)
         sums, sizes = np.zeros((2, len(docs)), np.int64)
-        trust = np.zeros((len(docs), max(self._need_counts)))
+        trust = np.zeros((len(docs), max(last - first for first, last in pairwise(self._bounds))))
         is_matched = np.zeros(len(self._retrieved.lattice.rows.terms), np.uint8)
         _sum_gains(needs, lanes, lengths, matches, is_matched, sums, sizes, trust)
         coverages = (np.minimum(sums / WHOLE, 1) ** self._powers[lanes, sizes]).tolist()
         held = []
         for lane, coverage, lacks in zip(lanes.tolist(), coverages, (trust < TRUSTED).tolist(), strict=True):
-            count = self._need_counts[lane]
-            missing = (
-                self._words(needs.slots[needs.bounds[lane] :][:count][lacks[:count]]) if any(lacks[:count]) else ()
-            )
-            held.append(Held(coverage if count else 1.0, missing))
+            places = self._word_places[self._bounds[lane] : self._bounds[lane + 1]]
+            held.append(Held(coverage if places else 1.0, self._words(compress(places, lacks))))
         return held
 
     def is_enough(self, held: Held) -> bool:
         return held.coverage >= self._least
 
-    def _words(self, slots: Longs) -> tuple[str, ...]:
-        """Returns each distinct word once, in the order of the query."""
-        lattice = self._retrieved.lattice
-        places = sorted(lattice.slot_words[slots].tolist())
-        return tuple(dict.fromkeys(lattice.words[place].word for place in places))
+    def _words(self, places: Iterable[int]) -> tuple[str, ...]:
+        """Returns each distinct word at some places among the lattice's, in the order of the query."""
+        words = self._retrieved.lattice.words
+        return tuple({words[place].word: None for place in sorted(places)})
 
 
 def _powers(needs: Needs) -> Floats:

@@ -100,7 +100,7 @@ def _weights(lattice: Lattice, statistics: Statistics, doc_counts: Longs) -> Flo
 
 def _fits(lattice: Lattice, statistics: Statistics, slots: Longs) -> Floats:
     in_general = np.maximum(lattice.general_probabilities[slots], _RAREST_IN_GENERAL)
-    fits = np.log(statistics.probabilities[slots] / in_general).clip(_WORST_FIT, _BEST_FIT)
+    fits = np.minimum(np.maximum(np.log(statistics.probabilities[slots] / in_general), _WORST_FIT), _BEST_FIT)
     fits[np.isnan(fits)] = _FIT_WITHOUT_GENERAL_TEXT
     lanes = lattice.slot_lanes[slots]
     weights = lattice.query_weights[slots]

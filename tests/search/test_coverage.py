@@ -13,7 +13,13 @@ DOCUMENTS = {
     "de": {"beide": "Hochwasser am Fluss", "fluss": "ein Fluss", "regen": "viel Regen"},
 }
 # Regen is only a faint translation of "flood".
-TABLE = "en\tde\tp(de|en)\tp(en|de)\nriver\tFluss\t1\t1\nflood\tHochwasser\t0.98\t1\nflood\tRegen\t0.002\t0.0005\n"
+TABLE = """\
+en\tde\tp(de|en)\tp(en|de)
+river\tFluss\t1\t1
+flood\tHochwasser\t0.98\t1
+flood\tRegen\t0.006\t0.006
+rain\tRegen\t1\t1
+"""
 
 
 @pytest.fixture
