@@ -57,6 +57,7 @@ class Analyser:
         self._stem: Callable[[str], str] = (lambda word: affixes(stem(word))) if affixes else stem
         self.term = lru_cache(maxsize=1 << 17)(self.find_term)
         self._words = lru_cache(maxsize=1 << 12)(self.words_in)
+        self.is_stop_word = lru_cache(maxsize=1 << 12)(self._is_stop_word)
         self._telling = lru_cache(maxsize=1 << 15)(self._find_telling)
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -136,7 +137,7 @@ class Analyser:
         size = len(self._stem(folded * 2)) - len(folded)
         return token.term[:size] if size >= _SHORTEST_STEM else token.term
 
-    def is_stop_word(self, word: str) -> bool:
+    def _is_stop_word(self, word: str) -> bool:
         pattern = self.rules.stop_pattern
         return fold(word, self.lang) in self._stop_words or bool(pattern and re.fullmatch(pattern, word))
 

@@ -59,3 +59,11 @@ def once_each(flagged: Sequence[tuple[LanguageIndex, Flags]]) -> list[tuple[Lang
         counted = np.append(counted, index.links[parts])
         single.append((index, flags))
     return single
+
+
+def with_linked_flags(flagged: Sequence[tuple[LanguageIndex, Flags]]) -> list[Flags]:
+    """Also flags the other entries of each flagged document."""
+    if not any(index.part_count for index, _ in flagged):
+        return [flags for _, flags in flagged]
+    links = np.concatenate([index.links[flags] for index, flags in flagged])
+    return [flags | np.isin(index.links, links[links != 0]) for index, flags in flagged]

@@ -36,9 +36,9 @@ _LEAST_WORDS = 1.1
 _LENGTH_FACTORS = (np.maximum(2.0 ** np.arange(SIZES), _SHORT_LENGTH) / _USUAL_LENGTH) ** _FOR_LENGTH
 # The strictness is _STRICTNESS · exp(-_FOR_FIT · fit). A partial match says more if the query's words are typical of
 # the documents than if it is on some other subject.
-_STRICTNESS = 1.77
+_STRICTNESS = 1.76
 _FOR_FIT = 0.25
-_LEAST_STRICTNESS = 0.85
+_LEAST_STRICTNESS = 0.82
 
 
 @dataclass(frozen=True)

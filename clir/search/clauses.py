@@ -9,6 +9,7 @@ import numpy as np
 from clir.analysis.analyser import Token
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex
+from clir.index.links import with_linked_flags
 from clir.retrieval.phrase_matching import MOST_WORDS, holding_nearby, holding_phrase, holding_text
 from clir.retrieval.trust import TRUSTED, trust_in
 from clir.runtime.arrays import Flags, Ints
@@ -43,17 +44,28 @@ class ClauseFinder:
     pinner: Pinner
 
     def meeting(self, clauses: Sequence[Clause]) -> Flags:
+        """Flags the documents that have something of each required clause."""
         flags = np.ones(self.index.doc_count, bool)
         for clause in clauses:
-            holders = []
-            for text in clause.texts:
-                holders += [self._holding(text, words, clause.is_excluded) for words in self._readings(text)]
-                if clause.is_excluded:
-                    # Documents of every language quote foreign words.
-                    holders.append(holding_text(self.index, text))
+            holders = [] if clause.is_excluded else self._holders(clause)
             if holders:
-                flags &= np.logical_or.reduce(holders) != clause.is_excluded
+                flags &= np.logical_or.reduce(holders)
         return flags
+
+    def excluded_by(self, clauses: Sequence[Clause]) -> Flags:
+        flags = np.zeros(self.index.doc_count, bool)
+        for clause in clauses:
+            if clause.is_excluded:
+                # Documents of every language quote foreign words.
+                as_typed = [holding_text(self.index, text) for text in clause.texts]
+                flags |= np.logical_or.reduce([*self._holders(clause), *as_typed])
+        return flags
+
+    def _holders(self, clause: Clause) -> list[Flags]:
+        """Returns the flags for each way to read each of the clause's texts."""
+        return [
+            self._holding(text, words, clause.is_excluded) for text in clause.texts for words in self._readings(text)
+        ]
 
     @property
     def _is_own_language(self) -> bool:
@@ -98,6 +110,12 @@ class ClauseFinder:
         for whole in map(str.encode, spellings.at(shared)):
             is_compound.append(any(part in whole and len(whole) - len(part) >= _SHORTEST_PART for part in parts))
         return np.compress(is_compound, shared)
+
+
+def meeting_clauses(finders: Sequence[ClauseFinder], clauses: Sequence[Clause]) -> list[Flags]:
+    """Returns the flags of each finder's documents. One in several languages is excluded by any of its parts."""
+    excluded = with_linked_flags([(finder.index, finder.excluded_by(clauses)) for finder in finders])
+    return [finder.meeting(clauses) & ~flags for finder, flags in zip(finders, excluded, strict=True)]
 
 
 def _terms_by_word(rows: Rows) -> list[Ints]:

@@ -21,7 +21,7 @@ from clir.retrieval.retrieved import Retrieved
 from clir.retrieval.searcher import Searcher
 from clir.retrieval.selection import Selection
 from clir.runtime.arrays import Ints, flags_at
-from clir.search.clauses import ClauseFinder
+from clir.search.clauses import ClauseFinder, meeting_clauses
 from clir.search.feedback import expanded_after, expanded_before
 from clir.search.filtering import selections
 from clir.search.folding import SPARE, Folding
@@ -200,12 +200,14 @@ class Pipeline:
         if not (reading.clauses or reading.conditions or reading.notes):
             return reading.query, scope
         by_conditions = selections(self.intake.indexes, tuple(reading.conditions))
-        narrowed = []
+        finders = []
         for number, index in enumerate(self.indexes):
             pinner = self.intake.pinner(typed, self.intake.analysers[index.lang] or self.intake.analyser)
-            flags = ClauseFinder(index, self.translator, number, pinner).meeting(reading.clauses)
+            finders.append(ClauseFinder(index, self.translator, number, pinner))
+        narrowed = []
+        for number, flags in enumerate(meeting_clauses(finders, reading.clauses)):
             if by_conditions:
-                flags &= by_conditions[index.lang].flags
+                flags &= by_conditions[self.indexes[number].lang].flags
             if scope.allowed:
                 flags &= scope.allowed[number].flags
             narrowed.append(Selection(flags))

@@ -49,6 +49,8 @@ _UNSEEN_LETTER = -1.0
 _CLOSE = 8.0
 # The weight of the model of spelling, beside that of the counts.
 _NEW_WORD = -2.0
+# A word that no language has is often a name, so its spelling counts less where other words can tell.
+_BESIDE_KNOWN_WORDS = 0.3
 
 
 class QueryLanguages:
@@ -172,6 +174,9 @@ class _Reading:
         by_counts = self._log_frequencies[[self._langs.index(lang) for lang in langs]]
         by_spelling = Spelling(self._words).log_probabilities([self._profiles[lang] for lang in langs])
         scores = np.logaddexp(by_counts, _NEW_WORD + by_spelling)
+        is_unseen = np.isinf(by_counts).all(axis=0)
+        if not is_unseen.all():
+            scores[:, is_unseen] *= _BESIDE_KNOWN_WORDS
         return dict(zip(langs, scores.sum(axis=1).tolist(), strict=True))
 
 

@@ -241,7 +241,7 @@ def test_in_a_terminal_it_completes_cancels_marks_matches_and_remembers(demo_fol
     terminal.type("\r", "en>", "Searching de.")
     terminal.type(":set retrieval.model=dir\t", "en> :set retrieval.model=dirichlet")
     terminal.type("\x03", "en>")
-    terminal.type("the river \t", "en> the river", "bank")
+    terminal.type("the river \t", "en> the river", "Wendle")
     terminal.type("\x03", "en>")
     terminal.type("rive\t", "en> river")
     terminal.type("\r", "en>", " 1. de-")

@@ -2,6 +2,7 @@
 
 import pytest
 
+from clir import Engine, build_index, train
 from clir.formats.query_syntax import has_syntax
 
 DOCUMENTS = {
@@ -132,3 +133,17 @@ def test_an_excluded_word_is_also_excluded_as_it_was_typed_in_other_languages(en
     texts = {"a": "Passwort", "b": "Passwort für den user", "c": "Passwort für Benutzer"}
     engine = engine_of({"de": texts}, {("en", "de"): pairs}, {"query.syntax": True})
     assert engine.search("password -user", lang="en").ids == ["a"]
+
+
+def test_a_document_is_excluded_by_a_word_in_any_of_its_languages(write, tmp_path):
+    german = (
+        "Nach drei Tagen Regen ist der Fluss über die Ufer getreten, und die Straßen sind noch immer gesperrt. " * 3
+    )
+    english = "The owl was sitting in the old tree all night, and nobody in the village could sleep because of it. " * 3
+    write("files/mixed.txt", f"{german}\n\n{english}")
+    write("files/plain.txt", "Der Fluss ist heute sehr ruhig, und die Kinder spielen wieder draußen am Wasser.")
+    build_index(tmp_path / "files", sync=True, index=tmp_path / "index")
+    train(("en", "de"), pairs=PAIRS, models=tmp_path / "models")
+    engine = Engine.open(tmp_path / "index", tmp_path / "models", {"query.syntax": True})
+    assert engine.languages == ("de", "en")
+    assert [len(engine.search(text, lang="en")) for text in ("river", "river -owl")] == [2, 1]

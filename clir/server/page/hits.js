@@ -68,5 +68,5 @@ function linksTo(documents, opening, labelOf) {
   const links = documents
     .filter((_, at) => labels.indexOf(labels[at]) === at)
     .map((other) => make("a", { href: addressOf({ doc: docOf(other), part: "" }) }, labelOf(other)));
-  return links.length > 0 && make("p.about", {}, opening, " ", listed(links));
+  return links.length > 0 && make("p.about", {}, make("span", {}, opening, " ", listed(links)));
 }
