@@ -12,6 +12,7 @@ from clir.translation.disambiguation.contexts import Context
 from clir.translation.disambiguation.fit import ContextFit
 from clir.translation.disambiguation.readings import Reader
 from clir.translation.lattice import Lattice
+from clir.translation.rows import Rows
 
 # The exponents of the factors that `psq` weights get, at `translation.rerank_weight=1`.
 _TEMPER = 0.8
@@ -73,6 +74,8 @@ class Disambiguator:
         return np.asarray(np.exp(np.minimum(logs, 0)), float)
 
     def _votes(self, candidates: Lattice, absent: Sequence[Token]) -> Floats:
+        if self._settings.method == "best" and not self._settings.rerank:
+            return _likeliest(candidates.rows)
         votes = np.ones(len(candidates.rows.terms))
         for lane in range(candidates.lane_count):
             reader = self.readers[lane % candidates.lang_count]
@@ -85,3 +88,11 @@ class Disambiguator:
     @cached_property
     def _fit(self) -> ContextFit:
         return ContextFit(self._contexts, self._settings)
+
+
+def _likeliest(rows: Rows) -> Floats:
+    """Gives each word's likeliest translation the only vote. With no context, that is the best path."""
+    order = np.lexsort((-rows.forward, rows.owners))
+    votes = np.zeros(len(order))
+    votes[order[rows.offsets[:-1][rows.sizes > 0]]] = 1
+    return votes
