@@ -10,6 +10,7 @@ from clir.formats.given import scores_from
 from clir.formats.runs import best_first
 from clir.retrieval.coverage import GOOD
 from clir.runtime.arguments import as_texts, at_least_one
+from clir.runtime.notebook import html_paragraph, html_table, with_marks
 from clir.search.found import FoundHits, ListedHits
 from clir.search.hits import Explanation, Hit
 from clir.translation.result import Translation
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 __all__ = ["GOOD", "Explanation", "GivenHits", "Hit", "Results"]
 
 GivenHits = Mapping[Any, float] | Iterable[Hit]
+
+_ROWS_SHOWN = 20
 
 
 class Results(Sequence[Hit]):
@@ -155,6 +158,18 @@ class Results(Sequence[Hit]):
 
     def __repr__(self) -> str:
         return f"<Results: {len(self)} hits, from {self[:3]}>"
+
+    def _repr_html_(self) -> str:
+        is_searched = isinstance(self._hits, FoundHits)
+        rows = []
+        for hit in self[:_ROWS_SHOWN]:
+            snippet = [with_marks(hit.snippet.text, hit.snippet.matches), ", ".join(hit.missing)] if is_searched else []
+            rows.append([str(hit.rank), hit.id, hit.lang, *snippet, f"{hit.score:.4f}"])
+        header = ["rank", "id", "lang", *(["snippet", "lacks"] if is_searched else []), "score"]
+        count = f"{len(rows):,} of {len(self):,} hits are shown."
+        if is_searched:
+            count = " ".join([*self.notes, count, f"Good matches in all: {self.total:,}."])
+        return html_table(header, rows, len(header) - 1) + html_paragraph(count)
 
     def __deepcopy__(self, memo: object) -> "Results":
         return self  # which never changes

@@ -1,11 +1,12 @@
 """The results of many topics: saving, loading and merging them, and the forms that other tools take them in."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import islice
 from numbers import Real
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from clir.errors import ClirError, import_extra
+from clir.errors import ClirError, abridged, import_extra
 from clir.formats.given import GivenValues, is_source, run_from
 from clir.formats.ids import checked_id
 from clir.formats.output import check_destination
@@ -17,6 +18,7 @@ from clir.formats.topics import checked_topic_id
 from clir.merge.fusion import check_fusion, fuse
 from clir.results import GivenHits, Results
 from clir.runtime.arguments import as_path, as_text, at_least_one
+from clir.runtime.notebook import html_paragraph, html_table
 from clir.search.found import ListedHits
 from clir.settings import Settings, flatten
 
@@ -24,6 +26,9 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 DEFAULT_METHOD = "rrf"
+
+_TOPICS_SHOWN = 20
+_HITS_SHOWN = 5
 
 
 class Run(dict[str, Results]):
@@ -76,6 +81,13 @@ class Run(dict[str, Results]):
         ]
         frame: DataFrame = pandas.DataFrame(rows, columns=["query_id", "doc_id", "lang", "rank", "score"])
         return frame
+
+    def _repr_html_(self) -> str:
+        rows = []
+        for topic, results in Run(islice(self.items(), _TOPICS_SHOWN)).items():
+            rows.append([str(topic), abridged(results.ids[:_HITS_SHOWN]), f"{len(results):,}"])
+        count = f"{len(rows):,} of {len(self):,} topics are shown."
+        return html_table(["topic", "first hits", "hits"], rows, 2) + html_paragraph(count)
 
 
 def merge_runs(

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from clir.errors import ClirError
 from clir.evaluation.measures import DEFAULT_MEASURES, Scores, score_run
-from clir.formats import topics
-from clir.formats.given import GivenValues, qrels_from
+from clir.evaluation.splits import only_of
+from clir.formats import topics as topic_files
+from clir.formats.given import GivenIds, GivenValues, ids_from, qrels_from
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source
 from clir.runs import Run, scores_of
@@ -36,14 +37,19 @@ def read_topics(
         {'1': 'river bank'}
     """
     as_path("path", path)
-    if by is not None and (by not in topics.TRANSLATORS or not lang):
+    if by is not None and (by not in topic_files.TRANSLATORS or not lang):
         raise ClirError(f"by cannot be {by!r:.60}{' with no lang' * (not lang)}. Give lang, and human or machine.")
     how = ReadOptions.of(Settings.parse(settings), *filter(None, [lang]))
-    return topics.read_topics(path, as_texts("fields", fields), how, by)
+    return topic_files.read_topics(path, as_texts("fields", fields), how, by)
 
 
 def evaluate(
-    qrels: GivenValues, run: Run | GivenValues, measures: Measures = DEFAULT_MEASURES, *, settings: GivenSettings = None
+    qrels: GivenValues,
+    run: Run | GivenValues,
+    measures: Measures = DEFAULT_MEASURES,
+    *,
+    topics: GivenIds | None = None,
+    settings: GivenSettings = None,
 ) -> dict[str, float]:
     """Each measure over all judged topics, as `clir eval` gives it.
 
@@ -51,17 +57,23 @@ def evaluate(
         qrels: The judgments: a file, or `{topic: {document: grade}}`.
         run: A `Run`, a file, or `{topic: {document: score}}`.
         measures: One or several, as ir-measures or trec_eval spells them.
+        topics: The only ones to score: their ids, or a file of topics or of ids.
         settings: Those of `input`.
 
     Example:
         >>> clir.evaluate({"1": {"b": 1}}, {"1": {"a": 2.0, "b": 1.0}}, ["MAP", "P@1"])
         {'MAP': 0.5, 'P@1': 0.0}
     """
-    return {measure: scores.overall for measure, scores in _scores(qrels, run, measures, settings).items()}
+    return {measure: scores.overall for measure, scores in _scores(qrels, run, measures, topics, settings).items()}
 
 
 def evaluate_per_topic(
-    qrels: GivenValues, run: Run | GivenValues, measures: Measures = DEFAULT_MEASURES, *, settings: GivenSettings = None
+    qrels: GivenValues,
+    run: Run | GivenValues,
+    measures: Measures = DEFAULT_MEASURES,
+    *,
+    topics: GivenIds | None = None,
+    settings: GivenSettings = None,
 ) -> dict[str, dict[str, float]]:
     """Each measure's value for each judged topic. The arguments are as for `evaluate`.
 
@@ -69,11 +81,15 @@ def evaluate_per_topic(
         >>> clir.evaluate_per_topic({"1": {"b": 1}}, {"1": {"a": 2.0, "b": 1.0}}, "RR")
         {'RR': {'1': 0.5}}
     """
-    return {measure: dict(scores.by_topic) for measure, scores in _scores(qrels, run, measures, settings).items()}
+    return {
+        measure: dict(scores.by_topic) for measure, scores in _scores(qrels, run, measures, topics, settings).items()
+    }
 
 
 def _scores(
-    qrels: GivenValues, run: Run | GivenValues, measures: Measures, settings: GivenSettings
+    qrels: GivenValues, run: Run | GivenValues, measures: Measures, topics: GivenIds | None, settings: GivenSettings
 ) -> dict[str, Scores]:
     how = ReadOptions.of(Settings.parse(settings))
-    return score_run(qrels_from(qrels, how), scores_of(run, how), as_texts("measures", measures))
+    return score_run(
+        only_of(qrels_from(qrels, how), ids_from(topics, how)), scores_of(run, how), as_texts("measures", measures)
+    )

@@ -8,8 +8,9 @@ from clir.engine import Engine, GivenQueries
 from clir.errors import ClirError
 from clir.evaluation.cross_validation import Changes, Fold, Grid, Tuner
 from clir.evaluation.names import parse_measure, single_measures
+from clir.evaluation.splits import DEV, TEST, Split, split_as_named
 from clir.evaluation.topics import align_topics
-from clir.formats.given import GivenValues, qrels_from, topics_from
+from clir.formats.given import GivenIds, GivenValues, ids_from, qrels_from, topics_from
 from clir.formats.reading.options import ReadOptions
 from clir.runtime.arguments import as_text, as_texts, at_least_one
 from clir.runtime.logs import quietly
@@ -56,6 +57,7 @@ def tune(
     only: Languages = None,
     grid: Grid | None = None,
     folds: int | None = None,
+    split: Mapping[str, GivenIds] | None = None,
 ) -> Tuned:
     """Fits settings on the first two thirds of the judged topics, and checks them on the rest, as `clir tune` does.
 
@@ -70,6 +72,8 @@ def tune(
             feedback, embeddings and the reranker where they are on.
         folds: Cross-validate instead. The settings are fitted on all the topics, and each of so many folds is held
             out in turn, and searched with settings that were fitted on the others.
+        split: The `dev` topics to fit on and the `test` topics to check on, each as ids or as a file of topics or ids.
+            One that is left out is the rest.
 
     Returns:
         The `settings` that changed. Also `fitting` and `held_out`, each with its number of `topics` and the measure
@@ -91,7 +95,10 @@ def tune(
     judged = align_topics(grades, topics_from(topics, how, Query), "the file of topics", warn_of_missing=False)
     if len(judged) < _FEWEST_TOPICS:
         raise ClirError(f"only {len(judged)} of the topics are judged. Give at least {_FEWEST_TOPICS}.")
-    ids, grades = tuple(judged), {topic: grades[topic] for topic in judged}
+    ids = list(judged)
+    fitting, checking = _split(ids, split, folds, how)
+    grades = {topic: grades[topic] for topic in (*fitting, *checking)}
+    judged = {topic: judged[topic] for topic in grades}
 
     def values_under(changes: Changes) -> dict[str, float]:
         # Each trial would repeat the warnings of the first.
@@ -106,11 +113,22 @@ def tune(
         after = sum(len(part.topics) * tuner.value(part.topics, part.settings) for part in parts) / len(chosen)
         return Improvement(len(chosen), *map(parse_measure(measure).from_mean, (tuner.value(chosen, {}), after)))
 
-    fitting = ids[: len(ids) * 2 // 3] if folds is None else ids
     parts = [] if folds is None else tuner.folds(ids, at_least_one("folds", folds))
     best = tuner.fit(fitting)
-    held_out = improvement(*parts or [Fold(ids[len(fitting) :], best)])
+    held_out = improvement(*parts or [Fold(checking, best)])
     return Tuned(best, improvement(Fold(fitting, best)), held_out, tuple(part.settings for part in parts))
+
+
+def _split(topics: list[str], given: Mapping[str, GivenIds] | None, folds: int | None, how: ReadOptions) -> Split:
+    """Returns the topics to fit on, and those to check on. Folds check on parts of the first."""
+    if not given:
+        cut = len(topics) * 2 // 3 if folds is None else len(topics)
+        return Split(topics[:cut], topics[cut:])
+    if not isinstance(given, Mapping) or not given.keys() <= {DEV, TEST}:
+        raise ClirError(f"split cannot be {given!r:.60}. Give a mapping with the keys dev and test.")
+    if folds is not None:
+        raise ClirError("folds and a split are two ways to hold topics out. Give one of them.")
+    return split_as_named(topics, {part: ids_from(ids, how) or () for part, ids in given.items()})
 
 
 def default_grid(settings: Mapping[str, object]) -> Grid:

@@ -28,6 +28,7 @@ from clir.cli import (
     pack,
     purge,
     recover,
+    repeat,
     repl,
     run,
     search,
@@ -58,6 +59,7 @@ _COMMANDS = {
     "repl": repl,
     "serve": serve,
     "compare": compare,
+    "repeat": repeat,
     "merge": merge,
     "tune": tune,
     "info": info,
@@ -110,7 +112,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             agreeing(getattr(options, "yes", False)),
             _apart_from_output(options),
         ):
-            options.execute(options)
+            status = options.execute(options)
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. Python would complain when it flushes at exit.
@@ -121,7 +123,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    return 0
+    return int(status or 0)
 
 
 def _apart_from_output(options: argparse.Namespace) -> AbstractContextManager[object]:

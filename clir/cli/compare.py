@@ -30,10 +30,10 @@ def execute(options: Namespace) -> None:
     Settings.parse(overrides)
     experiment = read_experiment(options.experiment, options.data, overrides, single_measures)
 
-    from clir.cli.comparisons import show_comparison
+    from clir.cli.comparisons import show_findings
     from clir.cli.display import show
     from clir.experiments.output import REPORT, carry_out
 
-    comparison, cache = carry_out(experiment, options.out)
-    show_comparison(comparison)
+    findings, cache = carry_out(experiment, options.out)
+    show_findings(findings)
     show("Ran {} stages and reused {}. The report is {}".format(*cache.counts, options.out / REPORT))

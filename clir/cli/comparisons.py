@@ -1,12 +1,14 @@
 """Shows the tables of a comparison."""
 
 from clir.cli.display import show, show_table
-from clir.evaluation.comparison import Comparison
-from clir.experiments.tables import legend_of, tables_of
+from clir.experiments.findings import Findings
 
 
-def show_comparison(comparison: Comparison) -> None:
-    for table in tables_of(comparison):
-        show_table(table.header, table.rows, "<".ljust(len(table.header), ">"))
-        show()
-    show(legend_of(comparison), style="dim")
+def show_findings(findings: Findings) -> None:
+    for number, section in enumerate(findings.sections):
+        if number:
+            show()
+        for table in section.tables:
+            show_table(table.header, table.rows, ("<" * table.labels).ljust(len(table.header), ">"))
+            show()
+        show(section.legend, style="dim")

@@ -27,12 +27,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("runs", nargs="+", metavar="RUN")
     measures = "MAP, nDCG, nDCG@k, P@k, R@k, RR and more, as ir-measures or trec_eval spells them (repeatable)"
     parser.add_argument("-m", "--measure", action="append", help=measures)
+    parser.add_argument("--topics", metavar="FILE", help="score only these: a file of topics, of their ids, or a run")
     parser.add_argument("--per-topic", action="store_true", help="also give each topic's values")
     parser.add_argument("--index", type=Path, metavar="DIR", help="also give the recall of each language of this index")
     parser.add_argument("--json", action="store_true", help='print {"RUN": {"MEASURE": value}}')
     group = parser.add_argument_group("comparing the runs, as `clir compare` does (any of these turns it on)")
     group.add_argument("--baseline", metavar="RUN", help="the run to set the others against (default: the first)")
     group.add_argument("--test", choices=("randomisation", "t"), help="the paired test (default: randomisation)")
+    group.add_argument("--all-pairs", action="store_true", help="test every pair of runs, and mark them with letters")
     group.add_argument("--out", type=Path, metavar="DIR", help="write the tables there, as CSV, Markdown and LaTeX")
     add_input(parser)
     add_settings(parser)
@@ -40,24 +42,39 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from clir.evaluation.measures import DEFAULT_MEASURES, score_run
+    from clir.evaluation.splits import only_of
+    from clir.evaluation.topics import is_partial, judged_of
+    from clir.formats.given import ids_from
     from clir.formats.qrels import read_qrels
     from clir.formats.reading.sources import check_readable
     from clir.formats.runs import read_run
+    from clir.runtime.logs import quietly
 
-    if options.baseline or options.test or options.out:
+    if options.baseline or options.test or options.out or options.all_pairs:
         return _compare(options)
     how = reading(settings_of(options))
     check_readable([options.qrels, *options.runs])
-    qrels, measures = read_qrels(options.qrels, how), options.measure or DEFAULT_MEASURES
+    qrels = only_of(read_qrels(options.qrels, how), ids_from(options.topics, how))
+    measures = options.measure or DEFAULT_MEASURES
     engine = clir.Engine.open(options.index) if options.index else None
     ids = {lang: engine.index(lang).ids for lang in engine.languages} if engine else None
-    scores = {run: score_run(qrels, read_run(run, how), measures, run, ids) for run in options.runs}
+    scores = {}
+    for name in options.runs:
+        run = read_run(name, how)
+        own_qrels = judged_of(qrels, run) if run.keys() != qrels.keys() and not options.json else qrels
+        if not is_partial(len(own_qrels), len(qrels)):
+            scores[name] = score_run(qrels, run, measures, name, ids)
+            continue
+        # Nothing shows whether it was given the other topics and found nothing, so both figures are given.
+        scores[f"{name}, all {len(qrels):,} judged topics"] = score_run(qrels, run, measures, name, ids)
+        with quietly():
+            scores[f"{name}, its own {len(own_qrels):,} topics"] = score_run(own_qrels, run, measures, name, ids)
     (_show_json if options.json else _show_table)(scores, list(qrels) if options.per_topic else [])
 
 
 def _compare(options: Namespace) -> None:
-    from clir.cli.comparisons import show_comparison
-    from clir.experiments.plain_runs import MEASURES, comparison_of
+    from clir.cli.comparisons import show_findings
+    from clir.experiments.plain_runs import MEASURES, Tests, findings_of
     from clir.experiments.tables import rows_of
     from clir.runs import named_runs
 
@@ -66,12 +83,12 @@ def _compare(options: Namespace) -> None:
     # The baseline need not be given twice.
     is_listed = not options.baseline or options.baseline in options.runs
     runs, how = named_runs([options.baseline] * (not is_listed) + options.runs), reading(settings_of(options))
-    measures, test = options.measure or MEASURES, options.test or "randomisation"
-    comparison = comparison_of(options.qrels, runs, measures, options.baseline, test, options.out, how)
+    tests = Tests(options.baseline, options.test or "randomisation", options.all_pairs)
+    findings = findings_of(options.qrels, options.topics, runs, options.measure or MEASURES, tests, options.out, how)
     if options.json:
-        say_json(list(rows_of(comparison)))
+        say_json(list(rows_of(findings.comparison)))
     else:
-        show_comparison(comparison)
+        show_findings(findings)
 
 
 def _show_json(runs: Mapping[str, Mapping[str, "Scores"]], topics: list[str]) -> None:
@@ -85,11 +102,21 @@ def _show_json(runs: Mapping[str, Mapping[str, "Scores"]], topics: list[str]) ->
 def _show_table(runs: Mapping[str, Mapping[str, "Scores"]], topics: list[str]) -> None:
     from clir.cli.display import show_table
 
+    names = list(dict.fromkeys(name for scores in runs.values() for name in scores))
     rows = []
     for run, scores in runs.items():
+        own = [scores.get(name) for name in names]
         for topic in topics:
-            values = (f"{of.by_topic[topic]:.4f}" if topic in of.by_topic else "-" for of in scores.values())
-            rows.append([run, topic, *values])
-        rows.append([run, *["all"] * bool(topics), *(f"{of.overall:.4f}" for of in scores.values())])
-    labels, names = ["run", *["topic"] * bool(topics)], list(next(iter(runs.values())))
+            values = [measure.by_topic.get(topic) if measure else None for measure in own]
+            if any(value is not None for value in values):
+                rows.append([run, topic, *map(_figure, values)])
+        overall = [_figure(measure.overall if measure else None) for measure in own]
+        rows.append([run, "all", *overall] if topics else [run, *overall])
+    labels = ["run", "topic"] if topics else ["run"]
     show_table([*labels, *names], rows, "<" * len(labels) + ">" * len(names))
+
+
+def _figure(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return str(value) if isinstance(value, int) else f"{value:.4f}"

@@ -1,7 +1,7 @@
 """Shows the results of a query, as text or as JSON."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from itertools import islice
 
@@ -23,7 +23,13 @@ _WORDS_NAMED = 10
 _FIELDS_SHOWN, _VALUE_CHARACTERS = 8, 120
 
 
-def show_results(results: Results, explain: bool = False, translator: Engine | None = None) -> None:
+def show_results(
+    results: Results,
+    explain: bool = False,
+    translator: Engine | None = None,
+    label_of: Callable[[str], str] | None = None,
+) -> None:
+    """`label_of` gives what to say beside a document's id."""
     hits = list(results)
     translated = [translation for translation in results.translations.values() if translation.is_translated]
     for translation in translated:
@@ -36,13 +42,17 @@ def show_results(results: Results, explain: bool = False, translator: Engine | N
     if remarks and hits:
         show()
     for hit in hits:
-        show_hit(hit, explain, _translated(hit, results, translator))
+        show_hit(hit, explain, _translated(hit, results, translator), label_of(hit.id) if label_of else "")
     _note_count(results)
 
 
-def show_hit(hit: Hit, explain: bool, translation: str = "") -> None:
-    label = ("  weak match" if hit.coverage < GOOD else "", "yellow")
-    show(Text.assemble(f"{hit.rank:>2}. ", (printable(hit.id), "bold"), f"  {hit.lang}  {hit.score:.5g}", label))
+def show_hit(hit: Hit, explain: bool, translation: str = "", label: str = "") -> None:
+    line = Text.assemble(f"{hit.rank or '-':>2}. ", (printable(hit.id), "bold"), f"  {hit.lang}  {hit.score:.5g}")
+    if hit.coverage < GOOD:
+        line.append("  weak match", "yellow")
+    if label:
+        line.append(f"  {label}", "bold green" if label.startswith("✓") else "red")
+    show(line)
     snippet = Text(printable(hit.snippet.text))
     for start, end in hit.snippet.matches:
         snippet.stylize("bold yellow", start, end)

@@ -185,9 +185,11 @@ def open_for_tables(options: Namespace, lang: str, to: str | None) -> "clir.Engi
     return clir.Engine.open("index", options.models, settings_of(options))
 
 
-def open_for_searching(options: Namespace) -> "clir.Engine":
+def open_for_searching(options: Namespace, settings: Mapping[str, object] | None = None) -> "clir.Engine":
+    """By default it has the settings of the command line."""
     from clir.cli.compiling_ahead import compile_ranking_meanwhile
     from clir.runtime.arguments import as_paths
 
-    compile_ranking_meanwhile(engine := open_engine(options), as_paths("index", options.index))
+    engine = open_engine(options) if settings is None else clir.Engine.open(options.index, options.models, settings)
+    compile_ranking_meanwhile(engine, as_paths("index", options.index))
     return engine

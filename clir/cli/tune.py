@@ -24,6 +24,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a setting and the values to try (repeatable; default: the weights of the methods in use)",
     )  # fmt: skip
     parser.add_argument("--folds", type=int, metavar="N", help="cross-validate (default: hold out the last third)")
+    parser.add_argument("--dev", metavar="FILE", help="fit only on these: a file of topics, or of their ids")
+    parser.add_argument("--test", metavar="FILE", help="report on these; either one alone leaves the rest to the other")
     parser.add_argument("--out", required=True, type=Path, metavar="FILE", help="where to write settings for --config")
     add_search(parser, k=1000)
 
@@ -34,11 +36,17 @@ def execute(options: Namespace) -> None:
     from clir.formats.output import check_destination
     from clir.formats.qrels import read_qrels
     from clir.formats.topics import read_topics
+    from clir.formats.topics.ids import has_only_ids, read_topic_ids
 
     given = settings_of(options)
     how = reading(given, options.lang)
     topics, qrels = read_topics(options.topics, options.fields, how), read_qrels(options.qrels, how)
-    check_destination(options.out, [options.topics, options.qrels, options.config])
+    split = {part: file for part, file in {"dev": options.dev, "test": options.test}.items() if file}
+    for file in split.values():
+        # Topics that only a file of the split has are searched too.
+        if not topics.keys() >= set(read_topic_ids(file, how)) and not has_only_ids(file, how):
+            topics = read_topics(file, options.fields, how) | topics
+    check_destination(options.out, [options.topics, options.qrels, options.config, *split.values()])
     # How these two files were read is no business of the commands that the result is given to.
     given = {key: value for key, value in given.items() if not key.startswith("input.")}
     engine = clir.Engine.open(options.index, options.models, given)
@@ -47,9 +55,17 @@ def execute(options: Namespace) -> None:
         for key, values in assignments(options.grid, "--grid").items()
     }
     tuned = clir.tune(
-        engine, topics, qrels, lang=options.lang, measure=options.measure, k=options.k, only=options.only,
-        grid=grid or None, folds=options.folds,
-    )  # fmt: skip
+        engine,
+        topics,
+        qrels,
+        lang=options.lang,
+        measure=options.measure,
+        k=options.k,
+        only=options.only,
+        grid=grid or None,
+        folds=options.folds,
+        split={part: read_topic_ids(file, how) for part, file in split.items()},
+    )
     write_config(options.out, given | dict(tuned.settings))
     rows = (
         [name, str(change.topics), f"{change.before:.4f}", f"{change.after:.4f}"]

@@ -46,6 +46,11 @@ def score_run(
     return scores
 
 
+def value_of(measure: str, grades: Mapping[str, int], ranked: Sequence[str]) -> float:
+    """Scores one topic's documents, the best first."""
+    return parse_measure(measure).of(_judged_hits(grades, ranked))
+
+
 def judged_among(qrels: Qrels, ids: Container[str]) -> Qrels:
     """The judgments of these documents, for the topics that one of them is relevant to."""
     kept = {topic: {doc: grade for doc, grade in docs.items() if doc in ids} for topic, docs in qrels.items()}
@@ -53,15 +58,17 @@ def judged_among(qrels: Qrels, ids: Container[str]) -> Qrels:
 
 
 def _judged(qrels: Qrels, ranked: Mapping[str, list[str]]) -> dict[str, Judged]:
-    judged = {}
-    for topic, grades in qrels.items():
-        docs = ranked.get(topic, [])
-        hits = [(rank, grades[doc]) for rank, doc in enumerate(docs, 1) if doc in grades]
-        judged[topic] = Judged(len(docs), hits, list(grades.values()))
-    return judged
+    return {topic: _judged_hits(grades, ranked.get(topic, [])) for topic, grades in qrels.items()}
+
+
+def _judged_hits(grades: Mapping[str, int], docs: Sequence[str]) -> Judged:
+    hits = [(rank, grades[doc]) for rank, doc in enumerate(docs, 1) if doc in grades]
+    return Judged(len(docs), hits, list(grades.values()))
 
 
 def _measured(measure: Measure, topics: Mapping[str, Judged]) -> Scores:
     by_topic = {topic: measure.of(judged) for topic, judged in topics.items()}
+    if measure.is_count:
+        by_topic = {topic: round(value) for topic, value in by_topic.items()}
     total = sum(by_topic.values())
     return Scores(total if measure.is_count else measure.from_mean(total / len(by_topic)), by_topic)

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from clir.errors import ClirError, abridged
 from clir.formats.qrels import Qrels
-from clir.runtime.logs import logger_of
+from clir.runtime.logs import logger_of, quietly
 
 log = logger_of(__name__)
 
@@ -15,6 +15,7 @@ Content = TypeVar("Content")
 
 # One number, with perhaps a DOI or letters around it: 051, C141, 141-AH, AR26, 10.2452/141-AH, a spreadsheet's 7.0.
 _NUMBERED = re.compile(r"(?:10\.\d+/)?([A-Za-z_-]*)0*(\d+)(?:\.0)?([A-Za-z_-]*)")
+_PLAINLY_MISSING = 0.1
 
 
 def align_topics(
@@ -28,11 +29,33 @@ def align_topics(
             f"{name} has no topic in common with the judgments: it has {abridged(list(run), 3)}, "
             f"and they have {abridged(list(qrels), 3)}. Check that the two belong together."
         )
-    if warn_of_missing and (missing := [topic for topic in qrels if not aligned.get(topic)]):
+    missing = [topic for topic in qrels if not aligned.get(topic)]
+    if warn_of_missing and is_partial(len(aligned), len(qrels)):
+        log.warning(
+            "%s: it has only %s of the %s judged topics. The others count as zero: %s. Search those too or, to leave "
+            "them out, name the topics to score with --topics FILE. The run's own file will do.",
+            name,
+            f"{len(aligned):,}",
+            f"{len(qrels):,}",
+            abridged([topic for topic in qrels if topic not in aligned], 5),
+        )
+    elif warn_of_missing and missing:
         log.warning("%s: judged topics with no hits, which count as zero: %s", name, abridged(missing))
     if unjudged := [topic for topic in run if renamed.get(topic, topic) not in qrels]:
         log.info("%s: topics with no judgments, which are left out: %s", name, abridged(unjudged))
     return aligned
+
+
+def judged_of(qrels: Qrels, run: Mapping[str, Content]) -> Qrels:
+    """Returns the judgments of only the topics that a run has."""
+    with quietly():
+        aligned = align_topics(qrels, run, "the run")
+    return {topic: grades for topic, grades in qrels.items() if topic in aligned}
+
+
+def is_partial(count: int, judged_count: int) -> bool:
+    """Tells whether a run with so many of the judged topics was plainly not meant to have them all."""
+    return judged_count - count >= max(_PLAINLY_MISSING * judged_count, 2)
 
 
 def matched_by_number(wanted: Iterable[str], topics: Iterable[str], name: str) -> dict[str, str]:

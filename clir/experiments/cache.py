@@ -33,7 +33,7 @@ class StageCache:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._was_run: dict[Path, bool] = {}
-        self.content_at = cache(_content_at)
+        self.content_at = cache(content_at)
 
     def content_of(self, file: Input) -> str:
         return self.content_at(str(file.source))
@@ -124,7 +124,7 @@ def _described(value: object) -> object:
     return sorted(value) if isinstance(value, frozenset) else vars(value)
 
 
-def _content_at(source: Source) -> str:
+def content_at(source: Source) -> str:
     """A URL or a dataset stands for its content, so that nothing is fetched just to find it unchanged."""
     if is_url(source) or is_dataset(source):
         return str(source)

@@ -6,11 +6,11 @@ from typing import Any
 
 from clir.errors import ClirError
 from clir.evaluation.names import single_measures
+from clir.experiments.findings import Compared
 from clir.experiments.output import carry_out
-from clir.experiments.plain_runs import MEASURES, comparison_of
-from clir.experiments.tables import rows_of
+from clir.experiments.plain_runs import MEASURES, Tests, findings_of
 from clir.formats.experiment import read_experiment
-from clir.formats.given import GivenValues
+from clir.formats.given import GivenIds, GivenValues
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source
 from clir.runs import Run, named_runs
@@ -27,8 +27,10 @@ def compare(
     settings: Mapping[str, object] | None = None,
     variants: Mapping[str, Mapping[str, object]] | None = None,
     yes: bool = False,
-) -> list[dict[str, Any]]:
+) -> Compared:
     """Carries out an experiment, as `clir compare` does. Returns the rows of its `table.csv`.
+
+    The list also has `effects`, `pairs` and `losses`, with the rows of those files. A notebook shows it as tables.
 
     Args:
         experiment: Its YAML file.
@@ -49,7 +51,7 @@ def compare(
     more = {str(name): dict(flatten(changes)) for name, changes in (variants or {}).items()}
     described = read_experiment(experiment, folder, overrides, single_measures, more)
     with agreeing(yes):
-        return list(rows_of(carry_out(described, as_path("out", out))[0]))
+        return Compared(carry_out(described, as_path("out", out))[0])
 
 
 def compare_runs(
@@ -59,16 +61,19 @@ def compare_runs(
     *,
     baseline: str | None = None,
     test: str = "randomisation",
+    all_pairs: bool = False,
+    topics: GivenIds | None = None,
     out: str | PathLike[str] | None = None,
     settings: Mapping[str, object] | None = None,
-) -> list[dict[str, Any]]:
+) -> Compared:
     """Sets finished runs of any systems against one of them, as `clir eval --baseline` does. Returns rows as `compare`.
 
     Args:
-        qrels: As for `evaluate`, and so are each run, `measures` and `settings`.
+        qrels: As for `evaluate`, and so are each run, `measures`, `topics` and `settings`.
         runs: By name. In a list, they go by their files.
         baseline: The name of one of them. By default, the first.
         test: "randomisation" or "t".
+        all_pairs: Whether to test every pair of runs too.
         out: A folder for the tables, as CSV, Markdown and LaTeX.
 
     Example:
@@ -80,4 +85,5 @@ def compare_runs(
     is_named = isinstance(given, Mapping) and bool(given) and not isinstance(given, Run)
     each = {str(name): run for name, run in given.items()} if is_named else named_runs(given)
     folder, how = None if out is None else as_path("out", out), ReadOptions.of(Settings.parse(settings))
-    return list(rows_of(comparison_of(qrels, each, as_texts("measures", measures), baseline, test, folder, how)))
+    tests = Tests(baseline, test, all_pairs)
+    return Compared(findings_of(qrels, topics, each, as_texts("measures", measures), tests, folder, how))

@@ -10,45 +10,97 @@ from filelock import FileLock, Timeout
 from clir.errors import ClirError
 from clir.evaluation.comparison import Comparison
 from clir.experiments.cache import StageCache
+from clir.experiments.findings import FURTHER_FILES, TABLE_FILES, Findings
+from clir.experiments.losses.stage import Loss, losses_of
 from clir.experiments.plan import Plan
+from clir.experiments.recording import digest_of_run, digests_of_files, folder_from, recorded_settings, versions
 from clir.experiments.report import render_report
 from clir.experiments.resources import Resources
 from clir.experiments.rows import Row, Rows
 from clir.experiments.stages import Stages
-from clir.experiments.table_files import TABLES, write_tables
+from clir.experiments.tasks import judged_in
 from clir.formats.config import write_config
 from clir.formats.experiment import Experiment
+from clir.formats.experiment.variants import Variant
 from clir.formats.output import write_text
+from clir.formats.record import COMPARE, Record
+from clir.runtime.logs import warning_once
+from clir.runtime.progress import overall_progress
 from clir.storage.atomic import remove_drafts
 from clir.storage.destinations import is_stream
+from clir.storage.manifest import MANIFEST
 
 REPORT = "report.html"
+RECORD = "record.yaml"
 
 _FOLDERS = "cache", "runs", "settings"
-# Lists the runs and settings that are clir's, and marks the folder as an experiment's.
+# Lists the runs, settings and tables that are clir's, and marks the folder as an experiment's.
 _LEDGER = ".clir-compare"
 
 
-def carry_out(experiment: Experiment, out: Path) -> tuple[Comparison, StageCache]:
-    plan = Plan.of(experiment)
-    with _claimed(out):
-        cache = StageCache(out / "cache")
-        resources = Resources(experiment, cache)
-        rows = Rows(plan, resources, Stages(experiment, cache, resources)).all()
-        systems = [row.as_system(experiment.measures) for row in rows]
-        comparison = Comparison(systems, experiment.baseline, experiment.test, _topics_counted(plan))
-        report = render_report(comparison, plan, rows, resources)
-        _write_runs(rows, out)
-        write_tables(comparison, out)
-        write_text(out / REPORT, [report])
-        if (most := experiment.settings.resources.cache_mb) is not None:
-            cache.trim(most)
-    return comparison, cache
+def carry_out(experiment: Experiment, out: Path) -> tuple[Findings, StageCache]:
+    with warning_once():
+        plan = Plan.of(experiment)
+        # The last step is the report.
+        steps = len(experiment.variants) + len(experiment.attributed) + 1
+        with _claimed(out), overall_progress("Comparing", steps) as advance:
+            cache = StageCache(out / "cache")
+            resources = Resources(experiment, cache)
+            rows = Rows(plan, resources, Stages(experiment, cache, resources)).all(advance)
+            losses: list[Loss] = []
+            for row in rows:
+                if row.variant.name in experiment.attributed:
+                    losses += losses_of(row, plan, resources, cache)
+                    advance(1)
+            findings = Findings(_comparison_of(rows, plan), losses)
+            report = render_report(findings, plan, rows, resources)
+            _write_files(rows, findings, _record_of(rows, experiment, cache, out), out)
+            write_text(out / REPORT, [report])
+            advance(1)
+            if experiment.settings.resources.cache_mb is not None:
+                cache.trim(experiment.settings.resources.cache_mb)
+    return findings, cache
+
+
+def _comparison_of(rows: Sequence[Row], plan: Plan) -> Comparison:
+    experiment = plan.experiment
+    return Comparison(
+        systems=[row.as_system(experiment.measures) for row in rows],
+        baseline=experiment.baseline,
+        test=experiment.test,
+        counted=_topics_counted(plan),
+        contrasts=experiment.contrasts,
+        tests_all_pairs=experiment.tests_all_pairs,
+    )
+
+
+def _record_of(rows: Sequence[Row], experiment: Experiment, cache: StageCache, out: Path) -> Record:
+    path, data, overrides, more = experiment.origin
+    inputs = {f"experiment {path}": cache.content_at(str(path))}
+    for file in experiment.inputs():
+        # A manifest has the checksums of a folder of models.
+        is_store = isinstance(file.source, Path) and (file.source / MANIFEST).exists()
+        inputs[f"file {file.source}"] = (
+            cache.content_at(Path(file.source, MANIFEST)) if is_store else cache.content_of(file)
+        )
+    return Record(
+        command=COMPARE,
+        folder=folder_from(out / RECORD),
+        arguments={"experiment": str(path)} | ({"data": str(data)} if data else {}),
+        settings=recorded_settings(experiment.settings.in_full()),
+        changes=overrides,
+        variants=more,
+        versions=versions(),
+        inputs=inputs | digests_of_files(variant.settings for variant in experiment.variants),
+        results={name: digest_of_run(run) for name, (run, _) in _runs_of(rows).items()},
+    )
 
 
 def _topics_counted(plan: Plan) -> str:
     absent = len({topic for task in plan.tasks for topic in task.absent})
     topics = len(plan.judged)
+    if plan.dev_tasks:
+        return f"{topics:,} test topics. Any tuning saw only the {len(judged_in(plan.dev_tasks)):,} development topics."
     if plan.experiment.sample:
         return f"A sample of {topics:,} topics, evenly spaced."
     if absent and plan.experiment.scores_only_given:
@@ -70,7 +122,9 @@ def _claimed(out: Path) -> Iterator[None]:
     if is_stream(out) or out.is_file():
         raise ClirError(f"{out} is a file. Give --out a folder.")
     if not (out / _LEDGER).exists():
-        if foreign := [out / name for name in (*_FOLDERS, *TABLES, REPORT) if (out / name).exists()]:
+        if foreign := [
+            out / name for name in (*_FOLDERS, *TABLE_FILES, *FURTHER_FILES, REPORT, RECORD) if (out / name).exists()
+        ]:
             raise ClirError(f"{foreign[0]} was not made by clir compare, which would replace it. Give another --out.")
         out.mkdir(parents=True, exist_ok=True)
         write_text(out / _LEDGER, ["[]"])
@@ -94,25 +148,37 @@ def _listed(out: Path) -> list[str]:
         listed = json.loads((out / _LEDGER).read_bytes())
     except ValueError:
         raise ClirError(f"{out / _LEDGER} is damaged. Give another --out.") from None
-    held = (path.relative_to(out).as_posix() for path in [*out.glob("runs/*"), *out.glob("settings/*")])
+    held = (
+        path.relative_to(out).as_posix() for path in [*out.glob("runs/*"), *out.glob("settings/*"), *out.glob("*.*")]
+    )
     return [name for name in held if isinstance(listed, list) and name in listed]
 
 
-def _write_runs(rows: Sequence[Row], out: Path) -> None:
-    """And the settings of those that are searches."""
-    runs = {
-        f"runs/{row.variant.slug}{f'.{column}' * (len(row.outcomes) > 1)}.txt": (outcome.run, row.variant)
-        for row in rows
-        for column, outcome in row.outcomes.items()
-    }
+def _runs_of(rows: Sequence[Row]) -> dict[str, tuple[Path, Variant]]:
+    """Returns each cached run, by the name that it is given in the experiment's folder."""
+    runs = {}
+    for row in rows:
+        for column, outcome in row.outcomes.items():
+            ending = f".{column}" if len(row.outcomes) > 1 else ""
+            runs[f"runs/{row.variant.slug}{ending}.txt"] = outcome.run, row.variant
+    return runs
+
+
+def _write_files(rows: Sequence[Row], findings: Findings, record: Record, out: Path) -> None:
+    """Writes the runs, the settings of those that are searches, the tables and the record."""
+    runs = _runs_of(rows)
+    tables = findings.files()
     searches = (row.variant.with_settings(row.fitted) for row in rows if row.variant.is_search)
     settings = {f"settings/{variant.slug}.yaml": variant for variant in searches}
     # The files of a variant that has been removed would pass for results of this experiment.
-    for name in set(_listed(out)) - {*runs, *settings}:
+    for name in set(_listed(out)) - {*runs, *settings, *tables}:
         (out / name).unlink()
-    write_text(out / _LEDGER, [json.dumps([*runs, *settings])])
+    write_text(out / _LEDGER, [json.dumps([*runs, *settings, *tables])])
     for name, (cached, variant) in runs.items():
         with cached.open(encoding="utf-8") as lines:
             write_text(out / name, (f"{line.rpartition(' ')[0]} {variant.slug}\n" for line in lines))
     for name, variant in settings.items():
         write_config(out / name, variant.settings.in_full())
+    for name, text in tables.items():
+        write_text(out / name, text)
+    record.write(out / RECORD)

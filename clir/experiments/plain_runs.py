@@ -1,15 +1,18 @@
 """Compares finished runs with nothing but their judgments, as an experiment compares its rows."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from clir.errors import ClirError, did_you_mean
+from clir.errors import ClirError, abridged, did_you_mean
 from clir.evaluation.comparison import Comparison, System
 from clir.evaluation.measures import score_run
 from clir.evaluation.significance import TESTS
-from clir.experiments.table_files import TABLES, write_tables
+from clir.evaluation.splits import only_of
+from clir.evaluation.topics import is_partial, judged_of
+from clir.experiments.findings import FURTHER_FILES, TABLE_FILES, Findings
 from clir.formats.experiment.variants import MERGED
-from clir.formats.given import GivenValues, is_source, qrels_from
+from clir.formats.given import GivenIds, GivenValues, ids_from, is_source, qrels_from
 from clir.formats.output import check_destination
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import check_readable
@@ -18,13 +21,29 @@ from clir.runs import Run, scores_of
 MEASURES = "MAP", "nDCG"
 
 
-def comparison_of(
-    qrels: GivenValues, runs: Mapping[str, Run | GivenValues], measures: Sequence[str], baseline: str | None, test: str,
-    out: Path | None, how: ReadOptions,
-) -> Comparison:  # fmt: skip
+@dataclass(frozen=True)
+class Tests:
+    """Says how runs are compared."""
+
+    baseline: str | None  # by default the first
+    test: str
+    all_pairs: bool
+
+
+def findings_of(
+    qrels: GivenValues,
+    topics: GivenIds | None,
+    runs: Mapping[str, Run | GivenValues],
+    measures: Sequence[str],
+    tests: Tests,
+    out: Path | None,
+    how: ReadOptions,
+) -> Findings:
     """Writes its tables into any folder `out`."""
+    baseline = tests.baseline
+    test = tests.test
     if baseline is not None and baseline not in runs:
-        advice = did_you_mean(str(baseline), runs) or f" Give one of {', '.join(runs)}."
+        advice = did_you_mean(str(baseline), runs) or f" Give one of {abridged(runs)}."
         raise ClirError(f"the baseline {baseline} is not among the runs.{advice}")
     if test not in TESTS:
         raise ClirError(f"the test cannot be {test!r}. Give one of {', '.join(TESTS)}.")
@@ -33,15 +52,24 @@ def comparison_of(
     check_readable(files := list(filter(is_source, (qrels, *runs.values()))))
     if out and out.is_file():
         raise ClirError(f"{out} is a file. Give --out a folder.")
-    for name in TABLES if out else ():
+    for name in (*TABLE_FILES, *FURTHER_FILES) if out else ():
         check_destination(Path(out or "", name), files)
-    grades, systems = qrels_from(qrels, how), []
+    grades = only_of(qrels_from(qrels, how), ids_from(topics, how))
+    systems = []
+    covered: set[str] = set()
     for name, run in runs.items():
-        scores = score_run(grades, scores_of(run, how), measures, name)
-        systems.append(System(name, {MERGED: {measure: of.by_topic for measure, of in scores.items()}}))
-    comparison = Comparison(
-        systems, systems[0].name if baseline is None else baseline, test, f"{len(grades):,} topics."
-    )
+        hits = scores_of(run, how)
+        scores = score_run(grades, hits, measures, name)
+        systems.append(System(name, {MERGED: {measure: own.by_topic for measure, own in scores.items()}}))
+        covered |= judged_of(grades, hits).keys()
+    counted = f"{len(grades):,} topics."
+    if is_partial(len(covered), len(grades)):
+        counted = (
+            f"The runs have only {len(covered):,} of the {len(grades):,} judged topics, and the others count as zero "
+            "in every figure. To leave those out, give --topics."
+        )
+    baseline = systems[0].name if baseline is None else baseline
+    findings = Findings(Comparison(systems, baseline, test, counted, tests_all_pairs=tests.all_pairs))
     if out:
-        write_tables(comparison, out)
-    return comparison
+        findings.write(out)
+    return findings

@@ -9,38 +9,42 @@ from clir.evaluation.cross_validation import Grid, check_folds
 from clir.experiments.documents import Catalogue
 from clir.experiments.finished_runs import read_finished
 from clir.experiments.searches import Searches
-from clir.experiments.tasks import Task, read_tasks
+from clir.experiments.tasks import Task, judged_in, read_tasks, split_tasks
 from clir.formats.experiment import Experiment
 from clir.formats.experiment.variants import Variant
 from clir.formats.runs import RunScores
 from clir.runs import fusion_settings
 from clir.runtime.model_names import located
+from clir.settings.methods import RETRIEVAL_MODELS
 from clir.tuning import default_grid
 
 
 @dataclass(frozen=True)
 class Plan:
     experiment: Experiment
-    tasks: Sequence[Task]
+    tasks: Sequence[Task]  # those that the tables report
+    dev_tasks: Sequence[Task]  # those that rows are tuned on, if the topics are split
     searches: Searches
     finished: Mapping[tuple[str, str], RunScores]  # by row and column
 
     @cached_property
     def judged(self) -> list[str]:
         """The topics that any task scores, in the order of their file."""
-        judged = {topic for task in self.tasks for topic in task.judged().values()}
-        return [topic for topic in self.tasks[0].topics if topic in judged]
+        return judged_in(self.tasks)
 
     @classmethod
     def of(cls, experiment: Experiment) -> "Plan":
         catalogue = Catalogue(experiment.collection, experiment.how)
         tasks = read_tasks(experiment, catalogue)
+        dev_tasks: list[Task] = []
+        if experiment.split:
+            dev_tasks, tasks = split_tasks(tasks, experiment.split, experiment)
         finished = {
             (row.name, task.column): read_finished(row, task, experiment, catalogue)
             for row in experiment.variants
             for task in (tasks if row.runs else ())
         }
-        plan = cls(experiment, tasks, Searches(experiment, catalogue), finished)
+        plan = cls(experiment, tasks, dev_tasks, Searches(experiment, catalogue), finished)
         for row in experiment.variants:
             with row.node.blamed():
                 plan._check(row)
@@ -49,15 +53,24 @@ class Plan:
     def _check(self, row: Variant) -> None:
         if row.fused:
             fusion_settings(row.changes, row.fused.values())
-        if row.tuning:
+        if row.tuning and not self.dev_tasks:
             check_folds(row.tuning.folds, len(self.judged))
         trials = [{key: value} for key, values in grid_of(row).items() for value in values]
         for variant in [row, *map(row.with_settings, trials)] * row.is_search:
-            for task in self.tasks:
+            for task in [*self.tasks, *(self.dev_tasks if row.tuning else ())]:
                 self.searches.of(variant, task)
             if variant.settings.rerank.method == "cross-encoder":
                 load_cross_encoder(located(variant.settings.rerank.model), variant.settings.resources)
 
 
 def grid_of(row: Variant) -> Grid:
-    return (row.tuning.grid or default_grid(row.settings.in_full())) if row.tuning else {}
+    """Leaves out the keys that the row's own grid fixes, and those of other retrieval models than its own."""
+    if not row.tuning:
+        return {}
+    grid = row.tuning.grid or default_grid(row.settings.in_full())
+    idle = set(row.changes) if row.grid is not None else set()
+    model = row.settings.retrieval.model
+    if isinstance(model, str) and "retrieval.model" not in grid:
+        of_any_model = {key for method in RETRIEVAL_MODELS.methods.values() for key in method.grid}
+        idle |= of_any_model - set(RETRIEVAL_MODELS.about(model).grid)
+    return {key: values for key, values in grid.items() if key not in idle}

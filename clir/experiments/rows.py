@@ -1,9 +1,11 @@
 """Carries out each row of an experiment: a search, a tuned search, a finished run or a fusion."""
 
+import logging
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 from statistics import median
 
 from clir.evaluation.comparison import System
@@ -12,7 +14,7 @@ from clir.evaluation.measures import judged_among
 from clir.experiments.plan import Plan, grid_of
 from clir.experiments.resources import Resources
 from clir.experiments.stages import Outcome, Stages
-from clir.experiments.tasks import Task
+from clir.experiments.tasks import Task, judged_in
 from clir.formats.experiment.variants import MERGED, Variant
 from clir.runs import Run, fusion_settings, merge_runs
 from clir.runtime.logs import quietly
@@ -26,7 +28,7 @@ class Row:
     # For each language that has topics of its own: its search alone by the variant, and that with those topics.
     translated_and_native: Sequence[tuple[Outcome, Outcome]] = ()
     folds: Sequence[Fold] = ()
-    fitted: Changes = field(default_factory=dict)  # on all the topics
+    fitted: Changes = field(default_factory=dict)  # on the development topics, or else on all
 
     def as_system(self, measures: Sequence[str]) -> System:
         """Its time is the median, which the loading of kernels in the first query does not move."""
@@ -35,7 +37,10 @@ class Row:
         for measure in measures:
             sums = [sum(both[at].value(measure) for both in self.translated_and_native) for at in (0, 1)]
             shares |= {measure: sums[0] / sums[1]} if sums[1] else {}
-        return System(self.variant.name, values, 1000 * median(self.seconds) if self.seconds else None, shares)
+        milliseconds = 1000 * median(self.seconds) if self.seconds else None
+        variant = self.variant
+        levels = {} if variant.grid is None else {key: str(level) for key, level in variant.changes.items()}
+        return System(variant.name, values, milliseconds, shares, variant.grid, levels)
 
     def language_shares(self) -> dict[str, float]:
         """Of the top hits of a merged search."""
@@ -43,9 +48,14 @@ class Row:
         return {lang: count / hits.total() for lang, count in hits.items()}
 
     def variant_for(self, topic: str) -> Variant:
-        """With the settings that the topic was searched with."""
-        fold = next((fold for fold in self.folds if topic in fold.topics), None)
-        return self.variant.with_settings(fold.settings) if fold else self.variant
+        """Returns it with the settings that the topic was searched with."""
+        changes = next((fold.settings for fold in self.folds if topic in fold.topics), self.fitted)
+        return self.variant.with_settings(changes)
+
+    def variants_for(self, topics: Sequence[str]) -> list[tuple[Variant, Sequence[str]]]:
+        """Groups some topics by the settings that they were searched with."""
+        groups = [[topic for topic in topics if topic in fold.topics] for fold in self.folds] or [list(topics)]
+        return [(self.variant_for(group[0]), group) for group in groups if group]
 
 
 class Rows:
@@ -53,15 +63,24 @@ class Rows:
         self._plan, self._resources, self._stages = plan, resources, stages
         self._variants, self._done = {row.name: row for row in plan.experiment.variants}, dict[str, Row]()
 
-    def all(self) -> list[Row]:
+    def all(self, advance: Callable[[int], None]) -> list[Row]:
+        """`advance` is told of each row that is done."""
         # Variants that translate alike run in a row, since only the latest translations are kept.
         groups = defaultdict[object, list[str]](list)
         for name, variant in self._variants.items():
-            of = variant.settings
-            groups[of.analysis, of.training, of.lexicon, of.lm, of.translation, id(variant.material.training)].append(
-                name
+            settings = variant.settings
+            of_tables = (
+                settings.analysis,
+                settings.training,
+                settings.lexicon,
+                settings.lm,
+                id(variant.material.training),
             )
-        rows = {name: self._row(name) for group in groups.values() for name in group}
+            groups[of_tables, settings.translation].append(name)
+        rows = {}
+        for name in chain(*groups.values()):
+            rows[name] = self._row(name)
+            advance(1)
         return [rows[name] for name in self._variants]
 
     def _row(self, name: str) -> Row:
@@ -85,8 +104,11 @@ class Rows:
     def _searched(self, variant: Variant) -> Row:
         outcomes, twins = self._outcomes(variant), []
         for task in self._alone(variant):
-            if native := self._plan.searches.native(task):
-                twins.append((self._outcome(variant, task), self._stages.searched(variant, native)))
+            native = self._plan.searches.native(task, task.column)
+            if native:
+                # One language alone often has no hit for a topic, which the merged search may well answer.
+                with quietly(logging.WARNING):
+                    twins.append((self._outcome(variant, task), self._stages.searched(variant, native)))
         return Row(variant, outcomes, [seconds for each in outcomes.values() for seconds in each.seconds], twins)
 
     def _alone(self, variant: Variant) -> list[Task]:
@@ -96,6 +118,9 @@ class Rows:
             return []
         if tasks[0].column != MERGED:
             return [task for task in tasks if task.column != MERGED]
+        # That takes a search for each language, which would be most of the work of a grid.
+        if variant.grid is not None:
+            return []
         langs = [
             lang for lang in tasks[0].doc_langs if lang in collection.topics and lang != self._plan.experiment.lang
         ]
@@ -120,18 +145,26 @@ class Rows:
         return self._stages.assembled(variant.name, task, causes, fuse)
 
     def _tuned(self, variant: Variant) -> Row:
-        """Each topic is searched with the settings that did best on the other folds, in all the columns together."""
+        """Tunes on the development topics. Without any, each topic has the best settings of the other folds."""
         assert variant.tuning
-        tasks, measure = self._plan.tasks, self._plan.experiment.measures[0]
+        tasks = self._plan.dev_tasks or self._plan.tasks
 
         def values_under(changes: Changes) -> dict[str, float]:
-            outcomes, sums = self._outcomes(variant.with_settings(changes)), defaultdict[str, float](float)
+            """All the columns count together."""
+            trial = variant.with_settings(changes)
+            sums = defaultdict[str, float](float)
             for task in tasks:
-                for judged, topic in task.judged().items():
-                    sums[topic] += outcomes[task.column].values[measure][judged] / len(task.qrels)
+                with quietly():
+                    search = self._plan.searches.of(trial, task)
+                for topic, value in self._stages.tried(trial, search).items():
+                    sums[topic] += value / len(task.qrels)
             return sums
 
         tuner = Tuner(grid_of(variant), values_under)
+        if self._plan.dev_tasks:
+            fitted = tuner.fit(judged_in(tasks))
+            return replace(self._searched(variant.with_settings(fitted)), variant=variant, fitted=fitted)
+
         folds = tuner.folds(self._plan.judged, variant.tuning.folds)
         trials = [self._outcomes(variant.with_settings(fold.settings)) for fold in folds]
 

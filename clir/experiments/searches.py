@@ -49,9 +49,9 @@ class Searches:
             _check_languages(variant, search)
         return search
 
-    def native(self, task: Task) -> Search | None:
-        """One language's search with the collection's own topics in it, if it has any."""
-        collection, lang = self._experiment.collection, task.column
+    def native(self, task: Task, lang: str) -> Search | None:
+        """Returns one language's search with the collection's own topics in it, if it has any."""
+        collection = self._experiment.collection
         if lang not in collection.topics or lang == self._experiment.lang:
             return None
         files = collection.topics[lang]

@@ -9,7 +9,7 @@ from typing import Any
 
 from clir.analysis.languages import resolve_language
 from clir.evaluation.comparison import Values
-from clir.evaluation.measures import score_run
+from clir.evaluation.measures import score_run, value_of
 from clir.evaluation.names import parse_measure
 from clir.experiments.cache import StageCache, key_of
 from clir.experiments.code_digests import digest_of
@@ -20,6 +20,7 @@ from clir.formats.experiment import Experiment
 from clir.formats.experiment.variants import Variant
 from clir.formats.runs import RunScores, read_run
 from clir.runs import Run
+from clir.runtime.threads import core_count
 from clir.settings import DECODER
 
 RECALL_LEVELS = [level / 10 for level in range(11)]
@@ -55,6 +56,25 @@ class Stages:
         return self._outcome(
             "search", key, what, search.task, lambda to: self._search(variant, search, to, translating)
         )
+
+    def tried(self, variant: Variant, search: Search) -> Mapping[str, float]:
+        """Returns the first measure of each judged topic. Tuning tries many settings, so it keeps and times no run."""
+        measure = self._experiment.measures[0]
+        task = search.task
+
+        def score() -> dict[str, float]:
+            engine = self._resources.engine(variant, search)
+            only = search.doc_langs
+            k = self._experiment.k
+            run = engine.run(
+                search.topics, lang=search.lang, only=only, k=k, threads=core_count(), translations=search.translations
+            )
+            judged = task.judged()
+            return {topic: value_of(measure, task.qrels[own], run[topic].ids) for own, topic in judged.items()}
+
+        key = key_of(digest_of("clir.evaluation.measures"), self._keys(variant, search)[1], task.qrels, measure)
+        values: dict[str, float] = self._cache.record("try", key, f"{variant.name}, {search}", score)
+        return values
 
     def assembled(self, name: str, task: Task, causes: object, make: Callable[[], Run]) -> Outcome:
         """Of a run that is made from others."""

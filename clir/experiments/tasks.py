@@ -1,19 +1,22 @@
 """Divides an experiment's collection into the columns of its table: each language alone, and all of them merged."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import combinations
 
 from clir.errors import ClirError
 from clir.evaluation.measures import judged_among
+from clir.evaluation.splits import WAYS_TO_SPLIT, split_as_named, split_evenly
 from clir.evaluation.topics import align_topics
 from clir.experiments.documents import Catalogue
 from clir.formats.collection import Input
-from clir.formats.experiment import ALONE, Experiment
+from clir.formats.experiment import ALONE, Experiment, GivenSplit
 from clir.formats.experiment.variants import MERGED
 from clir.formats.qrels import Qrels, read_qrels
 from clir.formats.reading.options import ReadOptions
 from clir.formats.topics import read_topics
+from clir.formats.topics.ids import read_topic_ids
 from clir.runtime.logs import quietly
 
 
@@ -30,6 +33,12 @@ class Task:
     def judged(self) -> dict[str, str]:
         """The id that each judged topic has among `topics`, by its id in the judgments."""
         return _judged(self.qrels, self.topics)
+
+    def of_topics(self, ids: Collection[str]) -> "Task | None":
+        """Keeps some of its topics, with only their judgments. Returns None if it judges none of those."""
+        qrels = {judged: self.qrels[judged] for judged, topic in self.judged().items() if topic in ids}
+        topics = {topic: text for topic, text in self.topics.items() if topic in ids}
+        return Task(self.column, self.doc_langs, topics, qrels) if qrels else None
 
 
 def _judged(qrels: Qrels, topics: Mapping[str, str]) -> dict[str, str]:
@@ -55,6 +64,26 @@ def read_tasks(experiment: Experiment, catalogue: Catalogue) -> list[Task]:
         langs = sorted(experiment.collection.documents) if column == MERGED else [column]
         tasks.append(Task(column, tuple(langs), topics, qrels, absent))
     return tasks
+
+
+def judged_in(tasks: Sequence[Task]) -> list[str]:
+    """Returns the topics that any task scores, in the order of their file."""
+    judged = {topic for task in tasks for topic in task.judged().values()}
+    return [topic for topic in tasks[0].topics if topic in judged]
+
+
+def split_tasks(tasks: Sequence[Task], given: GivenSplit, experiment: Experiment) -> tuple[list[Task], list[Task]]:
+    """Returns the tasks of the development topics, and those of the test topics."""
+    named = {}
+    for part, file in given.files.items():
+        with file.node.blamed():
+            named[part] = read_topic_ids(file.source, experiment.how)
+    # A sample lacks most of the topics that the files name.
+    with given.node.blamed(), quietly() if experiment.sample else nullcontext():
+        topics = judged_in(tasks)
+        split = split_as_named(topics, named) if named else split_evenly(topics, given.node.choice(WAYS_TO_SPLIT))
+    dev, test = ([own for task in tasks if (own := task.of_topics(set(ids)))] for ids in split)
+    return dev, test
 
 
 def _judgments(experiment: Experiment, topics: Mapping[str, str], catalogue: Catalogue) -> dict[str, Qrels]:

@@ -86,7 +86,7 @@ def read_collection(node: Node, data: Path | None, how: ReadOptions = PLAINLY) -
         topics,
         qrels,
         read_fields(entries["fields"]) if "fields" in entries else ("title",),
-        "prefix_ids" in entries and entries["prefix_ids"].choice(("true", "false")) == "true",
+        "prefix_ids" in entries and entries["prefix_ids"].switch(),
     )
 
 

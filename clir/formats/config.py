@@ -51,11 +51,19 @@ def checked_value(key: str, node: Node) -> str:
 
 
 def write_config(path: Path, settings: Mapping[str, object]) -> None:
-    write_text(path, [yaml.safe_dump({key: _written(value) for key, value in settings.items()})])
+    write_text(path, [yaml.safe_dump(as_written(settings))])
+
+
+def as_written(settings: Mapping[str, object]) -> dict[str, object]:
+    """Gives each value in its own type, so that a number that was typed as text is written as a number."""
+    parsed = Settings.parse(settings).in_full()
+    return {key: _written(parsed.get(key, value)) for key, value in settings.items()}
 
 
 def _written(value: object) -> object:
     """A function or a class that was given itself is written by its name."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return int(value)
     if isinstance(value, list) and any(map(callable, value)):
         return "+".join(str(_written(each)) for each in value)
     return str(Plugin(value, value)) if callable(value) else value

@@ -16,11 +16,13 @@ from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source, check_readable
 from clir.formats.runs import RunScores, read_run
 from clir.formats.topics import checked_topic_id, read_topics
+from clir.formats.topics.ids import read_topic_ids
 
 Id = str | int
 Other = TypeVar("Other")
 GivenPairs = Source | Mapping[str, str] | Iterable[Source | tuple[str, str]]
 GivenTopics = Source | Mapping[Any, str] | Iterable[tuple[Id, str]]
+GivenIds = Source | Iterable[Id]
 GivenValues = Source | Mapping[Any, Mapping[Any, float]]
 
 
@@ -48,6 +50,16 @@ def topics_from(given: object, how: ReadOptions, other_form: type[Other]) -> Map
             raise place.error(f"topic {topic} comes twice. Give each topic its own id.")
         topics[topic] = text if isinstance(text, other_form) else checked_text(text, place)
     return topics
+
+
+def ids_from(given: GivenIds | None, how: ReadOptions) -> list[str] | None:
+    if given is None:
+        return None
+    if is_source(given):
+        return read_topic_ids(given, how)
+    if not isinstance(given, Iterable):
+        raise ClirError(f"the topics cannot be {given!r:.60}. Give a file, or a list of ids.")
+    return [checked_id(topic, "topic", Place("topics", number, "item")) for number, topic in enumerate(given, 1)]
 
 
 def qrels_from(given: GivenValues, how: ReadOptions) -> Qrels:

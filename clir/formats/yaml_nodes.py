@@ -54,6 +54,9 @@ class Node:
             raise self.line.error(f"{self.name} cannot be {self.text()!r}. Give one of {', '.join(names)}.")
         return self.text().lower()
 
+    def switch(self) -> bool:
+        return self.choice(("true", "false")) == "true"
+
     def count(self) -> int:
         if not re.fullmatch(r"[1-9][0-9]{0,8}", self.text()):
             raise self.line.error(f"{self.name} cannot be {self.text()!r}. Give a whole number of at least 1.")

@@ -8,6 +8,7 @@ from contextvars import ContextVar
 
 _dropped_up_to = ContextVar("dropped_up_to", default=logging.NOTSET)
 _recorded = ContextVar[list[logging.LogRecord] | None]("recorded", default=None)
+_said = ContextVar[set[tuple[object, ...]] | None]("said", default=None)
 
 
 def logger_of(module: str) -> logging.Logger:
@@ -19,7 +20,30 @@ def logger_of(module: str) -> logging.Logger:
 def _is_wanted(record: logging.LogRecord) -> bool:
     if (records := _recorded.get()) is not None:
         records.append(record)
-    return records is None and record.levelno > _dropped_up_to.get()
+    return records is None and record.levelno > _dropped_up_to.get() and not _is_repeated(record)
+
+
+def _is_repeated(record: logging.LogRecord) -> bool:
+    """A warning that differs only in the name that it begins with counts as the same."""
+    said = _said.get()
+    if said is None or record.levelno < logging.WARNING:
+        return False
+    arguments = list(map(str, record.args or ()))
+    if str(record.msg).startswith("%s: "):
+        del arguments[0]
+    is_repeated = (record.msg, *arguments) in said
+    said.add((record.msg, *arguments))
+    return is_repeated
+
+
+@contextmanager
+def warning_once() -> Iterator[None]:
+    """Gives each warning of some work only the first time."""
+    token = _said.set(set())
+    try:
+        yield
+    finally:
+        _said.reset(token)
 
 
 @contextmanager

@@ -1,9 +1,14 @@
 """Progress bars on standard error, which stay off until the command line turns them on."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from importlib import import_module
+
+from clir.runtime.logs import quietly
+from clir.runtime.notebook import is_in_notebook
 
 _wanted = ContextVar("progress_wanted", default=False)
 
@@ -20,6 +25,32 @@ def showing_progress(wanted: bool) -> Iterator[None]:
 
 def is_shown() -> bool:
     return _wanted.get()
+
+
+@contextmanager
+def overall_progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
+    """Shows one bar for some long work, in a notebook too, in place of the bars and the notes of its parts."""
+    is_seen = is_shown() or is_in_notebook()
+    bar = _in_notebook(label, total) if is_in_notebook() else progress(label, total)
+    with bar as advance, showing_progress(False), quietly(logging.INFO if is_seen else logging.NOTSET):
+        yield advance
+
+
+@contextmanager
+def _in_notebook(label: str, total: int) -> Iterator[Callable[[int], None]]:
+    shows = import_module("IPython.display")
+    done = 0
+
+    def bar() -> dict[str, str]:
+        return {"text/html": f'{label} <progress value="{done}" max="{total}"></progress> {done}/{total}'}
+
+    def advance(amount: int) -> None:
+        nonlocal done
+        done += amount
+        shown.update(bar(), raw=True)
+
+    shown = shows.display(bar(), raw=True, display_id=True)
+    yield advance if shown else lambda amount: None
 
 
 @contextmanager

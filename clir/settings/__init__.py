@@ -179,6 +179,10 @@ class QuerySettings:
     syntax: bool = _setting(False, Switch())
 
 
+# The sources of translations that no table or user vouches for.
+GUESSES = "spelling", "respelling", "variant", "part", "paraphrase", "transliteration"
+
+
 @dataclass(frozen=True)
 class TranslationSettings:
     method: str = _choice("psq", "none", "best", "nbest", "pirkola", "documents")
@@ -198,6 +202,7 @@ class TranslationSettings:
     paraphrase_weight: float = _share(0.8)
     variant_weight: float = _share(0.5)
     transliterate: bool = _setting(True, Switch())
+    left_out: str | None = _setting(None, Sum(("table", "phrase", "archive", "pivot", *GUESSES)))
     # None means 0.02 for pirkola, and otherwise 0.
     min_probability: float | None = _share(None)
     top_k: int | None = _setting(None, Number(1, 10**9, whole=True))

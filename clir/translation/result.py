@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import InitVar, dataclass
 from functools import cached_property, partial
 
+from clir.runtime.notebook import html_table
+
 _MOST_SHOWN = 3
 _FAINTEST_SHOWN = 0.05
 
@@ -66,6 +68,13 @@ class Translation:
 
     def __reduce__(self) -> tuple[object, ...]:
         return Translation, (self.lang, self.route, self.words, self._reader and partial(tuple, self.readings))
+
+    def _repr_html_(self) -> str:
+        rows = []
+        for word in self.words:
+            for place, option in enumerate(word.alternatives):
+                rows.append(["" if place else word.word, option.word, option.source, option.written_weight])
+        return html_table([self.route[0], " → ".join(self.route[1:]), "source", "weight"], rows, 3)
 
     @property
     def is_translated(self) -> bool:

@@ -32,6 +32,7 @@ class Translator:
     def __init__(self, routes: Sequence[Route], settings: TranslationSettings, cache: WordCache) -> None:
         self.routes = routes
         self._settings = settings
+        self._left_out = [Source[name.upper()] for name in (settings.left_out or "").split("+") if name]
         self._expander = Expander(routes, settings, cache)
         self._disambiguator = Disambiguator([route.context for route in routes], settings)
         self._is_translated = np.array([route.context is not None for route in routes])
@@ -45,6 +46,8 @@ class Translator:
         # Words that the documents lack have negative terms, and are listed here to be shown.
         absent: list[Token] = []
         rows = self._expander.expand(lattice)
+        if self._left_out:
+            rows = rows.where(~np.isin(rows.sources, self._left_out))
         rows = pruned(rows, is_translated, self._settings)
         rows = in_collection(lattice.with_rows(rows), self.routes, absent)
         rows, is_pinned = self._overridden(rows, lattice.slot_langs, overrides, absent)

@@ -50,7 +50,7 @@ def test_pdflatex_compiles_the_tables_whatever_the_names(tmp_path, with_packages
         name: {topic: {"a": 1.5, "b": at} for topic in QRELS}
         for at, name in enumerate(NAMES[: 4 if with_packages else 5])
     }
-    compare_runs(QRELS, runs, ["MAP", "P@5"], out=tmp_path)
+    compare_runs(QRELS, runs, ["MAP", "P@5"], all_pairs=True, out=tmp_path)
     table = (tmp_path / "table.tex").read_text("utf-8")
     preamble = table.splitlines()[0].removeprefix("% Needs ") if with_packages else r"\usepackage{booktabs}"
     body = r"\begin{document}\input{table}\par\input{differences}\end{document}"

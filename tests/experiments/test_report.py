@@ -47,8 +47,8 @@ def test_the_report_works_offline_in_a_browser_and_shows_text_as_text(clir, writ
     assert ([url for url in requests if not url.startswith("data:")], complaints) == ([alone], [])
     assert page.title() == page.inner_text("h1") == page.inner_text("#changes summary") == HOSTILE
     assert f"cat {HOSTILE}" in page.locator("#changes .text").all_inner_texts()
-    # One chart of precision and recall, two sweeps, and the differences of six variants.
-    assert page.eval_on_selector_all("img", "images => images.map(image => image.naturalWidth > 0)") == [True] * 9
+    # One chart of precision and recall, two sweeps, two plots of effects, and the differences of six variants.
+    assert page.eval_on_selector_all("img", "images => images.map(image => image.naturalWidth > 0)") == [True] * 11
     assert page.locator("#shares tr").nth(1).inner_text().split() == ["baseline", "50.0%", "50.0%"]
     assert "猫" in page.locator("#changes [lang=zh]").all_inner_texts()
     # A name in Arabic runs from the right, with its closing bracket at the left end.

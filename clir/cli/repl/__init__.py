@@ -6,26 +6,41 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from clir.cli.messages import say_error
-from clir.cli.options import add_prefer, add_search, open_for_searching
+from clir.cli.options import add_prefer, add_search, open_for_searching, reading, settings_of
 from clir.errors import ClirError
 
 if TYPE_CHECKING:
+    from clir.cli.repl.judgments import Judgments
     from clir.cli.repl.session import Session
 
 SUMMARY = "search query after query, typed or piped"
-EXAMPLES = ("clir repl", "clir repl --lang en --only de,ru < queries.txt")
+EXAMPLES = (
+    "clir repl",
+    "clir repl --lang en --only de,ru < queries.txt",
+    "clir repl --topics topics.tsv --qrels qrels.txt",
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_search(parser, k=10, lang_required=False)
     add_prefer(parser)
+    parser.add_argument("--topics", metavar="FILE", help="topics to go through with :topic and :worst")
+    parser.add_argument("--fields", default="title", metavar="F,F", help="of each topic: title (default), desc, narr")
+    parser.add_argument("--qrels", metavar="FILE", help="their judgments")
 
 
 def execute(options: Namespace) -> None:
     from clir.cli.repl.commands import Quit, respond
     from clir.cli.repl.session import Session
 
-    session = Session(open_for_searching(options), options.lang, options.only, options.k, options.where)
+    judgments = _read_judgments(options)
+    engine = open_for_searching(options)
+    lang = options.lang
+    if judgments and not lang:
+        # Together the topics show their language, where one alone might not.
+        lang = engine.detect(" ".join(judgments.texts.values()))
+    session = Session(engine, lang, options.only, options.k, options.where)
+    session.judgments = judgments
     session.set_reader_langs(options.prefer or "")
     if not options.quiet:
         langs = ", ".join(session.doc_langs)
@@ -45,6 +60,19 @@ def execute(options: Namespace) -> None:
             if not typed:
                 raise
         print(flush=True)
+
+
+def _read_judgments(options: Namespace) -> "Judgments | None":
+    from clir.cli.repl.judgments import Judgments
+    from clir.formats.qrels import read_qrels
+    from clir.formats.topics import read_topics
+
+    if not (options.topics or options.qrels):
+        return None
+    if not (options.topics and options.qrels):
+        raise ClirError("topics need their judgments, and judgments their topics. Give both --topics and --qrels.")
+    how = reading(settings_of(options), *filter(None, [options.lang]))
+    return Judgments(read_topics(options.topics, options.fields, how), read_qrels(options.qrels, how))
 
 
 def _typed(session: "Session") -> Iterator[str]:

@@ -1,15 +1,16 @@
 """What the REPL does with a line: a query, or a command after a colon."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from inspect import signature
 from pathlib import Path
 
 from clir.cli.display import show, show_interlinear, show_table
-from clir.cli.hits import field_text, readable, show_hit, show_results
+from clir.cli.hits import field_text, readable
 from clir.cli.messages import printable
 from clir.cli.options import assignments
+from clir.cli.repl import topics
 from clir.cli.repl.session import Session
 from clir.contents import Document
 from clir.errors import ClirError, did_you_mean
@@ -19,6 +20,7 @@ from clir.settings import MAIN_KEYS
 
 # Not a shell's rules: an apostrophe or a backslash is part of a word.
 _ARGUMENT = re.compile(r'(?:"[^"]*"|\S)+')
+_OF_TOPICS = "topic", "missed", "why", "worst"
 _TRAINING_KEYS = "training.", "lexicon.", "induction.", "lm.", "input.", "resources."
 
 
@@ -27,12 +29,13 @@ class Quit(Exception):
 
 
 def respond(session: Session, line: str) -> None:
+    session.line = line
     if not line.startswith(":"):
         session.refresh()
         before, results = session.lang, session.search(line)
         if session.lang != before:
             show(f"The query is taken to be in {session.lang}. If it is not, type :lang {before}", style="dim")
-        show_results(results)
+        topics.show_page(session, results, line)
         if has_syntax(line) and not session.settings.query.syntax:
             show(
                 "Quotes, signs and operators were read as plain text. To have them obeyed, type :set query.syntax=true",
@@ -45,6 +48,9 @@ def respond(session: Session, line: str) -> None:
     name, *arguments = (argument.replace('"', "") for argument in _ARGUMENT.findall(printable(line)))
     name = name[1:]
     meant = [name] if name in COMMANDS else [known for known in COMMANDS if known.startswith(name)]
+    if len(meant) > 1:
+        # The commands of every session keep their short forms.
+        meant = [known for known in meant if known not in _OF_TOPICS]
     if len(meant) != 1:
         raise ClirError(f"unknown command :{name}.{did_you_mean(f':{name}', (f':{c}' for c in COMMANDS))} See :help.")
     command = COMMANDS[meant[0]]
@@ -59,13 +65,13 @@ def respond(session: Session, line: str) -> None:
 
 def _search_again(session: Session) -> None:
     if session.query is not None:
-        show_results(session.search(session.query))
+        topics.show_page(session, session.search(session.query), session.line)
 
 
 def _yes(session: Session) -> None:
     if not session.suggestion:
         raise ClirError("no correction has been offered for the last query.")
-    show_results(session.search(session.suggestion))
+    topics.show_page(session, session.search(session.suggestion), session.suggestion)
 
 
 def _lang(session: Session, lang: str) -> None:
@@ -90,7 +96,7 @@ def _where(session: Session, *words: str) -> None:
 
 
 def _next(session: Session) -> None:
-    show_results(session.next_page())
+    topics.show_page(session, session.next_page())
 
 
 def _k(session: Session, count: str) -> None:
@@ -104,11 +110,16 @@ def _set(session: Session, *words: str) -> None:
     if words in ((), ("all",)):
         _list_settings(session, lists_all=bool(words))
         return
-    changes = assignments(re.sub(r"\s*=\s*", "=", " ".join(words)).split(), ":set")
-    if fixed := [key for key in changes if key.startswith(_TRAINING_KEYS)]:
-        raise ClirError(f"{fixed[0]} plays no part in a search. Give it to `clir train` or `clir index`.")
-    session.set_settings(changes)
+    session.set_settings(_changes(words, ":set"))
     _search_again(session)
+
+
+def _changes(words: Sequence[str], command: str) -> dict[str, object]:
+    changes = assignments(re.sub(r"\s*=\s*", "=", " ".join(words)).split(), command)
+    fixed = [key for key in changes if key.startswith(_TRAINING_KEYS)]
+    if fixed:
+        raise ClirError(f"{fixed[0]} plays no part in a search. Give it to `clir train` or `clir index`.")
+    return changes
 
 
 def _list_settings(session: Session, lists_all: bool) -> None:
@@ -132,8 +143,10 @@ def _unset(session: Session, key: str) -> None:
     _search_again(session)
 
 
-def _explain(session: Session, rank: str) -> None:
-    show_hit(session.hit(rank), explain=True)
+def _compare(session: Session, setting: str, *more: str) -> None:
+    changes = _changes([setting, *more], ":compare")
+    named = " ".join(f"{key}={value}" for key, value in changes.items())
+    topics.side_by_side(session, session.engine.with_settings(changes), named)
 
 
 def _open(session: Session, name: str) -> None:
@@ -234,7 +247,8 @@ COMMANDS = {
     "next": Command(_next, "", "show the next page of hits"),
     "set": Command(_set, "[KEY=VALUE]...", "change settings, or list them"),
     "unset": Command(_unset, "KEY", "go back to a setting's default"),
-    "explain": Command(_explain, "N", "show what each word adds to hit N"),
+    "explain": Command(topics.explain, "N|ID", "show what each word adds to a hit, or to any document"),
+    "compare": Command(_compare, "KEY=VALUE...", "set the hits beside those of other settings"),
     "open": Command(_open, "N|ID", "show a whole document"),
     "translate": Command(_translate, "N|ID", "translate a document"),
     "gloss": Command(_gloss, "N|ID", "translate a document word by word"),
@@ -243,6 +257,10 @@ COMMANDS = {
     "pins": Command(_pins, "[FILE]", "list the pins and bans, or write the pins as a glossary"),
     "unpin": Command(_unpin, "[WORD]", "lift a word's pins and bans, or all"),
     "save": Command(_save, "FILE", "write every query's hits as a TREC run"),
+    "topic": Command(topics.topic, "[ID|off]", "search for a judged topic, or list how each step moved it"),
+    "missed": Command(topics.missed, "", "list the topic's relevant documents that are not on the first page"),
+    "why": Command(topics.why, "", "split what the topic loses among its causes"),
+    "worst": Command(topics.worst, "[N]", "list the N worst topics"),
     "help": Command(_help, "", "list the commands"),
     "quit": Command(_quit, "", "leave, as Ctrl-D does"),
 }

@@ -68,11 +68,13 @@ class _Completer(Completer):
         match line.split(" ")[0]:
             case command if command.startswith(":") and " " not in line:
                 options = [f":{name}" for name in COMMANDS]
-            case ":set" if "=" in start:
+            case ":set" | ":compare" if "=" in start:
                 key = start.partition("=")[0]
                 options = [f"{key}={choice}" for choice in choices_of(key)]
-            case ":set":
+            case ":set" | ":compare":
                 options = [f"{key}=" for key in KEYS]
+            case ":topic" if session.judgments:
+                options = list(session.judgments.qrels)
             case ":unset":
                 options = list(session.engine.settings)
             case ":only":

@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from clir import Document, Engine, Hit, Query, Results, Run
 from clir.analysis.languages import resolve_language
 from clir.cli.options import locale_languages
+from clir.cli.repl.judgments import DEPTH, Judgments
 from clir.errors import ClirError, did_you_mean
 from clir.formats.glossary import write_glossary
 from clir.formats.output import write_text
 from clir.runtime.arguments import at_least_one
+from clir.runtime.logs import quietly
+from clir.runtime.threads import core_count
 from clir.settings import Settings
 from clir.storage.destinations import is_stream
 
@@ -41,6 +44,8 @@ class Session:
         self.k = at_least_one("k", k)
         self.verdicts: list[Verdict] = []
         self.query: str | None = None
+        self.judgments: Judgments | None = None
+        self.line = ""  # the last that was typed
         self._reader_langs: list[str] = []
         self.suggestion: str | None = None
         self._results: dict[str, Results] = {}
@@ -94,13 +99,12 @@ class Session:
             lang = self.engine.detect(text, expected=self._expected) if self.detects else self.lang
             self.doc_langs, self.lang = self._searched(self.engine, lang, self.only, self.where), lang
             self._has_changed = False
-        pins, bans = dict[str, list[str]](), dict[str, list[str]]()
-        for each in self.verdicts:
-            if each.query_lang == self.lang and each.doc_lang in self.doc_langs:
-                (pins if each.pinned else bans).setdefault(each.word, []).append(f"{each.doc_lang}:{each.translation}")
-        query = Query(text, pins=pins, bans=bans)
-        results = self.engine.search(
-            query,
+        engine = self.engine
+        if self.judgments and self.judgments.topic is not None:
+            # Judgments name documents, so they are shown as a run has them.
+            engine = engine.with_settings({"merge.fold_translations": bool(self.settings.merge.fold_translations)})
+        results = engine.search(
+            self.as_query(text),
             lang=self._given_lang,
             k=self.k,
             only=self.only,
@@ -113,16 +117,54 @@ class Session:
         self.query, self._results[text] = text, Results(self._shown.values()) if offset else results
         return results
 
-    def next_page(self) -> Results:
+    def as_query(self, text: str) -> Query:
+        """Gives a text the pins and bans that hold for it."""
+        pins: dict[str, list[str]] = {}
+        bans: dict[str, list[str]] = {}
+        for verdict in self.verdicts:
+            if verdict.query_lang == self.lang and verdict.doc_lang in self.doc_langs:
+                rulings = pins if verdict.pinned else bans
+                rulings.setdefault(verdict.word, []).append(f"{verdict.doc_lang}:{verdict.translation}")
+        return Query(text, pins=pins, bans=bans)
+
+    @property
+    def last_query(self) -> str:
         if self.query is None:
             raise ClirError("there are no hits yet. Type a query first.")
-        return self.search(self.query, len(self._shown))
+        return self.query
+
+    def next_page(self) -> Results:
+        return self.search(self.last_query, len(self._shown))
+
+    def run(self, topics: Mapping[str, str], engine: Engine) -> Run:
+        """Searches as `clir run` would, with the session's languages, filter and pins."""
+        return self._run({topic: self.as_query(text) for topic, text in topics.items()}, engine)
+
+    def ranking(self, engine: Engine | None = None) -> Results:
+        """Returns all the hits that a run would have for the last query."""
+        return self.run({"last": self.last_query}, engine or self.engine)["last"]
+
+    def scored(self, ids: Sequence[str]) -> Results:
+        """Scores some documents for the last query, whether or not it finds them, if they are among those searched."""
+        held = [doc for doc in ids if any(doc in self.engine.index(lang) for lang in self.doc_langs)]
+        return self._run({"last": replace(self.as_query(self.last_query), candidates=held)}, self.engine)["last"]
+
+    def placed(self, doc_id: str) -> list[Hit]:
+        """Returns each document with this id as a hit of the last query. One that it does not find has the rank 0."""
+        ranking = self.ranking()
+        hits = [ranking[place] for place, other in enumerate(ranking.ids) if other == doc_id]
+        hits = hits or [replace(hit, rank=0) for hit in self.scored([doc_id])]
+        if not hits:
+            raise ClirError(
+                f"there is no hit {doc_id}, and no document that is searched has that id. "
+                f"Give a number from 1 to {len(self._shown)}, or an id."
+            )
+        return hits
+
+    def shows(self, rank: str) -> bool:
+        return rank in self._shown
 
     def hit(self, rank: str) -> Hit:
-        if not self._shown:
-            raise ClirError("there are no hits yet. Type a query first.")
-        if rank not in self._shown:
-            raise ClirError(f"there is no hit {rank}. Give a number from 1 to {len(self._shown)}.")
         return self._shown[rank]
 
     def documents(self, name: str) -> list[Document]:
@@ -176,6 +218,12 @@ class Session:
         wanted = self.settings.repl.did_you_mean
         self.suggestion = self.engine.suggest(query, lang=self.lang, only=self.doc_langs) if wanted else None
         return self.suggestion
+
+    def _run(self, queries: Mapping[str, Query], engine: Engine) -> Run:
+        with quietly():
+            return engine.run(
+                queries, lang=self.lang, k=DEPTH, only=self.doc_langs, where=self.where, threads=core_count()
+            )
 
     def _check_free(self, *paths: Path) -> None:
         """What this session has written under the first name may be written again."""

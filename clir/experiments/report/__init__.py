@@ -7,25 +7,27 @@ from importlib.resources import files
 import jinja2
 
 import clir
-from clir.evaluation.comparison import Comparison
+from clir.experiments.findings import Findings
+from clir.experiments.losses.tables import worst_of
 from clir.experiments.plan import Plan
 from clir.experiments.report.changes import most_changed
 from clir.experiments.report.charts import difference_bars
 from clir.experiments.report.curves import learning_curves, precision_curves, sweeps
+from clir.experiments.report.effects import interactions, main_effects
 from clir.experiments.report.failures import worst_topics
 from clir.experiments.report.inputs import own_inputs, shared_inputs
 from clir.experiments.report.inspection import Inspector
 from clir.experiments.resources import Resources
 from clir.experiments.rows import Row
 from clir.experiments.stages import TOP_HITS
-from clir.experiments.tables import legend_of, tables_of
 from clir.formats.experiment.variants import MERGED, name_of
 
 # Topics may hold these, and HTML may not.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
-def render_report(comparison: Comparison, plan: Plan, rows: Sequence[Row], resources: Resources) -> str:
+def render_report(findings: Findings, plan: Plan, rows: Sequence[Row], resources: Resources) -> str:
+    comparison = findings.comparison
     experiment, inspector = plan.experiment, Inspector(plan, resources)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     template = environment.from_string((files(__name__) / "report.html.jinja").read_text("utf-8"))
@@ -50,9 +52,16 @@ def render_report(comparison: Comparison, plan: Plan, rows: Sequence[Row], resou
         rows=rows,
         merged=[row for row in plain if is_merged and not row.folds],
         is_merged=is_merged,
-        tables=tables_of(comparison),
+        systems=findings.systems,
+        effects=findings.effects,
+        main_effects=list(main_effects(comparison)),
+        interactions=list(interactions(comparison)),
+        causes=findings.causes,
+        worst_by_cause={
+            name: worst_of([loss for loss in findings.losses if loss.variant == name], measure)
+            for name in experiment.attributed
+        },
         has_zeros=any(task.absent & task.qrels.keys() for task in plan.tasks),
-        legend=legend_of(comparison),
         curves=precision_curves(comparison, rows),
         sweeps=list(sweeps(comparison, rows)),
         learning=list(learning_curves(comparison, rows)),

@@ -40,6 +40,18 @@ def line_chart(
     return Chart(_as_data_url(axes), [entry for entry in legend if entry[0]])
 
 
+def level_chart(levels: Sequence[str], means: Floats, reaches: Floats, up: str, scale: tuple[float, float]) -> Chart:
+    """Draws each level's mean, with a bar that has its reach each way. The chart shows at least the `scale`."""
+    axes = _axes(3.6, 2.8, "", up)
+    places = np.arange(len(levels))
+    axes.errorbar(places, means, reaches, color=COLOURS[1], marker="o", capsize=4, linewidth=1.5)
+    is_slanted = sum(map(len, levels)) > 25
+    axes.set_xticks(places, levels, rotation=15 if is_slanted else 0)
+    margin = 0.08 * (scale[1] - scale[0]) or 0.01
+    axes.set(xlim=(-0.5, len(levels) - 0.5), ylim=(scale[0] - margin, scale[1] + margin))
+    return Chart(_as_data_url(axes), [])
+
+
 def difference_bars(differences: Floats, reach: float, measure: str) -> Chart:
     """Topics from the largest gain to the largest loss. `reach` keeps the scale of all variants the same."""
     axes = _axes(5.6, 2, "topics, from largest gain to largest loss", f"Δ {measure}")

@@ -14,6 +14,9 @@ from clir.experiments.tables import headings_of
 from clir.formats.experiment.variants import name_of
 from clir.settings import TrainingSettings
 
+# A larger grid is read from its effects.
+_MOST_LINES = 6
+
 
 class Plotted(NamedTuple):
     name: str
@@ -43,7 +46,7 @@ def sweeps(comparison: Comparison, rows: Sequence[Row]) -> Iterator[Plotted]:
             for variant in own:
                 others = {other: value for other, value in variant.changes.items() if other != key}
                 lines[name_of(others)].append(values[variant.name])
-            if len(ticks) > 1:
+            if len(ticks) > 1 and len(lines) <= _MOST_LINES:
                 yield Plotted(
                     key, line_chart(ticks, lines, key, comparison.measures[0], values[comparison.baseline.name])
                 )

@@ -1,19 +1,36 @@
 """Reads an experiment's YAML file, and finds every mistake that the file alone can show."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
-from clir.formats.collection import Collection, read_collection
+from clir.formats.collection import Collection, Input, read_collection
+from clir.formats.experiment.contrasts import Contrast, read_contrasts, steps_of_ablation
 from clir.formats.experiment.material import NATIVE, Material
-from clir.formats.experiment.variants import EXPERIMENT_KEYS, MERGED, Variant, VariantReader
+from clir.formats.experiment.variants import EXPERIMENT_KEYS, MERGED, Variant, VariantReader, named_row
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source
-from clir.formats.yaml_nodes import read_yaml
+from clir.formats.yaml_nodes import Node, read_yaml
 from clir.settings import Settings
 
 ALONE = "alone"
+
+
+class GivenSplit(NamedTuple):
+    """It has the files of `dev` and `test`, or of one of them, or else `node` names a way to split."""
+
+    node: Node
+    files: Mapping[str, Input]
+
+
+class Origin(NamedTuple):
+    """Holds the arguments that an experiment was read with."""
+
+    path: Source
+    data: Path | None
+    overrides: Mapping[str, object]
+    more: Mapping[str, Mapping[str, object]]
 
 
 @dataclass(frozen=True)
@@ -30,6 +47,11 @@ class Experiment:
     test: str
     k: int
     scores_only_given: bool  # and not all the topics that are judged
+    split: GivenSplit | None
+    contrasts: Sequence[Contrast]
+    tests_all_pairs: bool
+    attributed: Sequence[str]  # the rows whose losses are split among their causes
+    origin: Origin
 
     @property
     def lang(self) -> str:
@@ -40,6 +62,17 @@ class Experiment:
     def how(self) -> ReadOptions:
         """For all its files. The format and the fields are those of the documents."""
         return ReadOptions.of(self.settings)
+
+    def inputs(self) -> Iterator[Input]:
+        """Gives every file that it names. Some come several times."""
+        yield from self.collection.inputs()
+        for material in {
+            id(material): material for material in (self.material, *(row.material for row in self.variants))
+        }.values():
+            yield from material.inputs()
+        for variant in self.variants:
+            yield from variant.runs.values()
+        yield from self.split.files.values() if self.split else ()
 
 
 def read_experiment(
@@ -58,21 +91,46 @@ def read_experiment(
         with node.blamed():
             measures += measures_of(node.text())
     searches = [node.choice((ALONE, MERGED)) for node in entries["search"].items()] if "search" in entries else []
+    contrasts = read_contrasts(entries["contrasts"], variants) if "contrasts" in entries else []
     experiment = Experiment(
-        entries["title"].text() if "title" in entries else Path(path).stem,
-        collection,
-        reader.material,
-        reader.settings,
-        variants,
-        reader.baseline,
-        frozenset(searches or [MERGED if None in collection.qrels else ALONE]),
-        entries["sample"].count() if "sample" in entries else None,
-        list(dict.fromkeys(measures)) or ["MAP", "nDCG"],
-        entries["test"].choice(("randomisation", "t")) if "test" in entries else "randomisation",
-        entries["k"].count() if "k" in entries else 1000,
-        "score" in entries and entries["score"].choice(("judged", "given")) == "given",
+        title=entries["title"].text() if "title" in entries else Path(path).stem,
+        collection=collection,
+        material=reader.material,
+        settings=reader.settings,
+        variants=variants,
+        baseline=reader.baseline,
+        searches=frozenset(searches or [MERGED if None in collection.qrels else ALONE]),
+        sample=entries["sample"].count() if "sample" in entries else None,
+        measures=list(dict.fromkeys(measures)) or ["MAP", "nDCG"],
+        test=entries["test"].choice(("randomisation", "t")) if "test" in entries else "randomisation",
+        k=entries["k"].count() if "k" in entries else 1000,
+        scores_only_given="score" in entries and entries["score"].choice(("judged", "given")) == "given",
+        split=_read_split(entries["split"], data) if "split" in entries else None,
+        contrasts=[*steps_of_ablation(variants), *contrasts],
+        tests_all_pairs="all_pairs" in entries and entries["all_pairs"].switch(),
+        attributed=_read_attributed(entries["losses"], variants, reader.baseline) if "losses" in entries else (),
+        origin=Origin(path, data, overrides, more or {}),
     )
-    materials = {id(row.material): row.material.inputs() for row in variants}.values()
-    for file in chain(collection.inputs(), reader.material.inputs(), *materials, *(v.runs.values() for v in variants)):
+    for file in experiment.inputs():
         file.check()
     return experiment
+
+
+def _read_split(node: Node, data: Path | None) -> GivenSplit:
+    if node.is_text:
+        return GivenSplit(node, {})
+    files = {part: Input.at(file, data) for part, file in node.entries(("dev", "test")).items()}
+    if not files:
+        raise node.line.error("split names no topics. Write `split: {dev: FILE, test: FILE}`, or `split: alternate`.")
+    return GivenSplit(node, files)
+
+
+def _read_attributed(node: Node, variants: Sequence[Variant], baseline: str) -> list[str]:
+    if node.is_text and node.text().lower() in ("true", "false"):
+        rows = [variant for variant in variants if variant.name == baseline and node.switch()]
+    else:
+        rows = [named_row(name, variants) for name in node.items()]
+    for row in rows:
+        if not row.is_search or row.material.documents or row.settings.translation.method == "documents":
+            raise node.line.error(f"{row.name} is no search of the collection's own documents. Name a row that is.")
+    return [row.name for row in rows]

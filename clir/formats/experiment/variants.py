@@ -1,30 +1,34 @@
 """Reads the rows of an experiment: searches, tuned searches, finished runs and fusions."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from math import prod
 from pathlib import Path
 
 from clir.analysis.languages import resolve_language
-from clir.errors import ClirError, did_you_mean, over_limit
+from clir.errors import ClirError, abridged, did_you_mean, over_limit
 from clir.formats.collection import COLLECTION_KEYS, Collection, Input
 from clir.formats.config import checked_value, read_settings, setting_nodes
+from clir.formats.experiment.ablation import ablation_steps
 from clir.formats.experiment.material import MATERIAL_KEYS, SHARE, Material
 from clir.formats.reading.sources import check_readable
 from clir.formats.yaml_nodes import Node
 from clir.runtime.model_names import names_network
-from clir.settings import Settings
+from clir.settings import KEYS, Settings
 from clir.settings.rules import Number
 
 BASELINE, MERGED = "baseline", "merged"
 EXPERIMENT_KEYS = (
-    "title", "collection", "lang", "translations", "training", "models", BASELINE, "variants", "grid", "runs", "search",
-    "sample", "measures", "test", "k", "score",
-)  # fmt: skip
+    *("title", "collection", "lang", "translations", "training", "models"),
+    *(BASELINE, "variants", "grid", "ablation", "runs"),
+    *("search", "sample", "split", "k", "score"),
+    *("measures", "test", "contrasts", "all_pairs", "losses"),
+)
 
-_ROW_KEYS = *MATERIAL_KEYS, "fuse", "tune", "folds"
+_TUNING_KEYS = "tune", "folds"
+_ROW_KEYS = *MATERIAL_KEYS, "fuse", *_TUNING_KEYS
 _BASELINE_ONLY = "input.", "limits.", "resources."
 _FOLDS = 5
 _LONGEST_SLUG = 100
@@ -47,6 +51,7 @@ class Variant:
     changes: Mapping[str, object] = field(default_factory=dict)  # of settings, from the baseline
     slug: str = ""  # the name as it can be in a file's name
     grid: int | None = None  # the grid that it comes from
+    is_step: bool = False  # of the ablation
     tuning: Tuning | None = None
     fused: Mapping[str, float] = field(default_factory=dict)  # other rows, with their weights
     runs: Mapping[str, Input] = field(default_factory=dict)  # by language, or as MERGED
@@ -59,6 +64,14 @@ class Variant:
         with self.node.blamed():
             settings = Settings.parse(self.settings.in_full() | dict(changes))
         return replace(self, name=f"{self.name} {name_of(changes)}".rstrip(), settings=settings, tuning=None)
+
+
+def named_row(name: Node, variants: Sequence[Variant]) -> Variant:
+    rows = {variant.name: variant for variant in variants}
+    if name.text() not in rows:
+        advice = did_you_mean(name.text(), rows) or f" The rows are {abridged(rows)}."
+        raise name.line.error(f"no row is named {name.text()}.{advice}")
+    return rows[name.text()]
 
 
 def name_of(changes: Mapping[str, object]) -> str:
@@ -87,7 +100,7 @@ class VariantReader:
         """In the order of the file, and then `more`."""
         for changes in more.values():
             Settings.parse(self._shared | changes)  # no line of the file is to blame
-        readers = {"variants": self._variants, "grid": self._grids, "runs": self._runs}
+        readers = {"variants": self._variants, "grid": self._grids, "ablation": self._ablation, "runs": self._runs}
         rows = [row for key, node in self._entries.items() if key in readers for row in readers[key](node)]
         rows += [self._search(name, self._root, changes) for name, changes in more.items()]
         names = [row.name for row in rows]
@@ -118,13 +131,13 @@ class VariantReader:
         for name, node in variants.entries().items():
             entries = node.entries()
             for key, entry in entries.items():
-                _check_key(key, entry)
+                _check_key(key, entry, _ROW_KEYS)
             changes = _share_in(entries) | read_settings(node, _ROW_KEYS)
             if "fuse" in entries:
                 yield self._fusion(name, node, changes)
             else:
                 material = self.material.changed(entries, self._collection, self._data)
-                yield replace(self._search(name, node, changes), material=material, tuning=_read_tuning(entries))
+                yield replace(self._search(name, node, changes), material=material, tuning=self._tuning(entries))
 
     def _fusion(self, name: str, node: Node, changes: Mapping[str, object]) -> Variant:
         entries = node.entries()
@@ -143,11 +156,30 @@ class VariantReader:
     def _grids(self, grids: Node) -> Iterator[Variant]:
         count, most = 0, self.settings.limits.variants
         for number, grid in enumerate(grids.items()):
-            axes = _read_grid(grid)
+            for key, entry in grid.entries().items():
+                _check_key(key, entry, _TUNING_KEYS)
+            axes = _read_grid(grid, _TUNING_KEYS)
+            tuning = self._tuning(grid.entries(), axes)
             if (count := count + prod(map(len, axes.values()))) > most:
                 raise over_limit(f"{grid.line.place}: the grid has", "variants", most, "variants")
             for changes in (dict(zip(axes, values, strict=True)) for values in product(*axes.values()) if axes):
-                yield replace(self._search(name_of(changes), grid, changes), grid=number)
+                yield replace(self._search(name_of(changes), grid, changes), grid=number, tuning=tuning)
+
+    def _ablation(self, node: Node) -> Iterator[Variant]:
+        if node.switch():
+            yield from (replace(self._search(name, node, changes), is_step=True) for name, changes in ablation_steps())
+
+    def _tuning(self, entries: Mapping[str, Node], fixed: Container[str] = ()) -> Tuning | None:
+        """`fixed` are the keys that a grid varies."""
+        if "folds" in entries and "split" in self._entries:
+            raise entries["folds"].line.error(
+                "folds plays no part beside split, which tunes on its dev topics. Remove it."
+            )
+        tuning = _read_tuning(entries)
+        for key in (tuning.grid or ()) if tuning else ():
+            if key in fixed:
+                raise entries["tune"].line.error(f"{key} is both a factor of the grid and tuned. Keep one of them.")
+        return tuning
 
     def _runs(self, runs: Node) -> Iterator[Variant]:
         for name, node in runs.entries().items():
@@ -163,8 +195,12 @@ class VariantReader:
             yield Variant(name, node, self.material, self.settings, runs=files)
 
 
-def _check_key(key: str, node: Node) -> None:
+def _check_key(key: str, node: Node, own_keys: Sequence[str]) -> None:
+    """`own_keys` are those that may stand here beside settings."""
     first, _, rest = key.partition(".")
+    is_section = any(known.startswith(f"{first}.") for known in KEYS)
+    if not (rest or is_section or key in own_keys) and did_you_mean(key, own_keys):
+        raise node.line.error(f"unknown key {key}.{did_you_mean(key, own_keys)}")
     if first in MATERIAL_KEYS and rest and first != "training":
         raise node.line.error(f"{first} is no setting. Write it as in `{first}: {{{rest}: FILE}}`.")
     if first in (*EXPERIMENT_KEYS, *COLLECTION_KEYS) and first not in MATERIAL_KEYS:
@@ -183,8 +219,10 @@ def _share_in(entries: Mapping[str, Node]) -> dict[str, object]:
     return {f"training.{SHARE}": checked_value(f"training.{SHARE}", node)} if node else {}
 
 
-def _read_grid(grid: Node) -> dict[str, list[object]]:
-    return {key: [checked_value(key, item) for item in node.items()] for key, node in setting_nodes(grid).items()}
+def _read_grid(grid: Node, without: Container[str] = ()) -> dict[str, list[object]]:
+    return {
+        key: [checked_value(key, item) for item in node.items()] for key, node in setting_nodes(grid, without).items()
+    }
 
 
 def _read_tuning(entries: Mapping[str, Node]) -> Tuning | None:
@@ -196,7 +234,7 @@ def _read_tuning(entries: Mapping[str, Node]) -> Tuning | None:
     if folds < 2:
         raise entries["folds"].line.error("one fold would leave no topics to fit on. Give 2 or more.")
     if not node.is_mapping:
-        return Tuning(None, folds) if node.choice(("true", "false")) == "true" else None
+        return Tuning(None, folds) if node.switch() else None
     with node.blamed():
         _refuse_shared(grid := _read_grid(node))
     return Tuning(grid or None, folds)
@@ -214,7 +252,7 @@ def _check_fused(row: Variant, rows: Mapping[str, Variant], within: list[str]) -
         raise row.node.line.error(f"{row.name} is a fusion of itself. Fuse other rows.")
     for name in row.fused:
         if name not in rows:
-            advice = did_you_mean(name, rows) or f" The rows are {', '.join(rows)}."
+            advice = did_you_mean(name, rows) or f" The rows are {abridged(rows)}."
             raise row.node.line.error(f"no row is named {name}.{advice}")
         _check_fused(rows[name], rows, [*within, row.name])
 

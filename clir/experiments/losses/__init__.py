@@ -1,0 +1,1 @@
+"""Splits each topic's shortfall among its causes, by mending one cause after another and searching again."""

@@ -1,0 +1,51 @@
+"""Makes the HTML that a notebook shows. Every string is escaped, unless it is `Markup` that was made here."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from html import escape
+
+# A notebook would otherwise set whatever stands between two dollar signs as mathematics.
+_NO_MATHEMATICS = 'class="tex2jax_ignore mathjax_ignore"'
+
+
+class Markup(str):
+    """Holds HTML whose text has been escaped already."""
+
+    __slots__ = ()
+
+
+def is_in_notebook() -> bool:
+    return "ipykernel" in sys.modules
+
+
+def html_table(header: Sequence[str], rows: Iterable[Sequence[str]], labels: int) -> str:
+    """The first `labels` columns hold text, and the others figures."""
+
+    def line(tag: str, cells: Sequence[str]) -> str:
+        parts = []
+        for column, cell in enumerate(cells):
+            side = "start" if column < labels else "right"
+            parts.append(
+                f'<{tag} dir="{"auto" if column < labels else "ltr"}" style="text-align: {side}">{_html(cell)}</{tag}>'
+            )
+        return f"<tr>{''.join(parts)}</tr>"
+
+    body = "".join(line("td", row) for row in rows)
+    return f"<table {_NO_MATHEMATICS}><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
+
+
+def html_paragraph(text: str) -> str:
+    return f"<p {_NO_MATHEMATICS}>{escape(text)}</p>"
+
+
+def with_marks(text: str, spans: Iterable[tuple[int, int]]) -> Markup:
+    parts = []
+    done = 0
+    for start, end in spans:
+        parts += [escape(text[done:start]), f"<mark>{escape(text[start:end])}</mark>"]
+        done = end
+    return Markup("".join(parts) + escape(text[done:]))
+
+
+def _html(cell: str) -> str:
+    return cell if isinstance(cell, Markup) else escape(cell)
