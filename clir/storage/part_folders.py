@@ -20,7 +20,12 @@ _MARK = ".changing"
 
 def part_folders(store: Path) -> Iterator[Path]:
     """A folder that has a part's name but other files in it is the user's."""
-    for path in sorted(store.glob("*.*")):
+    try:
+        paths = sorted(store.glob("*.*"))
+    except FileNotFoundError:
+        # A first writer that fails removes the folder that it made.
+        return
+    for path in paths:
         if PART_FOLDER.fullmatch(path.name) and not path.is_symlink():
             try:
                 names = [file.name for file in path.iterdir()]
