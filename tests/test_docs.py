@@ -63,7 +63,9 @@ def test_the_tutorial_works_and_so_do_the_references_that_build_on_it(follow):
     used += page("docs/server.md").replace("$ ", "")
     assert [command.prog for command in build_parser()[1] if not re.search(rf"(?m)^{command.prog}\s", used)] == []
     assert " 1. de1" in follow("docs/tables.md")['clir search "banks" --lang en --glossary terms.csv']
-    assert "retrieval.lambda=0.8" in follow("docs/experiments.md")["clir compare smoothing.yaml --out smoothing"]
+    assert re.search(
+        r"jelinek-mercer +0.8", follow("docs/experiments.md")["clir compare smoothing.yaml --out smoothing"]
+    )
 
 
 def test_the_course_shows_what_its_commands_print(follow):

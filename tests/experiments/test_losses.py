@@ -62,7 +62,8 @@ def test_each_fault_is_named_rightly(losses):
     found = losses(has_native=True)
     assert [loss.cause for loss in found.values()] == list(TOPICS)
     assert found["no translation"].culprits == {"no translation": ["hedgehog"]}
-    assert found["wrong sense"].pins == {"bank": ["de:Ufer"]}
+    assert found["wrong sense"].culprits == {"wrong sense": ["bank"]}
+    assert losses(has_native=False)["wrong sense"].pins == {"bank": ["de:Ufer"]}
 
 
 @pytest.mark.parametrize("has_native", [True, False])

@@ -104,7 +104,9 @@ def test_a_deleted_word_is_induced_no_more_and_general_words_stay(induce):
         "Brücke",
         "Regen",
     }
-    assert (engine.complete("We", lang="de"), engine.complete("we", lang="en")) == ([], ["weir"])
+    # "weir" would no longer lead to a hit.
+    assert (engine.complete("We", lang="de"), engine.complete("we", lang="en")) == ([], [])
+    assert engine.complete("ri", lang="en") == ["river"]
 
 
 def test_a_language_that_is_not_indexed_is_refused(induce):

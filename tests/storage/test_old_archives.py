@@ -101,6 +101,8 @@ def test_models_that_format_2_mined_offer_no_deleted_word(stored, clir):
     assert sum(answers()) >= 6
     delete_documents(["en0", "de0"])
     assert not any(answers())
+    # A word of the dictionary is offered once it leads to a hit.
+    build_index({"new": "Fischotter"}, lang="de", append=True)
     engine = Engine.open("index", "models")
     assert (engine.complete("ott", lang="en"), engine.complete("Bor", lang="de")) == (["otter"], ["Boris"])
 
