@@ -215,8 +215,9 @@ def history(closed, killing_the_reader, caplog, models):
 
         def check(self):
             engine = Engine.open(self.index, models)
+            unfolded = engine.with_settings({"merge.fold_translations": False})
             for name in self.expected():
-                hits = engine.search(name, lang="en", k=4)
+                hits = unfolded.search(name, lang="en", k=4)
                 assert sorted(hit.lang for hit in hits if name in hit.text) == ["de", "en"], name
             said = [list(engine.index(lang).terms()) for lang in SENTENCES]
             for lang, other in ("en", "de"), ("de", "en"):

@@ -14,7 +14,9 @@ from pathlib import Path
 
 import pytest
 
+from clir import Engine
 from clir.cli import build_parser, main
+from clir.storage.manifest import EDITIONS
 from clir.storage.store import Store
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and signals")
@@ -45,7 +47,7 @@ def work(tmp_path, write, clir, monkeypatch, small_segments):
     write("work/new.yaml", EXPERIMENT % "added: {retrieval.mu: 9}")
     monkeypatch.chdir(tmp_path / "work")
     # Drawing the report takes a second, and this runs it hundreds of times.
-    monkeypatch.setattr("clir.experiments.output.render_report", lambda comparison, *_: comparison.systems[1].name)
+    monkeypatch.setattr("clir.experiments.output.render_report", lambda found, *_: found.comparison.systems[1].name)
     monkeypatch.setattr("clir.cli.build_parser", cache(build_parser))
     # It is still a step to stop at, but only a loss of power would show what it does.
     monkeypatch.setattr(os, "fsync", lambda descriptor: None)
@@ -166,6 +168,9 @@ def test_a_stop_at_any_step_leaves_the_old_state_or_the_new_and_the_next_command
         state = visible()
         if command == "compare":  # its files are replaced one by one
             assert all(state.get(name) in (before.get(name), after.get(name)) for name in {*state, *before}), step
+        elif command == "sync" and state == after | {EDITIONS: before[EDITIONS]}:
+            # Editions are stored just after the documents, which are searched unfolded until then.
+            assert Engine.open("index").search("dog", lang="en", only="en").ids == ["b"], step
         else:
             assert state in (before, after), step
         seen.add(state == after)
