@@ -254,7 +254,10 @@ def test_a_hit_is_a_good_match_if_any_of_its_editions_is(engine):
 
 def test_a_translation_is_not_trusted_if_the_editions_in_the_query_s_language_lack_the_word(engine, tmp_path):
     """Text 1 has an English edition without the word, and text 7 has none."""
-    only_there = [next(iter(set(subject(n)).difference(*map(subject, set(range(9)) - {n})))) for n in (1, 7)]
+    only_there = []
+    for number in 1, 7:
+        own = set(subject(number)).difference(*map(subject, set(range(9)) - {number}))
+        only_there.append(min(word for word in own if word in text(number)))
     dictionary = dict(zip(["zebra", "yak"], map(DICTIONARY.get, only_there), strict=True))
     train(("en", "de"), dictionary=dictionary, lm=False, models=tmp_path / "models")
     misled = Engine.open(engine._assembly.folders.indexes, tmp_path / "models")
