@@ -46,6 +46,10 @@ def score_run(
     return scores
 
 
+def relevant_in(grades: Mapping[str, int]) -> list[str]:
+    return [doc for doc, grade in grades.items() if grade > 0]
+
+
 def value_of(measure: str, grades: Mapping[str, int], ranked: Sequence[str]) -> float:
     """Scores one topic's documents, the best first."""
     return parse_measure(measure).of(_judged_hits(grades, ranked))

@@ -13,7 +13,7 @@ from clir.experiments.cache import content_at, key_of
 from clir.formats.config import as_written
 from clir.formats.packed_models import models_folder
 from clir.formats.record import RUN, Record
-from clir.formats.runs import read_run
+from clir.formats.runs import read_own_run
 from clir.pairs.archive_tables import is_table
 from clir.runtime.model_names import names_network
 from clir.settings import Settings
@@ -65,12 +65,12 @@ def digests_of_files(every: Iterable[Settings]) -> dict[str, str]:
 
 def digests_by_topic(run: Path, topics: Iterable[str]) -> dict[str, str]:
     """They are of the order of the hits, since the last digits of a score may differ between processors."""
-    hits = read_run(run) if run.stat().st_size else {}
+    hits = read_own_run(run)
     return {topic: key_of(list(hits.get(topic, ())))[:_DIGITS_FOR_A_TOPIC] for topic in topics}
 
 
 def digest_of_run(run: Path) -> str:
-    return key_of([(topic, list(hits)) for topic, hits in (read_run(run) if run.stat().st_size else {}).items()])
+    return key_of([(topic, list(hits)) for topic, hits in read_own_run(run).items()])
 
 
 def changes_of_conditions(old: Record, new: Record) -> Iterator[str]:

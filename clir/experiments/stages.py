@@ -18,7 +18,7 @@ from clir.experiments.searches import Search
 from clir.experiments.tasks import Task
 from clir.formats.experiment import Experiment
 from clir.formats.experiment.variants import Variant
-from clir.formats.runs import RunScores, read_run
+from clir.formats.runs import RunScores, read_own_run
 from clir.runs import Run
 from clir.runtime.threads import core_count
 from clir.settings import DECODER
@@ -40,7 +40,7 @@ class Outcome:
         return parse_measure(measure).from_mean(mean(self.values[measure].values()))
 
     def hits(self) -> RunScores:
-        return _hits_in(self.run)
+        return read_own_run(self.run)
 
 
 class Stages:
@@ -147,14 +147,10 @@ class Stages:
         return {"top_hits": top_hits, "seconds": seconds}
 
     def _score(self, run: Path, task: Task, what: str) -> dict[str, Any]:
-        hits = {topic: dict[str, float]() for topic in task.topics} | _hits_in(run)
+        hits = {topic: dict[str, float]() for topic in task.topics} | read_own_run(run)
         measures, curve = self._experiment.measures, [f"IPrec@{level}" for level in RECALL_LEVELS]
         scores = score_run(task.qrels, hits, [*measures, *curve], what)
         return {
             "values": {measure: scores[measure].by_topic for measure in measures},
             "precisions": [mean(scores[point].by_topic.values()) for point in curve],
         }
-
-
-def _hits_in(run: Path) -> RunScores:
-    return read_run(run) if run.stat().st_size else {}

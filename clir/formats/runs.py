@@ -140,3 +140,8 @@ def distinct_in_32_bits(scores: Sequence[float]) -> list[float]:
         elif rounded[at] >= rounded[at - 1] > -_LARGEST_IN_32_BITS:
             written[at] = rounded[at] = float(np.nextafter(np.float32(rounded[at - 1]), np.float32(-np.inf)))
     return written
+
+
+def read_own_run(path: Path) -> RunScores:
+    """Reads a run that clir wrote, which is empty if no topic had a hit."""
+    return read_run(path) if path.stat().st_size else {}

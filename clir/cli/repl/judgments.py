@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from clir.errors import ClirError, abridged, did_you_mean
-from clir.evaluation.measures import value_of
+from clir.evaluation.measures import relevant_in, value_of
 from clir.evaluation.topics import align_topics, matched_by_number
 from clir.formats.qrels import Qrels
 from clir.runtime.logs import quietly
@@ -46,7 +46,7 @@ class Judgments:
 
     @property
     def relevant(self) -> list[str]:
-        return [doc for doc, grade in self.grades.items() if grade > 0]
+        return relevant_in(self.grades)
 
     def named(self, name: str) -> str:
         """Returns the judged topic with this id, in whichever spelling."""

@@ -10,6 +10,7 @@ from clir.cli.hits import show_hit, show_results
 from clir.cli.repl.judgments import DEPTH, Figures, Judgments, Step
 from clir.cli.repl.session import Session
 from clir.errors import ClirError, abridged
+from clir.evaluation.measures import relevant_in
 from clir.evaluation.significance import TIE, t_test
 from clir.experiments.losses.attribution import Attribution
 from clir.results import Results
@@ -88,10 +89,10 @@ def worst(session: Session, count: str = str(_WORST_LISTED)) -> None:
     if not count.isdecimal() or len(count) > 9:
         raise ClirError(f"there cannot be {count} topics. Give a whole number.")
     figures = _of_all_topics(session, session.engine)
-    answerable = [topic for topic in figures if any(grade > 0 for grade in judgments.qrels[topic].values())]
+    answerable = [topic for topic in figures if relevant_in(judgments.qrels[topic])]
     rows = []
     for topic in sorted(answerable, key=lambda topic: figures[topic].ap)[: int(count)]:
-        relevant = sum(grade > 0 for grade in judgments.qrels[topic].values())
+        relevant = len(relevant_in(judgments.qrels[topic]))
         text = _shortened(judgments.texts[topic])
         rows.append([topic, f"{figures[topic].ap:.4f}", f"{figures[topic].found}/{relevant}", text])
     show_table(["topic", "AP", "found", "text"], rows, "<>><")

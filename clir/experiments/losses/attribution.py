@@ -16,7 +16,7 @@ from functools import cached_property
 
 from clir import Engine, Query
 from clir.evaluation.best_merge import best_merge
-from clir.evaluation.measures import judged_among, value_of
+from clir.evaluation.measures import judged_among, relevant_in, value_of
 from clir.evaluation.significance import TIE
 from clir.experiments.losses.mending import Mender, Mending
 from clir.formats.qrels import Qrels
@@ -105,7 +105,7 @@ class Attribution:
         for lang, qrels in self._relevant_by_lang.items():
             mender = Mender(self.engine, self.lang, lang)
             for topic, grades in qrels.items():
-                relevant = [doc for doc, grade in grades.items() if grade > 0]
+                relevant = relevant_in(grades)
                 mendings[topic][lang] = mender.mending(
                     self.topics[topic], relevant, self.native.get(lang, {}).get(topic)
                 )
@@ -128,12 +128,12 @@ class Attribution:
 
     def _value(self, topic: str, lists: _Lists) -> float:
         grades = self.qrels[topic]
-        relevant = {doc for doc, grade in grades.items() if grade > 0}
+        relevant = set(relevant_in(grades))
         return value_of(self.measure, grades, best_merge(lists[topic].values(), relevant)[: self.k])
 
     def _best_value(self, topic: str) -> float:
         grades = self.qrels[topic]
-        relevant = sorted((doc for doc in grades if grades[doc] > 0), key=lambda doc: -grades[doc])
+        relevant = sorted(relevant_in(grades), key=lambda doc: -grades[doc])
         return value_of(self.measure, grades, relevant[: self.k])
 
 
