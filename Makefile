@@ -22,11 +22,12 @@ test-slow: $(VENV)/.test
 test-neural: $(NEURAL_VENV)/.ready
 	$(NEURAL_VENV)/bin/pytest --timeout=1800 -m neural tests/neural tests/analysis/test_lemmas.py tests/test_docs.py
 
-lint: $(VENV)/.lint
+lint: $(VENV)/.lint node_modules/.ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 # Installs the wheel where the checkout cannot be seen, which shows any file or dependency that it lacks, and any
 # that would need a compiler. `make check-wheel PYTHON=python3.14` tries another Python.
@@ -61,7 +62,11 @@ lock:
 		--custom-compile-command 'make lock' --extra test --extra lint --output-file $(LOCK) pyproject.toml
 
 clean:
-	rm -rf $(VENV) $(NEURAL_VENV)
+	rm -rf $(VENV) $(NEURAL_VENV) node_modules
+
+node_modules/.ready: package-lock.json
+	npm ci --no-audit --no-fund
+	@touch $@
 
 $(VENV)/.base: pyproject.toml $(LOCK)
 	$(PYTHON) -m venv $(VENV)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from clir.analysis.matches import matches_in
+from clir.archive.places import has_original, place_in_original
 from clir.errors import ClirError
 from clir.formats.output import check_destination
 from clir.formats.tables.writing import TableEntry, write_psq, write_tsv
@@ -71,6 +72,11 @@ class IndexReader:
         return self._index.lang
 
     @property
+    def parts(self) -> int:
+        """How many of its documents are only parts of documents that are mainly in another language."""
+        return self._index.part_count
+
+    @property
     def ids(self) -> list[str]:
         """Of every document."""
         return list(self._index.ids)
@@ -93,6 +99,14 @@ class IndexReader:
         """The one with this id."""
         number = self._number(id)
         return Document(str(id), self.lang, self._index.text(number), self._index.fields(number))
+
+    def place(self, id: str | int) -> str | None:
+        """Returns where a document is in its file as a URL's fragment says it, such as `page=3`, or "" for the start.
+
+        It is None for a document of a kind that `Engine.original` never gives.
+        """
+        number = self._number(id)
+        return place_in_original(self._index, number) if has_original(self._index, number) else None
 
     def length(self, id: str | int) -> int:
         """The number of words in the document with this id."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from os import PathLike
 from threading import Lock
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from clir.analysis.languages import resolve_language
 from clir.contents import Document, IndexReader, TableReader
@@ -16,24 +16,30 @@ from clir.formats.given import GivenTopics, topics_from
 from clir.formats.output import check_destination, write_text
 from clir.formats.reading.options import ReadOptions
 from clir.formats.runs import check_tag
-from clir.index.links import languages_with
+from clir.index.filters import Condition, check_field
+from clir.index.restriction import Restriction
 from clir.language_models import LanguageModel
-from clir.legacy.archive_words import with_words_hidden
 from clir.lm.files import SavedModel
 from clir.pairs.decoding.decoder import Decoded
-from clir.results import Results
+from clir.results import GOOD, Results
 from clir.runs import Run
 from clir.runtime.arguments import as_path, as_paths, as_share, as_sources, as_text, as_texts, at_least, at_least_one
 from clir.runtime.logs import logger_of
 from clir.runtime.progress import progress
 from clir.runtime.threads import in_order
-from clir.search.assembly import Assembly, Languages
+from clir.search.assembly import Assembly, Folders, Languages
 from clir.search.batches import Request
 from clir.search.cluster_run import WORKERS, on_cluster
+from clir.search.context import Context, excerpts_of, with_sections, wording_of
 from clir.search.found import FoundHits
 from clir.search.query import Query, as_query
+from clir.search.relations import Related
+from clir.search.rendering import Rendering
 from clir.settings import flatten
 from clir.translation.result import Translation
+
+if TYPE_CHECKING:
+    from clir.archive.originals import Original
 
 log = logger_of(__name__)
 
@@ -41,6 +47,8 @@ Folder = str | PathLike[str]
 Conditions = str | Sequence[str]
 GivenQueries = GivenTopics | Mapping[str, str | Query] | Iterable[tuple[str, str | Query]]
 
+_HITS_FOR_CONTEXT = 30
+_SECTIONS_FOR_CONTEXT = 100
 # So that an older state never takes the place of a newer.
 _REFRESHING = Lock()
 
@@ -91,6 +99,29 @@ class Engine:
         """
         return Engine(self._assembly.under(self.settings | dict(flatten(settings))))
 
+    def restricted(self, where: Conditions, *others: Conditions) -> "Engine":
+        """Returns an engine that answers as if the index had only the documents that meet some conditions.
+
+        Unlike a search's `where`, this also holds for counts, completions, translations and all else. It takes about as
+        long as indexing the documents that are hidden, or those that are left if they are fewer.
+
+        Args:
+            where: A condition on the documents' fields, or several that must all hold.
+            others: Further conditions of the same kind. A document is kept if it meets any one argument.
+
+        Example:
+            >>> notes = [{"id": 1, "text": "Fluss", "team": "a"}, {"id": 2, "text": "Flut", "team": "b"}]
+            >>> _ = clir.build_index(notes, lang="de", index="my-index")
+            >>> clir.Engine.open("my-index").restricted("team=a").complete("Flu")
+            ['Fluss']
+        """
+        assembly = self._assembly
+        grants = tuple(tuple(as_texts("where", conditions)) for conditions in (where, *others))
+        for conditions in grants:
+            for text in conditions:
+                check_field(Condition.parse(text).name, assembly.indexes.values())
+        return Engine(assembly.within(assembly.restriction.narrowed(grants)))
+
     def refresh(self) -> bool:
         """Takes up what has been written to the index and the models since, and returns whether anything has.
 
@@ -121,7 +152,7 @@ class Engine:
         self.close()
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Engine.open, (*self._assembly.folders, self.settings)
+        return _opened_again, (self._assembly.folders, self.settings, self._assembly.restriction)
 
     @property
     def languages(self) -> tuple[str, ...]:
@@ -180,26 +211,46 @@ class Engine:
         """
         assembly = self._assembly
         skipped = at_least(0, "offset", offset)
-        query = assembly.resolved(as_query(text))
-        other_langs: dict[str, float] = {}
-        if lang is None:
-            (lang, _), *others = assembly.detector.likely(query.text, _languages("expected", expected)).items()
-            other_langs = dict(others)
-            # Where no table leads to a likely language, its documents are searched for the query as it is.
-            unreached = [
-                other for other in other_langs if other in assembly.indexes and not assembly.reaches(lang, other)
-            ]
-            query = replace(query, translations={**dict.fromkeys(unreached, query.words), **query.translations})
-        only = assembly.reachable(lang, query.translations) if only is None else only
-        request = replace(
-            _request(lang, only, at_least_one("k", k) + skipped, where),
-            is_run=False,
-            reader_langs=_languages("prefer", prefer),
-            other_langs=tuple(other_langs.items()),
-        )
+        query, request = self._personal(text, lang, only, at_least_one("k", k) + skipped, where, expected)
+        request = replace(request, reader_langs=_languages("prefer", prefer))
         if least_coverage is not None:
             request = replace(request, least_coverage=as_share("least_coverage", least_coverage))
         return Results._page(request.search(assembly, {"": query})[""], skipped)
+
+    def context(
+        self,
+        text: str,
+        *,
+        budget: int = 6000,
+        lang: str | None = None,
+        only: Languages = None,
+        where: Conditions = (),
+        least_coverage: float = GOOD,
+        expected: Languages = None,
+    ) -> Context:
+        """Returns the best distinct passages for a question, or none if nothing good was found.
+
+        Args:
+            text: The question. If it is long, its sentences that end in `?` count most.
+            budget: The most characters that the passages may have together.
+            least_coverage: How much of the question a hit must hold. The other arguments are as for `search`.
+
+        Example:
+            >>> context = engine.context("river bank flood", lang="en", only="de", budget=500)
+            >>> context.passages[0].id, engine.context("chocolate cake", lang="en").passages
+            ('de-01', ())
+        """
+        assembly = self._assembly
+        question = Query(wording_of(as_text("text", text)))
+        query, request = self._personal(question, lang, only, _HITS_FOR_CONTEXT, where, expected)
+        request = replace(request, least_coverage=as_share("least_coverage", least_coverage))
+        folded = Results(request.search(assembly, {"": query})[""])
+        hits = list(folded)
+        if any(other.is_section for hit in hits for other in hit.folded):
+            unfolded = replace(request, is_run=True, k=_SECTIONS_FOR_CONTEXT).search(assembly, {"": query})[""]
+            hits = with_sections(hits, Results(unfolded))
+        passages = excerpts_of(hits, at_least_one("budget", budget))
+        return Context(folded.query_lang, passages, folded.total, folded.unknown)
 
     def run(
         self,
@@ -332,14 +383,32 @@ class Engine:
             >>> engine.document("de-01").text[:21]
             'Nach drei Tagen Regen'
         """
-        langs = [lang] if lang else languages_with(self._assembly.indexes, str(id))
-        if len(langs) != 1:
-            raise ClirError(
-                f"the id {id} is in {', '.join(langs)}. Choose one with lang."
-                if langs
-                else f"no document has the id {id}. Give one that Engine.index(lang).ids has."
-            )
-        return self.index(langs[0]).document(id)
+        index, doc = self._assembly.locate(str(id), lang)
+        return Document(str(id), index.lang, index.text(doc), index.fields(doc))
+
+    def related(self, id: str | int, *, lang: str | None = None) -> Related:
+        """Returns the sections before and after a document in its file, and its other editions.
+
+        Example:
+            >>> engine.related("de-01").editions
+            ()
+        """
+        return self._assembly.relations.of(*self._assembly.locate(str(id), lang))
+
+    def original(self, id: str | int, *, lang: str | None = None) -> "Original":
+        """Opens the file, the member of a zip, the message or the attachment that a document was made from.
+
+        It is refused if it has changed since it was indexed, or holds anything that was deleted, excluded or hidden.
+
+        Example:
+            >>> with open("notes.txt", "w") as file:
+            ...     _ = file.write("Hochwasser")
+            >>> _ = clir.build_index("notes.txt", lang="de", index="my-index")
+            >>> with clir.Engine.open("my-index").original("notes").content as file:
+            ...     file.read()
+            b'Hochwasser'
+        """
+        return self._assembly.originals.of(*self._assembly.locate(str(id), lang))
 
     def index(self, lang: str) -> IndexReader:
         """The documents, terms and postings of one language.
@@ -409,7 +478,7 @@ class Engine:
         to = resolve_language(to)
         if to == analyser.lang:
             raise ClirError(f"the text is in {to} already. Give another language to gloss it in.")
-        return list(self._assembly.glosser.gloss(as_text("text", text), analyser, to))
+        return list(self._assembly.renderer.glosser.gloss(as_text("text", text), analyser, to))
 
     def decode(self, text: str, *, lang: str, to: str, n: int = 1) -> list[Decoded]:
         """The n best translations of a text, as whole sentences. The pair must be trained with `training.decoder`.
@@ -424,23 +493,50 @@ class Engine:
         to = resolve_language(to)
         if lang == to:
             raise ClirError(f"the text is in {to} already. Give another language to translate it into.")
-        models = self._assembly.models
-        text = as_text("text", text)
-        best = models.decoder(lang, to).translate(text, self._assembly.settings.decoder, at_least_one("n", n))
-        target = models.direction(lang, to).doc
-        if target.is_offered is None:
-            return best
-        hide = partial(with_words_hidden, offers=target.offers, original=text)
-        return [
-            replace(one, text=hide(one.text), phrases=tuple((phrase, hide(into)) for phrase, into in one.phrases))
-            for one in best
-        ]
+        return self._assembly.renderer.decode(as_text("text", text), lang, to, at_least_one("n", n))
+
+    def render(
+        self, texts: str | Sequence[str], *, lang: str, to: str, senses: Mapping[str, str] | None = None
+    ) -> list[Rendering]:
+        """Makes passages readable in another language, by the best means at hand. Code and numbers stay as they are.
+
+        Args:
+            texts: One passage or several.
+            lang: The language of their document.
+            to: The reader's language.
+            senses: For a gloss, what some terms mean here, such as the query words that they matched.
+
+        Example:
+            >>> engine.render("der Fluss in /etc/rivers", lang="de", to="en")[0].gloss
+            (('Fluss', 'river'), ('/etc/rivers', '/etc/rivers'))
+        """
+        passages = as_texts("texts", texts)
+        return self._assembly.renderer.render(passages, resolve_language(lang), resolve_language(to), senses or {})
 
     @property
     def _assembly(self) -> Assembly:
         if self._opened is None:
             raise ClirError("this engine has been closed. Open another with Engine.open.")
         return self._opened
+
+    def _personal(
+        self, text: str | Query, lang: str | None, only: Languages, k: int, where: Conditions, expected: Languages
+    ) -> tuple[Query, Request]:
+        """Returns a person's query and what is asked for it, with its language detected if need be."""
+        assembly = self._assembly
+        query = self._query(text)
+        other_langs: dict[str, float] = {}
+        if lang is None:
+            (lang, _), *others = assembly.detector.likely(query.text, _languages("expected", expected)).items()
+            other_langs = dict(others)
+            # Where no table leads to a likely language, its documents are searched for the query as it is.
+            unreached = [
+                other for other in other_langs if other in assembly.indexes and not assembly.reaches(lang, other)
+            ]
+            query = replace(query, translations={**dict.fromkeys(unreached, query.words), **query.translations})
+        if only is None:
+            only = assembly.reachable(lang, query.translations)
+        return query, replace(_request(lang, only, k, where), is_run=False, other_langs=tuple(other_langs.items()))
 
     def _query(self, given: object) -> Query:
         return self._assembly.resolved(as_query(given))
@@ -463,6 +559,10 @@ class Engine:
             for topic, text in texts.items():
                 queries[topic] = replace(queries[topic], translations={**queries[topic].translations, to: text})
         return queries
+
+
+def _opened_again(folders: Folders, settings: Mapping[str, object], restriction: Restriction) -> Engine:
+    return Engine(Assembly.open(*folders, settings, restriction))
 
 
 def _request(lang: str, only: Languages, k: int, where: Conditions) -> Request:

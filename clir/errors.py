@@ -19,6 +19,10 @@ class MissingExtra(ClirError):
     """The same command may succeed once a package is installed."""
 
 
+class NoOriginal(ClirError):
+    """A document's file cannot be given out."""
+
+
 class NoTable(ClirError):
     """`cause` names only the languages, where the message also names the folder of models."""
 

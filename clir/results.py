@@ -9,16 +9,17 @@ from clir.errors import ClirError, import_extra
 from clir.formats.given import scores_from
 from clir.formats.runs import best_first
 from clir.retrieval.coverage import GOOD
-from clir.runtime.arguments import as_texts, at_least_one
+from clir.retrieval.explanation import Match, WordScore
+from clir.runtime.arguments import as_text, as_texts, at_least_one
 from clir.runtime.notebook import html_paragraph, html_table, with_marks
 from clir.search.found import FoundHits, ListedHits
-from clir.search.hits import Explanation, Hit
+from clir.search.hits import Edition, Explanation, Hit
 from clir.translation.result import Translation
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["GOOD", "Explanation", "GivenHits", "Hit", "Results"]
+__all__ = ["GOOD", "Edition", "Explanation", "GivenHits", "Hit", "Match", "Results", "WordScore"]
 
 GivenHits = Mapping[Any, float] | Iterable[Hit]
 
@@ -103,9 +104,14 @@ class Results(Sequence[Hit]):
             >>> clir.Engine.open("my-index").search("Fluss").facets("date")
             {'date': {'2020': 2, '2021': 1}}
         """
-        if not isinstance(self._hits, FoundHits):
-            raise ClirError("these results were built or pickled, and have no index to count in. Search again.")
-        return self._hits.facets(as_texts("fields", fields), at_least_one("most", most))
+        return self._searched().facets(as_texts("fields", fields), at_least_one("most", most))
+
+    def folders(self, within: str = "", *, most: int = 30) -> dict[str, int]:
+        """Returns the folders in one, or at the top of the archive, with the good matches in and beneath each.
+
+        A count is the `total` that `where="path=FOLDER/*"` would leave.
+        """
+        return self._searched().folders(as_text("within", within).strip("/"), at_least_one("most", most))
 
     @property
     def query_lang(self) -> str:
@@ -132,6 +138,11 @@ class Results(Sequence[Hit]):
         }
         frame: DataFrame = import_extra("pandas", "pandas", "a DataFrame").DataFrame(columns)
         return frame
+
+    def _searched(self) -> FoundHits:
+        if not isinstance(self._hits, FoundHits):
+            raise ClirError("these results were built or pickled, and have no index to count in. Search again.")
+        return self._hits
 
     def __len__(self) -> int:
         return max(len(self._hits) - self._offset, 0)

@@ -14,7 +14,7 @@ from clir.errors import ClirError, UnfitStore
 from clir.index.sources import Deletion, FileNote, Source
 from clir.legacy.file_notes import sources_and_notes
 from clir.storage.manifest import CATALOGUE
-from clir.storage.store import Entries, Store
+from clir.storage.store import Entries, Part, Store
 
 # The lock of a writer that looks at every language. No language has this code.
 WHOLE_INDEX = "archive"
@@ -33,17 +33,22 @@ class Catalogue:
     def of(cls, store: Store) -> "Catalogue":
         try:
             part = store.open(CATALOGUE).get(CATALOGUE)
-            stored = json.loads(part.arrays["json"].tobytes()) if part else None
+            catalogue = cls.stored_in([part]) if part else None
         except ClirError as error:
             store.manifest()  # whose own fault has its own remedy
             raise DamagedCatalogue(str(error)) from None
-        if not stored:
-            return cls(*sources_and_notes(store))
-        return cls(
-            {Path(path): Source(**source) for path, source in stored["sources"].items()},
-            {key: FileNote(**note) for key, note in stored["notes"].items()},
-            {name: Deletion(**deletion) for name, deletion in stored["deletions"].items()},
-        )
+        return catalogue or cls(*sources_and_notes(store))
+
+    @classmethod
+    def stored_in(cls, parts: Iterable[Part]) -> "Catalogue":
+        """Reads the catalogues of one index or several as one."""
+        catalogue = cls()
+        for part in parts:
+            stored = json.loads(part.arrays["json"].tobytes())
+            catalogue.sources |= {Path(path): Source(**source) for path, source in stored["sources"].items()}
+            catalogue.notes |= {key: FileNote(**note) for key, note in stored["notes"].items()}
+            catalogue.deletions |= {name: Deletion(**deletion) for name, deletion in stored["deletions"].items()}
+        return catalogue
 
     def copy(self) -> "Catalogue":
         return Catalogue(dict(self.sources), dict(self.notes), dict(self.deletions))

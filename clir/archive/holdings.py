@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from itertools import count
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 from typing import Any, NamedTuple
 
 from xxhash import xxh3_64_hexdigest, xxh3_128_hexdigest
@@ -69,7 +69,7 @@ def name_in_file(doc_id: str, inside: str) -> str:
     return doc_id.removeprefix(f"{escaped(folder)}/") if folder else doc_id
 
 
-def as_read(doc_id: str, index: LanguageIndex, location: Path) -> str:
+def as_read(doc_id: str, index: LanguageIndex, location: PurePath) -> str:
     """Takes off an id of the index what it may have gained: a language before it, and a path after it."""
     if index.prefixes_ids:
         doc_id = doc_id.removeprefix(f"{index.lang}:")

@@ -39,4 +39,5 @@ def note_of(
         has_members=reading.has_members,
         failures=failures,
         former_keys=former_keys,
+        sections=reading.sections,
     )

@@ -1,12 +1,16 @@
 """`clir index`."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import clir
-from clir.cli.messages import say
+from clir.cli.messages import say, say_json
 from clir.cli.options import add_folder, add_input, add_scheduler, add_settings, add_yes, settings_of
+
+if TYPE_CHECKING:
+    from clir.building import Indexed
 
 _FLAGS = "lang", "index", "replace", "append", "update", "sync", "include", "exclude", "prefix_ids", "reset"
 
@@ -41,6 +45,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--follow-links", action="store_true", help="also read links that lead out of a folder")
     parser.add_argument("--prefix-ids", action="store_true", help="store the id 17 as de:17, where languages share ids")
     parser.add_argument("--list-skipped", action="store_true", help="list each file that was not read, with the reason")
+    parser.add_argument("--json", action="store_true", help="print the counts and what was skipped as JSON")
     add_scheduler(parser)
     add_input(parser, "jsonl, json, tsv, csv, trec, squad or text", fields=True)
     add_settings(parser)
@@ -49,6 +54,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     flags = {name: getattr(options, name) for name in _FLAGS}
     built = clir.build_index(options.files, **flags, settings=settings_of(options))
+    if options.json:
+        counts = {name: getattr(built, name) for name in ("added", "updated", "deleted", "languages")}
+        say_json(counts | {"skipped": list(_skipped(built, options.index))})
+        return
     if options.lang and built.lang and not options.sync and "," not in options.lang:
         say(
             f"Indexed {built.lang}: {built.documents:,} documents, {built.words:,} words, {built.terms:,} terms, "
@@ -56,26 +65,24 @@ def execute(options: Namespace) -> None:
         )
     else:
         say(f"Documents added: {built.added:,}, updated: {built.updated:,}, deleted: {built.deleted:,}")
-        counts = sorted(built.languages.items(), key=lambda count: -count[1])
-        say(f"{options.index} has {', '.join(f'{lang} {count:,}' for lang, count in counts) or 'nothing'}")
+        by_size = sorted(built.languages.items(), key=lambda count: -count[1])
+        say(f"{options.index} has {', '.join(f'{lang} {count:,}' for lang, count in by_size) or 'nothing'}")
     if options.list_skipped:
-        _list_skipped(built.skipped, options.index if built.languages else None)
+        for reason in _skipped(built, options.index):
+            say(reason)
     elif built.skipped:
         say(f"Files or parts of files skipped: {len(built.skipped):,}. To see each, add --list-skipped.")
 
 
-def _list_skipped(skipped: Mapping[str, str], index: str | None) -> None:
+def _skipped(built: "Indexed", folder: Path) -> Iterator[str]:
     """A sync does not read a file again that has not changed, so the index is asked for those that have only a name."""
-    for reason in skipped.values():
-        say(reason)
-    if not index:
+    from clir.archive.unread import unread_files
+
+    yield from built.skipped.values()
+    if not built.languages:
         return
-    endings = {
-        "/".join(parts[start:]) for parts in (Path(name).parts for name in skipped) for start in range(len(parts))
-    }
-    engine = clir.Engine.open(index, None)
-    for lang in engine.languages:
-        documents = engine.index(lang)
-        for document in documents if "unread" in documents.fields else ():
-            if not document.text and "unread" in document.fields and document.fields["path"] not in endings:
-                say(f"{document.fields['path']} {document.fields['unread']}")
+    listed = [Path(name).parts for name in built.skipped]
+    endings = {"/".join(parts[start:]) for parts in listed for start in range(len(parts))}
+    for path, reason in unread_files(folder):
+        if path not in endings:
+            yield f"{path} {reason}"

@@ -11,7 +11,7 @@ SUMMARY = "serve a search page, and an API for programs"
 EXAMPLES = (
     "clir serve",
     "clir serve --host 0.0.0.0 --port 8080",
-    "clir serve --allow-host search.example.org",
+    "clir serve --sync ~/archive --audiences audiences.yaml --allow-host search.example.org",
 )
 
 LOOPBACK = "127.0.0.1"
@@ -24,6 +24,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     purpose = "a further name that people reach the server by, such as a proxy's; it needs CLIR_TOKEN (repeatable)"
     parser.add_argument("--allow-host", action="append", default=[], metavar="NAME", help=purpose)
     parser.add_argument("--no-token", action="store_true", help="let anyone who reaches the address read the index")
+    parser.add_argument("--audiences", metavar="FILE", help="a YAML file that says what each token or group may read")
+    purpose = "keep the index up to date with this folder (repeatable)"
+    parser.add_argument("--sync", action="append", default=[], metavar="FOLDER", help=purpose)
+    purpose = "the seconds between one sync and the next (default: 60)"
+    parser.add_argument("--sync-every", type=float, default=60, metavar="N", help=purpose)
     add_folder(parser, "index")
     add_models(parser)
     add_glossary(parser)
@@ -33,14 +38,32 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     require_server()
     from clir.server.access import Access
+    from clir.server.audiences import check_against, read_audiences
     from clir.server.running import bound, serve
+    from clir.server.syncing import Syncer
 
+    audiences = read_audiences(options.audiences) if options.audiences is not None else []
     with bound(options.host, options.port) as listener:
-        names, token = [options.host, *options.allow_host], os.environ.get("CLIR_TOKEN")
-        access = Access.of(listener.getsockname()[0], names, token, options.no_token, options.index)
+        names = [options.host, *options.allow_host]
+        token = os.environ.get("CLIR_TOKEN")
+        access = Access.of(listener.getsockname()[0], names, token, options.no_token, options.index, audiences)
+        syncer = None
+        if options.sync:
+            syncer = Syncer(_sync_arguments(options), options.sync_every)
+            syncer.sync()
         # Each change of the index is followed by a collection, which would spend most of its time on the modules.
         gc.freeze()
-        serve(open_for_searching(options), listener, access, announce)
+        engine = open_for_searching(options)
+        check_against(audiences, engine)
+        serve(engine, listener, access, announce, syncer)
+
+
+def _sync_arguments(options: Namespace) -> list[str]:
+    """Returns those of `clir index`."""
+    arguments = [f"--index={options.index}", *(f"--set={assignment}" for assignment in options.set)]
+    if options.config:
+        arguments.append(f"--config={options.config}")
+    return [*arguments, "--", *options.sync]
 
 
 def require_server() -> None:

@@ -87,7 +87,7 @@ def similarity_for(
     index: LanguageIndex, encoder: Encoder, settings: DenseSettings
 ) -> StoredSimilarity | FreshSimilarity:
     if settings.needs_vectors:
-        return StoredSimilarity(index, StoredVectors(index.part), settings)
+        return StoredSimilarity(index, StoredVectors(index.part, index.segments), settings)
     return FreshSimilarity(index, encoder, settings)
 
 

@@ -72,13 +72,16 @@ def joined(each: Sequence[SegmentVectors]) -> tuple[Vectors, Longs]:
 class StoredVectors:
     """Of the live documents. What depends on them all, such as hubness, is stored with the newest segment."""
 
-    def __init__(self, part: Part) -> None:
+    def __init__(self, part: Part, segments: Sequence[Segment] | None = None) -> None:
+        """`segments` are those of an open index, which may show fewer documents than are stored."""
         self.origin = part.origin
         self.metadata: Mapping[str, Any] = part.metadata[DENSE]
         self.recipe = EmbeddingRecipe(**{field.name: self.metadata[field.name] for field in fields(EmbeddingRecipe)})
         # Whether the passages were embedded with the model's prompt for documents.
         self.is_prompted: bool = self.metadata["prompted"]
-        self._part, self._arrays = part, part.arrays
+        self._part = part
+        self._arrays = part.arrays
+        self._shown_segments = segments
 
     @classmethod
     def of(cls, part: Part) -> "StoredVectors | None":
@@ -103,13 +106,14 @@ class StoredVectors:
 
     @cached_property
     def hubness(self) -> Singles:
-        return self._arrays[f"{DENSE}.passage_crowding"]
+        return self._arrays[f"{DENSE}.passage_crowding"][self._shown_passages]
 
     @property
     def lists(self) -> tuple[Singles, Ints] | None:
         """The centroids and each passage's list in the inverted file, which only a large language has."""
-        names = f"{DENSE}.centroids", f"{DENSE}.cells"
-        return (self._arrays[names[0]], self._arrays[names[1]]) if names[0] in self._arrays else None
+        if f"{DENSE}.centroids" not in self._arrays:
+            return None
+        return self._arrays[f"{DENSE}.centroids"], self._arrays[f"{DENSE}.cells"][self._shown_passages]
 
     def passages_of(self, docs: Ints | Longs) -> tuple[Longs, Longs]:
         """Their numbers, and the offset of each document's among those."""
@@ -125,8 +129,19 @@ class StoredVectors:
             segment.arrays.release()
 
     @cached_property
-    def _segments(self) -> list[Segment]:
-        return segments_of(self._part)
+    def _segments(self) -> Sequence[Segment]:
+        return self._shown_segments or segments_of(self._part)
+
+    @cached_property
+    def _shown_passages(self) -> Flags | slice:
+        """Chooses among the passages that were live when the language was last written."""
+        if not self._shown_segments:
+            return slice(None)
+        is_shown = []
+        for stored, shown in zip(segments_of(self._part), self._shown_segments, strict=True):
+            sizes = np.diff(stored.arrays[f"{DENSE}.offsets"])
+            is_shown.append(shown.is_live[stored.is_live].repeat(sizes[stored.is_live]))
+        return np.concatenate(is_shown)
 
     @cached_property
     def _joined(self) -> tuple[Vectors, Longs]:

@@ -32,9 +32,9 @@ class FoundFile:
         return stamp_of(self.path)
 
 
-def stamp_of(path: Path) -> list[int]:
-    """The last of these changes even if the time of a change is set back."""
-    status = path.stat()
+def stamp_of(file: Path | int) -> list[int]:
+    """Takes a path or an open file's number. The last item changes even if the time of a change is set back."""
+    status = os.stat(file)
     return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
 
 

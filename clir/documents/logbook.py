@@ -16,6 +16,7 @@ from clir.runtime.logs import logger_of
 log = logger_of(__name__)
 
 _EXAMPLES = 3
+_ANCHOR = re.compile(r"#(.*&)?[^&=]+$")
 # What tells apart two files that fail for one cause: numbers, quotations, and a library's own words in brackets.
 _PARTICULARS = re.compile(r"\([^()]*\)|'.*'|0x\w+|[0-9][0-9,]*| after \S+", re.DOTALL)
 
@@ -41,6 +42,7 @@ class Reading:
     stamp: list[int] = field(default_factory=list)  # from before it was read
     failures: Counter[Failure] = field(default_factory=Counter)
     has_members: bool = False  # which a pattern could exclude
+    sections: list[str] = field(default_factory=list)  # as `FileNote` has them
 
     def failures_by_kind(self) -> Counter[str]:
         counts = Counter[str]()
@@ -100,6 +102,12 @@ class Logbook:
             reason = part.reason.replace(str(reading.file.path), "")
             is_lasting = part.cause == "broken"
             reading.failures[Failure(reason, reading.member_at(inside), part.fragment, is_lasting)] += 1
+
+    def note_sections(self, key: str, ids: list[str]) -> None:
+        """Takes the ids that a file or a member of one gave, and keeps them if their order could not be told later."""
+        reading = self.readings.get(key)
+        if reading and any(map(_ANCHOR.search, ids)):
+            reading.sections += ids
 
     def note_bad_records(self, key: str, causes: Counter[str]) -> None:
         reading = self.readings.get(key)

@@ -333,6 +333,8 @@ class DocumentReader:
         for outcome in outcomes:
             self.repeat(outcome.notes)
             self.logbook.note_bad_records(outcome.key, outcome.bad_records)
+            documents = [result for result in outcome.results if isinstance(result, InputDocument)]
+            self.logbook.note_sections(outcome.key, [document.id for document in documents if "#" in document.id])
             for result in outcome.results:
                 if isinstance(result, Omission):
                     self._omit(outcome.key, result)

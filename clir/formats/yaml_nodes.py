@@ -39,6 +39,10 @@ class Node:
         return isinstance(self._value, yaml.SequenceNode)
 
     @property
+    def is_empty_list(self) -> bool:
+        return isinstance(self._value, yaml.SequenceNode) and not self._value.value
+
+    @property
     def is_text(self) -> bool:
         return isinstance(self._value, yaml.ScalarNode) and bool(self._value.value)
 

@@ -16,7 +16,7 @@ from clir.documents.document import InputDocument
 from clir.errors import ClirError, abridged
 from clir.index.batch import Batch, Documents, batches_of
 from clir.index.crew import Crew
-from clir.index.deleting import without
+from clir.index.deleting import keeping
 from clir.index.intake import Intake, OtherIds
 from clir.index.language_index import LanguageIndex, main_counts, sound_languages
 from clir.index.merge_policy import segments_to_keep
@@ -268,10 +268,7 @@ class _Write:
         # The terms of all segments must come from the same rules and libraries.
         is_alike = old.part.metadata["analysis"] == analysis_metadata([self._analyser])
         count = count if is_alike and segments[0].can_be_kept and not self._is_whole else 0
-        kept = [
-            without(segment, np.flatnonzero(segment.is_live & ~flags).astype(np.int32), self._analyser)
-            for segment, flags in zip(segments[:count], staying, strict=False)
-        ]
+        kept = [keeping(segments[number], staying[number], self._analyser) for number in range(count)]
         return kept, chain.from_iterable(map(Segment.documents, segments[count:], staying[count:]))
 
     def _entry(

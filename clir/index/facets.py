@@ -41,6 +41,45 @@ def facet(found: Flagged, name: str, most: int, count_hits: Callable[[Flagged], 
     return dict(sorted(counts.items(), key=lambda item: -item[1]))
 
 
+def subfolders(found: Flagged, folder: str, most: int, count_hits: Callable[[Flagged], int]) -> dict[str, int]:
+    """Returns the paths of the folders directly in one, or at the top, with the hits that lie in or beneath each."""
+    above = f"{folded(folder)}/" if folder else ""
+    votes = Counter[str]()
+    for index, flags in found:
+        for segment, of_segment in zip(index.segments, index.by_segment(flags), strict=True):
+            votes.update(dict(_folders_in(segment.field_index, above, of_segment)))
+    counts = {}
+    for path in sorted(+votes, key=lambda path: (-votes[path], path))[:most]:
+        condition = Condition("path", "=", f'"{path}/"*')
+        meeting = [(index, index.flags(condition.met_in) & flags) for index, flags in found if flags.any()]
+        for index, flags in meeting:
+            if flags.any():
+                written = str(index.fields(int(flags.argmax())).get("path", path))
+                counts["/".join(written.split("/")[: path.count("/") + 1])] = count_hits(meeting)
+                break
+    return dict(sorted(counts.items(), key=lambda item: item[0].casefold()))
+
+
+def _folders_in(index: FieldIndex, above: str, flags: Flags) -> Iterator[tuple[str, int]]:
+    """Yields each folder with the flagged documents beneath it. It leaps from one folder's keys to the next one's."""
+    if not flags.any():
+        return
+    prefix = field_key("path") + TEXT + above
+    at = bisect_left(index.keys, prefix)
+    last = bisect_left(index.keys, prefix + LAST_CHARACTER)
+    # Only the keys that a flagged document has are looked at.
+    places = index.offsets[at] + np.flatnonzero(flags[index.docs[index.offsets[at] : index.offsets[last]]])
+    keys = index.offsets.searchsorted(places, "right") - 1
+    done = 0
+    while done < len(keys):
+        name, slash, _ = index.keys[keys[done]].removeprefix(prefix).partition("/")
+        stop = bisect_left(index.keys, f"{prefix}{name}/{LAST_CHARACTER}") if slash else keys[done] + 1
+        count = int(keys.searchsorted(stop)) - done
+        if slash:
+            yield above + name, count
+        done += count
+
+
 def _commonest(index: FieldIndex, name: str, flags: Flags, most: int) -> Iterator[tuple[str, int]]:
     for prefix in (field_key(name) + kind for kind in (DIGITS, TEXT)):
         first, last = (bisect_left(index.keys, prefix + end) for end in ("", LAST_CHARACTER))

@@ -25,15 +25,15 @@ from clir.storage.arrays import Arrays, nest, unnest
 # A number has two keys: as it is written, and in the order of its size.
 TEXT, DIGITS, NUMBER = "t", "d", "n"
 LAST_CHARACTER = "\U0010ffff"
+LONGEST_VALUE = 200
 
 _FILE = "\0f"
-_LONGEST_VALUE = 200
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]{1,3})?")
 
 
-def folded(text: str) -> str:
-    """As a key has a name or a value."""
-    text = text.strip()[:_LONGEST_VALUE].casefold()
+def folded(text: str, longest: int | None = LONGEST_VALUE) -> str:
+    """Returns a name or a value as a key has it."""
+    text = text.strip()[:longest].casefold()
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 

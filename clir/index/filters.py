@@ -1,19 +1,21 @@
 """Conditions on fields, as `--where` takes them, and the documents that meet them."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
-from clir.errors import ClirError
-from clir.index.field_index import DIGITS, LAST_CHARACTER, NUMBER, TEXT, as_number, field_key, folded
+from clir.errors import ClirError, abridged, did_you_mean
+from clir.index.field_index import DIGITS, LAST_CHARACTER, LONGEST_VALUE, NUMBER, TEXT, as_number, field_key, folded
 from clir.index.language_index import LanguageIndex
 from clir.index.segment import Segment
 from clir.runtime.arrays import Flags
 
 _CONDITION = re.compile(r"([^=<>!]+)(==?|!=|[<>]=?)(.*)", re.DOTALL)
+_ALTERNATIVE = re.compile(r'(?:\s*"(?P<quoted>.+?)"(?P<star>\*)?\s*|(?P<bare>[^|]*))\|', re.DOTALL)
+_QUOTED_AMONG_OTHERS = re.compile(r'."\*?\s*\|')
 _DATE = re.compile(r"[0-9]{4}(-[0-9]{2}){0,2}")
 _OTHER_DATE = re.compile(
     r"[0-9]{1,2}[./-][0-9]{1,2}[./-][0-9]{2,4}|[0-9]{4}([./][0-9]{1,2}){2}|[0-9]{4}(-[0-9]{1,2}){2}"
@@ -39,16 +41,18 @@ class Condition:
                 "in quotes for the shell."
             )
         value = found[3].strip()
-        is_quoted = len(value) > 2 and value[0] == value[-1] and value[0] in "\"'"
+        is_quoted = (
+            len(value) > 2 and value[0] == value[-1] and value[0] in "\"'" and not _QUOTED_AMONG_OTHERS.search(value)
+        )
         if is_quoted:
             value = value[1:-1]
         if found[2][0] in "<>" and _OTHER_DATE.fullmatch(value) and not _DATE.fullmatch(value):
             raise ClirError(f"in {text!r}, the date would be compared as text. Write it as in 2020-06-30.")
-        return cls(folded(found[1]), found[2].replace("==", "="), folded(value), is_quoted)
+        return cls(folded(found[1]), found[2].replace("==", "="), folded(value, None), is_quoted)
 
     def as_meant_in(self, indexes: Iterable[LanguageIndex]) -> "Condition":
         """Takes a value such as `4*` literally if a document has just that, so that it can be typed as it is shown."""
-        key = field_key(self.name) + TEXT + self.value
+        key = field_key(self.name) + TEXT + folded(self.value)
         is_held = any(_has_key_between(index, key, f"{key}\0") for index in indexes)
         return replace(self, is_literal=True) if is_held else self
 
@@ -71,12 +75,22 @@ class Condition:
                     return value
         return None
 
+    def alternatives(self) -> Iterator[tuple[str, bool]]:
+        """Yields each value that the bars part, and whether a star follows it. Inside quotes both are text."""
+        if self.is_literal:
+            yield folded(self.value), False
+            return
+        for alternative in _ALTERNATIVE.finditer(f"{self.value}|"):
+            if alternative["quoted"]:
+                yield folded(alternative["quoted"]), bool(alternative["star"])
+            else:
+                value = alternative["bare"].strip()
+                yield value.removesuffix("*")[:LONGEST_VALUE], value.endswith("*")
+
     def _values(self) -> Iterator[_Range]:
-        """A bar parts alternatives, and a star at the end stands for anything."""
-        alternatives = [self.value] if self.is_literal else map(str.strip, self.value.split("|"))
-        for value in alternatives:
-            if value.endswith("*") and not self.is_literal:
-                yield from ((kind + value[:-1], kind + value[:-1] + LAST_CHARACTER) for kind in (TEXT, DIGITS))
+        for value, is_prefix in self.alternatives():
+            if is_prefix:
+                yield from ((kind + value, kind + value + LAST_CHARACTER) for kind in (TEXT, DIGITS))
                 continue
             yield from ((kind + value, f"{kind}{value}\0") for kind in (TEXT, DIGITS))
             # A code such as 007 is not the number 7.
@@ -116,6 +130,20 @@ def meeting(index: LanguageIndex, conditions: Sequence[Condition]) -> Flags:
 def has_field(index: LanguageIndex, name: str) -> bool:
     key = field_key(name)
     return _has_key_between(index, key, key + LAST_CHARACTER)
+
+
+def check_field(name: str, indexes: Collection[LanguageIndex]) -> None:
+    if not any(has_field(index, name) for index in indexes):
+        raise ClirError(f"no document has the field {name}.{_advice(name, indexes)}")
+
+
+def _advice(name: str, indexes: Collection[LanguageIndex]) -> str:
+    if name in ("lang", "language"):
+        return " To choose languages, give --only."
+    known = sorted({name for index in indexes for name in field_names(index)})
+    if not known:
+        return " These documents have no fields."
+    return did_you_mean(name, known) or f" The fields are {abridged(known, 30)}."
 
 
 def field_names(index: LanguageIndex) -> list[str]:

@@ -35,6 +35,8 @@ class FileNote:
     failures: dict[str, int] = field(default_factory=dict)
     # If it has moved and has not been read since, its documents still have its old key.
     former_keys: list[str] = field(default_factory=list)
+    # The ids of its sections in their order, where anchors and not numbers name them.
+    sections: list[str] = field(default_factory=list)
 
     @property
     def path(self) -> Path:

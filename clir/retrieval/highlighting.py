@@ -49,7 +49,7 @@ def highlighted(retrieved: Retrieved, lanes: Longs, positions: Longs) -> list[Sn
     snippets = snippets_of(indexes, docs.tolist(), telling)
     if retrieved.dense:
         for hit in np.flatnonzero(np.diff(telling.offsets) == 0).tolist():
-            passages = StoredVectors(indexes[hit].part).take(docs[hit : hit + 1])
+            passages = StoredVectors(indexes[hit].part, indexes[hit].segments).take(docs[hit : hit + 1])
             query = retrieved.dense.vectors[lanes[hit] // retrieved.lattice.lang_count]
             nearest = (passages.vectors @ query).argmax()
             snippets[hit] = snippet_near(indexes[hit], docs.item(hit), passages.starts.item(nearest))

@@ -2,19 +2,24 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 from operator import attrgetter
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from clir.analysis.analyser import Analyser, analyser_for
 from clir.analysis.languages import resolve_language
+from clir.archive.catalogue import Catalogue
 from clir.editions.works import Works
 from clir.errors import ClirError
 from clir.formats.packed_models import models_folder
+from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source, check_readable
 from clir.index.language_index import LanguageIndex, indexed_language, open_index
+from clir.index.links import languages_with
+from clir.index.restriction import Restriction
 from clir.legacy.mined_documents import mined_entries
 from clir.pairs.archive_tables import is_table
 from clir.pairs.models import FolderNames, Models
@@ -26,18 +31,22 @@ from clir.search.pipeline import Pipeline
 from clir.search.planning import Planner
 from clir.search.query import Query
 from clir.search.query_language import QueryLanguages
+from clir.search.relations import Relations
+from clir.search.rendering import Renderer
 from clir.search.suggestion.completion import MOST_OFFERED, from_documents, from_training
 from clir.search.suggestion.leading import lead_to_hits
 from clir.search.suggestion.spelling import Corrector
 from clir.search.syntax import interpreted
 from clir.settings import Settings, flatten
-from clir.storage.manifest import EDITIONS
+from clir.storage.manifest import CATALOGUE, EDITIONS
 from clir.storage.store import Part, Store, is_language
-from clir.translation.gloss import Glosser
 from clir.translation.lattice import Lattice
 from clir.translation.result import Translation
 from clir.translation.routes import Routes
 from clir.translation.translator import Translators
+
+if TYPE_CHECKING:
+    from clir.archive.originals import Originals
 
 log = logger_of(__name__)
 
@@ -62,16 +71,20 @@ class Assembly:
         pairs: Mapping[str, Part],
         given: Mapping[str, object],
         names: FolderNames,
+        restriction: Restriction,
         previous: "Assembly | None" = None,
     ) -> None:
         """Reuses the open indexes, models and caches of `previous` where they are still valid."""
         self.folders = folders
         self.given = {key: value for key, value in flatten(given) if value is not None}
         self.settings = Settings.parse(given)
+        self.restriction = restriction
         self._of_index = of_index
         if previous and not self._shares_settings(previous, "analysis.preset", "analysis.stemmer"):
             previous = None
-        self.indexes: Mapping[str, LanguageIndex] = self._open_indexes(previous)
+        # Only what decides whether a file may be given out reads these. All else reads `indexes`.
+        self._whole_indexes: Mapping[str, LanguageIndex] = self._open_indexes(previous)
+        self.indexes: Mapping[str, LanguageIndex] = self._restricted_indexes(previous)
         self.models: Models = self._open_models(pairs, names, previous)
         check_readable(self.settings.translation.glossaries)
         if self.settings.analysis.preset or self.settings.analysis.stemmer:
@@ -81,14 +94,21 @@ class Assembly:
         self._planner = Planner(self.indexes, self.models, self._translators, self.settings)
         self._corrector = lru_cache(_CACHED_CORRECTORS)(self._make_corrector)
         self.selections = lru_cache(_CACHED_FILTERS)(partial(selections, self.indexes))
+        self._catalogues: dict[tuple[str, ...], Catalogue] = previous._catalogues if previous else {}
         self.detector = QueryLanguages(self.indexes, self.models, self.analyser)
 
     @classmethod
-    def open(cls, indexes: tuple[Path, ...], models: Sequence[Source], given: Mapping[str, object]) -> "Assembly":
+    def open(
+        cls,
+        indexes: tuple[Path, ...],
+        models: Sequence[Source],
+        given: Mapping[str, object],
+        restriction: Restriction = Restriction(),
+    ) -> "Assembly":
         folders = Folders(indexes, tuple(map(models_folder, models)))
         names = FolderNames(*(str(each[0]) if each else None for each in (indexes, models)))
         absolute = Folders(*(tuple(map(Path.absolute, each)) for each in folders))
-        return cls(absolute, *_opened(folders), given, names)
+        return cls(absolute, *_opened(folders), given, names, restriction)
 
     def refreshed(self) -> "Assembly":
         """Returns an assembly of its folders as they are now, which is itself if they have not changed."""
@@ -96,7 +116,7 @@ class Assembly:
             indexes, pairs = _opened(self.folders)
         if self.has_parts(indexes, pairs):
             return self
-        return Assembly(self.folders, indexes, pairs, self.given, self.models.names, self)
+        return Assembly(self.folders, indexes, pairs, self.given, self.models.names, self.restriction, self)
 
     def has_parts(self, of_index: Mapping[str, Part], pairs: Mapping[str, Part]) -> bool:
         return (_state(of_index), _state(pairs)) == (_state(self._of_index), _state(self.models.parts))
@@ -114,7 +134,16 @@ class Assembly:
 
     def under(self, given: Mapping[str, object]) -> "Assembly":
         """Returns an assembly with these settings in place of its own."""
-        return Assembly(self.folders, self._of_index, self.models.parts, given, self.models.names, self)
+        return Assembly(
+            self.folders, self._of_index, self.models.parts, given, self.models.names, self.restriction, self
+        )
+
+    def within(self, restriction: Restriction, previous: "Assembly | None" = None) -> "Assembly":
+        """Returns an assembly with this restriction in place of its own. `previous` had it, in an earlier state."""
+        names = self.models.names
+        return Assembly(
+            self.folders, self._of_index, self.models.parts, self.given, names, restriction, previous or self
+        )
 
     def indexed(self, name: str) -> str:
         return indexed_language(name, self.indexes)
@@ -217,8 +246,42 @@ class Assembly:
         return works
 
     @cached_property
-    def glosser(self) -> Glosser:
-        return Glosser(self.models)
+    def renderer(self) -> Renderer:
+        return Renderer(self.models, self.indexes, self.analyser, self.settings)
+
+    @cached_property
+    def relations(self) -> Relations:
+        return Relations(self.indexes, self.works, self._catalogue)
+
+    @cached_property
+    def originals(self) -> "Originals":
+        # It imports the readers of every kind of file, which a search should not wait for.
+        from clir.archive.originals import Originals
+
+        return Originals(self._catalogue, self.indexes, self._whole_indexes, ReadOptions.of(self.settings))
+
+    def locate(self, doc_id: str, lang: str | None) -> tuple[LanguageIndex, int]:
+        """Returns the index that has a document, and its number there."""
+        langs = [self.indexed(lang)] if lang else languages_with(self.indexes, doc_id)
+        if len(langs) > 1:
+            raise ClirError(f"the id {doc_id} is in {', '.join(langs)}. Choose one with lang.")
+        doc = self.indexes[langs[0]].find(doc_id) if langs else -1
+        if doc < 0:
+            subject = f"no {langs[0]} document" if langs else "no document"
+            raise ClirError(f"{subject} has the id {doc_id}. Give one that Engine.index(lang).ids has.")
+        return self.indexes[langs[0]], doc
+
+    @property
+    def _catalogue(self) -> Catalogue:
+        """It is large, so the assemblies that come from one another share the latest."""
+        parts = [part for name, part in self._of_index.items() if name.startswith(CATALOGUE)]
+        checksums = tuple(part.arrays.checksum for part in parts)
+        catalogue = self._catalogues.get(checksums)
+        if not catalogue:
+            catalogue = Catalogue.stored_in(parts)
+            self._catalogues.clear()
+            self._catalogues[checksums] = catalogue
+        return catalogue
 
     def _make_corrector(self, pipeline: Pipeline) -> Corrector:
         return Corrector(pipeline, self.models.known(pipeline.intake.analyser.analyser))
@@ -231,13 +294,19 @@ class Assembly:
         for lang, part in sorted(self._of_index.items()):
             if not is_language(lang):
                 continue
-            old = previous.indexes.get(lang) if previous else None
+            old = previous._whole_indexes.get(lang) if previous else None
             is_same = old and old.part.checksums == part.checksums
             indexes[lang] = old if old and is_same else LanguageIndex(lang, part, self.settings.analysis)
         return indexes
 
+    def _restricted_indexes(self, previous: "Assembly | None") -> Mapping[str, LanguageIndex]:
+        if not self.restriction.layers:
+            return self._whole_indexes
+        is_alike = previous and previous.restriction == self.restriction
+        return self.restriction.applied_to(self._whole_indexes, previous.indexes if previous and is_alike else {})
+
     def _open_models(self, pairs: Mapping[str, Part], names: FolderNames, previous: "Assembly | None") -> Models:
-        if previous and previous.has_parts(self._of_index, pairs):
+        if previous and previous.has_parts(self._of_index, pairs) and previous.restriction == self.restriction:
             return previous.models
         tables = {name: part for name, part in self._of_index.items() if is_table(name)}
         models = Models(names, pairs, self.settings.analysis, self.indexes, tables)
@@ -252,9 +321,14 @@ class Assembly:
 
 
 def _opened(folders: Folders) -> tuple[dict[str, Part], dict[str, Part]]:
-    """Returns the languages, the tables and the editions of the indexes, and the pairs of the models."""
+    """Returns the languages, tables, editions and catalogues of the indexes, and the pairs of the models."""
     stores = [Store(folder, "index") for folder in folders.indexes]
-    indexes = _joined(open_index(store) | store.open(is_table) for store in stores)
+    # These are opened first. A newer catalogue could vouch for a file that holds more than the documents do.
+    catalogues: dict[str, Part] = {}
+    for number, store in enumerate(stores):
+        with suppress(ClirError):  # a search does without
+            catalogues |= {f"{name}-{number}": part for name, part in store.open(CATALOGUE).items()}
+    indexes = _joined(open_index(store) | store.open(is_table) for store in stores) | catalogues
     for number, store in enumerate(stores):
         indexes |= {f"{name}-{number}": part for name, part in store.open(EDITIONS).items()}
     return indexes, _joined(Store(folder, "models").open() for folder in folders.models)

@@ -7,6 +7,7 @@ from functools import lru_cache, partial
 
 from clir.errors import ClirError
 from clir.formats.reading.sources import local_file
+from clir.index.restriction import Restriction
 from clir.runtime.cluster import Cluster
 from clir.runtime.model_names import located, names_network
 from clir.search.assembly import Assembly, Folders
@@ -26,6 +27,7 @@ class _Opening:
     settings: Mapping[str, object] = field(compare=False)
     described: str  # the settings, which may not be hashable
     checksums: tuple[str, ...]
+    restriction: Restriction
 
 
 def on_cluster(address: str, assembly: Assembly, work: Work, batches: list[Topics]) -> Iterator[Lines]:
@@ -42,7 +44,7 @@ def on_cluster(address: str, assembly: Assembly, work: Work, batches: list[Topic
     glossaries = settings.translation.glossaries
     if glossaries:
         given["translation.glossary"] = [local_file(source).resolve() for source in glossaries]
-    opening = _Opening(assembly.folders, given, repr(given), _checksums(assembly))
+    opening = _Opening(assembly.folders, given, repr(given), _checksums(assembly), assembly.restriction)
     with closing(Cluster[Lines](address)) as cluster:
         yield from cluster.map(partial(_on_worker, opening, work), batches)
 
@@ -63,7 +65,7 @@ def _on_worker(opening: _Opening, work: Work, batch: Topics) -> Lines:
 
 @lru_cache(1)
 def _opened(opening: _Opening) -> Assembly:
-    assembly = Assembly.open(*opening.folders, opening.settings)
+    assembly = Assembly.open(*opening.folders, opening.settings, opening.restriction)
     if _checksums(assembly) != opening.checksums:
         raise ClirError("a worker sees another state of the index or the models. Share their folders, and run again.")
     return assembly

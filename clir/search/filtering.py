@@ -1,9 +1,8 @@
 """Turns the conditions of `--where` into the documents that each language may give."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
-from clir.errors import ClirError, abridged, did_you_mean
-from clir.index.filters import Condition, field_names, has_field, meeting
+from clir.index.filters import Condition, check_field, meeting
 from clir.index.language_index import LanguageIndex
 from clir.retrieval.selection import Selection
 from clir.runtime.logs import logger_of
@@ -24,17 +23,3 @@ def selections(indexes: Mapping[str, LanguageIndex], where: tuple[str, ...]) -> 
                 misread,
             )
     return {lang: Selection(meeting(index, conditions)) for lang, index in indexes.items() if conditions}
-
-
-def check_field(name: str, indexes: Collection[LanguageIndex]) -> None:
-    if not any(has_field(index, name) for index in indexes):
-        raise ClirError(f"no document has the field {name}.{_advice(name, indexes)}")
-
-
-def _advice(name: str, indexes: Collection[LanguageIndex]) -> str:
-    if name in ("lang", "language"):
-        return " To choose languages, give --only."
-    known = sorted({name for index in indexes for name in field_names(index)})
-    if not known:
-        return " These documents have no fields."
-    return did_you_mean(name, known) or f" The fields are {abridged(known, 30)}."

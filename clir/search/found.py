@@ -165,6 +165,9 @@ class FoundHits:
     def facets(self, names: Sequence[str], most: int) -> dict[str, dict[str, int]]:
         return self._judge.facets(names, most)
 
+    def folders(self, folder: str, most: int) -> dict[str, int]:
+        return self._judge.folders(folder, most)
+
     def __len__(self) -> int:
         if self.given:
             return len(self.given.scores)

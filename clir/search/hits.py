@@ -110,12 +110,12 @@ class Folded:
             elif is_retrieved and not is_part and (shown_link is None or index.links[doc] != shown_link):
                 sections.append((index, doc))
         return (
-            *(_edition(index, doc, False) for index, doc in editions.values()),
-            *(_edition(index, doc, True) for index, doc in sections[:_MOST_SECTIONS]),
+            *(edition_of(index, doc, is_section=False) for index, doc in editions.values()),
+            *(edition_of(index, doc, is_section=True) for index, doc in sections[:_MOST_SECTIONS]),
         )
 
 
-def _edition(index: LanguageIndex, doc: int, is_section: bool) -> Edition:
+def edition_of(index: LanguageIndex, doc: int, is_section: bool) -> Edition:
     return Edition(index.lang, index.ids[doc], is_section, partial(index.fields, doc))
 
 

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from clir.editions.works import Works
-from clir.index.facets import Flagged, facet
+from clir.index.facets import Flagged, facet, subfolders
+from clir.index.filters import check_field
 from clir.index.links import once_each
 from clir.retrieval.coverage import Coverage, Held, Standard
 from clir.retrieval.retrieved import Retrieved
 from clir.retrieval.trust import TRUSTED
 from clir.runtime.arrays import Floats, Ints, Longs, flags_at, owners_of
-from clir.search.filtering import check_field
 from clir.translation.provenance import Source
 
 # Of a work's other documents that are good matches, so many are looked at for the best.
@@ -47,6 +47,9 @@ class Judge:
         for name in names:
             check_field(name, self._indexes)
         return {name: facet(self._flagged, name, most, self._count) for name in names}
+
+    def folders(self, folder: str, most: int) -> dict[str, int]:
+        return subfolders(self._flagged, folder, most, self._count)
 
     def held_by(self, lanes: Longs, positions: Longs) -> list[Held]:
         """Judges some hits. Where only another document of its work is a good match, a hit is judged by that."""

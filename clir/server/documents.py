@@ -4,50 +4,89 @@ from babel import Locale
 
 import clir
 from clir.analysis.languages import resolve_language, script_of
-from clir.server.parameters import Naming, Nothing, Reading
-from clir.server.passages import Parts
-from clir.server.records import Described, Document, Fields, Language, Languages, Passage, Passages
+from clir.analysis.passages import Parts
+from clir.results import Edition
+from clir.server.parameters import Naming, Nothing, Reading, Rendering, senses_in
+from clir.server.records import (
+    Described,
+    Direction,
+    Document,
+    Fields,
+    Language,
+    Languages,
+    Link,
+    Passage,
+    Passages,
+    Rendered,
+    Renderings,
+)
 from clir.server.refusals import Missing
 
+_MOST_RENDERED = 4000
 _RIGHT_TO_LEFT = frozenset({"Adlm", "Arab", "Hebr", "Nkoo", "Rohg", "Syrc", "Thaa"})
 
 
 def document(engine: clir.Engine, asked: Naming) -> Document:
     """A whole document."""
-    found = _found(engine, asked)
-    return {**_described(found), "text": found.text}
+    named = document_named(engine, asked)
+    return {**_described(named), "text": named.text}
 
 
 def passages(engine: clir.Engine, asked: Reading) -> Passages:
     """A part of a document, in passages that each have their matches and their translation."""
-    title = str((found := _found(engine, asked)).fields.get("title", ""))
-    # A text begins with its title, which is a passage of its own.
-    parts = Parts(found.text.replace("\n", "\n\n", 1) if found.text.startswith(f"{title}\n") else found.text)
-    if (number := asked.part or parts.holding(asked.near or "")) > len(parts):
+    named = document_named(engine, asked)
+    text = named.text
+    if text.startswith(f"{named.fields.get('title', '')}\n"):
+        text = text.replace("\n", "\n\n", 1)  # the title is a passage of its own
+    parts = Parts(text)
+    number = asked.part or parts.holding(asked.near or "")
+    if number > len(parts):
         raise Missing(f"the document has no part {number}. Give one from 1 to {len(parts)}.")
-    index, to = engine.index(found.lang), resolve_language(asked.to or found.lang)
-    each = [Passage(text=text, matches=index.matches(text, asked.term)) for text in parts.passages(number)]
-    for passage in each if to != found.lang else ():
-        if tuple(sorted((found.lang, to))) in engine.decoders:
-            passage["translation"] = engine.decode(passage["text"], lang=found.lang, to=to)[0].text
-        else:
-            passage["gloss"] = [pair for line in engine.gloss(passage["text"], lang=found.lang, to=to) for pair in line]
-    return {**_described(found), "part": number, "parts": len(parts), "passages": each}
+
+    index = engine.index(named.lang)
+    senses = senses_in(asked.sense)
+    # A page knows only the words, and not the terms, of a document that is no hit.
+    for word, meaning in list(senses.items()):
+        tokens = engine.analyse(word, lang=named.lang)
+        if len(tokens) == 1:
+            senses.setdefault(tokens[0][1], meaning)
+    texts = parts.passages(number)
+    renderings = _rendered(engine, texts, named.lang, asked.to or named.lang, senses)
+    related = engine.related(named.id, lang=named.lang)
+    return {
+        **_described(named),
+        "part": number,
+        "parts": len(parts),
+        "passages": [
+            Passage(text=text, matches=index.matches(text, [*asked.term, *senses]), **rendering)
+            for text, rendering in zip(texts, renderings, strict=True)
+        ],
+        "place": index.place(named.id),
+        "previous": link_to(related.previous) if related.previous else None,
+        "next": link_to(related.next) if related.next else None,
+        "editions": list(map(link_to, related.editions)),
+        "other_files": list(map(link_to, related.other_files)),
+    }
+
+
+def render(engine: clir.Engine, asked: Rendering) -> Renderings:
+    """Some short texts in the reader's language, translated or glossed as passages are."""
+    if sum(map(len, asked.text)) > _MOST_RENDERED:
+        raise clir.ClirError(f"the texts have over {_MOST_RENDERED:,} characters together. Give fewer at once.")
+    return {"texts": _rendered(engine, asked.text, asked.lang, asked.to, senses_in(asked.sense))}
 
 
 def languages(engine: clir.Engine, asked: Nothing) -> Languages:
-    """The languages of the documents and of the tables."""
-    codes, names = {*engine.languages, *(lang for pair in engine.pairs for lang in pair)}, Locale("en").languages
-    each = [
-        Language(
-            code=code,
-            name=names.get(code, code),
-            direction="rtl" if script_of(code) in _RIGHT_TO_LEFT else "ltr",
-            documents=len(engine.index(code)) if code in engine.languages else 0,
-        )
-        for code in sorted(codes)
-    ]
-    return {"languages": each}
+    """The languages of the documents and of the tables. A document counts in its main language."""
+    names = Locale("en").languages
+    counts = {lang: 0 for pair in engine.pairs for lang in pair}
+    for lang in engine.languages:
+        counts[lang] = len(engine.index(lang)) - engine.index(lang).parts
+    listed = []
+    for code, count in sorted(counts.items()):
+        direction: Direction = "rtl" if script_of(code) in _RIGHT_TO_LEFT else "ltr"
+        listed.append(Language(code=code, name=names.get(code, code), direction=direction, documents=count))
+    return {"languages": listed}
 
 
 def fields(engine: clir.Engine, asked: Nothing) -> Fields:
@@ -55,12 +94,37 @@ def fields(engine: clir.Engine, asked: Nothing) -> Fields:
     return {"fields": sorted({name for lang in engine.languages for name in engine.index(lang).fields})}
 
 
-def _found(engine: clir.Engine, asked: Naming) -> clir.Document:
+def document_named(engine: clir.Engine, asked: Naming) -> clir.Document:
     searched = {resolve_language(asked.lang)} & {*engine.languages} if asked.lang else engine.languages
-    if not (langs := [lang for lang in searched if asked.id in engine.index(lang)]):
+    langs = [lang for lang in searched if asked.id in engine.index(lang)]
+    if not langs:
         raise Missing(f"no document has the id {asked.id!r:.80}. It may have been deleted. Search for it again.")
-    return engine.document(asked.id, lang=None if langs[1:] else langs[0])
+    return engine.document(asked.id, lang=langs[0] if len(langs) == 1 else None)
 
 
-def _described(found: clir.Document) -> Described:
-    return {"id": found.id, "lang": found.lang, "title": str(found.fields.get("title", "")), "fields": {**found.fields}}
+def link_to(other: Edition) -> Link:
+    fields = other.fields
+    page = fields.get("page")
+    return {
+        "lang": other.lang,
+        "id": other.id,
+        "title": str(fields.get("section") or fields.get("title", "")),
+        "type": str(fields.get("type", "")),
+        "page": page if isinstance(page, int) else None,
+    }
+
+
+def _described(named: clir.Document) -> Described:
+    return {"id": named.id, "lang": named.lang, "title": str(named.fields.get("title", "")), "fields": {**named.fields}}
+
+
+def _rendered(engine: clir.Engine, texts: list[str], lang: str, to: str, senses: dict[str, str]) -> list[Rendered]:
+    records = [Rendered() for _ in texts]
+    if not texts or resolve_language(lang) == resolve_language(to):
+        return records
+    for record, rendering in zip(records, engine.render(texts, lang=lang, to=to, senses=senses), strict=True):
+        if rendering.translation is not None:
+            record["translation"] = rendering.translation
+        if rendering.gloss is not None:
+            record["gloss"] = list(rendering.gloss)
+    return records

@@ -4,40 +4,49 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, get_type_hints
 
 from pydantic import TypeAdapter
+from starlette.responses import Response
 
 import clir
 from clir.server.parameters import Nothing
 from clir.server.records import Refusal
 
+_JSON = "application/json"
 
-def describe(routes: Mapping[str, Callable[..., object]], guarded: Collection[str]) -> dict[str, Any]:
-    """The `guarded` paths need a token."""
+
+def describe(
+    routes: Mapping[str, Callable[..., object]], guarded: Collection[str], posted: Collection[str]
+) -> dict[str, Any]:
+    """The `guarded` paths need a token, and the `posted` ones also take their parameters as a body."""
     shapes = {"": Refusal} | {path: get_type_hints(answer)["return"] for path, answer in routes.items()}
     schemas, shared = TypeAdapter.json_schemas(
-        [(path, "serialization", TypeAdapter(shape)) for path, shape in shapes.items()],
+        [(path, "serialization", TypeAdapter(shape)) for path, shape in shapes.items() if shape is not Response],
         ref_template="#/components/schemas/{model}",
     )
 
     def response(description: str, path: str) -> dict[str, Any]:
-        return {"description": description, "content": {"application/json": {"schema": schemas[path, "serialization"]}}}
+        if shapes[path] is Response:
+            return {"description": description, "content": {"*/*": {}}}
+        return {"description": description, "content": {_JSON: {"schema": schemas[path, "serialization"]}}}
 
     refusals = {"4XX": response("A mistake.", ""), "5XX": response("The server is busy (503), or has failed.", "")}
-    operations = {
-        path: {
-            "operationId": answer.__name__,
+    paths: dict[str, Any] = {}
+    for path, answer in routes.items():
+        asked = get_type_hints(answer).get("asked", Nothing)
+        operation = {
             "summary": answer.__doc__ or "",
-            "parameters": _parameters(get_type_hints(answer).get("asked", Nothing)),
             "responses": {"200": response("The answer.", path), **refusals},
             "security": [{"token": []}] if path in guarded else [],
         }
-        for path, answer in routes.items()
-    }
+        paths[path] = {"get": {**operation, "operationId": answer.__name__, "parameters": _parameters(asked)}}
+        if path in posted:
+            body = {"required": True, "content": {_JSON: {"schema": asked.model_json_schema()}}}
+            paths[path]["post"] = {**operation, "operationId": f"post_{answer.__name__}", "requestBody": body}
     return {
         "openapi": "3.1.0",
         "info": {"title": "clir", "version": clir.__version__},
         # Relative, so that it holds behind a proxy too.
         "servers": [{"url": ".."}],
-        "paths": {path: {"get": operation} for path, operation in operations.items()},
+        "paths": paths,
         "components": {"schemas": shared["$defs"], "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}}},
     }
 

@@ -1,16 +1,25 @@
 """What a request may ask for, and its limits."""
 
+from codecs import BOM_UTF8
 from typing import Annotated, Any, TypeVar, get_origin
 from urllib.parse import parse_qsl
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic_core import from_json
 
 from clir.analysis.languages import languages_among
 from clir.errors import ClirError, did_you_mean
 from clir.settings import choices_of
 
-LONGEST_QUERY, MOST_HITS, LAST_OFFSET = 1000, 100, 1000
-_MOST_CONDITIONS, _MOST_PINS, _MOST_TERMS = 20, 50, 200
+LONGEST_QUERY = 1000
+LONGEST_QUESTION = 10_000
+LARGEST_BUDGET = 50_000
+MOST_HITS = 100
+LAST_OFFSET = 1000
+_MOST_CONDITIONS = 20
+_MOST_PINS = 50
+_MOST_TERMS = 200
+_MOST_TEXTS = 50
 _MOST_BROWSER_LANGUAGES = 5
 
 # None of these names a file, a model or code, or makes a search far dearer.
@@ -57,6 +66,23 @@ class Searching(Matching):
     offset: int = Field(0, ge=0, le=LAST_OFFSET, description="How many of the best hits to pass over.")
     prefer: _Text | None = Field(None, description="The languages whose editions to show. By default, the query's.")
     explain: bool = Field(False, description="Give each hit its explanation.")
+    details: bool = Field(False, description="Give each hit what a page needs to label its matches and to link to it.")
+
+
+class Asking(Nothing):
+    q: str = Field(max_length=LONGEST_QUESTION, description="The question.")
+    budget: int = Field(6000, ge=100, le=LARGEST_BUDGET, description="The most characters of text to give.")
+    lang: _Language | None = Field(None, description="The question's language. By default it is detected.")
+    only: _Text | None = Field(None, description="The documents' languages, as in de,ru. By default, all in reach.")
+    where: list[_Text] = Field([], max_length=_MOST_CONDITIONS, description="A condition, as in date>=2020.")
+    least_coverage: float = Field(0.5, ge=0, le=1, description="How much of the question a document must hold.")
+
+
+class Rendering(Nothing):
+    text: list[_Text] = Field(max_length=_MOST_TEXTS, description="A title, a snippet or a word.")
+    lang: _Language = Field(description="The language of the texts.")
+    to: _Language = Field(description="The reader's language.")
+    sense: list[_Text] = Field([], max_length=_MOST_TERMS, description="What a term means here, as in ufer=bank.")
 
 
 class Naming(Nothing):
@@ -64,9 +90,14 @@ class Naming(Nothing):
     lang: _Language | None = Field(None, description="Its language, if several have the id.")
 
 
+class Opening(Naming):
+    ticket: _Text | None = Field(None, description="From /api/ticket, in place of a token.")
+
+
 class Reading(Naming):
     to: _Language | None = Field(None, description="The language to translate or gloss it into.")
     term: list[_Text] = Field([], max_length=_MOST_TERMS, description="A term to mark, from a hit's explanation.")
+    sense: list[_Text] = Field([], max_length=_MOST_TERMS, description="What a term means here, as in ufer=bank.")
     part: int | None = Field(
         None, ge=1, description="Of a long document. By default, the one with `near`, or the first."
     )
@@ -84,13 +115,29 @@ def parse(kind: type[Asked], query_string: bytes) -> Asked:
         raise ClirError("the address is not in UTF-8. Escape it as in q=Br%C3%BCcke.") from None
     given: dict[str, Any] = {}
     for name, value in pairs:
-        if not (field := kind.model_fields.get(name)):
-            advice = did_you_mean(name, kind.model_fields) or f" It takes {', '.join(kind.model_fields) or 'none'}."
-            raise ClirError(f"this route has no parameter {name!r:.60}.{advice}")
-        if get_origin(field.annotation) is list:
+        field = kind.model_fields.get(name)
+        if field and get_origin(field.annotation) is list:
             given.setdefault(name, []).append(value)
         elif given.setdefault(name, value) != value:
-            raise ClirError(f"{name} is given twice, with different values. Give it once.")
+            raise ClirError(f"{name:.60} is given twice, with different values. Give it once.")
+    return _validated(kind, given)
+
+
+def parse_body(kind: type[Asked], body: bytes) -> Asked:
+    try:
+        given = from_json(body.removeprefix(BOM_UTF8))
+    except ValueError as error:
+        raise ClirError(f'the body is not JSON in UTF-8 ({error}). Send it as in {{"q": "river"}}.') from None
+    if not isinstance(given, dict):
+        raise ClirError('the body is no object. Send it as in {"q": "river"}.')
+    return _validated(kind, given)
+
+
+def _validated(kind: type[Asked], given: dict[str, Any]) -> Asked:
+    for name in given:
+        if name not in kind.model_fields:
+            advice = did_you_mean(name, kind.model_fields) or f" It takes {', '.join(kind.model_fields) or 'none'}."
+            raise ClirError(f"this route has no parameter {name!r:.60}.{advice}")
     try:
         return kind.model_validate(given)
     except ValidationError as error:
@@ -128,3 +175,8 @@ def by_word(name: str, rulings: list[str]) -> dict[str, list[str]]:
             raise ClirError(f"{name} cannot be {ruling!r:.60}. Write it as in {name}=bank=de:Ufer.")
         translations.setdefault(word, []).append(translation)
     return translations
+
+
+def senses_in(assignments: list[str]) -> dict[str, str]:
+    """Returns the meaning of each term."""
+    return {term: meanings[0] for term, meanings in by_word("sense", assignments).items()}

@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 from clir.results import Explanation
 
 Spans = list[tuple[int, int]]
+Direction = Literal["ltr", "rtl"]
 
 
 class Folded(TypedDict):
@@ -15,6 +16,28 @@ class Folded(TypedDict):
     lang: str
     id: str
     is_section: bool
+
+
+class Link(TypedDict):
+    """Leads to another document. `title` is its section's or else its file's, and `type` is its kind of file."""
+
+    lang: str
+    id: str
+    title: str
+    type: str
+    page: int | None
+
+
+class Details(TypedDict):
+    """`labels` has the query word that each of the hit's `matches` stands for, and `senses` has the same by term.
+
+    `place` is the fragment that leads to the hit in `/api/file`, or null if it has no file. `folded` follows the hit's.
+    """
+
+    labels: list[str]
+    senses: dict[str, str]
+    place: str | None
+    folded: list[Link]
 
 
 class Hit(TypedDict):
@@ -35,6 +58,7 @@ class Hit(TypedDict):
     missing: list[str]
     folded: NotRequired[list[Folded]]
     explanation: NotRequired[Explanation]
+    details: NotRequired[Details]
 
 
 class Alternative(TypedDict):
@@ -89,10 +113,49 @@ class FacetValue(TypedDict):
 
 
 class Facets(TypedDict):
-    """The matches by language, whatever `only` says, and by the commonest values of fields that tell them apart."""
+    """Counts the matches by language, by folder, and by the commonest values of the fields that tell them apart.
+
+    `languages` are counted whatever `only` says, and `alternatives` whatever `where` says of their own field. `folders`
+    has those at the top, and those in each one that a condition on `path` names or passes through.
+    """
 
     languages: dict[str, int]
     fields: dict[str, list[FacetValue]]
+    alternatives: dict[str, list[FacetValue]]
+    folders: list[FacetValue]
+
+
+class Source(TypedDict):
+    """Says where a passage is from, as far as its document does."""
+
+    title: NotRequired[str]
+    section: NotRequired[str]
+    page: NotRequired[int | str]
+    path: NotRequired[str]
+    url: NotRequired[str]
+    date: NotRequired[str]
+
+
+class Excerpt(TypedDict):
+    """The part of a document that answers best. Unless it `is_whole`, the document has more."""
+
+    id: str
+    lang: str
+    text: str
+    is_whole: bool
+    source: Source
+    coverage: float
+    missing: list[str]
+
+
+class Context(TypedDict):
+    """`total` counts the good matches. If it is 0 there are no `passages`, and `message` says so."""
+
+    lang: str
+    total: int
+    unknown: list[str]
+    passages: list[Excerpt]
+    message: NotRequired[str]
 
 
 class Suggested(TypedDict):
@@ -120,21 +183,48 @@ class Document(Described):
     text: str
 
 
-class Passage(TypedDict):
-    """It has a `translation` if the pair has a decoder. If not, its `gloss` has each word with its translation."""
+class Rendered(TypedDict):
+    """It has a `translation` if a model has the two languages, and otherwise a `gloss` of each telling word.
 
-    text: str
-    matches: Spans
+    Code, and text in the reader's own language, have neither.
+    """
+
     translation: NotRequired[str]
     gloss: NotRequired[list[tuple[str, str]]]
 
 
+class Renderings(TypedDict):
+    texts: list[Rendered]
+
+
+class Passage(Rendered):
+    """Its `text` has the lines and the indentation of the document."""
+
+    text: str
+    matches: Spans
+
+
 class Passages(Described):
-    """One `part` of a document, counted from 1."""
+    """One `part` of a document, counted from 1. `previous` and `next` are the sections beside it in its file.
+
+    `editions` have the same text, and `other_files` are the editions in which that could not be told. `place` is as in
+    a hit's details.
+    """
 
     part: int
     parts: int
     passages: list[Passage]
+    place: str | None
+    previous: Link | None
+    next: Link | None
+    editions: list[Link]
+    other_files: list[Link]
+
+
+class Ticket(TypedDict):
+    """It lets a browser open one file for a few minutes, where it cannot send a token."""
+
+    ticket: str
 
 
 class Language(TypedDict):
@@ -142,7 +232,7 @@ class Language(TypedDict):
 
     code: str
     name: str
-    direction: Literal["ltr", "rtl"]
+    direction: Direction
     documents: int
 
 
@@ -154,10 +244,22 @@ class Fields(TypedDict):
     fields: list[str]
 
 
+class Sync(TypedDict):
+    """The server's last sync, which `finished` at a time in UTC. Only who may read everything is told the rest."""
+
+    finished: str
+    error: NotRequired[str]
+    added: NotRequired[int]
+    updated: NotRequired[int]
+    deleted: NotRequired[int]
+    skipped: NotRequired[list[str]]
+
+
 class Health(TypedDict):
-    """It is `stale` while a changed index or changed models cannot be opened, and the old ones are served."""
+    """It is `stale` while a changed index or changed models cannot be opened, or if the last sync failed."""
 
     status: Literal["ok", "stale"]
+    sync: NotRequired[Sync]
 
 
 class Refusal(TypedDict):

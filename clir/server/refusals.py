@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import JSONResponse, Response
+from starlette.responses import JSONResponse, PlainTextResponse, Response
 
-from clir.errors import ClirError, NoTable, UnfitStore
+from clir.errors import ClirError, NoOriginal, NoTable, UnfitStore
 from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
@@ -28,7 +28,10 @@ async def refuse(request: Request, error: Exception) -> Response:
     match error:
         case Unavailable():
             return refusal(503, str(error), {"retry-after": "1"})
-        case Missing():
+        case Missing() | NoOriginal() if request.headers.get("sec-fetch-dest") == "document":
+            # A person has followed a link.
+            return PlainTextResponse(str(error)[0].upper() + str(error)[1:], 404)
+        case Missing() | NoOriginal():
             return refusal(404, str(error))
         case NoTable():
             return refusal(400, f"{error.cause}. Choose other languages, or have a table trained.")

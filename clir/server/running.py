@@ -13,6 +13,7 @@ from clir.engine import Engine
 from clir.errors import ClirError
 from clir.server.access import Access
 from clir.server.app import make_app
+from clir.server.syncing import Syncer
 
 _LONGEST_REQUEST = 1 << 16
 _SECONDS_TO_FINISH = 30
@@ -39,9 +40,15 @@ def bound(host: str, port: int) -> socket.socket:
     return listener
 
 
-def serve(engine: Engine, listener: socket.socket, access: Access, announce: Callable[[str], None]) -> None:
+def serve(
+    engine: Engine,
+    listener: socket.socket,
+    access: Access,
+    announce: Callable[[str], None],
+    syncer: Syncer | None = None,
+) -> None:
     """It answers the requests that it has taken before it returns."""
-    server = server_of(make_app(engine, access))
+    server = server_of(make_app(engine, access, syncer))
     # Uvicorn raises the signal again when it has stopped, which would end the process with an error.
     before = {each: signal.signal(each, server.handle_exit) for each in (signal.SIGINT, signal.SIGTERM)}
     try:

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from time import monotonic
 
+from starlette.responses import Response
+
 from clir.server.refusals import Unavailable
 
 THREADS, MOST_WAITING = 4, 64
@@ -19,14 +21,14 @@ class Workers:
 
     def __init__(self) -> None:
         self.pool, self._turn, self._unanswered = ThreadPoolExecutor(THREADS, "answer"), asyncio.Lock(), 0
-        self._waiting = deque[tuple[Callable[[], bytes], Future[bytes]]]()
+        self._waiting = deque[tuple[Callable[[], Response], Future[Response]]]()
 
-    async def run(self, work: Callable[[], bytes]) -> bytes:
+    async def run(self, work: Callable[[], Response]) -> Response:
         if self._unanswered >= THREADS + MOST_WAITING:
             raise Unavailable(f"the server is busy, with {MOST_WAITING} requests waiting. Try again in a moment.")
         self._unanswered += 1
         try:
-            answer = Future[bytes]()
+            answer = Future[Response]()
             self._waiting.append((work, answer))
             async with self._turn:
                 if not (answer.running() or answer.done()):

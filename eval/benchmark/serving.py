@@ -9,7 +9,7 @@ import subprocess
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import count, cycle, islice
 from pathlib import Path
 from random import Random
@@ -27,6 +27,10 @@ from tasks import Task
 from workbench import LANGS, Workbench
 
 _CLIENTS, _SECONDS = 16, 60
+_TURNS = 6
+_SECONDS_OF_A_TURN = 3
+_TOKEN = "0123456789abcdef"
+_AUDIENCES = {"99%": "path!=0.jsonl", "56%": "path!=1*|2*|3*|4*", "11%": "path=1*"}
 _LONG_RUN_MINUTES = 10
 _FILES = 100
 _PAUSE_BETWEEN_SYNCS = 2
@@ -62,6 +66,31 @@ def report_serving(inputs: Inputs) -> None:
     print_table(
         "English queries a second, with the defaults, ten snippets, the total and the translations", _HEADER, rows
     )
+
+
+def report_audiences(inputs: Inputs) -> None:
+    """The servers take turns of a few seconds, so that a drift of the machine falls on all alike."""
+    queries = _queries(inputs)
+    audiences = inputs.work / "audiences.yaml"
+    rows = []
+    for lang in "en", "fr":
+        index = inputs.work / "served"
+        shutil.rmtree(index, ignore_errors=True)
+        build_index(_archive(inputs, lang), lang=lang, sync=True, index=index)
+        with ExitStack() as stack:
+            ports = {"everything, with no audience": stack.enter_context(_server(index, inputs.models()))[0]}
+            for name, condition in _AUDIENCES.items():
+                audiences.write_text(json.dumps({"readers": {"token": _TOKEN, "where": [condition]}}))
+                ports[name] = stack.enter_context(_started(index, inputs.models(), {}, f"--audiences={audiences}"))[0]
+            answered = dict.fromkeys(ports, 0)
+            for _ in range(_TURNS):
+                for name, port in ports.items():
+                    seconds, errors = asyncio.run(_load(port, queries[answered[name] :], _SECONDS_OF_A_TURN))
+                    answered[name] += len(seconds) - errors
+        without, *_ = answered.values()
+        for name, total in answered.items():
+            rows.append([lang, name, f"{total / _TURNS / _SECONDS_OF_A_TURN:,.0f}", f"{total / without:.2f}"])
+    print_table("English queries a second, by audience", ["Documents", "It may read", "The server", "Ratio"], rows)
 
 
 def report_server_memory(inputs: Inputs) -> None:
@@ -157,9 +186,9 @@ def _server(index: Path, models: Path, variables: Mapping[str, str] = {}) -> Ite
 
 
 @contextmanager
-def _started(index: Path, models: Path, variables: Mapping[str, str]) -> Iterator[tuple[int, int]]:
+def _started(index: Path, models: Path, variables: Mapping[str, str], *flags: str) -> Iterator[tuple[int, int]]:
     environment = {**os.environ, **variables}
-    command = [*CLIR, "serve", "--port", "0", "--index", str(index), "--models", str(models), "--quiet"]
+    command = [*CLIR, "serve", "--port", "0", "--index", str(index), "--models", str(models), "--quiet", *flags]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
         try:
             (line,) = islice(process.stdout or (), 1)
@@ -176,7 +205,8 @@ async def _load(port: int, queries: Sequence[str], duration: float = _SECONDS) -
         reader, writer = await asyncio.open_connection("127.0.0.1", port)
         while (start := time.perf_counter()) < end:
             address = f"/api/search?{urlencode({'q': next(waiting), 'lang': 'en'})}"
-            writer.write(f"GET {address} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+            headers = f"Host: localhost\r\nAuthorization: Bearer {_TOKEN}\r\n"
+            writer.write(f"GET {address} HTTP/1.1\r\n{headers}\r\n".encode())
             head = await reader.readuntil(b"\r\n\r\n")
             await reader.readexactly(int(re.findall(rb"content-length: (\d+)", head)[0]))
             seconds.append(time.perf_counter() - start)

@@ -264,3 +264,12 @@ def test_a_translation_is_not_trusted_if_the_editions_in_the_query_s_language_la
     refuted, trusted = (misled.search(word, lang="en") for word in dictionary)
     assert (len(refuted), refuted.total, refuted.unknown) == (1, 0, ("zebra",))
     assert (trusted.ids, trusted.total) == (["g7"], 1)
+
+
+def test_a_document_knows_its_editions_but_a_restricted_engine_shows_no_trace_of_a_hidden_one(engine):
+    assert (engine.related("g0").editions, engine.related("g7").editions) == ((("en", "e0"),), ())
+    restricted = engine.restricted("path!=g0.txt")
+    assert restricted.related("e0").editions == ()
+    hit = next(hit for hit in restricted.search(text(0).split()[2], lang="en") if hit.id == "e0")
+    assert hit.folded == ()
+    assert (restricted.search("Qwertz", lang="de").unknown, restricted.complete("Qwe")) == (("Qwertz",), [])

@@ -116,3 +116,10 @@ def test_each_family_of_models_is_told_the_languages_in_its_own_way(
     tokens = tokenizer.convert_ids_to_tokens(asked["input_ids"][0])
     assert [token for token in tokens if len(token) > 5] == tags
     assert asked.get("forced_bos_token_id") == (forced and tokenizer.convert_tokens_to_ids(forced))
+
+
+def test_it_translates_a_passage_for_its_reader_in_the_directions_that_it_has(engine):
+    (german,) = engine.render("The cat sleeps in /srv/cats.", lang="en", to="de")
+    assert ("Katze" in german.translation, "/srv/cats" in german.translation) == (True, True)
+    (english,) = engine.render("El gato duerme.", lang="es", to="en")
+    assert (english.translation, english.gloss[0]) == (None, ("gato", "cat"))

@@ -163,3 +163,15 @@ def test_a_model_s_own_code_is_refused_and_not_run(saved_model, tmp_path):
     with pytest.raises(ClirError, match="runs no code that comes with a model"):
         Encoder(EmbeddingRecipe(str(saved_model), 48, None, None), ResourceSettings())
     assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize("exact_passages", [1, 1000])
+def test_a_restricted_engine_finds_no_hidden_document_by_its_vector(tmp_path, texts, exact_passages):
+    records = [{"id": name, "text": text, "name": name} for name, text in texts.items()]
+    build_index(records, lang="de", index=tmp_path, settings=HYBRID)
+    engine = Engine.open(tmp_path, None, {"dense.method": "alone", "dense.exact_passages": exact_passages})
+    restricted = engine.restricted("name!=flood")
+    assert engine.search("Überschwemmung", lang="de").ids[0] == "flood"
+    assert "flood" not in restricted.search("Überschwemmung", lang="de").ids
+    hit = restricted.search("Haustier", lang="de")[0]
+    assert (hit.id, hit.snippet.text) == ("pet", texts["pet"])

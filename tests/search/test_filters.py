@@ -105,3 +105,10 @@ def test_hits_show_their_fields(clir):
 def test_values_that_a_range_cannot_place_get_a_warning(clir, value, bound):
     build_index([{"id": "a", "text": "river", "own": value}], lang="en")
     assert f"values such as '{value}'" in clir("search", "river", "--where", f"own>{bound}").err
+
+
+def test_one_of_several_values_may_be_quoted(tmp_path):
+    tags = ["a|b", "a", "c*", "cd", "a|b/e"]
+    build_index([{"id": n, "text": "river", "tag": tag} for n, tag in enumerate(tags)], lang="en", index=tmp_path)
+    for condition, wanted in ('tag="a|b"|cd', "03"), ('tag=a|"c*"', "12"), ('tag="a|b/"*|"c*"', "24"):
+        assert "".join(sorted(Engine.open(tmp_path).search("river", where=condition).ids)) == wanted

@@ -5,11 +5,14 @@ import re
 import subprocess
 import sys
 import threading
+import time
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from urllib.parse import urlsplit
 
 import pytest
 import requests
+from playwright.sync_api import expect
 
 from clir import build_index, train
 from clir.experiments.demo import collection_folder
@@ -17,6 +20,8 @@ from clir.server.access import Access
 from clir.server.app import make_app
 from clir.server.running import bound, server_of, url_of
 
+# The first use of a kernel compiles it.
+PATIENCE_MS = 60_000
 MARKUP = '<img src=x onerror="document.title=1"><script>document.title=2</script>&amp;'
 DOCUMENTS = {
     "de": [
@@ -68,10 +73,10 @@ class Client:
     url: str
     process: subprocess.Popen | None = None
 
-    def ask(self, route, headers=None, method="GET", **parameters):
+    def ask(self, route, headers=None, method="GET", body=None, **parameters):
         with requests.Session() as session:
             session.trust_env = False
-            return session.request(method, self.url + route, params=parameters, headers=headers, timeout=200)
+            return session.request(method, self.url + route, parameters, body, headers, timeout=200)
 
     def __call__(self, route, **parameters):
         response = self.ask(f"api/{route}", **parameters)
@@ -107,10 +112,10 @@ def in_thread(monkeypatch):
     monkeypatch.setattr("clir.server.live_engine._SECONDS_BETWEEN_LOOKS", 0.02)
     with ExitStack() as stack:
 
-        def in_thread(engine, access=None):
+        def in_thread(engine, access=None, syncer=None):
             listener, server = (
                 stack.enter_context(bound("127.0.0.1", 0)),
-                server_of(make_app(engine, access or Access())),
+                server_of(make_app(engine, access or Access(), syncer)),
             )
             listener.listen(200)
             (thread := threading.Thread(target=server.run, args=[[listener]])).start()
@@ -119,3 +124,29 @@ def in_thread(monkeypatch):
             return Client(url_of(listener))
 
         yield in_thread
+
+
+@pytest.fixture
+def eventually():
+    def eventually(holds):
+        deadline = time.monotonic() + 60
+        while not holds():
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+
+    return eventually
+
+
+@pytest.fixture
+def page(browser, served):
+    """No test may raise an error in it, break its security policy, or load anything from elsewhere."""
+    expect.set_options(timeout=PATIENCE_MS)
+    with browser.new_context(base_url=served.url) as context:
+        page = context.new_page()
+        faults = []
+        page.set_default_timeout(PATIENCE_MS)
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda line: line.type == "verbose" or "Failed to load" in line.text or faults.append(line))
+        page.on("request", lambda request: urlsplit(request.url).hostname == "127.0.0.1" or faults.append(request.url))
+        yield page
+        assert faults == []

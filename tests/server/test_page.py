@@ -1,21 +1,22 @@
+import json
 import re
+from pathlib import Path
 from urllib.parse import parse_qs, urlencode, urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
+import clir
 from clir import Engine, build_index
 from clir.server.access import Access
 
-# The first use of a kernel compiles it.
-PATIENCE_MS = 60_000
-expect.set_options(timeout=PATIENCE_MS)
-
-# The left edge on the screen of the first and the last character of an element.
-EDGES = """element => [true, false].map(isFirst => {
-    const text = isFirst ? element.firstChild : element.lastChild, range = document.createRange();
-    range.setStart(text, isFirst ? 0 : text.length - 1);
-    range.setEnd(text, range.startOffset + 1);
+# The left edge on the screen of each of some texts in an element.
+EDGES = """(element, texts) => texts.map(text => {
+    const nodes = document.createTreeWalker(element, NodeFilter.SHOW_TEXT), range = document.createRange();
+    while (nodes.nextNode() && !nodes.currentNode.data.includes(text));
+    const start = nodes.currentNode.data.indexOf(text);
+    range.setStart(nodes.currentNode, start);
+    range.setEnd(nodes.currentNode, start + text.length);
     return range.getBoundingClientRect().left;
 })"""
 # The least contrast of any visible text with what lies behind it, as WCAG defines it.
@@ -32,19 +33,6 @@ CONTRAST = """() => {
 }"""
 
 
-@pytest.fixture
-def page(browser, served):
-    """No test may raise an error in it, break its security policy, or load anything from elsewhere."""
-    with browser.new_context(base_url=served.url) as context:
-        page, faults = context.new_page(), []
-        page.set_default_timeout(PATIENCE_MS)
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda line: line.type == "verbose" or "Failed to load" in line.text or faults.append(line))
-        page.on("request", lambda request: urlsplit(request.url).hostname == "127.0.0.1" or faults.append(request.url))
-        yield page
-        assert faults == []
-
-
 def visit(page, **state):
     page.goto(f"?{urlencode(state, doseq=True)}")
 
@@ -58,23 +46,26 @@ def expect_hits(page, *titles):
 
 
 def press_tab_until(page, locator):
-    for _ in range(150):
+    """Returns how often."""
+    for presses in range(150):
         if locator.evaluate("element => element === document.activeElement"):
-            return
+            return presses
         page.keyboard.press("Tab")
     pytest.fail("it cannot be reached by keyboard")
 
 
 def test_a_query_s_language_is_detected_and_can_be_changed(page):
     visit(page)
-    expect(page.locator("#notice")).to_contain_text("Search 35 documents in 5 languages")
+    expect(page.locator("#notice")).to_contain_text("Search 35 documents")
     page.keyboard.type("Fluss Regen\n")
     expect(page.locator("#lang option:checked")).to_have_text("German (detected)")
+    page.get_by_text("Translations").click()
     page.get_by_role("button", name="Arabic").click()
     expect(page.locator("#translations")).to_contain_text("Translated through English")
-    expect(page.locator("#translations .word")).to_have_text(["Flussنهر1.00×", "Regennot found"])
+    expect(page.locator("#translations .word")).to_have_text(["FlussنهرFluss×", "Regennot found"])
     first = page.locator("#hits li").first
-    expect(first.locator(".about > *")).to_have_text(["German", "2021-07-15", "https://a.example/1"])
+    expect(first.locator(".about > *")).to_have_text(["German", "2021-07-15"])
+    expect(first.get_by_role("link", name="a.example")).to_have_attribute("href", "https://a.example/1")
     expect(first.locator("h2")).to_have_text("Hochwasser")
     # Before these stand characters that take two places in JavaScript.
     expect(first.locator("mark")).to_have_text(["Regen", "Fluss"])
@@ -104,6 +95,7 @@ def test_words_are_completed_and_a_correction_is_offered(page):
 def test_a_click_pins_or_bans_a_translation_and_another_lifts_that(page):
     visit(page, q="bank", lang="en", only="de")
     expect(page.locator("#hits li")).to_have_count(2)
+    page.get_by_text("Translations").click()
     page.get_by_role("button", name="Pin Ufer").click()
     expect_hits(page, "Hochwasser")
     expect(page.get_by_role("button", name="Pin Ufer")).to_have_attribute("aria-pressed", "true")
@@ -135,7 +127,7 @@ def test_filters_have_counts_and_each_step_can_be_gone_back_to(page):
 
     page.reload()
     expect(page.get_by_role("checkbox", name="German 1")).to_be_checked()
-    page.get_by_role("link", name="Lift the filter date=2021").click()
+    page.get_by_role("link", name="Lift date=2021").click()
     expect(page.locator("#status")).to_have_text("4 good matches")
     for count in 2, 4, 2, 7:
         page.go_back()
@@ -154,7 +146,7 @@ def test_the_pages_hold_every_hit_once(page, served):
     assert titles == [hit["id"] for hit in served("search", q="train", lang="en", only="en", k=30)["hits"]]
 
 
-def test_a_hit_opens_beside_its_gloss_with_bars_for_its_score(page, served):
+def test_a_hit_opens_beside_its_gloss_and_says_why_it_was_found_with_figures_on_request(page, served):
     visit(page, q="river rain loan", lang="en", only="de")
     page.get_by_role("link", name="Hochwasser").click()
     page.reload()
@@ -166,9 +158,11 @@ def test_a_hit_opens_beside_its_gloss_with_bars_for_its_score(page, served):
     hits = served("search", q="river rain loan", lang="en", only="de", explain=True)["hits"]
     words = next(hit for hit in hits if hit["id"] == "flood")["explanation"]["words"]
     gains = [sum(match["score"] for match in word["matches"]) for word in words]
+    expect(page.locator(".explanation li")).to_have_text(["river Fluss", "rain Regen", "loan not found"])
+    expect(page.locator(".explanation table")).to_be_hidden()
+    page.get_by_text("Figures").click()
     widths = [bar.bounding_box()["width"] for bar in page.locator(".bar").all()[:3]]
     assert [width / widths[0] for width in widths] == pytest.approx([gain / gains[0] for gain in gains], abs=0.01)
-    expect(page.locator(".explanation tr").nth(2)).to_contain_text("loannot found")
 
     page.go_back()
     expect(page.locator("#reader")).to_be_hidden()
@@ -197,8 +191,9 @@ def test_markup_stays_text_wherever_it_stands(page, markup):
     expect(page.locator("#reader-title")).to_have_text(markup)
     expect(page.locator(".original").last).to_have_text(f"zebra {markup}")
     expect(page.locator(".fields")).to_contain_text(f"<b x{markup}<i>x")
-    expect(page.locator("#reader .about > *")).to_have_text(["English", markup, f"{markup}!", "javascript:alert(1)"])
-    injected = page.locator("main img, dialog img, body script, b, i, a:not([href^='?']):not(#skip)")
+    expect(page.locator("#reader .about > *")).to_have_text(["English", markup, f"{markup}!"])
+    expect(page.locator("#reader bdi.web")).to_have_text("javascript:alert(1)")
+    injected = page.locator("main img, dialog img, body script, b, i, a:not([href^='?']):not(.skip)")
     assert (injected.count(), page.title()) == (0, f"zebra {markup} – clir")
     for name in "lang", "only", "where", "pin", "doc", "offset":
         visit(page, q="zebra", **{name: "<img>"})
@@ -218,6 +213,8 @@ def test_it_can_be_used_by_keyboard_alone(page):
     page.keyboard.press("Space")
     expect(page.locator("#status")).to_have_text("2 good matches")
     expect(german).to_be_focused()
+    press_tab_until(page, page.get_by_text("Translations"))
+    page.keyboard.press("Enter")
     press_tab_until(page, pin := page.get_by_role("button", name="Ban Bank"))
     page.keyboard.press("Enter")
     expect(pin).to_have_attribute("aria-pressed", "true")
@@ -235,12 +232,12 @@ def test_it_can_be_used_by_keyboard_alone(page):
 def test_arabic_runs_from_the_right_and_chinese_is_marked_as_such(page):
     visit(page, q="river", lang="en")
     # It begins with Latin letters, so a guess from its text would be wrong.
-    first, last = page.locator(".snippet[lang=ar]").evaluate(EDGES)
+    first, last = page.locator(".snippet[lang=ar]").evaluate(EDGES, ["NASA", "كبير"])
     assert first > last
     expect(page.locator(".snippet[lang=zh] mark")).to_have_text("河流")
     page.get_by_role("link", name="نهر").click()
     expect(page.locator(".original[dir=ltr]")).to_have_text("Photo by Ann.")
-    expect(page.locator(".translated").last).to_have_text("Photo by Ann")
+    expect(page.locator(".translated").last).to_have_text("NASA picture river كبير.")
     page.get_by_role("button", name="Close").click()
     page.fill("#query", "نهر")
     expect(page.locator("#query")).to_have_css("direction", "rtl")
@@ -253,6 +250,7 @@ def test_it_is_legible_on_a_phone_in_light_and_dark(page, scheme, behind):
     visit(page, q="river bank zebra", lang="en", pin="bank=de:Ufer")
     expect(page.locator("html")).to_have_css("background-color", behind)
     page.get_by_text("Filters", exact=True).click()
+    page.get_by_text("Translations").click()
     expect(page.locator(".chip.pinned")).to_contain_text("Ufer")
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
     page.get_by_role("link", name="Hochwasser").click()
@@ -281,7 +279,7 @@ def test_waiting_and_failures_say_what_to_do(page):
     page.get_by_role("button", name="Try again").click()
     expect(page.locator("#status")).to_contain_text("earching")
     held.pop().fulfill(status=503, json={"error": "the server is busy."})
-    expect(page.locator(".notice")).to_contain_text("Too many people are searching")
+    expect(page.locator(".notice")).to_contain_text("The server cannot answer now")
     page.unroute("**/api/search?*")
     page.get_by_role("button", name="Try again").click()
     expect(page.locator("#status")).to_have_text("7 good matches")
@@ -307,7 +305,7 @@ def test_a_hit_links_to_its_copies_and_its_other_sections(page, in_thread, write
     expect(page.locator("#hits li")).to_have_count(1)
     expect(page.locator("#hits li")).to_contain_text("More in this file:")
     own = page.locator("#hits h2 a").get_attribute("data-key")
-    page.get_by_role("link", name="English").click()
+    page.get_by_role("link", name="English (a copy)").click()
     assert {key[3:].partition("#")[0] for key in [own, *state_of(page)["doc"]]} == {"guide.md", "copy.md"}
 
 
@@ -325,8 +323,180 @@ def test_it_says_when_nothing_good_was_found_and_can_hide_weak_matches(page):
 
 
 def test_an_unclear_query_is_taken_to_be_in_the_browser_s_language(browser, served):
-    for locale, detected in ("de-AT", "German"), ("en-GB", "English"):
+    for locale, detected in ("de-AT", "Deutsch (erkannt)"), ("en-GB", "English (detected)"):
         with browser.new_context(base_url=served.url, locale=locale) as context:
             page = context.new_page()
             visit(page, q="Bank")
-            expect(page.locator("#lang option:checked")).to_have_text(f"{detected} (detected)")
+            expect(page.locator("#lang option:checked")).to_have_text(detected)
+
+
+def test_a_foreign_hit_has_its_marks_labelled_and_its_title_glossed(page, in_thread, archive, tmp_path):
+    report = {"id": "a", "title": "Der Regen am Fluss", "text": "Das Wasser steht am Ufer."}
+    build_index([report], lang="de", index=tmp_path)
+    page.goto(f"{in_thread(Engine.open(tmp_path, archive / 'models')).url}?q=water+bank&lang=en")
+    expect(page.locator(".snippet ruby")).to_have_text(["Wasserwater", "Uferbank"])
+    expect(page.locator(".meaning.of-title")).to_have_text("rain river")
+    visit(page, q="river", lang="en", only="es")
+    expect(page.locator(".meaning.of-snippet")).to_contain_text("the river")
+
+
+def test_commands_are_read_as_in_the_file_and_keep_their_order_in_arabic(page, in_thread, archive, tmp_path):
+    rules = "table inet filter {\n    # let the river through\n    tcp dport 22 accept\n}"
+    build_index({"a": f"Der Fluss steht in /etc/fluss.conf.\n{rules}"}, lang="de", index=tmp_path)
+    build_index({"b": "صورة نهر في /etc/x ثم --force هنا"}, lang="ar", index=tmp_path)
+    url = in_thread(Engine.open(tmp_path, archive / "models")).url
+    page.goto(f"{url}?q=river&lang=en&doc=de:a")
+    expect(page.locator(".translated")).to_have_text([re.compile(r"^river .*/etc/fluss\.conf\.$")])
+    assert page.locator(".original").last.inner_text() == rules
+    page.goto(f"{url}?q=river&lang=en&doc=ar:b")
+    for text in page.locator(".snippet[lang=ar]"), page.locator(".original"):
+        slash, etc, dashes, force = text.evaluate(EDGES, ["/", "etc", "--", "force"])
+        assert dashes < force < slash < etc
+
+
+def test_each_translation_says_what_it_means_and_another_can_be_given(page):
+    visit(page, q="river", lang="en", only="de")
+    page.get_by_text("Translations").click()
+    expect(page.get_by_role("button", name="Pin Fluss", exact=True)).to_have_text("Flussriver")
+    box = page.get_by_label("Another translation of river")
+    box.fill("Gans")
+    box.press("Enter")
+    expect(page.locator(".complaint")).to_have_text("No document has Gans.")
+    box.fill("Brücke")
+    box.press("Enter")
+    expect_hits(page, "book")
+    expect(page.locator(".chip.pinned")).to_contain_text("Brückebridge")
+    expect(page.get_by_role("button", name="Pin Fluss", exact=True)).to_be_visible()
+
+
+def test_a_pin_is_kept_and_shown_while_its_word_is_in_the_query(page):
+    visit(page, q="river bank", pin="bank=de:Ufer")
+    pinned = page.get_by_role("link", name="Lift bank = Ufer (German)")
+    expect(pinned).to_be_visible()
+    page.select_option("#lang", label="English")
+    page.fill("#query", "BANK, rain")
+    page.press("#query", "Enter")
+    expect(page.locator("#hits h2").first).to_have_text("Hochwasser")
+    page.get_by_text("Translations").click()
+    expect(page.locator(".chip.pinned")).to_contain_text("Ufer")
+    expect(pinned).to_be_visible()
+    page.fill("#query", "embankment")
+    page.press("#query", "Enter")
+    expect(pinned).to_be_hidden()
+    assert state_of(page) == {"q": ["embankment"], "lang": ["en"]}
+
+
+def test_folders_are_a_tree_and_several_values_of_a_field_can_be_ticked(page, in_thread, write, tmp_path):
+    names = "Law/2020/a.md", "Law/2021/b.md", "Law/c.txt", "x|y/d.txt", "x|y/e.html", "x|y/f.txt"
+    for number, name in enumerate(names):
+        write(f"files/{name}", f"The river, take {number}.")
+    build_index(tmp_path / "files", lang="en", sync=True, index=tmp_path / "index")
+    page.goto(f"{in_thread(Engine.open(tmp_path / 'index')).url}?q=river")
+    folders = page.get_by_role("group", name="Folder").locator("label")
+    expect(folders).to_have_text(["Law3", "x|y3"])
+    for name, count in ("Law", 3), ("x|y", 6), ("2021", 4), ("text", 2), ("html", 3):
+        box = page.get_by_role("checkbox", name=re.compile(f"^{re.escape(name)} "))
+        box.check()
+        expect(page.locator("#status")).to_contain_text(f"{count} good match")
+        expect(box).to_be_focused()
+    assert state_of(page)["where"] == ['path="x|y/"*|Law/2021/*', "type=text|html"]
+    # No match is left in it, but it can still be unticked.
+    page.get_by_role("checkbox", name="Law/2021").click()
+    expect(page.locator("#conditions")).to_have_text('type=text|html ×path="x|y/"* ×')
+
+
+def test_on_a_phone_the_hits_come_first_and_a_title_is_whole(page, markup):
+    page.set_viewport_size({"width": 360, "height": 640})
+    visit(page, q="river bank", lang="en")
+    expect(page.locator("#filters")).to_be_visible()
+    first = page.locator("#hits h2 a").first
+    assert first.bounding_box()["y"] < 220
+    page.focus("#query")
+    assert press_tab_until(page, first) <= 6
+    visit(page, q="zebra", lang="en", only="en")
+    page.get_by_role("link", name=markup).first.click()
+    expect(page.locator("#reader-title")).to_have_text(markup)
+    assert page.locator("#reader-title").evaluate("title => title.scrollHeight <= title.clientHeight")
+
+
+def test_going_back_is_as_on_any_site(page):
+    page.set_viewport_size({"width": 900, "height": 400})
+    visit(page, q="zebra", lang="en")
+    page.fill("#query", "train")
+    page.press("#query", "Enter")
+    hit = page.locator("#hits h2 a").nth(7)
+    hit.click()
+    scroll = page.evaluate("scrollY")
+    text = page.locator(".original").bounding_box()
+    page.mouse.move(text["x"] + 40, text["y"] + 10)
+    page.mouse.down()
+    page.mouse.move(2, text["y"] + 10)
+    page.mouse.up()
+    assert (page.locator("#reader").is_visible(), page.evaluate("getSelection().toString()") != "") == (True, True)
+    page.get_by_role("button", name="Close").click()
+    expect(hit).to_be_focused()
+    assert page.evaluate("scrollY") == scroll > 0
+
+    page.get_by_role("link", name="Next").scroll_into_view_if_needed()
+    scroll = page.evaluate("scrollY")
+    page.get_by_role("link", name="Next").click()
+    expect(page.locator("#pages")).to_contain_text("Page 2")
+    assert page.evaluate("scrollY") == 0
+    page.go_back()
+    expect(page.locator("#pages")).to_contain_text("Page 1")
+    assert page.evaluate("scrollY") == scroll
+    page.go_back()
+    expect(page.locator("#query")).to_have_value("zebra")
+    expect(page.locator("#reader")).to_be_hidden()
+
+
+def test_a_ban_leaves_what_has_been_typed_since(page):
+    visit(page, q="bank", lang="en", only="de")
+    page.get_by_text("Translations").click()
+    page.fill("#query", "bank of the")
+    page.get_by_role("button", name="Ban Ufer").click()
+    expect_hits(page, "Kredite")
+    expect(page.locator("#query")).to_have_value("bank of the")
+
+
+def test_the_keys_of_an_input_method_neither_search_nor_choose_a_completion(page):
+    visit(page, lang="zh")
+    expect(page.locator(".welcome")).to_be_visible()
+    browser = page.context.new_cdp_session(page)
+    browser.send("Input.imeSetComposition", {"text": "河", "selectionStart": 1, "selectionEnd": 1})
+    expect(page.locator("#completions li")).to_have_text(["河流"])
+    for key in "ArrowDown", "Enter":
+        browser.send("Input.dispatchKeyEvent", {"type": "keyDown", "key": key, "windowsVirtualKeyCode": 229})
+    expect(page.locator("#completions li")).to_have_attribute("aria-selected", "false")
+    browser.send("Input.insertText", {"text": "河流"})
+    # Safari sends the key that settles the text only now.
+    browser.send(
+        "Input.dispatchKeyEvent", {"type": "keyDown", "key": "Enter", "text": "\r", "windowsVirtualKeyCode": 229}
+    )
+    assert (page.input_value("#query"), "q" in state_of(page)) == ("河流", False)
+    page.keyboard.press("Enter")
+    expect(page.locator("#hits")).to_contain_text("河流很长")
+
+
+def test_its_own_words_are_in_the_browser_s_language(browser, served):
+    for locale, button, direction in ("ar-EG", "بحث", "rtl"), ("ja", "検索", "ltr"), ("fi", "Search", "ltr"):
+        with browser.new_context(base_url=served.url, locale=locale) as context:
+            page = context.new_page()
+            visit(page, q="river", lang="en")
+            expect(page.locator("#hits li")).to_have_count(7)
+            expect(page.locator("#search button")).to_have_text(button)
+            expect(page.locator("html")).to_have_attribute("dir", direction)
+            assert ("good matches" in page.inner_text("#status")) == (locale == "fi")
+
+
+def test_every_file_of_words_has_just_what_the_page_says():
+    folder = Path(clir.__file__).parent / "server" / "page"
+    scripts = "".join(path.read_text("utf-8") for path in folder.glob("*.js"))
+    said = set(re.findall(r'\bsay(?:With)?\(\s*"([^"]*)"', scripts))
+    said |= set(re.findall(r'(?:data-say>|placeholder="|aria-label=")([^<"]*)', (folder / "index.html").read_text()))
+    files = list(folder.glob("words.*.json"))
+    assert len(files) == 7
+    for path in files:
+        words = json.loads(path.read_text("utf-8"))
+        assert words.keys() == said
+        assert [key for key in words if set(re.findall(r"{\d}", key)) != set(re.findall(r"{\d}", words[key]))] == []

@@ -84,16 +84,19 @@ def test_the_languages_and_the_fields_are_listed(served):
 def test_every_answer_fits_the_openapi_description(served):
     validate(description := served("openapi.json"))
     river, document = {"q": "river bank", "lang": "en"}, {"id": "flood", "lang": "de"}
-    asked = dict.fromkeys(["translate", "facets", "suggest", "complete"], river) | {
-        "search": river | {"explain": True},
+    asked = dict.fromkeys(["translate", "facets", "suggest", "complete", "context"], river) | {
+        "search": river | {"explain": True, "details": True},
+        "render": {"text": "der Fluss", "lang": "de", "to": "en"},
+        "ticket": document,
         "document": document,
         "passages": document | {"to": "en", "term": "fluss"},
     }
-    assert len(description["paths"]) == 10
+    assert len(description["paths"]) == 14
+    del description["paths"]["/api/file"]  # which answers with the file itself
     for path, operation in description["paths"].items():
         given = asked.get(path.removeprefix("/api/"), {})
         assert given.keys() <= {each["name"] for each in operation["get"]["parameters"]}
-        for status, more in ("200", {}), ("4XX", {"method": "POST"}):
+        for status, more in ("200", {}), ("4XX", {"method": "PUT"}):
             schema = operation["get"]["responses"][status]["content"]["application/json"]["schema"]
             whole = {
                 name: shape | {"additionalProperties": False}

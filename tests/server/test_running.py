@@ -23,13 +23,6 @@ def rerank(query, lang, hits):
 """
 
 
-def eventually(holds):
-    deadline = time.monotonic() + 60
-    while not holds():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
 @pytest.fixture
 def index(tmp_path):
     build_index({"0": "river"}, lang="en", index=tmp_path / "index")
@@ -55,7 +48,7 @@ def test_changes_are_taken_up_without_a_failed_request(in_thread, index):
 
 
 @pytest.mark.skipif(not Path("/proc/self/maps").exists(), reason="needs Linux")
-def test_the_files_of_an_old_state_are_let_go(in_thread, index):
+def test_the_files_of_an_old_state_are_let_go(in_thread, index, eventually):
     client = in_thread(Engine.open(index))
     assert client("search", q="river", set="query.syntax=true")["total"] == 1
     (old,) = index.glob("en.*/arrays.bin")
@@ -64,7 +57,7 @@ def test_the_files_of_an_old_state_are_let_go(in_thread, index):
     eventually(lambda: str(old) not in Path("/proc/self/maps").read_text())
 
 
-def test_an_index_that_cannot_be_opened_leaves_the_old_one_in_service(in_thread, index, caplog):
+def test_an_index_that_cannot_be_opened_leaves_the_old_one_in_service(in_thread, index, caplog, eventually):
     client, sound = in_thread(Engine.open(index)), (index / "manifest.json").read_bytes()
     (index / "manifest.json").unlink()
     eventually(lambda: client("health") == {"status": "stale"})
@@ -74,7 +67,7 @@ def test_an_index_that_cannot_be_opened_leaves_the_old_one_in_service(in_thread,
 
 
 @pytest.mark.parametrize("remove", [shutil.rmtree, lambda index: delete_documents("0", index=index)])
-def test_an_index_that_is_removed_or_emptied_is_served_no_more(in_thread, index, remove):
+def test_an_index_that_is_removed_or_emptied_is_served_no_more(in_thread, index, remove, eventually):
     client = in_thread(Engine.open(index))
     remove(index)
     eventually(lambda: client("health") == {"status": "stale"})
@@ -129,7 +122,7 @@ def test_a_fault_of_the_code_is_answered_in_json(in_thread, index):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_stops_it_once_it_has_answered(started, index, write, tmp_path, stop):
+def test_a_signal_stops_it_once_it_has_answered(started, index, write, tmp_path, stop, eventually):
     write("slow.py", SLOW)
     flags, path = (
         ["--port", 0, "--index", index, "--set", "rerank.method=slow:rerank"],
@@ -145,7 +138,7 @@ def test_a_signal_stops_it_once_it_has_answered(started, index, write, tmp_path,
     assert {file: file.stat().st_mtime_ns for file in index.rglob("*")} == before
 
 
-def test_the_demo_opens_its_page_and_leaves_nothing_behind(started, write, tmp_path):
+def test_the_demo_opens_its_page_and_leaves_nothing_behind(started, write, tmp_path, eventually):
     (browser := write("browser", f'#!/bin/sh\necho "$1" > {tmp_path}/o && mv {tmp_path}/o {tmp_path}/opened')).chmod(
         0o755
     )
@@ -156,3 +149,29 @@ def test_the_demo_opens_its_page_and_leaves_nothing_behind(started, write, tmp_p
         assert (tmp_path / "opened").read_text() == f"{client.url}?q=river+bank+flood\n"
         client.process.terminate()
         assert (client.process.wait(60), list(scratch.iterdir())) == (0, [])
+
+
+def test_it_keeps_a_folder_in_sync_and_health_says_how_that_went(started, write, tmp_path, eventually):
+    write("files/a.txt", "The river is wide, and it flows to the sea.")
+    write("files/locked.7z", b"7z\xbc\xaf\x27\x1c" + bytes(40))
+    write(
+        "a.yaml", "all: {token: all-0123456789abcd, where: []}\nsome: {token: some-0123456789abc, where: [type=text]}"
+    )
+    flags = "--sync", tmp_path / "files", "--sync-every", 0.1, "--audiences", tmp_path / "a.yaml"
+    with started("serve", "--port", 0, "--index", tmp_path / "index", *flags) as client:
+
+        def asked(route, token="all-0123456789abcd", **parameters):
+            return client.ask(f"api/{route}", {"Authorization": f"Bearer {token}"}, **parameters).json()
+
+        assert asked("search", q="river")["total"] == 1
+        write("files/b.txt", "There is another river behind the hills.")
+        eventually(lambda: asked("search", q="river")["total"] == 2)
+        (skipped,) = asked("health")["sync"]["skipped"]
+        assert "locked.7z is a 7-Zip file" in skipped
+        assert [list(asked("health", token)["sync"]) for token in ("some-0123456789abc", "")] == [["finished"]] * 2
+
+        shutil.rmtree(tmp_path / "files")
+        eventually(lambda: asked("health")["status"] == "stale")
+        assert ("files" in asked("health")["sync"]["error"], asked("search", q="river")["total"]) == (True, 2)
+        client.process.terminate()
+        assert client.process.wait(60) == 0

@@ -220,7 +220,7 @@ class Unpacker:
 
     def of_source(self, source: Source) -> Iterator[Member]:
         if str(source) == STDIN:
-            yield from self._top("standard input", "", sys.stdin.buffer)
+            yield from self.of_open_file(sys.stdin.buffer, "", "standard input")
             return
         path = local_file(source)
         if not path.is_dir():
@@ -233,7 +233,15 @@ class Unpacker:
 
     def of_file(self, path: Path, inside: str, name: str = "") -> Iterator[Member]:
         with path.open("rb") as stream:
-            yield from self._top(name or str(path), inside, stream)
+            yield from self.of_open_file(stream, inside, name or str(path))
+
+    def of_open_file(self, file: IO[bytes], inside: str, name: str) -> Iterator[Member]:
+        status = None if file is getattr(sys.stdin, "buffer", None) else os.fstat(file.fileno())
+        if status and stat.S_ISREG(status.st_mode):
+            self._begin(name, status.st_size)
+            return self._unpack(name, inside, Stream(file, self._count_read), 0, file)
+        self._begin(name, 0)
+        return self._unpack(name, inside, Stream(file, self._count_read), 0)
 
     def of_bytes(self, name: str, inside: str, data: bytes, depth: int = 0) -> Iterator[Member]:
         """Unpacks a file that is in memory. `depth` is the number of files around it."""
@@ -254,14 +262,6 @@ class Unpacker:
         self._size = size  # of the file as it is stored, if that is known
         self._read = 0
         self._unpacked = 0
-
-    def _top(self, name: str, inside: str, file: IO[bytes]) -> Iterator[Member]:
-        status = None if file is getattr(sys.stdin, "buffer", None) else os.fstat(file.fileno())
-        if status and stat.S_ISREG(status.st_mode):
-            self._begin(name, status.st_size)
-            return self._unpack(name, inside, Stream(file, self._count_read), 0, file)
-        self._begin(name, 0)
-        return self._unpack(name, inside, Stream(file, self._count_read), 0)
 
     def _count_read(self, size: int) -> None:
         self._read += size

@@ -1,4 +1,4 @@
-// Calls the server. A failure has the status of its answer, or 0 if there was none.
+// Calls the server.
 
 import { encoded } from "./address.js";
 
@@ -8,16 +8,28 @@ const TOKEN = `clir token ${location.pathname}`;
 let token = stored(() => localStorage.getItem(TOKEN));
 
 export class Failure extends Error {
+  /**
+   * @param {number} status That of the answer, or 0 if there was none.
+   * @param {string} message
+   */
   constructor(status, message) {
     super(message);
     this.status = status;
   }
 }
 
-export async function ask(route, parameters = {}, signal = undefined) {
-  let response, answer;
+/**
+ * @template {keyof Answers} Route
+ * @param {Route} route
+ * @param {Asked} parameters
+ * @param {AbortSignal} [signal]
+ * @returns {Promise<Answers[Route]>}
+ */
+export async function ask(route, parameters, signal) {
+  let response;
+  let answer;
   try {
-    const headers = token ? { Authorization: `Bearer ${token}` } : {};
+    const headers = token ? { Authorization: `Bearer ${token}` } : undefined;
     response = await fetch(`api/${route}?${encoded(parameters)}`, { headers, signal });
     answer = await response.json();
   } catch {
@@ -29,21 +41,32 @@ export async function ask(route, parameters = {}, signal = undefined) {
   return answer;
 }
 
-// For what the page can do without.
-export function askIfPossible(...asked) {
-  return ask(...asked).catch(() => null);
+/**
+ * Asks for what the page can do without.
+ * @template {keyof Answers} Route
+ * @param {Route} route
+ * @param {Asked} parameters
+ * @param {AbortSignal} [signal]
+ */
+export function askIfPossible(route, parameters, signal) {
+  return ask(route, parameters, signal).catch(() => null);
 }
 
 export function hasToken() {
   return Boolean(token);
 }
 
-export function keepToken(given) {
-  token = given;
-  stored(() => localStorage.setItem(TOKEN, given));
+/** @param {string} typed */
+export function keepToken(typed) {
+  token = typed;
+  stored(() => localStorage.setItem(TOKEN, typed));
 }
 
-// A browser may forbid storage.
+/**
+ * A browser may forbid storage.
+ * @template Value
+ * @param {() => Value} use
+ */
 function stored(use) {
   try {
     return use();
