@@ -241,8 +241,8 @@ class Engine:
             ('de-01', ())
         """
         assembly = self._assembly
-        question = Query(wording_of(as_text("text", text)))
-        query, request = self._personal(question, lang, only, _HITS_FOR_CONTEXT, where, expected)
+        query, request = self._personal(as_text("text", text), lang, only, _HITS_FOR_CONTEXT, where, expected)
+        query = replace(query, words=wording_of(text, assembly.analyser(resolve_language(request.lang))))
         request = replace(request, least_coverage=as_share("least_coverage", least_coverage))
         folded = Results(request.search(assembly, {"": query})[""])
         hits = list(folded)

@@ -47,6 +47,7 @@ def main() -> None:
         "filters": lambda inputs: upkeep.report_filters(inputs, options.documents or inputs.documents("en", 10**6)),
         "books": upkeep.report_books,
         "serving": serving.report_serving,
+        "audiences": serving.report_audiences,
         "server-rate": serving.report_serving_beside_release,
         "server-languages": serving.report_memory_in_many_languages,
         "server-memory": serving.report_server_memory,

@@ -116,7 +116,7 @@ def read_yaml(path: Source, how: ReadOptions = PLAINLY) -> Node:
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or error
         place = Place(str(path), mark.line + 1 if mark else 0)
-        raise place.error(f"invalid YAML ({problem}). Write lines such as `retrieval.mu: 500`.") from None
+        raise place.error(f"invalid YAML ({problem}). Write lines of `key: value`.") from None
 
 
 def _check_events(text: str, name: str, limits: LimitSettings) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import regex
 
+from clir.analysis.analyser import Analyser
 from clir.analysis.passages import place_of
 from clir.search.hits import Hit
 from clir.search.query import Wording
@@ -19,6 +20,8 @@ _REPEATED = 0.7
 _WORDS_OF_A_RUN = 3
 # However long it is, the rest of a text weighs at most this share of its questions.
 _SCENE_SHARE = 0.6
+# With fewer telling words, a question such as "How do I fix it?" does not name its subject.
+_FEWEST_WORDS_ASKING = 2
 # Where a passage may begin and end, the best first.
 _BREAKS = tuple(map(regex.compile, [r"\n", r"\p{STerm}\s|[。！？]", r"\s"]))
 _WORD = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}]|\w+")
@@ -65,13 +68,15 @@ class Context:
     unknown: tuple[str, ...]
 
 
-def wording_of(text: str) -> Wording:
+def wording_of(text: str, analyser: Analyser) -> Wording:
     """Weighs the sentences that ask something above those that only set the scene."""
     questions = " ".join(question.strip() for question in _QUESTION.findall(text))
     scene = _QUESTION.sub(" ", text).strip()
-    if not (questions and scene):
+    asking = len(analyser.without_stop_words(questions))
+    telling = len(analyser.without_stop_words(scene))
+    if asking < _FEWEST_WORDS_ASKING or not telling:
         return text
-    return {questions: 1, scene: min(_SCENE_SHARE * len(questions) / len(scene), 1)}
+    return {questions: 1, scene: min(_SCENE_SHARE * asking / telling, 1)}
 
 
 def with_sections(folded: Sequence[Hit], unfolded: Iterable[Hit]) -> list[Hit]:

@@ -25,7 +25,12 @@ export function marked(text, matches, { labels = [], from = 0, to = Infinity } =
       const start = Math.max(match[0], done);
       const stop = Math.min(match[1], last);
       if (start >= stop) continue;
-      pieces.push(characters.slice(done, start).join(""), mark(characters.slice(start, stop).join(""), labels[at]));
+      // One query word may stand for several marks in a row, and is then said once.
+      const goesOn = matches[at - 1]?.[1] === start && labels[at - 1] === labels[at];
+      pieces.push(
+        characters.slice(done, start).join(""),
+        mark(characters.slice(start, stop).join(""), goesOn ? "" : labels[at]),
+      );
       done = stop;
     }
     return [pieces, characters.slice(done, last).join("")];
