@@ -111,8 +111,8 @@ class Engine:
 
         Example:
             >>> notes = [{"id": 1, "text": "Fluss", "team": "a"}, {"id": 2, "text": "Flut", "team": "b"}]
-            >>> _ = clir.build_index(notes, lang="de", index="my-index")
-            >>> clir.Engine.open("my-index").restricted("team=a").complete("Flu")
+            >>> _ = clir.build_index(notes, lang="de", index="teams")
+            >>> clir.Engine.open("teams").restricted("team=a").complete("Flu")
             ['Fluss']
         """
         assembly = self._assembly
@@ -403,8 +403,8 @@ class Engine:
         Example:
             >>> with open("notes.txt", "w") as file:
             ...     _ = file.write("Hochwasser")
-            >>> _ = clir.build_index("notes.txt", lang="de", index="my-index")
-            >>> with clir.Engine.open("my-index").original("notes").content as file:
+            >>> _ = clir.build_index("notes.txt", lang="de", index="notes")
+            >>> with clir.Engine.open("notes").original("notes").content as file:
             ...     file.read()
             b'Hochwasser'
         """

@@ -349,6 +349,7 @@ def test_commands_are_read_as_in_the_file_and_keep_their_order_in_arabic(page, i
     expect(page.locator(".translated")).to_have_text([re.compile(r"^river .*/etc/fluss\.conf\.$")])
     assert page.locator(".original").last.inner_text() == rules
     page.goto(f"{url}?q=river&lang=en&doc=ar:b")
+    expect(page.locator(".translated")).to_be_visible()
     for text in page.locator(".snippet[lang=ar]"), page.locator(".original"):
         slash, etc, dashes, force = text.evaluate(EDGES, ["/", "etc", "--", "force"])
         assert dashes < force < slash < etc
@@ -439,7 +440,7 @@ def test_going_back_is_as_on_any_site(page):
 
     page.get_by_role("link", name="Next").scroll_into_view_if_needed()
     scroll = page.evaluate("scrollY")
-    page.get_by_role("link", name="Next").click()
+    page.get_by_role("link", name="Next").dispatch_event("click")  # a real click may scroll once more
     expect(page.locator("#pages")).to_contain_text("Page 2")
     assert page.evaluate("scrollY") == 0
     page.go_back()
