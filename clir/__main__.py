@@ -34,7 +34,8 @@ def _spare_address_space() -> None:
             import ctypes
 
             os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-            if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+            mallopt = getattr(ctypes.CDLL(None), "mallopt", None)
+            if mallopt:
                 mallopt(_M_ARENA_MAX, 1)
 
 

@@ -38,7 +38,8 @@ def align(
     if as_text("symmetrise", symmetrise) not in NAMES:
         raise ClirError(f"symmetrise cannot be {symmetrise!r}. Give one of {', '.join(NAMES)}.")
     parsed = Settings.parse({"lexicon.model": aligner.BEST_MODEL} | dict(flatten(settings or {})))
-    both, how = resolve_pair(langs), ReadOptions.of(parsed, *langs)
+    both = resolve_pair(langs)
+    how = ReadOptions.of(parsed, *langs)
     given = read_every_line(pairs, how) if is_source(pairs) else pairs_from(pairs, "pairs", how)
     bitext = aligner.Bitext.read(both, given, pairs_from(training, "training", how), parsed.analysis)
     return list(map(sorted, aligner.align(bitext, parsed.lexicon).symmetrised(symmetrise)))

@@ -78,7 +78,9 @@ def train_auto(
         >>> [pair.sentence_pairs for pair in clir.train_auto(index="floods", models="mined", fetch=False)]
         [1]
     """
-    parsed, store, source = Settings.parse(settings), writable_models(models), Store(as_path("index", index), "index")
+    parsed = Settings.parse(settings)
+    store = writable_models(models)
+    source = Store(as_path("index", index), "index")
     if not (fetch or mine or induce):
         raise ClirError("there is nothing to train on. Set one of fetch, mine and induce.")
     if langs is not None and query_lang:
@@ -132,7 +134,8 @@ def _warning_of_errors(pair_count: int) -> Iterator[None]:
 
 def _named(langs: Sequence[str]) -> Langs:
     """A script or a region that was named is kept, for OPUS."""
-    resolve_pair(named := langs if isinstance(langs, str) else as_texts("langs", langs))
+    named = langs if isinstance(langs, str) else as_texts("langs", langs)
+    resolve_pair(named)
     return named[0], named[1]
 
 
@@ -145,8 +148,10 @@ def _pairs(indexes: Mapping[str, LanguageIndex], query_lang: str | None, fetch: 
     if fetch:
         hub = "en"
     elif not (induce or query_lang or hub in indexes):
-        hub, langs = max(indexes, key=lambda lang: indexes[lang].doc_count), sorted(indexes)
-    if not (pairs := [(hub, lang) for lang in langs if lang != hub]):
+        hub = max(indexes, key=lambda lang: indexes[lang].doc_count)
+        langs = sorted(indexes)
+    pairs = [(hub, lang) for lang in langs if lang != hub]
+    if not pairs:
         raise ClirError(
             f"the index has only {hub}, which needs no table. For queries in another language, give --lang."
         )
@@ -185,10 +190,12 @@ def _train_on_offers(
     if not offers:
         return None
     kept_data(models, langs)  # refuses a pair that nothing can be added to, before any download
-    sentences, entries = list[PackedPairs](), list[PackedPairs]()
+    sentences = list[PackedPairs]()
+    entries = list[PackedPairs]()
     for offer in offers:
         with left_out_if_failing(offer.name):
-            if pairs := PackedPairs.of(dict.fromkeys(offer.read())):
+            pairs = PackedPairs.of(dict.fromkeys(offer.read()))
+            if pairs:
                 (entries if offer.is_dictionary else sentences).append(pairs)
     if not (sentences or entries):
         return None

@@ -97,7 +97,8 @@ def build_index(
         3
     """
     modes: dict[IfPresent, bool] = {"replace": replace, "append": append, "update": update, "sync": sync}
-    if len(chosen := [mode for mode, is_chosen in modes.items() if is_chosen]) > 1:
+    chosen = [mode for mode, is_chosen in modes.items() if is_chosen]
+    if len(chosen) > 1:
         raise ClirError(f"{' and '.join(chosen)} exclude each other. Give one of them.")
     mode = chosen[0] if chosen else "refuse"
     names = [] if lang is None else as_names("lang", lang)
@@ -116,7 +117,8 @@ def build_index(
         return any(map(StoredVectors.of, store.sound_parts().values()))
 
     def vectors_for(old: LanguageIndex | None) -> VectorWriter | None:
-        if writer := VectorWriter.following(old, parsed):
+        writer = VectorWriter.following(old, parsed)
+        if writer:
             return writer
         if parsed.dense.needs_vectors or (sync and has_vectors() and not old):
             return VectorWriter.afresh(store, parsed)
@@ -159,7 +161,8 @@ def delete_documents(
         1
     """
     named = list(dict.fromkeys(map(str, ids if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids])))
-    store, parsed = Store(as_path("index", index), "index"), Settings.parse(settings)
+    store = Store(as_path("index", index), "index")
+    parsed = Settings.parse(settings)
     if not named:
         raise ClirError("there are no ids to delete. Give at least one.")
     if not store.names():
@@ -203,13 +206,15 @@ def embed_documents(
     """
     if replace and remove:
         raise ClirError("replace and remove exclude each other. Give one of them.")
-    store, parsed = Store(as_path("index", index), "index"), Settings.parse(settings)
+    store = Store(as_path("index", index), "index")
+    parsed = Settings.parse(settings)
     indexes = open_index(store)
     langs = [indexed_language(lang, indexes)] if lang else list(indexes)
     passages = dict.fromkeys(langs, 0)
     # Each language is stored by itself, so that an interrupted command can be given again.
     for code in langs:
-        if held := StoredVectors.of(indexes[code]):
+        held = StoredVectors.of(indexes[code])
+        if held:
             if remove:
                 _rewrite(store, Change(code, rewrites="same"), parsed)
             elif not replace:

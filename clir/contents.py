@@ -114,7 +114,8 @@ class IndexReader:
 
     def term_counts(self, id: str | int) -> dict[str, int]:
         """How often each term is in the document with this id, commonest first."""
-        counts, terms = self._index.term_counts(self._number(id)), self._index.vocabulary.terms
+        counts = self._index.term_counts(self._number(id))
+        terms = self._index.vocabulary.terms
         return {terms[term]: count for term, count in counts.most_common()}
 
     def postings(self, word: str, *, analysed: bool = False) -> dict[str, int]:
@@ -140,7 +141,8 @@ class IndexReader:
         return matches_in(as_text("text", text), self._index.analyser, as_texts("terms", terms))
 
     def _number(self, id: str | int) -> int:
-        if (number := self._index.find(str(id))) < 0:
+        number = self._index.find(str(id))
+        if number < 0:
             raise ClirError(f"no {self.lang} document has the id {id}. Give one that Engine.index(lang).ids has.")
         return number
 
@@ -187,7 +189,8 @@ class TableReader:
         """
         if format not in (None, "tsv", "psq"):
             raise ClirError(f"a table cannot have the format {format}. Give tsv or psq.")
-        check_destination(path := as_path("path", path), [])
+        path = as_path("path", path)
+        check_destination(path, [])
         rows = whole_table(self._direction, terms)
         if format == "psq" or (not format and ".json" in path.suffixes):
             write_psq(path, rows)

@@ -47,10 +47,8 @@ class LanguageModel:
             lang: Model this language's terms. By default, words are whatever lies between white space.
             settings: Those of `lm`, such as `lm.order` and `lm.smoothing`, and those of `input`.
         """
-        parsed, analyser = (
-            Settings.parse(settings),
-            analyser_for(resolve_language(lang), lemmas=False) if lang else None,
-        )
+        parsed = Settings.parse(settings)
+        analyser = analyser_for(resolve_language(lang), lemmas=False) if lang else None
         parsed.analysis.refuse_for_language_models()
         sentences = _sentences(text, analyser, parsed)
         return cls(SavedModel(train_lm(sentences, LmRecipe(parsed.lm)), analyser))
@@ -63,7 +61,8 @@ class LanguageModel:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes ARPA if the name ends in .arpa or .arpa.gz, and otherwise clir's binary form."""
-        check_destination(path := as_path("path", path), [])
+        path = as_path("path", path)
+        check_destination(path, [])
         self._saved.write(path)
 
     def score(self, sentence: str) -> float:

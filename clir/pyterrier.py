@@ -38,7 +38,8 @@ class Retriever(pt.Transformer):
     def __init__(
         self, engine: Engine, *, lang: str, k: int = 1000, only: str | Iterable[str] | None = None, text: bool = False
     ) -> None:
-        self._engine, self._text = engine, text
+        self._engine = engine
+        self._text = text
         self._own: dict[str, Any] = {
             "lang": lang,
             "k": k,
@@ -49,7 +50,9 @@ class Retriever(pt.Transformer):
         with pt.validate.any(inp) as frame:
             frame.query_frame(extra_columns=["query"])
             frame.result_frame(extra_columns=["query"])
-        given, own, keys = inp.astype({"qid": str}), self._own, ["qid"]
+        given = inp.astype({"qid": str})
+        own = self._own
+        keys = ["qid"]
         topics: Iterable[tuple[str, str | Query]] = zip(given["qid"], given["query"], strict=True)
         if "docno" in given:
             given, own, keys = given.astype({"docno": str}), own | {"k": max(len(given), 1)}, ["qid", "docno"]
@@ -63,7 +66,8 @@ class Retriever(pt.Transformer):
 
     def text_loader(self, fields: str | list[str] = "*", **options: object) -> pt.Transformer:
         """A stage that adds the text of each docno."""
-        if unknown := set(as_texts("fields", fields)) - {"*", "text"}:
+        unknown = set(as_texts("fields", fields)) - {"*", "text"}
+        if unknown:
             raise ClirError(f"the documents have no field {min(unknown)}. Ask for text.")
         return pt.apply.generic(self._with_text)
 

@@ -192,7 +192,8 @@ def _listed(given: object) -> ListedHits:
         langs = [""] * len(ranked)
         return ListedHits([doc for _, doc in ranked], langs, [score for score, _ in ranked], Counter(langs))
     hits: list[Any] = list(given) if isinstance(given, Iterable) else [given]
-    if others := [hit for hit in hits if not isinstance(hit, Hit)]:
+    others = [hit for hit in hits if not isinstance(hit, Hit)]
+    if others:
         raise ClirError(f"results cannot hold {others[0]!r:.60}. Give hits, or a mapping from ids to scores.")
     if len(scores_from({(hit.id, hit.lang): hit.score for hit in hits}, "the results")) < len(hits):
         raise ClirError("the results have a document twice. Keep one of its hits.")

@@ -61,7 +61,8 @@ class Run(dict[str, Results]):
     def save(self, path: str | PathLike[str], *, tag: str = "clir") -> None:
         """Writes a TREC run, with `tag` in its last column."""
         check_tag(as_text("tag", tag))
-        check_destination(path := as_path("path", path), [])
+        path = as_path("path", path)
+        check_destination(path, [])
         write_run(path, rankings_of(self), tag)
 
     def to_dict(self) -> dict[str, dict[str, float]]:
@@ -127,7 +128,8 @@ def named_runs(runs: Iterable[Run | GivenValues]) -> dict[str, Run | GivenValues
     if isinstance(runs, str | Mapping) or not isinstance(runs, Iterable) or not (listed := list(runs)):
         raise ClirError(f"runs cannot be {runs!r:.60}. Give a list of runs.")
     names = [str(run) if is_source(run) else f"run {number}" for number, run in enumerate(listed, 1)]
-    if twice := [name for name in names if names.count(name) > 1]:
+    twice = [name for name in names if names.count(name) > 1]
+    if twice:
         raise ClirError(f"{twice[0]} is given twice. Give each run once.")
     return dict(zip(names, listed, strict=True))
 
@@ -147,7 +149,8 @@ def rankings_of(run: Run) -> Iterator[Ranking]:
     place = Place("the run")
     # Results may have been put in since the run was made.
     for topic, results in Run(run).items():
-        ids, langs = results.ids, results.langs
+        ids = results.ids
+        langs = results.langs
         if isinstance(results._hits, ListedHits):
             ids = [checked_id(doc, "document", place) for doc in ids]
         check_distinct(topic, ids, langs)

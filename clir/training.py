@@ -78,7 +78,8 @@ def train(
     if add and replace:
         raise ClirError("add and replace exclude each other. Give one of them.")
     named = langs if isinstance(langs, str) else as_texts("langs", langs)
-    both, store = resolve_pair(named), writable_models(models)
+    both = resolve_pair(named)
+    store = writable_models(models)
     old = store.open(pair_name(*both)).get(pair_name(*both)) if add else None
     parsed = Settings.parse(settings_of(old, settings))
     how = ReadOptions.of(parsed, *named)
@@ -97,10 +98,13 @@ def pack_models(models: str | PathLike[str], path: str | PathLike[str], *, yes: 
         >>> clir.pack_models("demo/models", "demo-models.zip")
         ['de-en', 'en-es', 'en-ru']
     """
-    if not (parts := Store(models_folder(as_sources("models", models)[0]), "models").open()):
+    parts = Store(models_folder(as_sources("models", models)[0]), "models").open()
+    if not parts:
         raise ClirError(f"{models} has no models. Give a folder that `clir train` made.")
-    check_destination(target := as_path("path", path), [])
-    if private := [name for name, part in parts.items() if has_archive_words(part)]:
+    target = as_path("path", path)
+    check_destination(target, [])
+    private = [name for name, part in parts.items() if has_archive_words(part)]
+    if private:
         with agreeing(yes):
             require_yes(
                 f"this passes on words of an archive, which were mined or induced into {abridged(private)}.",
@@ -137,7 +141,8 @@ def find_training_data(
     files = [files] if any(map(is_source, files)) else list(map(_listed, files))
     if any(len(two) != 2 or not all(map(is_source, two)) for two in files):
         raise ClirError("bitext takes two files, or a list of pairs of files. Give sentences as pairs=zip(a, b).")
-    tables, vocabularies = _listed(table), _listed(vocabularies)
+    tables = _listed(table)
+    vocabularies = _listed(vocabularies)
     if not all(map(is_source, tables)):
         raise ClirError("table takes a file, or a list of files. Give words and their translations as dictionary=.")
     if len(vocabularies) not in ((0, 2) if tables else (0,)) or not all(map(is_source, vocabularies)):
@@ -150,7 +155,8 @@ def find_training_data(
     check_readable(sources)
 
     of_pairs = how.for_other_files() if how.input.format in table_files.FORMATS else how
-    listed, entries = pairs_from(pairs, "pairs", of_pairs), pairs_from(dictionary, "dictionary", of_pairs)
+    listed = pairs_from(pairs, "pairs", of_pairs)
+    entries = pairs_from(dictionary, "dictionary", of_pairs)
     corpora = [find_opus(corpus, how.langs) for corpus in as_texts("opus", opus)]
     confirm_huge_download(corpora)
     return TrainingData(

@@ -90,7 +90,8 @@ def tune(
     if len(single_measures(as_text("measure", measure))) > 1:
         raise ClirError(f"{measure} is several measures. Give the one to raise.")
     how = ReadOptions.of(Settings.parse(engine.settings), lang)
-    grid, grades = default_grid(engine.settings) if grid is None else _checked(grid), qrels_from(qrels, how)
+    grid = default_grid(engine.settings) if grid is None else _checked(grid)
+    grades = qrels_from(qrels, how)
     only = only if only is None or isinstance(only, str) else as_texts("only", only)
     judged = align_topics(grades, topics_from(topics, how, Query), "the file of topics", warn_of_missing=False)
     if len(judged) < _FEWEST_TOPICS:

@@ -25,7 +25,8 @@ def report_approximations(bench: Workbench) -> None:
         engine = _among_other_documents(bench, Path(scratch))
 
         def figures(exact: dict[str, int]) -> list[float]:
-            topics, changed = Task("xquad", "en", "en").topics(bench.data), engine.with_settings(exact)
+            topics = Task("xquad", "en", "en").topics(bench.data)
+            changed = engine.with_settings(exact)
             runs = {
                 Task("xquad", "en", lang): changed.run(topics, lang="en", only=lang, threads=core_count())
                 for lang in _LARGE_BITEXTS
@@ -50,7 +51,8 @@ def _among_other_documents(bench: Workbench, folder: Path) -> Engine:
     """XQuAD's paragraphs, hidden among documents made of the training sentences."""
     for lang in _LARGE_BITEXTS:
         paragraphs = read_documents(bench.data / "collections" / "xquad" / f"docs.{lang}.jsonl")
-        lines, size = [line.text for line in read_lines(training_files(bench.data, lang)[1])], _SENTENCES_IN_A_DOCUMENT
+        lines = [line.text for line in read_lines(training_files(bench.data, lang)[1])]
+        size = _SENTENCES_IN_A_DOCUMENT
         others = ((at, " ".join(lines[at : at + size])) for at in range(0, len(lines), size))
         documents = chain(((each.id, each.text) for each in paragraphs), ((f"{lang}+{n}", text) for n, text in others))
         build_index(documents, lang=lang, index=folder)

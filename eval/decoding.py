@@ -25,7 +25,9 @@ def report_bleu(bench: Workbench) -> None:
     }
     pairs = list(zip(*sides.values(), strict=True))
     seen = {french for french, _ in pairs[:TRAINING_LINES]}
-    test, bleu, rows = [pair for pair in pairs if pair[0] not in seen and all(pair)][-_TEST_LINES:], BLEU(), []
+    test = [pair for pair in pairs if pair[0] not in seen and all(pair)][-_TEST_LINES:]
+    bleu = BLEU()
+    rows = []
     with TemporaryDirectory() as models:
         train(("fr", "en"), pairs=pairs[:TRAINING_LINES], models=models, settings={"training.decoder": True})
         engine = Engine.open(None, models)
@@ -46,7 +48,8 @@ def report_bleu(bench: Workbench) -> None:
             "Word for word, as in a gloss": word_for_word,
         }.items():
             translate("bonjour")
-            start, found = time.perf_counter(), [translate(french) for french, _ in test]
+            start = time.perf_counter()
+            found = [translate(french) for french, _ in test]
             rate = len(test) / (time.perf_counter() - start)
             score = bleu.corpus_score(found, [[english for _, english in test]]).score
             rows.append([name, f"{score:.1f}", f"{rate:,.0f}"])
@@ -59,7 +62,8 @@ def report_searches(bench: Workbench) -> None:
     bench = bench.apart("decoder", "training.decoder=true")
 
     def of_decoded_documents(lang: str) -> float:
-        engine, task = bench.engine("xquad", "en"), Task("xquad", "en", lang)
+        engine = bench.engine("xquad", "en")
+        task = Task("xquad", "en", lang)
         ids = engine.index(lang).ids
         texts = in_order(lambda id: engine.decode(engine.document(id, lang=lang).text, lang=lang, to="en")[0].text, ids)
         with TemporaryDirectory() as index:

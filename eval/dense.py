@@ -57,10 +57,8 @@ def report_cost(bench: Workbench) -> None:
         # This loads the model.
         build_index({"1": "Fluss"}, lang="de", index=folder, settings=settings)
         indexing = _seconds(lambda: build_index(documents, lang="de", index=folder, replace=True, settings=settings))
-        size, engine = (
-            sum(file.stat().st_size for file in folder.glob("*/*")),
-            Engine.open(folder, bench.models(), settings),
-        )
+        size = sum(file.stat().st_size for file in folder.glob("*/*"))
+        engine = Engine.open(folder, bench.models(), settings)
         engine.search(first, lang="en")
         searching = _seconds(lambda: [engine.search(text, lang="en").ids for text in topics])
         return indexing, size, searching
@@ -69,7 +67,8 @@ def report_cost(bench: Workbench) -> None:
         # Otherwise the first row would pay for the kernels and dictionaries that all of them use.
         costs("statistical", Path(scratch, "warm-up"))
         each = {name: costs(name, Path(scratch, name)) for name in METHODS}
-    plain, header = each.pop("statistical"), ["Search", "Time to index", "Size on disk", "Time of a query"]
+    plain = each.pop("statistical")
+    header = ["Search", "Time to index", "Size on disk", "Time of a query"]
     rows = [[name, *(f"{a / b:,.1f}×" for a, b in zip(own, plain, strict=True))] for name, own in each.items()]
     print_table("xquad-r's German sentences, English topics, relative to statistical search", header, rows)
 

@@ -34,7 +34,8 @@ def report_queries(bench: Workbench) -> None:
         ("office-help keywords", "office-help", "k"), ("office-help entries", "office-help", "e"),
         ("XQuAD questions", "xquad", ""),
     ):  # fmt: skip
-        engine, shares = bench.engine(collection, "en"), {}
+        engine = bench.engine(collection, "en")
+        shares = {}
         for lang in engine.languages:
             task = Task(collection, lang, lang, prefix)
             is_held_out = task.held_out(bench.data)

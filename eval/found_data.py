@@ -37,8 +37,10 @@ def _figures(
     bench: Workbench, task: Task, models: Path, index: Path | None = None, topics: Mapping[str, str] | None = None
 ) -> list[float]:
     """Over all the topics, and over those that no default was chosen on. By default the index has no tables."""
-    measure, qrels = "nDCG@10" if task.collection == "belebele" else "MAP", task.qrels(bench.data)
-    topics, is_held_out = topics or task.topics(bench.data), task.held_out(bench.data)
+    measure = "nDCG@10" if task.collection == "belebele" else "MAP"
+    qrels = task.qrels(bench.data)
+    topics = topics or task.topics(bench.data)
+    is_held_out = task.held_out(bench.data)
     run = Engine.open(index or bench.index(task.collection), models).run(topics, lang="en", only=task.doc_lang)
     values = evaluate_per_topic({topic: qrels[topic] for topic in topics}, run, measure)[measure]
     return [mean(values.values()), mean(value for topic, value in values.items() if is_held_out(topic))]
@@ -93,7 +95,8 @@ def report_induction_cost(bench: Workbench) -> None:
 
 def report_mined(bench: Workbench) -> None:
     """Half of the pages are mined with their English ones. The topics are those with no relevant page among them."""
-    engine, rows = Engine.open(bench.index("office-help")), {prefix: dict[str, list[list[float]]]() for prefix in "ek"}
+    engine = Engine.open(bench.index("office-help"))
+    rows = {prefix: dict[str, list[list[float]]]() for prefix in "ek"}
     for lang in "hu", "tr":
         pages = {page for doc in engine.index(lang).ids if zlib.crc32((page := doc.partition("/")[2]).encode()) % 2}
         with _scratch() as (index, _):
@@ -106,7 +109,8 @@ def report_mined(bench: Workbench) -> None:
             for side in "en", lang:
                 build_index(document_files(bench.data, "office-help")[side], lang=side, index=index, replace=True)
             for prefix, own in rows.items():
-                qrels = (task := Task("office-help", "en", lang, prefix)).qrels(bench.data)
+                task = Task("office-help", "en", lang, prefix)
+                qrels = task.qrels(bench.data)
                 unseen = {t for t, docs in qrels.items() if pages.isdisjoint(doc.partition("/")[2] for doc in docs)}
                 topics = {topic: text for topic, text in task.topics(bench.data).items() if topic in unseen}
                 own[f"{lang} ({len(topics)})"] = [

@@ -16,7 +16,8 @@ from workbench import Workbench
 
 
 def report_languages(bench: Workbench) -> None:
-    rows, is_held_out = [], Task("belebele").held_out(bench.data)
+    rows = []
+    is_held_out = Task("belebele").held_out(bench.data)
     for lang in sorted(document_files(bench.data, "belebele").keys() - {"en"}):
         task = Task("belebele", "en", lang)
         values = evaluate_per_topic(task.qrels(bench.data), bench.run(task), "nDCG@10")["nDCG@10"]

@@ -53,7 +53,8 @@ def report_mixtures(bench: Workbench) -> None:
     for kind in *choices_of("lm.model")[1:], "class+cache+trigger":
         mixed = _trained(bench.data, f"ngram+{kind}", 3)
         assert isinstance(mixed, Mixture)
-        alone, both = "" if "+" in kind else f"{perplexity(mixed.members[1]):.1f}", perplexity(mixed)
+        alone = "" if "+" in kind else f"{perplexity(mixed.members[1]):.1f}"
+        both = perplexity(mixed)
         rows.append([f"`{kind}`", alone, f"{both:.1f}", f"{both / trigrams - 1:+.1%}", f"{1 - mixed.weights[0]:.2f}"])
     rows.append(["`character`, order 6", f"{perplexity(_trained(bench.data, 'character', 6)):.1f}", "", "", ""])
     print_table("Europarl, kinds of model", ["Model", "Alone", "With trigrams", "Change", "Its weight"], rows)
@@ -68,7 +69,8 @@ def report_grammar(bench: Workbench) -> None:
     is_parsed = np.isfinite(
         np.add.reduceat(Predictions.of(grammar, test).logs, offsets_of(test.corpus.lengths + 1)[:-1])
     )
-    texts, rows = (test, Sentences(test.corpus.select(is_parsed), test.vocabulary)), []
+    texts = (test, Sentences(test.corpus.select(is_parsed), test.vocabulary))
+    rows = []
     models = {"The grammar": grammar, "Trigrams": train_lm(counted, LmRecipe(Settings().lm))}
     for name, model in (models | {"Both": Mixture.fitted(list(models.values()), held_out)}).items():
         figures = (f"{Predictions.of(model, text).perplexity_without_oov:.1f}" for text in texts)
@@ -82,7 +84,8 @@ def report_reordering(bench: Workbench) -> None:
     short = [[test.vocabulary.terms[term] for term in tokens] for tokens in every if len(tokens) <= 10]
     rows = []
     for kind, order in ("ngram", 2), ("ngram", 3), ("ngram", 5), ("ngram+class", 3):
-        model, random = _trained(bench.data, kind, order), Random(0)
+        model = _trained(bench.data, kind, order)
+        random = Random(0)
         restored = []
         for words in short:
             bag = random.sample(words, len(words))

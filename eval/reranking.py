@@ -33,7 +33,8 @@ _TIMED_STEP = 45
 def report_cross_encoder(bench: Workbench) -> None:
     def row(name: str, task: Task) -> list[object]:
         before, after = (values_of(bench, task, settings, "MAP") for settings in ({}, CROSS_ENCODER))
-        gains, is_held_out = {topic: after[topic] - before[topic] for topic in after}, task.held_out(bench.data)
+        gains = {topic: after[topic] - before[topic] for topic in after}
+        is_held_out = task.held_out(bench.data)
         means = (mean(gains.values()), mean(gain for topic, gain in gains.items() if is_held_out(topic)))
         return [name, len(gains), mean(before.values()), mean(after.values()), *(f"{gain:+.3f}" for gain in means)]
 
@@ -60,11 +61,14 @@ def report_best(bench: Workbench) -> None:
 def report_query_time(bench: Workbench) -> None:
     """Whole searches, with no kept scores. They also check the shortcut of `as_judged`."""
     task = Task("belebele", "en", "de", step=_TIMED_STEP)
-    topics, qrels = task.topics(bench.data), task.qrels(bench.data)
+    topics = task.topics(bench.data)
+    qrels = task.qrels(bench.data)
     embed_documents(lang="de", index=bench.index("belebele"), settings=BEST)
 
     def milliseconds(settings: Mapping[str, object]) -> float:
-        engine, seconds, run = Engine.open(bench.index("belebele"), bench.models(), settings), [], Run()
+        engine = Engine.open(bench.index("belebele"), bench.models(), settings)
+        seconds = []
+        run = Run()
         for topic, text in topics.items():
             start = perf_counter()
             run[topic] = engine.search(text, lang="en", only="de", k=1000)
@@ -78,7 +82,8 @@ def report_query_time(bench: Workbench) -> None:
 
 
 def values_of(bench: Workbench, task: Task, settings: Mapping[str, object], measure: str) -> dict[str, float]:
-    topics, qrels = task.topics(bench.data), task.qrels(bench.data)
+    topics = task.topics(bench.data)
+    qrels = task.qrels(bench.data)
     engine = bench.engine(task.collection, task.query_lang).with_settings({**settings, "resources.cache": bench.kept})
     to_depth = cache(
         lambda depth: engine.with_settings({"rerank.depth": depth} if depth else {"rerank.method": "none"})

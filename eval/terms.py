@@ -22,7 +22,8 @@ _DICTIONARIES = ("cs", "es", "fi", "fr", "it", "ru")
 
 def report_terms(bench: Workbench) -> None:
     """A topic is a headword that the English documents hold. The translations of those documents are relevant."""
-    headwords, rows = _headwords(bench), []
+    headwords = _headwords(bench)
+    rows = []
     for collection in "belebele", "office-help":
         holding = _holding(bench, collection, headwords)
         with patch.object(PhraseSource, "translations", lambda _, lattice: Rows.empty(len(lattice.slot_words))):
@@ -47,7 +48,8 @@ def _holding(bench: Workbench, collection: str, headwords: set[tuple[str, ...]])
     holding = defaultdict(set)
     for document in read_documents(document_files(bench.data, collection)["en"]):
         for first, second in pairwise(analyser_for("en").tokens(document.text)):
-            terms, text = (first.term, second.term), f"{first.word} {second.word}"
+            terms = (first.term, second.term)
+            text = f"{first.word} {second.word}"
             if terms in headwords and text in document.text:
                 holding[written.setdefault(terms, text)].add(document.id.removeprefix("en/"))
     return holding

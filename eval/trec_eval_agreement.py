@@ -39,7 +39,8 @@ def _recorded(path: Path, least_grade: int) -> dict[tuple[str, str], str]:
     for line in path.read_text().splitlines():
         name, topic, value = line.split(maxsplit=2)
         family, cutoff = re.findall(r"^(.*?)(\d*)$", name)[0]
-        if measure := _NAMES.get(family):
+        measure = _NAMES.get(family)
+        if measure:
             grade = f"(rel={least_grade})" if measure != "nDCG" else ""
             values[measure + grade + (f"@{cutoff}" if cutoff else ""), topic] = value
     return values

@@ -24,15 +24,18 @@ def with_typo(topic: str, lang: str, alphabet: list[str], random: Random) -> str
         return topic
     word = random.choice(words)
     while True:
-        at, letter = random.randrange(word.start(), word.end()), random.choice(alphabet)
+        at = random.randrange(word.start(), word.end())
+        letter = random.choice(alphabet)
         edits = [topic[at + 1 :], letter + topic[at:], letter + topic[at + 1 :]]
         edits += [topic[at + 1] + topic[at] + topic[at + 2 :]] if at + 1 < word.end() else []
-        if (typed := topic[:at] + random.choice(edits)).lower() != topic.lower():
+        typed = topic[:at] + random.choice(edits)
+        if typed.lower() != topic.lower():
             return typed
 
 
 def report_typos(bench: Workbench) -> None:
-    rows, each = [], [_measure(bench, "en", lang) for lang in LANGS]
+    rows = []
+    each = [_measure(bench, "en", lang) for lang in LANGS]
     rows.append(_row("English, on ten other languages", [mean(column) for column in zip(*each, strict=True)]))
     for query_lang, doc_lang in ("en", "en"), ("de", "en"), ("ru", "en"):
         rows.append(_row(f"{query_lang}, on {doc_lang}", _measure(bench, query_lang, doc_lang)))
@@ -42,7 +45,8 @@ def report_typos(bench: Workbench) -> None:
 
 def _measure(bench: Workbench, query_lang: str, doc_lang: str) -> list[float]:
     task = Task("xquad", query_lang, doc_lang)
-    clean, random = task.topics(bench.data), Random(0)
+    clean = task.topics(bench.data)
+    random = Random(0)
     letters = regex.findall(r"\p{Ll}", " ".join(clean.values()))
     alphabet = sorted(letter for letter in set(letters) if letters.count(letter) >= 10)
     typed = {topic: with_typo(text, query_lang, alphabet, random) for topic, text in clean.items()}

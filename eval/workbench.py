@@ -103,7 +103,8 @@ class Workbench:
         return store.folder
 
     def _score(self, task: Task, changes: str = "", only_tuning: bool = False) -> Scores:
-        is_held_out, qrels = task.held_out(self.data), task.qrels(self.data)
+        is_held_out = task.held_out(self.data)
+        qrels = task.qrels(self.data)
         topics = {t: text for t, text in task.topics(self.data).items() if not (only_tuning and is_held_out(t))}
         run = self.run(task, changes, topics)
         values = evaluate_per_topic({topic: qrels[topic] for topic in topics}, run, "MAP")["MAP"]

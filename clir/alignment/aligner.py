@@ -45,7 +45,8 @@ class Bitext:
         builders = [CorpusBuilder(analyser_for(lang, "whitespace")) for lang in langs]
         count = add_pairs(pairs, builders, langs, "pairs to align")
         add_pairs(further, builders, langs, "training pairs")
-        sides, lengths = [], []
+        sides = []
+        lengths = []
         for lang in langs:
             tokens, vocabulary = builders.pop(0).finish()
             sides.append(Units.of(tokens, vocabulary, analyser_for(lang, analysis.preset, analysis.stemmer)))
@@ -73,14 +74,16 @@ class Alignments:
     @cached_property
     def _viterbi(self) -> tuple[tuple[Longs, Longs], tuple[Longs, Longs]]:
         """Forward, and reverse."""
-        first, second = self.first.corpus, self.second.corpus
+        first = self.first.corpus
+        second = self.second.corpus
         with progress("Finding the best links"):
             return _best_links(self.models[1], second, first)[::-1], _best_links(self.models[0], first, second)
 
     def _by_pair(self, firsts: Longs, seconds: Longs) -> Iterator[Links]:
         """From links between units, by their places in all the text, to those between each pair's tokens."""
         order = np.argsort(firsts, kind="stable")
-        i, j = self.first.owners[firsts[order]], self.second.owners[seconds[order]]
+        i = self.first.owners[firsts[order]]
+        j = self.second.owners[seconds[order]]
         for start, stop in pairwise(np.searchsorted(firsts[order], self.first.corpus.offsets).tolist()):
             yield frozenset(zip(i[start:stop].tolist(), j[start:stop].tolist(), strict=True))
 

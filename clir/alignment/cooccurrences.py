@@ -84,7 +84,8 @@ def _collect(
     offsets: Longs, found: Ints, first: int, last: int,
 ) -> None:  # fmt: skip
     """Counts each row's distinct given terms into `sizes`, and lists them in `found` unless that is empty."""
-    seen, met = np.zeros(term_count, np.uint8), np.empty(term_count + 1, np.int32)
+    seen = np.zeros(term_count, np.uint8)
+    met = np.empty(term_count + 1, np.int32)
     for row in range(first, last):
         size = 0
         for at in range(occurrence_offsets[row], occurrence_offsets[row + 1]):

@@ -56,7 +56,10 @@ def _add_product(result: Floats, vector: Floats, matrix: Floats) -> None:
     """result += vector @ matrix. Four rows at a time, which saves most of the loads and stores of `result`."""
     whole = len(matrix) // 4 * 4
     for k in range(0, whole, 4):
-        a, b, c, d = vector[k], vector[k + 1], vector[k + 2], vector[k + 3]
+        a = vector[k]
+        b = vector[k + 1]
+        c = vector[k + 2]
+        d = vector[k + 3]
         for i in range(len(result)):
             result[i] += a * matrix[k, i] + b * matrix[k + 1, i] + c * matrix[k + 2, i] + d * matrix[k + 3, i]
     for k in range(whole, len(matrix)):
@@ -68,11 +71,14 @@ def _add_product(result: Floats, vector: Floats, matrix: Floats) -> None:
 def _forward(matrix: Singles, transitions: Floats, null_probability: float) -> tuple[Floats, Floats, Floats]:
     """Given the tokens before j: before[j] = p(state), jumped[j] = p(j links to column), totals[j] = p(token j)."""
     height, size = matrix.shape
-    before, jumped, totals = np.zeros((height + 1, size)), np.zeros((height, size)), np.zeros(height)
+    before = np.zeros((height + 1, size))
+    jumped = np.zeros((height, size))
+    totals = np.zeros(height)
     before[0, 0] = 1
     for j in range(height):
         _add_product(jumped[j], before[j], transitions)
-        total, stay = 0.0, null_probability * matrix[j, 0]
+        total = 0.0
+        stay = null_probability * matrix[j, 0]
         for state in range(size):
             before[j + 1, state] = jumped[j, state] * matrix[j, state] + stay * before[j, state]
             total += before[j + 1, state]
@@ -88,9 +94,13 @@ def _backward(
 ) -> Floats:
     """Writes the posteriors into `matrix`. Returns p(tokens from j on | j links to column), scaled by their totals."""
     height, size = matrix.shape
-    onward, after, transposed = np.empty((height, size)), np.ones(size), transitions.T.copy()
+    onward = np.empty((height, size))
+    after = np.ones(size)
+    transposed = transitions.T.copy()
     for j in range(height - 1, -1, -1):
-        unlinked, stay, scale = 0.0, null_probability * matrix[j, 0] / totals[j], 1 / totals[j]
+        unlinked = 0.0
+        stay = null_probability * matrix[j, 0] / totals[j]
+        scale = 1 / totals[j]
         for state in range(size):
             onward[j, state] = matrix[j, state] * after[state] * scale
             matrix[j, state] = jumped[j, state] * onward[j, state]
@@ -141,15 +151,19 @@ def _viterbi(
             if came_from[j, state] < 0:
                 links[token_offsets[pair] + j] = -1
             else:
-                links[token_offsets[pair] + j], state = state - 1, came_from[j, state]
+                links[token_offsets[pair] + j] = state - 1
+                state = came_from[j, state]
 
 
 @kernel
 def _best_paths(matrix: Singles, transitions: Floats, null_probability: float) -> tuple[int, Ints]:
     """The best last state, and the state that the best path to each (j, state) jumped from; -1 if j is NULL's."""
     height, size = matrix.shape
-    best, previous, came_from = np.zeros(size), np.zeros(size), np.full((height, size), -1, np.int32)
-    best[0], highest = 1, 0
+    best = np.zeros(size)
+    previous = np.zeros(size)
+    came_from = np.full((height, size), -1, np.int32)
+    best[0] = 1
+    highest = 0
     for j in range(height):
         for state in range(size):
             previous[state] = best[state] / best[highest]
@@ -159,7 +173,8 @@ def _best_paths(matrix: Singles, transitions: Floats, null_probability: float) -
             for state in range(size):
                 jump = previous[state] * transitions[state, column] * matrix[j, column]
                 if jump > score:
-                    score, came_from[j, column] = jump, state
+                    score = jump
+                    came_from[j, column] = state
             best[column] = score
             if score > best[highest]:
                 highest = column

@@ -54,7 +54,9 @@ class Ibm1:
         self, first: Corpus, second: Corpus, agreement: bool, spill: Spill, has_null: bool = True,
         cluster: ClusterRows | None = None,
     ) -> None:  # fmt: skip
-        self._agreement, self._cluster, self._walk = agreement, cluster, walk_of(first, second, spill)
+        self._agreement = agreement
+        self._cluster = cluster
+        self._walk = walk_of(first, second, spill)
         cells = Cooccurrences.cooccurring(self._walk, second.term_count, spill, 8 if agreement else 12)
         counts = [cells.spill.array(len(cells.given), np.float32) for _ in range(2 - agreement)]
         for start, stop in (cells.offsets[list(rows)] for rows in cells.blocks()):
@@ -71,7 +73,9 @@ class Ibm1:
 
     def iterate(self) -> tuple[float, float]:
         """One round of EM. Returns each side's log likelihood under the tables that it began with."""
-        tables, sums, tokens = self.tables, self._sums, self._walk.tokens
+        tables = self.tables
+        sums = self._sums
+        tokens = self._walk.tokens
         self._weigh()
         second = 0.0
         for some in np.split(sums, range(_AT_ONCE, len(sums), _AT_ONCE)):
@@ -90,7 +94,9 @@ class Ibm1:
 
     def _weigh(self) -> None:
         """Pairs are shared out."""
-        cells, sums, pairs = self.tables.cells, self._sums, self._walk.sentence_offsets
+        cells = self.tables.cells
+        sums = self._sums
+        pairs = self._walk.sentence_offsets
         over_rows(partial(_start_sums, pairs, self._walk.tokens, self.tables.null[1], sums), pairs)
         if self._cluster:
             work = partial(_weigh, *self._table, sums, 0, len(cells.offsets) - 1)
@@ -101,7 +107,9 @@ class Ibm1:
 
     def _count(self) -> float:
         """Terms are shared out. Returns the log of the product of the first side's total probabilities."""
-        tables, cells, terms = self.tables, self.tables.cells, self._walk.occurrence_offsets
+        tables = self.tables
+        cells = self.tables.cells
+        terms = self._walk.occurrence_offsets
         work = partial(_count, *self._table, self._sums, logs := np.zeros(len(terms) - 1), self._agreement)
         if self._cluster:
             outputs = [(counts, cells.offsets) for counts in tables.counts[self._agreement :]]
@@ -131,7 +139,8 @@ def _weigh(
     last_row: int, first_pair: int, last_pair: int,
 ) -> None:  # fmt: skip
     """Within some pairs, adds t(e|g) to each token of e, for each token of the rows' terms g."""
-    (occurrence_offsets, sentences, sentence_offsets, tokens), (counts, totals, _) = walk, other
+    (occurrence_offsets, sentences, sentence_offsets, tokens) = walk
+    (counts, totals, _) = other
     row = np.empty(len(own.totals), np.float32)
     for term in range(first_row, last_row):
         stop = occurrence_offsets[term + 1]
@@ -145,7 +154,8 @@ def _weigh(
             coming = coming_start(sentences, sentence_offsets, at)
             prefetch(tokens, coming)
             prefetch(sums, coming)
-            pair, times = sentences[at], 1
+            pair = sentences[at]
+            times = 1
             while at + times < stop and sentences[at + times] == pair:
                 times += 1
             for token in range(sentence_offsets[pair], sentence_offsets[pair + 1]):
@@ -160,28 +170,40 @@ def _count(
 ) -> None:  # fmt: skip
     """count(g, e) = t(g|e) · Σ 1 / (g's total probability), over every meeting of g with e; and the opposite."""
     occurrence_offsets, sentences, sentence_offsets, tokens = walk
-    (counts, totals, null), (opposite_counts, opposite_totals, _) = own, other
-    row, opposite_row = np.zeros(len(totals)), np.zeros(0 if agree else len(totals))
+    (counts, totals, null) = own
+    (opposite_counts, opposite_totals, _) = other
+    row = np.zeros(len(totals))
+    opposite_row = np.zeros(0 if agree else len(totals))
     probabilities = np.empty(len(totals), np.float32)
     for term in range(first, last):
-        at, stop, with_null, total, product = occurrence_offsets[term], occurrence_offsets[term + 1], 0.0, 0.0, 1.0
+        at = occurrence_offsets[term]
+        stop = occurrence_offsets[term + 1]
+        with_null = 0.0
+        total = 0.0
+        product = 1.0
         for cell in range(cell_offsets[term], cell_offsets[term + 1]):
             probabilities[np.uint32(columns[cell])] = counts[cell] / totals[np.uint32(columns[cell])]
         while at < stop:
             coming = coming_start(sentences, sentence_offsets, at)
             prefetch(tokens, coming)
             prefetch(inverse_sums, coming)
-            pair, times, probability = sentences[at], 0, np.float32(null[term])
+            pair = sentences[at]
+            times = 0
+            probability = np.float32(null[term])
             for token in range(sentence_offsets[pair], sentence_offsets[pair + 1]):
                 probability += probabilities[np.uint32(tokens[np.uint64(token)])]
             while at < stop and sentences[at] == pair:
-                at, times, product = at + 1, times + 1, product * float(probability)
+                at = at + 1
+                times = times + 1
+                product = product * float(probability)
                 if not 1e-200 < product < 1e200:
-                    logs[term], product = logs[term] + math.log(product), 1.0
+                    logs[term] = logs[term] + math.log(product)
+                    product = 1.0
             share = times / np.float64(probability)
             with_null += share
             for token in range(sentence_offsets[pair], sentence_offsets[pair + 1]):
-                column, opposite_share = np.uint32(tokens[np.uint64(token)]), inverse_sums[np.uint64(token)]
+                column = np.uint32(tokens[np.uint64(token)])
+                opposite_share = inverse_sums[np.uint64(token)]
                 if agree:
                     row[column] += share * opposite_share
                 else:
@@ -190,12 +212,15 @@ def _count(
         logs[term] += math.log(product)
         null[term] *= with_null
         for cell in range(cell_offsets[term], cell_offsets[term + 1]):
-            column, opposite = np.uint32(columns[cell]), opposite_counts[cell] / opposite_totals[term]
-            expected, row[column] = counts[cell] / totals[column] * row[column], 0
+            column = np.uint32(columns[cell])
+            opposite = opposite_counts[cell] / opposite_totals[term]
+            expected = counts[cell] / totals[column] * row[column]
+            row[column] = 0
             if agree:
                 expected *= opposite
             else:
-                opposite_counts[cell], opposite_row[column] = max(opposite * opposite_row[column], LEAST_COUNT), 0
+                opposite_counts[cell] = max(opposite * opposite_row[column], LEAST_COUNT)
+                opposite_row[column] = 0
             counts[cell] = max(expected, LEAST_COUNT)
             total += opposite_counts[cell]
         opposite_totals[term] = max(total, LEAST_COUNT)

@@ -39,7 +39,8 @@ def _expect(
     """posterior(j, i) ∝ t(j | i) · (1 − null_probability) · weight(j, i) / Σ weight(j, ·)."""
     for pair in range(first, last):
         matrix = matrix_of(values, offsets, token_offsets, pair)
-        height, width = len(matrix), matrix.shape[1] - 1
+        height = len(matrix)
+        width = matrix.shape[1] - 1
         classes = np.empty(width, np.uint32)
         for j in range(height):
             all_weights = linked = 0.0

@@ -17,7 +17,8 @@ class Ibm2Table:
     """`priors` has a row for each j, l and m, laid out as the rows of the posteriors are. It starts uniform."""
 
     def __init__(self, layout: ByLengths, has_null: bool) -> None:
-        self.layout, self._has_null = layout, has_null
+        self.layout = layout
+        self._has_null = has_null
         self._counts = np.zeros(layout.row_offsets[-1])
         self.maximise()
 
@@ -30,7 +31,8 @@ class Ibm2Table:
         return _expect(*posteriors.arrays(), starts, self.priors, self._counts)
 
     def maximise(self) -> None:
-        counts, offsets = self._counts + _LEAST_COUNT, self.layout.row_offsets
+        counts = self._counts + _LEAST_COUNT
+        offsets = self.layout.row_offsets
         counts[offsets[:-1]] *= self._has_null
         self.priors = (counts / np.add.reduceat(counts, offsets[:-1]).repeat(np.diff(offsets))).astype(np.float32)
         self._counts.fill(0)

@@ -70,21 +70,21 @@ def with_induced(
     joint = csr_array(
         first.T @ csr_array((induced.probabilities, induced.columns), (first.shape[0], second.shape[0])) @ second
     )
-    given_first, given_second = _rows_to_one(joint), _columns_to_one(joint)
+    given_first = _rows_to_one(joint)
+    given_second = _columns_to_one(joint)
     if of_first:
         trained = TableEstimate.trained(of_first, len(counts[1]))
         rows, columns = (diags_array(np.minimum(each / _INDUCED_COUNT, _MOST_TRAINED)) for each in counts)
-        given_first, given_second = (
-            given_first + rows @ trained.given_first,
-            given_second + trained.given_second @ columns,
-        )
+        given_first = given_first + rows @ trained.given_first
+        given_second = given_second + trained.given_second @ columns
     return _pruned(given_first, given_second, min_probability)
 
 
 def _pruned(
     given_first: csr_array, given_second: csr_array, min_probability: float
 ) -> tuple[LexicalTable, LexicalTable]:
-    given_first, given_second = _rows_to_one(given_first), _columns_to_one(given_second)
+    given_first = _rows_to_one(given_first)
+    given_second = _columns_to_one(given_second)
     kept = given_first.maximum(given_second) >= max(min_probability, 1e-30)
     given_first = _rows_to_one(given_first.multiply(kept) + 1e-30 * kept)
     given_second = _columns_to_one(given_second.multiply(kept) + 1e-30 * kept)
@@ -98,7 +98,8 @@ def _training_counts(table: WordTable, side: int) -> Floats:
 
 def _terms_of_words(words: Sequence[str], analysed: Corpus) -> csr_array:
     """A row for each word, shared evenly among its terms. The empty word has none."""
-    shape, is_word = (len(words), analysed.term_count), np.array([word not in EMPTY_WORDS for word in words], float)
+    shape = (len(words), analysed.term_count)
+    is_word = np.array([word not in EMPTY_WORDS for word in words], float)
     flat = analysed.flattened()
     return _rows_to_one(csr_array((np.repeat(is_word, flat.lengths), flat.tokens, flat.offsets), shape))
 

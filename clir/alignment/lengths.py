@@ -11,7 +11,8 @@ class ByLengths:
 
     def __init__(self, rows: Corpus, columns: Corpus, spare_columns: int = 0) -> None:
         self._keys = np.unique(_keys(rows, columns))
-        heights, widths = self._keys >> 32, (self._keys & 0xFFFFFFFF) + spare_columns
+        heights = self._keys >> 32
+        widths = (self._keys & 0xFFFFFFFF) + spare_columns
         self._starts = offsets_of(heights * widths)
         self.row_offsets = offsets_of(widths.repeat(heights))
 

@@ -29,9 +29,11 @@ class OneWay:
 
     def adopt(self, counts: Singles, null_counts: Floats) -> None:
         """Takes over the counts that a later model expects, and normalises them."""
-        self.counts, null = np.maximum(counts, LEAST_COUNT, out=counts), np.maximum(null_counts, LEAST_COUNT)
+        self.counts = np.maximum(counts, LEAST_COUNT, out=counts)
+        null = np.maximum(null_counts, LEAST_COUNT)
         add_by(self.cells.given, self.counts, totals := np.zeros(len(self.totals)))
-        self.totals, self.null = np.maximum(totals, LEAST_COUNT), null / null.sum() * self.has_null
+        self.totals = np.maximum(totals, LEAST_COUNT)
+        self.null = null / null.sum() * self.has_null
 
 
 def apart(both: BothWays) -> tuple[OneWay, OneWay]:
@@ -43,5 +45,6 @@ def apart(both: BothWays) -> tuple[OneWay, OneWay]:
 def together(of_first: OneWay, of_second: OneWay) -> BothWays:
     opposite_counts = np.empty_like(of_second.counts)
     opposite_counts[np.argsort(of_first.cells.given, kind="stable")] = of_second.counts
-    totals, null = (of_first.totals, of_second.totals), (of_first.null, of_second.null)
+    totals = (of_first.totals, of_second.totals)
+    null = (of_first.null, of_second.null)
     return BothWays(of_first.cells, (of_first.counts, opposite_counts), totals, null)

@@ -47,7 +47,9 @@ class Phrases:
     ) -> "Phrases":
         """The corpora are the two sides of the training pairs, without stop words. `table` has a row for each word."""
         found = Occurrences.of(words)
-        starts, positions, pairs = found.offsets, spill.keep(found.positions), spill.keep(found.texts)
+        starts = found.offsets
+        positions = spill.keep(found.positions)
+        pairs = spill.keep(found.texts)
         del found
         is_entry = ~is_sentence & (np.maximum(words.lengths, others.lengths) <= _LONGEST_ENTRY)
         texts = frozen(words.tokens), frozen(words.offsets), frozen(others.tokens), frozen(others.offsets)
@@ -77,18 +79,26 @@ def _links(
     A word is aligned with its strongest translation. In an entry it also takes each term that no other word is
     stronger for, since an entry's sides say the same and no more.
     """
-    row, bounds, links = np.zeros(other_count, np.float32), np.zeros(last - first + 1, np.int64), np.empty(0, np.int64)
-    (tokens, offsets, other_tokens, other_offsets), (rows, columns, strengths), size = texts, cells, 0
+    row = np.zeros(other_count, np.float32)
+    bounds = np.zeros(last - first + 1, np.int64)
+    links = np.empty(0, np.int64)
+    (tokens, offsets, other_tokens, other_offsets) = texts
+    (rows, columns, strengths) = cells
+    size = 0
     for word in range(first, last):
         for cell in range(rows[word], rows[word + 1]):
             row[columns[cell]] = strengths[cell]
         for at in range(starts[word], starts[word + 1]):
-            pair, place, best, strongest = pairs[at], positions[at] - offsets[pairs[at]], -1, 0.0
+            pair = pairs[at]
+            place = positions[at] - offsets[pairs[at]]
+            best = -1
+            strongest = 0.0
             own = tokens[offsets[pair] : offsets[pair + 1]]
             other = other_tokens[other_offsets[pair] : other_offsets[pair + 1] if len(own) > 1 else 0]
             for term in other:
                 if row[term] > strongest:
-                    best, strongest = term, row[term]
+                    best = term
+                    strongest = row[term]
             if size + 2 * _LEAST_COUNT * _LONGEST_ENTRY > len(links):
                 links = grown(links, size + 2 * _LEAST_COUNT * _LONGEST_ENTRY)
             for column in range(len(other) if is_entry[pair] else int(best >= 0)):
@@ -118,20 +128,29 @@ def _strongest(words: Ints, term: int, rows: Longs, columns: Ints, strengths: Si
 @kernel
 def _shares(bounds: Longs, links: Longs) -> tuple[Longs, Longs, Singles]:
     """From each word's sorted links: how many distinct ones it keeps, those, and their shares."""
-    sizes, kept, shares = np.zeros(len(bounds) - 1, np.int64), np.empty_like(links), np.empty(len(links), np.float32)
+    sizes = np.zeros(len(bounds) - 1, np.int64)
+    kept = np.empty_like(links)
+    shares = np.empty(len(links), np.float32)
     size = 0
     for word in range(len(sizes)):
         at = bounds[word]
         while at < bounds[word + 1]:
-            context, start, end, highest = links[at] >> 32, size, size, 0.0
+            context = links[at] >> 32
+            start = size
+            end = size
+            highest = 0.0
             while at < bounds[word + 1] and links[at] >> 32 == context:
                 if end == start or links[at] != kept[end - 1]:
-                    kept[end], shares[end], end = links[at], 0, end + 1
+                    kept[end] = links[at]
+                    shares[end] = 0
+                    end = end + 1
                 shares[end - 1] += 1
-                highest, at = max(highest, shares[end - 1]), at + 1
+                highest = max(highest, shares[end - 1])
+                at = at + 1
             for entry in range(start, end if highest >= _LEAST_COUNT else start):
                 if shares[entry] >= _LEAST_SHARE * (highest + 1):
-                    kept[size], shares[size] = kept[entry], shares[entry] / (highest + 1)
+                    kept[size] = kept[entry]
+                    shares[size] = shares[entry] / (highest + 1)
                     size += 1
             sizes[word] += size - start
     return sizes, kept[:size].copy(), shares[:size].copy()

@@ -11,10 +11,13 @@ from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
 
-_WINDOW, _FEWEST_PAIRS = 2000, 400
+_WINDOW = 2000
+_FEWEST_PAIRS = 400
 # A term tells something if it is in at least so many pairs, and at most this share of them.
-_LEAST_COUNT, _GREATEST_SHARE = 8, 0.1
-_FEWEST_TERMS, _MOST_TERMS = 15, 50
+_LEAST_COUNT = 8
+_GREATEST_SHARE = 0.1
+_FEWEST_TERMS = 15
+_MOST_TERMS = 50
 _LEAST_LIFT = 1.3
 
 
@@ -40,7 +43,8 @@ def association(first: Corpus, second: Corpus) -> float:
     if len(first) < _FEWEST_PAIRS:
         return math.inf
     (pairs, terms), (other_pairs, others) = (np.divmod(_keys(side), side.term_count) for side in (first, second))
-    counts, (_, others, other_counts) = np.bincount(terms), np.unique(others, return_inverse=True, return_counts=True)
+    counts = np.bincount(terms)
+    (_, others, other_counts) = np.unique(others, return_inverse=True, return_counts=True)
     telling = np.flatnonzero((counts >= _LEAST_COUNT) & (counts <= _GREATEST_SHARE * len(first)))
     if len(telling) < _FEWEST_TERMS:
         return math.inf

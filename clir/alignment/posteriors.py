@@ -94,7 +94,8 @@ class Posteriors:
         ]
 
     def _walk(self) -> _Walk:
-        found, given = self._occurrences, self.given
+        found = self._occurrences
+        given = self.given
         sentences = found.offsets, self._row_starts, found.texts, given.offsets, given.tokens
         return _Walk(*sentences, self._cells.offsets, self._cells.given, self.values)
 

@@ -13,7 +13,8 @@ def prune(both: BothWays, min_probability: float) -> tuple[LexicalTable, Lexical
 
     Either, because a rare word is an unlikely translation of its own best translation.
     """
-    cells, parts = both.cells, []
+    cells = both.cells
+    parts = []
     for rows in cells.blocks():
         kept = _likely(cells.offsets, cells.given, *both.counts, *both.totals, min_probability, *rows)
         owners = np.searchsorted(cells.offsets, kept, "right") - 1
@@ -23,7 +24,8 @@ def prune(both: BothWays, min_probability: float) -> tuple[LexicalTable, Lexical
     del parts
     for counts, given in (p_first, second), (p_second, first):
         np.divide(counts, np.bincount(given, counts)[given], out=counts, casting="same_kind")
-    (second_count, first_count), order = map(len, both.totals), second.argsort(kind="stable")
+    (second_count, first_count) = map(len, both.totals)
+    order = second.argsort(kind="stable")
     return (
         LexicalTable(offsets_of(tally(first, first_count)), second, p_first, p_second),
         LexicalTable(offsets_of(tally(second, second_count)), first[order], p_second[order], p_first[order]),
@@ -35,7 +37,8 @@ def _likely(
     offsets: Longs, given: Ints, counts: Singles, opposite_counts: Singles, totals: Floats, opposite_totals: Floats,
     least: float, first: int, last: int,
 ) -> Longs:  # fmt: skip
-    cells, size = np.empty(0, np.int64), 0
+    cells = np.empty(0, np.int64)
+    size = 0
     for row in range(first, last):
         cells = grown(cells, size + offsets[row + 1] - offsets[row])
         for cell in range(offsets[row], offsets[row + 1]):

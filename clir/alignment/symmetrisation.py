@@ -18,8 +18,10 @@ _NEIGHBOURS = (-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 
 
 def _grow_diag_final_and(forward: Links, reverse: Links) -> Links:
     """From the intersection, takes neighbouring links with a free end, and at last any link with both ends free."""
-    links, spare = set(forward & reverse), set(forward ^ reverse)
-    firsts, seconds = {i for i, _ in links}, {j for _, j in links}
+    links = set(forward & reverse)
+    spare = set(forward ^ reverse)
+    firsts = {i for i, _ in links}
+    seconds = {j for _, j in links}
 
     def take(i: int, j: int) -> None:
         links.add((i, j))
@@ -30,7 +32,8 @@ def _grow_diag_final_and(forward: Links, reverse: Links) -> Links:
     frontier = sorted(links) if spare else []
     for i, j in frontier:
         for down, across in _NEIGHBOURS:
-            if (near := (i + down, j + across)) in spare and (near[0] not in firsts or near[1] not in seconds):
+            near = (i + down, j + across)
+            if near in spare and (near[0] not in firsts or near[1] not in seconds):
                 take(*near)
                 frontier.append(near)
     for i, j in sorted(forward - links) + sorted(reverse - links):
@@ -55,7 +58,8 @@ def likely_links(models: tuple[OneWayModel, OneWayModel], first: Corpus, second:
 
     Gives their tokens on each side, by their places in all its text.
     """
-    parts, before = [], np.zeros((2, 1), np.int64)
+    parts = []
+    before = np.zeros((2, 1), np.int64)
     for batch in batches(first, second, len(models[0].table.counts)):
         posteriors = models[0].posteriors(*batch)
         posteriors.agree_with(models[1].posteriors(*batch[::-1]))

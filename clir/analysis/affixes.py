@@ -8,7 +8,8 @@ from functools import cached_property
 _LONGEST = 7
 _SHORTEST_LEARNT_STEM = 4
 # An affix must turn this share of all the words into other words, and at least so many.
-_LEAST_SHARE, _FEWEST_WORDS = 0.002, 8
+_LEAST_SHARE = 0.002
+_FEWEST_WORDS = 8
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,9 @@ class Affixes:
     @classmethod
     def learn(cls, words: Collection[str]) -> "Affixes":
         """Those that often leave another of the words."""
-        known, suffixes, prefixes = set(words), Counter[str](), Counter[str]()
+        known = set(words)
+        suffixes = Counter[str]()
+        prefixes = Counter[str]()
         for word in (word for word in known if word[0].isalpha() and " " not in word):
             for size in range(1, min(_LONGEST, len(word) - _SHORTEST_LEARNT_STEM) + 1):
                 if word[:-size] in known:

@@ -45,7 +45,11 @@ class Analyser:
     def __init__(
         self, lang: str, preset: Named, stemmer: Named, version: int, affixes: Affixes | None, lemmas: bool
     ) -> None:
-        self.lang, self.preset, self.stemmer, self.version, self.affixes = lang, preset, stemmer, version, affixes
+        self.lang = lang
+        self.preset = preset
+        self.stemmer = stemmer
+        self.version = version
+        self.affixes = affixes
         self.label = label_of(preset, stemmer)
         self.is_standard = preset == "standard"
         self.rules = rules_for(lang, version, lemmas) if self.is_standard else Rules(str)
@@ -173,7 +177,8 @@ class Analyser:
             if self.takes_whole(chunk):
                 folded = fold(chunk, self.lang)
                 return [] if folded in self._stop_words else [Token(chunk, self._stem(folded))]
-            if (bare := chunk.strip(PUNCTUATION)) != chunk:
+            bare = chunk.strip(PUNCTUATION)
+            if bare != chunk:
                 return self._telling(bare)
         return [Token(word, term) for word, term in self.analyse_chunk(chunk) if not self.is_stop_word(word)]
 

@@ -45,11 +45,13 @@ def are_plain(chunks: Strings) -> Flags:
 @kernel
 def _find_chunks(data: Bytes, text_offsets: Longs, trimmed: Bytes, numbers: bool) -> tuple[Longs, Longs, Longs]:
     most = len(data) // 2 + len(text_offsets)
-    starts, ends = np.empty(most, np.int64), np.empty(most, np.int64)
+    starts = np.empty(most, np.int64)
+    ends = np.empty(most, np.int64)
     offsets = np.zeros(len(text_offsets), np.int64)
     count = 0
     for text in range(len(text_offsets) - 1):
-        at, stop = text_offsets[text], text_offsets[text + 1]
+        at = text_offsets[text]
+        stop = text_offsets[text + 1]
         while at < stop:
             if data[at] == 32 or 9 <= data[at] <= 13 or trimmed[data[at]]:
                 at += 1

@@ -28,20 +28,25 @@ class Compounds:
 
     def _parts(self, token: Token) -> tuple[Token, ...]:
         """None, if it is no compound."""
-        word, analyser = token.word, self._analyser
+        word = token.word
+        analyser = self._analyser
         cuts = range(_SHORTEST_PART, min(len(word) - _SHORTEST_PART, len(token.term) - _IN_THE_STEM) + 1)
         if not cuts or len(word) > _LONGEST_WORD or not word[0].isalpha() or " " in word:
             return ()
-        if (whole := self._count(token.term)) > _COMMON:
+        whole = self._count(token.term)
+        if whole > _COMMON:
             return ()
         best: tuple[Token, ...] = ()
         highest = 0
         for cut in cuts:
-            if (of_last := self._count(analyser.term(word[cut:]))) <= whole:
+            of_last = self._count(analyser.term(word[cut:]))
+            if of_last <= whole:
                 continue
-            of_first, halves = self._count(analyser.term(word[:cut])), (word[:cut], word[cut:])
+            of_first = self._count(analyser.term(word[:cut]))
+            halves = (word[:cut], word[cut:])
             if of_first > whole and of_first * of_last > highest and not any(map(analyser.is_stop_word, halves)):
-                best, highest = tuple(Token(half, analyser.term(half)) for half in halves), of_first * of_last
+                best = tuple(Token(half, analyser.term(half)) for half in halves)
+                highest = of_first * of_last
         return tuple(part for half in best for part in self.parts(half) or [half])
 
     def _find_count(self, term: str) -> int:

@@ -90,9 +90,11 @@ class CorpusBuilder:
 
         With `keeps_spans`, `spans` has each batch's records of where the words lie: see `word_spans`.
         """
-        self._analyser, self._joins = analyser, joins
+        self._analyser = analyser
+        self._joins = joins
         self._keeps_spans = keeps_spans
-        self._words, self.token_count = WordList(), 0
+        self._words = WordList()
+        self.token_count = 0
         self._tokens = array("i")
         self._lengths: list[Longs] = [np.empty(0, np.int64)]
         self.spans: list[Strings] = []
@@ -115,9 +117,12 @@ class CorpusBuilder:
         if self._analyser.takes_chunks:
             starts, ends, offsets = cut_into_chunks(texts, trim_punctuation=self._analyser.is_standard)
         else:
-            starts, ends, offsets = texts.offsets[:-1], texts.offsets[1:], np.arange(len(texts) + 1)
+            starts = texts.offsets[:-1]
+            ends = texts.offsets[1:]
+            offsets = np.arange(len(texts) + 1)
         known = len(self._chunks)
-        chunks, distinct = self._chunks.add_spans(texts.data, starts, ends), self._chunks.strings()
+        chunks = self._chunks.add_spans(texts.data, starts, ends)
+        distinct = self._chunks.strings()
         for first, last in pairwise(cuts_of(distinct.offsets[known:], _BYTES_ANALYSED_AT_ONCE)):
             words, sizes = self._analyse(distinct.take(np.arange(known + first, known + last)))
             self._chunk_offsets.frombytes((len(self._chunk_words) + sizes.cumsum()).tobytes())
@@ -142,23 +147,28 @@ class CorpusBuilder:
     def finish_terms(self) -> tuple[Corpus, Strings, Forms]:
         """Nothing can be added afterwards."""
         self._forget_chunks()
-        (terms, term_of_word), offsets = self._words.terms(), offsets_of(np.concatenate(self._lengths))
-        tokens, counts = np.frombuffer(self._tokens, np.int32), np.zeros(len(term_of_word), np.int64)
+        (terms, term_of_word) = self._words.terms()
+        offsets = offsets_of(np.concatenate(self._lengths))
+        tokens = np.frombuffer(self._tokens, np.int32)
+        counts = np.zeros(len(term_of_word), np.int64)
         _count_and_renumber(tokens, term_of_word, counts)
         return Corpus(tokens, offsets, len(terms)), terms, self._words.forms(term_of_word, counts)
 
     def _forget_chunks(self) -> None:
         self._chunks = Interner()
-        self._chunk_words, self._chunk_offsets = array("i"), array("q", [0])
+        self._chunk_words = array("i")
+        self._chunk_offsets = array("q", [0])
 
     def _analyse(self, chunks: Strings) -> tuple[Ints, Longs]:
         """The chunks' words end to end, and how many each has."""
-        analyser, words = self._analyser, self._words
+        analyser = self._analyser
+        words = self._words
         if not analyser.is_standard:
             each = list(map(analyser.analyse_chunk, chunks))
             return words.add_pairs(list(chain.from_iterable(each))), np.array(list(map(len, each)), np.int64)
         is_word = are_plain(chunks) & (not analyser.rules.prefixes_names)
-        plain, others = np.flatnonzero(is_word), np.flatnonzero(~is_word)
+        plain = np.flatnonzero(is_word)
+        others = np.flatnonzero(~is_word)
         written = list(map(analyser.words_in, texts := chunks.at(others)))
         joined = [
             analyser.joined(text) if self._joins and own[1:] else () for text, own in zip(texts, written, strict=True)
@@ -218,17 +228,21 @@ def expand(chunks: Ints, words: Ints, word_offsets: Longs) -> tuple[Ints, Longs]
         offsets[at + 1] = offsets[at] + word_offsets[np.uint32(chunk + 1)] - word_offsets[np.uint32(chunk)]
     tokens = np.empty(offsets[-1], np.int32)
     for at, chunk in enumerate(chunks):
-        place, first = offsets[at], word_offsets[np.uint32(chunk)]
+        place = offsets[at]
+        first = word_offsets[np.uint32(chunk)]
         while place < offsets[at + 1]:
             tokens[np.uint64(place)] = words[np.uint64(first)]
-            place, first = place + 1, first + 1
+            place = place + 1
+            first = first + 1
     return tokens, offsets
 
 
 @kernel
 def _keep(tokens: Ints, offsets: Longs, is_kept: NDArray[np.bool_]) -> tuple[Ints, Longs]:
     """No multi-word term is kept."""
-    kept, ends, size = np.empty(len(tokens) + 1, np.int32), np.zeros(len(offsets), np.int64), 0
+    kept = np.empty(len(tokens) + 1, np.int32)
+    ends = np.zeros(len(offsets), np.int64)
+    size = 0
     for text in range(len(offsets) - 1):
         for token in tokens[offsets[text] : offsets[text + 1]]:
             kept[np.uint64(size)] = token

@@ -32,7 +32,8 @@ def markup_in(text: str) -> str | None:
 def warn_if_encoded_twice(text: str, where: object) -> bool:
     """Returns whether it warned."""
     for found in () if text.isascii() else _TWICE_ENCODED.finditer(text):
-        if meant := bytes(_BYTE_OF[character] for character in found[0]).decode(errors="ignore"):
+        meant = bytes(_BYTE_OF[character] for character in found[0]).decode(errors="ignore")
+        if meant:
             log.warning(
                 "%s: the text looks like UTF-8 that was encoded twice, with %r for %r, so such words will not match. "
                 "Export it again, or mend it with a tool such as ftfy.",

@@ -24,7 +24,8 @@ def look_swapped(pairs: Sequence[tuple[str, str]], langs: tuple[str, str]) -> bo
     for side, (own, other) in zip(zip(*pairs, strict=True), (langs, langs[::-1]), strict=False):
         for word, count in Counter(" ".join(side).split()).items():
             lead = _evidence(word, own) - _evidence(word, other)
-            as_given, swapped = as_given + count * max(lead, 0), swapped + count * max(-lead, 0)
+            as_given = as_given + count * max(lead, 0)
+            swapped = swapped + count * max(-lead, 0)
     return swapped >= _LEAST_EVIDENCE + 2 * as_given
 
 
@@ -50,7 +51,8 @@ def other_language(text: str, lang: str) -> str | None:
     held = {name: _stop_words(name) & words.keys() for name in sorted(stopwordsiso.langs())}
     other = max(held, key=lambda name: count(held[name]))
     # Words on both lists tell nothing, and the lists differ much in length.
-    theirs, ours = held[other] - held[lang], held[lang] - held[other]
+    theirs = held[other] - held[lang]
+    ours = held[lang] - held[other]
     is_plain = len(theirs) >= _LEAST_EVIDENCE and count(theirs) >= max(0.15 * words.total(), 3 * count(ours))
     return other if is_plain else None
 

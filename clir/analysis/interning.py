@@ -38,7 +38,8 @@ class Interner:
     def add_spans(self, data: Bytes, starts: Longs, ends: Longs) -> Ints:
         """The number of each `data[start:end]`."""
         spans = frozen(data), frozen(starts), frozen(ends)
-        numbers, done = np.empty(len(starts), np.int32), 0
+        numbers = np.empty(len(starts), np.int32)
+        done = 0
         while True:
             done, self._count = _intern(*spans, done, numbers, self._data, self._offsets, self._slots, self._count)
             if done == len(starts):
@@ -71,7 +72,8 @@ def _intern(
     """Fills `numbers` from `first` on, until there is no room. Returns how far it got, and the count of strings."""
     mask = len(slots) - 1
     for span in range(first, len(starts)):
-        start, length = starts[span], ends[span] - starts[span]
+        start = starts[span]
+        length = ends[span] - starts[span]
         code = head = _eight_bytes(data, start, length)
         for at in range(8, length, 8):
             code = _mixed(code) ^ _eight_bytes(data, start + at, length - at)

@@ -28,7 +28,9 @@ def with_multiword_terms(
     rule = analyser.rules.multiword
     if not rule:
         return corpus, vocabulary
-    terms, script, stop_terms = list(vocabulary.terms), regex.compile(rule.script), analyser.stop_terms
+    terms = list(vocabulary.terms)
+    script = regex.compile(rule.script)
+    stop_terms = analyser.stop_terms
     joinable = np.array([bool(script.match(term)) and term not in stop_terms for term in terms], bool)
     # A negative token counts from the end of these two tables.
     joinable = np.pad(joinable, (0, len(terms)))
@@ -37,19 +39,25 @@ def with_multiword_terms(
     may_follow[corpus.offsets] = False
 
     # Different runs may spell one term, which then has the word of the shortest.
-    seen, words = Interner(), vocabulary.words
+    seen = Interner()
+    words = vocabulary.words
     seen.add(vocabulary.terms)
     wanted = None if only is None else Strings.of(sorted({*only, *terms}))
     starts = np.flatnonzero(joinable[corpus.tokens])
-    runs, spelled = corpus.tokens[starts].astype(np.int64), vocabulary
+    runs = corpus.tokens[starts].astype(np.int64)
+    spelled = vocabulary
     characters = sizes[runs]
-    places, tokens = [np.arange(len(corpus.tokens))], [corpus.tokens]
+    places = [np.arange(len(corpus.tokens))]
+    tokens = [corpus.tokens]
     for length in range(1, rule.most_tokens):
         going_on = may_follow[starts + length]
-        starts, runs, characters = starts[going_on], runs[going_on], characters[going_on]
+        starts = starts[going_on]
+        runs = runs[going_on]
+        characters = characters[going_on]
         characters = characters + sizes[corpus.tokens[starts + length]]
         short = characters <= rule.most_characters
-        starts, characters = starts[short], characters[short]
+        starts = starts[short]
+        characters = characters[short]
         keys, runs = np.unique(runs[short] * len(terms) + corpus.tokens[starts + length], return_inverse=True)
         spelled = _followed_by(spelled, keys // len(terms), rule.space, vocabulary, keys % len(terms))
         kept = np.arange(len(keys)) if wanted is None else np.flatnonzero(wanted.find_all(spelled.terms) >= 0)
@@ -61,7 +69,8 @@ def with_multiword_terms(
         places.append(starts[joined >= 0])
         tokens.append(~joined[joined >= 0])
 
-    ids, all_places = seen.strings().ranks(), np.concatenate(places)
+    ids = seen.strings().ranks()
+    all_places = np.concatenate(places)
     in_order = np.append(ids, ~ids[::-1])[np.concatenate(tokens)[all_places.argsort(kind="stable")]]
     extended = Corpus(in_order, offsets_of(np.bincount(all_places))[corpus.offsets], len(ids))
     return extended, Vocabulary(seen.strings(), words).take(np.argsort(ids))
@@ -73,7 +82,8 @@ def whole_terms(corpus: Corpus, vocabulary: Vocabulary, analyser: Analyser) -> s
     if not rule:
         return set()
     short = corpus.select((corpus.lengths > 1) & (corpus.lengths <= rule.most_tokens))
-    terms, bounds = [vocabulary.terms[term] for term in short.tokens.tolist()], short.offsets.tolist()
+    terms = [vocabulary.terms[term] for term in short.tokens.tolist()]
+    bounds = short.offsets.tolist()
     return {rule.space.join(terms[start:end]) for start, end in pairwise(bounds)}
 
 
@@ -84,7 +94,8 @@ def with_known_multiwords(tokens: list[Token], analyser: Analyser, terms: String
 
 def longest_terms(tokens: list[Token], analyser: Analyser, terms: Strings) -> list[Token]:
     """The tokens cut from the left into the longest of the sorted `terms`, so that each is read once."""
-    found, start = [], 0
+    found = []
+    start = 0
     while start < len(tokens):
         start, run = _runs_from(start, tokens, analyser, terms).popitem()
         found.append(run)
@@ -94,10 +105,12 @@ def longest_terms(tokens: list[Token], analyser: Analyser, terms: Strings) -> li
 def _runs_from(start: int, tokens: list[Token], analyser: Analyser, terms: Strings) -> dict[int, Token]:
     """The token itself and then the known multi-word terms that it begins, by where they end."""
     runs = {start + 1: tokens[start]}
-    if rule := analyser.rules.multiword:
+    rule = analyser.rules.multiword
+    if rule:
         for end in range(start + 2, min(start + rule.most_tokens, len(tokens)) + 1):
             run = tokens[start:end]
-            if terms.find(term := rule.space.join(part.term for part in run)) >= 0:
+            term = rule.space.join(part.term for part in run)
+            if terms.find(term) >= 0:
                 runs[end] = run[0]._replace(word=rule.space.join(part.word for part in run), term=term, is_run=True)
     return runs
 

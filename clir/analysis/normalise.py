@@ -33,7 +33,8 @@ _NOTHING_TO_DROP = re.compile(
 # `translate` is slow outside ASCII, so it is kept from the other scripts.
 _FROM_AN_ACCENT = re.compile("[\u00c0-\u036f\u1e00-\u1eff][\u0080-\u036f\u1e00-\u1eff]*")
 _NOT_A_DIGIT = regex.compile(r"\D")
-_HAN, _COMMON_HAN = regex.compile(r"\p{Han}"), re.compile("[\u4e00-\u9fff]+")
+_HAN = regex.compile(r"\p{Han}")
+_COMMON_HAN = re.compile("[\u4e00-\u9fff]+")
 
 
 def fold(word: str, lang: str) -> str:

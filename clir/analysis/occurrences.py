@@ -25,7 +25,8 @@ class Occurrences:
 
 @kernel
 def _group_by_term(tokens: Ints, text_offsets: Longs, term_offsets: Longs, with_positions: bool) -> tuple[Ints, Ints]:
-    positions, texts = np.empty(len(tokens) * with_positions, np.int32), np.empty(len(tokens), np.int32)
+    positions = np.empty(len(tokens) * with_positions, np.int32)
+    texts = np.empty(len(tokens), np.int32)
     free = term_offsets.copy()
     for text in range(len(text_offsets) - 1):
         for position in range(text_offsets[text], text_offsets[text + 1]):

@@ -24,7 +24,11 @@ def add_pairs(
     pairs: Iterable[tuple[str, str]], builders: list[CorpusBuilder], langs: tuple[str, str], kind: str
 ) -> int:
     """Returns how many there were, and warns if their sides look swapped. `kind` names them to the user."""
-    stream, count, copied, swapped, garbled = iter(pairs), 0, 0, False, False
+    stream = iter(pairs)
+    count = 0
+    copied = 0
+    swapped = False
+    garbled = False
     with progress(f"Reading {kind}") as advance, ThreadPoolExecutor(len(builders)) as pool:
         adding: Iterable[None] = ()
         while batch := list(islice(stream, _BATCH)):

@@ -37,7 +37,8 @@ def rules_version(part: Part) -> int:
         versions.get("rules", "").removeprefix("version ")
         for versions in part.metadata["analysis"]["versions"].values()
     )
-    if (version := int(next(named) or VERSION)) > VERSION:
+    version = int(next(named) or VERSION)
+    if version > VERSION:
         raise UnfitStore(f"{part.origin} was built by a newer clir, with version {version} of its rules. Upgrade clir.")
     return version
 
@@ -49,7 +50,8 @@ def has_lemmas(part: Part, lang: str) -> bool:
 def gains_from_new_rules(part: Part, lang: str) -> bool:
     """Whether its words would get other terms if it were built now. Lemmas that cannot be had here are no reason."""
     lemmas = has_lemmas(part, lang)
-    stored, latest = rules_for(lang, rules_version(part), lemmas), rules_for(lang, VERSION, lemmas or has_lemmatiser())
+    stored = rules_for(lang, rules_version(part), lemmas)
+    latest = rules_for(lang, VERSION, lemmas or has_lemmatiser())
     return stored_label(part) == "standard" and stored != latest
 
 
@@ -88,9 +90,8 @@ def _as_settings(label: str) -> str:
 def warn_if_outdated(part: Part, command: str) -> None:
     analysis = part.metadata["analysis"]
     for lang, stored in analysis["versions"].items():
-        if change := _difference(
-            stored, _installed(lang, analysis["preset"], rules_version(part), has_lemmas(part, lang))
-        ):
+        change = _difference(stored, _installed(lang, analysis["preset"], rules_version(part), has_lemmas(part, lang)))
+        if change:
             log.warning(
                 "%s was built with %s, and queries are analysed with %s, so some words may not match. "
                 "Build it again with `%s`.",
@@ -99,7 +100,8 @@ def warn_if_outdated(part: Part, command: str) -> None:
 
 
 def check_alike(lang: str, part: Part, other: Part) -> None:
-    if change := _difference(*(each.metadata["analysis"]["versions"][lang] for each in (part, other))):
+    change = _difference(*(each.metadata["analysis"]["versions"][lang] for each in (part, other)))
+    if change:
         raise UnfitStore(
             f"{part.origin} was built with {change[0]}, and {other.origin} with {change[1]}, "
             f"so their {lang} words may not match. Build the older one again."
@@ -130,7 +132,8 @@ def _version_of(package: str) -> str:
 def _installed(lang: str, label: str, version: int, lemmas: bool) -> dict[str, str]:
     if label.partition("+")[0] != "standard":
         return {}
-    found, versions = {"rules": f"version {version}"}, library_versions()
+    found = {"rules": f"version {version}"}
+    versions = library_versions()
     if isinstance(rules_for(lang).stemmer, str):
         found["stemmer"] = f"PyStemmer {versions['pystemmer']}"
     if lemmas and "simplemma" in versions:

@@ -23,7 +23,8 @@ def stemmer_from(chosen: Named, lang: str, rules: Rules, settings: AnalysisSetti
     own = STEMMERS.make(chosen, settings)
 
     def stem(word: str) -> str:
-        if not isinstance(term := own(word, lang), str | None):
+        term = own(word, lang)
+        if not isinstance(term, str | None):
             raise ClirError(f"the stemmer {chosen} gave {term!r:.60} for {word!r}. Return a string, or None.")
         return stemmer_for(lang, rules)(word) if term is None else term or word
 

@@ -84,7 +84,8 @@ class Strings:
 
     def in_order(self) -> tuple["Strings", Ints]:
         """Sorted, and the `ranks`."""
-        ranks, order = self.ranks(), np.empty(len(self), np.int64)
+        ranks = self.ranks()
+        order = np.empty(len(self), np.int64)
         order[ranks] = np.arange(len(self))
         return self.take(order), ranks
 
@@ -118,11 +119,13 @@ def _unpickled(data: Bytes, offsets: Longs) -> Strings:
 
 def union(lists: Sequence[Strings], wanted: Sequence[Flags]) -> tuple[Strings, list[Ints]]:
     """The `wanted` strings of some sorted lists, as one. Also the place there of each list's strings, or -1."""
-    every, places = Strings.of([]), list[Ints]()
+    every = Strings.of([])
+    places = list[Ints]()
     # The shortest come last, and are copied most often.
     for each, flags in zip(lists[::-1], wanted[::-1], strict=True):
         data, offsets, own, others = _merge(each.data, each.offsets, frozen(flags), every.data, every.offsets)
-        every, places = Strings(frozen(data), frozen(offsets)), [own, *(others[earlier] for earlier in places)]
+        every = Strings(frozen(data), frozen(offsets))
+        places = [own, *(others[earlier] for earlier in places)]
     return every, list(map(frozen, places))
 
 
@@ -131,11 +134,10 @@ def _merge(
     data: Bytes, offsets: Longs, wanted: Flags, other_data: Bytes, other_offsets: Longs
 ) -> tuple[Bytes, Longs, Ints, Ints]:
     """The places of the other's strings end in one more, so that -1 leads to -1."""
-    merged, ends = (
-        np.empty(len(data) + len(other_data), np.uint8),
-        np.zeros(len(offsets) + len(other_offsets), np.int64),
-    )
-    own, others = np.full(len(wanted), -1, np.int32), np.full(len(other_offsets), -1, np.int32)
+    merged = np.empty(len(data) + len(other_data), np.uint8)
+    ends = np.zeros(len(offsets) + len(other_offsets), np.int64)
+    own = np.full(len(wanted), -1, np.int32)
+    others = np.full(len(other_offsets), -1, np.int32)
     at = other = count = 0
     while at < len(wanted) or other < len(others) - 1:
         if at < len(wanted) and not wanted[at]:
@@ -143,16 +145,19 @@ def _merge(
             continue
         order = -1 if other == len(others) - 1 else 1
         if order > 0 and at < len(wanted):
-            start, end = other_offsets[other], other_offsets[other + 1]
+            start = other_offsets[other]
+            end = other_offsets[other + 1]
             order = _compare(data, offsets[at], offsets[at + 1], other_data, start, end)
         if order <= 0:
             ends[count + 1] = copy_bytes(data, offsets[at], offsets[at + 1], merged, ends[count])
-            own[at], at = count, at + 1
+            own[at] = count
+            at = at + 1
         if order >= 0:
             ends[count + 1] = copy_bytes(
                 other_data, other_offsets[other], other_offsets[other + 1], merged, ends[count]
             )
-            others[other], other = count, other + 1
+            others[other] = count
+            other = other + 1
         count += 1
     return merged[: ends[count]], ends[: count + 1], own, others
 
@@ -204,27 +209,35 @@ def _compare(data: Bytes, start: int, end: int, other: Bytes, other_start: int, 
 @kernel
 def _sorted_order(data: Bytes, offsets: Longs) -> Ints:
     """A merge sort, from runs of one upwards. Each string's first seven bytes go with it, and settle most matters."""
-    count, width = len(offsets) - 1, 1
-    order, merged = np.empty(count, np.int32), np.empty(count, np.int32)
-    heads, merged_heads = np.zeros(count, np.int64), np.empty(count, np.int64)
+    count = len(offsets) - 1
+    width = 1
+    order = np.empty(count, np.int32)
+    merged = np.empty(count, np.int32)
+    heads = np.zeros(count, np.int64)
+    merged_heads = np.empty(count, np.int64)
     for string in range(count):
         order[string] = string
         for at in range(min(offsets[string + 1] - offsets[string], 7)):
             heads[string] |= np.int64(data[offsets[string] + at]) << 48 - 8 * at
     while width < count:
         for low in range(0, count, 2 * width):
-            middle, high = min(low + width, count), min(low + 2 * width, count)
-            left, right = low, middle
+            middle = min(low + width, count)
+            high = min(low + 2 * width, count)
+            left = low
+            right = middle
             for at in range(low, high):
                 from_left = right == high
                 if left < middle and right < high:
                     from_left = heads[np.uint64(left)] < heads[np.uint64(right)]
                     if heads[np.uint64(left)] == heads[np.uint64(right)]:
-                        a, b = order[left], order[right]
+                        a = order[left]
+                        b = order[right]
                         from_left = _compare(data, offsets[a], offsets[a + 1], data, offsets[b], offsets[b + 1]) <= 0
                 taken = np.uint64(left if from_left else right)
-                merged[np.uint64(at)], merged_heads[np.uint64(at)] = order[taken], heads[taken]
-                left, right = left + from_left, right + 1 - from_left
+                merged[np.uint64(at)] = order[taken]
+                merged_heads[np.uint64(at)] = heads[taken]
+                left = left + from_left
+                right = right + 1 - from_left
         order, merged, heads, merged_heads, width = merged, order, merged_heads, heads, 2 * width
     return order
 
@@ -232,9 +245,13 @@ def _sorted_order(data: Bytes, offsets: Longs) -> Ints:
 @leaf_kernel
 def place_of(data: Bytes, offsets: Longs, wanted: Bytes, start: int, end: int) -> int:
     """Bytes that the strings at both ends of the range share with the wanted one need not be compared again."""
-    low, high, below, above = 0, len(offsets) - 1, 0, 0
+    low = 0
+    high = len(offsets) - 1
+    below = 0
+    above = 0
     while low < high:
-        middle, same = (low + high) >> 1, min(below, above)
+        middle = (low + high) >> 1
+        same = min(below, above)
         first = offsets[np.uint64(middle)]
         # Either half may come next, and asking for both is quicker than waiting for one.
         prefetch(offsets, (low + middle) >> 1)
@@ -246,9 +263,11 @@ def place_of(data: Bytes, offsets: Longs, wanted: Bytes, start: int, end: int) -
         if same == size == end - start:
             return middle
         if same == size or (same < most and data[np.uint64(first + same)] < wanted[np.uint64(start + same)]):
-            low, below = middle + 1, same
+            low = middle + 1
+            below = same
         else:
-            high, above = middle, same
+            high = middle
+            above = same
     return -1
 
 

@@ -45,7 +45,9 @@ _JOINED = regex.compile(
 )
 _JOINER = re.compile(f"[{JOINERS}]")
 MAY_BE_JOINED = re.compile(rf"[{JOINERS}\d]")
-_MOST_JOINED_PARTS, _MOST_ABBREVIATED, _LONGEST_NUMBER = 3, 6, 24
+_MOST_JOINED_PARTS = 3
+_MOST_ABBREVIATED = 6
+_LONGEST_NUMBER = 24
 
 
 class Tokeniser:
@@ -66,7 +68,8 @@ class Tokeniser:
         words: list[str] = []
         # Letting go of the GIL for each match would mean waiting for it each time, while another thread reads.
         for match in self._token.finditer(text, concurrent=False):
-            word, kind = match[0], match.lastgroup
+            word = match[0]
+            kind = match.lastgroup
             if kind is None:
                 words += self.without_clitics(word)
             elif kind == "han" and self._lang != "ja":
@@ -101,7 +104,8 @@ class Tokeniser:
                 groups = (plain_number(part, None) for part in _DIGITS.findall(match[0], concurrent=False))
                 yield match[0], ("" if " " in match[0] else ".").join(groups), True
         for word in _JOINED.findall(text, concurrent=False):
-            if _are_few(parts := _JOINER.split(word), word):
+            parts = _JOINER.split(word)
+            if _are_few(parts, word):
                 yield word, "".join(parts), False
 
     def _pattern(self) -> regex.Pattern[str]:
@@ -119,7 +123,8 @@ class Tokeniser:
 
     def without_clitics(self, run: str) -> list[str]:
         """The words in a run of letters and apostrophes."""
-        parts, apostrophe = APOSTROPHE.split(run), self._rules.apostrophe
+        parts = APOSTROPHE.split(run)
+        apostrophe = self._rules.apostrophe
         if len(parts) == 1:
             return parts
         if apostrophe == "inside" or (self._lang == "en" and parts[-1].lower() == "t"):

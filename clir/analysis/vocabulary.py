@@ -15,7 +15,8 @@ class Vocabulary:
     """A term's id is its place in `terms`, which is sorted. `words` has each term's commonest written form."""
 
     def __init__(self, terms: Strings, words: Strings | Callable[[], Strings]) -> None:
-        self.terms, self._words = terms, words
+        self.terms = terms
+        self._words = words
 
     def __reduce__(self) -> tuple[object, ...]:
         return Vocabulary, (self.terms, self.words)

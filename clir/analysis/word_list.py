@@ -15,7 +15,9 @@ class WordList:
     """Words are numbered as they come. So are terms, from the empty one."""
 
     def __init__(self) -> None:
-        self._words, self._terms, self._term_of_word = Interner(), Interner(), array("i")
+        self._words = Interner()
+        self._terms = Interner()
+        self._term_of_word = array("i")
         self._terms.add(Strings.of([""]))
         self._written_sizes = array("i")
 
@@ -29,7 +31,8 @@ class WordList:
 
     def add(self, words: Strings, terms_of: Callable[[list[str]], list[str]]) -> Ints:
         """The number of each, or -1 if it has no term."""
-        known, numbers = len(self), self._words.add(words)
+        known = len(self)
+        numbers = self._words.add(words)
         self._note_sizes(known)
         new = self._words.strings().at(np.arange(known, len(self)))
         self._term_of_word.frombytes(self._terms.add(Strings.of(terms_of(new))).tobytes())
@@ -40,7 +43,9 @@ class WordList:
         if not pairs:
             return np.empty(0, np.int32)
         words, terms = map(Strings.of, zip(*pairs, strict=True))
-        known, numbers, own = len(self), self._words.add(words), self._terms.add(terms)
+        known = len(self)
+        numbers = self._words.add(words)
+        own = self._terms.add(terms)
         self._note_sizes(known)
         distinct, firsts = np.unique(numbers, return_index=True)
         self._term_of_word.frombytes(own[firsts[distinct >= known]].tobytes())

@@ -52,13 +52,15 @@ def record(
 def undo(catalogue: Catalogue, ids: Sequence[str]) -> None:
     """Forgets these deletions and those of their attachments, and has their files read again."""
     known = {deletion.id for deletion in catalogue.deletions.values()}
-    if unknown := [doc_id for doc_id in ids if doc_id not in known]:
+    unknown = [doc_id for doc_id in ids if doc_id not in known]
+    if unknown:
         raise ClirError(f"{abridged(unknown)} is not among the documents that were deleted by hand. See `clir info`.")
     wanted = set(ids)
     for name, deletion in list(catalogue.deletions.items()):
         if deletion.id in wanted or not wanted.isdisjoint(_carriers_of(deletion.id)):
             del catalogue.deletions[name]
-            if note := catalogue.notes.get(deletion.file):
+            note = catalogue.notes.get(deletion.file)
+            if note:
                 catalogue.notes[deletion.file] = replace(note, stamp=[])
 
 
@@ -84,7 +86,8 @@ def _deletions_of(holdings: Holdings, key: str, docs: set[tuple[str, int]], stay
     boilerplate = None
     for lang, doc in sorted(docs):
         index = holdings.indexes[lang]
-        text, fields = index.text(doc), index.fields(doc)
+        text = index.text(doc)
+        fields = index.fields(doc)
         name = name_in_file(as_read(index.ids[doc], index, note.path), note.inside)
         digest = content_digest(text, fields)
         is_unique = bool(text.strip() or (not text and "path" in fields)) and digest not in staying

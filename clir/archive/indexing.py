@@ -194,7 +194,8 @@ class _Command:
                 confirm_replacement(self._survey, self._reconciler, self._holdings, readings, main_langs)
             return
         confirm_deletions(self._survey, self._reconciler, self._holdings, readings)
-        if spared := [str(readings[key].file.path) for key in self._reconciler.spared]:
+        spared = [str(readings[key].file.path) for key in self._reconciler.spared]
+        if spared:
             log.warning("files whose old documents stay until they can be read again: %s", abridged(spared, 5))
 
     def _remove_excluded(self) -> None:
@@ -257,7 +258,8 @@ class _Command:
         for pattern, spellings in self._rulebook.new_patterns.items():
             if matched.isdisjoint(spellings):
                 log.warning("the pattern %s matches nothing. Check how it is spelled.", pattern)
-        if count := self.reader.withholding.count:
+        count = self.reader.withholding.count
+        if count:
             say = log.info if self._mode == "sync" else log.warning
             say("documents left out, since they were deleted by hand: %s. See `clir delete --undo`.", f"{count:,}")
 

@@ -12,7 +12,8 @@ from clir.errors import abridged
 from clir.runtime.consent import require_yes
 
 # A sync asks before it deletes so many documents, if they are also over this share of those that it looks at.
-_MANY, _LARGE_SHARE = 10, 1 / 3
+_MANY = 10
+_LARGE_SHARE = 1 / 3
 
 
 def confirm_deletions(

@@ -76,7 +76,8 @@ class _Moves:
         return place not in self._catalogue.sources and not self._keys.within(place)
 
     def withholds_any(self, folder: Path) -> bool:
-        sources, deletions = self._catalogue.sources, self._catalogue.deletions.values()
+        sources = self._catalogue.sources
+        deletions = self._catalogue.deletions.values()
         has_patterns = any(
             (source.include or source.exclude) and path.is_relative_to(folder) for path, source in sources.items()
         )
@@ -122,7 +123,8 @@ class _Moves:
 
     def _copy_rules(self, old: Path, new: Path, is_whole: bool) -> None:
         """The old place keeps its rules too, unless all of its files have moved."""
-        sources, deletions = self._catalogue.sources, self._catalogue.deletions
+        sources = self._catalogue.sources
+        deletions = self._catalogue.deletions
         within = [path for path in sources if path.is_relative_to(old)] if new.is_dir() else [old]
         for path in within:
             sources[_rebased(path, old, new)] = _with_patterns_rebased(sources[path], old, new)

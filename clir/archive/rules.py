@@ -125,7 +125,8 @@ class Rulebook:
     def around(self, location: Path) -> Iterator[tuple[Path, Source]]:
         """Yields the sources that something lies in, or is, from the outermost."""
         for path in lineage(location):
-            if source := self.sources.get(path):
+            source = self.sources.get(path)
+            if source:
                 yield path, source
 
     def root_of(self, location: Path) -> Path | None:

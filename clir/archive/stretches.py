@@ -56,7 +56,8 @@ def in_stretches(
 
     def oldest() -> Iterator[InputDocument | Batch]:
         stretch, result = waiting.popleft()
-        if outcome := result():
+        outcome = result()
+        if outcome:
             batch, notes = outcome
             reader.repeat(notes)
             yield batch
@@ -118,7 +119,8 @@ def _next_lines(stream: Stream) -> bytes:
 def _read(how: ReadOptions, job: Job, stretch: _Stretch) -> _Outcome:
     reader = JobReader(Method(how, is_archive=False), Markup(how, _refuse_large))
     with recording() as notes:
-        if batch := _read_by_columns(how, job, stretch, reader.fields):
+        batch = _read_by_columns(how, job, stretch, reader.fields)
+        if batch:
             return batch, notes
         try:
             results = reader.of_records(job, stretch.of(job), "jsonl", Faults(skip=False))

@@ -100,7 +100,8 @@ class Survey:
             and not (listing.matched or self._is_excluded(path))
         ):
             raise ClirError(f"{path} holds no files to read. Check the path.")
-        if count := sum(self._holdings.count(key) for key in keys if key in self.gone):
+        count = sum(self._holdings.count(key) for key in keys if key in self.gone)
+        if count:
             plan = f"{path} has no files, so this deletes all its documents, which are {count:,}."
             require_yes(plan, "If it is a disk, mount it.")
 
@@ -115,7 +116,8 @@ class Survey:
         for key in keys:
             note = self._notes[key]
             way = [note.path, *note.path.parents]
-            if patterns := self._rulebook.patterns.excluding(note.path):
+            patterns = self._rulebook.patterns.excluding(note.path)
+            if patterns:
                 self.matched.update(patterns)
                 self.excluded.add(key)
             elif links.intersection(way):

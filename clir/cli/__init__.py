@@ -153,7 +153,8 @@ def _add_commands(
 ) -> list[argparse.ArgumentParser]:
     """A module has either `execute`, or `COMMANDS` of its own."""
     parser.set_defaults(execute=lambda options: parser.print_help())
-    commands, parsers = parser.add_subparsers(dest=dest, title="commands", metavar="COMMAND"), []
+    commands = parser.add_subparsers(dest=dest, title="commands", metavar="COMMAND")
+    parsers = []
     for name, command in modules.items():
         summary = command.SUMMARY
         own = commands.add_parser(

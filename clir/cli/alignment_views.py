@@ -15,7 +15,8 @@ _MOST_WORDS = 12
 
 def show_translation_table(bitext: Bitext, stage: str, iteration: int, table: OneWay) -> None:
     """`table` generates the second side. Words that never meet have an empty cell."""
-    given, generated = _commonest(bitext.first), _commonest(bitext.second)
+    given = _commonest(bitext.first)
+    generated = _commonest(bitext.second)
     rows = [[bitext.first.words[e], *(_shown(table.probability(g, e)) for g in generated)] for e in given]
     if table.has_null:
         rows.append(["NULL", *(_shown(table.null[g]) for g in generated)])

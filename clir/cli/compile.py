@@ -63,7 +63,8 @@ def execute(options: Namespace) -> None:
         with quietly(), showing_progress(False), redirect_stdout(io.StringIO()):
             for command in _COMMANDS:
                 words = [word.format(work=scratch, data=collection_folder()) for word in command.split()]
-                (given := parser.parse_args(words)).execute(given)
+                given = parser.parse_args(words)
+                given.execute(given)
                 advance(1)
             _reach_the_rest(scratch)
     if not all(map(is_stored, KERNELS)):

@@ -17,7 +17,8 @@ def compile_ranking_meanwhile(engine: "clir.Engine", indexes: Sequence[Path]) ->
     from clir.runtime.threads import core_count
 
     if engine.pairs and engine.languages and core_count() > 1 and not has_stored_kernels("clir.retrieval.ranking"):
-        command, nowhere = [sys.executable, "-P", "-m", __name__, *map(str, indexes)], subprocess.DEVNULL
+        command = [sys.executable, "-P", "-m", __name__, *map(str, indexes)]
+        nowhere = subprocess.DEVNULL
         with suppress(OSError):
             helper = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)
             atexit.register(_stop, helper)

@@ -36,13 +36,16 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str,
 
 def show_interlinear(pairs: Iterable[tuple[str, str]]) -> None:
     """Each word above its gloss, in as many rows as the screen needs."""
-    width, above, below = Console().width, "", ""
+    width = Console().width
+    above = ""
+    below = ""
     for word, meaning in ((printable(word), printable(meaning)) for word, meaning in pairs):
         size = max(cell_len(word), cell_len(meaning))
         if above and cell_len(above) + size > width:
             _show_rows(above, below)
             above = below = ""
-        above, below = above + set_cell_size(word, size + 2), below + set_cell_size(meaning, size + 2)
+        above = above + set_cell_size(word, size + 2)
+        below = below + set_cell_size(meaning, size + 2)
     _show_rows(above, below)
 
 

@@ -82,7 +82,8 @@ def _compare(options: Namespace) -> None:
         raise ClirError("--per-topic and --index play no part in comparing runs. Ask for them in another command.")
     # The baseline need not be given twice.
     is_listed = not options.baseline or options.baseline in options.runs
-    runs, how = named_runs([options.baseline] * (not is_listed) + options.runs), reading(settings_of(options))
+    runs = named_runs([options.baseline] * (not is_listed) + options.runs)
+    how = reading(settings_of(options))
     tests = Tests(options.baseline, options.test or "randomisation", options.all_pairs)
     findings = findings_of(options.qrels, options.topics, runs, options.measure or MEASURES, tests, options.out, how)
     if options.json:

@@ -20,7 +20,8 @@ log = logger_of(__name__)
 _PASSAGE_CHARACTERS = 200
 _FOLDED_SHOWN = 3
 _WORDS_NAMED = 10
-_FIELDS_SHOWN, _VALUE_CHARACTERS = 8, 120
+_FIELDS_SHOWN = 8
+_VALUE_CHARACTERS = 120
 
 
 def show_results(
@@ -56,13 +57,16 @@ def show_hit(hit: Hit, explain: bool, translation: str = "", label: str = "") ->
     snippet = Text(printable(hit.snippet.text))
     for start, end in hit.snippet.matches:
         snippet.stylize("bold yellow", start, end)
-    fields, title = hit.fields, printable(" ".join(hit.title.split()))
+    fields = hit.fields
+    title = printable(" ".join(hit.title.split()))
     # A document's text begins with its title, which need not be said twice.
     if title and snippet.plain.startswith(f"{title} "):
-        heading, snippet = snippet[: len(title)], snippet[len(title) + 1 :]
+        heading = snippet[: len(title)]
+        snippet = snippet[len(title) + 1 :]
     else:
         heading = Text(title)
-    if section := fields.pop("section", None):
+    section = fields.pop("section", None)
+    if section:
         heading.append(f"{' › ' * bool(title)}{printable(str(section))}" * (section != title))
     if heading:
         show(Text.assemble(heading, style="cyan"), indent=4)
@@ -72,7 +76,8 @@ def show_hit(hit: Hit, explain: bool, translation: str = "", label: str = "") ->
         show(f"→ {translation}", indent=4, style="green")
     if hit.missing:
         show(f"lacks: {printable(', '.join(hit.missing))}", indent=4, style="yellow")
-    if described := _described(fields, hit.id):
+    described = _described(fields, hit.id)
+    if described:
         show(described, indent=4, style="dim")
     editions = [f"{other.lang} ({other.id})" for other in hit.folded if not other.is_section]
     if editions:
@@ -177,7 +182,8 @@ def _show_explanation(explanation: Explanation, score: float) -> None:
             rows.append(["(all words)", "", "", "", "", f"= {sum(word.score for word in explanation.words):+.4f}"])
         rows.append(["(embedding)", similarity, "", "", "", f"{explanation.dense:+.4f}"])
     rows += [["(merge)", "", "", "", "", f"{explanation.merge:+.4f}"]] * bool(explanation.merge)
-    if passage := explanation.passage:
+    passage = explanation.passage
+    if passage:
         rows.append(
             ["(cross-encoder)", f"p(relevant) {passage.probability:.3g}", "", "", "", f"{explanation.rerank:+.4f}"]
         )

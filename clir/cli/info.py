@@ -40,12 +40,14 @@ def execute(options: Namespace) -> None:
         if rows:
             align = "<>>>>".ljust(len(rows[0]), "<")
             show_table(list(rows[0]), [list(row.values()) for row in rows], align)
-        if fields := sorted({name for metadata in about["parts"].values() for name in metadata.get("fields", ())}):
+        fields = sorted({name for metadata in about["parts"].values() for name in metadata.get("fields", ())})
+        if fields:
             show(f"Fields: {abridged(fields, 30)}")
         for lang, metadata in about["parts"].items():
             if metadata.get("has_archive_words"):
                 show(f"{lang} holds words of an archive, which outlive their documents. Train it again to drop them.")
-            if held := metadata.get("vectors"):
+            held = metadata.get("vectors")
+            if held:
                 show(f"{lang} has vectors of {held['passages']:,} passages, from {printable(held['model'])}")
         for line in _about_archive(about) if about["kind"] == "index" else ():
             show(printable(line))
@@ -61,7 +63,8 @@ def _about_archive(about: Mapping[str, Any]) -> Iterator[str]:
         yield f"Further sources, which --json lists: {len(about['sources']) - _SOURCES_SHOWN:,}"
     if about["deleted_by_hand"]:
         yield f"Deleted by hand: {abridged(about['deleted_by_hand'])}"
-    if count := sum(language["deleted"] for language in about["parts"].values()):
+    count = sum(language["deleted"] for language in about["parts"].values())
+    if count:
         yield f"Deleted documents whose text `clir purge` would remove from the disk: {count:,}"
 
 
@@ -85,7 +88,9 @@ def _language(lang: str, metadata: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _pair(name: str, metadata: Mapping[str, Any]) -> dict[str, str]:
-    lexicon, lm, with_decoder = metadata["lexicon"], metadata["lm"], ", decoder" * metadata["decoder"]
+    lexicon = metadata["lexicon"]
+    lm = metadata["lm"]
+    with_decoder = ", decoder" * metadata["decoder"]
     return {
         "pair": name,
         "sentences": f"{metadata['sentence_pairs']:,}",

@@ -54,7 +54,8 @@ def _as_text(path: Path | str) -> str:
 def verify(folder: Path) -> Iterator[tuple[str, int | ClirError]]:
     """Each part, with its size if all its checksums match, and otherwise with what is wrong."""
     if is_model_file(folder):
-        (part := open_model_file(folder)).arrays.check_all()
+        part = open_model_file(folder)
+        part.arrays.check_all()
         yield part.origin, part.arrays.size
         return
     store = Store.at(folder)

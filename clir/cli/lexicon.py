@@ -43,7 +43,8 @@ def execute(options: Namespace) -> None:
     if (options.word is None) == (options.out is None):
         raise ClirError("give either a WORD to look up, or --out FILE to export the whole table.")
     partners = sorted(other for pair in engine.pairs if lang in pair for other in pair if other != lang)
-    if not (others := [resolve_language(options.to)] if options.to else partners):
+    others = [resolve_language(options.to)] if options.to else partners
+    if not others:
         command = FolderNames(None, options.models).command("--auto", "--langs", lang, "en" if lang != "en" else "L")
         raise ClirError(f"{options.index or options.models} has no table for {lang}. Get one with `{command}`.")
     tables = {other: engine.table(lang, other) for other in others}
@@ -53,7 +54,8 @@ def execute(options: Namespace) -> None:
         raise ClirError(f"{lang} has tables with {', '.join(others)}. Choose one with --to.")
     else:
         check_destination(options.out, [options.config])
-        (table := tables[others[0]]).save(options.out, format=options.format, terms=options.terms)
+        table = tables[others[0]]
+        table.save(options.out, format=options.format, terms=options.terms)
         say(f"Wrote {len(table):,} translations from {lang} to {others[0]} to {options.out}")
 
 

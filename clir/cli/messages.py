@@ -44,7 +44,8 @@ class _Handler(logging.Handler):
 
 @contextmanager
 def logging_to_stderr(quiet: bool) -> Iterator[None]:
-    logger, handler = logging.getLogger("clir"), _Handler()
+    logger = logging.getLogger("clir")
+    handler = _Handler()
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.WARNING if quiet else logging.INFO)

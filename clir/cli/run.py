@@ -126,7 +126,8 @@ def _translations(options: Namespace, settings: dict[str, object], engine: "clir
         name, _, source = given.partition("=") if "=" in given else ("", "", given)
         if not (source and (name or source in TRANSLATORS)):
             raise ClirError(f"--translations {given} is not a language and a file. Write it as in de=topics.de.")
-        if (lang := name and engine.index(name).lang) in named:
+        lang = name and engine.index(name).lang
+        if lang in named:
             raise ClirError(f"--translations is given twice for {lang or 'every language'}. Keep one of them.")
         named.add(lang)
         if source in TRANSLATORS:

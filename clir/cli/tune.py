@@ -40,7 +40,8 @@ def execute(options: Namespace) -> None:
 
     given = settings_of(options)
     how = reading(given, options.lang)
-    topics, qrels = read_topics(options.topics, options.fields, how), read_qrels(options.qrels, how)
+    topics = read_topics(options.topics, options.fields, how)
+    qrels = read_qrels(options.qrels, how)
     split = {part: file for part, file in {"dev": options.dev, "test": options.test}.items() if file}
     for file in split.values():
         # Topics that only a file of the split has are searched too.

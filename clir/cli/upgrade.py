@@ -24,7 +24,8 @@ def execute(options: Namespace) -> None:
     from clir.settings import Settings
     from clir.storage.store import Store
 
-    settings = Settings.parse(given := settings_of(options))
+    given = settings_of(options)
+    settings = Settings.parse(given)
     for store in list(map(Store.at, stores_of(options))):
         old = {
             name: part

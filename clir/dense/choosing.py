@@ -54,7 +54,8 @@ def check_settings(settings: DenseSettings, stored: StoredVectors) -> None:
     if _are_surely_different(wanted.model, stored.recipe.model):
         raise _mismatch(stored, f"from {stored.recipe.model}", wanted.model, "model")
     for key in "passage_tokens", "document_prefix":
-        if (held := getattr(stored.recipe, key)) != getattr(wanted, key):
+        held = getattr(stored.recipe, key)
+        if held != getattr(wanted, key):
             raise _mismatch(stored, f"made with dense.{key}={held or 'none'}", getattr(wanted, key), key)
 
 
@@ -65,7 +66,8 @@ def encoder_for(settings: Settings, stored: Sequence[StoredVectors]) -> Encoder:
     encoder = Encoder(recipe_for(settings.dense, stored[0].recipe), settings.resources)
     for each in stored:
         if each.probe.shape != encoder.probe.shape or each.probe @ encoder.probe < _LEAST_LIKENESS:
-            held, wanted = each.recipe.model, encoder.recipe.model
+            held = each.recipe.model
+            wanted = encoder.recipe.model
             raise _mismatch(
                 each, f"from {held}", "from what it has since become" if held == wanted else wanted, "model"
             )
@@ -80,7 +82,8 @@ def query_encoder(settings: Settings, indexes: Sequence[LanguageIndex]) -> Encod
         return None
     if not settings.dense.needs_vectors:
         return new_encoder(settings, (index.part for index in indexes))
-    if lacking := [index.part.origin for index in indexes if not StoredVectors.of(index.part)]:
+    lacking = [index.part.origin for index in indexes if not StoredVectors.of(index.part)]
+    if lacking:
         # Advice to embed is of no use while the extra is missing.
         library("sentence_transformers", recipe_for(settings.dense).model)
         raise ClirError(

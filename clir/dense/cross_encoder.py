@@ -23,7 +23,8 @@ class CrossEncoder:
     """Threads may share it, and then take turns."""
 
     def __init__(self, name: str, resources: ResourceSettings) -> None:
-        self._name, self._batch_size = name, resources.batch_size
+        self._name = name
+        self._batch_size = resources.batch_size
         self._tokenizer, self._model = shared_transformer(name, "AutoModelForSequenceClassification", resources.device)
         if self._model.config.num_labels > 2:
             raise ClirError(f"{name} chooses among {self._model.config.num_labels} labels. Give a cross-encoder.")
@@ -34,7 +35,9 @@ class CrossEncoder:
     def _scores(self, pairs: list[QueryAndPassage]) -> list[float]:
         """The log odds that each passage is relevant."""
         torch = library("torch", self._name)
-        device, scores, by_length = self._model.device, [math.nan] * len(pairs), defaultdict[int, list[int]](list)
+        device = self._model.device
+        scores = [math.nan] * len(pairs)
+        by_length = defaultdict[int, list[int]](list)
         # This is up to three times as fast, and moves a score by about 0.02.
         is_halved = device.type == "cpu" and has_bfloat16(self._name, device)
         with IN_TURN, torch.inference_mode(), torch.autocast(device.type, torch.bfloat16, is_halved):

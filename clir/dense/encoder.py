@@ -86,7 +86,8 @@ class Encoder:
 
     def words(self, words: Sequence[str]) -> Singles:
         """Those with the same number of tokens go together, since padding would be much of the work."""
-        sizes, vectors = np.array(self._count_tokens(list(words))), dict[int, Singles]()
+        sizes = np.array(self._count_tokens(list(words)))
+        vectors = dict[int, Singles]()
         with half_precision(self.recipe.model, self._model.device):
             for alike in (np.flatnonzero(sizes == size).tolist() for size in np.unique(sizes)):
                 found = self._encoded(self._model.encode_query, [words[at] for at in alike], None, _WORDS_FOR_A_PASSAGE)
@@ -129,7 +130,8 @@ def lengths_of(vectors: Singles) -> Singles:
 
 @lru_cache(2)
 def _loaded(name: str, device: str | None) -> Any:
-    models, where = library("sentence_transformers", name), str(device_for(device, name))
+    models = library("sentence_transformers", name)
+    where = str(device_for(device, name))
     with loading(name):
         _refuse_own_code(name)
         return models.SentenceTransformer(name, device=where, trust_remote_code=False)
@@ -137,7 +139,8 @@ def _loaded(name: str, device: str | None) -> Any:
 
 def _refuse_own_code(name: str) -> None:
     """Before version 6, the library ran the code of any model that was in a folder."""
-    if (listing := Path(name, "modules.json")).is_file():
+    listing = Path(name, "modules.json")
+    if listing.is_file():
         for module in json.loads(listing.read_bytes()):
             if not module["type"].startswith("sentence_transformers."):
                 raise ClirError(

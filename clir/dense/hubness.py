@@ -25,7 +25,9 @@ def hubness_of(vectors: Vectors, offsets: Longs, id_ranks: Ints) -> Singles:
     sample = np.argsort(id_ranks)[np.linspace(0, len(id_ranks) - 1, min(len(id_ranks), _SAMPLE)).astype(np.int64)]
     others = np.stack(list(sums_of(vectors, offsets, sample)))
     others /= lengths_of(others)[:, None]
-    owners, nearest, hubness = owners_of(offsets), min(_NEIGHBOURS, len(sample)), np.empty(len(vectors), np.float32)
+    owners = owners_of(offsets)
+    nearest = min(_NEIGHBOURS, len(sample))
+    hubness = np.empty(len(vectors), np.float32)
     with progress("Comparing passages", len(vectors)) as advance:
         for start in range(0, len(vectors), _PASSAGES_AT_ONCE):
             block = slice(start, start + _PASSAGES_AT_ONCE)

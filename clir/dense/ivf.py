@@ -25,7 +25,8 @@ def cluster(vectors: Vectors) -> tuple[Singles, Ints]:
     """The centroids of spherical k-means, and each passage's list. The same vectors always give the same."""
     from scipy.sparse import csr_array
 
-    count, random = min(2 * math.isqrt(len(vectors)), len(vectors)), np.random.default_rng(0)
+    count = min(2 * math.isqrt(len(vectors)), len(vectors))
+    random = np.random.default_rng(0)
     size = min(count * _SAMPLE_FOR_EACH_LIST, len(vectors))
     sample = vectors[np.sort(random.choice(len(vectors), size, False))].astype(np.float32)
     centroids = sample[random.choice(size, count, False)]
@@ -80,7 +81,8 @@ def _highest(values: Singles | Ints, count: int) -> Longs:
 def _products(codes: NDArray[np.int16], rows: Longs, query: NDArray[np.int16]) -> Ints:
     products = np.empty(len(rows), np.int32)
     for at, row in enumerate(rows):
-        code, total = codes[row], np.int32(0)
+        code = codes[row]
+        total = np.int32(0)
         for dimension in range(len(query)):
             total = np.int32(total + np.int32(code[np.uint64(dimension)]) * np.int32(query[np.uint64(dimension)]))
         products[at] = total

@@ -36,7 +36,9 @@ class PassageSplitter:
         return [[part for passage in each for part in self._within_most(passage, next(counts))] for each in drafts]
 
     def _packed(self, sentences: list[str], counts: list[int]) -> Iterator[Passage]:
-        starts, bounds, held = list(accumulate(map(len, sentences), initial=0)), [0], 0
+        starts = list(accumulate(map(len, sentences), initial=0))
+        bounds = [0]
+        held = 0
         for at, count in enumerate(counts):
             if at and (held + count > self.size or not self.joins_sentences):
                 bounds.append(at)
@@ -57,7 +59,8 @@ class PassageSplitter:
     def _windows(self, passage: Passage, count: int) -> Iterator[Passage]:
         text = passage.text
         width = max(len(text) * self.size // count, 1)
-        steps, give = math.ceil((len(text) - width) / max(width // 2, 1)), int(_GIVE * width)
+        steps = math.ceil((len(text) - width) / max(width // 2, 1))
+        give = int(_GIVE * width)
         for step in range(steps + 1):
             start = step * (len(text) - width) // max(steps, 1)
             stop = start + width

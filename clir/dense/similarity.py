@@ -33,7 +33,8 @@ class StoredSimilarity:
 
     def with_nearest(self, query: Singles, docs: Ints, count: int, allowed: Flags | None) -> tuple[Ints, Floats]:
         """`docs`, then those of the `count` nearest `allowed` ones that are not among them. Also each's similarity."""
-        stored, settings = self._stored, self._settings
+        stored = self._stored
+        settings = self._settings
         wanted = self._has_words if allowed is None else self._has_words & allowed
         if stored.metadata["passages"] <= settings.exact_passages:
             every = _similarities(self._all, stored.offsets, query, stored.lengths, stored.hubness, settings)
@@ -74,7 +75,8 @@ class FreshSimilarity:
 
     def of(self, query: Singles, docs: Ints) -> Floats:
         each = self._each(docs.tolist())
-        vectors, offsets = np.concatenate(each), offsets_of(list(map(len, each)))
+        vectors = np.concatenate(each)
+        offsets = offsets_of(list(map(len, each)))
         lengths = lengths_of(np.add.reduceat(vectors, offsets[:-1]))
         return _similarities(vectors, offsets, query, lengths, 0, self._settings)
 

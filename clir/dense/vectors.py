@@ -23,7 +23,9 @@ class JoinedVectors:
     """Some rows of several arrays, as if they were one. The rows are copied only when they are asked for."""
 
     def __init__(self, arrays: Sequence[Halves], rows: Sequence[Longs]) -> None:
-        self._arrays, self._rows, self._starts = arrays, np.concatenate(rows), offsets_of(list(map(len, rows)))
+        self._arrays = arrays
+        self._rows = np.concatenate(rows)
+        self._starts = offsets_of(list(map(len, rows)))
         self.shape = len(self._rows), arrays[0].shape[1]
 
     def __len__(self) -> int:
@@ -31,10 +33,8 @@ class JoinedVectors:
 
     def __getitem__(self, wanted: slice | Longs) -> Halves:
         places = np.arange(*wanted.indices(len(self))) if isinstance(wanted, slice) else wanted
-        owners, found = (
-            self._starts.searchsorted(places, "right") - 1,
-            np.empty((len(places), self.shape[1]), np.float16),
-        )
+        owners = self._starts.searchsorted(places, "right") - 1
+        found = np.empty((len(places), self.shape[1]), np.float16)
         for number, array in enumerate(self._arrays):
             found[owners == number] = array[self._rows[places[owners == number]]]
         return found

@@ -22,7 +22,8 @@ class WordVectors:
     """The model is loaded only if some word is new."""
 
     def __init__(self, model: str, resources: ResourceSettings) -> None:
-        self._recipe, self._resources = EmbeddingRecipe(located(model), _WORD_TOKENS, None, None), resources
+        self._recipe = EmbeddingRecipe(located(model), _WORD_TOKENS, None, None)
+        self._resources = resources
         self._kept = KeptResults(self._embed, resources.cache or str(cache_folder()), self._recipe.model, "words")
 
     def __call__(self, words: Sequence[str], lang: str) -> Singles:

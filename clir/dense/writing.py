@@ -59,10 +59,13 @@ class VectorWriter:
 
     def write(self, draft: Draft, lang: str, kept: Sequence[Segment], new: NewDocuments | None) -> dict[str, Any]:
         """Returns the metadata to store."""
-        each, ids = list(map(SegmentVectors.of, kept)), [s.ids.take(np.flatnonzero(s.is_live)) for s in kept]
+        each = list(map(SegmentVectors.of, kept))
+        ids = [s.ids.take(np.flatnonzero(s.is_live)) for s in kept]
         if new:
-            each, ids = [*each, self._write_segment(draft, lang, new)], [*ids, new.ids]
-        (vectors, offsets), source = joined(each), self._kept.vectors if self._kept else self._encoder()
+            each = [*each, self._write_segment(draft, lang, new)]
+            ids = [*ids, new.ids]
+        (vectors, offsets) = joined(each)
+        source = self._kept.vectors if self._kept else self._encoder()
         arrays: dict[str, Any] = {"probe": source.probe}
         arrays["passage_crowding"] = hubness_of(vectors, offsets, Strings.joined(ids).ranks())
         if len(vectors) > self._settings.dense.exact_passages:
@@ -73,7 +76,9 @@ class VectorWriter:
         return {DENSE: asdict(source.recipe) | sizes | {"prompted": prompted}}
 
     def _write_segment(self, draft: Draft, lang: str, new: NewDocuments) -> SegmentVectors:
-        count, sizes, starts = len(new.ids), list[Longs](), list[Ints]()
+        count = len(new.ids)
+        sizes = list[Longs]()
+        starts = list[Ints]()
         earlier = self._kept.index.find_all(new.ids) if self._kept else np.full(count, -1, np.int32)
         step = _BYTES_FOR_EACH_PLACE_IN_A_BATCH * self._settings.resources.batch_size
 
@@ -89,7 +94,8 @@ class VectorWriter:
 
         with progress(f"Embedding {lang}", count) as advance:
             draft.arrays.add_in_pieces(f"{DENSE}.vectors", np.float16, pieces())
-        layout, offsets = draft.arrays.layouts[f"{DENSE}.vectors"], offsets_of(np.concatenate(sizes))
+        layout = draft.arrays.layouts[f"{DENSE}.vectors"]
+        offsets = offsets_of(np.concatenate(sizes))
         shape = int(offsets[-1]), layout["shape"][0] // int(offsets[-1])
         written = np.memmap(draft.path, np.float16, "r", layout["offset"], shape)
         lengths = np.fromiter(map(lengths_of, sums_of(written, offsets, range(count))), np.float32)
@@ -99,11 +105,13 @@ class VectorWriter:
     def _embedded(self, texts: list[str], earlier: Ints, lang: str) -> Embedded:
         if not self._kept:
             return self._encoder().documents(texts, lang)
-        index, vectors = self._kept.index, self._kept.vectors
+        index = self._kept.index
+        vectors = self._kept.vectors
         same = np.array(
             [doc >= 0 and index.analysed_text(doc) == text for doc, text in zip(earlier, texts, strict=True)]
         )
-        kept, new = vectors.take(earlier[same]), np.flatnonzero(~same)
+        kept = vectors.take(earlier[same])
+        new = np.flatnonzero(~same)
         vectors.release()
         if not len(new):
             return kept

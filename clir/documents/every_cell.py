@@ -119,7 +119,8 @@ class EveryCellReader(RecordReader):
         """A spreadsheet saves a date as the number of its day if the cell has lost its format."""
         dates = {}
         for name in self._date_columns:
-            if number := _DAY_NUMBER.fullmatch(str(record[name])):
+            number = _DAY_NUMBER.fullmatch(str(record[name]))
+            if number:
                 dates[name] = (_DAY_ZERO + timedelta(days=int(number[1]))).isoformat()
                 if not self._has_noted_dates:
                     self._has_noted_dates = True

@@ -32,7 +32,8 @@ def documents_from(
         kept = {}
         if isinstance(item, Mapping):
             record = {str(key): _plain(value) for key, value in item.items()}
-            item, kept = reader.fields.id_and_text(record, place), reader.fields.kept(record, place)
+            item = reader.fields.id_and_text(record, place)
+            kept = reader.fields.kept(record, place)
         doc_id, text = as_pair(item, place, "an id and a text")
         document = checked_document(
             checked_id(doc_id, "document", place), checked_text(text, place), place, reader.how, kept

@@ -40,8 +40,10 @@ def document_fields(how: ReadOptions) -> Fields:
 def layout_of(file: TextFile, fields: Fields, is_in_archive: bool) -> str | None:
     """None for a file that is no collection: in a folder, or under a name such as `notes.txt`, any that is not plainly
     one. In an archive, most tables are not lists of documents, so one needs a header that says so, or to be TSV."""
-    start, name = file.start, PurePath(file.name).name
-    lines, has_id_field = first_lines(start, 20), bool(file.how.input.id_field)
+    start = file.start
+    name = PurePath(file.name).name
+    lines = first_lines(start, 20)
+    has_id_field = bool(file.how.input.id_field)
     surely_many = bool((_NAMED_RECORDS if is_in_archive else _NAMED_FORMAT).search(name))
     if not file.inside:
         has_rows = 2 * sum(map(bool, map(_ROW.match, lines))) >= len(lines) or start.startswith("{")
@@ -130,12 +132,14 @@ def _is_odd_header(names: list[str]) -> bool:
 
 
 def _sgml_id_and_text(element: Element) -> tuple[str, str]:
-    content, fields = element.content, fields_of(element.content, _NOT_TEXT)
+    content = element.content
+    fields = fields_of(element.content, _NOT_TEXT)
     ids = [field.text for field in fields if field.name == "docno"]
     ids = ids or [field.text for field in fields if field.name == "docid"]
     ids = ids or [element.attributes[name] for name in _ID_FIELDS if name in element.attributes][:1]
     if len(ids) != 1:
         raise element.place.error(f"this <DOC> has {len(ids)} <DOCNO>...</DOCNO> elements. It needs one.")
-    starts, ends = [0, *(field.end for field in fields)], [*(field.start for field in fields), len(content)]
+    starts = [0, *(field.end for field in fields)]
+    ends = [*(field.start for field in fields), len(content)]
     text = " ".join(content[start:end] for start, end in zip(starts, ends, strict=True))
     return ids[0], plain_text(f"{element.attributes.get('title', '')}\n{text}")

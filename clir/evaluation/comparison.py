@@ -39,7 +39,8 @@ class Difference:
 
     @property
     def wins_ties_losses(self) -> tuple[int, int, int]:
-        wins, losses = int((self.by_topic > TIE).sum()), int((self.by_topic < -TIE).sum())
+        wins = int((self.by_topic > TIE).sum())
+        losses = int((self.by_topic < -TIE).sum())
         return wins, len(self.by_topic) - wins - losses, losses
 
 

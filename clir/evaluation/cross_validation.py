@@ -24,7 +24,8 @@ class Fold:
 class Tuner:
     def __init__(self, grid: Grid, values_under: Callable[[Changes], Mapping[str, float]]) -> None:
         """`values_under` some settings gives the measure for each topic. It is asked only once about each."""
-        self._grid, self._values = grid, cache(lambda changes: values_under(dict(changes)))
+        self._grid = grid
+        self._values = cache(lambda changes: values_under(dict(changes)))
 
     def value(self, topics: Sequence[str], changes: Changes) -> float:
         values = self._values(tuple((key, changes[key]) for key in self._grid if key in changes))

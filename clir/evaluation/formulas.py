@@ -94,10 +94,13 @@ def ndcg(
 
 def expected_reciprocal_rank(topic: Judged, cutoff: int | None = None) -> float:
     """Chapelle et al. (2009). A hit of grade g satisfies with probability (2^g - 1) / 2^top."""
-    top, total, unsatisfied = max([_TOP_GRADE, *topic.grades]), 0.0, 1.0
+    top = max([_TOP_GRADE, *topic.grades])
+    total = 0.0
+    unsatisfied = 1.0
     for rank, grade in topic.graded(cutoff):
         satisfies = 2.0 ** (max(grade, 0) - top) - 2.0**-top
-        total, unsatisfied = total + unsatisfied * satisfies / rank, unsatisfied * (1 - satisfies)
+        total = total + unsatisfied * satisfies / rank
+        unsatisfied = unsatisfied * (1 - satisfies)
     return total
 
 
@@ -116,11 +119,14 @@ def bpref(topic: Judged, rel: int = 1) -> float:
 
 def inferred_average_precision(topic: Judged, rel: int = 1) -> float:
     """Yilmaz and Aslam (2006). The pooled hits above a relevant one are as often relevant as the judged among them."""
-    total, relevant, judged = 0.0, 0, 0
+    total = 0.0
+    relevant = 0
+    judged = 0
     for pooled, (rank, grade) in enumerate(topic.hits):
         if grade >= rel:
             total += (1 + pooled * (relevant + _SMOOTHING) / (judged + 2 * _SMOOTHING)) / rank
-        relevant, judged = relevant + (grade >= rel), judged + (grade >= 0)
+        relevant = relevant + (grade >= rel)
+        judged = judged + (grade >= 0)
     return _ratio(total, topic.relevant(rel))
 
 
@@ -138,7 +144,8 @@ def set_recall(topic: Judged, rel: int = 1) -> float:
 
 def set_f(topic: Judged, beta: float = 1.0, rel: int = 1) -> float:
     """As in trec_eval, `beta` is not squared."""
-    p, r = set_precision(topic, rel), set_recall(topic, rel)
+    p = set_precision(topic, rel)
+    r = set_recall(topic, rel)
     return _ratio((1 + beta) * p * r, beta * p + r)
 
 

@@ -41,7 +41,8 @@ def score_run(
         log.warning("%s: none of its documents is judged. Check that both files spell document ids alike.", name)
     scores = {spelled: _measured(measure, judged) for spelled, measure in parsed.items()}
     for lang, ids in (ids_by_lang or {}).items():
-        if relevant := judged_among(qrels, set(ids)):
+        relevant = judged_among(qrels, set(ids))
+        if relevant:
             scores[f"recall[{lang}]"] = _measured(Measure(set_recall), _judged(relevant, ranked))
     return scores
 

@@ -119,8 +119,10 @@ def single_measures(spelled: str) -> list[str]:
 
 
 def parse_measure(spelled: str) -> Measure:
-    name, listed, last = found.groups() if (found := _SPELLING.fullmatch(spelled)) else (spelled, None, None)
-    if not (formula := _FORMULAS.get(name.lower())):
+    found = _SPELLING.fullmatch(spelled)
+    name, listed, last = found.groups() if found else (spelled, None, None)
+    formula = _FORMULAS.get(name.lower())
+    if not formula:
         raise _not_known(name, spelled)
     parameters = list(inspect.signature(formula).parameters.values())[1:]
     names = [parameter.name for parameter in parameters]

@@ -20,15 +20,18 @@ def randomisation_test(differences: Floats) -> float:
     It is exact if there are at most `SAMPLES` ways. Otherwise that many are drawn, and the one seen is counted too.
     """
     differences = differences[abs(differences) > TIE]
-    count, total = len(differences), differences.sum()
+    count = len(differences)
+    total = differences.sum()
 
     def as_extreme(swapped: Floats) -> int:
         return int(np.count_nonzero(abs(total - 2 * swapped) >= abs(total) - TIE))
 
-    if (ways := 1 << count) <= SAMPLES:
+    ways = 1 << count
+    if ways <= SAMPLES:
         return as_extreme(_subsets(count) @ differences) / ways
     # A random byte chooses among eight topics at once, whose sums are worked out beforehand.
-    random, swapped = np.random.default_rng(0), np.zeros(SAMPLES)
+    random = np.random.default_rng(0)
+    swapped = np.zeros(SAMPLES)
     for sums in np.pad(differences, (0, -count % 8)).reshape(-1, 8) @ _subsets(8).T:
         swapped += sums[random.integers(256, size=SAMPLES, dtype=np.uint8)]
     return (1 + as_extreme(swapped)) / (1 + SAMPLES)
@@ -54,7 +57,8 @@ TESTS: dict[str, Callable[[Floats], float]] = {"randomisation": randomisation_te
 
 def bootstrap_interval(differences: Floats) -> tuple[float, float]:
     """The middle 95% of the means of resampled topics."""
-    random, count = np.random.default_rng(0), len(differences)
+    random = np.random.default_rng(0)
+    count = len(differences)
     means = [differences[random.integers(count, size=(rows, count))].mean(1) for rows in _batches(RESAMPLES, count)]
     low, high = np.quantile(np.concatenate(means), [0.025, 0.975]).tolist()
     return low, high

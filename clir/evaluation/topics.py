@@ -41,7 +41,8 @@ def align_topics(
         )
     elif warn_of_missing and missing:
         log.warning("%s: judged topics with no hits, which count as zero: %s", name, abridged(missing))
-    if unjudged := [topic for topic in run if renamed.get(topic, topic) not in qrels]:
+    unjudged = [topic for topic in run if renamed.get(topic, topic) not in qrels]
+    if unjudged:
         log.info("%s: topics with no judgments, which are left out: %s", name, abridged(unjudged))
     return aligned
 
@@ -60,7 +61,8 @@ def is_partial(count: int, judged_count: int) -> bool:
 
 def matched_by_number(wanted: Iterable[str], topics: Iterable[str], name: str) -> dict[str, str]:
     """For each of the `topics` that is one of the `wanted` in another spelling, that spelling."""
-    others, given = _by_number(wanted), _by_number(topics)
+    others = _by_number(wanted)
+    given = _by_number(topics)
     renamed = {
         ids[0]: others[number][0]
         for number, ids in given.items()
@@ -89,12 +91,14 @@ def translations_of(topics: Collection[str], translated: Mapping[str, Content], 
 def _by_number(topics: Iterable[str]) -> defaultdict[str, list[str]]:
     found = defaultdict(list)
     for topic in topics:
-        if match := _NUMBERED.fullmatch(topic):
+        match = _NUMBERED.fullmatch(topic)
+        if match:
             found[match[2]].append(topic)
     return found
 
 
 def _may_be_one(topic: str, other: str) -> bool:
     """`train-7` and `test-7` are different topics, though `C7` and `7-AH` are not."""
-    first, second = _NUMBERED.findall(topic)[0], _NUMBERED.findall(other)[0]
+    first = _NUMBERED.findall(topic)[0]
+    second = _NUMBERED.findall(other)[0]
     return all(not a or not b or a.lower() == b.lower() for a, b in zip(first, second, strict=True))

@@ -79,7 +79,8 @@ class StageCache:
         for path in self._folder.glob("*/*"):
             if path.parent.name != _SEALS:
                 results[path.with_suffix("")] += filter(Path.exists, (_seal_of(path), path))
-        held, dropped = 0, 0
+        held = 0
+        dropped = 0
         for paths in sorted(results.values(), key=lambda paths: -max(path.stat().st_mtime_ns for path in paths)):
             held += sum(file.stat().st_size for path in paths for file in (path, *path.rglob("*")) if file.is_file())
             for path in paths if held > most_mb * 10**6 else ():
@@ -128,7 +129,8 @@ def content_at(source: Source) -> str:
     """A URL or a dataset stands for its content, so that nothing is fetched just to find it unchanged."""
     if is_url(source) or is_dataset(source):
         return str(source)
-    root, digests = Path(source), []
+    root = Path(source)
+    digests = []
     # A FreeDict dictionary is two files, of which one is named.
     twins = (
         root.parent.glob(f"{glob.escape(root.name.partition('.')[0])}.*") if root.suffix in (".dz", ".index") else ()

@@ -20,7 +20,8 @@ _TABLES = {name: table for name, table in vars(methods).items() if isinstance(ta
 @cache
 def digest_of(module: str, *beside: str) -> str:
     """Of a module and all that it imports, and of the modules `beside` it without what they import."""
-    if not (files := set(_files_of(module))):
+    files = set(_files_of(module))
+    if not files:
         return SOURCE_DIGEST  # an installation may hold only bytecode
     waiting = list(files)
     while waiting:

@@ -45,7 +45,8 @@ def compare(
         >>> [(row["variant"], row["value"], row["p_holm"]) for row in rows]  # doctest: +SKIP
     """
     as_path("experiment", experiment)
-    folder, overrides = None if data is None else as_path("data", data), dict(flatten(settings or {}))
+    folder = None if data is None else as_path("data", data)
+    overrides = dict(flatten(settings or {}))
     if not isinstance(variants or {}, Mapping):
         raise ClirError(f"variants cannot be {variants!r:.60}. Give a mapping from names to settings.")
     more = {str(name): dict(flatten(changes)) for name, changes in (variants or {}).items()}
@@ -84,6 +85,7 @@ def compare_runs(
     given: Any = runs
     is_named = isinstance(given, Mapping) and bool(given) and not isinstance(given, Run)
     each = {str(name): run for name, run in given.items()} if is_named else named_runs(given)
-    folder, how = None if out is None else as_path("out", out), ReadOptions.of(Settings.parse(settings))
+    folder = None if out is None else as_path("out", out)
+    how = ReadOptions.of(Settings.parse(settings))
     tests = Tests(baseline, test, all_pairs)
     return Compared(findings_of(qrels, topics, each, as_texts("measures", measures), tests, folder, how))

@@ -50,7 +50,8 @@ def scratch_folder() -> Iterator[Path]:
 class Demo:
     def __init__(self, folder: Path, settings: Mapping[str, object]) -> None:
         self._data = collection_folder()
-        self._index, self._models = folder / "index", folder / "models"
+        self._index = folder / "index"
+        self._models = folder / "models"
         self._given = settings
         self.topics = read_topics(self._data / "topics.tsv")
 

@@ -34,7 +34,9 @@ class Catalogue:
     """It reads the ids of documents only when they are needed."""
 
     def __init__(self, collection: Collection, how: ReadOptions) -> None:
-        self._collection, self._how, self._ids_in = collection, how, cache(self._read_ids)
+        self._collection = collection
+        self._how = how
+        self._ids_in = cache(self._read_ids)
 
     def own(self, lang: str) -> list[Documents]:
         return [Documents(lang, lang, self._collection.documents[lang])]
@@ -46,10 +48,12 @@ class Catalogue:
 
     def standing_for(self, material: Material) -> Mapping[str, Sequence[Documents]]:
         """By the collection's language. Documents that do not say which they stand for are known by their ids."""
-        collection, found = self._collection.documents, {lang: list[Documents]() for lang in self._collection.documents}
+        collection = self._collection.documents
+        found = {lang: list[Documents]() for lang in self._collection.documents}
         originals = {lang: self._ids_of(files, lang) for lang, files in collection.items() if material.documents}
         for (origin, lang), files in material.documents.items():
-            ids, own = self._ids_of(files, lang), originals.get(lang, frozenset())
+            ids = self._ids_of(files, lang)
+            own = originals.get(lang, frozenset())
             shares = {origin: ids} if origin else {other: ids & originals[other] - own for other in collection}
             if not origin and lang in collection:
                 shares[lang] = ids.difference(*shares.values())

@@ -122,9 +122,10 @@ def _claimed(out: Path) -> Iterator[None]:
     if is_stream(out) or out.is_file():
         raise ClirError(f"{out} is a file. Give --out a folder.")
     if not (out / _LEDGER).exists():
-        if foreign := [
+        foreign = [
             out / name for name in (*_FOLDERS, *TABLE_FILES, *FURTHER_FILES, REPORT, RECORD) if (out / name).exists()
-        ]:
+        ]
+        if foreign:
             raise ClirError(f"{foreign[0]} was not made by clir compare, which would replace it. Give another --out.")
         out.mkdir(parents=True, exist_ok=True)
         write_text(out / _LEDGER, ["[]"])

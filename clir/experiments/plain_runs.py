@@ -49,7 +49,8 @@ def findings_of(
         raise ClirError(f"the test cannot be {test!r}. Give one of {', '.join(TESTS)}.")
     if not measures:
         raise ClirError("there is no measure to compare by. Give one, such as MAP.")
-    check_readable(files := list(filter(is_source, (qrels, *runs.values()))))
+    files = list(filter(is_source, (qrels, *runs.values())))
+    check_readable(files)
     if out and out.is_file():
         raise ClirError(f"{out} is a file. Give --out a folder.")
     for name in (*TABLE_FILES, *FURTHER_FILES) if out else ():

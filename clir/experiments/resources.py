@@ -37,13 +37,12 @@ class Resources:
 
     def models(self, variant: Variant) -> Mapping[Path, str]:
         """Each folder, with a key to what it holds."""
-        settings, material = variant.settings, variant.material
+        settings = variant.settings
+        material = variant.material
         if settings.translation.method == "none" or settings.dense.method == "alone":
             return {}
-        trained, ready = (
-            (self._pair(pair, settings) for pair in material.training),
-            (models_folder(each.source) for each in material.models),
-        )
+        trained = (self._pair(pair, settings) for pair in material.training)
+        ready = (models_folder(each.source) for each in material.models)
         # A manifest has the checksums of its arrays.
         return {each: each.name for each in trained} | {each: self._cache.content_at(each / MANIFEST) for each in ready}
 
@@ -59,10 +58,13 @@ class Resources:
         return engine
 
     def _index(self, lang: str, parts: Sequence[Documents], variant: Variant) -> Path:
-        cache, prefix_ids, settings = self._cache, self._experiment.collection.prefix_ids, variant.settings
+        cache = self._cache
+        prefix_ids = self._experiment.collection.prefix_ids
+        settings = variant.settings
         contents = [(list(map(cache.content_of, part.files)), prefix_ids and part.origin, part.only) for part in parts]
         key = key_of(digest_of("clir.building"), lang, contents, self._analysis(settings), settings.input)
-        if decodes := any(part.decoded_from for part in parts):
+        decodes = any(part.decoded_from for part in parts)
+        if decodes:
             key = key_of(key, digest_of("clir.engine"), list(self.models(variant).values()), settings.decoder)
         if settings.dense.needs_vectors:
             recipe = recipe_for(settings.dense)
@@ -82,7 +84,8 @@ class Resources:
 
     def _read(self, part: Documents, variant: Variant) -> Iterator[tuple[str, str]]:
         documents = part.read(self._experiment.how, self._experiment.collection.prefix_ids)
-        if not (lang := part.decoded_from):
+        lang = part.decoded_from
+        if not lang:
             return documents
         engine = Engine.open(None, list(self.models(variant)), {"decoder": vars(variant.settings.decoder)})
         return in_order(lambda each: (each[0], engine.decode(each[1], lang=lang, to=part.lang)[0].text), documents)
@@ -90,7 +93,8 @@ class Resources:
     def _pair(self, training: Training, settings: Settings) -> Path:
         if DECODER in settings.translation.translators.values():
             settings = replace(settings, training=replace(settings.training, decoder=True))
-        cache, name = self._cache, "-".join(training.langs)
+        cache = self._cache
+        name = "-".join(training.langs)
         how = self._experiment.how.for_other_files().in_langs(*training.langs)
         contents = [
             [list(map(cache.content_of, files)) for files in (*training.bitext, training.pairs, training.dictionary)],

@@ -60,8 +60,11 @@ class Row:
 
 class Rows:
     def __init__(self, plan: Plan, resources: Resources, stages: Stages) -> None:
-        self._plan, self._resources, self._stages = plan, resources, stages
-        self._variants, self._done = {row.name: row for row in plan.experiment.variants}, dict[str, Row]()
+        self._plan = plan
+        self._resources = resources
+        self._stages = stages
+        self._variants = {row.name: row for row in plan.experiment.variants}
+        self._done = dict[str, Row]()
 
     def all(self, advance: Callable[[int], None]) -> list[Row]:
         """`advance` is told of each row that is done."""
@@ -102,7 +105,8 @@ class Rows:
         return self._stages.searched(variant, search)
 
     def _searched(self, variant: Variant) -> Row:
-        outcomes, twins = self._outcomes(variant), []
+        outcomes = self._outcomes(variant)
+        twins = []
         for task in self._alone(variant):
             native = self._plan.searches.native(task, task.column)
             if native:
@@ -113,7 +117,8 @@ class Rows:
 
     def _alone(self, variant: Variant) -> list[Task]:
         """The languages to set against their own topics. None are if the variant has other documents or fields."""
-        tasks, collection = self._plan.tasks, self._plan.experiment.collection
+        tasks = self._plan.tasks
+        collection = self._plan.experiment.collection
         if variant.material.documents or variant.material.fields != collection.fields:
             return []
         if tasks[0].column != MERGED:
@@ -134,7 +139,8 @@ class Rows:
         return self._stages.assembled(variant.name, task, hits, partial(Run, hits))
 
     def _fused(self, variant: Variant, task: Task) -> Outcome:
-        parts, weights = [self._row(name).outcomes[task.column] for name in variant.fused], [*variant.fused.values()]
+        parts = [self._row(name).outcomes[task.column] for name in variant.fused]
+        weights = [*variant.fused.values()]
         settings = {"merge.ignore_identical_ids": variant.settings.merge.ignore_identical_ids, **variant.changes}
 
         def fuse() -> Run:

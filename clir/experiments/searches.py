@@ -40,8 +40,11 @@ class Searches:
     """Each file of topics is read once."""
 
     def __init__(self, experiment: Experiment, catalogue: Catalogue) -> None:
-        self._experiment, self._catalogue, self._how = experiment, catalogue, experiment.how.for_other_files()
-        self._read, self._own = cache(topics_in), cache(own_translations)
+        self._experiment = experiment
+        self._catalogue = catalogue
+        self._how = experiment.how.for_other_files()
+        self._read = cache(topics_in)
+        self._own = cache(own_translations)
 
     def of(self, variant: Variant, task: Task) -> Search:
         with variant.node.blamed():
@@ -60,13 +63,15 @@ class Searches:
         return Search(task, lang, topics, {}, (lang,), {own: self._catalogue.own(own) for own in collection.documents})
 
     def _search(self, variant: Variant, task: Task) -> Search:
-        material, indexed = variant.material, defaultdict[str, list[Documents]](list)
+        material = variant.material
+        indexed = defaultdict[str, list[Documents]](list)
         standing = self._catalogue.standing_for(material)
         for documents in (_as_indexed(each, variant) for origin in task.doc_langs for each in standing[origin]):
             indexed[documents.lang].append(documents)
         doc_langs = tuple(sorted(indexed))
         others = {lang: each for lang, each in standing.items() if all(part.lang == lang for part in each)}
-        lang, wanted = material.lang, material.translations
+        lang = material.lang
+        wanted = material.translations
         if lang == NATIVE:
             lang = self._experiment.lang if len(doc_langs) > 1 else doc_langs[0]
             wanted = {to: self._topic_files(material, to) for to in doc_langs if to != lang}
@@ -89,7 +94,8 @@ class Searches:
                 langs = (to,) if to in wanted else tuple(sorted(self._experiment.collection.documents.keys() - {lang}))
                 sources = tuple(str(file.source) for file in material.topics[lang])
                 with given.blamed():
-                    if texts := self._own(sources, material.fields, self._how, given.text(), langs).get(to):
+                    texts = self._own(sources, material.fields, self._how, given.text(), langs).get(to)
+                    if texts:
                         found[to] = _for_task(task, texts, f"the {given.text()} translations into {to}")
             elif given:
                 files = self._topic_files(material, to) if isinstance(given, Node) else given
@@ -107,7 +113,8 @@ class Searches:
 
 
 def _as_indexed(documents: Documents, variant: Variant) -> Documents:
-    lang, settings = variant.material.lang, variant.settings
+    lang = variant.material.lang
+    settings = variant.settings
     decodes = settings.translation.method == "documents" and model_for(documents.lang, settings)[0] == DECODER
     if not decodes or lang in (documents.lang, NATIVE):
         return documents
@@ -118,19 +125,22 @@ def _as_indexed(documents: Documents, variant: Variant) -> Documents:
 
 def _for_task(task: Task, texts: Topics, name: str) -> Topics:
     found = translations_of(task.topics, texts, name)
-    if lacking := [topic for topic in task.judged().values() if topic not in found]:
+    lacking = [topic for topic in task.judged().values() if topic not in found]
+    if lacking:
         raise ClirError(f"judged topics are missing from {name}: {abridged(lacking)}. Add them.")
     return {topic: found[topic] for topic in task.topics if topic in found}
 
 
 def _check_languages(variant: Variant, search: Search) -> None:
-    settings, translation = variant.settings, variant.settings.translation
+    settings = variant.settings
+    translation = variant.settings.translation
     needed = [
         *settings.retrieval_by_lang,
         *translation.lm_files.keys() - {EVERY_LANGUAGE},
         *[search.lang] * settings.feedback.before_translation,
     ]
-    if missing := [name for name in map(resolve_language, needed) if name not in search.indexed]:
+    missing = [name for name in map(resolve_language, needed) if name not in search.indexed]
+    if missing:
         raise ClirError(f"these settings need documents in {missing[0]}, and the collection has none.")
     pairs = _pairs_of(variant.material)
 
@@ -148,10 +158,12 @@ def _pairs_of(material: Material) -> set[frozenset[str]]:
     pairs = {frozenset(pair.langs) for pair in material.training}
     for folder in material.models:
         with folder.node.blamed():
-            if not (names := Store(models_folder(folder.source), "models").names()):
+            names = Store(models_folder(folder.source), "models").names()
+            if not names:
                 raise ClirError(f"{folder.source} has no models. Give a folder that `clir train` made.")
             for name in names:
-                if (pair := frozenset(name.split("-"))) in pairs:
+                pair = frozenset(name.split("-"))
+                if pair in pairs:
                     raise ClirError(f"{folder.source} has {name}, which is given already. Keep one of them.")
                 pairs.add(pair)
     return pairs

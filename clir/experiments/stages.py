@@ -52,7 +52,8 @@ class Stages:
 
     def searched(self, variant: Variant, search: Search) -> Outcome:
         translation_key, key = self._keys(variant, search)
-        translating, what = self._translating[translation_key], f"{variant.name}, {search}"
+        translating = self._translating[translation_key]
+        what = f"{variant.name}, {search}"
         return self._outcome(
             "search", key, what, search.task, lambda to: self._search(variant, search, to, translating)
         )
@@ -87,7 +88,8 @@ class Stages:
         return self._outcome("assemble", key, f"{name}, {', '.join(task.doc_langs)}", task, save)
 
     def _outcome(self, stage: str, key: str, what: str, task: Task, make: Callable[[Path], object]) -> Outcome:
-        cache, run = self._cache, self._cache.path(stage, f"{key}.txt")
+        cache = self._cache
+        run = self._cache.path(stage, f"{key}.txt")
         notes = cache.record(stage, key, what, lambda: make(run), run)
         code = digest_of("clir.evaluation.measures", __name__)
         score_key = key_of(code, key, task.qrels, self._experiment.measures)
@@ -95,11 +97,15 @@ class Stages:
 
     def _keys(self, variant: Variant, search: Search) -> tuple[str, str]:
         """Of the translations and of the hits. Each leaves out the settings that cannot change it."""
-        settings, model_at = variant.settings, self._cache.model_at
-        indexes, feedback, dense = self._resources.indexes(variant, search), settings.feedback, settings.dense
+        settings = variant.settings
+        model_at = self._cache.model_at
+        indexes = self._resources.indexes(variant, search)
+        feedback = settings.feedback
+        dense = settings.dense
         langs = [*search.doc_langs, *[search.lang] * feedback.before_translation]
         translation: object = settings.translation.drop_stop_words
-        method, stop_words = settings.translation.method, settings.analysis.stop_words
+        method = settings.translation.method
+        stop_words = settings.analysis.stop_words
         has_outside = search.translations or settings.translation.translators
         if method == "psq" or (search.doc_langs != (search.lang,) and method != "none") or has_outside:
             named = *settings.translation.lm_files.values(), *settings.translation.translators.values()
@@ -139,7 +145,8 @@ class Stages:
             translations=search.translations,
         )  # fmt: skip
         run.save(path)
-        top_hits, seconds = Counter[str](), []
+        top_hits = Counter[str]()
+        seconds = []
         for text, results in zip(search.topics.values(), run.values(), strict=True):
             top_hits.update(results.langs[:TOP_HITS])
             stages = results.seconds
@@ -148,7 +155,8 @@ class Stages:
 
     def _score(self, run: Path, task: Task, what: str) -> dict[str, Any]:
         hits = {topic: dict[str, float]() for topic in task.topics} | read_own_run(run)
-        measures, curve = self._experiment.measures, [f"IPrec@{level}" for level in RECALL_LEVELS]
+        measures = self._experiment.measures
+        curve = [f"IPrec@{level}" for level in RECALL_LEVELS]
         scores = score_run(task.qrels, hits, [*measures, *curve], what)
         return {
             "values": {measure: scores[measure].by_topic for measure in measures},

@@ -13,7 +13,8 @@ from clir.evaluation.comparison import Columns, Comparison, Difference
 from clir.formats.experiment.variants import MERGED
 
 SIGNIFICANT = 0.05
-BETTER, WORSE = "↑", "↓"
+BETTER = "↑"
+WORSE = "↓"
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,8 @@ def tables_of(comparison: Comparison) -> list[PrintedTable]:
     views = {"": comparison.main}
     if MERGED in comparison.columns and comparison.main != (MERGED,):
         views[f", {MERGED}"] = (MERGED,)
-    measures, headings = comparison.measures, headings_of(comparison)
+    measures = comparison.measures
+    headings = headings_of(comparison)
     tables = [_measure_table(comparison, measure, *view) for measure in measures for view in views.items()]
     labels = labels_of(comparison)
     for measure in measures if len(headings) > 1 else ():
@@ -177,7 +179,8 @@ def rows_of(comparison: Comparison) -> Iterator[dict[str, Any]]:
     factors = list(dict.fromkeys(key for system in comparison.systems for key in system.levels))
     for measure in comparison.measures:
         for at, system in enumerate(comparison.systems):
-            of, share = comparison.differences(measure, comparison.main)[at], system.monolingual.get(measure)
+            of = comparison.differences(measure, comparison.main)[at]
+            share = system.monolingual.get(measure)
             against = [of.mean, *of.interval, of.p, of.p_holm, *of.wins_ties_losses] if of else [None] * len(compared)
             each = {column: comparison.differences(measure, (column,))[at] for column in columns}
             yield {

@@ -47,7 +47,8 @@ def _judged(qrels: Qrels, topics: Mapping[str, str]) -> dict[str, str]:
 
 
 def read_tasks(experiment: Experiment, catalogue: Catalogue) -> list[Task]:
-    material, how = experiment.material, experiment.how.for_other_files()
+    material = experiment.material
+    how = experiment.how.for_other_files()
     topics = topics_in(material.topics[experiment.lang], material.fields, how.in_langs(experiment.lang))
     judgments = _judgments(experiment, topics, catalogue)
     if experiment.sample:
@@ -88,7 +89,8 @@ def split_tasks(tasks: Sequence[Task], given: GivenSplit, experiment: Experiment
 
 def _judgments(experiment: Experiment, topics: Mapping[str, str], catalogue: Catalogue) -> dict[str, Qrels]:
     """By column. Those of the languages are joined for a merged search, and one file for all is split."""
-    collection, read = experiment.collection, dict[str, Qrels]()
+    collection = experiment.collection
+    read = dict[str, Qrels]()
     for lang, file in collection.qrels.items():
         with file.node.blamed():
             qrels = read_qrels(file.source, experiment.how.for_other_files())
@@ -109,7 +111,8 @@ def _judgments(experiment: Experiment, topics: Mapping[str, str], catalogue: Cat
 def _joined(by_lang: Mapping[str, Qrels], topics: Mapping[str, str]) -> Qrels:
     ids = {lang: {doc for docs in qrels.values() for doc in docs} for lang, qrels in by_lang.items()}
     for first, second in combinations(ids, 2):
-        if shared := ids[first] & ids[second]:
+        shared = ids[first] & ids[second]
+        if shared:
             raise ClirError(
                 f"{first} and {second} both have the id {min(shared)}, which a merged run cannot tell apart. "
                 "Add `prefix_ids: true` to the collection."

@@ -32,7 +32,8 @@ def read_entries(file: TextFile, values: Sequence[str]) -> Iterator[Entry]:
         return _nested(file)
 
     def entry(found: tuple[Place, dict[str, object]]) -> Entry:
-        place, named = found[0], {column_name(name): value for name, value in found[1].items()}
+        place = found[0]
+        named = {column_name(name): value for name, value in found[1].items()}
         cells = [next((named[name] for name in names if name in named), None) for names in columns]
         if not all(isinstance(cell, str) for cell in cells):
             raise place.error("this JSON record needs a topic, a document and a number. Give it all three.")
@@ -43,7 +44,8 @@ def read_entries(file: TextFile, values: Sequence[str]) -> Iterator[Entry]:
 
 def _nested(file: TextFile) -> Iterator[Entry]:
     """MTEB puts the topics under the names of a subset and a split."""
-    reader, above = JsonReader(file), list[tuple[str, ...]]()
+    reader = JsonReader(file)
+    above = list[tuple[str, ...]]()
 
     def entry(found: tuple[Place, tuple[str, ...], object]) -> Entry:
         place, path, value = found

@@ -26,7 +26,8 @@ class Input:
     @classmethod
     def at(cls, node: Node, data: Path | None) -> "Input":
         """A relative path starts from `data` if that is given, and otherwise from the file that holds it."""
-        name, holder = node.text(), node.line.name
+        name = node.text()
+        holder = node.line.name
         if is_url(name) or is_dataset(name):
             return cls(name, node)
         if is_url(holder) and not data:

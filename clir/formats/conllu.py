@@ -29,19 +29,24 @@ def read_conllu(file: TextFile) -> Iterator[Tagged]:
 
 
 def _sentence(lines: list[Line]) -> Tagged:
-    words, count, contraction, covered = Tagged(), 0, None, 0
+    words = Tagged()
+    count = 0
+    contraction = None
+    covered = 0
     for line in lines:
         cells = line.text.strip(" \t\x1a\ufeff").split("\t")
         if len(cells) != _COLUMNS:
             raise line.error(f"CoNLL-U has {_COLUMNS} columns between tabs, and this line has {len(cells)}. Mend it.")
-        if not ((number := _ID.fullmatch(cells[0])) and cells[1].strip()):
+        number = _ID.fullmatch(cells[0])
+        if not (number and cells[1].strip()):
             raise line.error("a line of CoNLL-U begins with the word's number and the word. Mend it.")
         if number[3]:  # an empty node, which is not in the text
             continue
         if int(number[1]) != count + 1:
             raise line.error(f"word {count + 1} should come here, not {cells[0]}. Put a blank line between sentences.")
         if number[2]:
-            contraction, covered = cells[1], int(number[2])
+            contraction = cells[1]
+            covered = int(number[2])
             continue
         count += 1
         if contraction or count > covered:

@@ -46,7 +46,8 @@ def topics_from(given: object, how: ReadOptions, other_form: type[Other]) -> Map
     topics: dict[str, str | Other] = {}
     for place, item in numbered_items(given, "topics"):
         given_id, text = as_pair(item, place, "an id and a text")
-        if (topic := checked_topic_id(checked_id(given_id, "topic", place), place)) in topics:
+        topic = checked_topic_id(checked_id(given_id, "topic", place), place)
+        if topic in topics:
             raise place.error(f"topic {topic} comes twice. Give each topic its own id.")
         topics[topic] = text if isinstance(text, other_form) else checked_text(text, place)
     return topics
@@ -66,7 +67,8 @@ def qrels_from(given: GivenValues, how: ReadOptions) -> Qrels:
     if is_source(given):
         return read_qrels(given, how)
     grades = values_by_topic(given, "qrels")
-    if wrong := [grade for docs in grades.values() for grade in docs.values() if grade % 1]:
+    wrong = [grade for docs in grades.values() for grade in docs.values() if grade % 1]
+    if wrong:
         raise ClirError(f"qrels: the grade {wrong[0]} is not a whole number. Give the judgments first, then the run.")
     return {topic: {doc: int(grade) for doc, grade in docs.items()} for topic, docs in grades.items()}
 

@@ -42,7 +42,8 @@ def read_glossary(source: Source, lang: str, others: Sequence[str], how: ReadOpt
 
 def write_glossary(path: Path, entries: Sequence[Mapping[str, str]]) -> None:
     """Each entry has a term in some of the languages."""
-    langs, text = list(dict.fromkeys(lang for entry in entries for lang in entry)), io.StringIO()
+    langs = list(dict.fromkeys(lang for entry in entries for lang in entry))
+    text = io.StringIO()
     table = csv.DictWriter(text, langs, delimiter="," if path.suffix == ".csv" else "\t", lineterminator="\n")
     table.writeheader()
     table.writerows(entries)
@@ -75,8 +76,10 @@ def _cells(file: TextFile, is_json: bool) -> Iterator[Pair]:
         rows = ([record.get(name, "") for name in header] for record in records)
     else:
         table = read_table(file, Layout("a term and its translation", is_header))
-        header, rows = table.header, (row.cells for row in table.rows)
-    if not is_header(names := list(map(column_name, header))):
+        header = table.header
+        rows = (row.cells for row in table.rows)
+    names = list(map(column_name, header))
+    if not is_header(names):
         raise ClirError(f"{file.name} does not name its languages. Give it a header such as `{','.join(langs)}`.")
     sides = [columns_of(lang, names) for lang in langs]
     for row in rows:

@@ -39,11 +39,13 @@ def is_grammar(file: TextFile) -> bool:
 
 def read_grammar(file: TextFile) -> list[Rule]:
     """The first rule's left side is the start. A symbol whose rules have no weights has them equally likely."""
-    by_left, left = defaultdict[str, list[Rule]](list), None
+    by_left = defaultdict[str, list[Rule]](list)
+    left = None
     for line in file.lines():
         if line.text.lstrip().startswith("#"):
             continue
-        if not ((head := _HEAD.match(line.text)) and (left := head[1] or left)):
+        head = _HEAD.match(line.text)
+        if not (head and (left := head[1] or left)):
             raise line.error("this is no rule. Write it as in `S -> NP VP [0.9] | 'yes' [0.1]`.")
         by_left[left] += _alternatives(left, line, head.end())
     if not by_left:
@@ -60,16 +62,19 @@ def read_grammar(file: TextFile) -> list[Rule]:
 
 
 def _alternatives(left: str, line: Line, at: int) -> Iterator[Rule]:
-    right, weight = list[Symbol](), np.nan
+    right = list[Symbol]()
+    weight = np.nan
     while part := _PART.match(line.text, at):
-        at, kind = part.end(), part.lastgroup
+        at = part.end()
+        kind = part.lastgroup
         if not kind:
             if not right:
                 raise line.error(f"a rule of {left} has an empty right side. Write the rules that use it without it.")
             yield Rule(left, tuple(right), weight, line.place)
             if part[0].strip() != "|":
                 return
-            right, weight = [], np.nan
+            right = []
+            weight = np.nan
         elif not np.isnan(weight):
             raise line.error(f"{part[0].strip()} comes after a weight. Put | between rules.")
         elif kind == "weight":
@@ -102,7 +107,8 @@ def _names(rule: Rule) -> list[str]:
 
 
 def _check_cycles(rules: Sequence[Rule]) -> None:
-    units, graph = [rule for rule in rules if len(rule.right) == 1 and _names(rule)], TopologicalSorter[str]()
+    units = [rule for rule in rules if len(rule.right) == 1 and _names(rule)]
+    graph = TopologicalSorter[str]()
     for rule in units:
         graph.add(rule.right[0].name, rule.left)
     try:
@@ -118,7 +124,8 @@ def _check_ending(rules: Sequence[Rule]) -> None:
     ending: set[str] = set()
     while more := {rule.left for rule in rules if rule.left not in ending and ending.issuperset(_names(rule))}:
         ending |= more
-    if endless := [rule for rule in rules if rule.left not in ending]:
+    endless = [rule for rule in rules if rule.left not in ending]
+    if endless:
         names = abridged(list(dict.fromkeys(rule.left for rule in endless)))
         raise endless[0].place.error(f"no rule ever turns {names} into words alone. Add one that does.")
     numbers = {name: number for number, name in enumerate(sorted(ending))}

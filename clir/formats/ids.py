@@ -19,7 +19,8 @@ def checked_id(text: str, kind: str, where: Line | Place) -> str:
     text = text.strip()
     if not text:
         raise where.error(f"this {kind} has an empty id. Give it one.")
-    if unfit := UNFIT.search(text):
+    unfit = UNFIT.search(text)
+    if unfit:
         held = "white space" if unfit[0].isspace() else "a control character"
         raise where.error(f"the {kind} id {text[:60]!r} holds {held}, which a run file cannot. Use _ in its place.")
     return text

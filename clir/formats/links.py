@@ -75,7 +75,8 @@ def read_gold(
 def _parse(line: Line, lengths: Sequence[tuple[int, int]]) -> list[_Written]:
     links = []
     for text in line.text.split():
-        if not (match := _LINK.fullmatch(text)):
+        match = _LINK.fullmatch(text)
+        if not match:
             raise line.error(
                 f"{text[:40]!r} is not a link. Write i-j for a sure link and ipj or i?j for a possible one, "
                 "with spaces between links and a line for each pair."
@@ -90,7 +91,8 @@ def _parse(line: Line, lengths: Sequence[tuple[int, int]]) -> list[_Written]:
 
 
 def _detect_base(path: Source, written: list[_Written]) -> int:
-    if misfit := next((link for link in written if not (link.fits(0) or link.fits(1))), None):
+    misfit = next((link for link in written if not (link.fits(0) or link.fits(1))), None)
+    if misfit:
         raise _out_of_range(misfit, "", "")
     not_from_0, not_from_1 = (next((link for link in written if not link.fits(base)), None) for base in (0, 1))
     if not_from_0 and not_from_1:

@@ -26,7 +26,8 @@ _MEMBER = re.compile(rf"(?:[^/]+/)??(?P<name>{MANIFEST}|{PART_FOLDER.pattern}/(?
 def write_packed(folder: Path, path: Path) -> None:
     with writing_to(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for each in sorted(folder.rglob("*")):
-            if _MEMBER.fullmatch(name := each.relative_to(folder).as_posix()):
+            name = each.relative_to(folder).as_posix()
+            if _MEMBER.fullmatch(name):
                 archive.write(each, name)
 
 
@@ -53,8 +54,10 @@ def models_folder(source: Source) -> Path:
 def _unpack(source: Source, folder: Path) -> None:
     try:
         for member in members(source, LimitSettings(), Faults(skip=False)):
-            if found := _MEMBER.fullmatch(member.inside):
-                (target := folder / found["name"]).parent.mkdir(parents=True, exist_ok=True)
+            found = _MEMBER.fullmatch(member.inside)
+            if found:
+                target = folder / found["name"]
+                target.parent.mkdir(parents=True, exist_ok=True)
                 with target.open("wb") as file:
                     file.writelines(member.stream.blocks())
     except BrokenOff as error:

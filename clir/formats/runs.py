@@ -43,7 +43,9 @@ def read_run(source: Source, how: ReadOptions = PLAINLY) -> RunScores:
 
 def _add_hits(file: TextFile, run: RunScores) -> None:
     if looks_like_json(file.start):
-        entries, numbers, has_ranks = read_entries(file, SCORE_NAMES), Numbers("score", ""), False
+        entries = read_entries(file, SCORE_NAMES)
+        numbers = Numbers("score", "")
+        has_ranks = False
     else:
         columns = Columns(file, (*SCORE_NAMES, "rank"))
         is_short = bool(columns.first and len(columns.first.cells) == 3 and not columns.named)
@@ -52,10 +54,12 @@ def _add_hits(file: TextFile, run: RunScores) -> None:
         has_ranks = bool(columns.named) and not any(map(columns.has, SCORE_NAMES))
         if is_short:
             sample = list(islice(entries, _SAMPLE))
-            entries, has_ranks = chain(sample, entries), _are_ranks(sample, file)
+            entries = chain(sample, entries)
+            has_ranks = _are_ranks(sample, file)
     for line, topic, doc_id, written in entries:
         try:
-            score, hits = numbers.parse(written, line), run.setdefault(topic, {})
+            score = numbers.parse(written, line)
+            hits = run.setdefault(topic, {})
             if doc_id in hits:
                 raise line.error(f"{doc_id} comes twice for topic {topic}. Keep one of its lines.")
             hits[doc_id] = -score if has_ranks else score
@@ -84,7 +88,8 @@ def _are_ranks(entries: list[Entry], file: TextFile) -> bool:
     """MS MARCO's runs have ranks in their third column, and some others have scores there."""
     by_topic: dict[str, list[int]] = {}
     for _, topic, _, written in entries:
-        if not (whole := _RANK.fullmatch(written)):
+        whole = _RANK.fullmatch(written)
+        if not whole:
             log.info("%s has three columns, and the last is read as the score", file.name)
             return False
         by_topic.setdefault(topic, []).append(int(whole[1]))
@@ -136,7 +141,8 @@ def distinct_in_32_bits(scores: Sequence[float]) -> list[float]:
     rounded = np.clip(scores, -_LARGEST_IN_32_BITS, _LARGEST_IN_32_BITS).astype(np.float32).tolist()
     for at in range(1, len(scores)):
         if scores[at] == scores[at - 1]:
-            written[at], rounded[at] = written[at - 1], rounded[at - 1]
+            written[at] = written[at - 1]
+            rounded[at] = rounded[at - 1]
         elif rounded[at] >= rounded[at - 1] > -_LARGEST_IN_32_BITS:
             written[at] = rounded[at] = float(np.nextafter(np.float32(rounded[at - 1]), np.float32(-np.inf)))
     return written

@@ -36,7 +36,8 @@ def read_sentences(
     """Lines with no words are left out. If any file has tags, the last has a number for each token's, or -1."""
     tagged: dict[int, list[str]] = {}
     corpus, vocabulary = _analysed(_batches(sources, analyser, how, tagged), analyser)
-    tags, numbers = np.full(len(corpus.tokens) * bool(tagged), -1, np.int32), dict[str, int]()
+    tags = np.full(len(corpus.tokens) * bool(tagged), -1, np.int32)
+    numbers = dict[str, int]()
     for line, names in tagged.items():
         if "_" not in names and len(names) == len(own := tags[slice(*corpus.offsets[line : line + 2])]):
             own[:] = [numbers.setdefault(name, len(numbers)) for name in names]
@@ -92,7 +93,8 @@ def _batches(
 ) -> Iterator[list[str]]:
     """`tagged` gets the tag of each token, by the number of its line."""
     check_readable(sources)
-    count, size_of = 0, cache(lambda word: len(words_of(word, analyser)))
+    count = 0
+    size_of = cache(lambda word: len(words_of(word, analyser)))
     with progress("Reading lines") as advance:
         for file in (file for source in sources for file in read_files(source, _for(analyser, how))):
             sentences = list(read_conllu(file)) if is_conllu(file) else None
@@ -124,7 +126,9 @@ def _analysed(batches: Iterable[list[str]], analyser: Analyser | None) -> tuple[
         for batch in batches:
             builder.add(batch)
         return builder.finish()
-    words, tokens, lengths = Interner(), [np.empty(0, np.int32)], [np.empty(0, np.int64)]
+    words = Interner()
+    tokens = [np.empty(0, np.int32)]
+    lengths = [np.empty(0, np.int64)]
     for lines in map(Strings.of_lines, batches):
         starts, ends, offsets = cut_at_spaces(lines)
         tokens.append(words.add_spans(lines.data, starts, ends))
@@ -143,7 +147,8 @@ def _without_marks(file: TextFile) -> Iterator[list[str]]:
         for at, line in enumerate(batch):
             if "s>" in line or line == "\x1a":
                 batch[at] = _OUTER_MARKS.sub("", line.strip("\x1a"))
-                if mark := _MARK.search(batch[at]):
+                mark = _MARK.search(batch[at])
+                if mark:
                     fault = f"{mark[0]} marks a sentence's edge, but is inside one. Give each its own line."
                     file.faults.reject(Place(file.name, number + at).error(fault))
                     batch[at] = ""

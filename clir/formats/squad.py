@@ -26,7 +26,8 @@ def looks_like_squad(start: str) -> bool:
 
 
 def read_squad(file: TextFile) -> Iterator[Paragraph]:
-    reader, found = JsonReader(file), False
+    reader = JsonReader(file)
+    found = False
     for name in reader.names():
         if name == "data":
             found = True

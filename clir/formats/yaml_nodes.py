@@ -49,7 +49,9 @@ class Node:
     def text(self) -> str:
         if not isinstance(self._value, yaml.ScalarNode) or not self._value.value:
             raise self.line.error(f"{self.name} needs a single value. Write it as in `{self.name}: value`.")
-        if control := _CONTROL.search(text := str(self._value.value)):
+        text = str(self._value.value)
+        control = _CONTROL.search(text)
+        if control:
             raise self.line.error(f"{text!r:.60} holds the control character U+{ord(control[0]):04X}. Remove it.")
         return text
 
@@ -88,7 +90,8 @@ class Node:
             if name in entries:
                 raise line.error(f"{name} is already on line {entries[name].line.number}. Keep one of them.")
             entries[name] = Node(line, name, value)
-        if missing := [name for name in required if name not in entries]:
+        missing = [name for name in required if name not in entries]
+        if missing:
             raise self.line.error(f"{self.name} has no {missing[0]}. Add `{missing[0]}:` to it.")
         return entries
 
@@ -114,7 +117,8 @@ def read_yaml(path: Source, how: ReadOptions = PLAINLY) -> Node:
         _check_events(text, str(path), how.limits)
         return Node(Line(str(path), 1, ""), "the file", yaml.compose(text, Loader=yaml.BaseLoader))
     except (yaml.YAMLError, ValueError, OverflowError) as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or error
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None) or error
         place = Place(str(path), mark.line + 1 if mark else 0)
         raise place.error(f"invalid YAML ({problem}). Write lines of `key: value`.") from None
 
@@ -126,7 +130,8 @@ def _check_events(text: str, name: str, limits: LimitSettings) -> None:
     total = 0.0
     for event in yaml.parse(text, Loader=yaml.BaseLoader):
         place = Place(name, event.start_mark.line + 1 if event.start_mark else 0)
-        if (tag := getattr(event, "tag", None)) and tag.rpartition(":")[2] not in _PLAIN_TAGS:
+        tag = getattr(event, "tag", None)
+        if tag and tag.rpartition(":")[2] not in _PLAIN_TAGS:
             raise place.error(f"the tag {tag} means nothing to clir. Remove it, and write a plain value.")
         if isinstance(event, yaml.CollectionStartEvent):
             opened.append((event.anchor, total))

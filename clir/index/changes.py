@@ -214,7 +214,8 @@ class _Write:
         ids = list(self._change.deleted)
         unwanted = np.zeros(old.doc_count, bool)
         docs = old.find_all(Strings.of(ids))
-        if missing := sorted(compress(ids, docs < 0)):
+        missing = sorted(compress(ids, docs < 0))
+        if missing:
             form = f", with {old.lang}: before each" * self._prefix_ids
             raise ClirError(f"{old.part.origin} has no {abridged(missing)}. Give ids as a search shows them{form}.")
         unwanted[docs] = True
@@ -255,13 +256,15 @@ class _Write:
 
     def _succeeds(self, document: InputDocument, old: LanguageIndex, doc: int) -> bool:
         """Tells whether an old document is from the same file as this one, or from none and has the same text."""
-        if file := old.file(doc):
+        file = old.file(doc)
+        if file:
             return self._change.key_now(file) == document.file
         return old.text(doc) == document.text
 
     def _divide(self, old: LanguageIndex, unwanted: Flags, size: int) -> tuple[list[Segment], Iterator[InputDocument]]:
         """The segments to keep, and the documents that move from the others to the new one."""
-        segments, staying = old.segments, old.by_segment(~unwanted)
+        segments = old.segments
+        staying = old.by_segment(~unwanted)
         sizes = [np.diff(segment.texts.offsets) + _SIZE_OF_A_DOCUMENT for segment in segments]
         live = [int(own @ flags) for own, flags in zip(sizes, staying, strict=True)]
         count = segments_to_keep(live, [int(own.sum()) - kept for own, kept in zip(sizes, live, strict=True)], size)

@@ -42,7 +42,8 @@ class CharacterNgrams:
 
     @classmethod
     def load(cls, arrays: MappedArrays, name: str) -> "CharacterNgrams":
-        guard, (terms,) = arrays.in_rows(offsets := arrays[f"{name}.offsets"], f"{name}.terms")
+        offsets = arrays[f"{name}.offsets"]
+        guard, (terms,) = arrays.in_rows(offsets, f"{name}.terms")
         return cls(arrays[f"{name}.keys"], offsets, terms, arrays[f"{name}.sizes"], guard)
 
     def arrays(self) -> Arrays:
@@ -74,15 +75,18 @@ def _hash_ngrams(letters: Ints, offsets: Longs) -> tuple[Longs, Longs]:
 
     An n-gram is four letters; three where short vowels go unwritten; and one Han character. Numbers have none.
     """
-    hashes, ngram_offsets = np.empty(len(letters), np.int64), np.zeros(len(offsets), np.int64)
+    hashes = np.empty(len(letters), np.int64)
+    ngram_offsets = np.zeros(len(offsets), np.int64)
     count = 0
     for term in range(len(offsets) - 1):
-        start, end = offsets[term], offsets[term + 1]
+        start = offsets[term]
+        end = offsets[term + 1]
         if end > start and not 48 <= letters[start] <= 57 and end - start <= 100:
             size = 1 if letters[start] >= 0x3400 else 3 if 0x590 <= letters[start] < 0x780 else 4
             edge = 1 if size > 1 else 0
             for first in range(start - edge, end + edge - size + 1):
-                code, is_new = 0, True
+                code = 0
+                is_new = True
                 for at in range(first, first + size):
                     code = (code * 1_000_003 + (letters[at] if start <= at < end else 0)) % 8_796_093_022_151
                 for earlier in range(ngram_offsets[term], count):

@@ -74,5 +74,6 @@ class Crew:
         return max(left, least) // self._processes
 
     def close(self) -> None:
-        if workers := vars(self).pop("workers", None):
+        workers = vars(self).pop("workers", None)
+        if workers:
             workers.close()

@@ -29,7 +29,8 @@ def facet(found: Flagged, name: str, most: int, count_hits: Callable[[Flagged], 
         for segment, own in zip(index.segments, index.by_segment(flags), strict=True)
         if own.any()
     ]
-    votes, counts = Counter[str](), dict[str, int]()
+    votes = Counter[str]()
+    counts = dict[str, int]()
     for segment, flags in segments:
         for value, count in _commonest(segment.field_index, name, flags, most + _SPARE):
             votes[value] += count
@@ -86,7 +87,8 @@ def _commonest(index: FieldIndex, name: str, flags: Flags, most: int) -> Iterato
         offsets = index.offsets[first : last + 1]
         counts = np.add.reduceat(flags[index.docs[offsets[0] : offsets[-1]]], offsets[:-1] - offsets[0], dtype=np.int64)
         for year, start, stop in _years(index, prefix):
-            if count := int(counts[start - first : stop - first].sum()):
+            count = int(counts[start - first : stop - first].sum())
+            if count:
                 yield year, count
             counts[start - first : stop - first] = 0
         held = np.flatnonzero(counts)
@@ -101,8 +103,10 @@ def _years(index: FieldIndex, prefix: str) -> Iterator[tuple[str, int, int]]:
     if at == last or not _DATE.fullmatch(index.keys[(at + last) // 2], len(prefix)):
         return
     while at < last:
-        if date := _DATE.fullmatch(index.keys[at], len(prefix)):
-            start, at = at, bisect_left(index.keys, f"{prefix}{date[0][:4]}-:")
+        date = _DATE.fullmatch(index.keys[at], len(prefix))
+        if date:
+            start = at
+            at = bisect_left(index.keys, f"{prefix}{date[0][:4]}-:")
             yield date[0][:4], start, at
         else:
             at += 1

@@ -23,7 +23,9 @@ from clir.runtime.arrays import Flags, Ints, Longs, frozen, offsets_of
 from clir.storage.arrays import Arrays, nest, unnest
 
 # A number has two keys: as it is written, and in the order of its size.
-TEXT, DIGITS, NUMBER = "t", "d", "n"
+TEXT = "t"
+DIGITS = "d"
+NUMBER = "n"
 LAST_CHARACTER = "\U0010ffff"
 LONGEST_VALUE = 200
 
@@ -96,7 +98,8 @@ class FieldIndex:
     def files(self, doc_count: int) -> tuple[list[str], Ints]:
         """Their names, after an empty one, and each document's place among them."""
         first, last = (bisect_left(self.keys, bound) for bound in (_FILE, _FILE + LAST_CHARACTER))
-        places, bounds = np.zeros(doc_count, np.int32), self.offsets[first : last + 1]
+        places = np.zeros(doc_count, np.int32)
+        bounds = self.offsets[first : last + 1]
         places[self.docs[bounds[0] : bounds[-1]]] = np.arange(1, len(bounds)).repeat(np.diff(bounds))
         return ["", *(key.removeprefix(_FILE) for key in self.keys.at(np.arange(first, last)))], places
 
@@ -153,6 +156,7 @@ class FieldIndexBuilder:
 
     def finish(self) -> FieldIndex:
         keys = self._keys.strings()
-        ranks, offsets = keys.ranks(), offsets_of(np.concatenate(self._counts))
+        ranks = keys.ranks()
+        offsets = offsets_of(np.concatenate(self._counts))
         found = Inverted.of(Corpus(ranks[np.concatenate(self._numbers)], offsets, len(keys)))
         return FieldIndex(keys.take(np.argsort(ranks)), frozen(found.offsets), frozen(found.docs))

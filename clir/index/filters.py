@@ -35,7 +35,8 @@ class Condition:
 
     @classmethod
     def parse(cls, text: str) -> "Condition":
-        if not (found := _CONDITION.fullmatch(text.strip())) or not found[3].strip() or found[3][0] in "<>=":
+        found = _CONDITION.fullmatch(text.strip())
+        if not found or not found[3].strip() or found[3][0] in "<>=":
             raise ClirError(
                 f"{text!r:.60} is no condition. Write it as in type=pdf, 'path=reports/*' or 'date>=2020-06', "
                 "in quotes for the shell."
@@ -57,7 +58,8 @@ class Condition:
         return replace(self, is_literal=True) if is_held else self
 
     def met_in(self, segment: Segment) -> Flags:
-        flags, name = np.zeros(len(segment.id_ranks), bool), field_key(self.name)
+        flags = np.zeros(len(segment.id_ranks), bool)
+        name = field_key(self.name)
         for low, high in self._ranges() if self.operator[0] in "<>" else self._values():
             flags[segment.field_index.between(name + low, name + high)] = True
         return ~flags if self.operator == "!=" else flags
@@ -94,7 +96,8 @@ class Condition:
                 continue
             yield from ((kind + value, f"{kind}{value}\0") for kind in (TEXT, DIGITS))
             # A code such as 007 is not the number 7.
-            if (number := as_number(value)) and not re.match("0[0-9]|[0-9]{16}", value):
+            number = as_number(value)
+            if number and not re.match("0[0-9]|[0-9]{16}", value):
                 yield NUMBER + number, f"{NUMBER}{number}\0"
             if _DATE.fullmatch(value):
                 marks = " t" if value.count("-") == 2 else "-"
@@ -107,7 +110,8 @@ class Condition:
             bound = kind + value + after * (self.operator in (">", "<="))
             return (bound, kind + highest) if self.operator[0] == ">" else (kind + lowest, bound)
 
-        if number := as_number(self.value):
+        number = as_number(self.value)
+        if number:
             yield of(NUMBER, number, "\0")
         if _DATE.fullmatch(self.value):
             yield of(TEXT, self.value, _AFTER_A_DATE, "0", ":")

@@ -88,7 +88,8 @@ class Intake:
             trying = []
             trials = []
             for document, other_ids in waiting:
-                if other_id := next(other_ids, None):
+                other_id = next(other_ids, None)
+                if other_id:
                     trying.append((document, other_ids))
                     trials.append(document._replace(id=other_id))
                 elif document.part is None:

@@ -24,7 +24,8 @@ class Inverted:
         texts = frozen(corpus.tokens), frozen(corpus.offsets)
         holding, totals, lengths = _count(*texts, corpus.term_count)
         offsets = offsets_of(holding)
-        docs, frequencies = np.empty(offsets[-1], np.int32), np.zeros(offsets[-1], np.int32)
+        docs = np.empty(offsets[-1], np.int32)
+        frequencies = np.zeros(offsets[-1], np.int32)
         _invert(*texts, offsets, docs, frequencies)
         return cls(offsets, docs, frequencies, totals, lengths)
 
@@ -32,8 +33,10 @@ class Inverted:
 @kernel
 def _count(tokens: Ints, text_offsets: Longs, term_count: int) -> tuple[Longs, Longs, Ints]:
     """Each term's documents and occurrences, and each document's length. Multi-word terms add no length."""
-    holding, totals = np.zeros(term_count, np.int64), np.zeros(term_count, np.int64)
-    last_doc, lengths = np.full(term_count, -1, np.int32), np.zeros(len(text_offsets) - 1, np.int32)
+    holding = np.zeros(term_count, np.int64)
+    totals = np.zeros(term_count, np.int64)
+    last_doc = np.full(term_count, -1, np.int32)
+    lengths = np.zeros(len(text_offsets) - 1, np.int32)
     for doc in range(len(lengths)):
         for token in tokens[text_offsets[doc] : text_offsets[doc + 1]]:
             term = np.uint32(max(token, ~token))
@@ -46,7 +49,8 @@ def _count(tokens: Ints, text_offsets: Longs, term_count: int) -> tuple[Longs, L
 
 @kernel
 def _invert(tokens: Ints, text_offsets: Longs, offsets: Longs, docs: Ints, frequencies: Ints) -> None:
-    latest, last_doc = offsets - 1, np.full(len(offsets), -1, np.int32)
+    latest = offsets - 1
+    last_doc = np.full(len(offsets), -1, np.int32)
     for doc in range(len(text_offsets) - 1):
         for token in tokens[text_offsets[doc] : text_offsets[doc + 1]]:
             term = np.uint32(max(token, ~token))

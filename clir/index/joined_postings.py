@@ -28,9 +28,11 @@ class JoinedPostings(Collected):
     def decode(self, terms: Ints) -> tuple[Longs, Ints, Ints]:
         each = []
         for segment in self._segments:
-            held = np.flatnonzero((own := segment.own_terms(terms)) >= 0)
+            own = segment.own_terms(terms)
+            held = np.flatnonzero(own >= 0)
             bounds, docs, counts = segment.postings.decode(own[held])
             each.append((held[owners_of(bounds)], segment.numbers[docs], counts))
         owners, docs, counts = map(np.concatenate, zip(*each, strict=True))
-        order = (live := np.flatnonzero(docs >= 0))[owners[live].argsort(kind="stable")]
+        live = np.flatnonzero(docs >= 0)
+        order = live[owners[live].argsort(kind="stable")]
         return offsets_of(self.document_frequencies[terms]), docs[order], counts[order]

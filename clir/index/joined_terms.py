@@ -26,7 +26,8 @@ class JoinedTerms:
 
     def counts(self) -> tuple[Ints, Longs]:
         """Each term's documents and occurrences."""
-        holding, totals = np.zeros(len(self.terms) + 1, np.int32), np.zeros(len(self.terms) + 1, np.int64)
+        holding = np.zeros(len(self.terms) + 1, np.int32)
+        totals = np.zeros(len(self.terms) + 1, np.int64)
         for segment, own, numbers in zip(self._segments, self._holding, self.renumberings, strict=True):
             holding[numbers] += own
             totals[numbers] += _live(segment, "term_totals")
@@ -37,7 +38,8 @@ class JoinedTerms:
         """A term's commonest form is chosen again only where its counts are not those of one segment."""
         is_shared = np.bincount(np.concatenate(self.renumberings) + 1, minlength=len(self.terms) + 1)[1:] > 1
         terms, forms = self._among(is_shared | self._has_lost)
-        places, anew = self._places.copy(), forms.commonest(self.terms.take(terms))
+        places = self._places.copy()
+        anew = forms.commonest(self.terms.take(terms))
         places[terms] = len(self._words) + np.arange(len(terms))
         return Vocabulary(self.terms, (self._words + anew).take(places))
 
@@ -71,7 +73,8 @@ class JoinedTerms:
     @cached_property
     def _places(self) -> Longs:
         """Of each term in `_words`, by the first segment that has it."""
-        places, end = np.empty(len(self.terms) + 1, np.int64), len(self._words)
+        places = np.empty(len(self.terms) + 1, np.int64)
+        end = len(self._words)
         for numbers in reversed(self.renumberings):
             places[numbers] = np.arange(end - len(numbers), end)
             end -= len(numbers)
@@ -88,16 +91,20 @@ class JoinedTerms:
 
     def _among(self, wanted: Flags) -> tuple[Ints, Forms]:
         """Some terms, and their live forms, which name them by their places among those."""
-        terms, among = np.flatnonzero(wanted).astype(np.int32), np.full(len(wanted) + 1, -1, np.int32)
+        terms = np.flatnonzero(wanted).astype(np.int32)
+        among = np.full(len(wanted) + 1, -1, np.int32)
         among[terms] = np.arange(len(terms))
         each = []
         for segment, numbers in zip(self._segments, self.renumberings, strict=True):
-            forms, deletions = segment.forms, segment.deletions
-            rows = np.flatnonzero((own := among[numbers][forms.terms]) >= 0)
+            forms = segment.forms
+            deletions = segment.deletions
+            own = among[numbers][forms.terms]
+            rows = np.flatnonzero(own >= 0)
             counts = forms.counts[rows] - (deletions.form_counts[rows] if deletions else 0)
             each.append(Forms(forms.words.take(rows), own[rows], counts))
         words, renumberings = union([forms.words for forms in each], [forms.counts > 0 for forms in each])
-        owners, counts = np.zeros(len(words) + 1, np.int32), np.zeros(len(words) + 1, np.int64)
+        owners = np.zeros(len(words) + 1, np.int32)
+        counts = np.zeros(len(words) + 1, np.int64)
         for forms, numbers in zip(each, renumberings, strict=True):
             owners[numbers] = forms.terms
             counts[numbers] += forms.counts

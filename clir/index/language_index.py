@@ -176,12 +176,14 @@ class LanguageIndex:
         """The tokens of these documents, in this order."""
         if self._only:
             return self._only.corpus_of(docs)
-        owners, own = self._starts.searchsorted(docs, "right") - 1, self._own_numbers[docs]
+        owners = self._starts.searchsorted(docs, "right") - 1
+        own = self._own_numbers[docs]
         each = [(at, self.segments[at].tokens, np.flatnonzero(owners == at)) for at in set(owners.tolist())]
         counts = np.empty(len(docs), np.int64)
         for _, stored, rows in each:
             counts[rows] = stored.counts(own[rows])
-        offsets, tokens = offsets_of(counts), np.empty(counts.sum(), np.int32)
+        offsets = offsets_of(counts)
+        tokens = np.empty(counts.sum(), np.int32)
         for at, stored, rows in each:
             stored.read(own[rows], tokens, offsets[rows], self._joined.renumberings[at])
         return Corpus(frozen(tokens), frozen(offsets), len(self._joined.terms))
@@ -255,7 +257,8 @@ class LanguageIndex:
 
     def terms_for(self, translation: str) -> list[tuple[Token, int]]:
         """The words of a translation, less any stop words among others, each with its term's id or -1."""
-        analyser, known = self.analyser, self.vocabulary.terms
+        analyser = self.analyser
+        known = self.vocabulary.terms
         tokens = analyser.without_stop_words(translation) or analyser.tokens(translation)
         return [(token, known.find(token.term)) for token in longest_terms(tokens, analyser, known)]
 

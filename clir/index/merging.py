@@ -99,9 +99,11 @@ def _rows_of_terms(name: str, ranges: Sequence[Piece], firsts: Sequence[int], sp
 
 
 def _token_table(ranges: Sequence[Piece], firsts: Sequence[int]) -> Ints:
-    table, counts = np.empty(0, np.int32), np.empty(0, np.int64)
+    table = np.empty(0, np.int32)
+    counts = np.empty(0, np.int64)
     for each, first in zip(ranges, firsts, strict=True):
-        tokens = np.where((own := each.read("common.tokens")) < 0, own - first, own + first)
+        own = each.read("common.tokens")
+        tokens = np.where(own < 0, own - first, own + first)
         table, counts = commonest_tokens(np.append(table, tokens), np.append(counts, each.read("common.counts")))
     return table
 
@@ -111,7 +113,8 @@ def _code_tokens(ranges: Sequence[Piece], firsts: Sequence[int], table: Ints, nu
     terms = np.concatenate([own for _, own in rows])
     # A multi-word term `~t` counts from the end of this.
     renumbered = np.concatenate([terms, ~terms[::-1]])
-    places, coded = places_in_table(renumbered, table), []
+    places = places_in_table(renumbered, table)
+    coded = []
     for span in pairwise(cuts_of(partition.read("token_offsets"), pieces.AT_ONCE)):
         coded.append(encode_tokens(*partition.rows("token_offsets", "tokens", *span), places, renumbered))
     codes, sizes = map(np.concatenate, zip(*coded, strict=True))

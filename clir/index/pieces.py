@@ -68,7 +68,8 @@ def ranges_of(
     pieces: Sequence[Piece], keys_of: Callable[[Piece], Any], costs_of: Callable[[Piece], Longs]
 ) -> list[Spans]:
     """Cuts pieces whose rows have sorted keys at the same keys, where their costs together reach about `AT_ONCE`."""
-    step, samples = AT_ONCE // len(pieces) + 1, list[Any]()
+    step = AT_ONCE // len(pieces) + 1
+    samples = list[Any]()
     for piece in pieces:
         samples += map(keys_of(piece).__getitem__, cuts_of(offsets_of(costs_of(piece)), step)[1:-1])
     cuts = sorted(set(sorted(samples)[len(pieces) - 1 :: len(pieces)]))
@@ -82,7 +83,8 @@ def joined_rows(each: Sequence[tuple[Longs, Ints]], numbers: Sequence[Ints], cou
     for (offsets, _), rows in zip(each, numbers, strict=True):
         sizes[rows] += np.diff(offsets)
     bounds = offsets_of(sizes)
-    joined, free = np.empty(bounds[-1], np.int32), bounds.copy()
+    joined = np.empty(bounds[-1], np.int32)
+    free = bounds.copy()
     for (offsets, values), rows in zip(each, numbers, strict=True):
         _scatter(offsets, frozen(values), rows, free, joined)
     return bounds, joined

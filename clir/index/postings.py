@@ -27,8 +27,10 @@ _TOKENS_AT_ONCE = 1 << 23
 
 PAST_THE_END = 1 << 62
 
-_COUNT_BITS, _GAP_BITS = 4, 12
-_HIGHEST_COUNT, _WIDEST_GAP = (1 << _COUNT_BITS) - 1, (1 << _GAP_BITS) - 1
+_COUNT_BITS = 4
+_GAP_BITS = 12
+_HIGHEST_COUNT = (1 << _COUNT_BITS) - 1
+_WIDEST_GAP = (1 << _GAP_BITS) - 1
 _LANES = 0x0001_0001_0001_0001
 
 
@@ -91,13 +93,16 @@ class Postings(Collected):
     def load(cls, arrays: MappedArrays, name: str) -> "Postings":
         offsets = arrays[f"{name}.offsets"]
         guard, (codes,) = arrays.in_rows(offsets, f"{name}.codes")
-        holding, totals = arrays[f"{name}.document_frequencies"], arrays[f"{name}.term_totals"]
+        holding = arrays[f"{name}.document_frequencies"]
+        totals = arrays[f"{name}.term_totals"]
         return cls(offsets, codes, holding, totals, arrays[f"{name}.doc_lengths"], guard)
 
     @classmethod
     def of(cls, corpus: Corpus) -> "Postings":
         """A range of terms at a time, since plain postings take four times the room of coded ones."""
-        totals, each = (flat := corpus.flattened()).term_frequencies(), []
+        flat = corpus.flattened()
+        totals = flat.term_frequencies()
+        each = []
         for first, last in pairwise(cuts_of(offsets_of(totals + 1), _TOKENS_AT_ONCE) if len(totals) else [0, 0]):
             plain = Inverted.of(flat.without(np.r_[:first, last : len(totals)]))
             offsets = plain.offsets[first : last + 1]
@@ -141,9 +146,11 @@ class SegmentPostings:
 
 def encode(offsets: Longs, docs: Ints, frequencies: Ints) -> tuple[Codes, Longs]:
     """The codes of some terms' postings, and how many each term has."""
-    plain, sizes = (frozen(offsets), frozen(docs), frozen(frequencies)), np.empty(len(offsets) - 1, np.int64)
+    plain = (frozen(offsets), frozen(docs), frozen(frequencies))
+    sizes = np.empty(len(offsets) - 1, np.int64)
     codes = np.empty(len(docs) + len(docs) // 4, np.uint16)
-    if (size := _encode(*plain, codes, sizes)) > len(codes):
+    size = _encode(*plain, codes, sizes)
+    if size > len(codes):
         _encode(*plain, codes := np.empty(size, np.uint16), sizes)
     return codes[:size], sizes
 
@@ -153,16 +160,20 @@ def _encode(offsets: Longs, docs: Ints, frequencies: Ints, codes: Codes, sizes: 
     """Fills `codes` as far as they reach, and returns how many are needed."""
     size = 0
     for term in range(len(sizes)):
-        first, doc = size, 0
+        first = size
+        doc = 0
         for at in range(offsets[term], offsets[term + 1]):
-            gap, count, doc = docs[at] - doc, frequencies[at] + 0, docs[at]
+            gap = docs[at] - doc
+            count = frequencies[at] + 0
+            doc = docs[at]
             while count:
                 if gap > _WIDEST_GAP:
                     code = min(gap >> _GAP_BITS, _WIDEST_GAP) << _COUNT_BITS
                     gap -= code >> _COUNT_BITS << _GAP_BITS
                 else:
                     code = gap << _COUNT_BITS | min(count, _HIGHEST_COUNT)
-                    gap, count = 0, count - (code & _HIGHEST_COUNT)
+                    gap = 0
+                    count = count - (code & _HIGHEST_COUNT)
                 if size < len(codes):
                     codes[size] = code
                 size += 1
@@ -172,9 +183,11 @@ def _encode(offsets: Longs, docs: Ints, frequencies: Ints, codes: Codes, sizes: 
 
 @kernel
 def _decode(offsets: Longs, codes: Codes, terms: Ints, bounds: Longs) -> tuple[Ints, Ints]:
-    docs, counts = np.empty(bounds[-1], np.int32), np.empty(bounds[-1], np.int32)
+    docs = np.empty(bounds[-1], np.int32)
+    counts = np.empty(bounds[-1], np.int32)
     for number, term in enumerate(terms):
-        at, doc = offsets[term], bounds[0]
+        at = offsets[term]
+        doc = bounds[0]
         for posting in range(bounds[number], bounds[number + 1]):
             at, doc, counts[posting] = next_posting(codes, at, offsets[term + 1], doc)
             docs[posting] = doc
@@ -204,7 +217,8 @@ def next_posting(codes: Codes, at: int, end: int, doc: int) -> tuple[int, int, i
             return at + 1, doc + (code >> _COUNT_BITS), code & _HIGHEST_COUNT
     while at < end:
         code = codes[np.uint64(at)] + 0
-        at, count = at + 1, code & _HIGHEST_COUNT
+        at = at + 1
+        count = code & _HIGHEST_COUNT
         if count:
             while count >= _HIGHEST_COUNT and at < end and codes[at] <= _HIGHEST_COUNT:
                 count += codes[at]

@@ -48,7 +48,8 @@ class Segment:
     text_blocks = TEXT
 
     def __init__(self, arrays: MappedArrays, deletions: Deletions | None = None) -> None:
-        self.arrays, self.deletions = arrays, deletions
+        self.arrays = arrays
+        self.deletions = deletions
 
     def with_deletions(self, deletions: Deletions) -> "Segment":
         segment = copy.copy(self)

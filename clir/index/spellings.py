@@ -51,16 +51,19 @@ class Spellings:
     @classmethod
     def joined(cls, parts: Iterable[tuple["Spellings", Ints]]) -> "Spellings":
         """Each comes with the new numbers of its terms, which are -1 for those to leave out."""
-        seen, pairs = Interner(), []
+        seen = Interner()
+        pairs = []
         for part, numbers in parts:
-            kept = np.flatnonzero((terms := numbers[part.terms]) >= 0)
+            terms = numbers[part.terms]
+            kept = np.flatnonzero(terms >= 0)
             pairs.append(seen.add(part.keys.take(owners_of(part.offsets)[kept])).astype(np.int64) << 32 | terms[kept])
         return cls._of_pairs(seen, pairs)
 
     @classmethod
     def _of_pairs(cls, seen: Interner, pairs: list[Longs]) -> "Spellings":
         """A pair has the number of its key above that of its term."""
-        every, ranks = np.concatenate(pairs), seen.strings().ranks()
+        every = np.concatenate(pairs)
+        ranks = seen.strings().ranks()
         every = np.unique(ranks[every >> 32].astype(np.int64) << 32 | every & 0xFFFFFFFF)
         offsets = offsets_of(np.bincount(every >> 32, minlength=len(ranks)))
         return cls(seen.strings().take(np.argsort(ranks)), frozen(offsets), frozen(every.astype(np.int32)))

@@ -38,4 +38,5 @@ class Spool:
         for queue, documents in self._held.items():
             self._starts.setdefault(queue, []).append(self._file.seek(0, 2))
             pickle.dump(documents, self._file)
-        self._held, self._size = {}, 0
+        self._held = {}
+        self._size = 0

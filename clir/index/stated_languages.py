@@ -16,7 +16,8 @@ from clir.documents.document import InputDocument
 
 _FIELDS = "lang", "language", "Lang", "Language"
 # In log odds against the likeliest language. Close relatives, and texts of a few words, lie between the two.
-_AGREES, _CONTRADICTS = -3.0, -20.0
+_AGREES = -3.0
+_CONTRADICTS = -20.0
 _OUTCLASSED = -5.0
 _SHARE_OF_STOP_WORDS = 0.15
 _SAMPLE_CHARACTERS = 1000

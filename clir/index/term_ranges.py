@@ -41,13 +41,16 @@ def merge_range(partitions: Sequence[Piece], analyser: Analyser, spans: Spans) -
 
 def _forms(parts: _Parts) -> Forms:
     """In the order of their words."""
-    seen, each = Interner(), []
+    seen = Interner()
+    each = []
     for partition, span, numbers in parts:
         offsets, counts = partition.rows("forms.offsets", "forms.counts", *span)
         first = partition.read("forms.offsets", span[0], span[0] + 1).item()
         words = seen.add(partition.strings("forms.words", first, first + len(counts)))
         each.append((words, numbers[owners_of(offsets)], counts))
-    (written, ranks), terms, totals = seen.in_order(), np.empty(len(seen), np.int32), np.zeros(len(seen), np.int64)
+    (written, ranks) = seen.in_order()
+    terms = np.empty(len(seen), np.int32)
+    totals = np.zeros(len(seen), np.int64)
     for words, owners, counts in each:
         terms[ranks[words]] = owners
         totals[ranks[words]] += counts

@@ -14,7 +14,8 @@ from clir.runtime.kernels import leaf_kernel
 from clir.storage.arrays import MappedArrays
 from clir.storage.guard import Guard
 
-_SHORT, _ESCAPE = 160, 255
+_SHORT = 160
+_ESCAPE = 255
 _TABLE = _SHORT + 256 * (_ESCAPE - _SHORT)
 _NO_RENUMBERING = frozen(np.empty(0, np.int32))
 
@@ -35,7 +36,8 @@ def places_in_table(tokens: Ints, table: Ints) -> Ints:
 
 def encode_tokens(offsets: Longs, tokens: Ints, places: Ints, renumbered: Ints) -> tuple[Bytes, Longs]:
     """The codes, and how many each document has. Each token stands for the `renumbered` one, which has its place."""
-    codes, sizes = np.empty(5 * len(tokens) + 1, np.uint8), np.empty(len(offsets) - 1, np.int64)
+    codes = np.empty(5 * len(tokens) + 1, np.uint8)
+    sizes = np.empty(len(offsets) - 1, np.int64)
     return codes[: _encode(tokens, offsets, places, renumbered, codes, sizes)].copy(), sizes
 
 
@@ -101,7 +103,9 @@ def next_token(codes: Bytes, table: Ints, at: int) -> tuple[int, int]:
 @leaf_kernel
 def _decode(codes: Bytes, offsets: Longs, table: Ints, renumbering: Ints, docs: Ints, starts: Longs, out: Ints) -> None:
     for row, doc in enumerate(docs):
-        at, end, place = offsets[doc], offsets[doc + 1], starts[row]
+        at = offsets[doc]
+        end = offsets[doc + 1]
+        place = starts[row]
         while at < end:
             at, out[np.uint64(place)] = next_token(codes, table, at)
             place += 1

@@ -28,10 +28,14 @@ _BLOCK = 1 << 17
 def from_arpa(arpa: Arpa) -> NgramModel:
     """It empties `arpa.orders`, which are large."""
     terms, ids = _numbered(arpa)
-    size, unigrams = len(terms) + len(MARK_NAMES), arpa.orders[0]
-    logs, backoffs = np.full(size, WITHOUT_UNKNOWN, np.float32), np.zeros(size, np.float32)
-    logs[ids], backoffs[ids] = unigrams.logs, unigrams.backoffs
-    if (marks := Marks(len(terms))).end not in ids:
+    size = len(terms) + len(MARK_NAMES)
+    unigrams = arpa.orders[0]
+    logs = np.full(size, WITHOUT_UNKNOWN, np.float32)
+    backoffs = np.zeros(size, np.float32)
+    logs[ids] = unigrams.logs
+    backoffs[ids] = unigrams.backoffs
+    marks = Marks(len(terms))
+    if marks.end not in ids:
         log.warning("%s has no %s, so the end of a sentence gets the probability of %s", arpa.name, END, UNKNOWN)
         logs[marks.end] = logs[marks.unknown]
     orders = [Entries(np.arange(size, dtype=np.int32)[:, None], logs, backoffs)]
@@ -42,20 +46,23 @@ def from_arpa(arpa: Arpa) -> NgramModel:
         np.take(ids, entries.words, out=entries.words)
 
     while waiting:
-        entries, so_far = waiting[0], _assembled(orders, fanouts)
+        entries = waiting[0]
+        so_far = _assembled(orders, fanouts)
         histories = so_far.trie.find(entries.words[:, :-1]) - so_far.trie.levels[-2]
         if (histories < 0).any():
             # Pruning may drop an n-gram and keep a longer one. It comes back, with the value that backing off gave it.
             lost = np.unique(entries.words[histories < 0, :-1], axis=0)
             values = so_far.score(Contexts.of_rows(lost)).logs.astype(np.float32)
             added = Entries(lost, values, np.zeros_like(values))
-            _, held = fanouts.pop(), orders.pop()
+            _ = fanouts.pop()
+            held = orders.pop()
             held = held._replace(words=so_far.trie.ngrams(lost.shape[1], *so_far.trie.levels[-2:].tolist()))
             waiting.insert(0, Entries.joined([held, added]))
             continue
         keys = histories * size + entries.words[:, -1]
         order = np.argsort(keys)
-        if len(twice := order[1:][np.diff(keys[order]) == 0]):
+        twice = order[1:][np.diff(keys[order]) == 0]
+        if len(twice):
             names = terms + Strings.of(MARK_NAMES)
             ngram = " ".join(names[word] for word in entries.words[twice[0]].tolist())
             raise ClirError(f"{arpa.name} has the n-gram `{ngram}` twice. Keep one of its lines.")

@@ -18,7 +18,8 @@ _TABULATED = 1 << 16
 
 def cluster(corpus: Corpus, class_count: int) -> Ints:
     """The class of each term and mark. The marks have theirs to themselves, and unseen terms join the unknown word."""
-    unigrams, bigrams = (counts := Counts.of(corpus, 2)).levels
+    counts = Counts.of(corpus, 2)
+    unigrams, bigrams = counts.levels
     frequencies = unigrams.counts[: corpus.term_count].astype(np.int64)
     by_frequency = np.argsort(-frequencies, kind="stable")[: np.count_nonzero(frequencies)]
     classes = np.append(np.full(corpus.term_count, class_count, np.int32), Marks(class_count).all)
@@ -52,10 +53,14 @@ def _exchange(
     table: Floats,
 ) -> int:  # fmt: skip
     """One pass. `pairs[0, a, b]` is N(a,b) and `pairs[1]` its transpose. Returns the number of tokens that moved."""
-    movable, moved = pairs.shape[1] - 3, 0
-    sizes, beside, gains = pairs[0].sum(axis=1), np.zeros((2, pairs.shape[1]), np.int64), np.empty(movable)
+    movable = pairs.shape[1] - 3
+    moved = 0
+    sizes = pairs[0].sum(axis=1)
+    beside = np.zeros((2, pairs.shape[1]), np.int64)
+    gains = np.empty(movable)
     for word in words:
-        beside[:], repeats = 0, 0
+        beside[:] = 0
+        repeats = 0
         for side in range(2):
             offsets, neighbours, counts = sides[side]
             for at in range(offsets[word], offsets[word + 1]):

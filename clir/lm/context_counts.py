@@ -33,8 +33,10 @@ class ContextCounts:
 
     def smoothed(self, rows: Longs, words: Ints, lower: Floats) -> Floats:
         """(c(row, word) − D + D · types · lower) / c(row), or just `lower` where there is no row."""
-        known, result = np.flatnonzero(rows >= 0), lower.copy()
-        cells, rows = _find(self.cells, rows[known] << 32 | words[known]), rows[known]
+        known = np.flatnonzero(rows >= 0)
+        result = lower.copy()
+        cells = _find(self.cells, rows[known] << 32 | words[known])
+        rows = rows[known]
         own = np.where(cells >= 0, self.counts[cells] - DISCOUNT, 0)
         result[known] = (own + DISCOUNT * self.types[rows] * lower[known]) / self.totals[rows]
         return result

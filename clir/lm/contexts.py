@@ -72,7 +72,8 @@ class Contexts:
 
     @classmethod
     def after(cls, history: ArrayLike, words: ArrayLike) -> "Contexts":
-        stream, predicted = np.array(history, np.int32), np.array(words, np.int32)
+        stream = np.array(history, np.int32)
+        predicted = np.array(words, np.int32)
         return cls(stream, np.zeros(len(predicted), np.int64), np.full(len(predicted), len(stream)), predicted)
 
     def __len__(self) -> int:
@@ -112,7 +113,8 @@ class Words:
         return cast(Derived, self._derived[owner])
 
     def _look_up(self, known: Strings) -> Ints:
-        marks, ids = Marks(len(known)), np.arange(len(self.terms), dtype=np.int32)
+        marks = Marks(len(known))
+        ids = np.arange(len(self.terms), dtype=np.int32)
         if known is not self.terms:
             ids = known.find_from(self.terms, ids)
             ids[ids < 0] = marks.unknown

@@ -48,9 +48,11 @@ class Counts:
     def of(cls, corpus: Corpus, order: int, fillers: Ints = NO_FILLERS) -> "Counts":
         marks = Marks(corpus.term_count)
         check_size(len(corpus.tokens) + 2 * len(corpus), "words")
-        stream, size = marks.around(corpus), marks.start + 1
+        stream = marks.around(corpus)
+        size = marks.start + 1
         unigrams = tally(stream, size)
-        words, fanouts = [np.arange(size, dtype=np.int32)], [np.full(1, size, np.int32)]
+        words = [np.arange(size, dtype=np.int32)]
+        fanouts = [np.full(1, size, np.int32)]
         columns = [(np.append(unigrams[:-1], 0).astype(np.int32), np.zeros(size, np.int32))]
         tokens = Tokens(stream, unigrams, fillers)
         del stream

@@ -40,7 +40,8 @@ class SavedModel:
         """The content tells the form."""
         if str(source) != STDIN and is_model_file(path := local_file(source)):
             part = open_model_file(path)
-            if lang := part.metadata["lang"]:
+            lang = part.metadata["lang"]
+            if lang:
                 warn_if_outdated(part, "clir lm train")
             return cls(load_model(part.arrays), stored_analyser(lang, part, AnalysisSettings()) if lang else None)
         models = [cls._read_text(file) for file in read_files(source, how)]
@@ -57,7 +58,8 @@ class SavedModel:
 
     def write(self, path: Path) -> None:
         """The name tells the form."""
-        model, analyser = self.model, self.analyser
+        model = self.model
+        analyser = self.analyser
         if analyser and (analyser.label != "standard" or analyser.affixes or analyser.rules.lemmas):
             raise ClirError("this model's terms are those of its pair alone, so no file could say what they are.")
         if not names_arpa(path):

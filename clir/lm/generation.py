@@ -61,7 +61,9 @@ class Continuations:
         """The further words of sentence after sentence. The unknown word is never one of them."""
         if not isinstance(seed, Integral) or seed < 0:
             raise ClirError(f"the seed cannot be {seed}. Give a whole number of at least 0.")
-        marks, vocabulary, random = self._words.marks, self._model.vocabulary, np.random.default_rng(seed)
+        marks = self._words.marks
+        vocabulary = self._model.vocabulary
+        random = np.random.default_rng(seed)
         choices = np.append(np.arange(len(vocabulary)), marks.end)
         while True:
             added: list[int] = []

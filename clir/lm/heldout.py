@@ -75,11 +75,14 @@ class HeldOut:
 
     def matches(self, as_continuations: bool = False) -> list[Matches] | None:
         """By order. None if no text can be spared."""
-        counts, text = self._counts, self._given
+        counts = self._counts
+        text = self._given
         if text is None:
-            if not (parts := split_off(counts.corpus)):
+            parts = split_off(counts.corpus)
+            if not parts:
                 return None
-            counts, text = Counts.of(parts[0], counts.trie.order, counts.trie.fillers), parts[1]
+            counts = Counts.of(parts[0], counts.trie.order, counts.trie.fillers)
+            text = parts[1]
         return list(Matches.by_order(counts.as_continuations() if as_continuations else counts, text))
 
 

@@ -35,10 +35,12 @@ class Morphs:
     @classmethod
     def learn(cls, words: Strings, counts: Ints, size: int) -> "Morphs":
         """At most `size` morphs, besides the characters."""
-        letters, commonest = cls.characters(words).parts, np.argsort(-counts, kind="stable")
+        letters = cls.characters(words).parts
+        commonest = np.argsort(-counts, kind="stable")
         fits = np.cumsum(np.diff(words.offsets)[commonest]) <= _MOST_BYTES_TO_LEARN_FROM
         # Full counts would keep every common word whole, and leave few parts for the rare ones.
-        sample, weights = words.take(commonest[fits]), np.sqrt(counts[commonest[fits]])
+        sample = words.take(commonest[fits])
+        weights = np.sqrt(counts[commonest[fits]])
         parts, numbers, owners = _stretches(_spaced(sample), _LONGEST)
         uses = np.bincount(numbers, weights[owners], len(parts))
         for factor in _SHRINKING:
@@ -48,7 +50,8 @@ class Morphs:
             letter_uses = np.zeros(len(letters))
             letter_uses[letters.find_from(parts, np.flatnonzero(is_letter).astype(np.int32))] = uses[is_letter]
             morphs = cls._sorted(letters + parts.take(kept), np.append(letter_uses, uses[kept]).astype(float) + 0.5)
-            parts, cut = morphs.parts, morphs.cut(sample)
+            parts = morphs.parts
+            cut = morphs.cut(sample)
             uses = np.bincount(cut.tokens, np.repeat(weights, cut.lengths), len(parts))
         return morphs
 
@@ -74,7 +77,9 @@ def _stretches(words: Strings, longest: int) -> tuple[Strings, Ints, Longs]:
     """The distinct runs of characters in the words. Also, for each place where one occurs, its number and its word."""
     bounds = np.append(np.flatnonzero(words.data & 0xC0 != 0x80), len(words.data))
     owners = np.searchsorted(words.offsets, bounds[:-1], "right") - 1
-    seen, numbers, found_in = Interner(), [], []
+    seen = Interner()
+    numbers = []
+    found_in = []
     for length in range(1, longest + 1):
         firsts = np.flatnonzero(bounds[length:] <= words.offsets[owners[: len(bounds[length:])] + 1])
         numbers.append(seen.add_spans(words.data, bounds[firsts], bounds[firsts + length]))
@@ -97,25 +102,36 @@ def _first_from(parts: Bytes, offsets: Longs, low: int, high: int, depth: int, b
 @kernel
 def _cut(data: Bytes, bounds: Longs, parts: Bytes, offsets: Longs, costs: Floats) -> tuple[Ints, Longs]:
     """By Viterbi's algorithm, from the end of each word. `best[i]` is the cost of cutting it from byte i on."""
-    best, choices, nexts = np.zeros(len(data) + 1), np.empty(len(data), np.int32), np.empty(len(data), np.int64)
-    tokens, ends = np.empty(len(data), np.int32), np.zeros(len(bounds), np.int64)
+    best = np.zeros(len(data) + 1)
+    choices = np.empty(len(data), np.int32)
+    nexts = np.empty(len(data), np.int64)
+    tokens = np.empty(len(data), np.int32)
+    ends = np.zeros(len(bounds), np.int64)
     for word in range(len(bounds) - 1):
         following = stop = bounds[word + 1]
         for start in range(stop - 1, bounds[word] - 1, -1):
             if data[start] & 0xC0 == 0x80:
                 continue
-            best[start], choices[start], nexts[start] = _COST_OF_UNKNOWN + best[following], len(costs), following
-            following, low, high = start, 0, len(costs)
+            best[start] = _COST_OF_UNKNOWN + best[following]
+            choices[start] = len(costs)
+            nexts[start] = following
+            following = start
+            low = 0
+            high = len(costs)
             for at in range(start, stop):
                 low = _first_from(parts, offsets, low, high, at - start, data[at])
                 high = _first_from(parts, offsets, low, high, at - start, data[at] + 1)
                 if low == high:
                     break
                 if offsets[low + 1] - offsets[low] == at + 1 - start and costs[low] + best[at + 1] < best[start]:
-                    best[start], choices[start], nexts[start] = costs[low] + best[at + 1], low, at + 1
-        size, start = ends[word], bounds[word]
+                    best[start] = costs[low] + best[at + 1]
+                    choices[start] = low
+                    nexts[start] = at + 1
+        size = ends[word]
+        start = bounds[word]
         while start < stop:
-            tokens[size], start = choices[start], nexts[start]
+            tokens[size] = choices[start]
+            start = nexts[start]
             size += 1
         ends[word + 1] = size
     return tokens[: ends[-1]], ends

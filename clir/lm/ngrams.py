@@ -55,8 +55,10 @@ class Ngrams:
     @classmethod
     def of(cls, counts: Counts, smoothing: Smoothing, cutoffs: Sequence[int] = ()) -> "Ngrams":
         """An n-gram seen no more often than its order's cut-off is dropped, and its mass goes to the lower order."""
-        trie, flat = counts.trie, smoothing.form == "flat"
-        logs, backoffs = np.zeros(trie.levels[-1], np.float32), np.zeros(trie.levels[-2], np.float32)
+        trie = counts.trie
+        flat = smoothing.form == "flat"
+        logs = np.zeros(trie.levels[-1], np.float32)
+        backoffs = np.zeros(trie.levels[-2], np.float32)
         kept = _surviving(counts, cutoffs) if any(cutoffs) else None
         lower = np.full(1, 1 / counts.outcomes)
         for level in counts.levels:
@@ -94,7 +96,9 @@ class Ngrams:
         """
         if not self.flat:
             return self
-        trie, logs, backoffs = self.trie, self.logs.copy(), self.backoffs.copy()
+        trie = self.trie
+        logs = self.logs.copy()
+        backoffs = self.backoffs.copy()
         for order in range(1, trie.order):
             within = slice(trie.levels[order], trie.first_opening(order))
             logs[within] = -np.log10(trie.marks.start)
@@ -105,7 +109,8 @@ class Ngrams:
 
 def _surviving(counts: Counts, cutoffs: Sequence[int]) -> NDArray[np.bool_]:
     """By node. Fillers can make an n-gram commoner than its history, which must then stay too."""
-    trie, kept = counts.trie, np.ones(counts.trie.levels[-1], bool)
+    trie = counts.trie
+    kept = np.ones(counts.trie.levels[-1], bool)
     for level, cutoff in zip(counts.levels[1:], cutoffs[1:], strict=True):
         kept[trie.level(level.order)] = level.counts > cutoff
     for level in counts.levels[:1:-1]:
@@ -120,8 +125,11 @@ def _share_out(values: Floats, weights: Floats, bounds: Ints, shorter: Ints, low
     The mass that a history's own n-grams leave goes to all words, or with `back_off` to the others, as in `lower`.
     """
     for history in range(len(weights)):
-        first, last = bounds[history] - bounds[0], bounds[history + 1] - bounds[0]
-        own, covered, total = 0.0, 0.0, weights[history]
+        first = bounds[history] - bounds[0]
+        last = bounds[history + 1] - bounds[0]
+        own = 0.0
+        covered = 0.0
+        total = weights[history]
         for at in range(first, last):
             own += values[at]
             if back_off and values[at] > 0:

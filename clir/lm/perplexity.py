@@ -53,7 +53,8 @@ class Predictions:
 
     def explain_extremes(self) -> None:
         """Warns of what makes a perplexity infinite, or absurd."""
-        zeros, slight = np.isneginf(self.logs), self.logs <= _NEXT_TO_NOTHING
+        zeros = np.isneginf(self.logs)
+        slight = self.logs <= _NEXT_TO_NOTHING
         if zeros.any():
             log.warning(
                 "%s of %s tokens have probability zero, so perplexity is infinite. Train with smoothing to avoid that.",
@@ -78,7 +79,8 @@ class Scored(NamedTuple):
 
 def by_sentence(model: Predictor, sentences: Sequence[Sequence[Token]]) -> Iterator[list[Scored]]:
     ids = {term: at for at, term in enumerate(sorted({token.term for tokens in sentences for token in tokens}))}
-    stream, terms = np.array([ids[token.term] for tokens in sentences for token in tokens], np.int32), Strings.of(ids)
+    stream = np.array([ids[token.term] for tokens in sentences for token in tokens], np.int32)
+    terms = Strings.of(ids)
     text = Sentences(Corpus(stream, offsets_of(list(map(len, sentences))), len(terms)), Vocabulary(terms, terms))
     found = Predictions.of(model, text)
     columns = zip(found.logs.tolist(), found.orders.tolist(), found.unknown.tolist(), strict=True)

@@ -26,7 +26,8 @@ class Prefixes:
         firsts, runs = np.unique(starts, return_inverse=True)
         sizes = np.ones(len(firsts), np.int64)
         np.maximum.at(sizes, runs, contexts.ends - starts + 1)
-        offsets, tokens = offsets_of(sizes), np.append(contexts.stream, np.int32(0))[places_in(firsts, sizes)]
+        offsets = offsets_of(sizes)
+        tokens = np.append(contexts.stream, np.int32(0))[places_in(firsts, sizes)]
         return cls(tokens, offsets, offsets[runs] + contexts.ends - starts)
 
     def contexts(self) -> Contexts:

@@ -32,15 +32,18 @@ class QueryScorer:
 
         `prepare` gets the words that histories will be made of.
         """
-        self._reader, self._prepare = reader, prepare
+        self._reader = reader
+        self._prepare = prepare
         self.model = model
         self._over_terms = over_terms
 
     def among(self, written: Sequence[str], terms: Sequence[str]) -> RowScorer:
-        vocabulary, terms = self.model.vocabulary, list(map(self._reader.term, written)) if self._reader else terms
+        vocabulary = self.model.vocabulary
+        terms = list(map(self._reader.term, written)) if self._reader else terms
         names = terms if self._over_terms else [_as_known(word, vocabulary) for word in written]
         numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
-        words, ids = Words(Strings.of(numbers)), np.fromiter(map(numbers.__getitem__, names), np.int32, len(names))
+        words = Words(Strings.of(numbers))
+        ids = np.fromiter(map(numbers.__getitem__, names), np.int32, len(names))
         self._prepare(words)
         is_unknown = None if vocabulary is None else words.ids_in(vocabulary.terms) == len(vocabulary)
 

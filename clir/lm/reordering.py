@@ -32,22 +32,30 @@ def likeliest_order(model: TrainedModel, terms: Sequence[str]) -> Ordering:
     # Sorted, so that equally likely orders are chosen alike however the bag was given.
     by_term = sorted(range(len(terms)), key=terms.__getitem__)
     distinct, ids = np.unique([terms[place] for place in by_term], return_inverse=True)
-    words, bits = Words(Strings.of(distinct.tolist())), 1 << np.arange(len(terms))
+    words = Words(Strings.of(distinct.tolist()))
+    bits = 1 << np.arange(len(terms))
     # A repeated word is taken only after its twin.
     needs = np.where(np.diff(ids, prepend=-1) == 0, bits >> 1, 0)
-    ids, memory = np.append(ids, words.marks.all), len(terms) if model.memory is None else model.memory
+    ids = np.append(ids, words.marks.all)
+    memory = len(terms) if model.memory is None else model.memory
 
     def logs_of(paths: Ints) -> Floats:
         return np.maximum(model.score(words, Contexts.of_rows(ids[paths])).logs, _IMPOSSIBLE)
 
-    paths, used, logs, exact = np.full((1, 1), len(ids) - 1), np.zeros(1, np.int64), np.zeros(1), True
+    paths = np.full((1, 1), len(ids) - 1)
+    used = np.zeros(1, np.int64)
+    logs = np.zeros(1)
+    exact = True
     for _ in terms:
         rows, taken = np.nonzero((used[:, None] & (bits | needs)) == needs)
-        paths, used = np.column_stack([paths[rows], taken]), used[rows] | bits[taken]
+        paths = np.column_stack([paths[rows], taken])
+        used = used[rows] | bits[taken]
         logs = logs[rows] + logs_of(paths)
         kept = _best_of_each([used, *ids[paths[:, max(paths.shape[1] - memory, 0) :]].T], logs)
         exact &= len(kept) <= _BEAM
-        paths, used, logs = paths[kept[:_BEAM]], used[kept[:_BEAM]], logs[kept[:_BEAM]]
+        paths = paths[kept[:_BEAM]]
+        used = used[kept[:_BEAM]]
+        logs = logs[kept[:_BEAM]]
     logs = logs + logs_of(np.column_stack([paths, np.full(len(paths), len(ids) - 2)]))
     best = int(logs.argmax())
     log = float(logs[best]) if logs[best] > _IMPOSSIBLE else -np.inf

@@ -35,7 +35,8 @@ class Steps(NamedTuple):
 @leaf_kernel
 def step(lm: Steps, history: Longs, word: int) -> float:
     """log₁₀ p(word | history). The word then joins the history."""
-    log, is_found = 0.0, False
+    log = 0.0
+    is_found = False
     for used in range(len(history), -1, -1):
         before = history[used - 1] if used else 0
         node = child(lm.words, lm.children, before, word)

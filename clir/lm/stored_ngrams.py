@@ -34,9 +34,11 @@ def scorer_of(stored: MappedArrays, name: str) -> QueryScorer:
             fill(trie.levels[:1], trie.levels[-1:])
             is_whole = True
             return
-        stops = (starts := wanted.ids_in(model.vocabulary.terms) + np.int64(1)) + 1
+        starts = wanted.ids_in(model.vocabulary.terms) + np.int64(1)
+        stops = starts + 1
         for _ in range(trie.order - 1):
-            fill(starts := children[starts].astype(np.int64), stops := children[stops].astype(np.int64))
+            starts = children[starts].astype(np.int64)
+            fill(starts, stops := children[stops].astype(np.int64))
 
     fill(trie.levels[:1], trie.levels[2:3])
     return QueryScorer(model, prepare=prepare)

@@ -25,7 +25,8 @@ class Sentences:
 
     def split(self) -> "tuple[Sentences, Sentences] | None":
         """The part to train on and the part held out, if any can be spared."""
-        parts, tags = split_off(self.corpus), (self.tags and split_off(self.tags)) or (None, None)
+        parts = split_off(self.corpus)
+        tags = (self.tags and split_off(self.tags)) or (None, None)
         return parts and (Sentences(parts[0], self.vocabulary, tags[0]), Sentences(parts[1], self.vocabulary, tags[1]))
 
     def within(self, vocabulary: Vocabulary) -> "Sentences":

@@ -28,8 +28,10 @@ class Tokens:
 
     def extend(self, history_count: int) -> tuple[Ints, Ints, Ints, Ints]:
         """The n-grams one word longer: their last words, how many each history has, their counts and shorter forms."""
-        offsets, ngrams = self._offsets[:-1], self._ngrams
-        histories, ranks = np.empty(offsets[-1], np.int32), np.empty(offsets[-1], np.int32)
+        offsets = self._offsets[:-1]
+        ngrams = self._ngrams
+        histories = np.empty(offsets[-1], np.int32)
+        ranks = np.empty(offsets[-1], np.int32)
         over_rows(
             lambda first, last: _gather(ngrams, self._previous, offsets[first], offsets[last], histories), offsets
         )
@@ -85,6 +87,7 @@ def _number(
     for word in range(first, last):
         for token in range(offsets[word], offsets[word + 1]):
             if ranks[token] >= 0:
-                words[ranks[token]], shorter[ranks[token]] = word, ngrams[token]
+                words[ranks[token]] = word
+                shorter[ranks[token]] = ngrams[token]
                 counts[ranks[token]] += 1
             ngrams[token] = ranks[token]

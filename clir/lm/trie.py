@@ -101,7 +101,8 @@ def check_size(count: int, what: str) -> None:
 def child(words: Ints, children: Ints, node: int, word: int) -> int:
     if node <= 0:
         return word + 1 if node == 0 else -1
-    low, size = np.int64(children[node]), np.int64(children[node + 1] - children[node])
+    low = np.int64(children[node])
+    size = np.int64(children[node + 1] - children[node])
     # The steps depend on the size alone, so the processor need not guess at comparisons.
     while size > 1:
         half = size >> 1
@@ -125,7 +126,8 @@ def _spell(words: Ints, children: Ints, parent: int, first: int, rows: Ints) -> 
     order = rows.shape[1]
     path = np.full(order, parent, np.int32)
     for column in range(order - 3, -1, -1):
-        low, high = 0, path[column + 1]
+        low = 0
+        high = path[column + 1]
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (middle, high) if children[middle] <= path[column + 1] else (low, middle)
@@ -143,11 +145,13 @@ def _histories(
     words: Ints, children: Ints, fillers: Ints, stream: Ints, start: int, end: int, recent: Ints, nodes: Ints
 ) -> int:
     """Sets `nodes[n]` to the node of the history's last n words, and returns how many words of it count."""
-    start_mark, length = children[1] - 2, 0
+    start_mark = children[1] - 2
+    length = 0
     for at in range(end - 1, start - 1, -1):
         if length == len(nodes) - 1 or (length and recent[length - 1] == start_mark):
             break
-        recent[length], counts = stream[at], True
+        recent[length] = stream[at]
+        counts = True
         for filler in fillers:
             counts &= filler != stream[at]
         length += counts
@@ -162,7 +166,8 @@ def _histories(
 def _match(
     words: Ints, children: Ints, fillers: Ints, order: int, stream: Ints, starts: Longs, ends: Longs, predicted: Ints
 ) -> tuple[Ints, Ints]:
-    histories, nodes = np.empty((len(predicted), order), np.int32), np.empty((len(predicted), order), np.int32)
+    histories = np.empty((len(predicted), order), np.int32)
+    nodes = np.empty((len(predicted), order), np.int32)
     recent = np.empty(order, np.int32)
     for at, word in enumerate(predicted):
         _histories(words, children, fillers, stream, starts[at], ends[at], recent, histories[at])
@@ -184,8 +189,11 @@ def _score(
     words: Ints, children: Ints, fillers: Ints, order: int, stream: Ints, starts: Longs, ends: Longs, predicted: Ints,
     logs: Singles, backoffs: Singles, flat: bool,
 ) -> tuple[Floats, Ints]:  # fmt: skip
-    scores, orders = np.zeros(len(predicted)), np.zeros(len(predicted), np.int32)
-    recent, histories, length = np.empty(order, np.int32), np.empty(order, np.int32), 0
+    scores = np.zeros(len(predicted))
+    orders = np.zeros(len(predicted), np.int32)
+    recent = np.empty(order, np.int32)
+    histories = np.empty(order, np.int32)
+    length = 0
     for at, word in enumerate(predicted):
         if at == 0 or not _are_alike(stream, starts[at], ends[at], starts[at - 1], ends[at - 1]):
             length = _histories(words, children, fillers, stream, starts[at], ends[at], recent, histories)

@@ -12,7 +12,8 @@ _FORMATS = "png", "svg", "pdf"
 
 
 def image_format(path: Path) -> str:
-    if (ending := path.suffix[1:].lower()) not in _FORMATS:
+    ending = path.suffix[1:].lower()
+    if ending not in _FORMATS:
         raise ClirError(f"{path} names no kind of image. End it in .{', .'.join(_FORMATS)}.")
     return ending
 

@@ -18,7 +18,8 @@ log = logger_of(__name__)
 
 
 def check_fusion(settings: MergeSettings, weights: Collection[float]) -> None:
-    if not (across_runs := MERGERS.about(settings.method).across_runs):
+    across_runs = MERGERS.about(settings.method).across_runs
+    if not across_runs:
         fit = (name for name in MERGERS.names if MERGERS.about(name).across_runs)
         raise ClirError(
             f"{settings.method} needs the collection's own score, which a run does not hold. "
@@ -35,7 +36,8 @@ def check_fusion(settings: MergeSettings, weights: Collection[float]) -> None:
 def fuse(runs: Mapping[str, RunScores], weights: Sequence[float], settings: MergeSettings, k: int) -> Iterator[Ranking]:
     """`runs` are by name. Ties go to the greater id, within a run and in the result."""
     check_fusion(settings, weights)
-    merger, combine = Merger(settings), operator.add if MERGERS.about(settings.method).across_runs == "sum" else max
+    merger = Merger(settings)
+    combine = operator.add if MERGERS.about(settings.method).across_runs == "sum" else max
     if MERGERS.about(settings.method).levels and _are_disjoint(runs.values()):
         log.warning(
             "the runs share no document, as if each had a language of its own. %s gives every run's best hit the same "
@@ -44,7 +46,8 @@ def fuse(runs: Mapping[str, RunScores], weights: Sequence[float], settings: Merg
         )
     topics = list(dict.fromkeys(topic for run in runs.values() for topic in run))
     for name, run in runs.items():
-        if missing := [topic for topic in topics if topic not in run]:
+        missing = [topic for topic in topics if topic not in run]
+        if missing:
             log.warning("%s lacks topics that another run has: %s", name, abridged(missing))
         if any(math.isinf(score) for hits in run.values() for score in hits.values()):
             raise ClirError(f"{name} has an infinite score, which cannot be put on a scale. Remove its line.")

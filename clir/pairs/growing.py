@@ -18,9 +18,12 @@ _COUNTS = "sentence_pairs", "dictionary_entries", "imported_entries", "induced_e
 
 def kept_data(store: Store, langs: tuple[str, str]) -> TrainingData:
     """Empty if there is no such pair yet."""
-    if not (part := store.open(name := pair_name(*langs)).get(name)):
+    name = pair_name(*langs)
+    part = store.open(name).get(name)
+    if not part:
         return TrainingData()
-    if not (data := TrainingData.kept_in(part, langs)):
+    data = TrainingData.kept_in(part, langs)
+    if not data:
         raise ClirError(
             f"{part.origin} has no copy of its training data to add to, since it was packed or is from release 0.1.0. "
             f"Train it once more on all its data. If that is gone, write its table out with `clir lexicon "

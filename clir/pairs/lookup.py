@@ -21,7 +21,8 @@ def whole_table(direction: Direction, as_terms: bool) -> Iterator[tuple[str, lis
         side.vocabulary.terms if as_terms else side.vocabulary.words for side in (direction.query, direction.doc)
     )
     for term, word in enumerate(own):
-        if entries := _row(term, direction, other):
+        entries = _row(term, direction, other)
+        if entries:
             yield word, entries
 
 

@@ -85,7 +85,8 @@ class Models:
 
     def check_against(self, index: LanguageIndex, lang: str) -> None:
         """Refuses an index whose terms were made otherwise than those of its general pair with `lang`."""
-        if part := self.parts.get(pair_name(lang, index.lang)):
+        part = self.parts.get(pair_name(lang, index.lang))
+        if part:
             check_alike(index.lang, part, index.part)
 
     def connects(self, query_lang: str, doc_lang: str) -> bool:
@@ -133,7 +134,8 @@ class Models:
 
     def known(self, analyser: Analyser) -> Side | None:
         """The models of its language, from the pair with most training data among any that have its terms."""
-        lang, partners = analyser.lang, self.partners(analyser.lang, analyser)
+        lang = analyser.lang
+        partners = self.partners(analyser.lang, analyser)
         partners.sort(key=lambda other: not analyser.agrees_with(self._analyser(lang, other)))
         return self.direction(analyser.lang, partners[0]).query if partners else None
 
@@ -159,7 +161,9 @@ class Models:
 
     def direction(self, query_lang: str, doc_lang: str, like: Analyser | None = None) -> Direction:
         """Refuses a pair that was not analysed `like` that."""
-        if not (part := self._serving.get(name := pair_name(query_lang, doc_lang))):
+        name = pair_name(query_lang, doc_lang)
+        part = self._serving.get(name)
+        if not part:
             raise self.no_table(query_lang, doc_lang)
         if like:
             check_label(stored_label(part), like.label, part.origin)
@@ -181,10 +185,12 @@ class Models:
         return side_of(self._analyser(lang, partner), part.arrays, offered)
 
     def has_decoder(self, lang: str, to: str) -> bool:
-        return bool((part := self.parts.get(pair_name(lang, to))) and part.metadata.get(DECODER))
+        part = self.parts.get(pair_name(lang, to))
+        return bool(part and part.metadata.get(DECODER))
 
     def _load_decoder(self, lang: str, to: str) -> Decoder:
-        if not (part := self._serving.get(pair_name(lang, to))):
+        part = self._serving.get(pair_name(lang, to))
+        if not part:
             raise self.no_table(lang, to)
         if not self.has_decoder(lang, to):
             command = self.names.command("--langs", lang, to, "--add", "--decoder")

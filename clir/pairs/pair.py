@@ -97,7 +97,8 @@ class Side:
     @property
     def table(self) -> LexicalTable:
         """The same, with every row ready to read."""
-        if guard := self.guarded_table.guard:
+        guard = self.guarded_table.guard
+        if guard:
             guard.check_all()
         return self.guarded_table
 
@@ -108,7 +109,8 @@ class Side:
 
     @cached_property
     def lm(self) -> TrainedModel | None:
-        return load_model(arrays) if (arrays := unnest(f"{self._lang}.lm", self._arrays)) else None
+        arrays = unnest(f"{self._lang}.lm", self._arrays)
+        return load_model(arrays) if arrays else None
 
     @cached_property
     def bigrams(self) -> Bigrams | None:
@@ -124,16 +126,19 @@ class Side:
     @cached_property
     def transliterator(self) -> Transliterator | None:
         """From this language to the other."""
-        return Transliterator.load(arrays) if (arrays := unnest(f"{self._lang}.transliterator", self._arrays)) else None
+        arrays = unnest(f"{self._lang}.transliterator", self._arrays)
+        return Transliterator.load(arrays) if arrays else None
 
     def training_counts(self, terms: Strings) -> Longs:
         """How often training saw each word. Numbers count as never seen, since they need no table."""
-        ids, first_bytes = self.vocabulary.terms.find_all(terms), terms.data[terms.offsets[:-1]]
+        ids = self.vocabulary.terms.find_all(terms)
+        first_bytes = terms.data[terms.offsets[:-1]]
         return np.where((ids < 0) | ((first_bytes >= ord("0")) & (first_bytes <= ord("9"))), 0, self.term_totals[ids])
 
     def general_probabilities(self, terms: Strings) -> Floats:
         """Each word's probability in the training sentences; NaN if there were none."""
-        ids, (totals, total) = self.vocabulary.terms.find_all(terms), self._counts_in_sentences
+        ids = self.vocabulary.terms.find_all(terms)
+        (totals, total) = self._counts_in_sentences
         return np.asarray((totals[ids] * (ids >= 0) + _PRIOR_COUNT) / (total + _PRIOR_COUNT if total else np.nan))
 
     @cached_property

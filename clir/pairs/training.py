@@ -49,7 +49,8 @@ from clir.storage.store import Part, Store
 log = logger_of(__name__)
 
 # In a large text, longer n-grams that were seen once are most of a model's size. The default search reads only bigrams.
-_CUTOFFS, _LARGE_TEXT = "0,1", 100_000
+_CUTOFFS = "0,1"
+_LARGE_TEXT = 100_000
 
 # For each language its table and its transliterator, and the log likelihoods of EM.
 _Tables = tuple[Sequence[LexicalTable], Sequence[Transliterator | None], object]
@@ -89,7 +90,8 @@ def train_pair(
             privacy.take_in(file)
         data = data.sampled(settings.training.share)
         recorder = Recorder(kept_data(store, langs).extended(data) if add else data, langs, spool)
-        imported, induced = recorder.tables, recorder.data.induced
+        imported = recorder.tables
+        induced = recorder.data.induced
         texts, is_sentence, spill = read_texts(analysers, recorder.data, settings, draft.path.parent)
         recorder.store(draft.arrays)
         counts = int(is_sentence.sum()), int((~is_sentence).sum()), sum(len(table.probabilities) for table in imported)
@@ -100,7 +102,8 @@ def train_pair(
         if tables_from:
             tables, spellers, likelihoods = _stored_tables(tables_from.read(name), analysers)
         else:
-            address, lexicon = settings.resources.scheduler, settings.lexicon
+            address = settings.resources.scheduler
+            lexicon = settings.lexicon
             with closing(ClusterRows(address, draft.scratch)) if address else nullcontext() as cluster:
                 tables, likelihoods = train_tables(texts, imported, induced, lexicon, spill, cluster)
             spellers = learn_spelling(texts, tables[0])
@@ -148,7 +151,8 @@ def train_tables(
 ) -> tuple[Sequence[LexicalTable], object]:  # fmt: skip
     """Returns each language's table, and the log likelihoods of EM."""
     first, second = texts
-    likelihoods, tables = LikelihoodLog((first.analyser.lang, second.analyser.lang)), None
+    likelihoods = LikelihoodLog((first.analyser.lang, second.analyser.lang))
+    tables = None
     table_words = list(zip(first.table_words, second.table_words, strict=True))
     if len(first.pairs):
         if settings.agreement:
@@ -201,7 +205,9 @@ def _stored_tables(part: Part, analysers: list[Analyser]) -> _Tables:
 
 
 def _train_lm(own: TrainingText, other: TrainingText, sentences: int, given: Settings, spill: Spill) -> Arrays:
-    lang, settings, forms = own.analyser.lang, given.lm, len(own.forms.words) + len(other.forms.words)
+    lang = own.analyser.lang
+    settings = given.lm
+    forms = len(own.forms.words) + len(other.forms.words)
     sample = sample_for_lm(lang, own.pairs.between(0, sentences), forms, given)
     text = Sentences(sample.without_multiword(), own.vocabulary)
     spill.release()
@@ -210,9 +216,11 @@ def _train_lm(own: TrainingText, other: TrainingText, sentences: int, given: Set
         return {}
     if len(text.corpus.tokens) > _LARGE_TEXT:
         settings = replace(settings, cutoffs=settings.cutoffs or _CUTOFFS)
-    recipe, measured = LmRecipe(settings), "too few sentences to hold any out"
+    recipe = LmRecipe(settings)
+    measured = "too few sentences to hold any out"
     with progress(f"Training the {lang} language model", 1):
-        if parts := text.split():
+        parts = text.split()
+        if parts:
             with quietly():
                 perplexity = Predictions.of(train_lm(parts[0], recipe), parts[1]).perplexity_without_oov
             measured = f"held-out perplexity {perplexity:.1f}"

@@ -28,7 +28,8 @@ class PackedPairs:
     """Pairs of texts, compressed in blocks. They can be read any number of times."""
 
     def __init__(self, file: IO[bytes] | None = None, offsets: Iterable[int] = (0,)) -> None:
-        self._file, self._offsets = file or io.BytesIO(), list(offsets)
+        self._file = file or io.BytesIO()
+        self._offsets = list(offsets)
 
     @classmethod
     def of(cls, pairs: Iterable[Pair]) -> "PackedPairs":
@@ -50,7 +51,8 @@ class PackedPairs:
         stream = iter(pairs)
         while block := list(islice(stream, _PAIRS_IN_BLOCK)):
             text = "\0".join([side.replace("\0", " ") for pair in block for side in pair])
-            self._file.seek(end := self._offsets[-1])
+            end = self._offsets[-1]
+            self._file.seek(end)
             self._offsets.append(end + self._file.write(zstd.compress(text.encode(errors="replace"), _LEVEL)))
             yield from block
 
@@ -85,7 +87,8 @@ class TrainingData:
         """Returns the pair's copy of its data, in the order of `langs`, or None if it has none, as when packed."""
         if f"{KEPT}.sentences.blocks" not in part.arrays:
             return None
-        arrays, about = unnest(KEPT, part.arrays), part.metadata[KEPT]
+        arrays = unnest(KEPT, part.arrays)
+        about = part.metadata[KEPT]
         data = cls(
             PackedPairs.load(unnest("sentences", arrays)),
             PackedPairs.load(unnest("entries", arrays)),
@@ -99,7 +102,8 @@ class TrainingData:
         sentences, entries = (
             PackedPairs.of((second, first) for first, second in pairs) for pairs in (self.sentences, self.entries)
         )
-        tables, induced = [table.mirrored() for table in self.tables], self.induced and self.induced.mirrored()
+        tables = [table.mirrored() for table in self.tables]
+        induced = self.induced and self.induced.mirrored()
         return TrainingData(sentences, entries, tables, induced, self.translations[:, ::-1])
 
     def sampled(self, share: float) -> "TrainingData":
@@ -135,7 +139,9 @@ class Recorder:
     """Its `data` is the same as that given, and it can store whatever has been read of that."""
 
     def __init__(self, data: TrainingData, langs: tuple[str, str], spool: IO[bytes]) -> None:
-        self._langs, self.sentences, self.entries = langs, PackedPairs(spool), PackedPairs()
+        self._langs = langs
+        self.sentences = PackedPairs(spool)
+        self.entries = PackedPairs()
         self.tables = list(data.tables)
         self.data = replace(
             data,
@@ -188,7 +194,8 @@ def _table_arrays(table: WordTable) -> Arrays:
 
 def _loaded_table(arrays: Arrays) -> WordTable:
     first, second = (list(Strings(**unnest(f"words.{at}", arrays))) for at in (0, 1))
-    given, columns = int(arrays["given"][0]), arrays["columns"]
+    given = int(arrays["given"][0])
+    columns = arrays["columns"]
     counts = zip((first, second)[given], arrays["counts"].tolist(), strict=True)
     known = {word: count for word, count in counts if count >= 0}
     return WordTable((first, second), (columns[0], columns[1]), arrays["probabilities"], given, known or None)

@@ -43,14 +43,16 @@ def read_texts(
     analysers: list[Analyser], data: TrainingData, settings: Settings, folder: Path, learns_affixes: bool = True
 ) -> tuple[list[TrainingText], NDArray[np.bool_], Spill]:
     """Also which of the pairs that can be trained on are sentences, and where in `folder` large arrays are kept."""
-    langs, builders = (analysers[0].lang, analysers[1].lang), list(map(CorpusBuilder, analysers))
+    langs = (analysers[0].lang, analysers[1].lang)
+    builders = list(map(CorpusBuilder, analysers))
     sentence_count = add_pairs(data.sentences, builders, langs, "sentence pairs")
     pair_count = sentence_count + add_pairs(data.entries, builders, langs, "dictionary entries")
     imported = [*data.tables, *filter(None, [data.induced])]
     for table in imported:
         for builder, words in zip(builders, table.words, strict=True):
             builder.add(words)
-    spill, finished = Spill(spare_bytes(builders, analysers, settings), folder), []
+    spill = Spill(spare_bytes(builders, analysers, settings), folder)
+    finished = []
     while builders:
         trim()
         corpus, plain, forms = builders.pop(0).finish_with_forms()

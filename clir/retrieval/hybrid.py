@@ -12,7 +12,8 @@ from clir.runtime.arrays import Floats, Ints, Singles
 from clir.settings import DenseSettings
 
 # The default weight is the first for each root of a query's words, up to the second.
-_WEIGHT_OF_A_WORD, _HIGHEST_WEIGHT = 3.0, 9.0
+_WEIGHT_OF_A_WORD = 3.0
+_HIGHEST_WEIGHT = 9.0
 
 
 def similarity_weights(sizes: Floats, settings: DenseSettings) -> Floats:

@@ -22,6 +22,7 @@ class BatchCache(Generic[Key, Value]):
         if len(self._known) > self._most:
             self._known = {}
         known = self._known
-        if new := list(dict.fromkeys(key for key in keys if key not in known)):
+        new = list(dict.fromkeys(key for key in keys if key not in known))
+        if new:
             known.update(zip(new, self._work(new), strict=True))
         return [known[key] for key in keys]

@@ -23,7 +23,8 @@ class Cluster(Generic[Result]):
     """Results come back in the order of their tasks. Dask gives the tasks of a worker that dies to the others."""
 
     def __init__(self, address: str) -> None:
-        self._dask, self._address = import_extra("distributed", "dask", "--scheduler"), address
+        self._dask = import_extra("distributed", "dask", "--scheduler")
+        self._address = address
         self._waiting: deque[Callable[[], Result]] = deque()
         try:
             self._client = self._dask.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)

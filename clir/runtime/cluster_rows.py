@@ -27,13 +27,15 @@ class ClusterRows:
     """A task works on a private copy and sends back what it wrote, so one that is run twice does no harm."""
 
     def __init__(self, address: str, scratch: Callable[[str], Path]) -> None:
-        self._cluster, self._scratch = Cluster[list[NDArray[Any]]](address), scratch
+        self._cluster = Cluster[list[NDArray[Any]]](address)
+        self._scratch = scratch
         # By the array's identity, which holding it keeps from being reused.
         self._files: dict[int, tuple[NDArray[Any], Path]] = {}
 
     def over_rows(self, work: Work, offsets: Longs, outputs: Sequence[Output], release: Callable[[], None]) -> None:
         """As `threads.over_rows`. Read-only arrays are sent only once. `release` follows each large read or write."""
-        sent, size = io.BytesIO(), offsets.item(-1) // (_TASKS_PER_THREAD * self._cluster.threads()) + 1
+        sent = io.BytesIO()
+        size = offsets.item(-1) // (_TASKS_PER_THREAD * self._cluster.threads()) + 1
         _Sender(sent, lambda array: self._file_of(array, release)).dump((work, outputs))
         cuts = {*cuts_of(offsets, size), *(cut for _, own in outputs for cut in cuts_of(own, _MOST_OUTPUT))}
         spans = list(pairwise(sorted(cuts)))
@@ -68,11 +70,13 @@ class _Sender(pickle.Pickler):
 
 
 def _on_worker(task: tuple[bytes, int, int]) -> list[NDArray[Any]]:
-    (sent, first, last), opened = task, dict[Path, NDArray[Any]]()
+    (sent, first, last) = task
+    opened = dict[Path, NDArray[Any]]()
 
     class Receiver(pickle.Unpickler):
         def persistent_load(self, named: tuple[Path, bool]) -> NDArray[Any]:
-            if (path := named[0]) not in opened:
+            path = named[0]
+            if path not in opened:
                 opened[path] = np.asarray(np.load(path, mmap_mode="c" if named[1] else "r"))
             return opened[path]
 

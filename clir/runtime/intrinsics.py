@@ -21,7 +21,8 @@ def _type_prefetch(context: Any) -> Callable[..., Any]:
 
 @lower_builtin(prefetch, numba.types.Array, numba.types.Integer)  # type: ignore[untyped-decorator]
 def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    number, pointer = ir.IntType(32), ir.IntType(8).as_pointer()
+    number = ir.IntType(32)
+    pointer = ir.IntType(8).as_pointer()
     kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
     fetch = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data

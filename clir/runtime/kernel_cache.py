@@ -72,7 +72,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals or _digest_of_source() != SOURCE_DIGEST:
             return
-        name, content = self._file_name(signature, compiled.codegen), serialize.dumps(compiled._reduce())
+        name = self._file_name(signature, compiled.codegen)
+        content = serialize.dumps(compiled._reduce())
         if not any(_store(root, name, content) for root in roots()):
             _say_once(
                 "compiled code cannot be stored, so the next command will compile again. "

@@ -34,7 +34,8 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], **own: bool) -> None:
         options = {"no_cfunc_wrapper": True, "error_model": "numpy", **own}
         super().__init__(function, targetoptions={"nopython": True, "nogil": True, **options})
-        self._cache, self._inner = KernelCache(function), numba.njit(no_cpython_wrapper=True, **options)(function)
+        self._cache = KernelCache(function)
+        self._inner = numba.njit(no_cpython_wrapper=True, **options)(function)
         KERNELS.append(self)
 
     def __reduce__(self) -> str:

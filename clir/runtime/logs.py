@@ -18,7 +18,8 @@ def logger_of(module: str) -> logging.Logger:
 
 
 def _is_wanted(record: logging.LogRecord) -> bool:
-    if (records := _recorded.get()) is not None:
+    records = _recorded.get()
+    if records is not None:
         records.append(record)
     return records is None and record.levelno > _dropped_up_to.get() and not _is_repeated(record)
 
@@ -59,7 +60,8 @@ def quietly(up_to: int = logging.CRITICAL) -> Iterator[None]:
 @contextmanager
 def recording() -> Iterator[list[logging.LogRecord]]:
     """Keeps this thread's notes and warnings, for another process to give."""
-    token = _recorded.set(records := list[logging.LogRecord]())
+    records = list[logging.LogRecord]()
+    token = _recorded.set(records)
     try:
         yield records
     finally:

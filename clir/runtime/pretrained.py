@@ -76,12 +76,12 @@ def half_precision(name: str, device: Any) -> AbstractContextManager[object]:
 
 def load_transformer(name: str, kind: str, device: str | None) -> tuple[Any, Any]:
     """The tokenizer and the model, as the class `kind` of transformers has it."""
-    transformers, where, (wanted, task) = library("transformers", name), device_for(device, name), _KINDS[kind]
+    transformers = library("transformers", name)
+    where = device_for(device, name)
+    (wanted, task) = _KINDS[kind]
     with loading(name):
-        config, loader = (
-            transformers.AutoConfig.from_pretrained(name, trust_remote_code=False),
-            getattr(transformers, kind),
-        )
+        config = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
+        loader = getattr(transformers, kind)
         if type(config) not in loader._model_mapping:
             raise ClirError(f"{name} is of the type {config.model_type}. Give {wanted}.")
         model, report = loader.from_pretrained(name, dtype="float32", trust_remote_code=False, output_loading_info=True)
@@ -95,7 +95,8 @@ def load_transformer(name: str, kind: str, device: str | None) -> tuple[Any, Any
 
 
 # Whoever uses one holds `IN_TURN`. Tokenizers cannot be shared between threads, and torch uses every core by itself.
-shared_transformer, IN_TURN = lru_cache(8)(load_transformer), Lock()
+shared_transformer = lru_cache(8)(load_transformer)
+IN_TURN = Lock()
 
 
 def count_tokens(tokenizer: Any, texts: list[str]) -> list[int]:
@@ -134,7 +135,8 @@ def loading(name: str) -> Iterator[None]:
 
 @contextmanager
 def _hushed(name: str) -> Iterator[None]:
-    own, hub = library("transformers.utils.logging", name), library("huggingface_hub.utils", name)
+    own = library("transformers.utils.logging", name)
+    hub = library("huggingface_hub.utils", name)
     levels = {logger: logger.level for logger in map(logging.getLogger, _LIBRARIES)}
     had_bars = own.is_progress_bar_enabled()
     for logger in levels:

@@ -25,7 +25,8 @@ def over_rows(
 
     The result does not depend on the number of cores so long as each row writes only its own output.
     """
-    threads, (first, last) = core_count(), rows or (0, len(offsets) - 1)
+    threads = core_count()
+    (first, last) = rows or (0, len(offsets) - 1)
     cuts = np.searchsorted(
         offsets, np.linspace(offsets[first], offsets[last], threads * blocks_per_thread, endpoint=False)
     )
@@ -36,10 +37,12 @@ def over_rows(
 
 def in_order(work: Callable[[Given], Made], items: Iterable[Given], threads: int | None = None) -> Iterator[Made]:
     """Like `map`, by default on all cores. It works only a little ahead, so that results do not pile up."""
-    if (threads := threads or core_count()) == 1:
+    threads = threads or core_count()
+    if threads == 1:
         yield from map(work, items)
         return
-    pool, ahead = ThreadPoolExecutor(threads), deque[Future[Made]]()
+    pool = ThreadPoolExecutor(threads)
+    ahead = deque[Future[Made]]()
     try:
         for item in items:
             ahead.append(pool.submit(work, item))

@@ -80,7 +80,8 @@ class LocalWorkers:
         self._threads.shutdown()
 
     def _carry_out(self, work: Callable[..., Made], arguments: tuple[object, ...]) -> Made:
-        if process := _taken_from(self._idle):
+        process = _taken_from(self._idle)
+        if process:
             try:
                 return process.run(work, *arguments)
             except (Stopped, pickle.PicklingError):

@@ -81,7 +81,8 @@ class Access:
 
     def knows(self, host: str) -> bool:
         """A hostile site could point a name of its own at this machine, and so read from it. An address is safe."""
-        if (name := _name_in(host)) == "localhost" or name in self.names:
+        name = _name_in(host)
+        if name == "localhost" or name in self.names:
             return True
         try:
             return ip_address(name).is_loopback or not self.is_loopback

@@ -10,8 +10,10 @@ from starlette.responses import Response
 
 from clir.server.refusals import Unavailable
 
-THREADS, MOST_WAITING = 4, 64
-_SECONDS_OF_A_TURN, _SECONDS_ALONE = 0.1, 0.25
+THREADS = 4
+MOST_WAITING = 64
+_SECONDS_OF_A_TURN = 0.1
+_SECONDS_ALONE = 0.25
 
 
 class Workers:
@@ -20,7 +22,9 @@ class Workers:
     """
 
     def __init__(self) -> None:
-        self.pool, self._turn, self._unanswered = ThreadPoolExecutor(THREADS, "answer"), asyncio.Lock(), 0
+        self.pool = ThreadPoolExecutor(THREADS, "answer")
+        self._turn = asyncio.Lock()
+        self._unanswered = 0
         self._waiting = deque[tuple[Callable[[], Response], Future[Response]]]()
 
     async def run(self, work: Callable[[], Response]) -> Response:

@@ -389,9 +389,11 @@ class Settings:
         for key, value in flatten(given or {}):
             match key.split("."):
                 case ["retrieval", lang, name] if f"retrieval.{name}" in KEYS:
-                    known, values = f"retrieval.{name}", by_lang.setdefault(lang, {})
+                    known = f"retrieval.{name}"
+                    values = by_lang.setdefault(lang, {})
                 case [section, _] if key in KEYS:
-                    known, values = key, sections[section]
+                    known = key
+                    values = sections[section]
                 case _:
                     raise ClirError(f"unknown setting {key}.{_advice_on(key)}")
             if value is None:

@@ -26,7 +26,8 @@ TRANSLATION_SOURCES = MethodTable(
     ("word", "query_lang", "doc_lang"),
 )
 
-_MU, _LAMBDA = (10, 30, 100, 300, 1000, 3000), (0.1, 0.3, 0.5, 0.7, 0.9)
+_MU = (10, 30, 100, 300, 1000, 3000)
+_LAMBDA = (0.1, 0.3, 0.5, 0.7, 0.9)
 _INTERPOLATED: dict[str, Sequence[float]] = {
     "retrieval.lambda": _LAMBDA,
     "retrieval.mu": (0, *_MU),

@@ -129,7 +129,8 @@ class Several:
 @contextmanager
 def importing_from(folder: Path) -> Iterator[None]:
     """The folder comes last, so that a file in it cannot stand in for an installed module."""
-    sys.path.append(added := str(folder.absolute()))
+    added = str(folder.absolute())
+    sys.path.append(added)
     try:
         yield
     finally:

@@ -99,7 +99,8 @@ class ArrayWriter:
         if data:
             self._file.write(data)
         while data:
-            part, data = data[: _BLOCK - self._size % _BLOCK], data[_BLOCK - self._size % _BLOCK :]
+            part = data[: _BLOCK - self._size % _BLOCK]
+            data = data[_BLOCK - self._size % _BLOCK :]
             self._block.update(part)
             self._size += len(part)
             if not self._size % _BLOCK:
@@ -121,14 +122,16 @@ class MappedArrays(Mapping[str, NDArray[Any]]):
         self, path: Path, entry: Mapping[str, Any], damaged: Callable[[str], ClirError], further: int = 0
     ) -> None:
         """The file has `further` bytes after its checksums."""
-        self.path, self.checksum = path.absolute(), entry["checksum"]
+        self.path = path.absolute()
+        self.checksum = entry["checksum"]
         self._damaged = damaged
         self.layouts: Mapping[str, Mapping[str, Any]] = entry["arrays"]
         size = entry["size"]
         end = size + _CHECKSUM.itemsize * -(-size // _BLOCK)
         written = end + further
         with path.open("rb") as file:
-            if (found := file.seek(0, 2)) != written:
+            found = file.seek(0, 2)
+            if found != written:
                 raise damaged(f"has {found:,} bytes where {written:,} were written")
             self._map = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
         self._bytes = memoryview(self._map)[:size]
@@ -136,7 +139,8 @@ class MappedArrays(Mapping[str, NDArray[Any]]):
             raise damaged("is damaged at its end")
         self._checksums = np.frombuffer(self._map[size:end], _CHECKSUM)
         self._unchecked = bytearray([True]) * len(self._checksums)
-        self.size, self._reads = written, 0
+        self.size = written
+        self._reads = 0
         if size <= _SMALL_FILE:
             self.check(0, size)
 

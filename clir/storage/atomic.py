@@ -50,7 +50,8 @@ def _rename(draft: Path, target: Path) -> None:
 def remove_drafts(folder: Path, of: str | None = None) -> None:
     """Those that a killed command left. A running one holds its draft locked."""
     for path in folder.glob(".*.draft"):
-        if (found := DRAFT.fullmatch(path.name)) and (of is None or found[1] == of[:_LONGEST_STEM]):
+        found = DRAFT.fullmatch(path.name)
+        if found and (of is None or found[1] == of[:_LONGEST_STEM]):
             with suppress(OSError), path.open("r+b") as file:
                 _lock(file, wait=False)
                 if os.name != "posix":

@@ -34,17 +34,21 @@ _PRIVATE = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
 
 def compressed(pieces: Iterable[NDArray[Any]], page: int, how: dict[str, Any]) -> Iterator[bytes]:
     """It notes in `how` what `CompressedArray` needs. There must be at least one piece."""
-    compressor, sizes, rest = zstd.ZstdCompressor(_LEVEL), list[int](), None
+    compressor = zstd.ZstdCompressor(_LEVEL)
+    sizes = list[int]()
+    rest = None
     how |= {"page": page, "count": 0}
     for piece in pieces:
         how |= {"dtype": piece.dtype.str, "count": how["count"] + len(piece)}
         rest = piece if rest is None or not len(rest) else np.concatenate([rest, piece])
         while len(rest) >= page:
-            sizes.append(len(packed := _packed(rest[:page], compressor)))
+            packed = _packed(rest[:page], compressor)
+            sizes.append(len(packed))
             yield packed
             rest = rest[page:]
     if rest is not None and len(rest):
-        sizes.append(len(packed := _packed(rest, compressor)))
+        packed = _packed(rest, compressor)
+        sizes.append(len(packed))
         yield packed
     yield offsets_of(sizes).astype(_OFFSET).tobytes()
 
@@ -63,7 +67,10 @@ class CompressedArray:
     """`read` gives a range of its `size` stored bytes. Threads may share it, and may then both unpack a page."""
 
     def __init__(self, read: Callable[[int, int], Bytes], size: int, how: Mapping[str, Any]) -> None:
-        self._read, self._dtype, self._count, self._page = read, np.dtype(how["dtype"]), how["count"], how["page"]
+        self._read = read
+        self._dtype = np.dtype(how["dtype"])
+        self._count = how["count"]
+        self._page = how["page"]
         self._is_packed = np.ones(-(-self._count // self._page), bool)
         self._offsets = read(size - _OFFSET.itemsize * (len(self._is_packed) + 1), size).view(_OFFSET).tolist()
 
@@ -96,10 +103,13 @@ class CompressedArray:
 
     def _unpack(self, first: int, last: int, array: NDArray[Any]) -> None:
         """Some pages, over zeros or over what they hold already."""
-        offsets, size = self._offsets[first : last + 1], array.itemsize
-        stored, whole = self._read(offsets[0], offsets[-1]).data, array.view(np.uint8)
+        offsets = self._offsets[first : last + 1]
+        size = array.itemsize
+        stored = self._read(offsets[0], offsets[-1]).data
+        whole = array.view(np.uint8)
         for page, (start, stop) in enumerate(pairwise(offset - offsets[0] for offset in offsets), first):
-            out, rises = whole[page * self._page * size : (page + 1) * self._page * size], stored[start]
+            out = whole[page * self._page * size : (page + 1) * self._page * size]
+            rises = stored[start]
             planes = np.frombuffer(zstd.ZstdDecompressor().decompress(stored[start + 1 + size : stop]), np.uint8)
             numbers = np.zeros_like(out) if rises else out
             for byte, plane in enumerate(planes.reshape(-1, len(out) // size)):

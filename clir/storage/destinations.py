@@ -9,7 +9,8 @@ from typing import IO
 
 from clir.storage.atomic import naming, replacing
 
-_STANDARD_OUTPUT, _STANDARD_ERROR = 1, 2
+_STANDARD_OUTPUT = 1
+_STANDARD_ERROR = 2
 
 
 def is_stream(path: Path) -> bool:
@@ -42,6 +43,7 @@ def _descriptor_of(path: Path) -> int | None:
     for descriptor in _STANDARD_OUTPUT, _STANDARD_ERROR:
         with suppress(OSError):
             # Windows gives devices no number.
-            if (found := path.stat()).st_ino and os.path.samestat(found, os.fstat(descriptor)):
+            found = path.stat()
+            if found.st_ino and os.path.samestat(found, os.fstat(descriptor)):
                 return descriptor
     return None

@@ -17,7 +17,9 @@ class Guard:
     """Row `r` is the range `offsets[r] : offsets[r + 1]` of each array. The row -1 is none."""
 
     def __init__(self, offsets: Longs, fills: Sequence[Fill], wants_all: Callable[[], bool]) -> None:
-        self._offsets, self._fills, self._wants_all = offsets, fills, wants_all
+        self._offsets = offsets
+        self._fills = fills
+        self._wants_all = wants_all
         self._is_checked = np.zeros(len(offsets), bool)
         self.is_whole = False
 

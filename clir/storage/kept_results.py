@@ -24,7 +24,8 @@ class KeptResults(Generic[Given, Result]):
         """Results are shared where the `model` and `how` it is used are the same. Each must suit JSON, or be bytes."""
         files = sorted(Path(model).iterdir()) if is_folder(model) else []
         name = _digest([model, how, [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]])
-        self._work, self._path = work, Path(folder, f"{name.hex()}.sqlite").expanduser() if folder else None
+        self._work = work
+        self._path = Path(folder, f"{name.hex()}.sqlite").expanduser() if folder else None
 
     def __call__(self, given: list[Given]) -> Sequence[Result]:
         if not self._path:
@@ -42,7 +43,8 @@ class KeptResults(Generic[Given, Result]):
         keys = list(map(_digest, given))
         rows = (database.execute("SELECT value FROM results WHERE key = ?", [key]).fetchone() for key in keys)
         found = {key: _loaded(row[0]) for key, row in zip(keys, rows, strict=True) if row}
-        if missing := {key: each for key, each in zip(keys, given, strict=True) if key not in found}:
+        missing = {key: each for key, each in zip(keys, given, strict=True) if key not in found}
+        if missing:
             found.update(zip(missing, self._work(list(missing.values())), strict=True))
             with database:
                 database.executemany("REPLACE INTO results VALUES (?, ?)", [(k, _dumped(found[k])) for k in missing])

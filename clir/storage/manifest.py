@@ -39,10 +39,12 @@ class Manifest:
     def read(cls, path: Path) -> "Manifest":
         try:
             content = json.loads(path.read_bytes())
-            kind, version = content["format"].removeprefix("clir-"), content["version"]
+            kind = content["format"].removeprefix("clir-")
+            version = content["version"]
             if kind in MADE_BY:
                 check_version(path, version)
-            parts, checksum = content["parts"], content.pop("checksum")
+            parts = content["parts"]
+            checksum = content.pop("checksum")
             if kind in MADE_BY and checksum == checksum_of(content) and all(map(_is_well_formed, parts.values())):
                 return cls(kind, version, parts)
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
@@ -93,10 +95,12 @@ def describes_arrays(entry: Mapping[str, Any]) -> bool:
     """No array may lie outside its file, or be anything but numbers."""
 
     def is_inside(layout: Mapping[str, Any]) -> bool:
-        numbers, dtype = [layout["offset"], *layout["shape"]], _NUMERIC.fullmatch(layout["dtype"])
+        numbers = [layout["offset"], *layout["shape"]]
+        dtype = _NUMERIC.fullmatch(layout["dtype"])
         if not dtype or not all(isinstance(number, int) and number >= 0 for number in numbers):
             return False
-        if (how := layout.get("compressed")) and not (_NUMERIC.fullmatch(how["dtype"]) and how["page"] > 0):
+        how = layout.get("compressed")
+        if how and not (_NUMERIC.fullmatch(how["dtype"]) and how["page"] > 0):
             return False
         return bool(layout["offset"] + math.prod(layout["shape"]) * int(dtype[1]) <= entry["size"])
 

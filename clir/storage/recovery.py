@@ -24,7 +24,9 @@ def recover(folder: Path) -> list[str]:
         known = None
         with suppress(DamagedManifest, FileNotFoundError):
             known = Manifest.read(path)
-        kind, parts, found = known.kind if known else None, dict(known.parts if known else {}), dict[str, Any]()
+        kind = known.kind if known else None
+        parts = dict(known.parts if known else {})
+        found = dict[str, Any]()
         listed = folders_of(*parts.values())
         # Of two copies of a part, one that a writer had finished with comes first, and then the later one.
         for part in sorted(part_folders(folder), key=lambda part: (is_marked(part), -_written_at(part))):

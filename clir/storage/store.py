@@ -118,7 +118,8 @@ class Store:
                 return {name: self.map_part(name, entry) for name, entry in entries if is_wanted(name)}
             except _Missing:
                 # A writer removes a part's file just after it has put a new one in the manifest.
-                earlier, manifest = manifest, self.manifest()
+                earlier = manifest
+                manifest = self.manifest()
                 if manifest == earlier:
                     raise
 
@@ -179,7 +180,8 @@ class Store:
     def describe_parts(self, parts: Mapping[str, Any]) -> None:
         """Gives each its own manifest, where that is damaged or missing."""
         for name, entry in parts.items():
-            if (own := self.folder / entry["folder"] / OWN_MANIFEST).parent.is_dir():
+            own = self.folder / entry["folder"] / OWN_MANIFEST
+            if own.parent.is_dir():
                 try:
                     Manifest.read(own)
                 except (DamagedManifest, FileNotFoundError):
@@ -189,7 +191,8 @@ class Store:
         """Parts that an older manifest does not know, as when it was restored from a copy."""
         settled = [folder for folder in part_folders(self.folder) if is_settled(folder)]
         listed = self._listed()
-        if strays := [folder.name for folder in settled if folder.name not in listed and is_settled(folder)]:
+        strays = [folder.name for folder in settled if folder.name not in listed and is_settled(folder)]
+        if strays:
             log.warning(
                 "%s has data that its manifest does not name: %s. Run `clir recover %s`, or delete it.",
                 self.folder, abridged(strays), self.folder,

@@ -22,7 +22,8 @@ log = logger_of(__name__)
 
 Translate = Callable[[list[str]], list[str]]
 
-_USUAL_TOKENS, _MOST_TOKENS = 100, 128
+_USUAL_TOKENS = 100
+_MOST_TOKENS = 128
 _BEAMS = 4
 # As OPUS-MT and MADLAD name the language wanted, before the text.
 _PREFIX_TAG = re.compile(r">>([a-z]{2,3})(_\w+)?<<|<2([a-z]{2,3})>")
@@ -42,7 +43,8 @@ class Seq2Seq:
     """Threads may share it, and then take turns."""
 
     def __init__(self, name: str, resources: ResourceSettings) -> None:
-        self._name, self._resources = name, resources
+        self._name = name
+        self._resources = resources
         self._tokenizer, self._model = shared_transformer(name, "AutoModelForSeq2SeqLM", resources.device)
         count = partial(count_tokens, self._tokenizer)
         # Given two sentences at once, a model that was trained on single ones may leave one out.
@@ -50,7 +52,8 @@ class Seq2Seq:
 
     def translator(self, lang: str, to: str, is_named: bool) -> Translate | None:
         """None if the model lacks that direction. One that says nothing of its languages must be named for `to`."""
-        if not (request := self._request(lang, to, is_named)):
+        request = self._request(lang, to, is_named)
+        if not request:
             return None
         kept = KeptResults(partial(self._translate, request), self._resources.cache, self._name, repr(request))
         sentences = BatchCache(kept)
@@ -71,11 +74,13 @@ class Seq2Seq:
         source, target = (
             language_or_none(getattr(self._tokenizer, side, None) or "") for side in ("source_lang", "target_lang")
         )
-        if first_tags := self._tags(_FIRST_TAG) if hasattr(self._tokenizer, "src_lang") else None:
+        first_tags = self._tags(_FIRST_TAG) if hasattr(self._tokenizer, "src_lang") else None
+        if first_tags:
             if lang not in first_tags or to not in first_tags:
                 return None
             return Request("", first_tags[lang].strip("_"), self._vocabulary[first_tags[to]])
-        if prefix_tags := self._tags(_PREFIX_TAG):
+        prefix_tags = self._tags(_PREFIX_TAG)
+        if prefix_tags:
             return (
                 Request(f"{prefix_tags[to]} ") if to in prefix_tags and (is_named or source in (None, lang)) else None
             )
@@ -90,14 +95,17 @@ class Seq2Seq:
         tags: dict[str, str] = {}
         for found in filter(None, map(form.fullmatch, sorted(self._vocabulary))):
             code, *script = filter(None, found.groups())
-            if (lang := language_or_none(code)) and (lang not in tags or script == [f"_{script_of(lang)}"]):
+            lang = language_or_none(code)
+            if lang and (lang not in tags or script == [f"_{script_of(lang)}"]):
                 tags[lang] = found[0]
         return tags
 
     def _translate(self, request: Request, texts: list[str]) -> list[str]:
         torch = library("torch", self._name)
         forced = {} if request.first_token is None else {"forced_bos_token_id": request.first_token}
-        ordered, size, done = sorted(texts, key=len), self._resources.batch_size, dict[str, str]()
+        ordered = sorted(texts, key=len)
+        size = self._resources.batch_size
+        done = dict[str, str]()
         with IN_TURN, torch.inference_mode():
             if request.source:
                 self._tokenizer.src_lang = request.source
@@ -128,7 +136,8 @@ def machine_translator(lang: str, to: str, settings: Settings, models: Models | 
         return None
     if name == DECODER:
         return _decoding(lang, to, settings, models, is_named) if models else None
-    if translate := load_seq2seq(located(name), settings.resources).translator(lang, to, is_named):
+    translate = load_seq2seq(located(name), settings.resources).translator(lang, to, is_named)
+    if translate:
         return translate
     if is_named:
         raise ClirError(f"{name} does not translate {lang} into {to}. Give translation.model one that does.")

@@ -16,7 +16,9 @@ _HEADER = ["Work", "Peer", "clir", "The peer", "Speed ratio", "Memory ratio"]
 
 
 def compile_kernels(inputs: Inputs) -> None:
-    english, french, out = inputs.text("en", 5000), inputs.text("fr", 5000), inputs.work / "warm"
+    english = inputs.text("en", 5000)
+    french = inputs.text("fr", 5000)
+    out = inputs.work / "warm"
     train = [*CLIR, "train", "--langs", "en", "fr", "--bitext", english, french, "--models", out]
     index = [*CLIR, "index", "--lang", "en", inputs.documents("en", 1000), "--index", out]
     lm = [*CLIR, "lm", "train", english, "--out", out / "model.arpa"]
@@ -46,7 +48,8 @@ def report_training(inputs: Inputs) -> None:
 
 
 def report_model_4(inputs: Inputs) -> None:
-    out, short = inputs.work / "links", inputs.work / "short.txt"
+    out = inputs.work / "links"
+    short = inputs.work / "short.txt"
     pairs = ((a, b) for a, b in zip(inputs.lines("en"), inputs.lines("fr"), strict=True) if a and b)
     # NLTK takes hours on more, or on long sentences.
     few = islice((pair for pair in pairs if max(len(side.split()) for side in pair) <= 12), 100)
@@ -55,7 +58,8 @@ def report_model_4(inputs: Inputs) -> None:
     def command(model: str, *data: object) -> tuple[list[object], Path]:
         return [*CLIR, "align", "--langs", "en", "fr", *data, "--set", f"lexicon.model={model}", "--out", out], out
 
-    small, bitext = command("ibm4", "--pairs", short), ("--bitext", *(inputs.text(x, 100_000) for x in ("en", "fr")))
+    small = command("ibm4", "--pairs", short)
+    bitext = ("--bitext", *(inputs.text(x, 100_000) for x in ("en", "fr")))
     command_costs([small], rounds=1)
     large = command_costs([command("ibm4", *bitext), command("hmm", *bitext)], rounds=1)
     rows = [
@@ -66,7 +70,9 @@ def report_model_4(inputs: Inputs) -> None:
 
 
 def report_language_models(inputs: Inputs, lmplz: str) -> None:
-    text, out, rows = inputs.text("en", 490_000), inputs.work / "model.arpa", []
+    text = inputs.text("en", 490_000)
+    out = inputs.work / "model.arpa"
+    rows = []
     for order in 3, 5:
         ours = [*CLIR, "lm", "train", text, "--order", order, "--out", out]
         peer = [lmplz, "-o", order, "-S", "1500M", "-T", inputs.work, "--text", text, "--arpa", out]

@@ -70,7 +70,9 @@ class FastPsq:
         return search
 
     def _write_table(self) -> Path:
-        english, french, path = self._pair.query, self._pair.doc, self._inputs.work / "table.json"
+        english = self._pair.query
+        french = self._pair.doc
+        path = self._inputs.work / "table.json"
         table: defaultdict[str, dict[str, float]] = defaultdict(dict)
         for word, term in zip(french.forms.words, french.forms.terms.tolist(), strict=True):
             row = french.table.row(term)
@@ -80,7 +82,8 @@ class FastPsq:
         return path
 
     def _write_counts(self) -> Path:
-        english, path = self._pair.query, self._inputs.work / "counts.txt"
+        english = self._pair.query
+        path = self._inputs.work / "counts.txt"
         counts = zip(english.term_totals.tolist(), english.vocabulary.words, strict=True)
         path.write_text("".join(f"{count} {_plain(word)}\n" for count, word in counts), "utf-8")
         return path

@@ -17,7 +17,8 @@ _AT_ONCE = 10_000
 
 def growing_documents(lines: Sequence[str], count: int) -> Iterator[str]:
     """JSON Lines. Each has some random lines, and some made-up words whose frequencies follow Zipf's law."""
-    random, words = np.random.default_rng(0), _words_in(lines)
+    random = np.random.default_rng(0)
+    words = _words_in(lines)
     for first in range(0, count, _AT_ONCE):
         drawn = random.integers(len(lines), size=(_AT_ONCE, LINES_IN_A_DOCUMENT)).tolist()
         ranks = (_RANKS ** random.random((_AT_ONCE, _MADE_UP_WORDS))).astype(int).tolist()
@@ -28,7 +29,8 @@ def growing_documents(lines: Sequence[str], count: int) -> Iterator[str]:
 
 def growing_text(lines: Sequence[str], english: Sequence[str], count: int) -> Iterator[str]:
     """The lines over and over, each with a made-up word. That is the same in every language, as a name would be."""
-    ranks, words = (_RANKS ** np.random.default_rng(0).random(count)).astype(int).tolist(), _words_in(english)
+    ranks = (_RANKS ** np.random.default_rng(0).random(count)).astype(int).tolist()
+    words = _words_in(english)
     return (f"{line} {_made_up(rank, words)}\n" for line, rank in zip(cycle(lines), ranks))
 
 
@@ -39,7 +41,8 @@ def _words_in(lines: Sequence[str]) -> list[str]:
 def _made_up(rank: int, words: Sequence[str]) -> str:
     """Of ten, four are compounds, four are names, one is a number and one an id."""
     bits = xxh3_64_intdigest(rank.to_bytes(8))
-    head, tail = words[(bits >> 8) % len(words)], words[(bits >> 32) % len(words)]
+    head = words[(bits >> 8) % len(words)]
+    tail = words[(bits >> 32) % len(words)]
     match bits % 10:
         case 0:
             return str(rank)

@@ -10,14 +10,16 @@ from benchmark.growing import LINES_IN_A_DOCUMENT, growing_documents, growing_te
 from clir import build_index, read_topics, train
 from clir.formats.output import write_text
 
-SPEED_COLLECTION, MILLION = 100_000, 1_000_000
+SPEED_COLLECTION = 100_000
+MILLION = 1_000_000
 TABLE_CUT = 0.01
 
 
 class Inputs:
     def __init__(self, data: Path, work: Path) -> None:
         self._europarl = data / "europarl"
-        self.data, self.work = data, work
+        self.data = data
+        self.work = work
         self.lines = cache(self._read_lines)
 
     def text(self, lang: str, lines: int) -> Path:
@@ -30,7 +32,8 @@ class Inputs:
         """Up to the size of the speed collection, each is a run of lines. More have a growing vocabulary."""
 
         def records() -> Iterable[str]:
-            lines, size = self.lines(lang), LINES_IN_A_DOCUMENT
+            lines = self.lines(lang)
+            size = LINES_IN_A_DOCUMENT
             if count > SPEED_COLLECTION:
                 return growing_documents(lines, count)
             texts = (" ".join(lines[number * size : (number + 1) * size]) for number in range(count))
@@ -44,17 +47,17 @@ class Inputs:
         return read_topics(self._europarl / f"queries.{length}.tsv")
 
     def index(self, lang: str, count: int = SPEED_COLLECTION) -> Path:
-        if not (folder := self.work / f"index-{count}-{lang}").exists():
+        folder = self.work / f"index-{count}-{lang}"
+        if not folder.exists():
             build_index(self.documents(lang, count), lang=lang, index=folder)
         return folder
 
     def models(self) -> Path:
         """English and French, from the first 100,000 pairs."""
-        if not (folder := self.work / "models").exists():
-            bitext, settings = (
-                (self.text("en", 100_000), self.text("fr", 100_000)),
-                {"lexicon.min_probability": TABLE_CUT},
-            )
+        folder = self.work / "models"
+        if not folder.exists():
+            bitext = (self.text("en", 100_000), self.text("fr", 100_000))
+            settings = {"lexicon.min_probability": TABLE_CUT}
             train(("en", "fr"), bitext=bitext, models=folder, settings=settings)
         return folder
 
@@ -62,6 +65,7 @@ class Inputs:
         return lzma.decompress((self._europarl / f"europarl.{lang}.xz").read_bytes()).decode().split("\n")[:-1]
 
     def _made(self, name: str, parts: Callable[[], Iterable[str]]) -> Path:
-        if not (path := self.work / name).exists():
+        path = self.work / name
+        if not path.exists():
             write_text(path, parts())
         return path

@@ -55,9 +55,11 @@ def relative_times(openers: Sequence[Opener], queries: Queries, k: int) -> list[
 
     They take turns of a few queries, which tells far smaller differences apart than `query_rates` can.
     """
-    topics, rounds = list(queries.items()), []
+    topics = list(queries.items())
+    rounds = []
     for _ in range(_QUERY_ROUNDS):
-        searches, seconds = [opener() for opener in openers], np.zeros((len(openers), 2))
+        searches = [opener() for opener in openers]
+        seconds = np.zeros((len(openers), 2))
         for search in searches:
             search(_WARM_UP, k)
         for repeat, start in product(range(2), range(0, len(topics), _TURN)):

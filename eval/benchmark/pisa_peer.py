@@ -19,7 +19,8 @@ def pisa_openers(documents: Path, folder: Path) -> list[Opener]:
     import pandas
     import pyterrier_pisa
 
-    if not (index := pyterrier_pisa.PisaIndex(str(folder), text_field="text", threads=2)).built():
+    index = pyterrier_pisa.PisaIndex(str(folder), text_field="text", threads=2)
+    if not index.built():
         with documents.open(encoding="utf-8") as lines, _silenced():
             index.index({"docno": record["id"], "text": record["text"]} for record in map(json.loads, lines))
 

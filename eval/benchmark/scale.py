@@ -16,7 +16,8 @@ _SEARCHES = ("short", 10), ("long", 1000)
 
 
 def report_scale(inputs: Inputs) -> None:
-    rows, folder = [], inputs.work / "scaled"
+    rows = []
+    folder = inputs.work / "scaled"
     for size, memory in _SIZES.items():
         command = [*CLIR, "index", "--lang", "en", inputs.documents("en", size), "--index", folder]
         (cost,) = command_costs([([*command, "--set", f"resources.memory_mb={memory}"], folder)], rounds=1)

@@ -53,13 +53,15 @@ def report_one_language(inputs: Inputs) -> None:
 
 
 def report_across_languages(inputs: Inputs) -> None:
-    psq, rows = FastPsq(inputs), []
+    psq = FastPsq(inputs)
+    rows = []
     if not psq.folder.exists():
         cost_of(psq.index_command())
     peer = psq.searcher()
     for name, settings in ("plain, exact", PLAIN | {"retrieval.least_gain": "0"}), ("plain", PLAIN), ("default", {}):
         for length in "short", "long":
-            queries, ours = inputs.queries(length), opener(inputs.index("fr"), inputs.models(), settings)
+            queries = inputs.queries(length)
+            ours = opener(inputs.index("fr"), inputs.models(), settings)
             rates = query_rates([(ours, queries), (lambda: peer, psq.rewritten(queries))], 1000)
             rows.append([name, length, 1000, *_cells(*rates)])
     print_table("French documents, English queries a second against fast-psq", ["Settings", *_HEADER], rows)
@@ -67,10 +69,8 @@ def report_across_languages(inputs: Inputs) -> None:
 
 def report_threads(inputs: Inputs) -> None:
     # The topics are too few to time well on two threads.
-    queries, rows = (
-        {str(n): " ".join(line.split()[:20]) for n, line in enumerate(Random(0).sample(inputs.lines("en"), 1000))},
-        [],
-    )
+    queries = {str(n): " ".join(line.split()[:20]) for n, line in enumerate(Random(0).sample(inputs.lines("en"), 1000))}
+    rows = []
     for name, lang, settings in (
         ("Dirichlet", "en", DIRICHLET),
         ("default", "en", {}),

@@ -26,7 +26,8 @@ from markdown_tables import print_table
 from tasks import Task
 from workbench import LANGS, Workbench
 
-_CLIENTS, _SECONDS = 16, 60
+_CLIENTS = 16
+_SECONDS = 60
 _TURNS = 6
 _SECONDS_OF_A_TURN = 3
 _TOKEN = "0123456789abcdef"
@@ -44,9 +45,11 @@ _HEADER = [
 
 
 def report_serving(inputs: Inputs) -> None:
-    rows, queries = [], _queries(inputs)
+    rows = []
+    queries = _queries(inputs)
     for lang in "en", "fr":
-        archive, index = _archive(inputs, lang), inputs.work / "served"
+        archive = _archive(inputs, lang)
+        index = inputs.work / "served"
         sync = [*CLIR, "index", str(archive), "--sync", "--lang", lang, "--index", str(index), "--quiet"]
         shutil.rmtree(index, ignore_errors=True)
         subprocess.run(sync, check=True, stdout=subprocess.DEVNULL)
@@ -56,10 +59,8 @@ def report_serving(inputs: Inputs) -> None:
                 memory = pool.submit(_memory, process)
                 syncs = pool.submit(_change_often, archive, sync) if is_syncing else None
                 seconds, errors = asyncio.run(_load(port, queries))
-            alone, served = (
-                (before + _rate_in_one_process(index, inputs.models(), queries)) / 2,
-                len(seconds) / _SECONDS,
-            )
+            alone = (before + _rate_in_one_process(index, inputs.models(), queries)) / 2
+            served = len(seconds) / _SECONDS
             rates = f"{alone:,.0f}", f"{served:,.0f}", f"{served / alone:.2f}"
             slow = f"{1000 * np.quantile(seconds, 0.99):.0f} ms"
             rows.append([lang, f"{syncs.result()} syncs" if syncs else "", *rates, slow, str(errors), memory.result()])
@@ -95,7 +96,9 @@ def report_audiences(inputs: Inputs) -> None:
 
 def report_server_memory(inputs: Inputs) -> None:
     """A minute is too short to show whether memory levels off."""
-    queries, answered, rows = _queries(inputs), 0, []
+    queries = _queries(inputs)
+    answered = 0
+    rows = []
     with _server(inputs.index("fr"), inputs.models()) as (port, process):
         for minute in range(1, _LONG_RUN_MINUTES + 1):
             # A query that comes round again has long left the caches.
@@ -147,12 +150,14 @@ def _ask_in_every_language(inputs: Inputs, port: int, topics: slice) -> None:
 
 def _queries(inputs: Inputs) -> list[str]:
     """Two to six words in a row. There are more than a minute needs, so that none is answered from a cache."""
-    random, lines = Random(0), [line.split() for line in inputs.lines("en")[::5]]
+    random = Random(0)
+    lines = [line.split() for line in inputs.lines("en")[::5]]
     return [" ".join(words[5 : 5 + random.randint(2, 6)]) for words in lines if len(words) > 10]
 
 
 def _archive(inputs: Inputs, lang: str) -> Path:
-    (folder := inputs.work / f"archive-{lang}").mkdir(exist_ok=True)
+    folder = inputs.work / f"archive-{lang}"
+    folder.mkdir(exist_ok=True)
     records = inputs.documents(lang).read_bytes().splitlines(keepends=True)
     for number in range(_FILES):
         (folder / f"{number}.jsonl").write_bytes(b"".join(records[number::_FILES]))
@@ -168,7 +173,8 @@ def _rate_in_one_process(index: Path, models: Path, queries: Sequence[str]) -> f
 
     with Engine.open(index, models) as engine:
         search(queries[-1])
-        done, end = 0, time.perf_counter() + _SECONDS / 2
+        done = 0
+        end = time.perf_counter() + _SECONDS / 2
         while time.perf_counter() < end:
             search(queries[done % len(queries)])
             done += 1
@@ -199,7 +205,10 @@ def _started(index: Path, models: Path, variables: Mapping[str, str], *flags: st
 
 async def _load(port: int, queries: Sequence[str], duration: float = _SECONDS) -> tuple[list[float], int]:
     """The time of each answer, and the number of errors. The clients are plain, since they share the server's cores."""
-    waiting, end, seconds, statuses = cycle(queries), time.perf_counter() + duration, list[float](), list[bytes]()
+    waiting = cycle(queries)
+    end = time.perf_counter() + duration
+    seconds = list[float]()
+    statuses = list[bytes]()
 
     async def client() -> None:
         reader, writer = await asyncio.open_connection("127.0.0.1", port)
@@ -233,7 +242,8 @@ def _megabytes(process: int) -> str:
 
 def _change_often(archive: Path, sync: Sequence[str]) -> int:
     """Each time, all the documents of one file. Returns how often."""
-    end, numbers = time.perf_counter() + _SECONDS, count()
+    end = time.perf_counter() + _SECONDS
+    numbers = count()
     while time.perf_counter() < end:
         path = archive / f"{next(numbers) % _FILES}.jsonl"
         records = map(json.loads, path.read_bytes().splitlines())

@@ -26,7 +26,9 @@ _BOOK_BYTES = 3_000_000
 
 def report_changes(inputs: Inputs, documents: Path) -> None:
     """The documents' ids are d0, d1 and so on."""
-    fresh, changed, one = inputs.work / "fresh", inputs.work / "changed", inputs.work / "one.tsv"
+    fresh = inputs.work / "fresh"
+    changed = inputs.work / "changed"
+    one = inputs.work / "one.tsv"
     (build,) = command_costs([([*CLIR, "index", "--lang", "en", documents, "--index", fresh], fresh)], rounds=1)
     shutil.copytree(fresh, changed)
 
@@ -50,7 +52,8 @@ def report_changes(inputs: Inputs, documents: Path) -> None:
 
     start = time.perf_counter()
     _change_often(inputs, changed)
-    each, segments = (time.perf_counter() - start) / _CHANGES, LanguageIndex("en", Store(changed, "index").read("en"))
+    each = (time.perf_counter() - start) / _CHANGES
+    segments = LanguageIndex("en", Store(changed, "index").read("en"))
     rows = []
     for length, k in _SEARCHES:
         (times,) = relative_times([opener(folder, None, {}) for folder in (fresh, changed)], inputs.queries(length), k)
@@ -71,7 +74,8 @@ def report_filters(inputs: Inputs, documents: Path) -> None:
 
         return open_afresh
 
-    rows, wheres = [], [[], *([where] for where in _FILTERS.values())]
+    rows = []
+    wheres = [[], *([where] for where in _FILTERS.values())]
     for length, k in _SEARCHES:
         times = relative_times(list(map(filtered, wheres)), inputs.queries(length), k)
         rows.append([f"{length}, k = {k:,}", *(f"{unseen:.2f}" for unseen, _ in times)])
@@ -83,7 +87,8 @@ def report_filters(inputs: Inputs, documents: Path) -> None:
 
 
 def report_books(inputs: Inputs) -> None:
-    lines, commands = inputs.lines("en"), []
+    lines = inputs.lines("en")
+    commands = []
     for name, size in ("paragraphs", 700), ("books", _BOOK_BYTES):
         texts = {number: "Fishing quotas fell. " + " ".join(lines[number::10])[:size] for number in range(10)}
         build_index(texts, lang="en", index=(folder := inputs.work / name), replace=True)
@@ -101,7 +106,8 @@ def report_books(inputs: Inputs) -> None:
 
 def _change_often(inputs: Inputs, folder: Path) -> None:
     """Additions, changes and deletions in turn, each a write of its own."""
-    random, count = Random(0), len(Engine.open(folder).index("en").ids)
+    random = Random(0)
+    count = len(Engine.open(folder).index("en").ids)
     for number, doc in enumerate(random.sample(range(10, count - 10), _CHANGES)):
         if number % 3 == 2:
             delete_documents(f"d{doc}", index=folder)

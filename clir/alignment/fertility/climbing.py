@@ -50,17 +50,25 @@ def expect(first: int, last: int, batch: Batch, model: Parameters, climbs: bool)
 
     Returns the log likelihood, and counts as cells and amounts. Those of the fertilities follow the distortions'.
     """
-    cells, amounts, size, log_likelihood = np.empty(0, np.int32), np.empty(0, np.float32), 0, 0.0
+    cells = np.empty(0, np.int32)
+    amounts = np.empty(0, np.float32)
+    size = 0
+    log_likelihood = 0.0
     for pair in range(first, last):
         matrix = matrix_of(batch.values, batch.offsets, batch.token_offsets, pair)
-        (height, width), start, stop = matrix.shape, batch.token_offsets[pair], batch.token_offsets[pair + 1]
+        (height, width) = matrix.shape
+        start = batch.token_offsets[pair]
+        stop = batch.token_offsets[pair + 1]
         given = slice(batch.given_offsets[pair], batch.given_offsets[pair + 1])
-        columns, terms = batch.columns[start:stop], batch.given[given]
+        columns = batch.columns[start:stop]
+        terms = batch.given[given]
         classes = batch.generated_classes[start:stop], batch.given_classes[given]
         distortion = Distortion(
             model.model, model.distortions, batch.table_starts[pair], model.reach, model.class_count, *classes
         )
-        here, there, counts = new_placing(height, width), new_placing(height, width), _fertilities(matrix, columns)
+        here = new_placing(height, width)
+        there = new_placing(height, width)
+        counts = _fertilities(matrix, columns)
         gains = np.zeros((height, width + height))
         _place(columns, distortion, here)
         while climbs and _sweep(matrix, columns, terms, counts, model, distortion, here, there, gains):
@@ -68,7 +76,8 @@ def expect(first: int, last: int, batch: Batch, model: Parameters, climbs: bool)
         total = 1 + gains.sum()
         log_likelihood += np.log(total) + _log_probability(matrix, columns, terms, counts, model, here)
         room = size + (np.count_nonzero(gains) + 1) * (2 * height + width + 4)
-        cells, amounts = grown(cells, room), grown(amounts, room)
+        cells = grown(cells, room)
+        amounts = grown(amounts, room)
         size = _count(
             matrix, columns, terms, counts, model, distortion, here, there, gains / total, cells, amounts, size
         )
@@ -103,9 +112,11 @@ def _place(columns: Ints, distortion: Distortion, placing: Placing) -> None:
 def _one_more(model: Parameters, terms: Ints, column: int, count: int, height: int) -> float:
     """How many times likelier it is that a column has `count` + 1 tokens than `count`."""
     if column == 0:
-        spare, p = height - 2 * count, model.null_probability
+        spare = height - 2 * count
+        p = model.null_probability
         return spare * (spare - 1) / ((count + 1) * (height - count)) * p / (1 - p) ** 2
-    row, most = terms[column - 1], model.fertilities.shape[1] - 1
+    row = terms[column - 1]
+    most = model.fertilities.shape[1] - 1
     if count >= most:
         return TAIL
     return float(model.fertilities[row, count + 1] / model.fertilities[row, count] * (1 - TAIL * (count + 1 == most)))
@@ -115,7 +126,9 @@ def _one_more(model: Parameters, terms: Ints, column: int, count: int, height: i
 def _log_probability(
     matrix: Singles, columns: Ints, terms: Ints, counts: Longs, model: Parameters, placing: Placing
 ) -> float:
-    nulls, words, most = counts[0], len(columns) - counts[0], model.fertilities.shape[1] - 1
+    nulls = counts[0]
+    words = len(columns) - counts[0]
+    most = model.fertilities.shape[1] - 1
     total = lgamma(words + 1) - lgamma(nulls + 1) - lgamma(words - nulls + 1)
     total += (words - nulls) * np.log(1 - model.null_probability) + (
         nulls * np.log(model.null_probability) if nulls else 0
@@ -145,9 +158,12 @@ def _sweep(
     here: Placing, there: Placing, gains: Floats,
 ) -> bool:  # fmt: skip
     """Takes each token's best step, if it rises. If none does, `gains[j, to]` is left with that of each step."""
-    (height, width), has_risen = matrix.shape, False
+    (height, width) = matrix.shape
+    has_risen = False
     for j in range(height):
-        own, best, highest = columns[j], -1, _LEAST_RISE
+        own = columns[j]
+        best = -1
+        highest = _LEAST_RISE
         inverse = 1 / np.float64(matrix[j, own])
         leaving = 1 / _one_more(model, terms, own, counts[own] - 1, height)
         for to in range(width + j):
@@ -164,7 +180,8 @@ def _sweep(
                 for k in range(height):
                     gain *= there.factors[k] / here.factors[k]
                 if gain > highest:
-                    best, highest = to, gain
+                    best = to
+                    highest = gain
             gains[j, to] = gain if gain > model.least_gain else 0
         if best >= 0:
             _step(columns, j, best, width)
@@ -190,7 +207,8 @@ def _count(
         size = _note(cells, amounts, size, _fertility_cell(model, terms, column, counts[column]), -1, 1.0)
     for j in range(height):
         for to in range(width + j):
-            share, own = shares[j, to], int(np.int64(columns[j]))
+            share = shares[j, to]
+            own = int(np.int64(columns[j]))
             if share == 0:
                 continue
             back = _step(columns, j, to, width)
@@ -222,7 +240,11 @@ def _fertility_cell(model: Parameters, terms: Ints, column: int, count: int) -> 
 def _note(cells: Ints, amounts: Singles, size: int, gains: int, loses: int, amount: float) -> int:
     """Passes an amount from one cell to another. The cell −1 is none."""
     if gains != loses and gains >= 0:
-        cells[size], amounts[size], size = gains, amount, size + 1
+        cells[size] = gains
+        amounts[size] = amount
+        size = size + 1
     if gains != loses and loses >= 0:
-        cells[size], amounts[size], size = loses, -amount, size + 1
+        cells[size] = loses
+        amounts[size] = -amount
+        size = size + 1
     return size

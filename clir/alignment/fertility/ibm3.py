@@ -9,8 +9,10 @@ from clir.runtime.kernels import leaf_kernel
 def place(columns: Ints, distortion: Distortion, placing: Placing) -> None:
     """A word's tokens could have come in any order, so the k-th has a further factor of k, and all of them φ!."""
     for column in range(1, len(placing.heads)):
-        j, rank = placing.heads[column], 1
+        j = placing.heads[column]
+        rank = 1
         while j >= 0:
             placing.cells[j] = distortion.start + (column - 1) * len(columns) + j
             placing.factors[j] = rank * distortion.table[placing.cells[j]]
-            j, rank = placing.nexts[j], rank + 1
+            j = placing.nexts[j]
+            rank = rank + 1

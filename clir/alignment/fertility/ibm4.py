@@ -14,16 +14,21 @@ def place(distortion: Distortion, placing: Placing) -> None:
     Before the first word, the class is the last one and the centre is −1.
     """
     heads, nexts, _, cells, factors = placing
-    count, reach, centre = distortion.class_count, distortion.reach, -1
+    count = distortion.class_count
+    reach = distortion.reach
+    centre = -1
     previous_class = count - 1
     for column in range(1, len(heads)):
         j = int(heads[column])
         if j < 0:
             continue
-        rows, origin = previous_class * count, centre
+        rows = previous_class * count
+        origin = centre
         centre, _ = centre_and_fertility(nexts, j)
         while j >= 0:
             cells[j] = (rows + distortion.generated_classes[j]) * (2 * reach + 1) + reach + j - origin
             factors[j] = distortion.table[cells[j]]
-            rows, origin, j = count * count, j, nexts[j]
+            rows = count * count
+            origin = j
+            j = nexts[j]
         previous_class = distortion.given_classes[column - 1]

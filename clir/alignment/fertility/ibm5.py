@@ -12,7 +12,10 @@ def place(distortion: Distortion, placing: Placing) -> None:
     `vacancies[j]` is their number up to and including place j.
     """
     heads, nexts, vacancies, cells, factors = placing
-    table, count, reach, centre = distortion.table, distortion.class_count, distortion.reach, -1
+    table = distortion.table
+    count = distortion.class_count
+    reach = distortion.reach
+    centre = -1
     previous_class = count - 1
     for j in range(len(vacancies)):
         vacancies[j] = j + 1
@@ -20,14 +23,20 @@ def place(distortion: Distortion, placing: Placing) -> None:
         j = int(heads[column])
         if j < 0:
             continue
-        rows, origin, passed = previous_class * count, vacancies[centre] if centre >= 0 else 0, 0
+        rows = previous_class * count
+        origin = vacancies[centre] if centre >= 0 else 0
+        passed = 0
         centre, left = centre_and_fertility(nexts, j)
         while j >= 0:
             zero = (rows + distortion.generated_classes[j]) * (2 * reach + 1) + reach - origin
-            cells[j], left = zero + vacancies[j], left - 1
+            cells[j] = zero + vacancies[j]
+            left = left - 1
             allowed = table[zero + vacancies[-1] - left] - table[zero + passed]
             factors[j] = (table[cells[j]] - table[cells[j] - 1]) / allowed
             for later in range(j, len(vacancies)):
                 vacancies[later] -= 1
-            rows, origin, passed, j = count * count, vacancies[j], vacancies[j], nexts[j]
+            rows = count * count
+            origin = vacancies[j]
+            passed = vacancies[j]
+            j = nexts[j]
         previous_class = distortion.given_classes[column - 1]

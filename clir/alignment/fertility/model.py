@@ -25,7 +25,8 @@ _LEAST_GAIN = 1e-4
 _LEAST_WEIGHT = 1e-12
 _LINKS_AT_ONCE = 1 << 18
 # How many counts each row borrows from the mean of all rows.
-_FERTILITY_PRIOR, _DISTORTION_PRIOR = 8.0, 20.0
+_FERTILITY_PRIOR = 8.0
+_DISTORTION_PRIOR = 20.0
 
 
 class FertilityModel(ABC):
@@ -34,9 +35,13 @@ class FertilityModel(ABC):
     number: ClassVar[int]
 
     def __init__(self, hmm: Positions, generated: Corpus, given: Corpus, classes: tuple[Ints, Ints]) -> None:
-        self.hmm, self.classes, self.layout = hmm, classes, ByLengths(given, generated)
-        self.reach, self.class_count = int(generated.lengths.max()), max(int(each.max()) for each in classes) + 1
-        self.distortions, self.fertilities = np.ones(self._size()), np.ones((given.term_count, _HIGHEST_FERTILITY + 1))
+        self.hmm = hmm
+        self.classes = classes
+        self.layout = ByLengths(given, generated)
+        self.reach = int(generated.lengths.max())
+        self.class_count = max(int(each.max()) for each in classes) + 1
+        self.distortions = np.ones(self._size())
+        self.fertilities = np.ones((given.term_count, _HIGHEST_FERTILITY + 1))
         self.null_probability = 0.0
         self._counts = np.zeros(self.distortions.size + self.fertilities.size)
 
@@ -49,7 +54,8 @@ class FertilityModel(ABC):
         model = cls(hmm, generated, given, cls._classes_after(earlier, generated, given))
         model.null_probability = _NULL_PROBABILITY * before.table.has_null
         for batch in batches(generated, given, len(before.table.counts)):
-            columns = earlier.viterbi(posteriors := Posteriors(before.table, *batch)) + 1
+            posteriors = Posteriors(before.table, *batch)
+            columns = earlier.viterbi(posteriors) + 1
             model._expect(posteriors, columns, climbs=False)
         model.maximise()
         return model
@@ -68,7 +74,8 @@ class FertilityModel(ABC):
         self._counts.fill(0)
 
     def _expect(self, posteriors: Posteriors, columns: Ints, climbs: bool = True) -> float:
-        generated, given = posteriors.generated, posteriors.given
+        generated = posteriors.generated
+        given = posteriors.given
         classes = self.classes[0][generated.tokens], self.classes[1][given.tokens]
         batch = climbing.Batch(
             *posteriors.arrays(), given.offsets, given.tokens, *classes, self.layout.starts(given, generated), columns

@@ -35,7 +35,9 @@ class Placing(NamedTuple):
 
 @kernel
 def new_placing(height: int, size: int) -> Placing:
-    heads, nexts, vacancies = np.empty(size, np.int32), np.empty(height, np.int32), np.empty(height, np.int32)
+    heads = np.empty(size, np.int32)
+    nexts = np.empty(height, np.int32)
+    vacancies = np.empty(height, np.int32)
     return Placing(heads, nexts, vacancies, np.empty(height, np.int32), np.empty(height))
 
 
@@ -46,14 +48,20 @@ def gather(columns: Ints, placing: Placing) -> None:
     for column in range(len(heads)):
         heads[column] = -1
     for j in range(len(columns) - 1, -1, -1):
-        nexts[j], heads[columns[j]] = heads[columns[j]], j
-        cells[j], factors[j] = -1, 1
+        nexts[j] = heads[columns[j]]
+        heads[columns[j]] = j
+        cells[j] = -1
+        factors[j] = 1
 
 
 @leaf_kernel
 def centre_and_fertility(nexts: Ints, head: int) -> tuple[int, int]:
     """The centre is the mean place of a word's tokens, rounded up."""
-    total, count, j = 0, 0, head
+    total = 0
+    count = 0
+    j = head
     while j >= 0:
-        total, count, j = total + j, count + 1, nexts[j]
+        total = total + j
+        count = count + 1
+        j = nexts[j]
     return (head if count == 1 else (total + count - 1) // count), count

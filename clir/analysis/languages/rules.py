@@ -92,7 +92,8 @@ _BRITISH_PARTS = re.compile(
 )
 _american = partial(_BRITISH_PARTS.sub, lambda part: _BRITISH[part[0]])
 
-_point, _comma = partial(Rules, decimal_mark="."), partial(Rules, decimal_mark=",")
+_point = partial(Rules, decimal_mark=".")
+_comma = partial(Rules, decimal_mark=",")
 _SOUTH_SLAVIC = Affixes("a e i o u om em ama ima oj og oga ega ih im mi ov ev ovi evi ova eva ove eve ovima ju ti")
 
 RULES = {

@@ -28,7 +28,8 @@ _ETHIOPIC = {
 }
 
 _FINAL_LETTERS = str.maketrans("ךםןףץ", "כמנפצ")
-_HEBREW_PLURALS, _HEBREW_ENDINGS = Affixes("ימ ות יימ יות יהמ"), Affixes("ימ ות ה ת י ית יימ יות")
+_HEBREW_PLURALS = Affixes("ימ ות יימ יות יהמ")
+_HEBREW_ENDINGS = Affixes("ימ ות ה ת י ית יימ יות")
 _HEBREW_PREFIXES = Affixes(prefixes="ו ה ב ל ש מה כש", repeats=True)
 
 _HANGUL = re.compile("[가-힣]")

@@ -30,7 +30,8 @@ _OF_UNICODE = re.compile("\u103e|[ငညနဉ]\u1037?\u103a|\u1031[\u102b\u102c
 
 def to_unicode(text: str) -> str:
     """Text that is in Unicode already stays as it is."""
-    if not (signs := len(_OF_ZAWGYI.findall(text))) or signs <= len(_OF_UNICODE.findall(text)):
+    signs = len(_OF_ZAWGYI.findall(text))
+    if not signs or signs <= len(_OF_UNICODE.findall(text)):
         return text
     return _SYLLABLE.sub(lambda found: _in_order(*found.groups()), text.translate(_LETTERS)).replace(
         "ဥ\u103a", "ဉ\u103a"

@@ -35,9 +35,11 @@ def execute(options: Namespace) -> None:
     orders = sorted({Settings.parse({"lm.order": order}).lm.order for order in options.order.split(",")})
     names = options.smoothing.split(",") if options.smoothing else NGRAM_SMOOTHING.names
     methods = list(dict.fromkeys(Settings.parse({"lm.smoothing": name.strip()}).lm.smoothing for name in names))
-    recipe, analyser = recipe_of(options), analyser_of(options)
+    recipe = recipe_of(options)
+    analyser = analyser_of(options)
     text = text_in(options.texts, analyser, options)
-    if not (parts := (text, text_in([options.test], analyser, options)) if options.test else text.split()):
+    parts = (text, text_in([options.test], analyser, options)) if options.test else text.split()
+    if not parts:
         raise ClirError("the text has too few sentences to hold any out. Give --test a text to measure on.")
     table: dict[str, dict[int, dict[str, float | None]]] = {method: {} for method in methods}
     for method, order, predictions in compare_methods(*parts, recipe, methods, orders):

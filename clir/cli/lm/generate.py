@@ -33,7 +33,8 @@ def execute(options: Namespace) -> None:
     from clir.lm.generation import Continuations, Sampling
 
     sampling = Sampling(0 if options.greedy else options.temperature, options.top_k, options.top_p)
-    count, longest = at_least_one("-n", options.n), at_least_one("--max-words", options.max_words)
+    count = at_least_one("-n", options.n)
+    longest = at_least_one("--max-words", options.max_words)
     saved = model_in(options.model, options)
     start = words_of(options.start, saved.analyser)
     continuations = Continuations(saved.model, [token.term for token in start])

@@ -46,7 +46,8 @@ def sentences_of(options: Namespace, analyser: Analyser | None) -> list[list[Tok
     typed = " ".join(options.words)
     if len(options.words) == 1 and os.path.isfile(typed):  # noqa: PTH113, since Path refuses a long name
         log.warning("%s is taken as a word. To read that file, give --file.", typed)
-    if not (tokens := words_of(typed, analyser)):
+    tokens = words_of(typed, analyser)
+    if not tokens:
         raise ClirError(f"{typed!r} has no words. Give some.")
     return [tokens]
 
@@ -55,7 +56,8 @@ def recipe_of(options: Namespace, **given: object) -> LmRecipe:
 
     given |= {flag: getattr(options, flag) for flag in _SETTING_FLAGS}
     flags = {f"lm.{key}": value for key, value in given.items() if value is not None}
-    settings, analyser = Settings.parse(settings_of(options) | flags), analyser_of(options)
+    settings = Settings.parse(settings_of(options) | flags)
+    analyser = analyser_of(options)
     settings.analysis.refuse_for_language_models()
     if options.fillers and "ngram" not in settings.lm.kinds:
         raise ClirError("only n-grams of words skip fillers. Add ngram to --model, or leave out --fillers.")
@@ -78,7 +80,8 @@ def model_in(source: str, options: Namespace) -> SavedModel:
         if not options.lang:
             raise ClirError(f"{source} has a model of each of its languages. Choose one with --lang.")
         return Engine.open(None, source).language_model(options.lang)._saved
-    saved, given = SavedModel.read(source, reading(settings_of(options))), analyser_of(options)
+    saved = SavedModel.read(source, reading(settings_of(options)))
+    given = analyser_of(options)
     lang = given.lang if given else None
     if lang and saved.lang not in (None, lang):
         raise ClirError(f"{source} is over the terms of {saved.lang}, not {lang}. Leave out --lang.")

@@ -22,10 +22,13 @@ def execute(options: Namespace) -> None:
     from clir.cli.lm.inputs import model_in, sentences_of
     from clir.lm.reordering import likeliest_order
 
-    saved, inexact, impossible = model_in(options.model, options), 0, 0
+    saved = model_in(options.model, options)
+    inexact = 0
+    impossible = 0
     for bag in sentences_of(options, saved.analyser):
         best = likeliest_order(saved.model, [token.term for token in bag])
-        inexact, impossible = inexact + (not best.exact), impossible + (best.log == -float("inf"))
+        inexact = inexact + (not best.exact)
+        impossible = impossible + (best.log == -float("inf"))
         say(" ".join(bag[place].word for place in best.places))
     if inexact:
         log.info("bags too large to search in full, which may have a likelier order: %d", inexact)

@@ -30,7 +30,8 @@ def execute(options: Namespace) -> None:
     from clir.lm.training import train_lm
     from clir.runtime.progress import progress
 
-    recipe, analyser = recipe_of(options, order=options.order, smoothing=options.smoothing), analyser_of(options)
+    recipe = recipe_of(options, order=options.order, smoothing=options.smoothing)
+    analyser = analyser_of(options)
     check_form(options.out, recipe.settings.kinds, bool(recipe.fillers))
     check_destination(options.out, [*options.texts, options.vocabulary, options.held_out, options.config])
     text = text_in(options.texts, analyser, options)

@@ -32,7 +32,8 @@ def respond(session: Session, line: str) -> None:
     session.line = line
     if not line.startswith(":"):
         session.refresh()
-        before, results = session.lang, session.search(line)
+        before = session.lang
+        results = session.search(line)
         if session.lang != before:
             show(f"The query is taken to be in {session.lang}. If it is not, type :lang {before}", style="dim")
         topics.show_page(session, results, line)
@@ -41,7 +42,8 @@ def respond(session: Session, line: str) -> None:
                 "Quotes, signs and operators were read as plain text. To have them obeyed, type :set query.syntax=true",
                 style="dim",
             )
-        if suggestion := session.suggest(line):
+        suggestion = session.suggest(line)
+        if suggestion:
             show(f"Did you mean: {suggestion}", style="bold")
             show(":yes searches for that.", style="dim")
         return
@@ -212,7 +214,8 @@ def _unpin(session: Session, word: str | None = None) -> None:
 
 
 def _save(session: Session, path: str) -> None:
-    count, topics = session.save(target := _expanded(path))
+    target = _expanded(path)
+    count, topics = session.save(target)
     show(f"Wrote the hits of {count} {'query' if count == 1 else 'queries'} to {target}, and the text to {topics}")
 
 

@@ -64,7 +64,8 @@ class _Completer(Completer):
             yield Completion(printable(option), -len(start))
 
     def _options(self, line: str, start: str) -> Iterable[str]:
-        session, options = self._session, list[str]()
+        session = self._session
+        options = list[str]()
         match line.split(" ")[0]:
             case command if command.startswith(":") and " " not in line:
                 options = [f":{name}" for name in COMMANDS]

@@ -97,7 +97,8 @@ class Session:
         if self._has_changed or (self.detects and not offset):
             self._expected = self.expected_langs
             lang = self.engine.detect(text, expected=self._expected) if self.detects else self.lang
-            self.doc_langs, self.lang = self._searched(self.engine, lang, self.only, self.where), lang
+            self.doc_langs = self._searched(self.engine, lang, self.only, self.where)
+            self.lang = lang
             self._has_changed = False
         engine = self.engine
         if self.judgments and self.judgments.topic is not None:
@@ -171,14 +172,16 @@ class Session:
         """The hit with this rank or, failing that, each document with this id."""
         if name in self._shown:
             return [self.engine.document(self.hit(name).id, lang=self.hit(name).lang)]
-        if found := [index.document(name) for index in map(self.engine.index, self.engine.languages) if name in index]:
+        found = [index.document(name) for index in map(self.engine.index, self.engine.languages) if name in index]
+        if found:
             return found
         raise ClirError(f"{name} is neither the number of a hit nor the id of a document. Give one of them.")
 
     def decide(self, word: str, translations: Sequence[str], pinned: bool) -> None:
         """A translation is `de:Ufer`, or `Ufer` for each other language searched whose documents have that word."""
         self._check(word, translations)
-        others, new = [lang for lang in self.doc_langs if lang != self.lang] or self.doc_langs, []
+        others = [lang for lang in self.doc_langs if lang != self.lang] or self.doc_langs
+        new = []
         for named, _, text in (translation.rpartition(":") for translation in translations):
             for lang in [resolve_language(named)] if named else others:
                 with suppress(ClirError):
@@ -207,7 +210,8 @@ class Session:
 
     def save_pins(self, path: Path) -> None:
         """A glossary has no place for bans."""
-        if not (pins := [each for each in self.verdicts if each.pinned]):
+        pins = [each for each in self.verdicts if each.pinned]
+        if not pins:
             raise ClirError("nothing is pinned. Pin a translation first, as in :pin bank de:Ufer")
         self._check_free(path)
         write_glossary(path, [{each.query_lang: each.word, each.doc_lang: each.translation} for each in pins])
@@ -236,8 +240,12 @@ class Session:
         # Until a query shows its language, none can be said to be out of reach.
         trial = engine if lang or self.query else engine.with_settings({"translation.method": "none"})
         self.doc_langs = self._searched(trial, code, only, where)
-        self.engine, self.settings = engine, Settings.parse(engine.settings)
-        self.lang, self._given_lang, self.only, self.where = code, lang, only, list(where)
+        self.engine = engine
+        self.settings = Settings.parse(engine.settings)
+        self.lang = code
+        self._given_lang = lang
+        self.only = only
+        self.where = list(where)
 
     @staticmethod
     def _searched(engine: Engine, lang: str, only: str | None, where: Sequence[str]) -> list[str]:

@@ -28,7 +28,8 @@ _NUMBER = re.compile(r"-?[0-9.]+([eE][+-]?[0-9]+)?")
 
 def read_delimited(file: File) -> list[Piece | Skipped]:
     text = text_of(file)
-    if announced := _ANNOUNCED_DELIMITER.match(text):
+    announced = _ANNOUNCED_DELIMITER.match(text)
+    if announced:
         delimiter = announced[1]
         text = text[announced.end() :]
     elif file.name.lower().endswith(".tsv"):

@@ -28,17 +28,20 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 def render_report(findings: Findings, plan: Plan, rows: Sequence[Row], resources: Resources) -> str:
     comparison = findings.comparison
-    experiment, inspector = plan.experiment, Inspector(plan, resources)
+    experiment = plan.experiment
+    inspector = Inspector(plan, resources)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     template = environment.from_string((files(__name__) / "report.html.jinja").read_text("utf-8"))
-    measure, by_name = inspector.measure, {row.variant.name: row for row in rows}
+    measure = inspector.measure
+    by_name = {row.variant.name: row for row in rows}
     baseline = by_name.pop(experiment.baseline)
     differences = [each.by_topic for each in comparison.differences(measure, comparison.main) if each]
     reach = max((float(abs(by_topic).max()) for by_topic in differences), default=0)
     plain = [row for row in rows if row.variant.is_search and not row.variant.material.documents]
     doc_langs = list(dict.fromkeys(lang for task in plan.tasks for lang in task.doc_langs))
     is_merged = MERGED in comparison.columns and len(doc_langs) > 1
-    failures, changes = {}, dict[str, object]()
+    failures = {}
+    changes = dict[str, object]()
     # Row by row, since only one engine is kept open.
     for row in (baseline, *by_name.values()):
         failures[row.variant.name] = worst_topics(row, next(iter(plain), None), inspector)

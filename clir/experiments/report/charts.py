@@ -28,7 +28,8 @@ def line_chart(
     places: Sequence[float] = (),
 ) -> Chart:  # fmt: skip
     """The ticks are evenly spaced, or else at these `places` on a logarithmic scale."""
-    axes, along = _axes(5.6, 3.2, across, up), np.log(places) if places else np.arange(len(ticks))
+    axes = _axes(5.6, 3.2, across, up)
+    along = np.log(places) if places else np.arange(len(ticks))
     legend = list(zip(lines, cycle(COLOURS if baseline is None else COLOURS[1:])))
     for name, colour in legend:
         axes.plot(along, lines[name], color=colour, marker="o", markersize=3.5, linewidth=1.5)
@@ -72,7 +73,8 @@ def _axes(width: float, height: float, across: str, up: str) -> Axes:
 
 
 def _as_data_url(axes: Axes) -> str:
-    image, figure = io.BytesIO(), axes.figure
+    image = io.BytesIO()
+    figure = axes.figure
     assert isinstance(figure, Figure)
     # The salt and the missing date make the same figures give the same bytes.
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "clir"}):

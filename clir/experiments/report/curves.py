@@ -25,7 +25,8 @@ class Plotted(NamedTuple):
 
 def precision_curves(comparison: Comparison, rows: Sequence[Row]) -> Chart:
     """Those of the baseline and of as many of the best others as there are colours for."""
-    values, baseline = _values(comparison), comparison.baseline.name
+    values = _values(comparison)
+    baseline = comparison.baseline.name
     best = sorted(values.keys() - {baseline}, key=lambda name: (-values[name], name))[: len(COLOURS) - 1]
     lines = {
         row.variant.name: list(map(mean, zip(*(row.outcomes[c].precisions for c in comparison.main), strict=True)))
@@ -37,7 +38,8 @@ def precision_curves(comparison: Comparison, rows: Sequence[Row]) -> Chart:
 
 def sweeps(comparison: Comparison, rows: Sequence[Row]) -> Iterator[Plotted]:
     """For each key that a grid varies, a line for each combination of the grid's other keys."""
-    values, variants = _values(comparison), [row.variant for row in rows]
+    values = _values(comparison)
+    variants = [row.variant for row in rows]
     for grid in sorted({variant.grid for variant in variants if variant.grid is not None}):
         own = [variant for variant in variants if variant.grid == grid]
         for key in (key for key in own[0].changes if key != "training.share"):
@@ -54,11 +56,13 @@ def sweeps(comparison: Comparison, rows: Sequence[Row]) -> Iterator[Plotted]:
 
 def learning_curves(comparison: Comparison, rows: Sequence[Row]) -> Iterator[Plotted]:
     """For each set of searches that differ only in their share of the training data, a line for each language."""
-    systems, measure = {system.name: system for system in comparison.systems}, comparison.measures[0]
+    systems = {system.name: system for system in comparison.systems}
+    measure = comparison.measures[0]
     groups: list[tuple[object, dict[float, str]]] = []
     for variant in (row.variant for row in rows if row.variant.is_search):
         rest = replace(variant.settings, training=TrainingSettings()), variant.material, variant.tuning
-        if not (shares := next((shares for other, shares in groups if other == rest), {})):
+        shares = next((shares for other, shares in groups if other == rest), {})
+        if not shares:
             groups.append((rest, shares))
         shares.setdefault(variant.settings.training.share, variant.name)
     for shares in (dict(sorted(shares.items())) for _, shares in groups if len(shares) > 1):

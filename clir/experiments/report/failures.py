@@ -10,7 +10,8 @@ from clir.formats.runs import best_first
 from clir.results import Hit
 from clir.translation.result import Translation
 
-_TOPICS, _DOCUMENTS = 5, 3
+_TOPICS = 5
+_DOCUMENTS = 3
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,8 @@ def _untranslated(searched: Searched, text: str, row: Row) -> Iterator[tuple[str
         if tuple(sorted(translation.route[:2])) in engine.pairs:
             searched_for = {word.word for word in translation.words}
             entries = engine.table(*translation.route[:2]).lookup(text)
-            if words := [word for word in entries if word in searched_for and not (entries[word] or word[0].isdigit())]:
+            words = [word for word in entries if word in searched_for and not (entries[word] or word[0].isdigit())]
+            if words:
                 yield lang, words
 
 

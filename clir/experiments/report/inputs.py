@@ -59,6 +59,7 @@ def _names(files: Iterable[Input]) -> list[str]:
 
 
 def _name(file: Input) -> str:
-    name, path = file.node.text(), Path(file.source)
+    name = file.node.text()
+    path = Path(file.source)
     name = str(Path(name).with_name(path.name)) if "*" in name and path.exists() else name
     return f"{name} ({path.stat().st_size:,} bytes)" if isinstance(file.source, Path) and path.is_file() else name

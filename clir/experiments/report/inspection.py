@@ -23,7 +23,9 @@ class Searched(NamedTuple):
 
 class Inspector:
     def __init__(self, plan: Plan, resources: Resources) -> None:
-        self.plan, self.measure, self._resources = plan, plan.experiment.measures[0], resources
+        self.plan = plan
+        self.measure = plan.experiment.measures[0]
+        self._resources = resources
 
     def again(self, row: Row, task: Task, topic: str, candidates: Sequence[str] | None = None) -> Searched:
         """Without reranking, which would be slow, and changes neither translations nor matches."""

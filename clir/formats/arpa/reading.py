@@ -66,18 +66,21 @@ class _Cursor:
     def lines(self) -> Iterator[Line]:
         while self._has_more():
             self._at += 1
-            if text := self._batch[self._at - 1].strip(" \t"):
+            text = self._batch[self._at - 1].strip(" \t")
+            if text:
                 yield Line(self.name, self._first + self._at - 1, text)
 
     def line(self) -> Line:
-        if line := next(self.lines(), None):
+        line = next(self.lines(), None)
+        if line:
             return line
         raise Place(self.name).error("the file ends before \\end\\. Get a whole copy.")
 
     def blocks(self) -> Iterator[tuple[Place, list[str]]]:
         """Up to the next heading."""
         while self._has_more():
-            lines, place = self._batch[self._at :], Place(self.name, self._first + self._at)
+            lines = self._batch[self._at :]
+            place = Place(self.name, self._first + self._at)
             headings = (at for at, line in enumerate(lines) if line.lstrip(" \t").startswith("\\"))
             size = next(headings, len(lines)) if "\\" in "".join(lines) else len(lines)
             self._at += size
@@ -88,18 +91,21 @@ class _Cursor:
     def _has_more(self) -> bool:
         if self._at == len(self._batch):
             self._first += len(self._batch)
-            self._batch, self._at = next(self._batches, []), 0
+            self._batch = next(self._batches, [])
+            self._at = 0
         return bool(self._batch)
 
 
 def _read_model(cursor: _Cursor) -> Arpa:
-    lang, rules = None, 1
+    lang = None
+    rules = 1
     for line in cursor.lines():
         note = " ".join(line.text.split())
         if note.startswith(LANGUAGE_NOTE) and not (lang := language_or_none(note.removeprefix(LANGUAGE_NOTE))):
             raise line.error("this names no language. Give the code of the one that the model was trained with.")
         if note.startswith(RULES_NOTE):
-            if (named := note.removeprefix(RULES_NOTE)) not in map(str, range(1, VERSION + 1)):
+            named = note.removeprefix(RULES_NOTE)
+            if named not in map(str, range(1, VERSION + 1)):
                 raise line.error(f"this clir has no version {named[:20]} of the languages' rules. Upgrade clir.")
             rules = int(named)
         if line.text == "\\data\\":
@@ -114,19 +120,22 @@ def _read_model(cursor: _Cursor) -> Arpa:
     if not counts or not counts[0]:
         raise line.error("no words are counted. After \\data\\, write lines such as `ngram 1=500`.")
 
-    words, orders = Interner(), []
+    words = Interner()
+    orders = []
     for order, expected in enumerate(counts, 1):
         if line.text != f"\\{order}-grams:":
             raise line.error(f"expected \\{order}-grams: but found {line.text[:40]!r}. Check the file's sections.")
         blocks = [_parse(lines, place, order, words) for place, lines in cursor.blocks()]
-        heading, line = line, cursor.line()
+        heading = line
+        line = cursor.line()
         orders.append(Entries.joined(blocks))
         if len(orders[-1].logs) != expected:
             found = f"there are {len(orders[-1].logs):,} {order}-grams, and the header counts {expected:,}"
             raise heading.error(f"{found}. Get a whole copy, or mend the count.")
     if line.text != "\\end\\":
         raise line.error(f"expected \\end\\ but found {line.text[:40]!r}. Count every order in the header.")
-    if extra := next((line for line in cursor.lines() if line.text == "\\data\\"), None):
+    extra = next((line for line in cursor.lines() if line.text == "\\data\\"), None)
+    if extra:
         raise extra.error("a second model begins. Give each a file of its own.")
     return Arpa(cursor.name, words.strings(), orders, lang, rules)
 
@@ -136,7 +145,8 @@ def _parse(lines: list[str], place: Place, order: int, words: Interner) -> Entri
     text = Strings.of_lines(lines)
     starts, ends, offsets = cut_at_spaces(text)
     rows = np.flatnonzero(np.diff(offsets))
-    firsts, widths = offsets[rows], np.diff(offsets)[rows]
+    firsts = offsets[rows]
+    widths = np.diff(offsets)[rows]
 
     def refuse(faulty: NDArray[np.bool_], message: str, details: NDArray[np.integer] | None = None) -> None:
         if faulty.any():
@@ -156,12 +166,14 @@ def _parse(lines: list[str], place: Place, order: int, words: Interner) -> Entri
         ~has_backoff & (widths != order + 1),
         f"found {{}} columns. Give a probability, {order} words and perhaps a back-off.",
     )
-    logs, backoffs = numbers(firsts), np.zeros(len(rows))
+    logs = numbers(firsts)
+    backoffs = np.zeros(len(rows))
     backoffs[has_backoff] = numbers(firsts[has_backoff] + order + 1)
     # Some toolkits round a probability of one to just above it.
     faulty = ~((logs < 1e-4) & (backoffs < 38))
     refuse(faulty, "the probability or the back-off weight is not a logarithm. Write them as in -1.25.")
-    cells, known = (firsts[:, None] + np.arange(1, order + 1)).ravel(), len(words)
+    cells = (firsts[:, None] + np.arange(1, order + 1)).ravel()
+    known = len(words)
     ids = words.add_spans(text.data, starts[cells], ends[cells]).reshape(-1, order)
     if order == 1:
         refuse(ids != known + np.arange(len(ids))[:, None], "the word {} comes twice. Keep one of its lines.", ids)
@@ -176,13 +188,18 @@ def _parse_decimals(data: Bytes, starts: Longs, ends: Longs) -> Floats:
     values = np.full(len(starts), np.nan)
     for cell in range(len(starts)):
         negative = data[starts[cell]] == ord("-")
-        whole, digits, scale, plain = 0, 0, 0, True
+        whole = 0
+        digits = 0
+        scale = 0
+        plain = True
         for at in range(starts[cell] + negative, ends[cell]):
             if data[at] == ord(".") and not scale:
                 scale = 1
             else:
                 plain &= ord("0") <= data[at] <= ord("9")
-                whole, digits, scale = 10 * whole + (data[at] & 15), digits + 1, 10 * scale
+                whole = 10 * whole + (data[at] & 15)
+                digits = digits + 1
+                scale = 10 * scale
         if plain and 0 < digits < 16:
             values[cell] = (-whole if negative else whole) / max(scale, 1)
     return values

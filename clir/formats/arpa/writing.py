@@ -52,7 +52,8 @@ def _format(names: Bytes, offsets: Longs, words: Ints, logs: Singles, backoffs: 
     most = len(words) * (2 * _LONGEST_NUMBER + 2) + words.size
     for word in words.ravel():
         most += offsets[word + 1] - offsets[word]
-    text, size = np.empty(most, np.uint8), 0
+    text = np.empty(most, np.uint8)
+    size = 0
     for row in range(len(words)):
         size = _put_number(text, size, logs[row])
         for column in range(words.shape[1]):

@@ -51,7 +51,8 @@ def read_pairs(source: Source, how: ReadOptions) -> Iterator[Pair]:
 
 
 def reader_for(file: TextFile, source: Source) -> Callable[[TextFile], Iterator[Pair]]:
-    if named := file.format_among(FORMATS, "pairs and dictionaries"):
+    named = file.format_among(FORMATS, "pairs and dictionaries")
+    if named:
         return FORMATS[named]
     if file.inside and moses_side(file.inside, file.how.langs) is not None:
         return partial(read_moses, source=source)

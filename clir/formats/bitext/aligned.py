@@ -36,7 +36,8 @@ def moses_side(path: str, langs: Sequence[str]) -> int | None:
     """Which language a file's name ends in. The other files of a Moses zip have the side -1."""
     if _NAMES_A_PAIR.fullmatch(path):
         return _NO_SIDE
-    codes, ending = list(map(resolve_language, langs)), _ENDING.fullmatch(path)
+    codes = list(map(resolve_language, langs))
+    ending = _ENDING.fullmatch(path)
     lang = language_or_none(standard_code(ending[2])) if ending else None
     return codes.index(lang) if lang in codes else None
 
@@ -59,7 +60,9 @@ def read_moses(file: TextFile, source: Source) -> Iterator[Pair]:
 
 def _in_step(file: TextFile, other: TextFile) -> Iterator[Pair]:
     """Blank lines at the end of the longer file do not count."""
-    count, further, unmatched = 0, [0, 0], False
+    count = 0
+    further = [0, 0]
+    unmatched = False
     for pair in zip_longest(chain.from_iterable(file.batches()), chain.from_iterable(other.batches())):
         if None in pair:
             longer = pair[0] is None

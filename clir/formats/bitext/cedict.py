@@ -32,6 +32,7 @@ def read_cedict(file: TextFile) -> Iterator[Pair]:
 
 
 def _entry(line: Line) -> tuple[str, list[str]]:
-    if not (entry := _ENTRY.fullmatch(line.text)):
+    entry = _ENTRY.fullmatch(line.text)
+    if not entry:
         raise line.error("this is no entry of CC-CEDICT. Write it as in `貓 猫 [mao1] /cat/`.")
     return entry[2], entry[3].split("/")

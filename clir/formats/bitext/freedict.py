@@ -48,7 +48,8 @@ def read_freedict(file: TextFile) -> Iterator[Pair]:
     seen = set[tuple[int, int]]()
 
     def entry_at(line: Line) -> str:
-        if not (listed := _INDEX_LINE.fullmatch(line.text.rstrip())):
+        listed = _INDEX_LINE.fullmatch(line.text.rstrip())
+        if not listed:
             raise line.error("this is no line of a dictd index. It needs a word, an offset and a length.")
         start, size = span = _number(listed[2]), _number(listed[3])
         if start + size > len(content):
@@ -86,7 +87,8 @@ def _translations(entry: str) -> Iterator[Pair]:
         elif not _NOT_A_SENSE.match(line) and (number or not found):
             own = words
             if number and (other := _OWN_HEADWORD.match(sense)) and _is_set_apart(number[0], sense):
-                own, sense = glosses_in(other[1], ","), sense[other.end() :]
+                own = glosses_in(other[1], ",")
+                sense = sense[other.end() :]
                 words = own if number[1] and number.end() == number.end(1) else words
             sense, is_last = _before_phrases(_NEXT_NUMBER.sub("", sense), headwords)
             glosses = glosses_in(sense.replace("~", " "), _SEPARATORS)

@@ -40,7 +40,8 @@ def flattened(record: Mapping[str, object], langs: tuple[str, ...]) -> dict[str,
     texts = {name: value for name, value in chain(record.items(), inner) if isinstance(value, str)}
     for lang in (lang for lang in langs if lang not in texts):
         wanted = resolve_language(lang)
-        if like := next((name for name in texts if name != "id" and language_or_none(name) == wanted), None):
+        like = next((name for name in texts if name != "id" and language_or_none(name) == wanted), None)
+        if like:
             texts[lang] = texts.pop(like)
     return texts
 

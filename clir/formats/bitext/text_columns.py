@@ -49,15 +49,18 @@ def names_a_column(name: str, langs: Sequence[str]) -> bool:
 
 def pairs_among(rows: Iterator[list[str]], header: Sequence[str], file: TextFile) -> Iterator[Pair]:
     """Where two columns give each row's languages, rows in other languages are left out."""
-    sample, langs = list(islice(rows, _SAMPLE)), list(map(resolve_language, file.how.langs))
+    sample = list(islice(rows, _SAMPLE))
+    langs = list(map(resolve_language, file.how.langs))
     width = max(2, len(header), *map(len, sample))
     columns = [[row[at] if at < len(row) else "" for row in sample] for at in range(width)]
-    names, codes = list(map(column_name, header)), _language_columns(columns, langs)
+    names = list(map(column_name, header))
+    codes = _language_columns(columns, langs)
     named = named_columns(names, file.how.langs)
     by_language = bool(named) and all(any(_names_of(lang).fullmatch(name) for name in names) for lang in file.how.langs)
     if by_language and named and set(named) == set(codes):
         # What looked like a header is the first row, with its languages' codes.
-        sample, named = [list(header), *sample], None
+        sample = [list(header), *sample]
+        named = None
     elif by_language:
         codes = []
     elif named and set(named) & set(codes):
@@ -101,7 +104,8 @@ def _text_columns(columns: list[list[str]], codes: list[int], file: TextFile) ->
     texts = [
         at for at in texts if not (len(columns[at]) > 2 and len(set(columns[at])) == 1 and _are_codes(columns[at]))
     ]
-    if len(varied := [at for at in texts if not _are_labels(columns[at])]) >= 2:
+    varied = [at for at in texts if not _are_labels(columns[at])]
+    if len(varied) >= 2:
         texts = varied
     if len(texts) < 2:
         if len(columns) > 2 and not any(map(_are_numbers, columns[:2])) and not codes:

@@ -16,7 +16,9 @@ log = logger_of(__name__)
 def read_tmx(file: TextFile) -> Iterator[Pair]:
     """Of a language's variants, the one whose code is exactly that asked for is taken, or else the first."""
     wanted = [(lang.lower().replace("_", "-"), resolve_language(lang)) for lang in file.how.langs]
-    seen, paired, unpaired = Counter[str](), 0, 0
+    seen = Counter[str]()
+    paired = 0
+    unpaired = 0
     for unit in read_xml(file, {"tu"}):
         variants = _variants(unit.element)
         seen.update(variants.keys())

@@ -18,7 +18,8 @@ def read_xliff(file: TextFile) -> Iterator[Pair]:
     left_out = 0
     for found in read_xml(file, {"trans-unit", "segment"}):
         around = {**found.inherited, **found.element.attrib}
-        source, target = found.element.find("source"), found.element.find("target")
+        source = found.element.find("source")
+        target = found.element.find("target")
         if source is None or target is None or not _text(target) or _is_unsure(around | target.attrib):
             left_out += 1
             continue

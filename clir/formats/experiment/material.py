@@ -66,13 +66,15 @@ class Material:
         return new
 
     def _with_topics(self, entries: Mapping[str, Node], data: Path | None) -> "Material":
-        lang, given = self.lang, dict[str, Node]()
+        lang = self.lang
+        given = dict[str, Node]()
         if "topics" in entries and entries["topics"].is_mapping:
             given = by_language(entries["topics"])
             lang = lang if lang in (*given, NATIVE) else next(iter(given))
         if "lang" in entries:
             with entries["lang"].blamed():
-                lang = NATIVE if (name := entries["lang"].text()).lower() == NATIVE else resolve_language(name)
+                name = entries["lang"].text()
+                lang = NATIVE if name.lower() == NATIVE else resolve_language(name)
         if "topics" in entries and not given:
             given = by_language(entries["topics"]) if lang == NATIVE else {lang: entries["topics"]}
         topics = {**self.topics, **{code: Input.all_at(files, data) for code, files in given.items()}}

@@ -19,7 +19,8 @@ from clir.runtime.model_names import names_network
 from clir.settings import KEYS, Settings
 from clir.settings.rules import Number
 
-BASELINE, MERGED = "baseline", "merged"
+BASELINE = "baseline"
+MERGED = "merged"
 EXPERIMENT_KEYS = (
     *("title", "collection", "lang", "translations", "training", "models"),
     *(BASELINE, "variants", "grid", "ablation", "runs"),
@@ -85,7 +86,10 @@ class VariantReader:
         self, root: Node, entries: Mapping[str, Node], collection: Collection, data: Path | None,
         overrides: Mapping[str, object],
     ) -> None:  # fmt: skip
-        self._root, self._entries, self._collection, self._data = root, entries, collection, data
+        self._root = root
+        self._entries = entries
+        self._collection = collection
+        self._data = data
         self._node = node = entries.get(BASELINE, root)
         given = Material(next(iter(collection.topics)), collection.topics, collection.fields)
         self.material = given.changed(entries, collection, data)
@@ -141,7 +145,8 @@ class VariantReader:
 
     def _fusion(self, name: str, node: Node, changes: Mapping[str, object]) -> Variant:
         entries = node.entries()
-        if idle := [key for key in (*entries, *changes) if key != "fuse" and key.partition(".")[0] != "merge"]:
+        idle = [key for key in (*entries, *changes) if key != "fuse" and key.partition(".")[0] != "merge"]
+        if idle:
             raise node.line.error(f"{idle[0]} plays no part in a fusion. Give it to the rows that are fused.")
         rows = entries["fuse"]
         weights = (
@@ -154,13 +159,15 @@ class VariantReader:
         return Variant(name, node, self.material, self.settings, changes, fused=weights)
 
     def _grids(self, grids: Node) -> Iterator[Variant]:
-        count, most = 0, self.settings.limits.variants
+        count = 0
+        most = self.settings.limits.variants
         for number, grid in enumerate(grids.items()):
             for key, entry in grid.entries().items():
                 _check_key(key, entry, _TUNING_KEYS)
             axes = _read_grid(grid, _TUNING_KEYS)
             tuning = self._tuning(grid.entries(), axes)
-            if (count := count + prod(map(len, axes.values()))) > most:
+            count = count + prod(map(len, axes.values()))
+            if count > most:
                 raise over_limit(f"{grid.line.place}: the grid has", "variants", most, "variants")
             for changes in (dict(zip(axes, values, strict=True)) for values in product(*axes.values()) if axes):
                 yield replace(self._search(name_of(changes), grid, changes), grid=number, tuning=tuning)
@@ -209,7 +216,8 @@ def _check_key(key: str, node: Node, own_keys: Sequence[str]) -> None:
 
 
 def _refuse_shared(changes: Mapping[str, object]) -> None:
-    if shared := [key for key in changes if key.startswith(_BASELINE_ONLY)]:
+    shared = [key for key in changes if key.startswith(_BASELINE_ONLY)]
+    if shared:
         raise ClirError(f"{shared[0]} holds for every variant. Put it under baseline.")
 
 
@@ -230,13 +238,15 @@ def _read_tuning(entries: Mapping[str, Node]) -> Tuning | None:
         if "folds" in entries:
             raise entries["folds"].line.error("folds plays no part without tune. Add `tune: true`, or a grid.")
         return None
-    node, folds = entries["tune"], entries["folds"].count() if "folds" in entries else _FOLDS
+    node = entries["tune"]
+    folds = entries["folds"].count() if "folds" in entries else _FOLDS
     if folds < 2:
         raise entries["folds"].line.error("one fold would leave no topics to fit on. Give 2 or more.")
     if not node.is_mapping:
         return Tuning(None, folds) if node.switch() else None
     with node.blamed():
-        _refuse_shared(grid := _read_grid(node))
+        grid = _read_grid(node)
+        _refuse_shared(grid)
     return Tuning(grid or None, folds)
 
 

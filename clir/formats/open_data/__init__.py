@@ -33,7 +33,8 @@ _FREEDICT = "FreeDict"
 class OpenData:
     def __init__(self, budget_mb: float) -> None:
         """The budget is of downloads, for each pair. With none, no server is asked anything."""
-        self._budget, self._listings = budget_mb * 1e6, dict[str, list[Any]]()
+        self._budget = budget_mb * 1e6
+        self._listings = dict[str, list[Any]]()
         lists: dict[str, Callable[[], list[Any]]] = {_FREEDICT: list_freedict}
         lists |= {corpus: partial(list_corpus, corpus, version="latest") for corpus in _CORPORA}
         # At once, since each may wait long for a network that is not there.
@@ -50,12 +51,14 @@ class OpenData:
 
     def offers(self, how: ReadOptions) -> list[Offer]:
         """For the two `how.langs`: all that is installed, and then each download that still fits the budget."""
-        chosen, left = {offer.name: offer for offer in installed_offers(how)}, self._budget
+        chosen = {offer.name: offer for offer in installed_offers(how)}
+        left = self._budget
         for name, listing in self._listings.items():
             with left_out_if_failing(name):
                 for offer in freedict_offers(listing, how) if name == _FREEDICT else _corpus(name, listing, how):
                     if offer.name not in chosen and 0 < offer.size <= left:
-                        chosen[offer.name], left = offer, left - offer.size
+                        chosen[offer.name] = offer
+                        left = left - offer.size
         return list(chosen.values())
 
 
@@ -68,7 +71,8 @@ def left_out_if_failing(name: str) -> Iterator[None]:
 
 
 def _corpus(name: str, listing: Sequence[Any], how: ReadOptions) -> list[Offer]:
-    if not (file := best_file(listing, how.langs)):
+    file = best_file(listing, how.langs)
+    if not file:
         return []
     return [
         Offer(f"OPUS {name}", file.url, _CORPORA[name], 1024 * file.kilobytes, False, partial(read_opus, file, how))

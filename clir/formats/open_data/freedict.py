@@ -42,12 +42,15 @@ def list_freedict() -> list[Any]:
 
 def freedict_offers(listing: Sequence[Any], how: ReadOptions) -> list[Offer]:
     """The latest release of each. The list also has entries for software, which have no name."""
-    offers, langs = [], list(map(resolve_language, how.langs))
+    offers = []
+    langs = list(map(resolve_language, how.langs))
     try:
         for entry in (entry for entry in listing if is_between(entry.get("name", ""), langs)):
             releases = [each for each in entry["releases"] if each["platform"] == "dictd" and is_url(each["URL"])]
-            if latest := max(releases, key=lambda release: release["date"], default=None):
-                url, checksum = latest["URL"], latest.get("checksum") or ""
+            latest = max(releases, key=lambda release: release["date"], default=None)
+            if latest:
+                url = latest["URL"]
+                checksum = latest.get("checksum") or ""
                 read = partial(
                     _entries, url + f"#sha512={checksum}" * bool(_SHA512.fullmatch(checksum)), entry["name"], how
                 )
@@ -61,7 +64,8 @@ def _entries(url: str, name: str, how: ReadOptions) -> Iterator[Pair]:
     with TemporaryDirectory() as folder:
         try:
             for member in members(url, how.limits, Faults(skip=False)):
-                if ending := _ENDINGS.get(Path(member.inside).suffix):
+                ending = _ENDINGS.get(Path(member.inside).suffix)
+                if ending:
                     with Path(folder, f"{name}.{ending}").open("wb") as file:
                         file.writelines(member.stream.blocks())
         except BrokenOff as error:

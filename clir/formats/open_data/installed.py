@@ -21,9 +21,11 @@ log = logger_of(__name__)
 def installed_offers(how: ReadOptions) -> Iterator[Offer]:
     """In the folders that the XDG Base Directory Specification gives for shared data."""
     named = os.environ.get("XDG_DATA_DIRS") or "/usr/local/share:/usr/share"
-    roots, langs = [Path(root) for root in named.split(os.pathsep) if root], list(map(resolve_language, how.langs))
+    roots = [Path(root) for root in named.split(os.pathsep) if root]
+    langs = list(map(resolve_language, how.langs))
     for index in (index for root in roots for index in sorted(root.glob("dictd/freedict-*.index"))):
-        if is_between(name := index.stem.removeprefix("freedict-"), langs):
+        name = index.stem.removeprefix("freedict-")
+        if is_between(name, langs):
             size = sum(file.stat().st_size for file in index.parent.glob(f"{index.stem}.*") if file.is_file())
             yield Offer(f"FreeDict {name}", str(index.parent), LICENCE, size, True, partial(read_pairs, index, how))
     # The originals of messages are in English, by custom.
@@ -33,8 +35,10 @@ def installed_offers(how: ReadOptions) -> Iterator[Offer]:
         own = [
             path for path in sorted(locales.glob("*")) if "@" not in path.name and language_or_none(path.name) == other
         ]
-        if files := [file for folder in own for file in sorted(folder.glob("LC_MESSAGES/*.mo")) if file.is_file()]:
-            size, read = sum(file.stat().st_size for file in files), partial(_messages, files, langs[0] != "en")
+        files = [file for folder in own for file in sorted(folder.glob("LC_MESSAGES/*.mo")) if file.is_file()]
+        if files:
+            size = sum(file.stat().st_size for file in files)
+            read = partial(_messages, files, langs[0] != "en")
             yield Offer(f"gettext catalogues ({len(files)})", str(locales), "that of each program", size, False, read)
 
 

@@ -34,7 +34,8 @@ def parse_po(text: str, name: str) -> "POFile":
     text = "\n".join(line.rstrip() for line in text.split("\n"))
     advice = "Check it with msgfmt, or write it out again with msgcat."
     for fault, pattern in _MISREAD.items():
-        if misread := pattern.search(text):
+        misread = pattern.search(text)
+        if misread:
             line = text.count("\n", 0, misread.start()) + 1
             raise Place(name, line).error(f"invalid PO ({fault}). {advice}")
     try:

@@ -29,7 +29,8 @@ def read_json_table(
 
 def _unfolded(whole: dict[str, Any], is_column: Callable[[str], bool]) -> list[Record] | None:
     """None if it is a record itself."""
-    data, values = whole.get("data"), whole.values()
+    data = whole.get("data")
+    values = whole.values()
     if whole.keys() == {"schema", "data"} and _is_list_of(data, dict):
         return list(whole["data"])
     if (

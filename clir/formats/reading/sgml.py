@@ -45,7 +45,10 @@ def read_elements(file: TextFile, name: str, must_close: bool) -> Iterator[Eleme
     boundary = re.compile(rf"<(/?){name}(\s[^<>]*+)?>", re.IGNORECASE)
     opened: tuple[Place, dict[str, str]] | None = None
     content: list[str] = []
-    size, roots, astray, any_closed = 0, list[str](), False, False
+    size = 0
+    roots = list[str]()
+    astray = False
+    any_closed = False
     for line in _without_sections(file, name):
         pieces = boundary.split(line.text) if "<" in line.text else [line.text]
         for at in range(0, len(pieces), 3):
@@ -69,7 +72,10 @@ def read_elements(file: TextFile, name: str, must_close: bool) -> Iterator[Eleme
             elif opened:
                 yield Element(*opened, "\n".join(content))
             opened = None if closes else (line.place, _attributes(pieces[at + 2] or ""))
-            content, size, astray, any_closed = [], 0, False, any_closed or closes
+            content = []
+            size = 0
+            astray = False
+            any_closed = any_closed or closes
     ends_with_root = bool(opened and roots and f"</{roots[0]}>" in "".join(content).lower())
     if opened and (must_close or any_closed) and not (ends_with_root and not must_close):
         file.faults.reject(opened[0].error(f"the file ends inside this <{name}>. Get a whole copy, or add </{name}>."))
@@ -90,7 +96,8 @@ def fields_of(content: str, names: re.Pattern[str]) -> list[Field]:
             open_at[name] = at
         elif name in open_at:
             ends[open_at.pop(name)] = at
-    fields, reached = [], 0
+    fields = []
+    reached = 0
     for at, tag in enumerate(tags):
         if not tag[1] and tag.start() >= reached and names.fullmatch(tag[2].lower()):
             following = tags[at + 1].start() if at + 1 < len(tags) else len(content)
@@ -126,26 +133,34 @@ def _track_roots(text: str, roots: list[str]) -> None:
 def _without_sections(file: TextFile, name: str) -> Iterator[Line]:
     """Drops comments and the document type, and escapes what is in CDATA."""
     record_end = re.compile(rf"</{name}>", re.IGNORECASE)
-    end, opened = "", 0
+    end = ""
+    opened = 0
     for line in file.lines():
         if not end and "<!" not in line.text:
             yield line
             continue
-        kept, at, text = [], 0, line.text
+        kept = []
+        at = 0
+        text = line.text
         while at < len(text):
             if end:
-                stop = found if (found := text.find(end, at)) >= 0 else len(text)
+                found = text.find(end, at)
+                stop = found if found >= 0 else len(text)
                 if end == "]>" and "<!ENTITY" in text[at:stop]:
                     raise line.error("the file declares entities, which clir does not expand. Write their text out.")
                 # A web page's comment may never close, and must not hide the documents after it.
                 if end == "-->" and (rescued := record_end.search(text, at, stop)):
-                    at, end = rescued.start(), ""
+                    at = rescued.start()
+                    end = ""
                     continue
                 kept.append(html.escape(text[at:stop]) if end == "]]>" else " ")
-                at, end = stop + len(end), "" if found >= 0 else end
+                at = stop + len(end)
+                end = "" if found >= 0 else end
             elif section := _SECTION.search(text, at):
                 kept.append(text[at : section.start()])
-                at, end, opened = section.end(), _SECTION_ENDS[section[0][:3]], line.number
+                at = section.end()
+                end = _SECTION_ENDS[section[0][:3]]
+                opened = line.number
             else:
                 kept.append(text[at:])
                 break

@@ -60,7 +60,8 @@ def on_disk(source: Source) -> Path | None:
     """The folder or the file that it names. None for a download, a dataset or a stream."""
     if is_url(source) or is_dataset(source) or str(source) == STDIN:
         return None
-    return path if (path := local_file(source)).is_dir() or path.is_file() else None
+    path = local_file(source)
+    return path if path.is_dir() or path.is_file() else None
 
 
 def request(url: str, **parameters: str) -> Any:

@@ -175,7 +175,8 @@ class _Pieces:
 
     def read(self, size: int) -> bytes:
         while self._piece:
-            if data := self._piece.read(size):
+            data = self._piece.read(size)
+            if data:
                 return data
             self._piece = next(self._pieces, None)
         return b""
@@ -304,7 +305,8 @@ class Unpacker:
                 if member.stream.head.startswith(_ZIP):
                     file = stack.enter_context(_seekable(member.stream, seekable))
                     archive = stack.enter_context(zipfile.ZipFile(file))
-                    if kind := binary.kind_of_zip(archive):
+                    kind = binary.kind_of_zip(archive)
+                    if kind:
                         self._count_unpacked(sum(entry.file_size for entry in archive.infolist()))
                         file.seek(0)
                         yield from self._binary(replace(member, stream=Stream(file), kind=kind), file)

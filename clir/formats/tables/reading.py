@@ -80,7 +80,8 @@ def _read_table(file: TextFile, vocabularies: Sequence[Source]) -> tuple[WordTab
     sample = list(islice(table.rows, _SAMPLE))
     rows = chain(sample, table.rows)
     if table.header and (said := _CONDITIONAL.fullmatch(table.header[2])):
-        langs, wanted = list(map(language_or_none, table.header[:2])), list(map(resolve_language, file.how.langs))
+        langs = list(map(language_or_none, table.header[:2]))
+        wanted = list(map(resolve_language, file.how.langs))
         if langs not in (wanted, wanted[::-1]):
             raise ClirError(f"{file.name} is a table of {' and '.join(table.header[:2])}. Check --langs.")
         found = _collect(_entries(rows, table, file, logs=False), int(said[2] == table.header[1]))
@@ -111,7 +112,8 @@ def _entries(rows: Iterator[Row], table: Table, file: TextFile, logs: bool) -> I
 
 
 def _psq_entries(file: TextFile) -> Iterator[_Entry]:
-    reader, numbers = JsonReader(file), Numbers("probability", "")
+    reader = JsonReader(file)
+    numbers = Numbers("probability", "")
 
     def entries(word: str, line: Line, row: object) -> list[_Entry]:
         if not isinstance(row, dict):
@@ -132,7 +134,9 @@ def _probability(value: float, written: str, line: Line) -> float:
 def _collect(entries: Iterator[_Entry], given: int) -> WordTable:
     firsts: dict[str, int] = {}
     seconds: dict[str, int] = {}
-    left, right, probabilities = array("i"), array("i"), array("d")
+    left = array("i")
+    right = array("i")
+    probabilities = array("d")
     for first, second, probability in entries:
         left.append(firsts.setdefault(first, len(firsts)))
         right.append(seconds.setdefault(second, len(seconds)))
@@ -149,7 +153,8 @@ def _with_vocabularies(table: WordTable, vocabularies: Sequence[Source], file: T
     listed = [read_vocabulary(source, file.how) for source in vocabularies]
     words = []
     for ids, vocabulary, source in zip(table.words, listed, vocabularies, strict=True):
-        if missing := [number for number in ids if number != "0" and number not in vocabulary]:
+        missing = [number for number in ids if number != "0" and number not in vocabulary]
+        if missing:
             raise ClirError(
                 f"{source} has no word {missing[0]}, which {file.name} uses. "
                 "Give --vocabularies the files of the table's first and second column, in that order."
@@ -162,7 +167,8 @@ def read_vocabulary(source: Source, how: ReadOptions) -> dict[str, tuple[str, in
     """Each word of a GIZA++ vocabulary and its count, by its number."""
 
     def entry(line: Line) -> tuple[str, tuple[str, int]]:
-        if not (found := re.fullmatch(r"\s*(\d+)[ \t]+([^ \t]+)[ \t]+(\d{1,15})(?:\.\d*)?\s*", line.text)):
+        found = re.fullmatch(r"\s*(\d+)[ \t]+([^ \t]+)[ \t]+(\d{1,15})(?:\.\d*)?\s*", line.text)
+        if not found:
             raise line.error("this is no entry of a GIZA++ vocabulary. It needs a number, a word and a count.")
         return found[1], (unescaped(found[2]), int(found[3]))
 

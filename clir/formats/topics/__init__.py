@@ -42,7 +42,8 @@ def read_topics(
             raise place.error(f"topic {topic} is already on {first}. Give each topic its own id.")
         if len(text) > how.limits.query:
             raise over_limit(f"{place}: topic {topic} has", "query", how.limits.query, "characters")
-        topics[topic], places[topic] = " ".join(text.split()), place
+        topics[topic] = " ".join(text.split())
+        places[topic] = place
     if not (topics or by):
         raise ClirError(f"{source} holds no topics. Give TSV (id, tab, text), JSON Lines or TREC's <top> elements.")
     warn_if_encoded_twice(" ".join(topics.values()), source)

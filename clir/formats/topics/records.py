@@ -46,7 +46,8 @@ def read_colons(file: TextFile) -> Iterator[Topic]:
 
 
 def read_rows(file: TextFile) -> Iterator[Topic]:
-    ids, topic_of = Fields(ID_NAMES, (), file.how.input), _reader_of_records(file)
+    ids = Fields(ID_NAMES, (), file.how.input)
+    topic_of = _reader_of_records(file)
 
     def is_header(names: list[str]) -> bool:
         return ids.is_header(names[:1]) or (

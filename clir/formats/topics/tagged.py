@@ -27,7 +27,9 @@ def read_tagged(file: TextFile) -> Iterator[Topic]:
 
 
 def _topic(element: Element, tag: str) -> Topic:
-    ids, texts, fields = [], list[Text](), fields_of(element.content, _FIELD)
+    ids = []
+    texts = list[Text]()
+    fields = fields_of(element.content, _FIELD)
     for field in fields:
         prefix, _, name = field.name.rpartition("-")
         text = _LABEL.sub("", field.text)

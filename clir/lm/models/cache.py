@@ -53,16 +53,23 @@ class CacheModel:
 
 @kernel
 def _score(unigrams: Floats, weights: Floats, stream: Ints, starts: Longs, ends: Longs, predicted: Ints) -> Floats:
-    logs, unknown = np.empty(len(predicted)), len(unigrams) - 2
+    logs = np.empty(len(predicted))
+    unknown = len(unigrams) - 2
     for at, word in enumerate(predicted):
-        alone, total, paired, pairs, last = 0.0, 0.0, 0.0, 0.0, ends[at] - 1
+        alone = 0.0
+        total = 0.0
+        paired = 0.0
+        pairs = 0.0
+        last = ends[at] - 1
         for place in range(max(starts[at], ends[at] - len(weights)), ends[at]):
             # One unknown word says nothing of another, and the start mark is never predicted.
             weight = weights[last - place] if stream[place] != unknown and stream[place] < len(unigrams) else 0.0
             found = weight if stream[place] == word else 0.0
-            alone, total = alone + found, total + weight
+            alone = alone + found
+            total = total + weight
             if place > starts[at] and stream[place - 1] == stream[last]:
-                paired, pairs = paired + found, pairs + weight
+                paired = paired + found
+                pairs = pairs + weight
         unigram = (alone + _UNIGRAM_PRIOR * unigrams[word]) / (total + _UNIGRAM_PRIOR)
         logs[at] = np.log10((paired + _BIGRAM_PRIOR * unigram) / (pairs + _BIGRAM_PRIOR))
     return logs

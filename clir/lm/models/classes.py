@@ -27,10 +27,12 @@ class ClassModel:
 
     @classmethod
     def train(cls, text: Sentences, recipe: LmRecipe) -> "ClassModel":
-        text, size = recipe.closed(text), recipe.settings.classes
+        text = recipe.closed(text)
+        size = recipe.settings.classes
         # A class that stayed empty would take probability that no word gets.
         used, numbers = np.unique(cluster(text.corpus, size), return_inverse=True)
-        classes, size = numbers.astype(np.int32), len(used) - len(Marks(0).all)
+        classes = numbers.astype(np.int32)
+        size = len(used) - len(Marks(0).all)
         counts = np.maximum(np.append(text.frequencies(), 0), 1)
         shares = np.log10(counts / np.bincount(classes, counts)[classes]).astype(np.float32)
         ngrams = Ngrams.train(Corpus(classes[text.corpus.tokens], text.corpus.offsets, size), recipe.settings)

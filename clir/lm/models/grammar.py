@@ -71,7 +71,8 @@ def _tables(rules: Sequence[Rule], terms: Strings) -> Tables:
     numbers: dict[tuple[Symbol, ...], int] = {}
     for rule in rules:
         numbers.setdefault((Symbol(rule.left),), len(numbers))
-    own_count, short = len(numbers), [(numbers[Symbol(rule.left),], rule.right, rule.probability) for rule in rules]
+    own_count = len(numbers)
+    short = [(numbers[Symbol(rule.left),], rule.right, rule.probability) for rule in rules]
 
     def number(symbols: tuple[Symbol, ...]) -> int:
         if symbols not in numbers:
@@ -79,7 +80,9 @@ def _tables(rules: Sequence[Rule], terms: Strings) -> Tables:
             short.append((numbers[symbols], symbols, 1.0))
         return numbers[symbols]
 
-    pairs, units, words = [], [], []
+    pairs = []
+    units = []
+    words = []
     for left, right, probability in short:  # which grows meanwhile
         if right[1:]:
             pairs.append((left, number(right[:1]), number(right[1:]), probability))
@@ -87,16 +90,19 @@ def _tables(rules: Sequence[Rule], terms: Strings) -> Tables:
             words.append((left, terms.find(right[0].name) % (len(terms) + 1), probability))
         else:
             units.append((left, number(right), probability))
-    if (size := len(numbers)) > _MOST_SYMBOLS:
+    size = len(numbers)
+    if size > _MOST_SYMBOLS:
         raise ClirError(f"the grammar needs {size:,} symbols, and the most is {_MOST_SYMBOLS:,}. Shorten its rules.")
     tags = sorted({tag for tag, _, _ in words})
-    steps, emissions = np.eye(size), np.zeros((len(terms) + 3, len(tags) + 1))
+    steps = np.eye(size)
+    emissions = np.zeros((len(terms) + 3, len(tags) + 1))
     for tag, word, probability in words:
         emissions[word, tags.index(tag)] += probability
     emissions[-2, -1] = 1
     for left, right_number, probability in units:
         steps[left, right_number] -= probability
-    chains, shares = _closure(steps), emissions.sum(axis=0)
+    chains = _closure(steps)
+    shares = emissions.sum(axis=0)
     for left, first, _, probability in pairs:
         steps[left, first] -= probability
     return Tables(
@@ -117,12 +123,15 @@ def _closure(steps: Floats) -> Floats:
 @kernel
 def _next_tags(tokens: Ints, offsets: Longs, tables: Tables) -> Floats:
     """p(tag | the tokens before) at each place, and in a last column p(end)."""
-    size, start_mark = len(tables.chains), len(tables.emissions) - 1
+    size = len(tables.chains)
+    start_mark = len(tables.emissions) - 1
     most = min(np.diff(offsets).max() if len(tokens) else 0, LONGEST_PARSE)
-    inside, expected = np.empty((most + 1, most + 1, size)), np.empty((most + 1, size))
+    inside = np.empty((most + 1, most + 1, size))
+    expected = np.empty((most + 1, size))
     result = np.zeros((len(tokens), len(tables.tags) + 1))
     for run in range(len(offsets) - 1):
-        roots, length = tables.roots[0], 0
+        roots = tables.roots[0]
+        length = 0
         _spread(roots, tables.corners, expected[0])
         for place in range(offsets[run], offsets[run + 1]):
             for at, tag in enumerate(tables.tags):
@@ -131,7 +140,8 @@ def _next_tags(tokens: Ints, offsets: Longs, tables: Tables) -> Floats:
             result[place] /= result[place].sum()
             word = tables.emissions[tokens[place]]
             if length == most or not (result[place, :-1] * word[:-1]).any():
-                roots, length = tables.roots[int(tokens[place] == start_mark)], 0
+                roots = tables.roots[int(tokens[place] == start_mark)]
+                length = 0
                 _spread(roots, tables.corners, expected[0])
             length += _read(word, length + 1, inside, expected, tables)
     return result
@@ -144,7 +154,9 @@ def _read(word: Singles, end: int, inside: Floats, expected: Floats, tables: Tab
     `inside[i, j, A]` is p(A gives the words from i to j), and `expected[j, A]` is p(the words up to j, and A next).
     Each is divided by the probability of its words in their context, or it would underflow.
     """
-    whole, total, wanted = np.zeros(len(tables.chains)), 0.0, np.zeros(len(tables.chains))
+    whole = np.zeros(len(tables.chains))
+    total = 0.0
+    wanted = np.zeros(len(tables.chains))
     for at, tag in enumerate(tables.tags):
         whole[tag] = word[at] * tables.word_shares[at]
         total += expected[end - 1, tag] * whole[tag]

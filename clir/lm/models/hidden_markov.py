@@ -23,7 +23,9 @@ from clir.runtime.kernels import kernel
 from clir.runtime.logs import quietly
 from clir.storage.arrays import Arrays, arrays_of, nest, unnest
 
-_STRETCHES, _ITERATIONS, _FIRST_STAY = 4, 30, 0.9
+_STRETCHES = 4
+_ITERATIONS = 30
+_FIRST_STAY = 0.9
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class HiddenMarkovModel:
             states = _states(text.corpus, recipe)
             transitions = np.full((len(states) + 1, len(states)), 1 / len(states))
             transitions[:-1] = (1 - _FIRST_STAY) * transitions[:-1] + _FIRST_STAY * np.eye(len(states))
-            if parts := recipe.fitting(text):
+            parts = recipe.fitting(text)
+            if parts:
                 trained = states if parts[0] is text else _states(parts[0].corpus, recipe)
                 contexts = Contexts.of_sentences(parts[1].corpus)
                 transitions = baum_welch(transitions, _emissions(trained, contexts), _ITERATIONS)
@@ -93,7 +96,8 @@ def _emissions(states: Sequence[Ngrams], contexts: Contexts) -> Floats:
 @kernel
 def _forward(transitions: Floats, emissions: Floats, offsets: Longs, is_word: Flags) -> Floats:
     """p(state | the tokens before) at each place. A token that no state can give tells nothing."""
-    before, states = np.zeros_like(emissions), range(emissions.shape[1])
+    before = np.zeros_like(emissions)
+    states = range(emissions.shape[1])
     for run in range(len(offsets) - 1):
         for state in states:
             before[offsets[run], state] = transitions[-1, state]
@@ -116,10 +120,12 @@ def _forward(transitions: Floats, emissions: Floats, offsets: Longs, is_word: Fl
 def _expected_transitions(transitions: Floats, emissions: Floats, before: Floats) -> Floats:
     """Goes back from the end. p(a at t, b at t + 1) = p(b at t + 1) · p(a at t | b at t + 1, the tokens up to t)."""
     size = emissions.shape[1]
-    counts, later = np.zeros((size, size)), before[-1] * emissions[-1]
+    counts = np.zeros((size, size))
+    later = before[-1] * emissions[-1]
     later /= later.sum()
     for place in range(len(emissions) - 2, -1, -1):
-        filtered, now = before[place] * emissions[place], np.zeros(size)
+        filtered = before[place] * emissions[place]
+        now = np.zeros(size)
         filtered /= filtered.sum()
         for a in range(size):
             for b in range(size):

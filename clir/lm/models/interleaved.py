@@ -36,14 +36,17 @@ class InterleavedModel:
     @classmethod
     def train(cls, text: Sentences, recipe: LmRecipe) -> "InterleavedModel":
         text = recipe.closed(text)
-        corpus, parts = text.corpus, _parts(text)
+        corpus = text.corpus
+        parts = _parts(text)
         own = parts[corpus.tokens]
         begins = _begins(own)
         begins[corpus.offsets[:-1]] = True
-        ids, inner = _outer_ids(parts), []
+        ids = _outer_ids(parts)
+        inner = []
         outer = Corpus(ids[corpus.tokens[begins]], offsets_of(begins)[corpus.offsets], int(ids[-3]))
         for part in range(parts.max() + 1):
-            ids, within = _inner_ids(parts, part), own == part
+            ids = _inner_ids(parts, part)
+            within = own == part
             offsets = np.flatnonzero(np.append(begins[within], True))
             with quietly():
                 inner.append(Ngrams.train(Corpus(ids[corpus.tokens[within]], offsets, ids[-1] - 2), recipe.settings))
@@ -62,16 +65,21 @@ class InterleavedModel:
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
         own = contexts.renumbered(words.ids_in(self.vocabulary.terms))
-        parts, has_history = self.parts[own.stream], own.ends > own.starts
-        last, wanted = np.where(has_history, np.append(parts, -1)[own.ends - 1], -1), self.parts[own.predicted]
-        slots = offsets_of(begins := _begins(parts))
+        parts = self.parts[own.stream]
+        has_history = own.ends > own.starts
+        last = np.where(has_history, np.append(parts, -1)[own.ends - 1], -1)
+        wanted = self.parts[own.predicted]
+        begins = _begins(parts)
+        slots = offsets_of(begins)
         starts = np.where(has_history, slots.take(own.starts + 1, mode="clip") - 1, slots[own.ends])
         outer = Contexts(own.stream[begins], starts, slots[own.ends], own.predicted).renumbered(self._ids[-1])
         scores = self.outer.score(outer)
         result = 10**scores.logs
         for part, model in enumerate(self.inner):
-            marks, inner = model.trie.marks, own.renumbered(self._ids[part])
-            opens, follows = (wanted == part) & (last != part), last == part
+            marks = model.trie.marks
+            inner = own.renumbered(self._ids[part])
+            opens = (wanted == part) & (last != part)
+            follows = last == part
             first = Contexts.after([marks.start], inner.predicted[opens])
             result[opens] *= _p(model, first) / (1 - _p(model, first, marks.end) - _p(model, first, marks.unknown))
             within = inner.select(follows)

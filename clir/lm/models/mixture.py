@@ -27,7 +27,8 @@ class Mixture:
 
     @classmethod
     def fitted(cls, members: Sequence[TrainedModel], held_out: Sentences) -> "Mixture":
-        even, (words, contexts) = cls(members, np.full(len(members), 1 / len(members))), held_out.contexts()
+        even = cls(members, np.full(len(members), 1 / len(members)))
+        (words, contexts) = held_out.contexts()
         # Unknown words would reward whichever member happens to expect most of them.
         known = words.ids_in(even.vocabulary.terms)[contexts.predicted] != len(even.vocabulary)
         return cls(members, fitted_weights(_relative(even._score_each(words, contexts)[0][known])[0]))
@@ -52,21 +53,23 @@ class Mixture:
 
     def _score_each(self, words: Words, contexts: Contexts) -> tuple[Floats, Ints]:
         """A column for each member; and the orders of the first member that has any."""
-        logs, orders = np.empty((len(contexts), len(self.members))), np.zeros(len(contexts), np.int32)
+        logs = np.empty((len(contexts), len(self.members)))
+        orders = np.zeros(len(contexts), np.int32)
         for at, member in enumerate(self.members):
-            scores, known = member.score(words, contexts), member.vocabulary.terms
-            logs[:, at], orders = scores.logs, orders if orders.any() else scores.orders
-            if lacking := len(self.vocabulary) - len(known):
+            scores = member.score(words, contexts)
+            known = member.vocabulary.terms
+            logs[:, at] = scores.logs
+            orders = orders if orders.any() else scores.orders
+            lacking = len(self.vocabulary) - len(known)
+            if lacking:
                 logs[words.ids_in(known)[contexts.predicted] == len(known), at] -= np.log10(1 + lacking)
         return logs, orders
 
 
 def fitted_weights(probabilities: Floats) -> Floats:
     """By EM, from a row for each token and a column for each model."""
-    rows, weights = (
-        probabilities[probabilities.any(axis=1)],
-        np.full(probabilities.shape[1], 1 / probabilities.shape[1]),
-    )
+    rows = probabilities[probabilities.any(axis=1)]
+    weights = np.full(probabilities.shape[1], 1 / probabilities.shape[1])
     for _ in range(_ITERATIONS):
         # One extra token each keeps a weight above zero on a tiny text.
         tokens = weights * ((1 / (rows @ weights)) @ rows) + 1

@@ -23,7 +23,8 @@ from clir.runtime.arrays import Flags, Floats, Longs
 from clir.runtime.logs import quietly
 from clir.storage.arrays import Arrays, arrays_of, nest, unnest
 
-_PHRASE_ORDER, _SENTENCE_ORDER = 3, 2
+_PHRASE_ORDER = 3
+_SENTENCE_ORDER = 2
 _COMMON_SHARE = 0.4  # of the text, which the very common words make up
 _BASE = 0x9E3779B97F4A7C15
 
@@ -40,8 +41,10 @@ class MultilevelModel:
 
     @classmethod
     def train(cls, text: Sentences, recipe: LmRecipe) -> "MultilevelModel":
-        text, weights = recipe.closed(text), np.full(3, 1 / 3)
-        if parts := recipe.fitting(text):
+        text = recipe.closed(text)
+        weights = np.full(3, 1 / 3)
+        parts = recipe.fitting(text)
+        if parts:
             with quietly():
                 model = cls._counted(parts[0], recipe, weights)
             weights = fitted_weights(model._levels(Contexts.of_sentences(parts[1].corpus))[0])
@@ -49,7 +52,8 @@ class MultilevelModel:
 
     @classmethod
     def _counted(cls, text: Sentences, recipe: LmRecipe, weights: Floats) -> "MultilevelModel":
-        frequencies, contexts = text.corpus.term_frequencies(), Contexts.of_sentences(text.corpus)
+        frequencies = text.corpus.term_frequencies()
+        contexts = Contexts.of_sentences(text.corpus)
         falling = np.sort(frequencies)[::-1]
         least = falling[np.searchsorted(falling.cumsum(), _COMMON_SHARE * falling.sum())]
         is_common = np.append(frequencies >= least, [False, False, True])
@@ -84,7 +88,8 @@ class MultilevelModel:
 
 def _keys(contexts: Contexts, is_common: Flags) -> Iterator[Longs]:
     """For each of `counts`, a hash of each history from the beginning of its last unit, of its last two, and so on."""
-    stream, common = contexts.stream, is_common[contexts.stream]
+    stream = contexts.stream
+    common = is_common[contexts.stream]
     powers, inverses = (np.full(len(stream) + 1, b, np.uint64).cumprod() for b in (_BASE, pow(_BASE, -1, 2**64)))
     sums = np.append(np.uint64(0), ((stream + 1).astype(np.uint64) * powers[:-1]).cumsum())
     for begins, order in (common & ~np.roll(common, 1), _PHRASE_ORDER), (stream == len(is_common) - 1, _SENTENCE_ORDER):

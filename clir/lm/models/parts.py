@@ -75,7 +75,8 @@ class CharacterModel(MorphemeModel):
 
 def _spellings(morphs: Morphs, terms: Strings) -> Corpus:
     """The parts of each term, and then each mark as its own one part."""
-    cut, marks = morphs.cut(terms), Marks(len(morphs.parts)).all
+    cut = morphs.cut(terms)
+    marks = Marks(len(morphs.parts)).all
     return Corpus(np.append(cut.tokens, marks), offsets_of([*cut.lengths.tolist(), *[1] * len(marks)]), cut.term_count)
 
 
@@ -85,7 +86,8 @@ def _in_parts(
 ) -> tuple[Ints, Longs, Longs, Ints]:
     """A context for each part of each predicted word. Each word has a row: room for `memory` parts, and its own."""
     rows = np.zeros(bounds[-1] + memory * len(predicted), np.int32)
-    firsts, lasts = np.empty(bounds[-1], np.int64), np.empty(bounds[-1], np.int64)
+    firsts = np.empty(bounds[-1], np.int64)
+    lasts = np.empty(bounds[-1], np.int64)
     for at, word in enumerate(predicted):
         first = own = bounds[at] + memory * (at + 1)
         for place in range(ends[at] - 1, max(starts[at], ends[at] - memory) - 1, -1):
@@ -95,5 +97,6 @@ def _in_parts(
                     rows[first] = parts[part]
         for part in range(bounds[at + 1] - bounds[at]):
             rows[own + part] = parts[offsets[word] + part]
-            firsts[bounds[at] + part], lasts[bounds[at] + part] = first, own + part
+            firsts[bounds[at] + part] = first
+            lasts[bounds[at] + part] = own + part
     return rows, firsts, lasts, rows[lasts]

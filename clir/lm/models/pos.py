@@ -24,7 +24,8 @@ from clir.storage.arrays import Arrays, arrays_of
 log = logger_of(__name__)
 
 # The table of transitions grows with the cube of the number of tags.
-_INDUCED_TAGS, _MOST_TAGS = 50, 200
+_INDUCED_TAGS = 50
+_MOST_TAGS = 200
 
 
 @dataclass(frozen=True)
@@ -63,10 +64,12 @@ class PosModel:
 def _tagged(text: Sentences, induced_count: int) -> tuple[Corpus, Corpus]:
     """The sentences that have tags, and those tags, which are numbered without gaps."""
     if text.tags is not None and (has_tags := text.tags.tokens[text.tags.offsets[:-1]] >= 0).any():
-        words, tags = text.corpus.select(has_tags), text.tags.select(has_tags).tokens
+        words = text.corpus.select(has_tags)
+        tags = text.tags.select(has_tags).tokens
     else:
         log.info("the text has no tags, as CoNLL-U would, so up to %d are induced", induced_count)
-        words, tags = text.corpus, cluster(text.corpus, induced_count)[text.corpus.tokens]
+        words = text.corpus
+        tags = cluster(text.corpus, induced_count)[text.corpus.tokens]
     used, numbers = np.unique(tags, return_inverse=True)
     return words, Corpus(numbers.astype(np.int32), words.offsets, len(used))
 
@@ -98,9 +101,12 @@ def _emissions(text: Sentences, tagged: Corpus, tags: Corpus) -> Singles:
 def _next_tags(tokens: Ints, offsets: Longs, transitions: Singles, emissions: Singles) -> Floats:
     """p(tag | the tokens before) at each place, by the forward algorithm over pairs of tags."""
     size = emissions.shape[1]
-    result, belief, onward = np.zeros((len(tokens), size)), np.empty((size + 1, size + 1)), np.empty((size + 1, size))
+    result = np.zeros((len(tokens), size))
+    belief = np.empty((size + 1, size + 1))
+    onward = np.empty((size + 1, size))
     for run in range(len(offsets) - 1):
-        belief[:], belief[-1, -1] = 0, 1
+        belief[:] = 0
+        belief[-1, -1] = 1
         for place in range(offsets[run], offsets[run + 1]):
             onward[:] = 0
             for a in range(size + 1):

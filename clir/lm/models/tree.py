@@ -24,8 +24,10 @@ from clir.runtime.threads import over_rows
 from clir.storage.arrays import Arrays, arrays_of, nest, unnest
 
 # Question q asks for the word q back, and -q for its class. A leaf has 0.
-_FURTHEST_WORD, _FURTHEST_CLASS = 4, 8
-_DEPTH, _LEAST_GAIN = 8, 1.0
+_FURTHEST_WORD = 4
+_FURTHEST_CLASS = 8
+_DEPTH = 8
+_LEAST_GAIN = 1.0
 
 
 class Level(NamedTuple):
@@ -47,10 +49,12 @@ class TreeModel:
     @classmethod
     def train(cls, text: Sentences, recipe: LmRecipe) -> "TreeModel":
         text = recipe.closed(text)
-        classes, contexts = cluster(text.corpus, recipe.settings.classes), Contexts.of_sentences(text.corpus)
+        classes = cluster(text.corpus, recipe.settings.classes)
+        contexts = Contexts.of_sentences(text.corpus)
         contexts = contexts.select(np.argsort(contexts.predicted, kind="stable"))
         left_out = (text.frequencies()[contexts.predicted] - 0.9) / len(contexts)
-        nodes, levels = np.zeros(len(contexts), np.int64), list[Level]()
+        nodes = np.zeros(len(contexts), np.int64)
+        levels = list[Level]()
         while len(contexts) and len(levels) < _DEPTH:
             offsets = offsets_of(np.bincount(nodes))
             questions = np.zeros(len(offsets) - 1, np.int32)
@@ -60,7 +64,9 @@ class TreeModel:
             levels.append(Level(questions, ContextCounts.of(keys[keys >= 0], contexts.predicted[keys >= 0])))
             nodes = levels[-1].nodes.rows(keys)
             order = np.argsort(nodes, kind="stable")[np.count_nonzero(nodes < 0) :]
-            contexts, nodes, left_out = contexts.select(order), nodes[order], left_out[order]
+            contexts = contexts.select(order)
+            nodes = nodes[order]
+            left_out = left_out[order]
         return cls(text.vocabulary, text.unigrams(), classes, levels)
 
     @classmethod
@@ -77,7 +83,8 @@ class TreeModel:
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
         own = contexts.renumbered(words.ids_in(self.vocabulary.terms))
-        result, nodes = self.unigrams[own.predicted], np.zeros(len(own), np.int64)
+        result = self.unigrams[own.predicted]
+        nodes = np.zeros(len(own), np.int64)
         for questions, counts in self.levels:
             nodes = counts.rows(_keys(own, nodes, questions, self.classes))
             result = counts.smoothed(nodes, own.predicted, result)
@@ -86,7 +93,8 @@ class TreeModel:
 
 def _keys(contexts: Contexts, nodes: Longs, questions: Ints, classes: Ints) -> Longs:
     """Of the children. It is -1 at a leaf, and where the history is too short to answer."""
-    asked, keys = np.where(nodes >= 0, questions[nodes], 0), np.full(len(nodes), -1)
+    asked = np.where(nodes >= 0, questions[nodes], 0)
+    keys = np.full(len(nodes), -1)
     places = contexts.ends - abs(asked)
     answered = np.flatnonzero((asked != 0) & (places >= contexts.starts))
     words = contexts.stream[places[answered]]
@@ -102,8 +110,10 @@ def _choose_questions(
     """For some nodes, whose tokens are sorted by word. `left_out` goes from their probabilities to their children's."""
     scratch = np.zeros((max(len(classes), classes.max() + 1), 3), np.int32)
     for node in range(first, last):
-        own, best = slice(offsets[node], offsets[node + 1]), _LEAST_GAIN
-        places, lower = ends[own], left_out[own].copy()
+        own = slice(offsets[node], offsets[node + 1])
+        best = _LEAST_GAIN
+        places = ends[own]
+        lower = left_out[own].copy()
         answers = np.empty(len(places), np.int32)
         for question in range(-_FURTHEST_CLASS, _FURTHEST_WORD + 1):
             if not question:
@@ -116,7 +126,8 @@ def _choose_questions(
             found = _leave_one_out(answers, predicted[own], lower, scratch)
             gain = np.log(found / lower).sum()
             if gain > best:
-                best, questions[node] = gain, question
+                best = gain
+                questions[node] = question
                 for at in range(len(found)):
                     left_out[offsets[node] + at] = found[at]
 
@@ -124,7 +135,8 @@ def _choose_questions(
 @kernel
 def _leave_one_out(answers: Ints, words: Ints, lower: Floats, scratch: Ints) -> Floats:
     """As `ContextCounts.smoothed`. For each answer, `scratch` counts tokens, types and the present word's tokens."""
-    result, first = np.empty(len(answers)), 0
+    result = np.empty(len(answers))
+    first = 0
     for at, answer in enumerate(answers):
         scratch[answer, 0] += 1
         scratch[answer, 1] += scratch[answer, 2] == 0
@@ -136,7 +148,8 @@ def _leave_one_out(answers: Ints, words: Ints, lower: Floats, scratch: Ints) -> 
                 scratch[answers[token], 2] = 0
             first = at + 1
     for at, answer in enumerate(answers):
-        total, types = scratch[answer, 0] - 1, scratch[answer, 1] - (result[at] == 0)
+        total = scratch[answer, 0] - 1
+        types = scratch[answer, 1] - (result[at] == 0)
         result[at] = (max(result[at] - DISCOUNT, 0) + DISCOUNT * types * lower[at]) / total if total > 1 else lower[at]
     for answer in answers:
         scratch[answer, 0] = scratch[answer, 1] = 0

@@ -49,8 +49,11 @@ class TriggerModel:
 
     @classmethod
     def train(cls, text: Sentences, recipe: LmRecipe) -> "TriggerModel":
-        text, window = recipe.closed(text), recipe.settings.trigger_window
-        tokens, unigrams, size = text.corpus.tokens, text.unigrams(), len(text.vocabulary)
+        text = recipe.closed(text)
+        window = recipe.settings.trigger_window
+        tokens = text.corpus.tokens
+        unigrams = text.unigrams()
+        size = len(text.vocabulary)
         found = Occurrences.of(Corpus(tokens, np.array([0, len(tokens)]), size + 1))
         blocks: dict[int, tuple[Longs, Ints, Singles]] = {}
 
@@ -81,16 +84,21 @@ class TriggerModel:
 @kernel
 def _select(tokens: Ints, bounds: Longs, positions: Ints, unigrams: Floats, window: int) -> tuple[Longs, Ints, Singles]:
     """For the words whose occurrences lie between `bounds`: how many words each triggers, those, and their lifts."""
-    sizes, size = np.zeros(len(bounds) - 1, np.int64), 0
+    sizes = np.zeros(len(bounds) - 1, np.int64)
+    size = 0
     triggered = np.empty(len(sizes) * _MOST_TRIGGERED, np.int32)
     lifts = np.empty(len(triggered), np.float32)
-    near, met, excess = np.zeros(len(unigrams)), np.empty(len(unigrams), np.int32), np.empty(len(unigrams))
+    near = np.zeros(len(unigrams))
+    met = np.empty(len(unigrams), np.int32)
+    excess = np.empty(len(unigrams))
     for row in range(len(sizes)):
         count = bounds[row + 1] - bounds[row]
         if count < _FEWEST_OCCURRENCES:
             continue
         sample = positions[bounds[row] : bounds[row + 1] : count // _MOST_OCCURRENCES + 1]
-        distinct, neighbours, reached = 0, 0, 0
+        distinct = 0
+        neighbours = 0
+        reached = 0
         for position in sample:
             # Where windows overlap, a token counts once, or a burst of the word would look like much evidence.
             for place in range(max(position - window, reached), min(position + window + 1, len(tokens))):
@@ -106,10 +114,12 @@ def _select(tokens: Ints, bounds: Longs, positions: Ints, unigrams: Floats, wind
             beyond = near[word] - _LEAST_RATIO * neighbours * unigrams[word] - _DEVIATIONS * np.sqrt(near[word]) + 1
             near[word] = 0
             if beyond > 0:
-                met[strong], excess[word] = word, beyond
+                met[strong] = word
+                excess[word] = beyond
                 strong += 1
         for word in _strongest(met[:strong], excess):
-            triggered[size], lifts[size] = word, excess[word] / (len(sample) + _PRIOR_OCCURRENCES)
+            triggered[size] = word
+            lifts[size] = excess[word] / (len(sample) + _PRIOR_OCCURRENCES)
             size += 1
             sizes[row] += 1
     return sizes, triggered[:size], lifts[:size]
@@ -127,7 +137,8 @@ def _score(
 ) -> Floats:  # fmt: skip
     logs = np.empty(len(predicted))
     for at, word in enumerate(predicted):
-        lift, total = _UNIGRAM_PRIOR * unigrams[word], _UNIGRAM_PRIOR
+        lift = _UNIGRAM_PRIOR * unigrams[word]
+        total = _UNIGRAM_PRIOR
         for back in range(min(len(weights), ends[at] - starts[at])):
             trigger = stream[ends[at] - 1 - back]
             if trigger < len(totals):

@@ -43,7 +43,9 @@ class CausalModel:
 
     def _questions(self, pieces: Pieces) -> Iterator[Question]:
         """Beyond the first window, each piece has at least half a window before it."""
-        text, window, done = (self._start, *pieces), self._network.window, 0
+        text = (self._start, *pieces)
+        window = self._network.window
+        done = 0
         while done < len(pieces):
             first = max(done - window // 2, 0)
             seen = text[first : min(first + window, len(pieces))]
@@ -56,14 +58,18 @@ def _texts_of(contexts: Contexts, start_mark: int) -> tuple[list[tuple[int, ...]
     stream = contexts.stream.tolist()
     marks = np.maximum.accumulate(np.where(contexts.stream == start_mark, np.arange(len(stream)), 0))
     firsts = np.maximum(contexts.starts, np.append(0, marks)[contexts.ends])
-    numbers, spots = dict[tuple[int, ...], int](), np.empty((len(contexts), 2), np.int64)
+    numbers = dict[tuple[int, ...], int]()
+    spots = np.empty((len(contexts), 2), np.int64)
     text: tuple[int, ...] = ()
     latest = number = -1
     # Of those that begin together, the longest comes first.
     for at in np.lexsort((-contexts.ends, firsts)).tolist():
-        first, place, word = firsts.item(at), int(contexts.ends[at] - firsts[at]), contexts.predicted.item(at)
+        first = firsts.item(at)
+        place = int(contexts.ends[at] - firsts[at])
+        word = contexts.predicted.item(at)
         if first != latest or text[place] != word:
-            latest, text = first, (*stream[first : first + place], word)
+            latest = first
+            text = (*stream[first : first + place], word)
             number = numbers.setdefault(text, len(numbers))
         spots[at] = number, place
     return list(numbers), spots

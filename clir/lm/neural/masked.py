@@ -23,7 +23,8 @@ class MaskedModel:
         self._mask: int = network.tokenizer.mask_token_id
         # Without a full stop, it would take a last word for one.
         frame = tuple(network.tokenizer(f"{network.tokenizer.mask_token}.")["input_ids"])
-        self._opening, self._closing = frame[: frame.index(self._mask)], frame[frame.index(self._mask) + 1 :]
+        self._opening = frame[: frame.index(self._mask)]
+        self._closing = frame[frame.index(self._mask) + 1 :]
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
         spelt = [pieces or () for pieces in self._network.spell(words)] + [()] * len(words.marks.all)
@@ -40,7 +41,8 @@ class MaskedModel:
     def _questions(self, before: Pieces, word: Pieces, after: Pieces) -> Iterator[Question]:
         room = self._network.window - len(self._opening) - len(self._closing)
         for at, piece in enumerate(word):
-            text, place = before + word[:at] + (self._mask,) * (len(word) - at) + after, len(before) + at
+            text = before + word[:at] + (self._mask,) * (len(word) - at) + after
+            place = len(before) + at
             first = max(min(place - room // 2, len(text) - room), 0)
             seen = self._opening + text[first : first + room] + self._closing
             yield Question(seen, len(self._opening) + place - first, piece)

@@ -50,14 +50,16 @@ class Network:
             with self._lock:
                 found = self.tokenizer(texts, add_special_tokens=False, split_special_tokens=True, verbose=False)
             first, *others = found["input_ids"]
-            each, unknown = (tuple(pieces[len(first) :]) for pieces in others), self.tokenizer.unk_token_id
+            each = (tuple(pieces[len(first) :]) for pieces in others)
+            unknown = self.tokenizer.unk_token_id
             return [pieces if pieces and unknown not in pieces else None for pieces in each]
 
         return words.derived((self, after_space), spelt)
 
     def log10(self, questions: Sequence[Question]) -> Floats:
         """Each distinct input goes through the network once."""
-        askers, logs = defaultdict[Pieces, list[int]](list), np.empty(len(questions))
+        askers = defaultdict[Pieces, list[int]](list)
+        logs = np.empty(len(questions))
         for number, question in enumerate(questions):
             askers[question.pieces].append(number)
         with progress("Scoring", len(askers)) if self._shows_progress else nullcontext(lambda amount: None) as advance:
@@ -92,7 +94,8 @@ class Network:
             was_narrowed = True
             return given[0][rows, places][None]
 
-        last_layer, inputs = self._model.get_output_embeddings(), torch.tensor(batch, device=self._model.device)
+        last_layer = self._model.get_output_embeddings()
+        inputs = torch.tensor(batch, device=self._model.device)
         with self._lock, torch.inference_mode(), last_layer.register_forward_pre_hook(only_at_spots):
             logits = self._model(input_ids=inputs, attention_mask=torch.ones_like(inputs)).logits
             logs = (logits[0] if was_narrowed else logits[rows, places]).log_softmax(-1)

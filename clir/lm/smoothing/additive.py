@@ -19,7 +19,8 @@ def add_one(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothin
 def add_alpha(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothing:
     if settings.alpha:
         return _add(counts, [settings.alpha] * settings.order)
-    if not (matches := held_out.matches()):
+    matches = held_out.matches()
+    if not matches:
         return _add(counts, [_UNFITTED] * settings.order, unfitted(f"α is {_UNFITTED}"))
     alphas = [_fit(found, counts.outcomes) for found in matches]
     return _add(counts, alphas, listed("α", alphas))

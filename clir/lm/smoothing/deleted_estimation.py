@@ -22,7 +22,9 @@ _SENTENCES_AT_ONCE = 20_000
 
 
 def smooth(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothing:
-    half, tables, failed = _count_first_half(counts), [], []
+    half = _count_first_half(counts)
+    tables = []
+    failed = []
     for level in counts.levels:
         first = half[counts.trie.level(level.order)]
         ngrams, occurrences = _tally(level, first, level.counts - first, counts.outcomes)
@@ -36,7 +38,8 @@ def smooth(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothing
 
 def adjusted_counts(ngrams: Floats, occurrences: Floats) -> Floats:
     """r* for each r, from N_r and T_r."""
-    r, adjusted = np.arange(len(ngrams)), occurrences / np.maximum(ngrams, 1)
+    r = np.arange(len(ngrams))
+    adjusted = occurrences / np.maximum(ngrams, 1)
     sparse = 1 + int(np.argmin(np.append(_is_reliable(ngrams, occurrences)[1:], False)))
     adjusted[sparse:] = r[sparse:] - (sparse - 1 - adjusted[sparse - 1] if sparse > 1 else _FALLBACK_DISCOUNT)
     adjusted[0] = max(occurrences[0], 1) / max(ngrams[0], 1)
@@ -50,7 +53,8 @@ def _is_reliable(ngrams: Floats, occurrences: Floats) -> Floats:
 def _tally(level: Level, first: Ints, second: Ints, outcomes: int) -> tuple[Floats, Floats]:
     """N_r and T_r, summed over both ways round."""
     size = int(level.counts.max(initial=1)) + 1
-    ngrams, occurrences = np.zeros(size), np.zeros(size)
+    ngrams = np.zeros(size)
+    occurrences = np.zeros(size)
     for counted, other in (first, second), (second, first):
         half = replace(level, counts=counted)
         ngrams[1:] += half.counts_of_counts(size - 1)[1:]
@@ -61,7 +65,8 @@ def _tally(level: Level, first: Ints, second: Ints, outcomes: int) -> tuple[Floa
 
 def _count_first_half(counts: Counts) -> Ints:
     """By node."""
-    half, middle = np.zeros(counts.trie.levels[-1], np.int32), len(counts.corpus) // 2
+    half = np.zeros(counts.trie.levels[-1], np.int32)
+    middle = len(counts.corpus) // 2
     for start in range(0, middle, _SENTENCES_AT_ONCE):
         part = counts.corpus.between(start, min(start + _SENTENCES_AT_ONCE, middle))
         _, nodes = counts.trie.match(Contexts.of_sentences(part))

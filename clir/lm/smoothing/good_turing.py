@@ -54,7 +54,8 @@ def adjusted_counts(counts_of_counts: Longs) -> Floats | None:
     adjusted = np.append(0, r * (1 + 1 / r) ** (slope + 1))
     for count in range(1, len(adjusted)):
         ratio = numbers[count + 1] / numbers[count]
-        turing, deviation = (count + 1) * ratio, (count + 1) * np.sqrt(ratio * (1 + ratio) / numbers[count])
+        turing = (count + 1) * ratio
+        deviation = (count + 1) * np.sqrt(ratio * (1 + ratio) / numbers[count])
         if not 0 < turing < count or abs(turing - adjusted[count]) <= _SIGNIFICANT * deviation:
             break
         adjusted[count] = turing

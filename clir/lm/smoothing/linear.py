@@ -17,7 +17,8 @@ _ITERATIONS = 50
 
 
 def smooth(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothing:
-    if not (matches := held_out.matches()):
+    matches = held_out.matches()
+    if not matches:
         return interpolate(counts, np.ones(settings.order + 1), unfitted("all orders weigh the same"))
     weights = _fit(matches, counts.outcomes)
     return interpolate(counts, weights, listed("weights", weights[1:]))

@@ -34,10 +34,12 @@ def _buckets(totals: Floats) -> Longs:
 
 def _fit(matches: Sequence[Matches], outcomes: int) -> list[Floats]:
     """By EM, for each order and bucket: of the tokens that come down as far as that order, the share that it emits."""
-    buckets, seen = [_buckets(found.totals) for found in matches], [found.totals > 0 for found in matches]
+    buckets = [_buckets(found.totals) for found in matches]
+    seen = [found.totals > 0 for found in matches]
     weights = [np.full(bucket.max() + 1, _UNFITTED) for bucket in buckets]
     for _ in range(_ITERATIONS):
-        probabilities, shares = np.full(len(buckets[0]), 1 / outcomes), []
+        probabilities = np.full(len(buckets[0]), 1 / outcomes)
+        shares = []
         for at, found in enumerate(matches):
             weight = weights[at][buckets[at]] * seen[at]
             own = weight * found.maximum_likelihood

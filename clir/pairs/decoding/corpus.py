@@ -9,7 +9,8 @@ from clir.runtime.arrays import Bytes, Ints, Longs, Singles, frozen, offsets_of,
 from clir.runtime.kernels import kernel, leaf_kernel
 
 LONGEST_PHRASE = 7
-UNLINKED, BOUNDARY = -1, -2
+UNLINKED = -1
+BOUNDARY = -2
 
 
 class AlignedText(NamedTuple):
@@ -57,7 +58,8 @@ def aligned_texts(corpora: tuple[Corpus, Corpus], links: tuple[Longs, Longs]) ->
 
 
 def _link_ranges(tokens: Ints, own: Longs, other: Longs) -> tuple[Ints, Bytes]:
-    firsts, lasts = np.full(len(tokens), np.iinfo(np.int32).max, np.int32), np.full(len(tokens), UNLINKED, np.int32)
+    firsts = np.full(len(tokens), np.iinfo(np.int32).max, np.int32)
+    lasts = np.full(len(tokens), UNLINKED, np.int32)
     np.minimum.at(firsts, own, other.astype(np.int32))
     np.maximum.at(lasts, own, other.astype(np.int32))
     np.minimum(firsts, lasts, out=firsts)
@@ -75,7 +77,8 @@ def _table(given: Ints, generated: Ints, null: int) -> tuple[Longs, Ints, Single
 @kernel
 def _suffix_array(tokens: Ints, starts: Longs) -> Ints:
     """Sorted by their first `LONGEST_PHRASE` tokens: each pass puts one more in front. The text is taken as a ring."""
-    suffixes, shorter = np.arange(len(tokens), dtype=np.int32), np.empty(len(tokens), np.int32)
+    suffixes = np.arange(len(tokens), dtype=np.int32)
+    shorter = np.empty(len(tokens), np.int32)
     for _ in range(LONGEST_PHRASE):
         suffixes, shorter, free = shorter, suffixes, starts.copy()
         for place in shorter:
@@ -93,9 +96,11 @@ def occurrences(text: AlignedText, phrase: Ints) -> tuple[int, int]:
 
 @leaf_kernel
 def _count_before(text: AlignedText, phrase: Ints, with_equal: int) -> int:
-    low, high = 0, len(text.suffixes)
+    low = 0
+    high = len(text.suffixes)
     while low < high:
-        middle, order = (low + high) // 2, 0
+        middle = (low + high) // 2
+        order = 0
         for at in range(len(phrase)):
             order = text.tokens[text.suffixes[middle] + at] - phrase[at]
             if order:

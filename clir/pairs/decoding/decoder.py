@@ -21,7 +21,8 @@ from clir.pairs.decoding.tokens import joined, tokens_in
 from clir.runtime.arrays import Floats, Ints, Longs, offsets_of
 from clir.settings import DecoderSettings
 
-_LONGEST_SENTENCE, _OPTIONS_PER_PHRASE = 100, 20
+_LONGEST_SENTENCE = 100
+_OPTIONS_PER_PHRASE = 20
 # Many paths spell the same translation, in phrases that are cut differently.
 _PATHS_PER_TRANSLATION = 200
 
@@ -88,8 +89,11 @@ class Decoder:
     """For one direction. Threads may share it."""
 
     def __init__(self, analyser: Analyser, source: DecoderSide, target: DecoderSide) -> None:
-        self._analyser, self._source, self._target = analyser, source, target
-        self._lm, self._lm_weight = Steps.of(target.lm), WEIGHTS.lm * math.log(10)
+        self._analyser = analyser
+        self._source = source
+        self._target = target
+        self._lm = Steps.of(target.lm)
+        self._lm_weight = WEIGHTS.lm * math.log(10)
         self._options_for = lru_cache(1 << 14)(self._find_options)
 
     def translate(self, text: str, settings: DecoderSettings, n: int = 1) -> list[Decoded]:
@@ -117,7 +121,8 @@ class Decoder:
 
     def _sentence(self, tokens: list[str], settings: DecoderSettings, n: int) -> list[Decoded]:
         options, shares = self.options(tokens)
-        rules, found = Rules(settings.distortion_limit, -WEIGHTS.jump, self._lm_weight), dict[str, Decoded]()
+        rules = Rules(settings.distortion_limit, -WEIGHTS.jump, self._lm_weight)
+        found = dict[str, Decoded]()
         for score, path in islice(search(options, self._lm, rules, settings.beam), n * _PATHS_PER_TRANSLATION):
             starts, sizes = np.divmod(np.searchsorted(options.offsets, path, "right") - 1, LONGEST_PHRASE)
             originals = [tokens[start : start + size + 1] for start, size in zip(starts, sizes, strict=True)]
@@ -126,7 +131,8 @@ class Decoder:
                 for option, original in zip(path, originals, strict=True)
             ]
             text = joined(token for phrase in written for token in phrase)
-            if (text := text if tokens[0].islower() else text[:1].upper() + text[1:]) in found:
+            text = text if tokens[0].islower() else text[:1].upper() + text[1:]
+            if text in found:
                 continue
             jumps = abs(starts - np.append(0, (starts + sizes + 1)[:-1]))
             channel, direct, length = shares[path].sum(axis=0).tolist()
@@ -143,7 +149,8 @@ class Decoder:
     def options(self, tokens: list[str]) -> tuple[Options, Floats]:
         """For each span of a sentence, and their shares."""
         ids = [self._source.id_of(token, self._analyser, not at) for at, token in enumerate(tokens)]
-        counts, parts = np.zeros((len(ids), LONGEST_PHRASE), np.int64), []
+        counts = np.zeros((len(ids), LONGEST_PHRASE), np.int64)
+        parts = []
         for start, token in enumerate(tokens):
             for size in range(1, min(LONGEST_PHRASE, len(ids) - start) + 1):
                 found = self._options_for(tuple(ids[start : start + size]))
@@ -159,7 +166,8 @@ class Decoder:
 
     def _copy_of(self, token: str) -> _Scored:
         """A number, or a word with no translation, stands for itself."""
-        word = found if (found := self._target.words.find(token)) >= 0 else len(self._target.words)
+        found = self._target.words.find(token)
+        word = found if found >= 0 else len(self._target.words)
         words = np.full((1, LONGEST_PHRASE), word, np.int32)
         return self._scored(PhrasePairs(words, np.ones(1, np.int64), np.full((1, 4), -1.0), np.full(1, 0.7)))
 

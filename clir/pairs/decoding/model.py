@@ -42,7 +42,8 @@ class DecoderSide:
     def id_of(self, token: str, analyser: Analyser, opens: bool) -> int:
         """A word that was never seen is read as the commonest with its stem. -1 if there is none."""
         for form in token, token.lower():
-            if (found := self.words.find(form)) >= 0:
+            found = self.words.find(form)
+            if found >= 0:
                 return int(self.openers[found]) if opens else found
         stem = self.stems.terms.find(stem_of(token, analyser))
         return self.words.find(self.stems.words[stem]) if stem >= 0 and not token[0].isdigit() else -1

@@ -8,7 +8,8 @@ from clir.pairs.decoding.corpus import BOUNDARY, LONGEST_PHRASE, UNLINKED, Align
 from clir.runtime.arrays import Floats, Ints, Longs, first_at_least
 from clir.runtime.kernels import kernel, leaf_kernel
 
-_SAMPLE, _MOST_TRANSLATIONS = 400, 40
+_SAMPLE = 400
+_MOST_TRANSLATIONS = 40
 # Taken from each count, since a pair that was seen once is seldom as sure as it looks.
 _DISCOUNT = 0.7
 _LEAST_LEXICAL = 1e-7
@@ -34,7 +35,8 @@ def translations_of(phrase: Ints, source: AlignedText, target: AlignedText) -> P
         found = _extract(sample, 1, source, target, False)
     distinct = _tally(found)
     distinct = distinct[np.argsort(-distinct[:, 0], kind="mergesort")[:_MOST_TRANSLATIONS]]
-    words, logs = np.zeros((len(distinct), LONGEST_PHRASE), np.int32), np.zeros((len(distinct), 4))
+    words = np.zeros((len(distinct), LONGEST_PHRASE), np.int32)
+    logs = np.zeros((len(distinct), 4))
     for row, (seen, start, size, _) in enumerate(distinct):
         for at in range(size):
             words[row, at] = target.tokens[start + at]
@@ -51,12 +53,14 @@ def translations_of(phrase: Ints, source: AlignedText, target: AlignedText) -> P
 @kernel
 def _extract(sample: Ints, length: int, source: AlignedText, target: AlignedText, consistent: bool) -> Longs:
     """Rows of a hash, a start, a size, and whether it is in order. It may take in an unlinked word at either end."""
-    found, count = np.empty((4 * len(sample), 4), np.int64), 0
+    found = np.empty((4 * len(sample), 4), np.int64)
+    count = 0
     for place in sample:
         start, stop = _linked_range(source, place, place + length)
         if start == stop:
             if length == 1 and consistent:
-                found[count, :3], found[count, 3] = 0, 1
+                found[count, :3] = 0
+                found[count, 3] = 1
                 count += 1
             continue
         back = _linked_range(target, start, min(stop, start + LONGEST_PHRASE))
@@ -68,7 +72,10 @@ def _extract(sample: Ints, length: int, source: AlignedText, target: AlignedText
                 key = 1
                 for at in range(first, last):
                     key = key * 6364136223846793005 + target.tokens[at]
-                found[count, 0], found[count, 1], found[count, 2], found[count, 3] = key, first, last - first, in_order
+                found[count, 0] = key
+                found[count, 1] = first
+                found[count, 2] = last - first
+                found[count, 3] = in_order
                 count += 1
     return found[:count]
 
@@ -76,10 +83,14 @@ def _extract(sample: Ints, length: int, source: AlignedText, target: AlignedText
 @kernel
 def _tally(found: Longs) -> Longs:
     """A row for each hash, with its count in place of the hash, and how many are in order."""
-    distinct, count, key = np.zeros_like(found), 0, 0
+    distinct = np.zeros_like(found)
+    count = 0
+    key = 0
     for row in np.argsort(found[:, 0], kind="mergesort"):
         if count == 0 or found[row, 0] != key:
-            key, distinct[count, 1], distinct[count, 2] = found[row, 0], found[row, 1], found[row, 2]
+            key = found[row, 0]
+            distinct[count, 1] = found[row, 1]
+            distinct[count, 2] = found[row, 2]
             count += 1
         distinct[count - 1, 0] += 1
         distinct[count - 1, 3] += found[row, 3]
@@ -89,17 +100,20 @@ def _tally(found: Longs) -> Longs:
 @leaf_kernel
 def _linked_range(text: AlignedText, start: int, stop: int) -> tuple[int, int]:
     """The least range of the other side that holds all the links of these tokens."""
-    low, high = 1 << 40, 0
+    low = 1 << 40
+    high = 0
     for at in range(start, stop):
         if text.links[at] >= 0:
-            low, high = min(low, text.links[at]), max(high, text.links[at] + text.widths[at] + 1)
+            low = min(low, text.links[at])
+            high = max(high, text.links[at] + text.widths[at] + 1)
     return min(low, high), high
 
 
 @leaf_kernel
 def _is_in_order(source: AlignedText, target: AlignedText, place: int, start: int) -> bool:
     """Whether the linked tokens before these two are linked to each other, or there are none."""
-    place, start = place - 1, start - 1
+    place = place - 1
+    start = start - 1
     while source.links[place] == UNLINKED:
         place -= 1
     while target.links[start] == UNLINKED:

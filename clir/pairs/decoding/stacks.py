@@ -51,7 +51,8 @@ def search(options: Options, lm: Steps, rules: Rules, beam: int) -> Iterator[tup
     first = np.append(np.zeros(_HISTORY, np.int64), lm.opening())
     stacks = [_Stack(first[None], np.zeros(1), np.empty((0, 3), np.int64), np.empty(0))]
     for covered in range(1, length + 1):
-        recent, bounds = stacks[-LONGEST_PHRASE:], offsets_of([len(stack.scores) for stack in stacks])
+        recent = stacks[-LONGEST_PHRASE:]
+        bounds = offsets_of([len(stack.scores) for stack in stacks])
         states, scores, rests, arcs = _extend(
             np.concatenate([stack.states for stack in recent]),
             np.concatenate([stack.scores for stack in recent]),
@@ -64,8 +65,10 @@ def search(options: Options, lm: Steps, rules: Rules, beam: int) -> Iterator[tup
         order = np.argsort(-scores - rests, kind="stable")
         keys = np.ascontiguousarray(states[order]).view(f"V{states.strides[0]}").ravel()
         _, best, groups = np.unique(keys, return_index=True, return_inverse=True)
-        kept, ranks = order[np.sort(best)[:beam]], best.argsort().argsort()[groups]
-        order, ranks = order[ranks < beam], ranks[ranks < beam]
+        kept = order[np.sort(best)[:beam]]
+        ranks = best.argsort().argsort()[groups]
+        order = order[ranks < beam]
+        ranks = ranks[ranks < beam]
         arcs = np.column_stack([bounds[-1] + ranks, bounds[-1 - len(recent)] + arcs[order, 0], arcs[order, 1]])
         stacks.append(_Stack(states[kept], scores[kept], arcs, scores[order]))
     _, *columns = zip(*stacks, strict=True)
@@ -76,7 +79,8 @@ def _best_paths(scores: Floats, arcs: Longs, arc_scores: Floats) -> Iterator[tup
     """A* from the last hypothesis backwards, for which the best score up to each hypothesis is an exact estimate."""
     order = np.argsort(arcs[:, 0], kind="stable")
     arcs, losses = arcs[order], (scores[arcs[:, 0]] - arc_scores)[order]
-    bounds, ties = np.searchsorted(arcs[:, 0], np.arange(len(scores) + 1)), count(0, -1)
+    bounds = np.searchsorted(arcs[:, 0], np.arange(len(scores) + 1))
+    ties = count(0, -1)
     waiting: list[tuple[float, int, int, list[int]]] = [(0.0, next(ties), bounds[-2], [])]
     while waiting:
         loss, _, arc, after = heapq.heappop(waiting)
@@ -108,19 +112,23 @@ def _future_scores(options: Options, length: int) -> Floats:
 def _covering(gap: int, mask: int, start: int, size: int) -> tuple[int, int]:
     mask |= ((1 << size) - 1) << (start - gap)
     while mask & 1:
-        gap, mask = gap + 1, mask >> 1
+        gap = gap + 1
+        mask = mask >> 1
     return gap, mask
 
 
 @leaf_kernel
 def _rest(gap: int, mask: int, end: int, future: Floats, jump_cost: float) -> float:
     """An estimate for the words that are left, and for the jump to the first of them."""
-    total, start, place = -jump_cost * abs(end - gap), gap, gap
+    total = -jump_cost * abs(end - gap)
+    start = gap
+    place = gap
     while mask:
         if mask & 1:
             total += future[start, place]
             start = place + 1
-        place, mask = place + 1, mask >> 1
+        place = place + 1
+        mask = mask >> 1
     return float(total + future[start, -1])
 
 
@@ -133,10 +141,14 @@ def _extend(
     Gives their states, their scores, the estimates of the rest, and rows of h and the option. A phrase that leaves a
     gap must end within the distortion limit of it, so that every hypothesis can be completed.
     """
-    length, limit, possible = len(future) - 1, rules.distortion_limit, 0
+    length = len(future) - 1
+    limit = rules.distortion_limit
+    possible = 0
     waiting = [(0.0, 0, 0, 0) for _ in range(0)]
     for h, size in enumerate(sizes):
-        gap, mask, end = states[h, _GAP], states[h, _MASK], states[h, _END]
+        gap = states[h, _GAP]
+        mask = states[h, _MASK]
+        end = states[h, _END]
         for start in range(gap, min(max(gap, gap + limit - size), length - size) + 1):
             option, last = options.offsets[start * LONGEST_PHRASE + size - 1 :][:2]
             if option < last and abs(start - end) <= limit and not (mask >> (start - gap)) & ((1 << size) - 1):
@@ -146,8 +158,10 @@ def _extend(
                 possible += last - option
     heapq.heapify(waiting)
     trials = min(trials, possible)
-    reached, arcs = np.empty((trials, states.shape[1]), np.int64), np.empty((trials, 2), np.int64)
-    totals, rests = np.empty(trials), np.empty(trials)
+    reached = np.empty((trials, states.shape[1]), np.int64)
+    arcs = np.empty((trials, 2), np.int64)
+    totals = np.empty(trials)
+    rests = np.empty(trials)
     for trial in range(trials):
         cost, h, start, option = heapq.heappop(waiting)
         if option + 1 < options.offsets[start * LONGEST_PHRASE + sizes[h]]:
@@ -155,8 +169,11 @@ def _extend(
                 waiting, (cost + options.estimates[option] - options.estimates[option + 1], h, start, option + 1)
             )
         gap, mask = _covering(states[h, _GAP], states[h, _MASK], start, sizes[h])
-        state, jump = reached[trial], abs(start - states[h, _END])
-        state[_GAP], state[_MASK], state[_END] = gap, mask, start + sizes[h]
+        state = reached[trial]
+        jump = abs(start - states[h, _END])
+        state[_GAP] = gap
+        state[_MASK] = mask
+        state[_END] = start + sizes[h]
         for column in range(_HISTORY, len(state)):
             state[column] = states[h, column]
         log = 0.0
@@ -167,5 +184,6 @@ def _extend(
         own = options.scores[option, min(jump, 1)] - rules.jump_cost * jump
         totals[trial] = scores[h] + own + rules.lm_weight * log
         rests[trial] = _rest(gap, mask, state[_END], future, rules.jump_cost) if gap < length else 0.0
-        arcs[trial, 0], arcs[trial, 1] = h, option
+        arcs[trial, 0] = h
+        arcs[trial, 1] = option
     return reached, totals, rests, arcs

@@ -40,7 +40,8 @@ def train_decoder(
         add_pairs(entries, builders, langs, "dictionary entries for the decoder")
         corpora, words, openers = zip(*(_as_written(*builders.pop(0).finish(), lang) for lang in langs), strict=True)
         usable = usable_pairs(corpora[0], corpora[1], settings.max_length, "words and marks")
-    if not (sentence_count := int(usable[:sentence_count].sum())):
+    sentence_count = int(usable[:sentence_count].sum())
+    if not sentence_count:
         raise ClirError("the decoder learns from sentences, and there are none. Give some, or leave out --decoder.")
     first, second = (corpus.select(usable) for corpus in corpora)
     stemmed, stems = zip(*map(_stemmed, (first, second), words, analysers), strict=True)

@@ -18,13 +18,16 @@ log = logger_of(__name__)
 
 class Inducer:
     def __init__(self, indexes: Mapping[str, LanguageIndex], models: Models, settings: Settings) -> None:
-        self._indexes, self._models, self._settings = indexes, models, settings
+        self._indexes = indexes
+        self._models = models
+        self._settings = settings
         self._vectors = WordVectors(settings.induction.model, settings.resources)
 
     def table(self, query_lang: str, doc_lang: str) -> tuple[WordTable, list[str]]:
         """Returns the table, and those of its words in the queries' language that are not from the index."""
         langs = query_lang, doc_lang
-        count, index = self._settings.induction.terms, self._indexes[indexed_language(doc_lang, self._indexes)]
+        count = self._settings.induction.terms
+        index = self._indexes[indexed_language(doc_lang, self._indexes)]
         own = words_of_index(self._indexes[query_lang], count) if query_lang in self._indexes else []
         general = self._general(query_lang, index, bool(own))
         lists = {query_lang: [general, own], doc_lang: [words_of_index(index, count)]}
@@ -37,7 +40,8 @@ class Inducer:
         return induced_table((first, second), vectors), general
 
     def _general(self, lang: str, index: LanguageIndex, has_documents: bool) -> list[str]:
-        settings, how = self._settings.induction, ReadOptions.of(self._settings, lang).for_other_files()
+        settings = self._settings.induction
+        how = ReadOptions.of(self._settings, lang).for_other_files()
         words = general_words(
             index.analyser.in_lang(lang), settings.terms, settings.words, how, self._models.forms(lang)
         )

@@ -23,11 +23,14 @@ def induced_table(ranks: tuple[Mapping[str, int], Mapping[str, int]], vectors: t
     """
     words = list(ranks[0]), list(ranks[1])
     with progress("Comparing words", sum(map(len, words))) as advance:
-        (forward, of_first), (backward, of_second) = _nearest(*vectors, advance), _nearest(*vectors[::-1], advance)
+        (forward, of_first) = _nearest(*vectors, advance)
+        (backward, of_second) = _nearest(*vectors[::-1], advance)
     rows = np.concatenate([np.indices(forward.shape)[0].ravel(), backward.ravel()])
     columns = np.concatenate([forward.ravel(), np.indices(backward.shape)[0].ravel()])
     distinct = np.unique(rows * len(words[1]) + columns, return_index=True)[1]
-    rows, columns, cosines = rows[distinct], columns[distinct], np.append(of_first, of_second)[distinct]
+    rows = rows[distinct]
+    columns = columns[distinct]
+    cosines = np.append(of_first, of_second)[distinct]
     scores = 2 * cosines - of_first.mean(axis=1)[rows] - of_second.mean(axis=1)[columns]
     priors = [1 / np.sqrt(np.array([*each.values()]) + _RANK_OFFSET) for each in ranks]
     weights = np.exp(scores / _TEMPERATURE) * priors[0][rows] * priors[1][columns]
@@ -36,7 +39,9 @@ def induced_table(ranks: tuple[Mapping[str, int], Mapping[str, int]], vectors: t
 
 def _nearest(vectors: Singles, others: Singles, advance: Callable[[int], None]) -> tuple[Longs, Singles]:
     """For each vector, the nearest others and their cosines."""
-    count, step, found = min(_NEIGHBOURS, len(others)), _CELLS_AT_ONCE // len(others) + 1, []
+    count = min(_NEIGHBOURS, len(others))
+    step = _CELLS_AT_ONCE // len(others) + 1
+    found = []
     for start in range(0, len(vectors), step):
         cosines = vectors[start : start + step] @ others.T
         nearest = np.argpartition(cosines, -count, axis=1)[:, -count:].copy()

@@ -20,7 +20,8 @@ _LONGEST_WORD = 50
 
 
 def words_of_index(index: LanguageIndex, count: int) -> list[str]:
-    totals, words = index.postings.term_totals, index.vocabulary.words
+    totals = index.postings.term_totals
+    words = index.vocabulary.words
     is_wanted = totals >= _LEAST_FOR_MULTIWORD
     is_wanted[index.forms.terms] = True
     commonest = np.argsort(-totals, kind="stable")
@@ -49,7 +50,8 @@ def _commonest_first(forms: Forms) -> Iterator[str]:
 def _one_for_each_term(words: Iterable[str], analyser: Analyser, count: int) -> list[str]:
     found = dict[str, str]()
     for word in filter(_is_word, words):
-        if len(tokens := analyser.tokens(word)) == 1:
+        tokens = analyser.tokens(word)
+        if len(tokens) == 1:
             found.setdefault(tokens[0].term, tokens[0].word)
         if len(found) == count:
             break

@@ -62,7 +62,8 @@ def mine(indexes: Indexes, directions: Sequence[Direction], known: Counterparts)
 
 def _taught(space: SharedSpace, indexes: Indexes, found: list[_Aligned]) -> SharedSpace:
     """Rare words are left out. Those of a false pair would come to translate each other, and so prove the pair."""
-    if not (pairs := list(dict.fromkeys(pair for each in found for pair in each.sentences))):
+    pairs = list(dict.fromkeys(pair for each in found for pair in each.sentences))
+    if not pairs:
         return space
     sides = []
     for side, index in enumerate(indexes):
@@ -71,9 +72,11 @@ def _taught(space: SharedSpace, indexes: Indexes, found: list[_Aligned]) -> Shar
             np.unique([owners_of(documents.offsets), documents.tokens], axis=1)[1], minlength=documents.term_count
         )
         sides.append(_analysed([pair[side] for pair in pairs], index).without(np.flatnonzero(held < _FEWEST_DOCUMENTS)))
-    if not (usable := np.minimum(sides[0].lengths, sides[1].lengths) > 0).any():
+    usable = np.minimum(sides[0].lengths, sides[1].lengths) > 0
+    if not usable.any():
         return space
-    (first, second), settings = (side.select(usable) for side in sides), LexiconSettings()
+    (first, second) = (side.select(usable) for side in sides)
+    settings = LexiconSettings()
     both = train_both_ways(first, second, settings, lambda *_: None, Spill())
     return space.taught(matrix_of(prune(both, settings.min_probability)[1], first.term_count))
 
@@ -111,7 +114,8 @@ def _is_translated(sentence: str, other: str) -> bool:
 
 def _measured(split: list[list[list[str]]], indexes: Indexes, space: SharedSpace) -> Iterator[tuple[Sentences, ...]]:
     """`split` has the sentences of each side's documents."""
-    every, sides = [list(chain.from_iterable(docs)) for docs in split], []
+    every = [list(chain.from_iterable(docs)) for docs in split]
+    sides = []
     lengths = [np.array(list(map(len, sentences)), float) for sentences in every]
     for side, index in enumerate(indexes):
         scale = lengths[0].sum() / max(lengths[side].sum(), 1)

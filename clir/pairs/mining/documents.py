@@ -13,7 +13,8 @@ from clir.pairs.mining.space import SharedSpace
 from clir.runtime.arrays import Flags, Ints, owners_of
 
 # These two bound the work for each document, however large the index is.
-_TERMS_OF_A_DOCUMENT, _DOCUMENTS_OF_A_TERM = 100, 200
+_TERMS_OF_A_DOCUMENT = 100
+_DOCUMENTS_OF_A_TERM = 200
 _DOCUMENTS_AT_ONCE = 2000
 
 
@@ -57,7 +58,8 @@ def _vectors(index: LanguageIndex, side: int, space: SharedSpace) -> csr_array:
 
 def _nearest(vectors: csr_array, others: csr_array) -> Ints:
     """For each row, the other with the highest product, or -1 if none shares a term with it."""
-    postings, found = _heaviest(csr_array(others.T), _DOCUMENTS_OF_A_TERM), []
+    postings = _heaviest(csr_array(others.T), _DOCUMENTS_OF_A_TERM)
+    found = []
     for start in range(0, vectors.shape[0], _DOCUMENTS_AT_ONCE):
         products = vectors[start : start + _DOCUMENTS_AT_ONCE] @ postings
         found.append(np.where(np.diff(products.indptr) > 0, products.argmax(axis=1), -1))

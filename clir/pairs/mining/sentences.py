@@ -52,7 +52,8 @@ def align(first: Sentences, second: Sentences) -> tuple[Longs, Floats]:
         first.vectors[corner[0] :][:_ANCHOR_ROWS] @ second.vectors[corner[1] : len(second) - corner[1]].T
     ).toarray()
     row, column = cut = corner + np.unravel_index(cosines.argmax(), cosines.shape)
-    before, after = align(first[:row], second[:column]), align(first[row:], second[column:])
+    before = align(first[:row], second[:column])
+    after = align(first[row:], second[column:])
     return np.concatenate([before[0], after[0] + np.tile(cut, 2)]), np.concatenate([before[1], after[1]])
 
 
@@ -63,40 +64,54 @@ def _best_links(cosines: Floats, heights: Floats, widths: Floats) -> tuple[Longs
     The cosine of several sentences together follows from their own, each weighed by the root of its length.
     """
     shape = len(heights) + 1, len(widths) + 1
-    best, likeness, steps = np.zeros(shape), np.zeros(shape), np.zeros((*shape, 2), np.int8)
+    best = np.zeros(shape)
+    likeness = np.zeros(shape)
+    steps = np.zeros((*shape, 2), np.int8)
     for row in range(1, shape[0]):
         for column in range(1, shape[1]):
             is_down = best[row - 1, column] > best[row, column - 1]
             best[row, column] = max(best[row - 1, column], best[row, column - 1])
-            steps[row, column, 0], steps[row, column, 1] = is_down, not is_down
+            steps[row, column, 0] = is_down
+            steps[row, column, 1] = not is_down
             for upward in range(2):
                 product = height = width = 0.0
                 for more in range(min(_MOST_MERGED, row if upward else column)):
-                    top, left = row - 1 - more * upward, column - 1 - more * (1 - upward)
+                    top = row - 1 - more * upward
+                    left = column - 1 - more * (1 - upward)
                     product += cosines[top, left] * np.sqrt(heights[top] * widths[left])
-                    height, width = height * upward + heights[top], width * (1 - upward) + widths[left]
+                    height = height * upward + heights[top]
+                    width = width * (1 - upward) + widths[left]
                     misfit = np.log((height + _SPARE_CHARACTERS) / (width + _SPARE_CHARACTERS))
                     if more and (misfit if upward else -misfit) > 0.5:
                         break
                     cosine = min(product / np.sqrt(height * width), 1.0)
                     total = best[top, left] + cosine + _BONUS - _LENGTH_WEIGHT * misfit**2
                     if total > best[row, column]:
-                        best[row, column], likeness[row, column] = total, cosine
-                        steps[row, column, 0], steps[row, column, 1] = row - top, column - left
+                        best[row, column] = total
+                        likeness[row, column] = cosine
+                        steps[row, column, 0] = row - top
+                        steps[row, column, 1] = column - left
     return _traced(steps, likeness)
 
 
 @kernel
 def _traced(steps: NDArray[np.int8], likeness: Floats) -> tuple[Longs, Floats]:
     """`steps` has how far back each cell's best path comes from. One that is level or upright skips a sentence."""
-    row, column = steps.shape[0] - 1, steps.shape[1] - 1
+    row = steps.shape[0] - 1
+    column = steps.shape[1] - 1
     size = min(row, column)
-    links, found = np.empty((size, 4), np.int64), np.empty(size)
+    links = np.empty((size, 4), np.int64)
+    found = np.empty(size)
     while row and column:
-        top, left = row - steps[row, column, 0], column - steps[row, column, 1]
+        top = row - steps[row, column, 0]
+        left = column - steps[row, column, 1]
         if top < row and left < column:
             size -= 1
-            links[size, 0], links[size, 1], links[size, 2], links[size, 3] = top, left, row, column
+            links[size, 0] = top
+            links[size, 1] = left
+            links[size, 2] = row
+            links[size, 3] = column
             found[size] = likeness[row, column]
-        row, column = top, left
+        row = top
+        column = left
     return links[size:], found[size:]

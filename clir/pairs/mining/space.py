@@ -30,7 +30,8 @@ class SharedSpace:
         alike = Strings.of(tokens[0].term if len(tokens) == 1 else "" for tokens in spelled)
         space = cls(idf, _links(first.vocabulary.terms.find_all(alike), len(idf)))
         for direction in directions:
-            rows, columns = _in_table(second, direction.doc), _in_table(first, direction.query)
+            rows = _in_table(second, direction.doc)
+            columns = _in_table(first, direction.query)
             space = space.taught(rows @ matrix_of(direction.doc.table, columns.shape[1]) @ columns.T)
         return space
 

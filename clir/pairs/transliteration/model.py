@@ -26,7 +26,8 @@ class Transliterator:
 
     @classmethod
     def load(cls, arrays: Arrays) -> "Transliterator":
-        units, rewrites = Strings(**unnest("units", arrays)), Strings(**unnest("rewrites", arrays))
+        units = Strings(**unnest("units", arrays))
+        rewrites = Strings(**unnest("rewrites", arrays))
         return cls(units, arrays["offsets"], rewrites, arrays["scores"])
 
     def arrays(self) -> Arrays:

@@ -97,13 +97,15 @@ def train_transliterators(pairs: Sequence[tuple[str, str]]) -> tuple[Translitera
 def _fit(first: _Spellings, second: _Spellings) -> tuple[Floats, NDArray[np.bool_]]:
     """The odds of each two units, and whether each pair of words is related."""
     chance = np.outer(first.chance, second.chance)
-    odds, prior = _starting_odds(first.units, second.units), 0.5
+    odds = _starting_odds(first.units, second.units)
+    prior = 0.5
     for iteration in range(_ITERATIONS):
         ratios, counts = _expect(first, second, 0, odds, prior)
         related = prior * ratios / (prior * ratios + 1 - prior)
         if iteration >= _ITERATIONS // 2:
             counts = np.maximum(counts - _DISCOUNT, 0)
-        odds, prior = counts / max(counts.sum(), 1) / chance, min(related.mean(), 0.99)
+        odds = counts / max(counts.sum(), 1) / chance
+        prior = min(related.mean(), 0.99)
     # Where both languages alternate consonants and vowels, any two words fit better than chance. So a pair must
     # also stand out from words that were mismatched on purpose.
     own, mismatched = (_expect(first, second, shift, odds, prior)[0] for shift in (0, len(related) // 2))
@@ -112,7 +114,8 @@ def _fit(first: _Spellings, second: _Spellings) -> tuple[Floats, NDArray[np.bool
 
 def _expect(first: _Spellings, second: _Spellings, shift: int, odds: Floats, prior: float) -> tuple[Floats, Floats]:
     """See `_count_rewrites`. The parts are fixed, so that sums do not depend on the number of cores."""
-    words, ratios = (first.at, first.offsets, second.at, second.offsets), np.empty(len(first.offsets) - 1)
+    words = (first.at, first.offsets, second.at, second.offsets)
+    ratios = np.empty(len(first.offsets) - 1)
     parts = in_order(lambda part: _count_rewrites(*words, shift, odds, prior, part, ratios), range(_PARTS))
     return ratios, reduce(np.add, parts)
 
@@ -129,7 +132,8 @@ def _starting_odds(first: list[str], second: list[str]) -> Floats:
 def _stored(units: list[str], other_units: list[str], odds: Floats) -> Transliterator:
     rows, columns = np.nonzero(odds > 1e-3)
     order = np.lexsort((-odds[rows, columns], rows))
-    rows, columns = rows[order], columns[order]
+    rows = rows[order]
+    columns = columns[order]
     rewrites = Strings.of(other_units[column] for column in columns.tolist())
     offsets = offsets_of(np.bincount(rows, minlength=len(units)))
     return Transliterator(Strings.of(units), offsets, rewrites, np.log(odds[rows, columns]).astype(np.float32))
@@ -144,18 +148,23 @@ def _count_rewrites(
 
     Returns the expected rewrites. `ratios` get how much likelier each pair is as related than as unrelated.
     """
-    counts, largest = np.zeros_like(odds), (0, 0)
+    counts = np.zeros_like(odds)
+    largest = (0, 0)
     for pair in range(len(ratios)):
         largest = (
             max(largest[0], first_offsets[pair + 1] - first_offsets[pair]),
             max(largest[1], second_offsets[pair + 1] - second_offsets[pair]),
         )
-    ahead, behind = np.empty(largest), np.empty(largest)
+    ahead = np.empty(largest)
+    behind = np.empty(largest)
     for pair in range(part, len(ratios), _PARTS):
         partner = (pair + shift) % len(ratios)
-        row, column = first_offsets[pair], second_offsets[partner]
-        height, width = first_offsets[pair + 1] - row, second_offsets[partner + 1] - column
-        ahead[:height, :width], behind[:height, :width] = 0, 0
+        row = first_offsets[pair]
+        column = second_offsets[partner]
+        height = first_offsets[pair + 1] - row
+        width = second_offsets[partner + 1] - column
+        ahead[:height, :width] = 0
+        behind[:height, :width] = 0
         ahead[0, 0] = behind[height - 1, width - 1] = 1
         for i in range(height):
             for j in range(width):
@@ -169,7 +178,8 @@ def _count_rewrites(
             for j in range(width - 1, -1, -1):
                 for m in range(first.shape[1] if ahead[i, j] else 0):
                     for n in range(second.shape[1] if first[row + i, m] >= 0 else 0):
-                        unit, other = first[row + i, m], second[column + j, n]
+                        unit = first[row + i, m]
+                        other = second[column + j, n]
                         if other >= 0:
                             onward = odds[unit, other] * behind[i + m, j + n]
                             behind[i, j] += onward

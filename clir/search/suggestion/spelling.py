@@ -98,7 +98,8 @@ class Corrector:
     @cached_property
     def _sources(self) -> list[_WrittenWords]:
         sources = [_WrittenWords(index.analyser, index.forms, index.vocabulary) for index in self._indexes]
-        if known := self._known:
+        known = self._known
+        if known:
             forms = known.forms if known.is_offered is None else known.forms.of_terms(known.is_offered)
             sources.append(_WrittenWords(known.analyser, forms, known.vocabulary))
         return sources
@@ -152,8 +153,10 @@ class Corrector:
             found: dict[str, _Option] = {}
             counts = source.forms.counts[places]
             for at in np.lexsort((-counts, costs - np.log(counts)))[: 4 * _MOST_OPTIONS].tolist():
-                word, term = source.forms.words[places[at]], int(source.forms.terms[places[at]])
-                tokens, likelihood = self._analyser.tokens(word), math.exp(-costs[at]) * int(counts[at])
+                word = source.forms.words[places[at]]
+                term = int(source.forms.terms[places[at]])
+                tokens = self._analyser.tokens(word)
+                likelihood = math.exp(-costs[at]) * int(counts[at])
                 if len(tokens) != 1:
                     continue
                 # Other languages only lend the names that training lacks.
@@ -169,9 +172,11 @@ class Corrector:
 
 def _rewritten(query: str, typed: Sequence[Token], meant: Sequence[Token]) -> str:
     """All else stays as it was, and so do capitals."""
-    parts, done = [], 0
+    parts = []
+    done = 0
     for old, new in zip(typed, meant, strict=True):
-        if (start := query.find(old.word, done)) < 0:
+        start = query.find(old.word, done)
+        if start < 0:
             continue
         word = new.word
         if old != new and old.word[0].isupper():

@@ -65,7 +65,8 @@ def _decode(data: Bytes, start: int, end: int, folding: Ints, letters: Ints) -> 
             code = code << 6 | data[at] & 0x3F
         for kind in range(2):
             letters[length, kind] = folding[code, kind] if code < len(folding) else code
-        start, length = start + size, length + 1
+        start = start + size
+        length = length + 1
     return length
 
 
@@ -88,7 +89,8 @@ def _begin_with(typed: Bytes, data: Bytes, offsets: Longs, folding: Ints) -> Fla
 @kernel
 def _outlines(data: Bytes, offsets: Longs, folding: Ints) -> tuple[Ints, Longs]:
     """Each word's length, and a bit for each letter that it has. A slip changes at most one bit each way."""
-    lengths, sets = np.empty(len(offsets) - 1, np.int32), np.zeros(len(offsets) - 1, np.int64)
+    lengths = np.empty(len(offsets) - 1, np.int32)
+    sets = np.zeros(len(offsets) - 1, np.int64)
     letters = np.empty((_LONGEST + 1, 2), np.int32)
     for word in range(len(lengths)):
         lengths[word] = _decode(data, offsets[word], offsets[word + 1], folding, letters)
@@ -100,9 +102,11 @@ def _outlines(data: Bytes, offsets: Longs, folding: Ints) -> tuple[Ints, Longs]:
 @kernel
 def _costs(typed: Bytes, data: Bytes, offsets: Longs, words: Longs, folding: Ints) -> Floats:
     """`table[i, j]` is the cheapest way from the word's first i letters to the first j that were typed."""
-    got, meant = np.empty((_LONGEST, 2), np.int32), np.empty((_LONGEST, 2), np.int32)
+    got = np.empty((_LONGEST, 2), np.int32)
+    meant = np.empty((_LONGEST, 2), np.int32)
     width = _decode(typed, 0, len(typed), folding, got)
-    costs, table = np.empty(len(words)), np.zeros((_LONGEST + 1, _LONGEST + 1))
+    costs = np.empty(len(words))
+    table = np.zeros((_LONGEST + 1, _LONGEST + 1))
     for at, word in enumerate(words):
         height = _decode(data, offsets[word], offsets[word + 1], folding, meant)
         for i in range(height + 1):
@@ -112,7 +116,8 @@ def _costs(typed: Bytes, data: Bytes, offsets: Longs, words: Longs, folding: Int
                     doubles = j > 1 and got[j - 1, 0] == got[j - 2, 0]
                     best = min(best, table[i, j - 1] + SLIP + NEW_LETTER * (not doubles))
                 if i and j:
-                    differs, wholly = meant[i - 1, 0] != got[j - 1, 0], meant[i - 1, 1] != got[j - 1, 1]
+                    differs = meant[i - 1, 0] != got[j - 1, 0]
+                    wholly = meant[i - 1, 1] != got[j - 1, 1]
                     best = min(best, table[i - 1, j - 1] + SLIP * differs + NEW_LETTER * wholly)
                 if i > 1 and j > 1 and meant[i - 1, 0] == got[j - 2, 0] and meant[i - 2, 0] == got[j - 1, 0]:
                     best = min(best, table[i - 2, j - 2] + SLIP)
