@@ -71,7 +71,7 @@ class Access:
 
     @property
     def is_for_its_owner(self) -> bool:
-        """Whether only the server's own user may ask. A sync may close the index while the server runs."""
+        """Tells whether only the server's own user may ask. A sync may close the index while the server runs."""
         if self.needs_token or self.is_waived or not self.index or os.name != "posix":
             return False
         try:
@@ -80,7 +80,7 @@ class Access:
             return False
 
     def knows(self, host: str) -> bool:
-        """A hostile site could point a name of its own at this machine, and so read from it. An address is safe."""
+        """Tells whether to answer to a name. A hostile site could point one of its own at this machine."""
         name = _name_in(host)
         if name == "localhost" or name in self.names:
             return True
@@ -93,9 +93,9 @@ class Access:
         """Returns who sent the header Authorization, or None if its token is wrong. Only a proxy may name `groups`."""
         if not self.needs_token:
             return Reader()
-        scheme, _, given = authorization.partition(" ")
+        scheme, _, sent = authorization.partition(" ")
         for token in self.tokens if scheme.lower() == "bearer" else ():
-            if secrets.compare_digest(given.strip().encode(), token.encode()):
+            if secrets.compare_digest(sent.strip().encode(), token.encode()):
                 return self.holder_of(token, groups)
         return None
 
@@ -123,6 +123,6 @@ def _check_secrets(token: str | None, is_waived: bool, audiences: Sequence[Audie
 
 
 def _name_in(host: str) -> str:
-    """Without its port, or "" if it is no host."""
-    found = _HOST.fullmatch(host.lower()) or _HOST.fullmatch(f"[{host.lower()}]")
-    return found[1] or found[2] if found else ""
+    """Returns a host without its port, or "" if it is no host."""
+    match = _HOST.fullmatch(host.lower()) or _HOST.fullmatch(f"[{host.lower()}]")
+    return match[1] or match[2] if match else ""

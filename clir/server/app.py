@@ -92,7 +92,7 @@ def make_app(engine: Engine, access: Access, syncer: Syncer | None = None) -> AS
 
 
 def health(live: LiveEngine, syncer: Syncer | None, reader: Reader | None) -> Health:
-    """Whether the server is up to date, and its last sync. It is answered at once, however busy the server is."""
+    """Says whether the server is up to date, and how its last sync went. It answers at once, however busy it is."""
     sync = syncer.last if syncer else None
     answer = Health(status="stale" if live.fault or (sync and "error" in sync) else "ok")
     if sync:
@@ -102,7 +102,7 @@ def health(live: LiveEngine, syncer: Syncer | None, reader: Reader | None) -> He
 
 
 def ticket(reader: Reader, asked: Naming) -> Ticket:
-    """A ticket for /api/file with the same parameters. It is empty if none is needed."""
+    """Returns a ticket for /api/file with the same parameters. It is empty if none is needed."""
     return {"ticket": ticket_for(asked.id, asked.lang or "", reader.token) if reader.token else ""}
 
 

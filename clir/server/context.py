@@ -10,7 +10,7 @@ _NOTHING_GOOD = "Nothing good was found. Try fewer or other words, or a lower le
 
 
 def context(engine: Engine, asked: Asking) -> Context:
-    """The best distinct passages for a question, within a budget of characters, each with its source."""
+    """Returns the best distinct passages for a question, within a budget of characters, each with its source."""
     chosen = engine.context(
         asked.q,
         budget=asked.budget,

@@ -27,13 +27,13 @@ _RIGHT_TO_LEFT = frozenset({"Adlm", "Arab", "Hebr", "Nkoo", "Rohg", "Syrc", "Tha
 
 
 def document(engine: clir.Engine, asked: Naming) -> Document:
-    """A whole document."""
+    """Returns a whole document."""
     named = document_named(engine, asked)
     return {**_described(named), "text": named.text}
 
 
 def passages(engine: clir.Engine, asked: Reading) -> Passages:
-    """A part of a document, in passages that each have their matches and their translation."""
+    """Returns a part of a document, in passages that each have their matches and their translation."""
     named = document_named(engine, asked)
     text = named.text
     if text.startswith(f"{named.fields.get('title', '')}\n"):
@@ -70,14 +70,14 @@ def passages(engine: clir.Engine, asked: Reading) -> Passages:
 
 
 def render(engine: clir.Engine, asked: Rendering) -> Renderings:
-    """Some short texts in the reader's language, translated or glossed as passages are."""
+    """Returns some short texts in the reader's language, translated or glossed as passages are."""
     if sum(map(len, asked.text)) > _MOST_RENDERED:
         raise clir.ClirError(f"the texts have over {_MOST_RENDERED:,} characters together. Give fewer at once.")
     return {"texts": _rendered(engine, asked.text, asked.lang, asked.to, senses_in(asked.sense))}
 
 
 def languages(engine: clir.Engine, asked: Nothing) -> Languages:
-    """The languages of the documents and of the tables. A document counts in its main language."""
+    """Returns the languages of the documents and of the tables. A document counts in its main language."""
     names = Locale("en").languages
     counts = {lang: 0 for pair in engine.pairs for lang in pair}
     for lang in engine.languages:
@@ -90,7 +90,7 @@ def languages(engine: clir.Engine, asked: Nothing) -> Languages:
 
 
 def fields(engine: clir.Engine, asked: Nothing) -> Fields:
-    """The names of the documents' fields, for `where`."""
+    """Returns the names of the documents' fields, for `where`."""
     return {"fields": sorted({name for lang in engine.languages for name in engine.index(lang).fields})}
 
 

@@ -20,7 +20,7 @@ _SYNTAX = re.compile(r"""^[=<>"']|[|*]""")
 
 
 def facets(engine: Engine, asked: Matching) -> Facets:
-    """How many good matches there are in each language and folder, and with the commonest values of each field."""
+    """Counts the good matches in each language and folder, and with the commonest values of each field."""
     results = matches(engine, asked, k=1)
     conditions = [Condition.parse(text) for text in asked.where]
     filtered = {condition.name for condition in conditions}

@@ -26,7 +26,7 @@ _FOR_PDF = "default-src 'none'; style-src 'unsafe-inline'; object-src 'self'; fr
 
 
 def file(engine: Engine, asked: Opening) -> Response:
-    """The file, the member of a zip, the message or the attachment that a document was made from."""
+    """Returns the file, the member of a zip, the message or the attachment that a document was made from."""
     document = document_named(engine, asked)
     original = engine.original(document.id, lang=document.lang)
     content = original.content
@@ -61,7 +61,7 @@ def _type_to_show(file_type: str, name: str, head: bytes) -> str | None:
 
 
 def _is_utf8(head: bytes) -> bool:
-    """If it is not, the browser is left to tell the encoding."""
+    """Tells UTF-8. Any other encoding is left to the browser."""
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:

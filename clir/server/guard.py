@@ -89,7 +89,7 @@ class Guarded:
 
 
 def _groups_in(headers: Headers) -> set[str]:
-    """A proxy that adds its header, and does not replace the caller's, would let anyone name any group."""
+    """Returns the groups that the proxy names. Of two such headers one may be the caller's, so neither counts."""
     values = headers.getlist(_GROUPS)
     if len(values) != 1:
         return set()

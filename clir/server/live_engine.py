@@ -123,5 +123,5 @@ class LiveEngine:
 
 
 def _opening_of(engine: Engine) -> str:
-    """Some words that the index has."""
+    """Returns some words that the index has."""
     return next((document.text[:100] for lang in engine.languages for document in engine.index(lang)), "")

@@ -16,7 +16,7 @@ _JSON = "application/json"
 def describe(
     routes: Mapping[str, Callable[..., object]], guarded: Collection[str], posted: Collection[str]
 ) -> dict[str, Any]:
-    """The `guarded` paths need a token, and the `posted` ones also take their parameters as a body."""
+    """Describes the routes. The `guarded` ones need a token, and the `posted` ones also take a body."""
     shapes = {"": Refusal} | {path: get_type_hints(answer)["return"] for path, answer in routes.items()}
     schemas, shared = TypeAdapter.json_schemas(
         [(path, "serialization", TypeAdapter(shape)) for path, shape in shapes.items() if shape is not Response],

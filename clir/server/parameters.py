@@ -108,38 +108,38 @@ Asked = TypeVar("Asked", bound=Nothing)
 
 
 def parse(kind: type[Asked], query_string: bytes) -> Asked:
-    """A parameter with no value counts as not given, as in an empty field of a form."""
+    """Reads the parameters of an address. One with no value counts as not given, as in an empty field of a form."""
     try:
         pairs = parse_qsl(query_string.decode(), errors="strict")
     except UnicodeDecodeError:
         raise ClirError("the address is not in UTF-8. Escape it as in q=Br%C3%BCcke.") from None
-    given: dict[str, Any] = {}
+    values: dict[str, Any] = {}
     for name, value in pairs:
         field = kind.model_fields.get(name)
         if field and get_origin(field.annotation) is list:
-            given.setdefault(name, []).append(value)
-        elif given.setdefault(name, value) != value:
+            values.setdefault(name, []).append(value)
+        elif values.setdefault(name, value) != value:
             raise ClirError(f"{name:.60} is given twice, with different values. Give it once.")
-    return _validated(kind, given)
+    return _validated(kind, values)
 
 
 def parse_body(kind: type[Asked], body: bytes) -> Asked:
     try:
-        given = from_json(body.removeprefix(BOM_UTF8))
+        values = from_json(body.removeprefix(BOM_UTF8))
     except ValueError as error:
         raise ClirError(f'the body is not JSON in UTF-8 ({error}). Send it as in {{"q": "river"}}.') from None
-    if not isinstance(given, dict):
+    if not isinstance(values, dict):
         raise ClirError('the body is no object. Send it as in {"q": "river"}.')
-    return _validated(kind, given)
+    return _validated(kind, values)
 
 
-def _validated(kind: type[Asked], given: dict[str, Any]) -> Asked:
-    for name in given:
+def _validated(kind: type[Asked], values: dict[str, Any]) -> Asked:
+    for name in values:
         if name not in kind.model_fields:
             advice = did_you_mean(name, kind.model_fields) or f" It takes {', '.join(kind.model_fields) or 'none'}."
             raise ClirError(f"this route has no parameter {name!r:.60}.{advice}")
     try:
-        return kind.model_validate(given)
+        return kind.model_validate(values)
     except ValidationError as error:
         fault = error.errors()[0]
         if fault["type"] == "missing":
@@ -148,7 +148,7 @@ def _validated(kind: type[Asked], given: dict[str, Any]) -> Asked:
 
 
 def with_browser_languages(asked: Asked, header: str) -> Asked:
-    """`header` is the request's Accept-Language, which browsers write with the most wanted first."""
+    """Takes the reader's languages from the header Accept-Language, unless the request names them."""
     if not isinstance(asked, Typed) or asked.expected:
         return asked
     langs = languages_among(header.split(",")[:_MOST_BROWSER_LANGUAGES])
@@ -167,7 +167,7 @@ def chosen_settings(assignments: list[str]) -> tuple[tuple[str, str], ...]:
 
 
 def by_word(name: str, rulings: list[str]) -> dict[str, list[str]]:
-    """The translations of some pins or bans."""
+    """Returns the translations of some pins or bans."""
     translations: dict[str, list[str]] = {}
     for ruling in rulings:
         word, _, translation = ruling.partition("=")

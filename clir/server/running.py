@@ -20,7 +20,7 @@ _SECONDS_TO_FINISH = 30
 
 
 def bound(host: str, port: int) -> socket.socket:
-    """It does not listen yet. A mistake shows here, before anything is opened or compiled."""
+    """Returns a socket that does not listen yet. A mistake shows here, before anything is opened or compiled."""
     if not 0 <= port < 1 << 16:
         raise ClirError(f"the port cannot be {port}. Give a number from 0 to 65535.")
     try:
@@ -47,29 +47,40 @@ def serve(
     announce: Callable[[str], None],
     syncer: Syncer | None = None,
 ) -> None:
-    """It answers the requests that it has taken before it returns."""
+    """Serves until a signal comes, and then answers the requests that it has taken."""
     server = server_of(make_app(engine, access, syncer))
     # Uvicorn raises the signal again when it has stopped, which would end the process with an error.
-    before = {each: signal.signal(each, server.handle_exit) for each in (signal.SIGINT, signal.SIGTERM)}
+    before = {number: signal.signal(number, server.handle_exit) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         listener.listen(server.config.backlog)
         announce(url_of(listener))
         server.run([listener])
     finally:
-        for each, handler in before.items():
-            signal.signal(each, handler)
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def server_of(app: ASGIApp) -> uvicorn.Server:
     # Unlike httptools, h11 limits the size of a request. Queries are private, so none is logged.
     config = uvicorn.Config(
-        app, http="h11", h11_max_incomplete_event_size=_LONGEST_REQUEST, ws="none", lifespan="on", log_config=None,
-        access_log=False, proxy_headers=False, server_header=False, timeout_graceful_shutdown=_SECONDS_TO_FINISH,
-    )  # fmt: skip
+        app,
+        http="h11",
+        h11_max_incomplete_event_size=_LONGEST_REQUEST,
+        ws="none",
+        lifespan="on",
+        log_config=None,
+        access_log=False,
+        proxy_headers=False,
+        server_header=False,
+        timeout_graceful_shutdown=_SECONDS_TO_FINISH,
+    )
     return uvicorn.Server(config)
 
 
 def url_of(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
-    name = socket.gethostname() if ip_address(host).is_unspecified else f"[{host}]" if ":" in host else host
-    return f"http://{name}:{port}/"
+    if ip_address(host).is_unspecified:
+        host = socket.gethostname()
+    elif ":" in host:
+        host = f"[{host}]"
+    return f"http://{host}:{port}/"

@@ -28,7 +28,7 @@ _OF_A_PART = 0.001
 
 
 def search(engine: Engine, asked: Searching) -> Found:
-    """The best documents for a query, ranked as by `clir search`."""
+    """Returns the best documents for a query, ranked as by `clir search`."""
     # The further hit only shows whether there is another page.
     results = matches(engine, asked, k=asked.k + 1, offset=asked.offset, prefer=asked.prefer)
     typed = {word for word, _ in engine.analyse(asked.q, lang=results.query_lang)} if asked.details else set()
@@ -51,18 +51,18 @@ def search(engine: Engine, asked: Searching) -> Found:
 
 
 def translate(engine: Engine, asked: Translating) -> Translated:
-    """What a search would look for in each language."""
+    """Returns what a search would look for in each language."""
     return _translated(_results(engine, asked, k=1))
 
 
 def suggest(engine: Engine, asked: Typed) -> Suggested:
-    """The query with its spelling corrected."""
+    """Returns the query with its spelling corrected."""
     lang = _language(engine, asked)
     return {"lang": lang, "suggestion": engine.suggest(asked.q, lang=lang)}
 
 
 def complete(engine: Engine, asked: Typed) -> Completed:
-    """Words that may finish the query's last word, or follow its last space. Without `lang`, they are in any."""
+    """Offers words to finish the query's last word, or to follow it. Without `lang`, they are in any language."""
     words = engine.complete(asked.q, lang=asked.lang, expected=asked.expected)
     return {"lang": _language(engine, asked), "words": words}
 
@@ -123,6 +123,6 @@ def _translated(results: Results) -> Translated:
 
 
 def _word(word: result.TranslatedWord) -> TranslatedWord:
-    held = (each for each in word.alternatives if not each.is_absent)
-    alternatives = [Alternative(word=each.word, weight=each.weight, source=each.source) for each in held]
+    held = (term for term in word.alternatives if not term.is_absent)
+    alternatives = [Alternative(word=term.word, weight=term.weight, source=term.source) for term in held]
     return {"word": word.word, "alternatives": alternatives}

@@ -36,7 +36,7 @@ class Syncer:
         self.last: Sync | None = None
 
     def sync(self) -> None:
-        """Nobody is there to be asked, so a sync that would delete much fails."""
+        """Syncs once. Nobody is there to be asked, so a sync that would delete much fails."""
         try:
             self.last = self._run()
         except OSError as error:
