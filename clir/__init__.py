@@ -1,6 +1,17 @@
 """Cross-lingual and multilingual search. The names in `__all__` are the public API; all else is private.
 
-In the examples of its docstrings, `engine` is `clir.Engine.open("demo/index", "demo/models")`, on the folders that
+The modules beside this one are the API, a task to each:
+
+    building, purging          index documents, keep them up to date, and delete them
+    training, auto_training    train the tables of a pair of languages
+    engine, results, contents  search, and look into an index and its models
+    runs, scoring, tuning      save, merge and evaluate runs, and fit settings
+    aligning, language_models  align words, and train language models by themselves
+    pyterrier                  use an engine in PyTerrier
+
+The packages do their work, and docs/methods/architecture.md says how those fit together.
+
+In the examples of the docstrings, `engine` is `clir.Engine.open("demo/index", "demo/models")`, on the folders that
 `clir demo --keep demo` leaves, and `np` is NumPy.
 """
 
@@ -29,11 +40,34 @@ if TYPE_CHECKING:
 
 __version__ = "0.2.0"
 __all__ = [
-    "ClirError", "Document", "Engine", "Frequencies", "Hit", "IndexReader", "LanguageModel", "Query", "Results", "Run",
-    "ScoredList", "TableReader",
-    "align", "build_index", "compare", "compare_runs", "delete_documents", "embed_documents", "evaluate",
-    "evaluate_per_topic", "merge_runs", "pack_models", "purge_index", "read_topics", "train", "train_auto", "tune",
-]  # fmt: skip
+    "ClirError",
+    "Document",
+    "Engine",
+    "Frequencies",
+    "Hit",
+    "IndexReader",
+    "LanguageModel",
+    "Query",
+    "Results",
+    "Run",
+    "ScoredList",
+    "TableReader",
+    "align",
+    "build_index",
+    "compare",
+    "compare_runs",
+    "delete_documents",
+    "embed_documents",
+    "evaluate",
+    "evaluate_per_topic",
+    "merge_runs",
+    "pack_models",
+    "purge_index",
+    "read_topics",
+    "train",
+    "train_auto",
+    "tune",
+]
 
 if not TYPE_CHECKING:
     # These import NumPy and Numba, which `clir --help` should not wait for.

@@ -26,7 +26,7 @@ def _leave(number: int, frame: object) -> None:
 
 
 def _spare_address_space() -> None:
-    """Clusters limit it with `ulimit -v`. BLAS and malloc each reserve much of it for every thread, used or not."""
+    """Keeps BLAS and malloc from reserving address space for every thread, where `ulimit -v` limits it."""
     if sys.platform == "linux":
         import resource
 

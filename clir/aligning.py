@@ -21,7 +21,7 @@ def align(
     symmetrise: str = "grow-diag-final-and",
     settings: Mapping[str, object] | None = None,
 ) -> list[list[tuple[int, int]]]:
-    """For each pair of sentences, its links (i, j) between tokens. These lie between white space, and count from 0.
+    """Returns the links (i, j) of each pair of sentences. Tokens lie between white space, and count from 0.
 
     Args:
         langs: The two languages, in the order of each pair.
@@ -40,6 +40,6 @@ def align(
     parsed = Settings.parse({"lexicon.model": aligner.BEST_MODEL} | dict(flatten(settings or {})))
     both = resolve_pair(langs)
     how = ReadOptions.of(parsed, *langs)
-    given = read_every_line(pairs, how) if is_source(pairs) else pairs_from(pairs, "pairs", how)
-    bitext = aligner.Bitext.read(both, given, pairs_from(training, "training", how), parsed.analysis)
+    sentences = read_every_line(pairs, how) if is_source(pairs) else pairs_from(pairs, "pairs", how)
+    bitext = aligner.Bitext.read(both, sentences, pairs_from(training, "training", how), parsed.analysis)
     return list(map(sorted, aligner.align(bitext, parsed.lexicon).symmetrised(symmetrise)))

@@ -232,14 +232,14 @@ def upgrade_language(store: Store, lang: str, settings: Settings) -> Indexed:
 
 
 def _rewrite(store: Store, change: Change, settings: Settings, vectors: SupplementFor = lambda old: None) -> Outcomes:
-    """Every write stores the catalogue if the index has none yet, since it drops the notes that take its place."""
+    """Writes a language again. An older index gets its catalogue, since the write drops the notes in its place."""
     outcomes = apply_changes(store, [change], settings, CatalogueEdit(store).writing, vectors)
     update_editions(store, settings.analysis)
     return outcomes
 
 
 def _delete_stray_parts(store: Store, settings: Settings) -> None:
-    """A write to one language may replace documents that have parts in others."""
+    """Deletes the parts in other languages of the documents that a write to one language has replaced."""
     if main_counts(store) == document_counts(store):
         return
     with store.holding(WHOLE_INDEX):
@@ -269,13 +269,13 @@ def _by_language(store: Store, ids: Sequence[str]) -> dict[str, list[str]]:
 
 
 def _indexed(
-    store: Store, outcomes: Outcomes, given: Sequence[str], skipped: Mapping[str, str] | None = None
+    store: Store, outcomes: Outcomes, langs: Sequence[str], skipped: Mapping[str, str] | None = None
 ) -> Indexed:
     indexes = [index for _, index in outcomes if index]
     tallies = [tally for tally, _ in outcomes]
     lang = ""
-    if len(given) == 1:
-        lang = given[0]
+    if len(langs) == 1:
+        lang = langs[0]
     elif len(outcomes) == 1 and indexes:
         lang = indexes[0].lang
     return Indexed(

@@ -64,39 +64,39 @@ class IndexReader:
         return self._index.find(str(id)) >= 0
 
     def __iter__(self) -> Iterator[Document]:
-        return (Document(each.id, self.lang, each.text, each.fields) for each in self._index.documents())
+        return (Document(stored.id, self.lang, stored.text, stored.fields) for stored in self._index.documents())
 
     @property
     def lang(self) -> str:
-        """The documents' language."""
+        """Returns the documents' language."""
         return self._index.lang
 
     @property
     def parts(self) -> int:
-        """How many of its documents are only parts of documents that are mainly in another language."""
+        """Returns how many of its documents are only parts of documents that are mainly in another language."""
         return self._index.part_count
 
     @property
     def ids(self) -> list[str]:
-        """Of every document."""
+        """Returns the id of every document."""
         return list(self._index.ids)
 
     @property
     def words(self) -> int:
-        """The sum of the documents' lengths."""
+        """Returns the sum of the documents' lengths."""
         return self._index.postings.token_count
 
     @property
     def fields(self) -> list[str]:
-        """The names of the documents' fields, in lower case."""
+        """Returns the names of the documents' fields, in lower case."""
         return field_names(self._index)
 
     def terms(self) -> list[str]:
-        """Every term, in order."""
+        """Returns every term, in order."""
         return list(self._index.vocabulary.terms)
 
     def document(self, id: str | int) -> Document:
-        """The one with this id."""
+        """Returns the document with this id."""
         number = self._number(id)
         return Document(str(id), self.lang, self._index.text(number), self._index.fields(number))
 
@@ -109,30 +109,30 @@ class IndexReader:
         return place_in_original(self._index, number) if has_original(self._index, number) else None
 
     def length(self, id: str | int) -> int:
-        """The number of words in the document with this id."""
+        """Returns the number of words in the document with this id."""
         return int(self._index.postings.doc_lengths[self._number(id)])
 
     def term_counts(self, id: str | int) -> dict[str, int]:
-        """How often each term is in the document with this id, commonest first."""
+        """Returns how often each term is in the document with this id, commonest first."""
         counts = self._index.term_counts(self._number(id))
         terms = self._index.vocabulary.terms
         return {terms[term]: count for term, count in counts.most_common()}
 
     def postings(self, word: str, *, analysed: bool = False) -> dict[str, int]:
-        """The word's count in each document that has it, by the document's id."""
+        """Returns the word's count in each document that has it, by the document's id."""
         _, docs, counts = self._index.postings.decode(self._term(word, analysed))
         return dict(zip(self._index.ids.at(docs), counts.tolist(), strict=True))
 
     def document_frequency(self, word: str, *, analysed: bool = False) -> int:
-        """The number of documents that have the word."""
+        """Returns the number of documents that have the word."""
         return int(self._index.postings.document_frequencies[self._term(word, analysed)].sum())
 
     def collection_frequency(self, word: str, *, analysed: bool = False) -> int:
-        """The word's count in all the documents."""
+        """Returns the word's count in all the documents."""
         return int(self._index.postings.term_totals[self._term(word, analysed)].sum())
 
     def matches(self, text: str, terms: Iterable[str]) -> list[tuple[int, int]]:
-        """The start and end in `text` of each word that has one of these terms, such as those of an explanation.
+        """Returns the start and end of each word in `text` that has one of these terms.
 
         Example:
             >>> engine.index("de").matches("am Ufer des Flusses", ["fluss"])
@@ -176,7 +176,7 @@ class TableReader:
         return whole_table(self._direction, as_terms=False)
 
     def lookup(self, text: str) -> dict[str, list[TableEntry]]:
-        """The entries of each word of the text, likeliest first. A word that the table lacks has none."""
+        """Returns the entries of each word of the text, likeliest first. A word that the table lacks has none."""
         return dict(look_up(as_text("text", text), self._direction))
 
     def save(self, path: str | PathLike[str], *, format: str | None = None, terms: bool = False) -> None:

@@ -88,7 +88,7 @@ class Engine:
         return cls(Assembly.open(as_paths("index", index), as_sources("models", models), settings or {}))
 
     def with_settings(self, settings: Mapping[str, object]) -> "Engine":
-        """Another engine, which reuses this one's translations where they still hold.
+        """Returns another engine, which reuses this one's translations where they still hold.
 
         Args:
             settings: Those to change. None goes back to a setting's default.
@@ -156,22 +156,22 @@ class Engine:
 
     @property
     def languages(self) -> tuple[str, ...]:
-        """Those of the indexed documents."""
+        """Returns the languages of the indexed documents."""
         return tuple(self._assembly.indexes)
 
     @property
     def pairs(self) -> tuple[tuple[str, ...], ...]:
-        """The pairs of languages that have tables. Each works in both directions."""
+        """Returns the pairs of languages that have tables. Each works in both directions."""
         return tuple(tuple(name.split("-")) for name in self._assembly.models.pairs)
 
     @property
     def decoders(self) -> tuple[tuple[str, ...], ...]:
-        """Those of `pairs` that `decode` can translate between."""
+        """Returns those of `pairs` that `decode` can translate between."""
         return tuple(pair for pair in self.pairs if self._assembly.models.has_decoder(*pair))
 
     @property
     def settings(self) -> dict[str, object]:
-        """Those that were given, by their dotted keys."""
+        """Returns the settings that were given, by their dotted keys."""
         return dict(self._assembly.given)
 
     def search(
@@ -187,7 +187,7 @@ class Engine:
         least_coverage: float | None = None,
         expected: Languages = None,
     ) -> Results:
-        """The best documents for one query. The copies, translations and sections of one file make one hit.
+        """Returns the best documents for one query. The copies, translations and sections of one file make one hit.
 
         Args:
             text: Plain words, or a `Query`. Nothing in them is syntax, unless `query.syntax` is set.
@@ -264,7 +264,7 @@ class Engine:
         translations: Mapping[str, GivenTopics] | None = None,
         where: Conditions = (),
     ) -> Run:
-        """The results of many queries. `k`, `only` and `where` are as for `search`.
+        """Returns the results of many queries. `k`, `only` and `where` are as for `search`.
 
         Unlike a search, it refuses a language that no table reaches, since a run that lacked one would mislead.
 
@@ -286,13 +286,13 @@ class Engine:
         if batch_size is not None:
             batch_size = at_least_one("batch_size", batch_size)
         batches = request.batches(assembly, queries, threads, batch_size)
-        found: dict[str, FoundHits] = {}
+        by_topic: dict[str, FoundHits] = {}
         with progress("Searching", len(queries)) as advance:
             for batch in in_order(partial(request.search, assembly), batches, threads):
-                found |= batch
+                by_topic |= batch
                 advance(len(batch))
-        request.warn(assembly, queries, [topic for topic, hits in found.items() if not hits], found)
-        return Run({topic: Results(hits) for topic, hits in found.items()})
+        request.warn(assembly, queries, [topic for topic, hits in by_topic.items() if not hits], by_topic)
+        return Run({topic: Results(hits) for topic, hits in by_topic.items()})
 
     def save_run(
         self,
@@ -342,7 +342,7 @@ class Engine:
         return sum(counts.values())
 
     def detect(self, text: str, *, expected: Languages = None) -> str:
-        """The language that `search` would take a query to be in, among those of the index and the models.
+        """Returns the language that `search` would take a query to be in, among those of the index and the models.
 
         An unclear query gets the `expected` one, or the first of several. By default that is English.
 
@@ -353,7 +353,7 @@ class Engine:
         return self._assembly.detector.detect(as_text("text", text), _languages("expected", expected))
 
     def translate(self, text: str | Query, *, lang: str, to: str) -> Translation:
-        """What a search would look for in one language's documents.
+        """Returns what a search would look for in one language's documents.
 
         Args:
             text: Plain words, or a `Query`.
@@ -367,7 +367,7 @@ class Engine:
         return self._assembly.translate(self._query(text), lang, to)
 
     def analyse(self, text: str, *, lang: str) -> list[tuple[str, str]]:
-        """Each word of a text in `lang`, with the term that it is indexed as. Stop words are kept.
+        """Returns each word of a text in `lang`, with the term that it is indexed as. Stop words are kept.
 
         Example:
             >>> engine.analyse("The rivers", lang="en")
@@ -377,7 +377,7 @@ class Engine:
         return [(token.word, token.term) for token in tokens]
 
     def document(self, id: str | int, *, lang: str | None = None) -> Document:
-        """The document with this id. `lang` is needed only if several languages have the id.
+        """Returns the document with this id. `lang` is needed only if several languages have the id.
 
         Example:
             >>> engine.document("de-01").text[:21]
@@ -411,7 +411,7 @@ class Engine:
         return self._assembly.originals.of(*self._assembly.locate(str(id), lang))
 
     def index(self, lang: str) -> IndexReader:
-        """The documents, terms and postings of one language.
+        """Returns the documents, terms and postings of one language.
 
         Example:
             >>> engine.index("de").ids[:2]
@@ -420,7 +420,7 @@ class Engine:
         return IndexReader(self._assembly.indexes[self._assembly.indexed(lang)])
 
     def table(self, lang: str, to: str) -> TableReader:
-        """The lexical table from the words of `lang` to those of `to`.
+        """Returns the lexical table from the words of `lang` to those of `to`.
 
         Example:
             >>> engine.table("en", "de").lookup("river")["river"][0].translation
@@ -429,7 +429,7 @@ class Engine:
         return TableReader(self._assembly.models.direction(resolve_language(lang), resolve_language(to)))
 
     def language_model(self, lang: str) -> LanguageModel:
-        """The model of `lang` that `train` made. Of several, it is that of the pair with most training data.
+        """Returns the model of `lang` that `train` made. Of several, it is that of the pair with most training data.
 
         Example:
             >>> german = engine.language_model("de")
@@ -445,7 +445,7 @@ class Engine:
     def suggest(
         self, text: str, *, lang: str | None = None, only: Languages = None, expected: Languages = None
     ) -> str | None:
-        """A query with its spelling corrected to words that find documents, or None. See `search` for the arguments.
+        """Returns a query with its spelling corrected to words that find documents, or None if it looks right.
 
         Example:
             >>> engine.suggest("rievr flood", lang="en")
@@ -455,7 +455,7 @@ class Engine:
         return self._assembly.corrector(lang, only).suggest(as_text("text", text))
 
     def complete(self, text: str, *, lang: str | None = None, expected: Languages = None) -> list[str]:
-        """Words that may finish the last word of `text`, or follow its last space. The likeliest is first.
+        """Returns words that may finish the last word of `text`, or follow its last space. The likeliest is first.
 
         They are the documents' own words, in any language. With `lang` they are that language's, and then any others
         of it that the documents have in translation. `expected` is as for `search`.
@@ -468,7 +468,7 @@ class Engine:
         return self._assembly.complete(as_text("text", text), lang, _languages("expected", expected))
 
     def gloss(self, text: str, *, lang: str, to: str) -> list[list[tuple[str, str]]]:
-        """For each line of a text in `lang`, its words with their likeliest translations. `?` marks a doubtful one.
+        """Returns each line's words with their likeliest translations. `?` marks a doubtful one.
 
         Example:
             >>> engine.gloss("Fluss", lang="de", to="en")
@@ -481,7 +481,7 @@ class Engine:
         return list(self._assembly.renderer.glosser.gloss(as_text("text", text), analyser, to))
 
     def decode(self, text: str, *, lang: str, to: str, n: int = 1) -> list[Decoded]:
-        """The n best translations of a text, as whole sentences. The pair must be trained with `training.decoder`.
+        """Returns the n best translations of a text. The pair must be trained with `training.decoder`.
 
         Example:
             >>> pairs = [("the river", "der Fluss"), ("the bank", "das Ufer"), ("a river", "ein Fluss")]
@@ -538,8 +538,8 @@ class Engine:
             only = assembly.reachable(lang, query.translations)
         return query, replace(_request(lang, only, k, where), is_run=False, other_langs=tuple(other_langs.items()))
 
-    def _query(self, given: object) -> Query:
-        return self._assembly.resolved(as_query(given))
+    def _query(self, text: object) -> Query:
+        return self._assembly.resolved(as_query(text))
 
     def _queries(
         self, topics: GivenQueries, lang: str, translations: Mapping[str, GivenTopics] | None
@@ -549,9 +549,9 @@ class Engine:
         queries = {topic: self._query(query) for topic, query in given_queries.items()}
         if not isinstance(translations or {}, Mapping):
             raise ClirError(f"translations cannot be {translations!r:.60}. Give a mapping from languages to topics.")
-        for name, given in (translations or {}).items():
+        for name, translated in (translations or {}).items():
             to = self._assembly.indexed(name)
-            given_texts = topics_from(given, ReadOptions.of(settings, to), str)
+            given_texts = topics_from(translated, ReadOptions.of(settings, to), str)
             texts = translations_of(queries, given_texts, f"the {to} translations")
             lacking = [topic for topic in queries if topic not in texts]
             if lacking:
@@ -570,6 +570,6 @@ def _request(lang: str, only: Languages, k: int, where: Conditions) -> Request:
     return Request(lang, langs, at_least_one("k", k), tuple(as_texts("where", () if where is None else where)))
 
 
-def _languages(name: str, given: Languages) -> tuple[str, ...]:
-    names = given.replace(",", " ").split() if isinstance(given, str) else as_texts(name, given or ())
+def _languages(name: str, langs: Languages) -> tuple[str, ...]:
+    names = langs.replace(",", " ").split() if isinstance(langs, str) else as_texts(name, langs or ())
     return tuple(map(resolve_language, names))

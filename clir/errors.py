@@ -24,25 +24,28 @@ class NoOriginal(ClirError):
 
 
 class NoTable(ClirError):
-    """`cause` names only the languages, where the message also names the folder of models."""
+    """No table joins two languages.
+
+    `cause` names only the languages, whereas the message also names the folder of models.
+    """
 
     cause = ""
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
-    """A sentence, with a space before it, that offers the nearest known name; empty if none is near."""
+    """Returns a sentence, with a space before it, that offers the nearest known name; empty if none is near."""
     nearest = get_close_matches(name, list(known), n=1)
     return f" Did you mean {nearest[0]}?" if nearest else ""
 
 
 def abridged(names: Collection[str], most: int = 10) -> str:
-    """The first few names, and how many more there are."""
+    """Returns the first few names, and how many more there are."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(islice(names, most)) + more
 
 
 def over_limit(subject: str, key: str, limit: int, unit: str) -> ClirError:
-    """`subject` ends in a verb, as in "the line has"."""
+    """Returns the error for input that is past a limit. `subject` ends in a verb, as in "the line has"."""
     return ClirError(f"{subject} more than {limit:,} {unit}. If that is meant, raise it with --set limits.{key}=N.")
 
 

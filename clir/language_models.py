@@ -1,4 +1,4 @@
-"""Trains and uses the language models that `clir lm` does."""
+"""Trains and uses language models, as `clir lm` does."""
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
@@ -66,15 +66,15 @@ class LanguageModel:
         self._saved.write(path)
 
     def score(self, sentence: str) -> float:
-        """The logarithm to base 10 of the sentence's probability, with its end mark."""
+        """Returns the logarithm to base 10 of the sentence's probability, with its end mark."""
         return sum(word.log10 for word in self.score_words(sentence))
 
     def score_words(self, sentence: str) -> list[Scored]:
-        """Each word and the end mark, with its `log10`, the `order` of the n-gram used, and whether it is `oov`."""
+        """Returns each word and the end mark, with its `log10`, its n-gram's `order`, and whether it is `oov`."""
         return next(by_sentence(self._saved.model, [words_of(as_text("sentence", sentence), self._analyser)]))
 
     def perplexity(self, text: GivenText) -> float:
-        """Per word of a file or of some sentences. End marks and unknown words count."""
+        """Returns the perplexity for each word of a file or of some sentences. End marks and unknown words count."""
         return Predictions.of(self._saved.model, _sentences(text, self._analyser, Settings())).perplexity
 
     def generate(
@@ -92,7 +92,8 @@ class LanguageModel:
         tokens = words_of(as_text("start", start), self._analyser)
         continuations = Continuations(self._saved.model, [token.term for token in tokens])
         endless = continuations.sentences(Sampling(temperature), seed, at_least_one("max_words", max_words))
-        return [" ".join([*(t.word for t in tokens), *more]) for more in islice(endless, at_least_one("count", count))]
+        opening = [token.word for token in tokens]
+        return [" ".join([*opening, *ending]) for ending in islice(endless, at_least_one("count", count))]
 
 
 def _sentences(text: GivenText, analyser: Analyser | None, settings: Settings) -> Sentences:

@@ -40,7 +40,7 @@ class Retriever(pt.Transformer):
     ) -> None:
         self._engine = engine
         self._text = text
-        self._own: dict[str, Any] = {
+        self._parameters: dict[str, Any] = {
             "lang": lang,
             "k": k,
             "only": only if only is None or isinstance(only, str) else list(only),
@@ -50,46 +50,50 @@ class Retriever(pt.Transformer):
         with pt.validate.any(inp) as frame:
             frame.query_frame(extra_columns=["query"])
             frame.result_frame(extra_columns=["query"])
-        given = inp.astype({"qid": str})
-        own = self._own
+        queries = inp.astype({"qid": str})
+        parameters = self._parameters
         keys = ["qid"]
-        topics: Iterable[tuple[str, str | Query]] = zip(given["qid"], given["query"], strict=True)
-        if "docno" in given:
-            given, own, keys = given.astype({"docno": str}), own | {"k": max(len(given), 1)}, ["qid", "docno"]
-            groups = given.groupby("qid", sort=False)
-            topics = ((str(qid), Query(each["query"].iloc[0], candidates=list(each["docno"]))) for qid, each in groups)
-        hits = self._engine.run(topics, **own).to_dataframe().rename(columns={"query_id": "qid", "doc_id": "docno"})
+        topics: Iterable[tuple[str, str | Query]] = zip(queries["qid"], queries["query"], strict=True)
+        if "docno" in queries:
+            queries = queries.astype({"docno": str})
+            parameters = parameters | {"k": max(len(queries), 1)}
+            keys = ["qid", "docno"]
+            groups = queries.groupby("qid", sort=False)
+            topics = ((str(qid), Query(rows["query"].iloc[0], candidates=list(rows["docno"]))) for qid, rows in groups)
+        run = self._engine.run(topics, **parameters)
+        hits = run.to_dataframe().rename(columns={"query_id": "qid", "doc_id": "docno"})
         hits = hits.assign(rank=hits["rank"] - 1).astype({"qid": str, "docno": str})
-        kept = [column for column in given.columns if column in keys or column not in hits.columns]
-        found = hits.merge(given[kept], on=keys)[list(dict.fromkeys([*kept, *hits.columns]))]
-        return self._with_text(found) if self._text else found
+        kept = [column for column in queries.columns if column in keys or column not in hits.columns]
+        columns = list(dict.fromkeys([*kept, *hits.columns]))
+        results = hits.merge(queries[kept], on=keys)[columns]
+        return self._with_text(results) if self._text else results
 
     def text_loader(self, fields: str | list[str] = "*", **options: object) -> pt.Transformer:
-        """A stage that adds the text of each docno."""
+        """Returns a stage that adds the text of each docno."""
         unknown = set(as_texts("fields", fields)) - {"*", "text"}
         if unknown:
             raise ClirError(f"the documents have no field {min(unknown)}. Ask for text.")
         return pt.apply.generic(self._with_text)
 
     def get_parameter(self, name: str) -> object:
-        """`lang`, `k`, `only` or a setting, which is None while it has its default."""
+        """Returns `lang`, `k`, `only` or a setting, which is None while it has its default."""
         if name in _OWN_PARAMETERS:
-            return self._own[name]
+            return self._parameters[name]
         Settings.parse({name: None})
         return self._engine.settings.get(name)
 
     def set_parameter(self, name: str, value: object) -> None:
-        """The engine that it was given stays as it is."""
+        """Changes a parameter or a setting. The engine that it was given stays as it is."""
         if name in _OWN_PARAMETERS:
-            self._own = self._own | {name: value}
+            self._parameters = self._parameters | {name: value}
         else:
             self._engine = self._engine.with_settings({name: value})
 
     def _with_text(self, hits: pd.DataFrame) -> pd.DataFrame:
         pt.validate.columns(hits, includes=["docno"])
         langs = hits["lang"] if "lang" in hits else [None] * len(hits)
-        each = zip(hits["docno"], langs, strict=True)
-        return hits.assign(text=[self._engine.document(docno, lang=lang or None).text for docno, lang in each])
+        documents = zip(hits["docno"], langs, strict=True)
+        return hits.assign(text=[self._engine.document(docno, lang=lang or None).text for docno, lang in documents])
 
     def __repr__(self) -> str:
-        return f"clir({self._own['lang']})"
+        return f"clir({self._parameters['lang']})"

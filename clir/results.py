@@ -52,22 +52,22 @@ class Results(Sequence[Hit]):
 
     @property
     def ids(self) -> list[str]:
-        """Of each hit. This is far quicker than looking at the hits, and so are `langs` and `scores`."""
+        """Returns each hit's id. This is far quicker than looking at the hits, and so are `langs` and `scores`."""
         return self._hits.ids[self._offset :]
 
     @property
     def langs(self) -> list[str]:
-        """Of each hit."""
+        """Returns each hit's language."""
         return self._hits.langs[self._offset :]
 
     @property
     def scores(self) -> list[float]:
-        """Of each hit."""
+        """Returns each hit's score."""
         return self._hits.scores[self._offset :]
 
     @property
     def total(self) -> int:
-        """How many good matches there are. At 0 nothing good was found, and any hits are only the nearest.
+        """Returns how many good matches there are. At 0 nothing good was found, and any hits are only the nearest.
 
         They are counted when this is first asked for.
 
@@ -80,12 +80,12 @@ class Results(Sequence[Hit]):
 
     @property
     def totals(self) -> dict[str, int]:
-        """The same, for each language that was searched. A hit counts in every language that it has an edition in."""
+        """Counts the good matches in each language searched. A hit counts wherever it has an edition."""
         return dict(self._hits.totals)
 
     @property
     def unknown(self) -> tuple[str, ...]:
-        """The query's words that no document has, in any of the languages that were searched."""
+        """Returns the query's words that no document has, in any of the languages that were searched."""
         return tuple(self._hits.unknown)
 
     @property
@@ -94,7 +94,7 @@ class Results(Sequence[Hit]):
         return tuple(self._hits.notes)
 
     def facets(self, fields: str | Sequence[str], *, most: int = 10) -> dict[str, dict[str, int]]:
-        """For each field, its commonest values among the good matches, with their counts.
+        """Returns each field's commonest values among the good matches, with their counts.
 
         Dates are counted by their years. A count is the `total` that `where="field=value"` would leave.
 
@@ -115,21 +115,21 @@ class Results(Sequence[Hit]):
 
     @property
     def query_lang(self) -> str:
-        """The language that the query was taken to be in, or "" if these are not from a search."""
+        """Returns the language that the query was taken to be in, or "" if these are not from a search."""
         return self._hits.lang
 
     @property
     def translations(self) -> Mapping[str, Translation]:
-        """What was searched for, by document language."""
+        """Returns what was searched for, by document language."""
         return self._hits.translations
 
     @property
     def seconds(self) -> dict[str, float]:
-        """The time that each stage took. Queries that were searched together share it evenly."""
+        """Returns the time that each stage took. Queries that were searched together share it evenly."""
         return dict(self._hits.seconds)
 
     def to_dataframe(self) -> "DataFrame":
-        """A row for each hit: doc_id, lang, rank and score."""
+        """Returns a row for each hit: doc_id, lang, rank and score."""
         columns = {
             "doc_id": self.ids,
             "lang": self.langs,
@@ -186,12 +186,12 @@ class Results(Sequence[Hit]):
         return self  # which never changes
 
 
-def _listed(given: object) -> ListedHits:
-    if isinstance(given, Mapping):
-        ranked = best_first(scores_from(given, "the results"))
+def _listed(source: object) -> ListedHits:
+    if isinstance(source, Mapping):
+        ranked = best_first(scores_from(source, "the results"))
         langs = [""] * len(ranked)
         return ListedHits([doc for _, doc in ranked], langs, [score for score, _ in ranked], Counter(langs))
-    hits: list[Any] = list(given) if isinstance(given, Iterable) else [given]
+    hits: list[Any] = list(source) if isinstance(source, Iterable) else [source]
     others = [hit for hit in hits if not isinstance(hit, Hit)]
     if others:
         raise ClirError(f"results cannot hold {others[0]!r:.60}. Give hits, or a mapping from ids to scores.")
@@ -204,7 +204,7 @@ def _listed(given: object) -> ListedHits:
 
 
 def hit_record(hit: Hit) -> dict[str, Any]:
-    """As `clir search --json` and the server give it."""
+    """Returns a hit as `clir search --json` and the server give it."""
     record = {"rank": hit.rank, "id": hit.id, "lang": hit.lang, "score": hit.score, "snippet": hit.snippet.text}
     record |= {"matches": hit.snippet.matches, "title": hit.title, "fields": hit.fields}
     record |= {"coverage": hit.coverage, "missing": hit.missing}

@@ -47,10 +47,12 @@ class Run(dict[str, Results]):
         self, topics: Mapping[Any, GivenHits] | Iterable[tuple[Any, GivenHits]] = (), /, **more: GivenHits
     ) -> None:
         try:
-            given = dict(topics, **more).items()
+            by_topic = dict(topics, **more)
         except (TypeError, ValueError):
             raise ClirError(f"a run cannot be made of {topics!r:.60}. Give a mapping, or call Run.load.") from None
-        super().__init__((topic, hits if isinstance(hits, Results) else Results(hits)) for topic, hits in given)
+        super().__init__(
+            (topic, hits if isinstance(hits, Results) else Results(hits)) for topic, hits in by_topic.items()
+        )
 
     @classmethod
     def load(cls, path: Source, *, settings: Mapping[str, object] | None = None) -> "Run":
@@ -66,20 +68,17 @@ class Run(dict[str, Results]):
         write_run(path, rankings_of(self), tag)
 
     def to_dict(self) -> dict[str, dict[str, float]]:
-        """`{topic: {document: score}}`, as ir-measures, ranx and pytrec_eval take it."""
+        """Returns `{topic: {document: score}}`, as ir-measures, ranx and pytrec_eval take it."""
         rankings = rankings_of(self)
         return {topic: dict(zip(ids, distinct_in_32_bits(scores), strict=True)) for topic, ids, scores in rankings}
 
     def to_dataframe(self) -> "DataFrame":
-        """A row for each hit: query_id, doc_id, lang, rank and score. ir-measures takes it as it is."""
+        """Returns a row for each hit: query_id, doc_id, lang, rank and score. ir-measures takes it as it is."""
         pandas = import_extra("pandas", "pandas", "a DataFrame")
-        rows = [
-            (topic, doc_id, lang, rank, score)
-            for (topic, ids, scores), hits in zip(rankings_of(self), Run(self).values(), strict=True)
-            for rank, (doc_id, lang, score) in enumerate(
-                zip(ids, hits.langs, distinct_in_32_bits(scores), strict=True), 1
-            )
-        ]
+        rows = []
+        for (topic, ids, scores), results in zip(rankings_of(self), Run(self).values(), strict=True):
+            hits = zip(ids, results.langs, distinct_in_32_bits(scores), strict=True)
+            rows += [(topic, doc_id, lang, rank, score) for rank, (doc_id, lang, score) in enumerate(hits, 1)]
         frame: DataFrame = pandas.DataFrame(rows, columns=["query_id", "doc_id", "lang", "rank", "score"])
         return frame
 
@@ -92,9 +91,12 @@ class Run(dict[str, Results]):
 
 
 def merge_runs(
-    runs: Iterable[Run | GivenValues], *, weights: Iterable[float] | None = None, k: int = 1000,
+    runs: Iterable[Run | GivenValues],
+    *,
+    weights: Iterable[float] | None = None,
+    k: int = 1000,
     settings: Mapping[str, object] | None = None,
-) -> Run:  # fmt: skip
+) -> Run:
     """Merges finished runs of any systems into one, as `clir merge` does. They may share documents.
 
     Args:
@@ -109,23 +111,32 @@ def merge_runs(
     """
     parsed = fusion_settings(settings or {})
     listed = named_runs(runs)
-    each = [1.0] * len(listed) if weights is None else list(weights) if isinstance(weights, Iterable) else []
-    if len(each) != len(listed) or not all(isinstance(one, Real) and 1e-6 <= float(one) <= 1e6 for one in each):
+    factors = _checked_weights(weights, len(listed))
+    scores = {name: scores_of(run, ReadOptions.of(parsed)) for name, run in listed.items()}
+    merged = Run()
+    for topic, ids, values in fuse(scores, factors, parsed.merge, at_least_one("k", k)):
+        merged[topic] = Results(ListedHits(list(ids), [""] * len(ids), list(values), {"": len(ids)}))
+    return merged
+
+
+def _checked_weights(weights: Iterable[float] | None, run_count: int) -> list[float]:
+    if weights is None:
+        return [1.0] * run_count
+    listed = list(weights) if isinstance(weights, Iterable) else []
+    are_in_range = all(isinstance(weight, Real) and 1e-6 <= float(weight) <= 1e6 for weight in listed)
+    if len(listed) != run_count or not are_in_range:
         raise ClirError(
-            f"the weights cannot be {weights!r:.60}. Give {len(listed)} numbers from 0.000001 to 1,000,000, "
+            f"the weights cannot be {weights!r:.60}. Give {run_count} numbers from 0.000001 to 1,000,000, "
             "one for each run."
         )
-    scores = {name: scores_of(run, ReadOptions.of(parsed)) for name, run in listed.items()}
-    fused = fuse(scores, each, parsed.merge, at_least_one("k", k))
-    return Run(
-        (topic, Results(ListedHits(list(ids), [""] * len(ids), list(values), {"": len(ids)})))
-        for topic, ids, values in fused
-    )
+    return listed
 
 
 def named_runs(runs: Iterable[Run | GivenValues]) -> dict[str, Run | GivenValues]:
-    """Each by its file, or else by its number."""
-    if isinstance(runs, str | Mapping) or not isinstance(runs, Iterable) or not (listed := list(runs)):
+    """Names each run by its file, or else by its number."""
+    is_list = isinstance(runs, Iterable) and not isinstance(runs, str | Mapping)
+    listed = list(runs) if is_list else []
+    if not listed:
         raise ClirError(f"runs cannot be {runs!r:.60}. Give a list of runs.")
     names = [str(run) if is_source(run) else f"run {number}" for number, run in enumerate(listed, 1)]
     twice = [name for name in names if names.count(name) > 1]
@@ -134,9 +145,9 @@ def named_runs(runs: Iterable[Run | GivenValues]) -> dict[str, Run | GivenValues
     return dict(zip(names, listed, strict=True))
 
 
-def fusion_settings(given: Mapping[str, object], weights: Collection[float] = ()) -> Settings:
+def fusion_settings(settings: Mapping[str, object], weights: Collection[float] = ()) -> Settings:
     """Refuses a method that cannot merge runs, or not with these weights."""
-    parsed = Settings.parse({"merge.method": DEFAULT_METHOD} | dict(flatten(given)))
+    parsed = Settings.parse({"merge.method": DEFAULT_METHOD} | dict(flatten(settings)))
     check_fusion(parsed.merge, weights)
     return parsed
 

@@ -18,10 +18,14 @@ GivenSettings = Mapping[str, object] | None
 
 
 def read_topics(
-    path: Source, fields: str | Sequence[str] = "title", *, lang: str | None = None, by: str | None = None,
+    path: Source,
+    fields: str | Sequence[str] = "title",
+    *,
+    lang: str | None = None,
+    by: str | None = None,
     settings: GivenSettings = None,
-) -> dict[str, str]:  # fmt: skip
-    """The text of each topic, by its id.
+) -> dict[str, str]:
+    """Returns the text of each topic, by its id.
 
     Args:
         path: A file of topics in any usual format.
@@ -38,8 +42,10 @@ def read_topics(
     """
     as_path("path", path)
     if by is not None and (by not in topic_files.TRANSLATORS or not lang):
-        raise ClirError(f"by cannot be {by!r:.60}{' with no lang' * (not lang)}. Give lang, and human or machine.")
-    how = ReadOptions.of(Settings.parse(settings), *filter(None, [lang]))
+        lack = "" if lang else " with no lang"
+        raise ClirError(f"by cannot be {by!r:.60}{lack}. Give lang, and human or machine.")
+    langs = [lang] if lang else []
+    how = ReadOptions.of(Settings.parse(settings), *langs)
     return topic_files.read_topics(path, as_texts("fields", fields), how, by)
 
 
@@ -51,7 +57,7 @@ def evaluate(
     topics: GivenIds | None = None,
     settings: GivenSettings = None,
 ) -> dict[str, float]:
-    """Each measure over all judged topics, as `clir eval` gives it.
+    """Returns each measure over all judged topics, as `clir eval` gives it.
 
     Args:
         qrels: The judgments: a file, or `{topic: {document: grade}}`.
@@ -75,7 +81,7 @@ def evaluate_per_topic(
     topics: GivenIds | None = None,
     settings: GivenSettings = None,
 ) -> dict[str, dict[str, float]]:
-    """Each measure's value for each judged topic. The arguments are as for `evaluate`.
+    """Returns each measure's value for each judged topic. The arguments are as for `evaluate`.
 
     Example:
         >>> clir.evaluate_per_topic({"1": {"b": 1}}, {"1": {"a": 2.0, "b": 1.0}}, "RR")
@@ -90,6 +96,5 @@ def _scores(
     qrels: GivenValues, run: Run | GivenValues, measures: Measures, topics: GivenIds | None, settings: GivenSettings
 ) -> dict[str, Scores]:
     how = ReadOptions.of(Settings.parse(settings))
-    return score_run(
-        only_of(qrels_from(qrels, how), ids_from(topics, how)), scores_of(run, how), as_texts("measures", measures)
-    )
+    judgments = only_of(qrels_from(qrels, how), ids_from(topics, how))
+    return score_run(judgments, scores_of(run, how), as_texts("measures", measures))

@@ -145,12 +145,13 @@ def find_training_data(
     vocabularies = _listed(vocabularies)
     if not all(map(is_source, tables)):
         raise ClirError("table takes a file, or a list of files. Give words and their translations as dictionary=.")
-    if len(vocabularies) not in ((0, 2) if tables else (0,)) or not all(map(is_source, vocabularies)):
+    are_two_files = len(vocabularies) == 2 and all(map(is_source, vocabularies))
+    if vocabularies and not (tables and are_two_files):
         raise ClirError("vocabularies are the two files that go with a table of GIZA++. Give both, and the table.")
     formats = [*pair_files.FORMATS, *table_files.FORMATS]
     if how.input.format not in (None, *formats):
         raise ClirError(f"training data cannot have the format {how.input.format}. Give one of {', '.join(formats)}.")
-    lists = (given if isinstance(given, list | tuple) else [given] for given in (pairs, dictionary))
+    lists = (data if isinstance(data, list | tuple) else [data] for data in (pairs, dictionary))
     sources = list(filter(is_source, chain(*files, *lists, tables, vocabularies)))
     check_readable(sources)
 
@@ -159,12 +160,11 @@ def find_training_data(
     entries = pairs_from(dictionary, "dictionary", of_pairs)
     corpora = [find_opus(corpus, how.langs) for corpus in as_texts("opus", opus)]
     confirm_huge_download(corpora)
-    return TrainingData(
-        chain(*(read_aligned_files(a, b, how) for a, b in files), listed, *(read_opus(file, how) for file in corpora)),
-        entries,
-        (found for source in tables for found in table_files.read_tables(source, vocabularies, how)),
-        files=[file for source in sources for file in _files_of(source)],
-    )
+    aligned = [read_aligned_files(first, second, how) for first, second in files]
+    downloaded = [read_opus(corpus, how) for corpus in corpora]
+    imported = (read for source in tables for read in table_files.read_tables(source, vocabularies, how))
+    paths = [file for source in sources for file in _files_of(source)]
+    return TrainingData(chain(*aligned, listed, *downloaded), entries, imported, files=paths)
 
 
 def _files_of(source: Source) -> list[Path]:
@@ -174,5 +174,7 @@ def _files_of(source: Source) -> list[Path]:
     return list(files_in(path)) if path.is_dir() else [path]
 
 
-def _listed(given: object) -> list[Any]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]
+def _listed(value: object) -> list[Any]:
+    if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+        return list(value)
+    return [value]

@@ -112,34 +112,37 @@ def tune(
     def improvement(*parts: Fold) -> Improvement:
         chosen = [topic for part in parts for topic in part.topics]
         after = sum(len(part.topics) * tuner.value(part.topics, part.settings) for part in parts) / len(chosen)
-        return Improvement(len(chosen), *map(parse_measure(measure).from_mean, (tuner.value(chosen, {}), after)))
+        from_mean = parse_measure(measure).from_mean
+        return Improvement(len(chosen), from_mean(tuner.value(chosen, {})), from_mean(after))
 
     parts = [] if folds is None else tuner.folds(ids, at_least_one("folds", folds))
     best = tuner.fit(fitting)
-    held_out = improvement(*parts or [Fold(checking, best)])
+    held_out = improvement(*parts) if parts else improvement(Fold(checking, best))
     return Tuned(best, improvement(Fold(fitting, best)), held_out, tuple(part.settings for part in parts))
 
 
-def _split(topics: list[str], given: Mapping[str, GivenIds] | None, folds: int | None, how: ReadOptions) -> Split:
+def _split(topics: list[str], split: Mapping[str, GivenIds] | None, folds: int | None, how: ReadOptions) -> Split:
     """Returns the topics to fit on, and those to check on. Folds check on parts of the first."""
-    if not given:
+    if not split:
         cut = len(topics) * 2 // 3 if folds is None else len(topics)
         return Split(topics[:cut], topics[cut:])
-    if not isinstance(given, Mapping) or not given.keys() <= {DEV, TEST}:
-        raise ClirError(f"split cannot be {given!r:.60}. Give a mapping with the keys dev and test.")
+    if not isinstance(split, Mapping) or not split.keys() <= {DEV, TEST}:
+        raise ClirError(f"split cannot be {split!r:.60}. Give a mapping with the keys dev and test.")
     if folds is not None:
         raise ClirError("folds and a split are two ways to hold topics out. Give one of them.")
-    return split_as_named(topics, {part: ids_from(ids, how) or () for part, ids in given.items()})
+    return split_as_named(topics, {part: ids_from(ids, how) or () for part, ids in split.items()})
 
 
 def default_grid(settings: Mapping[str, object]) -> Grid:
-    """The weights of the retrieval model, and of whatever else is turned on."""
+    """Returns the weights of the retrieval model, and of whatever else is turned on."""
     parsed = Settings.parse(settings)
     if parsed.dense.method == "alone":
         return _SIMILARITY
     grid = dict(RETRIEVAL_MODELS.about(parsed.retrieval.model).grid)
-    grid |= {} if parsed.dense.method_in_use == "none" else _FUSION | _SIMILARITY
-    grid |= {} if parsed.feedback.method == "none" else _FEEDBACK
+    if parsed.dense.method_in_use != "none":
+        grid |= _FUSION | _SIMILARITY
+    if parsed.feedback.method != "none":
+        grid |= _FEEDBACK
     grid |= RERANKERS.about(parsed.rerank.method).grid
     if not grid:
         raise ClirError(

@@ -55,17 +55,17 @@ class Parts:
             return len(self.text)
         earliest = after * self.size
         for kind in _BREAKS:
-            found = kind.search(self.text, earliest, earliest + _REACH)
-            if found:
-                return found.end()
+            match = kind.search(self.text, earliest, earliest + _REACH)
+            if match:
+                return match.end()
         return earliest
 
 
 def place_of(snippet: str, text: str) -> int:
     """Returns where a snippet, which has lost its line ends, begins in a text, or 0 if it is not there."""
     words = snippet.strip("… ").split()
-    found = re.search(r"\s+".join(map(re.escape, words)), text)
-    return found.start() if found else 0
+    match = re.search(r"\s+".join(map(re.escape, words)), text)
+    return match.start() if match else 0
 
 
 def _paragraphs(text: str) -> Iterator[str]:
