@@ -1,4 +1,4 @@
-"""From sentence pairs to the links between their white-space tokens."""
+"""Aligns sentence pairs, and gives the links between their white-space tokens."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ BEST_MODEL = "hmm"
 
 @dataclass(frozen=True)
 class Bitext:
-    """The pairs to align, which come first, and then those that only help to train."""
+    """Holds the pairs to align, and after them the pairs that only help to train."""
 
     langs: tuple[str, str]
     first: Units
@@ -56,7 +56,7 @@ class Bitext:
 
 @dataclass(frozen=True)
 class Alignments:
-    """The trained models, which generate `first` and `second`. Those hold only the pairs that `aligned` marks."""
+    """Holds the trained models that generate `first` and `second`, which have only the pairs that `aligned` marks."""
 
     models: tuple[OneWayModel, OneWayModel]
     first: Units
@@ -64,27 +64,35 @@ class Alignments:
     aligned: NDArray[np.bool_]
 
     def symmetrised(self, method: str) -> Iterator[Links]:
-        """The links of each pair; a skipped pair has none. `forward` generates the second side from the first."""
+        """Returns the links of each pair; a skipped pair has none.
+
+        The method `forward` generates the second side from the first.
+        """
         if method == POSTERIOR:
-            found = self._by_pair(*likely_links(self.models, self.first.corpus, self.second.corpus))
+            firsts, seconds = likely_links(self.models, self.first.corpus, self.second.corpus)
+            links = self._by_pair(firsts, seconds)
         else:
-            found = map(METHODS[method], *(self._by_pair(*links) for links in self._viterbi))
-        return (next(found) if aligned else frozenset() for aligned in self.aligned.tolist())
+            forward, reverse = self._viterbi
+            links = map(METHODS[method], self._by_pair(*forward), self._by_pair(*reverse))
+        return (next(links) if is_aligned else frozenset() for is_aligned in self.aligned.tolist())
 
     @cached_property
     def _viterbi(self) -> tuple[tuple[Longs, Longs], tuple[Longs, Longs]]:
-        """Forward, and reverse."""
+        """Returns the forward and the reverse links, each as their tokens on the first side and on the second."""
         first = self.first.corpus
         second = self.second.corpus
         with progress("Finding the best links"):
-            return _best_links(self.models[1], second, first)[::-1], _best_links(self.models[0], first, second)
+            forward_seconds, forward_firsts = _best_links(self.models[1], second, first)
+            reverse = _best_links(self.models[0], first, second)
+        return (forward_firsts, forward_seconds), reverse
 
     def _by_pair(self, firsts: Longs, seconds: Longs) -> Iterator[Links]:
-        """From links between units, by their places in all the text, to those between each pair's tokens."""
+        """Turns links between units, numbered through all the text, into links between the tokens of each pair."""
         order = np.argsort(firsts, kind="stable")
         i = self.first.owners[firsts[order]]
         j = self.second.owners[seconds[order]]
-        for start, stop in pairwise(np.searchsorted(firsts[order], self.first.corpus.offsets).tolist()):
+        bounds = np.searchsorted(firsts[order], self.first.corpus.offsets)
+        for start, stop in pairwise(bounds.tolist()):
             yield frozenset(zip(i[start:stop].tolist(), j[start:stop].tolist(), strict=True))
 
 
@@ -92,13 +100,17 @@ def align(bitext: Bitext, settings: LexiconSettings, watch: Watch | None = None)
     usable = usable_pairs(bitext.first.corpus, bitext.second.corpus, settings.max_length, "words and marks")
     if not usable[: len(bitext.lengths)].any():
         raise ClirError("there is no pair to align. Give --bitext or --pairs files that hold some.")
-    corpora = bitext.first.corpus.select(usable), bitext.second.corpus.select(usable)
-    models = train_directions(*corpora, settings, LikelihoodLog(bitext.langs).report, watch)
-    wanted = usable & (np.arange(len(usable)) < len(bitext.lengths))
-    return Alignments(models, bitext.first.select(wanted), bitext.second.select(wanted), wanted[: len(bitext.lengths)])
+    first = bitext.first.corpus.select(usable)
+    second = bitext.second.corpus.select(usable)
+    models = train_directions(first, second, settings, LikelihoodLog(bitext.langs).report, watch)
+    count = len(bitext.lengths)
+    is_aligned = usable & (np.arange(len(usable)) < count)
+    return Alignments(models, bitext.first.select(is_aligned), bitext.second.select(is_aligned), is_aligned[:count])
 
 
 def _best_links(model: OneWayModel, generated: Corpus, given: Corpus) -> tuple[Longs, Longs]:
+    """Returns the generated and the given token of each Viterbi link, numbered through all the text."""
     positions = model.viterbi(generated, given)
     linked = np.flatnonzero(positions >= 0)
-    return linked, (given.offsets[:-1].repeat(generated.lengths) + positions)[linked]
+    sentence_starts = given.offsets[:-1].repeat(generated.lengths)
+    return linked, (sentence_starts + positions)[linked]

@@ -31,27 +31,36 @@ class LikelihoodLog:
         self.iterations: list[dict[str, float]] = []
 
     def report(self, iteration: int, of_first: float, of_second: float) -> None:
-        a, b = self._langs
-        self.iterations.append({a: of_first, b: of_second})
-        described = f"{of_first:.1f} for {a} given {b}, {of_second:.1f} for {b} given {a}"
+        first, second = self._langs
+        self.iterations.append({first: of_first, second: of_second})
+        described = f"{of_first:.1f} for {first} given {second}, {of_second:.1f} for {second} given {first}"
         log.info("iteration %d: log likelihood %s", iteration, described)
 
 
 def train_both_ways(
-    first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, spill: Spill,
+    first: Corpus,
+    second: Corpus,
+    settings: LexiconSettings,
+    report: Report,
+    spill: Spill,
     cluster: ClusterRows | None = None,
-) -> BothWays:  # fmt: skip
-    """Only Model 1 can keep its table out of memory, or work on a cluster."""
+) -> BothWays:
+    """Returns the tables of both directions. Only Model 1 can keep them out of memory, or work on a cluster."""
     if settings.model == "ibm1":
         return _train_model_1(first, second, settings, report, spill, None, cluster)
-    return together(*(each.table for each in train_directions(first, second, settings, report, None, cluster)))
+    tables = [model.table for model in train_directions(first, second, settings, report, None, cluster)]
+    return together(tables[0], tables[1])
 
 
 def train_directions(
-    first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, watch: Watch | None = None,
+    first: Corpus,
+    second: Corpus,
+    settings: LexiconSettings,
+    report: Report,
+    watch: Watch | None = None,
     cluster: ClusterRows | None = None,
-) -> tuple[OneWayModel, OneWayModel]:  # fmt: skip
-    """The models that generate `first` and `second`.
+) -> tuple[OneWayModel, OneWayModel]:
+    """Returns the models that generate `first` and `second`.
 
     `report` gets each iteration's number, which runs on through the stages, and the log likelihood of each side under
     the models that it began with. `watch` gets the stage, that number, and the table that then generates `second`.
@@ -72,14 +81,22 @@ def train_directions(
 
 
 def stages_of(model: str) -> list[str]:
+    """Returns the names of the models that are trained in turn, from Model 1 up to this one."""
     before = ALIGNMENT_MODELS.about(model).follows
-    return [*(stages_of(before) if before else ()), model]
+    if not before:
+        return [model]
+    return [*stages_of(before), model]
 
 
 def _train_model_1(
-    first: Corpus, second: Corpus, settings: LexiconSettings, report: Report, spill: Spill, watch: Watch | None,
+    first: Corpus,
+    second: Corpus,
+    settings: LexiconSettings,
+    report: Report,
+    spill: Spill,
+    watch: Watch | None,
     cluster: ClusterRows | None,
-) -> BothWays:  # fmt: skip
+) -> BothWays:
     with progress("Finding the words that meet", 1):
         model = Ibm1(first, second, settings.agreement, spill, settings.null_word, cluster)
     for number in _run("ibm1", iter(model.iterate, None), settings, report):
@@ -91,23 +108,31 @@ def _train_model_1(
 def _run(
     stage: str, iterations: Iterator[tuple[float, float]], settings: LexiconSettings, report: Report
 ) -> Iterator[int]:
+    """Runs the iterations of one stage, and yields the number of each once it is reported."""
     done = (len(stages_of(stage)) - 1) * settings.iterations
     with progress("Aligning words", settings.iterations) as advance:
-        for number, values in enumerate(islice(iterations, settings.iterations), done + 1):
-            report(number, *values)
+        for number, log_likelihoods in enumerate(islice(iterations, settings.iterations), done + 1):
+            report(number, *log_likelihoods)
             advance(1)
             yield number
 
 
 def _iterate_with_positions(
-    first: Corpus, second: Corpus, tables: tuple[OneWay, OneWay], positions: tuple[Positions, Positions],
+    first: Corpus,
+    second: Corpus,
+    tables: tuple[OneWay, OneWay],
+    positions: tuple[Positions, Positions],
     agreement: bool,
-) -> Iterator[tuple[float, float]]:  # fmt: skip
+) -> Iterator[tuple[float, float]]:
+    """Does one round of EM for each item that is asked for, and yields the log likelihoods of both sides."""
     while True:
         counts = [(np.zeros_like(table.counts), np.zeros_like(table.null)) for table in tables]
         log_likelihoods = [0.0, 0.0]
-        for batch in batches(first, second, len(tables[0].counts)):
-            posteriors = Posteriors(tables[0], *batch), Posteriors(tables[1], *batch[::-1])
+        for first_batch, second_batch in batches(first, second, len(tables[0].counts)):
+            posteriors = (
+                Posteriors(tables[0], first_batch, second_batch),
+                Posteriors(tables[1], second_batch, first_batch),
+            )
             for side in 0, 1:
                 log_likelihoods[side] += positions[side].expect(posteriors[side])
             if agreement:

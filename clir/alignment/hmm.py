@@ -39,7 +39,10 @@ def _class_of(jump: int) -> int:
 
 @kernel
 def _transitions(size: int, weights: Floats, null_probability: float) -> Floats:
-    """p(column | state). Column 0 stays empty, since NULL is no jump."""
+    """Returns p(column | state), of shape (size, size). Column 0 stays empty, since NULL is no jump.
+
+    p(column | state) = (1 − null_probability) · weight(column − state) / Σ weight(· − state).
+    """
     transitions = np.zeros((size, size))
     for state in range(size):
         total = 0.0
@@ -53,7 +56,7 @@ def _transitions(size: int, weights: Floats, null_probability: float) -> Floats:
 
 @kernel
 def _add_product(result: Floats, vector: Floats, matrix: Floats) -> None:
-    """result += vector @ matrix. Four rows at a time, which saves most of the loads and stores of `result`."""
+    """Adds `vector @ matrix` to `result`, four rows at a time, which saves most loads and stores of `result`."""
     whole = len(matrix) // 4 * 4
     for k in range(0, whole, 4):
         a = vector[k]
@@ -69,7 +72,11 @@ def _add_product(result: Floats, vector: Floats, matrix: Floats) -> None:
 
 @kernel
 def _forward(matrix: Singles, transitions: Floats, null_probability: float) -> tuple[Floats, Floats, Floats]:
-    """Given the tokens before j: before[j] = p(state), jumped[j] = p(j links to column), totals[j] = p(token j)."""
+    """Returns `before`, `jumped` and `totals`, which have a row for each token j, given the tokens before it.
+
+    before[j, state] = p(state), and has one more row for the end. jumped[j, column] = p(j links to column), and
+    totals[j] = p(token j).
+    """
     height, size = matrix.shape
     before = np.zeros((height + 1, size))
     jumped = np.zeros((height, size))
@@ -92,7 +99,10 @@ def _forward(matrix: Singles, transitions: Floats, null_probability: float) -> t
 def _backward(
     matrix: Singles, transitions: Floats, null_probability: float, before: Floats, jumped: Floats, totals: Floats
 ) -> Floats:
-    """Writes the posteriors into `matrix`. Returns p(tokens from j on | j links to column), scaled by their totals."""
+    """Writes the posteriors into `matrix`, and returns `onward`, which has the same shape.
+
+    onward[j, column] = p(tokens from j on | j links to column), divided by the totals of those tokens.
+    """
     height, size = matrix.shape
     onward = np.empty((height, size))
     after = np.ones(size)
@@ -113,10 +123,20 @@ def _backward(
 
 @kernel
 def _expect(
-    first: int, last: int, values: Singles, offsets: Longs, token_offsets: Longs,
-    weights: Floats, null_probability: float, tallies: Floats, log_likelihoods: Floats,
-) -> None:  # fmt: skip
-    """Forward-backward. jumps(state, column) = p(column | state) · Σ_j before[j, state] · onward[j, column]."""
+    first: int,
+    last: int,
+    values: Singles,
+    offsets: Longs,
+    token_offsets: Longs,
+    weights: Floats,
+    null_probability: float,
+    tallies: Floats,
+    log_likelihoods: Floats,
+) -> None:
+    """Runs forward-backward on a range of pairs, and tallies their jumps by class.
+
+    jumps(state, column) = p(column | state) · Σ_j before[j, state] · onward[j, column].
+    """
     for pair in range(first, last):
         matrix = matrix_of(values, offsets, token_offsets, pair)
         size = matrix.shape[1]
@@ -139,14 +159,19 @@ def _expect(
 
 @kernel
 def _viterbi(
-    first: int, last: int, values: Singles, offsets: Longs, token_offsets: Longs,
-    weights: Floats, null_probability: float, links: Ints,
-) -> None:  # fmt: skip
+    first: int,
+    last: int,
+    values: Singles,
+    offsets: Longs,
+    token_offsets: Longs,
+    weights: Floats,
+    null_probability: float,
+    links: Ints,
+) -> None:
     for pair in range(first, last):
         matrix = matrix_of(values, offsets, token_offsets, pair)
-        state, came_from = _best_paths(
-            matrix, _transitions(matrix.shape[1], weights, null_probability), null_probability
-        )
+        transitions = _transitions(matrix.shape[1], weights, null_probability)
+        state, came_from = _best_paths(matrix, transitions, null_probability)
         for j in range(len(matrix) - 1, -1, -1):
             if came_from[j, state] < 0:
                 links[token_offsets[pair] + j] = -1
@@ -157,7 +182,10 @@ def _viterbi(
 
 @kernel
 def _best_paths(matrix: Singles, transitions: Floats, null_probability: float) -> tuple[int, Ints]:
-    """The best last state, and the state that the best path to each (j, state) jumped from; -1 if j is NULL's."""
+    """Returns the best last state, and `came_from`, which has the shape of `matrix`.
+
+    came_from[j, state] is the state that the best path to there jumped from, or -1 if token j links to NULL.
+    """
     height, size = matrix.shape
     best = np.zeros(size)
     previous = np.zeros(size)

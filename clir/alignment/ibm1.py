@@ -22,15 +22,16 @@ from clir.runtime.threads import over_rows
 
 # Keeps counts clear of underflow, which would leave a sentence with no probability at all.
 LEAST_COUNT = 1e-18
-_AT_ONCE = 1 << 20
+_TOKENS_AT_ONCE = 1 << 20
 
 
 @dataclass(frozen=True)
 class BothWays:
-    """The rows are the first side's terms. Each tuple has what generates the first side, and then the second.
+    """Holds the tables of both directions over the same cells, with a row for each term of the first side.
 
-    t(generated | given) = counts[cell] / totals[given], and `null` is t(generated | NULL). Directions that agree have
-    the same counts.
+    Each tuple has the array of the direction that generates the first side, and then that of the other. t(generated |
+    given) = counts[cell] / totals[given], and `null` is t(generated | NULL). Directions that agree have the same
+    counts.
     """
 
     cells: Cooccurrences
@@ -40,7 +41,7 @@ class BothWays:
 
 
 class _Generating(NamedTuple):
-    """Of the direction that generates one side."""
+    """Holds the arrays of `BothWays` for the direction that generates one side."""
 
     counts: Singles
     totals: Floats
@@ -51,49 +52,37 @@ class Ibm1:
     """With agreement (Liang, Taskar and Klein, 2006), a link counts as the product of its two posteriors."""
 
     def __init__(
-        self, first: Corpus, second: Corpus, agreement: bool, spill: Spill, has_null: bool = True,
+        self,
+        first: Corpus,
+        second: Corpus,
+        agreement: bool,
+        spill: Spill,
+        has_null: bool = True,
         cluster: ClusterRows | None = None,
-    ) -> None:  # fmt: skip
+    ) -> None:
         self._agreement = agreement
         self._cluster = cluster
         self._walk = walk_of(first, second, spill)
-        cells = Cooccurrences.cooccurring(self._walk, second.term_count, spill, 8 if agreement else 12)
-        counts = [cells.spill.array(len(cells.given), np.float32) for _ in range(2 - agreement)]
-        for start, stop in (cells.offsets[list(rows)] for rows in cells.blocks()):
-            counts[0][start:stop] = counts[-1][start:stop] = 1
-        sizes = first.term_count, second.term_count
-        totals = np.full(sizes[1], float(sizes[0])), np.full(sizes[0], float(sizes[1]))
-        null = np.full(sizes[0], has_null / sizes[0]), np.full(sizes[1], has_null / sizes[1])
-        self.tables = BothWays(cells, (counts[0], counts[-1]), totals, null)
-        own, other = map(_Generating, self.tables.counts, totals, null)
-        self._table = self._walk, frozen(cells.offsets), frozen(cells.given), own, other
+        self.tables = _uniform_tables(self._walk, first.term_count, second.term_count, agreement, has_null, spill)
+        tables = self.tables
+        of_first = _Generating(tables.counts[0], tables.totals[0], tables.null[0])
+        of_second = _Generating(tables.counts[1], tables.totals[1], tables.null[1])
+        # The kernels `_weigh` and `_count` both begin with these arguments.
+        self._table = self._walk, frozen(tables.cells.offsets), frozen(tables.cells.given), of_first, of_second
         # The total probability of each token of the second side, and then its inverse.
         self._sums = np.empty(len(second.tokens), np.float32)
-        self._alignments = [a.lengths @ np.log(b.lengths + has_null) for a, b in ((first, second), (second, first))]
+        self._log_alignments = _log_alignments(first, second, has_null), _log_alignments(second, first, has_null)
 
     def iterate(self) -> tuple[float, float]:
-        """One round of EM. Returns each side's log likelihood under the tables that it began with."""
-        tables = self.tables
-        sums = self._sums
-        tokens = self._walk.tokens
+        """Does one round of EM, and returns each side's log likelihood under the tables that it began with."""
         self._weigh()
-        second = 0.0
-        for some in np.split(sums, range(_AT_ONCE, len(sums), _AT_ONCE)):
-            second += float(np.log(some).sum(dtype=np.float64))
-            np.reciprocal(some, out=some)
-        first, by_second, with_null = self._count(), *np.zeros((2, len(tables.null[1])))
-        for rows in tables.cells.blocks():
-            cells = slice(*tables.cells.offsets[list(rows)])
-            add_by(frozen(tables.cells.given[cells]), tables.counts[0][cells], by_second)
-        np.maximum(by_second, LEAST_COUNT, out=tables.totals[0])
-        add_by(tokens, sums, with_null)
-        np.multiply(tables.null[1], with_null, out=tables.null[1])
-        for null in tables.null:
-            null /= null.sum() or 1
-        return first - float(self._alignments[0]), second - float(self._alignments[1])
+        of_second = self._invert_sums()
+        of_first = self._count()
+        self._normalise()
+        return of_first - self._log_alignments[0], of_second - self._log_alignments[1]
 
     def _weigh(self) -> None:
-        """Pairs are shared out."""
+        """Sums the total probability of each token of the second side. The threads share out the pairs."""
         cells = self.tables.cells
         sums = self._sums
         pairs = self._walk.sentence_offsets
@@ -105,24 +94,80 @@ class Ibm1:
         for rows in cells.blocks():
             over_rows(partial(_weigh, *self._table, sums, *rows), pairs, blocks_per_thread=1)
 
+    def _invert_sums(self) -> float:
+        """Inverts the second side's total probabilities in place, and returns the log of their product."""
+        log_product = 0.0
+        for start in range(0, len(self._sums), _TOKENS_AT_ONCE):
+            block = self._sums[start : start + _TOKENS_AT_ONCE]
+            log_product += float(np.log(block).sum(dtype=np.float64))
+            np.reciprocal(block, out=block)
+        return log_product
+
     def _count(self) -> float:
-        """Terms are shared out. Returns the log of the product of the first side's total probabilities."""
+        """Replaces the counts, and returns the log of the product of the first side's total probabilities.
+
+        The threads share out the terms.
+        """
         tables = self.tables
         cells = self.tables.cells
         terms = self._walk.occurrence_offsets
-        work = partial(_count, *self._table, self._sums, logs := np.zeros(len(terms) - 1), self._agreement)
+        logs = np.zeros(len(terms) - 1)
+        work = partial(_count, *self._table, self._sums, logs, self._agreement)
         if self._cluster:
-            outputs = [(counts, cells.offsets) for counts in tables.counts[self._agreement :]]
-            by_term = [(each, np.arange(len(terms))) for each in (tables.null[0], tables.totals[1], logs)]
-            self._cluster.over_rows(work, terms, [*outputs, *by_term], cells.spill.release)
+            distinct_counts = tables.counts[1:] if self._agreement else tables.counts
+            by_cell = [(counts, cells.offsets) for counts in distinct_counts]
+            by_term = [(array, np.arange(len(terms))) for array in (tables.null[0], tables.totals[1], logs)]
+            self._cluster.over_rows(work, terms, [*by_cell, *by_term], cells.spill.release)
         else:
             for rows in cells.blocks():
                 over_rows(work, terms, rows)
         return float(logs.sum())
 
+    def _normalise(self) -> None:
+        """Makes the sums by term of the second side, which the walk cannot, and scales t(· | NULL) to sum to one."""
+        tables = self.tables
+        cells = tables.cells
+        totals = np.zeros(len(tables.totals[0]))
+        for first_row, last_row in cells.blocks():
+            block = slice(cells.offsets[first_row], cells.offsets[last_row])
+            add_by(frozen(cells.given[block]), tables.counts[0][block], totals)
+        np.maximum(totals, LEAST_COUNT, out=tables.totals[0])
+
+        with_null = np.zeros(len(tables.null[1]))
+        add_by(self._walk.tokens, self._sums, with_null)
+        np.multiply(tables.null[1], with_null, out=tables.null[1])
+        for null in tables.null:
+            null /= null.sum() or 1
+
+
+def _uniform_tables(
+    walk: Walk, first_count: int, second_count: int, agreement: bool, has_null: bool, spill: Spill
+) -> BothWays:
+    """Returns the tables that EM starts from, for sides that have so many terms."""
+    # A cell takes 4 bytes for its term, and 4 for each array of counts.
+    bytes_per_cell = 8 if agreement else 12
+    cells = Cooccurrences.cooccurring(walk, second_count, spill, bytes_per_cell)
+    counts = cells.spill.array(len(cells.given), np.float32)
+    opposite_counts = counts if agreement else cells.spill.array(len(cells.given), np.float32)
+    for first_row, last_row in cells.blocks():
+        block = slice(cells.offsets[first_row], cells.offsets[last_row])
+        counts[block] = 1
+        opposite_counts[block] = 1
+    totals = np.full(second_count, float(first_count)), np.full(first_count, float(second_count))
+    null_mass = 1 if has_null else 0
+    null = np.full(first_count, null_mass / first_count), np.full(second_count, null_mass / second_count)
+    return BothWays(cells, (counts, opposite_counts), totals, null)
+
+
+def _log_alignments(generated: Corpus, given: Corpus, has_null: bool) -> float:
+    """Returns the log of the number of possible alignments, all of which Model 1 holds to be equally likely."""
+    choices = given.lengths + 1 if has_null else given.lengths
+    return float(generated.lengths @ np.log(choices))
+
 
 @kernel
 def add_by(places: Ints, values: Singles, sums: Floats) -> None:
+    """Adds each value to the sum at its place, as `np.add.at(sums, places, values)` would."""
     for at in range(len(values)):
         sums[np.uint32(places[at])] += values[at]
 
@@ -135,13 +180,21 @@ def _start_sums(sentence_offsets: Longs, tokens: Ints, null: Floats, sums: Singl
 
 @kernel
 def _weigh(
-    walk: Walk, cell_offsets: Longs, columns: Ints, own: _Generating, other: _Generating, sums: Singles, first_row: int,
-    last_row: int, first_pair: int, last_pair: int,
-) -> None:  # fmt: skip
-    """Within some pairs, adds t(e|g) to each token of e, for each token of the rows' terms g."""
-    (occurrence_offsets, sentences, sentence_offsets, tokens) = walk
-    (counts, totals, _) = other
-    row = np.empty(len(own.totals), np.float32)
+    walk: Walk,
+    cell_offsets: Longs,
+    columns: Ints,
+    of_first: _Generating,
+    of_second: _Generating,
+    sums: Singles,
+    first_row: int,
+    last_row: int,
+    first_pair: int,
+    last_pair: int,
+) -> None:
+    """Adds t(e|g) to the sum of each token of e in a range of pairs, for each token of the rows' terms g there."""
+    occurrence_offsets, sentences, sentence_offsets, tokens = walk
+    counts, totals, _ = of_second
+    row = np.empty(len(of_first.totals), np.float32)
     for term in range(first_row, last_row):
         stop = occurrence_offsets[term + 1]
         at = first_at_least(sentences, occurrence_offsets[term], stop, first_pair)
@@ -165,13 +218,26 @@ def _weigh(
 
 @kernel
 def _count(
-    walk: Walk, cell_offsets: Longs, columns: Ints, own: _Generating, other: _Generating, inverse_sums: Singles,
-    logs: Floats, agree: bool, first: int, last: int,
-) -> None:  # fmt: skip
-    """count(g, e) = t(g|e) · Σ 1 / (g's total probability), over every meeting of g with e; and the opposite."""
+    walk: Walk,
+    cell_offsets: Longs,
+    columns: Ints,
+    of_first: _Generating,
+    of_second: _Generating,
+    inverse_sums: Singles,
+    logs: Floats,
+    agree: bool,
+    first: int,
+    last: int,
+) -> None:
+    """Replaces the counts of both directions in a range of rows.
+
+    count(g, e) = t(g|e) · Σ 1 / (g's total probability), over every meeting of g with e, and likewise the opposite.
+    `inverse_sums` has an item for each token of the second side. `logs[g]` gets the log of the product of the total
+    probabilities of g's tokens.
+    """
     occurrence_offsets, sentences, sentence_offsets, tokens = walk
-    (counts, totals, null) = own
-    (opposite_counts, opposite_totals, _) = other
+    counts, totals, null = of_first
+    opposite_counts, opposite_totals, _ = of_second
     row = np.zeros(len(totals))
     opposite_row = np.zeros(0 if agree else len(totals))
     probabilities = np.empty(len(totals), np.float32)
@@ -193,11 +259,12 @@ def _count(
             for token in range(sentence_offsets[pair], sentence_offsets[pair + 1]):
                 probability += probabilities[np.uint32(tokens[np.uint64(token)])]
             while at < stop and sentences[at] == pair:
-                at = at + 1
-                times = times + 1
-                product = product * float(probability)
+                at += 1
+                times += 1
+                product *= float(probability)
+                # A log is slow, so one is taken only when the product nears the end of a float's range.
                 if not 1e-200 < product < 1e200:
-                    logs[term] = logs[term] + math.log(product)
+                    logs[term] += math.log(product)
                     product = 1.0
             share = times / np.float64(probability)
             with_null += share

@@ -33,17 +33,25 @@ class Ibm2(PositionModel):
 
 @kernel
 def _expect(
-    first: int, last: int, values: Singles, offsets: Longs, token_offsets: Longs,
-    weights: Floats, null_probability: float, tallies: Floats, log_likelihoods: Floats,
-) -> None:  # fmt: skip
-    """posterior(j, i) ∝ t(j | i) · (1 − null_probability) · weight(j, i) / Σ weight(j, ·)."""
+    first: int,
+    last: int,
+    values: Singles,
+    offsets: Longs,
+    token_offsets: Longs,
+    weights: Floats,
+    null_probability: float,
+    tallies: Floats,
+    log_likelihoods: Floats,
+) -> None:
+    """Sets posterior(j, i) ∝ t(j | i) · (1 − null_probability) · weight(j, i) / Σ weight(j, ·)."""
     for pair in range(first, last):
         matrix = matrix_of(values, offsets, token_offsets, pair)
         height = len(matrix)
         width = matrix.shape[1] - 1
         classes = np.empty(width, np.uint32)
         for j in range(height):
-            all_weights = linked = 0.0
+            all_weights = 0.0
+            linked = 0.0
             for i in range(width):
                 classes[i] = abs((2 * i + 1) * height - (2 * j + 1) * width) * len(weights) / (2 * width * height)
             for i in range(width):

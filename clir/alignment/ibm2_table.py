@@ -33,8 +33,10 @@ class Ibm2Table:
     def maximise(self) -> None:
         counts = self._counts + _LEAST_COUNT
         offsets = self.layout.row_offsets
-        counts[offsets[:-1]] *= self._has_null
-        self.priors = (counts / np.add.reduceat(counts, offsets[:-1]).repeat(np.diff(offsets))).astype(np.float32)
+        if not self._has_null:
+            counts[offsets[:-1]] = 0
+        totals = np.add.reduceat(counts, offsets[:-1])
+        self.priors = (counts / totals.repeat(np.diff(offsets))).astype(np.float32)
         self._counts.fill(0)
 
     def viterbi(self, posteriors: Posteriors) -> Ints:
@@ -46,7 +48,10 @@ class Ibm2Table:
 def _expect(
     values: Singles, offsets: Longs, token_offsets: Longs, starts: Longs, priors: Singles, counts: Floats
 ) -> float:
-    """posterior(j, i) ∝ t(j | i) · a(i | j, l, m). Pairs of like lengths share their counts, so it has one thread."""
+    """Sets posterior(j, i) ∝ t(j | i) · a(i | j, l, m), and returns the log likelihood.
+
+    Pairs of the same lengths share their counts, so it runs on one thread.
+    """
     log_likelihood = 0.0
     for pair, start in enumerate(starts):
         for row in matrix_of(values, offsets, token_offsets, pair):

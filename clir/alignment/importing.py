@@ -13,13 +13,15 @@ from clir.runtime.arrays import Floats, Longs
 
 # A table seldom says how often it saw a word. This training count trusts it, and still tries the word's spelling.
 _ASSUMED_COUNT = 5
+# A term's induced translations count as so many sightings of it.
 _INDUCED_COUNT = 5
+# Its trained translations weigh at most so many times as much as those.
 _MOST_TRAINED = 4
 
 
 @dataclass(frozen=True)
 class TableEstimate:
-    """Matrices with a row for each term of the first language and a column for each of the second."""
+    """Holds matrices with a row for each term of the first language and a column for each of the second."""
 
     given_first: csr_array | None  # p(second | first)
     given_second: csr_array | None
@@ -28,56 +30,82 @@ class TableEstimate:
     @classmethod
     def trained(cls, of_first: LexicalTable, second_count: int) -> "TableEstimate":
         shape = len(of_first.offsets) - 1, second_count
-        given_first, given_second = (
-            csr_array((values.astype(np.float64), of_first.given, of_first.offsets), shape)
-            for values in (of_first.p_given_generated, of_first.p_generated_given)
-        )
+        cells = of_first.given, of_first.offsets
+        given_first = csr_array((of_first.p_given_generated.astype(np.float64), *cells), shape)
+        given_second = csr_array((of_first.p_generated_given.astype(np.float64), *cells), shape)
         return cls(given_first, given_second, csr_array(shape))
 
     @classmethod
     def imported(cls, table: WordTable, analysed: Sequence[Corpus]) -> "TableEstimate":
-        """`analysed` has each side's words as texts. Words that share a term share its probability by their counts."""
-        shape = len(table.words[0]), len(table.words[1])
-        weights = table.probabilities * _training_counts(table, table.given)[table.columns[table.given]]
-        first, second = map(_terms_of_words, table.words, analysed)
-        joint = csr_array(first.T @ csr_array((weights, table.columns), shape) @ second)
-        return cls(_rows_to_one(joint), None, joint) if table.given == 0 else cls(None, _columns_to_one(joint), joint)
+        """Returns the estimate of a table of words. `analysed` has each side's words as texts.
+
+        Words that share a term share its probability by their counts.
+        """
+        given_words = table.columns[table.given]
+        weights = table.probabilities * _training_counts(table, table.given)[given_words]
+        joint = _by_terms(table, weights, analysed)
+        if table.given == 0:
+            return cls(_rows_to_one(joint), None, joint)
+        return cls(None, _columns_to_one(joint), joint)
 
 
 def training_counts_of(table: WordTable, side: int, analysed: Corpus) -> Longs:
-    by_term = (_terms_of_words(table.words[side], analysed) > 0).T @ _training_counts(table, side)
+    """Returns how often the table's training saw each term of one side."""
+    has_term = _terms_of_words(table.words[side], analysed) > 0
+    by_term = has_term.T @ _training_counts(table, side)
     return np.asarray(by_term).astype(np.int64)
 
 
 def averaged(estimates: Sequence[TableEstimate], min_probability: float) -> tuple[LexicalTable, LexicalTable]:
-    """A term's translations are the mean of the estimates that give them. Bayes's rule fills in for the others."""
-    nothing = csr_array(estimates[0].joint.shape)
-    joint = sum((estimate.joint for estimate in estimates), nothing)
-    known_first = sum((e.given_first for e in estimates if e.given_first is not None), nothing)
-    known_second = sum((e.given_second for e in estimates if e.given_second is not None), nothing)
+    """Returns each language's table, in which a term's translations are the mean of the estimates that give them.
+
+    Bayes's rule fills in for the terms that none gives.
+    """
+    shape = estimates[0].joint.shape
+    joint = csr_array(shape)
+    given_first = csr_array(shape)
+    given_second = csr_array(shape)
+    for estimate in estimates:
+        joint = joint + estimate.joint
+        if estimate.given_first is not None:
+            given_first = given_first + estimate.given_first
+        if estimate.given_second is not None:
+            given_second = given_second + estimate.given_second
     # A trace of the joint table gives every pair a probability both ways.
-    return _pruned(
-        known_first + 1e-6 * _rows_to_one(joint), known_second + 1e-6 * _columns_to_one(joint), min_probability
-    )
+    given_first = given_first + 1e-6 * _rows_to_one(joint)
+    given_second = given_second + 1e-6 * _columns_to_one(joint)
+    return _pruned(given_first, given_second, min_probability)
 
 
 def with_induced(
-    of_first: LexicalTable | None, counts: Sequence[Longs], induced: WordTable, analysed: Sequence[Corpus],
+    of_first: LexicalTable | None,
+    counts: Sequence[Longs],
+    induced: WordTable,
+    analysed: Sequence[Corpus],
     min_probability: float,
-) -> tuple[LexicalTable, LexicalTable]:  # fmt: skip
-    """The induced translations of a term count as a few more sightings of it, beside its training `counts`."""
-    first, second = map(_terms_of_words, induced.words, analysed)
-    joint = csr_array(
-        first.T @ csr_array((induced.probabilities, induced.columns), (first.shape[0], second.shape[0])) @ second
-    )
+) -> tuple[LexicalTable, LexicalTable]:
+    """Returns each language's table, with the induced translations added to any trained ones.
+
+    Those of a term count as a few more sightings of it, beside its training `counts`.
+    """
+    joint = _by_terms(induced, induced.probabilities, analysed)
     given_first = _rows_to_one(joint)
     given_second = _columns_to_one(joint)
     if of_first:
         trained = TableEstimate.trained(of_first, len(counts[1]))
-        rows, columns = (diags_array(np.minimum(each / _INDUCED_COUNT, _MOST_TRAINED)) for each in counts)
-        given_first = given_first + rows @ trained.given_first
-        given_second = given_second + trained.given_second @ columns
+        row_weights = np.minimum(counts[0] / _INDUCED_COUNT, _MOST_TRAINED)
+        column_weights = np.minimum(counts[1] / _INDUCED_COUNT, _MOST_TRAINED)
+        given_first = given_first + diags_array(row_weights) @ trained.given_first
+        given_second = given_second + trained.given_second @ diags_array(column_weights)
     return _pruned(given_first, given_second, min_probability)
+
+
+def _by_terms(table: WordTable, weights: Floats, analysed: Sequence[Corpus]) -> csr_array:
+    """Turns a weight for each entry of a table of words into a matrix over the terms of both languages."""
+    first = _terms_of_words(table.words[0], analysed[0])
+    second = _terms_of_words(table.words[1], analysed[1])
+    by_words = csr_array((weights, table.columns), (first.shape[0], second.shape[0]))
+    return csr_array(first.T @ by_words @ second)
 
 
 def _pruned(
@@ -86,6 +114,7 @@ def _pruned(
     given_first = _rows_to_one(given_first)
     given_second = _columns_to_one(given_second)
     kept = given_first.maximum(given_second) >= max(min_probability, 1e-30)
+    # The tiny addend keeps a cell that is zero in one direction, so that both matrices have the same cells.
     given_first = _rows_to_one(given_first.multiply(kept) + 1e-30 * kept)
     given_second = _columns_to_one(given_second.multiply(kept) + 1e-30 * kept)
     return _table(given_second, given_first), _table(given_first.T, given_second.T)
@@ -97,7 +126,7 @@ def _training_counts(table: WordTable, side: int) -> Floats:
 
 
 def _terms_of_words(words: Sequence[str], analysed: Corpus) -> csr_array:
-    """A row for each word, shared evenly among its terms. The empty word has none."""
+    """Returns a row for each word, which shares it evenly among its terms. The empty word has none."""
     shape = (len(words), analysed.term_count)
     is_word = np.array([word not in EMPTY_WORDS for word in words], float)
     flat = analysed.flattened()
@@ -114,7 +143,12 @@ def _columns_to_one(matrix: csr_array) -> csr_array:
 
 
 def _table(p_generated_given: csr_array, p_given_generated: csr_array) -> LexicalTable:
-    """Both have a row for each generated term, and the same cells."""
-    channel, forward = (csr_array(matrix).sorted_indices() for matrix in (p_generated_given, p_given_generated))
-    probabilities = (matrix.data.astype(np.float32) for matrix in (channel, forward))
-    return LexicalTable(channel.indptr.astype(np.int64), channel.indices.astype(np.int32), *probabilities)
+    """Joins two matrices that have a row for each generated term, and the same cells."""
+    channel = csr_array(p_generated_given).sorted_indices()
+    forward = csr_array(p_given_generated).sorted_indices()
+    return LexicalTable(
+        offsets=channel.indptr.astype(np.int64),
+        given=channel.indices.astype(np.int32),
+        p_generated_given=channel.data.astype(np.float32),
+        p_given_generated=forward.data.astype(np.float32),
+    )

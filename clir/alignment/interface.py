@@ -12,7 +12,7 @@ from clir.runtime.arrays import Ints
 
 
 class Positions(Protocol):
-    """All of a model but its table. The class method `after(model before, generated, given)` makes one."""
+    """Is all of a model but its table. The class method `after(model before, generated, given)` makes one."""
 
     def expect(self, posteriors: Posteriors) -> float:
         """Turns the matrices from t(generated | given) into posteriors of links, and returns the log likelihood."""
@@ -21,7 +21,10 @@ class Positions(Protocol):
         """Learns from all that it has expected since the last time."""
 
     def viterbi(self, posteriors: Posteriors) -> Ints:
-        """The given position of each generated token in the likeliest alignment; -1 is NULL. It may overwrite them."""
+        """Returns the given position of each generated token in the likeliest alignment; -1 is NULL.
+
+        It may overwrite the posteriors.
+        """
 
 
 @dataclass(frozen=True)
@@ -32,13 +35,21 @@ class OneWayModel:
     positions: Positions | None = None
 
     def viterbi(self, generated: Corpus, given: Corpus) -> Ints:
-        """The given position that each generated token links to; -1 is NULL. The pairs must be among those trained."""
+        """Returns the given position that each generated token links to; -1 is NULL.
+
+        The pairs must be among those that it was trained on.
+        """
         decode = self.positions.viterbi if self.positions else Posteriors.best_links
-        links = [decode(Posteriors(self.table, *batch)) for batch in batches(generated, given, len(self.table.counts))]
-        return np.concatenate([np.empty(0, np.int32), *links])
+        links = [np.empty(0, np.int32)]
+        for generated_batch, given_batch in batches(generated, given, len(self.table.counts)):
+            links.append(decode(Posteriors(self.table, generated_batch, given_batch)))
+        return np.concatenate(links)
 
     def posteriors(self, generated: Corpus, given: Corpus) -> Posteriors:
-        """Of one batch."""
+        """Returns the posterior of every possible link in one batch of pairs."""
         posteriors = Posteriors(self.table, generated, given)
-        (self.positions.expect if self.positions else Posteriors.normalise)(posteriors)
+        if self.positions:
+            self.positions.expect(posteriors)
+        else:
+            posteriors.normalise()
         return posteriors

@@ -17,9 +17,10 @@ class ByLengths:
         self.row_offsets = offsets_of(widths.repeat(heights))
 
     def starts(self, rows: Corpus, columns: Corpus) -> Longs:
-        """Of each pair's matrix."""
+        """Returns where the matrix of each sentence pair starts."""
         return self._starts[np.searchsorted(self._keys, _keys(rows, columns))]
 
 
 def _keys(rows: Corpus, columns: Corpus) -> Longs:
+    """Returns both lengths of each sentence pair, packed into one number."""
     return rows.lengths << 32 | columns.lengths

@@ -26,25 +26,28 @@ def warn_if_out_of_step(first: Corpus, second: Corpus) -> None:
     spare = max(len(first) - _WINDOW, 0)
     for start in sorted({0, spare // 2, spare}):
         stop = min(start + _WINDOW, len(first))
-        if association(*(side.between(start, stop).flattened() for side in (first, second))) < _LEAST_LIFT:
+        lift = association(first.between(start, stop).flattened(), second.between(start, stop).flattened())
+        if lift < _LEAST_LIFT:
             log.warning(
                 "pairs %s to %s do not look like translations: their words go together hardly more often than by "
                 "chance, so the table will be poor. Check that the lines are in step, and which columns were taken.",
-                f"{start + 1:,}", f"{stop:,}",
-            )  # fmt: skip
+                f"{start + 1:,}",
+                f"{stop:,}",
+            )
             return
 
 
 def association(first: Corpus, second: Corpus) -> float:
-    """How many times closer common terms are to their best partners than if the pairs were shuffled.
+    """Returns how many times closer common terms are to their best partners than if the pairs were shuffled.
 
     Closeness is the median Dice coefficient. The result is infinite if there is too little text to tell.
     """
     if len(first) < _FEWEST_PAIRS:
         return math.inf
-    (pairs, terms), (other_pairs, others) = (np.divmod(_keys(side), side.term_count) for side in (first, second))
+    pairs, terms = _incidences(first)
+    other_pairs, others = _incidences(second)
     counts = np.bincount(terms)
-    (_, others, other_counts) = np.unique(others, return_inverse=True, return_counts=True)
+    _, others, other_counts = np.unique(others, return_inverse=True, return_counts=True)
     telling = np.flatnonzero((counts >= _LEAST_COUNT) & (counts <= _GREATEST_SHARE * len(first)))
     if len(telling) < _FEWEST_TERMS:
         return math.inf
@@ -57,10 +60,12 @@ def association(first: Corpus, second: Corpus) -> float:
         return float((2 * together / (counts[term] + other_counts)).max())
 
     shuffled = np.random.default_rng(0).permutation(len(first))[other_pairs]
-    found, chance = (median(best_dice(term, each) for term in commonest) for each in (other_pairs, shuffled))
-    return found / chance
+    observed = median(best_dice(term, other_pairs) for term in commonest)
+    by_chance = median(best_dice(term, shuffled) for term in commonest)
+    return observed / by_chance
 
 
-def _keys(corpus: Corpus) -> Longs:
-    """One for each pair and each term in it."""
-    return np.unique(owners_of(corpus.offsets) * corpus.term_count + corpus.tokens)
+def _incidences(corpus: Corpus) -> tuple[Longs, Longs]:
+    """Returns a pair and a term for each distinct term of each pair."""
+    keys = np.unique(owners_of(corpus.offsets) * corpus.term_count + corpus.tokens)
+    return np.divmod(keys, corpus.term_count)

@@ -23,7 +23,7 @@ class PositionModel(ABC):
 
     def __init__(self, has_null: bool = True) -> None:
         self.weights = self.first_weights
-        self.null_probability = self.usual_null_probability * has_null
+        self.null_probability = self.usual_null_probability if has_null else 0.0
         self._tallies = np.zeros((2, len(self.weights)))
 
     @classmethod
@@ -53,4 +53,7 @@ class PositionModel(ABC):
     def _expect_pairs(
         self, first: int, last: int, posteriors: Posteriors, tallies: Floats, log_likelihoods: Floats
     ) -> None:
-        """`tallies[pair]` gets two rows, with a column for each class: taken and predicted."""
+        """Does `expect` for a range of pairs.
+
+        `tallies[pair]` gets two rows, with a column for each class: how often it was taken, and how often predicted.
+        """

@@ -22,9 +22,13 @@ _PAIR_OVERHEAD = 128
 
 
 def batches(first: Corpus, second: Corpus, cell_count: int) -> Iterator[tuple[Corpus, Corpus]]:
-    """Consecutive runs of pairs. A batch walks the whole table, so it gets twice as many links as that has cells."""
+    """Yields consecutive runs of pairs.
+
+    A batch walks the whole table, so it gets twice as many links as the table has cells.
+    """
     ends = offsets_of(first.lengths * second.lengths + _PAIR_OVERHEAD)
-    cuts = np.searchsorted(ends, np.arange(0, ends[-1], max(_LEAST_BATCH_LINKS, 2 * cell_count)))
+    batch_links = max(_LEAST_BATCH_LINKS, 2 * cell_count)
+    cuts = np.searchsorted(ends, np.arange(0, ends[-1], batch_links))
     for start, stop in pairwise(sorted({*cuts.tolist(), len(first)})):
         yield first.between(start, stop), second.between(start, stop)
 
@@ -45,7 +49,12 @@ class _Walk(NamedTuple):
 class Posteriors:
     """Pair `s` has the matrix `values[offsets[s] : offsets[s + 1]]`, which begins as t(generated | given).
 
-    It has a row for each generated token. Column 0 is NULL, and column i + 1 is given token i.
+    It has a row for each generated token. Column 0 is NULL, and column i + 1 is given token i. So "das Haus"
+    given "the house" begins as:
+
+                NULL            the            house
+        das     t(das | NULL)   t(das | the)   t(das | house)
+        Haus    t(Haus | NULL)  t(Haus | the)  t(Haus | house)
     """
 
     def __init__(self, table: OneWay, generated: Corpus, given: Corpus) -> None:
@@ -54,14 +63,15 @@ class Posteriors:
         self.values = np.empty(self.offsets[-1], np.float32)
         self.given = given
         self._cells = table.cells
-        self._occurrences = found = Occurrences.of(generated)
-        rows = found.positions - generated.offsets[found.texts]
-        self._row_starts = self.offsets[found.texts] + rows * (given.lengths + 1)[found.texts]
+        occurrences = Occurrences.of(generated)
+        self._occurrences = occurrences
+        rows = occurrences.positions - generated.offsets[occurrences.texts]
+        self._row_starts = self.offsets[occurrences.texts] + rows * (given.lengths + 1)[occurrences.texts]
         arrays = self._walk(), table.counts, table.null, 1 / table.totals
         over_rows(lambda first, last: _fill(first, last, *arrays), self._occurrences.offsets)
 
     def arrays(self) -> tuple[Singles, Longs, Longs]:
-        """The first arguments, after its range of pairs, of a kernel that calls `matrix_of`."""
+        """Returns the arguments that a kernel passes to `matrix_of`, which it takes after its range of pairs."""
         return self.values, self.offsets, self.generated.offsets
 
     def agree_with(self, opposite: "Posteriors") -> None:
@@ -74,7 +84,7 @@ class Posteriors:
         over_rows(lambda first, last: _add(first, last, *arrays), self._occurrences.offsets)
 
     def best_links(self) -> Ints:
-        """For each generated token, the given position with the highest value; -1 is NULL."""
+        """Returns for each generated token the given position with the highest value; -1 is NULL."""
         links = np.empty(len(self.generated.tokens), np.int32)
         over_rows(lambda first, last: _best(first, last, *self.arrays(), links), self.offsets)
         return links
@@ -85,28 +95,37 @@ class Posteriors:
         self.values /= np.add.reduceat(self.values, offsets_of(widths)[:-1]).repeat(widths)
 
     def links_over(self, least: float) -> tuple[Longs, Longs]:
-        """The generated token and the given token of each link whose value is higher, by their places in the batch."""
-        found = np.flatnonzero(self.values > least)
-        pairs = np.searchsorted(self.offsets, found, "right") - 1
-        rows, columns = np.divmod(found - self.offsets[pairs], self.given.lengths[pairs] + 1)
-        return (self.generated.offsets[pairs] + rows)[columns > 0], (self.given.offsets[pairs] + columns - 1)[
-            columns > 0
-        ]
+        """Returns the generated and the given token of each link whose value is higher, numbered through the batch."""
+        links = np.flatnonzero(self.values > least)
+        pairs = np.searchsorted(self.offsets, links, "right") - 1
+        rows, columns = np.divmod(links - self.offsets[pairs], self.given.lengths[pairs] + 1)
+        generated_tokens = self.generated.offsets[pairs] + rows
+        given_tokens = self.given.offsets[pairs] + columns - 1
+        is_word = columns > 0
+        return generated_tokens[is_word], given_tokens[is_word]
 
     def _walk(self) -> _Walk:
-        found = self._occurrences
-        given = self.given
-        sentences = found.offsets, self._row_starts, found.texts, given.offsets, given.tokens
-        return _Walk(*sentences, self._cells.offsets, self._cells.given, self.values)
+        return _Walk(
+            occurrence_offsets=self._occurrences.offsets,
+            row_starts=self._row_starts,
+            sentences=self._occurrences.texts,
+            sentence_offsets=self.given.offsets,
+            tokens=self.given.tokens,
+            cell_offsets=self._cells.offsets,
+            cell_given=self._cells.given,
+            values=self.values,
+        )
 
 
 @kernel
 def matrix_of(values: Singles, offsets: Longs, token_offsets: Longs, pair: int) -> Singles:
+    """Returns a view of one pair's matrix, of shape (generated tokens, given tokens + 1)."""
     return values[offsets[pair] : offsets[pair + 1]].reshape(token_offsets[pair + 1] - token_offsets[pair], -1)
 
 
 @kernel
 def _fill(first: int, last: int, walk: _Walk, counts: Singles, null: Floats, inverse_totals: Floats) -> None:
+    """Writes t(generated | given) into the rows of the matrices that belong to a range of generated terms."""
     occurrence_offsets, row_starts, sentences, sentence_offsets, tokens, cell_offsets, cell_given, values = walk
     row = np.empty(len(inverse_totals), np.float32)
     for term in range(first, last):
@@ -124,6 +143,7 @@ def _fill(first: int, last: int, walk: _Walk, counts: Singles, null: Floats, inv
 
 @kernel
 def _add(first: int, last: int, walk: _Walk, counts: Singles, null_counts: Floats, given_term_count: int) -> None:
+    """Adds the rows of the matrices that belong to a range of generated terms to the counts of their cells."""
     occurrence_offsets, row_starts, sentences, sentence_offsets, tokens, cell_offsets, cell_given, values = walk
     row = np.zeros(given_term_count)
     for term in range(first, last):
@@ -142,15 +162,23 @@ def _add(first: int, last: int, walk: _Walk, counts: Singles, null_counts: Float
 
 @kernel
 def _multiply(
-    first: int, last: int, values: Singles, offsets: Longs, token_offsets: Longs,
-    opposite_values: Singles, opposite_offsets: Longs, opposite_token_offsets: Longs,
-) -> None:  # fmt: skip
+    first: int,
+    last: int,
+    values: Singles,
+    offsets: Longs,
+    token_offsets: Longs,
+    opposite_values: Singles,
+    opposite_offsets: Longs,
+    opposite_token_offsets: Longs,
+) -> None:
     for pair in range(first, last):
         matrix = matrix_of(values, offsets, token_offsets, pair)
         opposite = matrix_of(opposite_values, opposite_offsets, opposite_token_offsets, pair)
         for j in range(len(matrix)):
             for i in range(len(opposite)):
-                matrix[j, i + 1] = opposite[i, j + 1] = matrix[j, i + 1] * opposite[i, j + 1]
+                product = matrix[j, i + 1] * opposite[i, j + 1]
+                matrix[j, i + 1] = product
+                opposite[i, j + 1] = product
 
 
 @kernel

@@ -14,17 +14,23 @@ def prune(both: BothWays, min_probability: float) -> tuple[LexicalTable, Lexical
     Either, because a rare word is an unlikely translation of its own best translation.
     """
     cells = both.cells
+    counts, opposite_counts = both.counts
+    totals, opposite_totals = both.totals
     parts = []
     for rows in cells.blocks():
-        kept = _likely(cells.offsets, cells.given, *both.counts, *both.totals, min_probability, *rows)
+        kept = _likely(
+            cells.offsets, cells.given, counts, opposite_counts, totals, opposite_totals, min_probability, *rows
+        )
         owners = np.searchsorted(cells.offsets, kept, "right") - 1
+        # The cells of a stored row are sorted by term.
         kept = kept[np.argsort(owners << 32 | cells.given[kept])]
-        parts.append((owners.astype(np.int32), *(column[kept] for column in (cells.given, *both.counts))))
+        parts.append((owners.astype(np.int32), cells.given[kept], counts[kept], opposite_counts[kept]))
     first, second, p_first, p_second = map(np.concatenate, zip(*parts, strict=True))
     del parts
-    for counts, given in (p_first, second), (p_second, first):
-        np.divide(counts, np.bincount(given, counts)[given], out=counts, casting="same_kind")
-    (second_count, first_count) = map(len, both.totals)
+    _normalise(p_first, second)
+    _normalise(p_second, first)
+    first_count = len(opposite_totals)
+    second_count = len(totals)
     order = second.argsort(kind="stable")
     return (
         LexicalTable(offsets_of(tally(first, first_count)), second, p_first, p_second),
@@ -32,11 +38,25 @@ def prune(both: BothWays, min_probability: float) -> tuple[LexicalTable, Lexical
     )
 
 
+def _normalise(counts: Singles, given: Ints) -> None:
+    """Scales the counts in place, so that those of each given term sum to one."""
+    totals = np.bincount(given, counts)
+    np.divide(counts, totals[given], out=counts, casting="same_kind")
+
+
 @kernel
 def _likely(
-    offsets: Longs, given: Ints, counts: Singles, opposite_counts: Singles, totals: Floats, opposite_totals: Floats,
-    least: float, first: int, last: int,
-) -> Longs:  # fmt: skip
+    offsets: Longs,
+    given: Ints,
+    counts: Singles,
+    opposite_counts: Singles,
+    totals: Floats,
+    opposite_totals: Floats,
+    least: float,
+    first: int,
+    last: int,
+) -> Longs:
+    """Returns the cells in a range of rows whose probability reaches `least` in either direction."""
     cells = np.empty(0, np.int64)
     size = 0
     for row in range(first, last):

@@ -23,7 +23,10 @@ _BLOCK = 1 << 20
 
 
 class Spill:
-    """`spare_bytes` is what the budget leaves beside the text, and is below 0 if that does not fit itself."""
+    """Keeps arrays in temporary files in `folder`, or in memory if it has none.
+
+    `spare_bytes` is what the budget leaves beside the text, and is below 0 if the text itself does not fit.
+    """
 
     def __init__(self, spare_bytes: float = math.inf, folder: Path | None = None) -> None:
         self._spare_bytes = spare_bytes
@@ -31,7 +34,7 @@ class Spill:
         self._maps: list[mmap.mmap] = []
 
     def for_bytes(self, size: int) -> "Spill":
-        """Where to keep a table of this size."""
+        """Returns the place to keep a table of this size, which is memory if it fits."""
         if size <= max(self._spare_bytes, _BLOCK):
             return Spill()
         log.info("the table takes %s MB, so it is spilled to disk (resources.memory_mb)", f"{size / 1e6:,.0f}")
@@ -41,11 +44,12 @@ class Spill:
         if not self._folder:
             return np.empty(size, dtype)
         # Written out, since a full disk would otherwise show itself as a crash in a kernel.
-        blocks = (bytes(_BLOCK) for _ in range(size * np.dtype(dtype).itemsize // _BLOCK + 1))
+        block_count = size * np.dtype(dtype).itemsize // _BLOCK + 1
+        blocks = (bytes(_BLOCK) for _ in range(block_count))
         return np.frombuffer(self._mapped(blocks), dtype, size)
 
     def keep(self, text: Array) -> Array:
-        """An array that is as long as the text, or a copy of it in a file."""
+        """Returns an array that is as long as the text, or a copy of it in a file if the text does not fit."""
         if self._spare_bytes >= 0 or not len(text):
             return text
         kept = np.frombuffer(self._mapped([np.ascontiguousarray(text).data]), text.dtype)
@@ -57,8 +61,9 @@ class Spill:
 
     def release(self) -> None:
         """Hands the pages of its files back to the system, which keeps their content, and freed memory too."""
-        for mapped in self._maps if hasattr(mmap, "MADV_DONTNEED") else ():
-            mapped.madvise(mmap.MADV_DONTNEED)
+        if hasattr(mmap, "MADV_DONTNEED"):
+            for mapped in self._maps:
+                mapped.madvise(mmap.MADV_DONTNEED)
         if self._maps:
             trim()
 

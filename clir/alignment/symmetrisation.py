@@ -17,7 +17,7 @@ _NEIGHBOURS = (-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 
 
 
 def _grow_diag_final_and(forward: Links, reverse: Links) -> Links:
-    """From the intersection, takes neighbouring links with a free end, and at last any link with both ends free."""
+    """Adds to the intersection the neighbouring links with a free end, and at last any link with both ends free."""
     links = set(forward & reverse)
     spare = set(forward ^ reverse)
     firsts = {i for i, _ in links}
@@ -42,7 +42,7 @@ def _grow_diag_final_and(forward: Links, reverse: Links) -> Links:
     return frozenset(links)
 
 
-# Those that join the Viterbi links of one pair.
+# These methods join the Viterbi links of one pair.
 METHODS: dict[str, Callable[[Links, Links], Links]] = {
     "intersection": and_,
     "union": or_,
@@ -54,16 +54,20 @@ NAMES = (*METHODS, POSTERIOR)
 
 
 def likely_links(models: tuple[OneWayModel, OneWayModel], first: Corpus, second: Corpus) -> tuple[Longs, Longs]:
-    """Posterior decoding (Liang, Taskar and Klein, 2006): links whose two posteriors have a geometric mean over ½.
+    """Returns the links whose two posteriors have a geometric mean over ½ (Liang, Taskar and Klein, 2006).
 
-    Gives their tokens on each side, by their places in all its text.
+    It gives their tokens on each side, numbered through all that side's text.
     """
-    parts = []
-    before = np.zeros((2, 1), np.int64)
-    for batch in batches(first, second, len(models[0].table.counts)):
-        posteriors = models[0].posteriors(*batch)
-        posteriors.agree_with(models[1].posteriors(*batch[::-1]))
-        parts.append(before + posteriors.links_over(0.5**2))
-        before[:, 0] += [len(side.tokens) for side in batch]
-    firsts, seconds = np.concatenate(parts, axis=1)
-    return firsts, seconds
+    firsts = []
+    seconds = []
+    first_start = 0
+    second_start = 0
+    for first_batch, second_batch in batches(first, second, len(models[0].table.counts)):
+        posteriors = models[0].posteriors(first_batch, second_batch)
+        posteriors.agree_with(models[1].posteriors(second_batch, first_batch))
+        first_tokens, second_tokens = posteriors.links_over(0.5**2)
+        firsts.append(first_start + first_tokens)
+        seconds.append(second_start + second_tokens)
+        first_start += len(first_batch.tokens)
+        second_start += len(second_batch.tokens)
+    return np.concatenate(firsts), np.concatenate(seconds)

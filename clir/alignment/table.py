@@ -8,9 +8,15 @@ from clir.storage.guard import Guard
 
 @dataclass(frozen=True)
 class LexicalTable:
-    """A row for each generated term `g`: the range `offsets[g] : offsets[g + 1]` of the other arrays.
+    """Has a row for each generated term `g`: the range `offsets[g] : offsets[g + 1]` of the other arrays.
 
-    To search, the query's terms are the generated ones and the documents' are the given ones.
+    To search, the query's terms are the generated ones and the documents' are the given ones. For English queries and
+    German documents, a table with `offsets` [0, 2, 3] might be:
+
+        generated   given    p_generated_given   p_given_generated
+        bank        Bank     1.0                 0.8
+                    Ufer     0.4                 0.2
+        shore       Ufer     0.6                 1.0
     """
 
     offsets: Longs

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from clir.analysis.analyser import Analyser
 from clir.analysis.corpus import Corpus
 from clir.analysis.vocabulary import Vocabulary
-from clir.runtime.arrays import Ints, offsets_of
+from clir.runtime.arrays import Ints, offsets_of, places_in
 
 # An apostrophe that touches a word only divides it; search would drop the clitic, but here it needs a link.
 _UNIT = regex.compile(r"['’]?(?P<word>(?:\w|\p{Cf}|(?<=\d)[.,](?=\d))+)['’]?|(?P<mark>.)\2*")
@@ -28,15 +28,28 @@ class Units:
 
     @classmethod
     def of(cls, tokens: Corpus, vocabulary: Vocabulary, analyser: Analyser) -> "Units":
-        """`tokens` and `vocabulary` are those of the `whitespace` preset. Every token gives at least one unit."""
-        ids: dict[str, int] = {}
+        """Cuts a text into units. `tokens` and `vocabulary` are those of the `whitespace` preset.
+
+        Every token gives at least one unit.
+        """
+        # Each distinct token is cut once. `terms` has the units of them all, end to end.
         cut = [_units(token, analyser) for token in vocabulary.terms]
-        terms = np.array([ids.setdefault(term, len(ids)) for of_token in cut for _, term in of_token], np.int32)
-        words = {term: word for token in np.argsort(tokens.term_frequencies()).tolist() for word, term in cut[token]}
-        bounds = offsets_of([len(of_token) for of_token in cut])
+        ids: dict[str, int] = {}
+        terms = []
+        for token_units in cut:
+            for _, term in token_units:
+                terms.append(ids.setdefault(term, len(ids)))
+        bounds = offsets_of([len(token_units) for token_units in cut])
+
+        # The commonest token comes last, so a term is written as that has it.
+        words = {}
+        for token in np.argsort(tokens.term_frequencies()).tolist():
+            for word, term in cut[token]:
+                words[term] = word
+
         sizes = np.diff(bounds)[tokens.tokens]
         starts = offsets_of(sizes)
-        units = terms[np.repeat(bounds[tokens.tokens] - starts[:-1], sizes) + np.arange(starts[-1])]
+        units = np.array(terms, np.int32)[places_in(bounds[tokens.tokens], sizes)]
         positions = np.arange(len(sizes)) - np.repeat(tokens.offsets[:-1], tokens.lengths)
         owners = np.repeat(positions.astype(np.int32), sizes)
         return cls(Corpus(units, starts[tokens.offsets], len(ids)), owners, [words[term] for term in ids])
@@ -46,8 +59,12 @@ class Units:
 
 
 def _units(token: str, analyser: Analyser) -> list[tuple[str, str]]:
-    """Each as it is written, and as a term."""
+    """Returns each unit of a token, both as it is written and as a term."""
     units: list[tuple[str, str]] = []
-    for word, mark in _UNIT.findall(token) if analyser.is_standard else ():
-        units += [(mark, mark)] if mark else analyser.analyse_chunk(word)
+    if analyser.is_standard:
+        for word, mark in _UNIT.findall(token):
+            if mark:
+                units.append((mark, mark))
+            else:
+                units += analyser.analyse_chunk(word)
     return units or [(token, token)]

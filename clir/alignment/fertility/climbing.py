@@ -31,7 +31,10 @@ class Parameters(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """The first three are those of `Posteriors.arrays`. `columns` has each token's link plus one, so 0 is NULL."""
+    """Holds a batch of pairs. The first three fields are those of `Posteriors.arrays`.
+
+    `columns` has each token's link plus one, so 0 is NULL.
+    """
 
     values: Singles
     offsets: Longs
@@ -56,43 +59,52 @@ def expect(first: int, last: int, batch: Batch, model: Parameters, climbs: bool)
     log_likelihood = 0.0
     for pair in range(first, last):
         matrix = matrix_of(batch.values, batch.offsets, batch.token_offsets, pair)
-        (height, width) = matrix.shape
+        height, width = matrix.shape
         start = batch.token_offsets[pair]
         stop = batch.token_offsets[pair + 1]
         given = slice(batch.given_offsets[pair], batch.given_offsets[pair + 1])
         columns = batch.columns[start:stop]
         terms = batch.given[given]
-        classes = batch.generated_classes[start:stop], batch.given_classes[given]
         distortion = Distortion(
-            model.model, model.distortions, batch.table_starts[pair], model.reach, model.class_count, *classes
+            model.model,
+            model.distortions,
+            batch.table_starts[pair],
+            model.reach,
+            model.class_count,
+            batch.generated_classes[start:stop],
+            batch.given_classes[given],
         )
         here = new_placing(height, width)
         there = new_placing(height, width)
         counts = _fertilities(matrix, columns)
         gains = np.zeros((height, width + height))
         _place(columns, distortion, here)
-        while climbs and _sweep(matrix, columns, terms, counts, model, distortion, here, there, gains):
-            pass
+        is_rising = climbs
+        while is_rising:
+            is_rising = _sweep(matrix, columns, terms, counts, model, distortion, here, there, gains)
         total = 1 + gains.sum()
         log_likelihood += np.log(total) + _log_probability(matrix, columns, terms, counts, model, here)
         room = size + (np.count_nonzero(gains) + 1) * (2 * height + width + 4)
         cells = grown(cells, room)
         amounts = grown(amounts, room)
-        size = _count(
-            matrix, columns, terms, counts, model, distortion, here, there, gains / total, cells, amounts, size
-        )
+        shares = gains / total
+        size = _count(matrix, columns, terms, counts, model, distortion, here, there, shares, cells, amounts, size)
     return log_likelihood, cells[:size], amounts[:size]
 
 
 @kernel
 def _fertilities(matrix: Singles, columns: Ints) -> Longs:
-    """NULL can have at most half of the tokens, so it first gives up any more to their likeliest words."""
+    """Returns the number of tokens in each column.
+
+    NULL can have at most half of the tokens, so it first gives up any more to their likeliest words.
+    """
     counts = np.zeros(matrix.shape[1], np.int64)
     for j in range(len(columns)):
         if columns[j] == 0 and 2 * (counts[0] + 1) > len(columns):
             columns[j] = 1
             for column in range(2, len(counts)):
-                columns[j] = column if matrix[j, column] > matrix[j, columns[j]] else columns[j]
+                if matrix[j, column] > matrix[j, columns[j]]:
+                    columns[j] = column
         counts[columns[j]] += 1
     return counts
 
@@ -110,7 +122,7 @@ def _place(columns: Ints, distortion: Distortion, placing: Placing) -> None:
 
 @leaf_kernel
 def _one_more(model: Parameters, terms: Ints, column: int, count: int, height: int) -> float:
-    """How many times likelier it is that a column has `count` + 1 tokens than `count`."""
+    """Returns how many times likelier it is that a column has `count` + 1 tokens than `count`."""
     if column == 0:
         spare = height - 2 * count
         p = model.null_probability
@@ -119,20 +131,29 @@ def _one_more(model: Parameters, terms: Ints, column: int, count: int, height: i
     most = model.fertilities.shape[1] - 1
     if count >= most:
         return TAIL
-    return float(model.fertilities[row, count + 1] / model.fertilities[row, count] * (1 - TAIL * (count + 1 == most)))
+    ratio = model.fertilities[row, count + 1] / model.fertilities[row, count]
+    if count + 1 == most:
+        ratio *= 1 - TAIL
+    return float(ratio)
 
 
 @leaf_kernel
 def _log_probability(
     matrix: Singles, columns: Ints, terms: Ints, counts: Longs, model: Parameters, placing: Placing
 ) -> float:
+    """Returns log p(generated tokens, alignment | given tokens).
+
+    That is the binomial probability of NULL's fertility, times each token's t and factor of place, times each given
+    word's n(φ | e).
+    """
     nulls = counts[0]
     words = len(columns) - counts[0]
     most = model.fertilities.shape[1] - 1
     total = lgamma(words + 1) - lgamma(nulls + 1) - lgamma(words - nulls + 1)
-    total += (words - nulls) * np.log(1 - model.null_probability) + (
-        nulls * np.log(model.null_probability) if nulls else 0
-    )
+    of_null = (words - nulls) * np.log(1 - model.null_probability)
+    if nulls:
+        of_null += nulls * np.log(model.null_probability)
+    total += of_null
     for j, column in enumerate(columns):
         total += np.log(np.float64(matrix[j, column]) * placing.factors[j])
     for i, term in enumerate(terms):
@@ -146,7 +167,8 @@ def _log_probability(
 def _step(columns: Ints, j: int, to: int, width: int) -> int:
     """Moves token j to the column `to` or, from `width` on, swaps it with another. Returns the step that undoes it."""
     if to < width:
-        columns[j], back = to, columns[j]
+        back = columns[j]
+        columns[j] = to
         return int(back)
     columns[j], columns[to - width] = columns[to - width], columns[j]
     return to
@@ -154,25 +176,35 @@ def _step(columns: Ints, j: int, to: int, width: int) -> int:
 
 @leaf_kernel
 def _sweep(
-    matrix: Singles, columns: Ints, terms: Ints, counts: Longs, model: Parameters, distortion: Distortion,
-    here: Placing, there: Placing, gains: Floats,
-) -> bool:  # fmt: skip
+    matrix: Singles,
+    columns: Ints,
+    terms: Ints,
+    counts: Longs,
+    model: Parameters,
+    distortion: Distortion,
+    here: Placing,
+    there: Placing,
+    gains: Floats,
+) -> bool:
     """Takes each token's best step, if it rises. If none does, `gains[j, to]` is left with that of each step."""
-    (height, width) = matrix.shape
+    height, width = matrix.shape
     has_risen = False
     for j in range(height):
-        own = columns[j]
+        present = columns[j]
         best = -1
         highest = _LEAST_RISE
-        inverse = 1 / np.float64(matrix[j, own])
-        leaving = 1 / _one_more(model, terms, own, counts[own] - 1, height)
+        inverse = 1 / np.float64(matrix[j, present])
+        leaving = 1 / _one_more(model, terms, present, counts[present] - 1, height)
         for to in range(width + j):
             column = to if to < width else columns[to - width]
-            gain = matrix[j, column] * inverse * (column != own)
+            if column == present:
+                gains[j, to] = 0
+                continue
+            gain = matrix[j, column] * inverse
             if to < width:
                 gain *= leaving * _one_more(model, terms, column, counts[column], height)
             else:
-                gain *= np.float64(matrix[to - width, own]) / matrix[to - width, column]
+                gain *= np.float64(matrix[to - width, present]) / matrix[to - width, column]
             if gain > model.least_gain:
                 back = _step(columns, j, to, width)
                 _place(columns, distortion, there)
@@ -186,7 +218,8 @@ def _sweep(
         if best >= 0:
             _step(columns, j, best, width)
             if best < width:
-                counts[own], counts[best] = counts[own] - 1, counts[best] + 1
+                counts[present] -= 1
+                counts[best] += 1
             _place(columns, distortion, here)
             has_risen = True
     return has_risen
@@ -194,10 +227,24 @@ def _sweep(
 
 @leaf_kernel
 def _count(
-    matrix: Singles, columns: Ints, terms: Ints, counts: Longs, model: Parameters, distortion: Distortion,
-    here: Placing, there: Placing, shares: Floats, cells: Ints, amounts: Singles, size: int,
-) -> int:  # fmt: skip
-    """All that the summit has counts once. Each neighbour then takes its share from whatever it has otherwise."""
+    matrix: Singles,
+    columns: Ints,
+    terms: Ints,
+    counts: Longs,
+    model: Parameters,
+    distortion: Distortion,
+    here: Placing,
+    there: Placing,
+    shares: Floats,
+    cells: Ints,
+    amounts: Singles,
+    size: int,
+) -> int:
+    """Writes the posteriors into `matrix`, and the counts into `cells` and `amounts` from `size` on.
+
+    All that the summit has counts once. Each neighbour then takes its share from whatever it has otherwise. Returns the
+    new size.
+    """
     height, width = matrix.shape
     for j in range(height):
         for column in range(width):
@@ -208,21 +255,21 @@ def _count(
     for j in range(height):
         for to in range(width + j):
             share = shares[j, to]
-            own = int(np.int64(columns[j]))
+            present = int(np.int64(columns[j]))
             if share == 0:
                 continue
             back = _step(columns, j, to, width)
-            matrix[j, own] -= share
+            matrix[j, present] -= share
             matrix[j, columns[j]] += share
             if to < width:
-                for column in own, to:
-                    new = _fertility_cell(model, terms, column, counts[column] + (1 if column == to else -1))
-                    size = _note(
-                        cells, amounts, size, new, _fertility_cell(model, terms, column, counts[column]), share
-                    )
+                for column in present, to:
+                    change = 1 if column == to else -1
+                    old_cell = _fertility_cell(model, terms, column, counts[column])
+                    new_cell = _fertility_cell(model, terms, column, counts[column] + change)
+                    size = _note(cells, amounts, size, new_cell, old_cell, share)
             else:
                 matrix[to - width, columns[j]] -= share
-                matrix[to - width, own] += share
+                matrix[to - width, present] += share
             _place(columns, distortion, there)
             _step(columns, j, back, width)
             for k in range(height):
@@ -232,19 +279,22 @@ def _count(
 
 @leaf_kernel
 def _fertility_cell(model: Parameters, terms: Ints, column: int, count: int) -> int:
+    """Returns the cell that counts this fertility of a column's word, or −1 for NULL."""
+    if column == 0:
+        return -1
     size = model.fertilities.shape[1]
-    return int(len(model.distortions) + terms[column - 1] * size + min(count, size - 1)) if column else -1
+    return int(len(model.distortions) + terms[column - 1] * size + min(count, size - 1))
 
 
 @leaf_kernel
-def _note(cells: Ints, amounts: Singles, size: int, gains: int, loses: int, amount: float) -> int:
-    """Passes an amount from one cell to another. The cell −1 is none."""
-    if gains != loses and gains >= 0:
-        cells[size] = gains
+def _note(cells: Ints, amounts: Singles, size: int, to_cell: int, from_cell: int, amount: float) -> int:
+    """Passes an amount from one cell to another, and returns the new size. The cell −1 is none."""
+    if to_cell != from_cell and to_cell >= 0:
+        cells[size] = to_cell
         amounts[size] = amount
-        size = size + 1
-    if gains != loses and loses >= 0:
-        cells[size] = loses
+        size += 1
+    if to_cell != from_cell and from_cell >= 0:
+        cells[size] = from_cell
         amounts[size] = -amount
-        size = size + 1
+        size += 1
     return size

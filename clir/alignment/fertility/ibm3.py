@@ -7,7 +7,10 @@ from clir.runtime.kernels import leaf_kernel
 
 @leaf_kernel
 def place(columns: Ints, distortion: Distortion, placing: Placing) -> None:
-    """A word's tokens could have come in any order, so the k-th has a further factor of k, and all of them φ!."""
+    """Sets each token's cell and factor, from d(j | i, l, m).
+
+    A word's tokens could have come in any order, so the k-th has a further factor of k, and all of them φ!.
+    """
     for column in range(1, len(placing.heads)):
         j = placing.heads[column]
         rank = 1
@@ -15,4 +18,4 @@ def place(columns: Ints, distortion: Distortion, placing: Placing) -> None:
             placing.cells[j] = distortion.start + (column - 1) * len(columns) + j
             placing.factors[j] = rank * distortion.table[placing.cells[j]]
             j = placing.nexts[j]
-            rank = rank + 1
+            rank += 1

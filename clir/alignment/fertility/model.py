@@ -39,7 +39,7 @@ class FertilityModel(ABC):
         self.classes = classes
         self.layout = ByLengths(given, generated)
         self.reach = int(generated.lengths.max())
-        self.class_count = max(int(each.max()) for each in classes) + 1
+        self.class_count = int(max(classes[0].max(), classes[1].max())) + 1
         self.distortions = np.ones(self._size())
         self.fertilities = np.ones((given.term_count, _HIGHEST_FERTILITY + 1))
         self.null_probability = 0.0
@@ -47,12 +47,13 @@ class FertilityModel(ABC):
 
     @classmethod
     def after(cls, before: OneWayModel, generated: Corpus, given: Corpus) -> Self:
-        """Its parameters are those of the best alignments of the model before."""
+        """Returns a model whose parameters are those of the best alignments of the model before."""
         earlier = before.positions
         assert earlier
         hmm = earlier.hmm if isinstance(earlier, FertilityModel) else earlier
         model = cls(hmm, generated, given, cls._classes_after(earlier, generated, given))
-        model.null_probability = _NULL_PROBABILITY * before.table.has_null
+        if before.table.has_null:
+            model.null_probability = _NULL_PROBABILITY
         for batch in batches(generated, given, len(before.table.counts)):
             posteriors = Posteriors(before.table, *batch)
             columns = earlier.viterbi(posteriors) + 1
@@ -64,11 +65,13 @@ class FertilityModel(ABC):
         return self._expect(posteriors, self.hmm.viterbi(posteriors) + 1)
 
     def viterbi(self, posteriors: Posteriors) -> Ints:
-        self._expect(posteriors, columns := self.hmm.viterbi(posteriors) + 1)
+        columns = self.hmm.viterbi(posteriors) + 1
+        self._expect(posteriors, columns)
         return columns - 1
 
     def maximise(self) -> None:
-        distortions, fertilities = np.split(np.maximum(self._counts, 0, out=self._counts), [self.distortions.size])
+        np.maximum(self._counts, 0, out=self._counts)
+        distortions, fertilities = np.split(self._counts, [self.distortions.size])
         self.distortions = self._estimated(distortions)
         self.fertilities = _smoothed(fertilities.reshape(self.fertilities.shape), _FERTILITY_PRIOR)
         self._counts.fill(0)
@@ -76,21 +79,34 @@ class FertilityModel(ABC):
     def _expect(self, posteriors: Posteriors, columns: Ints, climbs: bool = True) -> float:
         generated = posteriors.generated
         given = posteriors.given
-        classes = self.classes[0][generated.tokens], self.classes[1][given.tokens]
         batch = climbing.Batch(
-            *posteriors.arrays(), given.offsets, given.tokens, *classes, self.layout.starts(given, generated), columns
+            values=posteriors.values,
+            offsets=posteriors.offsets,
+            token_offsets=generated.offsets,
+            given_offsets=given.offsets,
+            given=given.tokens,
+            generated_classes=self.classes[0][generated.tokens],
+            given_classes=self.classes[1][given.tokens],
+            table_starts=self.layout.starts(given, generated),
+            columns=columns,
         )
         model = climbing.Parameters(
-            self.number, self.distortions, self.reach, self.class_count, self.fertilities, self.null_probability,
+            self.number,
+            self.distortions,
+            self.reach,
+            self.class_count,
+            self.fertilities,
+            self.null_probability,
             _LEAST_GAIN,
-        )  # fmt: skip
+        )
 
         def of_pairs(span: tuple[int, int]) -> tuple[float, Ints, Singles]:
             return climbing.expect(*span, batch, model, climbs)
 
         # Blocks are added in order, so that the sums do not depend on the threads.
         log_likelihood = 0.0
-        for part, cells, amounts in in_order(of_pairs, pairwise(cuts_of(posteriors.offsets, _LINKS_AT_ONCE))):
+        spans = pairwise(cuts_of(posteriors.offsets, _LINKS_AT_ONCE))
+        for part, cells, amounts in in_order(of_pairs, spans):
             add_by(cells, amounts, self._counts)
             log_likelihood += part
         np.maximum(posteriors.values, 0, out=posteriors.values)  # rounding may leave a little less
@@ -99,15 +115,15 @@ class FertilityModel(ABC):
     @classmethod
     @abstractmethod
     def _classes_after(cls, earlier: Positions, generated: Corpus, given: Corpus) -> tuple[Ints, Ints]:
-        """Of the terms of each side."""
+        """Returns the word class of each term, for the generated side and for the given one."""
 
     @abstractmethod
     def _size(self) -> int:
-        """Of the table of distortions."""
+        """Returns the number of cells in the table of distortions."""
 
     @abstractmethod
     def _estimated(self, counts: Floats) -> Floats:
-        """That table, from its counts."""
+        """Returns the table of distortions that these counts give."""
 
 
 class Ibm3(FertilityModel):
@@ -121,7 +137,7 @@ class Ibm3(FertilityModel):
         return int(self.layout.row_offsets[-1])
 
     def _estimated(self, counts: Floats) -> Floats:
-        """Each row has one more count, spread evenly."""
+        """Normalises each row, after adding one more count to it, spread evenly."""
         offsets: Longs = self.layout.row_offsets
         widths = np.diff(offsets)
         counts += (1 / widths).repeat(widths)
@@ -159,7 +175,10 @@ class Ibm5(Ibm4):
 
 
 def _smoothed(counts: Floats, prior: float) -> Floats:
-    """Each row as a distribution. The mean row has one more count, spread evenly, so that nothing is impossible."""
+    """Returns each row as a distribution, after it has borrowed `prior` counts from the mean row.
+
+    The mean row has one more count, spread evenly, so that nothing is impossible.
+    """
     pooled = counts.sum(axis=0) + 1 / counts.shape[1]
     counts = counts + prior * pooled / pooled.sum()
     return np.asarray(counts / counts.sum(axis=1, keepdims=True))

@@ -9,7 +9,7 @@ from clir.runtime.kernels import kernel, leaf_kernel
 
 
 class Distortion(NamedTuple):
-    """As it bears on one sentence pair."""
+    """Holds the table of distortions, and what is needed to look one sentence pair up in it."""
 
     model: int
     table: Floats
@@ -21,9 +21,12 @@ class Distortion(NamedTuple):
 
 
 class Placing(NamedTuple):
-    """Of one alignment. A model sets `cells` and `factors`: each token's cell in its table, and how likely that is.
+    """Lists the tokens of each column in one alignment, and how likely their places are.
 
-    The tokens of column c are `heads[c]`, `nexts[heads[c]]` and so on, from the left, until −1. Column 0 is NULL.
+    The tokens of column c are `heads[c]`, `nexts[heads[c]]` and so on, from the left, until −1. Column 0 is NULL. So
+    tokens in the columns [2, 0, 2] have the `heads` [1, −1, 0] and the `nexts` [2, −1, −1].
+
+    A model sets `cells` and `factors`: each token's cell in its table, and how likely that is.
     """
 
     heads: Ints
@@ -38,12 +41,17 @@ def new_placing(height: int, size: int) -> Placing:
     heads = np.empty(size, np.int32)
     nexts = np.empty(height, np.int32)
     vacancies = np.empty(height, np.int32)
-    return Placing(heads, nexts, vacancies, np.empty(height, np.int32), np.empty(height))
+    cells = np.empty(height, np.int32)
+    factors = np.empty(height)
+    return Placing(heads, nexts, vacancies, cells, factors)
 
 
 @leaf_kernel
 def gather(columns: Ints, placing: Placing) -> None:
-    """NULL's tokens fill the places that are left, and so have the cell −1 and the factor 1."""
+    """Lists the tokens of each column.
+
+    NULL's tokens fill the places that are left, and so keep the cell −1 and the factor 1.
+    """
     heads, nexts, _, cells, factors = placing
     for column in range(len(heads)):
         heads[column] = -1
@@ -56,12 +64,13 @@ def gather(columns: Ints, placing: Placing) -> None:
 
 @leaf_kernel
 def centre_and_fertility(nexts: Ints, head: int) -> tuple[int, int]:
-    """The centre is the mean place of a word's tokens, rounded up."""
+    """Returns the mean place of a word's tokens, rounded up, and their number."""
     total = 0
     count = 0
     j = head
     while j >= 0:
-        total = total + j
-        count = count + 1
+        total += j
+        count += 1
         j = nexts[j]
-    return (head if count == 1 else (total + count - 1) // count), count
+    centre = head if count == 1 else (total + count - 1) // count
+    return centre, count
