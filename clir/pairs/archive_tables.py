@@ -41,7 +41,7 @@ def is_table(name: str) -> bool:
 
 @dataclass(frozen=True)
 class LearntSide:
-    """One language of a table. Its terms are sorted, and the other arrays have an item or a row for each."""
+    """Holds one language of a table. Its terms are sorted, and the other arrays have an item or a row for each."""
 
     terms: Strings
     words: Strings  # for a term from a general list of words; empty for one that only the archive has
@@ -50,7 +50,8 @@ class LearntSide:
 
     @classmethod
     def load(cls, part: Part, lang: str) -> "LearntSide":
-        terms, words = (Strings(**unnest(f"{lang}.{name}", part.arrays)) for name in ("terms", "words"))
+        terms = Strings(**unnest(f"{lang}.terms", part.arrays))
+        words = Strings(**unnest(f"{lang}.words", part.arrays))
         table = LexicalTable(**unnest(f"{lang}.table", part.arrays))  # type: ignore[arg-type]
         return cls(terms, words, part.arrays[f"{lang}.term_totals"], table)
 
@@ -63,8 +64,12 @@ class LearntSide:
         }
 
     def live_in(self, index: LanguageIndex | None) -> Flags:
+        """Flags the terms that are general, or that some document of the index has."""
         is_general = np.diff(self.words.offsets) > 0
-        return is_general | (index.vocabulary.terms.find_all(self.terms) >= 0) if index else is_general
+        if not index:
+            return is_general
+        is_indexed = index.vocabulary.terms.find_all(self.terms) >= 0
+        return is_general | is_indexed
 
     def keeping(self, is_kept: Flags, is_other_kept: Flags) -> "LearntSide":
         """Returns it with only some of its terms, and some of the other language's."""
@@ -72,8 +77,9 @@ class LearntSide:
         cells = np.flatnonzero(is_kept[rows] & is_other_kept[self.table.given])
         kept = np.flatnonzero(is_kept)
         new_numbers = (np.cumsum(is_other_kept) - 1).astype(np.int32)
+        sizes = np.bincount(rows[cells], minlength=len(is_kept))
         table = LexicalTable(
-            frozen(offsets_of(np.bincount(rows[cells], minlength=len(is_kept))[kept])),
+            frozen(offsets_of(sizes[kept])),
             frozen(new_numbers[self.table.given[cells]]),
             frozen(self.table.p_generated_given[cells]),
             frozen(self.table.p_given_generated[cells]),
@@ -92,7 +98,7 @@ def live_sides(sides: Mapping[str, LearntSide], indexes: Mapping[str, LanguageIn
 
 
 class ArchiveTable:
-    """A stored table, as the index has it now. Its arrays are read when they are first needed."""
+    """Shows a stored table as the index has it now. Its arrays are read when they are first needed."""
 
     def __init__(self, name: str, part: Part, indexes: Mapping[str, LanguageIndex], analysis: AnalysisSettings) -> None:
         _, first, second = name.split("-")
@@ -103,7 +109,7 @@ class ArchiveTable:
 
     @property
     def is_usable(self) -> bool:
-        """It is not, once a language has gone from the index or has been indexed with another analyser."""
+        """Is false once a language has gone from the index, or has been indexed with another analyser."""
         labels = {stored_label(self.indexes[lang].part) for lang in self.langs if lang in self.indexes}
         has_words = all(lang in self.indexes or lang == self.part.metadata["general"] for lang in self.langs)
         return has_words and labels == {stored_label(self.part)}
@@ -121,7 +127,7 @@ class ArchiveTable:
 
 
 class _ArchiveSide(Side):
-    """It lets a table serve alone, for two languages that have no general pair."""
+    """Lets a table serve alone, for two languages that have no general pair."""
 
     def __init__(self, analyser: Analyser, table: ArchiveTable) -> None:
         super().__init__(analyser, table.part.arrays)
@@ -166,11 +172,11 @@ class _ArchiveSide(Side):
 
     @cached_property
     def _counts_in_sentences(self) -> tuple[Longs, int]:
-        """The archive says nothing of how common a word is in general."""
+        """Gives a total of 0, since the archive says nothing of how common a word is in general."""
         return self.term_totals, 0
 
     def _written_words(self) -> Strings:
-        """Each is written as the documents write it now, or else as the general list did."""
+        """Returns each term as the documents write it now, or else as the general list did."""
         general = self._live.words
         index = self._table.indexes.get(self._lang)
         if not index:

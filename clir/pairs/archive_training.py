@@ -40,21 +40,29 @@ def train_archive_table(
         tables, _ = train_tables(texts, [], data.induced, settings.lexicon, spill, None)
         sides = {}
         for text, table, general in zip(texts, tables, (general_words, ()), strict=True):
-            counts = text.pairs.flattened().term_frequencies() + _INDUCED_COUNT * (kind == "induced")
+            counts = text.pairs.flattened().term_frequencies()
+            if kind == "induced":
+                counts = counts + _INDUCED_COUNT
             sides[text.analyser.lang] = LearntSide(text.vocabulary.terms, _written(text, general), counts, table)
         indexes = {lang: LanguageIndex(lang, part) for lang, part in open_languages(store).items()}
         sides = live_sides(sides, indexes)
         spellers = learn_spelling(texts, tables[0]) if stands_alone else (None, None)
-        for at, lang in enumerate(langs):
-            speller = spellers[at]
-            arrays = {
-                **sides[lang].arrays(),
-                **nest("transliterator", speller.arrays() if speller else {}),
-            }
+        for lang, speller in zip(langs, spellers, strict=True):
+            arrays = dict(sides[lang].arrays())
+            if speller:
+                arrays |= nest("transliterator", speller.arrays())
             draft.arrays.add_compressed(nest(lang, arrays))
         induced_count = len(data.induced.probabilities) if data.induced else 0
         entry_count = len(sides[langs[0]].table.given)
-        trained = Trained(pair_name(*langs), int(is_sentence.sum()), 0, 0, entry_count, induced_count, kind)
+        trained = Trained(
+            name=pair_name(*langs),
+            sentence_pairs=int(is_sentence.sum()),
+            dictionary_entries=0,
+            imported_entries=0,
+            table_entries=entry_count,
+            induced_entries=induced_count,
+            kind=kind,
+        )
         general_lang = langs[0] if general_words else None
         draft.commit(asdict(trained) | {"analysis": analysis_metadata(analysers), "general": general_lang})
     return trained
@@ -75,7 +83,7 @@ def purge_table(store: Store, name: str, indexes: Mapping[str, LanguageIndex], s
 
 def _written(text: TrainingText, general_words: Sequence[str]) -> Strings:
     """Returns for each term the first general word that has it, or nothing."""
-    words = dict[str, str]()
+    words: dict[str, str] = {}
     for word in general_words:
         for token in text.analyser.tokens(word):
             words.setdefault(token.term, token.word)

@@ -1,6 +1,6 @@
 """Training a pair that a folder has already: adding to its data, or asking before any of that is lost."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from clir.analysis.provenance import stored_label
 from clir.errors import ClirError
@@ -17,7 +17,7 @@ _COUNTS = "sentence_pairs", "dictionary_entries", "imported_entries", "induced_e
 
 
 def kept_data(store: Store, langs: tuple[str, str]) -> TrainingData:
-    """Empty if there is no such pair yet."""
+    """Returns the pair's copy of its training data, which is empty if there is no such pair yet."""
     name = pair_name(*langs)
     part = store.open(name).get(name)
     if not part:
@@ -33,7 +33,10 @@ def kept_data(store: Store, langs: tuple[str, str]) -> TrainingData:
 
 
 def settings_of(part: Part | None, given: Mapping[str, object] | None) -> dict[str, object]:
-    """Those that a pair or an index was built with, under the given ones. A store never makes clir import code."""
+    """Returns the settings that a pair or an index was built with, with the `given` ones laid over them.
+
+    A stored setting that names other code is left out, so that a store never makes clir import any.
+    """
     stored: dict[str, object] = {}
     if part:
         stored |= flatten({section: part.metadata.get(section) or {} for section in ("lexicon", "lm")})
@@ -44,7 +47,7 @@ def settings_of(part: Part | None, given: Mapping[str, object] | None) -> dict[s
 
 
 def has_lm(part: Part | None) -> bool:
-    """False only for a pair that was trained without, on purpose."""
+    """Returns false only for a pair that was trained without language models, on purpose."""
     return not part or part.metadata["lm"] is not None
 
 
@@ -54,7 +57,7 @@ def confirm_replacement(store: Store, langs: tuple[str, str], new: TrainingData,
     entry = store.manifest().parts.get(name)
     if not entry:
         return
-    counts = in_words([entry["facts"].get(key, 0) for key in _COUNTS])
+    counts = _in_words(entry["facts"])
     old = f"the {name} models in {store.folder}, which were trained on {counts}"
     if not (may_replace or _loses_nothing(store, langs, new)):
         require_yes(f"this replaces {old}.", "--replace does that too, and --add adds to them.")
@@ -68,7 +71,11 @@ def _loses_nothing(store: Store, langs: tuple[str, str], new: TrainingData) -> b
         return False  # the pair is damaged or has no copy of its data, so nothing tells what would go
 
 
-def in_words(counts: Sequence[int]) -> str:
-    return " and ".join(
-        f"{count:,} {key.replace('_', ' ')}" for count, key in zip(counts, _COUNTS, strict=True) if count
-    )
+def _in_words(facts: Mapping[str, int]) -> str:
+    """Describes a pair's training data, as in "1,200 sentence pairs and 30 dictionary entries"."""
+    phrases = []
+    for key in _COUNTS:
+        if facts.get(key):
+            noun = key.replace("_", " ")
+            phrases.append(f"{facts[key]:,} {noun}")
+    return " and ".join(phrases)

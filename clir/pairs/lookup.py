@@ -9,7 +9,7 @@ from clir.pairs.pair import Direction, Side
 
 
 def look_up(text: str, direction: Direction) -> list[tuple[str, list[TableEntry]]]:
-    """Each word of the text with its entries."""
+    """Returns each word of the text with its entries."""
     side = direction.query
     tokens = longest_terms(side.analyser.tokens(text), side.analyser, side.vocabulary.terms)
     words = direction.doc.vocabulary.words
@@ -17,27 +17,34 @@ def look_up(text: str, direction: Direction) -> list[tuple[str, list[TableEntry]
 
 
 def whole_table(direction: Direction, as_terms: bool) -> Iterator[tuple[str, list[TableEntry]]]:
-    own, other = (
-        side.vocabulary.terms if as_terms else side.vocabulary.words for side in (direction.query, direction.doc)
-    )
-    for term, word in enumerate(own):
-        entries = _row(term, direction, other)
+    """Yields each word that has entries, with those. With `as_terms`, both are written as they are analysed."""
+    query_vocabulary = direction.query.vocabulary
+    doc_vocabulary = direction.doc.vocabulary
+    query_words = query_vocabulary.terms if as_terms else query_vocabulary.words
+    doc_words = doc_vocabulary.terms if as_terms else doc_vocabulary.words
+    for term, word in enumerate(query_words):
+        entries = _row(term, direction, doc_words)
         if entries:
             yield word, entries
 
 
 def _row(term: int, direction: Direction, words: Strings) -> list[TableEntry]:
+    """Returns the entries of a term, the likeliest translation first. The term -1 has none."""
     table = direction.query.table
-    row = table.row(term) if term >= 0 and _is_offered(term, direction.query) else slice(0)
+    if term < 0 or not _is_offered(term, direction.query):
+        return []
+    row = table.row(term)
     cells = zip(
-        *(column[row].tolist() for column in (table.given, table.p_given_generated, table.p_generated_given)),
+        table.given[row].tolist(),
+        table.p_given_generated[row].tolist(),
+        table.p_generated_given[row].tolist(),
         strict=True,
     )
-    return [
-        TableEntry(words[other], forward, backward)
-        for other, forward, backward in sorted(cells, key=lambda cell: -cell[1])
-        if _is_offered(other, direction.doc)
-    ]
+    entries = []
+    for translation, forward, backward in sorted(cells, key=lambda cell: -cell[1]):
+        if _is_offered(translation, direction.doc):
+            entries.append(TableEntry(words[translation], forward, backward))
+    return entries
 
 
 def _is_offered(term: int, side: Side) -> bool:

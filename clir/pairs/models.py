@@ -25,21 +25,23 @@ from clir.storage.store import Part
 
 @dataclass(frozen=True)
 class FolderNames:
-    """As the user gave them, for messages."""
+    """Holds the names of the folders as the user gave them, for messages."""
 
     index: str | None = None
     models: str | None = None
 
     def command(self, *arguments: str) -> str:
-        """That which trains these models for this index."""
-        folders = [
-            word for kind, name in vars(self).items() if name not in (None, kind) for word in (f"--{kind}", name)
-        ]
+        """Returns the command that trains these models for this index. It names no folder that is the default."""
+        folders = []
+        if self.index is not None and self.index != "index":
+            folders += ["--index", self.index]
+        if self.models is not None and self.models != "models":
+            folders += ["--models", self.models]
         return shlex.join(["clir", "train", *arguments, *folders])
 
 
 class Models:
-    """The general pairs, and the tables that an index has learnt. A pair's arrays are read when first needed.
+    """Holds the general pairs, and the tables that an index has learnt. A pair's arrays are read when first needed.
 
     A table of the index adds to the general pair of its languages, and serves alone where there is none.
     """
@@ -73,7 +75,7 @@ class Models:
 
     @property
     def pairs(self) -> list[str]:
-        """The names of all those that have a table of either kind."""
+        """Returns the names of all the pairs that have a table of either kind."""
         return sorted(self._serving)
 
     @property
@@ -90,7 +92,10 @@ class Models:
             check_alike(index.lang, part, index.part)
 
     def connects(self, query_lang: str, doc_lang: str) -> bool:
-        return bool({query_lang, *self.partners(query_lang)} & {doc_lang, *self.partners(doc_lang)})
+        """Tells whether the two languages are the same, have a table, or have a partner in common."""
+        near_query = {query_lang, *self.partners(query_lang)}
+        near_docs = {doc_lang, *self.partners(doc_lang)}
+        return not near_query.isdisjoint(near_docs)
 
     def route(self, query_lang: str, doc_lang: str) -> tuple[str, ...]:
         """Returns the two languages, with their strongest pivot between them if they have no general pair.
@@ -126,26 +131,37 @@ class Models:
         return [other for other in partners if not self._is_only_mined(lang, other)] or partners
 
     def partners(self, lang: str, like: Analyser | None = None) -> list[str]:
-        """The languages that have a table with this one, analysed `like` that. Most training data comes first."""
-        names = [name for name in self.pairs if not like or like.label == stored_label(self._serving[name])]
-        pairs = [name.split("-") for name in names]
-        others = [second if first == lang else first for first, second in pairs if lang in (first, second)]
+        """Returns the languages that have a table with this one, that with most training data first.
+
+        If `like` names an analyser, only the tables that have its preset and stemmer count.
+        """
+        others = []
+        for name in self.pairs:
+            if like and like.label != stored_label(self._serving[name]):
+                continue
+            first, second = name.split("-")
+            if first == lang:
+                others.append(second)
+            elif second == lang:
+                others.append(first)
         return sorted(others, key=lambda other: -self._size(lang, other))
 
     def known(self, analyser: Analyser) -> Side | None:
-        """The models of its language, from the pair with most training data among any that have its terms."""
+        """Returns the models of the analyser's language, from the largest pair among any that have its terms."""
         lang = analyser.lang
-        partners = self.partners(analyser.lang, analyser)
+        partners = self.partners(lang, analyser)
         partners.sort(key=lambda other: not analyser.agrees_with(self._analyser(lang, other)))
-        return self.direction(analyser.lang, partners[0]).query if partners else None
+        return self.direction(lang, partners[0]).query if partners else None
 
     def forms(self, lang: str) -> Forms | None:
-        """The written words of its largest training text, without loading the rest of that pair."""
+        """Returns the written words of the language's largest training text, without loading the rest of that pair."""
         partners = self.partners(lang)
         if not partners:
             return None
         part = self.parts.get(pair_name(lang, partners[0]))
-        return Forms.load(part.arrays, f"{lang}.") if part else self.direction(lang, partners[0]).query.forms
+        if part:
+            return Forms.load(part.arrays, f"{lang}.")
+        return self.direction(lang, partners[0]).query.forms
 
     def profile(self, lang: str) -> Profile | None:
         """Returns the profile of the language's largest training text, less any words of deleted documents."""
@@ -160,7 +176,10 @@ class Models:
         return Profile.of(WordCounts(forms.words, forms.counts))
 
     def direction(self, query_lang: str, doc_lang: str, like: Analyser | None = None) -> Direction:
-        """Refuses a pair that was not analysed `like` that."""
+        """Returns a pair as seen from the query's language.
+
+        If `like` names an analyser, it refuses a pair that has another preset or stemmer.
+        """
         name = pair_name(query_lang, doc_lang)
         part = self._serving.get(name)
         if not part:
@@ -195,7 +214,8 @@ class Models:
         if not self.has_decoder(lang, to):
             command = self.names.command("--langs", lang, to, "--add", "--decoder")
             raise ClirError(f"{part.origin} has no decoder for whole sentences. Train one with `{command}`.")
-        source, target = (DecoderSide.load(unnest(f"{DECODER}.{each}", part.arrays)) for each in (lang, to))
+        source = DecoderSide.load(unnest(f"{DECODER}.{lang}", part.arrays))
+        target = DecoderSide.load(unnest(f"{DECODER}.{to}", part.arrays))
         return Decoder(self._analyser(lang, to).with_affixes(None), source, target)
 
     def _analyser(self, lang: str, partner: str) -> Analyser:
@@ -203,16 +223,24 @@ class Models:
 
     def no_table(self, lang: str, *others: str) -> ClirError:
         folder = self.names.models
-        held = f"{folder} has {', '.join(self.parts) or 'no models'}" if folder else "no models were given"
+        if folder:
+            names = ", ".join(self.parts) or "no models"
+            held = f"{folder} has {names}"
+        else:
+            held = "no models were given"
         cause = f"no table translates {lang} into {abridged(others)}"
         error = NoTable(f"{cause}: {held}. {self.remedy(lang, others)}")
         error.cause = cause
         return error
 
     def remedy(self, lang: str, others: Sequence[str]) -> str:
-        """For the lack of a table from `lang` into some languages of the index."""
-        which = ["--lang", lang] * (lang != "en") if others[1:] else ["--langs", lang, others[0]]
-        return f"Get {'them' if others[1:] else 'one'} with `{self.names.command('--auto', *which)}`."
+        """Returns the advice for the lack of a table from `lang` into some languages of the index."""
+        if len(others) <= 1:
+            command = self.names.command("--auto", "--langs", lang, others[0])
+            return f"Get one with `{command}`."
+        options = [] if lang == "en" else ["--lang", lang]
+        command = self.names.command("--auto", *options)
+        return f"Get them with `{command}`."
 
     def _is_only_mined(self, lang: str, other: str) -> bool:
         return self._serving[pair_name(lang, other)] is self.table_parts.get(table_name("mined", (lang, other)))
@@ -221,7 +249,7 @@ class Models:
         return int(self._serving[pair_name(lang, other)].metadata["table_entries"])
 
     def _size(self, lang: str, other: str) -> int:
-        """It is 0 where there is no general pair."""
+        """Returns the amount of a general pair's training data, or 0 where there is no such pair."""
         part = self.parts.get(pair_name(lang, other))
         counts = "sentence_pairs", "dictionary_entries", "imported_entries"
         return sum(part.metadata[key] for key in counts) if part else 0

@@ -36,7 +36,7 @@ _READ_BY_ROWS = re.compile(rf"pieces\.terms|lm\.ngram\.({'|'.join(BY_NODE)})")
 
 
 class Side:
-    """What training learned about one language of a pair. Each part is read when it is first needed.
+    """Holds what training learnt about one language of a pair. Each part is read when it is first needed.
 
     Term ids are those of `vocabulary`.
     """
@@ -78,7 +78,7 @@ class Side:
 
     @cached_property
     def term_totals(self) -> Longs:
-        """In sentences and dictionary entries together."""
+        """Returns how often each term was seen, in sentences and dictionary entries together."""
         return self._arrays[f"{self._lang}.term_totals"]
 
     @cached_property
@@ -91,12 +91,12 @@ class Side:
 
     @cached_property
     def guarded_table(self) -> LexicalTable:
-        """This language generated, and the other given."""
+        """Returns the table that generates this language from the other. Check its guard before reading a row."""
         return LexicalTable(*self._in_rows("table", "given", "p_generated_given", "p_given_generated"))
 
     @property
     def table(self) -> LexicalTable:
-        """The same, with every row ready to read."""
+        """Returns the same table as `guarded_table`, with every row ready to read."""
         guard = self.guarded_table.guard
         if guard:
             guard.check_all()
@@ -104,7 +104,7 @@ class Side:
 
     @cached_property
     def phrases(self) -> Phrases | None:
-        """From this language to the other. A side that has learnt none may give None."""
+        """Returns the phrases from this language to the other. A side that has learnt none may give None."""
         return Phrases(*self._in_rows("phrases", "contexts", "terms", "shares"))
 
     @cached_property
@@ -125,21 +125,24 @@ class Side:
 
     @cached_property
     def transliterator(self) -> Transliterator | None:
-        """From this language to the other."""
+        """Returns the transliterator from this language to the other, if one was learnt."""
         arrays = unnest(f"{self._lang}.transliterator", self._arrays)
         return Transliterator.load(arrays) if arrays else None
 
     def training_counts(self, terms: Strings) -> Longs:
-        """How often training saw each word. Numbers count as never seen, since they need no table."""
+        """Returns how often training saw each term. Numbers count as never seen, since they need no table."""
         ids = self.vocabulary.terms.find_all(terms)
         first_bytes = terms.data[terms.offsets[:-1]]
-        return np.where((ids < 0) | ((first_bytes >= ord("0")) & (first_bytes <= ord("9"))), 0, self.term_totals[ids])
+        is_number = (first_bytes >= ord("0")) & (first_bytes <= ord("9"))
+        return np.where((ids < 0) | is_number, 0, self.term_totals[ids])
 
     def general_probabilities(self, terms: Strings) -> Floats:
-        """Each word's probability in the training sentences; NaN if there were none."""
+        """Returns each term's probability in the training sentences, or NaN if there were none."""
         ids = self.vocabulary.terms.find_all(terms)
-        (totals, total) = self._counts_in_sentences
-        return np.asarray((totals[ids] * (ids >= 0) + _PRIOR_COUNT) / (total + _PRIOR_COUNT if total else np.nan))
+        totals, total = self._counts_in_sentences
+        counts = np.where(ids >= 0, totals[ids], 0)
+        denominator = total + _PRIOR_COUNT if total else np.nan
+        return np.asarray((counts + _PRIOR_COUNT) / denominator)
 
     @cached_property
     def _counts_in_sentences(self) -> tuple[Longs, int]:
@@ -147,6 +150,7 @@ class Side:
         return self._arrays[f"{self._lang}.sentences.term_totals"], int(lengths.sum(dtype=np.int64))
 
     def _in_rows(self, part: str, *columns: str) -> tuple[Any, ...]:
+        """Returns the offsets of a stored part, its columns still unread, and the guard that reads their rows."""
         offsets = self._arrays[f"{self._lang}.{part}.offsets"]
         arrays, fills = self._arrays.unread(*(f"{self._lang}.{part}.{column}" for column in columns))
         return offsets, *arrays, Guard(offsets, fills, self._arrays.is_much_used)
@@ -164,7 +168,7 @@ def store_side(out: ArrayWriter, lang: str, arrays: Arrays) -> None:
 
 @dataclass(frozen=True)
 class Direction:
-    """A pair, seen from the language of the query."""
+    """Shows a pair from the language of the query."""
 
     query: Side
     doc: Side

@@ -52,9 +52,6 @@ log = logger_of(__name__)
 _CUTOFFS = "0,1"
 _LARGE_TEXT = 100_000
 
-# For each language its table and its transliterator, and the log likelihoods of EM.
-_Tables = tuple[Sequence[LexicalTable], Sequence[Transliterator | None], object]
-
 
 @dataclass(frozen=True)
 class Trained:
@@ -77,7 +74,11 @@ def train_pair(
     add: bool = False,
     may_replace: bool = False,
 ) -> Trained:
-    """`tables_from` has this pair trained on the same data with the same analysis and lexicon settings."""
+    """Trains the models of two languages, and stores them in place of any that the pair had.
+
+    With `add`, it trains on the pair's kept data as well. `tables_from` saves training the tables again. It must have
+    this pair trained on the same data, with the same analysis and lexicon settings.
+    """
     if langs[0] == langs[1]:
         raise ClirError(f"both languages are {langs[0]}. Give two; a search within one language needs no models.")
     name = pair_name(*langs)
@@ -89,39 +90,57 @@ def train_pair(
         for file in data.files:
             privacy.take_in(file)
         data = data.sampled(settings.training.share)
-        recorder = Recorder(kept_data(store, langs).extended(data) if add else data, langs, spool)
+        if add:
+            data = kept_data(store, langs).extended(data)
+        recorder = Recorder(data, langs, spool)
         imported = recorder.tables
         induced = recorder.data.induced
         texts, is_sentence, spill = read_texts(analysers, recorder.data, settings, draft.path.parent)
         recorder.store(draft.arrays)
-        counts = int(is_sentence.sum()), int((~is_sentence).sum()), sum(len(table.probabilities) for table in imported)
-        induced_count = len(induced.probabilities) if induced else 0
-        warn_if_out_of_step(*(text.pairs.between(0, counts[0]) for text in texts))
+        sentence_count = int(is_sentence.sum())
+        first, second = texts
+        warn_if_out_of_step(first.pairs.between(0, sentence_count), second.pairs.between(0, sentence_count))
         if not add:
             confirm_replacement(store, langs, TrainingData(recorder.sentences, recorder.entries, imported), may_replace)
+
         if tables_from:
             tables, spellers, likelihoods = _stored_tables(tables_from.read(name), analysers)
         else:
             address = settings.resources.scheduler
-            lexicon = settings.lexicon
-            with closing(ClusterRows(address, draft.scratch)) if address else nullcontext() as cluster:
-                tables, likelihoods = train_tables(texts, imported, induced, lexicon, spill, cluster)
+            connection = closing(ClusterRows(address, draft.scratch)) if address else nullcontext()
+            with connection as cluster:
+                tables, likelihoods = train_tables(texts, imported, induced, settings.lexicon, spill, cluster)
             spellers = learn_spelling(texts, tables[0])
-        for at, text in enumerate(texts):
-            store_here = partial(_store, draft.arrays, text.analyser.lang, spill)
+
+        # Each model is stored as soon as it is made, so that its memory is free for the next.
+        for side, text in enumerate(texts):
+            lang = text.analyser.lang
+            other = texts[1 - side]
+            table = tables[side]
+            speller = spellers[side]
+            store_here = partial(_store, draft.arrays, lang, spill)
             store_here({**text.vocabulary.arrays(), **text.forms.arrays()})
-            store_profile(draft.arrays, text.analyser.lang, text.forms)
-            store_here({"term_totals": _training_counts(text, at, imported), **nest("table", arrays_of(tables[at]))})
+            _store_profile(draft.arrays, lang, text.forms)
+            store_here({"term_totals": _training_counts(text, side, imported), **nest("table", arrays_of(table))})
             store_here(nest("pieces", CharacterNgrams.of(text.vocabulary.terms).arrays()))
             store_here(nest("spellings", Spellings.of(text.analyser, text.vocabulary.terms, text.forms).arrays()))
-            store_here(nest("transliterator", speller.arrays() if (speller := spellers[at]) else {}))
-            store_here(nest("phrases", arrays_of(_learn_phrases(text, texts[1 - at], is_sentence, tables[at], spill))))
-            store_here(nest("sentences", arrays_of(Postings.of(text.pairs.between(0, counts[0])))))
-            store_here(nest("lm", _train_lm(text, texts[1 - at], counts[0], settings, spill) if with_lm else {}))
+            if speller:
+                store_here(nest("transliterator", speller.arrays()))
+            store_here(nest("phrases", arrays_of(_learn_phrases(text, other, is_sentence, table, spill))))
+            store_here(nest("sentences", arrays_of(Postings.of(text.pairs.between(0, sentence_count)))))
+            if with_lm:
+                store_here(nest("lm", _train_lm(text, other, sentence_count, settings, spill)))
         if settings.training.decoder:
             draft.arrays.add(train_decoder(recorder.sentences, recorder.entries, analysers, settings.lexicon))
 
-        trained = Trained(name, *counts, len(tables[0].given), induced_count)
+        trained = Trained(
+            name=name,
+            sentence_pairs=sentence_count,
+            dictionary_entries=len(is_sentence) - sentence_count,
+            imported_entries=sum(len(word_table.probabilities) for word_table in imported),
+            table_entries=len(tables[0].given),
+            induced_entries=len(induced.probabilities) if induced else 0,
+        )
         metadata = {
             "analysis": analysis_metadata([text.analyser for text in texts]),
             "lexicon": asdict(settings.lexicon),
@@ -139,16 +158,20 @@ def _store(out: ArrayWriter, lang: str, spill: Spill, arrays: Arrays) -> None:
     spill.release()
 
 
-def store_profile(out: ArrayWriter, lang: str, forms: Forms) -> None:
-    """Stores it uncompressed, so that detecting a query's language maps it and unpacks nothing."""
+def _store_profile(out: ArrayWriter, lang: str, forms: Forms) -> None:
+    """Stores the profile uncompressed, so that detecting a query's language maps it and unpacks nothing."""
     profile = Profile.of(WordCounts(forms.words, forms.counts))
     out.add(nest(f"{lang}.profile", profile.arrays()))
 
 
 def train_tables(
-    texts: Sequence[TrainingText], imported: Sequence[WordTable], induced: WordTable | None,
-    settings: LexiconSettings, spill: Spill, cluster: ClusterRows | None,
-) -> tuple[Sequence[LexicalTable], object]:  # fmt: skip
+    texts: Sequence[TrainingText],
+    imported: Sequence[WordTable],
+    induced: WordTable | None,
+    settings: LexiconSettings,
+    spill: Spill,
+    cluster: ClusterRows | None,
+) -> tuple[Sequence[LexicalTable], object]:
     """Returns each language's table, and the log likelihoods of EM."""
     first, second = texts
     likelihoods = LikelihoodLog((first.analyser.lang, second.analyser.lang))
@@ -163,13 +186,15 @@ def train_tables(
         from clir.alignment.importing import TableEstimate, averaged  # which imports SciPy
 
         estimates = list(map(TableEstimate.imported, imported, table_words))
-        estimates += [TableEstimate.trained(tables[0], len(second.vocabulary))] if tables else []
+        if tables:
+            estimates.append(TableEstimate.trained(tables[0], len(second.vocabulary)))
         tables = averaged(estimates, settings.min_probability)
     if induced:
         from clir.alignment.importing import with_induced
 
-        counts = [_training_counts(text, at, imported) for at, text in enumerate(texts)]
-        tables = with_induced(tables and tables[0], counts, induced, table_words[-1], settings.min_probability)
+        counts = [_training_counts(text, side, imported) for side, text in enumerate(texts)]
+        of_first = tables[0] if tables else None
+        tables = with_induced(of_first, counts, induced, table_words[-1], settings.min_probability)
     if not tables or (imported and not len(tables[0].given)):
         raise ClirError("no entry of the table has a word on both sides and a probability. Check the file.")
     return tables, likelihoods.iterations
@@ -199,30 +224,36 @@ def _training_counts(text: TrainingText, side: int, imported: Sequence[WordTable
     return totals
 
 
-def _stored_tables(part: Part, analysers: list[Analyser]) -> _Tables:
+def _stored_tables(
+    part: Part, analysers: list[Analyser]
+) -> tuple[Sequence[LexicalTable], Sequence[Transliterator | None], object]:
+    """Returns each language's table and transliterator, and the log likelihoods of EM."""
     sides = [Side(analyser, part.arrays) for analyser in analysers]
     return [side.table for side in sides], [side.transliterator for side in sides], part.metadata["log_likelihoods"]
 
 
-def _train_lm(own: TrainingText, other: TrainingText, sentences: int, given: Settings, spill: Spill) -> Arrays:
-    lang = own.analyser.lang
-    settings = given.lm
-    forms = len(own.forms.words) + len(other.forms.words)
-    sample = sample_for_lm(lang, own.pairs.between(0, sentences), forms, given)
-    text = Sentences(sample.without_multiword(), own.vocabulary)
+def _train_lm(text: TrainingText, other: TrainingText, sentence_count: int, settings: Settings, spill: Spill) -> Arrays:
+    lang = text.analyser.lang
+    lm_settings = settings.lm
+    form_count = len(text.forms.words) + len(other.forms.words)
+    sample = sample_for_lm(lang, text.pairs.between(0, sentence_count), form_count, settings)
+    sentences = Sentences(sample.without_multiword(), text.vocabulary)
     spill.release()
-    if not len(text.corpus):
+    if not len(sentences.corpus):
         log.info("no %s language model is trained, since there are no sentences", lang)
         return {}
-    if len(text.corpus.tokens) > _LARGE_TEXT:
-        settings = replace(settings, cutoffs=settings.cutoffs or _CUTOFFS)
-    recipe = LmRecipe(settings)
+    if len(sentences.corpus.tokens) > _LARGE_TEXT:
+        lm_settings = replace(lm_settings, cutoffs=lm_settings.cutoffs or _CUTOFFS)
+    recipe = LmRecipe(lm_settings)
     measured = "too few sentences to hold any out"
     with progress(f"Training the {lang} language model", 1):
-        parts = text.split()
+        parts = sentences.split()
         if parts:
+            training, held_out = parts
             with quietly():
-                perplexity = Predictions.of(train_lm(parts[0], recipe), parts[1]).perplexity_without_oov
+                perplexity = Predictions.of(train_lm(training, recipe), held_out).perplexity_without_oov
             measured = f"held-out perplexity {perplexity:.1f}"
-        log.info("%s %s model, order %d, %s: %s", lang, settings.model, settings.order, settings.smoothing, measured)
-        return stored_arrays(train_lm(text, recipe))
+        log.info(
+            "%s %s model, order %d, %s: %s", lang, lm_settings.model, lm_settings.order, lm_settings.smoothing, measured
+        )
+        return stored_arrays(train_lm(sentences, recipe))

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice, pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import IO, Any
 
@@ -25,7 +25,7 @@ _LEVEL = 1
 
 
 class PackedPairs:
-    """Pairs of texts, compressed in blocks. They can be read any number of times."""
+    """Holds pairs of texts, compressed in blocks. They can be read any number of times."""
 
     def __init__(self, file: IO[bytes] | None = None, offsets: Iterable[int] = (0,)) -> None:
         self._file = file or io.BytesIO()
@@ -47,13 +47,14 @@ class PackedPairs:
         out.add({f"{name}.offsets": np.array(self._offsets, np.int64)})
 
     def recording(self, pairs: Iterable[Pair]) -> Iterator[Pair]:
-        """Adds the pairs as they pass."""
+        """Yields the pairs, and adds them to its own as they pass."""
         stream = iter(pairs)
         while block := list(islice(stream, _PAIRS_IN_BLOCK)):
             text = "\0".join([side.replace("\0", " ") for pair in block for side in pair])
             end = self._offsets[-1]
             self._file.seek(end)
-            self._offsets.append(end + self._file.write(zstd.compress(text.encode(errors="replace"), _LEVEL)))
+            size = self._file.write(zstd.compress(text.encode(errors="replace"), _LEVEL))
+            self._offsets.append(end + size)
             yield from block
 
     def __bool__(self) -> bool:
@@ -89,54 +90,55 @@ class TrainingData:
             return None
         arrays = unnest(KEPT, part.arrays)
         about = part.metadata[KEPT]
+        induced = unnest("induced", arrays)
         data = cls(
             PackedPairs.load(unnest("sentences", arrays)),
             PackedPairs.load(unnest("entries", arrays)),
             [_loaded_table(unnest(f"tables.{number}", arrays)) for number in range(about["tables"])],
-            _loaded_table(induced) if (induced := unnest("induced", arrays)) else None,
-            translations_in(part, tuple(about["langs"])),
+            _loaded_table(induced) if induced else None,
+            _translations_in(part, tuple(about["langs"])),
         )
         return data if about["langs"] == list(langs) else data.mirrored()
 
     def mirrored(self) -> "TrainingData":
-        sentences, entries = (
-            PackedPairs.of((second, first) for first, second in pairs) for pairs in (self.sentences, self.entries)
-        )
+        sentences = PackedPairs.of((second, first) for first, second in self.sentences)
+        entries = PackedPairs.of((second, first) for first, second in self.entries)
         tables = [table.mirrored() for table in self.tables]
-        induced = self.induced and self.induced.mirrored()
+        induced = self.induced.mirrored() if self.induced else None
         return TrainingData(sentences, entries, tables, induced, self.translations[:, ::-1])
 
     def sampled(self, share: float) -> "TrainingData":
-        """Spread evenly over the pairs. A smaller share is part of a larger one, as a learning curve needs."""
-        sentences, entries = (
-            (pair for number, pair in enumerate(pairs) if number * _GOLDEN_RATIO % 1 < share)
-            for pairs in (self.sentences, self.entries)
-        )
-        return self if share == 1 else replace(self, sentences=sentences, entries=entries)
+        """Returns a share of the sentences and of the entries, spread evenly over them.
+
+        A smaller share is part of a larger one, as a learning curve needs.
+        """
+        if share == 1:
+            return self
+        return replace(self, sentences=_sampled(self.sentences, share), entries=_sampled(self.entries, share))
 
     def is_part_of(self, other: "TrainingData") -> bool:
         """Tells whether `other` has all of this data, in any order."""
         return (
             _are_among(self.sentences, other.sentences)
             and _are_among(self.entries, other.entries)
-            and all(any(_are_equal(table, rival) for rival in other.tables) for table in self.tables)
+            and all(_is_among(table, other.tables) for table in self.tables)
             and not self.induced
         )
 
     def extended(self, new: "TrainingData") -> "TrainingData":
-        """What it has already is not added again. A new induced table takes the place of the old."""
+        """Returns this data with whatever of `new` it lacks. A new induced table takes the place of the old."""
         tables = list(self.tables)
         return TrainingData(
             _extended(self.sentences, new.sentences),
             _extended(self.entries, new.entries),
-            tables + [table for table in new.tables if not any(_are_equal(table, old) for old in tables)],
+            tables + [table for table in new.tables if not _is_among(table, tables)],
             new.induced or self.induced,
             np.unique(np.concatenate([self.translations, new.translations]), axis=0),
         )
 
 
 class Recorder:
-    """Its `data` is the same as that given, and it can store whatever has been read of that."""
+    """Passes training data on as its `data`, and can store whatever has been read of that."""
 
     def __init__(self, data: TrainingData, langs: tuple[str, str], spool: IO[bytes]) -> None:
         self._langs = langs
@@ -157,19 +159,27 @@ class Recorder:
         self.sentences.store(f"{KEPT}.sentences", out)
         self.entries.store(f"{KEPT}.entries", out)
         arrays: dict[str, NDArray[Any]] = {}
-        for name, table in [*((f"tables.{at}", t) for at, t in enumerate(self.tables)), ("induced", self.data.induced)]:
-            arrays |= nest(name, _table_arrays(table) if table else {})
-        documents = {f"{lang}.documents": self.data.translations[:, at] for at, lang in enumerate(self._langs)}
-        out.add({**nest(KEPT, arrays), **(documents if len(self.data.translations) else {})})
+        for number, table in enumerate(self.tables):
+            arrays |= nest(f"{KEPT}.tables.{number}", _table_arrays(table))
+        if self.data.induced:
+            arrays |= nest(f"{KEPT}.induced", _table_arrays(self.data.induced))
+        if len(self.data.translations):
+            for side, lang in enumerate(self._langs):
+                arrays[f"{lang}.documents"] = self.data.translations[:, side]
+        out.add(arrays)
 
 
-def translations_in(part: Part, langs: tuple[str, ...]) -> NDArray[np.uint64]:
-    """As `TrainingData.translations`."""
+def _translations_in(part: Part, langs: tuple[str, ...]) -> NDArray[np.uint64]:
+    """Reads the digests that `TrainingData.translations` holds, with a column for each language."""
     return np.column_stack([part.arrays.get(f"{lang}.documents", np.empty(0, np.uint64)) for lang in langs])
 
 
+def _sampled(pairs: Iterable[Pair], share: float) -> Iterator[Pair]:
+    return (pair for number, pair in enumerate(pairs) if number * _GOLDEN_RATIO % 1 < share)
+
+
 def _extended(old: Iterable[Pair], new: Iterable[Pair]) -> Iterator[Pair]:
-    held = set[int]()
+    held: set[int] = set()
     for pair in old:
         held.add(hash(pair))
         yield pair
@@ -177,14 +187,17 @@ def _extended(old: Iterable[Pair], new: Iterable[Pair]) -> Iterator[Pair]:
 
 
 def _are_among(pairs: Iterable[Pair], others: Iterable[Pair]) -> bool:
-    hashes, other_hashes = (np.fromiter(map(hash, side), np.int64) for side in (pairs, others))
+    hashes = np.fromiter(map(hash, pairs), np.int64)
+    other_hashes = np.fromiter(map(hash, others), np.int64)
     return bool(np.isin(hashes, other_hashes).all())
 
 
 def _table_arrays(table: WordTable) -> Arrays:
-    counts = [(table.counts or {}).get(word, -1) for word in table.words[table.given]]
+    known = table.counts or {}
+    counts = [known.get(word, -1) for word in table.words[table.given]]
     return {
-        **dict(chain.from_iterable(nest(f"words.{at}", Strings.of(table.words[at]).arrays()).items() for at in (0, 1))),
+        **nest("words.0", Strings.of(table.words[0]).arrays()),
+        **nest("words.1", Strings.of(table.words[1]).arrays()),
         "columns": np.stack(table.columns),
         "probabilities": table.probabilities,
         "given": np.array([table.given]),
@@ -193,12 +206,16 @@ def _table_arrays(table: WordTable) -> Arrays:
 
 
 def _loaded_table(arrays: Arrays) -> WordTable:
-    first, second = (list(Strings(**unnest(f"words.{at}", arrays))) for at in (0, 1))
+    words = list(Strings(**unnest("words.0", arrays))), list(Strings(**unnest("words.1", arrays)))
     given = int(arrays["given"][0])
     columns = arrays["columns"]
-    counts = zip((first, second)[given], arrays["counts"].tolist(), strict=True)
+    counts = zip(words[given], arrays["counts"].tolist(), strict=True)
     known = {word: count for word, count in counts if count >= 0}
-    return WordTable((first, second), (columns[0], columns[1]), arrays["probabilities"], given, known or None)
+    return WordTable(words, (columns[0], columns[1]), arrays["probabilities"], given, known or None)
+
+
+def _is_among(table: WordTable, others: Iterable[WordTable]) -> bool:
+    return any(_are_equal(table, other) for other in others)
 
 
 def _are_equal(table: WordTable, other: WordTable) -> bool:

@@ -4,7 +4,7 @@ import heapq
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import lru_cache
 from itertools import islice, pairwise, product
 from operator import attrgetter
 from typing import NamedTuple
@@ -28,7 +28,7 @@ _PATHS_PER_TRANSLATION = 200
 
 
 class Weights(NamedTuple):
-    """Of natural logarithms and of counts. They suit six directions of translation together (docs/decoder.md)."""
+    """Weighs natural logarithms and counts. The values suit six directions together (docs/decoder.md)."""
 
     channel: float = 0.2
     channel_lexical: float = 0.2
@@ -76,7 +76,7 @@ class Decoded:
 
 
 class _Scored(NamedTuple):
-    """The options for a phrase, as in `Options`, and the shares of the channel, the direct model and the length."""
+    """Holds a phrase's options, as `Options` does, with the shares of the channel, direct model and length."""
 
     words: Ints
     sizes: Longs
@@ -86,7 +86,7 @@ class _Scored(NamedTuple):
 
 
 class Decoder:
-    """For one direction. Threads may share it."""
+    """Translates in one direction. Threads may share it."""
 
     def __init__(self, analyser: Analyser, source: DecoderSide, target: DecoderSide) -> None:
         self._analyser = analyser
@@ -97,82 +97,100 @@ class Decoder:
         self._options_for = lru_cache(1 << 14)(self._find_options)
 
     def translate(self, text: str, settings: DecoderSettings, n: int = 1) -> list[Decoded]:
-        """The n best that differ. Lines stay lines."""
-
-        def followed(before: list[Decoded], part: tuple[str, list[str]]) -> list[Decoded]:
-            both = product(before, self._sentence(part[1], settings, n) if part[1] else [Decoded("")])
-            return heapq.nlargest(n, (_sum(a, part[0], b) for a, b in both), key=attrgetter("score"))
-
-        return reduce(followed, self._sentences(text), [Decoded("")])
+        """Returns the n best translations that differ. Lines stay lines."""
+        best = [Decoded("")]
+        for space, tokens in self._sentences(text):
+            endings = self._sentence(tokens, settings, n) if tokens else [Decoded("")]
+            longer = (_sum(start, space, ending) for start, ending in product(best, endings))
+            best = heapq.nlargest(n, longer, key=attrgetter("score"))
+        return best
 
     def _sentences(self, text: str) -> Iterator[tuple[str, list[str]]]:
-        """The white space before each, and its tokens. A very long one is cut into equal parts."""
+        """Yields the white space before each sentence, and its tokens. A very long one is cut into equal parts."""
         from icu4py.breakers import SentenceBreaker
 
         lang = self._analyser.lang
         for number, line in enumerate(text.encode(errors="replace").decode().splitlines()):
-            yield "\n" * bool(number), []
+            line_break = "\n" if number else ""
+            yield line_break, []
             parts = []
             for sentence in SentenceBreaker(line, lang):
                 tokens = [token for chunk in sentence.split() for token in tokens_in(chunk, lang)]
-                cuts = np.linspace(0, len(tokens), math.ceil(len(tokens) / _LONGEST_SENTENCE) + 1, dtype=int)
+                part_count = math.ceil(len(tokens) / _LONGEST_SENTENCE)
+                cuts = np.linspace(0, len(tokens), part_count + 1, dtype=int)
                 parts += [tokens[start:stop] for start, stop in pairwise(cuts)]
-            yield from ((" " * bool(at), part) for at, part in enumerate(parts))
+            for place, part in enumerate(parts):
+                space = " " if place else ""
+                yield space, part
 
     def _sentence(self, tokens: list[str], settings: DecoderSettings, n: int) -> list[Decoded]:
         options, shares = self.options(tokens)
         rules = Rules(settings.distortion_limit, -WEIGHTS.jump, self._lm_weight)
-        found = dict[str, Decoded]()
-        for score, path in islice(search(options, self._lm, rules, settings.beam), n * _PATHS_PER_TRANSLATION):
-            starts, sizes = np.divmod(np.searchsorted(options.offsets, path, "right") - 1, LONGEST_PHRASE)
-            originals = [tokens[start : start + size + 1] for start, size in zip(starts, sizes, strict=True)]
+        translations: dict[str, Decoded] = {}
+        paths = search(options, self._lm, rules, settings.beam)
+        for score, path in islice(paths, n * _PATHS_PER_TRANSLATION):
+            spans = np.searchsorted(options.offsets, path, "right") - 1
+            starts, further_words = np.divmod(spans, LONGEST_PHRASE)
+            stops = starts + further_words + 1
+            originals = [tokens[start:stop] for start, stop in zip(starts, stops, strict=True)]
             written = [
                 self._written(options.words[option, : options.sizes[option]], original)
                 for option, original in zip(path, originals, strict=True)
             ]
             text = joined(token for phrase in written for token in phrase)
-            text = text if tokens[0].islower() else text[:1].upper() + text[1:]
-            if text in found:
+            if not tokens[0].islower():
+                text = text[:1].upper() + text[1:]
+            if text in translations:
                 continue
-            jumps = abs(starts - np.append(0, (starts + sizes + 1)[:-1]))
+            jumps = abs(starts - np.append(0, stops[:-1]))
             channel, direct, length = shares[path].sum(axis=0).tolist()
-            own = float(options.scores[path, np.minimum(jumps, 1)].sum() + WEIGHTS.jump * jumps.sum())
+            without_lm = float(options.scores[path, np.minimum(jumps, 1)].sum() + WEIGHTS.jump * jumps.sum())
+            lm = score - without_lm
+            distortion = without_lm - channel - direct - length
             phrases = tuple(zip(map(joined, originals), map(joined, written), strict=True))
-            found[text] = Decoded(text, phrases, channel, direct, score - own, own - channel - direct - length, length)
-            if len(found) == n:
+            translations[text] = Decoded(text, phrases, channel, direct, lm, distortion, length)
+            if len(translations) == n:
                 break
-        return list(found.values())
+        return list(translations.values())
 
     def _written(self, words: Ints, original: list[str]) -> list[str]:
-        return original if len(self._target.words) in words else self._target.words.at(words)
+        """Returns an option's words as text. One that copies a word unknown to the target side gives the original."""
+        unknown = len(self._target.words)
+        return original if unknown in words else self._target.words.at(words)
 
     def options(self, tokens: list[str]) -> tuple[Options, Floats]:
-        """For each span of a sentence, and their shares."""
-        ids = [self._source.id_of(token, self._analyser, not at) for at, token in enumerate(tokens)]
+        """Returns the options for each span of a sentence, and a row of shares for each, as in `_Scored`."""
+        ids = [self._source.id_of(token, self._analyser, opens=place == 0) for place, token in enumerate(tokens)]
         counts = np.zeros((len(ids), LONGEST_PHRASE), np.int64)
         parts = []
         for start, token in enumerate(tokens):
             for size in range(1, min(LONGEST_PHRASE, len(ids) - start) + 1):
-                found = self._options_for(tuple(ids[start : start + size]))
-                if size == 1 and (not found.sizes.any() or token.isdigit()):
-                    found = self._copy_of(token)
-                parts.append(found)
-                counts[start, size - 1] = len(found.sizes)
-        *columns, shares = map(np.concatenate, zip(*parts, strict=True))
-        return Options(offsets_of(counts.ravel()), *columns), shares
+                scored = self._options_for(tuple(ids[start : start + size]))
+                if size == 1 and (not scored.sizes.any() or token.isdigit()):
+                    scored = self._copy_of(token)
+                parts.append(scored)
+                counts[start, size - 1] = len(scored.sizes)
+        words, sizes, scores, estimates, shares = map(np.concatenate, zip(*parts, strict=True))
+        return Options(offsets_of(counts.ravel()), words, sizes, scores, estimates), shares
 
     def _find_options(self, phrase: tuple[int, ...]) -> _Scored:
         return self._scored(translations_of(np.array(phrase, np.int32), self._source.text, self._target.text))
 
     def _copy_of(self, token: str) -> _Scored:
-        """A number, or a word with no translation, stands for itself."""
-        found = self._target.words.find(token)
-        word = found if found >= 0 else len(self._target.words)
-        words = np.full((1, LONGEST_PHRASE), word, np.int32)
-        return self._scored(PhrasePairs(words, np.ones(1, np.int64), np.full((1, 4), -1.0), np.full(1, 0.7)))
+        """Returns the option by which a number, or a word with no translation, stands for itself."""
+        word = self._target.words.find(token)
+        if word < 0:
+            word = len(self._target.words)
+        copy = PhrasePairs(
+            words=np.full((1, LONGEST_PHRASE), word, np.int32),
+            sizes=np.ones(1, np.int64),
+            logs=np.full((1, 4), -1.0),
+            in_order=np.full(1, 0.7),
+        )
+        return self._scored(copy)
 
     def _scored(self, pairs: PhrasePairs) -> _Scored:
-        logs = pairs.logs * WEIGHTS[:4]
+        logs = pairs.logs * (WEIGHTS.channel, WEIGHTS.channel_lexical, WEIGHTS.direct, WEIGHTS.direct_lexical)
         length = WEIGHTS.word * pairs.sizes + WEIGHTS.dropped * (pairs.sizes == 0)
         shares = np.column_stack([logs[:, 0] + logs[:, 1], logs[:, 2] + logs[:, 3], length])
         orientations = np.log(np.column_stack([pairs.in_order, 1 - pairs.in_order]))

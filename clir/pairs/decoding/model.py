@@ -40,10 +40,15 @@ class DecoderSide:
         }
 
     def id_of(self, token: str, analyser: Analyser, opens: bool) -> int:
-        """A word that was never seen is read as the commonest with its stem. -1 if there is none."""
+        """Returns the id of a token's word, where `opens` tells that it begins a sentence.
+
+        A word that was never seen is read as the commonest with its stem. If there is none, the id is -1.
+        """
         for form in token, token.lower():
-            found = self.words.find(form)
-            if found >= 0:
-                return int(self.openers[found]) if opens else found
+            word = self.words.find(form)
+            if word >= 0:
+                return int(self.openers[word]) if opens else word
         stem = self.stems.terms.find(stem_of(token, analyser))
-        return self.words.find(self.stems.words[stem]) if stem >= 0 and not token[0].isdigit() else -1
+        if stem < 0 or token[0].isdigit():
+            return -1
+        return self.words.find(self.stems.words[stem])

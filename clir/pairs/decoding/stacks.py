@@ -20,7 +20,10 @@ _TRIALS = 8
 
 
 class Options(NamedTuple):
-    """Those for the n words from i on are the rows from `offsets[i * LONGEST_PHRASE + n - 1]`, best estimate first."""
+    """Holds the translations of each span of a sentence, best estimate first.
+
+    Those of the n words from i on are the rows from `offsets[i * LONGEST_PHRASE + n - 1]` up to the next offset.
+    """
 
     offsets: Longs
     words: Ints
@@ -36,7 +39,10 @@ class Rules(NamedTuple):
 
 
 class _Stack(NamedTuple):
-    """Its hypotheses, and the arcs into them. A hypothesis is numbered through all the stacks."""
+    """Holds the hypotheses that cover so many words, and the arcs into them.
+
+    Hypotheses are numbered through all the stacks.
+    """
 
     states: Longs
     scores: Floats
@@ -45,7 +51,7 @@ class _Stack(NamedTuple):
 
 
 def search(options: Options, lm: Steps, rules: Rules, beam: int) -> Iterator[tuple[float, list[int]]]:
-    """The score and the options of each complete path that the beams kept, best first."""
+    """Yields the score and the options of each complete path that the beams kept, best first."""
     length = len(options.offsets) // LONGEST_PHRASE
     future = _future_scores(options, length)
     first = np.append(np.zeros(_HISTORY, np.int64), lm.opening())
@@ -53,12 +59,11 @@ def search(options: Options, lm: Steps, rules: Rules, beam: int) -> Iterator[tup
     for covered in range(1, length + 1):
         recent = stacks[-LONGEST_PHRASE:]
         bounds = offsets_of([len(stack.scores) for stack in stacks])
-        states, scores, rests, arcs = _extend(
-            np.concatenate([stack.states for stack in recent]),
-            np.concatenate([stack.scores for stack in recent]),
-            np.arange(len(recent), 0, -1).repeat(np.diff(bounds)[-LONGEST_PHRASE:]),
-            options, future, lm, rules, _TRIALS * beam,
-        )  # fmt: skip
+        # A hypothesis from k stacks back needs a phrase of k words to reach this one.
+        sizes = np.arange(len(recent), 0, -1).repeat(np.diff(bounds)[-LONGEST_PHRASE:])
+        states = np.concatenate([stack.states for stack in recent])
+        scores = np.concatenate([stack.scores for stack in recent])
+        states, scores, rests, arcs = _extend(states, scores, sizes, options, future, lm, rules, _TRIALS * beam)
         if covered == length:
             states[:] = 0
         # Those that agree in their state have the same future, so the best stands for all.
@@ -69,16 +74,25 @@ def search(options: Options, lm: Steps, rules: Rules, beam: int) -> Iterator[tup
         ranks = best.argsort().argsort()[groups]
         order = order[ranks < beam]
         ranks = ranks[ranks < beam]
-        arcs = np.column_stack([bounds[-1] + ranks, bounds[-1 - len(recent)] + arcs[order, 0], arcs[order, 1]])
+        reached = bounds[-1] + ranks
+        extended = bounds[-1 - len(recent)] + arcs[order, 0]
+        arcs = np.column_stack([reached, extended, arcs[order, 1]])
         stacks.append(_Stack(states[kept], scores[kept], arcs, scores[order]))
-    _, *columns = zip(*stacks, strict=True)
-    return _best_paths(*map(np.concatenate, columns))
+    return _best_paths(
+        np.concatenate([stack.scores for stack in stacks]),
+        np.concatenate([stack.arcs for stack in stacks]),
+        np.concatenate([stack.arc_scores for stack in stacks]),
+    )
 
 
 def _best_paths(scores: Floats, arcs: Longs, arc_scores: Floats) -> Iterator[tuple[float, list[int]]]:
-    """A* from the last hypothesis backwards, for which the best score up to each hypothesis is an exact estimate."""
+    """Yields the score and the options of each path, by A* from the last hypothesis backwards.
+
+    The best score up to each hypothesis is an exact estimate.
+    """
     order = np.argsort(arcs[:, 0], kind="stable")
-    arcs, losses = arcs[order], (scores[arcs[:, 0]] - arc_scores)[order]
+    losses = (scores[arcs[:, 0]] - arc_scores)[order]
+    arcs = arcs[order]
     bounds = np.searchsorted(arcs[:, 0], np.arange(len(scores) + 1))
     ties = count(0, -1)
     waiting: list[tuple[float, int, int, list[int]]] = [(0.0, next(ties), bounds[-2], [])]
@@ -95,7 +109,7 @@ def _best_paths(scores: Floats, arcs: Longs, arc_scores: Floats) -> Iterator[tup
 
 @kernel
 def _future_scores(options: Options, length: int) -> Floats:
-    """At [i, j], the best sum of estimates with which the words from i up to j can be covered."""
+    """Returns at [i, j] the best sum of estimates with which the words from i up to j can be covered."""
     future = np.zeros((length + 1, length + 1))
     for stop in range(1, length + 1):
         for start in range(stop - 1, -1, -1):
@@ -110,16 +124,17 @@ def _future_scores(options: Options, length: int) -> Floats:
 
 @leaf_kernel
 def _covering(gap: int, mask: int, start: int, size: int) -> tuple[int, int]:
+    """Returns the gap and the mask of a state after it covers `size` more words from `start` on."""
     mask |= ((1 << size) - 1) << (start - gap)
     while mask & 1:
-        gap = gap + 1
-        mask = mask >> 1
+        gap += 1
+        mask >>= 1
     return gap, mask
 
 
 @leaf_kernel
 def _rest(gap: int, mask: int, end: int, future: Floats, jump_cost: float) -> float:
-    """An estimate for the words that are left, and for the jump to the first of them."""
+    """Returns an estimate for the words that are left, and for the jump to the first of them."""
     total = -jump_cost * abs(end - gap)
     start = gap
     place = gap
@@ -127,8 +142,8 @@ def _rest(gap: int, mask: int, end: int, future: Floats, jump_cost: float) -> fl
         if mask & 1:
             total += future[start, place]
             start = place + 1
-        place = place + 1
-        mask = mask >> 1
+        place += 1
+        mask >>= 1
     return float(total + future[start, -1])
 
 
@@ -144,15 +159,20 @@ def _extend(
     length = len(future) - 1
     limit = rules.distortion_limit
     possible = 0
-    waiting = [(0.0, 0, 0, 0) for _ in range(0)]
+    waiting = [(0.0, 0, 0, 0) for _ in range(0)]  # an empty list whose type Numba can tell
     for h, size in enumerate(sizes):
         gap = states[h, _GAP]
         mask = states[h, _MASK]
         end = states[h, _END]
-        for start in range(gap, min(max(gap, gap + limit - size), length - size) + 1):
-            option, last = options.offsets[start * LONGEST_PHRASE + size - 1 :][:2]
-            if option < last and abs(start - end) <= limit and not (mask >> (start - gap)) & ((1 << size) - 1):
-                rest = _rest(*_covering(gap, mask, start, size), start + size, future, rules.jump_cost)
+        last_start = min(max(gap, gap + limit - size), length - size)
+        for start in range(gap, last_start + 1):
+            span = start * LONGEST_PHRASE + size - 1
+            option = options.offsets[span]
+            last = options.offsets[span + 1]
+            overlap = (mask >> (start - gap)) & ((1 << size) - 1)
+            if option < last and abs(start - end) <= limit and not overlap:
+                new_gap, new_mask = _covering(gap, mask, start, size)
+                rest = _rest(new_gap, new_mask, start + size, future, rules.jump_cost)
                 promise = scores[h] - rules.jump_cost * abs(start - end) + options.estimates[option] + rest
                 waiting.append((-promise, h, start, option))
                 possible += last - option
@@ -165,9 +185,8 @@ def _extend(
     for trial in range(trials):
         cost, h, start, option = heapq.heappop(waiting)
         if option + 1 < options.offsets[start * LONGEST_PHRASE + sizes[h]]:
-            heapq.heappush(
-                waiting, (cost + options.estimates[option] - options.estimates[option + 1], h, start, option + 1)
-            )
+            next_cost = cost + options.estimates[option] - options.estimates[option + 1]
+            heapq.heappush(waiting, (next_cost, h, start, option + 1))
         gap, mask = _covering(states[h, _GAP], states[h, _MASK], start, sizes[h])
         state = reached[trial]
         jump = abs(start - states[h, _END])
@@ -176,13 +195,13 @@ def _extend(
         state[_END] = start + sizes[h]
         for column in range(_HISTORY, len(state)):
             state[column] = states[h, column]
-        log = 0.0
+        lm_log = 0.0
         for at in range(options.sizes[option]):
-            log += step(lm, state[_HISTORY:], options.words[option, at])
+            lm_log += step(lm, state[_HISTORY:], options.words[option, at])
         if gap == length:
-            log += step(lm, state[_HISTORY:], lm.end)
-        own = options.scores[option, min(jump, 1)] - rules.jump_cost * jump
-        totals[trial] = scores[h] + own + rules.lm_weight * log
+            lm_log += step(lm, state[_HISTORY:], lm.end)
+        without_lm = options.scores[option, min(jump, 1)] - rules.jump_cost * jump
+        totals[trial] = scores[h] + without_lm + rules.lm_weight * lm_log
         rests[trial] = _rest(gap, mask, state[_END], future, rules.jump_cost) if gap < length else 0.0
         arcs[trial, 0] = h
         arcs[trial, 1] = option

@@ -25,17 +25,22 @@ _NO_SPACE = regex.compile(rf"{GLUE} {GLUE}?| {GLUE}|(?<=[{_UNSPACED}]) (?=[{_UNS
 
 
 def tokens_in(chunk: str, lang: str) -> list[str]:
-    """Of a text with no white space."""
+    """Returns the words and marks of a text that has no white space."""
     tokens: list[str] = []
     plain = unicodedata.normalize("NFC", chunk).replace("’", "'").replace(GLUE, "■")
     for match in _TOKEN.finditer(plain, concurrent=False):
-        first, *rest = analyser_for(lang).words_in(match[0]) or [match[0]] if match["unspaced"] else [match[0]]
+        words = analyser_for(lang).words_in(match[0]) if match["unspaced"] else []
+        first, *rest = words or [match[0]]
         if tokens and not first[0].isalnum():
             first = GLUE + first
-        elif tokens and not tokens[-1][-1].isalnum() and not unicodedata.category(tokens[-1][-1]).startswith("M"):
+        elif tokens and not _is_part_of_word(tokens[-1][-1]):
             tokens[-1] += GLUE
         tokens += [first, *rest]
     return tokens
+
+
+def _is_part_of_word(character: str) -> bool:
+    return character.isalnum() or unicodedata.category(character).startswith("M")
 
 
 def joined(tokens: Iterable[str]) -> str:
@@ -43,6 +48,6 @@ def joined(tokens: Iterable[str]) -> str:
 
 
 def stem_of(token: str, analyser: Analyser) -> str:
-    """What the forms of a word have in common, or a mark has whatever it touches."""
+    """Returns what the forms of a word have in common. For a mark, that is the mark without its glue."""
     bare = token.strip(GLUE)
     return analyser.find_term(bare.strip("'")) or bare

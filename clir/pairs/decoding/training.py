@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,38 +30,57 @@ from clir.storage.arrays import Arrays, nest
 _LM = LmSettings(order=4)
 
 
+class _Written(NamedTuple):
+    """Holds one side's text as it is written, with the `words` and `openers` of its `DecoderSide`."""
+
+    corpus: Corpus
+    words: Strings
+    openers: Ints
+
+
 def train_decoder(
     sentences: Iterable[Pair], entries: Iterable[Pair], analysers: list[Analyser], settings: LexiconSettings
 ) -> Arrays:
-    """Links are found between stems, by the HMM or a later model. Dictionary entries give phrases, but no n-grams."""
+    """Returns the arrays of both languages' `DecoderSide`.
+
+    Links are found between stems, by the HMM or a later model. Dictionary entries give phrases, but no n-grams.
+    """
     langs = analysers[0].lang, analysers[1].lang
     builders = [CorpusBuilder(analyser_for(lang, "whitespace")) for lang in langs]
     with quietly():  # training the tables has given the warnings
         sentence_count = add_pairs(sentences, builders, langs, "sentence pairs for the decoder")
         add_pairs(entries, builders, langs, "dictionary entries for the decoder")
-        corpora, words, openers = zip(*(_as_written(*builders.pop(0).finish(), lang) for lang in langs), strict=True)
-        usable = usable_pairs(corpora[0], corpora[1], settings.max_length, "words and marks")
+        # Each builder is let go before the next is finished, to save memory.
+        first = _as_written(builders.pop(0), langs[0])
+        second = _as_written(builders.pop(0), langs[1])
+        usable = usable_pairs(first.corpus, second.corpus, settings.max_length, "words and marks")
     sentence_count = int(usable[:sentence_count].sum())
     if not sentence_count:
         raise ClirError("the decoder learns from sentences, and there are none. Give some, or leave out --decoder.")
-    first, second = (corpus.select(usable) for corpus in corpora)
-    stemmed, stems = zip(*map(_stemmed, (first, second), words, analysers), strict=True)
+    corpora = first.corpus.select(usable), second.corpus.select(usable)
+    first_stemmed, first_stems = _stemmed(corpora[0], first.words, analysers[0])
+    second_stemmed, second_stems = _stemmed(corpora[1], second.words, analysers[1])
     if BEST_MODEL not in stages_of(settings.model):
         settings = replace(settings, model=BEST_MODEL)
-    models = train_directions(stemmed[0], stemmed[1], settings, lambda *_: None)
+    models = train_directions(first_stemmed, second_stemmed, settings, lambda *_: None)
     with progress("Indexing the phrases", 1):
-        texts = aligned_texts((first, second), likely_links(models, *stemmed))
+        texts = aligned_texts(corpora, likely_links(models, first_stemmed, second_stemmed))
     del models
     arrays: dict[str, np.ndarray] = {}
-    for at, corpus in enumerate((first, second)):
-        with progress(f"Training the decoder's {langs[at]} language model", 1), quietly():
-            lm = Ngrams.train(corpus.between(0, sentence_count), _LM)
-        arrays |= nest(f"{DECODER}.{langs[at]}", DecoderSide(words[at], openers[at], stems[at], texts[at], lm).arrays())
+    for side, (written, stems) in enumerate([(first, first_stems), (second, second_stems)]):
+        with progress(f"Training the decoder's {langs[side]} language model", 1), quietly():
+            lm = Ngrams.train(corpora[side].between(0, sentence_count), _LM)
+        model = DecoderSide(written.words, written.openers, stems, texts[side], lm)
+        arrays |= nest(f"{DECODER}.{langs[side]}", model.arrays())
     return arrays
 
 
-def _as_written(chunks: Corpus, vocabulary: Vocabulary, lang: str) -> tuple[Corpus, Strings, Ints]:
-    """A text's first word loses its capital if it is commoner without one elsewhere."""
+def _as_written(builder: CorpusBuilder, lang: str) -> _Written:
+    """Cuts white-space chunks into words and marks.
+
+    A text's first word loses its capital if it is commoner without one elsewhere.
+    """
+    chunks, vocabulary = builder.finish()
     cut = [tokens_in(chunk, lang) for chunk in vocabulary.terms]
     words, (ids,) = united([Strings.of(token for tokens in cut for token in tokens)])
     tokens, ends = expand(chunks.tokens, ids, offsets_of(list(map(len, cut))))
@@ -68,11 +88,13 @@ def _as_written(chunks: Corpus, vocabulary: Vocabulary, lang: str) -> tuple[Corp
     firsts = corpus.offsets[:-1][corpus.lengths > 0]
     elsewhere = corpus.term_frequencies() - tally(tokens[firsts], len(words))
     lower = words.find_all(Strings.of(map(str.lower, words)))
-    openers = np.where((lower >= 0) & (elsewhere[lower] > elsewhere), lower, np.arange(len(words), dtype=np.int32))
+    is_commoner_in_lower = (lower >= 0) & (elsewhere[lower] > elsewhere)
+    openers = np.where(is_commoner_in_lower, lower, np.arange(len(words), dtype=np.int32))
     tokens[firsts] = openers[tokens[firsts]]
-    return corpus, words, openers
+    return _Written(corpus, words, openers)
 
 
 def _stemmed(corpus: Corpus, words: Strings, analyser: Analyser) -> tuple[Corpus, Vocabulary]:
     forms = Forms(words, np.arange(len(words), dtype=np.int32), corpus.term_frequencies())
-    return conflated(corpus, Vocabulary(words, words), forms, lambda word: stem_of(word, analyser))[:2]
+    stemmed, stems, _ = conflated(corpus, Vocabulary(words, words), forms, lambda word: stem_of(word, analyser))
+    return stemmed, stems

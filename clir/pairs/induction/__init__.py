@@ -25,26 +25,32 @@ class Inducer:
 
     def table(self, query_lang: str, doc_lang: str) -> tuple[WordTable, list[str]]:
         """Returns the table, and those of its words in the queries' language that are not from the index."""
-        langs = query_lang, doc_lang
         count = self._settings.induction.terms
         index = self._indexes[indexed_language(doc_lang, self._indexes)]
-        own = words_of_index(self._indexes[query_lang], count) if query_lang in self._indexes else []
-        general = self._general(query_lang, index, bool(own))
-        lists = {query_lang: [general, own], doc_lang: [words_of_index(index, count)]}
-        if not lists[doc_lang][0]:
+        indexed_words = words_of_index(self._indexes[query_lang], count) if query_lang in self._indexes else []
+        general = self._general(query_lang, index, has_documents=bool(indexed_words))
+        doc_words = words_of_index(index, count)
+        if not doc_words:
             raise ClirError(f"the {doc_lang} documents have no words to translate. Index some that do.")
-        first, second = (_ranks(lists[lang]) for lang in langs)
-        counts = f"{len(first):,}", langs[0], f"{len(second):,}", langs[1]
-        log.info("inducing a table between %s %s and %s %s words, with %s", *counts, self._settings.induction.model)
-        vectors = self._vectors([*first], query_lang), self._vectors([*second], doc_lang)
-        return induced_table((first, second), vectors), general
+        lists = {query_lang: [general, indexed_words], doc_lang: [doc_words]}
+        query_ranks = _ranks(lists[query_lang])
+        doc_ranks = _ranks(lists[doc_lang])
+        log.info(
+            "inducing a table between %s %s and %s %s words, with %s",
+            f"{len(query_ranks):,}",
+            query_lang,
+            f"{len(doc_ranks):,}",
+            doc_lang,
+            self._settings.induction.model,
+        )
+        vectors = self._vectors(list(query_ranks), query_lang), self._vectors(list(doc_ranks), doc_lang)
+        return induced_table((query_ranks, doc_ranks), vectors), general
 
     def _general(self, lang: str, index: LanguageIndex, has_documents: bool) -> list[str]:
         settings = self._settings.induction
         how = ReadOptions.of(self._settings, lang).for_other_files()
-        words = general_words(
-            index.analyser.in_lang(lang), settings.terms, settings.words, how, self._models.forms(lang)
-        )
+        analyser = index.analyser.in_lang(lang)
+        words = general_words(analyser, settings.terms, settings.words, how, self._models.forms(lang))
         if not words:
             lack = f"there is no general list of {lang} words. Give a list, or any long text, as induction.words."
             if not has_documents:
@@ -54,7 +60,7 @@ class Inducer:
 
 
 def _ranks(lists: Sequence[Sequence[str]]) -> dict[str, int]:
-    """Each word's best place in any list."""
+    """Returns each word's best place in any list."""
     ranks: dict[str, int] = {}
     for words in lists:
         ranks |= {word: min(rank, ranks.get(word, rank)) for rank, word in enumerate(words)}

@@ -25,22 +25,27 @@ def words_of_index(index: LanguageIndex, count: int) -> list[str]:
     is_wanted = totals >= _LEAST_FOR_MULTIWORD
     is_wanted[index.forms.terms] = True
     commonest = np.argsort(-totals, kind="stable")
-    return list(filter(_is_word, words.at(commonest[is_wanted[commonest]][: 2 * count])))[:count]
+    candidates = commonest[is_wanted[commonest]][: 2 * count]
+    return [word for word in words.at(candidates) if _is_word(word)][:count]
 
 
 def general_words(
-    analyser: Analyser, count: int, given: str | None, how: ReadOptions, trained: Forms | None
+    analyser: Analyser, count: int, file: str | None, how: ReadOptions, trained: Forms | None
 ) -> list[str]:
-    """From the file that is `given`, or else from wordfreq, or else from the text that other pairs were trained on."""
-    if given:
+    """Returns common words from the `file`, or else from wordfreq, or else from the text of other pairs' training."""
+    if file:
         builder = CorpusBuilder(analyser)
-        builder.add(line.text for line in read_lines(given, how))
-        return _one_for_each_term(_commonest_first(builder.finish_with_forms()[2]), analyser, count)
+        builder.add(line.text for line in read_lines(file, how))
+        _, _, forms = builder.finish_with_forms()
+        return _one_for_each_term(_commonest_first(forms), analyser, count)
     wordfreq = import_extra("wordfreq", "neural", "inducing a table")
     # It would answer for any language with the list of the nearest.
-    own = next((code for code in wordfreq.available_languages() if language_or_none(code) == analyser.lang), None)
-    words = wordfreq.iter_wordlist(own) if own else _commonest_first(trained) if trained else ()
-    return _one_for_each_term(words, analyser, count)
+    for code in wordfreq.available_languages():
+        if language_or_none(code) == analyser.lang:
+            return _one_for_each_term(wordfreq.iter_wordlist(code), analyser, count)
+    if trained:
+        return _one_for_each_term(_commonest_first(trained), analyser, count)
+    return []
 
 
 def _commonest_first(forms: Forms) -> Iterator[str]:
@@ -48,14 +53,14 @@ def _commonest_first(forms: Forms) -> Iterator[str]:
 
 
 def _one_for_each_term(words: Iterable[str], analyser: Analyser, count: int) -> list[str]:
-    found = dict[str, str]()
+    word_by_term: dict[str, str] = {}
     for word in filter(_is_word, words):
         tokens = analyser.tokens(word)
         if len(tokens) == 1:
-            found.setdefault(tokens[0].term, tokens[0].word)
-        if len(found) == count:
+            word_by_term.setdefault(tokens[0].term, tokens[0].word)
+        if len(word_by_term) == count:
             break
-    return list(found.values())
+    return list(word_by_term.values())
 
 
 def _is_word(word: str) -> bool:

@@ -16,7 +16,7 @@ from clir.pairs.mining.documents import Counterparts, Prose, TextPair, text_pair
 from clir.pairs.mining.sentences import Sentences, align
 from clir.pairs.mining.space import SharedSpace, matrix_of
 from clir.pairs.pair import Direction
-from clir.runtime.arrays import offsets_of, owners_of
+from clir.runtime.arrays import Longs, offsets_of, owners_of
 from clir.runtime.progress import progress
 from clir.settings import LexiconSettings
 
@@ -35,7 +35,7 @@ _SHARE_OF_SAME_WORDS = 0.7
 
 @dataclass(frozen=True)
 class _Aligned:
-    """Two documents."""
+    """Holds the sentence pairs of two documents, and how alike the documents are."""
 
     sentences: list[Pair]
     likeness: float  # the mean cosine of a character's sentence with its counterpart, which is zero if it has none
@@ -60,25 +60,35 @@ def mine(indexes: Indexes, directions: Sequence[Direction], known: Counterparts)
     return list(sentences)
 
 
-def _taught(space: SharedSpace, indexes: Indexes, found: list[_Aligned]) -> SharedSpace:
-    """Rare words are left out. Those of a false pair would come to translate each other, and so prove the pair."""
-    pairs = list(dict.fromkeys(pair for each in found for pair in each.sentences))
+def _taught(space: SharedSpace, indexes: Indexes, documents: list[_Aligned]) -> SharedSpace:
+    """Returns the space with the translations that the sentence pairs of these documents teach.
+
+    Rare words are left out. Those of a false pair would come to translate each other, and so prove the pair.
+    """
+    pairs = list(dict.fromkeys(pair for document in documents for pair in document.sentences))
     if not pairs:
         return space
     sides = []
     for side, index in enumerate(indexes):
-        documents = _analysed([" ".join(pair[side] for pair in each.sentences) for each in found], index)
-        held = np.bincount(
-            np.unique([owners_of(documents.offsets), documents.tokens], axis=1)[1], minlength=documents.term_count
-        )
-        sides.append(_analysed([pair[side] for pair in pairs], index).without(np.flatnonzero(held < _FEWEST_DOCUMENTS)))
+        texts = [" ".join(pair[side] for pair in document.sentences) for document in documents]
+        rare_terms = _rare_terms(_analysed(texts, index))
+        sentences = _analysed([pair[side] for pair in pairs], index)
+        sides.append(sentences.without(rare_terms))
     usable = np.minimum(sides[0].lengths, sides[1].lengths) > 0
     if not usable.any():
         return space
-    (first, second) = (side.select(usable) for side in sides)
+    first = sides[0].select(usable)
+    second = sides[1].select(usable)
     settings = LexiconSettings()
     both = train_both_ways(first, second, settings, lambda *_: None, Spill())
-    return space.taught(matrix_of(prune(both, settings.min_probability)[1], first.term_count))
+    _, of_second = prune(both, settings.min_probability)
+    return space.taught(matrix_of(of_second, first.term_count))
+
+
+def _rare_terms(documents: Corpus) -> Longs:
+    _, terms = np.unique([owners_of(documents.offsets), documents.tokens], axis=1)
+    document_frequencies = np.bincount(terms, minlength=documents.term_count)
+    return np.flatnonzero(document_frequencies < _FEWEST_DOCUMENTS)
 
 
 def _aligned(indexes: Indexes, space: SharedSpace, texts: Sequence[TextPair]) -> Iterator[_Aligned]:
@@ -92,18 +102,26 @@ def _aligned(indexes: Indexes, space: SharedSpace, texts: Sequence[TextPair]) ->
 
 
 def _linked(first: Prose, second: Prose, sides: Sequence[Sentences]) -> _Aligned:
+    """Aligns the sentences of two documents, and keeps the pairs that are worth training on."""
     links, cosines = align(*sides)
-    ends = [np.append(0, side.lengths.cumsum()) for side in sides]
-    lengths = sum(of_side[links[:, 2 + side]] - of_side[links[:, side]] for side, of_side in enumerate(ends))
+    first_ends = np.append(0, sides[0].lengths.cumsum())
+    second_ends = np.append(0, sides[1].lengths.cumsum())
+    starts, other_starts, stops, other_stops = links.T
+    lengths = (first_ends[stops] - first_ends[starts]) + (second_ends[other_stops] - second_ends[other_starts])
     pairs = []
     is_foreign = np.zeros(len(links), bool)
-    for at, (start, other_start, stop, other_stop) in enumerate(links.tolist()):
-        is_foreign[at] = not all(first.is_in_lang[start:stop] + second.is_in_lang[other_start:other_stop])
-        pair = " ".join(first.sentences[start:stop]), " ".join(second.sentences[other_start:other_stop])
-        if not is_foreign[at] and max(map(len, pair)) <= _LONGEST_SENTENCE and _is_translated(*pair):
-            pairs.append(pair)
-    length = ends[0][-1] + ends[1][-1] - np.dot(lengths, is_foreign)
-    return _Aligned(pairs, float(np.dot(lengths, cosines * ~is_foreign) / max(length, 1)))
+    for link, (start, other_start, stop, other_stop) in enumerate(links.tolist()):
+        if not all(first.is_in_lang[start:stop] + second.is_in_lang[other_start:other_stop]):
+            is_foreign[link] = True
+            continue
+        sentence = " ".join(first.sentences[start:stop])
+        other = " ".join(second.sentences[other_start:other_stop])
+        if max(len(sentence), len(other)) <= _LONGEST_SENTENCE and _is_translated(sentence, other):
+            pairs.append((sentence, other))
+    # A link with a sentence that was left in another language counts neither for the documents nor against them.
+    length = first_ends[-1] + second_ends[-1] - np.dot(lengths, is_foreign)
+    likeness = np.dot(lengths, np.where(is_foreign, 0.0, cosines)) / max(length, 1)
+    return _Aligned(pairs, float(likeness))
 
 
 def _is_translated(sentence: str, other: str) -> bool:
@@ -113,19 +131,23 @@ def _is_translated(sentence: str, other: str) -> bool:
 
 
 def _measured(split: list[list[list[str]]], indexes: Indexes, space: SharedSpace) -> Iterator[tuple[Sentences, ...]]:
-    """`split` has the sentences of each side's documents."""
-    every = [list(chain.from_iterable(docs)) for docs in split]
+    """Returns the vectors and lengths of each document pair's sentences.
+
+    `split[side][document]` has the sentences of one document.
+    """
+    all_sentences = [list(chain.from_iterable(docs)) for docs in split]
     sides = []
-    lengths = [np.array(list(map(len, sentences)), float) for sentences in every]
+    lengths = [np.array(list(map(len, sentences)), float) for sentences in all_sentences]
     for side, index in enumerate(indexes):
         scale = lengths[0].sum() / max(lengths[side].sum(), 1)
-        whole = Sentences(space.vectors(_analysed(every[side], index), side), scale * lengths[side])
-        sides.append([whole[start:stop] for start, stop in pairwise(offsets_of(list(map(len, split[side]))).tolist())])
+        whole = Sentences(space.vectors(_analysed(all_sentences[side], index), side), scale * lengths[side])
+        bounds = offsets_of([len(sentences) for sentences in split[side]])
+        sides.append([whole[start:stop] for start, stop in pairwise(bounds.tolist())])
     return zip(*sides, strict=True)
 
 
 def _analysed(texts: Sequence[str], index: LanguageIndex) -> Corpus:
-    """As the terms of the index. Out of its document, a text may give a few that the index lacks."""
+    """Returns the texts as terms of the index. Out of its document, a text may give a few that the index lacks."""
     builder = CorpusBuilder(index.analyser)
     builder.add(texts)
     corpus, vocabulary = builder.finish()

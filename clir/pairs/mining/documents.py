@@ -27,7 +27,7 @@ TextPair = tuple[Callable[[], Prose], Callable[[], Prose]]
 
 
 class Counterparts(NamedTuple):
-    """The editions that are known to translate each other, and the flags of their documents in each language."""
+    """Holds the editions that are known to translate each other, and flags their documents in each language."""
 
     texts: Sequence[TextPair]
     is_paired: Sequence[Flags]
@@ -35,12 +35,14 @@ class Counterparts(NamedTuple):
 
 def text_pairs(indexes: tuple[LanguageIndex, LanguageIndex], space: SharedSpace, known: Counterparts) -> list[TextPair]:
     """Adds to the known pairs those of other documents, which may be too short or too partial to count as editions."""
-    first, second = (_vectors(index, side, space) for side, index in enumerate(indexes))
+    first = _vectors(indexes[0], 0, space)
+    second = _vectors(indexes[1], 1, space)
     forward = _nearest(first, second)
     backward = _nearest(second, first)
     is_mutual = (forward >= 0) & (backward[forward] == np.arange(len(forward)))
+    is_known = known.is_paired[0] | known.is_paired[1][forward]
     pairs = list(known.texts)
-    for doc in np.flatnonzero(is_mutual & ~known.is_paired[0] & ~known.is_paired[1][forward]).tolist():
+    for doc in np.flatnonzero(is_mutual & ~is_known).tolist():
         pairs.append((partial(_prose, indexes[0], doc), partial(_prose, indexes[1], forward.item(doc))))
     return pairs
 
@@ -57,17 +59,19 @@ def _vectors(index: LanguageIndex, side: int, space: SharedSpace) -> csr_array:
 
 
 def _nearest(vectors: csr_array, others: csr_array) -> Ints:
-    """For each row, the other with the highest product, or -1 if none shares a term with it."""
+    """Returns for each row the other with the highest product, or -1 if none shares a term with it."""
     postings = _heaviest(csr_array(others.T), _DOCUMENTS_OF_A_TERM)
-    found = []
+    nearest = []
     for start in range(0, vectors.shape[0], _DOCUMENTS_AT_ONCE):
         products = vectors[start : start + _DOCUMENTS_AT_ONCE] @ postings
-        found.append(np.where(np.diff(products.indptr) > 0, products.argmax(axis=1), -1))
-    return np.concatenate(found).astype(np.int32)
+        nearest.append(np.where(np.diff(products.indptr) > 0, products.argmax(axis=1), -1))
+    return np.concatenate(nearest).astype(np.int32)
 
 
 def _heaviest(matrix: csr_array, count: int) -> csr_array:
-    """Of each row."""
+    """Keeps only the `count` highest values of each row."""
     rows = owners_of(matrix.indptr)
-    kept = np.lexsort((-matrix.data, rows))[np.arange(len(rows)) - matrix.indptr[rows] < count]
+    order = np.lexsort((-matrix.data, rows))
+    ranks = np.arange(len(rows)) - matrix.indptr[rows]
+    kept = order[ranks < count]
     return csr_array((matrix.data[kept], (rows[kept], matrix.indices[kept])), matrix.shape)

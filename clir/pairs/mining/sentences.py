@@ -32,35 +32,50 @@ class Sentences:
     def __len__(self) -> int:
         return len(self.lengths)
 
-    def __getitem__(self, some: slice) -> "Sentences":
-        return Sentences(self.vectors[some], self.lengths[some])
+    def __getitem__(self, span: slice) -> "Sentences":
+        return Sentences(self.vectors[span], self.lengths[span])
 
 
 def sentences_in(text: str, lang: str) -> list[str]:
     from icu4py.breakers import SentenceBreaker
 
-    return list(filter(None, map(one_line, SentenceBreaker(_WRAPPED.sub(" ", text), lang))))
+    unwrapped = _WRAPPED.sub(" ", text)
+    sentences = map(one_line, SentenceBreaker(unwrapped, lang))
+    return [sentence for sentence in sentences if sentence]
 
 
 def align(first: Sentences, second: Sentences) -> tuple[Longs, Floats]:
-    """For each link, where its sentences start on each side and where they stop; and its cosine."""
+    """Returns the links and their cosines.
+
+    A link is a row of where its sentences start on the first side and on the second, and then where they stop.
+    """
     if len(first) * len(second) <= _MOST_CELLS or len(first) <= 2 * _ANCHOR_ROWS:
-        return _best_links((first.vectors @ second.vectors.T).toarray().astype(float), first.lengths, second.lengths)
-    # Books are cut at the likeliest link near their middles.
-    corner = np.array([(len(first) - _ANCHOR_ROWS) // 2, len(second) // 4])
-    cosines = (
-        first.vectors[corner[0] :][:_ANCHOR_ROWS] @ second.vectors[corner[1] : len(second) - corner[1]].T
-    ).toarray()
-    row, column = cut = corner + np.unravel_index(cosines.argmax(), cosines.shape)
-    before = align(first[:row], second[:column])
-    after = align(first[row:], second[column:])
-    return np.concatenate([before[0], after[0] + np.tile(cut, 2)]), np.concatenate([before[1], after[1]])
+        cosines = (first.vectors @ second.vectors.T).toarray().astype(float)
+        return _best_links(cosines, first.lengths, second.lengths)
+    row, column = _anchor(first, second)
+    links_before, cosines_before = align(first[:row], second[:column])
+    links_after, cosines_after = align(first[row:], second[column:])
+    links_after = links_after + np.array([row, column, row, column])
+    return np.concatenate([links_before, links_after]), np.concatenate([cosines_before, cosines_after])
+
+
+def _anchor(first: Sentences, second: Sentences) -> tuple[int, int]:
+    """Returns the likeliest link near the middles of two books, at which they can be cut in two."""
+    top = (len(first) - _ANCHOR_ROWS) // 2
+    left = len(second) // 4
+    rows = first.vectors[top : top + _ANCHOR_ROWS]
+    columns = second.vectors[left : len(second) - left]
+    cosines = (rows @ columns.T).toarray()
+    row, column = np.unravel_index(cosines.argmax(), cosines.shape)
+    return top + int(row), left + int(column)
 
 
 @kernel
 def _best_links(cosines: Floats, heights: Floats, widths: Floats) -> tuple[Longs, Floats]:
-    """A link gains its cosine and a bonus, less the square of the log ratio of its lengths. To skip costs nothing.
+    """Returns the links with the highest total gain, and their cosines, as `align` does.
 
+    `cosines` has a row for each of the first side's lengths, `heights`, and a column for each of the second's.
+    A link gains its cosine and a bonus, less the square of the log ratio of its lengths. To skip costs nothing.
     The cosine of several sentences together follows from their own, each weighed by the root of its length.
     """
     shape = len(heights) + 1, len(widths) + 1
@@ -73,16 +88,27 @@ def _best_links(cosines: Floats, heights: Floats, widths: Floats) -> tuple[Longs
             best[row, column] = max(best[row - 1, column], best[row, column - 1])
             steps[row, column, 0] = is_down
             steps[row, column, 1] = not is_down
+            # One sentence is linked with a run of the other side's, which grows leftwards or else upwards.
             for upward in range(2):
-                product = height = width = 0.0
-                for more in range(min(_MOST_MERGED, row if upward else column)):
-                    top = row - 1 - more * upward
-                    left = column - 1 - more * (1 - upward)
+                product = 0.0
+                height = 0.0
+                width = 0.0
+                available = row if upward else column
+                for more in range(min(_MOST_MERGED, available)):
+                    top = row - 1
+                    left = column - 1
+                    if upward:
+                        top -= more
+                        height += heights[top]
+                        width = widths[left]
+                    else:
+                        left -= more
+                        height = heights[top]
+                        width += widths[left]
                     product += cosines[top, left] * np.sqrt(heights[top] * widths[left])
-                    height = height * upward + heights[top]
-                    width = width * (1 - upward) + widths[left]
                     misfit = np.log((height + _SPARE_CHARACTERS) / (width + _SPARE_CHARACTERS))
-                    if more and (misfit if upward else -misfit) > 0.5:
+                    excess = misfit if upward else -misfit
+                    if more and excess > 0.5:
                         break
                     cosine = min(product / np.sqrt(height * width), 1.0)
                     total = best[top, left] + cosine + _BONUS - _LENGTH_WEIGHT * misfit**2
@@ -96,12 +122,15 @@ def _best_links(cosines: Floats, heights: Floats, widths: Floats) -> tuple[Longs
 
 @kernel
 def _traced(steps: NDArray[np.int8], likeness: Floats) -> tuple[Longs, Floats]:
-    """`steps` has how far back each cell's best path comes from. One that is level or upright skips a sentence."""
+    """Follows the best path back from the last cell, and returns its links and their cosines.
+
+    `steps` has how far back each cell's best path comes from. A step that is level or upright skips a sentence.
+    """
     row = steps.shape[0] - 1
     column = steps.shape[1] - 1
     size = min(row, column)
     links = np.empty((size, 4), np.int64)
-    found = np.empty(size)
+    cosines = np.empty(size)
     while row and column:
         top = row - steps[row, column, 0]
         left = column - steps[row, column, 1]
@@ -111,7 +140,7 @@ def _traced(steps: NDArray[np.int8], likeness: Floats) -> tuple[Longs, Floats]:
             links[size, 1] = left
             links[size, 2] = row
             links[size, 3] = column
-            found[size] = likeness[row, column]
+            cosines[size] = likeness[row, column]
         row = top
         column = left
-    return links[size:], found[size:]
+    return links[size:], cosines[size:]

@@ -23,7 +23,10 @@ class SharedSpace:
 
     @classmethod
     def of(cls, first: LanguageIndex, second: LanguageIndex, directions: Sequence[Direction]) -> "SharedSpace":
-        """With no table, only the names, numbers and other words that are spelled alike link the two."""
+        """Returns the space that some tables give.
+
+        With no table, only the names, numbers and other words that are spelled alike link the two languages.
+        """
         postings = first.postings
         idf = np.log((postings.doc_count + 1) / (postings.document_frequencies + 0.5)).astype(np.float32)
         spelled = (first.analyser.tokens(word) for word in second.vocabulary.words)
@@ -39,17 +42,20 @@ class SharedSpace:
         return SharedSpace(self.idf, csr_array(self.translations.maximum(translations)))
 
     def vectors(self, texts: Corpus, side: int) -> csr_array:
-        """A row for each text, of length one or zero. Its tokens are terms of that side's index."""
+        """Returns a row for each text, of length one or zero. The tokens must be terms of that side's index."""
         flat = texts.flattened()
         cells = np.ones(len(flat.tokens), np.float32), (owners_of(flat.offsets), flat.tokens)
         counts = csr_array(cells, (len(flat), flat.term_count))
-        weights = (counts @ self.translations if side else counts).log1p() @ diags_array(self.idf)
-        return csr_array(diags_array(1 / np.maximum(np.sqrt(weights.power(2).sum(axis=1)), 1e-9)) @ weights)
+        if side == 1:
+            counts = counts @ self.translations
+        weights = counts.log1p() @ diags_array(self.idf)
+        lengths = np.sqrt(weights.power(2).sum(axis=1))
+        return csr_array(diags_array(1 / np.maximum(lengths, 1e-9)) @ weights)
 
 
 def matrix_of(table: LexicalTable, columns: int) -> csr_array:
-    """The likely translations of each row's term."""
-    likely = table.p_given_generated * (table.p_given_generated >= _LEAST_PROBABILITY)
+    """Returns the likely translations of each row's term, as a sparse matrix."""
+    likely = np.where(table.p_given_generated >= _LEAST_PROBABILITY, table.p_given_generated, np.float32(0))
     matrix = csr_array((likely, table.given, table.offsets), (len(table.offsets) - 1, columns), copy=True)
     matrix.eliminate_zeros()
     return matrix
@@ -64,6 +70,6 @@ def _in_table(index: LanguageIndex, side: Side) -> csr_array:
 
 
 def _links(columns: Ints, width: int) -> csr_array:
-    """A one in each row, but for those whose column is -1."""
+    """Returns a matrix with a one in each row at its column, but for the rows whose column is -1."""
     rows = np.flatnonzero(columns >= 0)
     return csr_array((np.ones(len(rows), np.float32), (rows, columns[rows])), (len(columns), width))

@@ -17,6 +17,8 @@ class Transliterator:
 
     Unit `u` has the range `offsets[u] : offsets[u + 1]` of `rewrites` and of `scores`, best first. A score is the log
     of how much likelier the two units are together than by chance. Words end in `END`.
+
+    From English to Russian, the unit "sh" might have the rewrites "ш" and "щ", with the scores 6.1 and 2.3.
     """
 
     units: Strings

@@ -17,6 +17,7 @@ _BEAM = 48
 # A state is dropped if its log odds are below the floor, or so far below those of the best in its beam.
 _FLOOR = -5.0
 _MARGIN = 5.5
+# The cache of steps down the trie has 2 ** _STEP_BITS slots.
 _STEP_BITS = 12
 
 
@@ -29,7 +30,7 @@ class Transliterations(NamedTuple):
 
 
 class _Rewrites(NamedTuple):
-    """The arrays of one `Transliterator`."""
+    """Holds the arrays of one `Transliterator`, as a kernel takes them."""
 
     offsets: Longs
     data: Bytes
@@ -43,11 +44,11 @@ class _Beams(NamedTuple):
     A state is the range of terms that begin with the bytes written so far, and the number of those bytes.
     """
 
-    prefixes: Longs  # the number of bytes, above the start of the range
-    highs: Longs
+    prefixes: Longs  # the number of bytes << 32 | the start of the range
+    highs: Longs  # the end of the range
     scores: Floats
-    sizes: Longs  # these two by beam
-    least: Floats
+    sizes: Longs  # of each beam
+    least: Floats  # the score that a state needs to enter each beam
 
 
 class Transliterators:
@@ -67,10 +68,10 @@ class Transliterators:
         beams = _Beams(prefixes, highs, np.empty(len(highs)), np.empty(beam_count, np.int64), np.empty(beam_count))
         steps = np.empty(2 << _STEP_BITS, np.int64)
         room = len(words) * _BEAM
-        found = Transliterations(np.zeros(len(bounds), np.int64), np.empty(room, np.int32), np.empty(room))
-        _search_each(self._rewrites, vocabularies.arrays, langs, units, bounds, least, beams, steps, found)
-        size = found.offsets[-1]
-        return Transliterations(found.offsets, found.terms[:size], found.log_odds[:size])
+        matches = Transliterations(np.zeros(len(bounds), np.int64), np.empty(room, np.int32), np.empty(room))
+        _search_each(self._rewrites, vocabularies.arrays, langs, units, bounds, least, beams, steps, matches)
+        size = matches.offsets[-1]
+        return Transliterations(matches.offsets, matches.terms[:size], matches.log_odds[:size])
 
 
 def _rewrites_of(model: Transliterator) -> _Rewrites:
@@ -87,9 +88,12 @@ def _search_each(
     least: Floats,
     beams: _Beams,
     steps: Longs,
-    found: Transliterations,
+    matches: Transliterations,
 ) -> None:
-    """`units[i, n]` is the unit of `n` characters from the `i`th. Word `w` has the characters from `bounds[w]` on."""
+    """Searches for each word in turn, and writes its terms into `matches`.
+
+    `units[i, n]` is the unit of `n` characters from the `i`th. Word `w` has the characters from `bounds[w]` on.
+    """
     size = 0
     for word in range(len(langs)):
         if word == 0 or langs[word] != langs[word - 1]:
@@ -109,12 +113,13 @@ def _search_each(
             for unit_length in range(LONGEST_UNIT + 1):
                 unit = units[bounds[word] + read, unit_length]
                 if unit >= 0:
-                    _extend(model, unit, terms, steps, beams, read, read + unit_length, read + unit_length == length)
+                    to = read + unit_length
+                    _extend(model, unit, terms, steps, beams, read, to, to == length)
         for state in range(length * _BEAM, length * _BEAM + beams.sizes[length]):
-            found.terms[size] = beams.prefixes[state] & 0xFFFFFFFF
-            found.log_odds[size] = beams.scores[state]
+            matches.terms[size] = beams.prefixes[state] & 0xFFFFFFFF
+            matches.log_odds[size] = beams.scores[state]
             size += 1
-        found.offsets[word + 1] = size
+        matches.offsets[word + 1] = size
 
 
 @leaf_kernel
@@ -175,8 +180,9 @@ def _step(terms: StringArrays, steps: Longs, low: int, high: int, depth: int, by
     if high - low == 1:
         # Most prefixes that are a few letters long belong to one term.
         return low, low + (_byte_of(terms, low, depth) == byte)
-    key = low + 1 << 24 | depth << 8 | byte
-    slot = 2 * np.int64(np.uint64(key) * np.uint64(0x2545F4914F6CDD1D) >> np.uint64(64 - _STEP_BITS))
+    key = (low + 1) << 24 | depth << 8 | byte
+    hashed = np.uint64(key) * np.uint64(0x2545F4914F6CDD1D)
+    slot = 2 * np.int64(hashed >> np.uint64(64 - _STEP_BITS))
     if steps[slot] != key:
         first = _first_from(terms, low, high, depth, byte)
         steps[slot] = key
@@ -199,7 +205,7 @@ def _first_from(terms: StringArrays, low: int, high: int, depth: int, byte: int)
 
 @leaf_kernel
 def _byte_of(terms: StringArrays, term: int, depth: int) -> int:
-    """Past its end, a term has 0."""
+    """Returns a term's byte at this depth, or 0 past its end."""
     at = terms.offsets[np.uint64(term)] + depth
     return int(terms.data[np.uint64(at)] + 0) if at < terms.offsets[np.uint64(term + 1)] else 0
 
@@ -210,7 +216,7 @@ def _keep(beams: _Beams, beam: int, low: int, high: int, depth: int, score: floa
     first = np.uint64(beam * _BEAM)
     size = beams.sizes[beam]
     prefix = depth << 32 | low
-    # With no early exit, the compiler compares several states at once.
+    # With no branch and no early exit, the compiler compares several states at once.
     copy = 0
     for state in range(size):
         copy += (state + 1) * (beams.prefixes[first + np.uint64(state)] == prefix)

@@ -5,7 +5,7 @@ second class, so nobody has to say which pairs are names.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import compress
@@ -26,8 +26,10 @@ from clir.runtime.threads import in_order
 _FEWEST_PAIRS = 500
 _FEWEST_MINED = 100
 _MOST_PAIRS = 30_000
+# A pair is mined if it is related with this probability, and fits better than this share of mismatched pairs.
 _MINED = 0.95
 _MISMATCHES_BEATEN = 0.99
+# A pair of words is sure if the product of its two probabilities in the table reaches this.
 _SURE = 0.15
 _ITERATIONS = 12
 _LARGEST_ALPHABET = 500
@@ -40,7 +42,10 @@ _PARTS = 2
 
 @dataclass(frozen=True)
 class _Spellings:
-    """Words cut into units every possible way: `at[offsets[w] + i, n]` is word w's unit of n characters from i."""
+    """Holds words cut into units in every possible way.
+
+    `at[offsets[w] + i, n]` is word w's unit of n characters from the i-th, or -1 if it has no such unit.
+    """
 
     units: list[str]
     chance: Floats  # the probability of each unit's characters, drawn one by one
@@ -51,42 +56,57 @@ class _Spellings:
     def of(cls, words: Sequence[str], longest: int) -> "_Spellings":
         words = [word + END for word in words]
         characters = Counter("".join(words))
-        runs = Counter(w[i : i + n] for w in words for n in range(2, longest + 1) for i in range(len(w) - n + 1))
+        runs = Counter(_runs_in(words, longest))
         common = characters.most_common(_MOST_CHARACTERS) + runs.most_common(_LONG_UNITS * (longest - 1))
         units = sorted(["", *(unit for unit, _ in common)])
         total = characters.total()
         chance = np.array([prod(characters[character] / total for character in unit) for unit in units], float)
-        at, offsets = units_in(
-            Strings.of(words), StringLists([Strings.of(units)]), np.zeros(len(words), np.int64), longest
-        )
+        langs = np.zeros(len(words), np.int64)
+        at, offsets = units_in(Strings.of(words), StringLists([Strings.of(units)]), langs, longest)
         # After its last character, a word has one more row, with only the empty unit.
-        at = np.insert(at, offsets[1:], [0, *[-1] * longest], axis=0)
+        last_row = [0] + [-1] * longest
+        at = np.insert(at, offsets[1:], last_row, axis=0)
         return cls(units, chance, at, offsets + np.arange(len(offsets)))
 
 
+def _runs_in(words: Sequence[str], longest: int) -> Iterator[str]:
+    """Yields every run of two characters or more, up to `longest`."""
+    for word in words:
+        for length in range(2, longest + 1):
+            for start in range(len(word) - length + 1):
+                yield word[start : start + length]
+
+
 def sure_pairs(table: LexicalTable, generated: Strings, given: Strings) -> list[tuple[str, str]]:
-    """An even sample of the pairs of words that are likely both ways."""
+    """Returns an even sample of the pairs of words that are likely both ways."""
     cells = np.flatnonzero(table.p_generated_given * table.p_given_generated >= _SURE)
     cells = cells[:: len(cells) // _MOST_PAIRS + 1]
     rows = np.searchsorted(table.offsets, cells, side="right") - 1
-    pairs = (
-        (generated[row], given[term]) for row, term in zip(rows.tolist(), table.given[cells].tolist(), strict=True)
-    )
-    return [pair for pair in pairs if all(2 <= len(word) <= LONGEST_WORD and word[0].isalpha() for word in pair)]
+    pairs = []
+    for row, term in zip(rows.tolist(), table.given[cells].tolist(), strict=True):
+        word = generated[row]
+        translation = given[term]
+        if _may_be_name(word) and _may_be_name(translation):
+            pairs.append((word, translation))
+    return pairs
+
+
+def _may_be_name(word: str) -> bool:
+    return 2 <= len(word) <= LONGEST_WORD and word[0].isalpha()
 
 
 def train_transliterators(pairs: Sequence[tuple[str, str]]) -> tuple[Transliterator, Transliterator] | None:
-    """From the first language to the second, and back. None if there are too few pairs to learn from.
+    """Returns the models from the first language to the second and back, or None if there are too few pairs.
 
     Mining uses single letters. With longer units, the joint model would fit any two words better than chance does.
     """
     if len(pairs) < _FEWEST_PAIRS:
         return None
-    # A character of a large alphabet is a whole syllable, and stands for several letters.
-    large = [len(set("".join(words))) > _LARGEST_ALPHABET for words in zip(*pairs, strict=True)]
+    is_first_large = _has_large_alphabet([word for word, _ in pairs])
+    is_second_large = _has_large_alphabet([word for _, word in pairs])
     for usual in 1, 2:
-        longest = [1 if own else LONGEST_UNIT if other else usual for own, other in (large, large[::-1])]
-        first, second = map(_Spellings.of, zip(*pairs, strict=True), longest)
+        first = _Spellings.of([word for word, _ in pairs], _longest_unit(is_first_large, is_second_large, usual))
+        second = _Spellings.of([word for _, word in pairs], _longest_unit(is_second_large, is_first_large, usual))
         odds, related = _fit(first, second)
         pairs = list(compress(pairs, related))
         if len(pairs) < _FEWEST_MINED:
@@ -94,8 +114,21 @@ def train_transliterators(pairs: Sequence[tuple[str, str]]) -> tuple[Translitera
     return _stored(first.units, second.units, odds), _stored(second.units, first.units, odds.T)
 
 
+def _has_large_alphabet(words: Sequence[str]) -> bool:
+    return len(set("".join(words))) > _LARGEST_ALPHABET
+
+
+def _longest_unit(is_large: bool, is_other_large: bool, usual: int) -> int:
+    """Allows for a character of a large alphabet being a whole syllable, which stands for several letters."""
+    if is_large:
+        return 1
+    if is_other_large:
+        return LONGEST_UNIT
+    return usual
+
+
 def _fit(first: _Spellings, second: _Spellings) -> tuple[Floats, NDArray[np.bool_]]:
-    """The odds of each two units, and whether each pair of words is related."""
+    """Runs EM, and returns the odds of each two units, and whether each pair of words is related."""
     chance = np.outer(first.chance, second.chance)
     odds = _starting_odds(first.units, second.units)
     prior = 0.5
@@ -108,12 +141,17 @@ def _fit(first: _Spellings, second: _Spellings) -> tuple[Floats, NDArray[np.bool
         prior = min(related.mean(), 0.99)
     # Where both languages alternate consonants and vowels, any two words fit better than chance. So a pair must
     # also stand out from words that were mismatched on purpose.
-    own, mismatched = (_expect(first, second, shift, odds, prior)[0] for shift in (0, len(related) // 2))
-    return odds, (related > _MINED) & (own > np.quantile(mismatched, _MISMATCHES_BEATEN))
+    matched, _ = _expect(first, second, 0, odds, prior)
+    mismatched, _ = _expect(first, second, len(related) // 2, odds, prior)
+    stands_out = matched > np.quantile(mismatched, _MISMATCHES_BEATEN)
+    return odds, (related > _MINED) & stands_out
 
 
 def _expect(first: _Spellings, second: _Spellings, shift: int, odds: Floats, prior: float) -> tuple[Floats, Floats]:
-    """See `_count_rewrites`. The parts are fixed, so that sums do not depend on the number of cores."""
+    """Returns the ratios and the expected rewrites that `_count_rewrites` gives, for all the pairs.
+
+    The parts are fixed, so that sums do not depend on the number of cores.
+    """
     words = (first.at, first.offsets, second.at, second.offsets)
     ratios = np.empty(len(first.offsets) - 1)
     parts = in_order(lambda part: _count_rewrites(*words, shift, odds, prior, part, ratios), range(_PARTS))
@@ -121,11 +159,17 @@ def _expect(first: _Spellings, second: _Spellings, shift: int, odds: Floats, pri
 
 
 def _starting_odds(first: list[str], second: list[str]) -> Floats:
-    """One character for another, or for a longer unit or none at a cost. An end goes only with an end."""
-    rows, columns = (np.array([len(unit) for unit in units]) for units in (first, second))
-    odds = np.outer(0.3 ** np.abs(rows - 1), 0.3 ** np.abs(columns - 1))
-    ends = np.equal.outer(*([unit.endswith(END) for unit in units] for units in (first, second)))
-    odds[~ends | np.outer(rows != 1, columns != 1)] = 0
+    """Returns odds that allow one character for another, or for a longer unit or none at a cost.
+
+    The end of a word goes only with an end.
+    """
+    first_lengths = np.array([len(unit) for unit in first])
+    second_lengths = np.array([len(unit) for unit in second])
+    odds = np.outer(0.3 ** np.abs(first_lengths - 1), 0.3 ** np.abs(second_lengths - 1))
+    first_ends = [unit.endswith(END) for unit in first]
+    second_ends = [unit.endswith(END) for unit in second]
+    odds[np.not_equal.outer(first_ends, second_ends)] = 0
+    odds[np.outer(first_lengths != 1, second_lengths != 1)] = 0
     return odds
 
 
@@ -141,22 +185,28 @@ def _stored(units: list[str], other_units: list[str], odds: Floats) -> Translite
 
 @kernel
 def _count_rewrites(
-    first: Ints, first_offsets: Longs, second: Ints, second_offsets: Longs, shift: int, odds: Floats, prior: float,
-    part: int, ratios: Floats,
-) -> Floats:  # fmt: skip
-    """Forward-backward over the grid of each first word in a part, and the second word `shift` places on.
+    first: Ints,
+    first_offsets: Longs,
+    second: Ints,
+    second_offsets: Longs,
+    shift: int,
+    odds: Floats,
+    prior: float,
+    part: int,
+    ratios: Floats,
+) -> Floats:
+    """Runs forward-backward over the grid of each first word in a part, and the second word `shift` places on.
 
     Returns the expected rewrites. `ratios` get how much likelier each pair is as related than as unrelated.
     """
     counts = np.zeros_like(odds)
-    largest = (0, 0)
+    most_rows = 0
+    most_columns = 0
     for pair in range(len(ratios)):
-        largest = (
-            max(largest[0], first_offsets[pair + 1] - first_offsets[pair]),
-            max(largest[1], second_offsets[pair + 1] - second_offsets[pair]),
-        )
-    ahead = np.empty(largest)
-    behind = np.empty(largest)
+        most_rows = max(most_rows, first_offsets[pair + 1] - first_offsets[pair])
+        most_columns = max(most_columns, second_offsets[pair + 1] - second_offsets[pair])
+    ahead = np.empty((most_rows, most_columns))
+    behind = np.empty((most_rows, most_columns))
     for pair in range(part, len(ratios), _PARTS):
         partner = (pair + shift) % len(ratios)
         row = first_offsets[pair]
@@ -165,20 +215,34 @@ def _count_rewrites(
         width = second_offsets[partner + 1] - column
         ahead[:height, :width] = 0
         behind[:height, :width] = 0
-        ahead[0, 0] = behind[height - 1, width - 1] = 1
+        ahead[0, 0] = 1
+        behind[height - 1, width - 1] = 1
         for i in range(height):
             for j in range(width):
-                for m in range(first.shape[1] if ahead[i, j] else 0):
-                    for n in range(second.shape[1] if first[row + i, m] >= 0 else 0):
-                        if second[column + j, n] >= 0:
-                            ahead[i + m, j + n] += ahead[i, j] * odds[first[row + i, m], second[column + j, n]]
+                if ahead[i, j] == 0:
+                    continue
+                for m in range(first.shape[1]):
+                    unit = first[row + i, m]
+                    if unit < 0:
+                        continue
+                    for n in range(second.shape[1]):
+                        other = second[column + j, n]
+                        if other >= 0:
+                            ahead[i + m, j + n] += ahead[i, j] * odds[unit, other]
         ratios[pair] = ahead[height - 1, width - 1]
         share = prior / (prior * ratios[pair] + 1 - prior)
-        for i in range(height - 1 if share * ratios[pair] > 1e-4 else -1, -1, -1):
+        may_be_related = share * ratios[pair] > 1e-4
+        if not may_be_related:
+            continue
+        for i in range(height - 1, -1, -1):
             for j in range(width - 1, -1, -1):
-                for m in range(first.shape[1] if ahead[i, j] else 0):
-                    for n in range(second.shape[1] if first[row + i, m] >= 0 else 0):
-                        unit = first[row + i, m]
+                if ahead[i, j] == 0:
+                    continue
+                for m in range(first.shape[1]):
+                    unit = first[row + i, m]
+                    if unit < 0:
+                        continue
+                    for n in range(second.shape[1]):
                         other = second[column + j, n]
                         if other >= 0:
                             onward = odds[unit, other] * behind[i + m, j + n]

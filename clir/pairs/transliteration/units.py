@@ -12,12 +12,13 @@ def units_in(words: Strings, units: StringLists, langs: Longs, longest: int) -> 
 
     A row has the place of the run of each length from that character among the units of its word's language, or -1.
     """
-    starts = np.append(np.flatnonzero(words.data & 0xC0 != 0x80), len(words.data))
+    is_first_byte = words.data & 0xC0 != 0x80  # of a character in UTF-8
+    starts = np.append(np.flatnonzero(is_first_byte), len(words.data))
     offsets = np.searchsorted(starts, words.offsets)
     ends = np.arange(len(starts) - 1)[:, None] + np.arange(longest + 1)
     owners = owners_of(offsets)
     within = ends <= offsets[1:][owners, None]
     characters = within.nonzero()[0]
-    found = np.full(ends.shape, -1, np.int32)
-    found[within] = units.find_spans(langs[owners[characters]], words.data, starts[characters], starts[ends[within]])
-    return found, offsets
+    ids = np.full(ends.shape, -1, np.int32)
+    ids[within] = units.find_spans(langs[owners[characters]], words.data, starts[characters], starts[ends[within]])
+    return ids, offsets
