@@ -26,30 +26,41 @@ _LEAST_LIKENESS = 0.9995
 
 
 def recipe_for(settings: DenseSettings, like: EmbeddingRecipe = DEFAULT_RECIPE) -> EmbeddingRecipe:
-    """What the settings leave open is as in `like`."""
-    given: dict[str, Any] = {key: value for key in asdict(like) if (value := getattr(settings, key)) is not None}
+    """Returns the recipe that the settings ask for. What they leave open is as in the recipe `like`."""
+    chosen: dict[str, Any] = {}
+    for key in asdict(like):
+        value = getattr(settings, key)
+        if value is not None:
+            chosen[key] = value
     if settings.model:
-        given["model"] = located(settings.model)
-    return replace(like, **given)
+        chosen["model"] = located(settings.model)
+    return replace(like, **chosen)
 
 
 def new_encoder(settings: Settings, parts: Iterable[Part]) -> Encoder:
-    """For new vectors. They are made like any that the index has, unless another model is named."""
-    recipes = (stored.recipe for part in parts if (stored := StoredVectors.of(part)))
-    alike = (recipe for recipe in recipes if recipe_for(settings.dense, recipe).model == recipe.model)
-    like = next(alike, None) or usual_recipe(settings.dense.model)
-    return Encoder(recipe_for(settings.dense, like), settings.resources)
+    """Returns the encoder for new vectors. They are made like any that the index has, unless another model is named."""
+    fallback = _stored_recipe(settings.dense, parts) or _usual_recipe(settings.dense.model)
+    return Encoder(recipe_for(settings.dense, fallback), settings.resources)
 
 
-def usual_recipe(model: str | None) -> EmbeddingRecipe:
-    """E5 models were trained with prefixes that their files do not state."""
+def _stored_recipe(settings: DenseSettings, parts: Iterable[Part]) -> EmbeddingRecipe | None:
+    """Returns the first stored recipe whose model the settings leave as it is."""
+    for part in parts:
+        stored = StoredVectors.of(part)
+        if stored and recipe_for(settings, stored.recipe).model == stored.recipe.model:
+            return stored.recipe
+    return None
+
+
+def _usual_recipe(model: str | None) -> EmbeddingRecipe:
+    """Returns the default recipe, with the prefixes that E5 models were trained with and their files do not state."""
     if model and _E5.fullmatch(Path(model).name):
         return replace(DEFAULT_RECIPE, document_prefix="passage:", query_prefix="query:")
     return DEFAULT_RECIPE
 
 
 def check_settings(settings: DenseSettings, stored: StoredVectors) -> None:
-    """As far as can be told without loading the model."""
+    """Refuses settings that do not fit the stored vectors, as far as can be told without loading the model."""
     wanted = recipe_for(settings, stored.recipe)
     if _are_surely_different(wanted.model, stored.recipe.model):
         raise _mismatch(stored, f"from {stored.recipe.model}", wanted.model, "model")
@@ -60,24 +71,24 @@ def check_settings(settings: DenseSettings, stored: StoredVectors) -> None:
 
 
 def encoder_for(settings: Settings, stored: Sequence[StoredVectors]) -> Encoder:
-    """Its vectors can be compared with all those stored."""
-    for each in stored:
-        check_settings(settings.dense, each)
+    """Returns an encoder whose vectors can be compared with all those stored."""
+    for vectors in stored:
+        check_settings(settings.dense, vectors)
     encoder = Encoder(recipe_for(settings.dense, stored[0].recipe), settings.resources)
-    for each in stored:
-        if each.probe.shape != encoder.probe.shape or each.probe @ encoder.probe < _LEAST_LIKENESS:
-            held = each.recipe.model
+    for vectors in stored:
+        if vectors.probe.shape != encoder.probe.shape or vectors.probe @ encoder.probe < _LEAST_LIKENESS:
+            held = vectors.recipe.model
             wanted = encoder.recipe.model
-            raise _mismatch(
-                each, f"from {held}", "from what it has since become" if held == wanted else wanted, "model"
-            )
-        if encoder.differs_from_library and not each.is_prompted:
-            log.warning("%s has vectors made without the model's prompt. Run `clir embed --replace`.", each.origin)
+            if wanted == held:
+                wanted = "from what it has since become"
+            raise _mismatch(vectors, f"from {held}", wanted, "model")
+        if encoder.differs_from_library and not vectors.is_prompted:
+            log.warning("%s has vectors made without the model's prompt. Run `clir embed --replace`.", vectors.origin)
     return encoder
 
 
 def query_encoder(settings: Settings, indexes: Sequence[LanguageIndex]) -> Encoder | None:
-    """For a search of these languages, unless it uses no embeddings."""
+    """Returns the encoder for a search of these languages, or None if the search uses no embeddings."""
     if settings.dense.method_in_use == "none":
         return None
     if not settings.dense.needs_vectors:
@@ -94,8 +105,10 @@ def query_encoder(settings: Settings, indexes: Sequence[LanguageIndex]) -> Encod
 
 
 def _are_surely_different(model: str, other: str) -> bool:
-    """A folder may hold any model. On the hub, the owner may be left out."""
-    return not (is_folder(model) or is_folder(other)) and model.split("/")[-1].lower() != other.split("/")[-1].lower()
+    """Compares two models by name. A folder may hold any model, and on the hub the owner may be left out."""
+    if is_folder(model) or is_folder(other):
+        return False
+    return model.split("/")[-1].lower() != other.split("/")[-1].lower()
 
 
 def _mismatch(stored: StoredVectors, held: str, wanted: object, key: str) -> ClirError:

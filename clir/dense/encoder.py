@@ -16,12 +16,13 @@ from clir.runtime.arrays import Ints, Longs, Singles, offsets_of
 from clir.runtime.pretrained import device_for, half_precision, library, loading
 from clir.settings import ResourceSettings
 
-# Stored vectors hold this text's, so it must never change.
+# An index stores this text's vector, to tell models apart. So the text must never change.
 _PROBE = "In 1847 the river rose; der Fluss stieg, 河水上涨。"
 _LONGEST_WINDOW = 8192
 _SPARE_TOKENS = 4
 _MOST_ACRONYMS = 2
-_WORDS_FOR_A_PASSAGE = 8  # in a batch
+# A batch holds so many single words in the place of one passage.
+_WORDS_FOR_A_PASSAGE = 8
 _DOCUMENT_PROMPTS = "document", "passage", "corpus"
 # Tokenizers cannot be shared between threads, and torch uses every core by itself.
 _ONE_AT_A_TIME = Lock()
@@ -29,7 +30,7 @@ _ONE_AT_A_TIME = Lock()
 
 @dataclass(frozen=True)
 class EmbeddingRecipe:
-    """All that a vector depends on, besides its text. A prefix of None is the model's own."""
+    """Holds all that a vector depends on, besides its text. A prefix of None means the model's own."""
 
     model: str
     passage_tokens: int
@@ -59,17 +60,21 @@ class Encoder:
                 f"{recipe.model} reads passages of at most {room} tokens, and dense.passage_tokens is "
                 f"{recipe.passage_tokens}. Lower it."
             )
-        # The library takes the first that the model has, and gives every model an empty `document`.
-        own = [self._model.prompts[name] for name in _DOCUMENT_PROMPTS if name in self._model.prompts]
-        prefix = recipe.document_prefix
-        self._document_prompt = f"{prefix} " if prefix else next(filter(None, own), None)
-        self.differs_from_library = not prefix and any(own) and not own[0]
+        # The library takes the first of these prompts that the model has, and gives every model an empty `document`.
+        model_prompts = [self._model.prompts[name] for name in _DOCUMENT_PROMPTS if name in self._model.prompts]
+        self._document_prompt: str | None
+        if recipe.document_prefix:
+            self._document_prompt = f"{recipe.document_prefix} "
+            self.differs_from_library = False
+        else:
+            self._document_prompt = next(filter(None, model_prompts), None)
+            self.differs_from_library = any(model_prompts) and not model_prompts[0]
         self._for_documents = PassageSplitter(self._count_tokens, recipe.passage_tokens, room)
         self._for_queries = PassageSplitter(self._count_tokens, room, room)
 
     @cached_property
     def probe(self) -> Singles:
-        """The vector of a fixed text, which tells models apart whatever they are called."""
+        """Returns the vector of a fixed text, which tells models apart whatever they are called."""
         return np.asarray(self._encoded(self._model.encode, [_PROBE], "")[0])
 
     def documents(self, texts: Sequence[str], lang: str) -> Embedded:
@@ -77,33 +82,39 @@ class Encoder:
         return self._embedded(passages, self._model.encode_document, self._document_prompt)
 
     def queries(self, texts: Sequence[str], lang: str) -> Singles:
-        """One that the model cannot read at once has the mean of its passages."""
+        """Returns a vector for each query. One that the model cannot read at once has the mean of its passages."""
         passages = self._for_queries.split(list(map(without_shouting, texts)), lang)
         prefix = self.recipe.query_prefix
-        parts = self._embedded(passages, self._model.encode_query, prefix and f"{prefix} ")
+        prompt = f"{prefix} " if prefix else prefix
+        parts = self._embedded(passages, self._model.encode_query, prompt)
         sums: Singles = np.add.reduceat(parts.vectors, parts.offsets[:-1])
         return sums / lengths_of(sums)[:, None]
 
     def words(self, words: Sequence[str]) -> Singles:
-        """Those with the same number of tokens go together, since padding would be much of the work."""
+        """Returns a vector for each word.
+
+        Words with the same number of tokens go together, since padding would be much of the work.
+        """
         sizes = np.array(self._count_tokens(list(words)))
-        vectors = dict[int, Singles]()
+        vectors: dict[int, Singles] = {}
         with half_precision(self.recipe.model, self._model.device):
-            for alike in (np.flatnonzero(sizes == size).tolist() for size in np.unique(sizes)):
-                found = self._encoded(self._model.encode_query, [words[at] for at in alike], None, _WORDS_FOR_A_PASSAGE)
-                vectors.update(zip(alike, found, strict=True))
+            for size in np.unique(sizes):
+                places = np.flatnonzero(sizes == size).tolist()
+                texts = [words[at] for at in places]
+                encoded = self._encoded(self._model.encode_query, texts, None, _WORDS_FOR_A_PASSAGE)
+                vectors.update(zip(places, encoded, strict=True))
         return np.stack([vectors[at] for at in range(len(words))])
 
     def _embedded(self, passages: list[list[Passage]], encode: Any, prompt: str | None) -> Embedded:
-        every = [passage for each in passages for passage in each]
-        vectors = self._encoded(encode, [passage.text for passage in every], prompt)
-        starts = np.array([passage.start for passage in every], np.int32)
+        all_passages = [passage for of_text in passages for passage in of_text]
+        vectors = self._encoded(encode, [passage.text for passage in all_passages], prompt)
+        starts = np.array([passage.start for passage in all_passages], np.int32)
         return Embedded(vectors, starts, offsets_of(list(map(len, passages))))
 
-    def _encoded(self, encode: Any, texts: list[str], prompt: str | None, times: int = 1) -> Singles:
+    def _encoded(self, encode: Any, texts: list[str], prompt: str | None, batch_factor: int = 1) -> Singles:
         with _ONE_AT_A_TIME:
-            found = encode(texts, prompt=prompt, batch_size=times * self._batch_size, show_progress_bar=False)
-        vectors = np.asarray(found, np.float32)
+            encoded = encode(texts, prompt=prompt, batch_size=batch_factor * self._batch_size, show_progress_bar=False)
+        vectors = np.asarray(encoded, np.float32)
         if not np.isfinite(vectors).all():
             raise ClirError(f"{self.recipe.model} gives vectors that are not numbers. Check the model's files.")
         return vectors / lengths_of(vectors)[:, None]
@@ -118,13 +129,18 @@ class Encoder:
 
 
 def without_shouting(text: str) -> str:
-    """Older topics and documents are all in capitals, which a cased model cannot read. Acronyms stay as they are."""
-    is_shouted = text.isupper() and len(text.split()) > _MOST_ACRONYMS and 2 * sum(map(str.isupper, text)) > len(text)
-    return text.lower() if is_shouted else text
+    """Returns a text in lower case if it is all in capitals, which a cased model cannot read.
+
+    Older topics and documents are written so. Acronyms stay as they are.
+    """
+    if not text.isupper() or len(text.split()) <= _MOST_ACRONYMS:
+        return text
+    capitals = sum(map(str.isupper, text))
+    return text.lower() if 2 * capitals > len(text) else text
 
 
 def lengths_of(vectors: Singles) -> Singles:
-    """Never zero, so that they can be divided by."""
+    """Returns the length of each vector, but never zero, so that it can be divided by."""
     return np.asarray(np.maximum(np.linalg.norm(vectors, axis=-1), np.float32(1e-12)))
 
 
@@ -138,7 +154,7 @@ def _loaded(name: str, device: str | None) -> Any:
 
 
 def _refuse_own_code(name: str) -> None:
-    """Before version 6, the library ran the code of any model that was in a folder."""
+    """Refuses a folder whose model brings code of its own, which the library ran before version 6."""
     listing = Path(name, "modules.json")
     if listing.is_file():
         for module in json.loads(listing.read_bytes()):

@@ -18,11 +18,13 @@ _PASSAGES_AT_ONCE = 2048
 
 
 def hubness_of(vectors: Vectors, offsets: Longs, id_ranks: Ints) -> Singles:
-    """Each passage's mean cosine with the nearest documents other than its own, less the mean of that over all.
+    """Returns each passage's mean cosine with the nearest documents other than its own, less the mean over all.
 
     The sample goes by the ids, so that the order of the documents plays no part.
     """
-    sample = np.argsort(id_ranks)[np.linspace(0, len(id_ranks) - 1, min(len(id_ranks), _SAMPLE)).astype(np.int64)]
+    doc_count = len(id_ranks)
+    sampled_ranks = np.linspace(0, doc_count - 1, min(doc_count, _SAMPLE)).astype(np.int64)
+    sample = np.argsort(id_ranks)[sampled_ranks]
     others = np.stack(list(sums_of(vectors, offsets, sample)))
     others /= lengths_of(others)[:, None]
     owners = owners_of(offsets)

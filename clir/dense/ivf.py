@@ -22,20 +22,21 @@ _SCALE = 1 << 14
 
 
 def cluster(vectors: Vectors) -> tuple[Singles, Ints]:
-    """The centroids of spherical k-means, and each passage's list. The same vectors always give the same."""
+    """Returns the centroids of spherical k-means, and each passage's list. It gives the same result every time."""
     from scipy.sparse import csr_array
 
     count = min(2 * math.isqrt(len(vectors)), len(vectors))
     random = np.random.default_rng(0)
     size = min(count * _SAMPLE_FOR_EACH_LIST, len(vectors))
-    sample = vectors[np.sort(random.choice(len(vectors), size, False))].astype(np.float32)
-    centroids = sample[random.choice(size, count, False)]
+    sample = vectors[np.sort(random.choice(len(vectors), size, replace=False))].astype(np.float32)
+    centroids = sample[random.choice(size, count, replace=False)]
     with progress("Clustering vectors", _ITERATIONS + 1) as advance:
         for _ in range(_ITERATIONS):
             lists = _nearest_centroids(sample, centroids)
-            sums = csr_array((np.ones(size, np.float32), (lists, np.arange(size))), (count, size)) @ sample
+            membership = csr_array((np.ones(size, np.float32), (lists, np.arange(size))), (count, size))
+            sums = membership @ sample
             is_empty = tally(lists, count) == 0
-            sums[is_empty] = sample[random.choice(size, is_empty.sum(), False)]
+            sums[is_empty] = sample[random.choice(size, is_empty.sum(), replace=False)]
             centroids = sums / lengths_of(sums)[:, None]
             advance(1)
         return centroids, _nearest_centroids(vectors, centroids)
@@ -47,7 +48,7 @@ def _nearest_centroids(vectors: Vectors | Singles, centroids: Singles) -> Ints:
 
 
 class InvertedFile:
-    """It holds a copy of the vectors in memory, list by list."""
+    """Holds a copy of the vectors in memory, list by list."""
 
     def __init__(self, vectors: Vectors, centroids: Singles, lists: Ints) -> None:
         self._centroids = centroids
@@ -59,13 +60,18 @@ class InvertedFile:
             self._codes[block] = _scaled(vectors[self._passages[block]])
 
     def nearest(self, query: Singles, count: int, probes: int, allowed: Flags | None = None) -> Longs:
-        """At most `count` passages, the nearest first. Where few are `allowed`, it looks in more lists to make up."""
+        """Returns at most `count` passages, the nearest first.
+
+        Where few are `allowed`, it looks in more lists than `probes` to make up.
+        """
         if allowed is not None:
             probes = probes * len(allowed) // max(int(np.count_nonzero(allowed)), 1)
         lists = np.sort(_highest(self._centroids @ query, probes))
         rows = places_in(self._offsets[lists], np.diff(self._offsets)[lists])
-        rows = rows if allowed is None else rows[allowed[self._passages[rows]]]
-        return self._passages[rows[_highest(_products(self._codes, rows, _scaled(query)), count)]]
+        if allowed is not None:
+            rows = rows[allowed[self._passages[rows]]]
+        products = _products(self._codes, rows, _scaled(query))
+        return self._passages[rows[_highest(products, count)]]
 
 
 def _scaled(vectors: Halves | Singles) -> NDArray[np.int16]:
@@ -73,12 +79,14 @@ def _scaled(vectors: Halves | Singles) -> NDArray[np.int16]:
 
 
 def _highest(values: Singles | Ints, count: int) -> Longs:
+    """Returns the places of the `count` highest values, the highest first."""
     top = np.argpartition(-values, count)[:count] if count < len(values) else np.arange(len(values))
     return top[np.argsort(-values[top], kind="stable")]
 
 
 @kernel
 def _products(codes: NDArray[np.int16], rows: Longs, query: NDArray[np.int16]) -> Ints:
+    """Returns `codes[rows] @ query`, in 32 bits. `codes` has the shape (passages, dimensions)."""
     products = np.empty(len(rows), np.int32)
     for at, row in enumerate(rows):
         code = codes[row]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, islice, pairwise
+from itertools import accumulate, chain, islice, pairwise
 from typing import NamedTuple
 
 # An edge of a window moves inwards by at most this share of it to reach a space. The overlap covers what it leaves.
@@ -25,17 +25,30 @@ class PassageSplitter:
     joins_sentences: bool = True
 
     def split(self, texts: Sequence[str], lang: str) -> list[list[Passage]]:
-        """An empty text has one empty passage."""
+        """Returns the passages of each text. An empty text has one empty passage."""
         from icu4py.breakers import SentenceBreaker
 
         texts = [" ".join(text.encode(errors="replace").decode().split()) for text in texts]
         sentences = [list(SentenceBreaker(text, lang)) or [""] for text in texts]
-        counts = iter(self.count_tokens([sentence.strip() for each in sentences for sentence in each]))
-        drafts = [list(self._packed(each, list(islice(counts, len(each))))) for each in sentences]
-        counts = iter(self.count_tokens([passage.text for each in drafts for passage in each]))
-        return [[part for passage in each for part in self._within_most(passage, next(counts))] for each in drafts]
+
+        # The tokens of all the texts are counted in one call, and the counts are then dealt out in order.
+        counts = iter(self.count_tokens([sentence.strip() for sentence in chain.from_iterable(sentences)]))
+        drafts = []
+        for text_sentences in sentences:
+            text_counts = list(islice(counts, len(text_sentences)))
+            drafts.append(list(self._packed(text_sentences, text_counts)))
+
+        counts = iter(self.count_tokens([draft.text for draft in chain.from_iterable(drafts)]))
+        passages = []
+        for text_drafts in drafts:
+            text_passages: list[Passage] = []
+            for draft in text_drafts:
+                text_passages.extend(self._within_most(draft, next(counts)))
+            passages.append(text_passages)
+        return passages
 
     def _packed(self, sentences: list[str], counts: list[int]) -> Iterator[Passage]:
+        """Joins sentences into passages, by the sum of their `counts` of tokens."""
         starts = list(accumulate(map(len, sentences), initial=0))
         bounds = [0]
         held = 0
@@ -46,15 +59,19 @@ class PassageSplitter:
             held += count
         for first, last in pairwise([*bounds, len(sentences)]):
             passage = Passage(starts[first], "".join(sentences[first:last]).rstrip())
-            yield from self._windows(passage, counts[first]) if counts[first] > self.size else [passage]
+            if counts[first] > self.size:
+                yield from self._windows(passage, counts[first])
+            else:
+                yield passage
 
     def _within_most(self, passage: Passage, count: int) -> Iterator[Passage]:
+        """Yields a passage of `count` tokens, cut into windows as often as it takes to fit in `most`."""
         if count <= self.most or len(passage.text) == 1:
             yield passage
             return
         windows = list(self._windows(passage, count))
-        for window, own in zip(windows, self.count_tokens([window.text for window in windows]), strict=True):
-            yield from self._within_most(window, own)
+        for window, window_count in zip(windows, self.count_tokens([window.text for window in windows]), strict=True):
+            yield from self._within_most(window, window_count)
 
     def _windows(self, passage: Passage, count: int) -> Iterator[Passage]:
         text = passage.text
@@ -64,8 +81,12 @@ class PassageSplitter:
         for step in range(steps + 1):
             start = step * (len(text) - width) // max(steps, 1)
             stop = start + width
-            if step and (space := text.find(" ", start - 1, start + give)) >= 0:
-                start = space + 1
-            if step < steps and (space := text.rfind(" ", stop - give, stop + 1)) >= 0:
-                stop = space
+            if step > 0:
+                space = text.find(" ", start - 1, start + give)
+                if space >= 0:
+                    start = space + 1
+            if step < steps:
+                space = text.rfind(" ", stop - give, stop + 1)
+                if space >= 0:
+                    stop = space
             yield Passage(passage.start + start, text[start:stop])

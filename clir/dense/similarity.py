@@ -32,24 +32,26 @@ class StoredSimilarity:
         self._settings = settings
 
     def with_nearest(self, query: Singles, docs: Ints, count: int, allowed: Flags | None) -> tuple[Ints, Floats]:
-        """`docs`, then those of the `count` nearest `allowed` ones that are not among them. Also each's similarity."""
+        """Returns `docs` and then the others of the `count` nearest `allowed` ones, with the similarity of each."""
         stored = self._stored
         settings = self._settings
         wanted = self._has_words if allowed is None else self._has_words & allowed
         if stored.metadata["passages"] <= settings.exact_passages:
-            every = _similarities(self._all, stored.offsets, query, stored.lengths, stored.hubness, settings)
-            docs = _followed_by(docs, _highest(np.where(wanted, every, -np.inf), count), wanted)
-            return docs, every[docs]
+            similarities = _similarities(self._all, stored.offsets, query, stored.lengths, stored.hubness, settings)
+            nearest_docs = _highest(np.where(wanted, similarities, -np.inf), count)
+            docs = _followed_by(docs, nearest_docs, wanted)
+            return docs, similarities[docs]
         passages = None if allowed is None else wanted.repeat(np.diff(stored.offsets))
         nearest = self._inverted_file.nearest(query, count * _PASSAGES_FOR_EACH_DOCUMENT, settings.probes, passages)
-        docs = _followed_by(docs, np.unique(np.searchsorted(stored.offsets, nearest, "right") - 1), wanted)
+        nearest_docs = np.unique(np.searchsorted(stored.offsets, nearest, "right") - 1)
+        docs = _followed_by(docs, nearest_docs, wanted)
         return docs, self.of(query, docs)
 
     def of(self, query: Singles, docs: Ints) -> Floats:
         stored = self._stored
-        own, offsets = stored.passages_of(docs)
-        vectors = stored.halves[own].astype(np.float32)
-        return _similarities(vectors, offsets, query, stored.lengths[docs], stored.hubness[own], self._settings)
+        passages, offsets = stored.passages_of(docs)
+        vectors = stored.halves[passages].astype(np.float32)
+        return _similarities(vectors, offsets, query, stored.lengths[docs], stored.hubness[passages], self._settings)
 
     @cached_property
     def _has_words(self) -> Flags:
@@ -61,28 +63,29 @@ class StoredSimilarity:
 
     @cached_property
     def _inverted_file(self) -> InvertedFile:
-        return InvertedFile(self._stored.halves, *(self._stored.lists or cluster(self._stored.halves)))
+        centroids, lists = self._stored.lists or cluster(self._stored.halves)
+        return InvertedFile(self._stored.halves, centroids, lists)
 
 
 class FreshSimilarity:
-    """It caches the documents that it has lately embedded."""
+    """Embeds documents when they are asked for, and caches the latest."""
 
     def __init__(self, index: LanguageIndex, encoder: Encoder, settings: DenseSettings) -> None:
         self._index = index
         self._encoder = encoder
         self._settings = settings
-        self._each = BatchCache(self._embed, _CACHED_DOCUMENTS)
+        self._vectors_of = BatchCache(self._embed, _CACHED_DOCUMENTS)
 
     def of(self, query: Singles, docs: Ints) -> Floats:
-        each = self._each(docs.tolist())
-        vectors = np.concatenate(each)
-        offsets = offsets_of(list(map(len, each)))
+        by_doc = self._vectors_of(docs.tolist())
+        vectors = np.concatenate(by_doc)
+        offsets = offsets_of(list(map(len, by_doc)))
         lengths = lengths_of(np.add.reduceat(vectors, offsets[:-1]))
         return _similarities(vectors, offsets, query, lengths, 0, self._settings)
 
     def _embed(self, docs: list[int]) -> Sequence[Singles]:
-        made = self._encoder.documents(list(map(self._index.text, docs)), self._index.lang)
-        return np.split(made.vectors, made.offsets[1:-1])
+        embedded = self._encoder.documents(list(map(self._index.text, docs)), self._index.lang)
+        return np.split(embedded.vectors, embedded.offsets[1:-1])
 
 
 def similarity_for(
@@ -101,7 +104,10 @@ def _similarities(
     hubness: Singles | float,
     settings: DenseSettings,
 ) -> Floats:
-    """A mixture of the cosines of each document's best passage, less its hubness, and of the sum of its passages."""
+    """Returns for each document a mixture of two cosines with the query.
+
+    One is that of its best passage, less the passage's hubness. The other is that of the sum of its passages.
+    """
     # A matrix product would wake the threads of BLAS, which then spin and take the cores from those of torch.
     cosines = np.einsum("ij,j->i", vectors, query)
     best = np.maximum.reduceat(cosines - settings.crowding_weight * hubness, offsets[:-1])
@@ -110,10 +116,11 @@ def _similarities(
 
 
 def _followed_by(docs: Ints, others: Longs, wanted: Flags) -> Ints:
-    return np.concatenate([docs, others[wanted[others] & ~np.isin(others, docs)].astype(np.int32)])
+    is_added = wanted[others] & ~np.isin(others, docs)
+    return np.concatenate([docs, others[is_added].astype(np.int32)])
 
 
 def _highest(values: Floats, count: int) -> Longs:
-    """With all that tie for the last place."""
+    """Returns the places of the `count` highest values, with all that tie for the last place."""
     count = min(count, len(values))
     return np.flatnonzero(values >= np.partition(values, -count)[-count])

@@ -15,12 +15,12 @@ from clir.storage.store import Part
 
 Halves = NDArray[np.float16]
 
-# Of the part's metadata, and the prefix of its arrays.
+# This is the key in the part's metadata, and the prefix of its arrays.
 DENSE = "dense"
 
 
 class JoinedVectors:
-    """Some rows of several arrays, as if they were one. The rows are copied only when they are asked for."""
+    """Shows some rows of several arrays as if they were one. The rows are copied only when they are asked for."""
 
     def __init__(self, arrays: Sequence[Halves], rows: Sequence[Longs]) -> None:
         self._arrays = arrays
@@ -34,10 +34,11 @@ class JoinedVectors:
     def __getitem__(self, wanted: slice | Longs) -> Halves:
         places = np.arange(*wanted.indices(len(self))) if isinstance(wanted, slice) else wanted
         owners = self._starts.searchsorted(places, "right") - 1
-        found = np.empty((len(places), self.shape[1]), np.float16)
+        vectors = np.empty((len(places), self.shape[1]), np.float16)
         for number, array in enumerate(self._arrays):
-            found[owners == number] = array[self._rows[places[owners == number]]]
-        return found
+            is_here = owners == number
+            vectors[is_here] = array[self._rows[places[is_here]]]
+        return vectors
 
 
 Vectors = Halves | JoinedVectors
@@ -61,16 +62,21 @@ class SegmentVectors:
         return np.flatnonzero(self.is_live.repeat(np.diff(self.offsets)))
 
 
-def joined(each: Sequence[SegmentVectors]) -> tuple[Vectors, Longs]:
-    """The vectors of the live documents, and their offsets."""
-    if len(each) == 1 and each[0].is_live.all():
-        return each[0].vectors, each[0].offsets
-    offsets = offsets_of(np.concatenate([np.diff(own.offsets)[own.is_live] for own in each]))
-    return JoinedVectors([own.vectors for own in each], [own.live_passages for own in each]), offsets
+def joined(segments: Sequence[SegmentVectors]) -> tuple[Vectors, Longs]:
+    """Returns the vectors of the live documents, and their offsets."""
+    if len(segments) == 1 and segments[0].is_live.all():
+        return segments[0].vectors, segments[0].offsets
+    offsets = offsets_of(np.concatenate([np.diff(segment.offsets)[segment.is_live] for segment in segments]))
+    arrays = [segment.vectors for segment in segments]
+    rows = [segment.live_passages for segment in segments]
+    return JoinedVectors(arrays, rows), offsets
 
 
 class StoredVectors:
-    """Of the live documents. What depends on them all, such as hubness, is stored with the newest segment."""
+    """Reads the vectors of a language's live documents.
+
+    What depends on them all, such as hubness, is stored with the newest segment.
+    """
 
     def __init__(self, part: Part, segments: Sequence[Segment] | None = None) -> None:
         """`segments` are those of an open index, which may show fewer documents than are stored."""
@@ -101,7 +107,7 @@ class StoredVectors:
 
     @cached_property
     def lengths(self) -> Singles:
-        """Of the sum of each document's passages."""
+        """Returns the length of the sum of each document's passages."""
         return np.concatenate([segment.arrays[f"{DENSE}.lengths"][segment.is_live] for segment in self._segments])
 
     @cached_property
@@ -110,13 +116,13 @@ class StoredVectors:
 
     @property
     def lists(self) -> tuple[Singles, Ints] | None:
-        """The centroids and each passage's list in the inverted file, which only a large language has."""
+        """Returns the centroids and each passage's list in the inverted file, which only a large language has."""
         if f"{DENSE}.centroids" not in self._arrays:
             return None
         return self._arrays[f"{DENSE}.centroids"], self._arrays[f"{DENSE}.cells"][self._shown_passages]
 
     def passages_of(self, docs: Ints | Longs) -> tuple[Longs, Longs]:
-        """Their numbers, and the offset of each document's among those."""
+        """Returns the numbers of the documents' passages, and the offset of each document's among those."""
         sizes = self.offsets[docs + 1] - self.offsets[docs]
         return places_in(self.offsets[docs], sizes), offsets_of(sizes)
 
@@ -149,10 +155,13 @@ class StoredVectors:
 
     @cached_property
     def _starts(self) -> Ints:
-        each = (s.arrays[f"{DENSE}.starts"][SegmentVectors.of(s).live_passages] for s in self._segments)
-        return np.concatenate(list(each))
+        starts = []
+        for segment in self._segments:
+            live_passages = SegmentVectors.of(segment).live_passages
+            starts.append(segment.arrays[f"{DENSE}.starts"][live_passages])
+        return np.concatenate(starts)
 
 
 def sums_of(vectors: Vectors, offsets: Longs, docs: Iterable[int]) -> Iterator[Singles]:
-    """Of each document's passages, one at a time, since the vectors may not fit in memory."""
+    """Yields the sum of each document's passages, one at a time, since the vectors may not fit in memory."""
     return (vectors[offsets[doc] : offsets[doc + 1]].sum(axis=0, dtype=np.float32) for doc in docs)

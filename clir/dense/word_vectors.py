@@ -19,7 +19,7 @@ _WORD_TOKENS = 16
 
 
 class WordVectors:
-    """The model is loaded only if some word is new."""
+    """Gives the vectors of words, and loads the model only if some word is new."""
 
     def __init__(self, model: str, resources: ResourceSettings) -> None:
         self._recipe = EmbeddingRecipe(located(model), _WORD_TOKENS, None, None)
@@ -27,12 +27,13 @@ class WordVectors:
         self._kept = KeptResults(self._embed, resources.cache or str(cache_folder()), self._recipe.model, "words")
 
     def __call__(self, words: Sequence[str], lang: str) -> Singles:
-        """Each has length one."""
-        rows = list[bytes]()
+        """Returns a vector of length one for each word."""
+        rows: list[bytes] = []
         with progress(f"Embedding {lang} words", len(words)) as advance:
             for start in range(0, len(words), _WORDS_AT_ONCE):
-                rows += self._kept(some := list(words[start : start + _WORDS_AT_ONCE]))
-                advance(len(some))
+                block = list(words[start : start + _WORDS_AT_ONCE])
+                rows += self._kept(block)
+                advance(len(block))
         vectors = np.frombuffer(b"".join(rows), np.int8).reshape(len(words), -1).astype(np.float32)
         vectors /= lengths_of(vectors)[:, None]
         return vectors
@@ -42,7 +43,7 @@ class WordVectors:
         return Encoder(self._recipe, self._resources)
 
     def _embed(self, words: list[str]) -> list[bytes]:
-        """A byte for each dimension. Only the direction counts, so no scale is kept."""
+        """Returns each word's vector with a byte for each dimension. Only the direction counts, so no scale is kept."""
         vectors = self._encoder.words(words)
         largest = np.maximum(np.abs(vectors).max(axis=1, keepdims=True), 1e-12)
         return [row.tobytes() for row in np.rint(127 * vectors / largest).astype(np.int8)]

@@ -41,15 +41,25 @@ class VectorWriter:
 
     @classmethod
     def following(cls, old: LanguageIndex | None, settings: Settings) -> "VectorWriter | None":
-        """None if there are no vectors. The model is loaded only if some text is new, so deleting needs none."""
-        if not (old and (vectors := StoredVectors.of(old.part))):
+        """Returns a writer that goes on from the vectors of `old`, or None if it has none.
+
+        The model is loaded only if some text is new, so deleting needs none.
+        """
+        if not old:
+            return None
+        vectors = StoredVectors.of(old.part)
+        if not vectors:
             return None
         check_settings(settings.dense, vectors)
-        return cls(cache(partial(encoder_for, settings, [vectors])), _Kept(old, vectors), settings)
+        load_encoder = cache(partial(encoder_for, settings, [vectors]))
+        return cls(load_encoder, _Kept(old, vectors), settings)
 
     @classmethod
     def afresh(cls, store: Store, settings: Settings) -> "VectorWriter":
-        """The model is loaded at once, so that a failure comes before any other work."""
+        """Returns a writer that keeps no old vectors.
+
+        The model is loaded at once, so that a failure comes before any other work.
+        """
         encoder = new_encoder(settings, store.sound_parts().values())
         return cls(lambda: encoder, None, settings)
 
@@ -58,13 +68,13 @@ class VectorWriter:
         return self._kept is not None
 
     def write(self, draft: Draft, lang: str, kept: Sequence[Segment], new: NewDocuments | None) -> dict[str, Any]:
-        """Returns the metadata to store."""
-        each = list(map(SegmentVectors.of, kept))
-        ids = [s.ids.take(np.flatnonzero(s.is_live)) for s in kept]
+        """Writes the vectors of the `new` documents, and what depends on all of them. Returns the metadata to store."""
+        segments = [SegmentVectors.of(segment) for segment in kept]
+        ids = [segment.ids.take(np.flatnonzero(segment.is_live)) for segment in kept]
         if new:
-            each = [*each, self._write_segment(draft, lang, new)]
-            ids = [*ids, new.ids]
-        (vectors, offsets) = joined(each)
+            segments.append(self._write_segment(draft, lang, new))
+            ids.append(new.ids)
+        vectors, offsets = joined(segments)
         source = self._kept.vectors if self._kept else self._encoder()
         arrays: dict[str, Any] = {"probe": source.probe}
         arrays["passage_crowding"] = hubness_of(vectors, offsets, Strings.joined(ids).ranks())
@@ -77,16 +87,17 @@ class VectorWriter:
 
     def _write_segment(self, draft: Draft, lang: str, new: NewDocuments) -> SegmentVectors:
         count = len(new.ids)
-        sizes = list[Longs]()
-        starts = list[Ints]()
+        sizes: list[Longs] = []
+        starts: list[Ints] = []
         earlier = self._kept.index.find_all(new.ids) if self._kept else np.full(count, -1, np.int32)
         step = _BYTES_FOR_EACH_PLACE_IN_A_BATCH * self._settings.resources.batch_size
 
         def pieces() -> Iterator[Halves]:
-            for first, last in pairwise(cuts_of(new.texts.offsets + np.arange(count + 1), step)):
-                embedded = self._embedded(
-                    list(new.texts.range(first, last).read(0, last - first)), earlier[first:last], lang
-                )
+            # Each text counts as one byte longer, so that empty ones fill a piece too.
+            bounds = cuts_of(new.texts.offsets + np.arange(count + 1), step)
+            for first, last in pairwise(bounds):
+                texts = list(new.texts.range(first, last).read(0, last - first))
+                embedded = self._embedded(texts, earlier[first:last], lang)
                 sizes.append(np.diff(embedded.offsets))
                 starts.append(embedded.starts)
                 advance(last - first)
@@ -96,30 +107,32 @@ class VectorWriter:
             draft.arrays.add_in_pieces(f"{DENSE}.vectors", np.float16, pieces())
         layout = draft.arrays.layouts[f"{DENSE}.vectors"]
         offsets = offsets_of(np.concatenate(sizes))
-        shape = int(offsets[-1]), layout["shape"][0] // int(offsets[-1])
+        passage_count = int(offsets[-1])
+        shape = passage_count, layout["shape"][0] // passage_count
         written = np.memmap(draft.path, np.float16, "r", layout["offset"], shape)
         lengths = np.fromiter(map(lengths_of, sums_of(written, offsets, range(count))), np.float32)
         draft.arrays.add(nest(DENSE, {"offsets": offsets, "starts": np.concatenate(starts), "lengths": lengths}))
         return SegmentVectors(written, offsets, np.ones(count, bool))
 
     def _embedded(self, texts: list[str], earlier: Ints, lang: str) -> Embedded:
+        """Returns the vectors of the texts. `earlier` has each one's number in the old index, or -1 if it is new."""
         if not self._kept:
             return self._encoder().documents(texts, lang)
         index = self._kept.index
         vectors = self._kept.vectors
-        same = np.array(
+        is_same = np.array(
             [doc >= 0 and index.analysed_text(doc) == text for doc, text in zip(earlier, texts, strict=True)]
         )
-        kept = vectors.take(earlier[same])
-        new = np.flatnonzero(~same)
+        kept = vectors.take(earlier[is_same])
+        new = np.flatnonzero(~is_same)
         vectors.release()
         if not len(new):
             return kept
-        made = self._encoder().documents([texts[at] for at in new], lang)
-        owners = np.concatenate([np.flatnonzero(same)[owners_of(kept.offsets)], new[owners_of(made.offsets)]])
+        fresh = self._encoder().documents([texts[at] for at in new], lang)
+        owners = np.concatenate([np.flatnonzero(is_same)[owners_of(kept.offsets)], new[owners_of(fresh.offsets)]])
         order = np.argsort(owners, kind="stable")
         return Embedded(
-            np.concatenate([kept.vectors, made.vectors])[order],
-            np.concatenate([kept.starts, made.starts])[order],
+            np.concatenate([kept.vectors, fresh.vectors])[order],
+            np.concatenate([kept.starts, fresh.starts])[order],
             offsets_of(np.bincount(owners)),
         )
