@@ -14,7 +14,10 @@ _FEWEST_WORDS = 8
 
 @dataclass(frozen=True)
 class Affixes:
-    """Each list has spaces between its affixes. The longest that fits is stripped, and then more if it `repeats`."""
+    """Strips the longest suffix and the longest prefix that fit a word, and then more if it `repeats`.
+
+    Each list has spaces between its affixes.
+    """
 
     suffixes: str = ""
     prefixes: str = ""
@@ -23,19 +26,24 @@ class Affixes:
 
     @classmethod
     def learn(cls, words: Collection[str]) -> "Affixes":
-        """Those that often leave another of the words."""
+        """Learns the affixes whose removal often leaves another of the words."""
         known = set(words)
         suffixes = Counter[str]()
         prefixes = Counter[str]()
-        for word in (word for word in known if word[0].isalpha() and " " not in word):
+        for word in known:
+            if not word[0].isalpha() or " " in word:
+                continue
             for size in range(1, min(_LONGEST, len(word) - _SHORTEST_LEARNT_STEM) + 1):
                 if word[:-size] in known:
                     suffixes[word[-size:]] += 1
                 if word[size:] in known:
                     prefixes[word[:size]] += 1
         least = max(_FEWEST_WORDS, _LEAST_SHARE * len(known))
-        ends, starts = (" ".join(sorted(a for a in counts if counts[a] >= least)) for counts in (suffixes, prefixes))
-        return cls(ends, starts, _SHORTEST_LEARNT_STEM)
+
+        def frequent(counts: Counter[str]) -> str:
+            return " ".join(sorted(affix for affix, count in counts.items() if count >= least))
+
+        return cls(frequent(suffixes), frequent(prefixes), _SHORTEST_LEARNT_STEM)
 
     def __bool__(self) -> bool:
         return bool(self.suffixes or self.prefixes)
@@ -43,7 +51,9 @@ class Affixes:
     def __call__(self, word: str) -> str:
         if not word[:1].isalpha():
             return word
-        (suffixes, suffix_sizes), (prefixes, prefix_sizes), stem = *self._lists, word
+        suffixes, suffix_sizes = self._suffix_list
+        prefixes, prefix_sizes = self._prefix_list
+        stem = word
         for size in suffix_sizes:
             if stem[-size:] in suffixes and len(stem) - size >= self.shortest:
                 stem = stem[:-size]
@@ -55,6 +65,16 @@ class Affixes:
         return self(stem) if self.repeats and stem != word else stem
 
     @cached_property
-    def _lists(self) -> list[tuple[frozenset[str], list[int]]]:
-        lists = (frozenset(text.split()) for text in (self.suffixes, self.prefixes))
-        return [(affixes, sorted(set(map(len, affixes)), reverse=True)) for affixes in lists]
+    def _suffix_list(self) -> tuple[frozenset[str], list[int]]:
+        return _with_sizes(self.suffixes)
+
+    @cached_property
+    def _prefix_list(self) -> tuple[frozenset[str], list[int]]:
+        return _with_sizes(self.prefixes)
+
+
+def _with_sizes(listed: str) -> tuple[frozenset[str], list[int]]:
+    """Returns the affixes of a list, and their distinct lengths from the longest down."""
+    affixes = frozenset(listed.split())
+    sizes = {len(affix) for affix in affixes}
+    return affixes, sorted(sizes, reverse=True)

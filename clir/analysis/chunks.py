@@ -18,15 +18,21 @@ _DIGIT = 3
 _KINDS = np.zeros(256, np.uint8)
 _KINDS[list(string.ascii_letters.encode())] = _LETTER
 _KINDS[list(string.digits.encode())] = _DIGIT
+_SPACE = ord(" ")
+# ASCII's other white space lies between these two.
+_TAB = ord("\t")
+_RETURN = ord("\r")
+_ZERO = ord("0")
+_NINE = ord("9")
 
 
 def cut_into_chunks(texts: Strings, trim_punctuation: bool) -> tuple[Longs, Longs, Longs]:
-    """The start and the end of every chunk in `texts.data`, and the offset of each text's chunks among them."""
+    """Returns the start and the end of every chunk in `texts.data`, and the offset of each text's chunks."""
     return _find_chunks(texts.data, texts.offsets, _PUNCTUATION if trim_punctuation else _NOTHING, True)
 
 
 def cut_at_spaces(texts: Strings) -> tuple[Longs, Longs, Longs]:
-    """The same, for the words between all ASCII white space."""
+    """Does as `cut_into_chunks`, but cuts at all ASCII white space and trims nothing."""
     return _find_chunks(texts.data, texts.offsets, _NOTHING, False)
 
 
@@ -44,6 +50,10 @@ def are_plain(chunks: Strings) -> Flags:
 
 @kernel
 def _find_chunks(data: Bytes, text_offsets: Longs, trimmed: Bytes, numbers: bool) -> tuple[Longs, Longs, Longs]:
+    """Returns the chunks' starts and ends, and the offset of each text's chunks.
+
+    `trimmed` flags the byte values to drop from a chunk's ends. With `numbers`, a space between digits cuts nothing.
+    """
     most = len(data) // 2 + len(text_offsets)
     starts = np.empty(most, np.int64)
     ends = np.empty(most, np.int64)
@@ -53,16 +63,17 @@ def _find_chunks(data: Bytes, text_offsets: Longs, trimmed: Bytes, numbers: bool
         at = text_offsets[text]
         stop = text_offsets[text + 1]
         while at < stop:
-            if data[at] == 32 or 9 <= data[at] <= 13 or trimmed[data[at]]:
+            if data[at] == _SPACE or _TAB <= data[at] <= _RETURN or trimmed[data[at]]:
                 at += 1
                 continue
             starts[count] = at
-            while at < stop and not 9 <= data[at] <= 13:
-                # A space between digits may group thousands, which is for the tokeniser to decide.
-                if data[at] == 32 and not (
-                    numbers and at + 1 < stop and 48 <= data[at - 1] <= 57 and 48 <= data[at + 1] <= 57
-                ):
-                    break
+            while at < stop and not _TAB <= data[at] <= _RETURN:
+                if data[at] == _SPACE:
+                    # A space between digits may group thousands, which is for the tokeniser to decide.
+                    if not numbers or at + 1 == stop:
+                        break
+                    if not (_ZERO <= data[at - 1] <= _NINE and _ZERO <= data[at + 1] <= _NINE):
+                        break
                 if not trimmed[data[at]]:
                     ends[count] = at + 1
                 at += 1

@@ -17,7 +17,7 @@ _COMMON = 100
 
 
 class Compounds:
-    """It needs no rules for a language: the stemmer takes off most letters that link two parts."""
+    """Splits compounds without rules for a language, since the stemmer takes off most letters that link parts."""
 
     def __init__(self, analyser: Analyser, texts: Sequence[tuple[Strings, Longs]]) -> None:
         """Each of `texts` is a sorted list of terms, with how often each was seen."""
@@ -27,27 +27,37 @@ class Compounds:
         self.parts = lru_cache(CACHED_WORDS)(self._parts)
 
     def _parts(self, token: Token) -> tuple[Token, ...]:
-        """None, if it is no compound."""
+        """Returns the parts of a compound, or an empty tuple for any other word."""
         word = token.word
         analyser = self._analyser
         cuts = range(_SHORTEST_PART, min(len(word) - _SHORTEST_PART, len(token.term) - _IN_THE_STEM) + 1)
         if not cuts or len(word) > _LONGEST_WORD or not word[0].isalpha() or " " in word:
             return ()
-        whole = self._count(token.term)
-        if whole > _COMMON:
+        whole_count = self._count(token.term)
+        if whole_count > _COMMON:
             return ()
         best: tuple[Token, ...] = ()
         highest = 0
         for cut in cuts:
-            of_last = self._count(analyser.term(word[cut:]))
-            if of_last <= whole:
+            last_count = self._count(analyser.term(word[cut:]))
+            if last_count <= whole_count:
                 continue
-            of_first = self._count(analyser.term(word[:cut]))
+            first_count = self._count(analyser.term(word[:cut]))
+            if first_count <= whole_count or first_count * last_count <= highest:
+                continue
             halves = (word[:cut], word[cut:])
-            if of_first > whole and of_first * of_last > highest and not any(map(analyser.is_stop_word, halves)):
+            if not any(map(analyser.is_stop_word, halves)):
                 best = tuple(Token(half, analyser.term(half)) for half in halves)
-                highest = of_first * of_last
-        return tuple(part for half in best for part in self.parts(half) or [half])
+                highest = first_count * last_count
+        parts: tuple[Token, ...] = ()
+        for half in best:
+            parts += self.parts(half) or (half,)
+        return parts
 
     def _find_count(self, term: str) -> int:
-        return sum(totals.item(at) for terms, totals in self._texts if (at := terms.find(term)) >= 0)
+        count = 0
+        for terms, totals in self._texts:
+            place = terms.find(term)
+            if place >= 0:
+                count += totals.item(place)
+        return count

@@ -30,6 +30,8 @@ _LONGEST_GAP = 100
 class Corpus:
     """Text `i` is `tokens[offsets[i] : offsets[i + 1]]`, and every token is below `term_count`.
 
+    For example, "b a" and "a" have the tokens [1, 0, 0] and the offsets [0, 2, 3].
+
     A negative token `~t` is the multi-word term `t`, which takes up no place of its own. Most uses of a
     corpus need it `flattened` or `without_multiword` first.
     """
@@ -49,18 +51,16 @@ class Corpus:
         return tally(self.tokens, self.term_count)
 
     def flattened(self) -> "Corpus":
-        """With the multi-word terms as ordinary tokens."""
-        return (
-            Corpus(np.maximum(self.tokens, ~self.tokens), self.offsets, self.term_count)
-            if self._has_multiword()
-            else self
-        )
+        """Returns the corpus with its multi-word terms as ordinary tokens."""
+        if not self._has_multiword():
+            return self
+        return Corpus(np.maximum(self.tokens, ~self.tokens), self.offsets, self.term_count)
 
     def without_multiword(self) -> "Corpus":
         return self._keeping(np.ones(self.term_count, bool)) if self._has_multiword() else self
 
     def without(self, terms: Ints | Longs) -> "Corpus":
-        """It must have no multi-word terms."""
+        """Returns the corpus without the tokens of some terms. It must have no multi-word terms."""
         is_kept = np.ones(self.term_count, bool)
         is_kept[terms] = False
         return self._keeping(is_kept)
@@ -76,7 +76,8 @@ class Corpus:
         return Corpus(self.tokens[np.repeat(wanted, lengths)], offsets_of(lengths[wanted]), self.term_count)
 
     def _keeping(self, is_kept: NDArray[np.bool_]) -> "Corpus":
-        return Corpus(*_keep(frozen(self.tokens), frozen(self.offsets), is_kept), self.term_count)
+        tokens, offsets = _keep(frozen(self.tokens), frozen(self.offsets), is_kept)
+        return Corpus(tokens, offsets, self.term_count)
 
     def _has_multiword(self) -> bool:
         return bool(self.tokens.min(initial=0) < 0)
@@ -102,11 +103,12 @@ class CorpusBuilder:
 
     @property
     def vocabulary_size(self) -> int:
-        """In bytes."""
+        """Returns how many bytes the distinct words and chunks take."""
         return self._words.size + self._chunks.size
 
     def add(self, texts: Strings | Iterable[str]) -> None:
-        texts = texts if isinstance(texts, Strings) else Strings.of(texts)
+        if not isinstance(texts, Strings):
+            texts = Strings.of(texts)
         is_repaired = np.zeros(len(texts), bool)
         if self._analyser.rules.repair:
             repaired = list(map(self._analyser.rules.repair, texts))
@@ -120,13 +122,7 @@ class CorpusBuilder:
             starts = texts.offsets[:-1]
             ends = texts.offsets[1:]
             offsets = np.arange(len(texts) + 1)
-        known = len(self._chunks)
-        chunks = self._chunks.add_spans(texts.data, starts, ends)
-        distinct = self._chunks.strings()
-        for first, last in pairwise(cuts_of(distinct.offsets[known:], _BYTES_ANALYSED_AT_ONCE)):
-            words, sizes = self._analyse(distinct.take(np.arange(known + first, known + last)))
-            self._chunk_offsets.frombytes((len(self._chunk_words) + sizes.cumsum()).tobytes())
-            self._chunk_words.frombytes(words.tobytes())
+        chunks = self._number_chunks(texts, starts, ends)
         tokens, token_offsets = expand(chunks, np.asarray(self._chunk_words), np.asarray(self._chunk_offsets))
         self._tokens.frombytes(tokens.view(np.uint8).data)
         self._lengths.append(np.diff(token_offsets[offsets]))
@@ -145,9 +141,9 @@ class CorpusBuilder:
         return corpus, Vocabulary(terms, forms.commonest(terms)), forms.in_order()
 
     def finish_terms(self) -> tuple[Corpus, Strings, Forms]:
-        """Nothing can be added afterwards."""
+        """Returns the corpus, its sorted terms and its written forms. Nothing can be added afterwards."""
         self._forget_chunks()
-        (terms, term_of_word) = self._words.terms()
+        terms, term_of_word = self._words.terms()
         offsets = offsets_of(np.concatenate(self._lengths))
         tokens = np.frombuffer(self._tokens, np.int32)
         counts = np.zeros(len(term_of_word), np.int64)
@@ -159,33 +155,54 @@ class CorpusBuilder:
         self._chunk_words = array("i")
         self._chunk_offsets = array("q", [0])
 
+    def _number_chunks(self, texts: Strings, starts: Longs, ends: Longs) -> Ints:
+        """Returns the number of each chunk, and notes the words of those that are new."""
+        known = len(self._chunks)
+        chunks = self._chunks.add_spans(texts.data, starts, ends)
+        distinct = self._chunks.strings()
+        for first, last in pairwise(cuts_of(distinct.offsets[known:], _BYTES_ANALYSED_AT_ONCE)):
+            new_chunks = distinct.take(np.arange(known + first, known + last))
+            words, sizes = self._analyse(new_chunks)
+            word_ends = len(self._chunk_words) + sizes.cumsum()
+            self._chunk_offsets.frombytes(word_ends.tobytes())
+            self._chunk_words.frombytes(words.tobytes())
+        return chunks
+
     def _analyse(self, chunks: Strings) -> tuple[Ints, Longs]:
-        """The chunks' words end to end, and how many each has."""
+        """Returns the numbers of the chunks' words end to end, and how many each chunk has."""
         analyser = self._analyser
         words = self._words
         if not analyser.is_standard:
-            each = list(map(analyser.analyse_chunk, chunks))
-            return words.add_pairs(list(chain.from_iterable(each))), np.array(list(map(len, each)), np.int64)
-        is_word = are_plain(chunks) & (not analyser.rules.prefixes_names)
+            pairs_by_chunk = list(map(analyser.analyse_chunk, chunks))
+            numbers = words.add_pairs(list(chain.from_iterable(pairs_by_chunk)))
+            return numbers, np.array(list(map(len, pairs_by_chunk)), np.int64)
+
+        # A plain chunk is one word, so only the others go through the tokeniser.
+        is_word = np.zeros(len(chunks), bool) if analyser.rules.prefixes_names else are_plain(chunks)
         plain = np.flatnonzero(is_word)
         others = np.flatnonzero(~is_word)
-        written = list(map(analyser.words_in, texts := chunks.at(others)))
-        joined = [
-            analyser.joined(text) if self._joins and own[1:] else () for text, own in zip(texts, written, strict=True)
-        ]
+        texts = chunks.at(others)
+        written = list(map(analyser.words_in, texts))
+        word_counts = list(map(len, written))
         single = words.add(chunks.take(plain) + Strings.of(chain.from_iterable(written)), analyser.find_terms)
-        owners = np.append(plain, others.repeat(list(map(len, written))))
+        owners = np.append(plain, others.repeat(word_counts))
+
         # Each word is ordered by its place in `single`, and a joined word by that of its last part.
-        firsts = (len(plain) + offsets_of(list(map(len, written)))).tolist()
-        last_parts = [
-            first + part
-            for first, text, parts, pairs in zip(firsts, texts, written, joined, strict=False)
-            if pairs
-            for part in _last_parts(text, parts, pairs)
-        ]
-        places = np.append(np.flatnonzero(single >= 0), np.array(last_parts, np.int64))
-        numbers = np.append(single[single >= 0], ~words.add_pairs(list(chain.from_iterable(joined))))
-        return numbers[np.lexsort((places, owners[places]))], np.bincount(owners[places], minlength=len(chunks))
+        joined: list[tuple[str, str]] = []
+        last_parts = []
+        if self._joins:
+            first = len(plain)
+            for text, parts in zip(texts, written, strict=True):
+                pairs = analyser.joined(text) if len(parts) > 1 else ()
+                if pairs:
+                    joined += pairs
+                    last_parts += [first + part for part in _last_parts(text, parts, pairs)]
+                first += len(parts)
+        has_term = single >= 0
+        places = np.append(np.flatnonzero(has_term), np.array(last_parts, np.int64))
+        numbers = np.append(single[has_term], ~words.add_pairs(joined))
+        order = np.lexsort((places, owners[places]))
+        return numbers[order], np.bincount(owners[places], minlength=len(chunks))
 
 
 def _last_parts(chunk: str, words: Sequence[str], joined: Sequence[tuple[str, str]]) -> list[int]:
@@ -214,7 +231,7 @@ def _last_parts(chunk: str, words: Sequence[str], joined: Sequence[tuple[str, st
 def conflated(
     corpus: Corpus, vocabulary: Vocabulary, forms: Forms, stem: Callable[[str], str]
 ) -> tuple[Corpus, Vocabulary, Forms]:
-    """The same text, with the stem of each term in its place."""
+    """Returns the same text, with the stem of each term in its place."""
     terms, (ids,) = united([Strings.of(map(stem, vocabulary.terms))])
     forms = Forms(forms.words, ids[forms.terms], forms.counts)
     return Corpus(ids[corpus.tokens], corpus.offsets, len(terms)), Vocabulary(terms, forms.commonest(terms)), forms
@@ -232,19 +249,20 @@ def expand(chunks: Ints, words: Ints, word_offsets: Longs) -> tuple[Ints, Longs]
         first = word_offsets[np.uint32(chunk)]
         while place < offsets[at + 1]:
             tokens[np.uint64(place)] = words[np.uint64(first)]
-            place = place + 1
-            first = first + 1
+            place += 1
+            first += 1
     return tokens, offsets
 
 
 @kernel
 def _keep(tokens: Ints, offsets: Longs, is_kept: NDArray[np.bool_]) -> tuple[Ints, Longs]:
-    """No multi-word term is kept."""
+    """Returns the tokens whose terms are kept, and the texts' new offsets. No multi-word term is kept."""
     kept = np.empty(len(tokens) + 1, np.int32)
     ends = np.zeros(len(offsets), np.int64)
     size = 0
     for text in range(len(offsets) - 1):
         for token in tokens[offsets[text] : offsets[text + 1]]:
+            # Every token is written, and an unwanted one is overwritten, which spares an unpredictable branch.
             kept[np.uint64(size)] = token
             size += (token >= 0) & is_kept[np.uint32(max(token, 0))]
         ends[text + 1] = size
@@ -253,6 +271,7 @@ def _keep(tokens: Ints, offsets: Longs, is_kept: NDArray[np.bool_]) -> tuple[Int
 
 @kernel
 def _count_and_renumber(tokens: Ints, term_of_word: Ints, counts: Longs) -> None:
+    """Replaces each word's number by its term's, in place, and counts the words. A negative token stays negative."""
     for at, token in enumerate(tokens):
         joined = token >> 31  # all ones for a multi-word term
         word = token ^ joined

@@ -24,20 +24,28 @@ _TWICE_ENCODED = re.compile(
 
 
 def markup_in(text: str) -> str | None:
-    """The first tag or entity of HTML or XML."""
-    found = ("<" in text and _TAG.search(text)) or ("&" in text and _ENTITY.search(text))
-    return found[0] if found else None
+    """Returns the first tag of HTML or XML in a text, or else the first entity, or None."""
+    match = None
+    if "<" in text:
+        match = _TAG.search(text)
+    if not match and "&" in text:
+        match = _ENTITY.search(text)
+    return match[0] if match else None
 
 
 def warn_if_encoded_twice(text: str, where: object) -> bool:
     """Returns whether it warned."""
-    for found in () if text.isascii() else _TWICE_ENCODED.finditer(text):
-        meant = bytes(_BYTE_OF[character] for character in found[0]).decode(errors="ignore")
+    if text.isascii():
+        return False
+    for match in _TWICE_ENCODED.finditer(text):
+        meant = bytes(_BYTE_OF[character] for character in match[0]).decode(errors="ignore")
         if meant:
             log.warning(
                 "%s: the text looks like UTF-8 that was encoded twice, with %r for %r, so such words will not match. "
                 "Export it again, or mend it with a tool such as ftfy.",
-                where, found[0], meant,
-            )  # fmt: skip
+                where,
+                match[0],
+                meant,
+            )
             return True
     return False

@@ -32,7 +32,7 @@ _KANJI_ALONE = -1.0
 
 
 class _Model(NamedTuple):
-    """An automaton reads bytes, and some of its states stand for a feature."""
+    """Holds an automaton that reads bytes, some of whose states stand for a feature, and the features' weights."""
 
     next_states: NDArray[np.uint32]  # 256 in each row
     rows: Ints  # of each state
@@ -84,12 +84,15 @@ def likeliest_first(odds: Singles, among: Collection[str] = ()) -> dict[str, flo
     """Turns one row into the log odds of some languages, by default all, against the likeliest of those."""
     langs = detectable_languages()
     order = np.argsort(-odds, kind="stable")
-    scores = dict(zip(map(langs.__getitem__, order.tolist()), odds[order].tolist(), strict=True))
+    ranked_langs = map(langs.__getitem__, order.tolist())
+    scores = dict(zip(ranked_langs, odds[order].tolist(), strict=True))
     if not among:
         return scores if odds.max() == 0 else {}
     scores = {lang: score for lang, score in scores.items() if lang in among}
     best = next(iter(scores.values()), -np.inf)
-    return {} if best == -np.inf else {lang: score - best for lang, score in scores.items()}
+    if best == -np.inf:
+        return {}
+    return {lang: score - best for lang, score in scores.items()}
 
 
 def _sample_of(text: str) -> str:
@@ -100,8 +103,12 @@ def _sample_of(text: str) -> str:
 
 
 def _could_be_japanese(text: str) -> bool:
-    """A sign or a title may have no kana. Chinese soon has a character that the Japanese standard lacks."""
-    return b"?" not in "".join(filter(str.isalpha, text)).encode("shift_jis", "replace")
+    """Tells whether the Japanese standard has all the letters. Chinese soon has a character that it lacks.
+
+    Kana are no test, since a sign or a title may have none.
+    """
+    letters = "".join(filter(str.isalpha, text))
+    return b"?" not in letters.encode("shift_jis", "replace")
 
 
 @cache
@@ -137,7 +144,8 @@ def _fill_log_odds(
         state = 0
         distinct = 0
         for at in range(starts[span], ends[span]):
-            state = model.next_states[np.uint64(256 * model.rows[np.uint64(state)] + data[np.uint64(at)])]
+            row_start = 256 * model.rows[np.uint64(state)]
+            state = model.next_states[np.uint64(row_start + data[np.uint64(at)])]
             feature = model.features[np.uint64(state)]
             if feature >= 0:
                 for label in range(0, len(sums), _WEIGHTS_IN_A_CACHE_LINE):

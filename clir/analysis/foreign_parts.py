@@ -34,6 +34,9 @@ _DENSE_SCRIPTS = "Hans", "Hant", "Jpan", "Kore"
 _LATIN = regex.compile(r"\p{Latin}+")
 _PLAIN_WORD = regex.compile(r"[\p{Ll}\p{Lo}][\p{Ll}\p{Lo}\p{M}'’]+")
 _PUNCTUATION = ".,;:!?¿¡\"'“”„«»"
+_LINE_FEED = ord("\n")
+_SPACE = ord(" ")
+_STOPS = tuple(b"!.?")
 
 
 class ForeignPart(NamedTuple):
@@ -53,7 +56,8 @@ def foreign_parts(texts: Sequence[str], langs: Sequence[str]) -> Iterator[Foreig
 
     sizes = ends - starts
     foreign = defaultdict(list)
-    for sentence in np.flatnonzero(odds[np.arange(len(owners)), main_columns[owners]] <= -_FOREIGN).tolist():
+    main_odds = odds[np.arange(len(owners)), main_columns[owners]]
+    for sentence in np.flatnonzero(main_odds <= -_FOREIGN).tolist():
         foreign[owners.item(sentence)].append(sentence)
     for owner, sentences in foreign.items():
         for pool in _pools(np.array(sentences), odds, sizes):
@@ -69,7 +73,9 @@ def is_prose(text: str, lang: str, main_lang: str, is_sure: bool) -> bool:
     script = script_of(lang)
     text = text[:_CHARACTERS_JUDGED]
     if script != "Latn":
-        letters = letters_in_script(text, lang) * (_LETTERS_OF_A_SIGN if script in _DENSE_SCRIPTS else 1)
+        letters = letters_in_script(text, lang)
+        if script in _DENSE_SCRIPTS:
+            letters *= _LETTERS_OF_A_SIGN
         if not letters_in_script(_LATIN.sub("", text), main_lang):
             return letters >= _FEWEST_LETTERS
         if script in _DENSE_SCRIPTS:
@@ -113,10 +119,10 @@ def _fill_sentences(data: Bytes, text_offsets: Longs, starts: Longs, ends: Longs
         for end in range(start + 1, stop + 1):
             byte = data[np.uint64(end - 1)]
             is_long_enough = end - start >= _SHORTEST
-            has_ended = byte == 10 or end == stop
-            if is_long_enough and byte == 32:
-                has_ended |= data[end - 2] in (33, 46, 63)
-            elif is_long_enough and byte == 0x82:
+            has_ended = byte == _LINE_FEED or end == stop
+            if is_long_enough and byte == _SPACE:
+                has_ended |= data[end - 2] in _STOPS
+            elif is_long_enough and byte == 0x82:  # 。 is E3 80 82 in UTF-8
                 has_ended |= data[end - 2] == 0x80 and data[end - 3] == 0xE3
             if has_ended:
                 if is_long_enough:

@@ -20,17 +20,20 @@ _WORD = regex.compile(r"[\p{L}\p{M}]+")
 
 
 def look_swapped(pairs: Sequence[tuple[str, str]], langs: tuple[str, str]) -> bool:
-    as_given = swapped = 0
-    for side, (own, other) in zip(zip(*pairs, strict=True), (langs, langs[::-1]), strict=False):
+    """Tells whether the sides of some sentence pairs are plainly in the other order than `langs`."""
+    as_given = 0
+    swapped = 0
+    sides = zip(*pairs, strict=True)
+    for side, lang, other_lang in zip(sides, langs, reversed(langs), strict=False):
         for word, count in Counter(" ".join(side).split()).items():
-            lead = _evidence(word, own) - _evidence(word, other)
-            as_given = as_given + count * max(lead, 0)
-            swapped = swapped + count * max(-lead, 0)
+            lead = _evidence(word, lang) - _evidence(word, other_lang)
+            as_given += count * max(lead, 0)
+            swapped += count * max(-lead, 0)
     return swapped >= _LEAST_EVIDENCE + 2 * as_given
 
 
 def other_language(text: str, lang: str) -> str | None:
-    """What the text looks like, to follow "is in", if that is plainly not `lang`."""
+    """Returns what the text looks like, to follow "is in" in a message, if that is plainly not `lang`."""
     letters = len(_LETTER.findall(text))
     if letters < _FEWEST_LETTERS:
         return None
@@ -48,17 +51,18 @@ def other_language(text: str, lang: str) -> str | None:
     def count(among: Iterable[str]) -> int:
         return sum(words[word] for word in among)
 
-    held = {name: _stop_words(name) & words.keys() for name in sorted(stopwordsiso.langs())}
-    other = max(held, key=lambda name: count(held[name]))
+    stop_words = {name: _stop_words(name) & words.keys() for name in sorted(stopwordsiso.langs())}
+    other = max(stop_words, key=lambda name: count(stop_words[name]))
     # Words on both lists tell nothing, and the lists differ much in length.
-    theirs = held[other] - held[lang]
-    ours = held[lang] - held[other]
-    is_plain = len(theirs) >= _LEAST_EVIDENCE and count(theirs) >= max(0.15 * words.total(), 3 * count(ours))
-    return other if is_plain else None
+    for_other = stop_words[other] - stop_words[lang]
+    for_lang = stop_words[lang] - stop_words[other]
+    if len(for_other) >= _LEAST_EVIDENCE and count(for_other) >= max(0.15 * words.total(), 3 * count(for_lang)):
+        return other
+    return None
 
 
 def letters_in_script(text: str, lang: str) -> int:
-    """How many of its letters the language can be written with."""
+    """Counts the text's letters that the language can be written with."""
     letters = _count(_letters_of(lang), text)
     return letters + _count(_letters_of("en"), text) if lang in _ALSO_IN_LATIN else letters
 
@@ -86,7 +90,7 @@ def _letters_in_scripts(text: str, langs: Sequence[str]) -> list[int]:
 
 
 def _evidence(word: str, lang: str) -> int:
-    """One for being in the language's script, and one for being its stop word."""
+    """Returns one point if the word is in the language's script, plus one if it is a stop word there."""
     return bool(_letters_of(lang).match(word)) + analyser_for(lang).is_stop_word(word)
 
 
@@ -101,7 +105,8 @@ def _stop_words(lang: str) -> frozenset[str]:
 def _letters_of(lang: str) -> regex.Pattern[str]:
     """Matches a run of the letters of the language's scripts."""
     scripts = _SCRIPTS.get(script_of(lang), [script_of(lang)])
+    classes = "".join(rf"\p{{Script={script}}}" for script in scripts)
     try:
-        return regex.compile("[{}]+".format("".join(rf"\p{{Script={script}}}" for script in scripts)))
+        return regex.compile(f"[{classes}]+")
     except regex.error:
         return _LETTER

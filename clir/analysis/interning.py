@@ -10,6 +10,8 @@ from clir.runtime.kernels import leaf_kernel
 
 
 class Interner:
+    """Numbers strings with a hash table that is probed linearly. Adding "b", "a" and "b" gives 0, 1 and 0."""
+
     _count: int
 
     def __init__(self) -> None:
@@ -20,15 +22,15 @@ class Interner:
 
     @property
     def size(self) -> int:
-        """In bytes."""
+        """Returns how many bytes the table and its strings take."""
         return self._slots.nbytes + 8 * self._count + self._offsets.item(self._count)
 
     def in_order(self) -> tuple[Strings, Ints]:
-        """Those seen so far, sorted, and the place there of each number."""
+        """Returns the strings seen so far, sorted, and the place there of each number."""
         return self.strings().in_order()
 
     def strings(self) -> Strings:
-        """Those seen so far, by number."""
+        """Returns the strings seen so far, by number."""
         offsets = self._offsets[: self._count + 1]
         return Strings(frozen(self._data[: offsets[-1]]), frozen(offsets))
 
@@ -36,7 +38,7 @@ class Interner:
         return self.add_spans(strings.data, strings.offsets[:-1], strings.offsets[1:])
 
     def add_spans(self, data: Bytes, starts: Longs, ends: Longs) -> Ints:
-        """The number of each `data[start:end]`."""
+        """Returns the number of each `data[start:end]`."""
         spans = frozen(data), frozen(starts), frozen(ends)
         numbers = np.empty(len(starts), np.int32)
         done = 0
@@ -45,8 +47,10 @@ class Interner:
             if done == len(starts):
                 return numbers
             held = self.strings()
-            is_full = 2 * (self._count + 1) > len(self._slots)
-            self._make_room(len(self._slots) * (1 + is_full), 2 * len(held.data) + int(ends[done] - starts[done]))
+            slot_count = len(self._slots)
+            if 2 * (self._count + 1) > slot_count:
+                slot_count *= 2
+            self._make_room(slot_count, 2 * len(held.data) + int(ends[done] - starts[done]))
             self.add(held)
 
     def _make_room(self, slots: int, size: int) -> None:
@@ -57,24 +61,32 @@ class Interner:
 
 
 def united(lists: Sequence[Strings]) -> tuple[Strings, list[Ints]]:
-    """The distinct strings of some lists, sorted, and the place there of each list's."""
+    """Returns the distinct strings of some lists, sorted, and the places there of each list's strings."""
     seen = Interner()
     numbers = list(map(seen.add, lists))
     strings, ranks = seen.in_order()
-    return strings, [ranks[own] for own in numbers]
+    return strings, [ranks[list_numbers] for list_numbers in numbers]
 
 
 @leaf_kernel
 def _intern(
-    data: Bytes, starts: Longs, ends: Longs, first: int, numbers: Ints, held: Bytes, offsets: Longs, slots: Ints,
+    data: Bytes,
+    starts: Longs,
+    ends: Longs,
+    first: int,
+    numbers: Ints,
+    held: Bytes,
+    offsets: Longs,
+    slots: Ints,
     count: int,
-) -> tuple[int, int]:  # fmt: skip
+) -> tuple[int, int]:
     """Fills `numbers` from `first` on, until there is no room. Returns how far it got, and the count of strings."""
     mask = len(slots) - 1
     for span in range(first, len(starts)):
         start = starts[span]
         length = ends[span] - starts[span]
-        code = head = _eight_bytes(data, start, length)
+        head = _eight_bytes(data, start, length)
+        code = head
         for at in range(8, length, 8):
             code = _mixed(code) ^ _eight_bytes(data, start + at, length - at)
         slot = _mixed(_mixed(code) + length) & mask
@@ -104,7 +116,7 @@ def _intern(
 
 @leaf_kernel
 def _eight_bytes(data: Bytes, start: int, length: int) -> int:
-    """The first eight bytes of a string as a number, with zeros past its end."""
+    """Returns the first eight bytes of a string as a number, with zeros past its end."""
     number = 0
     if start + 8 > len(data):
         for at in range(min(length, 8)):
@@ -113,11 +125,13 @@ def _eight_bytes(data: Bytes, start: int, length: int) -> int:
     # The compiler makes this a single read.
     for at in range(8):
         number |= int(data[np.uint64(start) + np.uint64(at)] + 0) << 8 * at
+    # One shift by all 64 bits would be undefined, so the mask is made with two.
     half = 4 * min(length, 8)
     return number & ((1 << half << half) - 1)
 
 
 @leaf_kernel
 def _mixed(code: int) -> int:
-    product = np.uint64(code ^ code >> 32) * np.uint64(0x2545F4914F6CDD1D)
-    return int(np.int64((product ^ product >> np.uint64(29)) >> np.uint64(2)))
+    product = np.uint64(code ^ (code >> 32)) * np.uint64(0x2545F4914F6CDD1D)
+    folded = product ^ (product >> np.uint64(29))
+    return int(np.int64(folded >> np.uint64(2)))

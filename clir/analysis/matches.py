@@ -24,6 +24,7 @@ def matches_in(text: str, analyser: Analyser, terms: Iterable[str]) -> list[tupl
     joined_words = dict.fromkeys(token.word for token in analyser.joined_tokens(text) if token.term in wanted)
     if not joined_words:
         return spans
-    wholes = [match.span() for match in re.finditer("|".join(map(re.escape, joined_words)), text)]
+    pattern = "|".join(map(re.escape, joined_words))
+    wholes = [match.span() for match in re.finditer(pattern, text)]
     inside = {character for start, end in wholes for character in range(start, end)}
     return sorted(wholes + [span for span in spans if span[0] not in inside])

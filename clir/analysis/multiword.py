@@ -24,7 +24,7 @@ def has_multiword_terms(analyser: Analyser) -> bool:
 def with_multiword_terms(
     corpus: Corpus, vocabulary: Vocabulary, analyser: Analyser, only: Set[str] | None = None
 ) -> tuple[Corpus, Vocabulary]:
-    """Adds each one, or `only` some, after its first token. The multi-word term `t` is held as `~t`: see `Corpus`."""
+    """Adds each multi-word term, or `only` some, after its first token. The term `t` is held as `~t`: see `Corpus`."""
     rule = analyser.rules.multiword
     if not rule:
         return corpus, vocabulary
@@ -49,6 +49,7 @@ def with_multiword_terms(
     characters = sizes[runs]
     places = [np.arange(len(corpus.tokens))]
     tokens = [corpus.tokens]
+    # Each round makes every run one token longer. `runs` numbers them in `spelled`, which spells the distinct ones.
     for length in range(1, rule.most_tokens):
         going_on = may_follow[starts + length]
         starts = starts[going_on]
@@ -58,26 +59,31 @@ def with_multiword_terms(
         short = characters <= rule.most_characters
         starts = starts[short]
         characters = characters[short]
-        keys, runs = np.unique(runs[short] * len(terms) + corpus.tokens[starts + length], return_inverse=True)
+        run_keys = runs[short] * len(terms) + corpus.tokens[starts + length]
+        keys, runs = np.unique(run_keys, return_inverse=True)
         spelled = _followed_by(spelled, keys // len(terms), rule.space, vocabulary, keys % len(terms))
         kept = np.arange(len(keys)) if wanted is None else np.flatnonzero(wanted.find_all(spelled.terms) >= 0)
         numbers = np.full(len(keys), -1, np.int32)
         numbers[kept] = seen.add(spelled.terms.take(kept))
-        last_of_term = len(keys) - 1 - np.unique(numbers[::-1], return_index=True)[1]
-        words += spelled.words.take(last_of_term[numbers[last_of_term] >= len(words)])
+        _, from_end = np.unique(numbers[::-1], return_index=True)
+        last_of_term = len(keys) - 1 - from_end
+        is_new = numbers[last_of_term] >= len(words)
+        words += spelled.words.take(last_of_term[is_new])
         joined = numbers[runs]
         places.append(starts[joined >= 0])
         tokens.append(~joined[joined >= 0])
 
     ids = seen.strings().ranks()
     all_places = np.concatenate(places)
-    in_order = np.append(ids, ~ids[::-1])[np.concatenate(tokens)[all_places.argsort(kind="stable")]]
+    in_order = np.concatenate(tokens)[all_places.argsort(kind="stable")]
+    # The token `~t` counts from the end of this table, and so becomes `~ids[t]`.
+    in_order = np.append(ids, ~ids[::-1])[in_order]
     extended = Corpus(in_order, offsets_of(np.bincount(all_places))[corpus.offsets], len(ids))
     return extended, Vocabulary(seen.strings(), words).take(np.argsort(ids))
 
 
 def whole_terms(corpus: Corpus, vocabulary: Vocabulary, analyser: Analyser) -> set[str]:
-    """The term of each text, such as a dictionary's headword, that is short enough to be one multi-word term."""
+    """Returns the term of each text, such as a headword, that is short enough to be one multi-word term."""
     rule = analyser.rules.multiword
     if not rule:
         return set()
@@ -88,22 +94,25 @@ def whole_terms(corpus: Corpus, vocabulary: Vocabulary, analyser: Analyser) -> s
 
 
 def with_known_multiwords(tokens: list[Token], analyser: Analyser, terms: Strings) -> list[Token]:
-    """The tokens of a query, each followed by the multi-word terms that begin with it, among the sorted `terms`."""
-    return [run for start in range(len(tokens)) for run in _runs_from(start, tokens, analyser, terms).values()]
+    """Returns a query's tokens, each followed by those of the sorted multi-word `terms` that begin with it."""
+    extended: list[Token] = []
+    for start in range(len(tokens)):
+        extended += _runs_from(start, tokens, analyser, terms).values()
+    return extended
 
 
 def longest_terms(tokens: list[Token], analyser: Analyser, terms: Strings) -> list[Token]:
-    """The tokens cut from the left into the longest of the sorted `terms`, so that each is read once."""
-    found = []
+    """Joins the tokens from the left into the longest of the sorted `terms`, so that each token is read once."""
+    longest = []
     start = 0
     while start < len(tokens):
         start, run = _runs_from(start, tokens, analyser, terms).popitem()
-        found.append(run)
-    return found
+        longest.append(run)
+    return longest
 
 
 def _runs_from(start: int, tokens: list[Token], analyser: Analyser, terms: Strings) -> dict[int, Token]:
-    """The token itself and then the known multi-word terms that it begins, by where they end."""
+    """Returns the token at `start`, and then the known multi-word terms that it begins, by where they end."""
     runs = {start + 1: tokens[start]}
     rule = analyser.rules.multiword
     if rule:
@@ -111,12 +120,13 @@ def _runs_from(start: int, tokens: list[Token], analyser: Analyser, terms: Strin
             run = tokens[start:end]
             term = rule.space.join(part.term for part in run)
             if terms.find(term) >= 0:
-                runs[end] = run[0]._replace(word=rule.space.join(part.word for part in run), term=term, is_run=True)
+                word = rule.space.join(part.word for part in run)
+                runs[end] = run[0]._replace(word=word, term=term, is_run=True)
     return runs
 
 
 def _followed_by(firsts: Vocabulary, first: Longs, space: str, lasts: Vocabulary, last: Longs) -> Vocabulary:
-    """Each of `firsts[first]`, then the space, then the matching one of `lasts[last]`."""
+    """Returns each of `firsts[first]`, followed by the space and the matching one of `lasts[last]`."""
     parts = np.column_stack([first + 1, np.zeros_like(first), last + 1 + len(firsts)]).ravel()
 
     def joined(heads: Strings, tails: Strings) -> Strings:

@@ -38,8 +38,10 @@ _COMMON_HAN = re.compile("[\u4e00-\u9fff]+")
 
 
 def fold(word: str, lang: str) -> str:
-    """The word without case, compatibility forms, apostrophes, invisible characters or optional marks."""
-    word = (word if word.isascii() and "'" not in word else APOSTROPHE.sub("", word))[:_LONGEST_WORD]
+    """Returns the word without case, compatibility forms, apostrophes, invisible characters or optional marks."""
+    if not word.isascii() or "'" in word:
+        word = APOSTROPHE.sub("", word)
+    word = word[:_LONGEST_WORD]
     if word.isascii() and lang not in ("tr", "az"):
         return word.lower()
     if _COMMON_HAN.fullmatch(word):
@@ -58,31 +60,33 @@ def fold(word: str, lang: str) -> str:
 def strip_accents(word: str) -> str:
     if word.isascii():
         return word
-    return unicodedata.normalize("NFC", _LATIN_ACCENT.sub("", unicodedata.normalize("NFD", word), concurrent=False))
+    decomposed = unicodedata.normalize("NFD", word)
+    return unicodedata.normalize("NFC", _LATIN_ACCENT.sub("", decomposed, concurrent=False))
 
 
 def in_ascii_letters(text: str) -> str:
-    """As Latin letters are typed on a keyboard that lacks them. Other scripts stay as they are."""
-    return text if text.isascii() else _FROM_AN_ACCENT.sub(lambda run: run[0].translate(_ascii_letters()), text)
+    """Returns the text as it is typed on a keyboard with only ASCII letters. Scripts but Latin stay as they are."""
+    if text.isascii():
+        return text
+    return _FROM_AN_ACCENT.sub(lambda run: run[0].translate(_ascii_letters()), text)
 
 
 @cache
 def _ascii_letters() -> dict[int, str]:
-    accented = {code: strip_accents(chr(code)) for code in (*range(0xC0, 0x250), *range(0x1E00, 0x1F00))}
-    others = str.maketrans(
-        _UNACCENTED | {letter.upper(): plain for letter, plain in _UNACCENTED.items() if letter not in "ıß"}
-    )
-    return (
-        {code: plain.translate(others) for code, plain in accented.items()}
-        | dict.fromkeys(range(0x300, 0x370), "")
-        | others
-    )
+    capitals = {letter.upper(): plain for letter, plain in _UNACCENTED.items() if letter not in "ıß"}
+    special_letters = str.maketrans(_UNACCENTED | capitals)
+    latin_codes = [*range(0xC0, 0x250), *range(0x1E00, 0x1F00)]
+    accented_letters = {code: strip_accents(chr(code)).translate(special_letters) for code in latin_codes}
+    combining_marks = dict.fromkeys(range(0x300, 0x370), "")
+    return accented_letters | combining_marks | special_letters
 
 
 def plain_number(whole: str, fraction: str | None) -> str:
-    """ASCII digits with no grouping, and a full stop before any fraction."""
+    """Returns a number in ASCII digits, with no grouping, and with a full stop before any fraction."""
     number = ".".join(_NOT_A_DIGIT.sub("", part, concurrent=False) for part in (whole, fraction) if part)
-    return number if number.isascii() else "".join(str(unicodedata.decimal(digit, digit)) for digit in number)
+    if number.isascii():
+        return number
+    return "".join(str(unicodedata.decimal(digit, digit)) for digit in number)
 
 
 def simplify_han(text: str) -> str:

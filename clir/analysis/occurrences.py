@@ -20,12 +20,13 @@ class Occurrences:
     @classmethod
     def of(cls, corpus: Corpus, with_positions: bool = True) -> "Occurrences":
         offsets = offsets_of(corpus.term_frequencies())
-        return cls(offsets, *_group_by_term(corpus.tokens, corpus.offsets, offsets, with_positions))
+        positions, texts = _group_by_term(corpus.tokens, corpus.offsets, offsets, with_positions)
+        return cls(offsets, positions, texts)
 
 
 @kernel
 def _group_by_term(tokens: Ints, text_offsets: Longs, term_offsets: Longs, with_positions: bool) -> tuple[Ints, Ints]:
-    positions = np.empty(len(tokens) * with_positions, np.int32)
+    positions = np.empty(len(tokens) if with_positions else 0, np.int32)
     texts = np.empty(len(tokens), np.int32)
     free = term_offsets.copy()
     for text in range(len(text_offsets) - 1):

@@ -21,10 +21,17 @@ _SEGMENTERS = {"zh": ("rjieba", "opencc"), **dict.fromkeys(("ja", "km", "lo", "m
 
 
 def analysis_metadata(analysers: Sequence[Analyser]) -> dict[str, Any]:
-    """For a part's manifest. The analysers differ only in their languages."""
-    versions = {each.lang: _installed(each.lang, each.label, each.version, each.rules.lemmas) for each in analysers}
-    learnt = {each.lang: asdict(each.affixes) for each in analysers if each.affixes}
-    return {"preset": analysers[0].label, "versions": versions} | ({"affixes": learnt} if learnt else {})
+    """Returns what a part's manifest records of its analysers, which differ only in their languages."""
+    versions = {}
+    affixes = {}
+    for analyser in analysers:
+        versions[analyser.lang] = _installed(analyser.lang, analyser.label, analyser.version, analyser.rules.lemmas)
+        if analyser.affixes:
+            affixes[analyser.lang] = asdict(analyser.affixes)
+    metadata = {"preset": analysers[0].label, "versions": versions}
+    if affixes:
+        metadata["affixes"] = affixes
+    return metadata
 
 
 def stored_label(part: Part) -> str:
@@ -32,12 +39,10 @@ def stored_label(part: Part) -> str:
 
 
 def rules_version(part: Part) -> int:
-    """That of the languages' rules which it was built with."""
-    named = (
-        versions.get("rules", "").removeprefix("version ")
-        for versions in part.metadata["analysis"]["versions"].values()
-    )
-    version = int(next(named) or VERSION)
+    """Returns the version of the languages' rules that a part was built with."""
+    versions_by_lang = part.metadata["analysis"]["versions"]
+    versions = next(iter(versions_by_lang.values()))
+    version = int(versions.get("rules", "").removeprefix("version ") or VERSION)
     if version > VERSION:
         raise UnfitStore(f"{part.origin} was built by a newer clir, with version {version} of its rules. Upgrade clir.")
     return version
@@ -48,30 +53,32 @@ def has_lemmas(part: Part, lang: str) -> bool:
 
 
 def gains_from_new_rules(part: Part, lang: str) -> bool:
-    """Whether its words would get other terms if it were built now. Lemmas that cannot be had here are no reason."""
+    """Tells whether a part's words would get other terms if it were built now.
+
+    Lemmas that cannot be had here are no reason.
+    """
     lemmas = has_lemmas(part, lang)
     stored = rules_for(lang, rules_version(part), lemmas)
     latest = rules_for(lang, VERSION, lemmas or has_lemmatiser())
     return stored_label(part) == "standard" and stored != latest
 
 
-def stored_analyser(lang: str, part: Part, given: AnalysisSettings) -> Analyser:
-    """The one that a part was built with. If that was a user's own, only the settings can give it."""
-    preset, _, stemmer = stored_label(part).partition("+")
-    chosen = given.preset or preset, given.stemmer or stemmer or "standard"
-    check_label(stored_label(part), label_of(*chosen), part.origin)
-    if any(
-        isinstance(name, str) and name not in kind.names
-        for name, kind in zip(chosen, (ANALYSERS, STEMMERS), strict=True)
-    ):
-        raise UnfitStore(
-            f"{part.origin} was built with {_as_settings(stored_label(part))}, and clir never imports code that an "
-            "index or a model names. If you trust that code, give the same setting here."
-        )
+def stored_analyser(lang: str, part: Part, settings: AnalysisSettings) -> Analyser:
+    """Returns the analyser that a part was built with. If that was a user's own, only the settings can give it."""
+    label = stored_label(part)
+    stored_preset, _, stored_stemmer = label.partition("+")
+    preset = settings.preset or stored_preset
+    stemmer = settings.stemmer or stored_stemmer or "standard"
+    check_label(label, label_of(preset, stemmer), part.origin)
+    for name, methods in (preset, ANALYSERS), (stemmer, STEMMERS):
+        if isinstance(name, str) and name not in methods.names:
+            raise UnfitStore(
+                f"{part.origin} was built with {_as_settings(label)}, and clir never imports code that an "
+                "index or a model names. If you trust that code, give the same setting here."
+            )
     learnt = part.metadata["analysis"].get("affixes", {}).get(lang)
-    return analyser_for(
-        lang, *chosen, rules_version(part), Affixes(**learnt) if learnt else None, has_lemmas(part, lang)
-    )
+    affixes = Affixes(**learnt) if learnt else None
+    return analyser_for(lang, preset, stemmer, rules_version(part), affixes, has_lemmas(part, lang))
 
 
 def check_label(built_with: str, wanted: str, what: str) -> None:
@@ -90,17 +97,22 @@ def _as_settings(label: str) -> str:
 def warn_if_outdated(part: Part, command: str) -> None:
     analysis = part.metadata["analysis"]
     for lang, stored in analysis["versions"].items():
-        change = _difference(stored, _installed(lang, analysis["preset"], rules_version(part), has_lemmas(part, lang)))
+        installed = _installed(lang, analysis["preset"], rules_version(part), has_lemmas(part, lang))
+        change = _difference(stored, installed)
         if change:
             log.warning(
                 "%s was built with %s, and queries are analysed with %s, so some words may not match. "
                 "Build it again with `%s`.",
-                part.origin, *change, command,
-            )  # fmt: skip
+                part.origin,
+                *change,
+                command,
+            )
 
 
 def check_alike(lang: str, part: Part, other: Part) -> None:
-    change = _difference(*(each.metadata["analysis"]["versions"][lang] for each in (part, other)))
+    versions = part.metadata["analysis"]["versions"][lang]
+    other_versions = other.metadata["analysis"]["versions"][lang]
+    change = _difference(versions, other_versions)
     if change:
         raise UnfitStore(
             f"{part.origin} was built with {change[0]}, and {other.origin} with {change[1]}, "
@@ -109,16 +121,20 @@ def check_alike(lang: str, part: Part, other: Part) -> None:
 
 
 def _difference(versions: Mapping[str, str], others: Mapping[str, str]) -> tuple[str, str] | None:
-    """In the libraries. Stores with different rules work together."""
-    changed = [
-        key for key in sorted(versions.keys() & others.keys() - {"rules"}) if versions.get(key) != others.get(key)
-    ]
-    first, second = (" and ".join(f"the {key} {side[key]}" for key in changed) for side in (versions, others))
-    return (first, second) if changed else None
+    """Describes each side's libraries where they differ, or returns None. Stores with different rules work together."""
+    libraries = (versions.keys() & others.keys()) - {"rules"}
+    changed = [key for key in sorted(libraries) if versions[key] != others[key]]
+    if not changed:
+        return None
+    first = " and ".join(f"the {key} {versions[key]}" for key in changed)
+    second = " and ".join(f"the {key} {others[key]}" for key in changed)
+    return first, second
 
 
 def library_versions() -> dict[str, str]:
-    packages = "pystemmer", "rjieba", "opencc", "icu4py", *["simplemma"] * has_lemmatiser()
+    packages = ["pystemmer", "rjieba", "opencc", "icu4py"]
+    if has_lemmatiser():
+        packages.append("simplemma")
     return {package: _version_of(package) for package in packages}
 
 
@@ -132,12 +148,12 @@ def _version_of(package: str) -> str:
 def _installed(lang: str, label: str, version: int, lemmas: bool) -> dict[str, str]:
     if label.partition("+")[0] != "standard":
         return {}
-    found = {"rules": f"version {version}"}
+    installed = {"rules": f"version {version}"}
     versions = library_versions()
     if isinstance(rules_for(lang).stemmer, str):
-        found["stemmer"] = f"PyStemmer {versions['pystemmer']}"
+        installed["stemmer"] = f"PyStemmer {versions['pystemmer']}"
     if lemmas and "simplemma" in versions:
-        found["lemmatiser"] = f"simplemma {versions['simplemma']}"
+        installed["lemmatiser"] = f"simplemma {versions['simplemma']}"
     if lang in _SEGMENTERS:
-        found["segmenter"] = ", ".join(f"{package} {versions[package]}" for package in _SEGMENTERS[lang])
-    return found
+        installed["segmenter"] = ", ".join(f"{package} {versions[package]}" for package in _SEGMENTERS[lang])
+    return installed

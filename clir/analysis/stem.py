@@ -17,16 +17,18 @@ from clir.settings.plugins import Named
 
 
 def stemmer_from(chosen: Named, lang: str, rules: Rules, settings: AnalysisSettings) -> Callable[[str], str]:
-    """A stemmer that gives None leaves the word to the language's standard one."""
+    """Returns the stemmer that the settings choose. Where that gives None, the language's standard one is used."""
     if chosen == "standard":
         return stemmer_for(lang, rules)
-    own = STEMMERS.make(chosen, settings)
+    chosen_stemmer = STEMMERS.make(chosen, settings)
 
     def stem(word: str) -> str:
-        term = own(word, lang)
+        term = chosen_stemmer(word, lang)
         if not isinstance(term, str | None):
             raise ClirError(f"the stemmer {chosen} gave {term!r:.60} for {word!r}. Return a string, or None.")
-        return stemmer_for(lang, rules)(word) if term is None else term or word
+        if term is None:
+            return stemmer_for(lang, rules)(word)
+        return term or word
 
     return stem
 
@@ -41,7 +43,7 @@ def unstemmed(word: str, lang: str) -> str:
 
 @cache
 def stemmer_for(lang: str, rules: Rules) -> Callable[[str], str]:
-    """Threads may share it."""
+    """Returns the function that applies all of a language's steps to a word. Threads may share it."""
     return reduce(_followed_by, _steps(lang, rules) or [str])
 
 
@@ -54,14 +56,20 @@ def stems_of(words: list[str], lang: str, rules: Rules) -> list[str]:
 
 @cache
 def _steps(lang: str, rules: Rules) -> list[Callable[[str], str]]:
-    steps = [
-        partial(_lemma, lang) if rules.lemmas else None,
-        rules.respell,
-        strip_accents if rules.drops_accents == "before" else None,
-        _Snowball(rules.stemmer) if isinstance(rules.stemmer, str) else rules.stemmer,
-        strip_accents if rules.drops_accents == "after" else None,
-    ]
-    return [step for step in steps if step]
+    steps: list[Callable[[str], str]] = []
+    if rules.lemmas:
+        steps.append(partial(_lemma, lang))
+    if rules.respell:
+        steps.append(rules.respell)
+    if rules.drops_accents == "before":
+        steps.append(strip_accents)
+    if isinstance(rules.stemmer, str):
+        steps.append(_Snowball(rules.stemmer))
+    elif rules.stemmer:
+        steps.append(rules.stemmer)
+    if rules.drops_accents == "after":
+        steps.append(strip_accents)
+    return steps
 
 
 @cache

@@ -14,6 +14,8 @@ _BATCH = 4096
 
 
 class Strings:
+    """Holds strings as UTF-8, end to end. ["a", "öl"] has the `data` 61 C3 B6 6C and the `offsets` [0, 1, 4]."""
+
     def __init__(self, data: Bytes, offsets: Longs) -> None:
         self.data = data
         self.offsets = offsets
@@ -33,16 +35,19 @@ class Strings:
 
     @classmethod
     def of_lines(cls, lines: list[str]) -> "Strings":
-        """Quicker than `of`. Each line gains a line feed, and must hold no other."""
+        """Does as `of` in less time, but each line gains a line feed, and must hold no other."""
         data = np.frombuffer("\n".join([*lines, ""]).encode(errors="replace"), np.uint8)
-        return cls(data, frozen(np.append(0, np.flatnonzero(data == ord("\n")) + 1)))
+        line_ends = np.flatnonzero(data == ord("\n")) + 1
+        return cls(data, frozen(np.append(0, line_ends)))
 
     @classmethod
     def joined(cls, lists: Sequence["Strings"]) -> "Strings":
-        """End to end."""
-        starts = accumulate((len(each.data) for each in lists), initial=0)
-        offsets = np.concatenate([[0], *(each.offsets[1:] + start for each, start in zip(lists, starts, strict=False))])
-        return cls(frozen(np.concatenate([each.data for each in lists])), frozen(offsets))
+        """Returns the lists end to end."""
+        starts = accumulate((len(strings.data) for strings in lists), initial=0)
+        ends = [strings.offsets[1:] + start for strings, start in zip(lists, starts, strict=False)]
+        offsets = np.concatenate([[0], *ends])
+        data = np.concatenate([strings.data for strings in lists])
+        return cls(frozen(data), frozen(offsets))
 
     def __reduce__(self) -> tuple[object, ...]:
         return _unpickled, (self.data, self.offsets)
@@ -57,9 +62,8 @@ class Strings:
         return str(self._bytes[self._bounds[position] : self._bounds[position + 1]], "utf-8")
 
     def __iter__(self) -> Iterator[str]:
-        return chain.from_iterable(
-            self.at(np.arange(at, min(at + _BATCH, len(self)))) for at in range(0, len(self), _BATCH)
-        )
+        batches = (np.arange(first, min(first + _BATCH, len(self))) for first in range(0, len(self), _BATCH))
+        return chain.from_iterable(map(self.at, batches))
 
     def __contains__(self, string: object) -> bool:
         return any(held == string for held in self)
@@ -72,25 +76,30 @@ class Strings:
         return Strings(frozen(data), frozen(offsets))
 
     def at(self, positions: Longs | Ints) -> list[str]:
-        """Several times as fast as asking for each. They are decoded as one, with a zero byte after each."""
-        strings = str(_gather(self.data, self.offsets, positions.astype(np.int64), 1)[0].data, "utf-8").split("\0")[:-1]
-        return strings if len(strings) == len(positions) else list(map(self.__getitem__, positions.tolist()))
+        """Returns some of the strings, several times as fast as asking for each."""
+        # They are decoded as one, with a zero byte after each.
+        data, _ = _gather(self.data, self.offsets, positions.astype(np.int64), 1)
+        strings = str(data.data, "utf-8").split("\0")[:-1]
+        if len(strings) == len(positions):
+            return strings
+        # Some string holds a zero byte itself.
+        return list(map(self.__getitem__, positions.tolist()))
 
     def ranks(self) -> Ints:
-        """The place that each string would have if they were sorted."""
+        """Returns the place that each string would have if they were sorted."""
         ranks = np.empty(len(self), np.int32)
         ranks[_sorted_order(self.data, self.offsets)] = np.arange(len(self), dtype=np.int32)
         return ranks
 
     def in_order(self) -> tuple["Strings", Ints]:
-        """Sorted, and the `ranks`."""
+        """Returns the strings sorted, and their `ranks`."""
         ranks = self.ranks()
         order = np.empty(len(self), np.int64)
         order[ranks] = np.arange(len(self))
         return self.take(order), ranks
 
     def find(self, string: str) -> int:
-        """The position of a string in this sorted list, or -1."""
+        """Returns the position of a string in this sorted list, or -1."""
         wanted = np.frombuffer(string.encode(errors="replace"), np.uint8)
         return int(place_of(self.data, self.offsets, wanted, 0, len(wanted)))
 
@@ -98,7 +107,7 @@ class Strings:
         return self.find_spans(other.data, other.offsets[:-1], other.offsets[1:])
 
     def find_from(self, other: "Strings", positions: Ints) -> Ints:
-        """The position in this sorted list of each of `other[positions]`, or -1."""
+        """Returns the position in this sorted list of each of `other[positions]`, or -1."""
         return self.find_spans(other.data, other.offsets[positions], other.offsets[positions + 1])
 
     def find_spans(self, data: Bytes, starts: Longs, ends: Longs) -> Ints:
@@ -118,53 +127,62 @@ def _unpickled(data: Bytes, offsets: Longs) -> Strings:
 
 
 def union(lists: Sequence[Strings], wanted: Sequence[Flags]) -> tuple[Strings, list[Ints]]:
-    """The `wanted` strings of some sorted lists, as one. Also the place there of each list's strings, or -1."""
-    every = Strings.of([])
+    """Merges the `wanted` strings of some sorted lists. Also returns where each list's strings went, or -1."""
+    merged = Strings.of([])
     places = list[Ints]()
     # The shortest come last, and are copied most often.
-    for each, flags in zip(lists[::-1], wanted[::-1], strict=True):
-        data, offsets, own, others = _merge(each.data, each.offsets, frozen(flags), every.data, every.offsets)
-        every = Strings(frozen(data), frozen(offsets))
-        places = [own, *(others[earlier] for earlier in places)]
-    return every, list(map(frozen, places))
+    for strings, flags in zip(lists[::-1], wanted[::-1], strict=True):
+        data, offsets, new_places, moved = _merge(
+            strings.data, strings.offsets, frozen(flags), merged.data, merged.offsets
+        )
+        merged = Strings(frozen(data), frozen(offsets))
+        places = [new_places, *(moved[earlier] for earlier in places)]
+    return merged, list(map(frozen, places))
 
 
 @kernel
 def _merge(
     data: Bytes, offsets: Longs, wanted: Flags, other_data: Bytes, other_offsets: Longs
 ) -> tuple[Bytes, Longs, Ints, Ints]:
-    """The places of the other's strings end in one more, so that -1 leads to -1."""
+    """Merges the wanted strings of a sorted list with all those of another.
+
+    Returns the data and the offsets of the result, and the place there of each list's strings, or -1. The other list's
+    places end in an extra -1, so that looking up -1 in them gives -1.
+    """
     merged = np.empty(len(data) + len(other_data), np.uint8)
     ends = np.zeros(len(offsets) + len(other_offsets), np.int64)
-    own = np.full(len(wanted), -1, np.int32)
-    others = np.full(len(other_offsets), -1, np.int32)
-    at = other = count = 0
-    while at < len(wanted) or other < len(others) - 1:
+    places = np.full(len(wanted), -1, np.int32)
+    other_places = np.full(len(other_offsets), -1, np.int32)
+    at = 0
+    other = 0
+    count = 0
+    while at < len(wanted) or other < len(other_places) - 1:
         if at < len(wanted) and not wanted[at]:
             at += 1
             continue
-        order = -1 if other == len(others) - 1 else 1
-        if order > 0 and at < len(wanted):
-            start = other_offsets[other]
+        start = other_offsets[other]
+        if other == len(other_places) - 1:
+            order = -1
+        elif at == len(wanted):
+            order = 1
+        else:
             end = other_offsets[other + 1]
             order = _compare(data, offsets[at], offsets[at + 1], other_data, start, end)
         if order <= 0:
             ends[count + 1] = copy_bytes(data, offsets[at], offsets[at + 1], merged, ends[count])
-            own[at] = count
-            at = at + 1
+            places[at] = count
+            at += 1
         if order >= 0:
-            ends[count + 1] = copy_bytes(
-                other_data, other_offsets[other], other_offsets[other + 1], merged, ends[count]
-            )
-            others[other] = count
-            other = other + 1
+            ends[count + 1] = copy_bytes(other_data, start, other_offsets[other + 1], merged, ends[count])
+            other_places[other] = count
+            other += 1
         count += 1
-    return merged[: ends[count]], ends[: count + 1], own, others
+    return merged[: ends[count]], ends[: count + 1], places, other_places
 
 
 @leaf_kernel
 def copy_bytes(data: Bytes, start: int, end: int, out: Bytes, place: int) -> int:
-    """Returns the place after."""
+    """Copies `data[start:end]` to a place in `out`, and returns the place after it."""
     for at in range(end - start):
         out[np.uint64(place + at)] = data[np.uint64(start + at)]
     return place + end - start
@@ -172,6 +190,7 @@ def copy_bytes(data: Bytes, start: int, end: int, out: Bytes, place: int) -> int
 
 @leaf_kernel
 def _align(data: Bytes, offsets: Longs, other_data: Bytes, other_offsets: Longs, places: Ints) -> None:
+    """Fills `places` with the position of each string of a sorted list in another such list, or -1."""
     other = 0
     for at in range(len(places)):
         places[at] = -1
@@ -188,6 +207,7 @@ def _align(data: Bytes, offsets: Longs, other_data: Bytes, other_offsets: Longs,
 
 @kernel
 def _gather(data: Bytes, offsets: Longs, positions: Longs, gap: int) -> tuple[Bytes, Longs]:
+    """Returns the data and the offsets of some of the strings, with `gap` zero bytes after each."""
     ends = np.zeros(len(positions) + 1, np.int64)
     for string, position in enumerate(positions):
         ends[string + 1] = ends[string] + offsets[position + 1] - offsets[position] + gap
@@ -199,7 +219,10 @@ def _gather(data: Bytes, offsets: Longs, positions: Longs, gap: int) -> tuple[By
 
 @leaf_kernel
 def _compare(data: Bytes, start: int, end: int, other: Bytes, other_start: int, other_end: int) -> int:
-    """Below zero if the first string comes first. UTF-8 bytes sort as Python sorts strings."""
+    """Returns a number below zero if the first string comes first, and zero if they are equal.
+
+    UTF-8 bytes sort as Python sorts strings.
+    """
     for at in range(min(end - start, other_end - other_start)):
         if data[start + at] != other[other_start + at]:
             return -1 if data[start + at] < other[other_start + at] else 1
@@ -208,7 +231,10 @@ def _compare(data: Bytes, start: int, end: int, other: Bytes, other_start: int, 
 
 @kernel
 def _sorted_order(data: Bytes, offsets: Longs) -> Ints:
-    """A merge sort, from runs of one upwards. Each string's first seven bytes go with it, and settle most matters."""
+    """Returns the positions of the strings in sorted order, by a merge sort from runs of one upwards.
+
+    Each string's first seven bytes move with it as a number, its head, which settles most comparisons.
+    """
     count = len(offsets) - 1
     width = 1
     order = np.empty(count, np.int32)
@@ -218,7 +244,7 @@ def _sorted_order(data: Bytes, offsets: Longs) -> Ints:
     for string in range(count):
         order[string] = string
         for at in range(min(offsets[string + 1] - offsets[string], 7)):
-            heads[string] |= np.int64(data[offsets[string] + at]) << 48 - 8 * at
+            heads[string] |= np.int64(data[offsets[string] + at]) << (48 - 8 * at)
     while width < count:
         for low in range(0, count, 2 * width):
             middle = min(low + width, count)
@@ -236,15 +262,22 @@ def _sorted_order(data: Bytes, offsets: Longs) -> Ints:
                 taken = np.uint64(left if from_left else right)
                 merged[np.uint64(at)] = order[taken]
                 merged_heads[np.uint64(at)] = heads[taken]
-                left = left + from_left
-                right = right + 1 - from_left
-        order, merged, heads, merged_heads, width = merged, order, merged_heads, heads, 2 * width
+                # Adding the flag spares the processor a branch that it could not predict.
+                left += from_left
+                right += 1 - from_left
+        order, merged = merged, order
+        heads, merged_heads = merged_heads, heads
+        width *= 2
     return order
 
 
 @leaf_kernel
 def place_of(data: Bytes, offsets: Longs, wanted: Bytes, start: int, end: int) -> int:
-    """Bytes that the strings at both ends of the range share with the wanted one need not be compared again."""
+    """Returns the position of `wanted[start:end]` in a sorted list, or -1, by binary search.
+
+    `below` and `above` count the bytes that it shares with the strings at the two ends of the range. Those that it
+    shares with both need not be compared again.
+    """
     low = 0
     high = len(offsets) - 1
     below = 0
@@ -273,7 +306,7 @@ def place_of(data: Bytes, offsets: Longs, wanted: Bytes, start: int, end: int) -
 
 @kernel
 def _search_each(data: Bytes, offsets: Longs, other_data: Bytes, starts: Longs, ends: Longs) -> Ints:
-    found = np.empty(len(starts), np.int32)
+    places = np.empty(len(starts), np.int32)
     for at, start in enumerate(starts):
-        found[at] = place_of(data, offsets, other_data, start, ends[at])
-    return found
+        places[at] = place_of(data, offsets, other_data, start, ends[at])
+    return places

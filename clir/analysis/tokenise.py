@@ -15,10 +15,11 @@ _KATAKANA = r"\p{Katakana}ーｰﾞﾟ"
 LETTER = rf"[[\p{{L}}\p{{Nl}}]--[\p{{Han}}{_UNSPACED}{_KATAKANA}ʼ]]"
 MARKS = r"\p{M}\p{Cf}"
 _EUROPEAN = r"\p{Latin}\p{Greek}\p{Cyrillic}"
-# Most chunks of text are just this, which is far quicker to match.
+_EUROPEAN_LETTER = f"[{LETTER}&&[{_EUROPEAN}]]"
+_OTHER_LETTER = f"[{LETTER}--[{_EUROPEAN}]]"
+# Most chunks of text are just one word, which is far quicker to match.
 _ONE_WORD = regex.compile(
-    "|".join(rf"[{LETTER}{kind}[{_EUROPEAN}]][[{LETTER}{kind}[{_EUROPEAN}]]\p{{M}}]*+" for kind in ("&&", "--")),
-    regex.V1,
+    rf"{_EUROPEAN_LETTER}[{_EUROPEAN_LETTER}\p{{M}}]*+|{_OTHER_LETTER}[{_OTHER_LETTER}\p{{M}}]*+", regex.V1
 )
 # So is a number with a unit or an ending, as in 64bit and 3rd, and so are many codes.
 _COUNTED = re.compile("([0-9]+)([a-zA-Z][a-zA-Z0-9]*)")
@@ -57,14 +58,16 @@ class Tokeniser:
 
     @cached_property
     def _token(self) -> regex.Pattern[str]:
-        """It is slow to compile, and single words and their clitics do not need it."""
+        """Compiles the pattern only when it is needed. That is slow, and single words and their clitics do without."""
         return self._pattern()
 
     def words(self, text: str) -> list[str]:
-        if not self._rules.prefixes_names and _ONE_WORD.fullmatch(text, concurrent=False):
-            return [text]
-        if not self._rules.prefixes_names and (counted := _COUNTED.fullmatch(text)):
-            return list(counted.groups())
+        if not self._rules.prefixes_names:
+            if _ONE_WORD.fullmatch(text, concurrent=False):
+                return [text]
+            counted = _COUNTED.fullmatch(text)
+            if counted:
+                return list(counted.groups())
         words: list[str] = []
         # Letting go of the GIL for each match would mean waiting for it each time, while another thread reads.
         for match in self._token.finditer(text, concurrent=False):
@@ -76,33 +79,45 @@ class Tokeniser:
                 words += segment_han(word)
             elif kind in ("han", "unspaced"):
                 words += segment_by_dictionary(word)
+            elif kind == "in_parts":
+                words += _DIGITS.findall(word, concurrent=False)
             else:
-                words += _DIGITS.findall(word, concurrent=False) if kind == "in_parts" else [word]
+                words.append(word)
         return words
 
     def number(self, word: str) -> str | None:
-        """The plain form of a word that is a number."""
+        """Returns the plain form of a word that is a number, and otherwise None."""
         if word.isascii() and word.isdigit():
             return word
         if _COUNTED.fullmatch(word):
             return None
         match = self._token.fullmatch(word, concurrent=False)
-        whole = match and (match["whole"] or match["in_parts"])
-        return plain_number(whole, match["fraction"]) if match and whole else None
+        if not match:
+            return None
+        whole = match["whole"] or match["in_parts"]
+        return plain_number(whole, match["fraction"]) if whole else None
 
     def joined(self, text: str) -> Iterator[tuple[str, str, bool]]:
-        """What may be one word or one number, though `words` gives its parts: as written, joined up, and which."""
-        if text.isascii() and all(map(str.isalpha, parts := text.split("-"))):
-            if len(parts) > 1 and _are_few(parts, text):
-                yield text, "".join(parts), False
-            return
+        """Yields what may be one word or one number, though `words` gives its parts.
+
+        Each comes as it is written, then joined up, and then with whether it is a number.
+        """
+        if text.isascii():
+            parts = text.split("-")
+            if all(map(str.isalpha, parts)):
+                if len(parts) > 1 and _are_few(parts, text):
+                    yield text, "".join(parts), False
+                return
         if _COUNTED.fullmatch(text):
             yield text, text, False
             return
-        for match in self._token.finditer(text, concurrent=False) if " " in text or text.count(".") > 1 else ():
-            if match["in_parts"] and len(match[0]) <= _LONGEST_NUMBER:
-                groups = (plain_number(part, None) for part in _DIGITS.findall(match[0], concurrent=False))
-                yield match[0], ("" if " " in match[0] else ".").join(groups), True
+        if " " in text or text.count(".") > 1:
+            for match in self._token.finditer(text, concurrent=False):
+                written = match[0]
+                if match["in_parts"] and len(written) <= _LONGEST_NUMBER:
+                    groups = (plain_number(part, None) for part in _DIGITS.findall(written, concurrent=False))
+                    separator = "" if " " in written else "."
+                    yield written, separator.join(groups), True
         for word in _JOINED.findall(text, concurrent=False):
             parts = _JOINER.split(word)
             if _are_few(parts, word):
@@ -113,7 +128,7 @@ class Tokeniser:
         marks = r"\p{M}[\p{Cf}--\u200c]" if self._lang == "fa" else MARKS
         # A foreign name may have an affix in the language's own script. European scripts get mixed by mistake.
         european = word_pattern(rf"[{LETTER}&&[{_EUROPEAN}\p{{Common}}]]", marks)
-        other = word_pattern(f"[{LETTER}--[{_EUROPEAN}]]", marks)
+        other = word_pattern(_OTHER_LETTER, marks)
         prefix = r"(?:\p{Ll}+\K(?=\p{Lu}))?" if self._rules.prefixes_names else ""
         # One group after the language's decimal mark is a fraction, unless it is 000.
         mark = self._rules.decimal_mark
@@ -122,7 +137,7 @@ class Tokeniser:
         return token_pattern(spaced, marks, _VERSION_LEAD, _NUMBER_IN_PARTS, decimal, self._rules.joins_kana)
 
     def without_clitics(self, run: str) -> list[str]:
-        """The words in a run of letters and apostrophes."""
+        """Returns the words in a run of letters and apostrophes."""
         parts = APOSTROPHE.split(run)
         apostrophe = self._rules.apostrophe
         if len(parts) == 1:
@@ -131,14 +146,18 @@ class Tokeniser:
             return [run]
         if apostrophe == "ending":
             # A case ending follows a name; but O'Brien is one name.
-            return parts[:2] if len(parts[0]) == 1 and parts[1][0].isupper() else parts[:1]
+            is_name_prefix = len(parts[0]) == 1 and parts[1][0].isupper()
+            return parts[:2] if is_name_prefix else parts[:1]
         if apostrophe == "elision" and parts[0].lower() in _ELIDED:
             parts = parts[1:]
-        return parts[:-1] if len(parts) > 1 and parts[-1].lower() in _ENGLISH_CLITICS else parts
+        if len(parts) > 1 and parts[-1].lower() in _ENGLISH_CLITICS:
+            return parts[:-1]
+        return parts
 
 
 def _are_few(parts: list[str], word: str) -> bool:
-    return len(parts) <= (_MOST_ABBREVIATED if len(word) < 2 * len(parts) else _MOST_JOINED_PARTS)
+    is_abbreviation = len(word) < 2 * len(parts)
+    return len(parts) <= (_MOST_ABBREVIATED if is_abbreviation else _MOST_JOINED_PARTS)
 
 
 def word_pattern(letter: str, marks: str) -> str:

@@ -23,8 +23,9 @@ class Vocabulary:
 
     @classmethod
     def load(cls, arrays: Arrays, prefix: str = "") -> "Vocabulary":
-        """Most searches need none of a table's words."""
-        return cls(Strings(**unnest(f"{prefix}terms", arrays)), lambda: Strings(**unnest(f"{prefix}words", arrays)))
+        """Reads the terms now, and the words on first use, since most searches need none of a table's words."""
+        terms = Strings(**unnest(f"{prefix}terms", arrays))
+        return cls(terms, lambda: Strings(**unnest(f"{prefix}words", arrays)))
 
     @cached_property
     def words(self) -> Strings:
@@ -40,7 +41,9 @@ class Vocabulary:
         return Vocabulary(self.terms.take(terms), self.words.take(terms))
 
     def union(self, other: "Vocabulary") -> "Vocabulary":
-        if all(map(np.array_equal, self.terms.arrays().values(), other.terms.arrays().values())):
+        if np.array_equal(self.terms.data, other.terms.data) and np.array_equal(
+            self.terms.offsets, other.terms.offsets
+        ):
             return self
         lacking = self.terms.find_all(other.terms) < 0
         added = other.take(np.flatnonzero(lacking))
@@ -73,12 +76,18 @@ class Forms:
         return Forms(self.words.take(rows), self.terms[rows], self.counts[rows])
 
     def renumbered(self, old: Vocabulary, new: Vocabulary) -> "Forms":
-        return self if old is new else Forms(self.words, new.terms.find_from(old.terms, self.terms), self.counts)
+        if old is new:
+            return self
+        return Forms(self.words, new.terms.find_from(old.terms, self.terms), self.counts)
 
     def commonest(self, terms: Strings) -> Strings:
-        """A word for each term, or the term itself if it has none. Ties go to the shortest, then to lower case."""
+        """Returns each term's commonest word, or the term itself if it has none.
+
+        Ties go to the shortest word, and then to lower case.
+        """
         chosen = np.arange(len(self.words), len(self.words) + len(terms))
         order = np.lexsort((self.words.ranks(), -np.diff(self.words.offsets), self.counts, self.terms))
-        best = order[np.diff(self.terms[order], append=-1) != 0]
+        is_last_of_term = np.diff(self.terms[order], append=-1) != 0
+        best = order[is_last_of_term]
         chosen[self.terms[best]] = best
         return (self.words + terms).take(chosen)

@@ -22,11 +22,12 @@ def segment_han(run: str) -> list[str]:
     words: list[str] = rjieba.cut(simplified, False)
     if run == simplified or len(run) != len(simplified):
         return words
-    return [run[start:end] for start, end in pairwise(accumulate(map(len, words), initial=0))]
+    bounds = accumulate(map(len, words), initial=0)
+    return [run[start:end] for start, end in pairwise(bounds)]
 
 
 def segment_by_dictionary(run: str) -> list[str]:
-    """Thai, Lao, Khmer, Burmese and Japanese, by ICU's dictionaries."""
+    """Returns the words of a run of Thai, Lao, Khmer, Burmese or Japanese, by ICU's dictionaries."""
     from icu4py.breakers import WordBreaker
 
     # NFKC text has the Thai and Lao vowel AM in two pieces, which the dictionaries do not know.
@@ -36,5 +37,9 @@ def segment_by_dictionary(run: str) -> list[str]:
 
 
 def _cleaned(run: str) -> str:
-    run = run if run.isalpha() else _INVISIBLE.sub("", run, concurrent=False)
-    return _EXCESS_MARKS.sub(r"\1", run, concurrent=False) if len(run) > _MOST_MARKS and not run.isalpha() else run
+    if run.isalpha():
+        return run
+    run = _INVISIBLE.sub("", run, concurrent=False)
+    if len(run) > _MOST_MARKS and not run.isalpha():
+        return _EXCESS_MARKS.sub(r"\1", run, concurrent=False)
+    return run

@@ -79,7 +79,8 @@ class Spans(NamedTuple):
     @classmethod
     def of(cls, sections: Sequence[Section]) -> "Spans":
         offsets = offsets_of([section.code_count for section in sections])
-        spans = cls(offsets, *np.empty((3, offsets[-1]), np.int32))
+        starts, ends, opens = np.empty((3, offsets[-1]), np.int32)
+        spans = cls(offsets, starts, ends, opens)
         codes = np.frombuffer(b"".join(section.codes for section in sections), np.uint8)
         _decode(codes, offsets_of([len(section.codes) for section in sections]), spans)
         return spans
@@ -216,7 +217,8 @@ def _find(data: Bytes, start: int, stop: int, word_data: Bytes, word_start: int,
         while same < size:
             byte = data[position + same]
             wanted = word_data[word_start + same]
-            if byte != wanted and not (65 <= byte <= 90 and byte + 32 == wanted):
+            is_capital = 65 <= byte <= 90
+            if byte != wanted and not (is_capital and byte + 32 == wanted):
                 break
             same += 1
         if same == size:
@@ -259,6 +261,7 @@ def _encode(
             if byte == text_start:
                 opens = words == 0
             elif usually(start == byte + 1 and data[np.uint64(byte)] == 32 and data[np.uint64(byte - 1)] >= 64):
+                # Only a space lies between the words, and the one before ends in no ASCII stop.
                 opens = False
             else:
                 opens = start < text_offsets[text + 1] and _opens_sentence(data, byte, start, length, kinds)
@@ -272,6 +275,7 @@ def _encode(
                 checkpoint = _put_number(records, checkpoint, size - codes_start)
                 checkpoint = _put_number(records, checkpoint, byte - text_start)
                 checkpoint = _put_number(records, checkpoint, character)
+        # The last argument is false. A literal would have `_put_code` compiled twice.
         size = _put_code(records, size, text_length - character, 0, word_count < 0)
         record_offsets[text + 1] = size
 
@@ -316,10 +320,13 @@ def _opens_sentence(data: Bytes, gap_start: int, word_start: int, length_before:
         elif kind in (_LINE_END, _SURE_STOP):
             has_ended = True
         elif kind in (_COMMA, _SMALL_LETTER):
-            has_stop = has_space = has_ended = False
+            has_stop = False
+            has_space = False
+            has_ended = False
         elif kind == _DIGIT:
             # A number after a point usually follows an abbreviation.
-            has_stop = has_space = False
+            has_stop = False
+            has_space = False
         elif kind == _LETTER and (has_space or has_ended):
             break
     return has_space or has_ended
@@ -346,7 +353,8 @@ def _put_code(records: Bytes, at: int, gap: int, length: int, opens: bool) -> in
         records[np.uint64(at)] = 8 * length + 2 * gap + opens
         return at + 1
     records[at] = _ESCAPE + opens
-    return _put_number(records, _put_number(records, at + 1, gap), length)
+    after_gap = _put_number(records, at + 1, gap)
+    return _put_number(records, after_gap, length)
 
 
 @leaf_kernel

@@ -34,9 +34,12 @@ _WRITTEN_IN = {
 
 @cache
 def script_of(lang: str) -> str:
-    """The ISO 15924 code of the script that a language is usually written in."""
+    """Returns the ISO 15924 code of the script that a language is usually written in."""
     if lang in RULES:
-        return next((script for script, langs in _WRITTEN_IN.items() if lang in langs.split()), "Latn")
+        for script, langs in _WRITTEN_IN.items():
+            if lang in langs.split():
+                return script
+        return "Latn"
 
     import langcodes
 
@@ -45,7 +48,7 @@ def script_of(lang: str) -> str:
 
 @lru_cache(1 << 12)
 def language_or_none(name: str) -> str | None:
-    """For codes in files, which need not name a language. A miss is slow, and may come in every row."""
+    """Resolves a code from a file, which need not name a language. A miss is slow, and may come in every row."""
     try:
         return resolve_language(name)
     except ClirError:
@@ -54,12 +57,17 @@ def language_or_none(name: str) -> str | None:
 
 def languages_among(locales: Iterable[str]) -> list[str]:
     """Returns the languages of some locales, such as `de_AT.UTF-8` or `fr-CH;q=0.9`. Those such as `C` have none."""
-    codes = (re.match(r"\s*([a-z]{2,3})(?![a-z])", locale) for locale in locales)
-    return list(dict.fromkeys(filter(None, (language_or_none(code[1]) for code in codes if code))))
+    langs = []
+    for locale in locales:
+        code = re.match(r"\s*([a-z]{2,3})(?![a-z])", locale)
+        lang = language_or_none(code[1]) if code else None
+        if lang and lang not in langs:
+            langs.append(lang)
+    return langs
 
 
 def resolve_language(name: str) -> str:
-    """The shortest ISO 639 code for a code, a locale or a name: `eng`, `en_GB` and `English` all give `en`."""
+    """Returns the shortest ISO 639 code for a code, a locale or a name. `eng`, `en_GB` and `English` give `en`."""
     return _resolved(as_text("a language", name))
 
 
@@ -87,6 +95,7 @@ def _resolved(name: str) -> str:
 
 
 def resolve_pair(langs: object) -> tuple[str, str]:
-    if isinstance(langs, str) or len(named := as_texts("langs", langs)) != 2:
+    named = () if isinstance(langs, str) else as_texts("langs", langs)
+    if len(named) != 2:
         raise ClirError(f'langs cannot be {langs!r}. Give two languages, as in ("en", "de").')
     return resolve_language(named[0]), resolve_language(named[1])

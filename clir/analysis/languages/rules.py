@@ -19,7 +19,7 @@ VERSION = 2
 
 @dataclass(frozen=True)
 class RunLimits:
-    """Of the runs of tokens that become multi-word terms."""
+    """Says which runs of tokens become multi-word terms."""
 
     script: str  # a pattern for a token's first letter
     most_tokens: int
@@ -37,7 +37,10 @@ class RunLimits:
 
 @dataclass(frozen=True)
 class Rules:
-    """Two that are equal give the same terms for the same words, whatever they do with numbers and stop words."""
+    """Holds how a language is analysed.
+
+    Two that are equal give the same terms for the same words, whatever they do with numbers and stop words.
+    """
 
     # The name of a Snowball stemmer, or one of ours. With None, training learns affixes.
     stemmer: str | Callable[[str], str] | None = None
@@ -65,20 +68,25 @@ class Rules:
     stop_pattern: str = field(default="", compare=False)
 
     def __str__(self) -> str:
-        if self.stemmer is None or self.stemmer is str:
-            stems = "no stems" if self.stemmer else "learnt affixes"
+        if self.stemmer is None:
+            features = ["learnt affixes"]
+        elif self.stemmer is str:
+            features = ["no stems"]
+        elif isinstance(self.stemmer, str):
+            features = ["Snowball"]
         else:
-            stems = "Snowball" if isinstance(self.stemmer, str) else "light stems"
-        others = (
-            ("lemmas", self.lemmas),
-            ("spelling", self.respell or self.repair),
-            ("multi-word terms", self.multiword),
-        )
-        return ", ".join([stems, *(name for name, rule in others if rule)])
+            features = ["light stems"]
+        if self.lemmas:
+            features.append("lemmas")
+        if self.respell or self.repair:
+            features.append("spelling")
+        if self.multiword:
+            features.append("multi-word terms")
+        return ", ".join(features)
 
 
 def _replacing(pairs: str) -> Callable[[str], str]:
-    """From pairs as in `a=b c=d`. Each begins with one letter."""
+    """Returns a function that respells words by pairs such as `a=b c=d`. Each pair begins with one letter."""
     table = str.maketrans(dict(pair.split("=") for pair in pairs.split()))
     return lambda word: word.translate(table)
 

@@ -71,7 +71,10 @@ def hebrew(word: str) -> str:
 
     A lone מ or כ stays, since too many nouns begin with one.
     """
-    return _HEBREW_ENDINGS(_HEBREW_PREFIXES(_HEBREW_PLURALS(word.translate(_FINAL_LETTERS))))
+    word = word.translate(_FINAL_LETTERS)
+    word = _HEBREW_PLURALS(word)
+    word = _HEBREW_PREFIXES(word)
+    return _HEBREW_ENDINGS(word)
 
 
 def japanese(word: str) -> str:
@@ -82,12 +85,17 @@ def japanese(word: str) -> str:
 
 def korean(word: str) -> str:
     """Strips particles and endings. The stem is spelled in letters, so that forms of one verb look alike."""
-    while _HANGUL.match(word) and (stem := _KOREAN_ENDINGS(_KOREAN_PARTICLES(word))) != word:
+    while _HANGUL.match(word):
+        stem = _KOREAN_ENDINGS(_KOREAN_PARTICLES(word))
+        if stem == word:
+            break
         word = stem
     return jamo(word)
 
 
 def vietnamese(word: str) -> str:
-    """Both hòa and hoà are standard, and both kỹ and kĩ."""
-    letters = _VIETNAMESE_Y.sub(r"\1i", _VIETNAMESE_TONE.sub(r"\1\3\2", unicodedata.normalize("NFD", word)))
+    """Picks one of two standard spellings: hoà for hòa, and kĩ for kỹ."""
+    letters = unicodedata.normalize("NFD", word)
+    letters = _VIETNAMESE_TONE.sub(r"\1\3\2", letters)
+    letters = _VIETNAMESE_Y.sub(r"\1i", letters)
     return unicodedata.normalize("NFC", letters)

@@ -18,7 +18,7 @@ _LETTERS = str.maketrans(
         "\u1097": "ဋ္ဋ",
     }
 )  # fmt: skip
-# As Unicode stores the signs of a syllable.
+# This is the order in which Unicode stores the signs of a syllable.
 _ORDER = "\u1039\u103b\u103c\u103d\u103e\u1031\u102d\u102e\u1032\u102f\u1030\u102b\u102c\u1036\u1037\u103a\u1038"
 _SIGN = re.compile("\u1039.|.")
 _SYLLABLE = re.compile(
@@ -29,17 +29,21 @@ _OF_UNICODE = re.compile("\u103e|[ငညနဉ]\u1037?\u103a|\u1031[\u102b\u102c
 
 
 def to_unicode(text: str) -> str:
-    """Text that is in Unicode already stays as it is."""
+    """Converts a text that looks like Zawgyi. One that is in Unicode already stays as it is."""
     signs = len(_OF_ZAWGYI.findall(text))
     if not signs or signs <= len(_OF_UNICODE.findall(text)):
         return text
-    return _SYLLABLE.sub(lambda found: _in_order(*found.groups()), text.translate(_LETTERS)).replace(
-        "ဥ\u103a", "ဉ\u103a"
-    )
+    text = text.translate(_LETTERS)
+    text = _SYLLABLE.sub(lambda syllable: _in_order(*syllable.groups()), text)
+    return text.replace("ဥ\u103a", "ဉ\u103a")
 
 
 @lru_cache(1 << 12)
 def _in_order(before: str, letter: str, after: str) -> str:
-    signs = sorted(dict.fromkeys(_SIGN.findall(before + after.replace(_KINZI, ""))), key=lambda s: _ORDER.find(s[0]))
+    distinct_signs = dict.fromkeys(_SIGN.findall(before + after.replace(_KINZI, "")))
+    signs = sorted(distinct_signs, key=lambda sign: _ORDER.find(sign[0]))
     # The digit zero looks like the letter wa, and is often typed for it.
-    return "င\u103a\u1039" * (_KINZI in after) + ("ဝ" if letter == "၀" and signs else letter) + "".join(signs)
+    if letter == "၀" and signs:
+        letter = "ဝ"
+    kinzi = "င\u103a\u1039" if _KINZI in after else ""
+    return kinzi + letter + "".join(signs)
