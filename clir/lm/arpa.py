@@ -11,7 +11,7 @@ from clir.analysis.vocabulary import Vocabulary
 from clir.errors import ClirError
 from clir.formats.arpa.reading import Arpa, Entries
 from clir.formats.arpa.writing import write_arpa
-from clir.lm.contexts import END, MARK_NAMES, UNKNOWN, Contexts, Marks
+from clir.lm.contexts import END, MARK_NAMES, START, UNKNOWN, Contexts, Marks
 from clir.lm.models.ngram import NgramModel
 from clir.lm.ngrams import Ngrams
 from clir.lm.trie import Trie
@@ -26,7 +26,7 @@ _BLOCK = 1 << 17
 
 
 def from_arpa(arpa: Arpa) -> NgramModel:
-    """It empties `arpa.orders`, which are large."""
+    """Returns the model that an ARPA file describes. It empties `arpa.orders`, which are large."""
     terms, ids = _numbered(arpa)
     size = len(terms) + len(MARK_NAMES)
     unigrams = arpa.orders[0]
@@ -53,18 +53,19 @@ def from_arpa(arpa: Arpa) -> NgramModel:
             # Pruning may drop an n-gram and keep a longer one. It comes back, with the value that backing off gave it.
             lost = np.unique(entries.words[histories < 0, :-1], axis=0)
             values = so_far.score(Contexts.of_rows(lost)).logs.astype(np.float32)
-            added = Entries(lost, values, np.zeros_like(values))
-            _ = fanouts.pop()
-            held = orders.pop()
-            held = held._replace(words=so_far.trie.ngrams(lost.shape[1], *so_far.trie.levels[-2:].tolist()))
-            waiting.insert(0, Entries.joined([held, added]))
+            restored = Entries(lost, values, np.zeros_like(values))
+            # The order below is taken off the trie, and waits to be added again with the restored n-grams.
+            fanouts.pop()
+            first, last = so_far.trie.levels[-2:].tolist()
+            shorter = orders.pop()._replace(words=so_far.trie.ngrams(lost.shape[1], first, last))
+            waiting.insert(0, Entries.joined([shorter, restored]))
             continue
         keys = histories * size + entries.words[:, -1]
         order = np.argsort(keys)
-        twice = order[1:][np.diff(keys[order]) == 0]
-        if len(twice):
+        repeated = order[1:][np.diff(keys[order]) == 0]
+        if len(repeated):
             names = terms + Strings.of(MARK_NAMES)
-            ngram = " ".join(names[word] for word in entries.words[twice[0]].tolist())
+            ngram = " ".join(names[word] for word in entries.words[repeated[0]].tolist())
             raise ClirError(f"{arpa.name} has the n-gram `{ngram}` twice. Keep one of its lines.")
         fanouts.append(np.bincount(histories, minlength=len(orders[-1].logs)).astype(np.int32))
         orders.append(Entries(entries.words[order, -1:], entries.logs[order], entries.backoffs[order]))
@@ -79,15 +80,16 @@ def save_arpa(path: Path, model: NgramModel, analyser: Analyser | None) -> None:
 
 
 def _numbered(arpa: Arpa) -> tuple[Strings, Ints]:
-    """The words other than the marks, sorted, and the new id of each of the file's words."""
+    """Returns the words other than the marks, sorted, and the new id of each of the file's words."""
     ranks = arpa.vocabulary.ranks()
     by_rank = np.argsort(ranks)
     words = arpa.vocabulary.take(by_rank)
     unknown = UNKNOWN if words.find(UNKNOWN) >= 0 else UNKNOWN.upper()
-    places = np.array([words.find(name) for name in (unknown, *MARK_NAMES[1:])])
-    is_term = ~np.isin(np.arange(len(words)), places)
+    mark_places = np.array([words.find(name) for name in (unknown, END, START)])
+    has_mark = mark_places >= 0
+    is_term = ~np.isin(np.arange(len(words)), mark_places)
     ids = np.cumsum(is_term, dtype=np.int32) - 1
-    ids[places[places >= 0]] = Marks(int(is_term.sum())).all[places >= 0]
+    ids[mark_places[has_mark]] = Marks(int(is_term.sum())).all[has_mark]
     return words.take(np.flatnonzero(is_term)), ids[ranks]
 
 

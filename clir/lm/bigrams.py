@@ -18,7 +18,7 @@ from clir.storage.guard import Guard, Guards
 
 
 class _Arrays(NamedTuple):
-    """They are by node, as in `Trie` and `Ngrams`."""
+    """Holds one model. Its arrays are indexed by node, as in `Trie` and `Ngrams`."""
 
     words: Ints
     children: Ints
@@ -30,7 +30,7 @@ class _Arrays(NamedTuple):
 
 @dataclass(frozen=True)
 class Bigrams:
-    """The guard has a row for each word, with the bigrams that begin with it."""
+    """Holds a model's unigrams and bigrams. The guard has a row for each word, with the bigrams that begin with it."""
 
     terms: Strings
     arrays: _Arrays
@@ -44,14 +44,17 @@ class Bigrams:
         levels = stored[f"{name}.levels"]
         if len(levels) < 4 or stored[f"{name}.flat"].any() or len(stored[f"{name}.fillers"]):
             return None
-        columns = "words", "logs", "children", "backoffs"
-        (words, logs, children, backoffs), fills = stored.unread(*(f"{name}.{column}" for column in columns))
-        for fill, array in zip(fills, (words, logs, children, backoffs), strict=True):
+        names = [f"{name}.{column}" for column in ("words", "logs", "children", "backoffs")]
+        arrays, fills = stored.unread(*names)
+        words, logs, children, backoffs = arrays
+        # Only the root and the unigrams are unpacked now. The guard unpacks a word's bigrams when they are needed.
+        for fill, array in zip(fills, arrays, strict=True):
             fill(levels[:1], np.minimum(levels[2:3] + 1, len(array)))
         guard = Guard(children[1 : levels[2] + 1].astype(np.int64), fills[:2], stored.is_much_used)
         terms = Strings(stored[f"{name}.terms.data"], stored[f"{name}.terms.offsets"])
         unigrams = logs[1 : len(terms) + 2]
-        penalty = max(float(unigrams[-1]) - max(float(unigrams.min()), LOWEST_LOG), 0.0)
+        rarest_log = max(float(unigrams.min()), LOWEST_LOG)
+        penalty = max(float(unigrams[-1]) - rarest_log, 0.0)
         return cls(terms, _Arrays(words, children, logs, backoffs, len(terms), penalty), guard)
 
 
@@ -76,12 +79,16 @@ class BigramModels:
 def _fill_logs(
     models: Gathered[_Arrays], langs: Longs, words: Ints, earlier: Longs, later: Longs, logs: Singles
 ) -> None:
+    """Sets `logs[i]` to log₁₀ p(words[later[i]] | words[earlier[i]]), or to 0 if the language has no model.
+
+    `langs` and `words` have an item for each place, and the other arrays have one for each pair.
+    """
     for pair in range(len(logs)):
         model = models[langs[later[pair]]]
         logs[pair] = 0
         if len(model.logs) == 0:
             continue
-        word = words[later[pair]] + 0
+        word = words[later[pair]] + 0  # adding 0 widens it to the type of `model.unknown`
         if word < 0:
             word = model.unknown
             logs[pair] -= model.unknown_penalty

@@ -17,7 +17,10 @@ _TABULATED = 1 << 16
 
 
 def cluster(corpus: Corpus, class_count: int) -> Ints:
-    """The class of each term and mark. The marks have theirs to themselves, and unseen terms join the unknown word."""
+    """Returns the class of each term and mark.
+
+    Each mark has a class to itself, except that unseen terms join the unknown word's.
+    """
     counts = Counts.of(corpus, 2)
     unigrams, bigrams = counts.levels
     frequencies = unigrams.counts[: corpus.term_count].astype(np.int64)
@@ -25,34 +28,48 @@ def cluster(corpus: Corpus, class_count: int) -> Ints:
     classes = np.append(np.full(corpus.term_count, class_count, np.int32), Marks(class_count).all)
     classes[by_frequency] = np.arange(len(by_frequency)) % class_count
 
-    firsts, seconds = counts.trie.ngrams(2, *counts.trie.levels[2:].tolist()).T
-    after, before = (_rows(*both, bigrams.counts, len(classes)) for both in ((firsts, seconds), (seconds, firsts)))
+    first_bigram, end_of_bigrams = counts.trie.levels[2:].tolist()
+    firsts, seconds = counts.trie.ngrams(2, first_bigram, end_of_bigrams).T
+    after = _neighbours_by_word(firsts, seconds, bigrams.counts, len(classes))
+    before = _neighbours_by_word(seconds, firsts, bigrams.counts, len(classes))
     pairs = np.zeros((2, class_count + 3, class_count + 3), np.int64)
     np.add.at(pairs[0], (classes[firsts], classes[seconds]), bigrams.counts.astype(np.int64))
     pairs[1] = pairs[0].T
     table = np.arange(_TABULATED, dtype=np.float64) * np.log(np.maximum(np.arange(_TABULATED), 1))
     for _ in range(_MOST_PASSES):
-        if _exchange(by_frequency, frequencies, (after, before), classes, pairs, table) <= _SETTLED * frequencies.sum():
+        moved = _exchange(by_frequency, frequencies, (after, before), classes, pairs, table)
+        if moved <= _SETTLED * frequencies.sum():
             break
     return classes
 
 
-def _rows(words: Ints, neighbours: Ints, counts: Ints, size: int) -> tuple[Longs, Ints, Ints]:
+def _neighbours_by_word(words: Ints, neighbours: Ints, counts: Ints, size: int) -> tuple[Longs, Ints, Ints]:
+    """Returns the offset of each word's neighbours, those neighbours, and the count of each pair."""
     order = np.argsort(words, kind="stable")
     return offsets_of(np.bincount(words, minlength=size)), neighbours[order], counts[order]
 
 
 @kernel
-def _f(count: int, table: Floats) -> float:
-    return float(table[count] if count < len(table) else count * np.log(count))
+def _x_log_x(count: int, table: Floats) -> float:
+    if count < len(table):
+        return float(table[count])
+    return float(count * np.log(count))
 
 
 @kernel
 def _exchange(
-    words: Longs, frequencies: Longs, sides: tuple[tuple[Longs, Ints, Ints], ...], classes: Ints, pairs: Longs,
+    words: Longs,
+    frequencies: Longs,
+    sides: tuple[tuple[Longs, Ints, Ints], ...],
+    classes: Ints,
+    pairs: Longs,
     table: Floats,
-) -> int:  # fmt: skip
-    """One pass. `pairs[0, a, b]` is N(a,b) and `pairs[1]` its transpose. Returns the number of tokens that moved."""
+) -> int:
+    """Moves each of `words` to its best class, and returns the number of tokens that moved.
+
+    `pairs[0, a, b]` is N(a,b), and `pairs[1]` is its transpose. `sides` has the words after each word, and then those
+    before it. `table` has f(x) for small x.
+    """
     movable = pairs.shape[1] - 3
     moved = 0
     sizes = pairs[0].sum(axis=1)
@@ -68,34 +85,40 @@ def _exchange(
                     repeats = counts[at]
                 else:
                     beside[side, classes[neighbours[at]]] += counts[at]
-        old = best = classes[word]
+        old = classes[word]
+        best = old
         _move(pairs, sizes, beside, repeats, frequencies[word], old, -1)
         for new in range(movable):
             within = pairs[0, new, new]
-            gains[new] = _f(within + beside[0, new] + beside[1, new] + repeats, table) + _f(within, table)
+            gains[new] = _x_log_x(within + beside[0, new] + beside[1, new] + repeats, table) + _x_log_x(within, table)
             # The loop below counts each side of this cell as if the other were not there.
-            gains[new] -= _f(within + beside[0, new], table) + _f(within + beside[1, new], table)
-            gains[new] -= 2 * (_f(sizes[new] + frequencies[word], table) - _f(sizes[new], table))
+            gains[new] -= _x_log_x(within + beside[0, new], table) + _x_log_x(within + beside[1, new], table)
+            gains[new] -= 2 * (_x_log_x(sizes[new] + frequencies[word], table) - _x_log_x(sizes[new], table))
         for side in range(2):
             for other, count in enumerate(beside[side]):
                 if count:
-                    for new, held in enumerate(pairs[1 - side, other, :movable]):
-                        gains[new] += _f(held + count, table) - _f(held, table)
+                    for new, pair_count in enumerate(pairs[1 - side, other, :movable]):
+                        gains[new] += _x_log_x(pair_count + count, table) - _x_log_x(pair_count, table)
         for new in range(movable):
             if gains[new] > gains[best] + 1e-7:
                 best = new
         _move(pairs, sizes, beside, repeats, frequencies[word], best, 1)
         classes[word] = best
-        moved += frequencies[word] * (best != old)
+        if best != old:
+            moved += frequencies[word]
     return moved
 
 
 @kernel
-def _move(pairs: Longs, sizes: Longs, beside: Longs, repeats: int, frequency: int, to: int, sign: int) -> None:
-    sizes[to] += sign * frequency
+def _move(pairs: Longs, sizes: Longs, beside: Longs, repeats: int, frequency: int, word_class: int, sign: int) -> None:
+    """Adds a word's counts to a class, or with the `sign` -1 takes them out.
+
+    `beside[side, c]` counts its neighbours in class c, and `repeats` is how often it follows itself.
+    """
+    sizes[word_class] += sign * frequency
     for side in range(2):
-        pairs[side, to, to] += sign * repeats
+        pairs[side, word_class, word_class] += sign * repeats
         for other, count in enumerate(beside[side]):
             if count:
-                pairs[side, to, other] += sign * count
-                pairs[1 - side, other, to] += sign * count
+                pairs[side, word_class, other] += sign * count
+                pairs[1 - side, other, word_class] += sign * count

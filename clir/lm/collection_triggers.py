@@ -24,7 +24,7 @@ class Triggers(NamedTuple):
 
     @classmethod
     def among(cls, texts: Collections, langs: Longs, terms: Ints, bounds: Longs, most_texts: int) -> "Triggers":
-        """Group `g` has the terms `bounds[g] : bounds[g + 1]`, in the language `langs[g]`."""
+        """Measures the triggers in each group `g`, which has the terms `bounds[g] : bounds[g + 1]`, in `langs[g]`."""
         groups = owners_of(bounds)
         term_langs = langs[groups]
         totals = texts.term_totals.at(term_langs, terms)
@@ -35,9 +35,12 @@ class Triggers(NamedTuple):
         texts.check(term_langs, telling_terms)
 
         rows = offsets_of((bounds[1:] - bounds[:-1])[groups])
-        triggers = cls(frequencies, totals * is_telling, rows[:-1] - bounds[groups], np.zeros(rows[-1]))
-        room = int(np.bincount(groups, holders * is_telling).max(initial=0)) + 1
-        chains = _Chains(np.zeros(texts.largest_segment, np.int32), *np.empty((4, room), np.int32))
+        telling_totals = np.where(is_telling, totals, 0)
+        triggers = cls(frequencies, telling_totals, rows[:-1] - bounds[groups], np.zeros(rows[-1]))
+        postings_by_group = np.bincount(groups, np.where(is_telling, holders, 0))
+        room = int(postings_by_group.max(initial=0)) + 1
+        earlier, docs, places, counts = np.empty((4, room), np.int32)
+        chains = _Chains(np.zeros(texts.largest_segment, np.int32), earlier, docs, places, counts)
         _add_masses(texts.segments, langs, telling_terms, bounds, chains, triggers)
         return triggers
 

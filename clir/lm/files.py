@@ -37,36 +37,48 @@ class SavedModel:
 
     @classmethod
     def read(cls, source: Source, how: ReadOptions = PLAINLY) -> "SavedModel":
-        """The content tells the form."""
-        if str(source) != STDIN and is_model_file(path := local_file(source)):
-            part = open_model_file(path)
-            lang = part.metadata["lang"]
-            if lang:
-                warn_if_outdated(part, "clir lm train")
-            return cls(load_model(part.arrays), stored_analyser(lang, part, AnalysisSettings()) if lang else None)
+        """Reads a model, whose form is told from its content."""
+        if str(source) != STDIN:
+            path = local_file(source)
+            if is_model_file(path):
+                return cls._read_binary(path)
         models = [cls._read_text(file) for file in read_files(source, how)]
         if len(models) != 1:
             raise ClirError(f"{source} holds {len(models)} files. Give one ARPA file, or one grammar.")
         return models[0]
 
     @classmethod
+    def _read_binary(cls, path: Path) -> "SavedModel":
+        part = open_model_file(path)
+        lang = part.metadata["lang"]
+        if not lang:
+            return cls(load_model(part.arrays), None)
+        warn_if_outdated(part, "clir lm train")
+        return cls(load_model(part.arrays), stored_analyser(lang, part, AnalysisSettings()))
+
+    @classmethod
     def _read_text(cls, file: TextFile) -> "SavedModel":
         if is_grammar(file):
             return cls(GrammarModel.of(read_grammar(file)), None)
         arpa = read_arpa(file)
-        return cls(from_arpa(arpa), analyser_for(arpa.lang, version=arpa.rules, lemmas=False) if arpa.lang else None)
+        model = from_arpa(arpa)
+        analyser = analyser_for(arpa.lang, version=arpa.rules, lemmas=False) if arpa.lang else None
+        return cls(model, analyser)
 
     def write(self, path: Path) -> None:
-        """The name tells the form."""
+        """Writes the model, in the form that the file's name asks for."""
         model = self.model
         analyser = self.analyser
         if analyser and (analyser.label != "standard" or analyser.affixes or analyser.rules.lemmas):
             raise ClirError("this model's terms are those of its pair alone, so no file could say what they are.")
         if not names_arpa(path):
-            analysis = {"analysis": analysis_metadata([self.analyser])} if self.analyser else {}
-            write_model_file(path, stored_arrays(model), {"lang": self.lang, **analysis})
+            metadata: dict[str, object] = {"lang": self.lang}
+            if analyser:
+                metadata["analysis"] = analysis_metadata([analyser])
+            write_model_file(path, stored_arrays(model), metadata)
             return
-        check_form(path, [model.kind], isinstance(model, NgramModel) and bool(len(model.ngrams.trie.fillers)))
+        has_fillers = isinstance(model, NgramModel) and len(model.ngrams.trie.fillers) > 0
+        check_form(path, [model.kind], has_fillers)
         assert isinstance(model, NgramModel)
         if np.isneginf(model.ngrams.backoffs).any() or np.count_nonzero(np.isneginf(model.ngrams.logs)) > 1:
             log.warning("ARPA cannot express a probability of zero exactly, so %s has 10^-99 for it", path)
@@ -82,7 +94,6 @@ def check_form(path: Path, kinds: Sequence[str], has_fillers: bool) -> None:
     if names_arpa(path) and (has_fillers or list(kinds) != [NgramModel.kind]):
         what = "fillers" if has_fillers else f"a {'+'.join(kinds)} model"
         raise ClirError(f"ARPA cannot express {what}. Give --out a name that does not end in .arpa, as in model.lm.")
-    if path.suffix.lower() in (".bz2", ".xz", ".zst", ".zip") or (
-        path.suffix.lower() == ".gz" and not names_arpa(path)
-    ):
+    suffix = path.suffix.lower()
+    if suffix in (".bz2", ".xz", ".zst", ".zip") or (suffix == ".gz" and not names_arpa(path)):
         raise ClirError(f"{path} would not be compressed as its name says. Name it as in model.arpa.gz, or model.lm.")

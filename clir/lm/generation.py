@@ -16,7 +16,7 @@ from clir.runtime.arrays import Floats
 
 @dataclass(frozen=True)
 class Sampling:
-    """Applied in this order. A temperature of 0 takes the likeliest word."""
+    """Says how a next word is drawn. The settings apply in this order. A temperature of 0 takes the likeliest word."""
 
     temperature: float = 1.0
     top_k: int | None = None
@@ -39,26 +39,27 @@ class Sampling:
             best = np.argsort(-logs, kind="stable")[: self.top_k]
             running = np.cumsum(weights[best])
             best = best[: np.searchsorted(running, self.top_p * running[-1]) + 1]
-            weights *= np.isin(np.arange(len(logs)), best)
+            weights[~np.isin(np.arange(len(logs)), best)] = 0
         return weights / float(weights.sum())
 
 
 class Continuations:
-    """What may follow the start of a sentence, or of a query, which has no start mark and no end."""
+    """Predicts what may follow the start of a sentence, or of a query, which has no start mark and no end."""
 
     def __init__(self, model: TrainedModel, terms: Sequence[str]) -> None:
         known = model.vocabulary.terms
         novel = list(dict.fromkeys(term for term in terms if known.find(term) < 0))
         self._model = model
         self._words = Words(known + Strings.of(novel) if novel else known)
-        self._given = [len(known) + novel.index(term) if term in novel else known.find(term) for term in terms]
+        self._opening = [len(known) + novel.index(term) if term in novel else known.find(term) for term in terms]
 
     def next_logs(self) -> Floats:
-        """Of each of the model's terms, as the next word of a query."""
-        return self._model.score(self._words, Contexts.after(self._given, np.arange(len(self._model.vocabulary)))).logs
+        """Returns the log probability of each of the model's terms as the next word of a query."""
+        contexts = Contexts.after(self._opening, np.arange(len(self._model.vocabulary)))
+        return self._model.score(self._words, contexts).logs
 
     def sentences(self, sampling: Sampling, seed: int, longest: int) -> Iterator[list[str]]:
-        """The further words of sentence after sentence. The unknown word is never one of them."""
+        """Yields the further words of one sentence after another. The unknown word is never one of them."""
         if not isinstance(seed, Integral) or seed < 0:
             raise ClirError(f"the seed cannot be {seed}. Give a whole number of at least 0.")
         marks = self._words.marks
@@ -68,9 +69,12 @@ class Continuations:
         while True:
             added: list[int] = []
             while len(added) < longest:
-                logs = self._model.score(self._words, Contexts.after([marks.start, *self._given, *added], choices)).logs
-                # Under maximum likelihood, the unknown word may be all that can follow.
-                word = int(random.choice(choices, p=sampling.distribution(logs))) if logs.max() > -np.inf else marks.end
+                contexts = Contexts.after([marks.start, *self._opening, *added], choices)
+                logs = self._model.score(self._words, contexts).logs
+                if not logs.max() > -np.inf:
+                    # Under maximum likelihood, the unknown word may be all that can follow.
+                    break
+                word = int(random.choice(choices, p=sampling.distribution(logs)))
                 if word == marks.end:
                     break
                 added.append(word)

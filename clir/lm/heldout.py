@@ -18,22 +18,23 @@ _STRETCHES = 50
 
 
 def split_off(corpus: Corpus) -> tuple[Corpus, Corpus] | None:
-    """The sentences to count, and those held out. None if there are too few to spare any.
+    """Returns the sentences to count and those held out, or None if there are too few to spare any.
 
-    Training text tends to be grouped by source, so they come from all over it; and in stretches, so that a cache has
-    recent text to remember.
+    Training text tends to be grouped by source, so the held-out sentences come from all over it. They come in
+    stretches, so that a cache has recent text to remember.
     """
     wanted = min(len(corpus) // _LARGEST_SHARE, _MOST_SENTENCES)
     if not wanted:
         return None
     period = len(corpus) // min(wanted, _STRETCHES)
-    held = np.arange(len(corpus)) % period >= period - max(wanted // _STRETCHES, 1)
-    return corpus.select(~held), corpus.select(held)
+    stretch = max(wanted // _STRETCHES, 1)
+    is_held_out = np.arange(len(corpus)) % period >= period - stretch
+    return corpus.select(~is_held_out), corpus.select(is_held_out)
 
 
 @dataclass(frozen=True)
 class Matches:
-    """For each token of a text, the numbers of its history and of its n-gram in one level; -1 if unseen."""
+    """Holds, for each token of a text, the numbers of its history and of its n-gram in one level, or -1 if unseen."""
 
     level: Level
     histories: Ints
@@ -44,22 +45,24 @@ class Matches:
         trie = counts.trie
         histories, nodes = trie.match(Contexts.of_sentences(text))
         for at, level in enumerate(counts.levels):
-            first_history, first = trie.levels[at : at + 2].tolist()
-            yield cls(level, np.maximum(histories[:, at] - first_history, -1), np.maximum(nodes[:, at] - first, -1))
+            first_history, first_ngram = trie.levels[at : at + 2].tolist()
+            history_numbers = np.maximum(histories[:, at] - first_history, -1)
+            ngram_numbers = np.maximum(nodes[:, at] - first_ngram, -1)
+            yield cls(level, history_numbers, ngram_numbers)
 
     @cached_property
     def counts(self) -> Floats:
-        """c(h,w) of each token."""
+        """Returns c(h,w) for each token."""
         return _picked(self.level.counts, self.ngrams)
 
     @cached_property
     def totals(self) -> Floats:
-        """c(h) of each token."""
+        """Returns c(h) for each token."""
         return self.of_histories(self.level.totals())
 
     @cached_property
     def maximum_likelihood(self) -> Floats:
-        """Zero where the history is unseen."""
+        """Returns c(h,w) / c(h) for each token, or 0 where the history is unseen."""
         return self.counts / np.maximum(self.totals, 1)
 
     def of_histories(self, values: Floats) -> Floats:
@@ -67,26 +70,33 @@ class Matches:
 
 
 class HeldOut:
-    """Text to fit a method's parameters on: the user's, or else part of the training text, counted without it."""
+    """Gives text to fit a method's parameters on: the user's, or else a part of the training text.
 
-    def __init__(self, counts: Counts, given: Corpus | None = None) -> None:
+    In the second case, the rest of the training text is counted again without that part.
+    """
+
+    def __init__(self, counts: Counts, text: Corpus | None = None) -> None:
         self._counts = counts
-        self._given = given
+        self._text = text
 
     def matches(self, as_continuations: bool = False) -> list[Matches] | None:
-        """By order. None if no text can be spared."""
+        """Returns the held-out text's matches in each order, or None if no text can be spared."""
         counts = self._counts
-        text = self._given
+        text = self._text
         if text is None:
             parts = split_off(counts.corpus)
             if not parts:
                 return None
-            counts = Counts.of(parts[0], counts.trie.order, counts.trie.fillers)
-            text = parts[1]
-        return list(Matches.by_order(counts.as_continuations() if as_continuations else counts, text))
+            counted, text = parts
+            counts = Counts.of(counted, counts.trie.order, counts.trie.fillers)
+        if as_continuations:
+            counts = counts.as_continuations()
+        return list(Matches.by_order(counts, text))
 
 
 def _picked(values: NDArray[np.number], places: Ints) -> Floats:
+    """Returns the value at each place, or 0 for the place -1."""
     picked = np.zeros(len(places))
-    picked[places >= 0] = values[places[places >= 0]]
+    is_seen = places >= 0
+    picked[is_seen] = values[places[is_seen]]
     return picked

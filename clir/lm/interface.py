@@ -16,17 +16,20 @@ class WordLogs:
 
 
 class Predictor(Protocol):
-    """Enough to disambiguate, and to be measured."""
+    """A predictor scores words, which is enough to disambiguate a query and to be measured."""
 
     @property
     def vocabulary(self) -> Vocabulary | None:
-        """Any other word is unknown. A model with none spells words, and gives order 0 to those that it cannot."""
+        """Returns the words that the model knows. Any other is the unknown word.
+
+        A model with None spells words from pieces, and gives the order 0 to those that it cannot spell.
+        """
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs: ...
 
 
 class TrainedModel(Predictor, Protocol):
-    """One that clir trains and stores, and that can be mixed with others."""
+    """A trained model is one that clir trains and stores, and that can be mixed with others."""
 
     kind: ClassVar[str]
 
@@ -35,6 +38,6 @@ class TrainedModel(Predictor, Protocol):
 
     @property
     def memory(self) -> int | None:
-        """How many words of a history can matter; None if any may."""
+        """Returns how many words of a history can matter, or None if there is no limit."""
 
     def arrays(self) -> Arrays: ...

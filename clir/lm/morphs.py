@@ -22,7 +22,7 @@ _COST_OF_UNKNOWN = 100.0
 
 @dataclass(frozen=True)
 class Morphs:
-    """`parts` are sorted. A character that is not among them has the id after theirs."""
+    """Holds the sorted `parts`, and the cost of using each. A character that is not one has the id after theirs."""
 
     parts: Strings
     costs: Floats
@@ -34,7 +34,7 @@ class Morphs:
 
     @classmethod
     def learn(cls, words: Strings, counts: Ints, size: int) -> "Morphs":
-        """At most `size` morphs, besides the characters."""
+        """Learns at most `size` morphs, besides the characters."""
         letters = cls.characters(words).parts
         commonest = np.argsort(-counts, kind="stable")
         fits = np.cumsum(np.diff(words.offsets)[commonest]) <= _MOST_BYTES_TO_LEARN_FROM
@@ -49,7 +49,8 @@ class Morphs:
             kept = np.argsort(-saving, kind="stable")[: min(factor * size, np.count_nonzero(saving))]
             letter_uses = np.zeros(len(letters))
             letter_uses[letters.find_from(parts, np.flatnonzero(is_letter).astype(np.int32))] = uses[is_letter]
-            morphs = cls._sorted(letters + parts.take(kept), np.append(letter_uses, uses[kept]).astype(float) + 0.5)
+            smoothed_uses = np.append(letter_uses, uses[kept]).astype(float) + 0.5
+            morphs = cls._sorted(letters + parts.take(kept), smoothed_uses)
             parts = morphs.parts
             cut = morphs.cut(sample)
             uses = np.bincount(cut.tokens, np.repeat(weights, cut.lengths), len(parts))
@@ -61,11 +62,10 @@ class Morphs:
         return cls(parts.take(order), frozen(np.log(uses.sum() / uses[order])))
 
     def cut(self, words: Strings) -> Corpus:
-        """The parts of each word."""
+        """Returns a corpus in which each word is a text, and its parts are the tokens."""
         spaced = _spaced(words)
-        return Corpus(
-            *_cut(spaced.data, spaced.offsets, self.parts.data, self.parts.offsets, self.costs), len(self.parts)
-        )
+        tokens, offsets = _cut(spaced.data, spaced.offsets, self.parts.data, self.parts.offsets, self.costs)
+        return Corpus(tokens, offsets, len(self.parts))
 
 
 def _spaced(words: Strings) -> Strings:
@@ -74,22 +74,25 @@ def _spaced(words: Strings) -> Strings:
 
 
 def _stretches(words: Strings, longest: int) -> tuple[Strings, Ints, Longs]:
-    """The distinct runs of characters in the words. Also, for each place where one occurs, its number and its word."""
-    bounds = np.append(np.flatnonzero(words.data & 0xC0 != 0x80), len(words.data))
+    """Returns the distinct runs of characters in the words, and for each occurrence its run's number and its word."""
+    begins_character = (words.data & 0xC0) != 0x80
+    bounds = np.append(np.flatnonzero(begins_character), len(words.data))
     owners = np.searchsorted(words.offsets, bounds[:-1], "right") - 1
     seen = Interner()
     numbers = []
-    found_in = []
+    run_owners = []
     for length in range(1, longest + 1):
-        firsts = np.flatnonzero(bounds[length:] <= words.offsets[owners[: len(bounds[length:])] + 1])
+        run_ends = bounds[length:]
+        word_ends = words.offsets[owners[: len(run_ends)] + 1]
+        firsts = np.flatnonzero(run_ends <= word_ends)
         numbers.append(seen.add_spans(words.data, bounds[firsts], bounds[firsts + length]))
-        found_in.append(owners[firsts])
-    return seen.strings(), np.concatenate(numbers), np.concatenate(found_in)
+        run_owners.append(owners[firsts])
+    return seen.strings(), np.concatenate(numbers), np.concatenate(run_owners)
 
 
 @kernel
 def _first_from(parts: Bytes, offsets: Longs, low: int, high: int, depth: int, byte: int) -> int:
-    """Of the parts `low : high`, which share `depth` bytes, the first whose next byte is at least `byte`."""
+    """Returns the first of the parts `low : high` whose next byte is at least `byte`. They share `depth` bytes."""
     while low < high:
         middle = (low + high) // 2
         if offsets[middle] + depth == offsets[middle + 1] or parts[offsets[middle] + depth] < byte:
@@ -101,16 +104,21 @@ def _first_from(parts: Bytes, offsets: Longs, low: int, high: int, depth: int, b
 
 @kernel
 def _cut(data: Bytes, bounds: Longs, parts: Bytes, offsets: Longs, costs: Floats) -> tuple[Ints, Longs]:
-    """By Viterbi's algorithm, from the end of each word. `best[i]` is the cost of cutting it from byte i on."""
+    """Cuts each word in its cheapest way, by Viterbi's algorithm. Returns the parts, and the offset of each word's.
+
+    It works back from the end of a word. `best[i]` is the cost of cutting the word from byte i on, which is the least
+    of cost(part) + best[the part's end] over the parts that begin at i.
+    """
     best = np.zeros(len(data) + 1)
     choices = np.empty(len(data), np.int32)
     nexts = np.empty(len(data), np.int64)
     tokens = np.empty(len(data), np.int32)
     ends = np.zeros(len(bounds), np.int64)
     for word in range(len(bounds) - 1):
-        following = stop = bounds[word + 1]
+        stop = bounds[word + 1]
+        following = stop
         for start in range(stop - 1, bounds[word] - 1, -1):
-            if data[start] & 0xC0 == 0x80:
+            if data[start] & 0xC0 == 0x80:  # inside a character
                 continue
             best[start] = _COST_OF_UNKNOWN + best[following]
             choices[start] = len(costs)
@@ -123,7 +131,8 @@ def _cut(data: Bytes, bounds: Longs, parts: Bytes, offsets: Longs, costs: Floats
                 high = _first_from(parts, offsets, low, high, at - start, data[at] + 1)
                 if low == high:
                     break
-                if offsets[low + 1] - offsets[low] == at + 1 - start and costs[low] + best[at + 1] < best[start]:
+                ends_here = offsets[low + 1] - offsets[low] == at + 1 - start
+                if ends_here and costs[low] + best[at + 1] < best[start]:
                     best[start] = costs[low] + best[at + 1]
                     choices[start] = low
                     nexts[start] = at + 1

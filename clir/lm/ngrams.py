@@ -47,14 +47,18 @@ class Ngrams:
 
     @classmethod
     def smoothed(cls, counts: Counts, settings: LmSettings, held_out: Corpus | None = None) -> "Ngrams":
-        smoothing = NGRAM_SMOOTHING.code(settings.smoothing)(counts, HeldOut(counts, held_out), settings)
+        smooth = NGRAM_SMOOTHING.code(settings.smoothing)
+        smoothing = smooth(counts, HeldOut(counts, held_out), settings)
         for note in smoothing.notes:
             log.info("%s", note)
         return cls.of(counts, smoothing, settings.cutoffs_by_order)
 
     @classmethod
     def of(cls, counts: Counts, smoothing: Smoothing, cutoffs: Sequence[int] = ()) -> "Ngrams":
-        """An n-gram seen no more often than its order's cut-off is dropped, and its mass goes to the lower order."""
+        """Turns a smoothing method's estimates into the back-off form.
+
+        An n-gram seen no more often than its order's cut-off is dropped, and its mass goes to the lower order.
+        """
         trie = counts.trie
         flat = smoothing.form == "flat"
         logs = np.zeros(trie.levels[-1], np.float32)
@@ -87,10 +91,11 @@ class Ngrams:
         return {**arrays_of(self.trie), **arrays_of(self), "flat": np.array([self.flat])}
 
     def score(self, contexts: Contexts) -> WordLogs:
-        return WordLogs(*self.trie.score(contexts, self.logs, self.backoffs, self.flat))
+        logs, orders = self.trie.score(contexts, self.logs, self.backoffs, self.flat)
+        return WordLogs(logs, orders)
 
     def backing_off(self) -> "Ngrams":
-        """One that is not flat, and scores whole sentences the same: its lower orders are uniform.
+        """Returns a model that is not flat, but scores whole sentences the same, since its lower orders are uniform.
 
         Only at the start of a sentence is a history short, so n-grams that begin there keep their values.
         """
@@ -108,13 +113,17 @@ class Ngrams:
 
 
 def _surviving(counts: Counts, cutoffs: Sequence[int]) -> NDArray[np.bool_]:
-    """By node. Fillers can make an n-gram commoner than its history, which must then stay too."""
+    """Flags the nodes that pass the cut-offs.
+
+    Fillers can make an n-gram commoner than its history, which must then stay too.
+    """
     trie = counts.trie
     kept = np.ones(counts.trie.levels[-1], bool)
     for level, cutoff in zip(counts.levels[1:], cutoffs[1:], strict=True):
         kept[trie.level(level.order)] = level.counts > cutoff
-    for level in counts.levels[:1:-1]:
-        kept[trie.level(level.order - 1)] |= level.sum_by_history(kept[trie.level(level.order)]) > 0
+    for level in reversed(counts.levels[2:]):
+        has_kept_child = level.sum_by_history(kept[trie.level(level.order)]) > 0
+        kept[trie.level(level.order - 1)] |= has_kept_child
     return kept
 
 
@@ -127,18 +136,18 @@ def _share_out(values: Floats, weights: Floats, bounds: Ints, shorter: Ints, low
     for history in range(len(weights)):
         first = bounds[history] - bounds[0]
         last = bounds[history + 1] - bounds[0]
-        own = 0.0
+        kept_mass = 0.0
         covered = 0.0
         total = weights[history]
         for at in range(first, last):
-            own += values[at]
+            kept_mass += values[at]
             if back_off and values[at] > 0:
                 covered += lower[shorter[at]]
-        weight = max(1 - own / total, 0.0) if own else 1.0
+        weight = max(1 - kept_mass / total, 0.0) if kept_mass else 1.0
         only_others = back_off and 1 - covered > _NOTHING_LEFT
         if only_others:
             weight /= 1 - covered
         for at in range(first, last):
             from_below = 0.0 if only_others and values[at] > 0 else weight * lower[shorter[at]]
-            values[at] = from_below + (values[at] / total if own else 0.0)
+            values[at] = from_below + (values[at] / total if kept_mass else 0.0)
         weights[history] = weight

@@ -27,7 +27,7 @@ _NEXT_TO_NOTHING = -99
 
 @dataclass(frozen=True)
 class Predictions:
-    """Of each token and end mark of a text, in order."""
+    """Holds a model's score of each token and end mark of a text, in order."""
 
     logs: Floats
     orders: Ints
@@ -58,8 +58,9 @@ class Predictions:
         if zeros.any():
             log.warning(
                 "%s of %s tokens have probability zero, so perplexity is infinite. Train with smoothing to avoid that.",
-                f"{zeros.sum():,}", f"{len(zeros):,}",
-            )  # fmt: skip
+                f"{zeros.sum():,}",
+                f"{len(zeros):,}",
+            )
         elif slight.any() and np.array_equal(slight, self.unknown):
             log.warning("the model has no <unk>, so unknown words get 10^-100. See perplexity_without_oov.")
         elif slight.any():
@@ -78,17 +79,26 @@ class Scored(NamedTuple):
 
 
 def by_sentence(model: Predictor, sentences: Sequence[Sequence[Token]]) -> Iterator[list[Scored]]:
-    ids = {term: at for at, term in enumerate(sorted({token.term for tokens in sentences for token in tokens}))}
-    stream = np.array([ids[token.term] for tokens in sentences for token in tokens], np.int32)
+    """Yields the scores of each sentence's words, followed by that of its end mark."""
+    written = [token.term for tokens in sentences for token in tokens]
+    ids = {term: at for at, term in enumerate(sorted(set(written)))}
+    stream = np.array([ids[term] for term in written], np.int32)
+    offsets = offsets_of([len(tokens) for tokens in sentences])
     terms = Strings.of(ids)
-    text = Sentences(Corpus(stream, offsets_of(list(map(len, sentences))), len(terms)), Vocabulary(terms, terms))
-    found = Predictions.of(model, text)
-    columns = zip(found.logs.tolist(), found.orders.tolist(), found.unknown.tolist(), strict=True)
-    for words in ([*(token.word for token in tokens), END] for tokens in sentences):
-        yield [Scored(word, *values) for word, values in zip(words, islice(columns, len(words)), strict=True)]
+    text = Sentences(Corpus(stream, offsets, len(terms)), Vocabulary(terms, terms))
+
+    predictions = Predictions.of(model, text)
+    scores = zip(predictions.logs.tolist(), predictions.orders.tolist(), predictions.unknown.tolist(), strict=True)
+    for tokens in sentences:
+        words = [token.word for token in tokens] + [END]
+        sentence_scores = islice(scores, len(words))
+        yield [Scored(word, *score) for word, score in zip(words, sentence_scores, strict=True)]
 
 
 def perplexity_of(logs: Floats, units: int | None = None) -> float:
-    """From logarithms to base 10: for each of them, or for each of so many other `units`. It may be infinite."""
+    """Returns the perplexity of some logarithms to base 10, which may be infinite.
+
+    It is for each token, unless `units` gives another number to divide by, such as that of the characters.
+    """
     exponent = -float(logs.sum()) / (units or len(logs))
     return math.inf if exponent > 308 else 10**exponent

@@ -11,7 +11,11 @@ from clir.runtime.kernels import kernel
 
 @dataclass(frozen=True)
 class Prefixes:
-    """Context i predicts at `places[i]` of `tokens`, after those before it in its run. Each run ends in padding."""
+    """Holds runs of tokens. Context i predicts at `places[i]` of `tokens`, after the tokens before it in its run.
+
+    Each run ends in one token of padding. So the histories [a], [a, b] and [], if they begin at the same place of a
+    stream, share the run [a, b, padding] and have the places 1, 2 and 0.
+    """
 
     tokens: Ints
     offsets: Longs  # of the runs
@@ -19,7 +23,7 @@ class Prefixes:
 
     @classmethod
     def of(cls, contexts: Contexts, start_mark: int | None = None) -> "Prefixes":
-        """With the start mark, a history goes back no further than that."""
+        """Lays out the histories. If a `start_mark` is given, none goes back beyond the latest one."""
         starts = contexts.starts
         if start_mark is not None:
             starts = latest(contexts.stream == start_mark, starts, contexts.ends)
@@ -31,18 +35,23 @@ class Prefixes:
         return cls(tokens, offsets, offsets[runs] + contexts.ends - starts)
 
     def contexts(self) -> Contexts:
-        """Of each of its tokens."""
-        return Contexts(self.tokens, self.offsets[owners_of(self.offsets)], np.arange(len(self.tokens)), self.tokens)
+        """Returns a context for each token, whose history is the earlier tokens of its run."""
+        run_starts = self.offsets[owners_of(self.offsets)]
+        return Contexts(self.tokens, run_starts, np.arange(len(self.tokens)), self.tokens)
 
     def logs(self, tags: Floats, emissions: Singles, predicted: Ints) -> Floats:
-        """log Σ_t p(t | history) · p(word | t), given a row of `tags` for each place and `emissions` for each word."""
+        """Returns log Σ_t p(t | history) · p(word | t) for each context.
+
+        `tags` has a row for each place, and `emissions` has one for each word.
+        """
         return _logs(tags, self.places, frozen(emissions), predicted)
 
 
 def latest(is_wanted: Flags, starts: Longs, ends: Longs) -> Longs:
-    """The last wanted place in each range, or else its start."""
+    """Returns the last wanted place in each range, or else the range's start."""
     wanted = np.append(-1, np.flatnonzero(is_wanted))
-    return np.asarray(np.maximum(wanted[np.searchsorted(wanted, ends) - 1], starts))
+    last_before_end = wanted[np.searchsorted(wanted, ends) - 1]
+    return np.asarray(np.maximum(last_before_end, starts))
 
 
 @kernel

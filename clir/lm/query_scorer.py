@@ -20,17 +20,21 @@ _SAMPLE = 2000
 
 class RowScorer(Protocol):
     def __call__(self, rows: Longs, column: int = -1) -> Floats:
-        """The probability of one word of each row, which names the tokens by their places."""
+        """Returns the probability of one word of each row. The rows name the tokens by their places."""
 
 
 class QueryScorer:
     def __init__(
-        self, model: Predictor, over_terms: bool = True, reader: Analyser | None = None,
+        self,
+        model: Predictor,
+        over_terms: bool = True,
+        reader: Analyser | None = None,
         prepare: Callable[[Words], None] = lambda words: None,
-    ) -> None:  # fmt: skip
-        """Otherwise the model is over words as they were written, in any case. A `reader` gives it its own terms.
+    ) -> None:
+        """Wraps a model that is over terms, or without `over_terms` over words as they were written, in any case.
 
-        `prepare` gets the words that histories will be made of.
+        A `reader` is the model's analyser, if its terms differ from the query's. `prepare` is called with the words
+        that histories will be made of.
         """
         self._reader = reader
         self._prepare = prepare
@@ -38,8 +42,10 @@ class QueryScorer:
         self._over_terms = over_terms
 
     def among(self, written: Sequence[str], terms: Sequence[str]) -> RowScorer:
+        """Returns a scorer of rows of these tokens, each of which is given as a written word and as a term."""
         vocabulary = self.model.vocabulary
-        terms = list(map(self._reader.term, written)) if self._reader else terms
+        if self._reader:
+            terms = list(map(self._reader.term, written))
         names = terms if self._over_terms else [_as_known(word, vocabulary) for word in written]
         numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
         words = Words(Strings.of(numbers))
@@ -60,16 +66,23 @@ class QueryScorer:
 
     @cached_property
     def _unknown_penalty(self) -> float:
-        """Some models give <unk> the mass of all unknown words. One of those is no likelier than a rare word."""
+        """Returns how much likelier <unk> is than a rare word, as a logarithm.
+
+        Some models give <unk> the mass of all unknown words, but any one of those is no likelier than a rare word.
+        """
         assert self.model.vocabulary is not None
         known = self.model.vocabulary.terms
-        words = Words(known.take(np.arange(0, len(known), len(known) // _SAMPLE + 1)))
+        stride = len(known) // _SAMPLE + 1
+        words = Words(known.take(np.arange(0, len(known), stride)))
         logs = self.model.score(words, Contexts.after([], range(words.marks.end))).logs
         return max(float(logs[-1] - max(logs.min(), LOWEST_LOG)), 0.0)
 
 
 def _as_known(word: str, vocabulary: Vocabulary | None) -> str:
+    """Returns the word in a case that the vocabulary has, or else as it is."""
     if vocabulary is None:
         return word
-    spellings = word, word.lower(), word.capitalize(), word.upper()
-    return next((spelling for spelling in spellings if vocabulary.terms.find(spelling) >= 0), word)
+    for spelling in word, word.lower(), word.capitalize(), word.upper():
+        if vocabulary.terms.find(spelling) >= 0:
+            return spelling
+    return word

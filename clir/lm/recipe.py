@@ -15,9 +15,11 @@ class LmRecipe:
     held_out: Sentences | None = None  # in place of a part of the text
 
     def closed(self, text: Sentences) -> Sentences:
-        """The text in the model's vocabulary."""
+        """Returns the text in the model's vocabulary."""
         return text.within(self.vocabulary or text.words_seen_over(self.settings.unk_count))
 
     def fitting(self, text: Sentences) -> tuple[Sentences, Sentences] | None:
-        """A text to count and another to fit weights on, in the same vocabulary. None if none can be spared."""
-        return (text, self.held_out.within(text.vocabulary)) if self.held_out else text.split()
+        """Returns a text to count and another to fit weights on, in one vocabulary, or None if none can be spared."""
+        if self.held_out:
+            return text, self.held_out.within(text.vocabulary)
+        return text.split()

@@ -26,7 +26,10 @@ class Ordering:
 
 
 def likeliest_order(model: TrainedModel, terms: Sequence[str]) -> Ordering:
-    """Of beginnings that hold the same words and end alike, as far back as the model looks, only the best goes on."""
+    """Finds the likeliest order of the terms, by a beam search.
+
+    Of the beginnings that hold the same words and end alike, as far back as the model looks, only the best goes on.
+    """
     if len(terms) > MOST_WORDS:
         raise ClirError(f"the bag has {len(terms)} words. Give at most {MOST_WORDS}.")
     # Sorted, so that equally likely orders are chosen alike however the bag was given.
@@ -36,34 +39,43 @@ def likeliest_order(model: TrainedModel, terms: Sequence[str]) -> Ordering:
     bits = 1 << np.arange(len(terms))
     # A repeated word is taken only after its twin.
     needs = np.where(np.diff(ids, prepend=-1) == 0, bits >> 1, 0)
+    # A path holds places in `ids`, which end with the marks.
     ids = np.append(ids, words.marks.all)
+    end_place = len(ids) - 2
+    start_place = len(ids) - 1
     memory = len(terms) if model.memory is None else model.memory
 
     def logs_of(paths: Ints) -> Floats:
         return np.maximum(model.score(words, Contexts.of_rows(ids[paths])).logs, _IMPOSSIBLE)
 
-    paths = np.full((1, 1), len(ids) - 1)
+    paths = np.full((1, 1), start_place)
     used = np.zeros(1, np.int64)
     logs = np.zeros(1)
     exact = True
     for _ in terms:
-        rows, taken = np.nonzero((used[:, None] & (bits | needs)) == needs)
+        can_take = (used[:, None] & (bits | needs)) == needs
+        rows, taken = np.nonzero(can_take)
         paths = np.column_stack([paths[rows], taken])
         used = used[rows] | bits[taken]
         logs = logs[rows] + logs_of(paths)
-        kept = _best_of_each([used, *ids[paths[:, max(paths.shape[1] - memory, 0) :]].T], logs)
-        exact &= len(kept) <= _BEAM
-        paths = paths[kept[:_BEAM]]
-        used = used[kept[:_BEAM]]
-        logs = logs[kept[:_BEAM]]
-    logs = logs + logs_of(np.column_stack([paths, np.full(len(paths), len(ids) - 2)]))
+        remembered = paths[:, max(paths.shape[1] - memory, 0) :]
+        kept = _best_of_each([used, *ids[remembered].T], logs)
+        if len(kept) > _BEAM:
+            exact = False
+            kept = kept[:_BEAM]
+        paths = paths[kept]
+        used = used[kept]
+        logs = logs[kept]
+    end_marks = np.full(len(paths), end_place)
+    logs = logs + logs_of(np.column_stack([paths, end_marks]))
     best = int(logs.argmax())
     log = float(logs[best]) if logs[best] > _IMPOSSIBLE else -np.inf
     return Ordering([by_term[place] for place in paths[best, 1:].tolist()], log, exact)
 
 
 def _best_of_each(keys: list[Longs], logs: Floats) -> Longs:
-    """The best row of each that have the same keys, best first."""
+    """Returns the best row of each group that has the same keys, best first."""
     order = np.lexsort([-logs, *keys])
-    firsts = order[np.any([np.diff(key[order], prepend=-1) for key in keys], axis=0)]
+    key_changes = [np.diff(key[order], prepend=-1) for key in keys]
+    firsts = order[np.any(key_changes, axis=0)]
     return firsts[np.argsort(-logs[firsts], kind="stable")]

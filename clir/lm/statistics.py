@@ -23,46 +23,62 @@ class OrderStatistics:
 
 
 def describe(text: Sentences, test: Sentences | None, order: int) -> tuple[list[OrderStatistics], list[Longs]]:
-    """Also each order's N_r. Without a `test`, unseen n-grams are those of a part of the text against the rest."""
+    """Returns the statistics of each order, and its counts of counts N_r.
+
+    Without a `test`, the unseen n-grams are those of a part of the text against the rest.
+    """
     counts = Counts.of(text.corpus, order)
     spectra = [level.counts_of_counts() for level in counts.levels]
     unseen: list[float | None] = [None] * order
     if test:
         unseen = _unseen(counts, test.within(text.vocabulary))
-    elif parts := text.split():
-        del counts
-        unseen = _unseen(Counts.of(parts[0].corpus, order), parts[1])
-    return [
+    else:
+        parts = text.split()
+        if parts:
+            del counts
+            counted, held_out = parts
+            unseen = _unseen(Counts.of(counted.corpus, order), held_out)
+    statistics = [
         OrderStatistics(
-            at + 1,
-            int(spectrum[1:].sum()),
-            int(spectrum @ np.arange(len(spectrum))),
-            np.pad(spectrum, (0, RAREST))[1 : RAREST + 1].tolist(),
-            unseen[at],
-            _zipf_slope(spectrum),
+            order=at + 1,
+            distinct=int(spectrum[1:].sum()),
+            total=int(spectrum @ np.arange(len(spectrum))),
+            counts_of_counts=np.pad(spectrum, (0, RAREST))[1 : RAREST + 1].tolist(),
+            unseen=unseen[at],
+            zipf_slope=_zipf_slope(spectrum),
         )
         for at, spectrum in enumerate(spectra)
-    ], spectra
+    ]
+    return statistics, spectra
 
 
 def ranked_counts(spectrum: Longs) -> tuple[Longs, Longs]:
-    """Ranks, evenly spaced on a logarithmic scale, and the count of the n-gram at each."""
+    """Returns ranks that are evenly spaced on a logarithmic scale, and the count of the n-gram at each."""
+    # This is the last rank that has each count, from the highest count down to 1.
     reached = np.cumsum(spectrum[:0:-1])
-    ranks = np.unique(np.geomspace(1, reached[-1], 300).round().astype(np.int64)) if len(reached) else reached
+    ranks = reached
+    if len(reached):
+        ranks = np.unique(np.geomspace(1, reached[-1], 300).round().astype(np.int64))
     return ranks, len(spectrum) - 1 - np.searchsorted(reached, ranks)
 
 
 def _zipf_slope(spectrum: Longs) -> float | None:
-    """Of log count against log rank. The n-grams seen once are a long flat tail, and are left out."""
+    """Returns the slope of log count against log rank, without the long flat tail of n-grams that were seen once."""
     ranks, counts = ranked_counts(spectrum)
-    if np.count_nonzero(counts > 1) < 2:
+    is_repeated = counts > 1
+    if np.count_nonzero(is_repeated) < 2:
         return None
-    return float(np.polyfit(np.log(ranks[counts > 1]), np.log(counts[counts > 1]), 1)[0])
+    slope, _ = np.polyfit(np.log(ranks[is_repeated]), np.log(counts[is_repeated]), 1)
+    return float(slope)
 
 
 def _unseen(counts: Counts, test: Sentences) -> list[float | None]:
+    """Returns, for each order, the share of the test's n-grams that were never counted, or None if it has none."""
     sizes = test.corpus.lengths + 1
     places = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-    # Near its start, a sentence has no n-grams of the higher orders.
-    each = (found.counts[places + 2 >= found.level.order] for found in Matches.by_order(counts, test.corpus))
-    return [float(np.mean(found == 0)) if len(found) else None for found in each]
+    shares: list[float | None] = []
+    for matches in Matches.by_order(counts, test.corpus):
+        # Near its start, a sentence has no n-grams of the higher orders.
+        ngram_counts = matches.counts[places + 2 >= matches.level.order]
+        shares.append(float(np.mean(ngram_counts == 0)) if len(ngram_counts) else None)
+    return shares

@@ -11,7 +11,11 @@ from clir.runtime.kernels import kernel, leaf_kernel
 
 
 class Steps(NamedTuple):
-    """A history is the node of its last word, that of its last two and so on, or -1 where that n-gram is unseen."""
+    """Holds the arrays of `Ngrams` for a kernel.
+
+    A history is an array with the node of its last word, that of its last two and so on, or -1 where that n-gram is
+    unseen.
+    """
 
     words: Ints
     children: Ints
@@ -22,19 +26,27 @@ class Steps(NamedTuple):
 
     @classmethod
     def of(cls, ngrams: Ngrams) -> "Steps":
-        """They must back off, and have no fillers."""
+        """Takes the arrays of a model that backs off, and has no fillers."""
         trie = ngrams.trie
-        arrays = frozen(trie.words), frozen(trie.children), frozen(ngrams.logs), frozen(ngrams.backoffs)
-        return cls(*arrays, trie.order, trie.marks.end)
+        return cls(
+            words=frozen(trie.words),
+            children=frozen(trie.children),
+            logs=frozen(ngrams.logs),
+            backoffs=frozen(ngrams.backoffs),
+            order=trie.order,
+            end=trie.marks.end,
+        )
 
     def opening(self) -> Longs:
-        """The history at the start of a sentence, whose mark follows the end mark."""
-        return np.array([self.end + 2, *[-1] * (self.order - 2)])
+        """Returns the history at the start of a sentence."""
+        # The start mark follows the end mark, and a word's node is its id plus one.
+        start_node = self.end + 2
+        return np.array([start_node] + [-1] * (self.order - 2))
 
 
 @leaf_kernel
 def step(lm: Steps, history: Longs, word: int) -> float:
-    """log₁₀ p(word | history). The word then joins the history."""
+    """Returns log₁₀ p(word | history), and adds the word to the history in place."""
     log = 0.0
     is_found = False
     for used in range(len(history), -1, -1):
@@ -50,7 +62,7 @@ def step(lm: Steps, history: Longs, word: int) -> float:
 
 @kernel
 def phrase_logs(lm: Steps, words: Ints, sizes: Longs) -> Floats:
-    """Of the first `sizes` words of each row, after no history."""
+    """Returns the log probability of the first `sizes[row]` words of each row, after no history."""
     logs = np.zeros(len(sizes))
     for row, size in enumerate(sizes):
         history = np.full(lm.order - 1, -1)

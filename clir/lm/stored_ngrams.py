@@ -15,16 +15,17 @@ BY_NODE = "words", "logs", "children", "backoffs"
 
 
 def scorer_of(stored: MappedArrays, name: str) -> QueryScorer:
-    (words, logs, children, backoffs), fills = stored.unread(*(f"{name}.{each}" for each in BY_NODE))
+    arrays, fills = stored.unread(*(f"{name}.{column}" for column in BY_NODE))
+    words, logs, children, backoffs = arrays
     trie = Trie(words, children, stored[f"{name}.levels"], stored[f"{name}.fillers"])
     ngrams = Ngrams(trie, logs, backoffs, bool(stored[f"{name}.flat"].any()))
     model = NgramModel(Vocabulary.load(stored, f"{name}."), ngrams)
     is_whole = False
 
     def fill(starts: Longs, stops: Longs) -> None:
-        """The last node's children end where those of the next begin."""
-        for each, array in zip(fills, (words, logs, children, backoffs), strict=True):
-            each(starts, np.minimum(stops + 1, len(array)))
+        """Unpacks ranges of nodes, and one more after each, since a node's children end where the next one's begin."""
+        for fill_array, array in zip(fills, arrays, strict=True):
+            fill_array(starts, np.minimum(stops + 1, len(array)))
 
     def prepare(wanted: Words) -> None:
         nonlocal is_whole
@@ -38,7 +39,8 @@ def scorer_of(stored: MappedArrays, name: str) -> QueryScorer:
         stops = starts + 1
         for _ in range(trie.order - 1):
             starts = children[starts].astype(np.int64)
-            fill(starts, stops := children[stops].astype(np.int64))
+            stops = children[stops].astype(np.int64)
+            fill(starts, stops)
 
     fill(trie.levels[:1], trie.levels[2:3])
     return QueryScorer(model, prepare=prepare)

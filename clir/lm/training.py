@@ -15,20 +15,27 @@ log = logger_of(__name__)
 
 def train_lm(text: Sentences, recipe: LmRecipe) -> TrainedModel:
     kinds = recipe.settings.kinds
-
-    def members(of: Sentences) -> list[TrainedModel]:
-        return [KINDS[kind].train(of, recipe) for kind in kinds]
-
     if len(kinds) == 1:
-        return members(text)[0]
-    if recipe.held_out:
-        mixture = Mixture.fitted(members(text), recipe.held_out)
-    elif parts := text.split():
-        with quietly():
-            weights = Mixture.fitted(members(parts[0]), parts[1]).weights
-        mixture = Mixture(members(text), weights)
-    else:
-        log.info(unfitted("the models weigh the same"))
-        mixture = Mixture(members(text), np.full(len(kinds), 1 / len(kinds)))
-    log.info("mixture weights: %s", ", ".join(map("{} {:.3f}".format, kinds, mixture.weights)))
+        return KINDS[kinds[0]].train(text, recipe)
+    mixture = _train_mixture(text, recipe)
+    shares = [f"{kind} {weight:.3f}" for kind, weight in zip(kinds, mixture.weights, strict=True)]
+    log.info("mixture weights: %s", ", ".join(shares))
     return mixture
+
+
+def _train_mixture(text: Sentences, recipe: LmRecipe) -> Mixture:
+    kinds = recipe.settings.kinds
+
+    def members(sentences: Sentences) -> list[TrainedModel]:
+        return [KINDS[kind].train(sentences, recipe) for kind in kinds]
+
+    if recipe.held_out:
+        return Mixture.fitted(members(text), recipe.held_out)
+    parts = text.split()
+    if not parts:
+        log.info(unfitted("the models weigh the same"))
+        return Mixture(members(text), np.full(len(kinds), 1 / len(kinds)))
+    counted, held_out = parts
+    with quietly():
+        weights = Mixture.fitted(members(counted), held_out).weights
+    return Mixture(members(text), weights)

@@ -19,13 +19,14 @@ def image_format(path: Path) -> str:
 
 
 def save_zipf_plot(path: Path, spectra: Sequence[Longs]) -> None:
-    """`spectra` has each order's N_r."""
+    """Saves the plot. `spectra` has each order's counts of counts, N_r."""
     from matplotlib.figure import Figure
 
     figure = Figure((6.4, 4.2), dpi=150, layout="constrained")
     axes = figure.subplots()
     for order, spectrum in enumerate(spectra, 1):
-        axes.loglog(*ranked_counts(spectrum), label=f"{order}-grams")
+        ranks, counts = ranked_counts(spectrum)
+        axes.loglog(ranks, counts, label=f"{order}-grams")
     highest = len(spectra[0]) - 1
     axes.loglog([1, highest], [highest, 1], "--", color="#888888", linewidth=1, label="Zipf's law")
     axes.set(xlabel="rank", ylabel="count")

@@ -19,23 +19,37 @@ from clir.lm.models.trigger import TriggerModel
 from clir.storage.arrays import Arrays, nest, unnest
 
 Trainable = (
-    NgramModel | CacheModel | TriggerModel | ClassModel | MorphemeModel | CharacterModel
-    | PosModel | HiddenMarkovModel | InterleavedModel | MultilevelModel | TreeModel
-)  # fmt: skip
+    NgramModel
+    | CacheModel
+    | TriggerModel
+    | ClassModel
+    | MorphemeModel
+    | CharacterModel
+    | PosModel
+    | HiddenMarkovModel
+    | InterleavedModel
+    | MultilevelModel
+    | TreeModel
+)
 KINDS: dict[str, type[Trainable]] = {model.kind: model for model in get_args(Trainable)}
 
 
 def summary_of(model: TrainedModel) -> str:
     if isinstance(model, Mixture):
-        return " + ".join(f"{w:.3f} × ({summary_of(m)})" for m, w in zip(model.members, model.weights, strict=True))
+        shares = zip(model.members, model.weights, strict=True)
+        return " + ".join(f"{weight:.3f} × ({summary_of(member)})" for member, weight in shares)
     if isinstance(model, NgramModel | ClassModel | MorphemeModel):
         sizes = " / ".join(f"{size:,}" for size in model.ngrams.trie.sizes)
-        return f"{'word' if isinstance(model, NgramModel) else model.kind} n-grams by order {sizes}"
+        unit = "word" if isinstance(model, NgramModel) else model.kind
+        return f"{unit} n-grams by order {sizes}"
     return model.kind
 
 
 def stored_arrays(model: TrainedModel) -> Arrays:
-    """Each name begins with the model's kind. In a mixture, the member's number and its own kind follow."""
+    """Returns the arrays to store, whose names begin with the model's kind.
+
+    In a mixture, the member's number and its own kind follow that.
+    """
     arrays = dict(model.arrays())
     if isinstance(model, Mixture):
         for number, member in enumerate(model.members):
@@ -51,4 +65,5 @@ def load_model(stored: Arrays) -> TrainedModel:
     if kind == Mixture.kind:
         members = [load_model(unnest(str(number), arrays)) for number in range(len(arrays["weights"]))]
         return Mixture(members, arrays["weights"])
-    return (GrammarModel if kind == GrammarModel.kind else KINDS[kind]).load(Vocabulary.load(arrays), arrays)
+    model_class = GrammarModel if kind == GrammarModel.kind else KINDS[kind]
+    return model_class.load(Vocabulary.load(arrays), arrays)

@@ -19,7 +19,7 @@ from clir.storage.arrays import Arrays, arrays_of
 
 # A token this far back counts half.
 _HALF_WEIGHT = 30
-# In tokens of full weight.
+# These are the weights of the distributions that the cache is smoothed with, in tokens of full weight.
 _UNIGRAM_PRIOR = 0.5
 _BIGRAM_PRIOR = 0.3
 
@@ -46,30 +46,36 @@ class CacheModel:
         return arrays_of(self)
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
-        own = contexts.renumbered(words.ids_in(self.vocabulary.terms))
-        logs = _score(self.unigrams, self.weights, *own.columns())
+        contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
+        logs = _score(self.unigrams, self.weights, *contexts.columns())
         return WordLogs(logs, np.zeros(len(logs), np.int32))
 
 
 @kernel
 def _score(unigrams: Floats, weights: Floats, stream: Ints, starts: Longs, ends: Longs, predicted: Ints) -> Floats:
+    """Returns log₁₀ p(w|h) for each context, where v is the history's last word and c counts its recent tokens.
+
+        p(w|h) = (c(v,w) + B · p(w)) / (c(v,·) + B)        p(w) = (c(w) + U · unigrams[w]) / (c(·) + U)
+
+    U and B are the two priors. A token counts as its item of `weights`, by how far back it is.
+    """
     logs = np.empty(len(predicted))
     unknown = len(unigrams) - 2
     for at, word in enumerate(predicted):
-        alone = 0.0
+        word_count = 0.0
         total = 0.0
-        paired = 0.0
-        pairs = 0.0
+        bigram_count = 0.0
+        bigram_total = 0.0
         last = ends[at] - 1
         for place in range(max(starts[at], ends[at] - len(weights)), ends[at]):
             # One unknown word says nothing of another, and the start mark is never predicted.
             weight = weights[last - place] if stream[place] != unknown and stream[place] < len(unigrams) else 0.0
-            found = weight if stream[place] == word else 0.0
-            alone = alone + found
-            total = total + weight
+            word_weight = weight if stream[place] == word else 0.0
+            word_count += word_weight
+            total += weight
             if place > starts[at] and stream[place - 1] == stream[last]:
-                paired = paired + found
-                pairs = pairs + weight
-        unigram = (alone + _UNIGRAM_PRIOR * unigrams[word]) / (total + _UNIGRAM_PRIOR)
-        logs[at] = np.log10((paired + _BIGRAM_PRIOR * unigram) / (pairs + _BIGRAM_PRIOR))
+                bigram_count += word_weight
+                bigram_total += weight
+        unigram = (word_count + _UNIGRAM_PRIOR * unigrams[word]) / (total + _UNIGRAM_PRIOR)
+        logs[at] = np.log10((bigram_count + _BIGRAM_PRIOR * unigram) / (bigram_total + _BIGRAM_PRIOR))
     return logs

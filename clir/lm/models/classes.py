@@ -34,8 +34,10 @@ class ClassModel:
         classes = numbers.astype(np.int32)
         size = len(used) - len(Marks(0).all)
         counts = np.maximum(np.append(text.frequencies(), 0), 1)
-        shares = np.log10(counts / np.bincount(classes, counts)[classes]).astype(np.float32)
-        ngrams = Ngrams.train(Corpus(classes[text.corpus.tokens], text.corpus.offsets, size), recipe.settings)
+        class_counts = np.bincount(classes, counts)
+        shares = np.log10(counts / class_counts[classes]).astype(np.float32)
+        class_text = Corpus(classes[text.corpus.tokens], text.corpus.offsets, size)
+        ngrams = Ngrams.train(class_text, recipe.settings)
         return cls(text.vocabulary, classes, shares, ngrams)
 
     @classmethod
@@ -50,6 +52,6 @@ class ClassModel:
         return self.ngrams.trie.order - 1
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
-        own = contexts.renumbered(words.ids_in(self.vocabulary.terms))
-        scores = self.ngrams.score(own.renumbered(self.classes))
-        return WordLogs(scores.logs + self.shares[own.predicted], scores.orders)
+        contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
+        scores = self.ngrams.score(contexts.renumbered(self.classes))
+        return WordLogs(scores.logs + self.shares[contexts.predicted], scores.orders)

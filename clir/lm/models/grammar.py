@@ -26,10 +26,10 @@ _MOST_SYMBOLS = 3000
 
 
 class Tables(NamedTuple):
-    """The grammar with at most two symbols on each right side. Symbol 0 is the start."""
+    """Holds the grammar with at most two symbols on each right side. Symbol 0 is the start."""
 
     pairs: Ints  # A, B and C of each rule A → B C
-    weights: Floats  # of those
+    weights: Floats  # the probability of each of those rules
     tags: Ints  # the symbols that give a word
     emissions: Singles  # p(word | tag, and that it gives one) at [word, tag]; a last tag gives the end mark
     word_shares: Floats  # p(it gives a word | tag)
@@ -47,10 +47,12 @@ class GrammarModel:
 
     @classmethod
     def of(cls, rules: Sequence[Rule]) -> "GrammarModel":
-        terms = Strings.of(sorted({each.name for rule in rules for each in rule.right if each.is_word} - {UNKNOWN}))
+        words = {symbol.name for rule in rules for symbol in rule.right if symbol.is_word}
+        terms = Strings.of(sorted(words - {UNKNOWN}))
         if not len(terms):
             raise ClirError(f"the grammar has no word but {UNKNOWN}. Give it some, in quotes.")
-        return cls(Vocabulary(terms, terms), Tables._make(frozen(np.asarray(each)) for each in _tables(rules, terms)))
+        tables = Tables._make(frozen(np.asarray(table)) for table in _tables(rules, terms))
+        return cls(Vocabulary(terms, terms), tables)
 
     @classmethod
     def load(cls, vocabulary: Vocabulary, arrays: Arrays) -> "GrammarModel":
@@ -60,34 +62,39 @@ class GrammarModel:
         return self.tables._asdict()
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
-        own = contexts.renumbered(words.ids_in(self.vocabulary.terms))
-        prefixes = Prefixes.of(own, Marks(len(self.vocabulary)).start)
+        contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
+        prefixes = Prefixes.of(contexts, Marks(len(self.vocabulary)).start)
         tags = _next_tags(prefixes.tokens, prefixes.offsets, self.tables)
-        return WordLogs(prefixes.logs(tags, self.tables.emissions, own.predicted), np.zeros(len(own), np.int32))
+        logs = prefixes.logs(tags, self.tables.emissions, contexts.predicted)
+        return WordLogs(logs, np.zeros(len(contexts), np.int32))
 
 
 def _tables(rules: Sequence[Rule], terms: Strings) -> Tables:
-    """A word among other symbols, and the tail of a long rule, each become a symbol."""
+    """Makes the tables of some rules. A word among other symbols, and the tail of a long rule, each become a symbol."""
     numbers: dict[tuple[Symbol, ...], int] = {}
     for rule in rules:
         numbers.setdefault((Symbol(rule.left),), len(numbers))
-    own_count = len(numbers)
-    short = [(numbers[Symbol(rule.left),], rule.right, rule.probability) for rule in rules]
+    named_count = len(numbers)
+    productions = [(numbers[Symbol(rule.left),], rule.right, rule.probability) for rule in rules]
 
     def number(symbols: tuple[Symbol, ...]) -> int:
         if symbols not in numbers:
             numbers[symbols] = len(numbers)
-            short.append((numbers[symbols], symbols, 1.0))
+            productions.append((numbers[symbols], symbols, 1.0))
         return numbers[symbols]
 
     pairs = []
     units = []
     words = []
-    for left, right, probability in short:  # which grows meanwhile
-        if right[1:]:
+    # `number` appends to the list while this loop runs.
+    for left, right, probability in productions:
+        if len(right) > 1:
             pairs.append((left, number(right[:1]), number(right[1:]), probability))
         elif right[0].is_word:
-            words.append((left, terms.find(right[0].name) % (len(terms) + 1), probability))
+            word = terms.find(right[0].name)
+            if word < 0:
+                word = Marks(len(terms)).unknown
+            words.append((left, word, probability))
         else:
             units.append((left, number(right), probability))
     size = len(numbers)
@@ -98,22 +105,30 @@ def _tables(rules: Sequence[Rule], terms: Strings) -> Tables:
     emissions = np.zeros((len(terms) + 3, len(tags) + 1))
     for tag, word, probability in words:
         emissions[word, tags.index(tag)] += probability
-    emissions[-2, -1] = 1
+    emissions[Marks(len(terms)).end, -1] = 1
     for left, right_number, probability in units:
         steps[left, right_number] -= probability
     chains = _closure(steps)
     shares = emissions.sum(axis=0)
     for left, first, _, probability in pairs:
         steps[left, first] -= probability
+    roots = np.zeros((2, size))
+    roots[0, :named_count] = 1 / named_count
+    roots[1, 0] = 1
     return Tables(
-        np.array([pair[:3] for pair in pairs], np.int32).reshape(-1, 3), np.array([pair[3] for pair in pairs], float),
-        np.array(tags, np.int32), (emissions / shares).astype(np.float32), shares[:-1], chains.T.copy(),
-        _closure(steps), np.array([(np.arange(size) < count) / count for count in (own_count, 1)]),
-    )  # fmt: skip
+        pairs=np.array([pair[:3] for pair in pairs], np.int32).reshape(-1, 3),
+        weights=np.array([pair[3] for pair in pairs], float),
+        tags=np.array(tags, np.int32),
+        emissions=(emissions / shares).astype(np.float32),
+        word_shares=shares[:-1],
+        chains=chains.T.copy(),
+        corners=_closure(steps),
+        roots=roots,
+    )
 
 
 def _closure(steps: Floats) -> Floats:
-    """The inverse of I − P, with exact zeros where no path leads, which rounding would blur."""
+    """Returns the inverse of `steps`, which is I − P, with exact zeros where no path leads. Rounding blurs those."""
     from scipy.sparse.csgraph import shortest_path
 
     is_reached = np.isfinite(shortest_path((steps != 0).astype(float), unweighted=True))
@@ -122,34 +137,36 @@ def _closure(steps: Floats) -> Floats:
 
 @kernel
 def _next_tags(tokens: Ints, offsets: Longs, tables: Tables) -> Floats:
-    """p(tag | the tokens before) at each place, and in a last column p(end)."""
+    """Returns a row for each token, with p(tag | the tokens before it) for each tag, and then p(end)."""
     size = len(tables.chains)
     start_mark = len(tables.emissions) - 1
-    most = min(np.diff(offsets).max() if len(tokens) else 0, LONGEST_PARSE)
+    longest_run = np.diff(offsets).max() if len(tokens) else 0
+    most = min(longest_run, LONGEST_PARSE)
     inside = np.empty((most + 1, most + 1, size))
     expected = np.empty((most + 1, size))
-    result = np.zeros((len(tokens), len(tables.tags) + 1))
+    next_tags = np.zeros((len(tokens), len(tables.tags) + 1))
     for run in range(len(offsets) - 1):
         roots = tables.roots[0]
         length = 0
         _spread(roots, tables.corners, expected[0])
         for place in range(offsets[run], offsets[run + 1]):
             for at, tag in enumerate(tables.tags):
-                result[place, at] = expected[length, tag] * tables.word_shares[at]
-            result[place, -1] = (roots * inside[0, length]).sum() if length else 0
-            result[place] /= result[place].sum()
-            word = tables.emissions[tokens[place]]
-            if length == most or not (result[place, :-1] * word[:-1]).any():
+                next_tags[place, at] = expected[length, tag] * tables.word_shares[at]
+            next_tags[place, -1] = (roots * inside[0, length]).sum() if length else 0
+            next_tags[place] /= next_tags[place].sum()
+            emissions = tables.emissions[tokens[place]]
+            if length == most or not (next_tags[place, :-1] * emissions[:-1]).any():
                 roots = tables.roots[int(tokens[place] == start_mark)]
                 length = 0
                 _spread(roots, tables.corners, expected[0])
-            length += _read(word, length + 1, inside, expected, tables)
-    return result
+            if _read(emissions, length + 1, inside, expected, tables):
+                length += 1
+    return next_tags
 
 
 @kernel
-def _read(word: Singles, end: int, inside: Floats, expected: Floats, tables: Tables) -> bool:
-    """Adds the spans that end with a word, if it can come there.
+def _read(emissions: Singles, end: int, inside: Floats, expected: Floats, tables: Tables) -> bool:
+    """Adds the spans that end with a word, whose `emissions` are given by tag. Returns whether it can come there.
 
     `inside[i, j, A]` is p(A gives the words from i to j), and `expected[j, A]` is p(the words up to j, and A next).
     Each is divided by the probability of its words in their context, or it would underflow.
@@ -158,26 +175,26 @@ def _read(word: Singles, end: int, inside: Floats, expected: Floats, tables: Tab
     total = 0.0
     wanted = np.zeros(len(tables.chains))
     for at, tag in enumerate(tables.tags):
-        whole[tag] = word[at] * tables.word_shares[at]
+        whole[tag] = emissions[at] * tables.word_shares[at]
         total += expected[end - 1, tag] * whole[tag]
     if not total:
         return False
     whole /= total
     for start in range(end - 1, -1, -1):
         for middle in range(start + 1, end):
-            for rule, (a, b, c) in enumerate(tables.pairs):
-                whole[a] += tables.weights[rule] * inside[start, middle, b] * inside[middle, end, c]
+            for rule, (parent, left, right) in enumerate(tables.pairs):
+                whole[parent] += tables.weights[rule] * inside[start, middle, left] * inside[middle, end, right]
         _spread(whole, tables.chains, inside[start, end])
         whole[:] = 0
-        for rule, (a, b, c) in enumerate(tables.pairs):
-            wanted[c] += expected[start, a] * tables.weights[rule] * inside[start, end, b]
+        for rule, (parent, left, right) in enumerate(tables.pairs):
+            wanted[right] += expected[start, parent] * tables.weights[rule] * inside[start, end, left]
     _spread(wanted, tables.corners, expected[end])
     return True
 
 
 @kernel
 def _spread(vector: Floats, matrix: Floats, result: Floats) -> None:
-    """result = vector @ matrix, for a vector that is mostly zeros."""
+    """Sets `result` to vector @ matrix, for a vector that is mostly zeros."""
     result[:] = 0
     for row, value in enumerate(vector):
         if value:

@@ -45,8 +45,9 @@ class HiddenMarkovModel:
             transitions[:-1] = (1 - _FIRST_STAY) * transitions[:-1] + _FIRST_STAY * np.eye(len(states))
             parts = recipe.fitting(text)
             if parts:
-                trained = states if parts[0] is text else _states(parts[0].corpus, recipe)
-                contexts = Contexts.of_sentences(parts[1].corpus)
+                counted, held_out = parts
+                trained = states if counted is text else _states(counted.corpus, recipe)
+                contexts = Contexts.of_sentences(held_out.corpus)
                 transitions = baum_welch(transitions, _emissions(trained, contexts), _ITERATIONS)
         return cls(text.vocabulary, states, transitions)
 
@@ -62,22 +63,26 @@ class HiddenMarkovModel:
         return arrays
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
-        own = contexts.renumbered(words.ids_in(self.vocabulary.terms))
-        prefixes = Prefixes.of(own)
+        contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
+        prefixes = Prefixes.of(contexts)
         is_word = prefixes.tokens != Marks(len(self.vocabulary)).start
-        before = _forward(
-            frozen(self.transitions), _emissions(self.states, prefixes.contexts()), prefixes.offsets, is_word
-        )
+        prefix_emissions = _emissions(self.states, prefixes.contexts())
+        before = _forward(frozen(self.transitions), prefix_emissions, prefixes.offsets, is_word)
         with np.errstate(divide="ignore"):
-            logs = np.log10((before[prefixes.places] * _emissions(self.states, own)).sum(axis=1))
-        return WordLogs(logs, self.states[0].score(own).orders)
+            logs = np.log10((before[prefixes.places] * _emissions(self.states, contexts)).sum(axis=1))
+        return WordLogs(logs, self.states[0].score(contexts).orders)
 
 
 def baum_welch(transitions: Floats, emissions: Floats, iterations: int) -> Floats:
-    """`emissions` has a row for each token of a text. The row for the beginning becomes the share of each state."""
+    """Returns the transitions fitted to a text, for each of whose tokens `emissions` has a row.
+
+    The row for the beginning of the text becomes the share of each state.
+    """
     emissions = emissions[emissions.any(axis=1)]
+    one_run = np.array([0, len(emissions)])
+    is_word = np.ones(len(emissions), bool)
     for _ in range(iterations):
-        before = _forward(frozen(transitions), emissions, np.array([0, len(emissions)]), np.ones(len(emissions), bool))
+        before = _forward(frozen(transitions), emissions, one_run, is_word)
         counts = _expected_transitions(transitions, emissions, before) + 0.01
         counts = np.vstack([counts, counts.sum(axis=0)])
         transitions = counts / counts.sum(axis=1, keepdims=True)
@@ -86,7 +91,8 @@ def baum_welch(transitions: Floats, emissions: Floats, iterations: int) -> Float
 
 def _states(corpus: Corpus, recipe: LmRecipe) -> list[Ngrams]:
     cuts = np.unique(np.linspace(0, len(corpus), _STRETCHES + 1, dtype=int)).tolist()
-    return [Ngrams.train(corpus.between(*span), recipe.settings) for span in ((0, len(corpus)), *pairwise(cuts))]
+    spans = [(0, len(corpus)), *pairwise(cuts)]
+    return [Ngrams.train(corpus.between(first, last), recipe.settings) for first, last in spans]
 
 
 def _emissions(states: Sequence[Ngrams], contexts: Contexts) -> Floats:
@@ -95,7 +101,11 @@ def _emissions(states: Sequence[Ngrams], contexts: Contexts) -> Floats:
 
 @kernel
 def _forward(transitions: Floats, emissions: Floats, offsets: Longs, is_word: Flags) -> Floats:
-    """p(state | the tokens before) at each place. A token that no state can give tells nothing."""
+    """Returns p(state | the tokens before it in its run) for each token, by the forward algorithm.
+
+    Like `emissions`, the result has a row for each token and a column for each state. A token that no state can give
+    tells nothing.
+    """
     before = np.zeros_like(emissions)
     states = range(emissions.shape[1])
     for run in range(len(offsets) - 1):
@@ -118,7 +128,10 @@ def _forward(transitions: Floats, emissions: Floats, offsets: Longs, is_word: Fl
 
 @kernel
 def _expected_transitions(transitions: Floats, emissions: Floats, before: Floats) -> Floats:
-    """Goes back from the end. p(a at t, b at t + 1) = p(b at t + 1) · p(a at t | b at t + 1, the tokens up to t)."""
+    """Returns the expected count of each transition from a to b, working back from the end of the text.
+
+    p(a at t, b at t + 1) = p(b at t + 1) · p(a at t | b at t + 1, the tokens up to t).
+    """
     size = emissions.shape[1]
     counts = np.zeros((size, size))
     later = before[-1] * emissions[-1]
@@ -129,8 +142,8 @@ def _expected_transitions(transitions: Floats, emissions: Floats, before: Floats
         filtered /= filtered.sum()
         for a in range(size):
             for b in range(size):
-                both = filtered[a] * transitions[a, b] / before[place + 1, b] * later[b]
-                counts[a, b] += both
-                now[a] += both
+                joint = filtered[a] * transitions[a, b] / before[place + 1, b] * later[b]
+                counts[a, b] += joint
+                now[a] += joint
         later = now
     return counts

@@ -19,7 +19,7 @@ _ITERATIONS = 100
 
 @dataclass(frozen=True)
 class Mixture:
-    """It knows every member's words. A member shares what it gives the unknown word among all those that it lacks."""
+    """Knows the words of all its members. A member shares its probability of <unk> among the words that it lacks."""
 
     kind: ClassVar[str] = "mixture"
     members: Sequence[TrainedModel]
@@ -28,10 +28,12 @@ class Mixture:
     @classmethod
     def fitted(cls, members: Sequence[TrainedModel], held_out: Sentences) -> "Mixture":
         even = cls(members, np.full(len(members), 1 / len(members)))
-        (words, contexts) = held_out.contexts()
+        words, contexts = held_out.contexts()
         # Unknown words would reward whichever member happens to expect most of them.
         known = words.ids_in(even.vocabulary.terms)[contexts.predicted] != len(even.vocabulary)
-        return cls(members, fitted_weights(_relative(even._score_each(words, contexts)[0][known])[0]))
+        logs, _ = even._score_each(words, contexts)
+        probabilities, _ = _relative(logs[known])
+        return cls(members, fitted_weights(probabilities))
 
     def arrays(self) -> Arrays:
         return {"weights": self.weights}
@@ -42,8 +44,10 @@ class Mixture:
 
     @property
     def memory(self) -> int | None:
-        each = [member.memory for member in self.members]
-        return None if None in each else max(memory or 0 for memory in each)
+        memories = [member.memory for member in self.members]
+        if None in memories:
+            return None
+        return max(memory or 0 for memory in memories)
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
         logs, orders = self._score_each(words, contexts)
@@ -52,22 +56,24 @@ class Mixture:
             return WordLogs(highest + np.log10((relative * self.weights).sum(axis=1)), orders)
 
     def _score_each(self, words: Words, contexts: Contexts) -> tuple[Floats, Ints]:
-        """A column for each member; and the orders of the first member that has any."""
+        """Returns the logs with a column for each member, and the orders of the first member that has any."""
         logs = np.empty((len(contexts), len(self.members)))
         orders = np.zeros(len(contexts), np.int32)
         for at, member in enumerate(self.members):
             scores = member.score(words, contexts)
             known = member.vocabulary.terms
             logs[:, at] = scores.logs
-            orders = orders if orders.any() else scores.orders
+            if not orders.any():
+                orders = scores.orders
             lacking = len(self.vocabulary) - len(known)
             if lacking:
-                logs[words.ids_in(known)[contexts.predicted] == len(known), at] -= np.log10(1 + lacking)
+                is_unknown = words.ids_in(known)[contexts.predicted] == len(known)
+                logs[is_unknown, at] -= np.log10(1 + lacking)
         return logs, orders
 
 
 def fitted_weights(probabilities: Floats) -> Floats:
-    """By EM, from a row for each token and a column for each model."""
+    """Fits the models' weights by EM. `probabilities` has a row for each token and a column for each model."""
     rows = probabilities[probabilities.any(axis=1)]
     weights = np.full(probabilities.shape[1], 1 / probabilities.shape[1])
     for _ in range(_ITERATIONS):
@@ -78,6 +84,9 @@ def fitted_weights(probabilities: Floats) -> Floats:
 
 
 def _relative(logs: Floats) -> tuple[Floats, Floats]:
-    """Each probability over its row's highest, since a long word's can be too small to hold; and the highest logs."""
+    """Returns each probability divided by the highest of its row, and the logs of those highest.
+
+    A long word's probability can be too small to hold as it is.
+    """
     highest = np.maximum(logs.max(axis=1), np.finfo(np.float32).min)
     return 10 ** (logs - highest[:, None]), highest

@@ -45,9 +45,11 @@ class MultilevelModel:
         weights = np.full(3, 1 / 3)
         parts = recipe.fitting(text)
         if parts:
+            counted, held_out = parts
             with quietly():
-                model = cls._counted(parts[0], recipe, weights)
-            weights = fitted_weights(model._levels(Contexts.of_sentences(parts[1].corpus))[0])
+                model = cls._counted(counted, recipe, weights)
+            levels, _ = model._levels(Contexts.of_sentences(held_out.corpus))
+            weights = fitted_weights(levels)
         return cls._counted(text, recipe, weights)
 
     @classmethod
@@ -56,6 +58,7 @@ class MultilevelModel:
         contexts = Contexts.of_sentences(text.corpus)
         falling = np.sort(frequencies)[::-1]
         least = falling[np.searchsorted(falling.cumsum(), _COMMON_SHARE * falling.sum())]
+        # Of the marks, only the start mark begins a phrase.
         is_common = np.append(frequencies >= least, [False, False, True])
         counts = [ContextCounts.of(keys, contexts.predicted) for keys in _keys(contexts, is_common)]
         return cls(text.vocabulary, is_common, Ngrams.train(text.corpus, recipe.settings), counts, weights)
@@ -72,27 +75,40 @@ class MultilevelModel:
         return arrays
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
-        levels, of_words = self._levels(contexts.renumbered(words.ids_in(self.vocabulary.terms)))
+        levels, word_scores = self._levels(contexts.renumbered(words.ids_in(self.vocabulary.terms)))
         with np.errstate(divide="ignore"):
-            return WordLogs(np.log10(levels @ self.weights), of_words.orders)
+            return WordLogs(np.log10(levels @ self.weights), word_scores.orders)
 
     def _levels(self, contexts: Contexts) -> tuple[Floats, WordLogs]:
-        """A column of probabilities for each. Those of longer units are smoothed with that of words."""
-        of_words = self.ngrams.score(contexts)
-        levels = np.repeat(10 ** of_words.logs[:, None], 3, axis=1)
+        """Returns a column of probabilities each for words, phrases and sentences, and also the words' scores.
+
+        The probabilities of the longer units are smoothed with those of words.
+        """
+        word_scores = self.ngrams.score(contexts)
+        levels = np.repeat(10 ** word_scores.logs[:, None], 3, axis=1)
         for at, (counts, keys) in enumerate(zip(self.counts, _keys(contexts, self.is_common), strict=True)):
-            level = 1 + (at >= _PHRASE_ORDER)
+            level = 1 if at < _PHRASE_ORDER else 2
             levels[:, level] = counts.smoothed(counts.rows(keys), contexts.predicted, levels[:, level])
-        return levels, of_words
+        return levels, word_scores
 
 
 def _keys(contexts: Contexts, is_common: Flags) -> Iterator[Longs]:
-    """For each of `counts`, a hash of each history from the beginning of its last unit, of its last two, and so on."""
+    """Yields the histories' keys for each of a model's `counts`.
+
+    A key is a hash of a history from the beginning of its last unit, of its last two, and so on.
+    """
     stream = contexts.stream
     common = is_common[contexts.stream]
-    powers, inverses = (np.full(len(stream) + 1, b, np.uint64).cumprod() for b in (_BASE, pow(_BASE, -1, 2**64)))
-    sums = np.append(np.uint64(0), ((stream + 1).astype(np.uint64) * powers[:-1]).cumsum())
-    for begins, order in (common & ~np.roll(common, 1), _PHRASE_ORDER), (stream == len(is_common) - 1, _SENTENCE_ORDER):
+    begins_phrase = common & ~np.roll(common, 1)
+    start_mark = len(is_common) - 1
+    begins_sentence = stream == start_mark
+
+    # The hash is a polynomial modulo 2⁶⁴, so that of any range comes from two running sums and an inverse power.
+    powers = np.full(len(stream) + 1, _BASE, np.uint64).cumprod()
+    inverses = np.full(len(stream) + 1, pow(_BASE, -1, 2**64), np.uint64).cumprod()
+    summands = (stream + 1).astype(np.uint64) * powers[:-1]
+    sums = np.append(np.uint64(0), summands.cumsum())
+    for begins, order in (begins_phrase, _PHRASE_ORDER), (begins_sentence, _SENTENCE_ORDER):
         firsts = contexts.ends
         for _ in range(order):
             firsts = latest(begins, contexts.starts, firsts)

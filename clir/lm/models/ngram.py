@@ -23,9 +23,10 @@ class NgramModel:
     @classmethod
     def train(cls, text: Sentences, recipe: LmRecipe) -> "NgramModel":
         text = recipe.closed(text)
-        ids = np.array([term for term in map(text.vocabulary.terms.find, recipe.fillers) if term >= 0], np.int32)
+        filler_ids = map(text.vocabulary.terms.find, recipe.fillers)
+        fillers = np.array([term for term in filler_ids if term >= 0], np.int32)
         held_out = recipe.held_out.within(text.vocabulary).corpus if recipe.held_out else None
-        return cls(text.vocabulary, Ngrams.train(text.corpus, recipe.settings, ids, held_out))
+        return cls(text.vocabulary, Ngrams.train(text.corpus, recipe.settings, fillers, held_out))
 
     @classmethod
     def load(cls, vocabulary: Vocabulary, arrays: Arrays) -> "NgramModel":

@@ -44,7 +44,8 @@ class MorphemeModel:
 
     @classmethod
     def load(cls, vocabulary: Vocabulary, arrays: Arrays) -> Self:
-        return cls(vocabulary, Morphs(Strings(**unnest("parts", arrays)), arrays["costs"]), Ngrams.load(arrays))
+        morphs = Morphs(Strings(**unnest("parts", arrays)), arrays["costs"])
+        return cls(vocabulary, morphs, Ngrams.load(arrays))
 
     def arrays(self) -> Arrays:
         return {**nest("parts", self.morphs.parts.arrays()), "costs": self.morphs.costs, **self.ngrams.arrays()}
@@ -56,9 +57,11 @@ class MorphemeModel:
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
         spelt = words.derived(self, lambda: _spellings(self.morphs, words.terms))
         bounds = offsets_of(spelt.lengths[contexts.predicted])
-        parts = Contexts(*_in_parts(spelt.tokens, spelt.offsets, self.memory, bounds, *contexts.columns()))
-        scores = self.ngrams.score(parts)
-        return WordLogs(np.add.reduceat(scores.logs, bounds[:-1]), np.minimum.reduceat(scores.orders, bounds[:-1]))
+        columns = _in_parts(spelt.tokens, spelt.offsets, self.memory, bounds, *contexts.columns())
+        part_scores = self.ngrams.score(Contexts(*columns))
+        logs = np.add.reduceat(part_scores.logs, bounds[:-1])
+        orders = np.minimum.reduceat(part_scores.orders, bounds[:-1])
+        return WordLogs(logs, orders)
 
     @staticmethod
     def _learn(text: Sentences, settings: LmSettings) -> Morphs:
@@ -74,29 +77,35 @@ class CharacterModel(MorphemeModel):
 
 
 def _spellings(morphs: Morphs, terms: Strings) -> Corpus:
-    """The parts of each term, and then each mark as its own one part."""
+    """Returns the parts of each term, followed by each mark as a single part."""
     cut = morphs.cut(terms)
     marks = Marks(len(morphs.parts)).all
-    return Corpus(np.append(cut.tokens, marks), offsets_of([*cut.lengths.tolist(), *[1] * len(marks)]), cut.term_count)
+    lengths = cut.lengths.tolist() + [1] * len(marks)
+    return Corpus(np.append(cut.tokens, marks), offsets_of(lengths), cut.term_count)
 
 
 @kernel
 def _in_parts(
     parts: Ints, offsets: Longs, memory: int, bounds: Longs, stream: Ints, starts: Longs, ends: Longs, predicted: Ints
 ) -> tuple[Ints, Longs, Longs, Ints]:
-    """A context for each part of each predicted word. Each word has a row: room for `memory` parts, and its own."""
+    """Returns the columns of a context for each part of each predicted word.
+
+    Word w has the parts `parts[offsets[w] : offsets[w + 1]]`, and context i becomes the contexts `bounds[i] : bounds[i
+    + 1]`. In the new stream, each word's parts come after room for `memory` parts of its history.
+    """
     rows = np.zeros(bounds[-1] + memory * len(predicted), np.int32)
     firsts = np.empty(bounds[-1], np.int64)
     lasts = np.empty(bounds[-1], np.int64)
     for at, word in enumerate(predicted):
-        first = own = bounds[at] + memory * (at + 1)
+        word_start = bounds[at] + memory * (at + 1)
+        first = word_start
         for place in range(ends[at] - 1, max(starts[at], ends[at] - memory) - 1, -1):
             for part in range(offsets[stream[place] + 1] - 1, offsets[stream[place]] - 1, -1):
-                if first > own - memory:
+                if first > word_start - memory:
                     first -= 1
                     rows[first] = parts[part]
         for part in range(bounds[at + 1] - bounds[at]):
-            rows[own + part] = parts[offsets[word] + part]
+            rows[word_start + part] = parts[offsets[word] + part]
             firsts[bounds[at] + part] = first
-            lasts[bounds[at] + part] = own + part
+            lasts[bounds[at] + part] = word_start + part
     return rows, firsts, lasts, rows[lasts]

@@ -30,7 +30,7 @@ _MOST_TAGS = 200
 
 @dataclass(frozen=True)
 class PosModel:
-    """The tags end with one for the end mark and one for the start mark. A history may also have none, which is -1."""
+    """Has the text's tags, then one for the end mark and one for the start mark. In a history, -1 is no tag."""
 
     kind: ClassVar[str] = "pos"
     memory: ClassVar[None] = None
@@ -55,15 +55,19 @@ class PosModel:
         return arrays_of(self)
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
-        own = contexts.renumbered(words.ids_in(self.vocabulary.terms))
-        prefixes = Prefixes.of(own, Marks(len(self.vocabulary)).start)
+        contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
+        prefixes = Prefixes.of(contexts, Marks(len(self.vocabulary)).start)
         tags = _next_tags(prefixes.tokens, prefixes.offsets, frozen(self.transitions), frozen(self.emissions))
-        return WordLogs(prefixes.logs(tags, self.emissions, own.predicted), np.zeros(len(own), np.int32))
+        logs = prefixes.logs(tags, self.emissions, contexts.predicted)
+        return WordLogs(logs, np.zeros(len(contexts), np.int32))
 
 
 def _tagged(text: Sentences, induced_count: int) -> tuple[Corpus, Corpus]:
-    """The sentences that have tags, and those tags, which are numbered without gaps."""
-    if text.tags is not None and (has_tags := text.tags.tokens[text.tags.offsets[:-1]] >= 0).any():
+    """Returns the sentences that have tags, and those tags, which are numbered without gaps."""
+    has_tags = np.zeros(0, bool)
+    if text.tags is not None:
+        has_tags = text.tags.tokens[text.tags.offsets[:-1]] >= 0
+    if text.tags is not None and has_tags.any():
         words = text.corpus.select(has_tags)
         tags = text.tags.select(has_tags).tokens
     else:
@@ -79,29 +83,41 @@ def _transitions(ngrams: Ngrams) -> Singles:
     tags = [*range(marks.unknown), marks.end, marks.start]
     rows = np.array(list(product([*tags, -1], [*tags, -1], tags)), np.int32)
     contexts = Contexts.of_rows(rows)
-    skipped = np.where(rows[:, 1] < 0, 2, rows[:, 0] < 0)
-    table = 10 ** ngrams.score(replace(contexts, starts=contexts.starts + skipped)).logs.reshape(-1, len(tags))
+    # A history begins after its last -1.
+    skipped = np.select([rows[:, 1] < 0, rows[:, 0] < 0], [2, 1], default=0)
+    logs = ngrams.score(replace(contexts, starts=contexts.starts + skipped)).logs
+    table = 10 ** logs.reshape(-1, len(tags))
     # No tag is unknown, so the others share what smoothing has kept for that.
     table /= table.sum(axis=1, keepdims=True)
     return np.asarray(table.reshape(len(tags) + 1, len(tags) + 1, -1), np.float32)
 
 
 def _emissions(text: Sentences, tagged: Corpus, tags: Corpus) -> Singles:
-    """From c(word) · p(tag | word). A word that was never tagged is taken to be like the rarest that were."""
+    """Returns p(word | tag), from c(word) · p(tag | word).
+
+    A word that was never tagged is taken to be like the rarest that were.
+    """
     counts = np.zeros((len(text.vocabulary) + 3, tags.term_count + 2))
     np.add.at(counts, (tagged.tokens, tags.tokens), 1)
     totals = counts.sum(axis=1)
-    counts[totals == 0] = counts[totals == totals[totals > 0].min()].sum(axis=0)
-    counts[:-2] *= (np.maximum(text.frequencies()[:-1], 1) / counts[:-2].sum(axis=1))[:, None]
+    is_rarest = totals == totals[totals > 0].min()
+    counts[totals == 0] = counts[is_rarest].sum(axis=0)
+    frequencies = np.maximum(text.frequencies()[:-1], 1)
+    counts[:-2] *= (frequencies / counts[:-2].sum(axis=1))[:, None]
+    # The end mark and the start mark each have a tag to themselves.
     counts[-2:] = np.eye(counts.shape[1])[-2:]
     return np.asarray(counts / counts.sum(axis=0), np.float32)
 
 
 @kernel
 def _next_tags(tokens: Ints, offsets: Longs, transitions: Singles, emissions: Singles) -> Floats:
-    """p(tag | the tokens before) at each place, by the forward algorithm over pairs of tags."""
+    """Returns a row for each token, with p(tag | the tokens before it), by the forward algorithm over pairs of tags.
+
+    `belief[a, b]` is the probability that the last two tags were a and b, and `onward[b, c]` is Σ_a belief[a, b] ·
+    transitions[a, b, c].
+    """
     size = emissions.shape[1]
-    result = np.zeros((len(tokens), size))
+    next_tags = np.zeros((len(tokens), size))
     belief = np.empty((size + 1, size + 1))
     onward = np.empty((size + 1, size))
     for run in range(len(offsets) - 1):
@@ -114,14 +130,14 @@ def _next_tags(tokens: Ints, offsets: Longs, transitions: Singles, emissions: Si
                     if belief[a, b]:
                         for c in range(size):
                             onward[b, c] += belief[a, b] * transitions[a, b, c]
-            word = emissions[tokens[place]]
+            word_emissions = emissions[tokens[place]]
             for b in range(size + 1):
                 for c in range(size):
-                    result[place, c] += onward[b, c]
-                    belief[b, c] = onward[b, c] * word[c]
+                    next_tags[place, c] += onward[b, c]
+                    belief[b, c] = onward[b, c] * word_emissions[c]
             belief[:, -1] = 0
             if not belief.any():  # the word cannot follow, as the start mark never can, so the history begins with it
                 for c in range(size):
-                    belief[-1, c] = word[c]
+                    belief[-1, c] = word_emissions[c]
             belief /= belief.sum()
-    return result
+    return next_tags

@@ -31,7 +31,7 @@ _LEAST_GAIN = 1.0
 
 
 class Level(NamedTuple):
-    """The key of a node is its parent's number times 2³², plus the answer that leads to it."""
+    """Holds the nodes of one depth. A node's key is its parent's number times 2³², plus the answer that leads to it."""
 
     questions: Ints  # of the level above
     nodes: ContextCounts
@@ -61,8 +61,10 @@ class TreeModel:
             arrays = offsets, contexts.stream, contexts.ends, contexts.predicted, classes, left_out, questions
             over_rows(partial(_choose_questions, *arrays), offsets)
             keys = _keys(contexts, nodes, questions, classes)
-            levels.append(Level(questions, ContextCounts.of(keys[keys >= 0], contexts.predicted[keys >= 0])))
+            has_child = keys >= 0
+            levels.append(Level(questions, ContextCounts.of(keys[has_child], contexts.predicted[has_child])))
             nodes = levels[-1].nodes.rows(keys)
+            # Tokens that reach no node sort first, and are dropped.
             order = np.argsort(nodes, kind="stable")[np.count_nonzero(nodes < 0) :]
             contexts = contexts.select(order)
             nodes = nodes[order]
@@ -71,49 +73,65 @@ class TreeModel:
 
     @classmethod
     def load(cls, vocabulary: Vocabulary, arrays: Arrays) -> "TreeModel":
-        depths = [depth for depth in range(_DEPTH) if f"{depth}.questions" in arrays]
-        levels = [Level(arrays[f"{d}.questions"], ContextCounts(**unnest(f"{d}.nodes", arrays))) for d in depths]
+        levels = []
+        for depth in range(_DEPTH):
+            if f"{depth}.questions" in arrays:
+                nodes = ContextCounts(**unnest(f"{depth}.nodes", arrays))
+                levels.append(Level(arrays[f"{depth}.questions"], nodes))
         return cls(vocabulary, arrays["unigrams"], arrays["classes"], levels)
 
     def arrays(self) -> Arrays:
         arrays = dict(arrays_of(self))
         for depth, (questions, nodes) in enumerate(self.levels):
-            arrays |= {f"{depth}.questions": questions, **nest(f"{depth}.nodes", arrays_of(nodes))}
+            arrays[f"{depth}.questions"] = questions
+            arrays |= nest(f"{depth}.nodes", arrays_of(nodes))
         return arrays
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
-        own = contexts.renumbered(words.ids_in(self.vocabulary.terms))
-        result = self.unigrams[own.predicted]
-        nodes = np.zeros(len(own), np.int64)
+        contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
+        probabilities = self.unigrams[contexts.predicted]
+        nodes = np.zeros(len(contexts), np.int64)
         for questions, counts in self.levels:
-            nodes = counts.rows(_keys(own, nodes, questions, self.classes))
-            result = counts.smoothed(nodes, own.predicted, result)
-        return WordLogs(np.log10(result), np.zeros(len(own), np.int32))
+            nodes = counts.rows(_keys(contexts, nodes, questions, self.classes))
+            probabilities = counts.smoothed(nodes, contexts.predicted, probabilities)
+        return WordLogs(np.log10(probabilities), np.zeros(len(contexts), np.int32))
 
 
 def _keys(contexts: Contexts, nodes: Longs, questions: Ints, classes: Ints) -> Longs:
-    """Of the children. It is -1 at a leaf, and where the history is too short to answer."""
+    """Returns the key of the child that each context goes to, or -1 at a leaf or if the history is too short."""
     asked = np.where(nodes >= 0, questions[nodes], 0)
     keys = np.full(len(nodes), -1)
     places = contexts.ends - abs(asked)
     answered = np.flatnonzero((asked != 0) & (places >= contexts.starts))
     words = contexts.stream[places[answered]]
-    keys[answered] = nodes[answered] << 32 | np.where(asked[answered] > 0, words, classes[words])
+    answers = np.where(asked[answered] > 0, words, classes[words])
+    keys[answered] = (nodes[answered] << 32) | answers
     return keys
 
 
 @kernel
 def _choose_questions(
-    offsets: Longs, stream: Ints, ends: Longs, predicted: Ints, classes: Ints, left_out: Floats, questions: Ints,
-    first: int, last: int,
-) -> None:  # fmt: skip
-    """For some nodes, whose tokens are sorted by word. `left_out` goes from their probabilities to their children's."""
+    offsets: Longs,
+    stream: Ints,
+    ends: Longs,
+    predicted: Ints,
+    classes: Ints,
+    left_out: Floats,
+    questions: Ints,
+    first: int,
+    last: int,
+) -> None:
+    """Sets the `questions` of the nodes `first : last`, each to the one with most gain in log likelihood.
+
+    Node n has the tokens `offsets[n] : offsets[n + 1]`, sorted by word. `left_out` has each token's leave-one-out
+    probability in its node, which is replaced by that in the child that it goes to.
+    """
     scratch = np.zeros((max(len(classes), classes.max() + 1), 3), np.int32)
     for node in range(first, last):
-        own = slice(offsets[node], offsets[node + 1])
+        tokens = slice(offsets[node], offsets[node + 1])
         best = _LEAST_GAIN
-        places = ends[own]
-        lower = left_out[own].copy()
+        places = ends[tokens]
+        lower = left_out[tokens].copy()
         answers = np.empty(len(places), np.int32)
         for question in range(-_FURTHEST_CLASS, _FURTHEST_WORD + 1):
             if not question:
@@ -123,19 +141,24 @@ def _choose_questions(
                 answers[at] = word if question > 0 else classes[word]
             if answers.min() == answers.max():
                 continue
-            found = _leave_one_out(answers, predicted[own], lower, scratch)
-            gain = np.log(found / lower).sum()
+            probabilities = _leave_one_out(answers, predicted[tokens], lower, scratch)
+            gain = np.log(probabilities / lower).sum()
             if gain > best:
                 best = gain
                 questions[node] = question
-                for at in range(len(found)):
-                    left_out[offsets[node] + at] = found[at]
+                for at in range(len(probabilities)):
+                    left_out[offsets[node] + at] = probabilities[at]
 
 
 @kernel
 def _leave_one_out(answers: Ints, words: Ints, lower: Floats, scratch: Ints) -> Floats:
-    """As `ContextCounts.smoothed`. For each answer, `scratch` counts tokens, types and the present word's tokens."""
-    result = np.empty(len(answers))
+    """Returns what `ContextCounts.smoothed` would give each token, if that token were left out of the counts.
+
+    The tokens are sorted by word. `scratch` is all zeros before and after. Meanwhile it has a row for each answer,
+    which counts its tokens, its types and its tokens of the present word.
+    """
+    probabilities = np.empty(len(answers))
+    # The first pass leaves in `probabilities` how many other tokens have the same answer and word.
     first = 0
     for at, answer in enumerate(answers):
         scratch[answer, 0] += 1
@@ -143,14 +166,21 @@ def _leave_one_out(answers: Ints, words: Ints, lower: Floats, scratch: Ints) -> 
         scratch[answer, 2] += 1
         if at + 1 == len(words) or words[at + 1] != words[at]:
             for token in range(first, at + 1):
-                result[token] = scratch[answers[token], 2] - 1
+                probabilities[token] = scratch[answers[token], 2] - 1
             for token in range(first, at + 1):
                 scratch[answers[token], 2] = 0
             first = at + 1
     for at, answer in enumerate(answers):
+        others = probabilities[at]
         total = scratch[answer, 0] - 1
-        types = scratch[answer, 1] - (result[at] == 0)
-        result[at] = (max(result[at] - DISCOUNT, 0) + DISCOUNT * types * lower[at]) / total if total > 1 else lower[at]
+        types = scratch[answer, 1]
+        if others == 0:
+            types -= 1
+        if total > 1:
+            probabilities[at] = (max(others - DISCOUNT, 0) + DISCOUNT * types * lower[at]) / total
+        else:
+            probabilities[at] = lower[at]
     for answer in answers:
-        scratch[answer, 0] = scratch[answer, 1] = 0
-    return result
+        scratch[answer, 0] = 0
+        scratch[answer, 1] = 0
+    return probabilities

@@ -27,7 +27,7 @@ _FEWEST_OCCURRENCES = 3
 # A pair must meet this many times as often as by chance, and beyond that by some standard deviations.
 _LEAST_RATIO = 3.0
 _DEVIATIONS = 2.0
-# Against a rare trigger's few occurrences.
+# These are added to a trigger's occurrences, so that a rare one lifts less.
 _PRIOR_OCCURRENCES = 5.0
 # The lift that the training text's unigrams have together, which serve when nothing is triggered.
 _UNIGRAM_PRIOR = 0.5
@@ -54,36 +54,61 @@ class TriggerModel:
         tokens = text.corpus.tokens
         unigrams = text.unigrams()
         size = len(text.vocabulary)
-        found = Occurrences.of(Corpus(tokens, np.array([0, len(tokens)]), size + 1))
+        occurrences = Occurrences.of(Corpus(tokens, np.array([0, len(tokens)]), size + 1))
         blocks: dict[int, tuple[Longs, Ints, Singles]] = {}
 
         def work(first: int, last: int) -> None:
-            blocks[first] = _select(tokens, found.offsets[first : last + 1], found.positions, unigrams, window)
+            blocks[first] = _select(
+                tokens, occurrences.offsets[first : last + 1], occurrences.positions, unigrams, window
+            )
 
-        over_rows(work, offsets_of(np.minimum(np.diff(found.offsets[: size + 1]), _MOST_OCCURRENCES)))
-        sizes, triggered, lifts = map(np.concatenate, zip(*(blocks[first] for first in sorted(blocks)), strict=True))
+        sample_sizes = np.minimum(np.diff(occurrences.offsets[: size + 1]), _MOST_OCCURRENCES)
+        over_rows(work, offsets_of(sample_sizes))
+        in_order = [blocks[first] for first in sorted(blocks)]
+        sizes, triggered, lifts = map(np.concatenate, zip(*in_order, strict=True))
         totals = np.bincount(np.repeat(np.arange(size), sizes), lifts, size).astype(np.float64)
         weights = 1 / (1 + np.arange(window) / (window / 10))
-        return cls(text.vocabulary, *map(frozen, (unigrams, weights, offsets_of(sizes), triggered, lifts, totals)))
+        return cls(
+            text.vocabulary,
+            unigrams=frozen(unigrams),
+            weights=frozen(weights),
+            offsets=frozen(offsets_of(sizes)),
+            triggered=frozen(triggered),
+            lifts=frozen(lifts),
+            totals=frozen(totals),
+        )
 
     @classmethod
     def load(cls, vocabulary: Vocabulary, arrays: Arrays) -> "TriggerModel":
-        return cls(vocabulary, *(arrays[n] for n in ("unigrams", "weights", "offsets", "triggered", "lifts", "totals")))
+        return cls(
+            vocabulary,
+            unigrams=arrays["unigrams"],
+            weights=arrays["weights"],
+            offsets=arrays["offsets"],
+            triggered=arrays["triggered"],
+            lifts=arrays["lifts"],
+            totals=arrays["totals"],
+        )
 
     def arrays(self) -> Arrays:
         return arrays_of(self)
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
-        own = contexts.renumbered(words.ids_in(self.vocabulary.terms))
+        contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
         logs = _score(
-            self.unigrams, self.weights, self.offsets, self.triggered, self.lifts, self.totals, *own.columns()
+            self.unigrams, self.weights, self.offsets, self.triggered, self.lifts, self.totals, *contexts.columns()
         )
         return WordLogs(logs, np.zeros(len(logs), np.int32))
 
 
 @kernel
 def _select(tokens: Ints, bounds: Longs, positions: Ints, unigrams: Floats, window: int) -> tuple[Longs, Ints, Singles]:
-    """For the words whose occurrences lie between `bounds`: how many words each triggers, those, and their lifts."""
+    """Returns how many words each of some triggers lifts, those words, and their lifts.
+
+    Trigger i occurs at `positions[bounds[i] : bounds[i + 1]]`. A word that is near it n times, and would be so m times
+    by chance, has the excess n − ratio · m − deviations · √n + 1. Its lift is that excess, if positive, over the
+    trigger's sampled and prior occurrences.
+    """
     sizes = np.zeros(len(bounds) - 1, np.int64)
     size = 0
     triggered = np.empty(len(sizes) * _MOST_TRIGGERED, np.int32)
@@ -95,7 +120,8 @@ def _select(tokens: Ints, bounds: Longs, positions: Ints, unigrams: Floats, wind
         count = bounds[row + 1] - bounds[row]
         if count < _FEWEST_OCCURRENCES:
             continue
-        sample = positions[bounds[row] : bounds[row + 1] : count // _MOST_OCCURRENCES + 1]
+        stride = count // _MOST_OCCURRENCES + 1
+        sample = positions[bounds[row] : bounds[row + 1] : stride]
         distinct = 0
         neighbours = 0
         reached = 0
@@ -127,14 +153,27 @@ def _select(tokens: Ints, bounds: Longs, positions: Ints, unigrams: Floats, wind
 
 @kernel
 def _strongest(words: Ints, excess: Floats) -> Ints:
-    return np.sort(words[np.argsort(-excess[words], kind="mergesort")[:_MOST_TRIGGERED]])
+    strongest_first = np.argsort(-excess[words], kind="mergesort")
+    return np.sort(words[strongest_first[:_MOST_TRIGGERED]])
 
 
 @kernel
 def _score(
-    unigrams: Floats, weights: Floats, offsets: Longs, triggered: Ints, lifts: Singles, totals: Floats,
-    stream: Ints, starts: Longs, ends: Longs, predicted: Ints,
-) -> Floats:  # fmt: skip
+    unigrams: Floats,
+    weights: Floats,
+    offsets: Longs,
+    triggered: Ints,
+    lifts: Singles,
+    totals: Floats,
+    stream: Ints,
+    starts: Longs,
+    ends: Longs,
+    predicted: Ints,
+) -> Floats:
+    """Returns log₁₀ p(w|h) for each context, where U is the unigrams' prior and v runs over the history.
+
+    p(w|h) = (U · unigrams[w] + Σ weight(v) · lift(v, w)) / (U + Σ weight(v) · totals[v])
+    """
     logs = np.empty(len(predicted))
     for at, word in enumerate(predicted):
         lift = _UNIGRAM_PRIOR * unigrams[word]
@@ -143,8 +182,10 @@ def _score(
             trigger = stream[ends[at] - 1 - back]
             if trigger < len(totals):
                 total += weights[back] * totals[trigger]
-                place = offsets[trigger] + np.searchsorted(triggered[offsets[trigger] : offsets[trigger + 1]], word)
-                if place < offsets[trigger + 1] and triggered[place] == word:
+                first = offsets[trigger]
+                last = offsets[trigger + 1]
+                place = first + np.searchsorted(triggered[first:last], word)
+                if place < last and triggered[place] == word:
                     lift += weights[back] * lifts[place]
         logs[at] = np.log10(lift / total)
     return logs

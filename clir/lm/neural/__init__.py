@@ -21,7 +21,8 @@ def _loaded(name: str, device: str | None, batch_size: int, shows_progress: bool
     with loading(name):
         config = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
     is_masked = type(config) in transformers.MODEL_FOR_MASKED_LM_MAPPING and not getattr(config, "is_decoder", 0)
-    if config.is_encoder_decoder or not (is_masked or type(config) in transformers.MODEL_FOR_CAUSAL_LM_MAPPING):
+    is_causal = type(config) in transformers.MODEL_FOR_CAUSAL_LM_MAPPING
+    if config.is_encoder_decoder or not (is_masked or is_causal):
         raise ClirError(f"{name} is neither a masked nor a causal language model. Give one such as BERT or GPT-2.")
     kind = "AutoModelForMaskedLM" if is_masked else "AutoModelForCausalLM"
     tokenizer, model = load_transformer(name, kind, device)

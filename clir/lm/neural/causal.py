@@ -1,7 +1,6 @@
 """A model such as GPT-2. A word's probability is the product of its pieces', each after all that came before."""
 
 from collections.abc import Iterator
-from itertools import chain
 
 import numpy as np
 
@@ -28,47 +27,68 @@ class CausalModel:
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
         texts, spots = _texts_of(contexts, words.marks.start)
-        later, first = ([*self._network.spell(words, spaced), None, (self._end,), ()] for spaced in (True, False))
-        spelt = [
-            [(first if at and text[at - 1] == words.marks.start else later)[word] for at, word in enumerate(text)]
-            for text in texts
-        ]
-        by_word = [[self._unknown if pieces is None else pieces for pieces in text] for text in spelt]
-        logs = self._network.log10([q for text in by_word for q in self._questions(tuple(chain.from_iterable(text)))])
-        sizes = [len(pieces) for text in by_word for pieces in text]
-        sums = np.bincount(np.repeat(np.arange(len(sizes)), sizes), logs, len(sizes))
-        asked = offsets_of(list(map(len, texts)))[spots[:, 0]] + spots[:, 1]
-        is_spelt = np.array([pieces is not None for text in spelt for pieces in text])
-        return WordLogs(sums[asked], ((spots[:, 1] + 1) * is_spelt[asked]).astype(np.int32))
+        later_spellings = self._spellings(words, after_space=True)
+        first_spellings = self._spellings(words, after_space=False)
+
+        questions: list[Question] = []
+        sizes = []  # in pieces, of each word of each text
+        is_spelt = []
+        for text in texts:
+            text_pieces: list[int] = []
+            for at, word in enumerate(text):
+                opens_sentence = at > 0 and text[at - 1] == words.marks.start
+                pieces = first_spellings[word] if opens_sentence else later_spellings[word]
+                is_spelt.append(pieces is not None)
+                if pieces is None:
+                    pieces = self._unknown
+                sizes.append(len(pieces))
+                text_pieces += pieces
+            questions += self._questions(tuple(text_pieces))
+
+        piece_logs = self._network.log10(questions)
+        word_logs = np.bincount(np.repeat(np.arange(len(sizes)), sizes), piece_logs, len(sizes))
+        text_numbers, places = spots.T
+        asked = offsets_of([len(text) for text in texts])[text_numbers] + places
+        orders = np.where(np.array(is_spelt)[asked], places + 1, 0)
+        return WordLogs(word_logs[asked], orders.astype(np.int32))
+
+    def _spellings(self, words: Words, after_space: bool) -> list[Pieces | None]:
+        """Returns the pieces of each word, and then of the unknown word, the end mark and the start mark."""
+        return [*self._network.spell(words, after_space), None, (self._end,), ()]
 
     def _questions(self, pieces: Pieces) -> Iterator[Question]:
-        """Beyond the first window, each piece has at least half a window before it."""
+        """Yields a question for each piece. Beyond the first window, each has at least half a window before it."""
         text = (self._start, *pieces)
         window = self._network.window
         done = 0
         while done < len(pieces):
             first = max(done - window // 2, 0)
             seen = text[first : min(first + window, len(pieces))]
-            yield from (Question(seen, at - first, pieces[at]) for at in range(done, first + len(seen)))
+            for at in range(done, first + len(seen)):
+                yield Question(seen, at - first, pieces[at])
             done = first + len(seen)
 
 
 def _texts_of(contexts: Contexts, start_mark: int) -> tuple[list[tuple[int, ...]], Longs]:
-    """Few texts that hold every context, so that a sentence is read once. Also each context's text and place in it."""
+    """Returns a few texts that hold every context, so that a sentence is read only once.
+
+    It also returns a row for each context, with the number of its text and its place there.
+    """
     stream = contexts.stream.tolist()
-    marks = np.maximum.accumulate(np.where(contexts.stream == start_mark, np.arange(len(stream)), 0))
-    firsts = np.maximum(contexts.starts, np.append(0, marks)[contexts.ends])
+    latest_marks = np.maximum.accumulate(np.where(contexts.stream == start_mark, np.arange(len(stream)), 0))
+    firsts = np.maximum(contexts.starts, np.append(0, latest_marks)[contexts.ends])
     numbers = dict[tuple[int, ...], int]()
     spots = np.empty((len(contexts), 2), np.int64)
     text: tuple[int, ...] = ()
-    latest = number = -1
-    # Of those that begin together, the longest comes first.
+    latest_first = -1
+    number = -1
+    # Of the contexts that begin together, the longest comes first.
     for at in np.lexsort((-contexts.ends, firsts)).tolist():
         first = firsts.item(at)
         place = int(contexts.ends[at] - firsts[at])
         word = contexts.predicted.item(at)
-        if first != latest or text[place] != word:
-            latest = first
+        if first != latest_first or text[place] != word:
+            latest_first = first
             text = (*stream[first : first + place], word)
             number = numbers.setdefault(text, len(numbers))
         spots[at] = number, place

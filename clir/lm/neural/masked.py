@@ -14,7 +14,7 @@ from clir.lm.neural.network import Network, Pieces, Question
 
 
 class MaskedModel:
-    """It sees no marks, and cannot predict them."""
+    """Scores words only. It does not see the marks, and cannot predict them."""
 
     vocabulary = None
 
@@ -27,18 +27,24 @@ class MaskedModel:
         self._closing = frame[frame.index(self._mask) + 1 :]
 
     def score(self, words: Words, contexts: Contexts) -> WordLogs:
-        spelt = [pieces or () for pieces in self._network.spell(words)] + [()] * len(words.marks.all)
+        spelt = [pieces or () for pieces in self._network.spell(words)]
+        spelt += [()] * len(words.marks.all)
         stream = [spelt[word] for word in contexts.stream.tolist()]
         predicted = [spelt[word] for word in contexts.predicted.tolist()]
         stops = contexts.ends + 1 if contexts.stops is None else contexts.stops
         questions: list[Question] = []
         for word, start, end, stop in zip(predicted, contexts.starts, contexts.ends, stops, strict=True):
-            questions += self._questions(tuple(chain(*stream[start:end])), word, tuple(chain(*stream[end + 1 : stop])))
+            before = tuple(chain.from_iterable(stream[start:end]))
+            after = tuple(chain.from_iterable(stream[end + 1 : stop]))
+            questions += self._questions(before, word, after)
         sizes = np.array(list(map(len, predicted)), np.int64)
-        logs = np.bincount(np.repeat(np.arange(len(sizes)), sizes), self._network.log10(questions), len(sizes))
-        return WordLogs(logs.astype(np.float64), ((stops - contexts.starts) * (sizes > 0)).astype(np.int32))
+        piece_logs = self._network.log10(questions)
+        word_logs = np.bincount(np.repeat(np.arange(len(sizes)), sizes), piece_logs, len(sizes))
+        orders = np.where(sizes > 0, stops - contexts.starts, 0)
+        return WordLogs(word_logs.astype(np.float64), orders.astype(np.int32))
 
     def _questions(self, before: Pieces, word: Pieces, after: Pieces) -> Iterator[Question]:
+        """Yields a question for each piece of the word, with as much text on both sides as the window holds."""
         room = self._network.window - len(self._opening) - len(self._closing)
         for at, piece in enumerate(word):
             text = before + word[:at] + (self._mask,) * (len(word) - at) + after

@@ -25,29 +25,42 @@ def discount_by_order(
     form: Form, counts: Counts, settings: LmSettings, held_out: Callable[[], Sequence[Matches] | None]
 ) -> Smoothing:
     """D is the user's, or is fitted on held-out text, or else is the leave-one-out estimate N₁ / (N₁ + 2·N₂)."""
-    notes = []
+    notes: list[str] = []
     if settings.discount:
         discounts = [settings.discount] * settings.order
-    elif matches := held_out():
-        discounts = _fit(matches, counts.outcomes)
     else:
-        rare = [level.counts_of_counts(2)[1:].tolist() for level in counts.levels]
-        discounts = [once / (once + 2 * twice) if once and twice else _FALLBACK for once, twice in rare]
-        notes = fallback("a discount", f"it is {_FALLBACK} there", [not all(numbers) for numbers in rare])
+        matches = held_out()
+        if matches:
+            discounts = _fit(matches, counts.outcomes)
+        else:
+            discounts, notes = _leave_one_out(counts)
     notes.append(listed("discounts", discounts))
     return Smoothing(form, counts, lambda level: discounted(level, [discounts[level.order - 1]]), notes)
 
 
-def _fit(matches: Sequence[Matches], outcomes: int) -> list[float]:
+def _leave_one_out(counts: Counts) -> tuple[list[float], list[str]]:
+    """Returns N₁ / (N₁ + 2·N₂) for each order, and a note if any order lacks those counts."""
+    discounts = []
+    failed = []
+    for level in counts.levels:
+        _, once, twice = level.counts_of_counts(2).tolist()
+        has_failed = not (once and twice)
+        discounts.append(_FALLBACK if has_failed else once / (once + 2 * twice))
+        failed.append(has_failed)
+    return discounts, fallback("a discount", f"it is {_FALLBACK} there", failed)
+
+
+def _fit(by_order: Sequence[Matches], outcomes: int) -> list[float]:
     from scipy.optimize import minimize
 
-    followers = [found.of_histories(found.level.followers()) for found in matches]
+    followers = [matches.of_histories(matches.level.followers()) for matches in by_order]
 
     def surprise(discounts: Floats) -> float:
         probabilities = np.full(len(followers[0]), 1 / outcomes)
-        for found, distinct, discount in zip(matches, followers, discounts, strict=True):
-            kept = np.maximum(found.counts - discount, 0) + discount * distinct * probabilities
-            np.divide(kept, found.totals, out=probabilities, where=found.totals > 0)
+        for matches, distinct, discount in zip(by_order, followers, discounts, strict=True):
+            kept = np.maximum(matches.counts - discount, 0) + discount * distinct * probabilities
+            np.divide(kept, matches.totals, out=probabilities, where=matches.totals > 0)
         return float(-np.log(probabilities).mean())
 
-    return list(minimize(surprise, [0.75] * len(matches), bounds=[_RANGE] * len(matches)).x.tolist())
+    fitted = minimize(surprise, [0.75] * len(by_order), bounds=[_RANGE] * len(by_order))
+    return list(fitted.x.tolist())

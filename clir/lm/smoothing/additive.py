@@ -19,10 +19,10 @@ def add_one(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothin
 def add_alpha(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothing:
     if settings.alpha:
         return _add(counts, [settings.alpha] * settings.order)
-    matches = held_out.matches()
-    if not matches:
+    by_order = held_out.matches()
+    if not by_order:
         return _add(counts, [_UNFITTED] * settings.order, unfitted(f"α is {_UNFITTED}"))
-    alphas = [_fit(found, counts.outcomes) for found in matches]
+    alphas = [_fit(matches, counts.outcomes) for matches in by_order]
     return _add(counts, alphas, listed("α", alphas))
 
 
@@ -31,10 +31,11 @@ def _add(counts: Counts, alphas: Sequence[float], *notes: str) -> Smoothing:
     return Smoothing("flat", counts, lambda level: undiscounted(level, level.totals() + added[level.order]), notes)
 
 
-def _fit(found: Matches, outcomes: int) -> float:
+def _fit(matches: Matches, outcomes: int) -> float:
     from scipy.optimize import minimize_scalar
 
     def surprise(exponent: float) -> float:
-        return float(np.log((found.totals + 10**exponent * outcomes) / (found.counts + 10**exponent)).sum())
+        alpha = 10**exponent
+        return float(np.log((matches.totals + alpha * outcomes) / (matches.counts + alpha)).sum())
 
     return float(10 ** minimize_scalar(surprise, bounds=(-9, 1), method="bounded").x)

@@ -10,8 +10,7 @@ import numpy as np
 from clir.lm.contexts import Contexts
 from clir.lm.counts import Counts, Level
 from clir.lm.heldout import HeldOut
-from clir.lm.smoothing.adjusted import from_adjusted, unseen_ngrams
-from clir.lm.smoothing.estimates import Smoothing, fallback
+from clir.lm.smoothing.estimates import Estimate, Smoothing, fallback, from_adjusted, unseen_ngrams
 from clir.runtime.arrays import Floats, Ints
 from clir.settings import LmSettings
 
@@ -31,17 +30,22 @@ def smooth(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothing
         tables.append(adjusted_counts(ngrams, occurrences))
         failed.append(not _is_reliable(ngrams, occurrences)[1])
     notes = fallback("deleted estimation", f"each count there loses {_FALLBACK_DISCOUNT}", failed)
-    return Smoothing(
-        "flat", counts, lambda level: from_adjusted(level, tables[level.order - 1], counts.outcomes), notes
-    )
+
+    def estimate(level: Level) -> Estimate:
+        return from_adjusted(level, tables[level.order - 1], counts.outcomes)
+
+    return Smoothing("flat", counts, estimate, notes)
 
 
 def adjusted_counts(ngrams: Floats, occurrences: Floats) -> Floats:
-    """r* for each r, from N_r and T_r."""
+    """Returns r* for each r, from N_r and T_r."""
     r = np.arange(len(ngrams))
     adjusted = occurrences / np.maximum(ngrams, 1)
-    sparse = 1 + int(np.argmin(np.append(_is_reliable(ngrams, occurrences)[1:], False)))
-    adjusted[sparse:] = r[sparse:] - (sparse - 1 - adjusted[sparse - 1] if sparse > 1 else _FALLBACK_DISCOUNT)
+    is_reliable = np.append(_is_reliable(ngrams, occurrences)[1:], False)
+    first_sparse = 1 + int(np.argmin(is_reliable))
+    last_reliable = first_sparse - 1
+    discount = last_reliable - adjusted[last_reliable] if last_reliable else _FALLBACK_DISCOUNT
+    adjusted[first_sparse:] = r[first_sparse:] - discount
     adjusted[0] = max(occurrences[0], 1) / max(ngrams[0], 1)
     return adjusted
 
@@ -51,7 +55,7 @@ def _is_reliable(ngrams: Floats, occurrences: Floats) -> Floats:
 
 
 def _tally(level: Level, first: Ints, second: Ints, outcomes: int) -> tuple[Floats, Floats]:
-    """N_r and T_r, summed over both ways round."""
+    """Returns N_r and T_r, summed over both ways round."""
     size = int(level.counts.max(initial=1)) + 1
     ngrams = np.zeros(size)
     occurrences = np.zeros(size)
@@ -59,12 +63,13 @@ def _tally(level: Level, first: Ints, second: Ints, outcomes: int) -> tuple[Floa
         half = replace(level, counts=counted)
         ngrams[1:] += half.counts_of_counts(size - 1)[1:]
         ngrams[0] += unseen_ngrams(half, outcomes)
-        occurrences += np.bincount(counted, other * np.repeat(half.totals() > 0, np.diff(level.bounds)), size)
+        has_seen_history = np.repeat(half.totals() > 0, np.diff(level.bounds))
+        occurrences += np.bincount(counted, np.where(has_seen_history, other, 0), size)
     return ngrams, occurrences
 
 
 def _count_first_half(counts: Counts) -> Ints:
-    """By node."""
+    """Returns each node's count in the first half of the text."""
     half = np.zeros(counts.trie.levels[-1], np.int32)
     middle = len(counts.corpus) // 2
     for start in range(0, middle, _SENTENCES_AT_ONCE):

@@ -6,8 +6,7 @@ import numpy as np
 
 from clir.lm.counts import Counts, Level
 from clir.lm.heldout import HeldOut
-from clir.lm.smoothing.adjusted import from_adjusted, unseen_ngrams
-from clir.lm.smoothing.estimates import Estimate, Smoothing, fallback
+from clir.lm.smoothing.estimates import Estimate, Smoothing, fallback, from_adjusted, unseen_ngrams
 from clir.runtime.arrays import Floats, Longs
 from clir.settings import LmSettings
 
@@ -28,26 +27,29 @@ def smooth(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothing
 
 
 def adjusted_by_order(counts: Counts) -> tuple[list[Floats], Sequence[str]]:
-    """For each order, r* by r; and a note of any fallback."""
-    spectra = [level.counts_of_counts() for level in counts.levels]
-    found = list(map(adjusted_counts, spectra))
-    tables = [
-        np.maximum(np.arange(len(spectrum) + 1) - _FALLBACK_DISCOUNT, 0) if table is None else table
-        for spectrum, table in zip(spectra, found, strict=True)
-    ]
-    instead = f"each count there loses {_FALLBACK_DISCOUNT}"
-    return tables, fallback("Good-Turing", instead, [table is None for table in found])
+    """Returns a table of r* by r for each order, and a note of any fallback."""
+    tables = []
+    failed = []
+    for level in counts.levels:
+        spectrum = level.counts_of_counts()
+        table = adjusted_counts(spectrum)
+        failed.append(table is None)
+        if table is None:
+            table = np.maximum(np.arange(len(spectrum) + 1) - _FALLBACK_DISCOUNT, 0)
+        tables.append(table)
+    return tables, fallback("Good-Turing", f"each count there loses {_FALLBACK_DISCOUNT}", failed)
 
 
 def adjusted_counts(counts_of_counts: Longs) -> Floats | None:
-    """r* for each r of N_r, always between 0 and r; None if N_r does not fall fast enough for that."""
+    """Returns r* for each r, always between 0 and r, or None if N_r does not fall fast enough for that."""
     numbers = np.append(counts_of_counts, 0).astype(np.float64)
     seen = np.flatnonzero(numbers[1:]) + 1
     if len(seen) < 2 or seen[0] != 1:
         return None
     # Each N_r is spread over the gaps on either side of r, which hold the zeros.
     around = np.concatenate([[0], seen, [2 * seen[-1] - seen[-2]]])
-    slope = np.polyfit(np.log(seen), np.log(2 * numbers[seen] / (around[2:] - around[:-2])), 1)[0]
+    spread = 2 * numbers[seen] / (around[2:] - around[:-2])
+    slope, _ = np.polyfit(np.log(seen), np.log(spread), 1)
     if slope > -1.001:
         return None
     r = np.arange(1.0, len(counts_of_counts))

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clir.lm.counts import Counts
+from clir.lm.counts import Counts, Level
 from clir.lm.heldout import HeldOut, Matches
-from clir.lm.smoothing.estimates import Smoothing, listed, undiscounted, unfitted
+from clir.lm.smoothing.estimates import Estimate, Smoothing, listed, undiscounted, unfitted
 from clir.runtime.arrays import Floats
 from clir.settings import LmSettings
 
@@ -25,18 +25,20 @@ def smooth(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothing
 
 
 def interpolate(counts: Counts, weights: Floats, *notes: str) -> Smoothing:
-    """`weights` has the uniform distribution's first, then each order's."""
+    """Returns the smoothing for some weights: first that of the uniform distribution, and then each order's."""
     shares = weights / np.cumsum(weights)  # of each order, in the mixture of itself and those below
-    return Smoothing(
-        "interpolated", counts, lambda level: undiscounted(level, level.totals() / shares[level.order]), notes
-    )
+
+    def estimate(level: Level) -> Estimate:
+        return undiscounted(level, level.totals() / shares[level.order])
+
+    return Smoothing("interpolated", counts, estimate, notes)
 
 
-def _fit(matches: Sequence[Matches], outcomes: int) -> Floats:
-    """By EM. A token's order is drawn by the weights until one comes up that has an estimate."""
-    uniform = np.full(len(matches[0].ngrams), 1 / outcomes)
-    estimates = np.column_stack([uniform, *(found.maximum_likelihood for found in matches)])
-    missing = np.column_stack([uniform == 0, *(found.totals == 0 for found in matches)]).astype(np.float64)
+def _fit(by_order: Sequence[Matches], outcomes: int) -> Floats:
+    """Fits the weights by EM. A token's order is drawn by the weights until one comes up that has an estimate."""
+    uniform = np.full(len(by_order[0].ngrams), 1 / outcomes)
+    estimates = np.column_stack([uniform, *(matches.maximum_likelihood for matches in by_order)])
+    missing = np.column_stack([uniform == 0, *(matches.totals == 0 for matches in by_order)]).astype(np.float64)
     weights = np.full(estimates.shape[1], 1 / estimates.shape[1])
     for _ in range(_ITERATIONS):
         accepted = (1 / (estimates @ weights)) @ estimates

@@ -5,7 +5,7 @@ from clir.lm.heldout import HeldOut
 from clir.lm.smoothing.estimates import Form, Smoothing, discounted, fallback, listed
 from clir.settings import LmSettings
 
-# As KenLM's.
+# These are KenLM's discounts for a text that gives none of its own.
 _FALLBACK = 0.5, 1.0, 1.5
 
 
@@ -18,7 +18,10 @@ def back_off(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothi
 
 
 def discounts_of(level: Level) -> tuple[float, ...] | None:
-    """D_r = r − (r + 1) · Y · N_{r+1} / N_r, where Y = N₁ / (N₁ + 2·N₂). None if any is undefined or frees nothing."""
+    """Returns D_r = r − (r + 1) · Y · N_{r+1} / N_r for r from 1 to 3, where Y = N₁ / (N₁ + 2·N₂).
+
+    It returns None if any of them is undefined or frees nothing.
+    """
     n = level.counts_of_counts(4).tolist()
     if not all(n[1:4]):
         return None
@@ -27,8 +30,9 @@ def discounts_of(level: Level) -> tuple[float, ...] | None:
 
 
 def _smooth(form: Form, counts: Counts) -> Smoothing:
-    found = list(map(discounts_of, counts.levels))
-    discounts = [three or _FALLBACK for three in found]
-    notes = fallback("Kneser-Ney's discounts", "they fall back to 0.5, 1 and 1.5", [not three for three in found])
+    estimated = [discounts_of(level) for level in counts.levels]
+    discounts = [level_discounts or _FALLBACK for level_discounts in estimated]
+    failed = [level_discounts is None for level_discounts in estimated]
+    notes = fallback("Kneser-Ney's discounts", "they fall back to 0.5, 1 and 1.5", failed)
     notes.append(listed("discounts", discounts))
     return Smoothing(form, counts, lambda level: discounted(level, discounts[level.order - 1]), notes)

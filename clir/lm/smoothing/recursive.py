@@ -19,36 +19,44 @@ _UNFITTED = 0.5
 
 def smooth(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothing:
     matches = held_out.matches()
-    weights = _fit(matches, counts.outcomes) if matches else [np.full(1, _UNFITTED)] * settings.order
+    if matches:
+        weights = _fit(matches, counts.outcomes)
+        notes = []
+    else:
+        weights = [np.full(1, _UNFITTED)] * settings.order
+        notes = [unfitted(f"every λ is {_UNFITTED}")]
 
     def estimate(level: Level) -> Estimate:
         totals = level.totals()
-        return undiscounted(level, totals / weights[level.order - 1].take(_buckets(totals), mode="clip"))
+        lambdas = weights[level.order - 1].take(_buckets(totals), mode="clip")
+        return undiscounted(level, totals / lambdas)
 
-    return Smoothing("interpolated", counts, estimate, [] if matches else [unfitted(f"every λ is {_UNFITTED}")])
+    return Smoothing("interpolated", counts, estimate, notes)
 
 
 def _buckets(totals: Floats) -> Longs:
     return (2 * np.log2(np.maximum(totals, 1))).astype(np.int64)
 
 
-def _fit(matches: Sequence[Matches], outcomes: int) -> list[Floats]:
-    """By EM, for each order and bucket: of the tokens that come down as far as that order, the share that it emits."""
-    buckets = [_buckets(found.totals) for found in matches]
-    seen = [found.totals > 0 for found in matches]
+def _fit(by_order: Sequence[Matches], outcomes: int) -> list[Floats]:
+    """Fits the λ of each order and bucket by EM. It is the share that the order emits of the tokens that reach it."""
+    buckets = [_buckets(matches.totals) for matches in by_order]
+    seen = [matches.totals > 0 for matches in by_order]
     weights = [np.full(bucket.max() + 1, _UNFITTED) for bucket in buckets]
     for _ in range(_ITERATIONS):
         probabilities = np.full(len(buckets[0]), 1 / outcomes)
         shares = []
-        for at, found in enumerate(matches):
-            weight = weights[at][buckets[at]] * seen[at]
-            own = weight * found.maximum_likelihood
-            probabilities = own + (1 - weight) * probabilities
-            shares.append(own / probabilities)
+        for at, matches in enumerate(by_order):
+            weight = np.where(seen[at], weights[at][buckets[at]], 0)
+            from_order = weight * matches.maximum_likelihood
+            probabilities = from_order + (1 - weight) * probabilities
+            shares.append(from_order / probabilities)
         reaching = np.ones(len(probabilities))
-        for at in reversed(range(len(matches))):
+        for at in reversed(range(len(by_order))):
             emitted = reaching * shares[at]
+            emitted_by_bucket = np.bincount(buckets[at], emitted)
+            reaching_by_bucket = np.bincount(buckets[at], np.where(seen[at], reaching, 0))
             # One more token each way keeps a weight from 0 and 1 where its bucket has few.
-            weights[at] = (np.bincount(buckets[at], emitted) + 1) / (np.bincount(buckets[at], reaching * seen[at]) + 2)
+            weights[at] = (emitted_by_bucket + 1) / (reaching_by_bucket + 2)
             reaching = reaching - emitted
     return weights
