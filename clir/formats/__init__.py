@@ -1,1 +1,1 @@
-"""A module for each kind of file. No other code parses users' files."""
+"""Reads and writes users' files, with a module for each kind. No other code parses them."""

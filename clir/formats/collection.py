@@ -18,34 +18,44 @@ COLLECTION_KEYS = *_REQUIRED, "fields", "prefix_ids"
 
 @dataclass(frozen=True)
 class Input:
-    """A file, and the place that names it."""
+    """Holds a file, and the place in a YAML file that names it."""
 
     source: Source
     node: Node
 
     @classmethod
     def at(cls, node: Node, data: Path | None) -> "Input":
-        """A relative path starts from `data` if that is given, and otherwise from the file that holds it."""
+        """Returns the file that a node names. A relative path starts from `data`, or else from the node's file."""
         name = node.text()
         holder = node.line.name
         if is_url(name) or is_dataset(name):
             return cls(name, node)
         if is_url(holder) and not data:
             return cls(urljoin(str(holder), name), node)
-        return cls((data or Path(holder).parent) / name, node)
+        folder = data or Path(holder).parent
+        return cls(folder / name, node)
 
     @classmethod
     def all_at(cls, node: Node, data: Path | None) -> tuple["Input", ...]:
-        """One file or a list. A path with * stands for those that match, or for itself if none does."""
-        found = []
-        for file in (cls.at(item, data) for item in node.items()):
-            is_pattern = isinstance(file.source, Path) and "*" in file.node.text()
-            matches = sorted(glob(escape(str(file.source)).replace("[*]", "*"))) if is_pattern else []  # noqa: PTH207
-            found += [cls(Path(match), file.node) for match in matches] or [file]
-        return tuple(found)
+        """Returns the files that a node names, which holds one name or a list.
+
+        A path with * stands for those that match, or for itself if none does.
+        """
+        files = []
+        for item in node.items():
+            file = cls.at(item, data)
+            matches = []
+            if isinstance(file.source, Path) and "*" in item.text():
+                pattern = escape(str(file.source)).replace("[*]", "*")
+                matches = sorted(glob(pattern))  # noqa: PTH207
+            if matches:
+                files += [cls(Path(match), item) for match in matches]
+            else:
+                files.append(file)
+        return tuple(files)
 
     def check(self) -> None:
-        """Downloads wait until they are needed."""
+        """Refuses a local file that cannot be read. Downloads wait until they are needed."""
         if not (is_url(self.source) or is_dataset(self.source)):
             with self.node.blamed():
                 local_file(self.source)
@@ -60,20 +70,22 @@ class Collection:
     prefix_ids: bool
 
     def inputs(self) -> list[Input]:
-        return [*chain(*self.documents.values(), *self.topics.values()), *self.qrels.values()]
+        inputs: list[Input] = []
+        for files in chain(self.documents.values(), self.topics.values()):
+            inputs += files
+        inputs += self.qrels.values()
+        return inputs
 
 
 def read_collection(node: Node, data: Path | None, how: ReadOptions = PLAINLY) -> Collection:
-    """`node` holds the description, or names a file that does."""
+    """Returns the collection that `node` describes, either itself or by naming a file that does."""
     if not node.is_mapping:
         file = Input.at(node, None)
         file.check()
         node = read_yaml(file.source, how)
     entries = node.entries(COLLECTION_KEYS, _REQUIRED)
-    documents, topics = (
-        {lang: Input.all_at(files, data) for lang, files in by_language(entries[key]).items()}
-        for key in ("documents", "topics")
-    )
+    documents = _files_by_language(entries["documents"], data)
+    topics = _files_by_language(entries["topics"], data)
     qrels: dict[str | None, Input] = {}
     if entries["qrels"].is_mapping:
         for lang, judgments in by_language(entries["qrels"]).items():
@@ -82,26 +94,30 @@ def read_collection(node: Node, data: Path | None, how: ReadOptions = PLAINLY) -
             qrels[lang] = Input.at(judgments, data)
     else:
         qrels[None] = Input.at(entries["qrels"], data)
-    return Collection(
-        documents,
-        topics,
-        qrels,
-        read_fields(entries["fields"]) if "fields" in entries else ("title",),
-        "prefix_ids" in entries and entries["prefix_ids"].switch(),
-    )
+    fields = read_fields(entries["fields"]) if "fields" in entries else ("title",)
+    prefix_ids = "prefix_ids" in entries and entries["prefix_ids"].switch()
+    return Collection(documents, topics, qrels, fields, prefix_ids)
+
+
+def _files_by_language(node: Node, data: Path | None) -> dict[str, tuple[Input, ...]]:
+    return {lang: Input.all_at(files, data) for lang, files in by_language(node).items()}
 
 
 def read_fields(node: Node) -> tuple[str, ...]:
-    return tuple(" ".join(item.text() for item in node.items()).replace(",", " ").split())
+    """Returns the names of the topics' fields, which are in a list, or have commas or spaces between them."""
+    names = " ".join(item.text() for item in node.items())
+    return tuple(names.replace(",", " ").split())
 
 
 def by_language(node: Node) -> dict[str, Node]:
+    """Returns the entries of a mapping whose keys name languages, by each language's code."""
     if not node.is_mapping or not node.entries():
         raise node.line.error(f"{node.name} needs a language for each file. Write lines such as `de: FILE` under it.")
-    found: dict[str, Node] = {}
+    children: dict[str, Node] = {}
     for name, child in node.entries().items():
         with child.blamed():
             lang = resolve_language(name)
-        if found.setdefault(lang, child) is not child:
-            raise child.line.error(f"{lang} is already on line {found[lang].line.number}. Keep one of them.")
-    return found
+        if lang in children:
+            raise child.line.error(f"{lang} is already on line {children[lang].line.number}. Keep one of them.")
+        children[lang] = child
+    return children

@@ -23,16 +23,20 @@ def read_config(path: Source, how: ReadOptions = PLAINLY) -> dict[str, object]:
 
 
 def read_settings(node: Node, without: Container[str] = ()) -> dict[str, object]:
-    """By dotted key. Each is checked alone."""
+    """Returns the settings under a node by their dotted keys. Each value is checked apart from the others."""
     return {key: checked_value(key, leaf) for key, leaf in setting_nodes(node, without).items()}
 
 
 def setting_nodes(node: Node, without: Container[str] = ()) -> dict[str, Node]:
-    """By dotted key, however they were nested. The node's entries `without` are no settings."""
+    """Returns the node of each setting by its dotted key, however the keys were nested.
+
+    `without` names the entries of `node` that are no settings.
+    """
     nodes: dict[str, Node] = {}
     for key, leaf in _leaves(node, "", without):
-        if nodes.setdefault(key, leaf) is not leaf:
+        if key in nodes:
             raise leaf.line.error(f"{key} is already on line {nodes[key].line.number}. Keep one of them.")
+        nodes[key] = leaf
     return nodes
 
 
@@ -61,11 +65,11 @@ def as_written(settings: Mapping[str, object]) -> dict[str, object]:
 
 
 def _written(value: object) -> object:
-    """A function or a class that was given itself is written by its name."""
+    """Returns a value as a file should have it. A function or a class is written by its name."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return int(value)
     if isinstance(value, list) and any(map(callable, value)):
-        return "+".join(str(_written(each)) for each in value)
+        return "+".join(str(_written(method)) for method in value)
     return str(Plugin(value, value)) if callable(value) else value
 
 

@@ -10,7 +10,9 @@ from clir.formats.reading.places import Line
 Tagged = list[tuple[str, str]]
 
 _COLUMNS = 10
-_ID = re.compile(r"(\d{1,9})(?:-(\d{1,9})|(\.\d+))?")
+# A word is numbered as in 3, a contraction of several words as in 3-4, and an empty node as in 3.1.
+_ID = re.compile(r"(?P<first>\d{1,9})(?:-(?P<last>\d{1,9})|(?P<empty_node>\.\d+))?")
+# A sentence's comment, or its first word.
 _TELLING = re.compile(r"# (sent_id|text) =|1(-\d+)?(\t[^\t]*){9}$")
 
 
@@ -20,19 +22,24 @@ def is_conllu(file: TextFile) -> bool:
 
 
 def read_conllu(file: TextFile) -> Iterator[Tagged]:
-    """Each sentence's words as written, with UPOS or else XPOS, or `_`. A contraction has the tag of its first part."""
+    """Returns each sentence's words as they were written, with their tags: UPOS, or else XPOS, or else `_`.
+
+    A contraction has the tag of its first part.
+    """
     lines = (line for line in file.lines(keep_blank=True) if not line.text.lstrip("\ufeff").startswith("#"))
-    blocks = (
-        list(block) for is_word, block in groupby(lines, lambda line: bool(line.text.strip(" \t\x1a"))) if is_word
-    )
-    return file.faults.sound(blocks, _sentence)
+    sentences = (list(block) for has_text, block in groupby(lines, _has_text) if has_text)
+    return file.faults.sound(sentences, _sentence)
+
+
+def _has_text(line: Line) -> bool:
+    return bool(line.text.strip(" \t\x1a"))
 
 
 def _sentence(lines: list[Line]) -> Tagged:
     words = Tagged()
     count = 0
     contraction = None
-    covered = 0
+    contraction_end = 0
     for line in lines:
         cells = line.text.strip(" \t\x1a\ufeff").split("\t")
         if len(cells) != _COLUMNS:
@@ -40,16 +47,17 @@ def _sentence(lines: list[Line]) -> Tagged:
         number = _ID.fullmatch(cells[0])
         if not (number and cells[1].strip()):
             raise line.error("a line of CoNLL-U begins with the word's number and the word. Mend it.")
-        if number[3]:  # an empty node, which is not in the text
+        if number["empty_node"]:  # it is not in the text
             continue
-        if int(number[1]) != count + 1:
+        if int(number["first"]) != count + 1:
             raise line.error(f"word {count + 1} should come here, not {cells[0]}. Put a blank line between sentences.")
-        if number[2]:
+        if number["last"]:
             contraction = cells[1]
-            covered = int(number[2])
+            contraction_end = int(number["last"])
             continue
         count += 1
-        if contraction or count > covered:
-            words.append((contraction or cells[1], cells[4] if cells[3] == "_" else cells[3]))
+        if contraction or count > contraction_end:
+            tag = cells[4] if cells[3] == "_" else cells[3]
+            words.append((contraction or cells[1], tag))
         contraction = None
     return words

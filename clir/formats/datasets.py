@@ -10,10 +10,14 @@ _KEPT = "title", "url", "date", "time"
 
 
 def dataset_documents(source: Source) -> Iterator[tuple[str, str, dict[str, str]]]:
-    """The id, the text and the fields of each."""
+    """Yields the id, the text and the fields of each document."""
     for document in dataset_records(source, "docs"):
         text = document.default_text() if hasattr(document, "default_text") else _text_of(document)
-        fields = {name: str(value) for name in _KEPT if (value := getattr(document, name, None))}
+        fields = {}
+        for name in _KEPT:
+            value = getattr(document, name, None)
+            if value:
+                fields[name] = str(value)
         yield document.doc_id, text, fields
 
 
@@ -26,6 +30,7 @@ def _text_of(document: Any) -> str:
 
 
 def dataset_records(source: Source, kind: str) -> Iterator[Any]:
+    """Yields the records of one kind, which is `docs`, `queries` or `qrels`, as ir-datasets has them."""
     ir_datasets = import_extra("ir_datasets", "irds", str(source))
     name = str(source).removeprefix(DATASET_PREFIX)
     try:
@@ -37,7 +42,8 @@ def dataset_records(source: Source, kind: str) -> Iterator[Any]:
         raise ClirError(f"ir-datasets has no dataset {name}.{advice}") from None
     if not getattr(dataset, f"has_{kind}")():
         parts = [other for other in ir_datasets.registry if other.startswith(f"{name}/")]
-        raise ClirError(f"{source} has no {kind}. Name a dataset that has{f', such as {parts[0]}' if parts else ''}.")
+        example = f", such as {parts[0]}" if parts else ""
+        raise ClirError(f"{source} has no {kind}. Name a dataset that has{example}.")
     try:
         yield from getattr(dataset, f"{kind}_iter")()
     except (OSError, RuntimeError, ImportError) as error:
@@ -50,7 +56,7 @@ def _failure(error: BaseException, name: str, kind: str) -> ClirError:
         return ClirError(f"{fault}, for want of a package: {error}")
     import requests
 
-    # It tries each of a file's sources in turn, and lists their errors in one.
+    # ir-datasets tries each of a file's sources in turn, and lists their errors in one.
     if isinstance(error, requests.RequestException) or "download" in str(error).lower():
         return ClirError(f"{fault}, since a download failed. Check the network, and see its warnings for the address.")
     return ClirError(f"{fault}: {error}")

@@ -25,7 +25,7 @@ _NO_TITLES = frozenset({"text", "contents", "content", "body"})
 
 @dataclass(frozen=True, slots=True)
 class _Roles:
-    """What each field is for, in the records that have the same names in the same order."""
+    """Says what each field is for, in the records that have the same names in the same order."""
 
     ids: list[str]  # that may hold the id, the best first
     texts: list[str]
@@ -35,7 +35,10 @@ class _Roles:
 
 
 class Fields:
-    """`ids` and `texts` are the usual names, as `column_name` leaves them. Names that the user gives replace them."""
+    """Tells the fields of records apart by their names.
+
+    `ids` and `texts` are the usual names, as `column_name` leaves them. Names that the user gives replace them.
+    """
 
     def __init__(self, ids: Sequence[str], texts: Sequence[str], given: InputSettings) -> None:
         self._ids = [given.id_field] if given.id_field else [*ids, ROW_KEY]
@@ -57,6 +60,7 @@ class Fields:
     def kept(self, record: Mapping[str, object], place: Place) -> dict[str, Any]:
         """Returns the title and the fields that are neither id nor text. An inner object's are named `outer.inner`."""
         kept: dict[str, Any] = {}
+        # The usual record has only an id and a text, and so nothing to keep.
         if len(record) == 2 and not _NO_TITLES.isdisjoint(record) and not self._texts_are_given:
             return kept
         roles = self._roles_in(record, place)
@@ -100,7 +104,9 @@ class Fields:
             return None
         ids = [record.get(roles.ids[0]) for record in records]
         texts = [record.get(roles.texts[0]) for record in records]
-        return (ids, texts) if {*map(type, ids), *map(type, texts)} == {str} else None
+        if set(map(type, ids)) != {str} or set(map(type, texts)) != {str}:
+            return None
+        return ids, texts
 
     def _keep(self, kept: dict[str, Any], name: str, value: object, place: Place) -> None:
         if value is None or value == "":
@@ -142,10 +148,10 @@ class Fields:
             self._roles[names] = roles
         return roles
 
-    def _warn_of_prose(self, record: Mapping[str, object], names: list[str], read: int, place: Place) -> None:
+    def _warn_of_prose(self, record: Mapping[str, object], names: list[str], length_read: int, place: Place) -> None:
         for name in names:
             text = record[name]
-            if isinstance(text, str) and len(text) > read and text.count(" ") >= _WORDS_OF_PROSE:
+            if isinstance(text, str) and len(text) > length_read and text.count(" ") >= _WORDS_OF_PROSE:
                 log.warning(
                     "%s: the field %s has more text than was read. To read it, give --text-fields.", place, name
                 )

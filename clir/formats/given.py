@@ -31,22 +31,25 @@ def is_source(given: object) -> TypeGuard[Source]:
 
 
 def pairs_from(given: GivenPairs, name: str, how: ReadOptions) -> Iterator[Pair]:
-    def read(place: Place, item: object) -> Iterable[Pair]:
+    """Returns the pairs of a file, of a mapping, or of a sequence of files and pairs. Errors call the whole `name`."""
+
+    def pairs_of(place: Place, item: object) -> Iterable[Pair]:
         if is_source(item):
             return read_pairs(item, how)
         first, second = as_pair(item, place, "a text and its translation")
         return [(checked_text(first, place), checked_text(second, place))]
 
-    return chain.from_iterable(read(*item) for item in numbered_items(given, name))
+    return chain.from_iterable(pairs_of(place, item) for place, item in numbered_items(given, name))
 
 
 def topics_from(given: object, how: ReadOptions, other_form: type[Other]) -> Mapping[str, str | Other]:
+    """Returns the text of each topic by its id. A topic that is of the type `other_form` is kept as it is."""
     if is_source(given):
         return read_topics(given, how=how)
     topics: dict[str, str | Other] = {}
     for place, item in numbered_items(given, "topics"):
-        given_id, text = as_pair(item, place, "an id and a text")
-        topic = checked_topic_id(checked_id(given_id, "topic", place), place)
+        topic_id, text = as_pair(item, place, "an id and a text")
+        topic = checked_topic_id(checked_id(topic_id, "topic", place), place)
         if topic in topics:
             raise place.error(f"topic {topic} comes twice. Give each topic its own id.")
         topics[topic] = text if isinstance(text, other_form) else checked_text(text, place)
@@ -67,9 +70,11 @@ def qrels_from(given: GivenValues, how: ReadOptions) -> Qrels:
     if is_source(given):
         return read_qrels(given, how)
     grades = values_by_topic(given, "qrels")
-    wrong = [grade for docs in grades.values() for grade in docs.values() if grade % 1]
-    if wrong:
-        raise ClirError(f"qrels: the grade {wrong[0]} is not a whole number. Give the judgments first, then the run.")
+    fractions = [grade for docs in grades.values() for grade in docs.values() if grade % 1]
+    if fractions:
+        raise ClirError(
+            f"qrels: the grade {fractions[0]} is not a whole number. Give the judgments first, then the run."
+        )
     return {topic: {doc: int(grade) for doc, grade in docs.items()} for topic, docs in grades.items()}
 
 
@@ -91,8 +96,12 @@ def scores_from(given: Mapping[Any, Any], name: str) -> dict[str, float]:
 
 
 def numbered_items(given: Any, name: str) -> Iterator[tuple[Place, object]]:
-    """Files in a list are checked at once, before any is read."""
-    items = [given] if is_source(given) else given.items() if isinstance(given, Mapping) else given
+    """Returns each item with its place, for errors. Files in a list are checked at once, before any is read."""
+    items: object = given
+    if is_source(given):
+        items = [given]
+    elif isinstance(given, Mapping):
+        items = given.items()
     if not isinstance(items, Iterable):
         raise ClirError(f"{name} cannot be {given!r}. Give a file, or something to iterate over.")
     if isinstance(items, list | tuple):

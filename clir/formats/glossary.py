@@ -29,19 +29,20 @@ _SYNONYMS = re.compile(r"[;|\n；]")
 
 
 def read_glossary(source: Source, lang: str, others: Sequence[str], how: ReadOptions) -> dict[str, list[Pair]]:
-    """For each of the other languages, the terms of `lang` with their translations."""
-    found: dict[str, list[Pair]] = {other: [] for other in others}
-    for other, pairs in found.items():
+    """Returns, for each of the other languages, the terms of `lang` with their translations."""
+    pairs_by_lang: dict[str, list[Pair]] = {other: [] for other in others}
+    for other, pairs in pairs_by_lang.items():
+        # The file is read once for each language, and its notes need to be shown only once.
         with nullcontext() if other == others[0] else quietly():
             for file in read_files(source, how.for_other_files().in_langs(lang, other)):
                 pairs += _entries(file, source)
-    if others and not any(found.values()):
+    if others and not any(pairs_by_lang.values()):
         log.warning("%s plays no part, since it has no terms in both %s and %s", source, lang, abridged(others))
-    return found
+    return pairs_by_lang
 
 
 def write_glossary(path: Path, entries: Sequence[Mapping[str, str]]) -> None:
-    """Each entry has a term in some of the languages."""
+    """Writes a table with a column for each language. Each entry has a term in some of the languages."""
     langs = list(dict.fromkeys(lang for entry in entries for lang in entry))
     text = io.StringIO()
     table = csv.DictWriter(text, langs, delimiter="," if path.suffix == ".csv" else "\t", lineterminator="\n")
@@ -51,16 +52,27 @@ def write_glossary(path: Path, entries: Sequence[Mapping[str, str]]) -> None:
 
 
 def _entries(file: TextFile, source: Source) -> Iterator[Pair]:
+    """Yields each term with each of its translations. A file in other languages has none."""
     read = reader_for(file, source)
-    has_columns = read in (read_rows, read_bars, read_spaced, read_json_pairs)
     with suppress(OtherLanguages):
-        for cells in _cells(file, read is read_json_pairs) if has_columns else read(file):
-            first, second = (list(filter(None, map(one_line, _SYNONYMS.split(cell)))) for cell in cells)
-            yield from product(first, second)
+        if read in (read_rows, read_bars, read_spaced, read_json_pairs):
+            cells = _cells(file, is_json=read is read_json_pairs)
+        else:
+            cells = read(file)
+        for terms, translations in cells:
+            yield from product(_synonyms_in(terms), _synonyms_in(translations))
+
+
+def _synonyms_in(cell: str) -> list[str]:
+    synonyms = map(one_line, _SYNONYMS.split(cell))
+    return [synonym for synonym in synonyms if synonym]
 
 
 def _cells(file: TextFile, is_json: bool) -> Iterator[Pair]:
-    """Other columns, such as notes, are passed over. A language may have several, for synonyms."""
+    """Yields the pairs of cells that a table has in the two languages.
+
+    Other columns, such as notes, are passed over. A language may have several columns, for synonyms.
+    """
     langs = file.how.langs
 
     def is_language(name: str) -> bool:
@@ -72,7 +84,7 @@ def _cells(file: TextFile, is_json: bool) -> Iterator[Pair]:
     rows: Iterable[list[str]]
     if is_json:
         records = [flattened(record, langs) for _, record in read_json_table(file, None, is_language)]
-        header = list(dict.fromkeys(chain(*records)))
+        header = list(dict.fromkeys(chain.from_iterable(records)))
         rows = ([record.get(name, "") for name in header] for record in records)
     else:
         table = read_table(file, Layout("a term and its translation", is_header))
@@ -81,7 +93,8 @@ def _cells(file: TextFile, is_json: bool) -> Iterator[Pair]:
     names = list(map(column_name, header))
     if not is_header(names):
         raise ClirError(f"{file.name} does not name its languages. Give it a header such as `{','.join(langs)}`.")
-    sides = [columns_of(lang, names) for lang in langs]
+    term_columns, translation_columns = (columns_of(lang, names) for lang in langs)
     for row in rows:
-        first, second = ([row[at] for at in side if at < len(row)] for side in sides)
-        yield from product(first, second)
+        terms = [row[column] for column in term_columns if column < len(row)]
+        translations = [row[column] for column in translation_columns if column < len(row)]
+        yield from product(terms, translations)

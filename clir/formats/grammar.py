@@ -13,9 +13,12 @@ from clir.formats.reading.files import TextFile, first_lines
 from clir.formats.reading.places import Line, Place
 
 _NAME = r"\w(?:[\w/^<>$+.]|-(?!>))*"
+# A line begins with a left side and an arrow, or with | to go on with the left side of the line before.
 _HEAD = re.compile(rf"\s*(?:({_NAME})\s*(?:->|→)|\|)")
+# A part that has no named group ends a rule: it is |, a comment or the end of the line.
 _PART = re.compile(rf"""\s*(?:'(?P<word>[^']*)'|"(?P<word2>[^"]*)"|\[(?P<weight>[^]]*)]|(?P<name>{_NAME})|\||#.*|$)""")
-# So that thirds may be written as 0.33.
+_WEIGHT = re.compile(r"\s*(\d+\.?\d*|\.\d+)([eE]-?\d+)?\s*")
+# A symbol's weights may miss a sum of 1 by this much, so that thirds may be written as 0.33.
 _TOLERANCE = 0.0101
 
 
@@ -38,34 +41,43 @@ def is_grammar(file: TextFile) -> bool:
 
 
 def read_grammar(file: TextFile) -> list[Rule]:
-    """The first rule's left side is the start. A symbol whose rules have no weights has them equally likely."""
+    """Returns the rules, of which the first has the start symbol as its left side.
+
+    If none of a symbol's rules has a weight, they are equally likely.
+    """
     by_left = defaultdict[str, list[Rule]](list)
     left = None
     for line in file.lines():
         if line.text.lstrip().startswith("#"):
             continue
         head = _HEAD.match(line.text)
-        if not (head and (left := head[1] or left)):
+        if head and head[1]:
+            left = head[1]
+        if not (head and left):
             raise line.error("this is no rule. Write it as in `S -> NP VP [0.9] | 'yes' [0.1]`.")
         by_left[left] += _alternatives(left, line, head.end())
     if not by_left:
         raise Place(file.name).error("it has no rules. Write them as in `S -> NP VP [0.9] | 'yes' [0.1]`.")
-    rules = [rule for own in by_left.values() for rule in _normalised(own) if rule.probability]
+    rules = []
+    for alternatives in by_left.values():
+        rules += [rule for rule in _normalised(alternatives) if rule.probability]
     for rule in rules:
-        for name in _names(rule):
+        for name in _nonterminals(rule):
             if name not in by_left:
                 advice = did_you_mean(name, by_left) or " Give it one or, if it is a word, put it in quotes."
                 raise rule.place.error(f"{name} has no rule.{advice}")
     _check_cycles(rules)
     _check_ending(rules)
+    _check_growth(rules)
     return rules
 
 
-def _alternatives(left: str, line: Line, at: int) -> Iterator[Rule]:
+def _alternatives(left: str, line: Line, start: int) -> Iterator[Rule]:
+    """Yields the rules of a line, whose first right side begins at the character `start`."""
     right = list[Symbol]()
     weight = np.nan
-    while part := _PART.match(line.text, at):
-        at = part.end()
+    while part := _PART.match(line.text, start):
+        start = part.end()
         kind = part.lastgroup
         if not kind:
             if not right:
@@ -78,17 +90,20 @@ def _alternatives(left: str, line: Line, at: int) -> Iterator[Rule]:
         elif not np.isnan(weight):
             raise line.error(f"{part[0].strip()} comes after a weight. Put | between rules.")
         elif kind == "weight":
-            if not (re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)([eE]-?\d+)?\s*", part[kind]) and float(part[kind]) <= 1):
+            if not (_WEIGHT.fullmatch(part[kind]) and float(part[kind]) <= 1):
                 raise line.error(f"[{part[kind]}] is no probability. Give a number from 0 to 1, as in [0.25].")
             weight = float(part[kind])
         elif not part[kind].split() or {"<s>", "</s>"} & set(part[kind].split()):
             raise line.error(f"{part[0].strip()} is no word. Leave it out.")
         else:
-            right += [Symbol(name, kind != "name") for name in part[kind].split()]
-    raise line.error(f"{line.text[at:].strip()!r:.40} cannot be read. Put words in quotes, and weights in [brackets].")
+            right += [Symbol(name, is_word=kind != "name") for name in part[kind].split()]
+    raise line.error(
+        f"{line.text[start:].strip()!r:.40} cannot be read. Put words in quotes, and weights in [brackets]."
+    )
 
 
 def _normalised(rules: Sequence[Rule]) -> list[Rule]:
+    """Returns the rules of one symbol, with probabilities that sum to one."""
     weights = np.array([rule.probability for rule in rules])
     if np.isnan(weights).all():
         weights[:] = 1 / len(rules)
@@ -99,39 +114,55 @@ def _normalised(rules: Sequence[Rule]) -> list[Rule]:
         )
     elif abs(weights.sum() - 1) > _TOLERANCE:
         raise rules[0].place.error(f"the rules of {rules[0].left} sum to {weights.sum():.4g}. Make them sum to 1.")
-    return [rule._replace(probability=p) for rule, p in zip(rules, (weights / weights.sum()).tolist(), strict=True)]
+    probabilities = (weights / weights.sum()).tolist()
+    return [rule._replace(probability=probability) for rule, probability in zip(rules, probabilities, strict=True)]
 
 
-def _names(rule: Rule) -> list[str]:
+def _nonterminals(rule: Rule) -> list[str]:
     return [symbol.name for symbol in rule.right if not symbol.is_word]
 
 
 def _check_cycles(rules: Sequence[Rule]) -> None:
-    units = [rule for rule in rules if len(rule.right) == 1 and _names(rule)]
+    """Refuses rules such as `A -> B` and `B -> A`, by which a symbol becomes itself and nothing more."""
+    unit_rules = [rule for rule in rules if len(rule.right) == 1 and _nonterminals(rule)]
     graph = TopologicalSorter[str]()
-    for rule in units:
+    for rule in unit_rules:
         graph.add(rule.right[0].name, rule.left)
     try:
         graph.prepare()
     except CycleError as error:
         cycle = error.args[1]
-        place = next(rule.place for rule in units if [rule.left, *_names(rule)] == cycle[:2])
+        place = next(rule.place for rule in unit_rules if [rule.left, *_nonterminals(rule)] == cycle[:2])
         raise place.error(f"{' -> '.join(cycle)} is a cycle that gives no word. Take out one of its rules.") from None
 
 
 def _check_ending(rules: Sequence[Rule]) -> None:
-    """Its sentences sum to one only if every symbol can end in words, and trees do not tend to grow for ever."""
+    """Refuses a symbol that can never end in words, since the grammar's sentences would not sum to one."""
     ending: set[str] = set()
-    while more := {rule.left for rule in rules if rule.left not in ending and ending.issuperset(_names(rule))}:
-        ending |= more
+    while True:
+        newly_ending = {
+            rule.left for rule in rules if rule.left not in ending and ending.issuperset(_nonterminals(rule))
+        }
+        if not newly_ending:
+            break
+        ending |= newly_ending
     endless = [rule for rule in rules if rule.left not in ending]
     if endless:
         names = abridged(list(dict.fromkeys(rule.left for rule in endless)))
         raise endless[0].place.error(f"no rule ever turns {names} into words alone. Add one that does.")
-    numbers = {name: number for number, name in enumerate(sorted(ending))}
+
+
+def _check_growth(rules: Sequence[Rule]) -> None:
+    """Refuses a grammar whose trees tend to grow for ever, since its sentences would not sum to one.
+
+    `children[a, b]` is the expected number of symbols b that one symbol a is rewritten to. Trees tend to grow if that
+    matrix has an eigenvalue whose magnitude is above 1.
+    """
+    symbols = sorted({rule.left for rule in rules})
+    numbers = {name: number for number, name in enumerate(symbols)}
     children = np.zeros((len(numbers), len(numbers)))
     for rule in rules:
-        for name in _names(rule):
+        for name in _nonterminals(rule):
             children[numbers[rule.left], numbers[name]] += rule.probability
     if abs(np.linalg.eigvals(children)).max() > 1 + 1e-6:
         raise Place(rules[0].place.name).error(

@@ -1,4 +1,4 @@
-"""What the id of a document or a topic may be."""
+"""Checks, makes and reads the ids of documents and topics, each of which must fit one column of a run."""
 
 import os
 import re
@@ -21,22 +21,22 @@ def checked_id(text: str, kind: str, where: Line | Place) -> str:
         raise where.error(f"this {kind} has an empty id. Give it one.")
     unfit = UNFIT.search(text)
     if unfit:
-        held = "white space" if unfit[0].isspace() else "a control character"
-        raise where.error(f"the {kind} id {text[:60]!r} holds {held}, which a run file cannot. Use _ in its place.")
+        culprit = "white space" if unfit[0].isspace() else "a control character"
+        raise where.error(f"the {kind} id {text[:60]!r} holds {culprit}, which a run file cannot. Use _ in its place.")
     return text
 
 
 def id_of_file(path: str) -> str:
-    """Escaped as in a URL, so that `my notes.txt` gives `my%20notes`."""
+    """Returns the id of a file's document, escaped as in a URL, so that `my notes.txt` gives `my%20notes`."""
     name = re.sub(r"(?<=[^/])(\.txt)?(\.(gz|bz2|xz|zst))?$", "", path, count=1, flags=re.IGNORECASE)
     return escaped(name)
 
 
 def escaped(name: str) -> str:
-    return _ESCAPED.sub(lambda found: quote(os.fsencode(found[0])), name)
+    return _ESCAPED.sub(lambda match: quote(os.fsencode(match[0])), name)
 
 
 def read_ids(source: Source, how: ReadOptions) -> Iterator[str]:
-    """One on each line."""
+    """Yields the documents' ids from a file that has one on each line."""
     for file in read_files(source, how):
         yield from file.faults.sound(file.lines(), lambda line: checked_id(line.text, "document", line))

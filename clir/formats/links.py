@@ -21,14 +21,14 @@ _LINK = re.compile(r"([0-9]{1,9})([-pP?])([0-9]{1,9})")
 
 @dataclass(frozen=True)
 class GoldLinks:
-    """One pair's links. The possible ones include the sure ones."""
+    """Holds one sentence pair's links. The possible ones include the sure ones."""
 
     sure: Links
     possible: Links
 
 
 class _Written(NamedTuple):
-    """A link as the file numbers it, with the lengths of its sentences."""
+    """Holds a link as the file numbers it, with the lengths of its sentences."""
 
     line: Line
     text: str
@@ -37,7 +37,8 @@ class _Written(NamedTuple):
     sure: bool
 
     def fits(self, base: int) -> bool:
-        return all(0 <= at - base < length for at, length in zip(self.positions, self.lengths, strict=True))
+        """Tells whether the link lies inside its sentences, if their tokens are numbered from `base`."""
+        return all(0 <= position - base < length for position, length in zip(self.positions, self.lengths, strict=True))
 
 
 def format_links(links: Links) -> str:
@@ -51,7 +52,7 @@ def write_links(path: Path, alignments: Iterable[Links]) -> None:
 def read_gold(
     path: Source, lengths: Sequence[tuple[int, int]], base: int | None = None, how: ReadOptions = PLAINLY
 ) -> list[GoldLinks]:
-    """Line n has the links of the pair with `lengths[n - 1]` tokens. The file may end before the pairs do.
+    """Returns the links of each line. Line n is of the pair with `lengths[n - 1]` tokens, and the file may end early.
 
     `base` is the number of a sentence's first token in the file. Without it, the links must fit only one of 0 and 1.
     """
@@ -63,13 +64,19 @@ def read_gold(
         raise ClirError(f"{path} holds no links. Give a line such as `0-0 1-2 2p1` for each sentence pair.")
     if base is None:
         base = _detect_base(path, written)
-    elif misfit := next((link for link in written if not link.fits(base)), None):
-        raise _out_of_range(misfit, f" counted from {base}", "--gold-base is right, that ")
+    else:
+        misfit = _first_misfit(written, base)
+        if misfit:
+            raise _out_of_range(misfit, f" counted from {base}", "--gold-base is right, that ")
 
     def from_zero(links: Iterable[_Written]) -> Links:
         return frozenset((link.positions[0] - base, link.positions[1] - base) for link in links)
 
-    return [GoldLinks(from_zero(link for link in links if link.sure), from_zero(links)) for links in lines]
+    gold = []
+    for links in lines:
+        sure_links = [link for link in links if link.sure]
+        gold.append(GoldLinks(sure=from_zero(sure_links), possible=from_zero(links)))
+    return gold
 
 
 def _parse(line: Line, lengths: Sequence[tuple[int, int]]) -> list[_Written]:
@@ -86,15 +93,22 @@ def _parse(line: Line, lengths: Sequence[tuple[int, int]]) -> list[_Written]:
                 f"these links have no sentence pair, since the pairs to align number {len(lengths):,}. "
                 "Give the text that the links belong to."
             )
-        links.append(_Written(line, text, (int(match[1]), int(match[3])), lengths[line.number - 1], match[2] == "-"))
+        first, mark, second = match.groups()
+        positions = int(first), int(second)
+        links.append(_Written(line, text, positions, lengths[line.number - 1], sure=mark == "-"))
     return links
+
+
+def _first_misfit(written: list[_Written], base: int) -> _Written | None:
+    return next((link for link in written if not link.fits(base)), None)
 
 
 def _detect_base(path: Source, written: list[_Written]) -> int:
     misfit = next((link for link in written if not (link.fits(0) or link.fits(1))), None)
     if misfit:
         raise _out_of_range(misfit, "", "")
-    not_from_0, not_from_1 = (next((link for link in written if not link.fits(base)), None) for base in (0, 1))
+    not_from_0 = _first_misfit(written, 0)
+    not_from_1 = _first_misfit(written, 1)
     if not_from_0 and not_from_1:
         cause = f" counted from 0, as {not_from_1.text} on line {not_from_1.line.number} says they are"
         raise _out_of_range(not_from_0, cause, "no link uses 0 for NULL, that ")

@@ -20,14 +20,14 @@ from clir.runtime.logs import logger_of
 log = logger_of(__name__)
 
 _API = "https://opus.nlpl.eu/opusapi"
-# Further than a bare code is, on both sides.
+# The distance to another region's variant. A bare code is at 1, so this is more than a bare code on both sides.
 _OTHER_VARIANT = 3
 _HUGE_MB = 500
 
 
 @dataclass(frozen=True)
 class OpusFile:
-    """A zip in the Moses format. `codes` are OPUS's names for the two languages, in the order that was asked for."""
+    """Describes a zip in the Moses format. `codes` are OPUS's names for the two languages, in the order asked for."""
 
     url: str
     codes: tuple[str, str]
@@ -37,44 +37,64 @@ class OpusFile:
 
 
 def find_opus(corpus: str, langs: Sequence[str]) -> OpusFile:
-    """`langs` are as the user named them. A script or a region that was named is kept to; otherwise size decides."""
-    found = best_file(list_corpus(corpus, version="latest"), langs) or best_file(list_corpus(corpus), langs)
+    """Returns the corpus's best file for two languages, which are as the user named them.
+
+    A script or a region that was named is kept to. Otherwise the latest version is taken, and then the largest file.
+    """
+    file = best_file(list_corpus(corpus, version="latest"), langs) or best_file(list_corpus(corpus), langs)
     codes = list(map(resolve_language, langs))
-    if not found:
+    if not file:
         others = sorted(map(str, _ask(source=codes[0], target=codes[1], corpora="True")))
         advice = did_you_mean(corpus, others) or f" For that pair it has {abridged(others, 60) or 'nothing'}."
         raise ClirError(f"OPUS has no corpus {corpus} for {'-'.join(codes)}.{advice}")
-    size = f"{found.pairs:,} pairs" if found.pairs else f"{found.kilobytes:,} KB"
-    log.info("OPUS has %s %s for %s, with %s", corpus, found.version, "-".join(found.codes), size)
-    if _misfit(langs, found) >= _OTHER_VARIANT:
-        log.warning("%s has no %s, so %s is taken", corpus, " with ".join(langs), " with ".join(found.codes))
-    return found
+    size = f"{file.pairs:,} pairs" if file.pairs else f"{file.kilobytes:,} KB"
+    log.info("OPUS has %s %s for %s, with %s", corpus, file.version, "-".join(file.codes), size)
+    if _misfit(langs, file) >= _OTHER_VARIANT:
+        log.warning("%s has no %s, so %s is taken", corpus, " with ".join(langs), " with ".join(file.codes))
+    return file
 
 
 def confirm_huge_download(files: Sequence[OpusFile]) -> None:
-    """A corpus's name does not tell its size, and the largest have tens of gigabytes."""
+    """Asks before a huge download, since a corpus's name does not tell its size, which may be tens of gigabytes."""
     megabytes = sum(file.kilobytes for file in files if not is_downloaded(file.url)) * 1024 / 1e6
     if megabytes > _HUGE_MB:
         require_yes(f"this downloads {megabytes:,.0f} MB from OPUS.", "Or name a smaller corpus.")
 
 
 def list_corpus(corpus: str, **release: str) -> list[Any]:
-    """All its pairs, since OPUS has many codes for one language and can be asked only for exact ones."""
+    """Returns OPUS's entries for all the pairs of a corpus.
+
+    OPUS has many codes for one language, and can be asked only for exact ones.
+    """
     return _ask(corpus=corpus, **release)
 
 
 def best_file(listing: Sequence[Any], langs: Sequence[str]) -> OpusFile | None:
+    """Returns the file that is nearest to the languages' variants and, of several, the latest and then the largest."""
     wanted = tuple(map(resolve_language, langs))
     try:
-        files = [
-            OpusFile(entry["url"], codes, int(entry["alignment_pairs"] or 0), int(entry["size"] or 0), entry["version"])
-            for entry in listing
-            for codes in ((entry["source"], entry["target"]), (entry["target"], entry["source"]))
-            if all(codes) and tuple(map(language_or_none, map(standard_code, codes))) == wanted and is_url(entry["url"])
-        ]
+        files = list(_files_between(wanted, listing))
     except (KeyError, TypeError, ValueError, AttributeError):
         raise _unexpected() from None
-    return max(files, key=lambda f: (-_misfit(langs, f), _numbers_in(f.version), f.kilobytes, f.pairs), default=None)
+
+    def merit(file: OpusFile) -> tuple[int, list[int], int, int]:
+        return -_misfit(langs, file), _numbers_in(file.version), file.kilobytes, file.pairs
+
+    return max(files, key=merit, default=None)
+
+
+def _files_between(langs: tuple[str, ...], listing: Sequence[Any]) -> Iterator[OpusFile]:
+    """Yields the listing's files that are in these two languages, in either order."""
+    for entry in listing:
+        listed_codes = entry["source"], entry["target"]
+        if not all(listed_codes):
+            continue
+        for codes in listed_codes, listed_codes[::-1]:
+            entry_langs = tuple(language_or_none(standard_code(code)) for code in codes)
+            if entry_langs == langs and is_url(entry["url"]):
+                pairs = int(entry["alignment_pairs"] or 0)
+                kilobytes = int(entry["size"] or 0)
+                yield OpusFile(entry["url"], codes, pairs, kilobytes, entry["version"])
 
 
 def _misfit(langs: Sequence[str], file: OpusFile) -> int:
@@ -82,21 +102,26 @@ def _misfit(langs: Sequence[str], file: OpusFile) -> int:
 
 
 def _distance(asked: str, code: str) -> int:
-    """From the variant that was asked for, if any, to that of a code of the same language."""
+    """Returns how far a code of the same language is from the variant that was asked for, or 0 if none was."""
     from langcodes import Language, tag_is_valid
 
-    wanted, held = (Language.get(tag if tag_is_valid(tag) else "und") for tag in map(standard_code, (asked, code)))
+    def variant_of(name: str) -> Language:
+        tag = standard_code(name)
+        return Language.get(tag if tag_is_valid(tag) else "und")
+
+    wanted = variant_of(asked)
+    offered = variant_of(code)
     if not (wanted.script or wanted.territory):
         return 0
-    if (held.script or held.territory) and held.maximize().script != wanted.maximize().script:
+    if (offered.script or offered.territory) and offered.maximize().script != wanted.maximize().script:
         return 2 * _OTHER_VARIANT
-    if held.territory and wanted.territory:
-        return 0 if held.territory == wanted.territory else _OTHER_VARIANT
-    return 0 if held.script or held.territory else 1
+    if offered.territory and wanted.territory:
+        return 0 if offered.territory == wanted.territory else _OTHER_VARIANT
+    return 0 if offered.script or offered.territory else 1
 
 
 def _numbers_in(version: str) -> list[int]:
-    """`v20190709` comes before `v2020-05-31`."""
+    """Returns a version's numbers in groups of up to four digits, so that `v20190709` sorts before `v2020-05-31`."""
     return [int(number) for number in re.findall(r"\d{1,4}", str(version))]
 
 

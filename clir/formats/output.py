@@ -2,7 +2,6 @@
 
 import gzip
 from collections.abc import Iterable
-from contextlib import nullcontext
 from pathlib import Path
 
 from clir.errors import ClirError
@@ -11,12 +10,12 @@ from clir.storage.destinations import is_stream, writing_to
 
 
 def check_destination(path: Path, inputs: Iterable[Source | None]) -> None:
-    """Makes the file's folder, before the work that fills it is done."""
+    """Refuses a folder or one of the inputs, and makes the file's folder, before the work that fills it is done."""
     if is_stream(path):
         return
     if path.is_dir():
         raise ClirError(f"{path} is a folder. Give --out the name of a file.")
-    if path.exists() and any(Path(given).exists() and path.samefile(given) for given in inputs if given):
+    if path.exists() and any(Path(source).exists() and path.samefile(source) for source in inputs if source):
         raise ClirError(f"{path} is one of the files to read. Give --out another name.")
     path.parent.mkdir(parents=True, exist_ok=True)
 
@@ -26,9 +25,11 @@ def write_text(path: Path, parts: Iterable[str]) -> None:
 
 
 def write_bytes(path: Path, parts: Iterable[bytes | memoryview]) -> None:
-    """A file is replaced whole or not at all. A name ending in .gz is compressed."""
-    with (
-        writing_to(path) as raw,
-        gzip.GzipFile("", "wb", 6, raw, 0) if path.suffix == ".gz" else nullcontext(raw) as file,
-    ):
-        file.writelines(parts)
+    """Replaces a file whole or not at all. It is compressed if its name ends in .gz."""
+    with writing_to(path) as file:
+        if path.suffix == ".gz":
+            # With no name and no time in the header, the same content always gives the same bytes.
+            with gzip.GzipFile(filename="", mode="wb", compresslevel=6, fileobj=file, mtime=0) as compressed:
+                compressed.writelines(parts)
+        else:
+            file.writelines(parts)

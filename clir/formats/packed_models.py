@@ -1,4 +1,4 @@
-"""A folder of models as one file. It is a plain zip of the folder, and is unpacked into the cache to be used."""
+"""Packs a folder of models into one file, a plain zip, and unpacks such a file into the cache to be used."""
 
 import hashlib
 import re
@@ -25,10 +25,10 @@ _MEMBER = re.compile(rf"(?:[^/]+/)??(?P<name>{MANIFEST}|{PART_FOLDER.pattern}/(?
 
 def write_packed(folder: Path, path: Path) -> None:
     with writing_to(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for each in sorted(folder.rglob("*")):
-            name = each.relative_to(folder).as_posix()
+        for member in sorted(folder.rglob("*")):
+            name = member.relative_to(folder).as_posix()
             if _MEMBER.fullmatch(name):
-                archive.write(each, name)
+                archive.write(member, name)
 
 
 def is_packed(source: Source) -> bool:
@@ -36,15 +36,17 @@ def is_packed(source: Source) -> bool:
 
 
 def models_folder(source: Source) -> Path:
-    """The folder that it names, or that it was unpacked into."""
+    """Returns the folder that the source names or, for packed models, the one that they are unpacked into."""
     if not is_packed(source):
         return Path(source)
     with local_file(source).open("rb") as file:
-        folder = cache_folder() / f"models-{hashlib.file_digest(file, 'sha256').hexdigest()[:32]}"
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    folder = cache_folder() / f"models-{digest[:32]}"
     if not folder.exists():
         folder.parent.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(dir=folder.parent) as scratch:
-            _unpack(source, draft := Path(scratch, "models"))
+            draft = Path(scratch, "models")
+            _unpack(source, draft)
             log.info("%s is unpacked into %s", source, folder)
             with suppress(OSError):  # another command was quicker
                 draft.rename(folder)
@@ -54,9 +56,9 @@ def models_folder(source: Source) -> Path:
 def _unpack(source: Source, folder: Path) -> None:
     try:
         for member in members(source, LimitSettings(), Faults(skip=False)):
-            found = _MEMBER.fullmatch(member.inside)
-            if found:
-                target = folder / found["name"]
+            match = _MEMBER.fullmatch(member.inside)
+            if match:
+                target = folder / match["name"]
                 target.parent.mkdir(parents=True, exist_ok=True)
                 with target.open("wb") as file:
                     file.writelines(member.stream.blocks())

@@ -45,7 +45,11 @@ OPERATORS = frozenset({"AND", "OR", "NOT"})
 
 
 class Item(NamedTuple):
-    """A word, a phrase or a condition, which is `query[start:end]` with its marks."""
+    """Holds a word, a phrase or a condition, which is `query[start:end]` with its marks.
+
+    For example, `-"bank loan" year:2020` has the items `Item(0, 12, "bank loan", "-", True, "")` and
+    `Item(13, 22, "2020", "", False, "year")`.
+    """
 
     start: int
     end: int
@@ -65,22 +69,22 @@ class Item(NamedTuple):
 
 def items_in(query: str) -> list[Item]:
     items = []
-    for found in _ITEM.finditer(query):
-        text = found["phrase"] or found["value"] or found["word"]
-        is_phrase = not found["word"] and text[0] in _QUOTES | _SINGLE_QUOTES
+    for match in _ITEM.finditer(query):
+        text = match["phrase"] or match["value"] or match["word"]
+        is_phrase = not match["word"] and text[0] in _QUOTES | _SINGLE_QUOTES
         if is_phrase:
             text = text[1:-1].strip()
         sign = ""
-        if found["mark"]:
-            sign = "-" if found["mark"] in _MINUS_SIGNS else "+"
-        items.append(Item(*found.span(), text, sign, is_phrase, found["field"] or ""))
+        if match["mark"]:
+            sign = "-" if match["mark"] in _MINUS_SIGNS else "+"
+        items.append(Item(match.start(), match.end(), text, sign, is_phrase, match["field"] or ""))
     return items
 
 
 def has_open_quote(query: str, items: list[Item]) -> bool:
     """Tells whether a quotation mark stands before a word, and nothing closes it."""
-    for found in re.finditer(rf"(?<!\S)[{''.join(_QUOTES)}]\w", query):
-        if not any(item.start <= found.start() < item.end for item in items):
+    for quote in re.finditer(rf"(?<!\S)[{''.join(_QUOTES)}]\w", query):
+        if not any(item.start <= quote.start() < item.end for item in items):
             return True
     return False
 

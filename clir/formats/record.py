@@ -14,22 +14,23 @@ from clir.formats.yaml_nodes import Node, read_yaml
 RUN = "run"
 COMPARE = "compare"
 
-# The arguments of each command. The first of them are needed.
+# The arguments of each command: those that are needed, and those that are optional.
 _ARGUMENTS = {
     RUN: (("topics", "lang", "index"), ("models", "fields", "k", "only", "where", "translations", "tag")),
     COMPARE: (("experiment",), ("data",)),
 }
 _LISTS = "where", "translations"
-_KEYS = "command", "folder", "arguments", "settings", "changes", "variants", "versions", "inputs", "results"
+_REQUIRED_KEYS = "command", "folder", "arguments"
+_KEYS = *_REQUIRED_KEYS, "settings", "changes", "variants", "versions", "inputs", "results"
 
 
 @dataclass(frozen=True)
 class Record:
     command: str
-    folder: str  # the one that the command ran in, from the record's own
+    folder: str  # where the command ran, relative to the record's folder
     arguments: Mapping[str, str | list[str]]
     settings: Mapping[str, object]  # in full
-    changes: Mapping[str, object]  # these two as an experiment was given them, beside its file
+    changes: Mapping[str, object]  # these and `variants` are what an experiment was given beside its file
     variants: Mapping[str, Mapping[str, object]]
     versions: Mapping[str, str]  # of clir, and of the libraries that shape its results
     inputs: Mapping[str, str]  # a digest of each
@@ -49,15 +50,15 @@ class Record:
 
 
 def read_record(path: Path) -> Record:
-    """YAML takes in JSON, so this reads either."""
-    entries = read_yaml(path).entries(_KEYS, required=_KEYS[:3])
+    """Reads a record in YAML or in JSON, which is a subset of YAML."""
+    entries = read_yaml(path).entries(_KEYS, required=_REQUIRED_KEYS)
     command = entries["command"].choice(_ARGUMENTS)
     needed, optional = _ARGUMENTS[command]
     arguments: dict[str, str | list[str]] = {}
     for name, node in entries["arguments"].entries([*needed, *optional], needed).items():
         arguments[name] = [item.text() for item in node.items()] if name in _LISTS else node.text()
         if name == "k":
-            node.count()
+            node.count()  # refuses anything but a whole number
 
     def mapping(key: str) -> dict[str, Node]:
         return entries[key].entries() if key in entries else {}

@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from clir.errors import ClirError
-from clir.formats.by_topic import Entry, looks_like_json, read_entries
-from clir.formats.columns import SCORE_NAMES, Columns
+from clir.formats.by_topic import SCORE_NAMES, Columns, Entry, looks_like_json, read_json_entries
 from clir.formats.ids import UNFIT
 from clir.formats.output import write_text
 from clir.formats.reading.files import TextFile, read_files
@@ -32,7 +31,10 @@ _LARGEST_IN_32_BITS = float(np.finfo(np.float32).max)
 
 
 def read_run(source: Source, how: ReadOptions = PLAINLY) -> RunScores:
-    """The score of each retrieved document, by topic. As in trec_eval, ranks are ignored where there are scores."""
+    """Returns the score of each retrieved document, by topic.
+
+    As in trec_eval, ranks are ignored where there are scores. Where there are none, a score is the negated rank.
+    """
     run: RunScores = {}
     for file in read_files(source, how.for_other_files()):
         _add_hits(file, run)
@@ -43,7 +45,7 @@ def read_run(source: Source, how: ReadOptions = PLAINLY) -> RunScores:
 
 def _add_hits(file: TextFile, run: RunScores) -> None:
     if looks_like_json(file.start):
-        entries = read_entries(file, SCORE_NAMES)
+        entries = read_json_entries(file, SCORE_NAMES)
         numbers = Numbers("score", "")
         has_ranks = False
     else:
@@ -69,23 +71,27 @@ def _add_hits(file: TextFile, run: RunScores) -> None:
 
 
 def _entry(columns: Columns, is_short: bool, row: Row) -> Entry:
+    """Returns a row's entry. A run that `is_short` has three columns, as MS MARCO's do, and not TREC's six."""
     line, cells = row
     if not columns.named:
-        if len(cells) != 3 if is_short else len(cells) < 6:
-            hint = " Is this a file of judgments?" * (len(cells) == 4 and row == columns.first)
+        fits = len(cells) == 3 if is_short else len(cells) >= 6
+        if not fits:
+            hint = " Is this a file of judgments?" if len(cells) == 4 and row == columns.first else ""
             form = "document and rank" if is_short else "Q0, document, rank, score and tag"
             raise line.error(f"found {len(cells)} columns. A run has topic, {form}.{hint}")
         # Words after the tag are allowed, so an id with a space in it would shift the rank into the score's place.
-        if len(cells) > 6 and not cells[3].isdecimal():
-            raise line.error(f"the rank {cells[3][:40]!r} is not a number. Does an id hold a space?")
-        if len(cells) > 6 and _SPACED_THOUSANDS.fullmatch(spaced := " ".join(cells[4:6])):
-            raise line.error(f"the score {spaced} has a space in it. Write numbers as in 1234.5.")
+        if len(cells) > 6:
+            if not cells[3].isdecimal():
+                raise line.error(f"the rank {cells[3][:40]!r} is not a number. Does an id hold a space?")
+            score_and_tag = " ".join(cells[4:6])
+            if _SPACED_THOUSANDS.fullmatch(score_and_tag):
+                raise line.error(f"the score {score_and_tag} has a space in it. Write numbers as in 1234.5.")
     topic, doc_id, written = columns.pick(row, (0, 1, 2) if is_short else (0, 2, 4))
     return line, topic, doc_id, written
 
 
 def _are_ranks(entries: list[Entry], file: TextFile) -> bool:
-    """MS MARCO's runs have ranks in their third column, and some others have scores there."""
+    """Tells whether a run's third column holds ranks, as in MS MARCO's runs, or scores, as in some others."""
     by_topic: dict[str, list[int]] = {}
     for _, topic, _, written in entries:
         whole = _RANK.fullmatch(written)
@@ -93,10 +99,10 @@ def _are_ranks(entries: list[Entry], file: TextFile) -> bool:
             log.info("%s has three columns, and the last is read as the score", file.name)
             return False
         by_topic.setdefault(topic, []).append(int(whole[1]))
-    several = [values for values in by_topic.values() if len(values) > 1]
-    if any(len(set(values)) < len(values) for values in several) or (
-        several and all(values == sorted(values, reverse=True) for values in several)
-    ):
+    rankings = [ranks for ranks in by_topic.values() if len(ranks) > 1]
+    has_repeats = any(len(set(ranks)) < len(ranks) for ranks in rankings)
+    counts_down = bool(rankings) and all(ranks == sorted(ranks, reverse=True) for ranks in rankings)
+    if has_repeats or counts_down:
         raise ClirError(
             f"{file.name} has three columns, and the last does not count up as ranks do. Is it a file of judgments? "
             "If it is a run, give it the header `qid docid rank` or `qid docid score`."
@@ -106,7 +112,7 @@ def _are_ranks(entries: list[Entry], file: TextFile) -> bool:
 
 
 def best_first(hits: Mapping[str, float]) -> list[tuple[float, str]]:
-    """Scores and ids in trec_eval's order, in which ties go to the greater id."""
+    """Returns the scores and the ids in trec_eval's order, in which ties go to the greater id."""
     return sorted(zip(hits.values(), hits, strict=True), reverse=True)
 
 
@@ -116,18 +122,21 @@ def check_tag(tag: str) -> None:
 
 
 def check_distinct(topic: str, ids: Sequence[str], langs: Sequence[str]) -> None:
+    """Refuses a ranking in which documents of two languages have the same id."""
     if len(set(ids)) < len(ids):
-        first: dict[str, str] = {}
-        doc_id, lang = next(hit for hit in zip(ids, langs, strict=True) if first.setdefault(*hit) != hit[1])
+        first_langs: dict[str, str] = {}
+        hits = zip(ids, langs, strict=True)
+        clashes = ((doc_id, lang) for doc_id, lang in hits if first_langs.setdefault(doc_id, lang) != lang)
+        doc_id, lang = next(clashes)
         raise ClirError(
-            f"topic {topic} finds the id {doc_id} in both {first[doc_id]} and {lang}, and a run cannot tell them "
+            f"topic {topic} finds the id {doc_id} in both {first_langs[doc_id]} and {lang}, and a run cannot tell them "
             "apart. Index again with --replace --prefix-ids (in an experiment, `prefix_ids: true`), or search one "
             "language with --only."
         )
 
 
 def write_run(path: Path, rankings: Iterable[Ranking], tag: str) -> None:
-    write_text(path, (format_ranking(*ranking, tag) for ranking in rankings))
+    write_text(path, (format_ranking(topic, doc_ids, scores, tag) for topic, doc_ids, scores in rankings))
 
 
 def format_ranking(topic: str, doc_ids: Sequence[str], scores: Sequence[float], tag: str) -> str:
@@ -139,12 +148,14 @@ def distinct_in_32_bits(scores: Sequence[float]) -> list[float]:
     """Lowers any score that trec_eval, which holds scores in 32 bits, would take as tied with a higher one."""
     written = list(scores)
     rounded = np.clip(scores, -_LARGEST_IN_32_BITS, _LARGEST_IN_32_BITS).astype(np.float32).tolist()
-    for at in range(1, len(scores)):
-        if scores[at] == scores[at - 1]:
-            written[at] = written[at - 1]
-            rounded[at] = rounded[at - 1]
-        elif rounded[at] >= rounded[at - 1] > -_LARGEST_IN_32_BITS:
-            written[at] = rounded[at] = float(np.nextafter(np.float32(rounded[at - 1]), np.float32(-np.inf)))
+    for rank in range(1, len(scores)):
+        if scores[rank] == scores[rank - 1]:
+            written[rank] = written[rank - 1]
+            rounded[rank] = rounded[rank - 1]
+        elif rounded[rank] >= rounded[rank - 1] > -_LARGEST_IN_32_BITS:
+            next_lower = float(np.nextafter(np.float32(rounded[rank - 1]), np.float32(-np.inf)))
+            written[rank] = next_lower
+            rounded[rank] = next_lower
     return written
 
 

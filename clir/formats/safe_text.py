@@ -28,7 +28,10 @@ def safe_text(text: str) -> str:
 
 
 def whole_characters(text: str) -> str:
-    """JSON can spell half of an emoji, which no answer could be encoded with."""
+    """Returns the text with U+FFFD for each half of a character.
+
+    JSON can spell half of an emoji, which no answer could be encoded with.
+    """
     try:
         # This is quicker than a search, and than UTF-8.
         text.encode("utf-16")

@@ -21,43 +21,51 @@ class Paragraph:
     questions: list[tuple[str, str]]  # id and text, of those that the paragraph answers
 
 
+@dataclass(frozen=True)
+class _Article:
+    number: int
+    place: Place
+    content: Any
+
+
 def looks_like_squad(start: str) -> bool:
     return bool(_START.match(start))
 
 
 def read_squad(file: TextFile) -> Iterator[Paragraph]:
     reader = JsonReader(file)
-    found = False
+    has_data = False
     for name in reader.names():
         if name == "data":
-            found = True
-            articles = ((number, reader.place, reader.value()) for number, _ in enumerate(reader.items()))
-            for paragraphs in file.faults.sound(articles, lambda article: _paragraphs(*article)):
+            has_data = True
+            articles = (_Article(number, reader.place, reader.value()) for number, _ in enumerate(reader.items()))
+            for paragraphs in file.faults.sound(articles, _paragraphs):
                 yield from paragraphs
         else:
             reader.value()
     reader.finish()
-    if not found:
+    if not has_data:
         raise _not_squad(Place(file.name), "it lacks the field 'data'")
 
 
-def _paragraphs(number: int, place: Place, article: Any) -> list[Paragraph]:
+def _paragraphs(article: _Article) -> list[Paragraph]:
+    place = article.place
+    paragraphs = []
     try:
-        paragraphs = [
-            Paragraph(
-                place,
-                f"{number:02}-{at}",
-                paragraph["context"],
-                [(qa["id"], qa["question"]) for qa in paragraph["qas"] if not qa.get("is_impossible")],
-            )
-            for at, paragraph in enumerate(article["paragraphs"])
-        ]
+        for number, content in enumerate(article.content["paragraphs"]):
+            text = content["context"]
+            questions = [(qa["id"], qa["question"]) for qa in content["qas"] if not qa.get("is_impossible")]
+            paragraphs.append(Paragraph(place, f"{article.number:02}-{number}", text, questions))
     except KeyError as missing:
         raise _not_squad(place, f"it lacks the field {missing}") from None
     except (TypeError, AttributeError):
         raise _not_squad(place, "its parts are nested otherwise") from None
-    if not all(isinstance(text, str) for p in paragraphs for texts in ([p.text], *p.questions) for text in texts):
-        raise _not_squad(place, "an id or a text is not a string")
+    for paragraph in paragraphs:
+        values = [paragraph.text]
+        for question in paragraph.questions:
+            values += question
+        if not all(isinstance(value, str) for value in values):
+            raise _not_squad(place, "an id or a text is not a string")
     return paragraphs
 
 

@@ -1,4 +1,4 @@
-"""YAML whose values remember their lines, so that a mistake can be reported where it is."""
+"""Reads YAML into values that remember their lines, so that a mistake can be reported where it is."""
 
 import math
 import re
@@ -24,7 +24,12 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 @dataclass(frozen=True)
 class Node:
-    """Values stay strings, so that `no` can be Norwegian and `1e3` a number. Nothing is run."""
+    """Holds a value of a YAML file, with its key and its line.
+
+    Values stay strings until they are asked for as something else, so that `no` can be Norwegian and `1e3` a number.
+    Nothing is run. For a file that has `k: 10`, `read_yaml(path).entries()["k"]` is a node whose `text()` is "10" and
+    whose `count()` is 10, and whose `switch()` raises an error that names the line.
+    """
 
     line: Line  # of the value's key, if it has one
     name: str
@@ -69,7 +74,7 @@ class Node:
         return int(self.text())
 
     def items(self) -> list["Node"]:
-        """Those of a list. A lone value counts as a list of one."""
+        """Returns the items of a list. A lone value counts as a list of one."""
         if not isinstance(self._value, yaml.SequenceNode):
             return [self]
         if not self._value.value:
@@ -77,11 +82,12 @@ class Node:
         return [Node(self._line_of(item), self.name, item) for item in self._value.value]
 
     def entries(self, allowed: Collection[str] | None = None, required: Collection[str] = ()) -> dict[str, "Node"]:
-        """Those of a mapping. No value counts as an empty one."""
+        """Returns the entries of a mapping by their keys. A missing value counts as an empty mapping."""
         if self._value and self._value.value and not self.is_mapping:
             raise self.line.error(f"{self.name} is not a mapping. Write lines of `key: value` under it.")
         entries: dict[str, Node] = {}
-        for key, value in self._value.value if self._value else ():
+        pairs = self._value.value if self._value else ()
+        for key, value in pairs:
             line = self._line_of(key)
             name = Node(line, "a key", key).text()
             if allowed is not None and name not in allowed:
@@ -124,9 +130,9 @@ def read_yaml(path: Source, how: ReadOptions = PLAINLY) -> Node:
 
 
 def _check_events(text: str, name: str, limits: LimitSettings) -> None:
-    """Before anything is built, measures how deep the values lie and how many the aliases would make."""
+    """Refuses unknown tags, deep nesting and aliases that repeat too many values, before anything is built."""
     sizes: dict[str | None, float] = {}  # by anchor
-    opened: list[tuple[str | None, float]] = []
+    opened: list[tuple[str | None, float]] = []  # each open list's or mapping's anchor, and the total before it
     total = 0.0
     for event in yaml.parse(text, Loader=yaml.BaseLoader):
         place = Place(name, event.start_mark.line + 1 if event.start_mark else 0)
@@ -135,7 +141,8 @@ def _check_events(text: str, name: str, limits: LimitSettings) -> None:
             raise place.error(f"the tag {tag} means nothing to clir. Remove it, and write a plain value.")
         if isinstance(event, yaml.CollectionStartEvent):
             opened.append((event.anchor, total))
-            sizes[event.anchor] = math.inf  # as it is, for an alias inside itself
+            # An alias of it that comes before its end lies inside it, and so would repeat without end.
+            sizes[event.anchor] = math.inf
             if len(opened) > limits.nesting:
                 raise over_limit(f"{place}: the YAML is nested", "nesting", limits.nesting, "levels deep")
         elif isinstance(event, yaml.CollectionEndEvent):

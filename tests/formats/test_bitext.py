@@ -5,7 +5,7 @@ import pytest
 from clir import ClirError
 from clir.formats.bitext import read_pairs
 from clir.formats.bitext.aligned import read_aligned_files
-from clir.formats.bitext.freedict import _translations
+from clir.formats.bitext.dictionaries import _translations
 
 PAIRS = [("a black cat", "eine schwarze Katze"), ("R&D", "Forschung")]
 TMX = """<?xml version="1.0"?><!DOCTYPE tmx SYSTEM "tmx14.dtd" [<!ENTITY cat "cat">]><tmx><body>

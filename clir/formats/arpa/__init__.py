@@ -1,1 +1,1 @@
-"""Back-off language models in the ARPA format."""
+"""Reads and writes back-off language models in the ARPA format."""

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from clir.analysis.chunks import cut_at_spaces
 from clir.analysis.interning import Interner
@@ -29,7 +28,10 @@ _COUNT = re.compile(r"ngram\s+(\d{1,2})\s*=\s*(\d{1,15})")
 
 
 class Entries(NamedTuple):
-    """N-grams of one order, with logarithms to base 10. A missing back-off weight is 0."""
+    """Holds n-grams of one order, with logarithms to base 10. A missing back-off weight is 0.
+
+    If the unigrams are `a b c`, the line `-0.5 a c -0.25` has the words `[0, 2]`, the log -0.5 and the back-off -0.25.
+    """
 
     words: Ints  # a row for each n-gram, of places in the vocabulary
     logs: Singles
@@ -37,7 +39,8 @@ class Entries(NamedTuple):
 
     @classmethod
     def joined(cls, blocks: Iterable["Entries"]) -> "Entries":
-        return cls(*map(np.concatenate, zip(*blocks, strict=True)))
+        words, logs, backoffs = zip(*blocks, strict=True)
+        return cls(np.concatenate(words), np.concatenate(logs), np.concatenate(backoffs))
 
 
 @dataclass(frozen=True)
@@ -46,11 +49,7 @@ class Arpa:
     vocabulary: Strings  # in the order of the unigrams
     orders: list[Entries]
     lang: str | None
-    rules: int  # their version
-
-
-def read_arpa(file: TextFile) -> Arpa:
-    return _read_model(_Cursor(file))
+    rules: int  # the version of the language's rules
 
 
 class _Cursor:
@@ -77,12 +76,15 @@ class _Cursor:
         raise Place(self.name).error("the file ends before \\end\\. Get a whole copy.")
 
     def blocks(self) -> Iterator[tuple[Place, list[str]]]:
-        """Up to the next heading."""
+        """Yields the lines up to the next heading in blocks, each with the place of its first line."""
         while self._has_more():
             lines = self._batch[self._at :]
             place = Place(self.name, self._first + self._at)
-            headings = (at for at, line in enumerate(lines) if line.lstrip(" \t").startswith("\\"))
-            size = next(headings, len(lines)) if "\\" in "".join(lines) else len(lines)
+            size = len(lines)
+            # One search of the whole block is far quicker than a look at each line.
+            if "\\" in "".join(lines):
+                headings = (offset for offset, line in enumerate(lines) if line.lstrip(" \t").startswith("\\"))
+                size = next(headings, size)
             self._at += size
             yield place, lines[:size]
             if size < len(lines):
@@ -96,109 +98,145 @@ class _Cursor:
         return bool(self._batch)
 
 
-def _read_model(cursor: _Cursor) -> Arpa:
+def read_arpa(file: TextFile) -> Arpa:
+    cursor = _Cursor(file)
+    lang, rules = _read_notes(cursor)
+    counts, heading = _read_counts(cursor)
+    words = Interner()
+    orders = []
+    for order, expected in enumerate(counts, 1):
+        if heading.text != f"\\{order}-grams:":
+            raise heading.error(
+                f"expected \\{order}-grams: but found {heading.text[:40]!r}. Check the file's sections."
+            )
+        blocks = [_parse(lines, place, order, words) for place, lines in cursor.blocks()]
+        next_heading = cursor.line()
+        entries = Entries.joined(blocks)
+        if len(entries.logs) != expected:
+            fault = f"there are {len(entries.logs):,} {order}-grams, and the header counts {expected:,}"
+            raise heading.error(f"{fault}. Get a whole copy, or mend the count.")
+        orders.append(entries)
+        heading = next_heading
+    if heading.text != "\\end\\":
+        raise heading.error(f"expected \\end\\ but found {heading.text[:40]!r}. Count every order in the header.")
+    for line in cursor.lines():
+        if line.text == "\\data\\":
+            raise line.error("a second model begins. Give each a file of its own.")
+    return Arpa(cursor.name, words.strings(), orders, lang, rules)
+
+
+def _read_notes(cursor: _Cursor) -> tuple[str | None, int]:
+    """Reads up to the start of the data, and returns the language and the rules' version that clir's notes name."""
     lang = None
     rules = 1
     for line in cursor.lines():
         note = " ".join(line.text.split())
-        if note.startswith(LANGUAGE_NOTE) and not (lang := language_or_none(note.removeprefix(LANGUAGE_NOTE))):
-            raise line.error("this names no language. Give the code of the one that the model was trained with.")
+        if note.startswith(LANGUAGE_NOTE):
+            lang = language_or_none(note.removeprefix(LANGUAGE_NOTE))
+            if not lang:
+                raise line.error("this names no language. Give the code of the one that the model was trained with.")
         if note.startswith(RULES_NOTE):
-            named = note.removeprefix(RULES_NOTE)
-            if named not in map(str, range(1, VERSION + 1)):
-                raise line.error(f"this clir has no version {named[:20]} of the languages' rules. Upgrade clir.")
-            rules = int(named)
+            version = note.removeprefix(RULES_NOTE)
+            if version not in map(str, range(1, VERSION + 1)):
+                raise line.error(f"this clir has no version {version[:20]} of the languages' rules. Upgrade clir.")
+            rules = int(version)
         if line.text == "\\data\\":
-            break
-    else:
-        raise ClirError(f"{cursor.name} has no line \\data\\, so it is not ARPA. Give ARPA, or a model made by clir.")
+            return lang, rules
+    raise ClirError(f"{cursor.name} has no line \\data\\, so it is not ARPA. Give ARPA, or a model made by clir.")
+
+
+def _read_counts(cursor: _Cursor) -> tuple[list[int], Line]:
+    """Returns the number of n-grams that the header gives for each order, and the line after the header."""
     counts: list[int] = []
-    while count := _COUNT.fullmatch((line := cursor.line()).text):
+    line = cursor.line()
+    while count := _COUNT.fullmatch(line.text):
         if int(count[1]) != len(counts) + 1:
             raise line.error(f"expected the count of order {len(counts) + 1}. List the orders from 1 up.")
         counts.append(int(count[2]))
+        line = cursor.line()
     if not counts or not counts[0]:
         raise line.error("no words are counted. After \\data\\, write lines such as `ngram 1=500`.")
-
-    words = Interner()
-    orders = []
-    for order, expected in enumerate(counts, 1):
-        if line.text != f"\\{order}-grams:":
-            raise line.error(f"expected \\{order}-grams: but found {line.text[:40]!r}. Check the file's sections.")
-        blocks = [_parse(lines, place, order, words) for place, lines in cursor.blocks()]
-        heading = line
-        line = cursor.line()
-        orders.append(Entries.joined(blocks))
-        if len(orders[-1].logs) != expected:
-            found = f"there are {len(orders[-1].logs):,} {order}-grams, and the header counts {expected:,}"
-            raise heading.error(f"{found}. Get a whole copy, or mend the count.")
-    if line.text != "\\end\\":
-        raise line.error(f"expected \\end\\ but found {line.text[:40]!r}. Count every order in the header.")
-    extra = next((line for line in cursor.lines() if line.text == "\\data\\"), None)
-    if extra:
-        raise extra.error("a second model begins. Give each a file of its own.")
-    return Arpa(cursor.name, words.strings(), orders, lang, rules)
+    return counts, line
 
 
 def _parse(lines: list[str], place: Place, order: int, words: Interner) -> Entries:
-    """Unigrams add to `words`."""
+    """Returns the n-grams of a block of lines that begins at `place`. The words of unigrams are added to `words`."""
     text = Strings.of_lines(lines)
+    # The cells are numbered through the whole block. A row is a line that is not blank.
     starts, ends, offsets = cut_at_spaces(text)
     rows = np.flatnonzero(np.diff(offsets))
-    firsts = offsets[rows]
+    first_cells = offsets[rows]
     widths = np.diff(offsets)[rows]
 
-    def refuse(faulty: NDArray[np.bool_], message: str, details: NDArray[np.integer] | None = None) -> None:
-        if faulty.any():
-            row, *column = np.argwhere(faulty)[0].tolist()
-            detail = widths[row] if details is None else words.strings()[details[row, *column]]
-            raise place._replace(number=place.number + int(rows[row])).error(message.format(detail))
+    def error_in(row: int, message: str) -> ClirError:
+        return place._replace(number=place.number + int(rows[row])).error(message)
 
-    def numbers(cells: Longs) -> Floats:
+    def numbers_in(cells: Longs) -> Floats:
         values = _parse_decimals(text.data, starts[cells], ends[cells])
-        for at in np.flatnonzero(np.isnan(values)).tolist():
+        # Python reads what the kernel does not, such as exponents and -inf.
+        for unread in np.flatnonzero(np.isnan(values)).tolist():
+            cell = cells[unread]
             with suppress(ValueError):
-                values[at] = float(text.data[starts[cells[at]] : ends[cells[at]]].tobytes())
+                values[unread] = float(text.data[starts[cell] : ends[cell]].tobytes())
         return values
 
     has_backoff = widths == order + 2
-    refuse(
-        ~has_backoff & (widths != order + 1),
-        f"found {{}} columns. Give a probability, {order} words and perhaps a back-off.",
-    )
-    logs = numbers(firsts)
+    has_wrong_width = ~has_backoff & (widths != order + 1)
+    if has_wrong_width.any():
+        row = int(has_wrong_width.argmax())
+        raise error_in(row, f"found {widths[row]} columns. Give a probability, {order} words and perhaps a back-off.")
+
+    logs = numbers_in(first_cells)
     backoffs = np.zeros(len(rows))
-    backoffs[has_backoff] = numbers(firsts[has_backoff] + order + 1)
+    backoffs[has_backoff] = numbers_in(first_cells[has_backoff] + order + 1)
     # Some toolkits round a probability of one to just above it.
-    faulty = ~((logs < 1e-4) & (backoffs < 38))
-    refuse(faulty, "the probability or the back-off weight is not a logarithm. Write them as in -1.25.")
-    cells = (firsts[:, None] + np.arange(1, order + 1)).ravel()
-    known = len(words)
-    ids = words.add_spans(text.data, starts[cells], ends[cells]).reshape(-1, order)
+    are_logarithms = (logs < 1e-4) & (backoffs < 38)
+    if not are_logarithms.all():
+        row = int(are_logarithms.argmin())
+        raise error_in(row, "the probability or the back-off weight is not a logarithm. Write them as in -1.25.")
+
+    word_cells = (first_cells[:, None] + np.arange(1, order + 1)).ravel()
+    known_count = len(words)
+    ids = words.add_spans(text.data, starts[word_cells], ends[word_cells]).reshape(-1, order)
     if order == 1:
-        refuse(ids != known + np.arange(len(ids))[:, None], "the word {} comes twice. Keep one of its lines.", ids)
+        # Each unigram is a new word, and so gets the next id.
+        is_faulty = ids != known_count + np.arange(len(ids))[:, None]
+        fault = "the word {} comes twice. Keep one of its lines."
     else:
-        refuse(ids >= known, "the word {!r} is not among the unigrams. Add it to them.", ids)
-    return Entries(ids, *(np.maximum(column, LOWEST).astype(np.float32) for column in (logs, backoffs)))
+        is_faulty = ids >= known_count
+        fault = "the word {!r} is not among the unigrams. Add it to them."
+    if is_faulty.any():
+        row, column = np.argwhere(is_faulty)[0].tolist()
+        raise error_in(row, fault.format(words.strings()[ids[row, column]]))
+    return Entries(ids, _stored(logs), _stored(backoffs))
+
+
+def _stored(logs: Floats) -> Singles:
+    return np.maximum(logs, LOWEST).astype(np.float32)
 
 
 @kernel
 def _parse_decimals(data: Bytes, starts: Longs, ends: Longs) -> Floats:
-    """NaN for any but a short, plain decimal."""
+    """Returns the number in `data[starts[cell]:ends[cell]]` for each cell, or NaN if it is no short, plain decimal.
+
+    The number is its digits, read as one integer, over 10 to the power of how many follow the point. With at most 15
+    digits both are exact as floats, so the quotient is correctly rounded.
+    """
     values = np.full(len(starts), np.nan)
     for cell in range(len(starts)):
         negative = data[starts[cell]] == ord("-")
         whole = 0
         digits = 0
-        scale = 0
+        scale = 0  # until the point is met
         plain = True
-        for at in range(starts[cell] + negative, ends[cell]):
-            if data[at] == ord(".") and not scale:
+        first_digit = starts[cell] + 1 if negative else starts[cell]
+        for position in range(first_digit, ends[cell]):
+            if data[position] == ord(".") and not scale:
                 scale = 1
             else:
-                plain &= ord("0") <= data[at] <= ord("9")
-                whole = 10 * whole + (data[at] & 15)
-                digits = digits + 1
+                plain &= ord("0") <= data[position] <= ord("9")
+                whole = 10 * whole + (data[position] & 15)  # the low four bits of an ASCII digit are its value
+                digits += 1
                 scale = 10 * scale
         if plain and 0 < digits < 16:
             values[cell] = (-whole if negative else whole) / max(scale, 1)

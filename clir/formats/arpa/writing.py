@@ -14,9 +14,11 @@ from clir.runtime.arrays import Bytes, Ints, Longs, Singles, frozen
 from clir.runtime.kernels import kernel
 from clir.runtime.threads import in_order
 
-# As many as 32 bits hold.
+# A float of 32 bits holds no more.
 _DECIMALS = 7
+# A sign, three digits and the point come before the decimals.
 _LONGEST_NUMBER = _DECIMALS + 5
+# ARPA files write this for the logarithm of zero.
 _ZERO = -99.0
 
 
@@ -27,12 +29,13 @@ def write_arpa(
     orders: Iterable[Iterable[Entries]],
     analyser: Analyser | None,
 ) -> None:
-    """Each order comes in blocks. Those of the highest have no back-off weights."""
+    """Writes a model whose orders each come in blocks. The blocks of the highest have no back-off weights."""
 
     def parts() -> Iterator[bytes | memoryview]:
         header = [f"{LANGUAGE_NOTE}{analyser.lang}", f"{RULES_NOTE}{analyser.version}"] if analyser else []
-        header += ["\\data\\"]
-        yield "\n".join([*header, *(f"ngram {order}={count}" for order, count in enumerate(counts, 1)), ""]).encode()
+        header.append("\\data\\")
+        header += [f"ngram {order}={count}" for order, count in enumerate(counts, 1)]
+        yield "".join(f"{line}\n" for line in header).encode()
         for order, blocks in enumerate(orders, 1):
             yield f"\n\\{order}-grams:\n".encode()
             yield from in_order(partial(_lines, vocabulary), blocks)
@@ -42,25 +45,30 @@ def write_arpa(
 
 
 def _lines(vocabulary: Strings, entries: Entries) -> memoryview:
-    return _format(
-        vocabulary.data, vocabulary.offsets, entries.words, frozen(entries.logs), frozen(entries.backoffs)
-    ).data
+    text = _format(vocabulary.data, vocabulary.offsets, entries.words, frozen(entries.logs), frozen(entries.backoffs))
+    return text.data
 
 
 @kernel
 def _format(names: Bytes, offsets: Longs, words: Ints, logs: Singles, backoffs: Singles) -> Bytes:
-    most = len(words) * (2 * _LONGEST_NUMBER + 2) + words.size
+    """Returns a line for each n-gram: its log, a tab, its words and, unless that is 0, a tab and its back-off weight.
+
+    `words` has the shape (n-grams, order), and word w is spelt `names[offsets[w]:offsets[w + 1]]`. `logs` has a value
+    for each n-gram, and so has `backoffs` unless it is empty.
+    """
+    capacity = len(words) * (2 * _LONGEST_NUMBER + 2) + words.size
     for word in words.ravel():
-        most += offsets[word + 1] - offsets[word]
-    text = np.empty(most, np.uint8)
+        capacity += offsets[word + 1] - offsets[word]
+    text = np.empty(capacity, np.uint8)
     size = 0
     for row in range(len(words)):
         size = _put_number(text, size, logs[row])
         for column in range(words.shape[1]):
             text[size] = ord(" ") if column else ord("\t")
             size += 1
-            for at in range(offsets[words[row, column]], offsets[words[row, column] + 1]):
-                text[size] = names[at]
+            word = words[row, column]
+            for position in range(offsets[word], offsets[word + 1]):
+                text[size] = names[position]
                 size += 1
         if len(backoffs) and backoffs[row] != 0:
             text[size] = ord("\t")
@@ -72,15 +80,22 @@ def _format(names: Bytes, offsets: Longs, words: Ints, logs: Singles, backoffs: 
 
 @kernel
 def _put_number(text: Bytes, size: int, value: float) -> int:
-    digits = np.int64(abs(_ZERO if value == -np.inf else max(value, LOWEST)) * 10.0**_DECIMALS + 0.5)
+    """Writes a logarithm with `_DECIMALS` decimals after the first `size` bytes of `text`, and returns the new size."""
+    bounded = _ZERO if value == -np.inf else max(value, LOWEST)
+    digits = np.int64(abs(bounded) * 10.0**_DECIMALS + 0.5)
     if value < 0:
         text[size] = ord("-")
         size += 1
-    point = size + 1 + (digits >= 10 * 10**_DECIMALS) + (digits >= 100 * 10**_DECIMALS)
-    for at in range(point + _DECIMALS, size - 1, -1):
-        if at == point:
-            text[at] = ord(".")
+    # One, two or three digits stand before the point.
+    point = size + 1
+    if digits >= 10 * 10**_DECIMALS:
+        point += 1
+    if digits >= 100 * 10**_DECIMALS:
+        point += 1
+    for position in range(point + _DECIMALS, size - 1, -1):
+        if position == point:
+            text[position] = ord(".")
         else:
-            text[at] = ord("0") + digits % 10
+            text[position] = ord("0") + digits % 10
             digits //= 10
     return int(point + _DECIMALS + 1)

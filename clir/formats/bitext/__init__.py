@@ -6,20 +6,15 @@ from functools import partial
 
 from clir.errors import ClirError
 from clir.formats.bitext.aligned import moses_side, read_moses
-from clir.formats.bitext.cedict import looks_like_cedict, read_cedict
 from clir.formats.bitext.delimited import looks_spaced, read_bars, read_rows, read_spaced
-from clir.formats.bitext.freedict import is_freedict, read_freedict
+from clir.formats.bitext.dictionaries import is_freedict, looks_like_cedict, read_cedict, read_freedict
 from clir.formats.bitext.po import read_po
 from clir.formats.bitext.records import read_json_pairs
 from clir.formats.bitext.sides import Pair
-from clir.formats.bitext.tmx import read_tmx
-from clir.formats.bitext.xliff import read_xliff
+from clir.formats.bitext.xml_formats import read_tmx, read_xliff
 from clir.formats.reading.files import TextFile, read_files
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source
-from clir.runtime.logs import logger_of
-
-log = logger_of(__name__)
 
 FORMATS: dict[str, Callable[[TextFile], Iterator[Pair]]] = {
     "tsv": read_rows,
@@ -40,17 +35,18 @@ _JSON = re.compile(r'(?:\[\s*)?\{\s*"[^"]*"\s*:')
 
 
 def read_pairs(source: Source, how: ReadOptions) -> Iterator[Pair]:
-    """In the order of `how.langs`. A file that does not name its languages is taken to be in that order."""
-    found = False
+    """Yields pairs in the order of `how.langs`. A file that names no languages is taken to be in that order."""
+    has_pairs = False
     for file in read_files(source, how):
         for pair in reader_for(file, source)(file):
-            found = True
+            has_pairs = True
             yield pair
-    if not found:
+    if not has_pairs:
         raise ClirError(f"{source} is empty, or holds no {'-'.join(how.langs)} pairs. Give texts and translations.")
 
 
 def reader_for(file: TextFile, source: Source) -> Callable[[TextFile], Iterator[Pair]]:
+    """Returns the function that reads a file's pairs, by the format that is named or else by the file itself."""
     named = file.format_among(FORMATS, "pairs and dictionaries")
     if named:
         return FORMATS[named]
@@ -60,7 +56,8 @@ def reader_for(file: TextFile, source: Source) -> Callable[[TextFile], Iterator[
         return read_freedict
     start = file.start
     first_line = start.partition("\n")[0]
-    if start.startswith("<") and (root := _XML_ROOT.search(start)):
+    root = _XML_ROOT.search(start) if start.startswith("<") else None
+    if root:
         return FORMATS[root[1]]
     if start.startswith(("<?xml", "<!DOCTYPE")):
         raise ClirError(f"{file.name} is XML, but neither TMX nor XLIFF. Give one of those, or a table.")
@@ -74,4 +71,6 @@ def reader_for(file: TextFile, source: Source) -> Callable[[TextFile], Iterator[
         raise ClirError(f'{file.name} is JSON of lists. Give records, as in {{"en": "river", "de": "Fluss"}}.')
     if looks_spaced(start):
         return read_spaced
-    return read_bars if "|||" in first_line and "\t" not in first_line else read_rows
+    if "|||" in first_line and "\t" not in first_line:
+        return read_bars
+    return read_rows

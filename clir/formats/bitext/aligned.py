@@ -1,4 +1,4 @@
-"""Pairs in two files whose lines are in step, given apart or together as in the Moses zips of OPUS."""
+"""Reads pairs from two files whose lines are in step, given apart or together as in the Moses zips of OPUS."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,9 @@ from clir.formats.reading.files import TextFile, read_files
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import STDIN, Source
 
+# A file of one side, such as `Books.de-en.de`. The groups are its stem and its language.
 _ENDING = re.compile(r"(.*)\.([A-Za-z]{2,3}(?:[_-]\w+)?)(?:\.(?:gz|bz2|xz|zst))?")
+# A file about both sides, such as `Books.de-en.ids`.
 _NAMES_A_PAIR = re.compile(r".*\.[a-z]{2,3}(?:_\w+)?-[a-z]{2,3}(?:_\w+)?\.(?:xml|ids|scores)")
 _NO_SIDE = -1
 # Those of OPUS's own codes that are no language tags, or that are another language's.
@@ -20,9 +22,11 @@ _OPUS_CODES = {"zhs": "zh-Hans", "zht": "zh-Hant", "jp": "ja", "jap": "ja", "no_
 
 
 def read_aligned_files(first: Source, second: Source, how: ReadOptions) -> Iterator[Pair]:
-    """Line n of one file with line n of the other. Two folders or archives must match file by file."""
-    sides = (read_files(source, how.in_langs(lang)) for source, lang in zip((first, second), how.langs, strict=True))
-    for file, other in zip_longest(*sides):
+    """Yields line n of one file with line n of the other. Two folders or archives must match file by file."""
+    first_lang, second_lang = how.langs
+    first_files = read_files(first, how.in_langs(first_lang))
+    second_files = read_files(second, how.in_langs(second_lang))
+    for file, other in zip_longest(first_files, second_files):
         if not (file and other):
             raise ClirError(f"{(file or other).name} has no partner. {first} and {second} need as many files each.")
         yield from _in_step(file, other)
@@ -33,7 +37,10 @@ def standard_code(code: str) -> str:
 
 
 def moses_side(path: str, langs: Sequence[str]) -> int | None:
-    """Which language a file's name ends in. The other files of a Moses zip have the side -1."""
+    """Returns the position in `langs` of the language that a file's name ends in, or None.
+
+    The other files of a Moses zip, such as that of the ids, have the side -1.
+    """
     if _NAMES_A_PAIR.fullmatch(path):
         return _NO_SIDE
     codes = list(map(resolve_language, langs))
@@ -43,36 +50,50 @@ def moses_side(path: str, langs: Sequence[str]) -> int | None:
 
 
 def read_moses(file: TextFile, source: Source) -> Iterator[Pair]:
-    """The first language's file gives the pairs. The second's only needs to have that partner."""
+    """Yields the pairs of the first language's file and its partner. The second's is only checked for a partner."""
     how = file.how
     side = moses_side(file.inside, how.langs)
     if side == _NO_SIDE:
         return
     if str(source) == STDIN:
         raise ClirError("an archive with a file for each language cannot come through a pipe. Give its path.")
-    stem = _ENDING.findall(file.inside)[0][0]
+    other_side = 0 if side else 1
+    stem = _stem_of(file)
     for other in read_files(source, how.in_langs(how.langs[1])):
-        if moses_side(other.inside, how.langs) == (not side) and _ENDING.findall(other.inside)[0][0] == stem:
-            yield from () if side else _in_step(file, other)
+        if moses_side(other.inside, how.langs) == other_side and _stem_of(other) == stem:
+            if other_side == 1:
+                yield from _in_step(file, other)
             return
-    raise ClirError(f"{file.name} has no partner that ends in .{how.langs[not side]}. Check --langs.")
+    raise ClirError(f"{file.name} has no partner that ends in .{how.langs[other_side]}. Check --langs.")
+
+
+def _stem_of(file: TextFile) -> str:
+    stem: str = _ENDING.findall(file.inside)[0][0]
+    return stem
 
 
 def _in_step(file: TextFile, other: TextFile) -> Iterator[Pair]:
-    """Blank lines at the end of the longer file do not count."""
-    count = 0
-    further = [0, 0]
-    unmatched = False
-    for pair in zip_longest(chain.from_iterable(file.batches()), chain.from_iterable(other.batches())):
-        if None in pair:
-            longer = pair[0] is None
-            further[longer] += 1
-            unmatched = unmatched or bool(pair[longer].strip())
+    """Yields the lines of two files side by side. Blank lines at the end of the longer file do not count."""
+    pair_count = 0
+    further_lines = 0
+    further_other_lines = 0
+    has_unmatched_text = False
+    lines = chain.from_iterable(file.batches())
+    other_lines = chain.from_iterable(other.batches())
+    for line, other_line in zip_longest(lines, other_lines):
+        if other_line is None:
+            further_lines += 1
+            has_unmatched_text |= bool(line.strip())
+        elif line is None:
+            further_other_lines += 1
+            has_unmatched_text |= bool(other_line.strip())
         else:
-            count += 1
-            yield unescaped(pair[0]), unescaped(pair[1])
-    if unmatched:
+            pair_count += 1
+            yield unescaped(line), unescaped(other_line)
+    if has_unmatched_text:
+        line_count = pair_count + further_lines
+        other_line_count = pair_count + further_other_lines
         raise ClirError(
-            f"{file.name} has {count + further[0]:,} lines and {other.name} has {count + further[1]:,}. "
+            f"{file.name} has {line_count:,} lines and {other.name} has {other_line_count:,}. "
             "Each line of one must translate the same line of the other."
         )

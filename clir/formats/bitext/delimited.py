@@ -1,4 +1,4 @@
-"""Pairs in one file of lines: a table, `a ||| b`, or `a b`."""
+"""Reads pairs from one file of lines: a table, `a ||| b`, or `a b`."""
 
 import re
 from collections.abc import Iterator
@@ -23,18 +23,21 @@ def read_rows(file: TextFile) -> Iterator[Pair]:
         return all(len(name) < 30 for name in names) and named_columns(names, file.how.langs) is not None
 
     table = read_table(file, Layout("a text and its translation", is_header))
-    return _unescaped(pairs_among((row.cells for row in table.rows), table.header, file))
+    rows = (row.cells for row in table.rows)
+    return _unescaped(pairs_among(rows, table.header, file))
 
 
 def read_bars(file: TextFile) -> Iterator[Pair]:
     rows = file.faults.sound(file.lines(), lambda line: _cells(line, "|||"))
-    return _unescaped(pairs_among(([cell.strip() for cell in cells] for cells in rows), [], file))
+    stripped_rows = ([cell.strip() for cell in cells] for cells in rows)
+    return _unescaped(pairs_among(stripped_rows, [], file))
 
 
 def looks_spaced(start: str) -> bool:
-    """Like the dictionaries of MUSE: a word, a space and a word, and perhaps a score."""
+    """Tells whether most lines have a word, a space, a word and perhaps a score, as in the dictionaries of MUSE."""
     lines = first_lines(start)
-    return bool(lines) and sum(map(bool, map(_SPACED.fullmatch, lines))) >= 0.75 * len(lines)
+    spaced_lines = [line for line in lines if _SPACED.fullmatch(line)]
+    return bool(lines) and len(spaced_lines) >= 0.75 * len(lines)
 
 
 def read_spaced(file: TextFile) -> Iterator[Pair]:
@@ -49,13 +52,14 @@ def read_spaced(file: TextFile) -> Iterator[Pair]:
 
 
 def read_every_line(source: Source, how: ReadOptions) -> Iterator[Pair]:
-    """For word alignments, which number lines and tokens. So blank lines and quotation marks are kept."""
+    """Yields a pair for every line. Word alignments number lines and tokens, so blank lines and quotes are kept."""
     separator = ""
     for line in read_lines(source, how):
         if line.text.strip():
-            separator = separator or ("|||" if "|||" in line.text else "\t")
-            first, second, *_ = _cells(line, separator)
-            yield first, second
+            if not separator:
+                separator = "|||" if "|||" in line.text else "\t"
+            cells = _cells(line, separator)
+            yield cells[0], cells[1]
         else:
             yield "", ""
 

@@ -1,4 +1,4 @@
-"""Message catalogues in gettext's PO and MO formats."""
+"""Reads pairs from message catalogues in gettext's PO and MO formats."""
 
 import re
 from collections.abc import Iterator
@@ -31,7 +31,8 @@ def read_po(file: TextFile) -> Iterator[Pair]:
         return
     language = _LANGUAGE.match(catalogue.metadata.get("Language", ""))
     # The originals are in English, by custom.
-    reverse = is_reversed(file, None, language[0]) if language else resolve_language(file.how.langs[1]) == "en"
+    is_english_second = resolve_language(file.how.langs[1]) == "en"
+    reverse = is_reversed(file, None, language[0]) if language else is_english_second
     left_out = 0
     for entry in catalogue:
         if entry.obsolete or not entry.msgid:
@@ -68,8 +69,12 @@ def _plain(original: str, translation: str, flags: list[str]) -> Pair:
     """Takes out placeholders, and the mark of a menu's shortcut, which would cut a word in two."""
     sides = [original, translation]
     # Flags are often missing, so only one that denies it shows that a text has no placeholders.
-    said = [not flag.startswith("no-") for flag in flags if flag.endswith("-format")]
-    if any(said) or (not said and _PLACEHOLDER.search(original)):
+    format_flags = [flag for flag in flags if flag.endswith("-format")]
+    if format_flags:
+        has_placeholders = any(not flag.startswith("no-") for flag in format_flags)
+    else:
+        has_placeholders = bool(_PLACEHOLDER.search(original))
+    if has_placeholders:
         sides = [_PLACEHOLDER.sub(" ", side) for side in sides]
     if all(len(_SHORTCUT.findall(side)) == 1 for side in sides):
         sides = [_SHORTCUT.sub("", side) for side in sides]

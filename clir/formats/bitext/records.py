@@ -1,4 +1,4 @@
-"""Pairs in JSON: records such as Hugging Face's `{"translation": {"de": ..., "en": ...}}`, or one whole dictionary."""
+"""Reads pairs from JSON: a dictionary, or records like Hugging Face's `{"translation": {"de": ..., "en": ...}}`."""
 
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -28,27 +28,35 @@ def read_json_pairs(file: TextFile) -> Iterator[Pair]:
     is_named = named_columns(list(map(column_name, names)), langs)
     if len(sample) == 1 and not is_named:
         return _entries(sample[0], file)
-    if not is_named and any(map(language_or_none, (name for name in names if len(name) == 2 and name != "id"))):
+    possible_codes = [name for name in names if len(name) == 2 and name != "id"]
+    if not is_named and any(map(language_or_none, possible_codes)):
         raise ClirError(f"{file.name} has JSON fields {abridged(names)}, not {' and '.join(langs)}. Check --langs.")
-    rows = (flattened(record, langs) for record in chain(sample, records))
-    return pairs_among(([row.get(name, "") for name in names] for row in rows), names, file)
+    flat_records = (flattened(record, langs) for record in chain(sample, records))
+    rows = ([record.get(name, "") for name in names] for record in flat_records)
+    return pairs_among(rows, names, file)
 
 
 def flattened(record: Mapping[str, object], langs: tuple[str, ...]) -> dict[str, str]:
-    """Its strings, and those of the objects in it. A code such as `zh-CN` or `cmn` gives way to the one asked for."""
+    """Returns a record's strings, and those of the objects in it, by their names.
+
+    A name such as `zh-CN` or `cmn` is changed to the code that was asked for.
+    """
     inner = chain.from_iterable(value.items() for value in record.values() if isinstance(value, dict))
     texts = {name: value for name, value in chain(record.items(), inner) if isinstance(value, str)}
-    for lang in (lang for lang in langs if lang not in texts):
+    for lang in langs:
+        if lang in texts:
+            continue
         wanted = resolve_language(lang)
-        like = next((name for name in texts if name != "id" and language_or_none(name) == wanted), None)
-        if like:
-            texts[lang] = texts.pop(like)
+        other_code = next((name for name in texts if name != "id" and language_or_none(name) == wanted), None)
+        if other_code:
+            texts[lang] = texts.pop(other_code)
     return texts
 
 
 def _entries(dictionary: Mapping[str, object], file: TextFile) -> Iterator[Pair]:
     for word, value in dictionary.items():
-        for translation in value if isinstance(value, list) else [value]:
+        translations = value if isinstance(value, list) else [value]
+        for translation in translations:
             if isinstance(translation, str):
                 yield word, translation
             else:

@@ -6,24 +6,25 @@ from clir.formats.reading.files import TextFile
 
 Pair = tuple[str, str]
 
-# Of TMX and XLIFF. A code that opens or closes some formatting may be inside a word, but one that stands alone is a
-# line break, an image or a variable.
-INLINE_CODES = dict.fromkeys(("bpt", "ept"), "") | dict.fromkeys(("ph", "it", "ut", "x", "cp"), " ")
-
 
 class OtherLanguages(ClirError):
     """A file is sound, but not in the languages that were asked for."""
 
 
 def is_reversed(file: TextFile, first: str | None, second: str | None) -> bool:
-    """Whether sides that the file gives these codes are the other way round. A code may be missing or made up."""
+    """Tells whether the sides that a file gives these codes are in the opposite order to the one asked for.
+
+    A code may be missing or made up, and then fits either language.
+    """
     wanted = list(map(resolve_language, file.how.langs))
-    said = [language_or_none(code) if code else None for code in (first, second)]
+    stated = [language_or_none(code) if code else None for code in (first, second)]
     for order in wanted, wanted[::-1]:
-        if all(lang in (None, asked) for lang, asked in zip(said, order, strict=True)):
+        if all(lang in (None, asked) for lang, asked in zip(stated, order, strict=True)):
             return order != wanted
-    held = " and ".join(filter(None, said))
-    raise OtherLanguages(f"{file.name} has text in {held}, which does not match {' and '.join(wanted)}. Check --langs.")
+    stated_names = " and ".join(filter(None, stated))
+    raise OtherLanguages(
+        f"{file.name} has text in {stated_names}, which does not match {' and '.join(wanted)}. Check --langs."
+    )
 
 
 def one_line(text: str) -> str:

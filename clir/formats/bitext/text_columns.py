@@ -16,7 +16,7 @@ from clir.runtime.logs import logger_of
 log = logger_of(__name__)
 
 _SAMPLE = 300
-_GENERAL_NAMES = "source src word term original text", "target tgt trg translation"
+_GENERAL_NAMES = ("source", "src", "word", "term", "original", "text"), ("target", "tgt", "trg", "translation")
 _AFFIX = r"(?:text|sentence|sent|segment|term|word)?"
 _REGION = re.compile(r"(?<=^[a-z]{2})(?:[a-z]{2}|han[st]|latn|cyrl)$")
 _CODE = re.compile(r"[A-Za-z]{2,3}(?:[_-][A-Za-z0-9]{2,4}){0,2}")
@@ -28,19 +28,33 @@ _ROWS_FOR_EACH_LABEL = 8
 
 
 def named_columns(names: Sequence[str], langs: Sequence[str]) -> tuple[int, int] | None:
-    """Those that a header names by language, or else as source and target. `names` are as `column_name` leaves them."""
-    for patterns in map(_names_of, langs), map(_pattern_of, map(str.split, _GENERAL_NAMES)):
-        first, second = ([at for at, name in enumerate(names) if pattern.fullmatch(name)] for pattern in patterns)
-        if first and second and first[0] != second[0]:
+    """Returns the two columns that a header names by language, or else as source and target.
+
+    `names` are as `column_name` leaves them.
+    """
+    language_patterns = map(_names_of, langs)
+    general_patterns = map(_pattern_of, _GENERAL_NAMES)
+    for first_pattern, second_pattern in language_patterns, general_patterns:
+        firsts = [column for column, name in enumerate(names) if first_pattern.fullmatch(name)]
+        seconds = [column for column, name in enumerate(names) if second_pattern.fullmatch(name)]
+        if firsts and seconds and firsts[0] != seconds[0]:
             # Beside another name for the text, `source` says where the text came from.
-            return next((at for at in first if names[at] != "source"), first[0]), second[0]
+            first = next((column for column in firsts if names[column] != "source"), firsts[0])
+            return first, seconds[0]
     return None
 
 
 def columns_of(lang: str, names: Sequence[str]) -> list[int]:
-    """Those that a header names by this language. A region may follow, as in `de-CH`, but `de_note` is no term."""
-    own = _names_of(lang)
-    return [at for at, name in enumerate(names) if own.fullmatch(name) or own.fullmatch(_REGION.sub("", name))]
+    """Returns the columns that a header names by this language.
+
+    A region may follow, as in `de-CH`, but `de_note` is no column of terms.
+    """
+    pattern = _names_of(lang)
+    return [
+        column
+        for column, name in enumerate(names)
+        if pattern.fullmatch(name) or pattern.fullmatch(_REGION.sub("", name))
+    ]
 
 
 def names_a_column(name: str, langs: Sequence[str]) -> bool:
@@ -48,34 +62,38 @@ def names_a_column(name: str, langs: Sequence[str]) -> bool:
 
 
 def pairs_among(rows: Iterator[list[str]], header: Sequence[str], file: TextFile) -> Iterator[Pair]:
-    """Where two columns give each row's languages, rows in other languages are left out."""
+    """Yields each row's text and translation, from the columns that the header or a sample of the rows points to.
+
+    Where two columns give each row's languages, rows in other languages are left out.
+    """
     sample = list(islice(rows, _SAMPLE))
     langs = list(map(resolve_language, file.how.langs))
     width = max(2, len(header), *map(len, sample))
-    columns = [[row[at] if at < len(row) else "" for row in sample] for at in range(width)]
+    columns = [[row[column] if column < len(row) else "" for row in sample] for column in range(width)]
     names = list(map(column_name, header))
-    codes = _language_columns(columns, langs)
+    code_columns = _language_columns(columns, langs)
     named = named_columns(names, file.how.langs)
-    by_language = bool(named) and all(any(_names_of(lang).fullmatch(name) for name in names) for lang in file.how.langs)
-    if by_language and named and set(named) == set(codes):
+    by_language = bool(named) and all(_is_named_in(names, lang) for lang in file.how.langs)
+    if by_language and named and set(named) == set(code_columns):
         # What looked like a header is the first row, with its languages' codes.
         sample = [list(header), *sample]
         named = None
     elif by_language:
-        codes = []
-    elif named and set(named) & set(codes):
+        code_columns = []
+    elif named and set(named) & set(code_columns):
         named = None
-    first, second = named or _text_columns(columns, codes, file)
-    if sum(map(any, columns)) > 2 and not named:
+    first, second = named or _text_columns(columns, code_columns, file)
+    filled_count = sum(any(cells) for cells in columns)
+    if filled_count > 2 and not named:
         log.info("%s: the texts are taken from columns %d and %d", file.name, first + 1, second + 1)
 
     left_out = 0
     for row in chain(sample, rows):
         cells = row if len(row) >= width else row + [""] * (width - len(row))
-        said = [language_or_none(cells[at]) for at in codes] if codes else langs
-        if said == langs:
+        row_langs = [language_or_none(cells[column]) for column in code_columns] if code_columns else langs
+        if row_langs == langs:
             yield cells[first], cells[second]
-        elif said == langs[::-1]:
+        elif row_langs == langs[::-1]:
             yield cells[second], cells[first]
         else:
             left_out += 1
@@ -83,50 +101,73 @@ def pairs_among(rows: Iterator[list[str]], header: Sequence[str], file: TextFile
         log.info("%s: rows left out, since they are not in %s: %s", file.name, " and ".join(langs), f"{left_out:,}")
 
 
+def _is_named_in(names: Sequence[str], lang: str) -> bool:
+    return any(_names_of(lang).fullmatch(name) for name in names)
+
+
 def _language_columns(columns: list[list[str]], langs: list[str]) -> list[int]:
-    """Two or none. Short words can look like codes, but differ from row to row."""
-    found = [at for at, cells in enumerate(columns) if len(columns) > 3 and _are_codes(cells)]
-    if len(found) > 2:
-        found = [at for at in found if any(language_or_none(cell) in langs for cell in set(columns[at]))]
-    return found if len(found) == 2 else []
+    """Returns the two columns that give each row's languages, or none."""
+    if len(columns) <= 3:
+        return []
+
+    def has_wanted_language(column: int) -> bool:
+        return any(language_or_none(cell) in langs for cell in set(columns[column]))
+
+    code_columns = [column for column, cells in enumerate(columns) if _are_codes(cells)]
+    if len(code_columns) > 2:
+        code_columns = list(filter(has_wanted_language, code_columns))
+    return code_columns if len(code_columns) == 2 else []
 
 
 def _are_codes(cells: list[str]) -> bool:
-    known = sum(bool(_CODE.fullmatch(cell) and language_or_none(cell)) for cell in cells)
-    return known >= max(0.9 * len(cells) - 1, 1) and len(set(cells)) <= max(len(cells) // 2, 3)
+    """Tells whether cells hold languages' codes. Short words can look like codes, but differ from row to row."""
+    codes = [cell for cell in cells if _CODE.fullmatch(cell) and language_or_none(cell)]
+    are_mostly_codes = len(codes) >= max(0.9 * len(cells) - 1, 1)
+    return are_mostly_codes and len(set(cells)) <= max(len(cells) // 2, 3)
 
 
-def _text_columns(columns: list[list[str]], codes: list[int], file: TextFile) -> tuple[int, int]:
-    """The first two that could translate each other."""
+def _are_one_code(cells: list[str]) -> bool:
+    return len(cells) > 2 and len(set(cells)) == 1 and _are_codes(cells)
+
+
+def _text_columns(columns: list[list[str]], code_columns: list[int], file: TextFile) -> tuple[int, int]:
+    """Returns the first two columns that could translate each other."""
     if len(columns) <= 2 and not any(map(_are_numbers, columns)):
         return 0, 1
-    texts = [at for at, cells in enumerate(columns) if at not in codes and _are_texts(cells)]
     texts = [
-        at for at in texts if not (len(columns[at]) > 2 and len(set(columns[at])) == 1 and _are_codes(columns[at]))
+        column
+        for column, cells in enumerate(columns)
+        if column not in code_columns and _are_texts(cells) and not _are_one_code(cells)
     ]
-    varied = [at for at in texts if not _are_labels(columns[at])]
+    varied = [column for column in texts if not _are_labels(columns[column])]
     if len(varied) >= 2:
         texts = varied
     if len(texts) < 2:
-        if len(columns) > 2 and not any(map(_are_numbers, columns[:2])) and not codes:
+        if len(columns) > 2 and not any(map(_are_numbers, columns[:2])) and not code_columns:
             return 0, 1
         raise ClirError(
             f"{file.name} has no two columns of text: the others hold numbers, ids or codes. "
             "Give a text and its translation in each row, or name their columns by language in a header."
         )
-    first, second = map(resolve_language, file.how.langs)
+    first_lang, second_lang = map(resolve_language, file.how.langs)
+
+    def in_order(first: int, second: int) -> tuple[int, int]:
+        pairs = list(zip(columns[first], columns[second], strict=True))
+        return (second, first) if look_swapped(pairs, (first_lang, second_lang)) else (first, second)
+
+    def is_in_other_language(column: int, lang: str) -> bool:
+        return bool(other_language(" ".join(columns[column]), lang))
+
     candidates = list(combinations(texts[:10], 2))
-    if codes:
-        return next((pair for pair in candidates if _are_alike_in_length(*(columns[at] for at in pair))), candidates[0])
-    for at, pair in enumerate(candidates):
-        if look_swapped(list(zip(*(columns[each] for each in pair), strict=True)), (first, second)):
-            candidates[at] = pair[::-1]
-
-    def fits(pair: tuple[int, int]) -> bool:
-        sides = [columns[at] for at in pair]
-        return _are_alike_in_length(*sides) and not any(map(other_language, map(" ".join, sides), (first, second)))
-
-    return next(filter(fits, candidates), candidates[0])
+    # Where each row gives its own languages, a column may hold any of them.
+    if not code_columns:
+        candidates = [in_order(first, second) for first, second in candidates]
+    for first, second in candidates:
+        if not _are_alike_in_length(columns[first], columns[second]):
+            continue
+        if code_columns or not (is_in_other_language(first, first_lang) or is_in_other_language(second, second_lang)):
+            return first, second
+    return candidates[0]
 
 
 def _are_texts(cells: list[str]) -> bool:
@@ -138,7 +179,7 @@ def _are_numbers(cells: list[str]) -> bool:
 
 
 def _are_labels(cells: list[str]) -> bool:
-    """Such as the name of a corpus, or a part of speech."""
+    """Tells whether a few values fill the cells, as the name of a corpus or a part of speech would."""
     return len(cells) > 1 and len(set(cells)) <= max(len(cells) // _ROWS_FOR_EACH_LABEL, 1)
 
 
@@ -153,7 +194,7 @@ def _pattern_of(names: Sequence[str]) -> re.Pattern[str]:
 
 @cache
 def _names_of(lang: str) -> re.Pattern[str]:
-    """What a header may call the language."""
+    """Returns a pattern of what a header may call the language."""
     from babel import Locale, UnknownLocaleError
     from langcodes import Language
 

@@ -18,7 +18,7 @@ ALONE = "alone"
 
 
 class GivenSplit(NamedTuple):
-    """It has the files of `dev` and `test`, or of one of them, or else `node` names a way to split."""
+    """Holds the files of `dev` and `test`, or of one of them. If it has none, `node` names a way to split."""
 
     node: Node
     files: Mapping[str, Input]
@@ -37,7 +37,7 @@ class Origin(NamedTuple):
 class Experiment:
     title: str
     collection: Collection
-    material: Material  # what the variants start from, and so are `settings`
+    material: Material  # this and `settings` are what the variants start from
     settings: Settings
     variants: Sequence[Variant]
     baseline: str
@@ -55,31 +55,42 @@ class Experiment:
 
     @property
     def lang(self) -> str:
-        """That of the topics which say what is searched for."""
-        return next(iter(self.material.topics)) if self.material.lang == NATIVE else self.material.lang
+        """Returns the language of the topics that say what is searched for."""
+        if self.material.lang == NATIVE:
+            return next(iter(self.material.topics))
+        return self.material.lang
 
     @property
     def how(self) -> ReadOptions:
-        """For all its files. The format and the fields are those of the documents."""
+        """Returns the options for reading all its files. The format and the fields are those of the documents."""
         return ReadOptions.of(self.settings)
 
     def inputs(self) -> Iterator[Input]:
-        """Gives every file that it names. Some come several times."""
+        """Yields every file that the experiment names. Some come several times."""
         yield from self.collection.inputs()
-        for material in {
-            id(material): material for material in (self.material, *(row.material for row in self.variants))
-        }.values():
+        # Many variants share one material, which cannot be hashed.
+        materials = {id(self.material): self.material}
+        for variant in self.variants:
+            materials[id(variant.material)] = variant.material
+        for material in materials.values():
             yield from material.inputs()
         for variant in self.variants:
             yield from variant.runs.values()
-        yield from self.split.files.values() if self.split else ()
+        if self.split:
+            yield from self.split.files.values()
 
 
 def read_experiment(
-    path: Source, data: Path | None, overrides: Mapping[str, object], measures_of: Callable[[str], list[str]],
+    path: Source,
+    data: Path | None,
+    overrides: Mapping[str, object],
+    measures_of: Callable[[str], list[str]],
     more: Mapping[str, dict[str, object]] | None = None,
-) -> Experiment:  # fmt: skip
-    """`overrides` change the baseline, and `more` are further variants. Paths to data start from any `data`."""
+) -> Experiment:
+    """Returns the experiment that a file describes, once its local files are known to be readable.
+
+    `overrides` change the baseline, and `more` are further variants. Paths to data start from `data`, if that is given.
+    """
     how = ReadOptions.of(Settings.parse(overrides))
     root = read_yaml(path, how)
     entries = root.entries(EXPERIMENT_KEYS, required=["collection"])
@@ -87,10 +98,14 @@ def read_experiment(
     reader = VariantReader(root, entries, collection, data, overrides)
     variants = reader.read(more or {})
     measures: list[str] = []
-    for node in entries["measures"].items() if "measures" in entries else ():
-        with node.blamed():
-            measures += measures_of(node.text())
-    searches = [node.choice((ALONE, MERGED)) for node in entries["search"].items()] if "search" in entries else []
+    if "measures" in entries:
+        for node in entries["measures"].items():
+            with node.blamed():
+                measures += measures_of(node.text())
+    if "search" in entries:
+        searches = [node.choice((ALONE, MERGED)) for node in entries["search"].items()]
+    else:
+        searches = [MERGED if None in collection.qrels else ALONE]
     contrasts = read_contrasts(entries["contrasts"], variants) if "contrasts" in entries else []
     experiment = Experiment(
         title=entries["title"].text() if "title" in entries else Path(path).stem,
@@ -99,7 +114,7 @@ def read_experiment(
         settings=reader.settings,
         variants=variants,
         baseline=reader.baseline,
-        searches=frozenset(searches or [MERGED if None in collection.qrels else ALONE]),
+        searches=frozenset(searches),
         sample=entries["sample"].count() if "sample" in entries else None,
         measures=list(dict.fromkeys(measures)) or ["MAP", "nDCG"],
         test=entries["test"].choice(("randomisation", "t")) if "test" in entries else "randomisation",
@@ -126,6 +141,7 @@ def _read_split(node: Node, data: Path | None) -> GivenSplit:
 
 
 def _read_attributed(node: Node, variants: Sequence[Variant], baseline: str) -> list[str]:
+    """Returns the names of the rows whose losses are split among their causes. `true` stands for the baseline."""
     if node.is_text and node.text().lower() in ("true", "false"):
         rows = [variant for variant in variants if variant.name == baseline and node.switch()]
     else:

@@ -12,7 +12,7 @@ from clir.settings import Settings
 
 
 class Contrast(NamedTuple):
-    """Its value is that of the `first` rows, less that of the `second`."""
+    """Names two sets of rows. Its value is the mean of the `first`, less that of the `second`."""
 
     name: str
     first: Sequence[str]
@@ -41,7 +41,7 @@ def steps_of_ablation(variants: Sequence[Variant]) -> list[Contrast]:
 
 
 def _rows_of(side: Node, variants: Sequence[Variant]) -> list[str]:
-    """A side is a row's name, a list of names, or some levels of a grid's factors."""
+    """Returns the rows of a contrast's side, which is a row's name, a list of names, or some levels of factors."""
     if not side.is_mapping:
         return [named_row(name, variants).name for name in side.items()]
     levels = read_settings(side)
@@ -52,10 +52,11 @@ def _rows_of(side: Node, variants: Sequence[Variant]) -> list[str]:
             advice = did_you_mean(key, factors) or " Add it to a grid, or name rows."
             raise side.line.error(f"no grid has {key}.{advice}")
         wanted = Settings.parse({key: level}).in_full()[key]
-        held = [str(cell.changes[key]) for cell in cells if key in cell.changes]
-        cells = [cell for cell in cells if key in cell.changes and cell.settings.in_full().get(key) == wanted]
+        with_factor = [cell for cell in cells if key in cell.changes]
+        cells = [cell for cell in with_factor if cell.settings.in_full().get(key) == wanted]
         if not cells:
-            raise side.line.error(f"no row of a grid has {key}={level}. Give one of {', '.join(dict.fromkeys(held))}.")
+            known_levels = dict.fromkeys(str(cell.changes[key]) for cell in with_factor)
+            raise side.line.error(f"no row of a grid has {key}={level}. Give one of {', '.join(known_levels)}.")
     if not (levels and cells):
         raise side.line.error("this side of the contrast is empty. Give it a level of a factor.")
     return [cell.name for cell in cells]

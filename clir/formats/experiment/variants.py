@@ -11,7 +11,6 @@ from clir.analysis.languages import resolve_language
 from clir.errors import ClirError, abridged, did_you_mean, over_limit
 from clir.formats.collection import COLLECTION_KEYS, Collection, Input
 from clir.formats.config import checked_value, read_settings, setting_nodes
-from clir.formats.experiment.ablation import ablation_steps
 from clir.formats.experiment.material import MATERIAL_KEYS, SHARE, Material
 from clir.formats.reading.sources import check_readable
 from clir.formats.yaml_nodes import Node
@@ -22,10 +21,27 @@ from clir.settings.rules import Number
 BASELINE = "baseline"
 MERGED = "merged"
 EXPERIMENT_KEYS = (
-    *("title", "collection", "lang", "translations", "training", "models"),
-    *(BASELINE, "variants", "grid", "ablation", "runs"),
-    *("search", "sample", "split", "k", "score"),
-    *("measures", "test", "contrasts", "all_pairs", "losses"),
+    "title",
+    "collection",
+    "lang",
+    "translations",
+    "training",
+    "models",
+    BASELINE,
+    "variants",
+    "grid",
+    "ablation",
+    "runs",
+    "search",
+    "sample",
+    "split",
+    "k",
+    "score",
+    "measures",
+    "test",
+    "contrasts",
+    "all_pairs",
+    "losses",
 )
 
 _TUNING_KEYS = "tune", "folds"
@@ -33,6 +49,19 @@ _ROW_KEYS = *MATERIAL_KEYS, "fuse", *_TUNING_KEYS
 _BASELINE_ONLY = "input.", "limits.", "resources."
 _FOLDS = 5
 _LONGEST_SLUG = 100
+
+# The ablation leads from the system of the textbooks to clir's own. All its rows use the same tables.
+_ABLATION_START = "textbook"
+# Each step's name, with the settings that hold until it is taken.
+_ABLATION_STEPS: dict[str, dict[str, object]] = {
+    "+ variants and compounds": {"translation.variant_weight": "0"},
+    "+ transliteration": {"translation.transliterate": "false"},
+    "+ paraphrases": {"translation.paraphrase_weight": "0"},
+    "+ disambiguation": {"translation.rerank": "false"},
+    "+ training text in the background": {"retrieval.general_weight": "0"},
+    "+ the retrieval model": {"retrieval.model": "dirichlet"},
+    "+ the merger": {"merge.method": "raw"},
+}
 
 
 @dataclass(frozen=True)
@@ -43,7 +72,7 @@ class Tuning:
 
 @dataclass(frozen=True)
 class Variant:
-    """A row of the table. It is a search, unless it has `runs` or is `fused`."""
+    """Describes a row of the table. It is a search, unless it has `runs` or is `fused`."""
 
     name: str
     node: Node
@@ -80,39 +109,60 @@ def name_of(changes: Mapping[str, object]) -> str:
 
 
 class VariantReader:
-    """`entries` are those at the top of the file, and `overrides` change the baseline."""
+    """Reads an experiment's rows. `entries` are those at the top of its file, and `overrides` change the baseline."""
 
     def __init__(
-        self, root: Node, entries: Mapping[str, Node], collection: Collection, data: Path | None,
+        self,
+        root: Node,
+        entries: Mapping[str, Node],
+        collection: Collection,
+        data: Path | None,
         overrides: Mapping[str, object],
-    ) -> None:  # fmt: skip
+    ) -> None:
         self._root = root
         self._entries = entries
         self._collection = collection
         self._data = data
-        self._node = node = entries.get(BASELINE, root)
-        given = Material(next(iter(collection.topics)), collection.topics, collection.fields)
-        self.material = given.changed(entries, collection, data)
-        self._only_names = BASELINE in entries and node.is_text
-        own = node.entries() if BASELINE in entries and not self._only_names else {}
-        self.baseline = node.text() if self._only_names else own["name"].text() if "name" in own else BASELINE
-        self._shared = _share_in(entries) | (read_settings(node, ["name"]) if own else {}) | dict(overrides)
+        first_lang = next(iter(collection.topics))
+        collection_material = Material(first_lang, collection.topics, collection.fields)
+        self.material = collection_material.changed(entries, collection, data)
+
+        # `baseline` either names one of the rows, or has settings and perhaps a `name` under it.
+        node = entries.get(BASELINE, root)
+        self._baseline_node = node
+        self._baseline_names_a_row = BASELINE in entries and node.is_text
+        self.baseline = BASELINE
+        baseline_entries = {}
+        if self._baseline_names_a_row:
+            self.baseline = node.text()
+        elif BASELINE in entries:
+            baseline_entries = node.entries()
+            if "name" in baseline_entries:
+                self.baseline = baseline_entries["name"].text()
+
+        self._shared = _share_in(entries)
+        if baseline_entries:
+            self._shared.update(read_settings(node, without=["name"]))
+        self._shared.update(overrides)
         with node.blamed():
             self.settings = Settings.parse(self._shared)
 
     def read(self, more: Mapping[str, dict[str, object]]) -> list[Variant]:
-        """In the order of the file, and then `more`."""
+        """Returns the rows in the order of the file, and then those of `more`. A baseline of its own comes first."""
         for changes in more.values():
             Settings.parse(self._shared | changes)  # no line of the file is to blame
         readers = {"variants": self._variants, "grid": self._grids, "ablation": self._ablation, "runs": self._runs}
-        rows = [row for key, node in self._entries.items() if key in readers for row in readers[key](node)]
+        rows: list[Variant] = []
+        for key, node in self._entries.items():
+            if key in readers:
+                rows += readers[key](node)
         rows += [self._search(name, self._root, changes) for name, changes in more.items()]
         names = [row.name for row in rows]
-        if self._only_names and self.baseline not in names:
+        if self._baseline_names_a_row and self.baseline not in names:
             advice = did_you_mean(self.baseline, names) or " Name a variant or a run, or give settings."
-            raise self._node.line.error(f"no row is named {self.baseline}.{advice}")
-        if self.baseline not in names or (self.baseline == BASELINE and not self._only_names):
-            rows.insert(0, self._search(self.baseline, self._node, {}))
+            raise self._baseline_node.line.error(f"no row is named {self.baseline}.{advice}")
+        if self.baseline not in names or (self.baseline == BASELINE and not self._baseline_names_a_row):
+            rows.insert(0, self._search(self.baseline, self._baseline_node, {}))
         named: dict[str, Variant] = {}
         for row in rows:
             if row.name in named:
@@ -128,7 +178,8 @@ class VariantReader:
             settings = Settings.parse(self._shared | dict(changes))
             check_readable(file for file in settings.translation.lm_files.values() if not names_network(file))
             check_readable(settings.translation.glossaries)
-            check_readable(file for file in [settings.analysis.stop_words] if isinstance(file, str))
+            if isinstance(settings.analysis.stop_words, str):
+                check_readable([settings.analysis.stop_words])
         return Variant(name, node, self.material, settings, changes)
 
     def _variants(self, variants: Node) -> Iterator[Variant]:
@@ -141,7 +192,8 @@ class VariantReader:
                 yield self._fusion(name, node, changes)
             else:
                 material = self.material.changed(entries, self._collection, self._data)
-                yield replace(self._search(name, node, changes), material=material, tuning=self._tuning(entries))
+                search = self._search(name, node, changes)
+                yield replace(search, material=material, tuning=self._tuning(entries))
 
     def _fusion(self, name: str, node: Node, changes: Mapping[str, object]) -> Variant:
         entries = node.entries()
@@ -149,11 +201,10 @@ class VariantReader:
         if idle:
             raise node.line.error(f"{idle[0]} plays no part in a fusion. Give it to the rows that are fused.")
         rows = entries["fuse"]
-        weights = (
-            {row: _weight(weight) for row, weight in rows.entries().items()}
-            if rows.is_mapping
-            else dict.fromkeys((row.text() for row in rows.items()), 1.0)
-        )
+        if rows.is_mapping:
+            weights = {row: _weight(weight) for row, weight in rows.entries().items()}
+        else:
+            weights = {row.text(): 1.0 for row in rows.items()}
         if len(weights) < 2:
             raise rows.line.error("a fusion takes two rows or more. Write [A, B], or {A: 2, B: 1} with weights.")
         return Variant(name, node, self.material, self.settings, changes, fused=weights)
@@ -166,24 +217,37 @@ class VariantReader:
                 _check_key(key, entry, _TUNING_KEYS)
             axes = _read_grid(grid, _TUNING_KEYS)
             tuning = self._tuning(grid.entries(), axes)
-            count = count + prod(map(len, axes.values()))
+            count += prod(map(len, axes.values()))
             if count > most:
                 raise over_limit(f"{grid.line.place}: the grid has", "variants", most, "variants")
-            for changes in (dict(zip(axes, values, strict=True)) for values in product(*axes.values()) if axes):
-                yield replace(self._search(name_of(changes), grid, changes), grid=number, tuning=tuning)
+            if not axes:
+                continue
+            for levels in product(*axes.values()):
+                changes = dict(zip(axes, levels, strict=True))
+                search = self._search(name_of(changes), grid, changes)
+                yield replace(search, grid=number, tuning=tuning)
 
     def _ablation(self, node: Node) -> Iterator[Variant]:
-        if node.switch():
-            yield from (replace(self._search(name, node, changes), is_step=True) for name, changes in ablation_steps())
+        """Yields a row before the first step and one after each. The last row has no changes."""
+        if not node.switch():
+            return
+        steps = list(_ABLATION_STEPS.values())
+        for steps_taken, name in enumerate([_ABLATION_START, *_ABLATION_STEPS]):
+            changes: dict[str, object] = {}
+            for step in steps[steps_taken:]:
+                changes.update(step)
+            yield replace(self._search(name, node, changes), is_step=True)
 
     def _tuning(self, entries: Mapping[str, Node], fixed: Container[str] = ()) -> Tuning | None:
-        """`fixed` are the keys that a grid varies."""
+        """Returns how a row is tuned, if it is. `fixed` are the keys that a grid varies, which cannot be tuned too."""
         if "folds" in entries and "split" in self._entries:
             raise entries["folds"].line.error(
                 "folds plays no part beside split, which tunes on its dev topics. Remove it."
             )
         tuning = _read_tuning(entries)
-        for key in (tuning.grid or ()) if tuning else ():
+        if not (tuning and tuning.grid):
+            return tuning
+        for key in tuning.grid:
             if key in fixed:
                 raise entries["tune"].line.error(f"{key} is both a factor of the grid and tuned. Keep one of them.")
         return tuning
@@ -191,7 +255,8 @@ class VariantReader:
     def _runs(self, runs: Node) -> Iterator[Variant]:
         for name, node in runs.entries().items():
             files: dict[str, Input] = {}
-            for key, file in node.entries().items() if node.is_mapping else [(MERGED, node)]:
+            file_nodes = node.entries() if node.is_mapping else {MERGED: node}
+            for key, file in file_nodes.items():
                 with file.blamed():
                     column = MERGED if key == MERGED else resolve_language(key)
                 if column in files or column not in (MERGED, *self._collection.documents):
@@ -202,12 +267,14 @@ class VariantReader:
             yield Variant(name, node, self.material, self.settings, runs=files)
 
 
-def _check_key(key: str, node: Node, own_keys: Sequence[str]) -> None:
-    """`own_keys` are those that may stand here beside settings."""
+def _check_key(key: str, node: Node, other_keys: Sequence[str]) -> None:
+    """Refuses a row's key that is misspelt or belongs elsewhere. `other_keys` may stand there beside settings."""
     first, _, rest = key.partition(".")
     is_section = any(known.startswith(f"{first}.") for known in KEYS)
-    if not (rest or is_section or key in own_keys) and did_you_mean(key, own_keys):
-        raise node.line.error(f"unknown key {key}.{did_you_mean(key, own_keys)}")
+    if not (rest or is_section or key in other_keys):
+        advice = did_you_mean(key, other_keys)
+        if advice:
+            raise node.line.error(f"unknown key {key}.{advice}")
     if first in MATERIAL_KEYS and rest and first != "training":
         raise node.line.error(f"{first} is no setting. Write it as in `{first}: {{{rest}: FILE}}`.")
     if first in (*EXPERIMENT_KEYS, *COLLECTION_KEYS) and first not in MATERIAL_KEYS:
@@ -222,15 +289,20 @@ def _refuse_shared(changes: Mapping[str, object]) -> None:
 
 
 def _share_in(entries: Mapping[str, Node]) -> dict[str, object]:
-    """The one setting that stands among the pairs of `training`."""
+    """Returns `training.share` if it is given, which is the one setting that stands among the pairs of `training`."""
     node = entries["training"].entries().get(SHARE) if "training" in entries else None
-    return {f"training.{SHARE}": checked_value(f"training.{SHARE}", node)} if node else {}
+    if not node:
+        return {}
+    key = f"training.{SHARE}"
+    return {key: checked_value(key, node)}
 
 
 def _read_grid(grid: Node, without: Container[str] = ()) -> dict[str, list[object]]:
-    return {
-        key: [checked_value(key, item) for item in node.items()] for key, node in setting_nodes(grid, without).items()
-    }
+    """Returns the levels of each factor, by its dotted key."""
+    axes: dict[str, list[object]] = {}
+    for key, levels in setting_nodes(grid, without).items():
+        axes[key] = [checked_value(key, level) for level in levels.items()]
+    return axes
 
 
 def _read_tuning(entries: Mapping[str, Node]) -> Tuning | None:
@@ -258,6 +330,7 @@ def _weight(node: Node) -> float:
 
 
 def _check_fused(row: Variant, rows: Mapping[str, Variant], within: list[str]) -> None:
+    """Refuses a fusion of an unknown row, or of itself. `within` names the fusions that lead to `row`."""
     if row.name in within:
         raise row.node.line.error(f"{row.name} is a fusion of itself. Fuse other rows.")
     for name in row.fused:
@@ -268,9 +341,14 @@ def _check_fused(row: Variant, rows: Mapping[str, Variant], within: list[str]) -
 
 
 def _slug(name: str, others: Sequence[Variant]) -> str:
-    """Distinct even where file names ignore case."""
-    stem = re.sub(r"[^\w.=+-]+", "_", name).encode()[:_LONGEST_SLUG].decode(errors="ignore").strip("_.-") or "variant"
+    """Returns a name for a row's files, which differs from those of the `others` even where file names ignore case."""
+    safe_name = re.sub(r"[^\w.=+-]+", "_", name)
+    shortened = safe_name.encode()[:_LONGEST_SLUG].decode(errors="ignore")
+    stem = shortened.strip("_.-") or "variant"
     taken = {other.slug.casefold() for other in others}
-    return next(
-        slug for n in range(len(others) + 1) if (slug := f"{stem}-{n + 1}" if n else stem).casefold() not in taken
-    )
+    slug = stem
+    number = 1
+    while slug.casefold() in taken:
+        number += 1
+        slug = f"{stem}-{number}"
+    return slug

@@ -31,15 +31,16 @@ _FREEDICT = "FreeDict"
 
 
 class OpenData:
+    """Offers training data within a budget of downloads for each pair. With no budget, no server is asked anything."""
+
     def __init__(self, budget_mb: float) -> None:
-        """The budget is of downloads, for each pair. With none, no server is asked anything."""
         self._budget = budget_mb * 1e6
         self._listings = dict[str, list[Any]]()
-        lists: dict[str, Callable[[], list[Any]]] = {_FREEDICT: list_freedict}
-        lists |= {corpus: partial(list_corpus, corpus, version="latest") for corpus in _CORPORA}
-        # At once, since each may wait long for a network that is not there.
-        with ThreadPoolExecutor(len(lists)) as pool:
-            answers = {name: pool.submit(ask) for name, ask in lists.items() if budget_mb}
+        listers: dict[str, Callable[[], list[Any]]] = {_FREEDICT: list_freedict}
+        listers |= {corpus: partial(list_corpus, corpus, version="latest") for corpus in _CORPORA}
+        # All are asked at once, since each may wait long for a network that is not there.
+        with ThreadPoolExecutor(len(listers)) as pool:
+            answers = {name: pool.submit(ask) for name, ask in listers.items() if budget_mb}
         failures: dict[str, list[str]] = {}
         for name, answer in answers.items():
             try:
@@ -50,15 +51,16 @@ class OpenData:
             log.warning("nothing is downloaded of %s: %s", ", ".join(names), cause)
 
     def offers(self, how: ReadOptions) -> list[Offer]:
-        """For the two `how.langs`: all that is installed, and then each download that still fits the budget."""
+        """Returns, for the two `how.langs`, all that is installed and then each download that still fits the budget."""
         chosen = {offer.name: offer for offer in installed_offers(how)}
-        left = self._budget
+        budget_left = self._budget
         for name, listing in self._listings.items():
             with left_out_if_failing(name):
-                for offer in freedict_offers(listing, how) if name == _FREEDICT else _corpus(name, listing, how):
-                    if offer.name not in chosen and 0 < offer.size <= left:
+                offers = freedict_offers(listing, how) if name == _FREEDICT else _corpus_offers(name, listing, how)
+                for offer in offers:
+                    if offer.name not in chosen and 0 < offer.size <= budget_left:
                         chosen[offer.name] = offer
-                        left = left - offer.size
+                        budget_left -= offer.size
         return list(chosen.values())
 
 
@@ -70,10 +72,16 @@ def left_out_if_failing(name: str) -> Iterator[None]:
         log.warning("%s is left out: %s", name, error)
 
 
-def _corpus(name: str, listing: Sequence[Any], how: ReadOptions) -> list[Offer]:
+def _corpus_offers(name: str, listing: Sequence[Any], how: ReadOptions) -> list[Offer]:
     file = best_file(listing, how.langs)
     if not file:
         return []
-    return [
-        Offer(f"OPUS {name}", file.url, _CORPORA[name], 1024 * file.kilobytes, False, partial(read_opus, file, how))
-    ]
+    offer = Offer(
+        name=f"OPUS {name}",
+        origin=file.url,
+        licence=_CORPORA[name],
+        size=1024 * file.kilobytes,
+        is_dictionary=False,
+        read=partial(read_opus, file, how),
+    )
+    return [offer]

@@ -18,7 +18,7 @@ from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import is_url, request
 from clir.formats.reading.unpacking import BrokenOff, members
 
-# The list does not say. Each dictionary's own header does.
+# The list names no licences. Each dictionary's own header does.
 LICENCE = "free, such as GPL or CC BY-SA"
 
 _API = "https://freedict.org/freedict-database.json"
@@ -28,7 +28,7 @@ _ENDINGS = {".index": "index", ".dz": "dict", ".dict": "dict"}
 
 
 def is_between(name: str, langs: Sequence[str]) -> bool:
-    """Whether a dictionary such as eng-deu is for these two languages, in either direction."""
+    """Tells whether a dictionary such as eng-deu is for these two languages, in either direction."""
     return bool(_NAME.fullmatch(name)) and set(map(language_or_none, name.split("-"))) == set(langs)
 
 
@@ -41,26 +41,36 @@ def list_freedict() -> list[Any]:
 
 
 def freedict_offers(listing: Sequence[Any], how: ReadOptions) -> list[Offer]:
-    """The latest release of each. The list also has entries for software, which have no name."""
+    """Returns an offer of the latest release of each dictionary between the two `how.langs`."""
     offers = []
     langs = list(map(resolve_language, how.langs))
     try:
-        for entry in (entry for entry in listing if is_between(entry.get("name", ""), langs)):
-            releases = [each for each in entry["releases"] if each["platform"] == "dictd" and is_url(each["URL"])]
-            latest = max(releases, key=lambda release: release["date"], default=None)
-            if latest:
-                url = latest["URL"]
-                checksum = latest.get("checksum") or ""
-                read = partial(
-                    _entries, url + f"#sha512={checksum}" * bool(_SHA512.fullmatch(checksum)), entry["name"], how
-                )
-                offers.append(Offer(f"FreeDict {entry['name']}", url, LICENCE, int(latest["size"]), True, read))
+        for entry in listing:
+            # The list also has entries for software, which have no name.
+            name = entry.get("name", "")
+            if not is_between(name, langs):
+                continue
+            releases = [
+                release for release in entry["releases"] if release["platform"] == "dictd" and is_url(release["URL"])
+            ]
+            if releases:
+                latest = max(releases, key=lambda release: release["date"])
+                offers.append(_offer_of(name, latest, how))
     except (KeyError, TypeError, ValueError, AttributeError):
         raise _unexpected() from None
     return offers
 
 
+def _offer_of(name: str, release: Any, how: ReadOptions) -> Offer:
+    url = release["URL"]
+    checksum = release.get("checksum") or ""
+    fragment = f"#sha512={checksum}" if _SHA512.fullmatch(checksum) else ""
+    read = partial(_entries, url + fragment, name, how)
+    return Offer(f"FreeDict {name}", url, LICENCE, int(release["size"]), is_dictionary=True, read=read)
+
+
 def _entries(url: str, name: str, how: ReadOptions) -> Iterator[Pair]:
+    """Downloads a release, unpacks its index and its body side by side, and yields their pairs."""
     with TemporaryDirectory() as folder:
         try:
             for member in members(url, how.limits, Faults(skip=False)):

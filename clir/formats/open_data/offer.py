@@ -1,4 +1,4 @@
-"""Training data that can be had."""
+"""Describes a source of training data that can be had, before anything of it is read."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

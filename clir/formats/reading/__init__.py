@@ -1,1 +1,1 @@
-"""The layer under every reader: finding files, unpacking and decoding them, and the syntaxes that formats share."""
+"""Does what every reader needs: finds, unpacks and decodes files, and parses the syntaxes that formats share."""

@@ -17,7 +17,7 @@ _XLSB = "an Excel workbook (xlsb)"
 _XLS = "an Excel workbook (xls)"
 _ODS = "an OpenDocument spreadsheet"
 _OLDER_OFFICE = "an Office file of the older kind"
-# As the field `type` has them.
+# The value of the field `type` for each kind of workbook.
 WORKBOOK_TYPES = {_XLSX: "excel", _XLSB: "excel", _XLS: "excel", _ODS: "opendocument"}
 
 _BY_SIGNATURE = {
@@ -59,7 +59,10 @@ _COMPRESSION = re.compile(r"(?<=.)\.(gz|bz2|xz|zst)$", re.IGNORECASE)
 
 
 def kind_of(head: bytes, name: str = "") -> str | None:
-    """The older Office files share one signature, so a workbook among them is told by its name."""
+    """Returns the kind of a file that begins with these bytes, or None if it has no known signature.
+
+    The older Office files share one signature, so a workbook among them is told by its name.
+    """
     kind = next((kind for signature, kind in _BY_SIGNATURE.items() if head.startswith(signature)), None)
     if kind == _OLDER_OFFICE and PurePosixPath(without_compression(name)).suffix.lower().startswith(".xl"):
         return _XLS

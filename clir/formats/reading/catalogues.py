@@ -1,4 +1,4 @@
-"""The message catalogues of gettext, PO and MO, parsed by polib."""
+"""Parses the message catalogues of gettext, PO and MO, with polib."""
 
 import re
 import struct
@@ -65,7 +65,10 @@ def mo_as_po(file: IO[bytes]) -> Iterator[str]:
 
 
 def _check_spans(data: bytes) -> None:
-    """polib would cut short a text that lies past the end, and would copy one that is named many times over."""
+    """Refuses an MO file whose texts lie past its end, or are together longer than it.
+
+    polib would cut short a text that lies past the end, and would copy one that is named many times over.
+    """
     order = "<" if data.startswith(b"\xde") else ">"
     count, *tables = struct.unpack_from(f"{order}3I", data, 8)
     for table in tables:

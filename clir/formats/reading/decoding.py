@@ -1,4 +1,4 @@
-"""The one place where bytes become text. chardet tells the encoding, and webencodings knows the labels of charsets."""
+"""Turns bytes into text, as no other module does. chardet tells the encoding, and webencodings knows the labels."""
 
 import codecs
 import logging
@@ -21,10 +21,10 @@ _UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", 
 _ALWAYS_OFFERED = (*_UNICODE, "ascii", "cp1252", "iso2022_jp_2", "iso2022_jp_ext", "iso2022_kr")
 # Rarer encodings are read where they are named. Offered to chardet, they would cost more mistakes than they mend.
 _LEGACY = (
-    *("cp850", "cp1250", "iso8859-2", "cp1254", "cp1257", "cp1258"),
-    *("cp1251", "koi8-r", "koi8-u", "cp866", "iso8859-5", "cp1253", "iso8859-7", "cp1255", "cp1256", "iso8859-6"),
-    *("cp874", "gb18030", "big5hkscs", "cp932", "euc_jis_2004", "cp949"),
-)
+    "cp850", "cp1250", "iso8859-2", "cp1254", "cp1257", "cp1258",
+    "cp1251", "koi8-r", "koi8-u", "cp866", "iso8859-5", "cp1253", "iso8859-7", "cp1255", "cp1256", "iso8859-6",
+    "cp874", "gb18030", "big5hkscs", "cp932", "euc_jis_2004", "cp949",
+)  # fmt: skip
 # Browsers and mail programs read these with the extra characters that Windows added, and Python's codecs lack them.
 _SUPERSETS = {"gbk": "gb18030", "euc_jp": "euc_jis_2004", "euc_kr": "cp949", "iso2022_jp": "iso2022_jp_ext"}
 _SEVEN_BIT = ("utf-7", "hz")
@@ -117,7 +117,7 @@ class Decoder:
         yield decoder.decode(b"", final=True)
 
     def _encoding_of(self, data: bytes, named: str | None) -> str:
-        """What the bytes prove counts first, then the encoding that is named, and then chardet's guess."""
+        """Returns the encoding that the bytes prove, or else the one that is named, or else chardet's guess."""
         import chardet
 
         if _is_damaged_utf8(data, named):
@@ -192,7 +192,10 @@ def _sample_of(data: bytes) -> bytes:
 
 
 def _legacy_encodings(sample: bytes, langs: Sequence[str]) -> Sequence[str]:
-    """A few letters are too little to choose among all encodings, so for those only the languages' are offered."""
+    """Returns the legacy encodings to offer chardet.
+
+    A few letters are too little to choose among all encodings, so for those only the languages' are offered.
+    """
     from chardet.registry import REGISTRY
 
     evidence = _foreign_bytes(sample)
@@ -206,7 +209,7 @@ def _legacy_encodings(sample: bytes, langs: Sequence[str]) -> Sequence[str]:
 
 
 def _is_damaged_utf8(data: bytes, named: str | None) -> bool:
-    """For one damaged byte, chardet would read all of a UTF-8 file as Windows-1252."""
+    """Tells whether bytes are UTF-8 but for some damage. For one bad byte, chardet would choose Windows-1252."""
     if data.isascii() or _has_zeros(data):
         return False
     if named and _foreign_bytes(data) < _BEYOND_CHANCE and not _damage_in(data, named):

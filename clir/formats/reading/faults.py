@@ -30,7 +30,7 @@ class Faults:
 
     @staticmethod
     def without_advice(error: object) -> str:
-        """For what is being left out in any case."""
+        """Returns an error's message without the advice to skip, for what is being left out in any case."""
         return str(error).removesuffix(_ADVICE)
 
     def reject(self, error: ClirError) -> None:
@@ -42,13 +42,16 @@ class Faults:
             log.warning("skipping %s", error)
 
     def reject_file(self, error: ClirError, inside: str) -> None:
-        """To skip a file that was given by itself would leave nothing. `inside` is its path in a folder, if any."""
+        """Refuses or skips a whole file. `inside` is its path in a folder, if any.
+
+        To skip a file that was given by itself would leave nothing, so that is never advised.
+        """
         if not (inside or self.skip):
             raise error from None
         self.reject(error)
 
     def sound(self, records: Iterable[Raw], parse: Callable[[Raw], Parsed]) -> Iterator[Parsed]:
-        """What `parse` makes of each record that it does not refuse."""
+        """Yields what `parse` makes of each record, and rejects the records for which it raises a `ClirError`."""
         for record in records:
             try:
                 parsed = parse(record)

@@ -1,4 +1,4 @@
-"""The text files that a source holds, as chunks, as lines or whole."""
+"""Reads the text files that a source holds, as chunks, as lines or whole."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -17,7 +17,7 @@ _LONE_RETURN = re.compile(r"\r[^\r\n]")
 
 
 class TextFile:
-    """Apart from its `start`, it can be read once."""
+    """Gives the decoded text of one file. Apart from its `start`, it can be read only once."""
 
     def __init__(self, member: Member, how: ReadOptions, faults: Faults) -> None:
         self.name = member.name
@@ -30,7 +30,7 @@ class TextFile:
 
     @cached_property
     def start(self) -> str:
-        """The first text after any white space, from which to tell the format. Empty if the file is."""
+        """Returns the first text after any white space, from which to tell the format. It is empty if the file is."""
         size = 0
         blank = 0
         for chunk in self._rest:
@@ -44,7 +44,7 @@ class TextFile:
         return "".join(self._seen).lstrip()[:BLOCK]
 
     def format_among(self, formats: Collection[str], kind: str) -> str | None:
-        """The format that the user has named, if any."""
+        """Returns the format that the user has named, if any, and refuses one that is not among `formats`."""
         named = self.how.input.format
         if named and named not in formats:
             raise ClirError(f"{kind} cannot have the format {named}. Give --format one of {', '.join(formats)}.")
@@ -54,28 +54,29 @@ class TextFile:
         return chain(self._seen, self._rest)
 
     def batches(self) -> Iterator[list[str]]:
-        """Every line, without its ending. Only the file's own line ending ends a line."""
-        held: list[str] = []
+        """Yields every line without its ending, a list at a time. Only the file's own line ending ends a line."""
+        unfinished: list[str] = []
         size = 0
         number = self.first_line
         for chunk in self.chunks():
-            *lines, last = chunk.split("\n")
+            lines = chunk.split("\n")
+            last = lines.pop()
             if lines:
-                lines[0] = "".join([*held, lines[0]])
+                lines[0] = "".join([*unfinished, lines[0]])
                 if size + len(chunk) > self.how.limits.line:
-                    for at, line in enumerate(lines, number):
-                        self.check_size(len(line), at, "the line", "line")
-                held = []
+                    for line_number, line in enumerate(lines, number):
+                        self.check_size(len(line), line_number, "the line", "line")
+                unfinished = []
                 size = 0
                 number += len(lines)
                 if "\r" in chunk or "\r" in lines[0]:
                     lines = [line.rstrip("\r") for line in lines]
                 yield lines
-            held.append(last)
+            unfinished.append(last)
             size += len(last)
             self.check_size(size, number, "the line", "line")
         if size:
-            yield ["".join(held).rstrip("\r")]
+            yield ["".join(unfinished).rstrip("\r")]
 
     def lines(self, keep_blank: bool = False) -> Iterator[Line]:
         for number, text in enumerate(chain.from_iterable(self.batches()), self.first_line):
@@ -83,7 +84,7 @@ class TextFile:
                 yield Line(self.name, number, text)
 
     def whole(self, limit: str = "line") -> str:
-        """For formats that cannot be read a record at a time."""
+        """Returns all the text, for formats that cannot be read a record at a time. `limit` names its size's limit."""
         chunks = []
         size = 0
         for chunk in self.chunks():
@@ -109,7 +110,7 @@ class _Chunker:
         self._failure: BrokenOff | None = None
 
     def chunks(self) -> Iterator[str]:
-        """A line that cannot be decoded is left blank, so that later lines keep their numbers."""
+        """Yields the chunks. A line that cannot be decoded is left blank, so that later lines keep their numbers."""
         try:
             for chunk in self._cut(self._texts()):
                 yield self._without_damage(chunk) if DAMAGE in chunk else chunk
@@ -126,7 +127,7 @@ class _Chunker:
             self._failure = error
 
     def _texts(self) -> Iterator[str]:
-        """Lines end in a line feed, whatever they ended in."""
+        """Yields the text of each block, with lines that end in a line feed whatever they ended in."""
         texts = filter(None, self._decoder.texts(self._blocks()))
         first = next(texts, "")
         # A stray carriage return is no line ending, so that bitext stays aligned.
@@ -149,11 +150,11 @@ class _Chunker:
 
     def _without_damage(self, chunk: str) -> str:
         lines = chunk.split("\n")
-        for at, line in enumerate(lines):
+        for offset, line in enumerate(lines):
             if DAMAGE in line:
                 advice = "Save the whole file in one encoding, or name its encoding, as in --encoding windows-1252."
-                self._reject(self._line + at, f"{self._decoder.fault_in(line)}. {advice}")
-                lines[at] = ""
+                self._reject(self._line + offset, f"{self._decoder.fault_in(line)}. {advice}")
+                lines[offset] = ""
         return "\n".join(lines)
 
     def _reject(self, line: int, fault: str) -> None:
@@ -166,12 +167,12 @@ def is_blank(line: str) -> bool:
 
 
 def first_lines(start: str, count: int = 40) -> list[str]:
-    """Those among the first `count` that are not blank, from which to tell a format."""
+    """Returns those of the first `count` lines that are not blank, from which to tell a format."""
     return [line for line in start.split("\n", count)[:count] if line.strip()]
 
 
 def read_files(source: Source, how: ReadOptions = PLAINLY) -> Iterator[TextFile]:
-    """One, or each in a folder or an archive. Read each before asking for the next."""
+    """Yields a file, or each file in a folder or an archive. Read each before asking for the next."""
     faults = Faults(how.input.skip_bad)
     has_files = False
     for member in members(source, how.limits, faults):
@@ -183,12 +184,12 @@ def read_files(source: Source, how: ReadOptions = PLAINLY) -> Iterator[TextFile]
 
 
 def read_lines(source: Source, how: ReadOptions = PLAINLY) -> Iterator[Line]:
-    """Every line of every file, blank or not."""
+    """Returns every line of every file, blank or not."""
     return (line for file in read_files(source, how) for line in file.lines(keep_blank=True))
 
 
 def read_bytes(source: Source, how: ReadOptions) -> bytes:
-    """Unpacked but not decoded, for a file that is referred to by offsets."""
+    """Returns a file's content unpacked but not decoded, for a file that is referred to by offsets."""
     try:
         streams = (member.stream for member in members(source, how.limits, Faults(skip=False)))
         return b"".join(block for stream in streams for block in stream.blocks())

@@ -10,12 +10,15 @@ _BIN = re.compile(r"\.(.*\.)?(trash|deleted( items| messages)?)(\..*)?", re.IGNO
 
 
 def is_hidden(name: str) -> bool:
-    """Office's lock files begin with ~$."""
+    """Tells whether a name is that of a hidden file, or of one of Office's lock files, which begin with ~$."""
     return name.startswith((".", "~$")) or name == "__MACOSX"
 
 
 def is_in_view(path: str) -> bool:
-    """Maildir names its folders with a leading dot, as in `.Sent/cur/`. All of those are in view but the bin."""
+    """Tells whether no part of a path is hidden, and it is no deleted mail.
+
+    Maildir names its folders with a leading dot, as in `.Sent/cur/`. All of those are in view but the bin.
+    """
     parts = [part for part in PurePosixPath(path).parts if part != ".."]
     if len(parts) > 2 and parts[-2] in MAILDIR_PARTS:
         folders = parts[:-2]

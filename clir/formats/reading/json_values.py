@@ -1,4 +1,4 @@
-"""JSON, parsed by the json module a record at a time, so that no more than one is in memory."""
+"""Parses JSON with the json module a record at a time, so that no more than one is in memory."""
 
 import json
 import math
@@ -12,7 +12,7 @@ from clir.formats.reading.places import Place
 
 
 class Numeral(str):
-    """A number stays as it is written, so that an id of 1.10 is not read as 1.1."""
+    """Keeps a number as it is written, so that an id of 1.10 is not read as 1.1."""
 
     __slots__ = ()
 
@@ -23,7 +23,7 @@ def plain_value(value: object) -> object:
         return value
     if len(value) < _LONGEST_TOKEN and math.isfinite(float(value)):
         return int(value) if value.lstrip("-").isdigit() else float(value)
-    return "".join(value)
+    return "".join(value)  # as a plain string
 
 
 # pandas writes NaN for an empty cell.
@@ -35,7 +35,7 @@ _LONGEST_TOKEN = 32
 
 
 def read_records(file: TextFile, by_line: bool | None = None) -> Iterator[tuple[Place, dict[str, object]]]:
-    """The objects of JSON Lines, of a list, or that follow one another over several lines."""
+    """Returns the objects of JSON Lines, of a list, or that follow one another over several lines."""
     if by_line is None:
         by_line = is_json_lines(file.start)
     if by_line:
@@ -44,7 +44,7 @@ def read_records(file: TextFile, by_line: bool | None = None) -> Iterator[tuple[
 
 
 def _line_records(file: TextFile) -> Iterator[tuple[Place, dict[str, object]]]:
-    """The usual line, one flat object with nothing around it, costs a single call of the parser."""
+    """Yields the object on each line. The usual one, flat and with nothing around it, costs one call of the parser."""
     nesting = file.how.limits.nesting
     for number, text in enumerate(chain.from_iterable(file.batches()), file.first_line):
         place = Place(file.name, number)
@@ -75,7 +75,10 @@ def _record(place: Place, value: object) -> tuple[Place, dict[str, object]]:
 
 def is_json_lines(start: str) -> bool:
     lines = [line.strip() for line in first_lines(start)]
-    return lines[0] != "{" and lines[0][0] != "[" and 2 * sum(line[0] == "{" for line in lines) >= len(lines)
+    if lines[0] == "{" or lines[0].startswith("["):
+        return False
+    object_count = sum(line.startswith("{") for line in lines)
+    return 2 * object_count >= len(lines)
 
 
 def _parse_line(text: str, place: Place, nesting: int) -> object:
@@ -150,7 +153,7 @@ class JsonReader:
             yield name
 
     def leaves(self) -> Iterator[tuple[Place, tuple[str, ...], object]]:
-        """Each value in the rest of the file that is no object, with the names of the objects around it."""
+        """Yields each value in the rest of the file that is no object, with the names of the objects around it."""
         while self._peek():
             yield from self._leaves(())
 

@@ -1,4 +1,4 @@
-"""Numbers in a table, which may have a decimal comma."""
+"""Reads the numbers of a table, which may have a decimal comma."""
 
 import math
 import re
@@ -34,6 +34,7 @@ class Numbers:
         return number
 
     def finish(self) -> None:
+        """Refuses a number such as `1,234`, if nothing in the whole table has shown what its comma means."""
         if self._doubtful and not self._has_decimal_commas:
             line, cell = self._doubtful
             raise line.error(f"the comma in {cell} could mark thousands or a fraction. Write numbers as in 1234.5.")

@@ -1,4 +1,4 @@
-"""What the user has said about how files are to be read."""
+"""Holds what the user has said about how files are to be read."""
 
 from dataclasses import dataclass, replace
 
@@ -19,7 +19,7 @@ class ReadOptions:
         return replace(self, langs=langs)
 
     def for_other_files(self) -> "ReadOptions":
-        """Without the format and the fields, which describe a command's main input."""
+        """Returns these options without the format and the fields, which describe a command's main input."""
         return replace(self, input=replace(self.input, format=None, id_field=None, text_fields=None))
 
 

@@ -1,4 +1,4 @@
-"""Where something was read, so that an error can say so."""
+"""Holds where something was read, so that an error can say so."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Tables, as scripts and spreadsheets write them: with tabs, semicolons, commas or spaces between the cells.
+"""Reads tables as scripts and spreadsheets write them: with tabs, semicolons, commas or spaces between the cells.
 
 The csv module parses quoted cells. This module finds the header and the delimiter, by what a kind of table must hold.
 Sniffers cannot know that, and take the commas of prose or of decimals for delimiters.
@@ -26,6 +26,8 @@ _SAMPLE_LINES = 40
 _SAMPLE_CHARACTERS = 1 << 18
 _MOST_TITLE_LINES = 10
 _NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "|", SPACES: "space"}
+_USUAL_DELIMITERS = ["\t", ";", ","]
+_DELIMITERS_BY_FORMAT = {"tsv": ["\t"], "csv": [";", ","]}
 _ANNOUNCED = re.compile(r'"?sep=([\t;,|])"?', re.IGNORECASE)
 _QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
 _WORD = re.compile("[^ \t]+")
@@ -43,7 +45,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """What a kind of table looks like."""
+    """Says what a kind of table looks like."""
 
     needs: str  # what each row holds, for errors
     is_header: Callable[[list[str]], bool]  # of cells as `column_name` leaves them
@@ -61,7 +63,7 @@ class Table:
     delimiter: str
 
     def record(self, row: Row) -> dict[str, str]:
-        """By the names of the header. Cells under one name are joined."""
+        """Returns a row's cells by the names of the header. Cells under one name are joined."""
         record = dict.fromkeys(self.header, "")
         for name, cell in zip(self.header, row.cells, strict=False):
             record[name] = f"{record[name]}\n{cell}" if record[name] else cell
@@ -69,7 +71,7 @@ class Table:
 
 
 def column_name(cell: str) -> str:
-    """A header cell without case or punctuation, so that `Doc ID` and `doc_id` are one name."""
+    """Returns a header's cell without case or punctuation, so that `Doc ID` and `doc_id` are one name."""
     return re.sub(r"[\W_]", "", cell.lower())
 
 
@@ -78,15 +80,17 @@ def read_table(file: TextFile, layout: Layout) -> Table:
     if layout.comments:
         lines = (line for line in lines if not line.text.lstrip(' \t"').startswith("#"))
     sample = _sample(lines)
-    delimiters = {"tsv": ["\t"], "csv": [";", ","]}.get(file.how.input.format or "", ["\t", ";", ","])
+    delimiters = _DELIMITERS_BY_FORMAT.get(file.how.input.format or "", _USUAL_DELIMITERS)
     announced = _ANNOUNCED.fullmatch(sample[0].text) if sample else None
     if announced:
         delimiters = [announced[1]]
         sample = sample[1:]
 
-    at, delimiter, header = _find_header(sample, delimiters, layout)
-    if at > 0:
-        log.info("%s: the header is on line %d, and what is above it is left out", file.name, sample[at].number)
+    header_position, delimiter, header = _find_header(sample, delimiters, layout)
+    if header_position > 0:
+        log.info(
+            "%s: the header is on line %d, and what is above it is left out", file.name, sample[header_position].number
+        )
     width = len(header)
     if not header:
         delimiter, width = _find_delimiter(sample, delimiters, layout, bool(file.how.input.format))
@@ -98,7 +102,7 @@ def read_table(file: TextFile, layout: Layout) -> Table:
     if layout.single_words and delimiter == "\t":
         delimiter = SPACES
 
-    lines = chain(sample[at + 1 :], lines)
+    lines = chain(sample[header_position + 1 :], lines)
     if layout.verbatim and delimiter in (SPACES, "\t"):
         rows: Iterator[Row] = (Row(line, _verbatim_cells(line.text, delimiter)) for line in lines)
     else:
@@ -128,13 +132,13 @@ def _find_header(sample: list[Line], delimiters: list[str], layout: Layout) -> t
 
     if layout.single_words:
         delimiters = [*delimiters, SPACES]
-    for at, line in enumerate(sample[:_MOST_TITLE_LINES]):
+    for position, line in enumerate(sample[:_MOST_TITLE_LINES]):
         for delimiter in delimiters:
             header = cells_of(line, delimiter)
             if len(header) >= 2 and layout.is_header(list(map(column_name, header))):
-                above = (cells_of(other, delimiter) for other in sample[:at])
+                above = (cells_of(other, delimiter) for other in sample[:position])
                 if not any(len(cells) == len(header) and _could_be_a_row(cells, layout) for cells in above):
-                    return at, delimiter, header
+                    return position, delimiter, header
     return -1, "", []
 
 
@@ -144,17 +148,26 @@ def _could_be_a_row(cells: list[str], layout: Layout) -> bool:
     return not cells[0].endswith(":")
 
 
-def _find_delimiter(sample: list[Line], delimiters: list[str], layout: Layout, named: bool) -> tuple[str, int]:
+def _find_delimiter(
+    sample: list[Line], delimiters: list[str], layout: Layout, is_format_named: bool
+) -> tuple[str, int]:
     """Returns the delimiter, and the width that every row must have if text could hold that delimiter, or else 0."""
-    if "\t" in delimiters and not layout.single_words and 2 * sum("\t" in line.text for line in sample) >= len(sample):
+    lines_with_tabs = sum("\t" in line.text for line in sample)
+    if "\t" in delimiters and not layout.single_words and 2 * lines_with_tabs >= len(sample):
         return "\t", 0
     for delimiter in delimiters:
         rows = [row.cells for row in _RowReader(sample, delimiter, None).rows()]
         width, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
-        spaced = layout.single_words and any(" " in cell for cells in rows for cell in cells[:3])
-        if width >= layout.width and not spaced and (named or delimiter == "\t" or count >= 0.75 * len(rows)):
-            return delimiter, 0 if delimiter == "\t" else width
-    return SPACES if layout.single_words else delimiters[0], 0
+        has_spaces = layout.single_words and any(" " in cell for cells in rows for cell in cells[:3])
+        if width < layout.width or has_spaces:
+            continue
+        if delimiter == "\t":
+            return delimiter, 0
+        if is_format_named or count >= 0.75 * len(rows):
+            return delimiter, width
+    if layout.single_words:
+        return SPACES, 0
+    return delimiters[0], 0
 
 
 def _checked(
@@ -245,7 +258,7 @@ class _RowReader:
             self._file.faults.reject(self._unclosed(line))
 
     def _texts_from(self, first: Line) -> Iterator[str]:
-        """The csv module asks for a further line only while a quotation is open."""
+        """Yields the lines of a row for the csv module, which asks for a further one only while a quotation is open."""
         self._taken = []
         self._taken_size = 0
         self._runs_on = False

@@ -1,4 +1,4 @@
-"""The loose SGML of evaluation campaigns, in which tags may be left open and `&` may stand bare.
+"""Parses the loose SGML of evaluation campaigns, in which tags may be left open and `&` may stand bare.
 
 It also reads their XML, which is often not well formed. No entity is expanded but those of HTML.
 """
@@ -7,6 +7,7 @@ import html
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.places import Line, Place
@@ -31,7 +32,7 @@ class Element:
 
 @dataclass(frozen=True)
 class Field:
-    """An element inside another. It runs to its closing tag or, if it has none, to the next tag."""
+    """Holds an element inside another. It runs to its closing tag or, if it has none, to the next tag."""
 
     name: str  # in lower case
     attributes: dict[str, str]
@@ -40,70 +41,83 @@ class Field:
     text: str
 
 
+class _Opening(NamedTuple):
+    place: Place
+    attributes: dict[str, str]
+
+
 def read_elements(file: TextFile, name: str, must_close: bool) -> Iterator[Element]:
-    """Unless they `must_close`, one that is open ends at the next."""
+    """Yields the elements that have this name. Unless they `must_close`, one that is left open ends at the next."""
     boundary = re.compile(rf"<(/?){name}(\s[^<>]*+)?>", re.IGNORECASE)
-    opened: tuple[Place, dict[str, str]] | None = None
+    opened: _Opening | None = None
     content: list[str] = []
     size = 0
     roots = list[str]()
-    astray = False
+    has_stray_text = False
     any_closed = False
     for line in _without_sections(file, name):
         pieces = boundary.split(line.text) if "<" in line.text else [line.text]
-        for at in range(0, len(pieces), 3):
-            text = pieces[at]
+        # Each piece of text but the last is followed by the two groups of a tag: its slash and its attributes.
+        for piece in range(0, len(pieces), 3):
+            text = pieces[piece]
             if opened:
                 content.append(text)
                 size += len(text) + 1
-                file.check_size(size, opened[0].number, f"this <{name}>", "document")
+                file.check_size(size, opened.place.number, f"this <{name}>", "document")
             else:
                 _track_roots(text, roots)
-                if _MARKUP.sub("", text).strip(" \t\x1a") and not astray:
-                    astray = True
+                if _MARKUP.sub("", text).strip(" \t\x1a") and not has_stray_text:
+                    has_stray_text = True
                     fault = f"{text.strip()[:40]!r} is outside any <{name}> element. Is a <{name}> tag missing?"
                     file.faults.reject(line.error(fault))
-            if at + 1 == len(pieces):
+            if piece + 1 == len(pieces):
                 break
-            closes = bool(pieces[at + 1])
+            closes = bool(pieces[piece + 1])
             if opened and not closes and must_close:
                 fault = f"this <{name}> is still open at the next, on line {line.number}. Add </{name}>."
-                file.faults.reject(opened[0].error(fault))
+                file.faults.reject(opened.place.error(fault))
             elif opened:
-                yield Element(*opened, "\n".join(content))
-            opened = None if closes else (line.place, _attributes(pieces[at + 2] or ""))
+                yield Element(opened.place, opened.attributes, "\n".join(content))
+            opened = None if closes else _Opening(line.place, _attributes(pieces[piece + 2] or ""))
             content = []
             size = 0
-            astray = False
+            has_stray_text = False
             any_closed = any_closed or closes
     ends_with_root = bool(opened and roots and f"</{roots[0]}>" in "".join(content).lower())
-    if opened and (must_close or any_closed) and not (ends_with_root and not must_close):
-        file.faults.reject(opened[0].error(f"the file ends inside this <{name}>. Get a whole copy, or add </{name}>."))
+    is_cut_short = must_close or (any_closed and not ends_with_root)
+    if opened and is_cut_short:
+        file.faults.reject(
+            opened.place.error(f"the file ends inside this <{name}>. Get a whole copy, or add </{name}>.")
+        )
     elif opened:
-        yield Element(*opened, "\n".join(content))
+        yield Element(opened.place, opened.attributes, "\n".join(content))
     elif roots and file.start.startswith("<?xml"):
         file.faults.reject(line.error(f"the file ends before </{roots[0]}>. Get a whole copy, or add that tag."))
 
 
 def fields_of(content: str, names: re.Pattern[str]) -> list[Field]:
-    """Those whose lower-case names match, but for any inside another."""
+    """Returns the fields whose names match in lower case, but for any that lies inside another."""
     tags = list(_TAG.finditer(content))
-    ends: dict[int, int] = {}
-    open_at: dict[str, int] = {}
-    for at, tag in enumerate(tags):
+    closing_tags: dict[int, int] = {}
+    open_tags: dict[str, int] = {}
+    for number, tag in enumerate(tags):
         name = tag[2].lower()
         if not tag[1]:
-            open_at[name] = at
-        elif name in open_at:
-            ends[open_at.pop(name)] = at
+            open_tags[name] = number
+        elif name in open_tags:
+            closing_tags[open_tags.pop(name)] = number
     fields = []
-    reached = 0
-    for at, tag in enumerate(tags):
-        if not tag[1] and tag.start() >= reached and names.fullmatch(tag[2].lower()):
-            following = tags[at + 1].start() if at + 1 < len(tags) else len(content)
-            stop, reached = tags[ends[at]].span() if at in ends else (following, following)
-            text = plain_text(content[tag.end() : stop])
-            fields.append(Field(tag[2].lower(), _attributes(tag[3]), tag.start(), reached, text))
+    field_end = 0
+    for number, tag in enumerate(tags):
+        if not tag[1] and tag.start() >= field_end and names.fullmatch(tag[2].lower()):
+            next_tag_start = tags[number + 1].start() if number + 1 < len(tags) else len(content)
+            if number in closing_tags:
+                text_end, field_end = tags[closing_tags[number]].span()
+            else:
+                text_end = next_tag_start
+                field_end = next_tag_start
+            text = plain_text(content[tag.end() : text_end])
+            fields.append(Field(tag[2].lower(), _attributes(tag[3]), tag.start(), field_end, text))
     return fields
 
 
@@ -117,8 +131,12 @@ def _unescaped(text: str) -> str:
 
 
 def _attributes(text: str) -> dict[str, str]:
-    found = _ATTRIBUTE.findall(text)
-    return {name.lower().rpartition(":")[2]: _unescaped("".join(values)) for name, *values in found}
+    """Returns a tag's attributes by their names, in lower case and without prefixes."""
+    attributes = {}
+    for name, double_quoted, single_quoted, bare in _ATTRIBUTE.findall(text):
+        local_name = name.lower().rpartition(":")[2]
+        attributes[local_name] = _unescaped(double_quoted or single_quoted or bare)
+    return attributes
 
 
 def _track_roots(text: str, roots: list[str]) -> None:
@@ -133,37 +151,41 @@ def _track_roots(text: str, roots: list[str]) -> None:
 def _without_sections(file: TextFile, name: str) -> Iterator[Line]:
     """Drops comments and the document type, and escapes what is in CDATA."""
     record_end = re.compile(rf"</{name}>", re.IGNORECASE)
-    end = ""
-    opened = 0
+    end_mark = ""  # the mark that ends the section that is open, if one is
+    opening_line = 0
     for line in file.lines():
-        if not end and "<!" not in line.text:
+        if not end_mark and "<!" not in line.text:
             yield line
             continue
         kept = []
-        at = 0
+        position = 0
         text = line.text
-        while at < len(text):
-            if end:
-                found = text.find(end, at)
-                stop = found if found >= 0 else len(text)
-                if end == "]>" and "<!ENTITY" in text[at:stop]:
+        while position < len(text):
+            if end_mark:
+                end_position = text.find(end_mark, position)
+                stop = end_position if end_position >= 0 else len(text)
+                if end_mark == "]>" and "<!ENTITY" in text[position:stop]:
                     raise line.error("the file declares entities, which clir does not expand. Write their text out.")
                 # A web page's comment may never close, and must not hide the documents after it.
-                if end == "-->" and (rescued := record_end.search(text, at, stop)):
-                    at = rescued.start()
-                    end = ""
+                rescued = record_end.search(text, position, stop) if end_mark == "-->" else None
+                if rescued:
+                    position = rescued.start()
+                    end_mark = ""
                     continue
-                kept.append(html.escape(text[at:stop]) if end == "]]>" else " ")
-                at = stop + len(end)
-                end = "" if found >= 0 else end
-            elif section := _SECTION.search(text, at):
-                kept.append(text[at : section.start()])
-                at = section.end()
-                end = _SECTION_ENDS[section[0][:3]]
-                opened = line.number
+                kept.append(html.escape(text[position:stop]) if end_mark == "]]>" else " ")
+                position = stop + len(end_mark)
+                if end_position >= 0:
+                    end_mark = ""
+            elif section := _SECTION.search(text, position):
+                kept.append(text[position : section.start()])
+                position = section.end()
+                end_mark = _SECTION_ENDS[section[0][:3]]
+                opening_line = line.number
             else:
-                kept.append(text[at:])
+                kept.append(text[position:])
                 break
         yield Line(line.name, line.number, "".join(kept))
-    if end:
-        file.faults.reject(Place(file.name, opened).error(f"a section begins here and never ends. Add {end}."))
+    if end_mark:
+        file.faults.reject(
+            Place(file.name, opening_line).error(f"a section begins here and never ends. Add {end_mark}.")
+        )

@@ -1,4 +1,4 @@
-"""Where input comes from: a path, standard input, or a URL that is downloaded once and then read from the cache."""
+"""Finds input: a path, standard input, or a URL that is downloaded once and then read from the cache."""
 
 import os
 import re
@@ -27,12 +27,12 @@ def is_url(source: Source) -> bool:
 
 
 def is_dataset(source: Source) -> bool:
-    """Whether it names a dataset of ir-datasets."""
+    """Tells whether a source names a dataset of ir-datasets."""
     return str(source).startswith(DATASET_PREFIX)
 
 
 def check_readable(sources: Iterable[Source]) -> None:
-    """Worth calling before long work, so that a slip in the last name does not cost it."""
+    """Refuses any source that cannot be read. Call it before long work, so that a slip in a name does not cost it."""
     named = list(sources)
     if list(map(str, named)).count(STDIN) > 1:
         raise ClirError("standard input (-) is named twice, and can be read once. Give a file for one of them.")
@@ -57,7 +57,7 @@ def local_file(source: Source) -> Path:
 
 
 def on_disk(source: Source) -> Path | None:
-    """The folder or the file that it names. None for a download, a dataset or a stream."""
+    """Returns the folder or the file that a source names, or None for a download, a dataset or a stream."""
     if is_url(source) or is_dataset(source) or str(source) == STDIN:
         return None
     path = local_file(source)
@@ -65,7 +65,7 @@ def on_disk(source: Source) -> Path | None:
 
 
 def request(url: str, **parameters: str) -> Any:
-    """A response whose body has not been read yet."""
+    """Sends a GET request, and returns the response before its body has been read."""
     import requests
 
     try:
@@ -83,7 +83,7 @@ def request(url: str, **parameters: str) -> Any:
 
 
 def cache_folder() -> Path:
-    """For what can be fetched or made again."""
+    """Returns the folder for what can be fetched or made again."""
     from platformdirs import user_cache_path
 
     return Path(os.environ.get("CLIR_CACHE") or user_cache_path("clir")).expanduser()
@@ -117,16 +117,16 @@ def _fetched(source: str) -> Path:
             expected = checksum and ":".join(checksum.groups())
             return Path(pooch.retrieve(url, expected, path=cache_folder(), downloader=_download))
     except ValueError as error:
-        found = re.search(r"got ([0-9a-f]+)", str(error))
-        if not found:
+        actual = re.search(r"got ([0-9a-f]+)", str(error))
+        if not actual:
             raise
         raise ClirError(
-            f"{url} has the checksum {found[1]}, not {fragment}. The file has changed, or the checksum is another's."
+            f"{url} has the checksum {actual[1]}, not {fragment}. The file has changed, or the checksum is another's."
         ) from None
 
 
 def _download(url: str, draft: str, _pooch: object) -> None:
-    """Pooch moves the draft into the cache only if this returns."""
+    """Downloads a URL into a draft, which Pooch moves into the cache only if this returns."""
     import requests
 
     log.info("downloading %s", url)

@@ -12,7 +12,7 @@ _ROWS_AT_ONCE = 16
 
 
 class Sheet(NamedTuple):
-    """One table of a file, with its lines of text."""
+    """Holds one table of a file, with its lines of text."""
 
     lines: Iterator[str]
     name: str = ""
@@ -28,7 +28,7 @@ def parquet_sheets(file: IO[bytes], name: str, count: Callable[[int], None]) -> 
     def lines() -> Iterator[str]:
         try:
             table = parquet.ParquetFile(file)
-            count(sum(table.metadata.row_group(at).total_byte_size for at in range(table.num_row_groups)))
+            count(sum(table.metadata.row_group(group).total_byte_size for group in range(table.num_row_groups)))
             for batch in table.iter_batches(_ROWS_AT_ONCE, use_threads=False):
                 for row in batch.to_pylist():
                     yield json.dumps(row, ensure_ascii=False, default=_written) + "\n"
@@ -47,7 +47,9 @@ def workbook_sheets(file: IO[bytes], name: str, kind: str) -> list[Sheet]:
             sheet = workbook.get_sheet_by_name(sheet_name, load_merged_cells=False)
         except calamine.CalamineError as error:
             raise OSError(f"invalid sheet: {error}") from None
-        for row in sheet.iter_rows() if sheet.height else ():
+        if not sheet.height:
+            return
+        for row in sheet.iter_rows():
             yield "\t".join(map(_cell, row)) + "\n"
 
     file.seek(0)

@@ -63,13 +63,14 @@ class BrokenOff(Exception):
 
 
 class Stream:
-    """Bytes whose `head` can be looked at first. What came before a failure is given before the failure is."""
+    """Reads bytes whose `head` can be looked at first. What came before a failure is given before the failure is."""
 
     def __init__(self, inner: Any, count: Callable[[int], None] = lambda size: None) -> None:
         self._read = getattr(inner, "read1", inner.read)
         self._count = count
         self._failure: BrokenOff | None = None
-        self._unread = self.head = self._fetch(tarfile.BLOCKSIZE)
+        self.head = self._fetch(tarfile.BLOCKSIZE)
+        self._unread = self.head
 
     def read(self, size: int) -> bytes:
         data = self._unread[:size]
@@ -95,12 +96,17 @@ class Stream:
                 yield from io.BytesIO(b"".join([*unfinished, block[:end]]))
                 unfinished = []
             unfinished.append(block[end:])
-        yield from filter(None, [b"".join(unfinished)])
+        last_line = b"".join(unfinished)
+        if last_line:
+            yield last_line
 
     def _fetch(self, size: int) -> bytes:
         pieces = []
         try:
-            while size and not self._failure and (piece := self._read(size)):
+            while size and not self._failure:
+                piece = self._read(size)
+                if not piece:
+                    break
                 self._count(len(piece))
                 pieces.append(piece)
                 size -= len(piece)
@@ -121,7 +127,7 @@ class Conversion:
 
 @dataclass(frozen=True)
 class Member:
-    """Its stream is open until the next member is asked for."""
+    """Holds one file of a source, unpacked. Its stream is open until the next member is asked for."""
 
     name: str
     inside: str  # its path in the folder or archive that was given; empty if it was given itself
@@ -133,7 +139,7 @@ class Member:
 
 
 def members(source: Source, limits: LimitSettings, faults: Faults) -> Iterator[Member]:
-    """A folder's and a zip's files come in the order of their names, and a tar's as they are stored."""
+    """Yields a source's files: a folder's and a zip's in the order of their names, and a tar's as they are stored."""
     unpacker = Unpacker(ReadOptions(limits=limits), faults)
     yield from unpacker.of_source(source)
     report_passed_over(source, unpacker.passed_over)
@@ -145,7 +151,7 @@ def report_passed_over(source: Source, paths: list[str]) -> None:
 
 
 def files_in(folder: Path, seen: set[Path] | None = None) -> Iterator[Path]:
-    """Links are followed, but no folder is entered twice."""
+    """Yields the files under a folder in order. Links are followed, but no folder is entered twice."""
     seen = seen or set()
     seen.add(folder.resolve())
     for path in sorted(folder.iterdir()):
@@ -158,7 +164,7 @@ def files_in(folder: Path, seen: set[Path] | None = None) -> Iterator[Path]:
 
 @contextmanager
 def _seekable(stream: Stream, on_disk: IO[bytes] | None) -> Iterator[IO[bytes]]:
-    """For formats whose table of contents is at the end."""
+    """Gives a stream's bytes as a file that can seek, for formats whose table of contents is at the end."""
     with nullcontext(on_disk) if on_disk else TemporaryFile() as file:
         if not on_disk:
             file.writelines(stream.blocks())
@@ -167,7 +173,7 @@ def _seekable(stream: Stream, on_disk: IO[bytes] | None) -> Iterator[IO[bytes]]:
 
 
 class _Pieces:
-    """Text that is made a piece at a time, as a file of bytes."""
+    """Reads text that is made a piece at a time as a file of bytes."""
 
     def __init__(self, pieces: Iterator[str]) -> None:
         self._pieces = (io.BytesIO(piece.encode(errors="replace")) for piece in pieces)
@@ -183,7 +189,7 @@ class _Pieces:
 
 
 class _StrictHeader(tarfile.TarInfo):
-    """tarfile takes a missing or damaged header for the end of the archive."""
+    """Raises an error for a missing or damaged header, which tarfile would take for the end of the archive."""
 
     @classmethod
     def fromtarfile(cls, archive: tarfile.TarFile) -> Any:
@@ -196,7 +202,11 @@ class _StrictHeader(tarfile.TarInfo):
 
 
 class Unpacker:
-    """Yields the files inside a file, however it is compressed and packed, within the limits."""
+    """Yields the files inside a file, however it is compressed and packed, within the limits.
+
+    A reader of documents can `skip` a file, by its name, its path inside and the error. Such a reader also gets the
+    files that are not text and, if it `is_archive`, each README.
+    """
 
     def __init__(
         self,
@@ -207,8 +217,6 @@ class Unpacker:
         is_archive: bool = False,
         converts_workbooks: bool = True,
     ) -> None:
-        """A reader of documents can `skip` a file, by its name, its path inside and the error. Such a reader also gets
-        the files that are not text and, if it `is_archive`, each README."""
         self._how = how
         self._limits = how.limits
         self._faults = faults
@@ -348,13 +356,19 @@ class Unpacker:
                 yield from (self._converted(member, sheet) for sheet in sheets)
 
     def _converted(self, member: Member, sheet: Sheet) -> Member:
-        """One of several sheets is named as if its workbook were a folder."""
-        name = member.name if sheet.is_only_one else f"{member.name}/{sheet.name}"
-        inside = member.inside if sheet.is_only_one or not member.inside else f"{member.inside}/{sheet.name}"
+        """Returns a sheet as a member of text. One of several is named as if its workbook were a folder."""
+        name = member.name
+        inside = member.inside
+        if not sheet.is_only_one:
+            name = f"{name}/{sheet.name}"
+            if inside:
+                inside = f"{inside}/{sheet.name}"
         stream = Stream(_Pieces(sheet.lines), self._count_unpacked)
+        if member.kind == binary.CATALOGUE:
+            return Member(name, inside, stream)
         file_type = binary.WORKBOOK_TYPES.get(member.kind or "", "parquet")
         conversion = Conversion(file_type, member.name, member.inside, sheet._replace(lines=iter(())))
-        return Member(name, inside, stream, conversion=None if member.kind == binary.CATALOGUE else conversion)
+        return Member(name, inside, stream, conversion=conversion)
 
     def _reject(self, error: ClirError, member: Member) -> None:
         if self._skip and member.inside:
@@ -363,7 +377,10 @@ class Unpacker:
             self._faults.reject_file(error, member.inside)
 
     def _reject_archive(self, error: ClirError, member: Member) -> None:
-        """A test collection must not lose a part in silence. In an archive, a broken zip costs only itself."""
+        """Refuses or skips a broken zip or tar.
+
+        A test collection must not lose a part in silence. In a user's archive, a broken zip costs only itself.
+        """
         if self._skip and self._is_archive and member.inside:
             self._skip(member.name, member.inside, error)
         else:
@@ -387,7 +404,8 @@ class Unpacker:
                     inner = archive.extractfile(entry)
                     path = entry.name.removeprefix("./")
                     # The holes of a sparse file were not counted as the tar was unpacked.
-                    yield path, Stream(inner, self._count_unpacked) if entry.issparse() else Stream(inner)
+                    content = Stream(inner, self._count_unpacked) if entry.issparse() else Stream(inner)
+                    yield path, content
                 elif entry.islnk() or entry.issym():
                     log.warning("%s has the link %s, which is not followed", self._name, entry.name)
         # A compressed file's checksum comes last.

@@ -1,4 +1,4 @@
-"""Well-formed XML, parsed by expat an element at a time.
+"""Parses well-formed XML with expat, an element at a time.
 
 The handlers here keep the limits: nothing outside the file is fetched, entities cannot multiply, and an element is
 refused as soon as it grows too large. ElementTree and lxml show an element only once it has been built.
@@ -19,7 +19,7 @@ _LONGEST_ENTITY = 100
 
 @dataclass(frozen=True)
 class PlacedElement:
-    """Tags and attributes are named without their prefixes."""
+    """Holds an element with its place. Tags and attributes are named without their prefixes."""
 
     place: Place
     element: Element
@@ -27,7 +27,7 @@ class PlacedElement:
 
 
 def read_xml(file: TextFile, names: Container[str]) -> Iterator[PlacedElement]:
-    """The outermost elements that have one of these names."""
+    """Yields the outermost elements that have one of these names."""
     collector = _Collector(file, names)
     has_begun = False
     try:
@@ -138,9 +138,12 @@ def _local(name: str) -> str:
 
 
 def text_of(element: Element, stand_ins: Mapping[str, str]) -> str:
-    """All the text inside. Elements with some names give their stand-ins in place of their own."""
-    inner = (
-        (stand_ins[child.tag] if child.tag in stand_ins else text_of(child, stand_ins)) + (child.tail or "")
-        for child in element
-    )
-    return (element.text or "") + "".join(inner)
+    """Returns all the text inside an element. One whose name is in `stand_ins` gives that text in place of its own."""
+    parts = [element.text or ""]
+    for child in element:
+        if child.tag in stand_ins:
+            parts.append(stand_ins[child.tag])
+        else:
+            parts.append(text_of(child, stand_ins))
+        parts.append(child.tail or "")
+    return "".join(parts)

@@ -1,1 +1,1 @@
-"""Translation tables, for other tools and from them."""
+"""Reads the translation tables of other tools, and writes clir's for them."""

@@ -27,11 +27,12 @@ TRANSLATORS = "human", "machine"
 def read_topics(
     source: Source, fields: str | Sequence[str] = "title", how: ReadOptions = PLAINLY, by: str | None = None
 ) -> dict[str, str]:
-    """The text of each topic by its id. `fields` chooses among the parts of a topic, as in `"title,desc"`.
+    """Returns the text of each topic by its id. `fields` chooses among the parts of a topic, as in `"title,desc"`.
 
     With `by`, it has only the topics that one of the `TRANSLATORS` has put into the language, and may have none.
     """
-    fields = (fields if isinstance(fields, str) else " ".join(fields)).replace(",", " ").split()
+    field_names = fields if isinstance(fields, str) else " ".join(fields)
+    fields = field_names.replace(",", " ").split()
     if not fields:
         raise ClirError(f"no field of the topics is chosen. Choose among {', '.join(PARTS)}.")
     topics: dict[str, str] = {}
@@ -59,14 +60,20 @@ def checked_topic_id(text: str, place: Place) -> str:
 def _chosen(
     source: Source, fields: Sequence[str], how: ReadOptions, by: str | None
 ) -> Iterator[tuple[Place, str, str]]:
-    if not is_dataset(source) and (unknown := [field for field in fields if field.lower() not in PART_OF]):
+    """Yields the place, the id and the chosen text of each topic."""
+    unknown = [field for field in fields if field.lower() not in PART_OF]
+    # A dataset may have fields of its own.
+    if unknown and not is_dataset(source):
         raise ClirError(f"a topic has no field {unknown[0]!r}. Choose among {', '.join(PARTS)}.")
     parts = list(dict.fromkeys(PART_OF.get(field.lower(), field) for field in fields))
     lang = resolve_language(how.langs[0]) if how.langs else None
     chooser = _Chooser(parts, lang)
 
     def wanted(topics: Iterator[Topic]) -> Iterator[Topic]:
-        return filter(None, (topic.translated(lang, by == "machine") for topic in topics)) if by else topics
+        if not by:
+            return topics
+        translations = (topic.translated(lang, by_machine=by == "machine") for topic in topics)
+        return (topic for topic in translations if topic)
 
     if is_dataset(source):
         yield from map(chooser.choose, wanted(read_dataset(source, fields)))
@@ -80,16 +87,26 @@ def _chosen(
 def _topics_in(file: TextFile) -> Iterator[Topic]:
     kind = file.format_among(FORMATS, "topics")
     if kind == "squad" or (not kind and looks_like_squad(file.start)):
-        return (Topic(p.place, topic, [Text("", text)]) for p in read_squad(file) for topic, text in p.questions)
-    if kind in ("jsonl", "json") or (not kind and file.start[0] in "{["):
-        return read_json(file, kind == "jsonl" if kind else None)
+        return _questions_in(file)
+    if kind in ("jsonl", "json"):
+        return read_json(file, by_line=kind == "jsonl")
+    if not kind and file.start[0] in "{[":
+        return read_json(file, by_line=None)
     if kind == "trec" or (not kind and file.start[0] == "<"):
         return read_tagged(file)
-    return read_colons(file) if not kind and has_colons(file.start) else read_rows(file)
+    if not kind and has_colons(file.start):
+        return read_colons(file)
+    return read_rows(file)
+
+
+def _questions_in(file: TextFile) -> Iterator[Topic]:
+    for paragraph in read_squad(file):
+        for topic_id, question in paragraph.questions:
+            yield Topic(paragraph.place, topic_id, [Text("", question)])
 
 
 class _Chooser:
-    """A text whose part has no name is the whole topic."""
+    """Takes the wanted parts of each topic in the wanted language, and notes what is amiss for one report."""
 
     def __init__(self, parts: Sequence[str], lang: str | None) -> None:
         self._parts = parts
@@ -107,14 +124,16 @@ class _Chooser:
                 raise topic.place.error(f"topic {name} is in {', '.join(langs)}, not in {self._lang}. Change --lang.")
             self._foreign[langs[0]] += 1
         best = {text.part: text for text in reversed(topic.texts) if text.lang in (lang, None)}
+        # A text whose part has no name is the whole topic.
         if "" in best:
             best["title"] = best[""]
         chosen = [best[part] for part in self._parts if part in best]
         if not chosen:
             missing = "> or <".join(self._parts)
             raise topic.place.error(f"this topic has no <{missing}>. Choose other parts with --fields.")
-        for part in (part for part in self._parts if part not in best):
-            self._lacking.setdefault(part, []).append(name)
+        for part in self._parts:
+            if part not in best:
+                self._lacking.setdefault(part, []).append(name)
         if any(text.by_machine for text in chosen):
             self._by_machine.append(name)
         return topic.place, name, " ".join(text.text for text in chosen)

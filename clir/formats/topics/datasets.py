@@ -1,4 +1,4 @@
-"""The topics of ir-datasets, whose fields may hold a part in several languages."""
+"""Reads the topics of ir-datasets, whose fields may hold a part in several languages."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,23 +16,33 @@ _FIELD = re.compile(r"(?:(?:(?P<into>[a-z]{2})_)?(?P<by>ht|mt)_)?(?P<part>[a-z]+
 
 
 def read_dataset(source: Source, fields: Sequence[str]) -> Iterator[Topic]:
-    """Each of `fields` is a part, such as `title`, or the dataset's own name for a field, such as `mt_title`."""
+    """Yields a dataset's topics.
+
+    Each of `fields` is a part, such as `title`, or the dataset's own name for a field, such as `mt_title`.
+    """
     for number, record in enumerate(dataset_records(source, "queries"), 1):
         values = {name: value for name, value in record._asdict().items() if isinstance(value, str)}
         topic = values.pop("query_id")
         # Of two fields that are the same part, one that was asked for by its own name comes first.
         by_name = sorted(values, key=lambda name: ("mt_" in name, name not in fields))
-        texts = [text for name in by_name if (text := _text(name, values))]
+        texts = []
+        for name in by_name:
+            text = _text(name, values)
+            if text:
+                texts.append(text)
         texts += [Text(field, values[field]) for field in fields if field in values and field not in PART_OF]
-        for field in (field for field in fields if field not in values):
-            if not any(text.part == PART_OF.get(field.lower()) for text in texts):
+        parts = {text.part for text in texts}
+        for field in fields:
+            if field not in values and PART_OF.get(field.lower()) not in parts:
                 raise ClirError(f"the topics of {source} have no text {field}. Choose among {', '.join(values)}.")
         if all(field not in PART_OF and field in values for field in fields):
+            # Only the dataset's own names were asked for, and their texts were added last.
             texts = texts[-len(fields) :]
         yield Topic(Place(str(source), number, "entry"), topic, texts)
 
 
 def _text(name: str, values: Mapping[str, str]) -> Text | None:
+    """Returns the text of a field, or None if the field is no part of a topic or is an empty translation."""
     field = _FIELD.fullmatch(name)
     if not field or field["part"] not in PART_OF or (field["by"] and not values[name]):
         return None
@@ -42,4 +52,5 @@ def _text(name: str, values: Mapping[str, str]) -> Text | None:
         code = "en"  # the original of those translations
     else:
         code = field["lang"]
-    return Text(PART_OF[field["part"]], values[name], language_or_none(code) if code else None, field["by"] == "mt")
+    lang = language_or_none(code) if code else None
+    return Text(PART_OF[field["part"]], values[name], lang, by_machine=field["by"] == "mt")

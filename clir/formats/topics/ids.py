@@ -16,8 +16,9 @@ _AROUND_AN_ID = " \t\"',;"
 
 def read_topic_ids(source: Source, how: ReadOptions) -> list[str]:
     how = how.for_other_files()
-    start = [] if is_dataset(source) else next((first_lines(file.start) for file in read_files(source, how)), [])
-    if start and all(line.split()[1:2] == ["Q0"] for line in start):
+    lines = [] if is_dataset(source) else _first_lines_of(source, how)
+    is_run = bool(lines) and all(line.split()[1:2] == ["Q0"] for line in lines)
+    if is_run:
         return list(read_run(source, how))
     if has_only_ids(source, how):
         return _read_ids(source, how)
@@ -28,9 +29,16 @@ def read_topic_ids(source: Source, how: ReadOptions) -> list[str]:
 def has_only_ids(source: Source, how: ReadOptions) -> bool:
     if is_dataset(source):
         return False
-    start = next((first_lines(file.start) for file in read_files(source, how.for_other_files())), [])
-    cells = [line.strip(_AROUND_AN_ID) for line in start if not line.startswith("#")]
+    lines = _first_lines_of(source, how.for_other_files())
+    cells = [line.strip(_AROUND_AN_ID) for line in lines if not line.startswith("#")]
     return not any(mark in cell for cell in cells for mark in " \t,;<{[")
+
+
+def _first_lines_of(source: Source, how: ReadOptions) -> list[str]:
+    """Returns the first lines of a source's first file."""
+    for file in read_files(source, how):
+        return first_lines(file.start)
+    return []
 
 
 def _read_ids(source: Source, how: ReadOptions) -> list[str]:

@@ -1,4 +1,4 @@
-"""A topic as its file has it: parts such as title and description, perhaps in several languages."""
+"""Describes a topic as its file has it: in parts such as title and description, and perhaps in several languages."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,6 +30,10 @@ class Topic:
     texts: Sequence[Text]  # of those that are the same part in one language, the best comes first
 
     def translated(self, lang: str | None, by_machine: bool) -> "Topic | None":
-        """With only the texts that a machine, or else a person, wrote in the language. None if there are none."""
-        texts = [Text(t.part, t.text, lang) for t in self.texts if (t.lang, t.by_machine) == (lang, by_machine)]
+        """Returns the topic with only the texts that a machine, or else a person, wrote in the language, if any."""
+        texts = [
+            Text(text.part, text.text, lang)
+            for text in self.texts
+            if text.lang == lang and text.by_machine == by_machine
+        ]
         return Topic(self.place, self.id, texts) if texts else None

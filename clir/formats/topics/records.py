@@ -1,4 +1,4 @@
-"""Topics in tables and in JSON, such as those of BEIR, HC4 and NeuCLIR."""
+"""Reads topics from tables and from JSON, such as those of BEIR, HC4 and NeuCLIR."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -24,13 +24,15 @@ _ID = re.compile(r"[A-Za-z_-]{0,10}\d\S{0,20}")
 def read_json(file: TextFile, by_line: bool | None) -> Iterator[Topic]:
     topic_of = _reader_of_records(file)
     is_field = Fields(ID_NAMES, list(PART_OF), file.how.input).is_field
-    return file.faults.sound(read_json_table(file, by_line, is_field), lambda found: topic_of(*found))
+    placed_records = read_json_table(file, by_line, is_field)
+    return file.faults.sound(placed_records, lambda placed_record: topic_of(*placed_record))
 
 
 def has_colons(start: str) -> bool:
-    """As in the Million Query track: `101:text`, or with a priority `101:2:text`."""
+    """Tells whether most lines are as in the Million Query track: `101:text`, or with a priority `101:2:text`."""
     lines = first_lines(start)
-    return 4 * sum(bool(_WITH_COLON.match(line)) and "\t" not in line.strip() for line in lines) >= 3 * len(lines)
+    with_colons = [line for line in lines if _WITH_COLON.match(line) and "\t" not in line.strip()]
+    return len(with_colons) >= 0.75 * len(lines)
 
 
 def read_colons(file: TextFile) -> Iterator[Topic]:
@@ -39,46 +41,53 @@ def read_colons(file: TextFile) -> Iterator[Topic]:
     def topic_of(line: Line) -> Topic:
         if not _WITH_COLON.match(line.text):
             raise line.error("this line does not begin with an id and a colon, as the others do. Add them.")
-        topic, *_, text = line.text.split(":", 2 if has_priority else 1)
-        return Topic(line.place, topic, [Text("", text)])
+        cells = line.text.split(":", 2 if has_priority else 1)
+        return Topic(line.place, cells[0], [Text("", cells[-1])])
 
     return file.faults.sound(file.lines(), topic_of)
 
 
 def read_rows(file: TextFile) -> Iterator[Topic]:
-    ids = Fields(ID_NAMES, (), file.how.input)
+    fields = Fields(ID_NAMES, (), file.how.input)
     topic_of = _reader_of_records(file)
 
     def is_header(names: list[str]) -> bool:
-        return ids.is_header(names[:1]) or (
-            (names[0].isalpha() or names[0] in ("", "unnamed0"))
-            and (ids.is_header(names) or any(name in PART_OF for name in names))
-        )
+        if fields.is_header(names[:1]):
+            return True
+        begins_with_a_name = names[0].isalpha() or names[0] in ("", "unnamed0")
+        return begins_with_a_name and (fields.is_header(names) or any(name in PART_OF for name in names))
 
     table = read_table(file, Layout("an id and a text", is_header))
     names = list(map(column_name, table.header))
-    by_position = len(names) < 2 or (len(names) == 2 and not (ids.is_header(names[1:]) and names[0] in ("", *PART_OF)))
+    # Two columns are an id and a text, unless the header says that the id comes second.
+    has_id_second = len(names) == 2 and fields.is_header(names[1:]) and names[0] in ("", *PART_OF)
+    has_named_text = bool(names and file.how.input.text_fields)
+    by_position = len(names) <= 2 and not has_id_second and not has_named_text
+
+    def topic_of_row(row: Row) -> Topic:
+        line, cells = row
+        if by_position:
+            return Topic(line.place, cells[0], [Text("", " ".join(cells[1:]))])
+        record = table.record(row)
+        # pandas gives no name to a column of ids that is the table's index.
+        if not names[0]:
+            record[ROW_KEY] = cells[0]
+        return topic_of(line.place, record)
 
     rows = table.rows if names else _without_row_numbers(table.rows, file)
-
-    def of_row(row: Row) -> Topic:
-        if by_position and not (names and file.how.input.text_fields):
-            return Topic(row.line.place, row.cells[0], [Text("", " ".join(row.cells[1:]))])
-        # pandas gives no name to a column of ids that is the table's index.
-        return topic_of(row.line.place, table.record(row) | ({} if names[0] else {ROW_KEY: row.cells[0]}))
-
-    return file.faults.sound(rows, of_row)
+    return file.faults.sound(rows, topic_of_row)
 
 
 def _without_row_numbers(rows: Iterator[Row], file: TextFile) -> Iterator[Row]:
-    """pandas writes them before the ids, and numbers the columns if they have no names."""
+    """Returns the rows without the numbers that pandas writes before the ids, and above columns that have no names."""
     sample = list(islice(rows, _SAMPLE))
     if sample and sample[0].cells in (["", "0"], ["0", "1"], ["", "0", "1"]):
         del sample[0]
-    are_numbered = all(len(cells) > 2 and cells[0] == str(at) for at, (_, cells) in enumerate(sample))
-    if not (
-        sample and are_numbered and len({cells[1] for _, cells in sample if _ID.fullmatch(cells[1])}) == len(sample)
-    ):
+    are_numbered = all(len(row.cells) > 2 and row.cells[0] == str(number) for number, row in enumerate(sample))
+    if not (sample and are_numbered):
+        return chain(sample, rows)
+    distinct_ids = {row.cells[1] for row in sample if _ID.fullmatch(row.cells[1])}
+    if len(distinct_ids) != len(sample):
         return chain(sample, rows)
     log.info("%s: the first column only numbers the rows, so the ids are taken from the second", file.name)
     return (Row(line, cells[1:]) for line, cells in chain(sample, rows))
@@ -91,10 +100,12 @@ def _reader_of_records(file: TextFile) -> Callable[[Place, Mapping[str, object]]
         if file.how.input.text_fields:
             topic, text = fields.id_and_text(record, place)
             return Topic(place, topic, [Text("", text)])
+        # HC4 and NeuCLIR list a topic's versions, each in one language.
         versions = record.get("topics")
         if not (isinstance(versions, list) and all(isinstance(version, Mapping) for version in versions)):
             versions = [record]
-        texts = sorted((text for version in versions for text in _texts(version)), key=lambda text: text.by_machine)
+        texts = [text for version in versions for text in _texts(version)]
+        texts.sort(key=lambda text: text.by_machine)
         if not texts:
             raise lacking("text", record, place)
         return Topic(place, fields.id_of(record, place), texts)
@@ -106,5 +117,10 @@ def _texts(record: Mapping[str, object]) -> list[Text]:
     lang = language_or_none(str(record["lang"]).strip()) if "lang" in record else None
     by_machine = "topic_title" in record and not str(record.get("source", "original")).startswith(_BY_PEOPLE)
     named = {column_name(name): value for name, value in record.items()}
-    found = [(part, named[name]) for name, part in PART_OF.items() if isinstance(named.get(name), str)]
-    return [Text(part, str(text), lang, by_machine) for part, text in sorted(found, key=lambda item: not item[1])]
+    texts = []
+    for name, part in PART_OF.items():
+        value = named.get(name)
+        if isinstance(value, str):
+            texts.append(Text(part, str(value), lang, by_machine))
+    # An empty field must not hide another that holds the same part.
+    return sorted(texts, key=lambda text: not text.text)

@@ -1,4 +1,4 @@
-"""Topics in the SGML and XML of TREC, CLEF, FIRE and NTCIR."""
+"""Reads topics from the SGML and XML of TREC, CLEF, FIRE and NTCIR."""
 
 import re
 from collections.abc import Iterator
@@ -37,15 +37,26 @@ def _topic(element: Element, tag: str) -> Topic:
             ids.append((name, text))
             continue
         code = (field.attributes.get("lang") or prefix or element.attributes.get("lang", "")).lower()
-        code = (_TREC_LANGUAGES | (_NTCIR_LANGUAGES if name in ("question", "narrative") else {})).get(code, code)
-        texts.append(Text(PART_OF[name], text, language_or_none(code) if code else None))
+        texts.append(Text(PART_OF[name], text, _language_of(code, name)))
     if len(dict(ids)) < len(ids):
         raise element.place.error(f"this topic has two <{ids[-1][0]}> fields. Is a <{tag}> tag missing?")
     named = element.attributes | dict(ids)
-    found = next((named[name] for name in (*_ID_NAMES, "q") if name in named), None)
-    if found is None:
+    topic_id = next((named[name] for name in (*_ID_NAMES, "q") if name in named), None)
+    if topic_id is None:
         raise element.place.error("this topic has no <num>. Give it one.")
     if tag == "doc" and not texts:
-        rest = element.content[: fields[0].start] + element.content[fields[-1].end :] if fields else element.content
+        # The whole document is the topic, but for its id.
+        rest = element.content
+        if fields:
+            rest = rest[: fields[0].start] + rest[fields[-1].end :]
         texts = [Text("", plain_text(rest))]
-    return Topic(element.place, found, texts)
+    return Topic(element.place, topic_id, texts)
+
+
+def _language_of(code: str, field_name: str) -> str | None:
+    """Returns the language that a field's code stands for. Campaigns have codes of their own."""
+    if code in _TREC_LANGUAGES:
+        code = _TREC_LANGUAGES[code]
+    elif field_name in ("question", "narrative"):
+        code = _NTCIR_LANGUAGES.get(code, code)
+    return language_or_none(code) if code else None

@@ -11,14 +11,15 @@ from clir.formats.topics import read_topics
 def own_translations(
     files: Sequence[Source], fields: str | Sequence[str], how: ReadOptions, by: str, langs: Iterable[str]
 ) -> dict[str, dict[str, str]]:
-    """For each of the `langs` that the files have any in, those that a human or a machine made."""
-    found = {
-        lang: {t: text for file in files for t, text in read_topics(file, fields, how.in_langs(lang), by).items()}
-        for lang in langs
-    }
-    if not any(found.values()):
+    """Returns the translations that a human or a machine made, by language and topic, for the `langs` that have any."""
+    texts_by_lang: dict[str, dict[str, str]] = {}
+    for lang in langs:
+        texts_by_lang[lang] = {}
+        for file in files:
+            texts_by_lang[lang].update(read_topics(file, fields, how.in_langs(lang), by))
+    if not any(texts_by_lang.values()):
         raise ClirError(
-            f"{files[0]} has no {by} translation into {', '.join(found) or 'another language'}. "
+            f"{files[0]} has no {by} translation into {', '.join(texts_by_lang) or 'another language'}. "
             "Give each language a file of translated topics."
         )
-    return {lang: texts for lang, texts in found.items() if texts}
+    return {lang: texts for lang, texts in texts_by_lang.items() if texts}
