@@ -20,7 +20,7 @@ _FEW_RECORDS = 20
 
 @dataclass(frozen=True)
 class Origin:
-    """A file, or a member of one, that documents were read from."""
+    """Names a file, or a member of one, that documents were read from."""
 
     name: str  # as in `Place`, and so is the unit
     unit: str
@@ -29,7 +29,7 @@ class Origin:
 
 @dataclass(frozen=True)
 class Batch:
-    """Each column has an item for each document."""
+    """Holds some documents in columns, each of which has an item for each document."""
 
     ids: Strings
     texts: Strings  # what is analysed, which may be only a part
@@ -47,9 +47,10 @@ class Batch:
         ids, texts, places, fields, files, names, parts, links = zip(*documents, strict=True)
         place_names, record_numbers, units = zip(*places, strict=True)
         origins: dict[tuple[str, str, str], int] = {}
-        origin_numbers = [
-            origins.setdefault(origin, len(origins)) for origin in zip(place_names, units, files, strict=True)
-        ]
+        origin_numbers = []
+        for origin in zip(place_names, units, files, strict=True):
+            origin_numbers.append(origins.setdefault(origin, len(origins)))
+
         wholes = Strings.blank(len(ids))
         if any(links):
             wholes = Strings.of("" if part is None else text for text, part in zip(texts, parts, strict=True))
@@ -70,7 +71,7 @@ class Batch:
 
     @classmethod
     def of_lines(cls, ids: Sequence[str], texts: Sequence[str], origin: Origin, first_line: int) -> "Batch":
-        """Makes one of documents that have only ids and texts, and that come from consecutive lines."""
+        """Makes a batch of documents that have only ids and texts, and that come from consecutive lines."""
         count = len(ids)
         blank = Strings.blank(count)
         return cls(
@@ -88,7 +89,7 @@ class Batch:
 
     @property
     def file(self) -> str:
-        """The key of the file of its first document. A batch that a reader gives has only one."""
+        """Returns the key of the file of its first document. A batch that a reader gives has only one."""
         return self.origins[0].file
 
     def __len__(self) -> int:
@@ -127,6 +128,7 @@ def singly(documents: Documents) -> Iterator[InputDocument]:
 
 
 def batches_of(documents: Documents) -> Iterator[Batch]:
+    """Gathers single documents into batches, and passes batches on as they are. The order is kept."""
     held: list[InputDocument] = []
     size = 0
     for item in documents:
@@ -144,5 +146,7 @@ def batches_of(documents: Documents) -> Iterator[Batch]:
 
 
 def _ends_before(held: Sequence[InputDocument], document: InputDocument) -> bool:
+    if len(held) == _MOST_DOCUMENTS:
+        return True
     last = held[-1].place
-    return len(held) == _MOST_DOCUMENTS or (last.number > _FEW_RECORDS and last.name != document.place.name)
+    return last.number > _FEW_RECORDS and last.name != document.place.name

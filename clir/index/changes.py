@@ -35,13 +35,13 @@ log = logger_of(__name__)
 
 IfPresent = Literal["refuse", "replace", "append", "update", "sync"]
 
-# Besides its text, in bytes, when segments are compared.
+# When segments are compared, a document counts as its text and this many bytes more.
 _SIZE_OF_A_DOCUMENT = 100
 
 
 @dataclass(frozen=True)
 class Change:
-    """To one language."""
+    """Describes what a write does to the documents of one language."""
 
     lang: str
     documents: Documents = ()
@@ -49,8 +49,9 @@ class Change:
     prefix_ids: bool = False
     deleted: Collection[str] = ()
     other_ids: OtherIds = lambda document: ()
-    key_now: Callable[[str], str] = str  # of a file, from the key that its documents are stored with
-    # To index everything again, with the rules that it has or with the latest.
+    # Gives a file's present key, from the key that its documents are stored with.
+    key_now: Callable[[str], str] = str
+    # If it is set, everything is indexed again, with the rules of analysis that it has or with the latest.
     rewrites: Literal["same", "latest"] | None = None
     lang_is_given: bool = True  # and not detected
 
@@ -64,17 +65,17 @@ class Tally(NamedTuple):
 
 
 class Supplement(Protocol):
-    """Something else that is stored with the documents, and changes with them."""
+    """Stores something else with the documents, such as their vectors, and changes it with them."""
 
     @property
     def follows(self) -> bool:
-        """Whether the language has it already."""
+        """Tells whether the language has it already."""
 
     def write(self, draft: Draft, lang: str, kept: Sequence[Segment], new: NewDocuments | None) -> dict[str, Any]:
-        """Returns its metadata."""
+        """Writes the supplement for the `kept` segments and the `new` documents, and returns its metadata."""
 
 
-# From the language as it was, if its documents are kept.
+# Makes the supplement from the language as it was, or from None if its documents are not kept.
 SupplementFor = Callable[[LanguageIndex | None], Supplement | None]
 
 
@@ -98,13 +99,7 @@ def apply_changes(
     changes = sorted(changes, key=lambda change: change.lang)
     with ExitStack() as stack:
         drafts = [stack.enter_context(store.writing(change.lang)) for change in changes]
-        held = main_counts(store)
-        present = [change.lang for change in changes if change.if_present == "refuse" and change.lang in held]
-        if present:
-            raise ClirError(
-                f"{store.folder} already has {abridged(present)}. Give --sync to follow changes on disk, --replace to "
-                "start again, --append to add to it, or --update to add to it and replace documents by id."
-            )
+        _refuse_present_languages(store, changes)
         # The workers write in the drafts' folders, and so must stop before those go.
         stack.callback(crew.close)
         writes = [_Write(store, draft, change, settings, crew) for change, draft in zip(changes, drafts, strict=True)]
@@ -121,14 +116,27 @@ def apply_changes(
         if entries:
             store.commit(entries)
         _warn_of_shared_ids(store, {write.lang: write.fresh_ids for write in writes if len(write.fresh_ids)})
-        parts = (store.open(change.lang).get(change.lang) for change in changes)
-        return [
-            (tally, LanguageIndex(change.lang, part, settings.analysis) if part else None)
-            for change, tally, part in zip(changes, tallies, parts, strict=True)
-        ]
+        outcomes: Outcomes = []
+        for change, tally in zip(changes, tallies, strict=True):
+            part = store.open(change.lang).get(change.lang)
+            index = LanguageIndex(change.lang, part, settings.analysis) if part else None
+            outcomes.append((tally, index))
+        return outcomes
+
+
+def _refuse_present_languages(store: Store, changes: Sequence[Change]) -> None:
+    counts = main_counts(store)
+    present = [change.lang for change in changes if change.if_present == "refuse" and change.lang in counts]
+    if present:
+        raise ClirError(
+            f"{store.folder} already has {abridged(present)}. Give --sync to follow changes on disk, --replace to "
+            "start again, --append to add to it, or --update to add to it and replace documents by id."
+        )
 
 
 class _Write:
+    """Carries out one language's change, in three steps: `begin`, `finish_segment` and `finish`."""
+
     def __init__(self, store: Store, draft: Draft, change: Change, settings: Settings, crew: Crew) -> None:
         self._store = store
         self._draft = draft
@@ -151,14 +159,15 @@ class _Write:
         self.fresh_ids = Strings.of([])
         self._is_emptied = False
         self._kept: Sequence[Segment] = ()
-        self._fresh = 0  # how many of the last documents of the new segment are new or changed, and not only moved
+        # So many of the last documents of the new segment are new or changed. The others have only moved.
+        self._fresh_count = 0
 
     def begin(self, supplement_for: SupplementFor, is_alone: bool) -> Tally:
         """Reads the documents, and has the workers start on them. It `is_alone` if no other language changes."""
         change = self._change
         self._supplement = supplement_for(self._old)
         # A supplement that is new must cover the documents that are there already.
-        self._is_whole = bool(change.rewrites or (self._supplement and not self._supplement.follows))
+        self._rewrites_all = bool(change.rewrites or (self._supplement and not self._supplement.follows))
         prefix = f"{change.lang}:" if self._prefix_ids else ""
         intake = Intake(change.lang, change.lang_is_given, self._skips_bad, prefix, change.other_ids)
         tally = self._begin_changing(self._old, intake) if self._old else self._begin_afresh(intake)
@@ -174,8 +183,8 @@ class _Write:
         lang = self._change.lang
         if self._writer is None:
             return {lang: None} if self._is_emptied else {}
-        if new and self._fresh:
-            self._warn_of(new, np.arange(len(new.ids) - self._fresh, len(new.ids)))
+        if new and self._fresh_count:
+            self._note_fresh_documents(new, np.arange(len(new.ids) - self._fresh_count, len(new.ids)))
         return {lang: self._entry(self._kept, new, self._supplement)}
 
     def _begin_afresh(self, intake: Intake) -> Tally:
@@ -186,12 +195,13 @@ class _Write:
         added = 0
         for batch in intake.take(self._change.documents):
             self._writer.add(batch)
-            added += int(np.count_nonzero(np.diff(batch.wholes.offsets) == 0))
+            is_main = np.diff(batch.wholes.offsets) == 0
+            added += int(np.count_nonzero(is_main))
             if replaced:
                 docs = replaced.find_all(batch.ids)
                 is_lost[docs[docs >= 0]] = False
-        self._fresh = len(self._writer)
-        if not self._fresh:
+        self._fresh_count = len(self._writer)
+        if not self._fresh_count:
             raise ClirError(f"there are no {self._change.lang} documents to index. Give at least one.")
         return Tally(added, deleted=int(is_lost.sum()))
 
@@ -201,14 +211,15 @@ class _Write:
             added, updated, size = self._set_aside(old, intake, unwanted, spool)
             if unwanted.all() and not size:
                 self._is_emptied = True
-            elif unwanted.any() or size or self._is_whole:
+            elif unwanted.any() or size or self._rewrites_all:
                 self._kept, moved = self._divide(old, unwanted, size)
                 self._writer = SegmentWriter(self._draft, self._analyser, self._crew)
                 with progress(f"Indexing {old.lang}") as advance:
                     for batch in batches_of(chain(moved, spool.documents())):
                         self._writer.add(batch)
                         advance(len(batch))
-        return Tally(added, updated, int(np.count_nonzero(unwanted & ~old.is_part)) - updated)
+        removed = int(np.count_nonzero(unwanted & ~old.is_part))
+        return Tally(added, updated, deleted=removed - updated)
 
     def _to_delete(self, old: LanguageIndex) -> Flags:
         ids = list(self._change.deleted)
@@ -216,7 +227,7 @@ class _Write:
         docs = old.find_all(Strings.of(ids))
         missing = sorted(compress(ids, docs < 0))
         if missing:
-            form = f", with {old.lang}: before each" * self._prefix_ids
+            form = f", with {old.lang}: before each" if self._prefix_ids else ""
             raise ClirError(f"{old.part.origin} has no {abridged(missing)}. Give ids as a search shows them{form}.")
         unwanted[docs] = True
         return unwanted
@@ -226,7 +237,9 @@ class _Write:
 
         Returns how many are added, how many are updated, and the size of them all.
         """
-        added = updated = size = 0
+        added = 0
+        updated = 0
+        size = 0
         for batch in intake.take(self._change.documents, partial(self._are_taken, old, unwanted)):
             for document, doc in zip(batch, old.find_all(batch.ids).tolist(), strict=True):
                 if doc >= 0:
@@ -234,15 +247,18 @@ class _Write:
                     if not unwanted[doc]:
                         continue
                 spool.add(document)
-                self._fresh += 1
+                self._fresh_count += 1
                 size += len(document.text) + _SIZE_OF_A_DOCUMENT
-                if document.part is None and doc >= 0 and not old.is_part[doc]:
+                if document.part is not None:
+                    continue
+                if doc >= 0 and not old.is_part[doc]:
                     updated += 1
-                elif document.part is None:
+                else:
                     added += 1
         return added, updated, size
 
     def _are_taken(self, old: LanguageIndex, unwanted: Flags, batch: Batch) -> Flags:
+        """Flags the documents whose ids belong to old documents that they may not replace."""
         docs = old.find_all(batch.ids)
         if self._change.if_present == "append":
             return docs >= 0
@@ -262,17 +278,25 @@ class _Write:
         return old.text(doc) == document.text
 
     def _divide(self, old: LanguageIndex, unwanted: Flags, size: int) -> tuple[list[Segment], Iterator[InputDocument]]:
-        """The segments to keep, and the documents that move from the others to the new one."""
+        """Returns the segments to keep, and the documents that move from the others to the new one."""
         segments = old.segments
         staying = old.by_segment(~unwanted)
-        sizes = [np.diff(segment.texts.offsets) + _SIZE_OF_A_DOCUMENT for segment in segments]
-        live = [int(own @ flags) for own, flags in zip(sizes, staying, strict=True)]
-        count = segments_to_keep(live, [int(own.sum()) - kept for own, kept in zip(sizes, live, strict=True)], size)
+        live_bytes = []
+        deleted_bytes = []
+        for segment, is_staying in zip(segments, staying, strict=True):
+            doc_sizes = np.diff(segment.texts.offsets) + _SIZE_OF_A_DOCUMENT
+            live_size = int(doc_sizes @ is_staying)
+            live_bytes.append(live_size)
+            deleted_bytes.append(int(doc_sizes.sum()) - live_size)
+        kept_count = segments_to_keep(live_bytes, deleted_bytes, size)
+
         # The terms of all segments must come from the same rules and libraries.
         is_alike = old.part.metadata["analysis"] == analysis_metadata([self._analyser])
-        count = count if is_alike and segments[0].can_be_kept and not self._is_whole else 0
-        kept = [keeping(segments[number], staying[number], self._analyser) for number in range(count)]
-        return kept, chain.from_iterable(map(Segment.documents, segments[count:], staying[count:]))
+        if not is_alike or not segments[0].can_be_kept or self._rewrites_all:
+            kept_count = 0
+        kept = [keeping(segments[number], staying[number], self._analyser) for number in range(kept_count)]
+        moved = map(Segment.documents, segments[kept_count:], staying[kept_count:])
+        return kept, chain.from_iterable(moved)
 
     def _entry(
         self, kept: Sequence[Segment], new: NewDocuments | None, supplement: Supplement | None
@@ -298,11 +322,12 @@ class _Write:
         """Returns the language as it was before it starts again, unless it is missing or damaged."""
         with suppress(ClirError, KeyError):
             old = LanguageIndex(self._change.lang, self._store.read(self._change.lang))
+            # Reading these arrays now shows up any damage to them.
             if all(segment.by_id and len(segment.is_part) for segment in old.segments):
                 return old
         return None
 
-    def _warn_of(self, new: NewDocuments, fresh: Longs) -> None:
+    def _note_fresh_documents(self, new: NewDocuments, fresh: Longs) -> None:
         fresh = fresh[~new.is_part[fresh]]
         empty = fresh[new.lengths[fresh] == 0]
         if len(empty):

@@ -30,24 +30,37 @@ class Collections:
 
     def __init__(self, collections: Sequence[Collected | None]) -> None:
         self.segments = Gathered[Gathered[SegmentArrays]](Gathered[SegmentArrays], map(_segment_arrays, collections))
-        counts = (TermCounts(texts.document_frequencies, texts.term_totals) if texts else None for texts in collections)
-        self.term_counts = Gathered[TermCounts](TermCounts, counts)
-        self.document_frequencies = Columns(
-            np.int32, (texts.document_frequencies if texts else None for texts in collections)
+        counts = (
+            TermCounts(postings.document_frequencies, postings.term_totals) if postings else None
+            for postings in collections
         )
-        self.term_totals = Columns(np.int64, (texts.term_totals if texts else None for texts in collections))
-        self.doc_lengths = Columns(np.int32, (texts.doc_lengths if texts else None for texts in collections))
-        self.doc_counts = np.array([texts.doc_count if texts else 0 for texts in collections])
-        self.token_counts = np.array([max(texts.token_count, 1) if texts else 1 for texts in collections])
-        segments = [(lang, segment) for lang, texts in enumerate(collections) if texts for segment in texts.segments]
-        self.largest_segment = max((len(segment.numbers) for _, segment in segments), default=0)
-        self.deleted_count = sum(len(segment.numbers) for _, segment in segments) - int(self.doc_counts.sum())
-        self._guards = Guards(((lang, segment), segment.postings.guard) for lang, segment in segments)
+        self.term_counts = Gathered[TermCounts](TermCounts, counts)
+
+        frequencies = [postings.document_frequencies if postings else None for postings in collections]
+        totals = [postings.term_totals if postings else None for postings in collections]
+        lengths = [postings.doc_lengths if postings else None for postings in collections]
+        self.document_frequencies = Columns(np.int32, frequencies)
+        self.term_totals = Columns(np.int64, totals)
+        self.doc_lengths = Columns(np.int32, lengths)
+        self.doc_counts = np.array([postings.doc_count if postings else 0 for postings in collections])
+        self.token_counts = np.array([max(postings.token_count, 1) if postings else 1 for postings in collections])
+
+        segment_sizes = []
+        guards = []
+        for lang, postings in enumerate(collections):
+            if not postings:
+                continue
+            for segment in postings.segments:
+                segment_sizes.append(len(segment.numbers))
+                guards.append(((lang, segment), segment.postings.guard))
+        self.largest_segment = max(segment_sizes, default=0)
+        self.deleted_count = sum(segment_sizes) - int(self.doc_counts.sum())
+        self._guards = Guards(guards)
 
     def check(self, langs: Longs, terms: Ints) -> None:
         """Makes the postings of these terms safe for a kernel to read."""
         for (lang, segment), guard in self._guards.pending():
-            guard.check(segment.own_terms(terms[(langs == lang) & (terms >= 0)]))
+            guard.check(segment.local_terms(terms[(langs == lang) & (terms >= 0)]))
 
 
 def _segment_arrays(collection: Collected | None) -> Gathered[SegmentArrays]:

@@ -13,14 +13,17 @@ from clir.settings import ResourceSettings
 
 log = logger_of(__name__)
 
-# In bytes. Python, Numba and the libraries take the first in each process, and the batches on their way the second.
-_PROCESS = 150_000_000
-_BATCHES = 150_000_000
+# Python, Numba and the libraries take this much in each process.
+_PROCESS_BYTES = 150_000_000
+# The batches that are on their way take this much.
+_BATCH_BYTES = 150_000_000
 # With less for its partitions, one more process does not pay.
-_LEAST_PARTITION = 100_000_000
-# What is kept of each document until the end: its id, its place in a file, and some offsets.
-_DOCUMENT = 130
+_LEAST_PARTITION_BYTES = 100_000_000
+# This much of each document is kept until the end: its id, its place in a file, and some offsets.
+_DOCUMENT_BYTES = 130
+# However many documents there are, the partitions keep this share of the memory.
 _LEAST_SHARE = 0.25
+# After so many characters, it is plain that the workers will be needed.
 _MUCH_TEXT = 3_000_000
 
 
@@ -29,9 +32,9 @@ class Crew:
 
     def __init__(self, resources: ResourceSettings) -> None:
         self._address = resources.scheduler
-        self._memory = resources.memory_mb * 10**6 - _BATCHES
+        self._memory = resources.memory_mb * 10**6 - _BATCH_BYTES
         # Each task on a cluster may take all the memory that is allowed.
-        fitting = 1 if self._address else self._memory // (_PROCESS + _LEAST_PARTITION)
+        fitting = 1 if self._address else self._memory // (_PROCESS_BYTES + _LEAST_PARTITION_BYTES)
         self._processes = max(min(core_count(), fitting), 1)
         self._has_warned = False
 
@@ -59,17 +62,17 @@ class Crew:
 
     def partition_bytes(self, doc_count: int) -> int:
         """Returns the memory that one partition may take, once so many documents have been read."""
-        room = self._memory - _PROCESS * self._processes
+        room = self._memory - _PROCESS_BYTES * self._processes
         if self._address:
             return room
         least = int(_LEAST_SHARE * room)
-        left = room - _DOCUMENT * doc_count
+        left = room - _DOCUMENT_BYTES * doc_count
         if left <= least and not self._has_warned:
             self._has_warned = True
             log.warning(
                 "the ids have nearly filled resources.memory_mb, and each further million documents will take %d MB "
                 "more. Raise it by that much, which also makes indexing quicker.",
-                _DOCUMENT,
+                _DOCUMENT_BYTES,
             )
         return max(left, least) // self._processes
 

@@ -39,14 +39,19 @@ def _counts_of(segment: Segment, docs: Ints, analyser: Analyser) -> tuple[Ints, 
     document_frequencies = np.zeros_like(segment.postings.document_frequencies)
     term_totals = np.zeros_like(segment.postings.term_totals)
     form_counts = np.zeros_like(segment.forms.counts)
-    cuts = cuts_of(offsets_of(segment.tokens.counts(docs) + 1), _TOKENS_AT_ONCE) if len(docs) else []
+    token_offsets = offsets_of(segment.tokens.counts(docs) + 1)
+    cuts = cuts_of(token_offsets, _TOKENS_AT_ONCE) if len(docs) else []
     for first, last in pairwise(cuts):
         inverted = Inverted.of(segment.corpus_of(docs[first:last]))
         document_frequencies += np.diff(inverted.offsets)
         term_totals += inverted.term_totals
         # Forms are not stored by document, so the texts are analysed again.
+        texts = []
+        for doc in docs[first:last].tolist():
+            texts.append(segment.names(doc))
+            texts.append(segment.texts[doc])
         builder = CorpusBuilder(analyser, joins=True)
-        builder.add([text for doc in docs[first:last].tolist() for text in (segment.names(doc), segment.texts[doc])])
+        builder.add(texts)
         _, _, forms = builder.finish_terms()
         places = segment.forms.words.find_all(forms.words)
         form_counts[places[places >= 0]] += forms.counts[places >= 0]

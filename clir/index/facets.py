@@ -1,4 +1,4 @@
-"""The commonest values of a field among some documents."""
+"""Counts the commonest values of a field among some documents."""
 
 import re
 from bisect import bisect_left
@@ -18,27 +18,27 @@ _DATE = re.compile(r"[0-9]{4}-[0-9]{2}(-[0-9]{2}([ t][0-9].*)?)?")
 _SPARE = 100
 
 
+# Each language's index, with a flag for each of its documents.
 Flagged = Sequence[tuple[LanguageIndex, Flags]]
 
 
 def facet(found: Flagged, name: str, most: int, count_hits: Callable[[Flagged], int]) -> dict[str, int]:
-    """Each value as a document has it, with the hits that meet the condition `name=value`. Dates count by years."""
-    segments = [
-        (segment, own)
-        for index, flags in found
-        for segment, own in zip(index.segments, index.by_segment(flags), strict=True)
-        if own.any()
-    ]
+    """Returns the commonest values, as a document writes them, with the hits that meet the condition `name=value`.
+
+    Dates count by years.
+    """
     votes = Counter[str]()
-    counts = dict[str, int]()
-    for segment, flags in segments:
+    for segment, flags in _flagged_segments(found):
         for value, count in _commonest(segment.field_index, name, flags, most + _SPARE):
             votes[value] += count
-    for value in sorted(filter(None, votes), key=lambda value: (-votes[value], value))[:most]:
-        condition = Condition(folded(name), "=", value, is_literal=True)
-        meeting = [(index, index.flags(condition.met_in) & flags) for index, flags in found if flags.any()]
+    values = sorted(filter(None, votes), key=lambda value: (-votes[value], value))
+
+    counts: dict[str, int] = {}
+    for value in values[:most]:
+        meeting = _narrowed(found, Condition(folded(name), "=", value, is_literal=True))
         index, flags = next((index, flags) for index, flags in meeting if flags.any())
-        counts[_as_written(*index.locate(int(flags.argmax())), name, value)] = count_hits(meeting)
+        segment, doc = index.locate(int(flags.argmax()))
+        counts[_as_written(segment, doc, name, value)] = count_hits(meeting)
     return dict(sorted(counts.items(), key=lambda item: -item[1]))
 
 
@@ -46,30 +46,44 @@ def subfolders(found: Flagged, folder: str, most: int, count_hits: Callable[[Fla
     """Returns the paths of the folders directly in one, or at the top, with the hits that lie in or beneath each."""
     above = f"{folded(folder)}/" if folder else ""
     votes = Counter[str]()
-    for index, flags in found:
-        for segment, of_segment in zip(index.segments, index.by_segment(flags), strict=True):
-            votes.update(dict(_folders_in(segment.field_index, above, of_segment)))
+    for segment, flags in _flagged_segments(found):
+        votes.update(dict(_folders_in(segment.field_index, above, flags)))
+    paths = sorted(+votes, key=lambda path: (-votes[path], path))
+
     counts = {}
-    for path in sorted(+votes, key=lambda path: (-votes[path], path))[:most]:
-        condition = Condition("path", "=", f'"{path}/"*')
-        meeting = [(index, index.flags(condition.met_in) & flags) for index, flags in found if flags.any()]
+    for path in paths[:most]:
+        meeting = _narrowed(found, Condition("path", "=", f'"{path}/"*'))
         for index, flags in meeting:
             if flags.any():
-                written = str(index.fields(int(flags.argmax())).get("path", path))
-                counts["/".join(written.split("/")[: path.count("/") + 1])] = count_hits(meeting)
+                # Keys have lost their capitals, so the folder is named as in the path of one of its files.
+                file_path = str(index.fields(int(flags.argmax())).get("path", path))
+                depth = path.count("/") + 1
+                written = "/".join(file_path.split("/")[:depth])
+                counts[written] = count_hits(meeting)
                 break
     return dict(sorted(counts.items(), key=lambda item: item[0].casefold()))
 
 
+def _flagged_segments(flagged: Flagged) -> Iterator[tuple[Segment, Flags]]:
+    """Yields each segment that has a flagged document, with the flags of its documents."""
+    for index, flags in flagged:
+        for segment, segment_flags in zip(index.segments, index.by_segment(flags), strict=True):
+            if segment_flags.any():
+                yield segment, segment_flags
+
+
+def _narrowed(flagged: Flagged, condition: Condition) -> Flagged:
+    return [(index, index.flags(condition.met_in) & flags) for index, flags in flagged if flags.any()]
+
+
 def _folders_in(index: FieldIndex, above: str, flags: Flags) -> Iterator[tuple[str, int]]:
     """Yields each folder with the flagged documents beneath it. It leaps from one folder's keys to the next one's."""
-    if not flags.any():
-        return
     prefix = field_key("path") + TEXT + above
     at = bisect_left(index.keys, prefix)
     last = bisect_left(index.keys, prefix + LAST_CHARACTER)
     # Only the keys that a flagged document has are looked at.
-    places = index.offsets[at] + np.flatnonzero(flags[index.docs[index.offsets[at] : index.offsets[last]]])
+    docs = index.docs[index.offsets[at] : index.offsets[last]]
+    places = index.offsets[at] + np.flatnonzero(flags[docs])
     keys = index.offsets.searchsorted(places, "right") - 1
     done = 0
     while done < len(keys):
@@ -82,10 +96,14 @@ def _folders_in(index: FieldIndex, above: str, flags: Flags) -> Iterator[tuple[s
 
 
 def _commonest(index: FieldIndex, name: str, flags: Flags, most: int) -> Iterator[tuple[str, int]]:
-    for prefix in (field_key(name) + kind for kind in (DIGITS, TEXT)):
-        first, last = (bisect_left(index.keys, prefix + end) for end in ("", LAST_CHARACTER))
+    """Yields a field's years, and its commonest other values, each with how many flagged documents have it."""
+    for kind in (DIGITS, TEXT):
+        prefix = field_key(name) + kind
+        first = bisect_left(index.keys, prefix)
+        last = bisect_left(index.keys, prefix + LAST_CHARACTER)
         offsets = index.offsets[first : last + 1]
-        counts = np.add.reduceat(flags[index.docs[offsets[0] : offsets[-1]]], offsets[:-1] - offsets[0], dtype=np.int64)
+        is_flagged = flags[index.docs[offsets[0] : offsets[-1]]]
+        counts = np.add.reduceat(is_flagged, offsets[:-1] - offsets[0], dtype=np.int64)
         for year, start, stop in _years(index, prefix):
             count = int(counts[start - first : stop - first].sum())
             if count:
@@ -98,22 +116,30 @@ def _commonest(index: FieldIndex, name: str, flags: Flags, most: int) -> Iterato
 
 
 def _years(index: FieldIndex, prefix: str) -> Iterator[tuple[str, int, int]]:
-    """Each with its range of keys, if the middle one of the values that begin with a digit is a date."""
-    at, last = (bisect_left(index.keys, prefix + digit) for digit in "0:")
+    """Yields each year with its range of keys, if the middle one of the values that begin with a digit is a date."""
+    at = bisect_left(index.keys, prefix + "0")
+    last = bisect_left(index.keys, prefix + ":")  # the colon follows the digits
     if at == last or not _DATE.fullmatch(index.keys[(at + last) // 2], len(prefix)):
         return
     while at < last:
         date = _DATE.fullmatch(index.keys[at], len(prefix))
         if date:
+            year = date[0][:4]
             start = at
-            at = bisect_left(index.keys, f"{prefix}{date[0][:4]}-:")
-            yield date[0][:4], start, at
+            at = bisect_left(index.keys, f"{prefix}{year}-:")
+            yield year, start, at
         else:
             at += 1
 
 
 def _as_written(segment: Segment, doc: int, name: str, value: str) -> str:
-    """Keys have lost their capitals."""
-    given = (each for own, each in segment.fields(doc).items() if field_key(own) == field_key(name))
-    items = (str(item).strip() for each in given for item in (each if isinstance(each, list) else [each]))
-    return next((item for item in items if folded(item) == value), value)
+    """Returns a folded value as a document writes it, with its capitals."""
+    for field_name, content in segment.fields(doc).items():
+        if field_key(field_name) != field_key(name):
+            continue
+        items = content if isinstance(content, list) else [content]
+        for item in items:
+            written = str(item).strip()
+            if folded(written) == value:
+                return written
+    return value

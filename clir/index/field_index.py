@@ -1,4 +1,4 @@
-"""Which documents have each value of each field, and which came from each file.
+"""Lists which documents have each value of each field, and which came from each file.
 
 A key is a field's name, a zero, a letter for its kind, and a value. Keys are sorted, so that a value, a prefix and a
 range each name one stretch of them.
@@ -29,7 +29,9 @@ NUMBER = "n"
 LAST_CHARACTER = "\U0010ffff"
 LONGEST_VALUE = 200
 
-_FILE = "\0f"
+_FILE = "\0f"  # begins the key of a file, which sorts before those of all fields
+_SIGN_BIT = 2**63
+_ALL_BITS = 2**64 - 1
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]{1,3})?")
 
 
@@ -40,22 +42,33 @@ def folded(text: str, longest: int | None = LONGEST_VALUE) -> str:
 
 
 def as_number(text: str) -> str | None:
-    """Digits that sort as the numbers do, if the folded text is one."""
+    """Returns digits that sort as the numbers do, or None if the folded text is no number."""
     if not _NUMBER.fullmatch(text):
         return None
-    (bits,) = struct.unpack(">Q", struct.pack(">d", float(text) + 0.0))
-    return f"{bits ^ (2**64 - 1 if bits >> 63 else 2**63):016x}"
+    number = float(text) + 0.0  # which turns -0 into 0
+    (bits,) = struct.unpack(">Q", struct.pack(">d", number))
+    # The bits of negative doubles sort backwards, and after those of positive ones.
+    flipped = _ALL_BITS if bits & _SIGN_BIT else _SIGN_BIT
+    return f"{bits ^ flipped:016x}"
 
 
 @lru_cache(1000)
 def field_key(name: str) -> str:
-    """What all of a field's keys begin with."""
+    """Returns what all of a field's keys begin with."""
     return folded(name).replace("\0", " ") + "\0"
 
 
 @dataclass(frozen=True)
 class FieldIndex:
-    """Key `k` has the documents `docs[offsets[k] : offsets[k + 1]]`."""
+    r"""Lists the documents of each key. Key `k` has `docs[offsets[k] : offsets[k + 1]]`.
+
+    If document 0 has type=PDF and page=2, and document 1 has type=pdf, it holds:
+
+        key                      documents
+        page\0d2                 0
+        page\0nc000000000000000  0
+        type\0tpdf               0, 1
+    """
 
     keys: Strings
     offsets: Longs
@@ -69,8 +82,10 @@ class FieldIndex:
         return {**nest("keys", self.keys.arrays()), "offsets": self.offsets, "docs": self.docs}
 
     def between(self, low: str, high: str) -> Ints:
-        """The documents of the keys from `low` up to `high`, which is left out. One may come several times."""
-        return self.docs[self.offsets[bisect_left(self.keys, low)] : self.offsets[bisect_left(self.keys, high)]]
+        """Returns the documents of the keys from `low` up to `high`, which is left out. One may come several times."""
+        first = bisect_left(self.keys, low)
+        last = bisect_left(self.keys, high)
+        return self.docs[self.offsets[first] : self.offsets[last]]
 
     def ends(self, low: str, high: str, is_live: Flags) -> list[str]:
         """Returns the first and the last of those keys that a live document has, or nothing if there is none."""
@@ -83,25 +98,29 @@ class FieldIndex:
             places = np.flatnonzero(is_live[docs])
         if not len(places):
             return []
-        return self.keys.at(self.offsets.searchsorted(start + places[[0, -1]], "right") - 1)
+        outermost = start + places[[0, -1]]
+        return self.keys.at(self.offsets.searchsorted(outermost, "right") - 1)
 
     def names(self) -> Iterator[str]:
         """Yields the name of each field, including those that only deleted documents have."""
         at = bisect_left(self.keys, "\1")
         while at < len(self.keys):
-            yield (name := self.keys[at].partition("\0")[0])
+            name = self.keys[at].partition("\0")[0]
+            yield name
             at = bisect_left(self.keys, f"{name}\1")
 
     def docs_from(self, file: str) -> Ints:
         return self.between(_FILE + file, f"{_FILE}{file}\0")
 
     def files(self, doc_count: int) -> tuple[list[str], Ints]:
-        """Their names, after an empty one, and each document's place among them."""
-        first, last = (bisect_left(self.keys, bound) for bound in (_FILE, _FILE + LAST_CHARACTER))
+        """Returns the keys of the files, after an empty one, and each document's place among them."""
+        first = bisect_left(self.keys, _FILE)
+        last = bisect_left(self.keys, _FILE + LAST_CHARACTER)
         places = np.zeros(doc_count, np.int32)
         bounds = self.offsets[first : last + 1]
         places[self.docs[bounds[0] : bounds[-1]]] = np.arange(1, len(bounds)).repeat(np.diff(bounds))
-        return ["", *(key.removeprefix(_FILE) for key in self.keys.at(np.arange(first, last)))], places
+        files = [key.removeprefix(_FILE) for key in self.keys.at(np.arange(first, last))]
+        return ["", *files], places
 
 
 @dataclass(frozen=True)
@@ -133,12 +152,14 @@ class FieldKeys:
 
 def _keys_of(fields: Mapping[str, Any]) -> list[str]:
     keys: list[str] = []
-    for name, given in fields.items():
-        for item in given if isinstance(given, list) else [given]:
+    for name, content in fields.items():
+        items = content if isinstance(content, list) else [content]
+        for item in items:
             value = folded(str(item))
             number = as_number(value)
             if number:
-                keys += field_key(name) + NUMBER + number, field_key(name) + DIGITS + value
+                keys.append(field_key(name) + NUMBER + number)
+                keys.append(field_key(name) + DIGITS + value)
             else:
                 keys.append(field_key(name) + TEXT + value)
     return keys
@@ -158,5 +179,5 @@ class FieldIndexBuilder:
         keys = self._keys.strings()
         ranks = keys.ranks()
         offsets = offsets_of(np.concatenate(self._counts))
-        found = Inverted.of(Corpus(ranks[np.concatenate(self._numbers)], offsets, len(keys)))
-        return FieldIndex(keys.take(np.argsort(ranks)), frozen(found.offsets), frozen(found.docs))
+        inverted = Inverted.of(Corpus(ranks[np.concatenate(self._numbers)], offsets, len(keys)))
+        return FieldIndex(keys.take(np.argsort(ranks)), frozen(inverted.offsets), frozen(inverted.docs))

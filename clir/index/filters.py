@@ -23,11 +23,13 @@ _OTHER_DATE = re.compile(
 # It sorts after whatever a longer date goes on with: a hyphen, a space or a `t`.
 _AFTER_A_DATE = "u"
 
-_Range = tuple[str, str]  # of keys, without the field's name and without the second
+_Range = tuple[str, str]  # from one key up to another, which is left out; both lack the field's name
 
 
 @dataclass(frozen=True)
 class Condition:
+    """Compares a field with a value, as in `type=pdf|docx`, `path=reports/*` or `date>=2020-06`."""
+
     name: str
     operator: str
     value: str
@@ -35,21 +37,21 @@ class Condition:
 
     @classmethod
     def parse(cls, text: str) -> "Condition":
-        found = _CONDITION.fullmatch(text.strip())
-        if not found or not found[3].strip() or found[3][0] in "<>=":
+        match = _CONDITION.fullmatch(text.strip())
+        if not match or not match[3].strip() or match[3][0] in "<>=":
             raise ClirError(
                 f"{text!r:.60} is no condition. Write it as in type=pdf, 'path=reports/*' or 'date>=2020-06', "
                 "in quotes for the shell."
             )
-        value = found[3].strip()
-        is_quoted = (
-            len(value) > 2 and value[0] == value[-1] and value[0] in "\"'" and not _QUOTED_AMONG_OTHERS.search(value)
-        )
+        name, operator, value = match.groups()
+        value = value.strip()
+        has_quotes = len(value) > 2 and value[0] == value[-1] and value[0] in "\"'"
+        is_quoted = has_quotes and not _QUOTED_AMONG_OTHERS.search(value)
         if is_quoted:
             value = value[1:-1]
-        if found[2][0] in "<>" and _OTHER_DATE.fullmatch(value) and not _DATE.fullmatch(value):
+        if operator[0] in "<>" and _OTHER_DATE.fullmatch(value) and not _DATE.fullmatch(value):
             raise ClirError(f"in {text!r}, the date would be compared as text. Write it as in 2020-06-30.")
-        return cls(folded(found[1]), found[2].replace("==", "="), folded(value, None), is_quoted)
+        return cls(folded(name), operator.replace("==", "="), folded(value, None), is_quoted)
 
     def as_meant_in(self, indexes: Iterable[LanguageIndex]) -> "Condition":
         """Takes a value such as `4*` literally if a document has just that, so that it can be typed as it is shown."""
@@ -60,16 +62,18 @@ class Condition:
     def met_in(self, segment: Segment) -> Flags:
         flags = np.zeros(len(segment.id_ranks), bool)
         name = field_key(self.name)
-        for low, high in self._ranges() if self.operator[0] in "<>" else self._values():
+        key_ranges = self._ranges() if self.operator[0] in "<>" else self._values()
+        for low, high in key_ranges:
             flags[segment.field_index.between(name + low, name + high)] = True
         return ~flags if self.operator == "!=" else flags
 
     def misread_in(self, index: LanguageIndex) -> str | None:
-        """A value that a range of dates or numbers cannot place, if the field's first or last is one."""
+        """Returns a value that a range of dates or numbers cannot place, if the field's first or last is one."""
         is_number = bool(as_number(self.value))
         if self.operator[0] not in "<>" or not (is_number or _DATE.match(self.value)):
             return None
-        for segment, kind in product(index.segments, [TEXT] if is_number else [TEXT, DIGITS]):
+        kinds = [TEXT] if is_number else [TEXT, DIGITS]
+        for segment, kind in product(index.segments, kinds):
             name = field_key(self.name) + kind
             for key in segment.field_index.ends(name, name + LAST_CHARACTER, segment.is_live):
                 value = key.removeprefix(name)
@@ -90,41 +94,56 @@ class Condition:
                 yield value.removesuffix("*")[:LONGEST_VALUE], value.endswith("*")
 
     def _values(self) -> Iterator[_Range]:
+        """Yields the ranges of the keys that equal one of the alternatives."""
         for value, is_prefix in self.alternatives():
+            ending = LAST_CHARACTER if is_prefix else "\0"
+            for kind in (TEXT, DIGITS):
+                yield kind + value, kind + value + ending
             if is_prefix:
-                yield from ((kind + value, kind + value + LAST_CHARACTER) for kind in (TEXT, DIGITS))
                 continue
-            yield from ((kind + value, f"{kind}{value}\0") for kind in (TEXT, DIGITS))
             # A code such as 007 is not the number 7.
             number = as_number(value)
             if number and not re.match("0[0-9]|[0-9]{16}", value):
                 yield NUMBER + number, f"{NUMBER}{number}\0"
             if _DATE.fullmatch(value):
+                # A day goes on with a time, and a year or a month with a hyphen. Then comes a digit.
                 marks = " t" if value.count("-") == 2 else "-"
-                yield from ((f"{TEXT}{value}{mark}0", f"{TEXT}{value}{mark}:") for mark in marks)
+                for mark in marks:
+                    yield f"{TEXT}{value}{mark}0", f"{TEXT}{value}{mark}:"
 
     def _ranges(self) -> Iterator[_Range]:
-        """A number is compared with numbers, and other text with text. A year, a month or a day is all of its time."""
+        """Yields the ranges of the keys that meet an inequality.
 
-        def of(kind: str, value: str, after: str, lowest: str = "", highest: str = LAST_CHARACTER) -> _Range:
-            bound = kind + value + after * (self.operator in (">", "<="))
-            return (bound, kind + highest) if self.operator[0] == ">" else (kind + lowest, bound)
-
+        A number is compared with numbers, and other text with text. A year, a month or a day is all of its time.
+        """
         number = as_number(self.value)
         if number:
-            yield of(NUMBER, number, "\0")
+            yield self._side_of(NUMBER, number)
         if _DATE.fullmatch(self.value):
-            yield of(TEXT, self.value, _AFTER_A_DATE, "0", ":")
+            yield self._side_of(TEXT, self.value, after=_AFTER_A_DATE, lowest="0", highest=":")
             if not number:
-                # A value that is only a year counts as its first day.
-                year = int(self.value[:4]) + 0.5 * (self.value[4:] not in ("-01", "-01-01"))
-                yield of(NUMBER, as_number(str(year)) or "", "\0")
+                # A value that is only a year counts as its first day, so any later date lies between two years.
+                year = float(self.value[:4])
+                if self.value[4:] not in ("-01", "-01-01"):
+                    year += 0.5
+                yield self._side_of(NUMBER, as_number(str(year)) or "")
         elif not number:
-            yield of(TEXT, self.value, "\0")
+            yield self._side_of(TEXT, self.value)
+
+    def _side_of(
+        self, kind: str, value: str, after: str = "\0", lowest: str = "", highest: str = LAST_CHARACTER
+    ) -> _Range:
+        """Returns the keys on the operator's side of a value. With `after` added, it sorts past all that equal it."""
+        bound = kind + value
+        if self.operator in (">", "<="):
+            bound += after
+        if self.operator[0] == ">":
+            return bound, kind + highest
+        return kind + lowest, bound
 
 
 def meeting(index: LanguageIndex, conditions: Sequence[Condition]) -> Flags:
-    """Whether each document meets them all."""
+    """Flags the documents that meet all the conditions."""
     flags = index.flags(conditions[0].met_in)
     for condition in conditions[1:]:
         flags &= index.flags(condition.met_in)
@@ -144,7 +163,7 @@ def check_field(name: str, indexes: Collection[LanguageIndex]) -> None:
 def _advice(name: str, indexes: Collection[LanguageIndex]) -> str:
     if name in ("lang", "language"):
         return " To choose languages, give --only."
-    known = sorted({name for index in indexes for name in field_names(index)})
+    known = sorted({field for index in indexes for field in field_names(index)})
     if not known:
         return " These documents have no fields."
     return did_you_mean(name, known) or f" The fields are {abridged(known, 30)}."

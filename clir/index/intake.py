@@ -33,7 +33,10 @@ _SAMPLE_CHARACTERS = 300
 
 
 class Intake:
-    """Of each document it keeps only the id and the place. `lang_is_given` says that a user, who may err, named it."""
+    """Checks one language's documents, and keeps only the id and the place of each.
+
+    `lang_is_given` says that a user, who may err, named the language.
+    """
 
     def __init__(self, lang: str, lang_is_given: bool, skip_bad: bool, prefix: str, other_ids: OtherIds) -> None:
         self._lang = lang
@@ -45,12 +48,14 @@ class Intake:
         self._places = array("q")  # an origin and a number for each id
         self._doubts_language = lang_is_given
         self._is_garbled = False
-        self._last_checked = "", 0
+        self._last_file = ""
+        self._unchecked_batches = 0
         self._renamed: list[str] = []
 
     def take(
         self, documents: Documents, are_taken: AreTaken = lambda batch: np.zeros(len(batch), bool)
     ) -> Iterator[Batch]:
+        """Yields the documents in batches, with ids that no other document has."""
         with progress(f"Reading {self._lang} documents") as advance:
             for batch in batches_of(documents):
                 self._check_text(batch)
@@ -62,7 +67,8 @@ class Intake:
                     yield batch
                     continue
                 yield from batches_of(compress(batch, is_claimed.tolist()))
-                yield from batches_of(self._with_other_ids(compress(batch, (~is_claimed).tolist()), are_taken))
+                clashing = compress(batch, (~is_claimed).tolist())
+                yield from batches_of(self._with_other_ids(clashing, are_taken))
         self._faults.report(f"{self._lang}, for repeating an id")
         if self._renamed:
             log.info("documents whose ids were taken, and which got longer ones: %s", abridged(self._renamed, 3))
@@ -70,11 +76,14 @@ class Intake:
     def _claim(self, batch: Batch, are_taken: AreTaken) -> Flags:
         """Flags the documents that get their ids, since no other has them."""
         free = np.flatnonzero(~are_taken(batch))
-        known = len(self._ids)
-        numbers, firsts = np.unique(self._ids.add(batch.ids.take(free)), return_index=True)
-        claimed = free[firsts[numbers >= known]]
+        known_count = len(self._ids)
+        numbers = self._ids.add(batch.ids.take(free))
+        distinct, firsts = np.unique(numbers, return_index=True)
+        claimed = free[firsts[distinct >= known_count]]
 
-        origins = [self._origins.setdefault((origin.name, origin.unit), len(self._origins)) for origin in batch.origins]
+        origins = []
+        for origin in batch.origins:
+            origins.append(self._origins.setdefault((origin.name, origin.unit), len(self._origins)))
         places = np.column_stack([np.array(origins)[batch.origin_numbers], batch.record_numbers])
         self._places.frombytes(places[claimed].tobytes())
         is_claimed = np.zeros(len(batch), bool)
@@ -107,12 +116,16 @@ class Intake:
         if are_taken(Batch.of([document]))[0]:
             return document.place.error(f"the id {document.id} is already in the index. Give --update to replace it.")
         (number,) = self._ids.add(Strings.of([document.id])).tolist()
-        name, unit = next(islice(self._origins, self._places[2 * number], None))
-        first = Place(name, self._places[2 * number + 1], unit)
+        origin_number = self._places[2 * number]
+        record_number = self._places[2 * number + 1]
+        name, unit = next(islice(self._origins, origin_number, None))
+        first = Place(name, record_number, unit)
         return document.place.error(f"the id {document.id} is already in {first}. Give each document its own id.")
 
     def _check_text(self, batch: Batch) -> None:
-        sample = [batch[number] for number in range(0, len(batch), len(batch) // _SAMPLE_DOCUMENTS + 1)]
+        """Warns, once for each fault, if a sample seems to be in another language or to be encoded twice."""
+        step = len(batch) // _SAMPLE_DOCUMENTS + 1
+        sample = [batch[number] for number in range(0, len(batch), step)]
         if self._doubts_language and self._is_due(sample[0].place):
             length = _SAMPLE_CHARACTERS * _SAMPLE_DOCUMENTS // len(sample)
             other = other_language(" ".join(document.text[:length] for document in sample), self._lang)
@@ -124,8 +137,8 @@ class Intake:
             self._is_garbled = self._is_garbled or warn_if_encoded_twice(document.text[:5000], document.place)
 
     def _is_due(self, place: Place) -> bool:
-        """The language is judged at the start of each file, and then now and again."""
-        name, unchecked = self._last_checked
-        is_due = name != place.name or unchecked == _BATCHES_BETWEEN_CHECKS
-        self._last_checked = place.name, 0 if is_due else unchecked + 1
+        """Tells whether to judge the language, which is done at the start of each file and then now and again."""
+        is_due = self._last_file != place.name or self._unchecked_batches == _BATCHES_BETWEEN_CHECKS
+        self._last_file = place.name
+        self._unchecked_batches = 0 if is_due else self._unchecked_batches + 1
         return is_due

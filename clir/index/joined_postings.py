@@ -1,4 +1,4 @@
-"""The postings of several segments, as those of one collection without the deleted documents."""
+"""Shows the postings of several segments as those of one collection without the deleted documents."""
 
 from collections.abc import Sequence
 
@@ -14,25 +14,32 @@ class JoinedPostings(Collected):
     def __init__(self, segments: Sequence[Segment], terms: JoinedTerms, numbers: Sequence[Ints]) -> None:
         """`numbers` are those of each segment's documents in the collection."""
         self.document_frequencies, self.term_totals = terms.counts()
-        self.doc_lengths = frozen(np.concatenate([each.postings.doc_lengths[each.is_live] for each in segments]))
+        lengths = [segment.postings.doc_lengths[segment.is_live] for segment in segments]
+        self.doc_lengths = frozen(np.concatenate(lengths))
         self._segments = []
         for segment, renumbering, docs in zip(segments, terms.renumberings, numbers, strict=True):
-            own = np.full(len(self.term_totals) + 1, -1, np.int32)
-            own[renumbering] = np.arange(len(renumbering))
-            self._segments.append(SegmentPostings(segment.postings, own[:-1], docs))
+            # The spare last place takes the terms that no live document has, whose number is -1.
+            local_terms = np.full(len(self.term_totals) + 1, -1, np.int32)
+            local_terms[renumbering] = np.arange(len(renumbering))
+            self._segments.append(SegmentPostings(segment.postings, local_terms[:-1], docs))
 
     @property
     def segments(self) -> Sequence[SegmentPostings]:
         return self._segments
 
     def decode(self, terms: Ints) -> tuple[Longs, Ints, Ints]:
-        each = []
+        owners = []
+        doc_parts = []
+        count_parts = []
         for segment in self._segments:
-            own = segment.own_terms(terms)
-            held = np.flatnonzero(own >= 0)
-            bounds, docs, counts = segment.postings.decode(own[held])
-            each.append((held[owners_of(bounds)], segment.numbers[docs], counts))
-        owners, docs, counts = map(np.concatenate, zip(*each, strict=True))
+            local_terms = segment.local_terms(terms)
+            held = np.flatnonzero(local_terms >= 0)
+            bounds, local_docs, local_counts = segment.postings.decode(local_terms[held])
+            owners.append(held[owners_of(bounds)])
+            doc_parts.append(segment.numbers[local_docs])
+            count_parts.append(local_counts)
+        docs = np.concatenate(doc_parts)
+        counts = np.concatenate(count_parts)
         live = np.flatnonzero(docs >= 0)
-        order = live[owners[live].argsort(kind="stable")]
+        order = live[np.concatenate(owners)[live].argsort(kind="stable")]
         return offsets_of(self.document_frequencies[terms]), docs[order], counts[order]

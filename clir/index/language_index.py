@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import pairwise, starmap
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +50,16 @@ class LiveSegment:
 
 
 class LanguageIndex:
-    """Live documents are numbered as they are stored. Each array is read, and checked, when it is first needed."""
+    """Numbers the live documents of its segments from 0, in the order in which they are stored.
+
+    A document's number in its segment is its local number. With two segments, and one document deleted:
+
+        segment       0  0        0  1  1
+        local number  0  1        2  0  1
+        number        0  deleted  1  2  3
+
+    Each array is read, and checked, when it is first needed.
+    """
 
     def __init__(self, lang: str, part: Part, analysis: AnalysisSettings = AnalysisSettings()) -> None:
         self.lang = lang
@@ -58,7 +67,8 @@ class LanguageIndex:
         self._analysis = analysis
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _opened_again, (self.part.arrays.path.parents[1], self.lang, self.part.checksums, self._analysis)
+        folder = self.part.arrays.path.parents[1]
+        return _opened_again, (folder, self.lang, self.part.checksums, self._analysis)
 
     @cached_property
     def analyser(self) -> Analyser:
@@ -74,7 +84,7 @@ class LanguageIndex:
 
     @cached_property
     def live_segments(self) -> list[LiveSegment]:
-        renumberings = [np.empty(0, np.int32)] if self._only else self._joined.renumberings
+        renumberings = [np.empty(0, np.int32)] if self._sole_segment else self._joined.renumberings
         parts = zip(self._live_docs, self._starts[:-1].tolist(), renumberings, strict=True)
         return [LiveSegment(segment, start, docs, renumbering) for (segment, docs), start, renumbering in parts]
 
@@ -84,11 +94,11 @@ class LanguageIndex:
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
-        return (self._only or self._joined).vocabulary
+        return (self._sole_segment or self._joined).vocabulary
 
     @cached_property
     def forms(self) -> Forms:
-        return self._only.forms if self._only else self._joined.forms()
+        return self._sole_segment.forms if self._sole_segment else self._joined.forms()
 
     @cached_property
     def profile(self) -> Profile:
@@ -96,33 +106,46 @@ class LanguageIndex:
 
     @cached_property
     def ngrams(self) -> CharacterNgrams | JoinedNgrams:
-        return self._only.ngrams if self._only else self._joined.ngrams(self.analyser)
+        return self._sole_segment.ngrams if self._sole_segment else self._joined.ngrams(self.analyser)
 
     @cached_property
     def spellings(self) -> Spellings:
-        return self._only.spellings if self._only else self._joined.spellings(self.analyser)
+        return self._sole_segment.spellings if self._sole_segment else self._joined.spellings(self.analyser)
 
     @cached_property
     def postings(self) -> Collected:
-        return self._only.postings if self._only else JoinedPostings(self.segments, self._joined, self._numbers)
-
-    @cached_property
-    def ids(self) -> Strings:
-        return self._only.ids if self._only else Strings.joined([s.ids.take(own) for s, own in self._live_docs])
-
-    @cached_property
-    def id_ranks(self) -> Ints:
-        """Each document's place in the order of the ids, which breaks ties."""
-        if self._only:
-            return self._only.id_ranks
-        _, ranks = union([s.by_id[0] for s in self.segments], [s.is_live[s.by_id[1]] for s in self.segments])
-        return frozen(
-            np.concatenate([of[s.id_ranks[own]] for of, (s, own) in zip(ranks, self._live_docs, strict=True)])
+        return (
+            self._sole_segment.postings
+            if self._sole_segment
+            else JoinedPostings(self.segments, self._joined, self._numbers)
         )
 
     @cached_property
+    def ids(self) -> Strings:
+        if self._sole_segment:
+            return self._sole_segment.ids
+        return Strings.joined([segment.ids.take(docs) for segment, docs in self._live_docs])
+
+    @cached_property
+    def id_ranks(self) -> Ints:
+        """Returns each document's place in the order of the ids, which breaks ties."""
+        if self._sole_segment:
+            return self._sole_segment.id_ranks
+        id_lists = []
+        are_live = []
+        for segment in self.segments:
+            sorted_ids, docs = segment.by_id
+            id_lists.append(sorted_ids)
+            are_live.append(segment.is_live[docs])
+        _, renumberings = union(id_lists, are_live)
+        ranks = []
+        for renumbering, (segment, docs) in zip(renumberings, self._live_docs, strict=True):
+            ranks.append(renumbering[segment.id_ranks[docs]])
+        return frozen(np.concatenate(ranks))
+
+    @cached_property
     def name_lengths(self) -> Ints:
-        """How many of each document's first words are those of its names. It is empty if none has any."""
+        """Returns how many of each document's first words are those of its names. It is empty if none has any."""
         if not any(len(segment.name_lengths) for segment in self.segments):
             return self.segments[0].name_lengths
         # Resizing an empty array gives zeros.
@@ -131,7 +154,7 @@ class LanguageIndex:
 
     @property
     def part_count(self) -> int:
-        """How many of its documents are only parts of documents in other languages."""
+        """Returns how many of its documents are only parts of documents in other languages."""
         return int(self.part.metadata.get("parts", 0))
 
     @cached_property
@@ -140,12 +163,12 @@ class LanguageIndex:
 
     @cached_property
     def links(self) -> Longs:
-        """Each document's `InputDocument.link`."""
+        """Returns each document's `InputDocument.link`."""
         return np.concatenate([segment.links[docs] for segment, docs in self._live_docs])
 
     @property
     def deleted_count(self) -> int:
-        """The number of deleted documents that its segments still hold."""
+        """Returns the number of deleted documents that its segments still hold."""
         return sum(len(segment.is_live) for segment in self.segments) - self.doc_count
 
     @property
@@ -154,7 +177,7 @@ class LanguageIndex:
 
     @cached_property
     def file_counts(self) -> Counter[str]:
-        """The number of documents from each file, by its key. Those that came from no file are under ""."""
+        """Counts the documents from each file, by its key. Those that came from no file are under ""."""
         counts = Counter[str]()
         for segment in self.segments:
             keys, places = segment.files
@@ -173,33 +196,36 @@ class LanguageIndex:
         return np.concatenate([np.diff(segment.texts.offsets)[segment.is_live] for segment in self.segments])
 
     def corpus_of(self, docs: Ints) -> Corpus:
-        """The tokens of these documents, in this order."""
-        if self._only:
-            return self._only.corpus_of(docs)
+        """Returns the tokens of these documents, in this order."""
+        if self._sole_segment:
+            return self._sole_segment.corpus_of(docs)
         owners = self._starts.searchsorted(docs, "right") - 1
-        own = self._own_numbers[docs]
-        each = [(at, self.segments[at].tokens, np.flatnonzero(owners == at)) for at in set(owners.tolist())]
+        local_docs = self._local_numbers[docs]
+        rows_by_segment = {number: np.flatnonzero(owners == number) for number in set(owners.tolist())}
         counts = np.empty(len(docs), np.int64)
-        for _, stored, rows in each:
-            counts[rows] = stored.counts(own[rows])
+        for number, rows in rows_by_segment.items():
+            counts[rows] = self.segments[number].tokens.counts(local_docs[rows])
         offsets = offsets_of(counts)
         tokens = np.empty(counts.sum(), np.int32)
-        for at, stored, rows in each:
-            stored.read(own[rows], tokens, offsets[rows], self._joined.renumberings[at])
+        for number, rows in rows_by_segment.items():
+            renumbering = self._joined.renumberings[number]
+            self.segments[number].tokens.read(local_docs[rows], tokens, offsets[rows], renumbering)
         return Corpus(frozen(tokens), frozen(offsets), len(self._joined.terms))
 
     def pieces_of(self, docs: Ints) -> list[slice]:
-        """Ranges of `docs` whose tokens are few enough to hold at once."""
+        """Returns ranges of `docs` whose tokens are few enough to hold at once."""
         lengths = self.postings.doc_lengths[docs]
         if lengths.sum() <= _WORDS_AT_ONCE:
             return [slice(0, len(docs))]
-        return list(starmap(slice, pairwise(cuts_of(offsets_of(lengths + 1), _WORDS_AT_ONCE))))
+        cuts = cuts_of(offsets_of(lengths + 1), _WORDS_AT_ONCE)
+        return [slice(first, last) for first, last in pairwise(cuts)]
 
     def locate(self, doc: int) -> tuple[Segment, int]:
-        """Its segment, and its number there."""
-        if self._only:
-            return self._only, doc
-        return self.segments[self._starts.searchsorted(doc, "right") - 1], self._own_numbers.item(doc)
+        """Returns a document's segment, and its number there."""
+        if self._sole_segment:
+            return self._sole_segment, doc
+        segment = self.segments[self._starts.searchsorted(doc, "right") - 1]
+        return segment, self._local_numbers.item(doc)
 
     def document(self, doc: int) -> InputDocument:
         segment, number = self.locate(doc)
@@ -219,54 +245,63 @@ class LanguageIndex:
         return segment.word_spans(number)
 
     def digest(self, doc: int) -> int:
-        """Of its text, which names it in any index for as long as it is unchanged."""
+        """Returns a digest of a document's text, which names it in any index for as long as it is unchanged."""
         return xxh3_64_intdigest(self.analysed_text(doc).encode())
 
     def fields(self, doc: int) -> dict[str, Any]:
-        segment, own = self.locate(doc)
-        return segment.fields(own)
+        segment, number = self.locate(doc)
+        return segment.fields(number)
 
     def file(self, doc: int) -> str:
-        """The key of the one that it came from, if any."""
-        segment, own = self.locate(doc)
-        return segment.files[0][int(segment.files[1][own])]
+        """Returns the key of the file that a document came from, or "" if there is none."""
+        segment, number = self.locate(doc)
+        keys, places = segment.files
+        return keys[int(places[number])]
 
     def documents(self) -> Iterator[InputDocument]:
         return (document for segment in self.segments for document in segment.documents(segment.is_live))
 
     def find(self, doc_id: str) -> int:
-        """The number of the document with this id, or -1."""
+        """Returns the number of the document with this id, or -1."""
         return int(self.find_all(Strings.of([doc_id]))[0])
 
     def find_all(self, ids: Strings) -> Ints:
-        found = np.full(len(ids), -1, np.int32)
+        """Returns the number of the document with each id, or -1."""
+        docs = np.full(len(ids), -1, np.int32)
         for segment, numbers in zip(self.segments, self._numbers, strict=True):
-            in_order, docs = segment.by_id
-            places = in_order.find_all(ids)
-            np.maximum(found, np.where(places < 0, places, numbers[docs[places]]), out=found)
-        return found
+            sorted_ids, local_docs = segment.by_id
+            places = sorted_ids.find_all(ids)
+            in_segment = np.where(places < 0, places, numbers[local_docs[places]])
+            # An id is live in one segment at most, and all the others give -1.
+            np.maximum(docs, in_segment, out=docs)
+        return docs
 
     def flags(self, of_segment: Callable[[Segment], Flags]) -> Flags:
-        """One for each live document, from one for each document of each segment."""
-        each = [of_segment(s)[s.is_live] if s.deletions else of_segment(s) for s in self.segments]
-        return each[0] if self._only else np.concatenate(each)
+        """Returns a flag for each live document. `of_segment` gives one for each of a segment's documents."""
+        live_flags = []
+        for segment in self.segments:
+            flags = of_segment(segment)
+            live_flags.append(flags[segment.is_live] if segment.deletions else flags)
+        return live_flags[0] if self._sole_segment else np.concatenate(live_flags)
 
     def by_segment(self, flags: Flags) -> list[Flags]:
-        """The other way round. Deleted documents are not flagged."""
-        return [np.append(flags, False)[numbers] for numbers in self._numbers]
+        """Turns a flag for each live document into the flags of each segment. Deleted documents are not flagged."""
+        padded = np.append(flags, False)  # a deleted document has the number -1
+        return [padded[numbers] for numbers in self._numbers]
 
     def terms_for(self, translation: str) -> list[tuple[Token, int]]:
-        """The words of a translation, less any stop words among others, each with its term's id or -1."""
+        """Returns the words of a translation, less any stop words among others, each with its term's id or -1."""
         analyser = self.analyser
         known = self.vocabulary.terms
         tokens = analyser.without_stop_words(translation) or analyser.tokens(translation)
         return [(token, known.find(token.term)) for token in longest_terms(tokens, analyser, known)]
 
     def term_counts(self, doc: int) -> Counter[int]:
-        return Counter(self.corpus_of(np.array([doc], np.int32)).flattened().tokens.tolist())
+        corpus = self.corpus_of(np.array([doc], np.int32))
+        return Counter(corpus.flattened().tokens.tolist())
 
     def _warn_if_changed(self, analyser: Analyser) -> None:
-        """A user's code is known only by its name, so a few documents are analysed again."""
+        """Analyses a few documents again to see whether a user's code has changed, since only its name is stored."""
         for doc in range(0, len(self.ids), len(self.ids) // _DOCUMENTS_CHECKED + 1):
             tokens = analyser.tokens(self.document(doc).names) + analyser.tokens(self.analysed_text(doc))
             terms = [self.vocabulary.terms.find(token.term) for token in tokens]
@@ -277,8 +312,8 @@ class LanguageIndex:
                 return
 
     @cached_property
-    def _only(self) -> Segment | None:
-        """The segment that is the whole index, if one is."""
+    def _sole_segment(self) -> Segment | None:
+        """Returns the segment that is the whole index, if one is."""
         return self.segments[0] if len(self.segments) == 1 and not self.segments[0].deletions else None
 
     @cached_property
@@ -295,19 +330,22 @@ class LanguageIndex:
 
     @cached_property
     def _starts(self) -> Longs:
-        return offsets_of([len(own) for _, own in self._live_docs])
+        """Returns the number of each segment's first live document, and then the count of all."""
+        return offsets_of([len(docs) for _, docs in self._live_docs])
 
     @cached_property
-    def _own_numbers(self) -> Ints:
-        return np.concatenate([own for _, own in self._live_docs])
+    def _local_numbers(self) -> Ints:
+        return np.concatenate([docs for _, docs in self._live_docs])
 
     @cached_property
     def _numbers(self) -> list[Ints]:
-        """Of each document of each segment, or -1 if it is deleted."""
-        numbers = [np.full(len(segment.is_live), -1, np.int32) for segment in self.segments]
-        for of_segment, (_, own), start in zip(numbers, self._live_docs, self._starts, strict=False):
-            of_segment[own] = np.arange(start, start + len(own))
-        return numbers
+        """Returns the index's number for each document of each segment, or -1 if it is deleted."""
+        by_segment = []
+        for (segment, docs), start in zip(self._live_docs, self._starts[:-1], strict=True):
+            numbers = np.full(len(segment.is_live), -1, np.int32)
+            numbers[docs] = np.arange(start, start + len(docs))
+            by_segment.append(numbers)
+        return by_segment
 
 
 def _opened_again(folder: Path, lang: str, checksums: tuple[str, ...], analysis: AnalysisSettings) -> LanguageIndex:
@@ -318,7 +356,7 @@ def _opened_again(folder: Path, lang: str, checksums: tuple[str, ...], analysis:
 
 
 def indexed_language(name: str, indexes: Collection[str]) -> str:
-    """The code of a language that the index has."""
+    """Returns the code of a language, and refuses one that the index lacks."""
     lang = resolve_language(name)
     if lang not in indexes:
         held = ", ".join(indexes) or "nothing"
@@ -342,9 +380,14 @@ def document_counts(store: Store) -> dict[str, int]:
 
 def main_counts(store: Store) -> dict[str, int]:
     """Counts each document in its main language alone, and leaves out the languages that have none."""
-    facts = {name: entry["facts"] for name, entry in sorted(store.manifest().parts.items()) if is_language(name)}
-    counts = {lang: of_lang["documents"] - of_lang.get("parts", 0) for lang, of_lang in facts.items()}
-    return {lang: count for lang, count in counts.items() if count}
+    counts = {}
+    for name, entry in sorted(store.manifest().parts.items()):
+        if not is_language(name):
+            continue
+        count = entry["facts"]["documents"] - entry["facts"].get("parts", 0)
+        if count:
+            counts[name] = count
+    return counts
 
 
 def open_index(store: Store) -> dict[str, Part]:

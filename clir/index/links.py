@@ -8,35 +8,38 @@ from clir.analysis.strings import Strings
 from clir.index.language_index import LanguageIndex
 from clir.runtime.arrays import Flags
 
-_NONE = np.empty(0, np.int64)
+_NO_LINKS = np.empty(0, np.int64)
 
 
 def languages_with(indexes: Mapping[str, LanguageIndex], doc_id: str) -> list[str]:
     """Returns the main language of each document that has this id."""
     docs = {lang: index.find(doc_id) for lang, index in indexes.items()}
     holding = [lang for lang, doc in docs.items() if doc >= 0]
-    return [lang for lang in holding if not indexes[lang].is_part[docs[lang]]] or holding[:1]
+    main_langs = [lang for lang in holding if not indexes[lang].is_part[docs[lang]]]
+    return main_langs or holding[:1]
 
 
 def with_linked(indexes: Mapping[str, LanguageIndex], ids: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
     """Adds to some ids, by language, those of their documents' other entries."""
-    every = {lang: list(of_lang) for lang, of_lang in ids.items()}
+    all_ids = {lang: list(lang_ids) for lang, lang_ids in ids.items()}
     if not any(index.part_count for index in indexes.values()):
-        return every
-    links = _NONE
+        return all_ids
+    links = _NO_LINKS
     for lang in ids.keys() & indexes.keys():
         docs = indexes[lang].find_all(Strings.of(ids[lang]))
         links = np.append(links, indexes[lang].links[docs[docs >= 0]])
+    links = links[links != 0]
     for lang, index in indexes.items():
-        linked = index.ids.at(np.flatnonzero(np.isin(index.links, links[links != 0])))
+        linked = index.ids.at(np.flatnonzero(np.isin(index.links, links)))
         if linked:
-            every[lang] = list(dict.fromkeys([*every.get(lang, ()), *linked]))
-    return every
+            with_repeats = all_ids.get(lang, []) + linked
+            all_ids[lang] = list(dict.fromkeys(with_repeats))
+    return all_ids
 
 
 def stray_parts(indexes: Mapping[str, LanguageIndex]) -> dict[str, list[str]]:
     """Returns the ids, by language, of the parts whose main entries have been replaced or deleted."""
-    main_links = np.concatenate([_NONE, *(index.links[~index.is_part] for index in indexes.values())])
+    main_links = np.concatenate([_NO_LINKS, *(index.links[~index.is_part] for index in indexes.values())])
     strays = {}
     for lang, index in indexes.items():
         parts = np.flatnonzero(index.is_part)

@@ -14,7 +14,7 @@ _MOST_KEPT = 1 << 25
 
 
 class _Inverted(NamedTuple):
-    """In one document, `tokens[i]` has the range `offsets[i] : offsets[i + 1]` of `places`."""
+    """Lists where one document has each token. `tokens[i]` has the range `offsets[i] : offsets[i + 1]` of `places`."""
 
     tokens: Ints
     offsets: Longs
@@ -22,7 +22,7 @@ class _Inverted(NamedTuple):
 
 
 class LongDocuments:
-    """Each is inverted when it is first met, for as long as there is room. Threads may share it."""
+    """Inverts each long document when it is first met, for as long as there is room. Threads may share it."""
 
     def __init__(self, corpus_of: Callable[[Ints], Corpus]) -> None:
         self._corpus_of = corpus_of
@@ -40,7 +40,7 @@ class LongDocuments:
         return places[order], wanted.repeat(sizes)[order]
 
     def _inverted(self, doc: int, wanted: Ints) -> _Inverted:
-        """If there is no room to keep it, it has only the wanted tokens."""
+        """Inverts a document. If there is no room to keep the result, it has only the wanted tokens."""
         tokens = self._corpus_of(np.array([doc], np.int32)).tokens
         places = np.cumsum(tokens >= 0, dtype=np.int32)
         has_room = len(tokens) <= self._room
@@ -48,7 +48,8 @@ class LongDocuments:
             is_wanted = np.isin(tokens, wanted)
             tokens = tokens[is_wanted]
             places = places[is_wanted]
-        pairs = np.sort(tokens.astype(np.int64) << 32 | places)
+        # With the token in the high half and its place in the low half, one sort orders both.
+        pairs = np.sort((tokens.astype(np.int64) << 32) | places)
         in_order = (pairs >> 32).astype(np.int32)
         starts = np.flatnonzero(np.diff(in_order, prepend=in_order[:1] - 1))
         inverted = _Inverted(in_order[starts], np.append(starts, len(pairs)), pairs.astype(np.int32))

@@ -10,9 +10,18 @@ _MOST_DELETED = 0.25
 
 
 def segments_to_keep(live: Sequence[int], deleted: Sequence[int], added: int) -> int:
-    """How many of the oldest. The arguments are in bytes, for each segment and for the new documents."""
-    wasteful = (at for at, size in enumerate(deleted) if size > _MOST_DELETED * (size + live[at]))
-    kept = next(wasteful, len(live))
-    while kept and live[kept - 1] < max(_SMALLEST, _GROWTH * (added + sum(live[kept:]))):
+    """Returns how many of the oldest segments to keep.
+
+    `live` and `deleted` have the bytes of each segment, and `added` those of the new documents.
+    """
+    kept = len(live)
+    for number, size in enumerate(deleted):
+        if size > _MOST_DELETED * (size + live[number]):
+            kept = number
+            break
+    while kept:
+        new_size = added + sum(live[kept:])
+        if live[kept - 1] >= max(_SMALLEST, _GROWTH * new_size):
+            break
         kept -= 1
     return kept

@@ -1,6 +1,7 @@
 """Joins partitions into the arrays of one segment. The result is the same however they were cut.
 
 It holds no whole vocabulary. Ranges of terms are joined first, and then what has another order, by ranges of its keys.
+Each range numbers its terms from 0, and `firsts` has the segment's number for the first term of each.
 """
 
 from collections.abc import Sequence
@@ -19,32 +20,42 @@ from clir.index.term_ranges import merge_range
 from clir.index.tokens import commonest_tokens, encode_tokens, places_in_table
 from clir.runtime.arrays import Ints, Longs, cuts_of, offsets_of
 from clir.runtime.workers import Workers, mapped
-from clir.storage.arrays import ArrayWriter, nest
+from clir.storage.arrays import Arrays, ArrayWriter, nest
 
-# In postings, for each byte of a term.
+# A byte of a term takes as much memory as this many postings.
 _BYTE_COST = 4
 _BY_TERM = (
-    "terms.data", "terms.offsets", "words.data", "words.offsets", "pieces.sizes",
-    "postings.codes", "postings.offsets", "postings.document_frequencies", "postings.term_totals",
-)  # fmt: skip
+    "terms.data",
+    "terms.offsets",
+    "words.data",
+    "words.offsets",
+    "pieces.sizes",
+    "postings.codes",
+    "postings.offsets",
+    "postings.document_frequencies",
+    "postings.term_totals",
+)
 
 
 def merge_partitions(partitions: Sequence[Piece], analyser: Analyser, out: ArrayWriter, workers: Workers) -> Ints:
-    """Returns each document's length."""
+    """Writes the arrays of the segment to `out`, and returns each document's length."""
     spans = ranges_of(partitions, lambda partition: partition.strings("terms"), _cost_of_terms)
     ranges = list(mapped(workers, partial(merge_range, partitions, analyser), spans))
-    firsts = offsets_of([each.length("pieces.sizes") for each in ranges]).tolist()[:-1]
+    term_counts = [piece.length("pieces.sizes") for piece in ranges]
+    firsts = offsets_of(term_counts).tolist()[:-1]
     table = _token_table(ranges, firsts)
 
     # All the rest is handed over first, so that the workers go on while their results are stored.
-    coding = [workers.start(_code_tokens, ranges, firsts, table, *numbered) for numbered in enumerate(partitions)]
+    coding = []
+    for number, partition in enumerate(partitions):
+        coding.append(workers.start(_code_tokens, ranges, firsts, table, number, partition))
     merging = []
-    for merge, keys, offsets in (
-        (_merge_forms, lambda each: each.strings("forms.words"), "forms.words.offsets"),
-        (_merge_spellings, lambda each: each.strings("spellings.keys"), "spellings.keys.offsets"),
-        (_merge_ngrams, lambda each: each.read("pieces.keys"), "pieces.offsets"),
+    for merge, keys_of, offsets_name in (
+        (_merge_forms, lambda piece: piece.strings("forms.words"), "forms.words.offsets"),
+        (_merge_spellings, lambda piece: piece.strings("spellings.keys"), "spellings.keys.offsets"),
+        (_merge_ngrams, lambda piece: piece.read("pieces.keys"), "pieces.offsets"),
     ):
-        spans = ranges_of(ranges, keys, partial(_sizes, offsets))
+        spans = ranges_of(ranges, keys_of, partial(_sizes, offsets_name))
         merging.append([workers.start(merge, ranges, firsts, span) for span in spans])
 
     store(ranges, _BY_TERM, out)
@@ -52,7 +63,8 @@ def merge_partitions(partitions: Sequence[Piece], analyser: Analyser, out: Array
     out.add_compressed({"tokens.table": table})
     coded = [task() for task in coding]
     # Decoding looks one byte ahead.
-    store([*coded, Piece({"tokens.codes": np.zeros(1, np.uint8)})], ["tokens.codes"], out)
+    padding = Piece({"tokens.codes": np.zeros(1, np.uint8)})
+    store([*coded, padding], ["tokens.codes"], out)
     store(coded, ["tokens.code_offsets"], out)
     for tasks in merging:
         merged = [task() for task in tasks]
@@ -69,53 +81,67 @@ def _sizes(offsets: str, piece: Piece) -> Longs:
 
 
 def _merge_forms(ranges: Sequence[Piece], firsts: Sequence[int], spans: Spans) -> Piece:
-    parts = list(zip(ranges, spans, firsts, strict=True))
-    forms = Forms(
-        Strings.joined([each.strings("forms.words", *span) for each, span, _ in parts]),
-        np.concatenate([each.read("forms.terms", *span) + first for each, span, first in parts]),
-        np.concatenate([each.read("forms.counts", *span) for each, span, _ in parts]),
-    )
+    words = []
+    terms = []
+    counts = []
+    for piece, (start, stop), first in zip(ranges, spans, firsts, strict=True):
+        words.append(piece.strings("forms.words", start, stop))
+        terms.append(piece.read("forms.terms", start, stop) + first)
+        counts.append(piece.read("forms.counts", start, stop))
+    forms = Forms(Strings.joined(words), np.concatenate(terms), np.concatenate(counts))
     return Piece.of(forms.in_order().arrays(), ranges[0].path)
 
 
 def _merge_spellings(ranges: Sequence[Piece], firsts: Sequence[int], spans: Spans) -> Piece:
-    keys, numbers = united([each.strings("spellings.keys", *span) for each, span in zip(ranges, spans, strict=True)])
+    key_lists = [piece.strings("spellings.keys", *span) for piece, span in zip(ranges, spans, strict=True)]
+    keys, numbers = united(key_lists)
     offsets, terms = joined_rows(_rows_of_terms("spellings", ranges, firsts, spans), numbers, len(keys))
     arrays = {**nest("keys", keys.arrays()), "offsets": offsets, "terms": terms}
     return Piece.of(nest("spellings", arrays), ranges[0].path)
 
 
 def _merge_ngrams(ranges: Sequence[Piece], firsts: Sequence[int], spans: Spans) -> Piece:
-    own = [each.read("pieces.keys", *span) for each, span in zip(ranges, spans, strict=True)]
-    keys, places = np.unique(np.concatenate(own), return_inverse=True)
-    numbers = np.split(places.astype(np.int32), offsets_of(list(map(len, own)))[1:-1])
+    key_lists = [piece.read("pieces.keys", *span) for piece, span in zip(ranges, spans, strict=True)]
+    keys, places = np.unique(np.concatenate(key_lists), return_inverse=True)
+    list_offsets = offsets_of([len(key_list) for key_list in key_lists])
+    numbers = np.split(places.astype(np.int32), list_offsets[1:-1])
     offsets, terms = joined_rows(_rows_of_terms("pieces", ranges, firsts, spans), numbers, len(keys))
     return Piece.of(nest("pieces", {"keys": keys, "offsets": offsets, "terms": terms}), ranges[0].path)
 
 
 def _rows_of_terms(name: str, ranges: Sequence[Piece], firsts: Sequence[int], spans: Spans) -> list[tuple[Longs, Ints]]:
-    rows = (each.rows(f"{name}.offsets", f"{name}.terms", *span) for each, span in zip(ranges, spans, strict=True))
-    return [(offsets, terms + first) for (offsets, terms), first in zip(rows, firsts, strict=True)]
+    """Returns a span of each range's rows of terms, with the segment's numbers for those terms."""
+    rows = []
+    for piece, (start, stop), first in zip(ranges, spans, firsts, strict=True):
+        offsets, terms = piece.rows(f"{name}.offsets", f"{name}.terms", start, stop)
+        rows.append((offsets, terms + first))
+    return rows
 
 
 def _token_table(ranges: Sequence[Piece], firsts: Sequence[int]) -> Ints:
+    """Returns the segment's commonest tokens, from the commonest of each range."""
     table = np.empty(0, np.int32)
     counts = np.empty(0, np.int64)
-    for each, first in zip(ranges, firsts, strict=True):
-        own = each.read("common.tokens")
-        tokens = np.where(own < 0, own - first, own + first)
-        table, counts = commonest_tokens(np.append(table, tokens), np.append(counts, each.read("common.counts")))
+    for piece, first in zip(ranges, firsts, strict=True):
+        local_tokens = piece.read("common.tokens")
+        tokens = np.where(local_tokens < 0, local_tokens - first, local_tokens + first)
+        table, counts = commonest_tokens(np.append(table, tokens), np.append(counts, piece.read("common.counts")))
     return table
 
 
 def _code_tokens(ranges: Sequence[Piece], firsts: Sequence[int], table: Ints, number: int, partition: Piece) -> Piece:
+    """Codes the tokens of the partition with this `number`, by the segment's numbers for their terms."""
     rows = _rows_of_terms("numbers", ranges, firsts, [(number, number + 1)] * len(ranges))
-    terms = np.concatenate([own for _, own in rows])
+    terms = np.concatenate([range_terms for _, range_terms in rows])
     # A multi-word term `~t` counts from the end of this.
     renumbered = np.concatenate([terms, ~terms[::-1]])
     places = places_in_table(renumbered, table)
-    coded = []
-    for span in pairwise(cuts_of(partition.read("token_offsets"), pieces.AT_ONCE)):
-        coded.append(encode_tokens(*partition.rows("token_offsets", "tokens", *span), places, renumbered))
-    codes, sizes = map(np.concatenate, zip(*coded, strict=True))
-    return Piece.of(nest("tokens", {"codes": codes, "code_offsets": offsets_of(sizes)}), partition.path)
+    codes = []
+    sizes = []
+    for first, last in pairwise(cuts_of(partition.read("token_offsets"), pieces.AT_ONCE)):
+        offsets, tokens = partition.rows("token_offsets", "tokens", first, last)
+        block_codes, block_sizes = encode_tokens(offsets, tokens, places, renumbered)
+        codes.append(block_codes)
+        sizes.append(block_sizes)
+    arrays: Arrays = {"codes": np.concatenate(codes), "code_offsets": offsets_of(np.concatenate(sizes))}
+    return Piece.of(nest("tokens", arrays), partition.path)

@@ -19,7 +19,7 @@ _FIRST_HAN_BYTE = 0xE4
 
 
 class Overlaps(NamedTuple):
-    """Word `w` has the range `offsets[w] : offsets[w + 1]` of the other arrays."""
+    """Lists the terms that overlap with each word. Word `w` has `offsets[w] : offsets[w + 1]` of each array."""
 
     offsets: Longs
     terms: Ints
@@ -28,7 +28,7 @@ class Overlaps(NamedTuple):
 
 
 class _Part(NamedTuple):
-    """The arrays of one `CharacterNgrams`."""
+    """Holds the arrays of one `CharacterNgrams`."""
 
     keys: Longs
     offsets: Longs
@@ -55,18 +55,20 @@ class NgramIndexes:
         self._guards = Guards(guards)
 
     def overlaps(self, langs: Longs, words: Strings, least_of_word: float, least_of_term: float) -> Overlaps:
+        """Returns the terms that have `least_of_word` of a word's n-grams, and `least_of_term` of theirs in it."""
         hashes, bounds = ngrams_of(words)
         for (lang, keys), guard in self._guards.pending():
-            guard.check(keys.searchsorted(hashes[langs[owners_of(bounds)] == lang], "right") - 1)
+            lang_hashes = hashes[langs[owners_of(bounds)] == lang]
+            guard.check(keys.searchsorted(lang_hashes, "right") - 1)
         shared = np.zeros(self._most_terms, np.uint8)
         met = np.empty(self._most_terms + 1, np.int32)
         room = _USUAL_OVERLAPS * len(words) + 4096
         while True:
-            found = Overlaps(np.zeros(len(bounds), np.int64), np.empty(room, np.int32), np.empty(room), np.empty(room))
-            _count_shared(self._parts, langs, hashes, bounds, least_of_word, least_of_term, shared, met, found)
-            size = found.offsets[-1]
+            filled = Overlaps(np.zeros(len(bounds), np.int64), np.empty(room, np.int32), np.empty(room), np.empty(room))
+            _count_shared(self._parts, langs, hashes, bounds, least_of_word, least_of_term, shared, met, filled)
+            size = filled.offsets[-1]
             if size <= room:
-                return Overlaps(found.offsets, found.terms[:size], found.of_word[:size], found.of_term[:size])
+                return Overlaps(filled.offsets, filled.terms[:size], filled.of_word[:size], filled.of_term[:size])
             room = size
 
 
@@ -87,9 +89,16 @@ def _count_shared(
     least_of_term: float,
     shared: Bytes,
     met: Ints,
-    found: Overlaps,
+    overlaps: Overlaps,
 ) -> None:
-    """Fills all of `found.offsets`, and its other arrays as far as they have room. `shared` is left all zeros."""
+    """Counts the n-grams that each word shares with each term, and lists the terms that have enough.
+
+    Word `w` has the n-grams `hashes[bounds[w] : bounds[w + 1]]`. For a term that has `n` of them,
+    of_word = n / the word's n-grams, and of_term = n / the term's n-grams.
+
+    It fills all of `overlaps.offsets`, and the other arrays as far as they have room. `shared` and `met` are working
+    space, with a place for each term. `shared` is left all zeros.
+    """
     size = 0
     for word in range(len(langs)):
         parts = indexes[langs[word]]
@@ -98,11 +107,13 @@ def _count_shared(
             part = parts[number]
             met_count = 0
             for at in range(bounds[word], bounds[word + 1]):
-                ngram = first_at_least(part.keys, size - size, len(part.keys), hashes[at])
+                zero = size - size  # a literal 0 would have `first_at_least` compiled twice
+                ngram = first_at_least(part.keys, zero, len(part.keys), hashes[at])
                 if ngram == len(part.keys) or part.keys[ngram] != hashes[at]:
                     continue
                 for entry in range(part.offsets[ngram], part.offsets[ngram + 1]):
                     term = np.uint32(part.terms[np.uint64(entry)])
+                    # Every term is written, and only a new one is kept, which takes no branch.
                     met[np.uint64(met_count)] = term
                     met_count += shared[term] == 0
                     shared[term] += 1
@@ -112,15 +123,15 @@ def _count_shared(
                 shared[term] = 0
                 if count < least_of_word * ngram_count or count < least_of_term * part.sizes[term]:
                     continue
-                numbered = part.numbers[term] if len(part.numbers) else np.int32(term)
-                if numbered < 0:
+                joint_term = part.numbers[term] if len(part.numbers) else np.int32(term)
+                if joint_term < 0:
                     continue
-                if size < len(found.terms):
-                    found.terms[size] = numbered
-                    found.of_word[size] = count / ngram_count
-                    found.of_term[size] = count / part.sizes[term]
+                if size < len(overlaps.terms):
+                    overlaps.terms[size] = joint_term
+                    overlaps.of_word[size] = count / ngram_count
+                    overlaps.of_term[size] = count / part.sizes[term]
                 size += 1
-        found.offsets[word + 1] = size
+        overlaps.offsets[word + 1] = size
 
 
 @leaf_kernel
@@ -132,6 +143,7 @@ def _fill_shares(
     overlaps: Overlaps,
     shares: Floats,
 ) -> None:
+    """Sets `shares`, which has a place for each overlap, to the word's bytes / the term's, where the term holds it."""
     for word in range(len(langs)):
         vocabulary = vocabularies[langs[word]]
         length = word_offsets[word + 1] - word_offsets[word]

@@ -21,8 +21,8 @@ from clir.index.texts import SpooledTexts
 from clir.runtime.arrays import Ints, cuts_of, frozen, offsets_of, tally
 from clir.storage.arrays import arrays_of, nest
 
-# What finishing a partition takes: for each token, for each byte of its vocabulary, and for each byte of a text that
-# has multi-word terms.
+# Finishing a partition takes this many bytes: for each token, for each byte of its vocabulary, and for each byte of a
+# text that has multi-word terms.
 _TOKEN_COST = 16
 _VOCABULARY_COST = 3
 _MULTIWORD_COST = 120
@@ -43,18 +43,23 @@ def partitions_of(
         )
     partitions = []
     builder = _Builder(analyser, has_names=names.size > 0)
-    for first, last in pairwise(cuts_of(texts.offsets + names.offsets, size // _LEAST_STEPS + 1)):
+    step = size // _LEAST_STEPS + 1
+    for first, last in pairwise(cuts_of(texts.offsets + names.offsets, step)):
         if builder.cost() > size:
             partitions.append(builder.finish(texts.path))
             builder = _Builder(analyser, has_names=names.size > 0)
         builder.add(texts.read(first, last), names.read(first, last))
     # Merging needs about as much memory again.
     stays_in_memory = is_all and not partitions and 2 * builder.cost() <= size
-    return [*partitions, builder.finish(None if stays_in_memory else texts.path)]
+    partitions.append(builder.finish(None if stays_in_memory else texts.path))
+    return partitions
 
 
 class _Builder:
-    """A document's names are analysed as a text of their own, whose tokens then go before the document's."""
+    """Builds one partition.
+
+    A document's names are analysed as a text of their own, whose tokens then go before the document's.
+    """
 
     def __init__(self, analyser: Analyser, has_names: bool) -> None:
         self._analyser = analyser
@@ -64,16 +69,20 @@ class _Builder:
 
     def add(self, texts: Strings, names: Strings) -> None:
         if self._has_names:
+            # The order is the first document's names, its text, the second one's names, and so on.
             in_turn = np.arange(2 * len(texts)).reshape(2, -1).T.ravel()
             texts = (names + texts).take(in_turn)
         self._corpus.add(texts)
         self._bytes += len(texts.data)
 
     def cost(self) -> int:
+        """Returns about how many bytes it would take to finish the partition now."""
         if not self._bytes:
             return 0
         cost = _TOKEN_COST * self._corpus.token_count + _VOCABULARY_COST * self._corpus.vocabulary_size
-        return cost + _MULTIWORD_COST * self._bytes if has_multiword_terms(self._analyser) else cost
+        if has_multiword_terms(self._analyser):
+            cost += _MULTIWORD_COST * self._bytes
+        return cost
 
     def finish(self, beside: Path | None) -> Piece:
         corpus, terms, forms = self._corpus.finish_terms()
@@ -107,5 +116,5 @@ class _Builder:
 
 
 def _narrowed(numbers: Ints) -> NDArray[Any]:
-    """Most of a partition is its postings, whose numbers are small."""
+    """Returns the numbers in the smallest type that holds them, since most of a partition is its postings."""
     return numbers.astype(np.min_scalar_type(numbers.max(initial=0)))

@@ -44,9 +44,9 @@ class PartFinder:
     A file's name may be foreign too, and then the entry in that language has only the names to search.
     """
 
-    def __init__(self, spool: Spool, given: Callable[[InputDocument], tuple[str, ...]]) -> None:
+    def __init__(self, spool: Spool, langs_for: Callable[[InputDocument], tuple[str, ...]]) -> None:
         self._spool = spool
-        self._given = given
+        self._langs_for = langs_for
         self._choices: list[_Choice] = []  # for each part that waits
 
     def linked(self, placed: Sequence[tuple[InputDocument, str]]) -> list[tuple[InputDocument, str]]:
@@ -56,7 +56,7 @@ class PartFinder:
         rows = log_odds([evidence for _, _, evidence in candidates]) if candidates else ()
         for (number, part, _), odds in zip(candidates, rows, strict=True):
             document, lang = placed[number]
-            choice = _choice_for(part, lang, likeliest_first(odds, self._given(document)))
+            choice = _choice_for(part, lang, likeliest_first(odds, self._langs_for(document)))
             if choice.langs:
                 document = document._replace(link=_link_of(document))
                 linked[number] = document, lang
@@ -70,7 +70,7 @@ class PartFinder:
         known = {choice.langs[0]: 0 for choice in self._choices if choice.is_sure and choice.langs[0] in RULES}
         known |= counts
         waiting = zip(self._spool.documents(_WAITING), self._choices, strict=True)
-        for _, of_document in groupby(waiting, lambda waiter: waiter[0].link):
+        for _, of_document in groupby(waiting, lambda entry_and_choice: entry_and_choice[0].link):
             parts = defaultdict(list)
             for entry, choice in of_document:
                 lang = max(choice.langs, key=lambda lang: known.get(lang, -1))
@@ -81,11 +81,10 @@ class PartFinder:
 
     def _candidates(self, placed: Sequence[tuple[InputDocument, str]]) -> list[tuple[int, str, str]]:
         """Lists the number of a document, a part of it, and the text to tell that part's language by."""
-        detected = [
-            number
-            for number, (document, lang) in enumerate(placed)
-            if len(self._given(document)) != 1 and stated_language(document, ()) != lang
-        ]
+        detected = []
+        for number, (document, lang) in enumerate(placed):
+            if len(self._langs_for(document)) != 1 and stated_language(document, ()) != lang:
+                detected.append(number)
         if not detected:
             return []
         texts = [placed[number][0].text for number in detected]
@@ -95,15 +94,18 @@ class PartFinder:
             document = placed[number][0]
             if document.text and document.names and _is_start_of_file(document):
                 name = document.names.partition("\n")[0]
-                candidates.append((number, "", " ".join(dict.fromkeys(_WORD.findall(name)))))
+                distinct_words = dict.fromkeys(_WORD.findall(name))
+                candidates.append((number, "", " ".join(distinct_words)))
         return sorted(candidates, key=lambda candidate: candidate[0])
 
 
 def _choice_for(part: str, main_lang: str, scores: Mapping[str, float]) -> _Choice:
+    """Returns the languages that a part may be in. An empty part stands for the file's name."""
     is_sure = bool(part) and sum(score > -_SURE for score in scores.values()) == 1
+    least_lead = _NOT_MAIN if part else _NAME_NOT_MAIN
     langs = []
     for lang, score in scores.items():
-        if score < -_NEAR or score - scores.get(main_lang, 0) < (_NOT_MAIN if part else _NAME_NOT_MAIN):
+        if score < -_NEAR or score - scores.get(main_lang, 0) < least_lead:
             break
         if not part or is_prose(part, lang, main_lang, is_sure):
             langs.append(lang)
@@ -111,12 +113,13 @@ def _choice_for(part: str, main_lang: str, scores: Mapping[str, float]) -> _Choi
 
 
 def _is_start_of_file(document: InputDocument) -> bool:
-    """One of a file's sections is enough to be found by the file's name."""
+    """Tells whether it is a file's first section, which is the only one that need be found by the file's name."""
     fields = document.fields
     return fields.get("page", 1) == 1 and ("#" not in document.id or document.id.endswith("=1"))
 
 
 def _link_of(document: InputDocument) -> int:
-    """It changes with the text, so that a part which is left of an older text can be told."""
+    """Returns a positive number that changes with the text, so that a part left of an older text can be told."""
     content = "\0".join([document.file, document.id, document.text])
-    return xxh3_64_intdigest(content.encode(errors="replace")) >> 1 | 1
+    digest = xxh3_64_intdigest(content.encode(errors="replace"))
+    return (digest >> 1) | 1  # it must fit a signed number, and 0 means no link

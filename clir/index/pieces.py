@@ -30,7 +30,7 @@ _IN_SMALL_PAGES = "pieces.terms"
 
 @dataclass(frozen=True)
 class Piece:
-    """Its arrays are in memory or, if it has a `path`, in that file as `layouts` says."""
+    """Holds some named arrays. They are in memory or, if it has a `path`, in that file as `layouts` says."""
 
     arrays: Arrays
     path: Path | None = None
@@ -38,10 +38,12 @@ class Piece:
 
     @classmethod
     def of(cls, arrays: Arrays, beside: Path | None) -> "Piece":
+        """Writes the arrays to a new file `beside` another, or keeps them in memory if that is None."""
         if not beside:
             return cls(arrays)
         # A worker that was taken for dead may still be writing, so each try has a file of its own.
-        with (path := beside.with_stem(f"piece-{secrets.token_hex(8)}")).open("wb") as file:
+        path = beside.with_stem(f"piece-{secrets.token_hex(8)}")
+        with path.open("wb") as file:
             writer = ArrayWriter(file)
             writer.add(arrays)
         return cls({}, path, writer.layouts)
@@ -55,7 +57,7 @@ class Piece:
         return frozen(self.arrays[name][start:stop])
 
     def rows(self, offsets: str, name: str, start: int = 0, stop: int | None = None) -> tuple[Longs, NDArray[Any]]:
-        """Some rows of an array that has offsets, with new offsets."""
+        """Returns some rows of a ragged array: their offsets, counted from 0, and their values."""
         bounds = self.read(offsets, start, None if stop is None else stop + 1)
         return frozen(bounds - bounds[0]), self.read(name, bounds.item(0), bounds.item(-1))
 
@@ -69,23 +71,32 @@ def ranges_of(
 ) -> list[Spans]:
     """Cuts pieces whose rows have sorted keys at the same keys, where their costs together reach about `AT_ONCE`."""
     step = AT_ONCE // len(pieces) + 1
-    samples = list[Any]()
+    samples: list[Any] = []
     for piece in pieces:
-        samples += map(keys_of(piece).__getitem__, cuts_of(offsets_of(costs_of(piece)), step)[1:-1])
-    cuts = sorted(set(sorted(samples)[len(pieces) - 1 :: len(pieces)]))
-    places = ([0, *(bisect_left(keys, cut) for cut in cuts), len(keys)] for keys in map(keys_of, pieces))
-    return list(zip(*map(pairwise, places), strict=True))
+        keys = keys_of(piece)
+        row_cuts = cuts_of(offsets_of(costs_of(piece)), step)
+        samples.extend(keys[row] for row in row_cuts[1:-1])
+    # Each sample stands for one step, so as many samples as there are pieces make up `AT_ONCE`.
+    samples.sort()
+    cut_keys = sorted(set(samples[len(pieces) - 1 :: len(pieces)]))
+
+    spans_by_piece = []
+    for piece in pieces:
+        keys = keys_of(piece)
+        inner_bounds = [bisect_left(keys, key) for key in cut_keys]
+        spans_by_piece.append(pairwise([0, *inner_bounds, len(keys)]))
+    return list(zip(*spans_by_piece, strict=True))
 
 
-def joined_rows(each: Sequence[tuple[Longs, Ints]], numbers: Sequence[Ints], count: int) -> tuple[Longs, Ints]:
+def joined_rows(ragged_arrays: Sequence[tuple[Longs, Ints]], numbers: Sequence[Ints], count: int) -> tuple[Longs, Ints]:
     """Adds each row of some arrays to the one of `count` new rows that has its number."""
     sizes = np.zeros(count, np.int64)
-    for (offsets, _), rows in zip(each, numbers, strict=True):
+    for (offsets, _), rows in zip(ragged_arrays, numbers, strict=True):
         sizes[rows] += np.diff(offsets)
     bounds = offsets_of(sizes)
     joined = np.empty(bounds[-1], np.int32)
     free = bounds.copy()
-    for (offsets, values), rows in zip(each, numbers, strict=True):
+    for (offsets, values), rows in zip(ragged_arrays, numbers, strict=True):
         _scatter(offsets, frozen(values), rows, free, joined)
     return bounds, joined
 
@@ -93,24 +104,31 @@ def joined_rows(each: Sequence[tuple[Longs, Ints]], numbers: Sequence[Ints], cou
 def store(pieces: Sequence[Piece], names: Sequence[str], out: ArrayWriter) -> None:
     """Writes the pieces' arrays of each name end to end."""
     for name in names:
-
-        def parts(name: str = name) -> Iterator[NDArray[Any]]:
-            end = 0
-            for number, piece in enumerate(pieces):
-                part = piece.read(name)
-                if name.endswith("offsets"):
-                    part, end = part[bool(number) :] + end, end + part[-1]
-                yield part
-
+        parts = _parts_of(pieces, name)
         if name in _MAPPED:
-            out.add_in_pieces(name, pieces[0].read(name, 0, 0).dtype, parts())
+            out.add_in_pieces(name, pieces[0].read(name, 0, 0).dtype, parts)
         else:
-            out.add_compressed_in_pieces(name, parts(), SMALL_PAGE if name == _IN_SMALL_PAGES else LARGE_PAGE)
+            page = SMALL_PAGE if name == _IN_SMALL_PAGES else LARGE_PAGE
+            out.add_compressed_in_pieces(name, parts, page)
+
+
+def _parts_of(pieces: Sequence[Piece], name: str) -> Iterator[NDArray[Any]]:
+    """Yields each piece's array of this name. Offsets go on from where those of the piece before ended."""
+    end = 0
+    for number, piece in enumerate(pieces):
+        part = piece.read(name)
+        if name.endswith("offsets"):
+            start = end
+            end = start + part[-1]
+            if number:
+                part = part[1:]  # the piece before has given this one
+            part = part + start
+        yield part
 
 
 @leaf_kernel
 def _scatter(offsets: Longs, values: Ints, rows: Ints, free: Longs, out: Ints) -> None:
-    """`free` has the next place of each row of `out`."""
+    """Appends run `i` of `values` to the row `rows[i]` of `out`. `free` has the next place of each row of `out`."""
     for run, row in enumerate(rows):
         shift = free[row] - offsets[run]
         for at in range(offsets[run], offsets[run + 1]):

@@ -1,7 +1,12 @@
-"""Which texts hold each term, and how often, in about two bytes a posting.
+"""Stores which texts hold each term, and how often, in about two bytes a posting.
 
 A code has the gap from the document before in its high 12 bits, and a count in its low 4. A count of 0 only moves on,
 by 4,096 times the gap. A count above 15 goes on in further codes, with a gap of 0.
+
+    document  count  codes, as (gap, count)
+    3         2      (3, 2)
+    10        20     (7, 15) (0, 5)
+    9,000     1      (2, 0) (798, 1)
 """
 
 from abc import ABC, abstractmethod
@@ -31,11 +36,12 @@ _COUNT_BITS = 4
 _GAP_BITS = 12
 _HIGHEST_COUNT = (1 << _COUNT_BITS) - 1
 _WIDEST_GAP = (1 << _GAP_BITS) - 1
+# A number times this is that number in each of the four 16-bit lanes of a word.
 _LANES = 0x0001_0001_0001_0001
 
 
 class Collected(ABC):
-    """What scoring needs of a collection's postings, in however many segments they lie."""
+    """Gives what scoring needs of a collection's postings, in however many segments they lie."""
 
     document_frequencies: Ints
     term_totals: Longs
@@ -47,7 +53,7 @@ class Collected(ABC):
 
     @abstractmethod
     def decode(self, terms: Ints) -> tuple[Longs, Ints, Ints]:
-        """The offsets of the terms' postings, and the document and the count of each."""
+        """Returns the offsets of the terms' postings, and the document and the count of each."""
 
     @property
     def doc_count(self) -> int:
@@ -62,13 +68,14 @@ class Collected(ABC):
         return self.token_count / self.doc_count
 
     def holders(self, terms: Ints) -> Flags:
-        """Whether each document has any of the terms."""
-        each = []
+        """Flags the documents that have any of the terms."""
+        live_flags = []
         for segment in self.segments:
+            offsets, codes, local_terms = segment.postings.coded(segment.local_terms(np.unique(terms)))
             flags = np.zeros(segment.postings.doc_count, bool)
-            _flag(*segment.postings.coded(segment.own_terms(np.unique(terms))), flags)
-            each.append(flags[segment.is_live] if segment.has_deletions else flags)
-        return np.concatenate(each)
+            _flag(offsets, codes, local_terms, flags)
+            live_flags.append(flags[segment.is_live] if segment.has_deletions else flags)
+        return np.concatenate(live_flags)
 
     @cached_property
     def probability_of_a_posting(self) -> float:
@@ -80,7 +87,7 @@ class Collected(ABC):
 
 @dataclass(frozen=True)
 class Postings(Collected):
-    """Term `t` has the range `offsets[t] : offsets[t + 1]` of `codes`."""
+    """Holds the postings of one segment. Term `t` has the range `offsets[t] : offsets[t + 1]` of `codes`."""
 
     offsets: Longs
     codes: Codes
@@ -93,23 +100,34 @@ class Postings(Collected):
     def load(cls, arrays: MappedArrays, name: str) -> "Postings":
         offsets = arrays[f"{name}.offsets"]
         guard, (codes,) = arrays.in_rows(offsets, f"{name}.codes")
-        holding = arrays[f"{name}.document_frequencies"]
+        document_frequencies = arrays[f"{name}.document_frequencies"]
         totals = arrays[f"{name}.term_totals"]
-        return cls(offsets, codes, holding, totals, arrays[f"{name}.doc_lengths"], guard)
+        return cls(offsets, codes, document_frequencies, totals, arrays[f"{name}.doc_lengths"], guard)
 
     @classmethod
     def of(cls, corpus: Corpus) -> "Postings":
-        """A range of terms at a time, since plain postings take four times the room of coded ones."""
+        """Inverts a corpus a range of terms at a time, since plain postings take four times the room of coded ones."""
         flat = corpus.flattened()
         totals = flat.term_frequencies()
-        each = []
-        for first, last in pairwise(cuts_of(offsets_of(totals + 1), _TOKENS_AT_ONCE) if len(totals) else [0, 0]):
-            plain = Inverted.of(flat.without(np.r_[:first, last : len(totals)]))
+        cuts = cuts_of(offsets_of(totals + 1), _TOKENS_AT_ONCE) if len(totals) else [0, 0]
+        codes = []
+        sizes = []
+        document_frequencies = []
+        for first, last in pairwise(cuts):
+            other_terms = np.r_[:first, last : len(totals)]
+            plain = Inverted.of(flat.without(other_terms))
             offsets = plain.offsets[first : last + 1]
-            each.append((*encode(offsets, plain.docs, plain.frequencies), np.diff(offsets).astype(np.int32)))
-        codes, sizes, holding = map(np.concatenate, zip(*each, strict=True))
-        lengths = corpus.without_multiword().lengths.astype(np.int32)
-        return cls(frozen(offsets_of(sizes)), frozen(codes), frozen(holding), totals, frozen(lengths))
+            range_codes, range_sizes = encode(offsets, plain.docs, plain.frequencies)
+            codes.append(range_codes)
+            sizes.append(range_sizes)
+            document_frequencies.append(np.diff(offsets).astype(np.int32))
+        return cls(
+            offsets=frozen(offsets_of(np.concatenate(sizes))),
+            codes=frozen(np.concatenate(codes)),
+            document_frequencies=frozen(np.concatenate(document_frequencies)),
+            term_totals=totals,
+            doc_lengths=frozen(corpus.without_multiword().lengths.astype(np.int32)),
+        )
 
     @cached_property
     def segments(self) -> Sequence["SegmentPostings"]:
@@ -117,7 +135,9 @@ class Postings(Collected):
 
     def decode(self, terms: Ints) -> tuple[Longs, Ints, Ints]:
         bounds = offsets_of(self.document_frequencies[terms])
-        return bounds, *_decode(*self.coded(terms), bounds)
+        offsets, codes, terms = self.coded(terms)
+        docs, counts = _decode(offsets, codes, terms, bounds)
+        return bounds, docs, counts
 
     def coded(self, terms: Ints) -> tuple[Longs, Codes, Ints]:
         """Returns the offsets, the codes and these terms, whose codes a kernel may then read."""
@@ -140,18 +160,22 @@ class SegmentPostings:
     def has_deletions(self) -> bool:
         return not self.is_live.all()
 
-    def own_terms(self, terms: Ints) -> Ints:
+    def local_terms(self, terms: Ints) -> Ints:
+        """Returns the segment's numbers for some of the collection's terms."""
         return terms if self.terms is None else self.terms[terms]
 
 
 def encode(offsets: Longs, docs: Ints, frequencies: Ints) -> tuple[Codes, Longs]:
-    """The codes of some terms' postings, and how many each term has."""
-    plain = (frozen(offsets), frozen(docs), frozen(frequencies))
+    """Returns the codes of some terms' postings, and how many each term has."""
+    offsets = frozen(offsets)
+    docs = frozen(docs)
+    frequencies = frozen(frequencies)
     sizes = np.empty(len(offsets) - 1, np.int64)
     codes = np.empty(len(docs) + len(docs) // 4, np.uint16)
-    size = _encode(*plain, codes, sizes)
+    size = _encode(offsets, docs, frequencies, codes, sizes)
     if size > len(codes):
-        _encode(*plain, codes := np.empty(size, np.uint16), sizes)
+        codes = np.empty(size, np.uint16)
+        _encode(offsets, docs, frequencies, codes, sizes)
     return codes[:size], sizes
 
 
@@ -164,14 +188,14 @@ def _encode(offsets: Longs, docs: Ints, frequencies: Ints, codes: Codes, sizes: 
         doc = 0
         for at in range(offsets[term], offsets[term + 1]):
             gap = docs[at] - doc
-            count = frequencies[at] + 0
+            count = frequencies[at] + 0  # adding 0 widens it to 64 bits
             doc = docs[at]
             while count:
                 if gap > _WIDEST_GAP:
                     code = min(gap >> _GAP_BITS, _WIDEST_GAP) << _COUNT_BITS
-                    gap -= code >> _COUNT_BITS << _GAP_BITS
+                    gap -= (code >> _COUNT_BITS) << _GAP_BITS
                 else:
-                    code = gap << _COUNT_BITS | min(count, _HIGHEST_COUNT)
+                    code = (gap << _COUNT_BITS) | min(count, _HIGHEST_COUNT)
                     gap = 0
                     count = count - (code & _HIGHEST_COUNT)
                 if size < len(codes):
@@ -183,11 +207,12 @@ def _encode(offsets: Longs, docs: Ints, frequencies: Ints, codes: Codes, sizes: 
 
 @kernel
 def _decode(offsets: Longs, codes: Codes, terms: Ints, bounds: Longs) -> tuple[Ints, Ints]:
+    """Returns the documents and the counts of some terms. `terms[i]` gets the range `bounds[i] : bounds[i + 1]`."""
     docs = np.empty(bounds[-1], np.int32)
     counts = np.empty(bounds[-1], np.int32)
     for number, term in enumerate(terms):
         at = offsets[term]
-        doc = bounds[0]
+        doc = bounds[0]  # which is 0
         for posting in range(bounds[number], bounds[number + 1]):
             at, doc, counts[posting] = next_posting(codes, at, offsets[term + 1], doc)
             docs[posting] = doc
@@ -196,6 +221,7 @@ def _decode(offsets: Longs, codes: Codes, terms: Ints, bounds: Longs) -> tuple[I
 
 @leaf_kernel
 def _flag(offsets: Longs, codes: Codes, terms: Ints, flags: Flags) -> None:
+    """Sets the flag of each document that has any of the terms. The term -1 has none."""
     for term in terms:
         end = offsets[term + 1] if term >= 0 else 0
         at, doc, count = next_posting(codes, offsets[max(term, 0)], end, 0)
@@ -206,9 +232,10 @@ def _flag(offsets: Longs, codes: Codes, terms: Ints, flags: Flags) -> None:
 
 @leaf_kernel
 def next_posting(codes: Codes, at: int, end: int, doc: int) -> tuple[int, int, int]:
-    """From the place of a term's next code and the document before: the new place, the document and the count.
+    """Decodes the posting whose codes begin at `at`. Returns the place after them, the document and the count.
 
-    The first document before is 0. After the last posting, the document is `PAST_THE_END`.
+    `doc` is the document of the posting before, or 0 for a term's first. The term's codes stop at `end`, and after its
+    last posting the document is `PAST_THE_END`.
     """
     if usually(at < end):
         code = codes[np.uint64(at)] + 0
@@ -224,20 +251,26 @@ def next_posting(codes: Codes, at: int, end: int, doc: int) -> tuple[int, int, i
                 count += codes[at]
                 at += 1
             return at, doc + (code >> _COUNT_BITS), count
-        doc += code >> _COUNT_BITS << _GAP_BITS
+        doc += (code >> _COUNT_BITS) << _GAP_BITS
     return at, PAST_THE_END, 0
 
 
 @leaf_kernel
 def next_four(codes: Codes, at: int) -> tuple[bool, int, int]:
-    """Whether the next four codes are whole postings, how far each is from the document before, and their counts.
+    """Returns whether the next four codes are whole postings, how far each is past the last document, and the counts.
 
     The last two have 16 bits for each, the first lowest, so that one instruction works on all four.
     """
     four = 0
     # The compiler makes this a single read.
     for step in range(4):
-        four |= (codes[np.uint64(at) + np.uint64(step)] + 0) << 16 * step
-    counts = four & _HIGHEST_COUNT * _LANES
-    are_whole = ((counts + _LANES & 14 * _LANES) + 15 * _LANES & 16 * _LANES) == 16 * _LANES
-    return are_whole, (four >> _COUNT_BITS & _WIDEST_GAP * _LANES) * _LANES, counts
+        code = codes[np.uint64(at) + np.uint64(step)] + 0
+        four |= code << (16 * step)
+    counts = four & (_HIGHEST_COUNT * _LANES)
+    # Only the counts 0 and 15 leave a lane of this at 0. Adding 15 then carries into the fifth bit of any other lane.
+    middle_bits = (counts + _LANES) & (14 * _LANES)
+    carries = (middle_bits + 15 * _LANES) & (16 * _LANES)
+    are_whole = carries == 16 * _LANES
+    gaps = (four >> _COUNT_BITS) & (_WIDEST_GAP * _LANES)
+    # The product gives each lane the sum of the gaps up to its own.
+    return are_whole, gaps * _LANES, counts

@@ -23,13 +23,13 @@ Grants = tuple[tuple[str, ...], ...]
 
 @dataclass(frozen=True)
 class Restriction:
-    """A document must be granted by each of the `layers`. With none, every document may be read."""
+    """Allows the documents that each of its `layers` grants. With no layer, every document may be read."""
 
     layers: tuple[Grants, ...] = ()
 
     def narrowed(self, grants: Grants) -> "Restriction":
         for conditions in grants:
-            _parsed(conditions)
+            _parsed(conditions)  # refuses a faulty one now, and not in a search
         return Restriction((*self.layers, grants))
 
     def allowed_in(self, index: LanguageIndex) -> Flags:
@@ -93,5 +93,8 @@ class RestrictedIndex(LanguageIndex):
 
 
 def _parsed(conditions: Sequence[str]) -> list[Condition]:
-    """Unlike a filter's, their meaning must not depend on the documents: whoever can add a file could change it."""
+    """Parses conditions just as they are written.
+
+    Unlike a filter's, their meaning must not depend on the documents: whoever can add a file could change it.
+    """
     return [Condition.parse(text) for text in conditions]

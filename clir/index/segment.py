@@ -32,7 +32,7 @@ _STORED = Place("the index")
 
 @dataclass(frozen=True)
 class Deletions:
-    """Which of a segment's documents are deleted, and their part in its counts of each term and each form."""
+    """Says which of a segment's documents are deleted, and their part in its counts of each term and each form."""
 
     docs: Bytes
     document_frequencies: Ints
@@ -41,7 +41,7 @@ class Deletions:
 
 
 class Segment:
-    """It numbers its own documents and terms. Each array is read, and checked, when it is first needed."""
+    """Holds documents and terms under numbers of its own. Each array is read, and checked, when it is first needed."""
 
     # Whether a write may leave it beneath a new segment. If not, the write takes its documents along.
     can_be_kept = True
@@ -87,7 +87,7 @@ class Segment:
 
     @cached_property
     def by_id(self) -> tuple[Strings, Ints]:
-        """The ids in order, and the number of each one's document."""
+        """Returns the ids in order, and the number of each one's document."""
         docs = np.empty(len(self.id_ranks), np.int32)
         docs[self.id_ranks] = np.arange(len(docs))
         return self.ids.take(docs), docs
@@ -119,17 +119,18 @@ class Segment:
 
     def corpus_of(self, docs: Ints) -> Corpus:
         offsets = offsets_of(self.tokens.counts(docs))
-        self.tokens.read(docs, tokens := np.empty(offsets[-1], np.int32), offsets[:-1])
+        tokens = np.empty(offsets[-1], np.int32)
+        self.tokens.read(docs, tokens, offsets[:-1])
         return Corpus(frozen(tokens), frozen(offsets), len(self.postings.term_totals))
 
     @cached_property
     def name_lengths(self) -> Ints:
-        """How many of each document's first words are those of its names. It is empty if none has any."""
+        """Returns how many of each document's first words are those of its names. It is empty if none has any."""
         return self.arrays.get("name_lengths", frozen(np.empty(0, np.int32)))
 
     @cached_property
     def links(self) -> Longs:
-        """Each document's `InputDocument.link`."""
+        """Returns each document's `InputDocument.link`."""
         return self.arrays["links"] if "links" in self.arrays else np.zeros(len(self.ids), np.int64)
 
     @cached_property
@@ -137,7 +138,8 @@ class Segment:
         return np.diff(self._wholes.offsets) > 0 if self._wholes else np.zeros(len(self.ids), bool)
 
     def whole_text(self, doc: int) -> str:
-        return (self._wholes and self._wholes[doc]) or self.texts[doc]
+        whole = self._wholes[doc] if self._wholes else ""
+        return whole or self.texts[doc]
 
     def names(self, doc: int) -> str:
         return self._names[doc] if self._names else ""
@@ -190,10 +192,14 @@ class Segment:
 
 
 def segments_of(part: Part) -> list[Segment]:
-    """The oldest first. The newest layer has the deletions of all the others, and may have no documents itself."""
-    deletions = (unnest(f"deleted.{number}", part.arrays) for number in range(len(part.layers)))
-    return [
-        Segment(layer.arrays, Deletions(**own) if own else None)
-        for layer, own in zip(part.layers, deletions, strict=True)
-        if "ids.data" in layer.arrays
-    ]
+    """Returns a language's segments, the oldest first.
+
+    The newest layer has the deletions of all the others, and may have no documents itself.
+    """
+    segments = []
+    for number, layer in enumerate(part.layers):
+        deletion_arrays = unnest(f"deleted.{number}", part.arrays)
+        if "ids.data" in layer.arrays:
+            deletions = Deletions(**deletion_arrays) if deletion_arrays else None
+            segments.append(Segment(layer.arrays, deletions))
+    return segments

@@ -5,7 +5,6 @@ Texts go to a file as they come. Workers take ranges of it to compress, and othe
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -68,8 +67,9 @@ class SegmentWriter:
         self._names.add(batch.names)
         self._fields.add(batch.fields)
         self._field_index.add(batch.keys)
-        most = _TEXT_SHARE * self._crew.partition_bytes(len(self))
-        if self._texts.size - self._analysed_bytes >= min(most, max(_FIRST_TASK_BYTES, self._analysed_bytes)):
+        most_bytes = _TEXT_SHARE * self._crew.partition_bytes(len(self))
+        task_bytes = min(most_bytes, max(_FIRST_TASK_BYTES, self._analysed_bytes))
+        if self._texts.size - self._analysed_bytes >= task_bytes:
             self._analyse_up_to(len(self), is_all=False)
 
     def analyse_rest(self, is_alone: bool) -> None:
@@ -80,8 +80,9 @@ class SegmentWriter:
         rest = self._texts.range(first, len(self))
         share = max(rest.size // self._crew.workers.threads() + 1, _LEAST_TASK_BYTES)
         cuts = cuts_of(rest.offsets, share)
-        for _, last in pairwise(cuts):
-            self._analyse_up_to(first + last, is_all=is_alone and first == 0 and len(cuts) == 2)
+        is_all = is_alone and first == 0 and len(cuts) == 2
+        for last in cuts[1:]:
+            self._analyse_up_to(first + last, is_all)
 
     def finish(self) -> NewDocuments:
         out = self._draft.arrays
@@ -102,7 +103,8 @@ class SegmentWriter:
         if self._names.size:
             store(partitions, ["name_lengths"], out)
         spans.store("spans", out)
-        return NewDocuments(ids, self._texts, lengths, np.diff(self._wholes.offsets) > 0)
+        is_part = np.diff(self._wholes.offsets) > 0
+        return NewDocuments(ids, self._texts, lengths, is_part)
 
     def _store_ids(self) -> Strings:
         """Stores the ids, and all else that needs no analysis."""
@@ -114,8 +116,8 @@ class SegmentWriter:
         del self._field_index
         if self._links:
             links = np.zeros(len(ids), np.int64)
-            for first, of_batch in self._links:
-                links[first : first + len(of_batch)] = of_batch
+            for first, batch_links in self._links:
+                links[first : first + len(batch_links)] = batch_links
             out.add_compressed({"links": links})
         return ids
 
@@ -124,8 +126,7 @@ class SegmentWriter:
         names = self._names.range(self._analysed, last)
         analysis = analysis_metadata([self._analyser])
         size = self._crew.partition_bytes(len(self))
-        self._tasks.append(
-            self._crew.workers.start(partitions_of, texts, names, self._analyser, analysis, size, is_all)
-        )
+        task = self._crew.workers.start(partitions_of, texts, names, self._analyser, analysis, size, is_all)
+        self._tasks.append(task)
         self._analysed = last
         self._analysed_bytes += texts.size

@@ -59,7 +59,7 @@ class LanguageSorter:
         on_placed: Callable[[InputDocument, str], None],
     ) -> None:
         self._spool = spool
-        self._given = given
+        self._langs_for = given
         self._on_placed = on_placed
         self._counts = Counter[str](held)
         self.main_langs: set[str] = set()  # those that have got more than parts
@@ -68,7 +68,10 @@ class LanguageSorter:
         self._parts = PartFinder(spool, given)
 
     def sort(self, documents: Iterable[InputDocument]) -> None:
-        """A short or unclear text waits until the rest of its file and of the archive have shown what is likely."""
+        """Gives each document its main language.
+
+        A short or unclear text waits until the rest of its file and of the archive have shown what is likely.
+        """
         unsure: list[_Unsure] = []
         with progress("Reading documents") as advance:
             for group in _groups(documents):
@@ -111,12 +114,15 @@ class LanguageSorter:
             self.main_langs.add(lang)
 
     def _languages_of(self, documents: Sequence[InputDocument]) -> Iterator[str | _Unsure]:
-        choices = list(map(self._given, documents))
+        choices = list(map(self._langs_for, documents))
         open_cases = (document for document, among in zip(documents, choices, strict=True) if len(among) != 1)
         texts = [document.text or document.names for document in open_cases]
         rows = iter(log_odds(texts) if texts else ())
         for document, among in zip(documents, choices, strict=True):
-            yield among[0] if len(among) == 1 else self._language_of(document, among, next(rows))
+            if len(among) == 1:
+                yield among[0]
+            else:
+                yield self._language_of(document, among, next(rows))
 
     def _language_of(self, document: InputDocument, among: tuple[str, ...], odds: Singles) -> str | _Unsure:
         stated = stated_language(document, among)
@@ -126,15 +132,17 @@ class LanguageSorter:
         verdict = self._labels.judge(stated, document.text, scores) if stated else False
         if stated and verdict:
             return stated
-        is_sure = bool(scores) and all(score <= -_SURE for score in islice(scores.values(), 1, 2))
+        runner_up = islice(scores.values(), 1, 2)
+        is_sure = bool(scores) and all(score <= -_SURE for score in runner_up)
         if is_sure and verdict is False and document.text:
             return next(iter(scores))
         rivals = dict(islice(scores.items(), _RIVALS))
         beginning = (document.text or document.names)[:_CHARACTERS]
-        return _Unsure(beginning, rivals, among, stated if verdict is None else None, _file_of(document))
+        unproven = stated if verdict is None else None
+        return _Unsure(beginning, rivals, among, unproven, _file_of(document))
 
     def _settled(self, unsure: Sequence[_Unsure]) -> list[str]:
-        """Returns their languages. Each round weighs a language by how many documents the one before gave it."""
+        """Returns the texts' languages. Each round weighs a language by how many documents the one before gave it."""
         guesses = Counter(next(iter(text.scores)) for text in unsure if text.scores)
         known = sorted({*self._counts, *guesses})
         weights = {lang: self._counts[lang] + _UNSURE_WEIGHT * guesses[lang] for lang in known}
@@ -152,7 +160,10 @@ class LanguageSorter:
 
 
 def check_detectable(langs: Collection[str]) -> None:
-    if len(langs) > 1 and (unknown := sorted(set(langs).difference(detectable_languages()))):
+    if len(langs) <= 1:
+        return
+    unknown = sorted(set(langs).difference(detectable_languages()))
+    if unknown:
         raise ClirError(f"{unknown[0]} cannot be detected. Index its documents apart, with --lang {unknown[0]}.")
 
 
@@ -171,13 +182,14 @@ def _groups(documents: Iterable[InputDocument]) -> Iterator[list[InputDocument]]
 
 
 def _file_of(document: InputDocument) -> tuple[str, str]:
-    """Each member of a zip is a file of its own."""
+    """Returns what tells a document's file from others. Each member of a zip is a file of its own."""
     return document.file, str(document.fields.get("path"))
 
 
 def _likeliest(
     text: _Unsure, weights: Mapping[str, float], commonest: Sequence[str], in_file: Counter[str] | None
 ) -> str:
+    """Returns the language with the greatest score + log(weight). `in_file` counts the sure pages of its file."""
     if in_file:
         scale = _FILE_WEIGHT * sum(weights.values()) / in_file.total()
         weights = {lang: weight + scale * in_file[lang] for lang, weight in weights.items()}
@@ -186,6 +198,7 @@ def _likeliest(
         commonest = [lang for lang in commonest if lang in text.among] + sorted(text.among)
     has_script = partial(letters_in_script, text.beginning)
     # The commonest in its script may not be among the rivals, and then scores no more than the last of them.
-    rivals = {next(filter(has_script, commonest), commonest[0]): min(text.scores.values(), default=0)}
+    usual_lang = next(filter(has_script, commonest), commonest[0])
+    rivals = {usual_lang: min(text.scores.values(), default=0)}
     rivals |= {lang: score for lang, score in text.scores.items() if has_script(lang)}
     return max(rivals, key=lambda lang: rivals[lang] + math.log(weights.get(lang, 0) + _ABSENT_WEIGHT))

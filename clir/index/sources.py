@@ -7,7 +7,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Source:
-    """A folder or a file that was given to `clir index`, and how it is read. One may lie inside another."""
+    """Says how to read a folder or a file that was given to `clir index`. One may lie inside another."""
 
     is_folder: bool
     include: list[str] = field(default_factory=list)
@@ -21,7 +21,7 @@ class Source:
 
 @dataclass(frozen=True)
 class FileNote:
-    """A file as it was when it was last read."""
+    """Describes a file as it was when it was last read."""
 
     location: str
     inside: str  # its path in its source, which its documents' ids begin with
@@ -45,7 +45,7 @@ class FileNote:
 
 @dataclass(frozen=True)
 class Deletion:
-    """A document that was deleted by hand, and that its file may offer again."""
+    """Records a document that was deleted by hand, and that its file may offer again."""
 
     id: str  # as it was shown
     file: str  # the file's key

@@ -1,5 +1,6 @@
 """Keeps documents on disk until it is known where they go."""
 
+import os
 import pickle
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,10 +9,12 @@ from tempfile import TemporaryFile
 from clir.documents.document import InputDocument
 
 _HELD_CHARACTERS = 1 << 18
+# A document counts as its text and this many characters more.
+_OVERHEAD = 100
 
 
 class Spool:
-    """Several queues in one file, which has no name and so is never left behind. It is on the disk of `folder`."""
+    """Keeps several queues in one file on the disk of `folder`. The file has no name, and so is never left behind."""
 
     def __init__(self, folder: Path) -> None:
         self._file = TemporaryFile(dir=folder)  # noqa: SIM115
@@ -21,7 +24,7 @@ class Spool:
 
     def add(self, document: InputDocument, queue: str = "") -> None:
         self._held.setdefault(queue, []).append(document)
-        self._size += len(document.text) + 100
+        self._size += len(document.text) + _OVERHEAD
         if self._size > _HELD_CHARACTERS:
             self._flush()
 
@@ -36,7 +39,8 @@ class Spool:
 
     def _flush(self) -> None:
         for queue, documents in self._held.items():
-            self._starts.setdefault(queue, []).append(self._file.seek(0, 2))
+            end = self._file.seek(0, os.SEEK_END)
+            self._starts.setdefault(queue, []).append(end)
             pickle.dump(documents, self._file)
         self._held = {}
         self._size = 0

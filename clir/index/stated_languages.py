@@ -42,8 +42,10 @@ class StatedLanguages:
     def judge(self, lang: str, text: str, scores: Mapping[str, float]) -> bool | None:
         """Tells whether the text is in `lang`, or returns None if it is unclear. `scores` are those of detection."""
         verdict = _verdict(lang, text[:_SAMPLE_CHARACTERS], scores)
-        if verdict is not None:
-            (self._confirmed if verdict else self.overruled)[lang] += 1
+        if verdict:
+            self._confirmed[lang] += 1
+        elif verdict is not None:
+            self.overruled[lang] += 1
         return verdict
 
     def is_believed(self, lang: str) -> bool:
@@ -66,7 +68,10 @@ def _verdict(lang: str, text: str, scores: Mapping[str, float]) -> bool | None:
 
 
 def _is_plainly_the_likeliest(text: str, scores: Mapping[str, float]) -> bool:
-    """Detection has some answer even for a language that it does not know, so the text must have that one's words."""
+    """Tells whether the likeliest language has no near rival, and the text has its stop words.
+
+    The words are needed since detection has some answer even for a language that it does not know.
+    """
     likeliest, *rivals = scores
     words = text.split()
     stop_words = sum(map(analyser_for(likeliest).is_stop_word, words))

@@ -19,14 +19,20 @@ _Parts = Sequence[tuple[Piece, tuple[int, int], Ints]]  # a partition, a span of
 
 
 def merge_range(partitions: Sequence[Piece], analyser: Analyser, spans: Spans) -> Piece:
-    terms, numbers = united([each.strings("terms", *span) for each, span in zip(partitions, spans, strict=True)])
+    """Returns the vocabulary, forms, spellings, n-grams and postings of a span of each partition's terms."""
+    term_lists = [partition.strings("terms", *span) for partition, span in zip(partitions, spans, strict=True)]
+    terms, numbers = united(term_lists)
     parts = list(zip(partitions, spans, numbers, strict=True))
     forms = _forms(parts)
     vocabulary = Vocabulary(terms, forms.commonest(terms))
     ngrams = CharacterNgrams.of_words(vocabulary) if analyser.is_standard else CharacterNgrams.of(terms)
-    totals, multiword = (_summed(parts, name, len(terms)) for name in ("postings.term_totals", "multiword_totals"))
-    own = np.arange(len(terms), dtype=np.int32)
-    common, counts = commonest_tokens(np.concatenate([own, ~own]), np.concatenate([totals - multiword, multiword]))
+    totals = _summed(parts, "postings.term_totals", len(terms))
+    multiword_totals = _summed(parts, "multiword_totals", len(terms))
+    # A term `t` has the token `~t` where it stands as a multi-word term.
+    term_ids = np.arange(len(terms), dtype=np.int32)
+    tokens = np.concatenate([term_ids, ~term_ids])
+    token_counts = np.concatenate([totals - multiword_totals, multiword_totals])
+    common, counts = commonest_tokens(tokens, token_counts)
     arrays = {
         **vocabulary.arrays(),
         **forms.arrays(),
@@ -40,18 +46,18 @@ def merge_range(partitions: Sequence[Piece], analyser: Analyser, spans: Spans) -
 
 
 def _forms(parts: _Parts) -> Forms:
-    """In the order of their words."""
+    """Returns the forms of the range's terms, in the order of their words."""
     seen = Interner()
-    each = []
-    for partition, span, numbers in parts:
-        offsets, counts = partition.rows("forms.offsets", "forms.counts", *span)
-        first = partition.read("forms.offsets", span[0], span[0] + 1).item()
+    by_partition = []
+    for partition, (start, stop), numbers in parts:
+        offsets, counts = partition.rows("forms.offsets", "forms.counts", start, stop)
+        first = partition.read("forms.offsets", start, start + 1).item()
         words = seen.add(partition.strings("forms.words", first, first + len(counts)))
-        each.append((words, numbers[owners_of(offsets)], counts))
-    (written, ranks) = seen.in_order()
+        by_partition.append((words, numbers[owners_of(offsets)], counts))
+    written, ranks = seen.in_order()
     terms = np.empty(len(seen), np.int32)
     totals = np.zeros(len(seen), np.int64)
-    for words, owners, counts in each:
+    for words, owners, counts in by_partition:
         terms[ranks[words]] = owners
         totals[ranks[words]] += counts
     return Forms(written, terms, totals)
@@ -74,7 +80,8 @@ def _postings(parts: _Parts, count: int) -> Arrays:
         _, counts = partition.rows("postings.offsets", "postings.frequencies", *span)
         frequencies.append((offsets, counts.astype(np.int32)))
         first_doc += partition.length("postings.doc_lengths")
-    numbers = [own for _, _, own in parts]
+    numbers = [term_numbers for _, _, term_numbers in parts]
     offsets, all_docs = joined_rows(docs, numbers, count)
-    codes, sizes = encode(offsets, all_docs, joined_rows(frequencies, numbers, count)[1])
+    all_frequencies = joined_rows(frequencies, numbers, count)[1]
+    codes, sizes = encode(offsets, all_docs, all_frequencies)
     return {"offsets": offsets_of(sizes), "codes": codes, "document_frequencies": np.diff(offsets).astype(np.int32)}

@@ -26,7 +26,7 @@ _STRETCH = 1 << 24
 
 @dataclass(frozen=True)
 class Blocks:
-    """How a stream is cut and compressed."""
+    """Says how a stream is cut and compressed."""
 
     size: int
     in_dictionary: int  # how many blocks the dictionary has; with 0 there is none
@@ -41,7 +41,7 @@ SPANS = Blocks(1 << 12, 0, 7)
 
 @dataclass(frozen=True)
 class SpooledTexts:
-    """Text `i` is the bytes `offsets[i] : offsets[i + 1]` of a file."""
+    """Points to some texts in a spool. Text `i` is the bytes `offsets[i] : offsets[i + 1]` of the file."""
 
     path: Path
     offsets: Longs
@@ -57,7 +57,7 @@ class SpooledTexts:
 
 
 class TextSpool:
-    """Texts wait in a file. Each stretch of it is handed to the workers to compress, as soon as it is full."""
+    """Keeps texts in a file. Each stretch of it is handed to the workers to compress, as soon as it is full."""
 
     def __init__(self, path: Path, workers: Workers, blocks: Blocks = TEXT) -> None:
         self._path = path.resolve()
@@ -73,7 +73,7 @@ class TextSpool:
 
     @property
     def size(self) -> int:
-        """In bytes."""
+        """Returns the bytes in all the texts."""
         return self._offsets[-1]
 
     @property
@@ -84,7 +84,8 @@ class TextSpool:
         if len(texts.data):
             with self._path.open("ab") as file:
                 file.write(texts.data.data)
-            self._offsets.extend([self.size] * (self._count + 1 - len(self._offsets)))
+            empty_count = self._count + 1 - len(self._offsets)
+            self._offsets.extend([self.size] * empty_count)
             self._offsets.frombytes((texts.offsets[1:] + self.size).tobytes())
         self._count += len(texts)
         for number in range(len(self._compressed), self.size // _STRETCH):
@@ -99,15 +100,17 @@ class TextSpool:
 
     def store(self, name: str, out: ArrayWriter) -> None:
         last = _compress(self._blocks, self._path, len(self._compressed) * _STRETCH, None)
-        pieces = [*(result() for result in self._compressed), last]
+        pieces = [result() for result in self._compressed]
+        pieces.append(last)
         out.add_in_pieces(f"{name}.blocks", np.uint8, (piece.read("blocks") for piece in pieces))
         sizes = np.concatenate([piece.read("sizes") for piece in pieces])
         out.add_compressed({f"{name}.block_offsets": offsets_of(sizes), f"{name}.offsets": self.offsets})
 
 
 def _compress(blocks: Blocks, path: Path, start: int, beside: Path | None) -> Piece:
+    """Compresses the stretch of a file that begins at `start`. Returns the frames of its blocks, and their sizes."""
     data = memoryview(_read(path, start, start + _STRETCH))
-    opening = blocks.in_dictionary * blocks.size
+    dictionary_size = blocks.in_dictionary * blocks.size
     options: dict[int, int] = {
         zstd.CompressionParameter.compression_level: _LEVEL,
         zstd.CompressionParameter.min_match: blocks.shortest_match,
@@ -115,8 +118,9 @@ def _compress(blocks: Blocks, path: Path, start: int, beside: Path | None) -> Pi
     compressor = zstd.ZstdCompressor(options=options)
     frames = []
     for at in range(0, len(data), blocks.size):
-        if opening and start + at == max(start, opening):
-            dictionary = zstd.ZstdDict(_read(path, 0, opening), is_raw=True).as_digested_dict
+        # The dictionary serves from the first block that is no part of it.
+        if dictionary_size and start + at == max(start, dictionary_size):
+            dictionary = zstd.ZstdDict(_read(path, 0, dictionary_size), is_raw=True).as_digested_dict
             compressor = zstd.ZstdCompressor(_LEVEL, zstd_dict=dictionary)
         frames.append(compressor.compress(data[at : at + blocks.size], compressor.FLUSH_FRAME))
     sizes = np.array(list(map(len, frames)), np.int64)
@@ -130,7 +134,7 @@ def _read(path: Path, start: int, stop: int) -> bytes:
 
 
 class StoredTexts:
-    """Text `i` is the bytes `offsets[i] : offsets[i + 1]` of all the text."""
+    """Reads compressed texts. Text `i` is the bytes `offsets[i] : offsets[i + 1]` of all the unpacked blocks."""
 
     def __init__(self, arrays: MappedArrays, name: str, blocks: Blocks = TEXT) -> None:
         self._arrays = arrays
@@ -154,21 +158,24 @@ class StoredTexts:
         if skipped + stop - start <= size:
             data = self._block(first)
         else:
-            data = b"".join(map(self._block, range(first, -(-stop // size))))
+            last = (stop - 1) // size
+            data = b"".join(map(self._block, range(first, last + 1)))
         return data[skipped : skipped + stop - start]
 
     def _block(self, number: int) -> bytes:
-        """The latest is kept, since texts are often read in order."""
-        latest = self._latest
-        if latest[0] != number:
-            offsets, data = self._frames
-            start = offsets.item(number)
-            stop = offsets.item(number + 1)
-            self._arrays.check_within(f"{self._name}.blocks", start, stop)
-            dictionary = self._dictionary.as_digested_dict if 0 < self._blocks.in_dictionary <= number else None
-            latest = number, zstd.ZstdDecompressor(dictionary).decompress(data[start:stop])
-            self._latest = latest
-        return latest[1]
+        """Returns an unpacked block. The latest is kept, since texts are often read in order."""
+        latest_number, block = self._latest
+        if latest_number == number:
+            return block
+        offsets, data = self._frames
+        start = offsets.item(number)
+        stop = offsets.item(number + 1)
+        self._arrays.check_within(f"{self._name}.blocks", start, stop)
+        dictionary = self._dictionary.as_digested_dict if 0 < self._blocks.in_dictionary <= number else None
+        block = zstd.ZstdDecompressor(dictionary).decompress(data[start:stop])
+        # One assignment, so that no other thread sees a number with another's block.
+        self._latest = number, block
+        return block
 
     @cached_property
     def _frames(self) -> tuple[Longs, memoryview]:
