@@ -38,7 +38,10 @@ def replacing(target: Path) -> Iterator[IO[bytes]]:
 
 
 def _rename(draft: Path, target: Path) -> None:
-    """Windows refuses to replace a file for as long as anyone reads it, as a server does a manifest each second."""
+    """Tries several times to put the draft in the target's place.
+
+    Windows refuses to replace a file for as long as anyone reads it, as a server does a manifest each second.
+    """
     for _ in range(_TRIES_TO_RENAME - 1):
         with suppress(PermissionError):
             draft.replace(target)
@@ -48,10 +51,10 @@ def _rename(draft: Path, target: Path) -> None:
 
 
 def remove_drafts(folder: Path, of: str | None = None) -> None:
-    """Those that a killed command left. A running one holds its draft locked."""
+    """Removes the drafts that killed commands left: all, or those `of` one file. A running command locks its draft."""
     for path in folder.glob(".*.draft"):
-        found = DRAFT.fullmatch(path.name)
-        if found and (of is None or found[1] == of[:_LONGEST_STEM]):
+        match = DRAFT.fullmatch(path.name)
+        if match and (of is None or match[1] == of[:_LONGEST_STEM]):
             with suppress(OSError), path.open("r+b") as file:
                 _lock(file, wait=False)
                 if os.name != "posix":
@@ -61,7 +64,7 @@ def remove_drafts(folder: Path, of: str | None = None) -> None:
 
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
-    """A failed write does not say which file it was."""
+    """Puts `path` in an OSError that names no file, as a failed write does not, or that names only a draft."""
     try:
         yield
     except OSError as error:
@@ -97,7 +100,7 @@ def _held(draft: Path) -> Iterator[IO[bytes]]:
 
 
 def _lock(file: IO[bytes], wait: bool) -> None:
-    """Windows needs none, since it removes no open file."""
+    """Locks a draft against removal. Windows needs no lock, since it removes no open file."""
     if os.name == "posix":
         import fcntl
 

@@ -33,13 +33,18 @@ _PRIVATE = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
 
 
 def compressed(pieces: Iterable[NDArray[Any]], page: int, how: dict[str, Any]) -> Iterator[bytes]:
-    """It notes in `how` what `CompressedArray` needs. There must be at least one piece."""
+    """Yields the packed pages of an array that comes in at least one piece, and then their offsets.
+
+    It notes in `how` what `CompressedArray` needs.
+    """
     compressor = zstd.ZstdCompressor(_LEVEL)
-    sizes = list[int]()
+    sizes: list[int] = []
     rest = None
-    how |= {"page": page, "count": 0}
+    how["page"] = page
+    how["count"] = 0
     for piece in pieces:
-        how |= {"dtype": piece.dtype.str, "count": how["count"] + len(piece)}
+        how["dtype"] = piece.dtype.str
+        how["count"] += len(piece)
         rest = piece if rest is None or not len(rest) else np.concatenate([rest, piece])
         while len(rest) >= page:
             packed = _packed(rest[:page], compressor)
@@ -56,26 +61,33 @@ def compressed(pieces: Iterable[NDArray[Any]], page: int, how: dict[str, Any]) -
 def _packed(page: NDArray[Any], compressor: zstd.ZstdCompressor) -> bytes:
     rises = page.dtype.kind == "i" and bool(page[0] >= 0 and (page[1:] >= page[:-1]).all())
     numbers = np.diff(page, prepend=page[:1]) if rises else np.ascontiguousarray(page)
+    # Plane `i` has byte `i` of every number.
     planes = numbers.view(np.uint8).reshape(len(page), -1).T
-    used = planes[: (int(np.bitwise_or.reduce(numbers.view(f"u{page.itemsize}"))).bit_length() + 7) // 8]
+    all_bits = int(np.bitwise_or.reduce(numbers.view(f"u{page.itemsize}")))
+    used = planes[: (all_bits.bit_length() + 7) // 8]
     # Each plane has its own spread of bytes, and so a block of its own.
     frame = [compressor.compress(plane.tobytes(), compressor.FLUSH_BLOCK) for plane in used]
     return b"".join([bytes([rises]), page[:1].tobytes(), *frame, compressor.flush()])
 
 
 class CompressedArray:
-    """`read` gives a range of its `size` stored bytes. Threads may share it, and may then both unpack a page."""
+    """Unpacks a stored array, whole or as its ranges are needed.
+
+    `read` gives a range of its `size` stored bytes. Threads may share it, and may then both unpack a page.
+    """
 
     def __init__(self, read: Callable[[int, int], Bytes], size: int, how: Mapping[str, Any]) -> None:
         self._read = read
         self._dtype = np.dtype(how["dtype"])
         self._count = how["count"]
         self._page = how["page"]
-        self._is_packed = np.ones(-(-self._count // self._page), bool)
-        self._offsets = read(size - _OFFSET.itemsize * (len(self._is_packed) + 1), size).view(_OFFSET).tolist()
+        page_count = -(-self._count // self._page)
+        self._is_packed = np.ones(page_count, bool)
+        offsets_start = size - _OFFSET.itemsize * (page_count + 1)
+        self._offsets = read(offsets_start, size).view(_OFFSET).tolist()
 
     def whole(self) -> NDArray[Any]:
-        """A copy of its own."""
+        """Unpacks all of it into a new array."""
         array = np.zeros(self._count, self._dtype)
         for page in range(len(self._is_packed)):
             self._unpack(page, page + 1, array)
@@ -83,15 +95,19 @@ class CompressedArray:
 
     @property
     def array(self) -> NDArray[Any]:
-        """It has zeros, which take no memory, wherever it has not been filled."""
+        """Returns the array that `fill` unpacks into. Elsewhere it has zeros, which take no memory."""
         return frozen(self._array)
 
     def fill(self, starts: Longs, stops: Longs) -> None:
-        first = starts // self._page
-        pages = places_in(first, np.where(stops > starts, (stops - 1) // self._page + 1 - first, 0))
+        """Unpacks the pages that hold these ranges, unless that has been done."""
+        first_pages = starts // self._page
+        last_pages = (stops - 1) // self._page
+        pages = places_in(first_pages, np.where(stops > starts, last_pages + 1 - first_pages, 0))
+        # With a spare place at either end, each run of wanted pages has two edges.
         is_wanted = np.zeros(len(self._is_packed) + 2, bool)
         is_wanted[pages + 1] = self._is_packed[pages]
-        for first, last in (is_wanted[1:] != is_wanted[:-1]).nonzero()[0].reshape(-1, 2).tolist():
+        edges = (is_wanted[1:] != is_wanted[:-1]).nonzero()[0]
+        for first, last in edges.reshape(-1, 2).tolist():
             self._unpack(first, last, self._array)
             self._is_packed[first:last] = False
 
@@ -102,15 +118,17 @@ class CompressedArray:
         return np.frombuffer(memory, self._dtype, self._count)
 
     def _unpack(self, first: int, last: int, array: NDArray[Any]) -> None:
-        """Some pages, over zeros or over what they hold already."""
+        """Writes some pages into `array`, which must have zeros there, or those same pages."""
         offsets = self._offsets[first : last + 1]
         size = array.itemsize
         stored = self._read(offsets[0], offsets[-1]).data
         whole = array.view(np.uint8)
-        for page, (start, stop) in enumerate(pairwise(offset - offsets[0] for offset in offsets), first):
+        spans = pairwise(offset - offsets[0] for offset in offsets)
+        for page, (start, stop) in enumerate(spans, first):
             out = whole[page * self._page * size : (page + 1) * self._page * size]
             rises = stored[start]
-            planes = np.frombuffer(zstd.ZstdDecompressor().decompress(stored[start + 1 + size : stop]), np.uint8)
+            frame = stored[start + 1 + size : stop]
+            planes = np.frombuffer(zstd.ZstdDecompressor().decompress(frame), np.uint8)
             numbers = np.zeros_like(out) if rises else out
             for byte, plane in enumerate(planes.reshape(-1, len(out) // size)):
                 numbers[byte::size] = plane

@@ -14,8 +14,10 @@ _STANDARD_ERROR = 2
 
 
 def is_stream(path: Path) -> bool:
-    """`-`, a pipe, a device, or a file that the shell has opened."""
-    return _descriptor_of(path) is not None or (path.exists() and not path.is_file() and not path.is_dir())
+    """Tells whether a path is `-`, a pipe, a device, or a file that the shell has opened."""
+    if _descriptor_of(path) is not None:
+        return True
+    return path.exists() and not path.is_file() and not path.is_dir()
 
 
 def is_standard_output(path: Path) -> bool:
@@ -29,10 +31,12 @@ def writing_to(path: Path) -> Iterator[IO[bytes]]:
             yield file
         return
     sys.stdout.flush()
-    # To open the file again by its name would lose the shell's place in it.
     descriptor = _descriptor_of(path)
-    with naming(path), path.open("wb") if descriptor is None else os.fdopen(os.dup(descriptor), "wb") as file:
-        yield file
+    with naming(path):
+        # To open the file again by its name would lose the shell's place in it.
+        stream = path.open("wb") if descriptor is None else os.fdopen(os.dup(descriptor), "wb")
+        with stream:
+            yield stream
 
 
 def _descriptor_of(path: Path) -> int | None:
@@ -43,7 +47,7 @@ def _descriptor_of(path: Path) -> int | None:
     for descriptor in _STANDARD_OUTPUT, _STANDARD_ERROR:
         with suppress(OSError):
             # Windows gives devices no number.
-            found = path.stat()
-            if found.st_ino and os.path.samestat(found, os.fstat(descriptor)):
+            status = path.stat()
+            if status.st_ino and os.path.samestat(status, os.fstat(descriptor)):
                 return descriptor
     return None

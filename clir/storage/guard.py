@@ -14,7 +14,10 @@ Key = TypeVar("Key")
 
 
 class Guard:
-    """Row `r` is the range `offsets[r] : offsets[r + 1]` of each array. The row -1 is none."""
+    """Makes rows of some arrays safe to read, a few at a time until `wants_all` says to do them all.
+
+    Row `r` is the range `offsets[r] : offsets[r + 1]` of each array. The row -1 is none.
+    """
 
     def __init__(self, offsets: Longs, fills: Sequence[Fill], wants_all: Callable[[], bool]) -> None:
         self._offsets = offsets
@@ -24,14 +27,16 @@ class Guard:
         self.is_whole = False
 
     def check(self, rows: NDArray[np.integer]) -> None:
-        """Call this before reading them."""
+        """Verifies or unpacks these rows. Call it before reading them."""
         if self.is_whole:
             return
         if self._wants_all():
             self.check_all()
-        elif len(new := rows[~self._is_checked[rows] & (rows >= 0)]):
-            self._fill(self._offsets[new], self._offsets[new + 1])
-            self._is_checked[new] = True
+            return
+        unchecked = rows[~self._is_checked[rows] & (rows >= 0)]
+        if len(unchecked):
+            self._fill(self._offsets[unchecked], self._offsets[unchecked + 1])
+            self._is_checked[unchecked] = True
 
     def check_all(self) -> None:
         if not self.is_whole:

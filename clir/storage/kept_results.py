@@ -11,23 +11,24 @@ from typing import Any, Generic, TypeVar
 from clir.errors import ClirError
 from clir.runtime.model_names import is_folder
 
-Given = TypeVar("Given")
+Input = TypeVar("Input")
 Result = TypeVar("Result")
 
 _SECONDS_TO_WAIT = 60
 
 
-class KeptResults(Generic[Given, Result]):
-    """`work`, through a file in `folder` if there is one. The file holds digests, and none of the texts given."""
+class KeptResults(Generic[Input, Result]):
+    """Caches the results of `work` in a file in `folder`, if there is one. The file has only digests of the inputs."""
 
-    def __init__(self, work: Callable[[list[Given]], list[Result]], folder: str | None, model: str, how: str) -> None:
+    def __init__(self, work: Callable[[list[Input]], list[Result]], folder: str | None, model: str, how: str) -> None:
         """Results are shared where the `model` and `how` it is used are the same. Each must suit JSON, or be bytes."""
         files = sorted(Path(model).iterdir()) if is_folder(model) else []
-        name = _digest([model, how, [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]])
+        stamps = [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+        name = _digest([model, how, stamps])
         self._work = work
         self._path = Path(folder, f"{name.hex()}.sqlite").expanduser() if folder else None
 
-    def __call__(self, given: list[Given]) -> Sequence[Result]:
+    def __call__(self, given: list[Input]) -> Sequence[Result]:
         if not self._path:
             return self._work(given)
         try:
@@ -38,17 +39,23 @@ class KeptResults(Generic[Given, Result]):
         except (OSError, sqlite3.Error) as error:
             raise ClirError(f"{self._path} cannot be used ({error}). Delete it, or change resources.cache.") from None
 
-    def _through(self, database: sqlite3.Connection, given: list[Given]) -> list[Result]:
+    def _through(self, database: sqlite3.Connection, inputs: list[Input]) -> list[Result]:
         database.execute("CREATE TABLE IF NOT EXISTS results (key BLOB PRIMARY KEY, value)")
-        keys = list(map(_digest, given))
-        rows = (database.execute("SELECT value FROM results WHERE key = ?", [key]).fetchone() for key in keys)
-        found = {key: _loaded(row[0]) for key, row in zip(keys, rows, strict=True) if row}
-        missing = {key: each for key, each in zip(keys, given, strict=True) if key not in found}
+        keys = list(map(_digest, inputs))
+        results = {}
+        missing = {}
+        for key, item in zip(keys, inputs, strict=True):
+            row = database.execute("SELECT value FROM results WHERE key = ?", [key]).fetchone()
+            if row:
+                results[key] = _loaded(row[0])
+            else:
+                missing[key] = item
         if missing:
-            found.update(zip(missing, self._work(list(missing.values())), strict=True))
+            results.update(zip(missing, self._work(list(missing.values())), strict=True))
+            rows = [(key, _dumped(results[key])) for key in missing]
             with database:
-                database.executemany("REPLACE INTO results VALUES (?, ?)", [(k, _dumped(found[k])) for k in missing])
-        return [found[key] for key in keys]
+                database.executemany("REPLACE INTO results VALUES (?, ?)", rows)
+        return [results[key] for key in keys]
 
 
 def _dumped(result: object) -> bytes | str:

@@ -14,7 +14,7 @@ LOCK = ".clir-lock"
 
 @contextmanager
 def locked(folder: Path, part: str = "", wait: bool = True) -> Iterator[bool]:
-    """The lock of a part, or that of the manifest. Yields whether it was got."""
+    """Takes the lock of a part or, if none is named, that of the manifest. Yields whether it was got."""
     from filelock import FileLock, Timeout
 
     lock = FileLock(folder / f"{LOCK}-{part}".rstrip("-"))

@@ -16,9 +16,10 @@ from clir.storage.atomic import replacing
 FORMAT_VERSION = 3
 MANIFEST = "manifest.json"
 PART_FOLDER = re.compile(r"([a-z-]+)\.[0-9a-f]{12}")
-# The part of an index that says where its documents came from.
+# These two parts of an index say which of its files are editions of one work.
 EDITIONS = "edition-groups"
 BRIDGE = "edition-terms"
+# This part of an index says where its documents came from.
 CATALOGUE = "catalogue"
 MADE_BY = {"index": "clir index", "models": "clir train"}
 
@@ -43,20 +44,22 @@ class Manifest:
             version = content["version"]
             if kind in MADE_BY:
                 check_version(path, version)
-            parts = content["parts"]
-            checksum = content.pop("checksum")
-            if kind in MADE_BY and checksum == checksum_of(content) and all(map(_is_well_formed, parts.values())):
-                return cls(kind, version, parts)
+                parts = content["parts"]
+                checksum = content.pop("checksum")
+                if checksum == checksum_of(content) and all(map(_is_well_formed, parts.values())):
+                    return cls(kind, version, parts)
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             pass
         store = path.parent if path.name == MANIFEST else path.parent.parent
         raise DamagedManifest(f"{path} is damaged, or was not written by clir. {how_to_recover(store)}")
 
     def write(self, path: Path) -> None:
-        # As it will be read, since JSON has no tuples.
-        content = json.loads(json.dumps({"format": f"clir-{self.kind}", "version": self.version, "parts": self.parts}))
+        content = {"format": f"clir-{self.kind}", "version": self.version, "parts": self.parts}
+        # The checksum must be of the content as it will be read, and JSON has no tuples.
+        content = json.loads(json.dumps(content))
+        content["checksum"] = checksum_of(content)
         with replacing(path) as file:
-            file.write(json.dumps(content | {"checksum": checksum_of(content)}, indent=1, sort_keys=True).encode())
+            file.write(json.dumps(content, indent=1, sort_keys=True).encode())
 
 
 def how_to_recover(folder: Path) -> str:
@@ -71,20 +74,21 @@ def check_version(path: Path, version: int) -> None:
 
 
 def checksum_of(content: Mapping[str, Any]) -> str:
-    """It does not depend on how the file is indented."""
+    """Returns a checksum that does not depend on how the file is indented."""
     return xxh3_64_hexdigest(json.dumps(content, sort_keys=True, separators=(",", ":")).encode())
 
 
 def _is_well_formed(entry: Mapping[str, Any]) -> bool:
-    """No part may lie outside the store's folder."""
+    """Tells whether each layer of a part lies inside the store's folder, and describes its arrays soundly."""
     return all(PART_FOLDER.fullmatch(layer["folder"]) and describes_arrays(layer) for layer in layers_of(entry))
 
 
 def layers_of(entry: Mapping[str, Any] | None) -> list[dict[str, Any]]:
-    """The entry of each folder that a part is made of, the oldest first."""
+    """Returns the entry of each folder that a part is made of, the oldest first."""
     if not entry:
         return []
-    return [*entry.get("earlier", []), {key: value for key, value in entry.items() if key != "earlier"}]
+    newest = {key: value for key, value in entry.items() if key != "earlier"}
+    return [*entry.get("earlier", []), newest]
 
 
 def folders_of(*entries: Mapping[str, Any] | None) -> set[str]:
@@ -92,19 +96,20 @@ def folders_of(*entries: Mapping[str, Any] | None) -> set[str]:
 
 
 def describes_arrays(entry: Mapping[str, Any]) -> bool:
-    """No array may lie outside its file, or be anything but numbers."""
-
-    def is_inside(layout: Mapping[str, Any]) -> bool:
-        numbers = [layout["offset"], *layout["shape"]]
-        dtype = _NUMERIC.fullmatch(layout["dtype"])
-        if not dtype or not all(isinstance(number, int) and number >= 0 for number in numbers):
-            return False
-        how = layout.get("compressed")
-        if how and not (_NUMERIC.fullmatch(how["dtype"]) and how["page"] > 0):
-            return False
-        return bool(layout["offset"] + math.prod(layout["shape"]) * int(dtype[1]) <= entry["size"])
-
+    """Tells whether an entry has all its keys, and each array in it holds only numbers and lies inside its file."""
     kinds = {"facts": dict, "size": int, "checksum": str}
-    return all(isinstance(entry[key], kind) for key, kind in kinds.items()) and all(
-        map(is_inside, entry["arrays"].values())
-    )
+    if not all(isinstance(entry[key], kind) for key, kind in kinds.items()):
+        return False
+    return all(_is_sound(layout, entry["size"]) for layout in entry["arrays"].values())
+
+
+def _is_sound(layout: Mapping[str, Any], file_size: int) -> bool:
+    numbers = [layout["offset"], *layout["shape"]]
+    dtype = _NUMERIC.fullmatch(layout["dtype"])
+    if not dtype or not all(isinstance(number, int) and number >= 0 for number in numbers):
+        return False
+    compression = layout.get("compressed")
+    if compression and not (_NUMERIC.fullmatch(compression["dtype"]) and compression["page"] > 0):
+        return False
+    size = math.prod(layout["shape"]) * int(dtype[1])
+    return bool(layout["offset"] + size <= file_size)

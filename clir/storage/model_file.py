@@ -1,6 +1,7 @@
 """A language model's own file: a file of arrays, then its manifest in JSON, then the manifest's length."""
 
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -36,7 +37,7 @@ def open_model_file(path: Path) -> Part:
         return ClirError(f"{path} {fault}. Restore it from a copy, or train it again with `clir lm train`.")
 
     with path.open("rb") as file:
-        end = file.seek(-_LENGTH_BYTES, 2)
+        end = file.seek(-_LENGTH_BYTES, os.SEEK_END)
         length = min(int.from_bytes(file.read(), "little"), end)
         file.seek(end - length)
         manifest = file.read(length) if file.peek(1)[:1] == b"{" else b""
@@ -44,8 +45,11 @@ def open_model_file(path: Path) -> Part:
         content = json.loads(manifest)
         if content["format"] == _FORMAT:
             check_version(path, content["version"])
-            if content.pop("checksum") == checksum_of(content) and describes_arrays(entry := content["model"]):
-                return Part(str(path), entry["facts"], MappedArrays(path, entry, damaged, length + _LENGTH_BYTES))
+            checksum = content.pop("checksum")
+            entry = content["model"]
+            if checksum == checksum_of(content) and describes_arrays(entry):
+                arrays = MappedArrays(path, entry, damaged, further=length + _LENGTH_BYTES)
+                return Part(str(path), entry["facts"], arrays)
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         pass
     raise damaged("is cut short or damaged at its end, or is no language model")

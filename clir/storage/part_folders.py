@@ -19,7 +19,7 @@ _MARK = ".changing"
 
 
 def part_folders(store: Path) -> Iterator[Path]:
-    """A folder that has a part's name but other files in it is the user's."""
+    """Yields the folders of a store's parts. One that has a part's name but only other files in it is the user's."""
     try:
         paths = sorted(store.glob("*.*"))
     except FileNotFoundError:
@@ -40,7 +40,7 @@ def name_of(folder: Path) -> str:
 
 
 def is_settled(folder: Path) -> bool:
-    """Whether it holds data that no writer was about to add or replace."""
+    """Tells whether a folder holds data that no writer was about to add or replace."""
     # A writer may be at work. It makes the mark before the data, and removes it after.
     return (folder / ARRAYS).exists() and not is_marked(folder) and (folder / ARRAYS).exists()
 
@@ -60,7 +60,10 @@ def unmark(folder: Path) -> None:
 
 
 def remove_if_marked(folder: Path) -> None:
-    """What cannot be removed now, as a mapped file on Windows cannot, keeps its mark for the next writer."""
+    """Removes a folder that is marked or empty.
+
+    What cannot be removed now, as a mapped file on Windows cannot, keeps its mark for the next writer.
+    """
     with suppress(OSError):
         if is_marked(folder):
             for file in folder.iterdir():

@@ -20,7 +20,10 @@ class Privacy:
         self._denied_by_folder = dict.fromkeys(folder.resolve().parents, 0)
 
     def take_in(self, file: Path) -> None:
-        """Call this before anything of the file is written. Windows has no such modes."""
+        """Closes the store to those who may not read this file, except on Windows, which has no such modes.
+
+        Call this before anything of the file is written.
+        """
         if os.name != "posix":
             return
         try:

@@ -26,11 +26,12 @@ def recover(folder: Path) -> list[str]:
             known = Manifest.read(path)
         kind = known.kind if known else None
         parts = dict(known.parts if known else {})
-        found = dict[str, Any]()
+        recovered: dict[str, Any] = {}
         listed = folders_of(*parts.values())
         # Of two copies of a part, one that a writer had finished with comes first, and then the later one.
         for part in sorted(part_folders(folder), key=lambda part: (is_marked(part), -_written_at(part))):
-            if part.name in listed or (is_marked(part) and (known or not (part / OWN_MANIFEST).exists())):
+            is_unfinished = is_marked(part) and (known or not (part / OWN_MANIFEST).exists())
+            if part.name in listed or is_unfinished:
                 continue
             try:
                 kind, name, entry = _described(part, kind)
@@ -38,37 +39,38 @@ def recover(folder: Path) -> list[str]:
                 if is_settled(part):
                     log.warning("%s is left out: %s", part.name, error)
                 continue
-            held = folders_of(found.get(name) or parts.get(name))
+            rival_layers = folders_of(recovered.get(name) or parts.get(name))
             # One that has all the other's layers beneath its own was written after it.
-            if not held <= folders_of(entry) and all((folder / layer / ARRAYS).exists() for layer in held):
+            is_later = rival_layers <= folders_of(entry)
+            if not is_later and all((folder / layer / ARRAYS).exists() for layer in rival_layers):
                 log.warning("%s is left out, as a second copy of %s. Delete it if you do not need it.", part, name)
             else:
-                found[name] = entry
+                recovered[name] = entry
                 listed |= folders_of(entry)
-        if not kind or not (found or known):
+        if not kind or not (recovered or known):
             raise ClirError(f"nothing in {folder} can be recovered. Restore {MANIFEST}, or build in a new folder.")
         Store(folder, cast(Kind, kind)).describe_parts(parts)
-        if found:
+        if recovered:
             if not known and path.exists():
                 path.rename(path.with_name(f"{MANIFEST}.{token_hex(4)}.damaged"))
-            Manifest(kind, FORMAT_VERSION, parts | found).write(path)
-            for layer in folders_of(*found.values()):
+            Manifest(kind, FORMAT_VERSION, parts | recovered).write(path)
+            for layer in folders_of(*recovered.values()):
                 unmark(folder / layer)
-    return sorted(found)
+    return sorted(recovered)
 
 
 def _described(part: Path, kind: str | None) -> tuple[str, str, Any]:
-    """Its kind, its name and its entry, once every checksum has matched."""
+    """Returns a part's kind, its name and its entry, once every checksum has matched."""
     try:
-        own = Manifest.read(part / OWN_MANIFEST)
+        manifest = Manifest.read(part / OWN_MANIFEST)
     except (DamagedManifest, FileNotFoundError):
         raise ClirError(f"its {OWN_MANIFEST} is damaged or missing. Release 0.1.0 wrote none.") from None
-    if len(own.parts) != 1 or kind not in (None, own.kind):
+    if len(manifest.parts) != 1 or kind not in (None, manifest.kind):
         raise ClirError("it belongs to another kind of store.")
-    ((name, entry),) = own.parts.items()
+    ((name, entry),) = manifest.parts.items()
     entry |= {"folder": part.name}
-    Store(part.parent, cast(Kind, own.kind)).map_part(name, entry).check_all()
-    return own.kind, name, entry
+    Store(part.parent, cast(Kind, manifest.kind)).map_part(name, entry).check_all()
+    return manifest.kind, name, entry
 
 
 def _written_at(part: Path) -> float:

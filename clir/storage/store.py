@@ -54,7 +54,7 @@ Entries = dict[str, dict[str, Any] | None]
 
 @dataclass(frozen=True)
 class Part:
-    """It stays readable when its store is changed, moved or removed."""
+    """Holds the arrays and metadata of one part. It stays readable when its store is changed, moved or removed."""
 
     origin: str  # as messages name it
     metadata: Mapping[str, Any]
@@ -63,7 +63,7 @@ class Part:
 
     @property
     def layers(self) -> tuple["Part", ...]:
-        """The oldest first, and itself last."""
+        """Returns its layers, the oldest first and itself last."""
         return *self.earlier, self
 
     @property
@@ -81,12 +81,20 @@ class Part:
 
 @dataclass(frozen=True)
 class Store:
+    """Reads and changes the parts in one folder. An index whose German has been added to once might have:
+
+    - `manifest.json`, which names all the folders below
+    - `catalogue.5d41402abc4b/`, with `arrays.bin` and `part.json`, as each of them has
+    - `de.7d793037a076/`, the older layer of the part `de`
+    - `de.9e107d9d372b/`, its newer layer
+    """
+
     folder: Path
     kind: Kind
 
     @classmethod
     def at(cls, folder: Path) -> "Store":
-        """The store of whichever kind is there."""
+        """Returns the store of whichever kind is there."""
         if not _has_manifest(folder):
             raise ClirError(
                 f"{folder} has no {MANIFEST}, so it is neither an index nor models. Give one that clir made."
@@ -94,7 +102,7 @@ class Store:
         return cls(folder, cast(Kind, Manifest.read(folder / MANIFEST).kind))
 
     def manifest(self) -> Manifest:
-        """One with no parts if there is no store yet."""
+        """Reads the manifest, or returns one with no parts if there is no store yet."""
         if not _has_manifest(self.folder):
             return Manifest(self.kind, FORMAT_VERSION, {})
         manifest = Manifest.read(self.folder / MANIFEST)
@@ -127,7 +135,7 @@ class Store:
         return self.open(name)[name]
 
     def sound_parts(self) -> dict[str, Part]:
-        """For a writer, whom a damaged part must not stop from building another."""
+        """Opens the parts that are not damaged, since a damaged one must not stop a writer from building another."""
         with suppress(ClirError):
             return self.open()
         parts: dict[str, Part] = {}
@@ -138,7 +146,7 @@ class Store:
 
     @contextmanager
     def holding(self, name: str) -> Iterator[None]:
-        """Makes the store's folder if need be. Others who want this name wait."""
+        """Locks the part with this name, so that others who want it wait. It makes the store's folder if need be."""
         if self.folder.exists() and not self.folder.is_dir():
             raise ClirError(f"{self.folder} is a file. Give --{self.kind} a folder.")
         with occupying(self.folder):
@@ -149,7 +157,7 @@ class Store:
 
     @contextmanager
     def writing(self, name: str) -> Iterator["Draft"]:
-        """Other writers of this part wait. Nothing changes unless the draft is committed."""
+        """Yields a draft of a part, whose other writers wait. Nothing changes unless the draft is committed."""
         with self.holding(name):
             self.warn_of_strays()
             folder = self.folder / f"{name}.{secrets.token_hex(6)}"
@@ -169,7 +177,7 @@ class Store:
             old = self.manifest().parts
             parts = {name: entry for name, entry in {**old, **entries}.items() if entry}
             for folder in folders_of(*entries.values()):
-                (self.folder / folder / ARRAYS).stat()
+                (self.folder / folder / ARRAYS).stat()  # fails if the data has gone
             self.describe_parts(parts)
             for folder in sorted(folders_of(*old.values()) - folders_of(*parts.values())):
                 if (self.folder / folder).is_dir():
@@ -178,25 +186,27 @@ class Store:
             follow_folder(self.folder)
 
     def describe_parts(self, parts: Mapping[str, Any]) -> None:
-        """Gives each its own manifest, where that is damaged or missing."""
+        """Gives each part its own manifest, where that is damaged or missing."""
         for name, entry in parts.items():
-            own = self.folder / entry["folder"] / OWN_MANIFEST
-            if own.parent.is_dir():
+            path = self.folder / entry["folder"] / OWN_MANIFEST
+            if path.parent.is_dir():
                 try:
-                    Manifest.read(own)
+                    Manifest.read(path)
                 except (DamagedManifest, FileNotFoundError):
-                    Manifest(self.kind, FORMAT_VERSION, {name: entry}).write(own)
+                    Manifest(self.kind, FORMAT_VERSION, {name: entry}).write(path)
 
     def warn_of_strays(self) -> None:
-        """Parts that an older manifest does not know, as when it was restored from a copy."""
+        """Warns of parts that the manifest does not know, as when an older one was restored from a copy."""
         settled = [folder for folder in part_folders(self.folder) if is_settled(folder)]
         listed = self._listed()
         strays = [folder.name for folder in settled if folder.name not in listed and is_settled(folder)]
         if strays:
             log.warning(
                 "%s has data that its manifest does not name: %s. Run `clir recover %s`, or delete it.",
-                self.folder, abridged(strays), self.folder,
-            )  # fmt: skip
+                self.folder,
+                abridged(strays),
+                self.folder,
+            )
 
     def _check_writable(self) -> None:
         if _has_manifest(self.folder):
@@ -210,15 +220,22 @@ class Store:
     def _tidy(self, held: str) -> None:
         """Removes replaced parts, and the drafts of commands that failed. `held` is this writer's part."""
         remove_drafts(self.folder, MANIFEST)
-        for folder in (folder for folder in part_folders(self.folder) if not is_settled(folder)):
+        for folder in part_folders(self.folder):
+            if is_settled(folder):
+                continue
             name = name_of(folder)
-            with nullcontext(True) if name == held else locked(self.folder, name, wait=False) as is_free:
-                if is_free:
-                    (unmark if folder.name in self._listed() else remove_if_marked)(folder)
+            lock = nullcontext(True) if name == held else locked(self.folder, name, wait=False)
+            with lock as is_free:
+                if not is_free:
+                    continue
+                if folder.name in self._listed():
+                    unmark(folder)
+                else:
+                    remove_if_marked(folder)
 
     def map_part(self, name: str, entry: Mapping[str, Any]) -> Part:
-        *earlier, own = (self._map_layer(name, layer) for layer in layers_of(entry))
-        return replace(own, earlier=tuple(earlier))
+        layers = [self._map_layer(name, layer) for layer in layers_of(entry)]
+        return replace(layers[-1], earlier=tuple(layers[:-1]))
 
     def _map_layer(self, name: str, entry: Mapping[str, Any]) -> Part:
         path = self.folder / entry["folder"] / ARRAYS
@@ -246,7 +263,10 @@ class Store:
 
 
 def is_language(name: str) -> bool:
-    """An index also has its catalogue, and its editions and the tables that it has learnt, whose names have hyphens."""
+    """Tells whether a part of an index is a language.
+
+    The others are its catalogue, and its editions and the tables that it has learnt, whose names have hyphens.
+    """
     return name != CATALOGUE and "-" not in name
 
 
@@ -255,7 +275,7 @@ class _Missing(ClirError):
 
 
 def _has_manifest(folder: Path) -> bool:
-    """False where there is no store yet. One that has lost its manifest is refused."""
+    """Returns False where there is no store yet. A store that has lost its manifest is refused."""
     if (folder / MANIFEST).is_file():
         return True
     held = sorted({name_of(part) for part in part_folders(folder) if is_settled(part)})
@@ -266,7 +286,7 @@ def _has_manifest(folder: Path) -> bool:
 
 
 class Draft:
-    """A part that is being written."""
+    """Takes the arrays of a part that is being written."""
 
     def __init__(self, store: Store, name: str, folder: Path, file: IO[bytes]) -> None:
         self._store = store
@@ -276,11 +296,11 @@ class Draft:
         self.arrays = ArrayWriter(file)
 
     def scratch(self, name: str) -> Path:
-        """A file on the store's own disk, which goes when the draft ends."""
+        """Returns the path for a file on the store's own disk, which goes when the draft ends."""
         return self.path.with_name(name + SCRATCH)
 
     def finish(self, metadata: Mapping[str, Any], kept: int = 0) -> dict[str, Any]:
-        """Its entry, for `Store.commit`. The first few layers of the part that it replaces are `kept` beneath it."""
+        """Returns its entry, for `Store.commit`. So many layers of the part that it replaces are `kept` beneath it."""
         folder = self.path.parent
         entry = self.arrays.finish() | {"folder": folder.name, "facts": metadata}
         # Both can take a second, the one on a core and the other waiting for the disk.
@@ -291,7 +311,10 @@ class Draft:
         self._file.close()
         sync_folder(folder)
         sync_folder(folder.parent)
-        return entry | {"earlier": layers_of(self._store.manifest().parts[self._name])[:kept]} if kept else entry
+        if kept:
+            replaced = self._store.manifest().parts[self._name]
+            entry["earlier"] = layers_of(replaced)[:kept]
+        return entry
 
     def commit(self, metadata: Mapping[str, Any]) -> None:
         self._store.commit({self._name: self.finish(metadata)})
