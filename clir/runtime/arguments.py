@@ -25,15 +25,17 @@ def as_text(name: str, value: object) -> str:
 
 
 def as_texts(name: str, value: object) -> list[str]:
-    """One string, or several."""
+    """Returns a list of strings, from one or from several."""
     if isinstance(value, bytes) or not isinstance(value, Iterable):
         raise _unfit(name, value, "a string, or a list of strings")
     return [value] if isinstance(value, str) else [as_text(f"an item of {name}", item) for item in value]
 
 
 def as_names(name: str, value: object) -> list[str]:
-    """Several strings, or one with commas between them."""
-    return [each.strip() for each in value.split(",")] if isinstance(value, str) else as_texts(name, value)
+    """Returns a list of names, from several strings or from one with commas between them."""
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",")]
+    return as_texts(name, value)
 
 
 def as_path(name: str, value: object) -> Path:
@@ -43,21 +45,29 @@ def as_path(name: str, value: object) -> Path:
 
 
 def as_sources(name: str, value: object) -> list[str]:
-    """None, one path or URL, or several."""
-    several = value if isinstance(value, list | tuple) else [] if value is None else [value]
-    # A path would lose one of a URL's two slashes.
-    return [each if isinstance(each, str) and "://" in each else str(as_path(name, each)) for each in several]
+    """Returns a list of paths and URLs, from None, from one or from several."""
+    if value is None:
+        return []
+    items = value if isinstance(value, list | tuple) else [value]
+    sources = []
+    for item in items:
+        # A path would lose one of a URL's two slashes.
+        if isinstance(item, str) and "://" in item:
+            sources.append(item)
+        else:
+            sources.append(str(as_path(name, item)))
+    return sources
 
 
 def as_paths(name: str, value: object) -> tuple[Path, ...]:
     return tuple(map(Path, as_sources(name, value)))
 
 
-def _unfit(name: str, value: object, wanted: str) -> ClirError:
-    return ClirError(f"{name} cannot be {value!r:.60}. Give {wanted}.")
-
-
 def as_share(name: str, given: object) -> float:
     if not (isinstance(given, Real) and 0 <= float(given) <= 1):
         raise _unfit(name, given, "a number from 0 to 1")
     return float(given)
+
+
+def _unfit(name: str, value: object, wanted: str) -> ClirError:
+    return ClirError(f"{name} cannot be {value!r:.60}. Give {wanted}.")

@@ -1,4 +1,8 @@
-"""The types of the arrays that kernels take, and ragged arrays: rows laid end to end, with their offsets."""
+"""The types of the arrays that kernels take, and ragged arrays: rows laid end to end, with their offsets.
+
+The rows [a, b], [] and [c] have the entries [a, b, c], the sizes [2, 0, 1], the offsets [0, 2, 2, 3] and the owners
+[0, 0, 2].
+"""
 
 from collections.abc import Iterator
 from typing import Any, TypeVar
@@ -20,19 +24,21 @@ Array = TypeVar("Array", bound=NDArray[Any])
 
 
 def frozen(array: Array) -> Array:
-    """A view that is read-only, as mapped arrays are, so that a kernel compiles for one type only."""
+    """Returns a view that is read-only, as mapped arrays are, so that a kernel compiles for one type only."""
     view = array.view()
     view.flags.writeable = False
     return view
 
 
 def cuts_of(offsets: Longs, size: int) -> list[int]:
-    """The bounds of blocks of rows that span about `size` of `offsets` each."""
-    return sorted({0, *np.searchsorted(offsets, np.arange(offsets[0], offsets[-1], size)).tolist(), len(offsets) - 1})
+    """Returns the bounds of blocks of rows that span about `size` of `offsets` each."""
+    starts = np.searchsorted(offsets, np.arange(offsets[0], offsets[-1], size))
+    row_count = len(offsets) - 1
+    return sorted({0, *starts.tolist(), row_count})
 
 
 def offsets_of(sizes: NDArray[np.integer] | NDArray[np.bool_] | list[int]) -> Longs:
-    """Where each of some consecutive rows begins, and where the last one ends."""
+    """Returns where each of some consecutive rows begins, and where the last one ends."""
     offsets = np.zeros(len(sizes) + 1, np.int64)
     offsets[1:] = sizes
     np.add.accumulate(offsets, out=offsets)
@@ -40,7 +46,7 @@ def offsets_of(sizes: NDArray[np.integer] | NDArray[np.bool_] | list[int]) -> Lo
 
 
 def owners_of(offsets: Longs) -> Longs:
-    """The row of each entry."""
+    """Returns the row of each entry."""
     return np.arange(len(offsets) - 1).repeat(offsets[1:] - offsets[:-1])
 
 
@@ -65,7 +71,7 @@ def laid_end_to_end(starts: Longs, sizes: Longs) -> tuple[Longs, Longs]:
 
 @kernel
 def grown(array: Array, size: int) -> Array:
-    """The array itself if it has that size, and otherwise a longer one that begins with it."""
+    """Returns the array itself if it has that size, and otherwise a longer one that begins with it."""
     if len(array) >= size:
         return array
     longer = np.empty(2 * size, array.dtype)
@@ -76,15 +82,18 @@ def grown(array: Array, size: int) -> Array:
 
 @leaf_kernel
 def first_at_least(values: Ints | Longs, low: int, high: int, wanted: int) -> int:
-    """The first place in a sorted range whose value is not below `wanted`, or `high`."""
+    """Returns the first place in a sorted range whose value is not below `wanted`, or `high`."""
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if values[middle] < wanted else (low, middle)
+        if values[middle] < wanted:
+            low = middle + 1
+        else:
+            high = middle
     return low
 
 
 def tally(values: Ints, size: int) -> Longs:
-    """How often each number below `size` occurs. `np.bincount` would first copy the values to twice their size."""
+    """Counts how often each number below `size` occurs. `np.bincount` would first copy them to twice their size."""
     return _count_below(frozen(values), size)
 
 
@@ -98,11 +107,13 @@ def _count_below(values: Ints, size: int) -> Longs:
 
 
 def as_scores(maker: str, given: Any, count: int) -> Floats:
-    """What a stage returned, which must be so many finite numbers."""
+    """Returns what a stage gave as an array, and refuses anything but `count` finite numbers."""
     try:
-        scores = np.asarray(list(given) if isinstance(given, Iterator) else given, float)
+        values = list(given) if isinstance(given, Iterator) else given
+        scores = np.asarray(values, float)
     except (TypeError, ValueError):
         scores = np.array(np.nan)
     if scores.shape != (count,) or not np.isfinite(scores).all():
-        raise ClirError(f"{maker} gave {' '.join(repr(given).split()):.60}. Return {count:,} finite numbers.")
+        shown = " ".join(repr(given).split())
+        raise ClirError(f"{maker} gave {shown:.60}. Return {count:,} finite numbers.")
     return scores

@@ -11,7 +11,10 @@ CACHED_WORDS = 5000
 
 
 class BatchCache(Generic[Key, Value]):
-    """When it is full it starts again. Threads may share it, and may then both work out the same thing."""
+    """Calls `work` once for all the keys whose results it lacks.
+
+    When it is full it starts again. Threads may share it, and may then both work out the same thing.
+    """
 
     def __init__(self, work: Callable[[list[Key]], Sequence[Value]], most: int = CACHED_WORDS) -> None:
         self._work = work

@@ -20,7 +20,10 @@ _TASKS_PER_THREAD = 2
 
 
 class Cluster(Generic[Result]):
-    """Results come back in the order of their tasks. Dask gives the tasks of a worker that dies to the others."""
+    """Runs tasks on a cluster, and gives their results in the order of the tasks.
+
+    Dask gives the tasks of a worker that dies to the others.
+    """
 
     def __init__(self, address: str) -> None:
         self._dask = import_extra("distributed", "dask", "--scheduler")
@@ -35,13 +38,13 @@ class Cluster(Generic[Result]):
             ) from None
 
     def start(self, work: Callable[..., Made], *arguments: object) -> Callable[[], Made]:
-        """Returns the function that waits for the result."""
+        """Hands over a task, and returns the function that waits for its result."""
         with self._explained():
             task = self._client.submit(_checked, version("clir-engine"), work, *arguments, pure=False)
         return partial(self._result_of, task)
 
     def submit(self, work: Callable[..., Result], *arguments: object) -> Iterator[Result]:
-        """Gives earlier results while so many tasks wait that the workers have enough to do."""
+        """Hands over a task. Yields earlier results while so many tasks wait that the workers have enough to do."""
         self._waiting.append(self.start(work, *arguments))
         most = _TASKS_PER_THREAD * self.threads()
         while len(self._waiting) > most:
@@ -61,7 +64,7 @@ class Cluster(Generic[Result]):
             yield self._waiting.popleft()()
 
     def expect_much(self) -> None:
-        """Its workers are running already."""
+        """Does nothing, since a cluster's workers are running already."""
 
     def close(self) -> None:
         self._client.close()
@@ -93,7 +96,8 @@ class Cluster(Generic[Result]):
 
 
 def _checked(wanted: str, work: Callable[..., Result], *arguments: object) -> Result:
-    if wanted != (installed := version("clir-engine")):
+    installed = version("clir-engine")
+    if installed != wanted:
         raise ClirError(f"a worker has clir {installed}, and this is {wanted}. Install the same on all.")
     # The notes of a task are given by the client, and would otherwise not even be made.
     logging.getLogger("clir").setLevel(logging.INFO)

@@ -29,7 +29,7 @@ _WORD = ir.IntType(64)
 
 
 class Gathered(Generic[Record]):
-    """A list that a kernel can index, and take the length of.
+    """Holds a list that a kernel can index, and take the length of.
 
     `kind` is the type of its records: a flat array, an int, a float, another `Gathered`, or a NamedTuple of those. To a
     kernel the arrays are read-only, and the record None has empty arrays and zeros.
@@ -95,7 +95,7 @@ def _laid_out(kind: Any, value: Any) -> Iterator[int]:
 
 
 def _array_laid_out(dtype: np.dtype[Any], array: NDArray[Any] | None) -> list[int]:
-    """Numba's array has two owners, its size, the size of an item, its address, its shape and its strides."""
+    """Returns the words of Numba's array: two owners, its size, an item's size, its address, shape and strides."""
     if array is None:
         return [0, 0, 0, dtype.itemsize, 0, 0, dtype.itemsize]
     if array.dtype != dtype or array.ndim != 1 or not array.flags.c_contiguous:
@@ -124,7 +124,8 @@ def _numba_type(kind: Any) -> Any:
         return numba.types.Array(numba.from_dtype(_DTYPES[kind]), 1, "C", readonly=True)
     if get_origin(kind) is Gathered:
         return _gathered_type(get_args(kind)[0])
-    return numba.types.BaseTuple.from_types(list(map(_numba_type, _fields_of(kind).values())), kind)
+    field_types = [_numba_type(field) for field in _fields_of(kind).values()]
+    return numba.types.BaseTuple.from_types(field_types, kind)
 
 
 _NOTHING = Gathered[int](int, [])

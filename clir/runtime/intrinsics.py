@@ -51,7 +51,7 @@ def _emit_usually(context: Any, builder: Any, signature: Any, arguments: Any) ->
 
 
 def bits_of(number: float) -> int:
-    """In a kernel, a double's bits as a whole number."""
+    """Returns a double's bits as a whole number, in a kernel or outside one."""
     return int(np.float64(number).view(np.int64))
 
 

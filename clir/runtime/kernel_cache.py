@@ -41,9 +41,10 @@ def _digest_of_source() -> str:
     for folder, inner, names in os.walk(_PACKAGE):
         inner[:] = sorted(name for name in inner if name != "__pycache__")
         # An installation may hold only bytecode.
-        for path in (Path(folder, name) for name in sorted(names) if name.endswith((".py", ".pyc"))):
-            with suppress(FileNotFoundError):
-                digests.append(xxh3_128_digest(path.name.encode() + path.read_bytes()))
+        for name in sorted(names):
+            if name.endswith((".py", ".pyc")):
+                with suppress(FileNotFoundError):
+                    digests.append(xxh3_128_digest(name.encode() + Path(folder, name).read_bytes()))
     return xxh3_64_hexdigest(b"".join(digests) or secrets.token_bytes())
 
 
@@ -52,7 +53,7 @@ SOURCE_DIGEST = _digest_of_source()
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
-    """One kernel's. Each of its signatures has a file: a checksum, and then Numba's pickle of the compiled code."""
+    """Keeps one kernel. Each signature has a file: a checksum, and then Numba's pickle of the compiled code."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"
@@ -84,24 +85,28 @@ class KernelCache(NullCache):  # type: ignore[misc]
         versions = sys.implementation.cache_tag, getattr(sys, "abiflags", ""), numba.__version__, llvmlite.__version__
         options = [repr(getattr(config, option, None)) for option in _OPTIONS]
         machine = xxh3_64_hexdigest(repr([codegen.magic_tuple(), versions, np.__version__, options]).encode())
-        return f"{SOURCE_DIGEST}/{machine}/{self._name}.{xxh3_64_hexdigest(str(signature).encode())}"
+        overload = xxh3_64_hexdigest(str(signature).encode())
+        return f"{SOURCE_DIGEST}/{machine}/{self._name}.{overload}"
 
 
 def roots() -> Iterator[Path]:
-    """All are read, and the first that can be written is. Each belongs to this installation alone."""
-    own = Path("clir-kernels", xxh3_64_hexdigest(os.fsencode(_PACKAGE)))
+    """Yields the folders of the cache, each of which belongs to this installation alone.
+
+    All are read, and new code goes to the first that can be written.
+    """
+    subfolder = Path("clir-kernels", xxh3_64_hexdigest(os.fsencode(_PACKAGE)))
     if config.CACHE_DIR:
-        yield config.CACHE_DIR / own
+        yield config.CACHE_DIR / subfolder
     yield _PACKAGE / "__pycache__" / "kernels"
 
     from platformdirs import user_cache_path
 
     with suppress(RuntimeError):  # a user may have no home
-        yield user_cache_path("clir") / own
+        yield user_cache_path("clir") / subfolder
 
 
 def is_stored(kernel: Any) -> bool:
-    """Whether the next process will find all that this one has compiled of it."""
+    """Tells whether the next process will find all that this one has compiled of a kernel."""
     names = (kernel._cache._file_name(signature, kernel.targetctx.codegen()) for signature in kernel.signatures)
     return all(any(_sound_copies(name)) for name in names)
 
@@ -121,12 +126,12 @@ def _sound_copies(name: str) -> Iterator[bytes]:
 
 
 def _checksum(name: str, content: bytes) -> bytes:
-    """It covers the name, so that one kernel's file cannot pass for another's."""
+    """Returns a checksum that also covers the name, so that one kernel's file cannot pass for another's."""
     return xxh3_128_digest(name.encode() + content)
 
 
 def _store(root: Path, name: str, content: bytes) -> bool:
-    """Nothing is synced, since a file that a crash leaves incomplete fails its checksum."""
+    """Tells whether it could write the file. Nothing is synced, since an incomplete file fails its checksum."""
     path = root / name
     draft = path.with_name(f"{secrets.token_hex(6)}.draft")
     try:

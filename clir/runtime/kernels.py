@@ -16,7 +16,7 @@ from clir.runtime.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Those of the modules that have been imported.
+# The kernels of all the modules that have been imported.
 KERNELS: list[Any] = []
 
 
@@ -26,25 +26,25 @@ def kernel(function: Function) -> Function:
 
 
 def leaf_kernel(function: Function) -> Function:
-    """A kernel that makes no array, and so is spared Numba's atomic counting of references to those it is given."""
+    """Compiles a kernel that makes no array, and so is spared Numba's atomic counting of references to arrays."""
     return cast(Function, _Kernel(function, _nrt=False))
 
 
 class _Kernel(CPUDispatcher):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any], **own: bool) -> None:
-        options = {"no_cfunc_wrapper": True, "error_model": "numpy", **own}
+    def __init__(self, function: Callable[..., Any], **more_options: bool) -> None:
+        options = {"no_cfunc_wrapper": True, "error_model": "numpy", **more_options}
         super().__init__(function, targetoptions={"nopython": True, "nogil": True, **options})
         self._cache = KernelCache(function)
         self._inner = numba.njit(no_cpython_wrapper=True, **options)(function)
         KERNELS.append(self)
 
     def __reduce__(self) -> str:
-        """By name, so that another process finds it in its cache."""
+        """Pickles the kernel by name, so that another process finds it in its cache."""
         return str(self.py_func.__qualname__)
 
     @property
     def _numba_type_(self) -> Any:
-        """What another kernel calls."""
+        """Returns the type of the version that other kernels call, which has no wrapper for Python."""
         return self._inner._numba_type_
 
     def compile(self, signature: Any) -> Any:
@@ -63,13 +63,14 @@ class _Library(JITCodeLibrary):  # type: ignore[misc]
 
     def _optimize_final_module(self) -> None:
         defined = list(self.get_defined_functions())
-        is_function = any("NumbaEnv" in each.name for each in self._final_module.global_variables)
-        if not is_function or any(each.name.startswith(("_ZN7cpython", "cfunc.")) for each in defined):
+        is_function = any("NumbaEnv" in variable.name for variable in self._final_module.global_variables)
+        has_wrapper = any(function.name.startswith(("_ZN7cpython", "cfunc.")) for function in defined)
+        if not is_function or has_wrapper:
             super()._optimize_final_module()
             return
         # Callers get a copy to link in, and this one then gives no code.
         self._shared_module = self._final_module.clone()
-        for each in defined:
-            if each.linkage.name == "external":
-                self._shared_module.get_function(each.name).linkage = "linkonce_odr"
-            each.linkage = "available_externally"
+        for function in defined:
+            if function.linkage.name == "external":
+                self._shared_module.get_function(function.name).linkage = "linkonce_odr"
+            function.linkage = "available_externally"

@@ -21,19 +21,21 @@ def _is_wanted(record: logging.LogRecord) -> bool:
     records = _recorded.get()
     if records is not None:
         records.append(record)
-    return records is None and record.levelno > _dropped_up_to.get() and not _is_repeated(record)
+        return False
+    return record.levelno > _dropped_up_to.get() and not _is_repeated(record)
 
 
 def _is_repeated(record: logging.LogRecord) -> bool:
-    """A warning that differs only in the name that it begins with counts as the same."""
+    """Tells whether a warning has been given before, if perhaps with another name at its beginning."""
     said = _said.get()
     if said is None or record.levelno < logging.WARNING:
         return False
     arguments = list(map(str, record.args or ()))
     if str(record.msg).startswith("%s: "):
         del arguments[0]
-    is_repeated = (record.msg, *arguments) in said
-    said.add((record.msg, *arguments))
+    warning = (record.msg, *arguments)
+    is_repeated = warning in said
+    said.add(warning)
     return is_repeated
 
 
@@ -60,7 +62,7 @@ def quietly(up_to: int = logging.CRITICAL) -> Iterator[None]:
 @contextmanager
 def recording() -> Iterator[list[logging.LogRecord]]:
     """Keeps this thread's notes and warnings, for another process to give."""
-    records = list[logging.LogRecord]()
+    records: list[logging.LogRecord] = []
     token = _recorded.set(records)
     try:
         yield records

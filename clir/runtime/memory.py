@@ -5,6 +5,11 @@ import sys
 
 
 def trim() -> None:
-    """glibc keeps freed blocks of up to 32 MB, in a pool for each thread, and they count as in use."""
-    if sys.platform == "linux" and (malloc_trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        malloc_trim(0)
+    """Has glibc give back its freed blocks.
+
+    It keeps those of up to 32 MB, in a pool for each thread, and they count as in use.
+    """
+    if sys.platform == "linux":
+        malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
+        if malloc_trim:
+            malloc_trim(0)

@@ -19,15 +19,16 @@ def is_in_notebook() -> bool:
 
 
 def html_table(header: Sequence[str], rows: Iterable[Sequence[str]], labels: int) -> str:
-    """The first `labels` columns hold text, and the others figures."""
+    """Returns a table whose first `labels` columns hold text, and the others figures."""
 
     def line(tag: str, cells: Sequence[str]) -> str:
         parts = []
         for column, cell in enumerate(cells):
-            side = "start" if column < labels else "right"
-            parts.append(
-                f'<{tag} dir="{"auto" if column < labels else "ltr"}" style="text-align: {side}">{_html(cell)}</{tag}>'
-            )
+            if column < labels:
+                attributes = 'dir="auto" style="text-align: start"'
+            else:
+                attributes = 'dir="ltr" style="text-align: right"'
+            parts.append(f"<{tag} {attributes}>{_html(cell)}</{tag}>")
         return f"<tr>{''.join(parts)}</tr>"
 
     body = "".join(line("td", row) for row in rows)
@@ -42,7 +43,8 @@ def with_marks(text: str, spans: Iterable[tuple[int, int]]) -> Markup:
     parts = []
     done = 0
     for start, end in spans:
-        parts += [escape(text[done:start]), f"<mark>{escape(text[start:end])}</mark>"]
+        parts.append(escape(text[done:start]))
+        parts.append(f"<mark>{escape(text[start:end])}</mark>")
         done = end
     return Markup("".join(parts) + escape(text[done:]))
 

@@ -45,7 +45,7 @@ def confirm_download(name: str) -> None:
 
 
 def device_for(wanted: str | None, name: str) -> Any:
-    """A GPU if there is one, unless another device is wanted."""
+    """Returns the `wanted` device or, by default, a GPU if there is one."""
     torch = library("torch", name)
     if not wanted:
         return torch.accelerator.current_accelerator(check_available=True) or torch.device("cpu")
@@ -59,7 +59,7 @@ def device_for(wanted: str | None, name: str) -> Any:
 
 
 def has_bfloat16(name: str, device: Any) -> bool:
-    """In the hardware. To emulate it would be slower than 32 bits."""
+    """Tells whether the hardware has bfloat16. To emulate it would be slower than 32 bits."""
     torch = library("torch", name)
     if device.type == "cpu":
         features: dict[str, object] = getattr(torch.cpu, "get_capabilities", dict)()
@@ -75,10 +75,10 @@ def half_precision(name: str, device: Any) -> AbstractContextManager[object]:
 
 
 def load_transformer(name: str, kind: str, device: str | None) -> tuple[Any, Any]:
-    """The tokenizer and the model, as the class `kind` of transformers has it."""
+    """Returns the tokenizer and the model, as the class `kind` of transformers has it."""
     transformers = library("transformers", name)
     where = device_for(device, name)
-    (wanted, task) = _KINDS[kind]
+    wanted, task = _KINDS[kind]
     with loading(name):
         config = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
         loader = getattr(transformers, kind)
@@ -91,7 +91,8 @@ def load_transformer(name: str, kind: str, device: str | None) -> tuple[Any, Any
                 f"{name} lacks weights that {task}, such as {min(report['missing_keys'])}. "
                 f"Give {wanted}, not one that was made for embeddings or another task."
             )
-        return transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False), model.to(where).eval()
+        tokenizer = transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False)
+        return tokenizer, model.to(where).eval()
 
 
 # Whoever uses one holds `IN_TURN`. Tokenizers cannot be shared between threads, and torch uses every core by itself.
@@ -100,20 +101,21 @@ IN_TURN = Lock()
 
 
 def count_tokens(tokenizer: Any, texts: list[str]) -> list[int]:
-    """With the tokenizer of a `shared_transformer`."""
+    """Counts each text's tokens, with the tokenizer of a `shared_transformer`."""
     with IN_TURN:
-        return list(map(len, tokenizer(texts, add_special_tokens=False, verbose=False)["input_ids"]))
+        encoded = tokenizer(texts, add_special_tokens=False, verbose=False)
+    return [len(ids) for ids in encoded["input_ids"]]
 
 
 def window_of(tokenizer: Any, model: Any) -> int:
-    """The most tokens to read at once. RoBERTa keeps two positions to itself."""
+    """Returns the most tokens to read at once. RoBERTa keeps two positions to itself."""
     positions = getattr(model.config, "max_position_embeddings", _LONGEST_WINDOW) - 2
     return int(min(tokenizer.model_max_length, positions, _LONGEST_WINDOW))
 
 
 @contextmanager
 def loading(name: str) -> Iterator[None]:
-    """Inside, the libraries print nothing but the progress of a download."""
+    """Explains any failure to load a model. Inside, the libraries print nothing but the progress of a download."""
     if not (os.path.isdir(name) or HUB_NAME.fullmatch(name)):  # noqa: PTH112, since Path refuses a long name
         raise ClirError(f"{name} is neither a folder here nor the name of a model on Hugging Face. Check the path.")
     with _ONE_AT_A_TIME, _hushed(name):
@@ -123,30 +125,34 @@ def loading(name: str) -> Iterator[None]:
             raise
         # They raise many kinds for a failed download or a damaged file, with no base in common.
         except Exception as error:
-            cause = str(error).strip().partition("\n")[0][:_MOST_CHARACTERS_OF_A_CAUSE].rstrip(".")
-            remedy = (
-                "Give a folder that a model was saved in, whole."
-                if is_folder(name)
-                else "Check its name and the network, or give a folder that has the model."
-            )
-            verb = "loaded" if is_folder(name) else "fetched"
+            first_line = str(error).strip().partition("\n")[0]
+            cause = first_line[:_MOST_CHARACTERS_OF_A_CAUSE].rstrip(".")
+            if is_folder(name):
+                verb = "loaded"
+                remedy = "Give a folder that a model was saved in, whole."
+            else:
+                verb = "fetched"
+                remedy = "Check its name and the network, or give a folder that has the model."
             raise ClirError(f"the model {name} could not be {verb} ({cause or repr(error)}). {remedy}") from error
 
 
 @contextmanager
 def _hushed(name: str) -> Iterator[None]:
-    own = library("transformers.utils.logging", name)
+    transformers_logging = library("transformers.utils.logging", name)
     hub = library("huggingface_hub.utils", name)
     levels = {logger: logger.level for logger in map(logging.getLogger, _LIBRARIES)}
-    had_bars = own.is_progress_bar_enabled()
+    had_bars = transformers_logging.is_progress_bar_enabled()
     for logger in levels:
         logger.setLevel(logging.CRITICAL)
-    own.disable_progress_bar()
+    transformers_logging.disable_progress_bar()
     if is_shown():
         hub.enable_progress_bars()
     try:
         yield
     finally:
-        (own.enable_progress_bar if had_bars else own.disable_progress_bar)()
+        if had_bars:
+            transformers_logging.enable_progress_bar()
+        else:
+            transformers_logging.disable_progress_bar()
         for logger, level in levels.items():
             logger.setLevel(level)

@@ -38,7 +38,7 @@ def overall_progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
 
 @contextmanager
 def _in_notebook(label: str, total: int) -> Iterator[Callable[[int], None]]:
-    shows = import_module("IPython.display")
+    ipython = import_module("IPython.display")
     done = 0
 
     def bar() -> dict[str, str]:
@@ -47,10 +47,10 @@ def _in_notebook(label: str, total: int) -> Iterator[Callable[[int], None]]:
     def advance(amount: int) -> None:
         nonlocal done
         done += amount
-        shown.update(bar(), raw=True)
+        handle.update(bar(), raw=True)
 
-    shown = shows.display(bar(), raw=True, display_id=True)
-    yield advance if shown else lambda amount: None
+    handle = ipython.display(bar(), raw=True, display_id=True)
+    yield advance if handle else lambda amount: None
 
 
 @contextmanager

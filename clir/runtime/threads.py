@@ -10,8 +10,8 @@ import numpy as np
 
 from clir.runtime.arrays import Longs
 
-Given = TypeVar("Given")
-Made = TypeVar("Made")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 def core_count() -> int:
@@ -26,23 +26,22 @@ def over_rows(
     The result does not depend on the number of cores so long as each row writes only its own output.
     """
     threads = core_count()
-    (first, last) = rows or (0, len(offsets) - 1)
-    cuts = np.searchsorted(
-        offsets, np.linspace(offsets[first], offsets[last], threads * blocks_per_thread, endpoint=False)
-    )
-    bounds = sorted({first, *cuts.clip(first, last).tolist(), last})
+    first, last = rows or (0, len(offsets) - 1)
+    block_starts = np.linspace(offsets[first], offsets[last], threads * blocks_per_thread, endpoint=False)
+    cuts = np.searchsorted(offsets, block_starts).clip(first, last)
+    bounds = sorted({first, *cuts.tolist(), last})
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(work, bounds, bounds[1:]))
 
 
-def in_order(work: Callable[[Given], Made], items: Iterable[Given], threads: int | None = None) -> Iterator[Made]:
-    """Like `map`, by default on all cores. It works only a little ahead, so that results do not pile up."""
+def in_order(work: Callable[[Item], Result], items: Iterable[Item], threads: int | None = None) -> Iterator[Result]:
+    """Works like `map`, by default on all cores. It gets only a little ahead, so that results do not pile up."""
     threads = threads or core_count()
     if threads == 1:
         yield from map(work, items)
         return
     pool = ThreadPoolExecutor(threads)
-    ahead = deque[Future[Made]]()
+    ahead = deque[Future[Result]]()
     try:
         for item in items:
             ahead.append(pool.submit(work, item))

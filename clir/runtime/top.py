@@ -28,12 +28,17 @@ class SortSpace(NamedTuple):
 
 @leaf_kernel
 def sort_best(scores: Floats, keys: Longs, size: int, k: int, space: SortSpace) -> None:
-    """Moves the best `k` of the first `size` to the front, in order."""
+    """Moves the best `k` of the first `size` scores and keys to the front, in order.
+
+    A score goes to the bucket (high - score) · (size - 1) / (high - low), so the best is in the first. Only as many
+    buckets are sorted as hold `k` scores. Each array of `space` has at least `size + 2` places.
+    """
     never_inline()
     ends = space.ends
     low = np.inf
     high = -np.inf
-    ends[size] = ends[size + 1] = 0
+    ends[size] = 0
+    ends[size + 1] = 0
     for at in range(size):
         low = scores[at] if scores[at] < low else low
         high = scores[at] if scores[at] > high else high
@@ -45,6 +50,7 @@ def sort_best(scores: Floats, keys: Longs, size: int, k: int, space: SortSpace) 
         space.buckets[at] = place if place < size else size - 1
         ends[space.buckets[at] + 1] += 1
 
+    # The counts become the buckets' starts, as far as they are used. Filling a bucket moves its start to its end.
     used = 0
     while ends[used] < k and ends[used] < size:
         used += 1
@@ -55,7 +61,7 @@ def sort_best(scores: Floats, keys: Longs, size: int, k: int, space: SortSpace) 
         bucket = space.buckets[at] if space.buckets[at] < used else used
         space.scores[ends[bucket]] = scores[at]
         space.keys[ends[bucket]] = keys[at]
-        ends[bucket] += bucket < used
+        ends[bucket] += bucket < used  # a branch here would often be guessed wrongly
 
     start = kept - kept  # a literal 0 would have `_sort` compiled twice
     for bucket in range(used):
@@ -70,7 +76,10 @@ def sort_best(scores: Floats, keys: Longs, size: int, k: int, space: SortSpace) 
 
 @leaf_kernel
 def _sort(scores: Floats, keys: Longs, start: int, stop: int) -> None:
-    """Shell's sort is an insertion sort for the usual few, and still quick where very many tie."""
+    """Sorts a range of the scores and keys, the best first.
+
+    Shell's sort is an insertion sort for the usual few, and still quick where very many tie.
+    """
     gap = 1
     while gap < (stop - start) // 9:
         gap = 3 * gap + 1

@@ -22,9 +22,13 @@ from clir.errors import ClirError
 Result = TypeVar("Result")
 
 # Each process has one core, and each thread of a library would set memory aside.
-_ENVIRONMENT = dict.fromkeys(
-    ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "RAYON_NUM_THREADS"], "1"
-) | {"ARROW_DEFAULT_MEMORY_POOL": "system"}
+_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "OMP_THREAD_LIMIT": "1",
+    "RAYON_NUM_THREADS": "1",
+    "ARROW_DEFAULT_MEMORY_POOL": "system",
+}
 _BROKEN_OFF = "the work was broken off."
 _SECONDS_BETWEEN_RENEWALS = 0.2
 _SHARE_BETWEEN_RENEWALS = 0.1  # of a short limit
@@ -41,7 +45,10 @@ class Stopped(Exception):
 
 
 class Worker:
-    """It starts when it is first needed, and again after it has been stopped. It loads what it `needs` as it starts."""
+    """Runs tasks in a process, which starts when it is first needed, and again after it has been stopped.
+
+    The process loads what it `needs` as it starts.
+    """
 
     def __init__(self, megabytes: int | None, needs: object) -> None:
         self._megabytes = megabytes
@@ -117,7 +124,8 @@ def allow(seconds: float | None) -> None:
         return
     # Setting the timer starts a thread, which takes longer than reading a short section.
     slack = min(_SECONDS_BETWEEN_RENEWALS, (seconds or 0) * _SHARE_BETWEEN_RENEWALS)
-    if seconds == _armed[0] and time.monotonic() - _armed[1] < slack:
+    armed_seconds, armed_at = _armed
+    if seconds == armed_seconds and time.monotonic() - armed_at < slack:
         return
     _armed = seconds, time.monotonic()
     if seconds is None:
@@ -151,7 +159,8 @@ def _prepare_process(lifeline: Any, megabytes: int | None) -> None:
     global _is_worker
     _is_worker = True
     # loky passes on the parent's path, with "" as the folder where that started.
-    unwanted = {os.path.realpath(folder) for folder in (".", multiprocessing.process.ORIGINAL_DIR or ".")}  # type: ignore[attr-defined]
+    original = multiprocessing.process.ORIGINAL_DIR or "."  # type: ignore[attr-defined]
+    unwanted = {os.path.realpath("."), os.path.realpath(original)}
     sys.path[:] = [folder for folder in sys.path if os.path.realpath(folder) not in unwanted]
     # What a library prints about a broken file means nothing to the user.
     nowhere = os.open(os.devnull, os.O_WRONLY)
@@ -167,14 +176,13 @@ def _prepare_process(lifeline: Any, megabytes: int | None) -> None:
         with suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             if megabytes:
-                resource.setrlimit(
-                    resource.RLIMIT_DATA, (megabytes * 10**6, resource.getrlimit(resource.RLIMIT_DATA)[1])
-                )
+                _, hard_limit = resource.getrlimit(resource.RLIMIT_DATA)
+                resource.setrlimit(resource.RLIMIT_DATA, (megabytes * 10**6, hard_limit))
     threading.Thread(target=_end_with_parent, args=[lifeline], daemon=True).start()
 
 
 def _end_with_parent(lifeline: Any) -> None:
-    """Nothing is ever sent down this pipe. It ends when the parent does, however that comes about."""
+    """Ends this process when its parent ends, however that comes about. Nothing is ever sent down the pipe."""
     with suppress(EOFError, OSError):
         lifeline.recv_bytes()
     if sys.platform != "win32":
@@ -183,4 +191,5 @@ def _end_with_parent(lifeline: Any) -> None:
 
 
 def _pid_once_loaded(needs: object) -> int:
+    """Returns the worker's process id. To unpickle `needs` for this call has imported all that it names."""
     return os.getpid()

@@ -12,8 +12,8 @@ from typing import Protocol, TypeVar
 from clir.errors import ClirError
 from clir.runtime.worker import Stopped, Worker
 
-Given = TypeVar("Given")
-Made = TypeVar("Made")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 # A process takes about as long as this to start, so none is started for less work.
 _SECONDS_BEFORE_PROCESSES = 1.0
@@ -24,7 +24,7 @@ class Workers(Protocol):
     def threads(self) -> int:
         """Returns how many tasks are worked on at once."""
 
-    def start(self, work: Callable[..., Made], *arguments: object) -> Callable[[], Made]:
+    def start(self, work: Callable[..., Result], *arguments: object) -> Callable[[], Result]:
         """Hands over a task, and returns the function that waits for its result."""
 
     def expect_much(self) -> None:
@@ -34,10 +34,10 @@ class Workers(Protocol):
         """Stops any work that is left."""
 
 
-def mapped(workers: Workers, work: Callable[[Given], Made], items: Iterable[Given]) -> Iterator[Made]:
+def mapped(workers: Workers, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """Yields the results in order. The workers get only a little ahead, so that results do not pile up."""
     most = _TASKS_AHEAD_FOR_EACH_WORKER * workers.threads()
-    waiting = deque[Callable[[], Made]]()
+    waiting = deque[Callable[[], Result]]()
     for item in items:
         waiting.append(workers.start(work, item))
         if len(waiting) > most:
@@ -65,7 +65,7 @@ class LocalWorkers:
     def threads(self) -> int:
         return self._count
 
-    def start(self, work: Callable[..., Made], *arguments: object) -> Callable[[], Made]:
+    def start(self, work: Callable[..., Result], *arguments: object) -> Callable[[], Result]:
         return self._threads.submit(self._carry_out, work, arguments).result
 
     def expect_much(self) -> None:
@@ -79,7 +79,7 @@ class LocalWorkers:
             process.close()
         self._threads.shutdown()
 
-    def _carry_out(self, work: Callable[..., Made], arguments: tuple[object, ...]) -> Made:
+    def _carry_out(self, work: Callable[..., Result], arguments: tuple[object, ...]) -> Result:
         process = _taken_from(self._idle)
         if process:
             try:
@@ -100,12 +100,12 @@ class LocalWorkers:
 
     def _make_ready(self, process: Worker) -> None:
         with suppress(ClirError, Stopped, OSError):
-            process.run(int)
+            process.run(int)  # any task makes it start
             self._idle.append(process)
 
 
 def _taken_from(processes: deque[Worker]) -> Worker | None:
-    """Another thread may take the last one at any moment."""
+    """Takes the first process, or returns None. Another thread may take the last one at any moment."""
     try:
         return processes.popleft()
     except IndexError:
