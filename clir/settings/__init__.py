@@ -27,7 +27,7 @@ Value = TypeVar("Value")
 EVERY_LANGUAGE = "all"
 # As a value of `translation.model`, and as the name under which a pair stores it.
 DECODER = "decoder"
-# Those that people need most. The others are for research, and for unusual files and machines.
+# These are the settings that people need most. The others are for research, and for unusual files and machines.
 MAIN_KEYS = (
     "translation.method",
     "translation.glossary",
@@ -43,8 +43,18 @@ MAIN_KEYS = (
     "resources.memory_mb",
 )
 _LM_KINDS = (
-    "ngram", "class", "morpheme", "character", "pos", "hmm", "interleaved", "multilevel", "tree", "cache", "trigger",
-)  # fmt: skip
+    "ngram",
+    "class",
+    "morpheme",
+    "character",
+    "pos",
+    "hmm",
+    "interleaved",
+    "multilevel",
+    "tree",
+    "cache",
+    "trigger",
+)
 
 
 def _setting(default: Value, rule: Rule) -> Value:
@@ -157,14 +167,19 @@ class LmSettings:
 
     @property
     def kinds(self) -> list[str]:
-        """The members of the mixture. A cache and triggers only add to a static model, by default n-grams."""
+        """Returns the members of the mixture. A cache and triggers only add to a static model, by default n-grams."""
         kinds = self.model.split("+")
         return ["ngram", *kinds] if set(kinds) <= {"cache", "trigger"} else kinds
 
     @property
     def cutoffs_by_order(self) -> list[int]:
-        given = [0, *map(int, (self.cutoffs or "0").split(","))]
-        return (given + given[-1:] * self.order)[: self.order]
+        """Returns a cutoff for each order. Unigrams have 0, and the last one stated holds for all higher orders."""
+        cutoffs = [0]
+        if self.cutoffs:
+            cutoffs += [int(cutoff) for cutoff in self.cutoffs.split(",")]
+        while len(cutoffs) < self.order:
+            cutoffs.append(cutoffs[-1])
+        return cutoffs[: self.order]
 
 
 @dataclass(frozen=True)
@@ -212,12 +227,12 @@ class TranslationSettings:
 
     @property
     def makes_sets(self) -> bool:
-        """Whether a word's translations all count as the word itself, with no weights."""
+        """Tells whether a word's translations all count as the word itself, with no weights."""
         return self.method in ("pirkola", "documents")
 
     @property
     def chooses(self) -> bool:
-        """Whether it searches only with the words of the best whole translations."""
+        """Tells whether it searches only with the words of the best whole translations."""
         return self.method in ("best", "nbest")
 
     @property
@@ -226,7 +241,7 @@ class TranslationSettings:
 
     @property
     def plugin_names(self) -> list[str]:
-        """Those of the user's own sources of translations."""
+        """Returns the names of the user's own sources of translations."""
         return [str(source) for source in self.source if source != methods.TABLES]
 
     @property
@@ -235,19 +250,27 @@ class TranslationSettings:
 
     @property
     def lm_files(self) -> dict[str, str]:
-        """Files and neural models, by the documents' language as the user named it, or by `EVERY_LANGUAGE`."""
+        """Returns files and neural models, by the documents' language as the user named it, or by `EVERY_LANGUAGE`."""
         return _by_language(self.lm)
 
     @property
     def translators(self) -> dict[str, str]:
-        """The sequence-to-sequence models, likewise."""
+        """Returns the sequence-to-sequence models, by language as in `lm_files`."""
         return _by_language(self.model) if self.outside_weight else {}
 
 
 def _by_language(named: str | None) -> dict[str, str]:
-    given = named.split(",") if named else ()
-    parts = (part.partition(":") if ":" in part else (EVERY_LANGUAGE, "", part) for part in given)
-    return {lang.strip(): file.strip() for lang, _, file in parts}
+    """Reads a list such as `de:news.arpa,general.arpa`, where an item with no language is for every one."""
+    if not named:
+        return {}
+    files = {}
+    for item in named.split(","):
+        if ":" in item:
+            lang, _, file = item.partition(":")
+            files[lang.strip()] = file.strip()
+        else:
+            files[EVERY_LANGUAGE] = item.strip()
+    return files
 
 
 @dataclass(frozen=True)
@@ -336,10 +359,10 @@ class MergeSettings:
 
     @property
     def pooled_share(self) -> float:
-        """Of p(q|C), the part that is pooled over the languages before any is searched."""
+        """Returns the part of p(q|C) that is pooled over the languages before any is searched."""
         default = methods.MERGERS.about(self.method).pooled_share
         if isinstance(self.method, str) and not default:
-            return float(self.method == "pooled")
+            return 1.0 if self.method == "pooled" else 0.0
         return default if self.pooled_weight is None else self.pooled_weight
 
 
@@ -389,18 +412,18 @@ class Settings:
         for key, value in flatten(given or {}):
             match key.split("."):
                 case ["retrieval", lang, name] if f"retrieval.{name}" in KEYS:
-                    known = f"retrieval.{name}"
+                    setting = KEYS[f"retrieval.{name}"]
                     values = by_lang.setdefault(lang, {})
                 case [section, _] if key in KEYS:
-                    known = key
+                    setting = KEYS[key]
                     values = sections[section]
                 case _:
                     raise ClirError(f"unknown setting {key}.{_advice_on(key)}")
             if value is None:
-                values.pop(KEYS[known].name, None)
+                values.pop(setting.name, None)
                 continue
             try:
-                values[KEYS[known].name] = KEYS[known].metadata["rule"].parse(value)
+                values[setting.name] = setting.metadata["rule"].parse(value)
             except ValueError as expected:
                 raise ClirError(f"{key} cannot be {value!r}. Give {expected}.") from None
         parsed = {name: _SECTIONS[name](**values) for name, values in sections.items()}
@@ -408,7 +431,7 @@ class Settings:
         return cls(**parsed, retrieval_by_lang=overrides)
 
     def in_full(self) -> dict[str, object]:
-        """Every setting that has a value, by its dotted key. `parse` reads it back."""
+        """Returns every setting that has a value, by its dotted key. `parse` reads it back."""
         sections = {name: getattr(self, name) for name in _SECTIONS}
         sections |= {f"retrieval.{lang}": values for lang, values in self.retrieval_by_lang.items()}
         leaves = flatten({name: vars(section) for name, section in sections.items()})
@@ -416,21 +439,29 @@ class Settings:
 
 
 def _as_given(value: object) -> object:
+    """Returns a parsed value in a form that `Settings.parse` takes."""
     if isinstance(value, tuple):
-        each: list[Any] = list(map(_as_given, value))
-        return "+".join(each) if all(isinstance(one, str) for one in each) else each
-    return value.given if isinstance(value, Plugin) else sorted(value) if isinstance(value, frozenset) else value
+        items: list[Any] = [_as_given(item) for item in value]
+        return "+".join(items) if all(isinstance(item, str) for item in items) else items
+    if isinstance(value, Plugin):
+        return value.given
+    if isinstance(value, frozenset):
+        return sorted(value)
+    return value
 
 
 def names_other_code(key: str, text: str) -> bool:
-    """Whether parsing this value of a known setting could import code that is not clir's."""
+    """Tells whether parsing this value of a known setting could import code that is not clir's."""
     section, *_, name = key.split(".")
     rule = KEYS[f"{section}.{name}"].metadata["rule"]
     return isinstance(rule, MethodTable | Several) and rule.names_other_code(text)
 
 
 def _advice_on(key: str) -> str:
-    """A likeness between a key's first part and another's last would only mislead."""
+    """Suggests a setting for an unknown key.
+
+    Sections are compared with sections, since a likeness between a key's first part and another's last would mislead.
+    """
     section, _, name = key.partition(".")
     if section in _SECTIONS or not name:
         return did_you_mean(key, KEYS) or f" The main settings are {', '.join(MAIN_KEYS)}."
@@ -439,13 +470,13 @@ def _advice_on(key: str) -> str:
 
 
 def choices_of(key: str) -> tuple[str, ...]:
-    """The values that a setting can have; none if it is a number or unknown."""
+    """Returns the values that a setting can have, or none if it is a number or unknown."""
     rule = KEYS[key].metadata["rule"] if key in KEYS else None
     return getattr(rule, "names", ())
 
 
 def flatten(nested: Mapping[Any, object], prefix: str = "") -> Iterator[tuple[str, object]]:
-    """The dotted key and the value of each leaf."""
+    """Yields the dotted key and the value of each leaf."""
     if not isinstance(nested, Mapping):
         raise ClirError(f'settings cannot be {nested!r:.60}. Give a mapping, as in {{"retrieval.mu": 500}}.')
     for key, value in nested.items():

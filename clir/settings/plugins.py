@@ -15,7 +15,7 @@ from clir.errors import ClirError
 
 @dataclass(frozen=True)
 class Method:
-    """One of ours. Its code is imported when it is first used."""
+    """Describes one of clir's own methods. Its code is imported when it is first used."""
 
     code: str
     grid: Mapping[str, Sequence[float]] = field(default_factory=dict)  # what the tuner tries
@@ -28,19 +28,23 @@ class Method:
 
 @dataclass(frozen=True)
 class Plugin:
-    """A user's own. Only validated settings make one, so a name that is stored in an index stays a mere string."""
+    """Holds a user's own method. Only validated settings make one, so a name stored in an index stays a mere string."""
 
     code: Callable[..., Any] = field(hash=False)
-    given: object = field(compare=False)
+    given: object = field(compare=False)  # the name or the object that the user gave
 
     def __str__(self) -> str:
-        """Where it was defined, whatever it was given as."""
+        """Returns where it was defined, as `module:object`, whatever it was given as."""
         code: Any = self.code
         while isinstance(code, partial):
             code = code.func
         named = code if hasattr(code, "__qualname__") else type(code)
-        script = named.__module__ == "__main__" and getattr(sys.modules["__main__"], "__file__", None)
-        return f"{Path(script).stem if script else named.__module__}:{named.__qualname__}"
+        module = named.__module__
+        if module == "__main__":
+            script = getattr(sys.modules["__main__"], "__file__", None)
+            if script:
+                module = Path(script).stem
+        return f"{module}:{named.__qualname__}"
 
 
 Named = str | Plugin
@@ -48,7 +52,7 @@ Named = str | Plugin
 
 @dataclass(frozen=True)
 class MethodTable:
-    """The methods that one setting chooses among. With a `group` of entry points, it takes users' own too."""
+    """Lists the methods that one setting chooses among. With a `group` of entry points, it takes users' own too."""
 
     methods: Mapping[str, Method]
     group: str | None = None
@@ -72,34 +76,40 @@ class MethodTable:
 
         installed = entry_points(group=self.group)
         if name not in installed.names:
-            raise ValueError(f"one of {', '.join([*self.methods, *sorted(installed.names)])}, or module:object")
-        return Plugin(_imported(f"{installed[name].module}:{installed[name].attr or ''}"), name)
+            names = [*self.methods, *sorted(installed.names)]
+            raise ValueError(f"one of {', '.join(names)}, or module:object")
+        entry_point = installed[name]
+        return Plugin(_imported(f"{entry_point.module}:{entry_point.attr or ''}"), name)
 
     def names_other_code(self, text: str) -> bool:
         return bool(self.group) and text.strip().lower() not in self.methods
 
     def about(self, chosen: Named) -> Method:
-        return (
-            self.methods[chosen] if isinstance(chosen, str) else Method(str(chosen), getattr(chosen.code, "grid", {}))
-        )
+        if isinstance(chosen, str):
+            return self.methods[chosen]
+        return Method(str(chosen), getattr(chosen.code, "grid", {}))
 
     def code(self, chosen: Named) -> Any:
         return resolve_name(self.methods[chosen].code) if isinstance(chosen, str) else chosen.code
 
     def make(self, chosen: Named, settings: object, **more: object) -> Any:
-        """The stage to call. A class is instantiated. Whatever has a parameter named `settings` is given them.
+        """Returns the stage to call. A class is instantiated.
 
-        Ours may take `more`.
+        Whatever has a parameter named `settings` is given them. clir's own methods also get those of `more` that they
+        have parameters for.
         """
         code = self.code(chosen)
         try:
             signature = inspect.signature(code)
         except ValueError:  # some that are written in C have none
             return code() if isinstance(code, type) else code
-        wanted = {"settings": settings} if "settings" in signature.parameters else {}
-        wanted |= {name: more[name] for name in more if name in signature.parameters and isinstance(chosen, str)}
+        offered = {"settings": settings}
+        if isinstance(chosen, str):
+            offered |= more
+        wanted = {name: value for name, value in offered.items() if name in signature.parameters}
+        arguments = () if isinstance(code, type) else self.arguments
         try:
-            signature.bind(*() if isinstance(code, type) else self.arguments, **wanted)
+            signature.bind(*arguments, **wanted)
         except TypeError as error:
             raise ClirError(
                 f"{chosen} cannot be called ({error}). Give a function of ({', '.join(self.arguments)}), "
@@ -110,7 +120,7 @@ class MethodTable:
 
 @dataclass(frozen=True)
 class Several:
-    """Methods of one kind: in a list, or by names with plus signs between them."""
+    """Reads several methods of one kind: in a list, or by names with plus signs between them."""
 
     kind: MethodTable
 
@@ -119,8 +129,11 @@ class Several:
         return self.kind.names
 
     def parse(self, value: object) -> tuple[Named, ...]:
-        each = value.split("+") if isinstance(value, str) else value if isinstance(value, list | tuple) else [value]
-        return tuple(map(self.kind.parse, each or [""]))
+        if isinstance(value, str):
+            value = value.split("+")
+        items = value if isinstance(value, list | tuple) else [value]
+        # An empty list is refused as an empty name is.
+        return tuple(self.kind.parse(item) for item in items or [""])
 
     def names_other_code(self, text: str) -> bool:
         return any(map(self.kind.names_other_code, text.split("+")))
@@ -128,14 +141,15 @@ class Several:
 
 @contextmanager
 def importing_from(folder: Path) -> Iterator[None]:
-    """The folder comes last, so that a file in it cannot stand in for an installed module."""
+    """Lets modules be imported from a folder. It comes last, so that no file in it stands in for an installed one."""
     added = str(folder.absolute())
     sys.path.append(added)
     try:
         yield
     finally:
         with suppress(ValueError):
-            del sys.path[len(sys.path) - 1 - sys.path[::-1].index(added)]
+            from_end = sys.path[::-1].index(added)
+            del sys.path[-1 - from_end]
 
 
 def _imported(name: str) -> Callable[..., Any]:

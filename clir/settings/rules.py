@@ -44,18 +44,31 @@ class Number:
     whole: bool = False
 
     def parse(self, value: object) -> float:
-        try:
-            number = float(value) if isinstance(value, Real | str) and not isinstance(value, bool) else math.nan
-        except (ValueError, OverflowError):
-            number = math.nan
-        if not (math.isfinite(number) and self.low <= number <= self.high) or (self.whole and number % 1):
-            span = f"of at least {self.low:g}" if self.high == math.inf else f"from {self.low:g} to {self.high:g}"
-            raise ValueError(f"a {'whole ' if self.whole else ''}number {span}")
+        number = _as_float(value)
+        is_in_range = math.isfinite(number) and self.low <= number <= self.high
+        if not is_in_range or (self.whole and number % 1):
+            raise ValueError(self._expected())
         if abs(number) > _LARGEST:
             raise ValueError(f"a number of at most {_LARGEST:g}")
         if 0 < abs(number) < 1 / _LARGEST:
             raise ValueError(f"0, or a number that is not nearer to it than {1 / _LARGEST:g}")
         return int(number) if self.whole else number
+
+    def _expected(self) -> str:
+        kind = "a whole number" if self.whole else "a number"
+        if self.high == math.inf:
+            return f"{kind} of at least {self.low:g}"
+        return f"{kind} from {self.low:g} to {self.high:g}"
+
+
+def _as_float(value: object) -> float:
+    """Returns NaN for anything that is no number, including True and False."""
+    if isinstance(value, bool) or not isinstance(value, Real | str):
+        return math.nan
+    try:
+        return float(value)
+    except (ValueError, OverflowError):
+        return math.nan
 
 
 class Name:
@@ -67,15 +80,15 @@ class Name:
 
 @dataclass(frozen=True)
 class Sum:
-    """Some of the names, joined by plus signs."""
+    """Reads some of the names, joined by plus signs."""
 
     names: tuple[str, ...]
 
     def parse(self, value: object) -> str:
-        given = {name.strip() for name in str(value).lower().split("+")}
-        if not given <= set(self.names):
+        chosen = {name.strip() for name in str(value).lower().split("+")}
+        if not chosen <= set(self.names):
             raise ValueError(f"one of {', '.join(self.names)}, or several joined by +")
-        return "+".join(name for name in self.names if name in given)
+        return "+".join(name for name in self.names if name in chosen)
 
 
 class Cutoffs:
@@ -99,19 +112,23 @@ class LanguageFiles:
 
 
 class Files:
-    """They are held as one text, so that they can be saved. A list gives a line for each, whatever commas it has."""
+    """Holds files as one text, so that they can be saved. A list gives a line for each, whatever commas it has."""
 
     def parse(self, value: object) -> str:
         if isinstance(value, str) and value.strip():
             return value
         several = [value] if isinstance(value, PathLike) else value
-        if isinstance(several, list | tuple) and all(isinstance(each, str | PathLike) for each in several):
-            return "".join(f"{each}\n" for each in several) or "\n"
+        if isinstance(several, list | tuple) and all(isinstance(file, str | PathLike) for file in several):
+            return "".join(f"{file}\n" for file in several) or "\n"
         raise ValueError("a file, several with commas between or, in Python, a list of them")
 
     @staticmethod
     def listed(value: str | None) -> list[str]:
-        return list(filter(None, map(str.strip, value.split("\n" if "\n" in value else ",")))) if value else []
+        if not value:
+            return []
+        separator = "\n" if "\n" in value else ","
+        files = [file.strip() for file in value.split(separator)]
+        return [file for file in files if file]
 
 
 class WordList:
