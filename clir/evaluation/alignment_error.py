@@ -14,18 +14,22 @@ class AlignmentScores:
 
 
 def score_alignments(gold: Sequence[GoldLinks], alignments: Iterable[Links]) -> AlignmentScores:
-    """Over the pairs that `gold` covers, which are the first. A share of no links counts as 0.
+    """Scores the first pairs, which are those that `gold` covers. A share of no links counts as 0.
 
-    With A found, S sure and P possible: |A ∩ P| / |A|, |A ∩ S| / |S|, and 1 − (|A ∩ S| + |A ∩ P|) / (|A| + |S|).
+    With A the predicted links, S the sure and P the possible ones, precision is |A ∩ P| / |A|, recall is |A ∩ S| / |S|,
+    and the error rate is 1 − (|A ∩ S| + |A ∩ P|) / (|A| + |S|).
     """
-    found = sure = found_sure = found_possible = 0
+    predicted = 0
+    sure = 0
+    predicted_sure = 0
+    predicted_possible = 0
     for expected, links in zip(gold, alignments, strict=False):
-        found += len(links)
+        predicted += len(links)
         sure += len(expected.sure)
-        found_sure += len(links & expected.sure)
-        found_possible += len(links & expected.possible)
+        predicted_sure += len(links & expected.sure)
+        predicted_possible += len(links & expected.possible)
     return AlignmentScores(
-        found_possible / max(found, 1),
-        found_sure / max(sure, 1),
-        1 - (found_sure + found_possible) / max(found + sure, 1),
+        precision=predicted_possible / max(predicted, 1),
+        recall=predicted_sure / max(sure, 1),
+        error_rate=1 - (predicted_sure + predicted_possible) / max(predicted + sure, 1),
     )

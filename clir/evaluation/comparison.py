@@ -17,13 +17,13 @@ from clir.formats.experiment.variants import MERGED
 from clir.runtime.arrays import Floats
 
 Values = Mapping[str, Mapping[str, float]]  # by measure and judged topic
-# Each is a language that was searched alone, or MERGED. A figure over several is their mean.
+# A column is a language that was searched alone, or MERGED. A figure over several columns is their mean.
 Columns = tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Difference:
-    """From the baseline, over the topics."""
+    """Holds one system's values less another's, and the p-value before and after Holm's correction."""
 
     by_topic: Floats
     p: float
@@ -46,26 +46,37 @@ class Difference:
 
 @dataclass(frozen=True)
 class System:
+    """Holds what one system scored on each topic.
+
+    Take `values = {"de": {"MAP": {"1": 0.2, "2": 0.4}}, "es": {"MAP": {"1": 0.6}}}`. Its MAP is 0.3 in German and
+    0.6 in Spanish, so `value("MAP", ("de", "es"))` is 0.45. For those columns `by_topic` gives topic 1 the value 0.7
+    and topic 2 the value 0.2, whose mean is 0.45 too.
+    """
+
     name: str
     values: Mapping[str, Values]  # by column
     milliseconds: float | None = None
     monolingual: Mapping[str, float] = field(default_factory=dict)  # by measure, its share of what native topics get
-    grid: int | None = None  # the number of the one that it comes from
+    grid: int | None = None  # the number of the grid that it comes from
     levels: Mapping[str, str] = field(default_factory=dict)  # its value of each of that grid's keys
 
     def value(self, measure: str, columns: Columns) -> float:
-        return parse_measure(measure).from_mean(mean(fmean(self.values[each][measure].values()) for each in columns))
+        column_means = [fmean(self.values[column][measure].values()) for column in columns]
+        return parse_measure(measure).from_mean(mean(column_means))
 
     def by_topic(self, measure: str, columns: Columns) -> dict[str, float]:
-        """A topic is one observation, however many languages judge it. The mean over topics is `value`."""
+        """Returns one value for each topic, however many columns judge it. Their mean is that of `value`."""
         shares: dict[str, float] = {}
-        for values in (self.values[column][measure] for column in columns):
+        for column in columns:
+            values = self.values[column][measure]
             for topic, value in values.items():
                 shares[topic] = shares.get(topic, 0) + value / len(values)
         return {topic: shares[topic] * len(shares) / len(columns) for topic in sorted(shares)}
 
 
 class Comparison:
+    """Tests the differences between systems. Each test is run when it is first asked for, and is then kept."""
+
     def __init__(
         self,
         systems: Sequence[System],
@@ -75,7 +86,7 @@ class Comparison:
         contrasts: Sequence[Contrast] = (),
         tests_all_pairs: bool = False,
     ) -> None:
-        """All have the same columns, measures and topics. `counted` is a sentence that says which topics those are."""
+        """The systems must share their columns, measures and topics. The sentence `counted` says which topics."""
         self.systems = systems
         self.test = test
         self.counted = counted
@@ -83,8 +94,9 @@ class Comparison:
         self.baseline = next(system for system in systems if system.name == baseline)
         self.columns: Columns = tuple(self.baseline.values)
         self.measures = list(self.baseline.values[self.columns[0]])
-        # Those of a system's one figure: the languages alone, if any were searched so.
-        self.main: Columns = tuple(column for column in self.columns if column != MERGED) or (MERGED,)
+        # A system's overall figure is taken over the languages that were searched alone, if there are any.
+        languages = tuple(column for column in self.columns if column != MERGED)
+        self.main: Columns = languages or (MERGED,)
         self._contrasts = contrasts
         self.differences = cache(self._differences)
         self.pairs = cache(self._pairs)
@@ -94,33 +106,41 @@ class Comparison:
 
     @cached_property
     def factors(self) -> dict[int, dict[str, list[str]]]:
-        """For each grid, the levels of each key that has several."""
+        """Returns for each grid the levels of each key that has several."""
         grids: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
         for system in self.systems:
             for key, level in system.levels.items():
                 if system.grid is not None and level not in grids[system.grid][key]:
                     grids[system.grid][key].append(level)
-        varied = {grid: {key: own for key, own in levels.items() if len(own) > 1} for grid, levels in grids.items()}
-        return {grid: levels for grid, levels in varied.items() if levels}
+        factors = {}
+        for grid, levels_by_key in grids.items():
+            varied = {key: levels for key, levels in levels_by_key.items() if len(levels) > 1}
+            if varied:
+                factors[grid] = varied
+        return factors
 
     def _by_topic(self, measure: str, columns: Columns) -> dict[str, Floats]:
-        return {system.name: np.array(list(system.by_topic(measure, columns).values())) for system in self.systems}
+        values = {}
+        for system in self.systems:
+            by_topic = system.by_topic(measure, columns)
+            values[system.name] = np.array(list(by_topic.values()))
+        return values
 
     def _pairs(self, measure: str, columns: Columns) -> dict[tuple[int, int], Difference]:
-        """Gives each system's difference from each later one, by their places."""
+        """Returns each system's difference from each later one, by their places among the systems."""
         values = list(self._by_topic(measure, columns).values())
         places = list(combinations(range(len(values)), 2))
-        return dict(
-            zip(places, self._tested([values[first] - values[second] for first, second in places]), strict=True)
-        )
+        differences = [values[first] - values[second] for first, second in places]
+        return dict(zip(places, self._tested(differences), strict=True))
 
     def _factorials(self, measure: str) -> dict[int, Factorial]:
-        """A grid's systems come in the order of its combinations, with the last key changing fastest."""
+        """Returns each grid's values. Its systems come in the order of its combinations, the last key fastest."""
         values = self._by_topic(measure, self.main)
         factorials = {}
         for grid, levels in self.factors.items():
             cells = np.column_stack([values[system.name] for system in self.systems if system.grid == grid])
-            factorials[grid] = Factorial(levels, cells.reshape(-1, *map(len, levels.values())))
+            level_counts = [len(factor_levels) for factor_levels in levels.values()]
+            factorials[grid] = Factorial(levels, cells.reshape(-1, *level_counts))
         return factorials
 
     def _effects(self, measure: str) -> dict[int, list[Effect]]:
@@ -135,19 +155,25 @@ class Comparison:
                 grids.append(grid)
                 effects.append(effect)
         values = self._by_topic(measure, self.main)
-        for name, *sides in self._contrasts:
-            first, second = (np.mean([values[row] for row in side], axis=0) for side in sides)
+        for name, first_rows, second_rows in self._contrasts:
+            first = np.mean([values[row] for row in first_rows], axis=0)
+            second = np.mean([values[row] for row in second_rows], axis=0)
             grids.append(None)
             effects.append(contrast(name, first - second))
         return list(zip(grids, corrected(effects), strict=True))
 
     def _tested(self, differences: Sequence[Floats]) -> list[Difference]:
-        p_values = list(map(TESTS[self.test], differences))
-        return list(map(Difference, differences, p_values, holm(p_values)))
+        test = TESTS[self.test]
+        p_values = [test(by_topic) for by_topic in differences]
+        return [
+            Difference(by_topic, p, p_holm)
+            for by_topic, p, p_holm in zip(differences, p_values, holm(p_values), strict=True)
+        ]
 
     def _differences(self, measure: str, columns: Columns) -> list[Difference | None]:
-        """Of each system. The baseline has none."""
+        """Returns each system's difference from the baseline, and None for the baseline itself."""
         values = self._by_topic(measure, columns)
         baseline = values.pop(self.baseline.name)
-        tested = dict(zip(values, self._tested([own - baseline for own in values.values()]), strict=True))
+        differences = [by_topic - baseline for by_topic in values.values()]
+        tested = dict(zip(values, self._tested(differences), strict=True))
         return [tested.get(system.name) for system in self.systems]

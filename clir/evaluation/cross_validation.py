@@ -23,22 +23,27 @@ class Fold:
 
 class Tuner:
     def __init__(self, grid: Grid, values_under: Callable[[Changes], Mapping[str, float]]) -> None:
-        """`values_under` some settings gives the measure for each topic. It is asked only once about each."""
+        """`values_under` returns each topic's measure under some settings. It is called once for each set of them."""
         self._grid = grid
         self._values = cache(lambda changes: values_under(dict(changes)))
 
     def value(self, topics: Sequence[str], changes: Changes) -> float:
-        values = self._values(tuple((key, changes[key]) for key in self._grid if key in changes))
+        in_grid_order = tuple((key, changes[key]) for key in self._grid if key in changes)
+        values = self._values(in_grid_order)
         return mean(values[topic] for topic in topics)
 
     def fit(self, topics: Sequence[str]) -> Changes:
         return climb(self._grid, partial(self.value, topics))
 
     def folds(self, topics: Sequence[str], count: int) -> list[Fold]:
-        """Each is a stretch of the topics, since neighbours are often about the same documents."""
+        """Returns folds of consecutive topics, since neighbours are often about the same documents."""
         check_folds(count, len(topics))
-        bounds = pairwise(len(topics) * number // count for number in range(count + 1))
-        return [Fold(topics[start:stop], self.fit([*topics[:start], *topics[stop:]])) for start, stop in bounds]
+        bounds = [len(topics) * number // count for number in range(count + 1)]
+        folds = []
+        for start, stop in pairwise(bounds):
+            other_topics = [*topics[:start], *topics[stop:]]
+            folds.append(Fold(topics[start:stop], self.fit(other_topics)))
+        return folds
 
 
 def check_folds(count: int, topics: int) -> None:
@@ -47,11 +52,15 @@ def check_folds(count: int, topics: int) -> None:
 
 
 def climb(grid: Grid, score: Callable[[Changes], float]) -> Changes:
-    """Coordinate ascent from the settings as they are. A setting changes only for a strictly better score."""
+    """Returns the changes that coordinate ascent finds. A setting changes only for a strictly better score."""
     best: Changes = {}
-    with progress("Tuning", _ROUNDS * sum(map(len, grid.values()))) as advance:
-        for key, values in list(grid.items()) * _ROUNDS:
-            for value in values:
-                best = max(best, best | {key: value}, key=score)
-                advance(1)
+    trials_in_a_round = sum(len(values) for values in grid.values())
+    with progress("Tuning", _ROUNDS * trials_in_a_round) as advance:
+        for _ in range(_ROUNDS):
+            for key, values in grid.items():
+                for value in values:
+                    trial = best | {key: value}
+                    if score(best) < score(trial):
+                        best = trial
+                    advance(1)
     return best

@@ -23,7 +23,7 @@ CONTRAST = "contrast"
 
 @dataclass(frozen=True)
 class Effect:
-    """One with several degrees of freedom has no single `estimate`, and no interval."""
+    """Holds the outcome of one test. An effect with several degrees of freedom has no `estimate` and no interval."""
 
     kind: str
     name: str
@@ -41,26 +41,38 @@ class Effect:
 
 @dataclass(frozen=True)
 class Factorial:
-    """`values` has an axis for the topics, and then one for each factor."""
+    """Holds a grid's values, with an axis for the topics and then one for each factor.
+
+    With 50 topics and the levels `{"model": ["bm25", "dirichlet"], "mu": ["100", "500", "900"]}`, the shape is
+    (50, 2, 3), and `values[7, 1, 0]` is what dirichlet with mu 100 scored on the eighth topic.
+    """
 
     levels: Mapping[str, Sequence[str]]
     values: Floats
 
     def by_level(self, *factors: str) -> Floats:
-        """Averages over the other factors. These must be in the order of `levels`."""
+        """Returns the values averaged over the other factors. `factors` must be in the order of `levels`."""
         others = tuple(axis for axis, factor in enumerate(self.levels, 1) if factor not in factors)
         return np.asarray(self.values.mean(axis=others))
 
     def effects(self) -> list[Effect]:
         """Returns the main effects and then the interactions, which Holm's correction takes as one family."""
-        chosen = [some for size in range(len(self.levels)) for some in combinations(self.levels, size + 1)]
-        scores = list(map(self._orthonormal_scores, chosen))
-        squares = [float(np.square(own.mean(axis=0)).sum()) for own in scores]
+        factor_sets: list[tuple[str, ...]] = []
+        for size in range(1, len(self.levels) + 1):
+            factor_sets.extend(combinations(self.levels, size))
+        scores_by_set = [self._orthonormal_scores(factors) for factors in factor_sets]
+        squares = [float(np.square(scores.mean(axis=0)).sum()) for scores in scores_by_set]
+        total = sum(squares)
+
         effects = []
-        for factors, own, square in zip(chosen, scores, squares, strict=True):
+        for factors, scores, square in zip(factor_sets, scores_by_set, squares, strict=True):
             kind = MAIN if len(factors) == 1 else INTERACTION
-            effect = _tested(kind, " × ".join(factors), factors, own if own.shape[1] > 1 else self._difference(factors))
-            effects.append(replace(effect, share=square / sum(squares) if sum(squares) > TIE**2 else 0.0))
+            if scores.shape[1] <= 1:
+                # The plain difference has the same test, and an estimate in the measure's units.
+                scores = self._difference(factors)
+            effect = _tested(kind, " × ".join(factors), factors, scores)
+            share = square / total if total > TIE**2 else 0.0
+            effects.append(replace(effect, share=share))
         return corrected(effects)
 
     def differences(self) -> Iterator[Effect]:
@@ -79,7 +91,9 @@ class Factorial:
         for factor, levels in self.levels.items():
             basis = helmert(len(levels), full=True)
             bases.append(basis[1:] if factor in factors else basis[:1])
-        return np.asarray(self.values.reshape(len(self.values), -1) @ reduce(np.kron, bases).T)
+        cells = self.values.reshape(len(self.values), -1)
+        contrasts = reduce(np.kron, bases)
+        return np.asarray(cells @ contrasts.T)
 
     def _difference(self, factors: Sequence[str]) -> Floats:
         """For factors of two levels, returns each topic's second less its first, or the difference of those."""
@@ -99,11 +113,13 @@ def corrected(family: Sequence[Effect]) -> list[Effect]:
 
 
 def half_width(values: Floats) -> float:
-    """Returns that of the 95% interval of a mean over topics, or 0 for one topic."""
+    """Returns half the width of the 95% interval of a mean over topics, or 0 for one topic."""
     from scipy.special import stdtrit
 
     count = len(values)
-    return float(stdtrit(count - 1, 0.975) * values.std(ddof=1) / np.sqrt(count)) if count > 1 else 0.0
+    if count <= 1:
+        return 0.0
+    return float(stdtrit(count - 1, 0.975) * values.std(ddof=1) / np.sqrt(count))
 
 
 def _tested(kind: str, name: str, factors: Sequence[str], scores: Floats) -> Effect:

@@ -17,7 +17,7 @@ DEFAULT_MEASURES = ("MAP", "nDCG", "nDCG@10", "P@10", "R@100", "RR", "judged@10"
 
 @dataclass(frozen=True)
 class Scores:
-    """One measure of one run."""
+    """Holds what one run scored by one measure."""
 
     overall: float
     by_topic: Mapping[str, float]
@@ -30,12 +30,14 @@ def score_run(
     name: str = "the run",
     ids_by_lang: Mapping[str, Iterable[str]] | None = None,
 ) -> dict[str, Scores]:
-    """By measure, as it was spelled. Every judged topic counts, as with `trec_eval -c`.
+    """Returns the scores by measure, as it was spelled. Every judged topic counts, as with `trec_eval -c`.
 
-    With `ids_by_lang`, also each language's recall in the whole run, over the topics that it has an answer to.
+    With `ids_by_lang`, it adds each language's recall in the whole run, over the topics that it has an answer to.
     """
     parsed = {measure: parse_measure(measure) for spelled in measures for measure in single_measures(spelled)}
-    ranked = {topic: [doc for _, doc in best_first(hits)] for topic, hits in align_topics(qrels, run, name).items()}
+    ranked = {}
+    for topic, hits in align_topics(qrels, run, name).items():
+        ranked[topic] = [doc for _, doc in best_first(hits)]
     judged = _judged(qrels, ranked)
     if not any(topic.hits for topic in judged.values()):
         log.warning("%s: none of its documents is judged. Check that both files spell document ids alike.", name)
@@ -57,9 +59,13 @@ def value_of(measure: str, grades: Mapping[str, int], ranked: Sequence[str]) -> 
 
 
 def judged_among(qrels: Qrels, ids: Container[str]) -> Qrels:
-    """The judgments of these documents, for the topics that one of them is relevant to."""
-    kept = {topic: {doc: grade for doc, grade in docs.items() if doc in ids} for topic, docs in qrels.items()}
-    return {topic: docs for topic, docs in kept.items() if any(grade > 0 for grade in docs.values())}
+    """Returns the judgments of these documents, for the topics that one of them is relevant to."""
+    kept = {}
+    for topic, grades in qrels.items():
+        kept_grades = {doc: grade for doc, grade in grades.items() if doc in ids}
+        if any(grade > 0 for grade in kept_grades.values()):
+            kept[topic] = kept_grades
+    return kept
 
 
 def _judged(qrels: Qrels, ranked: Mapping[str, list[str]]) -> dict[str, Judged]:
@@ -75,5 +81,6 @@ def _measured(measure: Measure, topics: Mapping[str, Judged]) -> Scores:
     by_topic = {topic: measure.of(judged) for topic, judged in topics.items()}
     if measure.is_count:
         by_topic = {topic: round(value) for topic, value in by_topic.items()}
-    total = sum(by_topic.values())
-    return Scores(total if measure.is_count else measure.from_mean(total / len(by_topic)), by_topic)
+        return Scores(sum(by_topic.values()), by_topic)
+    mean = sum(by_topic.values()) / len(by_topic)
+    return Scores(measure.from_mean(mean), by_topic)

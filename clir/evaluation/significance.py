@@ -15,7 +15,7 @@ _CELLS_AT_ONCE = 1 << 22
 
 
 def randomisation_test(differences: Floats) -> float:
-    """The share of ways to swap the two systems, topic by topic, that differ by as much as was seen.
+    """Returns the share of ways to swap the two systems, topic by topic, that differ by as much as was seen.
 
     It is exact if there are at most `SAMPLES` ways. Otherwise that many are drawn, and the one seen is counted too.
     """
@@ -32,14 +32,17 @@ def randomisation_test(differences: Floats) -> float:
     # A random byte chooses among eight topics at once, whose sums are worked out beforehand.
     random = np.random.default_rng(0)
     swapped = np.zeros(SAMPLES)
-    for sums in np.pad(differences, (0, -count % 8)).reshape(-1, 8) @ _subsets(8).T:
+    groups_of_eight = np.pad(differences, (0, -count % 8)).reshape(-1, 8)
+    for sums in groups_of_eight @ _subsets(8).T:
         swapped += sums[random.integers(256, size=SAMPLES, dtype=np.uint8)]
     return (1 + as_extreme(swapped)) / (1 + SAMPLES)
 
 
 def _subsets(count: int) -> Floats:
-    """A row of zeros and ones for each."""
-    return (np.arange(1 << count)[:, None] >> np.arange(count) & 1).astype(float)
+    """Returns a row of zeros and ones for each subset of `count` things. The shape is (2^count, count)."""
+    numbers = np.arange(1 << count)[:, None]
+    bits = (numbers >> np.arange(count)) & 1
+    return bits.astype(float)
 
 
 def t_test(differences: Floats) -> float:
@@ -49,17 +52,23 @@ def t_test(differences: Floats) -> float:
     if count < 2 or (abs(differences) <= TIE).all():
         return 1.0
     error = differences.std(ddof=1) / np.sqrt(count)
-    return float(2 * stdtr(count - 1, -abs(differences.mean()) / error)) if error else 0.0
+    if not error:
+        return 0.0
+    t = abs(differences.mean()) / error
+    return float(2 * stdtr(count - 1, -t))
 
 
 TESTS: dict[str, Callable[[Floats], float]] = {"randomisation": randomisation_test, "t": t_test}
 
 
 def bootstrap_interval(differences: Floats) -> tuple[float, float]:
-    """The middle 95% of the means of resampled topics."""
+    """Returns the bounds of the middle 95% of the means of resampled topics."""
     random = np.random.default_rng(0)
     count = len(differences)
-    means = [differences[random.integers(count, size=(rows, count))].mean(1) for rows in _batches(RESAMPLES, count)]
+    means = []
+    for rows in _batch_sizes(RESAMPLES, count):
+        topics = random.integers(count, size=(rows, count))
+        means.append(differences[topics].mean(1))
     low, high = np.quantile(np.concatenate(means), [0.025, 0.975]).tolist()
     return low, high
 
@@ -67,11 +76,12 @@ def bootstrap_interval(differences: Floats) -> tuple[float, float]:
 def holm(p_values: Sequence[float]) -> list[float]:
     """Corrects for making several comparisons (Holm, 1979)."""
     order = np.argsort(p_values)
+    multipliers = np.arange(len(order), 0, -1)
     corrected = np.empty(len(order))
-    corrected[order] = np.maximum.accumulate(np.sort(p_values) * np.arange(len(order), 0, -1))
+    corrected[order] = np.maximum.accumulate(np.sort(p_values) * multipliers)
     return list(np.minimum(corrected, 1).tolist())
 
 
-def _batches(rows: int, width: int) -> Iterator[int]:
+def _batch_sizes(rows: int, width: int) -> Iterator[int]:
     step = max(_CELLS_AT_ONCE // width, 1)
     return (min(step, rows - start) for start in range(0, rows, step))

@@ -26,11 +26,12 @@ def split_evenly(topics: Sequence[str], way: str) -> Split:
         raise ClirError("there are too few judged topics to split. Give at least two.")
     if way == "alternate":
         return Split(list(topics[::2]), list(topics[1::2]))
-    return Split(list(topics[: len(topics) // 2]), list(topics[len(topics) // 2 :]))
+    middle = len(topics) // 2
+    return Split(list(topics[:middle]), list(topics[middle:]))
 
 
 def split_as_named(topics: Sequence[str], named: Mapping[str, Collection[str]]) -> Split:
-    """`named` has the ids of `dev`, of `test` or of both. One that is left out is the rest of the topics."""
+    """Splits by the ids that `named` has for `dev`, `test` or both. A part that it lacks gets the other topics."""
     parts = {part: among(topics, ids, f"the {part} topics") for part, ids in named.items()}
     for part, other in (DEV, TEST), (TEST, DEV):
         if part not in parts:
@@ -38,10 +39,13 @@ def split_as_named(topics: Sequence[str], named: Mapping[str, Collection[str]]) 
             parts[part] = [topic for topic in topics if topic not in taken]
         if not parts[part]:
             raise ClirError(f"the {other} topics are all that there are, which leaves none for {part}. Name fewer.")
-    both = sorted(set(parts[DEV]) & set(parts[TEST]) or set(named.get(DEV, ())) & set(named.get(TEST, ())))
+    both = set(parts[DEV]) & set(parts[TEST])
+    if not both:
+        both = set(named.get(DEV, ())) & set(named.get(TEST, ()))
     if both:
         raise ClirError(
-            f"some topics are in both dev and test: {abridged(both)}. Tuning would see them, so keep each in only one."
+            f"some topics are in both dev and test: {abridged(sorted(both))}. "
+            "Tuning would see them, so keep each in only one."
         )
     return Split(parts[DEV], parts[TEST])
 

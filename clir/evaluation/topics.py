@@ -21,9 +21,9 @@ _PLAINLY_MISSING = 0.1
 def align_topics(
     qrels: Qrels, run: Mapping[str, Content], name: str, warn_of_missing: bool = True
 ) -> dict[str, Content]:
-    """The judged topics of a run or of a file of topics, under the ids that the judgments use."""
+    """Returns the judged topics of a run or of a file of topics, under the ids that the judgments use."""
     renamed = matched_by_number(qrels, run, name)
-    aligned = {renamed.get(topic, topic): hits for topic, hits in run.items() if renamed.get(topic, topic) in qrels}
+    aligned = _renamed_among(qrels, run, renamed)
     if not aligned:
         raise ClirError(
             f"{name} has no topic in common with the judgments: it has {abridged(list(run), 3)}, "
@@ -60,14 +60,15 @@ def is_partial(count: int, judged_count: int) -> bool:
 
 
 def matched_by_number(wanted: Iterable[str], topics: Iterable[str], name: str) -> dict[str, str]:
-    """For each of the `topics` that is one of the `wanted` in another spelling, that spelling."""
-    others = _by_number(wanted)
-    given = _by_number(topics)
-    renamed = {
-        ids[0]: others[number][0]
-        for number, ids in given.items()
-        if len(ids) == len(others[number]) == 1 and ids != others[number] and _may_be_one(ids[0], others[number][0])
-    }
+    """Maps each of the `topics` that is one of the `wanted` in another spelling to that spelling."""
+    wanted_by_number = _by_number(wanted)
+    renamed = {}
+    for number, ids in _by_number(topics).items():
+        wanted_ids = wanted_by_number[number]
+        if len(ids) != 1 or len(wanted_ids) != 1:
+            continue
+        if ids[0] != wanted_ids[0] and _may_be_one(ids[0], wanted_ids[0]):
+            renamed[ids[0]] = wanted_ids[0]
     if renamed:
         example = next(iter(renamed))
         log.info("%s: topic ids matched by number, as %s with %s: %d", name, example, renamed[example], len(renamed))
@@ -75,30 +76,43 @@ def matched_by_number(wanted: Iterable[str], topics: Iterable[str], name: str) -
 
 
 def translations_of(topics: Collection[str], translated: Mapping[str, Content], name: str) -> dict[str, Content]:
-    """Those of the `topics`, under their ids."""
+    """Returns what `translated` has for the `topics`, under the ids that those have."""
     renamed = matched_by_number(topics, translated, name)
-    found = {
-        renamed.get(topic, topic): text for topic, text in translated.items() if renamed.get(topic, topic) in topics
-    }
-    if not found:
+    translations = _renamed_among(topics, translated, renamed)
+    if not translations:
         raise ClirError(
             f"no topic is in {name}: the ids there are {abridged(list(translated), 3) or 'none'}, and the topics' are "
             f"{abridged(list(topics), 3)}. Check that the two belong together."
         )
-    return found
+    return translations
+
+
+def _renamed_among(
+    wanted: Collection[str], contents: Mapping[str, Content], renamed: Mapping[str, str]
+) -> dict[str, Content]:
+    """Gives the topics of `contents` their new ids, and keeps those that are then among the `wanted`."""
+    kept = {}
+    for topic, content in contents.items():
+        new_id = renamed.get(topic, topic)
+        if new_id in wanted:
+            kept[new_id] = content
+    return kept
 
 
 def _by_number(topics: Iterable[str]) -> defaultdict[str, list[str]]:
-    found = defaultdict(list)
+    by_number = defaultdict(list)
     for topic in topics:
         match = _NUMBERED.fullmatch(topic)
         if match:
-            found[match[2]].append(topic)
-    return found
+            by_number[match[2]].append(topic)
+    return by_number
 
 
 def _may_be_one(topic: str, other: str) -> bool:
-    """`train-7` and `test-7` are different topics, though `C7` and `7-AH` are not."""
-    first = _NUMBERED.findall(topic)[0]
-    second = _NUMBERED.findall(other)[0]
-    return all(not a or not b or a.lower() == b.lower() for a, b in zip(first, second, strict=True))
+    """Tells whether the letters around two ids agree: `C7` and `7-AH` do, but not `train-7` and `test-7`."""
+    parts = _NUMBERED.findall(topic)[0]
+    other_parts = _NUMBERED.findall(other)[0]
+    for part, other_part in zip(parts, other_parts, strict=True):
+        if part and other_part and part.lower() != other_part.lower():
+            return False
+    return True
