@@ -28,7 +28,14 @@ _SEALS = "checksums"
 
 
 class StageCache:
-    """A result appears whole or not at all, so an interrupted experiment resumes after its last finished stage."""
+    """Holds the results of stages, a folder to a stage, and a seal with the checksum of each result.
+
+        search/KEY.txt               a run
+        search/KEY.json              the notes on it
+        checksums/search-KEY.json    the seal of both
+
+    A result appears whole or not at all, so an interrupted experiment resumes after its last finished stage.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -39,12 +46,14 @@ class StageCache:
         return self.content_at(str(file.source))
 
     def model_at(self, source: str) -> str:
-        """A model on the hub counts by its name."""
-        return source if HUB_NAME.fullmatch(source) and not Path(source).exists() else self.content_at(located(source))
+        """Returns a key to a model's content. A model on the hub counts by its name."""
+        if HUB_NAME.fullmatch(source) and not Path(source).exists():
+            return source
+        return self.content_at(located(source))
 
     @property
     def counts(self) -> tuple[int, int]:
-        """The stages that were run, and those that an earlier call had left."""
+        """Returns how many stages were run, and how many were reused from an earlier call."""
         counts = Counter(self._was_run.values())
         return counts[True], counts[False]
 
@@ -56,36 +65,41 @@ class StageCache:
         """Calls `make` unless `path`, a file or a store, and the files `beside` it are as it last left them."""
         if path in self._was_run:
             return path
-        self._was_run[path] = missing = not self.is_sound(path, *beside)
-        if missing:
-            again = ", again, since its result is damaged" * (_seal_of(path).exists() and _OWN_CODE not in path.name)
-            log.info("%s: %s%s", path.parent.name, what, again)
+        is_missing = not self.is_sound(path, *beside)
+        self._was_run[path] = is_missing
+        seal = _seal_of(path)
+        if is_missing:
+            is_damaged = seal.exists() and _OWN_CODE not in path.name
+            reason = ", again, since its result is damaged" if is_damaged else ""
+            log.info("%s: %s%s", path.parent.name, what, reason)
             if path.is_dir():
                 shutil.rmtree(path)
             make()
-            _seal_of(path).parent.mkdir(exist_ok=True)
-            write_text(_seal_of(path), [_checksum_of(path, *beside)])
-        _seal_of(path).touch()
+            seal.parent.mkdir(exist_ok=True)
+            write_text(seal, [_checksum_of(path, *beside)])
+        seal.touch()
         return path
 
     def record(self, stage: str, key: str, what: str, make: Callable[[], object], *beside: Path) -> Any:
-        """The result of a stage that gives plain data."""
+        """Returns the result of a stage that gives plain data, which is kept as JSON."""
         path = self.path(stage, f"{key}.json")
-        return json.loads(self.ensure(path, what, lambda: write_text(path, [json.dumps(make())]), *beside).read_bytes())
+        self.ensure(path, what, lambda: write_text(path, [json.dumps(make())]), *beside)
+        return json.loads(path.read_bytes())
 
     def trim(self, most_mb: int) -> None:
-        """Drops the results that were used longest ago, until the rest take no more than this."""
-        results = defaultdict[Path, list[Path]](list)  # a run goes with the notes on it
+        """Drops the results that were used longest ago, until the rest take no more than `most_mb`."""
+        results: dict[Path, list[Path]] = defaultdict(list)  # a run goes with the notes on it
         for path in self._folder.glob("*/*"):
             if path.parent.name != _SEALS:
                 results[path.with_suffix("")] += filter(Path.exists, (_seal_of(path), path))
-        held = 0
+        total_bytes = 0
         dropped = 0
-        for paths in sorted(results.values(), key=lambda paths: -max(path.stat().st_mtime_ns for path in paths)):
-            held += sum(file.stat().st_size for path in paths for file in (path, *path.rglob("*")) if file.is_file())
-            for path in paths if held > most_mb * 10**6 else ():
-                (shutil.rmtree if path.is_dir() else Path.unlink)(path)
-            dropped += held > most_mb * 10**6
+        for paths in sorted(results.values(), key=_last_use, reverse=True):
+            total_bytes += sum(_size_of(path) for path in paths)
+            if total_bytes > most_mb * 10**6:
+                for path in paths:
+                    _remove(path)
+                dropped += 1
         if dropped:
             log.info("dropped %d results from the cache, to keep it within %d MB", dropped, most_mb)
 
@@ -98,15 +112,31 @@ class StageCache:
             return False
 
 
+def _last_use(paths: list[Path]) -> int:
+    return max(path.stat().st_mtime_ns for path in paths)
+
+
+def _size_of(path: Path) -> int:
+    return sum(file.stat().st_size for file in (path, *path.rglob("*")) if file.is_file())
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink()
+
+
 def _seal_of(path: Path) -> Path:
-    """It holds the result's checksum, and is written last. Its time is that of the result's last use."""
+    """Returns the file with a result's checksum. It is written last, and its time is that of the last use."""
     return path.parent.parent / _SEALS / f"{path.parent.name}-{path.name}"
 
 
 def _checksum_of(*paths: Path) -> str:
     whole = xxh3_64()
     for path in paths:
-        for file in files_in(path) if path.is_dir() else [path]:
+        files = files_in(path) if path.is_dir() else [path]
+        for file in files:
             if not file.name.startswith("."):
                 with file.open("rb") as stream:
                     whole.update(hashlib.file_digest(stream, cast(Any, xxh3_64)).digest())
@@ -114,9 +144,10 @@ def _checksum_of(*paths: Path) -> str:
 
 
 def key_of(*causes: object) -> str:
-    """Dataclasses count by their fields."""
+    """Returns a digest of all that a result depends on. Dataclasses count by their fields."""
     described = json.dumps(causes, sort_keys=True, default=_described)
-    return hashlib.sha256(described.encode()).hexdigest()[:20] + _OWN_CODE * (_OWN_CODE in described)
+    key = hashlib.sha256(described.encode()).hexdigest()[:20]
+    return key + _OWN_CODE if _OWN_CODE in described else key
 
 
 def _described(value: object) -> object:
@@ -126,22 +157,28 @@ def _described(value: object) -> object:
 
 
 def content_at(source: Source) -> str:
-    """A URL or a dataset stands for its content, so that nothing is fetched just to find it unchanged."""
+    """Returns a key to the content of a file or a folder.
+
+    A URL or a dataset stands for its content, so that nothing is fetched just to find it unchanged.
+    """
     if is_url(source) or is_dataset(source):
         return str(source)
     root = Path(source)
+    is_folder = root.is_dir()
+    paths = files_in(root) if is_folder else _with_twins(root)
     digests = []
-    # A FreeDict dictionary is two files, of which one is named.
-    twins = (
-        root.parent.glob(f"{glob.escape(root.name.partition('.')[0])}.*") if root.suffix in (".dz", ".index") else ()
-    )
-    for path in files_in(root) if root.is_dir() else sorted({root, *twins}):
+    for path in paths:
+        # In a folder, a file's name may be its document's id.
+        name = str(path.relative_to(root)) if is_folder else ""
         with path.open("rb") as stream:
-            # In a folder, a file's name may be its document's id.
-            digests.append(
-                [
-                    str(path.relative_to(root)) if root.is_dir() else "",
-                    hashlib.file_digest(stream, "sha256").hexdigest(),
-                ]
-            )
+            digests.append([name, hashlib.file_digest(stream, "sha256").hexdigest()])
     return key_of(digests)
+
+
+def _with_twins(file: Path) -> list[Path]:
+    """Returns a file with those that belong to it. A FreeDict dictionary is two files, of which one is named."""
+    if file.suffix not in (".dz", ".index"):
+        return [file]
+    stem = file.name.partition(".")[0]
+    twins = file.parent.glob(f"{glob.escape(stem)}.*")
+    return sorted({file, *twins})

@@ -19,32 +19,46 @@ _TABLES = {name: table for name, table in vars(methods).items() if isinstance(ta
 
 @cache
 def digest_of(module: str, *beside: str) -> str:
-    """Of a module and all that it imports, and of the modules `beside` it without what they import."""
+    """Returns a digest of a module, of all that it imports, and of the modules `beside` it without their imports."""
     files = set(_files_of(module))
     if not files:
         return SOURCE_DIGEST  # an installation may hold only bytecode
     waiting = list(files)
     while waiting:
-        found = {file for name in _named_in(waiting.pop()) for file in _files_of(name)} - files
-        files |= found
-        waiting += found
-    files |= {file for name in beside for file in _files_of(name)}
-    files |= {words for file in list(files) for words in file.parent.glob("stop_lists/*")}
-    return xxh3_128(b"".join(file.name.encode() + file.read_bytes() for file in sorted(files))).hexdigest()
+        for name in _named_in(waiting.pop()):
+            new_files = set(_files_of(name)) - files
+            files |= new_files
+            waiting += new_files
+    for name in beside:
+        files.update(_files_of(name))
+    for folder in {file.parent for file in files}:
+        files.update(folder.glob("stop_lists/*"))
+    contents = [file.name.encode() + file.read_bytes() for file in sorted(files)]
+    return xxh3_128(b"".join(contents)).hexdigest()
 
 
 def _files_of(module: str) -> Iterator[Path]:
-    """Its own and those of its packages. Settings count by their values, and every release adds some."""
+    """Yields the file of a module, and those of the packages that it is in."""
+    # Settings count by their values, and every release adds some.
+    if module.startswith("clir.settings"):
+        return
     path = PACKAGE
-    for name in module.split(".")[1:] if not module.startswith("clir.settings") else ():
+    for name in module.split(".")[1:]:
         path /= name
         yield from filter(Path.is_file, (path / "__init__.py", path.with_suffix(".py")))
 
 
 def _named_in(file: Path) -> Iterator[str]:
+    """Yields the dotted name of all that a file imports from clir."""
     source = file.read_text("utf-8")
     for package, names, module in _IMPORT.findall(source):
-        yield from [module] if module else (f"{package}.{name}" for name in re.findall(r"\w+", names))
-    # Methods are imported by their names.
-    for table in (table for name, table in _TABLES.items() if name in source):
-        yield from (method.code.partition(":")[0] for method in table.methods.values())
+        if module:
+            yield module
+        else:
+            for name in re.findall(r"\w+", names):
+                yield f"{package}.{name}"
+    # A table of methods imports them by their names.
+    for name, table in _TABLES.items():
+        if name in source:
+            for method in table.methods.values():
+                yield method.code.partition(":")[0]

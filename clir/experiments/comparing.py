@@ -49,10 +49,11 @@ def compare(
     overrides = dict(flatten(settings or {}))
     if not isinstance(variants or {}, Mapping):
         raise ClirError(f"variants cannot be {variants!r:.60}. Give a mapping from names to settings.")
-    more = {str(name): dict(flatten(changes)) for name, changes in (variants or {}).items()}
-    described = read_experiment(experiment, folder, overrides, single_measures, more)
+    further_variants = {str(name): dict(flatten(changes)) for name, changes in (variants or {}).items()}
+    described = read_experiment(experiment, folder, overrides, single_measures, further_variants)
     with agreeing(yes):
-        return Compared(carry_out(described, as_path("out", out))[0])
+        findings, _ = carry_out(described, as_path("out", out))
+        return Compared(findings)
 
 
 def compare_runs(
@@ -82,10 +83,16 @@ def compare_runs(
         >>> [(row["variant"], row["value"], row["difference"]) for row in rows]
         [('old', 0.5, None), ('new', 1.0, 0.5)]
     """
-    given: Any = runs
-    is_named = isinstance(given, Mapping) and bool(given) and not isinstance(given, Run)
-    each = {str(name): run for name, run in given.items()} if is_named else named_runs(given)
+    runs_by_name = _by_name(runs)
     folder = None if out is None else as_path("out", out)
     how = ReadOptions.of(Settings.parse(settings))
     tests = Tests(baseline, test, all_pairs)
-    return Compared(findings_of(qrels, topics, each, as_texts("measures", measures), tests, folder, how))
+    findings = findings_of(qrels, topics, runs_by_name, as_texts("measures", measures), tests, folder, how)
+    return Compared(findings)
+
+
+def _by_name(runs: Any) -> Mapping[str, Run | GivenValues]:
+    # A single run is a mapping too, but by topic.
+    if isinstance(runs, Mapping) and runs and not isinstance(runs, Run):
+        return {str(name): run for name, run in runs.items()}
+    return named_runs(runs)

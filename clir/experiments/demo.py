@@ -34,7 +34,7 @@ _CONFIGURATIONS = (
 
 
 def collection_folder() -> Path:
-    """A wheel carries a copy of the collection beside this file; a checkout has only the original."""
+    """Returns the collection's folder. A wheel has a copy beside this file, and a checkout only the original."""
     packaged = Path(__file__).with_name("demo_collection")
     return packaged if packaged.is_dir() else Path(__file__).parents[2] / "collections" / "demo"
 
@@ -52,7 +52,7 @@ class Demo:
         self._data = collection_folder()
         self._index = folder / "index"
         self._models = folder / "models"
-        self._given = settings
+        self._settings = settings
         self.topics = read_topics(self._data / "topics.tsv")
 
     def train(self) -> Iterator[Trained]:
@@ -62,25 +62,30 @@ class Demo:
                 bitext=(self._data / f"bitext.{QUERY_LANG}", self._data / f"bitext.{lang}"),
                 dictionary=self._data / f"dictionary.{QUERY_LANG}-{lang}.tsv",
                 models=self._models,
-                settings=self._given,
+                settings=self._settings,
             )
 
     def index(self) -> Iterator[tuple[str, int]]:
         for lang in DOC_LANGS:
             documents = self._data / f"docs.{lang}.jsonl"
-            yield lang, build_index(documents, lang=lang, index=self._index, settings=self._given).documents
+            indexed = build_index(documents, lang=lang, index=self._index, settings=self._settings)
+            yield lang, indexed.documents
 
     def engine(self, changes: str = "") -> Engine:
         changed = dict(change.split("=") for change in changes.split())
-        return Engine.open(self._index, self._models, {**self._given, **changed})
+        return Engine.open(self._index, self._models, {**self._settings, **changed})
 
     def senses(self) -> Iterator[list[str]]:
-        """The best translation of each query that holds "bank", without disambiguation and with it."""
-        for query in map(self.topics.__getitem__, _AMBIGUOUS_TOPICS):
+        """Yields the best translation of each query that holds "bank", without disambiguation and with it."""
+        for topic in _AMBIGUOUS_TOPICS:
+            query = self.topics[topic]
             for judge, rerank in ("table", "false"), ("table + LM", "true"):
                 engine = self.engine(f"translation.method=best translation.rerank={rerank}")
-                translations = (engine.translate(query, lang=QUERY_LANG, to=lang) for lang in DOC_LANGS[1:])
-                yield [query, judge, *(" ".join(translation.readings[0].words) for translation in translations)]
+                row = [query, judge]
+                for lang in DOC_LANGS[1:]:
+                    translation = engine.translate(query, lang=QUERY_LANG, to=lang)
+                    row.append(" ".join(translation.readings[0].words))
+                yield row
 
     def compare(self) -> Iterator[tuple[str, list[float]]]:
         qrels = read_qrels(self._data / "qrels.txt")

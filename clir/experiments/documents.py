@@ -14,7 +14,7 @@ from clir.runtime.logs import quietly
 
 @dataclass(frozen=True)
 class Documents:
-    """Those in `lang` that stand for the collection's in `origin`: all that the files have, or `only` some."""
+    """Names the documents in `lang` that stand for the collection's in `origin`: all in the files, or `only` some."""
 
     origin: str
     lang: str
@@ -23,7 +23,7 @@ class Documents:
     decoded_from: str | None = None  # the language of the files, if the decoder must translate them
 
     def read(self, how: ReadOptions, prefix_ids: bool) -> Iterator[tuple[str, str]]:
-        prefix = f"{self.origin}:" * prefix_ids
+        prefix = f"{self.origin}:" if prefix_ids else ""
         sources = [file.source for file in self.files]
         for document in documents_from(sources, how.in_langs(self.decoded_from or self.lang)):
             if self.only is None or document.id in self.only:
@@ -31,44 +31,48 @@ class Documents:
 
 
 class Catalogue:
-    """It reads the ids of documents only when they are needed."""
+    """Knows the ids of an experiment's documents, and reads them only when they are needed."""
 
     def __init__(self, collection: Collection, how: ReadOptions) -> None:
         self._collection = collection
         self._how = how
         self._ids_in = cache(self._read_ids)
 
-    def own(self, lang: str) -> list[Documents]:
+    def originals(self, lang: str) -> list[Documents]:
         return [Documents(lang, lang, self._collection.documents[lang])]
 
     def ids(self, lang: str) -> frozenset[str]:
-        """Of the collection's documents, as a merged run has them."""
+        """Returns the ids of the collection's documents in a language, as a merged run has them."""
         ids = self._ids_of(self._collection.documents[lang], lang)
         return frozenset(f"{lang}:{doc}" for doc in ids) if self._collection.prefix_ids else ids
 
     def standing_for(self, material: Material) -> Mapping[str, Sequence[Documents]]:
-        """By the collection's language. Documents that do not say which they stand for are known by their ids."""
+        """Returns, for each language of the collection, the documents that a variant searches in its place."""
         collection = self._collection.documents
-        found = {lang: list[Documents]() for lang in self._collection.documents}
-        originals = {lang: self._ids_of(files, lang) for lang, files in collection.items() if material.documents}
-        for (origin, lang), files in material.documents.items():
+        if not material.documents:
+            return {lang: self.originals(lang) for lang in collection}
+
+        original_ids = {lang: self._ids_of(files, lang) for lang, files in collection.items()}
+        named_origins = {origin for origin, _ in material.documents}
+        stand_ins: dict[str, list[Documents]] = {lang: [] for lang in collection}
+        for (named_origin, lang), files in material.documents.items():
             ids = self._ids_of(files, lang)
-            own = originals.get(lang, frozenset())
-            shares = {origin: ids} if origin else {other: ids & originals[other] - own for other in collection}
-            if not origin and lang in collection:
-                shares[lang] = ids.difference(*shares.values())
-            elif not origin and sum(map(bool, shares.values())) == 1:
-                shares = {other: ids for other, share in shares.items() if share}
-            if not any(share & originals[other] for other, share in shares.items()):
-                known = originals[origin] if origin else own or next(iter(originals.values()))
+            shares = {named_origin: ids} if named_origin else _shares_by_origin(ids, lang, original_ids)
+            if not any(share & original_ids[origin] for origin, share in shares.items()):
+                if named_origin:
+                    known = original_ids[named_origin]
+                else:
+                    known = original_ids.get(lang) or next(iter(original_ids.values()))
                 raise files[0].node.line.error(
                     f"none of these documents has an id of the collection: they have {abridged(sorted(ids), 3)}, and "
                     f"it has {abridged(sorted(known), 3)}. Give each document the id of its original."
                 )
-            for other, share in shares.items():
-                if share and (origin or not any(named == other for named, _ in material.documents)):
-                    found[other].append(Documents(other, lang, files, None if share == ids else share))
-        return {lang: parts or self.own(lang) for lang, parts in found.items()}
+            for origin, share in shares.items():
+                # Documents that name their origin overrule those that are only known by their ids.
+                if share and (named_origin or origin not in named_origins):
+                    only = None if share == ids else share
+                    stand_ins[origin].append(Documents(origin, lang, files, only))
+        return {lang: parts or self.originals(lang) for lang, parts in stand_ins.items()}
 
     def _ids_of(self, files: Sequence[Input], lang: str) -> frozenset[str]:
         with files[0].node.blamed():
@@ -77,3 +81,18 @@ class Catalogue:
     def _read_ids(self, sources: tuple[str, ...], lang: str) -> frozenset[str]:
         with quietly():  # indexing gives the warnings
             return frozenset(document.id for document in documents_from(sources, self._how.in_langs(lang)))
+
+
+def _shares_by_origin(
+    ids: frozenset[str], lang: str, original_ids: Mapping[str, frozenset[str]]
+) -> dict[str, frozenset[str]]:
+    """Divides the ids of some documents in `lang` among the languages whose originals have those ids."""
+    ids_in_lang = original_ids.get(lang, frozenset())
+    shares = {origin: ids & (originals - ids_in_lang) for origin, originals in original_ids.items()}
+    if lang in original_ids:
+        shares[lang] = ids.difference(*shares.values())
+        return shares
+    origins = [origin for origin, share in shares.items() if share]
+    if len(origins) == 1:
+        return {origins[0]: ids}
+    return shares

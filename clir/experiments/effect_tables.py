@@ -18,30 +18,34 @@ LEGEND = (
 def tables_of(comparison: Comparison) -> list[PrintedTable]:
     tables = []
     for measure in comparison.measures:
-        for number, effects in comparison.effects(measure).items():
-            of_grid = f", grid {number + 1}" if len(comparison.factors) > 1 else ""
-            rows = [
-                [effect.name, f"{effect.share:.1%}", *_f_cells(effect), p_text(effect.p_holm)] for effect in effects
-            ]
+        for grid, effects in comparison.effects(measure).items():
+            of_grid = f", grid {grid + 1}" if len(comparison.factors) > 1 else ""
+            rows = [_effect_cells(effect) for effect in effects]
             tables.append(PrintedTable([f"effect on {measure}{of_grid}", "share", "F", "df", "p"], rows))
-        rows = []
-        for _, effect in comparison.contrasts(measure):
-            interval = interval_text(effect.interval) if effect.interval else ""
-            rows.append([effect.name, f"{effect.estimate:+z.4f}", interval, p_text(effect.p_holm)])
+        rows = [_contrast_cells(effect) for _, effect in comparison.contrasts(measure)]
         if rows:
             tables.append(PrintedTable([f"difference in {measure}", "Δ", "95% interval", "p"], rows))
     return tables
 
 
-def _f_cells(effect: Effect) -> list[str]:
-    return [f"{effect.f:.2f}", f"{effect.df}, {effect.error_df}"]
+def _effect_cells(effect: Effect) -> list[str]:
+    degrees_of_freedom = f"{effect.df}, {effect.error_df}"
+    return [effect.name, f"{effect.share:.1%}", f"{effect.f:.2f}", degrees_of_freedom, p_text(effect.p_holm)]
+
+
+def _contrast_cells(effect: Effect) -> list[str]:
+    interval = interval_text(effect.interval) if effect.interval else ""
+    return [effect.name, f"{effect.estimate:+z.4f}", interval, p_text(effect.p_holm)]
 
 
 def rows_of(comparison: Comparison) -> Iterator[dict[str, Any]]:
     """Gives the rows of `effects.csv`, with numbers in full."""
     for measure in comparison.measures:
-        effects = [(number, effect) for number, own in comparison.effects(measure).items() for effect in own]
-        for grid, effect in [*effects, *comparison.contrasts(measure)]:
+        effects: list[tuple[int | None, Effect]] = []
+        for number, grid_effects in comparison.effects(measure).items():
+            effects += [(number, effect) for effect in grid_effects]
+        effects += comparison.contrasts(measure)
+        for grid, effect in effects:
             low, high = effect.interval or (None, None)
             yield {
                 "measure": measure,
@@ -63,7 +67,9 @@ def rows_of(comparison: Comparison) -> Iterator[dict[str, Any]]:
 
 def pair_rows_of(comparison: Comparison) -> Iterator[dict[str, Any]]:
     """Gives the rows of `pairs.csv`, if all pairs are tested."""
-    for measure in comparison.measures if comparison.tests_all_pairs else ():
+    if not comparison.tests_all_pairs:
+        return
+    for measure in comparison.measures:
         for (first, second), difference in comparison.pairs(measure, comparison.main).items():
             yield {
                 "measure": measure,

@@ -1,6 +1,6 @@
 """All that a comparison found: its tables, and the files that hold them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,8 +14,9 @@ from clir.experiments.tables import PrintedTable, as_csv, as_markdown
 from clir.formats.output import write_text
 from clir.runtime.notebook import html_paragraph, html_table
 
-# Every comparison has the first four.
+# Every comparison has these files.
 TABLE_FILES = "table.csv", "table.md", "table.tex", "differences.tex"
+# A comparison has these only if it has anything for them.
 FURTHER_FILES = "effects.csv", "effects.tex", "pairs.csv", "losses.csv"
 
 
@@ -39,8 +40,10 @@ class Findings:
 
     @property
     def causes(self) -> Section:
-        summary = [loss_tables.summary_of(self.losses, self.comparison.measures[0])] if self.losses else []
-        return Section(summary, loss_tables.LEGEND)
+        if not self.losses:
+            return Section([], loss_tables.LEGEND)
+        summary = loss_tables.summary_of(self.losses, self.comparison.measures[0])
+        return Section([summary], loss_tables.LEGEND)
 
     @property
     def sections(self) -> list[Section]:
@@ -49,24 +52,28 @@ class Findings:
     def files(self) -> dict[str, Iterator[str]]:
         """Returns the text of each file that it has anything for."""
         comparison = self.comparison
+        systems = self.systems
+        effects = self.effects
         files = {
             "table.csv": as_csv(list(tables.rows_of(comparison))),
-            "table.md": (line for section in self.sections for line in as_markdown(*section)),
+            "table.md": (line for section in self.sections for line in as_markdown(section.tables, section.legend)),
             "table.tex": as_latex(comparison),
-            "differences.tex": tables_as_latex(*self.systems),
+            "differences.tex": tables_as_latex(systems.tables, systems.legend),
         }
-        if self.effects.tables:
+        if effects.tables:
             files["effects.csv"] = as_csv(list(effect_tables.rows_of(comparison)))
-            files["effects.tex"] = tables_as_latex(*self.effects)
+            files["effects.tex"] = tables_as_latex(effects.tables, effects.legend)
         if comparison.tests_all_pairs and len(comparison.systems) > 1:
             files["pairs.csv"] = as_csv(list(effect_tables.pair_rows_of(comparison)))
         if self.losses:
             files["losses.csv"] = as_csv(list(loss_tables.rows_of(self.losses)))
         return files
 
-    def write(self, folder: Path) -> None:
-        for name, text in self.files().items():
-            write_text(folder / name, text)
+
+def write_tables(folder: Path, files: Mapping[str, Iterator[str]]) -> None:
+    """Writes what `Findings.files` returned."""
+    for name, text in files.items():
+        write_text(folder / name, text)
 
 
 class Compared(list[dict[str, Any]]):

@@ -7,7 +7,6 @@ on their code points, with a warning. XeLaTeX and LuaLaTeX get the text as it is
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from itertools import groupby
 from typing import NamedTuple
 
 _SPECIAL = str.maketrans({
@@ -26,6 +25,8 @@ _GREEK = dict(zip("αβγδεζηθικλμνξοπρςστυφχψωΑΒΓΔΕ�
 _MACROS = r"""\providecommand{\clirtext}[4]{\ifdefined\Umathchar#4\else\ifcsname#1\endcsname{#2}\else#3\fi\fi}%
 \providecommand{\clirlacks}[1]{\GenericWarning{}{LaTeX Warning: clir's table lacks a package for #1}\texttt{[#1]}}%
 """
+# A lone Greek letter is a symbol, as in "μ = 500".
+_LONE_GREEK_LETTER = re.compile(r"(?<![Ͱ-Ͽ])[Α-ΡΣ-Ωα-ω](?![Ͱ-Ͽ])")
 
 
 class _Script(NamedTuple):
@@ -50,20 +51,28 @@ def escaped(text: str) -> str:
 
 
 def preamble_for(texts: Iterable[str]) -> Iterator[str]:
-    """The lines that come before a table of these texts."""
+    """Yields the lines that come before a table of these texts."""
     scripts = {script for text in texts for _, script in _runs(text) if script}
     packages = sorted({r"\usepackage{booktabs}", *(script.package for script in scripts)})
     yield f"% Needs {' '.join(filter(None, packages))}\n"
-    yield _MACROS * bool(scripts)
+    if scripts:
+        yield _MACROS
 
 
 def _runs(text: str) -> list[tuple[str, _Script | None]]:
+    """Cuts a text into runs of one script. The script is None where plain LaTeX can set the run."""
     # The micro sign becomes the Greek letter.
     text = unicodedata.normalize("NFC", " ".join(text.split())).replace("µ", "μ")
-    # A lone Greek letter is a symbol, as in "μ = 500".
-    symbols = {found.start() for found in re.finditer(r"(?<![Ͱ-Ͽ])[Α-ΡΣ-Ωα-ω](?![Ͱ-Ͽ])", text)}
-    runs = groupby(enumerate(text), lambda each: None if each[0] in symbols else _script_of(each[1]))
-    return [("".join(character for _, character in run), script) for script, run in runs]
+    symbols = {match.start() for match in _LONE_GREEK_LETTER.finditer(text)}
+    runs: list[tuple[str, _Script | None]] = []
+    for place, character in enumerate(text):
+        script = None if place in symbols else _script_of(character)
+        if runs and runs[-1][1] == script:
+            run, _ = runs.pop()
+            runs.append((run + character, script))
+        else:
+            runs.append((character, script))
+    return runs
 
 
 def _script_of(character: str) -> _Script | None:
@@ -73,24 +82,38 @@ def _script_of(character: str) -> _Script | None:
         return _IN_GREEK
     if re.match("[ЁЄІЇЎА-яёєіїўҐґ]", character):
         return _IN_CYRILLIC
-    fonts = (script for encoding, script in _IN_CJK.items() if character.encode(encoding, "ignore"))
-    return next(fonts, _OTHER) if character >= "\u3000" else _OTHER
+    if character >= "\u3000":
+        for encoding, script in _IN_CJK.items():
+            if character.encode(encoding, "ignore"):
+                return script
+    return _OTHER
 
 
 def _plain(run: str) -> str:
-    return "".join(f"${name}$" if (name := _SYMBOLS.get(c) or _GREEK.get(c)) else c.translate(_SPECIAL) for c in run)
+    parts = []
+    for character in run:
+        symbol = _SYMBOLS.get(character) or _GREEK.get(character)
+        parts.append(f"${symbol}$" if symbol else character.translate(_SPECIAL))
+    return "".join(parts)
 
 
 def _set(run: str, script: _Script) -> str:
+    """Returns the call of the macro that sets a run of one script, or else its fallback."""
     if script is _OTHER and len(run) > 1:
         return "".join(_set(character, script) for character in run)
-    bases = [unicodedata.normalize("NFD", character)[0] for character in run]
     if script is _IN_GREEK:
-        fallback = rf"$\mathrm{{{' '.join(_GREEK[base] for base in bases)}}}$"
+        bases = [unicodedata.normalize("NFD", character)[0] for character in run]
+        letters = " ".join(_GREEK[base] for base in bases)
+        fallback = rf"$\mathrm{{{letters}}}$"
     else:
-        fallback = rf"\clirlacks{{{' '.join(f'U+{ord(character):04X}' for character in run)}}}"
+        code_points = " ".join(f"U+{ord(character):04X}" for character in run)
+        fallback = rf"\clirlacks{{{code_points}}}"
     # LaTeX defines a command for each character that it can set.
     command = script.command or rf"u8:\detokenize{{{run}}}"
-    if script is _OTHER and not (run < "\u0370" or "\u1e00" <= run < "\u1f00" or "\u2000" <= run < "\u2200"):
+    if script is _OTHER and not _is_latin_or_punctuation(run):
         command = "clir@none"
     return rf"\clirtext{{{command}}}{{{script.before}{run}{script.after}}}{{{fallback}}}{{{run}}}"
+
+
+def _is_latin_or_punctuation(character: str) -> bool:
+    return character < "\u0370" or "\u1e00" <= character < "\u1f00" or "\u2000" <= character < "\u2200"

@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 from clir.errors import ClirError
 from clir.evaluation.comparison import Comparison
 from clir.experiments.cache import StageCache
-from clir.experiments.findings import FURTHER_FILES, TABLE_FILES, Findings
+from clir.experiments.findings import FURTHER_FILES, TABLE_FILES, Findings, write_tables
 from clir.experiments.losses.stage import Loss, losses_of
 from clir.experiments.plan import Plan
 from clir.experiments.recording import digest_of_run, digests_of_files, folder_from, recorded_settings, versions
@@ -46,7 +46,8 @@ def carry_out(experiment: Experiment, out: Path) -> tuple[Findings, StageCache]:
         with _claimed(out), overall_progress("Comparing", steps) as advance:
             cache = StageCache(out / "cache")
             resources = Resources(experiment, cache)
-            rows = Rows(plan, resources, Stages(experiment, cache, resources)).all(advance)
+            stages = Stages(experiment, cache, resources)
+            rows = Rows(plan, resources, stages).all(advance)
             losses: list[Loss] = []
             for row in rows:
                 if row.variant.name in experiment.attributed:
@@ -54,7 +55,8 @@ def carry_out(experiment: Experiment, out: Path) -> tuple[Findings, StageCache]:
                     advance(1)
             findings = Findings(_comparison_of(rows, plan), losses)
             report = render_report(findings, plan, rows, resources)
-            _write_files(rows, findings, _record_of(rows, experiment, cache, out), out)
+            record = _record_of(rows, experiment, cache, out)
+            _write_files(rows, findings, record, out)
             write_text(out / REPORT, [report])
             advance(1)
             if experiment.settings.resources.cache_mb is not None:
@@ -75,21 +77,25 @@ def _comparison_of(rows: Sequence[Row], plan: Plan) -> Comparison:
 
 
 def _record_of(rows: Sequence[Row], experiment: Experiment, cache: StageCache, out: Path) -> Record:
-    path, data, overrides, more = experiment.origin
+    path, data, overrides, further_variants = experiment.origin
     inputs = {f"experiment {path}": cache.content_at(str(path))}
     for file in experiment.inputs():
-        # A manifest has the checksums of a folder of models.
-        is_store = isinstance(file.source, Path) and (file.source / MANIFEST).exists()
-        inputs[f"file {file.source}"] = (
-            cache.content_at(Path(file.source, MANIFEST)) if is_store else cache.content_of(file)
-        )
+        if isinstance(file.source, Path) and (file.source / MANIFEST).exists():
+            # A manifest has the checksums of a folder of models.
+            content = cache.content_at(file.source / MANIFEST)
+        else:
+            content = cache.content_of(file)
+        inputs[f"file {file.source}"] = content
+    arguments = {"experiment": str(path)}
+    if data:
+        arguments["data"] = str(data)
     return Record(
         command=COMPARE,
         folder=folder_from(out / RECORD),
-        arguments={"experiment": str(path)} | ({"data": str(data)} if data else {}),
+        arguments=arguments,
         settings=recorded_settings(experiment.settings.in_full()),
         changes=overrides,
-        variants=more,
+        variants=further_variants,
         versions=versions(),
         inputs=inputs | digests_of_files(variant.settings for variant in experiment.variants),
         results={name: digest_of_run(run) for name, (run, _) in _runs_of(rows).items()},
@@ -97,6 +103,7 @@ def _record_of(rows: Sequence[Row], experiment: Experiment, cache: StageCache, o
 
 
 def _topics_counted(plan: Plan) -> str:
+    """Returns a sentence that says which topics the figures are over."""
     absent = len({topic for task in plan.tasks for topic in task.absent})
     topics = len(plan.judged)
     if plan.dev_tasks:
@@ -119,14 +126,14 @@ def _topics_counted(plan: Plan) -> str:
 
 @contextmanager
 def _claimed(out: Path) -> Iterator[None]:
+    """Locks the folder for one experiment, and refuses one whose files clir did not make."""
     if is_stream(out) or out.is_file():
         raise ClirError(f"{out} is a file. Give --out a folder.")
     if not (out / _LEDGER).exists():
-        foreign = [
-            out / name for name in (*_FOLDERS, *TABLE_FILES, *FURTHER_FILES, REPORT, RECORD) if (out / name).exists()
-        ]
-        if foreign:
-            raise ClirError(f"{foreign[0]} was not made by clir compare, which would replace it. Give another --out.")
+        for name in (*_FOLDERS, *TABLE_FILES, *FURTHER_FILES, REPORT, RECORD):
+            path = out / name
+            if path.exists():
+                raise ClirError(f"{path} was not made by clir compare, which would replace it. Give another --out.")
         out.mkdir(parents=True, exist_ok=True)
         write_text(out / _LEDGER, ["[]"])
     for name in _FOLDERS:
@@ -145,14 +152,16 @@ def _claimed(out: Path) -> Iterator[None]:
 
 
 def _listed(out: Path) -> list[str]:
+    """Returns the names of the folder's files that the ledger lists."""
     try:
         listed = json.loads((out / _LEDGER).read_bytes())
     except ValueError:
         raise ClirError(f"{out / _LEDGER} is damaged. Give another --out.") from None
-    held = (
-        path.relative_to(out).as_posix() for path in [*out.glob("runs/*"), *out.glob("settings/*"), *out.glob("*.*")]
-    )
-    return [name for name in held if isinstance(listed, list) and name in listed]
+    if not isinstance(listed, list):
+        return []
+    paths = [*out.glob("runs/*"), *out.glob("settings/*"), *out.glob("*.*")]
+    names = [path.relative_to(out).as_posix() for path in paths]
+    return [name for name in names if name in listed]
 
 
 def _runs_of(rows: Sequence[Row]) -> dict[str, tuple[Path, Variant]]:
@@ -171,15 +180,16 @@ def _write_files(rows: Sequence[Row], findings: Findings, record: Record, out: P
     tables = findings.files()
     searches = (row.variant.with_settings(row.fitted) for row in rows if row.variant.is_search)
     settings = {f"settings/{variant.slug}.yaml": variant for variant in searches}
+    names = [*runs, *settings, *tables]
     # The files of a variant that has been removed would pass for results of this experiment.
-    for name in set(_listed(out)) - {*runs, *settings, *tables}:
+    for name in set(_listed(out)) - set(names):
         (out / name).unlink()
-    write_text(out / _LEDGER, [json.dumps([*runs, *settings, *tables])])
+    write_text(out / _LEDGER, [json.dumps(names)])
     for name, (cached, variant) in runs.items():
         with cached.open(encoding="utf-8") as lines:
+            # The last column of a run is its tag.
             write_text(out / name, (f"{line.rpartition(' ')[0]} {variant.slug}\n" for line in lines))
     for name, variant in settings.items():
         write_config(out / name, variant.settings.in_full())
-    for name, text in tables.items():
-        write_text(out / name, text)
+    write_tables(out, tables)
     record.write(out / RECORD)

@@ -10,7 +10,7 @@ from clir.evaluation.measures import score_run
 from clir.evaluation.significance import TESTS
 from clir.evaluation.splits import only_of
 from clir.evaluation.topics import is_partial, judged_of
-from clir.experiments.findings import FURTHER_FILES, TABLE_FILES, Findings
+from clir.experiments.findings import FURTHER_FILES, TABLE_FILES, Findings, write_tables
 from clir.formats.experiment.variants import MERGED
 from clir.formats.given import GivenIds, GivenValues, ids_from, is_source, qrels_from
 from clir.formats.output import check_destination
@@ -39,7 +39,7 @@ def findings_of(
     out: Path | None,
     how: ReadOptions,
 ) -> Findings:
-    """Writes its tables into any folder `out`."""
+    """Compares the runs. If `out` is a folder, it also writes the tables there."""
     baseline = tests.baseline
     test = tests.test
     if baseline is not None and baseline not in runs:
@@ -51,17 +51,20 @@ def findings_of(
         raise ClirError("there is no measure to compare by. Give one, such as MAP.")
     files = list(filter(is_source, (qrels, *runs.values())))
     check_readable(files)
-    if out and out.is_file():
-        raise ClirError(f"{out} is a file. Give --out a folder.")
-    for name in (*TABLE_FILES, *FURTHER_FILES) if out else ():
-        check_destination(Path(out or "", name), files)
+    if out:
+        if out.is_file():
+            raise ClirError(f"{out} is a file. Give --out a folder.")
+        for name in (*TABLE_FILES, *FURTHER_FILES):
+            check_destination(out / name, files)
+
     grades = only_of(qrels_from(qrels, how), ids_from(topics, how))
     systems = []
     covered: set[str] = set()
     for name, run in runs.items():
         hits = scores_of(run, how)
         scores = score_run(grades, hits, measures, name)
-        systems.append(System(name, {MERGED: {measure: own.by_topic for measure, own in scores.items()}}))
+        values = {measure: scores[measure].by_topic for measure in scores}
+        systems.append(System(name, {MERGED: values}))
         covered |= judged_of(grades, hits).keys()
     counted = f"{len(grades):,} topics."
     if is_partial(len(covered), len(grades)):
@@ -72,5 +75,5 @@ def findings_of(
     baseline = systems[0].name if baseline is None else baseline
     findings = Findings(Comparison(systems, baseline, test, counted, tests_all_pairs=tests.all_pairs))
     if out:
-        findings.write(out)
+        write_tables(out, findings.files())
     return findings

@@ -29,7 +29,7 @@ class Plan:
 
     @cached_property
     def judged(self) -> list[str]:
-        """The topics that any task scores, in the order of their file."""
+        """Returns the topics that any task scores, in the order of their file."""
         return judged_in(self.tasks)
 
     @classmethod
@@ -39,11 +39,11 @@ class Plan:
         dev_tasks: list[Task] = []
         if experiment.split:
             dev_tasks, tasks = split_tasks(tasks, experiment.split, experiment)
-        finished = {
-            (row.name, task.column): read_finished(row, task, experiment, catalogue)
-            for row in experiment.variants
-            for task in (tasks if row.runs else ())
-        }
+        finished = {}
+        for row in experiment.variants:
+            if row.runs:
+                for task in tasks:
+                    finished[row.name, task.column] = read_finished(row, task, experiment, catalogue)
         plan = cls(experiment, tasks, dev_tasks, Searches(experiment, catalogue), finished)
         for row in experiment.variants:
             with row.node.blamed():
@@ -56,15 +56,19 @@ class Plan:
         if row.tuning and not self.dev_tasks:
             check_folds(row.tuning.folds, len(self.judged))
         trials = [{key: value} for key, values in grid_of(row).items() for value in values]
-        for variant in [row, *map(row.with_settings, trials)] * row.is_search:
-            for task in [*self.tasks, *(self.dev_tasks if row.tuning else ())]:
+        variants = [row, *map(row.with_settings, trials)]
+        if not row.is_search:
+            return
+        tasks = [*self.tasks, *self.dev_tasks] if row.tuning else self.tasks
+        for variant in variants:
+            for task in tasks:
                 self.searches.of(variant, task)
             if variant.settings.rerank.method == "cross-encoder":
                 load_cross_encoder(located(variant.settings.rerank.model), variant.settings.resources)
 
 
 def grid_of(row: Variant) -> Grid:
-    """Leaves out the keys that the row's own grid fixes, and those of other retrieval models than its own."""
+    """Returns the values to tune a row over, less the keys that its grid fixes or that other retrieval models own."""
     if not row.tuning:
         return {}
     grid = row.tuning.grid or default_grid(row.settings.in_full())

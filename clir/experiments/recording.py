@@ -43,19 +43,20 @@ def recorded_settings(settings: Mapping[str, object]) -> dict[str, object]:
 
 
 def digests_of_stores(index: str | Path, models: str) -> dict[str, str]:
-    """Returns one for each language and table of the index, and for each pair of the models."""
+    """Returns a digest for each language and table of the index, and for each pair of the models."""
     digests = {}
-    for kind, store in ("index", Store(Path(index), "index")), ("models", Store(models_folder(models), "models")):
+    stores = {"index": Store(Path(index), "index"), "models": Store(models_folder(models), "models")}
+    for kind, store in stores.items():
         for name, entry in sorted(store.manifest().parts.items()):
             if kind == "models" or is_language(name) or is_table(name):
                 digests[f"{kind} {name}"] = key_of([layer["checksum"] for layer in layers_of(entry)])
     return digests
 
 
-def digests_of_files(every: Iterable[Settings]) -> dict[str, str]:
-    """Returns one for each glossary, language model and list of stop words that some settings name."""
+def digests_of_files(all_settings: Iterable[Settings]) -> dict[str, str]:
+    """Returns a digest for each glossary, language model and list of stop words that some settings name."""
     files = []
-    for settings in every:
+    for settings in all_settings:
         files += settings.translation.glossaries
         files += [file for file in settings.translation.lm_files.values() if not names_network(file)]
         if isinstance(settings.analysis.stop_words, str):
@@ -64,7 +65,7 @@ def digests_of_files(every: Iterable[Settings]) -> dict[str, str]:
 
 
 def digests_by_topic(run: Path, topics: Iterable[str]) -> dict[str, str]:
-    """They are of the order of the hits, since the last digits of a score may differ between processors."""
+    """Returns a digest of the order of each topic's hits. The last digits of a score may differ between processors."""
     hits = read_own_run(run)
     return {topic: key_of(list(hits.get(topic, ())))[:_DIGITS_FOR_A_TOPIC] for topic in topics}
 
@@ -74,7 +75,7 @@ def digest_of_run(run: Path) -> str:
 
 
 def changes_of_conditions(old: Record, new: Record) -> Iterator[str]:
-    """Says in which of its versions, settings and inputs the second differs."""
+    """Yields a sentence for each version, setting and input that differs between two records."""
     for name in _differing(old.versions, new.versions):
         yield f"{name} was {old.versions.get(name, 'not installed')}, and is {new.versions.get(name, 'not installed')}."
     old_settings = as_written(old.settings)
@@ -82,12 +83,16 @@ def changes_of_conditions(old: Record, new: Record) -> Iterator[str]:
     for key in _differing(old_settings, new_settings):
         yield f"{key} was {old_settings.get(key, 'not set')}, and is {new_settings.get(key, 'not set')}."
     for name in _differing(old.inputs, new.inputs):
-        state = "is new" if name not in old.inputs else "has changed" if name in new.inputs else "is gone"
-        yield f"The {name} {state}."
+        if name not in old.inputs:
+            yield f"The {name} is new."
+        elif name in new.inputs:
+            yield f"The {name} has changed."
+        else:
+            yield f"The {name} is gone."
 
 
 def change_of_results(old: Record, new: Record) -> str:
-    """Returns "" if there is none."""
+    """Returns a sentence that says which rankings differ, or "" if none does."""
     differing = _differing(old.results, new.results)
     if not differing:
         return ""

@@ -31,30 +31,35 @@ class Row:
     fitted: Changes = field(default_factory=dict)  # on the development topics, or else on all
 
     def as_system(self, measures: Sequence[str]) -> System:
-        """Its time is the median, which the loading of kernels in the first query does not move."""
+        """Returns the row's figures. Its time is the median, since the first query also loads the kernels."""
         values = {column: outcome.values for column, outcome in self.outcomes.items()}
-        shares = dict[str, float]()
+        shares = {}
         for measure in measures:
-            sums = [sum(both[at].value(measure) for both in self.translated_and_native) for at in (0, 1)]
-            shares |= {measure: sums[0] / sums[1]} if sums[1] else {}
+            translated_sum = sum(translated.value(measure) for translated, _ in self.translated_and_native)
+            native_sum = sum(native.value(measure) for _, native in self.translated_and_native)
+            if native_sum:
+                shares[measure] = translated_sum / native_sum
         milliseconds = 1000 * median(self.seconds) if self.seconds else None
         variant = self.variant
         levels = {} if variant.grid is None else {key: str(level) for key, level in variant.changes.items()}
         return System(variant.name, values, milliseconds, shares, variant.grid, levels)
 
     def language_shares(self) -> dict[str, float]:
-        """Of the top hits of a merged search."""
+        """Returns each language's share of the top hits of the merged search."""
         hits = Counter(self.outcomes[MERGED].top_hits)
         return {lang: count / hits.total() for lang, count in hits.items()}
 
     def variant_for(self, topic: str) -> Variant:
-        """Returns it with the settings that the topic was searched with."""
+        """Returns the variant with the settings that a topic was searched with."""
         changes = next((fold.settings for fold in self.folds if topic in fold.topics), self.fitted)
         return self.variant.with_settings(changes)
 
     def variants_for(self, topics: Sequence[str]) -> list[tuple[Variant, Sequence[str]]]:
         """Groups some topics by the settings that they were searched with."""
-        groups = [[topic for topic in topics if topic in fold.topics] for fold in self.folds] or [list(topics)]
+        if self.folds:
+            groups = [[topic for topic in topics if topic in fold.topics] for fold in self.folds]
+        else:
+            groups = [list(topics)]
         return [(self.variant_for(group[0]), group) for group in groups if group]
 
 
@@ -64,59 +69,61 @@ class Rows:
         self._resources = resources
         self._stages = stages
         self._variants = {row.name: row for row in plan.experiment.variants}
-        self._done = dict[str, Row]()
+        self._done: dict[str, Row] = {}
 
     def all(self, advance: Callable[[int], None]) -> list[Row]:
-        """`advance` is told of each row that is done."""
+        """Carries out every row, and returns them in the experiment's order. It calls `advance` after each."""
         # Variants that translate alike run in a row, since only the latest translations are kept.
-        groups = defaultdict[object, list[str]](list)
+        groups: dict[object, list[str]] = defaultdict(list)
         for name, variant in self._variants.items():
             settings = variant.settings
-            of_tables = (
+            table_causes = (
                 settings.analysis,
                 settings.training,
                 settings.lexicon,
                 settings.lm,
                 id(variant.material.training),
             )
-            groups[of_tables, settings.translation].append(name)
+            groups[table_causes, settings.translation].append(name)
         rows = {}
-        for name in chain(*groups.values()):
+        for name in chain.from_iterable(groups.values()):
             rows[name] = self._row(name)
             advance(1)
         return [rows[name] for name in self._variants]
 
     def _row(self, name: str) -> Row:
         if name not in self._done:
-            variant = self._variants[name]
-            if variant.is_search:
-                self._done[name] = self._tuned(variant) if variant.tuning else self._searched(variant)
-            else:
-                make = self._fused if variant.fused else self._finished
-                self._done[name] = Row(variant, {task.column: make(variant, task) for task in self._plan.tasks})
+            self._done[name] = self._carry_out(self._variants[name])
         return self._done[name]
+
+    def _carry_out(self, variant: Variant) -> Row:
+        if variant.is_search:
+            return self._tuned(variant) if variant.tuning else self._searched(variant)
+        outcome_of = self._fused if variant.fused else self._finished
+        return Row(variant, {task.column: outcome_of(variant, task) for task in self._plan.tasks})
 
     def _outcomes(self, variant: Variant) -> dict[str, Outcome]:
         return {task.column: self._outcome(variant, task) for task in self._plan.tasks}
 
     def _outcome(self, variant: Variant, task: Task) -> Outcome:
-        with quietly():  # the plan has said it all
+        with quietly():  # planning has already given the warnings
             search = self._plan.searches.of(variant, task)
         return self._stages.searched(variant, search)
 
     def _searched(self, variant: Variant) -> Row:
         outcomes = self._outcomes(variant)
-        twins = []
+        translated_and_native = []
         for task in self._alone(variant):
             native = self._plan.searches.native(task, task.column)
             if native:
                 # One language alone often has no hit for a topic, which the merged search may well answer.
                 with quietly(logging.WARNING):
-                    twins.append((self._outcome(variant, task), self._stages.searched(variant, native)))
-        return Row(variant, outcomes, [seconds for each in outcomes.values() for seconds in each.seconds], twins)
+                    translated = self._outcome(variant, task)
+                    translated_and_native.append((translated, self._stages.searched(variant, native)))
+        return Row(variant, outcomes, _seconds_of(outcomes), translated_and_native)
 
     def _alone(self, variant: Variant) -> list[Task]:
-        """The languages to set against their own topics. None are if the variant has other documents or fields."""
+        """Returns a task for each language to set against its own topics, unless the documents or fields differ."""
         tasks = self._plan.tasks
         collection = self._plan.experiment.collection
         if variant.material.documents or variant.material.fields != collection.fields:
@@ -126,13 +133,19 @@ class Rows:
         # That takes a search for each language, which would be most of the work of a grid.
         if variant.grid is not None:
             return []
-        langs = [
-            lang for lang in tasks[0].doc_langs if lang in collection.topics and lang != self._plan.experiment.lang
-        ]
+        merged = tasks[0]
+        query_lang = self._plan.experiment.lang
+        langs = [lang for lang in merged.doc_langs if lang in collection.topics and lang != query_lang]
+        if not langs:
+            return []
         with quietly():
-            engine = self._resources.engine(variant, self._plan.searches.of(variant, tasks[0])) if langs else None
-        qrels = {lang: judged_among(tasks[0].qrels, engine.index(lang)) for lang in langs if engine}
-        return [Task(lang, (lang,), tasks[0].topics, qrels[lang]) for lang in qrels if qrels[lang]]
+            engine = self._resources.engine(variant, self._plan.searches.of(variant, merged))
+        alone = []
+        for lang in langs:
+            qrels = judged_among(merged.qrels, engine.index(lang))
+            if qrels:
+                alone.append(Task(lang, (lang,), merged.topics, qrels))
+        return alone
 
     def _finished(self, variant: Variant, task: Task) -> Outcome:
         hits = self._plan.finished[variant.name, task.column]
@@ -140,11 +153,11 @@ class Rows:
 
     def _fused(self, variant: Variant, task: Task) -> Outcome:
         parts = [self._row(name).outcomes[task.column] for name in variant.fused]
-        weights = [*variant.fused.values()]
+        weights = list(variant.fused.values())
         settings = {"merge.ignore_identical_ids": variant.settings.merge.ignore_identical_ids, **variant.changes}
 
         def fuse() -> Run:
-            runs = [{topic: dict[str, float]() for topic in task.topics} | part.hits() for part in parts]
+            runs = [task.with_every_topic(part.hits()) for part in parts]
             return merge_runs(runs, weights=weights, k=self._plan.experiment.k, settings=settings)
 
         causes = [part.run.name for part in parts], weights, fusion_settings(settings).merge
@@ -156,9 +169,9 @@ class Rows:
         tasks = self._plan.dev_tasks or self._plan.tasks
 
         def values_under(changes: Changes) -> dict[str, float]:
-            """All the columns count together."""
+            """Returns each topic's value, summed over all the columns."""
             trial = variant.with_settings(changes)
-            sums = defaultdict[str, float](float)
+            sums: dict[str, float] = defaultdict(float)
             for task in tasks:
                 with quietly():
                     search = self._plan.searches.of(trial, task)
@@ -169,20 +182,28 @@ class Rows:
         tuner = Tuner(grid_of(variant), values_under)
         if self._plan.dev_tasks:
             fitted = tuner.fit(judged_in(tasks))
-            return replace(self._searched(variant.with_settings(fitted)), variant=variant, fitted=fitted)
+            row = self._searched(variant.with_settings(fitted))
+            return replace(row, variant=variant, fitted=fitted)
 
         folds = tuner.folds(self._plan.judged, variant.tuning.folds)
         trials = [self._outcomes(variant.with_settings(fold.settings)) for fold in folds]
-
-        def held_out(task: Task) -> Outcome:
+        seconds = [seconds for trial in trials for seconds in _seconds_of(trial)]
+        outcomes = {}
+        for task in tasks:
             parts = [(fold.topics, trial[task.column]) for fold, trial in zip(folds, trials, strict=True)]
-
-            def join() -> Run:
-                each = ((topics, outcome.hits()) for topics, outcome in parts)
-                return Run((topic, hits[topic]) for topics, hits in each for topic in topics if topic in hits)
-
-            return self._stages.assembled(variant.name, task, [(topics, of.run.name) for topics, of in parts], join)
-
-        seconds = [seconds for trial in trials for outcome in trial.values() for seconds in outcome.seconds]
-        outcomes = {task.column: held_out(task) for task in tasks}
+            causes = [(topics, outcome.run.name) for topics, outcome in parts]
+            outcomes[task.column] = self._stages.assembled(variant.name, task, causes, partial(_held_out_run, parts))
         return Row(variant, outcomes, seconds, folds=folds, fitted=tuner.fit(self._plan.judged))
+
+
+def _held_out_run(parts: Sequence[tuple[Sequence[str], Outcome]]) -> Run:
+    """Joins the hits that each fold's topics have under the settings that were fitted without them."""
+    held_out = []
+    for topics, outcome in parts:
+        hits = outcome.hits()
+        held_out += [(topic, hits[topic]) for topic in topics if topic in hits]
+    return Run(held_out)
+
+
+def _seconds_of(outcomes: Mapping[str, Outcome]) -> list[float]:
+    return [seconds for outcome in outcomes.values() for seconds in outcome.seconds]

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
+from clir import Query
 from clir.analysis.languages import resolve_language
 from clir.errors import ClirError, abridged
 from clir.evaluation.topics import translations_of
@@ -25,6 +26,8 @@ Topics = Mapping[str, str]
 
 @dataclass(frozen=True)
 class Search:
+    """Holds the topics, their outside translations and the documents that one variant has for one task."""
+
     task: Task
     lang: str
     topics: Topics
@@ -32,19 +35,24 @@ class Search:
     doc_langs: tuple[str, ...]
     indexed: Mapping[str, Sequence[Documents]]  # those searched, and others that settings may name
 
+    def query(self, topic: str, candidates: Sequence[str] | None = None) -> Query:
+        """Returns a topic with its outside translations."""
+        translations = {lang: texts[topic] for lang, texts in self.translations.items()}
+        return Query(self.topics[topic], translations=translations, candidates=candidates)
+
     def __str__(self) -> str:
         return f"{self.lang} → {', '.join(self.doc_langs)}"
 
 
 class Searches:
-    """Each file of topics is read once."""
+    """Works out the searches of an experiment, and reads each file of topics only once."""
 
     def __init__(self, experiment: Experiment, catalogue: Catalogue) -> None:
         self._experiment = experiment
         self._catalogue = catalogue
         self._how = experiment.how.for_other_files()
-        self._read = cache(topics_in)
-        self._own = cache(own_translations)
+        self._read_topics = cache(topics_in)
+        self._own_translations = cache(own_translations)
 
     def of(self, variant: Variant, task: Task) -> Search:
         with variant.node.blamed():
@@ -59,48 +67,65 @@ class Searches:
             return None
         files = collection.topics[lang]
         with files[0].node.blamed():
-            topics = translations_of(task.topics, self._read(files, collection.fields, self._how.in_langs(lang)), lang)
-        return Search(task, lang, topics, {}, (lang,), {own: self._catalogue.own(own) for own in collection.documents})
+            texts = self._read_topics(files, collection.fields, self._how.in_langs(lang))
+            topics = translations_of(task.topics, texts, lang)
+        indexed = {doc_lang: self._catalogue.originals(doc_lang) for doc_lang in collection.documents}
+        return Search(task, lang, topics, {}, (lang,), indexed)
 
     def _search(self, variant: Variant, task: Task) -> Search:
         material = variant.material
-        indexed = defaultdict[str, list[Documents]](list)
-        standing = self._catalogue.standing_for(material)
-        for documents in (_as_indexed(each, variant) for origin in task.doc_langs for each in standing[origin]):
-            indexed[documents.lang].append(documents)
-        doc_langs = tuple(sorted(indexed))
-        others = {lang: each for lang, each in standing.items() if all(part.lang == lang for part in each)}
+        stand_ins = self._catalogue.standing_for(material)
+        searched: dict[str, list[Documents]] = defaultdict(list)
+        for origin in task.doc_langs:
+            for part in stand_ins[origin]:
+                documents = _as_indexed(part, variant)
+                searched[documents.lang].append(documents)
+        doc_langs = tuple(sorted(searched))
+        indexed = {}
+        for origin, parts in stand_ins.items():
+            if all(part.lang == origin for part in parts):
+                indexed[origin] = parts
+        indexed.update(searched)
+
         lang = material.lang
         wanted = material.translations
         if lang == NATIVE:
             lang = self._experiment.lang if len(doc_langs) > 1 else doc_langs[0]
             wanted = {to: self._topic_files(material, to) for to in doc_langs if to != lang}
         topics = self._topics(self._topic_files(material, lang), material, lang, task)
-        translations = self._translations(
-            wanted, material, lang, [to for to in doc_langs if to != lang or to in wanted], task
-        )
-        # A topic that is not judged needs no translation.
-        topics = {topic: text for topic, text in topics.items() if all(topic in each for each in translations.values())}
-        translations = {to: {topic: each[topic] for topic in topics} for to, each in translations.items()}
-        return Search(task, lang, topics, translations, doc_langs, dict(sorted((others | indexed).items())))
+        into = [to for to in doc_langs if to != lang or to in wanted]
+        translations = self._translations(wanted, material, lang, into, task)
+
+        # A topic that is not judged needs no translation, and is left out if it lacks one.
+        for texts in translations.values():
+            topics = {topic: text for topic, text in topics.items() if topic in texts}
+        for to, texts in translations.items():
+            translations[to] = {topic: texts[topic] for topic in topics}
+        return Search(task, lang, topics, translations, doc_langs, dict(sorted(indexed.items())))
 
     def _translations(
         self, wanted: Mapping[str | None, Files | Node], material: Material, lang: str, into: list[str], task: Task
     ) -> dict[str, Topics]:
-        found: dict[str, Topics] = {}
+        """Returns the outside translations by language. In `wanted`, None stands for every language.
+
+        A source is some files, or a word: NATIVE, or the kind of translation that the file of topics itself holds.
+        """
+        other_langs = tuple(sorted(self._experiment.collection.documents.keys() - {lang}))
+        translations: dict[str, Topics] = {}
         for to in into:
-            given = wanted.get(to, wanted.get(None))
-            if isinstance(given, Node) and given.text() != NATIVE:
-                langs = (to,) if to in wanted else tuple(sorted(self._experiment.collection.documents.keys() - {lang}))
-                sources = tuple(str(file.source) for file in material.topics[lang])
-                with given.blamed():
-                    texts = self._own(sources, material.fields, self._how, given.text(), langs).get(to)
+            source = wanted.get(to, wanted.get(None))
+            if isinstance(source, Node) and source.text() != NATIVE:
+                kind = source.text()
+                langs = (to,) if to in wanted else other_langs
+                paths = tuple(str(file.source) for file in material.topics[lang])
+                with source.blamed():
+                    texts = self._own_translations(paths, material.fields, self._how, kind, langs).get(to)
                     if texts:
-                        found[to] = _for_task(task, texts, f"the {given.text()} translations into {to}")
-            elif given:
-                files = self._topic_files(material, to) if isinstance(given, Node) else given
-                found[to] = self._topics(files, material, to, task)
-        return found
+                        translations[to] = _for_task(task, texts, f"the {kind} translations into {to}")
+            elif source:
+                files = self._topic_files(material, to) if isinstance(source, Node) else source
+                translations[to] = self._topics(files, material, to, task)
+        return translations
 
     def _topic_files(self, material: Material, lang: str) -> Files:
         if lang not in material.topics:
@@ -109,10 +134,12 @@ class Searches:
 
     def _topics(self, files: Files, material: Material, lang: str, task: Task) -> Topics:
         with files[0].node.blamed():
-            return _for_task(task, self._read(files, material.fields, self._how.in_langs(lang)), str(files[0].source))
+            texts = self._read_topics(files, material.fields, self._how.in_langs(lang))
+            return _for_task(task, texts, str(files[0].source))
 
 
 def _as_indexed(documents: Documents, variant: Variant) -> Documents:
+    """Returns the documents in the language that they are indexed in: the query's, if the decoder translates them."""
     lang = variant.material.lang
     settings = variant.settings
     decodes = settings.translation.method == "documents" and model_for(documents.lang, settings)[0] == DECODER
@@ -124,28 +151,32 @@ def _as_indexed(documents: Documents, variant: Variant) -> Documents:
 
 
 def _for_task(task: Task, texts: Topics, name: str) -> Topics:
-    found = translations_of(task.topics, texts, name)
-    lacking = [topic for topic in task.judged().values() if topic not in found]
+    aligned = translations_of(task.topics, texts, name)
+    lacking = [topic for topic in task.judged().values() if topic not in aligned]
     if lacking:
         raise ClirError(f"judged topics are missing from {name}: {abridged(lacking)}. Add them.")
-    return {topic: found[topic] for topic in task.topics if topic in found}
+    return {topic: aligned[topic] for topic in task.topics if topic in aligned}
 
 
 def _check_languages(variant: Variant, search: Search) -> None:
     settings = variant.settings
     translation = variant.settings.translation
-    needed = [
-        *settings.retrieval_by_lang,
-        *translation.lm_files.keys() - {EVERY_LANGUAGE},
-        *[search.lang] * settings.feedback.before_translation,
-    ]
+    needed = list(settings.retrieval_by_lang)
+    needed += translation.lm_files.keys() - {EVERY_LANGUAGE}
+    if settings.feedback.before_translation:
+        needed.append(search.lang)
     missing = [name for name in map(resolve_language, needed) if name not in search.indexed]
     if missing:
         raise ClirError(f"these settings need documents in {missing[0]}, and the collection has none.")
     pairs = _pairs_of(variant.material)
 
-    def partners(of: str) -> set[str]:
-        return {other for pair in pairs if of in pair for other in pair} | {of}
+    def partners(lang: str) -> set[str]:
+        """Returns a language, and those that it has a table with."""
+        langs = {lang}
+        for pair in pairs:
+            if lang in pair:
+                langs |= pair
+        return langs
 
     for to in search.doc_langs:
         has_outside = to in search.translations or machine_translator(search.lang, to, settings)

@@ -29,6 +29,8 @@ TOP_HITS = 10
 
 @dataclass(frozen=True)
 class Outcome:
+    """Holds the file of one row's run for one task, and what it scored."""
+
     run: Path
     values: Values
     precisions: Sequence[float]  # interpolated, at `RECALL_LEVELS`
@@ -48,14 +50,16 @@ class Stages:
         self._experiment = experiment
         self._cache = cache
         self._resources = resources
+        # The seconds that each text took to translate, by the key of the translations.
         self._translating: defaultdict[str, dict[str, float]] = defaultdict(dict)
 
     def searched(self, variant: Variant, search: Search) -> Outcome:
-        translation_key, key = self._keys(variant, search)
+        translation_key = self._translation_key(variant, search)
+        key = self._search_key(variant, search, translation_key)
         translating = self._translating[translation_key]
         what = f"{variant.name}, {search}"
         return self._outcome(
-            "search", key, what, search.task, lambda to: self._search(variant, search, to, translating)
+            "search", key, what, search.task, lambda path: self._search(variant, search, path, translating)
         )
 
     def tried(self, variant: Variant, search: Search) -> Mapping[str, float]:
@@ -65,20 +69,26 @@ class Stages:
 
         def score() -> dict[str, float]:
             engine = self._resources.engine(variant, search)
-            only = search.doc_langs
-            k = self._experiment.k
             run = engine.run(
-                search.topics, lang=search.lang, only=only, k=k, threads=core_count(), translations=search.translations
+                search.topics,
+                lang=search.lang,
+                only=search.doc_langs,
+                k=self._experiment.k,
+                threads=core_count(),
+                translations=search.translations,
             )
-            judged = task.judged()
-            return {topic: value_of(measure, task.qrels[own], run[topic].ids) for own, topic in judged.items()}
+            values = {}
+            for judged_id, topic in task.judged().items():
+                values[topic] = value_of(measure, task.qrels[judged_id], run[topic].ids)
+            return values
 
-        key = key_of(digest_of("clir.evaluation.measures"), self._keys(variant, search)[1], task.qrels, measure)
+        search_key = self._search_key(variant, search, self._translation_key(variant, search))
+        key = key_of(digest_of("clir.evaluation.measures"), search_key, task.qrels, measure)
         values: dict[str, float] = self._cache.record("try", key, f"{variant.name}, {search}", score)
         return values
 
     def assembled(self, name: str, task: Task, causes: object, make: Callable[[], Run]) -> Outcome:
-        """Of a run that is made from others."""
+        """Returns the outcome of a run that is made from others. `causes` are all that it depends on."""
 
         def save(path: Path) -> dict[str, Any]:
             make().save(path)
@@ -93,68 +103,87 @@ class Stages:
         notes = cache.record(stage, key, what, lambda: make(run), run)
         code = digest_of("clir.evaluation.measures", __name__)
         score_key = key_of(code, key, task.qrels, self._experiment.measures)
-        return Outcome(run, **notes, **cache.record("score", score_key, what, lambda: self._score(run, task, what)))
+        scores = cache.record("score", score_key, what, lambda: self._score(run, task, what))
+        return Outcome(run, **notes, **scores)
 
-    def _keys(self, variant: Variant, search: Search) -> tuple[str, str]:
-        """Of the translations and of the hits. Each leaves out the settings that cannot change it."""
+    def _translation_key(self, variant: Variant, search: Search) -> str:
+        """Returns the key of a search's translations. It leaves out the settings that cannot change them."""
         settings = variant.settings
-        model_at = self._cache.model_at
+        cache = self._cache
         indexes = self._resources.indexes(variant, search)
-        feedback = settings.feedback
-        dense = settings.dense
-        langs = [*search.doc_langs, *[search.lang] * feedback.before_translation]
-        translation: object = settings.translation.drop_stop_words
         method = settings.translation.method
-        stop_words = settings.analysis.stop_words
+        crosses_languages = search.doc_langs != (search.lang,) and method != "none"
         has_outside = search.translations or settings.translation.translators
-        if method == "psq" or (search.doc_langs != (search.lang,) and method != "none") or has_outside:
-            named = *settings.translation.lm_files.values(), *settings.translation.translators.values()
+        translation: object = settings.translation.drop_stop_words
+        if method == "psq" or crosses_languages or has_outside:
+            named_models = [*settings.translation.lm_files.values(), *settings.translation.translators.values()]
             translation = (
                 settings.translation,
                 list(self._resources.models(variant).values()),
-                list(map(model_at, named)),
-                DECODER in named and settings.decoder,
+                [cache.model_at(model) for model in named_models],
+                DECODER in named_models and settings.decoder,
             )
-        translation_key = key_of(
+        stop_words = settings.analysis.stop_words
+        return key_of(
             search.lang,
-            dense.method != "alone",
+            settings.dense.method != "alone",
             [indexes[lang].name for lang in search.doc_langs],
-            self._cache.content_at(stop_words) if isinstance(stop_words, str) else stop_words,
+            cache.content_at(stop_words) if isinstance(stop_words, str) else stop_words,
             translation,
-            list(map(self._cache.content_at, settings.translation.glossaries)),
+            [cache.content_at(glossary) for glossary in settings.translation.glossaries],
             search.translations,
         )
+
+    def _search_key(self, variant: Variant, search: Search, translation_key: str) -> str:
+        """Returns the key of a search's hits. A stage that is switched off counts as False, whatever its settings."""
+        settings = variant.settings
+        indexes = self._resources.indexes(variant, search)
+        langs = list(search.doc_langs)
+        if settings.feedback.before_translation:
+            langs.append(search.lang)
         overrides = {resolve_language(lang): values for lang, values in settings.retrieval_by_lang.items()}
-        rerank = settings.rerank
-        return translation_key, key_of(
-            digest_of("clir.engine", __name__),
-            translation_key,
-            list(search.topics.items()),
-            [(indexes[lang].name, overrides.get(lang, settings.retrieval)) for lang in langs],
-            feedback.method != "none" and feedback,
-            dense.method_in_use != "none" and (dense, dense.model and model_at(dense.model)),
-            settings.merge if len(search.doc_langs) > 1 else settings.merge.ignore_identical_ids,
-            rerank.method != "none" and (rerank, rerank.method == "cross-encoder" and model_at(rerank.model)),
-            self._experiment.k,
-        )
+        retrieval = [(indexes[lang].name, overrides.get(lang, settings.retrieval)) for lang in langs]
+        feedback = settings.feedback if settings.feedback.method != "none" else False
+        merge = settings.merge if len(search.doc_langs) > 1 else settings.merge.ignore_identical_ids
+
+        dense: object = False
+        if settings.dense.method_in_use != "none":
+            encoder = settings.dense.model and self._cache.model_at(settings.dense.model)
+            dense = settings.dense, encoder
+        rerank: object = False
+        if settings.rerank.method != "none":
+            cross_encoder = settings.rerank.method == "cross-encoder" and self._cache.model_at(settings.rerank.model)
+            rerank = settings.rerank, cross_encoder
+
+        code = digest_of("clir.engine", __name__)
+        topics = list(search.topics.items())
+        return key_of(code, translation_key, topics, retrieval, feedback, dense, merge, rerank, self._experiment.k)
 
     def _search(self, variant: Variant, search: Search, path: Path, translating: dict[str, float]) -> dict[str, Any]:
-        """`translating` has the seconds that each text first took, which count for every variant that shares it."""
+        """Writes the run to `path`, and returns the notes on it.
+
+        `translating` has the seconds that each text first took, which count for every variant that shares it.
+        """
         run = self._resources.engine(variant, search).run(
-            search.topics, lang=search.lang, only=search.doc_langs, k=self._experiment.k, batch_size=1,
+            search.topics,
+            lang=search.lang,
+            only=search.doc_langs,
+            k=self._experiment.k,
+            batch_size=1,
             translations=search.translations,
-        )  # fmt: skip
+        )
         run.save(path)
-        top_hits = Counter[str]()
+        top_hits: Counter[str] = Counter()
         seconds = []
         for text, results in zip(search.topics.values(), run.values(), strict=True):
             top_hits.update(results.langs[:TOP_HITS])
             stages = results.seconds
-            seconds.append(translating.setdefault(text, stages.pop("translate")) + sum(stages.values()))
+            translating.setdefault(text, stages.pop("translate"))
+            seconds.append(translating[text] + sum(stages.values()))
         return {"top_hits": top_hits, "seconds": seconds}
 
     def _score(self, run: Path, task: Task, what: str) -> dict[str, Any]:
-        hits = {topic: dict[str, float]() for topic in task.topics} | read_own_run(run)
+        hits = task.with_every_topic(read_own_run(run))
         measures = self._experiment.measures
         curve = [f"IPrec@{level}" for level in RECALL_LEVELS]
         scores = score_run(task.qrels, hits, [*measures, *curve], what)

@@ -5,7 +5,6 @@ import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from string import ascii_lowercase
 from typing import Any, NamedTuple
 
@@ -15,6 +14,12 @@ from clir.formats.experiment.variants import MERGED
 SIGNIFICANT = 0.05
 BETTER = "↑"
 WORSE = "↓"
+
+_DIFFERENCE_FIELDS = "difference", "low", "high", "p", "p_holm", "wins", "ties", "losses"
+# A bracket is markup only where it would make a link.
+_MARKDOWN_MARKUP = re.compile(r"[\\`*_|<>&~]|\](?=[(\[])")
+# Matches the start of a text that begins like a spreadsheet's formula, unless it is a negative number.
+_FORMULA_START = re.compile(r"^(?=\s*[=+@-])(?!-[\d.]+$)")
 
 
 @dataclass(frozen=True)
@@ -32,86 +37,126 @@ class Figure(NamedTuple):
 
 
 def headings_of(comparison: Comparison) -> dict[str, Columns]:
-    """Each language, their mean, and the merged search."""
-    main = comparison.main
-    merged = {MERGED: (MERGED,)} if MERGED in comparison.columns else {}
-    return {column: (column,) for column in main} | ({"mean": main} if len(main) > 1 else {}) | merged
+    """Returns the columns under each heading: each language, their mean, and the merged search."""
+    headings: dict[str, Columns] = {column: (column,) for column in comparison.main}
+    if len(comparison.main) > 1:
+        headings["mean"] = comparison.main
+    if MERGED in comparison.columns:
+        headings[MERGED] = (MERGED,)
+    return headings
 
 
 def labels_of(comparison: Comparison) -> PrintedTable:
     """Names each system: by a letter if all pairs are tested, and then by its name or by a column for each factor."""
-    factors = list(dict.fromkeys(key for system in comparison.systems for key in system.levels))
+    factors = _factors_of(comparison)
+    header = ["variant", *factors]
+    if comparison.tests_all_pairs:
+        header.insert(0, "")
     rows = []
     for place, system in enumerate(comparison.systems):
-        letter = [_letter(place)] if comparison.tests_all_pairs else []
-        rows.append([*letter, "" if system.levels else system.name, *(system.levels.get(key, "") for key in factors)])
-    header = [*([""] if comparison.tests_all_pairs else []), "variant", *factors]
+        row = []
+        if comparison.tests_all_pairs:
+            row.append(_letter(place))
+        row.append("" if system.levels else system.name)
+        row += [system.levels.get(factor, "") for factor in factors]
+        rows.append(row)
     return PrintedTable(header, rows, len(header))
 
 
+def _factors_of(comparison: Comparison) -> list[str]:
+    keys = [key for system in comparison.systems for key in system.levels]
+    return list(dict.fromkeys(keys))
+
+
 def _letter(place: int) -> str:
-    """After z come aa, ab and so on."""
+    """Returns the letter of the system at a place. After z come aa, ab and so on."""
     rest, last = divmod(place, len(ascii_lowercase))
-    return (_letter(rest - 1) if rest else "") + ascii_lowercase[last]
+    prefix = _letter(rest - 1) if rest else ""
+    return prefix + ascii_lowercase[last]
 
 
 def _beaten(comparison: Comparison, measure: str, columns: Columns) -> list[str]:
-    """Returns for each system the letters of those that it beats. A run of three or more is a range, as in c–f."""
-    places: list[list[int]] = [[] for _ in comparison.systems]
-    for (first, second), difference in comparison.pairs(measure, columns).items() if comparison.tests_all_pairs else ():
+    """Returns for each system the letters of those that it beats, if all pairs are tested."""
+    if not comparison.tests_all_pairs:
+        return [""] * len(comparison.systems)
+    losers: list[list[int]] = [[] for _ in comparison.systems]
+    for (first, second), difference in comparison.pairs(measure, columns).items():
         if difference.p_holm < SIGNIFICANT:
-            winner, loser = (first, second) if difference.mean > 0 else (second, first)
-            places[winner].append(loser)
-    texts = []
-    for own in places:
-        parts = []
-        for _, run in groupby(enumerate(sorted(own)), key=lambda item: item[1] - item[0]):
-            letters = [_letter(place) for _, place in run]
-            parts += letters if len(letters) < 3 else [f"{letters[0]}–{letters[-1]}"]
-        texts.append(",".join(parts))
-    return texts
+            if difference.mean > 0:
+                losers[first].append(second)
+            else:
+                losers[second].append(first)
+    return [_letters(places) for places in losers]
+
+
+def _letters(places: Sequence[int]) -> str:
+    """Lists the letters of some systems. A run of three or more is a range, as in a,c–f."""
+    runs: list[list[int]] = []
+    for place in sorted(places):
+        if runs and place == runs[-1][-1] + 1:
+            runs[-1].append(place)
+        else:
+            runs.append([place])
+    parts = []
+    for run in runs:
+        if len(run) < 3:
+            parts += [_letter(place) for place in run]
+        else:
+            parts.append(f"{_letter(run[0])}–{_letter(run[-1])}")
+    return ",".join(parts)
 
 
 def figures_of(comparison: Comparison, measure: str, columns: Columns, digits: int) -> list[Figure]:
-    """Of each system. Those that look the same as the best count as best too."""
+    """Returns the figure of each system. Those that look the same as the best count as best too."""
     texts = [f"{system.value(measure, columns):.{digits}f}" for system in comparison.systems]
-    marks = [
-        (BETTER if each.mean > 0 else WORSE) if each and each.p_holm < SIGNIFICANT else ""
-        for each in comparison.differences(measure, columns)
-    ]
-    are_best = [text == max(texts, key=float) for text in texts]
-    return list(map(Figure, texts, are_best, marks, _beaten(comparison, measure, columns)))
+    best = max(texts, key=float)
+    differences = comparison.differences(measure, columns)
+    figures = []
+    for text, difference, beaten in zip(texts, differences, _beaten(comparison, measure, columns), strict=True):
+        figures.append(Figure(text, text == best, _mark(difference), beaten))
+    return figures
+
+
+def _mark(difference: Difference | None) -> str:
+    if difference and difference.p_holm < SIGNIFICANT:
+        return BETTER if difference.mean > 0 else WORSE
+    return ""
 
 
 def tables_of(comparison: Comparison) -> list[PrintedTable]:
-    """The differences for each measure, and then the figures by language if the languages were searched apart."""
-    views = {"": comparison.main}
-    if MERGED in comparison.columns and comparison.main != (MERGED,):
-        views[f", {MERGED}"] = (MERGED,)
-    measures = comparison.measures
-    headings = headings_of(comparison)
-    tables = [_measure_table(comparison, measure, *view) for measure in measures for view in views.items()]
-    labels = labels_of(comparison)
-    for measure in measures if len(headings) > 1 else ():
-        each = zip(*(figures_of(comparison, measure, columns, 4) for columns in headings.values()), strict=True)
-        rows = [
-            [*names, *(figure.mark + figure.text for figure in figures)]
-            for names, figures in zip(labels.rows, each, strict=True)
-        ]
-        header = [f"{measure} by language" if name == "variant" else name for name in labels.header]
-        tables.append(PrintedTable([*header, *headings], rows, labels.labels))
+    """Returns the differences for each measure, and then the figures by language if those were searched apart."""
+    is_also_merged = MERGED in comparison.columns and comparison.main != (MERGED,)
+    tables = []
+    for measure in comparison.measures:
+        tables.append(_measure_table(comparison, measure, "", comparison.main))
+        if is_also_merged:
+            tables.append(_measure_table(comparison, measure, f", {MERGED}", (MERGED,)))
+    if len(headings_of(comparison)) > 1:
+        tables += [_language_table(comparison, measure) for measure in comparison.measures]
     return tables
+
+
+def _language_table(comparison: Comparison, measure: str) -> PrintedTable:
+    labels = labels_of(comparison)
+    header = [f"{measure} by language" if name == "variant" else name for name in labels.header]
+    rows = [list(names) for names in labels.rows]
+    for heading, columns in headings_of(comparison).items():
+        header.append(heading)
+        for row, figure in zip(rows, figures_of(comparison, measure, columns, 4), strict=True):
+            row.append(figure.mark + figure.text)
+    return PrintedTable(header, rows, labels.labels)
 
 
 def legend_of(comparison: Comparison) -> str:
     name = comparison.baseline.name
     baseline = "the baseline" if name == "baseline" else f"the baseline, {name}"
-    by_language = f"{BETTER} and {WORSE} mark the same in each column by language. " * (len(comparison.columns) > 1)
     sentences = [
         f"{comparison.counted} Δ is from {baseline}, with a bootstrap interval that is not corrected.",
         f"p is of a paired {comparison.test} test after Holm's correction; * marks p < {SIGNIFICANT}.",
-        f"{by_language}W/T/L counts topics won, tied and lost.",
     ]
+    if len(comparison.columns) > 1:
+        sentences.append(f"{BETTER} and {WORSE} mark the same in each column by language.")
+    sentences.append("W/T/L counts topics won, tied and lost.")
     if comparison.tests_all_pairs:
         sentences.append("A row beats those whose letters it has, by the same test with the correction over all pairs.")
     if _is_timed(comparison):
@@ -141,8 +186,14 @@ def _measure_table(comparison: Comparison, measure: str, label: str, columns: Co
         if comparison.tests_all_pairs:
             cells.append(beaten[place])
         rows.append(cells)
-    optional = {"% monolingual": has_native, "ms/query": is_timed, "beats": comparison.tests_all_pairs}
-    header = [*labels.header, measure + label, "Δ", "95% interval", "p", "W/T/L", *filter(optional.get, optional)]
+
+    header = [*labels.header, measure + label, "Δ", "95% interval", "p", "W/T/L"]
+    if has_native:
+        header.append("% monolingual")
+    if is_timed:
+        header.append("ms/query")
+    if comparison.tests_all_pairs:
+        header.append("beats")
     return PrintedTable(header, rows, labels.labels)
 
 
@@ -152,7 +203,8 @@ def _difference_cells(difference: Difference) -> list[str]:
 
 
 def interval_text(interval: tuple[float, float]) -> str:
-    return "[{:+z.4f}, {:+z.4f}]".format(*interval)
+    low, high = interval
+    return f"[{low:+z.4f}, {high:+z.4f}]"
 
 
 def p_text(p: float) -> str:
@@ -161,49 +213,66 @@ def p_text(p: float) -> str:
 
 
 def as_markdown(tables: Sequence[PrintedTable], legend: str) -> Iterator[str]:
-    def line(cells: Sequence[str]) -> str:
-        escaped = (re.sub(r"[\\`*_|<>&~]|\](?=[(\[])", r"\\\g<0>", " ".join(cell.split())) for cell in cells)
-        return f"| {' | '.join(escaped)} |\n"
-
     for table in tables:
         rule = ["---" if column < table.labels else "---:" for column in range(len(table.header))]
-        yield from map(line, (table.header, rule, *table.rows))
+        yield _markdown_line(table.header)
+        yield _markdown_line(rule)
+        yield from map(_markdown_line, table.rows)
         yield "\n"
     yield f"{legend}\n\n"
 
 
+def _markdown_line(cells: Sequence[str]) -> str:
+    escaped = []
+    for cell in cells:
+        in_one_line = " ".join(cell.split())
+        escaped.append(_MARKDOWN_MARKUP.sub(r"\\\g<0>", in_one_line))
+    return f"| {' | '.join(escaped)} |\n"
+
+
 def rows_of(comparison: Comparison) -> Iterator[dict[str, Any]]:
-    """One for each measure and system, with numbers in full."""
-    compared = "difference", "low", "high", "p", "p_holm", "wins", "ties", "losses"
-    columns = comparison.columns * (len(comparison.columns) > 1)
-    factors = list(dict.fromkeys(key for system in comparison.systems for key in system.levels))
+    """Yields the rows of `table.csv`: one for each measure and system, with numbers in full."""
+    columns = comparison.columns if len(comparison.columns) > 1 else ()
+    factors = _factors_of(comparison)
     for measure in comparison.measures:
-        for at, system in enumerate(comparison.systems):
-            of = comparison.differences(measure, comparison.main)[at]
-            share = system.monolingual.get(measure)
-            against = [of.mean, *of.interval, of.p, of.p_holm, *of.wins_ties_losses] if of else [None] * len(compared)
-            each = {column: comparison.differences(measure, (column,))[at] for column in columns}
-            yield {
+        for place, system in enumerate(comparison.systems):
+            row: dict[str, Any] = {
                 "variant": system.name,
                 "measure": measure,
                 "value": system.value(measure, comparison.main),
-                **dict(zip(compared, against, strict=True)),
-                "percent_monolingual": share and 100 * share,
-                "ms_per_query": system.milliseconds,
-                **{column: system.value(measure, (column,)) for column in columns},
-                **{f"p_holm_{column}": own and own.p_holm for column, own in each.items()},
-                **{key: system.levels.get(key) for key in factors},
             }
+            row |= _difference_fields(comparison.differences(measure, comparison.main)[place])
+            share = system.monolingual.get(measure)
+            row["percent_monolingual"] = None if share is None else 100 * share
+            row["ms_per_query"] = system.milliseconds
+            for column in columns:
+                row[column] = system.value(measure, (column,))
+            for column in columns:
+                difference = comparison.differences(measure, (column,))[place]
+                row[f"p_holm_{column}"] = difference.p_holm if difference else None
+            for factor in factors:
+                row[factor] = system.levels.get(factor)
+            yield row
+
+
+def _difference_fields(difference: Difference | None) -> dict[str, Any]:
+    if difference is None:
+        return dict.fromkeys(_DIFFERENCE_FIELDS)
+    low, high = difference.interval
+    wins, ties, losses = difference.wins_ties_losses
+    values = difference.mean, low, high, difference.p, difference.p_holm, wins, ties, losses
+    return dict(zip(_DIFFERENCE_FIELDS, values, strict=True))
 
 
 def as_csv(rows: Sequence[Mapping[str, object]]) -> Iterator[str]:
     text = io.StringIO()
     writer = csv.DictWriter(text, rows[0], lineterminator="\n")
     writer.writeheader()
-    writer.writerows({name: _as_cell(value) for name, value in row.items()} for row in rows)
+    for row in rows:
+        writer.writerow({name: _as_cell(value) for name, value in row.items()})
     yield text.getvalue()
 
 
 def _as_cell(value: object) -> object:
-    """A spreadsheet would run a text that begins like a formula."""
-    return re.sub(r"^(?=\s*[=+@-])(?!-[\d.]+$)", "'", value) if isinstance(value, str) else value
+    """Puts an apostrophe before a text that a spreadsheet would run as a formula."""
+    return _FORMULA_START.sub("'", value) if isinstance(value, str) else value

@@ -15,6 +15,7 @@ from clir.formats.experiment import ALONE, Experiment, GivenSplit
 from clir.formats.experiment.variants import MERGED
 from clir.formats.qrels import Qrels, read_qrels
 from clir.formats.reading.options import ReadOptions
+from clir.formats.runs import RunScores
 from clir.formats.topics import read_topics
 from clir.formats.topics.ids import read_topic_ids
 from clir.runtime.logs import quietly
@@ -22,7 +23,7 @@ from clir.runtime.logs import quietly
 
 @dataclass(frozen=True)
 class Task:
-    """Some topics, to be found in one language of the collection or in all."""
+    """Holds some topics, to be searched in one language of the collection or in all."""
 
     column: str  # the language, or MERGED
     doc_langs: tuple[str, ...]
@@ -31,8 +32,13 @@ class Task:
     absent: frozenset[str] = frozenset()  # the topics that are judged but not given
 
     def judged(self) -> dict[str, str]:
-        """The id that each judged topic has among `topics`, by its id in the judgments."""
+        """Maps each judged topic's id in the judgments to its id among `topics`."""
         return _judged(self.qrels, self.topics)
+
+    def with_every_topic(self, run: RunScores) -> RunScores:
+        """Returns a run with an entry for each topic. A run's file has no line for a topic without hits."""
+        no_hits: RunScores = {topic: {} for topic in self.topics}
+        return {**no_hits, **run}
 
     def of_topics(self, ids: Collection[str]) -> "Task | None":
         """Keeps some of its topics, with only their judgments. Returns None if it judges none of those."""
@@ -55,13 +61,14 @@ def read_tasks(experiment: Experiment, catalogue: Catalogue) -> list[Task]:
         judged = {topic for qrels in judgments.values() for topic in _judged(qrels, topics).values()}
         ids = [topic for topic in topics if topic in judged]
         count = min(experiment.sample, len(ids))
-        topics = {topic: topics[topic] for topic in (ids[number * len(ids) // count] for number in range(count))}
+        evenly_spaced = [ids[number * len(ids) // count] for number in range(count)]
+        topics = {topic: topics[topic] for topic in evenly_spaced}
     tasks = []
     for column, qrels in judgments.items():
-        given = _judged(qrels, topics)
-        absent = frozenset() if experiment.sample else frozenset(qrels.keys() - given.keys())
+        searched = _judged(qrels, topics)
+        absent = frozenset() if experiment.sample else frozenset(qrels.keys() - searched.keys())
         if experiment.scores_only_given or experiment.sample:
-            qrels = {topic: grades for topic, grades in qrels.items() if topic in given}
+            qrels = {topic: grades for topic, grades in qrels.items() if topic in searched}
         langs = sorted(experiment.collection.documents) if column == MERGED else [column]
         tasks.append(Task(column, tuple(langs), topics, qrels, absent))
     return tasks
@@ -73,39 +80,61 @@ def judged_in(tasks: Sequence[Task]) -> list[str]:
     return [topic for topic in tasks[0].topics if topic in judged]
 
 
-def split_tasks(tasks: Sequence[Task], given: GivenSplit, experiment: Experiment) -> tuple[list[Task], list[Task]]:
+def split_tasks(tasks: Sequence[Task], described: GivenSplit, experiment: Experiment) -> tuple[list[Task], list[Task]]:
     """Returns the tasks of the development topics, and those of the test topics."""
     named = {}
-    for part, file in given.files.items():
+    for part, file in described.files.items():
         with file.node.blamed():
             named[part] = read_topic_ids(file.source, experiment.how)
     # A sample lacks most of the topics that the files name.
-    with given.node.blamed(), quietly() if experiment.sample else nullcontext():
+    with described.node.blamed(), quietly() if experiment.sample else nullcontext():
         topics = judged_in(tasks)
-        split = split_as_named(topics, named) if named else split_evenly(topics, given.node.choice(WAYS_TO_SPLIT))
-    dev, test = ([own for task in tasks if (own := task.of_topics(set(ids)))] for ids in split)
-    return dev, test
+        if named:
+            split = split_as_named(topics, named)
+        else:
+            way = described.node.choice(WAYS_TO_SPLIT)
+            split = split_evenly(topics, way)
+    return _of_topics(tasks, set(split.dev)), _of_topics(tasks, set(split.test))
+
+
+def _of_topics(tasks: Sequence[Task], ids: Collection[str]) -> list[Task]:
+    narrowed = [task.of_topics(ids) for task in tasks]
+    return [task for task in narrowed if task]
 
 
 def _judgments(experiment: Experiment, topics: Mapping[str, str], catalogue: Catalogue) -> dict[str, Qrels]:
-    """By column. Those of the languages are joined for a merged search, and one file for all is split."""
+    """Returns the judgments by column. It joins the languages' for a merged search, and splits one file for all."""
     collection = experiment.collection
-    read = dict[str, Qrels]()
+    by_column: dict[str, Qrels] = {}
     for lang, file in collection.qrels.items():
         with file.node.blamed():
             qrels = read_qrels(file.source, experiment.how.for_other_files())
             align_topics(qrels, topics, "the file of topics", warn_of_missing=False)
-        prefix = f"{lang}:" * bool(lang and collection.prefix_ids)
-        read[lang or MERGED] = {t: {prefix + doc: grade for doc, grade in docs.items()} for t, docs in qrels.items()}
-    if MERGED in read and ALONE in experiment.searches:
-        alone = {lang: judged_among(read[MERGED], catalogue.ids(lang)) for lang in collection.documents}
+        if lang and collection.prefix_ids:
+            qrels = _with_prefix(qrels, f"{lang}:")
+        by_column[lang or MERGED] = qrels
+    if MERGED in by_column and ALONE in experiment.searches:
+        alone = {lang: judged_among(by_column[MERGED], catalogue.ids(lang)) for lang in collection.documents}
         if not any(alone.values()):
             raise file.node.line.error("no relevant document is in the collection. Check that both spell ids alike.")
-        read = {lang: qrels for lang, qrels in alone.items() if qrels} | read
-    elif MERGED not in read and MERGED in experiment.searches:
+        by_column = {lang: qrels for lang, qrels in alone.items() if qrels} | by_column
+    elif MERGED not in by_column and MERGED in experiment.searches:
         with file.node.blamed():
-            read[MERGED] = _joined(read, topics)
-    return {column: read[column] for column in read if (MERGED if column == MERGED else ALONE) in experiment.searches}
+            by_column[MERGED] = _joined(by_column, topics)
+
+    searched = {}
+    for column, qrels in by_column.items():
+        kind = MERGED if column == MERGED else ALONE
+        if kind in experiment.searches:
+            searched[column] = qrels
+    return searched
+
+
+def _with_prefix(qrels: Qrels, prefix: str) -> Qrels:
+    prefixed = {}
+    for topic, grades in qrels.items():
+        prefixed[topic] = {prefix + doc: grade for doc, grade in grades.items()}
+    return prefixed
 
 
 def _joined(by_lang: Mapping[str, Qrels], topics: Mapping[str, str]) -> Qrels:
@@ -119,9 +148,9 @@ def _joined(by_lang: Mapping[str, Qrels], topics: Mapping[str, str]) -> Qrels:
             )
     joined: Qrels = {}
     for qrels in by_lang.values():
-        given = _judged(qrels, topics)
+        topic_ids = _judged(qrels, topics)
         for topic, grades in qrels.items():
-            joined.setdefault(given.get(topic, topic), {}).update(grades)
+            joined.setdefault(topic_ids.get(topic, topic), {}).update(grades)
     return joined
 
 

@@ -43,13 +43,15 @@ class TopicLoss:
 
     @property
     def cause(self) -> str:
-        """The largest part, or "" if nothing was lost."""
-        return max(self.parts, key=self.parts.__getitem__) if any(self.parts.values()) else ""
+        """Returns the cause with the largest part, or "" if nothing was lost."""
+        if not any(self.parts.values()):
+            return ""
+        return max(self.parts, key=lambda cause: self.parts[cause])
 
 
 @dataclass(frozen=True)
 class Attribution:
-    """`topics`, `qrels` and each language's `native` topics have the same ids."""
+    """Finds why some topics fall short. `topics`, `qrels` and each language's `native` topics share their ids."""
 
     engine: Engine
     topics: Mapping[str, Query]
@@ -61,41 +63,46 @@ class Attribution:
     native: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def losses(self, values: Mapping[str, float]) -> dict[str, TopicLoss]:
-        """`values` are what the topics scored."""
+        """Returns the loss of each topic. `values` are what the topics scored."""
         with quietly():
-            own = self._searched(self.engine, lambda topic, _: self.topics[topic])
-            without = {
-                guess: self._searched(self._without(guess), lambda topic, _: self.topics[topic]) for guess in GUESSES
-            }
+            unchanged = self._searched(self.engine, lambda topic, _: self.topics[topic])
+            without_guess = {}
+            for guess in GUESSES:
+                without_guess[guess] = self._searched(self._without(guess), lambda topic, _: self.topics[topic])
             with_senses = self._searched(self.engine, lambda topic, lang: self._mendings[topic][lang].with_senses)
             mended = self._searched(self.engine, lambda topic, lang: self._mendings[topic][lang].mended)
 
         losses = {}
         for topic in self.topics:
-            mendings = self._mendings[topic].values()
-            by_guess = {guess: self._value(topic, lists) for guess, lists in without.items()}
-            guess = max(by_guess, key=by_guess.__getitem__)
+            mendings = list(self._mendings[topic].values())
+            value_without = {guess: self._value(topic, lists) for guess, lists in without_guess.items()}
+            worst_guess = max(value_without, key=value_without.__getitem__)
             misread = _words(mending.misread for mending in mendings)
             untranslated = _words(mending.untranslated for mending in mendings)
-            has_native = all(lang == self.lang or topic in self.native.get(lang, ()) for lang in self._mendings[topic])
             steps = [
-                (MERGE, self._value(topic, own)),
-                (GUESS, by_guess[guess]),
+                (MERGE, self._value(topic, unchanged)),
+                (GUESS, value_without[worst_guess]),
                 (SENSE, self._value(topic, with_senses)),
                 (UNTRANSLATED if untranslated else SENSE, self._value(topic, mended)),
-                (OWN_LANGUAGE if has_native and mendings else UNEXPLAINED, self._best_value(topic)),
+                (OWN_LANGUAGE if self._has_native(topic) else UNEXPLAINED, self._best_value(topic)),
             ]
             parts = _climbed(values[topic], steps)
-            culprits = {GUESS: [guess], SENSE: misread, UNTRANSLATED: untranslated}
-            culprits = {cause: words for cause, words in culprits.items() if parts[cause]}
-            blamed = [*culprits.get(SENSE, ()), *culprits.get(UNTRANSLATED, ())]
-            pins = {word: [pin for mending in mendings for pin in mending.mended.pins.get(word, ())] for word in blamed}
-            losses[topic] = TopicLoss(values[topic], parts, culprits, {word: own for word, own in pins.items() if own})
+            suspects = {GUESS: [worst_guess], SENSE: misread, UNTRANSLATED: untranslated}
+            culprits = {cause: words for cause, words in suspects.items() if parts[cause]}
+            blamed_words = culprits.get(SENSE, []) + culprits.get(UNTRANSLATED, [])
+            losses[topic] = TopicLoss(values[topic], parts, culprits, _pins_of(blamed_words, mendings))
         return losses
+
+    def _has_native(self, topic: str) -> bool:
+        """Tells whether a topic is answered in any language, and has a native query in each of those."""
+        langs = self._mendings[topic]
+        if not langs:
+            return False
+        return all(lang == self.lang or topic in self.native.get(lang, ()) for lang in langs)
 
     @cached_property
     def _relevant_by_lang(self) -> dict[str, Qrels]:
-        """A language has only the topics that it has an answer to, since the best merge puts the others last."""
+        """Returns each language's judgments of the topics that it answers. For others, the best merge puts it last."""
         qrels = {topic: self.qrels[topic] for topic in self.topics}
         return {lang: judged_among(qrels, self.engine.index(lang)) for lang in self.doc_langs}
 
@@ -105,15 +112,14 @@ class Attribution:
         for lang, qrels in self._relevant_by_lang.items():
             mender = Mender(self.engine, self.lang, lang)
             for topic, grades in qrels.items():
-                relevant = relevant_in(grades)
-                mendings[topic][lang] = mender.mending(
-                    self.topics[topic], relevant, self.native.get(lang, {}).get(topic)
-                )
+                native = self.native.get(lang, {}).get(topic)
+                mendings[topic][lang] = mender.mending(self.topics[topic], relevant_in(grades), native)
         return mendings
 
     def _without(self, guess: str) -> Engine:
-        left_out = filter(None, [self.engine.settings.get("translation.left_out"), guess])
-        return self.engine.with_settings({"translation.left_out": "+".join(map(str, left_out))})
+        already = self.engine.settings.get("translation.left_out")
+        left_out = f"{already}+{guess}" if already else guess
+        return self.engine.with_settings({"translation.left_out": left_out})
 
     def _searched(self, engine: Engine, query_of: Callable[[str, str], Query]) -> _Lists:
         """Searches each language alone. `query_of` gives a topic's query for a language."""
@@ -121,7 +127,8 @@ class Attribution:
         for lang, qrels in self._relevant_by_lang.items():
             if not qrels:
                 continue
-            run = engine.run({topic: query_of(topic, lang) for topic in qrels}, lang=self.lang, only=lang, k=self.k)
+            queries = {topic: query_of(topic, lang) for topic in qrels}
+            run = engine.run(queries, lang=self.lang, only=lang, k=self.k)
             for topic, results in run.items():
                 lists[topic][lang] = results.ids
         return lists
@@ -129,7 +136,8 @@ class Attribution:
     def _value(self, topic: str, lists: _Lists) -> float:
         grades = self.qrels[topic]
         relevant = set(relevant_in(grades))
-        return value_of(self.measure, grades, best_merge(lists[topic].values(), relevant)[: self.k])
+        merged = best_merge(lists[topic].values(), relevant)
+        return value_of(self.measure, grades, merged[: self.k])
 
     def _best_value(self, topic: str) -> float:
         grades = self.qrels[topic]
@@ -141,7 +149,18 @@ def _words(by_lang: Iterable[Sequence[str]]) -> list[str]:
     return list(dict.fromkeys(word for words in by_lang for word in words))
 
 
+def _pins_of(words: Sequence[str], mendings: Sequence[Mending]) -> dict[str, list[str]]:
+    """Returns the translations, into any language, that mended each of the words that has some."""
+    pins = {}
+    for word in words:
+        translations = [pin for mending in mendings for pin in mending.mended.pins.get(word, ())]
+        if translations:
+            pins[word] = translations
+    return pins
+
+
 def _climbed(value: float, steps: Sequence[tuple[str, float]]) -> dict[str, float]:
+    """Credits each step's cause with what it gains over the best value before it."""
     parts = dict.fromkeys(CAUSES, 0.0)
     for cause, reached in steps:
         if reached > value + TIE:

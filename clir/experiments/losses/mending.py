@@ -36,12 +36,13 @@ class Mender:
         self._has_tables = bool(engine.pairs)
 
     def mending(self, query: Query, relevant: Sequence[str], native: str | None) -> Mending:
-        """`native` is the same topic as a speaker of the documents' language put it."""
+        """Returns the mended queries. `native` is the topic as a speaker of the documents' language put it."""
         if self._doc_lang == self._lang:
             return Mending(query, query)
         as_native = replace(query, translations={self._doc_lang: native}) if native else None
         if not self._has_tables or self._doc_lang in query.translations:
-            return Mending(query, as_native or query, untranslated=[] if self._has_tables else query.text.split())
+            untranslated = [] if self._has_tables else query.text.split()
+            return Mending(query, as_native or query, untranslated=untranslated)
 
         shares = self._shares_in(relevant)
         native_terms = set(self._terms(native)) if native else None
@@ -60,34 +61,38 @@ class Mender:
         with_senses = replace(query, pins={**pins, **query.pins})
         if as_native or not untranslated:
             return Mending(with_senses, as_native or with_senses, misread, untranslated)
-        for typed, mark in zip(untranslated, self._marking(relevant, shares), strict=False):
-            pins[typed] = [f"{self._doc_lang}:{mark}"]
-        return Mending(with_senses, replace(query, pins={**pins, **query.pins}), misread, untranslated)
+        for typed, marker in zip(untranslated, self._markers(relevant, shares), strict=False):
+            pins[typed] = [f"{self._doc_lang}:{marker}"]
+        mended = replace(query, pins={**pins, **query.pins})
+        return Mending(with_senses, mended, misread, untranslated)
 
     def _typed_words(self, query: Query) -> list[TranslatedWord]:
-        """Leaves out the parts of compounds."""
+        """Returns each typed word once with its translations, and leaves out the parts of compounds."""
         typed = {word for word, _ in self._engine.analyse(query.text, lang=self._lang)}
         words = self._engine.translate(query, lang=self._lang, to=self._doc_lang).words
-        return list({word.word: word for word in words if word.word in typed}.values())
+        distinct = {word.word: word for word in words if word.word in typed}
+        return list(distinct.values())
 
     def _right_among(
         self, options: Sequence[Alternative], shares: Mapping[str, float], native_terms: set[str] | None
     ) -> list[Alternative]:
-        """Returns those that the native topic has or, without one, the one that best marks the relevant documents."""
+        """Returns the options that the native topic has, or else the one that best marks the relevant documents."""
         terms = {option: self._terms(option.word) for option in options}
         if native_terms is not None:
             return [option for option in options if terms[option] and native_terms.issuperset(terms[option])]
-        worths = {option: min((self._worth(term, shares) for term in terms[option]), default=0) for option in options}
+        worths = {}
+        for option in options:
+            worths[option] = min((self._worth(term, shares) for term in terms[option]), default=0)
         best = max(options, key=worths.__getitem__, default=None)
         return [best] if best and worths[best] > 0 else []
 
-    def _marking(self, relevant: Sequence[str], shares: Mapping[str, float]) -> list[str]:
+    def _markers(self, relevant: Sequence[str], shares: Mapping[str, float]) -> list[str]:
         """Returns the words of the relevant documents, with those that mark them best first."""
         words: dict[str, str] = {}
         for doc in relevant:
-            words |= {
-                term: word for word, term in self._engine.analyse(self._index.document(doc).text, lang=self._doc_lang)
-            }
+            text = self._index.document(doc).text
+            for word, term in self._engine.analyse(text, lang=self._doc_lang):
+                words[term] = word
         best = sorted(words, key=lambda term: (-self._worth(term, shares), term))
         return [words[term] for term in best]
 

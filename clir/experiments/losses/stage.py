@@ -5,7 +5,6 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any, NamedTuple
 
-from clir import Query
 from clir.experiments.cache import StageCache, key_of
 from clir.experiments.code_digests import digest_of
 from clir.experiments.losses.attribution import Attribution, TopicLoss
@@ -28,8 +27,9 @@ class Loss(NamedTuple):
 
 
 def losses_of(row: Row, plan: Plan, resources: Resources, cache: StageCache) -> Iterator[Loss]:
-    """Takes the merged search if there is one, and otherwise each language."""
-    for task in [task for task in plan.tasks if task.column == MERGED] or plan.tasks:
+    """Yields a row's losses in the merged search if there is one, and otherwise in each language."""
+    merged = [task for task in plan.tasks if task.column == MERGED]
+    for task in merged or plan.tasks:
         with quietly():
             searches = {lang: plan.searches.native(task, lang) for lang in task.doc_langs}
         native = {lang: search.topics for lang, search in searches.items() if search}
@@ -51,12 +51,7 @@ def _attributed(row: Row, task: Task, native: dict[str, Any], plan: Plan, resour
         with quietly():
             search = plan.searches.of(variant, task)
         engine = resources.engine(variant, search)
-        queries = {
-            topic: Query(
-                search.topics[topic], translations={to: texts[topic] for to, texts in search.translations.items()}
-            )
-            for topic in topics
-        }
+        queries = {topic: search.query(topic) for topic in topics}
         attribution = Attribution(
             engine, queries, qrels, search.lang, search.doc_langs, measure, plan.experiment.k, native
         )

@@ -19,7 +19,7 @@ _TOPICS_OF_A_CAUSE = 5
 
 
 def summary_of(losses: Sequence[Loss], measure: str) -> PrintedTable:
-    """Each row's figures are means over its topics, and then over its columns, as its measure is."""
+    """Returns each row's losses by cause. Like its measure, they are means over topics and then over columns."""
     by_row: dict[str, dict[str, list[TopicLoss]]] = defaultdict(lambda: defaultdict(list))
     for loss in losses:
         by_row[loss.variant][loss.column].append(loss.loss)
@@ -27,8 +27,11 @@ def summary_of(losses: Sequence[Loss], measure: str) -> PrintedTable:
     for name, by_column in by_row.items():
         columns = by_column.values()
         value = fmean(fmean(loss.value for loss in column) for column in columns)
-        parts = [fmean(fmean(loss.parts[cause] for loss in column) for column in columns) for cause in CAUSES]
-        rows.append([name, *(f"{figure:.4f}" for figure in (value, *parts))])
+        row = [name, f"{value:.4f}"]
+        for cause in CAUSES:
+            column_means = [fmean(loss.parts[cause] for loss in column) for column in columns]
+            row.append(f"{fmean(column_means):.4f}")
+        rows.append(row)
     return PrintedTable(["loss of", measure, *CAUSES], rows)
 
 
@@ -36,7 +39,8 @@ def worst_of(losses: Sequence[Loss], measure: str) -> PrintedTable:
     """Lists the topics of one row that lose most to each cause."""
     rows = []
     for cause in CAUSES:
-        worst = sorted((loss for loss in losses if loss.loss.parts[cause]), key=lambda loss: -loss.loss.parts[cause])
+        worst = [loss for loss in losses if loss.loss.parts[cause]]
+        worst.sort(key=lambda loss: -loss.loss.parts[cause])
         for _, _, topic, text, loss in worst[:_TOPICS_OF_A_CAUSE]:
             culprits = ", ".join(loss.culprits.get(cause, ()))
             rows.append([cause, topic, text, culprits, f"{loss.value:.3f}", f"{loss.parts[cause]:.3f}"])

@@ -7,11 +7,12 @@ from importlib.resources import files
 import jinja2
 
 import clir
+from clir.evaluation.comparison import Comparison
 from clir.experiments.findings import Findings
 from clir.experiments.losses.tables import worst_of
 from clir.experiments.plan import Plan
 from clir.experiments.report.changes import most_changed
-from clir.experiments.report.charts import difference_bars
+from clir.experiments.report.charts import Chart, difference_bars
 from clir.experiments.report.curves import learning_curves, precision_curves, sweeps
 from clir.experiments.report.effects import interactions, main_effects
 from clir.experiments.report.failures import worst_topics
@@ -33,19 +34,24 @@ def render_report(findings: Findings, plan: Plan, rows: Sequence[Row], resources
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     template = environment.from_string((files(__name__) / "report.html.jinja").read_text("utf-8"))
     measure = inspector.measure
-    by_name = {row.variant.name: row for row in rows}
-    baseline = by_name.pop(experiment.baseline)
-    differences = [each.by_topic for each in comparison.differences(measure, comparison.main) if each]
-    reach = max((float(abs(by_topic).max()) for by_topic in differences), default=0)
-    plain = [row for row in rows if row.variant.is_search and not row.variant.material.documents]
+    baseline = next(row for row in rows if row.variant.name == experiment.baseline)
+    others = [row for row in rows if row is not baseline]
+    plain_searches = [row for row in rows if row.variant.is_search and not row.variant.material.documents]
     doc_langs = list(dict.fromkeys(lang for task in plan.tasks for lang in task.doc_langs))
     is_merged = MERGED in comparison.columns and len(doc_langs) > 1
-    failures = {}
-    changes = dict[str, object]()
-    # Row by row, since only one engine is kept open.
-    for row in (baseline, *by_name.values()):
-        failures[row.variant.name] = worst_topics(row, next(iter(plain), None), inspector)
-        changes |= {} if row is baseline else {row.variant.name: most_changed(baseline, row, inspector)}
+
+    lender = plain_searches[0] if plain_searches else None
+    failures = {baseline.variant.name: worst_topics(baseline, lender, inspector)}
+    changes = {}
+    # Each row is finished before the next, since only one engine is kept open.
+    for row in others:
+        failures[row.variant.name] = worst_topics(row, lender, inspector)
+        changes[row.variant.name] = most_changed(baseline, row, inspector)
+    worst_by_cause = {}
+    for name in experiment.attributed:
+        losses = [loss for loss in findings.losses if loss.variant == name]
+        worst_by_cause[name] = worst_of(losses, measure)
+
     page = template.render(
         version=clir.__version__,
         experiment=experiment,
@@ -53,22 +59,19 @@ def render_report(findings: Findings, plan: Plan, rows: Sequence[Row], resources
         doc_langs=doc_langs,
         columns=comparison.columns,
         rows=rows,
-        merged=[row for row in plain if is_merged and not row.folds],
+        merged=[row for row in plain_searches if is_merged and not row.folds],
         is_merged=is_merged,
         systems=findings.systems,
         effects=findings.effects,
         main_effects=list(main_effects(comparison)),
         interactions=list(interactions(comparison)),
         causes=findings.causes,
-        worst_by_cause={
-            name: worst_of([loss for loss in findings.losses if loss.variant == name], measure)
-            for name in experiment.attributed
-        },
+        worst_by_cause=worst_by_cause,
         has_zeros=any(task.absent & task.qrels.keys() for task in plan.tasks),
         curves=precision_curves(comparison, rows),
         sweeps=list(sweeps(comparison, rows)),
         learning=list(learning_curves(comparison, rows)),
-        bars=dict(zip(by_name, (difference_bars(each, reach, measure) for each in differences), strict=True)),
+        bars=_bars(comparison, measure),
         top_hits=TOP_HITS,
         failures=failures,
         changes=changes,
@@ -77,3 +80,13 @@ def render_report(findings: Findings, plan: Plan, rows: Sequence[Row], resources
         name_of=name_of,
     )
     return _CONTROL.sub(" ", page)
+
+
+def _bars(comparison: Comparison, measure: str) -> dict[str, Chart]:
+    """Returns a chart of each row's differences from the baseline, all on one scale."""
+    differences = {}
+    for system, difference in zip(comparison.systems, comparison.differences(measure, comparison.main), strict=True):
+        if difference:
+            differences[system.name] = difference.by_topic
+    reach = max((float(abs(by_topic).max()) for by_topic in differences.values()), default=0)
+    return {name: difference_bars(by_topic, reach, measure) for name, by_topic in differences.items()}

@@ -19,7 +19,7 @@ class ChangedTopic:
     task: Task
     before: float
     after: float
-    # The baseline's and the row's, by language. Only a search has one.
+    # The baseline's translation and the row's, by language. A row that is no search has None.
     translations: Mapping[str, tuple[Translation | None, Translation | None]] = field(default_factory=dict)
 
     @property
@@ -28,17 +28,23 @@ class ChangedTopic:
 
 
 def most_changed(baseline: Row, row: Row, inspector: Inspector) -> list[ChangedTopic]:
-    """The largest gains and then the largest losses, by the first measure."""
+    """Returns the topics with the largest gains and then those with the largest losses, by the first measure."""
     changes = []
     for task in inspector.plan.tasks:
-        old, new = (each.outcomes[task.column].values[inspector.measure] for each in (baseline, row))
-        changes += [
-            ChangedTopic(t, task.topics[t], task, old[judged], new[judged]) for judged, t in task.judged().items()
-        ]
+        before = baseline.outcomes[task.column].values[inspector.measure]
+        after = row.outcomes[task.column].values[inspector.measure]
+        for judged_id, topic in task.judged().items():
+            changes.append(ChangedTopic(topic, task.topics[topic], task, before[judged_id], after[judged_id]))
     changes.sort(key=lambda change: -change.gain)
-    chosen = [c for c in changes[:_EACH_WAY] if c.gain > TIE] + [c for c in changes[-_EACH_WAY:] if c.gain < -TIE]
-    olds, news = ([inspector.translations(each, c.task, c.topic) for c in chosen] for each in (baseline, row))
-    return [
-        replace(change, translations={lang: (old.get(lang), new.get(lang)) for lang in {**old, **new}})
-        for change, old, new in zip(chosen, olds, news, strict=True)
-    ]
+    gains = [change for change in changes[:_EACH_WAY] if change.gain > TIE]
+    losses = [change for change in changes[-_EACH_WAY:] if change.gain < -TIE]
+    chosen = gains + losses
+
+    # One row's topics are all searched before the other's, since only one engine is kept open.
+    by_baseline = [inspector.translations(baseline, change.task, change.topic) for change in chosen]
+    by_row = [inspector.translations(row, change.task, change.topic) for change in chosen]
+    translated = []
+    for change, old, new in zip(chosen, by_baseline, by_row, strict=True):
+        translations = {lang: (old.get(lang), new.get(lang)) for lang in {**old, **new}}
+        translated.append(replace(change, translations=translations))
+    return translated

@@ -24,49 +24,58 @@ class Chart:
 
 
 def line_chart(
-    ticks: Sequence[str], lines: Mapping[str, Sequence[float]], across: str, up: str, baseline: float | None = None,
+    ticks: Sequence[str],
+    lines: Mapping[str, Sequence[float]],
+    x_label: str,
+    y_label: str,
+    baseline: float | None = None,
     places: Sequence[float] = (),
-) -> Chart:  # fmt: skip
-    """The ticks are evenly spaced, or else at these `places` on a logarithmic scale."""
-    axes = _axes(5.6, 3.2, across, up)
-    along = np.log(places) if places else np.arange(len(ticks))
-    legend = list(zip(lines, cycle(COLOURS if baseline is None else COLOURS[1:])))
+) -> Chart:
+    """Draws named lines. The ticks are evenly spaced, or else at these `places` on a logarithmic scale."""
+    axes = _axes(5.6, 3.2, x_label, y_label)
+    positions = np.log(places) if places else np.arange(len(ticks))
+    colours = COLOURS if baseline is None else COLOURS[1:]
+    legend = list(zip(lines, cycle(colours)))
     for name, colour in legend:
-        axes.plot(along, lines[name], color=colour, marker="o", markersize=3.5, linewidth=1.5)
+        axes.plot(positions, lines[name], color=colour, marker="o", markersize=3.5, linewidth=1.5)
     if baseline is not None:
         axes.axhline(baseline, color=COLOURS[0], linestyle="--", linewidth=1)
         legend.append(("baseline (dashed)", COLOURS[0]))
-    slanted = sum(map(len, ticks)) > 45
-    axes.set_xticks(along, ticks, rotation=20 * slanted, ha="right" if slanted else "center")
-    return Chart(_as_data_url(axes), [entry for entry in legend if entry[0]])
+    is_slanted = sum(map(len, ticks)) > 45
+    axes.set_xticks(positions, ticks, rotation=20 if is_slanted else 0, ha="right" if is_slanted else "center")
+    return Chart(_as_data_url(axes), [(name, colour) for name, colour in legend if name])
 
 
-def level_chart(levels: Sequence[str], means: Floats, reaches: Floats, up: str, scale: tuple[float, float]) -> Chart:
+def level_chart(
+    levels: Sequence[str], means: Floats, reaches: Floats, y_label: str, scale: tuple[float, float]
+) -> Chart:
     """Draws each level's mean, with a bar that has its reach each way. The chart shows at least the `scale`."""
-    axes = _axes(3.6, 2.8, "", up)
+    axes = _axes(3.6, 2.8, "", y_label)
     places = np.arange(len(levels))
     axes.errorbar(places, means, reaches, color=COLOURS[1], marker="o", capsize=4, linewidth=1.5)
     is_slanted = sum(map(len, levels)) > 25
     axes.set_xticks(places, levels, rotation=15 if is_slanted else 0)
-    margin = 0.08 * (scale[1] - scale[0]) or 0.01
-    axes.set(xlim=(-0.5, len(levels) - 0.5), ylim=(scale[0] - margin, scale[1] + margin))
+    lowest, highest = scale
+    margin = 0.08 * (highest - lowest) or 0.01
+    axes.set(xlim=(-0.5, len(levels) - 0.5), ylim=(lowest - margin, highest + margin))
     return Chart(_as_data_url(axes), [])
 
 
 def difference_bars(differences: Floats, reach: float, measure: str) -> Chart:
-    """Topics from the largest gain to the largest loss. `reach` keeps the scale of all variants the same."""
+    """Draws topics from the largest gain to the largest loss. `reach` keeps the scale of all variants the same."""
     axes = _axes(5.6, 2, "topics, from largest gain to largest loss", f"Δ {measure}")
     ordered = np.sort(differences)[::-1]
     axes.stairs(np.maximum(ordered, 0), fill=True, color=COLOURS[1])
     axes.stairs(np.minimum(ordered, 0), fill=True, color=COLOURS[2])
     axes.axhline(0, color=COLOURS[0], linewidth=0.6)
-    axes.set(xlim=(0, len(ordered)), ylim=(-1.05 * (reach or 1), 1.05 * (reach or 1)))
+    limit = 1.05 * (reach or 1)
+    axes.set(xlim=(0, len(ordered)), ylim=(-limit, limit))
     return Chart(_as_data_url(axes), [])
 
 
-def _axes(width: float, height: float, across: str, up: str) -> Axes:
+def _axes(width: float, height: float, x_label: str, y_label: str) -> Axes:
     axes = Figure((width, height), layout="constrained").subplots()
-    axes.set(xlabel=across, ylabel=up, axisbelow=True)
+    axes.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", color="#e5e5e5")
     return axes

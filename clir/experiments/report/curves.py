@@ -24,56 +24,72 @@ class Plotted(NamedTuple):
 
 
 def precision_curves(comparison: Comparison, rows: Sequence[Row]) -> Chart:
-    """Those of the baseline and of as many of the best others as there are colours for."""
+    """Plots precision against recall for the baseline, and for as many of the best others as there are colours."""
     values = _values(comparison)
     baseline = comparison.baseline.name
-    best = sorted(values.keys() - {baseline}, key=lambda name: (-values[name], name))[: len(COLOURS) - 1]
-    lines = {
-        row.variant.name: list(map(mean, zip(*(row.outcomes[c].precisions for c in comparison.main), strict=True)))
-        for row in sorted(rows, key=lambda row: row.variant.name != baseline)
-        if row.variant.name in (baseline, *best)
-    }
+    others = sorted(values.keys() - {baseline}, key=lambda name: (-values[name], name))
+    shown = [baseline, *others[: len(COLOURS) - 1]]
+    lines = {}
+    # The baseline comes first, and so is black.
+    for row in sorted(rows, key=lambda row: row.variant.name != baseline):
+        if row.variant.name in shown:
+            by_column = [row.outcomes[column].precisions for column in comparison.main]
+            lines[row.variant.name] = [mean(at_level) for at_level in zip(*by_column, strict=True)]
     return line_chart([f"{level:.1f}" for level in RECALL_LEVELS], lines, "recall", "interpolated precision")
 
 
 def sweeps(comparison: Comparison, rows: Sequence[Row]) -> Iterator[Plotted]:
-    """For each key that a grid varies, a line for each combination of the grid's other keys."""
+    """Plots each key that a grid varies, with a line for each combination of the grid's other keys."""
     values = _values(comparison)
-    variants = [row.variant for row in rows]
-    for grid in sorted({variant.grid for variant in variants if variant.grid is not None}):
-        own = [variant for variant in variants if variant.grid == grid]
-        for key in (key for key in own[0].changes if key != "training.share"):
-            ticks = list(dict.fromkeys(str(variant.changes[key]) for variant in own))
-            lines = defaultdict[str, list[float]](list)
-            for variant in own:
+    baseline_value = values[comparison.baseline.name]
+    for grid in sorted({row.variant.grid for row in rows if row.variant.grid is not None}):
+        variants = [row.variant for row in rows if row.variant.grid == grid]
+        for key in variants[0].changes:
+            if key == "training.share":  # it has a learning curve instead
+                continue
+            ticks = list(dict.fromkeys(str(variant.changes[key]) for variant in variants))
+            lines: dict[str, list[float]] = defaultdict(list)
+            for variant in variants:
                 others = {other: value for other, value in variant.changes.items() if other != key}
                 lines[name_of(others)].append(values[variant.name])
             if len(ticks) > 1 and len(lines) <= _MOST_LINES:
-                yield Plotted(
-                    key, line_chart(ticks, lines, key, comparison.measures[0], values[comparison.baseline.name])
-                )
+                yield Plotted(key, line_chart(ticks, lines, key, comparison.measures[0], baseline_value))
 
 
 def learning_curves(comparison: Comparison, rows: Sequence[Row]) -> Iterator[Plotted]:
-    """For each set of searches that differ only in their share of the training data, a line for each language."""
+    """Plots each set of searches that differ only in their share of the training data, with a line to a language."""
     systems = {system.name: system for system in comparison.systems}
     measure = comparison.measures[0]
-    groups: list[tuple[object, dict[float, str]]] = []
-    for variant in (row.variant for row in rows if row.variant.is_search):
-        rest = replace(variant.settings, training=TrainingSettings()), variant.material, variant.tuning
-        shares = next((shares for other, shares in groups if other == rest), {})
-        if not shares:
-            groups.append((rest, shares))
-        shares.setdefault(variant.settings.training.share, variant.name)
-    for shares in (dict(sorted(shares.items())) for _, shares in groups if len(shares) > 1):
-        lines = {
-            heading: [systems[name].value(measure, columns) for name in shares.values()]
-            for heading, columns in headings_of(comparison).items()
-        }
-        lines = lines if len(lines) > 1 else {"": next(iter(lines.values()))}
+    headings = headings_of(comparison)
+    for names_by_share in _grouped_but_for_training(rows):
+        if len(names_by_share) < 2:
+            continue
+        shares = sorted(names_by_share)
+        names = [names_by_share[share] for share in shares]
+        lines = {}
+        for heading, columns in headings.items():
+            # A single line needs no legend.
+            label = heading if len(headings) > 1 else ""
+            lines[label] = [systems[name].value(measure, columns) for name in names]
         ticks = [f"{100 * share:g}%" for share in shares]
-        chart = line_chart(ticks, lines, "share of the training data", measure, places=list(shares))
-        yield Plotted(shares[max(shares)], chart)
+        chart = line_chart(ticks, lines, "share of the training data", measure, places=shares)
+        yield Plotted(names[-1], chart)
+
+
+def _grouped_but_for_training(rows: Sequence[Row]) -> list[dict[float, str]]:
+    """Groups the searches that agree in all but `training`. A group has their names by `training.share`."""
+    keys: list[object] = []  # they cannot be hashed
+    groups: list[dict[float, str]] = []
+    for row in rows:
+        variant = row.variant
+        if not variant.is_search:
+            continue
+        key = replace(variant.settings, training=TrainingSettings()), variant.material, variant.tuning
+        if key not in keys:
+            keys.append(key)
+            groups.append({})
+        groups[keys.index(key)].setdefault(variant.settings.training.share, variant.name)
+    return groups
 
 
 def _values(comparison: Comparison) -> dict[str, float]:

@@ -14,7 +14,7 @@ _MOST_INTERACTIONS = 4
 
 
 def main_effects(comparison: Comparison) -> Iterator[Plotted]:
-    """All of a grid's factors share one scale, so that the steepest matters most."""
+    """Plots each factor's levels. A grid's factors share one scale, so that the steepest matters most."""
     measure = comparison.measures[0]
     for factorial in comparison.factorials(measure).values():
         levels = {factor: _means_and_reaches(factorial, factor) for factor in factorial.levels}
@@ -30,7 +30,8 @@ def interactions(comparison: Comparison) -> Iterator[Plotted]:
     for number, factorial in comparison.factorials(measure).items():
         effects = comparison.effects(measure)[number]
         significant = [effect for effect in effects if len(effect.factors) == 2 and effect.p_holm < SIGNIFICANT]
-        for effect in sorted(significant, key=lambda effect: -(effect.share or 0))[:_MOST_INTERACTIONS]:
+        significant.sort(key=lambda effect: -(effect.share or 0))
+        for effect in significant[:_MOST_INTERACTIONS]:
             across, by = effect.factors
             means = factorial.by_level(across, by).mean(axis=0)
             lines = {f"{by}={level}": means[:, column].tolist() for column, level in enumerate(factorial.levels[by])}
@@ -38,8 +39,12 @@ def interactions(comparison: Comparison) -> Iterator[Plotted]:
 
 
 def _means_and_reaches(factorial: Factorial, factor: str) -> tuple[np.ndarray, np.ndarray]:
-    """The intervals leave out how hard each topic is, which all levels share (Cousineau, 2005; Morey, 2008)."""
+    """Returns each level's mean, and half the width of its interval.
+
+    The intervals leave out how hard each topic is, which all levels share (Cousineau, 2005; Morey, 2008).
+    """
     values = factorial.by_level(factor)
     count = values.shape[1]
     centred = (values - values.mean(axis=1, keepdims=True)) * np.sqrt(count / (count - 1))
-    return values.mean(axis=0), np.array(list(map(half_width, centred.T)))
+    reaches = np.array([half_width(by_topic) for by_topic in centred.T])
+    return values.mean(axis=0), reaches

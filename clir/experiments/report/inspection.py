@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from clir import Query
 from clir.engine import Engine
 from clir.experiments.plan import Plan
 from clir.experiments.resources import Resources
@@ -28,15 +27,14 @@ class Inspector:
         self._resources = resources
 
     def again(self, row: Row, task: Task, topic: str, candidates: Sequence[str] | None = None) -> Searched:
-        """Without reranking, which would be slow, and changes neither translations nor matches."""
+        """Searches one topic without reranking, which is slow and changes neither translations nor matches."""
         variant = row.variant_for(topic).with_settings({"rerank.method": "none"})
         with quietly():
             search = self.plan.searches.of(variant, task)
             engine = self._resources.engine(variant, search)
-            translations = {lang: texts[topic] for lang, texts in search.translations.items()}
             if candidates is not None:
                 candidates = [doc for doc in candidates if any(doc in engine.index(lang) for lang in search.doc_langs)]
-            query = Query(search.topics[topic], translations=translations, candidates=candidates)
+            query = search.query(topic, candidates)
             k = self.plan.experiment.k
             # A search would fold editions, which the run that it explains did not.
             run = engine.run({topic: query}, lang=search.lang, only=search.doc_langs, k=k)
