@@ -78,15 +78,15 @@ _QUIET = "show no progress or notes, only warnings and errors"
 
 
 class _Once(argparse.Action):
-    """argparse would keep the last of a flag's values, and drop the others in silence."""
+    """Refuses a flag that is given twice with different values. argparse would keep the last in silence."""
 
     def __call__(
         self, parser: argparse.ArgumentParser, options: argparse.Namespace, value: Any, flag: Any = None
     ) -> None:
-        given = vars(options).setdefault("given_once", {})
-        if self.dest in given and given[self.dest] != value:
+        seen = vars(options).setdefault("given_once", {})
+        if self.dest in seen and seen[self.dest] != value:
             parser.error(f"{flag} is given twice, with different values. Give it once")
-        given[self.dest] = value
+        seen[self.dest] = value
         setattr(options, self.dest, value)
 
 
@@ -129,13 +129,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _apart_from_output(options: argparse.Namespace) -> AbstractContextManager[object]:
-    """When the file that a command writes is standard output, what it would print goes to standard error."""
+    """Sends what a command prints to standard error, if the file that it writes is standard output."""
     out = getattr(options, "out", None)
     return redirect_stdout(sys.stderr) if out and is_standard_output(out) else nullcontext()
 
 
 def build_parser() -> tuple[argparse.ArgumentParser, list[argparse.ArgumentParser]]:
-    """The parser of the whole command line, and that of each command."""
+    """Returns the parser of the whole command line, and that of each command."""
     parser = _Parser(
         prog="clir",
         description="Search documents in many languages with a query in one.",
@@ -151,13 +151,13 @@ def build_parser() -> tuple[argparse.ArgumentParser, list[argparse.ArgumentParse
 def _add_commands(
     parser: argparse.ArgumentParser, modules: Mapping[str, ModuleType], dest: str
 ) -> list[argparse.ArgumentParser]:
-    """A module has either `execute`, or `COMMANDS` of its own."""
+    """Adds a command for each module, and returns their parsers. A module has `execute`, or else `COMMANDS`."""
     parser.set_defaults(execute=lambda options: parser.print_help())
     commands = parser.add_subparsers(dest=dest, title="commands", metavar="COMMAND")
     parsers = []
     for name, command in modules.items():
         summary = command.SUMMARY
-        own = commands.add_parser(
+        command_parser = commands.add_parser(
             name,
             help=summary,
             description=f"{summary[0].upper()}{summary[1:]}.",
@@ -166,10 +166,10 @@ def _add_commands(
             allow_abbrev=False,
         )
         if hasattr(command, "COMMANDS"):
-            parsers += _add_commands(own, command.COMMANDS, "subcommand")
+            parsers += _add_commands(command_parser, command.COMMANDS, "subcommand")
         else:
-            command.add_arguments(own)
-            own.set_defaults(execute=command.execute)
-            parsers.append(own)
-        own.add_argument("-q", "--quiet", action="store_true", default=argparse.SUPPRESS, help=_QUIET)
+            command.add_arguments(command_parser)
+            command_parser.set_defaults(execute=command.execute)
+            parsers.append(command_parser)
+        command_parser.add_argument("-q", "--quiet", action="store_true", default=argparse.SUPPRESS, help=_QUIET)
     return parsers

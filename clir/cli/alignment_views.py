@@ -14,28 +14,37 @@ _MOST_WORDS = 12
 
 
 def show_translation_table(bitext: Bitext, stage: str, iteration: int, table: OneWay) -> None:
-    """`table` generates the second side. Words that never meet have an empty cell."""
+    """Shows a table that generates the second side. Words that never meet have an empty cell."""
     given = _commonest(bitext.first)
     generated = _commonest(bitext.second)
-    rows = [[bitext.first.words[e], *(_shown(table.probability(g, e)) for g in generated)] for e in given]
+    rows = []
+    for given_term in given:
+        cells = [_shown(table.probability(term, given_term)) for term in generated]
+        rows.append([bitext.first.words[given_term], *cells])
     if table.has_null:
-        rows.append(["NULL", *(_shown(table.null[g]) for g in generated)])
+        cells = [_shown(table.null[term]) for term in generated]
+        rows.append(["NULL", *cells])
+    generated_words = [bitext.second.words[term] for term in generated]
     show(f"t(column | row) after iteration {iteration}, {stage}")
-    show_table(["", *(bitext.second.words[g] for g in generated)], rows, "<" + ">" * len(generated))
+    show_table(["", *generated_words], rows, "<" + ">" * len(generated))
     show()
 
 
 def show_grid(first: Sequence[str], second: Sequence[str], links: Links) -> None:
-    rows = [[word, *("#" if (i, j) in links else "." for j in range(len(second)))] for i, word in enumerate(first)]
+    rows = []
+    for i, word in enumerate(first):
+        cells = ["#" if (i, j) in links else "." for j in range(len(second))]
+        rows.append([word, *cells])
     show_table(["", *second], rows, "<" * (len(second) + 1))
     show()
 
 
 def _commonest(units: Units) -> list[int]:
-    """In the order in which they first come."""
+    """Returns the commonest terms, in the order in which they first come."""
     terms, firsts, counts = np.unique(units.corpus.tokens, return_index=True, return_counts=True)
     chosen = np.lexsort((firsts, -counts))[:_MOST_WORDS]
-    return list(terms[chosen[np.argsort(firsts[chosen])]].tolist())
+    in_text_order = chosen[np.argsort(firsts[chosen])]
+    return list(terms[in_text_order].tolist())
 
 
 def _shown(probability: float) -> str:

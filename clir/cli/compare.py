@@ -36,4 +36,5 @@ def execute(options: Namespace) -> None:
 
     findings, cache = carry_out(experiment, options.out)
     show_findings(findings)
-    show("Ran {} stages and reused {}. The report is {}".format(*cache.counts, options.out / REPORT))
+    ran, reused = cache.counts
+    show(f"Ran {ran} stages and reused {reused}. The report is {options.out / REPORT}")

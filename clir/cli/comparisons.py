@@ -9,6 +9,7 @@ def show_findings(findings: Findings) -> None:
         if number:
             show()
         for table in section.tables:
-            show_table(table.header, table.rows, ("<" * table.labels).ljust(len(table.header), ">"))
+            align = ("<" * table.labels).ljust(len(table.header), ">")
+            show_table(table.header, table.rows, align)
             show()
         show(section.legend, style="dim")

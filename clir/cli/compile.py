@@ -63,8 +63,8 @@ def execute(options: Namespace) -> None:
         with quietly(), showing_progress(False), redirect_stdout(io.StringIO()):
             for command in _COMMANDS:
                 words = [word.format(work=scratch, data=collection_folder()) for word in command.split()]
-                given = parser.parse_args(words)
-                given.execute(given)
+                command_options = parser.parse_args(words)
+                command_options.execute(command_options)
                 advance(1)
             _reach_the_rest(scratch)
     if not all(map(is_stored, KERNELS)):
@@ -73,7 +73,7 @@ def execute(options: Namespace) -> None:
 
 
 def _write_samples(work: Path) -> None:
-    """Enough made-up names to learn their spelling from, a language with multi-word terms, and a grammar."""
+    """Writes enough made-up names to learn their spelling from, a language with multi-word terms, and a grammar."""
     cyrillic = str.maketrans("bdklmrtaiou", "бдклмртаиоу")
     syllables = list(map("".join, product("bdklmrt", "aiou")))
     names = [f"{''.join(parts)}d" for parts in product(syllables, repeat=3)][::29]
@@ -83,7 +83,7 @@ def _write_samples(work: Path) -> None:
 
 
 def _reach_the_rest(work: Path) -> None:
-    """What only a terminal or a large collection would."""
+    """Calls the kernels that only a terminal or a large collection would reach."""
     import numpy as np
 
     from clir.auto_training import train_auto
@@ -92,25 +92,28 @@ def _reach_the_rest(work: Path) -> None:
     from clir.engine import Engine
 
     # Large enough to be kept as a segment when one of its documents changes.
-    long = dict.fromkeys(range(9), "The river bank rose. " * 2000)
-    for texts in long, {0: long[0] + "Banks"}:
-        build_index(
-            [{"id": n, "text": text, "n": n} for n, text in texts.items()], lang="en", index=work / "long", update=True
-        )
-    for hit in Engine.open(work / "long", None, {"query.syntax": True}).search('"river bank" banks', where="n<2"):
+    long_text = "The river bank rose. " * 2000
+    documents = [{"id": number, "text": long_text, "n": number} for number in range(9)]
+    build_index(documents, lang="en", index=work / "long", update=True)
+    build_index([{"id": 0, "text": long_text + "Banks", "n": 0}], lang="en", index=work / "long", update=True)
+    engine = Engine.open(work / "long", None, {"query.syntax": True})
+    for hit in engine.search('"river bank" banks', where="n<2"):
         _ = hit.snippet
+
     (work / "detected").mkdir()
     (work / "detected/river.txt").write_text("The river rose over its banks in the night.", "utf-8")
     build_index(work / "detected", index=work / "named")
+
     for lang in "en", "de":
-        build_index(
-            dict(enumerate(f"Ilmach {lang} {'ha ' * n}{n}." for n in range(4))), lang=lang, index=work / "twins"
-        )
+        texts = {number: f"Ilmach {lang} {'ha ' * number}{number}." for number in range(4)}
+        build_index(texts, lang=lang, index=work / "twins")
     train_auto(index=work / "twins", models=work / "mined", fetch=False)
+
     engine = Engine.open(work / "index", work / "models")
     engine.with_settings({"query.syntax": True}).search('"river bank"', lang="en")
     engine.suggest("the rivr bank", lang="en")
     engine.complete("the ri", lang="en")
     engine.index("en").postings("river")
+
     vectors = np.eye(4, dtype=np.float16)
     InvertedFile(vectors, *cluster(vectors)).nearest(np.ones(4, np.float32), 1, 1)

@@ -12,7 +12,7 @@ import clir
 
 
 def compile_ranking_meanwhile(engine: "clir.Engine", indexes: Sequence[Path]) -> None:
-    """Only a search that translates has anything else to do first."""
+    """Starts that process if the search translates, since only then has it anything else to compile first."""
     from clir.runtime.kernel_cache import has_stored_kernels
     from clir.runtime.threads import core_count
 
@@ -32,8 +32,14 @@ def _stop(helper: "subprocess.Popen[bytes]") -> None:
 def _search(indexes: Sequence[str]) -> None:
     engine = clir.Engine.open(indexes, None, {"translation.method": "none"})
     lang = engine.languages[0]
-    results = engine.search(engine.document(engine.index(lang).ids[0], lang=lang).text[:100], lang=lang, only=lang)
-    _ = results.total, [(hit.snippet, hit.coverage) for hit in results]
+    first_id = engine.index(lang).ids[0]
+    query = engine.document(first_id, lang=lang).text[:100]
+    results = engine.search(query, lang=lang, only=lang)
+    # These are worked out only when they are read, and each has kernels of its own.
+    _ = results.total
+    for hit in results:
+        _ = hit.snippet
+        _ = hit.coverage
 
 
 if __name__ == "__main__":

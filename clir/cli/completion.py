@@ -20,7 +20,8 @@ def execute(options: Namespace) -> None:
     from clir.settings import KEYS, choices_of
 
     parser, commands = build_parser()
-    for action in (action for command in commands for action in command._actions):
+    actions = [action for command in commands for action in command._actions]
+    for action in actions:
         name = str(action.metavar[0] if isinstance(action.metavar, tuple) else action.metavar)
         if name.startswith(_FILES) or name == "DIR" or action.dest == "texts":
             action.complete = shtab.DIRECTORY if name == "DIR" else shtab.FILE  # type: ignore[attr-defined]

@@ -24,13 +24,18 @@ def execute(options: Namespace) -> None:
     from clir.formats.ids import read_ids
 
     settings = settings_of(options)
-    ids = {
-        *options.named,
-        *(read_ids(options.ids, reading(settings, *filter(None, [options.lang]))) if options.ids else ()),
-    }
+    ids = set(options.named)
+    if options.ids:
+        langs = [options.lang] if options.lang else []
+        ids.update(read_ids(options.ids, reading(settings, *langs)))
     left = clir.delete_documents(ids, lang=options.lang, index=options.index, undo=options.undo, settings=settings)
     if options.undo:
         say(f"Deletions undone: {len(ids):,}. Sync their folders to bring the documents back.")
         return
-    where, count = (f"{left.lang} in ", left.documents) if left.lang else ("", sum(left.languages.values()))
-    say(f"Deleted {left.deleted:,} from {where}{options.index}, which has {count:,} documents left")
+    if left.lang:
+        place = f"{left.lang} in {options.index}"
+        count = left.documents
+    else:
+        place = str(options.index)
+        count = sum(left.languages.values())
+    say(f"Deleted {left.deleted:,} from {place}, which has {count:,} documents left")

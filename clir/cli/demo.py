@@ -29,7 +29,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    (_serve if options.serve else _tour)(options)
+    if options.serve:
+        _serve(options)
+    else:
+        _tour(options)
 
 
 def _serve(options: Namespace) -> None:
@@ -43,8 +46,10 @@ def _serve(options: Namespace) -> None:
         demo = Demo(options.keep or scratch, settings_of(options))
         log.info("training and indexing. The first run after installing also compiles, which takes a while.")
         with quietly(logging.INFO):
-            _ = list(demo.train()), list(demo.index())
-        serve(demo.engine(), listener, Access(), lambda url: _open(f"{url}?{urlencode({'q': demo.topics['1']})}"))
+            list(demo.train())
+            list(demo.index())
+        query_string = urlencode({"q": demo.topics["1"]})
+        serve(demo.engine(), listener, Access(), lambda url: _open(f"{url}?{query_string}"))
 
 
 def _open(url: str) -> None:
@@ -82,7 +87,10 @@ def _tour(options: Namespace) -> None:
 
         show()
         show(f"4. Evaluate {len(demo.topics)} topics", style="bold cyan")
-        rows = ([name, *(f"{value:.3f}" for value in values)] for name, values in demo.compare())
+        rows = []
+        for name, values in demo.compare():
+            figures = [f"{value:.3f}" for value in values]
+            rows.append([name, *figures])
         show_table(["configuration", *MEASURES], rows, "<" + ">" * len(MEASURES))
         show()
         show("The text is model-written and the judgments are model-labelled: they illustrate, and prove nothing.")

@@ -11,7 +11,7 @@ from clir.cli.messages import printable
 
 
 def show(text: str | Text = "", indent: int = 0, style: str = "") -> None:
-    """One paragraph. It is wrapped on a terminal, and left on one line for a pipe."""
+    """Shows one paragraph. It is wrapped on a terminal, and left on one line for a pipe."""
     console = Console(highlight=False)
     text = Text(printable(text), style) if isinstance(text, str) else text
     if console.is_terminal and indent:
@@ -21,12 +21,14 @@ def show(text: str | Text = "", indent: int = 0, style: str = "") -> None:
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str, indent: int = 0) -> None:
-    """`align` has `<` or `>` for each column. Nothing is cut or wrapped, however narrow the screen."""
+    """Shows a table, which is never cut or wrapped. `align` has `<` or `>` for each column."""
     lines = [[printable(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     for number, cells in enumerate(lines):
-        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True)]
-        padded = (cell + gap if side == "<" else gap + cell for cell, gap, side in zip(cells, gaps, align, strict=True))
+        padded = []
+        for cell, width, side in zip(cells, widths, align, strict=True):
+            gap = " " * (width - cell_len(cell))
+            padded.append(cell + gap if side == "<" else gap + cell)
         line = " " * indent + "  ".join(padded).rstrip()
         if number:
             print(line)
@@ -35,17 +37,20 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str,
 
 
 def show_interlinear(pairs: Iterable[tuple[str, str]]) -> None:
-    """Each word above its gloss, in as many rows as the screen needs."""
+    """Shows each word above its gloss, in as many rows as the screen needs."""
     width = Console().width
     above = ""
     below = ""
-    for word, meaning in ((printable(word), printable(meaning)) for word, meaning in pairs):
+    for word, meaning in pairs:
+        word = printable(word)
+        meaning = printable(meaning)
         size = max(cell_len(word), cell_len(meaning))
         if above and cell_len(above) + size > width:
             _show_rows(above, below)
-            above = below = ""
-        above = above + set_cell_size(word, size + 2)
-        below = below + set_cell_size(meaning, size + 2)
+            above = ""
+            below = ""
+        above += set_cell_size(word, size + 2)
+        below += set_cell_size(meaning, size + 2)
     _show_rows(above, below)
 
 

@@ -21,8 +21,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    settings = settings_of(options) | ({} if options.model is None else {"dense.model": options.model})
-    flags = {name: getattr(options, name) for name in ("lang", "index", "replace", "remove")}
-    for lang, passages in clir.embed_documents(**flags, settings=settings).items():
-        held = f"vectors of {passages:,} passages" if passages else "no vectors"
-        say(f"{lang} in {options.index} has {held}")
+    settings = settings_of(options)
+    if options.model is not None:
+        settings["dense.model"] = options.model
+    passage_counts = clir.embed_documents(
+        lang=options.lang, index=options.index, replace=options.replace, remove=options.remove, settings=settings
+    )
+    for lang, passages in passage_counts.items():
+        vectors = f"vectors of {passages:,} passages" if passages else "no vectors"
+        say(f"{lang} in {options.index} has {vectors}")

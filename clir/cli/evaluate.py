@@ -51,7 +51,8 @@ def execute(options: Namespace) -> None:
     from clir.runtime.logs import quietly
 
     if options.baseline or options.test or options.out or options.all_pairs:
-        return _compare(options)
+        _compare(options)
+        return
     how = reading(settings_of(options))
     check_readable([options.qrels, *options.runs])
     qrels = only_of(read_qrels(options.qrels, how), ids_from(options.topics, how))
@@ -61,15 +62,19 @@ def execute(options: Namespace) -> None:
     scores = {}
     for name in options.runs:
         run = read_run(name, how)
-        own_qrels = judged_of(qrels, run) if run.keys() != qrels.keys() and not options.json else qrels
-        if not is_partial(len(own_qrels), len(qrels)):
+        run_qrels = judged_of(qrels, run) if run.keys() != qrels.keys() and not options.json else qrels
+        if not is_partial(len(run_qrels), len(qrels)):
             scores[name] = score_run(qrels, run, measures, name, ids)
             continue
         # Nothing shows whether it was given the other topics and found nothing, so both figures are given.
         scores[f"{name}, all {len(qrels):,} judged topics"] = score_run(qrels, run, measures, name, ids)
         with quietly():
-            scores[f"{name}, its own {len(own_qrels):,} topics"] = score_run(own_qrels, run, measures, name, ids)
-    (_show_json if options.json else _show_table)(scores, list(qrels) if options.per_topic else [])
+            scores[f"{name}, its own {len(run_qrels):,} topics"] = score_run(run_qrels, run, measures, name, ids)
+    topics = list(qrels) if options.per_topic else []
+    if options.json:
+        _show_json(scores, topics)
+    else:
+        _show_table(scores, topics)
 
 
 def _compare(options: Namespace) -> None:
@@ -81,8 +86,10 @@ def _compare(options: Namespace) -> None:
     if options.per_topic or options.index:
         raise ClirError("--per-topic and --index play no part in comparing runs. Ask for them in another command.")
     # The baseline need not be given twice.
-    is_listed = not options.baseline or options.baseline in options.runs
-    runs = named_runs([options.baseline] * (not is_listed) + options.runs)
+    files = options.runs
+    if options.baseline and options.baseline not in files:
+        files = [options.baseline, *files]
+    runs = named_runs(files)
     how = reading(settings_of(options))
     tests = Tests(options.baseline, options.test or "randomisation", options.all_pairs)
     findings = findings_of(options.qrels, options.topics, runs, options.measure or MEASURES, tests, options.out, how)
@@ -95,8 +102,10 @@ def _compare(options: Namespace) -> None:
 def _show_json(runs: Mapping[str, Mapping[str, "Scores"]], topics: list[str]) -> None:
     report = {}
     for run, scores in runs.items():
-        by_topic = {t: {name: of.by_topic[t] for name, of in scores.items() if t in of.by_topic} for t in topics}
-        report[run] = {name: of.overall for name, of in scores.items()} | ({"per_topic": by_topic} if topics else {})
+        figures: dict[str, object] = {name: measure.overall for name, measure in scores.items()}
+        if topics:
+            figures["per_topic"] = {topic: _values_on(topic, scores) for topic in topics}
+        report[run] = figures
     say_json(report)
 
 
@@ -106,15 +115,20 @@ def _show_table(runs: Mapping[str, Mapping[str, "Scores"]], topics: list[str]) -
     names = list(dict.fromkeys(name for scores in runs.values() for name in scores))
     rows = []
     for run, scores in runs.items():
-        own = [scores.get(name) for name in names]
         for topic in topics:
-            values = [measure.by_topic.get(topic) if measure else None for measure in own]
-            if any(value is not None for value in values):
-                rows.append([run, topic, *map(_figure, values)])
-        overall = [_figure(measure.overall if measure else None) for measure in own]
+            values = _values_on(topic, scores)
+            if values:
+                figures = [_figure(values.get(name)) for name in names]
+                rows.append([run, topic, *figures])
+        overall = [_figure(scores[name].overall if name in scores else None) for name in names]
         rows.append([run, "all", *overall] if topics else [run, *overall])
     labels = ["run", "topic"] if topics else ["run"]
     show_table([*labels, *names], rows, "<" * len(labels) + ">" * len(names))
+
+
+def _values_on(topic: str, scores: Mapping[str, "Scores"]) -> dict[str, float]:
+    """Returns a topic's value by each measure that has one for it."""
+    return {name: measure.by_topic[topic] for name, measure in scores.items() if topic in measure.by_topic}
 
 
 def _figure(value: float | None) -> str:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
-from itertools import islice
 
 from rich.text import Text
 
@@ -30,7 +29,7 @@ def show_results(
     translator: Engine | None = None,
     label_of: Callable[[str], str] | None = None,
 ) -> None:
-    """`label_of` gives what to say beside a document's id."""
+    """Shows the query's translations, any remarks and the hits. `label_of` says what to put beside a hit's id."""
     hits = list(results)
     translated = [translation for translation in results.translations.values() if translation.is_translated]
     for translation in translated:
@@ -43,7 +42,9 @@ def show_results(
     if remarks and hits:
         show()
     for hit in hits:
-        show_hit(hit, explain, _translated(hit, results, translator), label_of(hit.id) if label_of else "")
+        snippet_translation = _translated(hit, results, translator)
+        label = label_of(hit.id) if label_of else ""
+        show_hit(hit, explain, snippet_translation, label)
     _note_count(results)
 
 
@@ -66,8 +67,9 @@ def show_hit(hit: Hit, explain: bool, translation: str = "", label: str = "") ->
     else:
         heading = Text(title)
     section = fields.pop("section", None)
-    if section:
-        heading.append(f"{' › ' * bool(title)}{printable(str(section))}" * (section != title))
+    if section and section != title:
+        separator = " › " if title else ""
+        heading.append(separator + printable(str(section)))
     if heading:
         show(Text.assemble(heading, style="cyan"), indent=4)
     if snippet:
@@ -90,15 +92,18 @@ def show_hit(hit: Hit, explain: bool, translation: str = "", label: str = "") ->
 
 
 def readable(engine: Engine, text: str, lang: str, to: str) -> list[str]:
-    """Its lines in another language: by the decoder if the pair has one, and otherwise word by word."""
+    """Returns a text's lines in another language: by the decoder if the pair has one, or else word by word."""
     if tuple(sorted((lang, to))) in engine.decoders:
         return engine.decode(text, lang=lang, to=to)[0].text.split("\n")
     return [" ".join(meaning for _, meaning in line) for line in engine.gloss(text, lang=lang, to=to)]
 
 
 def _translated(hit: Hit, results: Results, engine: Engine | None) -> str:
-    """Its snippet, if tables lead from the query's language to its own."""
-    if not (engine and (translation := results.translations.get(hit.lang)) and translation.is_translated):
+    """Returns a hit's snippet in the query's language, or "" if no tables lead there."""
+    if not engine:
+        return ""
+    translation = results.translations.get(hit.lang)
+    if not (translation and translation.is_translated):
         return ""
     return " ".join(readable(engine, hit.snippet.text, hit.lang, results.query_lang))
 
@@ -108,19 +113,20 @@ def field_text(value: object) -> str:
 
 
 def _described(fields: Mapping[str, object], doc_id: str) -> str:
-    """Those that the id and the title do not show already."""
-    shown = {
-        name: value
-        for name, value in fields.items()
-        if name != "title" and not (name == "path" and doc_id.startswith(str(value)))
-    }
+    """Returns a line of the fields that the id and the title do not show already."""
+    hidden = {"title"}
+    if "path" in fields and doc_id.startswith(str(fields["path"])):
+        hidden.add("path")
     if "path" in fields and "type" in fields:
-        shown = {name: value for name, value in shown.items() if name not in ("type", "folder", "root", "people")}
-    values = {name: field_text(value) for name, value in shown.items()}
-    return "  ".join(
-        f"{name}: {text[:_VALUE_CHARACTERS]}{'…' * (len(text) > _VALUE_CHARACTERS)}"
-        for name, text in islice(values.items(), _FIELDS_SHOWN)
-    )
+        hidden |= {"type", "folder", "root", "people"}
+    names = [name for name in fields if name not in hidden]
+    parts = []
+    for name in names[:_FIELDS_SHOWN]:
+        text = field_text(fields[name])
+        if len(text) > _VALUE_CHARACTERS:
+            text = text[:_VALUE_CHARACTERS] + "…"
+        parts.append(f"{name}: {text}")
+    return "  ".join(parts)
 
 
 def show_json(results: Results, explain: bool, translator: Engine | None) -> None:
@@ -134,7 +140,8 @@ def _remarks(results: Results) -> list[str]:
     """Returns what a person should know before they read the hits."""
     remarks = list(results.notes)
     if results.unknown:
-        remarks.append(f"No document has {abridged([f'“{word}”' for word in results.unknown], _WORDS_NAMED)}.")
+        quoted = [f"“{word}”" for word in results.unknown]
+        remarks.append(f"No document has {abridged(quoted, _WORDS_NAMED)}.")
     if results and not results.total:
         remarks.append("Nothing good was found. These are only the nearest hits.")
     return remarks
@@ -151,18 +158,25 @@ def _note_count(results: Results) -> None:
 
 
 def _in_one_line(translation: Translation, hits: list[Hit]) -> Text:
-    """The line also has whichever translation of a word adds most to one of the hits."""
+    """Returns each word's strongest translations, and whichever of them adds most to one of the hits."""
     matched: defaultdict[str, dict[str, Alternative]] = defaultdict(dict)
     for hit in hits:
-        for word in hit.explanation.words if hit.lang == translation.lang else ():
-            for match in word.matches[:1]:
-                matched[word.word][match.word] = Alternative(match.word, match.weight, 1, source=match.source)
-    words = (Text(", ").join(map(_with_weight, word.strongest(matched[word.word]))) for word in translation.words)
-    return Text.assemble((f"{' → '.join(translation.route[1:])}: ", "cyan"), Text(" | ").join(words))
+        if hit.lang != translation.lang:
+            continue
+        for explained in hit.explanation.words:
+            if explained.matches:
+                best = explained.matches[0]
+                matched[explained.word][best.word] = Alternative(best.word, best.weight, 1, source=best.source)
+    words = []
+    for word in translation.words:
+        options = word.strongest(matched[word.word])
+        words.append(Text(", ").join(_with_weight(option) for option in options))
+    route = " → ".join(translation.route[1:])
+    return Text.assemble((f"{route}: ", "cyan"), Text(" | ").join(words))
 
 
 def _with_weight(option: Alternative) -> Text:
-    """A source is named unless it is one of the two that nearly all sure translations come from."""
+    """Adds a translation's weight, and its source unless that is one of the two that most sure ones have."""
     source = "" if option.source in ("table", "pivot") else f" ({option.source})"
     return Text.assemble(printable(option.word), (f" {option.written_weight}{source}", "dim"))
 
@@ -171,32 +185,43 @@ def _show_explanation(explanation: Explanation, score: float) -> None:
     rows = []
     for word in explanation.words:
         name = f"{word.word} (feedback)" if word.from_feedback else word.word
-        rows.append([name, "(smoothing)", "", "", "", f"{word.unmatched:+.4f}"])
+        rows.append(_score_row(name, "(smoothing)", word.unmatched))
         for match in word.matches:
             rows.append(["", match.word, match.source, str(match.count), f"{match.weight:.3g}", f"{match.score:+.4f}"])
         if word.proximity:
-            rows.append(["", "(proximity)", "", "", "", f"{word.proximity:+.4f}"])
+            rows.append(_score_row("", "(proximity)", word.proximity))
     if explanation.dense or explanation.similarity is not None:
         similarity = "not embedded" if explanation.similarity is None else f"similarity {explanation.similarity:.3f}"
         if explanation.words:
-            rows.append(["(all words)", "", "", "", "", f"= {sum(word.score for word in explanation.words):+.4f}"])
-        rows.append(["(embedding)", similarity, "", "", "", f"{explanation.dense:+.4f}"])
-    rows += [["(merge)", "", "", "", "", f"{explanation.merge:+.4f}"]] * bool(explanation.merge)
+            total = sum(word.score for word in explanation.words)
+            rows.append(["(all words)", "", "", "", "", f"= {total:+.4f}"])
+        rows.append(_score_row("(embedding)", similarity, explanation.dense))
+    if explanation.merge:
+        rows.append(_score_row("(merge)", "", explanation.merge))
     passage = explanation.passage
     if passage:
-        rows.append(
-            ["(cross-encoder)", f"p(relevant) {passage.probability:.3g}", "", "", "", f"{explanation.rerank:+.4f}"]
-        )
+        rows.append(_score_row("(cross-encoder)", f"p(relevant) {passage.probability:.3g}", explanation.rerank))
     elif explanation.rerank:
-        rows.append(["(rerank)", "", "", "", "", f"{explanation.rerank:+.4f}"])
-    rows.append(["score", "", "", "", "", f"{score:+.4f}"])
+        rows.append(_score_row("(rerank)", "", explanation.rerank))
+    rows.append(_score_row("score", "", score))
     show_table(["query word", "matched", "source", "count", "weight", "adds"], rows, "<<<>>>", indent=6)
     if passage:
-        cut = passage.text[:_PASSAGE_CHARACTERS] + " …" * (len(passage.text) > _PASSAGE_CHARACTERS)
-        show(f"The cross-encoder's best passage: {cut}", indent=6, style="dim")
+        text = passage.text
+        if len(text) > _PASSAGE_CHARACTERS:
+            text = text[:_PASSAGE_CHARACTERS] + " …"
+        show(f"The cross-encoder's best passage: {text}", indent=6, style="dim")
     show()
 
 
+def _score_row(name: str, detail: str, score: float) -> list[str]:
+    """Returns a row of an explanation that has no source, count or weight."""
+    return [name, detail, "", "", "", f"{score:+.4f}"]
+
+
 def _as_record(hit: Hit, explain: bool, translation: str) -> dict[str, object]:
-    record = hit_record(hit) | ({"translation": translation} if translation else {})
-    return record | ({"explanation": asdict(hit.explanation)} if explain else {})
+    record: dict[str, object] = dict(hit_record(hit))
+    if translation:
+        record["translation"] = translation
+    if explain:
+        record["explanation"] = asdict(hit.explanation)
+    return record

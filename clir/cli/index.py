@@ -30,16 +30,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add_folder(parser, "index")
     choice = parser.add_mutually_exclusive_group()
-    for name, purpose in (
-        ("sync", "add, update and delete documents, by what has changed on disk"),
-        ("replace", "start the documents' languages again"),
-        ("append", "add to the documents that are there"),
-        ("update", "add to them, replacing those with the same id"),
-    ):
-        choice.add_argument(f"--{name}", action="store_true", help=purpose)
-    for name, purpose in ("include", "take in only files that match"), ("exclude", "leave out what matches"):
-        help_text = f"{purpose}, from now on (repeatable)"
-        parser.add_argument(f"--{name}", action="append", default=[], metavar="GLOB", help=help_text)
+    choice.add_argument(
+        "--sync", action="store_true", help="add, update and delete documents, by what has changed on disk"
+    )
+    choice.add_argument("--replace", action="store_true", help="start the documents' languages again")
+    choice.add_argument("--append", action="store_true", help="add to the documents that are there")
+    choice.add_argument("--update", action="store_true", help="add to them, replacing those with the same id")
+    purpose = "take in only files that match, from now on (repeatable)"
+    parser.add_argument("--include", action="append", default=[], metavar="GLOB", help=purpose)
+    purpose = "leave out what matches, from now on (repeatable)"
+    parser.add_argument("--exclude", action="append", default=[], metavar="GLOB", help=purpose)
     parser.add_argument("--reset", action="store_true", help="forget the patterns and options that were given before")
     add_yes(parser, "delete much")
     parser.add_argument("--follow-links", action="store_true", help="also read links that lead out of a folder")
@@ -66,7 +66,8 @@ def execute(options: Namespace) -> None:
     else:
         say(f"Documents added: {built.added:,}, updated: {built.updated:,}, deleted: {built.deleted:,}")
         by_size = sorted(built.languages.items(), key=lambda count: -count[1])
-        say(f"{options.index} has {', '.join(f'{lang} {count:,}' for lang, count in by_size) or 'nothing'}")
+        contents = ", ".join(f"{lang} {count:,}" for lang, count in by_size)
+        say(f"{options.index} has {contents or 'nothing'}")
     if options.list_skipped:
         for reason in _skipped(built, options.index):
             say(reason)
@@ -75,14 +76,19 @@ def execute(options: Namespace) -> None:
 
 
 def _skipped(built: "Indexed", folder: Path) -> Iterator[str]:
-    """A sync does not read a file again that has not changed, so the index is asked for those that have only a name."""
+    """Yields the reason for each file that was not read.
+
+    A sync does not read a file again that has not changed, so the index is asked for those that have only a name.
+    """
     from clir.archive.unread import unread_files
 
     yield from built.skipped.values()
     if not built.languages:
         return
-    listed = [Path(name).parts for name in built.skipped]
-    endings = {"/".join(parts[start:]) for parts in listed for start in range(len(parts))}
+    endings: set[str] = set()
+    for name in built.skipped:
+        parts = Path(name).parts
+        endings.update("/".join(parts[start:]) for start in range(len(parts)))
     for path, reason in unread_files(folder):
         if path not in endings:
             yield f"{path} {reason}"

@@ -23,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from clir.cli.display import show, show_table
+    from clir.cli.display import show
     from clir.cli.inventory import describe
     from clir.settings import Settings
 
@@ -35,21 +35,32 @@ def execute(options: Namespace) -> None:
     for number, (folder, about) in enumerate(described.items()):
         if number:
             show()
-        show(f"{folder}: {about['kind']}, format version {about['format_version']}")
-        rows = [(_language if about["kind"] == "index" else _pair)(*part) for part in about["parts"].items()]
-        if rows:
-            align = "<>>>>".ljust(len(rows[0]), "<")
-            show_table(list(rows[0]), [list(row.values()) for row in rows], align)
-        fields = sorted({name for metadata in about["parts"].values() for name in metadata.get("fields", ())})
-        if fields:
-            show(f"Fields: {abridged(fields, 30)}")
-        for lang, metadata in about["parts"].items():
-            if metadata.get("has_archive_words"):
-                show(f"{lang} holds words of an archive, which outlive their documents. Train it again to drop them.")
-            held = metadata.get("vectors")
-            if held:
-                show(f"{lang} has vectors of {held['passages']:,} passages, from {printable(held['model'])}")
-        for line in _about_archive(about) if about["kind"] == "index" else ():
+        _show_store(folder, about)
+
+
+def _show_store(folder: str, about: Mapping[str, Any]) -> None:
+    from clir.cli.display import show, show_table
+
+    is_index = about["kind"] == "index"
+    parts = about["parts"]
+    show(f"{folder}: {about['kind']}, format version {about['format_version']}")
+    row_of = _language_row if is_index else _pair_row
+    rows = [row_of(name, metadata) for name, metadata in parts.items()]
+    if rows:
+        header = list(rows[0])
+        align = "<>>>>".ljust(len(header), "<")
+        show_table(header, [list(row.values()) for row in rows], align)
+    fields = sorted({name for metadata in parts.values() for name in metadata.get("fields", ())})
+    if fields:
+        show(f"Fields: {abridged(fields, 30)}")
+    for name, metadata in parts.items():
+        if metadata.get("has_archive_words"):
+            show(f"{name} holds words of an archive, which outlive their documents. Train it again to drop them.")
+        vectors = metadata.get("vectors")
+        if vectors:
+            show(f"{name} has vectors of {vectors['passages']:,} passages, from {printable(vectors['model'])}")
+    if is_index:
+        for line in _about_archive(about):
             show(printable(line))
 
 
@@ -69,7 +80,7 @@ def _about_archive(about: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _flags_of(source: Mapping[str, Any]) -> Iterator[str]:
-    """Yields those that would have it read in the same way."""
+    """Yields the flags of `clir index` that would read a source in the same way."""
     for kind in "include", "exclude":
         for pattern in source[kind]:
             yield from (f"--{kind}", pattern)
@@ -79,26 +90,32 @@ def _flags_of(source: Mapping[str, Any]) -> Iterator[str]:
         elif key == "prefix_ids":
             yield "--prefix-ids"
         else:
-            yield from ("--set", f"{key}={str(value).lower() if isinstance(value, bool) else value}")
+            text = str(value).lower() if isinstance(value, bool) else value
+            yield from ("--set", f"{key}={text}")
 
 
-def _language(lang: str, metadata: Mapping[str, Any]) -> dict[str, str]:
-    counts = {name: f"{metadata[name]:,}" for name in ("documents", "words", "terms")}
-    return {"language": lang, **counts, "MB": _megabytes(metadata), "analysis": metadata["rules"]}
+def _language_row(name: str, metadata: Mapping[str, Any]) -> dict[str, str]:
+    counts = {unit: f"{metadata[unit]:,}" for unit in ("documents", "words", "terms")}
+    return {"language": name, **counts, "MB": _megabytes(metadata), "analysis": metadata["rules"]}
 
 
-def _pair(name: str, metadata: Mapping[str, Any]) -> dict[str, str]:
+def _pair_row(name: str, metadata: Mapping[str, Any]) -> dict[str, str]:
     lexicon = metadata["lexicon"]
     lm = metadata["lm"]
-    with_decoder = ", decoder" * metadata["decoder"]
+    entries = metadata["dictionary_entries"] + metadata["imported_entries"] + metadata["induced_entries"]
+    model = f"{lexicon['model']} ×{lexicon['iterations']}"
+    if lexicon["agreement"]:
+        model += ", agreeing"
+    if metadata["decoder"]:
+        model += ", decoder"
     return {
         "pair": name,
         "sentences": f"{metadata['sentence_pairs']:,}",
-        "entries": f"{sum(metadata[f'{kind}_entries'] for kind in ('dictionary', 'imported', 'induced')):,}",
+        "entries": f"{entries:,}",
         "table": f"{metadata['table_entries']:,}",
         "MB": _megabytes(metadata),
         "analysis": " / ".join(dict.fromkeys(metadata["rules"].values())),
-        "model": f"{lexicon['model']} ×{lexicon['iterations']}" + ", agreeing" * lexicon["agreement"] + with_decoder,
+        "model": model,
         "LM": f"{lm['model']}, order {lm['order']}, {lm['smoothing']}" if lm else "none",
         "spelling": "learnt" if metadata["transliteration"] else "none",
     }

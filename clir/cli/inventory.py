@@ -23,16 +23,14 @@ from clir.storage.store import Part, Store
 
 
 def describe(folder: Path) -> dict[str, Any]:
-    """Its kind, its format's version, and the metadata of each language or pair. An index has more."""
+    """Returns a store's kind, its format's version, and the metadata of each language or pair. An index has more."""
     store = Store.at(folder)
     about = {"kind": store.kind, "format_version": store.manifest().version}
     if store.kind == "models":
-        return about | {
-            "parts": {name: _pair(name, part) | {"bytes": part.size} for name, part in store.open().items()}
-        }
+        return about | {"parts": {name: _pair(name, part) for name, part in store.open().items()}}
     catalogue = Catalogue.of(store)
     return about | {
-        "parts": {lang: _language(lang, part) | {"bytes": part.size} for lang, part in open_languages(store).items()},
+        "parts": {lang: _language(lang, part) for lang, part in open_languages(store).items()},
         "tables": {name: part.metadata["table_entries"] for name, part in store.open(is_table).items()},
         "sources": {
             _as_text(path): {
@@ -47,12 +45,12 @@ def describe(folder: Path) -> dict[str, Any]:
 
 
 def _as_text(path: Path | str) -> str:
-    """A file's name may have bytes that are no text."""
+    """Returns a file's name, with any bytes that are not text replaced."""
     return str(path).encode(errors="replace").decode()
 
 
 def verify(folder: Path) -> Iterator[tuple[str, int | ClirError]]:
-    """Each part, with its size if all its checksums match, and otherwise with what is wrong."""
+    """Yields each part, with its size if all its checksums match, and otherwise with what is wrong."""
     if is_model_file(folder):
         part = open_model_file(folder)
         part.arrays.check_all()
@@ -76,8 +74,10 @@ def verify(folder: Path) -> Iterator[tuple[str, int | ClirError]]:
 
 def _language(lang: str, part: Part) -> dict[str, Any]:
     index = LanguageIndex(lang, part)
-    counts = {"documents": index.doc_count, "parts": index.part_count, "words": index.postings.token_count}
-    return counts | {
+    return {
+        "documents": index.doc_count,
+        "parts": index.part_count,
+        "words": index.postings.token_count,
         "terms": len(index.postings.term_totals),
         "segments": len(index.segments),
         "deleted": index.deleted_count,
@@ -85,6 +85,7 @@ def _language(lang: str, part: Part) -> dict[str, Any]:
         "rules": _rules(lang, part),
         "analysis": part.metadata["analysis"],
         "vectors": part.metadata.get(DENSE),
+        "bytes": part.size,
     }
 
 
@@ -97,12 +98,13 @@ def _rules(lang: str, part: Part) -> str:
 
 def _pair(name: str, part: Part) -> dict[str, Any]:
     copied = "sentence_pairs", "dictionary_entries", "imported_entries", "table_entries", "analysis", "lexicon"
-    held = {array.split(".")[1] for array in part.arrays}
+    components = {array.split(".")[1] for array in part.arrays}
     return {key: part.metadata[key] for key in copied} | {
         "induced_entries": part.metadata["induced_entries"],
-        "lm": part.metadata["lm"] if "lm" in held else None,
+        "lm": part.metadata["lm"] if "lm" in components else None,
         "rules": {lang: _rules(lang, part) for lang in name.split("-")},
         "has_archive_words": has_archive_words(part),
-        "transliteration": "transliterator" in held,
+        "transliteration": "transliterator" in components,
         DECODER: part.metadata[DECODER],
+        "bytes": part.size,
     }

@@ -45,7 +45,8 @@ def execute(options: Namespace) -> None:
     partners = sorted(other for pair in engine.pairs if lang in pair for other in pair if other != lang)
     others = [resolve_language(options.to)] if options.to else partners
     if not others:
-        command = FolderNames(None, options.models).command("--auto", "--langs", lang, "en" if lang != "en" else "L")
+        partner = "en" if lang != "en" else "L"
+        command = FolderNames(None, options.models).command("--auto", "--langs", lang, partner)
         raise ClirError(f"{options.index or options.models} has no table for {lang}. Get one with `{command}`.")
     tables = {other: engine.table(lang, other) for other in others}
     if options.word is not None:
@@ -65,8 +66,10 @@ def _show(text: str, tables: "dict[str, clir.TableReader]", k: int) -> None:
     rows = []
     for lang, table in tables.items():
         for word, entries in table.lookup(text).items():
-            cells = [[e.translation, f"{e.forward:.4f}", f"{e.backward:.4f}"] for e in entries[:k]]
-            rows += [[word, lang, *row] for row in cells or [["(not in the table)", "", ""]]]
+            if not entries:
+                rows.append([word, lang, "(not in the table)", "", ""])
+            for entry in entries[:k]:
+                rows.append([word, lang, entry.translation, f"{entry.forward:.4f}", f"{entry.backward:.4f}"])
     if not rows:
         raise ClirError(f"{text!r} has no words. Give a word to look up.")
     show_table(["word", "in", "translation", "p(translation|word)", "p(word|translation)"], rows, "<<<>>")

@@ -30,21 +30,23 @@ def execute(options: Namespace) -> None:
     from clir.formats.runs import check_tag, format_ranking
     from clir.runs import DEFAULT_METHOD, merge_runs, rankings_of
 
-    given = {"merge.method": DEFAULT_METHOD} | settings_of(options)
+    settings = {"merge.method": DEFAULT_METHOD} | settings_of(options)
     check_tag(options.tag)
-    run = merge_runs(options.runs, weights=options.weights, k=options.k, settings=given)
+    run = merge_runs(options.runs, weights=options.weights, k=options.k, settings=settings)
     if options.out:
         check_destination(options.out, [*options.runs, options.config])
         run.save(options.out, tag=options.tag)
-        say(f"Merged {len(options.runs)} runs by {given['merge.method']}: {len(run):,} topics, in {options.out}")
+        say(f"Merged {len(options.runs)} runs by {settings['merge.method']}: {len(run):,} topics, in {options.out}")
     else:
         for ranking in rankings_of(run):
             lines = format_ranking(*ranking, options.tag).split("\n")
-            print("\n".join(map(printable, lines) if sys.stdout.isatty() else lines), end="")
+            if sys.stdout.isatty():
+                lines = [printable(line) for line in lines]
+            print("\n".join(lines), end="")
 
 
-def _numbers(given: str) -> list[float]:
+def _numbers(argument: str) -> list[float]:
     try:
-        return list(map(float, given.split(",")))
+        return list(map(float, argument.split(",")))
     except ValueError:
-        raise ArgumentTypeError(f"{given!r} is not numbers with commas between, as in 0.7,0.3") from None
+        raise ArgumentTypeError(f"{argument!r} is not numbers with commas between, as in 0.7,0.3") from None

@@ -1,4 +1,4 @@
-"""Plain lines of results; and notes, warnings and errors, on standard error."""
+"""Prints plain lines of results on standard output, and notes, warnings and errors on standard error."""
 
 import errno
 import json
@@ -12,19 +12,23 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def printable(text: str) -> str:
-    """Users' text, without the characters that a terminal would act on. The length stays the same."""
+    """Returns users' text without the characters that a terminal would act on. The length stays the same."""
     return _CONTROL.sub(" ", text)
 
 
 def say(text: str) -> None:
-    """A line of results that holds names from the user."""
+    """Prints a line of results, which may hold names from the user."""
     print(printable(text))
 
 
 def say_json(value: object) -> None:
-    """The json module escapes only some of the characters that a terminal would act on."""
+    """Prints JSON with all that a terminal would act on escaped. The json module escapes only some of it."""
     lines = json.dumps(value, ensure_ascii=False, indent=1).split("\n")
-    print("\n".join(_CONTROL.sub(lambda found: f"\\u{ord(found[0]):04x}", line) for line in lines))
+    print("\n".join(_CONTROL.sub(_as_escape, line) for line in lines))
+
+
+def _as_escape(match: re.Match[str]) -> str:
+    return f"\\u{ord(match[0]):04x}"
 
 
 def say_error(error: Exception) -> None:
@@ -38,8 +42,9 @@ def say_error(error: Exception) -> None:
 
 class _Handler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
         # sys.stderr is looked up each time, because a progress bar swaps it to keep itself at the bottom.
-        print("warning: " * (record.levelno >= logging.WARNING) + printable(record.getMessage()), file=sys.stderr)
+        print(prefix + printable(record.getMessage()), file=sys.stderr)
 
 
 @contextmanager

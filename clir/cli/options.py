@@ -20,7 +20,10 @@ _INPUT_FLAGS = "encoding", "skip_bad", "follow_links", "input_format", "id_field
 
 
 def typed_text(argument: str) -> str:
-    """Python keeps the bytes that the locale cannot read, and analysis would take them for the end of a word."""
+    """Reads as UTF-8 any bytes of an argument that the locale could not read.
+
+    Python keeps such bytes as they are, and analysis would take them for the end of a word.
+    """
     try:
         return argument.encode(errors="surrogateescape").decode()
     except UnicodeError:
@@ -35,7 +38,7 @@ def add_settings(parser: ArgumentParser) -> None:
 
 
 def add_input(parser: ArgumentParser, formats: str = "", fields: bool = False) -> None:
-    """Each is another way to give a setting of `input`."""
+    """Adds the flags for reading files. Each is another way to give a setting of `input`."""
     group = parser.add_argument_group("reading files")
     group.add_argument("--encoding", metavar="NAME", help="of text that is not UTF-8 (default: detect it)")
     group.add_argument("--skip-bad", action="store_true", help="leave out broken records, and count them")
@@ -56,9 +59,10 @@ def stores_of(options: Namespace) -> list[Path]:
     from clir.formats.packed_models import models_folder
     from clir.storage.model_file import is_model_file
 
-    given = [*options.folders, *filter(None, (options.index, options.models))]
-    folders = [Path(each) if is_model_file(Path(each)) else models_folder(each) for each in given]
-    folders = folders or [Path(kind) for kind in _STORES if Path(kind).exists()]
+    names = options.folders + [name for name in (options.index, options.models) if name]
+    folders = [Path(name) if is_model_file(Path(name)) else models_folder(name) for name in names]
+    if not folders:
+        folders = [Path(kind) for kind in _STORES if Path(kind).exists()]
     if not folders:
         raise ClirError(f"there is no ./index or ./models here. Give a folder, as in `clir {options.command} DIR`.")
     return folders
@@ -69,7 +73,7 @@ def add_folder(parser: _ActionsContainer, name: str) -> None:
 
 
 def add_models(parser: ArgumentParser) -> None:
-    """For a command that only reads them."""
+    """Adds --models to a command that only reads them."""
     purpose = "a folder, or the path or URL of packed models (default: ./models)"
     parser.add_argument("--models", default="models", metavar="DIR", help=purpose)
 
@@ -92,21 +96,30 @@ def locale_languages() -> list[str]:
     """Returns the user's languages, from the variables that choose those of a program's messages."""
     from clir.analysis.languages import languages_among
 
-    names = next(filter(None, map(os.environ.get, ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))), "")
+    for variable in "LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG":
+        names = os.environ.get(variable, "")
+        if names:
+            break
     return languages_among(names.split(":"))
 
 
 def add_search(parser: ArgumentParser, k: int, lang_required: bool = True) -> None:
-    purpose = "the language that queries are in" + " (default: detect it)" * (not lang_required)
+    purpose = "the language that queries are in"
+    if not lang_required:
+        purpose += " (default: detect it)"
     parser.add_argument("--lang", required=lang_required, metavar="L", help=purpose)
     add_folder(parser, "index")
     add_models(parser)
     add_glossary(parser)
     parser.add_argument("--only", metavar="L,L", help="the document languages to search (default: all)")
     parser.add_argument(
-        "--where", type=typed_text, action="append", default=[], metavar="CONDITION",
+        "--where",
+        type=typed_text,
+        action="append",
+        default=[],
+        metavar="CONDITION",
         help="on a field, as in type=pdf, 'path=reports/*' or 'date>=2020' (repeatable)",
-    )  # fmt: skip
+    )
     parser.add_argument("-k", type=int, default=k, metavar="N", help=f"hits for each query (default: {k})")
     add_settings(parser)
 
@@ -130,15 +143,18 @@ def add_tag(parser: ArgumentParser) -> None:
 
 
 def settings_of(options: Namespace) -> dict[str, object]:
+    """Returns the settings of a command line. Flags overrule --set, which overrules --config."""
     flags = {f"input.{flag.removeprefix('input_')}": getattr(options, flag, None) for flag in _INPUT_FLAGS}
     flags["resources.scheduler"] = getattr(options, "scheduler", None)
     flags["translation.glossary"] = getattr(options, "glossary", None)
-    given = assignments(options.set, "--set") | {key: value for key, value in flags.items() if value}
+    settings = assignments(options.set, "--set") | {key: value for key, value in flags.items() if value}
     if not options.config:
-        return given
+        return settings
     from clir.formats.config import read_config
 
-    return read_config(options.config, reading({key: given[key] for key in given if key.startswith("limits.")})) | given
+    # The limits on reading hold for the file of settings too.
+    limits = {key: value for key, value in settings.items() if key.startswith("limits.")}
+    return read_config(options.config, reading(limits)) | settings
 
 
 def reading(settings: Mapping[str, object], *langs: str) -> "ReadOptions":
@@ -148,20 +164,18 @@ def reading(settings: Mapping[str, object], *langs: str) -> "ReadOptions":
     return ReadOptions.of(Settings.parse(settings), *langs)
 
 
-def assignments(given: Iterable[str], flag: str) -> dict[str, object]:
+def assignments(arguments: Iterable[str], flag: str) -> dict[str, object]:
     settings: dict[str, object] = {}
-    for assignment in given:
+    for assignment in arguments:
         key, equals, value = assignment.partition("=")
         if not equals:
             raise ClirError(f"{flag} {assignment} gives no value. Write it as in {flag} retrieval.mu=500.")
-        if settings.setdefault(key.strip(), value.strip()) != value.strip():
-            log.warning("%s gives %s twice, and the last value is used: %s", flag, key.strip(), value.strip())
-        settings[key.strip()] = value.strip()
+        key = key.strip()
+        value = value.strip()
+        if key in settings and settings[key] != value:
+            log.warning("%s gives %s twice, and the last value is used: %s", flag, key, value)
+        settings[key] = value
     return settings
-
-
-def open_engine(options: Namespace) -> "clir.Engine":
-    return clir.Engine.open(options.index, options.models, settings_of(options))
 
 
 def open_for_tables(options: Namespace, lang: str, to: str | None) -> "clir.Engine":
@@ -172,7 +186,7 @@ def open_for_tables(options: Namespace, lang: str, to: str | None) -> "clir.Engi
     from clir.analysis.languages import resolve_language
     from clir.storage.manifest import MANIFEST
 
-    engine = open_engine(options)
+    engine = clir.Engine.open(options.index, options.models, settings_of(options))
     if options.index or not Path("index", MANIFEST).exists():
         return engine
     models = engine._assembly.models
@@ -186,10 +200,12 @@ def open_for_tables(options: Namespace, lang: str, to: str | None) -> "clir.Engi
 
 
 def open_for_searching(options: Namespace, settings: Mapping[str, object] | None = None) -> "clir.Engine":
-    """By default it has the settings of the command line."""
+    """Opens the engine, by default with the settings of the command line, and starts compiling ahead."""
     from clir.cli.compiling_ahead import compile_ranking_meanwhile
     from clir.runtime.arguments import as_paths
 
-    engine = open_engine(options) if settings is None else clir.Engine.open(options.index, options.models, settings)
+    if settings is None:
+        settings = settings_of(options)
+    engine = clir.Engine.open(options.index, options.models, settings)
     compile_ranking_meanwhile(engine, as_paths("index", options.index))
     return engine

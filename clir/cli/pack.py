@@ -18,4 +18,5 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    say(f"Packed {', '.join(clir.pack_models(options.models, options.out))} into {options.out}")
+    pairs = clir.pack_models(options.models, options.out)
+    say(f"Packed {', '.join(pairs)} into {options.out}")

@@ -55,10 +55,12 @@ def _run_again(record: "Record", out: Path) -> "Record":
     from clir.cli import build_parser, run
 
     flags = [f"--out={out}"]
-    for name, given in record.arguments.items():
+    for name, recorded in record.arguments.items():
         flag = "-k" if name == "k" else f"--{name}"
-        flags += [f"{flag}={value}" for value in (given if isinstance(given, list) else [given])]
-    options = build_parser()[0].parse_args(["run", *flags])
+        values = recorded if isinstance(recorded, list) else [recorded]
+        flags += [f"{flag}={value}" for value in values]
+    parser, _ = build_parser()
+    options = parser.parse_args(["run", *flags])
     _, topics, translations = run.search(options, dict(record.settings))
     return run.record_of(options, record.settings, topics, translations, out)
 
@@ -71,7 +73,7 @@ def _compare_again(record: "Record", out: Path) -> "Record":
 
     data = Path(str(record.arguments["data"])) if "data" in record.arguments else None
     variants = {name: dict(changes) for name, changes in record.variants.items()}
-    carry_out(
-        read_experiment(str(record.arguments["experiment"]), data, record.changes, single_measures, variants), out
-    )
+    path = str(record.arguments["experiment"])
+    experiment = read_experiment(path, data, record.changes, single_measures, variants)
+    carry_out(experiment, out)
     return read_record(out / RECORD)

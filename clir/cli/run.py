@@ -31,10 +31,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--out", required=True, type=Path, metavar="FILE", help="where to write the run, or - for standard output"
     )
     parser.add_argument(
-        "--translations", action="append", default=[], metavar="L=TOPICS",
+        "--translations",
+        action="append",
+        default=[],
+        metavar="L=TOPICS",
         help="search L's documents with these translated topics, or with the `human` or `machine` ones in the file "
         "of --topics; those two words alone mean every language (repeatable)",
-    )  # fmt: skip
+    )
     parser.add_argument("--record", type=Path, metavar="FILE", help="also write all that `clir repeat` needs")
     add_tag(parser)
     parser.add_argument("--threads", type=int, metavar="N", help="default: one for each core")
@@ -54,7 +57,8 @@ def execute(options: Namespace) -> None:
     hits, topics, translations = search(options, settings)
     say(f"Wrote {hits:,} hits for {len(topics):,} topics to {options.out}")
     if options.record:
-        record_of(options, settings, topics, translations, options.record).write(options.record)
+        record = record_of(options, settings, topics, translations, options.record)
+        record.write(options.record)
         say(f"Wrote the record to {options.record}")
 
 
@@ -92,14 +96,18 @@ def record_of(
     from clir.settings import Settings
 
     parsed = Settings.parse(settings)
-    given = {name: getattr(options, name) for name in _RECORDED}
+    arguments: dict[str, str | list[str]] = {}
+    for name in _RECORDED:
+        value = getattr(options, name)
+        if value:
+            arguments[name] = value if isinstance(value, list) else str(value)
     inputs = {"file of topics": key_of(list(topics.items()))}
     inputs |= {f"translation into {lang}": key_of(texts) for lang, texts in translations.items()}
     inputs |= recording.digests_of_stores(options.index, options.models) | recording.digests_of_files([parsed])
     return Record(
         command=RUN,
         folder=recording.folder_from(path),
-        arguments={name: value if isinstance(value, list) else str(value) for name, value in given.items() if value},
+        arguments=arguments,
         settings=recording.recorded_settings(parsed.in_full()),
         changes={},
         variants={},
@@ -110,7 +118,7 @@ def record_of(
 
 
 def _inputs(options: Namespace) -> list[str]:
-    files = [given.partition("=")[2] for given in options.translations]
+    files = [argument.partition("=")[2] for argument in options.translations]
     return [options.topics, options.config, *files, *options.glossary]
 
 
@@ -119,20 +127,25 @@ def _translations(options: Namespace, settings: dict[str, object], engine: "clir
     from clir.formats.topics import TRANSLATORS, read_topics
     from clir.formats.topics.translations import own_translations
 
-    found: dict[str, dict[str, str]] = {}
+    translations: dict[str, dict[str, str]] = {}
     named: set[str] = set()
-    # One language's own comes after those for every language, and so overrules them.
-    for given in sorted(options.translations, key=lambda given: "=" in given):
-        name, _, source = given.partition("=") if "=" in given else ("", "", given)
+    # A translation for one language comes after those for every language, and so overrules them.
+    for argument in sorted(options.translations, key=lambda argument: "=" in argument):
+        name = ""
+        source = argument
+        if "=" in argument:
+            name, source = argument.split("=", 1)
         if not (source and (name or source in TRANSLATORS)):
-            raise ClirError(f"--translations {given} is not a language and a file. Write it as in de=topics.de.")
-        lang = name and engine.index(name).lang
+            raise ClirError(f"--translations {argument} is not a language and a file. Write it as in de=topics.de.")
+        lang = engine.index(name).lang if name else ""
         if lang in named:
             raise ClirError(f"--translations is given twice for {lang or 'every language'}. Keep one of them.")
         named.add(lang)
         if source in TRANSLATORS:
-            langs = [lang] if lang else [each for each in engine.languages if each != resolve_language(options.lang)]
-            found |= own_translations([options.topics], options.fields, reading(settings), source, langs)
+            query_lang = resolve_language(options.lang)
+            other_langs = [other for other in engine.languages if other != query_lang]
+            langs = [lang] if lang else other_langs
+            translations |= own_translations([options.topics], options.fields, reading(settings), source, langs)
         else:
-            found[lang] = read_topics(source, options.fields, reading(settings, lang))
-    return found
+            translations[lang] = read_topics(source, options.fields, reading(settings, lang))
+    return translations

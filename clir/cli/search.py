@@ -39,9 +39,18 @@ def execute(options: Namespace) -> None:
     from clir.formats.query_syntax import has_syntax
     from clir.settings import Settings
 
-    flags = {name: getattr(options, name) for name in ("lang", "k", "only", "where", "offset", "prefer")}
     engine = open_for_searching(options)
-    results = engine.search(options.text, **flags, least_coverage=options.least_coverage, expected=locale_languages())
+    results = engine.search(
+        options.text,
+        lang=options.lang,
+        k=options.k,
+        only=options.only,
+        where=options.where,
+        offset=options.offset,
+        prefer=options.prefer,
+        least_coverage=options.least_coverage,
+        expected=locale_languages(),
+    )
     if options.lang is None:
         log.info("the query is taken to be in %s. If it is not, give --lang.", results.query_lang)
     if has_syntax(options.text) and not Settings.parse(engine.settings).query.syntax:

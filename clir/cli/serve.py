@@ -51,7 +51,7 @@ def execute(options: Namespace) -> None:
         if options.sync:
             syncer = Syncer(_sync_arguments(options), options.sync_every)
             syncer.sync()
-        # Each change of the index is followed by a collection, which would spend most of its time on the modules.
+        # Each change of the index is followed by a garbage collection, which would mostly walk the modules.
         gc.freeze()
         engine = open_for_searching(options)
         check_against(audiences, engine)
@@ -59,7 +59,7 @@ def execute(options: Namespace) -> None:
 
 
 def _sync_arguments(options: Namespace) -> list[str]:
-    """Returns those of `clir index`."""
+    """Returns the arguments of `clir index` for each sync."""
     arguments = [f"--index={options.index}", *(f"--set={assignment}" for assignment in options.set)]
     if options.config:
         arguments.append(f"--config={options.config}")

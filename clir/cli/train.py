@@ -1,6 +1,7 @@
 """`clir train`."""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -29,15 +30,14 @@ EXAMPLES = (
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--langs", nargs=2, metavar=("A", "B"), help="the languages, in file order")
-    found = parser.add_argument_group("finding data, for --langs or for every language of the index")
-    for flag, purpose in (
-        ("--auto", "take this machine's dictionaries, download open data, and also --mine"),
-        ("--mine", "train on the index's documents that translate each other"),
-        ("--induce", "translate the index's words with an embedding model (extra neural)"),
-    ):
-        found.add_argument(flag, action="store_true", help=purpose)
-    found.add_argument("--lang", metavar="L", help="the language that queries will be in (default: en)")
-    add_folder(found, "index")
+    finding = parser.add_argument_group("finding data, for --langs or for every language of the index")
+    purpose = "take this machine's dictionaries, download open data, and also --mine"
+    finding.add_argument("--auto", action="store_true", help=purpose)
+    finding.add_argument("--mine", action="store_true", help="train on the index's documents that translate each other")
+    purpose = "translate the index's words with an embedding model (extra neural)"
+    finding.add_argument("--induce", action="store_true", help=purpose)
+    finding.add_argument("--lang", metavar="L", help="the language that queries will be in (default: en)")
+    add_folder(finding, "index")
     for flag, count, names, purpose in (
         ("--bitext", 2, ("FILE_A", "FILE_B"), "two files whose lines translate each other"),
         ("--pairs", None, "FILE", "bitext in one file: a table, `a ||| b`, JSON, TMX, XLIFF, PO or a Moses zip"),
@@ -73,24 +73,26 @@ def execute(options: Namespace) -> None:
         raise ClirError("--replace goes with data of your own. Found data is always added to what a pair has.")
     if options.lang and not finds:
         raise ClirError("--lang goes with --auto, --induce or --mine. Give the data's languages with --langs alone.")
-    settings = settings_of(options) | ({"training.decoder": True} if options.decoder else {})
+
+    settings = settings_of(options)
+    if options.decoder:
+        settings["training.decoder"] = True
     shared: dict[str, Any] = {"lm": not options.no_lm, "models": options.models, "settings": settings}
+    train_auto = partial(clir.train_auto, options.langs, index=options.index, query_lang=options.lang, **shared)
     pairs = []
     if has_data:
         pairs = [clir.train(options.langs, **data, add=options.add, replace=options.replace, **shared)]
     if finds:
-        ways = {"fetch": options.auto, "mine": options.auto or options.mine, "induce": options.induce}
-        pairs = clir.train_auto(options.langs, index=options.index, query_lang=options.lang, **ways, **shared)
+        pairs = train_auto(fetch=options.auto, mine=options.auto or options.mine, induce=options.induce)
     for trained in pairs:
         say(_summary(trained, options))
     if options.auto and not options.induce and find_spec("sentence_transformers") and _wants_induction(options):
-        ways = {"fetch": False, "mine": True, "induce": True}
-        for trained in clir.train_auto(options.langs, index=options.index, query_lang=options.lang, **ways, **shared):
+        for trained in train_auto(fetch=False, mine=True, induce=True):
             say(_summary(trained, options))
 
 
 def _wants_induction(options: Namespace) -> bool:
-    """It takes too long to be done unasked, and needs an index."""
+    """Asks whether to induce tables, if there is an index. Induction takes too long to be done unasked."""
     from clir.storage.manifest import MANIFEST
 
     if not (Path(options.index) / MANIFEST).is_file():

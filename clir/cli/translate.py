@@ -20,9 +20,9 @@ _SHOWN = 5
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    given = parser.add_mutually_exclusive_group(required=True)
-    given.add_argument("text", type=typed_text, nargs="?", metavar="TEXT")
-    given.add_argument("--file", metavar="FILE", help="print the decoder's translation of each line")
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("text", type=typed_text, nargs="?", metavar="TEXT")
+    source.add_argument("--file", metavar="FILE", help="print the decoder's translation of each line")
     parser.add_argument("--decode", action="store_true", help="translate whole sentences (see clir train --decoder)")
     parser.add_argument("-n", type=int, metavar="N", help="list the decoder's N best, with each model's share")
     parser.add_argument("--lang", required=True, metavar="L", help="the language of the text")
@@ -34,7 +34,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    (_decode if options.decode or options.file or options.n is not None else _explain)(options)
+    if options.decode or options.file or options.n is not None:
+        _decode(options)
+    else:
+        _explain(options)
 
 
 def _decode(options: Namespace) -> None:
@@ -51,14 +54,18 @@ def _decode(options: Namespace) -> None:
     lines = read_lines(options.file, ReadOptions.of(Settings.parse(engine.settings), options.lang))
     # A line of a file may hold other line breaks than the line feed, which would put the output out of step.
     texts = (" ".join(line.text.split()) for line in lines) if options.file else [options.text]
-    for found in in_order(decode, texts):
+    for translations in in_order(decode, texts):
+        best = translations[0]
         if options.n is None:
-            print("\n".join(map(printable, found[0].text.split("\n"))))
+            print("\n".join(map(printable, best.text.split("\n"))))
             continue
-        rows = ([each.text, *(f"{value:.2f}" for value in (each.score, *each.shares))] for each in found)
+        rows = []
+        for translation in translations:
+            shares = [f"{share:.2f}" for share in translation.shares]
+            rows.append([translation.text, f"{translation.score:.2f}", *shares])
         header = "translation", "score", "= channel", "+ direct", "+ LM", "+ distortion", "+ length"
         show_table(header, rows, "<>>>>>>")
-        show(" | ".join(f"{phrase} → {translation or '∅'}" for phrase, translation in found[0].phrases), style="dim")
+        show(" | ".join(f"{phrase} → {translated or '∅'}" for phrase, translated in best.phrases), style="dim")
 
 
 def _explain(options: Namespace) -> None:
@@ -72,20 +79,16 @@ def _explain(options: Namespace) -> None:
     if len(translation.route) > 2:
         show(f"route: {' → '.join(translation.route)}")
     if translation.readings:
-        readings = (
-            [" ".join(reading.words), *(f"{score:.2f}" for score in (reading.score, reading.table, reading.lm))]
+        readings = [
+            [" ".join(reading.words), f"{reading.score:.2f}", f"{reading.table:.2f}", f"{reading.lm:.2f}"]
             for reading in translation.readings[:_SHOWN]
-        )
+        ]
         show_table(["translation", "log score", "= table", "+ LM"], readings, "<>>>")
         show()
-    alternatives = (
-        [
-            word.word * (at == 0),
-            option.word,
-            option.source,
-            *(f"{value:.3f}" for value in (option.weight, option.table, option.factor)),
-        ]
-        for word in translation.words
-        for at, option in enumerate(word.alternatives[:most])
-    )
+    alternatives = []
+    for word in translation.words:
+        for place, option in enumerate(word.alternatives[:most]):
+            label = word.word if place == 0 else ""
+            figures = [f"{value:.3f}" for value in (option.weight, option.table, option.factor)]
+            alternatives.append([label, option.word, option.source, *figures])
     show_table(["word", "searched as", "source", "weight", "= table", "× context"], alternatives, "<<<>>>")

@@ -20,9 +20,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--qrels", required=True, metavar="FILE", help="the topics' judgments")
     parser.add_argument("-m", "--measure", default="MAP", help="the measure to raise (default: MAP)")
     parser.add_argument(
-        "--grid", action="append", default=[], metavar="KEY=V,V",
+        "--grid",
+        action="append",
+        default=[],
+        metavar="KEY=V,V",
         help="a setting and the values to try (repeatable; default: the weights of the methods in use)",
-    )  # fmt: skip
+    )
     parser.add_argument("--folds", type=int, metavar="N", help="cross-validate (default: hold out the last third)")
     parser.add_argument("--dev", metavar="FILE", help="fit only on these: a file of topics, or of their ids")
     parser.add_argument("--test", metavar="FILE", help="report on these; either one alone leaves the rest to the other")
@@ -38,8 +41,8 @@ def execute(options: Namespace) -> None:
     from clir.formats.topics import read_topics
     from clir.formats.topics.ids import has_only_ids, read_topic_ids
 
-    given = settings_of(options)
-    how = reading(given, options.lang)
+    settings = settings_of(options)
+    how = reading(settings, options.lang)
     topics = read_topics(options.topics, options.fields, how)
     qrels = read_qrels(options.qrels, how)
     split = {part: file for part, file in {"dev": options.dev, "test": options.test}.items() if file}
@@ -49,12 +52,11 @@ def execute(options: Namespace) -> None:
             topics = read_topics(file, options.fields, how) | topics
     check_destination(options.out, [options.topics, options.qrels, options.config, *split.values()])
     # How these two files were read is no business of the commands that the result is given to.
-    given = {key: value for key, value in given.items() if not key.startswith("input.")}
-    engine = clir.Engine.open(options.index, options.models, given)
-    grid = {
-        key: str(values).replace(",", " ").split() or [""]
-        for key, values in assignments(options.grid, "--grid").items()
-    }
+    settings = {key: value for key, value in settings.items() if not key.startswith("input.")}
+    engine = clir.Engine.open(options.index, options.models, settings)
+    grid = {}
+    for key, values in assignments(options.grid, "--grid").items():
+        grid[key] = str(values).replace(",", " ").split() or [""]
     tuned = clir.tune(
         engine,
         topics,
@@ -67,17 +69,14 @@ def execute(options: Namespace) -> None:
         folds=options.folds,
         split={part: read_topic_ids(file, how) for part, file in split.items()},
     )
-    write_config(options.out, given | dict(tuned.settings))
-    rows = (
-        [name, str(change.topics), f"{change.before:.4f}", f"{change.after:.4f}"]
-        for name, change in (
-            ("fitted on", tuned.fitting),
-            ("cross-validated" if tuned.folds else "held out", tuned.held_out),
-        )
-    )
+    write_config(options.out, settings | dict(tuned.settings))
+    held_out_name = "cross-validated" if tuned.folds else "held out"
+    rows = []
+    for name, change in ("fitted on", tuned.fitting), (held_out_name, tuned.held_out):
+        rows.append([name, str(change.topics), f"{change.before:.4f}", f"{change.after:.4f}"])
     show_table(["", "topics", f"{options.measure} before", "after"], rows, "<>>>")
-    for number, settings in enumerate(tuned.folds, 1):
-        show(f"Fold {number}: {_listed(settings)}", style="dim")
+    for number, fold_settings in enumerate(tuned.folds, 1):
+        show(f"Fold {number}: {_listed(fold_settings)}", style="dim")
     show(f"Wrote {_listed(tuned.settings)} to {options.out}")
     if tuned.held_out.after < tuned.held_out.before:
         show("The held-out topics got worse, so the gain may be chance. Prefer the settings that you had.")

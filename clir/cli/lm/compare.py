@@ -41,15 +41,18 @@ def execute(options: Namespace) -> None:
     parts = (text, text_in([options.test], analyser, options)) if options.test else text.split()
     if not parts:
         raise ClirError("the text has too few sentences to hold any out. Give --test a text to measure on.")
+    training_text, test_text = parts
     table: dict[str, dict[int, dict[str, float | None]]] = {method: {} for method in methods}
-    for method, order, predictions in compare_methods(*parts, recipe, methods, orders):
-        table[method][order] = figures = figures_of(predictions)
+    for method, order, predictions in compare_methods(training_text, test_text, recipe, methods, orders):
+        figures = figures_of(predictions)
+        table[method][order] = figures
     if options.json:
         say_json(table)
         return
     # Methods differ in what they keep for unknown words, which says nothing of how well they predict.
     log.info("perplexity on %s tokens, without the %s unknown words among them", figures["tokens"], figures["oov"])
-    rows = [
-        [method, *(shown(cell["perplexity_without_oov"]) for cell in row.values())] for method, row in table.items()
-    ]
+    rows = []
+    for method, by_order in table.items():
+        perplexities = [shown(cell["perplexity_without_oov"]) for cell in by_order.values()]
+        rows.append([method, *perplexities])
     show_table(["smoothing", *(f"{order}-gram" for order in orders)], rows, "<" + ">" * len(orders))

@@ -38,5 +38,6 @@ def execute(options: Namespace) -> None:
     saved = model_in(options.model, options)
     start = words_of(options.start, saved.analyser)
     continuations = Continuations(saved.model, [token.term for token in start])
+    start_words = [token.word for token in start]
     for words in islice(continuations.sentences(sampling, options.seed, longest), count):
-        say(" ".join([*(token.word for token in start), *words]))
+        say(" ".join([*start_words, *words]))

@@ -28,17 +28,15 @@ _SETTING_FLAGS = "model", "cutoffs", "unk_count"
 
 
 def analyser_of(options: Namespace) -> Analyser | None:
-    """Without lemmas, so that the model can be used wherever it is copied."""
+    """Returns the analyser of any --lang. It has no lemmas, so that the model can be used wherever it is copied."""
     return analyser_for(resolve_language(options.lang), lemmas=False) if options.lang else None
 
 
 def text_in(sources: Sequence[str], analyser: Analyser | None, options: Namespace) -> Sentences:
-
     return Sentences(*read_sentences(sources, analyser, reading(settings_of(options))))
 
 
 def sentences_of(options: Namespace, analyser: Analyser | None) -> list[list[Token]]:
-
     if bool(options.words) == bool(options.file):
         raise ClirError("give either some words, or --file FILE.")
     if options.file:
@@ -52,10 +50,9 @@ def sentences_of(options: Namespace, analyser: Analyser | None) -> list[list[Tok
     return [tokens]
 
 
-def recipe_of(options: Namespace, **given: object) -> LmRecipe:
-
-    given |= {flag: getattr(options, flag) for flag in _SETTING_FLAGS}
-    flags = {f"lm.{key}": value for key, value in given.items() if value is not None}
+def recipe_of(options: Namespace, **lm_settings: object) -> LmRecipe:
+    lm_settings |= {flag: getattr(options, flag) for flag in _SETTING_FLAGS}
+    flags = {f"lm.{key}": value for key, value in lm_settings.items() if value is not None}
     settings = Settings.parse(settings_of(options) | flags)
     analyser = analyser_of(options)
     settings.analysis.refuse_for_language_models()
@@ -63,17 +60,18 @@ def recipe_of(options: Namespace, **given: object) -> LmRecipe:
         raise ClirError("only n-grams of words skip fillers. Add ngram to --model, or leave out --fillers.")
     if options.vocabulary and settings.lm.unk_count:
         raise ClirError("--vocabulary and --unk-count both choose the words to know. Give one of them.")
-    return LmRecipe(
-        settings.lm,
-        read_word_list(options.vocabulary, analyser, reading(settings_of(options))) if options.vocabulary else None,
-        tuple(token.term for token in words_of((options.fillers or "").replace(",", " "), analyser)),
-        text_in([options.held_out], analyser, options) if options.held_out else None,
-    )
+
+    vocabulary = None
+    if options.vocabulary:
+        vocabulary = read_word_list(options.vocabulary, analyser, reading(settings_of(options)))
+    filler_text = (options.fillers or "").replace(",", " ")
+    fillers = tuple(token.term for token in words_of(filler_text, analyser))
+    held_out = text_in([options.held_out], analyser, options) if options.held_out else None
+    return LmRecipe(settings.lm, vocabulary, fillers, held_out)
 
 
 def model_in(source: str, options: Namespace) -> SavedModel:
-    """Text is to be analysed by the result's analyser."""
-
+    """Returns the model in a file or a folder of models, with the analyser that its text needs."""
     if names_network(source):
         raise ClirError(f"{source} is no file. If it is a neural model, only `perplexity` and `score` can take it.")
     if os.path.isfile(Path(source, MANIFEST)):  # noqa: PTH113
@@ -81,18 +79,17 @@ def model_in(source: str, options: Namespace) -> SavedModel:
             raise ClirError(f"{source} has a model of each of its languages. Choose one with --lang.")
         return Engine.open(None, source).language_model(options.lang)._saved
     saved = SavedModel.read(source, reading(settings_of(options)))
-    given = analyser_of(options)
-    lang = given.lang if given else None
+    analyser = analyser_of(options)
+    lang = analyser.lang if analyser else None
     if lang and saved.lang not in (None, lang):
         raise ClirError(f"{source} is over the terms of {saved.lang}, not {lang}. Leave out --lang.")
     if lang and not saved.lang:
         log.warning("%s was not trained with --lang, so its words may not match the terms of %s", source, lang)
-    return SavedModel(saved.model, saved.analyser or given)
+    return SavedModel(saved.model, saved.analyser or analyser)
 
 
 def predictor_in(source: str, options: Namespace) -> tuple[Predictor, Analyser | None]:
-    """As `model_in`, or else a causal neural model. Also the analyser for its text."""
-
+    """Returns what `model_in` would, or else a causal neural model; and the analyser for its text."""
     if not names_network(source):
         saved = model_in(source, options)
         return saved.model, saved.analyser

@@ -1,9 +1,13 @@
 """`clir lm mix`."""
 
 from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
 
 from clir.cli.lm.options import add_out, add_text_options
 from clir.errors import ClirError
+
+if TYPE_CHECKING:
+    from clir.analysis.analyser import Analyser
 
 SUMMARY = "mix models, with the weights that suit a text best"
 EXAMPLES = ("clir lm mix news.arpa talks.lm --held-out dev.txt --out both.lm",)
@@ -27,11 +31,16 @@ def execute(options: Namespace) -> None:
     check_destination(options.out, [*options.models, options.held_out])
     members = [model_in(source, options) for source in options.models]
     analyser = members[0].analyser
-    if any(
-        bool(m.analyser) != bool(analyser) or (analyser and m.analyser and not analyser.agrees_with(m.analyser))
-        for m in members
-    ):
+    if not all(_agree(analyser, member.analyser) for member in members):
         raise ClirError("the models' words were analysed differently. Train them with the same --lang, or with none.")
-    mixture = Mixture.fitted([member.model for member in members], text_in([options.held_out], analyser, options))
+    held_out = text_in([options.held_out], analyser, options)
+    mixture = Mixture.fitted([member.model for member in members], held_out)
     SavedModel(mixture, analyser).write(options.out)
-    show_table(["model", "weight"], zip(options.models, map("{:.4f}".format, mixture.weights), strict=True), "<>")
+    rows = [[source, f"{weight:.4f}"] for source, weight in zip(options.models, mixture.weights, strict=True)]
+    show_table(["model", "weight"], rows, "<>")
+
+
+def _agree(first: "Analyser | None", second: "Analyser | None") -> bool:
+    if first is None or second is None:
+        return first is second
+    return first.agrees_with(second)

@@ -14,7 +14,8 @@ def add_text_options(parser: ArgumentParser) -> None:
 
 def add_model(parser: ArgumentParser, neural: bool = False) -> None:
     kinds = "an ARPA file, a grammar, a file made by `clir lm train`, or with --lang a folder made by `clir train`"
-    kinds += "; or a causal neural model's name or folder" * neural
+    if neural:
+        kinds += "; or a causal neural model's name or folder"
     parser.add_argument("model", metavar="MODEL", help=kinds)
 
 

@@ -37,8 +37,9 @@ def execute(options: Namespace) -> None:
     if options.json:
         say_json(figures)
     else:
+        width = max(map(len, figures))
         for name, value in figures.items():
-            say(f"{name:<{max(map(len, figures))}}  {shown(value)}")
+            say(f"{name:<{width}}  {shown(value)}")
 
 
 def figures_of(predictions: "Predictions") -> dict[str, float | None]:
@@ -51,11 +52,13 @@ def figures_of(predictions: "Predictions") -> dict[str, float | None]:
 
 
 def finite(value: float) -> float | None:
-    """JSON has no infinity."""
+    """Returns None for a value that is not finite, since JSON has no infinity."""
     return value if math.isfinite(value) else None
 
 
 def shown(figure: float | None) -> str:
-    if figure is None or isinstance(figure, int):
-        return "infinite" if figure is None else str(figure)
+    if figure is None:
+        return "infinite"
+    if isinstance(figure, int):
+        return str(figure)
     return f"{figure:.3f}" if figure < 1e9 else f"{figure:.3e}"

@@ -1,5 +1,6 @@
 """`clir lm reorder`."""
 
+import math
 from argparse import ArgumentParser, Namespace
 
 from clir.cli.lm.options import add_model, add_sentences, add_text_options
@@ -27,8 +28,10 @@ def execute(options: Namespace) -> None:
     impossible = 0
     for bag in sentences_of(options, saved.analyser):
         best = likeliest_order(saved.model, [token.term for token in bag])
-        inexact = inexact + (not best.exact)
-        impossible = impossible + (best.log == -float("inf"))
+        if not best.exact:
+            inexact += 1
+        if best.log == -math.inf:
+            impossible += 1
         say(" ".join(bag[place].word for place in best.places))
     if inexact:
         log.info("bags too large to search in full, which may have a likelier order: %d", inexact)

@@ -25,19 +25,20 @@ def execute(options: Namespace) -> None:
     model, analyser = predictor_in(options.model, options)
     sentences = by_sentence(model, sentences_of(options, analyser))
     if options.json:
-        say_json(
-            [
-                {
-                    "log10": finite(sum(token.log10 for token in tokens)),
-                    "words": [token._asdict() | {"log10": finite(token.log10)} for token in tokens],
-                }
-                for tokens in sentences
-            ]
-        )
+        records = []
+        for tokens in sentences:
+            total = sum(token.log10 for token in tokens)
+            words = [token._asdict() | {"log10": finite(token.log10)} for token in tokens]
+            records.append({"log10": finite(total), "words": words})
+        say_json(records)
         return
     for number, tokens in enumerate(sentences):
-        rows = [[t.word, f"{t.log10:.4f}", f"{10**t.log10:.3g}", str(t.order), "unknown" * t.oov] for t in tokens]
+        rows = []
+        for token in tokens:
+            remark = "unknown" if token.oov else ""
+            rows.append([token.word, f"{token.log10:.4f}", f"{10**token.log10:.3g}", str(token.order), remark])
         total = sum(token.log10 for token in tokens)
+        rows.append(["(all)", f"{total:.4f}", "", "", ""])
         if number:
             say("")
-        show_table(["word", "log10 p", "p", "order", ""], [*rows, ["(all)", f"{total:.4f}", "", "", ""]], "<>>><")
+        show_table(["word", "log10 p", "p", "order", ""], rows, "<>>><")

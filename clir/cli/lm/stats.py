@@ -29,14 +29,17 @@ def execute(options: Namespace) -> None:
     from clir.lm.zipf_plot import image_format, save_zipf_plot
     from clir.settings import Settings
 
-    order = Settings.parse(settings_of(options) | ({"lm.order": options.order} if options.order else {})).lm.order
+    settings = settings_of(options)
+    if options.order:
+        settings["lm.order"] = options.order
+    order = Settings.parse(settings).lm.order
     if options.plot:
         image_format(options.plot)
         check_destination(options.plot, [*options.texts, options.test])
-    text = text_in(options.texts, analyser_of(options), options)
-    orders, spectra = describe(
-        text, text_in([options.test], analyser_of(options), options) if options.test else None, order
-    )
+    analyser = analyser_of(options)
+    text = text_in(options.texts, analyser, options)
+    test_text = text_in([options.test], analyser, options) if options.test else None
+    orders, spectra = describe(text, test_text, order)
     if options.plot:
         save_zipf_plot(options.plot, spectra)
     sizes = {"sentences": len(text.corpus), "words": len(text.corpus.tokens), "distinct_words": len(text.vocabulary)}
@@ -44,13 +47,12 @@ def execute(options: Namespace) -> None:
         say_json(sizes | {"orders": list(map(asdict, orders))})
         return
     say(", ".join(f"{size:,} {name.replace('_', ' ')}" for name, size in sizes.items()))
-    rows = [
-        [
-            *(f"{number:,}" for number in (row.order, row.total, row.distinct, *row.counts_of_counts)),
-            "" if row.unseen is None else f"{row.unseen:.1%}",
-            "" if row.zipf_slope is None else f"{row.zipf_slope:z.2f}",
-        ]
-        for row in orders
-    ]
+    rows = []
+    for figures in orders:
+        counts = [figures.order, figures.total, figures.distinct, *figures.counts_of_counts]
+        row = [f"{count:,}" for count in counts]
+        row.append("" if figures.unseen is None else f"{figures.unseen:.1%}")
+        row.append("" if figures.zipf_slope is None else f"{figures.zipf_slope:z.2f}")
+        rows.append(row)
     header = ["order", "n-grams", "distinct", *(f"N{r}" for r in range(1, RAREST + 1)), "unseen", "Zipf slope"]
     show_table(header, rows, ">" * len(header))

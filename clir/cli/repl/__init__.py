@@ -44,10 +44,13 @@ def execute(options: Namespace) -> None:
     session.set_reader_langs(options.prefer or "")
     if not options.quiet:
         langs = ", ".join(session.doc_langs)
-        said = session.lang + ", or in the language that they show" * session.detects
-        print(f"Searching {langs} with queries in {said}. :help lists the commands.", file=sys.stderr)
-    typed = sys.stdin.isatty()
-    for line in _typed(session) if typed else _piped(session):
+        query_langs = session.lang
+        if session.detects:
+            query_langs += ", or in the language that they show"
+        print(f"Searching {langs} with queries in {query_langs}. :help lists the commands.", file=sys.stderr)
+    is_typed = sys.stdin.isatty()
+    lines = _typed(session) if is_typed else _piped(session)
+    for line in lines:
         try:
             respond(session, line)
         except Quit:
@@ -57,7 +60,7 @@ def execute(options: Namespace) -> None:
         except (ClirError, OSError) as error:
             say_error(error)
         except KeyboardInterrupt:
-            if not typed:
+            if not is_typed:
                 raise
         print(flush=True)
 
@@ -71,7 +74,8 @@ def _read_judgments(options: Namespace) -> "Judgments | None":
         return None
     if not (options.topics and options.qrels):
         raise ClirError("topics need their judgments, and judgments their topics. Give both --topics and --qrels.")
-    how = reading(settings_of(options), *filter(None, [options.lang]))
+    langs = [options.lang] if options.lang else []
+    how = reading(settings_of(options), *langs)
     return Judgments(read_topics(options.topics, options.fields, how), read_qrels(options.qrels, how))
 
 
@@ -84,6 +88,8 @@ def _typed(session: "Session") -> Iterator[str]:
 def _piped(session: "Session") -> Iterator[str]:
     from clir.cli.display import show
 
-    for line in filter(None, (line.removeprefix("\ufeff").strip() for line in sys.stdin)):
-        show(f"{session.lang}> {line}", style="bold")
-        yield line
+    for line in sys.stdin:
+        line = line.removeprefix("\ufeff").strip()
+        if line:
+            show(f"{session.lang}> {line}", style="bold")
+            yield line

@@ -30,39 +30,57 @@ class Quit(Exception):
 
 def respond(session: Session, line: str) -> None:
     session.line = line
-    if not line.startswith(":"):
-        session.refresh()
-        before = session.lang
-        results = session.search(line)
-        if session.lang != before:
-            show(f"The query is taken to be in {session.lang}. If it is not, type :lang {before}", style="dim")
-        topics.show_page(session, results, line)
-        if has_syntax(line) and not session.settings.query.syntax:
-            show(
-                "Quotes, signs and operators were read as plain text. To have them obeyed, type :set query.syntax=true",
-                style="dim",
-            )
-        suggestion = session.suggest(line)
-        if suggestion:
-            show(f"Did you mean: {suggestion}", style="bold")
-            show(":yes searches for that.", style="dim")
-        return
-    name, *arguments = (argument.replace('"', "") for argument in _ARGUMENT.findall(printable(line)))
-    name = name[1:]
-    meant = [name] if name in COMMANDS else [known for known in COMMANDS if known.startswith(name)]
-    if len(meant) > 1:
-        # The commands of every session keep their short forms.
-        meant = [known for known in meant if known not in _OF_TOPICS]
-    if len(meant) != 1:
-        raise ClirError(f"unknown command :{name}.{did_you_mean(f':{name}', (f':{c}' for c in COMMANDS))} See :help.")
-    command = COMMANDS[meant[0]]
+    if line.startswith(":"):
+        _obey(session, line)
+    else:
+        _answer(session, line)
+
+
+def _answer(session: Session, query: str) -> None:
+    session.refresh()
+    previous_lang = session.lang
+    results = session.search(query)
+    if session.lang != previous_lang:
+        show(f"The query is taken to be in {session.lang}. If it is not, type :lang {previous_lang}", style="dim")
+    topics.show_page(session, results, query)
+    if has_syntax(query) and not session.settings.query.syntax:
+        show(
+            "Quotes, signs and operators were read as plain text. To have them obeyed, type :set query.syntax=true",
+            style="dim",
+        )
+    suggestion = session.suggest(query)
+    if suggestion:
+        show(f"Did you mean: {suggestion}", style="bold")
+        show(":yes searches for that.", style="dim")
+
+
+def _obey(session: Session, line: str) -> None:
+    words = [word.replace('"', "") for word in _ARGUMENT.findall(printable(line))]
+    name = _full_name(words[0].removeprefix(":"))
+    arguments = words[1:]
+    command = COMMANDS[name]
     try:
         signature(command.act).bind(session, *arguments)
     except TypeError:
-        raise ClirError(f"write it as `{f':{meant[0]} {command.arguments}'.strip()}`, to {command.purpose}.") from None
+        usage = f":{name} {command.arguments}".strip()
+        raise ClirError(f"write it as `{usage}`, to {command.purpose}.") from None
     if command.act is not _quit:
         session.refresh()
     command.act(session, *arguments)
+
+
+def _full_name(typed: str) -> str:
+    """Returns the name of the one command that begins with what was typed."""
+    if typed in COMMANDS:
+        return typed
+    names = [name for name in COMMANDS if name.startswith(typed)]
+    if len(names) > 1:
+        # The commands that every session has keep their short forms.
+        names = [name for name in names if name not in _OF_TOPICS]
+    if len(names) != 1:
+        advice = did_you_mean(f":{typed}", (f":{name}" for name in COMMANDS))
+        raise ClirError(f"unknown command :{typed}.{advice} See :help.")
+    return names[0]
 
 
 def _search_again(session: Session) -> None:
@@ -81,18 +99,22 @@ def _lang(session: Session, lang: str) -> None:
 
 
 def _only(session: Session, lang: str, *more: str) -> None:
-    session.set_only(None if (lang, more) == ("all", ()) else ",".join([lang, *more]))
+    langs = ",".join([lang, *more])
+    session.set_only(None if langs == "all" else langs)
     show(f"Searching {', '.join(session.doc_langs)}.")
     _search_again(session)
 
 
 def _prefer(session: Session, lang: str, *more: str) -> None:
-    session.set_reader_langs("" if (lang, more) == ("auto", ()) else ",".join([lang, *more]))
+    langs = ",".join([lang, *more])
+    session.set_reader_langs("" if langs == "auto" else langs)
     _search_again(session)
 
 
 def _where(session: Session, *words: str) -> None:
-    session.set_where(re.sub(r"\s*([=<>!]+)\s*", r"\1", "\n".join(words)).splitlines())
+    # Each word is a condition, but spaces around an operator part nothing, as in `date >= 2020`.
+    conditions = re.sub(r"\s*([=<>!]+)\s*", r"\1", "\n".join(words)).splitlines()
+    session.set_where(conditions)
     show(f"Searching documents with {' and '.join(session.where)}." if session.where else "Searching all documents.")
     _search_again(session)
 
@@ -117,7 +139,8 @@ def _set(session: Session, *words: str) -> None:
 
 
 def _changes(words: Sequence[str], command: str) -> dict[str, object]:
-    changes = assignments(re.sub(r"\s*=\s*", "=", " ".join(words)).split(), command)
+    joined = re.sub(r"\s*=\s*", "=", " ".join(words))
+    changes = assignments(joined.split(), command)
     fixed = [key for key in changes if key.startswith(_TRAINING_KEYS)]
     if fixed:
         raise ClirError(f"{fixed[0]} plays no part in a search. Give it to `clir train` or `clir index`.")
@@ -126,21 +149,21 @@ def _changes(words: Sequence[str], command: str) -> dict[str, object]:
 
 def _list_settings(session: Session, lists_all: bool) -> None:
     """Lists the main settings of searching and any that have been set, or else all of them."""
-    given = session.engine.settings
+    changed = session.engine.settings
     values = dict.fromkeys(MAIN_KEYS, "default") | session.settings.in_full()
     rows = []
     for key, value in values.items():
-        if not key.startswith(_TRAINING_KEYS) and (lists_all or key in MAIN_KEYS or key in given):
-            rows.append([key, str(value).lower(), "set" if key in given else ""])
+        if not key.startswith(_TRAINING_KEYS) and (lists_all or key in MAIN_KEYS or key in changed):
+            rows.append([key, str(value).lower(), "set" if key in changed else ""])
     show_table(["setting", "value", ""], rows, "<<<")
     if not lists_all:
         show("`:set all` lists the others too.", style="dim")
 
 
 def _unset(session: Session, key: str) -> None:
-    given = session.engine.settings
-    if key not in given:
-        raise ClirError(f"{key} has not been set.{did_you_mean(key, given)}")
+    changed = session.engine.settings
+    if key not in changed:
+        raise ClirError(f"{key} has not been set.{did_you_mean(key, changed)}")
     session.set_settings({key: None})
     _search_again(session)
 
@@ -154,8 +177,8 @@ def _compare(session: Session, setting: str, *more: str) -> None:
 def _open(session: Session, name: str) -> None:
     for document in session.documents(name):
         show(f"{document.id}  {document.lang}", style="bold")
-        for name, value in document.fields.items():
-            show(f"{name}: {field_text(value)}", style="dim")
+        for field, value in document.fields.items():
+            show(f"{field}: {field_text(value)}", style="dim")
         for line in document.text.splitlines():
             show(line)
 
@@ -175,7 +198,7 @@ def _translate(session: Session, name: str) -> None:
 
 
 def _foreign(session: Session, name: str) -> Iterator[Document]:
-    """Each, after showing its heading."""
+    """Shows the heading of each document that `name` stands for, and yields the document."""
     for document in session.documents(name):
         if document.lang == session.lang:
             raise ClirError(f"that document is in {document.lang}, as your queries are. Read it with :open.")
@@ -198,10 +221,11 @@ def _pins(session: Session, path: str | None = None) -> None:
         session.save_pins(_expanded(path))
         show(f"Wrote the pins to {path}. Search with it by --glossary.")
         return
-    rows = [
-        [f"{v.query_lang}:{v.word}", f"{v.doc_lang}:{v.translation}", "pinned" if v.pinned else "banned"]
-        for v in session.verdicts
-    ]
+    rows = []
+    for verdict in session.verdicts:
+        word = f"{verdict.query_lang}:{verdict.word}"
+        translation = f"{verdict.doc_lang}:{verdict.translation}"
+        rows.append([word, translation, "pinned" if verdict.pinned else "banned"])
     if rows:
         show_table(["word", "translation", ""], rows, "<<<")
     else:
@@ -215,8 +239,9 @@ def _unpin(session: Session, word: str | None = None) -> None:
 
 def _save(session: Session, path: str) -> None:
     target = _expanded(path)
-    count, topics = session.save(target)
-    show(f"Wrote the hits of {count} {'query' if count == 1 else 'queries'} to {target}, and the text to {topics}")
+    count, topics_file = session.save(target)
+    queries = "query" if count == 1 else "queries"
+    show(f"Wrote the hits of {count} {queries} to {target}, and the text to {topics_file}")
 
 
 def _expanded(path: str) -> Path:

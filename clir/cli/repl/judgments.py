@@ -9,14 +9,14 @@ from clir.evaluation.topics import align_topics, matched_by_number
 from clir.formats.qrels import Qrels
 from clir.runtime.logs import quietly
 
-# As in a run.
+# A topic is scored on as many hits as a run has.
 DEPTH = 1000
 
 
 class Figures(NamedTuple):
     ap: float
     ndcg: float
-    found: int  # of the relevant documents
+    relevant_retrieved: int
 
 
 class Step(NamedTuple):
@@ -25,7 +25,7 @@ class Step(NamedTuple):
 
 
 class Judgments:
-    """It names topics by the ids that their own file has. A topic with no judgments has no grades."""
+    """Holds topics and their grades, under the ids of the file of topics. A topic with no judgments has no grades."""
 
     def __init__(self, topics: Mapping[str, str], qrels: Qrels) -> None:
         self.texts = topics
@@ -65,8 +65,8 @@ class Judgments:
 
     def figures(self, topic: str, ranked: Sequence[str]) -> Figures:
         grades = self.qrels[topic]
-        found = sum(grades.get(doc, 0) > 0 for doc in ranked)
-        return Figures(value_of("AP", grades, ranked), value_of("nDCG", grades, ranked), found)
+        relevant_retrieved = sum(grades.get(doc, 0) > 0 for doc in ranked)
+        return Figures(value_of("AP", grades, ranked), value_of("nDCG", grades, ranked), relevant_retrieved)
 
     def label(self, doc_id: str) -> str:
         """Says how a document is judged for the topic at hand, if it is."""

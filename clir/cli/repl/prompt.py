@@ -65,7 +65,7 @@ class _Completer(Completer):
 
     def _options(self, line: str, start: str) -> Iterable[str]:
         session = self._session
-        options = list[str]()
+        options: list[str] = []
         match line.split(" ")[0]:
             case command if command.startswith(":") and " " not in line:
                 options = [f":{name}" for name in COMMANDS]
@@ -84,9 +84,8 @@ class _Completer(Completer):
                 options = [*session.engine.languages, "auto"]
             case ":lang":
                 indexed = set(session.engine.languages)
-                options = sorted(
-                    indexed.union(["auto"], *(pair for pair in session.engine.pairs if indexed & set(pair)))
-                )
+                reachable = {lang for pair in session.engine.pairs if indexed & set(pair) for lang in pair}
+                options = sorted(indexed | reachable | {"auto"})
             case ":pin" | ":ban" | ":unpin":
                 options = (session.query or "").split()
             case command if not command.startswith(":"):

@@ -32,10 +32,11 @@ def show_page(session: Session, results: Results, line: str | None = None) -> No
     figures = judgments.figures(judgments.topic, session.ranking().ids)
     before = judgments.steps[-1].figures if judgments.steps else None
     judgments.steps.append(Step(line, figures))
-    ap = _moved(figures.ap, before.ap if before else None)
-    ndcg = _moved(figures.ndcg, before.ndcg if before else None)
-    found = f"{figures.found} of {len(judgments.relevant)} relevant documents are among the first {DEPTH:,} hits"
-    show(f"Topic {judgments.topic}: AP {ap}, nDCG {ndcg}. {found}.", style="bold")
+    ap, ndcg = _moved_figures(figures, before)
+    retrieved = f"{figures.relevant_retrieved} of {len(judgments.relevant)} relevant documents"
+    show(
+        f"Topic {judgments.topic}: AP {ap}, nDCG {ndcg}. {retrieved} are among the first {DEPTH:,} hits.", style="bold"
+    )
 
 
 def topic(session: Session, name: str | None = None) -> None:
@@ -56,9 +57,9 @@ def missed(session: Session) -> None:
     judgments = _judgments(session)
     relevant = judgments.relevant
     ranks = {doc: rank for rank, doc in enumerate(session.ranking().ids, 1)}
-    docs = sorted(
-        (doc for doc in relevant if ranks.get(doc, DEPTH + 1) > session.k), key=lambda doc: ranks.get(doc, DEPTH + 1)
-    )
+    unranked = DEPTH + 1
+    docs = [doc for doc in relevant if ranks.get(doc, unranked) > session.k]
+    docs.sort(key=lambda doc: ranks.get(doc, unranked))
     if not docs:
         show("Every relevant document is on the first page.")
         return
@@ -68,9 +69,10 @@ def missed(session: Session) -> None:
     for doc in listed:
         hit = hits.get(doc)
         rank = str(ranks.get(doc, "not found"))
-        rows.append(
-            [rank, doc, *([", ".join(hit.missing), _opening(hit)] if hit else ["", "It is not among those searched."])]
-        )
+        if hit:
+            rows.append([rank, doc, ", ".join(hit.missing), _opening(hit)])
+        else:
+            rows.append([rank, doc, "", "It is not among those searched."])
     show_table(["rank", "id", "lacks", "text"], rows, "><<<")
     if len(docs) > len(listed):
         show(f"There are {len(docs) - len(listed):,} more: {abridged(docs[len(listed) :], 5)}", style="dim")
@@ -78,7 +80,7 @@ def missed(session: Session) -> None:
 
 
 def explain(session: Session, name: str) -> None:
-    """Takes the number of a hit on the page, or the id of any document."""
+    """Explains a hit. `name` is its number on the page, or the id of any document."""
     hits = [session.hit(name)] if session.shows(name) else session.placed(name)
     for hit in hits:
         show_hit(hit, explain=True, label=session.judgments.label(hit.id) if session.judgments else "")
@@ -94,11 +96,10 @@ def worst(session: Session, count: str = str(_WORST_LISTED)) -> None:
     for topic in sorted(answerable, key=lambda topic: figures[topic].ap)[: int(count)]:
         relevant = len(relevant_in(judgments.qrels[topic]))
         text = _shortened(judgments.texts[topic])
-        rows.append([topic, f"{figures[topic].ap:.4f}", f"{figures[topic].found}/{relevant}", text])
+        rows.append([topic, f"{figures[topic].ap:.4f}", f"{figures[topic].relevant_retrieved}/{relevant}", text])
     show_table(["topic", "AP", "found", "text"], rows, "<>><")
-    show(
-        f"MAP is {fmean(own.ap for own in figures.values()):.4f} over {len(figures):,} topics. `:topic ID` goes to one."
-    )
+    mean_ap = fmean(figures[topic].ap for topic in figures)
+    show(f"MAP is {mean_ap:.4f} over {len(figures):,} topics. `:topic ID` goes to one.")
 
 
 def why(session: Session) -> None:
@@ -106,8 +107,10 @@ def why(session: Session) -> None:
     topic = judgments.current
     queries = {topic: session.as_query(session.last_query)}
     attribution = Attribution(session.engine, queries, judgments.qrels, session.lang, session.doc_langs, "AP", DEPTH)
-    loss = attribution.losses({topic: judgments.figures(topic, session.ranking().ids).ap})[topic]
-    causes = sorted(filter(loss.parts.get, loss.parts), key=lambda cause: -loss.parts[cause])
+    ap = judgments.figures(topic, session.ranking().ids).ap
+    loss = attribution.losses({topic: ap})[topic]
+    causes = [cause for cause, part in loss.parts.items() if part]
+    causes.sort(key=lambda cause: -loss.parts[cause])
     if not causes:
         show("Nothing is lost.")
         return
@@ -120,29 +123,31 @@ def why(session: Session) -> None:
 def side_by_side(session: Session, other: Engine, changes: str) -> None:
     """Shows the last query's hits as they are and under other settings, and the figures of any topics."""
     judgments = session.judgments
-    rankings = [session.ranking(engine).ids for engine in (session.engine, other)]
-    places = {doc: rank for rank, doc in enumerate(rankings[0], 1)}
+    old_ids = session.ranking(session.engine).ids
+    new_ids = session.ranking(other).ids
+    old_ranks = {doc: rank for rank, doc in enumerate(old_ids, 1)}
 
     def cell(ids: list[str], place: int) -> str:
         if place >= len(ids):
             return ""
         return f"{ids[place]} {judgments.label(ids[place])}".rstrip() if judgments else ids[place]
 
+    longest = max(len(old_ids), len(new_ids))
     rows = []
-    for place in range(min(session.k, max(map(len, rankings)))):
-        was = places.get(rankings[1][place], "new") if place < len(rankings[1]) else ""
-        rows.append([str(place + 1), *(cell(ids, place) for ids in rankings), str(was)])
+    for place in range(min(session.k, longest)):
+        was = old_ranks.get(new_ids[place], "new") if place < len(new_ids) else ""
+        rows.append([str(place + 1), cell(old_ids, place), cell(new_ids, place), str(was)])
     show_table(["", "as it is", changes, "was"], rows, "><<>")
     if not judgments:
         return
+
     if judgments.topic is not None:
-        now, then = (judgments.figures(judgments.topic, ids) for ids in rankings)
-        show(
-            f"Topic {judgments.topic}: AP {_moved(then.ap, now.ap)}, nDCG {_moved(then.ndcg, now.ndcg)}.", style="bold"
-        )
-    before, after = (
-        np.array([own.ap for own in _of_all_topics(session, engine).values()]) for engine in (session.engine, other)
-    )
+        old_figures = judgments.figures(judgments.topic, old_ids)
+        new_figures = judgments.figures(judgments.topic, new_ids)
+        ap, ndcg = _moved_figures(new_figures, old_figures)
+        show(f"Topic {judgments.topic}: AP {ap}, nDCG {ndcg}.", style="bold")
+    before = np.array([figures.ap for figures in _of_all_topics(session, session.engine).values()])
+    after = np.array([figures.ap for figures in _of_all_topics(session, other).values()])
     gains = after - before
     counts = f"{(gains > TIE).sum()} topics gain and {(gains < -TIE).sum()} lose"
     tested = f"p = {t_test(gains):.2g} by a paired t-test"
@@ -164,15 +169,23 @@ def _of_all_topics(session: Session, engine: Engine) -> dict[str, Figures]:
 def _show_steps(judgments: Judgments) -> None:
     show(f"Topic {judgments.current}", style="bold")
     rows = []
-    for number, (line, figures) in enumerate(judgments.steps):
-        before = judgments.steps[number - 1].figures if number else None
-        ap = _moved(figures.ap, before.ap if before else None)
-        rows.append([_shortened(line), ap, _moved(figures.ndcg, before.ndcg if before else None)])
+    before = None
+    for step in judgments.steps:
+        ap, ndcg = _moved_figures(step.figures, before)
+        rows.append([_shortened(step.line), ap, ndcg])
+        before = step.figures
     show_table(["step", "AP", "nDCG"], rows, "<<<")
 
 
-def _moved(value: float, before: float | None) -> str:
-    return f"{value:.4f}" if before is None else f"{value:.4f} ({value - before:+z.4f})"
+def _moved_figures(figures: Figures, before: Figures | None) -> tuple[str, str]:
+    """Returns AP and nDCG as text, with how far each has moved since any earlier figures."""
+    if before is None:
+        return f"{figures.ap:.4f}", f"{figures.ndcg:.4f}"
+    return _moved(figures.ap, before.ap), _moved(figures.ndcg, before.ndcg)
+
+
+def _moved(value: float, before: float) -> str:
+    return f"{value:.4f} ({value - before:+z.4f})"
 
 
 def _opening(hit: Hit) -> str:
