@@ -67,19 +67,20 @@ class Assembly:
     def __init__(
         self,
         folders: Folders,
-        of_index: Mapping[str, Part],
+        index_parts: Mapping[str, Part],
         pairs: Mapping[str, Part],
-        given: Mapping[str, object],
+        overrides: Mapping[str, object],
         names: FolderNames,
         restriction: Restriction,
         previous: "Assembly | None" = None,
     ) -> None:
         """Reuses the open indexes, models and caches of `previous` where they are still valid."""
         self.folders = folders
-        self.given = {key: value for key, value in flatten(given) if value is not None}
-        self.settings = Settings.parse(given)
+        # The settings that the caller gave, by their dotted keys.
+        self.given = {key: value for key, value in flatten(overrides) if value is not None}
+        self.settings = Settings.parse(overrides)
         self.restriction = restriction
-        self._of_index = of_index
+        self._index_parts = index_parts
         if previous and not self._shares_settings(previous, "analysis.preset", "analysis.stemmer"):
             previous = None
         # Only what decides whether a file may be given out reads these. All else reads `indexes`.
@@ -102,27 +103,31 @@ class Assembly:
         cls,
         indexes: tuple[Path, ...],
         models: Sequence[Source],
-        given: Mapping[str, object],
+        overrides: Mapping[str, object],
         restriction: Restriction = Restriction(),
     ) -> "Assembly":
         folders = Folders(indexes, tuple(map(models_folder, models)))
-        names = FolderNames(*(str(each[0]) if each else None for each in (indexes, models)))
-        absolute = Folders(*(tuple(map(Path.absolute, each)) for each in folders))
-        return cls(absolute, *_opened(folders), given, names, restriction)
+        names = FolderNames(_first_name(indexes), _first_name(models))
+        absolute = Folders(tuple(map(Path.absolute, folders.indexes)), tuple(map(Path.absolute, folders.models)))
+        index_parts, pairs = _opened(folders)
+        return cls(absolute, index_parts, pairs, overrides, names, restriction)
 
     def refreshed(self) -> "Assembly":
         """Returns an assembly of its folders as they are now, which is itself if they have not changed."""
         with quietly():
-            indexes, pairs = _opened(self.folders)
-        if self.has_parts(indexes, pairs):
+            index_parts, pairs = _opened(self.folders)
+        if self.has_parts(index_parts, pairs):
             return self
-        return Assembly(self.folders, indexes, pairs, self.given, self.models.names, self.restriction, self)
+        return Assembly(self.folders, index_parts, pairs, self.given, self.models.names, self.restriction, self)
 
-    def has_parts(self, of_index: Mapping[str, Part], pairs: Mapping[str, Part]) -> bool:
-        return (_state(of_index), _state(pairs)) == (_state(self._of_index), _state(self.models.parts))
+    def has_parts(self, index_parts: Mapping[str, Part], pairs: Mapping[str, Part]) -> bool:
+        return _state(index_parts) == _state(self._index_parts) and _state(pairs) == _state(self.models.parts)
 
     def has_outdated_documents(self) -> bool:
-        """Tells whether its index has been changed or removed. One with a damaged manifest has not: no writer can."""
+        """Tells whether its index has been changed or removed.
+
+        An index with a damaged manifest counts as unchanged, since no writer can change it.
+        """
         checksums: dict[str, str] = {}
         for folder in self.folders.indexes:
             try:
@@ -132,17 +137,20 @@ class Assembly:
             checksums |= {name: entry["checksum"] for name, entry in entries.items()}
         return any(checksums.get(lang) != index.part.checksums[-1] for lang, index in self.indexes.items())
 
-    def under(self, given: Mapping[str, object]) -> "Assembly":
+    def under(self, overrides: Mapping[str, object]) -> "Assembly":
         """Returns an assembly with these settings in place of its own."""
         return Assembly(
-            self.folders, self._of_index, self.models.parts, given, self.models.names, self.restriction, self
+            self.folders, self._index_parts, self.models.parts, overrides, self.models.names, self.restriction, self
         )
 
     def within(self, restriction: Restriction, previous: "Assembly | None" = None) -> "Assembly":
-        """Returns an assembly with this restriction in place of its own. `previous` had it, in an earlier state."""
+        """Returns an assembly with this restriction in place of its own.
+
+        `previous` is one that had the same restriction, in an earlier state of the index.
+        """
         names = self.models.names
         return Assembly(
-            self.folders, self._of_index, self.models.parts, self.given, names, restriction, previous or self
+            self.folders, self._index_parts, self.models.parts, self.given, names, restriction, previous or self
         )
 
     def indexed(self, name: str) -> str:
@@ -151,7 +159,8 @@ class Assembly:
     def analyser(self, lang: str) -> Analyser:
         """Returns the language's analyser as the index has it, or else the models, or else the settings."""
         if self.indexes:
-            return (self.indexes.get(lang) or next(iter(self.indexes.values()))).analyser.in_lang(lang)
+            index = self.indexes.get(lang) or next(iter(self.indexes.values()))
+            return index.analyser.in_lang(lang)
         partners = self.models.partners(lang)
         if partners:
             return self.models.direction(lang, partners[0]).query.analyser
@@ -177,23 +186,28 @@ class Assembly:
         """Returns the query with the languages of its translations named as the index names them."""
         if not query.translations:
             return query
-        return replace(query, translations={self.indexed(name): each for name, each in query.translations.items()})
+        return replace(
+            query, translations={self.indexed(name): wording for name, wording in query.translations.items()}
+        )
 
-    def pipeline(self, lang: str, only: Languages, given: Iterable[str] = ()) -> Pipeline:
-        """Fails before any work is done if a language cannot be reached. Translations are `given` for some."""
+    def pipeline(self, lang: str, only: Languages, translated_langs: Iterable[str] = ()) -> Pipeline:
+        """Returns the pipeline for queries in `lang`. It fails before any work is done if a language is out of reach.
+
+        `translated_langs` are those for which the queries bring their own translations.
+        """
         names = only.replace(",", " ").split() if isinstance(only, str) else only
         lang = resolve_language(lang)
         if names is None:
-            doc_langs = self._planner.needed(lang, frozenset(given))
+            doc_langs = self._planner.needed(lang, frozenset(translated_langs))
         else:
             doc_langs = sorted(set(map(self.indexed, as_texts("only", names))))
         if not doc_langs:
             raise ClirError("there is no language to search. Give an index, and at least one of its languages.")
-        return self._planner.pipeline(lang, tuple(doc_langs), frozenset(given))
+        return self._planner.pipeline(lang, tuple(doc_langs), frozenset(translated_langs))
 
-    def reachable(self, lang: str, given: Iterable[str] = ()) -> list[str] | None:
+    def reachable(self, lang: str, translated_langs: Iterable[str] = ()) -> list[str] | None:
         """Returns the languages that a query reaches and warns of the others, or None if it reaches all or none."""
-        reached = self._planner.reached(resolve_language(lang), frozenset(given))
+        reached = self._planner.reached(resolve_language(lang), frozenset(translated_langs))
         return reached if 0 < len(reached) < len(self.indexes) else None
 
     def reaches(self, lang: str, doc_lang: str) -> bool:
@@ -202,16 +216,19 @@ class Assembly:
     def other_readings(self, pipeline: Pipeline, odds: Mapping[str, float]) -> list[OtherReading]:
         """Returns the ways to read a query as each of some other languages, in the documents that those reach."""
         readings = []
-        for lang, of_lang in odds.items():
+        for lang, lang_odds in odds.items():
             reached = [doc_lang for doc_lang in pipeline.intake.searched if self.reaches(lang, doc_lang)]
             if reached:
                 other = self.pipeline(lang, reached)
                 # A weight is a probability that has been tempered, and so are these.
-                readings.append(OtherReading(other.intake, other.translator, math.sqrt(of_lang)))
+                readings.append(OtherReading(other.intake, other.translator, math.sqrt(lang_odds)))
         return readings
 
     def complete(self, text: str, lang: str | None, expected: Sequence[str]) -> list[str]:
-        """Without a `lang`, the training text is asked only if the documents have nothing in any language."""
+        """Returns the words that may finish a query: those of the documents, and then those of the training text.
+
+        Without a `lang`, the training text is asked only if the documents have nothing in any language.
+        """
         indexes = [index for index in self.indexes.values() if lang in (None, index.lang)]
         words = from_documents(text, indexes)
         if lang is None:
@@ -222,6 +239,7 @@ class Assembly:
         reached = [doc_lang for doc_lang in self.indexes if self.reaches(lang, doc_lang)]
         if not known or len(words) == MOST_OFFERED or (self.indexes and not reached):
             return words
+        # With no index, there is nothing to hold a word back.
         leads = partial(lead_to_hits, self.pipeline(lang, reached)) if reached else partial(map, bool)
         offered = {word.casefold() for word in words}
         others = [word for word in from_training(text, known, leads) if word.casefold() not in offered]
@@ -233,7 +251,9 @@ class Assembly:
     @cached_property
     def works(self) -> Works | None:
         """The works of the index, or None if each of its documents is one."""
-        parts = [part for name, part in self._of_index.items() if name.startswith(EDITIONS) and part.metadata["folds"]]
+        parts = [
+            part for name, part in self._index_parts.items() if name.startswith(EDITIONS) and part.metadata["folds"]
+        ]
         works = Works(self.indexes, parts) if parts else None
         if self.settings.merge.fold_translations:
             pairs = mined_entries(list(self.indexes.values()), self.models.parts)
@@ -273,8 +293,8 @@ class Assembly:
 
     @property
     def _catalogue(self) -> Catalogue:
-        """It is large, so the assemblies that come from one another share the latest."""
-        parts = [part for name, part in self._of_index.items() if name.startswith(CATALOGUE)]
+        """The catalogue of the index. It is large, so the assemblies that come from one another share the latest."""
+        parts = [part for name, part in self._index_parts.items() if name.startswith(CATALOGUE)]
         checksums = tuple(part.arrays.checksum for part in parts)
         catalogue = self._catalogues.get(checksums)
         if not catalogue:
@@ -291,24 +311,26 @@ class Assembly:
 
     def _open_indexes(self, previous: "Assembly | None") -> dict[str, LanguageIndex]:
         indexes = {}
-        for lang, part in sorted(self._of_index.items()):
+        for lang, part in sorted(self._index_parts.items()):
             if not is_language(lang):
                 continue
             old = previous._whole_indexes.get(lang) if previous else None
-            is_same = old and old.part.checksums == part.checksums
-            indexes[lang] = old if old and is_same else LanguageIndex(lang, part, self.settings.analysis)
+            if old and old.part.checksums == part.checksums:
+                indexes[lang] = old
+            else:
+                indexes[lang] = LanguageIndex(lang, part, self.settings.analysis)
         return indexes
 
     def _restricted_indexes(self, previous: "Assembly | None") -> Mapping[str, LanguageIndex]:
         if not self.restriction.layers:
             return self._whole_indexes
-        is_alike = previous and previous.restriction == self.restriction
-        return self.restriction.applied_to(self._whole_indexes, previous.indexes if previous and is_alike else {})
+        reusable = previous.indexes if previous and previous.restriction == self.restriction else {}
+        return self.restriction.applied_to(self._whole_indexes, reusable)
 
     def _open_models(self, pairs: Mapping[str, Part], names: FolderNames, previous: "Assembly | None") -> Models:
-        if previous and previous.has_parts(self._of_index, pairs) and previous.restriction == self.restriction:
+        if previous and previous.has_parts(self._index_parts, pairs) and previous.restriction == self.restriction:
             return previous.models
-        tables = {name: part for name, part in self._of_index.items() if is_table(name)}
+        tables = {name: part for name, part in self._index_parts.items() if is_table(name)}
         models = Models(names, pairs, self.settings.analysis, self.indexes, tables)
         if previous:
             models.reuse(previous.models)
@@ -320,6 +342,10 @@ class Assembly:
         return Translators(Routes(self.models, self.indexes, self.settings))
 
 
+def _first_name(folders: Sequence[Source]) -> str | None:
+    return str(folders[0]) if folders else None
+
+
 def _opened(folders: Folders) -> tuple[dict[str, Part], dict[str, Part]]:
     """Returns the languages, tables, editions and catalogues of the indexes, and the pairs of the models."""
     stores = [Store(folder, "index") for folder in folders.indexes]
@@ -328,10 +354,10 @@ def _opened(folders: Folders) -> tuple[dict[str, Part], dict[str, Part]]:
     for number, store in enumerate(stores):
         with suppress(ClirError):  # a search does without
             catalogues |= {f"{name}-{number}": part for name, part in store.open(CATALOGUE).items()}
-    indexes = _joined(open_index(store) | store.open(is_table) for store in stores) | catalogues
+    index_parts = _joined(open_index(store) | store.open(is_table) for store in stores) | catalogues
     for number, store in enumerate(stores):
-        indexes |= {f"{name}-{number}": part for name, part in store.open(EDITIONS).items()}
-    return indexes, _joined(Store(folder, "models").open() for folder in folders.models)
+        index_parts |= {f"{name}-{number}": part for name, part in store.open(EDITIONS).items()}
+    return index_parts, _joined(Store(folder, "models").open() for folder in folders.models)
 
 
 def _state(parts: Mapping[str, Part]) -> dict[str, tuple[str, ...]]:
@@ -340,7 +366,9 @@ def _state(parts: Mapping[str, Part]) -> dict[str, tuple[str, ...]]:
 
 def _joined(stores: Iterable[Mapping[str, Part]]) -> dict[str, Part]:
     parts: dict[str, Part] = {}
-    for name, part in (named for store in stores for named in store.items()):
-        if parts.setdefault(name, part) is not part:
-            raise ClirError(f"there is {parts[name].origin}, and {part.origin} too. Give only one of those folders.")
+    for store in stores:
+        for name, part in store.items():
+            first = parts.setdefault(name, part)
+            if first is not part:
+                raise ClirError(f"there is {first.origin}, and {part.origin} too. Give only one of those folders.")
     return parts

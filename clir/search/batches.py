@@ -52,8 +52,10 @@ class Request:
 
     def search(self, assembly: Assembly, batch: Topics) -> dict[str, FoundHits]:
         pipeline = self.pipeline(assembly, next(iter(batch.values())))
-        is_asked = assembly.settings.merge.fold_translations
-        works = assembly.works if is_asked or (is_asked is None and not self.is_run) else None
+        folds = assembly.settings.merge.fold_translations
+        if folds is None:
+            folds = not self.is_run
+        works = assembly.works if folds else None
         folding = Folding(works, self.reader_langs or (pipeline.lang,)) if works else None
         by_lang = assembly.selections(self.where)
         allowed = [by_lang[index.lang] for index in pipeline.indexes] if by_lang else None
@@ -61,13 +63,13 @@ class Request:
         return pipeline.search(batch, self.k, Scope(allowed, folding, self.least_coverage, other_readings))
 
     def lines(self, tag: str, assembly: Assembly, batch: Topics) -> Lines:
-        found = self.search(assembly, batch)
+        hits_by_topic = self.search(assembly, batch)
         rankings = []
-        for topic, hits in found.items():
+        for topic, hits in hits_by_topic.items():
             ids = hits.ids
             check_distinct(topic, ids, hits.langs)
             rankings.append(format_ranking(topic, ids, hits.scores, tag))
-        return Lines("".join(rankings), {topic: len(hits) for topic, hits in found.items()})
+        return Lines("".join(rankings), {topic: len(hits) for topic, hits in hits_by_topic.items()})
 
     def batches(self, assembly: Assembly, topics: Topics, workers: int, size: int | None = None) -> list[Topics]:
         """Cuts the topics into batches. It fails before any work if a language or a condition is wrong."""
@@ -84,8 +86,10 @@ class Request:
             batches += (dict(group[start : start + size]) for start in range(0, len(group), size))
         return batches
 
-    def warn(self, assembly: Assembly, topics: Topics, empty: list[str], found: Mapping[str, FoundHits]) -> None:
-        """Warns of topics that cannot have been meant so. `found` has the hits of any that are still at hand."""
+    def warn(
+        self, assembly: Assembly, topics: Topics, empty: list[str], hits_by_topic: Mapping[str, FoundHits]
+    ) -> None:
+        """Warns of topics that cannot have been meant so. `hits_by_topic` has any hits that are still at hand."""
         if empty:
             log.warning("topics with no hits, since no document matches any of their words: %s", abridged(empty, 50))
         pipeline = self.pipeline(assembly, next(iter(topics.values()), None))
@@ -95,7 +99,7 @@ class Request:
             log.warning("topics with nothing but stop words, which were kept: %s", abridged(vague, 50))
         if pipeline.lang not in pipeline.intake.searched:
             return
-        documents = self._finding_themselves(assembly, topics, found)
+        documents = self._finding_themselves(assembly, topics, hits_by_topic)
         if documents:
             log.warning(
                 "some topics are documents of the index too, and find themselves: %s. "
@@ -103,7 +107,9 @@ class Request:
                 abridged(documents, 3),
             )
 
-    def _finding_themselves(self, assembly: Assembly, topics: Topics, found: Mapping[str, FoundHits]) -> list[str]:
+    def _finding_themselves(
+        self, assembly: Assembly, topics: Topics, hits_by_topic: Mapping[str, FoundHits]
+    ) -> list[str]:
         """Looks among the first topics for those that are documents too, as all of BEIR's ArguAna are."""
         documents = []
         for topic, query in islice(topics.items(), _TOPICS_LOOKED_AT):
@@ -111,7 +117,7 @@ class Request:
             # A short topic and its number can match a document by chance.
             if len(words) <= 2:
                 continue
-            hits = found[topic] if topic in found else self.search(assembly, {topic: query})[topic]
+            hits = hits_by_topic[topic] if topic in hits_by_topic else self.search(assembly, {topic: query})[topic]
             for hit in map(hits.hit, range(min(len(hits), 2))):
                 if hit.id == topic and " ".join(words) in " ".join(hit.text.split()):
                     documents.append(topic)
@@ -119,7 +125,7 @@ class Request:
 
 
 def _batch_size(topics: Topics, workers: int, settings: Settings) -> int:
-    """A batch is large enough to spread the cost of each call, and small enough to keep the workers busy."""
+    """Returns enough topics to spread the cost of each call, and few enough to keep the workers busy."""
     is_slow = (
         settings.dense.method == "rescore"
         or settings.rerank.method != "none"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -28,12 +29,7 @@ class BestPassages:
         self._model = load_cross_encoder(located(settings.model), resources)
         size = min(_PASSAGE_TOKENS, self._model.window // 2)
         splitter = PassageSplitter(self._model.count_tokens, size, size * 5 // 4)
-        self._passages = BatchCache[tuple[str, str], list[str]](
-            lambda docs: [
-                [each.text for each in splitter.split([without_shouting(text)], lang)[0]] for text, lang in docs
-            ],
-            _CACHED_DOCUMENTS,
-        )
+        self._passages = BatchCache(partial(_passages_of, splitter), _CACHED_DOCUMENTS)
 
     def __call__(self, query: str, lang: str, hits: Sequence[Hit]) -> tuple[list[float], list[JudgedPassage]]:
         """Returns the new scores, and the passage that gave each."""
@@ -41,11 +37,13 @@ class BestPassages:
         chosen = list(map(self._worth_reading, hits))
         logits = iter(self._model.scores([(query, passage) for passages in chosen for passage in passages]))
         best = [max((next(logits), passage) for passage in passages) for passages in chosen]
-        logs = (-np.logaddexp(0, [-logit for logit, _ in best])).tolist()
-        words = min(max(len(analyser_for(lang).without_stop_words(query)), 1), _MOST_WORDS)
-        weight = self._settings.weight * math.sqrt(words - 1 + _FIRST_WORD)
-        scores = [hit.score + weight * log for hit, log in zip(hits, logs, strict=True)]
-        return scores, [JudgedPassage(text, math.exp(log)) for (_, text), log in zip(best, logs, strict=True)]
+        log_probabilities = (-np.logaddexp(0, [-logit for logit, _ in best])).tolist()
+        word_count = len(analyser_for(lang).without_stop_words(query))
+        word_count = min(max(word_count, 1), _MOST_WORDS)
+        weight = self._settings.weight * math.sqrt(word_count - 1 + _FIRST_WORD)
+        scores = [hit.score + weight * log for hit, log in zip(hits, log_probabilities, strict=True)]
+        judged = [JudgedPassage(text, math.exp(log)) for (_, text), log in zip(best, log_probabilities, strict=True)]
+        return scores, judged
 
     def _worth_reading(self, hit: Hit) -> list[str]:
         """Returns the opening and the passages whose matches add most. With room for one, it is the best of all."""
@@ -57,3 +55,12 @@ class BestPassages:
             return [max(passages, key=hit._about.worth_of)]
         opening, *others = passages
         return [opening, *sorted(others, key=hit._about.worth_of, reverse=True)][:most]
+
+
+def _passages_of(splitter: PassageSplitter, documents: list[tuple[str, str]]) -> list[list[str]]:
+    """Returns the passages of some documents, each of which is a text and its language."""
+    by_document = []
+    for text, lang in documents:
+        (passages,) = splitter.split([without_shouting(text)], lang)
+        by_document.append([passage.text for passage in passages])
+    return by_document

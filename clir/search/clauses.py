@@ -36,7 +36,10 @@ class Clause(NamedTuple):
 
 @dataclass(frozen=True)
 class ClauseFinder:
-    """`lang_number` is that of the index's language among the translator's."""
+    """Finds the documents of one index that meet a clause.
+
+    `lang_number` is that of the index's language among the translator's.
+    """
 
     index: LanguageIndex
     translator: Translator
@@ -72,7 +75,10 @@ class ClauseFinder:
         return self.index.lang == self.pinner.analyser.analyser.lang
 
     def _readings(self, text: str) -> list[list[Token]]:
-        """In another language stop words have no sure counterpart, and a compound may be written as its parts."""
+        """Returns the sequences of words that a phrase may be.
+
+        In another language stop words have no sure counterpart, and a compound may be written as its parts.
+        """
         analyser = self.pinner.analyser
         ruled = self.pinner.ruled_words(text)
         words = self.index.analyser.tokens(text) if self._is_own_language else analyser.words(text, ruled)

@@ -21,7 +21,7 @@ WORKERS = 4
 
 @dataclass(frozen=True)
 class _Opening:
-    """What a worker opens."""
+    """Says what a worker opens."""
 
     folders: Folders
     settings: Mapping[str, object] = field(compare=False)
@@ -33,18 +33,18 @@ class _Opening:
 def on_cluster(address: str, assembly: Assembly, work: Work, batches: list[Topics]) -> Iterator[Lines]:
     settings = assembly.settings
     # Workers have other working folders, so every file is named by its whole path.
-    given = dict(assembly.given)
+    overrides = dict(assembly.given)
     files = settings.translation.lm_files
     if files:
-        given["translation.lm"] = ",".join(f"{name}:{_from_anywhere(source)}" for name, source in files.items())
+        overrides["translation.lm"] = ",".join(f"{name}:{_from_anywhere(source)}" for name, source in files.items())
     if settings.dense.model:
-        given["dense.model"] = located(settings.dense.model)
+        overrides["dense.model"] = located(settings.dense.model)
     if isinstance(settings.analysis.stop_words, str):
-        given["analysis.stop_words"] = local_file(settings.analysis.stop_words).resolve()
+        overrides["analysis.stop_words"] = local_file(settings.analysis.stop_words).resolve()
     glossaries = settings.translation.glossaries
     if glossaries:
-        given["translation.glossary"] = [local_file(source).resolve() for source in glossaries]
-    opening = _Opening(assembly.folders, given, repr(given), _checksums(assembly), assembly.restriction)
+        overrides["translation.glossary"] = [local_file(source).resolve() for source in glossaries]
+    opening = _Opening(assembly.folders, overrides, repr(overrides), _checksums(assembly), assembly.restriction)
     with closing(Cluster[Lines](address)) as cluster:
         yield from cluster.map(partial(_on_worker, opening, work), batches)
 

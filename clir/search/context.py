@@ -136,6 +136,9 @@ def _runs_in(text: str) -> set[tuple[str, ...]]:
 
 
 def _repeats(runs: set[tuple[str, ...]], other: set[tuple[str, ...]]) -> bool:
-    """Two invoices from one template differ in their numbers, and both are wanted."""
+    """Tells whether one text says again what another does.
+
+    Two invoices from one template differ in their numbers, and both are wanted.
+    """
     has_new_number = any(word.isdigit() and len(word) > 2 for run in runs - other for word in run[:1])
     return len(runs & other) >= _REPEATED * len(runs) and not has_new_number

@@ -49,6 +49,6 @@ def expanded_after(
 
 
 def _read_by(analyser: Analyser, word: Token) -> Token:
-    """A table may have analysed the language otherwise than the index did."""
+    """Returns the word as an analyser reads it. A table may have analysed the language otherwise than the index did."""
     tokens = analyser.tokens(word.word)
     return tokens[0]._replace(weight=word.weight) if len(tokens) == 1 else word

@@ -1,7 +1,7 @@
 """One query's hits in columns, since a run has too many for each to be an object."""
 
 import pickle
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
@@ -30,7 +30,7 @@ _PAGE = 10
 
 @dataclass(frozen=True)
 class Shown:
-    """What to show of the translations of some queries."""
+    """Holds what to show of the translations of some queries."""
 
     by_tables: Candidates
     outside: Candidates | None
@@ -40,15 +40,15 @@ class Shown:
         translations = {}
         for lane in range(number * lang_count, (number + 1) * lang_count):
             translation = self.by_tables.translation(lane)
-            translations[translation.lang] = (
-                with_outside(translation, self.outside, lane) if self.outside else translation
-            )
+            if self.outside:
+                translation = with_outside(translation, self.outside, lane)
+            translations[translation.lang] = translation
         return translations
 
 
 @dataclass
 class Batch:
-    """What some queries became, and found. Each query is named by its number, and each language by its own."""
+    """Holds what some queries became, and what they found. Queries and languages are named by their numbers."""
 
     retrieved: Retrieved
     shown: Shown | None
@@ -74,13 +74,13 @@ class Batch:
             lists.append(ScoredList(frozen(scores), self.retrieved.backgrounds.item(lane), index.doc_count, index.lang))
         return lists
 
-    def keep_only(self, found: Sequence["FoundHits"]) -> None:
+    def keep_only(self, hits_by_query: Sequence["FoundHits"]) -> None:
         """Lets go of the documents that lie below all of each query's hits."""
-        counts = np.full((len(found), len(self.indexes)), self.depth)
-        for number, hits in enumerate(found):
-            if hits.given:
+        counts = np.full((len(hits_by_query), len(self.indexes)), self.depth)
+        for number, hits in enumerate(hits_by_query):
+            if hits.from_merger:
                 counts[number] = 0
-                np.maximum.at(counts[number], hits.given.lists, hits.given.positions + 1)
+                np.maximum.at(counts[number], hits.from_merger.lists, hits.from_merger.positions + 1)
         self.retrieved = self.retrieved.leading(counts.ravel())
 
     def id_at(self, number: int, lang: int, position: int) -> str:
@@ -88,7 +88,10 @@ class Batch:
 
 
 class FoundHits:
-    """A lone language's hits are not `merged`. `reranked` are their final scores, if a reranker gave any."""
+    """Holds the hits of the batch's query with this `number`.
+
+    A lone language's hits are not `merged`. `reranked` are their final scores, if a reranker gave any.
+    """
 
     def __init__(
         self,
@@ -99,7 +102,7 @@ class FoundHits:
         passages: Mapping[int, JudgedPassage] | None = None,
         folded: Folded | None = None,
     ) -> None:
-        self.given = merged
+        self.from_merger = merged
         self._batch = batch
         self._number = number
         self._reranked = reranked
@@ -110,7 +113,7 @@ class FoundHits:
 
     @cached_property
     def merged(self) -> Merged:
-        return self.given or Merged.alone(self._batch.retrieved.best(self._number, self._batch.depth)[1])
+        return self.from_merger or Merged.alone(self._batch.retrieved.best(self._number, self._batch.depth)[1])
 
     @property
     def ids(self) -> list[str]:
@@ -169,8 +172,8 @@ class FoundHits:
         return self._judge.folders(folder, most)
 
     def __len__(self) -> int:
-        if self.given:
-            return len(self.given.scores)
+        if self.from_merger:
+            return len(self.from_merger.scores)
         offsets = self._batch.retrieved.hits.offsets
         return int(min(offsets.item(self._number + 1) - offsets.item(self._number), self._batch.depth))
 
@@ -195,11 +198,6 @@ class FoundHits:
             find_snippet=partial(self._snippet, at),
             find_held=partial(self._held_by, at),
         )
-
-    def documents(self) -> Iterator[tuple[LanguageIndex, int]]:
-        batch = self._batch
-        for lang, position in zip(self.merged.lists.tolist(), self.merged.positions.tolist(), strict=True):
-            yield batch.indexes[lang], batch.retrieved.doc(batch.lane(self._number, lang), position)
 
     def without_repeated_entries(self, k: int) -> "FoundHits":
         """Keeps the best `k`, with only the best entry of a document that is in several languages."""
@@ -233,10 +231,11 @@ class FoundHits:
             batch = replace(self._batch, retrieved=self._batch.retrieved.of_query(self._number), shown=None, works=None)
             # It is pickled apart, so that the hits load even where the index or a user's own model cannot.
             with suppress(pickle.PicklingError, AttributeError, TypeError):
-                evidence = pickle.dumps((batch, 0, self.given, self._reranked, self._passages, self._folded))
-        columns = self.ids, self.langs, self.scores
+                evidence = pickle.dumps((batch, 0, self.from_merger, self._reranked, self._passages, self._folded))
         return ListedHits, (
-            *columns,
+            self.ids,
+            self.langs,
+            self.scores,
             self.totals,
             self.lang,
             first,
@@ -253,7 +252,7 @@ class FoundHits:
         return self.merged.scores if self._reranked is None else self._reranked
 
     def _snippet(self, at: int) -> Snippet:
-        """Makes those of the next few hits too, since they are usually wanted and then cost less."""
+        """Returns a hit's snippet. It makes the next few too, since they are usually wanted and then cost less."""
         if at not in self._snippets:
             page = slice(at, at + _PAGE)
             lanes = self._batch.lane(self._number, 0) + self.merged.lists[page].astype(np.int64)
@@ -278,7 +277,7 @@ class FoundHits:
 
 @dataclass(frozen=True)
 class ListedHits:
-    """Those that a user built, or that have been pickled."""
+    """Holds hits that a user built, or that have been pickled."""
 
     ids: list[str]
     langs: list[str]
@@ -301,7 +300,7 @@ class ListedHits:
         return len(self.ids)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return ListedHits, tuple(getattr(self, each.name) for each in fields(self))
+        return ListedHits, tuple(getattr(self, column.name) for column in fields(self))
 
     def hit(self, at: int) -> Hit:
         if at < len(self.first):

@@ -105,7 +105,8 @@ class Folded:
             is_part = index.is_part[doc]
             if edition != shown_edition:
                 # A document is named by its main language, if that was searched.
-                if edition not in editions or (not is_part and editions[edition][0].is_part[editions[edition][1]]):
+                named_index, named_doc = editions.setdefault(edition, (index, doc))
+                if not is_part and named_index.is_part[named_doc]:
                     editions[edition] = index, doc
             elif is_retrieved and not is_part and (shown_link is None or index.links[doc] != shown_link):
                 sections.append((index, doc))
@@ -120,7 +121,7 @@ def edition_of(index: LanguageIndex, doc: int, is_section: bool) -> Edition:
 
 
 class Evidence(NamedTuple):
-    """What the stages found out about one hit."""
+    """Holds what the stages found out about one hit."""
 
     retrieved: Retrieved
     lane: int
@@ -143,7 +144,7 @@ class Evidence(NamedTuple):
 
 
 class Details:
-    """Pickling works them all out, and leaves the evidence behind."""
+    """Works out each detail of a hit when it is asked for. Pickling works them all out, and drops the evidence."""
 
     def __init__(self, find_evidence: Callable[[], Evidence]) -> None:
         self._find_evidence = find_evidence
@@ -229,12 +230,12 @@ class Hit:
 
     @property
     def text(self) -> str:
-        """The whole document."""
+        """The whole text of the document."""
         return self._about.text
 
     @property
     def title(self) -> str:
-        """The document's, or "" if it has none."""
+        """The document's title, or "" if it has none."""
         return str(self._about.fields.get("title", ""))
 
     @property

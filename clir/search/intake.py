@@ -26,7 +26,9 @@ class Analysed:
 
 @dataclass(frozen=True)
 class Intake:
-    """Most languages share one `analyser`. One whose table has other terms has its own, among `analysers`.
+    """Analyses the queries for each language of documents.
+
+    Most languages share one `analyser`. One whose table has other terms has its own, among `analysers`.
 
     That is None for a language in which the query's own words are not searched for.
     """
@@ -39,7 +41,7 @@ class Intake:
 
     @cached_property
     def groups(self) -> list[tuple[QueryAnalyser, Flags]]:
-        """Each analyser comes with the flags of the languages that use it. The shared one is first."""
+        """The distinct analysers, each with the flags of the languages that use it. The shared one is first."""
         distinct = dict.fromkeys([self.analyser, *filter(None, self.analysers.values())])
         return [(analyser, np.array([used is analyser for used in self.analysers.values()])) for analyser in distinct]
 
@@ -52,10 +54,13 @@ class Intake:
         lattice = reduce(Lattice.extended, lattices)
         overrides: dict[int, Overrides] = {}
         for lang_number, (lang, analyser) in enumerate(self.analysers.items()):
-            for number, query in enumerate(pinned[analyser] if analyser else ()):
+            if not analyser:
+                continue
+            for number, query in enumerate(pinned[analyser]):
                 if lang in query.overrides:
                     first_slot = lattice.bounds.item(number * lattice.lang_count + lang_number)
-                    overrides |= {first_slot + place: each for place, each in query.overrides[lang].items()}
+                    for place, word_overrides in query.overrides[lang].items():
+                        overrides[first_slot + place] = word_overrides
         return Analysed(lattice, overrides, [query.tokens for query in pinned[self.analyser]])
 
     def pinner(self, query: Query, analyser: QueryAnalyser) -> Pinner:

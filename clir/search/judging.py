@@ -22,7 +22,10 @@ _REFUTING_SHARE = 0.8
 
 
 class Judge:
-    """`retrieved` has the lanes of one query, which is in `lang`. `works` are given if its hits are folded."""
+    """Judges and counts the matches of one query.
+
+    `retrieved` has the lanes of one query, which is in `lang`. `works` are given if its hits are folded.
+    """
 
     def __init__(self, retrieved: Retrieved, lang: str, standard: Standard, works: Works | None) -> None:
         self._retrieved = retrieved

@@ -40,7 +40,10 @@ class Outside:
     weight: float
 
     def added_to(self, lattice: Lattice, queries: Sequence[Query], analysed: Analysed) -> tuple[Lattice, Candidates]:
-        """Beside other languages or the tables, a translation weighs as much as its query, however wordy it is."""
+        """Returns the lattice with slots for the outside translations, and what to show of those.
+
+        Beside other languages or the tables, a translation weighs as much as its query, however wordy it is.
+        """
         no_words: list[list[Token]] = [[] for _ in queries]
         by_lang = [source.tokens(queries) if source else no_words for source in self.sources]
         lanes = [tokens for by_query in zip(*by_lang, strict=True) for tokens in by_query]

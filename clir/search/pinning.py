@@ -30,7 +30,10 @@ class PinnedQuery(NamedTuple):
 
 @dataclass(frozen=True)
 class Pinner:
-    """Every language is searched with the same tokens, so that their scores can be compared."""
+    """Applies a terminology to a query's tokens.
+
+    Every language is searched with the same tokens, so that their scores can be compared.
+    """
 
     analyser: QueryAnalyser
     terminology: Terminology
@@ -55,7 +58,10 @@ class Pinner:
         return ruled
 
     def pinned(self, texts: Sequence[str], tokens: list[Token]) -> PinnedQuery:
-        """`tokens` were made of the `texts`. One is split where a translation has more words, so that each counts."""
+        """Returns the `tokens` that were made of the `texts`, with what the terminology says of each.
+
+        A token is split where a translation has more words, so that each of those counts.
+        """
         rulings = [(lang, *ruled) for lang in self.indexes for ruled in self._ruled(texts, tokens, lang)]
         copies = Counter[int]()
         for lang, places, ruling in rulings:
@@ -84,7 +90,7 @@ class Pinner:
         return [(places, ruling) for places, ruling in ruled if places]
 
     def _shared_out(self, ruling: Ruling, count: int, index: LanguageIndex) -> list[Overrides]:
-        """Each of so many tokens stands for one word of each translation, in order."""
+        """Shares a ruling out among `count` tokens. Each stands for one word of each translation, in order."""
         translations = [(index.terms_for(text), weight) for text, weight in ruling.pinned.items()]
         banned = [term for text in ruling.banned for _, term in index.terms_for(text)]
         # A word such as Wi-Fi is also indexed whole.
@@ -94,7 +100,7 @@ class Pinner:
         shares = []
         for place in range(count):
             pinned = [Pinned(*words[place * len(words) // count], weight) for words, weight in translations if words]
-            variants = [] if ruling.is_exact else self._variants([each.token for each in pinned], index)
+            variants = [] if ruling.is_exact else self._variants([pin.token for pin in pinned], index)
             shares.append(Overrides(pinned, variants, banned, source))
         return shares
 

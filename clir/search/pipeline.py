@@ -78,22 +78,22 @@ class Pipeline:
         return [language.index for language in self.searcher.languages]
 
     def search(self, topics: Mapping[str, Query], k: int, scope: Scope) -> dict[str, FoundHits]:
-        """A query's hits do not depend on its batch."""
+        """Returns the best `k` hits of each topic. A query's hits do not depend on its batch."""
         # Folding may need more documents for one query than for another.
         is_each_alone = bool(scope.folding or scope.least_coverage)
         if not (self.settings.query.syntax or is_each_alone):
             return self._search(topics, k, scope)
         together = {}
-        found: dict[str, FoundHits] = {}
+        hits_by_topic: dict[str, FoundHits] = {}
         for topic, typed in topics.items():
-            query, own_scope = self._interpreted(typed, scope) if self.settings.query.syntax else (typed, scope)
-            if is_each_alone or own_scope is not scope:
-                found |= self._search({topic: query}, k, own_scope)
+            query, query_scope = self._interpreted(typed, scope) if self.settings.query.syntax else (typed, scope)
+            if is_each_alone or query_scope is not scope:
+                hits_by_topic |= self._search({topic: query}, k, query_scope)
             else:
                 together[topic] = query
         if together:
-            found |= self._search(together, k, scope)
-        return {topic: found[topic] for topic in topics}
+            hits_by_topic |= self._search(together, k, scope)
+        return {topic: hits_by_topic[topic] for topic in topics}
 
     def translate(self, query: Query) -> Mapping[str, Translation]:
         _, shown = self._translate([query], self.intake.analyse([query]))
@@ -103,11 +103,11 @@ class Pipeline:
         folding = scope.folding
         queries = list(topics.values())
         ignores_own_id = self.settings.merge.ignore_identical_ids
-        kept = max(k, self.reranker.depth) if self.reranker else k
-        merged = kept + 1 if ignores_own_id else kept
-        depth = merged * SPARE if folding else merged
+        kept_count = max(k, self.reranker.depth) if self.reranker else k
+        merged_count = kept_count + 1 if ignores_own_id else kept_count
+        depth = merged_count * SPARE if folding else merged_count
         if len(self.searcher.languages) > 1:
-            depth = max(merged, self.settings.merge.depth)
+            depth = max(merged_count, self.settings.merge.depth)
         clock = _Clock(len(queries))
 
         analysed = self.intake.analyse(queries)
@@ -122,25 +122,27 @@ class Pipeline:
             batch = Batch(retrieved, shown, depth, clock.seconds, self.lang, plugins, scope.standard, scope.notes)
             clock.note("retrieve")
             if not folding:
-                found = [self._merge(batch, number, merged) for number in range(len(queries))]
+                hits_by_query = [self._merge(batch, number, merged_count) for number in range(len(queries))]
                 break
-            folded = folding.fold(batch, self.merger, merged)
+            folded = folding.fold(batch, self.merger, merged_count)
             if folded is not None:
-                found = [folded]
+                hits_by_query = [folded]
                 break
             depth *= SPARE
         if ignores_own_id:
-            found = [hits.without(topic, kept) for topic, hits in zip(topics, found, strict=True)]
+            hits_by_query = [hits.without(topic, kept_count) for topic, hits in zip(topics, hits_by_query, strict=True)]
         clock.note("merge")
 
         if self.reranker:
             rerank = self.reranker.rerank
-            found = [rerank(query.text, self.lang, hits, k) for query, hits in zip(queries, found, strict=True)]
+            hits_by_query = [
+                rerank(query.text, self.lang, hits, k) for query, hits in zip(queries, hits_by_query, strict=True)
+            ]
         clock.note("rerank")
 
         if len(queries) > 1:
-            batch.keep_only(found)
-        return dict(zip(topics, found, strict=True))
+            batch.keep_only(hits_by_query)
+        return dict(zip(topics, hits_by_query, strict=True))
 
     def _translate(
         self, queries: Sequence[Query], analysed: Analysed, other_readings: Sequence[OtherReading] = ()
@@ -149,8 +151,8 @@ class Pipeline:
         for reading in other_readings:
             lattice = reading.added_to(lattice, queries[0], list(self.intake.analysers), analysed.overrides)
         if self.home:
-            own, _ = self.home._translate(queries, self.home.intake.analyse(queries))
-            first = self.home.searcher.search(own, self.settings.feedback.documents, self._embed(queries, analysed))
+            at_home, _ = self.home._translate(queries, self.home.intake.analyse(queries))
+            first = self.home.searcher.search(at_home, self.settings.feedback.documents, self._embed(queries, analysed))
             lattice = expanded_before(lattice, first, self.intake, self.translator, self.settings.feedback)
         if not self.outside:
             return lattice, Shown(by_tables, None)
@@ -191,8 +193,8 @@ class Pipeline:
             return FoundHits(batch, number)
         has_parts = any(index.part_count for index in batch.indexes)
         wanted = k * lang_count if has_parts else k
-        found = FoundHits(batch, number, self.merger.merge(batch.lists(number), wanted, partial(batch.id_at, number)))
-        return found.without_repeated_entries(k) if has_parts else found
+        hits = FoundHits(batch, number, self.merger.merge(batch.lists(number), wanted, partial(batch.id_at, number)))
+        return hits.without_repeated_entries(k) if has_parts else hits
 
     def _interpreted(self, typed: Query, scope: Scope) -> tuple[Query, Scope]:
         """Returns the words to rank by, and the scope narrowed to the documents that meet the query's syntax."""

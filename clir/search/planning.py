@@ -43,7 +43,7 @@ _CACHED_PIPELINES = 256
 class Planner:
     """Pipelines share each part that they have in common.
 
-    Wherever it is an argument, `given` names the languages for which the queries bring their own translations.
+    Wherever it is an argument, `translated` names the languages for which the queries bring their own translations.
     """
 
     def __init__(
@@ -84,32 +84,32 @@ class Planner:
         known_terms = known.vocabulary.terms if known else None
         return QueryAnalyser(analyser, known_terms, plain_terms, compounds, self._stop_words(lang), self._settings)
 
-    def _find_needed(self, lang: str, given: frozenset[str]) -> list[str]:
+    def _find_needed(self, lang: str, translated: frozenset[str]) -> list[str]:
         """Returns the index's languages, but for any out of reach that has only parts of other languages' documents."""
         return [
             doc_lang
             for doc_lang, index in self._indexes.items()
-            if index.part_count < index.doc_count or self.is_reached(lang, doc_lang, given)
+            if index.part_count < index.doc_count or self.is_reached(lang, doc_lang, translated)
         ]
 
-    def _find_reached(self, lang: str, given: frozenset[str]) -> list[str]:
-        reached = [doc_lang for doc_lang in self._indexes if self.is_reached(lang, doc_lang, given)]
-        others = [doc_lang for doc_lang in self.needed(lang, given) if doc_lang not in reached]
+    def _find_reached(self, lang: str, translated: frozenset[str]) -> list[str]:
+        reached = [doc_lang for doc_lang in self._indexes if self.is_reached(lang, doc_lang, translated)]
+        others = [doc_lang for doc_lang in self.needed(lang, translated) if doc_lang not in reached]
         if reached and others:
             self._warn_of_no_table(lang, others, "not searched")
         return reached
 
-    def is_reached(self, lang: str, doc_lang: str, given: frozenset[str]) -> bool:
+    def is_reached(self, lang: str, doc_lang: str, translated: frozenset[str]) -> bool:
         if lang == doc_lang or self._routes.reaches(lang, doc_lang) or self._settings.dense.needs_vectors:
             return True
-        return self._settings.translation.outside_weight == 1 and self._has_outside(lang, doc_lang, given)
+        return self._settings.translation.outside_weight == 1 and self._has_outside(lang, doc_lang, translated)
 
-    def _has_outside(self, lang: str, doc_lang: str, given: frozenset[str]) -> bool:
+    def _has_outside(self, lang: str, doc_lang: str, translated: frozenset[str]) -> bool:
         if not self._settings.translation.outside_weight or self._settings.dense.method_in_use == "alone":
             return False
-        return doc_lang in given or self._machine(lang, doc_lang) is not None
+        return doc_lang in translated or self._machine(lang, doc_lang) is not None
 
-    def _make_pipeline(self, lang: str, doc_langs: tuple[str, ...], given: frozenset[str]) -> Pipeline:
+    def _make_pipeline(self, lang: str, doc_langs: tuple[str, ...], translated: frozenset[str]) -> Pipeline:
         settings = self._settings
         feeds_back_first = settings.feedback.before_translation and settings.dense.method_in_use != "alone"
         if feeds_back_first and lang not in self._indexes:
@@ -118,18 +118,18 @@ class Planner:
                 "Index some, or set feedback.stage=after."
             )
         encoder = self._encoder((*doc_langs, lang) if feeds_back_first else doc_langs)
-        missing = [doc_lang for doc_lang in doc_langs if not self.is_reached(lang, doc_lang, given)]
+        missing = [doc_lang for doc_lang in doc_langs if not self.is_reached(lang, doc_lang, translated)]
         if len(missing) > 1:
             raise self._models.no_table(lang, *missing)
 
-        routes = {doc_lang: self._route(lang, doc_lang, given) for doc_lang in doc_langs}
+        routes = {doc_lang: self._route(lang, doc_lang, translated) for doc_lang in doc_langs}
         intake = self._intake(lang, routes)
         searched = [route or self._routes.untranslated(lang, doc_lang) for doc_lang, route in routes.items()]
         reranks = settings.rerank.method != "none"
         pipeline = Pipeline(
             intake=intake,
             translator=self._translators.along(searched),
-            outside=self._outside(lang, doc_langs, given),
+            outside=self._outside(lang, doc_langs, translated),
             searcher=self._searcher(searched, encoder),
             home=None,
             encoder=encoder,
@@ -139,12 +139,12 @@ class Planner:
         )
         return replace(pipeline, home=self._home(pipeline)) if feeds_back_first else pipeline
 
-    def _route(self, lang: str, doc_lang: str, given: frozenset[str]) -> Route | None:
+    def _route(self, lang: str, doc_lang: str, translated: frozenset[str]) -> Route | None:
         """Returns None if the query's own words are not searched for in that language."""
         first_index = next(iter(self._indexes.values()))
         check_label(self._indexes[doc_lang].analyser.label, first_index.analyser.label, f"the {doc_lang} index")
         method = self._settings.dense.method_in_use
-        has_outside = self._has_outside(lang, doc_lang, given)
+        has_outside = self._has_outside(lang, doc_lang, translated)
         if method == "alone" or (has_outside and self._settings.translation.outside_weight == 1):
             return None
         if method == "hybrid" and not self._routes.reaches(lang, doc_lang):
@@ -184,20 +184,19 @@ class Planner:
         glossaries = [read_glossary(source, lang, others, how) for source in self._settings.translation.glossaries]
         return {other: [pair for glossary in glossaries for pair in glossary[other]] for other in others}
 
-    def _outside(self, lang: str, doc_langs: Sequence[str], given: frozenset[str]) -> Outside | None:
+    def _outside(self, lang: str, doc_langs: Sequence[str], translated: frozenset[str]) -> Outside | None:
         sources: list[OutsideSource | None] = []
         routes = []
         for doc_lang in doc_langs:
-            if not self._has_outside(lang, doc_lang, given):
+            if not self._has_outside(lang, doc_lang, translated):
                 sources.append(None)
                 routes.append(self._routes.untranslated(doc_lang, doc_lang))
                 continue
             route = self._routes.between(doc_lang, doc_lang)
             # A user's stop words are those of the query's language.
             analyser = replace(self.query_analyser(route.analyser, [route]), stop_words=None)
-            sources.append(
-                OutsideSource(doc_lang, analyser, None if doc_lang in given else self._machine(lang, doc_lang))
-            )
+            machine = None if doc_lang in translated else self._machine(lang, doc_lang)
+            sources.append(OutsideSource(doc_lang, analyser, machine))
             routes.append(route)
         if not any(sources):
             return None
@@ -217,12 +216,19 @@ class Planner:
         return Fusion(similarity_for(self._indexes[lang], encoder, dense), dense)
 
     def _make_encoder(self, langs: tuple[str, ...]) -> Encoder | None:
-        """Like ones are shared, and so are their fusions, each of which holds a language's vectors in memory."""
+        """Returns the queries' encoder, if they need one.
+
+        Encoders with one recipe are shared, and so are their fusions, each of which holds a language's vectors in
+        memory.
+        """
         encoder = query_encoder(self._settings, [self._indexes[lang] for lang in langs])
         return encoder and self._encoders.setdefault(encoder.recipe, encoder)
 
     def _make_compounds(self, analyser: Analyser, is_searched: bool) -> Compounds:
-        """A part may be known from training, or from the documents in the query's language if they are searched."""
+        """Returns what splits the queries' compounds.
+
+        A part may be known from training, or from the documents in the query's language if they are searched.
+        """
         known = self._models.known(analyser)
         texts = [(known.vocabulary.terms, known.term_totals)] if known else []
         if is_searched:
@@ -231,10 +237,10 @@ class Planner:
         return Compounds(analyser, texts)
 
     def _read_stop_words(self, lang: str) -> frozenset[str] | None:
-        given = self._settings.analysis.stop_words
-        if given is None:
+        setting = self._settings.analysis.stop_words
+        if setting is None:
             return None
-        words = read_stop_words(given, ReadOptions.of(self._settings, lang)) if isinstance(given, str) else given
+        words = read_stop_words(setting, ReadOptions.of(self._settings, lang)) if isinstance(setting, str) else setting
         return frozenset(fold(word, lang) for word in words)
 
     def _warn_of_no_table(self, lang: str, others: Sequence[str], outcome: str) -> None:

@@ -64,22 +64,25 @@ class Query:
         return self.words if isinstance(self.words, str) else " ".join(word for word in self.words if self.words[word])
 
 
-def as_query(given: object) -> Query:
-    return given if isinstance(given, Query) else Query(as_text("the query", given))
+def as_query(query: object) -> Query:
+    return query if isinstance(query, Query) else Query(as_text("the query", query))
 
 
 def weighted(translations: str | Sequence[str] | Mapping[str, float]) -> Mapping[str, float]:
     return translations if isinstance(translations, Mapping) else dict.fromkeys(as_texts("a pin", translations), 1.0)
 
 
-def _items(name: str, given: object) -> list[tuple[str, object]]:
-    if not isinstance(given, Mapping):
-        raise ClirError(f"{name} cannot be {given!r:.60}. Give a mapping.")
-    return [(as_text(f"a key of {name}", key), value) for key, value in given.items()]
+def _items(name: str, mapping: object) -> list[tuple[str, object]]:
+    if not isinstance(mapping, Mapping):
+        raise ClirError(f"{name} cannot be {mapping!r:.60}. Give a mapping.")
+    return [(as_text(f"a key of {name}", key), value) for key, value in mapping.items()]
 
 
-def _check_weights(name: str, given: object, most: float, may_be_zero: bool = True) -> None:
-    for word, weight in _items(name, given):
-        if not (isinstance(weight, Real) and (1e-6 <= float(weight) <= most or (may_be_zero and weight == 0))):
-            span = f"{'0, or ' * may_be_zero}a number from 0.000001 to {most:,.0f}"
+def _check_weights(name: str, weights: object, most: float, may_be_zero: bool = True) -> None:
+    for word, weight in _items(name, weights):
+        is_valid = isinstance(weight, Real) and (1e-6 <= float(weight) <= most or (may_be_zero and weight == 0))
+        if not is_valid:
+            span = f"a number from 0.000001 to {most:,.0f}"
+            if may_be_zero:
+                span = f"0, or {span}"
             raise ClirError(f"in {name}, the weight of {word!r} cannot be {weight!r:.60}. Give {span}.")

@@ -105,7 +105,7 @@ class QueryLanguages:
 
     @cached_property
     def _langs(self) -> list[str]:
-        """Those with most documents come first, and so win a tie."""
+        """The languages that a query may be in. Those with most documents come first, and so win a tie."""
         langs = sorted(self._indexes, key=lambda lang: -self._indexes[lang].doc_count)
         paired = {lang for name in self._models.pairs for lang in name.split("-")}
         for lang in sorted(paired - self._indexes.keys()):

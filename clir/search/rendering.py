@@ -49,7 +49,10 @@ class Renderer:
         self._translator = cache(self._find_translator)
 
     def render(self, texts: Sequence[str], lang: str, to: str, senses: Mapping[str, str]) -> list[Rendering]:
-        """The texts are from a document in `lang`, which may also quote English or the reader's language."""
+        """Returns what to show a reader of `to` beside each text.
+
+        The texts are from a document in `lang`, which may also quote English or the reader's language.
+        """
         if not self._translator(lang, to):
             self._models.route(lang, to)  # refuses languages that no table joins
         renderings = []
@@ -86,7 +89,10 @@ class Renderer:
         return Rendering(gloss=tuple(pairs))
 
     def _find_translator(self, lang: str, to: str) -> Translate | None:
-        """A network is configured for the queries, so it serves only if it says that it has this direction."""
+        """Returns a network or the decoder for a direction, or None.
+
+        A network is configured for the queries, so it serves only if it says that it has this direction.
+        """
         for name in self._settings.translation.translators.values():
             if name != DECODER:
                 translate = load_seq2seq(located(name), self._settings.resources).translator(lang, to, is_named=False)
@@ -108,7 +114,7 @@ def _language_of(text: str, document_lang: str, scores: Mapping[str, float]) -> 
 
 
 def _with_code_intact(text: str, translate: Translate) -> str:
-    """Where a translation of the whole has changed some code or a number, the text around those is translated."""
+    """Translates a text. If that changes some code or a number, it translates only the text around those."""
     spans = verbatim_spans(text)
     (whole,) = translate([text])
     if all(text[start:end] in whole for start, end in spans):

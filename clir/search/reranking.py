@@ -22,13 +22,17 @@ class Reranker:
         self._name = f"the reranker {settings.method}"
         self._score = RERANKERS.make(settings.method, settings, resources=resources)
 
-    def rerank(self, query: str, lang: str, found: FoundHits, k: int) -> FoundHits:
-        """The hits past `depth` keep their order, and their distance below the last that was reranked."""
-        count = min(len(found), self.depth)
+    def rerank(self, query: str, lang: str, hits: FoundHits, k: int) -> FoundHits:
+        """Returns the best `k` hits by their new scores.
+
+        The hits past `depth` keep their order, and their distance below the last that was reranked.
+        """
+        count = min(len(hits), self.depth)
         if not count:
-            return found
-        old = np.array(found.scores)
-        given = self._score(query, lang, [found.hit(at) for at in range(count)])
-        scores, passages = given if isinstance(self._score, BestPassages) else (given, ())
+            return hits
+        old = np.array(hits.scores)
+        answer = self._score(query, lang, [hits.hit(at) for at in range(count)])
+        scores, passages = answer if isinstance(self._score, BestPassages) else (answer, ())
         new = as_scores(self._name, scores, count)
-        return found.rescored(np.append(new, old[count:] + (new.min() - old[count - 1])), passages, k)
+        shift = new.min() - old[count - 1]
+        return hits.rescored(np.append(new, old[count:] + shift), passages, k)

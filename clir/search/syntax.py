@@ -96,7 +96,7 @@ def _is_written(indexes: Mapping[str, LanguageIndex], text: str) -> bool:
 
 
 def _with_known_field(item: Item, typed: str, indexes: Mapping[str, LanguageIndex], notes: list[str]) -> Item:
-    """A name that is no field is text, and so is its value."""
+    """Returns the item, or else its name and value as plain text, with a note, if no document has its field."""
     if not item.field or any(has_field(index, item.field) for index in indexes.values()):
         return item
     notes.append(f"No document has the field {item.field}, so {typed[item.start : item.end]} is searched for as text.")

@@ -44,7 +44,10 @@ class Terminology:
         return cls(analyser, rulings, longest)
 
     def with_pins(self, query: Query, indexes: Mapping[str, LanguageIndex], searched: Sequence[str]) -> "Terminology":
-        """A pin takes the place of the glossary's entry, and a ban strikes out one of its translations."""
+        """Returns the terminology with a query's pins and bans added.
+
+        A pin takes the place of the glossary's entry, and a ban strikes out one of its translations.
+        """
         rulings = defaultdict(ChainMap, {lang: ChainMap({}, glossary) for lang, glossary in self.rulings.items()})
         for lang, phrase, text, weight in self._entries(query.pins, indexes, searched):
             earlier = rulings[lang].maps[0].get(phrase, Ruling())
@@ -71,13 +74,13 @@ class Terminology:
 
     def _entries(
         self,
-        given: Mapping[str, str | Sequence[str] | Mapping[str, float]],
+        pins_or_bans: Mapping[str, str | Sequence[str] | Mapping[str, float]],
         indexes: Mapping[str, LanguageIndex],
         searched: Sequence[str],
     ) -> Iterator[tuple[str, Phrase, str, float]]:
         """Yields the language, the phrase, the translation and the weight of each of some pins or bans."""
         other_langs = [lang for lang in searched if lang != self.analyser.lang] or searched
-        for words, translations in given.items():
+        for words, translations in pins_or_bans.items():
             phrases = _spellings(self.analyser, words)
             if not phrases:
                 raise ClirError(f"{words!r} has no words to pin or ban a translation of. Give some.")
@@ -89,14 +92,14 @@ class Terminology:
 
 
 def _phrase(analyser: Analyser, tokens: Sequence[Token]) -> Phrase:
-    """An acronym such as IT or WHO is not the stop word that has its term."""
+    """Returns the tokens' terms. An acronym such as IT or WHO is not the stop word that has its term."""
     if len(tokens) == 1 and tokens[0].word.isupper() and analyser.is_stop_word(tokens[0].word):
         return (tokens[0].word,)
     return tuple(token.term for token in tokens)
 
 
 def _spellings(analyser: Analyser, text: str) -> list[Phrase]:
-    """A word such as Wi-Fi is also wifi."""
+    """Returns the phrases that a text may be in a query. A word such as Wi-Fi is also wifi."""
     whole = analyser.joined_tokens(text) if len(text.split()) == 1 else []
     return [_phrase(analyser, tokens) for tokens in (analyser.tokens(text), whole[:1]) if tokens]
 
@@ -104,7 +107,7 @@ def _spellings(analyser: Analyser, text: str) -> list[Phrase]:
 def _holding(text: str, langs: Sequence[str], indexes: Mapping[str, LanguageIndex]) -> list[str]:
     """Returns the languages whose documents have every word of a translation."""
     terms = {lang: indexes[lang].terms_for(text) for lang in langs}
-    absent = {lang: [token.word for token, term in own if term < 0] for lang, own in terms.items()}
+    absent = {lang: [token.word for token, term in pairs if term < 0] for lang, pairs in terms.items()}
     holding = [lang for lang in langs if terms[lang] and not absent[lang]]
     if not holding:
         lacking = next(filter(None, absent.values()), [])

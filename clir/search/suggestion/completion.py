@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
 
 import numpy as np
@@ -43,13 +43,13 @@ def from_documents(text: str, indexes: Sequence[LanguageIndex]) -> list[str]:
     last = last_word_of(text)
     before = text.removesuffix(last)[-_MOST_CHARACTERS:]
     lead, start = _parted(last)
+    # Scores are by a word's folded case, and then by its spelling.
     scores: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for index in _writing(before, indexes):
+    for index in _likely_languages(before, indexes):
         for word, score in _candidates(index, before, lead, start):
             scores[word.casefold()][word] += score
-    best = sorted(scores.values(), key=lambda spellings: (-sum(spellings.values()), min(spellings)))[:MOST_OFFERED]
-    # Of a word's spellings, one that goes on from just what was typed is best.
-    return [max(spellings, key=lambda word: (word.startswith(last), spellings[word])) for spellings in best]
+    ranked = sorted(scores.values(), key=lambda spellings: (-sum(spellings.values()), min(spellings)))
+    return [_best_spelling(spellings, last) for spellings in ranked[:MOST_OFFERED]]
 
 
 def from_training(text: str, known: Side, lead_to_hits: Callable[[Sequence[str]], Iterable[bool]]) -> list[str]:
@@ -67,7 +67,13 @@ def from_training(text: str, known: Side, lead_to_hits: Callable[[Sequence[str]]
         return []
     terms = _likeliest(beginning_with(vocabulary.words, start), likelihoods)
     words = [word for word in vocabulary.words.at(terms) if word[0].isalpha() and known.offers(word)]
-    return [lead + word for word, leads in zip(words, lead_to_hits(words), strict=True) if leads][:MOST_OFFERED]
+    useful = [word for word, leads_to_hits in zip(words, lead_to_hits(words), strict=True) if leads_to_hits]
+    return [lead + word for word in useful[:MOST_OFFERED]]
+
+
+def _best_spelling(scores: Mapping[str, float], typed: str) -> str:
+    """Returns the best of a word's spellings. One that goes on from just what was typed comes before any other."""
+    return max(scores, key=lambda spelling: (spelling.startswith(typed), scores[spelling]))
 
 
 def _parted(last: str) -> tuple[str, str]:
@@ -76,14 +82,18 @@ def _parted(last: str) -> tuple[str, str]:
     return last.removesuffix(start), start
 
 
-def _writing(before: str, indexes: Sequence[LanguageIndex]) -> Sequence[LanguageIndex]:
+def _likely_languages(before: str, indexes: Sequence[LanguageIndex]) -> Sequence[LanguageIndex]:
     """Returns the languages that the words typed so far belong to, which others may only quote."""
     words = re.findall(r"\w+", before)
     if not (words and indexes):
         return indexes
     hashes = word_hashes(Strings.of(case for word in words for case in (word.lower(), word.capitalize())))
-    counts = [index.profile.words.counts_of(hashes).reshape(-1, 2).sum(axis=1).min() for index in indexes]
-    return [index for index, count in zip(indexes, counts, strict=True) if count >= _SHARE_OF_MOST * max(counts)]
+    rarest_counts = []
+    for index in indexes:
+        in_both_cases = index.profile.words.counts_of(hashes).reshape(-1, 2)
+        rarest_counts.append(in_both_cases.sum(axis=1).min())
+    enough = _SHARE_OF_MOST * max(rarest_counts)
+    return [index for index, count in zip(indexes, rarest_counts, strict=True) if count >= enough]
 
 
 def _candidates(index: LanguageIndex, before: str, lead: str, start: str) -> list[tuple[str, float]]:
@@ -114,6 +124,7 @@ def _is_telling(word: str, analyser: Analyser) -> bool:
 
 
 def _scores(forms: Forms, places: Longs, company: Floats, index: LanguageIndex) -> Floats:
+    """Scores the written words at some places. Each has its share of its term's company and commonness."""
     terms = forms.terms[places]
     shares = forms.counts[places] / np.maximum(index.postings.term_totals[terms], 1)
     of_terms = company[terms] + _OF_COMMONNESS * index.postings.document_frequencies[terms]
@@ -124,16 +135,20 @@ def _company(index: LanguageIndex, before: str) -> Floats:
     """Says for each term how often it goes with the words typed so far, in the documents that have them all."""
     term_count = len(index.vocabulary)
     typed = [index.vocabulary.terms.find(token.term) for token in index.analyser.tokens(before)]
-    telling = [index.vocabulary.terms.find(token.term) for token in index.analyser.without_stop_words(before)] or typed
+    telling = [index.vocabulary.terms.find(token.term) for token in index.analyser.without_stop_words(before)]
+    telling = telling or typed
     if not telling or min(telling) < 0:
         return np.zeros(term_count)
     holders = reduce(np.logical_and, (index.postings.holders(np.array([term], np.int32)) for term in set(telling)))
     docs = np.flatnonzero(holders).astype(np.int32)
-    docs = docs[:: len(docs) // _DOCUMENTS_READ + 1]
+    stride = len(docs) // _DOCUMENTS_READ + 1
+    docs = docs[::stride]
     if not len(docs):
         return np.zeros(term_count)
     texts = index.corpus_of(docs[index.pieces_of(docs)[0]]).without_multiword()
-    held = np.unique(owners_of(texts.offsets) * term_count + texts.tokens) % term_count
+    # A term counts once for each text that has it.
+    text_term_pairs = np.unique(owners_of(texts.offsets) * term_count + texts.tokens)
+    held = text_term_pairs % term_count
     followers = texts.tokens[1:][texts.tokens[:-1] == typed[-1]]
     company = np.bincount(held, minlength=term_count) / _DOCUMENTS_READ
     company += _FOLLOWING * np.bincount(followers, minlength=term_count)

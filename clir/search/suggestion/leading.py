@@ -10,6 +10,7 @@ from clir.search.query import Query
 
 
 def lead_to_hits(pipeline: Pipeline, words: Sequence[str]) -> list[bool]:
+    """Tells for each word whether it has a trusted term in some language. A compound's parts do not count."""
     if not words:
         return []
     analysed = pipeline.intake.analyse(list(map(Query, words)))
@@ -18,5 +19,6 @@ def lead_to_hits(pipeline: Pipeline, words: Sequence[str]) -> list[bool]:
     frequencies = pipeline.searcher.collections.document_frequencies.at(rows.by_row(lattice.slot_langs), rows.terms)
     is_whole = np.array([not token.is_part for token in lattice.tokens()], bool)
     is_held = is_whole & (rows.highest(trust_in(rows, frequencies)) >= TRUSTED)
-    counts = np.bincount(lattice.slot_lanes[is_held] // lattice.lang_count, minlength=len(words))
+    held_words = lattice.slot_lanes[is_held] // lattice.lang_count
+    counts = np.bincount(held_words, minlength=len(words))
     return list((counts > 0).tolist())

@@ -21,7 +21,7 @@ from clir.translation.disambiguation.mixture import PathScorer, row_scorer
 from clir.translation.disambiguation.paths import best_paths
 from clir.translation.sources.spelling import read_again
 
-# Letters of a script that has spaces. In the others a slip changes where words are cut.
+# Only words of a script that has spaces are corrected. In the others a slip changes where words are cut.
 _SPELT = regex.compile(r"(?:(?![\p{Han}\p{Hiragana}\p{Katakana}\p{Line_Break=SA}])[\p{L}\p{M}'’]){3,}")
 _MOST_WORDS = 40
 _MOST_OPTIONS = 12
@@ -31,22 +31,25 @@ _COMMON = 50
 # A word that training saw just once is likely only in a dictionary, and those list common slips too.
 _ONLY_LISTED = 1
 _CONTEXT = replace(TranslationSettings(), lm_weight=0.4)
-# The probability of an unknown word over that of the rarest known one.
+# The probability of an unknown word over that of the rarest known one. It falls with each letter, up to a length.
 _UNKNOWN_OF_FIVE_LETTERS = 1e-3
 _FOR_EACH_MORE = 0.4
+_MOST_LETTERS_COUNTED = 12
 # People search for what the collection has. So no other word is offered, and these gain over a rare one that it lacks.
 _GAIN_IF_FOUND = 20
 
 
 @dataclass(frozen=True)
 class _Option:
+    """Holds a word that may have been meant."""
+
     token: Token
     weight: float  # p(typed | word) · p(word | its term)
     likelihood: float  # that, times how often its term was seen
 
 
 class _WrittenWords:
-    """The written words of a training text or of some documents."""
+    """Holds the written words of a training text or of some documents."""
 
     def __init__(self, analyser: Analyser, forms: Forms, vocabulary: Vocabulary) -> None:
         self.lang = analyser.lang
@@ -67,12 +70,14 @@ class Corrector:
         self._lm = known.scorer if known else None
 
     def suggest(self, query: str) -> str | None:
-        """The query as it was likely meant, unless that is how it was typed."""
+        """Returns the query as it was likely meant, or None if that is how it was typed."""
         tokens = self._analyser.tokens(query)
         if not self._texts or not 0 < len(tokens) <= _MOST_WORDS:
             return None
-        listed = {at for lang in self._other_langs for span, _ in self._glossary.spans(tokens, lang) for at in span}
-        slots = [[_Option(token, 1, 1)] if at in listed else self._options(token) for at, token in enumerate(tokens)]
+        in_glossary = self._places_in_glossary(tokens)
+        slots = []
+        for place, token in enumerate(tokens):
+            slots.append([_Option(token, 1, 1)] if place in in_glossary else self._options(token))
         options = [option for slot in slots for option in slot]
         if len(options) == len(slots):
             return None
@@ -82,18 +87,22 @@ class Corrector:
         context = PathScorer(row_scorer(self._lm, candidates), texts, terms, np.arange(len(terms)), _CONTEXT)
         weights = [np.array([option.weight for option in slot]) for slot in slots]
         path = best_paths(weights, context.score, 1, swaps=False).choices[0]
-        meant = [options[place].token for place in path]
-        useful = [new if new == old or self._is_useful(new) else old for old, new in zip(tokens, meant, strict=True)]
-        corrected = _rewritten(query, tokens, useful)
+        meant = []
+        for typed, choice in zip(tokens, path, strict=True):
+            best = options[choice].token
+            meant.append(best if best == typed or self._is_useful(best) else typed)
+        corrected = _rewritten(query, tokens, meant)
         return corrected if corrected != query else None
 
     @cached_property
     def _texts(self) -> tuple[Collections, Vocabulary] | None:
-        """Where to see which words go together: in documents of the queries' language, or else in training."""
+        """The texts that show which words go together: the documents in the queries' language, or else training's."""
         for index in self._indexes:
             if index.analyser.agrees_with(self._analyser):
                 return Collections([index.postings]), index.vocabulary
-        return (Collections([self._known.sentences]), self._known.vocabulary) if self._known else None
+        if not self._known:
+            return None
+        return Collections([self._known.sentences]), self._known.vocabulary
 
     @cached_property
     def _sources(self) -> list[_WrittenWords]:
@@ -104,74 +113,99 @@ class Corrector:
             sources.append(_WrittenWords(known.analyser, forms, known.vocabulary))
         return sources
 
+    def _places_in_glossary(self, tokens: Sequence[Token]) -> set[int]:
+        places: set[int] = set()
+        for lang in self._other_langs:
+            for span, _ in self._glossary.spans(tokens, lang):
+                places.update(span)
+        return places
+
     def _options(self, token: Token) -> list[_Option]:
-        """The word as it was typed, and then what else may have been meant."""
-        training_counts = self._training_counts(token)
-        is_acronym = token.word.isupper() and len(token.word) < _LONG_ENOUGH_FOR_TWO_SLIPS
-        if is_acronym or not _SPELT.fullmatch(token.word) or (training_counts < _COMMON and self._is_held(token)):
+        """Returns the word as it was typed, and then what else may have been meant."""
+        word = token.word
+        training_count = self._training_count(token)
+        is_long = len(word) >= _LONG_ENOUGH_FOR_TWO_SLIPS
+        is_acronym = word.isupper() and not is_long
+        if is_acronym or not _SPELT.fullmatch(word) or (training_count < _COMMON and self._is_held(token)):
             return [_Option(token, 1, 1)]
-        options = self._near(token, 1 + (not training_counts and len(token.word) >= _LONG_ENOUGH_FOR_TWO_SLIPS))
-        as_known = options.pop(token.word.lower(), None)
+
+        slips = 2 if is_long and not training_count else 1
+        options = self._near(token, slips)
+        as_known = options.pop(word.lower(), None)
         others = sorted(options.values(), key=lambda option: (-option.likelihood, option.token.word))[:_MOST_OPTIONS]
-        unknown = _UNKNOWN_OF_FIVE_LETTERS * _FOR_EACH_MORE ** (min(len(token.word), 12) - 5)
-        typed = _Option(token, min(unknown / (1 + training_counts), 1), 0)
-        if as_known and training_counts != _ONLY_LISTED:
+        if as_known and training_count != _ONLY_LISTED:
             typed = replace(as_known, token=token)
-        if training_counts >= _COMMON or not others:
+        else:
+            typed = _as_unknown(token, training_count)
+        if training_count >= _COMMON or not others:
             return [typed, *others]
 
-        is_found, *are_found = lead_to_hits(self._pipeline, [token.word, *(option.token.word for option in others)])
-        if is_found and token.word[0].isupper():
+        is_found, *are_found = lead_to_hits(self._pipeline, [word, *(option.token.word for option in others)])
+        if is_found and word[0].isupper():
             # It is likely a name that the documents spell otherwise, unless they have a word much like it.
             return [typed, *(option for option in others if self._is_held(option.token))]
-        if is_found and training_counts > _ONLY_LISTED:
+        if is_found and training_count > _ONLY_LISTED:
             return [typed, *others]
-        gains = [_GAIN_IF_FOUND if leads else 1 for leads in are_found]
-        return [
-            typed,
-            *(replace(option, weight=option.weight * gain) for option, gain in zip(others, gains, strict=True)),
-        ]
+        reweighted = [typed]
+        for option, leads_to_hits in zip(others, are_found, strict=True):
+            gain = _GAIN_IF_FOUND if leads_to_hits else 1
+            reweighted.append(replace(option, weight=option.weight * gain))
+        return reweighted
 
     def _is_useful(self, token: Token) -> bool:
         return self._analyser.is_stop_word(token.word) or lead_to_hits(self._pipeline, [token.word])[0]
 
-    def _training_counts(self, token: Token) -> int:
+    def _training_count(self, token: Token) -> int:
         return int(self._known.training_counts(Strings.of([token.term]))[0]) if self._known else 0
 
     def _is_held(self, token: Token) -> bool:
         """Tells whether the documents of some language have the word as it is."""
-        return any(
-            all(index.vocabulary.terms.find(same.term) >= 0 for same in read_again(token, index.analyser))
-            for index in self._indexes
-        )
+        for index in self._indexes:
+            as_indexed = read_again(token, index.analyser)
+            if all(index.vocabulary.terms.find(part.term) >= 0 for part in as_indexed):
+                return True
+        return False
 
     def _near(self, typed: Token, slips: int) -> dict[str, _Option]:
-        """By lower case, in which one word's forms are pooled."""
+        """Returns the words within so many slips, by lower case. Each is from the source that makes it likeliest."""
         options: dict[str, _Option] = {}
         for source in self._sources:
-            places, costs = source.near.find(typed.word, slips)
-            found: dict[str, _Option] = {}
-            counts = source.forms.counts[places]
-            for at in np.lexsort((-counts, costs - np.log(counts)))[: 4 * _MOST_OPTIONS].tolist():
-                word = source.forms.words[places[at]]
-                term = int(source.forms.terms[places[at]])
-                tokens = self._analyser.tokens(word)
-                likelihood = math.exp(-costs[at]) * int(counts[at])
-                if len(tokens) != 1:
-                    continue
-                # Other languages only lend the names that training lacks.
-                if source.lang != self._analyser.lang and self._training_counts(tokens[0]):
-                    continue
-                weight = likelihood / source.totals[term]
-                before = found.get(word.lower(), _Option(tokens[0], 0, 0))
-                found[word.lower()] = _Option(before.token, before.weight + weight, before.likelihood + likelihood)
-            for key, option in found.items():
-                options[key] = max(options.get(key, option), option, key=lambda rival: rival.likelihood)
+            for lower_case, option in self._near_in(source, typed, slips).items():
+                if lower_case not in options or option.likelihood > options[lower_case].likelihood:
+                    options[lower_case] = option
+        return options
+
+    def _near_in(self, source: _WrittenWords, typed: Token, slips: int) -> dict[str, _Option]:
+        """Returns the likeliest of one source's words within so many slips. Forms of one lower case are pooled."""
+        places, costs = source.near.find(typed.word, slips)
+        counts = source.forms.counts[places]
+        likeliest = np.lexsort((-counts, costs - np.log(counts)))[: 4 * _MOST_OPTIONS]
+        options: dict[str, _Option] = {}
+        for at in likeliest.tolist():
+            word = source.forms.words[places[at]]
+            tokens = self._analyser.tokens(word)
+            if len(tokens) != 1:
+                continue
+            # Other languages only lend the names that training lacks.
+            if source.lang != self._analyser.lang and self._training_count(tokens[0]):
+                continue
+            term = int(source.forms.terms[places[at]])
+            likelihood = math.exp(-costs[at]) * int(counts[at])
+            weight = likelihood / source.totals[term]
+            pooled = options.get(word.lower(), _Option(tokens[0], 0, 0))
+            options[word.lower()] = _Option(pooled.token, pooled.weight + weight, pooled.likelihood + likelihood)
         return options
 
 
+def _as_unknown(token: Token, training_count: int) -> _Option:
+    """Returns the option that the word was meant as it was typed, though it is not known."""
+    length = min(len(token.word), _MOST_LETTERS_COUNTED)
+    probability = _UNKNOWN_OF_FIVE_LETTERS * _FOR_EACH_MORE ** (length - 5)
+    return _Option(token, min(probability / (1 + training_count), 1), 0)
+
+
 def _rewritten(query: str, typed: Sequence[Token], meant: Sequence[Token]) -> str:
-    """All else stays as it was, and so do capitals."""
+    """Returns the query with the meant words in place of the typed ones. Capitals and all else stay as they were."""
     parts = []
     done = 0
     for old, new in zip(typed, meant, strict=True):
