@@ -56,16 +56,13 @@ class Candidates:
         if not route.collection:
             return []
         rows = self.lattice.rows
-        own = self.lattice.rows_of(lane)
+        in_lane = self.lattice.rows_of(lane)
+        terms = rows.terms[in_lane]
+        words = route.collection.words(terms, self.absent)
+        table_weights = np.minimum(rows.channel[in_lane], 1)
+        context_factors = np.minimum(self.weights[in_lane], 1) / table_weights
+        is_absent = terms < 0
         names = source_names([plugin.name for plugin in route.plugins])
-        table = np.minimum(rows.channel[own], 1)
-        return list(
-            map(
-                Alternative,
-                route.collection.words(rows.terms[own], self.absent),
-                table.tolist(),
-                (np.minimum(self.weights[own], 1) / table).tolist(),
-                (rows.terms[own] < 0).tolist(),
-                map(names.__getitem__, rows.sources[own].tolist()),
-            )
-        )
+        sources = [names[source] for source in rows.sources[in_lane].tolist()]
+        columns = words, table_weights.tolist(), context_factors.tolist(), is_absent.tolist(), sources
+        return list(map(Alternative, *columns))

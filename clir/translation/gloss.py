@@ -88,7 +88,10 @@ class Glosser:
         return pairs
 
     def _is_name(self, token: Token, analyser: Analyser, reader: Analyser) -> bool:
-        """A name or a command is hardly known from training, and the documents in the reader's language have it too."""
+        """Tells whether a word is a name or a command, which needs no translation.
+
+        A name or a command is hardly known from training, and the documents in the reader's language have it too.
+        """
         if _is_quoted(token.word, analyser.lang):
             return True
         index = self._indexes.get(reader.lang)
@@ -136,12 +139,18 @@ def _around_verbatim(text: str) -> tuple[list[str], list[str]]:
 
 
 def _is_quoted(word: str, lang: str) -> bool:
-    """Of the Latin words that Arabic or Chinese text quotes, a table knows only noise."""
+    """Tells whether a word is in ASCII though its language has another script.
+
+    Of the Latin words that Arabic or Chinese text quotes, a table knows only noise.
+    """
     return word.isascii() and not letters_in_script(word, lang)
 
 
 def _likeliest(word: str, lang: str, meanings: Sequence[_Meaning]) -> str:
-    """A table cannot tell `can` from `cannot` where an ending does, so a doubtful word must not pass for a sure one."""
+    """Returns a word's meaning if it is sure, or else the best two with a question mark.
+
+    A table cannot tell `can` from `cannot` where an ending does, so a doubtful word must not pass for a sure one.
+    """
     if _is_quoted(word, lang):
         return word
     if meanings[0].forward >= _SURE:

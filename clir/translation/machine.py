@@ -32,15 +32,15 @@ _FIRST_TAG = re.compile(r"__([a-z]{2,3})__|([a-z]{3})(_[A-Z][a-z]{3})|([a-z]{2})
 
 
 class Request(NamedTuple):
-    """How a model is asked for one direction."""
+    """Says how a model is asked for one direction."""
 
-    prefix: str = ""
-    source: str | None = None
-    first_token: int | None = None
+    prefix: str = ""  # is put before each text
+    source: str | None = None  # the tokenizer's name for the texts' language
+    first_token: int | None = None  # the tag of the language wanted, with which each translation must begin
 
 
 class Seq2Seq:
-    """Threads may share it, and then take turns."""
+    """Translates with a pretrained model. Threads may share it, and then take turns."""
 
     def __init__(self, name: str, resources: ResourceSettings) -> None:
         self._name = name
@@ -51,86 +51,105 @@ class Seq2Seq:
         self._splitter = PassageSplitter(count, _USUAL_TOKENS, _MOST_TOKENS, joins_sentences=False)
 
     def translator(self, lang: str, to: str, is_named: bool) -> Translate | None:
-        """None if the model lacks that direction. One that says nothing of its languages must be named for `to`."""
+        """Returns a function that translates `lang` into `to`, or None if the model lacks that direction.
+
+        A model that says nothing of its languages is used only if the settings name it for `to`, as `is_named` says.
+        """
         request = self._request(lang, to, is_named)
         if not request:
             return None
         kept = KeptResults(partial(self._translate, request), self._resources.cache, self._name, repr(request))
-        sentences = BatchCache(kept)
+        translate_sentences = BatchCache(kept)
 
         def translate(texts: list[str]) -> list[str]:
             split = self._splitter.split(list(map(without_shouting, texts)), lang)
-            each = [[passage.text for passage in passages if passage.text] for passages in split]
-            sentences([text for passages in each for text in passages])
-            return [" ".join(sentences(passages)) for passages in each]
+            sentences_by_text = [[passage.text for passage in passages if passage.text] for passages in split]
+            # One call for all the texts fills the model's batches. The calls after it only read the cache.
+            translate_sentences([sentence for sentences in sentences_by_text for sentence in sentences])
+            return [" ".join(translate_sentences(sentences)) for sentences in sentences_by_text]
 
         return translate
 
     def _request(self, lang: str, to: str, is_named: bool) -> Request | None:
+        """Returns how to ask the model for a direction, or None if it lacks that one."""
+        # T5 lists its directions, each with its prefix.
         tasks = getattr(self._model.config, "task_specific_params", None) or {}
         if any(task.startswith("translation_") for task in tasks):
             task = tasks.get(f"translation_{lang}_to_{to}")
             return Request(task.get("prefix", "")) if task else None
-        source, target = (
-            language_or_none(getattr(self._tokenizer, side, None) or "") for side in ("source_lang", "target_lang")
-        )
+
         first_tags = self._tags(_FIRST_TAG) if hasattr(self._tokenizer, "src_lang") else None
         if first_tags:
             if lang not in first_tags or to not in first_tags:
                 return None
-            return Request("", first_tags[lang].strip("_"), self._vocabulary[first_tags[to]])
+            return Request(source=first_tags[lang].strip("_"), first_token=self._vocabulary[first_tags[to]])
+
+        source_lang = language_or_none(getattr(self._tokenizer, "source_lang", None) or "")
+        target_lang = language_or_none(getattr(self._tokenizer, "target_lang", None) or "")
         prefix_tags = self._tags(_PREFIX_TAG)
         if prefix_tags:
-            return (
-                Request(f"{prefix_tags[to]} ") if to in prefix_tags and (is_named or source in (None, lang)) else None
-            )
-        return Request() if is_named or (source, target) == (lang, to) else None
+            reads_lang = is_named or source_lang in (None, lang)
+            return Request(f"{prefix_tags[to]} ") if reads_lang and to in prefix_tags else None
+        return Request() if is_named or (source_lang, target_lang) == (lang, to) else None
 
     @cached_property
     def _vocabulary(self) -> dict[str, int]:
         return dict(self._tokenizer.get_vocab())
 
     def _tags(self, form: re.Pattern[str]) -> dict[str, str]:
-        """By language. Of several, the one for its usual script."""
+        """Returns the model's tags of one form, by language. Of a language's several, that of its usual script wins."""
         tags: dict[str, str] = {}
-        for found in filter(None, map(form.fullmatch, sorted(self._vocabulary))):
-            code, *script = filter(None, found.groups())
+        for token in sorted(self._vocabulary):
+            match = form.fullmatch(token)
+            if not match:
+                continue
+            code, *script = filter(None, match.groups())
             lang = language_or_none(code)
             if lang and (lang not in tags or script == [f"_{script_of(lang)}"]):
-                tags[lang] = found[0]
+                tags[lang] = token
         return tags
 
     def _translate(self, request: Request, texts: list[str]) -> list[str]:
         torch = library("torch", self._name)
         forced = {} if request.first_token is None else {"forced_bos_token_id": request.first_token}
+        # Texts of about one length need little padding.
         ordered = sorted(texts, key=len)
         size = self._resources.batch_size
-        done = dict[str, str]()
+        translations: dict[str, str] = {}
         with IN_TURN, torch.inference_mode():
             if request.source:
                 self._tokenizer.src_lang = request.source
-            for batch in (ordered[at : at + size] for at in range(0, len(ordered), size)):
+            for start in range(0, len(ordered), size):
+                batch = ordered[start : start + size]
                 inputs = self._tokenizer([request.prefix + text for text in batch], padding=True, return_tensors="pt")
                 tokens = self._model.generate(
-                    **inputs.to(self._model.device), num_beams=_BEAMS, do_sample=False, max_length=2 * _MOST_TOKENS,
-                    early_stopping=True, **forced,
-                )  # fmt: skip
-                done.update(zip(batch, self._tokenizer.batch_decode(tokens, skip_special_tokens=True), strict=True))
-        return [done[text] for text in texts]
+                    **inputs.to(self._model.device),
+                    num_beams=_BEAMS,
+                    do_sample=False,
+                    max_length=2 * _MOST_TOKENS,
+                    early_stopping=True,
+                    **forced,
+                )
+                decoded = self._tokenizer.batch_decode(tokens, skip_special_tokens=True)
+                translations.update(zip(batch, decoded, strict=True))
+        return [translations[text] for text in texts]
 
 
 load_seq2seq = lru_cache(8)(Seq2Seq)
 
 
 def model_for(doc_lang: str, settings: Settings) -> tuple[str | None, bool]:
-    """As `translation.model` names it, and whether it is named for that language alone."""
-    given = settings.translation.translators
-    named = {resolve_language(code): name for code, name in given.items() if code != EVERY_LANGUAGE}
-    return named.get(doc_lang, given.get(EVERY_LANGUAGE)), doc_lang in named
+    """Returns the model that `translation.model` gives a language, and whether it is named for that one alone."""
+    translators = settings.translation.translators
+    named = {resolve_language(code): name for code, name in translators.items() if code != EVERY_LANGUAGE}
+    return named.get(doc_lang, translators.get(EVERY_LANGUAGE)), doc_lang in named
 
 
 def machine_translator(lang: str, to: str, settings: Settings, models: Models | None = None) -> Translate | None:
-    """A model for every language leaves those that it lacks to the tables. The decoder is one of the `models`."""
+    """Returns what translates whole queries from `lang` into `to`, or None if that is left to the tables.
+
+    A model for every language leaves those that it lacks to the tables. The decoder is one of the `models`.
+    """
     name, is_named = model_for(to, settings)
     if lang == to or not name:
         return None

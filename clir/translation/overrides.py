@@ -28,19 +28,19 @@ class Overrides:
     source: Source = Source.PIN
 
     def renumbered(self, numbers: Ints) -> "Overrides":
-        pinned = [each._replace(term=numbers.item(each.term)) for each in self.pinned]
+        pinned = [pin._replace(term=numbers.item(pin.term)) for pin in self.pinned]
         variants = [(numbers.item(term), weight) for term, weight in self.variants]
         return Overrides(pinned, variants, list(map(numbers.item, self.banned)), self.source)
 
     def pinned_rows(self, absent: list[Token]) -> Rows | None:
         """Returns the rows of one word, unless nothing is pinned. It adds to `absent` any word that no document has."""
-        by_weight = sorted(self.pinned, key=lambda each: each.weight)
-        pinned = {each.term: each for each in by_weight if each.term not in self.banned}
+        by_weight = sorted(self.pinned, key=lambda pin: pin.weight)
+        pinned = {pin.term: pin for pin in by_weight if pin.term not in self.banned}
         if not pinned:
             return None
         weights = {}
-        for term, each in sorted(pinned.items()):
-            weights[term if term >= 0 else absent_term(each.token, absent)] = each.weight
+        for term, pin in sorted(pinned.items()):
+            weights[term if term >= 0 else absent_term(pin.token, absent)] = pin.weight
         sources = [self.source] * len(weights)
         for term, weight in sorted(self.variants, key=lambda variant: -variant[1]):
             if term >= 0 and term not in weights and term not in self.banned:

@@ -36,7 +36,7 @@ _MOST_PIVOTS = 3
 
 
 class _Breadth(NamedTuple):
-    """The most that a query word gets."""
+    """Holds the most that a query word gets."""
 
     paraphrases: int
     terms: int
@@ -232,7 +232,10 @@ class Routes:
         return [ArchiveHop.of(direction, general, target) for direction in directions if direction != general]
 
     def _breadth(self, side: Side) -> _Breadth:
-        """Remote synonyms that come from the small table itself are only its noise."""
+        """Returns the most that a query word gets: more if its table is small and its language has others.
+
+        Remote synonyms that come from the small table itself are only its noise.
+        """
         return _WIDE if self._has_other_tables(side) and side.token_count < _SMALL_TABLE_WORDS else _USUAL
 
     def _has_other_tables(self, side: Side) -> bool:

@@ -42,9 +42,9 @@ class Rows(NamedTuple):
     def one_each(cls, terms: Ints, source: int) -> "Rows":
         """Gives each word one sure term, or none where the term is -1."""
         is_found = terms >= 0
-        found = terms[is_found]
-        sure = np.ones(len(found))
-        return cls.of(offsets_of(is_found), found, sure, sure, source)
+        present = terms[is_found]
+        sure = np.ones(len(present))
+        return cls.of(offsets_of(is_found), present, sure, sure, source)
 
     @classmethod
     def filled(cls, word_count: int, room: int, fill: Callable[["Rows"], None]) -> "Rows":
@@ -220,7 +220,9 @@ def _most_of_a_word(offsets: Longs, part_count: int) -> int:
 
 @leaf_kernel
 def _combine(parts: Rows, starts: Longs, adds: bool, places: Ints, heaviest: Floats, combined: Rows) -> None:
-    """`parts` has the arrays of several `Rows` end to end, and part `p` has the rows from `starts[p]` on.
+    """Fills `combined` with a row for each distinct term of each word, with the sum or the greatest of its weights.
+
+    `parts` has the arrays of several `Rows` end to end, and part `p` has the rows from `starts[p]` on.
 
     `places` is a hash table with each term's place in `combined` plus 1, which counts only if it is the current word's.
     A term takes the source of its heaviest row.

@@ -71,7 +71,7 @@ class Translator:
     def _overridden(
         self, rows: Rows, langs: Longs, overrides: Mapping[int, Overrides], absent: list[Token]
     ) -> tuple[Rows, Flags]:
-        """Also returns which slots are pinned."""
+        """Returns the rows with the overrides applied, and flags for the slots that are pinned."""
         is_pinned = np.zeros(rows.word_count, bool)
         new_rows = []
         for slot, ruling in overrides.items():
@@ -95,7 +95,7 @@ class Translator:
         return probabilities
 
     def _in_indexes(self, rows: Rows, langs: Longs) -> Rows:
-        """Each term of a view stands for the index's terms that it came from."""
+        """Replaces each term of a view by the index's terms that it came from."""
         if not self._has_view.any():
             return rows
         in_view = rows.by_row(self._has_view[langs])

@@ -19,7 +19,10 @@ _WORDS_AT_ONCE = 256
 
 
 class WordCache:
-    """When it is full it starts again. Threads may share it, and may then both expand the same word."""
+    """Keeps the rows of the words that have been expanded.
+
+    When it is full it starts again. Threads may share it, and may then both expand the same word.
+    """
 
     def __init__(self) -> None:
         self._store = _Store()

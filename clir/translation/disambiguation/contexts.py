@@ -61,7 +61,7 @@ class Context:
 
 
 class Contexts:
-    """It chooses the language model that the settings name, or else the trained one."""
+    """Chooses the language model that the settings name, or else the trained one."""
 
     def __init__(self, indexes: Mapping[str, LanguageIndex], settings: Settings) -> None:
         self._indexes = indexes

@@ -58,7 +58,9 @@ class Disambiguator:
         return weights if is_free.all() else np.where(rows.by_row(is_free), weights, table)
 
     def _tempered(self, lattice: Lattice, table: Floats) -> Floats:
-        """A table is too sure of the senses of its training text, so its low weights are raised.
+        """Returns the rows' weights in the table, tempered.
+
+        A table is too sure of the senses of its training text, so its low weights are raised.
 
         Those that are likely from the query's side are raised most.
         """

@@ -46,7 +46,9 @@ class ContextFit:
         self._uses_views = self._has_view.any()
         self._into_texts = Columns(np.int32, (view.into_index if view else None for view in views))
         self._bigrams = BigramModels([context.bigrams if context else None for context in contexts])
-        self._other_models = [(lang, each) for lang, each in enumerate(contexts) if each and not each.bigrams]
+        self._other_models = [
+            (lang, context) for lang, context in enumerate(contexts) if context and not context.bigrams
+        ]
         self._into_bigrams = Columns(np.int32, (context.into_bigrams if context else None for context in contexts))
 
     def of(self, candidates: Lattice, absent: Sequence[Token]) -> Floats:
@@ -68,7 +70,7 @@ class ContextFit:
         return np.concatenate(fits)
 
     def _of_stretches(self, rows: Rows, bounds: Longs, stretch_langs: Longs, absent: Sequence[Token]) -> Floats:
-        """Stretch `s` has the words `bounds[s] : bounds[s + 1]` of `rows`."""
+        """Returns the fit of each row. Stretch `s` has the words `bounds[s] : bounds[s + 1]` of `rows`."""
         settings = self._settings
         row_bounds = rows.offsets[bounds]
         sizes = row_bounds[1:] - row_bounds[:-1]

@@ -13,7 +13,7 @@ _LOG_SWAP = -1.0
 
 @dataclass(frozen=True)
 class Paths:
-    """A row for each path, best first. Candidates are numbered through the whole lattice, slot after slot."""
+    """Holds a row for each path, best first. Candidates are numbered through the whole lattice, slot after slot."""
 
     choices: Longs  # in the order of the translation
     table_scores: Floats
@@ -31,7 +31,7 @@ class Paths:
 
 
 def best_paths(slots: Sequence[Floats], lm: Callable[[Longs], Floats] | None, count: int, swaps: bool) -> Paths:
-    """At least the `count` best ways, if there are so many, to pick a candidate from each slot.
+    """Returns at least the `count` best ways, if there are so many, to pick a candidate from each slot.
 
     `slots` has the table's probabilities. With `swaps`, neighbours may change places at a cost to the
     table's score, and each set of words is given once, in its best order.
@@ -49,5 +49,7 @@ def best_paths(slots: Sequence[Floats], lm: Callable[[Longs], Floats] | None, co
         table_scores = paths.table_scores[rows] + log_table[words] + _LOG_SWAP * ahead[words]
         lm_scores = paths.lm_scores[rows] + (np.log(lm(choices)) if lm else 0)
         paths = Paths(choices, table_scores, lm_scores).best(max(_BEAM, 4 * count))
-    first_rows = {tuple(words): row for row, words in reversed(list(enumerate(np.sort(paths.choices).tolist())))}
-    return paths.take(np.sort(list(first_rows.values())))
+    first_rows: dict[tuple[int, ...], int] = {}
+    for row, candidates in enumerate(np.sort(paths.choices).tolist()):
+        first_rows.setdefault(tuple(candidates), row)
+    return paths.take(np.array(list(first_rows.values())))

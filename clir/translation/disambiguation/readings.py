@@ -92,14 +92,14 @@ class Reader:
         rows = rows.replaced(empty, Rows.of(np.arange(len(empty) + 1), stand_ins, sure, sure, Source.SPELLING))
         stretches = []
         for start in range(0, len(words), STRETCH):
-            own = rows.of_words(np.arange(start, min(start + STRETCH, len(words))))
-            probabilities = np.minimum(own.channel, 1) if self._settings.rerank else own.forward
+            stretch_rows = rows.of_words(np.arange(start, min(start + STRETCH, len(words))))
+            probabilities = np.minimum(stretch_rows.channel, 1) if self._settings.rerank else stretch_rows.forward
             stretch = _Stretch(
-                tuple(own.sizes.tolist()),
-                tuple(self._context.collection.tokens(own.terms, absent)),
-                tuple(self._context.in_texts(own.terms).tolist()),
+                tuple(stretch_rows.sizes.tolist()),
+                tuple(self._context.collection.tokens(stretch_rows.terms, absent)),
+                tuple(self._context.in_texts(stretch_rows.terms).tolist()),
                 tuple(np.maximum(probabilities, _LEAST_PROBABILITY).tolist()),
-                tuple((own.sources == Source.PHRASE).tolist()),
+                tuple((stretch_rows.sources == Source.PHRASE).tolist()),
             )
             stretches.append(stretch)
         return stretches

@@ -71,7 +71,7 @@ class ArchiveSource:
         return self._tables.follow(words.langs, starts, FAINTEST)
 
     def mixed_with(self, general: Rows, words: Words) -> Rows:
-        """`general` has the rows of the general table for these words."""
+        """Returns the mixture of both tables. `general` has the rows of the general table for these words."""
         of_word = self._query_shares.at(words.langs, self._tables.terms.find(words.langs, self._terms_of(words)))
         of_term = self._target_shares.at(general.by_row(words.langs), general.terms)
         return Rows.summed([general.scaled(1 - of_term, 1 - general.by_row(of_word)), self.translate(words)])
@@ -92,7 +92,11 @@ class ArchiveSource:
 def archive_sources(hops: Sequence[Sequence[ArchiveHop]]) -> list[ArchiveSource]:
     """Returns a source for the first table of each language, another for the second, and so on."""
     depth = max(map(len, hops), default=0)
-    return [ArchiveSource([own[at] if at < len(own) else None for own in hops]) for at in range(depth)]
+    sources = []
+    for place in range(depth):
+        by_lang = [lang_hops[place] if place < len(lang_hops) else None for lang_hops in hops]
+        sources.append(ArchiveSource(by_lang))
+    return sources
 
 
 def _shares(archive: Side, general: Side) -> Floats:

@@ -24,9 +24,9 @@ class AsTypedSource:
 
     def translate(self, words: Words) -> Rows:
         # Out of its context, a word of a script without spaces might be cut differently. So it is read only once.
-        is_own = self._is_own_language[words.langs]
-        if is_own.all():
+        is_native = self._is_own_language[words.langs]
+        if is_native.all():
             return self._spelling.translate(words)
-        own = self._spelling.translate(words.where(is_own)).among(is_own)
-        foreign = self._spelling.translate_foreign(words.where(~is_own)).among(~is_own)
-        return Rows.strongest([own, foreign])
+        native = self._spelling.translate(words.where(is_native)).among(is_native)
+        foreign = self._spelling.translate_foreign(words.where(~is_native)).among(~is_native)
+        return Rows.strongest([native, foreign])

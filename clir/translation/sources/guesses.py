@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from clir.analysis.string_lists import StringLists
-from clir.analysis.strings import Strings
 from clir.pairs.pair import Side
 from clir.runtime.arrays import Flags, Floats, Ints, Longs
 from clir.runtime.gathered import Columns
@@ -41,14 +40,14 @@ class TrainingCounts:
         self._terms = StringLists(side.vocabulary.terms for side in sides)
         self._totals = Columns(np.int64, (side.term_totals for side in sides))
 
-    def of_terms(self, langs: Longs, terms: Strings) -> Longs:
-        return self._totals.at(langs, self._terms.find(langs, terms))
-
     def find(self, words: Words) -> Ints:
         return self._terms.find(words.langs, words.terms)
 
     def of_words(self, words: Words, terms: Ints) -> Longs:
-        """`terms` are what `find` gives for the words. Numbers count as never seen, since they need no table."""
+        """Returns how often training saw each word.
+
+        `terms` are what `find` gives for the words. Numbers count as never seen, since they need no table.
+        """
         is_word = np.array([not "0" <= token.term[0] <= "9" for token in words.tokens], bool)
         return np.where(is_word, self._totals.at(words.langs, terms), 0)
 

@@ -74,5 +74,5 @@ class OwnLanguageSource:
 
 
 def _table_out(back: Hop) -> Table:
-    own = back.direction.doc
-    return Table(own.vocabulary.terms, own.guarded_table)
+    doc_side = back.direction.doc
+    return Table(doc_side.vocabulary.terms, doc_side.guarded_table)

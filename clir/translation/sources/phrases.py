@@ -106,7 +106,10 @@ class PivotPhraseSource:
 
 
 def within_phrases(rows: Rows, phrases: Rows) -> Rows:
-    """The surer a phrase is, the less is left of a word's other senses. Its usual translations are named for it."""
+    """Returns each word's `rows`, mixed with those that its `phrases` give it.
+
+    The surer a phrase is, the less is left of a word's other senses. Its usual translations are named for it.
+    """
     phrases = Rows.strongest([phrases])
     left = rows.by_row(1 - phrases.highest(phrases.channel))
     # The phrases' rows keep their places at the head of each word's.
@@ -127,7 +130,10 @@ def _arrays_of(hop: Hop | None) -> _Arrays | None:
 
 @leaf_kernel
 def _find(tables: Gathered[_Arrays], bounds: Longs, langs: Longs, words: Ints, in_any_order: bool, rows: Rows) -> None:
-    """`words` has the number of each slot's word in its table, or -1. `Phrases` says what a context is."""
+    """Fills `rows` with the translations that each slot's word has beside its neighbours.
+
+    `words` has the number of each slot's word in its table, or -1. `Phrases` says what a context is.
+    """
     size = 0
     source = int(np.int64(_TABLE))  # a literal would have `add_row` compiled twice
     for lane in range(len(bounds) - 1):

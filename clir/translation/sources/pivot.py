@@ -70,7 +70,10 @@ class PivotSource:
 
 
 def _averaged(by_pivot: Sequence[Rows]) -> Rows:
-    """A pivot counts for a word by how sure its best translation is, so one that lacks the word takes nothing away."""
+    """Returns the weighted mean of the rows that several pivots give.
+
+    A pivot counts for a word by how sure its best translation is, so one that lacks the word takes nothing away.
+    """
     if len(by_pivot) == 1:
         return by_pivot[0]
     strengths = np.array([rows.highest(rows.channel * rows.forward) for rows in by_pivot])

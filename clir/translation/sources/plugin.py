@@ -26,7 +26,10 @@ class PluginWay:
     view: IndexView | None
 
     def weighted_terms(self, word: str) -> list[tuple[int, float]]:
-        """Each word of a translation gets its weight. The term of one that the documents lack is -1."""
+        """Returns the terms of the plugin's translations of a word.
+
+        Each word of a translation gets its weight. The term of one that the documents lack is -1.
+        """
         weighted = []
         for translation, weight in self._checked(word, self.translate(word, self.query_lang, self.index.lang)):
             for _, term in self.index.terms_for(translation):

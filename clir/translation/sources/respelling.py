@@ -78,7 +78,7 @@ class Respelled:
         for at in self._may_have_readings(words).nonzero()[0].tolist():
             known = self._known[words.langs[at]]
             readings[at] = known.readings(words.tokens[at]) if known else {}
-        others = [token for own in readings for token in own]
+        others = [token for word_readings in readings for token in word_readings]
         if not others:
             return self._source.translate(words)
         sizes = list(map(len, readings))
@@ -87,12 +87,15 @@ class Respelled:
         )
         as_typed = rows.of_words(np.arange(len(words)))
         of_others = rows.of_words(np.arange(len(words), rows.word_count))
-        weights = np.array([weight for own in readings for weight in own.values()])
+        weights = np.array([weight for word_readings in readings for weight in word_readings.values()])
         first_steps = Rows.of(offsets_of(sizes), np.zeros(len(others), np.int32), weights, weights, Source.RESPELLING)
         return Rows.strongest([as_typed, first_steps.then(of_others)])
 
     def _may_have_readings(self, words: Words) -> Flags:
-        """Most words are spelled plainly, and no other word has their plain spelling. One search shows that."""
+        """Flags the words that may have other readings.
+
+        Most words are spelled plainly, and no other word has their plain spelling. One search shows that.
+        """
         keys: list[str] = []
         is_unusual = []
         for token, lang in zip(words.tokens, words.langs.tolist(), strict=True):
@@ -106,5 +109,5 @@ class Respelled:
 
 @lru_cache(_WORDS_IN_A_CALL)
 def _plain_spellings(analyser: Analyser, token: Token) -> tuple[str, str]:
-    """Each word comes once for each language."""
+    """Returns a token's word and term in plain spelling. It is cached, since a word comes once for each language."""
     return analyser.plain_spelling(token.word.lower()), analyser.plain_spelling(token.term)

@@ -31,7 +31,9 @@ class SpellingSource:
         self._analysers = [target.analyser for target in targets]
         self._ngrams = NgramIndexes([target.ngrams for target in targets]) if variant_weight else None
         self._variant_weight = variant_weight
-        self._is_unstemmed = np.array([each.learns_affixes and not each.affixes for each in self._analysers])
+        self._is_unstemmed = np.array(
+            [analyser.learns_affixes and not analyser.affixes for analyser in self._analysers]
+        )
 
     def translate(self, words: Words) -> Rows:
         """Finds words that the vocabularies' own analysers have read."""
@@ -75,7 +77,10 @@ class SpellingSource:
         return Rows.strongest(parts)
 
     def _variants_of_stems(self, words: Words) -> Rows:
-        """A stemmer may take more off a word at the end of a compound than alone, so both stems are looked for."""
+        """Finds the variants of each word's term.
+
+        A stemmer may take more off a word at the end of a compound than alone, so both stems are looked for.
+        """
         stems: list[str] = []
         sizes = []
         for token, lang in zip(words.tokens, words.langs.tolist(), strict=True):
@@ -86,7 +91,10 @@ class SpellingSource:
         return self.variants(words.langs.repeat(sizes), Strings.of(stems)).regrouped(offsets_of(sizes))
 
     def _inflections(self, ngrams: NgramIndexes, words: Words) -> Rows:
-        """With no stemmer, either word may have affixes that the other lacks. So what they share is all that counts."""
+        """Finds the terms that share most of their n-grams with each word.
+
+        With no stemmer, either word may have affixes that the other lacks. So what they share is all that counts.
+        """
         overlaps = ngrams.overlaps(words.langs, words.terms, _LEAST_SHARED, _LEAST_SHARED)
         return self._likest(overlaps, (overlaps.of_word * overlaps.of_term) ** _POWER_OF_SHARED, Source.VARIANT, 0)
 
@@ -97,7 +105,10 @@ class SpellingSource:
 
 
 def _likeness(of_inner: Floats, of_outer: Floats) -> Floats:
-    """Missing n-grams of the inner word suggest another word, but further ones only a compound or an ending."""
+    """Returns of_inner⁴ · √of_outer, where each is the share of a word's n-grams that the other word has.
+
+    Missing n-grams of the inner word suggest another word, but further ones only a compound or an ending.
+    """
     return np.asarray(np.square(np.square(of_inner)) * np.sqrt(of_outer))
 
 

@@ -113,7 +113,7 @@ class TableSource:
         return likely.scaled(likely.forward**0.25, 1).then(variants.scaled(beliefs, beliefs))
 
     def _parts(self, words: Words, training_counts: Longs) -> Rows:
-        """A rare compound or inflection borrows the translations of the known words inside it, or that hold it."""
+        """Gives a rare compound or inflection the translations of the known words inside it, or that hold it."""
         doubts = _HALVES_PARTS / (_HALVES_PARTS + training_counts)
         is_rare = doubts > _LEAST_DOUBT
         if not is_rare.any():

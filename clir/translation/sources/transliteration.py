@@ -52,7 +52,10 @@ class TransliterationSource:
 
 
 def _spellings(token: Token) -> list[str]:
-    """One language's stemmer may keep an ending that the other's takes off, as in "cholecyst" and "colecistitis"."""
+    """Returns a token's term, and its word too if that has a long ending.
+
+    One language's stemmer may keep an ending that the other's takes off, as in "cholecyst" and "colecistitis".
+    """
     word = token.word.lower()
     if word.startswith(token.term) and len(word) >= len(token.term) + _LONG_ENDING:
         return [token.term, word]

@@ -64,7 +64,7 @@ class ForSome:
 
 @dataclass(frozen=True)
 class Strongest:
-    """Several sources as one."""
+    """Joins several sources into one."""
 
     sources: Sequence[TermSource]
 
