@@ -103,7 +103,10 @@ def _longest_row(words: QueryWords, word: int) -> int:
 
 @leaf_kernel
 def _add_counts(codes: Codes, cursor: Longs, weight: float, tile: Tile, space: Space, listed: int) -> int:
-    """A document is `visited` for each posting, because a test for repeats would make each write wait for a read."""
+    """Adds one term's weighted counts in the tile to the sums, and returns the new length of `visited`.
+
+    A document is `visited` for each posting, because a test for repeats would make each write wait for a read.
+    """
     never_inline()
     at = cursor[0]
     end = cursor[1]
@@ -177,7 +180,10 @@ def _multiply_with_sums(
 
 @leaf_kernel
 def _multiply_by_sums(listed: int, scale: float, tile: Tile, space: Space, passed: int) -> int:
-    """A sum is 0 once it has been moved, so a document may be visited again."""
+    """Moves the sums of the visited documents into their totals, as factors. Returns the new `passed`.
+
+    A sum is 0 once it has been moved, so a document may be visited again.
+    """
     never_inline()
     for at in range(listed):
         place = np.uint64(space.visited[np.uint64(at)])
@@ -226,7 +232,10 @@ def _multiply(place: np.uint64, factor: float, tile: Tile, space: Space, passed:
 
 @leaf_kernel
 def _raise(place: np.uint64, old: float, new: float, tile: Tile, space: Space, passed: int) -> int:
-    """A branch saves instructions, but only if the processor can guess it."""
+    """Sets a document's total, and lists it if that takes it past the floor. Returns the new `passed`.
+
+    A branch saves instructions, but only if the processor can guess it.
+    """
     space.totals[place] = new
     if not (tile.few_pass and usually(new <= tile.floor)):
         space.passing[np.uint64(passed)] = place

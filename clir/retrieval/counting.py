@@ -35,7 +35,10 @@ class _Space(NamedTuple):
 
 
 def documents_meeting(needs: Needs, least_sums: Longs, collections: Collections) -> Listed:
-    """`least_sums` has a row for each lane, with the least sum of gains that a document of each size must reach."""
+    """Lists the documents that meet enough of each lane's needs.
+
+    `least_sums` has a row for each lane, with the least sum of gains that a document of each size must reach.
+    """
     lanes = np.arange(len(least_sums)).repeat(np.diff(needs.offsets[needs.bounds]))
     collections.check(lanes, needs.terms)
     tile = min(_TILE, collections.largest_segment)
@@ -83,7 +86,10 @@ def _list_documents(
 
 @leaf_kernel
 def _essential_end(needs: Needs, first: int, last: int, least_sum: int) -> int:
-    """A document must meet one of the needs before this one, since all the others together are too little."""
+    """Returns the end of a lane's essential needs.
+
+    A document must meet one of the needs before this one, since all the others together are too little.
+    """
     rest = 0
     for need in range(last - 1, first - 1, -1):
         if needs.offsets[need] < needs.offsets[need + 1]:
@@ -131,7 +137,9 @@ def _add_gain(codes: Codes, cursor: Longs, step: _Step, space: _Space, count: in
 
 @leaf_kernel
 def _meet(doc: int, step: _Step, space: _Space, count: int) -> int:
-    """A need counts once for a document, by the first of its terms that the document has.
+    """Adds a need's gain to a document's sum, and returns the new number of candidates.
+
+    A need counts once for a document, by the first of its terms that the document has.
 
     A document is listed for each essential posting, because a test for repeats would make each write wait for a read.
     """

@@ -84,9 +84,9 @@ class Coverage:
             if first == last or not self._least:
                 matches.append(np.flatnonzero(retrieved.matching(lane)).astype(np.int32))
                 continue
-            own = docs[offsets[lane] : offsets[lane + 1]]
+            lane_docs = docs[offsets[lane] : offsets[lane + 1]]
             is_filtered = retrieved.allowed or retrieved.among is not None
-            matches.append(own[retrieved.allows(lane, own)] if is_filtered else own)
+            matches.append(lane_docs[retrieved.allows(lane, lane_docs)] if is_filtered else lane_docs)
         return matches
 
     @cached_property
@@ -153,8 +153,8 @@ def _sum_gains(
     """
     for doc in range(len(lanes)):
         sizes[doc] = size_of(lengths[doc] + 0)
-        own_matches = range(matches.offsets[doc], matches.offsets[doc + 1])
-        for match in own_matches:
+        doc_matches = range(matches.offsets[doc], matches.offsets[doc + 1])
+        for match in doc_matches:
             is_matched[matches.rows[match]] = 1
         first_need = needs.bounds[lanes[doc]]
         for need in range(first_need, needs.bounds[lanes[doc] + 1]):
@@ -163,5 +163,5 @@ def _sum_gains(
                     sums[doc] += needs.gains[entry]
                     trust[doc, need - first_need] = needs.trust[entry]
                     break
-        for match in own_matches:
+        for match in doc_matches:
             is_matched[matches.rows[match]] = 0

@@ -179,7 +179,10 @@ def _marks(text: str, extract: _Extract, matches: Sequence[_Match]) -> list[tupl
 
 
 def _span_of_run(extract: _Extract, first: int, letters: int, most_words: int) -> tuple[int, int]:
-    """A run of Chinese, Thai or Vietnamese words goes on from its first until it has as many letters as its term."""
+    """Returns where a multi-word term lies in the text.
+
+    A run of Chinese, Thai or Vietnamese words goes on from its first until it has as many letters as its term.
+    """
     last = first
     letters -= extract.ends.item(first) - extract.starts.item(first)
     for last in range(first + 1, min(first + most_words, len(extract.starts) - 1)):
@@ -190,7 +193,10 @@ def _span_of_run(extract: _Extract, first: int, letters: int, most_words: int) -
 
 
 def _span_of_joined(text: str, extract: _Extract, last: int, letters: int) -> tuple[int, int]:
-    """A word such as Wi-Fi goes back from its last part. The span is empty if no part comes before that one."""
+    """Returns where a joined word lies in the text.
+
+    A word such as Wi-Fi goes back from its last part. The span is empty if no part comes before that one.
+    """
     first = last
     while first:
         start = extract.starts.item(first)

@@ -17,7 +17,9 @@ _HIGHEST_WEIGHT = 9.0
 
 
 def similarity_weights(sizes: Floats, settings: DenseSettings) -> Floats:
-    """For queries of so many words. Their scores by words spread as the root of that number, so this follows it.
+    """Returns the weight of the similarity for queries of so many words.
+
+    Their scores by words spread as the root of that number, so the weight follows it.
 
     By default a short query gets less still, since a keyword's embedding says little.
     """

@@ -33,8 +33,8 @@ class Matches(NamedTuple):
 
     def of_documents(self, numbers: Longs) -> "Matches":
         starts = self.offsets[numbers]
-        offsets, own = laid_end_to_end(starts, self.offsets[numbers + 1] - starts)
-        return Matches(offsets, self.places[own], self.tokens[own], self.rows[own])
+        offsets, kept = laid_end_to_end(starts, self.offsets[numbers + 1] - starts)
+        return Matches(offsets, self.places[kept], self.tokens[kept], self.rows[kept])
 
 
 class _Segment(NamedTuple):

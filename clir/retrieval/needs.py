@@ -60,7 +60,10 @@ class _Words(NamedTuple):
 def needs_of(
     lattice: Lattice, statistics: Statistics, trust: Floats, doc_counts: Longs, alternatives: Sequence[Set[str]]
 ) -> Needs:
-    """`doc_counts` are by language. Any of the words in a set of `alternatives` meets the needs of them all."""
+    """Returns the needs of each lane.
+
+    `doc_counts` are by language. Any of the words in a set of `alternatives` meets the needs of them all.
+    """
     words = _words_of(lattice, alternatives)
     starts = lattice.rows.offsets[words.meeting]
     offsets, rows = laid_end_to_end(starts, lattice.rows.offsets[words.meeting + 1] - starts)
@@ -118,19 +121,20 @@ def _words_of(lattice: Lattice, alternatives: Sequence[Set[str]]) -> _Words:
     meeting = []
     by_lane = np.split(slots, lattice.slot_lanes[slots].searchsorted(np.arange(1, lattice.lane_count)))
     relations: dict[bytes, list[tuple[int, int, list[int]]]] = {}
-    for own_slots in by_lane:
+    for lane_slots in by_lane:
         # Most lanes have the same words.
-        places = lattice.slot_words[own_slots]
+        places = lattice.slot_words[lane_slots]
         key = places.tobytes()
         if key not in relations:
             relations[key] = _relations([lattice.words[place] for place in places.tolist()], alternatives)
-        numbers = own_slots.tolist()
+        numbers = lane_slots.tolist()
         for need, name, others in relations[key]:
             needed.append(numbers[need])
             names.append(numbers[name])
             meeting.append([numbers[other] for other in others])
-    every = np.array([slot for own in meeting for slot in own], np.int64)
-    return _Words(np.array(needed, np.int64), np.array(names, np.int64), offsets_of(list(map(len, meeting))), every)
+    offsets = offsets_of(list(map(len, meeting)))
+    all_meeting = np.array([slot for need_slots in meeting for slot in need_slots], np.int64)
+    return _Words(np.array(needed, np.int64), np.array(names, np.int64), offsets, all_meeting)
 
 
 def _relations(tokens: Sequence[Token], alternatives: Sequence[Set[str]]) -> list[tuple[int, int, list[int]]]:

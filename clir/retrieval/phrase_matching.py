@@ -39,7 +39,10 @@ def holding_nearby(index: LanguageIndex, words: Sequence[Ints], window: int, com
 
 
 def _holding(index: LanguageIndex, words: Sequence[Ints], stand_together: Callable[[Corpus, Longs], Flags]) -> Flags:
-    """`stand_together` judges some texts that have all the words, given the bits of each term's words."""
+    """Flags the documents in which the words stand together.
+
+    `stand_together` judges some texts that have all the words, given the bits of each term's words.
+    """
     flags = np.logical_and.reduce([index.postings.holders(terms) for terms in words])
     if len(words) > 1:
         docs = np.flatnonzero(flags).astype(np.int32)
@@ -53,7 +56,10 @@ def _holding(index: LanguageIndex, words: Sequence[Ints], stand_together: Callab
 
 @kernel
 def _in_order(tokens: Ints, offsets: Longs, bits: Longs, word_count: int) -> Flags:
-    """`matched` has a bit for each start of the phrase that ends at the current token."""
+    """Flags the texts that have the words in a row. `bits` has, for each term, a bit for each word that it meets.
+
+    `matched` has a bit for each start of the phrase that ends at the current token.
+    """
     holds = np.zeros(len(offsets) - 1, np.bool_)
     for text in range(len(holds)):
         matched = 0
@@ -69,7 +75,10 @@ def _in_order(tokens: Ints, offsets: Longs, bits: Longs, word_count: int) -> Fla
 
 @kernel
 def _in_window(tokens: Ints, offsets: Longs, bits: Longs, supplies: Bytes, word_count: int, window: int) -> Flags:
-    """At each match, it looks back over the window for every word, and for enough tokens to go round."""
+    """Flags the texts that have all the words within a window, in any order.
+
+    At each match, it looks back over the window for every word, and for enough tokens to go round.
+    """
     holds = np.zeros(len(offsets) - 1, np.bool_)
     for text in range(len(holds)):
         for last in range(offsets[text], offsets[text + 1]):

@@ -82,7 +82,9 @@ def _add_gains(
     slots: _Slots,
     gains: Floats,
 ) -> None:
-    """A slot gains its query weight times the log of its odds, over the odds that ranking gave it.
+    """Adds to `gains` what each hit's opening and passages give it.
+
+    A slot gains its query weight times the log of its odds, over the odds that ranking gave it.
 
     Its odds are 1 + count_odds · (counts + nearby_weight · near) + opening_odds · early, with the best passage in place
     of the whole document for its share. `slots.odds` is left with the last document's gains.

@@ -46,7 +46,7 @@ class Pruning(NamedTuple):
 
 @leaf_kernel
 def lowest_total(query: Pruning, threshold: int, best_by_length: float) -> float:
-    """With no more than this, even a document of the best length is below the threshold."""
+    """Returns the total up to which even a document of the best length is below the threshold."""
     rest = _floor(threshold, query.is_product) * (1 - _ROUNDING) - query.query_weight * best_by_length
     rest = rest if rest > 1 else 1.0
     return float_of(np.int64((rest - 1) * _STEPS_IN_A_NAT) + _BITS_OF_ONE) if query.is_product else rest

@@ -97,8 +97,8 @@ class Ranker:
         self._languages = languages
         self._collections = collections
         self._documents = Gathered[Gathered[_Documents]](Gathered[_Documents], map(_tabulated, languages))
-        segments = [language.index.postings.segments for language in languages]
-        stored_counts = np.array([sum(len(segment.numbers) for segment in each) for each in segments])
+        all_postings = [language.index.postings for language in languages]
+        stored_counts = np.array([sum(len(part.numbers) for part in postings.segments) for postings in all_postings])
         self._most_deleted = int((stored_counts - collections.doc_counts).max())
         self._unfiltered = Gathered[Gathered[Bytes]](Gathered[Bytes], [None] * len(languages))
 
@@ -146,7 +146,8 @@ class Ranker:
         if not allowed:
             return self._unfiltered
         by_language = zip(allowed, self._languages, strict=True)
-        return Gathered(Gathered[Bytes], (selection.bits(each.index.postings) for selection, each in by_language))
+        bits = (selection.bits(language.index.postings) for selection, language in by_language)
+        return Gathered(Gathered[Bytes], bits)
 
 
 def _tabulated(language: Scoring) -> Gathered[_Documents]:
@@ -279,14 +280,17 @@ def _contend(
             passed = accumulate(codes, cursors, words, word, plan.mode, tile, space, passed)
         threshold, above, size = prune(pruning, tile, space, passed, threshold, above, contenders, size)
         # A power of two changes no digit of a product.
-        base *= float_of((bits_of(floor) >> 52) + 1 << 52)
+        base *= float_of(((bits_of(floor) >> 52) + 1) << 52)
         first += count
     return drop_overtaken(pruning, contenders, size, threshold), base
 
 
 @leaf_kernel
 def _plan(documents: _Documents, words: QueryWords, first: int, last: int) -> _Plan:
-    """A product is far cheaper than a sum of logarithms, so long as it cannot overflow."""
+    """Chooses how the gains of a lane's words are put together.
+
+    A product is far cheaper than a sum of logarithms, so long as it cannot overflow.
+    """
     spare = _LOG_OF_LARGEST
     for word in range(first, last):
         weight = 0.0

@@ -40,7 +40,7 @@ class KeptMatches:
 
 @dataclass(frozen=True)
 class Retrieved:
-    """A hit is named by its lane and its position there."""
+    """Holds what a searcher found for a lattice. A hit is named by its lane and its position there."""
 
     searcher: "Searcher"
     lattice: Lattice  # with the rows that were searched for
@@ -144,16 +144,15 @@ class Retrieved:
         lang_count = self.lattice.lang_count
         lanes = slice(query * lang_count, (query + 1) * lang_count)
         offsets = self.hits.offsets[lanes.start : lanes.stop + 1]
-        own = self._with_hits(offsets - offsets[0], np.arange(offsets[0], offsets[-1]))
-        dense = own.dense
+        narrowed = self._with_hits(offsets - offsets[0], np.arange(offsets[0], offsets[-1]))
+        dense = narrowed.dense
         if dense:
             dense = replace(dense, vectors=dense.vectors[query : query + 1], finds_any=dense.finds_any[lanes])
+        slots = slice(self.lattice.bounds[lanes.start], self.lattice.bounds[lanes.stop])
         return replace(
-            own,
+            narrowed,
             lattice=self.lattice.of_query(query),
-            statistics=self.statistics.of_slots(
-                slice(self.lattice.bounds[lanes.start], self.lattice.bounds[lanes.stop])
-            ),
+            statistics=self.statistics.of_slots(slots),
             backgrounds=self.backgrounds[lanes],
             among=self.among and self.among[lanes],
             dense=dense,

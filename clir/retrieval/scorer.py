@@ -17,7 +17,7 @@ _COUNTS_AT_ONCE = 1 << 21
 
 
 class LaneScorer:
-    """It numbers the lane's words and rows from 0."""
+    """Scores documents for one lane, whose words and rows it numbers from 0."""
 
     def __init__(self, scoring: Scoring, lattice: Lattice, statistics: Statistics, lane: int) -> None:
         slots = lattice.slots_of(lane)
@@ -111,7 +111,10 @@ class LaneScorer:
         )
 
     def _summed(self, docs: Ints, rows: Longs, columns: Longs, counts: Ints | Floats) -> Floats:
-        """Each match is of one of the lane's `rows`, in the document `docs[column]`."""
+        """Returns the score of each of `docs`, from their matches.
+
+        Each match is of one of the lane's `rows`, in the document `docs[column]`.
+        """
         scores = np.zeros(len(docs))
         if not self.word_count:
             return scores

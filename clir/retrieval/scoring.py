@@ -12,7 +12,10 @@ from clir.settings.methods import RETRIEVAL_MODELS
 
 
 class Scoring:
-    """It reads nothing of the index until it is searched. With `has_sets`, a word's terms all count as the word."""
+    """Holds how one language is scored.
+
+    It reads nothing of the index until it is searched. With `has_sets`, a word's terms all count as the word.
+    """
 
     def __init__(self, index: LanguageIndex, settings: RetrievalSettings, has_sets: bool = False) -> None:
         self.index = index

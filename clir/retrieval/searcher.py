@@ -42,7 +42,7 @@ class Searcher:
         self._is_separable = all(language.separable for language in languages)
 
     def __reduce__(self) -> tuple[object, ...]:
-        """Pickled results need it only to explain their hits."""
+        """Keeps only the languages, since pickled results need a searcher only to explain their hits."""
         return Searcher, (self.languages,)
 
     def search(
@@ -97,7 +97,10 @@ class Searcher:
         return Retrieved(self, lattice, statistics, Hits.of_lanes(by_lane), backgrounds, among, allowed)
 
     def _weighting(self, lattice: Lattice, statistics: Statistics) -> Weighting:
-        """Each kind of separable model is asked once, for the slots of all the languages that have it."""
+        """Returns the weighting of each slot.
+
+        Each kind of separable model is asked once, for the slots of all the languages that have it.
+        """
         doc_counts = self.collections.doc_counts[lattice.slot_langs]
         holders = statistics.document_shares * doc_counts
         columns = np.ones((len(Weighting._fields), len(holders)))
@@ -107,7 +110,10 @@ class Searcher:
         return Weighting(*columns)
 
     def _without_faint_rows(self, lattice: Lattice, statistics: Statistics, weighting: Weighting) -> Lattice:
-        """Most postings are those of translations with little weight. A slot's heaviest row always stays."""
+        """Drops the rows whose matches would gain too little.
+
+        Most postings are those of translations with little weight. A slot's heaviest row always stays.
+        """
         if not self._least_lifts.any():
             return lattice
         least = np.minimum(self._least_lifts[lattice.slot_langs] / weighting.scales, statistics.strongest_weights)
@@ -126,9 +132,9 @@ class Searcher:
         if lengths.sum() > _WORDS_AT_ONCE:
             pieces = list(pairwise(cuts_of(offsets_of(lengths + 1), _WORDS_AT_ONCE)))
         for first, last in pieces:
-            own = slice(first, last)
-            matches = self._matcher.matches(lattice, lanes[own], docs[own], lengths[own])
-            scores[own] += self.rescorer.gains(lattice, retrieved.statistics, lanes[own], docs[own], matches)[0]
+            piece = slice(first, last)
+            matches = self._matcher.matches(lattice, lanes[piece], docs[piece], lengths[piece])
+            scores[piece] += self.rescorer.gains(lattice, retrieved.statistics, lanes[piece], docs[piece], matches)[0]
 
         order = np.lexsort((-self._id_ranks.at(langs, docs), -scores, lanes))
         hits.docs[top] = docs[order]
@@ -138,9 +144,8 @@ class Searcher:
             retrieved.dense.similarities[top] = retrieved.dense.similarities[top[order]]
         # A run seldom looks at its hits, and would hold far too many matches.
         is_kept = len(pieces) == 1 and lattice.lane_count == lattice.lang_count
-        return replace(
-            retrieved, rescored=counts, kept=KeptMatches(matches, offsets_of(counts), order) if is_kept else None
-        )
+        kept = KeptMatches(matches, offsets_of(counts), order) if is_kept else None
+        return replace(retrieved, rescored=counts, kept=kept)
 
     def _within_reach(self, lattice: Lattice, hits: Hits) -> tuple[Longs, Longs]:
         """Returns the places of the hits that are worth rescoring, which are each lane's first few, and their lanes."""

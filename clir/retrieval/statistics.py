@@ -40,7 +40,10 @@ class _Sums(NamedTuple):
 
 
 class Statistician:
-    """`pooled_share` is the part of each figure that comes from all the languages that share the slot's word."""
+    """Works out the statistics of a lattice.
+
+    `pooled_share` is the part of each figure that comes from all the languages that share the slot's word.
+    """
 
     def __init__(self, languages: Sequence[Scoring], collections: Collections, pooled_share: float) -> None:
         self._languages = languages
@@ -50,7 +53,9 @@ class Statistician:
         self._counts_documents = np.array([language.counts_documents for language in languages])
         self._counts_occurrences = not self._counts_documents.all()
         self._has_sets = any(language.has_sets for language in languages)
-        self._posting_probabilities = np.array([each.index.postings.probability_of_a_posting for each in languages])
+        self._posting_probabilities = np.array(
+            [language.index.postings.probability_of_a_posting for language in languages]
+        )
 
     def statistics(self, lattice: Lattice) -> Statistics:
         langs = lattice.slot_langs
@@ -76,7 +81,10 @@ class Statistician:
         return Statistics(probabilities, shares, sums.strongest, sums.postings)
 
     def _holders_of_sets(self, lattice: Lattice, holders: Floats) -> Floats:
-        """Where a word's terms are a set, a document that has several of them counts once (Pirkola, 1998)."""
+        """Returns the number of documents that hold each slot's word.
+
+        Where a word's terms are a set, a document that has several of them counts once (Pirkola, 1998).
+        """
         rows = lattice.rows
         for lang, language in enumerate(self._languages):
             if not language.has_sets:

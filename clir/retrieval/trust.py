@@ -37,7 +37,9 @@ def trust_in(rows: Rows, document_frequencies: Ints) -> Floats:
 
 @leaf_kernel
 def _fill_trust(rows: Rows, document_frequencies: Ints, reliabilities: Floats, trust: Floats) -> None:
-    """A row's strength s is the greater of its two weights, times its source's reliability and any doubt of its word.
+    """Fills `trust` with a figure from 0 to 1 for each row.
+
+    A row's strength s is the greater of its two weights, times its source's reliability and any doubt of its word.
 
     The strength of a word's usual row is the mean of s, weighed by s² · df. So a sure translation that few documents
     have does not set the standard for the one that they mostly use.

@@ -36,7 +36,10 @@ def best_places(telling: Telling) -> Longs:
 
 
 def best_windows(spans: Spans, first_words: Longs, telling: Telling, places: Longs) -> list[Window]:
-    """Each hit has a section of `spans` that begins after so many words, and one of the `places` inside that."""
+    """Returns the best window of each hit.
+
+    Each hit has a section of `spans` that begins after so many words, and one of the `places` inside that.
+    """
     windows = np.zeros((len(places), len(Window._fields)), np.int64)
     _fill_windows(spans, first_words, telling, places, windows)
     return list(map(Window._make, windows.tolist()))
@@ -66,9 +69,9 @@ def _fill_windows(spans: Spans, first_words: Longs, telling: Telling, best_place
     """
     places = telling.places
     for hit in range(len(windows)):
-        own = slice(spans.offsets[hit], spans.offsets[hit + 1])
-        starts = spans.starts[own]
-        ends = spans.ends[own]
+        section = slice(spans.offsets[hit], spans.offsets[hit + 1])
+        starts = spans.starts[section]
+        ends = spans.ends[section]
         first_place = first_words[hit] + 1
         highest = -1.0
         for match in range(telling.offsets[hit], telling.offsets[hit + 1]):
@@ -79,7 +82,7 @@ def _fill_windows(spans: Spans, first_words: Longs, telling: Telling, best_place
                 word = len(starts) - 2
             if word < 0:
                 word = 0
-            first = _first_word(starts, ends, spans.opens[own], word)
+            first = _first_word(starts, ends, spans.opens[section], word)
             last = _last_word(ends, starts[first] + MOST_CHARACTERS, first, word)
             first_match = match
             while first_match > telling.offsets[hit] and places[first_match - 1] >= first_place + first:

@@ -46,7 +46,7 @@ class Frequencies:
 
 
 class Weighting(NamedTuple):
-    """Of each query word."""
+    """Holds each query word's background, height and scale, in the formula of `SeparableModel`."""
 
     backgrounds: Floats
     heights: Floats
@@ -83,7 +83,7 @@ class SeparableModel(ABC):
 
     @abstractmethod
     def by_length(self, lengths: Floats, mean: float) -> tuple[Floats, Floats]:
-        """The length score and the length factor of each."""
+        """Returns the length score and the length factor of each of these lengths."""
 
     @abstractmethod
     def by_word(self, p_collection: Floats, df: Floats, documents: int | Longs) -> Weighting: ...
@@ -92,10 +92,10 @@ class SeparableModel(ABC):
         """Returns what rescores the top documents, for each of these lengths."""
         return None
 
-    def __call__(self, given: Frequencies) -> Floats:
-        length_scores, length_factors = self.by_length(given.lengths, given.mean_length)
-        backgrounds, heights, scales = self.by_word(given.p_collection, given.df, given.documents)
-        gains: Floats = gain.py_func(scales * length_factors * given.tf, self.saturates)  # type: ignore[attr-defined]
+    def __call__(self, frequencies: Frequencies) -> Floats:
+        length_scores, length_factors = self.by_length(frequencies.lengths, frequencies.mean_length)
+        backgrounds, heights, scales = self.by_word(frequencies.p_collection, frequencies.df, frequencies.documents)
+        gains: Floats = gain.py_func(scales * length_factors * frequencies.tf, self.saturates)  # type: ignore[attr-defined]
         return backgrounds + length_scores + heights * gains
 
 
@@ -106,7 +106,7 @@ def gain(lift: float, saturates: bool) -> float:
 
 @leaf_kernel
 def power(ratio: float, exponent: float) -> float:
-    """The usual weights of a query's words have roots that are far quicker."""
+    """Returns ratio ** exponent. The usual weights of a query's words have roots, which are far quicker."""
     if exponent == 1:
         return ratio
     if exponent == 0.5:

@@ -11,7 +11,7 @@ from clir.runtime.arrays import Floats, Longs
 class QueryLikelihood(SeparableModel):
     @abstractmethod
     def smoothing(self, lengths: Floats, mean: float) -> tuple[Floats, Floats]:
-        """For each length the weights a and b of p(q|D) = a · c(q,D) + b · p(q|C)."""
+        """Returns for each length the weights a and b of p(q|D) = a · c(q,D) + b · p(q|C)."""
 
     def by_length(self, lengths: Floats, mean: float) -> tuple[Floats, Floats]:
         of_count, of_collection = self.smoothing(lengths, mean)
