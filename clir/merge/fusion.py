@@ -18,23 +18,27 @@ log = logger_of(__name__)
 
 
 def check_fusion(settings: MergeSettings, weights: Collection[float]) -> None:
+    """Refuses a method that cannot merge runs, or that cannot take these weights."""
     across_runs = MERGERS.about(settings.method).across_runs
     if not across_runs:
-        fit = (name for name in MERGERS.names if MERGERS.about(name).across_runs)
+        usable = [name for name in MERGERS.names if MERGERS.about(name).across_runs]
         raise ClirError(
             f"{settings.method} needs the collection's own score, which a run does not hold. "
-            f"Set merge.method to one of {', '.join(fit)}."
+            f"Set merge.method to one of {', '.join(usable)}."
         )
     if across_runs != "sum" and len(set(weights)) > 1:
-        fit = (name for name in MERGERS.names if MERGERS.about(name).across_runs == "sum")
+        usable = [name for name in MERGERS.names if MERGERS.about(name).across_runs == "sum"]
         raise ClirError(
             f"{settings.method} does not add the runs' scores, so it takes no weights. "
-            f"Set merge.method to one of {', '.join(fit)}."
+            f"Set merge.method to one of {', '.join(usable)}."
         )
 
 
 def fuse(runs: Mapping[str, RunScores], weights: Sequence[float], settings: MergeSettings, k: int) -> Iterator[Ranking]:
-    """`runs` are by name. Ties go to the greater id, within a run and in the result."""
+    """Yields the best `k` documents of each topic, from all the runs.
+
+    `runs` are by name, and each has one of the `weights`. Ties go to the greater id, within a run and in the result.
+    """
     check_fusion(settings, weights)
     merger = Merger(settings)
     combine = operator.add if MERGERS.about(settings.method).across_runs == "sum" else max
@@ -46,11 +50,7 @@ def fuse(runs: Mapping[str, RunScores], weights: Sequence[float], settings: Merg
         )
     topics = list(dict.fromkeys(topic for run in runs.values() for topic in run))
     for name, run in runs.items():
-        missing = [topic for topic in topics if topic not in run]
-        if missing:
-            log.warning("%s lacks topics that another run has: %s", name, abridged(missing))
-        if any(math.isinf(score) for hits in run.values() for score in hits.values()):
-            raise ClirError(f"{name} has an infinite score, which cannot be put on a scale. Remove its line.")
+        _check_run(name, run, topics)
 
     for topic in topics:
         ranked = [best_first(run.get(topic, {})) for run in runs.values()]
@@ -68,6 +68,17 @@ def fuse(runs: Mapping[str, RunScores], weights: Sequence[float], settings: Merg
         yield topic, [doc for _, doc in best], [score for score, _ in best]
 
 
+def _check_run(name: str, run: RunScores, topics: Sequence[str]) -> None:
+    missing = [topic for topic in topics if topic not in run]
+    if missing:
+        log.warning("%s lacks topics that another run has: %s", name, abridged(missing))
+    if any(math.isinf(score) for hits in run.values() for score in hits.values()):
+        raise ClirError(f"{name} has an infinite score, which cannot be put on a scale. Remove its line.")
+
+
 def _are_disjoint(runs: Collection[RunScores]) -> bool:
-    each = [{doc for hits in run.values() for doc in hits} for run in runs]
-    return sum(map(bool, each)) > 1 and len(set().union(*each)) == sum(map(len, each))
+    """Tells whether several runs have hits, and no document is in two of them."""
+    docs_by_run = [{doc for hits in run.values() for doc in hits} for run in runs]
+    docs_by_run = [docs for docs in docs_by_run if docs]
+    all_docs = set().union(*docs_by_run)
+    return len(docs_by_run) > 1 and len(all_docs) == sum(map(len, docs_by_run))

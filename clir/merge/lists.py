@@ -17,7 +17,7 @@ class ScoredList:
 
     Example:
         >>> def by_gain(lists: list[clir.ScoredList]) -> list:
-        ...     return [each.scores - each.background for each in lists]
+        ...     return [scored.scores - scored.background for scored in lists]
         >>> hits = engine.with_settings({"merge.method": by_gain}).search("river", lang="en")
     """
 

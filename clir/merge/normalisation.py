@@ -14,7 +14,7 @@ from clir.settings import MergeSettings
 
 
 def _merger(normalise: Callable[[ScoredList, int], Floats]) -> Callable[..., list[Floats]]:
-    """One that normalises each list by itself."""
+    """Returns a merger that normalises each list by itself, and leaves an empty one as it is."""
 
     def merger(lists: Sequence[ScoredList], settings: MergeSettings) -> list[Floats]:
         return [normalise(results, settings.depth) if len(results.scores) else results.scores for results in lists]
@@ -27,32 +27,34 @@ def raw(lists: Sequence[ScoredList]) -> list[Floats]:
 
 
 def ratio(lists: Sequence[ScoredList]) -> list[Floats]:
-    """log p(query | document) − log p(query | collection)."""
+    """Returns log p(query | document) − log p(query | collection) for each hit."""
     return [results.scores - results.background for results in lists]
 
 
 @_merger
 def min_max(results: ScoredList, depth: int) -> Floats:
     best, worst = results.scores[:depth][[0, -1]]
-    return 1 - (best - results.scores) / (best - worst or 1)  # type: ignore[no-any-return]
+    spread = (best - worst) or 1
+    return 1 - (best - results.scores) / spread  # type: ignore[no-any-return]
 
 
 @_merger
 def z_score(results: ScoredList, depth: int) -> Floats:
     # Measured from the best score, so that equal scores have a deviation of exactly zero.
     scores = results.scores - results.scores[0]
-    return (scores - scores[:depth].mean()) / (scores[:depth].std() or 1)  # type: ignore[no-any-return]
+    deviation = scores[:depth].std() or 1
+    return (scores - scores[:depth].mean()) / deviation  # type: ignore[no-any-return]
 
 
 @_merger
 def softmax(results: ScoredList, depth: int) -> Floats:
-    """s − log Σ exp s: the log probability that this is the answer, given that the language holds one."""
+    """Returns s − log Σ exp s: the log probability that a hit is the answer, given that its language holds one."""
     return _log_shares(results.scores - results.background, depth, -math.inf)
 
 
 @_merger
 def abstaining_softmax(results: ScoredList, depth: int) -> Floats:
-    """s − log(N + Σ exp s), where N, the number of documents, stands for "this language holds no answer"."""
+    """Returns s − log(N + Σ exp s). N, the number of documents, stands for "this language holds no answer"."""
     return _log_shares(results.scores - results.background, depth, math.log(results.doc_count))
 
 

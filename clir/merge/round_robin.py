@@ -9,4 +9,8 @@ from clir.runtime.arrays import Floats
 
 
 def round_robin(lists: Sequence[ScoredList]) -> list[Floats]:
-    return [-1 - turn - len(lists) * np.arange(len(results.scores), dtype=float) for turn, results in enumerate(lists)]
+    rescored = []
+    for turn, results in enumerate(lists):
+        rounds = np.arange(len(results.scores), dtype=float)
+        rescored.append(-1 - turn - len(lists) * rounds)
+    return rescored

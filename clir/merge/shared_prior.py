@@ -20,11 +20,11 @@ LEVELLING = 0.85
 
 def shared_prior(lists: Sequence[ScoredList], settings: MergeSettings) -> list[Floats]:
     log_count = math.log(sum(results.doc_count for results in lists))
-    ratios = ratio(lists)
+    ratios_by_list = ratio(lists)
     # Each list's best score comes first. Taking it out of the sum keeps the powers from overflowing.
-    highest = np.array([max(own.item(0), log_count) if len(own) else log_count for own in ratios])
-    counted = [own[: settings.depth] for own in ratios]
+    highest = np.array([max(ratios.item(0), log_count) if len(ratios) else log_count for ratios in ratios_by_list])
+    counted = [ratios[: settings.depth] for ratios in ratios_by_list]
     owners = np.arange(len(lists)).repeat(list(map(len, counted)))
     sums = np.bincount(owners, np.exp(np.concatenate(counted) - highest[owners]), len(lists))
     log_sums = highest + np.log(np.exp(log_count - highest) + sums)
-    return [own - LEVELLING * log_sum for own, log_sum in zip(ratios, log_sums.tolist(), strict=True)]
+    return [ratios - LEVELLING * log_sum for ratios, log_sum in zip(ratios_by_list, log_sums.tolist(), strict=True)]
