@@ -39,7 +39,7 @@ class _Outcome:
 
 
 class ClusterReader(DocumentReader):
-    """It gives the same documents, in the same order. A large file, and a stream, it reads itself."""
+    """Reads on a cluster, and gives the same documents in the same order. A large file or a stream it reads itself."""
 
     def __init__(self, cluster: Workers, how: ReadOptions, is_archive: bool, patterns: Patterns) -> None:
         super().__init__(how, is_archive, patterns)

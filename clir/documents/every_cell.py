@@ -105,7 +105,7 @@ class EveryCellReader(RecordReader):
             return ""
 
     def _fit_id(self, doc_id: str, place: Place) -> str:
-        """A row without an id is named by its place, and white space in an id is escaped."""
+        """Returns a row's id with its white space escaped. A row without an id is named by its place."""
         if not doc_id.strip():
             return f"{self._file_id}#row={place.number}"
         return escaped(doc_id.strip()) if UNFIT.search(doc_id.strip()) else doc_id
@@ -116,7 +116,10 @@ class EveryCellReader(RecordReader):
         return self._without_markup(InputDocument("", cell, place)).text
 
     def _with_dates(self, record: Mapping[str, object], place: Place) -> Mapping[str, object]:
-        """A spreadsheet saves a date as the number of its day if the cell has lost its format."""
+        """Returns the record with dates in place of numbers of days.
+
+        A spreadsheet saves a date as the number of its day if the cell has lost its format.
+        """
         dates = {}
         for name in self._date_columns:
             number = _DAY_NUMBER.fullmatch(str(record[name]))
@@ -131,5 +134,5 @@ class EveryCellReader(RecordReader):
 
 @lru_cache(_MOST_LAYOUTS)
 def _is_searched(column: str) -> bool:
-    """A language's code is no word of the text."""
+    """Tells whether a column belongs in the text. A language's code is no word of the text."""
     return column_name(column) not in _UNSEARCHED

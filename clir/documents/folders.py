@@ -20,12 +20,12 @@ class FoundFile:
 
     @cached_property
     def location(self) -> Path:
-        """The same from any working folder."""
+        """Its path, which is the same from any working folder."""
         return self.root / (self.inside or self.path.name)
 
     @cached_property
     def key(self) -> str:
-        """In ASCII, whatever the name."""
+        """Its location as a URI, which is in ASCII whatever the name."""
         return self.location.as_uri()
 
     def stamp(self) -> list[int]:
@@ -58,7 +58,7 @@ class Listing:
 def list_files(
     path: Path, patterns: Patterns, follows_link: Callable[[Path], bool], root: Path | None = None
 ) -> Listing:
-    """`root` is a folder around `path` from which to name the files."""
+    """Lists the files at or under `path`. `root` is a folder around it from which to name them."""
     location = location_of(path)
     inside = "/".join(location.relative_to(root).parts) if root else ""
     walk = _Walk(patterns, follows_link, location)
@@ -88,38 +88,44 @@ class _Walk:
         if _is_store(names):
             return
         for name in names:
-            found = FoundFile(folder.path / name, folder.root, f"{folder.inside}/{name}".lstrip("/"))
-            if not is_hidden(name) or any(os.path.isdir(found.path / part) for part in MAILDIR_PARTS):
-                self._visit(found)
+            entry = FoundFile(folder.path / name, folder.root, f"{folder.inside}/{name}".lstrip("/"))
+            if not is_hidden(name) or any(os.path.isdir(entry.path / part) for part in MAILDIR_PARTS):
+                self._visit(entry)
 
-    def excludes(self, found: FoundFile) -> bool:
-        matching = self._patterns.excluding(found.location)
+    def excludes(self, entry: FoundFile) -> bool:
+        matching = self._patterns.excluding(entry.location)
         self.listing.matched.update(matching)
         return bool(matching)
 
     def take(self, file: FoundFile) -> None:
         matching = self._patterns.including(file.location)
         self.listing.matched.update(matching or ())
-        (self.listing.not_included if matching == [] else self.listing.files).append(file)
+        if matching == []:
+            self.listing.not_included.append(file)
+        else:
+            self.listing.files.append(file)
 
-    def _visit(self, found: FoundFile) -> None:
-        is_folder = os.path.isdir(found.path)
+    def _visit(self, entry: FoundFile) -> None:
+        is_folder = os.path.isdir(entry.path)
         self.listing.is_empty &= is_folder
-        if self.excludes(found):
+        if self.excludes(entry):
             return
-        target = Path(os.path.realpath(found.path)) if is_folder or os.path.islink(found.path) else None
-        if target and not (target.is_relative_to(found.root) or self._follows_link(found.location)):
-            self.listing.links.append(found)
+        target = Path(os.path.realpath(entry.path)) if is_folder or os.path.islink(entry.path) else None
+        if target and not (target.is_relative_to(entry.root) or self._follows_link(entry.location)):
+            self.listing.links.append(entry)
         elif target and is_folder:
             if target not in self._seen:
                 self._seen.add(target)
-                self.enter(found)
+                self.enter(entry)
         # A broken link is reported when it is opened. A pipe or a device would wait for ever.
-        elif os.path.isfile(found.path) or not os.path.exists(found.path):
-            self.take(found)
+        elif os.path.isfile(entry.path) or not os.path.exists(entry.path):
+            self.take(entry)
 
 
 def _is_store(names: list[str]) -> bool:
-    """An index or models may lie inside the archive. On Windows, and in some copies, they have no lock files."""
+    """Tells by the names in a folder whether it is one of clir's own.
+
+    An index or models may lie inside the archive. On Windows, and in some copies, they have no lock files.
+    """
     has_parts = MANIFEST in names and any(map(PART_FOLDER.fullmatch, names))
     return has_parts or any(name.startswith(LOCK) for name in names)

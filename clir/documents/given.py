@@ -19,11 +19,14 @@ GivenDocuments = Source | Mapping[Any, str] | Iterable[Source | tuple[Id, str] |
 
 
 def documents_from(
-    given: GivenDocuments,
+    supplied: GivenDocuments,
     how: ReadOptions | DocumentReader,
     read_source: Callable[[Source], Iterable[Item]] | None = None,
 ) -> Iterator[InputDocument | Item]:
-    """`read_source` reads each file or folder among them, in place of the reader."""
+    """Returns the documents of some files, records or pairs.
+
+    `read_source` reads each file or folder among them, in place of the reader.
+    """
     reader = how if isinstance(how, DocumentReader) else DocumentReader(how)
 
     def read(place: Place, item: object) -> Iterable[InputDocument | Item]:
@@ -45,12 +48,16 @@ def documents_from(
             for item in items:
                 yield from read(*item)
 
-    table: Any = given
-    return documents(numbered_items(table.to_dict("records") if hasattr(given, "columns") else given, "documents"))
+    table: Any = supplied
+    items = table.to_dict("records") if hasattr(supplied, "columns") else supplied
+    return documents(numbered_items(items, "documents"))
 
 
 def _plain(value: Any) -> object:
-    """As JSON Lines would give it. pandas marks an empty cell with NaN, or with a value that is not equal to itself."""
+    """Returns a value as JSON Lines would give it.
+
+    pandas marks an empty cell with NaN, or with a value that is not equal to itself.
+    """
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, str | bool) or value is None:
         return value

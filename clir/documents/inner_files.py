@@ -43,10 +43,10 @@ def file_at(fragment: str, name: str, stream: Stream, how: ReadOptions) -> Inner
     message = _MESSAGE.match(fragment)
     if message:
         # A mailbox may be too large to hold.
-        found = next(islice(mail.messages_in(stream.lines()), int(message[1]) - 1, None), None)
-        if not found:
+        in_mailbox = next(islice(mail.messages_in(stream.lines()), int(message[1]) - 1, None), None)
+        if not in_mailbox:
             return None
-        file = InnerFile(message[0], "message.eml", found.read())
+        file = InnerFile(message[0], "message.eml", in_mailbox.read())
     else:
         file = InnerFile("", name, b"".join(stream.blocks()))
 

@@ -189,7 +189,10 @@ class JobReader:
         return layout if count and (trial.has_header or count >= file.faults.count) else None
 
     def of_records(self, job: Job, member: Member, layout: str, faults: Faults) -> Iterator[InputDocument | Omission]:
-        """In an archive, a broken record costs only itself, and a broken collection only its own file."""
+        """Yields the documents of a collection.
+
+        In an archive, a broken record costs only itself, and a broken collection only its own file.
+        """
         is_tolerant = self._method.is_archive and bool(job.inside)
         # Where no trial has shown it to be a collection, its first record must be sound.
         faults.skip |= is_tolerant and self._method.takes_every_cell
@@ -243,7 +246,8 @@ class JobReader:
         is_named_text = self._how.input.format == "text" and not job.binary_kind
         kind = plain.PLAIN_TEXT if is_named_text else files.kind_of(name, data)
         may_have_ids = self._method.takes_every_cell and not (job.binary_kind or job.fragment)
-        if may_have_ids and (layout := self.layout_of(job, data, kind)):
+        layout = self.layout_of(job, data, kind) if may_have_ids else None
+        if layout:
             faults = Faults(self._how.input.skip_bad)
             yield from self.of_records(job, job.member(data), layout, faults)
             bad_records += faults.causes
@@ -297,7 +301,10 @@ class JobReader:
             yield self._document(job, part._replace(text=text))
 
     def _of_skipped(self, job: Job, part: Skipped, kind: Kind | None) -> Iterator[InputDocument | Omission]:
-        """In an archive, a file that gives no text gets a document that has only its names."""
+        """Yields the omission of a part that was skipped.
+
+        In an archive, a file that gives no text gets a document that has only its names.
+        """
         is_whole_file = not part.fragment
         if not (self._method.is_archive and job.inside and is_whole_file) or part == PRIVATE_KEY:
             yield Omission(job.name, job.inside, part)
@@ -327,7 +334,10 @@ def path_of_attachment(doc_id: str, fields: Mapping[str, Any]) -> str:
 
 
 def _fields_of_file(job: Job, file_type: str, date: str) -> dict[str, Any]:
-    """A file at the top of its archive has the archive's name for its `folder`."""
+    """Returns the fields that all of a file's documents have.
+
+    A file at the top of its archive has the archive's name for its `folder`.
+    """
     path = job.path
     root = job.origin.root
     fields = {"path": path, "type": file_type, "folder": posixpath.dirname(path) or root, "root": root, "date": date}
@@ -335,7 +345,7 @@ def _fields_of_file(job: Job, file_type: str, date: str) -> dict[str, Any]:
 
 
 def _column_field(name: str) -> str:
-    """A column that is named as a field of its file gives way to that."""
+    """Returns the name of a column's field. A column that is named as a field of its file gives way to that."""
     return f"row.{name}" if name.lower() in _FIELDS_OF_FILE else name
 
 
@@ -347,7 +357,7 @@ def _type_of_records(job: Job, layout: str) -> str:
 
 
 def _type_of_unread(job: Job, kind: Kind | None) -> str:
-    """Where no reader knows the file, its suffix must serve."""
+    """Returns the `type` of a file that gave no text. Where no reader knows the file, its suffix must serve."""
     name = bare_name(job.path)
     if job.conversion:
         return job.conversion.type
@@ -365,7 +375,7 @@ def _is_whole_page(start: bytes) -> bool:
 
 
 def _with_full_name(note: logging.LogRecord, name: str) -> logging.LogRecord:
-    """An adapter knows its file's name without the folders."""
+    """Puts a file's full name into a note, since an adapter knows the name only without its folders."""
     if isinstance(note.args, tuple):
         bare = bare_name(name)
         note.args = tuple(name if argument == bare else argument for argument in note.args)

@@ -131,7 +131,7 @@ class Logbook:
 
 
 def with_reason(name: str, reason: str) -> str:
-    """A reason may begin with a place, as in ", line 3: ..."."""
+    """Joins a file's name to a reason. A reason may begin with a place, as in ", line 3: ..."."""
     return f"{name}{reason}" if reason.startswith((",", ":")) else f"{name} {reason}"
 
 

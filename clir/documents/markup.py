@@ -15,7 +15,7 @@ _FEW_TAGS = 1000
 
 
 class Markup:
-    """It gives one note, however many documents have markup.
+    """Takes markup out of texts, or points it out. It gives one note, however many documents have markup.
 
     `text_of_large` returns the text of a document with many tags, from a process that can be stopped.
     """

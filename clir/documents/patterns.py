@@ -117,7 +117,10 @@ def _matches(pattern: str, folder: Path, path: Path) -> bool:
 
 
 def _matches_copy(pattern: str, folder: Path, file: Path, member: str) -> bool:
-    """A zip may have any folders on top of those that it copies, or be named for the one that it was made of."""
+    """Tells whether a pattern matches a member of a zip, as a copy of what is in `folder`.
+
+    A zip may have any folders on top of those that it copies, or be named for the one that it was made of.
+    """
     if not member:
         return False
     parts = _PACKING.sub("", file.name), *PurePosixPath(member).parts
@@ -145,7 +148,10 @@ def _stretches(parts: Parts) -> list[str]:
 
 
 def _matches_any(pattern: str, names: Iterable[str]) -> bool:
-    """A name such as `hr [old]` matches itself, though it reads as a pattern too."""
+    """Tells whether a pattern matches any of the names.
+
+    A name such as `hr [old]` matches itself, though it reads as a pattern too.
+    """
     globs = _globs(pattern)
     return any(name == glob or fnmatchcase(name, glob) for name in map(_folded, names) for glob in globs)
 
@@ -157,5 +163,8 @@ def _globs(pattern: str) -> frozenset[str]:
 
 
 def _folded(name: str) -> str:
-    """macOS stores an accent apart from its letter, and Windows parts folders with a backslash."""
+    """Returns a name in the form in which names are compared.
+
+    macOS stores an accent apart from its letter, and Windows parts folders with a backslash.
+    """
     return unicodedata.normalize("NFC", name.casefold()).replace("\\", "/")

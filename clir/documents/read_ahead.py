@@ -129,7 +129,7 @@ class ReadAhead:
         return self._workers
 
     def _read_group(self, jobs: list[Job], worker: Worker) -> list[Outcome | Job]:
-        """A job that stops its worker comes back with the reason as its refusal."""
+        """Reads some jobs in one worker. A job that stops its worker comes back with the reason as its refusal."""
         try:
             return [*worker.run(outcomes_in_worker, self._method, jobs)]
         except Stopped as stop:

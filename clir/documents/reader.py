@@ -171,7 +171,7 @@ class DocumentReader:
         return listing
 
     def read_files(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument]:
-        """None stands for the source itself, if that is no file on disk."""
+        """Yields the documents of some files. None stands for the source itself, if that is no file on disk."""
         for step in self.steps(files, source):
             if isinstance(step, Collection):
                 yield from self.streamed(step)
@@ -189,7 +189,7 @@ class DocumentReader:
         return self._ahead.markup.removed_from(document)
 
     def stop_processes(self) -> None:
-        """They start again if more is read."""
+        """Stops the reading processes. They start again if more is read."""
         self._ahead.close()
 
     def close(self) -> None:
@@ -259,7 +259,7 @@ class DocumentReader:
         return True
 
     def _is_unread_media(self, inside: str) -> bool:
-        """Some pictures may be scans, and have a reader."""
+        """Tells whether a file of an archive is media that has no reader. Some pictures may be scans, and have one."""
         return self.is_archive and bool(media.media_type(inside)) and not kind_by_suffix(inside)
 
     def _steps_of_member(self, member: Member, origin: Origin, source: Source) -> Iterator[Job | Collection]:

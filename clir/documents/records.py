@@ -38,8 +38,11 @@ def document_fields(how: ReadOptions) -> Fields:
 
 
 def layout_of(file: TextFile, fields: Fields, is_in_archive: bool) -> str | None:
-    """None for a file that is no collection: in a folder, or under a name such as `notes.txt`, any that is not plainly
-    one. In an archive, most tables are not lists of documents, so one needs a header that says so, or to be TSV."""
+    """Returns the layout of a file's records, or None if the file is no collection.
+
+    A file in a folder, or with a name such as `notes.txt`, is a collection only if it plainly is one. In an archive
+    most tables are not lists of documents, so a table needs a header that says so, or to be TSV.
+    """
     start = file.start
     name = PurePath(file.name).name
     lines = first_lines(start, 20)
@@ -59,7 +62,8 @@ def layout_of(file: TextFile, fields: Fields, is_in_archive: bool) -> str | None
         return None
     if surely_many and len(lines) > 1 and "\t" not in lines[0] and _JSON.match(lines[1]):
         return "jsonl"  # under a stray line, which is then refused or skipped as JSON
-    has_header = any(len(cells := re.split("[\t;,]", line)) > 1 and _names_fields(cells, fields) for line in lines[:3])
+    rows = (re.split("[\t;,]", line) for line in lines[:3])
+    has_header = any(len(cells) > 1 and _names_fields(cells, fields) for cells in rows)
     is_tabbed = not is_in_archive and bool(lines) and all(map(_TABBED_ROW.match, lines))
     return "table" if surely_many or has_header or is_tabbed else None
 
@@ -127,7 +131,7 @@ class RecordReader:
 
 
 def _is_odd_header(names: list[str]) -> bool:
-    """One that names the text but no known id. It must not pass for a document."""
+    """Tells whether a row is a header that names the text but no known id. That must not pass for a document."""
     return any(name in _TEXT_FIELDS for name in names) and all(name.isalpha() or not name for name in names)
 
 

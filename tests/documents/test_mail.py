@@ -10,7 +10,7 @@ from email.message import EmailMessage
 import compressed_rtf
 import pytest
 
-from clir.documents.extraction.kinds import read_file
+from clir.documents.extraction.kinds import FileReader
 from clir.documents.extraction.mail import is_mailbox, messages_in
 from clir.documents.extraction.pieces import Piece, Skipped
 from clir.formats.reading.options import PLAINLY
@@ -20,7 +20,7 @@ RUSSIAN = "Ночью река вышла из берегов, и утром в�
 
 
 def parts(data, name="a.eml"):
-    return read_file(name, bytes(data), PLAINLY, splits=True)
+    return FileReader(PLAINLY, splits=True).read(name, bytes(data))
 
 
 def texts(data, name="a.eml"):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from clir.documents.extraction.kinds import read_file
+from clir.documents.extraction.kinds import FileReader
 from clir.documents.extraction.pieces import NEEDS_PASSWORD, Skipped
 from clir.formats.reading.options import PLAINLY
 
@@ -19,7 +19,7 @@ LONG = "The river rose again. " * 200
 
 
 def read(name, data):
-    return read_file(name, data, PLAINLY, splits=True)
+    return FileReader(PLAINLY, splits=True).read(name, data)
 
 
 def text_of(name, data):

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
 from clir.documents.extraction import ocr
-from clir.documents.extraction.kinds import read_file
+from clir.documents.extraction.kinds import FileReader
 from clir.documents.extraction.pieces import NEEDS_PASSWORD, Skipped
 from clir.documents.extraction.scans import PICTURE
 from clir.formats.reading.options import PLAINLY
@@ -63,7 +63,7 @@ def in_a_row(texts, step=WIDTH):
 
 
 def read(data, name="a.pdf", how=PLAINLY):
-    return read_file(name, data, how, splits=True)
+    return FileReader(how, splits=True).read(name, data)
 
 
 def text_of(data, name="a.pdf"):

@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from clir.documents.extraction.kinds import read_file
+from clir.documents.extraction.kinds import FileReader
 from clir.documents.extraction.pieces import Skipped
 from clir.formats.reading.options import PLAINLY
 
@@ -13,7 +13,7 @@ PICTURE = base64.b64encode(bytes(range(256))).decode()
 
 
 def only_part(name, content):
-    (part,) = read_file(name, content.encode() if isinstance(content, str) else content, PLAINLY, splits=True)
+    (part,) = FileReader(PLAINLY, splits=True).read(name, content.encode() if isinstance(content, str) else content)
     return part
 
 

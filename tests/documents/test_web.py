@@ -2,7 +2,7 @@
 
 import pytest
 
-from clir.documents.extraction.kinds import read_file
+from clir.documents.extraction.kinds import FileReader
 from clir.documents.extraction.web import read_html
 from clir.formats.reading.options import PLAINLY
 
@@ -12,7 +12,7 @@ PROSE = "Dogs travel free on the lower deck."
 
 
 def text_of(markup):
-    (piece,) = read_file("a.html", markup.encode(), PLAINLY, splits=True)
+    (piece,) = FileReader(PLAINLY, splits=True).read("a.html", markup.encode())
     return piece.text
 
 

@@ -64,7 +64,7 @@ def _json_lines(value: object, key: str) -> Iterator[str]:
 
 
 def read_yaml(file: File) -> list[Piece]:
-    """It is only scanned, so no tag is run and no alias is expanded."""
+    """Reads YAML as text. It is only scanned, so no tag is run and no alias is expanded."""
     import yaml
 
     source = text_of(file)
@@ -142,7 +142,7 @@ def _attribute_values(element: Element) -> str:
 
 
 def _without_tags(text: str) -> str:
-    """A feed or an export may have HTML as a value."""
+    """Strips any HTML, which a feed or an export may have as a value."""
     return web.without_markup(text) if _END_TAG.search(text) else text
 
 

@@ -1,4 +1,4 @@
-"""The kinds of file that documents are made from, and the one function that reads a file of any of them."""
+"""The kinds of file that documents are made from, and the one reader that takes a file of any of them."""
 
 import io
 import os
@@ -57,11 +57,6 @@ KINDS: list[Kind] = [kind for adapter in ADAPTERS for kind in adapter.KINDS]
 OUT_OF_MEMORY = "needs too much memory to read, or is broken. If it is only large, raise limits.reader_mb."
 
 
-def read_file(name: str, data: bytes, how: ReadOptions, splits: bool) -> list[Piece | Skipped]:
-    """Returns the pieces of a file, each with its `type`, or else why there are none."""
-    return FileReader(how, splits).read(name, data)
-
-
 @dataclass(frozen=True)
 class FileReader:
     """Reads files of any kind from their bytes. It keeps no state, and raises nothing for a bad file."""
@@ -72,7 +67,7 @@ class FileReader:
     depth: int = 0  # the number of files around those that it reads, as a message is around its attachment
 
     def kind_of(self, name: str, data: bytes) -> Kind:
-        """The content is asked first, and then the name. A file that neither tells is taken for plain text."""
+        """Returns a file's kind by its content, or else by its name. A file that neither tells is plain text."""
         file = self._file(name, data)
         by_signature = (kind for kind in KINDS if _has_signature(file, kind))
         kind = next(by_signature, None) or kind_by_suffix(name) or plain.PLAIN_TEXT

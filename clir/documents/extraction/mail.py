@@ -80,7 +80,10 @@ def is_message(file: File) -> bool:
 
 
 def read_message(file: File) -> list[Piece | Skipped]:
-    """A message that is marked as deleted gives nothing. An mbox comes here only as an attachment."""
+    """Returns the pieces of a message and its attachments.
+
+    A message that is marked as deleted gives nothing. An mbox comes here only as an attachment.
+    """
     if is_mailbox(file.data):
         messages = [message.read() for message in messages_in(io.BytesIO(file.data))]
         if len(messages) > 1 and not file.name.endswith(".eml"):
@@ -115,7 +118,7 @@ def read_emlx(file: File) -> list[Piece | Skipped]:
 
 
 def is_saved_page(file: File) -> bool:
-    """It is a message that nobody sent. Word saves such files too, under any name."""
+    """Tells a saved web page, which is a message that nobody sent. Word saves such files too, under any name."""
     headers = _HEADERS.match(_without_leading(file.data))
     if not headers or file.name.lower().endswith((*_NEVER_MAIL, ".eml")):
         return False
@@ -176,7 +179,10 @@ def _pieces(root: Part, file: File) -> list[Piece | Skipped]:
 
 
 def _is_deleted(message: Part) -> bool:
-    """A mail program marks a message, and leaves it in the file until the mailbox is compacted."""
+    """Tells whether a message is marked as deleted.
+
+    A mail program marks a message, and leaves it in the file until the mailbox is compacted.
+    """
     for header, flag in _DELETED_FLAGS.items():
         digits = str(message[header] or "").strip()
         if re.fullmatch("[0-9a-fA-F]+", digits) and int(digits, 16) & flag:

@@ -67,7 +67,10 @@ def _menus_of(page: "LexborHTMLParser") -> Iterator["LexborNode"]:
 
 @lru_cache(maxsize=4096)
 def _is_suspect(name: str) -> bool:
-    """It is cached since the pages of a site use the same few classes again and again."""
+    """Tells whether a name suggests a menu or a cookie notice.
+
+    It is cached since the pages of a site use the same few classes again and again.
+    """
     return bool(_MENU_NAME.search(name) or _COOKIE_NAME.search(name))
 
 

@@ -153,7 +153,7 @@ def _read_attachment(attachment: Attachment, file: File) -> Iterator[Piece | Ski
 
 
 def _tidied(piece: Piece) -> Piece:
-    """Mail adds blank lines to a text, which must not make it another."""
+    """Drops the blank lines of a plain text. Mail adds some, and they must not make it another text."""
     if piece.fields.get("type") != "text":
         return piece
     return piece._replace(text="\n".join(paragraph.text for paragraph in paragraphs_in(piece.text)).strip())

@@ -210,7 +210,10 @@ def _charset_of(part: Part) -> str | None:
 
 
 def _is_address(text: str, header: str) -> bool:
-    """Mail within one machine is from `root`. But in `Lee, Ann <ann@example.org>`, `Lee` is half of a name."""
+    """Tells whether a part of a header is an address.
+
+    Mail within one machine is from `root`. But in `Lee, Ann <ann@example.org>`, `Lee` is half of a name.
+    """
     return "@" in text or ("<" not in header and bool(_LOCAL_ADDRESS.fullmatch(text)))
 
 

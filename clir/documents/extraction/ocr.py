@@ -56,7 +56,10 @@ class Ocr:
         self._program = shutil.which("tesseract")
 
     def read(self, draw: Callable[[], Any]) -> Page:
-        """`draw` returns a grey picture of Pillow's. It is called only if the picture can be read."""
+        """Returns the text of a picture, or why it has none.
+
+        `draw` returns a grey picture of Pillow's. It is called only if the picture can be read.
+        """
         if not self._program or not _installed_models(self._program):
             return _stopped(_NO_TESSERACT)
         allow(self._seconds)
@@ -164,7 +167,10 @@ def _installed_models(program: str) -> list[str]:
 
 @cache
 def _language(model: str) -> Any:
-    """Tesseract's names are those of ISO 639-2, with endings such as in `chi_sim` and `jpn_vert`."""
+    """Returns the language of one of Tesseract's models.
+
+    Tesseract's names are those of ISO 639-2, with endings such as in `chi_sim` and `jpn_vert`.
+    """
     from langcodes import Language, tag_is_valid
 
     tag = {"chi_tra": "zh-Hant"}.get(model[:7], model[:3])

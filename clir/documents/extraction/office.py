@@ -135,13 +135,16 @@ def _headers_and_footers(sections: list[Node]) -> Iterator[str]:
 
 
 def _words_under_ruby(file: File) -> list[str]:
-    """office-oxide leaves these out of their sentences, so they are looked for in the stream of the text."""
+    """Returns the words that have ruby over them.
+
+    office-oxide leaves these out of their sentences, so they are looked for in the stream of the text.
+    """
     stream = _compound_file(file).openstream(_WORD_STREAM).read()
     return _RUBY_FIELD.findall(stream.decode("utf-16-le", "ignore"))
 
 
 def _fields_of_zip(file: File) -> dict[str, Any]:
-    """office-oxide's own title may be any heading of the text."""
+    """Reads the properties of a zipped file. office-oxide's own title may be any heading of the text."""
     with zip_of(file) as archive:
         if _PROPERTIES_PART not in archive.namelist():
             return {}
@@ -149,7 +152,7 @@ def _fields_of_zip(file: File) -> dict[str, Any]:
 
 
 def _fields_of_compound_file(file: File) -> dict[str, Any]:
-    """office-oxide takes these for Western text, whatever their code page."""
+    """Reads the properties of a compound file. office-oxide takes them for Western text, whatever their code page."""
     summary = _compound_file(file).get_metadata()
     # The code page is stored as a signed number.
     code_page = f"cp{summary.codepage % 2**16}" if summary.codepage else None
@@ -169,7 +172,10 @@ def _compound_file(file: File) -> Any:
 
 
 def _is_word(file: File) -> bool:
-    """Many files called .doc are really RTF or HTML, so that suffix counts only for a compound file."""
+    """Tells whether a file is Word's.
+
+    Many files called .doc are really RTF or HTML, so that suffix counts only for a compound file.
+    """
     is_named_so = file.data.startswith(_COMPOUND_FILE) and file.name.lower().endswith(".doc")
     return is_named_so or _has_part(file, _WORD_STREAM, _WORD_PART)
 

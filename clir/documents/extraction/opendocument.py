@@ -57,7 +57,7 @@ def read_open_document(file: File) -> list[Piece | Skipped]:
 
 
 def _parts(file: File) -> dict[str, Element]:
-    """A flat file has all the parts in one."""
+    """Returns the content, the styles and the metadata, by their names in a zip. A flat file has them all in one."""
     if not file.data.startswith(b"PK"):
         root = fromstring(file.data)
         return {"content.xml": root, "styles.xml": root, "meta.xml": next(root.iterfind("{*}meta"), Element("meta"))}
@@ -116,7 +116,7 @@ class _Reader:
 
 
 def _is_hidden(element: Element) -> bool:
-    """Text and sections say so in one way, and slides in another."""
+    """Tells whether an element is hidden. Text and sections say so in one way, and slides in another."""
     return _attribute(element, "display") == "none" or _attribute(element, "visibility") == "hidden"
 
 

@@ -114,7 +114,10 @@ class _Storage:
 
 
 def is_msg(file: File) -> bool:
-    """Word and Excel use the same container, and either may lie inside the other, so only its top counts."""
+    """Tells whether a file is a message of Outlook's.
+
+    Word and Excel use the same container, and either may lie inside the other, so only its top counts.
+    """
     if not file.data.startswith(_OLE_MAGIC):
         return False
     import olefile

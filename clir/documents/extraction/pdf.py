@@ -106,7 +106,10 @@ def _read_page(document: Any, number: int, ocr: Ocr) -> Page:
 
 
 def _printed_text(page: Any) -> str:
-    """PDFium's own text is taken where it is sound, since following each glyph takes ten times as long."""
+    """Returns the text that a page prints.
+
+    PDFium's own text is taken where it is sound, since following each glyph takes ten times as long.
+    """
     text_page = page.get_textpage()
     if _is_cipher(text_page):
         return ""

@@ -23,7 +23,7 @@ class _Span:
 
 
 def glyphs_of(page: Any) -> Iterator[Glyph]:
-    """The page is changed in memory, and its text should not be asked for again."""
+    """Yields a page's glyphs. The page is changed in memory, and its text should not be asked for again."""
     from pypdfium2 import raw
 
     drawings = list(page.get_objects([raw.FPDF_PAGEOBJ_TEXT]))
@@ -69,7 +69,7 @@ def _take_spans(drawings: list[Any]) -> list[_Span | None]:
 
 
 def _text_string(stated: bytes) -> str:
-    """PDFium's own decoding of a mark's value takes it for UTF-8, though the format has these three encodings."""
+    """Decodes a mark's value. PDFium takes it for UTF-8, though the format has these three encodings."""
     if stated.startswith((b"\xfe\xff", b"\xff\xfe")):
         return stated.decode("utf-16", "ignore")
     return stated.decode("utf-8-sig" if stated.startswith(b"\xef\xbb\xbf") else "latin-1", "ignore")
@@ -113,7 +113,7 @@ def _glyphs_at(text_page: Any, indices: list[int]) -> list[Glyph]:
 
 
 def _blank(drawing: Any) -> list[Glyph]:
-    """PDFium gives no character for a space that is drawn by itself. It is known by having no width."""
+    """Returns a space for a drawing with no width. PDFium gives no character for a space that is drawn by itself."""
     left, _, right, _ = drawing.get_bounds()
     if right > left or drawing.level:
         return []

@@ -132,7 +132,7 @@ def pieces_of(paragraphs: Sequence[Paragraph], fields: dict[str, Any], splits: b
     return list(_with_plain_headings(pieces))
 
 
-def pages_of(pages: Sequence[Page], fields: dict[str, Any], unit: str = "page") -> list[Piece | Skipped]:
+def pages_of(pages: Sequence[Page], fields: dict[str, Any]) -> list[Piece | Skipped]:
     """Makes a piece of each page that has text. A file of one page, or with no text at all, is named as a whole."""
     if not any(page.text for page in pages):
         failures = [page.failure for page in pages if page.failure]
@@ -140,7 +140,7 @@ def pages_of(pages: Sequence[Page], fields: dict[str, Any], unit: str = "page") 
         return [next(iter(stopped + failures), NO_TEXT)]
     parts: list[Piece | Skipped] = []
     for number, page in enumerate(pages, 1):
-        fragment = f"{unit}={number}" if len(pages) > 1 else ""
+        fragment = f"page={number}" if len(pages) > 1 else ""
         if page.text:
             of_page: dict[str, Any] = {"page": number} if fragment else {}
             if page.is_from_ocr:

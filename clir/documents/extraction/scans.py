@@ -60,7 +60,10 @@ def _opened(file: File) -> Any:
 
 
 def _whole_page(file: File, number: int) -> Any:
-    """The file is opened again, since a JPEG stays as small as its thumbnail once that is made."""
+    """Returns a page in grey, large enough to read.
+
+    The file is opened again, since a JPEG stays as small as its thumbnail once that is made.
+    """
     image = _opened(file)
     image.seek(number)
     return _grey(image, _LONGEST_SIDE)
@@ -86,7 +89,10 @@ def _grey(image: Any, side: int) -> Any:
 
 
 def _has_lines(thumbnail: Any) -> bool:
-    """In print, unlike in a photograph, rows with many sharp edges lie in thin bands between blank rows."""
+    """Tells whether a picture seems to have lines of text.
+
+    In print, unlike in a photograph, rows with many sharp edges lie in thin bands between blank rows.
+    """
     from PIL import Image, ImageChops
 
     contrast = ImageChops.difference(thumbnail, ImageChops.offset(thumbnail, 1, 0))

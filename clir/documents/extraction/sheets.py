@@ -42,7 +42,10 @@ def read_delimited(file: File) -> list[Piece | Skipped]:
 
 
 def read_json_lines(file: File) -> list[Piece | Skipped]:
-    """A file with a line that is no JSON by itself is read as any other data file."""
+    """Reads the values of each line as a row.
+
+    A file with a line that is no JSON by itself is read as any other data file.
+    """
     lines = []
     for line in filter(str.strip, text_of(file).split("\n")):
         try:

@@ -62,7 +62,10 @@ class Glyph:
 
 
 def text_of(glyphs: Iterable[Glyph]) -> str:
-    """The glyphs come in the order in which they are drawn, which keeps columns apart."""
+    """Returns the text of a page's glyphs.
+
+    The glyphs come in the order in which they are drawn, which keeps columns apart.
+    """
     lines = (" ".join(_line_text(line).split()) for line in _lines(glyphs))
     text = "\n".join(filter(None, lines))
     # A character beyond the first 65,536 may have come in two halves.

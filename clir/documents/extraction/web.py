@@ -129,7 +129,10 @@ def _parsed(markup: str) -> Iterator["LexborHTMLParser"]:
 
 
 def _with_end_tag(tag: re.Match[str]) -> str:
-    """An empty <title/> or <script/> of XHTML would swallow the rest of the page."""
+    """Gives a tag that closes itself an end tag.
+
+    An empty <title/> or <script/> of XHTML would swallow the rest of the page.
+    """
     if tag[1].lower() in _VOID:
         return tag[0]
     return f"<{tag[1]}{tag[2][:-1]}></{tag[1]}>"
