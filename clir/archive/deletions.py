@@ -79,7 +79,10 @@ def _attachments(holdings: Holdings, key: str, docs: set[tuple[str, int]]) -> li
 
 
 def _deletions_of(holdings: Holdings, key: str, docs: set[tuple[str, int]], staying: set[str]) -> Iterator[Deletion]:
-    """`staying` has the digests of any documents that are not deleted, and may have the content of one that is."""
+    """Yields the record of each deleted document of one file.
+
+    `staying` has the digests of any documents that are not deleted, and may have the content of one that is.
+    """
     note = holdings.notes[key]
     file_name = id_of_file(note.path.name)
     is_whole_file = len(docs) == holdings.count(key)

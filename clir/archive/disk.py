@@ -11,7 +11,7 @@ from clir.index.sources import FileNote
 
 
 class Disk:
-    """It remembers its answers, and so serves one command."""
+    """Answers questions about files. It remembers its answers, and so serves one command."""
 
     def __init__(self) -> None:
         self.digest = cache(_digest)
@@ -50,7 +50,7 @@ class Disk:
 
 
 def _digest(location: Path) -> str:
-    """It is empty for a file that cannot be read."""
+    """Returns the digest of a file's content, or "" if it cannot be read."""
     try:
         with location.open("rb") as file:
             return hashlib.file_digest(file, xxh3_128).hexdigest()

@@ -42,7 +42,10 @@ class Holdings:
         return key in self.notes and lang in self.indexes and key in self.indexes[lang].file_counts
 
     def has_all_langs(self, key: str) -> bool:
-        """A language may have been replaced or lost since the file was read."""
+        """Tells whether each of a file's languages still has documents of it.
+
+        A language may have been replaced or lost since the file was read.
+        """
         return all(self.has(key, lang) for lang in self.notes[key].langs)
 
     def from_file(self, key: str) -> Iterator[Held]:

@@ -38,25 +38,25 @@ log = logger_of(__name__)
 
 
 def index_documents(
-    store: Store, given: GivenDocuments, mode: IfPresent, wishes: Wishes, settings: Settings, vectors: SupplementFor
+    store: Store, supplied: GivenDocuments, mode: IfPresent, wishes: Wishes, settings: Settings, vectors: SupplementFor
 ) -> tuple[Outcomes, dict[str, str]]:
     """Returns what became of each language, and why each file was skipped."""
     rules = Rules.of(wishes.options)
     check_detectable(rules.langs)
     # A new exclusion may delete documents of any language.
     if len(rules.langs) == 1 and mode != "sync" and not wishes.exclude:
-        with closing(_Command(store, given, mode, wishes, settings)) as command:
+        with closing(_Command(store, supplied, mode, wishes, settings)) as command:
             return command.into_one_language(vectors), command.reader.logbook().skipped
-    with store.holding(WHOLE_INDEX), closing(_Command(store, given, mode, wishes, settings)) as command:
+    with store.holding(WHOLE_INDEX), closing(_Command(store, supplied, mode, wishes, settings)) as command:
         return command.into_every_language(vectors), command.reader.logbook().skipped
 
 
 class _Command:
     def __init__(
-        self, store: Store, given: GivenDocuments, mode: IfPresent, wishes: Wishes, settings: Settings
+        self, store: Store, supplied: GivenDocuments, mode: IfPresent, wishes: Wishes, settings: Settings
     ) -> None:
         self._store = store
-        self._given = given
+        self._supplied = supplied
         self._mode = mode
         self._settings = settings
         self._rules = Rules.of(wishes.options)
@@ -86,7 +86,10 @@ class _Command:
         self._crew.close()
 
     def into_one_language(self, vectors: SupplementFor) -> Outcomes:
-        """The documents stream into the index, so the files are noted only when the last has been read."""
+        """Writes all the documents into the one language that is named.
+
+        The documents stream into the index, so the files are noted only when the last has been read.
+        """
         (lang,) = self._rules.langs
 
         def documents() -> Documents:
@@ -128,7 +131,8 @@ class _Command:
         """Returns the folders and files on disk, unless they come from an iterator."""
         known = KeysByPlace(self._edit.after.notes)
         paths = []
-        for source in self._given if isinstance(self._given, list | tuple) else [self._given]:
+        sources = self._supplied if isinstance(self._supplied, list | tuple) else [self._supplied]
+        for source in sources:
             # The documents of a source that is no longer there can still be excluded.
             if is_source(source) and self._mode == "sync" and known.within(location_of(Path(source))):
                 paths.append(Path(source))
@@ -159,7 +163,7 @@ class _Command:
             yield from self.reader.read(files, path)
 
     def _all_documents(self) -> Documents:
-        return documents_from(self._given, self.reader.reader_for(self._rules), self._documents_of)
+        return documents_from(self._supplied, self.reader.reader_for(self._rules), self._documents_of)
 
     def _documents_of(self, source: Source) -> Documents:
         path = on_disk(source)
@@ -233,7 +237,10 @@ class _Command:
         )
 
     def _other_ids(self, document: InputDocument) -> Iterable[str]:
-        """Two folders may have files of one name, and two tables rows of one number."""
+        """Returns longer ids for a document, in case its own is taken.
+
+        Two folders may have files of one name, and two tables rows of one number.
+        """
         file = self.reader.giving.get(document.file)
         if not file or self._is_collection or self._mode == "append" or not (file.inside or self._mode == "sync"):
             return []

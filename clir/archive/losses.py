@@ -19,7 +19,10 @@ _LARGE_SHARE = 1 / 3
 def confirm_deletions(
     survey: Survey, reconciler: Reconciler, holdings: Holdings, readings: Mapping[str, Reading]
 ) -> None:
-    """What is excluded goes on purpose, and what has only moved is not lost."""
+    """Asks before a large share of the documents is deleted.
+
+    What is excluded goes on purpose, and what has only moved is not lost.
+    """
     lost = Counter({key: holdings.count(key) for key in survey.vanished(readings.values())})
     for key, count in reconciler.shrinkage.items():
         if not (readings[key].has_members and survey.has_new_patterns):
@@ -32,7 +35,10 @@ def confirm_deletions(
 
 
 def confirm_unread(survey: Survey, holdings: Holdings, reader: ArchiveReader, lang: str) -> None:
-    """To replace a language that is named is to mean its loss, but not that of files which failed to be read."""
+    """Asks before the documents of files that could not be read again are deleted.
+
+    To replace a language that is named is to mean its loss, but not that of files which failed to be read.
+    """
     readings = reader.logbook().readings
     unseen = survey.known - survey.gone - survey.excluded - readings.keys()
     stopped = {key for key, reading in readings.items() if any(not failure.is_lasting for failure in reading.failures)}
@@ -45,7 +51,10 @@ def confirm_unread(survey: Survey, holdings: Holdings, reader: ArchiveReader, la
 def confirm_replacement(
     survey: Survey, reconciler: Reconciler, holdings: Holdings, readings: Mapping[str, Reading], langs: set[str]
 ) -> None:
-    """A language that was detected may not be the one that the user had in mind, and have documents from elsewhere."""
+    """Asks before a language is replaced that has documents which would not come again.
+
+    A language that was detected may not be the one that the user had in mind, and have documents from elsewhere.
+    """
     replaced = readings.keys() | survey.gone | survey.excluded
     if reconciler.langs_of(""):
         replaced.add("")  # documents that came from no file

@@ -48,7 +48,7 @@ def follow_moves(catalogue: Catalogue, locations: Sequence[Path], disk: Disk) ->
 
 
 def _is_missing(source: Path) -> bool:
-    """A folder that has moved may have left a link behind."""
+    """Tells whether a source has left its place. A folder that has moved may have left a link behind."""
     return not os.path.exists(source) or (source.is_dir() and source.resolve() != source)
 
 
@@ -122,7 +122,10 @@ class _Moves:
             self._catalogue.notes[path.as_uri()] = moved
 
     def _copy_rules(self, old: Path, new: Path, is_whole: bool) -> None:
-        """The old place keeps its rules too, unless all of its files have moved."""
+        """Gives the new place the rules and the deletions of the old one.
+
+        The old place keeps its rules too, unless all of its files have moved.
+        """
         sources = self._catalogue.sources
         deletions = self._catalogue.deletions
         within = [path for path in sources if path.is_relative_to(old)] if new.is_dir() else [old]

@@ -10,7 +10,9 @@ from clir.index.sources import FileNote
 def note_of(
     reading: Reading, langs: list[str], old: FileNote | None, is_spared: bool, rulebook: Rulebook, disk: Disk
 ) -> FileNote:
-    """`is_spared` says that some of its old documents stay, because of a failure.
+    """Returns the catalogue's note of a file that has been read.
+
+    `is_spared` says that some of its old documents stay, because of a failure.
 
     A file that failed gets no stamp, and so is read again. One that fails in the same lasting way twice, at no cost
     to its documents, is left alone until it or the limits change.

@@ -51,7 +51,10 @@ class Original:
 
 
 class Originals:
-    """`shown` are the indexes as the reader may see them, and `whole` are the same with nothing hidden."""
+    """Gives out the files that documents came from.
+
+    `shown` are the indexes as the reader may see them, and `whole` are the same with nothing hidden.
+    """
 
     def __init__(
         self,
@@ -157,7 +160,10 @@ class Originals:
 
 
 def _is_as_indexed(file: io.BufferedReader, note: FileNote) -> bool:
-    """It looks at the open file, so that nothing can be put in its place afterwards."""
+    """Tells whether a file is unchanged since it was indexed.
+
+    It looks at the open file, so that nothing can be put in its place afterwards.
+    """
     if stamp_of(file.fileno()) == note.stamp:
         return True
     digest = hashlib.file_digest(file, xxh3_128).hexdigest()

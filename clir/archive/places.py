@@ -69,11 +69,11 @@ def sections_around(
 
     `order` has the places of the sections that are named by their anchors.
     """
-    own = Held(index.lang, doc, index.ids[doc], read_id(index, doc))
+    document = Held(index.lang, doc, index.ids[doc], read_id(index, doc))
     key = index.file(doc)
-    if not (key and SECTION.search(own.read_id)):
-        return [own]
-    whole = SECTION.sub("", own.read_id)
+    if not (key and SECTION.search(document.read_id)):
+        return [document]
+    whole = SECTION.sub("", document.read_id)
     sections = []
     for other in indexes.values():
         docs = other.docs_from(key)
@@ -83,7 +83,7 @@ def sections_around(
                 held = Held(other.lang, section, section_id, read_id(other, section))
                 if SECTION.sub("", held.read_id) == whole:
                     sections.append(held)
-    return sorted(sections, key=lambda held: order.get(held.read_id) or _number_of(held.read_id)) or [own]
+    return sorted(sections, key=lambda held: order.get(held.read_id) or _number_of(held.read_id)) or [document]
 
 
 def _number_of(section_id: str) -> int:

@@ -28,7 +28,11 @@ class FormerNames:
         self.held = set(documents)  # the names that the index has
         self._numbers: dict[object, int] = {}
         self._shifts = Counter[str]()  # by mailbox, since a zip may have several
-        messages = [(message, documents[name]) for name in documents if (message := _MESSAGE.fullmatch(name))]
+        messages = []
+        for name, held in documents.items():
+            message = _MESSAGE.fullmatch(name)
+            if message:
+                messages.append((message, held))
         if not messages or has_only_grown(note):
             return
         marks = Counter[object]()

@@ -30,10 +30,10 @@ class Wishes:
     resets: bool  # whether to forget what earlier commands said
 
     @staticmethod
-    def options_of(given: Mapping[str, object] | None, langs: Sequence[str], prefix_ids: bool) -> dict[str, Any]:
-        settings = Settings.parse(given)
+    def options_of(overrides: Mapping[str, object] | None, langs: Sequence[str], prefix_ids: bool) -> dict[str, Any]:
+        settings = Settings.parse(overrides)
         options: dict[str, Any] = {}
-        for key, value in flatten(given or {}):
+        for key, value in flatten(overrides or {}):
             section = key.partition(".")[0]
             if section in ("input", "limits") and value is not None:
                 options[key] = getattr(getattr(settings, section), KEYS[key].name)
@@ -130,7 +130,10 @@ class Rulebook:
                 yield path, source
 
     def root_of(self, location: Path) -> Path | None:
-        """Part of a folder that was indexed keeps the ids that it has there."""
+        """Returns the indexed folder that a location lies in, if any.
+
+        Part of a folder that was indexed keeps the ids that it has there.
+        """
         return next((path for path, source in self.around(location) if source.is_folder), None)
 
     def rules_for(self, location: Path) -> Rules:
@@ -181,5 +184,8 @@ def is_of_older_readers(note: FileNote) -> bool:
 
 
 def _is_lowered_limit(key: str, value: Any) -> bool:
-    """A raised limit is what some file needs. One that was lowered for one run must not shut files out for good."""
+    """Tells whether an option is a limit that is no higher than its default.
+
+    A raised limit is what some file needs. One that was lowered for one run must not shut files out for good.
+    """
     return key.startswith("limits.") and bool(value <= getattr(LimitSettings(), KEYS[key].name))

@@ -131,7 +131,10 @@ def _read(how: ReadOptions, job: Job, stretch: _Stretch) -> _Outcome:
 
 
 def _read_by_columns(how: ReadOptions, job: Job, stretch: _Stretch, fields: Fields) -> Batch | None:
-    """Most collections have only ids and texts that need no mending, and those take half the time in this way."""
+    """Reads a stretch all at once, or returns None if it must be read line by line.
+
+    Most collections have only ids and texts that need no mending, and those take half the time in this way.
+    """
     lines = stretch.data.split(b"\n")[:-1]
     try:
         records = json.loads(b"[%b]" % b",".join(lines))

@@ -93,7 +93,10 @@ class Survey:
         self._rulebook.withdraw(location_of(path))
 
     def _confirm_emptied(self, keys: list[str], path: Path, listing: Listing) -> None:
-        """An empty folder is more often a disk that is not mounted than an archive that was cleared."""
+        """Asks before the documents of a folder that is now empty are deleted, and refuses a new one that is empty.
+
+        An empty folder is more often a disk that is not mounted than an archive that was cleared.
+        """
         if (
             not keys
             and location_of(path) in self._rulebook.new_sources

@@ -76,7 +76,7 @@ class Unrecorded:
             )
 
     def forget(self, locations: Iterable[Path]) -> None:
-        """From now on, all is recorded of the sources in these places."""
+        """Marks the sources in these places as fully recorded from now on."""
         places = set(locations)
         for path, source in list(self._rulebook.sources.items()):
             if source.unrecorded_before and not places.isdisjoint([path, *path.parents]):
@@ -162,7 +162,7 @@ class _Comparison:
     def _lacks_sections(self, only_ascii: bool) -> bool:
         """Tells sections that were deleted from those that a text has gained by being read more fully."""
         wholes = {name.rpartition("#")[0] for name in self._held}
-        numbered = [section for name in self._held if (section := _NUMBERED_SECTION.fullmatch(name))]
+        numbered = list(filter(None, map(_NUMBERED_SECTION.fullmatch, self._held)))
         last_numbers: dict[str, int] = {}
         for section in numbered:
             last_numbers[section[1]] = max(last_numbers.get(section[1], 0), int(section[2]))
@@ -201,5 +201,5 @@ def _has_unusual_form(location: Path) -> bool:
 
 
 def _is_named_by_its_file(document: InputDocument) -> bool:
-    """A record has an id of its own."""
+    """Tells whether a document's id comes from its file's path. A record has an id of its own."""
     return "path" in document.fields and document.id.startswith(id_of_file(document.fields["path"]))

@@ -84,7 +84,10 @@ class _Records:
         return self.copy(same[0], file.key) if same else None
 
     def by_lines(self, document: InputDocument, file: FoundFile) -> str | None:
-        """In another file it takes all the lines, since letters from one template share most of theirs."""
+        """Returns the key of a deletion that shares enough lines with the document, if any.
+
+        In another file it takes all the lines, since letters from one template share most of theirs.
+        """
         if not self._by_line or is_of_mail(document.id, document.fields):
             return None
         lines = line_digests(document.text)
@@ -167,7 +170,10 @@ class _Sieve:
         ]
 
     def _is_deleted(self, document: InputDocument, name: str) -> bool:
-        """It leaves open a document that has only the place of a deleted one."""
+        """Tells whether a document is one that was deleted.
+
+        It leaves open a document that has only the place of a deleted one.
+        """
         former_name = self._former_names.of(document, name) if self._former_names else name
         named = self._by_name.get(name, [])
         wholes = _wholes_around(name)
