@@ -58,7 +58,10 @@ class Bridge:
 
     @classmethod
     def of(cls, indexes: Sequence[LanguageIndex], models: Models) -> "Bridge":
-        """The hub is the language that has tables with most of the others. Its frequencies are not counted yet."""
+        """Builds the bridge between the indexes' languages.
+
+        The hub is the language that has tables with most of the others. Its frequencies are not counted yet.
+        """
         sizes = {index.lang: index.doc_count for index in indexes}
         langs = {*sizes, *(partner for lang in sizes for partner in models.partners(lang))}
 
@@ -191,7 +194,10 @@ def _analyser_of(lang: str, indexes: Sequence[LanguageIndex]) -> Analyser:
 
 
 def _hashes(side: Side, analyser: Analyser) -> Ints:
-    """A table's terms may have been made by other rules than the index's."""
+    """Returns the hashes of a side's terms, as `analyser` makes them.
+
+    A table's terms may have been made by other rules than the index's.
+    """
     if analyser.agrees_with(side.analyser):
         return short(hashes_of(side.vocabulary.terms))
     return short(hashes_of(analyser.find_terms(list(side.vocabulary.words))))

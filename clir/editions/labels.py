@@ -53,7 +53,7 @@ class Labels:
 
 
 def segment_name(index: LanguageIndex, segment: Segment) -> str:
-    """A segment never changes, so its checksum names it."""
+    """Returns the name under which a segment is stored. It never changes, so its checksum names it."""
     return f"{index.lang}-{segment.arrays.checksum}"
 
 

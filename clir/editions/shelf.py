@@ -26,7 +26,7 @@ class Entries:
 
     @cached_property
     def lengths(self) -> Longs:
-        """Their words, less those of their names."""
+        """The number of words in each entry, less those of its names."""
         lengths = []
         for index in self.indexes:
             docs = np.arange(index.doc_count, dtype=np.int32)
@@ -132,7 +132,7 @@ class Shelf:
             yield lang, of_lang, self._hashes(lang).words(index.corpus_of(docs), names_of(index.name_lengths, docs))
 
     def text_of(self, entries: Longs) -> Text:
-        """The entries must be in order."""
+        """Returns the text of some entries, which must be in order."""
         words = Words.joined([words for _, _, words in self.words_by_lang(entries)])
         return Text(entries, words, self.entries, self.entry_labels.types.item(entries[0]))
 

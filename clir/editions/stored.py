@@ -50,7 +50,7 @@ class Findings:
 
 
 def segment_arrays(name: str, labels: Labels, editions: Longs, works: Longs) -> Arrays:
-    """The segment's documents' editions and works are all that a search needs."""
+    """Returns the arrays to store for a segment. A search needs only its documents' editions and works."""
     return {**nest(f"{name}.labels", arrays_of(labels)), f"{name}.editions": editions, f"{name}.works": works}
 
 

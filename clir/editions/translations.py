@@ -140,14 +140,17 @@ class TranslationFinder:
         return originals[editions[is_pair]], originals[others[is_pair]]
 
     def _can_be_one_work(self, edition: int, other: int) -> bool:
-        """A work has one text in each language."""
+        """Tells whether the works of two editions can be joined. A work has one text in each language."""
         langs = self._shelf.langs
         first = {langs.item(member): member for member in [*self._works.members(edition), edition]}
         second = {langs.item(member): member for member in [*self._works.members(other), other]}
         return all(self._are_one_text(first[lang], second[lang], lang) for lang in first.keys() & second.keys())
 
     def _find_if_one_text(self, edition: int, other: int, lang: int) -> bool:
-        """Two editions that are mostly in one language may differ only by what has been translated in them."""
+        """Tells whether two editions are one text.
+
+        Two editions that are mostly in one language may differ only by what has been translated in them.
+        """
         shelf = self._shelf
         if shelf.stems[edition] == shelf.stems[other] and shelf.stated[edition] != shelf.stated[other]:
             return True

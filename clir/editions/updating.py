@@ -103,7 +103,7 @@ def _state(indexes: Sequence[LanguageIndex]) -> dict[str, str]:
 
 
 def _stored(store: Store) -> tuple[Mapping[str, Labels], Findings]:
-    """What is missing or damaged is worked out again."""
+    """Returns the stored labels and findings. If they are missing or damaged it returns none, to be made again."""
     with suppress(ClirError, KeyError):
         part = store.read(EDITIONS)
         return stored_labels(part), Findings.load(part)

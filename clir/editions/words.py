@@ -34,7 +34,7 @@ class Words:
 
     @cached_property
     def shingles(self) -> Longs:
-        """The one that starts at each word. Those at a document's end are padded."""
+        """The shingle that starts at each word. Those at a document's end are padded."""
         ends = self.offsets[1:][self.owners]
         places = np.arange(len(self.hashes))
         shingles = self.hashes

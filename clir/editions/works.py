@@ -78,7 +78,10 @@ class Works:
         return flags_at(self.of_entries[shares >= _NEARLY_ALL], self._first_numbers.item(-1) + len(self.of_entries))
 
     def _numbers(self, name: str) -> Longs:
-        """A document that has been written since the editions were stored is a work of its own."""
+        """Returns a stored column of numbers.
+
+        A document that has been written since the editions were stored is a work of its own.
+        """
         numbers = self._column(name, -1, self._first_numbers)
         unseen = np.flatnonzero(numbers < 0)
         if len(unseen):
