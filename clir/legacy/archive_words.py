@@ -41,10 +41,13 @@ def offered_terms(pair: Part, analyser: Analyser, vocabulary: Vocabulary, index:
 
 
 def with_words_hidden(translation: str, offers: Callable[[str], bool], original: str) -> str:
-    """A decoder writes whole phrases of its training text. A word that it copied from the original may stay."""
+    """Puts an ellipsis for each word of a translation that may not be offered.
+
+    A decoder writes whole phrases of its training text. A word that it copied from the original may stay.
+    """
     return regex.sub(r"\w+", lambda word: word[0] if word[0] in original or offers(word[0]) else "…", translation)
 
 
 def _is_mined(pair: Part) -> bool:
-    """It then has the digests of the documents that translate each other."""
+    """Tells whether a pair was mined. It then has the digests of the documents that translate each other."""
     return any(name.endswith(".documents") and name.count(".") == 1 for name in pair.arrays)

@@ -27,7 +27,10 @@ class _Row(NamedTuple):
 
 
 def sources_and_notes(store: Store) -> tuple[dict[Path, Source], dict[str, FileNote]]:
-    """Every note lacks its recipe, so the next sync reads each file again."""
+    """Makes a catalogue's sources and notes from what the languages say of their files.
+
+    Every note lacks its recipe, so the next sync reads each file again.
+    """
     parts = sound_languages(store)
     written = max((_written_at(part) for part in parts.values()), default=0)
     sources: dict[Path, Source] = {}
@@ -47,7 +50,7 @@ def sources_and_notes(store: Store) -> tuple[dict[Path, Source], dict[str, FileN
 
 
 def _lift_languages(sources: dict[Path, Source], notes: dict[str, FileNote]) -> None:
-    """A language that every file of a folder was given was given to the folder."""
+    """Moves a language that every file of a folder was given to the folder itself."""
     for folder, source in [(path, source) for path, source in sources.items() if source.is_folder]:
         files = [note.path for note in notes.values() if note.path.is_relative_to(folder)]
         options = [sources[path].options if path in sources else {} for path in files]
@@ -65,7 +68,10 @@ def _written_at(part: Part) -> int:
 
 
 def _rows_of(lang: str, part: Part) -> dict[str, _Row]:
-    """An index of a later format that has lost its catalogue still has its files' keys."""
+    """Returns a language's rows, by their files' keys.
+
+    An index of a later format that has lost its catalogue still has its files' keys.
+    """
     try:
         if "files" in part.arrays:
             return {key: _Row(*row) for key, row in json.loads(part.arrays["files"].tobytes()).items()}

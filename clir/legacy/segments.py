@@ -74,7 +74,7 @@ class _Format2Segment(Segment):
         return WordSpans(lambda start, stop: record[start:stop])
 
     def fields(self, doc: int) -> dict[str, Any]:
-        """A field may have half of an emoji, which cannot be encoded."""
+        """Returns a document's fields in whole characters. One may have half of an emoji, which cannot be encoded."""
         return dict(json.loads(whole_characters(json.dumps(super().fields(doc), ensure_ascii=False))))
 
 
