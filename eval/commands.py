@@ -1,4 +1,7 @@
-"""Runs a whole command, and measures its time and its peak memory."""
+"""Runs a whole command, and measures its time and its peak memory.
+
+This file is also run as a program, with `python -S`, so it may import only the standard library.
+"""
 
 import os
 import subprocess
@@ -12,18 +15,26 @@ CLIR = sys.executable, "-m", "clir"
 
 class Cost(NamedTuple):
     seconds: float
-    peak_bytes: int
+    peak_bytes: float
 
 
 def cost_of(command: Sequence[object], variables: Mapping[str, str] | None = None) -> Cost:
-    """A process's peak counts that of the one which started it, so a small one goes between."""
+    """Runs a command with these environment variables added, and returns its cost.
+
+    A process's peak counts that of the one which started it, so a small one, which runs this file, goes between.
+    """
     between = [sys.executable, "-S", __file__, *map(str, command)]
-    seconds, peak = subprocess.check_output(between, env={**os.environ, **(variables or {})}).split()
+    environment = {**os.environ, **(variables or {})}
+    seconds, peak = subprocess.check_output(between, env=environment).split()
     return Cost(float(seconds), int(peak))
 
 
 def fresh_installation(folder: str, package: object = None) -> dict[str, str]:
-    """The variables that have a command use a copy of clir in that folder, with no kernels compiled yet."""
+    """Copies clir into a folder, with no kernels compiled, and returns the variables that have a command use the copy.
+
+    `PYTHONSAFEPATH` keeps the checkout's clir, which is in the current folder, from coming before the copy.
+    """
+    # At the top of the file, these would enlarge the process that goes between.
     import compileall
     import shutil
     from importlib.resources import files

@@ -1,18 +1,14 @@
-"""Prints MAP on every kind of collection in a few minutes: `python eval/quick.py DATA --work DIR`.
+"""Prints MAP on every kind of collection in a few minutes: `python -m eval quick --data DATA --work DIR`.
 
 Check each change of a default with it. While choosing one, give --tuning, which leaves the held-out topics unseen.
 """
 
-import argparse
 from collections.abc import Sequence
-from statistics import mean
 
-from markdown_tables import print_table
-from tasks import ENGLISH_COLLECTIONS, Task
-from workbench import LANGS, Workbench, command_line, workbench_for
+from eval.markdown_tables import print_table
+from eval.tasks import ENGLISH_COLLECTIONS, NATIVE_LANGS, OFFICE_LANGS, Task
+from eval.workbench import LANGS, Scores, Workbench
 
-OFFICE_LANGS = ("cs", "de", "el", "es", "fi", "fr", "hu", "ja", "ko", "pl", "ru", "tr", "vi", "zh")
-NATIVE_LANGS = ("en", "de", "fr", "cs", "el")
 _BELEBELE_LANGS = ("am", "bn", "fa", "he", "id", "it", "ka", "ro", "sv", "sw", "ta", "uk")
 
 
@@ -51,24 +47,18 @@ FIGURES: dict[str, tuple[Sequence[Task], str]] = {
 }
 
 
-def figure(bench: Workbench, name: str, changes: str, tuning: bool) -> list[str]:
-    """MAP over all topics, those for tuning and those held out; or, with `tuning`, over those for tuning alone."""
-    tasks, own = FIGURES[name]
-    each = [bench.score(task, f"{changes} {own}", tuning) for task in tasks]
-    parts = ["tuning"] if tuning else ["all", "tuning", "held_out"]
-    return [f"{mean(getattr(scores, part) for scores in each):.4f}" for part in parts]
+def report_quick(bench: Workbench, settings: Sequence[str], rows: Sequence[str], tuning: bool) -> None:
+    """Prints the figures whose names hold one of the texts in `rows`, or all of them if there is none."""
+    names = list(FIGURES)
+    if rows:
+        names = [name for name in names if any(text in name for text in rows)]
+    columns = ["Tuning"] if tuning else ["All", "Tuning", "Held out"]
+    changes = " ".join(settings)
+    print_table("MAP", ["Topics", *columns], (_row(bench, name, changes, tuning) for name in names))
 
 
-def main(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--set", nargs="+", default=[], metavar="KEY=VALUE", help="settings to search with")
-    parser.add_argument("--only", nargs="+", default=[""], metavar="TEXT", help="the rows with this in their names")
-    parser.add_argument("--tuning", action="store_true", help="search only the topics that defaults are chosen on")
-    options = parser.parse_args()
-    names = [name for name in FIGURES if any(text in name for text in options.only)]
-    with workbench_for(options) as bench:
-        rows = ([name, *figure(bench, name, " ".join(options.set), options.tuning)] for name in names)
-        print_table("MAP", ["Topics", *(["Tuning"] if options.tuning else ["All", "Tuning", "Held out"])], rows)
-
-
-if __name__ == "__main__":
-    main(command_line(__doc__))
+def _row(bench: Workbench, name: str, changes: str, tuning: bool) -> list[str]:
+    tasks, figure_changes = FIGURES[name]
+    scores = Scores.mean(bench.score(task, f"{changes} {figure_changes}", tuning) for task in tasks)
+    values = [scores.tuning] if tuning else [scores.all, scores.tuning, scores.held_out]
+    return [name, *(f"{value:.4f}" for value in values)]

@@ -1,12 +1,10 @@
-"""Types the titles of an archive's own files, as its readers would: `python eval/titles.py INDEX MODELS`.
+"""Types the titles of an archive's own files, as its readers would.
 
 Half of the titles are English, if there are enough. A title is found when a hit, or an edition of it, is its file.
 """
 
-import argparse
-import logging
 import random
-from collections import Counter, defaultdict
+from collections import defaultdict
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
@@ -14,7 +12,7 @@ from typing import NamedTuple
 import regex
 
 from clir import Engine, Results
-from markdown_tables import print_table
+from eval.markdown_tables import print_table
 
 _TITLES_OF_A_HALF = 200
 _MOST_WORDS = 4
@@ -29,72 +27,64 @@ class Title(NamedTuple):
     paths: set[str]
 
 
-def titles_of(engine: Engine, seed: int) -> list[Title]:
-    """A title that an English file has too was left untranslated, and counts as English."""
+def report_titles(index: Path, models: Path, seed: int) -> None:
+    engine = Engine.open(index, models)
+    titles = _sample_titles(engine, seed)
+    _report_detection(engine, titles)
+    _report_completions(engine, titles)
+
+
+def _sample_titles(engine: Engine, seed: int) -> list[Title]:
+    """Returns short titles. One that an English file has too was left untranslated, and counts as English."""
     paths = defaultdict(set)
     for lang in engine.languages:
         for document in engine.index(lang):
-            text = _NUMBERING.sub("", " ".join(str(document.fields.get("title", "")).split()))
+            title_words = str(document.fields.get("title", "")).split()
+            text = _NUMBERING.sub("", " ".join(title_words))
             path = document.fields.get("path", "")
+            is_short = 0 < len(text.split()) <= _MOST_WORDS
             # A page that is still mostly English may have a translated title.
-            is_meant = next(iter(_LANGUAGE_FOLDER.findall(path)), lang) == lang
-            if 0 < len(text.split()) <= _MOST_WORDS and is_meant and engine.document(document.id).lang == lang:
+            folder_langs = _LANGUAGE_FOLDER.findall(path)
+            suits_folder = not folder_langs or folder_langs[0] == lang
+            if is_short and suits_folder and engine.document(document.id).lang == lang:
                 paths[lang, text].add(path)
-    titles = [Title(lang, text, own) for (lang, text), own in sorted(paths.items())]
+    titles = [Title(lang, text, title_paths) for (lang, text), title_paths in sorted(paths.items())]
     random.Random(seed).shuffle(titles)
     english = [title for title in titles if title.lang == "en"]
     others = [title for title in titles if title.lang != "en" and ("en", title.text) not in paths]
     return english[:_TITLES_OF_A_HALF] + others[:_TITLES_OF_A_HALF]
 
 
-def reciprocal_rank(results: Results, title: Title) -> float:
+def _reciprocal_rank(results: Results, title: Title) -> float:
     for hit in results:
-        if title.paths & {hit.fields["path"], *(edition.fields["path"] for edition in hit.folded)}:
+        paths = {edition.fields["path"] for edition in hit.folded}
+        paths.add(hit.fields["path"])
+        if title.paths & paths:
             return 1 / hit.rank
     return 0.0
 
 
-def report_detection(engine: Engine, titles: list[Title]) -> None:
+def _report_detection(engine: Engine, titles: list[Title]) -> None:
     short = [title for title in titles if len(title.text.split()) <= 2]
-    given = mean(reciprocal_rank(engine.search(title.text, lang=title.lang), title) for title in short)
+    with_lang = mean(_reciprocal_rank(engine.search(title.text, lang=title.lang), title) for title in short)
     searches = [engine.search(title.text) for title in short]
-    detected = mean(map(reciprocal_rank, searches, short))
+    without_lang = mean(map(_reciprocal_rank, searches, short))
     right = mean(results.query_lang == title.lang for results, title in zip(searches, short, strict=True))
     header = ["Titles", "With the language", "Without", "Ratio", "Detected rightly"]
-    print_table(
-        "Titles of one or two words: reciprocal rank", header, [[len(short), given, detected, detected / given, right]]
-    )
+    row = [len(short), with_lang, without_lang, without_lang / with_lang, right]
+    print_table("Titles of one or two words: reciprocal rank", header, [row])
 
 
-def report_completions(engine: Engine, titles: list[Title]) -> None:
-    """A word that is no longer than what is typed needs no completion, and is left out."""
+def _report_completions(engine: Engine, titles: list[Title]) -> None:
+    """Prints how often a word is completed. One that is no longer than what is typed is left out."""
     is_offered = defaultdict(list)
     for title in titles:
-        index = engine.index(title.lang)
-        words = Counter(
-            {word: index.document_frequency(word) for word, _ in engine.analyse(title.text, lang=title.lang)}
-        )
-        rarest = min(words, key=words.__getitem__)
+        words = [word for word, _ in engine.analyse(title.text, lang=title.lang)]
+        rarest = min(words, key=engine.index(title.lang).document_frequency)
         if len(rarest) > _TYPED_LETTERS:
             offered = {word.casefold() for word in engine.complete(rarest[:_TYPED_LETTERS].lower())}
-            is_offered["English" if title.lang == "en" else "Other"].append(rarest.casefold() in offered)
+            kind = "English" if title.lang == "en" else "Other"
+            is_offered[kind].append(rarest.casefold() in offered)
     is_offered["All"] = [value for values in is_offered.values() for value in values]
     rows = [[name, len(values), f"{mean(values):.1%}"] for name, values in is_offered.items()]
     print_table("The first four letters of a title's rarest word", ["Titles", "Number", "Completed"], rows)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("index", type=Path)
-    parser.add_argument("models", type=Path)
-    parser.add_argument("--seed", type=int, default=1, help="chooses the titles; defaults were chosen with 0")
-    options = parser.parse_args()
-    logging.getLogger("clir").setLevel(logging.ERROR)
-    engine = Engine.open(options.index, options.models)
-    titles = titles_of(engine, options.seed)
-    report_detection(engine, titles)
-    report_completions(engine, titles)
-
-
-if __name__ == "__main__":
-    main()
