@@ -1,4 +1,4 @@
-# Which of smoothing, translation, disambiguation and merging matter? docs/experiments.md has the answer.
+# Which of smoothing, translation, disambiguation and merging matter? docs/methods/results.md has the answer.
 # clir compare configs/factors.yaml --data DATA --out factors-results
 title: What matters on office-uneven
 collection:

@@ -1,5 +1,5 @@
 # Every usual system of a paper on cross-language retrieval, on three languages of XQuAD, alone and merged.
-# docs/paper.md walks through it. It needs the extra `neural`.
+# docs/guide/experiment.md walks through it. It needs the extra `neural`.
 # clir compare configs/paper.yaml --data DATA --out paper-results
 title: XQuAD, English topics
 collection:

@@ -1,4 +1,4 @@
-# Compares the methods of translation on XQuAD. docs/results.md describes the data folder:
+# Compares the methods of translation on XQuAD. docs/methods/results.md describes the data folder:
 # clir compare configs/xquad.yaml --data DATA --out xquad-results
 title: XQuAD, English topics
 lang: en

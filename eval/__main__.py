@@ -45,7 +45,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Runs measures of clir, and prints their tables. With no name, it lists the measures.",
     )
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"a measure, or a group: {', '.join(GROUPS)}")
-    parser.add_argument("--data", type=Path, help="the data folder that docs/results.md describes")
+    parser.add_argument("--data", type=Path, help="the data folder that docs/methods/results.md describes")
     parser.add_argument(
         "--work", type=Path, metavar="DIR", help="keep models, indexes and inputs here, and reuse any that are there"
     )

@@ -1,4 +1,4 @@
-"""Prints tables in the form that docs/results.md holds them."""
+"""Prints tables in the form that docs/methods/results.md holds them."""
 
 from collections.abc import Iterable, Sequence
 from statistics import mean

@@ -177,7 +177,7 @@ def answer(monkeypatch):
 def public_data():
     folder = Path(__file__).parents[2] / "shared" / "data"
     if not folder.is_dir():
-        pytest.skip("needs the public data folder that docs/results.md describes, at ../shared/data")
+        pytest.skip("needs the public data folder that docs/methods/results.md describes, at ../shared/data")
     return folder
 
 

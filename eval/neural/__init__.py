@@ -1,1 +1,1 @@
-"""Measures what neural models add and what they cost, for docs/results.md."""
+"""Measures what neural models add and what they cost, for docs/methods/results.md."""

@@ -1,1 +1,1 @@
-"""Measures how well clir searches, translates, aligns and models language, for docs/results.md."""
+"""Measures how well clir searches, translates, aligns and models language, for docs/methods/results.md."""

@@ -1,1 +1,1 @@
-"""Measures time and memory, beside peers and the latest release, for docs/performance.md."""
+"""Measures time and memory, beside peers and the latest release, for docs/methods/performance.md."""

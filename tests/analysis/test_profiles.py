@@ -26,7 +26,7 @@ def mixed(code):
 
 
 def plain_hash(word):
-    """The word's hash as docs/formats.md defines it."""
+    """The word's hash as docs/methods/storage.md defines it."""
     data = word.encode()[:64]
     code = 0
     for start in range(0, len(data), 8):

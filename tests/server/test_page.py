@@ -422,7 +422,7 @@ def test_on_a_phone_the_hits_come_first_and_a_title_is_whole(page, markup):
 
 def test_going_back_is_as_on_any_site(page):
     page.set_viewport_size({"width": 900, "height": 400})
-    visit(page, q="zebra", lang="en")
+    visit(page, q="zebra", lang="en", only="en")  # since a foreign hit grows when its gloss arrives
     page.fill("#query", "train")
     page.press("#query", "Enter")
     hit = page.locator("#hits h2 a").nth(7)

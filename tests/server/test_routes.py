@@ -1,4 +1,6 @@
 import json
+import re
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -79,6 +81,16 @@ def test_the_languages_and_the_fields_are_listed(served):
         ("zh", 2),
     ]
     assert {"date", "title", "type", "url"} <= set(served("fields")["fields"])
+
+
+def test_the_docs_list_each_route_with_its_parameters(served):
+    reference = (Path(__file__).parents[2] / "docs" / "reference" / "server.md").read_text("utf-8")
+    rows = re.findall(r"(?m)^\| `(/api/\w+)` \|(.*?)\|", reference)
+    listed = {route: set(re.findall(r"`(\w+)`", parameters)) for route, parameters in rows}
+    assert listed == {
+        route: {parameter["name"] for parameter in methods["get"]["parameters"]}
+        for route, methods in served("openapi.json")["paths"].items()
+    }
 
 
 def test_every_answer_fits_the_openapi_description(served):

@@ -42,20 +42,29 @@ TABLES = {
     if isinstance(table := getattr(setting.metadata["rule"], "kind", setting.metadata["rule"]), MethodTable)
 }
 DOCS = Path(__file__).parents[2] / "docs"
+REFERENCE = DOCS / "reference" / "settings.md"
 
 
 @pytest.mark.parametrize("key", TABLES)
 def test_every_name_of_a_method_has_its_code_and_is_in_the_docs(key):
-    pages = "".join(page.read_text("utf-8") for page in DOCS.glob("*.md") if page.name != "results.md")
+    pages = "".join(page.read_text("utf-8") for page in DOCS.rglob("*.md") if page.name != "results.md")
     for name in TABLES[key].names:
         assert callable(TABLES[key].code(name))
         assert f"`{name}`" in pages
 
 
 def test_the_docs_give_every_setting_a_row_of_its_own():
-    assert sorted(re.findall(r"(?m)^\| `(\w+\.\w+)` \|", (DOCS / "settings.md").read_text("utf-8"))) == sorted(KEYS)
+    assert sorted(re.findall(r"(?m)^\| `(\w+\.\w+)` \|", REFERENCE.read_text("utf-8"))) == sorted(KEYS)
+
+
+def test_the_docs_give_each_default_as_the_code_has_it():
+    written = dict(re.findall(r"(?m)^\| `(\w+\.\w+)` \| (.+?) \|", REFERENCE.read_text("utf-8")))
+    written = {key: text.strip("`").replace(",", "").replace("10¹²", str(10**12)) for key, text in written.items()}
+    # A default of None depends on other settings or on the data, which the docs say in words.
+    defaults = {key: value for key, value in Settings().in_full().items() if value is not None}
+    assert {key: Settings.parse({key: written[key]}).in_full()[key] for key in defaults} == defaults
 
 
 def test_the_docs_set_the_main_settings_apart():
-    section = (DOCS / "settings.md").read_text("utf-8").split("\n## ")[1]
+    section = REFERENCE.read_text("utf-8").split("\n## ")[1]
     assert tuple(re.findall(r"(?m)^\| `(\w+\.\w+)` \|", section)) == MAIN_KEYS
