@@ -13,6 +13,9 @@ from clir.runtime.arrays import Longs
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+# Less work than this is done sooner than threads can be started for it.
+_LEAST_SPAN_FOR_THREADS = 2000
+
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -30,6 +33,9 @@ def over_rows(
     block_starts = np.linspace(offsets[first], offsets[last], threads * blocks_per_thread, endpoint=False)
     cuts = np.searchsorted(offsets, block_starts).clip(first, last)
     bounds = sorted({first, *cuts.tolist(), last})
+    if offsets[last] - offsets[first] < _LEAST_SPAN_FOR_THREADS:
+        list(map(work, bounds, bounds[1:]))
+        return
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(work, bounds, bounds[1:]))
 

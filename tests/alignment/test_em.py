@@ -108,6 +108,7 @@ def test_pruning_keeps_a_pair_that_is_likely_in_either_direction(train):
 def test_tables_do_not_depend_on_the_number_of_cores(train, monkeypatch):
     pairs = np.random.default_rng(0).integers(0, 200, (500, 2, 8)).tolist()
     counts = []
+    monkeypatch.setattr(threads, "_LEAST_SPAN_FOR_THREADS", 0)
     for cores in 1, 7:
         monkeypatch.setattr(threads, "core_count", lambda cores=cores: cores)
         counts.append(train(pairs, terms=200)[0].counts[0].tobytes())

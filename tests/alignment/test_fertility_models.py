@@ -163,6 +163,7 @@ def test_a_word_may_have_more_tokens_than_the_table_has_fertilities(train):
 def test_the_models_do_not_depend_on_the_number_of_cores(train, doubling_pairs, monkeypatch):
     monkeypatch.setattr(fertility, "_LINKS_AT_ONCE", 500)
     results = []
+    monkeypatch.setattr(threads, "_LEAST_SPAN_FOR_THREADS", 0)
     for cores in 1, 7:
         monkeypatch.setattr(threads, "core_count", lambda cores=cores: cores)
         direction, _ = train(doubling_pairs, "ibm5", terms=12, iterations=1)

@@ -221,6 +221,7 @@ def test_long_pairs_and_many_iterations_do_not_underflow(train, shifted_pairs):
 def test_models_do_not_depend_on_the_number_of_cores(train, shifted_pairs, monkeypatch):
     monkeypatch.setattr(posteriors, "_LEAST_BATCH_LINKS", 20_000)
     results = []
+    monkeypatch.setattr(threads, "_LEAST_SPAN_FOR_THREADS", 0)
     for cores in 1, 7:
         monkeypatch.setattr(threads, "core_count", lambda cores=cores: cores)
         (direction, _), _, history = train(shifted_pairs, terms=40, model="hmm", iterations=2)
