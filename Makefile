@@ -5,7 +5,8 @@ BIN := $(VENV)/bin
 NEURAL_VENV := .venv-neural
 
 LOCK := requirements.lock
-PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+# Many tests start Python, which takes twice as long where it may keep no bytecode.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 .PHONY: demo test test-slow test-neural lint check-wheel check-lowest lock clean
 
@@ -13,10 +14,11 @@ demo: $(VENV)/.base
 	@$(BIN)/clir demo
 
 test: $(VENV)/.test
-	$(PYTEST)
+	HYPOTHESIS_PROFILE=quick $(PYTEST)
 
+# The tests of properties run again here, with their full number of random examples.
 test-slow: $(VENV)/.test
-	$(PYTEST) -m slow
+	$(PYTEST) -m '(slow or hypothesis) and not neural'
 
 # Downloads about 3 GB of models.
 test-neural: $(NEURAL_VENV)/.ready

@@ -1,10 +1,12 @@
 """Fixtures: small files, corpora and engines, a server on localhost, and the demo collection built once."""
 
+import gc
 import io
 import json
 import os
 import shutil
 import tarfile
+import tempfile
 import threading
 import zipfile
 from dataclasses import dataclass
@@ -34,14 +36,35 @@ from clir.translation.rows import Rows
 
 # The first call of a kernel compiles it.
 settings.register_profile("clir", deadline=None, derandomize=True, database=None)
+settings.register_profile("quick", settings.get_profile("clir"), max_examples=30)
 settings.register_profile("long", deadline=None, database=None, max_examples=5000)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "clir"))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(autouse=True, scope="module")
+def old_objects_frozen():
+    """Numba and the libraries hold millions of objects, which each collection of garbage would walk again."""
+    gc.collect()
+    gc.freeze()
+
+
+@pytest.fixture(autouse=True)
+def no_waiting_for_the_disk(monkeypatch):
+    """Only a loss of power would show what a sync does, and tests write thousands of files."""
+    monkeypatch.setattr(os, "fsync", lambda descriptor: None)
 
 
 @pytest.fixture(autouse=True)
 def private_folders(tmp_path_factory, monkeypatch):
     """No test touches the user's own downloads, history or datasets, or asks a real server."""
-    home = tmp_path_factory.mktemp("home")
+    home = Path(tempfile.mkdtemp(dir=tmp_path_factory.getbasetemp()))
     for variable in "CLIR_CACHE", "XDG_STATE_HOME", "IR_DATASETS_HOME", "PYTERRIER_HOME":
         monkeypatch.setenv(variable, str(home / variable))
     for variable in "CLIR_OPUS_API", "CLIR_FREEDICT_API":

@@ -66,6 +66,7 @@ def capped(arguments, folder):
 
 
 @pytest.mark.parametrize("case", LIMITS)
+@pytest.mark.slow
 def test_input_past_a_limit_is_refused_with_its_name(write, tmp_path, case):
     command, content, message = LIMITS[case]
     write("FILE", content())

@@ -8,6 +8,8 @@ from clir.lm.perplexity import Predictions
 from clir.lm.reordering import likeliest_order
 from clir.lm.smoothing.modified_kneser_ney import discounts_of
 
+pytestmark = pytest.mark.slow
+
 TEST = 490_000, 500_000
 
 

@@ -15,6 +15,8 @@ from clir.index.crew import Crew
 from clir.runtime import cluster as connection
 from clir.storage.store import Store
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def cluster():

@@ -17,6 +17,8 @@ import clir as package
 from clir.runtime.kernel_cache import SOURCE_DIGEST, roots
 from clir.runtime.kernels import KERNELS
 
+pytestmark = pytest.mark.slow
+
 CALLEE = "from clir.runtime.kernels import kernel\n@kernel\ndef inner(x):\n    return x + {}\n"
 CALLER = (
     "from clir.runtime.kernels import kernel\nfrom clir.callee import inner\n"
@@ -135,7 +137,6 @@ def named_in(function):
     return [*used, *(vars(each).get(name) for each in used if isinstance(each, ModuleType) for name in names)]
 
 
-@pytest.mark.slow
 def test_one_command_stores_every_kernel(clir):
     assert clir("compile").status == 0
     for module in pkgutil.walk_packages(package.__path__, "clir."):

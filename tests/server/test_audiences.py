@@ -112,7 +112,9 @@ def serving(in_thread, archive, write, tmp_path):
     return serving
 
 
-@pytest.mark.parametrize("reader", READERS)
+@pytest.mark.parametrize(
+    "reader", ["staff", pytest.param("most", marks=pytest.mark.slow), pytest.param("groups", marks=pytest.mark.slow)]
+)
 def test_on_every_route_what_is_hidden_looks_like_what_does_not_exist(serving, in_thread, archive, tmp_path, reader):
     headers, readable = READERS[reader]
     guarded = serving(indexed(tmp_path / "whole", ["public", *PLANTED]))

@@ -138,6 +138,7 @@ def test_a_signal_stops_it_once_it_has_answered(started, index, write, tmp_path,
     assert {file: file.stat().st_mtime_ns for file in index.rglob("*")} == before
 
 
+@pytest.mark.slow
 def test_the_demo_opens_its_page_and_leaves_nothing_behind(started, write, tmp_path, eventually):
     (browser := write("browser", f'#!/bin/sh\necho "$1" > {tmp_path}/o && mv {tmp_path}/o {tmp_path}/opened')).chmod(
         0o755
@@ -151,6 +152,7 @@ def test_the_demo_opens_its_page_and_leaves_nothing_behind(started, write, tmp_p
         assert (client.process.wait(60), list(scratch.iterdir())) == (0, [])
 
 
+@pytest.mark.slow
 def test_it_keeps_a_folder_in_sync_and_health_says_how_that_went(started, write, tmp_path, eventually):
     write("files/a.txt", "The river is wide, and it flows to the sea.")
     write("files/locked.7z", b"7z\xbc\xaf\x27\x1c" + bytes(40))

@@ -47,7 +47,7 @@ def assert_sound(engine):
             assert all(math.isfinite(word.score) for word in hit.explanation.words)
 
 
-@settings(max_examples=max(settings.default.max_examples, 250))
+@settings(max_examples=settings.default.max_examples * 5 // 2)
 @given(settings_among("retrieval.", "translation.", "feedback.", "merge."))
 @example({"retrieval.model": "dirichlet", "retrieval.mu": 1e-307})
 @example({"retrieval.model": "jelinek-mercer", "retrieval.lambda": 1e-320})

@@ -49,8 +49,6 @@ def work(tmp_path, write, clir, monkeypatch, small_segments):
     # Drawing the report takes a second, and this runs it hundreds of times.
     monkeypatch.setattr("clir.experiments.output.render_report", lambda found, *_: found.comparison.systems[1].name)
     monkeypatch.setattr("clir.cli.build_parser", cache(build_parser))
-    # It is still a step to stop at, but only a loss of power would show what it does.
-    monkeypatch.setattr(os, "fsync", lambda descriptor: None)
     clir("index", "--lang", "en", "new.tsv", "--index", "fixed")
     return tmp_path / "work"
 

@@ -28,7 +28,7 @@ _PATHS_PER_TRANSLATION = 200
 
 
 class Weights(NamedTuple):
-    """Weighs natural logarithms and counts. The values suit six directions together (docs/decoder.md)."""
+    """Weighs natural logarithms and counts. The values suit six directions together (docs/reference/decoder.md)."""
 
     channel: float = 0.2
     channel_lexical: float = 0.2
