@@ -13,7 +13,7 @@ from clir.formats.reading.sources import Source
 from clir.formats.sentences import given_sentences, read_sentences, words_of
 from clir.lm.files import SavedModel
 from clir.lm.generation import Continuations, Sampling
-from clir.lm.perplexity import Predictions, Scored, by_sentence
+from clir.lm.perplexity import Predictions, ScoredWord, by_sentence
 from clir.lm.recipe import LmRecipe
 from clir.lm.text import Sentences
 from clir.lm.training import train_lm
@@ -69,7 +69,7 @@ class LanguageModel:
         """Returns the logarithm to base 10 of the sentence's probability, with its end mark."""
         return sum(word.log10 for word in self.score_words(sentence))
 
-    def score_words(self, sentence: str) -> list[Scored]:
+    def score_words(self, sentence: str) -> list[ScoredWord]:
         """Returns each word and the end mark, with its `log10`, its n-gram's `order`, and whether it is `oov`."""
         return next(by_sentence(self._saved.model, [words_of(as_text("sentence", sentence), self._analyser)]))
 

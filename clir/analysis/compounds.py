@@ -20,7 +20,10 @@ class Compounds:
     """Splits compounds without rules for a language, since the stemmer takes off most letters that link parts."""
 
     def __init__(self, analyser: Analyser, texts: Sequence[tuple[Strings, Longs]]) -> None:
-        """Each of `texts` is a sorted list of terms, with how often each was seen."""
+        """Prepares to cut words into the terms of some texts.
+
+        Each of `texts` is a sorted list of terms, with how often each was seen.
+        """
         self._analyser = analyser
         self._texts = texts
         self._count = lru_cache(CACHED_WORDS)(self._find_count)

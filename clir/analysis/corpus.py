@@ -87,7 +87,9 @@ class CorpusBuilder:
     """Analyses texts a batch at a time. Tokens are held as numbers of written words until `finish` knows the terms."""
 
     def __init__(self, analyser: Analyser, joins: bool = False, keeps_spans: bool = False) -> None:
-        """With `joins`, a word such as Wi-Fi is also a multi-word term, which follows its last part.
+        """Starts an empty corpus.
+
+        With `joins`, a word such as Wi-Fi is also a multi-word term, which follows its last part.
 
         With `keeps_spans`, `spans` has each batch's records of where the words lie: see `word_spans`.
         """

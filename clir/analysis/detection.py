@@ -136,7 +136,9 @@ def _loaded() -> tuple[tuple[str, ...], _Model]:
 def _fill_log_odds(
     model: _Model, data: Bytes, starts: Longs, ends: Longs, counts: Ints, seen: Ints, sums: Singles, odds: Singles
 ) -> None:
-    """A class scores its prior, plus each feature's weight times log(1 + count). A language has its best class's score.
+    """Fills `odds` with each text's score in each language.
+
+    A class scores its prior, plus each feature's weight times log(1 + count). A language has its best class's score.
 
     `counts` and `seen` are working space with a place for each feature, and `sums` with one for each class.
     """

@@ -111,7 +111,10 @@ def _sentences(texts: Strings) -> tuple[Longs, Longs, Longs]:
 
 @leaf_kernel
 def _fill_sentences(data: Bytes, text_offsets: Longs, starts: Longs, ends: Longs, offsets: Longs) -> None:
-    """A sentence ends with its line, with 。, or with a space after a stop once it is long enough."""
+    """Finds where the sentences of some texts start and end.
+
+    A sentence ends with its line, with 。, or with a space after a stop once it is long enough.
+    """
     count = 0
     for text in range(len(text_offsets) - 1):
         start = text_offsets[text]

@@ -57,7 +57,7 @@ _PATTERNS = (
 _BASIC_PLANE = 1 << 16
 
 
-class Section(NamedTuple):
+class SpanSection(NamedTuple):
     """Holds the codes of a run of a text's words, and one more code that only marks where the run ends."""
 
     first_word: int  # how many words come before it
@@ -77,7 +77,7 @@ class Spans(NamedTuple):
     opens: Ints  # 1 for a word that opens a sentence
 
     @classmethod
-    def of(cls, sections: Sequence[Section]) -> "Spans":
+    def of(cls, sections: Sequence[SpanSection]) -> "Spans":
         offsets = offsets_of([section.code_count for section in sections])
         starts, ends, opens = np.empty((3, offsets[-1]), np.int32)
         spans = cls(offsets, starts, ends, opens)
@@ -96,7 +96,7 @@ class WordSpans:
         self.is_repaired = bool(head & 1)
         self._codes_start = _NUMBER_BYTES + _CHECKPOINT_BYTES * (self.word_count // SECTION_WORDS)
 
-    def section(self, first_word: int, last_word: int) -> Section:
+    def section(self, first_word: int, last_word: int) -> SpanSection:
         """Reads at least the words from the first to the last, which count from 0 and may lie beyond the text."""
         first = min(max(first_word, 0), self.word_count) // SECTION_WORDS
         words_before = first * SECTION_WORDS
@@ -104,7 +104,7 @@ class WordSpans:
         count = min(last_word + 1, self.word_count) + 1 - words_before
         start = self._codes_start + code
         codes = self._read(start, start + _LONGEST_CODE * count)
-        return Section(words_before, byte, character, last_word + 1 >= self.word_count, count, codes)
+        return SpanSection(words_before, byte, character, last_word + 1 >= self.word_count, count, codes)
 
     def word_before(self, character: int) -> int:
         """Returns the number of a word that is at most `SECTION_WORDS` words before this character."""

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from clir.errors import ClirError, UnfitStore
-from clir.index.sources import Deletion, FileNote, Source
+from clir.index.sources import Deletion, FileNote, IndexedSource
 from clir.legacy.file_notes import sources_and_notes
 from clir.storage.manifest import CATALOGUE
 from clir.storage.store import Entries, Part, Store
@@ -25,7 +25,7 @@ Value = TypeVar("Value")
 
 @dataclass
 class Catalogue:
-    sources: dict[Path, Source] = field(default_factory=dict)
+    sources: dict[Path, IndexedSource] = field(default_factory=dict)
     notes: dict[str, FileNote] = field(default_factory=dict)  # by the file's key
     deletions: dict[str, Deletion] = field(default_factory=dict)  # by a name that never changes
 
@@ -45,7 +45,7 @@ class Catalogue:
         catalogue = cls()
         for part in parts:
             stored = json.loads(part.arrays["json"].tobytes())
-            catalogue.sources |= {Path(path): Source(**source) for path, source in stored["sources"].items()}
+            catalogue.sources |= {Path(path): IndexedSource(**source) for path, source in stored["sources"].items()}
             catalogue.notes |= {key: FileNote(**note) for key, note in stored["notes"].items()}
             catalogue.deletions |= {name: Deletion(**deletion) for name, deletion in stored["deletions"].items()}
         return catalogue

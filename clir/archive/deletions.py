@@ -9,7 +9,15 @@ import numpy as np
 
 from clir.analysis.strings import Strings
 from clir.archive.catalogue import Catalogue
-from clir.archive.holdings import Held, Holdings, as_read, content_digest, is_of_mail, line_digests, name_in_file
+from clir.archive.holdings import (
+    HeldDocument,
+    Holdings,
+    as_read,
+    content_digest,
+    is_of_mail,
+    line_digests,
+    name_in_file,
+)
 from clir.errors import ClirError, abridged
 from clir.formats.ids import id_of_file
 from clir.index.language_index import LanguageIndex
@@ -69,7 +77,7 @@ def _carriers_of(doc_id: str) -> list[str]:
     return [doc_id[: mark.start()] for mark in _ATTACHMENT.finditer(doc_id)]
 
 
-def _attachments(holdings: Holdings, key: str, docs: set[tuple[str, int]]) -> list[Held]:
+def _attachments(holdings: Holdings, key: str, docs: set[tuple[str, int]]) -> list[HeldDocument]:
     if not any(holdings.indexes[lang].fields(doc).get("type") == "email" for lang, doc in docs):
         return []
     of_file = list(holdings.from_file(key))

@@ -16,7 +16,7 @@ from clir.index.sources import FileNote
 _NUMBERED = re.compile(r"~[0-9]+$")
 
 
-class Held(NamedTuple):
+class HeldDocument(NamedTuple):
     """A document of the index."""
 
     lang: str
@@ -48,18 +48,18 @@ class Holdings:
         """
         return all(self.has(key, lang) for lang in self.notes[key].langs)
 
-    def from_file(self, key: str) -> Iterator[Held]:
+    def from_file(self, key: str) -> Iterator[HeldDocument]:
         location = self.notes[key].path
         for lang, index in self.indexes.items():
             for stored in filter(index.file_counts.__contains__, self._keys(key)):
                 docs = index.docs_from(stored)
                 for doc, doc_id in zip(docs.tolist(), index.ids.at(docs), strict=True):
-                    yield Held(lang, doc, doc_id, as_read(doc_id, index, location))
+                    yield HeldDocument(lang, doc, doc_id, as_read(doc_id, index, location))
 
-    def fields(self, held: Held) -> dict[str, Any]:
+    def fields(self, held: HeldDocument) -> dict[str, Any]:
         return self.indexes[held.lang].fields(held.doc)
 
-    def digest(self, held: Held) -> str:
+    def digest(self, held: HeldDocument) -> str:
         return content_digest(self.indexes[held.lang].text(held.doc), self.fields(held))
 
     def _keys(self, key: str) -> list[str]:

@@ -14,7 +14,7 @@ from clir.archive.moves import follow_moves
 from clir.archive.noting import note_of
 from clir.archive.reading import ArchiveReader
 from clir.archive.reconciling import Reconciler
-from clir.archive.rules import Rulebook, Rules, Wishes
+from clir.archive.rules import ReadingRules, Rulebook, Wishes
 from clir.archive.survey import Survey
 from clir.archive.unrecorded import Unrecorded
 from clir.documents.document import InputDocument
@@ -41,7 +41,7 @@ def index_documents(
     store: Store, supplied: GivenDocuments, mode: IfPresent, wishes: Wishes, settings: Settings, vectors: SupplementFor
 ) -> tuple[Outcomes, dict[str, str]]:
     """Returns what became of each language, and why each file was skipped."""
-    rules = Rules.of(wishes.options)
+    rules = ReadingRules.of(wishes.options)
     check_detectable(rules.langs)
     # A new exclusion may delete documents of any language.
     if len(rules.langs) == 1 and mode != "sync" and not wishes.exclude:
@@ -59,7 +59,7 @@ class _Command:
         self._supplied = supplied
         self._mode = mode
         self._settings = settings
-        self._rules = Rules.of(wishes.options)
+        self._rules = ReadingRules.of(wishes.options)
         self._disk = Disk()
         self._edit = CatalogueEdit(store, may_start_again=wishes.resets)
         catalogue = self._edit.after

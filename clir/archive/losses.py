@@ -7,7 +7,7 @@ from clir.archive.holdings import Holdings
 from clir.archive.reading import ArchiveReader
 from clir.archive.reconciling import Reconciler
 from clir.archive.survey import Survey
-from clir.documents.logbook import Reading
+from clir.documents.logbook import FileReading
 from clir.errors import abridged
 from clir.runtime.consent import require_yes
 
@@ -17,7 +17,7 @@ _LARGE_SHARE = 1 / 3
 
 
 def confirm_deletions(
-    survey: Survey, reconciler: Reconciler, holdings: Holdings, readings: Mapping[str, Reading]
+    survey: Survey, reconciler: Reconciler, holdings: Holdings, readings: Mapping[str, FileReading]
 ) -> None:
     """Asks before a large share of the documents is deleted.
 
@@ -49,7 +49,7 @@ def confirm_unread(survey: Survey, holdings: Holdings, reader: ArchiveReader, la
 
 
 def confirm_replacement(
-    survey: Survey, reconciler: Reconciler, holdings: Holdings, readings: Mapping[str, Reading], langs: set[str]
+    survey: Survey, reconciler: Reconciler, holdings: Holdings, readings: Mapping[str, FileReading], langs: set[str]
 ) -> None:
     """Asks before a language is replaced that has documents which would not come again.
 

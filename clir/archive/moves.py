@@ -9,7 +9,7 @@ from pathlib import Path
 from clir.archive.catalogue import Catalogue, KeysByPlace
 from clir.archive.disk import Disk
 from clir.documents.folders import stamp_of
-from clir.index.sources import FileNote, Source
+from clir.index.sources import FileNote, IndexedSource
 from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
@@ -52,7 +52,7 @@ def _is_missing(source: Path) -> bool:
     return not os.path.exists(source) or (source.is_dir() and source.resolve() != source)
 
 
-def _folders_like(old: Path, source: Source, place: Path) -> Iterator[Path]:
+def _folders_like(old: Path, source: IndexedSource, place: Path) -> Iterator[Path]:
     """Yields the place, and then each folder in it that has the name or the inode of the old one."""
     if os.path.isdir(place):
         yield place
@@ -144,7 +144,7 @@ def _has_same_time(note: FileNote, path: Path) -> bool:
     return note.stamp[:2] == stamp_of(path)[:2]
 
 
-def _with_patterns_rebased(source: Source, old: Path, new: Path) -> Source:
+def _with_patterns_rebased(source: IndexedSource, old: Path, new: Path) -> IndexedSource:
     def rebased(patterns: list[str]) -> list[str]:
         return [str(_rebased(Path(text), old, new)) if Path(text).is_relative_to(old) else text for text in patterns]
 

@@ -3,12 +3,12 @@
 from clir.archive.disk import Disk
 from clir.archive.reconciling import new_failures
 from clir.archive.rules import Rulebook, is_of_older_readers
-from clir.documents.logbook import Reading
+from clir.documents.logbook import FileReading
 from clir.index.sources import FileNote
 
 
 def note_of(
-    reading: Reading, langs: list[str], old: FileNote | None, is_spared: bool, rulebook: Rulebook, disk: Disk
+    reading: FileReading, langs: list[str], old: FileNote | None, is_spared: bool, rulebook: Rulebook, disk: Disk
 ) -> FileNote:
     """Returns the catalogue's note of a file that has been read.
 

@@ -14,7 +14,7 @@ from typing import IO, Any
 from xxhash import xxh3_128
 
 from clir.archive.catalogue import Catalogue
-from clir.archive.holdings import Held, Holdings
+from clir.archive.holdings import HeldDocument, Holdings
 from clir.archive.places import fragment_of, has_original, is_record
 from clir.documents.extraction.kinds import bare_name
 from clir.documents.folders import stamp_of
@@ -23,7 +23,8 @@ from clir.documents.patterns import Patterns
 from clir.errors import ClirError, NoOriginal
 from clir.formats.ids import id_of_file
 from clir.formats.reading.options import ReadOptions
-from clir.formats.reading.unpacking import BrokenOff, Member
+from clir.formats.reading.streams import BrokenOff
+from clir.formats.reading.unpacking import Member
 from clir.formats.safe_text import KEY_MARK, begins_with_key, safe_text
 from clir.index.field_index import folded
 from clir.index.filters import Condition, meeting
@@ -136,7 +137,7 @@ class Originals:
         # The id of a deleted row does not say which member of a zip it was in.
         return not any(id_of_file(path) in doc_id or "/" not in doc_id for doc_id in deleted)
 
-    def _documents_at(self, key: str, path: str, fragment: str) -> Iterator[Held]:
+    def _documents_at(self, key: str, path: str, fragment: str) -> Iterator[HeldDocument]:
         at_path = [Condition("path", "=", folded(path), is_literal=True)]
         is_at_path = {lang: meeting(index, at_path) for lang, index in self._holdings.indexes.items()}
         for held in self._holdings.from_file(key):

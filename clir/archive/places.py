@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import PurePosixPath
 from urllib.parse import quote, unquote, urlsplit
 
-from clir.archive.holdings import Held, as_read
+from clir.archive.holdings import HeldDocument, as_read
 from clir.formats.ids import id_of_file
 from clir.index.language_index import LanguageIndex
 
@@ -64,12 +64,12 @@ def place_in_original(index: LanguageIndex, doc: int) -> str:
 
 def sections_around(
     indexes: Mapping[str, LanguageIndex], index: LanguageIndex, doc: int, order: Mapping[str, int]
-) -> list[Held]:
+) -> list[HeldDocument]:
     """Returns the sections of a document's file in their order, whatever their languages. It is one of them.
 
     `order` has the places of the sections that are named by their anchors.
     """
-    document = Held(index.lang, doc, index.ids[doc], read_id(index, doc))
+    document = HeldDocument(index.lang, doc, index.ids[doc], read_id(index, doc))
     key = index.file(doc)
     if not (key and SECTION.search(document.read_id)):
         return [document]
@@ -80,7 +80,7 @@ def sections_around(
         docs = docs[~other.is_part[docs]]
         for section, section_id in zip(docs.tolist(), other.ids.at(docs), strict=True):
             if whole in section_id:
-                held = Held(other.lang, section, section_id, read_id(other, section))
+                held = HeldDocument(other.lang, section, section_id, read_id(other, section))
                 if SECTION.sub("", held.read_id) == whole:
                     sections.append(held)
     return sorted(sections, key=lambda held: order.get(held.read_id) or _number_of(held.read_id)) or [document]

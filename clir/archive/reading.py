@@ -8,15 +8,15 @@ from pathlib import Path
 
 from clir.archive.holdings import Holdings
 from clir.archive.reconciling import StandIns
-from clir.archive.rules import Rulebook, Rules
+from clir.archive.rules import ReadingRules, Rulebook
 from clir.archive.stretches import in_stretches
 from clir.archive.withholding import Withholding
 from clir.documents.cluster_reader import ClusterReader
 from clir.documents.document import InputDocument
 from clir.documents.folders import FoundFile, Listing, location_of
 from clir.documents.logbook import Logbook
-from clir.documents.reader import Collection, DocumentReader
-from clir.index.batch import Batch, Documents, singly
+from clir.documents.reader import DocumentReader, RecordFile
+from clir.index.batch import DocumentBatch, Documents, singly
 from clir.index.crew import Crew
 from clir.index.sources import Deletion
 from clir.storage.permissions import Privacy
@@ -37,16 +37,19 @@ class ArchiveReader:
         self._index = index
         self._is_archive = is_archive
         self._crew = crew
-        self._readers: dict[Rules, DocumentReader] = {}
+        self._readers: dict[ReadingRules, DocumentReader] = {}
         self._stand_ins = StandIns(holdings)
         self._last_reader: DocumentReader | None = None
         self.withholding = Withholding(deletions, holdings)
         self.giving: dict[str, FoundFile] = {}  # the files that documents have come from, by key
-        self.rules: dict[str, Rules] = {}  # of each of those
+        self.rules: dict[str, ReadingRules] = {}  # of each of those
 
     @cached_property
     def privacy(self) -> Privacy:
-        """It needs the index's folder, which is there by the time that a file is read."""
+        """Keeps the index no more widely readable than its files.
+
+        It needs the index's folder, which is there by the time that a file is read.
+        """
         return Privacy(self._index)
 
     def logbook(self) -> Logbook:
@@ -56,7 +59,7 @@ class ArchiveReader:
             whole.add(reader.logbook)
         return whole
 
-    def reader_for(self, rules: Rules) -> DocumentReader:
+    def reader_for(self, rules: ReadingRules) -> DocumentReader:
         if rules not in self._readers:
             arguments = rules.how, self._is_archive, self._rulebook.patterns
             if self._crew.is_cluster:
@@ -73,7 +76,7 @@ class ArchiveReader:
         reader = self.reader_for(self._rulebook.rules_for(location))
         return reader.listing(path, self._rulebook.root_of(location), follows_link)
 
-    def read(self, files: Iterable[FoundFile], source: Path) -> Iterator[InputDocument | Batch]:
+    def read(self, files: Iterable[FoundFile], source: Path) -> Iterator[InputDocument | DocumentBatch]:
         for rules, alike in groupby(files, lambda file: self._rulebook.rules_for(file.location)):
             reader = self.reader_for(rules)
             if self._last_reader and self._last_reader is not reader:
@@ -100,11 +103,11 @@ class ArchiveReader:
 
     def _documents(
         self, reader: DocumentReader, files: Iterable[FoundFile], source: Path
-    ) -> Iterator[InputDocument | Batch]:
+    ) -> Iterator[InputDocument | DocumentBatch]:
         for step in reader.steps(files, source):
-            items = in_stretches(step, reader, lambda: self._crew.workers) if isinstance(step, Collection) else [step]
+            items = in_stretches(step, reader, lambda: self._crew.workers) if isinstance(step, RecordFile) else [step]
             for item in items:
-                if isinstance(item, Batch) or not self._stand_ins.would_displace(
+                if isinstance(item, DocumentBatch) or not self._stand_ins.would_displace(
                     item, reader.logbook.readings[item.file]
                 ):
                     yield item

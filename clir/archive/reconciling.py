@@ -7,11 +7,11 @@ from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
-from clir.archive.holdings import Held, Holdings
+from clir.archive.holdings import HeldDocument, Holdings
 from clir.archive.rules import Rulebook
 from clir.documents.document import InputDocument
 from clir.documents.jobs import UNREAD, path_of_attachment
-from clir.documents.logbook import Failure, Reading
+from clir.documents.logbook import Failure, FileReading
 from clir.formats.ids import escaped, id_of_file
 from clir.index.sources import FileNote
 
@@ -31,7 +31,7 @@ class Reconciler:
 
     @property
     def langs(self) -> set[str]:
-        """Those that documents have been offered in."""
+        """The languages that documents have been offered in."""
         return {lang for by_lang in self._offered.values() for lang in by_lang}
 
     def langs_of(self, key: str) -> list[str]:
@@ -54,7 +54,7 @@ class Reconciler:
             if self._is_excluded_member(held, self._notes[key]):
                 self.deleted[held.lang].append(held.id)
 
-    def reconcile(self, key: str, reading: Reading, prefixes_ids: bool) -> None:
+    def reconcile(self, key: str, reading: FileReading, prefixes_ids: bool) -> None:
         note = self._notes[key]
         offered = {lang: Counter(hashes) for lang, hashes in self._offered.get(key, {}).items()}
         unexplained = new_failures(reading, note)
@@ -84,7 +84,7 @@ class Reconciler:
             longer = ids.pop(0) if ids else None
             yield document._replace(id=longer) if longer else document
 
-    def _is_spared(self, held: Held, reading: Reading, unexplained: list[Failure]) -> bool:
+    def _is_spared(self, held: HeldDocument, reading: FileReading, unexplained: list[Failure]) -> bool:
         if not reading.failures:
             return False
         note = self._notes[reading.file.key]
@@ -106,7 +106,7 @@ class Reconciler:
                 return True
         return False
 
-    def _is_excluded_member(self, held: Held, note: FileNote) -> bool:
+    def _is_excluded_member(self, held: HeldDocument, note: FileNote) -> bool:
         member = _member_of(held, self._holdings, note)
         if member is None:
             return False
@@ -122,7 +122,7 @@ class StandIns:
         self._key = ""
         self._members: set[str] = set()
 
-    def would_displace(self, document: InputDocument, reading: Reading) -> bool:
+    def would_displace(self, document: InputDocument, reading: FileReading) -> bool:
         if document.text or UNREAD not in document.fields or document.file not in self._holdings.notes:
             return False
         member = reading.member_at(document.fields["path"])
@@ -142,7 +142,7 @@ class StandIns:
         return self._members
 
 
-def _member_of(held: Held, holdings: Holdings, note: FileNote) -> str | None:
+def _member_of(held: HeldDocument, holdings: Holdings, note: FileNote) -> str | None:
     """Returns the path in its file of what a document was made from. An old record does not say."""
     fields = holdings.fields(held)
     path = str(fields.get("path", ""))
@@ -157,7 +157,7 @@ def _overlap(member: str, other: str) -> bool:
     return not (member and other) or f"{member}/".startswith(f"{other}/") or f"{other}/".startswith(f"{member}/")
 
 
-def new_failures(reading: Reading, note: FileNote | None) -> list[Failure]:
+def new_failures(reading: FileReading, note: FileNote | None) -> list[Failure]:
     """Returns those that the file did not have when it last gave all its documents, and those that may pass."""
     counts = reading.failures_by_kind()
     known = note.failures if note else {}

@@ -13,7 +13,7 @@ from xxhash import xxh3_64_hexdigest
 from clir.analysis.languages import resolve_language
 from clir.documents.patterns import Patterns, lineage, spellings_of
 from clir.formats.reading.options import ReadOptions
-from clir.index.sources import FileNote, Source
+from clir.index.sources import FileNote, IndexedSource
 from clir.settings import KEYS, LimitSettings, Settings, flatten
 
 # Raise it when the same file comes to give other documents, so that the next sync reads every file again.
@@ -45,7 +45,7 @@ class Wishes:
 
 
 @dataclass(frozen=True)
-class Rules:
+class ReadingRules:
     """How some files are read."""
 
     how: ReadOptions
@@ -53,17 +53,17 @@ class Rules:
     prefix_ids: bool
 
     @classmethod
-    def of(cls, options: Mapping[str, Any]) -> "Rules":
+    def of(cls, options: Mapping[str, Any]) -> "ReadingRules":
         return _parsed(json.dumps(options, sort_keys=True))
 
 
 @lru_cache(100)
-def _parsed(options_as_json: str) -> Rules:
+def _parsed(options_as_json: str) -> ReadingRules:
     settings = json.loads(options_as_json)
     names = settings.pop("lang", [])
     prefix_ids = settings.pop("prefix_ids", False)
     how = ReadOptions.of(Settings.parse(settings), *names)
-    return Rules(how, tuple(dict.fromkeys(map(resolve_language, names))), prefix_ids)
+    return ReadingRules(how, tuple(dict.fromkeys(map(resolve_language, names))), prefix_ids)
 
 
 class Rulebook:
@@ -73,7 +73,7 @@ class Rulebook:
     earlier one. A command that `starts_afresh`, as for a test collection, has only the options that it names itself.
     """
 
-    def __init__(self, sources: dict[Path, Source], wishes: Wishes, starts_afresh: bool) -> None:
+    def __init__(self, sources: dict[Path, IndexedSource], wishes: Wishes, starts_afresh: bool) -> None:
         self.sources = sources
         self._before = dict(sources)
         self.wishes = wishes
@@ -92,9 +92,9 @@ class Rulebook:
             self._overrule_within(location)
         if not (location in self.sources or self.root_of(location)):
             self.new_sources.add(location)
-        old = self.sources.get(location, Source(is_folder))
+        old = self.sources.get(location, IndexedSource(is_folder))
         if wishes.resets:
-            old = Source(is_folder, unrecorded_before=old.unrecorded_before)
+            old = IndexedSource(is_folder, unrecorded_before=old.unrecorded_before)
         options = wishes.options if self._starts_afresh else {**old.options, **wishes.options}
         source = replace(
             old,
@@ -107,7 +107,7 @@ class Rulebook:
         has_own_rules = source.include or source.exclude or source.options or source.unrecorded_before
         self.put(location, source if has_own_rules or self.root_of(location) in (None, location) else None)
 
-    def put(self, location: Path, source: Source | None) -> None:
+    def put(self, location: Path, source: IndexedSource | None) -> None:
         for table in self.sources, self._include, self._exclude:
             table.pop(location, None)
         if source:
@@ -122,7 +122,7 @@ class Rulebook:
         before = self._before.get(location)
         self.put(location, before if before and before.exclude else None)
 
-    def around(self, location: Path) -> Iterator[tuple[Path, Source]]:
+    def around(self, location: Path) -> Iterator[tuple[Path, IndexedSource]]:
         """Yields the sources that something lies in, or is, from the outermost."""
         for path in lineage(location):
             source = self.sources.get(path)
@@ -136,12 +136,12 @@ class Rulebook:
         """
         return next((path for path, source in self.around(location) if source.is_folder), None)
 
-    def rules_for(self, location: Path) -> Rules:
+    def rules_for(self, location: Path) -> ReadingRules:
         options: dict[str, Any] = {}
         if not self._starts_afresh:
             for _, source in self.around(location):
                 options |= source.options
-        return Rules.of({**options, **self.wishes.options})
+        return ReadingRules.of({**options, **self.wishes.options})
 
     def recipe(self, location: Path, has_members: bool, has_failed: bool) -> str:
         """Returns a digest of all that a file's documents depend on, but for its bytes."""
@@ -171,7 +171,7 @@ class Rulebook:
 
 
 @lru_cache(100)
-def _recipe(rules: Rules, patterns: tuple[str, ...], has_failed: bool) -> str:
+def _recipe(rules: ReadingRules, patterns: tuple[str, ...], has_failed: bool) -> str:
     options = replace(rules.how.input, skip_bad=False, follow_links=False)
     limits = asdict(rules.how.limits) if has_failed else None
     ingredients = [asdict(options), sorted(rules.langs), rules.prefix_ids, patterns, limits]

@@ -12,9 +12,9 @@ import numpy as np
 
 from clir.analysis.debris import markup_in
 from clir.documents.document import InputDocument
-from clir.documents.jobs import Job, JobReader, Method
+from clir.documents.jobs import Job, JobReader, ReadingMethod
 from clir.documents.markup import Markup
-from clir.documents.reader import Collection, DocumentReader
+from clir.documents.reader import DocumentReader, RecordFile
 from clir.errors import ClirError
 from clir.formats.fields import Fields
 from clir.formats.ids import UNFIT
@@ -22,9 +22,10 @@ from clir.formats.reading.faults import Faults
 from clir.formats.reading.json_values import is_json_lines
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
-from clir.formats.reading.unpacking import BLOCK, Member, Stream
+from clir.formats.reading.streams import BLOCK, Stream
+from clir.formats.reading.unpacking import Member
 from clir.formats.safe_text import safe_text
-from clir.index.batch import Batch, Origin
+from clir.index.batch import DocumentBatch, Origin
 from clir.runtime.logs import recording
 from clir.runtime.workers import Workers
 
@@ -40,12 +41,12 @@ class _Stretch(NamedTuple):
         return Member(job.name, job.inside, Stream(io.BytesIO(self.data)), first_line=self.first_line)
 
 
-_Outcome = tuple[Batch, list[logging.LogRecord]] | None
+_Outcome = tuple[DocumentBatch, list[logging.LogRecord]] | None
 
 
 def in_stretches(
-    collection: Collection, reader: DocumentReader, workers: Callable[[], Workers]
-) -> Iterator[InputDocument | Batch]:
+    collection: RecordFile, reader: DocumentReader, workers: Callable[[], Workers]
+) -> Iterator[InputDocument | DocumentBatch]:
     """Gives the same documents as the reader would, with the same messages.
 
     The reader itself takes a stretch that has any fault, and all from where the file ends, breaks off or is not UTF-8.
@@ -54,7 +55,7 @@ def in_stretches(
     line = member.first_line
     waiting = deque[tuple[_Stretch, Callable[[], _Outcome]]]()
 
-    def oldest() -> Iterator[InputDocument | Batch]:
+    def oldest() -> Iterator[InputDocument | DocumentBatch]:
         stretch, result = waiting.popleft()
         outcome = result()
         if outcome:
@@ -62,7 +63,7 @@ def in_stretches(
             reader.repeat(notes)
             yield batch
         else:
-            yield from _read_here(Collection(job, stretch.of(job), "jsonl"), reader)
+            yield from _read_here(RecordFile(job, stretch.of(job), "jsonl"), reader)
 
     if not _is_large_json_lines(collection, reader):
         yield from reader.streamed(collection)
@@ -78,10 +79,10 @@ def in_stretches(
     while waiting:
         yield from oldest()
     rest = Member(member.name, member.inside, member.stream, conversion=member.conversion, first_line=line)
-    yield from _read_here(Collection(job, rest, layout), reader)
+    yield from _read_here(RecordFile(job, rest, layout), reader)
 
 
-def _read_here(collection: Collection, reader: DocumentReader) -> Iterator[InputDocument]:
+def _read_here(collection: RecordFile, reader: DocumentReader) -> Iterator[InputDocument]:
     """Its notes go the same way as the workers', so that none is given twice."""
     documents = reader.streamed(collection)
     while True:
@@ -95,7 +96,7 @@ def _read_here(collection: Collection, reader: DocumentReader) -> Iterator[Input
         yield document
 
 
-def _is_large_json_lines(collection: Collection, reader: DocumentReader) -> bool:
+def _is_large_json_lines(collection: RecordFile, reader: DocumentReader) -> bool:
     if reader.is_archive or "jsonl" not in collection.layout or reader.how.input.encoding not in (None, "utf-8"):
         return False
     head = collection.member.stream.peek(_BYTES)
@@ -117,7 +118,7 @@ def _next_lines(stream: Stream) -> bytes:
 
 
 def _read(how: ReadOptions, job: Job, stretch: _Stretch) -> _Outcome:
-    reader = JobReader(Method(how, is_archive=False), Markup(how, _refuse_large))
+    reader = JobReader(ReadingMethod(how, is_archive=False), Markup(how, _refuse_large))
     with recording() as notes:
         batch = _read_by_columns(how, job, stretch, reader.fields)
         if batch:
@@ -127,10 +128,10 @@ def _read(how: ReadOptions, job: Job, stretch: _Stretch) -> _Outcome:
             documents = [result for result in results if isinstance(result, InputDocument)]
         except ClirError:
             return None
-    return (Batch.of(documents), notes) if documents else None
+    return (DocumentBatch.of(documents), notes) if documents else None
 
 
-def _read_by_columns(how: ReadOptions, job: Job, stretch: _Stretch, fields: Fields) -> Batch | None:
+def _read_by_columns(how: ReadOptions, job: Job, stretch: _Stretch, fields: Fields) -> DocumentBatch | None:
     """Reads a stretch all at once, or returns None if it must be read line by line.
 
     Most collections have only ids and texts that need no mending, and those take half the time in this way.
@@ -148,7 +149,7 @@ def _read_by_columns(how: ReadOptions, job: Job, stretch: _Stretch, fields: Fiel
         return None
     if any(map(markup_in, texts)) or list(map(safe_text, texts)) != texts:
         return None
-    return Batch.of_lines(ids, texts, Origin(job.name, "line", job.origin.key), stretch.first_line)
+    return DocumentBatch.of_lines(ids, texts, Origin(job.name, "line", job.origin.key), stretch.first_line)
 
 
 def _refuse_large(document: InputDocument) -> str:

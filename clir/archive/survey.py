@@ -10,7 +10,7 @@ from clir.archive.disk import Disk
 from clir.archive.holdings import Holdings
 from clir.archive.rules import Rulebook
 from clir.documents.folders import FoundFile, Listing, location_of
-from clir.documents.logbook import Reading
+from clir.documents.logbook import FileReading
 from clir.errors import ClirError
 from clir.runtime.consent import require_yes
 from clir.runtime.logs import logger_of
@@ -74,7 +74,7 @@ class Survey:
         except OSError:
             return False
 
-    def vanished(self, readings: Iterable[Reading]) -> list[str]:
+    def vanished(self, readings: Iterable[FileReading]) -> list[str]:
         """Returns the keys of the files that are gone, and whose content is not there under another name."""
         if not self.gone:
             return []

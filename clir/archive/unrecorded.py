@@ -23,7 +23,7 @@ from clir.documents.folders import FoundFile
 from clir.errors import abridged
 from clir.formats.ids import id_of_file
 from clir.formats.reading.binary import without_compression
-from clir.index.batch import Batch, Documents, singly
+from clir.index.batch import DocumentBatch, Documents, singly
 from clir.runtime.consent import require_yes
 from clir.runtime.logs import logger_of
 
@@ -50,7 +50,7 @@ class Unrecorded:
         self._surprising: dict[str, None] = {}
         self._gained: dict[str, None] = {}
 
-    def watching(self, documents: Documents) -> Iterator[InputDocument | Batch]:
+    def watching(self, documents: Documents) -> Iterator[InputDocument | DocumentBatch]:
         for key, of_file in groupby(documents, attrgetter("file")):
             file = self._files.get(key)
             then = self._time_of(file) if file else 0

@@ -25,16 +25,16 @@ _E5 = re.compile(r"(multilingual-)?e5-(small|base|large)(-v2|-unsupervised)?", r
 _LEAST_LIKENESS = 0.9995
 
 
-def recipe_for(settings: DenseSettings, like: EmbeddingRecipe = DEFAULT_RECIPE) -> EmbeddingRecipe:
-    """Returns the recipe that the settings ask for. What they leave open is as in the recipe `like`."""
+def recipe_for(settings: DenseSettings, usual: EmbeddingRecipe = DEFAULT_RECIPE) -> EmbeddingRecipe:
+    """Returns the recipe that the settings ask for. What they leave open is as in the recipe `usual`."""
     chosen: dict[str, Any] = {}
-    for key in asdict(like):
+    for key in asdict(usual):
         value = getattr(settings, key)
         if value is not None:
             chosen[key] = value
     if settings.model:
         chosen["model"] = located(settings.model)
-    return replace(like, **chosen)
+    return replace(usual, **chosen)
 
 
 def new_encoder(settings: Settings, parts: Iterable[Part]) -> Encoder:

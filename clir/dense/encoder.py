@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from clir.dense.passages import Passage, PassageSplitter
+from clir.dense.passages import EmbeddedPassage, PassageSplitter
 from clir.errors import ClirError
 from clir.runtime.arrays import Ints, Longs, Singles, offsets_of
 from clir.runtime.pretrained import device_for, half_precision, library, loading
@@ -105,7 +105,7 @@ class Encoder:
                 vectors.update(zip(places, encoded, strict=True))
         return np.stack([vectors[at] for at in range(len(words))])
 
-    def _embedded(self, passages: list[list[Passage]], encode: Any, prompt: str | None) -> Embedded:
+    def _embedded(self, passages: list[list[EmbeddedPassage]], encode: Any, prompt: str | None) -> Embedded:
         all_passages = [passage for of_text in passages for passage in of_text]
         vectors = self._encoded(encode, [passage.text for passage in all_passages], prompt)
         starts = np.array([passage.start for passage in all_passages], np.int32)

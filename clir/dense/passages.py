@@ -10,7 +10,7 @@ from typing import NamedTuple
 _GIVE = 0.2
 
 
-class Passage(NamedTuple):
+class EmbeddedPassage(NamedTuple):
     start: int  # in characters, once each run of white space is one space
     text: str
 
@@ -24,7 +24,7 @@ class PassageSplitter:
     most: int  # sizes are estimated, so a passage may exceed `size`, but never this
     joins_sentences: bool = True
 
-    def split(self, texts: Sequence[str], lang: str) -> list[list[Passage]]:
+    def split(self, texts: Sequence[str], lang: str) -> list[list[EmbeddedPassage]]:
         """Returns the passages of each text. An empty text has one empty passage."""
         from icu4py.breakers import SentenceBreaker
 
@@ -41,13 +41,13 @@ class PassageSplitter:
         counts = iter(self.count_tokens([draft.text for draft in chain.from_iterable(drafts)]))
         passages = []
         for text_drafts in drafts:
-            text_passages: list[Passage] = []
+            text_passages: list[EmbeddedPassage] = []
             for draft in text_drafts:
                 text_passages.extend(self._within_most(draft, next(counts)))
             passages.append(text_passages)
         return passages
 
-    def _packed(self, sentences: list[str], counts: list[int]) -> Iterator[Passage]:
+    def _packed(self, sentences: list[str], counts: list[int]) -> Iterator[EmbeddedPassage]:
         """Joins sentences into passages, by the sum of their `counts` of tokens."""
         starts = list(accumulate(map(len, sentences), initial=0))
         bounds = [0]
@@ -58,13 +58,13 @@ class PassageSplitter:
                 held = 0
             held += count
         for first, last in pairwise([*bounds, len(sentences)]):
-            passage = Passage(starts[first], "".join(sentences[first:last]).rstrip())
+            passage = EmbeddedPassage(starts[first], "".join(sentences[first:last]).rstrip())
             if counts[first] > self.size:
                 yield from self._windows(passage, counts[first])
             else:
                 yield passage
 
-    def _within_most(self, passage: Passage, count: int) -> Iterator[Passage]:
+    def _within_most(self, passage: EmbeddedPassage, count: int) -> Iterator[EmbeddedPassage]:
         """Yields a passage of `count` tokens, cut into windows as often as it takes to fit in `most`."""
         if count <= self.most or len(passage.text) == 1:
             yield passage
@@ -73,7 +73,7 @@ class PassageSplitter:
         for window, window_count in zip(windows, self.count_tokens([window.text for window in windows]), strict=True):
             yield from self._within_most(window, window_count)
 
-    def _windows(self, passage: Passage, count: int) -> Iterator[Passage]:
+    def _windows(self, passage: EmbeddedPassage, count: int) -> Iterator[EmbeddedPassage]:
         text = passage.text
         width = max(len(text) * self.size // count, 1)
         steps = math.ceil((len(text) - width) / max(width // 2, 1))
@@ -89,4 +89,4 @@ class PassageSplitter:
                 space = text.rfind(" ", stop - give, stop + 1)
                 if space >= 0:
                     stop = space
-            yield Passage(passage.start + start, text[start:stop])
+            yield EmbeddedPassage(passage.start + start, text[start:stop])

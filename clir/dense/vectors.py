@@ -79,7 +79,10 @@ class StoredVectors:
     """
 
     def __init__(self, part: Part, segments: Sequence[Segment] | None = None) -> None:
-        """`segments` are those of an open index, which may show fewer documents than are stored."""
+        """Opens the vectors of one language.
+
+        `segments` are those of an open index, which may show fewer documents than are stored.
+        """
         self.origin = part.origin
         self.metadata: Mapping[str, Any] = part.metadata[DENSE]
         self.recipe = EmbeddingRecipe(**{field.name: self.metadata[field.name] for field in fields(EmbeddingRecipe)})

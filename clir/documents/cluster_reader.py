@@ -13,7 +13,7 @@ from clir.documents.document import InputDocument
 from clir.documents.folders import FoundFile, stamp_of
 from clir.documents.logbook import Logbook
 from clir.documents.patterns import Patterns
-from clir.documents.reader import Account, Collection, DocumentReader
+from clir.documents.reader import Account, DocumentReader, RecordFile
 from clir.errors import ClirError
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import Source
@@ -45,14 +45,14 @@ class ClusterReader(DocumentReader):
         super().__init__(how, is_archive, patterns)
         self._cluster = cluster
 
-    def _read_each(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument | Collection]:
+    def _read_each(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument | RecordFile]:
         for is_shared, tasks in groupby(_tasks(files), lambda task: isinstance(task, dict)):
             if is_shared:
                 yield from self._on_cluster([task for task in tasks if isinstance(task, dict)], str(source))
             else:
                 yield from super()._read_each((file for file in tasks if not isinstance(file, dict)), source)
 
-    def _on_cluster(self, tasks: list[_Task], source: str) -> Iterator[InputDocument | Collection]:
+    def _on_cluster(self, tasks: list[_Task], source: str) -> Iterator[InputDocument | RecordFile]:
         work = partial(_on_worker, self.how, self.is_archive, self.patterns, source)
         for task, outcome in zip(tasks, mapped(self._cluster, work, tasks), strict=True):
             if not outcome:
@@ -73,7 +73,7 @@ class _TaskReader(DocumentReader):
         with closing(self._ahead), recording() as notes:
             try:
                 for step in self._read_each(task, source):
-                    documents.extend(self.streamed(step) if isinstance(step, Collection) else [step])
+                    documents.extend(self.streamed(step) if isinstance(step, RecordFile) else [step])
             except (ClirError, OSError) as failure:
                 error = failure
         return _Outcome(documents, error, notes, self._account, self.logbook)

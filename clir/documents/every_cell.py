@@ -14,7 +14,7 @@ from clir.formats.fields import Fields
 from clir.formats.ids import UNFIT, escaped
 from clir.formats.reading.files import TextFile, first_lines
 from clir.formats.reading.places import Place
-from clir.formats.reading.rows import Row, Table, column_name
+from clir.formats.reading.rows import Row, TextTable, column_name
 from clir.runtime.logs import logger_of, recording
 
 log = logger_of(__name__)
@@ -47,7 +47,7 @@ class EveryCellReader(RecordReader):
         self._has_noted_dates = False
         self._others: dict[tuple[str, ...], list[str]] = {}
 
-    def _table(self) -> Table:
+    def _table(self) -> TextTable:
         lines = first_lines(self._file.start)
         # Its note that what stands above the header is left out would be untrue.
         with recording():

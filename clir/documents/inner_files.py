@@ -15,7 +15,8 @@ from clir.documents.extraction.pieces import Piece, Skipped
 from clir.formats.ids import escaped
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.options import ReadOptions
-from clir.formats.reading.unpacking import Stream, Unpacker
+from clir.formats.reading.streams import Stream
+from clir.formats.reading.unpacking import Unpacker
 
 _STEP = re.compile(r"(message|attachment|file)=")
 _MESSAGE = re.compile(r"message=([0-9]+)")

@@ -27,7 +27,8 @@ from clir.formats.reading.faults import Faults
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
-from clir.formats.reading.unpacking import BrokenOff, Conversion, Member, Stream, Unpacker
+from clir.formats.reading.streams import BrokenOff, Stream
+from clir.formats.reading.unpacking import Conversion, Member, Unpacker
 from clir.formats.safe_text import KEY_MARK, safe_text
 from clir.runtime.logs import logger_of, recording
 from clir.runtime.worker import allow
@@ -49,7 +50,7 @@ _FIELDS_OF_FILE = "path", "folder", "root", "type"
 
 
 @dataclass(frozen=True)
-class Method:
+class ReadingMethod:
     """How the files of a source are read."""
 
     how: ReadOptions
@@ -65,7 +66,7 @@ class Method:
         return self.how.limits.reader_seconds * (1 + size // _BYTES_FOR_EACH_ALLOWANCE)
 
 
-class Origin(NamedTuple):
+class FileFacts(NamedTuple):
     """What is known of a file on disk without reading it. It is empty for a stream or a download."""
 
     key: str = ""
@@ -79,7 +80,7 @@ class Job:
 
     name: str  # as messages have it
     inside: str  # its path in what was given; empty if it was given itself
-    origin: Origin
+    origin: FileFacts
     content: bytes | Path = b""  # a large file on disk is opened where it is read
     size: int = 0
     fragment: str = ""  # of a message in its mailbox
@@ -123,7 +124,7 @@ class Outcome:
     error: ClirError | None = None  # which ends the reading, after these results
 
 
-def outcomes_in_worker(method: Method, jobs: Sequence[Job]) -> list[Outcome]:
+def outcomes_in_worker(method: ReadingMethod, jobs: Sequence[Job]) -> list[Outcome]:
     try:
         return list(map(JobReader(method, Markup(method.how)).outcome, jobs))
     finally:
@@ -131,7 +132,7 @@ def outcomes_in_worker(method: Method, jobs: Sequence[Job]) -> list[Outcome]:
 
 
 class JobReader:
-    def __init__(self, method: Method, markup: Markup) -> None:
+    def __init__(self, method: ReadingMethod, markup: Markup) -> None:
         self._method = method
         self._how = method.how
         self._markup = markup

@@ -37,7 +37,7 @@ class Failure(NamedTuple):
 
 
 @dataclass
-class Reading:
+class FileReading:
     file: FoundFile
     stamp: list[int] = field(default_factory=list)  # from before it was read
     failures: Counter[Failure] = field(default_factory=Counter)
@@ -61,12 +61,12 @@ class Logbook:
     def __init__(self, patterns: Patterns) -> None:
         self._patterns = patterns
         self._unreported = defaultdict[str, list[str]](list)  # the names of what was skipped, by cause
-        self.readings: dict[str, Reading] = {}  # of each file on disk, by its key
+        self.readings: dict[str, FileReading] = {}  # of each file on disk, by its key
         self.skipped: dict[str, str] = {}  # the reason, by name
         self.matched: set[str] = set()  # the patterns that matched something
 
-    def begin(self, file: FoundFile) -> Reading:
-        self.readings[file.key] = Reading(file)
+    def begin(self, file: FoundFile) -> FileReading:
+        self.readings[file.key] = FileReading(file)
         return self.readings[file.key]
 
     def add(self, other: "Logbook") -> None:

@@ -12,7 +12,7 @@ from clir.documents.document import InputDocument
 from clir.documents.extraction.kinds import OUT_OF_MEMORY
 from clir.documents.extraction.pieces import Skipped
 from clir.documents.extraction.web import without_markup
-from clir.documents.jobs import Job, JobReader, Method, Outcome, outcomes_in_worker
+from clir.documents.jobs import Job, JobReader, Outcome, ReadingMethod, outcomes_in_worker
 from clir.documents.markup import Markup
 from clir.runtime.worker import Result, Stopped, Worker, allow
 
@@ -59,7 +59,7 @@ class _Pool:
 class ReadAhead:
     """Its processes start when they are first needed, and again if it is used after it has been closed."""
 
-    def __init__(self, method: Method, processes: int) -> None:
+    def __init__(self, method: ReadingMethod, processes: int) -> None:
         self._method = method
         self._processes = processes
         self._workers: _Pool | None = None

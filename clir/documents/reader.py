@@ -26,11 +26,11 @@ from clir.documents.jobs import (
     KEY_IN_TEXT,
     MEDIA,
     PRIVATE_KEY,
+    FileFacts,
     Job,
-    Method,
     Omission,
-    Origin,
     Outcome,
+    ReadingMethod,
     path_of_attachment,
 )
 from clir.documents.logbook import Logbook, with_reason
@@ -45,7 +45,8 @@ from clir.formats.reading.files import TextFile
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source, is_dataset, on_disk
-from clir.formats.reading.unpacking import BrokenOff, Member, Stream, Unpacker, report_passed_over
+from clir.formats.reading.streams import BrokenOff, Stream
+from clir.formats.reading.unpacking import Member, Unpacker, report_passed_over
 from clir.formats.safe_text import begins_with_key, safe_text
 from clir.runtime.logs import logger_of
 from clir.runtime.threads import core_count
@@ -114,7 +115,7 @@ class Account:
             log.warning(message, source, f"{len(self.plain):,}", abridged(self.plain[:3]))
 
 
-class Collection(NamedTuple):
+class RecordFile(NamedTuple):
     """A file of records that is read as it streams in."""
 
     job: Job
@@ -140,7 +141,7 @@ class DocumentReader:
         self.is_archive = is_archive
         self.patterns = patterns or Patterns()
         self.logbook = Logbook(self.patterns)
-        self._method = Method(how, is_archive)
+        self._method = ReadingMethod(how, is_archive)
         self._ahead = ReadAhead(self._method, processes or core_count())
         self.fields = self._ahead.here.fields
         self._account = Account(Faults(how.input.skip_bad))
@@ -173,12 +174,12 @@ class DocumentReader:
     def read_files(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument]:
         """Yields the documents of some files. None stands for the source itself, if that is no file on disk."""
         for step in self.steps(files, source):
-            if isinstance(step, Collection):
+            if isinstance(step, RecordFile):
                 yield from self.streamed(step)
             else:
                 yield step
 
-    def steps(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument | Collection]:
+    def steps(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument | RecordFile]:
         """Does the same, but leaves each collection to the caller, who must read it before the next step."""
         self._account = Account(Faults(self.how.input.skip_bad))
         yield from self._read_each(files, source)
@@ -200,7 +201,7 @@ class DocumentReader:
         for number, (doc_id, text, kept) in enumerate(dataset_documents(name), 1):
             yield checked_document(doc_id, text, Place(str(name), number, "document"), self.how, kept)
 
-    def _read_each(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument | Collection]:
+    def _read_each(self, files: Iterable[FoundFile | None], source: Source) -> Iterator[InputDocument | RecordFile]:
         for file in files:
             for step in self._steps_of(file, source):
                 if isinstance(step, Job):
@@ -213,10 +214,10 @@ class DocumentReader:
     def _location(self, file: FoundFile) -> Path:
         return file.path
 
-    def _steps_of(self, file: FoundFile | None, source: Source) -> Iterator[Job | Collection]:
+    def _steps_of(self, file: FoundFile | None, source: Source) -> Iterator[Job | RecordFile]:
         """Yields what there is to read in a file. A collection must be read before the next step is asked for."""
         faults = self._account.faults
-        origin = Origin()
+        origin = FileFacts()
         refused: list[Job] = []
 
         def refuse(name: str, inside: str, error: Exception) -> None:
@@ -227,7 +228,7 @@ class DocumentReader:
         try:
             if file:
                 reading = self.logbook.begin(file)
-                origin = Origin(file.key)
+                origin = FileFacts(file.key)
                 if not unpacker.wants(file.inside) or self._is_furniture(file.inside):
                     return
                 reading.stamp = stamp_of(self._location(file))
@@ -262,7 +263,7 @@ class DocumentReader:
         """Tells whether a file of an archive is media that has no reader. Some pictures may be scans, and have one."""
         return self.is_archive and bool(media.media_type(inside)) and not kind_by_suffix(inside)
 
-    def _steps_of_member(self, member: Member, origin: Origin, source: Source) -> Iterator[Job | Collection]:
+    def _steps_of_member(self, member: Member, origin: FileFacts, source: Source) -> Iterator[Job | RecordFile]:
         if posixpath.basename(member.inside) == BEIR_QUERIES and not self.is_archive:
             raise ClirError(f"{source} holds a whole BEIR dataset, with its queries. Give its corpus.jsonl alone.")
         if self._is_furniture(member.inside):
@@ -276,7 +277,7 @@ class DocumentReader:
             elif self._is_mailbox(member):
                 yield from _messages_of(job, member.stream)
             elif layout := self._layout_to_stream(job, member):
-                yield Collection(job, member, layout)
+                yield RecordFile(job, member, layout)
             else:
                 yield self._with_content(job, member)
         except BrokenOff as error:
@@ -316,7 +317,7 @@ class DocumentReader:
                 return too_large
         return replace(job, content=content.getvalue(), size=content.tell())
 
-    def streamed(self, collection: Collection) -> Iterator[InputDocument]:
+    def streamed(self, collection: RecordFile) -> Iterator[InputDocument]:
         job, member, layout = collection
         self._account.has_collections = True
         is_tolerant = self.is_archive and bool(job.inside)
@@ -380,9 +381,9 @@ class DocumentReader:
         self.logbook.note_failure(key, inside, part)
 
 
-def origin_of(file: FoundFile, stamp: list[int]) -> Origin:
+def origin_of(file: FoundFile, stamp: list[int]) -> FileFacts:
     root = file.root.name.encode(errors="replace").decode()
-    return Origin(file.key, root, date.fromtimestamp(stamp[1] // 10**9).isoformat())
+    return FileFacts(file.key, root, date.fromtimestamp(stamp[1] // 10**9).isoformat())
 
 
 def _messages_of(mailbox: Job, stream: Stream) -> Iterator[Job]:

@@ -11,7 +11,7 @@ from clir.formats.reading.files import TextFile, first_lines
 from clir.formats.reading.json_tables import read_json_table
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Place
-from clir.formats.reading.rows import Layout, Row, Table, column_name, read_table
+from clir.formats.reading.rows import Layout, Row, TextTable, column_name, read_table
 from clir.formats.reading.sgml import Element, fields_of, plain_text, read_elements
 from clir.formats.squad import looks_like_squad, read_squad
 
@@ -103,7 +103,7 @@ class RecordReader:
             raise ClirError(f"{file.name} has no header with an id field. Add one, or name its field with --id-field.")
         return file.faults.sound(table.rows, self._of_bare_row)
 
-    def _table(self) -> Table:
+    def _table(self) -> TextTable:
         layout = Layout(
             "an id and a text",
             lambda names: self._fields.is_header(names) or _is_odd_header(names),

@@ -15,7 +15,7 @@ from clir.analysis.strings import Strings
 from clir.editions.hashes import hashes_of, places_among, short
 from clir.editions.shelf import Shelf
 from clir.editions.sketches import Sketches
-from clir.editions.words import Words
+from clir.editions.words import DocumentWords
 from clir.index.language_index import LanguageIndex
 from clir.pairs.models import Models
 from clir.pairs.pair import Direction, Side, pair_name
@@ -203,7 +203,7 @@ def _hashes(side: Side, analyser: Analyser) -> Ints:
     return short(hashes_of(analyser.find_terms(list(side.vocabulary.words))))
 
 
-def _places(shelf: Shelf, entries: Longs, words: Words) -> Floats:
+def _places(shelf: Shelf, entries: Longs, words: DocumentWords) -> Floats:
     """Returns where each word lies in its edition, from 1 to 255.
 
     It is 0 for a part, and where the sections lie in the indexes of several languages, which do not keep their order.

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from clir.editions.hashes import are_among, mixed
-from clir.editions.shelf import Shelf, Text
+from clir.editions.shelf import EditionText, Shelf
 from clir.editions.words import SHINGLE
 from clir.runtime.arrays import Flags
 
@@ -24,7 +24,7 @@ _LAST_LATIN_LETTER = "\u024f"
 Context = tuple[int, int]
 
 
-def shared_words(text: Text, other: Text) -> Flags:
+def shared_words(text: EditionText, other: EditionText) -> Flags:
     """Flags the words of a text that lie in a shingle which the other has too."""
     starts = are_among(text.words.shingles, other.sorted_shingles)
     is_shared = starts.copy()
@@ -33,7 +33,7 @@ def shared_words(text: Text, other: Text) -> Flags:
     return is_shared
 
 
-def share_in(text: Text, other: Text) -> float:
+def share_in(text: EditionText, other: EditionText) -> float:
     """Returns how much of a text is also in the other."""
     return float(shared_words(text, other)[text.is_main].mean()) if text.is_main.any() else 0.0
 
@@ -43,7 +43,7 @@ class Differences:
         self._indexes = shelf.indexes
         self._is_foreign = cache(self._find_if_foreign)
 
-    def has_filled_blank(self, text: Text, other: Text) -> bool:
+    def has_filled_blank(self, text: EditionText, other: EditionText) -> bool:
         """Tells whether the two have different names or numbers in the same place."""
         gaps = dict(_gaps(other, text))
         for context, gap in _gaps(text, other):
@@ -51,7 +51,7 @@ class Differences:
                 return True
         return False
 
-    def _are_rivals(self, text: Text, gap: slice, other: Text, other_gap: slice) -> bool:
+    def _are_rivals(self, text: EditionText, gap: slice, other: EditionText, other_gap: slice) -> bool:
         terms = self._terms(text, gap)
         other_terms = self._terms(other, other_gap)
         is_other_format = text.file_type != other.file_type
@@ -75,17 +75,17 @@ class Differences:
             return False
         return bool(letters and other_letters) and not self._is_translation(text, gap, other, other_gap)
 
-    def _is_translation(self, text: Text, gap: slice, other: Text, other_gap: slice) -> bool:
+    def _is_translation(self, text: EditionText, gap: slice, other: EditionText, other_gap: slice) -> bool:
         if text.langs[gap.start] != other.langs[other_gap.start]:
             return True
         if _is_latin(self._terms(text, gap)) != _is_latin(self._terms(other, other_gap)):
             return True
         return self._has_foreign(text, gap) or self._has_foreign(other, other_gap)
 
-    def _terms(self, text: Text, gap: slice) -> list[str]:
+    def _terms(self, text: EditionText, gap: slice) -> list[str]:
         return self._indexes[int(text.langs[gap.start])].vocabulary.terms.at(text.words.terms[gap])
 
-    def _has_foreign(self, text: Text, gap: slice) -> bool:
+    def _has_foreign(self, text: EditionText, gap: slice) -> bool:
         lang = int(text.langs[gap.start])
         return any(self._is_foreign(lang, term) for term in text.words.terms[gap].tolist())
 
@@ -104,7 +104,7 @@ class Differences:
         return False
 
 
-def _gaps(text: Text, other: Text) -> Iterator[tuple[Context, slice]]:
+def _gaps(text: EditionText, other: EditionText) -> Iterator[tuple[Context, slice]]:
     """Yields each run of words that the other text lacks, with hashes of the two words before it and the one after."""
     words = text.words
     missing = np.flatnonzero(~shared_words(text, other) & text.is_main)
@@ -129,7 +129,7 @@ def _is_latin(terms: list[str]) -> bool:
     return max("".join(terms), default="") <= _LAST_LATIN_LETTER
 
 
-def _has_own_word(text: Text, gap: slice, other: Text) -> bool:
+def _has_own_word(text: EditionText, gap: slice, other: EditionText) -> bool:
     """Tells whether the gap has a word that is nowhere in the other text."""
     return not are_among(text.words.hashes[gap], other.sorted_hashes).all()
 

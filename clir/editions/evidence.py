@@ -40,7 +40,7 @@ class _Outline:
     lines: Floats  # the share of the text in each
 
 
-class Evidence:
+class PairEvidence:
     def __init__(self, shelf: Shelf) -> None:
         self._shelf = shelf
         self._outline = lru_cache(_CACHED_OUTLINES)(self._read_outline)

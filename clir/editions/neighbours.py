@@ -17,7 +17,7 @@ _ROWS_OF_A_TERM = 100
 _AGREEMENTS = np.append(np.exp(-np.arange(255) / 25), 0.7).astype(np.float32)
 
 
-class Space:
+class VectorSpace:
     """Holds unit vectors, and can compare those of some `rows` with the ones that are flagged as `searched`."""
 
     def __init__(self, vectors: Sketches, rows: Longs, searched: Flags) -> None:

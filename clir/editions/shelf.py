@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from clir.editions.labels import WORDS_AT_ONCE, Labels, segment_name
-from clir.editions.words import TermHashes, Words, names_of
+from clir.editions.words import DocumentWords, TermHashes, names_of
 from clir.index.language_index import LanguageIndex
 from clir.runtime.arrays import Floats, Ints, Longs, cuts_of, offsets_of, places_in
 
@@ -50,10 +50,10 @@ class Entries:
         return shares.clip(max=1)
 
 
-class Text:
+class EditionText:
     """The words of one edition, in all its entries."""
 
-    def __init__(self, entries: Longs, words: Words, every: Entries, file_type: int) -> None:
+    def __init__(self, entries: Longs, words: DocumentWords, every: Entries, file_type: int) -> None:
         self.file_type = file_type
         self.entries = entries
         self.words = words
@@ -73,7 +73,10 @@ class Shelf:
     """Editions are numbered in the order of their keys, and each array without "entries" in its name follows them."""
 
     def __init__(self, indexes: Sequence[LanguageIndex], labels: Mapping[str, Labels]) -> None:
-        """`labels` has those of each segment, by its name."""
+        """Gathers the editions of all languages.
+
+        `labels` has those of each segment, by its name.
+        """
         self.indexes = indexes
         self.entries = Entries(indexes)
         segments = [
@@ -122,7 +125,7 @@ class Shelf:
         for first, last in pairwise(cuts_of(offsets_of(self.sizes[editions] + 1), WORDS_AT_ONCE)):
             yield editions[first:last]
 
-    def words_by_lang(self, entries: Longs) -> Iterator[tuple[int, Longs, Words]]:
+    def words_by_lang(self, entries: Longs) -> Iterator[tuple[int, Longs, DocumentWords]]:
         """Yields each language of some entries, with its entries among them and their words."""
         langs = self.entries.langs[entries]
         for lang in np.unique(langs).tolist():
@@ -131,10 +134,10 @@ class Shelf:
             docs = self.entries.docs(of_lang)
             yield lang, of_lang, self._hashes(lang).words(index.corpus_of(docs), names_of(index.name_lengths, docs))
 
-    def text_of(self, entries: Longs) -> Text:
+    def text_of(self, entries: Longs) -> EditionText:
         """Returns the text of some entries, which must be in order."""
-        words = Words.joined([words for _, _, words in self.words_by_lang(entries)])
-        return Text(entries, words, self.entries, self.entry_labels.types.item(entries[0]))
+        words = DocumentWords.joined([words for _, _, words in self.words_by_lang(entries)])
+        return EditionText(entries, words, self.entries, self.entry_labels.types.item(entries[0]))
 
-    def _read_text(self, edition: int) -> Text:
+    def _read_text(self, edition: int) -> EditionText:
         return self.text_of(self.entries_in(edition))

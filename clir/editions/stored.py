@@ -14,7 +14,7 @@ from clir.storage.store import Part
 
 
 @dataclass(frozen=True)
-class Findings:
+class EditionFindings:
     """It lets a later write look only at the editions that have changed. They are in the order of their keys."""
 
     keys: Longs
@@ -29,12 +29,12 @@ class Findings:
     hosts: Longs
 
     @classmethod
-    def blank(cls) -> "Findings":
+    def blank(cls) -> "EditionFindings":
         none = np.empty(0, np.int64)
         return cls(none, none, none, none, np.empty(0, np.float32), Sketches.blank(0), Sketches.blank(0), none, none)
 
     @classmethod
-    def load(cls, part: Part) -> "Findings":
+    def load(cls, part: Part) -> "EditionFindings":
         values: dict[str, Any] = {}
         for field in fields(cls):
             is_nested = field.type is Sketches

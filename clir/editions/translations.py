@@ -13,9 +13,9 @@ import numpy as np
 
 from clir.editions.clusters import Clusters
 from clir.editions.differences import Differences, share_in
-from clir.editions.evidence import Evidence
+from clir.editions.evidence import PairEvidence
 from clir.editions.labels import NEAR_COPIES
-from clir.editions.neighbours import Space
+from clir.editions.neighbours import VectorSpace
 from clir.editions.shelf import Shelf
 from clir.editions.sketches import Sketches
 from clir.runtime.arrays import Flags, Ints, Longs, Singles, offsets_of, owners_of, places_in
@@ -55,7 +55,7 @@ class TranslationFinder:
         self._works = works
         self._radii = radii
         self._differences = Differences(shelf)
-        self._evidence = Evidence(shelf)
+        self._evidence = PairEvidence(shelf)
         self._are_one_text = cache(self._find_if_one_text)
 
     def find(self, vectors: Sketches, is_new: Flags) -> None:
@@ -64,7 +64,7 @@ class TranslationFinder:
         rows = np.intersect1d(originals[is_new], np.flatnonzero(is_searched))
         if not len(rows):
             return
-        weighed = sorted(self._weighed_pairs(Space(vectors, rows, is_searched), rows), reverse=True)
+        weighed = sorted(self._weighed_pairs(VectorSpace(vectors, rows, is_searched), rows), reverse=True)
         self._radii[:] = self._radii[originals]
         joined = math.inf
         least = _SURE
@@ -81,7 +81,7 @@ class TranslationFinder:
             if not self._works.are_joined(edition, other) and self._can_be_one_work(edition, other):
                 self._works.join(edition, other)
 
-    def _weighed_pairs(self, space: Space, rows: Longs) -> Iterator[tuple[float, int, int]]:
+    def _weighed_pairs(self, space: VectorSpace, rows: Longs) -> Iterator[tuple[float, int, int]]:
         """Yields the log odds of each two editions that may be translations, and the two."""
         named, others = self._named_alike(rows, self._originals)
         pairs = [np.column_stack([named, others])]

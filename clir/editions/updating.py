@@ -12,7 +12,7 @@ from clir.editions.hashes import mixed, places_among
 from clir.editions.labels import Labels, segment_name
 from clir.editions.shelf import Shelf
 from clir.editions.sketches import Sketches
-from clir.editions.stored import Findings, segment_arrays, stored_labels
+from clir.editions.stored import EditionFindings, segment_arrays, stored_labels
 from clir.editions.translations import TranslationFinder, may_have_translations
 from clir.errors import ClirError
 from clir.index.filters import has_field
@@ -102,12 +102,12 @@ def _state(indexes: Sequence[LanguageIndex]) -> dict[str, str]:
     return {index.lang: index.part.checksums[-1] for index in indexes}
 
 
-def _stored(store: Store) -> tuple[Mapping[str, Labels], Findings]:
+def _stored(store: Store) -> tuple[Mapping[str, Labels], EditionFindings]:
     """Returns the stored labels and findings. If they are missing or damaged it returns none, to be made again."""
     with suppress(ClirError, KeyError):
         part = store.read(EDITIONS)
-        return stored_labels(part), Findings.load(part)
-    return {}, Findings.blank()
+        return stored_labels(part), EditionFindings.load(part)
+    return {}, EditionFindings.blank()
 
 
 def _labels_of(indexes: Sequence[LanguageIndex], known: Mapping[str, Labels]) -> dict[str, Labels]:
@@ -120,7 +120,7 @@ def _labels_of(indexes: Sequence[LanguageIndex], known: Mapping[str, Labels]) ->
 
 
 class _Update:
-    def __init__(self, shelf: Shelf, old: Findings) -> None:
+    def __init__(self, shelf: Shelf, old: EditionFindings) -> None:
         self._shelf = shelf
         self._old = old
         places = places_among(shelf.keys, old.keys)
@@ -164,7 +164,7 @@ class _Update:
         shelf = self._shelf
         hosted = np.flatnonzero(self._hosts >= 0)
         sections, firsts = np.unique(self._sections[hosted], return_index=True)
-        findings = Findings(
+        findings = EditionFindings(
             keys=shelf.keys,
             digests=shelf.digests,
             copies=self._copies.labels,

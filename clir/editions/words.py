@@ -15,7 +15,7 @@ SHINGLE = 3
 
 
 @dataclass(frozen=True)
-class Words:
+class DocumentWords:
     """Document `d` has the words from `offsets[d]` up to `offsets[d + 1]`."""
 
     terms: Ints
@@ -23,7 +23,7 @@ class Words:
     offsets: Longs
 
     @classmethod
-    def joined(cls, parts: Sequence["Words"]) -> "Words":
+    def joined(cls, parts: Sequence["DocumentWords"]) -> "DocumentWords":
         terms = np.concatenate([part.terms for part in parts])
         hashes = np.concatenate([part.hashes for part in parts])
         return cls(terms, hashes, offsets_of(np.concatenate([np.diff(part.offsets) for part in parts])))
@@ -55,7 +55,7 @@ class TermHashes:
         self._terms = terms
         self._hashes = np.zeros(len(terms), np.int64)
 
-    def words(self, corpus: Corpus, name_lengths: Ints) -> Words:
+    def words(self, corpus: Corpus, name_lengths: Ints) -> DocumentWords:
         """Leaves out each document's first words, which are its names."""
         corpus = corpus.without_multiword()
         offsets, places = laid_end_to_end(corpus.offsets[:-1] + name_lengths, corpus.lengths - name_lengths)
@@ -65,7 +65,7 @@ class TermHashes:
             self._hashes[unhashed] = 1
             new = np.flatnonzero(self._hashes == 1)
             self._hashes[new] = hashes_of(self._terms.at(new))
-        return Words(terms, self._hashes[terms], offsets)
+        return DocumentWords(terms, self._hashes[terms], offsets)
 
 
 def names_of(name_lengths: Ints, docs: Ints) -> Ints:

@@ -86,7 +86,10 @@ class Comparison:
         contrasts: Sequence[Contrast] = (),
         tests_all_pairs: bool = False,
     ) -> None:
-        """The systems must share their columns, measures and topics. The sentence `counted` says which topics."""
+        """Sets each system against the baseline.
+
+        The systems must share their columns, measures and topics. The sentence `counted` says which topics.
+        """
         self.systems = systems
         self.test = test
         self.counted = counted

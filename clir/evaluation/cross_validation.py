@@ -23,7 +23,10 @@ class Fold:
 
 class Tuner:
     def __init__(self, grid: Grid, values_under: Callable[[Changes], Mapping[str, float]]) -> None:
-        """`values_under` returns each topic's measure under some settings. It is called once for each set of them."""
+        """Prepares to search a grid of settings.
+
+        `values_under` returns each topic's measure under some settings. It is called once for each set of them.
+        """
         self._grid = grid
         self._values = cache(lambda changes: values_under(dict(changes)))
 

@@ -30,7 +30,7 @@ class Documents:
                 yield prefix + document.id, document.text
 
 
-class Catalogue:
+class DocumentIds:
     """Knows the ids of an experiment's documents, and reads them only when they are needed."""
 
     def __init__(self, collection: Collection, how: ReadOptions) -> None:

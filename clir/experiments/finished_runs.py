@@ -4,7 +4,7 @@ from collections.abc import Mapping, Set
 
 from clir.errors import ClirError, abridged
 from clir.evaluation.topics import translations_of
-from clir.experiments.documents import Catalogue
+from clir.experiments.documents import DocumentIds
 from clir.experiments.tasks import Task
 from clir.formats.collection import Input
 from clir.formats.experiment import Experiment
@@ -28,7 +28,7 @@ def file_for(row: Variant, task: Task) -> Input:
     return file
 
 
-def read_finished(row: Variant, task: Task, experiment: Experiment, catalogue: Catalogue) -> RunScores:
+def read_finished(row: Variant, task: Task, experiment: Experiment, catalogue: DocumentIds) -> RunScores:
     """Returns the best `k` hits of a finished run for each of the task's topics."""
     file = file_for(row, task)
     collection = experiment.collection

@@ -16,7 +16,7 @@ from clir.experiments.plan import Plan
 from clir.experiments.recording import digest_of_run, digests_of_files, folder_from, recorded_settings, versions
 from clir.experiments.report import render_report
 from clir.experiments.resources import Resources
-from clir.experiments.rows import Row, Rows
+from clir.experiments.rows import VariantRow, VariantRows
 from clir.experiments.stages import Stages
 from clir.experiments.tasks import judged_in
 from clir.formats.config import write_config
@@ -47,7 +47,7 @@ def carry_out(experiment: Experiment, out: Path) -> tuple[Findings, StageCache]:
             cache = StageCache(out / "cache")
             resources = Resources(experiment, cache)
             stages = Stages(experiment, cache, resources)
-            rows = Rows(plan, resources, stages).all(advance)
+            rows = VariantRows(plan, resources, stages).all(advance)
             losses: list[Loss] = []
             for row in rows:
                 if row.variant.name in experiment.attributed:
@@ -64,7 +64,7 @@ def carry_out(experiment: Experiment, out: Path) -> tuple[Findings, StageCache]:
     return findings, cache
 
 
-def _comparison_of(rows: Sequence[Row], plan: Plan) -> Comparison:
+def _comparison_of(rows: Sequence[VariantRow], plan: Plan) -> Comparison:
     experiment = plan.experiment
     return Comparison(
         systems=[row.as_system(experiment.measures) for row in rows],
@@ -76,7 +76,7 @@ def _comparison_of(rows: Sequence[Row], plan: Plan) -> Comparison:
     )
 
 
-def _record_of(rows: Sequence[Row], experiment: Experiment, cache: StageCache, out: Path) -> Record:
+def _record_of(rows: Sequence[VariantRow], experiment: Experiment, cache: StageCache, out: Path) -> Record:
     path, data, overrides, further_variants = experiment.origin
     inputs = {f"experiment {path}": cache.content_at(str(path))}
     for file in experiment.inputs():
@@ -164,7 +164,7 @@ def _listed(out: Path) -> list[str]:
     return [name for name in names if name in listed]
 
 
-def _runs_of(rows: Sequence[Row]) -> dict[str, tuple[Path, Variant]]:
+def _runs_of(rows: Sequence[VariantRow]) -> dict[str, tuple[Path, Variant]]:
     """Returns each cached run, by the name that it is given in the experiment's folder."""
     runs = {}
     for row in rows:
@@ -174,7 +174,7 @@ def _runs_of(rows: Sequence[Row]) -> dict[str, tuple[Path, Variant]]:
     return runs
 
 
-def _write_files(rows: Sequence[Row], findings: Findings, record: Record, out: Path) -> None:
+def _write_files(rows: Sequence[VariantRow], findings: Findings, record: Record, out: Path) -> None:
     """Writes the runs, the settings of those that are searches, the tables and the record."""
     runs = _runs_of(rows)
     tables = findings.files()

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from clir.dense.cross_encoder import load_cross_encoder
 from clir.evaluation.cross_validation import Grid, check_folds
-from clir.experiments.documents import Catalogue
+from clir.experiments.documents import DocumentIds
 from clir.experiments.finished_runs import read_finished
 from clir.experiments.searches import Searches
 from clir.experiments.tasks import Task, judged_in, read_tasks, split_tasks
@@ -34,7 +34,7 @@ class Plan:
 
     @classmethod
     def of(cls, experiment: Experiment) -> "Plan":
-        catalogue = Catalogue(experiment.collection, experiment.how)
+        catalogue = DocumentIds(experiment.collection, experiment.how)
         tasks = read_tasks(experiment, catalogue)
         dev_tasks: list[Task] = []
         if experiment.split:

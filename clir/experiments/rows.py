@@ -13,7 +13,7 @@ from clir.evaluation.cross_validation import Changes, Fold, Tuner
 from clir.evaluation.measures import judged_among
 from clir.experiments.plan import Plan, grid_of
 from clir.experiments.resources import Resources
-from clir.experiments.stages import Outcome, Stages
+from clir.experiments.stages import RunOutcome, Stages
 from clir.experiments.tasks import Task, judged_in
 from clir.formats.experiment.variants import MERGED, Variant
 from clir.runs import Run, fusion_settings, merge_runs
@@ -21,12 +21,12 @@ from clir.runtime.logs import quietly
 
 
 @dataclass(frozen=True)
-class Row:
+class VariantRow:
     variant: Variant
-    outcomes: Mapping[str, Outcome]  # by column
+    outcomes: Mapping[str, RunOutcome]  # by column
     seconds: Sequence[float] = ()
     # For each language that has topics of its own: its search alone by the variant, and that with those topics.
-    translated_and_native: Sequence[tuple[Outcome, Outcome]] = ()
+    translated_and_native: Sequence[tuple[RunOutcome, RunOutcome]] = ()
     folds: Sequence[Fold] = ()
     fitted: Changes = field(default_factory=dict)  # on the development topics, or else on all
 
@@ -63,15 +63,15 @@ class Row:
         return [(self.variant_for(group[0]), group) for group in groups if group]
 
 
-class Rows:
+class VariantRows:
     def __init__(self, plan: Plan, resources: Resources, stages: Stages) -> None:
         self._plan = plan
         self._resources = resources
         self._stages = stages
         self._variants = {row.name: row for row in plan.experiment.variants}
-        self._done: dict[str, Row] = {}
+        self._done: dict[str, VariantRow] = {}
 
-    def all(self, advance: Callable[[int], None]) -> list[Row]:
+    def all(self, advance: Callable[[int], None]) -> list[VariantRow]:
         """Carries out every row, and returns them in the experiment's order. It calls `advance` after each."""
         # Variants that translate alike run in a row, since only the latest translations are kept.
         groups: dict[object, list[str]] = defaultdict(list)
@@ -91,26 +91,26 @@ class Rows:
             advance(1)
         return [rows[name] for name in self._variants]
 
-    def _row(self, name: str) -> Row:
+    def _row(self, name: str) -> VariantRow:
         if name not in self._done:
             self._done[name] = self._carry_out(self._variants[name])
         return self._done[name]
 
-    def _carry_out(self, variant: Variant) -> Row:
+    def _carry_out(self, variant: Variant) -> VariantRow:
         if variant.is_search:
             return self._tuned(variant) if variant.tuning else self._searched(variant)
         outcome_of = self._fused if variant.fused else self._finished
-        return Row(variant, {task.column: outcome_of(variant, task) for task in self._plan.tasks})
+        return VariantRow(variant, {task.column: outcome_of(variant, task) for task in self._plan.tasks})
 
-    def _outcomes(self, variant: Variant) -> dict[str, Outcome]:
+    def _outcomes(self, variant: Variant) -> dict[str, RunOutcome]:
         return {task.column: self._outcome(variant, task) for task in self._plan.tasks}
 
-    def _outcome(self, variant: Variant, task: Task) -> Outcome:
+    def _outcome(self, variant: Variant, task: Task) -> RunOutcome:
         with quietly():  # planning has already given the warnings
             search = self._plan.searches.of(variant, task)
         return self._stages.searched(variant, search)
 
-    def _searched(self, variant: Variant) -> Row:
+    def _searched(self, variant: Variant) -> VariantRow:
         outcomes = self._outcomes(variant)
         translated_and_native = []
         for task in self._alone(variant):
@@ -120,7 +120,7 @@ class Rows:
                 with quietly(logging.WARNING):
                     translated = self._outcome(variant, task)
                     translated_and_native.append((translated, self._stages.searched(variant, native)))
-        return Row(variant, outcomes, _seconds_of(outcomes), translated_and_native)
+        return VariantRow(variant, outcomes, _seconds_of(outcomes), translated_and_native)
 
     def _alone(self, variant: Variant) -> list[Task]:
         """Returns a task for each language to set against its own topics, unless the documents or fields differ."""
@@ -147,11 +147,11 @@ class Rows:
                 alone.append(Task(lang, (lang,), merged.topics, qrels))
         return alone
 
-    def _finished(self, variant: Variant, task: Task) -> Outcome:
+    def _finished(self, variant: Variant, task: Task) -> RunOutcome:
         hits = self._plan.finished[variant.name, task.column]
         return self._stages.assembled(variant.name, task, hits, partial(Run, hits))
 
-    def _fused(self, variant: Variant, task: Task) -> Outcome:
+    def _fused(self, variant: Variant, task: Task) -> RunOutcome:
         parts = [self._row(name).outcomes[task.column] for name in variant.fused]
         weights = list(variant.fused.values())
         settings = {"merge.ignore_identical_ids": variant.settings.merge.ignore_identical_ids, **variant.changes}
@@ -163,7 +163,7 @@ class Rows:
         causes = [part.run.name for part in parts], weights, fusion_settings(settings).merge
         return self._stages.assembled(variant.name, task, causes, fuse)
 
-    def _tuned(self, variant: Variant) -> Row:
+    def _tuned(self, variant: Variant) -> VariantRow:
         """Tunes on the development topics. Without any, each topic has the best settings of the other folds."""
         assert variant.tuning
         tasks = self._plan.dev_tasks or self._plan.tasks
@@ -193,10 +193,10 @@ class Rows:
             parts = [(fold.topics, trial[task.column]) for fold, trial in zip(folds, trials, strict=True)]
             causes = [(topics, outcome.run.name) for topics, outcome in parts]
             outcomes[task.column] = self._stages.assembled(variant.name, task, causes, partial(_held_out_run, parts))
-        return Row(variant, outcomes, seconds, folds=folds, fitted=tuner.fit(self._plan.judged))
+        return VariantRow(variant, outcomes, seconds, folds=folds, fitted=tuner.fit(self._plan.judged))
 
 
-def _held_out_run(parts: Sequence[tuple[Sequence[str], Outcome]]) -> Run:
+def _held_out_run(parts: Sequence[tuple[Sequence[str], RunOutcome]]) -> Run:
     """Joins the hits that each fold's topics have under the settings that were fitted without them."""
     held_out = []
     for topics, outcome in parts:
@@ -205,5 +205,5 @@ def _held_out_run(parts: Sequence[tuple[Sequence[str], Outcome]]) -> Run:
     return Run(held_out)
 
 
-def _seconds_of(outcomes: Mapping[str, Outcome]) -> list[float]:
+def _seconds_of(outcomes: Mapping[str, RunOutcome]) -> list[float]:
     return [seconds for outcome in outcomes.values() for seconds in outcome.seconds]

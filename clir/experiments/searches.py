@@ -9,7 +9,7 @@ from clir import Query
 from clir.analysis.languages import resolve_language
 from clir.errors import ClirError, abridged
 from clir.evaluation.topics import translations_of
-from clir.experiments.documents import Catalogue, Documents
+from clir.experiments.documents import DocumentIds, Documents
 from clir.experiments.tasks import Task, topics_in
 from clir.formats.experiment import Experiment
 from clir.formats.experiment.material import NATIVE, Files, Material
@@ -47,7 +47,7 @@ class Search:
 class Searches:
     """Works out the searches of an experiment, and reads each file of topics only once."""
 
-    def __init__(self, experiment: Experiment, catalogue: Catalogue) -> None:
+    def __init__(self, experiment: Experiment, catalogue: DocumentIds) -> None:
         self._experiment = experiment
         self._catalogue = catalogue
         self._how = experiment.how.for_other_files()

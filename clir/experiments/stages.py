@@ -28,7 +28,7 @@ TOP_HITS = 10
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunOutcome:
     """Holds the file of one row's run for one task, and what it scored."""
 
     run: Path
@@ -53,7 +53,7 @@ class Stages:
         # The seconds that each text took to translate, by the key of the translations.
         self._translating: defaultdict[str, dict[str, float]] = defaultdict(dict)
 
-    def searched(self, variant: Variant, search: Search) -> Outcome:
+    def searched(self, variant: Variant, search: Search) -> RunOutcome:
         translation_key = self._translation_key(variant, search)
         key = self._search_key(variant, search, translation_key)
         translating = self._translating[translation_key]
@@ -87,7 +87,7 @@ class Stages:
         values: dict[str, float] = self._cache.record("try", key, f"{variant.name}, {search}", score)
         return values
 
-    def assembled(self, name: str, task: Task, causes: object, make: Callable[[], Run]) -> Outcome:
+    def assembled(self, name: str, task: Task, causes: object, make: Callable[[], Run]) -> RunOutcome:
         """Returns the outcome of a run that is made from others. `causes` are all that it depends on."""
 
         def save(path: Path) -> dict[str, Any]:
@@ -97,14 +97,14 @@ class Stages:
         key = key_of(digest_of("clir.runs", "clir.experiments.rows"), causes, self._experiment.k)
         return self._outcome("assemble", key, f"{name}, {', '.join(task.doc_langs)}", task, save)
 
-    def _outcome(self, stage: str, key: str, what: str, task: Task, make: Callable[[Path], object]) -> Outcome:
+    def _outcome(self, stage: str, key: str, what: str, task: Task, make: Callable[[Path], object]) -> RunOutcome:
         cache = self._cache
         run = self._cache.path(stage, f"{key}.txt")
         notes = cache.record(stage, key, what, lambda: make(run), run)
         code = digest_of("clir.evaluation.measures", __name__)
         score_key = key_of(code, key, task.qrels, self._experiment.measures)
         scores = cache.record("score", score_key, what, lambda: self._score(run, task, what))
-        return Outcome(run, **notes, **scores)
+        return RunOutcome(run, **notes, **scores)
 
     def _translation_key(self, variant: Variant, search: Search) -> str:
         """Returns the key of a search's translations. It leaves out the settings that cannot change them."""

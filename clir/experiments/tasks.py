@@ -9,7 +9,7 @@ from clir.errors import ClirError
 from clir.evaluation.measures import judged_among
 from clir.evaluation.splits import WAYS_TO_SPLIT, split_as_named, split_evenly
 from clir.evaluation.topics import align_topics
-from clir.experiments.documents import Catalogue
+from clir.experiments.documents import DocumentIds
 from clir.formats.collection import Input
 from clir.formats.experiment import ALONE, Experiment, GivenSplit
 from clir.formats.experiment.variants import MERGED
@@ -52,7 +52,7 @@ def _judged(qrels: Qrels, topics: Mapping[str, str]) -> dict[str, str]:
         return align_topics(qrels, {topic: topic for topic in topics}, "the topics")
 
 
-def read_tasks(experiment: Experiment, catalogue: Catalogue) -> list[Task]:
+def read_tasks(experiment: Experiment, catalogue: DocumentIds) -> list[Task]:
     material = experiment.material
     how = experiment.how.for_other_files()
     topics = topics_in(material.topics[experiment.lang], material.fields, how.in_langs(experiment.lang))
@@ -102,7 +102,7 @@ def _of_topics(tasks: Sequence[Task], ids: Collection[str]) -> list[Task]:
     return [task for task in narrowed if task]
 
 
-def _judgments(experiment: Experiment, topics: Mapping[str, str], catalogue: Catalogue) -> dict[str, Qrels]:
+def _judgments(experiment: Experiment, topics: Mapping[str, str], catalogue: DocumentIds) -> dict[str, Qrels]:
     """Returns the judgments by column. It joins the languages' for a merged search, and splits one file for all."""
     collection = experiment.collection
     by_column: dict[str, Qrels] = {}

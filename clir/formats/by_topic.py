@@ -29,7 +29,7 @@ _METADATA = "mteb_model_meta"
 _LAYOUT = 'Write it as in {"topic": {"document": 1}}.'
 
 
-class Columns:
+class TopicTableReader:
     """Reads a table of topics, documents and numbers. `value_names` are the names that the numbers' column may have."""
 
     def __init__(self, file: TextFile, value_names: Sequence[str]) -> None:

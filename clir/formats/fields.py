@@ -40,11 +40,11 @@ class Fields:
     `ids` and `texts` are the usual names, as `column_name` leaves them. Names that the user gives replace them.
     """
 
-    def __init__(self, ids: Sequence[str], texts: Sequence[str], given: InputSettings) -> None:
-        self._ids = [given.id_field] if given.id_field else [*ids, ROW_KEY]
-        self._texts = [name.strip() for name in given.text_fields.split(",")] if given.text_fields else texts
-        self._texts_are_given = bool(given.text_fields)
-        self._looks_for_prose = not given.text_fields
+    def __init__(self, ids: Sequence[str], texts: Sequence[str], settings: InputSettings) -> None:
+        self._ids = [settings.id_field] if settings.id_field else [*ids, ROW_KEY]
+        self._texts = [name.strip() for name in settings.text_fields.split(",")] if settings.text_fields else texts
+        self._texts_are_given = bool(settings.text_fields)
+        self._looks_for_prose = not settings.text_fields
         self._roles: dict[tuple[str, ...], _Roles] = {}
         self._too_large: set[str] = set()
 

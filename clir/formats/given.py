@@ -26,11 +26,11 @@ GivenIds = Source | Iterable[Id]
 GivenValues = Source | Mapping[Any, Mapping[Any, float]]
 
 
-def is_source(given: object) -> TypeGuard[Source]:
-    return isinstance(given, str | PathLike)
+def is_source(supplied: object) -> TypeGuard[Source]:
+    return isinstance(supplied, str | PathLike)
 
 
-def pairs_from(given: GivenPairs, name: str, how: ReadOptions) -> Iterator[Pair]:
+def pairs_from(supplied: GivenPairs, name: str, how: ReadOptions) -> Iterator[Pair]:
     """Returns the pairs of a file, of a mapping, or of a sequence of files and pairs. Errors call the whole `name`."""
 
     def pairs_of(place: Place, item: object) -> Iterable[Pair]:
@@ -39,15 +39,15 @@ def pairs_from(given: GivenPairs, name: str, how: ReadOptions) -> Iterator[Pair]
         first, second = as_pair(item, place, "a text and its translation")
         return [(checked_text(first, place), checked_text(second, place))]
 
-    return chain.from_iterable(pairs_of(place, item) for place, item in numbered_items(given, name))
+    return chain.from_iterable(pairs_of(place, item) for place, item in numbered_items(supplied, name))
 
 
-def topics_from(given: object, how: ReadOptions, other_form: type[Other]) -> Mapping[str, str | Other]:
+def topics_from(supplied: object, how: ReadOptions, other_form: type[Other]) -> Mapping[str, str | Other]:
     """Returns the text of each topic by its id. A topic that is of the type `other_form` is kept as it is."""
-    if is_source(given):
-        return read_topics(given, how=how)
+    if is_source(supplied):
+        return read_topics(supplied, how=how)
     topics: dict[str, str | Other] = {}
-    for place, item in numbered_items(given, "topics"):
+    for place, item in numbered_items(supplied, "topics"):
         topic_id, text = as_pair(item, place, "an id and a text")
         topic = checked_topic_id(checked_id(topic_id, "topic", place), place)
         if topic in topics:
@@ -56,20 +56,20 @@ def topics_from(given: object, how: ReadOptions, other_form: type[Other]) -> Map
     return topics
 
 
-def ids_from(given: GivenIds | None, how: ReadOptions) -> list[str] | None:
-    if given is None:
+def ids_from(supplied: GivenIds | None, how: ReadOptions) -> list[str] | None:
+    if supplied is None:
         return None
-    if is_source(given):
-        return read_topic_ids(given, how)
-    if not isinstance(given, Iterable):
-        raise ClirError(f"the topics cannot be {given!r:.60}. Give a file, or a list of ids.")
-    return [checked_id(topic, "topic", Place("topics", number, "item")) for number, topic in enumerate(given, 1)]
+    if is_source(supplied):
+        return read_topic_ids(supplied, how)
+    if not isinstance(supplied, Iterable):
+        raise ClirError(f"the topics cannot be {supplied!r:.60}. Give a file, or a list of ids.")
+    return [checked_id(topic, "topic", Place("topics", number, "item")) for number, topic in enumerate(supplied, 1)]
 
 
-def qrels_from(given: GivenValues, how: ReadOptions) -> Qrels:
-    if is_source(given):
-        return read_qrels(given, how)
-    grades = values_by_topic(given, "qrels")
+def qrels_from(supplied: GivenValues, how: ReadOptions) -> Qrels:
+    if is_source(supplied):
+        return read_qrels(supplied, how)
+    grades = values_by_topic(supplied, "qrels")
     fractions = [grade for docs in grades.values() for grade in docs.values() if grade % 1]
     if fractions:
         raise ClirError(
@@ -78,32 +78,32 @@ def qrels_from(given: GivenValues, how: ReadOptions) -> Qrels:
     return {topic: {doc: int(grade) for doc, grade in docs.items()} for topic, docs in grades.items()}
 
 
-def run_from(given: GivenValues, how: ReadOptions) -> RunScores:
-    return read_run(given, how) if is_source(given) else values_by_topic(given, "run")
+def run_from(supplied: GivenValues, how: ReadOptions) -> RunScores:
+    return read_run(supplied, how) if is_source(supplied) else values_by_topic(supplied, "run")
 
 
-def values_by_topic(given: object, name: str) -> RunScores:
-    if not (isinstance(given, Mapping) and all(isinstance(docs, Mapping) for docs in given.values())):
+def values_by_topic(supplied: object, name: str) -> RunScores:
+    if not (isinstance(supplied, Mapping) and all(isinstance(docs, Mapping) for docs in supplied.values())):
         raise ClirError(f"{name} is neither a file nor a mapping. Give it as in {{topic: {{document: number}}}}.")
-    return {str(topic): scores_from(docs, f"topic {topic} of {name}") for topic, docs in given.items()}
+    return {str(topic): scores_from(docs, f"topic {topic} of {name}") for topic, docs in supplied.items()}
 
 
-def scores_from(given: Mapping[Any, Any], name: str) -> dict[str, float]:
-    for doc, value in given.items():
+def scores_from(supplied: Mapping[Any, Any], name: str) -> dict[str, float]:
+    for doc, value in supplied.items():
         if not isinstance(value, Real) or math.isnan(value):
             raise ClirError(f"{name} has {value!r} for {doc}. Give a number.")
-    return {str(doc): float(value) for doc, value in given.items()}
+    return {str(doc): float(value) for doc, value in supplied.items()}
 
 
-def numbered_items(given: Any, name: str) -> Iterator[tuple[Place, object]]:
+def numbered_items(supplied: Any, name: str) -> Iterator[tuple[Place, object]]:
     """Returns each item with its place, for errors. Files in a list are checked at once, before any is read."""
-    items: object = given
-    if is_source(given):
-        items = [given]
-    elif isinstance(given, Mapping):
-        items = given.items()
+    items: object = supplied
+    if is_source(supplied):
+        items = [supplied]
+    elif isinstance(supplied, Mapping):
+        items = supplied.items()
     if not isinstance(items, Iterable):
-        raise ClirError(f"{name} cannot be {given!r}. Give a file, or something to iterate over.")
+        raise ClirError(f"{name} cannot be {supplied!r}. Give a file, or something to iterate over.")
     if isinstance(items, list | tuple):
         check_readable(filter(is_source, items))
     return ((Place(name, number, "item"), item) for number, item in enumerate(items, 1))

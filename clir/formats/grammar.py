@@ -27,7 +27,7 @@ class Symbol(NamedTuple):
     is_word: bool = False
 
 
-class Rule(NamedTuple):
+class GrammarRule(NamedTuple):
     left: str
     right: tuple[Symbol, ...]
     probability: float  # NaN until it is known
@@ -40,12 +40,12 @@ def is_grammar(file: TextFile) -> bool:
     return has_rule or bool(re.search(r"\.p?cfg(\.\w+)?$", file.name, re.IGNORECASE))
 
 
-def read_grammar(file: TextFile) -> list[Rule]:
+def read_grammar(file: TextFile) -> list[GrammarRule]:
     """Returns the rules, of which the first has the start symbol as its left side.
 
     If none of a symbol's rules has a weight, they are equally likely.
     """
-    by_left = defaultdict[str, list[Rule]](list)
+    by_left = defaultdict[str, list[GrammarRule]](list)
     left = None
     for line in file.lines():
         if line.text.lstrip().startswith("#"):
@@ -72,7 +72,7 @@ def read_grammar(file: TextFile) -> list[Rule]:
     return rules
 
 
-def _alternatives(left: str, line: Line, start: int) -> Iterator[Rule]:
+def _alternatives(left: str, line: Line, start: int) -> Iterator[GrammarRule]:
     """Yields the rules of a line, whose first right side begins at the character `start`."""
     right = list[Symbol]()
     weight = np.nan
@@ -82,7 +82,7 @@ def _alternatives(left: str, line: Line, start: int) -> Iterator[Rule]:
         if not kind:
             if not right:
                 raise line.error(f"a rule of {left} has an empty right side. Write the rules that use it without it.")
-            yield Rule(left, tuple(right), weight, line.place)
+            yield GrammarRule(left, tuple(right), weight, line.place)
             if part[0].strip() != "|":
                 return
             right = []
@@ -102,7 +102,7 @@ def _alternatives(left: str, line: Line, start: int) -> Iterator[Rule]:
     )
 
 
-def _normalised(rules: Sequence[Rule]) -> list[Rule]:
+def _normalised(rules: Sequence[GrammarRule]) -> list[GrammarRule]:
     """Returns the rules of one symbol, with probabilities that sum to one."""
     weights = np.array([rule.probability for rule in rules])
     if np.isnan(weights).all():
@@ -118,11 +118,11 @@ def _normalised(rules: Sequence[Rule]) -> list[Rule]:
     return [rule._replace(probability=probability) for rule, probability in zip(rules, probabilities, strict=True)]
 
 
-def _nonterminals(rule: Rule) -> list[str]:
+def _nonterminals(rule: GrammarRule) -> list[str]:
     return [symbol.name for symbol in rule.right if not symbol.is_word]
 
 
-def _check_cycles(rules: Sequence[Rule]) -> None:
+def _check_cycles(rules: Sequence[GrammarRule]) -> None:
     """Refuses rules such as `A -> B` and `B -> A`, by which a symbol becomes itself and nothing more."""
     unit_rules = [rule for rule in rules if len(rule.right) == 1 and _nonterminals(rule)]
     graph = TopologicalSorter[str]()
@@ -136,7 +136,7 @@ def _check_cycles(rules: Sequence[Rule]) -> None:
         raise place.error(f"{' -> '.join(cycle)} is a cycle that gives no word. Take out one of its rules.") from None
 
 
-def _check_ending(rules: Sequence[Rule]) -> None:
+def _check_ending(rules: Sequence[GrammarRule]) -> None:
     """Refuses a symbol that can never end in words, since the grammar's sentences would not sum to one."""
     ending: set[str] = set()
     while True:
@@ -152,7 +152,7 @@ def _check_ending(rules: Sequence[Rule]) -> None:
         raise endless[0].place.error(f"no rule ever turns {names} into words alone. Add one that does.")
 
 
-def _check_growth(rules: Sequence[Rule]) -> None:
+def _check_growth(rules: Sequence[GrammarRule]) -> None:
     """Refuses a grammar whose trees tend to grow for ever, since its sentences would not sum to one.
 
     `children[a, b]` is the expected number of symbols b that one symbol a is rewritten to. Trees tend to grow if that

@@ -10,7 +10,8 @@ from tempfile import TemporaryDirectory
 from clir.errors import ClirError
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.sources import Source, cache_folder, is_url, local_file
-from clir.formats.reading.unpacking import BrokenOff, members
+from clir.formats.reading.streams import BrokenOff
+from clir.formats.reading.unpacking import members
 from clir.runtime.logs import logger_of
 from clir.settings import LimitSettings
 from clir.storage.destinations import writing_to

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from clir.errors import ClirError
-from clir.formats.by_topic import GRADE_NAMES, SCORE_NAMES, Columns, Entry, looks_like_json, read_json_entries
+from clir.formats.by_topic import GRADE_NAMES, SCORE_NAMES, Entry, TopicTableReader, looks_like_json, read_json_entries
 from clir.formats.datasets import dataset_judgments
 from clir.formats.reading.files import TextFile, read_files
 from clir.formats.reading.options import PLAINLY, ReadOptions
@@ -65,7 +65,7 @@ def _from_json(file: TextFile) -> Iterator[_Judgment]:
 
 
 def _from_columns(file: TextFile) -> Iterator[_Judgment]:
-    columns = Columns(file, _VALUE_NAMES)
+    columns = TopicTableReader(file, _VALUE_NAMES)
     first_width = len(columns.first.cells) if columns.first else 0
     is_run = columns.has("rank") or (first_width >= 6 and not columns.named)
     if columns.first and is_run:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from clir.errors import ClirError
-from clir.formats.by_topic import SCORE_NAMES, Columns, Entry, looks_like_json, read_json_entries
+from clir.formats.by_topic import SCORE_NAMES, Entry, TopicTableReader, looks_like_json, read_json_entries
 from clir.formats.ids import UNFIT
 from clir.formats.output import write_text
 from clir.formats.reading.files import TextFile, read_files
@@ -49,7 +49,7 @@ def _add_hits(file: TextFile, run: RunScores) -> None:
         numbers = Numbers("score", "")
         has_ranks = False
     else:
-        columns = Columns(file, (*SCORE_NAMES, "rank"))
+        columns = TopicTableReader(file, (*SCORE_NAMES, "rank"))
         is_short = bool(columns.first and len(columns.first.cells) == 3 and not columns.named)
         entries = file.faults.sound(columns.rows, partial(_entry, columns, is_short))
         numbers = Numbers("score", columns.delimiter)
@@ -70,7 +70,7 @@ def _add_hits(file: TextFile, run: RunScores) -> None:
     numbers.finish()
 
 
-def _entry(columns: Columns, is_short: bool, row: Row) -> Entry:
+def _entry(columns: TopicTableReader, is_short: bool, row: Row) -> Entry:
     """Returns a row's entry. A run that `is_short` has three columns, as MS MARCO's do, and not TREC's six."""
     line, cells = row
     if not columns.named:

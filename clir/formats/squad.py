@@ -14,7 +14,7 @@ _START = re.compile(r'\{\s*(?:"version"\s*:\s*[^,]{1,80},\s*)?"data"\s*:\s*\[')
 
 
 @dataclass(frozen=True)
-class Paragraph:
+class SquadParagraph:
     place: Place  # of its article
     id: str  # the places of the article and the paragraph, as in 03-1
     text: str
@@ -32,7 +32,7 @@ def looks_like_squad(start: str) -> bool:
     return bool(_START.match(start))
 
 
-def read_squad(file: TextFile) -> Iterator[Paragraph]:
+def read_squad(file: TextFile) -> Iterator[SquadParagraph]:
     reader = JsonReader(file)
     has_data = False
     for name in reader.names():
@@ -48,14 +48,14 @@ def read_squad(file: TextFile) -> Iterator[Paragraph]:
         raise _not_squad(Place(file.name), "it lacks the field 'data'")
 
 
-def _paragraphs(article: _Article) -> list[Paragraph]:
+def _paragraphs(article: _Article) -> list[SquadParagraph]:
     place = article.place
     paragraphs = []
     try:
         for number, content in enumerate(article.content["paragraphs"]):
             text = content["context"]
             questions = [(qa["id"], qa["question"]) for qa in content["qas"] if not qa.get("is_impossible")]
-            paragraphs.append(Paragraph(place, f"{article.number:02}-{number}", text, questions))
+            paragraphs.append(SquadParagraph(place, f"{article.number:02}-{number}", text, questions))
     except KeyError as missing:
         raise _not_squad(place, f"it lacks the field {missing}") from None
     except (TypeError, AttributeError):

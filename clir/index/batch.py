@@ -28,7 +28,7 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Batch:
+class DocumentBatch:
     """Holds some documents in columns, each of which has an item for each document."""
 
     ids: Strings
@@ -43,7 +43,7 @@ class Batch:
     origins: Sequence[Origin]
 
     @classmethod
-    def of(cls, documents: Sequence[InputDocument]) -> "Batch":
+    def of(cls, documents: Sequence[InputDocument]) -> "DocumentBatch":
         ids, texts, places, fields, files, names, parts, links = zip(*documents, strict=True)
         place_names, record_numbers, units = zip(*places, strict=True)
         origins: dict[tuple[str, str, str], int] = {}
@@ -70,7 +70,7 @@ class Batch:
         )
 
     @classmethod
-    def of_lines(cls, ids: Sequence[str], texts: Sequence[str], origin: Origin, first_line: int) -> "Batch":
+    def of_lines(cls, ids: Sequence[str], texts: Sequence[str], origin: Origin, first_line: int) -> "DocumentBatch":
         """Makes a batch of documents that have only ids and texts, and that come from consecutive lines."""
         count = len(ids)
         blank = Strings.blank(count)
@@ -116,33 +116,33 @@ class Batch:
 
 
 # A reader gives the records of a large file in batches, and other documents one by one.
-Documents = Iterable[InputDocument | Batch]
+Documents = Iterable[InputDocument | DocumentBatch]
 
 
 def singly(documents: Documents) -> Iterator[InputDocument]:
     for item in documents:
-        if isinstance(item, Batch):
+        if isinstance(item, DocumentBatch):
             yield from item
         else:
             yield item
 
 
-def batches_of(documents: Documents) -> Iterator[Batch]:
+def batches_of(documents: Documents) -> Iterator[DocumentBatch]:
     """Gathers single documents into batches, and passes batches on as they are. The order is kept."""
     held: list[InputDocument] = []
     size = 0
     for item in documents:
-        if held and (isinstance(item, Batch) or size > _MOST_CHARACTERS or _ends_before(held, item)):
-            yield Batch.of(held)
+        if held and (isinstance(item, DocumentBatch) or size > _MOST_CHARACTERS or _ends_before(held, item)):
+            yield DocumentBatch.of(held)
             held = []
             size = 0
-        if isinstance(item, Batch):
+        if isinstance(item, DocumentBatch):
             yield item
         else:
             held.append(item)
             size += len(item.text)
     if held:
-        yield Batch.of(held)
+        yield DocumentBatch.of(held)
 
 
 def _ends_before(held: Sequence[InputDocument], document: InputDocument) -> bool:

@@ -14,7 +14,7 @@ from clir.analysis.provenance import analysis_metadata
 from clir.analysis.strings import Strings
 from clir.documents.document import InputDocument
 from clir.errors import ClirError, abridged
-from clir.index.batch import Batch, Documents, batches_of
+from clir.index.batch import DocumentBatch, Documents, batches_of
 from clir.index.crew import Crew
 from clir.index.deleting import keeping
 from clir.index.intake import Intake, OtherIds
@@ -257,7 +257,7 @@ class _Write:
                     added += 1
         return added, updated, size
 
-    def _are_taken(self, old: LanguageIndex, unwanted: Flags, batch: Batch) -> Flags:
+    def _are_taken(self, old: LanguageIndex, unwanted: Flags, batch: DocumentBatch) -> Flags:
         """Flags the documents whose ids belong to old documents that they may not replace."""
         docs = old.find_all(batch.ids)
         if self._change.if_present == "append":

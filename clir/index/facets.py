@@ -22,37 +22,37 @@ _SPARE = 100
 Flagged = Sequence[tuple[LanguageIndex, Flags]]
 
 
-def facet(found: Flagged, name: str, most: int, count_hits: Callable[[Flagged], int]) -> dict[str, int]:
+def facet(flagged: Flagged, name: str, most: int, count_hits: Callable[[Flagged], int]) -> dict[str, int]:
     """Returns the commonest values, as a document writes them, with the hits that meet the condition `name=value`.
 
     Dates count by years.
     """
     votes = Counter[str]()
-    for segment, flags in _flagged_segments(found):
+    for segment, flags in _flagged_segments(flagged):
         for value, count in _commonest(segment.field_index, name, flags, most + _SPARE):
             votes[value] += count
     values = sorted(filter(None, votes), key=lambda value: (-votes[value], value))
 
     counts: dict[str, int] = {}
     for value in values[:most]:
-        meeting = _narrowed(found, Condition(folded(name), "=", value, is_literal=True))
+        meeting = _narrowed(flagged, Condition(folded(name), "=", value, is_literal=True))
         index, flags = next((index, flags) for index, flags in meeting if flags.any())
         segment, doc = index.locate(int(flags.argmax()))
         counts[_as_written(segment, doc, name, value)] = count_hits(meeting)
     return dict(sorted(counts.items(), key=lambda item: -item[1]))
 
 
-def subfolders(found: Flagged, folder: str, most: int, count_hits: Callable[[Flagged], int]) -> dict[str, int]:
+def subfolders(flagged: Flagged, folder: str, most: int, count_hits: Callable[[Flagged], int]) -> dict[str, int]:
     """Returns the paths of the folders directly in one, or at the top, with the hits that lie in or beneath each."""
     above = f"{folded(folder)}/" if folder else ""
     votes = Counter[str]()
-    for segment, flags in _flagged_segments(found):
+    for segment, flags in _flagged_segments(flagged):
         votes.update(dict(_folders_in(segment.field_index, above, flags)))
     paths = sorted(+votes, key=lambda path: (-votes[path], path))
 
     counts = {}
     for path in paths[:most]:
-        meeting = _narrowed(found, Condition("path", "=", f'"{path}/"*'))
+        meeting = _narrowed(flagged, Condition("path", "=", f'"{path}/"*'))
         for index, flags in meeting:
             if flags.any():
                 # Keys have lost their capitals, so the folder is named as in the path of one of its files.

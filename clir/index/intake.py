@@ -15,7 +15,7 @@ from clir.documents.document import InputDocument
 from clir.errors import ClirError, abridged
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.places import Place
-from clir.index.batch import Batch, Documents, batches_of
+from clir.index.batch import DocumentBatch, Documents, batches_of
 from clir.runtime.arrays import Flags
 from clir.runtime.logs import logger_of
 from clir.runtime.progress import progress
@@ -23,7 +23,7 @@ from clir.runtime.progress import progress
 log = logger_of(__name__)
 
 # Flags those of some documents whose ids the index has and must keep.
-AreTaken = Callable[[Batch], Flags]
+AreTaken = Callable[[DocumentBatch], Flags]
 # The ids that a document may have if its own is taken.
 OtherIds = Callable[[InputDocument], Iterable[str]]
 
@@ -54,7 +54,7 @@ class Intake:
 
     def take(
         self, documents: Documents, are_taken: AreTaken = lambda batch: np.zeros(len(batch), bool)
-    ) -> Iterator[Batch]:
+    ) -> Iterator[DocumentBatch]:
         """Yields the documents in batches, with ids that no other document has."""
         with progress(f"Reading {self._lang} documents") as advance:
             for batch in batches_of(documents):
@@ -73,7 +73,7 @@ class Intake:
         if self._renamed:
             log.info("documents whose ids were taken, and which got longer ones: %s", abridged(self._renamed, 3))
 
-    def _claim(self, batch: Batch, are_taken: AreTaken) -> Flags:
+    def _claim(self, batch: DocumentBatch, are_taken: AreTaken) -> Flags:
         """Flags the documents that get their ids, since no other has them."""
         free = np.flatnonzero(~are_taken(batch))
         known_count = len(self._ids)
@@ -106,14 +106,14 @@ class Intake:
                     self._faults.reject(self._clash_of(document, are_taken))
             if not trials:
                 return
-            is_claimed = self._claim(Batch.of(trials), are_taken)
+            is_claimed = self._claim(DocumentBatch.of(trials), are_taken)
             for document in compress(trials, is_claimed.tolist()):
                 self._renamed.append(document.id)
                 yield document
             waiting = list(compress(trying, (~is_claimed).tolist()))
 
     def _clash_of(self, document: InputDocument, are_taken: AreTaken) -> ClirError:
-        if are_taken(Batch.of([document]))[0]:
+        if are_taken(DocumentBatch.of([document]))[0]:
             return document.place.error(f"the id {document.id} is already in the index. Give --update to replace it.")
         (number,) = self._ids.add(Strings.of([document.id])).tolist()
         origin_number = self._places[2 * number]
@@ -122,7 +122,7 @@ class Intake:
         first = Place(name, record_number, unit)
         return document.place.error(f"the id {document.id} is already in {first}. Give each document its own id.")
 
-    def _check_text(self, batch: Batch) -> None:
+    def _check_text(self, batch: DocumentBatch) -> None:
         """Warns, once for each fault, if a sample seems to be in another language or to be encoded twice."""
         step = len(batch) // _SAMPLE_DOCUMENTS + 1
         sample = [batch[number] for number in range(0, len(batch), step)]

@@ -12,7 +12,10 @@ from clir.runtime.arrays import Ints, Longs, frozen, offsets_of, owners_of
 
 class JoinedPostings(Collected):
     def __init__(self, segments: Sequence[Segment], terms: JoinedTerms, numbers: Sequence[Ints]) -> None:
-        """`numbers` are those of each segment's documents in the collection."""
+        """Joins the postings of some segments.
+
+        `numbers` are those of each segment's documents in the collection.
+        """
         self.document_frequencies, self.term_totals = terms.counts()
         lengths = [segment.postings.doc_lengths[segment.is_live] for segment in segments]
         self.doc_lengths = frozen(np.concatenate(lengths))

@@ -65,7 +65,7 @@ def once_each(flagged: Sequence[tuple[LanguageIndex, Flags]]) -> list[tuple[Lang
 
 
 def with_linked_flags(flagged: Sequence[tuple[LanguageIndex, Flags]]) -> list[Flags]:
-    """Also flags the other entries of each flagged document."""
+    """Returns the flags with the other entries of each flagged document flagged too."""
     if not any(index.part_count for index, _ in flagged):
         return [flags for _, flags in flagged]
     links = np.concatenate([index.links[flags] for index, flags in flagged])

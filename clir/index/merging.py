@@ -15,7 +15,7 @@ from clir.analysis.interning import united
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Forms
 from clir.index import pieces
-from clir.index.pieces import Piece, Spans, joined_rows, ranges_of, store
+from clir.index.pieces import ArrayPiece, Spans, joined_rows, ranges_of, store
 from clir.index.term_ranges import merge_range
 from clir.index.tokens import commonest_tokens, encode_tokens, places_in_table
 from clir.runtime.arrays import Ints, Longs, cuts_of, offsets_of
@@ -37,7 +37,7 @@ _BY_TERM = (
 )
 
 
-def merge_partitions(partitions: Sequence[Piece], analyser: Analyser, out: ArrayWriter, workers: Workers) -> Ints:
+def merge_partitions(partitions: Sequence[ArrayPiece], analyser: Analyser, out: ArrayWriter, workers: Workers) -> Ints:
     """Writes the arrays of the segment to `out`, and returns each document's length."""
     spans = ranges_of(partitions, lambda partition: partition.strings("terms"), _cost_of_terms)
     ranges = list(mapped(workers, partial(merge_range, partitions, analyser), spans))
@@ -63,7 +63,7 @@ def merge_partitions(partitions: Sequence[Piece], analyser: Analyser, out: Array
     out.add_compressed({"tokens.table": table})
     coded = [task() for task in coding]
     # Decoding looks one byte ahead.
-    padding = Piece({"tokens.codes": np.zeros(1, np.uint8)})
+    padding = ArrayPiece({"tokens.codes": np.zeros(1, np.uint8)})
     store([*coded, padding], ["tokens.codes"], out)
     store(coded, ["tokens.code_offsets"], out)
     for tasks in merging:
@@ -72,15 +72,15 @@ def merge_partitions(partitions: Sequence[Piece], analyser: Analyser, out: Array
     return np.concatenate([partition.read("postings.doc_lengths") for partition in partitions])
 
 
-def _cost_of_terms(partition: Piece) -> Longs:
+def _cost_of_terms(partition: ArrayPiece) -> Longs:
     return _sizes("postings.offsets", partition) + _BYTE_COST * _sizes("terms.offsets", partition)
 
 
-def _sizes(offsets: str, piece: Piece) -> Longs:
+def _sizes(offsets: str, piece: ArrayPiece) -> Longs:
     return np.diff(piece.read(offsets))
 
 
-def _merge_forms(ranges: Sequence[Piece], firsts: Sequence[int], spans: Spans) -> Piece:
+def _merge_forms(ranges: Sequence[ArrayPiece], firsts: Sequence[int], spans: Spans) -> ArrayPiece:
     words = []
     terms = []
     counts = []
@@ -89,27 +89,29 @@ def _merge_forms(ranges: Sequence[Piece], firsts: Sequence[int], spans: Spans) -
         terms.append(piece.read("forms.terms", start, stop) + first)
         counts.append(piece.read("forms.counts", start, stop))
     forms = Forms(Strings.joined(words), np.concatenate(terms), np.concatenate(counts))
-    return Piece.of(forms.in_order().arrays(), ranges[0].path)
+    return ArrayPiece.of(forms.in_order().arrays(), ranges[0].path)
 
 
-def _merge_spellings(ranges: Sequence[Piece], firsts: Sequence[int], spans: Spans) -> Piece:
+def _merge_spellings(ranges: Sequence[ArrayPiece], firsts: Sequence[int], spans: Spans) -> ArrayPiece:
     key_lists = [piece.strings("spellings.keys", *span) for piece, span in zip(ranges, spans, strict=True)]
     keys, numbers = united(key_lists)
     offsets, terms = joined_rows(_rows_of_terms("spellings", ranges, firsts, spans), numbers, len(keys))
     arrays = {**nest("keys", keys.arrays()), "offsets": offsets, "terms": terms}
-    return Piece.of(nest("spellings", arrays), ranges[0].path)
+    return ArrayPiece.of(nest("spellings", arrays), ranges[0].path)
 
 
-def _merge_ngrams(ranges: Sequence[Piece], firsts: Sequence[int], spans: Spans) -> Piece:
+def _merge_ngrams(ranges: Sequence[ArrayPiece], firsts: Sequence[int], spans: Spans) -> ArrayPiece:
     key_lists = [piece.read("pieces.keys", *span) for piece, span in zip(ranges, spans, strict=True)]
     keys, places = np.unique(np.concatenate(key_lists), return_inverse=True)
     list_offsets = offsets_of([len(key_list) for key_list in key_lists])
     numbers = np.split(places.astype(np.int32), list_offsets[1:-1])
     offsets, terms = joined_rows(_rows_of_terms("pieces", ranges, firsts, spans), numbers, len(keys))
-    return Piece.of(nest("pieces", {"keys": keys, "offsets": offsets, "terms": terms}), ranges[0].path)
+    return ArrayPiece.of(nest("pieces", {"keys": keys, "offsets": offsets, "terms": terms}), ranges[0].path)
 
 
-def _rows_of_terms(name: str, ranges: Sequence[Piece], firsts: Sequence[int], spans: Spans) -> list[tuple[Longs, Ints]]:
+def _rows_of_terms(
+    name: str, ranges: Sequence[ArrayPiece], firsts: Sequence[int], spans: Spans
+) -> list[tuple[Longs, Ints]]:
     """Returns a span of each range's rows of terms, with the segment's numbers for those terms."""
     rows = []
     for piece, (start, stop), first in zip(ranges, spans, firsts, strict=True):
@@ -118,7 +120,7 @@ def _rows_of_terms(name: str, ranges: Sequence[Piece], firsts: Sequence[int], sp
     return rows
 
 
-def _token_table(ranges: Sequence[Piece], firsts: Sequence[int]) -> Ints:
+def _token_table(ranges: Sequence[ArrayPiece], firsts: Sequence[int]) -> Ints:
     """Returns the segment's commonest tokens, from the commonest of each range."""
     table = np.empty(0, np.int32)
     counts = np.empty(0, np.int64)
@@ -129,7 +131,9 @@ def _token_table(ranges: Sequence[Piece], firsts: Sequence[int]) -> Ints:
     return table
 
 
-def _code_tokens(ranges: Sequence[Piece], firsts: Sequence[int], table: Ints, number: int, partition: Piece) -> Piece:
+def _code_tokens(
+    ranges: Sequence[ArrayPiece], firsts: Sequence[int], table: Ints, number: int, partition: ArrayPiece
+) -> ArrayPiece:
     """Codes the tokens of the partition with this `number`, by the segment's numbers for their terms."""
     rows = _rows_of_terms("numbers", ranges, firsts, [(number, number + 1)] * len(ranges))
     terms = np.concatenate([range_terms for _, range_terms in rows])
@@ -144,4 +148,4 @@ def _code_tokens(ranges: Sequence[Piece], firsts: Sequence[int], table: Ints, nu
         codes.append(block_codes)
         sizes.append(block_sizes)
     arrays: Arrays = {"codes": np.concatenate(codes), "code_offsets": offsets_of(np.concatenate(sizes))}
-    return Piece.of(nest("tokens", arrays), partition.path)
+    return ArrayPiece.of(nest("tokens", arrays), partition.path)

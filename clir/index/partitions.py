@@ -16,7 +16,7 @@ from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
 from clir.errors import ClirError
 from clir.index.inverted import Inverted
-from clir.index.pieces import Piece
+from clir.index.pieces import ArrayPiece
 from clir.index.texts import SpooledTexts
 from clir.runtime.arrays import Ints, cuts_of, frozen, offsets_of, tally
 from clir.storage.arrays import arrays_of, nest
@@ -31,7 +31,7 @@ _LEAST_STEPS = 300
 
 def partitions_of(
     texts: SpooledTexts, names: SpooledTexts, analyser: Analyser, analysis: Mapping[str, Any], size: int, is_all: bool
-) -> list[Piece]:
+) -> list[ArrayPiece]:
     """Indexes some documents in partitions that take about `size` bytes each.
 
     They are left in files beside the texts, unless these documents are all there is and take little room. `analysis`
@@ -84,7 +84,7 @@ class _Builder:
             cost += _MULTIWORD_COST * self._bytes
         return cost
 
-    def finish(self, beside: Path | None) -> Piece:
+    def finish(self, beside: Path | None) -> ArrayPiece:
         corpus, terms, forms = self._corpus.finish_terms()
         spans = Strings.joined(self._corpus.spans)
         del self._corpus
@@ -112,7 +112,7 @@ class _Builder:
             "name_lengths": name_lengths,
             **nest("spans", spans.arrays()),
         }
-        return Piece.of(arrays, beside)
+        return ArrayPiece.of(arrays, beside)
 
 
 def _narrowed(numbers: Ints) -> NDArray[Any]:

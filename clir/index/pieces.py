@@ -29,7 +29,7 @@ _IN_SMALL_PAGES = "pieces.terms"
 
 
 @dataclass(frozen=True)
-class Piece:
+class ArrayPiece:
     """Holds some named arrays. They are in memory or, if it has a `path`, in that file as `layouts` says."""
 
     arrays: Arrays
@@ -37,7 +37,7 @@ class Piece:
     layouts: Mapping[str, Mapping[str, Any]] | None = None
 
     @classmethod
-    def of(cls, arrays: Arrays, beside: Path | None) -> "Piece":
+    def of(cls, arrays: Arrays, beside: Path | None) -> "ArrayPiece":
         """Writes the arrays to a new file `beside` another, or keeps them in memory if that is None."""
         if not beside:
             return cls(arrays)
@@ -67,7 +67,7 @@ class Piece:
 
 
 def ranges_of(
-    pieces: Sequence[Piece], keys_of: Callable[[Piece], Any], costs_of: Callable[[Piece], Longs]
+    pieces: Sequence[ArrayPiece], keys_of: Callable[[ArrayPiece], Any], costs_of: Callable[[ArrayPiece], Longs]
 ) -> list[Spans]:
     """Cuts pieces whose rows have sorted keys at the same keys, where their costs together reach about `AT_ONCE`."""
     step = AT_ONCE // len(pieces) + 1
@@ -101,7 +101,7 @@ def joined_rows(ragged_arrays: Sequence[tuple[Longs, Ints]], numbers: Sequence[I
     return bounds, joined
 
 
-def store(pieces: Sequence[Piece], names: Sequence[str], out: ArrayWriter) -> None:
+def store(pieces: Sequence[ArrayPiece], names: Sequence[str], out: ArrayWriter) -> None:
     """Writes the pieces' arrays of each name end to end."""
     for name in names:
         parts = _parts_of(pieces, name)
@@ -112,7 +112,7 @@ def store(pieces: Sequence[Piece], names: Sequence[str], out: ArrayWriter) -> No
             out.add_compressed_in_pieces(name, parts, page)
 
 
-def _parts_of(pieces: Sequence[Piece], name: str) -> Iterator[NDArray[Any]]:
+def _parts_of(pieces: Sequence[ArrayPiece], name: str) -> Iterator[NDArray[Any]]:
     """Yields each piece's array of this name. Offsets go on from where those of the piece before ended."""
     end = 0
     for number, piece in enumerate(pieces):

@@ -67,7 +67,10 @@ class NothingToRead(ClirError):
 
 class RestrictedIndex(LanguageIndex):
     def __init__(self, whole: LanguageIndex, is_allowed: Flags, earlier: Sequence[Segment] = ()) -> None:
-        """The `earlier` segments had the same restriction. One that is still stored need not be read again."""
+        """Makes a view in which only the allowed documents are live.
+
+        The `earlier` segments had the same restriction. One that is still stored need not be read again.
+        """
         super().__init__(whole.lang, whole.part)
         self.analyser = whole.analyser
         self._whole = whole

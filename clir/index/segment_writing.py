@@ -11,12 +11,12 @@ import numpy as np
 from clir.analysis.analyser import Analyser
 from clir.analysis.provenance import analysis_metadata
 from clir.analysis.strings import Strings
-from clir.index.batch import Batch
+from clir.index.batch import DocumentBatch
 from clir.index.crew import Crew
 from clir.index.field_index import FieldIndexBuilder
 from clir.index.merging import merge_partitions
 from clir.index.partitions import partitions_of
-from clir.index.pieces import Piece, store
+from clir.index.pieces import ArrayPiece, store
 from clir.index.texts import SPANS, TextSpool
 from clir.runtime.arrays import Flags, Ints, Longs, cuts_of
 from clir.storage.arrays import nest
@@ -51,14 +51,14 @@ class SegmentWriter:
         self._field_index = FieldIndexBuilder()
         self._ids: list[Strings] = []
         self._links: list[tuple[int, Longs]] = []  # of the batches that have any, after their first document's number
-        self._tasks: list[Callable[[], list[Piece]]] = []
+        self._tasks: list[Callable[[], list[ArrayPiece]]] = []
         self._analysed = 0  # how many documents those have
         self._analysed_bytes = 0
 
     def __len__(self) -> int:
         return len(self._texts)
 
-    def add(self, batch: Batch) -> None:
+    def add(self, batch: DocumentBatch) -> None:
         if batch.links.any():
             self._links.append((len(self), batch.links))
         self._ids.append(batch.ids)

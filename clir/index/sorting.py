@@ -55,17 +55,17 @@ class LanguageSorter:
         self,
         spool: Spool,
         held: Mapping[str, int],
-        given: Callable[[InputDocument], tuple[str, ...]],
+        stated_langs: Callable[[InputDocument], tuple[str, ...]],
         on_placed: Callable[[InputDocument, str], None],
     ) -> None:
         self._spool = spool
-        self._langs_for = given
+        self._langs_for = stated_langs
         self._on_placed = on_placed
         self._counts = Counter[str](held)
         self.main_langs: set[str] = set()  # those that have got more than parts
         self._by_file = defaultdict[tuple[str, str], Counter[str]](Counter)
         self._labels = StatedLanguages()
-        self._parts = PartFinder(spool, given)
+        self._parts = PartFinder(spool, stated_langs)
 
     def sort(self, documents: Iterable[InputDocument]) -> None:
         """Gives each document its main language.

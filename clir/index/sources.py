@@ -6,7 +6,7 @@ from typing import Any
 
 
 @dataclass(frozen=True)
-class Source:
+class IndexedSource:
     """Says how to read a folder or a file that was given to `clir index`. One may lie inside another."""
 
     is_folder: bool

@@ -8,17 +8,17 @@ from clir.analysis.analyser import Analyser
 from clir.analysis.interning import Interner, united
 from clir.analysis.vocabulary import Forms, Vocabulary
 from clir.index.character_ngrams import CharacterNgrams
-from clir.index.pieces import Piece, Spans, joined_rows
+from clir.index.pieces import ArrayPiece, Spans, joined_rows
 from clir.index.postings import encode
 from clir.index.spellings import Spellings
 from clir.index.tokens import commonest_tokens
 from clir.runtime.arrays import Ints, Longs, offsets_of, owners_of
 from clir.storage.arrays import Arrays, nest
 
-_Parts = Sequence[tuple[Piece, tuple[int, int], Ints]]  # a partition, a span of its terms, and their new numbers
+_Parts = Sequence[tuple[ArrayPiece, tuple[int, int], Ints]]  # a partition, a span of its terms, and their new numbers
 
 
-def merge_range(partitions: Sequence[Piece], analyser: Analyser, spans: Spans) -> Piece:
+def merge_range(partitions: Sequence[ArrayPiece], analyser: Analyser, spans: Spans) -> ArrayPiece:
     """Returns the vocabulary, forms, spellings, n-grams and postings of a span of each partition's terms."""
     term_lists = [partition.strings("terms", *span) for partition, span in zip(partitions, spans, strict=True)]
     terms, numbers = united(term_lists)
@@ -42,7 +42,7 @@ def merge_range(partitions: Sequence[Piece], analyser: Analyser, spans: Spans) -
         **nest("common", {"tokens": common, "counts": counts}),
         **nest("numbers", {"offsets": offsets_of(list(map(len, numbers))), "terms": np.concatenate(numbers)}),
     }
-    return Piece.of(arrays, partitions[0].path)
+    return ArrayPiece.of(arrays, partitions[0].path)
 
 
 def _forms(parts: _Parts) -> Forms:

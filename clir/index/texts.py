@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from clir.analysis.strings import Strings
-from clir.index.pieces import Piece
+from clir.index.pieces import ArrayPiece
 from clir.runtime.arrays import Longs, frozen, offsets_of
 from clir.runtime.workers import Workers
 from clir.storage.arrays import ArrayWriter, MappedArrays
@@ -65,7 +65,7 @@ class TextSpool:
         self._blocks = blocks
         self._count = 0
         self._offsets = array("q", [0])  # as far as the last text that is not empty
-        self._compressed: list[Callable[[], Piece]] = []
+        self._compressed: list[Callable[[], ArrayPiece]] = []
         path.touch()
 
     def __len__(self) -> int:
@@ -107,7 +107,7 @@ class TextSpool:
         out.add_compressed({f"{name}.block_offsets": offsets_of(sizes), f"{name}.offsets": self.offsets})
 
 
-def _compress(blocks: Blocks, path: Path, start: int, beside: Path | None) -> Piece:
+def _compress(blocks: Blocks, path: Path, start: int, beside: Path | None) -> ArrayPiece:
     """Compresses the stretch of a file that begins at `start`. Returns the frames of its blocks, and their sizes."""
     data = memoryview(_read(path, start, start + _STRETCH))
     dictionary_size = blocks.in_dictionary * blocks.size
@@ -124,7 +124,7 @@ def _compress(blocks: Blocks, path: Path, start: int, beside: Path | None) -> Pi
             compressor = zstd.ZstdCompressor(_LEVEL, zstd_dict=dictionary)
         frames.append(compressor.compress(data[at : at + blocks.size], compressor.FLUSH_FRAME))
     sizes = np.array(list(map(len, frames)), np.int64)
-    return Piece.of({"blocks": np.frombuffer(b"".join(frames), np.uint8), "sizes": sizes}, beside)
+    return ArrayPiece.of({"blocks": np.frombuffer(b"".join(frames), np.uint8), "sizes": sizes}, beside)
 
 
 def _read(path: Path, start: int, stop: int) -> bytes:

@@ -11,7 +11,7 @@ from urllib.parse import unquote, urlsplit
 
 from clir.errors import ClirError
 from clir.index.language_index import LanguageIndex, sound_languages
-from clir.index.sources import FileNote, Source
+from clir.index.sources import FileNote, IndexedSource
 from clir.storage.store import Part, Store
 
 
@@ -26,14 +26,14 @@ class _Row(NamedTuple):
     is_lang_given: bool = False
 
 
-def sources_and_notes(store: Store) -> tuple[dict[Path, Source], dict[str, FileNote]]:
+def sources_and_notes(store: Store) -> tuple[dict[Path, IndexedSource], dict[str, FileNote]]:
     """Makes a catalogue's sources and notes from what the languages say of their files.
 
     Every note lacks its recipe, so the next sync reads each file again.
     """
     parts = sound_languages(store)
     written = max((_written_at(part) for part in parts.values()), default=0)
-    sources: dict[Path, Source] = {}
+    sources: dict[Path, IndexedSource] = {}
     notes: dict[str, FileNote] = {}
     for lang, part in parts.items():
         for key, row in _rows_of(lang, part).items():
@@ -41,15 +41,15 @@ def sources_and_notes(store: Store) -> tuple[dict[Path, Source], dict[str, FileN
             langs = sorted({lang, *row.langs})
             notes[key] = FileNote(str(path), row.inside, list(row.stamp), langs=langs, mount=row.mount)
             if row.root:
-                sources[Path(row.root)] = Source(is_folder=True, unrecorded_before=written)
+                sources[Path(row.root)] = IndexedSource(is_folder=True, unrecorded_before=written)
             if row.is_lang_given or not row.root:
                 options = {"lang": [lang]} if row.is_lang_given else {}
-                sources[path] = Source(is_folder=False, options=options, unrecorded_before=written)
+                sources[path] = IndexedSource(is_folder=False, options=options, unrecorded_before=written)
     _lift_languages(sources, notes)
     return sources, notes
 
 
-def _lift_languages(sources: dict[Path, Source], notes: dict[str, FileNote]) -> None:
+def _lift_languages(sources: dict[Path, IndexedSource], notes: dict[str, FileNote]) -> None:
     """Moves a language that every file of a folder was given to the folder itself."""
     for folder, source in [(path, source) for path, source in sources.items() if source.is_folder]:
         files = [note.path for note in notes.values() if note.path.is_relative_to(folder)]

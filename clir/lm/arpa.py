@@ -9,7 +9,7 @@ from clir.analysis.analyser import Analyser
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
 from clir.errors import ClirError
-from clir.formats.arpa.reading import Arpa, Entries
+from clir.formats.arpa.reading import Arpa, ArpaEntries
 from clir.formats.arpa.writing import write_arpa
 from clir.lm.contexts import END, MARK_NAMES, START, UNKNOWN, Contexts, Marks
 from clir.lm.models.ngram import NgramModel
@@ -38,7 +38,7 @@ def from_arpa(arpa: Arpa) -> NgramModel:
     if marks.end not in ids:
         log.warning("%s has no %s, so the end of a sentence gets the probability of %s", arpa.name, END, UNKNOWN)
         logs[marks.end] = logs[marks.unknown]
-    orders = [Entries(np.arange(size, dtype=np.int32)[:, None], logs, backoffs)]
+    orders = [ArpaEntries(np.arange(size, dtype=np.int32)[:, None], logs, backoffs)]
     fanouts = [np.full(1, size, np.int32)]
     waiting = arpa.orders
     del waiting[0]
@@ -53,12 +53,12 @@ def from_arpa(arpa: Arpa) -> NgramModel:
             # Pruning may drop an n-gram and keep a longer one. It comes back, with the value that backing off gave it.
             lost = np.unique(entries.words[histories < 0, :-1], axis=0)
             values = so_far.score(Contexts.of_rows(lost)).logs.astype(np.float32)
-            restored = Entries(lost, values, np.zeros_like(values))
+            restored = ArpaEntries(lost, values, np.zeros_like(values))
             # The order below is taken off the trie, and waits to be added again with the restored n-grams.
             fanouts.pop()
             first, last = so_far.trie.levels[-2:].tolist()
             shorter = orders.pop()._replace(words=so_far.trie.ngrams(lost.shape[1], first, last))
-            waiting.insert(0, Entries.joined([shorter, restored]))
+            waiting.insert(0, ArpaEntries.joined([shorter, restored]))
             continue
         keys = histories * size + entries.words[:, -1]
         order = np.argsort(keys)
@@ -68,7 +68,7 @@ def from_arpa(arpa: Arpa) -> NgramModel:
             ngram = " ".join(names[word] for word in entries.words[repeated[0]].tolist())
             raise ClirError(f"{arpa.name} has the n-gram `{ngram}` twice. Keep one of its lines.")
         fanouts.append(np.bincount(histories, minlength=len(orders[-1].logs)).astype(np.int32))
-        orders.append(Entries(entries.words[order, -1:], entries.logs[order], entries.backoffs[order]))
+        orders.append(ArpaEntries(entries.words[order, -1:], entries.logs[order], entries.backoffs[order]))
         del waiting[0]
     return NgramModel(Vocabulary(terms, terms), _assembled(orders, fanouts))
 
@@ -93,7 +93,7 @@ def _numbered(arpa: Arpa) -> tuple[Strings, Ints]:
     return words.take(np.flatnonzero(is_term)), ids[ranks]
 
 
-def _assembled(orders: list[Entries], fanouts: list[Ints]) -> Ngrams:
+def _assembled(orders: list[ArpaEntries], fanouts: list[Ints]) -> Ngrams:
     root = [np.zeros(1, np.float32)]
     return Ngrams(
         Trie.of([entries.words[:, -1] for entries in orders], fanouts),
@@ -102,8 +102,8 @@ def _assembled(orders: list[Entries], fanouts: list[Ints]) -> Ngrams:
     )
 
 
-def _blocks(ngrams: Ngrams, order: int) -> Iterator[Entries]:
+def _blocks(ngrams: Ngrams, order: int) -> Iterator[ArpaEntries]:
     level = ngrams.trie.level(order)
     for first in range(level.start, level.stop, _BLOCK):
         last = min(first + _BLOCK, level.stop)
-        yield Entries(ngrams.trie.ngrams(order, first, last), ngrams.logs[first:last], ngrams.backoffs[first:last])
+        yield ArpaEntries(ngrams.trie.ngrams(order, first, last), ngrams.logs[first:last], ngrams.backoffs[first:last])

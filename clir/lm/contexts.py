@@ -109,7 +109,7 @@ class Contexts:
         return self.stream, self.starts, self.ends, self.predicted
 
 
-class Words:
+class ContextWords:
     """Holds the words that the ids in some contexts stand for, in any order, followed by the marks.
 
     They are the caller's and not a model's, so that a model which can spell also scores words that it has never seen.

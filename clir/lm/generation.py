@@ -8,7 +8,7 @@ import numpy as np
 
 from clir.analysis.strings import Strings
 from clir.errors import ClirError
-from clir.lm.contexts import Contexts, Words
+from clir.lm.contexts import Contexts, ContextWords
 from clir.lm.interface import TrainedModel
 from clir.runtime.arguments import at_least_one
 from clir.runtime.arrays import Floats
@@ -50,7 +50,7 @@ class Continuations:
         known = model.vocabulary.terms
         novel = list(dict.fromkeys(term for term in terms if known.find(term) < 0))
         self._model = model
-        self._words = Words(known + Strings.of(novel) if novel else known)
+        self._words = ContextWords(known + Strings.of(novel) if novel else known)
         self._opening = [len(known) + novel.index(term) if term in novel else known.find(term) for term in terms]
 
     def next_logs(self) -> Floats:

@@ -33,7 +33,7 @@ def split_off(corpus: Corpus) -> tuple[Corpus, Corpus] | None:
 
 
 @dataclass(frozen=True)
-class Matches:
+class NgramMatches:
     """Holds, for each token of a text, the numbers of its history and of its n-gram in one level, or -1 if unseen."""
 
     level: Level
@@ -41,7 +41,7 @@ class Matches:
     ngrams: Ints
 
     @classmethod
-    def by_order(cls, counts: Counts, text: Corpus) -> Iterator["Matches"]:
+    def by_order(cls, counts: Counts, text: Corpus) -> Iterator["NgramMatches"]:
         trie = counts.trie
         histories, nodes = trie.match(Contexts.of_sentences(text))
         for at, level in enumerate(counts.levels):
@@ -79,7 +79,7 @@ class HeldOut:
         self._counts = counts
         self._text = text
 
-    def matches(self, as_continuations: bool = False) -> list[Matches] | None:
+    def matches(self, as_continuations: bool = False) -> list[NgramMatches] | None:
         """Returns the held-out text's matches in each order, or None if no text can be spared."""
         counts = self._counts
         text = self._text
@@ -91,7 +91,7 @@ class HeldOut:
             counts = Counts.of(counted, counts.trie.order, counts.trie.fillers)
         if as_continuations:
             counts = counts.as_continuations()
-        return list(Matches.by_order(counts, text))
+        return list(NgramMatches.by_order(counts, text))
 
 
 def _picked(values: NDArray[np.number], places: Ints) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
 from clir.analysis.vocabulary import Vocabulary
-from clir.lm.contexts import Contexts, Words
+from clir.lm.contexts import Contexts, ContextWords
 from clir.runtime.arrays import Floats, Ints
 from clir.storage.arrays import Arrays
 
@@ -25,7 +25,7 @@ class Predictor(Protocol):
         A model with None spells words from pieces, and gives the order 0 to those that it cannot spell.
         """
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs: ...
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs: ...
 
 
 class TrainedModel(Predictor, Protocol):

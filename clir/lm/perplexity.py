@@ -71,14 +71,14 @@ class Predictions:
             )
 
 
-class Scored(NamedTuple):
+class ScoredWord(NamedTuple):
     word: str
     log10: float
     order: int
     oov: bool
 
 
-def by_sentence(model: Predictor, sentences: Sequence[Sequence[Token]]) -> Iterator[list[Scored]]:
+def by_sentence(model: Predictor, sentences: Sequence[Sequence[Token]]) -> Iterator[list[ScoredWord]]:
     """Yields the scores of each sentence's words, followed by that of its end mark."""
     written = [token.term for tokens in sentences for token in tokens]
     ids = {term: at for at, term in enumerate(sorted(set(written)))}
@@ -92,7 +92,7 @@ def by_sentence(model: Predictor, sentences: Sequence[Sequence[Token]]) -> Itera
     for tokens in sentences:
         words = [token.word for token in tokens] + [END]
         sentence_scores = islice(scores, len(words))
-        yield [Scored(word, *score) for word, score in zip(words, sentence_scores, strict=True)]
+        yield [ScoredWord(word, *score) for word, score in zip(words, sentence_scores, strict=True)]
 
 
 def perplexity_of(logs: Floats, units: int | None = None) -> float:

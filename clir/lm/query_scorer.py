@@ -9,7 +9,7 @@ import numpy as np
 from clir.analysis.analyser import Analyser
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
-from clir.lm.contexts import Contexts, Words
+from clir.lm.contexts import Contexts, ContextWords
 from clir.lm.interface import Predictor
 from clir.runtime.arrays import Floats, Longs
 
@@ -29,7 +29,7 @@ class QueryScorer:
         model: Predictor,
         over_terms: bool = True,
         reader: Analyser | None = None,
-        prepare: Callable[[Words], None] = lambda words: None,
+        prepare: Callable[[ContextWords], None] = lambda words: None,
     ) -> None:
         """Wraps a model that is over terms, or without `over_terms` over words as they were written, in any case.
 
@@ -48,7 +48,7 @@ class QueryScorer:
             terms = list(map(self._reader.term, written))
         names = terms if self._over_terms else [_as_known(word, vocabulary) for word in written]
         numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
-        words = Words(Strings.of(numbers))
+        words = ContextWords(Strings.of(numbers))
         ids = np.fromiter(map(numbers.__getitem__, names), np.int32, len(names))
         self._prepare(words)
         is_unknown = None if vocabulary is None else words.ids_in(vocabulary.terms) == len(vocabulary)
@@ -73,7 +73,7 @@ class QueryScorer:
         assert self.model.vocabulary is not None
         known = self.model.vocabulary.terms
         stride = len(known) // _SAMPLE + 1
-        words = Words(known.take(np.arange(0, len(known), stride)))
+        words = ContextWords(known.take(np.arange(0, len(known), stride)))
         logs = self.model.score(words, Contexts.after([], range(words.marks.end))).logs
         return max(float(logs[-1] - max(logs.min(), LOWEST_LOG)), 0.0)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from clir.analysis.strings import Strings
 from clir.errors import ClirError
-from clir.lm.contexts import Contexts, Words
+from clir.lm.contexts import Contexts, ContextWords
 from clir.lm.interface import TrainedModel
 from clir.runtime.arrays import Floats, Ints, Longs
 
@@ -35,7 +35,7 @@ def likeliest_order(model: TrainedModel, terms: Sequence[str]) -> Ordering:
     # Sorted, so that equally likely orders are chosen alike however the bag was given.
     by_term = sorted(range(len(terms)), key=terms.__getitem__)
     distinct, ids = np.unique([terms[place] for place in by_term], return_inverse=True)
-    words = Words(Strings.of(distinct.tolist()))
+    words = ContextWords(Strings.of(distinct.tolist()))
     bits = 1 << np.arange(len(terms))
     # A repeated word is taken only after its twin.
     needs = np.where(np.diff(ids, prepend=-1) == 0, bits >> 1, 0)

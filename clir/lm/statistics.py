@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clir.lm.counts import Counts
-from clir.lm.heldout import Matches
+from clir.lm.heldout import NgramMatches
 from clir.lm.text import Sentences
 from clir.runtime.arrays import Longs
 
@@ -77,7 +77,7 @@ def _unseen(counts: Counts, test: Sentences) -> list[float | None]:
     sizes = test.corpus.lengths + 1
     places = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     shares: list[float | None] = []
-    for matches in Matches.by_order(counts, test.corpus):
+    for matches in NgramMatches.by_order(counts, test.corpus):
         # Near its start, a sentence has no n-grams of the higher orders.
         ngram_counts = matches.counts[places + 2 >= matches.level.order]
         shares.append(float(np.mean(ngram_counts == 0)) if len(ngram_counts) else None)

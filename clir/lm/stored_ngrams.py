@@ -3,7 +3,7 @@
 import numpy as np
 
 from clir.analysis.vocabulary import Vocabulary
-from clir.lm.contexts import Words
+from clir.lm.contexts import ContextWords
 from clir.lm.models.ngram import NgramModel
 from clir.lm.ngrams import Ngrams
 from clir.lm.query_scorer import QueryScorer
@@ -27,7 +27,7 @@ def scorer_of(stored: MappedArrays, name: str) -> QueryScorer:
         for fill_array, array in zip(fills, arrays, strict=True):
             fill_array(starts, np.minimum(stops + 1, len(array)))
 
-    def prepare(wanted: Words) -> None:
+    def prepare(wanted: ContextWords) -> None:
         nonlocal is_whole
         if is_whole:
             return

@@ -7,7 +7,7 @@ import numpy as np
 from clir.analysis.corpus import Corpus
 from clir.analysis.vocabulary import Vocabulary
 from clir.errors import ClirError
-from clir.lm.contexts import MARK_NAMES, Contexts, Words
+from clir.lm.contexts import MARK_NAMES, Contexts, ContextWords
 from clir.lm.heldout import split_off
 from clir.runtime.arrays import Floats, Ints, tally
 
@@ -20,8 +20,8 @@ class Sentences:
     vocabulary: Vocabulary
     tags: Corpus | None = None  # the part of speech of each token, or -1 throughout a sentence that has none
 
-    def contexts(self) -> tuple[Words, Contexts]:
-        return Words(self.vocabulary.terms), Contexts.of_sentences(self.corpus)
+    def contexts(self) -> tuple[ContextWords, Contexts]:
+        return ContextWords(self.vocabulary.terms), Contexts.of_sentences(self.corpus)
 
     def split(self) -> "tuple[Sentences, Sentences] | None":
         """Returns the part to train on and the part held out, or None if nothing can be spared."""
@@ -35,7 +35,7 @@ class Sentences:
 
     def within(self, vocabulary: Vocabulary) -> "Sentences":
         """Returns the text in another vocabulary. Words that it lacks become the unknown word."""
-        ids = Words(self.vocabulary.terms).ids_in(vocabulary.terms)
+        ids = ContextWords(self.vocabulary.terms).ids_in(vocabulary.terms)
         return Sentences(Corpus(ids[self.corpus.tokens], self.corpus.offsets, len(vocabulary)), vocabulary, self.tags)
 
     def words_seen_over(self, count: int) -> Vocabulary:

@@ -109,7 +109,7 @@ class ArchiveTable:
 
     @property
     def is_usable(self) -> bool:
-        """Is false once a language has gone from the index, or has been indexed with another analyser."""
+        """Tells whether both languages are still in the index, with the analysers that they had."""
         labels = {stored_label(self.indexes[lang].part) for lang in self.langs if lang in self.indexes}
         has_words = all(lang in self.indexes or lang == self.part.metadata["general"] for lang in self.langs)
         return has_words and labels == {stored_label(self.part)}

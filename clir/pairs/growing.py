@@ -32,8 +32,8 @@ def kept_data(store: Store, langs: tuple[str, str]) -> TrainingData:
     return data
 
 
-def settings_of(part: Part | None, given: Mapping[str, object] | None) -> dict[str, object]:
-    """Returns the settings that a pair or an index was built with, with the `given` ones laid over them.
+def settings_of(part: Part | None, settings: Mapping[str, object] | None) -> dict[str, object]:
+    """Returns the settings that a pair or an index was built with, with the `settings` ones laid over them.
 
     A stored setting that names other code is left out, so that a store never makes clir import any.
     """
@@ -43,7 +43,7 @@ def settings_of(part: Part | None, given: Mapping[str, object] | None) -> dict[s
         stored["training.decoder"] = part.metadata.get(DECODER)
         stored |= zip(("analysis.preset", "analysis.stemmer"), stored_label(part).split("+"), strict=False)
     safe = {key: value for key, value in stored.items() if key in KEYS and not names_other_code(key, str(value))}
-    return safe | dict(flatten(given or {}))
+    return safe | dict(flatten(settings or {}))
 
 
 def has_lm(part: Part | None) -> bool:

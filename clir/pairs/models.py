@@ -130,14 +130,14 @@ class Models:
         partners = self.partners(lang, analyser)
         return [other for other in partners if not self._is_only_mined(lang, other)] or partners
 
-    def partners(self, lang: str, like: Analyser | None = None) -> list[str]:
+    def partners(self, lang: str, analysed_like: Analyser | None = None) -> list[str]:
         """Returns the languages that have a table with this one, that with most training data first.
 
-        If `like` names an analyser, only the tables that have its preset and stemmer count.
+        If `analysed_like` names an analyser, only the tables that have its preset and stemmer count.
         """
         others = []
         for name in self.pairs:
-            if like and like.label != stored_label(self._serving[name]):
+            if analysed_like and analysed_like.label != stored_label(self._serving[name]):
                 continue
             first, second = name.split("-")
             if first == lang:
@@ -175,17 +175,17 @@ class Models:
         forms = side.forms if side.is_offered is None else side.forms.of_terms(side.is_offered)
         return Profile.of(WordCounts(forms.words, forms.counts))
 
-    def direction(self, query_lang: str, doc_lang: str, like: Analyser | None = None) -> Direction:
+    def direction(self, query_lang: str, doc_lang: str, analysed_like: Analyser | None = None) -> Direction:
         """Returns a pair as seen from the query's language.
 
-        If `like` names an analyser, it refuses a pair that has another preset or stemmer.
+        If `analysed_like` names an analyser, it refuses a pair that has another preset or stemmer.
         """
         name = pair_name(query_lang, doc_lang)
         part = self._serving.get(name)
         if not part:
             raise self.no_table(query_lang, doc_lang)
-        if like:
-            check_label(stored_label(part), like.label, part.origin)
+        if analysed_like:
+            check_label(stored_label(part), analysed_like.label, part.origin)
         if name not in self.parts:
             return self.archive_tables(query_lang, doc_lang)[0].direction(query_lang, doc_lang)
         if name not in self._sides:

@@ -63,7 +63,10 @@ class Coverage:
     """
 
     def __init__(self, retrieved: Retrieved, trust: Floats, standard: Standard) -> None:
-        """`trust` is by row of the lattice."""
+        """Prepares to judge the hits of one query.
+
+        `trust` is by row of the lattice.
+        """
         self._retrieved = retrieved
         self._least = standard.least_coverage
         self._collections = retrieved.searcher.collections

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clir.analysis.tokenise import JOINERS
-from clir.analysis.word_spans import SECTION_WORDS, Section, Spans, WordSpans
+from clir.analysis.word_spans import SECTION_WORDS, Spans, SpanSection, WordSpans
 from clir.dense.vectors import StoredVectors
 from clir.index.language_index import LanguageIndex
 from clir.retrieval.retrieved import Retrieved
@@ -36,7 +36,7 @@ class _Extract(NamedTuple):
     language_index: LanguageIndex
     doc: int
     record: WordSpans
-    section: Section
+    section: SpanSection
     starts: Ints
     ends: Ints
 
@@ -129,7 +129,7 @@ def _text_of(extract: _Extract, length: int) -> str:
         wanted *= 4
 
 
-def _collapsed(text: str, section: Section) -> str:
+def _collapsed(text: str, section: SpanSection) -> str:
     """Returns the stored text of a section with each run of white space as one space."""
     space = " " if section.first_character and text[:1].isspace() else ""
     if text.isprintable() and "  " not in text:

@@ -63,10 +63,10 @@ def as_paths(name: str, value: object) -> tuple[Path, ...]:
     return tuple(map(Path, as_sources(name, value)))
 
 
-def as_share(name: str, given: object) -> float:
-    if not (isinstance(given, Real) and 0 <= float(given) <= 1):
-        raise _unfit(name, given, "a number from 0 to 1")
-    return float(given)
+def as_share(name: str, value: object) -> float:
+    if not (isinstance(value, Real) and 0 <= float(value) <= 1):
+        raise _unfit(name, value, "a number from 0 to 1")
+    return float(value)
 
 
 def _unfit(name: str, value: object, wanted: str) -> ClirError:

@@ -1,4 +1,4 @@
-"""Makes the HTML that a notebook shows. Every string is escaped, unless it is `Markup` that was made here."""
+"""Makes the HTML that a notebook shows. Every string is escaped, unless it is `EscapedHtml` that was made here."""
 
 import sys
 from collections.abc import Iterable, Sequence
@@ -8,7 +8,7 @@ from html import escape
 _NO_MATHEMATICS = 'class="tex2jax_ignore mathjax_ignore"'
 
 
-class Markup(str):
+class EscapedHtml(str):
     """Holds HTML whose text has been escaped already."""
 
     __slots__ = ()
@@ -39,15 +39,15 @@ def html_paragraph(text: str) -> str:
     return f"<p {_NO_MATHEMATICS}>{escape(text)}</p>"
 
 
-def with_marks(text: str, spans: Iterable[tuple[int, int]]) -> Markup:
+def with_marks(text: str, spans: Iterable[tuple[int, int]]) -> EscapedHtml:
     parts = []
     done = 0
     for start, end in spans:
         parts.append(escape(text[done:start]))
         parts.append(f"<mark>{escape(text[start:end])}</mark>")
         done = end
-    return Markup("".join(parts) + escape(text[done:]))
+    return EscapedHtml("".join(parts) + escape(text[done:]))
 
 
 def _html(cell: str) -> str:
-    return cell if isinstance(cell, Markup) else escape(cell)
+    return cell if isinstance(cell, EscapedHtml) else escape(cell)

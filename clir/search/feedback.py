@@ -8,7 +8,7 @@ from clir.analysis.string_lists import StringLists
 from clir.retrieval.feedback import relevance_model, with_feedback
 from clir.retrieval.retrieved import Retrieved
 from clir.runtime.arrays import offsets_of, owners_of
-from clir.search.intake import Intake
+from clir.search.intake import QueryIntake
 from clir.settings import FeedbackSettings
 from clir.translation.lattice import Lattice
 from clir.translation.provenance import Source
@@ -17,7 +17,7 @@ from clir.translation.translator import Translator
 
 
 def expanded_before(
-    lattice: Lattice, first: Retrieved, intake: Intake, translator: Translator, settings: FeedbackSettings
+    lattice: Lattice, first: Retrieved, intake: QueryIntake, translator: Translator, settings: FeedbackSettings
 ) -> Lattice:
     """Adds the words of the `first` hits, which are in the queries' language."""
     stop_words = intake.analyser.stop_words or ()

@@ -25,7 +25,7 @@ class Analysed:
 
 
 @dataclass(frozen=True)
-class Intake:
+class QueryIntake:
     """Analyses the queries for each language of documents.
 
     Most languages share one `analyser`. One whose table has other terms has its own, among `analysers`.

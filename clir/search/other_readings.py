@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clir.search.intake import Intake
+from clir.search.intake import QueryIntake
 from clir.search.query import Query
 from clir.translation.lattice import Lattice
 from clir.translation.rows import Rows
@@ -16,7 +16,7 @@ from clir.translation.translator import Translator
 class OtherReading:
     """Reads and translates queries as those of another language. `weight` is below 1, as that is less likely."""
 
-    intake: Intake
+    intake: QueryIntake
     translator: Translator
     weight: float
 

@@ -26,7 +26,7 @@ from clir.search.feedback import expanded_after, expanded_before
 from clir.search.filtering import selections
 from clir.search.folding import SPARE, Folding
 from clir.search.found import Batch, FoundHits, Shown
-from clir.search.intake import Analysed, Intake
+from clir.search.intake import Analysed, QueryIntake
 from clir.search.judging import Judge
 from clir.search.other_readings import OtherReading
 from clir.search.outside import Outside
@@ -59,7 +59,7 @@ class Scope:
 class Pipeline:
     """Serves queries in one language, and searches the documents of some."""
 
-    intake: Intake
+    intake: QueryIntake
     translator: Translator
     outside: Outside | None
     searcher: Searcher

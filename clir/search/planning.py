@@ -23,7 +23,7 @@ from clir.retrieval.hybrid import Fusion
 from clir.retrieval.scoring import Scoring
 from clir.retrieval.searcher import Searcher
 from clir.runtime.logs import logger_of
-from clir.search.intake import Intake
+from clir.search.intake import QueryIntake
 from clir.search.outside import Outside, OutsideSource
 from clir.search.pipeline import Pipeline
 from clir.search.query_analysis import QueryAnalyser
@@ -153,7 +153,7 @@ class Planner:
             return None
         return self._routes.between(lang, doc_lang)
 
-    def _intake(self, lang: str, routes: Mapping[str, Route | None]) -> Intake:
+    def _intake(self, lang: str, routes: Mapping[str, Route | None]) -> QueryIntake:
         used = [route for route in routes.values() if route]
         # Those that agree on words may differ on numbers, where an index knows better than a table. So it comes first.
         analysers = [route.analyser for route in sorted(used, key=lambda route: route.langs[-1] != lang)]
@@ -162,7 +162,7 @@ class Planner:
         shared = self.query_analyser(commonest, used)
         by_lang = {doc_lang: self._analyser_of(route, shared) if route else None for doc_lang, route in routes.items()}
         glossary = cache(partial(Terminology.of, self._glossary_entries(lang, list(routes))))
-        return Intake(shared, by_lang, glossary, self._indexes, list(routes))
+        return QueryIntake(shared, by_lang, glossary, self._indexes, list(routes))
 
     def _analyser_of(self, route: Route, shared: QueryAnalyser) -> QueryAnalyser:
         return shared if route.analyser.agrees_with(shared.analyser) else self.query_analyser(route.analyser, [route])

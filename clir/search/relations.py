@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clir.archive.catalogue import Catalogue
-from clir.archive.holdings import Held
+from clir.archive.holdings import HeldDocument
 from clir.archive.places import SECTION, sections_around
 from clir.editions.works import Works
 from clir.index.language_index import LanguageIndex
@@ -61,7 +61,7 @@ class Relations:
             other_files=tuple(other_files),
         )
 
-    def _sections(self, index: LanguageIndex, doc: int) -> list[Held]:
+    def _sections(self, index: LanguageIndex, doc: int) -> list[HeldDocument]:
         note = self._catalogue.notes.get(index.file(doc))
         order = {section: number for number, section in enumerate(note.sections, 1)} if note else {}
         return sections_around(self._indexes, index, doc, order)
@@ -83,11 +83,11 @@ class Relations:
         editions.sort(key=lambda edition: -edition[0])
         return [edition[1:] for edition in editions[:_MOST_EDITIONS]]
 
-    def _named(self, held: Held, is_section: bool) -> Edition:
+    def _named(self, held: HeldDocument, is_section: bool) -> Edition:
         return edition_of(self._indexes[held.lang], held.doc, is_section)
 
 
-def _counterpart(sections: list[Held], place: int, others: list[Held]) -> Held | None:
+def _counterpart(sections: list[HeldDocument], place: int, others: list[HeldDocument]) -> HeldDocument | None:
     """Returns the section of another edition that has the same anchor or, if both have as many, the same place."""
     anchor = _anchor_of(sections[place])
     for other in others:
@@ -96,6 +96,6 @@ def _counterpart(sections: list[Held], place: int, others: list[Held]) -> Held |
     return others[place] if len(others) == len(sections) else None
 
 
-def _anchor_of(section: Held) -> str | None:
+def _anchor_of(section: HeldDocument) -> str | None:
     ending = SECTION.search(section.read_id)
     return ending["anchor"] if ending else None

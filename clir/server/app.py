@@ -26,7 +26,7 @@ from clir.server.records import Health, Ticket
 from clir.server.refusals import refuse
 from clir.server.syncing import Syncer
 from clir.server.tickets import ticket_for
-from clir.server.workers import Workers
+from clir.server.workers import AnsweringThreads
 
 # It is given the engine of whoever asks, and returns a record or a whole response.
 Answer = Callable[[Engine, Any], object]
@@ -58,8 +58,8 @@ def make_app(engine: Engine, access: Access, syncer: Syncer | None = None) -> AS
     usual_grants = {grants_of([audience]) for audience in access.audiences} or {EVERYTHING}
     live = LiveEngine(engine, usual_grants)
     # Each kind has its own threads, so that slow searches keep nobody from reading a document.
-    searching = Workers()
-    looking_up = Workers()
+    searching = AnsweringThreads()
+    looking_up = AnsweringThreads()
 
     async def health_endpoint(request: Request) -> Response:
         return _response(health(live, syncer, request.scope["reader"]))
@@ -111,7 +111,7 @@ def description(access: Access) -> dict[str, Any]:
     return describe({**guarded, "/api/health": health}, guarded if access.needs_token else (), _POSTED)
 
 
-def _answering(path: str, answer: Answer, live: LiveEngine, workers: Workers) -> Route:
+def _answering(path: str, answer: Answer, live: LiveEngine, workers: AnsweringThreads) -> Route:
     kind = get_type_hints(answer)["asked"]
 
     async def endpoint(request: Request) -> Response:

@@ -6,12 +6,12 @@ import clir
 from clir.analysis.languages import resolve_language, script_of
 from clir.analysis.passages import Parts
 from clir.results import Edition
-from clir.server.parameters import Naming, Nothing, Reading, Rendering, senses_in
+from clir.server.parameters import Naming, Nothing, PassagesWanted, RenderingWanted, senses_in
 from clir.server.records import (
     Described,
     Direction,
     Document,
-    Fields,
+    FieldNames,
     Language,
     Languages,
     Link,
@@ -32,7 +32,7 @@ def document(engine: clir.Engine, asked: Naming) -> Document:
     return {**_described(named), "text": named.text}
 
 
-def passages(engine: clir.Engine, asked: Reading) -> Passages:
+def passages(engine: clir.Engine, asked: PassagesWanted) -> Passages:
     """Returns a part of a document, in passages that each have their matches and their translation."""
     named = document_named(engine, asked)
     text = named.text
@@ -69,7 +69,7 @@ def passages(engine: clir.Engine, asked: Reading) -> Passages:
     }
 
 
-def render(engine: clir.Engine, asked: Rendering) -> Renderings:
+def render(engine: clir.Engine, asked: RenderingWanted) -> Renderings:
     """Returns some short texts in the reader's language, translated or glossed as passages are."""
     if sum(map(len, asked.text)) > _MOST_RENDERED:
         raise clir.ClirError(f"the texts have over {_MOST_RENDERED:,} characters together. Give fewer at once.")
@@ -89,7 +89,7 @@ def languages(engine: clir.Engine, asked: Nothing) -> Languages:
     return {"languages": listed}
 
 
-def fields(engine: clir.Engine, asked: Nothing) -> Fields:
+def fields(engine: clir.Engine, asked: Nothing) -> FieldNames:
     """Returns the names of the documents' fields, for `where`."""
     return {"fields": sorted({name for lang in engine.languages for name in engine.index(lang).fields})}
 

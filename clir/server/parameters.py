@@ -78,7 +78,7 @@ class Asking(Nothing):
     least_coverage: float = Field(0.5, ge=0, le=1, description="How much of the question a document must hold.")
 
 
-class Rendering(Nothing):
+class RenderingWanted(Nothing):
     text: list[_Text] = Field(max_length=_MOST_TEXTS, description="A title, a snippet or a word.")
     lang: _Language = Field(description="The language of the texts.")
     to: _Language = Field(description="The reader's language.")
@@ -94,7 +94,7 @@ class Opening(Naming):
     ticket: _Text | None = Field(None, description="From /api/ticket, in place of a token.")
 
 
-class Reading(Naming):
+class PassagesWanted(Naming):
     to: _Language | None = Field(None, description="The language to translate or gloss it into.")
     term: list[_Text] = Field([], max_length=_MOST_TERMS, description="A term to mark, from a hit's explanation.")
     sense: list[_Text] = Field([], max_length=_MOST_TERMS, description="What a term means here, as in ufer=bank.")

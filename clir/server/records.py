@@ -28,7 +28,7 @@ class Link(TypedDict):
     page: int | None
 
 
-class Details(TypedDict):
+class HitDetails(TypedDict):
     """`labels` has the query word that each of the hit's `matches` stands for, and `senses` has the same by term.
 
     `place` is the fragment that leads to the hit in `/api/file`, or null if it has no file. `folded` follows the hit's.
@@ -58,7 +58,7 @@ class Hit(TypedDict):
     missing: list[str]
     folded: NotRequired[list[Folded]]
     explanation: NotRequired[Explanation]
-    details: NotRequired[Details]
+    details: NotRequired[HitDetails]
 
 
 class Alternative(TypedDict):
@@ -240,7 +240,7 @@ class Languages(TypedDict):
     languages: list[Language]
 
 
-class Fields(TypedDict):
+class FieldNames(TypedDict):
     fields: list[str]
 
 

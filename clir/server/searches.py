@@ -12,9 +12,9 @@ from clir.server.parameters import Matching, Searching, Translating, Typed, by_w
 from clir.server.records import (
     Alternative,
     Completed,
-    Details,
     Found,
     Hit,
+    HitDetails,
     Suggested,
     Translated,
     TranslatedWord,
@@ -80,7 +80,7 @@ def _results(engine: Engine, asked: Translating, **options: Any) -> Results:
     return engine.search(query, lang=asked.lang, expected=asked.expected, only=asked.only, **options)
 
 
-def _details(engine: Engine, hit: clir.Hit, typed: set[str]) -> Details:
+def _details(engine: Engine, hit: clir.Hit, typed: set[str]) -> HitDetails:
     senses = _senses(hit, typed)
     labels = []
     for start, end in hit.snippet.matches:

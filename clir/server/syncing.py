@@ -24,7 +24,10 @@ _MOST_SKIPPED = 1000
 
 class Syncer:
     def __init__(self, arguments: Sequence[str], pause: float) -> None:
-        """`arguments` are for `clir index`, and `pause` is the seconds between one sync and the next."""
+        """Prepares to sync a folder again and again.
+
+        `arguments` are for `clir index`, and `pause` is the seconds between one sync and the next.
+        """
         if not (math.isfinite(pause) and pause > 0):
             raise ClirError(f"--sync-every cannot be {pause:g}. Give a number of seconds above 0.")
         self._command = [*_COMMAND, *arguments]

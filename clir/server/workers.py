@@ -16,7 +16,7 @@ _SECONDS_OF_A_TURN = 0.1
 _SECONDS_ALONE = 0.25
 
 
-class Workers:
+class AnsweringThreads:
     """Threads take turns, since those that contend for Python's lock do less than one. A turn answers several waiting
     requests, since each change of thread is costly. A slow request loses the turn, and goes on beside the others.
     """

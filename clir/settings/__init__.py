@@ -19,7 +19,7 @@ from clir.settings.rules import (
     Rule,
     Sum,
     Switch,
-    WordList,
+    WordListRule,
 )
 
 Value = TypeVar("Value")
@@ -114,7 +114,7 @@ class AnalysisSettings:
     # For these two, None means standard when building, and whatever was stored when searching.
     preset: Named | None = _setting(None, methods.ANALYSERS)
     stemmer: Named | None = _setting(None, methods.STEMMERS)
-    stop_words: str | frozenset[str] | None = _setting(None, WordList())
+    stop_words: str | frozenset[str] | None = _setting(None, WordListRule())
 
     def __post_init__(self) -> None:
         if self.stemmer not in (None, "standard") and self.preset not in (None, "standard"):

@@ -131,7 +131,7 @@ class Files:
         return [file for file in files if file]
 
 
-class WordList:
+class WordListRule:
     def parse(self, value: object) -> str | frozenset[str]:
         if isinstance(value, str | PathLike) and str(value).strip():
             return str(value)

@@ -145,7 +145,10 @@ class MappedArrays(Mapping[str, NDArray[Any]]):
     def __init__(
         self, path: Path, entry: Mapping[str, Any], damaged: Callable[[str], ClirError], further: int = 0
     ) -> None:
-        """The file has `further` bytes after its checksums."""
+        """Maps a file of arrays.
+
+        The file has `further` bytes after its checksums.
+        """
         self.path = path.absolute()
         self.checksum = entry["checksum"]
         self._damaged = damaged

@@ -28,14 +28,14 @@ class KeptResults(Generic[Input, Result]):
         self._work = work
         self._path = Path(folder, f"{name.hex()}.sqlite").expanduser() if folder else None
 
-    def __call__(self, given: list[Input]) -> Sequence[Result]:
+    def __call__(self, inputs: list[Input]) -> Sequence[Result]:
         if not self._path:
-            return self._work(given)
+            return self._work(inputs)
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             with closing(sqlite3.connect(self._path, _SECONDS_TO_WAIT)) as database:
                 self._path.touch()  # a full cache drops what was used longest ago
-                return self._through(database, given)
+                return self._through(database, inputs)
         except (OSError, sqlite3.Error) as error:
             raise ClirError(f"{self._path} cannot be used ({error}). Delete it, or change resources.cache.") from None
 

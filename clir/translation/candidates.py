@@ -8,7 +8,7 @@ import numpy as np
 
 from clir.analysis.analyser import Token
 from clir.runtime.arrays import Floats, Longs
-from clir.translation.disambiguation.readings import Reader
+from clir.translation.disambiguation.readings import ReadingFinder
 from clir.translation.lattice import Lattice
 from clir.translation.provenance import Source, source_names
 from clir.translation.result import Alternative, TranslatedWord, Translation
@@ -24,7 +24,7 @@ class Candidates:
     counts: Longs  # of each slot's rows, those that disambiguation considered
     absent: Sequence[Token]
     routes: Sequence[Route]
-    readers: Sequence[Reader | None]
+    readers: Sequence[ReadingFinder | None]
 
     def translation(self, lane: int) -> Translation:
         lattice = self.lattice

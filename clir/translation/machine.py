@@ -31,7 +31,7 @@ _PREFIX_TAG = re.compile(r">>([a-z]{2,3})(_\w+)?<<|<2([a-z]{2,3})>")
 _FIRST_TAG = re.compile(r"__([a-z]{2,3})__|([a-z]{3})(_[A-Z][a-z]{3})|([a-z]{2})_[A-Z]{2}")
 
 
-class Request(NamedTuple):
+class ModelRequest(NamedTuple):
     """Says how a model is asked for one direction."""
 
     prefix: str = ""  # is put before each text
@@ -70,27 +70,27 @@ class Seq2Seq:
 
         return translate
 
-    def _request(self, lang: str, to: str, is_named: bool) -> Request | None:
+    def _request(self, lang: str, to: str, is_named: bool) -> ModelRequest | None:
         """Returns how to ask the model for a direction, or None if it lacks that one."""
         # T5 lists its directions, each with its prefix.
         tasks = getattr(self._model.config, "task_specific_params", None) or {}
         if any(task.startswith("translation_") for task in tasks):
             task = tasks.get(f"translation_{lang}_to_{to}")
-            return Request(task.get("prefix", "")) if task else None
+            return ModelRequest(task.get("prefix", "")) if task else None
 
         first_tags = self._tags(_FIRST_TAG) if hasattr(self._tokenizer, "src_lang") else None
         if first_tags:
             if lang not in first_tags or to not in first_tags:
                 return None
-            return Request(source=first_tags[lang].strip("_"), first_token=self._vocabulary[first_tags[to]])
+            return ModelRequest(source=first_tags[lang].strip("_"), first_token=self._vocabulary[first_tags[to]])
 
         source_lang = language_or_none(getattr(self._tokenizer, "source_lang", None) or "")
         target_lang = language_or_none(getattr(self._tokenizer, "target_lang", None) or "")
         prefix_tags = self._tags(_PREFIX_TAG)
         if prefix_tags:
             reads_lang = is_named or source_lang in (None, lang)
-            return Request(f"{prefix_tags[to]} ") if reads_lang and to in prefix_tags else None
-        return Request() if is_named or (source_lang, target_lang) == (lang, to) else None
+            return ModelRequest(f"{prefix_tags[to]} ") if reads_lang and to in prefix_tags else None
+        return ModelRequest() if is_named or (source_lang, target_lang) == (lang, to) else None
 
     @cached_property
     def _vocabulary(self) -> dict[str, int]:
@@ -109,7 +109,7 @@ class Seq2Seq:
                 tags[lang] = token
         return tags
 
-    def _translate(self, request: Request, texts: list[str]) -> list[str]:
+    def _translate(self, request: ModelRequest, texts: list[str]) -> list[str]:
         torch = library("torch", self._name)
         forced = {} if request.first_token is None else {"forced_bos_token_id": request.first_token}
         # Texts of about one length need little padding.

@@ -78,7 +78,7 @@ class Translation:
 
     @property
     def is_translated(self) -> bool:
-        """It is not if the query's own words are searched for."""
+        """Tells whether other words than the query's own are searched for."""
         return self._reader is not None
 
     @cached_property

@@ -15,7 +15,7 @@ from clir.pairs.pair import Direction, Side, pair_name
 from clir.runtime.logs import logger_of
 from clir.settings import Settings
 from clir.settings.methods import TABLES, TRANSLATION_SOURCES
-from clir.translation.disambiguation.contexts import Context, Contexts
+from clir.translation.disambiguation.contexts import ContextModel, ContextModels
 from clir.translation.hops import Hop
 from clir.translation.index_view import IndexView
 from clir.translation.provenance import Source
@@ -62,7 +62,7 @@ class Route:
     most_terms: int = _USUAL.terms
     known_words: KnownWords | None = None  # for respelling
     training_text: Side | None = None  # the largest in the query's language
-    context: Context | None = None  # for disambiguation, unless the words stay in their language
+    context: ContextModel | None = None  # for disambiguation, unless the words stay in their language
 
     @property
     def is_expanded(self) -> bool:
@@ -80,7 +80,7 @@ class Routes:
         self._analysis = settings.analysis
         self._models = models
         self._indexes = indexes
-        self._contexts = Contexts(indexes, settings)
+        self._contexts = ContextModels(indexes, settings)
         self.between = cache(self._find_route)
         self.untranslated = cache(self._find_untranslated)
         self._first_hop = cache(self._make_first_hop)

@@ -20,7 +20,7 @@ from clir.formats.config import read_config, write_config
 from clir.formats.experiment import read_experiment
 from clir.formats.links import read_gold, write_links
 from clir.formats.qrels import read_qrels
-from clir.formats.reading import unpacking
+from clir.formats.reading import streams
 from clir.formats.reading.files import read_lines
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.runs import best_first, read_run, write_run
@@ -47,9 +47,7 @@ def test_lines_come_back_through_any_encoding_ending_and_size_of_block(path, lin
     ending, encoding = data.draw(st.sampled_from(["\n", "\r\n", "\r"])), data.draw(st.sampled_from(["utf-8", "utf-16"]))
     path.write_bytes(data.draw(st.sampled_from([bytes, gzip.compress]))(ending.join(lines).encode(encoding)))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            unpacking, "BLOCK", unpacking.BLOCK if ending == "\r" else data.draw(st.integers(600, 700)) // 100
-        )
+        patch.setattr(streams, "BLOCK", streams.BLOCK if ending == "\r" else data.draw(st.integers(600, 700)) // 100)
         assert [line.text for line in read_lines(path)] == lines
 
 

@@ -10,7 +10,7 @@ from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
 from clir.formats.reading.options import PLAINLY
 from clir.formats.sentences import read_sentences
-from clir.lm.contexts import MARK_NAMES, Contexts, Words
+from clir.lm.contexts import MARK_NAMES, Contexts, ContextWords
 from clir.lm.recipe import LmRecipe
 from clir.lm.text import Sentences
 from clir.lm.training import train_lm
@@ -62,7 +62,7 @@ def p():
         words = sorted({word for row in rows for word in row} - set(MARK_NAMES))
         ids = {word: at for at, word in enumerate([*words, *MARK_NAMES])}
         contexts = Contexts.of_rows([[ids[word] for word in row] for row in rows])
-        found = 10 ** model.score(Words(Strings.of(words)), contexts).logs
+        found = 10 ** model.score(ContextWords(Strings.of(words)), contexts).logs
         return found if len(phrases) > 1 else found[0]
 
     return p

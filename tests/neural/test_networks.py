@@ -8,7 +8,7 @@ import pytest
 
 from clir import ClirError
 from clir.analysis.strings import Strings
-from clir.lm.contexts import Contexts, Words
+from clir.lm.contexts import Contexts, ContextWords
 from clir.lm.neural import load_network
 from clir.settings import ResourceSettings
 
@@ -48,7 +48,7 @@ def test_a_sentence_longer_than_the_window_is_scored_to_its_end(clir):
 
 
 def test_a_causal_model_scores_other_words_after_one_history():
-    model, words = load_network(CAUSAL, ResourceSettings()), Words(Strings.of(["New", "York", "soup"]))
+    model, words = load_network(CAUSAL, ResourceSettings()), ContextWords(Strings.of(["New", "York", "soup"]))
     after = model.score(words, Contexts.after([0], [2, 1, 2])).logs
     assert after == pytest.approx(model.score(words, Contexts.of_rows([[0, 2], [0, 1], [0, 2]])).logs)
     assert after[1] > after[0] + 2
@@ -71,7 +71,9 @@ def test_a_masked_model_gives_the_pseudo_log_likelihood(name):
         )
         for at, piece in enumerate(word)
     )
-    scores = load_network(name, ResourceSettings()).score(Words(Strings.of(sentence)), Contexts.of_rows([[0, 1, 2]], 1))
+    scores = load_network(name, ResourceSettings()).score(
+        ContextWords(Strings.of(sentence)), Contexts.of_rows([[0, 1, 2]], 1)
+    )
     assert len(word) > 1 and scores.logs == pytest.approx(np.array([expected]), abs=1e-3)
 
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from clir import ClirError, Engine, build_index, train_auto
-from clir.pairs.mining.sentences import Sentences, align, sentences_in
+from clir.pairs.mining.sentences import SentenceVectors, align, sentences_in
 
 WORDS = {
     "en": ["river", "bridge", "garden", "window", "mountain", "letter", "forest", "harbour"],
@@ -79,7 +79,7 @@ def test_an_archive_without_translations_teaches_nothing(tmp_path):
 def sentences(meanings):
     """A sentence has 50 characters for each of its meanings."""
     rows = np.array([[meaning in each for meaning in range(400)] for each in meanings], float)
-    return Sentences(csr_array(rows / np.linalg.norm(rows, axis=1, keepdims=True)), 50 * rows.sum(axis=1))
+    return SentenceVectors(csr_array(rows / np.linalg.norm(rows, axis=1, keepdims=True)), 50 * rows.sum(axis=1))
 
 
 def test_sentences_are_linked_past_gaps_and_merges():

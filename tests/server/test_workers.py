@@ -2,7 +2,7 @@ import asyncio
 import threading
 from functools import partial
 
-from clir.server.workers import MOST_WAITING, Workers
+from clir.server.workers import MOST_WAITING, AnsweringThreads
 
 
 def test_each_of_many_requests_gets_its_own_answer_or_its_own_error():
@@ -10,7 +10,7 @@ def test_each_of_many_requests_gets_its_own_answer_or_its_own_error():
         return b"%d" % (60 // (number % 3))
 
     async def ask_all():
-        with (workers := Workers()).pool:
+        with (workers := AnsweringThreads()).pool:
             asked = (workers.run(partial(answer, number)) for number in range(MOST_WAITING))
             return await asyncio.gather(*asked, return_exceptions=True)
 
@@ -22,7 +22,7 @@ def test_requests_on_both_sides_of_a_slow_one_are_answered_before_it():
     released = threading.Event()
 
     async def ask_three():
-        with (workers := Workers()).pool:
+        with (workers := AnsweringThreads()).pool:
             works = lambda: b"before", lambda: b"slow" * released.wait(100), lambda: b"after"
             before, slow, after = (asyncio.create_task(workers.run(work)) for work in works)
             seen = await before, await after, slow.done()

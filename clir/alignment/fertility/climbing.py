@@ -30,7 +30,7 @@ class Parameters(NamedTuple):
     least_gain: float
 
 
-class Batch(NamedTuple):
+class PairBatch(NamedTuple):
     """Holds a batch of pairs. The first three fields are those of `Posteriors.arrays`.
 
     `columns` has each token's link plus one, so 0 is NULL.
@@ -48,7 +48,7 @@ class Batch(NamedTuple):
 
 
 @kernel
-def expect(first: int, last: int, batch: Batch, model: Parameters, climbs: bool) -> tuple[float, Ints, Singles]:
+def expect(first: int, last: int, batch: PairBatch, model: Parameters, climbs: bool) -> tuple[float, Ints, Singles]:
     """Leaves the summits in `columns`, and posteriors in the matrices. Unless it `climbs`, it counts the start alone.
 
     Returns the log likelihood, and counts as cells and amounts. Those of the fertilities follow the distortions'.

@@ -79,7 +79,7 @@ class FertilityModel(ABC):
     def _expect(self, posteriors: Posteriors, columns: Ints, climbs: bool = True) -> float:
         generated = posteriors.generated
         given = posteriors.given
-        batch = climbing.Batch(
+        batch = climbing.PairBatch(
             values=posteriors.values,
             offsets=posteriors.offsets,
             token_offsets=generated.offsets,

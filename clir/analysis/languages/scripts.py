@@ -67,7 +67,9 @@ def ethiopic(word: str) -> str:
 
 
 def hebrew(word: str) -> str:
-    """A letter that may be a prefix goes even where it is not one, so that a word and its prefixed forms agree.
+    """Returns the light stem of a Hebrew word.
+
+    A letter that may be a prefix goes even where it is not one, so that a word and its prefixed forms agree.
 
     A lone מ or כ stays, since too many nouns begin with one.
     """

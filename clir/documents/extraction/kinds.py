@@ -31,7 +31,8 @@ from clir.errors import ClirError, MissingExtra, over_limit
 from clir.formats.reading import binary
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.options import ReadOptions
-from clir.formats.reading.unpacking import BLOCK, BrokenOff, Conversion, Member, Unpacker
+from clir.formats.reading.streams import BLOCK, BrokenOff
+from clir.formats.reading.unpacking import Conversion, Member, Unpacker
 
 # Where two adapters know a file by its signature, or two by its suffix, the earlier one reads it.
 ADAPTERS = [

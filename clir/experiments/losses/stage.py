@@ -10,7 +10,7 @@ from clir.experiments.code_digests import digest_of
 from clir.experiments.losses.attribution import Attribution, TopicLoss
 from clir.experiments.plan import Plan
 from clir.experiments.resources import Resources
-from clir.experiments.rows import Row
+from clir.experiments.rows import VariantRow
 from clir.experiments.tasks import Task
 from clir.formats.experiment.variants import MERGED
 from clir.runtime.logs import quietly
@@ -26,7 +26,7 @@ class Loss(NamedTuple):
     loss: TopicLoss
 
 
-def losses_of(row: Row, plan: Plan, resources: Resources, cache: StageCache) -> Iterator[Loss]:
+def losses_of(row: VariantRow, plan: Plan, resources: Resources, cache: StageCache) -> Iterator[Loss]:
     """Yields a row's losses in the merged search if there is one, and otherwise in each language."""
     merged = [task for task in plan.tasks if task.column == MERGED]
     for task in merged or plan.tasks:
@@ -41,7 +41,9 @@ def losses_of(row: Row, plan: Plan, resources: Resources, cache: StageCache) -> 
             yield Loss(row.variant.name, task.column, topic, task.topics[topic], TopicLoss(**loss))
 
 
-def _attributed(row: Row, task: Task, native: dict[str, Any], plan: Plan, resources: Resources) -> dict[str, Any]:
+def _attributed(
+    row: VariantRow, task: Task, native: dict[str, Any], plan: Plan, resources: Resources
+) -> dict[str, Any]:
     measure = plan.experiment.measures[0]
     judged = task.judged()
     values = {topic: row.outcomes[task.column].values[measure][judged_id] for judged_id, topic in judged.items()}

@@ -19,7 +19,7 @@ from clir.experiments.report.failures import worst_topics
 from clir.experiments.report.inputs import own_inputs, shared_inputs
 from clir.experiments.report.inspection import Inspector
 from clir.experiments.resources import Resources
-from clir.experiments.rows import Row
+from clir.experiments.rows import VariantRow
 from clir.experiments.stages import TOP_HITS
 from clir.formats.experiment.variants import MERGED, name_of
 
@@ -27,7 +27,7 @@ from clir.formats.experiment.variants import MERGED, name_of
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
-def render_report(findings: Findings, plan: Plan, rows: Sequence[Row], resources: Resources) -> str:
+def render_report(findings: Findings, plan: Plan, rows: Sequence[VariantRow], resources: Resources) -> str:
     comparison = findings.comparison
     experiment = plan.experiment
     inspector = Inspector(plan, resources)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from clir.evaluation.significance import TIE
 from clir.experiments.report.inspection import Inspector
-from clir.experiments.rows import Row
+from clir.experiments.rows import VariantRow
 from clir.experiments.tasks import Task
 from clir.translation.result import Translation
 
@@ -27,7 +27,7 @@ class ChangedTopic:
         return self.after - self.before
 
 
-def most_changed(baseline: Row, row: Row, inspector: Inspector) -> list[ChangedTopic]:
+def most_changed(baseline: VariantRow, row: VariantRow, inspector: Inspector) -> list[ChangedTopic]:
     """Returns the topics with the largest gains and then those with the largest losses, by the first measure."""
     changes = []
     for task in inspector.plan.tasks:

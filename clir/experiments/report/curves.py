@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from clir.evaluation.comparison import Comparison
 from clir.experiments.report.charts import COLOURS, Chart, line_chart
-from clir.experiments.rows import Row
+from clir.experiments.rows import VariantRow
 from clir.experiments.stages import RECALL_LEVELS
 from clir.experiments.tables import headings_of
 from clir.formats.experiment.variants import name_of
@@ -23,7 +23,7 @@ class Plotted(NamedTuple):
     chart: Chart
 
 
-def precision_curves(comparison: Comparison, rows: Sequence[Row]) -> Chart:
+def precision_curves(comparison: Comparison, rows: Sequence[VariantRow]) -> Chart:
     """Plots precision against recall for the baseline, and for as many of the best others as there are colours."""
     values = _values(comparison)
     baseline = comparison.baseline.name
@@ -38,7 +38,7 @@ def precision_curves(comparison: Comparison, rows: Sequence[Row]) -> Chart:
     return line_chart([f"{level:.1f}" for level in RECALL_LEVELS], lines, "recall", "interpolated precision")
 
 
-def sweeps(comparison: Comparison, rows: Sequence[Row]) -> Iterator[Plotted]:
+def sweeps(comparison: Comparison, rows: Sequence[VariantRow]) -> Iterator[Plotted]:
     """Plots each key that a grid varies, with a line for each combination of the grid's other keys."""
     values = _values(comparison)
     baseline_value = values[comparison.baseline.name]
@@ -56,7 +56,7 @@ def sweeps(comparison: Comparison, rows: Sequence[Row]) -> Iterator[Plotted]:
                 yield Plotted(key, line_chart(ticks, lines, key, comparison.measures[0], baseline_value))
 
 
-def learning_curves(comparison: Comparison, rows: Sequence[Row]) -> Iterator[Plotted]:
+def learning_curves(comparison: Comparison, rows: Sequence[VariantRow]) -> Iterator[Plotted]:
     """Plots each set of searches that differ only in their share of the training data, with a line to a language."""
     systems = {system.name: system for system in comparison.systems}
     measure = comparison.measures[0]
@@ -76,7 +76,7 @@ def learning_curves(comparison: Comparison, rows: Sequence[Row]) -> Iterator[Plo
         yield Plotted(names[-1], chart)
 
 
-def _grouped_but_for_training(rows: Sequence[Row]) -> list[dict[float, str]]:
+def _grouped_but_for_training(rows: Sequence[VariantRow]) -> list[dict[float, str]]:
     """Groups the searches that agree in all but `training`. A group has their names by `training.share`."""
     keys: list[object] = []  # they cannot be hashed
     groups: list[dict[float, str]] = []

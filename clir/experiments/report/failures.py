@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from clir.evaluation.measures import relevant_in
 from clir.experiments.report.inspection import Inspector, Searched
-from clir.experiments.rows import Row
+from clir.experiments.rows import VariantRow
 from clir.experiments.tasks import Task
 from clir.formats.runs import RunScores, best_first
 from clir.results import Hit
@@ -28,7 +28,7 @@ class Placed:
 
 
 @dataclass(frozen=True)
-class Failure:
+class FailedTopic:
     topic: str
     text: str
     lang: str
@@ -51,7 +51,7 @@ class _ScoredTopic(NamedTuple):
     grades: Mapping[str, int]
 
 
-def worst_topics(row: Row, lender: Row | None, inspector: Inspector) -> list[Failure]:
+def worst_topics(row: VariantRow, lender: VariantRow | None, inspector: Inspector) -> list[FailedTopic]:
     """Returns a row's worst topics by the first measure. A row that is no search shows the texts that `lender` has."""
     runs: dict[str, RunScores] = {}
     failures = []
@@ -65,7 +65,7 @@ def worst_topics(row: Row, lender: Row | None, inspector: Inspector) -> list[Fai
     return failures
 
 
-def _worst_first(row: Row, inspector: Inspector) -> list[_ScoredTopic]:
+def _worst_first(row: VariantRow, inspector: Inspector) -> list[_ScoredTopic]:
     """Returns each topic that has a relevant document, in the column where it scores least."""
     worst: dict[str, _ScoredTopic] = {}
     for task in inspector.plan.tasks:
@@ -79,8 +79,8 @@ def _worst_first(row: Row, inspector: Inspector) -> list[_ScoredTopic]:
 
 
 def _failure(
-    scored: _ScoredTopic, run: RunScores, row: Row, lender: Row | None, inspector: Inspector
-) -> Failure | None:
+    scored: _ScoredTopic, run: RunScores, row: VariantRow, lender: VariantRow | None, inspector: Inspector
+) -> FailedTopic | None:
     """Returns None if the relevant documents were all retrieved, and nothing else beat them."""
     topic, task, value, grades = scored
     ranks = {doc: rank for rank, (_, doc) in enumerate(best_first(run.get(topic, {})), 1)}
@@ -100,7 +100,7 @@ def _failure(
         lacks = _lacks(hit) if searched else ()
         return Placed(doc, ranks.get(doc), grades.get(doc), hit, lacks)
 
-    failure = Failure(
+    failure = FailedTopic(
         topic=topic,
         text=task.topics[topic],
         lang=inspector.plan.experiment.lang,
@@ -125,7 +125,12 @@ def _failure(
 
 
 def _hits(
-    searched: Searched | None, docs: Sequence[str], scorer: Row | None, task: Task, topic: str, inspector: Inspector
+    searched: Searched | None,
+    docs: Sequence[str],
+    scorer: VariantRow | None,
+    task: Task,
+    topic: str,
+    inspector: Inspector,
 ) -> dict[str, Hit]:
     """Returns the hits of some documents. Those that the search did not retrieve are scored by `scorer`."""
     hits = {}
@@ -145,7 +150,7 @@ def _lacks(hit: Hit | None) -> list[str]:
     return list(dict.fromkeys(word.word for word in words if not (word.matches or word.from_feedback)))
 
 
-def _untranslated(searched: Searched, text: str, row: Row) -> Iterator[tuple[str, list[str]]]:
+def _untranslated(searched: Searched, text: str, row: VariantRow) -> Iterator[tuple[str, list[str]]]:
     """Yields each language with the words that its table lacks. Numbers need no translation."""
     engine, search, results = searched
     settings = row.variant.settings.translation

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from clir.engine import Engine
 from clir.experiments.plan import Plan
 from clir.experiments.resources import Resources
-from clir.experiments.rows import Row
+from clir.experiments.rows import VariantRow
 from clir.experiments.searches import Search
 from clir.experiments.tasks import Task
 from clir.results import Results
@@ -26,7 +26,7 @@ class Inspector:
         self.measure = plan.experiment.measures[0]
         self._resources = resources
 
-    def again(self, row: Row, task: Task, topic: str, candidates: Sequence[str] | None = None) -> Searched:
+    def again(self, row: VariantRow, task: Task, topic: str, candidates: Sequence[str] | None = None) -> Searched:
         """Searches one topic without reranking, which is slow and changes neither translations nor matches."""
         variant = row.variant_for(topic).with_settings({"rerank.method": "none"})
         with quietly():
@@ -40,5 +40,5 @@ class Inspector:
             run = engine.run({topic: query}, lang=search.lang, only=search.doc_langs, k=k)
             return Searched(engine, search, run[topic])
 
-    def translations(self, row: Row, task: Task, topic: str) -> Mapping[str, Translation]:
+    def translations(self, row: VariantRow, task: Task, topic: str) -> Mapping[str, Translation]:
         return self.again(row, task, topic).results.translations if row.variant.is_search else {}

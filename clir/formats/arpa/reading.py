@@ -27,7 +27,7 @@ LOWEST = -999.0
 _COUNT = re.compile(r"ngram\s+(\d{1,2})\s*=\s*(\d{1,15})")
 
 
-class Entries(NamedTuple):
+class ArpaEntries(NamedTuple):
     """Holds n-grams of one order, with logarithms to base 10. A missing back-off weight is 0.
 
     If the unigrams are `a b c`, the line `-0.5 a c -0.25` has the words `[0, 2]`, the log -0.5 and the back-off -0.25.
@@ -38,7 +38,7 @@ class Entries(NamedTuple):
     backoffs: Singles
 
     @classmethod
-    def joined(cls, blocks: Iterable["Entries"]) -> "Entries":
+    def joined(cls, blocks: Iterable["ArpaEntries"]) -> "ArpaEntries":
         words, logs, backoffs = zip(*blocks, strict=True)
         return cls(np.concatenate(words), np.concatenate(logs), np.concatenate(backoffs))
 
@@ -47,7 +47,7 @@ class Entries(NamedTuple):
 class Arpa:
     name: str
     vocabulary: Strings  # in the order of the unigrams
-    orders: list[Entries]
+    orders: list[ArpaEntries]
     lang: str | None
     rules: int  # the version of the language's rules
 
@@ -111,7 +111,7 @@ def read_arpa(file: TextFile) -> Arpa:
             )
         blocks = [_parse(lines, place, order, words) for place, lines in cursor.blocks()]
         next_heading = cursor.line()
-        entries = Entries.joined(blocks)
+        entries = ArpaEntries.joined(blocks)
         if len(entries.logs) != expected:
             fault = f"there are {len(entries.logs):,} {order}-grams, and the header counts {expected:,}"
             raise heading.error(f"{fault}. Get a whole copy, or mend the count.")
@@ -159,7 +159,7 @@ def _read_counts(cursor: _Cursor) -> tuple[list[int], Line]:
     return counts, line
 
 
-def _parse(lines: list[str], place: Place, order: int, words: Interner) -> Entries:
+def _parse(lines: list[str], place: Place, order: int, words: Interner) -> ArpaEntries:
     """Returns the n-grams of a block of lines that begins at `place`. The words of unigrams are added to `words`."""
     text = Strings.of_lines(lines)
     # The cells are numbered through the whole block. A row is a line that is not blank.
@@ -208,7 +208,7 @@ def _parse(lines: list[str], place: Place, order: int, words: Interner) -> Entri
     if is_faulty.any():
         row, column = np.argwhere(is_faulty)[0].tolist()
         raise error_in(row, fault.format(words.strings()[ids[row, column]]))
-    return Entries(ids, _stored(logs), _stored(backoffs))
+    return ArpaEntries(ids, _stored(logs), _stored(backoffs))
 
 
 def _stored(logs: Floats) -> Singles:

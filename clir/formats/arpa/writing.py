@@ -8,7 +8,7 @@ import numpy as np
 
 from clir.analysis.analyser import Analyser
 from clir.analysis.strings import Strings
-from clir.formats.arpa.reading import LANGUAGE_NOTE, LOWEST, RULES_NOTE, Entries
+from clir.formats.arpa.reading import LANGUAGE_NOTE, LOWEST, RULES_NOTE, ArpaEntries
 from clir.formats.output import write_bytes
 from clir.runtime.arrays import Bytes, Ints, Longs, Singles, frozen
 from clir.runtime.kernels import kernel
@@ -26,7 +26,7 @@ def write_arpa(
     path: Path,
     vocabulary: Strings,
     counts: Sequence[int],
-    orders: Iterable[Iterable[Entries]],
+    orders: Iterable[Iterable[ArpaEntries]],
     analyser: Analyser | None,
 ) -> None:
     """Writes a model whose orders each come in blocks. The blocks of the highest have no back-off weights."""
@@ -44,7 +44,7 @@ def write_arpa(
     write_bytes(path, parts())
 
 
-def _lines(vocabulary: Strings, entries: Entries) -> memoryview:
+def _lines(vocabulary: Strings, entries: ArpaEntries) -> memoryview:
     text = _format(vocabulary.data, vocabulary.offsets, entries.words, frozen(entries.logs), frozen(entries.backoffs))
     return text.data
 

@@ -24,7 +24,7 @@ class GivenSplit(NamedTuple):
     files: Mapping[str, Input]
 
 
-class Origin(NamedTuple):
+class ExperimentArguments(NamedTuple):
     """Holds the arguments that an experiment was read with."""
 
     path: Source
@@ -51,7 +51,7 @@ class Experiment:
     contrasts: Sequence[Contrast]
     tests_all_pairs: bool
     attributed: Sequence[str]  # the rows whose losses are split among their causes
-    origin: Origin
+    origin: ExperimentArguments
 
     @property
     def lang(self) -> str:
@@ -124,7 +124,7 @@ def read_experiment(
         contrasts=[*steps_of_ablation(variants), *contrasts],
         tests_all_pairs="all_pairs" in entries and entries["all_pairs"].switch(),
         attributed=_read_attributed(entries["losses"], variants, reader.baseline) if "losses" in entries else (),
-        origin=Origin(path, data, overrides, more or {}),
+        origin=ExperimentArguments(path, data, overrides, more or {}),
     )
     for file in experiment.inputs():
         file.check()

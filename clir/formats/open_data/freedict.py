@@ -16,7 +16,8 @@ from clir.formats.open_data.offer import Offer
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import is_url, request
-from clir.formats.reading.unpacking import BrokenOff, members
+from clir.formats.reading.streams import BrokenOff
+from clir.formats.reading.unpacking import members
 
 # The list names no licences. Each dictionary's own header does.
 LICENCE = "free, such as GPL or CC BY-SA"

@@ -59,7 +59,7 @@ def decode(data: bytes, name: str, how: ReadOptions, label: str | None = None) -
     `label` is the charset that a message gives. A damaged character becomes U+FFFD, with a warning. Bytes that are no
     text at all raise a `ClirError`.
     """
-    decoder = Decoder(name, how, label)
+    decoder = TextDecoder(name, how, label)
     text = "".join(decoder.texts(iter([data])))
     if DAMAGE not in text:
         return text
@@ -68,7 +68,7 @@ def decode(data: bytes, name: str, how: ReadOptions, label: str | None = None) -
     return _DAMAGED_BYTES.sub("\ufffd", text)
 
 
-class Decoder:
+class TextDecoder:
     """Reads bytes as UTF-8 for as long as they are that, and settles the encoding at the first block that is not."""
 
     def __init__(self, name: str, how: ReadOptions, label: str | None = None) -> None:

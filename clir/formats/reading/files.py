@@ -6,12 +6,13 @@ from functools import cached_property
 from itertools import chain
 
 from clir.errors import ClirError, over_limit
-from clir.formats.reading.decoding import DAMAGE, Decoder, NotText
+from clir.formats.reading.decoding import DAMAGE, NotText, TextDecoder
 from clir.formats.reading.faults import Faults
 from clir.formats.reading.options import PLAINLY, ReadOptions
 from clir.formats.reading.places import Line, Place
 from clir.formats.reading.sources import Source
-from clir.formats.reading.unpacking import BLOCK, BrokenOff, Member, members
+from clir.formats.reading.streams import BLOCK, BrokenOff
+from clir.formats.reading.unpacking import Member, members
 
 _LONE_RETURN = re.compile(r"\r[^\r\n]")
 
@@ -105,7 +106,7 @@ class _Chunker:
     def __init__(self, member: Member, how: ReadOptions, faults: Faults) -> None:
         self._member = member
         self._faults = faults
-        self._decoder = Decoder(member.name, how)
+        self._decoder = TextDecoder(member.name, how)
         self._line = member.first_line  # on which the next chunk begins
         self._failure: BrokenOff | None = None
 

@@ -57,7 +57,7 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     header: list[str]  # as written; empty if there is none
     rows: Iterator[Row]  # all but the blank ones; under a header, none is wider than it
     delimiter: str
@@ -75,7 +75,7 @@ def column_name(cell: str) -> str:
     return re.sub(r"[\W_]", "", cell.lower())
 
 
-def read_table(file: TextFile, layout: Layout) -> Table:
+def read_table(file: TextFile, layout: Layout) -> TextTable:
     lines = file.lines()
     if layout.comments:
         lines = (line for line in lines if not line.text.lstrip(' \t"').startswith("#"))
@@ -98,7 +98,7 @@ def read_table(file: TextFile, layout: Layout) -> Table:
             fault = f"found no {_NAMES[delimiter]} in {sample[0].text[:40]!r}, nor in the lines after it"
             advice = f"Each line needs {layout.needs}, with a {_NAMES[delimiter]} between.{layout.otherwise}"
             file.faults.reject_file(sample[0].error(f"{fault}. {advice}"), file.inside)
-            return Table([], iter(()), delimiter)
+            return TextTable([], iter(()), delimiter)
     if layout.single_words and delimiter == "\t":
         delimiter = SPACES
 
@@ -107,7 +107,7 @@ def read_table(file: TextFile, layout: Layout) -> Table:
         rows: Iterator[Row] = (Row(line, _verbatim_cells(line.text, delimiter)) for line in lines)
     else:
         rows = _RowReader(lines, delimiter, file).rows()
-    return Table(header, _checked(rows, header, width, delimiter, file, layout), delimiter)
+    return TextTable(header, _checked(rows, header, width, delimiter, file, layout), delimiter)
 
 
 def _sample(lines: Iterator[Line]) -> list[Line]:

@@ -10,12 +10,10 @@ import stat
 import sys
 import tarfile
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import IO, Any
 
 from clir.errors import ClirError, abridged, over_limit
@@ -26,6 +24,7 @@ from clir.formats.reading.faults import Faults
 from clir.formats.reading.hidden import is_in_view
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.sources import STDIN, Source, local_file
+from clir.formats.reading.streams import FAILURES, BrokenOff, Stream, TextPieces, as_seekable
 from clir.formats.reading.tabular import Sheet, parquet_sheets, workbook_sheets
 from clir.runtime.logs import logger_of, recording
 from clir.settings import LimitSettings
@@ -37,7 +36,6 @@ else:
 
 log = logger_of(__name__)
 
-BLOCK = 1 << 16
 # Small files may be as repetitive as they like.
 _FREE_OF_RATIO = 32_000_000
 _DECOMPRESSORS: dict[tuple[bytes, ...], Callable[..., Any]] = {
@@ -51,68 +49,10 @@ _ENCRYPTED = 0x1
 _NAME_IS_UTF8 = 0x800
 # With fewer bytes outside ASCII, a name is taken to be in DOS's Western code page, as the format has it.
 _FEWEST_TELLING_BYTES = 4
-_FAILURES = OSError, EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError, zipfile.BadZipFile, tarfile.TarError
 _NEVER_EMPTY = re.compile(r"\.(gz|bz2|xz|zst|zip|tar|tgz|pdf|docx?|xlsx?|pptx?|od[tsp]|epub|parquet)$", re.IGNORECASE)
 _NOT_DATA = re.compile(
     r"((?P<readme>readme)|licen[cs]e|copying)(\.(txt|md))?|.*\.dtd|thumbs\.db|desktop\.ini", re.IGNORECASE
 )
-
-
-class BrokenOff(Exception):
-    """The rest of a file cannot be read. Whoever counts its lines says where."""
-
-
-class Stream:
-    """Reads bytes whose `head` can be looked at first. What came before a failure is given before the failure is."""
-
-    def __init__(self, inner: Any, count: Callable[[int], None] = lambda size: None) -> None:
-        self._read = getattr(inner, "read1", inner.read)
-        self._count = count
-        self._failure: BrokenOff | None = None
-        self.head = self._fetch(tarfile.BLOCKSIZE)
-        self._unread = self.head
-
-    def read(self, size: int) -> bytes:
-        data = self._unread[:size]
-        self._unread = self._unread[size:]
-        data += self._fetch(size - len(data))
-        if self._failure and size and not data:
-            raise self._failure
-        return data
-
-    def peek(self, size: int) -> bytes:
-        """Returns up to `size` of the next bytes, which stay to be read."""
-        self._unread += self._fetch(max(0, size - len(self._unread)))
-        return self._unread[:size]
-
-    def blocks(self) -> Iterator[bytes]:
-        return iter(lambda: self.read(BLOCK), b"")
-
-    def lines(self) -> Iterator[bytes]:
-        unfinished: list[bytes] = []
-        for block in self.blocks():
-            end = block.rfind(b"\n") + 1
-            if end:
-                yield from io.BytesIO(b"".join([*unfinished, block[:end]]))
-                unfinished = []
-            unfinished.append(block[end:])
-        last_line = b"".join(unfinished)
-        if last_line:
-            yield last_line
-
-    def _fetch(self, size: int) -> bytes:
-        pieces = []
-        try:
-            while size and not self._failure:
-                piece = self._read(size)
-                if not piece:
-                    break
-                self._count(len(piece))
-                pieces.append(piece)
-                size -= len(piece)
-        except (BrokenOff, *_FAILURES) as error:
-            self._failure = BrokenOff(error)
-        return b"".join(pieces)
 
 
 @dataclass(frozen=True)
@@ -160,32 +100,6 @@ def files_in(folder: Path, seen: set[Path] | None = None) -> Iterator[Path]:
                 yield from files_in(path, seen)
         elif path.is_file() or not path.exists():  # a broken link is reported when it is opened
             yield path
-
-
-@contextmanager
-def _seekable(stream: Stream, on_disk: IO[bytes] | None) -> Iterator[IO[bytes]]:
-    """Gives a stream's bytes as a file that can seek, for formats whose table of contents is at the end."""
-    with nullcontext(on_disk) if on_disk else TemporaryFile() as file:
-        if not on_disk:
-            file.writelines(stream.blocks())
-        file.seek(0)
-        yield file
-
-
-class _Pieces:
-    """Reads text that is made a piece at a time as a file of bytes."""
-
-    def __init__(self, pieces: Iterator[str]) -> None:
-        self._pieces = (io.BytesIO(piece.encode(errors="replace")) for piece in pieces)
-        self._piece: IO[bytes] | None = io.BytesIO()
-
-    def read(self, size: int) -> bytes:
-        while self._piece:
-            data = self._piece.read(size)
-            if data:
-                return data
-            self._piece = next(self._pieces, None)
-        return b""
 
 
 class _StrictHeader(tarfile.TarInfo):
@@ -311,7 +225,7 @@ class Unpacker:
             with ExitStack() as stack:
                 entries = self._tar(member.stream)
                 if member.stream.head.startswith(_ZIP):
-                    file = stack.enter_context(_seekable(member.stream, seekable))
+                    file = stack.enter_context(as_seekable(member.stream, seekable))
                     archive = stack.enter_context(zipfile.ZipFile(file))
                     kind = binary.kind_of_zip(archive)
                     if kind:
@@ -325,7 +239,7 @@ class Unpacker:
                     if not self._is_excluded(inside) and self.wants(path):
                         last = f" after {path}"
                         yield from self._unpack(f"{member.name}/{path}", inside, stream, depth + 1)
-        except (BrokenOff, ValueError, RuntimeError, *_FAILURES) as error:
+        except (BrokenOff, ValueError, RuntimeError, *FAILURES) as error:
             message = f"{member.name} is an archive that breaks off{last} ({error}). Get a whole copy."
             self._reject_archive(ClirError(message), member)
 
@@ -341,7 +255,7 @@ class Unpacker:
             return
         with ExitStack() as stack:
             try:
-                file = stack.enter_context(_seekable(member.stream, seekable))
+                file = stack.enter_context(as_seekable(member.stream, seekable))
                 if is_workbook:
                     sheets = workbook_sheets(file, member.name, kind)
                 elif kind == binary.PARQUET:
@@ -363,7 +277,7 @@ class Unpacker:
             name = f"{name}/{sheet.name}"
             if inside:
                 inside = f"{inside}/{sheet.name}"
-        stream = Stream(_Pieces(sheet.lines), self._count_unpacked)
+        stream = Stream(TextPieces(sheet.lines), self._count_unpacked)
         if member.kind == binary.CATALOGUE:
             return Member(name, inside, stream)
         file_type = binary.WORKBOOK_TYPES.get(member.kind or "", "parquet")

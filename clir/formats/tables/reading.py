@@ -18,7 +18,7 @@ from clir.formats.reading.json_values import JsonReader
 from clir.formats.reading.numbers import Numbers
 from clir.formats.reading.options import ReadOptions
 from clir.formats.reading.places import Line
-from clir.formats.reading.rows import Layout, Row, Table, read_table
+from clir.formats.reading.rows import Layout, Row, TextTable, read_table
 from clir.formats.reading.sources import Source
 from clir.runtime.arrays import Floats, Ints
 from clir.runtime.logs import logger_of
@@ -100,7 +100,7 @@ def _read_table(file: TextFile, vocabularies: Sequence[Source]) -> tuple[WordTab
     return _collect(entries, given=1 if kind == "moses" else 0), False
 
 
-def _read_labelled(rows: Iterator[Row], table: Table, file: TextFile, given_name: str) -> WordTable:
+def _read_labelled(rows: Iterator[Row], table: TextTable, file: TextFile, given_name: str) -> WordTable:
     """Reads a table whose header names its languages and its direction, as in `en de p(de|en)`."""
     langs = list(map(language_or_none, table.header[:2]))
     wanted = list(map(resolve_language, file.how.langs))
@@ -120,7 +120,7 @@ def _guess_format(sample: list[Row], is_numbered: bool) -> str:
     return "giza" if is_numbered else "moses"
 
 
-def _entries(rows: Iterator[Row], table: Table, file: TextFile, logs: bool) -> Iterator[_Entry]:
+def _entries(rows: Iterator[Row], table: TextTable, file: TextFile, logs: bool) -> Iterator[_Entry]:
     numbers = Numbers("probability", ";")  # none reaches a thousand, so a comma marks a fraction
 
     def entry(row: Row) -> _Entry:

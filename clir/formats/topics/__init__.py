@@ -13,7 +13,7 @@ from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source, is_dataset
 from clir.formats.squad import looks_like_squad, read_squad
 from clir.formats.topics.datasets import read_dataset
-from clir.formats.topics.parts import PART_OF, PARTS, Text, Topic
+from clir.formats.topics.parts import PART_OF, PARTS, Topic, TopicText
 from clir.formats.topics.records import has_colons, read_colons, read_json, read_rows
 from clir.formats.topics.tagged import read_tagged
 from clir.runtime.logs import logger_of
@@ -102,7 +102,7 @@ def _topics_in(file: TextFile) -> Iterator[Topic]:
 def _questions_in(file: TextFile) -> Iterator[Topic]:
     for paragraph in read_squad(file):
         for topic_id, question in paragraph.questions:
-            yield Topic(paragraph.place, topic_id, [Text("", question)])
+            yield Topic(paragraph.place, topic_id, [TopicText("", question)])
 
 
 class _Chooser:

@@ -8,7 +8,7 @@ from clir.errors import ClirError
 from clir.formats.datasets import dataset_records
 from clir.formats.reading.places import Place
 from clir.formats.reading.sources import Source
-from clir.formats.topics.parts import PART_OF, Text, Topic
+from clir.formats.topics.parts import PART_OF, Topic, TopicText
 
 # HC4 and NeuCLIR mark a person's translation and a machine's before the name, as in `mt_title` or `zh_mt_title`.
 # TREC puts the language after it.
@@ -30,7 +30,7 @@ def read_dataset(source: Source, fields: Sequence[str]) -> Iterator[Topic]:
             text = _text(name, values)
             if text:
                 texts.append(text)
-        texts += [Text(field, values[field]) for field in fields if field in values and field not in PART_OF]
+        texts += [TopicText(field, values[field]) for field in fields if field in values and field not in PART_OF]
         parts = {text.part for text in texts}
         for field in fields:
             if field not in values and PART_OF.get(field.lower()) not in parts:
@@ -41,7 +41,7 @@ def read_dataset(source: Source, fields: Sequence[str]) -> Iterator[Topic]:
         yield Topic(Place(str(source), number, "entry"), topic, texts)
 
 
-def _text(name: str, values: Mapping[str, str]) -> Text | None:
+def _text(name: str, values: Mapping[str, str]) -> TopicText | None:
     """Returns the text of a field, or None if the field is no part of a topic or is an empty translation."""
     field = _FIELD.fullmatch(name)
     if not field or field["part"] not in PART_OF or (field["by"] and not values[name]):
@@ -53,4 +53,4 @@ def _text(name: str, values: Mapping[str, str]) -> Text | None:
     else:
         code = field["lang"]
     lang = language_or_none(code) if code else None
-    return Text(PART_OF[field["part"]], values[name], lang, by_machine=field["by"] == "mt")
+    return TopicText(PART_OF[field["part"]], values[name], lang, by_machine=field["by"] == "mt")

@@ -16,7 +16,7 @@ PART_OF = {
 
 
 @dataclass(frozen=True)
-class Text:
+class TopicText:
     part: str
     text: str
     lang: str | None = None  # if the file says
@@ -27,12 +27,12 @@ class Text:
 class Topic:
     place: Place
     id: str
-    texts: Sequence[Text]  # of those that are the same part in one language, the best comes first
+    texts: Sequence[TopicText]  # of those that are the same part in one language, the best comes first
 
     def translated(self, lang: str | None, by_machine: bool) -> "Topic | None":
         """Returns the topic with only the texts that a machine, or else a person, wrote in the language, if any."""
         texts = [
-            Text(text.part, text.text, lang)
+            TopicText(text.part, text.text, lang)
             for text in self.texts
             if text.lang == lang and text.by_machine == by_machine
         ]

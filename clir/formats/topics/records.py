@@ -10,7 +10,7 @@ from clir.formats.reading.files import TextFile, first_lines
 from clir.formats.reading.json_tables import ROW_KEY, read_json_table
 from clir.formats.reading.places import Line, Place
 from clir.formats.reading.rows import Layout, Row, column_name, read_table
-from clir.formats.topics.parts import ID_NAMES, PART_OF, Text, Topic
+from clir.formats.topics.parts import ID_NAMES, PART_OF, Topic, TopicText
 from clir.runtime.logs import logger_of
 
 log = logger_of(__name__)
@@ -42,7 +42,7 @@ def read_colons(file: TextFile) -> Iterator[Topic]:
         if not _WITH_COLON.match(line.text):
             raise line.error("this line does not begin with an id and a colon, as the others do. Add them.")
         cells = line.text.split(":", 2 if has_priority else 1)
-        return Topic(line.place, cells[0], [Text("", cells[-1])])
+        return Topic(line.place, cells[0], [TopicText("", cells[-1])])
 
     return file.faults.sound(file.lines(), topic_of)
 
@@ -67,7 +67,7 @@ def read_rows(file: TextFile) -> Iterator[Topic]:
     def topic_of_row(row: Row) -> Topic:
         line, cells = row
         if by_position:
-            return Topic(line.place, cells[0], [Text("", " ".join(cells[1:]))])
+            return Topic(line.place, cells[0], [TopicText("", " ".join(cells[1:]))])
         record = table.record(row)
         # pandas gives no name to a column of ids that is the table's index.
         if not names[0]:
@@ -99,7 +99,7 @@ def _reader_of_records(file: TextFile) -> Callable[[Place, Mapping[str, object]]
     def topic_of(place: Place, record: Mapping[str, object]) -> Topic:
         if file.how.input.text_fields:
             topic, text = fields.id_and_text(record, place)
-            return Topic(place, topic, [Text("", text)])
+            return Topic(place, topic, [TopicText("", text)])
         # HC4 and NeuCLIR list a topic's versions, each in one language.
         versions = record.get("topics")
         if not (isinstance(versions, list) and all(isinstance(version, Mapping) for version in versions)):
@@ -113,7 +113,7 @@ def _reader_of_records(file: TextFile) -> Callable[[Place, Mapping[str, object]]
     return topic_of
 
 
-def _texts(record: Mapping[str, object]) -> list[Text]:
+def _texts(record: Mapping[str, object]) -> list[TopicText]:
     lang = language_or_none(str(record["lang"]).strip()) if "lang" in record else None
     by_machine = "topic_title" in record and not str(record.get("source", "original")).startswith(_BY_PEOPLE)
     named = {column_name(name): value for name, value in record.items()}
@@ -121,6 +121,6 @@ def _texts(record: Mapping[str, object]) -> list[Text]:
     for name, part in PART_OF.items():
         value = named.get(name)
         if isinstance(value, str):
-            texts.append(Text(part, str(value), lang, by_machine))
+            texts.append(TopicText(part, str(value), lang, by_machine))
     # An empty field must not hide another that holds the same part.
     return sorted(texts, key=lambda text: not text.text)

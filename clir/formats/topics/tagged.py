@@ -7,7 +7,7 @@ from clir.analysis.languages import language_or_none
 from clir.errors import ClirError
 from clir.formats.reading.files import TextFile
 from clir.formats.reading.sgml import Element, fields_of, plain_text, read_elements
-from clir.formats.topics.parts import ID_NAMES, PART_OF, Text, Topic
+from clir.formats.topics.parts import ID_NAMES, PART_OF, Topic, TopicText
 
 _RECORD = re.compile(r"<(top|topic|query|doc|row)[\s>]", re.IGNORECASE)
 _ID_NAMES = *ID_NAMES, "docno"
@@ -28,7 +28,7 @@ def read_tagged(file: TextFile) -> Iterator[Topic]:
 
 def _topic(element: Element, tag: str) -> Topic:
     ids = []
-    texts = list[Text]()
+    texts = list[TopicText]()
     fields = fields_of(element.content, _FIELD)
     for field in fields:
         prefix, _, name = field.name.rpartition("-")
@@ -37,7 +37,7 @@ def _topic(element: Element, tag: str) -> Topic:
             ids.append((name, text))
             continue
         code = (field.attributes.get("lang") or prefix or element.attributes.get("lang", "")).lower()
-        texts.append(Text(PART_OF[name], text, _language_of(code, name)))
+        texts.append(TopicText(PART_OF[name], text, _language_of(code, name)))
     if len(dict(ids)) < len(ids):
         raise element.place.error(f"this topic has two <{ids[-1][0]}> fields. Is a <{tag}> tag missing?")
     named = element.attributes | dict(ids)
@@ -49,7 +49,7 @@ def _topic(element: Element, tag: str) -> Topic:
         rest = element.content
         if fields:
             rest = rest[: fields[0].start] + rest[fields[-1].end :]
-        texts = [Text("", plain_text(rest))]
+        texts = [TopicText("", plain_text(rest))]
     return Topic(element.place, topic_id, texts)
 
 

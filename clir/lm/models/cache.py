@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from clir.analysis.vocabulary import Vocabulary
-from clir.lm.contexts import Contexts, Words
+from clir.lm.contexts import Contexts, ContextWords
 from clir.lm.interface import WordLogs
 from clir.lm.recipe import LmRecipe
 from clir.lm.text import Sentences
@@ -45,7 +45,7 @@ class CacheModel:
     def arrays(self) -> Arrays:
         return arrays_of(self)
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs:
         contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
         logs = _score(self.unigrams, self.weights, *contexts.columns())
         return WordLogs(logs, np.zeros(len(logs), np.int32))

@@ -8,7 +8,7 @@ import numpy as np
 from clir.analysis.corpus import Corpus
 from clir.analysis.vocabulary import Vocabulary
 from clir.lm.clustering import cluster
-from clir.lm.contexts import Contexts, Marks, Words
+from clir.lm.contexts import Contexts, ContextWords, Marks
 from clir.lm.interface import WordLogs
 from clir.lm.ngrams import Ngrams
 from clir.lm.recipe import LmRecipe
@@ -51,7 +51,7 @@ class ClassModel:
     def memory(self) -> int:
         return self.ngrams.trie.order - 1
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs:
         contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
         scores = self.ngrams.score(contexts.renumbered(self.classes))
         return WordLogs(scores.logs + self.shares[contexts.predicted], scores.orders)

@@ -13,8 +13,8 @@ import numpy as np
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
 from clir.errors import ClirError
-from clir.formats.grammar import Rule, Symbol
-from clir.lm.contexts import UNKNOWN, Contexts, Marks, Words
+from clir.formats.grammar import GrammarRule, Symbol
+from clir.lm.contexts import UNKNOWN, Contexts, ContextWords, Marks
 from clir.lm.interface import WordLogs
 from clir.lm.prefixes import Prefixes
 from clir.runtime.arrays import Floats, Ints, Longs, Singles, frozen
@@ -25,7 +25,7 @@ LONGEST_PARSE = 100
 _MOST_SYMBOLS = 3000
 
 
-class Tables(NamedTuple):
+class RuleTables(NamedTuple):
     """Holds the grammar with at most two symbols on each right side. Symbol 0 is the start."""
 
     pairs: Ints  # A, B and C of each rule A → B C
@@ -43,25 +43,25 @@ class GrammarModel:
     kind: ClassVar[str] = "grammar"
     memory: ClassVar[None] = None
     vocabulary: Vocabulary
-    tables: Tables
+    tables: RuleTables
 
     @classmethod
-    def of(cls, rules: Sequence[Rule]) -> "GrammarModel":
+    def of(cls, rules: Sequence[GrammarRule]) -> "GrammarModel":
         words = {symbol.name for rule in rules for symbol in rule.right if symbol.is_word}
         terms = Strings.of(sorted(words - {UNKNOWN}))
         if not len(terms):
             raise ClirError(f"the grammar has no word but {UNKNOWN}. Give it some, in quotes.")
-        tables = Tables._make(frozen(np.asarray(table)) for table in _tables(rules, terms))
+        tables = RuleTables._make(frozen(np.asarray(table)) for table in _tables(rules, terms))
         return cls(Vocabulary(terms, terms), tables)
 
     @classmethod
     def load(cls, vocabulary: Vocabulary, arrays: Arrays) -> "GrammarModel":
-        return cls(vocabulary, Tables(*(arrays[name] for name in Tables._fields)))
+        return cls(vocabulary, RuleTables(*(arrays[name] for name in RuleTables._fields)))
 
     def arrays(self) -> Arrays:
         return self.tables._asdict()
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs:
         contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
         prefixes = Prefixes.of(contexts, Marks(len(self.vocabulary)).start)
         tags = _next_tags(prefixes.tokens, prefixes.offsets, self.tables)
@@ -69,7 +69,7 @@ class GrammarModel:
         return WordLogs(logs, np.zeros(len(contexts), np.int32))
 
 
-def _tables(rules: Sequence[Rule], terms: Strings) -> Tables:
+def _tables(rules: Sequence[GrammarRule], terms: Strings) -> RuleTables:
     """Makes the tables of some rules. A word among other symbols, and the tail of a long rule, each become a symbol."""
     numbers: dict[tuple[Symbol, ...], int] = {}
     for rule in rules:
@@ -115,7 +115,7 @@ def _tables(rules: Sequence[Rule], terms: Strings) -> Tables:
     roots = np.zeros((2, size))
     roots[0, :named_count] = 1 / named_count
     roots[1, 0] = 1
-    return Tables(
+    return RuleTables(
         pairs=np.array([pair[:3] for pair in pairs], np.int32).reshape(-1, 3),
         weights=np.array([pair[3] for pair in pairs], float),
         tags=np.array(tags, np.int32),
@@ -136,7 +136,7 @@ def _closure(steps: Floats) -> Floats:
 
 
 @kernel
-def _next_tags(tokens: Ints, offsets: Longs, tables: Tables) -> Floats:
+def _next_tags(tokens: Ints, offsets: Longs, tables: RuleTables) -> Floats:
     """Returns a row for each token, with p(tag | the tokens before it) for each tag, and then p(end)."""
     size = len(tables.chains)
     start_mark = len(tables.emissions) - 1
@@ -165,7 +165,7 @@ def _next_tags(tokens: Ints, offsets: Longs, tables: Tables) -> Floats:
 
 
 @kernel
-def _read(emissions: Singles, end: int, inside: Floats, expected: Floats, tables: Tables) -> bool:
+def _read(emissions: Singles, end: int, inside: Floats, expected: Floats, tables: RuleTables) -> bool:
     """Adds the spans that end with a word, whose `emissions` are given by tag. Returns whether it can come there.
 
     `inside[i, j, A]` is p(A gives the words from i to j), and `expected[j, A]` is p(the words up to j, and A next).

@@ -12,7 +12,7 @@ import numpy as np
 
 from clir.analysis.corpus import Corpus
 from clir.analysis.vocabulary import Vocabulary
-from clir.lm.contexts import Contexts, Marks, Words
+from clir.lm.contexts import Contexts, ContextWords, Marks
 from clir.lm.interface import WordLogs
 from clir.lm.ngrams import Ngrams
 from clir.lm.prefixes import Prefixes
@@ -62,7 +62,7 @@ class HiddenMarkovModel:
             arrays |= nest(str(number), state.arrays())
         return arrays
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs:
         contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
         prefixes = Prefixes.of(contexts)
         is_word = prefixes.tokens != Marks(len(self.vocabulary)).start

@@ -10,7 +10,7 @@ import numpy as np
 
 from clir.analysis.corpus import Corpus
 from clir.analysis.vocabulary import Vocabulary
-from clir.lm.contexts import MARK_NAMES, Contexts, Marks, Words
+from clir.lm.contexts import MARK_NAMES, Contexts, ContextWords, Marks
 from clir.lm.interface import WordLogs
 from clir.lm.ngrams import Ngrams
 from clir.lm.recipe import LmRecipe
@@ -69,7 +69,7 @@ class InterleavedModel:
             arrays |= nest(str(part), model.arrays())
         return arrays
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs:
         contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
         parts = self.parts[contexts.stream]
         has_history = contexts.ends > contexts.starts

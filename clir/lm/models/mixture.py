@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from clir.analysis.vocabulary import Vocabulary
-from clir.lm.contexts import Contexts, Words
+from clir.lm.contexts import Contexts, ContextWords
 from clir.lm.interface import TrainedModel, WordLogs
 from clir.lm.text import Sentences
 from clir.runtime.arrays import Floats, Ints
@@ -49,13 +49,13 @@ class Mixture:
             return None
         return max(memory or 0 for memory in memories)
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs:
         logs, orders = self._score_each(words, contexts)
         relative, highest = _relative(logs)
         with np.errstate(divide="ignore"):
             return WordLogs(highest + np.log10((relative * self.weights).sum(axis=1)), orders)
 
-    def _score_each(self, words: Words, contexts: Contexts) -> tuple[Floats, Ints]:
+    def _score_each(self, words: ContextWords, contexts: Contexts) -> tuple[Floats, Ints]:
         """Returns the logs with a column for each member, and the orders of the first member that has any."""
         logs = np.empty((len(contexts), len(self.members)))
         orders = np.zeros(len(contexts), np.int32)

@@ -12,7 +12,7 @@ import numpy as np
 
 from clir.analysis.vocabulary import Vocabulary
 from clir.lm.context_counts import ContextCounts
-from clir.lm.contexts import Contexts, Words
+from clir.lm.contexts import Contexts, ContextWords
 from clir.lm.interface import WordLogs
 from clir.lm.models.mixture import fitted_weights
 from clir.lm.ngrams import Ngrams
@@ -74,7 +74,7 @@ class MultilevelModel:
             arrays |= nest(str(at), arrays_of(counts))
         return arrays
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs:
         levels, word_scores = self._levels(contexts.renumbered(words.ids_in(self.vocabulary.terms)))
         with np.errstate(divide="ignore"):
             return WordLogs(np.log10(levels @ self.weights), word_scores.orders)

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from clir.analysis.vocabulary import Vocabulary
-from clir.lm.contexts import Contexts, Words
+from clir.lm.contexts import Contexts, ContextWords
 from clir.lm.interface import WordLogs
 from clir.lm.ngrams import Ngrams
 from clir.lm.recipe import LmRecipe
@@ -39,5 +39,5 @@ class NgramModel:
     def memory(self) -> int | None:
         return None if len(self.ngrams.trie.fillers) else self.ngrams.trie.order - 1
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs:
         return self.ngrams.score(contexts.renumbered(words.ids_in(self.vocabulary.terms)))

@@ -12,7 +12,7 @@ import numpy as np
 from clir.analysis.corpus import Corpus, expand
 from clir.analysis.strings import Strings
 from clir.analysis.vocabulary import Vocabulary
-from clir.lm.contexts import Contexts, Marks, Words
+from clir.lm.contexts import Contexts, ContextWords, Marks
 from clir.lm.interface import WordLogs
 from clir.lm.morphs import Morphs
 from clir.lm.ngrams import Ngrams
@@ -54,7 +54,7 @@ class MorphemeModel:
     def memory(self) -> int:
         return self.ngrams.trie.order - 1
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs:
         spelt = words.derived(self, lambda: _spellings(self.morphs, words.terms))
         bounds = offsets_of(spelt.lengths[contexts.predicted])
         columns = _in_parts(spelt.tokens, spelt.offsets, self.memory, bounds, *contexts.columns())

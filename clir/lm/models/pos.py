@@ -10,7 +10,7 @@ from clir.analysis.corpus import Corpus
 from clir.analysis.vocabulary import Vocabulary
 from clir.errors import ClirError
 from clir.lm.clustering import cluster
-from clir.lm.contexts import Contexts, Marks, Words
+from clir.lm.contexts import Contexts, ContextWords, Marks
 from clir.lm.interface import WordLogs
 from clir.lm.ngrams import Ngrams
 from clir.lm.prefixes import Prefixes
@@ -54,7 +54,7 @@ class PosModel:
     def arrays(self) -> Arrays:
         return arrays_of(self)
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs:
         contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
         prefixes = Prefixes.of(contexts, Marks(len(self.vocabulary)).start)
         tags = _next_tags(prefixes.tokens, prefixes.offsets, frozen(self.transitions), frozen(self.emissions))

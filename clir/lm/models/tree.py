@@ -14,7 +14,7 @@ import numpy as np
 from clir.analysis.vocabulary import Vocabulary
 from clir.lm.clustering import cluster
 from clir.lm.context_counts import DISCOUNT, ContextCounts
-from clir.lm.contexts import Contexts, Words
+from clir.lm.contexts import Contexts, ContextWords
 from clir.lm.interface import WordLogs
 from clir.lm.recipe import LmRecipe
 from clir.lm.text import Sentences
@@ -30,7 +30,7 @@ _DEPTH = 8
 _LEAST_GAIN = 1.0
 
 
-class Level(NamedTuple):
+class TreeLevel(NamedTuple):
     """Holds the nodes of one depth. A node's key is its parent's number times 2³², plus the answer that leads to it."""
 
     questions: Ints  # of the level above
@@ -44,7 +44,7 @@ class TreeModel:
     vocabulary: Vocabulary
     unigrams: Floats  # at the root
     classes: Ints
-    levels: Sequence[Level]
+    levels: Sequence[TreeLevel]
 
     @classmethod
     def train(cls, text: Sentences, recipe: LmRecipe) -> "TreeModel":
@@ -54,7 +54,7 @@ class TreeModel:
         contexts = contexts.select(np.argsort(contexts.predicted, kind="stable"))
         left_out = (text.frequencies()[contexts.predicted] - 0.9) / len(contexts)
         nodes = np.zeros(len(contexts), np.int64)
-        levels = list[Level]()
+        levels = list[TreeLevel]()
         while len(contexts) and len(levels) < _DEPTH:
             offsets = offsets_of(np.bincount(nodes))
             questions = np.zeros(len(offsets) - 1, np.int32)
@@ -62,7 +62,7 @@ class TreeModel:
             over_rows(partial(_choose_questions, *arrays), offsets)
             keys = _keys(contexts, nodes, questions, classes)
             has_child = keys >= 0
-            levels.append(Level(questions, ContextCounts.of(keys[has_child], contexts.predicted[has_child])))
+            levels.append(TreeLevel(questions, ContextCounts.of(keys[has_child], contexts.predicted[has_child])))
             nodes = levels[-1].nodes.rows(keys)
             # Tokens that reach no node sort first, and are dropped.
             order = np.argsort(nodes, kind="stable")[np.count_nonzero(nodes < 0) :]
@@ -77,7 +77,7 @@ class TreeModel:
         for depth in range(_DEPTH):
             if f"{depth}.questions" in arrays:
                 nodes = ContextCounts(**unnest(f"{depth}.nodes", arrays))
-                levels.append(Level(arrays[f"{depth}.questions"], nodes))
+                levels.append(TreeLevel(arrays[f"{depth}.questions"], nodes))
         return cls(vocabulary, arrays["unigrams"], arrays["classes"], levels)
 
     def arrays(self) -> Arrays:
@@ -87,7 +87,7 @@ class TreeModel:
             arrays |= nest(f"{depth}.nodes", arrays_of(nodes))
         return arrays
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs:
         contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
         probabilities = self.unigrams[contexts.predicted]
         nodes = np.zeros(len(contexts), np.int64)

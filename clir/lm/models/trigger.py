@@ -12,7 +12,7 @@ import numpy as np
 from clir.analysis.corpus import Corpus
 from clir.analysis.occurrences import Occurrences
 from clir.analysis.vocabulary import Vocabulary
-from clir.lm.contexts import Contexts, Words
+from clir.lm.contexts import Contexts, ContextWords
 from clir.lm.interface import WordLogs
 from clir.lm.recipe import LmRecipe
 from clir.lm.text import Sentences
@@ -93,7 +93,7 @@ class TriggerModel:
     def arrays(self) -> Arrays:
         return arrays_of(self)
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs:
         contexts = contexts.renumbered(words.ids_in(self.vocabulary.terms))
         logs = _score(
             self.unigrams, self.weights, self.offsets, self.triggered, self.lifts, self.totals, *contexts.columns()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from clir.errors import ClirError
-from clir.lm.contexts import Contexts, Words
+from clir.lm.contexts import Contexts, ContextWords
 from clir.lm.interface import WordLogs
 from clir.lm.neural.network import Network, Pieces, Question
 from clir.runtime.arrays import Longs, offsets_of
@@ -25,7 +25,7 @@ class CausalModel:
         self._start: int = self._end if tokenizer.bos_token_id is None else tokenizer.bos_token_id
         self._unknown: Pieces = () if tokenizer.unk_token_id is None else (tokenizer.unk_token_id,)
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs:
         texts, spots = _texts_of(contexts, words.marks.start)
         later_spellings = self._spellings(words, after_space=True)
         first_spellings = self._spellings(words, after_space=False)
@@ -52,7 +52,7 @@ class CausalModel:
         orders = np.where(np.array(is_spelt)[asked], places + 1, 0)
         return WordLogs(word_logs[asked], orders.astype(np.int32))
 
-    def _spellings(self, words: Words, after_space: bool) -> list[Pieces | None]:
+    def _spellings(self, words: ContextWords, after_space: bool) -> list[Pieces | None]:
         """Returns the pieces of each word, and then of the unknown word, the end mark and the start mark."""
         return [*self._network.spell(words, after_space), None, (self._end,), ()]
 

@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from clir.lm.contexts import Contexts, Words
+from clir.lm.contexts import Contexts, ContextWords
 from clir.lm.interface import WordLogs
 from clir.lm.neural.network import Network, Pieces, Question
 
@@ -26,7 +26,7 @@ class MaskedModel:
         self._opening = frame[: frame.index(self._mask)]
         self._closing = frame[frame.index(self._mask) + 1 :]
 
-    def score(self, words: Words, contexts: Contexts) -> WordLogs:
+    def score(self, words: ContextWords, contexts: Contexts) -> WordLogs:
         spelt = [pieces or () for pieces in self._network.spell(words)]
         spelt += [()] * len(words.marks.all)
         stream = [spelt[word] for word in contexts.stream.tolist()]

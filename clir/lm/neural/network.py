@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from clir.lm.contexts import Words
+from clir.lm.contexts import ContextWords
 from clir.runtime.arrays import Floats
 from clir.runtime.pretrained import library, window_of
 from clir.runtime.progress import progress
@@ -40,7 +40,7 @@ class Network:
         self._shows_progress = shows_progress
         self._lock = Lock()
 
-    def spell(self, words: Words, after_space: bool = True) -> list[Pieces | None]:
+    def spell(self, words: ContextWords, after_space: bool = True) -> list[Pieces | None]:
         """Returns the pieces of each word, or None if the tokenizer cannot spell it."""
 
         def spelt() -> list[Pieces | None]:

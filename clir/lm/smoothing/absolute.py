@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from clir.lm.counts import Counts
-from clir.lm.heldout import HeldOut, Matches
+from clir.lm.heldout import HeldOut, NgramMatches
 from clir.lm.smoothing.estimates import Form, Smoothing, discounted, fallback, listed
 from clir.runtime.arrays import Floats
 from clir.settings import LmSettings
@@ -22,9 +22,12 @@ def smooth(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothing
 
 
 def discount_by_order(
-    form: Form, counts: Counts, settings: LmSettings, held_out: Callable[[], Sequence[Matches] | None]
+    form: Form, counts: Counts, settings: LmSettings, held_out: Callable[[], Sequence[NgramMatches] | None]
 ) -> Smoothing:
-    """D is the user's, or is fitted on held-out text, or else is the leave-one-out estimate N₁ / (N₁ + 2·N₂)."""
+    """Returns the discount D of each order.
+
+    D is the user's, or is fitted on held-out text, or else is the leave-one-out estimate N₁ / (N₁ + 2·N₂).
+    """
     notes: list[str] = []
     if settings.discount:
         discounts = [settings.discount] * settings.order
@@ -50,7 +53,7 @@ def _leave_one_out(counts: Counts) -> tuple[list[float], list[str]]:
     return discounts, fallback("a discount", f"it is {_FALLBACK} there", failed)
 
 
-def _fit(by_order: Sequence[Matches], outcomes: int) -> list[float]:
+def _fit(by_order: Sequence[NgramMatches], outcomes: int) -> list[float]:
     from scipy.optimize import minimize
 
     followers = [matches.of_histories(matches.level.followers()) for matches in by_order]

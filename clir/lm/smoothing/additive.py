@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from clir.lm.counts import Counts
-from clir.lm.heldout import HeldOut, Matches
+from clir.lm.heldout import HeldOut, NgramMatches
 from clir.lm.smoothing.estimates import Smoothing, listed, undiscounted, unfitted
 from clir.settings import LmSettings
 
@@ -31,7 +31,7 @@ def _add(counts: Counts, alphas: Sequence[float], *notes: str) -> Smoothing:
     return Smoothing("flat", counts, lambda level: undiscounted(level, level.totals() + added[level.order]), notes)
 
 
-def _fit(matches: Matches, outcomes: int) -> float:
+def _fit(matches: NgramMatches, outcomes: int) -> float:
     from scipy.optimize import minimize_scalar
 
     def surprise(exponent: float) -> float:

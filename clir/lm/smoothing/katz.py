@@ -12,7 +12,10 @@ from clir.settings import LmSettings
 
 
 def with_good_turing(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothing:
-    """Katz left high counts whole. Here each loses a little, or a history with no rare follower would free nothing."""
+    """Estimates a back-off model with Good-Turing discounts.
+
+    Katz left high counts whole. Here each loses a little, or a history with no rare follower would free nothing.
+    """
     tables, notes = adjusted_by_order(counts)
 
     def estimate(level: Level) -> Estimate:
@@ -22,5 +25,8 @@ def with_good_turing(counts: Counts, held_out: HeldOut, settings: LmSettings) ->
 
 
 def with_absolute_discounts(counts: Counts, held_out: HeldOut, settings: LmSettings) -> Smoothing:
-    """The leave-one-out estimate of D was derived for this form, so no text is held out."""
+    """Estimates a back-off model with one discount D for each order.
+
+    The leave-one-out estimate of D was derived for this form, so no text is held out.
+    """
     return discount_by_order("back-off", counts, settings, lambda: None)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from clir.lm.counts import Counts, Level
-from clir.lm.heldout import HeldOut, Matches
+from clir.lm.heldout import HeldOut, NgramMatches
 from clir.lm.smoothing.estimates import Estimate, Smoothing, listed, undiscounted, unfitted
 from clir.runtime.arrays import Floats
 from clir.settings import LmSettings
@@ -34,7 +34,7 @@ def interpolate(counts: Counts, weights: Floats, *notes: str) -> Smoothing:
     return Smoothing("interpolated", counts, estimate, notes)
 
 
-def _fit(by_order: Sequence[Matches], outcomes: int) -> Floats:
+def _fit(by_order: Sequence[NgramMatches], outcomes: int) -> Floats:
     """Fits the weights by EM. A token's order is drawn by the weights until one comes up that has an estimate."""
     uniform = np.full(len(by_order[0].ngrams), 1 / outcomes)
     estimates = np.column_stack([uniform, *(matches.maximum_likelihood for matches in by_order)])

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from clir.lm.counts import Counts, Level
-from clir.lm.heldout import HeldOut, Matches
+from clir.lm.heldout import HeldOut, NgramMatches
 from clir.lm.smoothing.estimates import Estimate, Smoothing, undiscounted, unfitted
 from clir.runtime.arrays import Floats, Longs
 from clir.settings import LmSettings
@@ -38,7 +38,7 @@ def _buckets(totals: Floats) -> Longs:
     return (2 * np.log2(np.maximum(totals, 1))).astype(np.int64)
 
 
-def _fit(by_order: Sequence[Matches], outcomes: int) -> list[Floats]:
+def _fit(by_order: Sequence[NgramMatches], outcomes: int) -> list[Floats]:
     """Fits the λ of each order and bucket by EM. It is the share that the order emits of the tokens that reach it."""
     buckets = [_buckets(matches.totals) for matches in by_order]
     seen = [matches.totals > 0 for matches in by_order]

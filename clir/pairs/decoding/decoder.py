@@ -16,7 +16,7 @@ from clir.lm.steps import Steps, phrase_logs
 from clir.pairs.decoding.corpus import LONGEST_PHRASE
 from clir.pairs.decoding.model import DecoderSide
 from clir.pairs.decoding.phrases import PhrasePairs, translations_of
-from clir.pairs.decoding.stacks import Options, Rules, search
+from clir.pairs.decoding.stacks import Options, StackRules, search
 from clir.pairs.decoding.tokens import joined, tokens_in
 from clir.runtime.arrays import Floats, Ints, Longs, offsets_of
 from clir.settings import DecoderSettings
@@ -125,7 +125,7 @@ class Decoder:
 
     def _sentence(self, tokens: list[str], settings: DecoderSettings, n: int) -> list[Decoded]:
         options, shares = self.options(tokens)
-        rules = Rules(settings.distortion_limit, -WEIGHTS.jump, self._lm_weight)
+        rules = StackRules(settings.distortion_limit, -WEIGHTS.jump, self._lm_weight)
         translations: dict[str, Decoded] = {}
         paths = search(options, self._lm, rules, settings.beam)
         for score, path in islice(paths, n * _PATHS_PER_TRANSLATION):

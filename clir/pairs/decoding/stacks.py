@@ -32,7 +32,7 @@ class Options(NamedTuple):
     estimates: Floats  # with the language model's score of the words by themselves
 
 
-class Rules(NamedTuple):
+class StackRules(NamedTuple):
     distortion_limit: int
     jump_cost: float  # for each word passed over
     lm_weight: float
@@ -50,7 +50,7 @@ class _Stack(NamedTuple):
     arc_scores: Floats  # of the best path that ends with each
 
 
-def search(options: Options, lm: Steps, rules: Rules, beam: int) -> Iterator[tuple[float, list[int]]]:
+def search(options: Options, lm: Steps, rules: StackRules, beam: int) -> Iterator[tuple[float, list[int]]]:
     """Yields the score and the options of each complete path that the beams kept, best first."""
     length = len(options.offsets) // LONGEST_PHRASE
     future = _future_scores(options, length)
@@ -149,7 +149,14 @@ def _rest(gap: int, mask: int, end: int, future: Floats, jump_cost: float) -> fl
 
 @kernel
 def _extend(
-    states: Longs, scores: Floats, sizes: Longs, options: Options, future: Floats, lm: Steps, rules: Rules, trials: int
+    states: Longs,
+    scores: Floats,
+    sizes: Longs,
+    options: Options,
+    future: Floats,
+    lm: Steps,
+    rules: StackRules,
+    trials: int,
 ) -> tuple[Longs, Floats, Floats, Longs]:
     """Tries the most promising ways to add a phrase of `sizes[h]` words to each hypothesis h.
 

@@ -13,7 +13,7 @@ from clir.analysis.corpus import Corpus, CorpusBuilder
 from clir.formats.bitext.sides import Pair
 from clir.index.language_index import LanguageIndex
 from clir.pairs.mining.documents import Counterparts, Prose, TextPair, text_pairs
-from clir.pairs.mining.sentences import Sentences, align
+from clir.pairs.mining.sentences import SentenceVectors, align
 from clir.pairs.mining.space import SharedSpace, matrix_of
 from clir.pairs.pair import Direction
 from clir.runtime.arrays import Longs, offsets_of, owners_of
@@ -101,7 +101,7 @@ def _aligned(indexes: Indexes, space: SharedSpace, texts: Sequence[TextPair]) ->
             advance(len(block))
 
 
-def _linked(first: Prose, second: Prose, sides: Sequence[Sentences]) -> _Aligned:
+def _linked(first: Prose, second: Prose, sides: Sequence[SentenceVectors]) -> _Aligned:
     """Aligns the sentences of two documents, and keeps the pairs that are worth training on."""
     links, cosines = align(*sides)
     first_ends = np.append(0, sides[0].lengths.cumsum())
@@ -130,7 +130,9 @@ def _is_translated(sentence: str, other: str) -> bool:
     return len(words & other_words) <= _SHARE_OF_SAME_WORDS * max(len(words), len(other_words))
 
 
-def _measured(split: list[list[list[str]]], indexes: Indexes, space: SharedSpace) -> Iterator[tuple[Sentences, ...]]:
+def _measured(
+    split: list[list[list[str]]], indexes: Indexes, space: SharedSpace
+) -> Iterator[tuple[SentenceVectors, ...]]:
     """Returns the vectors and lengths of each document pair's sentences.
 
     `split[side][document]` has the sentences of one document.
@@ -140,7 +142,7 @@ def _measured(split: list[list[list[str]]], indexes: Indexes, space: SharedSpace
     lengths = [np.array(list(map(len, sentences)), float) for sentences in all_sentences]
     for side, index in enumerate(indexes):
         scale = lengths[0].sum() / max(lengths[side].sum(), 1)
-        whole = Sentences(space.vectors(_analysed(all_sentences[side], index), side), scale * lengths[side])
+        whole = SentenceVectors(space.vectors(_analysed(all_sentences[side], index), side), scale * lengths[side])
         bounds = offsets_of([len(sentences) for sentences in split[side]])
         sides.append([whole[start:stop] for start, stop in pairwise(bounds.tolist())])
     return zip(*sides, strict=True)

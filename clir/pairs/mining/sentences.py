@@ -25,15 +25,15 @@ _WRAPPED = re.compile(r"(?<=[^\n]{49}[\w,])[ \t]*\n(?=[ \t]*\w)")
 
 
 @dataclass(frozen=True)
-class Sentences:
+class SentenceVectors:
     vectors: csr_array
     lengths: Floats  # in characters of the first language
 
     def __len__(self) -> int:
         return len(self.lengths)
 
-    def __getitem__(self, span: slice) -> "Sentences":
-        return Sentences(self.vectors[span], self.lengths[span])
+    def __getitem__(self, span: slice) -> "SentenceVectors":
+        return SentenceVectors(self.vectors[span], self.lengths[span])
 
 
 def sentences_in(text: str, lang: str) -> list[str]:
@@ -44,7 +44,7 @@ def sentences_in(text: str, lang: str) -> list[str]:
     return [sentence for sentence in sentences if sentence]
 
 
-def align(first: Sentences, second: Sentences) -> tuple[Longs, Floats]:
+def align(first: SentenceVectors, second: SentenceVectors) -> tuple[Longs, Floats]:
     """Returns the links and their cosines.
 
     A link is a row of where its sentences start on the first side and on the second, and then where they stop.
@@ -59,7 +59,7 @@ def align(first: Sentences, second: Sentences) -> tuple[Longs, Floats]:
     return np.concatenate([links_before, links_after]), np.concatenate([cosines_before, cosines_after])
 
 
-def _anchor(first: Sentences, second: Sentences) -> tuple[int, int]:
+def _anchor(first: SentenceVectors, second: SentenceVectors) -> tuple[int, int]:
     """Returns the likeliest link near the middles of two books, at which they can be cut in two."""
     top = (len(first) - _ANCHOR_ROWS) // 2
     left = len(second) // 4

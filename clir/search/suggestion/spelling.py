@@ -60,7 +60,10 @@ class _WrittenWords:
 
 class Corrector:
     def __init__(self, pipeline: Pipeline, known: Side | None) -> None:
-        """`known` is the training text in the queries' language."""
+        """Prepares to correct queries in one language.
+
+        `known` is the training text in the queries' language.
+        """
         self._analyser = pipeline.intake.analyser.analyser
         self._known = known
         self._glossary = pipeline.intake.glossary(self._analyser)

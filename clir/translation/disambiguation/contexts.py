@@ -26,7 +26,7 @@ from clir.translation.target import Target
 
 
 @dataclass(frozen=True, eq=False)
-class Context:
+class ContextModel:
     """A `network` takes the place of `lm`, except in the search for whole translations, which it only rescores."""
 
     collection: Target
@@ -60,7 +60,7 @@ class Context:
         return numbers
 
 
-class Contexts:
+class ContextModels:
     """Chooses the language model that the settings name, or else the trained one."""
 
     def __init__(self, indexes: Mapping[str, LanguageIndex], settings: Settings) -> None:
@@ -80,17 +80,17 @@ class Contexts:
         self._read_lm = cache(SavedModel.read)
         self.of = cache(self._make_context)
 
-    def _make_context(self, collection: Target, side: Side | None) -> Context:
+    def _make_context(self, collection: Target, side: Side | None) -> ContextModel:
         analyser = collection.analyser
         index = self._indexes.get(analyser.lang)
         texts = index.postings if index else cast(Side, side).sentences
         source = self._lm_files.get(analyser.lang, self._for_every_language)
         if not source:
-            return Context(collection, texts, side, None, None)
+            return ContextModel(collection, texts, side, None, None)
         if names_network(source):
             network = QueryScorer(load_network(source, self._resources), over_terms=False)
-            return Context(collection, texts, side, None, network)
-        return Context(collection, texts, side, self._saved_lm(source, analyser), None)
+            return ContextModel(collection, texts, side, None, network)
+        return ContextModel(collection, texts, side, self._saved_lm(source, analyser), None)
 
     def _saved_lm(self, source: str, analyser: Analyser) -> QueryScorer:
         saved = self._read_lm(source)

@@ -8,9 +8,9 @@ import numpy as np
 from clir.analysis.analyser import Token
 from clir.runtime.arrays import Flags, Floats, Longs
 from clir.settings import TranslationSettings
-from clir.translation.disambiguation.contexts import Context
+from clir.translation.disambiguation.contexts import ContextModel
 from clir.translation.disambiguation.fit import ContextFit
-from clir.translation.disambiguation.readings import Reader
+from clir.translation.disambiguation.readings import ReadingFinder
 from clir.translation.lattice import Lattice
 from clir.translation.rows import Rows
 
@@ -26,8 +26,8 @@ _LEAST_FORWARD = 1e-9
 class Disambiguator:
     """Holds a context for each language of a lattice, or None where the query's words stay in their language."""
 
-    def __init__(self, contexts: Sequence[Context | None], settings: TranslationSettings) -> None:
-        self.readers = [Reader(context, settings) if context else None for context in contexts]
+    def __init__(self, contexts: Sequence[ContextModel | None], settings: TranslationSettings) -> None:
+        self.readers = [ReadingFinder(context, settings) if context else None for context in contexts]
         self._contexts = contexts
         self._settings = settings
 

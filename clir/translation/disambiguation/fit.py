@@ -17,7 +17,7 @@ from clir.runtime.arrays import Flags, Floats, Ints, Longs, cuts_of, offsets_of
 from clir.runtime.gathered import Columns
 from clir.runtime.kernels import leaf_kernel
 from clir.settings import TranslationSettings
-from clir.translation.disambiguation.contexts import Context
+from clir.translation.disambiguation.contexts import ContextModel
 from clir.translation.disambiguation.mixture import mixed, row_scorer
 from clir.translation.lattice import Lattice
 from clir.translation.provenance import Source
@@ -35,7 +35,7 @@ _PHRASE = int(Source.PHRASE)
 class ContextFit:
     """Holds a context for each language of a lattice, or None where its words need no disambiguation."""
 
-    def __init__(self, contexts: Sequence[Context | None], settings: TranslationSettings) -> None:
+    def __init__(self, contexts: Sequence[ContextModel | None], settings: TranslationSettings) -> None:
         self._settings = settings
         self._has_context = np.array([context is not None for context in contexts])
         self._has_network = np.array([bool(context and context.network) for context in contexts])

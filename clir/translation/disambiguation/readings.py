@@ -10,7 +10,7 @@ import numpy as np
 from clir.analysis.analyser import Token
 from clir.runtime.arrays import Floats, Longs, offsets_of
 from clir.settings import TranslationSettings
-from clir.translation.disambiguation.contexts import Context
+from clir.translation.disambiguation.contexts import ContextModel
 from clir.translation.disambiguation.fit import STRETCH
 from clir.translation.disambiguation.mixture import PathScorer, row_scorer
 from clir.translation.disambiguation.paths import Paths, best_paths
@@ -44,13 +44,13 @@ class _Stretch:
         return units
 
 
-class Reader:
+class ReadingFinder:
     """Reads queries in one language. With `translation.rerank` off the table alone decides, by p(translation | query).
 
     Its methods take a query's words and their rows, in which `absent` has the words of the negative terms.
     """
 
-    def __init__(self, context: Context, settings: TranslationSettings) -> None:
+    def __init__(self, context: ContextModel, settings: TranslationSettings) -> None:
         self._context = context
         self._settings = settings
         self._paths = lru_cache(_CACHED_STRETCHES)(self._find_paths)
