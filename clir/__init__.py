@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from clir.training import pack_models, train
     from clir.tuning import tune
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "ClirError",
     "Document",
