@@ -105,7 +105,7 @@ def _reach_the_rest(work: Path) -> None:
     build_index(work / "detected", index=work / "named")
 
     for lang in "en", "de":
-        texts = {number: f"Ilmach {lang} {'ha ' * number}{number}." for number in range(4)}
+        texts = {number: f"Ilmach {lang} {'ha ' * number}{number}.\n" * 3 for number in range(4)}
         build_index(texts, lang=lang, index=work / "twins")
     train_auto(index=work / "twins", models=work / "mined", fetch=False)
 

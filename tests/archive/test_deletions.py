@@ -191,7 +191,7 @@ def test_a_mined_name_goes_with_its_pages_and_a_purge_takes_it_off_the_disk(writ
 
 def test_a_table_goes_out_of_use_with_its_language(write, clir):
     for lang in "en", "de":
-        build_index({f"{lang}{n}": f"Ilmach {lang} {'ha ' * n}{n}." for n in range(4)}, lang=lang)
+        build_index({f"{lang}{n}": f"Ilmach {lang} {'ha ' * n}{n}.\n" * 3 for n in range(4)}, lang=lang)
     train_auto(fetch=False)
     assert Engine.open("index").pairs == (("de", "en"),)
     delete_documents([f"de{n}" for n in range(4)])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from clir import ClirError, Engine, build_index, train_auto
+from clir import ClirError, Engine, build_index, train, train_auto
 from clir.pairs.mining.sentences import SentenceVectors, align, sentences_in
 
 WORDS = {
@@ -74,6 +74,15 @@ def test_an_archive_without_translations_teaches_nothing(tmp_path):
         build_index({n: page(n, lang) for n in range(start, start + 9)}, lang=lang, index=tmp_path / "index")
     with pytest.raises(ClirError, match="no data was found for en-de"):
         train_auto(index=tmp_path / "index", models=tmp_path / "models", fetch=False)
+
+
+def test_short_documents_that_are_only_alike_teach_nothing(tmp_path):
+    folders = {"index": tmp_path / "index", "models": tmp_path / "models"}
+    build_index({"a": "Senior river pilot", "b": "Baker"}, lang="en", index=folders["index"])
+    build_index({"c": "Koch auf dem Fluss", "d": "Gärtner"}, lang="de", index=folders["index"])
+    train(("en", "de"), dictionary={"river": "Fluss"}, models=folders["models"])
+    with pytest.raises(ClirError, match="no data was found for en-de"):
+        train_auto(**folders, fetch=False)
 
 
 def sentences(meanings):

@@ -29,6 +29,8 @@ _LONGEST_SENTENCE = 1000  # in characters
 _FEWEST_DOCUMENTS = 3
 _FIRST_LIKENESS = 0.15
 _LIKENESS = 0.3
+# Two documents that are only each other's nearest need so many pairs, since a line or two are often alike by chance.
+_FEWEST_SENTENCES = 3
 # A sentence that has more of its counterpart's words was left untranslated, or is code.
 _SHARE_OF_SAME_WORDS = 0.7
 
@@ -52,8 +54,10 @@ def mine(indexes: Indexes, directions: Sequence[Direction], known: Counterparts)
     first_round = _aligned(indexes, space, texts[::step])
     space = _taught(space, indexes, [aligned for aligned in first_round if aligned.likeness >= _FIRST_LIKENESS])
     sentences: dict[Pair, None] = {}
-    for aligned in _aligned(indexes, space, text_pairs(indexes, space, known)):
-        if aligned.likeness >= _LIKENESS:
+    for number, aligned in enumerate(_aligned(indexes, space, text_pairs(indexes, space, known))):
+        is_known = number < len(known.texts)
+        has_enough = is_known or len(aligned.sentences) >= _FEWEST_SENTENCES
+        if has_enough and aligned.likeness >= _LIKENESS:
             sentences |= dict.fromkeys(aligned.sentences)
         if len(sentences) >= _MOST_SENTENCES:
             break

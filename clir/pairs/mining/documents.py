@@ -34,7 +34,7 @@ class Counterparts(NamedTuple):
 
 
 def text_pairs(indexes: tuple[LanguageIndex, LanguageIndex], space: SharedSpace, known: Counterparts) -> list[TextPair]:
-    """Adds to the known pairs those of other documents, which may be too short or too partial to count as editions."""
+    """Returns the known pairs, and then those of other documents, which may be too short or partial to be editions."""
     first = _vectors(indexes[0], 0, space)
     second = _vectors(indexes[1], 1, space)
     forward = _nearest(first, second)
