@@ -173,5 +173,6 @@ def test_a_restricted_engine_finds_no_hidden_document_by_its_vector(tmp_path, te
     restricted = engine.restricted("name!=flood")
     assert engine.search("Überschwemmung", lang="de").ids[0] == "flood"
     assert "flood" not in restricted.search("Überschwemmung", lang="de").ids
-    hit = restricted.search("Haustier", lang="de")[0]
-    assert (hit.id, hit.snippet.text) == ("pet", texts["pet"])
+    hits = restricted.search("Darlehen", lang="de")
+    assert (hits[0].id, hits[0].snippet.text) == ("money", texts["money"])
+    assert hits.ids == [name for name in engine.search("Darlehen", lang="de").ids if name != "flood"]
