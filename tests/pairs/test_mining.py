@@ -85,6 +85,14 @@ def test_short_documents_that_are_only_alike_teach_nothing(tmp_path):
         train_auto(**folders, fetch=False)
 
 
+def test_a_short_document_that_is_translated_is_mined(tmp_path):
+    folders = {"index": tmp_path / "index", "models": tmp_path / "models"}
+    build_index({"a": "When did Ilmach flood Tannenrode in 2021?", "b": "Baker"}, lang="en", index=folders["index"])
+    build_index({"c": "Wann kam Ilmach 2021 nach Tannenrode?", "d": "Gärtner"}, lang="de", index=folders["index"])
+    (mined,) = train_auto(**folders, fetch=False)
+    assert (mined.kind, mined.sentence_pairs) == ("mined", 1)
+
+
 def sentences(meanings):
     """A sentence has 50 characters for each of its meanings."""
     rows = np.array([[meaning in each for meaning in range(400)] for each in meanings], float)

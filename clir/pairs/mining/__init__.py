@@ -29,8 +29,10 @@ _LONGEST_SENTENCE = 1000  # in characters
 _FEWEST_DOCUMENTS = 3
 _FIRST_LIKENESS = 0.15
 _LIKENESS = 0.3
-# Two documents that are only each other's nearest need so many pairs, since a line or two are often alike by chance.
+# A line or two are often alike by chance, so documents with fewer sentence pairs than this need more evidence.
 _FEWEST_SENTENCES = 3
+_LIKENESS_OF_SHORT_TEXTS = 0.6
+_FEWEST_SHARED_TERMS = 3
 # A sentence that has more of its counterpart's words was left untranslated, or is code.
 _SHARE_OF_SAME_WORDS = 0.7
 
@@ -41,6 +43,12 @@ class _Aligned:
 
     sentences: list[Pair]
     likeness: float  # the mean cosine of a character's sentence with its counterpart, which is zero if it has none
+    shared_terms: int  # how many of the first document's terms the second has too, or translates
+
+    def is_translation(self, are_editions: bool) -> bool:
+        if are_editions or len(self.sentences) >= _FEWEST_SENTENCES:
+            return self.likeness >= _LIKENESS
+        return self.likeness >= _LIKENESS_OF_SHORT_TEXTS and self.shared_terms >= _FEWEST_SHARED_TERMS
 
 
 def mine(indexes: Indexes, directions: Sequence[Direction], known: Counterparts) -> list[Pair]:
@@ -55,9 +63,7 @@ def mine(indexes: Indexes, directions: Sequence[Direction], known: Counterparts)
     space = _taught(space, indexes, [aligned for aligned in first_round if aligned.likeness >= _FIRST_LIKENESS])
     sentences: dict[Pair, None] = {}
     for number, aligned in enumerate(_aligned(indexes, space, text_pairs(indexes, space, known))):
-        is_known = number < len(known.texts)
-        has_enough = is_known or len(aligned.sentences) >= _FEWEST_SENTENCES
-        if has_enough and aligned.likeness >= _LIKENESS:
+        if aligned.is_translation(are_editions=number < len(known.texts)):
             sentences |= dict.fromkeys(aligned.sentences)
         if len(sentences) >= _MOST_SENTENCES:
             break
@@ -125,7 +131,8 @@ def _linked(first: Prose, second: Prose, sides: Sequence[SentenceVectors]) -> _A
     # A link with a sentence that was left in another language counts neither for the documents nor against them.
     length = first_ends[-1] + second_ends[-1] - np.dot(lengths, is_foreign)
     likeness = np.dot(lengths, np.where(is_foreign, 0.0, cosines)) / max(length, 1)
-    return _Aligned(pairs, float(likeness))
+    shared_terms = np.intersect1d(sides[0].vectors.indices, sides[1].vectors.indices)
+    return _Aligned(pairs, float(likeness), len(shared_terms))
 
 
 def _is_translated(sentence: str, other: str) -> bool:
