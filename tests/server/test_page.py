@@ -429,9 +429,10 @@ def test_going_back_is_as_on_any_site(page):
     hit.click()
     scroll = page.evaluate("scrollY")
     text = page.locator(".original").bounding_box()
-    page.mouse.move(text["x"] + 40, text["y"] + 10)
+    # The drag starts past the end of the line, since what lies at a place within it depends on the font.
+    page.mouse.move(text["x"] + text["width"] - 10, text["y"] + 10)
     page.mouse.down()
-    page.mouse.move(2, text["y"] + 10)
+    page.mouse.move(2, text["y"] + 10, steps=5)
     page.mouse.up()
     assert (page.locator("#reader").is_visible(), page.evaluate("getSelection().toString()") != "") == (True, True)
     page.get_by_role("button", name="Close").click()
